@@ -1,0 +1,29 @@
+cmake_minimum_required(VERSION 3.25)
+project(scnpg VERSION 0.1.0 DESCRIPTION "A service for sparse optimization" LANGUAGES C CXX)
+
+option(SCNPG_BUILD_SERVICE "Build the server and the clients, which need gRPC" ${PROJECT_IS_TOP_LEVEL})
+option(SCNPG_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor)
+
+# With relative paths in its keys, one cache serves every checkout.
+find_program(CCACHE ccache)
+if(CCACHE AND PROJECT_IS_TOP_LEVEL AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
+endif()
+
+find_package(absl CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+add_subdirectory(solver)
+if(SCNPG_BUILD_SERVICE)
+  add_subdirectory(proto)
+endif()
+if(SCNPG_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
