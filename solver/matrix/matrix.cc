@@ -1,0 +1,269 @@
+#include "solver/matrix/matrix.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_format.h"
+
+namespace scnpg {
+namespace {
+
+constexpr int64_t kMaxDimension = std::numeric_limits<int32_t>::max() - 1;
+// Sums of squares of entries must not overflow.
+constexpr double kMaxMagnitude = 1e140;
+
+int64_t ByteWidth(ValueType type) {
+  switch (type) {
+    case ValueType::kPattern:
+      return 0;
+    case ValueType::kUint8:
+      return 1;
+    case ValueType::kFloat32:
+      return 4;
+    case ValueType::kFloat64:
+      break;
+  }
+  return 8;
+}
+
+// The narrowest type that holds a value that is not zero.
+template <typename T>
+ValueType NarrowestType(T value) {
+  if (value == 1) return ValueType::kPattern;
+  if (value > 0 && value <= 255 && value == static_cast<uint8_t>(value)) return ValueType::kUint8;
+  const bool in_range = std::abs(static_cast<double>(value)) <= std::numeric_limits<float>::max();
+  return in_range && value == static_cast<float>(value) ? ValueType::kFloat32 : ValueType::kFloat64;
+}
+
+// The two kinds of input. Each visits its entries as (row, column, value), and the rows of one
+// column in ascending order.
+template <typename T>
+struct DenseEntries {
+  int64_t rows;
+  int64_t columns;
+  Order order;
+  std::span<const T> values;
+
+  template <typename Visit>
+  void ForEach(Visit visit) const {
+    // Input by rows is read in bands, so that both it and the columns being written stay in cache.
+    const bool by_rows = order == Order::kByRows;
+    const int64_t band = by_rows ? 64 : rows;
+    for (int64_t top = 0; top < rows; top += band) {
+      const int64_t bottom = std::min(rows, top + band);
+      for (int64_t j = 0; j < columns; ++j) {
+        for (int64_t i = top; i < bottom; ++i) {
+          visit(i, j, values[by_rows ? i * columns + j : j * rows + i]);
+        }
+      }
+    }
+  }
+};
+
+template <typename T>
+struct SparseEntries {
+  Order order;
+  std::span<const int64_t> starts;
+  std::span<const int32_t> indices;
+  std::span<const T> values;
+
+  template <typename Visit>
+  void ForEach(Visit visit) const {
+    std::vector<int64_t> places;
+    for (int64_t line = 0; line + 1 < std::ssize(starts); ++line) {
+      if (order == Order::kByRows) {
+        for (int64_t k = starts[line]; k < starts[line + 1]; ++k) {
+          visit(line, indices[k], values[k]);
+        }
+        continue;
+      }
+      places.resize(starts[line + 1] - starts[line]);
+      std::iota(places.begin(), places.end(), starts[line]);
+      const auto row_of = [this](int64_t k) { return indices[k]; };
+      if (!std::ranges::is_sorted(places, {}, row_of)) std::ranges::sort(places, {}, row_of);
+      for (const int64_t k : places) visit(indices[k], line, values[k]);
+    }
+  }
+};
+
+// What one pass over the input finds.
+struct Survey {
+  absl::Status status;
+  ValueType type = ValueType::kPattern;
+  std::vector<int64_t> column_starts;
+};
+
+absl::Status BadEntry(int64_t row, int64_t column, double value, bool repeated) {
+  const std::string place = absl::StrFormat("row %d, column %d", row + 1, column + 1);
+  return absl::InvalidArgumentError(
+      repeated ? place + " is given twice"
+               : absl::StrFormat("%s is %g, but features must be finite and at most %g in size",
+                                 place, value, kMaxMagnitude));
+}
+
+template <typename Entries>
+Survey SurveyEntries(int64_t columns, const Entries& entries) {
+  Survey survey;
+  survey.column_starts.assign(columns + 1, 0);
+  std::vector<int32_t> last_row(columns, -1);
+  entries.ForEach([&](int64_t i, int64_t j, auto value) {
+    const bool repeated = std::exchange(last_row[j], static_cast<int32_t>(i)) == i;
+    if (repeated || !(std::abs(static_cast<double>(value)) <= kMaxMagnitude)) [[unlikely]] {
+      if (survey.status.ok()) survey.status = BadEntry(i, j, value, repeated);
+    } else if (value != 0) {
+      ++survey.column_starts[j + 1];
+      if (survey.type != ValueType::kFloat64) {
+        survey.type = std::max(survey.type, NarrowestType(value));
+      }
+    }
+  });
+  std::partial_sum(survey.column_starts.begin(), survey.column_starts.end(),
+                   survey.column_starts.begin());
+  return survey;
+}
+
+// An entry of a sparse column costs several times what one of a dense column does, so the sparse
+// layout must be well smaller to be worth it.
+bool PrefersDense(int64_t rows, int64_t columns, int64_t nonzeros, ValueType type) {
+  const auto width = static_cast<double>(ByteWidth(type));
+  const double dense_bytes =
+      static_cast<double>(rows) * static_cast<double>(columns) * std::max(width, 1.0);
+  return dense_bytes <= 1.5 * static_cast<double>(nonzeros) * (width + sizeof(int32_t));
+}
+
+struct Storage {
+  std::vector<std::byte> values;
+  std::vector<int64_t> column_starts;
+  std::vector<int32_t> row_indices;
+};
+
+template <typename Stored, typename Entries>
+void Fill(int64_t rows, const Entries& entries, Storage& storage) {
+  auto* values = reinterpret_cast<Stored*>(storage.values.data());
+  if (storage.column_starts.empty()) {
+    entries.ForEach([=](int64_t i, int64_t j, auto value) {
+      values[j * rows + i] = static_cast<Stored>(value);
+    });
+    return;
+  }
+  std::vector<int64_t> next = storage.column_starts;
+  entries.ForEach([&](int64_t i, int64_t j, auto value) {
+    if (value == 0) return;
+    const int64_t place = next[j]++;
+    storage.row_indices[place] = static_cast<int32_t>(i);
+    if (!storage.values.empty()) values[place] = static_cast<Stored>(value);
+  });
+}
+
+absl::Status CheckShape(int64_t rows, int64_t columns) {
+  if (std::min(rows, columns) >= 0 && std::max(rows, columns) <= kMaxDimension) {
+    return absl::OkStatus();
+  }
+  return absl::InvalidArgumentError(absl::StrFormat(
+      "the matrix is %d by %d, but each side must be from 0 to %d", rows, columns, kMaxDimension));
+}
+
+absl::Status CheckCompressed(int64_t lines, int64_t line_length, std::span<const int64_t> starts,
+                             std::span<const int32_t> indices, int64_t value_count) {
+  if (std::ssize(indices) != value_count) {
+    return absl::InvalidArgumentError(
+        absl::StrFormat("there are %d indices for %d values", indices.size(), value_count));
+  }
+  if (std::ssize(starts) != lines + 1 || starts.front() != 0 || starts.back() != value_count ||
+      !std::ranges::is_sorted(starts)) {
+    return absl::InvalidArgumentError(
+        absl::StrFormat("starts must be %d numbers that rise from 0 to %d, the number of values",
+                        lines + 1, value_count));
+  }
+  const auto outside =
+      std::ranges::find_if(indices, [=](int32_t i) { return i < 0 || i >= line_length; });
+  if (outside == indices.end()) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrFormat("indices[%d] is %d, but must be from 0 to %d",
+                                                    outside - indices.begin(), *outside,
+                                                    line_length - 1));
+}
+
+}  // namespace
+
+Matrix::Matrix(const Arrays& arrays, int64_t nonzeros, std::shared_ptr<const void> storage)
+    : arrays_(arrays), nonzeros_(nonzeros), storage_(std::move(storage)) {}
+
+template <typename Entries>
+absl::StatusOr<Matrix> Matrix::Build(int64_t rows, int64_t columns, const Entries& entries) {
+  Survey survey = SurveyEntries(columns, entries);
+  if (!survey.status.ok()) return survey.status;
+
+  const int64_t nonzeros = survey.column_starts.back();
+  auto storage = std::make_shared<Storage>();
+  if (PrefersDense(rows, columns, nonzeros, survey.type)) {
+    survey.type = std::max(survey.type, ValueType::kUint8);
+    storage->values.resize(rows * columns * ByteWidth(survey.type));
+  } else {
+    storage->values.resize(nonzeros * ByteWidth(survey.type));
+    storage->row_indices.resize(nonzeros);
+    storage->column_starts = std::move(survey.column_starts);
+  }
+
+  if (survey.type == ValueType::kFloat64) {
+    Fill<double>(rows, entries, *storage);
+  } else if (survey.type == ValueType::kFloat32) {
+    Fill<float>(rows, entries, *storage);
+  } else {
+    Fill<uint8_t>(rows, entries, *storage);
+  }
+  const Arrays arrays{
+      rows, columns, survey.type, storage->values, storage->column_starts, storage->row_indices};
+  return Matrix(arrays, nonzeros, std::move(storage));
+}
+
+absl::StatusOr<Matrix> Matrix::FromDense(int64_t rows, int64_t columns, Order order,
+                                         Values values) {
+  if (absl::Status status = CheckShape(rows, columns); !status.ok()) return status;
+  return std::visit(
+      [=]<typename T>(std::span<const T> typed) -> absl::StatusOr<Matrix> {
+        if (std::ssize(typed) != rows * columns) {
+          return absl::InvalidArgumentError(absl::StrFormat(
+              "there are %d values for a matrix of %d by %d", typed.size(), rows, columns));
+        }
+        return Build(rows, columns, DenseEntries<T>{rows, columns, order, typed});
+      },
+      values);
+}
+
+absl::StatusOr<Matrix> Matrix::FromSparse(int64_t rows, int64_t columns, Order order,
+                                          std::span<const int64_t> starts,
+                                          std::span<const int32_t> indices, Values values) {
+  if (absl::Status status = CheckShape(rows, columns); !status.ok()) return status;
+  return std::visit(
+      [=]<typename T>(std::span<const T> typed) -> absl::StatusOr<Matrix> {
+        const bool by_rows = order == Order::kByRows;
+        absl::Status status = CheckCompressed(by_rows ? rows : columns, by_rows ? columns : rows,
+                                              starts, indices, std::ssize(typed));
+        if (!status.ok()) return status;
+        return Build(rows, columns, SparseEntries<T>{order, starts, indices, typed});
+      },
+      values);
+}
+
+int64_t Matrix::size_bytes() const {
+  return static_cast<int64_t>(arrays_.values.size_bytes() + arrays_.column_starts.size_bytes() +
+                              arrays_.row_indices.size_bytes());
+}
+
+Column Matrix::column(int64_t index) const {
+  const bool dense = arrays_.column_starts.empty();
+  const int64_t begin = dense ? index * rows() : arrays_.column_starts[index];
+  const int64_t size = dense ? rows() : arrays_.column_starts[index + 1] - begin;
+  // A sparse column without zeros is a dense one, which is faster and can be centred exactly.
+  static constexpr int32_t kNoRow = 0;
+  const int32_t* row_indices = size == 0 ? &kNoRow : arrays_.row_indices.data();
+  const bool full = dense || (size == rows() && arrays_.type != ValueType::kPattern);
+  return {arrays_.type, arrays_.values.data() + begin * ByteWidth(arrays_.type),
+          full ? nullptr : row_indices + (size == 0 ? 0 : begin), size};
+}
+
+}  // namespace scnpg

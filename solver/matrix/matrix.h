@@ -1,0 +1,77 @@
+#ifndef SCNPG_SOLVER_MATRIX_MATRIX_H_
+#define SCNPG_SOLVER_MATRIX_MATRIX_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <variant>
+
+#include "absl/status/statusor.h"
+
+namespace scnpg {
+
+// How a matrix stores its values. A pattern stores none: each of its entries is 1.
+enum class ValueType : uint8_t { kPattern, kUint8, kFloat32, kFloat64 };
+
+enum class Order : uint8_t { kByRows, kByColumns };
+
+// One column of a matrix. Entry k lies in row `rows[k]`, or in row k if `rows` is null.
+struct Column {
+  ValueType type;
+  const void* values;
+  const int32_t* rows;
+  int64_t size;
+};
+
+// An immutable matrix of finite numbers, dense or sparse, stored by columns. Copies share their
+// storage, and any number of threads may read it.
+class Matrix {
+ public:
+  using Values =
+      std::variant<std::span<const double>, std::span<const float>, std::span<const uint8_t>>;
+
+  // The stored form. `column_starts` and `row_indices` are empty for a dense matrix; for a sparse
+  // one they are CSC, with ascending rows in each column.
+  struct Arrays {
+    int64_t rows = 0;
+    int64_t columns = 0;
+    ValueType type = ValueType::kFloat64;
+    std::span<const std::byte> values;
+    std::span<const int64_t> column_starts;
+    std::span<const int32_t> row_indices;
+  };
+
+  // The matrix without rows or columns.
+  Matrix() = default;
+
+  // Both copy their input into the narrowest type that holds it exactly, and into whichever of the
+  // dense and sparse layouts suits it. An error names the row and column at fault, counted from 1.
+  static absl::StatusOr<Matrix> FromDense(int64_t rows, int64_t columns, Order order,
+                                          Values values);
+  // Takes CSR or CSC. Indices need not be sorted, but must not repeat.
+  static absl::StatusOr<Matrix> FromSparse(int64_t rows, int64_t columns, Order order,
+                                           std::span<const int64_t> starts,
+                                           std::span<const int32_t> indices, Values values);
+
+  int64_t rows() const { return arrays_.rows; }
+  int64_t columns() const { return arrays_.columns; }
+  int64_t nonzeros() const { return nonzeros_; }
+  int64_t size_bytes() const;
+  const Arrays& arrays() const { return arrays_; }
+  Column column(int64_t index) const;
+
+ private:
+  Matrix(const Arrays& arrays, int64_t nonzeros, std::shared_ptr<const void> storage);
+
+  template <typename Entries>
+  static absl::StatusOr<Matrix> Build(int64_t rows, int64_t columns, const Entries& entries);
+
+  Arrays arrays_;
+  int64_t nonzeros_ = 0;
+  std::shared_ptr<const void> storage_;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_MATRIX_MATRIX_H_

@@ -1,0 +1,129 @@
+#ifndef SCNPG_SOLVER_OPTIONS_H_
+#define SCNPG_SOLVER_OPTIONS_H_
+
+#include <cstdint>
+#include <optional>
+#include <variant>
+#include <vector>
+
+namespace scnpg {
+
+enum class Method : uint8_t {
+  kAuto,    // The tuned form of ASCN-PG, on working sets.
+  kAscnPg,  // The paper's Algorithm 2.
+  kScnPg,   // The paper's Algorithm 1.
+  kManAcc,  // Bareilles, Iutzeler and Malick's Newton acceleration on the support.
+  kPg,      // Proximal gradient.
+};
+
+// With kPaper, what is not set in the parameters, the stop rule and the start is set as in the
+// paper's experiments.
+enum class Preset : uint8_t { kNone, kPaper };
+
+// A solve ends as soon as one rule is met.
+struct StopRule {
+  // Converged at KKT <= tolerance * lambda_max; with 0, at the rounding floor. Default 1e-9.
+  std::optional<double> tolerance;
+  // Converged once a step is shorter than this fraction of the point's norm. This is the paper's
+  // rule, and it can fire far from a solution. Default: off.
+  std::optional<double> relative_step;
+  // For each solve. Default 200,000.
+  std::optional<int64_t> max_iterations;
+  // For the whole call. Default: none.
+  std::optional<double> time_limit_seconds;
+};
+
+struct ZeroStart {};
+// The solution under the l1 penalty, by default with a weight that matches the problem's penalty.
+struct LassoStart {
+  std::optional<double> lambda;
+};
+// Standard normal coefficients.
+struct RandomStart {};
+// One coefficient for each feature, in the data's own units. An intercept that is not set is
+// fitted.
+struct PointStart {
+  std::vector<double> coefficients;
+  std::optional<double> intercept;
+};
+using Start = std::variant<ZeroStart, LassoStart, RandomStart, PointStart>;
+
+// The threshold below which a coordinate stays out of the Newton step, with p the length of the
+// last proximal step and s that of the Newton step before it.
+enum class ThresholdRule : uint8_t {
+  kExperiments,      // ((tau1 p + tau2 s) / step)^tau3.
+  kKnownExponent,    // C (p + s)^gamma, with gamma just below min(1, (1 - theta) / theta).
+  kUnknownExponent,  // C (p + s)^gamma, with gamma = |ln(p + s)|^(-1/2).
+};
+
+// The parameters of the paper's algorithms, under the paper's names.
+struct MethodParameters {
+  // The proximal step's length, alpha. Default: found by backtracking.
+  std::optional<double> step;
+  // A Newton step d must lower F by eta |d|^2 / 4 + c |d|^3 / 6, and eta I is added to the Hessian.
+  std::optional<double> c;
+  std::optional<double> eta;
+  // The line search shortens a step by this factor.
+  std::optional<double> q;
+
+  std::optional<ThresholdRule> threshold_rule;
+  std::optional<double> tau1;
+  std::optional<double> tau2;
+  std::optional<double> tau3;
+  std::optional<double> threshold_scale;  // C.
+  std::optional<double> kl_exponent;      // theta.
+
+  // ASCN-PG multiplies sigma by gamma2 if the ratio of true to predicted decrease is at most eta1,
+  // and by gamma1 if it is at least eta2.
+  std::optional<double> eta1;
+  std::optional<double> eta2;
+  std::optional<double> gamma1;
+  std::optional<double> gamma2;
+  std::optional<double> sigma_min;
+  std::optional<double> sigma_max;
+  std::optional<double> sigma_initial;
+
+  bool operator==(const MethodParameters&) const = default;
+};
+
+struct Options {
+  // Default: kAuto, or kAscnPg if a preset or a parameter is given.
+  std::optional<Method> method;
+  Preset preset = Preset::kNone;
+  StopRule stop;
+  // Default: zero, or the lasso for a penalty that would hold or lose its way there.
+  std::optional<Start> start;
+  MethodParameters parameters;
+  // For a nonconvex penalty: how many further starts to try. The lowest objective wins.
+  int restarts = 0;
+  uint64_t seed = 0;
+  // For a given number, results repeat bit for bit.
+  int threads = 1;
+};
+
+// Either `lambdas`, or a geometric grid that falls from `Result::lambda_ref`.
+struct LambdaGrid {
+  // Default 100.
+  std::optional<int> count;
+  // Default 0.01 if there are more features than rows, else 0.0001.
+  std::optional<double> min_ratio;
+  std::vector<double> lambdas;
+};
+
+// How predictions are scored. kErrorRate and kAuc need the logistic loss.
+enum class Measure : uint8_t { kDeviance, kMse, kErrorRate, kAuc };
+
+struct CrossValidationOptions {
+  LambdaGrid grid;
+  // Seeded folds, stratified for classes, unless `fold_ids` names each row's fold by a whole
+  // number.
+  int fold_count = 10;
+  std::vector<double> fold_ids;
+  Measure measure = Measure::kDeviance;
+  // Selects `lambda_1se` rather than `lambda_min`.
+  bool one_standard_error = false;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_OPTIONS_H_

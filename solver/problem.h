@@ -1,0 +1,89 @@
+// The problem that the library solves: over the coefficients z and the intercept b,
+//
+//     minimize  F = h + g,   h = sum_i w_i loss(u_i, y_i),   u = A z + b + offsets,
+//
+// where g is a penalty on z with weight lambda. The methods are those of Xia and Tao's paper on the
+// subspace cubic Newton proximal gradient method (SCN-PG), "the paper" in these sources.
+
+#ifndef SCNPG_SOLVER_PROBLEM_H_
+#define SCNPG_SOLVER_PROBLEM_H_
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "solver/matrix/matrix.h"
+
+namespace scnpg {
+
+// Losses and penalties are immutable, so problems and threads may share them.
+class Loss;
+class Penalty;
+using LossPtr = std::shared_ptr<const Loss>;
+using PenaltyPtr = std::shared_ptr<const Penalty>;
+
+// (u - y)^2 / 2.
+LossPtr SquaredLoss();
+// log(1 + exp(-y u)), for y = +1 or -1.
+LossPtr LogisticLoss();
+// exp(u) - y u, for y >= 0.
+LossPtr PoissonLoss();
+// r^2 / 2 for a residual |r| <= delta, and delta (|r| - delta / 2) beyond.
+absl::StatusOr<LossPtr> HuberLoss(double delta);
+
+// lambda (|z|_1 - mu |z|_2).
+absl::StatusOr<PenaltyPtr> L1MinusL2Penalty(double mu);
+// lambda |z|_1 / |z|_2, where the ratio counts as 1 at z = 0.
+PenaltyPtr L1OverL2Penalty();
+
+// The others are sums over the magnitudes t of the coefficients.
+// lambda t.
+PenaltyPtr L1Penalty();
+// lambda (l1_ratio t + (1 - l1_ratio) t^2 / 2).
+absl::StatusOr<PenaltyPtr> ElasticNetPenalty(double l1_ratio);
+// lambda t - t^2 / (2 gamma) up to t = gamma lambda, and constant from there.
+absl::StatusOr<PenaltyPtr> McpPenalty(double gamma);
+// lambda t up to t = lambda; its slope then falls evenly to 0 at t = gamma lambda.
+absl::StatusOr<PenaltyPtr> ScadPenalty(double gamma);
+// lambda t^power.
+absl::StatusOr<PenaltyPtr> LpPenalty(double power);
+// lambda log(1 + t / epsilon).
+absl::StatusOr<PenaltyPtr> LogSumPenalty(double epsilon);
+// lambda if t is not 0.
+PenaltyPtr L0Penalty();
+
+// Whether the weights w are divided by their sum.
+enum class LossScale : uint8_t { kMean, kSum };
+
+struct Problem {
+  Matrix features;
+  std::vector<double> response;
+  // One for each row, or none for all 1 and all 0.
+  std::vector<double> weights;
+  std::vector<double> offsets;
+
+  LossPtr loss = SquaredLoss();
+  LossScale loss_scale = LossScale::kMean;
+  PenaltyPtr penalty = L1Penalty();
+  // If `lambda` is not set, it is `lambda_ratio` times `Result::lambda_ref`.
+  std::optional<double> lambda;
+  double lambda_ratio = 0.05;
+
+  bool intercept = true;
+  // Solves for features divided by their standard deviation, and centred if there is an intercept.
+  // Coefficients and bounds stay in the data's own units.
+  bool standardize = false;
+
+  // One multiplier of the penalty for each feature, or none for all 1. With 0 a feature is not
+  // penalized, and with infinity it is left out.
+  std::vector<double> penalty_factors;
+  // One for each feature, one for all, or none. Zero must lie between them.
+  std::vector<double> lower_bounds;
+  std::vector<double> upper_bounds;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_PROBLEM_H_

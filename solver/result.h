@@ -1,0 +1,123 @@
+#ifndef SCNPG_SOLVER_RESULT_H_
+#define SCNPG_SOLVER_RESULT_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace scnpg {
+
+struct Iteration {
+  // Counts from 1 through the whole call.
+  int64_t iteration = 0;
+  double objective = 0;
+  // The Euclidean distance from 0 to the subdifferential of F, over all coordinates.
+  double kkt = 0;
+  // The number of nonzero coefficients, without the intercept.
+  int64_t support_size = 0;
+  // The number of coordinates in the Newton step: the paper's n_k.
+  int64_t subspace_size = 0;
+  double seconds = 0;
+  // The paper's epsilon_k, sigma_k and accepted step length; 0 where a method has none.
+  double threshold = 0;
+  double sigma = 0;
+  double step_length = 0;
+  double lambda = 0;
+  // The place of `lambda` in a grid, from 0.
+  int lambda_index = 0;
+  // From 1, the fold that is held out and the further start that is being tried; otherwise 0.
+  int fold = 0;
+  int restart = 0;
+};
+
+enum class Termination : uint8_t {
+  kConverged,
+  kIterationLimit,
+  kTimeLimit,
+  kStalled,    // No step makes progress, though the point is not stationary.
+  kDiverged,   // A fixed step was too long.
+  kUnbounded,  // F keeps falling as the coefficients grow.
+  kCancelled,
+};
+
+// The nonzero coefficients, in ascending order of index, and the intercept, in the data's units.
+struct Coefficients {
+  std::vector<int64_t> indices;
+  std::vector<double> values;
+  double intercept = 0;
+};
+
+// Evidence of a solution's quality, beside its KKT residual.
+struct Certificate {
+  // The smallest eigenvalue of F's Hessian on the support. Not set for an empty support, nor on a
+  // path of convex problems.
+  std::optional<double> min_eigenvalue;
+  // For a large support `min_eigenvalue` is an estimate from above.
+  bool min_eigenvalue_estimated = false;
+  // For a convex problem: the objective is at most this far above the global minimum.
+  std::optional<double> duality_gap;
+  // The iteration of this solve from which the support did not change.
+  int64_t support_fixed_from = 0;
+};
+
+// The best point of one solve, however it ended.
+struct Solution {
+  Termination termination = Termination::kConverged;
+  // In plain words, unless it converged: the cause and what to do.
+  std::string message;
+  double lambda = 0;
+  // With `standardize`, those of the standardized problem.
+  double objective = 0;
+  double kkt = 0;
+  Coefficients coefficients;
+  int64_t iterations = 0;
+  double solve_seconds = 0;
+  Certificate certificate;
+  // On the weighted training rows: the first for the logistic loss, the second for the others.
+  std::optional<double> training_accuracy;
+  std::optional<double> training_mse;
+  // With restarts: the objective that each start reached, the first one included.
+  std::vector<double> restart_objectives;
+};
+
+struct CrossValidation {
+  // A fold, counted from 1, that has no score from `lambda_index` on.
+  struct FoldFailure {
+    int fold = 0;
+    int lambda_index = 0;
+    std::string message;
+  };
+
+  int fold_count = 0;
+  // For each solution: the weighted mean of the folds' scores, its standard error, and the number
+  // of folds that have a score. The first two are NaN if fewer than two have.
+  std::vector<double> mean;
+  std::vector<double> standard_error;
+  std::vector<int> scored_folds;
+  // The lambda with the best mean, and the largest one within a standard error of that.
+  double lambda_min = 0;
+  double lambda_1se = 0;
+  std::vector<FoldFailure> failures;
+};
+
+struct Result {
+  // How the call as a whole ended.
+  Termination termination = Termination::kConverged;
+  std::string message;
+  // Never empty: one for a solve, and one for each lambda that was reached on a path.
+  std::vector<Solution> solutions;
+  // The place of the answer in `solutions`: the last of a path, or a cross-validation's choice.
+  int selected = 0;
+  std::optional<CrossValidation> cross_validation;
+  // The largest gradient entry of h at the null model, which has no penalized features.
+  double lambda_max = 0;
+  // The scale of lambda. For l1, elastic net, MCP, SCAD and log-sum it is the smallest lambda at
+  // which the null model is stationary.
+  double lambda_ref = 0;
+  double solve_seconds = 0;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_RESULT_H_

@@ -1,0 +1,48 @@
+// The library's entry points. Each blocks until it is done, and any number may run at once.
+//
+// An error means that the input is wrong, and names the field, its value and the rule. Whatever
+// happens later is told by `Result::termination`, beside the best point that was reached.
+
+#ifndef SCNPG_SOLVER_SOLVE_H_
+#define SCNPG_SOLVER_SOLVE_H_
+
+#include <functional>
+#include <stop_token>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "solver/options.h"
+#include "solver/problem.h"
+#include "solver/result.h"
+
+namespace scnpg {
+
+struct Monitor {
+  // Called in order and never concurrently, though not always on the caller's thread.
+  std::function<void(const Iteration&)> on_iteration;
+  // Polled between steps. A request ends the call with Termination::kCancelled.
+  std::stop_token stop;
+};
+
+absl::StatusOr<Result> Solve(const Problem& problem, const Options& options = {},
+                             const Monitor& monitor = {});
+
+// Solves at each lambda of `grid`, largest first, each from the solution before. The problem's own
+// lambda is ignored.
+absl::StatusOr<Result> SolvePath(const Problem& problem, const LambdaGrid& grid = {},
+                                 const Options& options = {}, const Monitor& monitor = {});
+
+// Fits a path to all rows and one to all but each fold, and scores the latter on their folds.
+absl::StatusOr<Result> CrossValidate(const Problem& problem,
+                                     const CrossValidationOptions& validation = {},
+                                     const Options& options = {}, const Monitor& monitor = {});
+
+// The errors that the three functions above would return, without a pass over the matrix.
+absl::Status Validate(const Problem& problem, const Options& options);
+absl::Status Validate(const Problem& problem, const LambdaGrid& grid, const Options& options);
+absl::Status Validate(const Problem& problem, const CrossValidationOptions& validation,
+                      const Options& options);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SOLVE_H_
