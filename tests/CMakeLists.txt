@@ -11,3 +11,7 @@ function(scnpg_add_test name)
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES)
 endfunction()
+
+if(SCNPG_BUILD_SERVICE)
+  add_subdirectory(client)
+endif()

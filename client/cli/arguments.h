@@ -1,0 +1,76 @@
+// What the user asked for, as the flags leave it. An empty string stands for a flag not given.
+
+#ifndef SCNPG_CLIENT_CLI_ARGUMENTS_H_
+#define SCNPG_CLIENT_CLI_ARGUMENTS_H_
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "scnpg/v1/job.pb.h"
+
+namespace scnpg::cli {
+
+struct DataArgument {
+  // A file, "-", a dataset's id, or synthetic:NAME,key=value...
+  std::string source;
+  // The file that holds the response, if `source` does not.
+  std::string labels;
+};
+
+// Values for fields of a loss or a penalty, such as "gamma", by the field's name.
+using Shapes = std::map<std::string, double>;
+
+// Most flags go straight into `spec`. The others depend on each other, or name files.
+struct JobArguments {
+  v1::JobSpec spec;
+  DataArgument data;
+  DataArgument test;
+  Shapes loss_shapes;
+  Shapes penalty_shapes;
+  std::vector<std::string> positive_labels;
+  std::string weights;
+  std::string offsets;
+  std::string penalty_factors;
+  std::string lower_bounds;
+  std::string upper_bounds;
+  std::string fold_ids;
+  std::string init;
+  std::optional<double> init_lambda;
+};
+
+enum class ProgressStyle : uint8_t { kAuto, kTable, kJsonLines, kNone };
+
+enum class PredictionType : uint8_t { kValue, kClass, kProbability };
+
+struct Arguments {
+  std::string server;
+  bool json = false;
+  std::string output;
+  ProgressStyle progress = ProgressStyle::kAuto;
+
+  // solve, submit, path, cv and compare
+  JobArguments job;
+  bool detach = false;
+  std::vector<v1::Method> methods = {v1::METHOD_PG, v1::METHOD_MANACC, v1::METHOD_SCN_PG,
+                                     v1::METHOD_ASCN_PG, v1::METHOD_AUTO};
+
+  // watch, result, cancel and delete
+  std::vector<std::string> ids;
+
+  // jobs
+  v1::JobState state = v1::JOB_STATE_UNSPECIFIED;
+
+  // upload and predict
+  DataArgument data;
+  std::string name;
+  std::string model;
+  std::string offsets;
+  std::optional<PredictionType> prediction_type;
+};
+
+}  // namespace scnpg::cli
+
+#endif  // SCNPG_CLIENT_CLI_ARGUMENTS_H_

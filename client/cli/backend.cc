@@ -1,0 +1,109 @@
+#include "client/cli/backend.h"
+
+#include <algorithm>
+#include <filesystem>
+#include <system_error>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "client/cli/synthetic.h"
+#include "client/cpp/status_macros.h"
+
+namespace scnpg::cli {
+namespace {
+
+constexpr const char* kDefaultAddress = "127.0.0.1:7420";
+
+}  // namespace
+
+absl::Status Backend::With(const Arguments& arguments, Fallback fallback,
+                           const std::function<absl::Status(Backend&)>& work) {
+  if (arguments.server.empty() && fallback == Fallback::kPrivate) {
+    ASSIGN_OR_RETURN(const auto server, client::PrivateServer::Start());
+    Backend backend(server->address(), /*is_private=*/true, arguments.progress);
+    return work(backend);
+  }
+
+  Backend backend(arguments.server.empty() ? kDefaultAddress : arguments.server,
+                  /*is_private=*/false, arguments.progress);
+  absl::Status status = work(backend);
+  if (!absl::IsUnavailable(status)) return status;
+  return absl::UnavailableError(absl::StrCat(
+      status.message(),
+      "; start one with `scnpg-server`, or name another with --server or SCNPG_SERVER"));
+}
+
+// A private server that is gone will not come back.
+Backend::Backend(const std::string& address, bool is_private, ProgressStyle style)
+    : is_private_(is_private),
+      client_(address, is_private ? client::ClientOptions{.patience = absl::ZeroDuration()}
+                                  : client::ClientOptions()),
+      progress_(style) {}
+
+absl::StatusOr<v1::Dataset> Backend::Store(const client::Upload& upload) {
+  const auto show = [&](const client::UploadProgress& sent) {
+    progress_.ShowUpload(upload.header.name(), sent);
+  };
+  // A private server starts empty, so hashing to look for the data would be wasted.
+  ASSIGN_OR_RETURN(
+      v1::Dataset dataset,
+      client_.UploadDataset(upload, {.skip_if_stored = !is_private_, .on_progress = show}));
+  progress_.ShowDataset(upload.header.name(), dataset);
+  return dataset;
+}
+
+absl::StatusOr<v1::DatasetRef> Backend::Dataset(const DataArgument& data, uint64_t seed) {
+  const bool synthetic = absl::StartsWith(data.source, kSyntheticPrefix);
+  v1::DatasetRef reference;
+  if (synthetic) {
+    ASSIGN_OR_RETURN(*reference.mutable_synthetic(), ParseSynthetic(data.source, seed));
+  } else if (IsId(data.source)) {
+    RETURN_IF_ERROR(CheckStored(data.source, "dataset",
+                                [&] { return client_.GetDataset(data.source).status(); }));
+    reference.set_id(data.source);
+  } else {
+    ASSIGN_OR_RETURN(const v1::Dataset dataset,
+                     Store(client::FileUpload(data.source, data.labels)));
+    reference.set_id(dataset.id());
+    return reference;
+  }
+  if (data.labels.empty()) return reference;
+  return absl::InvalidArgumentError(absl::StrCat(
+      "the labels in ", data.labels, " can go only with a file, and ", data.source, " is none"));
+}
+
+absl::StatusOr<v1::Values> Backend::Values(const client::Upload::Content& content) {
+  ASSIGN_OR_RETURN(const v1::Dataset dataset, Store(client::ValuesUpload(content)));
+  v1::Values values;
+  values.set_dataset_id(dataset.id());
+  return values;
+}
+
+absl::StatusOr<std::string> Backend::JobId(const std::string& name) const {
+  RETURN_IF_ERROR(CheckStored(name, "job", [&] { return client_.GetJob(name).status(); }));
+  return name;
+}
+
+// A name that is not found is as likely to be a mistyped file as a wrong id.
+absl::Status Backend::CheckStored(const std::string& name, absl::string_view noun,
+                                  const std::function<absl::Status()>& look_up) const {
+  if (is_private_) {
+    return absl::NotFoundError(
+        absl::StrCat("there is no file ", name, "; if that is a ", noun,
+                     "'s id, name its server with --server or SCNPG_SERVER"));
+  }
+  absl::Status status = look_up();
+  if (!absl::IsNotFound(status)) return status;
+  return absl::NotFoundError(
+      absl::StrCat("there is no file ", name, ", and the server has no ", noun, " with that id"));
+}
+
+bool IsId(const std::string& argument) {
+  const auto belongs = [](char c) { return absl::ascii_isalnum(c) || c == '-' || c == '_'; };
+  std::error_code ignored;
+  return argument != "-" && std::ranges::all_of(argument, belongs) &&
+         !std::filesystem::exists(argument, ignored);
+}
+
+}  // namespace scnpg::cli

@@ -1,0 +1,85 @@
+// The commands that look after what a lasting server holds.
+
+#include <iostream>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "client/cli/backend.h"
+#include "client/cli/commands.h"
+#include "client/cli/json.h"
+#include "client/cli/listing.h"
+#include "client/cpp/status_macros.h"
+#include "client/cpp/text.h"
+
+namespace scnpg::cli {
+namespace {
+
+constexpr Backend::Fallback kLasting = Backend::Fallback::kLasting;
+
+absl::Status DeleteJobOrDataset(const client::Client& client, const std::string& id) {
+  absl::Status status = client.DeleteJob(id);
+  if (absl::IsNotFound(status)) status = client.DeleteDataset(id);
+  if (!absl::IsNotFound(status)) return status;
+  return absl::NotFoundError(absl::StrCat("the server has no job or dataset ", id));
+}
+
+}  // namespace
+
+absl::Status Upload(const Arguments& arguments) {
+  return Backend::With(arguments, kLasting, [&](Backend& backend) {
+    client::Upload upload = client::FileUpload(arguments.data.source, arguments.data.labels);
+    if (!arguments.name.empty()) upload.header.set_name(arguments.name);
+    ASSIGN_OR_RETURN(const v1::Dataset dataset, backend.Store(upload));
+    std::cout << (arguments.json ? DatasetJson(dataset) : client::Printable(dataset.id()) + "\n");
+    return absl::OkStatus();
+  });
+}
+
+absl::Status ListDatasets(const Arguments& arguments) {
+  return Backend::With(arguments, kLasting, [&](Backend& backend) {
+    ASSIGN_OR_RETURN(const std::vector<v1::Dataset> datasets, backend.client().ListDatasets());
+    std::cout << (arguments.json ? DatasetsJson(datasets) : DatasetsTable(datasets));
+    return absl::OkStatus();
+  });
+}
+
+absl::Status ListJobs(const Arguments& arguments) {
+  return Backend::With(arguments, kLasting, [&](Backend& backend) {
+    ASSIGN_OR_RETURN(const std::vector<v1::Job> jobs, backend.client().ListJobs(arguments.state));
+    std::cout << (arguments.json ? JobsJson(jobs) : JobsTable(jobs));
+    return absl::OkStatus();
+  });
+}
+
+// As with `kill` and `rm`, one bad id does not spare the others.
+absl::Status Cancel(const Arguments& arguments) {
+  return Backend::With(arguments, kLasting, [&](Backend& backend) {
+    absl::Status status;
+    std::vector<v1::Job> jobs;
+    for (const std::string& id : arguments.ids) {
+      const absl::StatusOr<v1::Job> job = backend.client().CancelJob(id);
+      if (absl::IsUnavailable(job.status())) return job.status();
+      if (job.ok()) jobs.push_back(*job);
+      status.Update(job.status());
+    }
+    if (arguments.json) std::cout << JobsJson(jobs);
+    return status;
+  });
+}
+
+absl::Status Delete(const Arguments& arguments) {
+  return Backend::With(arguments, kLasting, [&](Backend& backend) {
+    absl::Status status;
+    std::vector<std::string> deleted;
+    for (const std::string& id : arguments.ids) {
+      absl::Status deletion = DeleteJobOrDataset(backend.client(), id);
+      if (absl::IsUnavailable(deletion)) return deletion;
+      if (deletion.ok()) deleted.push_back(id);
+      status.Update(deletion);
+    }
+    if (arguments.json) std::cout << DeletedJson(deleted);
+    return status;
+  });
+}
+
+}  // namespace scnpg::cli

@@ -1,0 +1,60 @@
+#include "client/cli/listing.h"
+
+#include "absl/strings/str_cat.h"
+#include "absl/time/time.h"
+#include "client/cli/format.h"
+#include "client/cli/words.h"
+
+namespace scnpg::cli {
+namespace {
+
+constexpr Table::Align kLeft = Table::Align::kLeft;
+
+std::string LocalTime(const google::protobuf::Timestamp& time) {
+  return absl::FormatTime("%Y-%m-%d %H:%M:%S", absl::FromUnixSeconds(time.seconds()),
+                          absl::LocalTimeZone());
+}
+
+std::string State(const v1::Job& job) {
+  if (job.state() == v1::JOB_STATE_QUEUED)
+    return absl::StrCat("queued, place ", job.queue_position());
+  if (job.state() == v1::JOB_STATE_SUCCEEDED) return "succeeded, " + Word(job.termination());
+  return Word(job.state());
+}
+
+}  // namespace
+
+std::string JobsTable(std::span<const v1::Job> jobs) {
+  Table table({{"ID", kLeft},
+               {"STATE", kLeft},
+               {"TASK", kLeft},
+               {"ITERATIONS"},
+               {"KKT"},
+               {"SUBMITTED", kLeft},
+               {"NAME", kLeft}});
+  for (const v1::Job& job : jobs) {
+    const v1::Iteration& last = job.last_iteration();
+    table.Add({job.id(), State(job), TaskWord(job.spec()), Count(last.iteration()),
+               job.has_last_iteration() ? Magnitude(last.kkt()) : "-", LocalTime(job.create_time()),
+               job.spec().name()});
+  }
+  return table.Text();
+}
+
+std::string DatasetsTable(std::span<const v1::Dataset> datasets) {
+  Table table({{"ID", kLeft},
+               {"FORMAT", kLeft},
+               {"ROWS"},
+               {"FEATURES"},
+               {"SIZE"},
+               {"STORED", kLeft},
+               {"NAME", kLeft}});
+  for (const v1::Dataset& dataset : datasets) {
+    table.Add({dataset.id(), dataset.format(), Count(dataset.row_count()),
+               Count(dataset.feature_count()), Bytes(dataset.size_bytes()),
+               LocalTime(dataset.create_time()), dataset.name()});
+  }
+  return table.Text();
+}
+
+}  // namespace scnpg::cli

@@ -1,0 +1,38 @@
+// The `scnpg` command. docs/cli.md describes it.
+
+#include <iostream>
+
+#include "absl/status/status.h"
+#include "client/cli/command_line.h"
+#include "client/cpp/text.h"
+
+namespace {
+
+int ExitStatus(absl::StatusCode code) {
+  switch (code) {
+    case absl::StatusCode::kOk:
+      return 0;
+    case absl::StatusCode::kAborted:
+      return 1;
+    case absl::StatusCode::kInvalidArgument:
+    case absl::StatusCode::kNotFound:
+    case absl::StatusCode::kAlreadyExists:
+    case absl::StatusCode::kFailedPrecondition:
+    case absl::StatusCode::kOutOfRange:
+    case absl::StatusCode::kResourceExhausted:
+      return 2;
+    default:
+      return 3;
+  }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  absl::Status status = scnpg::cli::RunCommandLine(argc, argv);
+  if (!std::cout.flush()) status = absl::InvalidArgumentError("cannot write to standard output");
+  if (!status.ok()) {
+    std::cerr << "scnpg: " << scnpg::client::Printable(status.message()) << "\n";
+  }
+  return ExitStatus(status.code());
+}

@@ -1,0 +1,35 @@
+#ifndef SCNPG_CLIENT_CLI_OUTCOME_H_
+#define SCNPG_CLIENT_CLI_OUTCOME_H_
+
+#include <string>
+
+#include "scnpg/v1/job.pb.h"
+#include "scnpg/v1/result.pb.h"
+
+namespace scnpg::cli {
+
+// A job that has ended, with what it found.
+struct Outcome {
+  // The job's answer, or null if it was stopped before it had one.
+  const v1::Solution* answer() const {
+    const bool exists = result.selected() >= 0 && result.selected() < result.solutions_size();
+    return exists ? &result.solutions(result.selected()) : nullptr;
+  }
+
+  bool has_grid() const { return job.spec().has_path() || job.spec().has_cross_validation(); }
+
+  v1::Job job;
+  v1::Result result;
+};
+
+// One row of a comparison of methods.
+struct Trial {
+  v1::Method method = v1::METHOD_UNSPECIFIED;
+  // Why there is no outcome, or else empty.
+  std::string error;
+  Outcome outcome;
+};
+
+}  // namespace scnpg::cli
+
+#endif  // SCNPG_CLIENT_CLI_OUTCOME_H_

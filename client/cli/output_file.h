@@ -1,0 +1,23 @@
+#ifndef SCNPG_CLIENT_CLI_OUTPUT_FILE_H_
+#define SCNPG_CLIENT_CLI_OUTPUT_FILE_H_
+
+#include <filesystem>
+#include <span>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/strings/string_view.h"
+
+namespace scnpg::cli {
+
+// Fails if `WriteOutput` would, so that a long solve is not lost to a mistyped path, and if it
+// would overwrite one of the `inputs`.
+absl::Status CheckOutput(const std::filesystem::path& path, std::span<const std::string> inputs);
+
+// Replaces a file as a whole: a reader, or a crash, finds the old content or the new. A device or
+// a pipe is simply written to.
+absl::Status WriteOutput(const std::filesystem::path& path, absl::string_view content);
+
+}  // namespace scnpg::cli
+
+#endif  // SCNPG_CLIENT_CLI_OUTPUT_FILE_H_

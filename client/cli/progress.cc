@@ -1,0 +1,146 @@
+#include "client/cli/progress.h"
+
+#include <unistd.h>
+
+#include <cstdlib>
+#include <iostream>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "absl/time/clock.h"
+#include "client/cli/format.h"
+#include "client/cli/json.h"
+#include "client/cli/words.h"
+#include "client/cpp/text.h"
+
+namespace scnpg::cli {
+namespace {
+
+constexpr absl::Duration kRedrawInterval = absl::Milliseconds(50);
+constexpr absl::string_view kEraseLine = "\r\x1b[K";
+// A line that wrapped could not be erased.
+constexpr absl::string_view kWrapOff = "\x1b[?7l";
+constexpr absl::string_view kWrapOn = "\x1b[?7h";
+constexpr absl::string_view kColumns = "%9s  %17s  %7s  %7s  %8s  %8s";
+
+bool OnTerminal() { return isatty(STDERR_FILENO) == 1; }
+
+bool TerminalIsDumb() {
+  const char* type = std::getenv("TERM");
+  return type != nullptr && absl::string_view(type) == "dumb";
+}
+
+ProgressStyle Resolve(ProgressStyle style) {
+  if (style != ProgressStyle::kAuto) return style;
+  return OnTerminal() ? ProgressStyle::kTable : ProgressStyle::kNone;
+}
+
+bool IsMilestone(int64_t iteration) {
+  if (iteration <= 10) return true;
+  while (iteration % 10 == 0) iteration /= 10;
+  return iteration == 1 || iteration == 2 || iteration == 5;
+}
+
+}  // namespace
+
+Progress::Progress(ProgressStyle style)
+    : style_(Resolve(style)),
+      can_redraw_(style_ == ProgressStyle::kTable && OnTerminal() && !TerminalIsDumb()) {}
+
+void Progress::ShowUpload(absl::string_view name, const client::UploadProgress& upload) {
+  if (upload.sent_bytes == upload.total_bytes) {
+    DrawLiveLine(absl::StrCat("Reading ", name));
+  } else if (RedrawIsDue()) {
+    std::string line = absl::StrCat("Uploading ", name, ": ", Bytes(upload.sent_bytes));
+    if (const int64_t total = upload.total_bytes.value_or(0); total > 0) {
+      absl::StrAppend(&line, " of ", Bytes(total), ", ", 100 * upload.sent_bytes / total, "%");
+    }
+    DrawLiveLine(line);
+  }
+}
+
+void Progress::ShowDataset(absl::string_view name, const v1::Dataset& dataset) {
+  EraseLiveLine();
+  if (style_ != ProgressStyle::kTable || dataset.feature_count() == 0) return;
+  Keep(absl::StrCat(name, ": ", Count(dataset.row_count(), "row"), ", ",
+                    Count(dataset.feature_count(), "feature"), ", ",
+                    Count(dataset.nonzero_count(), "nonzero"), " (", dataset.format(), ")"));
+}
+
+void Progress::ShowNews(const v1::WatchJobResponse& news) {
+  if (news.has_job()) {
+    const v1::JobSpec& spec = news.job().spec();
+    method_ = spec.options().method();
+    has_grid_ = spec.has_path() || spec.has_cross_validation();
+  }
+  if (style_ == ProgressStyle::kTable) {
+    ShowTableRows(news);
+  } else if (style_ == ProgressStyle::kJsonLines) {
+    std::string lines;
+    for (const v1::Iteration& iteration : news.iterations()) {
+      lines += IterationJson(iteration, method_);
+    }
+    std::cerr << lines;
+  }
+}
+
+void Progress::EndJob() {
+  EraseLiveLine();
+  if (!latest_) return;
+  if (!IsMilestone(latest_->iteration())) Keep(Row(*latest_));
+  Keep("");
+  latest_.reset();
+}
+
+void Progress::ShowTableRows(const v1::WatchJobResponse& news) {
+  for (const v1::Iteration& iteration : news.iterations()) {
+    if (!latest_) {
+      Keep(absl::StrFormat(kColumns, "iteration", "objective", "KKT", "support", "subspace",
+                           "time") +
+           (method_ == v1::METHOD_UNSPECIFIED ? "" : "  " + Dashed(Word(method_))));
+    }
+    if (IsMilestone(iteration.iteration())) Keep(Row(iteration));
+    latest_ = iteration;
+  }
+
+  if (latest_) {
+    if (!IsMilestone(latest_->iteration()) && RedrawIsDue()) DrawLiveLine(Row(*latest_));
+  } else if (news.job().state() == v1::JOB_STATE_QUEUED) {
+    DrawLiveLine(absl::StrCat("Waiting at place ", news.job().queue_position(), " in the queue"));
+  } else if (news.job().state() == v1::JOB_STATE_RUNNING) {
+    DrawLiveLine("Solving");
+  }
+}
+
+std::string Progress::Row(const v1::Iteration& iteration) const {
+  std::string row =
+      absl::StrFormat(kColumns, Count(iteration.iteration()), Objective(iteration.objective()),
+                      Magnitude(iteration.kkt()), Count(iteration.support_size()),
+                      Count(iteration.subspace_size()), Seconds(iteration.seconds()));
+  if (has_grid_) absl::StrAppend(&row, " #", iteration.lambda_index() + 1);
+  if (iteration.fold() > 0) absl::StrAppend(&row, " fold ", iteration.fold());
+  if (iteration.restart() > 0) absl::StrAppend(&row, " restart ", iteration.restart());
+  return row;
+}
+
+void Progress::Keep(absl::string_view line) {
+  EraseLiveLine();
+  std::cerr << client::Printable(line) + "\n";
+}
+
+void Progress::DrawLiveLine(absl::string_view line) {
+  if (!can_redraw_) return;
+  std::cerr << absl::StrCat(kEraseLine, kWrapOff, client::Printable(line), kWrapOn);
+  drawn_ = absl::Now();
+}
+
+void Progress::EraseLiveLine() {
+  if (drawn_) std::cerr << kEraseLine;
+  drawn_.reset();
+}
+
+bool Progress::RedrawIsDue() const {
+  return can_redraw_ && (!drawn_ || absl::Now() - *drawn_ >= kRedrawInterval);
+}
+
+}  // namespace scnpg::cli

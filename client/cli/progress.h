@@ -1,0 +1,56 @@
+#ifndef SCNPG_CLIENT_CLI_PROGRESS_H_
+#define SCNPG_CLIENT_CLI_PROGRESS_H_
+
+#include <optional>
+#include <string>
+
+#include "absl/strings/string_view.h"
+#include "absl/time/time.h"
+#include "client/cli/arguments.h"
+#include "client/cpp/client.h"
+
+namespace scnpg::cli {
+
+// Shows on stderr what is going on.
+//
+// A table keeps the first ten iterations, then the 20th, 50th, 100th and so on, and the last, so
+// that a long solve stays on one screen. On a terminal, a line below them is drawn again and again
+// with the latest news.
+class Progress {
+ public:
+  explicit Progress(ProgressStyle style);
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+  ~Progress() { EraseLiveLine(); }
+
+  void ShowUpload(absl::string_view name, const client::UploadProgress& upload);
+  void ShowDataset(absl::string_view name, const v1::Dataset& dataset);
+
+  void ShowNews(const v1::WatchJobResponse& news);
+
+  // Closes the table of a job. The next news may be of another.
+  void EndJob();
+
+ private:
+  void ShowTableRows(const v1::WatchJobResponse& news);
+  std::string Row(const v1::Iteration& iteration) const;
+
+  void Keep(absl::string_view line);
+  void DrawLiveLine(absl::string_view line);
+  void EraseLiveLine();
+  bool RedrawIsDue() const;
+
+  const ProgressStyle style_;
+  const bool can_redraw_;
+  // When the live line was drawn, if it is on the screen.
+  std::optional<absl::Time> drawn_;
+
+  // Of the job that is being shown.
+  v1::Method method_ = v1::METHOD_UNSPECIFIED;
+  bool has_grid_ = false;
+  std::optional<v1::Iteration> latest_;
+};
+
+}  // namespace scnpg::cli
+
+#endif  // SCNPG_CLIENT_CLI_PROGRESS_H_

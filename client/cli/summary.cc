@@ -1,0 +1,261 @@
+#include "client/cli/summary.h"
+
+#include <algorithm>
+#include <cmath>
+#include <compare>
+#include <numeric>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "client/cli/format.h"
+#include "client/cli/words.h"
+#include "client/cpp/text.h"
+
+namespace scnpg::cli {
+namespace {
+
+constexpr Table::Align kLeft = Table::Align::kLeft;
+constexpr size_t kLargestShown = 10;
+
+bool IsSet(const v1::Score& score) { return score.has_accuracy() || score.has_mse(); }
+
+const char* ScoreName(const v1::Score& score) { return score.has_accuracy() ? "accuracy" : "MSE"; }
+
+std::string ScoreText(const v1::Score& score) {
+  if (score.has_accuracy()) return absl::StrFormat("%.4f", score.accuracy());
+  return score.has_mse() ? Rounded(score.mse()) : "";
+}
+
+// Where a table has room for one score, it shows the test rows' if there are any.
+const v1::Score& BestEvidence(const v1::Solution& solution) {
+  return IsSet(solution.test()) ? solution.test() : solution.training();
+}
+
+std::string EvidenceHeading(const v1::Solution& solution) {
+  return absl::StrCat(IsSet(solution.test()) ? "test " : "training ",
+                      ScoreName(BestEvidence(solution)));
+}
+
+std::string Remark(v1::Termination termination) {
+  return termination == v1::TERMINATION_CONVERGED ? "" : Word(termination);
+}
+
+// As in "mcp, gamma 3".
+std::string Describe(const google::protobuf::Message& choice) {
+  std::string text = KindWord(choice);
+  for (const auto& [name, value] : ShapesOf(choice)) {
+    absl::StrAppend(&text, ", ", Dashed(name), " ", Rounded(value));
+  }
+  return text;
+}
+
+void AddProblemFacts(const Outcome& outcome, Table& facts) {
+  const v1::Result& result = outcome.result;
+  std::string loss = Describe(result.loss());
+  if (result.loss().has_logistic()) {
+    absl::StrAppend(&loss, ", label ", absl::StrJoin(result.classes().positive(), ","), " against ",
+                    absl::StrJoin(result.classes().negative(), ","));
+  }
+  const v1::Problem& problem = outcome.job.spec().problem();
+  facts.Add({"Loss", loss});
+  facts.Add({"Penalty", Describe(problem.penalty()) +
+                            (problem.standardize() ? ", on standardized features" : "")});
+}
+
+void AddQualityFacts(const v1::Solution& solution, Table& facts) {
+  facts.Add({"Objective", Objective(solution.objective())});
+  if (const auto& starts = solution.restart_objectives(); !starts.empty()) {
+    const auto [best, worst] = std::ranges::minmax(starts);
+    facts.Add({"Restarts", absl::StrCat(Count(starts.size(), "start"), " reached from ",
+                                        Objective(best), " to ", Objective(worst))});
+  }
+  facts.Add({"KKT residual", Magnitude(solution.kkt())});
+  const v1::Certificate& certificate = solution.certificate();
+  if (certificate.has_duality_gap())
+    facts.Add({"Duality gap", Magnitude(certificate.duality_gap())});
+  if (certificate.has_min_eigenvalue()) {
+    facts.Add({"Least curvature",
+               absl::StrCat(Magnitude(certificate.min_eigenvalue()), " on the support",
+                            certificate.min_eigenvalue_estimated() ? " (estimated)" : "")});
+  }
+}
+
+void AddAnswerFacts(const v1::Solution& solution, const v1::Result& result, Table& facts) {
+  std::string lambda = Rounded(solution.lambda());
+  if (result.lambda_ref() > 0) {
+    absl::StrAppendFormat(&lambda, " (ratio %.3g)", solution.lambda() / result.lambda_ref());
+  }
+  facts.Add({"Lambda", lambda});
+  AddQualityFacts(solution, facts);
+  facts.Add({"Support", absl::StrCat(Count(solution.support_size()), " of ",
+                                     Count(result.feature_count(), "feature"))});
+  facts.Add({"Intercept", Rounded(solution.intercept())});
+  const auto add_score = [&](const std::string& rows, const v1::Score& score) {
+    if (IsSet(score)) facts.Add({rows + ScoreName(score), ScoreText(score)});
+  };
+  add_score("Training ", solution.training());
+  add_score("Test ", solution.test());
+  if (solution.has_recovery_error()) {
+    facts.Add({"Recovery error", Magnitude(solution.recovery_error())});
+  }
+}
+
+std::string LargestCoefficients(const v1::Coefficients& coefficients) {
+  if (coefficients.indices().empty()) return "";
+  std::vector<int> order(coefficients.indices_size());
+  std::iota(order.begin(), order.end(), 0);
+  // Unlike <, this orders a NaN too. Of two equal ones, the first stays first.
+  std::ranges::sort(order, [&](int a, int b) {
+    const auto by_size =
+        std::strong_order(std::abs(coefficients.values(a)), std::abs(coefficients.values(b)));
+    return std::is_eq(by_size) ? a < b : std::is_gt(by_size);
+  });
+  const size_t hidden = order.size() - std::min(order.size(), kLargestShown);
+  order.resize(order.size() - hidden);
+
+  Table table({{"index"}, {"name", kLeft}, {"coefficient"}});
+  for (const int i : order) {
+    table.Add({absl::StrCat(coefficients.indices(i)), coefficients.names(i),
+               Rounded(coefficients.values(i))});
+  }
+  std::string text = "\n" + table.Text("  ");
+  if (hidden > 0) {
+    absl::StrAppend(&text, "  and ", Count(static_cast<int64_t>(hidden)),
+                    " smaller; --json and --output give all\n");
+  }
+  return text;
+}
+
+std::string PathTable(const v1::Result& result) {
+  Table table({{"#"},
+               {"lambda"},
+               {"support"},
+               {"objective"},
+               {"KKT"},
+               {EvidenceHeading(result.solutions(0))},
+               {"", kLeft}});
+  int place = 0;
+  for (const v1::Solution& solution : result.solutions()) {
+    table.Add({Count(++place), Rounded(solution.lambda()), Count(solution.support_size()),
+               Objective(solution.objective()), Magnitude(solution.kkt()),
+               ScoreText(BestEvidence(solution)), Remark(solution.termination())});
+  }
+  return table.Text("  ");
+}
+
+std::string CrossValidationRemarks(const v1::Result& result, int i) {
+  const v1::CrossValidation& validation = result.cross_validation();
+  const v1::Solution& solution = result.solutions(i);
+  std::vector<std::string> remarks = {Remark(solution.termination())};
+  if (solution.lambda() == validation.lambda_min()) remarks.emplace_back("min");
+  if (solution.lambda() == validation.lambda_1se()) remarks.emplace_back("1se");
+  if (i == result.selected()) remarks.emplace_back("chosen");
+  if (validation.scored_folds(i) < validation.fold_count()) {
+    remarks.push_back("only " + Count(validation.scored_folds(i), "fold"));
+  }
+  std::erase(remarks, "");
+  return absl::StrJoin(remarks, ", ");
+}
+
+std::string CrossValidationTable(const v1::Result& result) {
+  const v1::CrossValidation& validation = result.cross_validation();
+  Table table({{"#"},
+               {"lambda"},
+               {"support"},
+               {Dashed(Word(validation.measure()))},
+               {"standard error"},
+               {"", kLeft}});
+  for (int i = 0; i < std::min(result.solutions_size(), validation.mean_size()); ++i) {
+    table.Add({Count(i + 1), Rounded(result.solutions(i).lambda()),
+               Count(result.solutions(i).support_size()), Rounded(validation.mean(i)),
+               Rounded(validation.standard_error(i)), CrossValidationRemarks(result, i)});
+  }
+  std::string text = table.Text("  ");
+  for (const v1::CrossValidation::FoldFailure& failure : validation.failures()) {
+    absl::StrAppend(&text, "  Fold ", failure.fold(), " has no score from #",
+                    failure.lambda_index() + 1, " on: ", client::Printable(failure.message()),
+                    "\n");
+  }
+  return text;
+}
+
+std::string Verdict(v1::Termination termination) {
+  if (termination == v1::TERMINATION_ITERATION_LIMIT) return "Reached the iteration limit";
+  if (termination == v1::TERMINATION_TIME_LIMIT) return "Reached the time limit";
+  std::string word = Word(termination);
+  word.front() = absl::ascii_toupper(word.front());
+  return word;
+}
+
+std::string Headline(const Outcome& outcome) {
+  const v1::Result& result = outcome.result;
+  std::string work = outcome.has_grid() ? Count(result.solutions_size(), "lambda")
+                                        : Count(outcome.answer()->iterations(), "iteration");
+  if (result.has_cross_validation()) {
+    absl::StrAppend(&work, " on ", Count(result.cross_validation().fold_count(), "fold"));
+  }
+  std::string text = absl::StrCat(Verdict(result.termination()), " after ", work, " and ",
+                                  Seconds(result.solve_seconds()), ".\n");
+  if (result.termination() == v1::TERMINATION_CONVERGED && !result.message().empty()) {
+    absl::StrAppend(&text, client::Printable(result.message()), "\n");
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string Summary(const Outcome& outcome) {
+  const v1::Result& result = outcome.result;
+  const v1::Solution* answer = outcome.answer();
+  if (answer == nullptr) return "";
+
+  std::string text;
+  if (outcome.has_grid()) {
+    text =
+        (result.has_cross_validation() ? CrossValidationTable(result) : PathTable(result)) + "\n";
+  }
+  absl::StrAppend(&text, Headline(outcome), "\n");
+  Table facts({{"", kLeft}, {"", kLeft}});
+  AddProblemFacts(outcome, facts);
+  if (outcome.job.spec().has_path()) return text + facts.Text("  ");
+  AddAnswerFacts(*answer, result, facts);
+  return absl::StrCat(text, facts.Text("  "), LargestCoefficients(answer->coefficients()));
+}
+
+std::string ComparisonTable(std::span<const Trial> trials) {
+  const auto answered = std::ranges::find_if(
+      trials, [](const Trial& trial) { return trial.outcome.answer() != nullptr; });
+  if (answered == trials.end()) return "";
+  const v1::Solution& sample = *answered->outcome.answer();
+
+  Table table({{"Method", kLeft},
+               {"Obj"},
+               {"NNZ"},
+               {sample.training().has_accuracy() ? "Acc" : "MSE"},
+               {"KKT"},
+               {"Time"},
+               {"Iterations"},
+               {sample.has_recovery_error() ? "Recovery" : ""},
+               {"", kLeft}});
+  for (const Trial& trial : trials) {
+    const std::string method = Dashed(Word(trial.method));
+    const v1::Solution* answer = trial.outcome.answer();
+    if (answer == nullptr) {
+      table.AddNote(method, trial.error.empty() ? trial.outcome.result.message() : trial.error);
+      continue;
+    }
+    table.Add({method, Objective(answer->objective()), Count(answer->support_size()),
+               ScoreText(BestEvidence(*answer)), Magnitude(answer->kkt()),
+               Seconds(trial.outcome.result.solve_seconds()), Count(answer->iterations()),
+               answer->has_recovery_error() ? Magnitude(answer->recovery_error()) : "",
+               Remark(answer->termination())});
+  }
+  return absl::StrCat(table.Text(), "\nThe loss is ", Describe(answered->outcome.result.loss()),
+                      ", lambda is ", Rounded(sample.lambda()), ", and the score is the ",
+                      EvidenceHeading(sample), ".\n");
+}
+
+}  // namespace scnpg::cli

@@ -1,0 +1,11 @@
+find_package(OpenSSL REQUIRED)
+
+# The public headers are client.h, private_server.h and upload.h. None of them includes gRPC.
+add_library(scnpg_client client.cc connection.cc part_reader.cc private_server.cc text.cc upload.cc)
+target_include_directories(scnpg_client PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(scnpg_client
+  PUBLIC scnpg_messages absl::status absl::statusor absl::time
+  PRIVATE scnpg_stubs absl::cord absl::random_random absl::str_format absl::strings OpenSSL::Crypto)
+
+# A client waits for the network and the server, so more optimization would only slow the build.
+target_compile_options(scnpg_client PRIVATE -O1)

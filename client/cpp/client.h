@@ -1,0 +1,102 @@
+// The C++ client of an scnpg server. The messages are described in proto/scnpg/v1.
+//
+//   const Client client("127.0.0.1:7420");
+//   absl::StatusOr<v1::Dataset> dataset = client.UploadDataset(FileUpload("a9a"));
+//   v1::JobSpec spec;
+//   spec.mutable_dataset()->set_id(dataset->id());
+//   absl::StatusOr<v1::Job> job = client.SubmitJob(spec);
+//   job = client.WatchJob(job->id(), [](const v1::WatchJobResponse& news) { Draw(news); });
+//   absl::StatusOr<v1::Result> result = client.GetResult(job->id());
+
+#ifndef SCNPG_CLIENT_CPP_CLIENT_H_
+#define SCNPG_CLIENT_CPP_CLIENT_H_
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <stop_token>
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "absl/time/time.h"
+#include "client/cpp/upload.h"
+#include "scnpg/v1/service.pb.h"
+
+namespace scnpg::client {
+
+class Connection;
+
+struct ClientOptions {
+  // How long to keep trying a server that has answered before and is now out of reach.
+  absl::Duration patience = absl::Seconds(30);
+};
+
+struct UploadProgress {
+  int64_t sent_bytes = 0;
+  // Unknown while a pipe is being read. Once all is sent, the server reads the data.
+  std::optional<int64_t> total_bytes;
+};
+
+struct UploadOptions {
+  // Whether to hash the data first and send it only if the server lacks it. A pipe is always sent.
+  bool skip_if_stored = true;
+  std::function<void(const UploadProgress&)> on_progress = nullptr;
+};
+
+// Every method blocks, and may be called from any thread. Callbacks run on the calling thread.
+//
+// A failure has the server's code and message, or is UNAVAILABLE if the server is out of reach.
+// Calls are repeated after a broken connection, except deletions and uploads from pipes.
+class Client {
+ public:
+  using Watcher = std::function<void(const v1::WatchJobResponse&)>;
+
+  // `address` is HOST:PORT or unix:PATH. The first call connects.
+  explicit Client(const std::string& address, const ClientOptions& options = {});
+
+  absl::StatusOr<v1::Dataset> UploadDataset(const Upload& upload,
+                                            const UploadOptions& options = {}) const;
+  absl::StatusOr<v1::Dataset> GetDataset(const std::string& id) const;
+  // All of them, newest first.
+  absl::StatusOr<std::vector<v1::Dataset>> ListDatasets() const;
+  absl::Status DeleteDataset(const std::string& id) const;
+
+  // Submissions with the same `request_id` make one job. By default each call draws its own.
+  absl::StatusOr<v1::Job> SubmitJob(const v1::JobSpec& spec,
+                                    const std::string& request_id = "") const;
+  absl::StatusOr<v1::Job> GetJob(const std::string& id) const;
+  // All of them, or those in one state, newest first.
+  absl::StatusOr<std::vector<v1::Job>> ListJobs(
+      v1::JobState state = v1::JOB_STATE_UNSPECIFIED) const;
+  // Returns before the job has stopped.
+  absl::StatusOr<v1::Job> CancelJob(const std::string& id) const;
+  absl::Status DeleteJob(const std::string& id) const;
+
+  // Waits for a job to end and returns it. `watcher` gets every iteration from the first, once and
+  // in order, even if the stream breaks. A request to `stop` returns CANCELLED; the job goes on.
+  absl::StatusOr<v1::Job> WatchJob(const std::string& id, const Watcher& watcher = nullptr,
+                                   const std::stop_token& stop = {}) const;
+
+  // The whole result, with its solutions and all of their coefficients.
+  absl::StatusOr<v1::Result> GetResult(const std::string& id) const;
+
+  // The predictions for all rows.
+  absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request) const;
+
+ private:
+  // Copies of a client share it.
+  std::shared_ptr<Connection> connection_;
+};
+
+// Whether the job is in a state that it will never leave.
+bool HasEnded(const v1::Job& job);
+
+// The server's stable word for a failure, such as "DATASET_NOT_FOUND", or "" if it gave none.
+std::string Reason(const absl::Status& status);
+
+}  // namespace scnpg::client
+
+#endif  // SCNPG_CLIENT_CPP_CLIENT_H_

@@ -1,0 +1,86 @@
+// How results are shown when they hold awkward names and numbers.
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "client/cli/coefficient_table.h"
+#include "client/cli/format.h"
+#include "client/cli/json.h"
+#include "client/cli/summary.h"
+
+namespace scnpg::cli {
+namespace {
+
+using ::testing::AllOf;
+using ::testing::ContainsRegex;
+using ::testing::HasSubstr;
+using ::testing::Not;
+
+// The coefficients are 1, -2, 3, -4 and so on.
+Outcome OutcomeWithNames(const std::vector<std::string>& names) {
+  Outcome outcome;
+  v1::Solution& solution = *outcome.result.add_solutions();
+  solution.set_intercept(0.5);
+  v1::Coefficients& coefficients = *solution.mutable_coefficients();
+  for (const std::string& name : names) {
+    const int index = coefficients.indices_size();
+    coefficients.add_indices(index);
+    coefficients.add_values(index % 2 == 0 ? index + 1 : -index - 1);
+    coefficients.add_names(name);
+  }
+  return outcome;
+}
+
+TEST(CoefficientTableTest, NamesStayTextInASpreadsheet) {
+  EXPECT_EQ(CoefficientTable(OutcomeWithNames({"=1+1", "+a", "-b", "@c", "=F(\"x\",1)", "a-b"})),
+            "index,name,value\n"
+            ",(intercept),0.5\n"
+            "0,'=1+1,1\n"
+            "1,'+a,-2\n"
+            "2,'-b,3\n"
+            "3,'@c,-4\n"
+            "4,\"'=F(\"\"x\"\",1)\",5\n"
+            "5,a-b,-6\n");
+}
+
+TEST(PresentationTest, ControlCharactersInNamesNeverComeOut) {
+  const Outcome outcome = OutcomeWithNames({"a\x1b[2Jb\u009b"});
+  for (const std::string& text :
+       {Summary(outcome), OutcomeJson(outcome), CoefficientTable(outcome)}) {
+    EXPECT_THAT(text, AllOf(HasSubstr("[2Jb"), Not(HasSubstr("\x1b")), Not(HasSubstr("\u009b"))));
+  }
+}
+
+TEST(SummaryTest, ListsTheTenLargestCoefficientsByMagnitude) {
+  const std::string summary = Summary(OutcomeWithNames(
+      {"x1", "x2", "x3", "x4", "x5", "x6", "x7", "x8", "x9", "x10", "x11", "x12"}));
+  EXPECT_THAT(summary, ContainsRegex("x12 +-12\n.*x11 +11\n.*x3 +3\n  and 2 smaller"));
+  EXPECT_THAT(summary, Not(HasSubstr("x2 ")));
+}
+
+TEST(JsonTest, NumbersAreExactOrNull) {
+  v1::Iteration iteration;
+  iteration.set_objective(std::numeric_limits<double>::infinity());
+  iteration.set_kkt(std::numeric_limits<double>::quiet_NaN());
+  iteration.set_seconds(0.1 + 0.2);
+  EXPECT_THAT(IterationJson(iteration, v1::METHOD_UNSPECIFIED),
+              AllOf(HasSubstr(R"("objective":null)"), HasSubstr(R"("kkt":null)"),
+                    HasSubstr(R"("seconds":0.30000000000000004)")));
+}
+
+TEST(TableTest, AlignsByCharactersAndLetsANoteRunOn) {
+  Table table({{"name", Table::Align::kLeft}, {"rows"}});
+  table.Add({"größe", Count(1234567)});
+  table.AddNote("x", "was refused for a long reason");
+  EXPECT_EQ(table.Text(),
+            "name        rows\n"
+            "größe  1,234,567\n"
+            "x      was refused for a long reason\n");
+}
+
+}  // namespace
+}  // namespace scnpg::cli
