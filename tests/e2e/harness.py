@@ -1,0 +1,180 @@
+"""Runs the real binaries, as a user or a script would."""
+
+import contextlib
+import json
+import os
+import pty
+import select
+import shlex
+import subprocess
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = Path(os.environ.get("SCNPG_TEST_BIN", ROOT / "build" / "release" / "bin")).resolve()
+
+# Only a hang lasts this long. No test asserts how fast anything is.
+PATIENCE = 120
+
+# A job that runs until it is stopped, because its step is safe but tiny.
+ENDLESS = "synthetic:gauss,rows=400,features=2000 --method pg --step 1e-3 --max-iterations 1e15"
+
+
+def wait_until(condition):
+    """Returns the first true value of `condition()`."""
+    deadline = time.monotonic() + PATIENCE
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.01)
+    return value
+
+
+def parse_json(text):
+    """Unlike `json.loads`, refuses NaN and Infinity, which are not JSON."""
+
+    def refuse(constant):
+        raise ValueError(f"{constant} is not JSON")
+
+    return json.loads(text, parse_constant=refuse)
+
+
+def clean_environment(**settings):
+    """Keeps the developer's own SCNPG_SERVER and the like out of the tests."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("SCNPG_")}
+    return kept | {name: str(value) for name, value in settings.items()}
+
+
+class Cli:
+    """The `scnpg` command in a working folder. A command line is split as a shell would."""
+
+    def __init__(self, folder, program=BIN / "scnpg", **settings):
+        self.folder = folder
+        self.program = program
+        self.environment = clean_environment(**settings)
+
+    @contextlib.contextmanager
+    def start(self, line, **options):
+        """Yields the running process, and kills it afterwards if it has not ended."""
+        pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+        command = [self.program, *shlex.split(line)]
+        with subprocess.Popen(
+            command, cwd=self.folder, env=self.environment, text=True, **pipes | options
+        ) as process:
+            try:
+                yield process
+            finally:
+                process.kill()
+
+    def run(self, line, status=0, text=None, **options):
+        """Checks the exit status. `text` goes to standard input."""
+        with self.start(line, **options) as process:
+            out, err = process.communicate(text, timeout=PATIENCE)
+        assert process.returncode == status, f"scnpg {line}\n{err}"
+        return subprocess.CompletedProcess(line, status, out, err)
+
+    def json(self, line, status=0, **options):
+        return parse_json(self.run(f"{line} --json", status, **options).stdout)
+
+    def id(self, line):
+        """The id that a command prints alone."""
+        (word,) = self.run(line).stdout.split()
+        return word
+
+    def refusal(self, line):
+        """The message for bad usage or input, which must be all that is printed."""
+        done = self.run(line, status=2)
+        assert done.stdout == ""
+        assert done.stderr.startswith("scnpg: ")
+        return done.stderr
+
+    def progress(self, line, status=0):
+        """The result and the streamed iterations."""
+        done = self.run(f"{line} --json --progress jsonl", status)
+        lines = [line for line in done.stderr.splitlines() if not line.startswith("scnpg: ")]
+        return parse_json(done.stdout), [parse_json(line) for line in lines]
+
+    def job(self, job_id):
+        return next(job for job in self.json("jobs") if job["id"] == job_id)
+
+
+class Terminal:
+    """A command on a pseudo-terminal of its own, where Ctrl-C signals its whole process group."""
+
+    def __init__(self, master, process):
+        self.master = master
+        self.process = process
+        self.received = b""
+
+    @classmethod
+    @contextlib.contextmanager
+    def start(cls, cli, line):
+        master, slave = pty.openpty()
+        try:
+            streams = dict.fromkeys(["stdin", "stdout", "stderr"], slave)
+            with cli.start(line, preexec_fn=lambda: os.login_tty(0), **streams) as process:
+                os.close(slave)
+                yield cls(master, process)
+        finally:
+            os.close(master)
+
+    @property
+    def output(self):
+        """All that was written, control sequences included."""
+        return self.received.decode(errors="replace")
+
+    @property
+    def screen(self):
+        """The lines that stay, once each has been erased and redrawn for the last time."""
+        return "\n".join(line.rpartition("\r\x1b[K")[2] for line in self.output.split("\r\n"))
+
+    def wait_for(self, text):
+        deadline = time.monotonic() + PATIENCE
+        while text not in self.output:
+            assert self._read(), f"the command ended without {text!r}:\n{self.screen}"
+            assert time.monotonic() < deadline, f"{text!r} never came:\n{self.screen}"
+
+    def press_ctrl_c(self):
+        os.write(self.master, b"\x03")
+
+    def finish(self):
+        """Returns the exit status."""
+        while self._read():
+            pass
+        return self.process.wait(PATIENCE)
+
+    def _read(self):
+        assert select.select([self.master], [], [], PATIENCE)[0], f"silence after:\n{self.screen}"
+        try:
+            self.received += os.read(self.master, 65536)
+        except OSError:  # This is how a terminal says that its other end has closed.
+            return False
+        return True
+
+
+class Server:
+    """A lasting server with one worker, on a port that the system picks."""
+
+    def __init__(self, folder):
+        command = [BIN / "scnpg-server", "--listen", "127.0.0.1:0", "--workers", "1"]
+        with (folder / "server.log").open("w") as log:
+            self.process = subprocess.Popen(
+                command,
+                cwd=folder,
+                env=clean_environment(),
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                text=True,
+            )
+        announcement = self.process.stdout.readline()
+        assert announcement.startswith("listening on "), (folder / "server.log").read_text()
+        self.address = announcement.split()[-1]
+
+    def stop(self):
+        """Returns the exit status."""
+        self.process.terminate()
+        try:
+            self.process.communicate(timeout=PATIENCE)
+        finally:
+            self.process.kill()
+        return self.process.returncode

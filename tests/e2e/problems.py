@@ -1,0 +1,72 @@
+"""Data for the tests, and the files that hold it."""
+
+import gzip
+import struct
+from pathlib import Path
+
+import numpy as np
+from scipy.special import expit
+
+# With an intercept and l1 at lambda = 0.1, the slope is 1.15 and the intercept 0.75. lambda_max is
+# 2.4, and least squares gives 1.2 and 0.6.
+TABLE = (np.array([[1.0], [2], [3], [4], [5]]), np.array([2.0, 3, 4, 5, 7]))
+
+
+def generate(loss="squared", seed=0, rows=80, features=12):
+    """Features, and a response for the loss that depends on the first four."""
+    rng = np.random.default_rng(seed)
+    a = rng.standard_normal((rows, features))
+    predictor = a[:, :4] @ [0.9, -0.7, 0.5, -0.3] + 0.4
+    if loss == "logistic":
+        return a, np.where(rng.random(rows) < expit(2 * predictor), 1.0, -1.0)
+    if loss == "poisson":
+        return a, rng.poisson(np.exp(predictor)).astype(float)
+    return a, predictor + 0.5 * rng.standard_normal(rows)
+
+
+def gauss_recovery(seed):
+    """The paper's experiment: 64 measurements of a signal with 6 nonzeros among 1,024."""
+    rng = np.random.default_rng(seed)
+    a = np.sqrt(0.9) * rng.standard_normal((64, 1024)) + np.sqrt(0.1) * rng.standard_normal((64, 1))
+    a /= np.linalg.norm(a, 2)
+    signal = np.zeros(1024)
+    signal[rng.choice(1024, 6, replace=False)] = 100 * rng.standard_normal(6)
+    return a, signal
+
+
+def write_libsvm(name, a, y):
+    """Writes every entry, zeros too, with all of its digits."""
+    rows = (
+        " ".join([f"{label:.17g}", *(f"{j}:{value:.17g}" for j, value in enumerate(row, 1))])
+        for row, label in zip(a, y, strict=True)
+    )
+    Path(name).write_text("\n".join(rows) + "\n")
+    return name
+
+
+def write_values(name, values):
+    np.savetxt(name, values, fmt="%.17g")
+    return name
+
+
+def write_idx(name, array):
+    header = struct.pack(f">HBB{array.ndim}I", 0, 0x08, array.ndim, *array.shape)
+    Path(name).write_bytes(gzip.compress(header + array.astype(np.uint8).tobytes()))
+    return name
+
+
+def read_libsvm(name, features):
+    rows = [line.split() for line in Path(name).read_text().splitlines()]
+    a = np.zeros((len(rows), features))
+    for row, words in zip(a, rows, strict=True):
+        for word in words[1:]:
+            index, value = word.split(":")
+            row[int(index) - 1] = float(value)
+    return a, np.array([float(words[0]) for words in rows])
+
+
+def read_idx(name):
+    """A row for each item of the first dimension."""
+    content = gzip.decompress(Path(name).read_bytes())
+    (count,) = struct.unpack_from(">I", content, 4)
+    return np.frombuffer(content, np.uint8, offset=4 + 4 * content[3]).reshape(count, -1)
