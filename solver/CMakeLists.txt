@@ -2,10 +2,66 @@ find_package(Eigen3 3.4 CONFIG REQUIRED)
 find_package(hwy CONFIG REQUIRED)
 
 add_library(scnpg_solver
-  matrix/matrix.cc)
+  algebra/cholesky.cc
+  algebra/conjugate_gradient.cc
+  algebra/cubic.cc
+  algebra/spectrum.cc
+  base/simd.cc
+  base/team.cc
+  loss/huber.cc
+  loss/logistic.cc
+  loss/poisson.cc
+  loss/squared.cc
+  matrix/block_kernels.cc
+  matrix/column_kernels.cc
+  matrix/design.cc
+  matrix/gram.cc
+  matrix/matrix.cc
+  method/certificate.cc
+  method/descent.cc
+  method/hessian.cc
+  method/objective.cc
+  method/paper/alternation.cc
+  method/paper/cubic_newton.cc
+  method/paper/line_search.cc
+  method/paper/manacc.cc
+  method/paper/settings.cc
+  method/proximal_step.cc
+  method/termination.cc
+  method/tuned/gram_hessian.cc
+  method/tuned/hessian_cache.cc
+  method/tuned/implicit_hessian.cc
+  method/tuned/local_model.cc
+  method/tuned/tuned_method.cc
+  method/tuned/working_set.cc
+  penalty/elastic_net.cc
+  penalty/l0.cc
+  penalty/l1_minus_l2.cc
+  penalty/l1_over_l2.cc
+  penalty/log_sum.cc
+  penalty/lp.cc
+  penalty/mcp.cc
+  penalty/penalty.cc
+  penalty/regularizer.cc
+  penalty/scad.cc
+  predict.cc
+  selection/fit.cc
+  selection/folds.cc
+  selection/formulation.cc
+  selection/null_model.cc
+  selection/path.cc
+  selection/starts.cc
+  solve.cc
+  synthetic/synthetic.cc
+  validate.cc)
 add_library(scnpg::solver ALIAS scnpg_solver)
 target_include_directories(scnpg_solver PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
 target_compile_features(scnpg_solver PUBLIC cxx_std_20)
 target_link_libraries(scnpg_solver
   PUBLIC absl::status absl::statusor
   PRIVATE absl::str_format absl::strings Eigen3::Eigen hwy::hwy Threads::Threads)
+
+# Highway builds the kernels for AVX-512, AVX2 and plain C++; the targets between add little.
+target_compile_definitions(scnpg_solver PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4)")
+# Eigen's own code is compiled once, for the baseline processor, and needs no more than -O2.
+target_compile_options(scnpg_solver PRIVATE $<$<CONFIG:Release>:-O2> -fno-math-errno)

@@ -16,20 +16,6 @@ constexpr int64_t kMaxDimension = std::numeric_limits<int32_t>::max() - 1;
 // Sums of squares of entries must not overflow.
 constexpr double kMaxMagnitude = 1e140;
 
-int64_t ByteWidth(ValueType type) {
-  switch (type) {
-    case ValueType::kPattern:
-      return 0;
-    case ValueType::kUint8:
-      return 1;
-    case ValueType::kFloat32:
-      return 4;
-    case ValueType::kFloat64:
-      break;
-  }
-  return 8;
-}
-
 // The narrowest type that holds a value that is not zero.
 template <typename T>
 ValueType NarrowestType(T value) {
@@ -252,18 +238,6 @@ absl::StatusOr<Matrix> Matrix::FromSparse(int64_t rows, int64_t columns, Order o
 int64_t Matrix::size_bytes() const {
   return static_cast<int64_t>(arrays_.values.size_bytes() + arrays_.column_starts.size_bytes() +
                               arrays_.row_indices.size_bytes());
-}
-
-Column Matrix::column(int64_t index) const {
-  const bool dense = arrays_.column_starts.empty();
-  const int64_t begin = dense ? index * rows() : arrays_.column_starts[index];
-  const int64_t size = dense ? rows() : arrays_.column_starts[index + 1] - begin;
-  // A sparse column without zeros is a dense one, which is faster and can be centred exactly.
-  static constexpr int32_t kNoRow = 0;
-  const int32_t* row_indices = size == 0 ? &kNoRow : arrays_.row_indices.data();
-  const bool full = dense || (size == rows() && arrays_.type != ValueType::kPattern);
-  return {arrays_.type, arrays_.values.data() + begin * ByteWidth(arrays_.type),
-          full ? nullptr : row_indices + (size == 0 ? 0 : begin), size};
 }
 
 }  // namespace scnpg

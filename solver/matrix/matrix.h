@@ -1,6 +1,7 @@
 #ifndef SCNPG_SOLVER_MATRIX_MATRIX_H_
 #define SCNPG_SOLVER_MATRIX_MATRIX_H_
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -13,6 +14,11 @@ namespace scnpg {
 
 // How a matrix stores its values. A pattern stores none: each of its entries is 1.
 enum class ValueType : uint8_t { kPattern, kUint8, kFloat32, kFloat64 };
+
+constexpr int64_t ByteWidth(ValueType type) {
+  constexpr std::array<int64_t, 4> kWidths = {0, sizeof(uint8_t), sizeof(float), sizeof(double)};
+  return kWidths[static_cast<size_t>(type)];
+}
 
 enum class Order : uint8_t { kByRows, kByColumns };
 
@@ -60,8 +66,12 @@ class Matrix {
   int64_t size_bytes() const;
   const Arrays& arrays() const { return arrays_; }
   Column column(int64_t index) const;
+  // A column of zeros.
+  Column empty_column() const { return {arrays_.type, nullptr, &kNoRow, 0}; }
 
  private:
+  static constexpr int32_t kNoRow = 0;
+
   Matrix(const Arrays& arrays, int64_t nonzeros, std::shared_ptr<const void> storage);
 
   template <typename Entries>
@@ -71,6 +81,16 @@ class Matrix {
   int64_t nonzeros_ = 0;
   std::shared_ptr<const void> storage_;
 };
+
+inline Column Matrix::column(int64_t index) const {
+  const bool dense = arrays_.column_starts.empty();
+  const int64_t begin = dense ? index * rows() : arrays_.column_starts[index];
+  const int64_t size = dense ? rows() : arrays_.column_starts[index + 1] - begin;
+  if (size == 0) return empty_column();
+  // A sparse column without zeros is a dense one, which is faster and can be centred exactly.
+  return {arrays_.type, arrays_.values.data() + begin * ByteWidth(arrays_.type),
+          size == rows() ? nullptr : &arrays_.row_indices[begin], size};
+}
 
 }  // namespace scnpg
 

@@ -1,0 +1,47 @@
+#ifndef SCNPG_SOLVER_ALGEBRA_CHOLESKY_H_
+#define SCNPG_SOLVER_ALGEBRA_CHOLESKY_H_
+
+#include <vector>
+
+#include "solver/base/types.h"
+#include "solver/matrix/block_kernels.h"
+
+namespace scnpg {
+
+// The factor R'R of a principal submatrix of G + diag(shifts), which follows the submatrix as its
+// members come and go. Each change costs the square of its size, rather than the cube.
+class Cholesky {
+ public:
+  // The coordinates of G that are factored, in the factor's order.
+  const Subspace& members() const { return members_; }
+
+  void Clear() { members_.clear(); }
+
+  // Makes it the factor on `subspace`. The entries and shifts of members that stay must be as they
+  // were. A pivot that rounding has left too small is raised, so the factor is always usable.
+  void Follow(const Eigen::Ref<const DenseMatrix>& gram, const Vector& shifts,
+              const Subspace& subspace);
+
+  // After G's coordinates were renumbered: j is now places[j], or is gone if that is negative.
+  void Renumber(const std::vector<Index>& places);
+
+  // Solves in place, for a vector in the order of members().
+  void Solve(Vector& x) const;
+
+ private:
+  void Keep(const std::vector<bool>& stays);
+  void Remove(Index position);
+  void FactorFrom(Index first);
+  void FinishBlock(Index top, Index column);
+
+  Subspace members_;
+  // R is the upper triangle of the top left corner.
+  DenseMatrix factor_;
+  Vector inverse_diagonal_;
+  // For each member, the least pivot that is not just rounding error.
+  Vector least_pivots_;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_ALGEBRA_CHOLESKY_H_

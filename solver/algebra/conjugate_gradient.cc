@@ -1,0 +1,29 @@
+#include "solver/algebra/conjugate_gradient.h"
+
+#include <utility>
+
+namespace scnpg {
+
+NewtonDirection ConjugateGradient(const SymmetricOperator& hessian, const Vector& gradient,
+                                  const KrylovLimits& limits) {
+  Vector step = Vector::Zero(gradient.size());
+  Vector residual = -gradient;
+  Vector direction = step;
+  double alignment = 1;
+  for (int k = 0; k < limits.max_steps && !limits.interrupt->requested(); ++k) {
+    const Vector preconditioned = hessian.Precondition(residual);
+    const double previous = std::exchange(alignment, residual.dot(preconditioned));
+    if (!(alignment > 0)) break;
+    direction = preconditioned + (alignment / previous) * direction;
+
+    const Vector image = hessian.Apply(direction);
+    const double curvature = direction.dot(image);
+    if (!(curvature > 0)) return {std::move(step), true};
+    step += (alignment / curvature) * direction;
+    residual -= (alignment / curvature) * image;
+    if (residual.norm() <= limits.tolerance) break;
+  }
+  return {std::move(step), false};
+}
+
+}  // namespace scnpg

@@ -1,0 +1,31 @@
+#ifndef SCNPG_SOLVER_ALGEBRA_CONJUGATE_GRADIENT_H_
+#define SCNPG_SOLVER_ALGEBRA_CONJUGATE_GRADIENT_H_
+
+#include "solver/algebra/operator.h"
+#include "solver/base/interrupt.h"
+#include "solver/base/types.h"
+
+namespace scnpg {
+
+// When an iterative solver stops.
+struct KrylovLimits {
+  // On the Euclidean norm of the model's gradient.
+  double tolerance;
+  int max_steps;
+  const Interrupt* interrupt;
+};
+
+struct NewtonDirection {
+  // Zero if not even one step could be taken.
+  Vector step;
+  // Whether it stopped at a direction along which H is not positive.
+  bool indefinite = false;
+};
+
+// Solves H d = -gradient by preconditioned conjugate gradients from 0.
+NewtonDirection ConjugateGradient(const SymmetricOperator& hessian, const Vector& gradient,
+                                  const KrylovLimits& limits);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_ALGEBRA_CONJUGATE_GRADIENT_H_

@@ -1,0 +1,32 @@
+#ifndef SCNPG_SOLVER_ALGEBRA_SPECTRUM_H_
+#define SCNPG_SOLVER_ALGEBRA_SPECTRUM_H_
+
+#include "solver/algebra/operator.h"
+#include "solver/base/types.h"
+
+namespace scnpg {
+
+// The eigenvalues of a symmetric matrix in ascending order, and orthonormal eigenvectors.
+struct Spectrum {
+  Vector values;
+  DenseMatrix vectors;
+};
+Spectrum Decompose(const DenseMatrix& symmetric);
+Vector Eigenvalues(const DenseMatrix& symmetric);
+
+struct Eigenpair {
+  double value = 0;
+  // Of norm 1.
+  Vector vector;
+};
+
+// The smallest eigenvalue, estimated from above by up to `steps` steps of Davidson's method. The
+// better the operator's preconditioner, the fewer it needs.
+Eigenpair EstimateLowest(const SymmetricOperator& matrix, Index size, int steps);
+
+// The largest eigenvalue, estimated from below in the same way.
+double EstimateHighest(const SymmetricOperator& matrix, Index size, int steps);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_ALGEBRA_SPECTRUM_H_

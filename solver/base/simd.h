@@ -1,0 +1,12 @@
+#ifndef SCNPG_SOLVER_BASE_SIMD_H_
+#define SCNPG_SOLVER_BASE_SIMD_H_
+
+namespace scnpg {
+
+// Kernels use the widest vectors that the processor has. The environment variable SCNPG_SIMD, set
+// to "avx2" or "portable", rules out wider ones; the first call applies it.
+void ApplySimdLimit();
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_BASE_SIMD_H_

@@ -1,0 +1,49 @@
+#ifndef SCNPG_SOLVER_BASE_TYPES_H_
+#define SCNPG_SOLVER_BASE_TYPES_H_
+
+#include <Eigen/Core>
+#include <limits>
+#include <vector>
+
+namespace scnpg {
+
+using Index = Eigen::Index;
+using Vector = Eigen::VectorXd;
+using DenseMatrix = Eigen::MatrixXd;
+
+// Some coordinates of a vector, each named once.
+using Subspace = std::vector<Index>;
+
+inline constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+// The coordinates below `size` that `chosen` holds for.
+template <typename Predicate>
+Subspace Where(Index size, Predicate chosen) {
+  Subspace subspace;
+  for (Index j = 0; j < size; ++j) {
+    if (chosen(j)) subspace.push_back(j);
+  }
+  return subspace;
+}
+
+inline Vector Gather(const Vector& full, const Subspace& subspace) {
+  Vector part(subspace.size());
+  for (Index k = 0; k < part.size(); ++k) part[k] = full[subspace[k]];
+  return part;
+}
+
+inline void Scatter(const Vector& part, const Subspace& subspace, Vector& full) {
+  for (Index k = 0; k < part.size(); ++k) full[subspace[k]] = part[k];
+}
+
+// The vector of length `size` that is `part` on `subspace` and 0 elsewhere.
+inline Vector Embed(const Vector& part, const Subspace& subspace, Index size) {
+  Vector full = Vector::Zero(size);
+  Scatter(part, subspace, full);
+  return full;
+}
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_BASE_TYPES_H_

@@ -1,0 +1,103 @@
+#include <cmath>
+#include <memory>
+#include <numbers>
+
+#include "solver/base/require.h"
+#include "solver/loss/loss.h"
+
+// Highway compiles this file once for each instruction set.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "solver/loss/logistic.cc"
+#include <hwy/foreach_target.h>  // NOLINT(misc-header-include-cycle)
+#include <hwy/highway.h>
+// This one must follow highway.h.
+#include <hwy/contrib/math/math-inl.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace scnpg::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+// Everything follows from e = exp(-|margin|), which can neither overflow nor cancel.
+template <typename Tag>
+HWY_INLINE hn::Vec<Tag> LogisticLanes(Tag d, const RowBlock& rows, int64_t i) {
+  const auto label = hn::LoadU(d, rows.response + i);
+  const auto weight = hn::LoadU(d, rows.weights + i);
+  const auto margin = hn::Mul(label, hn::LoadU(d, rows.predictor + i));
+  const auto one = hn::Set(d, 1);
+  // The cut keeps products of these numbers from being subnormal, which is slow.
+  const auto e = hn::Exp(d, hn::Max(hn::Neg(hn::Abs(margin)), hn::Set(d, -300)));
+  const auto likelier = hn::Div(one, hn::Add(one, e));
+  const auto unlikelier = hn::Mul(e, likelier);
+  const auto wrong = hn::IfThenElse(hn::Lt(margin, hn::Zero(d)), likelier, unlikelier);
+  hn::StoreU(hn::Neg(hn::Mul(hn::Mul(weight, label), wrong)), d, rows.residual + i);
+  hn::StoreU(hn::Mul(weight, hn::Mul(likelier, unlikelier)), d, rows.curvature + i);
+  return hn::Mul(weight, hn::Sub(hn::Log1p(d, e), hn::Min(hn::Zero(d), margin)));
+}
+
+double EvaluateLogistic(const RowBlock& rows) {
+  const hn::ScalableTag<double> d;
+  const auto width = static_cast<int64_t>(hn::Lanes(d));
+  auto sums = hn::Zero(d);
+  int64_t i = 0;
+  for (; i + width <= rows.size; i += width) sums = hn::Add(sums, LogisticLanes(d, rows, i));
+  double sum = hn::GetLane(hn::SumOfLanes(d, sums));
+  for (; i < rows.size; ++i) sum += hn::GetLane(LogisticLanes(hn::CappedTag<double, 1>(), rows, i));
+  return sum;
+}
+
+}  // namespace
+}  // namespace scnpg::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace scnpg {
+namespace {
+
+HWY_EXPORT(EvaluateLogistic);
+
+class Logistic final : public Loss {
+ public:
+  Traits traits() const override {
+    return {.name = "logistic",
+            .classifies = true,
+            .max_curvature = 0.25,
+            .max_third_derivative = 1 / (6 * std::numbers::sqrt3)};
+  }
+
+  double Evaluate(const RowBlock& rows) const override {
+    return HWY_DYNAMIC_DISPATCH(EvaluateLogistic)(rows);
+  }
+
+  absl::Status CheckResponse(std::span<const double> response,
+                             std::span<const double> weights) const override {
+    bool positive = false;
+    bool negative = false;
+    for (size_t i = 0; i < response.size(); ++i) {
+      if (std::abs(response[i]) != 1) {
+        return Violation(absl::StrFormat("the response in row %d", i + 1), response[i],
+                         "+1 or -1 for the logistic loss");
+      }
+      positive |= weights[i] > 0 && response[i] > 0;
+      negative |= weights[i] > 0 && response[i] < 0;
+    }
+    if (positive && negative) return absl::OkStatus();
+    return absl::InvalidArgumentError(
+        absl::StrFormat("the logistic loss needs two classes, but every row that has weight is %s",
+                        positive ? "positive" : "negative"));
+  }
+
+  double Mean(double predictor) const override { return 1 / (1 + std::exp(-predictor)); }
+
+  bool Recedes(double response, double direction) const override {
+    return response * direction > 0;
+  }
+};
+
+}  // namespace
+
+LossPtr LogisticLoss() { return std::make_shared<Logistic>(); }
+
+}  // namespace scnpg
+#endif  // HWY_ONCE

@@ -1,0 +1,65 @@
+#ifndef SCNPG_SOLVER_LOSS_LOSS_H_
+#define SCNPG_SOLVER_LOSS_LOSS_H_
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "absl/status/status.h"
+#include "solver/problem.h"
+
+namespace scnpg {
+
+// Consecutive rows at their linear predictors u, with room for the derivatives of w loss(u, y) in
+// u.
+struct RowBlock {
+  int64_t size;
+  const double* response;
+  const double* weights;
+  const double* predictor;
+  double* residual;
+  double* curvature;
+};
+
+// The cost loss(u, y) of predicting u for the response y. It is convex and differentiable in u.
+class Loss {
+ public:
+  struct Traits {
+    std::string name;
+    // The response is a label, +1 or -1.
+    bool classifies = false;
+    // The second derivative is constant, so a quadratic model is exact.
+    bool quadratic = false;
+    // Bounds on the second derivative and on the size of the third, where there are such.
+    std::optional<double> max_curvature = std::nullopt;
+    std::optional<double> max_third_derivative = std::nullopt;
+  };
+
+  virtual ~Loss() = default;
+
+  virtual Traits traits() const = 0;
+
+  // Returns the sum of w loss(u, y) and fills in both derivatives. A row with a weight of 0 adds
+  // nothing, whatever its finite u.
+  virtual double Evaluate(const RowBlock& rows) const = 0;
+
+  // Refuses a finite response that cannot be fitted. Only rows that have weight can be fitted.
+  virtual absl::Status CheckResponse(std::span<const double> /*response*/,
+                                     std::span<const double> /*weights*/) const {
+    return absl::OkStatus();
+  }
+
+  // The expected response at u.
+  virtual double Mean(double predictor) const { return predictor; }
+
+  // The greatest lower bound of the loss over u.
+  virtual double Infimum(double /*response*/) const { return 0; }
+
+  // Whether the loss falls for ever as u moves along `direction`, and so has no minimum that way.
+  virtual bool Recedes(double /*response*/, double /*direction*/) const { return false; }
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_LOSS_LOSS_H_

@@ -1,0 +1,31 @@
+#include <memory>
+
+#include "solver/loss/loss.h"
+
+namespace scnpg {
+namespace {
+
+class Squared final : public Loss {
+ public:
+  Traits traits() const override {
+    return {.name = "squared", .quadratic = true, .max_curvature = 1, .max_third_derivative = 0};
+  }
+
+  double Evaluate(const RowBlock& rows) const override {
+    double sum = 0;
+    for (int64_t i = 0; i < rows.size; ++i) {
+      const double error = rows.predictor[i] - rows.response[i];
+      const double weight = rows.weights[i];
+      rows.residual[i] = weight * error;
+      rows.curvature[i] = weight;
+      sum += weight * error * error;
+    }
+    return sum / 2;
+  }
+};
+
+}  // namespace
+
+LossPtr SquaredLoss() { return std::make_shared<Squared>(); }
+
+}  // namespace scnpg

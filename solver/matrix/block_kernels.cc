@@ -1,0 +1,191 @@
+#include "solver/matrix/block_kernels.h"
+
+#include <algorithm>
+
+// Highway compiles this file once for each instruction set.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "solver/matrix/block_kernels.cc"
+#include <hwy/foreach_target.h>  // NOLINT(misc-header-include-cycle)
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace scnpg::kernels::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+// Wider vectors than kVectorBytes could read past a column's end.
+template <typename T>
+using Tag = hn::CappedTag<T, kVectorBytes / sizeof(T)>;
+
+// The running dot products of one column with four others.
+template <typename T>
+class FourDots {
+ public:
+  using Lanes = hn::Vec<Tag<T>>;
+
+  FourDots() : sum0_(hn::Zero(Tag<T>())), sum1_(sum0_), sum2_(sum0_), sum3_(sum0_) {}
+
+  void Add(Lanes a0, Lanes a1, Lanes a2, Lanes a3, Lanes b) {
+    sum0_ = hn::MulAdd(a0, b, sum0_);
+    sum1_ = hn::MulAdd(a1, b, sum1_);
+    sum2_ = hn::MulAdd(a2, b, sum2_);
+    sum3_ = hn::MulAdd(a3, b, sum3_);
+  }
+
+  // Adds the first `count` of them, times `factor`, to `out`.
+  HWY_INLINE void AddTo(double factor, int64_t count, double* out) const {
+    out[0] += factor * Sum(sum0_);
+    if (count > 1) out[1] += factor * Sum(sum1_);
+    if (count > 2) out[2] += factor * Sum(sum2_);
+    if (count > 3) out[3] += factor * Sum(sum3_);
+  }
+
+ private:
+  static double Sum(Lanes v) { return hn::GetLane(hn::SumOfLanes(Tag<T>(), v)); }
+
+  Lanes sum0_;
+  Lanes sum1_;
+  Lanes sum2_;
+  Lanes sum3_;
+};
+
+// The products of columns i to i + 3 of `a` with columns j to j + 2 of `b`. Its twelve sums and
+// four operands are the sixteen registers of AVX2. At an edge the last column stands in for the
+// missing.
+template <typename T>
+HWY_INLINE void AddTile(Block<const T> a, int64_t i, Block<const T> b, int64_t j, int64_t length,
+                        double factor, Block<double> out) {
+  const Tag<T> d;
+  const T* const a0 = a.column(i);
+  const T* const a1 = a.column(std::min(i + 1, a.count - 1));
+  const T* const a2 = a.column(std::min(i + 2, a.count - 1));
+  const T* const a3 = a.column(std::min(i + 3, a.count - 1));
+  const T* const b0 = b.column(j);
+  const T* const b1 = b.column(std::min(j + 1, b.count - 1));
+  const T* const b2 = b.column(std::min(j + 2, b.count - 1));
+  FourDots<T> dots0;
+  FourDots<T> dots1;
+  FourDots<T> dots2;
+  for (int64_t k = 0; k < length; k += static_cast<int64_t>(hn::Lanes(d))) {
+    const auto v0 = hn::LoadU(d, a0 + k);
+    const auto v1 = hn::LoadU(d, a1 + k);
+    const auto v2 = hn::LoadU(d, a2 + k);
+    const auto v3 = hn::LoadU(d, a3 + k);
+    dots0.Add(v0, v1, v2, v3, hn::LoadU(d, b0 + k));
+    dots1.Add(v0, v1, v2, v3, hn::LoadU(d, b1 + k));
+    dots2.Add(v0, v1, v2, v3, hn::LoadU(d, b2 + k));
+  }
+  dots0.AddTo(factor, a.count - i, out.column(j) + i);
+  if (j + 1 < b.count) dots1.AddTo(factor, a.count - i, out.column(j + 1) + i);
+  if (j + 2 < b.count) dots2.AddTo(factor, a.count - i, out.column(j + 2) + i);
+}
+
+template <typename T>
+void AddProductsOf(Block<const T> a, Block<const T> b, int64_t length, double factor, int64_t band,
+                   Block<double> out) {
+  // A panel of `b` stays in the second-level cache, and four columns of `a` in the first.
+  constexpr int64_t kPanel = 96;
+  for (int64_t panel = 0; panel < b.count; panel += kPanel) {
+    const int64_t panel_end = std::min(b.count, panel + kPanel);
+    for (int64_t i = 0; i < std::min(a.count, panel_end + band); i += 4) {
+      for (int64_t j = std::max(panel, (i - band) / 3 * 3); j < panel_end; j += 3) {
+        AddTile(a, i, b, j, length, factor, out);
+      }
+    }
+  }
+}
+
+void AddFloatProducts(Block<const float> a, Block<const float> b, int64_t length, double factor,
+                      int64_t band, Block<double> out) {
+  AddProductsOf(a, b, length, factor, band, out);
+}
+
+void AddDoubleProducts(Block<const double> a, Block<const double> b, int64_t length, double factor,
+                       int64_t band, Block<double> out) {
+  AddProductsOf(a, b, length, factor, band, out);
+}
+
+// Both substitutions take four columns at a time, over the rows above them that fill whole vectors.
+constexpr int64_t kSolveGroup = 4;
+
+void SubstituteForward(Block<const double> r, const double* inverse_diagonal, double* x) {
+  const Tag<double> d;
+  const auto width = static_cast<int64_t>(hn::Lanes(d));
+  for (int64_t first = 0; first < r.count; first += kSolveGroup) {
+    const int64_t last = std::min(first + kSolveGroup, r.count) - 1;
+    const double* const r0 = r.column(first);
+    const double* const r1 = r.column(std::min(first + 1, last));
+    const double* const r2 = r.column(std::min(first + 2, last));
+    const double* const r3 = r.column(last);
+    FourDots<double> dots;
+    int64_t done = 0;
+    for (; done + width <= first; done += width) {
+      dots.Add(hn::LoadU(d, r0 + done), hn::LoadU(d, r1 + done), hn::LoadU(d, r2 + done),
+               hn::LoadU(d, r3 + done), hn::LoadU(d, x + done));
+    }
+    dots.AddTo(-1, last + 1 - first, x + first);
+    for (int64_t j = first; j <= last; ++j) {
+      double value = x[j];
+      for (int64_t i = done; i < j; ++i) value -= r.column(j)[i] * x[i];
+      x[j] = value * inverse_diagonal[j];
+    }
+  }
+}
+
+void SubstituteBackward(Block<const double> r, const double* inverse_diagonal, double* x) {
+  const Tag<double> d;
+  const auto width = static_cast<int64_t>(hn::Lanes(d));
+  for (int64_t end = r.count; end > 0; end -= kSolveGroup) {
+    const int64_t first = std::max<int64_t>(end - kSolveGroup, 0);
+    const int64_t whole = first / width * width;
+    for (int64_t j = end - 1; j >= first; --j) {
+      const double value = x[j] *= inverse_diagonal[j];
+      for (int64_t i = whole; i < j; ++i) x[i] -= r.column(j)[i] * value;
+    }
+    if (whole == 0) continue;
+    const auto x0 = hn::Set(d, x[first]);
+    const auto x1 = hn::Set(d, x[first + 1]);
+    const auto x2 = hn::Set(d, x[first + 2]);
+    const auto x3 = hn::Set(d, x[first + 3]);
+    for (int64_t i = 0; i < whole; i += width) {
+      auto rest = hn::NegMulAdd(hn::LoadU(d, r.column(first) + i), x0, hn::LoadU(d, x + i));
+      rest = hn::NegMulAdd(hn::LoadU(d, r.column(first + 1) + i), x1, rest);
+      rest = hn::NegMulAdd(hn::LoadU(d, r.column(first + 2) + i), x2, rest);
+      hn::StoreU(hn::NegMulAdd(hn::LoadU(d, r.column(first + 3) + i), x3, rest), d, x + i);
+    }
+  }
+}
+
+void SolveFactoredKernel(Block<const double> r, const double* inverse_diagonal, double* x) {
+  SubstituteForward(r, inverse_diagonal, x);
+  SubstituteBackward(r, inverse_diagonal, x);
+}
+
+}  // namespace
+}  // namespace scnpg::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace scnpg::kernels {
+
+HWY_EXPORT(AddFloatProducts);
+HWY_EXPORT(AddDoubleProducts);
+HWY_EXPORT(SolveFactoredKernel);
+
+void AddProducts(Block<const float> a, Block<const float> b, int64_t length, double factor,
+                 int64_t band, Block<double> out) {
+  HWY_DYNAMIC_DISPATCH(AddFloatProducts)(a, b, length, factor, band, out);
+}
+
+void AddProducts(Block<const double> a, Block<const double> b, int64_t length, double factor,
+                 int64_t band, Block<double> out) {
+  HWY_DYNAMIC_DISPATCH(AddDoubleProducts)(a, b, length, factor, band, out);
+}
+
+void SolveFactored(Block<const double> r, const double* inverse_diagonal, double* x) {
+  HWY_DYNAMIC_DISPATCH(SolveFactoredKernel)(r, inverse_diagonal, x);
+}
+
+}  // namespace scnpg::kernels
+#endif  // HWY_ONCE

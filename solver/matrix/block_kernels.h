@@ -1,0 +1,36 @@
+// Vector kernels on small dense matrices stored by columns, chosen for the processor at run time.
+
+#ifndef SCNPG_SOLVER_MATRIX_BLOCK_KERNELS_H_
+#define SCNPG_SOLVER_MATRIX_BLOCK_KERNELS_H_
+
+#include <cstdint>
+
+namespace scnpg::kernels {
+
+// `count` columns, each `stride` numbers after the one before.
+template <typename T>
+struct Block {
+  T* data;
+  int64_t count;
+  int64_t stride;
+
+  T* column(int64_t j) const { return data + j * stride; }
+};
+
+// The products below run over a multiple of this many bytes of each column.
+inline constexpr int64_t kVectorBytes = 64;
+
+// out(i, j) += factor * a_i . b_j over the first `length` rows, for every i <= j + band. Entries
+// just beyond that band may change too.
+void AddProducts(Block<const float> a, Block<const float> b, int64_t length, double factor,
+                 int64_t band, Block<double> out);
+void AddProducts(Block<const double> a, Block<const double> b, int64_t length, double factor,
+                 int64_t band, Block<double> out);
+
+// Replaces x by the solution of R'R y = x, for an upper triangular R with the given inverse
+// diagonal.
+void SolveFactored(Block<const double> r, const double* inverse_diagonal, double* x);
+
+}  // namespace scnpg::kernels
+
+#endif  // SCNPG_SOLVER_MATRIX_BLOCK_KERNELS_H_

@@ -1,0 +1,151 @@
+#include "solver/matrix/design.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace scnpg {
+namespace {
+
+using kernels::Term;
+
+// Measured processor cycles. They only steer choices, so their ratios matter, not their sizes.
+constexpr double kCyclesPerSparseEntry = 1.5;
+constexpr double kCyclesPerDenseEntry = 0.35;
+constexpr double kCyclesPerColumn = 20;
+
+double Cycles(const Column& column) {
+  const double per_entry = column.rows == nullptr ? kCyclesPerDenseEntry : kCyclesPerSparseEntry;
+  return kCyclesPerColumn + per_entry * static_cast<double>(column.size);
+}
+
+struct MeanAndSpread {
+  double mean;
+  double spread;
+};
+
+MeanAndSpread ColumnMoments(const Column& column, const Vector& weights, double total) {
+  kernels::PowerSums sums = kernels::SumPowers(column, 0, weights.data());
+  const double rough_mean = sums.first / total;
+  const double rough_spread = sums.second - sums.first * rough_mean;
+  if (rough_spread >= 1e-2 * sums.second) return {rough_mean, rough_spread};
+
+  // The difference has lost digits, so sum again about the mean.
+  sums = kernels::SumPowers(column, rough_mean, weights.data());
+  if (const double zeros = total - sums.weight; column.rows != nullptr && zeros > 1e-11 * total) {
+    sums.first -= zeros * rough_mean;
+    sums.second += zeros * rough_mean * rough_mean;
+  }
+  const double mean = rough_mean + sums.first / total;
+  const double spread = sums.second - sums.first * (sums.first / total);
+  const double rounding = 4 * kEpsilon * mean;
+  return {mean, spread > total * rounding * rounding ? spread : 0};
+}
+
+}  // namespace
+
+Design::Design(const Matrix& matrix, std::vector<Feature> features, Team& team)
+    : matrix_(&matrix), features_(std::move(features)), team_(&team) {
+  int64_t sparse = 0;
+  int64_t dense = 0;
+  for (Index j = 0; j < size(); ++j) {
+    const Column column = term(j).column;
+    (column.rows == nullptr ? dense : sparse) += column.size;
+  }
+  sparse_entries_ = static_cast<double>(sparse);
+  dense_entries_ = static_cast<double>(dense);
+}
+
+double Design::pass_cycles() const {
+  return kCyclesPerSparseEntry * sparse_entries_ + kCyclesPerDenseEntry * dense_entries_ +
+         kCyclesPerColumn * static_cast<double>(size());
+}
+
+Design Design::Select(const Subspace& columns) const {
+  std::vector<Feature> chosen;
+  chosen.reserve(columns.size());
+  for (const Index j : columns) chosen.push_back(features_[j]);
+  return With(std::move(chosen));
+}
+
+void Design::AddProduct(const Vector& x, Vector& out) const {
+  std::vector<Term> terms;
+  double cycles = 0;
+  for (Index j = 0; j < size(); ++j) {
+    if (x[j] == 0) continue;
+    terms.push_back(term(j));
+    terms.back().scale *= x[j];
+    cycles += Cycles(terms.back().column);
+  }
+  team_->Split(rows(), cycles, [&](int64_t begin, int64_t end) {
+    std::vector<Term> slices;
+    if (end - begin < rows()) {
+      slices.reserve(terms.size());
+      for (const Term& whole : terms) slices.push_back(kernels::Slice(whole, begin, end));
+    }
+    const double constant =
+        kernels::AddTerms(end - begin < rows() ? slices : terms, begin, out.data());
+    if (constant != 0) out.segment(begin, end - begin).array() += constant;
+  });
+}
+
+Vector Design::Product(const Vector& x) const {
+  Vector out = Vector::Zero(rows());
+  AddProduct(x, out);
+  return out;
+}
+
+Vector Design::TransposedProduct(const Vector& v) const {
+  Vector out(size());
+  const double v_sum = v.sum();
+  SplitColumns([&](Index begin, Index end) {
+    std::array<Term, 64> batch;
+    for (Index first = begin; first < end; first += std::ssize(batch)) {
+      const Index count = std::min<Index>(std::ssize(batch), end - first);
+      for (Index k = 0; k < count; ++k) batch[k] = term(first + k);
+      kernels::Dots(std::span(batch).first(count), v.data(), v_sum, &out[first]);
+    }
+  });
+  return out;
+}
+
+Design::Moments Design::WeightedMoments(const Vector& weights) const {
+  Moments moments{Vector::Zero(size()), Vector::Zero(size()), weights.sum()};
+  if (!(moments.total_weight > 0)) return moments;
+  SplitColumns([&](Index begin, Index end) {
+    for (Index j = begin; j < end; ++j) {
+      const Term a = term(j);
+      const auto [mean, spread] = ColumnMoments(a.column, weights, moments.total_weight);
+      moments.mean[j] = a.scale * (mean - a.centre);
+      moments.spread[j] = a.scale * (a.scale * spread);
+    }
+  });
+  return moments;
+}
+
+Vector Design::RowNorms() const {
+  const Vector ones = Vector::Ones(rows());
+  Vector squares = Vector::Zero(rows());
+  team_->Split(rows(), static_cast<double>(rows() * size()), [&](int64_t begin, int64_t end) {
+    Vector entries(end - begin);
+    for (Index j = 0; j < size(); ++j) {
+      kernels::Expand(term(j), begin, end, ones.data(), entries.data());
+      squares.segment(begin, end - begin) += entries.cwiseAbs2();
+    }
+  });
+  return squares.cwiseSqrt();
+}
+
+void Design::SplitColumns(absl::FunctionRef<void(Index, Index)> task) const {
+  const int parts = team_->PartsFor(pass_cycles());
+  std::vector<Index> bounds(parts + 1, size());
+  bounds[0] = 0;
+  double cycles = 0;
+  for (Index j = 0, part = 1; j < size() && part < parts; ++j) {
+    cycles += Cycles(term(j).column);
+    if (cycles * parts >= pass_cycles() * static_cast<double>(part)) bounds[part++] = j + 1;
+  }
+  team_->Run(parts, [&](int part) { task(bounds[part], bounds[part + 1]); });
+}
+
+}  // namespace scnpg

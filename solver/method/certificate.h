@@ -1,0 +1,35 @@
+// How good a point is, beyond its KKT residual.
+
+#ifndef SCNPG_SOLVER_METHOD_CERTIFICATE_H_
+#define SCNPG_SOLVER_METHOD_CERTIFICATE_H_
+
+#include <optional>
+
+#include "solver/algebra/spectrum.h"
+#include "solver/method/minimizer.h"
+#include "solver/method/objective.h"
+
+namespace scnpg {
+
+// The lowest curvature of F on the face of a point.
+struct LowestCurvature {
+  Subspace face;
+  // Its vector may be empty if its value is not negative.
+  Eigenpair eigenpair;
+  bool estimated = false;
+};
+
+// Exact for a face of up to `largest_exact` coordinates. Nothing for an empty face.
+std::optional<LowestCurvature> FindLowestCurvature(const Objective& objective, const Point& point,
+                                                   Index largest_exact, Minimizer& minimizer);
+
+// Moves a stationary point along its negative curvature, and returns whether that lowered F.
+bool LeaveSaddle(const Objective& objective, const LowestCurvature& curvature, Point& point);
+
+// For a convex objective, an upper bound on F(point) - min F. Nothing if the point yields no dual
+// point, as when unpenalized features are far from fitted.
+std::optional<double> DualityGap(const Objective& objective, const Point& point, bool stationary);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_METHOD_CERTIFICATE_H_

@@ -1,0 +1,59 @@
+#ifndef SCNPG_SOLVER_METHOD_MINIMIZER_H_
+#define SCNPG_SOLVER_METHOD_MINIMIZER_H_
+
+#include <memory>
+
+#include "solver/algebra/operator.h"
+#include "solver/base/types.h"
+#include "solver/method/objective.h"
+
+namespace scnpg {
+
+// What one iteration did.
+struct StepReport {
+  Index subspace_size = 0;
+  double threshold = 0;
+  double sigma = 0;
+  double step_length = 0;
+  // The distance moved, divided by the norm of the point before.
+  double relative_step = kInfinity;
+  // A fixed step made the objective rise.
+  bool overshot = false;
+};
+
+inline double RelativeStep(const Vector& before, const Vector& after) {
+  return (after - before).norm() / std::max(before.norm(), kEpsilon);
+}
+
+// One of the methods, bound to an objective. It may keep what it learns from one solve to the next,
+// between which only lambda and the point may change.
+class Minimizer {
+ public:
+  struct Traits {
+    // It takes Newton steps, and so ought to end at second-order points.
+    bool second_order;
+    // After this many iterations without progress it has stalled.
+    int patience;
+  };
+
+  virtual ~Minimizer() = default;
+
+  virtual Traits traits() const = 0;
+
+  // Called before each solve.
+  virtual void Begin() {}
+
+  // Moves `point`, which comes and goes with its gradient. There is no need to bring the KKT
+  // residual below `target`.
+  virtual StepReport Iterate(Point& point, double target) = 0;
+
+  // A cheap and well preconditioned likeness of the loss's Hessian on the face of the last point,
+  // if the method has one.
+  virtual std::unique_ptr<SymmetricOperator> ApproximateHessian(const Subspace& /*face*/) {
+    return nullptr;
+  }
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_METHOD_MINIMIZER_H_

@@ -1,0 +1,125 @@
+#include "solver/method/objective.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+namespace scnpg {
+
+Point Objective::At(Vector x) const {
+  Point point;
+  point.x = std::move(x);
+  Evaluate(point);
+  Differentiate(point);
+  return point;
+}
+
+void Objective::Evaluate(Point& point) const {
+  point.predictor = rows_->offsets;
+  design_.AddProduct(point.x, point.predictor);
+  EvaluateRows(point);
+}
+
+void Objective::EvaluateRows(Point& point) const {
+  // Short blocks, summed in extended precision, keep the error of a long sum to a few ulps.
+  constexpr Index kBlock = 256;
+  constexpr double kCyclesPerRow = 6;
+  const Index count = design_.rows();
+  point.residual.resize(count);
+  point.curvature.resize(count);
+  std::vector<double> sums((count + kBlock - 1) / kBlock);
+  design_.team().Split(
+      std::ssize(sums), kCyclesPerRow * static_cast<double>(count),
+      [&](int64_t begin, int64_t end) {
+        for (Index block = begin; block < end; ++block) {
+          const Index i = block * kBlock;
+          sums[block] =
+              loss().Evaluate({std::min(kBlock, count - i), &rows_->response[i], &rows_->weights[i],
+                               &point.predictor[i], &point.residual[i], &point.curvature[i]});
+        }
+      });
+  point.loss = static_cast<double>(std::accumulate(sums.begin(), sums.end(), 0.0L));
+  point.penalty = regularizer_.Value(point.x);
+}
+
+// Newton's method, which bisects whenever it would leave the bracket or is slow.
+void Objective::FitIntercept(Point& point) const {
+  if (!has_intercept()) return;
+  double& intercept = point.x[size() - 1];
+  const Vector rest = point.predictor.array() - intercept;
+  double reach = rows_->response.lpNorm<Eigen::Infinity>() + rest.lpNorm<Eigen::Infinity>();
+  double low = -kInfinity;
+  double high = kInfinity;
+  double last_step = kInfinity;
+  for (int k = 0; k < 200; ++k) {
+    const double slope = point.residual.sum();
+    if (std::abs(slope) <= 4 * kEpsilon * point.residual.lpNorm<1>()) return;
+    (slope > 0 ? high : low) = intercept;
+    reach = std::max(2 * reach, 2 * std::abs(intercept));
+    double next = intercept - std::clamp(slope / point.curvature.sum(), -reach, reach);
+    const bool slow = std::abs(next - intercept) > last_step / 2;
+    if (next == intercept) return;
+    if (std::isfinite(high - low) && (slow || !(next > low && next < high)))
+      next = (low + high) / 2;
+    if (!(next > low && next < high)) return;
+    last_step = std::abs(next - intercept);
+    intercept = next;
+    point.predictor = rest.array() + intercept;
+    EvaluateRows(point);
+  }
+}
+
+double Objective::Kkt(const Point& point) const {
+  return regularizer_.Violations(point.x, point.gradient).blueNorm();
+}
+
+double Objective::ObjectiveNoise(const Point& point) const {
+  const double intercept = has_intercept() ? std::abs(point.x[size() - 1]) : 0;
+  const double through_predictor =
+      (point.residual.array().abs() * (point.predictor.array().abs() + intercept)).sum();
+  return 4 * kEpsilon *
+         (2 * std::abs(point.loss) + 2 * std::abs(point.penalty) + through_predictor);
+}
+
+// A gradient entry is a sum over rows of terms that carry the error of the predictor, itself a sum
+// over the support. Both are bounded through the columns' norms.
+double Objective::KktNoise(const Point& point) const {
+  const Subspace support =
+      Where(size(), [&](Index j) { return point.x[j] != 0 || !regularizer_.Penalizes(j); });
+  const Design columns = design_.Select(support);
+  const Vector& weights = rows_->weights;
+  const Vector curved_norms = columns.WeightedMoments(point.curvature).SumsOfSquares().cwiseSqrt();
+  const double predictor_error = curved_norms.dot(Gather(point.x, support).cwiseAbs()) +
+                                 std::sqrt(point.curvature.dot(point.predictor.cwiseAbs2()));
+
+  const Vector row_sizes =
+      (weights.array() > 0)
+          .select(point.residual.array().abs() / weights.array() + rows_->response.array().abs(),
+                  0);
+  const Vector norms = columns.WeightedMoments(weights).SumsOfSquares().cwiseSqrt();
+  const double residual_error = std::sqrt(weights.dot(row_sizes.cwiseAbs2()));
+  const double penalty_error =
+      Gather(point.gradient, support).blueNorm() * std::sqrt(static_cast<double>(support.size()));
+  return 4 * kEpsilon *
+         (curved_norms.blueNorm() * predictor_error + norms.blueNorm() * residual_error +
+          penalty_error);
+}
+
+bool Objective::Recedes(const Point& point) const {
+  for (Index i = 0; i < design_.rows(); ++i) {
+    const double direction = point.predictor[i] - rows_->offsets[i];
+    if (rows_->weights[i] > 0 && !loss().Recedes(rows_->response[i], direction)) return false;
+  }
+  return regularizer_.FlatAlongRay(point.x);
+}
+
+double Objective::LossInfimum() const {
+  double sum = 0;
+  for (Index i = 0; i < design_.rows(); ++i) {
+    sum += rows_->weights[i] * loss().Infimum(rows_->response[i]);
+  }
+  return sum;
+}
+
+}  // namespace scnpg

@@ -1,0 +1,31 @@
+#ifndef SCNPG_SOLVER_METHOD_PAPER_LINE_SEARCH_H_
+#define SCNPG_SOLVER_METHOD_PAPER_LINE_SEARCH_H_
+
+#include "absl/functional/function_ref.h"
+#include "solver/method/objective.h"
+
+namespace scnpg {
+
+// Backtracks along a direction d in a subspace. It keeps A d, so a trial makes no pass over A.
+class LineSearch {
+ public:
+  struct Accepted {
+    // 0 if no step was.
+    double length = 0;
+    double decrease = 0;
+    // The rounding error of F, which is also the slack that the test was given.
+    double noise = 0;
+  };
+
+  // Moves `point` by the first of d, shrink d, shrink^2 d, ... that lowers F by `required(length)`.
+  // Leaves its gradient out of date.
+  Accepted Apply(const Objective& objective, const Subspace& subspace, const Vector& direction,
+                 double shrink, absl::FunctionRef<double(double)> required, Point& point);
+
+ private:
+  Point trial_;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_METHOD_PAPER_LINE_SEARCH_H_

@@ -1,0 +1,128 @@
+#include "solver/method/termination.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/str_format.h"
+#include "solver/method/proximal_step.h"
+
+namespace scnpg {
+namespace {
+
+Subspace Support(const Vector& x) {
+  return Where(x.size(), [&](Index j) { return x[j] != 0; });
+}
+
+}  // namespace
+
+Referee::Referee(const Objective& objective, const StopCriteria& criteria, int patience,
+                 const Interrupt& interrupt, const Point& start)
+    : objective_(&objective),
+      criteria_(criteria),
+      patience_(patience),
+      interrupt_(&interrupt),
+      explosion_(start.objective() + 1e12 * (std::abs(start.loss) + start.penalty) + 1),
+      support_(Support(start.x.head(objective.feature_count()))),
+      best_x_(start.x),
+      best_objective_(start.objective()),
+      best_kkt_(objective.Kkt(start)),
+      marked_objective_(best_objective_),
+      marked_kkt_(best_kkt_) {}
+
+// With a tiny lambda, the tolerance alone would pass a dense point.
+double Referee::Target(const Point& point) const {
+  return std::min(criteria_.kkt, 1e-2 * objective_->regularizer().TypicalSlope(point.x));
+}
+
+std::optional<Termination> Referee::Judge(const Point& point, double kkt, const StepReport& step) {
+  Record(point, kkt, step);
+  if (!(point.objective() <= explosion_) || std::isnan(kkt)) {
+    return step.overshot ? Termination::kDiverged : Termination::kStalled;
+  }
+  if (objective_->Recedes(point)) return Termination::kUnbounded;
+  last_is_stationary_ = Stationary(point, kkt, step);
+  if (last_is_stationary_) return Termination::kConverged;
+  if (interrupt_->requested()) return interrupt_->reason();
+  if (const std::optional<Termination> end = JudgeIdleness(point)) return end;
+  if (iterations_ >= criteria_.max_iterations) return Termination::kIterationLimit;
+  return std::nullopt;
+}
+
+void Referee::Record(const Point& point, double kkt, const StepReport& step) {
+  ++iterations_;
+  Subspace support = Support(point.x.head(objective_->feature_count()));
+  if (support != support_ || iterations_ == 1) support_fixed_from_ = iterations_;
+  settled_ = support == support_;
+  support_ = std::move(support);
+
+  const double value = point.objective();
+  const double noise = std::isfinite(value) ? objective_->ObjectiveNoise(point) : 0;
+  last_is_best_ =
+      value < best_objective_ - noise || (value <= best_objective_ + noise && kkt <= best_kkt_);
+  if (last_is_best_) {
+    best_x_ = point.x;
+    best_objective_ = value;
+    best_kkt_ = kkt;
+  }
+
+  if (best_objective_ < marked_objective_ - noise || best_kkt_ < 0.999 * marked_kkt_) {
+    marked_objective_ = best_objective_;
+    marked_kkt_ = best_kkt_;
+    idle_iterations_ = 0;
+    overshot_while_idle_ = false;
+  } else {
+    ++idle_iterations_;
+    overshot_while_idle_ |= step.overshot;
+  }
+}
+
+bool Referee::Stationary(const Point& point, double kkt, const StepReport& step) const {
+  if (step.relative_step < criteria_.relative_step) return true;
+  // Where zero traps a coordinate, the point must also be one that the method leaves alone.
+  const bool traps = objective_->regularizer().traits().traps_zero;
+  return kkt <= criteria_.kkt && kkt <= Target(point) && (settled_ || !traps);
+}
+
+std::optional<Termination> Referee::JudgeIdleness(const Point& point) const {
+  constexpr int kIdleAtFloor = 3;
+  if (idle_iterations_ != kIdleAtFloor && idle_iterations_ < patience_) return std::nullopt;
+  if (point.objective() <= best_objective_ + objective_->ObjectiveNoise(point) &&
+      best_kkt_ <= objective_->KktNoise(point)) {
+    return Termination::kConverged;
+  }
+  if (idle_iterations_ < patience_) return std::nullopt;
+  return overshot_while_idle_ ? Termination::kDiverged : Termination::kStalled;
+}
+
+std::string Referee::Conclude(Termination termination, Point& point) const {
+  if (!last_is_best_ && !last_is_stationary_ && termination != Termination::kUnbounded) {
+    point = objective_->At(best_x_);
+  }
+  switch (termination) {
+    case Termination::kConverged:
+      break;
+    case Termination::kIterationLimit:
+      return absl::StrFormat("The limit of %d iterations was reached. Raise it, or the tolerance.",
+                             criteria_.max_iterations);
+    case Termination::kTimeLimit:
+      return absl::StrFormat("The time limit of %g s was reached.", interrupt_->time_limit());
+    case Termination::kStalled:
+      return absl::StrFormat(
+          "No step makes progress at a KKT residual of %.2g. Standardizing the features may help.",
+          best_kkt_);
+    case Termination::kDiverged:
+      // Rounded down, and with room for the error of the estimate.
+      return absl::StrFormat(
+          "The fixed step is too long. A step of %.2g is safe; without one, it is found by "
+          "backtracking.",
+          0.9 * SafeStepLength(*objective_, point));
+    case Termination::kUnbounded:
+      return "The classes are separable, and the penalty does not grow with the coefficients that "
+             "separate them, so there is no minimum. Use a larger lambda or a penalty such as l1.";
+    case Termination::kCancelled:
+      return "It was cancelled. This is the best point so far.";
+  }
+  return "";
+}
+
+}  // namespace scnpg

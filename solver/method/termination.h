@@ -1,0 +1,76 @@
+#ifndef SCNPG_SOLVER_METHOD_TERMINATION_H_
+#define SCNPG_SOLVER_METHOD_TERMINATION_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "solver/base/interrupt.h"
+#include "solver/method/minimizer.h"
+#include "solver/method/objective.h"
+#include "solver/result.h"
+
+namespace scnpg {
+
+struct StopCriteria {
+  // On the KKT residual itself. With 0, only the rounding floor counts as converged.
+  double kkt = 0;
+  // 0 for none.
+  double relative_step = 0;
+  int64_t max_iterations = 200'000;
+};
+
+// Watches one solve: decides when and how it ends, and keeps its best point.
+class Referee {
+ public:
+  // `start` needs its gradient. The objective and the interrupt must outlive the referee.
+  Referee(const Objective& objective, const StopCriteria& criteria, int patience,
+          const Interrupt& interrupt, const Point& start);
+
+  // The KKT residual at which the solve would have converged near `point`.
+  double Target(const Point& point) const;
+
+  // Takes in the next iteration, whose KKT residual is `kkt`. Returns nothing while the solve is to
+  // go on.
+  std::optional<Termination> Judge(const Point& point, double kkt, const StepReport& step);
+
+  // Puts the solve's answer into `point`, which holds its last iterate, and explains its end.
+  std::string Conclude(Termination termination, Point& point) const;
+
+  int64_t iterations() const { return iterations_; }
+  int64_t support_fixed_from() const { return support_fixed_from_; }
+
+ private:
+  void Record(const Point& point, double kkt, const StepReport& step);
+  bool Stationary(const Point& point, double kkt, const StepReport& step) const;
+  std::optional<Termination> JudgeIdleness(const Point& point) const;
+
+  const Objective* objective_;
+  StopCriteria criteria_;
+  int patience_;
+  const Interrupt* interrupt_;
+  double explosion_;
+
+  int64_t iterations_ = 0;
+  Subspace support_;
+  int64_t support_fixed_from_ = 0;
+  // Whether the last iteration left the support as it was.
+  bool settled_ = false;
+
+  // The lowest objective, and among those that rounding cannot tell apart the lowest KKT residual.
+  Vector best_x_;
+  double best_objective_;
+  double best_kkt_;
+  bool last_is_best_ = true;
+  bool last_is_stationary_ = false;
+
+  // Both as of the last iteration that made real progress.
+  double marked_objective_;
+  double marked_kkt_;
+  int idle_iterations_ = 0;
+  bool overshot_while_idle_ = false;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_METHOD_TERMINATION_H_

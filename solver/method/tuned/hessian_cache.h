@@ -1,0 +1,68 @@
+#ifndef SCNPG_SOLVER_METHOD_TUNED_HESSIAN_CACHE_H_
+#define SCNPG_SOLVER_METHOD_TUNED_HESSIAN_CACHE_H_
+
+#include <optional>
+#include <vector>
+
+#include "solver/method/objective.h"
+#include "solver/method/tuned/gram_hessian.h"
+#include "solver/method/tuned/implicit_hessian.h"
+
+namespace scnpg {
+
+// Provides the Hessian of each local model at the least cost: it chooses between forming the matrix
+// and leaving it implicit, and decides how long a formed one is kept and in which precision.
+class HessianCache {
+ public:
+  // The working set has changed: see `GramHessian::Renumber`. New members follow the old.
+  void Renumber(const std::vector<Index>& places) { gram_.Renumber(places); }
+
+  // For the model at `point` of an objective on the working set. Valid until the next call.
+  LocalHessian& At(const Objective& objective, const Point& point);
+
+  // Whether that Hessian was computed at that point, rather than kept from an earlier one.
+  bool fresh() const { return fresh_; }
+  // Whether it makes the model exact but for rounding.
+  bool exact() const { return exact_; }
+  // The Gram matrix, if the last model had one.
+  GramHessian* formed() { return implicit_ || gram_.size() == 0 ? nullptr : &gram_; }
+
+  // What became of the model's step.
+  struct Outcome {
+    // The share of it that the line search took: 0 if it failed.
+    double length = 0;
+    // How many products with Q the model's minimization took.
+    double products = 0;
+    Vector step{};
+    Vector gradient_change{};
+    // If it was shortened: the largest change of a predictor.
+    double reach = 0;
+    // The KKT residual after it, divided by the one before.
+    double contraction = 1;
+  };
+  void Learn(const Outcome& outcome);
+
+ private:
+  bool WorthForming(const Design& design) const;
+  bool WorthKeeping(const Design& design) const;
+  void ChooseWeights(const Objective& objective, const Point& point);
+  Precision PrecisionFor(const Design& design) const;
+
+  GramHessian gram_;
+  std::optional<ImplicitHessian> implicit_;
+  Vector weights_;
+  bool quadratic_ = false;
+  bool fresh_ = true;
+  bool exact_ = false;
+  bool distrusted_ = false;
+  bool needs_double_ = false;
+  int steps_since_build_ = 0;
+  // Products with Q per model, as a running mean.
+  double usual_products_ = 10;
+  // No row's own Newton step may be longer than this; 0 until it is first needed.
+  double radius_ = 0;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_METHOD_TUNED_HESSIAN_CACHE_H_

@@ -1,0 +1,47 @@
+#include "solver/method/tuned/implicit_hessian.h"
+
+#include "solver/method/hessian.h"
+
+namespace scnpg {
+
+ImplicitHessian::ImplicitHessian(const Design& design, const Vector& weights)
+    : design_(&design), weights_(&weights) {
+  const Design::Moments moments = design.WeightedMoments(weights);
+  total_weight_ = moments.total_weight;
+  diagonal_ = moments.SumsOfSquares().unaryExpr(&UsableCurvature);
+  column_sums_ = total_weight_ * moments.mean;
+}
+
+void ImplicitHessian::Recentre() {
+  rows_.setZero(design_->rows());
+  rows_sum_ = 0;
+  constant_ = 0;
+}
+
+void ImplicitHessian::Move(Index j, double step) {
+  kernels::Term term = design_->term(j);
+  term.scale *= step;
+  const double constant = kernels::AddWeighted(term, weights_->data(), rows_.data());
+  constant_ += constant;
+  rows_sum_ += step * column_sums_[j] - constant * total_weight_;
+}
+
+void ImplicitHessian::Move(const Subspace& subspace, const Vector& step) {
+  rows_ += weights_->cwiseProduct(design_->Product(Embed(step, subspace, design_->size())));
+  rows_sum_ = rows_.sum();
+}
+
+double ImplicitHessian::Product(Index j) const {
+  const kernels::Term term = design_->term(j);
+  double product = 0;
+  kernels::Dots({&term, 1}, rows_.data(), rows_sum_, &product);
+  return product + constant_ * column_sums_[j];
+}
+
+std::unique_ptr<SymmetricOperator> ImplicitHessian::Restrict(const Subspace& subspace,
+                                                             const Vector& shifts) {
+  return std::make_unique<GramOperator>(design_->Select(subspace), *weights_,
+                                        Gather(diagonal_, subspace) + shifts);
+}
+
+}  // namespace scnpg

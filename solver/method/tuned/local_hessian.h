@@ -1,0 +1,39 @@
+#ifndef SCNPG_SOLVER_METHOD_TUNED_LOCAL_HESSIAN_H_
+#define SCNPG_SOLVER_METHOD_TUNED_LOCAL_HESSIAN_H_
+
+#include <memory>
+
+#include "solver/algebra/operator.h"
+#include "solver/base/types.h"
+
+namespace scnpg {
+
+// The positive semidefinite matrix Q of a local model of h on a working set. It follows a
+// displacement d from the model's centre, so that the model's gradient stays cheap to read.
+class LocalHessian {
+ public:
+  virtual ~LocalHessian() = default;
+
+  // Above 0 throughout.
+  virtual const Vector& diagonal() const = 0;
+
+  // d = 0.
+  virtual void Recentre() = 0;
+  // d_j += step.
+  virtual void Move(Index j, double step) = 0;
+  virtual void Move(const Subspace& subspace, const Vector& step) = 0;
+  // (Q d)_j.
+  virtual double Product(Index j) const = 0;
+
+  // Q on a subspace, preconditioned for Q + diag(shifts), where the shifts are not negative. It is
+  // valid until the next call.
+  virtual std::unique_ptr<SymmetricOperator> Restrict(const Subspace& subspace,
+                                                      const Vector& shifts) = 0;
+};
+
+// A diagonal entry for a column that has no curvature. Any would do for a column of zeros.
+inline double UsableCurvature(double curvature) { return curvature > 0 ? curvature : 1e-150; }
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_METHOD_TUNED_LOCAL_HESSIAN_H_

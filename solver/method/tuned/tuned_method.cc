@@ -1,0 +1,180 @@
+#include "solver/method/tuned/tuned_method.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "solver/method/proximal_step.h"
+#include "solver/method/tuned/hessian_cache.h"
+#include "solver/method/tuned/local_model.h"
+#include "solver/method/tuned/working_set.h"
+
+namespace scnpg {
+namespace {
+
+constexpr int kMaxStepsPerPass = 25;
+// While coordinates outside the set still want to enter, the set's own problem is solved only to
+// this fraction of their violation.
+constexpr double kRoundAccuracy = 0.1;
+// An inexact model is minimized only to this fraction of its first residual.
+constexpr double kModelAccuracy = 0.03;
+constexpr double kSufficientDecrease = 1e-4;
+
+// A working set's Hessian in the full problem's variables, where the intercept comes last.
+class Uncentred final : public SymmetricOperator {
+ public:
+  Uncentred(std::unique_ptr<SymmetricOperator> centred, Vector centres)
+      : centred_(std::move(centred)), centres_(std::move(centres)) {}
+
+  Vector Apply(const Vector& v) const override {
+    Vector moved = v;
+    moved[last()] += centres_.dot(v);
+    const Vector image = centred_->Apply(moved);
+    return image + image[last()] * centres_;
+  }
+
+  Vector Precondition(const Vector& v) const override {
+    Vector solution = centred_->Precondition(v - v[last()] * centres_);
+    solution[last()] -= centres_.dot(solution);
+    return solution;
+  }
+
+ private:
+  Index last() const { return centres_.size() - 1; }
+
+  std::unique_ptr<SymmetricOperator> centred_;
+  Vector centres_;
+};
+
+class TunedMethod final : public Minimizer {
+ public:
+  TunedMethod(const Objective& objective, const Interrupt& interrupt)
+      : full_(&objective), interrupt_(&interrupt), working_set_(objective) {}
+
+  Traits traits() const override { return {.second_order = true, .patience = 10}; }
+
+  StepReport Iterate(Point& point, double target) override {
+    const Vector before = point.x;
+    const WorkingSet::Change change = working_set_.Update(point);
+    hessians_.Renumber(change.places);
+
+    report_ = {};
+    Point restricted = working_set_.Restrict(point);
+    Descend(working_set_.objective(), restricted,
+            std::max(target / 2, kRoundAccuracy * change.entering));
+    working_set_.Expand(restricted, point);
+
+    full_->Differentiate(point);
+    report_.relative_step = RelativeStep(before, point.x);
+    return report_;
+  }
+
+  std::unique_ptr<SymmetricOperator> ApproximateHessian(const Subspace& face) override {
+    GramHessian* const gram = hessians_.formed();
+    const std::optional<Subspace> places = working_set_.Places(face);
+    if (gram == nullptr || !places || gram->size() < working_set_.centres().size()) return nullptr;
+    return std::make_unique<Uncentred>(gram->Restrict(*places, Vector::Zero(std::ssize(face))),
+                                       Gather(working_set_.centres(), *places));
+  }
+
+ private:
+  // Takes steps on the working set until its KKT residual is `goal`, or rounding stops them.
+  void Descend(const Objective& objective, Point& point, double goal) {
+    if (objective.size() == 0) return;
+    kkt_ = objective.Kkt(point);
+    for (int steps = 0; steps < kMaxStepsPerPass && !interrupt_->requested(); ++steps) {
+      const double value_before = point.objective();
+      const double kkt_before = kkt_;
+      Step(objective, point, goal);
+      if (kkt_ <= goal || objective.Recedes(point)) return;
+      if (kkt_ > 0.7 * kkt_before &&
+          value_before - point.objective() <= objective.ObjectiveNoise(point)) {
+        return;
+      }
+    }
+  }
+
+  // The model's step if it gives a sufficient decrease, and else an iteration as in the paper,
+  // whose proximal-gradient step always does.
+  void Step(const Objective& objective, Point& point, double goal) {
+    if (CanIdentifyOnModel(objective.regularizer(), point.x)) {
+      if (ModelStep(objective, point, goal, true)) return;
+      if (!hessians_.fresh() && ModelStep(objective, point, goal, true)) return;
+    }
+    ProximalStep().Apply(objective, point);
+    objective.Differentiate(point);
+    kkt_ = objective.Kkt(point);
+    ModelStep(objective, point, goal, false);
+  }
+
+  // At 0 a penalty that is not separable resembles no sum over the coordinates.
+  static bool CanIdentifyOnModel(const Regularizer& g, const Vector& x) {
+    return g.traits().separable || g.lambda() == 0 || !g.terms().factors.cwiseProduct(x).isZero(0);
+  }
+
+  bool ModelStep(const Objective& objective, Point& point, double goal, bool identify) {
+    LocalModel model(objective.regularizer(), point, hessians_.At(objective, point), *interrupt_);
+    const double accuracy = hessians_.exact() ? 1e-6 : kModelAccuracy;
+    model.Minimize(std::min(std::max(goal / 2, accuracy * kkt_), kkt_ / 4), identify);
+
+    HessianCache::Outcome outcome{.length = Backtrack(objective, point, model),
+                                  .products = model.products()};
+    if (outcome.length > 0) {
+      objective.Differentiate(trial_);
+      const double kkt = objective.Kkt(trial_);
+      outcome.step = trial_.x - point.x;
+      outcome.gradient_change = trial_.gradient - point.gradient;
+      if (outcome.length < 1)
+        outcome.reach = (trial_.predictor - point.predictor).lpNorm<Eigen::Infinity>();
+      outcome.contraction = kkt / std::exchange(kkt_, kkt);
+      std::swap(point, trial_);
+    }
+    hessians_.Learn(outcome);
+    report_ = {.subspace_size = model.subspace_size(),
+               .sigma = model.sigma(),
+               .step_length = outcome.length};
+    return outcome.length > 0;
+  }
+
+  // Leaves in `trial_` the first point on the way back from the model's minimizer at which F has
+  // fallen enough, and returns how far along it lies, or 0 if there is none.
+  double Backtrack(const Objective& objective, const Point& from, const LocalModel& model) {
+    const double predicted = model.PredictedDecrease();
+    trial_.x = model.x();
+    objective.Evaluate(trial_);
+    const double excess =
+        trial_.objective() - from.objective() + kSufficientDecrease * std::max(predicted, 0.0);
+    if (excess <= 0) return 1;
+    const double noise = objective.ObjectiveNoise(from);
+    if (excess <= noise) return 1;
+
+    const Vector row_step = trial_.predictor - from.predictor;
+    double length = 1;
+    for (int halvings = 0; halvings < 100 && (length /= 2) * predicted > noise; ++halvings) {
+      trial_.x = from.x + length * (model.x() - from.x);
+      trial_.predictor = from.predictor + length * row_step;
+      objective.EvaluateRows(trial_);
+      if (trial_.objective() <= from.objective() - kSufficientDecrease * length * predicted) {
+        return length;
+      }
+    }
+    return 0;
+  }
+
+  const Objective* full_;
+  const Interrupt* interrupt_;
+  WorkingSet working_set_;
+  HessianCache hessians_;
+  // On the working set, at its current point.
+  double kkt_ = 0;
+  Point trial_;
+  StepReport report_;
+};
+
+}  // namespace
+
+std::unique_ptr<Minimizer> MakeTunedMethod(const Objective& objective, const Interrupt& interrupt) {
+  return std::make_unique<TunedMethod>(objective, interrupt);
+}
+
+}  // namespace scnpg

@@ -1,0 +1,62 @@
+#ifndef SCNPG_SOLVER_METHOD_TUNED_WORKING_SET_H_
+#define SCNPG_SOLVER_METHOD_TUNED_WORKING_SET_H_
+
+#include <optional>
+#include <vector>
+
+#include "solver/method/objective.h"
+
+namespace scnpg {
+
+// The coordinates that the tuned method works on between two passes over all the data: the support,
+// and those zero coordinates that pull hardest.
+//
+// If there is an intercept, the set's features are centred, and its intercept is the full one plus
+// centres'z. The penalty does not see that change of variables, but it frees the intercept from the
+// features, and the sums from cancellation.
+class WorkingSet {
+ public:
+  // `full` must outlive it.
+  explicit WorkingSet(const Objective& full);
+
+  struct Change {
+    // For each former member, its place now, or -1. New members follow the old.
+    std::vector<Index> places;
+    // The norm of the zero coordinates' violations at the point.
+    double entering;
+  };
+  Change Update(const Point& point);
+
+  // F in the set's variables. The intercept is its first coordinate, so it stays in its place.
+  const Objective& objective() const { return *restricted_; }
+
+  // Both move the rows' values out of their argument.
+  Point Restrict(Point& full) const;
+  void Expand(Point& restricted, Point& full) const;
+
+  // The place of each of the given coordinates in the set, unless one is not a member.
+  std::optional<Subspace> Places(const Subspace& coordinates) const;
+  // For each member, what a unit of it adds to the set's intercept beside the full one.
+  const Vector& centres() const { return centres_; }
+
+ private:
+  Vector Scores(const Point& point);
+  void Admit(const Subspace& newcomers);
+
+  const Objective* full_;
+  Subspace members_;
+  // For each coordinate of the full problem, its place among the members, or -1.
+  std::vector<int32_t> places_;
+  std::vector<Design::Feature> features_;
+  Vector centres_;
+  std::optional<Objective> restricted_;
+  // Of every column, for the penalties that need it.
+  Vector curvatures_;
+};
+
+// The curvature of h along each coordinate, when the intercept follows it.
+Vector CoordinateCurvatures(const Objective& objective, const Point& point);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_METHOD_TUNED_WORKING_SET_H_

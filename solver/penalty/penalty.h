@@ -1,0 +1,100 @@
+#ifndef SCNPG_SOLVER_PENALTY_PENALTY_H_
+#define SCNPG_SOLVER_PENALTY_PENALTY_H_
+
+#include <algorithm>
+#include <cmath>
+
+#include "solver/base/types.h"
+#include "solver/penalty/shape.h"
+#include "solver/problem.h"
+
+namespace scnpg {
+
+// How a penalty applies to each coordinate. The intercept is one whose factor is 0. For a penalty
+// that is not separable, every factor is 0 or 1 and every bound is 0 or infinite.
+struct PenaltyTerms {
+  double lambda = 0;
+  Vector factors;
+  Vector lower;
+  Vector upper;
+};
+
+// A separable function that agrees with a penalty to first order at some point:
+// sum_j factor_j shape(|x_j|, lambda) + tilt'x. A separable penalty is its own.
+struct Surrogate {
+  const Shape* shape;
+  double lambda;
+  // Empty for none.
+  Vector tilt;
+};
+
+// The proximal map of coordinate j's term in a sum of `shape`, at q and within its bounds.
+inline double ProxCoordinate(const Shape& shape, double lambda, const PenaltyTerms& terms, Index j,
+                             double step, double q) {
+  const double cap = q > 0 ? terms.upper[j] : -terms.lower[j];
+  const double weight = step * terms.factors[j];
+  const double t = weight == 0 || lambda == 0 ? std::min(std::abs(q), cap)
+                                              : shape.Prox(std::abs(q), weight, cap, lambda);
+  return t == 0 ? 0 : std::copysign(t, q);
+}
+
+// diag(diagonal) + factors * core * factors'.
+struct PenaltyHessian {
+  Vector diagonal;
+  DenseMatrix factors;
+  DenseMatrix core;
+
+  Vector Apply(const Vector& v) const;
+  void AddTo(DenseMatrix& matrix) const;
+};
+
+// The nonsmooth part g of F = h + g. Its bounds matter to `Prox` alone.
+class Penalty {
+ public:
+  virtual ~Penalty() = default;
+
+  virtual PenaltyTraits traits() const = 0;
+
+  virtual double Value(const PenaltyTerms& terms, const Vector& x) const = 0;
+
+  // Replaces x by a global minimizer of step * g(u) + |u - x|^2 / 2 within the bounds.
+  virtual void Prox(const PenaltyTerms& terms, double step, Vector& x) const = 0;
+
+  // The surrogate at x. It has g's own subdifferential there, so it yields gradients on the
+  // support, KKT residuals and scores for the working set.
+  virtual Surrogate Linearize(const PenaltyTerms& terms, const Vector& x) const = 0;
+
+  // The Hessian on `subspace`, whose penalized coordinates must lie in the support of x.
+  virtual PenaltyHessian Hessian(const PenaltyTerms& terms, const Vector& x,
+                                 const Subspace& subspace) const = 0;
+
+  // A bound on that Hessian's Lipschitz constant near x, if the traits promise one.
+  virtual double HessianBound(const PenaltyTerms& terms, const Vector& x) const = 0;
+
+  // The lambda that just balances one zero coordinate's pull, at its curvature. The largest over
+  // the coordinates of the null model is lambda_ref.
+  virtual double Threshold(double pull, double curvature) const = 0;
+
+  // See `Shape::LassoRatio`.
+  virtual double LassoRatio(double ratio) const = 0;
+};
+
+// A penalty that is a function of the l1 and l2 norms of the penalized coordinates z.
+class NormPenalty : public Penalty {
+ public:
+  double Value(const PenaltyTerms& terms, const Vector& x) const final;
+  void Prox(const PenaltyTerms& terms, double step, Vector& x) const final;
+
+ protected:
+  static Vector Penalized(const PenaltyTerms& terms, const Vector& x) {
+    return terms.factors.cwiseProduct(x);
+  }
+
+  // Both for lambda = 1; the second without bounds, for a weight above 0 and a z that is not 0.
+  virtual double UnitValue(double l1_norm, double l2_norm) const = 0;
+  virtual void UnitProx(double weight, Vector& z) const = 0;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_PENALTY_PENALTY_H_

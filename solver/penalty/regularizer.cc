@@ -1,0 +1,83 @@
+#include "solver/penalty/regularizer.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace scnpg {
+namespace {
+
+// The surrogate's derivative in coordinate j, away from its kink.
+double Derivative(const Surrogate& surrogate, const PenaltyTerms& terms, Index j, double x) {
+  const double tilt = surrogate.tilt.size() > 0 ? surrogate.tilt[j] : 0;
+  if (x == 0 || terms.factors[j] == 0) return tilt;
+  const double slope = surrogate.shape->Slope(std::abs(x), surrogate.lambda);
+  return tilt + std::copysign(terms.factors[j] * slope, x);
+}
+
+}  // namespace
+
+Regularizer Regularizer::Select(const Subspace& coordinates) const {
+  return {penalty_,
+          {lambda(), Gather(terms_.factors, coordinates), Gather(terms_.lower, coordinates),
+           Gather(terms_.upper, coordinates)}};
+}
+
+double Regularizer::Value(const Vector& x) const {
+  const bool inside =
+      (x.array() >= terms_.lower.array() && x.array() <= terms_.upper.array()).all();
+  return inside ? penalty_->Value(terms_, x) : kInfinity;
+}
+
+Vector Regularizer::Violations(const Vector& x, const Vector& gradient) const {
+  const Surrogate surrogate = Linearize(x);
+  // Finite, so that a factor of 0 cancels it.
+  const double kink =
+      std::min(surrogate.shape->Slope(0, surrogate.lambda), std::numeric_limits<double>::max());
+  Vector violations(x.size());
+  for (Index j = 0; j < x.size(); ++j) {
+    // The tilt vanishes where x does.
+    if (x[j] == 0) {
+      violations[j] = std::max(Pull(j, gradient[j]) - terms_.factors[j] * kink, 0.0);
+      continue;
+    }
+    const double slope = gradient[j] + Derivative(surrogate, terms_, j, x[j]);
+    const bool held = slope < 0 ? x[j] >= terms_.upper[j] : x[j] <= terms_.lower[j];
+    violations[j] = held ? 0 : std::abs(slope);
+  }
+  return violations;
+}
+
+Subspace Regularizer::Face(const Vector& x) const {
+  return Where(x.size(), [&](Index j) {
+    return (x[j] != 0 || !Penalizes(j)) && x[j] > terms_.lower[j] && x[j] < terms_.upper[j];
+  });
+}
+
+double Regularizer::EdgeOfFace(Index j, double x, double direction) const {
+  if (Penalizes(j) && (x > 0) != (direction > 0)) return 0;
+  return direction > 0 ? terms_.upper[j] : terms_.lower[j];
+}
+
+Vector Regularizer::Gradient(const Vector& x, const Subspace& subspace) const {
+  const Surrogate surrogate = Linearize(x);
+  Vector gradient(subspace.size());
+  for (Index k = 0; k < gradient.size(); ++k) {
+    gradient[k] = Derivative(surrogate, terms_, subspace[k], x[subspace[k]]);
+  }
+  return gradient;
+}
+
+double Regularizer::TypicalSlope(const Vector& x) const {
+  const Surrogate surrogate = Linearize(x);
+  const double t = traits_.traps_zero ? terms_.factors.cwiseSign().cwiseProduct(x).norm() : 0;
+  const double slope = surrogate.shape->Slope(t, surrogate.lambda);
+  return slope > 0 ? slope : kInfinity;
+}
+
+bool Regularizer::FlatAlongRay(const Vector& x) const {
+  const double here = Value(x);
+  const double far = Value(0x1p20 * x);
+  return std::abs(far - here) <= 16 * kEpsilon * here;
+}
+
+}  // namespace scnpg

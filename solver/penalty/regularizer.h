@@ -1,0 +1,71 @@
+#ifndef SCNPG_SOLVER_PENALTY_REGULARIZER_H_
+#define SCNPG_SOLVER_PENALTY_REGULARIZER_H_
+
+#include <utility>
+
+#include "solver/base/types.h"
+#include "solver/penalty/penalty.h"
+
+namespace scnpg {
+
+// A penalty as one problem applies it: with its weight, factors and bounds. It is infinite outside
+// the bounds.
+class Regularizer {
+ public:
+  Regularizer(PenaltyPtr penalty, PenaltyTerms terms)
+      : penalty_(std::move(penalty)), traits_(penalty_->traits()), terms_(std::move(terms)) {}
+
+  const Penalty& penalty() const { return *penalty_; }
+  const PenaltyTraits& traits() const { return traits_; }
+  const PenaltyTerms& terms() const { return terms_; }
+  double lambda() const { return terms_.lambda; }
+  void set_lambda(double lambda) { terms_.lambda = lambda; }
+
+  bool convex() const { return traits_.convex || lambda() == 0; }
+  bool Penalizes(Index j) const { return terms_.factors[j] > 0 && lambda() > 0; }
+
+  // The same on some coordinates, for points that are 0 on the others.
+  Regularizer Select(const Subspace& coordinates) const;
+
+  double Value(const Vector& x) const;
+  void Prox(double step, Vector& x) const { penalty_->Prox(terms_, step, x); }
+  Surrogate Linearize(const Vector& x) const { return penalty_->Linearize(terms_, x); }
+  Vector Clamp(const Vector& x) const { return x.cwiseMax(terms_.lower).cwiseMin(terms_.upper); }
+
+  // How steeply a smooth part with the given slope falls as coordinate j leaves 0 within its
+  // bounds.
+  double Pull(Index j, double slope) const {
+    return std::max(terms_.upper[j] > 0 ? -slope : 0, terms_.lower[j] < 0 ? slope : 0);
+  }
+
+  // Each coordinate's distance from -gradient to the subdifferential. Their norm is the KKT
+  // residual.
+  Vector Violations(const Vector& x, const Vector& gradient) const;
+
+  // The coordinates along which g is smooth at x: those at neither a kink nor a bound.
+  Subspace Face(const Vector& x) const;
+  // The end of that smooth stretch for coordinate j, moving from x in the given direction.
+  double EdgeOfFace(Index j, double x, double direction) const;
+
+  // Both on a part of Face(x).
+  Vector Gradient(const Vector& x, const Subspace& subspace) const;
+  PenaltyHessian Hessian(const Vector& x, const Subspace& subspace) const {
+    return penalty_->Hessian(terms_, x, subspace);
+  }
+
+  // The size of the penalty's slope near x, which a KKT residual must be well below to say anything
+  // about the support. Infinite where there is none.
+  double TypicalSlope(const Vector& x) const;
+
+  // Whether g stays as it is when x is multiplied by any number above 1.
+  bool FlatAlongRay(const Vector& x) const;
+
+ private:
+  PenaltyPtr penalty_;
+  PenaltyTraits traits_;
+  PenaltyTerms terms_;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_PENALTY_REGULARIZER_H_

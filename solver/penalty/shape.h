@@ -1,0 +1,76 @@
+#ifndef SCNPG_SOLVER_PENALTY_SHAPE_H_
+#define SCNPG_SOLVER_PENALTY_SHAPE_H_
+
+#include <algorithm>
+#include <initializer_list>
+#include <memory>
+#include <string>
+
+#include "solver/problem.h"
+
+namespace scnpg {
+
+struct PenaltyTraits {
+  std::string name;
+  bool convex = false;
+  // A sum over the coordinates.
+  bool separable = true;
+  // The slope at 0 is infinite, so that a zero coordinate is always stationary.
+  bool traps_zero = false;
+  // A solve from zero would stay there or lose its way.
+  bool starts_from_lasso = false;
+  // The Hessian on a support has a known Lipschitz bound, as SCN-PG needs.
+  bool has_hessian_bound = false;
+};
+
+// What a separable penalty charges for a coefficient of magnitude t >= 0. It is 0 at 0, never
+// falls, and is differentiable for t > 0. A convex shape must curve least at 0.
+class Shape {
+ public:
+  virtual ~Shape() = default;
+
+  virtual PenaltyTraits traits() const = 0;
+
+  virtual double Value(double t, double lambda) const = 0;
+  // The first and second derivatives, at 0 from the right.
+  virtual double Slope(double t, double lambda) const = 0;
+  virtual double Curvature(double t, double lambda) const = 0;
+
+  // A global minimizer of step * Value(t) + (t - q)^2 / 2 over 0 <= t <= cap, for q >= 0.
+  virtual double Prox(double q, double step, double cap, double lambda) const = 0;
+
+  // The smallest lambda that holds a coefficient at 0 against a smooth part with the slope -pull.
+  // Only a shape that traps zero may look at that part's curvature.
+  virtual double Threshold(double pull, double /*curvature*/) const { return pull; }
+
+  // The lasso weight that selects about as many features, as a fraction of lambda_max, given lambda
+  // as a fraction of lambda_ref.
+  virtual double LassoRatio(double ratio) const { return ratio; }
+
+ protected:
+  // For `Prox`: the best of 0 and the candidates, each cut down to `cap`.
+  double BestOf(std::initializer_list<double> candidates, double q, double step, double cap,
+                double lambda) const {
+    double best = 0;
+    double best_cost = 0;
+    for (const double candidate : candidates) {
+      const double t = std::min(candidate, cap);
+      const double cost = t * (t / 2 - q) + step * Value(t, lambda);
+      if (cost < best_cost) {
+        best = t;
+        best_cost = cost;
+      }
+    }
+    return best;
+  }
+};
+
+// The sum of `shape` over the coefficients.
+PenaltyPtr SeparablePenalty(std::shared_ptr<const Shape> shape);
+
+// lambda t.
+const Shape& AbsoluteValue();
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_PENALTY_SHAPE_H_

@@ -1,0 +1,182 @@
+#include "solver/selection/fit.h"
+
+#include <cmath>
+#include <span>
+#include <utility>
+#include <variant>
+
+#include "solver/base/simd.h"
+#include "solver/method/paper/alternation.h"
+#include "solver/method/paper/settings.h"
+#include "solver/method/tuned/tuned_method.h"
+#include "solver/predict.h"
+#include "solver/selection/formulation.h"
+
+namespace scnpg {
+namespace {
+
+constexpr double kDefaultTolerance = 1e-9;
+
+std::span<const double> Span(const Vector& v) { return {v.data(), static_cast<size_t>(v.size())}; }
+
+// A converged point beats one that is not, and rounding error beats nothing.
+bool Improves(const Outcome& outcome, double value, const Outcome& best, double best_value) {
+  const bool converged = outcome.termination == Termination::kConverged;
+  if (converged != (best.termination == Termination::kConverged)) return converged;
+  return value < best_value - 1e-13 * std::abs(best_value);
+}
+
+}  // namespace
+
+Session::Session(const Problem& problem, const Options& options, const Monitor& monitor)
+    : problem_(&problem),
+      monitor_(&monitor),
+      options_(ApplyPreset(problem, options)),
+      interrupt_(monitor.stop, options_.stop.time_limit_seconds.value_or(kInfinity)) {
+  ApplySimdLimit();
+}
+
+void Session::Report(Iteration iteration) {
+  if (!monitor_->on_iteration) return;
+  const std::scoped_lock lock(mutex_);
+  iteration.iteration = ++iterations_;
+  iteration.seconds = interrupt_.seconds();
+  monitor_->on_iteration(iteration);
+}
+
+Fit::Fit(Session& session, const std::vector<double>& weights, int threads, int fold)
+    : session_(&session),
+      fold_(fold),
+      team_(threads),
+      objective_(Formulate(session.problem(), weights, team_)),
+      null_(FitNullModel(objective_, session.interrupt())),
+      starts_(objective_, null_, session.options().seed, session.interrupt()) {}
+
+Solution Fit::SolveAt(double lambda, Evidence evidence) {
+  const Stopwatch stopwatch;
+  const Options& options = session_->options();
+  ++lambda_index_;
+  objective_.set_lambda(lambda);
+  if (options.method != Method::kAuto) {
+    minimizer_ = MakePaperMethod(*options.method, objective_,
+                                 ResolveSettings(session_->problem(), options, lambda),
+                                 session_->interrupt());
+  } else if (minimizer_ == nullptr) {
+    minimizer_ = MakeTunedMethod(objective_, session_->interrupt());
+  }
+
+  Solution solution;
+  Outcome outcome = RunWithRestarts(solution.restart_objectives);
+  solution.termination = outcome.termination;
+  solution.message = outcome.message;
+  solution.lambda = lambda;
+  solution.objective = point_->objective();
+  solution.kkt = objective_.Kkt(*point_);
+  solution.coefficients = ToCoefficients(session_->problem(), objective_, point_->x);
+  solution.iterations = outcome.iterations;
+  if (evidence != Evidence::kNone) {
+    solution.certificate = Certify(outcome, evidence);
+    ScoreTrainingRows(solution);
+  }
+  solution.solve_seconds = stopwatch.seconds();
+  return solution;
+}
+
+// From lambda_ref up the null model is the answer by definition, and no rounding error of a method
+// may add a feature to it.
+bool Fit::NullModelSolves() const {
+  if (null_.outcome.termination == Termination::kUnbounded) return true;
+  const Regularizer& g = objective_.regularizer();
+  const std::optional<Start>& start = session_->options().start;
+  const bool from_null = !start || std::holds_alternative<ZeroStart>(*start) || g.convex();
+  if (!from_null || null_.outcome.termination != Termination::kConverged) return false;
+  if (g.lambda() < null_.lambda_ref * (1 - 4 * kEpsilon)) return false;
+  if (null_.lambda_max == 0) return true;
+  const Vector violations = g.Violations(null_.point.x, null_.point.gradient);
+  return violations.dot(g.terms().factors.cwiseSign()) <= 64 * kEpsilon * null_.lambda_max;
+}
+
+Outcome Fit::Run(int restart, Point& point) {
+  const StopRule& stop = session_->options().stop;
+  StopCriteria criteria{stop.tolerance.value_or(kDefaultTolerance) * null_.lambda_max,
+                        stop.relative_step.value_or(0)};
+  criteria.max_iterations = stop.max_iterations.value_or(criteria.max_iterations);
+  const Reporter report = [this, restart](Iteration iteration) {
+    iteration.lambda_index = lambda_index_;
+    iteration.fold = fold_;
+    iteration.restart = restart;
+    session_->Report(iteration);
+  };
+  if (restart > 0 || !NullModelSolves()) {
+    return Descend(objective_, *minimizer_, criteria, session_->interrupt(), report, point);
+  }
+  point = starts_.From(ZeroStart{});
+  report(Describe(objective_, point, {}));
+  return {null_.outcome.termination, null_.outcome.message, 1, 1, std::nullopt};
+}
+
+Outcome Fit::RunWithRestarts(std::vector<double>& objectives) {
+  const Options& options = session_->options();
+  if (point_) {
+    point_->penalty = objective_.regularizer().Value(point_->x);
+  } else {
+    point_ = options.start ? starts_.From(*options.start) : starts_.Default();
+  }
+  Outcome best = Run(0, *point_);
+  if (options.restarts == 0 || objective_.regularizer().convex()) return best;
+
+  objectives.push_back(point_->objective());
+  int64_t iterations = best.iterations;
+  for (int restart = 1; restart <= options.restarts; ++restart) {
+    Point point = starts_.Restart(restart);
+    Outcome outcome = Run(restart, point);
+    iterations += outcome.iterations;
+    const bool interrupted = outcome.termination == Termination::kCancelled ||
+                             outcome.termination == Termination::kTimeLimit;
+    if (!interrupted) objectives.push_back(point.objective());
+    if (Improves(outcome, point.objective(), best, point_->objective())) {
+      best = outcome;
+      point_ = std::move(point);
+    }
+    if (interrupted) {
+      best.termination = outcome.termination;
+      best.message = outcome.message;
+      break;
+    }
+  }
+  best.iterations = iterations;
+  return best;
+}
+
+Certificate Fit::Certify(Outcome& outcome, Evidence evidence) {
+  Certificate certificate;
+  certificate.support_fixed_from = outcome.support_fixed_from;
+  const bool convex = objective_.regularizer().convex();
+  const bool converged = outcome.termination == Termination::kConverged;
+  if (convex && outcome.termination != Termination::kUnbounded) {
+    certificate.duality_gap = DualityGap(objective_, *point_, converged);
+  }
+  const bool hurried = outcome.termination == Termination::kCancelled;
+  if (!outcome.curvature && !hurried && (evidence == Evidence::kFull || !convex)) {
+    outcome.curvature = FindLowestCurvature(objective_, *point_, kLargestExactFace, *minimizer_);
+  }
+  if (outcome.curvature) {
+    certificate.min_eigenvalue = outcome.curvature->eigenpair.value;
+    certificate.min_eigenvalue_estimated = outcome.curvature->estimated;
+  }
+  return certificate;
+}
+
+void Fit::ScoreTrainingRows(Solution& solution) const {
+  const Observations& rows = objective_.rows();
+  const bool classifies = rows.loss->traits().classifies;
+  const double score = Score(*rows.loss, classifies ? Measure::kErrorRate : Measure::kMse,
+                             Span(point_->predictor), Span(rows.response), Span(rows.weights));
+  if (classifies) {
+    solution.training_accuracy = 1 - score;
+  } else {
+    solution.training_mse = score;
+  }
+}
+
+}  // namespace scnpg

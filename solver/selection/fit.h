@@ -1,0 +1,80 @@
+#ifndef SCNPG_SOLVER_SELECTION_FIT_H_
+#define SCNPG_SOLVER_SELECTION_FIT_H_
+
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include "solver/base/interrupt.h"
+#include "solver/base/team.h"
+#include "solver/method/descent.h"
+#include "solver/selection/null_model.h"
+#include "solver/selection/starts.h"
+#include "solver/solve.h"
+
+namespace scnpg {
+
+// What the fits of one call share. Thread-safe. The problem and the monitor must outlive it.
+class Session {
+ public:
+  Session(const Problem& problem, const Options& options, const Monitor& monitor);
+
+  const Problem& problem() const { return *problem_; }
+  // With the method chosen and the preset applied.
+  const Options& options() const { return options_; }
+  const Interrupt& interrupt() const { return interrupt_; }
+
+  // Numbers and times an iteration, and hands it to the monitor.
+  void Report(Iteration iteration);
+
+ private:
+  const Problem* problem_;
+  const Monitor* monitor_;
+  Options options_;
+  Interrupt interrupt_;
+  std::mutex mutex_;
+  int64_t iterations_ = 0;  // Guarded by `mutex_`.
+};
+
+// The session's problem under one set of row weights, solved at one lambda after another. Each
+// solve starts from the one before, and reuses what the method learned there.
+class Fit {
+ public:
+  // `fold` only labels the iterations.
+  Fit(Session& session, const std::vector<double>& weights, int threads, int fold = 0);
+  Fit(const Fit&) = delete;
+  Fit& operator=(const Fit&) = delete;
+
+  const NullModel& null_model() const { return null_; }
+  const Objective& objective() const { return objective_; }
+  // That of the last solve.
+  const Point& point() const { return *point_; }
+
+  // How much a solution tells of its own quality. The lowest curvature of a convex problem is the
+  // costly part, and adds little to its duality gap.
+  enum class Evidence : uint8_t { kNone, kCheap, kFull };
+  Solution SolveAt(double lambda, Evidence evidence);
+
+ private:
+  bool NullModelSolves() const;
+  Outcome Run(int restart, Point& point);
+  Outcome RunWithRestarts(std::vector<double>& objectives);
+  Certificate Certify(Outcome& outcome, Evidence evidence);
+  void ScoreTrainingRows(Solution& solution) const;
+
+  Session* session_;
+  int fold_;
+  int lambda_index_ = -1;
+  Team team_;
+  Objective objective_;
+  NullModel null_;
+  Starts starts_;
+  std::unique_ptr<Minimizer> minimizer_;
+  std::optional<Point> point_;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_FIT_H_

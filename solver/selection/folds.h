@@ -1,0 +1,44 @@
+// The steps of a cross-validation. Folds do not depend on each other, and `ScoreFold` needs nothing
+// but the problem, the folds and the lambdas, so it can run anywhere.
+
+#ifndef SCNPG_SOLVER_SELECTION_FOLDS_H_
+#define SCNPG_SOLVER_SELECTION_FOLDS_H_
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "solver/options.h"
+#include "solver/result.h"
+#include "solver/selection/fit.h"
+
+namespace scnpg {
+
+struct Folds {
+  int count = 0;
+  // From 1.
+  std::vector<int> of_row;
+};
+Folds AssignFolds(const Problem& problem, const CrossValidationOptions& options, uint64_t seed);
+
+struct FoldScores {
+  // The total weight of the held-out rows.
+  double weight = 0;
+  // For each lambda up to the first that failed.
+  std::vector<double> scores;
+  // Why there are fewer scores than lambdas.
+  std::string failure;
+};
+
+// Follows the path without one fold's rows, and scores it on them. They are left out by a weight of
+// 0, so the data is not copied, and standardization does not see them.
+FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
+                     const std::vector<double>& lambdas, Measure measure, int threads);
+
+// Adds the folds' verdict to the path that was fitted to all rows, and selects its answer.
+void MergeFolds(const std::vector<FoldScores>& folds, const CrossValidationOptions& options,
+                Result& path);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_FOLDS_H_

@@ -1,0 +1,24 @@
+#ifndef SCNPG_SOLVER_SELECTION_FORMULATION_H_
+#define SCNPG_SOLVER_SELECTION_FORMULATION_H_
+
+#include <vector>
+
+#include "solver/base/team.h"
+#include "solver/method/objective.h"
+#include "solver/problem.h"
+#include "solver/result.h"
+
+namespace scnpg {
+
+// The objective of a valid problem with the given row weights (none for all 1), at lambda = 0. It
+// has no coordinate for a feature that cannot enter. `problem` and `team` must outlive it.
+Objective Formulate(const Problem& problem, const std::vector<double>& weights, Team& team);
+
+// Between that objective's coordinates and the data's own units.
+Coefficients ToCoefficients(const Problem& problem, const Objective& objective, const Vector& x);
+Vector FromCoefficients(const Objective& objective, const std::vector<double>& coefficients,
+                        double intercept);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_FORMULATION_H_

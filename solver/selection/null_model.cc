@@ -1,0 +1,55 @@
+#include "solver/selection/null_model.h"
+
+#include <algorithm>
+
+#include "solver/method/tuned/tuned_method.h"
+#include "solver/method/tuned/working_set.h"
+
+namespace scnpg {
+namespace {
+
+// Whether the residuals are nothing but rounding error.
+bool FitsPerfectly(const Objective& objective, const Point& point) {
+  const Observations& rows = objective.rows();
+  const double sizes = point.curvature.dot(point.predictor.cwiseAbs() + rows.offsets.cwiseAbs()) +
+                       rows.weights.dot(rows.response.cwiseAbs());
+  return point.residual.lpNorm<1>() <= 4 * kEpsilon * sizes;
+}
+
+}  // namespace
+
+NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt) {
+  const Regularizer& g = objective.regularizer();
+  const Vector& factors = g.terms().factors;
+  NullModel null;
+  Point& point = null.point;
+  point.x = Vector::Zero(objective.size());
+  objective.Evaluate(point);
+  objective.FitIntercept(point);
+
+  const Subspace free = Where(objective.size(), [&](Index j) { return factors[j] == 0; });
+  if (!free.empty() && free[0] < objective.feature_count()) {
+    const Objective unpenalized = objective.With(objective.design().Select(free), g.Select(free));
+    Point fitted = unpenalized.At(Gather(point.x, free));
+    null.outcome =
+        Descend(unpenalized, *MakeTunedMethod(unpenalized, interrupt), {}, interrupt, {}, fitted);
+    Scatter(fitted.x, free, point.x);
+    objective.Evaluate(point);
+  }
+  objective.Differentiate(point);
+  if (FitsPerfectly(objective, point)) return null;
+
+  // Only a penalty whose lambda is not a slope looks at the curvatures, which cost a pass.
+  const bool curved = g.penalty().Threshold(1, 1) != g.penalty().Threshold(1, 2);
+  const Vector curvatures = curved ? CoordinateCurvatures(objective, point) : Vector();
+  for (Index j = 0; j < objective.size(); ++j) {
+    if (factors[j] == 0) continue;
+    const double pull = g.Pull(j, point.gradient[j]);
+    const double threshold = g.penalty().Threshold(pull, curved ? curvatures[j] : 1);
+    null.lambda_max = std::max(null.lambda_max, pull);
+    null.lambda_ref = std::max(null.lambda_ref, threshold / factors[j]);
+  }
+  return null;
+}
+
+}  // namespace scnpg

@@ -1,0 +1,24 @@
+#ifndef SCNPG_SOLVER_SELECTION_NULL_MODEL_H_
+#define SCNPG_SOLVER_SELECTION_NULL_MODEL_H_
+
+#include "solver/base/interrupt.h"
+#include "solver/method/descent.h"
+#include "solver/method/objective.h"
+
+namespace scnpg {
+
+// The best point without penalized features, and the scales of lambda that it sets.
+struct NullModel {
+  Point point;
+  // It can be unbounded, or be interrupted.
+  Outcome outcome;
+  // Both are 0 if it fits perfectly.
+  double lambda_max = 0;
+  double lambda_ref = 0;
+};
+
+NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_NULL_MODEL_H_

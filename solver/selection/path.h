@@ -1,0 +1,21 @@
+#ifndef SCNPG_SOLVER_SELECTION_PATH_H_
+#define SCNPG_SOLVER_SELECTION_PATH_H_
+
+#include <vector>
+
+#include "solver/options.h"
+#include "solver/result.h"
+#include "solver/selection/fit.h"
+
+namespace scnpg {
+
+// The lambdas of a valid grid, largest first.
+std::vector<double> Lambdas(const LambdaGrid& grid, const Problem& problem, double lambda_ref);
+
+// Solves at each lambda in turn. It goes on past one that ran into the iteration limit or stalled,
+// and ends at any other that did not converge.
+Result FollowPath(Fit& fit, const std::vector<double>& lambdas);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_PATH_H_

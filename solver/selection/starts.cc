@@ -1,0 +1,108 @@
+#include "solver/selection/starts.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+#include <variant>
+
+#include "solver/base/random.h"
+#include "solver/method/descent.h"
+#include "solver/method/tuned/tuned_method.h"
+#include "solver/selection/formulation.h"
+
+namespace scnpg {
+namespace {
+
+// A start need not be exact, and must not hold up the solve for long.
+constexpr double kStartTolerance = 1e-6;
+constexpr int64_t kStartIterations = 200;
+
+Point Reweighed(Point point, const Objective& objective) {
+  point.penalty = objective.regularizer().Value(point.x);
+  return point;
+}
+
+}  // namespace
+
+Point Starts::Default() const {
+  const Regularizer& g = objective_->regularizer();
+  return From(g.traits().starts_from_lasso && g.lambda() > 0 ? Start(LassoStart{}) : ZeroStart{});
+}
+
+Point Starts::From(const Start& start) const {
+  const Regularizer& g = objective_->regularizer();
+  if (const auto* lasso = std::get_if<LassoStart>(&start)) {
+    return Lasso(lasso->lambda.value_or(MatchingLassoLambda()), g.terms().factors);
+  }
+  if (std::holds_alternative<RandomStart>(start)) {
+    Random random(seed_, Random::Use::kStart);
+    Vector x(objective_->size());
+    for (double& entry : x) entry = random.Normal();
+    return objective_->At(g.Clamp(x));
+  }
+  if (const auto* given = std::get_if<PointStart>(&start)) {
+    Point point;
+    point.x = FromCoefficients(*objective_, given->coefficients, given->intercept.value_or(0));
+    objective_->Evaluate(point);
+    if (!given->intercept) objective_->FitIntercept(point);
+    objective_->Differentiate(point);
+    return point;
+  }
+  return Reweighed(null_->point, *objective_);
+}
+
+Point Starts::Restart(int number) const {
+  if (number == 1) return From(LassoStart{});
+  return number == 2 ? Continuation() : SeededLasso(number);
+}
+
+double Starts::MatchingLassoLambda() const {
+  const Regularizer& g = objective_->regularizer();
+  const double ratio = g.lambda() < null_->lambda_ref ? g.lambda() / null_->lambda_ref : 1;
+  double lasso_ref = 0;
+  for (Index j = 0; j < objective_->size(); ++j) {
+    const double factor = g.terms().factors[j];
+    if (factor > 0) lasso_ref = std::max(lasso_ref, g.Pull(j, null_->point.gradient[j]) / factor);
+  }
+  return std::max(g.penalty().LassoRatio(ratio), 1e-6) * lasso_ref;
+}
+
+Point Starts::Lasso(double lambda, Vector factors) const {
+  const PenaltyTerms& terms = objective_->regularizer().terms();
+  const Objective lasso = objective_->With(
+      objective_->design(), {L1Penalty(), {lambda, std::move(factors), terms.lower, terms.upper}});
+  Point point = Reweighed(null_->point, lasso);
+  const StopCriteria criteria{.kkt = kStartTolerance * null_->lambda_max,
+                              .max_iterations = kStartIterations};
+  Descend(lasso, *MakeTunedMethod(lasso, *interrupt_), criteria, *interrupt_, {}, point);
+  return Reweighed(std::move(point), *objective_);
+}
+
+Point Starts::Continuation() const {
+  constexpr int kStages = 20;
+  const double lambda = objective_->regularizer().lambda();
+  Point point = null_->point;
+  if (lambda >= null_->lambda_ref) return Reweighed(std::move(point), *objective_);
+
+  Objective stage = *objective_;
+  const auto method = MakeTunedMethod(stage, *interrupt_);
+  const StopCriteria criteria{.kkt = kStartTolerance * null_->lambda_max,
+                              .max_iterations = kStartIterations};
+  for (int k = 1; k < kStages && !interrupt_->requested(); ++k) {
+    stage.set_lambda(null_->lambda_ref * std::pow(lambda / null_->lambda_ref, 1.0 * k / kStages));
+    point = Reweighed(std::move(point), stage);
+    Descend(stage, *method, criteria, *interrupt_, {}, point);
+  }
+  return Reweighed(std::move(point), *objective_);
+}
+
+// Uneven factors let other features lead, and the start stays sparse however many there are.
+Point Starts::SeededLasso(int number) const {
+  Random random(seed_, Random::Use::kRestart, number);
+  const double lambda = MatchingLassoLambda() * std::pow(10.0, -random.Uniform());
+  Vector factors = objective_->regularizer().terms().factors;
+  for (double& factor : factors) factor *= std::pow(5.0, random.Uniform());
+  return Lasso(lambda, std::move(factors));
+}
+
+}  // namespace scnpg

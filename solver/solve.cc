@@ -1,0 +1,81 @@
+#include "solver/solve.h"
+
+#include <algorithm>
+#include <atomic>
+#include <utility>
+#include <vector>
+
+#include "solver/base/team.h"
+#include "solver/selection/fit.h"
+#include "solver/selection/folds.h"
+#include "solver/selection/path.h"
+
+namespace scnpg {
+namespace {
+
+Result Finish(Result result, const Session& session, const Fit& fit) {
+  result.lambda_max = fit.null_model().lambda_max;
+  result.lambda_ref = fit.null_model().lambda_ref;
+  result.solve_seconds = session.interrupt().seconds();
+  return result;
+}
+
+}  // namespace
+
+absl::StatusOr<Result> Solve(const Problem& problem, const Options& options,
+                             const Monitor& monitor) {
+  if (absl::Status status = Validate(problem, options); !status.ok()) return status;
+  Session session(problem, options, monitor);
+  Fit fit(session, problem.weights, options.threads);
+  const double lambda = problem.lambda.value_or(problem.lambda_ratio * fit.null_model().lambda_ref);
+
+  Result result;
+  Solution& solution = result.solutions.emplace_back(fit.SolveAt(lambda, Fit::Evidence::kFull));
+  solution.solve_seconds = session.interrupt().seconds();
+  result.termination = solution.termination;
+  result.message = solution.message;
+  return Finish(std::move(result), session, fit);
+}
+
+absl::StatusOr<Result> SolvePath(const Problem& problem, const LambdaGrid& grid,
+                                 const Options& options, const Monitor& monitor) {
+  if (absl::Status status = Validate(problem, grid, options); !status.ok()) return status;
+  Session session(problem, options, monitor);
+  Fit fit(session, problem.weights, options.threads);
+  return Finish(FollowPath(fit, Lambdas(grid, problem, fit.null_model().lambda_ref)), session, fit);
+}
+
+absl::StatusOr<Result> CrossValidate(const Problem& problem,
+                                     const CrossValidationOptions& validation,
+                                     const Options& options, const Monitor& monitor) {
+  if (absl::Status status = Validate(problem, validation, options); !status.ok()) return status;
+  Session session(problem, options, monitor);
+  const Folds folds = AssignFolds(problem, validation, options.seed);
+  // Whole paths run side by side, which scales better than the steps within one.
+  Team team(std::min(options.threads, folds.count + 1));
+  const int threads_each = options.threads / team.size();
+  Fit fit(session, problem.weights, threads_each);
+  const std::vector<double> lambdas =
+      Lambdas(validation.grid, problem, fit.null_model().lambda_ref);
+
+  Result result;
+  std::vector<FoldScores> scores(folds.count);
+  std::atomic<int> next = 0;
+  team.Run(team.size(), [&](int /*part*/) {
+    for (int fold = next++; fold <= folds.count; fold = next++) {
+      if (fold == 0) {
+        result = FollowPath(fit, lambdas);
+      } else {
+        scores[fold - 1] =
+            ScoreFold(session, folds, fold, lambdas, validation.measure, threads_each);
+      }
+    }
+  });
+  MergeFolds(scores, validation, result);
+  if (session.interrupt().requested() && !result.cross_validation->failures.empty()) {
+    result.termination = session.interrupt().reason();
+  }
+  return Finish(std::move(result), session, fit);
+}
+
+}  // namespace scnpg
