@@ -1,0 +1,76 @@
+#include "server/base/machine.h"
+
+#include <sched.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "absl/strings/str_split.h"
+
+namespace scnpg::server {
+namespace {
+
+namespace fs = std::filesystem;
+
+// The number at `place` in a file, or 0 if there is none, as for "max".
+double ReadNumber(const fs::path& path, int place = 0) {
+  std::ifstream file(path);
+  double number = 0;
+  for (int i = 0; i <= place; ++i) file >> number;
+  return file ? number : 0;
+}
+
+// A limit that is not positive stands for none.
+void Tighten(std::optional<double>& limit, double amount, double per = 1) {
+  if (amount > 0 && per > 0) limit = std::min(limit.value_or(HUGE_VAL), amount / per);
+}
+
+// Each group has the files of one version only.
+void ReadGroup(const fs::path& group, CgroupLimits& limits) {
+  Tighten(limits.cpus, ReadNumber(group / "cpu.max"), ReadNumber(group / "cpu.max", 1));
+  Tighten(limits.cpus, ReadNumber(group / "cpu.cfs_quota_us"),
+          ReadNumber(group / "cpu.cfs_period_us"));
+  Tighten(limits.memory_bytes, ReadNumber(group / "memory.max"));
+  Tighten(limits.memory_bytes, ReadNumber(group / "memory.limit_in_bytes"));
+}
+
+}  // namespace
+
+CgroupLimits ReadCgroupLimits(const fs::path& root) {
+  CgroupLimits limits;
+  std::ifstream memberships(root / "proc/self/cgroup");
+  // A line is "id:controllers:path", with no controllers in version 2.
+  for (std::string line; std::getline(memberships, line);) {
+    const std::vector<std::string> fields = absl::StrSplit(line, absl::MaxSplits(':', 2));
+    if (fields.size() != 3) continue;
+    // In a container the mount may be the process's own group, with none of the path below it.
+    fs::path group = root / "sys/fs/cgroup" / fields[1];
+    ReadGroup(group, limits);
+    for (const fs::path& name : fs::path(fields[2]).relative_path()) {
+      ReadGroup(group /= name, limits);
+    }
+  }
+  return limits;
+}
+
+int AvailableCpus() {
+  cpu_set_t allowed;
+  const double cpus = sched_getaffinity(0, sizeof allowed, &allowed) == 0
+                          ? CPU_COUNT(&allowed)
+                          : static_cast<int>(std::thread::hardware_concurrency());
+  const double quota = std::ceil(ReadCgroupLimits().cpus.value_or(cpus));
+  return std::max(1, static_cast<int>(std::min(cpus, quota)));
+}
+
+int64_t AvailableMemory() {
+  const auto physical = static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+  return static_cast<int64_t>(
+      std::min(physical, ReadCgroupLimits().memory_bytes.value_or(physical)));
+}
+
+}  // namespace scnpg::server

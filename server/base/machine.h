@@ -1,0 +1,29 @@
+// What this process may use of the machine, which in a container is less than the machine has.
+
+#ifndef SCNPG_SERVER_BASE_MACHINE_H_
+#define SCNPG_SERVER_BASE_MACHINE_H_
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+
+namespace scnpg::server {
+
+// The least that the process's control groups and their ancestors allow, in version 1 or 2.
+struct CgroupLimits {
+  std::optional<double> cpus;
+  std::optional<double> memory_bytes;
+};
+
+// `root` is where /proc and /sys are found.
+CgroupLimits ReadCgroupLimits(const std::filesystem::path& root = "/");
+
+// At least 1, within the affinity mask and the control groups.
+int AvailableCpus();
+
+// Within physical memory and the control groups.
+int64_t AvailableMemory();
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_BASE_MACHINE_H_

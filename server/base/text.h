@@ -1,0 +1,33 @@
+// Numbers as text and back, and users' text made safe to show.
+
+#ifndef SCNPG_SERVER_BASE_TEXT_H_
+#define SCNPG_SERVER_BASE_TEXT_H_
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "absl/status/status.h"
+
+namespace scnpg::server {
+
+// Returns valid UTF-8 without control or formatting characters, which become escapes such as \x1b.
+// Text past `max_bytes` gives way to "...". The result is safe in a proto, a log and a terminal.
+std::string Printable(std::string_view text, size_t max_bytes);
+
+// The beginning of `text`, printable and in quotes, for use in a message.
+std::string Quoted(std::string_view text);
+
+// The message of an error, printable and short enough for the trailer of a call.
+std::string ErrorText(const absl::Status& error);
+
+// Reads all of `text` as a decimal number, with or without a sign. "inf" and "nan" count.
+std::optional<double> ParseNumber(std::string_view text);
+
+// The shortest text that reads back as `value`, but without an exponent for whole numbers.
+std::string FormatNumber(double value);
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_BASE_TEXT_H_

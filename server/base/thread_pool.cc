@@ -1,0 +1,36 @@
+#include "server/base/thread_pool.h"
+
+#include <utility>
+
+namespace scnpg::server {
+
+ThreadPool::ThreadPool(int threads) {
+  for (int i = 0; i < threads; ++i) {
+    threads_.emplace_back([this] {
+      while (const std::function<void()> work = Take()) work();
+    });
+  }
+}
+
+ThreadPool::~ThreadPool() {
+  const absl::MutexLock lock(&mutex_);
+  closed_ = true;
+}
+
+void ThreadPool::Post(std::function<void()> work) {
+  const absl::MutexLock lock(&mutex_);
+  pending_.push_back(std::move(work));
+}
+
+std::function<void()> ThreadPool::Take() {
+  const auto ready = [this]() ABSL_SHARED_LOCKS_REQUIRED(mutex_) {
+    return closed_ || !pending_.empty();
+  };
+  const absl::MutexLock lock(&mutex_, absl::Condition(&ready));
+  if (pending_.empty()) return nullptr;
+  std::function<void()> work = std::move(pending_.front());
+  pending_.pop_front();
+  return work;
+}
+
+}  // namespace scnpg::server

@@ -1,0 +1,25 @@
+// Reads uploaded files, whose compression and format are found from their content. A new format is
+// one reader and one row of the table in files.cc.
+
+#ifndef SCNPG_SERVER_INGEST_FILES_H_
+#define SCNPG_SERVER_INGEST_FILES_H_
+
+#include <optional>
+
+#include "absl/status/statusor.h"
+#include "server/ingest/dataset.h"
+#include "server/ingest/input.h"
+
+namespace scnpg::server {
+
+// A `response` file takes the place of any labels in `features`. An error names the file, and in
+// a text the line.
+absl::StatusOr<Dataset> ReadDataFile(const File& features, const std::optional<File>& response,
+                                     const ReadOptions& options);
+
+// Reads a list of numbers as the response of a dataset without features.
+absl::StatusOr<Dataset> ReadValuesFile(const File& file, const ReadOptions& options);
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_INGEST_FILES_H_

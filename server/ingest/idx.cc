@@ -1,0 +1,155 @@
+#include "server/ingest/idx.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <span>
+
+#include "server/base/errors.h"
+
+namespace scnpg::server {
+namespace {
+
+static_assert(std::endian::native == std::endian::little);
+
+template <typename T>
+T FromBigEndian(const char* bytes) {
+  std::array<char, sizeof(T)> reversed{};
+  std::reverse_copy(bytes, bytes + sizeof(T), reversed.begin());
+  return std::bit_cast<T>(reversed);
+}
+
+enum class Type : uint8_t {
+  kUint8 = 0x08,
+  kInt8 = 0x09,
+  kInt16 = 0x0B,
+  kInt32 = 0x0C,
+  kFloat32 = 0x0D,
+  kFloat64 = 0x0E,
+};
+
+struct Header {
+  Type type;
+  int dimensions;
+  int64_t rows;
+  int64_t columns;
+};
+
+absl::StatusOr<Header> ReadHeader(Input& input) {
+  const std::string_view bytes = input.Peek(Input::kMaxPeek);
+  const int dimensions = static_cast<uint8_t>(bytes[3]);
+  const size_t size = sizeof(uint32_t) * (1 + dimensions);
+  if (bytes.size() < size) return Error(Reason::kInvalidData, "the IDX header is cut short");
+
+  Header header{static_cast<Type>(bytes[2]), dimensions, FromBigEndian<uint32_t>(&bytes[4]), 1};
+  // The product stops once it is too large, before it can overflow.
+  for (size_t at = 8; at < size && header.columns <= input.limits().features; at += 4) {
+    header.columns *= FromBigEndian<uint32_t>(&bytes[at]);
+  }
+  input.Skip(size);
+  if (header.rows == 0 || header.columns == 0) {
+    return Error(Reason::kInvalidData, "the IDX header declares no values");
+  }
+  return header;
+}
+
+// Reads all values, which the file has as `Written`.
+template <typename Written, typename Kept>
+absl::StatusOr<std::vector<Kept>> ReadBody(Input& input, const Header& header) {
+  // They are held once here and once in the finished matrix.
+  SCNPG_RETURN_IF_ERROR(CheckMatrixSize(
+      input.limits(), header.rows, header.columns,
+      2.0 * sizeof(Kept) * static_cast<double>(header.rows) * static_cast<double>(header.columns)));
+  const auto count = static_cast<size_t>(header.rows * header.columns);
+  std::vector<Kept> values;
+  while (values.size() < count) {
+    const std::string_view bytes = input.Peek(sizeof(Written));
+    const size_t done = values.size();
+    const size_t ready = std::min(bytes.size() / sizeof(Written), count - done);
+    if (ready == 0) {
+      return Error(Reason::kInvalidData, "the file ends after %d of the %d values that it declares",
+                   done, count);
+    }
+    values.resize(done + ready);
+    for (size_t i = 0; i < ready; ++i) {
+      values[done + i] = FromBigEndian<Written>(&bytes[i * sizeof(Written)]);
+    }
+    input.Skip(ready * sizeof(Written));
+  }
+  if (!input.Peek(1).empty()) {
+    return Error(Reason::kInvalidData, "the file goes on after the %d values that it declares",
+                 count);
+  }
+  return values;
+}
+
+absl::StatusOr<std::vector<double>> ReadDoubles(Input& input, const Header& header) {
+  switch (header.type) {
+    case Type::kUint8:
+      return ReadBody<uint8_t, double>(input, header);
+    case Type::kInt8:
+      return ReadBody<int8_t, double>(input, header);
+    case Type::kInt16:
+      return ReadBody<int16_t, double>(input, header);
+    case Type::kInt32:
+      return ReadBody<int32_t, double>(input, header);
+    case Type::kFloat32:
+      return ReadBody<float, double>(input, header);
+    case Type::kFloat64:
+      break;
+  }
+  return ReadBody<double, double>(input, header);
+}
+
+template <typename T>
+absl::StatusOr<Matrix> ToMatrix(const Header& header, const absl::StatusOr<std::vector<T>>& body) {
+  if (!body.ok()) return body.status();
+  return AsDataError(
+      Matrix::FromDense(header.rows, header.columns, Order::kByRows, std::span<const T>(*body)));
+}
+
+absl::StatusOr<Matrix> ReadMatrix(Input& input) {
+  SCNPG_ASSIGN_OR_RETURN(const Header header, ReadHeader(input));
+  if (header.dimensions == 1) {
+    return Error(Reason::kInvalidData,
+                 "this IDX file has one dimension, as labels have; give the images as the data, "
+                 "and this file with --labels");
+  }
+  // Pixels stay bytes: as doubles, MNIST alone would take 376 MB.
+  if (header.type == Type::kUint8) {
+    return ToMatrix(header, ReadBody<uint8_t, uint8_t>(input, header));
+  }
+  return ToMatrix(header, ReadDoubles(input, header));
+}
+
+absl::StatusOr<std::vector<double>> ReadColumn(Input& input) {
+  SCNPG_ASSIGN_OR_RETURN(const Header header, ReadHeader(input));
+  if (header.columns != 1) {
+    return Error(Reason::kInvalidData, "this IDX file has %d numbers for each row, not one",
+                 header.columns);
+  }
+  return ReadDoubles(input, header);
+}
+
+}  // namespace
+
+bool LooksLikeIdx(std::string_view head) {
+  if (head.size() < 4 || head[0] != 0 || head[1] != 0 || head[3] == 0) return false;
+  const auto type = static_cast<Type>(head[2]);
+  return type == Type::kUint8 || type == Type::kInt8 ||
+         (type >= Type::kInt16 && type <= Type::kFloat64);
+}
+
+absl::StatusOr<Dataset> ReadIdx(Input& input) {
+  Dataset dataset;
+  dataset.format = "idx";
+  SCNPG_ASSIGN_OR_RETURN(dataset.features, At(input.name(), ReadMatrix(input)));
+  return dataset;
+}
+
+absl::StatusOr<std::vector<double>> ReadIdxValues(Input& input) {
+  return At(input.name(), ReadColumn(input));
+}
+
+}  // namespace scnpg::server

@@ -1,0 +1,159 @@
+#include "server/ingest/libsvm.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "server/base/errors.h"
+#include "server/base/text.h"
+#include "server/ingest/tokenizer.h"
+
+namespace scnpg::server {
+namespace {
+
+// An index and a double, held once here and once in the finished matrix.
+constexpr double kBytesPerEntry = 24;
+constexpr size_t kEntriesBetweenSizeChecks = size_t{1} << 16;
+
+bool IsEntry(std::string_view word) { return word.find(':') != std::string_view::npos; }
+
+// Gathers rows as CSR. Its errors do not say where; the caller knows the line.
+class RowBuilder {
+ public:
+  explicit RowBuilder(const Limits& limits) : limits_(limits) {}
+
+  // Reads a line that begins with `word`.
+  absl::Status ReadRow(std::string_view word, Tokenizer& words) {
+    if (!IsEntry(word)) {
+      SCNPG_RETURN_IF_ERROR(AddLabel(word));
+      word = words.NextWord();
+    }
+    // Query ids group rows for ranking, and mean nothing to a regression.
+    if (word.starts_with("qid:")) word = words.NextWord();
+    for (; !word.empty(); word = words.NextWord()) SCNPG_RETURN_IF_ERROR(AddEntry(word));
+    return EndRow();
+  }
+
+  absl::StatusOr<Dataset> Finish() && {
+    if (indices_.empty()) {
+      return Error(Reason::kInvalidData,
+                   "there are no features; a LIBSVM line reads \"label index:value ...\"");
+    }
+    const int first_index = std::ranges::find(indices_, 0) == indices_.end() ? 1 : 0;
+    for (int32_t& index : indices_) index -= first_index;
+    Dataset dataset;
+    dataset.format = "libsvm";
+    dataset.first_index = first_index;
+    dataset.response = std::move(labels_);
+    SCNPG_ASSIGN_OR_RETURN(
+        dataset.features,
+        AsDataError(Matrix::FromSparse(rows(), highest_index_ + 1 - first_index, Order::kByRows,
+                                       starts_, indices_, std::span<const double>(values_))));
+    return dataset;
+  }
+
+ private:
+  int64_t rows() const { return std::ssize(starts_) - 1; }
+
+  absl::Status AddLabel(std::string_view word) {
+    const std::optional<double> label = ParseNumber(word);
+    if (!label || !std::isfinite(*label)) {
+      return Error(Reason::kInvalidData, "the label %s is not a finite number", Quoted(word));
+    }
+    labels_.push_back(*label);
+    return absl::OkStatus();
+  }
+
+  absl::Status AddEntry(std::string_view word) {
+    const char* end = std::to_address(word.end());
+    uint64_t index = 0;
+    const auto [colon, error] = std::from_chars(std::to_address(word.begin()), end, index);
+    if (error == std::errc::invalid_argument || colon == end || *colon != ':') {
+      return Error(Reason::kInvalidData,
+                   "%s is not index:value, with an index that is a whole number from 0 or 1",
+                   Quoted(word));
+    }
+    if (error != std::errc() || std::cmp_greater(index, limits_.features)) {
+      return Error(Reason::kTooLarge, "the index in %s is above the limit of %d features",
+                   Quoted(word), limits_.features);
+    }
+    const std::optional<double> value = ParseNumber({colon + 1, end});
+    if (!value || !std::isfinite(*value)) {
+      return Error(Reason::kInvalidData, "the value in %s is not a finite number", Quoted(word));
+    }
+    indices_.push_back(static_cast<int32_t>(index));
+    values_.push_back(*value);
+    highest_index_ = std::max<int64_t>(highest_index_, indices_.back());
+    return indices_.size() % kEntriesBetweenSizeChecks == 0 ? CheckSize() : absl::OkStatus();
+  }
+
+  absl::Status EndRow() {
+    const std::span<const int32_t> row = std::span(indices_).subspan(starts_.back());
+    starts_.push_back(std::ssize(indices_));
+    if (!labels_.empty() && std::ssize(labels_) != rows()) {
+      return Error(Reason::kInvalidData,
+                   "every row must begin with a label or none may, but this one differs from "
+                   "those before it");
+    }
+    if (std::ranges::adjacent_find(row, std::greater_equal()) != row.end()) {
+      sorted_row_.assign(row.begin(), row.end());
+      std::ranges::sort(sorted_row_);
+      if (const auto twice = std::ranges::adjacent_find(sorted_row_); twice != sorted_row_.end()) {
+        return Error(Reason::kInvalidData, "the index %d is given twice", *twice);
+      }
+    }
+    return CheckSize();
+  }
+
+  absl::Status CheckSize() const {
+    return CheckMatrixSize(limits_, rows(), highest_index_,
+                           kBytesPerEntry * static_cast<double>(values_.size()));
+  }
+
+  const Limits& limits_;
+  std::vector<double> labels_;
+  std::vector<int64_t> starts_ = {0};
+  std::vector<int32_t> indices_;  // As the file writes them.
+  std::vector<double> values_;
+  int64_t highest_index_ = 0;
+  std::vector<int32_t> sorted_row_;  // Kept for its capacity.
+};
+
+}  // namespace
+
+bool LooksLikeLibsvm(std::string_view head) {
+  Input input({"", head}, {});
+  Tokenizer words(input);
+  // The first line with more than a label decides.
+  do {
+    const std::string_view first = words.NextWord();
+    if (first.empty()) continue;
+    const bool is_label = ParseNumber(first).has_value();
+    if (IsEntry(first)) return true;
+    const std::string_view second = words.NextWord();
+    if (!is_label || !second.empty()) return IsEntry(second);
+  } while (words.NextLine());
+  return true;
+}
+
+absl::StatusOr<Dataset> ReadLibsvm(Input& input) {
+  Tokenizer words(input);
+  RowBuilder builder(input.limits());
+  do {
+    const std::string_view first = words.NextWord();
+    if (first.empty()) continue;
+    if (const absl::Status status = builder.ReadRow(first, words); !status.ok()) {
+      return At(words.Place(), status);
+    }
+  } while (words.NextLine());
+  SCNPG_RETURN_IF_ERROR(input.status());
+  return At(input.name(), std::move(builder).Finish());
+}
+
+}  // namespace scnpg::server
