@@ -1,0 +1,56 @@
+#ifndef SCNPG_SERVER_JOBS_JOB_WATCH_H_
+#define SCNPG_SERVER_JOBS_JOB_WATCH_H_
+
+#include <chrono>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <stop_token>
+#include <utility>
+
+#include "absl/status/statusor.h"
+#include "scnpg/v1/service.pb.h"
+#include "server/jobs/job.h"
+#include "server/jobs/job_manager.h"
+
+namespace scnpg::server {
+
+// One watcher's place in a job's story, and the rules for what it is told next. It knows no
+// transport: a door polls it when its last message has gone out, every kPollInterval, and when the
+// job ends. Not thread-safe.
+class JobWatch {
+ public:
+  using Clock = std::chrono::steady_clock;
+
+  static constexpr std::chrono::milliseconds kPollInterval{25};
+  // Well within the minute after which proxies cut an idle stream.
+  static constexpr std::chrono::seconds kHeartbeatInterval{15};
+  static constexpr int kBatchSize = 2000;
+
+  // `jobs` must outlive the watch.
+  static absl::StatusOr<JobWatch> Open(JobManager& jobs, const v1::WatchJobRequest& request);
+
+  // The message that is due, if one is. Never blocks.
+  std::optional<v1::WatchJobResponse> Poll(Clock::time_point now);
+
+  // Whether the last message has been returned.
+  bool done() const { return done_; }
+  std::stop_token job_ended() const { return job_->ended(); }
+
+ private:
+  JobWatch(JobManager& jobs, std::shared_ptr<const Job> job, int64_t cursor)
+      : jobs_(&jobs), job_(std::move(job)), cursor_(cursor) {}
+
+  JobManager* jobs_;
+  std::shared_ptr<const Job> job_;
+  int64_t cursor_;
+  // As last reported. The state is unspecified before the first message.
+  v1::JobState state_ = v1::JOB_STATE_UNSPECIFIED;
+  int queue_position_ = 0;
+  Clock::time_point last_message_;
+  bool done_ = false;
+};
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_JOBS_JOB_WATCH_H_

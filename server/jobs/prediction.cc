@@ -1,0 +1,90 @@
+#include "server/jobs/prediction.h"
+
+#include <algorithm>
+#include <functional>
+#include <span>
+
+#include "absl/strings/str_join.h"
+#include "server/base/errors.h"
+#include "server/base/messages.h"
+#include "server/ingest/values.h"
+#include "server/jobs/submission.h"
+#include "server/task/from_proto.h"
+#include "server/task/model.h"
+#include "solver/predict.h"
+
+namespace scnpg::server {
+namespace {
+
+// On the wire, at most: two doubles, and the tag and length of a class.
+constexpr int64_t kBytesPerRow = 20;
+
+absl::StatusOr<v1::Model> FindModel(const v1::PredictRequest& request, JobManager& jobs) {
+  if (request.has_job_id()) return jobs.SelectedModel(request.job_id());
+  if (!request.has_model()) {
+    return Error(Reason::kInvalidRequest, "one of job_id and model must be set");
+  }
+  SCNPG_RETURN_IF_ERROR(CheckModel(request.model()));
+  return request.model();
+}
+
+absl::Status AddOffsets(const v1::Values& given, DatasetStore& datasets,
+                        std::vector<double>& predictors) {
+  std::span<const double> offsets(given.list().values().data(), given.list().values_size());
+  DatasetPtr lease;
+  if (given.has_dataset_id()) {
+    SCNPG_ASSIGN_OR_RETURN(lease, LeaseValues(given.dataset_id(), datasets));
+    offsets = lease->content.response;
+  }
+  if (offsets.empty()) return absl::OkStatus();
+  if (offsets.size() != predictors.size()) {
+    return Error(Reason::kInvalidRequest, "there are %d numbers for %d rows", offsets.size(),
+                 predictors.size());
+  }
+  SCNPG_RETURN_IF_ERROR(CheckValues(offsets, Infinities::kRefused));
+  std::ranges::transform(predictors, offsets, predictors.begin(), std::plus());
+  return absl::OkStatus();
+}
+
+std::string ClassName(const google::protobuf::RepeatedPtrField<std::string>& labels,
+                      const char* otherwise) {
+  return labels.empty() ? otherwise : absl::StrJoin(labels, ",");
+}
+
+}  // namespace
+
+absl::StatusOr<Prediction> Prediction::Compute(const v1::PredictRequest& request, JobManager& jobs,
+                                               DatasetStore& datasets) {
+  SCNPG_RETURN_IF_ERROR(CheckUnderstood(request, "request"));
+  SCNPG_ASSIGN_OR_RETURN(const v1::Model model, FindModel(request, jobs));
+  Prediction prediction;
+  SCNPG_ASSIGN_OR_RETURN(prediction.loss_, At("model.loss", FromProto(model.loss())));
+  if (model.loss().has_logistic()) {
+    prediction.classes_ = {ClassName(model.classes().positive(), "1"),
+                           ClassName(model.classes().negative(), "-1")};
+  }
+  SCNPG_ASSIGN_OR_RETURN(const DatasetPtr data, At("dataset", datasets.Open(request.dataset())));
+  SCNPG_ASSIGN_OR_RETURN(const Coefficients coefficients,
+                         At(data->info.name(), CoefficientsFor(model, data->content)));
+  prediction.predictors_ = LinearPredictor(data->content.features, coefficients);
+  SCNPG_RETURN_IF_ERROR(
+      At("offsets (--offset)", AddOffsets(request.offsets(), datasets, prediction.predictors_)));
+  return prediction;
+}
+
+std::optional<v1::PredictResponse> Prediction::Next() {
+  if (row_ == predictors_.size()) return std::nullopt;
+  v1::PredictResponse rows;
+  for (int64_t bytes = 0; row_ < predictors_.size() && bytes < kMiB; bytes += kBytesPerRow) {
+    const double predictor = predictors_[row_++];
+    rows.add_predictors(predictor);
+    rows.add_means(ExpectedResponse(*loss_, predictor));
+    if (!classes_) continue;
+    const std::string& name = predictor > 0 ? classes_->positive : classes_->negative;
+    rows.add_classes(name);
+    bytes += std::ssize(name);
+  }
+  return rows;
+}
+
+}  // namespace scnpg::server

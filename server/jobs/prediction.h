@@ -1,0 +1,45 @@
+#ifndef SCNPG_SERVER_JOBS_PREDICTION_H_
+#define SCNPG_SERVER_JOBS_PREDICTION_H_
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "scnpg/v1/service.pb.h"
+#include "server/jobs/job_manager.h"
+#include "server/store/dataset_store.h"
+#include "solver/problem.h"
+
+namespace scnpg::server {
+
+// A model's predictions for the rows of a dataset, in messages of about a megabyte at most. Not
+// thread-safe.
+class Prediction {
+ public:
+  // Makes a pass over the data, which can take long. The prediction then needs neither the job nor
+  // the dataset.
+  static absl::StatusOr<Prediction> Compute(const v1::PredictRequest& request, JobManager& jobs,
+                                            DatasetStore& datasets);
+
+  // The next rows, or none after the last.
+  std::optional<v1::PredictResponse> Next();
+
+ private:
+  struct ClassNames {
+    std::string positive;
+    std::string negative;
+  };
+
+  Prediction() = default;
+
+  LossPtr loss_;
+  std::optional<ClassNames> classes_;
+  std::vector<double> predictors_;
+  size_t row_ = 0;
+};
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_JOBS_PREDICTION_H_

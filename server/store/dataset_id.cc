@@ -1,0 +1,42 @@
+#include "server/store/dataset_id.h"
+
+#include <openssl/sha.h>
+
+#include "absl/strings/escaping.h"
+#include "absl/strings/str_cat.h"
+
+namespace scnpg::server {
+namespace {
+
+// 96 bits: short enough to paste, and too many to collide by chance.
+constexpr size_t kIdBytes = 12;
+
+// Protobuf writes known fields in the order of their numbers and these messages have no maps, so
+// equal messages give equal bytes. If that ever changed, data would only be stored twice.
+std::string Fingerprint(const google::protobuf::Message& message) {
+  return message.GetTypeName() + Sha256(message.SerializeAsString());
+}
+
+std::string IdOf(const std::string& description) {
+  return "ds-" + absl::BytesToHexString(Sha256(description).substr(0, kIdBytes));
+}
+
+}  // namespace
+
+std::string Sha256(std::string_view bytes) {
+  std::string digest(kSha256Bytes, '\0');
+  SHA256(reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size(),
+         reinterpret_cast<unsigned char*>(digest.data()));
+  return digest;
+}
+
+std::string DatasetId(const v1::DatasetSource& source,
+                      const std::map<v1::Part, std::string>& digests) {
+  std::string description = Fingerprint(source);
+  for (const auto& [part, digest] : digests) absl::StrAppend(&description, part, ":", digest);
+  return IdOf(description);
+}
+
+std::string DatasetId(const v1::DatasetRef& ref) { return IdOf(Fingerprint(ref)); }
+
+}  // namespace scnpg::server

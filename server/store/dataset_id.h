@@ -1,0 +1,28 @@
+// A dataset's id is a hash of what it was made from, so equal uploads get equal ids anywhere.
+
+#ifndef SCNPG_SERVER_STORE_DATASET_ID_H_
+#define SCNPG_SERVER_STORE_DATASET_ID_H_
+
+#include <cstddef>
+#include <map>
+#include <string>
+#include <string_view>
+
+#include "scnpg/v1/dataset.pb.h"
+
+namespace scnpg::server {
+
+inline constexpr size_t kSha256Bytes = 32;
+
+std::string Sha256(std::string_view bytes);
+
+// For an upload, from how it is read and the SHA-256 of each of its parts.
+std::string DatasetId(const v1::DatasetSource& source,
+                      const std::map<v1::Part, std::string>& digests);
+
+// For inline or synthetic data.
+std::string DatasetId(const v1::DatasetRef& ref);
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_STORE_DATASET_ID_H_

@@ -1,0 +1,23 @@
+#ifndef SCNPG_SERVER_STORE_STORED_DATASET_H_
+#define SCNPG_SERVER_STORE_STORED_DATASET_H_
+
+#include <memory>
+#include <string>
+
+#include "scnpg/v1/dataset.pb.h"
+#include "server/ingest/dataset.h"
+
+namespace scnpg::server {
+
+// A dataset with its identity. It never changes, so any number of jobs may share it.
+struct StoredDataset {
+  v1::Dataset info;
+  Dataset content;
+};
+using DatasetPtr = std::shared_ptr<const StoredDataset>;
+
+DatasetPtr MakeStoredDataset(const std::string& id, const std::string& name, Dataset content);
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_STORE_STORED_DATASET_H_

@@ -1,0 +1,114 @@
+#include "server/store/upload.h"
+
+#include <string>
+#include <utility>
+
+#include "server/base/errors.h"
+#include "server/base/messages.h"
+#include "server/base/text.h"
+#include "server/ingest/arrays.h"
+#include "server/ingest/files.h"
+#include "server/store/dataset_id.h"
+#include "spdlog/spdlog.h"
+
+namespace scnpg::server {
+namespace {
+
+bool HasPart(const v1::DatasetSource& source, v1::Part part) {
+  switch (part) {
+    case v1::PART_RESPONSE:
+      return true;
+    case v1::PART_FEATURES:
+      return !source.has_values();
+    case v1::PART_INDICES:
+    case v1::PART_STARTS:
+      return source.has_sparse();
+    default:
+      return false;
+  }
+}
+
+absl::Status MisplacedHeader() {
+  return Error(Reason::kInvalidRequest, "an upload must be one header, and then only chunks");
+}
+
+}  // namespace
+
+Upload::~Upload() { store_.ReleaseUploadBytes(reserved_bytes_); }
+
+absl::Status Upload::Accept(const v1::UploadDatasetRequest& request) {
+  if (request.has_header() && !header_) return AcceptHeader(request.header());
+  if (request.has_chunk() && header_) return AcceptChunk(request.chunk());
+  return MisplacedHeader();
+}
+
+absl::Status Upload::AcceptHeader(const v1::UploadDatasetRequest::Header& header) {
+  SCNPG_RETURN_IF_ERROR(CheckUnderstood(header, "header"));
+  SCNPG_RETURN_IF_ERROR(CheckLength("header.name", header.name()));
+  SCNPG_RETURN_IF_ERROR(CheckLength("header.response_name", header.response_name()));
+  if (header.source().kind_case() == v1::DatasetSource::KIND_NOT_SET) {
+    return Error(Reason::kInvalidRequest,
+                 "header.source: one of file, dense, sparse and values must be set");
+  }
+  header_ = header;
+  if (header.name().empty()) header_->set_name("upload");
+  return absl::OkStatus();
+}
+
+absl::Status Upload::AcceptChunk(const v1::UploadDatasetRequest::Chunk& chunk) {
+  if (!HasPart(header_->source(), chunk.part())) {
+    return Error(Reason::kInvalidRequest, "chunk.part is %d (%s), which this source does not have",
+                 chunk.part(), v1::Part_Name(chunk.part()));
+  }
+  SCNPG_RETURN_IF_ERROR(At(header_->name(), store_.ReserveUploadBytes(std::ssize(chunk.data()))));
+  reserved_bytes_ += std::ssize(chunk.data());
+  std::vector<char>& bytes = parts_[chunk.part()];
+  bytes.insert(bytes.end(), chunk.data().begin(), chunk.data().end());
+  return absl::OkStatus();
+}
+
+absl::StatusOr<v1::Dataset> Upload::Finish(const std::stop_token& stop) {
+  if (!header_) return MisplacedHeader();
+  // A file that is named but empty must not pass for no file.
+  if (!header_->response_name().empty()) parts_.try_emplace(v1::PART_RESPONSE);
+
+  std::map<v1::Part, std::string> digests;
+  for (const auto& [part, bytes] : parts_) digests[part] = Sha256(BytesOf(part));
+  const std::string id = DatasetId(header_->source(), digests);
+  if (absl::StatusOr<v1::Dataset> stored = store_.Get(id); stored.ok()) return stored;
+
+  SCNPG_ASSIGN_OR_RETURN(Dataset content, Read(stop));
+  SCNPG_ASSIGN_OR_RETURN(const DatasetPtr stored,
+                         store_.Add(MakeStoredDataset(id, header_->name(), std::move(content))));
+  spdlog::info("{} stored: {}, {} rows, {} features", id, Quoted(stored->info.name()),
+               stored->info.row_count(), stored->info.feature_count());
+  return stored->info;
+}
+
+absl::StatusOr<Dataset> Upload::Read(const std::stop_token& stop) const {
+  const v1::DatasetSource& source = header_->source();
+  const std::string& name = header_->name();
+  const ReadOptions options{store_.limits(), stop};
+  const ArrayBytes bytes{BytesOf(v1::PART_FEATURES), BytesOf(v1::PART_RESPONSE),
+                         BytesOf(v1::PART_INDICES), BytesOf(v1::PART_STARTS)};
+  if (source.has_dense()) return At(name, ReadDenseArray(source.dense(), bytes, options.limits));
+  if (source.has_sparse()) {
+    return At(name, ReadSparseArrays(source.sparse(), bytes, options.limits));
+  }
+  if (source.has_values()) return ReadValuesFile({name, bytes.response}, options);
+
+  std::optional<File> response;
+  if (parts_.contains(v1::PART_RESPONSE)) {
+    const std::string& given = header_->response_name();
+    response = {given.empty() ? "the response file" : given, bytes.response};
+  }
+  return ReadDataFile({name, bytes.values}, response, options);
+}
+
+std::string_view Upload::BytesOf(v1::Part part) const {
+  const auto found = parts_.find(part);
+  if (found == parts_.end()) return {};
+  return {found->second.data(), found->second.size()};
+}
+
+}  // namespace scnpg::server

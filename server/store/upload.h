@@ -1,0 +1,48 @@
+#ifndef SCNPG_SERVER_STORE_UPLOAD_H_
+#define SCNPG_SERVER_STORE_UPLOAD_H_
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <stop_token>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "scnpg/v1/service.pb.h"
+#include "server/store/dataset_store.h"
+
+namespace scnpg::server {
+
+// One dataset on its way into the store. If it is abandoned, nothing is left behind. Not
+// thread-safe.
+class Upload {
+ public:
+  // `store` must outlive the upload.
+  explicit Upload(DatasetStore& store) : store_(store) {}
+  Upload(const Upload&) = delete;
+  Upload& operator=(const Upload&) = delete;
+  ~Upload();
+
+  // Takes the header, then each chunk. It only copies bytes, so it is quick.
+  absl::Status Accept(const v1::UploadDatasetRequest& request);
+
+  // Reads and stores what was sent, unless the store has it already. This can take long.
+  absl::StatusOr<v1::Dataset> Finish(const std::stop_token& stop);
+
+ private:
+  absl::Status AcceptHeader(const v1::UploadDatasetRequest::Header& header);
+  absl::Status AcceptChunk(const v1::UploadDatasetRequest::Chunk& chunk);
+  absl::StatusOr<Dataset> Read(const std::stop_token& stop) const;
+  // Empty for a part that was not sent.
+  std::string_view BytesOf(v1::Part part) const;
+
+  DatasetStore& store_;
+  std::optional<v1::UploadDatasetRequest::Header> header_;
+  std::map<v1::Part, std::vector<char>> parts_;
+  int64_t reserved_bytes_ = 0;
+};
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_STORE_UPLOAD_H_

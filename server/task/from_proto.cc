@@ -1,0 +1,173 @@
+#include "server/task/from_proto.h"
+
+#include <optional>
+
+#include "server/base/errors.h"
+
+// An `optional` field of a message as a std::optional.
+#define SCNPG_OPTIONAL(message, field) \
+  ((message).has_##field() ? std::optional((message).field()) : std::nullopt)
+
+namespace scnpg::server {
+namespace {
+
+std::optional<Method> FromProto(v1::Method method) {
+  switch (method) {
+    case v1::METHOD_AUTO:
+      return Method::kAuto;
+    case v1::METHOD_ASCN_PG:
+      return Method::kAscnPg;
+    case v1::METHOD_SCN_PG:
+      return Method::kScnPg;
+    case v1::METHOD_MANACC:
+      return Method::kManAcc;
+    case v1::METHOD_PG:
+      return Method::kPg;
+    default:
+      return std::nullopt;
+  }
+}
+
+std::optional<ThresholdRule> FromProto(v1::ThresholdRule rule) {
+  switch (rule) {
+    case v1::THRESHOLD_RULE_EXPERIMENTS:
+      return ThresholdRule::kExperiments;
+    case v1::THRESHOLD_RULE_KNOWN_EXPONENT:
+      return ThresholdRule::kKnownExponent;
+    case v1::THRESHOLD_RULE_UNKNOWN_EXPONENT:
+      return ThresholdRule::kUnknownExponent;
+    default:
+      return std::nullopt;
+  }
+}
+
+Measure FromProto(v1::Measure measure) {
+  switch (measure) {
+    case v1::MEASURE_MSE:
+      return Measure::kMse;
+    case v1::MEASURE_ERROR_RATE:
+      return Measure::kErrorRate;
+    case v1::MEASURE_AUC:
+      return Measure::kAuc;
+    default:
+      return Measure::kDeviance;
+  }
+}
+
+std::optional<Start> FromProto(const v1::Start& start) {
+  if (start.has_zero()) return ZeroStart{};
+  if (start.has_lasso()) return LassoStart{SCNPG_OPTIONAL(start.lasso(), lambda)};
+  if (start.has_random()) return RandomStart{};
+  return std::nullopt;
+}
+
+StopRule FromProto(const v1::StopRule& stop) {
+  return {.tolerance = SCNPG_OPTIONAL(stop, tolerance),
+          .relative_step = SCNPG_OPTIONAL(stop, relative_step),
+          .max_iterations = SCNPG_OPTIONAL(stop, max_iterations),
+          .time_limit_seconds = SCNPG_OPTIONAL(stop, time_limit_seconds)};
+}
+
+MethodParameters FromProto(const v1::MethodParameters& parameters) {
+  return {.step = SCNPG_OPTIONAL(parameters, step),
+          .c = SCNPG_OPTIONAL(parameters, c),
+          .eta = SCNPG_OPTIONAL(parameters, eta),
+          .q = SCNPG_OPTIONAL(parameters, q),
+          .threshold_rule = FromProto(parameters.threshold_rule()),
+          .tau1 = SCNPG_OPTIONAL(parameters, tau1),
+          .tau2 = SCNPG_OPTIONAL(parameters, tau2),
+          .tau3 = SCNPG_OPTIONAL(parameters, tau3),
+          .threshold_scale = SCNPG_OPTIONAL(parameters, threshold_scale),
+          .kl_exponent = SCNPG_OPTIONAL(parameters, kl_exponent),
+          .eta1 = SCNPG_OPTIONAL(parameters, eta1),
+          .eta2 = SCNPG_OPTIONAL(parameters, eta2),
+          .gamma1 = SCNPG_OPTIONAL(parameters, gamma1),
+          .gamma2 = SCNPG_OPTIONAL(parameters, gamma2),
+          .sigma_min = SCNPG_OPTIONAL(parameters, sigma_min),
+          .sigma_max = SCNPG_OPTIONAL(parameters, sigma_max),
+          .sigma_initial = SCNPG_OPTIONAL(parameters, sigma_initial)};
+}
+
+}  // namespace
+
+absl::StatusOr<LossPtr> FromProto(const v1::Loss& loss) {
+  switch (loss.kind_case()) {
+    case v1::Loss::kSquared:
+      return SquaredLoss();
+    case v1::Loss::kLogistic:
+      return LogisticLoss();
+    case v1::Loss::kPoisson:
+      return PoissonLoss();
+    case v1::Loss::kHuber:
+      return HuberLoss(SCNPG_OPTIONAL(loss.huber(), delta).value_or(1.345));
+    case v1::Loss::KIND_NOT_SET:
+      break;
+  }
+  return Error(Reason::kInvalidRequest, "a kind of loss must be set");
+}
+
+absl::StatusOr<PenaltyPtr> FromProto(const v1::Penalty& penalty) {
+  switch (penalty.kind_case()) {
+    case v1::Penalty::kL1:
+      return L1Penalty();
+    case v1::Penalty::kL1MinusL2:
+      return L1MinusL2Penalty(SCNPG_OPTIONAL(penalty.l1_minus_l2(), mu).value_or(1));
+    case v1::Penalty::kL1OverL2:
+      return L1OverL2Penalty();
+    case v1::Penalty::kElasticNet:
+      return ElasticNetPenalty(SCNPG_OPTIONAL(penalty.elastic_net(), l1_ratio).value_or(0.5));
+    case v1::Penalty::kMcp:
+      return McpPenalty(SCNPG_OPTIONAL(penalty.mcp(), gamma).value_or(3));
+    case v1::Penalty::kScad:
+      return ScadPenalty(SCNPG_OPTIONAL(penalty.scad(), gamma).value_or(3.7));
+    case v1::Penalty::kLp:
+      return LpPenalty(SCNPG_OPTIONAL(penalty.lp(), power).value_or(0.5));
+    case v1::Penalty::kLogSum:
+      return LogSumPenalty(SCNPG_OPTIONAL(penalty.log_sum(), epsilon).value_or(1));
+    case v1::Penalty::kL0:
+      return L0Penalty();
+    case v1::Penalty::KIND_NOT_SET:
+      break;
+  }
+  return Error(Reason::kInvalidRequest, "a kind of penalty must be set");
+}
+
+LambdaGrid FromProto(const v1::LambdaGrid& grid) {
+  return {.count = SCNPG_OPTIONAL(grid, count),
+          .min_ratio = SCNPG_OPTIONAL(grid, min_ratio),
+          .lambdas = {grid.lambdas().begin(), grid.lambdas().end()}};
+}
+
+absl::StatusOr<Problem> FromProto(const v1::Problem& problem) {
+  Problem converted;
+  SCNPG_ASSIGN_OR_RETURN(converted.loss, At("problem.loss", FromProto(problem.loss())));
+  SCNPG_ASSIGN_OR_RETURN(converted.penalty, At("problem.penalty", FromProto(problem.penalty())));
+  if (problem.loss_scale() == v1::LOSS_SCALE_SUM) converted.loss_scale = LossScale::kSum;
+  converted.lambda = SCNPG_OPTIONAL(problem, lambda);
+  if (problem.has_lambda_ratio()) converted.lambda_ratio = problem.lambda_ratio();
+  converted.intercept = !problem.no_intercept();
+  converted.standardize = problem.standardize();
+  return converted;
+}
+
+Options FromProto(const v1::SolverOptions& options) {
+  return {.method = FromProto(options.method()),
+          .preset = options.preset() == v1::PRESET_PAPER ? Preset::kPaper : Preset::kNone,
+          .stop = FromProto(options.stop()),
+          .start = FromProto(options.start()),
+          .parameters = FromProto(options.parameters()),
+          .restarts = options.restarts(),
+          .seed = options.seed(),
+          .threads = options.threads()};
+}
+
+CrossValidationOptions FromProto(const v1::CrossValidationTask& task) {
+  CrossValidationOptions converted;
+  converted.grid = FromProto(task.grid());
+  if (task.has_fold_count()) converted.fold_count = task.fold_count();
+  converted.measure = FromProto(task.measure());
+  converted.one_standard_error = task.selection() == v1::SELECTION_ONE_STANDARD_ERROR;
+  return converted;
+}
+
+}  // namespace scnpg::server

@@ -1,0 +1,26 @@
+// The API's messages as the solver's types. Enum values must have passed CheckUnderstood; the
+// solver itself checks the numbers.
+
+#ifndef SCNPG_SERVER_TASK_FROM_PROTO_H_
+#define SCNPG_SERVER_TASK_FROM_PROTO_H_
+
+#include "absl/status/statusor.h"
+#include "scnpg/v1/job.pb.h"
+#include "solver/options.h"
+#include "solver/problem.h"
+
+namespace scnpg::server {
+
+absl::StatusOr<LossPtr> FromProto(const v1::Loss& loss);
+absl::StatusOr<PenaltyPtr> FromProto(const v1::Penalty& penalty);
+LambdaGrid FromProto(const v1::LambdaGrid& grid);
+
+// These leave out what comes from a dataset or a job: the data, every `Values`, and a start at a
+// given point.
+absl::StatusOr<Problem> FromProto(const v1::Problem& problem);
+Options FromProto(const v1::SolverOptions& options);
+CrossValidationOptions FromProto(const v1::CrossValidationTask& task);
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_TASK_FROM_PROTO_H_

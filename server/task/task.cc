@@ -1,0 +1,169 @@
+#include "server/task/task.h"
+
+#include <chrono>
+#include <utility>
+#include <vector>
+
+#include "server/base/errors.h"
+#include "server/task/from_proto.h"
+#include "server/task/labels.h"
+#include "server/task/model.h"
+#include "server/task/scorer.h"
+#include "server/task/to_proto.h"
+
+namespace scnpg::server {
+namespace {
+
+// A task in the solver's terms. It copies what there is one of for each row, so it is built when
+// it is needed rather than kept in the queue.
+struct Plan {
+  Problem problem;
+  Options options;
+  // For a path, only the grid counts.
+  CrossValidationOptions selection;
+  std::optional<LabelCoding> coding;
+  std::optional<Scorer> scorer;
+};
+
+const Dataset& TrainingData(const Task& task) {
+  return task.datasets.at(task.spec.dataset().id())->content;
+}
+
+std::vector<double> Numbers(const Task& task, const v1::Values& values) {
+  if (values.has_dataset_id()) return task.datasets.at(values.dataset_id())->content.response;
+  return {values.list().values().begin(), values.list().values().end()};
+}
+
+absl::Status PlanProblem(const Task& task, Plan& plan) {
+  const v1::Problem& given = task.spec.problem();
+  const Dataset& training = TrainingData(task);
+  if (training.response.empty()) {
+    return Error(Reason::kInvalidRequest, "dataset has no response to fit; give one with --labels");
+  }
+  Problem& problem = plan.problem;
+  SCNPG_ASSIGN_OR_RETURN(problem, FromProto(given));
+  problem.features = training.features;
+  if (given.loss().has_logistic()) {
+    SCNPG_ASSIGN_OR_RETURN(plan.coding,
+                           LabelCoding::Fit(training.response, given.loss().logistic()));
+    SCNPG_ASSIGN_OR_RETURN(problem.response, plan.coding->Encode(training.response));
+  } else {
+    problem.response = training.response;
+  }
+  problem.weights = Numbers(task, given.weights());
+  problem.offsets = Numbers(task, given.offsets());
+  problem.penalty_factors = Numbers(task, given.penalty_factors());
+  problem.lower_bounds = Numbers(task, given.lower_bounds());
+  problem.upper_bounds = Numbers(task, given.upper_bounds());
+  return absl::OkStatus();
+}
+
+absl::StatusOr<PointStart> StartAt(const v1::Model& model, const Task& task) {
+  const Dataset& training = TrainingData(task);
+  SCNPG_ASSIGN_OR_RETURN(const Coefficients found, CoefficientsFor(model, training));
+  PointStart start;
+  start.coefficients.resize(training.features.columns());
+  for (size_t k = 0; k < found.indices.size(); ++k) {
+    start.coefficients[found.indices[k]] = found.values[k];
+  }
+  if (!task.spec.problem().no_intercept()) start.intercept = found.intercept;
+  return start;
+}
+
+absl::Status PlanOptions(const Task& task, Plan& plan) {
+  plan.options = FromProto(task.spec.options());
+  if (task.start) {
+    SCNPG_ASSIGN_OR_RETURN(
+        plan.options.start,
+        At("dataset does not suit options.start.job_id (--init)", StartAt(*task.start, task)));
+  } else if (task.spec.options().start().has_point()) {
+    const v1::Start::Point& point = task.spec.options().start().point();
+    PointStart start;
+    start.coefficients = Numbers(task, point.coefficients());
+    if (point.has_intercept()) start.intercept = point.intercept();
+    plan.options.start = std::move(start);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status PlanSelection(const Task& task, Plan& plan) {
+  const v1::JobSpec& spec = task.spec;
+  if (spec.has_path()) {
+    plan.selection.grid = FromProto(spec.path().grid());
+  } else if (spec.has_cross_validation()) {
+    plan.selection = FromProto(spec.cross_validation());
+    plan.selection.fold_ids = Numbers(task, spec.cross_validation().fold_ids());
+  } else {
+    return absl::OkStatus();
+  }
+  if (spec.problem().strength_case() == v1::Problem::STRENGTH_NOT_SET) return absl::OkStatus();
+  return Error(Reason::kInvalidRequest,
+               "a path or a cross-validation takes neither problem.lambda nor "
+               "problem.lambda_ratio; set its grid (--lambdas, --count, --min-ratio)");
+}
+
+absl::StatusOr<Plan> MakePlan(const Task& task) {
+  Plan plan;
+  SCNPG_RETURN_IF_ERROR(PlanProblem(task, plan));
+  SCNPG_RETURN_IF_ERROR(PlanOptions(task, plan));
+  SCNPG_RETURN_IF_ERROR(PlanSelection(task, plan));
+  if (task.spec.has_test_dataset()) {
+    const Dataset& test = task.datasets.at(task.spec.test_dataset().id())->content;
+    SCNPG_ASSIGN_OR_RETURN(
+        plan.scorer, At("test_dataset (--test)",
+                        Scorer::Create(TrainingData(task), test, plan.problem.loss, plan.coding)));
+  }
+  return plan;
+}
+
+absl::StatusOr<Result> CallSolver(const v1::JobSpec& spec, const Plan& plan,
+                                  const Monitor& monitor) {
+  if (spec.has_path()) return SolvePath(plan.problem, plan.selection.grid, plan.options, monitor);
+  if (spec.has_cross_validation()) {
+    return CrossValidate(plan.problem, plan.selection, plan.options, monitor);
+  }
+  return Solve(plan.problem, plan.options, monitor);
+}
+
+absl::StatusOr<v1::Result> Report(const Task& task, const Plan& plan, const Result& solved) {
+  const Dataset& training = TrainingData(task);
+  v1::Result result = ToProto(solved, training);
+  *result.mutable_loss() = task.spec.problem().loss();
+  if (plan.coding) *result.mutable_classes() = plan.coding->classes();
+  if (result.has_cross_validation()) {
+    const v1::Measure measure = task.spec.cross_validation().measure();
+    result.mutable_cross_validation()->set_measure(
+        measure == v1::MEASURE_UNSPECIFIED ? v1::MEASURE_DEVIANCE : measure);
+  }
+  for (int i = 0; i < result.solutions_size(); ++i) {
+    v1::Solution& solution = *result.mutable_solutions(i);
+    if (plan.scorer) {
+      SCNPG_ASSIGN_OR_RETURN(*solution.mutable_test(), plan.scorer->Score(ModelOf(result, i)));
+    }
+    if (!training.signal.empty()) {
+      solution.set_recovery_error(RecoveryError(solved.solutions[i].coefficients, training.signal));
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
+absl::Status CheckTask(const Task& task) {
+  SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
+  if (task.spec.has_path()) return Validate(plan.problem, plan.selection.grid, plan.options);
+  if (task.spec.has_cross_validation()) return Validate(plan.problem, plan.selection, plan.options);
+  return Validate(plan.problem, plan.options);
+}
+
+absl::StatusOr<v1::Result> RunTask(const Task& task, const Monitor& monitor) {
+  const auto began = std::chrono::steady_clock::now();
+  SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
+  SCNPG_ASSIGN_OR_RETURN(const Result solved, CallSolver(task.spec, plan, monitor));
+  SCNPG_ASSIGN_OR_RETURN(v1::Result result, Report(task, plan, solved));
+  result.set_solve_seconds(
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count());
+  return result;
+}
+
+}  // namespace scnpg::server

@@ -1,0 +1,36 @@
+// From a job's spec to the solver, and from the solver to the job's result.
+
+#ifndef SCNPG_SERVER_TASK_TASK_H_
+#define SCNPG_SERVER_TASK_TASK_H_
+
+#include <map>
+#include <optional>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "scnpg/v1/job.pb.h"
+#include "server/store/stored_dataset.h"
+#include "solver/solve.h"
+
+namespace scnpg::server {
+
+// All that a job needs in order to run. It refers to no store and no other job, so it could run
+// in another process.
+struct Task {
+  // With datasets named by id, and the loss, the penalty and the number of threads set.
+  v1::JobSpec spec;
+  // Each dataset that `spec` names, by id.
+  std::map<std::string, DatasetPtr> datasets;
+  // The solution that `spec.options.start.job_id` names.
+  std::optional<v1::Model> start;
+};
+
+// The error that RunTask would return, found without a pass over the matrix.
+absl::Status CheckTask(const Task& task);
+
+// Blocks until the solver is done or stopped.
+absl::StatusOr<v1::Result> RunTask(const Task& task, const Monitor& monitor);
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_TASK_TASK_H_

@@ -1,0 +1,121 @@
+#include "server/task/to_proto.h"
+
+namespace scnpg::server {
+namespace {
+
+v1::Termination ToProto(Termination termination) {
+  switch (termination) {
+    case Termination::kConverged:
+      return v1::TERMINATION_CONVERGED;
+    case Termination::kIterationLimit:
+      return v1::TERMINATION_ITERATION_LIMIT;
+    case Termination::kTimeLimit:
+      return v1::TERMINATION_TIME_LIMIT;
+    case Termination::kStalled:
+      return v1::TERMINATION_STALLED;
+    case Termination::kDiverged:
+      return v1::TERMINATION_DIVERGED;
+    case Termination::kUnbounded:
+      return v1::TERMINATION_UNBOUNDED;
+    case Termination::kCancelled:
+      return v1::TERMINATION_CANCELLED;
+  }
+  return v1::TERMINATION_UNSPECIFIED;
+}
+
+v1::Certificate ToProto(const Certificate& certificate) {
+  v1::Certificate message;
+  if (certificate.min_eigenvalue) message.set_min_eigenvalue(*certificate.min_eigenvalue);
+  message.set_min_eigenvalue_estimated(certificate.min_eigenvalue_estimated);
+  if (certificate.duality_gap) message.set_duality_gap(*certificate.duality_gap);
+  message.set_support_fixed_from(certificate.support_fixed_from);
+  return message;
+}
+
+v1::Coefficients ToProto(const Coefficients& coefficients, const Dataset& training) {
+  v1::Coefficients message;
+  message.mutable_indices()->Add(coefficients.indices.begin(), coefficients.indices.end());
+  message.mutable_values()->Add(coefficients.values.begin(), coefficients.values.end());
+  for (const int64_t index : coefficients.indices) message.add_names(training.FeatureName(index));
+  return message;
+}
+
+v1::Solution ToProto(const Solution& solution, const Dataset& training) {
+  v1::Solution message;
+  message.set_termination(ToProto(solution.termination));
+  message.set_message(solution.message);
+  message.set_lambda(solution.lambda);
+  message.set_objective(solution.objective);
+  message.set_kkt(solution.kkt);
+  message.set_support_size(std::ssize(solution.coefficients.indices));
+  message.set_intercept(solution.coefficients.intercept);
+  *message.mutable_coefficients() = ToProto(solution.coefficients, training);
+  message.set_iterations(solution.iterations);
+  message.set_solve_seconds(solution.solve_seconds);
+  *message.mutable_certificate() = ToProto(solution.certificate);
+  v1::Score& score = *message.mutable_training();
+  if (solution.training_accuracy) score.set_accuracy(*solution.training_accuracy);
+  if (solution.training_mse) score.set_mse(*solution.training_mse);
+  message.mutable_restart_objectives()->Add(solution.restart_objectives.begin(),
+                                            solution.restart_objectives.end());
+  return message;
+}
+
+v1::CrossValidation ToProto(const CrossValidation& validation) {
+  v1::CrossValidation message;
+  message.set_fold_count(validation.fold_count);
+  message.mutable_mean()->Add(validation.mean.begin(), validation.mean.end());
+  message.mutable_standard_error()->Add(validation.standard_error.begin(),
+                                        validation.standard_error.end());
+  message.mutable_scored_folds()->Add(validation.scored_folds.begin(),
+                                      validation.scored_folds.end());
+  message.set_lambda_min(validation.lambda_min);
+  message.set_lambda_1se(validation.lambda_1se);
+  for (const CrossValidation::FoldFailure& failure : validation.failures) {
+    v1::CrossValidation::FoldFailure& added = *message.add_failures();
+    added.set_fold(failure.fold);
+    added.set_lambda_index(failure.lambda_index);
+    added.set_message(failure.message);
+  }
+  return message;
+}
+
+}  // namespace
+
+v1::Iteration ToProto(const Iteration& iteration) {
+  v1::Iteration message;
+  message.set_iteration(iteration.iteration);
+  message.set_objective(iteration.objective);
+  message.set_kkt(iteration.kkt);
+  message.set_support_size(iteration.support_size);
+  message.set_subspace_size(iteration.subspace_size);
+  message.set_seconds(iteration.seconds);
+  message.set_threshold(iteration.threshold);
+  message.set_sigma(iteration.sigma);
+  message.set_step_length(iteration.step_length);
+  message.set_lambda(iteration.lambda);
+  message.set_lambda_index(iteration.lambda_index);
+  message.set_fold(iteration.fold);
+  message.set_restart(iteration.restart);
+  return message;
+}
+
+v1::Result ToProto(const Result& result, const Dataset& training) {
+  v1::Result message;
+  message.set_termination(ToProto(result.termination));
+  message.set_message(result.message);
+  for (const Solution& solution : result.solutions) {
+    *message.add_solutions() = ToProto(solution, training);
+  }
+  message.set_selected(result.selected);
+  if (result.cross_validation) {
+    *message.mutable_cross_validation() = ToProto(*result.cross_validation);
+  }
+  message.set_lambda_max(result.lambda_max);
+  message.set_lambda_ref(result.lambda_ref);
+  message.set_solve_seconds(result.solve_seconds);
+  message.set_feature_count(training.features.columns());
+  return message;
+}
+
+}  // namespace scnpg::server
