@@ -1,0 +1,129 @@
+#include "server/rpc/address.h"
+
+#include <netdb.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <filesystem>
+#include <memory>
+#include <system_error>
+
+#include "absl/cleanup/cleanup.h"
+#include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
+#include "absl/strings/strip.h"
+#include "server/base/errors.h"
+#include "server/base/text.h"
+
+namespace scnpg::server {
+namespace {
+
+constexpr int kMaxPort = 65535;
+
+using AddressInfo = std::unique_ptr<addrinfo, void (*)(addrinfo*)>;
+
+absl::StatusOr<AddressInfo> Resolve(const std::string& host, int port) {
+  int error = 0;
+  for (const int family : {AF_INET, AF_INET6}) {
+    addrinfo hints{};
+    hints.ai_family = family;
+    hints.ai_socktype = SOCK_STREAM;
+    addrinfo* found = nullptr;
+    error = getaddrinfo(host.c_str(), std::to_string(port).c_str(), &hints, &found);
+    if (error == 0) return AddressInfo(found, freeaddrinfo);
+  }
+  return Error(Reason::kInvalidRequest, "the host %s is unknown: %s", Quoted(host),
+               gai_strerror(error));
+}
+
+// Both return what stands in the way, as an errno, or 0.
+int TryPort(const addrinfo& info) {
+  const int probe = socket(info.ai_family, SOCK_STREAM, 0);
+  if (probe < 0) return errno;
+  const absl::Cleanup close_probe = [probe] { close(probe); };
+  // As gRPC does, so that the closed connections of an earlier server do not count.
+  const int on = 1;
+  setsockopt(probe, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
+  return bind(probe, info.ai_addr, info.ai_addrlen) == 0 ? 0 : errno;
+}
+
+int TrySocket(const std::filesystem::path& path) {
+  const std::filesystem::path folder = path.has_parent_path() ? path.parent_path() : ".";
+  if (access(folder.c_str(), W_OK | X_OK) != 0) return errno;
+  std::error_code ignored;
+  if (!exists(path, ignored)) return 0;
+  if (!is_socket(path, ignored)) return EEXIST;
+
+  // A socket that nobody answers was left by a server that was killed, and may be replaced.
+  const int probe = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0);
+  if (probe < 0) return errno;
+  const absl::Cleanup close_probe = [probe] { close(probe); };
+  sockaddr_un name{};
+  name.sun_family = AF_UNIX;
+  path.native().copy(name.sun_path, sizeof name.sun_path - 1);
+  const bool answered = connect(probe, reinterpret_cast<sockaddr*>(&name), sizeof name) == 0;
+  return answered || errno != ECONNREFUSED ? EADDRINUSE : 0;
+}
+
+}  // namespace
+
+absl::StatusOr<Address> Address::Parse(const std::string& text) {
+  Address address;
+  if (absl::string_view path = text;
+      absl::ConsumePrefix(&path, "unix://") || absl::ConsumePrefix(&path, "unix:")) {
+    if (path.empty() || path.size() >= sizeof sockaddr_un::sun_path) {
+      return Error(Reason::kInvalidRequest, "a socket's path must have 1 to %d bytes, not %d",
+                   sizeof sockaddr_un::sun_path - 1, path.size());
+    }
+    address.socket_path_ = std::string(path);
+    return address;
+  }
+
+  const size_t colon = text.rfind(':');
+  if (colon == 0 || colon == std::string::npos ||
+      !absl::SimpleAtoi(text.substr(colon + 1), &address.port_) || address.port_ < 0 ||
+      address.port_ > kMaxPort) {
+    return Error(Reason::kInvalidRequest,
+                 "%s is neither HOST:PORT, with a port from 0 to %d, nor unix:PATH", Quoted(text),
+                 kMaxPort);
+  }
+  const absl::string_view host =
+      absl::StripSuffix(absl::StripPrefix(absl::string_view(text).substr(0, colon), "["), "]");
+  SCNPG_ASSIGN_OR_RETURN(const AddressInfo info, Resolve(std::string(host), address.port_));
+  std::array<char, NI_MAXHOST> numeric{};
+  getnameinfo(info->ai_addr, info->ai_addrlen, numeric.data(), numeric.size(), nullptr, 0,
+              NI_NUMERICHOST);
+  address.host_ = numeric.data();
+  address.is_local_ = address.host_.starts_with("127.") || address.host_ == "::1";
+  return address;
+}
+
+Address Address::WithPort(int port) const {
+  Address address = *this;
+  address.port_ = port;
+  return address;
+}
+
+std::string Address::ToString() const {
+  if (!socket_path_.empty()) return "unix:" + socket_path_;
+  const std::string host = absl::StrContains(host_, ':') ? "[" + host_ + "]" : host_;
+  return absl::StrFormat("%s:%d", host, port_);
+}
+
+absl::Status Address::CheckFree() const {
+  int obstacle = 0;
+  if (socket_path_.empty()) {
+    SCNPG_ASSIGN_OR_RETURN(const AddressInfo info, Resolve(host_, port_));
+    obstacle = TryPort(*info);
+  } else {
+    obstacle = TrySocket(socket_path_);
+  }
+  if (obstacle == 0) return absl::OkStatus();
+  return absl::UnavailableError(absl::StrFormat("cannot listen on %s: %s", ToString(),
+                                                std::generic_category().message(obstacle)));
+}
+
+}  // namespace scnpg::server
