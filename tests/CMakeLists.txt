@@ -14,4 +14,5 @@ endfunction()
 
 if(SCNPG_BUILD_SERVICE)
   add_subdirectory(client)
+  add_subdirectory(server)
 endif()
