@@ -1,6 +1,5 @@
 find_package(CLI11 CONFIG REQUIRED)
 find_package(FastFloat CONFIG REQUIRED)
-find_package(ICU REQUIRED COMPONENTS uc)
 find_package(LibArchive REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
@@ -44,7 +43,7 @@ add_library(scnpg_server_core
 target_link_libraries(scnpg_server_core
   PUBLIC scnpg_messages scnpg::solver absl::flat_hash_map absl::statusor absl::str_format
          absl::strings absl::synchronization absl::time spdlog::spdlog Threads::Threads
-  PRIVATE absl::cord absl::flat_hash_set FastFloat::fast_float ICU::uc LibArchive::LibArchive
+  PRIVATE absl::cord absl::flat_hash_set FastFloat::fast_float LibArchive::LibArchive
           OpenSSL::Crypto)
 
 add_executable(scnpg-server

@@ -1,33 +1,55 @@
 #include "server/base/text.h"
 
-#include <unicode/uchar.h>
-#include <unicode/utf8.h>
-
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
 #include <cstdint>
+#include <locale>
+#include <utility>
 
 #include "absl/strings/str_format.h"
 #include "fast_float/fast_float.h"
 
 namespace scnpg::server {
+namespace {
+
+// Control characters, those that hide or reorder text, and surrogates, which UTF-8 must not hold.
+constexpr std::array<std::pair<char32_t, char32_t>, 7> kUnprintable = {{{0x00, 0x1F},
+                                                                        {0x7F, 0x9F},
+                                                                        {0x200B, 0x200F},
+                                                                        {0x2028, 0x202E},
+                                                                        {0x2060, 0x2069},
+                                                                        {0xD800, 0xDFFF},
+                                                                        {0xFEFF, 0xFEFF}}};
+
+// The bytes of the character that `text` begins with, or 0 if it is not printable or not UTF-8.
+size_t PrintableLength(std::string_view text) {
+  static const auto& utf8 =
+      std::use_facet<std::codecvt<char32_t, char8_t, std::mbstate_t>>(std::locale::classic());
+  const std::u8string bytes(text.begin(), text.begin() + std::min<ptrdiff_t>(std::ssize(text), 4));
+  std::mbstate_t state{};
+  const char8_t* read = bytes.data();
+  char32_t character = 0;
+  char32_t* written = nullptr;
+  utf8.in(state, bytes.data(), bytes.data() + bytes.size(), read, &character, &character + 1,
+          written);
+  const bool unprintable = std::ranges::any_of(kUnprintable, [=](const auto& range) {
+    return range.first <= character && character <= range.second;
+  });
+  return unprintable ? 0 : read - bytes.data();
+}
+
+}  // namespace
 
 std::string Printable(std::string_view text, size_t max_bytes) {
   std::string printable;
-  for (size_t next = 0; next < text.size();) {
+  while (!text.empty()) {
     if (printable.size() >= max_bytes) return printable + "...";
-    const size_t begin = next;
-    UChar32 code_point = 0;
-    U8_NEXT(text, next, text.size(), code_point);
-    const std::string_view character = text.substr(begin, next - begin);
-    if (code_point >= 0 && u_isprint(code_point) != 0) {
-      printable += character;
-    } else {
-      for (const char byte : character) {
-        absl::StrAppendFormat(&printable, "\\x%02x", static_cast<uint8_t>(byte));
-      }
-    }
+    const size_t length = PrintableLength(text);
+    printable += text.substr(0, length);
+    if (length == 0) absl::StrAppendFormat(&printable, "\\x%02x", static_cast<uint8_t>(text[0]));
+    text.remove_prefix(std::max<size_t>(length, 1));
   }
   return printable;
 }

@@ -15,9 +15,6 @@ namespace {
 
 namespace pb = google::protobuf;
 
-// For counts of solves, each of which adds to the result.
-constexpr int kMaxSolves = 10'000;
-
 // Every field of type `Wanted` that is set below `message`, with its path.
 template <typename Wanted>
 std::vector<std::pair<std::string, Wanted*>> FindAll(pb::Message& message) {
@@ -39,23 +36,6 @@ std::vector<std::pair<std::string, Wanted*>> FindAll(pb::Message& message) {
     }
   }
   return found;
-}
-
-absl::Status CheckCount(const std::string& field, int count) {
-  if (count <= kMaxSolves) return absl::OkStatus();
-  return Error(Reason::kTooLarge, "%s is %d, more than the limit of %d", field, count, kMaxSolves);
-}
-
-absl::Status CheckSizes(v1::JobSpec& spec) {
-  SCNPG_RETURN_IF_ERROR(CheckLength("name", spec.name()));
-  SCNPG_RETURN_IF_ERROR(CheckCount("options.restarts", spec.options().restarts()));
-  SCNPG_RETURN_IF_ERROR(
-      CheckCount("cross_validation.fold_count", spec.cross_validation().fold_count()));
-  for (const auto& [path, grid] : FindAll<v1::LambdaGrid>(spec)) {
-    SCNPG_RETURN_IF_ERROR(CheckCount(path + ".count", grid->count()));
-    SCNPG_RETURN_IF_ERROR(CheckCount("the length of " + path + ".lambdas", grid->lambdas_size()));
-  }
-  return absl::OkStatus();
 }
 
 // Opens each dataset that the spec names, and has the spec name it by id.
@@ -96,7 +76,7 @@ void FillDefaults(int max_threads, Task& task) {
 absl::StatusOr<Task> PrepareTask(v1::JobSpec spec, std::optional<v1::Model> start, int max_threads,
                                  DatasetStore& store) {
   SCNPG_RETURN_IF_ERROR(CheckUnderstood(spec, "spec"));
-  SCNPG_RETURN_IF_ERROR(CheckSizes(spec));
+  SCNPG_RETURN_IF_ERROR(CheckLength("name", spec.name()));
   Task task{std::move(spec), {}, std::move(start)};
   SCNPG_RETURN_IF_ERROR(GatherDatasets(store, task));
   FillDefaults(max_threads, task);

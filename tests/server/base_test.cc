@@ -16,6 +16,8 @@ TEST(Printable, KeepsTextAndEscapesTheRest) {
   EXPECT_EQ(Printable("\xff\xc3(", 100), R"(\xff\xc3()");
   EXPECT_EQ(Printable("\xc2\x9b", 100), R"(\xc2\x9b)");          // The one-character escape.
   EXPECT_EQ(Printable("\xed\xa0\x80", 100), R"(\xed\xa0\x80)");  // A surrogate.
+  EXPECT_EQ(Printable("\xe0\x81\x81", 100), R"(\xe0\x81\x81)");  // An "A" in too many bytes.
+  EXPECT_EQ(Printable("\xf4\x90\x80\x80", 100), R"(\xf4\x90\x80\x80)");  // Beyond Unicode.
 }
 
 TEST(Printable, CutsBetweenCharacters) { EXPECT_EQ(Printable("äöü", 3), "äö..."); }
