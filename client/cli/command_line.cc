@@ -1,5 +1,6 @@
 #include "client/cli/command_line.h"
 
+#include <array>
 #include <cstdlib>
 #include <iostream>
 #include <string>
@@ -34,198 +35,209 @@ std::vector<std::string> InputFiles(const Arguments& arguments) {
           arguments.model, arguments.data.source, arguments.offsets};
 }
 
-// The tree of commands and flags. Parsing fills the arguments and picks the function to run.
-class CommandLine {
- public:
-  CommandLine() {
-    if (const char* server = std::getenv("SCNPG_SERVER")) arguments_.server = server;
-    app_.get_formatter()->column_width(28);
-    app_.get_formatter()->label("SUBCOMMAND", "COMMAND");
-    app_.get_formatter()->label("Positionals", "Arguments");
-    app_.set_version_flag("--version", "scnpg " SCNPG_VERSION, "Print the version and exit");
-    app_.require_subcommand(0, 1);
-    AddServerFlag(app_);
-    AddFitCommands();
-    AddPredictCommand();
-    AddJobCommands();
-    AddDatasetCommands();
-    app_.footer(kFooter);
-  }
+FlagGroup Options(CLI::App& command) { return {command, "Options"}; }
 
-  absl::Status Run(int argc, const char* const* argv) {
-    try {
-      app_.parse(argc, argv);
-    } catch (const CLI::Success& request) {
-      app_.exit(request);
-      return absl::OkStatus();
-    } catch (const CLI::ParseError& error) {
-      const std::vector<CLI::App*> chosen = app_.get_subcommands();
-      return absl::InvalidArgumentError(
-          absl::StrCat(error.what(), "; see `scnpg ",
-                       chosen.empty() ? "" : chosen.front()->get_name() + " ", "--help`"));
-    }
-    if (run_ == nullptr) {
-      std::cerr << app_.help();
-      return absl::InvalidArgumentError("name a command");
-    }
-    if (!arguments_.output.empty()) {
-      RETURN_IF_ERROR(CheckOutput(arguments_.output, InputFiles(arguments_)));
-    }
-    return run_(arguments_);
-  }
+void AddServerFlag(CLI::App& command, Arguments& arguments) {
+  Options(command).Text({"--server", "ADDRESS", "HOST:PORT or unix:PATH [$SCNPG_SERVER]"},
+                        arguments.server);
+}
 
- private:
-  using Function = absl::Status (*)(const Arguments&);
+void AddProgressFlag(CLI::App& command, Arguments& arguments) {
+  Options(command).Choice<ProgressStyle>(
+      {"--progress", "NAME", "What goes to stderr [auto: a table, on a terminal only]"},
+      {{"auto", ProgressStyle::kAuto},
+       {"table", ProgressStyle::kTable},
+       {"jsonl", ProgressStyle::kJsonLines},
+       {"none", ProgressStyle::kNone}},
+      [&arguments](ProgressStyle style) { arguments.progress = style; });
+}
 
-  void AddFitCommands() {
-    JobArguments& job = arguments_.job;
-    heading_ = "Fit and predict";
+CLI::Option* AddOutputFlag(CLI::App& command, Arguments& arguments) {
+  return Options(command).Text(
+      {"--output", "FILE", "Also write a model file, or if *.csv the coefficients"},
+      arguments.output);
+}
 
-    CLI::App& solve = AddFit("solve", "Solve one problem and print the result", Fit);
-    AddLambdaFlags(solve, job);
-    AddMethodFlag(solve, job);
-    AddModelOutputFlag(solve);
+CLI::Option* AddIds(CLI::App& command, Arguments& arguments, const char* name, const char* help) {
+  return command.add_option(name, arguments.ids, help)
+      ->option_text(" ")
+      ->required()
+      ->check([](const std::string& id) {
+        return std::string(Parse<std::string>(id).status().message());
+      });
+}
 
-    CLI::App& path = AddFit("path", "Solve it for a grid of lambda", Fit);
-    AddPathFlags(path, job);
-    CLI::App& cv = AddFit("cv", "Choose lambda by cross-validation", Fit);
-    AddCrossValidationFlags(cv, job);
-    for (CLI::App* command : {&path, &cv}) {
-      AddMethodFlag(*command, job);
-      CLI::Option* output = AddModelOutputFlag(*command);
-      Options(*command)
-          .Switch("--detach", "Print the job's id and return, as submit does",
-                  [this] { arguments_.detach = true; })
-          ->excludes(output);
-    }
+void AddFitFlags(CLI::App& command, Arguments& arguments) {
+  AddProgressFlag(command, arguments);
+  AddJobFlags(command, arguments.job);
+  command.footer("Defaults are in brackets.");
+}
 
-    CLI::App& compare = AddFit("compare", "Solve one problem by several methods", Compare);
-    AddLambdaFlags(compare, job);
-    FlagGroup(compare, "Solver")
-        .List<v1::Method>(
-            {"--methods", "A,B,...", "In this order [pg,manacc,scn-pg,ascn-pg,auto]"},
-            [this](std::vector<v1::Method> methods) { arguments_.methods = std::move(methods); },
-            [](absl::string_view word) { return LookUp(EnumVocabulary<v1::Method>(), word); });
-  }
+void AddOneLambdaFlags(CLI::App& command, Arguments& arguments) {
+  AddFitFlags(command, arguments);
+  AddLambdaFlags(command, arguments.job);
+  AddMethodFlag(command, arguments.job);
+}
 
-  void AddPredictCommand() {
-    CLI::App& predict = Add("predict", "Apply a model to rows of data", Predict);
-    FlagGroup flags = Options(predict);
-    flags.Text({"MODEL", " ", "A file that --output wrote, or a job's id"}, arguments_.model)
-        ->required();
-    flags.Text({"DATA", " ", "As for solve"}, arguments_.data.source)->required();
-    flags.Choice<PredictionType>(
-        {"--type", "NAME", "What to print [class for the logistic loss, else value]"},
-        {{"value", PredictionType::kValue},
-         {"class", PredictionType::kClass},
-         {"probability", PredictionType::kProbability}},
-        [this](PredictionType type) { arguments_.prediction_type = type; });
-    flags.Text({"--offset", "FILE", "A known term of each row's linear predictor"},
-               arguments_.offsets);
-    flags.Text({"--output", "FILE", "Write the predictions there instead"}, arguments_.output);
-    AddProgressFlag(predict);
-  }
+void AddManyLambdaFlags(CLI::App& command, Arguments& arguments) {
+  AddFitFlags(command, arguments);
+  AddMethodFlag(command, arguments.job);
+  CLI::Option* output = AddOutputFlag(command, arguments);
+  Options(command)
+      .Switch("--detach", "Print the job's id and return, as submit does",
+              [&arguments] { arguments.detach = true; })
+      ->excludes(output);
+}
 
-  void AddJobCommands() {
-    heading_ = "Jobs on a lasting server";
+void DeclareSolve(CLI::App& command, Arguments& arguments) {
+  AddOneLambdaFlags(command, arguments);
+  AddOutputFlag(command, arguments);
+}
 
-    CLI::App& submit = AddFit("submit", "Queue a problem, print the job's id and return", Fit);
-    submit.preparse_callback([this](size_t /*remaining_arguments*/) { arguments_.detach = true; });
-    AddLambdaFlags(submit, arguments_.job);
-    AddMethodFlag(submit, arguments_.job);
+void DeclarePath(CLI::App& command, Arguments& arguments) {
+  AddManyLambdaFlags(command, arguments);
+  AddPathFlags(command, arguments.job);
+}
 
-    CLI::App& watch = Add("watch", "Follow a job to its end; Ctrl-C leaves it running", Watch);
-    AddProgressFlag(watch);
-    CLI::App& result = Add("result", "Print the result of a job that has ended", ShowResult);
-    for (CLI::App* command : {&watch, &result}) {
-      AddIds(*command, "JOB", "The id that submit printed")->expected(1);
-      AddModelOutputFlag(*command);
-    }
+void DeclareCrossValidation(CLI::App& command, Arguments& arguments) {
+  AddManyLambdaFlags(command, arguments);
+  AddCrossValidationFlags(command, arguments.job);
+}
 
-    AddIds(Add("cancel", "Stop jobs, keeping their best points", Cancel), "JOB", "One id or more");
-    Options(Add("jobs", "List the jobs, newest first", ListJobs))
-        .Choice<v1::JobState>({"--state", "NAME", "Only those in this state"},
-                              [this](v1::JobState state) { arguments_.state = state; });
-  }
+void DeclareCompare(CLI::App& command, Arguments& arguments) {
+  AddFitFlags(command, arguments);
+  AddLambdaFlags(command, arguments.job);
+  FlagGroup(command, "Solver")
+      .List<v1::Method>(
+          {"--methods", "A,B,...", "In this order [pg,manacc,scn-pg,ascn-pg,auto]"},
+          [&arguments](std::vector<v1::Method> methods) { arguments.methods = std::move(methods); },
+          [](absl::string_view word) { return LookUp(EnumVocabulary<v1::Method>(), word); });
+}
 
-  void AddDatasetCommands() {
-    heading_ = "Data on a lasting server";
+void DeclarePredict(CLI::App& command, Arguments& arguments) {
+  FlagGroup flags = Options(command);
+  flags.Text({"MODEL", " ", "A file that --output wrote, or a job's id"}, arguments.model)
+      ->required();
+  flags.Text({"DATA", " ", "As for solve"}, arguments.data.source)->required();
+  flags.Choice<PredictionType>(
+      {"--type", "NAME", "What to print [class for the logistic loss, else value]"},
+      {{"value", PredictionType::kValue},
+       {"class", PredictionType::kClass},
+       {"probability", PredictionType::kProbability}},
+      [&arguments](PredictionType type) { arguments.prediction_type = type; });
+  flags.Text({"--offset", "FILE", "A known term of each row's linear predictor"},
+             arguments.offsets);
+  flags.Text({"--output", "FILE", "Write the predictions there instead"}, arguments.output);
+  AddProgressFlag(command, arguments);
+}
 
-    CLI::App& upload = Add("upload", "Store a data file and print the dataset's id", Upload);
-    FlagGroup flags = Options(upload);
-    flags.Text({"FILE", " ", "A file, or - for standard input"}, arguments_.data.source)
-        ->required();
-    flags.Text({"--labels", "FILE", "The response, if FILE does not hold it"},
-               arguments_.data.labels);
-    flags.Value<std::string>(
-        {"--name", "TEXT", "A label for the list of datasets [the file's name]"},
-        [this](const std::string& name) { arguments_.name = name; });
-    AddProgressFlag(upload);
+void DeclareResult(CLI::App& command, Arguments& arguments) {
+  AddIds(command, arguments, "JOB", "The id that submit printed")->expected(1);
+  AddOutputFlag(command, arguments);
+}
 
-    Add("datasets", "List the datasets, newest first", ListDatasets);
-    AddIds(Add("delete", "Delete jobs or datasets", Delete), "ID", "One id or more");
-  }
+void DeclareWatch(CLI::App& command, Arguments& arguments) {
+  DeclareResult(command, arguments);
+  AddProgressFlag(command, arguments);
+}
 
-  static FlagGroup Options(CLI::App& command) { return {command, "Options"}; }
+void DeclareIds(CLI::App& command, Arguments& arguments) {
+  AddIds(command, arguments, "ID", "One or more");
+}
 
-  CLI::App& Add(const std::string& name, const std::string& description, Function function) {
-    CLI::App& command = *app_.add_subcommand(name, description)->group(heading_);
-    command.callback([this, function] { run_ = function; });
-    AddServerFlag(command);
-    Options(command).Switch("--json", "Print JSON", [this] { arguments_.json = true; });
-    return command;
-  }
+void DeclareJobs(CLI::App& command, Arguments& arguments) {
+  Options(command).Choice<v1::JobState>(
+      {"--state", "NAME", "Only those in this state"},
+      [&arguments](v1::JobState state) { arguments.state = state; });
+}
 
-  CLI::App& AddFit(const std::string& name, const std::string& description, Function function) {
-    CLI::App& command = Add(name, description, function);
-    AddProgressFlag(command);
-    AddJobFlags(command, arguments_.job);
-    command.footer("Defaults are in brackets.");
-    return command;
-  }
+void DeclareUpload(CLI::App& command, Arguments& arguments) {
+  FlagGroup flags = Options(command);
+  flags.Text({"FILE", " ", "A file, or - for standard input"}, arguments.data.source)->required();
+  flags.Text({"--labels", "FILE", "The response, if FILE does not hold it"}, arguments.data.labels);
+  flags.Value<std::string>({"--name", "TEXT", "A label for the list of datasets [the file's name]"},
+                           [&arguments](const std::string& name) { arguments.name = name; });
+  AddProgressFlag(command, arguments);
+}
 
-  void AddServerFlag(CLI::App& command) {
-    Options(command).Text({"--server", "ADDRESS", "HOST:PORT or unix:PATH [$SCNPG_SERVER]"},
-                          arguments_.server);
-  }
-
-  void AddProgressFlag(CLI::App& command) {
-    Options(command).Choice<ProgressStyle>(
-        {"--progress", "NAME", "What goes to stderr [auto: a table, on a terminal only]"},
-        {{"auto", ProgressStyle::kAuto},
-         {"table", ProgressStyle::kTable},
-         {"jsonl", ProgressStyle::kJsonLines},
-         {"none", ProgressStyle::kNone}},
-        [this](ProgressStyle style) { arguments_.progress = style; });
-  }
-
-  CLI::Option* AddModelOutputFlag(CLI::App& command) {
-    return Options(command).Text(
-        {"--output", "FILE", "Also write a model file, or if *.csv the coefficients"},
-        arguments_.output);
-  }
-
-  CLI::Option* AddIds(CLI::App& command, const std::string& name, const std::string& help) {
-    return command.add_option(name, arguments_.ids, help)
-        ->option_text(" ")
-        ->required()
-        ->check([](const std::string& id) {
-          return std::string(Parse<std::string>(id).status().message());
-        });
-  }
-
-  Arguments arguments_;
-  CLI::App app_{"Sparse optimization: fit a loss under a penalty, on a server or on this machine.",
-                "scnpg"};
-  // Under which the next commands are listed.
-  std::string heading_;
-  Function run_ = nullptr;
+struct Command {
+  const char* heading;
+  const char* name;
+  const char* description;
+  // Adds the flags beyond --server and --json, if there are any.
+  void (*declare)(CLI::App&, Arguments&);
+  absl::Status (*run)(const Arguments&);
 };
+
+constexpr const char* kFit = "Fit and predict";
+constexpr const char* kJobs = "Jobs on a lasting server";
+constexpr const char* kData = "Data on a lasting server";
+
+constexpr auto kCommands = std::to_array<Command>({
+    {kFit, "solve", "Solve one problem and print the result", DeclareSolve, Fit},
+    {kFit, "path", "Solve it for a grid of lambda", DeclarePath, Fit},
+    {kFit, "cv", "Choose lambda by cross-validation", DeclareCrossValidation, Fit},
+    {kFit, "compare", "Solve one problem by several methods", DeclareCompare, Compare},
+    {kFit, "predict", "Apply a model to rows of data", DeclarePredict, Predict},
+    {kJobs, "submit", "Queue a problem, print the job's id and return", AddOneLambdaFlags, Submit},
+    {kJobs, "watch", "Follow a job to its end; Ctrl-C leaves it running", DeclareWatch, Watch},
+    {kJobs, "result", "Print the result of a job that has ended", DeclareResult, ShowResult},
+    {kJobs, "cancel", "Stop jobs, keeping their best points", DeclareIds, Cancel},
+    {kJobs, "jobs", "List the jobs, newest first", DeclareJobs, ListJobs},
+    {kData, "upload", "Store a data file and print the dataset's id", DeclareUpload, Upload},
+    {kData, "datasets", "List the datasets, newest first", nullptr, ListDatasets},
+    {kData, "delete", "Delete jobs or datasets", DeclareIds, Delete},
+});
+
+// A command gets its flags only once it is named. Declaring all of them would take longer than a
+// small solve.
+void AddCommands(CLI::App& app, Arguments& arguments, const Command*& chosen) {
+  for (const Command& command : kCommands) {
+    CLI::App* parser =
+        app.add_subcommand(command.name, command.description)->group(command.heading);
+    parser->preparse_callback([&, parser](size_t /*remaining_arguments*/) {
+      chosen = &command;
+      AddServerFlag(*parser, arguments);
+      Options(*parser).Switch("--json", "Print JSON", [&arguments] { arguments.json = true; });
+      if (command.declare != nullptr) command.declare(*parser, arguments);
+    });
+  }
+}
 
 }  // namespace
 
 absl::Status RunCommandLine(int argc, const char* const* argv) {
-  return CommandLine().Run(argc, argv);
+  Arguments arguments;
+  if (const char* server = std::getenv("SCNPG_SERVER")) arguments.server = server;
+  const Command* command = nullptr;
+
+  CLI::App app("Sparse optimization: fit a loss under a penalty, here or on a server.", "scnpg");
+  app.get_formatter()->column_width(28);
+  app.get_formatter()->label("SUBCOMMAND", "COMMAND");
+  app.get_formatter()->label("Positionals", "Arguments");
+  app.set_version_flag("--version", "scnpg " SCNPG_VERSION, "Print the version and exit");
+  app.require_subcommand(0, 1);
+  AddServerFlag(app, arguments);
+  AddCommands(app, arguments, command);
+  app.footer(kFooter);
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    app.exit(request);
+    return absl::OkStatus();
+  } catch (const CLI::ParseError& error) {
+    const std::string name = command != nullptr ? absl::StrCat(" ", command->name) : "";
+    return absl::InvalidArgumentError(absl::StrCat(error.what(), "; see `scnpg", name, " --help`"));
+  }
+  if (command == nullptr) {
+    std::cerr << app.help();
+    return absl::InvalidArgumentError("name a command");
+  }
+  if (!arguments.output.empty()) {
+    RETURN_IF_ERROR(CheckOutput(arguments.output, InputFiles(arguments)));
+  }
+  return command->run(arguments);
 }
 
 }  // namespace scnpg::cli

@@ -9,8 +9,9 @@
 
 namespace scnpg::cli {
 
-// Serves solve, submit, path and cv, which differ only in their arguments.
+// Serves solve, path and cv, which differ only in their arguments.
 absl::Status Fit(const Arguments& arguments);
+absl::Status Submit(const Arguments& arguments);
 absl::Status Compare(const Arguments& arguments);
 absl::Status Watch(const Arguments& arguments);
 absl::Status ShowResult(const Arguments& arguments);

@@ -81,15 +81,6 @@ absl::Status Report(const Outcome& outcome, const Arguments& arguments) {
                                                      : result.message());
 }
 
-absl::Status Submit(const Arguments& arguments) {
-  return Backend::With(arguments, Fallback::kLasting, [&](Backend& backend) {
-    ASSIGN_OR_RETURN(const v1::JobSpec spec, MakeJobSpec(arguments.job, backend));
-    ASSIGN_OR_RETURN(const v1::Job job, backend.client().SubmitJob(spec));
-    std::cout << (arguments.json ? JobJson(job) : client::Printable(job.id()) + "\n");
-    return absl::OkStatus();
-  });
-}
-
 v1::JobSpec WithMethod(v1::JobSpec spec, v1::Method method) {
   v1::SolverOptions& options = *spec.mutable_options();
   options.set_method(method);
@@ -138,6 +129,15 @@ absl::Status Fit(const Arguments& arguments) {
     ASSIGN_OR_RETURN(const v1::JobSpec spec, MakeJobSpec(arguments.job, backend));
     ASSIGN_OR_RETURN(const Outcome outcome, Run(backend, spec, Interrupt().token()));
     return Report(outcome, arguments);
+  });
+}
+
+absl::Status Submit(const Arguments& arguments) {
+  return Backend::With(arguments, Fallback::kLasting, [&](Backend& backend) {
+    ASSIGN_OR_RETURN(const v1::JobSpec spec, MakeJobSpec(arguments.job, backend));
+    ASSIGN_OR_RETURN(const v1::Job job, backend.client().SubmitJob(spec));
+    std::cout << (arguments.json ? JobJson(job) : client::Printable(job.id()) + "\n");
+    return absl::OkStatus();
   });
 }
 

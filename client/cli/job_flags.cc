@@ -140,22 +140,20 @@ void AddParameterFlags(CLI::App& command, v1::SolverOptions& options) {
   add("--sigma-initial", &Parameters::set_sigma_initial, "ascn-pg: the first sigma");
 }
 
-// `grid` is a function because the task comes into being only if its command is the one parsed.
-void AddGridFlags(CLI::App& command, const std::function<v1::LambdaGrid*()>& grid) {
-  command.preparse_callback([grid](size_t /*remaining_arguments*/) { grid(); });
+void AddGridFlags(CLI::App& command, v1::LambdaGrid& grid) {
   FlagGroup flags(command, "Grid of lambda");
   CLI::Option* count =
       flags.Value<int32_t>({"--count", "N", "How many, falling from lambda_ref [100]"},
-                           [grid](int32_t value) { grid()->set_count(value); });
+                           [&grid](int32_t value) { grid.set_count(value); });
   CLI::Option* min_ratio =
       flags.Value<double>({"--min-ratio", "R",
                            "The smallest over the largest\n"
                            "[0.01 if there are more features than rows, else 0.0001]"},
-                          [grid](double value) { grid()->set_min_ratio(value); });
+                          [&grid](double value) { grid.set_min_ratio(value); });
   CLI::Option* lambdas = flags.List<double>(
       {"--lambdas", "A,B,...", "A grid of your own"},
-      [grid](const std::vector<double>& values) {
-        grid()->mutable_lambdas()->Add(values.begin(), values.end());
+      [&grid](const std::vector<double>& values) {
+        grid.mutable_lambdas()->Add(values.begin(), values.end());
       },
       Parse<double>);
   lambdas->excludes(count)->excludes(min_ratio);
@@ -192,26 +190,26 @@ void AddLambdaFlags(CLI::App& command, JobArguments& job) {
 }
 
 void AddPathFlags(CLI::App& command, JobArguments& job) {
-  AddGridFlags(command, [&job] { return job.spec.mutable_path()->mutable_grid(); });
+  AddGridFlags(command, *job.spec.mutable_path()->mutable_grid());
 }
 
 void AddCrossValidationFlags(CLI::App& command, JobArguments& job) {
-  const auto task = [&job] { return job.spec.mutable_cross_validation(); };
-  AddGridFlags(command, [task] { return task()->mutable_grid(); });
+  v1::CrossValidationTask& task = *job.spec.mutable_cross_validation();
+  AddGridFlags(command, *task.mutable_grid());
 
   FlagGroup flags(command, "Cross-validation");
   CLI::Option* folds =
       flags.Value<int32_t>({"--folds", "N", "Seeded folds, with the classes spread evenly [10]"},
-                           [task](int32_t count) { task()->set_fold_count(count); });
+                           [&task](int32_t count) { task.set_fold_count(count); });
   flags.Text({"--fold-ids", "FILE", "Or each row's fold, as a whole number"}, job.fold_ids)
       ->excludes(folds);
   flags.Choice<v1::Measure>({"--measure", "NAME", "The score of held-out rows [deviance]"},
-                            [task](v1::Measure measure) { task()->set_measure(measure); });
+                            [&task](v1::Measure measure) { task.set_measure(measure); });
   flags.Choice<v1::Selection>(
       {"--select", "NAME",
        "The best lambda, or the largest within one\nstandard error of it [min]"},
       {{"min", v1::SELECTION_MIN}, {"1se", v1::SELECTION_ONE_STANDARD_ERROR}},
-      [task](v1::Selection selection) { task()->set_selection(selection); });
+      [&task](v1::Selection selection) { task.set_selection(selection); });
 }
 
 }  // namespace scnpg::cli

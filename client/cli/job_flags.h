@@ -13,7 +13,7 @@ void AddJobFlags(CLI::App& command, JobArguments& job);
 
 void AddMethodFlag(CLI::App& command, JobArguments& job);
 
-// A job has one of these three tasks.
+// One of these three decides the job's task.
 void AddLambdaFlags(CLI::App& command, JobArguments& job);
 void AddPathFlags(CLI::App& command, JobArguments& job);
 void AddCrossValidationFlags(CLI::App& command, JobArguments& job);
