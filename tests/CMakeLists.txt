@@ -12,6 +12,8 @@ function(scnpg_add_test name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES)
 endfunction()
 
+add_subdirectory(solver)
+
 if(SCNPG_BUILD_SERVICE)
   add_subdirectory(client)
   add_subdirectory(server)

@@ -1,0 +1,16 @@
+find_package(Eigen3 3.4 CONFIG REQUIRED)
+find_package(hwy CONFIG REQUIRED)
+
+scnpg_add_test(solver_test
+  SOURCES
+    algebra_test.cc
+    calculus_test.cc
+    hard_cases_test.cc
+    matrix_test.cc
+    reference.cc
+    selection_test.cc
+    stationarity_test.cc
+    theory_test.cc
+  LIBRARIES scnpg::solver Eigen3::Eigen hwy::hwy)
+# The brute-force references are too slow without inlining.
+target_compile_options(solver_test PRIVATE -Og)

@@ -1,0 +1,152 @@
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "solver/predict.h"
+#include "solver/selection/folds.h"
+#include "tests/solver/reference.h"
+
+namespace scnpg::test {
+namespace {
+
+using ::testing::Each;
+using ::testing::HasSubstr;
+
+LambdaGrid ShortGrid() { return {8, 0.02, {}}; }
+
+TEST(Path, AgreesWithSeparateSolvesAndLabelsItsProgress) {
+  Problem problem = RandomProblem(LossNamed("poisson"), RandomMatrix(50, 90, 1), 1);
+  std::vector<Iteration> log;
+  const Result path =
+      *SolvePath(problem, ShortGrid(), {}, {[&](const Iteration& i) { log.push_back(i); }, {}});
+  ASSERT_EQ(path.solutions.size(), 8);
+  EXPECT_EQ(path.solutions[0].lambda, path.lambda_ref);
+  EXPECT_NEAR(path.solutions[7].lambda, 0.02 * path.lambda_ref, 1e-15);
+  for (const Solution& solution : path.solutions) {
+    problem.lambda = solution.lambda;
+    EXPECT_NEAR(solution.objective, Solved(problem).objective, 1e-12);
+  }
+  for (int64_t k = 0; k < std::ssize(log); ++k) {
+    EXPECT_EQ(log[k].iteration, k + 1);
+    EXPECT_EQ(log[k].lambda, path.solutions.at(log[k].lambda_index).lambda);
+  }
+}
+
+TEST(Path, KeepsWhatCameBeforeALambdaThatFails) {
+  const Problem problem = RandomProblem(LossNamed("logistic"), RandomMatrix(20, 60, 2), 2);
+  const Result path = *SolvePath(problem, {{}, {}, {0, 0.1, 0.05, 0}});
+  ASSERT_EQ(path.solutions.size(), 3);
+  EXPECT_EQ(path.solutions[1].termination, Termination::kConverged);
+  EXPECT_EQ(path.termination, Termination::kUnbounded);
+  EXPECT_THAT(path.message, HasSubstr("The path ends at lambda 3 of 4"));
+}
+
+TEST(Folds, AreSeededAndStratified) {
+  Problem problem = RandomProblem(LossNamed("logistic"), RandomMatrix(100, 3, 3), 3);
+  problem.response.assign(100, -1);
+  std::fill_n(problem.response.begin(), 20, 1);
+  const Folds folds = AssignFolds(problem, {}, 5);
+  EXPECT_EQ(AssignFolds(problem, {}, 5).of_row, folds.of_row);
+  EXPECT_NE(AssignFolds(problem, {}, 6).of_row, folds.of_row);
+  for (int fold = 1; fold <= 10; ++fold) {
+    EXPECT_EQ(std::count(folds.of_row.begin(), folds.of_row.begin() + 20, fold), 2);
+    EXPECT_EQ(std::ranges::count(folds.of_row, fold), 10);
+  }
+}
+
+TEST(CrossValidation, AgreesWithFitsToCopiesOfTheRows) {
+  const DenseMatrix a = RandomMatrix(60, 15, 4).array() + 2;
+  Problem problem = RandomProblem(LossNamed("squared"), a, 4);
+  problem.standardize = true;
+  CrossValidationOptions validation;
+  validation.grid = ShortGrid();
+  for (int i = 0; i < 60; ++i) validation.fold_ids.push_back(i < 30 ? 7 : -1);
+  Options options;
+  options.threads = 3;
+  const Result result = *CrossValidate(problem, validation, options);
+  const CrossValidation& curve = *result.cross_validation;
+
+  const Eigen::Map<const Vector> y(problem.response.data(), 60);
+  for (size_t k = 0; k < 8; ++k) {
+    Eigen::Vector2d errors;
+    for (const Index half : {0, 1}) {
+      Problem training = problem;
+      training.features = ToMatrix(a.middleRows(30 * half, 30));
+      training.response = ToList(y.segment(30 * half, 30));
+      training.lambda = result.solutions[k].lambda;
+      const Solution fit = Solved(training);
+      const Vector residuals = (a * Dense(fit, training) - y).array() + fit.coefficients.intercept;
+      errors[half] = residuals.segment(30 - 30 * half, 30).squaredNorm() / 30;
+    }
+    EXPECT_NEAR(curve.mean[k], errors.mean(), 1e-7);
+    EXPECT_NEAR(curve.standard_error[k], std::abs(errors[0] - errors[1]) / 2, 1e-7);
+  }
+  const auto best = std::ranges::min_element(curve.mean) - curve.mean.begin();
+  EXPECT_EQ(result.selected, best);
+  EXPECT_EQ(curve.lambda_min, result.solutions[best].lambda);
+  const auto simplest = std::ranges::find_if(curve.mean, [&](double mean) {
+    return mean <= curve.mean[best] + curve.standard_error[best];
+  });
+  EXPECT_EQ(curve.lambda_1se, result.solutions[simplest - curve.mean.begin()].lambda);
+  EXPECT_EQ(CrossValidate(problem, validation)->cross_validation->mean, curve.mean);
+}
+
+TEST(CrossValidation, NamesAFoldThatFails) {
+  Problem problem = RandomProblem(LossNamed("logistic"), RandomMatrix(30, 4, 5), 5);
+  CrossValidationOptions validation;
+  validation.grid = ShortGrid();
+  for (int i = 0; i < 30; ++i) {
+    validation.fold_ids.push_back(i % 3);
+    if (i % 3 != 1) problem.response[i] = -1;
+  }
+  const Result result = *CrossValidate(problem, validation);
+  ASSERT_EQ(result.cross_validation->failures.size(), 1);
+  EXPECT_EQ(result.cross_validation->failures[0].fold, 2);
+  EXPECT_THAT(result.cross_validation->scored_folds, Each(2));
+  EXPECT_THAT(result.message, HasSubstr("fold 2 from lambda 1 on: Without its rows"));
+}
+
+TEST(Restarts, KeepTheLowestObjectiveAndReportTheSpread) {
+  Problem problem = RandomProblem(LossNamed("squared"), RandomMatrix(30, 100, 6), 6);
+  problem.penalty = PenaltyNamed("mcp").penalty;
+  Options options;
+  options.restarts = 8;
+  const Solution solution = Solved(problem, options);
+  ASSERT_EQ(solution.restart_objectives.size(), 9);
+  EXPECT_EQ(solution.restart_objectives[0], Solved(problem).objective);
+  EXPECT_NEAR(solution.objective, std::ranges::min(solution.restart_objectives), 1e-13);
+  EXPECT_LT(solution.objective, std::ranges::max(solution.restart_objectives));
+}
+
+TEST(Start, FromASolutionEndsAtOnce) {
+  Problem problem = RandomProblem(LossNamed("logistic"), RandomMatrix(80, 30, 7).array() + 1, 7);
+  problem.standardize = true;
+  Options options;
+  options.stop.tolerance = 0;
+  const Solution first = Solved(problem, options);
+  options = {};
+  options.method = Method::kPg;
+  options.start = PointStart{ToList(Dense(first, problem)), std::nullopt};
+  EXPECT_EQ(Solved(problem, options).iterations, 1);
+}
+
+TEST(Score, MatchesSumsDoneByHand) {
+  const std::vector<double> u = {-1, 0.5, 0.5, 2};
+  const std::vector<double> y = {-1, -1, 1, 1};
+  const std::vector<double> w = {1, 3, 1, 1};
+  const LossPtr logistic = LogisticLoss();
+  EXPECT_DOUBLE_EQ(Score(*logistic, Measure::kErrorRate, u, y, w), 0.5);
+  EXPECT_DOUBLE_EQ(Score(*logistic, Measure::kAuc, u, y), 3.5 / 4);
+  EXPECT_DOUBLE_EQ(Score(*logistic, Measure::kAuc, u, y, w), 6.5 / 8);
+  EXPECT_DOUBLE_EQ(Score(*SquaredLoss(), Measure::kDeviance, u, y), 3.5 / 4);
+  const std::vector<double> counts = {0, 2};
+  const std::vector<double> logs = {0, std::log(2)};
+  EXPECT_NEAR(Score(*PoissonLoss(), Measure::kDeviance, logs, counts), 1, 1e-15);
+  EXPECT_NEAR(Score(*PoissonLoss(), Measure::kMse, logs, counts), 0.5, 1e-15);
+}
+
+}  // namespace
+}  // namespace scnpg::test
