@@ -3,6 +3,7 @@ find_package(FastFloat CONFIG REQUIRED)
 find_package(LibArchive REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
+find_package(ZLIB REQUIRED)
 
 # All of the server that needs no gRPC.
 add_library(scnpg_server_core
@@ -15,6 +16,7 @@ add_library(scnpg_server_core
   base/ticker.cc
   ingest/arrays.cc
   ingest/dataset.cc
+  ingest/decoder.cc
   ingest/files.cc
   ingest/idx.cc
   ingest/input.cc
@@ -44,7 +46,7 @@ target_link_libraries(scnpg_server_core
   PUBLIC scnpg_messages scnpg::solver absl::flat_hash_map absl::statusor absl::str_format
          absl::strings absl::synchronization absl::time spdlog::spdlog Threads::Threads
   PRIVATE absl::cord absl::flat_hash_set FastFloat::fast_float LibArchive::LibArchive
-          OpenSSL::Crypto)
+          OpenSSL::Crypto ZLIB::ZLIB)
 
 add_executable(scnpg-server
   flags.cc

@@ -68,10 +68,13 @@ std::string ReasonName(const absl::Status& error) {
       .name;
 }
 
+absl::Status Reworded(const absl::Status& error, const std::string& message) {
+  return WithReason(error.code(), ReasonName(error), message);
+}
+
 absl::Status At(const std::string& place, const absl::Status& status) {
   if (status.ok()) return status;
-  return WithReason(status.code(), ReasonName(status),
-                    absl::StrFormat("%s: %s", place, status.message()));
+  return Reworded(status, absl::StrFormat("%s: %s", place, status.message()));
 }
 
 }  // namespace scnpg::server

@@ -45,6 +45,9 @@ absl::Status Error(Reason reason, const absl::FormatSpec<Args...>& format, const
 // own, and count as invalid requests.
 std::string ReasonName(const absl::Status& error);
 
+// The same error in other words.
+absl::Status Reworded(const absl::Status& error, const std::string& message);
+
 // Puts `place` and a colon before the message of an error. Success passes through.
 absl::Status At(const std::string& place, const absl::Status& status);
 

@@ -10,8 +10,8 @@
 
 namespace scnpg::server {
 
-inline constexpr int64_t kMiB = int64_t{1} << 20;
-inline constexpr int64_t kGiB = int64_t{1} << 30;
+inline constexpr int64_t kMiB = int64_t{1024} * 1024;
+inline constexpr int64_t kGiB = 1024 * kMiB;
 
 struct Limits {
   // The limits for a server that may use `memory_bytes`.

@@ -41,12 +41,9 @@ template <typename Read>
 auto ReadWith(const File& file, const ReadOptions& options, const Read& read)
     -> decltype(read(std::declval<Input&>())) {
   Input input(file, options);
-  const std::string_view head = input.Peek(2);
+  const std::string_view head = input.Peek(1);
   SCNPG_RETURN_IF_ERROR(input.status());
   if (head.empty()) return Error(Reason::kInvalidData, "%s is empty", file.name);
-  if (head.starts_with("\xFF\xFE") || head.starts_with("\xFE\xFF")) {
-    return Error(Reason::kUnknownFormat, "%s is UTF-16 text; save it as UTF-8", file.name);
-  }
   auto result = read(input);
   SCNPG_RETURN_IF_ERROR(input.status());
   return result;

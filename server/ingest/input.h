@@ -11,8 +11,7 @@
 
 #include "absl/status/status.h"
 #include "server/base/limits.h"
-
-struct archive;
+#include "server/ingest/decoder.h"
 
 namespace scnpg::server {
 
@@ -29,14 +28,14 @@ struct ReadOptions {
   std::stop_token stop;
 };
 
-// The content of a file that is plain, compressed (gzip, bzip2, xz, zstd) or alone in a zip. It is
-// decompressed as it is read, so the whole is never in memory. Not thread-safe.
+// The content of a file: unpacked, and if it has a byte-order mark, as UTF-8 without one. It is
+// decoded as it is read, so the whole is never in memory. Not thread-safe.
 //
 // A failure looks like the end of the content, which keeps checks out of the readers' inner loops.
 // Whoever opened the input must therefore check `status()` before trusting what a reader returned.
 class Input {
  public:
-  static constexpr size_t kMaxPeek = size_t{64} << 10;
+  static constexpr size_t kMaxPeek = 65536;
 
   // The file's bytes must outlive the input.
   Input(const File& file, ReadOptions options);
@@ -55,14 +54,11 @@ class Input {
   const absl::Status& status() const { return status_; }
 
  private:
-  // Moves to the next entry of the archive that holds data, if there is one.
-  bool NextEntry();
   void Refill();
-  void FailWithArchiveError();
 
   std::string name_;
   ReadOptions options_;
-  std::unique_ptr<archive, int (*)(archive*)> archive_;
+  std::unique_ptr<Decoder> decoder_;
   std::vector<char> buffer_;
   std::string_view unread_;
   int64_t expanded_bytes_ = 0;

@@ -19,7 +19,7 @@ namespace {
 
 // An index and a double, held once here and once in the finished matrix.
 constexpr double kBytesPerEntry = 24;
-constexpr size_t kEntriesBetweenSizeChecks = size_t{1} << 16;
+constexpr size_t kEntriesBetweenSizeChecks = 65536;
 
 bool IsEntry(std::string_view word) { return word.find(':') != std::string_view::npos; }
 

@@ -7,7 +7,6 @@ namespace {
 
 // Any double can be written out in full within this.
 constexpr size_t kMaxWordBytes = 2048;
-constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 
 }  // namespace
 
@@ -17,9 +16,6 @@ Tokenizer::Tokenizer(Input& input, std::string_view separators) : input_(input) 
   }
   kinds_['#'] = Kind::kComment;
   kinds_['\n'] = kinds_['\r'] = Kind::kLineEnd;
-  if (input_.Peek(kByteOrderMark.size()).starts_with(kByteOrderMark)) {
-    input_.Skip(kByteOrderMark.size());
-  }
 }
 
 template <typename Predicate>

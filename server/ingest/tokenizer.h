@@ -11,7 +11,7 @@
 namespace scnpg::server {
 
 // Splits text into words without allocating, however long its lines are. Lines may end in LF, CRLF
-// or CR, a comment runs from # to the end of its line, and a byte-order mark is passed over.
+// or CR, and a comment runs from # to the end of its line.
 class Tokenizer {
  public:
   // White space always separates words, and so do `separators`. `input` must outlive this.

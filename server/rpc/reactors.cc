@@ -21,7 +21,10 @@ class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDatasetRequ
   }
 
   void OnReadDone(bool ok) override {
-    if (!ok) return pool_.Post([this] { Finish(Conclude(context_, Store(), response_)); });
+    if (!ok) {
+      pool_.Post([this] { Finish(Conclude(context_, Store(), response_)); });
+      return;
+    }
     const absl::Status status = CatchExceptions([this] { return upload_.Accept(request_); });
     status.ok() ? StartRead(&request_) : Finish(Conclude(context_, status));
   }

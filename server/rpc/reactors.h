@@ -32,8 +32,9 @@ grpc::Status Conclude(Context& context, const absl::Status& status);
 // Likewise, and moves a successful result into `response`.
 template <typename Response>
 grpc::Status Conclude(Context& context, absl::StatusOr<Response> result, Response& response) {
-  if (result.ok()) response = *std::move(result);
-  return Conclude(context, result.status());
+  if (!result.ok()) return Conclude(context, result.status());
+  response = *std::move(result);
+  return grpc::Status::OK;
 }
 
 // Finishes a unary call at once. `outcome` is what Conclude takes after the context.
@@ -64,7 +65,10 @@ class StreamReactor final : public grpc::ServerWriteReactor<Response> {
 
   // Call once, from any thread. Once the handler has returned, this may delete the reactor.
   void Begin(absl::StatusOr<Source> source) {
-    if (!source.ok()) return this->Finish(Conclude(context_, source.status()));
+    if (!source.ok()) {
+      this->Finish(Conclude(context_, source.status()));
+      return;
+    }
     source_.emplace(*std::move(source));
     WriteNext();
   }

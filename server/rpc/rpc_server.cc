@@ -18,7 +18,7 @@
 namespace scnpg::server {
 namespace {
 
-constexpr int kMaxRequestBytes = 64 << 20;
+constexpr int kMaxRequestBytes = 64 * kMiB;
 constexpr std::chrono::milliseconds kShutdownGrace{250};
 
 // The libraries' messages can quote a peer, and must obey the log level.

@@ -36,7 +36,7 @@ using Setting = int (*)(archive*);
 
 std::string Pack(Setting format, Setting filter,
                  const std::vector<std::pair<std::string, std::string>>& files) {
-  std::string packed(size_t{1} << 20, '\0');
+  std::string packed(kMiB, '\0');
   size_t size = 0;
   archive* writer = archive_write_new();
   format(writer);
@@ -237,12 +237,29 @@ TEST(Files, AreRefusedIfCutShortOrTooLargeOnceExpanded) {
   }
 }
 
+TEST(Files, GzipMayHaveSeveralStreamsButNoWrongChecksum) {
+  std::string file = Compress(archive_write_add_filter_gzip, "1 1:2\n");
+  EXPECT_EQ(Must(Read(file + file + std::string(9, 0))).features.rows(), 2);
+  ++file[file.size() - 8];
+  EXPECT_THAT(Outcome(Read(file)), StartsWith("INVALID_DATA: f is damaged"));
+}
+
+TEST(Files, MayBeUtf16InEitherByteOrder) {
+  std::vector<char16_t> text = {u'\uFEFF'};
+  const std::u16string line = u"1 1:2 # \U0001F600!\r\n";
+  for (int i = 0; i < 20'000; ++i) text.insert(text.end(), line.begin(), line.end());
+  for (const std::string& file :
+       {Bytes(text), BigEndian(text), Compress(archive_write_add_filter_gzip, Bytes(text))}) {
+    EXPECT_TRUE(RowsOf(Must(Read(file)).features) == Rows(20'000, {2}));
+  }
+}
+
 TEST(Files, SayWhyTheyCannotBeRead) {
   EXPECT_EQ(Outcome(Read("")), "INVALID_DATA: f is empty");
   EXPECT_THAT(Outcome(Read("1\n2\n")), HasSubstr("f: there are no features"));
   EXPECT_THAT(Outcome(Read("a,b\n1,2\n")), StartsWith("UNKNOWN_FORMAT: f is in no format"));
   EXPECT_THAT(Outcome(Read("1 2 3\n")), HasSubstr("It begins with \"1 2 3\""));
-  EXPECT_THAT(Outcome(Read("\xFF\xFEx")), HasSubstr("UTF-16"));
+  EXPECT_THAT(Outcome(Read("\xFF\xFEx")), HasSubstr("f begins as UTF-16"));
   EXPECT_THAT(Outcome(Read(Pack(archive_write_set_format_zip, archive_write_add_filter_none,
                                 {{"a", "1 1:1"}, {"b", "1 1:1"}}))),
               HasSubstr("a zip of several files"));

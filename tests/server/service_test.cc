@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "scnpg/v1/service.grpc.pb.h"
+#include "server/base/limits.h"
 #include "tests/server/server_process.h"
 
 namespace scnpg::server {
@@ -172,7 +173,7 @@ class ServiceTest : public ::testing::Test {
   std::shared_ptr<grpc::Channel> channel = Connect(server.address());
   Jobs jobs{channel};
   Datasets datasets{channel};
-  size_t chunk_bytes = 1 << 20;
+  size_t chunk_bytes = kMiB;
   v1::Dataset uploaded;
 };
 
@@ -316,7 +317,7 @@ TEST_F(ServiceTest, AnUploadThatBreaksOffIsNotStored) {
     v1::UploadDatasetRequest request = Proto{"chunk { part: PART_FEATURES data: '1 1:1' }"};
     writer->Write(request);
     if (too_large) {
-      request.mutable_chunk()->mutable_data()->resize(65 << 20, ' ');
+      request.mutable_chunk()->mutable_data()->resize(65 * kMiB, ' ');
       writer->Write(request);
       writer->WritesDone();
     } else {

@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <future>
+#include <numbers>
 #include <optional>
 #include <stop_token>
 #include <string>
@@ -90,7 +91,7 @@ TEST_F(TaskTest, PassesOnEachPartOfTheProblem) {
   EXPECT_THAT(FitLine("lambda_ratio: 0.5"), IsLine(0.6, 2.4));
   EXPECT_THAT(FitLine("lambda: 0.5 loss_scale: LOSS_SCALE_SUM"), IsLine(1.15, 0.75));
   EXPECT_THAT(FitLine("lambda: 0 no_intercept: true"), IsLine(75.0 / 55, 0));
-  const double slope = 1.2 - 0.1 / std::sqrt(2);
+  const double slope = 1.2 - 0.1 / std::numbers::sqrt2;
   EXPECT_THAT(FitLine("lambda: 0.1 standardize: true"), IsLine(slope, 4.2 - 3 * slope));
   EXPECT_THAT(FitLine("lambda: 0 weights { list { values: [1, 1, 1, 1, 0] } }"), IsLine(1, 1));
   EXPECT_THAT(FitLine("lambda: 0 offsets { list { values: [0, 0, 0, 0, 1] } }"), IsLine(1, 1));
@@ -120,7 +121,8 @@ TEST_F(TaskTest, PassesOnEachPenaltyWithItsShape) {
   };
   ASSERT_EQ(std::ssize(penalties), v1::Penalty::descriptor()->field_count());
   for (const auto& [penalty, value] : penalties) {
-    const v1::Solution line = Solve(kLine + "problem { lambda: 0.1 penalty { " + penalty + " } }");
+    const v1::Solution line =
+        Solve(absl::StrFormat("%s problem { lambda: 0.1 penalty { %s } }", kLine, penalty));
     ASSERT_EQ(line.support_size(), 1) << penalty;
     EXPECT_NEAR(line.objective() - line.training().mse() / 2, value(line.coefficients().values(0)),
                 1e-12)
