@@ -32,8 +32,11 @@ class Minimizer {
   struct Traits {
     // It takes Newton steps, and so ought to end at second-order points.
     bool second_order;
-    // After this many iterations without progress it has stalled.
+    // It has stalled once this many iterations have neither lowered F by the share `least_gain` of
+    // it, nor the KKT residual by the factor `least_contraction`.
     int patience;
+    double least_gain = 0;
+    double least_contraction = 0.999;
   };
 
   virtual ~Minimizer() = default;

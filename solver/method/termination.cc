@@ -15,13 +15,14 @@ Subspace Support(const Vector& x) {
 
 }  // namespace
 
-Referee::Referee(const Objective& objective, const StopCriteria& criteria, int patience,
-                 const Interrupt& interrupt, const Point& start)
+Referee::Referee(const Objective& objective, const StopCriteria& criteria,
+                 const Minimizer::Traits& method, const Interrupt& interrupt, const Point& start)
     : objective_(&objective),
       criteria_(criteria),
-      patience_(patience),
+      method_(method),
       interrupt_(&interrupt),
       explosion_(start.objective() + 1e12 * (std::abs(start.loss) + start.penalty) + 1),
+      start_norm_(start.x.head(objective.feature_count()).norm()),
       support_(Support(start.x.head(objective.feature_count()))),
       best_x_(start.x),
       best_objective_(start.objective()),
@@ -65,7 +66,9 @@ void Referee::Record(const Point& point, double kkt, const StepReport& step) {
     best_kkt_ = kkt;
   }
 
-  if (best_objective_ < marked_objective_ - noise || best_kkt_ < 0.999 * marked_kkt_) {
+  const double gain = std::max(noise, method_.least_gain * std::abs(best_objective_));
+  if (best_objective_ < marked_objective_ - gain ||
+      best_kkt_ < method_.least_contraction * marked_kkt_) {
     marked_objective_ = best_objective_;
     marked_kkt_ = best_kkt_;
     idle_iterations_ = 0;
@@ -85,13 +88,29 @@ bool Referee::Stationary(const Point& point, double kkt, const StepReport& step)
 
 std::optional<Termination> Referee::JudgeIdleness(const Point& point) const {
   constexpr int kIdleAtFloor = 3;
-  if (idle_iterations_ != kIdleAtFloor && idle_iterations_ < patience_) return std::nullopt;
+  if (idle_iterations_ != kIdleAtFloor && idle_iterations_ < method_.patience) return std::nullopt;
+  if (RunsAway(point)) return Termination::kUnbounded;
   if (point.objective() <= best_objective_ + objective_->ObjectiveNoise(point) &&
       best_kkt_ <= objective_->KktNoise(point)) {
     return Termination::kConverged;
   }
-  if (idle_iterations_ < patience_) return std::nullopt;
+  if (idle_iterations_ < method_.patience) return std::nullopt;
   return overshot_while_idle_ ? Termination::kDiverged : Termination::kStalled;
+}
+
+// A penalty that does not grow with the coefficients can fall for ever while they run off along a
+// direction that the features do not see.
+bool Referee::RunsAway(const Point& point) const {
+  const Regularizer& g = objective_->regularizer();
+  const double norm = point.x.head(objective_->feature_count()).norm();
+  if (g.traits().separable || !(norm > 1e3 * start_norm_) || !g.FlatAlongRay(point.x)) return false;
+  const Subspace support = Support(point.x);
+  const Design columns = objective_->design().Select(support);
+  const Vector& weights = objective_->rows().weights;
+  const Vector parts = columns.WeightedMoments(weights).spread.cwiseSqrt();
+  const double whole =
+      std::sqrt(weights.dot(columns.Product(Gather(point.x, support)).cwiseAbs2()));
+  return parts.dot(Gather(point.x, support).cwiseAbs()) > 1e4 * whole;
 }
 
 std::string Referee::Conclude(Termination termination, Point& point) const {
@@ -117,6 +136,11 @@ std::string Referee::Conclude(Termination termination, Point& point) const {
           "backtracking.",
           0.9 * SafeStepLength(*objective_, point));
     case Termination::kUnbounded:
+      if (!objective_->Recedes(point)) {
+        return "The penalty keeps falling as the coefficients of dependent features grow and "
+               "cancel, so there is no minimum this way. Drop such features, or use a penalty such "
+               "as l1.";
+      }
       return "The classes are separable, and the penalty does not grow with the coefficients that "
              "separate them, so there is no minimum. Use a larger lambda or a penalty such as l1.";
     case Termination::kCancelled:

@@ -24,7 +24,7 @@ struct StopCriteria {
 class Referee {
  public:
   // `start` needs its gradient. The objective and the interrupt must outlive the referee.
-  Referee(const Objective& objective, const StopCriteria& criteria, int patience,
+  Referee(const Objective& objective, const StopCriteria& criteria, const Minimizer::Traits& method,
           const Interrupt& interrupt, const Point& start);
 
   // The KKT residual at which the solve would have converged near `point`.
@@ -44,12 +44,14 @@ class Referee {
   void Record(const Point& point, double kkt, const StepReport& step);
   bool Stationary(const Point& point, double kkt, const StepReport& step) const;
   std::optional<Termination> JudgeIdleness(const Point& point) const;
+  bool RunsAway(const Point& point) const;
 
   const Objective* objective_;
   StopCriteria criteria_;
-  int patience_;
+  Minimizer::Traits method_;
   const Interrupt* interrupt_;
   double explosion_;
+  double start_norm_;
 
   int64_t iterations_ = 0;
   Subspace support_;

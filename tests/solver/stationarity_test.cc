@@ -86,7 +86,7 @@ TEST_P(EveryModel, AutoReachesTheRoundingFloorOnAwkwardData) {
     options.stop.tolerance = 0;
     const Solution solution = Solved(problem, options);
     if (solution.termination == Termination::kUnbounded) {
-      EXPECT_EQ(solution.training_accuracy, 1);
+      EXPECT_TRUE(solution.training_accuracy == 1 || Dense(solution, problem).norm() > 1e3);
       continue;
     }
     ExpectStationary(problem, solution);

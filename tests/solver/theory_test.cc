@@ -46,6 +46,7 @@ class CubicMethod : public ::testing::TestWithParam<std::tuple<Method, Threshold
     Options options;
     options.method = std::get<0>(GetParam());
     options.parameters.threshold_rule = std::get<1>(GetParam());
+    options.parameters.threshold_scale = 0.01;
     options.stop.tolerance = 1e-13;
     return options;
   }

@@ -51,7 +51,9 @@ class TunedMethod final : public Minimizer {
   TunedMethod(const Objective& objective, const Interrupt& interrupt)
       : full_(&objective), interrupt_(&interrupt), working_set_(objective) {}
 
-  Traits traits() const override { return {.second_order = true, .patience = 10}; }
+  Traits traits() const override {
+    return {.second_order = true, .patience = 20, .least_gain = 1e-7, .least_contraction = 0.7};
+  }
 
   StepReport Iterate(Point& point, double target) override {
     const Vector before = point.x;
@@ -117,7 +119,7 @@ class TunedMethod final : public Minimizer {
     const double accuracy = hessians_.exact() ? 1e-6 : kModelAccuracy;
     model.Minimize(std::min(std::max(goal / 2, accuracy * kkt_), kkt_ / 4), identify);
 
-    HessianCache::Outcome outcome{.length = Backtrack(objective, point, model),
+    HessianCache::Outcome outcome{.length = Backtrack(objective, point, model, identify),
                                   .products = model.products()};
     if (outcome.length > 0) {
       objective.Differentiate(trial_);
@@ -138,7 +140,8 @@ class TunedMethod final : public Minimizer {
 
   // Leaves in `trial_` the first point on the way back from the model's minimizer at which F has
   // fallen enough, and returns how far along it lies, or 0 if there is none.
-  double Backtrack(const Objective& objective, const Point& from, const LocalModel& model) {
+  double Backtrack(const Objective& objective, const Point& from, const LocalModel& model,
+                   bool identify) {
     const double predicted = model.PredictedDecrease();
     trial_.x = model.x();
     objective.Evaluate(trial_);
@@ -149,14 +152,16 @@ class TunedMethod final : public Minimizer {
     if (excess <= noise) return 1;
 
     const Vector row_step = trial_.predictor - from.predictor;
+    // The model of a nonconvex penalty can jump over a hump, and part of that way is no use.
+    const int max_halvings = identify && !objective.regularizer().convex() ? 3 : 100;
     double length = 1;
-    for (int halvings = 0; halvings < 100 && (length /= 2) * predicted > noise; ++halvings) {
+    for (int halvings = 0; halvings < max_halvings && (length /= 2) * predicted > noise;
+         ++halvings) {
       trial_.x = from.x + length * (model.x() - from.x);
       trial_.predictor = from.predictor + length * row_step;
       objective.EvaluateRows(trial_);
-      if (trial_.objective() <= from.objective() - kSufficientDecrease * length * predicted) {
-        return length;
-      }
+      const double required = std::max(kSufficientDecrease * length * predicted, noise);
+      if (trial_.objective() <= from.objective() - required) return length;
     }
     return 0;
   }

@@ -26,8 +26,13 @@ void KeepHighest(const Vector& scores, Index count, Subspace& coordinates) {
 }  // namespace
 
 Vector CoordinateCurvatures(const Objective& objective, const Point& point) {
-  // The floor serves a loss that is straight at most rows.
-  const Vector weights = point.curvature.cwiseMax(1e-6 * objective.rows().weights);
+  // Where a row's loss is straight, the parabola about its response with the same slope stands in.
+  Vector weights = point.curvature;
+  const Observations& rows = objective.rows();
+  for (Index i = 0; i < weights.size(); ++i) {
+    if (weights[i] > 0 || point.residual[i] == 0) continue;
+    weights[i] = std::abs(point.residual[i] / (point.predictor[i] - rows.response[i]));
+  }
   const Design::Moments moments = objective.design().WeightedMoments(weights);
   const Vector curvatures = objective.has_intercept() ? moments.spread : moments.SumsOfSquares();
   return (curvatures.array() > 0).select(curvatures, kInfinity);
