@@ -28,6 +28,7 @@ constexpr const char* kFormat = "scnpg-model";
 // Raise it when an older reader would predict wrongly from a newer file. Added keys need not.
 constexpr int64_t kVersion = 1;
 constexpr absl::string_view kByteOrderMark = "\xEF\xBB\xBF";
+constexpr size_t kLongestQuote = 200;
 constexpr int64_t kMostFeatures = std::numeric_limits<int32_t>::max();
 
 // A place in the document, which may not exist. It knows its own path, for messages.
@@ -43,7 +44,7 @@ class Node {
   }
 
   absl::StatusOr<std::vector<Node>> Items() const {
-    if (!exists() || !value_->is_array()) return MustBe("a list");
+    if (!exists() || !value_->is_array()) return MustBe("an array");
     std::vector<Node> items;
     for (const Json& item : *value_) {
       items.emplace_back(&item, absl::StrCat(path_, "[", items.size(), "]"));
@@ -71,8 +72,13 @@ class Node {
   }
 
   absl::Status MustBe(absl::string_view expected) const {
-    return absl::InvalidArgumentError(absl::StrCat(
-        "\"", path_, exists() ? "\" must be " : "\" is missing; it must be ", expected));
+    std::string fault = "is missing";
+    if (exists()) {
+      fault = value_->is_primitive() ? "is " + value_->dump().substr(0, kLongestQuote)
+                                     : absl::StrCat("is an ", value_->type_name());
+    }
+    return absl::InvalidArgumentError(
+        absl::StrCat("\"", path_, "\" ", fault, ", but must be ", expected));
   }
 
  private:
@@ -93,7 +99,7 @@ absl::Status CheckFormat(const Node& root) {
 
 absl::Status ReadLabels(const Node& list, google::protobuf::RepeatedPtrField<std::string>& labels) {
   ASSIGN_OR_RETURN(const std::vector<Node> items, list.Items());
-  if (items.empty()) return list.MustBe("a list of one label or more");
+  if (items.empty()) return list.MustBe("one with a label in it");
   for (const Node& item : items) {
     ASSIGN_OR_RETURN(*labels.Add(), item.Text());
   }
@@ -117,7 +123,7 @@ absl::StatusOr<v1::Coefficients> ReadCoefficients(const Node& list, int64_t feat
   for (const Node& item : items) {
     ASSIGN_OR_RETURN(const int64_t index, item["index"].Whole(0, feature_count - 1));
     if (!by_index.emplace(index, item).second) {
-      return item["index"].MustBe(absl::StrCat("unique, but ", index, " came before"));
+      return item["index"].MustBe("unique");
     }
   }
   v1::Coefficients coefficients;
@@ -139,8 +145,9 @@ absl::StatusOr<Json> ParseJson(std::istream& stream) {
   } catch (const Json::exception& error) {
     // The library's message begins with its own number for the fault, in brackets.
     const absl::string_view text = error.what();
-    return absl::InvalidArgumentError(absl::StrCat("a model file is JSON, and this is not: ",
-                                                   text.substr(text.find("] ") + 2, 200)));
+    return absl::InvalidArgumentError(
+        absl::StrCat("a model file is JSON, and this is not: ",
+                     text.substr(text.find("] ") + 2, kLongestQuote)));
   }
 }
 

@@ -3,3 +3,4 @@ scnpg_add_test(client_test
   LIBRARIES scnpg_commands scnpg_stubs absl::strings)
 target_compile_definitions(client_test PRIVATE
   SCNPG_SERVER_PROGRAM="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/scnpg-server")
+add_dependencies(client_test scnpg-server)

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from harness import PATIENCE, parse_json
 from problems import TABLE, generate, write_libsvm, write_values
 from reference import coefficients
 
@@ -117,10 +116,7 @@ def test_separable_classes_are_unbounded(local, flags):
 
 
 def test_an_enormous_feature_gets_an_answer(local):
-    with local.start(f"solve {write_libsvm('d.svm', [[0], [1e100]], [0, 1])} --json") as process:
-        out, err = process.communicate(timeout=PATIENCE)
-    assert process.returncode == 0, err
-    solution = parse_json(out)
+    solution = local.json(f"solve {write_libsvm('d.svm', [[0], [1e100]], [0, 1])}")
     # By symmetry, both rows get the probability 0.975 at the default ratio of 0.05.
     assert line_of(solution) == approx((2e-100 * np.log(39), -np.log(39)), rel=1e-6, abs=0)
     assert solution["iterations"] < 1000
@@ -164,13 +160,12 @@ def test_a_failed_fold_is_named(local):
     # Only the rows of fold 3 keep the classes from being separable.
     write_libsvm("d.svm", [[-2], [2], [-1], [1], [-1.5], [1.5]], [0, 1, 0, 1, 1, 0])
     line = f"cv d.svm --fold-ids {write_values('f', [1, 1, 2, 2, 3, 3])} --lambdas 0.2,0.1,0"
-    with local.start(f"{line} --json") as process:
-        result = parse_json(process.communicate(timeout=PATIENCE)[0])
+    result = local.json(line)
     (failure,) = result["fold_failures"]
     assert (failure["fold"], failure["lambda_index"]) == (3, 2)
     assert "separable" in failure["message"]
     assert result["cv_scored_folds"] == [3, 3, 2]
-    assert "Fold 3 has no score from #3 on" in local.run(line, process.returncode).stdout
+    assert "Fold 3 has no score from #3 on" in local.run(line).stdout
 
 
 @pytest.mark.parametrize("method", ["pg", "manacc"])

@@ -91,18 +91,21 @@ def test_a_model_may_have_a_byte_order_mark_and_keys_from_the_future(local):
     [
         ({"version": 2}, "has version 2, and this scnpg reads up to version 1"),
         ({"format": "other"}, "not a model file"),
-        ({"loss": "hinge"}, '"loss" must be one of squared, '),
+        ({"loss": "hinge"}, '"loss" is "hinge", but must be one of squared, '),
         ({"loss": "logistic"}, '"classes.positive" is missing'),
-        ({"intercept": None}, '"intercept" must be a number'),
-        ({"feature_count": 1.5}, '"feature_count" must be a whole number'),
-        ({"coefficients": {}}, '"coefficients" must be a list'),
+        ({"intercept": None}, '"intercept" is null, but must be a number'),
+        ({"feature_count": 1.5}, '"feature_count" is 1.5, but must be a whole number'),
+        ({"coefficients": {}}, '"coefficients" is an object, but must be an array'),
         ({"coefficients": [3]}, '"coefficients[0].index" is missing'),
         ({"coefficients": [{"index": 1, "value": 2}]}, "must be a whole number from 0 to 0"),
         (
             {"coefficients": [{"index": 0, "value": "2"}]},
-            '"coefficients[0].value" must be a number',
+            '"coefficients[0].value" is "2", but must be a number',
         ),
-        ({"coefficients": MODEL["coefficients"] * 2}, '"coefficients[1].index" must be unique'),
+        (
+            {"coefficients": MODEL["coefficients"] * 2},
+            '"coefficients[1].index" is 0, but must be unique',
+        ),
     ],
 )
 def test_a_wrong_model_is_refused_with_its_key(local, change, message):

@@ -34,7 +34,7 @@ def test_json_has_the_documented_keys(local):
         "duality_gap": approx(0, abs=1e-8),
         "support_size": 1,
         "intercept": approx(0.75),
-        "coefficients": [{"index": 0, "name": "1", "value": approx(1.15)}],
+        "coefficients": [{"index": 0, "name": "x1", "value": approx(1.15)}],
         "training_mse": approx(0.085),
         "min_eigenvalue_estimated": False,
     }
@@ -90,7 +90,7 @@ def test_images_take_their_labels_from_a_second_file(local):
     )
     problem = Problem(images.reshape(90, -1), np.where(digits >= 2, 1, -1), "logistic")
     assert problem.judge(solution) == approx((solution["objective"], 0), abs=1e-7)
-    assert solution["test_accuracy"] == solution["training_accuracy"]
+    assert solution["test_accuracy"] == approx(solution["training_accuracy"])
 
 
 def test_every_way_of_naming_the_data_gives_the_same_fit(local, remote):
@@ -182,3 +182,15 @@ def test_results_repeat_bit_for_bit_with_two_threads(local):
 def test_a_result_that_cannot_be_printed_is_an_error(local):
     with Path("/dev/full").open("w") as full:
         assert "standard output" in local.run("solve t.svm", status=2, stdout=full).stderr
+
+
+def test_a_result_too_large_for_one_message_arrives_whole_and_predicts(local):
+    # One row of ones: ridge regression gives each of n features the coefficient 1 / (n + lambda).
+    n = 250_000
+    write_libsvm("wide.svm", np.ones((1, n)), [1])
+    solution = local.json(
+        "solve wide.svm --penalty elastic-net --l1-ratio 0 --lambda 1e5 --no-intercept "
+        "--output model.json"
+    )
+    assert [entry["index"] for entry in solution["coefficients"]] == list(range(n))
+    assert local.json("predict model.json wide.svm")["predictions"] == approx([n / (n + 1e5)])

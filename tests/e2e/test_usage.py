@@ -1,6 +1,7 @@
 """Help, bad usage and bad input."""
 
 import re
+import socket
 from pathlib import Path
 
 import pytest
@@ -139,3 +140,9 @@ def test_an_unreachable_server_gives_status_3_and_a_remedy(folder, line):
     done = Cli(folder, SCNPG_SERVER="unix:nobody").run(line, status=3, text="1 1:1\n")
     assert done.stderr.startswith("scnpg: cannot reach a server at unix:nobody")
     assert "start one with `scnpg-server`" in done.stderr
+
+
+def test_a_port_that_never_speaks_does_not_hang_the_client(folder):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        cli = Cli(folder, SCNPG_SERVER="{}:{}".format(*silent.getsockname()))
+        assert "cannot reach a server" in cli.run("jobs", status=3).stderr
