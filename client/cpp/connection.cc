@@ -19,6 +19,9 @@ namespace {
 // Attempts between two of the channel's own, which back off, fail without touching the network.
 constexpr absl::Duration kPauseBetweenAttempts = absl::Milliseconds(50);
 
+// Enough for a server that a script has started on the line before.
+constexpr absl::Duration kTimeToStart = absl::Milliseconds(500);
+
 bool IsOnThisMachine(absl::string_view address) {
   for (const absl::string_view scheme : {"dns:///", "dns:", "ipv4:", "ipv6:"}) {
     absl::ConsumePrefix(&address, scheme);
@@ -89,7 +92,7 @@ absl::Status Connection::Conclude(const grpc::Status& outcome, const grpc::Clien
 absl::Status Connection::Retry(absl::FunctionRef<absl::Status()> attempt,
                                const std::stop_token& stop) {
   int64_t answers_seen = 0;
-  absl::Time give_up = absl::InfinitePast();
+  absl::Time give_up = absl::Now() + std::min(patience_, kTimeToStart);
   while (true) {
     absl::Status status = attempt();
     if (!absl::IsUnavailable(status)) return status;

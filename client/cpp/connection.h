@@ -73,8 +73,8 @@ class Connection {
   absl::Status Conclude(const grpc::Status& outcome, const grpc::ClientContext& context);
 
   // Repeats `attempt` while it is UNAVAILABLE, until the server has been silent for the whole of
-  // the patience. A server that has never answered is not waited for: it is more likely to be a
-  // wrong address than a passing fault. Returns CANCELLED once `stop` is requested.
+  // the patience. A server that has never answered gets only a moment, since a wrong address is
+  // likelier than a passing fault. Returns CANCELLED once `stop` is requested.
   absl::Status Retry(absl::FunctionRef<absl::Status()> attempt, const std::stop_token& stop = {});
 
  private:

@@ -162,11 +162,10 @@ TEST_F(ClientTest, RepeatsASubmissionUnderTheSameRequestId) {
   EXPECT_NE(jobs.request_ids[1], jobs.request_ids[2]);
 }
 
-TEST_F(ClientTest, DoesNotWaitForAServerThatHasNeverAnswered) {
-  const Client client(address, {.patience = absl::InfiniteDuration()});
-  EXPECT_THAT(client.SubmitJob({}).status().ToString(),
-              HasSubstr("cannot reach a server at " + address));
-  EXPECT_THAT(jobs.request_ids, SizeIs(1));
+TEST_F(ClientTest, HasNoPatienceWithAServerThatHasNeverAnswered) {
+  const Client client("unix:/no/such/socket", {.patience = absl::InfiniteDuration()});
+  EXPECT_THAT(client.ListJobs().status().ToString(),
+              HasSubstr("cannot reach a server at unix:/no/such/socket"));
 }
 
 TEST_F(ClientTest, GivesUpOnALostServerWhenItsPatienceEnds) {
