@@ -21,7 +21,12 @@ namespace {
 constexpr double kBytesPerEntry = 24;
 constexpr size_t kEntriesBetweenSizeChecks = 65536;
 
-bool IsEntry(std::string_view word) { return word.find(':') != std::string_view::npos; }
+// Whether `word` is meant as index:value or as a query id, though it may be a faulty one.
+bool IsEntry(std::string_view word) {
+  const size_t colon = word.find(':');
+  return colon != std::string_view::npos &&
+         (word.starts_with("qid:") || ParseNumber(word.substr(0, colon)).has_value());
+}
 
 // Gathers rows as CSR. Its errors do not say where; the caller knows the line.
 class RowBuilder {

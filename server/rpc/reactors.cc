@@ -22,22 +22,30 @@ class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDatasetRequ
 
   void OnReadDone(bool ok) override {
     if (!ok) {
-      pool_.Post([this] { Finish(Conclude(context_, Store(), response_)); });
+      // Reading also ends when the call breaks, and half a file must not become a dataset. After a
+      // message that is too large, IsCancelled can still be false here; but sending then fails.
+      StartSendInitialMetadata();
       return;
     }
     const absl::Status status = CatchExceptions([this] { return upload_.Accept(request_); });
     status.ok() ? StartRead(&request_) : Finish(Conclude(context_, status));
   }
+
+  void OnSendInitialMetadataDone(bool ok) override {
+    if (!ok || context_.IsCancelled()) {
+      Finish(grpc::Status::CANCELLED);
+      return;
+    }
+    pool_.Post([this] {
+      const auto store = [this] { return upload_.Finish(stop_.get_token()); };
+      Finish(Conclude(context_, CatchExceptions(store), response_));
+    });
+  }
+
   void OnCancel() override { stop_.request_stop(); }
   void OnDone() override { delete this; }
 
  private:
-  absl::StatusOr<v1::Dataset> Store() {
-    // Reading also ends when the client vanishes, and half a file must not become a dataset.
-    if (context_.IsCancelled()) return Error(Reason::kCancelled, "the upload was cancelled");
-    return CatchExceptions([this] { return upload_.Finish(stop_.get_token()); });
-  }
-
   Context& context_;
   v1::Dataset& response_;
   ThreadPool& pool_;

@@ -258,6 +258,7 @@ TEST(Files, SayWhyTheyCannotBeRead) {
   EXPECT_EQ(Outcome(Read("")), "INVALID_DATA: f is empty");
   EXPECT_THAT(Outcome(Read("1\n2\n")), HasSubstr("f: there are no features"));
   EXPECT_THAT(Outcome(Read("a,b\n1,2\n")), StartsWith("UNKNOWN_FORMAT: f is in no format"));
+  EXPECT_THAT(Outcome(Read("{'shape': (1, 2)}")), StartsWith("UNKNOWN_FORMAT"));
   EXPECT_THAT(Outcome(Read("1 2 3\n")), HasSubstr("It begins with \"1 2 3\""));
   EXPECT_THAT(Outcome(Read("\xFF\xFEx")), HasSubstr("f begins as UTF-16"));
   EXPECT_THAT(Outcome(Read(Pack(archive_write_set_format_zip, archive_write_add_filter_none,
