@@ -6,6 +6,7 @@ add_library(scnpg_solver
   algebra/conjugate_gradient.cc
   algebra/cubic.cc
   algebra/spectrum.cc
+  base/scan.cc
   base/simd.cc
   base/team.cc
   loss/huber.cc
@@ -32,6 +33,7 @@ add_library(scnpg_solver
   method/tuned/hessian_cache.cc
   method/tuned/implicit_hessian.cc
   method/tuned/local_model.cc
+  method/tuned/screen.cc
   method/tuned/tuned_method.cc
   method/tuned/working_set.cc
   penalty/elastic_net.cc
@@ -64,4 +66,4 @@ target_link_libraries(scnpg_solver
 # Highway builds the kernels for AVX-512, AVX2 and plain C++; the targets between add little.
 target_compile_definitions(scnpg_solver PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4)")
 # Eigen's own code is compiled once, for the baseline processor, and needs no more than -O2.
-target_compile_options(scnpg_solver PRIVATE $<$<CONFIG:Release>:-O2> -fno-math-errno)
+target_compile_options(scnpg_solver PRIVATE $<$<CONFIG:Release>:-O2> -fno-math-errno -fopenmp-simd)

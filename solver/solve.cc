@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "solver/base/team.h"
+#include "solver/method/tuned/tuned_method.h"
 #include "solver/selection/fit.h"
 #include "solver/selection/folds.h"
 #include "solver/selection/path.h"
@@ -22,11 +23,22 @@ Result Finish(Result result, const Session& session, const Fit& fit) {
 
 }  // namespace
 
+int64_t EstimateBytes(const Matrix& features, const Options& options) {
+  // A Gram matrix is not formed for many more columns than there are rows. It has a factor, room to
+  // grow, and a partial sum on each thread.
+  const int64_t formed =
+      std::min({features.columns() + 1, 2 * features.rows() + 100, kLargestFormedHessian});
+  const int64_t numbers =
+      24 * (features.rows() + features.columns()) + (4 + options.threads) * formed * formed;
+  return numbers * static_cast<int64_t>(sizeof(double));
+}
+
 absl::StatusOr<Result> Solve(const Problem& problem, const Options& options,
                              const Monitor& monitor) {
   if (absl::Status status = Validate(problem, options); !status.ok()) return status;
   Session session(problem, options, monitor);
   Fit fit(session, problem.weights, options.threads);
+  if (options.restarts == 0) fit.EnableCheckpoints();
   const double lambda = problem.lambda.value_or(problem.lambda_ratio * fit.null_model().lambda_ref);
 
   Result result;

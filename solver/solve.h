@@ -6,6 +6,7 @@
 #ifndef SCNPG_SOLVER_SOLVE_H_
 #define SCNPG_SOLVER_SOLVE_H_
 
+#include <cstdint>
 #include <functional>
 #include <stop_token>
 
@@ -22,6 +23,10 @@ struct Monitor {
   std::function<void(const Iteration&)> on_iteration;
   // Polled between steps. A request ends the call with Termination::kCancelled.
   std::stop_token stop;
+  // Given the current point about this often, by a `Solve` without restarts. A later solve can go
+  // on from there with a `PointStart`.
+  std::function<void(const Coefficients&)> on_checkpoint{};
+  double checkpoint_seconds = 60;
 };
 
 absl::StatusOr<Result> Solve(const Problem& problem, const Options& options = {},
@@ -36,6 +41,10 @@ absl::StatusOr<Result> SolvePath(const Problem& problem, const LambdaGrid& grid 
 absl::StatusOr<Result> CrossValidate(const Problem& problem,
                                      const CrossValidationOptions& validation = {},
                                      const Options& options = {}, const Monitor& monitor = {});
+
+// About the most memory that a solve takes beside the matrix. A cross-validation takes it once for
+// each of its threads, and once more.
+int64_t EstimateBytes(const Matrix& features, const Options& options);
 
 // The errors that the three functions above would return, without a pass over the matrix.
 absl::Status Validate(const Problem& problem, const Options& options);

@@ -1,7 +1,10 @@
 #include "solver/algebra/cholesky.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+
+#include "solver/algebra/growing_matrix.h"
 
 namespace scnpg {
 namespace {
@@ -29,15 +32,9 @@ void Cholesky::Follow(const Eigen::Ref<const DenseMatrix>& gram, const Vector& s
     if (wanted[j]) members_.push_back(j);
   }
   const Index size = std::ssize(members_);
-  if (size > factor_.cols()) {
-    // An odd number of vectors keeps the columns out of each other's cache sets.
-    const Index capacity = ((size + size / 2) / (2 * kBlockRows) * 2 + 3) * kBlockRows;
-    DenseMatrix larger(capacity, capacity);
-    for (Index j = 0; j < first; ++j) larger.col(j).head(j + 1) = factor_.col(j).head(j + 1);
-    factor_.swap(larger);
-    inverse_diagonal_.conservativeResize(capacity);
-    least_pivots_.conservativeResize(capacity);
-  }
+  Grow(factor_, size, first);
+  inverse_diagonal_.conservativeResize(factor_.cols());
+  least_pivots_.conservativeResize(factor_.cols());
   for (Index j = first; j < size; ++j) {
     const auto source = gram.col(members_[j]);
     for (Index i = 0; i <= j; ++i) factor_(i, j) = source[members_[i]];
@@ -88,25 +85,41 @@ void Cholesky::Keep(const std::vector<bool>& stays) {
   }
 }
 
-// Without its column R has entries just below the diagonal, which Givens rotations clear.
+// Without its column R has entries just below the diagonal, which Givens rotations clear. Each
+// column's rotations depend on one another, so several columns take them side by side.
 void Cholesky::Remove(Index position) {
+  constexpr Index kGroup = 4;
   members_.erase(members_.begin() + position);
-  std::vector<Rotation> rotations;
-  rotations.reserve(members_.size() - position);
-  for (Index j = position; j < std::ssize(members_); ++j) {
-    const double* __restrict const from = &factor_(0, j + 1);
-    double* __restrict const to = &factor_(0, j);
-    std::copy_n(from, position, to);
-    double carried = from[position];
-    for (Index i = position; i < j; ++i) {
-      const auto [cosine, sine] = rotations[i - position];
-      to[i] = cosine * carried + sine * from[i + 1];
-      carried = cosine * from[i + 1] - sine * carried;
+  const Index size = std::ssize(members_);
+  std::vector<Rotation> rotations(size);
+  for (Index left = position; left < size; left += kGroup) {
+    const Index count = std::min(kGroup, size - left);
+    std::array<double, kGroup> carried{};
+    for (Index c = 0; c < count; ++c) {
+      std::copy_n(&factor_(0, left + c + 1), position, &factor_(0, left + c));
+      carried[c] = factor_(position, left + c + 1);
     }
-    to[j] = std::sqrt(carried * carried + from[j + 1] * from[j + 1]);
-    inverse_diagonal_[j] = 1 / to[j];
-    least_pivots_[j] = least_pivots_[j + 1];
-    rotations.push_back({carried * inverse_diagonal_[j], from[j + 1] * inverse_diagonal_[j]});
+    const auto rotate = [&, column = &factor_(0, left), stride = factor_.rows()](Index i, Index c,
+                                                                                 Rotation by) {
+      const double below = column[(c + 1) * stride + i + 1];
+      column[c * stride + i] = by.cosine * carried[c] + by.sine * below;
+      carried[c] = by.cosine * below - by.sine * carried[c];
+    };
+    const Index shared = count == kGroup ? left : position;
+    for (Index i = position; i < shared; ++i) {
+      const Rotation by = rotations[i];
+#pragma GCC unroll 4
+      for (Index c = 0; c < kGroup; ++c) rotate(i, c, by);
+    }
+    for (Index c = 0; c < count; ++c) {
+      const Index j = left + c;
+      for (Index i = shared; i < j; ++i) rotate(i, c, rotations[i]);
+      const double below = factor_(j + 1, j + 1);
+      factor_(j, j) = std::sqrt(carried[c] * carried[c] + below * below);
+      inverse_diagonal_[j] = 1 / factor_(j, j);
+      least_pivots_[j] = least_pivots_[j + 1];
+      rotations[j] = {carried[c] * inverse_diagonal_[j], below * inverse_diagonal_[j]};
+    }
   }
 }
 

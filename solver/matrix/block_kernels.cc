@@ -1,6 +1,7 @@
 #include "solver/matrix/block_kernels.h"
 
 #include <algorithm>
+#include <array>
 
 // Highway compiles this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
@@ -31,6 +32,14 @@ class FourDots {
     sum1_ = hn::MulAdd(a1, b, sum1_);
     sum2_ = hn::MulAdd(a2, b, sum2_);
     sum3_ = hn::MulAdd(a3, b, sum3_);
+  }
+
+  void Store(T* out) const {
+    const size_t width = hn::Lanes(Tag<T>());
+    hn::StoreU(sum0_, Tag<T>(), out);
+    hn::StoreU(sum1_, Tag<T>(), out + width);
+    hn::StoreU(sum2_, Tag<T>(), out + 2 * width);
+    hn::StoreU(sum3_, Tag<T>(), out + 3 * width);
   }
 
   // Adds the first `count` of them, times `factor`, to `out`.
@@ -106,6 +115,36 @@ void AddDoubleProducts(Block<const double> a, Block<const double> b, int64_t len
   AddProductsOf(a, b, length, factor, band, out);
 }
 
+template <typename T, typename Values>
+void AddPanelRowsOf(const Term& term, Values values, int64_t first_row, const T* panel,
+                    int64_t count, double* HWY_RESTRICT out) {
+  constexpr int64_t kRowLength = kPanelVectors * kVectorBytes / sizeof(T);
+  const Tag<T> d;
+  const auto width = static_cast<int64_t>(hn::Lanes(d));
+  std::array<T, kRowLength> sums;
+  for (int64_t left = 0; left < count; left += 4 * width) {
+    FourDots<T> dots;
+    for (int64_t k = 0; k < term.column.size; ++k) {
+      const T* const row = panel + (term.column.rows[k] - first_row) * kRowLength + left;
+      dots.Add(hn::LoadU(d, row), hn::LoadU(d, row + width), hn::LoadU(d, row + 2 * width),
+               hn::LoadU(d, row + 3 * width), hn::Set(d, static_cast<T>(term.scale * values[k])));
+    }
+    dots.Store(&sums[left]);
+  }
+#pragma omp simd
+  for (int64_t i = 0; i < count; ++i) out[i] += sums[i];
+}
+
+void AddFloatPanelRows(const Term& term, int64_t first_row, const float* panel, int64_t count,
+                       double* out) {
+  VisitValues(term.column, [&](auto a) { AddPanelRowsOf(term, a, first_row, panel, count, out); });
+}
+
+void AddDoublePanelRows(const Term& term, int64_t first_row, const double* panel, int64_t count,
+                        double* out) {
+  VisitValues(term.column, [&](auto a) { AddPanelRowsOf(term, a, first_row, panel, count, out); });
+}
+
 // Both substitutions take four columns at a time, over the rows above them that fill whole vectors.
 constexpr int64_t kSolveGroup = 4;
 
@@ -171,6 +210,8 @@ namespace scnpg::kernels {
 
 HWY_EXPORT(AddFloatProducts);
 HWY_EXPORT(AddDoubleProducts);
+HWY_EXPORT(AddFloatPanelRows);
+HWY_EXPORT(AddDoublePanelRows);
 HWY_EXPORT(SolveFactoredKernel);
 
 void AddProducts(Block<const float> a, Block<const float> b, int64_t length, double factor,
@@ -181,6 +222,18 @@ void AddProducts(Block<const float> a, Block<const float> b, int64_t length, dou
 void AddProducts(Block<const double> a, Block<const double> b, int64_t length, double factor,
                  int64_t band, Block<double> out) {
   HWY_DYNAMIC_DISPATCH(AddDoubleProducts)(a, b, length, factor, band, out);
+}
+
+void AddPanelRows(const Term& term, int64_t first_row, const float* panel, int64_t count,
+                  double* out) {
+  if (term.column.size > 0)
+    HWY_DYNAMIC_DISPATCH(AddFloatPanelRows)(term, first_row, panel, count, out);
+}
+
+void AddPanelRows(const Term& term, int64_t first_row, const double* panel, int64_t count,
+                  double* out) {
+  if (term.column.size > 0)
+    HWY_DYNAMIC_DISPATCH(AddDoublePanelRows)(term, first_row, panel, count, out);
 }
 
 void SolveFactored(Block<const double> r, const double* inverse_diagonal, double* x) {

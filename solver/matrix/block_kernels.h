@@ -5,6 +5,8 @@
 
 #include <cstdint>
 
+#include "solver/matrix/column_kernels.h"
+
 namespace scnpg::kernels {
 
 // `count` columns, each `stride` numbers after the one before.
@@ -26,6 +28,16 @@ void AddProducts(Block<const float> a, Block<const float> b, int64_t length, dou
                  int64_t band, Block<double> out);
 void AddProducts(Block<const double> a, Block<const double> b, int64_t length, double factor,
                  int64_t band, Block<double> out);
+
+// A panel holds a few columns of a matrix by rows, each row this many vectors long.
+inline constexpr int64_t kPanelVectors = 4;
+
+// Adds to the first `count` numbers of `out` the panel's rows, each times the entry of the sparse
+// `term` in that row, without its centre. The panel begins at row `first_row`.
+void AddPanelRows(const Term& term, int64_t first_row, const float* panel, int64_t count,
+                  double* out);
+void AddPanelRows(const Term& term, int64_t first_row, const double* panel, int64_t count,
+                  double* out);
 
 // Replaces x by the solution of R'R y = x, for an upper triangular R with the given inverse
 // diagonal.

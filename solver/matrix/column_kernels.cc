@@ -29,8 +29,17 @@ Lanes Load(const float* values, int64_t i) {
   return hn::PromoteTo(kD, hn::LoadU(hn::Rebind<float, Doubles>(), values + i));
 }
 Lanes Load(const uint8_t* values, int64_t i) {
+#if HWY_TARGET <= HWY_AVX3
+  // A shuffle within blocks is much cheaper than widening across them.
+  const hn::RebindToSigned<Doubles> words;
+  int64_t bytes = 0;
+  hwy::CopyBytes<sizeof(bytes)>(values + i, &bytes);
+  const auto own_byte = hn::Or(hn::Iota(words, 0), hn::Set(words, ~int64_t{0xFF}));
+  return hn::ConvertTo(kD, hn::TableLookupBytesOr0(hn::Set(words, bytes), own_byte));
+#else
   const auto bytes = hn::LoadU(hn::Rebind<uint8_t, Doubles>(), values + i);
   return hn::PromoteTo(kD, hn::PromoteTo(hn::Rebind<int32_t, Doubles>(), bytes));
+#endif
 }
 Lanes Load(Ones /*values*/, int64_t /*i*/) { return hn::Set(kD, 1); }
 
@@ -111,6 +120,16 @@ void DenseGroupDots(const Term* terms, const double* v, double* out) {
     sum_b = hn::MulAdd(b.lanes(i), shared, sum_b);
     sum_c = hn::MulAdd(c.lanes(i), shared, sum_c);
     sum_d = hn::MulAdd(d.lanes(i), shared, sum_d);
+  }
+  if (i < n && i > 0) {
+    // The last vector overlaps the one before, and the rows that they share count once.
+    const int64_t last = n - Width();
+    const Lanes shared = hn::IfThenZeroElse(hn::FirstN(kD, i - last), Load(v, last));
+    sum_a = hn::MulAdd(a.lanes(last), shared, sum_a);
+    sum_b = hn::MulAdd(b.lanes(last), shared, sum_b);
+    sum_c = hn::MulAdd(c.lanes(last), shared, sum_c);
+    sum_d = hn::MulAdd(d.lanes(last), shared, sum_d);
+    i = n;
   }
   double dot_a = Sum(sum_a);
   double dot_b = Sum(sum_b);
@@ -296,6 +315,18 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace scnpg::kernels {
 
+namespace {
+
+// A binary search without branches, which would be mispredicted half of the time.
+int64_t CountBelow(const int32_t* ascending, int64_t size, int64_t limit) {
+  int64_t below = 0;
+  for (; size > 1; size -= size / 2)
+    below += ascending[below + size / 2 - 1] < limit ? size / 2 : 0;
+  return below + static_cast<int64_t>(size == 1 && ascending[below] < limit);
+}
+
+}  // namespace
+
 HWY_EXPORT(DotsKernel);
 HWY_EXPORT(AddTermsKernel);
 HWY_EXPORT(AddWeightedKernel);
@@ -307,13 +338,26 @@ Term Slice(const Term& term, int64_t begin, int64_t end) {
   Term slice = term;
   Column& column = slice.column;
   if (const int32_t* rows = column.rows; rows != nullptr) {
-    begin = std::lower_bound(rows, rows + column.size, begin) - rows;
-    end = std::lower_bound(rows + begin, rows + column.size, end) - rows;
+    begin = CountBelow(rows, column.size, begin);
+    end = CountBelow(rows, column.size, end);
     column.rows += begin;
   }
   column.values = static_cast<const std::byte*>(column.values) + begin * ByteWidth(column.type);
   column.size = end - begin;
   return slice;
+}
+
+Term TakeFront(Term& term, int64_t end) {
+  constexpr int64_t kStride = 16;
+  Column& rest = term.column;
+  int64_t count = 0;
+  while (count + kStride <= rest.size && rest.rows[count + kStride - 1] < end) count += kStride;
+  count += CountBelow(rest.rows + count, std::min(kStride, rest.size - count), end);
+  Term front = term;
+  front.column.size = count;
+  rest = {rest.type, static_cast<const std::byte*>(rest.values) + count * ByteWidth(rest.type),
+          rest.rows + count, rest.size - count};
+  return front;
 }
 
 void Dots(std::span<const Term> terms, const double* v, double v_sum, double* out) {

@@ -23,6 +23,10 @@ struct Term {
 // dense, row `begin` becomes its first.
 Term Slice(const Term& term, int64_t begin, int64_t end);
 
+// Takes the entries above row `end` off the front of a sparse term, and returns them. It reads the
+// rows in order, which suits one who is about to.
+Term TakeFront(Term& term, int64_t end);
+
 // out[k] = terms[k] . v, where `v_sum` is the sum of v.
 void Dots(std::span<const Term> terms, const double* v, double v_sum, double* out);
 

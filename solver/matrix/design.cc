@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
+
+#include "solver/base/scan.h"
 
 namespace scnpg {
 namespace {
@@ -44,8 +47,8 @@ MeanAndSpread ColumnMoments(const Column& column, const Vector& weights, double 
 
 }  // namespace
 
-Design::Design(const Matrix& matrix, std::vector<Feature> features, Team& team)
-    : matrix_(&matrix), features_(std::move(features)), team_(&team) {
+Design::Design(const Matrix& matrix, std::vector<Feature> features, Team& team, bool standardized)
+    : matrix_(&matrix), features_(std::move(features)), team_(&team), standardized_(standardized) {
   int64_t sparse = 0;
   int64_t dense = 0;
   for (Index j = 0; j < size(); ++j) {
@@ -69,10 +72,11 @@ Design Design::Select(const Subspace& columns) const {
 }
 
 void Design::AddProduct(const Vector& x, Vector& out) const {
+  const Subspace support = Nonzeros(x);
   std::vector<Term> terms;
+  terms.reserve(support.size());
   double cycles = 0;
-  for (Index j = 0; j < size(); ++j) {
-    if (x[j] == 0) continue;
+  for (const Index j : support) {
     terms.push_back(term(j));
     terms.back().scale *= x[j];
     cycles += Cycles(terms.back().column);
@@ -95,24 +99,47 @@ Vector Design::Product(const Vector& x) const {
   return out;
 }
 
-Vector Design::TransposedProduct(const Vector& v) const {
-  Vector out(size());
+template <typename ColumnAt>
+void Design::SplitColumns(Index count, ColumnAt column_at,
+                          absl::FunctionRef<void(Index, Index)> task) const {
+  double total = 0;
+  for (Index k = 0; k < count && team_->size() > 1; ++k) total += Cycles(term(column_at(k)).column);
+  const int parts = team_->PartsFor(total);
+  std::vector<Index> bounds(parts + 1, count);
+  bounds[0] = 0;
+  double cycles = 0;
+  for (Index k = 0, part = 1; k < count && part < parts; ++k) {
+    cycles += Cycles(term(column_at(k)).column);
+    if (cycles * parts >= total * static_cast<double>(part)) bounds[part++] = k + 1;
+  }
+  team_->Run(parts, [&](int part) { task(bounds[part], bounds[part + 1]); });
+}
+
+template <typename ColumnAt>
+Vector Design::Dots(const Vector& v, Index count, ColumnAt column_at) const {
+  Vector out(count);
   const double v_sum = v.sum();
-  SplitColumns([&](Index begin, Index end) {
+  SplitColumns(count, column_at, [&](Index begin, Index end) {
     std::array<Term, 64> batch;
     for (Index first = begin; first < end; first += std::ssize(batch)) {
-      const Index count = std::min<Index>(std::ssize(batch), end - first);
-      for (Index k = 0; k < count; ++k) batch[k] = term(first + k);
-      kernels::Dots(std::span(batch).first(count), v.data(), v_sum, &out[first]);
+      const Index length = std::min<Index>(std::ssize(batch), end - first);
+      for (Index k = 0; k < length; ++k) batch[k] = term(column_at(first + k));
+      kernels::Dots(std::span(batch).first(length), v.data(), v_sum, &out[first]);
     }
   });
   return out;
 }
 
+Vector Design::TransposedProduct(const Vector& v) const { return Dots(v, size(), std::identity()); }
+
+Vector Design::TransposedProduct(const Vector& v, const Subspace& columns) const {
+  return Dots(v, std::ssize(columns), [&](Index k) { return columns[k]; });
+}
+
 Design::Moments Design::WeightedMoments(const Vector& weights) const {
   Moments moments{Vector::Zero(size()), Vector::Zero(size()), weights.sum()};
   if (!(moments.total_weight > 0)) return moments;
-  SplitColumns([&](Index begin, Index end) {
+  SplitColumns(size(), std::identity(), [&](Index begin, Index end) {
     for (Index j = begin; j < end; ++j) {
       const Term a = term(j);
       const auto [mean, spread] = ColumnMoments(a.column, weights, moments.total_weight);
@@ -134,18 +161,6 @@ Vector Design::RowNorms() const {
     }
   });
   return squares.cwiseSqrt();
-}
-
-void Design::SplitColumns(absl::FunctionRef<void(Index, Index)> task) const {
-  const int parts = team_->PartsFor(pass_cycles());
-  std::vector<Index> bounds(parts + 1, size());
-  bounds[0] = 0;
-  double cycles = 0;
-  for (Index j = 0, part = 1; j < size() && part < parts; ++j) {
-    cycles += Cycles(term(j).column);
-    if (cycles * parts >= pass_cycles() * static_cast<double>(part)) bounds[part++] = j + 1;
-  }
-  team_->Run(parts, [&](int part) { task(bounds[part], bounds[part + 1]); });
 }
 
 }  // namespace scnpg

@@ -36,12 +36,15 @@ class Design {
     Vector SumsOfSquares() const { return spread + total_weight * mean.cwiseAbs2(); }
   };
 
-  Design(const Matrix& matrix, std::vector<Feature> features, Team& team);
+  Design(const Matrix& matrix, std::vector<Feature> features, Team& team,
+         bool standardized = false);
 
   Index rows() const { return matrix_->rows(); }
   Index size() const { return std::ssize(features_); }
   const Feature& feature(Index j) const { return features_[j]; }
   Team& team() const { return *team_; }
+  // Whether its maker vouches that every column has a mean square of 1 under the rows' weights.
+  bool standardized() const { return standardized_; }
 
   kernels::Term term(Index j) const {
     const Feature& f = features_[j];
@@ -62,20 +65,27 @@ class Design {
   // out += A x. Columns where x is 0 cost nothing.
   void AddProduct(const Vector& x, Vector& out) const;
   Vector Product(const Vector& x) const;
-  // A' v.
+  // A' v, or some of its entries.
   Vector TransposedProduct(const Vector& v) const;
+  Vector TransposedProduct(const Vector& v, const Subspace& columns) const;
 
   Moments WeightedMoments(const Vector& weights) const;
   // The Euclidean norm of each row.
   Vector RowNorms() const;
 
  private:
-  // Runs task(begin, end) on shares of the columns that hold about equally many entries.
-  void SplitColumns(absl::FunctionRef<void(Index, Index)> task) const;
+  // Runs task(begin, end) on shares of the columns column_at(0), ..., column_at(count - 1) that
+  // hold about equally many entries.
+  template <typename ColumnAt>
+  void SplitColumns(Index count, ColumnAt column_at,
+                    absl::FunctionRef<void(Index, Index)> task) const;
+  template <typename ColumnAt>
+  Vector Dots(const Vector& v, Index count, ColumnAt column_at) const;
 
   const Matrix* matrix_;
   std::vector<Feature> features_;
   Team* team_;
+  bool standardized_;
   double sparse_entries_ = 0;
   double dense_entries_ = 0;
 };

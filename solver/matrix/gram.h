@@ -1,4 +1,4 @@
-// Weighted Gram matrices A' W A: from dense tiles of rows, or from pairs of entries in sparse rows,
+// Weighted Gram matrices A' W A: from dense tiles of rows, or from the entries of sparse columns,
 // whichever is estimated to be faster.
 
 #ifndef SCNPG_SOLVER_MATRIX_GRAM_H_
@@ -13,13 +13,16 @@ namespace scnpg {
 
 enum class Precision : uint8_t { kSingle, kDouble };
 
+// Dense columns are read in tiles of this many rows, and a tile without weight costs nothing.
+inline constexpr Index kGramTileRows = 512;
+
 // Fills the columns from `first` on of the symmetric `gram`, which has one for each of the
-// design's, and the rows that mirror them. `weights` must not be negative. Returns a bound on the
-// typical rounding error of the matrix, relative to its diagonal.
-double FillGram(const Design& design, const Vector& weights, Index first, Precision precision,
+// design's, and the rows that mirror them. `weights` must not be negative. Returns, for each of
+// those columns, an amount that outweighs the rounding errors if it is added to the diagonal.
+Vector FillGram(const Design& design, const Vector& weights, Index first, Precision precision,
                 Eigen::Ref<DenseMatrix> gram);
 
-// About how many processor cycles that takes.
+// About how many processor cycles that takes, if every tile has weight.
 double GramCycles(const Design& design, Index first, Precision precision);
 
 }  // namespace scnpg

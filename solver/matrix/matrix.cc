@@ -2,12 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <limits>
 #include <numeric>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/str_format.h"
+#include "solver/base/memory.h"
+#include "solver/matrix/column_kernels.h"
 
 namespace scnpg {
 namespace {
@@ -127,6 +130,13 @@ struct Storage {
   std::vector<int32_t> row_indices;
 };
 
+template <typename T>
+void Allocate(std::vector<T>& array, int64_t size) {
+  array.reserve(size);
+  PreferHugePages(array.data(), size * sizeof(T));
+  array.resize(size);
+}
+
 template <typename Stored, typename Entries>
 void Fill(int64_t rows, const Entries& entries, Storage& storage) {
   auto* values = reinterpret_cast<Stored*>(storage.values.data());
@@ -173,6 +183,26 @@ absl::Status CheckCompressed(int64_t lines, int64_t line_length, std::span<const
                                                     line_length - 1));
 }
 
+absl::Status CheckLayout(const Matrix::Arrays& arrays) {
+  if (absl::Status status = CheckShape(arrays.rows, arrays.columns); !status.ok()) return status;
+  if (arrays.type > ValueType::kFloat64)
+    return absl::InvalidArgumentError("the type of the values is unknown");
+  const bool dense = arrays.column_starts.empty();
+  const int64_t count = dense ? arrays.rows * arrays.columns : std::ssize(arrays.row_indices);
+  const int64_t width = ByteWidth(arrays.type);
+  const int64_t bytes = std::ssize(arrays.values);
+  const bool fits = width == 0 ? bytes == 0 && (!dense || count == 0)
+                               : bytes % width == 0 && bytes / width == count &&
+                                     reinterpret_cast<uintptr_t>(arrays.values.data()) % width == 0;
+  if (!fits) {
+    return absl::InvalidArgumentError(
+        absl::StrFormat("%d bytes are not %d aligned values", bytes, count));
+  }
+  if (dense) return absl::OkStatus();
+  return CheckCompressed(arrays.columns, arrays.rows, arrays.column_starts, arrays.row_indices,
+                         count);
+}
+
 }  // namespace
 
 Matrix::Matrix(const Arrays& arrays, int64_t nonzeros, std::shared_ptr<const void> storage)
@@ -187,10 +217,10 @@ absl::StatusOr<Matrix> Matrix::Build(int64_t rows, int64_t columns, const Entrie
   auto storage = std::make_shared<Storage>();
   if (PrefersDense(rows, columns, nonzeros, survey.type)) {
     survey.type = std::max(survey.type, ValueType::kUint8);
-    storage->values.resize(rows * columns * ByteWidth(survey.type));
+    Allocate(storage->values, rows * columns * ByteWidth(survey.type));
   } else {
-    storage->values.resize(nonzeros * ByteWidth(survey.type));
-    storage->row_indices.resize(nonzeros);
+    Allocate(storage->values, nonzeros * ByteWidth(survey.type));
+    Allocate(storage->row_indices, nonzeros);
     storage->column_starts = std::move(survey.column_starts);
   }
 
@@ -233,6 +263,33 @@ absl::StatusOr<Matrix> Matrix::FromSparse(int64_t rows, int64_t columns, Order o
         return Build(rows, columns, SparseEntries<T>{order, starts, indices, typed});
       },
       values);
+}
+
+absl::StatusOr<Matrix> Matrix::View(const Arrays& arrays, std::shared_ptr<const void> owner) {
+  if (absl::Status status = CheckLayout(arrays); !status.ok()) return status;
+  Matrix matrix(arrays, 0, std::move(owner));
+  for (int64_t j = 0; j < arrays.columns; ++j) {
+    if (!arrays.column_starts.empty()) {
+      const int64_t begin = arrays.column_starts[j];
+      const auto rows = arrays.row_indices.subspan(begin, arrays.column_starts[j + 1] - begin);
+      if (std::ranges::adjacent_find(rows, std::greater_equal()) != rows.end()) {
+        return absl::InvalidArgumentError(
+            absl::StrFormat("the rows of column %d do not ascend", j + 1));
+      }
+    }
+    const Column column = matrix.column(j);
+    const absl::Status status = kernels::VisitValues(column, [&](auto values) {
+      for (int64_t k = 0; k < column.size; ++k) {
+        if (!(std::abs(static_cast<double>(values[k])) <= kMaxMagnitude)) {
+          return BadEntry(column.rows == nullptr ? k : column.rows[k], j, values[k], false);
+        }
+        matrix.nonzeros_ += static_cast<int64_t>(values[k] != 0);
+      }
+      return absl::OkStatus();
+    });
+    if (!status.ok()) return status;
+  }
+  return matrix;
 }
 
 int64_t Matrix::size_bytes() const {

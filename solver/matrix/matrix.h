@@ -60,6 +60,10 @@ class Matrix {
                                            std::span<const int64_t> starts,
                                            std::span<const int32_t> indices, Values values);
 
+  // Checks arrays that are in the stored form already, and uses them in place for as long as it
+  // holds on to `owner`.
+  static absl::StatusOr<Matrix> View(const Arrays& arrays, std::shared_ptr<const void> owner);
+
   int64_t rows() const { return arrays_.rows; }
   int64_t columns() const { return arrays_.columns; }
   int64_t nonzeros() const { return nonzeros_; }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "solver/base/scan.h"
 #include "solver/method/hessian.h"
 
 namespace scnpg {
@@ -42,16 +43,17 @@ double GapAt(const Objective& objective, const Point& point) {
     return point.gradient[j] < 0 ? terms.upper[j] : -terms.lower[j];
   };
 
+  const Subspace steep = NonzerosOrSteep(point.x, point.gradient, terms.factors, slope);
   double s = 1;
-  for (Index j = 0; j < point.x.size() && curvature == 0; ++j) {
+  for (const Index j : steep) {
     const double excess = s * std::abs(point.gradient[j]) - terms.factors[j] * slope;
-    if (excess > 0 && g.Penalizes(j) && cap(j) == kInfinity) {
+    if (excess > 0 && curvature == 0 && g.Penalizes(j) && cap(j) == kInfinity) {
       s = terms.factors[j] * slope / std::abs(point.gradient[j]);
     }
   }
   double gap = point.penalty + s * point.gradient.dot(point.x);
   if (s < 1) gap += (1 - s) * (point.loss - objective.LossInfimum());
-  for (Index j = 0; j < point.x.size(); ++j) {
+  for (const Index j : steep) {
     const double excess = s * std::abs(point.gradient[j]) - terms.factors[j] * slope;
     if (excess <= 0) continue;
     const double ridge = terms.factors[j] * curvature;

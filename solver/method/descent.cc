@@ -5,7 +5,7 @@ namespace scnpg {
 Iteration Describe(const Objective& objective, const Point& point, const StepReport& step) {
   return {.objective = point.objective(),
           .kkt = objective.Kkt(point),
-          .support_size = (point.x.head(objective.feature_count()).array() != 0).count(),
+          .support_size = std::ssize(objective.Support(point.x)),
           .subspace_size = step.subspace_size,
           .threshold = step.threshold,
           .sigma = step.sigma,

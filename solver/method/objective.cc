@@ -5,7 +5,15 @@
 #include <numeric>
 #include <vector>
 
+#include "solver/base/scan.h"
+
 namespace scnpg {
+
+Subspace Objective::Support(const Vector& x) const {
+  Subspace support = Nonzeros(x);
+  if (!support.empty() && support.back() == feature_count()) support.pop_back();
+  return support;
+}
 
 Point Objective::At(Vector x) const {
   Point point;
@@ -71,7 +79,7 @@ void Objective::FitIntercept(Point& point) const {
 }
 
 double Objective::Kkt(const Point& point) const {
-  return regularizer_.Violations(point.x, point.gradient).blueNorm();
+  return regularizer_.Distance(point.x, point.gradient);
 }
 
 double Objective::ObjectiveNoise(const Point& point) const {

@@ -31,6 +31,8 @@ struct Point {
   double penalty = 0;
   // Of h. It costs a pass over A, so only `Objective::Differentiate` brings it up to date.
   Vector gradient;
+  // Entries that are too small to add to the KKT residual may have been left at 0.
+  bool screened = false;
 
   double objective() const { return loss + penalty; }
 };
@@ -54,6 +56,9 @@ class Objective {
   }
   Index feature_count() const { return size() - (has_intercept() ? 1 : 0); }
 
+  // The features at which x is not 0.
+  Subspace Support(const Vector& x) const;
+
   // Another objective on the same rows.
   Objective With(Design design, Regularizer regularizer) const {
     return {std::move(design), rows_, std::move(regularizer)};
@@ -67,6 +72,7 @@ class Objective {
   void EvaluateRows(Point& point) const;
   void Differentiate(Point& point) const {
     point.gradient = design_.TransposedProduct(point.residual);
+    point.screened = false;
   }
 
   // Minimizes over the intercept alone, if there is one. Leaves the gradient out of date.

@@ -4,16 +4,10 @@
 #include <cmath>
 
 #include "absl/strings/str_format.h"
+#include "solver/base/scan.h"
 #include "solver/method/proximal_step.h"
 
 namespace scnpg {
-namespace {
-
-Subspace Support(const Vector& x) {
-  return Where(x.size(), [&](Index j) { return x[j] != 0; });
-}
-
-}  // namespace
 
 Referee::Referee(const Objective& objective, const StopCriteria& criteria,
                  const Minimizer::Traits& method, const Interrupt& interrupt, const Point& start)
@@ -23,7 +17,7 @@ Referee::Referee(const Objective& objective, const StopCriteria& criteria,
       interrupt_(&interrupt),
       explosion_(start.objective() + 1e12 * (std::abs(start.loss) + start.penalty) + 1),
       start_norm_(start.x.head(objective.feature_count()).norm()),
-      support_(Support(start.x.head(objective.feature_count()))),
+      support_(objective.Support(start.x)),
       best_x_(start.x),
       best_objective_(start.objective()),
       best_kkt_(objective.Kkt(start)),
@@ -51,7 +45,7 @@ std::optional<Termination> Referee::Judge(const Point& point, double kkt, const 
 
 void Referee::Record(const Point& point, double kkt, const StepReport& step) {
   ++iterations_;
-  Subspace support = Support(point.x.head(objective_->feature_count()));
+  Subspace support = objective_->Support(point.x);
   if (support != support_ || iterations_ == 1) support_fixed_from_ = iterations_;
   settled_ = support == support_;
   support_ = std::move(support);
@@ -104,7 +98,7 @@ bool Referee::RunsAway(const Point& point) const {
   const Regularizer& g = objective_->regularizer();
   const double norm = point.x.head(objective_->feature_count()).norm();
   if (g.traits().separable || !(norm > 1e3 * start_norm_) || !g.FlatAlongRay(point.x)) return false;
-  const Subspace support = Support(point.x);
+  const Subspace support = Nonzeros(point.x);
   const Design columns = objective_->design().Select(support);
   const Vector& weights = objective_->rows().weights;
   const Vector parts = columns.WeightedMoments(weights).spread.cwiseSqrt();
@@ -121,7 +115,7 @@ std::string Referee::Conclude(Termination termination, Point& point) const {
     case Termination::kConverged:
       break;
     case Termination::kIterationLimit:
-      return absl::StrFormat("The limit of %d iterations was reached. Raise it, or the tolerance.",
+      return absl::StrFormat("The iteration limit of %d was reached. Raise it, or the tolerance.",
                              criteria_.max_iterations);
     case Termination::kTimeLimit:
       return absl::StrFormat("The time limit of %g s was reached.", interrupt_->time_limit());

@@ -4,6 +4,8 @@
 #include <memory>
 #include <utility>
 
+#include "solver/base/scan.h"
+
 namespace scnpg {
 namespace {
 
@@ -15,8 +17,8 @@ class Separable final : public Penalty {
 
   double Value(const PenaltyTerms& terms, const Vector& x) const override {
     double sum = 0;
-    for (Index j = 0; j < x.size(); ++j) {
-      if (x[j] != 0 && terms.factors[j] != 0) {
+    for (const Index j : Nonzeros(x)) {
+      if (terms.factors[j] != 0) {
         sum += terms.factors[j] * shape_->Value(std::abs(x[j]), terms.lambda);
       }
     }

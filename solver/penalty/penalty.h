@@ -24,8 +24,13 @@ struct PenaltyTerms {
 struct Surrogate {
   const Shape* shape;
   double lambda;
-  // Empty for none.
+  // Empty for none. It is 0 where the point is.
   Vector tilt;
+
+  // The slope at 0, kept finite so that a factor of 0 cancels it.
+  double Kink() const {
+    return std::min(shape->Slope(0, lambda), std::numeric_limits<double>::max());
+  }
 };
 
 // The proximal map of coordinate j's term in a sum of `shape`, at q and within its bounds.

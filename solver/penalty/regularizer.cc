@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
+
+#include "solver/base/scan.h"
 
 namespace scnpg {
 namespace {
@@ -16,6 +19,12 @@ double Derivative(const Surrogate& surrogate, const PenaltyTerms& terms, Index j
 
 }  // namespace
 
+Regularizer::Regularizer(PenaltyPtr penalty, PenaltyTerms terms)
+    : penalty_(std::move(penalty)),
+      traits_(penalty_->traits()),
+      terms_(std::move(terms)),
+      bounded_((terms_.lower.array() > -kInfinity || terms_.upper.array() < kInfinity).any()) {}
+
 Regularizer Regularizer::Select(const Subspace& coordinates) const {
   return {penalty_,
           {lambda(), Gather(terms_.factors, coordinates), Gather(terms_.lower, coordinates),
@@ -24,33 +33,32 @@ Regularizer Regularizer::Select(const Subspace& coordinates) const {
 
 double Regularizer::Value(const Vector& x) const {
   const bool inside =
-      (x.array() >= terms_.lower.array() && x.array() <= terms_.upper.array()).all();
+      !bounded_ || (x.array() >= terms_.lower.array() && x.array() <= terms_.upper.array()).all();
   return inside ? penalty_->Value(terms_, x) : kInfinity;
 }
 
-Vector Regularizer::Violations(const Vector& x, const Vector& gradient) const {
+double Regularizer::Distance(const Vector& x, const Vector& gradient) const {
   const Surrogate surrogate = Linearize(x);
-  // Finite, so that a factor of 0 cancels it.
-  const double kink =
-      std::min(surrogate.shape->Slope(0, surrogate.lambda), std::numeric_limits<double>::max());
-  Vector violations(x.size());
-  for (Index j = 0; j < x.size(); ++j) {
-    // The tilt vanishes where x does.
-    if (x[j] == 0) {
-      violations[j] = std::max(Pull(j, gradient[j]) - terms_.factors[j] * kink, 0.0);
-      continue;
-    }
+  const double kink = surrogate.Kink();
+  const Subspace suspects = NonzerosOrSteep(x, gradient, terms_.factors, kink);
+  Vector violations(suspects.size());
+  for (Index k = 0; k < violations.size(); ++k) {
+    const Index j = suspects[k];
     const double slope = gradient[j] + Derivative(surrogate, terms_, j, x[j]);
     const bool held = slope < 0 ? x[j] >= terms_.upper[j] : x[j] <= terms_.lower[j];
-    violations[j] = held ? 0 : std::abs(slope);
+    violations[k] = held ? 0 : std::abs(slope) - (x[j] == 0 ? terms_.factors[j] * kink : 0);
   }
-  return violations;
+  const double norm = violations.norm();
+  return norm > 1e-140 && norm < kInfinity ? norm : violations.blueNorm();
 }
 
 Subspace Regularizer::Face(const Vector& x) const {
-  return Where(x.size(), [&](Index j) {
-    return (x[j] != 0 || !Penalizes(j)) && x[j] > terms_.lower[j] && x[j] < terms_.upper[j];
-  });
+  Subspace face = Where(x.size(), [&](Index j) { return x[j] != 0 || !Penalizes(j); });
+  if (bounded_) {
+    std::erase_if(face,
+                  [&](Index j) { return x[j] <= terms_.lower[j] || x[j] >= terms_.upper[j]; });
+  }
+  return face;
 }
 
 double Regularizer::EdgeOfFace(Index j, double x, double direction) const {

@@ -1,7 +1,7 @@
 #ifndef SCNPG_SOLVER_PENALTY_REGULARIZER_H_
 #define SCNPG_SOLVER_PENALTY_REGULARIZER_H_
 
-#include <utility>
+#include <algorithm>
 
 #include "solver/base/types.h"
 #include "solver/penalty/penalty.h"
@@ -12,8 +12,7 @@ namespace scnpg {
 // the bounds.
 class Regularizer {
  public:
-  Regularizer(PenaltyPtr penalty, PenaltyTerms terms)
-      : penalty_(std::move(penalty)), traits_(penalty_->traits()), terms_(std::move(terms)) {}
+  Regularizer(PenaltyPtr penalty, PenaltyTerms terms);
 
   const Penalty& penalty() const { return *penalty_; }
   const PenaltyTraits& traits() const { return traits_; }
@@ -38,9 +37,8 @@ class Regularizer {
     return std::max(terms_.upper[j] > 0 ? -slope : 0, terms_.lower[j] < 0 ? slope : 0);
   }
 
-  // Each coordinate's distance from -gradient to the subdifferential. Their norm is the KKT
-  // residual.
-  Vector Violations(const Vector& x, const Vector& gradient) const;
+  // The distance from -gradient to the subdifferential: the KKT residual.
+  double Distance(const Vector& x, const Vector& gradient) const;
 
   // The coordinates along which g is smooth at x: those at neither a kink nor a bound.
   Subspace Face(const Vector& x) const;
@@ -64,6 +62,7 @@ class Regularizer {
   PenaltyPtr penalty_;
   PenaltyTraits traits_;
   PenaltyTerms terms_;
+  bool bounded_;
 };
 
 }  // namespace scnpg

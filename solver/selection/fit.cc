@@ -92,8 +92,16 @@ bool Fit::NullModelSolves() const {
   if (!from_null || null_.outcome.termination != Termination::kConverged) return false;
   if (g.lambda() < null_.lambda_ref * (1 - 4 * kEpsilon)) return false;
   if (null_.lambda_max == 0) return true;
-  const Vector violations = g.Violations(null_.point.x, null_.point.gradient);
-  return violations.dot(g.terms().factors.cwiseSign()) <= 64 * kEpsilon * null_.lambda_max;
+  const Vector pulls = null_.point.gradient.cwiseProduct(g.terms().factors.cwiseSign());
+  return g.Distance(null_.point.x, pulls) <= 64 * kEpsilon * null_.lambda_max;
+}
+
+void Fit::CheckpointIfDue(const Point& point) {
+  const Monitor& monitor = session_->monitor();
+  if (!monitor.on_checkpoint || !std::isfinite(point.objective())) return;
+  if (session_->interrupt().seconds() < next_checkpoint_) return;
+  monitor.on_checkpoint(ToCoefficients(session_->problem(), objective_, point.x));
+  next_checkpoint_ = session_->interrupt().seconds() + monitor.checkpoint_seconds;
 }
 
 Outcome Fit::Run(int restart, Point& point) {
@@ -101,11 +109,12 @@ Outcome Fit::Run(int restart, Point& point) {
   StopCriteria criteria{stop.tolerance.value_or(kDefaultTolerance) * null_.lambda_max,
                         stop.relative_step.value_or(0)};
   criteria.max_iterations = stop.max_iterations.value_or(criteria.max_iterations);
-  const Reporter report = [this, restart](Iteration iteration) {
+  const Reporter report = [&](Iteration iteration) {
     iteration.lambda_index = lambda_index_;
     iteration.fold = fold_;
     iteration.restart = restart;
     session_->Report(iteration);
+    CheckpointIfDue(point);
   };
   if (restart > 0 || !NullModelSolves()) {
     return Descend(objective_, *minimizer_, criteria, session_->interrupt(), report, point);

@@ -25,6 +25,7 @@ class Session {
   // With the method chosen and the preset applied.
   const Options& options() const { return options_; }
   const Interrupt& interrupt() const { return interrupt_; }
+  const Monitor& monitor() const { return *monitor_; }
 
   // Numbers and times an iteration, and hands it to the monitor.
   void Report(Iteration iteration);
@@ -52,6 +53,9 @@ class Fit {
   // That of the last solve.
   const Point& point() const { return *point_; }
 
+  // Hands the monitor the current point from time to time.
+  void EnableCheckpoints() { next_checkpoint_ = session_->monitor().checkpoint_seconds; }
+
   // How much a solution tells of its own quality. The lowest curvature of a convex problem is the
   // costly part, and adds little to its duality gap.
   enum class Evidence : uint8_t { kNone, kCheap, kFull };
@@ -59,6 +63,7 @@ class Fit {
 
  private:
   bool NullModelSolves() const;
+  void CheckpointIfDue(const Point& point);
   Outcome Run(int restart, Point& point);
   Outcome RunWithRestarts(std::vector<double>& objectives);
   Certificate Certify(Outcome& outcome, Evidence evidence);
@@ -67,6 +72,7 @@ class Fit {
   Session* session_;
   int fold_;
   int lambda_index_ = -1;
+  double next_checkpoint_ = kInfinity;
   Team team_;
   Objective objective_;
   NullModel null_;

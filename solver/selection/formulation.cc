@@ -74,16 +74,16 @@ Objective Formulate(const Problem& problem, const std::vector<double>& weights, 
   }
   if (problem.intercept) features.push_back(Design::kOnes);
   Regularizer regularizer(problem.penalty, TermsOf(problem, features));
-  return {Design(problem.features, std::move(features), team), std::move(rows),
-          std::move(regularizer)};
+  return {
+      Design(problem.features, std::move(features), team, problem.standardize && problem.intercept),
+      std::move(rows), std::move(regularizer)};
 }
 
 Coefficients ToCoefficients(const Problem& problem, const Objective& objective, const Vector& x) {
   const PenaltyTerms& terms = objective.regularizer().terms();
   Coefficients coefficients;
   long double intercept = objective.has_intercept() ? x[x.size() - 1] : 0;
-  for (Index j = 0; j < objective.feature_count(); ++j) {
-    if (x[j] == 0) continue;
+  for (const Index j : objective.Support(x)) {
     const auto [column, centre, scale] = objective.design().feature(j);
     const double lower = EntryOr(problem.lower_bounds, column, -kInfinity);
     const double upper = EntryOr(problem.upper_bounds, column, kInfinity);

@@ -75,6 +75,7 @@ Point Starts::Lasso(double lambda, Vector factors) const {
   const StopCriteria criteria{.kkt = kStartTolerance * null_->lambda_max,
                               .max_iterations = kStartIterations};
   Descend(lasso, *MakeTunedMethod(lasso, *interrupt_), criteria, *interrupt_, {}, point);
+  objective_->Differentiate(point);
   return Reweighed(std::move(point), *objective_);
 }
 
@@ -93,6 +94,7 @@ Point Starts::Continuation() const {
     point = Reweighed(std::move(point), stage);
     Descend(stage, *method, criteria, *interrupt_, {}, point);
   }
+  objective_->Differentiate(point);
   return Reweighed(std::move(point), *objective_);
 }
 

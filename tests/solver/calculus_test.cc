@@ -89,7 +89,7 @@ TEST_P(EachPenalty, ProxIsStationaryToRounding) {
     const double step = 0.05 * static_cast<double>(seed + 1);
     Vector x = q;
     g.Prox(step, x);
-    EXPECT_LT(g.Violations(x, (x - q) / step).norm(), 1e-12) << "seed " << seed;
+    EXPECT_LT(g.Distance(x, (x - q) / step), 1e-12) << "seed " << seed;
   }
 }
 

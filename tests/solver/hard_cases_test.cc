@@ -251,6 +251,16 @@ TEST(Limits, CancellingKeepsTheBestPoint) {
   }
 }
 
+TEST(Limits, ACheckpointHoldsTheCurrentPoint) {
+  Monitor monitor;
+  Coefficients last;
+  monitor.on_checkpoint = [&](const Coefficients& point) { last = point; };
+  monitor.checkpoint_seconds = 0;
+  const Solution solution = Solved(SmallTable(), {}, monitor);
+  EXPECT_THAT(last.values, ElementsAre(solution.coefficients.values[0]));
+  EXPECT_EQ(last.intercept, solution.coefficients.intercept);
+}
+
 TEST(Limits, TimeRunsOut) {
   Options options;
   options.stop.time_limit_seconds = 1e-9;

@@ -67,6 +67,22 @@ TEST(Matrix, NamesWhatIsWrong) {
   EXPECT_THAT(Refusal(Sparse(Order::kByRows, {0, 2, 1, 1}, {0}, {2})), HasSubstr("starts must"));
 }
 
+TEST(Matrix, ViewsSoundArraysOnly) {
+  for (const double density : {1.0, 0.05}) {
+    const Matrix stored = ToMatrix(RandomMatrix(60, 9, 1, density));
+    const Matrix view = *Matrix::View(stored.arrays(), nullptr);
+    EXPECT_EQ(ToDense(view), ToDense(stored));
+    EXPECT_EQ(view.nonzeros(), stored.nonzeros());
+    Matrix::Arrays cut = stored.arrays();
+    cut.values = cut.values.first(8);
+    EXPECT_THAT(Refusal(Matrix::View(cut, nullptr)), HasSubstr("8 bytes are not"));
+  }
+  const std::vector<int64_t> starts = {0, 2};
+  const std::vector<int32_t> rows = {1, 0};
+  EXPECT_THAT(Refusal(Matrix::View({3, 1, ValueType::kPattern, {}, starts, rows}, nullptr)),
+              HasSubstr("do not ascend"));
+}
+
 TEST(Design, CentresAColumnWhoseMeanDwarfsItsSpread) {
   DenseMatrix a = RandomMatrix(200, 40, 1, 0.02);
   const Vector deviations = (RandomVector(200, 2) * 8).array().round();
@@ -139,8 +155,9 @@ void CheckDesign(const DenseMatrix& stored, int threads) {
     DenseMatrix gram = expected;
     gram.rightCols(a.cols() - 11).setZero();
     gram.bottomRows(a.cols() - 11).setZero();
-    const double error = FillGram(design, w, 11, precision, gram);
-    ExpectClose(gram, expected, error);
+    const Vector errors = FillGram(design, w, 11, precision, gram);
+    ExpectClose(gram, expected, precision == Precision::kSingle ? 1e-6 : 1e-13);
+    EXPECT_LE((gram - expected).norm(), errors.norm());
   }
 }
 

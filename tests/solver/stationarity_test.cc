@@ -125,6 +125,28 @@ TEST(Auto, SolvesALargeSupportWithoutAMatrix) {
   EXPECT_TRUE(solution.certificate.min_eigenvalue_estimated);
 }
 
+// Most columns are never read here, yet each residual must be the one that all of them give.
+TEST(Auto, ReportsTheTrueKktResidualOnWideData) {
+  for (const double density : {1.0, 0.03}) {
+    const DenseMatrix a = RandomMatrix(200, 3000, 5, density);
+    Problem problem = RandomProblem(LossNamed("squared"), a, 5);
+    problem.lambda_ratio = 0.2;
+    const Eigen::Map<const Vector> y(problem.response.data(), 200);
+    Options options;
+    for (int iterations = 1; iterations <= 6; ++iterations) {
+      options.stop.max_iterations = iterations;
+      const Solution solution = Solved(problem, options);
+      const Vector z = Dense(solution, problem);
+      const Vector residual = ((a * z - y).array() + solution.coefficients.intercept) / 200;
+      const Eigen::ArrayXd slopes = a.transpose() * residual;
+      const Vector violations = (z.array() == 0)
+                                    .select((slopes.abs() - solution.lambda).max(0),
+                                            slopes + solution.lambda * z.array().sign());
+      EXPECT_NEAR(solution.kkt, std::hypot(violations.norm(), residual.sum()), 1e-14);
+    }
+  }
+}
+
 TEST(Auto, RepeatsBitForBitOnSeveralThreads) {
   const Problem problem = RandomProblem(LossNamed("logistic"), RandomMatrix(40'000, 40, 3), 3);
   Options options;

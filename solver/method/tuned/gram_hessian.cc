@@ -4,16 +4,14 @@
 #include <cmath>
 #include <utility>
 
+#include "solver/algebra/growing_matrix.h"
+#include "solver/base/scan.h"
 #include "solver/matrix/column_kernels.h"
 
 namespace scnpg {
 namespace {
 
 constexpr Index kMaxCorrections = 40;
-
-Subspace Nonzeros(const Vector& v) {
-  return Where(v.size(), [&](Index j) { return v[j] != 0; });
-}
 
 }  // namespace
 
@@ -40,8 +38,10 @@ class GramHessian::Restricted final : public SymmetricOperator {
   Subspace subspace_;
 };
 
-void GramHessian::Build(const Design& design, const Vector& weights, Precision precision) {
+void GramHessian::Build(const Design& design, const Vector& weights, Index thinning,
+                        Precision precision) {
   size_ = 0;
+  thinning_ = thinning;
   weights_ = weights;
   cholesky_.Clear();
   Extend(design, precision);
@@ -65,23 +65,35 @@ void GramHessian::Extend(const Design& design, Precision precision) {
   const Index first = size_;
   if (design.size() == first) return;
   size_ = design.size();
-  if (size_ > gram_.cols()) {
-    // Whole vectors, and an odd number of them, to keep columns out of each other's cache sets.
-    const Index capacity = ((size_ + size_ / 2) / 16 * 2 + 3) * 8;
-    DenseMatrix larger(capacity, capacity);
-    larger.topLeftCorner(first, first) = gram_.topLeftCorner(first, first);
-    gram_.swap(larger);
-  }
-  const double error =
-      FillGram(design, weights_, first, precision, gram_.topLeftCorner(size_, size_));
+  Grow(gram_, size_, first);
   ridges_.conservativeResize(size_);
+  ridges_.tail(size_ - first) = thinning_ > 1 ? FillFromSample(design, first, precision)
+                                              : FillGram(design, weights_, first, precision,
+                                                         gram_.topLeftCorner(size_, size_));
   shifts_.conservativeResize(size_);
   for (Index j = first; j < size_; ++j) {
-    ridges_[j] = error * gram_(j, j);
     gram_(j, j) = UsableCurvature(gram_(j, j) + ridges_[j]);
     shifts_[j] = 0;
   }
   DropCorrections();
+}
+
+Vector GramHessian::FillFromSample(const Design& design, Index first, Precision precision) {
+  Vector sample = Vector::Zero(weights_.size());
+  for (Index top = 0; top < sample.size(); top += thinning_ * kGramTileRows) {
+    const Index count = std::min(kGramTileRows, sample.size() - top);
+    sample.segment(top, count) = weights_.segment(top, count);
+  }
+  if (const double total = sample.sum(); total > 0) sample *= weights_.sum() / total;
+  Vector errors = FillGram(design, sample, first, precision, gram_.topLeftCorner(size_, size_));
+
+  // A column whose large entries the sample missed would take steps that are far too long.
+  const Subspace added = Where(size_, [=](Index j) { return j >= first; });
+  const Vector exact = design.Select(added).WeightedMoments(weights_).SumsOfSquares();
+  for (Index j = first; j < size_; ++j) {
+    if (gram_(j, j) < exact[j - first] / 2) gram_(j, j) = exact[j - first];
+  }
+  return errors;
 }
 
 void GramHessian::Correct(const Vector& step, const Vector& gradient_change) {

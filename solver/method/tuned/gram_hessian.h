@@ -18,9 +18,10 @@ class GramHessian final : public LocalHessian {
   Index size() const { return size_; }
   // The W of G.
   const Vector& weights() const { return weights_; }
+  Index thinning() const { return thinning_; }
 
-  // Starts afresh.
-  void Build(const Design& design, const Vector& weights, Precision precision);
+  // Starts afresh, from one tile of rows in every `thinning`.
+  void Build(const Design& design, const Vector& weights, Index thinning, Precision precision);
   // Keeps the coordinates with a place that is not negative, in their order.
   void Renumber(const std::vector<Index>& places);
   // Takes in the columns of `design` beyond size().
@@ -46,9 +47,11 @@ class GramHessian final : public LocalHessian {
   void AddColumns(const Subspace& subspace, const Vector& v, Vector& out) const;
   Vector Multiply(const Subspace& subspace, const Vector& v) const;
   void DropCorrections();
+  Vector FillFromSample(const Design& design, Index first, Precision precision);
 
   Index size_ = 0;
   Vector weights_;
+  Index thinning_ = 1;
   // G is the top left corner. Its diagonal is raised by `ridges_`, to keep it positive definite.
   DenseMatrix gram_;
   Vector ridges_;

@@ -3,16 +3,17 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solver/method/tuned/tuned_method.h"
+
 namespace scnpg {
 namespace {
 
-// With its factor, a Gram matrix of this size takes about 150 MB.
-constexpr Index kLargestFormed = 3000;
-
 // A step makes two passes over the working set, and evaluates the loss.
 double StepCycles(const Design& design) {
-  return 2 * design.pass_cycles() + 12 * static_cast<double>(design.rows());
+  return 2 * design.pass_cycles() + 20 * static_cast<double>(design.rows());
 }
+
+double FactoringCycles(Index size) { return std::pow(static_cast<double>(size), 3) / 30; }
 
 }  // namespace
 
@@ -20,17 +21,22 @@ LocalHessian& HessianCache::At(const Objective& objective, const Point& point) {
   const Design& design = objective.design();
   quadratic_ = objective.loss().traits().quadratic;
   ChooseWeights(objective, point);
-  exact_ = quadratic_;
+  product_budget_ = kInfinity;
   if (!WorthForming(design)) {
+    if (design.size() <= kLargestFormedHessian) {
+      product_budget_ =
+          4 + FormingCycles(design, 0, ThinningFor(design)) / (2 * design.pass_cycles());
+    }
     fresh_ = true;
     return implicit_.emplace(design, weights_);
   }
   implicit_.reset();
+  implicit_cycles_ = 0;
   if (WorthKeeping(design)) {
     gram_.Extend(design, PrecisionFor(design));
     fresh_ = quadratic_;
   } else {
-    gram_.Build(design, weights_, PrecisionFor(design));
+    gram_.Build(design, weights_, ThinningFor(design), PrecisionFor(design));
     fresh_ = true;
     distrusted_ = false;
     steps_since_build_ = 0;
@@ -38,34 +44,39 @@ LocalHessian& HessianCache::At(const Objective& objective, const Point& point) {
   return gram_;
 }
 
-void HessianCache::Learn(const Outcome& outcome) {
-  usual_products_ = (usual_products_ + outcome.products) / 2;
+void HessianCache::Learn(const Design& design, const Outcome& outcome) {
   ++steps_since_build_;
-  if (outcome.length == 1) {
-    radius_ = std::min(10 * radius_, 1e300);
-  } else if (!quadratic_) {
-    distrusted_ = true;
-    if (outcome.length > 0 && fresh_) radius_ = std::min(radius_, 10 * outcome.reach);
+  if (implicit_) {
+    implicit_products_ = outcome.products;
+    implicit_cycles_ += outcome.products * 2 * design.pass_cycles();
   }
-  if (formed() == nullptr || outcome.length == 0) return;
+  if (outcome.length == 1) {
+    radius_ = std::min(3 * radius_, 1e300);
+  } else if (!quadratic_) {
+    distrusted_ = outcome.length < 0.5;
+    if (outcome.length > 0) radius_ = std::min(radius_, 1 * outcome.reach);
+  }
+  if (formed() == nullptr) return;
 
-  if (!needs_double_ && outcome.contraction > 0.5 && gram_.RoundingShare(outcome.step) > 0.1) {
+  const bool slow = outcome.contraction > 0.5;
+  if (slow && gram_.thinning() > 1) rows_per_column_ *= 2;
+  if (outcome.length == 0) return;
+  if (slow && !needs_double_ && gram_.RoundingShare(outcome.step) > 0.1) {
     needs_double_ = distrusted_ = true;
   }
   if (!quadratic_) gram_.Correct(outcome.step, outcome.gradient_change);
 }
 
-// Forming costs much at once, and then makes the products of several models cheap.
+// Forming costs much at once, and then makes the products of many models cheap. How many those
+// need is not known, so it is judged by the last one, and by what has been spent without a matrix.
 bool HessianCache::WorthForming(const Design& design) const {
-  if (design.size() > kLargestFormed) return false;
-  constexpr double kModelsPerGram = 4;
-  const auto size = static_cast<double>(design.size());
-  const double products = kModelsPerGram * usual_products_;
+  if (design.size() > kLargestFormedHessian) return false;
+  const double products = (quadratic_ ? 8 : 3) * implicit_products_;
   const Index kept = implicit_ && !quadratic_ ? 0 : gram_.size();
-  const double factoring = (std::pow(size, 3) - std::pow(static_cast<double>(kept), 3)) / 40;
+  const auto size = static_cast<double>(design.size());
   const double formed =
-      GramCycles(design, kept, PrecisionFor(design)) + factoring + products * size * size / 3;
-  return formed < products * 2 * design.pass_cycles();
+      FormingCycles(design, kept, ThinningFor(design)) + products * size * size / 3;
+  return formed < products * 2 * design.pass_cycles() + implicit_cycles_;
 }
 
 // A stale matrix slows convergence by about its drift. It is replaced once the steps taken with it
@@ -73,12 +84,18 @@ bool HessianCache::WorthForming(const Design& design) const {
 bool HessianCache::WorthKeeping(const Design& design) const {
   if (gram_.size() == 0 || distrusted_) return false;
   if (quadratic_) return true;
+  const Index thinning = ThinningFor(design);
+  if (gram_.thinning() >= 2 * thinning) return false;
   const double drift = (weights_ - gram_.weights()).lpNorm<1>() / weights_.sum();
-  const Precision precision = PrecisionFor(design);
-  const auto size = static_cast<double>(design.size());
-  double extra_cycles = GramCycles(design, 0, precision) + size * size * size / 40;
-  if (gram_.size() < design.size()) extra_cycles -= GramCycles(design, gram_.size(), precision);
-  return drift * (steps_since_build_ + 1) * StepCycles(design) < 0.1 * extra_cycles;
+  const double extra_cycles =
+      FormingCycles(design, 0, thinning) - FormingCycles(design, gram_.size(), gram_.thinning());
+  return drift * (steps_since_build_ + 1) * StepCycles(design) < 0.2 * extra_cycles;
+}
+
+double HessianCache::FormingCycles(const Design& design, Index kept, Index thinning) const {
+  if (kept == design.size()) return 0;
+  return GramCycles(design, kept, PrecisionFor(design)) / static_cast<double>(thinning) +
+         FactoringCycles(design.size()) - FactoringCycles(kept);
 }
 
 // A row whose loss is straight where it stands has a slope but no curvature, and would send a
@@ -88,7 +105,7 @@ void HessianCache::ChooseWeights(const Objective& objective, const Point& point)
     if (weights_.size() == 0) weights_ = point.curvature;
     return;
   }
-  if (radius_ == 0) radius_ = 100 * objective.rows().response.lpNorm<Eigen::Infinity>();
+  if (radius_ == 0) radius_ = 4 * objective.rows().response.lpNorm<Eigen::Infinity>();
   weights_ = point.curvature.cwiseMax(point.residual.cwiseAbs() * (1 / std::max(radius_, 1e-300)));
 }
 
@@ -97,6 +114,14 @@ Precision HessianCache::PrecisionFor(const Design& design) const {
   constexpr double kNegligibleCycles = 2e5;
   const bool cheap = GramCycles(design, 0, Precision::kDouble) < kNegligibleCycles;
   return needs_double_ || cheap ? Precision::kDouble : Precision::kSingle;
+}
+
+// A Hessian that will go stale anyway need not be exact, and for tall dense data a sample of the
+// rows gives nearly the same steps.
+Index HessianCache::ThinningFor(const Design& design) const {
+  if (quadratic_ || needs_double_ || design.dense_entries() == 0) return 1;
+  const double wanted = 1 * rows_per_column_ * static_cast<double>(design.size() + 50);
+  return static_cast<Index>(std::max(1.0, static_cast<double>(design.rows()) / wanted));
 }
 
 }  // namespace scnpg

@@ -23,7 +23,9 @@ class HessianCache {
   // Whether that Hessian was computed at that point, rather than kept from an earlier one.
   bool fresh() const { return fresh_; }
   // Whether it makes the model exact but for rounding.
-  bool exact() const { return exact_; }
+  bool exact() const { return quadratic_; }
+  // After this many products with it, a formed matrix would have been cheaper.
+  double product_budget() const { return product_budget_; }
   // The Gram matrix, if the last model had one.
   GramHessian* formed() { return implicit_ || gram_.size() == 0 ? nullptr : &gram_; }
 
@@ -40,25 +42,31 @@ class HessianCache {
     // The KKT residual after it, divided by the one before.
     double contraction = 1;
   };
-  void Learn(const Outcome& outcome);
+  void Learn(const Design& design, const Outcome& outcome);
 
  private:
   bool WorthForming(const Design& design) const;
   bool WorthKeeping(const Design& design) const;
   void ChooseWeights(const Objective& objective, const Point& point);
   Precision PrecisionFor(const Design& design) const;
+  Index ThinningFor(const Design& design) const;
+  double FormingCycles(const Design& design, Index kept, Index thinning) const;
 
   GramHessian gram_;
   std::optional<ImplicitHessian> implicit_;
   Vector weights_;
   bool quadratic_ = false;
   bool fresh_ = true;
-  bool exact_ = false;
+
   bool distrusted_ = false;
   bool needs_double_ = false;
   int steps_since_build_ = 0;
-  // Products with Q per model, as a running mean.
-  double usual_products_ = 10;
+  // The products that the last implicit model took, and the cycles of all since one was formed.
+  double implicit_products_ = 8;
+  double implicit_cycles_ = 0;
+  double product_budget_ = 0;
+  // How many rows a sample needs for each column.
+  double rows_per_column_ = 40;
   // No row's own Newton step may be longer than this; 0 until it is first needed.
   double radius_ = 0;
 };

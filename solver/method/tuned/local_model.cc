@@ -47,12 +47,13 @@ LocalModel::LocalModel(const Regularizer& regularizer, const Point& centre, Loca
   hessian.Recentre();
 }
 
-void LocalModel::Minimize(double tolerance, bool identify) {
+void LocalModel::Minimize(double tolerance, bool identify, double max_products) {
   for (int round = 0; round < kMaxAlternations && !interrupt_->requested(); ++round) {
     const double before = PredictedDecrease();
     if (identify && Identify(tolerance)) return;
     NewtonResult result = NewtonResult::kLeftFace;
     for (int steps = 0; steps < kMaxNewtonSteps && result == NewtonResult::kLeftFace; ++steps) {
+      if (products_ > max_products) return;
       result = NewtonStep(tolerance);
     }
     const bool done = result == NewtonResult::kStationary || result == NewtonResult::kFailed;

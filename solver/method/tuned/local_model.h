@@ -18,9 +18,9 @@ class LocalModel {
   LocalModel(const Regularizer& regularizer, const Point& centre, LocalHessian& hessian,
              const Interrupt& interrupt);
 
-  // Lowers m until its KKT residual is about `tolerance`. Unless `identify`, the support can only
-  // shrink.
-  void Minimize(double tolerance, bool identify);
+  // Lowers m until its KKT residual is about `tolerance`, or it has taken about `max_products`
+  // products with Q. Unless `identify`, the support can only shrink.
+  void Minimize(double tolerance, bool identify, double max_products);
 
   const Vector& x() const { return x_; }
   // -m(x).

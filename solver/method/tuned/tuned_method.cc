@@ -7,6 +7,7 @@
 #include "solver/method/proximal_step.h"
 #include "solver/method/tuned/hessian_cache.h"
 #include "solver/method/tuned/local_model.h"
+#include "solver/method/tuned/screen.h"
 #include "solver/method/tuned/working_set.h"
 
 namespace scnpg {
@@ -49,14 +50,15 @@ class Uncentred final : public SymmetricOperator {
 class TunedMethod final : public Minimizer {
  public:
   TunedMethod(const Objective& objective, const Interrupt& interrupt)
-      : full_(&objective), interrupt_(&interrupt), working_set_(objective) {}
+      : full_(&objective), interrupt_(&interrupt), working_set_(objective), screen_(objective) {}
 
   Traits traits() const override {
     return {.second_order = true, .patience = 20, .least_gain = 1e-7, .least_contraction = 0.7};
   }
 
   StepReport Iterate(Point& point, double target) override {
-    const Vector before = point.x;
+    screen_.Follow(point);
+    before_ = point.x;
     const WorkingSet::Change change = working_set_.Update(point);
     hessians_.Renumber(change.places);
 
@@ -64,10 +66,10 @@ class TunedMethod final : public Minimizer {
     Point restricted = working_set_.Restrict(point);
     Descend(working_set_.objective(), restricted,
             std::max(target / 2, kRoundAccuracy * change.entering));
-    working_set_.Expand(restricted, point);
+    const Vector known = working_set_.Expand(restricted, point);
 
-    full_->Differentiate(point);
-    report_.relative_step = RelativeStep(before, point.x);
+    screen_.Differentiate(working_set_.Level(point.x), working_set_.members(), known, point);
+    report_.relative_step = RelativeStep(before_, point.x);
     return report_;
   }
 
@@ -117,7 +119,8 @@ class TunedMethod final : public Minimizer {
   bool ModelStep(const Objective& objective, Point& point, double goal, bool identify) {
     LocalModel model(objective.regularizer(), point, hessians_.At(objective, point), *interrupt_);
     const double accuracy = hessians_.exact() ? 1e-6 : kModelAccuracy;
-    model.Minimize(std::min(std::max(goal / 2, accuracy * kkt_), kkt_ / 4), identify);
+    model.Minimize(std::min(std::max(goal / 2, accuracy * kkt_), kkt_ / 4), identify,
+                   hessians_.product_budget());
 
     HessianCache::Outcome outcome{.length = Backtrack(objective, point, model, identify),
                                   .products = model.products()};
@@ -131,7 +134,7 @@ class TunedMethod final : public Minimizer {
       outcome.contraction = kkt / std::exchange(kkt_, kkt);
       std::swap(point, trial_);
     }
-    hessians_.Learn(outcome);
+    hessians_.Learn(objective.design(), outcome);
     report_ = {.subspace_size = model.subspace_size(),
                .sigma = model.sigma(),
                .step_length = outcome.length};
@@ -169,9 +172,11 @@ class TunedMethod final : public Minimizer {
   const Objective* full_;
   const Interrupt* interrupt_;
   WorkingSet working_set_;
+  Screen screen_;
   HessianCache hessians_;
   // On the working set, at its current point.
   double kkt_ = 0;
+  Vector before_;
   Point trial_;
   StepReport report_;
 };

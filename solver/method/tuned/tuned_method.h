@@ -8,6 +8,10 @@
 
 namespace scnpg {
 
+// No Hessian is formed for more coordinates than this, so memory is never quadratic in a large
+// support.
+inline constexpr Index kLargestFormedHessian = 3000;
+
 // The method `auto`: the paper's alternation of identification and cubic Newton steps, moved onto
 // working sets and local models so that it reads the data as seldom as it can. One iteration is one
 // pass over all of it. Nothing in it depends on the units of the data.

@@ -2,7 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <iterator>
 #include <utility>
+
+#include "solver/base/scan.h"
 
 namespace scnpg {
 namespace {
@@ -12,16 +16,6 @@ constexpr Index kLeastCandidates = 20;
 // A zero coordinate within this fraction of entering is taken along with those that do, since it
 // may well be next.
 constexpr double kNearlyEntering = 0.9;
-
-// Keeps the `count` coordinates with the highest scores, in ascending order.
-void KeepHighest(const Vector& scores, Index count, Subspace& coordinates) {
-  if (std::ssize(coordinates) <= count) return;
-  std::ranges::nth_element(coordinates, coordinates.begin() + count, [&](Index a, Index b) {
-    return scores[a] != scores[b] ? scores[a] > scores[b] : a < b;
-  });
-  coordinates.resize(count);
-  std::ranges::sort(coordinates);
-}
 
 }  // namespace
 
@@ -46,77 +40,90 @@ WorkingSet::WorkingSet(const Objective& full) : full_(&full), places_(full.size(
   centres_ = Vector::Zero(1);
 }
 
-// For each zero coordinate, the lambda at which it would enter; infinity for the others.
-Vector WorkingSet::Scores(const Point& point) {
+// A zero coordinate's score is the lambda at which it would enter.
+WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
   const Regularizer& g = full_->regularizer();
+  const Vector& factors = g.terms().factors;
   const Surrogate surrogate = g.Linearize(point.x);
-  const bool traps = g.traits().traps_zero;
+  const double kink = surrogate.Kink();
+  const bool traps = g.traits().traps_zero && g.lambda() > 0;
   if (traps && (curvatures_.size() == 0 || !full_->loss().traits().quadratic)) {
     curvatures_ = CoordinateCurvatures(*full_, point);
   }
-  // Unless it traps zero, a shape's threshold is proportional to the pull.
-  const double per_pull = surrogate.shape->Threshold(1, 1);
-  const Vector& factors = g.terms().factors;
-  Vector scores(point.x.size());
-  for (Index j = 0; j < scores.size(); ++j) {
+
+  Survey survey;
+  const double level = Level(point.x);
+  for (const Index j : NonzerosOrSteep(point.x, point.gradient, factors, level)) {
+    if (point.x[j] != 0 || factors[j] == 0) {
+      survey.required.push_back(j);
+      continue;
+    }
     const double pull = g.Pull(j, point.gradient[j]);
-    const double threshold =
-        traps ? surrogate.shape->Threshold(pull, curvatures_[j]) : per_pull * pull;
-    scores[j] = point.x[j] != 0 || factors[j] == 0 ? kInfinity : threshold / factors[j];
+    const double violation = std::max(pull - factors[j] * kink, 0.0);
+    survey.entering += violation * violation;
+    // Unless it traps zero, a shape's threshold is proportional to the pull.
+    const double score =
+        (traps ? surrogate.shape->Threshold(pull, curvatures_[j]) : pull) / factors[j];
+    if (score > (traps ? kNearlyEntering * g.lambda() : level))
+      survey.candidates.emplace_back(score, j);
   }
-  return scores;
+  survey.entering = std::sqrt(survey.entering);
+  return survey;
+}
+
+// The support is likely to grow about as it just did. Too few candidates cost a pass, and too many
+// cost the square of their number.
+Index WorkingSet::Room(Index required) {
+  const Index growth = required - std::exchange(last_required_, required);
+  const Index room = std::max(static_cast<Index>(3 * growth), static_cast<Index>(0.25 * required));
+  // A support seldom outnumbers the rows, and a set that does is singular and slow to thin out.
+  const Index vacant = std::max<Index>(full_->design().rows() - required, required / 4);
+  return std::max<Index>(kLeastCandidates, std::min<Index>(room, 1 * vacant));
 }
 
 WorkingSet::Change WorkingSet::Update(const Point& point) {
-  const Regularizer& g = full_->regularizer();
-  const Vector violations = g.Violations(point.x, point.gradient);
-  const Vector scores = Scores(point);
-  const double lambda = g.Linearize(point.x).lambda;
+  Survey survey = SurveyCoordinates(point);
+  Subspace& wanted = survey.required;
+  auto& candidates = survey.candidates;
+  if (const Index room = Room(std::ssize(wanted)); std::ssize(candidates) > room) {
+    std::ranges::nth_element(candidates, candidates.begin() + room, std::greater());
+    candidates.resize(room);
+  }
+  // The strongest come first: they are the likeliest to stay, and a sweep should meet them first.
+  std::ranges::sort(candidates, std::greater());
+  for (const auto& [score, j] : candidates) wanted.push_back(j);
 
   Subspace newcomers;
-  Subspace candidates;
-  Index required = 0;
-  double entering = 0;
-  for (Index j = 0; j < scores.size(); ++j) {
-    if (scores[j] == kInfinity) {
-      ++required;
-      if (places_[j] < 0) newcomers.push_back(j);
-    } else if (violations[j] > 0 || scores[j] > kNearlyEntering * lambda) {
-      entering += violations[j] * violations[j];
-      candidates.push_back(j);
-    }
-  }
-  const Index room = std::max(kLeastCandidates, required);
-  KeepHighest(scores, room, candidates);
-  std::vector<bool> wanted(members_.size());
-  for (const Index j : candidates) {
-    if (places_[j] < 0) {
-      newcomers.push_back(j);
-    } else {
-      wanted[places_[j]] = true;
-    }
-  }
+  std::ranges::copy_if(wanted, std::back_inserter(newcomers),
+                       [&](Index j) { return places_[j] < 0; });
+  Change change{Dismiss(wanted, std::ssize(newcomers)), survey.entering};
+  Admit(newcomers);
+  restricted_ = full_->With(full_->design().With(features_), full_->regularizer().Select(members_));
+  return change;
+}
 
-  // Members that are not wanted cost little while they are few, and may be wanted again.
-  const Index needed = required + std::ssize(candidates);
-  const bool crowded = 4 * std::ssize(members_) + 4 * std::ssize(newcomers) > 5 * needed + 40;
-  Change change{std::vector<Index>(members_.size(), -1), std::sqrt(entering)};
+// Members that are not wanted cost little while they are few, and may be wanted again.
+std::vector<Index> WorkingSet::Dismiss(const Subspace& wanted, Index newcomers) {
+  const Index size = std::ssize(members_);
+  const bool crowded = 4 * (size + newcomers) > 5 * std::ssize(wanted) + 40;
+  std::vector<Index> places(size, crowded ? -1 : 0);
+  for (const Index j : wanted) {
+    if (places_[j] >= 0) places[places_[j]] = 0;
+  }
+  if (full_->has_intercept()) places[0] = 0;
+
   Index kept = 0;
-  for (Index k = 0; k < std::ssize(members_); ++k) {
-    const Index j = members_[k];
-    places_[j] = -1;
-    if (crowded && !wanted[k] && scores[j] < kInfinity) continue;
-    members_[kept] = j;
-    features_[kept] = features_[k];
-    centres_[kept] = centres_[k];
-    places_[j] = static_cast<int32_t>(kept);
-    change.places[k] = kept++;
+  for (Index k = 0; k < size; ++k) {
+    if (places[k] == 0) places[k] = kept++;
+    places_[members_[k]] = static_cast<int32_t>(places[k]);
+    if (places[k] < 0) continue;
+    members_[places[k]] = members_[k];
+    features_[places[k]] = features_[k];
+    centres_[places[k]] = centres_[k];
   }
   members_.resize(kept);
   features_.resize(kept);
-  Admit(newcomers);
-  restricted_ = full_->With(full_->design().With(features_), g.Select(members_));
-  return change;
+  return places;
 }
 
 void WorkingSet::Admit(const Subspace& newcomers) {
@@ -149,7 +156,8 @@ Point WorkingSet::Restrict(Point& full) const {
               std::move(full.curvature),
               full.loss,
               full.penalty,
-              Gather(full.gradient, members_)};
+              Gather(full.gradient, members_),
+              false};
   if (!full_->has_intercept()) return point;
   point.x[0] += centres_.dot(point.x);
   const double intercept_slope = point.gradient[0];
@@ -160,7 +168,7 @@ Point WorkingSet::Restrict(Point& full) const {
   return point;
 }
 
-void WorkingSet::Expand(Point& restricted, Point& full) const {
+Vector WorkingSet::Expand(Point& restricted, Point& full) const {
   Scatter(restricted.x, members_, full.x);
   if (full_->has_intercept()) full.x[members_[0]] -= centres_.dot(restricted.x);
   full.predictor = std::move(restricted.predictor);
@@ -168,6 +176,13 @@ void WorkingSet::Expand(Point& restricted, Point& full) const {
   full.curvature = std::move(restricted.curvature);
   full.loss = restricted.loss;
   full.penalty = restricted.penalty;
+  if (!full_->has_intercept()) return restricted.gradient;
+  return restricted.gradient + restricted.gradient[0] * centres_;
+}
+
+double WorkingSet::Level(const Vector& x) const {
+  const Regularizer& g = full_->regularizer();
+  return g.traits().traps_zero ? 0 : kNearlyEntering * g.Linearize(x).Kink();
 }
 
 std::optional<Subspace> WorkingSet::Places(const Subspace& coordinates) const {

@@ -2,6 +2,7 @@
 #define SCNPG_SOLVER_METHOD_TUNED_WORKING_SET_H_
 
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "solver/method/objective.h"
@@ -32,7 +33,12 @@ class WorkingSet {
 
   // Both move the rows' values out of their argument.
   Point Restrict(Point& full) const;
-  void Expand(Point& restricted, Point& full) const;
+  // Leaves the full gradient out of date, and returns its entries for members().
+  Vector Expand(Point& restricted, Point& full) const;
+  const Subspace& members() const { return members_; }
+
+  // A zero coordinate whose slope is at most this times its penalty factor is of no interest.
+  double Level(const Vector& x) const;
 
   // The place of each of the given coordinates in the set, unless one is not a member.
   std::optional<Subspace> Places(const Subspace& coordinates) const;
@@ -40,7 +46,15 @@ class WorkingSet {
   const Vector& centres() const { return centres_; }
 
  private:
-  Vector Scores(const Point& point);
+  // The coordinates that must be members, and the zero ones that could be, with their scores.
+  struct Survey {
+    Subspace required;
+    std::vector<std::pair<double, Index>> candidates;
+    double entering = 0;
+  };
+  Survey SurveyCoordinates(const Point& point);
+  Index Room(Index required);
+  std::vector<Index> Dismiss(const Subspace& wanted, Index newcomers);
   void Admit(const Subspace& newcomers);
 
   const Objective* full_;
@@ -52,6 +66,8 @@ class WorkingSet {
   std::optional<Objective> restricted_;
   // Of every column, for the penalties that need it.
   Vector curvatures_;
+  // How many members were required at the last update.
+  Index last_required_ = 0;
 };
 
 // The curvature of h along each coordinate, when the intercept follows it.

@@ -1,0 +1,82 @@
+#include "solver/method/tuned/screen.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solver/base/scan.h"
+
+namespace scnpg {
+
+void Screen::Follow(Point& point) {
+  if (point.screened && residual_.size() > 0 && residual_ == point.residual) return;
+  if (point.screened) objective_->Differentiate(point);
+  residual_ = point.residual;
+  ceilings_ = point.gradient.cwiseAbs();
+}
+
+void Screen::Differentiate(double level, const Subspace& known, const Vector& known_entries,
+                           Point& point) {
+  const Design& design = objective_->design();
+  // Measuring the columns costs a pass, which there must be enough others to win back.
+  const bool worthwhile = level > 0 && design.size() > 4 * std::ssize(known);
+  if (two_norms_.size() == 0 && worthwhile) MeasureColumns();
+  if (two_norms_.size() > 0) {
+    RaiseCeilings(point.residual);
+  } else {
+    ceilings_.setConstant(kInfinity);
+  }
+  residual_ = point.residual;
+
+  for (const Index j : known) ceilings_[j] = 0;
+  Subspace suspects =
+      NonzerosOrSteep(point.x, ceilings_, objective_->regularizer().terms().factors, level);
+  std::erase_if(suspects, [&](Index j) { return point.x[j] != 0; });
+
+  point.gradient.setZero(design.size());
+  const auto record = [&](const Subspace& columns, const Vector& entries) {
+    Scatter(entries, columns, point.gradient);
+    Scatter(entries.cwiseAbs(), columns, ceilings_);
+  };
+  record(suspects, design.TransposedProduct(point.residual, suspects));
+  record(known, known_entries);
+  point.screened = true;
+}
+
+void Screen::MeasureColumns() {
+  const Design& design = objective_->design();
+  const Vector& weights = objective_->rows().weights;
+  inverse_weights_ = (weights.array() > 0).select(weights.cwiseInverse(), 0);
+  if (design.standardized()) {
+    two_norms_.setConstant(design.size(), std::sqrt(weights.sum()));
+    return;
+  }
+  two_norms_ = design.WeightedMoments(weights).SumsOfSquares().cwiseSqrt();
+  if (design.sparse_entries() == 0) return;
+  const double heaviest = weights.maxCoeff();
+  one_norms_.resize(design.size());
+  for (Index j = 0; j < design.size(); ++j) {
+    const kernels::Term a = design.term(j);
+    const auto entries = static_cast<double>(a.centre == 0 ? a.column.size : design.rows());
+    one_norms_[j] = two_norms_[j] * std::sqrt(entries * heaviest);
+  }
+}
+
+void Screen::RaiseCeilings(const Vector& residual) {
+  const Vector dual = residual_.cwiseProduct(inverse_weights_);
+  const double square = dual.dot(residual_);
+  const double scale = square > 0 ? dual.dot(residual) / square : 0;
+  const Vector rest = residual - scale * residual_;
+  // With room for the rounding errors of the products themselves.
+  const double rounding = 1e-12 * std::sqrt(square);
+  const double two_norm = std::sqrt(rest.cwiseAbs2().dot(inverse_weights_)) + rounding;
+  if (one_norms_.size() == 0) {
+    ceilings_ = std::abs(scale) * ceilings_ + two_norm * two_norms_;
+    return;
+  }
+  const double largest = rest.cwiseProduct(inverse_weights_).lpNorm<Eigen::Infinity>();
+  const double whole = residual.cwiseProduct(inverse_weights_).lpNorm<Eigen::Infinity>();
+  ceilings_ = (std::abs(scale) * ceilings_ + (two_norm * two_norms_).cwiseMin(largest * one_norms_))
+                  .cwiseMin(whole * one_norms_);
+}
+
+}  // namespace scnpg

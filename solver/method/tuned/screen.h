@@ -1,0 +1,44 @@
+#ifndef SCNPG_SOLVER_METHOD_TUNED_SCREEN_H_
+#define SCNPG_SOLVER_METHOD_TUNED_SCREEN_H_
+
+#include "solver/method/objective.h"
+
+namespace scnpg {
+
+// Brings a point's gradient up to date without reading the columns that provably do not matter.
+//
+// It keeps a ceiling on each gradient entry. When the residual moves from r to s r + e, the ceiling
+// c of column a rises to at most |s| c + |a'e|, and Hoelder's inequality bounds the last term. A
+// zero coordinate whose ceiling stays below the penalty's kink adds exactly nothing to the KKT
+// residual.
+class Screen {
+ public:
+  // `objective` must outlive it.
+  explicit Screen(const Objective& objective) : objective_(&objective) {}
+
+  // Starts from the point, unless it is the last one that was differentiated here. Its gradient is
+  // completed first if need be.
+  void Follow(Point& point);
+
+  // Given the gradient's entries on `known`, fills in the others that may be above `level` times
+  // their penalty factor, and sets the rest to 0. `known` must hold the support.
+  void Differentiate(double level, const Subspace& known, const Vector& known_entries,
+                     Point& point);
+
+ private:
+  void MeasureColumns();
+  void RaiseCeilings(const Vector& residual);
+
+  const Objective* objective_;
+  Vector inverse_weights_;
+  // For each column a: sqrt(sum w a^2), and for sparse data a bound on sum w |a|.
+  Vector two_norms_;
+  Vector one_norms_;
+
+  Vector residual_;
+  Vector ceilings_;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_METHOD_TUNED_SCREEN_H_
