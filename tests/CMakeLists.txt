@@ -12,6 +12,7 @@ function(scnpg_add_test name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES)
 endfunction()
 
+add_subdirectory(bench)
 add_subdirectory(solver)
 
 if(SCNPG_BUILD_SERVICE)

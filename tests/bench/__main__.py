@@ -1,0 +1,39 @@
+"""Picks a suite and runs it."""
+
+import argparse
+import sys
+
+from tests.bench.base import BenchError
+from tests.bench.speed import suite as speed
+
+# Each has a docstring, `add_arguments(parser)` and `run(arguments)`, which returns the exit status.
+SUITES = {"peers": speed}
+DEFAULT = "peers"
+
+
+def main(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="tests/run bench",
+        description="Each suite prints its tables, and saves them in build/bench with its raw "
+        f"measurements and figures. The default suite is {DEFAULT}.",
+        epilog="SCNPG_TEST_DATA names the folder of public data. Its default is ../shared/data.",
+    )
+    commands = parser.add_subparsers(metavar="SUITE")
+    for name, suite in SUITES.items():
+        command = commands.add_parser(name, help=suite.__doc__, description=suite.__doc__)
+        suite.add_arguments(command)
+        command.set_defaults(run=suite.run)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):
+        words = [DEFAULT, *words]
+    arguments = parser.parse_args(words)
+    try:
+        return int(arguments.run(arguments))
+    except BenchError as error:
+        print(f"bench: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

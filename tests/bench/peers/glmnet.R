@@ -1,0 +1,60 @@
+# The other end of glmnet.py: reads a problem, then fits it at each threshold that follows.
+suppressPackageStartupMessages(library(glmnet))
+
+input <- file("stdin", "rb")
+output <- file("/dev/stdout", "wb", raw = TRUE)
+
+receive <- function() {
+  size <- readBin(input, "double")
+  if (length(size) == 0) quit()
+  readBin(input, "double", size)
+}
+
+send <- function(...) {
+  for (vector in list(...)) writeBin(as.double(c(length(vector), vector)), output)
+  flush(output)
+}
+
+family <- commandArgs(trailingOnly = TRUE)
+shape <- receive()
+starts <- receive()
+indices <- receive()
+x <- receive()
+if (length(starts) > 0) {
+  x <- sparseMatrix(i = indices, p = starts, x = x, dims = shape, index1 = FALSE)
+} else {
+  dim(x) <- shape
+}
+y <- receive()
+weights <- receive()
+factors <- receive()
+lambdas <- receive()
+alpha <- receive()
+folds <- receive()
+
+# A path must not end early.
+glmnet.control(fdev = 0, devmax = 1)
+
+fit_with <- function(method, threshold, ...) {
+  method(x, y, family = family, weights = weights, penalty.factor = factors, lambda = lambdas,
+         alpha = alpha, standardize = FALSE, thresh = threshold, maxit = 1e8, ...)
+}
+
+# The first call loads code, which no timed one should pay for.
+few <- seq_len(min(nrow(x), 50))
+invisible(glmnet(x[few, seq_len(min(ncol(x), 50))], few, nlambda = 3))
+send(numeric())
+
+repeat {
+  threshold <- receive()
+  start <- Sys.time()
+  if (length(folds) > 0) {
+    validated <- fit_with(cv.glmnet, threshold, foldid = folds)
+    fit <- validated$glmnet.fit
+  } else {
+    validated <- NULL
+    fit <- fit_with(glmnet, threshold)
+  }
+  seconds <- as.double(Sys.time() - start, units = "secs")
+  send(seconds, fit$a0, fit$beta@p, fit$beta@i, fit$beta@x, validated$cvm)
+}

@@ -1,0 +1,52 @@
+"""skglm: working sets with Anderson-accelerated coordinate descent, or with proximal Newton."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import skglm
+from skglm import datafits, penalties, solvers
+
+from tests.bench.peers.contender import UNLIMITED, Contender, Solver, decades, timed
+from tests.bench.problem import Fit, Problem
+
+
+def version() -> str:
+    return str(skglm.__version__)
+
+
+def contenders(problem: Problem) -> list[Contender]:
+    methods = [solvers.ProxNewton] * (problem.loss == "logistic") + [solvers.AndersonCD]
+    # Its tolerance bounds the very violation that the checker measures.
+    return [
+        Contender(method.__name__, partial(_prepare, method), decades(4, 13), compiles=True)
+        for method in methods
+    ]
+
+
+def _penalty(problem: Problem, weight: float) -> Any:
+    if problem.penalty == "l1":
+        return penalties.L1(weight)
+    return {"mcp": penalties.MCPenalty, "scad": penalties.SCAD}[problem.penalty](
+        weight, problem.shape
+    )
+
+
+def _prepare(method: Any, problem: Problem) -> Solver:
+    x, y, lambda_max = problem.data.x, problem.data.y, problem.lambda_max
+    datafit = {"squared": datafits.Quadratic, "logistic": datafits.Logistic}[problem.loss]()
+
+    def follow_path(tolerance: float) -> Any:
+        solver = method(tol=tolerance * lambda_max, max_iter=UNLIMITED, fit_intercept=True)
+        # The intercept comes last. Each solve updates both arrays in place.
+        point, predictor = np.zeros(x.shape[1] + 1), np.zeros(len(y))
+        return [
+            solver.solve(x, y, datafit, _penalty(problem, weight), point, predictor)[0].copy()
+            for weight in problem.lambdas
+        ]
+
+    def solve(tolerance: float) -> Fit:
+        seconds, points = timed(follow_path, tolerance)
+        return Fit.of(seconds, np.array(points)[:, :-1], np.array(points)[:, -1])
+
+    return solve

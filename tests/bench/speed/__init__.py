@@ -1,0 +1,1 @@
+"""The suite that races scnpg against its peers."""
