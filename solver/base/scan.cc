@@ -1,7 +1,7 @@
 #include "solver/base/scan.h"
 
 #include <algorithm>
-#include <bit>
+#include <array>
 #include <cstdint>
 
 // Highway compiles this file once for each instruction set.
@@ -16,32 +16,45 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// One bit for each of the coordinates from j on that is found. A slope that is NaN is steep.
-template <typename Tag>
-HWY_INLINE uint64_t FoundBits(Tag d, const double* x, const double* slopes, const double* factors,
-                              double level, int64_t j) {
-  auto passed_over = hn::Eq(hn::LoadU(d, x + j), hn::Zero(d));
-  if (slopes != nullptr) {
-    const auto limit = hn::Mul(hn::Set(d, level), hn::LoadU(d, factors + j));
-    passed_over = hn::And(passed_over, hn::Le(hn::Abs(hn::LoadU(d, slopes + j)), limit));
-  }
-  uint64_t bytes = 0;
-  hn::StoreMaskBits(d, hn::Not(passed_over), reinterpret_cast<uint8_t*>(&bytes));
-  return bytes;
+// The coordinates from j on that are passed over. A slope that is NaN is not.
+template <bool kSlopes, typename Tag>
+HWY_INLINE hn::Mask<Tag> Quiet(Tag d, const Scan& scan, int64_t j) {
+  const auto zero = hn::Eq(hn::LoadU(d, scan.x + j), hn::Zero(d));
+  if constexpr (!kSlopes) return zero;
+  const auto limit = hn::Mul(hn::Set(d, scan.level), hn::LoadU(d, scan.factors + j));
+  return hn::And(zero, hn::Le(hn::Abs(hn::LoadU(d, scan.slopes + j)), limit));
 }
 
-// Looks at up to 64 coordinates.
-uint64_t ScanWord(const double* x, const double* slopes, const double* factors, double level,
-                  int64_t count) {
+// Each of up to 64 coordinates gets a bit, so that there is one branch for each that is found.
+template <bool kSlopes>
+int64_t Find(const Scan& given, int64_t begin, int64_t end, Index* found) {
+  const Scan scan = given;
   const hn::CappedTag<double, 8> d;
   const auto width = static_cast<int64_t>(hn::Lanes(d));
-  uint64_t word = 0;
-  int64_t j = 0;
-  for (; j + width <= count; j += width) word |= FoundBits(d, x, slopes, factors, level, j) << j;
-  for (; j < count; ++j) {
-    word |= FoundBits(hn::CappedTag<double, 1>(), x, slopes, factors, level, j) << j;
+  int64_t count = 0;
+  for (; begin + 64 <= end; begin += 64) {
+    uint64_t quiet = 0;
+#pragma GCC unroll 8
+    for (int64_t k = 0; k < 64; k += width) {
+      std::array<uint8_t, 8> bits;
+      hn::StoreMaskBits(d, Quiet<kSlopes>(d, scan, begin + k), bits.data());
+      quiet |= uint64_t{bits[0]} << k;
+    }
+    for (uint64_t word = ~quiet; word != 0; word &= word - 1) {
+      found[count++] = begin + static_cast<Index>(hwy::Num0BitsBelowLS1Bit_Nonzero64(word));
+    }
   }
-  return word;
+  const hn::CappedTag<double, 1> one;
+  for (; begin < end; ++begin) {
+    found[count] = begin;
+    count += static_cast<int64_t>(hn::AllFalse(one, Quiet<kSlopes>(one, scan, begin)));
+  }
+  return count;
+}
+
+int64_t FindKernel(const Scan& scan, int64_t begin, int64_t end, Index* found) {
+  return scan.slopes == nullptr ? Find<false>(scan, begin, end, found)
+                                : Find<true>(scan, begin, end, found);
 }
 
 }  // namespace
@@ -52,34 +65,19 @@ HWY_AFTER_NAMESPACE();
 namespace scnpg {
 namespace {
 
-HWY_EXPORT(ScanWord);
-
-template <typename Word>
-Subspace Collect(Index size, Word word_at) {
-  Subspace found;
-  found.reserve(std::min<Index>(size, 256));
-  for (Index first = 0; first < size; first += 64) {
-    for (uint64_t word = word_at(first, std::min<Index>(64, size - first)); word != 0;
-         word &= word - 1) {
-      found.push_back(first + std::countr_zero(word));
-    }
-  }
-  return found;
-}
+HWY_EXPORT(FindKernel);
 
 }  // namespace
 
-Subspace Nonzeros(const Vector& x) {
-  return Collect(x.size(), [&](Index j, Index count) {
-    return HWY_DYNAMIC_DISPATCH(ScanWord)(&x[j], nullptr, nullptr, 0, count);
-  });
-}
-
-Subspace NonzerosOrSteep(const Vector& x, const Vector& slopes, const Vector& factors,
-                         double level) {
-  return Collect(x.size(), [&](Index j, Index count) {
-    return HWY_DYNAMIC_DISPATCH(ScanWord)(&x[j], &slopes[j], &factors[j], level, count);
-  });
+Subspace Scan::Run() const {
+  std::array<Index, 2048> batch;
+  Subspace found;
+  for (Index begin = 0; begin < size; begin += std::ssize(batch)) {
+    const Index end = std::min<Index>(size, begin + std::ssize(batch));
+    const Index count = HWY_DYNAMIC_DISPATCH(FindKernel)(*this, begin, end, batch.data());
+    found.insert(found.end(), batch.begin(), batch.begin() + count);
+  }
+  return found;
 }
 
 }  // namespace scnpg

@@ -7,12 +7,24 @@
 
 namespace scnpg {
 
+struct Scan {
+  Index size;
+  const double* x;
+  const double* slopes = nullptr;
+  const double* factors = nullptr;
+  double level = 0;
+
+  Subspace Run() const;
+};
+
 // The coordinates at which x is not 0, in ascending order.
-Subspace Nonzeros(const Vector& x);
+inline Subspace Nonzeros(const Vector& x) { return Scan{x.size(), x.data()}.Run(); }
 
 // Those, and the ones at which |slopes| is above `level` times `factors`. The level must be finite.
-Subspace NonzerosOrSteep(const Vector& x, const Vector& slopes, const Vector& factors,
-                         double level);
+inline Subspace NonzerosOrSteep(const Vector& x, const Vector& slopes, const Vector& factors,
+                                double level) {
+  return Scan{x.size(), x.data(), slopes.data(), factors.data(), level}.Run();
+}
 
 }  // namespace scnpg
 

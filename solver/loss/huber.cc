@@ -14,10 +14,12 @@ class Huber final : public Loss {
   Traits traits() const override { return {.name = "huber", .max_curvature = 1}; }
 
   double Evaluate(const RowBlock& rows) const override {
+    const double delta = delta_;
     double sum = 0;
+#pragma omp simd reduction(+ : sum)
     for (int64_t i = 0; i < rows.size; ++i) {
       const double error = rows.predictor[i] - rows.response[i];
-      const double slope = std::clamp(error, -delta_, delta_);
+      const double slope = std::min(std::max(error, -delta), delta);
       const double weight = rows.weights[i];
       rows.residual[i] = weight * slope;
       rows.curvature[i] = slope == error ? weight : 0;

@@ -13,6 +13,7 @@ class Squared final : public Loss {
 
   double Evaluate(const RowBlock& rows) const override {
     double sum = 0;
+#pragma omp simd reduction(+ : sum)
     for (int64_t i = 0; i < rows.size; ++i) {
       const double error = rows.predictor[i] - rows.response[i];
       const double weight = rows.weights[i];

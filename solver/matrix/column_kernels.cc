@@ -210,12 +210,15 @@ PowerSums SumPowersOf(const Column& column, Values values, double shift, const d
     }
     sums = {Sum(weight), Sum(first), Sum(second)};
   }
-  for (; k < column.size; ++k) {
-    const double w = weights[column.rows == nullptr ? k : column.rows[k]];
-    const double value = values[k] - shift;
+  const auto add = [&](double w, double value) {
     sums.weight += w;
     sums.first += w * value;
     sums.second += w * value * value;
+  };
+  if (column.rows == nullptr) {
+    for (; k < column.size; ++k) add(weights[k], values[k] - shift);
+  } else {
+    for (; k < column.size; ++k) add(weights[column.rows[k]], values[k] - shift);
   }
   return sums;
 }

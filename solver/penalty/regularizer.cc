@@ -44,9 +44,13 @@ double Regularizer::Distance(const Vector& x, const Vector& gradient) const {
   Vector violations(suspects.size());
   for (Index k = 0; k < violations.size(); ++k) {
     const Index j = suspects[k];
+    if (x[j] == 0) {
+      violations[k] = std::max(Pull(j, gradient[j]) - terms_.factors[j] * kink, 0.0);
+      continue;
+    }
     const double slope = gradient[j] + Derivative(surrogate, terms_, j, x[j]);
-    const bool held = slope < 0 ? x[j] >= terms_.upper[j] : x[j] <= terms_.lower[j];
-    violations[k] = held ? 0 : std::abs(slope) - (x[j] == 0 ? terms_.factors[j] * kink : 0);
+    const bool held = bounded_ && (slope < 0 ? x[j] >= terms_.upper[j] : x[j] <= terms_.lower[j]);
+    violations[k] = held ? 0 : slope;
   }
   const double norm = violations.norm();
   return norm > 1e-140 && norm < kInfinity ? norm : violations.blueNorm();
@@ -83,8 +87,10 @@ double Regularizer::TypicalSlope(const Vector& x) const {
 }
 
 bool Regularizer::FlatAlongRay(const Vector& x) const {
-  const double here = Value(x);
-  const double far = Value(0x1p20 * x);
+  const Subspace support = Nonzeros(x);
+  const Regularizer g = Select(support);
+  const double here = g.Value(Gather(x, support));
+  const double far = g.Value(0x1p20 * Gather(x, support));
   return std::abs(far - here) <= 16 * kEpsilon * here;
 }
 

@@ -123,6 +123,13 @@ double GramHessian::RoundingShare(const Vector& step) const {
   return ridges_.dot(step.cwiseAbs2()) / step.dot(Multiply(moved, Gather(step, moved)));
 }
 
+// A few products, and what is missing from the factor.
+double GramHessian::NewtonCost(Index size) const {
+  const double kept = std::min(
+      1.0, static_cast<double>(cholesky_.members().size()) / static_cast<double>(size + 1));
+  return 8 + (1 - 0.8 * kept * kept * kept) * static_cast<double>(size) / 20;
+}
+
 void GramHessian::Recentre() {
   products_.setZero(size_);
   corrected_.setZero(signs_.size());

@@ -33,6 +33,7 @@ class GramHessian final : public LocalHessian {
   double RoundingShare(const Vector& step) const;
 
   const Vector& diagonal() const override { return diagonal_; }
+  double NewtonCost(Index size) const override;
   void Recentre() override;
   void Move(Index j, double step) override;
   void Move(const Subspace& subspace, const Vector& step) override;

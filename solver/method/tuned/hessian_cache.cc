@@ -51,10 +51,10 @@ void HessianCache::Learn(const Design& design, const Outcome& outcome) {
     implicit_cycles_ += outcome.products * 2 * design.pass_cycles();
   }
   if (outcome.length == 1) {
-    radius_ = std::min(3 * radius_, 1e300);
+    radius_ = std::min(2 * radius_, 1e300);
   } else if (!quadratic_) {
     distrusted_ = outcome.length < 0.5;
-    if (outcome.length > 0) radius_ = std::min(radius_, 1 * outcome.reach);
+    if (outcome.length > 0) radius_ = std::min(radius_, 0.5 * outcome.reach);
   }
   if (formed() == nullptr) return;
 
@@ -89,7 +89,7 @@ bool HessianCache::WorthKeeping(const Design& design) const {
   const double drift = (weights_ - gram_.weights()).lpNorm<1>() / weights_.sum();
   const double extra_cycles =
       FormingCycles(design, 0, thinning) - FormingCycles(design, gram_.size(), gram_.thinning());
-  return drift * (steps_since_build_ + 1) * StepCycles(design) < 0.2 * extra_cycles;
+  return drift * (steps_since_build_ + 1) * StepCycles(design) < 0.4 * extra_cycles;
 }
 
 double HessianCache::FormingCycles(const Design& design, Index kept, Index thinning) const {
@@ -105,7 +105,7 @@ void HessianCache::ChooseWeights(const Objective& objective, const Point& point)
     if (weights_.size() == 0) weights_ = point.curvature;
     return;
   }
-  if (radius_ == 0) radius_ = 4 * objective.rows().response.lpNorm<Eigen::Infinity>();
+  if (radius_ == 0) radius_ = 2 * objective.rows().response.lpNorm<Eigen::Infinity>();
   weights_ = point.curvature.cwiseMax(point.residual.cwiseAbs() * (1 / std::max(radius_, 1e-300)));
 }
 

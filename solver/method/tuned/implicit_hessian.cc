@@ -12,6 +12,9 @@ ImplicitHessian::ImplicitHessian(const Design& design, const Vector& weights)
   column_sums_ = total_weight_ * moments.mean;
 }
 
+// Conjugate gradients beat sweeps only where many of either are needed.
+double ImplicitHessian::NewtonCost(Index /*size*/) const { return 15; }
+
 void ImplicitHessian::Recentre() {
   rows_.setZero(design_->rows());
   rows_sum_ = 0;

@@ -15,6 +15,7 @@ class ImplicitHessian final : public LocalHessian {
   ImplicitHessian(const Design& design, const Vector& weights);
 
   const Vector& diagonal() const override { return diagonal_; }
+  double NewtonCost(Index /*size*/) const override;
   void Recentre() override;
   void Move(Index j, double step) override;
   void Move(const Subspace& subspace, const Vector& step) override;

@@ -17,6 +17,9 @@ class LocalHessian {
   // Above 0 throughout.
   virtual const Vector& diagonal() const = 0;
 
+  // About how many sweeps over the coordinates a Newton step on `size` of them costs.
+  virtual double NewtonCost(Index size) const = 0;
+
   // d = 0.
   virtual void Recentre() = 0;
   // d_j += step.

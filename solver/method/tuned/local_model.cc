@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "solver/algebra/conjugate_gradient.h"
@@ -11,7 +12,7 @@ namespace scnpg {
 namespace {
 
 constexpr int kMaxAlternations = 50;
-constexpr int kMaxSweeps = 10;
+
 constexpr int kMaxNewtonSteps = 20;
 constexpr int kMaxKrylovSteps = 100;
 
@@ -66,17 +67,19 @@ double LocalModel::PredictedDecrease() const {
   return centre_->penalty - regularizer_->Value(x_) - quadratic_;
 }
 
-// Sweeps while they converge fast or still change the support. Returns whether they converged.
+// Sweeps while they still change the support, or promise to converge for less than a Newton step
+// costs. Returns whether they converged.
 bool LocalModel::Identify(double tolerance) {
   double last_residual = kInfinity;
-  for (int sweeps = 0; sweeps < kMaxSweeps; ++sweeps) {
+  for (int sweeps = 1;; ++sweeps) {
     const Sweep sweep = SweepCoordinates();
     if (sweep.residual <= tolerance) return true;
-    const bool fast = sweep.residual < 0.3 * last_residual && sweeps > 0;
-    if (!fast && sweep.changes * 50 <= sweep.support) break;
-    last_residual = sweep.residual;
+    const double newton_cost = hessian_->NewtonCost(sweep.support);
+    const double rate = sweep.residual / std::exchange(last_residual, sweep.residual);
+    const bool promising = sweep.residual * std::pow(rate, newton_cost) <= tolerance;
+    const bool unsettled = sweep.changes * 200 > sweep.support;
+    if (!(promising || unsettled) || sweeps >= 2 * newton_cost) return false;
   }
-  return false;
 }
 
 // Minimizes exactly over each coordinate in turn, with the penalty's surrogate in its place.

@@ -58,18 +58,19 @@ class TunedMethod final : public Minimizer {
 
   StepReport Iterate(Point& point, double target) override {
     screen_.Follow(point);
-    before_ = point.x;
+
     const WorkingSet::Change change = working_set_.Update(point);
     hessians_.Renumber(change.places);
 
     report_ = {};
+    const Vector before = Gather(point.x, working_set_.members());
     Point restricted = working_set_.Restrict(point);
     Descend(working_set_.objective(), restricted,
             std::max(target / 2, kRoundAccuracy * change.entering));
     const Vector known = working_set_.Expand(restricted, point);
 
     screen_.Differentiate(working_set_.Level(point.x), working_set_.members(), known, point);
-    report_.relative_step = RelativeStep(before_, point.x);
+    report_.relative_step = RelativeStep(before, Gather(point.x, working_set_.members()));
     return report_;
   }
 
@@ -176,7 +177,7 @@ class TunedMethod final : public Minimizer {
   HessianCache hessians_;
   // On the working set, at its current point.
   double kkt_ = 0;
-  Vector before_;
+
   Point trial_;
   StepReport report_;
 };
