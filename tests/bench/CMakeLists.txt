@@ -4,6 +4,10 @@ find_package(Eigen3 3.4 CONFIG REQUIRED)
 # These programs are for `tests/run bench`, and ctest never runs them.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 
+add_executable(kernel_benchmark kernels/kernel_benchmark.cc)
+target_link_libraries(kernel_benchmark
+  PRIVATE absl::strings benchmark::benchmark Eigen3::Eigen scnpg::solver)
+
 # A slow yardstick would flatter the solver, so this one program is built for the machine at hand.
 add_executable(eigen_product kernels/eigen_product.cc)
 target_link_libraries(eigen_product PRIVATE benchmark::benchmark Eigen3::Eigen)

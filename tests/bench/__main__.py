@@ -1,13 +1,24 @@
 """Picks a suite and runs it."""
 
 import argparse
+import signal
 import sys
 
+from tests.bench import scale
+from tests.bench.agreement import suite as agreement
 from tests.bench.base import BenchError
+from tests.bench.kernels import suite as kernels
+from tests.bench.paper import suite as paper
 from tests.bench.speed import suite as speed
 
 # Each has a docstring, `add_arguments(parser)` and `run(arguments)`, which returns the exit status.
-SUITES = {"peers": speed}
+SUITES = {
+    "peers": speed,
+    "kernels": kernels,
+    "scale": scale,
+    "agreement": agreement,
+    "paper": paper,
+}
 DEFAULT = "peers"
 
 
@@ -26,6 +37,8 @@ def main(words: list[str]) -> int:
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):
         words = [DEFAULT, *words]
     arguments = parser.parse_args(words)
+    # As Ctrl-C does, SIGTERM then stops the servers and peers on its way out.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         return int(arguments.run(arguments))
     except BenchError as error:

@@ -5,6 +5,7 @@ import contextlib
 import os
 import subprocess
 import sys
+import zlib
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -29,6 +30,10 @@ class BenchError(Exception):
 def say(text: str) -> None:
     """Shows progress, apart from the report on standard output."""
     print(text, file=sys.stderr, flush=True)
+
+
+def checksum(*arrays: Matrix) -> int:
+    return zlib.crc32(b"".join(array.tobytes() for array in arrays))
 
 
 def run_program(*command: object, feed: bytes = b"") -> str:

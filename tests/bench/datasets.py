@@ -2,7 +2,6 @@
 
 import gzip
 import os
-import zlib
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -12,7 +11,7 @@ from scipy import sparse
 from sklearn.datasets import load_svmlight_file
 from sklearn.preprocessing import normalize
 
-from tests.bench.base import OUTPUT, ROOT, Array, BenchError, Matrix, replacing
+from tests.bench.base import OUTPUT, ROOT, Array, BenchError, Matrix, checksum, replacing
 
 CACHE = OUTPUT / "data"
 EVEN_DIGITS = "0,2,4,6,8"
@@ -52,10 +51,7 @@ def public(name: str) -> Path:
 def from_arrays(name: str, x: Matrix, y: Array) -> Dataset:
     """Also writes the data as LIBSVM text at full precision, unless the cache has it."""
     rows = sparse.csr_matrix(x)
-    checksum = 0
-    for part in (rows.data, rows.indices, rows.indptr, y):
-        checksum = zlib.crc32(part.tobytes(), checksum)
-    path = CACHE / f"{name}-{checksum:08x}.svm"
+    path = CACHE / f"{name}-{checksum(rows.data, rows.indices, rows.indptr, y):08x}.svm"
     if not path.exists():
         with replacing(path) as draft, draft.open("w") as file:
             for label, (begin, end) in zip(y.tolist(), pairwise(rows.indptr), strict=True):
@@ -81,22 +77,23 @@ def news20() -> Dataset:
     return from_arrays("news20", normalize(x), signs(y <= 10))
 
 
-def mnist_files(part: str) -> tuple[Path, Path]:
-    return public(f"mnist/{part}-images-idx3-ubyte.gz"), public(
-        f"mnist/{part}-labels-idx1-ubyte.gz"
-    )
+def mnist_upload(part: str) -> tuple[str, str, str]:
+    """The arguments of `scnpg upload` for the part "train" or "t10k"."""
+    images = public(f"mnist/{part}-images-idx3-ubyte.gz")
+    return str(images), "--labels", str(public(f"mnist/{part}-labels-idx1-ubyte.gz"))
 
 
 def mnist() -> Dataset:
     """Even digits against odd ones."""
-    images, labels = mnist_files("train")
+    upload = mnist_upload("train")
+    images, labels = Path(upload[0]), Path(upload[-1])
     digits = np.frombuffer(gzip.decompress(labels.read_bytes()), np.uint8, offset=8)
     pixels = np.frombuffer(gzip.decompress(images.read_bytes()), np.uint8, offset=16)
     return Dataset(
         "MNIST",
         pixels.reshape(len(digits), -1),
         signs(digits % 2 == 0),
-        upload=(str(images), "--labels", str(labels)),
+        upload,
         flags=("--positive", EVEN_DIGITS),
     ).standardized()
 

@@ -19,6 +19,8 @@ from tests.bench.base import OUTPUT, replacing
 COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888")
 MARKERS = "os^DvPX*"
 DASHES = ("-", "--", "-.", ":")
+# Where a logarithmic axis shows a residual of 0.
+KKT_FLOOR = 1e-18
 
 
 class Report:

@@ -79,7 +79,7 @@ def direct_and_by_path(problem: Problem, contender: Contender) -> list[Contender
 
 
 def centred_lasso(path: Callable[..., Any], **settings: object) -> Prepare:
-    """For functions like scikit-learn's `lasso_path`, which leave the intercept to the caller."""
+    """For functions like scikit-learn's `enet_path`, which leave the intercept to the caller."""
 
     def prepare(problem: Problem) -> Solver:
         x, y = problem.data.x, problem.data.y

@@ -19,7 +19,7 @@ def version() -> str:
 
 
 def contenders(problem: Problem) -> list[Contender]:
-    if problem.penalty != "l1":
+    if problem.penalty not in ("l1", "elastic-net"):
         return []
     # Its threshold bounds squared steps.
     contender = Contender("glmnet", prepare, decades(7, 28), in_process=False, cross_validates=True)

@@ -2,7 +2,7 @@
 
 import sklearn
 from scipy import sparse
-from sklearn.linear_model import LogisticRegression, lasso_path
+from sklearn.linear_model import LogisticRegression, enet_path
 
 from tests.bench.peers.contender import UNLIMITED, Contender, Solver, centred_lasso, decades, timed
 from tests.bench.problem import Fit, Problem
@@ -13,12 +13,12 @@ def version() -> str:
 
 
 def contenders(problem: Problem) -> list[Contender]:
-    if problem.penalty != "l1":
+    if problem.penalty not in ("l1", "elastic-net"):
         return []
     if problem.loss == "logistic":
         return [Contender("saga", _prepare_saga, decades(2, 14))]
-    prepare = centred_lasso(lasso_path, max_iter=UNLIMITED, copy_X=False)
-    return [Contender("lasso_path", prepare, decades(3, 16))]
+    prepare = centred_lasso(enet_path, l1_ratio=problem.shape, max_iter=UNLIMITED, copy_X=False)
+    return [Contender("enet_path", prepare, decades(3, 16))]
 
 
 def _prepare_saga(problem: Problem) -> Solver:
@@ -27,7 +27,7 @@ def _prepare_saga(problem: Problem) -> Solver:
 
     def solve(tolerance: float) -> Fit:
         model = LogisticRegression(
-            l1_ratio=1,
+            l1_ratio=problem.shape,
             solver="saga",
             tol=tolerance,
             max_iter=UNLIMITED,

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import skglm
+from scipy import sparse
 from skglm import datafits, penalties, solvers
 
 from tests.bench.peers.contender import UNLIMITED, Contender, Solver, decades, timed
@@ -27,26 +28,34 @@ def contenders(problem: Problem) -> list[Contender]:
 def _penalty(problem: Problem, weight: float) -> Any:
     if problem.penalty == "l1":
         return penalties.L1(weight)
-    return {"mcp": penalties.MCPenalty, "scad": penalties.SCAD}[problem.penalty](
-        weight, problem.shape
-    )
+    concave = {"mcp": penalties.MCPenalty, "scad": penalties.SCAD}[problem.penalty]
+    return concave(weight, problem.shape)
 
 
 def _prepare(method: Any, problem: Problem) -> Solver:
     x, y, lambda_max = problem.data.x, problem.data.y, problem.lambda_max
     datafit = {"squared": datafits.Quadratic, "logistic": datafits.Logistic}[problem.loss]()
 
+    # Where centring removes the intercept, that is faster and more exact than fitting it.
+    centred = problem.loss == "squared" and not sparse.issparse(x)
+    if centred:
+        x_means, y_mean = x.mean(axis=0), y.mean()
+        x, y = np.asfortranarray(x - x_means), y - y_mean
+
     def follow_path(tolerance: float) -> Any:
-        solver = method(tol=tolerance * lambda_max, max_iter=UNLIMITED, fit_intercept=True)
-        # The intercept comes last. Each solve updates both arrays in place.
-        point, predictor = np.zeros(x.shape[1] + 1), np.zeros(len(y))
+        solver = method(tol=tolerance * lambda_max, max_iter=UNLIMITED, fit_intercept=not centred)
+        # An intercept comes last. Each solve updates both arrays in place.
+        point, predictor = np.zeros(x.shape[1] + solver.fit_intercept), np.zeros(len(y))
         return [
             solver.solve(x, y, datafit, _penalty(problem, weight), point, predictor)[0].copy()
             for weight in problem.lambdas
         ]
 
     def solve(tolerance: float) -> Fit:
-        seconds, points = timed(follow_path, tolerance)
-        return Fit.of(seconds, np.array(points)[:, :-1], np.array(points)[:, -1])
+        seconds, path = timed(follow_path, tolerance)
+        points = np.array(path)
+        if centred:
+            return Fit.of(seconds, points, y_mean - points @ x_means)
+        return Fit.of(seconds, points[:, :-1], points[:, -1])
 
     return solve

@@ -1,10 +1,10 @@
 """Finds a solver's fastest run that reaches an accuracy, on a ladder of its own tolerances."""
 
 import math
-import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+from tests.bench.base import checksum
 from tests.bench.checker import check
 from tests.bench.peers.worker import PeerError
 from tests.bench.problem import Fit, Problem
@@ -113,8 +113,8 @@ class Climb:
             fit = self._solve(tolerance, cap)
             quality = check(self._problem, fit)
             answer = (fit.coefficients.data, fit.coefficients.indices, fit.intercepts, fit.curve)
-            checksum = zlib.crc32(b"".join(part.tobytes() for part in answer if part is not None))
-            run = Run(self._name, tolerance, fit.seconds, **vars(quality), checksum=checksum)
+            digest = checksum(*(part for part in answer if part is not None))
+            run = Run(self._name, tolerance, fit.seconds, **vars(quality), checksum=digest)
         except TimeoutError:
             run = Run(self._name, tolerance, cap)
         except (PeerError, ValueError) as error:

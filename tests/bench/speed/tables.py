@@ -6,6 +6,7 @@ from statistics import geometric_mean
 from tests.bench.peers import MODULES
 from tests.bench.report import (
     COLOURS,
+    KKT_FLOOR,
     MARKERS,
     Report,
     megabytes,
@@ -20,8 +21,6 @@ from tests.bench.speed.ladder import Run, fastest
 from tests.bench.speed.race import Race
 
 BOTH = " / ".join(map(power, ACCURACIES))
-# Where the figure draws a residual of exactly 0.
-KKT_FLOOR = 1e-17
 
 
 def add_headline(report: Report, races: Sequence[Race]) -> None:

@@ -1,0 +1,1 @@
+"""The suite that compares answers with those of trusted solvers."""

@@ -1,0 +1,1 @@
+"""The suite that reruns the experiments in section 7 of the paper."""
