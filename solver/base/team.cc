@@ -1,23 +1,52 @@
 #include "solver/base/team.h"
 
 #include <algorithm>
+#include <chrono>
+#include <span>
 #include <utility>
 
 namespace scnpg {
+namespace {
 
-Team::Team(int size) {
-  for (int part = 1; part < size; ++part) helpers_.emplace_back([this, part] { Help(part); });
+// Waking a thread can take longer than a part of the work does, so a waiting one stays awake for
+// about as long as the serial stretches of a solve last.
+constexpr std::chrono::milliseconds kWakefulness(2);
+
+std::exception_ptr Attempt(absl::FunctionRef<void(int)> task, int part) {
+  try {
+    task(part);
+  } catch (...) {
+    return std::current_exception();
+  }
+  return nullptr;
 }
 
-Team::~Team() {
-  const std::scoped_lock lock(mutex_);
-  closing_ = true;
-  changed_.notify_all();
+}  // namespace
+
+Team::Helper::~Helper() { Enter(State::kDismissed); }
+
+void Team::Helper::Enter(State next) {
+  state = next;
+  state.notify_one();
+}
+
+Team::State Team::Helper::Leave(State current) const {
+  const auto bedtime = std::chrono::steady_clock::now() + kWakefulness;
+  while (state == current && std::chrono::steady_clock::now() < bedtime) std::this_thread::yield();
+  state.wait(current);
+  return state;
+}
+
+Team::Team(int size) : helpers_(size - 1) {
+  for (int part = 1; part < size; ++part) {
+    Helper& helper = helpers_[part - 1];
+    helper.thread = std::jthread([this, &helper, part] { Help(helper, part); });
+  }
 }
 
 int Team::PartsFor(double cycles) const {
-  // Waking a thread takes tens of microseconds.
-  constexpr double kCyclesPerPart = 2e5;
+  // Below this, moving the data between the cores' caches takes what the division saves.
+  constexpr double kCyclesPerPart = 5e4;
   return static_cast<int>(std::clamp(cycles / kCyclesPerPart, 1.0, static_cast<double>(size())));
 }
 
@@ -26,18 +55,16 @@ void Team::Run(int parts, absl::FunctionRef<void(int)> task) {
     task(0);
     return;
   }
-  std::unique_lock lock(mutex_);
   task_ = &task;
-  parts_ = unfinished_ = parts;
-  ++round_;
-  lock.unlock();
-  changed_.notify_all();
-
-  RunPart(0);
-  lock.lock();
-  changed_.wait(lock, [this] { return unfinished_ == 0; });
+  const std::span called = std::span(helpers_).first(parts - 1);
+  for (Helper& helper : called) helper.Enter(State::kWorking);
+  std::exception_ptr failure = Attempt(task, 0);
+  for (Helper& helper : called) {
+    helper.Leave(State::kWorking);
+    if (helper.failure) failure = std::exchange(helper.failure, nullptr);
+  }
   task_ = nullptr;
-  if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
+  if (failure) std::rethrow_exception(failure);
 }
 
 void Team::Split(int64_t count, double cycles, absl::FunctionRef<void(int64_t, int64_t)> task) {
@@ -45,27 +72,11 @@ void Team::Split(int64_t count, double cycles, absl::FunctionRef<void(int64_t, i
   Run(parts, [&](int part) { task(count * part / parts, count * (part + 1) / parts); });
 }
 
-void Team::Help(int part) {
-  for (int64_t seen = 0;;) {
-    std::unique_lock lock(mutex_);
-    changed_.wait(lock, [&] { return closing_ || (round_ != seen && part < parts_); });
-    if (closing_) return;
-    seen = round_;
-    lock.unlock();
-    RunPart(part);
+void Team::Help(Helper& helper, int part) {
+  while (helper.Leave(State::kIdle) == State::kWorking) {
+    helper.failure = Attempt(*task_, part);
+    helper.Enter(State::kIdle);
   }
-}
-
-void Team::RunPart(int part) {
-  std::exception_ptr failure;
-  try {
-    (*task_)(part);
-  } catch (...) {
-    failure = std::current_exception();
-  }
-  const std::scoped_lock lock(mutex_);
-  if (failure) failure_ = failure;
-  if (--unfinished_ == 0) changed_.notify_all();
 }
 
 }  // namespace scnpg

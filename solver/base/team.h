@@ -1,10 +1,9 @@
 #ifndef SCNPG_SOLVER_BASE_TEAM_H_
 #define SCNPG_SOLVER_BASE_TEAM_H_
 
-#include <condition_variable>
+#include <atomic>
 #include <cstdint>
 #include <exception>
-#include <mutex>
 #include <thread>
 #include <vector>
 
@@ -17,7 +16,6 @@ namespace scnpg {
 class Team {
  public:
   explicit Team(int size);
-  ~Team();
   Team(const Team&) = delete;
   Team& operator=(const Team&) = delete;
 
@@ -34,20 +32,24 @@ class Team {
   void Split(int64_t count, double cycles, absl::FunctionRef<void(int64_t, int64_t)> task);
 
  private:
-  void Help(int part);
-  void RunPart(int part);
+  enum class State : uint8_t { kIdle, kWorking, kDismissed };
 
-  std::mutex mutex_;
-  std::condition_variable changed_;
-  // Guarded by `mutex_`.
+  // A thread beside the caller's. `state` passes the task to it, and `failure` back.
+  struct alignas(64) Helper {
+    std::atomic<State> state = State::kIdle;
+    std::exception_ptr failure;
+    std::jthread thread;
+
+    ~Helper();
+    void Enter(State next);
+    // Waits until the state is another than `current`, and returns it.
+    State Leave(State current) const;
+  };
+
+  void Help(Helper& helper, int part);
+
   const absl::FunctionRef<void(int)>* task_ = nullptr;
-  int parts_ = 0;
-  int unfinished_ = 0;
-  int64_t round_ = 0;
-  bool closing_ = false;
-  std::exception_ptr failure_;
-
-  std::vector<std::jthread> helpers_;
+  std::vector<Helper> helpers_;
 };
 
 }  // namespace scnpg
