@@ -22,12 +22,14 @@ template <typename Tag>
 HWY_INLINE hn::Vec<Tag> PoissonLanes(Tag d, const RowBlock& rows, int64_t i) {
   const auto count = hn::LoadU(d, rows.response + i);
   const auto weight = hn::LoadU(d, rows.weights + i);
-  // At the upper cut the loss is still finite, and beyond any that a step could be accepted at.
-  const auto u = hn::Min(hn::LoadU(d, rows.predictor + i), hn::Set(d, 600));
-  const auto mean = hn::Exp(d, hn::Max(u, hn::Set(d, -600)));
+  // Beyond the cut, far above any count, the loss goes on along its tangent and so stays finite.
+  const auto u = hn::LoadU(d, rows.predictor + i);
+  const auto cut = hn::Min(u, hn::Set(d, 250));
+  const auto mean = hn::Exp(d, hn::Max(cut, hn::Set(d, -600)));
+  const auto curvature = hn::Mul(weight, mean);
   hn::StoreU(hn::Mul(weight, hn::Sub(mean, count)), d, rows.residual + i);
-  hn::StoreU(hn::Mul(weight, mean), d, rows.curvature + i);
-  return hn::Mul(weight, hn::NegMulAdd(count, u, mean));
+  hn::StoreU(curvature, d, rows.curvature + i);
+  return hn::MulAdd(curvature, hn::Sub(u, cut), hn::Mul(weight, hn::NegMulAdd(count, u, mean)));
 }
 
 double EvaluatePoisson(const RowBlock& rows) {
@@ -63,9 +65,9 @@ class Poisson final : public Loss {
                              std::span<const double> weights) const override {
     bool any_count = false;
     for (size_t i = 0; i < response.size(); ++i) {
-      if (response[i] < 0) {
+      if (response[i] < 0 || response[i] > 1e100) {
         return Violation(absl::StrFormat("the response in row %d", i + 1), response[i],
-                         "at least 0 for the Poisson loss");
+                         "at least 0 for the Poisson loss, and at most 1e100");
       }
       any_count |= weights[i] > 0 && response[i] > 0;
     }

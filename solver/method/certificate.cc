@@ -58,8 +58,8 @@ double GapAt(const Objective& objective, const Point& point) {
     if (excess <= 0) continue;
     const double ridge = terms.factors[j] * curvature;
     double t = ridge > 0 ? std::min(excess / ridge, cap(j)) : cap(j);
-    // Here the excess is rounding error, and the minimizer is where the point is.
-    if (t == kInfinity) t = std::abs(point.x[j]);
+    // Here the excess is next to nothing, and the minimizer is next to the point.
+    if (t == kInfinity) t = 2 * std::abs(point.x[j]);
     gap += t * (excess - ridge * t / 2);
   }
   return std::max(gap, 0.0);
@@ -100,11 +100,14 @@ bool LeaveSaddle(const Objective& objective, const LowestCurvature& curvature, P
   return false;
 }
 
-std::optional<double> DualityGap(const Objective& objective, const Point& point, bool stationary) {
-  if (stationary) return GapAt(objective, point);
-  for (Index j = 0; j < objective.feature_count(); ++j) {
-    if (!objective.regularizer().Penalizes(j)) return std::nullopt;
-  }
+std::optional<double> DualityGap(const Objective& objective, const Point& point,
+                                 double negligible) {
+  const Regularizer& g = objective.regularizer();
+  const Subspace free = Where(objective.size(), [&](Index j) { return !g.Penalizes(j); });
+  const double slope = g.Select(free).Distance(Gather(point.x, free), Gather(point.gradient, free));
+  if (slope <= negligible || slope <= objective.KktNoise(point)) return GapAt(objective, point);
+  if (free[0] < objective.feature_count()) return std::nullopt;
+
   // The residuals of a dual point must sum to 0, as they do with the best intercept.
   Point fitted = point;
   objective.FitIntercept(fitted);

@@ -27,8 +27,8 @@ std::optional<LowestCurvature> FindLowestCurvature(const Objective& objective, c
 bool LeaveSaddle(const Objective& objective, const LowestCurvature& curvature, Point& point);
 
 // For a convex objective, an upper bound on F(point) - min F. Nothing if the point yields no dual
-// point, as when unpenalized features are far from fitted.
-std::optional<double> DualityGap(const Objective& objective, const Point& point, bool stationary);
+// point, because unpenalized features have a slope that is not `negligible`.
+std::optional<double> DualityGap(const Objective& objective, const Point& point, double negligible);
 
 }  // namespace scnpg
 

@@ -17,8 +17,9 @@ Outcome Descend(const Objective& objective, Minimizer& minimizer, const StopCrit
                 const Interrupt& interrupt, const Reporter& report, Point& point) {
   const Minimizer::Traits traits = minimizer.traits();
   const bool may_meet_saddles = traits.second_order && !objective.regularizer().convex();
+  minimizer.Begin(point);
   Referee referee(objective, criteria, traits, interrupt, point);
-  minimizer.Begin();
+
   for (;;) {
     const StepReport step = minimizer.Iterate(point, referee.Target(point));
     const Iteration iteration = Describe(objective, point, step);

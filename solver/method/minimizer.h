@@ -43,8 +43,8 @@ class Minimizer {
 
   virtual Traits traits() const = 0;
 
-  // Called before each solve.
-  virtual void Begin() {}
+  // Called before each solve, with its first point.
+  virtual void Begin(Point& start) = 0;
 
   // Moves `point`, which comes and goes with its gradient. There is no need to bring the KKT
   // residual below `target`.

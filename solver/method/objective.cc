@@ -51,7 +51,8 @@ void Objective::EvaluateRows(Point& point) const {
   point.penalty = regularizer_.Value(point.x);
 }
 
-// Newton's method, which bisects whenever it would leave the bracket or is slow.
+// Newton's method. Where that is slow, it doubles its steps until it has a bracket, and then
+// bisects.
 void Objective::FitIntercept(Point& point) const {
   if (!has_intercept()) return;
   double& intercept = point.x[size() - 1];
@@ -60,16 +61,21 @@ void Objective::FitIntercept(Point& point) const {
   double low = -kInfinity;
   double high = kInfinity;
   double last_step = kInfinity;
-  for (int k = 0; k < 200; ++k) {
+  for (int k = 0; k < 2000; ++k) {
     const double slope = point.residual.sum();
     if (std::abs(slope) <= 4 * kEpsilon * point.residual.lpNorm<1>()) return;
     (slope > 0 ? high : low) = intercept;
     reach = std::max(2 * reach, 2 * std::abs(intercept));
     double next = intercept - std::clamp(slope / point.curvature.sum(), -reach, reach);
     const bool slow = std::abs(next - intercept) > last_step / 2;
-    if (next == intercept) return;
-    if (std::isfinite(high - low) && (slow || !(next > low && next < high)))
-      next = (low + high) / 2;
+    if (next == intercept) {
+      // A step that is lost in rounding proves nothing where the curvature changes within an ulp.
+      next = std::nextafter(intercept, -slope * kInfinity);
+    } else if (std::isfinite(high - low)) {
+      if (slow || !(next > low && next < high)) next = (low + high) / 2;
+    } else if (slow && k > 2) {
+      next = intercept - std::copysign(2 * last_step, slope);
+    }
     if (!(next > low && next < high)) return;
     last_step = std::abs(next - intercept);
     intercept = next;
@@ -90,6 +96,18 @@ double Objective::ObjectiveNoise(const Point& point) const {
          (2 * std::abs(point.loss) + 2 * std::abs(point.penalty) + through_predictor);
 }
 
+// Where the loss is curved, the residual may be a difference of the response and something near it.
+Vector Objective::ResidualSizes(const Point& point) const {
+  return point.residual.cwiseAbs() +
+         point.curvature.cwiseMin(rows_->weights.cwiseProduct(rows_->response.cwiseAbs()));
+}
+
+bool Objective::FitsPerfectly(const Point& point) const {
+  const double predictors =
+      point.curvature.dot(point.predictor.cwiseAbs() + rows_->offsets.cwiseAbs());
+  return point.residual.lpNorm<1>() <= 8 * kEpsilon * (predictors + ResidualSizes(point).sum());
+}
+
 // A gradient entry is a sum over rows of terms that carry the error of the predictor, itself a sum
 // over the support. Both are bounded through the columns' norms.
 double Objective::KktNoise(const Point& point) const {
@@ -102,11 +120,9 @@ double Objective::KktNoise(const Point& point) const {
                                  std::sqrt(point.curvature.dot(point.predictor.cwiseAbs2()));
 
   const Vector row_sizes =
-      (weights.array() > 0)
-          .select(point.residual.array().abs() / weights.array() + rows_->response.array().abs(),
-                  0);
+      (weights.array() > 0).select(ResidualSizes(point).array() / weights.array().sqrt(), 0);
   const Vector norms = columns.WeightedMoments(weights).SumsOfSquares().cwiseSqrt();
-  const double residual_error = std::sqrt(weights.dot(row_sizes.cwiseAbs2()));
+  const double residual_error = row_sizes.blueNorm();
   const double penalty_error =
       Gather(point.gradient, support).blueNorm() * std::sqrt(static_cast<double>(support.size()));
   return 4 * kEpsilon *

@@ -31,8 +31,8 @@ struct Point {
   double penalty = 0;
   // Of h. It costs a pass over A, so only `Objective::Differentiate` brings it up to date.
   Vector gradient;
-  // Entries that are too small to add to the KKT residual may have been left at 0.
-  bool screened = false;
+  // Entries that are at most this times their penalty factor may have been left at 0.
+  double screened_below = 0;
 
   double objective() const { return loss + penalty; }
 };
@@ -50,7 +50,7 @@ class Objective {
   const Regularizer& regularizer() const { return regularizer_; }
   void set_lambda(double lambda) { regularizer_.set_lambda(lambda); }
 
-  // The last coordinate, if it is the intercept.
+  // The intercept of a problem as posed is its last coordinate.
   bool has_intercept() const {
     return size() > 0 && design_.feature(size() - 1).column == Design::kOnes.column;
   }
@@ -72,7 +72,7 @@ class Objective {
   void EvaluateRows(Point& point) const;
   void Differentiate(Point& point) const {
     point.gradient = design_.TransposedProduct(point.residual);
-    point.screened = false;
+    point.screened_below = 0;
   }
 
   // Minimizes over the intercept alone, if there is one. Leaves the gradient out of date.
@@ -83,6 +83,9 @@ class Objective {
   double ObjectiveNoise(const Point& point) const;
   double KktNoise(const Point& point) const;
 
+  // Whether the residuals are nothing but rounding error.
+  bool FitsPerfectly(const Point& point) const;
+
   // Whether F falls for ever along the ray through the point, so that it has no minimum that way.
   bool Recedes(const Point& point) const;
 
@@ -90,6 +93,9 @@ class Objective {
   double LossInfimum() const;
 
  private:
+  // The numbers that each residual's own rounding error is relative to.
+  Vector ResidualSizes(const Point& point) const;
+
   Design design_;
   std::shared_ptr<const Observations> rows_;
   Regularizer regularizer_;

@@ -35,9 +35,10 @@ std::optional<Termination> Referee::Judge(const Point& point, double kkt, const 
     return step.overshot ? Termination::kDiverged : Termination::kStalled;
   }
   if (objective_->Recedes(point)) return Termination::kUnbounded;
-  last_is_stationary_ = Stationary(point, kkt, step);
+  const bool interrupted = interrupt_->requested();
+  last_is_stationary_ = Stationary(point, kkt, step, interrupted);
   if (last_is_stationary_) return Termination::kConverged;
-  if (interrupt_->requested()) return interrupt_->reason();
+  if (interrupted) return interrupt_->reason();
   if (const std::optional<Termination> end = JudgeIdleness(point)) return end;
   if (iterations_ >= criteria_.max_iterations) return Termination::kIterationLimit;
   return std::nullopt;
@@ -73,19 +74,22 @@ void Referee::Record(const Point& point, double kkt, const StepReport& step) {
   }
 }
 
-bool Referee::Stationary(const Point& point, double kkt, const StepReport& step) const {
-  if (step.relative_step < criteria_.relative_step) return true;
+// A step that was interrupted may have stopped short, so that it did little proves nothing.
+bool Referee::Stationary(const Point& point, double kkt, const StepReport& step,
+                         bool interrupted) const {
+  if (!interrupted && step.relative_step < criteria_.relative_step) return true;
   // Where zero traps a coordinate, the point must also be one that the method leaves alone.
   const bool traps = objective_->regularizer().traits().traps_zero;
-  return kkt <= criteria_.kkt && kkt <= Target(point) && (settled_ || !traps);
+  return kkt <= criteria_.kkt && kkt <= Target(point) && (!traps || (settled_ && !interrupted));
 }
 
 std::optional<Termination> Referee::JudgeIdleness(const Point& point) const {
   constexpr int kIdleAtFloor = 3;
   if (idle_iterations_ != kIdleAtFloor && idle_iterations_ < method_.patience) return std::nullopt;
   if (RunsAway(point)) return Termination::kUnbounded;
+  const double noise = objective_->KktNoise(point);
   if (point.objective() <= best_objective_ + objective_->ObjectiveNoise(point) &&
-      best_kkt_ <= objective_->KktNoise(point)) {
+      best_kkt_ <= noise && std::isfinite(noise)) {
     return Termination::kConverged;
   }
   if (idle_iterations_ < method_.patience) return std::nullopt;

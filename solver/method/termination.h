@@ -42,7 +42,7 @@ class Referee {
 
  private:
   void Record(const Point& point, double kkt, const StepReport& step);
-  bool Stationary(const Point& point, double kkt, const StepReport& step) const;
+  bool Stationary(const Point& point, double kkt, const StepReport& step, bool interrupted) const;
   std::optional<Termination> JudgeIdleness(const Point& point) const;
   bool RunsAway(const Point& point) const;
 

@@ -23,7 +23,11 @@ Regularizer::Regularizer(PenaltyPtr penalty, PenaltyTerms terms)
     : penalty_(std::move(penalty)),
       traits_(penalty_->traits()),
       terms_(std::move(terms)),
-      bounded_((terms_.lower.array() > -kInfinity || terms_.upper.array() < kInfinity).any()) {}
+      bounded_((terms_.lower.array() > -kInfinity || terms_.upper.array() < kInfinity).any()) {
+  for (const double factor : terms_.factors) {
+    if (factor > 0) least_factor_ = std::min(least_factor_, factor);
+  }
+}
 
 Regularizer Regularizer::Select(const Subspace& coordinates) const {
   return {penalty_,
@@ -82,7 +86,7 @@ Vector Regularizer::Gradient(const Vector& x, const Subspace& subspace) const {
 double Regularizer::TypicalSlope(const Vector& x) const {
   const Surrogate surrogate = Linearize(x);
   const double t = traits_.traps_zero ? terms_.factors.cwiseSign().cwiseProduct(x).norm() : 0;
-  const double slope = surrogate.shape->Slope(t, surrogate.lambda);
+  const double slope = least_factor_ * surrogate.shape->Slope(t, surrogate.lambda);
   return slope > 0 ? slope : kInfinity;
 }
 

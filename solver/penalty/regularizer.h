@@ -64,6 +64,8 @@ class Regularizer {
   PenaltyTraits traits_;
   PenaltyTerms terms_;
   bool bounded_;
+  // Among those above 0.
+  double least_factor_ = kInfinity;
 };
 
 }  // namespace scnpg

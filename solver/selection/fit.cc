@@ -161,9 +161,8 @@ Certificate Fit::Certify(Outcome& outcome, Evidence evidence) {
   Certificate certificate;
   certificate.support_fixed_from = outcome.support_fixed_from;
   const bool convex = objective_.regularizer().convex();
-  const bool converged = outcome.termination == Termination::kConverged;
   if (convex && outcome.termination != Termination::kUnbounded) {
-    certificate.duality_gap = DualityGap(objective_, *point_, converged);
+    certificate.duality_gap = DualityGap(objective_, *point_, 1e-6 * null_.lambda_max);
   }
   const bool hurried = outcome.termination == Termination::kCancelled;
   if (!outcome.curvature && !hurried && (evidence == Evidence::kFull || !convex)) {

@@ -142,7 +142,9 @@ void MergeFolds(const std::vector<FoldScores>& folds, const CrossValidationOptio
   summary.lambda_1se = path.solutions[simplest].lambda;
   path.selected = options.one_standard_error ? simplest : best;
 
-  path.termination = path.solutions[path.selected].termination;
+  if (path.termination != Termination::kCancelled && path.termination != Termination::kTimeLimit) {
+    path.termination = path.solutions[path.selected].termination;
+  }
   if (summary.failures.empty()) return;
   const CrossValidation::FoldFailure& first =
       *std::ranges::min_element(summary.failures, {}, &CrossValidation::FoldFailure::lambda_index);

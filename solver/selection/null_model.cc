@@ -6,17 +6,6 @@
 #include "solver/method/tuned/working_set.h"
 
 namespace scnpg {
-namespace {
-
-// Whether the residuals are nothing but rounding error.
-bool FitsPerfectly(const Objective& objective, const Point& point) {
-  const Observations& rows = objective.rows();
-  const double sizes = point.curvature.dot(point.predictor.cwiseAbs() + rows.offsets.cwiseAbs()) +
-                       rows.weights.dot(rows.response.cwiseAbs());
-  return point.residual.lpNorm<1>() <= 4 * kEpsilon * sizes;
-}
-
-}  // namespace
 
 NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt) {
   const Regularizer& g = objective.regularizer();
@@ -37,7 +26,7 @@ NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt) {
     objective.Evaluate(point);
   }
   objective.Differentiate(point);
-  if (FitsPerfectly(objective, point)) return null;
+  if (objective.FitsPerfectly(point)) return null;
 
   // Only a penalty whose lambda is not a slope looks at the curvatures, which cost a pass.
   const bool curved = g.penalty().Threshold(1, 1) != g.penalty().Threshold(1, 2);

@@ -173,6 +173,41 @@ TEST(HardCases, AHugeFeatureHasAnAnswer) {
   EXPECT_NEAR(solution.coefficients.values.at(0) * 1e100, 2 * std::log(39), 1e-6);
 }
 
+// Beyond delta an outlier pulls with the same force, however far out it is.
+TEST(HardCases, HuberIgnoresTheSizeOfAnOutlier) {
+  Problem problem = SmallTable();
+  problem.loss = *HuberLoss(1);
+  problem.response[4] = 100;
+  const Solution near = Solved(problem);
+  problem.response[4] = 1e20;
+  ExpectLine(problem, near.coefficients.values.at(0), near.coefficients.intercept, 1e-7);
+}
+
+TEST(HardCases, OffsetsMayHoldTheSignalOrDwarfIt) {
+  Problem problem = SmallTable();
+  problem.loss = *HuberLoss(0.1);
+  problem.lambda = 0.01;
+  const Solution plain = Solved(problem);
+  problem.offsets = {-2, -3, -4, -5, -7};
+  problem.response.assign(5, 0);
+  ExpectLine(problem, plain.coefficients.values.at(0), plain.coefficients.intercept, 1e-7);
+
+  problem = SmallTable();
+  problem.loss = PoissonLoss();
+  const Solution counts = Solved(problem);
+  problem.offsets.assign(5, 3000);
+  ExpectLine(problem, counts.coefficients.values.at(0), counts.coefficients.intercept - 3000, 1e-7);
+}
+
+TEST(HardCases, APoissonStartMayOverflow) {
+  Problem problem = SmallTable();
+  problem.features = ToMatrix(Vector::LinSpaced(5, 1000, 5000));
+  problem.loss = PoissonLoss();
+  Options options;
+  options.start = PointStart{{1}, 0};
+  EXPECT_NEAR(Solved(problem, options).objective, Solved(problem).objective, 1e-12);
+}
+
 TEST(HardCases, ALongStepDivergesAndNamesASafeOne) {
   for (const LossCase& loss : AllLosses()) {
     const Problem problem = RandomProblem(loss, RandomMatrix(50, 8, 3), 3);

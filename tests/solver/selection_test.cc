@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stop_token>
 #include <vector>
 
 #include "solver/predict.h"
@@ -42,6 +43,18 @@ TEST(Path, KeepsWhatCameBeforeALambdaThatFails) {
   EXPECT_EQ(path.solutions[1].termination, Termination::kConverged);
   EXPECT_EQ(path.termination, Termination::kUnbounded);
   EXPECT_THAT(path.message, HasSubstr("The path ends at lambda 3 of 4"));
+}
+
+TEST(Path, EndsWhereItIsCancelled) {
+  Problem problem = RandomProblem(LossNamed("squared"), RandomMatrix(50, 20, 1), 1);
+  problem.penalty = L0Penalty();
+  std::stop_source source;
+  const auto cancel = [&](const Iteration& i) {
+    if (i.lambda_index == 2) source.request_stop();
+  };
+  const Result path = *SolvePath(problem, ShortGrid(), {}, {cancel, source.get_token()});
+  EXPECT_EQ(path.termination, Termination::kCancelled);
+  EXPECT_EQ(path.solutions.size(), 3);
 }
 
 TEST(Folds, AreSeededAndStratified) {

@@ -67,7 +67,7 @@ TEST_P(CubicMethod, EveryIterationGivesSufficientDecrease) {
   const ReferenceObjective f(problem, LossNamed("logistic"), PenaltyNamed("l1_minus_l2"),
                              *problem.lambda);
 
-  method->Begin();
+  method->Begin(y);
   for (int k = 0; k < 20'000 && objective.Kkt(y) > 1e-12; ++k) {
     const Vector before = y.x;
     Vector x = before - *s.step * y.gradient;
@@ -166,6 +166,15 @@ TEST(Certificate, TheDualityGapBoundsTheDistanceToTheMinimum) {
       }
     }
   }
+}
+
+TEST(Certificate, ThereIsNoGapWhileFreeFeaturesAreUnfitted) {
+  Problem problem = SmallTable();
+  problem.lambda = 0;
+  Options options;
+  options.method = Method::kPg;
+  options.stop.tolerance = 0.1;
+  EXPECT_FALSE(Solved(problem, options).certificate.duality_gap.has_value());
 }
 
 TEST(Certificate, TheLowestEigenvalueIsExactOrACloseEstimate) {

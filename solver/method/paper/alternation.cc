@@ -19,7 +19,7 @@ class Alternation final : public Minimizer {
 
   Traits traits() const override { return {.second_order = second_order_, .patience = 500}; }
 
-  void Begin() override {
+  void Begin(Point& /*start*/) override {
     last_x_.resize(0);
     last_refinement_ = 0;
     if (refinement_) refinement_->Begin();

@@ -12,9 +12,16 @@ LineSearch::Accepted LineSearch::Apply(const Objective& objective, const Subspac
   const Vector step = Embed(direction, subspace, objective.size());
   const Vector row_step = objective.design().Product(step);
   const double noise = objective.ObjectiveNoise(point);
+  // The loss is convex, so its tangent at the last trial rules out most of the next ones unseen.
+  double tangent_at_zero = -kInfinity;
+  double tangent_slope = 0;
   double length = 1;
   for (int trials = 0; trials < kMaxTrials && length > kShortest; ++trials, length *= shrink) {
     trial_.x = point.x + length * step;
+    const double least =
+        tangent_at_zero + length * tangent_slope + objective.regularizer().Value(trial_.x);
+    if (point.objective() - least < required(length) - 8 * noise) continue;
+
     trial_.predictor = point.predictor + length * row_step;
     objective.EvaluateRows(trial_);
     const double decrease = point.objective() - trial_.objective();
@@ -22,6 +29,10 @@ LineSearch::Accepted LineSearch::Apply(const Objective& objective, const Subspac
       std::swap(point, trial_);
       return {length, decrease, noise};
     }
+    // Far above the start, the tangent's own rounding error would be too large.
+    if (trial_.loss - point.loss > 4 * (std::abs(point.loss) + point.penalty)) continue;
+    tangent_slope = trial_.residual.dot(row_step);
+    tangent_at_zero = trial_.loss - length * tangent_slope;
   }
   return {0, 0, noise};
 }

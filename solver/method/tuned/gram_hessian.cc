@@ -13,6 +13,12 @@ namespace {
 
 constexpr Index kMaxCorrections = 40;
 
+// Measured: a Newton step takes kNewtonProducts products, factoring n columns takes as long as
+// n / kFactorSpeed more, and a factor that is already there saves at most kReusableWork of that.
+constexpr double kNewtonProducts = 8;
+constexpr double kFactorSpeed = 20;
+constexpr double kReusableWork = 0.8;
+
 }  // namespace
 
 class GramHessian::Restricted final : public SymmetricOperator {
@@ -127,7 +133,8 @@ double GramHessian::RoundingShare(const Vector& step) const {
 double GramHessian::NewtonCost(Index size) const {
   const double kept = std::min(
       1.0, static_cast<double>(cholesky_.members().size()) / static_cast<double>(size + 1));
-  return 8 + (1 - 0.8 * kept * kept * kept) * static_cast<double>(size) / 20;
+  const double factoring = static_cast<double>(size) / kFactorSpeed;
+  return kNewtonProducts + (1 - kReusableWork * kept * kept * kept) * factoring;
 }
 
 void GramHessian::Recentre() {

@@ -8,6 +8,12 @@
 namespace scnpg {
 namespace {
 
+// About how many models a formed matrix serves. That of a quadratic loss never goes stale.
+constexpr double kReuses = 3;
+constexpr double kQuadraticReuses = 8;
+// The share of a new matrix's cost that may be lost to a stale one.
+constexpr double kTolerableWaste = 0.4;
+
 // A step makes two passes over the working set, and evaluates the loss.
 double StepCycles(const Design& design) {
   return 2 * design.pass_cycles() + 20 * static_cast<double>(design.rows());
@@ -71,7 +77,7 @@ void HessianCache::Learn(const Design& design, const Outcome& outcome) {
 // need is not known, so it is judged by the last one, and by what has been spent without a matrix.
 bool HessianCache::WorthForming(const Design& design) const {
   if (design.size() > kLargestFormedHessian) return false;
-  const double products = (quadratic_ ? 8 : 3) * implicit_products_;
+  const double products = (quadratic_ ? kQuadraticReuses : kReuses) * implicit_products_;
   const Index kept = implicit_ && !quadratic_ ? 0 : gram_.size();
   const auto size = static_cast<double>(design.size());
   const double formed =
@@ -80,7 +86,7 @@ bool HessianCache::WorthForming(const Design& design) const {
 }
 
 // A stale matrix slows convergence by about its drift. It is replaced once the steps taken with it
-// have cost what a new one does.
+// have lost a good part of what a new one costs.
 bool HessianCache::WorthKeeping(const Design& design) const {
   if (gram_.size() == 0 || distrusted_) return false;
   if (quadratic_) return true;
@@ -89,7 +95,7 @@ bool HessianCache::WorthKeeping(const Design& design) const {
   const double drift = (weights_ - gram_.weights()).lpNorm<1>() / weights_.sum();
   const double extra_cycles =
       FormingCycles(design, 0, thinning) - FormingCycles(design, gram_.size(), gram_.thinning());
-  return drift * (steps_since_build_ + 1) * StepCycles(design) < 0.4 * extra_cycles;
+  return drift * (steps_since_build_ + 1) * StepCycles(design) < kTolerableWaste * extra_cycles;
 }
 
 double HessianCache::FormingCycles(const Design& design, Index kept, Index thinning) const {
@@ -105,7 +111,10 @@ void HessianCache::ChooseWeights(const Objective& objective, const Point& point)
     if (weights_.size() == 0) weights_ = point.curvature;
     return;
   }
-  if (radius_ == 0) radius_ = 2 * objective.rows().response.lpNorm<Eigen::Infinity>();
+  if (radius_ == 0) {
+    radius_ = 2 * std::max(objective.rows().response.lpNorm<Eigen::Infinity>(),
+                           point.predictor.lpNorm<Eigen::Infinity>());
+  }
   weights_ = point.curvature.cwiseMax(point.residual.cwiseAbs() * (1 / std::max(radius_, 1e-300)));
 }
 
@@ -120,7 +129,7 @@ Precision HessianCache::PrecisionFor(const Design& design) const {
 // rows gives nearly the same steps.
 Index HessianCache::ThinningFor(const Design& design) const {
   if (quadratic_ || needs_double_ || design.dense_entries() == 0) return 1;
-  const double wanted = 1 * rows_per_column_ * static_cast<double>(design.size() + 50);
+  const double wanted = rows_per_column_ * static_cast<double>(design.size() + 50);
   return static_cast<Index>(std::max(1.0, static_cast<double>(design.rows()) / wanted));
 }
 

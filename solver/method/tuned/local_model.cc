@@ -12,7 +12,8 @@ namespace scnpg {
 namespace {
 
 constexpr int kMaxAlternations = 50;
-
+// A support has settled when a sweep changes at most one sign in so many.
+constexpr Index kSettledSupportPerChange = 200;
 constexpr int kMaxNewtonSteps = 20;
 constexpr int kMaxKrylovSteps = 100;
 
@@ -77,7 +78,7 @@ bool LocalModel::Identify(double tolerance) {
     const double newton_cost = hessian_->NewtonCost(sweep.support);
     const double rate = sweep.residual / std::exchange(last_residual, sweep.residual);
     const bool promising = sweep.residual * std::pow(rate, newton_cost) <= tolerance;
-    const bool unsettled = sweep.changes * 200 > sweep.support;
+    const bool unsettled = sweep.changes * kSettledSupportPerChange > sweep.support;
     if (!(promising || unsettled) || sweeps >= 2 * newton_cost) return false;
   }
 }

@@ -8,8 +8,8 @@
 namespace scnpg {
 
 void Screen::Follow(Point& point) {
-  if (point.screened && residual_.size() > 0 && residual_ == point.residual) return;
-  if (point.screened) objective_->Differentiate(point);
+  if (point.screened_below > 0 && residual_.size() > 0 && residual_ == point.residual) return;
+  if (point.screened_below > 0) objective_->Differentiate(point);
   residual_ = point.residual;
   ceilings_ = point.gradient.cwiseAbs();
 }
@@ -18,7 +18,8 @@ void Screen::Differentiate(double level, const Subspace& known, const Vector& kn
                            Point& point) {
   const Design& design = objective_->design();
   // Measuring the columns costs a pass, which there must be enough others to win back.
-  const bool worthwhile = level > 0 && design.size() > 4 * std::ssize(known);
+  constexpr Index kLeastWidthPerKnown = 4;
+  const bool worthwhile = level > 0 && design.size() > kLeastWidthPerKnown * std::ssize(known);
   if (two_norms_.size() == 0 && worthwhile) MeasureColumns();
   if (two_norms_.size() > 0) {
     RaiseCeilings(point.residual);
@@ -39,7 +40,7 @@ void Screen::Differentiate(double level, const Subspace& known, const Vector& kn
   };
   record(suspects, design.TransposedProduct(point.residual, suspects));
   record(known, known_entries);
-  point.screened = true;
+  point.screened_below = level;
 }
 
 void Screen::MeasureColumns() {

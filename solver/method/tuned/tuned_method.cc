@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "solver/base/scan.h"
 #include "solver/method/proximal_step.h"
 #include "solver/method/tuned/hessian_cache.h"
 #include "solver/method/tuned/local_model.h"
@@ -54,6 +55,14 @@ class TunedMethod final : public Minimizer {
 
   Traits traits() const override {
     return {.second_order = true, .patience = 20, .least_gain = 1e-7, .least_contraction = 0.7};
+  }
+
+  // What did not matter at the last lambda may matter at this one.
+  void Begin(Point& start) override {
+    if (start.screened_below <= full_->regularizer().Linearize(start.x).Kink()) return;
+    screen_.Follow(start);
+    const Subspace known = Nonzeros(start.gradient.cwiseAbs() + start.x.cwiseAbs());
+    screen_.Differentiate(working_set_.Level(start.x), known, Gather(start.gradient, known), start);
   }
 
   StepReport Iterate(Point& point, double target) override {

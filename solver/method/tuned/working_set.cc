@@ -11,7 +11,10 @@
 namespace scnpg {
 namespace {
 
-// The least number of zero coordinates for which the set has room.
+// The room for zero coordinates is a multiple of the support's last growth, or a share of its size.
+constexpr Index kRoomPerGrowth = 3;
+constexpr Index kMembersPerCandidate = 4;
+// And never less than this.
 constexpr Index kLeastCandidates = 20;
 // A zero coordinate within this fraction of entering is taken along with those that do, since it
 // may well be next.
@@ -75,10 +78,10 @@ WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
 // cost the square of their number.
 Index WorkingSet::Room(Index required) {
   const Index growth = required - std::exchange(last_required_, required);
-  const Index room = std::max(static_cast<Index>(3 * growth), static_cast<Index>(0.25 * required));
+  const Index room = std::max(kRoomPerGrowth * growth, required / kMembersPerCandidate);
   // A support seldom outnumbers the rows, and a set that does is singular and slow to thin out.
   const Index vacant = std::max<Index>(full_->design().rows() - required, required / 4);
-  return std::max<Index>(kLeastCandidates, std::min<Index>(room, 1 * vacant));
+  return std::max(kLeastCandidates, std::min(room, vacant));
 }
 
 WorkingSet::Change WorkingSet::Update(const Point& point) {
@@ -157,7 +160,7 @@ Point WorkingSet::Restrict(Point& full) const {
               full.loss,
               full.penalty,
               Gather(full.gradient, members_),
-              false};
+              0};
   if (!full_->has_intercept()) return point;
   point.x[0] += centres_.dot(point.x);
   const double intercept_slope = point.gradient[0];
