@@ -41,8 +41,8 @@ fit_with <- function(method, threshold, ...) {
 }
 
 # The first call loads code, which no timed one should pay for.
-few <- seq_len(min(nrow(x), 50))
-invisible(glmnet(x[few, seq_len(min(ncol(x), 50))], few, nlambda = 3))
+small <- matrix(sin(1:100), 20)
+invisible(glmnet(if (is.matrix(x)) small else Matrix(small, sparse = TRUE), 1:20, nlambda = 3))
 send(numeric())
 
 repeat {
