@@ -2,13 +2,22 @@ find_package(CLI11 CONFIG REQUIRED)
 find_package(FastFloat CONFIG REQUIRED)
 find_package(LibArchive REQUIRED)
 find_package(OpenSSL REQUIRED)
+find_package(PkgConfig REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
+find_package(SQLite3 REQUIRED)
 find_package(ZLIB REQUIRED)
+pkg_check_modules(libevent REQUIRED IMPORTED_TARGET libevent libevent_openssl libevent_pthreads)
+pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
+pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 
-# All of the server that needs no gRPC.
+# All of the server that needs neither gRPC nor HTTP.
 add_library(scnpg_server_core
+  access/address.cc
+  access/credentials.cc
+  access/listener.cc
   base/errors.cc
   base/limits.cc
+  base/log.cc
   base/machine.cc
   base/messages.cc
   base/text.cc
@@ -30,10 +39,20 @@ add_library(scnpg_server_core
   jobs/prediction.cc
   jobs/progress_log.cc
   jobs/result_pieces.cc
+  jobs/scheduler.cc
   jobs/submission.cc
   jobs/thread_executor.cc
+  operations/metrics.cc
+  operations/service.cc
+  store/catalogue.cc
+  store/data_folder.cc
+  store/database.cc
+  store/dataset_file.cc
   store/dataset_id.cc
   store/dataset_store.cc
+  store/job_store.cc
+  store/open_file.cc
+  store/store.cc
   store/stored_dataset.cc
   store/upload.cc
   task/from_proto.cc
@@ -44,24 +63,30 @@ add_library(scnpg_server_core
   task/to_proto.cc)
 target_link_libraries(scnpg_server_core
   PUBLIC scnpg_messages scnpg::solver absl::flat_hash_map absl::statusor absl::str_format
-         absl::strings absl::synchronization absl::time spdlog::spdlog Threads::Threads
-  PRIVATE absl::cord absl::flat_hash_set FastFloat::fast_float LibArchive::LibArchive
-          OpenSSL::Crypto ZLIB::ZLIB)
+         absl::strings absl::synchronization absl::time Threads::Threads
+  PRIVATE absl::cleanup absl::cord absl::flat_hash_set FastFloat::fast_float LibArchive::LibArchive
+          OpenSSL::SSL PkgConfig::prometheus PkgConfig::xxhash spdlog::spdlog SQLite::SQLite3
+          ZLIB::ZLIB)
 
 add_executable(scnpg-server
   flags.cc
+  http/http_server.cc
+  http/routes.cc
   main.cc
-  rpc/address.cc
+  rpc/call_audit.cc
   rpc/reactors.cc
   rpc/rpc_server.cc
   stop_request.cc)
-target_compile_definitions(scnpg-server PRIVATE SCNPG_VERSION="${PROJECT_VERSION}")
 target_link_libraries(scnpg-server PRIVATE
-  scnpg_server_core scnpg_stubs absl::cleanup CLI11::CLI11 gRPC::grpc++_reflection)
+  scnpg_server_core scnpg_stubs CLI11::CLI11 gRPC::grpc++_reflection
+  OpenSSL::SSL PkgConfig::libevent)
 
 # Only the readers have inner loops. The rest moves messages, and compiles much faster like this.
 foreach(target scnpg_server_core scnpg-server)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endforeach()
+set_source_files_properties(flags.cc operations/service.cc
+  PROPERTIES COMPILE_DEFINITIONS SCNPG_VERSION="${PROJECT_VERSION}")
+set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS -O0)
 set_source_files_properties(base/text.cc ingest/idx.cc ingest/libsvm.cc ingest/tokenizer.cc
   PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

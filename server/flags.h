@@ -4,21 +4,30 @@
 #include <string>
 #include <variant>
 
+#include "server/access/credentials.h"
+#include "server/base/log.h"
+#include "server/operations/service.h"
+
 namespace scnpg::server {
 
 struct Flags {
   std::string listen = "127.0.0.1:7420";
+  // Or "off".
+  std::string http = "127.0.0.1:7421";
   bool insecure = false;
-  int workers = 0;
+  CredentialOptions credentials;
+  ServiceOptions service;
   std::string log_level = "info";
+  LogFormat log_format = LogFormat::kText;
   // The server belongs to one client, and ends when its standard input does.
   bool is_private = false;
 };
 
 inline constexpr int kBadUsage = 2;
 
-// Reads the command line and the SCNPG_* variables. After --help, --version or a mistake, it has
-// printed what there is to say, and returns the status to exit with.
+// Reads the command line, then the SCNPG_* variables, then the configuration file; the first to set
+// something wins. After --help, --version or a mistake, it has printed what there is to say, and
+// returns the status to exit with.
 std::variant<Flags, int> ParseFlags(int argc, const char* const* argv);
 
 }  // namespace scnpg::server

@@ -9,23 +9,25 @@
 #include <filesystem>
 #include <iostream>
 #include <memory>
+#include <optional>
+#include <string>
 #include <system_error>
 #include <thread>
+#include <utility>
 #include <variant>
 
 #include "absl/synchronization/mutex.h"
-#include "server/base/limits.h"
+#include "server/access/address.h"
+#include "server/access/credentials.h"
+#include "server/base/errors.h"
+#include "server/base/log.h"
 #include "server/base/machine.h"
 #include "server/base/text.h"
 #include "server/flags.h"
-#include "server/jobs/job_manager.h"
-#include "server/jobs/thread_executor.h"
-#include "server/rpc/address.h"
+#include "server/http/http_server.h"
+#include "server/operations/service.h"
 #include "server/rpc/rpc_server.h"
 #include "server/stop_request.h"
-#include "server/store/dataset_store.h"
-#include "spdlog/sinks/stdout_color_sinks.h"
-#include "spdlog/spdlog.h"
 
 namespace scnpg::server {
 namespace {
@@ -38,13 +40,39 @@ int Refuse(const absl::Status& error, int exit_status) {
   return exit_status;
 }
 
-absl::StatusOr<Address> ChooseAddress(const Flags& flags) {
-  SCNPG_ASSIGN_OR_RETURN(Address address, Address::Parse(flags.listen));
-  if (address.is_local() || flags.insecure) return address;
-  return Error(Reason::kInvalidRequest,
-               "%s can be reached from other machines, and the server does not authenticate its "
-               "callers; add --insecure if you trust that network",
-               address.ToString());
+// Who may call, and where.
+struct Access {
+  Credentials credentials;
+  Address grpc;
+  std::optional<Address> http;
+};
+
+absl::StatusOr<Address> ChooseAddress(const std::string& text, const Flags& flags,
+                                      const Credentials& credentials) {
+  SCNPG_ASSIGN_OR_RETURN(Address address, Address::Parse(text));
+  if (address.is_local()) return address;
+  if (!credentials.authenticates() && !flags.insecure) {
+    return Error(Reason::kInvalidRequest,
+                 "%s can be reached from other machines; give --token-file or --tls-client-ca, or "
+                 "--insecure if you trust that network",
+                 address.ToString());
+  }
+  if (!credentials.tls()) Log(Level::kWarn, "not encrypted", {{"address", address.ToString()}});
+  return address;
+}
+
+absl::StatusOr<Access> ChooseAccess(const Flags& flags) {
+  SCNPG_ASSIGN_OR_RETURN(Credentials credentials, Credentials::Load(flags.credentials));
+  SCNPG_ASSIGN_OR_RETURN(Address grpc,
+                         At("--listen", ChooseAddress(flags.listen, flags, credentials)));
+  std::optional<Address> http;
+  if (flags.http != "off") {
+    SCNPG_ASSIGN_OR_RETURN(http, At("--http", ChooseAddress(flags.http, flags, credentials)));
+    if (!http->socket_path().empty()) {
+      return Error(Reason::kInvalidRequest, "--http takes HOST:PORT or off");
+    }
+  }
+  return Access{std::move(credentials), std::move(grpc), std::move(http)};
 }
 
 // The client is gone and nobody else knows the address, so there is no one to wait for.
@@ -62,40 +90,55 @@ absl::StatusOr<Address> ChooseAddress(const Flags& flags) {
 void LimitShutdown() {
   std::thread([] {
     std::this_thread::sleep_for(kShutdownLimit);
-    spdlog::warn("still busy after {} s; ending now", kShutdownLimit.count());
+    Log(Level::kWarn, "still busy; ending now", {{"seconds", kShutdownLimit.count()}});
     std::_Exit(EXIT_SUCCESS);
   }).detach();
 }
 
+// Returns after a request to stop, or at once if the server cannot start.
+absl::Status Run(const Flags& flags, const Access& access, const StopRequest& stop_request) {
+  const std::string folder = flags.service.data_folder;
+  SCNPG_ASSIGN_OR_RETURN(const std::unique_ptr<Service> service,
+                         At("--data-dir " + folder, Service::Open(flags.service)));
+  std::unique_ptr<HttpServer> http;
+  if (access.http) {
+    SCNPG_ASSIGN_OR_RETURN(
+        http, At("--http", HttpServer::Start(*access.http, access.credentials, *service)));
+  }
+  SCNPG_ASSIGN_OR_RETURN(
+      const std::unique_ptr<RpcServer> grpc,
+      At("--listen", RpcServer::Start(access.grpc, access.credentials, *service)));
+  service->Start();
+
+  std::cout << "listening on " << grpc->address().ToString() << '\n';
+  if (http) std::cout << "http on " << http->address().ToString() << '\n';
+  std::cout << std::flush;
+  Log(Level::kInfo, "serving",
+      {{"address", grpc->address().ToString()},
+       {"data_dir", folder},
+       {"workers", flags.service.workers},
+       {"reservable_bytes", flags.service.limits.reserved_bytes}});
+
+  stop_request.Wait();
+  if (flags.is_private) EndPrivateServer(access.grpc.socket_path());
+  Log(Level::kInfo, "shutting down");
+  LimitShutdown();
+  // The doors then close, and clients resume their streams with the next server.
+  service->jobs().scheduler().Shutdown();
+  return absl::OkStatus();
+}
+
 int Serve(const Flags& flags) {
   const StopRequest stop_request(flags.is_private);
-  spdlog::set_default_logger(spdlog::stderr_color_mt("scnpg"));
-  spdlog::set_pattern("%Y-%m-%dT%H:%M:%S.%e%z %^%l%$ %v");
-  spdlog::set_level(spdlog::level::from_str(flags.log_level));
+  RaiseDescriptorLimit();
+  StartLog(flags.log_level, flags.log_format);
   // Debian's Abseil tracks the order of all locks even in a release build. Tests keep that on.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
 
-  const absl::StatusOr<Address> address = ChooseAddress(flags);
-  if (!address.ok()) return Refuse(At("--listen", address.status()), kBadUsage);
-
-  const int64_t memory = AvailableMemory();
-  DatasetStore datasets(Limits::ForMemory(memory));
-  ThreadExecutor executor(flags.workers);
-  JobManager jobs(datasets, executor);
-  const absl::StatusOr<std::unique_ptr<RpcServer>> door =
-      RpcServer::Start(*address, datasets, jobs);
-  if (!door.ok()) return Refuse(door.status(), EXIT_FAILURE);
-  std::cout << "listening on " << (*door)->address().ToString() << '\n' << std::flush;
-  spdlog::info("serving with {} workers and {} of memory", flags.workers,
-               FormatBytes(static_cast<double>(memory)));
-
-  stop_request.Wait();
-  if (flags.is_private) EndPrivateServer(address->socket_path());
-  spdlog::info("shutting down");
-  LimitShutdown();
-  // The jobs end before the door closes, so that their watchers are told.
-  jobs.Shutdown();
-  return EXIT_SUCCESS;
+  const absl::StatusOr<Access> access = ChooseAccess(flags);
+  if (!access.ok()) return Refuse(access.status(), kBadUsage);
+  const absl::Status status = Run(flags, *access, stop_request);
+  return status.ok() ? EXIT_SUCCESS : Refuse(status, EXIT_FAILURE);
 }
 
 }  // namespace

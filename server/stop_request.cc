@@ -13,6 +13,8 @@ namespace {
 int CatchSignals(bool is_private) {
   // A reader of the log that goes away must not take the server with it.
   std::signal(SIGPIPE, SIG_IGN);
+  // A limit on the size of files then fails the write, as a full disk does.
+  std::signal(SIGXFSZ, SIG_IGN);
   sigset_t caught;
   sigemptyset(&caught);
   sigaddset(&caught, SIGTERM);

@@ -6,6 +6,7 @@ add_library(scnpg_commands STATIC
   catalog_commands.cc
   coefficient_table.cc
   command_line.cc
+  credentials.cc
   fit_commands.cc
   format.cc
   interrupt.cc

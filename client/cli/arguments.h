@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "client/cli/credentials.h"
 #include "scnpg/v1/job.pb.h"
 
 namespace scnpg::cli {
@@ -47,6 +48,7 @@ enum class PredictionType : uint8_t { kValue, kClass, kProbability };
 
 struct Arguments {
   std::string server;
+  CredentialArguments credentials;
   bool json = false;
   std::string output;
   ProgressStyle progress = ProgressStyle::kAuto;

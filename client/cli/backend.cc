@@ -21,25 +21,29 @@ absl::Status Backend::With(const Arguments& arguments, Fallback fallback,
                            const std::function<absl::Status(Backend&)>& work) {
   if (arguments.server.empty() && fallback == Fallback::kPrivate) {
     ASSIGN_OR_RETURN(const auto server, client::PrivateServer::Start());
-    Backend backend(server->address(), /*is_private=*/true, arguments.progress);
+    // A private server that is gone will not come back.
+    Backend backend(server->address(), {.patience = absl::ZeroDuration()}, /*is_private=*/true,
+                    arguments.progress);
     return work(backend);
   }
 
-  Backend backend(arguments.server.empty() ? kDefaultAddress : arguments.server,
+  ASSIGN_OR_RETURN(const client::ClientOptions options, ReadCredentials(arguments.credentials));
+  Backend backend(arguments.server.empty() ? kDefaultAddress : arguments.server, options,
                   /*is_private=*/false, arguments.progress);
   absl::Status status = work(backend);
+  if (absl::IsUnauthenticated(status)) {
+    return absl::UnauthenticatedError(absl::StrCat(status.message(), "; set SCNPG_TOKEN"));
+  }
   if (!absl::IsUnavailable(status)) return status;
-  return absl::UnavailableError(absl::StrCat(
-      status.message(),
-      "; start one with `scnpg-server`, or name another with --server or SCNPG_SERVER"));
+  return absl::UnavailableError(
+      absl::StrCat(status.message(),
+                   "; start one with `scnpg-server`, or name another with --server or SCNPG_SERVER",
+                   options.tls ? "" : "; if it uses TLS, give --ca"));
 }
 
-// A private server that is gone will not come back.
-Backend::Backend(const std::string& address, bool is_private, ProgressStyle style)
-    : is_private_(is_private),
-      client_(address, is_private ? client::ClientOptions{.patience = absl::ZeroDuration()}
-                                  : client::ClientOptions()),
-      progress_(style) {}
+Backend::Backend(const std::string& address, const client::ClientOptions& options, bool is_private,
+                 ProgressStyle style)
+    : is_private_(is_private), client_(address, options), progress_(style) {}
 
 absl::StatusOr<v1::Dataset> Backend::Store(const client::Upload& upload) {
   const auto show = [&](const client::UploadProgress& sent) {

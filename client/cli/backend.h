@@ -40,7 +40,8 @@ class Backend {
   absl::StatusOr<std::string> JobId(const std::string& name) const;
 
  private:
-  Backend(const std::string& address, bool is_private, ProgressStyle style);
+  Backend(const std::string& address, const client::ClientOptions& options, bool is_private,
+          ProgressStyle style);
 
   absl::Status CheckStored(const std::string& name, absl::string_view noun,
                            const std::function<absl::Status()>& look_up) const;

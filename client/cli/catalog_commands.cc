@@ -51,6 +51,14 @@ absl::Status ListJobs(const Arguments& arguments) {
   });
 }
 
+absl::Status ShowStatus(const Arguments& arguments) {
+  return Backend::With(arguments, kLasting, [&](Backend& backend) {
+    ASSIGN_OR_RETURN(const v1::ServerStatus status, backend.client().GetStatus());
+    std::cout << (arguments.json ? StatusJson(status) : StatusTable(status));
+    return absl::OkStatus();
+  });
+}
+
 // As with `kill` and `rm`, one bad id does not spare the others.
 absl::Status Cancel(const Arguments& arguments) {
   return Backend::With(arguments, kLasting, [&](Backend& backend) {

@@ -37,9 +37,15 @@ std::vector<std::string> InputFiles(const Arguments& arguments) {
 
 FlagGroup Options(CLI::App& command) { return {command, "Options"}; }
 
-void AddServerFlag(CLI::App& command, Arguments& arguments) {
+void AddServerFlags(CLI::App& command, Arguments& arguments) {
   Options(command).Text({"--server", "ADDRESS", "HOST:PORT or unix:PATH [$SCNPG_SERVER]"},
                         arguments.server);
+  FlagGroup flags(command, "TLS (the token is $SCNPG_TOKEN)");
+  CredentialArguments& given = arguments.credentials;
+  flags.Text({"--ca", "FILE", "Use TLS, and trust this authority, or `system` [$SCNPG_CA]"},
+             given.authorities);
+  flags.Text({"--cert", "FILE", "A client certificate [$SCNPG_CERT]"}, given.certificate);
+  flags.Text({"--key", "FILE", "Its private key [$SCNPG_KEY]"}, given.key);
 }
 
 void AddProgressFlag(CLI::App& command, Arguments& arguments) {
@@ -164,7 +170,7 @@ struct Command {
   const char* heading;
   const char* name;
   const char* description;
-  // Adds the flags beyond --server and --json, if there are any.
+  // Adds the flags beyond the server's and --json, if there are any.
   void (*declare)(CLI::App&, Arguments&);
   absl::Status (*run)(const Arguments&);
 };
@@ -184,6 +190,7 @@ constexpr auto kCommands = std::to_array<Command>({
     {kJobs, "result", "Print the result of a job that has ended", DeclareResult, ShowResult},
     {kJobs, "cancel", "Stop jobs, keeping their best points", DeclareIds, Cancel},
     {kJobs, "jobs", "List the jobs, newest first", DeclareJobs, ListJobs},
+    {kJobs, "status", "Show what the server has and how busy it is", nullptr, ShowStatus},
     {kData, "upload", "Store a data file and print the dataset's id", DeclareUpload, Upload},
     {kData, "datasets", "List the datasets, newest first", nullptr, ListDatasets},
     {kData, "delete", "Delete jobs or datasets", DeclareIds, Delete},
@@ -197,7 +204,7 @@ void AddCommands(CLI::App& app, Arguments& arguments, const Command*& chosen) {
         app.add_subcommand(command.name, command.description)->group(command.heading);
     parser->preparse_callback([&, parser](size_t /*remaining_arguments*/) {
       chosen = &command;
-      AddServerFlag(*parser, arguments);
+      AddServerFlags(*parser, arguments);
       Options(*parser).Switch("--json", "Print JSON", [&arguments] { arguments.json = true; });
       if (command.declare != nullptr) command.declare(*parser, arguments);
     });
@@ -209,6 +216,7 @@ void AddCommands(CLI::App& app, Arguments& arguments, const Command*& chosen) {
 absl::Status RunCommandLine(int argc, const char* const* argv) {
   Arguments arguments;
   if (const char* server = std::getenv("SCNPG_SERVER")) arguments.server = server;
+  arguments.credentials = CredentialsFromEnvironment();
   const Command* command = nullptr;
 
   CLI::App app("Sparse optimization: fit a loss under a penalty, here or on a server.", "scnpg");
@@ -217,7 +225,7 @@ absl::Status RunCommandLine(int argc, const char* const* argv) {
   app.get_formatter()->label("Positionals", "Arguments");
   app.set_version_flag("--version", "scnpg " SCNPG_VERSION, "Print the version and exit");
   app.require_subcommand(0, 1);
-  AddServerFlag(app, arguments);
+  AddServerFlags(app, arguments);
   AddCommands(app, arguments, command);
   app.footer(kFooter);
 

@@ -23,6 +23,7 @@ absl::Status ListDatasets(const Arguments& arguments);
 absl::Status ListJobs(const Arguments& arguments);
 absl::Status Cancel(const Arguments& arguments);
 absl::Status Delete(const Arguments& arguments);
+absl::Status ShowStatus(const Arguments& arguments);
 
 }  // namespace scnpg::cli
 

@@ -122,6 +122,7 @@ Json JobObject(const v1::Job& job) {
   object["state"] = Word(job.state());
   object["task"] = TaskWord(job.spec());
   object["dataset"] = job.spec().dataset().id();
+  object["attempt"] = job.attempt();
   object["priority"] = job.spec().priority();
   object["create_time"] = Time(job.has_create_time(), job.create_time());
   object["start_time"] = Time(job.has_start_time(), job.start_time());
@@ -212,6 +213,23 @@ std::string DatasetsJson(std::span<const v1::Dataset> datasets) {
 
 std::string DeletedJson(std::span<const std::string> ids) {
   return JsonText({{"deleted", Array(ids)}});
+}
+
+std::string StatusJson(const v1::ServerStatus& status) {
+  const auto share = [](const v1::ServerStatus::Usage& usage) {
+    return Json{{"used", usage.used()}, {"limit", usage.limit()}};
+  };
+  Json object;
+  object["version"] = status.version();
+  object["start_time"] = Time(status.has_start_time(), status.start_time());
+  for (const auto& some : status.jobs()) object["jobs"][Word(some.state())] = some.count();
+  object["workers"] = share(status.workers());
+  object["memory_bytes"] = share(status.memory_bytes());
+  object["streams"] = share(status.streams());
+  object["datasets"] = status.dataset_count();
+  object["dataset_bytes"] = share(status.dataset_bytes());
+  if (status.has_free_disk_bytes()) object["free_disk_bytes"] = status.free_disk_bytes();
+  return JsonText(object);
 }
 
 std::string PredictionsJson(const google::protobuf::RepeatedField<double>& numbers) {

@@ -11,8 +11,7 @@
 #include <string>
 
 #include "client/cli/outcome.h"
-#include "scnpg/v1/dataset.pb.h"
-#include "scnpg/v1/job.pb.h"
+#include "scnpg/v1/service.pb.h"
 
 namespace scnpg::cli {
 
@@ -27,6 +26,7 @@ std::string JobsJson(std::span<const v1::Job> jobs);
 std::string DatasetJson(const v1::Dataset& dataset);
 std::string DatasetsJson(std::span<const v1::Dataset> datasets);
 std::string DeletedJson(std::span<const std::string> ids);
+std::string StatusJson(const v1::ServerStatus& status);
 
 std::string PredictionsJson(const google::protobuf::RepeatedField<double>& numbers);
 std::string PredictionsJson(const google::protobuf::RepeatedPtrField<std::string>& classes);

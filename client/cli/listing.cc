@@ -57,4 +57,25 @@ std::string DatasetsTable(std::span<const v1::Dataset> datasets) {
   return table.Text();
 }
 
+std::string StatusTable(const v1::ServerStatus& status) {
+  const auto share = [](const v1::ServerStatus::Usage& usage, std::string (*text)(int64_t)) {
+    return absl::StrCat(text(usage.used()), " of ", text(usage.limit()));
+  };
+  std::string jobs;
+  for (const v1::ServerStatus::JobCount& some : status.jobs()) {
+    absl::StrAppend(&jobs, jobs.empty() ? "" : ", ", Count(some.count()), " ", Word(some.state()));
+  }
+  Table table({{"", kLeft}, {"", kLeft}});
+  table.Add({"Version", status.version()});
+  table.Add({"Started", LocalTime(status.start_time())});
+  table.Add({"Jobs", jobs});
+  table.Add({"Workers", share(status.workers(), Count) + " busy"});
+  table.Add({"Memory", share(status.memory_bytes(), Bytes) + " reserved"});
+  table.Add({"Streams", share(status.streams(), Count) + " open"});
+  table.Add({"Datasets", absl::StrCat(Count(status.dataset_count()), ", taking ",
+                                      share(status.dataset_bytes(), Bytes))});
+  if (status.has_free_disk_bytes()) table.Add({"Disk", Bytes(status.free_disk_bytes()) + " free"});
+  return table.Text();
+}
+
 }  // namespace scnpg::cli

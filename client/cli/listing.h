@@ -6,13 +6,13 @@
 #include <span>
 #include <string>
 
-#include "scnpg/v1/dataset.pb.h"
-#include "scnpg/v1/job.pb.h"
+#include "scnpg/v1/service.pb.h"
 
 namespace scnpg::cli {
 
 std::string JobsTable(std::span<const v1::Job> jobs);
 std::string DatasetsTable(std::span<const v1::Dataset> datasets);
+std::string StatusTable(const v1::ServerStatus& status);
 
 }  // namespace scnpg::cli
 

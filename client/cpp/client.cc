@@ -1,9 +1,11 @@
 #include "client/cpp/client.h"
 
+#include <algorithm>
 #include <span>
 #include <utility>
 
 #include "absl/random/random.h"
+#include "absl/strings/ascii.h"
 #include "absl/strings/cord.h"
 #include "absl/strings/str_format.h"
 #include "client/cpp/connection.h"
@@ -94,6 +96,7 @@ absl::Status WriteParts(std::span<PartReader> parts, const UploadOptions& option
 absl::Status Send(Connection& connection, const v1::UploadDatasetRequest::Header& header,
                   std::span<PartReader> parts, const UploadOptions& options, v1::Dataset& dataset) {
   grpc::ClientContext context;
+  connection.Authorize(context);
   const auto stream = connection.datasets().UploadDataset(&context, &dataset);
   v1::UploadDatasetRequest first;
   *first.mutable_header() = header;
@@ -118,7 +121,7 @@ void AddPiece(v1::GetResultResponse& piece, v1::Result& result) {
 }  // namespace
 
 Client::Client(const std::string& address, const ClientOptions& options)
-    : connection_(std::make_shared<Connection>(address, options.patience)) {}
+    : connection_(std::make_shared<Connection>(address, options)) {}
 
 absl::StatusOr<v1::Dataset> Client::UploadDataset(const Upload& upload,
                                                   const UploadOptions& options) const {
@@ -225,6 +228,13 @@ absl::StatusOr<v1::PredictResponse> Client::Predict(const v1::PredictRequest& re
   }));
   return all;
 }
+
+absl::StatusOr<v1::ServerStatus> Client::GetStatus() const {
+  return connection_->Ask(connection_->server(), &v1::ServerService::Stub::GetStatus,
+                          v1::GetStatusRequest());
+}
+
+bool IsToken(const std::string& text) { return std::ranges::all_of(text, absl::ascii_isgraph); }
 
 bool HasEnded(const v1::Job& job) {
   return job.state() == v1::JOB_STATE_SUCCEEDED || job.state() == v1::JOB_STATE_FAILED ||

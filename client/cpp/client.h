@@ -29,9 +29,22 @@ namespace scnpg::client {
 
 class Connection;
 
+// Each is PEM text, not the name of a file.
+struct TlsOptions {
+  // The authorities that may vouch for the server. Default: the system's.
+  std::string authorities = {};
+  // For a server that asks for a client certificate.
+  std::string certificate = {};
+  std::string key = {};
+};
+
 struct ClientOptions {
   // How long to keep trying a server that has answered before and is now out of reach.
   absl::Duration patience = absl::Seconds(30);
+  // Sent with every call, unless it is empty. It must pass IsToken.
+  std::string token = {};
+  // Without these the connection is not encrypted.
+  std::optional<TlsOptions> tls = std::nullopt;
 };
 
 struct UploadProgress {
@@ -49,7 +62,8 @@ struct UploadOptions {
 // Every method blocks, and may be called from any thread. Callbacks run on the calling thread.
 //
 // A failure has the server's code and message, or is UNAVAILABLE if the server is out of reach.
-// Calls are repeated after a broken connection, except deletions and uploads from pipes.
+// Calls are repeated after a broken connection or a restart of the server, with growing pauses,
+// except deletions and uploads from pipes.
 class Client {
  public:
   using Watcher = std::function<void(const v1::WatchJobResponse&)>;
@@ -86,10 +100,15 @@ class Client {
   // The predictions for all rows.
   absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request) const;
 
+  absl::StatusOr<v1::ServerStatus> GetStatus() const;
+
  private:
   // Copies of a client share it.
   std::shared_ptr<Connection> connection_;
 };
+
+// Whether `text` has only what a header can carry: printable ASCII, without spaces.
+bool IsToken(const std::string& text);
 
 // Whether the job is in a state that it will never leave.
 bool HasEnded(const v1::Job& job);

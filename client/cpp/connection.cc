@@ -7,6 +7,7 @@
 #include <array>
 #include <utility>
 
+#include "absl/random/random.h"
 #include "absl/strings/cord.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
@@ -16,8 +17,10 @@
 namespace scnpg::client {
 namespace {
 
-// Attempts between two of the channel's own, which back off, fail without touching the network.
-constexpr absl::Duration kPauseBetweenAttempts = absl::Milliseconds(50);
+// The pause between attempts doubles, and is drawn at random so that the clients of a server that
+// has restarted do not all return at once.
+constexpr absl::Duration kFirstPause = absl::Milliseconds(25);
+constexpr absl::Duration kLongestPause = absl::Seconds(1);
 
 // Enough for a server that a script has started on the line before.
 constexpr absl::Duration kTimeToStart = absl::Milliseconds(500);
@@ -32,7 +35,13 @@ bool IsOnThisMachine(absl::string_view address) {
       kPrefixes, [&](const char* prefix) { return absl::StartsWithIgnoreCase(address, prefix); });
 }
 
-std::shared_ptr<grpc::ChannelInterface> OpenChannel(const std::string& address) {
+std::shared_ptr<grpc::ChannelCredentials> Credentials(const std::optional<TlsOptions>& tls) {
+  if (!tls) return grpc::InsecureChannelCredentials();
+  return grpc::SslCredentials({tls->authorities, tls->key, tls->certificate});
+}
+
+std::shared_ptr<grpc::ChannelInterface> OpenChannel(const std::string& address,
+                                                    const ClientOptions& options) {
   grpc::ChannelArguments arguments;
   if (IsOnThisMachine(address)) arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
 
@@ -46,8 +55,10 @@ std::shared_ptr<grpc::ChannelInterface> OpenChannel(const std::string& address) 
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 40'000);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIMEOUT_MS, 20'000);
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
+  // A connection of its own, so that a new client does not inherit the backoff of an old one.
+  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   arguments.SetMaxReceiveMessageSize(64 * 1024 * 1024);
-  return grpc::CreateCustomChannel(address, grpc::InsecureChannelCredentials(), arguments);
+  return grpc::CreateCustomChannel(address, Credentials(options.tls), arguments);
 }
 
 // The codes that gRPC itself gives to a lost connection or a stream that a proxy has reset.
@@ -63,13 +74,21 @@ absl::string_view Cause(absl::string_view message) {
 
 }  // namespace
 
-Connection::Connection(std::string address, absl::Duration patience)
+Connection::Connection(std::string address, const ClientOptions& options)
     : address_(std::move(address)),
-      patience_(patience),
-      channel_(OpenChannel(address_)),
+      patience_(options.patience),
+      token_(options.token),
+      channel_(OpenChannel(address_, options)),
       datasets_(channel_),
       jobs_(channel_),
-      models_(channel_) {}
+      models_(channel_),
+      server_(channel_) {}
+
+void Connection::Authorize(grpc::ClientContext& context) const {
+  // gRPC ends the process over a header that is not ASCII. Without one, the server refuses the
+  // call.
+  if (!token_.empty() && IsToken(token_)) context.AddMetadata("authorization", "Bearer " + token_);
+}
 
 absl::Status Connection::Conclude(const grpc::Status& outcome, const grpc::ClientContext& context) {
   const auto& metadata = context.GetServerTrailingMetadata();
@@ -93,6 +112,7 @@ absl::Status Connection::Retry(absl::FunctionRef<absl::Status()> attempt,
                                const std::stop_token& stop) {
   int64_t answers_seen = 0;
   absl::Time give_up = absl::Now() + std::min(patience_, kTimeToStart);
+  absl::Duration pause = kFirstPause;
   while (true) {
     absl::Status status = attempt();
     if (!absl::IsUnavailable(status)) return status;
@@ -101,9 +121,11 @@ absl::Status Connection::Retry(absl::FunctionRef<absl::Status()> attempt,
     if (const int64_t answers = answers_; answers != answers_seen) {
       answers_seen = answers;
       give_up = absl::Now() + patience_;
+      pause = kFirstPause;
     }
     if (absl::Now() >= give_up) return status;
-    absl::SleepFor(kPauseBetweenAttempts);
+    absl::SleepFor(pause * absl::Uniform(absl::BitGen(), 0.5, 1.0));
+    pause = std::min(2 * pause, kLongestPause);
   }
 }
 

@@ -13,6 +13,7 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "absl/time/time.h"
+#include "client/cpp/client.h"
 #include "scnpg/v1/service.grpc.pb.h"
 
 namespace scnpg::client {
@@ -30,17 +31,22 @@ class Connection {
   using StreamMethod = std::unique_ptr<grpc::ClientReader<Response>> (Stub::*)(grpc::ClientContext*,
                                                                                const Request&);
 
-  Connection(std::string address, absl::Duration patience);
+  Connection(std::string address, const ClientOptions& options);
 
   v1::DatasetService::Stub& datasets() { return datasets_; }
   v1::JobService::Stub& jobs() { return jobs_; }
   v1::ModelService::Stub& models() { return models_; }
+  v1::ServerService::Stub& server() { return server_; }
+
+  // Adds the token to a call.
+  void Authorize(grpc::ClientContext& context) const;
 
   // Makes a call once.
   template <typename Stub, typename Request, typename Response>
   absl::Status Call(Stub& stub, UnaryMethod<Stub, Request, Response> method, const Request& request,
                     Response& response) {
     grpc::ClientContext context;
+    Authorize(context);
     return Conclude((stub.*method)(&context, request, &response), context);
   }
 
@@ -60,6 +66,7 @@ class Connection {
                     const Request& request, const Receiver& receive,
                     const std::stop_token& stop = {}) {
     grpc::ClientContext context;
+    Authorize(context);
     const std::stop_callback cancel(stop, [&context] { context.TryCancel(); });
     const auto stream = (stub.*method)(&context, request);
     for (Response response; stream->Read(&response);) {
@@ -80,10 +87,12 @@ class Connection {
  private:
   const std::string address_;
   const absl::Duration patience_;
+  const std::string token_;
   const std::shared_ptr<grpc::ChannelInterface> channel_;
   v1::DatasetService::Stub datasets_;
   v1::JobService::Stub jobs_;
   v1::ModelService::Stub models_;
+  v1::ServerService::Stub server_;
   // Counts what has come from the server.
   std::atomic<int64_t> answers_ = 0;
 };

@@ -39,6 +39,18 @@ Meaning MeaningOf(Reason reason) {
       return {"SERVER_FULL", Code::kResourceExhausted};
     case Reason::kOutOfMemory:
       return {"OUT_OF_MEMORY", Code::kResourceExhausted};
+    case Reason::kDiskFull:
+      return {"DISK_FULL", Code::kResourceExhausted};
+    case Reason::kDamaged:
+      return {"DAMAGED", Code::kDataLoss};
+    case Reason::kNewerFormat:
+      return {"NEWER_FORMAT", Code::kFailedPrecondition};
+    case Reason::kStorageFailed:
+      return {"STORAGE_FAILED", Code::kInternal};
+    case Reason::kUnauthenticated:
+      return {"UNAUTHENTICATED", Code::kUnauthenticated};
+    case Reason::kIdle:
+      return {"IDLE", Code::kDeadlineExceeded};
     case Reason::kShuttingDown:
       return {"SHUTTING_DOWN", Code::kUnavailable};
     case Reason::kCancelled:

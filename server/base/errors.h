@@ -29,6 +29,12 @@ enum class Reason : uint8_t {
   kNoResult,
   kServerFull,
   kOutOfMemory,
+  kDiskFull,
+  kDamaged,
+  kNewerFormat,
+  kStorageFailed,
+  kUnauthenticated,
+  kIdle,
   kShuttingDown,
   kCancelled,
   kInternal,
@@ -73,15 +79,17 @@ auto CatchExceptions(const Work& work) -> decltype(work()) {
 }  // namespace scnpg::server
 
 #define SCNPG_RETURN_IF_ERROR(expression) \
-  if (absl::Status scnpg_status = (expression); !scnpg_status.ok()) return scnpg_status
+  SCNPG_RETURN_THROUGH(SCNPG_LOCAL_NAME(__COUNTER__), expression)
 
 // Assigns the value of a StatusOr to `target`, which may be a declaration, or returns its error.
 #define SCNPG_ASSIGN_OR_RETURN(target, expression) \
-  SCNPG_ASSIGN_THROUGH(SCNPG_LOCAL_NAME(__LINE__), target, expression)
+  SCNPG_ASSIGN_THROUGH(SCNPG_LOCAL_NAME(__COUNTER__), target, expression)
 
-#define SCNPG_LOCAL_NAME(line) SCNPG_JOIN(scnpg_result_, line)
+#define SCNPG_LOCAL_NAME(number) SCNPG_JOIN(scnpg_result_, number)
 #define SCNPG_JOIN(left, right) left##right
 // NOLINTBEGIN(bugprone-macro-parentheses): a declaration cannot stand in parentheses.
+#define SCNPG_RETURN_THROUGH(local, expression) \
+  if (absl::Status local = (expression); !local.ok()) return local
 #define SCNPG_ASSIGN_THROUGH(local, target, expression) \
   auto local = (expression);                            \
   if (!local.ok()) return local.status();               \

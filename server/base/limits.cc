@@ -1,47 +1,59 @@
 #include "server/base/limits.h"
 
+#include <algorithm>
+
 #include "server/base/errors.h"
+#include "solver/result.h"
 
 namespace scnpg::server {
-namespace {
 
 // The solver keeps several vectors of each length, however sparse the matrix is.
 constexpr double kBytesPerRowOrFeature = 64;
-constexpr size_t kMaxTextBytes = 1000;
 
-}  // namespace
-
-Limits Limits::ForMemory(int64_t memory_bytes) {
-  return {.upload_bytes = memory_bytes / 4,
-          .expanded_bytes = memory_bytes / 2,
-          .dataset_bytes = memory_bytes / 2,
-          .stored_bytes = memory_bytes / 2};
+Limits Limits::ForMachine(int64_t memory, int workers) {
+  // Of the quarter that cannot be reserved, half is for the progress logs of running jobs.
+  const int64_t iterations = memory / 8 / workers / int64_t{sizeof(Iteration)};
+  return {.reserved_bytes = memory / 4 * 3,
+          .upload_bytes = memory / 4,
+          .expanded_bytes = memory / 2,
+          .dataset_bytes = memory / 2,
+          .kept_iterations = std::clamp<int64_t>(iterations, 1, Limits().kept_iterations)};
 }
 
 absl::Status CheckMatrixSize(const Limits& limits, int64_t rows, int64_t features,
                              double value_bytes) {
   if (rows > limits.rows) {
-    return Error(Reason::kTooLarge, "%d rows are more than the limit of %d", rows, limits.rows);
+    return Error(Reason::kTooLarge, "%d rows are more than the limit of %d (--max-rows)", rows,
+                 limits.rows);
   }
   if (features > limits.features) {
-    return Error(Reason::kTooLarge, "%d features are more than the limit of %d", features,
-                 limits.features);
+    return Error(Reason::kTooLarge, "%d features are more than the limit of %d (--max-features)",
+                 features, limits.features);
   }
   const double bytes = value_bytes + kBytesPerRowOrFeature * static_cast<double>(rows + features);
   if (bytes > static_cast<double>(limits.dataset_bytes)) {
     return Error(Reason::kTooLarge,
                  "%d rows of %d features need about %s of memory, more than this server's limit "
-                 "of %s for one dataset",
-                 rows, features, FormatBytes(bytes),
-                 FormatBytes(static_cast<double>(limits.dataset_bytes)));
+                 "of %s for one dataset (--max-dataset)",
+                 rows, features, FormatBytes(bytes), FormatBytes(limits.dataset_bytes));
   }
-  return absl::OkStatus();
+  if (limits.claim == nullptr) return absl::OkStatus();
+  return ReserveMemory(*limits.claim, static_cast<int64_t>(bytes));
 }
 
-absl::Status CheckLength(const std::string& field, const std::string& text) {
-  if (text.size() <= kMaxTextBytes) return absl::OkStatus();
-  return Error(Reason::kTooLarge, "%s has %d bytes, more than the limit of %d", field, text.size(),
-               kMaxTextBytes);
+absl::Status ReserveMemory(Budget::Claim& claim, int64_t bytes) {
+  if (claim.GrowTo(bytes)) return absl::OkStatus();
+  return Error(Reason::kServerFull,
+               "%s of memory are needed, and jobs and uploads hold %s of this server's %s "
+               "(--memory); try again later",
+               FormatBytes(bytes), FormatBytes(claim.budget().used() - claim.amount()),
+               FormatBytes(claim.budget().capacity()));
+}
+
+absl::Status CheckLength(const Limits& limits, const std::string& field, const std::string& text) {
+  if (std::ssize(text) <= limits.text_bytes) return absl::OkStatus();
+  return Error(Reason::kTooLarge, "%s has %d bytes, more than the limit of %d (--max-text)", field,
+               text.size(), limits.text_bytes);
 }
 
 std::string FormatBytes(double bytes) {
@@ -49,5 +61,7 @@ std::string FormatBytes(double bytes) {
   if (bytes >= kMiB) return absl::StrFormat("%.1f MiB", bytes / kMiB);
   return absl::StrFormat("%.0f bytes", bytes);
 }
+
+std::string FormatBytes(int64_t bytes) { return FormatBytes(static_cast<double>(bytes)); }
 
 }  // namespace scnpg::server

@@ -1,4 +1,5 @@
-// The caps that keep one request from exhausting the server. docs/server.md lists them.
+// The caps that keep callers from exhausting the server. docs/limits.md lists them, and each
+// refusal names the flag that sets its limit.
 
 #ifndef SCNPG_SERVER_BASE_LIMITS_H_
 #define SCNPG_SERVER_BASE_LIMITS_H_
@@ -7,6 +8,8 @@
 #include <string>
 
 #include "absl/status/status.h"
+#include "absl/time/time.h"
+#include "server/base/budget.h"
 
 namespace scnpg::server {
 
@@ -14,37 +17,52 @@ inline constexpr int64_t kMiB = int64_t{1024} * 1024;
 inline constexpr int64_t kGiB = 1024 * kMiB;
 
 struct Limits {
-  // The limits for a server that may use `memory_bytes`.
-  static Limits ForMemory(int64_t memory_bytes);
+  // The defaults for a server that may use `memory` bytes and has that many workers.
+  static Limits ForMachine(int64_t memory, int workers);
 
-  // Of all uploads in progress together.
+  // What running jobs, uploads and the datasets being read may reserve together.
+  int64_t reserved_bytes = 6 * kGiB;
+  // Of one upload, as it is sent.
   int64_t upload_bytes = 2 * kGiB;
   // Of one file, once decompressed.
   int64_t expanded_bytes = 4 * kGiB;
-  // The memory that reading one dataset and solving on it are estimated to take.
+  // The memory that reading one dataset is estimated to take.
   int64_t dataset_bytes = 2 * kGiB;
   // Of all stored datasets together.
-  int64_t stored_bytes = 4 * kGiB;
+  int64_t stored_bytes = 1024 * kGiB;
+  // Nothing new is accepted into the last of the disk, so that accepted jobs can store results.
+  int64_t free_disk_bytes = 64 * kMiB;
 
   int64_t rows = 2'000'000'000;
   int64_t features = 100'000'000;
+  int64_t text_bytes = 1000;
 
   int64_t queued_jobs = 100'000;
   // For each job. Beyond it the oldest are dropped.
   int64_t kept_iterations = 2'000'000;
-  int64_t watchers = 10'000;
+  int64_t streams = 10'000;
+  absl::Duration upload_idle_time = absl::Minutes(5);
+  absl::Duration job_time = absl::InfiniteDuration();
+
+  // Set in the copy that a reader is given: where it reserves the memory that it is about to take.
+  Budget::Claim* claim = nullptr;
 };
 
-// Refuses a matrix that passes a limit, before any memory is taken for it. `value_bytes` is what
-// its entries will take; it is a double because a product of declared sizes can overflow.
+// Refuses a matrix that passes a limit, before any memory is taken for it, and otherwise reserves
+// that memory. `value_bytes` is what its entries will take; it is a double because a product of
+// declared sizes can overflow.
 absl::Status CheckMatrixSize(const Limits& limits, int64_t rows, int64_t features,
                              double value_bytes);
 
-// Refuses a name or id that is unreasonably long.
-absl::Status CheckLength(const std::string& field, const std::string& text);
+// Grows a claim on the server's memory to `bytes`, or says that there is not enough.
+absl::Status ReserveMemory(Budget::Claim& claim, int64_t bytes);
+
+// Refuses a name or id that is too long.
+absl::Status CheckLength(const Limits& limits, const std::string& field, const std::string& text);
 
 // Such as "1.5 GiB".
 std::string FormatBytes(double bytes);
+std::string FormatBytes(int64_t bytes);
 
 }  // namespace scnpg::server
 

@@ -1,6 +1,7 @@
 #include "server/base/machine.h"
 
 #include <sched.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -39,6 +40,12 @@ void ReadGroup(const fs::path& group, CgroupLimits& limits) {
   Tighten(limits.memory_bytes, ReadNumber(group / "memory.limit_in_bytes"));
 }
 
+rlimit ProcessLimit(int resource) {
+  rlimit limit{RLIM_INFINITY, RLIM_INFINITY};
+  getrlimit(resource, &limit);
+  return limit;
+}
+
 }  // namespace
 
 CgroupLimits ReadCgroupLimits(const fs::path& root) {
@@ -68,9 +75,21 @@ int AvailableCpus() {
 }
 
 int64_t AvailableMemory() {
-  const auto physical = static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
-  return static_cast<int64_t>(
-      std::min(physical, ReadCgroupLimits().memory_bytes.value_or(physical)));
+  std::optional<double> bytes = ReadCgroupLimits().memory_bytes;
+  Tighten(bytes, static_cast<double>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE)));
+  Tighten(bytes, static_cast<double>(ProcessLimit(RLIMIT_AS).rlim_cur));
+  Tighten(bytes, static_cast<double>(ProcessLimit(RLIMIT_DATA).rlim_cur));
+  return static_cast<int64_t>(*bytes);
+}
+
+int64_t AvailableDescriptors() {
+  return static_cast<int64_t>(ProcessLimit(RLIMIT_NOFILE).rlim_cur);
+}
+
+void RaiseDescriptorLimit() {
+  rlimit limit = ProcessLimit(RLIMIT_NOFILE);
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);
 }
 
 }  // namespace scnpg::server

@@ -21,8 +21,13 @@ CgroupLimits ReadCgroupLimits(const std::filesystem::path& root = "/");
 // At least 1, within the affinity mask and the control groups.
 int AvailableCpus();
 
-// Within physical memory and the control groups.
+// Within physical memory, the control groups and the process's own limits.
 int64_t AvailableMemory();
+
+// How many files and connections may be open at once.
+int64_t AvailableDescriptors();
+// Raises that as far as the system allows. The usual 1,024 is for programs that use `select`.
+void RaiseDescriptorLimit();
 
 }  // namespace scnpg::server
 

@@ -22,11 +22,6 @@ Ticker::~Ticker() {
   closed_ = true;
 }
 
-int64_t Ticker::subscribers() const {
-  const absl::MutexLock lock(&mutex_);
-  return std::ssize(subscribers_);
-}
-
 void Ticker::Run(absl::Duration interval) {
   const auto needed = [this]() ABSL_SHARED_LOCKS_REQUIRED(mutex_) {
     return closed_ || !subscribers_.empty();

@@ -1,7 +1,6 @@
 #ifndef SCNPG_SERVER_BASE_TICKER_H_
 #define SCNPG_SERVER_BASE_TICKER_H_
 
-#include <cstdint>
 #include <functional>
 #include <list>
 #include <thread>
@@ -17,7 +16,7 @@ namespace scnpg::server {
 class Ticker {
  public:
   // Has `on_tick` called for as long as it lives; its destructor waits for a call in progress. So
-  // `on_tick` must be quick, and must neither begin nor end a subscription.
+  // a slow `on_tick` holds up the others, and it must neither begin nor end a subscription.
   class Subscription {
    public:
     Subscription(Ticker& ticker, std::function<void()> on_tick);
@@ -34,12 +33,10 @@ class Ticker {
   // No subscription may be left.
   ~Ticker();
 
-  int64_t subscribers() const;
-
  private:
   void Run(absl::Duration interval);
 
-  mutable absl::Mutex mutex_;
+  absl::Mutex mutex_;
   std::list<std::function<void()>> subscribers_ ABSL_GUARDED_BY(mutex_);
   bool closed_ ABSL_GUARDED_BY(mutex_) = false;
   std::jthread thread_;  // Last, so that it is joined first.

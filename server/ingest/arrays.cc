@@ -48,14 +48,14 @@ absl::Status CheckShape(int64_t rows, int64_t features, size_t value_bytes, cons
 }
 
 // Names must be distinct, since test data is matched by them.
-absl::Status CheckNames(const Names& names, int64_t features) {
+absl::Status CheckNames(const Names& names, int64_t features, const Limits& limits) {
   if (!names.empty() && names.size() != features) {
     return Error(Reason::kInvalidData, "feature_names has %d names for %d features", names.size(),
                  features);
   }
   absl::flat_hash_set<absl::string_view> seen;
   for (const std::string& name : names) {
-    SCNPG_RETURN_IF_ERROR(CheckLength("a name in feature_names", name));
+    SCNPG_RETURN_IF_ERROR(CheckLength(limits, "a name in feature_names", name));
     if (!seen.insert(name).second) {
       return Error(Reason::kInvalidData, "feature_names has %s twice", Quoted(name));
     }
@@ -64,7 +64,8 @@ absl::Status CheckNames(const Names& names, int64_t features) {
 }
 
 absl::StatusOr<Dataset> Assemble(const char* format, absl::StatusOr<Matrix> features,
-                                 std::span<const double> response, const Names& names) {
+                                 std::span<const double> response, const Names& names,
+                                 const Limits& limits) {
   Dataset dataset;
   dataset.format = format;
   SCNPG_ASSIGN_OR_RETURN(dataset.features, AsDataError(std::move(features)));
@@ -73,7 +74,7 @@ absl::StatusOr<Dataset> Assemble(const char* format, absl::StatusOr<Matrix> feat
                  dataset.features.rows());
   }
   SCNPG_RETURN_IF_ERROR(At("the response", CheckValues(response, Infinities::kRefused)));
-  SCNPG_RETURN_IF_ERROR(CheckNames(names, dataset.features.columns()));
+  SCNPG_RETURN_IF_ERROR(CheckNames(names, dataset.features.columns(), limits));
   dataset.response.assign(response.begin(), response.end());
   dataset.feature_names.assign(names.begin(), names.end());
   return dataset;
@@ -89,7 +90,7 @@ absl::StatusOr<Dataset> ReadDenseArray(const v1::DenseArray& array, const ArrayB
   SCNPG_ASSIGN_OR_RETURN(const auto values, ViewValues(bytes.values, array.value_type()));
   SCNPG_ASSIGN_OR_RETURN(const auto response, View<double>(bytes.response, v1::PART_RESPONSE));
   return Assemble("arrays", Matrix::FromDense(rows, features, FromProto(array.order()), values),
-                  response, array.feature_names());
+                  response, array.feature_names(), limits);
 }
 
 absl::StatusOr<Dataset> ReadSparseArrays(const v1::SparseArrays& arrays, const ArrayBytes& bytes,
@@ -105,7 +106,7 @@ absl::StatusOr<Dataset> ReadSparseArrays(const v1::SparseArrays& arrays, const A
   return Assemble(
       "arrays",
       Matrix::FromSparse(rows, features, FromProto(arrays.order()), starts, indices, values),
-      response, arrays.feature_names());
+      response, arrays.feature_names(), limits);
 }
 
 absl::StatusOr<Dataset> ReadInline(const v1::InlineDataset& data, const Limits& limits) {
@@ -125,7 +126,7 @@ absl::StatusOr<Dataset> ReadInline(const v1::InlineDataset& data, const Limits& 
   return Assemble("inline",
                   Matrix::FromDense(data.rows_size(), features, Order::kByRows,
                                     std::span<const double>(values)),
-                  response, data.feature_names());
+                  response, data.feature_names(), limits);
 }
 
 }  // namespace scnpg::server

@@ -39,8 +39,9 @@ void Input::Refill() {
   }
 
   if (expanded_bytes_ > limits().expanded_bytes) {
-    status_ = Error(Reason::kTooLarge, "%s expands to more than this server's limit of %s", name_,
-                    FormatBytes(static_cast<double>(limits().expanded_bytes)));
+    status_ = Error(Reason::kTooLarge,
+                    "%s expands to more than this server's limit of %s (--max-expanded)", name_,
+                    FormatBytes(limits().expanded_bytes));
   } else if (options_.stop.stop_requested()) {
     status_ = Error(Reason::kCancelled, "reading %s was cancelled", name_);
   }

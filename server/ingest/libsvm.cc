@@ -85,7 +85,8 @@ class RowBuilder {
                    Quoted(word));
     }
     if (error != std::errc() || std::cmp_greater(index, limits_.features)) {
-      return Error(Reason::kTooLarge, "the index in %s is above the limit of %d features",
+      return Error(Reason::kTooLarge,
+                   "the index in %s is above the limit of %d features (--max-features)",
                    Quoted(word), limits_.features);
     }
     const std::optional<double> value = ParseNumber({colon + 1, end});

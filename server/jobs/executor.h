@@ -1,6 +1,7 @@
 #ifndef SCNPG_SERVER_JOBS_EXECUTOR_H_
 #define SCNPG_SERVER_JOBS_EXECUTOR_H_
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 
@@ -11,23 +12,36 @@
 
 namespace scnpg::server {
 
+struct Resources {
+  int threads = 0;
+  int64_t memory_bytes = 0;
+};
+
 // Where tasks run. Thread-safe. No method blocks or calls back before it returns, so a caller may
 // hold a lock.
 class Executor {
  public:
-  using OnDone = std::function<void(absl::StatusOr<v1::Result>)>;
+  // Holds resources until its last copy is gone.
+  using Room = std::shared_ptr<void>;
+
+  struct Work {
+    // Reads the task from the store, which can take long. Called once.
+    std::function<absl::StatusOr<Task>()> load;
+    Monitor monitor;
+    // Called once, when the task has been let go of and its room is free.
+    std::function<void(absl::StatusOr<v1::Result>)> on_done;
+  };
 
   virtual ~Executor() = default;
 
-  // The most threads that one task can have.
-  virtual int max_threads() const = 0;
+  // The most that one task can have.
+  virtual Resources capacity() const = 0;
 
-  // Whether a task with that many threads could start now. Room is gained only when a task ends.
-  virtual bool HasRoom(int threads) const = 0;
+  // Null if a task with these needs cannot start now.
+  virtual Room Reserve(const Resources& needs) = 0;
 
-  // Runs `task`, reporting to `monitor` and stopping when it asks. Then it lets go of the task,
-  // frees its room and calls `on_done`, once.
-  virtual void Start(std::shared_ptr<const Task> task, Monitor monitor, OnDone on_done) = 0;
+  // Runs the task, reporting to its monitor and stopping when that asks.
+  virtual void Start(Room room, Work work) = 0;
 };
 
 }  // namespace scnpg::server

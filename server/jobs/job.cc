@@ -2,24 +2,40 @@
 
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "server/base/errors.h"
 #include "server/base/messages.h"
 #include "server/base/text.h"
-#include "server/jobs/submission.h"
 #include "server/task/to_proto.h"
 
 namespace scnpg::server {
+namespace {
+
+constexpr int64_t kIterationsPerPiece = 2000;
+
+void NoteFailure(const absl::Status& error, v1::Job& record) {
+  record.set_state(v1::JOB_STATE_FAILED);
+  record.clear_termination();
+  record.set_error(ErrorText(error));
+}
+
+}  // namespace
 
 bool HasEnded(v1::JobState state) {
   return state != v1::JOB_STATE_QUEUED && state != v1::JOB_STATE_RUNNING;
 }
 
-Job::Job(const std::string& id, v1::JobSpec spec, int64_t kept_iterations)
-    : id_(id), spec_(std::move(spec)), outline_(Outline(spec_)), progress_(kept_iterations) {
-  record_.set_id(id);
-  record_.set_state(v1::JOB_STATE_QUEUED);
-  *record_.mutable_create_time() = Now();
+Job::Job(JobStore& store, const JobRow& row, int64_t kept_iterations)
+    : store_(store),
+      id_(row.record.id()),
+      sequence_(row.sequence),
+      kept_iterations_(kept_iterations),
+      inherited_(row.record.last_iteration()),
+      progress_(kept_iterations),
+      saved_iterations_(inherited_.iteration()),
+      record_(row.record) {
+  if (HasEnded(row.record.state())) AnnounceEnd();
 }
 
 v1::JobState Job::state() const {
@@ -27,13 +43,12 @@ v1::JobState Job::state() const {
   return record_.state();
 }
 
-v1::Job Job::Describe(Detail detail) const {
+v1::Job Job::Describe() const {
   v1::Job job;
   {
     const absl::MutexLock lock(&mutex_);
     job = record_;
   }
-  *job.mutable_spec() = detail == Detail::kFull ? spec_ : outline_;
   if (const std::optional<Iteration> last = progress_.last()) {
     *job.mutable_last_iteration() = ToProto(*last);
   }
@@ -41,39 +56,123 @@ v1::Job Job::Describe(Detail detail) const {
 }
 
 absl::StatusOr<ResultPtr> Job::result() const {
-  const absl::MutexLock lock(&mutex_);
-  if (result_ != nullptr) return result_;
-  std::string cause = "it has not ended yet";
-  if (record_.state() == v1::JOB_STATE_FAILED) cause = "it failed: " + record_.error();
-  if (record_.state() == v1::JOB_STATE_CANCELLED) cause = "it was cancelled before it started";
-  return Error(Reason::kNoResult, "%s has no result, as %s", id_, cause);
-}
-
-void Job::MarkRunning() {
-  const absl::MutexLock lock(&mutex_);
-  record_.set_state(v1::JOB_STATE_RUNNING);
-  *record_.mutable_start_time() = Now();
-}
-
-void Job::MarkEnded(absl::StatusOr<v1::Result> outcome) {
-  const absl::MutexLock lock(&mutex_);
-  *record_.mutable_end_time() = Now();
-  if (!outcome.ok()) {
-    record_.set_state(v1::JOB_STATE_FAILED);
-    record_.set_error(ErrorText(outcome.status()));
-    return;
+  {
+    const absl::MutexLock lock(&mutex_);
+    if (result_ != nullptr) return result_;
+    if (record_.termination() == v1::TERMINATION_UNSPECIFIED) {
+      std::string cause = "it has not ended yet";
+      if (record_.state() == v1::JOB_STATE_FAILED) cause = "it failed: " + record_.error();
+      if (record_.state() == v1::JOB_STATE_CANCELLED) cause = "it was cancelled in the queue";
+      return Error(Reason::kNoResult, "%s has no result, as %s", id_, cause);
+    }
   }
-  // A solve that finished before it saw a request to stop has succeeded.
-  const bool cancelled = outcome->termination() == v1::TERMINATION_CANCELLED;
-  record_.set_state(cancelled ? v1::JOB_STATE_CANCELLED : v1::JOB_STATE_SUCCEEDED);
-  record_.set_termination(outcome->termination());
-  result_ = std::make_shared<const v1::Result>(*std::move(outcome));
+  SCNPG_ASSIGN_OR_RETURN(v1::Result stored, store_.ResultOf(sequence_));
+  return std::make_shared<const v1::Result>(std::move(stored));
 }
 
-void Job::MarkWithdrawn() {
+int64_t Job::iterations() const {
+  const std::optional<Iteration> last = progress_.last();
+  return last ? last->iteration : inherited_.iteration();
+}
+
+absl::Status Job::ReadProgress(int64_t after, int limit, v1::WatchJobResponse& message) const {
+  while (after < inherited_.iteration() && limit > 0) {
+    SCNPG_ASSIGN_OR_RETURN(storage::v1::Iterations piece, store_.ProgressOf(sequence_, after));
+    if (piece.iterations().empty()) break;
+    for (v1::Iteration& iteration : *piece.mutable_iterations()) {
+      if (iteration.iteration() <= after || limit == 0) continue;
+      after = iteration.iteration();
+      *message.add_iterations() = std::move(iteration);
+      --limit;
+    }
+  }
+  for (const Iteration& iteration : progress_.Read(after, limit)) {
+    *message.add_iterations() = ToProto(iteration);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Job::MarkRunning() {
+  {
+    const absl::MutexLock lock(&mutex_);
+    record_.set_state(v1::JOB_STATE_RUNNING);
+    record_.set_attempt(record_.attempt() + 1);
+    *record_.mutable_start_time() = Now();
+  }
+  return store_.Start(sequence_, Describe());
+}
+
+void Job::Report(Iteration iteration) {
+  iteration.iteration += inherited_.iteration();
+  iteration.seconds += inherited_.seconds();
+  progress_.Append(iteration);
+}
+
+absl::Status Job::SaveProgress(int32_t attempt) {
+  while (true) {
+    const std::vector<Iteration> unsaved = progress_.Read(saved_iterations_, kIterationsPerPiece);
+    if (unsaved.empty()) return absl::OkStatus();
+    storage::v1::Iterations piece;
+    for (const Iteration& iteration : unsaved) *piece.add_iterations() = ToProto(iteration);
+    SCNPG_RETURN_IF_ERROR(store_.AppendProgress({sequence_, attempt}, piece, kept_iterations_));
+    saved_iterations_ = unsaved.back().iteration;
+  }
+}
+
+absl::Status Job::SaveCheckpoint(const Coefficients& point) {
+  const v1::Job record = Describe();
+  storage::v1::Checkpoint checkpoint;
+  v1::Coefficients& coefficients = *checkpoint.mutable_coefficients();
+  coefficients.mutable_indices()->Add(point.indices.begin(), point.indices.end());
+  coefficients.mutable_values()->Add(point.values.begin(), point.values.end());
+  checkpoint.set_intercept(point.intercept);
+  *checkpoint.mutable_iteration() = record.last_iteration();
+  SCNPG_RETURN_IF_ERROR(SaveProgress(record.attempt()));
+  return store_.SaveCheckpoint(sequence_, record, checkpoint);
+}
+
+absl::Status Job::Save(const v1::Job& record, const v1::Result* result) {
+  return CatchExceptions([&] {
+    SCNPG_RETURN_IF_ERROR(SaveProgress(record.attempt()));
+    return store_.End(sequence_, record, result);
+  });
+}
+
+absl::Status Job::End(absl::StatusOr<v1::Result> outcome) {
+  v1::Job record = Describe();
+  *record.mutable_end_time() = Now();
+  ResultPtr result;
+  if (outcome.ok()) {
+    // A solve that finished before it saw a request to stop has succeeded.
+    const bool cancelled = outcome->termination() == v1::TERMINATION_CANCELLED;
+    record.set_state(cancelled ? v1::JOB_STATE_CANCELLED : v1::JOB_STATE_SUCCEEDED);
+    record.set_termination(outcome->termination());
+    result = std::make_shared<const v1::Result>(*std::move(outcome));
+  } else {
+    NoteFailure(outcome.status(), record);
+  }
+  absl::Status saved = Save(record, result.get());
+  if (absl::IsInvalidArgument(saved)) {  // Trying again would not help.
+    NoteFailure(At("cannot store the result", saved), record);
+    result = nullptr;
+    saved = Save(record, nullptr);
+  }
   const absl::MutexLock lock(&mutex_);
-  *record_.mutable_end_time() = Now();
-  record_.set_state(v1::JOB_STATE_CANCELLED);
+  record_ = std::move(record);
+  result_ = std::move(result);
+  return saved;
+}
+
+absl::Status Job::SaveEnd() { return Save(Describe(), result().value_or(nullptr).get()); }
+
+absl::Status Job::Withdraw() {
+  v1::Job record = Describe();
+  *record.mutable_end_time() = Now();
+  record.set_state(v1::JOB_STATE_CANCELLED);
+  SCNPG_RETURN_IF_ERROR(Save(record, nullptr));
+  const absl::MutexLock lock(&mutex_);
+  record_ = std::move(record);
+  return absl::OkStatus();
 }
 
 }  // namespace scnpg::server

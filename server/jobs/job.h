@@ -1,6 +1,7 @@
 #ifndef SCNPG_SERVER_JOBS_JOB_H_
 #define SCNPG_SERVER_JOBS_JOB_H_
 
+#include <atomic>
 #include <cstdint>
 #include <memory>
 #include <stop_token>
@@ -9,8 +10,9 @@
 #include "absl/base/thread_annotations.h"
 #include "absl/status/statusor.h"
 #include "absl/synchronization/mutex.h"
-#include "scnpg/v1/job.pb.h"
+#include "scnpg/v1/service.pb.h"
 #include "server/jobs/progress_log.h"
+#include "server/store/job_store.h"
 
 namespace scnpg::server {
 
@@ -18,31 +20,39 @@ using ResultPtr = std::shared_ptr<const v1::Result>;
 
 bool HasEnded(v1::JobState state);
 
-// The record of one job: what was asked, how far it is, and what came of it. Only the JobManager
-// changes it. Thread-safe. Watchers share it, so it can outlive its deletion.
+// One job, as its row in the store and whatever has happened since. Only the Scheduler changes it,
+// and runs it at most once. Thread-safe. Watchers share it, so it can outlive its deletion.
 class Job {
  public:
-  // Whether a description has the spec's lists of numbers, which can be very long.
-  enum class Detail : uint8_t { kFull, kOutline };
-
-  // The job begins as queued.
-  Job(const std::string& id, v1::JobSpec spec, int64_t kept_iterations);
+  // `store` must outlive the job.
+  Job(JobStore& store, const JobRow& row, int64_t kept_iterations);
 
   const std::string& id() const { return id_; }
+  int64_t sequence() const { return sequence_; }
   v1::JobState state() const;
-  // All but the place in the queue, which the job does not know.
-  v1::Job Describe(Detail detail) const;
+  // Without the spec's lists of numbers, and without the place in the queue.
+  v1::Job Describe() const;
   // An error unless the job has ended with a result.
   absl::StatusOr<ResultPtr> result() const;
 
-  // Complete by the time that the state says that the job has ended.
-  const ProgressLog& progress() const { return progress_; }
-  ProgressLog& progress() { return progress_; }
+  // The number of the newest iteration. The log is complete once the state says that it has ended.
+  int64_t iterations() const;
+  // Adds to `message` the first `limit` kept iterations whose numbers are above `after`.
+  absl::Status ReadProgress(int64_t after, int limit, v1::WatchJobResponse& message) const;
 
-  void MarkRunning();
-  // The last change of state: with the outcome of a run, or cancelled before one.
-  void MarkEnded(absl::StatusOr<v1::Result> outcome);
-  void MarkWithdrawn();
+  // A job runs even if its start cannot be stored; that is the error.
+  absl::Status MarkRunning();
+  // For the solver's thread. The solver counts from 1, and the log from the last checkpoint.
+  void Report(Iteration iteration);
+  // Stores the log so far and `point`, from which a later attempt goes on.
+  absl::Status SaveCheckpoint(const Coefficients& point);
+
+  // The last change of state: with the outcome of a run, or cancelled without one. It is stored
+  // before anyone can see it. If that fails, the job has still ended, and SaveEnd may be repeated.
+  absl::Status End(absl::StatusOr<v1::Result> outcome);
+  absl::Status SaveEnd();
+  // Here a failure leaves the job as it was.
+  absl::Status Withdraw();
 
   // A std::stop_callback on `ended()` runs soon after the job has ended, with no lock held, or at
   // once if that has happened.
@@ -51,15 +61,22 @@ class Job {
   void AnnounceEnd() { ended_.request_stop(); }
 
  private:
+  absl::Status SaveProgress(int32_t attempt);
+  absl::Status Save(const v1::Job& record, const v1::Result* result);
+
+  JobStore& store_;
   const std::string id_;
-  const v1::JobSpec spec_;
-  const v1::JobSpec outline_;
+  const int64_t sequence_;
+  const int64_t kept_iterations_;
+  // The last iteration from before this object. The log up to it is read from the store.
+  const v1::Iteration inherited_;
   ProgressLog progress_;
+  std::atomic<int64_t> saved_iterations_;
   std::stop_source ended_;
 
   mutable absl::Mutex mutex_;
-  // The fields that change, and the id.
   v1::Job record_ ABSL_GUARDED_BY(mutex_);
+  // Null unless it ended as this object.
   ResultPtr result_ ABSL_GUARDED_BY(mutex_);
 };
 

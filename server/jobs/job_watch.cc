@@ -1,9 +1,6 @@
 #include "server/jobs/job_watch.h"
 
-#include <vector>
-
 #include "server/base/errors.h"
-#include "server/task/to_proto.h"
 
 namespace scnpg::server {
 
@@ -13,29 +10,35 @@ absl::StatusOr<JobWatch> JobWatch::Open(JobManager& jobs, const v1::WatchJobRequ
                  request.after_iteration());
   }
   SCNPG_ASSIGN_OR_RETURN(std::shared_ptr<const Job> job, jobs.Find(request.id()));
-  return JobWatch(jobs, std::move(job), request.after_iteration());
+  return JobWatch(jobs.scheduler(), std::move(job), request.after_iteration());
 }
 
 std::optional<v1::WatchJobResponse> JobWatch::Poll(Clock::time_point now) {
   if (done_) return std::nullopt;
+  const bool first = state_ == v1::JOB_STATE_UNSPECIFIED;
   // Read in this order, a queued job has a position, and an ended one has its whole log.
-  const int position = jobs_->QueuePosition(*job_);
+  int position = queue_position_;
+  if (first || (position > 0 && now - last_look_at_queue_ >= kQueueInterval)) {
+    position = scheduler_->QueuePosition(job_->id());
+    last_look_at_queue_ = now;
+  }
   const v1::JobState state = job_->state();
-  const std::vector<Iteration> batch = job_->progress().Read(cursor_, kBatchSize);
+  const int64_t unread = job_->iterations() - cursor_;
 
-  const bool full = batch.size() == kBatchSize;
-  done_ = HasEnded(state) && !full;
   const bool changed = state != state_ || position != queue_position_;
-  const bool describe = done_ || state_ == v1::JOB_STATE_UNSPECIFIED || (changed && !full);
   // A part of a batch waits a moment, or a fast solver would cause a message for each iteration.
-  const Clock::duration patience = batch.empty() ? kHeartbeatInterval : kPollInterval / 2;
-  if (!describe && !full && now - last_message_ < patience) return std::nullopt;
+  const Clock::duration patience = unread > 0 ? kPollInterval / 2 : kHeartbeatInterval;
+  if (!changed && !HasEnded(state) && unread < kBatchSize && now - last_message_ < patience) {
+    return std::nullopt;
+  }
 
   v1::WatchJobResponse message;
-  for (const Iteration& iteration : batch) *message.add_iterations() = ToProto(iteration);
-  if (!batch.empty()) cursor_ = batch.back().iteration;
-  if (describe) {
-    v1::Job& job = *message.mutable_job() = job_->Describe(Job::Detail::kOutline);
+  status_ = job_->ReadProgress(cursor_, kBatchSize, message);
+  if (!message.iterations().empty()) cursor_ = message.iterations().rbegin()->iteration();
+  const bool full = message.iterations_size() == kBatchSize;
+  done_ = !status_.ok() || (HasEnded(state) && !full);
+  if (done_ || first || (changed && !full)) {
+    v1::Job& job = *message.mutable_job() = job_->Describe();
     job.set_queue_position(job.state() == v1::JOB_STATE_QUEUED ? position : 0);
     state_ = job.state();
     queue_position_ = job.queue_position();

@@ -23,6 +23,8 @@ class JobWatch {
   using Clock = std::chrono::steady_clock;
 
   static constexpr std::chrono::milliseconds kPollInterval{25};
+  // A long queue moves often, and every watcher in it would be told each time.
+  static constexpr std::chrono::milliseconds kQueueInterval{500};
   // Well within the minute after which proxies cut an idle stream.
   static constexpr std::chrono::seconds kHeartbeatInterval{15};
   static constexpr int kBatchSize = 2000;
@@ -30,25 +32,29 @@ class JobWatch {
   // `jobs` must outlive the watch.
   static absl::StatusOr<JobWatch> Open(JobManager& jobs, const v1::WatchJobRequest& request);
 
-  // The message that is due, if one is. Never blocks.
+  // The message that is due, if one is. It waits for no job and no peer, but may read the store.
   std::optional<v1::WatchJobResponse> Poll(Clock::time_point now);
 
   // Whether the last message has been returned.
   bool done() const { return done_; }
+  // Then: an error if the rest of the log could not be read.
+  const absl::Status& status() const { return status_; }
   std::stop_token job_ended() const { return job_->ended(); }
 
  private:
-  JobWatch(JobManager& jobs, std::shared_ptr<const Job> job, int64_t cursor)
-      : jobs_(&jobs), job_(std::move(job)), cursor_(cursor) {}
+  JobWatch(Scheduler& scheduler, std::shared_ptr<const Job> job, int64_t cursor)
+      : scheduler_(&scheduler), job_(std::move(job)), cursor_(cursor) {}
 
-  JobManager* jobs_;
+  Scheduler* scheduler_;
   std::shared_ptr<const Job> job_;
   int64_t cursor_;
   // As last reported. The state is unspecified before the first message.
   v1::JobState state_ = v1::JOB_STATE_UNSPECIFIED;
   int queue_position_ = 0;
   Clock::time_point last_message_;
+  Clock::time_point last_look_at_queue_;
   bool done_ = false;
+  absl::Status status_;
 };
 
 }  // namespace scnpg::server

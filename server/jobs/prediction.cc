@@ -31,10 +31,10 @@ absl::StatusOr<v1::Model> FindModel(const v1::PredictRequest& request, JobManage
 absl::Status AddOffsets(const v1::Values& given, DatasetStore& datasets,
                         std::vector<double>& predictors) {
   std::span<const double> offsets(given.list().values().data(), given.list().values_size());
-  DatasetPtr lease;
+  DatasetPtr stored;
   if (given.has_dataset_id()) {
-    SCNPG_ASSIGN_OR_RETURN(lease, LeaseValues(given.dataset_id(), datasets));
-    offsets = lease->content.response;
+    SCNPG_ASSIGN_OR_RETURN(stored, LoadValues(given.dataset_id(), datasets));
+    offsets = stored->content.response;
   }
   if (offsets.empty()) return absl::OkStatus();
   if (offsets.size() != predictors.size()) {

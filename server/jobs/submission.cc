@@ -52,12 +52,12 @@ absl::Status GatherDatasets(DatasetStore& store, Task& task) {
   for (const auto& [path, values] : FindAll<v1::Values>(task.spec)) {
     if (!values->has_dataset_id()) continue;
     SCNPG_ASSIGN_OR_RETURN(task.datasets[values->dataset_id()],
-                           At(path, LeaseValues(values->dataset_id(), store)));
+                           At(path, LoadValues(values->dataset_id(), store)));
   }
   return absl::OkStatus();
 }
 
-void FillDefaults(int max_threads, Task& task) {
+void FillDefaults(Task& task) {
   v1::Problem& problem = *task.spec.mutable_problem();
   if (problem.loss().kind_case() == v1::Loss::KIND_NOT_SET) {
     *problem.mutable_loss() =
@@ -66,9 +66,16 @@ void FillDefaults(int max_threads, Task& task) {
   if (problem.penalty().kind_case() == v1::Penalty::KIND_NOT_SET) {
     problem.mutable_penalty()->mutable_l1();
   }
+}
+
+void ApplyLimits(int max_threads, const Limits& limits, v1::SolverOptions& options) {
   // With more threads than the executor has, a job would wait for ever.
-  v1::SolverOptions& options = *task.spec.mutable_options();
   options.set_threads(options.threads() == 0 ? 1 : std::min(options.threads(), max_threads));
+  if (limits.job_time == absl::InfiniteDuration()) return;
+  const double seconds = absl::ToDoubleSeconds(limits.job_time);
+  if (!options.stop().has_time_limit_seconds() || options.stop().time_limit_seconds() > seconds) {
+    options.mutable_stop()->set_time_limit_seconds(seconds);
+  }
 }
 
 }  // namespace
@@ -76,19 +83,29 @@ void FillDefaults(int max_threads, Task& task) {
 absl::StatusOr<Task> PrepareTask(v1::JobSpec spec, std::optional<v1::Model> start, int max_threads,
                                  DatasetStore& store) {
   SCNPG_RETURN_IF_ERROR(CheckUnderstood(spec, "spec"));
-  SCNPG_RETURN_IF_ERROR(CheckLength("name", spec.name()));
-  Task task{std::move(spec), {}, std::move(start)};
+  SCNPG_RETURN_IF_ERROR(CheckLength(store.limits(), "name", spec.name()));
+  Task task{std::move(spec), {}, std::move(start), {}};
   SCNPG_RETURN_IF_ERROR(GatherDatasets(store, task));
-  FillDefaults(max_threads, task);
-  SCNPG_RETURN_IF_ERROR(CheckTask(task));
-  for (auto& [id, dataset] : task.datasets) {
-    SCNPG_ASSIGN_OR_RETURN(dataset, store.Add(dataset));
-  }
+  FillDefaults(task);
+  ApplyLimits(max_threads, store.limits(), *task.spec.mutable_options());
   return task;
 }
 
-absl::StatusOr<DatasetPtr> LeaseValues(const std::string& id, DatasetStore& store) {
-  SCNPG_ASSIGN_OR_RETURN(DatasetPtr dataset, store.Lease(id));
+absl::StatusOr<Task> LoadTask(int64_t job, int max_threads, Store& store) {
+  SCNPG_ASSIGN_OR_RETURN(storage::v1::Order order, store.jobs().OrderOf(job));
+  // A later release may have accepted it.
+  SCNPG_RETURN_IF_ERROR(CheckUnderstood(order.spec(), "spec"));
+  Task task;
+  task.spec = std::move(*order.mutable_spec());
+  if (order.has_start()) task.start = std::move(*order.mutable_start());
+  SCNPG_ASSIGN_OR_RETURN(task.checkpoint, store.jobs().CheckpointOf(job));
+  SCNPG_RETURN_IF_ERROR(GatherDatasets(store.datasets(), task));
+  ApplyLimits(max_threads, store.limits(), *task.spec.mutable_options());
+  return task;
+}
+
+absl::StatusOr<DatasetPtr> LoadValues(const std::string& id, DatasetStore& store) {
+  SCNPG_ASSIGN_OR_RETURN(DatasetPtr dataset, store.Load(id));
   if (dataset->info.has_response()) return dataset;
   return Error(Reason::kInvalidRequest, "dataset %s has no response to take numbers from", id);
 }

@@ -1,27 +1,32 @@
 #ifndef SCNPG_SERVER_JOBS_THREAD_EXECUTOR_H_
 #define SCNPG_SERVER_JOBS_THREAD_EXECUTOR_H_
 
-#include <atomic>
-#include <memory>
+#include <cstdint>
 
+#include "server/base/budget.h"
 #include "server/base/thread_pool.h"
 #include "server/jobs/executor.h"
 
 namespace scnpg::server {
 
 // Runs tasks in this process. A task takes up one worker for each of its threads, so that the
-// solvers together never use more than `workers` cores. The destructor waits for running tasks.
+// solvers together never use more cores than there are workers, and its share of the memory. The
+// destructor waits for running tasks.
 class ThreadExecutor final : public Executor {
  public:
-  explicit ThreadExecutor(int workers) : workers_(workers), pool_(workers) {}
+  // `memory` must outlive the executor.
+  ThreadExecutor(int workers, Budget& memory)
+      : workers_(workers), memory_(memory), pool_(workers) {}
 
-  int max_threads() const override { return workers_; }
-  bool HasRoom(int threads) const override { return busy_ + threads <= workers_; }
-  void Start(std::shared_ptr<const Task> task, Monitor monitor, OnDone on_done) override;
+  Resources capacity() const override;
+  Room Reserve(const Resources& needs) override;
+  void Start(Room room, Work work) override;
+
+  int64_t busy_workers() const { return workers_.used(); }
 
  private:
-  const int workers_;
-  std::atomic<int> busy_ = 0;
+  Budget workers_;
+  Budget& memory_;
   ThreadPool pool_;
 };
 

@@ -1,26 +1,36 @@
 #include "server/rpc/reactors.h"
 
+#include <atomic>
 #include <functional>
 #include <stop_token>
 #include <string>
 
 #include "absl/synchronization/mutex.h"
+#include "server/base/log.h"
 #include "server/base/text.h"
-#include "server/jobs/job_watch.h"
 #include "server/store/upload.h"
-#include "spdlog/spdlog.h"
 
 namespace scnpg::server {
 namespace {
 
+using Clock = JobWatch::Clock;
+
 class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDatasetRequest> {
  public:
-  UploadReactor(Context& context, v1::Dataset& response, DatasetStore& store, ThreadPool& pool)
-      : context_(context), response_(response), pool_(pool), upload_(store) {
-    StartRead(&request_);
+  UploadReactor(Context& context, v1::Dataset& response, Budget::Claim place, DatasetStore& store,
+                ThreadPool& pool, Ticker& ticker)
+      : context_(context),
+        response_(response),
+        place_(std::move(place)),
+        pool_(pool),
+        patience_(store.limits().upload_idle_time),
+        upload_(store),
+        on_tick_(ticker, [this] { EndIfIdle(); }) {
+    Read();
   }
 
   void OnReadDone(bool ok) override {
+    if (waiting_since_.exchange(kNotWaiting) == kNotWaiting) return;  // It has timed out.
     if (!ok) {
       // Reading also ends when the call breaks, and half a file must not become a dataset. After a
       // message that is too large, IsCancelled can still be false here; but sending then fails.
@@ -28,7 +38,7 @@ class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDatasetRequ
       return;
     }
     const absl::Status status = CatchExceptions([this] { return upload_.Accept(request_); });
-    status.ok() ? StartRead(&request_) : Finish(Conclude(context_, status));
+    status.ok() ? Read() : Finish(Conclude(context_, status));
   }
 
   void OnSendInitialMetadataDone(bool ok) override {
@@ -46,20 +56,43 @@ class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDatasetRequ
   void OnDone() override { delete this; }
 
  private:
+  static constexpr Clock::time_point kNotWaiting = Clock::time_point::max();
+
+  void Read() {
+    waiting_since_ = Clock::now();
+    StartRead(&request_);
+  }
+
+  void EndIfIdle() {
+    Clock::time_point since = waiting_since_;
+    if (since == kNotWaiting || absl::FromChrono(Clock::now() - since) < patience_) return;
+    if (!waiting_since_.compare_exchange_strong(since, kNotWaiting)) return;
+    Finish(
+        Conclude(context_, Error(Reason::kIdle, "the upload sent nothing for %s (--upload-timeout)",
+                                 absl::FormatDuration(patience_))));
+  }
+
   Context& context_;
   v1::Dataset& response_;
+  Budget::Claim place_;
   ThreadPool& pool_;
+  const absl::Duration patience_;
   Upload upload_;
   v1::UploadDatasetRequest request_;
   std::stop_source stop_;
+  // During a read, whoever resets this decides how the call goes on.
+  std::atomic<Clock::time_point> waiting_since_ = kNotWaiting;
+  Ticker::Subscription on_tick_;  // Last, since it calls as soon as it exists.
 };
 
 // Polls a watch from the ticker's thread, from the thread that ends the job, and after each write.
 // Whichever finds a message takes the stream, and holds it until that write is done.
 class WatchReactor final : public grpc::ServerWriteReactor<v1::WatchJobResponse> {
  public:
-  WatchReactor(JobWatch watch, Ticker& ticker)
-      : watch_(std::move(watch)),
+  WatchReactor(Context& context, JobWatch watch, Budget::Claim place, Ticker& ticker)
+      : context_(context),
+        place_(std::move(place)),
+        watch_(std::move(watch)),
         on_end_(watch_.job_ended(), [this] { Advance(); }),
         on_tick_(ticker, [this] { Advance(); }) {
     Advance();
@@ -89,7 +122,7 @@ class WatchReactor final : public grpc::ServerWriteReactor<v1::WatchJobResponse>
     absl::ReleasableMutexLock lock(&mutex_);
     if (stream_taken_) return;
     const bool abandoned = abandoned_;
-    message_ = abandoned ? std::nullopt : watch_.Poll(JobWatch::Clock::now());
+    message_ = abandoned ? std::nullopt : watch_.Poll(Clock::now());
     if (!message_ && !abandoned) return;
     stream_taken_ = true;
     lock.Release();
@@ -97,12 +130,14 @@ class WatchReactor final : public grpc::ServerWriteReactor<v1::WatchJobResponse>
     if (abandoned) {
       Finish(grpc::Status::CANCELLED);
     } else if (watch_.done()) {
-      StartWriteAndFinish(&*message_, {}, grpc::Status::OK);
+      StartWriteAndFinish(&*message_, {}, Conclude(context_, watch_.status()));
     } else {
       StartWrite(&*message_);
     }
   }
 
+  Context& context_;
+  Budget::Claim place_;
   absl::Mutex mutex_;
   // Set during a write, and for good once the call is finished.
   bool stream_taken_ ABSL_GUARDED_BY(mutex_) = false;
@@ -115,45 +150,43 @@ class WatchReactor final : public grpc::ServerWriteReactor<v1::WatchJobResponse>
   Ticker::Subscription on_tick_;
 };
 
-template <typename Response>
-class RefusalReactor final : public grpc::ServerWriteReactor<Response> {
- public:
-  explicit RefusalReactor(const grpc::Status& status) { this->Finish(status); }
-  void OnDone() override { delete this; }
-};
-
 }  // namespace
 
 grpc::Status Conclude(Context& context, const absl::Status& status) {
   if (status.ok()) return grpc::Status::OK;
   const std::string reason = ReasonName(status);
   const std::string text = ErrorText(status);
-  spdlog::debug("refused a call: {}: {}", reason, text);
+  Log(Level::kDebug, "call refused",
+      {{"reason", reason}, {"error", text}, {"peer", context.peer()}});
   context.AddTrailingMetadata("scnpg-reason", reason);
   // Abseil's codes are gRPC's.
   return {static_cast<grpc::StatusCode>(status.code()), text};
 }
 
-grpc::ServerReadReactor<v1::UploadDatasetRequest>* StartUpload(Context& context,
-                                                               v1::Dataset& response,
-                                                               DatasetStore& store,
-                                                               ThreadPool& pool) {
-  return new UploadReactor(context, response, store, pool);
+grpc::ServerReadReactor<v1::UploadDatasetRequest>* Calls::Upload(Context& context,
+                                                                 v1::Dataset& response) {
+  absl::StatusOr<Budget::Claim> place = AdmitStream(context);
+  if (!place.ok()) {
+    return new Refusal<grpc::ServerReadReactor<v1::UploadDatasetRequest>>(context, place.status());
+  }
+  return new UploadReactor(context, response, *std::move(place), service_.datasets(), upload_pool_,
+                           ticker_);
 }
 
-grpc::ServerWriteReactor<v1::WatchJobResponse>* StartWatch(Context& context,
-                                                           const v1::WatchJobRequest& request,
-                                                           JobManager& jobs, Ticker& ticker,
-                                                           const Limits& limits) {
-  absl::StatusOr<JobWatch> watch = JobWatch::Open(jobs, request);
-  if (ticker.subscribers() >= limits.watchers) {
-    watch = Error(Reason::kServerFull, "the server is at its limit of %d watchers; try again later",
-                  limits.watchers);
-  }
+grpc::ServerWriteReactor<v1::WatchJobResponse>* Calls::Watch(Context& context,
+                                                             const v1::WatchJobRequest& request) {
+  absl::StatusOr<Budget::Claim> place = AdmitStream(context);
+  absl::StatusOr<JobWatch> watch =
+      place.ok() ? JobWatch::Open(service_.jobs(), request) : place.status();
   if (!watch.ok()) {
-    return new RefusalReactor<v1::WatchJobResponse>(Conclude(context, watch.status()));
+    return new Refusal<grpc::ServerWriteReactor<v1::WatchJobResponse>>(context, watch.status());
   }
-  return new WatchReactor(*std::move(watch), ticker);
+  return new WatchReactor(context, *std::move(watch), *std::move(place), ticker_);
+}
+
+absl::StatusOr<Budget::Claim> Calls::AdmitStream(const Context& context) {
+  SCNPG_RETURN_IF_ERROR(CheckCaller(context, credentials_));
+  return service_.OpenStream();
 }
 
 }  // namespace scnpg::server

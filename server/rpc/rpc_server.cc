@@ -8,37 +8,47 @@
 #include <grpcpp/server_builder.h>
 
 #include <chrono>
+#include <optional>
 #include <utility>
+#include <vector>
 
-#include "absl/strings/str_replace.h"
-#include "server/base/text.h"
+#include "absl/memory/memory.h"
+#include "server/access/listener.h"
+#include "server/base/log.h"
 #include "server/rpc/services.h"
-#include "spdlog/spdlog.h"
 
 namespace scnpg::server {
 namespace {
+
+using Acceptor = grpc::experimental::ExternalConnectionAcceptor;
 
 constexpr int kMaxRequestBytes = 64 * kMiB;
 constexpr std::chrono::milliseconds kShutdownGrace{250};
 
 // The libraries' messages can quote a peer, and must obey the log level.
 void RouteLibraryLogs() {
-  static constexpr size_t kMaxBytes = 1000;
   gpr_set_log_function([](gpr_log_func_args* entry) {
-    spdlog::log(
-        entry->severity == GPR_LOG_SEVERITY_ERROR ? spdlog::level::warn : spdlog::level::debug,
-        "gRPC: {}", Printable(entry->message, kMaxBytes));
+    Log(entry->severity == GPR_LOG_SEVERITY_ERROR ? Level::kWarn : Level::kDebug, "grpc",
+        {{"message", entry->message}});
   });
   google::protobuf::SetLogHandler(
       [](google::protobuf::LogLevel, const char*, int, const std::string& message) {
-        spdlog::warn("protobuf: {}", Printable(message, kMaxBytes));
+        Log(Level::kWarn, "protobuf", {{"message", message}});
       });
+}
+
+std::shared_ptr<grpc::ServerCredentials> Transport(const std::optional<Credentials::Tls>& tls) {
+  if (!tls) return grpc::InsecureServerCredentials();
+  grpc::SslServerCredentialsOptions options(
+      tls->client_authorities.empty() ? GRPC_SSL_DONT_REQUEST_CLIENT_CERTIFICATE
+                                      : GRPC_SSL_REQUEST_AND_REQUIRE_CLIENT_CERTIFICATE_AND_VERIFY);
+  options.pem_root_certs = tls->client_authorities;
+  options.pem_key_cert_pairs.push_back({tls->key, tls->certificate});
+  return grpc::SslServerCredentials(options);
 }
 
 void Configure(grpc::ServerBuilder& builder) {
   builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
-  // By default a second server on the port would silently take half of the connections.
-  builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   // Clients may ping every 20 s. Half of that leaves room for jitter.
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 10'000);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
@@ -50,54 +60,65 @@ void Configure(grpc::ServerBuilder& builder) {
 }  // namespace
 
 struct RpcServer::Parts {
-  Parts(DatasetStore& store, JobManager& jobs)
-      : dataset_service(store, upload_pool),
-        job_service(jobs, store.limits(), request_pool),
-        model_service(jobs, store, request_pool) {}
+  Parts(const Credentials& credentials, Service& service)
+      : calls(credentials, service),
+        dataset_service(calls, service.datasets()),
+        job_service(calls, service.jobs()),
+        model_service(calls, service),
+        server_service(calls, service) {}
 
-  // Two pools, so that parsing large files does not hold up submissions. Both are small, since
-  // each thread can hold a dataset in the making.
-  ThreadPool upload_pool{2};
-  ThreadPool request_pool{4};
+  Calls calls;
   DatasetService dataset_service;
   JobService job_service;
   ModelService model_service;
+  ServerService server_service;
   std::unique_ptr<grpc::Server> server;
+  std::unique_ptr<Acceptor> acceptor;
+  std::unique_ptr<Listener> listener;
 };
 
 absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const Address& address,
-                                                            DatasetStore& store, JobManager& jobs) {
-  SCNPG_RETURN_IF_ERROR(address.CheckFree());
+                                                            const Credentials& credentials,
+                                                            Service& service) {
+  SCNPG_ASSIGN_OR_RETURN(std::unique_ptr<Listener> listener, Listener::Open(address));
   RouteLibraryLogs();
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
 
-  auto parts = std::make_unique<Parts>(store, jobs);
+  auto parts = std::make_unique<Parts>(credentials, service);
   grpc::ServerBuilder builder;
   Configure(builder);
-  int port = 0;
-  // gRPC reads the address as a URI.
-  builder.AddListeningPort(absl::StrReplaceAll(address.ToString(), {{"%", "%25"}}),
-                           grpc::InsecureServerCredentials(), &port);
+  parts->acceptor = builder.experimental().AddExternalConnectionAcceptor(
+      grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
+      Transport(credentials.tls()));
+  std::vector<decltype(MakeCallAudit(credentials, service.metrics()))> interceptors;
+  interceptors.push_back(MakeCallAudit(credentials, service.metrics()));
+  builder.experimental().SetInterceptorCreators(std::move(interceptors));
   builder.RegisterService(&parts->dataset_service);
   builder.RegisterService(&parts->job_service);
   builder.RegisterService(&parts->model_service);
+  builder.RegisterService(&parts->server_service);
   parts->server = builder.BuildAndStart();
-  if (parts->server == nullptr) {
-    return absl::UnavailableError("cannot listen on " + address.ToString());
-  }
-  for (const char* service :
+  if (parts->server == nullptr) return Error(Reason::kInternal, "gRPC cannot start");
+  for (const char* name :
        {v1::DatasetService::service_full_name(), v1::JobService::service_full_name(),
-        v1::ModelService::service_full_name()}) {
-    parts->server->GetHealthCheckService()->SetServingStatus(service, true);
+        v1::ModelService::service_full_name(), v1::ServerService::service_full_name()}) {
+    parts->server->GetHealthCheckService()->SetServingStatus(name, true);
   }
-  return std::unique_ptr<RpcServer>(new RpcServer(address.WithPort(port), std::move(parts)));
+  listener->Serve([&acceptor = *parts->acceptor, origin = listener->descriptor()](int connection) {
+    Acceptor::NewConnectionParameters parameters{origin, connection, {}};
+    acceptor.HandleNewConnection(&parameters);
+  });
+  parts->listener = std::move(listener);
+  return absl::WrapUnique(new RpcServer(std::move(parts)));
 }
 
-RpcServer::RpcServer(Address address, std::unique_ptr<Parts> parts)
-    : address_(std::move(address)), parts_(std::move(parts)) {}
+RpcServer::RpcServer(std::unique_ptr<Parts> parts) : parts_(std::move(parts)) {}
+
+const Address& RpcServer::address() const { return parts_->listener->address(); }
 
 RpcServer::~RpcServer() {
+  parts_->listener.reset();
   parts_->server->GetHealthCheckService()->Shutdown();
   parts_->server->Shutdown(std::chrono::system_clock::now() + kShutdownGrace);
 }

@@ -2,34 +2,33 @@
 #define SCNPG_SERVER_RPC_RPC_SERVER_H_
 
 #include <memory>
-#include <string>
 
 #include "absl/status/statusor.h"
-#include "server/jobs/job_manager.h"
-#include "server/rpc/address.h"
-#include "server/store/dataset_store.h"
+#include "server/access/address.h"
+#include "server/access/credentials.h"
+#include "server/operations/service.h"
 
 namespace scnpg::server {
 
-// The gRPC door to the store and the jobs, with the standard health and reflection services.
+// The gRPC door, with the standard health and reflection services.
 class RpcServer {
  public:
-  // Accepts calls once this returns. `store` and `jobs` must outlive the server.
+  // Accepts calls once this returns. `credentials` and `service` must outlive the server.
   static absl::StatusOr<std::unique_ptr<RpcServer>> Start(const Address& address,
-                                                          DatasetStore& store, JobManager& jobs);
+                                                          const Credentials& credentials,
+                                                          Service& service);
   // Gives open calls a moment to end, cancels the rest, and waits until none is left.
   ~RpcServer();
 
   // With the port that was chosen, if 0 was asked for.
-  const Address& address() const { return address_; }
+  const Address& address() const;
 
  private:
   // Keeps gRPC's headers out of this one.
   struct Parts;
 
-  RpcServer(Address address, std::unique_ptr<Parts> parts);
+  explicit RpcServer(std::unique_ptr<Parts> parts);
 
-  Address address_;
   std::unique_ptr<Parts> parts_;
 };
 

@@ -13,6 +13,8 @@ namespace scnpg::server {
 struct StoredDataset {
   v1::Dataset info;
   Dataset content;
+  // Whether it came from the store, rather than just built.
+  bool is_stored = false;
 };
 using DatasetPtr = std::shared_ptr<const StoredDataset>;
 

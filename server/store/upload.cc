@@ -5,11 +5,9 @@
 
 #include "server/base/errors.h"
 #include "server/base/messages.h"
-#include "server/base/text.h"
 #include "server/ingest/arrays.h"
 #include "server/ingest/files.h"
 #include "server/store/dataset_id.h"
-#include "spdlog/spdlog.h"
 
 namespace scnpg::server {
 namespace {
@@ -34,8 +32,6 @@ absl::Status MisplacedHeader() {
 
 }  // namespace
 
-Upload::~Upload() { store_.ReleaseUploadBytes(reserved_bytes_); }
-
 absl::Status Upload::Accept(const v1::UploadDatasetRequest& request) {
   if (request.has_header() && !header_) return AcceptHeader(request.header());
   if (request.has_chunk() && header_) return AcceptChunk(request.chunk());
@@ -44,8 +40,9 @@ absl::Status Upload::Accept(const v1::UploadDatasetRequest& request) {
 
 absl::Status Upload::AcceptHeader(const v1::UploadDatasetRequest::Header& header) {
   SCNPG_RETURN_IF_ERROR(CheckUnderstood(header, "header"));
-  SCNPG_RETURN_IF_ERROR(CheckLength("header.name", header.name()));
-  SCNPG_RETURN_IF_ERROR(CheckLength("header.response_name", header.response_name()));
+  SCNPG_RETURN_IF_ERROR(CheckLength(store_.limits(), "header.name", header.name()));
+  SCNPG_RETURN_IF_ERROR(
+      CheckLength(store_.limits(), "header.response_name", header.response_name()));
   if (header.source().kind_case() == v1::DatasetSource::KIND_NOT_SET) {
     return Error(Reason::kInvalidRequest,
                  "header.source: one of file, dense, sparse and values must be set");
@@ -60,9 +57,17 @@ absl::Status Upload::AcceptChunk(const v1::UploadDatasetRequest::Chunk& chunk) {
     return Error(Reason::kInvalidRequest, "chunk.part is %d (%s), which this source does not have",
                  chunk.part(), v1::Part_Name(chunk.part()));
   }
-  SCNPG_RETURN_IF_ERROR(At(header_->name(), store_.ReserveUploadBytes(std::ssize(chunk.data()))));
-  reserved_bytes_ += std::ssize(chunk.data());
+  received_bytes_ += std::ssize(chunk.data());
+  if (const int64_t limit = store_.limits().upload_bytes; received_bytes_ > limit) {
+    return Error(Reason::kTooLarge,
+                 "%s is larger than this server's limit of %s for an upload (--max-upload); "
+                 "compress it",
+                 header_->name(), FormatBytes(limit));
+  }
   std::vector<char>& bytes = parts_[chunk.part()];
+  // While a part moves to a larger buffer, it is in memory twice.
+  SCNPG_RETURN_IF_ERROR(
+      At(header_->name(), ReserveMemory(memory_, received_bytes_ + std::ssize(bytes))));
   bytes.insert(bytes.end(), chunk.data().begin(), chunk.data().end());
   return absl::OkStatus();
 }
@@ -72,23 +77,23 @@ absl::StatusOr<v1::Dataset> Upload::Finish(const std::stop_token& stop) {
   // A file that is named but empty must not pass for no file.
   if (!header_->response_name().empty()) parts_.try_emplace(v1::PART_RESPONSE);
 
+  memory_.ShrinkTo(received_bytes_);
   std::map<v1::Part, std::string> digests;
   for (const auto& [part, bytes] : parts_) digests[part] = Sha256(BytesOf(part));
   const std::string id = DatasetId(header_->source(), digests);
-  if (absl::StatusOr<v1::Dataset> stored = store_.Get(id); stored.ok()) return stored;
+  if (auto stored = store_.Reuse(id); !absl::IsNotFound(stored.status())) return stored;
 
-  SCNPG_ASSIGN_OR_RETURN(Dataset content, Read(stop));
-  SCNPG_ASSIGN_OR_RETURN(const DatasetPtr stored,
-                         store_.Add(MakeStoredDataset(id, header_->name(), std::move(content))));
-  spdlog::info("{} stored: {}, {} rows, {} features", id, Quoted(stored->info.name()),
-               stored->info.row_count(), stored->info.feature_count());
-  return stored->info;
+  Budget::Claim claim(store_.memory());
+  ReadOptions options{store_.limits(), stop};
+  options.limits.claim = &claim;
+  SCNPG_ASSIGN_OR_RETURN(Dataset content, Read(options));
+  parts_.clear();
+  return store_.Add(MakeStoredDataset(id, header_->name(), std::move(content)));
 }
 
-absl::StatusOr<Dataset> Upload::Read(const std::stop_token& stop) const {
+absl::StatusOr<Dataset> Upload::Read(const ReadOptions& options) const {
   const v1::DatasetSource& source = header_->source();
   const std::string& name = header_->name();
-  const ReadOptions options{store_.limits(), stop};
   const ArrayBytes bytes{BytesOf(v1::PART_FEATURES), BytesOf(v1::PART_RESPONSE),
                          BytesOf(v1::PART_INDICES), BytesOf(v1::PART_STARTS)};
   if (source.has_dense()) return At(name, ReadDenseArray(source.dense(), bytes, options.limits));

@@ -10,6 +10,8 @@
 
 #include "absl/status/statusor.h"
 #include "scnpg/v1/service.pb.h"
+#include "server/base/budget.h"
+#include "server/ingest/input.h"
 #include "server/store/dataset_store.h"
 
 namespace scnpg::server {
@@ -19,10 +21,7 @@ namespace scnpg::server {
 class Upload {
  public:
   // `store` must outlive the upload.
-  explicit Upload(DatasetStore& store) : store_(store) {}
-  Upload(const Upload&) = delete;
-  Upload& operator=(const Upload&) = delete;
-  ~Upload();
+  explicit Upload(DatasetStore& store) : store_(store), memory_(store.memory()) {}
 
   // Takes the header, then each chunk. It only copies bytes, so it is quick.
   absl::Status Accept(const v1::UploadDatasetRequest& request);
@@ -33,14 +32,16 @@ class Upload {
  private:
   absl::Status AcceptHeader(const v1::UploadDatasetRequest::Header& header);
   absl::Status AcceptChunk(const v1::UploadDatasetRequest::Chunk& chunk);
-  absl::StatusOr<Dataset> Read(const std::stop_token& stop) const;
+  absl::StatusOr<Dataset> Read(const ReadOptions& options) const;
   // Empty for a part that was not sent.
   std::string_view BytesOf(v1::Part part) const;
 
   DatasetStore& store_;
+  // For the parts.
+  Budget::Claim memory_;
   std::optional<v1::UploadDatasetRequest::Header> header_;
   std::map<v1::Part, std::vector<char>> parts_;
-  int64_t reserved_bytes_ = 0;
+  int64_t received_bytes_ = 0;
 };
 
 }  // namespace scnpg::server

@@ -1,5 +1,6 @@
 #include "server/task/task.h"
 
+#include <algorithm>
 #include <chrono>
 #include <utility>
 #include <vector>
@@ -13,6 +14,9 @@
 
 namespace scnpg::server {
 namespace {
+
+// A plan has up to four doubles for each.
+constexpr int64_t kPlanBytesPerRowOrFeature = 32;
 
 // A task in the solver's terms. It copies what there is one of for each row, so it is built when
 // it is needed rather than kept in the queue.
@@ -70,8 +74,46 @@ absl::StatusOr<PointStart> StartAt(const v1::Model& model, const Task& task) {
   return start;
 }
 
+absl::Status PlanResumption(const storage::v1::Checkpoint& checkpoint, Plan& plan) {
+  constexpr double kLeastSeconds = 1e-3;
+  const v1::Coefficients& point = checkpoint.coefficients();
+  PointStart start;
+  start.coefficients.resize(plan.problem.features.columns());
+  for (int k = 0; k < point.indices_size(); ++k) {
+    const int64_t index = point.indices(k);
+    if (k >= point.values_size() || index < 0 || index >= std::ssize(start.coefficients)) {
+      return Error(Reason::kDamaged, "the job's checkpoint does not fit its dataset");
+    }
+    start.coefficients[index] = point.values(k);
+  }
+  if (plan.problem.intercept) start.intercept = checkpoint.intercept();
+  plan.options.start = std::move(start);
+
+  const v1::Iteration& done = checkpoint.iteration();
+  StopRule& stop = plan.options.stop;
+  if (stop.max_iterations) {
+    stop.max_iterations = std::max<int64_t>(*stop.max_iterations - done.iteration(), 1);
+  }
+  if (stop.time_limit_seconds) {
+    stop.time_limit_seconds = std::max(*stop.time_limit_seconds - done.seconds(), kLeastSeconds);
+  }
+  return absl::OkStatus();
+}
+
+// Makes the result of a resumed solve count from the start of its job.
+void AddEarlierWork(const v1::Iteration& done, v1::Result& result) {
+  result.set_solve_seconds(result.solve_seconds() + done.seconds());
+  for (v1::Solution& solution : *result.mutable_solutions()) {
+    solution.set_iterations(solution.iterations() + done.iteration());
+    solution.set_solve_seconds(solution.solve_seconds() + done.seconds());
+    v1::Certificate& certificate = *solution.mutable_certificate();
+    certificate.set_support_fixed_from(certificate.support_fixed_from() + done.iteration());
+  }
+}
+
 absl::Status PlanOptions(const Task& task, Plan& plan) {
   plan.options = FromProto(task.spec.options());
+  if (task.checkpoint) return PlanResumption(*task.checkpoint, plan);
   if (task.start) {
     SCNPG_ASSIGN_OR_RETURN(
         plan.options.start,
@@ -116,6 +158,12 @@ absl::StatusOr<Plan> MakePlan(const Task& task) {
   return plan;
 }
 
+absl::Status ValidatePlan(const v1::JobSpec& spec, const Plan& plan) {
+  if (spec.has_path()) return Validate(plan.problem, plan.selection.grid, plan.options);
+  if (spec.has_cross_validation()) return Validate(plan.problem, plan.selection, plan.options);
+  return Validate(plan.problem, plan.options);
+}
+
 absl::StatusOr<Result> CallSolver(const v1::JobSpec& spec, const Plan& plan,
                                   const Monitor& monitor) {
   if (spec.has_path()) return SolvePath(plan.problem, plan.selection.grid, plan.options, monitor);
@@ -149,11 +197,16 @@ absl::StatusOr<v1::Result> Report(const Task& task, const Plan& plan, const Resu
 
 }  // namespace
 
-absl::Status CheckTask(const Task& task) {
+absl::StatusOr<int64_t> CheckTask(const Task& task) {
   SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
-  if (task.spec.has_path()) return Validate(plan.problem, plan.selection.grid, plan.options);
-  if (task.spec.has_cross_validation()) return Validate(plan.problem, plan.selection, plan.options);
-  return Validate(plan.problem, plan.options);
+  SCNPG_RETURN_IF_ERROR(ValidatePlan(task.spec, plan));
+  const Matrix& features = plan.problem.features;
+  // Folds run side by side, each with memory of its own.
+  const int fits = task.spec.has_cross_validation() ? plan.options.threads : 1;
+  Options each = plan.options;
+  each.threads /= fits;
+  return fits * EstimateBytes(features, each) +
+         kPlanBytesPerRowOrFeature * (features.rows() + features.columns());
 }
 
 absl::StatusOr<v1::Result> RunTask(const Task& task, const Monitor& monitor) {
@@ -163,6 +216,7 @@ absl::StatusOr<v1::Result> RunTask(const Task& task, const Monitor& monitor) {
   SCNPG_ASSIGN_OR_RETURN(v1::Result result, Report(task, plan, solved));
   result.set_solve_seconds(
       std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count());
+  if (task.checkpoint) AddEarlierWork(task.checkpoint->iteration(), result);
   return result;
 }
 

@@ -3,11 +3,13 @@
 #ifndef SCNPG_SERVER_TASK_TASK_H_
 #define SCNPG_SERVER_TASK_TASK_H_
 
+#include <cstdint>
 #include <map>
 #include <optional>
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "scnpg/storage/v1/storage.pb.h"
 #include "scnpg/v1/job.pb.h"
 #include "server/store/stored_dataset.h"
 #include "solver/solve.h"
@@ -23,10 +25,13 @@ struct Task {
   std::map<std::string, DatasetPtr> datasets;
   // The solution that `spec.options.start.job_id` names.
   std::optional<v1::Model> start;
+  // Where an earlier attempt got to. It replaces the start, and counts against the stop rule.
+  std::optional<storage::v1::Checkpoint> checkpoint;
 };
 
-// The error that RunTask would return, found without a pass over the matrix.
-absl::Status CheckTask(const Task& task);
+// The error that RunTask would return, found without a pass over the matrix, or else an estimate of
+// the bytes that it would take beside the datasets.
+absl::StatusOr<int64_t> CheckTask(const Task& task);
 
 // Blocks until the solver is done or stopped.
 absl::StatusOr<v1::Result> RunTask(const Task& task, const Monitor& monitor);

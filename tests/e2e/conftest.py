@@ -9,6 +9,10 @@ from harness import ROOT, Cli, Server  # noqa: E402 - it must follow the line ab
 from problems import TABLE, write_libsvm  # noqa: E402
 
 
+def pytest_addoption(parser):
+    parser.addoption("--crashes", type=int, default=4, help="how often to kill the server")
+
+
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     """The working folder of the test and of its commands. It holds the table as t.svm."""
@@ -24,12 +28,23 @@ def local(folder):
 
 
 @pytest.fixture
-def server(tmp_path_factory):
-    """A fresh server, which must still be up at the end of the test and then stop cleanly."""
-    server = Server(tmp_path_factory.mktemp("server"))
-    yield server
-    crashed = server.process.poll() is not None
-    assert (server.stop(), crashed) == (0, False)
+def serve(folder, tmp_path_factory):
+    """Returns a function that takes `Server`'s options, and gives a fresh server and its client.
+    Each server must still be up at the end of the test, and then stop cleanly."""
+    servers = []
+
+    def start(*arguments, **options):
+        servers.append(Server(tmp_path_factory.mktemp("server"), *arguments, **options))
+        return servers[-1], Cli(folder, TERM="xterm", SCNPG_SERVER=servers[-1].address)
+
+    yield start
+    endings = [(server.process.poll(), server.stop()) for server in servers]
+    assert endings == [(None, 0)] * len(servers), [server.log[-5000:] for server in servers]
+
+
+@pytest.fixture
+def server(serve):
+    return serve()[0]
 
 
 @pytest.fixture

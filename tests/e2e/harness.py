@@ -8,10 +8,13 @@ import select
 import shlex
 import subprocess
 import time
+from http.client import HTTPConnection, HTTPSConnection
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("SCNPG_TEST_BIN", ROOT / "build" / "release" / "bin")).resolve()
+
+SANITIZED = b"__asan_init" in (BIN / "scnpg-server").read_bytes()
 
 # Only a hang lasts this long. No test asserts how fast anything is.
 PATIENCE = 120
@@ -152,23 +155,51 @@ class Terminal:
 
 
 class Server:
-    """A lasting server with one worker, on a port that the system picks."""
+    """A lasting server with one worker, on ports that the system picks. It keeps them, and its data
+    in `folder`, when it is started again. `wrapper` is a command that goes before it."""
 
-    def __init__(self, folder):
-        command = [BIN / "scnpg-server", "--listen", "127.0.0.1:0", "--workers", "1"]
-        with (folder / "server.log").open("w") as log:
+    def __init__(self, folder, flags="", wrapper=(), **settings):
+        self.folder = folder
+        self.data = folder / "data"
+        self.flags = flags
+        self.wrapper = wrapper
+        self.environment = clean_environment(**{"SCNPG_WORKERS": 1} | settings)
+        self.address = self.http = "127.0.0.1:0"
+        self.start()
+
+    def start(self):
+        places = ["--data-dir", self.data, "--listen", self.address, "--http", self.http]
+        with (self.folder / "server.log").open("a") as log:
             self.process = subprocess.Popen(
-                command,
-                cwd=folder,
-                env=clean_environment(),
+                [*self.wrapper, BIN / "scnpg-server", *places, *shlex.split(self.flags)],
+                cwd=self.folder,
+                env=self.environment,
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=log,
                 text=True,
             )
         announcement = self.process.stdout.readline()
-        assert announcement.startswith("listening on "), (folder / "server.log").read_text()
+        assert announcement.startswith("listening on "), self.log
         self.address = announcement.split()[-1]
+        self.http = self.process.stdout.readline().split()[-1]
+
+    @property
+    def log(self):
+        return (self.folder / "server.log").read_text()
+
+    def get(self, path, tls=None, method="GET", **headers):
+        """The status and the text of an HTTP response."""
+        options = {"context": tls} if tls else {}
+        connect = HTTPSConnection if tls else HTTPConnection
+        with contextlib.closing(connect(self.http, timeout=PATIENCE, **options)) as connection:
+            connection.request(method, path, headers=headers)
+            response = connection.getresponse()
+            return response.status, response.read().decode()
+
+    def kill(self):
+        self.process.kill()
+        self.process.communicate()
 
     def stop(self):
         """Returns the exit status."""
@@ -178,3 +209,10 @@ class Server:
         finally:
             self.process.kill()
         return self.process.returncode
+
+
+def start_endless(cli, flags=""):
+    """Returns the job's id once it has made an iteration."""
+    job = cli.id(f"submit {ENDLESS} {flags}")
+    wait_until(lambda: cli.job(job).get("iterations"))
+    return job

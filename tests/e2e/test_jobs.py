@@ -8,14 +8,8 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from harness import ENDLESS, PATIENCE, Cli, parse_json, wait_until
+from harness import ENDLESS, PATIENCE, Cli, parse_json, start_endless, wait_until
 from problems import generate, write_libsvm
-
-
-def start_endless(cli):
-    job = cli.id(f"submit {ENDLESS}")
-    wait_until(lambda: cli.job(job).get("iterations"))
-    return job
 
 
 def test_a_job_is_submitted_watched_listed_and_deleted(remote):

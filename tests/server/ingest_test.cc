@@ -232,8 +232,9 @@ TEST(Files, AreRefusedIfCutShortOrTooLargeOnceExpanded) {
     const std::string file = Compress(filter, text);
     EXPECT_THAT(Outcome(Read(file.substr(0, file.size() * 3 / 4))),
                 StartsWith("INVALID_DATA: f is damaged or cut short"));
-    EXPECT_EQ(Outcome(Read(file, {.expanded_bytes = 500'000})),
-              "TOO_LARGE: f expands to more than this server's limit of 500000 bytes");
+    EXPECT_EQ(
+        Outcome(Read(file, {.expanded_bytes = 500'000})),
+        "TOO_LARGE: f expands to more than this server's limit of 500000 bytes (--max-expanded)");
   }
 }
 

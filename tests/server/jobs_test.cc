@@ -4,19 +4,15 @@
 #include <chrono>
 #include <cstdint>
 #include <limits>
-#include <map>
-#include <memory>
 #include <optional>
 #include <string>
 #include <thread>
-#include <utility>
 #include <vector>
 
-#include "server/jobs/job_manager.h"
 #include "server/jobs/job_queue.h"
 #include "server/jobs/job_watch.h"
 #include "server/jobs/progress_log.h"
-#include "tests/server/support.h"
+#include "tests/server/scripted_jobs.h"
 
 namespace scnpg::server {
 namespace {
@@ -72,85 +68,13 @@ TEST(ProgressLog, ReadersBesideTheWriterGetEachIterationOnce) {
   for (int i = 1; i <= kCount; ++i) log.Append({.iteration = i});
 }
 
-// Two workers, whose tasks do what the test says. They are known by their jobs' names.
-class ScriptedExecutor final : public Executor {
- public:
-  int max_threads() const override { return 2; }
-  bool HasRoom(int threads) const override {
-    for (const auto& [name, run] : runs_) threads += run.task->spec.options().threads();
-    return threads <= max_threads();
-  }
-  void Start(std::shared_ptr<const Task> task, Monitor monitor, OnDone on_done) override {
-    const std::string name = task->spec.name();
-    runs_[name] = {std::move(task), std::move(monitor), std::move(on_done)};
-  }
-
-  std::string Running() const {
-    std::string names;
-    for (const auto& [name, run] : runs_) names += name;
-    return names;
-  }
-  bool AskedToStop(const std::string& name) const {
-    return runs_.at(name).monitor.stop.stop_requested();
-  }
-  void Iterate(const std::string& name, int count) {
-    Run& run = runs_.at(name);
-    while (count-- > 0) run.monitor.on_iteration({.iteration = ++run.iterations});
-  }
-  void End(const std::string& name, absl::StatusOr<v1::Result> outcome) {
-    const OnDone on_done = runs_.at(name).on_done;
-    runs_.erase(name);
-    on_done(std::move(outcome));
-  }
-  void End(const std::string& name, const std::string& termination = "TERMINATION_CONVERGED") {
-    const v1::Result result = Proto{"termination: " + termination};
-    End(name, result);
-  }
-  void EndAll() {
-    while (!runs_.empty()) End(std::string(runs_.begin()->first));
-  }
-
- private:
-  struct Run {
-    std::shared_ptr<const Task> task;
-    Monitor monitor;
-    OnDone on_done;
-    int64_t iterations = 0;
-  };
-  std::map<std::string, Run> runs_;
-};
-
-class JobManagerTest : public ::testing::Test {
- protected:
-  void TearDown() override { executor.EndAll(); }
-
-  absl::StatusOr<v1::Job> Submit(const std::string& name, const std::string& more = "",
-                                 const std::string& request_id = "") {
-    return jobs.Submit(Proto{absl::StrFormat("spec { name: '%s' %s %s } request_id: '%s'", name,
-                                             kLine, more, request_id)});
-  }
-  std::string Add(const std::string& name, const std::string& more = "") {
-    return Must(Submit(name, more)).id();
-  }
-  JobWatch Watch(const std::string& id, int after = 0) {
-    return Must(
-        JobWatch::Open(jobs, Proto{absl::StrFormat("id: '%s' after_iteration: %d", id, after)}));
-  }
-
-  const std::string both_workers = "options { threads: 2 }";
-  DatasetStore store{{.queued_jobs = 3}};
-  ScriptedExecutor executor;
-  JobManager jobs{store, executor};
-  JobWatch::Clock::time_point now = JobWatch::Clock::now();
-};
-
 TEST_F(JobManagerTest, StartsHigherPrioritiesFirst) {
   Add("a", both_workers);
   const std::string low = Add("b", both_workers);
   EXPECT_EQ(Must(Submit("c", both_workers + " priority: 1")).queue_position(), 1);
-  EXPECT_EQ(Must(jobs.Get(low)).queue_position(), 2);
-  executor.End("a");
-  EXPECT_EQ(executor.Running(), "c");
+  EXPECT_EQ(Must(jobs->Get(low)).queue_position(), 2);
+  executor->End("a");
+  EXPECT_EQ(executor->Running(), "c");
 }
 
 TEST_F(JobManagerTest, LetsNothingOvertakeAJobThatWaitsForItsThreads) {
@@ -158,17 +82,17 @@ TEST_F(JobManagerTest, LetsNothingOvertakeAJobThatWaitsForItsThreads) {
   const v1::Job wide = Must(Submit("b", "options { threads: 64 }"));
   EXPECT_EQ(wide.spec().options().threads(), 2);
   Add("c");
-  EXPECT_EQ(executor.Running(), "a");
-  EXPECT_EQ(Must(jobs.Cancel(wide.id())).state(), v1::JOB_STATE_CANCELLED);
-  EXPECT_EQ(executor.Running(), "ac");
-  EXPECT_THAT(Outcome(jobs.ResultOf(wide.id())), HasSubstr("cancelled before it started"));
+  EXPECT_EQ(executor->Running(), "a");
+  EXPECT_EQ(Must(jobs->Cancel(wide.id())).state(), v1::JOB_STATE_CANCELLED);
+  EXPECT_EQ(executor->Running(), "ac");
+  EXPECT_THAT(Outcome(jobs->ResultOf(wide.id())), HasSubstr("cancelled in the queue"));
 }
 
 TEST_F(JobManagerTest, RefusesJobsWhenFullOrClosed) {
   for (const char* name : {"a", "b", "c", "d", "e"}) Add(name);
   EXPECT_THAT(Outcome(Submit("f")), StartsWith("SERVER_FULL: the queue is at its limit of 3"));
-  executor.EndAll();
-  jobs.Shutdown();
+  executor->EndAll();
+  jobs->scheduler().Shutdown();
   EXPECT_THAT(Outcome(Submit("f")), StartsWith("SHUTTING_DOWN"));
 }
 
@@ -176,7 +100,7 @@ TEST_F(JobManagerTest, ReturnsTheFirstJobForARepeatedRequestId) {
   const std::string id = Must(Submit("a", "", "key")).id();
   EXPECT_EQ(Must(Submit("a", "", "key")).id(), id);
   EXPECT_NE(Must(Submit("b", "", "other")).id(), id);
-  EXPECT_EQ(Outcome(jobs.Delete(id)), "OK");
+  EXPECT_EQ(Outcome(jobs->Delete(id)), "OK");
   EXPECT_NE(Must(Submit("c", "", "key")).id(), id);
 }
 
@@ -184,58 +108,60 @@ TEST_F(JobManagerTest, RecordsHowAJobEnded) {
   const std::string cancelled = Add("a");
   const std::string failed = Add("b");
   const std::string limited = Add("c");
-  EXPECT_THAT(Outcome(jobs.ResultOf(cancelled)), HasSubstr("has not ended yet"));
-  EXPECT_EQ(Must(jobs.Cancel(cancelled)).state(), v1::JOB_STATE_RUNNING);
-  EXPECT_TRUE(executor.AskedToStop("a"));
-  EXPECT_FALSE(executor.AskedToStop("b"));
-  executor.End("a", "TERMINATION_CANCELLED");
-  executor.End("b", absl::InternalError("bad \xff"));
-  executor.End("c", "TERMINATION_TIME_LIMIT");
+  EXPECT_THAT(Outcome(jobs->ResultOf(cancelled)), HasSubstr("has not ended yet"));
+  EXPECT_EQ(Must(jobs->Cancel(cancelled)).state(), v1::JOB_STATE_RUNNING);
+  EXPECT_TRUE(executor->AskedToStop("a"));
+  EXPECT_FALSE(executor->AskedToStop("b"));
+  executor->End("a", "TERMINATION_CANCELLED");
+  executor->End("b", absl::InternalError("bad \xff"));
+  executor->End("c", "TERMINATION_TIME_LIMIT");
 
-  EXPECT_EQ(Must(jobs.Get(cancelled)).state(), v1::JOB_STATE_CANCELLED);
-  EXPECT_EQ(Outcome(jobs.ResultOf(cancelled)), "OK");
-  EXPECT_EQ(Must(jobs.Get(failed)).error(), R"(bad \xff)");
-  EXPECT_THAT(Outcome(jobs.ResultOf(failed)), HasSubstr("it failed: bad"));
-  EXPECT_EQ(Must(jobs.Cancel(limited)).state(), v1::JOB_STATE_SUCCEEDED);
+  EXPECT_EQ(Must(jobs->Get(cancelled)).state(), v1::JOB_STATE_CANCELLED);
+  EXPECT_EQ(Outcome(jobs->ResultOf(cancelled)), "OK");
+  EXPECT_EQ(Must(jobs->Get(failed)).error(), R"(bad \xff)");
+  EXPECT_THAT(Outcome(jobs->ResultOf(failed)), HasSubstr("it failed: bad"));
+  EXPECT_EQ(Must(jobs->Cancel(limited)).state(), v1::JOB_STATE_SUCCEEDED);
 }
 
 TEST_F(JobManagerTest, HoldsADatasetOnlyUntilItsJobsHaveEnded) {
   const std::string dataset = Must(Submit("a", both_workers)).spec().dataset().id();
   const std::string queued = Add("b");
-  EXPECT_THAT(Outcome(store.Delete(dataset)), StartsWith("DATASET_IN_USE"));
-  Must(jobs.Cancel(queued));
-  executor.End("a");
-  EXPECT_EQ(Outcome(store.Delete(dataset)), "OK");
+  EXPECT_THAT(Outcome(store->datasets().Delete(dataset)), StartsWith("DATASET_IN_USE"));
+  Must(jobs->Cancel(queued));
+  executor->End("a");
+  EXPECT_EQ(Outcome(store->datasets().Delete(dataset)), "OK");
 }
 
 TEST_F(JobManagerTest, ListsByStateAndWithoutListsOfNumbers) {
   const std::string id = Add("a", "problem { weights { list { values: [1, 1, 1, 1, 2] } } }");
   Add("b");
   Add("c");
-  const v1::ListJobsResponse running = Must(jobs.List(Proto{"state: JOB_STATE_RUNNING"}));
+  const v1::ListJobsResponse running = Must(jobs->List(Proto{"state: JOB_STATE_RUNNING"}));
   ASSERT_EQ(running.jobs_size(), 2);
   EXPECT_EQ(running.jobs(1).id(), id);
   EXPECT_EQ(running.jobs(1).spec().problem().weights().list().values_size(), 0);
-  EXPECT_EQ(Must(jobs.Get(id)).spec().problem().weights().list().values_size(), 5);
-  EXPECT_THAT(Outcome(jobs.List(Proto{"state: 77"})), HasSubstr("state is 77"));
+  EXPECT_EQ(Must(jobs->Get(id)).spec().problem().weights().list().values_size(), 5);
+  EXPECT_THAT(Outcome(jobs->List(Proto{"state: 77"})), HasSubstr("state is 77"));
 }
 
-TEST_F(JobManagerTest, AWatchReportsEachMoveInTheQueue) {
+TEST_F(JobManagerTest, AWatchReportsMovesInTheQueueNowAndThen) {
   Add("a", both_workers);
   Add("b", both_workers);
   JobWatch watch = Watch(Add("c"));
   EXPECT_EQ(watch.Poll(now).value().job().queue_position(), 2);
   EXPECT_FALSE(watch.Poll(now));
-  executor.End("a");
+  executor->End("a");
+  EXPECT_FALSE(watch.Poll(now));
+  now += JobWatch::kQueueInterval;
   EXPECT_EQ(watch.Poll(now).value().job().queue_position(), 1);
-  executor.End("b");
+  executor->End("b");
   EXPECT_EQ(watch.Poll(now).value().job().state(), v1::JOB_STATE_RUNNING);
 }
 
 TEST_F(JobManagerTest, AWatchGathersIterationsAndSendsHeartbeats) {
   JobWatch watch = Watch(Add("a"));
   EXPECT_TRUE(watch.Poll(now).value().has_job());
-  executor.Iterate("a", 3);
+  executor->Iterate("a", 3);
   EXPECT_FALSE(watch.Poll(now));
   now += JobWatch::kPollInterval;
   EXPECT_EQ(watch.Poll(now).value().iterations_size(), 3);
@@ -246,10 +172,10 @@ TEST_F(JobManagerTest, AWatchGathersIterationsAndSendsHeartbeats) {
 TEST_F(JobManagerTest, AWatchEndsAfterTheWholeLogEvenOfADeletedJob) {
   const std::string id = Add("a");
   JobWatch watch = Watch(id, 10);
-  executor.Iterate("a", 10 + 2 * JobWatch::kBatchSize);
-  EXPECT_EQ(Outcome(jobs.Delete(id)), "OK");
-  EXPECT_TRUE(executor.AskedToStop("a"));
-  executor.End("a", "TERMINATION_CANCELLED");
+  executor->Iterate("a", 10 + 2 * JobWatch::kBatchSize);
+  EXPECT_EQ(Outcome(jobs->Delete(id)), "OK");
+  EXPECT_TRUE(executor->AskedToStop("a"));
+  executor->End("a", "TERMINATION_CANCELLED");
   EXPECT_TRUE(watch.job_ended().stop_requested());
 
   EXPECT_EQ(watch.Poll(now).value().iterations(0).iteration(), 11);

@@ -25,7 +25,7 @@ TEST(Process, TakesFlagsBeforeVariables) {
   ServerProcess server({"--workers", "3"}, {"SCNPG_LISTEN=127.0.0.1:0", "SCNPG_WORKERS=5"});
   server.Signal(SIGTERM);
   EXPECT_EQ(server.Wait(), 0);
-  EXPECT_THAT(server.log(), HasSubstr("serving with 3 workers"));
+  EXPECT_THAT(server.log(), HasSubstr("workers=3"));
 }
 
 TEST(Process, RefusesBadUsage) {

@@ -34,7 +34,8 @@ ServerProcess::ServerProcess(std::vector<std::string> flags, std::vector<std::st
   posix_spawn_file_actions_adddup2(&actions, output[1], STDOUT_FILENO);
   posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, (folder_.path() / "log").c_str(),
                                    O_WRONLY | O_CREAT, S_IRUSR | S_IWUSR);
-  flags.insert(flags.begin(), SCNPG_SERVER_BINARY);
+  flags.insert(flags.begin(), {SCNPG_SERVER_BINARY, "--http=off"});
+  variables.push_back("XDG_DATA_HOME=" + folder_.path().string());
   const int error = posix_spawn(&pid_, SCNPG_SERVER_BINARY, &actions, nullptr,
                                 NullTerminated(flags).data(), NullTerminated(variables).data());
   posix_spawn_file_actions_destroy(&actions);

@@ -16,7 +16,7 @@ namespace scnpg::server {
 class ServerProcess {
  public:
   // Returns once the server accepts calls or has given up. `variables` are NAME=value, and are all
-  // of its environment.
+  // of its environment. It has a data folder of its own and no HTTP port.
   explicit ServerProcess(std::vector<std::string> flags, std::vector<std::string> variables = {});
   ServerProcess(const ServerProcess&) = delete;
   ServerProcess& operator=(const ServerProcess&) = delete;

@@ -102,8 +102,9 @@ class ServiceTest : public ::testing::Test {
   using Jobs = v1::JobService::Stub;
   using Datasets = v1::DatasetService::Stub;
 
-  explicit ServiceTest(const std::string& flag = "--log-level=info")
-      : server({"--listen=127.0.0.1:0", "--workers=1", flag}) {}
+  explicit ServiceTest(const std::string& flag = "--log-level=info",
+                       const std::vector<std::string>& variables = {})
+      : server({"--listen=127.0.0.1:0", "--workers=1", flag}, variables) {}
 
   std::string Submit(const std::string& spec, const std::string& request_id = "") {
     v1::Job job;
@@ -154,19 +155,26 @@ class ServiceTest : public ::testing::Test {
 
   // Sends one message in wire format and returns the first answer, for services whose protos
   // Debian does not ship.
-  std::string CallRaw(const std::string& method, const std::string& request) const {
+  grpc::Status Exchange(grpc::ClientContext& context, const std::string& method,
+                        const std::string& request, std::string& response) const {
     const grpc::Slice slice(request);
     const grpc::ByteBuffer sent(&slice, 1);
     grpc::ByteBuffer received;
-    grpc::ClientContext context;
     std::promise<grpc::Status> done;
     grpc::GenericStub stub(channel);
     stub.UnaryCall(&context, method, {}, &sent, &received,
                    [&](const grpc::Status& status) { done.set_value(status); });
-    EXPECT_EQ(Outcome(done.get_future().get(), context), "OK");
+    grpc::Status status = done.get_future().get();
     grpc::Slice answer;
     received.DumpToSingleSlice(&answer);
-    return {answer.begin(), answer.end()};
+    response.assign(answer.begin(), answer.end());
+    return status;
+  }
+  std::string CallRaw(const std::string& method, const std::string& request) const {
+    grpc::ClientContext context;
+    std::string response;
+    EXPECT_EQ(Outcome(Exchange(context, method, request, response), context), "OK");
+    return response;
   }
 
   ServerProcess server;
@@ -354,10 +362,81 @@ TEST_F(ServiceTest, ShutsDownInOrderWithOpenStreamsAndARunningSolve) {
   ASSERT_EQ(Call(jobs, &Jobs::ListJobs, ""), "OK");  // So the calls before it have arrived.
 
   server.Signal(SIGTERM);
-  EXPECT_EQ(queued.ReadToEnd().state(), v1::JOB_STATE_CANCELLED);
+  queued.ReadTo(1);
+  EXPECT_THAT(queued.Finish(), StartsWith("14 "));
   EXPECT_EQ(server.Wait(), 0);
-  EXPECT_THAT(server.log(),
-              AllOf(HasSubstr("TERMINATION_CANCELLED"), Not(HasSubstr("still busy"))));
+  EXPECT_THAT(server.log(), AllOf(Not(HasSubstr("job ended")), Not(HasSubstr("still busy"))));
+}
+
+class GuardedServiceTest : public ServiceTest {
+ protected:
+  GuardedServiceTest() : ServiceTest("--log-level=debug", {"SCNPG_TOKEN=" + kToken}) {}
+
+  // Calls a method of any shape with one empty message.
+  grpc::StatusCode Try(const std::string& method, const std::string& authorization) const {
+    grpc::ClientContext context;
+    if (!authorization.empty()) context.AddMetadata("authorization", authorization);
+    std::string unused;
+    return Exchange(context, method, "", unused).error_code();
+  }
+
+  static inline const std::string kToken = "a-token-for-this-test";
+};
+
+TEST_F(GuardedServiceTest, EveryMethodButHealthNeedsTheToken) {
+  std::vector<std::string> methods = {
+      "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo"};
+  const google::protobuf::FileDescriptor& api = *v1::SubmitJobRequest::descriptor()->file();
+  for (int i = 0; i < api.service_count(); ++i) {
+    for (int j = 0; j < api.service(i)->method_count(); ++j) {
+      methods.push_back("/" + api.service(i)->full_name() + "/" +
+                        api.service(i)->method(j)->name());
+    }
+  }
+  ASSERT_GT(methods.size(), 14);
+  for (const std::string& method : methods) {
+    for (const std::string& wrong :
+         {std::string(), kToken, "Bearer " + kToken + "x", "Bearer " + kToken.substr(1)}) {
+      EXPECT_EQ(Try(method, wrong), grpc::UNAUTHENTICATED) << method << " with " << wrong;
+    }
+    EXPECT_THAT(Try(method, "Bearer " + kToken),
+                AllOf(Not(grpc::UNAUTHENTICATED), Not(grpc::UNAVAILABLE)))
+        << method;
+  }
+  EXPECT_EQ(Try("/grpc.health.v1.Health/Check", ""), grpc::OK);
+  EXPECT_THAT(server.log(), AllOf(HasSubstr("UNAUTHENTICATED"), Not(HasSubstr(kToken.substr(1)))));
+}
+
+class ImpatientServiceTest : public ServiceTest {
+ protected:
+  ImpatientServiceTest() : ServiceTest("--upload-timeout=50ms") {}
+};
+
+TEST_F(ImpatientServiceTest, ASilentUploadTimesOutAndLeavesNothing) {
+  grpc::ClientContext context;
+  const auto writer = datasets.UploadDataset(&context, &uploaded);
+  writer->Write(Proto{"header { source { file {} } }"});
+  writer->Write(Proto{"chunk { part: PART_FEATURES data: '1 1:1' }"});
+  EXPECT_THAT(Outcome(writer->Finish(), context), AllOf(StartsWith("4 IDLE"), HasSubstr("50ms")));
+  v1::ListDatasetsResponse page;
+  EXPECT_EQ(Call(datasets, &Datasets::ListDatasets, "", &page), "OK");
+  EXPECT_EQ(page.datasets_size(), 0);
+  server.Signal(SIGTERM);
+  EXPECT_EQ(server.Wait(), 0);
+  EXPECT_THAT(server.log(), Not(HasSubstr("still busy")));
+}
+
+class NarrowServiceTest : public ServiceTest {
+ protected:
+  NarrowServiceTest() : ServiceTest("--max-streams=1") {}
+};
+
+TEST_F(NarrowServiceTest, RefusesAStreamPastTheLimit) {
+  const std::string id = Submit(SlowSpec());
+  Watcher first(jobs, id);
+  first.ReadTo(1);
+  EXPECT_THAT(Watcher(jobs, id).Finish(),
+              AllOf(StartsWith("8 SERVER_FULL"), HasSubstr("--max-streams")));
 }
 
 class PrivateServiceTest : public ServiceTest {

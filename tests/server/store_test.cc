@@ -1,14 +1,21 @@
+#include <filesystem>
+#include <memory>
 #include <string>
+#include <thread>
 #include <vector>
 
+#include "absl/strings/str_replace.h"
+#include "server/ingest/files.h"
 #include "server/store/dataset_id.h"
-#include "server/store/dataset_store.h"
+#include "server/store/store.h"
 #include "server/store/upload.h"
 #include "tests/server/support.h"
 
 namespace scnpg::server {
 namespace {
 
+using ::testing::AllOf;
+using ::testing::AnyOf;
 using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::StartsWith;
@@ -25,8 +32,21 @@ std::string Chunk(const std::string& data, const std::string& part = "PART_FEATU
   return absl::StrFormat("chunk { part: %s data: '%s' }", part, data);
 }
 
-TEST(DatasetStore, DescribesWhatWasUploaded) {
-  DatasetStore store({});
+class StoreTest : public ::testing::Test {
+ protected:
+  // As a restart does.
+  DatasetStore& Open(const Limits& limits = {}) {
+    state.reset();
+    state = Must(Store::Open(folder.path(), limits));
+    return state->datasets();
+  }
+
+  TemporaryFolder folder;
+  std::unique_ptr<Store> state;
+};
+
+TEST_F(StoreTest, DescribesWhatWasUploaded) {
+  DatasetStore& store = Open();
   const v1::Dataset dataset = Must(Send(store, {kHeader, Chunk(R"(+1 1:2 3:1\n-1 2:5\n)")}));
   EXPECT_EQ(dataset.name(), "f");
   EXPECT_EQ(dataset.format(), "libsvm");
@@ -36,8 +56,8 @@ TEST(DatasetStore, DescribesWhatWasUploaded) {
   EXPECT_THAT(dataset.labels(), ElementsAre("-1", "1"));
 }
 
-TEST(DatasetStore, NamesADatasetByItsContentAlone) {
-  DatasetStore store({});
+TEST_F(StoreTest, NamesADatasetByItsContentAlone) {
+  DatasetStore& store = Open();
   const std::string id = Must(Send(store, {kHeader, Chunk("1 1:2")})).id();
   EXPECT_EQ(Must(Send(store, {"header { source { file {} } }", Chunk("1 1"), Chunk(":2")})).id(),
             id);
@@ -52,18 +72,116 @@ TEST(DatasetStore, NamesADatasetByItsContentAlone) {
   EXPECT_THAT(Outcome(store.Find(find)), StartsWith("DATASET_NOT_FOUND"));
 }
 
-TEST(DatasetStore, RefusesToDeleteWhatIsLeased) {
-  DatasetStore store({});
+TEST_F(StoreTest, ContentIsSharedAndOutlivesItsDeletion) {
+  DatasetStore& store = Open();
   const std::string id = Must(Send(store, {kHeader, Chunk("1 1:2")})).id();
-  DatasetPtr lease = Must(store.Lease(id));
-  EXPECT_THAT(Outcome(store.Delete(id)), StartsWith("DATASET_IN_USE"));
-  lease.reset();
+  const DatasetPtr held = Must(store.Load(id));
+  EXPECT_EQ(Must(store.Load(id)), held);
   EXPECT_EQ(Outcome(store.Delete(id)), "OK");
-  EXPECT_THAT(Outcome(store.Get(id)), StartsWith("DATASET_NOT_FOUND"));
+  EXPECT_THAT(Outcome(store.Load(id)), StartsWith("DATASET_NOT_FOUND"));
+  EXPECT_TRUE(is_empty(folder.path() / "datasets"));
+  EXPECT_EQ(RowsOf(held->content.features), Rows({{2}}));
 }
 
-TEST(DatasetStore, PagesNewestFirstWhileItChanges) {
-  DatasetStore store({});
+TEST_F(StoreTest, EveryLayoutComesBackAfterARestart) {
+  for (const std::string text : {"1 1:1 2:3\\n2 1:4 2:2", "1 1:0.5\\n2 1:1.5", "1 1:0.1\\n2 1:0.3",
+                                 "1 1:1\\n2 40:1", "1 0:0.1\\n2 40:7"}) {
+    const std::string id = Must(Send(Open(), {kHeader, Chunk(text)})).id();
+    const DatasetPtr stored = Must(Open().Load(id));
+    const std::string bytes = absl::StrReplaceAll(text, {{"\\n", "\n"}});
+    const Dataset read = Must(ReadDataFile({"f", bytes}, std::nullopt, {}));
+    EXPECT_EQ(RowsOf(stored->content.features), RowsOf(read.features)) << text;
+    EXPECT_EQ(stored->content.features.nonzeros(), read.features.nonzeros());
+    EXPECT_EQ(stored->content.response, read.response);
+    EXPECT_EQ(stored->content.first_index, read.first_index);
+  }
+}
+
+TEST_F(StoreTest, NoDamageToAFileGoesUnnoticedAndAnUploadMendsIt) {
+  DatasetStore& store = Open();
+  const std::string id = Must(Send(store, {kHeader, Chunk(R"(1 1:0.1\n2 40:7)")})).id();
+  const std::filesystem::path name = "datasets/" + id;
+  const std::string sound = ReadFile(folder.path() / name);
+  const Rows rows = RowsOf(Must(store.Load(id))->content.features);
+  for (size_t at = 0; at < sound.size(); ++at) {
+    folder.Write(name, sound.substr(0, at));
+    ASSERT_THAT(Outcome(store.Load(id)), StartsWith("DAMAGED: dataset " + id)) << at;
+    std::string flipped = sound;
+    flipped[at] ^= 0x10;
+    folder.Write(name, flipped);
+    // Only padding may change.
+    if (const absl::StatusOr<DatasetPtr> loaded = store.Load(id); loaded.ok()) {
+      ASSERT_EQ(RowsOf((*loaded)->content.features), rows) << at;
+      ASSERT_EQ((*loaded)->content.response, std::vector<double>({1, 2})) << at;
+    }
+  }
+  remove(folder.path() / name);
+  EXPECT_THAT(Outcome(store.Load(id)), HasSubstr("its file is missing; upload it again"));
+  EXPECT_EQ(Must(Send(store, {kHeader, Chunk(R"(1 1:0.1\n2 40:7)")})).id(), id);
+  EXPECT_EQ(ReadFile(folder.path() / name), sound);
+  EXPECT_EQ(store.count(), 1);
+}
+
+TEST_F(StoreTest, RefusesLaterFormatsByName) {
+  const std::string id = Must(Send(Open(), {kHeader, Chunk("1 1:2")})).id();
+  std::string file = ReadFile(folder.path() / "datasets" / id);
+  file[8] = 7;
+  folder.Write("datasets/" + id, file);
+  EXPECT_THAT(Outcome(Open().Load(id)), AllOf(StartsWith("NEWER_FORMAT"), HasSubstr("version 7")));
+
+  state.reset();
+  EXPECT_EQ(Outcome(Must(Database::Open(folder.path() / "catalogue.db"))
+                        .RunScript("PRAGMA user_version = 9")),
+            "OK");
+  EXPECT_THAT(Outcome(Store::Open(folder.path(), {})),
+              AllOf(StartsWith("NEWER_FORMAT"), HasSubstr("version 9")));
+  folder.Write("catalogue.db", std::string(4096, 'x'));
+  EXPECT_THAT(Outcome(Store::Open(folder.path(), {})), StartsWith("DAMAGED"));
+}
+
+TEST_F(StoreTest, LocksItsFolderAndClearsWhatACrashLeft) {
+  folder.Write("datasets/ds-00.draft-1", "half");
+  folder.Write("datasets/notes", "not ours");
+  Open();
+  EXPECT_THAT(Outcome(Store::Open(folder.path(), {})), HasSubstr("another server is using"));
+  EXPECT_FALSE(exists(folder.path() / "datasets/ds-00.draft-1"));
+  EXPECT_TRUE(exists(folder.path() / "datasets/notes"));
+}
+
+TEST_F(StoreTest, ThreadsMayAddLoadAndDeleteOneDatasetAtOnce) {
+  DatasetStore& store = Open();
+  const auto churn = [&] {
+    for (int round = 0; round < 20; ++round) {
+      const absl::StatusOr<v1::Dataset> sent = Send(store, {kHeader, Chunk("1 1:2")});
+      if (absl::IsNotFound(sent.status())) continue;
+      const std::string id = Must(sent).id();
+      EXPECT_THAT(Outcome(store.Delete(id)), AnyOf("OK", StartsWith("DATASET_NOT_FOUND")));
+    }
+  };
+  {
+    const std::jthread first(churn);
+    const std::jthread second(churn);
+  }
+  EXPECT_EQ(store.count(), 0);
+  EXPECT_EQ(store.bytes(), 0);
+  EXPECT_TRUE(is_empty(folder.path() / "datasets"));
+}
+
+TEST_F(StoreTest, UploadsShareTheMemoryAndGiveItBack) {
+  DatasetStore& store = Open({.reserved_bytes = 1000});
+  {
+    Upload large(store);
+    EXPECT_EQ(Outcome(large.Accept(Proto{kHeader})), "OK");
+    EXPECT_EQ(Outcome(large.Accept(Proto{Chunk(std::string(900, ' '))})), "OK");
+    EXPECT_THAT(Outcome(Send(store, {kHeader, Chunk("1 1:2")})),
+                AllOf(StartsWith("SERVER_FULL"), HasSubstr("--memory")));
+  }
+  EXPECT_EQ(Outcome(Send(store, {kHeader, Chunk("1 1:2")})), "OK");
+  EXPECT_EQ(state->memory().used(), 0);
+}
+
+TEST_F(StoreTest, PagesNewestFirstWhileItChanges) {
+  DatasetStore& store = Open();
   std::vector<std::string> ids;
   const auto add = [&] {
     ids.push_back(Must(Send(store, {kHeader, Chunk("1 1:" + std::to_string(ids.size()))})).id());
@@ -83,10 +201,10 @@ TEST(DatasetStore, PagesNewestFirstWhileItChanges) {
   EXPECT_THAT(Outcome(store.List(Proto{"page_size: -1"})), HasSubstr("page_size"));
 }
 
-TEST(DatasetStore, GivesBackRoomAfterDeletionsAndFailedUploads) {
-  DatasetStore store({.upload_bytes = 8, .stored_bytes = 12});
+TEST_F(StoreTest, GivesBackRoomAfterDeletionsAndFailedUploads) {
+  DatasetStore& store = Open({.upload_bytes = 8, .stored_bytes = 12});
   EXPECT_THAT(Outcome(Send(store, {kHeader, Chunk("1 1:2"), Chunk(" 2:2")})),
-              StartsWith("SERVER_FULL: f: the uploads in progress pass"));
+              StartsWith("TOO_LARGE: f is larger than"));
   const std::string id = Must(Send(store, {kHeader, Chunk("1 1:2")})).id();
   EXPECT_THAT(Outcome(Send(store, {kHeader, Chunk("1 1:3")})),
               StartsWith("SERVER_FULL: storing f"));
@@ -94,8 +212,8 @@ TEST(DatasetStore, GivesBackRoomAfterDeletionsAndFailedUploads) {
   EXPECT_EQ(Outcome(Send(store, {kHeader, Chunk("1 1:3")})), "OK");
 }
 
-TEST(Upload, MustBeOneHeaderAndThenItsParts) {
-  DatasetStore store({});
+TEST_F(StoreTest, AnUploadMustBeOneHeaderAndThenItsParts) {
+  DatasetStore& store = Open();
   EXPECT_THAT(Outcome(Send(store, {})), HasSubstr("one header"));
   EXPECT_THAT(Outcome(Send(store, {Chunk("1")})), HasSubstr("one header"));
   EXPECT_THAT(Outcome(Send(store, {kHeader, kHeader})), HasSubstr("one header"));

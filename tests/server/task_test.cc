@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <future>
+#include <memory>
 #include <numbers>
 #include <optional>
 #include <stop_token>
@@ -64,9 +65,10 @@ class TaskTest : public ::testing::Test {
     return prediction.Next().value();
   }
 
-  DatasetStore store{{}};
-  ThreadExecutor executor{2};
-  JobManager jobs{store, executor};
+  const std::unique_ptr<server::Store> state = Must(server::Store::Open("", {}));
+  DatasetStore& store = state->datasets();
+  ThreadExecutor executor{2, state->memory()};
+  JobManager jobs{*state, executor};
   std::string last_job;
 };
 

@@ -1,17 +1,13 @@
-#include "server/rpc/address.h"
+#include "server/access/address.h"
 
 #include <netdb.h>
 #include <sys/socket.h>
 #include <sys/un.h>
-#include <unistd.h>
 
 #include <array>
-#include <cerrno>
-#include <filesystem>
+#include <cstring>
 #include <memory>
-#include <system_error>
 
-#include "absl/cleanup/cleanup.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/strip.h"
@@ -39,35 +35,6 @@ absl::StatusOr<AddressInfo> Resolve(const std::string& host, int port) {
                gai_strerror(error));
 }
 
-// Both return what stands in the way, as an errno, or 0.
-int TryPort(const addrinfo& info) {
-  const int probe = socket(info.ai_family, SOCK_STREAM, 0);
-  if (probe < 0) return errno;
-  const absl::Cleanup close_probe = [probe] { close(probe); };
-  // As gRPC does, so that the closed connections of an earlier server do not count.
-  const int on = 1;
-  setsockopt(probe, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
-  return bind(probe, info.ai_addr, info.ai_addrlen) == 0 ? 0 : errno;
-}
-
-int TrySocket(const std::filesystem::path& path) {
-  const std::filesystem::path folder = path.has_parent_path() ? path.parent_path() : ".";
-  if (access(folder.c_str(), W_OK | X_OK) != 0) return errno;
-  std::error_code ignored;
-  if (!exists(path, ignored)) return 0;
-  if (!is_socket(path, ignored)) return EEXIST;
-
-  // A socket that nobody answers was left by a server that was killed, and may be replaced.
-  const int probe = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0);
-  if (probe < 0) return errno;
-  const absl::Cleanup close_probe = [probe] { close(probe); };
-  sockaddr_un name{};
-  name.sun_family = AF_UNIX;
-  path.native().copy(name.sun_path, sizeof name.sun_path - 1);
-  const bool answered = connect(probe, reinterpret_cast<sockaddr*>(&name), sizeof name) == 0;
-  return answered || errno != ECONNREFUSED ? EADDRINUSE : 0;
-}
-
 }  // namespace
 
 absl::StatusOr<Address> Address::Parse(const std::string& text) {
@@ -79,6 +46,10 @@ absl::StatusOr<Address> Address::Parse(const std::string& text) {
                    sizeof sockaddr_un::sun_path - 1, path.size());
     }
     address.socket_path_ = std::string(path);
+    sockaddr_un name{.sun_family = AF_UNIX, .sun_path = {}};
+    path.copy(name.sun_path, path.size());
+    std::memcpy(&address.native_, &name, sizeof name);
+    address.native_size_ = sizeof name;
     return address;
   }
 
@@ -97,6 +68,8 @@ absl::StatusOr<Address> Address::Parse(const std::string& text) {
   getnameinfo(info->ai_addr, info->ai_addrlen, numeric.data(), numeric.size(), nullptr, 0,
               NI_NUMERICHOST);
   address.host_ = numeric.data();
+  std::memcpy(&address.native_, info->ai_addr, info->ai_addrlen);
+  address.native_size_ = info->ai_addrlen;
   address.is_local_ = address.host_.starts_with("127.") || address.host_ == "::1";
   return address;
 }
@@ -111,19 +84,6 @@ std::string Address::ToString() const {
   if (!socket_path_.empty()) return "unix:" + socket_path_;
   const std::string host = absl::StrContains(host_, ':') ? "[" + host_ + "]" : host_;
   return absl::StrFormat("%s:%d", host, port_);
-}
-
-absl::Status Address::CheckFree() const {
-  int obstacle = 0;
-  if (socket_path_.empty()) {
-    SCNPG_ASSIGN_OR_RETURN(const AddressInfo info, Resolve(host_, port_));
-    obstacle = TryPort(*info);
-  } else {
-    obstacle = TrySocket(socket_path_);
-  }
-  if (obstacle == 0) return absl::OkStatus();
-  return absl::UnavailableError(absl::StrFormat("cannot listen on %s: %s", ToString(),
-                                                std::generic_category().message(obstacle)));
 }
 
 }  // namespace scnpg::server

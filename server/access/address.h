@@ -1,5 +1,7 @@
-#ifndef SCNPG_SERVER_RPC_ADDRESS_H_
-#define SCNPG_SERVER_RPC_ADDRESS_H_
+#ifndef SCNPG_SERVER_ACCESS_ADDRESS_H_
+#define SCNPG_SERVER_ACCESS_ADDRESS_H_
+
+#include <sys/socket.h>
 
 #include <string>
 
@@ -11,30 +13,32 @@ namespace scnpg::server {
 class Address {
  public:
   // Reads "unix:PATH" or "HOST:PORT". A name stands for one of its addresses, IPv4 if it has one.
-  // Given several, gRPC would settle for any that is free, and two servers could share the name.
   static absl::StatusOr<Address> Parse(const std::string& text);
 
   // Whether only this machine can reach it.
   bool is_local() const { return is_local_; }
   // Empty unless it is a Unix socket.
   const std::string& socket_path() const { return socket_path_; }
+  // For the system's calls.
+  const sockaddr* native() const { return reinterpret_cast<const sockaddr*>(&native_); }
+  socklen_t native_size() const { return native_size_; }
 
+  // Only its text changes.
   Address WithPort(int port) const;
   std::string ToString() const;
-
-  // Says why a server could not listen here. gRPC gives no cause, and it would replace the Unix
-  // socket of a running server without a word.
-  absl::Status CheckFree() const;
 
  private:
   Address() = default;
 
   std::string socket_path_;
-  std::string host_;  // Numeric, and without brackets.
+  // Numeric, and without brackets.
+  std::string host_;
   int port_ = 0;
   bool is_local_ = true;
+  sockaddr_storage native_{};
+  socklen_t native_size_ = 0;
 };
 
 }  // namespace scnpg::server
 
-#endif  // SCNPG_SERVER_RPC_ADDRESS_H_
+#endif  // SCNPG_SERVER_ACCESS_ADDRESS_H_

@@ -1,0 +1,63 @@
+#ifndef SCNPG_SERVER_ACCESS_CREDENTIALS_H_
+#define SCNPG_SERVER_ACCESS_CREDENTIALS_H_
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+struct ssl_ctx_st;
+
+namespace scnpg::server {
+
+// What is empty is not used.
+struct CredentialOptions {
+  std::string token;
+  // Paths.
+  std::string token_file;
+  std::string certificate;
+  std::string key;
+  std::string client_authorities;
+};
+
+// Who may call, and how the server proves who it is. Both doors ask it. Immutable. It keeps only
+// digests of the tokens, and no error quotes one.
+class Credentials {
+ public:
+  // PEM text. Without `client_authorities` no client certificate is asked for.
+  struct Tls {
+    std::string certificate;
+    std::string key;
+    std::string client_authorities;
+  };
+
+  // Reads and checks the files.
+  static absl::StatusOr<Credentials> Load(CredentialOptions options);
+
+  // Whether a caller needs a token or a certificate.
+  bool authenticates() const;
+
+  // Checks the value of an Authorization header, in a time that does not depend on the tokens.
+  absl::Status Check(std::string_view authorization) const;
+
+  const std::optional<Tls>& tls() const { return tls_; }
+  // Gives an OpenSSL context the same settings. Only with tls().
+  absl::Status Configure(ssl_ctx_st& context) const;
+
+ private:
+  Credentials() = default;
+
+  absl::Status AddToken(std::string_view token);
+  absl::Status LoadTokenFile();
+  absl::Status LoadTls();
+
+  CredentialOptions options_;
+  std::vector<std::string> digests_;
+  std::optional<Tls> tls_;
+};
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_ACCESS_CREDENTIALS_H_

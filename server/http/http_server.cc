@@ -1,0 +1,153 @@
+#include "server/http/http_server.h"
+
+#include <event2/buffer.h>
+#include <event2/bufferevent_ssl.h>
+#include <event2/event.h>
+#include <event2/http.h>
+#include <event2/listener.h>
+#include <event2/thread.h>
+#include <openssl/ssl.h>
+
+#include <string_view>
+#include <thread>
+#include <utility>
+
+#include "absl/memory/memory.h"
+#include "server/access/listener.h"
+#include "server/base/errors.h"
+#include "server/base/log.h"
+#include "server/http/routes.h"
+
+namespace scnpg::server {
+namespace {
+
+constexpr int kMaxHeaderBytes = 16 * 1024;
+constexpr int kSilentSeconds = 30;
+
+template <typename T>
+using Owned = std::unique_ptr<T, void (*)(T*)>;
+
+std::string_view OrEmpty(const char* text) { return text == nullptr ? "" : text; }
+
+HttpRequest Read(evhttp_request* request) {
+  const auto header = [request](const char* name) {
+    return OrEmpty(evhttp_find_header(evhttp_request_get_input_headers(request), name));
+  };
+  return {.path = OrEmpty(evhttp_uri_get_path(evhttp_request_get_evhttp_uri(request))),
+          .host = header("Host"),
+          .origin = header("Origin"),
+          .authorization = header("Authorization")};
+}
+
+void Reply(evhttp_request* request, const HttpResponse& response) {
+  evkeyvalq* const headers = evhttp_request_get_output_headers(request);
+  evhttp_add_header(headers, "Content-Type", response.content_type);
+  evhttp_add_header(headers, "Cache-Control", "no-store");
+  evhttp_add_header(headers, "X-Content-Type-Options", "nosniff");
+  if (response.status == 401) evhttp_add_header(headers, "WWW-Authenticate", "Bearer");
+  if (evhttp_request_get_command(request) != EVHTTP_REQ_HEAD) {
+    evbuffer_add(evhttp_request_get_output_buffer(request), response.body.data(),
+                 response.body.size());
+  }
+  evhttp_send_reply(request, response.status, nullptr, nullptr);
+}
+
+// Without a pause, a process that is out of descriptors would try again at full speed.
+void PauseAccepting(evconnlistener* listener, void* /*http*/) {
+  constexpr timeval kPause = {.tv_sec = 0, .tv_usec = 100'000};
+  const auto resume = [](evutil_socket_t, int16_t, void* paused) {
+    evconnlistener_enable(static_cast<evconnlistener*>(paused));
+  };
+  if (event_base_once(evconnlistener_get_base(listener), -1, EV_TIMEOUT, resume, listener,
+                      &kPause) == 0) {
+    evconnlistener_disable(listener);
+  }
+}
+
+}  // namespace
+
+class HttpServer::Loop {
+ public:
+  Loop(std::unique_ptr<Listener> listener, const Credentials& credentials, Service& service)
+      : listener_(std::move(listener)), routes_(credentials, service, address().is_local()) {}
+  Loop(const Loop&) = delete;
+  Loop& operator=(const Loop&) = delete;
+  ~Loop() {
+    if (thread_.joinable()) event_base_loopexit(events_.get(), nullptr);
+  }
+
+  absl::Status Start(const Credentials& credentials) {
+    events_.reset(event_base_new());
+    if (events_ == nullptr) return Error(Reason::kInternal, "libevent cannot start");
+    http_.reset(evhttp_new(events_.get()));
+    evconnlistener* const acceptor =
+        evconnlistener_new(events_.get(), nullptr, nullptr, LEV_OPT_CLOSE_ON_EXEC, /*backlog=*/0,
+                           listener_->descriptor());
+    if (http_ == nullptr || acceptor == nullptr) return Error(Reason::kInternal, "out of memory");
+    evhttp_bind_listener(http_.get(), acceptor);
+    evconnlistener_set_error_cb(acceptor, PauseAccepting);
+
+    evhttp_set_allowed_methods(http_.get(), uint16_t{EVHTTP_REQ_GET} | uint16_t{EVHTTP_REQ_HEAD});
+    evhttp_set_max_headers_size(http_.get(), kMaxHeaderBytes);
+    evhttp_set_max_body_size(http_.get(), 0);
+    evhttp_set_timeout(http_.get(), kSilentSeconds);
+    evhttp_set_gencb(http_.get(), Answer, this);
+    if (credentials.tls()) {
+      tls_.reset(SSL_CTX_new(TLS_server_method()));
+      if (tls_ == nullptr) return Error(Reason::kInternal, "OpenSSL cannot start");
+      SCNPG_RETURN_IF_ERROR(credentials.Configure(*tls_));
+      evhttp_set_bevcb(http_.get(), Encrypt, tls_.get());
+    }
+    thread_ = std::jthread([this] { event_base_loop(events_.get(), EVLOOP_NO_EXIT_ON_EMPTY); });
+    return absl::OkStatus();
+  }
+
+  const Address& address() const { return listener_->address(); }
+
+ private:
+  static bufferevent* Encrypt(event_base* events, void* context) {
+    SSL* const session = SSL_new(static_cast<SSL_CTX*>(context));
+    if (session == nullptr) return nullptr;
+    return bufferevent_openssl_socket_new(events, -1, session, BUFFEREVENT_SSL_ACCEPTING,
+                                          BEV_OPT_CLOSE_ON_FREE);
+  }
+
+  static void Answer(evhttp_request* request, void* self) {
+    const Loop& loop = *static_cast<Loop*>(self);
+    bufferevent* const stream =
+        evhttp_connection_get_bufferevent(evhttp_request_get_connection(request));
+    // libevent goes on in plain text if Encrypt has failed.
+    if (loop.tls_ != nullptr && bufferevent_openssl_get_ssl(stream) == nullptr) {
+      evhttp_send_error(request, HTTP_SERVUNAVAIL, nullptr);
+      return;
+    }
+    Reply(request, loop.routes_.Get(Read(request)));
+  }
+
+  const std::unique_ptr<Listener> listener_;
+  const Routes routes_;
+  Owned<SSL_CTX> tls_{nullptr, SSL_CTX_free};
+  Owned<event_base> events_{nullptr, event_base_free};
+  Owned<evhttp> http_{nullptr, evhttp_free};
+  std::jthread thread_;  // Last, so that it is joined first.
+};
+
+absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(const Address& address,
+                                                              const Credentials& credentials,
+                                                              Service& service) {
+  evthread_use_pthreads();
+  event_set_log_callback([](int /*severity*/, const char* message) {
+    Log(Level::kDebug, "libevent", {{"message", message}});
+  });
+  SCNPG_ASSIGN_OR_RETURN(std::unique_ptr<Listener> listener, Listener::Open(address));
+  auto loop = std::make_unique<Loop>(std::move(listener), credentials, service);
+  SCNPG_RETURN_IF_ERROR(loop->Start(credentials));
+  return absl::WrapUnique(new HttpServer(std::move(loop)));
+}
+
+HttpServer::HttpServer(std::unique_ptr<Loop> loop) : loop_(std::move(loop)) {}
+HttpServer::~HttpServer() = default;
+
+const Address& HttpServer::address() const { return loop_->address(); }
+
+}  // namespace scnpg::server

@@ -1,0 +1,262 @@
+#include "server/jobs/scheduler.h"
+
+#include <algorithm>
+#include <random>
+#include <utility>
+
+#include "server/base/errors.h"
+#include "server/base/log.h"
+#include "server/base/messages.h"
+#include "server/base/text.h"
+#include "server/jobs/submission.h"
+
+namespace scnpg::server {
+namespace {
+
+// Random, so that an id from another server does not name a job here.
+std::string NewJobId() {
+  std::random_device random;
+  return absl::StrFormat("job-%08x%08x", random(), random());
+}
+
+// For a write that the job can do without.
+void WarnIfFailed(const char* event, const Job& job, const absl::Status& status) {
+  if (!status.ok()) Log(Level::kWarn, event, {{"job", job.id()}, {"error", ErrorText(status)}});
+}
+
+void LogEnd(const v1::Job& job) {
+  if (job.state() == v1::JOB_STATE_FAILED) {
+    Log(Level::kWarn, "job failed", {{"job", job.id()}, {"error", job.error()}});
+    return;
+  }
+  Log(Level::kInfo, "job ended",
+      {{"job", job.id()},
+       {"termination", v1::Termination_Name(job.termination())},
+       {"iterations", job.last_iteration().iteration()},
+       {"seconds", job.last_iteration().seconds()}});
+}
+
+absl::Status CheckMemory(int64_t bytes, const Executor& executor) {
+  if (bytes <= executor.capacity().memory_bytes) return absl::OkStatus();
+  return Error(Reason::kTooLarge,
+               "the job needs about %s of memory, and this server has %s for jobs (--memory)",
+               FormatBytes(bytes), FormatBytes(executor.capacity().memory_bytes));
+}
+
+}  // namespace
+
+Scheduler::Scheduler(Store& store, Executor& executor, SchedulerOptions options)
+    : store_(store), executor_(executor), options_(std::move(options)) {}
+
+absl::Status Scheduler::Recover() {
+  SCNPG_ASSIGN_OR_RETURN(const std::vector<JobRow> rows, store_.jobs().Recover());
+  const absl::MutexLock lock(&mutex_);
+  for (const JobRow& row : rows) {
+    absl::Status obstacle = CheckMemory(row.memory_bytes, executor_);
+    if (row.crashes >= options_.max_crashes) {
+      obstacle = Error(Reason::kInternal,
+                       "the server died %d times while it ran this job (--max-crashes), so the job "
+                       "is not run again",
+                       row.crashes);
+    }
+    if (obstacle.ok() && !row.cancelling) {
+      Enqueue(row);
+      continue;
+    }
+    Job job(store_.jobs(), row, store_.limits().kept_iterations);
+    SCNPG_RETURN_IF_ERROR(row.cancelling ? job.Withdraw() : job.End(obstacle));
+    LogEnd(job.Describe());
+  }
+  if (!queue_.empty()) Log(Level::kInfo, "jobs recovered", {{"count", queue_.size()}});
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::string> Scheduler::Add(const Task& task, int64_t memory_bytes,
+                                           const std::string& request_id) {
+  SCNPG_RETURN_IF_ERROR(CheckMemory(memory_bytes, executor_));
+  JobRow row;
+  row.memory_bytes = memory_bytes;
+  row.record.set_id(NewJobId());
+  row.record.set_state(v1::JOB_STATE_QUEUED);
+  *row.record.mutable_spec() = Outline(task.spec);
+  *row.record.mutable_create_time() = Now();
+  storage::v1::Order order;
+  *order.mutable_spec() = task.spec;
+  if (task.start) *order.mutable_start() = *task.start;
+  std::vector<std::string> datasets;
+  datasets.reserve(task.datasets.size());
+  for (const auto& [id, dataset] : task.datasets) datasets.push_back(id);
+
+  const absl::MutexLock lock(&mutex_);
+  // A retry may have overtaken this request while its task was prepared.
+  SCNPG_ASSIGN_OR_RETURN(std::string first, store_.jobs().Submitted(request_id));
+  if (!first.empty()) return first;
+  if (closed_) return Error(Reason::kShuttingDown, "the server is shutting down");
+  if (const int64_t limit = store_.limits().queued_jobs; queue_.size() >= limit) {
+    return Error(Reason::kServerFull,
+                 "the queue is at its limit of %d jobs (--max-queued); try again later", limit);
+  }
+  SCNPG_ASSIGN_OR_RETURN(row.sequence, store_.jobs().Add(row, request_id, order, datasets));
+  Log(Level::kInfo, "job queued",
+      {{"job", row.record.id()},
+       {"name", task.spec.name()},
+       {"dataset", task.spec.dataset().id()}});
+
+  const EntryPtr entry = Enqueue(row);
+  for (const auto& [id, dataset] : task.datasets) {
+    if (dataset->is_stored) entry->warm.push_back(dataset);
+  }
+  Dispatch();
+  entry->warm.clear();
+  return row.record.id();
+}
+
+Scheduler::EntryPtr Scheduler::Enqueue(const JobRow& row) {
+  const v1::JobSpec& spec = row.record.spec();
+  auto entry = std::make_shared<Entry>();
+  entry->job = std::make_shared<Job>(store_.jobs(), row, store_.limits().kept_iterations);
+  // The server that accepted it may have had more workers.
+  entry->needs = {std::min(spec.options().threads(), executor_.capacity().threads),
+                  row.memory_bytes};
+  entry->suspect = row.crashes > 0 && row.crashes + 1 == options_.max_crashes;
+  entry->ticket = queue_.Push(spec.priority(), entry);
+  entries_.emplace(row.record.id(), entry);
+  return entry;
+}
+
+void Scheduler::Dispatch() {
+  // Nothing overtakes the head, or small jobs could keep a large one waiting for ever.
+  while (!closed_ && !queue_.empty()) {
+    if (!running_.empty() && (queue_.front()->suspect || running_.front()->suspect)) return;
+    Executor::Room room = executor_.Reserve(queue_.front()->needs);
+    if (room == nullptr) return;
+    const EntryPtr& entry = running_.emplace_back(queue_.Pop());
+    WarnIfFailed("start not stored", *entry->job, entry->job->MarkRunning());
+    executor_.Start(std::move(room), WorkFor(entry));
+  }
+}
+
+Executor::Work Scheduler::WorkFor(const EntryPtr& entry) {
+  const std::shared_ptr<Job> job = entry->job;
+  Executor::Work work;
+  work.load = [this, job, threads = entry->needs.threads, warm = std::move(entry->warm)] {
+    return LoadTask(job->sequence(), threads, store_);
+  };
+  work.monitor.on_iteration = [job](const Iteration& iteration) { job->Report(iteration); };
+  work.monitor.stop = entry->stop.get_token();
+  if (store_.folder() != nullptr) {
+    work.monitor.checkpoint_seconds = absl::ToDoubleSeconds(options_.checkpoint_interval);
+    work.monitor.on_checkpoint = [job](const Coefficients& point) {
+      WarnIfFailed("checkpoint not stored", *job, job->SaveCheckpoint(point));
+    };
+  }
+  work.on_done = [this, entry](absl::StatusOr<v1::Result> outcome) {
+    OnDone(entry, std::move(outcome));
+  };
+  return work;
+}
+
+void Scheduler::OnDone(const EntryPtr& entry, absl::StatusOr<v1::Result> outcome) {
+  Job& job = *entry->job;
+  if (outcome.ok() && outcome->termination() == v1::TERMINATION_CANCELLED) {
+    const absl::MutexLock lock(&mutex_);
+    if (closed_ && !entry->cancelled) {  // It was only interrupted, and the store has it as queued.
+      std::erase(running_, entry);
+      return;
+    }
+  }
+  const absl::Status saved = job.End(std::move(outcome));
+  job.AnnounceEnd();
+  const v1::Job record = job.Describe();
+  LogEnd(record);
+  WarnIfFailed("end not stored yet", job, saved);
+  if (options_.on_end) options_.on_end(record);
+
+  const absl::MutexLock lock(&mutex_);
+  std::erase(running_, entry);
+  if (saved.ok()) {
+    entries_.erase(job.id());
+  } else {
+    unsaved_.push_back(entry);
+  }
+  Dispatch();
+}
+
+absl::Status Scheduler::Cancel(const std::string& id) {
+  absl::ReleasableMutexLock lock(&mutex_);
+  const auto found = entries_.find(id);
+  if (found == entries_.end()) return absl::OkStatus();
+  const EntryPtr entry = found->second;
+  if (queue_.Position(entry->ticket) == 0) {
+    entry->cancelled = true;
+    entry->stop.request_stop();
+    WarnIfFailed("cancellation not stored", *entry->job,
+                 store_.jobs().NoteCancelling(entry->job->sequence()));
+    return absl::OkStatus();
+  }
+  SCNPG_RETURN_IF_ERROR(entry->job->Withdraw());
+  queue_.Remove(entry->ticket);
+  entries_.erase(found);
+  Dispatch();  // It may have held up jobs that need less room.
+  lock.Release();
+  Log(Level::kInfo, "job withdrawn", {{"job", id}});
+  entry->job->AnnounceEnd();
+  return absl::OkStatus();
+}
+
+std::shared_ptr<Job> Scheduler::Find(const std::string& id) {
+  const absl::MutexLock lock(&mutex_);
+  const auto found = entries_.find(id);
+  return found == entries_.end() ? nullptr : found->second->job;
+}
+
+int Scheduler::QueuePosition(const std::string& id) {
+  const absl::MutexLock lock(&mutex_);
+  const auto found = entries_.find(id);
+  return found == entries_.end() ? 0 : queue_.Position(found->second->ticket);
+}
+
+std::vector<v1::Job> Scheduler::Running() {
+  const absl::MutexLock lock(&mutex_);
+  std::vector<v1::Job> jobs;
+  jobs.reserve(running_.size());
+  for (const EntryPtr& entry : running_) jobs.push_back(entry->job->Describe());
+  return jobs;
+}
+
+void Scheduler::Tend() {
+  std::vector<EntryPtr> unsaved;
+  {
+    const absl::MutexLock lock(&mutex_);
+    Dispatch();
+    unsaved.swap(unsaved_);
+  }
+  for (const EntryPtr& entry : unsaved) {
+    const bool saved = entry->job->SaveEnd().ok();
+    const absl::MutexLock lock(&mutex_);
+    if (saved) {
+      entries_.erase(entry->job->id());
+    } else {
+      unsaved_.push_back(entry);
+    }
+  }
+}
+
+void Scheduler::Shutdown() {
+  const absl::MutexLock lock(&mutex_);
+  if (!std::exchange(closed_, true) && !running_.empty()) {
+    // First, so that a solver that is slow to stop does not count as a crash. On a full disk it
+    // will.
+    store_.jobs().Requeue().IgnoreError();
+    for (const EntryPtr& entry : running_) entry->stop.request_stop();
+  }
+  const auto idle = [this]() ABSL_SHARED_LOCKS_REQUIRED(mutex_) { return running_.empty(); };
+  mutex_.Await(absl::Condition(&idle));
+}
+
+bool Scheduler::closed() {
+  const absl::MutexLock lock(&mutex_);
+  return closed_;
+}
+
+}  // namespace scnpg::server

@@ -1,0 +1,113 @@
+#include "server/operations/service.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/memory/memory.h"
+#include "absl/time/clock.h"
+#include "server/base/errors.h"
+#include "server/base/log.h"
+#include "server/base/messages.h"
+#include "server/base/text.h"
+
+namespace scnpg::server {
+namespace {
+
+constexpr absl::Duration kExpiryInterval = absl::Minutes(1);
+
+SchedulerOptions ReportingTo(Metrics& metrics, SchedulerOptions options) {
+  options.on_end = [&metrics](const v1::Job& job) { metrics.RecordJob(job); };
+  return options;
+}
+
+v1::ServerStatus::Usage Usage(int64_t used, int64_t limit) {
+  v1::ServerStatus::Usage usage;
+  usage.set_used(used);
+  usage.set_limit(limit);
+  return usage;
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Service>> Service::Open(const ServiceOptions& options) {
+  SCNPG_ASSIGN_OR_RETURN(std::unique_ptr<Store> store,
+                         Store::Open(options.data_folder, options.limits));
+  auto service = absl::WrapUnique(new Service(options, std::move(store)));
+  SCNPG_RETURN_IF_ERROR(service->jobs_.scheduler().Recover());
+  return service;
+}
+
+Service::Service(const ServiceOptions& options, std::unique_ptr<Store> store)
+    : options_(options),
+      start_time_(Now()),
+      store_(std::move(store)),
+      streams_(options.limits.streams),
+      executor_(options.workers, store_->memory()),
+      jobs_(*store_, executor_, ReportingTo(metrics_, options.scheduling)) {}
+
+void Service::Start() {
+  jobs_.scheduler().Tend();
+  upkeep_.emplace(ticker_, [this] { Tend(); });
+}
+
+void Service::Tend() {
+  jobs_.scheduler().Tend();
+  if (absl::Now() < next_expiry_) return;
+  next_expiry_ = absl::Now() + std::min(kExpiryInterval, options_.retention);
+  if (const absl::Status status = CatchExceptions([this] { return Expire(); }); !status.ok()) {
+    Log(Level::kWarn, "retention failed", {{"error", ErrorText(status)}});
+  }
+}
+
+absl::Status Service::Expire() {
+  const absl::Time cutoff = absl::Now() - options_.retention;
+  SCNPG_ASSIGN_OR_RETURN(const int64_t count,
+                         store_->jobs().Expire(cutoff, options_.history_bytes));
+  if (count > 0) Log(Level::kInfo, "jobs expired", {{"count", count}});
+  if (count == JobStore::kMostExpired) next_expiry_ = absl::InfinitePast();
+  return datasets().Expire(cutoff);
+}
+
+absl::StatusOr<Budget::Claim> Service::OpenStream() {
+  Budget::Claim place(streams_);
+  if (place.GrowTo(1)) return place;
+  return Error(Reason::kServerFull,
+               "the server is at its limit of %d open streams (--max-streams); try again later",
+               streams_.capacity());
+}
+
+absl::StatusOr<v1::ServerStatus> Service::Status() {
+  v1::ServerStatus status;
+  status.set_version(SCNPG_VERSION);
+  *status.mutable_start_time() = start_time_;
+  *status.mutable_workers() = Usage(executor_.busy_workers(), options_.workers);
+  *status.mutable_memory_bytes() = Usage(store_->memory().used(), store_->memory().capacity());
+  *status.mutable_streams() = Usage(streams_.used(), streams_.capacity());
+  for (const v1::JobState state :
+       {v1::JOB_STATE_QUEUED, v1::JOB_STATE_RUNNING, v1::JOB_STATE_SUCCEEDED, v1::JOB_STATE_FAILED,
+        v1::JOB_STATE_CANCELLED}) {
+    SCNPG_ASSIGN_OR_RETURN(const int64_t count, store_->jobs().Count(state));
+    v1::ServerStatus::JobCount& some = *status.add_jobs();
+    some.set_state(state);
+    some.set_count(count);
+  }
+  status.set_dataset_count(datasets().count());
+  *status.mutable_dataset_bytes() = Usage(datasets().bytes(), limits().stored_bytes);
+  if (const DataFolder* folder = store_->folder()) {
+    if (const std::optional<int64_t> free = folder->FreeBytes()) status.set_free_disk_bytes(*free);
+  }
+  return status;
+}
+
+absl::StatusOr<std::string> Service::RenderMetrics() {
+  SCNPG_ASSIGN_OR_RETURN(const v1::ServerStatus status, Status());
+  return metrics_.Render(status, jobs_.scheduler().Running());
+}
+
+absl::Status Service::CheckReady() {
+  if (jobs_.scheduler().closed())
+    return Error(Reason::kShuttingDown, "the server is shutting down");
+  return store_->CheckRoom();
+}
+
+}  // namespace scnpg::server

@@ -1,0 +1,78 @@
+#ifndef SCNPG_SERVER_OPERATIONS_SERVICE_H_
+#define SCNPG_SERVER_OPERATIONS_SERVICE_H_
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "absl/time/time.h"
+#include "scnpg/v1/service.pb.h"
+#include "server/base/budget.h"
+#include "server/base/limits.h"
+#include "server/base/ticker.h"
+#include "server/jobs/job_manager.h"
+#include "server/jobs/thread_executor.h"
+#include "server/operations/metrics.h"
+#include "server/store/store.h"
+
+namespace scnpg::server {
+
+struct ServiceOptions {
+  // Empty to keep everything in memory.
+  std::filesystem::path data_folder;
+  int workers = 1;
+  Limits limits;
+  SchedulerOptions scheduling;
+  // How long ended jobs and unused datasets are kept, and how much ended jobs may take together.
+  absl::Duration retention = absl::Hours(30 * 24);
+  int64_t history_bytes = 10 * kGiB;
+};
+
+// The server without its doors: the store, the jobs, and their upkeep. Thread-safe.
+class Service {
+ public:
+  // Takes up what an earlier server left, but runs nothing yet.
+  static absl::StatusOr<std::unique_ptr<Service>> Open(const ServiceOptions& options);
+
+  // Starts those jobs, and the upkeep. Call it once the doors are open, so that a server that
+  // cannot listen has spent none of their attempts.
+  void Start();
+
+  DatasetStore& datasets() { return store_->datasets(); }
+  JobManager& jobs() { return jobs_; }
+  Metrics& metrics() { return metrics_; }
+  const Limits& limits() const { return store_->limits(); }
+
+  // A place among the open streams, of whichever door.
+  absl::StatusOr<Budget::Claim> OpenStream();
+
+  absl::StatusOr<v1::ServerStatus> Status();
+  absl::StatusOr<std::string> RenderMetrics();
+  // Why a job would be refused, whatever it is.
+  absl::Status CheckReady();
+
+ private:
+  Service(const ServiceOptions& options, std::unique_ptr<Store> store);
+
+  // Runs on the upkeep's thread.
+  void Tend();
+  absl::Status Expire();
+
+  const ServiceOptions options_;
+  const google::protobuf::Timestamp start_time_;
+  const std::unique_ptr<Store> store_;
+  Budget streams_;
+  Metrics metrics_;
+  ThreadExecutor executor_;
+  JobManager jobs_;
+  absl::Time next_expiry_ = absl::InfinitePast();
+  Ticker ticker_{absl::Milliseconds(250)};
+  std::optional<Ticker::Subscription> upkeep_;
+};
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_OPERATIONS_SERVICE_H_

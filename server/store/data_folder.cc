@@ -1,0 +1,51 @@
+#include "server/store/data_folder.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "server/base/errors.h"
+#include "server/base/limits.h"
+
+namespace scnpg::server {
+
+namespace fs = std::filesystem;
+
+absl::StatusOr<DataFolder> DataFolder::Open(const fs::path& path, int64_t spare_bytes) {
+  std::error_code error;
+  // A folder that exists keeps the permissions that its operator gave it.
+  if (create_directories(path, error)) permissions(path, fs::perms::owner_all, error);
+  if (!error) create_directory(path / "datasets", error);
+  if (error) return StorageError("create the folder", error.value());
+  // The folder's own entry, if its parent may be read.
+  SyncFolder(path / "..").IgnoreError();
+
+  SCNPG_ASSIGN_OR_RETURN(OpenFile lock, OpenFile::Open(path / "lock", O_RDWR | O_CREAT));
+  if (flock(lock.descriptor(), LOCK_EX | LOCK_NB) != 0) {
+    if (const int cause = errno; cause != EWOULDBLOCK) return StorageError("lock it", cause);
+    return Error(Reason::kStorageFailed,
+                 "another server is using this folder; stop it, or choose another folder");
+  }
+  return DataFolder(path, std::move(lock), spare_bytes);
+}
+
+std::optional<int64_t> DataFolder::FreeBytes() const {
+  std::error_code error;
+  const fs::space_info disk = space(path_, error);
+  if (error || disk.capacity == 0) return std::nullopt;
+  return static_cast<int64_t>(disk.available);
+}
+
+absl::Status DataFolder::CheckRoom(int64_t bytes) const {
+  const std::optional<int64_t> free = FreeBytes();
+  if (!free || *free - bytes >= spare_bytes_) return absl::OkStatus();
+  return Error(Reason::kDiskFull,
+               "the server's disk is full: it %shas %s free and keeps %s for results "
+               "(--min-free-disk); delete jobs or datasets",
+               bytes > 0 ? "needs " + FormatBytes(bytes) + ", " : "", FormatBytes(*free),
+               FormatBytes(spare_bytes_));
+}
+
+}  // namespace scnpg::server

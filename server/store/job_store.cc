@@ -1,0 +1,279 @@
+#include "server/store/job_store.h"
+
+#include <utility>
+
+#include "absl/time/clock.h"
+#include "server/base/errors.h"
+#include "server/base/text.h"
+
+namespace scnpg::server {
+namespace {
+
+using Row = Database::Row;
+
+constexpr int64_t kQueued = v1::JOB_STATE_QUEUED;
+constexpr int64_t kRunning = v1::JOB_STATE_RUNNING;
+
+absl::Status NoSuchJob(const std::string& id) {
+  return Error(Reason::kJobNotFound, "there is no job %s", Quoted(id));
+}
+
+absl::Status JobDeleted() { return Error(Reason::kJobNotFound, "the job has been deleted"); }
+
+// From the columns sequence, record and state.
+absl::Status ReadRecord(const Row& row, v1::Job& record) {
+  SCNPG_RETURN_IF_ERROR(row.Parse(1, record));
+  record.set_state(static_cast<v1::JobState>(row.Integer(2)));
+  return absl::OkStatus();
+}
+
+// From those, and then memory_bytes, crashes and cancelling.
+absl::Status ReadJob(const Row& row, JobRow& job) {
+  job.sequence = row.Integer(0);
+  job.memory_bytes = row.Integer(3);
+  job.crashes = row.Integer(4);
+  job.cancelling = row.Integer(5) != 0;
+  return ReadRecord(row, job.record);
+}
+
+}  // namespace
+
+absl::StatusOr<int64_t> JobStore::Add(const JobRow& row, const std::string& request_id,
+                                      const storage::v1::Order& order,
+                                      std::span<const std::string> datasets) {
+  int64_t job = 0;
+  SCNPG_RETURN_IF_ERROR(catalogue_.Write([&](Database& database) {
+    SCNPG_ASSIGN_OR_RETURN(
+        job,
+        database.Integer("INSERT INTO jobs (id, request_id, state, memory_bytes, record) "
+                         "VALUES (?, nullif(?, ''), ?, ?, ?) RETURNING sequence",
+                         {row.record.id(), request_id, kQueued, row.memory_bytes, &row.record}));
+    for (const std::string& id : datasets) {
+      SCNPG_ASSIGN_OR_RETURN(
+          const int64_t found,
+          database.Integer(
+              "INSERT INTO needs SELECT ?, sequence FROM datasets WHERE id = ? RETURNING 1",
+              {job, id}));
+      if (found == 0) return Error(Reason::kDatasetNotFound, "dataset %s has been deleted", id);
+    }
+    return database.Run("INSERT INTO orders VALUES (?, ?)", {job, &order});
+  }));
+  return job;
+}
+
+absl::Status JobStore::WriteFor(Attempt attempt,
+                                absl::FunctionRef<absl::Status(Database&)> change) {
+  return catalogue_.Write([&](Database& database) {
+    // The stored attempt is behind if a full disk kept its start from being written.
+    SCNPG_ASSIGN_OR_RETURN(
+        const int64_t current,
+        database.Integer(
+            "SELECT 1 FROM jobs WHERE sequence = ? AND attempt <= ? AND ended_at IS NULL",
+            {attempt.job, attempt.number}));
+    return current == 0 ? absl::OkStatus() : change(database);
+  });
+}
+
+absl::Status JobStore::Start(int64_t job, const v1::Job& record) {
+  return WriteFor({job, record.attempt()}, [&](Database& database) {
+    return database.Run("UPDATE jobs SET state = ?, attempt = ?, record = ? WHERE sequence = ?",
+                        {kRunning, record.attempt(), &record, job});
+  });
+}
+
+absl::Status JobStore::AppendProgress(Attempt attempt, const storage::v1::Iterations& iterations,
+                                      int64_t kept) {
+  const int64_t last = iterations.iterations().rbegin()->iteration();
+  return WriteFor(attempt, [&](Database& database) {
+    SCNPG_RETURN_IF_ERROR(database.Run("DELETE FROM progress WHERE job = ? AND last_iteration <= ?",
+                                       {attempt.job, last - kept}));
+    return database.Run("REPLACE INTO progress VALUES (?, ?, ?)", {attempt.job, last, &iterations});
+  });
+}
+
+absl::Status JobStore::SaveCheckpoint(int64_t job, v1::Job record,
+                                      const storage::v1::Checkpoint& checkpoint) {
+  *record.mutable_last_iteration() = checkpoint.iteration();
+  return WriteFor({job, record.attempt()}, [&](Database& database) {
+    SCNPG_RETURN_IF_ERROR(
+        database.Run("UPDATE jobs SET crashes = 0, record = ? WHERE sequence = ?", {&record, job}));
+    return database.Run("REPLACE INTO checkpoints VALUES (?, ?)", {job, &checkpoint});
+  });
+}
+
+absl::Status JobStore::NoteCancelling(int64_t job) {
+  return catalogue_.Write([&](Database& database) {
+    return database.Run("UPDATE jobs SET cancelling = 1 WHERE sequence = ?", {job});
+  });
+}
+
+absl::Status JobStore::End(int64_t job, const v1::Job& record, const v1::Result* result) {
+  const int64_t now = absl::ToUnixMillis(absl::Now());
+  return WriteFor({job, record.attempt()}, [&](Database& database) {
+    if (result != nullptr) {
+      SCNPG_RETURN_IF_ERROR(database.Run("INSERT INTO results VALUES (?, ?)", {job, result}));
+    }
+    SCNPG_RETURN_IF_ERROR(
+        database.Run("UPDATE datasets SET used_at = ? WHERE sequence IN (SELECT dataset FROM needs "
+                     "WHERE job = ?)",
+                     {now, job}));
+    SCNPG_RETURN_IF_ERROR(database.Run("DELETE FROM needs WHERE job = ?", {job}));
+    SCNPG_RETURN_IF_ERROR(database.Run("DELETE FROM checkpoints WHERE job = ?", {job}));
+    return database.Run(
+        "UPDATE jobs SET state = ?2, ended_at = ?3, record = ?4, bytes = length(?4) + "
+        "(SELECT length(content) FROM orders WHERE job = ?1) + "
+        "(SELECT ifnull(sum(length(content)), 0) FROM results WHERE job = ?1) + "
+        "(SELECT ifnull(sum(length(content)), 0) FROM progress WHERE job = ?1) "
+        "WHERE sequence = ?1",
+        {job, int64_t{record.state()}, now, &record});
+  });
+}
+
+absl::Status JobStore::Delete(const std::string& id) {
+  return catalogue_.Write([&](Database& database) {
+    SCNPG_ASSIGN_OR_RETURN(const int64_t deleted,
+                           database.Integer("DELETE FROM jobs WHERE id = ? RETURNING 1", {id}));
+    return deleted == 0 ? NoSuchJob(id) : absl::OkStatus();
+  });
+}
+
+absl::Status JobStore::Requeue() {
+  return catalogue_.Write([&](Database& database) {
+    return database.Run("UPDATE jobs SET state = ? WHERE state = ?", {kQueued, kRunning});
+  });
+}
+
+absl::StatusOr<std::vector<JobRow>> JobStore::Recover() {
+  std::vector<JobRow> jobs;
+  SCNPG_RETURN_IF_ERROR(catalogue_.Write([&](Database& database) {
+    SCNPG_RETURN_IF_ERROR(database.Run(
+        "UPDATE jobs SET state = ?, crashes = crashes + 1 WHERE state = ?", {kQueued, kRunning}));
+    SCNPG_RETURN_IF_ERROR(
+        database.Run("SELECT sequence, record, state, memory_bytes, crashes, cancelling FROM jobs "
+                     "WHERE state = ? ORDER BY sequence",
+                     {kQueued}, [&](const Row& row) { return ReadJob(row, jobs.emplace_back()); }));
+    for (const JobRow& job : jobs) {
+      SCNPG_RETURN_IF_ERROR(
+          database.Run("DELETE FROM progress WHERE job = ? AND last_iteration > ?",
+                       {job.sequence, job.record.last_iteration().iteration()}));
+    }
+    return absl::OkStatus();
+  }));
+  return jobs;
+}
+
+absl::StatusOr<int64_t> JobStore::Expire(absl::Time cutoff, int64_t max_bytes) {
+  std::vector<int64_t> expired;
+  SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
+    SCNPG_ASSIGN_OR_RETURN(
+        int64_t bytes, database.Integer("SELECT sum(bytes) FROM jobs WHERE ended_at IS NOT NULL"));
+    return database.Run(
+        "SELECT sequence, ended_at, bytes FROM jobs WHERE ended_at IS NOT NULL "
+        "ORDER BY ended_at LIMIT ?",
+        {kMostExpired}, [&](const Row& row) {
+          if (bytes > max_bytes || absl::FromUnixMillis(row.Integer(1)) < cutoff) {
+            expired.push_back(row.Integer(0));
+            bytes -= row.Integer(2);
+          }
+          return absl::OkStatus();
+        });
+  }));
+  // One at a time, so that callers get their turns in between.
+  for (const int64_t job : expired) {
+    SCNPG_RETURN_IF_ERROR(catalogue_.Write([&](Database& database) {
+      return database.Run("DELETE FROM jobs WHERE sequence = ?", {job});
+    }));
+  }
+  return std::ssize(expired);
+}
+
+absl::StatusOr<JobRow> JobStore::Get(const std::string& id) {
+  JobRow job;
+  SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
+    return database.Run(
+        "SELECT sequence, record, state, memory_bytes, crashes, cancelling FROM jobs WHERE id = ?",
+        {id}, [&](const Row& row) { return ReadJob(row, job); });
+  }));
+  if (job.sequence == 0) return NoSuchJob(id);
+  return job;
+}
+
+absl::StatusOr<std::string> JobStore::Submitted(const std::string& request_id) {
+  std::string id;
+  SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
+    return database.Run("SELECT id FROM jobs WHERE request_id = ?", {request_id},
+                        [&](const Row& row) {
+                          id = row.Bytes(0);
+                          return absl::OkStatus();
+                        });
+  }));
+  return id;
+}
+
+absl::StatusOr<v1::ListJobsResponse> JobStore::List(const v1::ListJobsRequest& request) {
+  SCNPG_ASSIGN_OR_RETURN(Page page, Page::Parse(request.page_size(), request.page_token()));
+  v1::ListJobsResponse list;
+  const auto take = [&](const Row& row) {
+    return page.Admit(row.Integer(0)) ? ReadRecord(row, *list.add_jobs()) : absl::OkStatus();
+  };
+  SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
+    if (request.state() == v1::JOB_STATE_UNSPECIFIED) {
+      return database.Run(
+          "SELECT sequence, record, state FROM jobs WHERE sequence <= ? "
+          "ORDER BY sequence DESC LIMIT ?",
+          {page.first(), page.limit()}, take);
+    }
+    return database.Run(
+        "SELECT sequence, record, state FROM jobs WHERE state = ? AND sequence <= ? "
+        "ORDER BY sequence DESC LIMIT ?",
+        {int64_t{request.state()}, page.first(), page.limit()}, take);
+  }));
+  list.set_next_page_token(page.next_token());
+  return list;
+}
+
+absl::StatusOr<int64_t> JobStore::Count(v1::JobState state) {
+  return catalogue_.Read([&](Database& database) {
+    return database.Integer("SELECT count(*) FROM jobs WHERE state = ?", {int64_t{state}});
+  });
+}
+
+absl::StatusOr<bool> JobStore::Fetch(const char* sql, Database::Arguments arguments,
+                                     google::protobuf::MessageLite& message) {
+  return catalogue_.Read(
+      [&](Database& database) { return database.Fetch(sql, arguments, message); });
+}
+
+absl::StatusOr<storage::v1::Order> JobStore::OrderOf(int64_t job) {
+  storage::v1::Order order;
+  SCNPG_ASSIGN_OR_RETURN(const bool found,
+                         Fetch("SELECT content FROM orders WHERE job = ?", {job}, order));
+  if (!found) return JobDeleted();
+  return order;
+}
+
+absl::StatusOr<std::optional<storage::v1::Checkpoint>> JobStore::CheckpointOf(int64_t job) {
+  storage::v1::Checkpoint checkpoint;
+  SCNPG_ASSIGN_OR_RETURN(const bool found,
+                         Fetch("SELECT content FROM checkpoints WHERE job = ?", {job}, checkpoint));
+  return found ? std::optional(std::move(checkpoint)) : std::nullopt;
+}
+
+absl::StatusOr<v1::Result> JobStore::ResultOf(int64_t job) {
+  v1::Result result;
+  SCNPG_ASSIGN_OR_RETURN(const bool found,
+                         Fetch("SELECT content FROM results WHERE job = ?", {job}, result));
+  if (!found) return JobDeleted();
+  return result;
+}
+
+absl::StatusOr<storage::v1::Iterations> JobStore::ProgressOf(int64_t job, int64_t after) {
+  storage::v1::Iterations piece;
+  SCNPG_RETURN_IF_ERROR(Fetch("SELECT content FROM progress WHERE job = ? AND last_iteration > ? "
+                              "ORDER BY last_iteration LIMIT 1",
+                              {job, after}, piece)
+                            .status());
+  return piece;
+}
+
+}  // namespace scnpg::server

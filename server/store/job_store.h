@@ -1,0 +1,98 @@
+#ifndef SCNPG_SERVER_STORE_JOB_STORE_H_
+#define SCNPG_SERVER_STORE_JOB_STORE_H_
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/time/time.h"
+#include "scnpg/storage/v1/storage.pb.h"
+#include "scnpg/v1/service.pb.h"
+#include "server/store/catalogue.h"
+
+namespace scnpg::server {
+
+// A job as the catalogue has it.
+struct JobRow {
+  // Counts arrivals. No number is used twice, even after a deletion.
+  int64_t sequence = 0;
+  // Without lists of numbers in its spec. Until it ends, `last_iteration` is its checkpoint's.
+  v1::Job record;
+  // What a run is estimated to need.
+  int64_t memory_bytes = 0;
+  // How often a server has died while running it, since its last checkpoint.
+  int64_t crashes = 0;
+  // Whether it was asked to stop while it ran.
+  bool cancelling = false;
+};
+
+// The jobs in the catalogue. It has no rules of scheduling. Thread-safe.
+//
+// Each change is one transaction, so a failure leaves nothing; none is synced. A change that names
+// an attempt is ignored if the job has been deleted, has ended or has started again since.
+class JobStore {
+ public:
+  static constexpr int64_t kMostExpired = 5000;
+
+  struct Attempt {
+    int64_t job = 0;
+    int32_t number = 0;
+  };
+
+  // `catalogue` must outlive the store.
+  explicit JobStore(Catalogue& catalogue) : catalogue_(catalogue) {}
+
+  // Returns the job's sequence number. Its datasets cannot be deleted until it ends.
+  absl::StatusOr<int64_t> Add(const JobRow& row, const std::string& request_id,
+                              const storage::v1::Order& order,
+                              std::span<const std::string> datasets);
+
+  // Marks a job as running, under the attempt that `record` names.
+  absl::Status Start(int64_t job, const v1::Job& record);
+  // `iterations` must not be empty. Drops those that then lie more than `kept` behind.
+  absl::Status AppendProgress(Attempt attempt, const storage::v1::Iterations& iterations,
+                              int64_t kept);
+  absl::Status SaveCheckpoint(int64_t job, v1::Job record,
+                              const storage::v1::Checkpoint& checkpoint);
+  absl::Status NoteCancelling(int64_t job);
+  // `result` may be null.
+  absl::Status End(int64_t job, const v1::Job& record, const v1::Result* result);
+  absl::Status Delete(const std::string& id);
+
+  // Puts the running jobs back into the queue, before an orderly stop.
+  absl::Status Requeue();
+  // At a start: counts a crash against those that were still running, drops progress that lies
+  // past a checkpoint, and returns all that have not ended, queued and in the order of arrival.
+  absl::StatusOr<std::vector<JobRow>> Recover();
+  // Deletes jobs that ended before `cutoff`, and the oldest ended ones beyond `max_bytes` in all,
+  // up to kMostExpired in a call. Returns their number.
+  absl::StatusOr<int64_t> Expire(absl::Time cutoff, int64_t max_bytes);
+
+  absl::StatusOr<JobRow> Get(const std::string& id);
+  // The id of the job that was submitted under `request_id`, or "".
+  absl::StatusOr<std::string> Submitted(const std::string& request_id);
+  absl::StatusOr<v1::ListJobsResponse> List(const v1::ListJobsRequest& request);
+  absl::StatusOr<int64_t> Count(v1::JobState state);
+
+  absl::StatusOr<storage::v1::Order> OrderOf(int64_t job);
+  absl::StatusOr<std::optional<storage::v1::Checkpoint>> CheckpointOf(int64_t job);
+  absl::StatusOr<v1::Result> ResultOf(int64_t job);
+  // The first stored piece of the log that has an iteration above `after`. Empty if there is none.
+  absl::StatusOr<storage::v1::Iterations> ProgressOf(int64_t job, int64_t after);
+
+ private:
+  // Makes `change` if `attempt` is the job's current one.
+  absl::Status WriteFor(Attempt attempt, absl::FunctionRef<absl::Status(Database&)> change);
+  // Returns whether there was a row.
+  absl::StatusOr<bool> Fetch(const char* sql, Database::Arguments arguments,
+                             google::protobuf::MessageLite& message);
+
+  Catalogue& catalogue_;
+};
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_STORE_JOB_STORE_H_

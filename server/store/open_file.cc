@@ -1,0 +1,52 @@
+#include "server/store/open_file.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "server/base/errors.h"
+
+namespace scnpg::server {
+
+absl::Status StorageError(const std::string& action, int error_number) {
+  const bool full = error_number == ENOSPC || error_number == EDQUOT || error_number == EFBIG;
+  return Error(full ? Reason::kDiskFull : Reason::kStorageFailed, "%scannot %s: %s",
+               full ? "the server's disk is full; it " : "", action,
+               std::generic_category().message(error_number));
+}
+
+absl::StatusOr<OpenFile> OpenFile::Open(const std::filesystem::path& path, int flags) {
+  const int descriptor = open(path.c_str(), flags | O_CLOEXEC, S_IRUSR | S_IWUSR);
+  if (const int error = errno; descriptor < 0) {
+    return StorageError("open " + path.filename().string(), error);
+  }
+  return OpenFile(path.filename(), descriptor);
+}
+
+OpenFile::~OpenFile() {
+  if (descriptor_ >= 0) close(descriptor_);
+}
+
+absl::Status OpenFile::Write(std::span<const std::byte> bytes) const {
+  while (!bytes.empty()) {
+    const ssize_t count = TEMP_FAILURE_RETRY(write(descriptor_, bytes.data(), bytes.size()));
+    if (const int error = errno; count < 0) return StorageError("write " + name_, error);
+    bytes = bytes.subspan(count);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status OpenFile::Sync() const {
+  if (fdatasync(descriptor_) == 0) return absl::OkStatus();
+  const int error = errno;
+  return StorageError("sync " + name_, error);
+}
+
+absl::Status SyncFolder(const std::filesystem::path& folder) {
+  SCNPG_ASSIGN_OR_RETURN(const OpenFile file, OpenFile::Open(folder, O_RDONLY | O_DIRECTORY));
+  return file.Sync();
+}
+
+}  // namespace scnpg::server

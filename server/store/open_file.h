@@ -1,0 +1,47 @@
+#ifndef SCNPG_SERVER_STORE_OPEN_FILE_H_
+#define SCNPG_SERVER_STORE_OPEN_FILE_H_
+
+#include <cstdint>
+#include <filesystem>
+#include <span>
+#include <string>
+#include <utility>
+
+#include "absl/status/statusor.h"
+
+namespace scnpg::server {
+
+// An error of the system as one of ours: DISK_FULL or STORAGE_FAILED. It reads "cannot `action`".
+absl::Status StorageError(const std::string& action, int error_number);
+
+// Owns the descriptor of a file or a folder. Errors give only the last part of its path, since
+// they can reach a caller. Thread-safe.
+class OpenFile {
+ public:
+  // `flags` are those of open(2). A new file is for its owner alone.
+  static absl::StatusOr<OpenFile> Open(const std::filesystem::path& path, int flags);
+
+  OpenFile(OpenFile&& other) noexcept
+      : name_(std::move(other.name_)), descriptor_(std::exchange(other.descriptor_, -1)) {}
+  OpenFile& operator=(OpenFile&&) = delete;
+  ~OpenFile();
+
+  int descriptor() const { return descriptor_; }
+
+  // A failure may leave some of the bytes written.
+  absl::Status Write(std::span<const std::byte> bytes) const;
+  // Returns once the content of a file, or the entries of a folder, would outlast a power cut.
+  absl::Status Sync() const;
+
+ private:
+  OpenFile(std::string name, int descriptor) : name_(std::move(name)), descriptor_(descriptor) {}
+
+  std::string name_;
+  int descriptor_;
+};
+
+absl::Status SyncFolder(const std::filesystem::path& folder);
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_STORE_OPEN_FILE_H_

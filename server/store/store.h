@@ -1,0 +1,51 @@
+#ifndef SCNPG_SERVER_STORE_STORE_H_
+#define SCNPG_SERVER_STORE_STORE_H_
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+
+#include "absl/status/statusor.h"
+#include "server/base/budget.h"
+#include "server/base/limits.h"
+#include "server/store/catalogue.h"
+#include "server/store/data_folder.h"
+#include "server/store/dataset_store.h"
+#include "server/store/job_store.h"
+
+namespace scnpg::server {
+
+// All that a server keeps, and the limits on it. Thread-safe.
+class Store {
+ public:
+  // With an empty path nothing touches a disk, and nothing outlasts the process.
+  static absl::StatusOr<std::unique_ptr<Store>> Open(const std::filesystem::path& path,
+                                                     const Limits& limits);
+
+  DatasetStore& datasets() { return datasets_; }
+  JobStore& jobs() { return jobs_; }
+  Budget& memory() { return memory_; }
+  const Limits& limits() const { return limits_; }
+  // Null if there is none.
+  const DataFolder* folder() const { return folder_.get(); }
+
+  // DISK_FULL if no more work should be accepted.
+  absl::Status CheckRoom() const;
+  // Returns once every change so far would outlast a power cut.
+  absl::Status Sync() const { return catalogue_->Sync(); }
+
+ private:
+  Store(const Limits& limits, std::unique_ptr<DataFolder> folder,
+        std::unique_ptr<Catalogue> catalogue);
+
+  const Limits limits_;
+  Budget memory_;
+  const std::unique_ptr<DataFolder> folder_;
+  const std::unique_ptr<Catalogue> catalogue_;
+  DatasetStore datasets_;
+  JobStore jobs_;
+};
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_STORE_STORE_H_
