@@ -63,7 +63,7 @@ add_library(scnpg_server_core
   task/to_proto.cc)
 target_link_libraries(scnpg_server_core
   PUBLIC scnpg_messages scnpg::solver absl::flat_hash_map absl::statusor absl::str_format
-         absl::strings absl::synchronization absl::time Threads::Threads
+         absl::strings absl::time Threads::Threads
   PRIVATE absl::cleanup absl::cord absl::flat_hash_set FastFloat::fast_float LibArchive::LibArchive
           OpenSSL::SSL PkgConfig::prometheus PkgConfig::xxhash spdlog::spdlog SQLite::SQLite3
           ZLIB::ZLIB)
@@ -78,7 +78,7 @@ add_executable(scnpg-server
   rpc/rpc_server.cc
   stop_request.cc)
 target_link_libraries(scnpg-server PRIVATE
-  scnpg_server_core scnpg_stubs CLI11::CLI11 gRPC::grpc++_reflection
+  scnpg_server_core scnpg_stubs absl::synchronization CLI11::CLI11 gRPC::grpc++_reflection
   OpenSSL::SSL PkgConfig::libevent)
 
 # Only the readers have inner loops. The rest moves messages, and compiles much faster like this.

@@ -131,8 +131,9 @@ absl::Status Run(const Flags& flags, const Access& access, const StopRequest& st
 int Serve(const Flags& flags) {
   const StopRequest stop_request(flags.is_private);
   RaiseDescriptorLimit();
+  KeepFreedMemory();
   StartLog(flags.log_level, flags.log_format);
-  // Debian's Abseil tracks the order of all locks even in a release build. Tests keep that on.
+  // Debian's Abseil tracks the order of gRPC's locks even in a release build.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
 
   const absl::StatusOr<Access> access = ChooseAccess(flags);

@@ -47,7 +47,8 @@ double Auc(const ScoredRows& rows) {
     const double level = rows.predictor[order[k]];
     do {
       (rows.response[order[k]] > 0 ? tied_positives : tied_negatives) += rows.weights[order[k]];
-    } while (++k < order.size() && rows.predictor[order[k]] == level);
+      ++k;
+    } while (k < order.size() && rows.predictor[order[k]] == level);
     ranked_right += tied_positives * (negatives + tied_negatives / 2);
     positives += tied_positives;
     negatives += tied_negatives;

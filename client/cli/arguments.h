@@ -64,6 +64,7 @@ struct Arguments {
 
   // jobs
   v1::JobState state = v1::JOB_STATE_UNSPECIFIED;
+  std::optional<size_t> limit;
 
   // upload and predict
   DataArgument data;

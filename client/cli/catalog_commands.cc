@@ -45,8 +45,13 @@ absl::Status ListDatasets(const Arguments& arguments) {
 
 absl::Status ListJobs(const Arguments& arguments) {
   return Backend::With(arguments, kLasting, [&](Backend& backend) {
-    ASSIGN_OR_RETURN(const std::vector<v1::Job> jobs, backend.client().ListJobs(arguments.state));
+    constexpr size_t kScreenful = 100;
+    const size_t limit = arguments.limit.value_or(arguments.json ? SIZE_MAX : kScreenful);
+    ASSIGN_OR_RETURN(const auto jobs, backend.client().ListJobs(arguments.state, limit));
     std::cout << (arguments.json ? JobsJson(jobs) : JobsTable(jobs));
+    if (!arguments.limit && jobs.size() == limit) {
+      std::cerr << "scnpg: these are the newest " << limit << "; --limit 0 lists all\n";
+    }
     return absl::OkStatus();
   });
 }

@@ -155,6 +155,9 @@ void DeclareJobs(CLI::App& command, Arguments& arguments) {
   Options(command).Choice<v1::JobState>(
       {"--state", "NAME", "Only those in this state"},
       [&arguments](v1::JobState state) { arguments.state = state; });
+  Options(command).Value<size_t>(
+      {"--limit", "N", "Only the newest N; 0 for all [100, or all with --json]"},
+      [&arguments](size_t limit) { arguments.limit = limit == 0 ? SIZE_MAX : limit; });
 }
 
 void DeclareUpload(CLI::App& command, Arguments& arguments) {

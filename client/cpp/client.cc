@@ -38,14 +38,16 @@ std::string DrawRequestId() {
 template <typename Item, typename Stub, typename Request, typename Page>
 absl::StatusOr<std::vector<Item>> ListAll(
     Connection& connection, Stub& stub, Connection::UnaryMethod<Stub, Request, Page> method,
-    Request request, const google::protobuf::RepeatedPtrField<Item>& (Page::*items)() const) {
+    Request request, const google::protobuf::RepeatedPtrField<Item>& (Page::*items)() const,
+    size_t limit = SIZE_MAX) {
   std::vector<Item> all;
-  request.set_page_size(kLargestPage);
   do {
+    request.set_page_size(static_cast<int>(std::min<size_t>(kLargestPage, limit - all.size())));
     ASSIGN_OR_RETURN(const Page page, connection.Ask(stub, method, request));
     all.insert(all.end(), (page.*items)().begin(), (page.*items)().end());
     request.set_page_token(page.next_page_token());
-  } while (!request.page_token().empty());
+  } while (!request.page_token().empty() && all.size() < limit);
+  if (all.size() > limit) all.resize(limit);
   return all;
 }
 
@@ -170,11 +172,11 @@ absl::StatusOr<v1::Job> Client::GetJob(const std::string& id) const {
   return connection_->Ask(connection_->jobs(), &Jobs::GetJob, RequestFor<v1::GetJobRequest>(id));
 }
 
-absl::StatusOr<std::vector<v1::Job>> Client::ListJobs(v1::JobState state) const {
+absl::StatusOr<std::vector<v1::Job>> Client::ListJobs(v1::JobState state, size_t limit) const {
   v1::ListJobsRequest request;
   request.set_state(state);
   return ListAll(*connection_, connection_->jobs(), &Jobs::ListJobs, request,
-                 &v1::ListJobsResponse::jobs);
+                 &v1::ListJobsResponse::jobs, limit);
 }
 
 absl::StatusOr<v1::Job> Client::CancelJob(const std::string& id) const {

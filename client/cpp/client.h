@@ -82,9 +82,9 @@ class Client {
   absl::StatusOr<v1::Job> SubmitJob(const v1::JobSpec& spec,
                                     const std::string& request_id = "") const;
   absl::StatusOr<v1::Job> GetJob(const std::string& id) const;
-  // All of them, or those in one state, newest first.
-  absl::StatusOr<std::vector<v1::Job>> ListJobs(
-      v1::JobState state = v1::JOB_STATE_UNSPECIFIED) const;
+  // The newest `limit` of them, or of those in one state, newest first.
+  absl::StatusOr<std::vector<v1::Job>> ListJobs(v1::JobState state = v1::JOB_STATE_UNSPECIFIED,
+                                                size_t limit = SIZE_MAX) const;
   // Returns before the job has stopped.
   absl::StatusOr<v1::Job> CancelJob(const std::string& id) const;
   absl::Status DeleteJob(const std::string& id) const;

@@ -1,5 +1,6 @@
 #include "server/base/machine.h"
 
+#include <malloc.h>
 #include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -90,6 +91,12 @@ void RaiseDescriptorLimit() {
   rlimit limit = ProcessLimit(RLIMIT_NOFILE);
   limit.rlim_cur = limit.rlim_max;
   setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+void KeepFreedMemory() {
+  constexpr int kLargestKeptBlock = 16 << 20;
+  mallopt(M_MMAP_THRESHOLD, kLargestKeptBlock);
+  mallopt(M_TRIM_THRESHOLD, 4 * kLargestKeptBlock);
 }
 
 }  // namespace scnpg::server

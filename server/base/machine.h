@@ -29,6 +29,10 @@ int64_t AvailableDescriptors();
 // Raises that as far as the system allows. The usual 1,024 is for programs that use `select`.
 void RaiseDescriptorLimit();
 
+// Has the allocator keep some freed memory. By default it returns a solver's vectors to the kernel
+// in each iteration, and faults them in again in the next.
+void KeepFreedMemory();
+
 }  // namespace scnpg::server
 
 #endif  // SCNPG_SERVER_BASE_MACHINE_H_

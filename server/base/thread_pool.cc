@@ -13,20 +13,20 @@ ThreadPool::ThreadPool(int threads) {
 }
 
 ThreadPool::~ThreadPool() {
-  const absl::MutexLock lock(&mutex_);
+  const std::scoped_lock lock(mutex_);
   closed_ = true;
+  changed_.notify_all();
 }
 
 void ThreadPool::Post(std::function<void()> work) {
-  const absl::MutexLock lock(&mutex_);
+  const std::scoped_lock lock(mutex_);
   pending_.push_back(std::move(work));
+  changed_.notify_one();
 }
 
 std::function<void()> ThreadPool::Take() {
-  const auto ready = [this]() ABSL_SHARED_LOCKS_REQUIRED(mutex_) {
-    return closed_ || !pending_.empty();
-  };
-  const absl::MutexLock lock(&mutex_, absl::Condition(&ready));
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [this] { return closed_ || !pending_.empty(); });
   if (pending_.empty()) return nullptr;
   std::function<void()> work = std::move(pending_.front());
   pending_.pop_front();

@@ -87,7 +87,7 @@ class HttpServer::Loop {
     evhttp_bind_listener(http_.get(), acceptor);
     evconnlistener_set_error_cb(acceptor, PauseAccepting);
 
-    evhttp_set_allowed_methods(http_.get(), uint16_t{EVHTTP_REQ_GET} | uint16_t{EVHTTP_REQ_HEAD});
+    evhttp_set_allowed_methods(http_.get(), EVHTTP_REQ_GET | EVHTTP_REQ_HEAD);
     evhttp_set_max_headers_size(http_.get(), kMaxHeaderBytes);
     evhttp_set_max_body_size(http_.get(), 0);
     evhttp_set_timeout(http_.get(), kSilentSeconds);

@@ -39,14 +39,14 @@ Job::Job(JobStore& store, const JobRow& row, int64_t kept_iterations)
 }
 
 v1::JobState Job::state() const {
-  const absl::MutexLock lock(&mutex_);
+  const std::scoped_lock lock(mutex_);
   return record_.state();
 }
 
 v1::Job Job::Describe() const {
   v1::Job job;
   {
-    const absl::MutexLock lock(&mutex_);
+    const std::scoped_lock lock(mutex_);
     job = record_;
   }
   if (const std::optional<Iteration> last = progress_.last()) {
@@ -57,7 +57,7 @@ v1::Job Job::Describe() const {
 
 absl::StatusOr<ResultPtr> Job::result() const {
   {
-    const absl::MutexLock lock(&mutex_);
+    const std::scoped_lock lock(mutex_);
     if (result_ != nullptr) return result_;
     if (record_.termination() == v1::TERMINATION_UNSPECIFIED) {
       std::string cause = "it has not ended yet";
@@ -94,7 +94,7 @@ absl::Status Job::ReadProgress(int64_t after, int limit, v1::WatchJobResponse& m
 
 absl::Status Job::MarkRunning() {
   {
-    const absl::MutexLock lock(&mutex_);
+    const std::scoped_lock lock(mutex_);
     record_.set_state(v1::JOB_STATE_RUNNING);
     record_.set_attempt(record_.attempt() + 1);
     *record_.mutable_start_time() = Now();
@@ -157,7 +157,7 @@ absl::Status Job::End(absl::StatusOr<v1::Result> outcome) {
     result = nullptr;
     saved = Save(record, nullptr);
   }
-  const absl::MutexLock lock(&mutex_);
+  const std::scoped_lock lock(mutex_);
   record_ = std::move(record);
   result_ = std::move(result);
   return saved;
@@ -170,7 +170,7 @@ absl::Status Job::Withdraw() {
   *record.mutable_end_time() = Now();
   record.set_state(v1::JOB_STATE_CANCELLED);
   SCNPG_RETURN_IF_ERROR(Save(record, nullptr));
-  const absl::MutexLock lock(&mutex_);
+  const std::scoped_lock lock(mutex_);
   record_ = std::move(record);
   return absl::OkStatus();
 }

@@ -4,12 +4,12 @@
 #include <atomic>
 #include <cstdint>
 #include <memory>
+#include <mutex>
 #include <stop_token>
 #include <string>
 
 #include "absl/base/thread_annotations.h"
 #include "absl/status/statusor.h"
-#include "absl/synchronization/mutex.h"
 #include "scnpg/v1/service.pb.h"
 #include "server/jobs/progress_log.h"
 #include "server/store/job_store.h"
@@ -74,7 +74,7 @@ class Job {
   std::atomic<int64_t> saved_iterations_;
   std::stop_source ended_;
 
-  mutable absl::Mutex mutex_;
+  mutable std::mutex mutex_;
   v1::Job record_ ABSL_GUARDED_BY(mutex_);
   // Null unless it ended as this object.
   ResultPtr result_ ABSL_GUARDED_BY(mutex_);

@@ -50,7 +50,7 @@ Scheduler::Scheduler(Store& store, Executor& executor, SchedulerOptions options)
 
 absl::Status Scheduler::Recover() {
   SCNPG_ASSIGN_OR_RETURN(const std::vector<JobRow> rows, store_.jobs().Recover());
-  const absl::MutexLock lock(&mutex_);
+  const std::scoped_lock lock(mutex_);
   for (const JobRow& row : rows) {
     absl::Status obstacle = CheckMemory(row.memory_bytes, executor_);
     if (row.crashes >= options_.max_crashes) {
@@ -87,7 +87,7 @@ absl::StatusOr<std::string> Scheduler::Add(const Task& task, int64_t memory_byte
   datasets.reserve(task.datasets.size());
   for (const auto& [id, dataset] : task.datasets) datasets.push_back(id);
 
-  const absl::MutexLock lock(&mutex_);
+  const std::scoped_lock lock(mutex_);
   // A retry may have overtaken this request while its task was prepared.
   SCNPG_ASSIGN_OR_RETURN(std::string first, store_.jobs().Submitted(request_id));
   if (!first.empty()) return first;
@@ -159,9 +159,10 @@ Executor::Work Scheduler::WorkFor(const EntryPtr& entry) {
 void Scheduler::OnDone(const EntryPtr& entry, absl::StatusOr<v1::Result> outcome) {
   Job& job = *entry->job;
   if (outcome.ok() && outcome->termination() == v1::TERMINATION_CANCELLED) {
-    const absl::MutexLock lock(&mutex_);
+    const std::scoped_lock lock(mutex_);
     if (closed_ && !entry->cancelled) {  // It was only interrupted, and the store has it as queued.
       std::erase(running_, entry);
+      run_ended_.notify_all();
       return;
     }
   }
@@ -172,8 +173,9 @@ void Scheduler::OnDone(const EntryPtr& entry, absl::StatusOr<v1::Result> outcome
   WarnIfFailed("end not stored yet", job, saved);
   if (options_.on_end) options_.on_end(record);
 
-  const absl::MutexLock lock(&mutex_);
+  const std::scoped_lock lock(mutex_);
   std::erase(running_, entry);
+  run_ended_.notify_all();
   if (saved.ok()) {
     entries_.erase(job.id());
   } else {
@@ -183,7 +185,7 @@ void Scheduler::OnDone(const EntryPtr& entry, absl::StatusOr<v1::Result> outcome
 }
 
 absl::Status Scheduler::Cancel(const std::string& id) {
-  absl::ReleasableMutexLock lock(&mutex_);
+  std::unique_lock lock(mutex_);
   const auto found = entries_.find(id);
   if (found == entries_.end()) return absl::OkStatus();
   const EntryPtr entry = found->second;
@@ -198,26 +200,26 @@ absl::Status Scheduler::Cancel(const std::string& id) {
   queue_.Remove(entry->ticket);
   entries_.erase(found);
   Dispatch();  // It may have held up jobs that need less room.
-  lock.Release();
+  lock.unlock();
   Log(Level::kInfo, "job withdrawn", {{"job", id}});
   entry->job->AnnounceEnd();
   return absl::OkStatus();
 }
 
 std::shared_ptr<Job> Scheduler::Find(const std::string& id) {
-  const absl::MutexLock lock(&mutex_);
+  const std::scoped_lock lock(mutex_);
   const auto found = entries_.find(id);
   return found == entries_.end() ? nullptr : found->second->job;
 }
 
 int Scheduler::QueuePosition(const std::string& id) {
-  const absl::MutexLock lock(&mutex_);
+  const std::scoped_lock lock(mutex_);
   const auto found = entries_.find(id);
   return found == entries_.end() ? 0 : queue_.Position(found->second->ticket);
 }
 
 std::vector<v1::Job> Scheduler::Running() {
-  const absl::MutexLock lock(&mutex_);
+  const std::scoped_lock lock(mutex_);
   std::vector<v1::Job> jobs;
   jobs.reserve(running_.size());
   for (const EntryPtr& entry : running_) jobs.push_back(entry->job->Describe());
@@ -227,13 +229,13 @@ std::vector<v1::Job> Scheduler::Running() {
 void Scheduler::Tend() {
   std::vector<EntryPtr> unsaved;
   {
-    const absl::MutexLock lock(&mutex_);
+    const std::scoped_lock lock(mutex_);
     Dispatch();
     unsaved.swap(unsaved_);
   }
   for (const EntryPtr& entry : unsaved) {
     const bool saved = entry->job->SaveEnd().ok();
-    const absl::MutexLock lock(&mutex_);
+    const std::scoped_lock lock(mutex_);
     if (saved) {
       entries_.erase(entry->job->id());
     } else {
@@ -243,19 +245,18 @@ void Scheduler::Tend() {
 }
 
 void Scheduler::Shutdown() {
-  const absl::MutexLock lock(&mutex_);
+  std::unique_lock lock(mutex_);
   if (!std::exchange(closed_, true) && !running_.empty()) {
     // First, so that a solver that is slow to stop does not count as a crash. On a full disk it
     // will.
     store_.jobs().Requeue().IgnoreError();
     for (const EntryPtr& entry : running_) entry->stop.request_stop();
   }
-  const auto idle = [this]() ABSL_SHARED_LOCKS_REQUIRED(mutex_) { return running_.empty(); };
-  mutex_.Await(absl::Condition(&idle));
+  run_ended_.wait(lock, [this] { return running_.empty(); });
 }
 
 bool Scheduler::closed() {
-  const absl::MutexLock lock(&mutex_);
+  const std::scoped_lock lock(mutex_);
   return closed_;
 }
 

@@ -1,9 +1,11 @@
 #ifndef SCNPG_SERVER_JOBS_SCHEDULER_H_
 #define SCNPG_SERVER_JOBS_SCHEDULER_H_
 
+#include <condition_variable>
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <stop_token>
 #include <string>
@@ -12,7 +14,6 @@
 #include "absl/base/thread_annotations.h"
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
-#include "absl/synchronization/mutex.h"
 #include "absl/time/time.h"
 #include "server/jobs/executor.h"
 #include "server/jobs/job.h"
@@ -91,7 +92,8 @@ class Scheduler {
   Executor& executor_;
   const SchedulerOptions options_;
 
-  absl::Mutex mutex_;
+  std::mutex mutex_;
+  std::condition_variable run_ended_;
   // Each is also in one of the three below.
   absl::flat_hash_map<std::string, EntryPtr> entries_ ABSL_GUARDED_BY(mutex_);
   JobQueue<EntryPtr> queue_ ABSL_GUARDED_BY(mutex_);

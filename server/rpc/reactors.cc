@@ -2,10 +2,10 @@
 
 #include <atomic>
 #include <functional>
+#include <mutex>
 #include <stop_token>
 #include <string>
 
-#include "absl/synchronization/mutex.h"
 #include "server/base/log.h"
 #include "server/base/text.h"
 #include "server/store/upload.h"
@@ -100,7 +100,7 @@ class WatchReactor final : public grpc::ServerWriteReactor<v1::WatchJobResponse>
 
   void OnWriteDone(bool ok) override {
     {
-      const absl::MutexLock lock(&mutex_);
+      const std::scoped_lock lock(mutex_);
       stream_taken_ = false;
       abandoned_ |= !ok;
     }
@@ -109,7 +109,7 @@ class WatchReactor final : public grpc::ServerWriteReactor<v1::WatchJobResponse>
 
   void OnCancel() override {
     {
-      const absl::MutexLock lock(&mutex_);
+      const std::scoped_lock lock(mutex_);
       abandoned_ = true;
     }
     Advance();
@@ -119,13 +119,13 @@ class WatchReactor final : public grpc::ServerWriteReactor<v1::WatchJobResponse>
 
  private:
   void Advance() {
-    absl::ReleasableMutexLock lock(&mutex_);
+    std::unique_lock lock(mutex_);
     if (stream_taken_) return;
     const bool abandoned = abandoned_;
     message_ = abandoned ? std::nullopt : watch_.Poll(Clock::now());
     if (!message_ && !abandoned) return;
     stream_taken_ = true;
-    lock.Release();
+    lock.unlock();
 
     if (abandoned) {
       Finish(grpc::Status::CANCELLED);
@@ -138,7 +138,7 @@ class WatchReactor final : public grpc::ServerWriteReactor<v1::WatchJobResponse>
 
   Context& context_;
   Budget::Claim place_;
-  absl::Mutex mutex_;
+  std::mutex mutex_;
   // Set during a write, and for good once the call is finished.
   bool stream_taken_ ABSL_GUARDED_BY(mutex_) = false;
   bool abandoned_ ABSL_GUARDED_BY(mutex_) = false;

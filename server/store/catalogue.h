@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <utility>
@@ -10,7 +11,6 @@
 #include "absl/base/thread_annotations.h"
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
-#include "absl/synchronization/mutex.h"
 #include "server/store/data_folder.h"
 #include "server/store/database.h"
 
@@ -29,7 +29,7 @@ class Catalogue {
   // Returns what `query` does, which has the database to itself.
   template <typename Query>
   auto Read(const Query& query) {
-    const absl::MutexLock lock(&mutex_);
+    const std::scoped_lock lock(mutex_);
     return query(database_);
   }
 
@@ -42,7 +42,7 @@ class Catalogue {
  private:
   explicit Catalogue(Database database) : database_(std::move(database)) {}
 
-  absl::Mutex mutex_;
+  std::mutex mutex_;
   Database database_ ABSL_GUARDED_BY(mutex_);
   std::optional<OpenFile> write_ahead_log_;
 };

@@ -62,7 +62,7 @@ absl::StatusOr<v1::Dataset> DatasetStore::Add(const DatasetPtr& dataset) {
     SCNPG_RETURN_IF_ERROR(AddFile(*dataset));
     SCNPG_RETURN_IF_ERROR(catalogue_.Sync());
   } else {
-    const absl::MutexLock lock(&mutex_);
+    const std::scoped_lock lock(mutex_);
     SCNPG_RETURN_IF_ERROR(Register(info));
     resident_.try_emplace(info.id(), std::make_shared<const StoredDataset>(StoredDataset{
                                          info, dataset->content, /*is_stored=*/true}));
@@ -94,7 +94,7 @@ absl::Status DatasetStore::AddFile(const StoredDataset& dataset) {
   SCNPG_RETURN_IF_ERROR(WriteDatasetFile(id, dataset.content, file));
   SCNPG_RETURN_IF_ERROR(file.Sync());
 
-  const absl::MutexLock lock(&mutex_);
+  const std::scoped_lock lock(mutex_);
   if (std::rename(draft.c_str(), path.c_str()) != 0) return StorageError("name a file", errno);
   absl::Status status = SyncFolder(folder_->datasets());
   if (status.ok()) status = Register(dataset.info);
@@ -118,7 +118,7 @@ absl::StatusOr<DatasetPtr> DatasetStore::Load(const std::string& id) {
   // Only an id from the catalogue ever becomes part of a path.
   SCNPG_ASSIGN_OR_RETURN(v1::Dataset info, Get(id));
   {
-    const absl::MutexLock lock(&mutex_);
+    const std::scoped_lock lock(mutex_);
     if (const auto found = resident_.find(id); found != resident_.end()) return found->second;
     if (const auto found = mapped_.find(id); found != mapped_.end()) {
       if (DatasetPtr shared = found->second.lock()) return shared;
@@ -137,7 +137,7 @@ absl::StatusOr<DatasetPtr> DatasetStore::Load(const std::string& id) {
   }
   auto dataset = std::make_shared<const StoredDataset>(
       StoredDataset{std::move(info), *std::move(content), /*is_stored=*/true});
-  const absl::MutexLock lock(&mutex_);
+  const std::scoped_lock lock(mutex_);
   absl::erase_if(mapped_, [](const auto& entry) { return entry.second.expired(); });
   mapped_[id] = dataset;
   return dataset;
@@ -219,7 +219,7 @@ absl::Status DatasetStore::Delete(const std::string& id) {
 }
 
 absl::Status DatasetStore::Remove(const std::string& id, absl::Time cutoff) {
-  const absl::MutexLock lock(&mutex_);
+  const std::scoped_lock lock(mutex_);
   SCNPG_ASSIGN_OR_RETURN(const v1::Dataset info, Get(id));
   SCNPG_RETURN_IF_ERROR(catalogue_.Write([&](Database& database) {
     SCNPG_ASSIGN_OR_RETURN(

@@ -4,12 +4,12 @@
 #include <atomic>
 #include <cstdint>
 #include <memory>
+#include <mutex>
 #include <string>
 
 #include "absl/base/thread_annotations.h"
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
-#include "absl/synchronization/mutex.h"
 #include "absl/time/time.h"
 #include "scnpg/v1/service.pb.h"
 #include "server/base/budget.h"
@@ -79,7 +79,7 @@ class DatasetStore {
   std::atomic<int64_t> drafts_ = 0;
 
   // Held while a row and its file come or go, but not while a file is written or checked.
-  absl::Mutex mutex_;
+  std::mutex mutex_;
   absl::flat_hash_map<std::string, std::weak_ptr<const StoredDataset>> mapped_
       ABSL_GUARDED_BY(mutex_);
   // Used only without a folder.

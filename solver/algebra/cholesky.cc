@@ -72,7 +72,7 @@ void Cholesky::Keep(const std::vector<bool>& stays) {
       ++behind;
       continue;
     }
-    rotation_cycles += static_cast<double>(behind * (2 * behind + position / 2));
+    rotation_cycles += static_cast<double>(behind * (4 * behind + position)) / 2;
     const double saving = rotation_cycles - (cube(position + behind) - cube(position)) / 24;
     if (saving >= best_saving) {
       best_saving = saving;

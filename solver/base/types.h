@@ -7,7 +7,7 @@
 
 namespace scnpg {
 
-using Index = Eigen::Index;
+using Eigen::Index;
 using Vector = Eigen::VectorXd;
 using DenseMatrix = Eigen::MatrixXd;
 

@@ -278,7 +278,7 @@ absl::StatusOr<Matrix> Matrix::View(const Arrays& arrays, std::shared_ptr<const 
       }
     }
     const Column column = matrix.column(j);
-    const absl::Status status = kernels::VisitValues(column, [&](auto values) {
+    absl::Status status = kernels::VisitValues(column, [&](auto values) {
       for (int64_t k = 0; k < column.size; ++k) {
         if (!(std::abs(static_cast<double>(values[k])) <= kMaxMagnitude)) {
           return BadEntry(column.rows == nullptr ? k : column.rows[k], j, values[k], false);

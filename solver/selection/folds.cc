@@ -148,7 +148,7 @@ void MergeFolds(const std::vector<FoldScores>& folds, const CrossValidationOptio
   if (summary.failures.empty()) return;
   const CrossValidation::FoldFailure& first =
       *std::ranges::min_element(summary.failures, {}, &CrossValidation::FoldFailure::lambda_index);
-  if (!path.message.empty()) path.message += " ";
+  if (!path.message.empty()) path.message += ' ';
   absl::StrAppendFormat(&path.message, "%d of %d folds lack scores; fold %d from lambda %d on: %s",
                         summary.failures.size(), summary.fold_count, first.fold,
                         first.lambda_index + 1, first.message);

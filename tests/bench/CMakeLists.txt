@@ -12,3 +12,9 @@ target_link_libraries(kernel_benchmark
 add_executable(eigen_product kernels/eigen_product.cc)
 target_link_libraries(eigen_product PRIVATE benchmark::benchmark Eigen3::Eigen)
 target_compile_options(eigen_product PRIVATE -march=native)
+
+if(SCNPG_BUILD_SERVICE)
+  add_executable(load_generator load/load_generator.cc)
+  target_link_libraries(load_generator PRIVATE absl::str_format absl::strings scnpg_client)
+  target_compile_options(load_generator PRIVATE -O1)
+endif()

@@ -8,6 +8,7 @@ from tests.bench import scale
 from tests.bench.agreement import suite as agreement
 from tests.bench.base import BenchError
 from tests.bench.kernels import suite as kernels
+from tests.bench.load import suite as load
 from tests.bench.paper import suite as paper
 from tests.bench.speed import suite as speed
 
@@ -18,6 +19,7 @@ SUITES = {
     "scale": scale,
     "agreement": agreement,
     "paper": paper,
+    "load": load,
 }
 DEFAULT = "peers"
 

@@ -1,4 +1,4 @@
-"""scnpg as a user meets it: a server on a Unix socket, and the `scnpg` command."""
+"""scnpg as a user meets it: a server on loopback with a data folder, and the `scnpg` command."""
 
 import contextlib
 import json
@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from tests.bench.base import BUILD, BenchError, Json
+from tests.bench.base import BUILD, OUTPUT, BenchError, Json
 from tests.bench.problem import Fit, Problem
 
 BIN = Path(os.environ.get("SCNPG_TEST_BIN", BUILD / "bin"))
@@ -23,8 +23,8 @@ class Service:
     """A running server. Any number of threads may call `job`."""
 
     def __init__(self, folder: Path, address: str, pid: int) -> None:
-        self._folder = folder
-        self._address = address
+        self.folder = folder
+        self.address = address
         self._process = Path("/proc", str(pid))
         self._uploads: dict[tuple[str, ...], str] = {}
 
@@ -33,30 +33,32 @@ class Service:
     def start(cls, workers: int = 1, **variables: str) -> Iterator["Service"]:
         """Of the SCNPG_ variables, the server sees only those given here."""
         inherited = {key: text for key, text in os.environ.items() if not key.startswith("SCNPG_")}
-        with tempfile.TemporaryDirectory(prefix="scnpg-bench-") as folder:
-            address = f"unix:{folder}/socket"
-            flags = ["--listen", address, "--workers", str(workers), "--log-level", "error"]
+        OUTPUT.mkdir(parents=True, exist_ok=True)
+        # Not in the system's temporary folder, which may be no disk.
+        with tempfile.TemporaryDirectory(prefix="server-", dir=OUTPUT) as folder:
+            flags = ["--listen", "127.0.0.1:0", "--http", "off", "--data-dir", f"{folder}/data"]
+            flags += ["--workers", str(workers), "--log-level", "error"]
             with subprocess.Popen(
                 [BIN / "scnpg-server", *flags], env=inherited | variables, stdout=subprocess.PIPE
             ) as server:
                 try:
-                    if not (server.stdout and server.stdout.readline()):
+                    if not (server.stdout and (announcement := server.stdout.readline())):
                         raise BenchError("scnpg-server did not start")
-                    yield cls(Path(folder), address, server.pid)
+                    yield cls(Path(folder), announcement.decode().split()[-1], server.pid)
                 finally:
                     server.terminate()
 
     def upload(self, *arguments: str) -> str:
         """Returns the dataset's id. Each is sent once."""
         if arguments not in self._uploads:
-            self._uploads[arguments] = self._call("upload", *arguments).stdout.strip()
+            self._uploads[arguments] = self.call("upload", *arguments).stdout.strip()
         return self._uploads[arguments]
 
     def job(self, *words: object, progress: bool = False) -> Json:
         """The result of a command that fits, with its iterations under "progress" if asked."""
-        done = self._call(*words, "--json", "--progress", "jsonl" if progress else "none")
+        done = self.call(*words, "--json", "--progress", "jsonl" if progress else "none")
         result: Json = json.loads(done.stdout)
-        self._call("delete", result["job"])
+        self.call("delete", result["job"])
         if result["termination"] == "cancelled":
             raise BenchError("the server cancelled a job")
         if progress:
@@ -86,6 +88,9 @@ class Service:
         """The most that was resident since the start, or since `reset_peak`."""
         return self._memory("VmHWM")
 
+    def threads(self) -> int:
+        return len(list((self._process / "task").iterdir()))
+
     def reset_peak(self) -> None:
         (self._process / "clear_refs").write_text("5")
 
@@ -108,11 +113,11 @@ class Service:
             ("fold-ids", problem.folds),
         ):
             if values is not None:
-                np.savetxt(self._folder / name, values, fmt="%.17g")
-                yield from (f"--{name}", self._folder / name)
+                np.savetxt(self.folder / name, values, fmt="%.17g")
+                yield from (f"--{name}", self.folder / name)
 
-    def _call(self, *words: object) -> subprocess.CompletedProcess[str]:
-        command = [str(word) for word in (BIN / "scnpg", *words, "--server", self._address)]
+    def call(self, *words: object) -> subprocess.CompletedProcess[str]:
+        command = [str(word) for word in (BIN / "scnpg", *words, "--server", self.address)]
         done = subprocess.run(command, capture_output=True, text=True, check=False)
         # A job that ends without converging has status 1, and still prints its best point.
         if done.returncode != 0 and not (done.returncode == 1 and done.stdout):

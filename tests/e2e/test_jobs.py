@@ -134,3 +134,9 @@ def test_a_proxy_does_not_capture_a_server_on_this_machine(folder, server, host)
         address = server.address.replace("127.0.0.1", host)
         cli = Cli(folder, SCNPG_SERVER=address, grpc_proxy=proxy, no_grpc_proxy="", no_proxy="")
         assert cli.json("jobs") == []
+
+
+def test_a_list_can_be_cut_to_the_newest_jobs(remote):
+    jobs = [remote.id("submit t.svm") for _ in range(3)]
+    assert [job["id"] for job in remote.json("jobs --limit 2")] == [jobs[2], jobs[1]]
+    assert len(remote.json("jobs --limit 0")) == 3

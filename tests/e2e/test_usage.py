@@ -10,7 +10,7 @@ from harness import ROOT, Cli
 
 COMMANDS = [
     *("solve", "path", "cv", "compare", "predict", "submit", "watch", "result", "cancel", "jobs"),
-    *("upload", "datasets", "delete"),
+    *("status", "upload", "datasets", "delete"),
 ]
 
 

@@ -20,8 +20,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "scnpg" / "clang-tidy"
-# The compile commands are GCC's, and Clang does not know all of their options.
-TIDY = ["clang-tidy", "--quiet", "--extra-arg=-Wno-unknown-warning-option"]
+# The compile commands and the standard library are GCC's, and Clang objects to parts of both.
+UNWARRANTED = ("unknown-warning-option", "deprecated-declarations", "c2y-extensions")
+TIDY = ["clang-tidy", "--quiet", *(f"--extra-arg=-Wno-{name}" for name in UNWARRANTED)]
 
 
 @dataclass(frozen=True)

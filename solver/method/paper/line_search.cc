@@ -15,8 +15,9 @@ LineSearch::Accepted LineSearch::Apply(const Objective& objective, const Subspac
   // The loss is convex, so its tangent at the last trial rules out most of the next ones unseen.
   double tangent_at_zero = -kInfinity;
   double tangent_slope = 0;
-  double length = 1;
-  for (int trials = 0; trials < kMaxTrials && length > kShortest; ++trials, length *= shrink) {
+  double next_length = 1;
+  for (int trials = 0; trials < kMaxTrials && next_length > kShortest; ++trials) {
+    const double length = std::exchange(next_length, next_length * shrink);
     trial_.x = point.x + length * step;
     const double least =
         tangent_at_zero + length * tangent_slope + objective.regularizer().Value(trial_.x);

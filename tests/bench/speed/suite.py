@@ -1,4 +1,4 @@
-"""Times scnpg beside the solvers that people use today, in about ten minutes."""
+"""Times scnpg beside the solvers that people use today."""
 
 import argparse
 

@@ -1,0 +1,1 @@
+"""The suite that loads a server with many callers."""
