@@ -91,7 +91,8 @@ struct Options {
   std::optional<Method> method;
   Preset preset = Preset::kNone;
   StopRule stop;
-  // Default: zero, or the lasso for a penalty that would hold or lose its way there.
+  // Default: zero, or the lasso for a penalty that would hold or lose its way there. Under the
+  // other separable nonconvex penalties, kAuto begins with a short continuation from `lambda_ref`.
   std::optional<Start> start;
   MethodParameters parameters;
   // For a nonconvex penalty: how many further starts to try. The lowest objective wins.

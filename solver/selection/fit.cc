@@ -129,7 +129,7 @@ Outcome Fit::RunWithRestarts(std::vector<double>& objectives) {
   if (point_) {
     point_->penalty = objective_.regularizer().Value(point_->x);
   } else {
-    point_ = options.start ? starts_.From(*options.start) : starts_.Default();
+    point_ = options.start ? starts_.From(*options.start) : starts_.Default(*options.method);
   }
   Outcome best = Run(0, *point_);
   if (options.restarts == 0 || objective_.regularizer().convex()) return best;

@@ -16,6 +16,7 @@ namespace {
 // A start need not be exact, and must not hold up the solve for long.
 constexpr double kStartTolerance = 1e-6;
 constexpr int64_t kStartIterations = 200;
+constexpr int kMostStages = 20;
 
 Point Reweighed(Point point, const Objective& objective) {
   point.penalty = objective.regularizer().Value(point.x);
@@ -24,9 +25,15 @@ Point Reweighed(Point point, const Objective& objective) {
 
 }  // namespace
 
-Point Starts::Default() const {
+// From 0, a solve under a penalty that flattens out keeps whichever features it meets first.
+// Halving lambda from lambda_ref lets the strongest settle before the others enter, at little cost.
+Point Starts::Default(Method method) const {
   const Regularizer& g = objective_->regularizer();
-  return From(g.traits().starts_from_lasso && g.lambda() > 0 ? Start(LassoStart{}) : ZeroStart{});
+  if (g.lambda() == 0 || g.convex()) return From(ZeroStart{});
+  if (g.traits().starts_from_lasso) return From(LassoStart{});
+  if (method != Method::kAuto || !g.traits().separable) return From(ZeroStart{});
+  const double halvings = std::ceil(std::log2(null_->lambda_ref / g.lambda()));
+  return Continuation(static_cast<int>(std::clamp<double>(halvings, 1, kMostStages)), 1);
 }
 
 Point Starts::From(const Start& start) const {
@@ -53,7 +60,7 @@ Point Starts::From(const Start& start) const {
 
 Point Starts::Restart(int number) const {
   if (number == 1) return From(LassoStart{});
-  return number == 2 ? Continuation() : SeededLasso(number);
+  return number == 2 ? Continuation(kMostStages, kStartIterations) : SeededLasso(number);
 }
 
 double Starts::MatchingLassoLambda() const {
@@ -79,8 +86,7 @@ Point Starts::Lasso(double lambda, Vector factors) const {
   return Reweighed(std::move(point), *objective_);
 }
 
-Point Starts::Continuation() const {
-  constexpr int kStages = 20;
+Point Starts::Continuation(int stages, int64_t iterations) const {
   const double lambda = objective_->regularizer().lambda();
   Point point = null_->point;
   if (lambda >= null_->lambda_ref) return Reweighed(std::move(point), *objective_);
@@ -88,9 +94,9 @@ Point Starts::Continuation() const {
   Objective stage = *objective_;
   const auto method = MakeTunedMethod(stage, *interrupt_);
   const StopCriteria criteria{.kkt = kStartTolerance * null_->lambda_max,
-                              .max_iterations = kStartIterations};
-  for (int k = 1; k < kStages && !interrupt_->requested(); ++k) {
-    stage.set_lambda(null_->lambda_ref * std::pow(lambda / null_->lambda_ref, 1.0 * k / kStages));
+                              .max_iterations = iterations};
+  for (int k = 1; k < stages && !interrupt_->requested(); ++k) {
+    stage.set_lambda(null_->lambda_ref * std::pow(lambda / null_->lambda_ref, 1.0 * k / stages));
     point = Reweighed(std::move(point), stage);
     Descend(stage, *method, criteria, *interrupt_, {}, point);
   }

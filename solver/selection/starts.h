@@ -19,7 +19,7 @@ class Starts {
          const Interrupt& interrupt)
       : objective_(&objective), null_(&null), seed_(seed), interrupt_(&interrupt) {}
 
-  Point Default() const;
+  Point Default(Method method) const;
   Point From(const Start& start) const;
 
   // The further starts for a nonconvex penalty, counted from 1: the lasso, then continuation along
@@ -29,7 +29,8 @@ class Starts {
  private:
   double MatchingLassoLambda() const;
   Point Lasso(double lambda, Vector factors) const;
-  Point Continuation() const;
+  // Steps down a geometric grid of lambdas, with at most `iterations` at each but the last.
+  Point Continuation(int stages, int64_t iterations) const;
   Point SeededLasso(int number) const;
 
   const Objective* objective_;
