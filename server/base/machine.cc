@@ -94,9 +94,9 @@ void RaiseDescriptorLimit() {
 }
 
 void KeepFreedMemory() {
-  constexpr int kLargestKeptBlock = 16 << 20;
+  constexpr int kLargestKeptBlock = 4 << 20;
   mallopt(M_MMAP_THRESHOLD, kLargestKeptBlock);
-  mallopt(M_TRIM_THRESHOLD, 4 * kLargestKeptBlock);
+  mallopt(M_TRIM_THRESHOLD, 8 * kLargestKeptBlock);
 }
 
 }  // namespace scnpg::server

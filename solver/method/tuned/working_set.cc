@@ -14,8 +14,9 @@ namespace {
 // The room for zero coordinates is a multiple of the support's last growth, or a share of its size.
 constexpr Index kRoomPerGrowth = 3;
 constexpr Index kMembersPerCandidate = 4;
-// And never less than this.
+// And never less than this, or than a share of all coordinates that costs nothing beside a pass.
 constexpr Index kLeastCandidates = 20;
+constexpr Index kCoordinatesPerCandidate = 400;
 // A zero coordinate within this fraction of entering is taken along with those that do, since it
 // may well be next.
 constexpr double kNearlyEntering = 0.9;
@@ -78,7 +79,8 @@ WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
 // cost the square of their number.
 Index WorkingSet::Room(Index required) {
   const Index growth = required - std::exchange(last_required_, required);
-  const Index room = std::max(kRoomPerGrowth * growth, required / kMembersPerCandidate);
+  const Index room = std::max({kRoomPerGrowth * growth, required / kMembersPerCandidate,
+                               full_->size() / kCoordinatesPerCandidate});
   // A support seldom outnumbers the rows, and a set that does is singular and slow to thin out.
   const Index vacant = std::max<Index>(full_->design().rows() - required, required / 4);
   return std::max(kLeastCandidates, std::min(room, vacant));
