@@ -2,7 +2,7 @@ find_package(Protobuf REQUIRED GLOBAL)
 find_package(gRPC CONFIG REQUIRED GLOBAL)
 
 set(out ${CMAKE_CURRENT_BINARY_DIR})
-set(names dataset job options problem result service)
+set(names dataset file job options problem result service)
 list(TRANSFORM names PREPEND scnpg/v1/)
 list(APPEND names scnpg/storage/v1/storage)
 list(TRANSFORM names APPEND .proto OUTPUT_VARIABLE protos)

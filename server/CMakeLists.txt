@@ -10,11 +10,8 @@ pkg_check_modules(libevent REQUIRED IMPORTED_TARGET libevent libevent_openssl li
 pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 
-# All of the server that needs neither gRPC nor HTTP.
-add_library(scnpg_server_core
-  access/address.cc
-  access/credentials.cc
-  access/listener.cc
+# The readers of data, and what they share with the rest.
+add_library(scnpg_ingest
   base/errors.cc
   base/limits.cc
   base/log.cc
@@ -27,12 +24,40 @@ add_library(scnpg_server_core
   ingest/dataset.cc
   ingest/decoder.cc
   ingest/files.cc
+  ingest/foreign.cc
   ingest/idx.cc
   ingest/input.cc
   ingest/libsvm.cc
+  ingest/matrices.cc
+  ingest/matrix_market.cc
+  ingest/npy.cc
+  ingest/npz.cc
+  ingest/package.cc
+  ingest/scales.cc
   ingest/synthetic.cc
+  ingest/table/cell.cc
+  ingest/table/columns.cc
+  ingest/table/grid.cc
+  ingest/table/layout.cc
+  ingest/table/missing.cc
+  ingest/table/rows.cc
+  ingest/table/sample.cc
+  ingest/table/scan.cc
+  ingest/table/suspects.cc
+  ingest/table/table.cc
   ingest/tokenizer.cc
-  ingest/values.cc
+  ingest/values.cc)
+target_link_libraries(scnpg_ingest
+  PUBLIC scnpg_messages scnpg::solver absl::flat_hash_map absl::statusor absl::str_format
+         absl::strings absl::time Threads::Threads
+  PRIVATE absl::cord absl::flat_hash_set FastFloat::fast_float LibArchive::LibArchive spdlog::spdlog
+          ZLIB::ZLIB)
+
+# All else of the server that needs neither gRPC nor HTTP.
+add_library(scnpg_server_core
+  access/address.cc
+  access/credentials.cc
+  access/listener.cc
   jobs/job.cc
   jobs/job_manager.cc
   jobs/job_watch.cc
@@ -52,6 +77,7 @@ add_library(scnpg_server_core
   store/dataset_store.cc
   store/job_store.cc
   store/open_file.cc
+  store/spool.cc
   store/store.cc
   store/stored_dataset.cc
   store/upload.cc
@@ -62,11 +88,9 @@ add_library(scnpg_server_core
   task/task.cc
   task/to_proto.cc)
 target_link_libraries(scnpg_server_core
-  PUBLIC scnpg_messages scnpg::solver absl::flat_hash_map absl::statusor absl::str_format
-         absl::strings absl::time Threads::Threads
-  PRIVATE absl::cleanup absl::cord absl::flat_hash_set FastFloat::fast_float LibArchive::LibArchive
-          OpenSSL::SSL PkgConfig::prometheus PkgConfig::xxhash spdlog::spdlog SQLite::SQLite3
-          ZLIB::ZLIB)
+  PUBLIC scnpg_ingest
+  PRIVATE absl::cleanup absl::flat_hash_set OpenSSL::SSL PkgConfig::prometheus PkgConfig::xxhash
+          SQLite::SQLite3)
 
 add_executable(scnpg-server
   flags.cc
@@ -82,11 +106,14 @@ target_link_libraries(scnpg-server PRIVATE
   OpenSSL::SSL PkgConfig::libevent)
 
 # Only the readers have inner loops. The rest moves messages, and compiles much faster like this.
-foreach(target scnpg_server_core scnpg-server)
+foreach(target scnpg_ingest scnpg_server_core scnpg-server)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endforeach()
 set_source_files_properties(flags.cc operations/service.cc
   PROPERTIES COMPILE_DEFINITIONS SCNPG_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS -O0)
-set_source_files_properties(base/text.cc ingest/idx.cc ingest/libsvm.cc ingest/tokenizer.cc
+set_source_files_properties(
+  base/text.cc ingest/idx.cc ingest/libsvm.cc ingest/matrices.cc ingest/npy.cc ingest/scales.cc
+  ingest/table/cell.cc ingest/table/grid.cc ingest/table/missing.cc ingest/table/rows.cc
+  ingest/table/scan.cc ingest/tokenizer.cc
   PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

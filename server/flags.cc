@@ -34,7 +34,7 @@ struct LimitFlag {
 };
 
 constexpr auto kSizeLimits = std::to_array<LimitFlag>({
-    {"--max-upload", &Limits::upload_bytes, "One upload, as sent [1/4 of --memory]"},
+    {"--max-upload", &Limits::upload_bytes, "One upload, as sent [1/2 of --memory]"},
     {"--max-expanded", &Limits::expanded_bytes, "One file, decompressed [1/2 of --memory]"},
     {"--max-dataset", &Limits::dataset_bytes, "The memory to read one dataset [1/2 of --memory]"},
     {"--max-stored", &Limits::stored_bytes, "All stored datasets [1TB]"},

@@ -17,5 +17,6 @@ add_subdirectory(solver)
 
 if(SCNPG_BUILD_SERVICE)
   add_subdirectory(client)
+  add_subdirectory(fuzz)
   add_subdirectory(server)
 endif()

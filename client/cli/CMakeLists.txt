@@ -7,6 +7,8 @@ add_library(scnpg_commands STATIC
   coefficient_table.cc
   command_line.cc
   credentials.cc
+  description.cc
+  file_flags.cc
   fit_commands.cc
   format.cc
   interrupt.cc

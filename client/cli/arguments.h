@@ -19,6 +19,8 @@ struct DataArgument {
   std::string source;
   // The file that holds the response, if `source` does not.
   std::string labels;
+  // How to read a file. Test data and data to predict from take it from the training data.
+  v1::DataFile reading;
 };
 
 // Values for fields of a loss or a penalty, such as "gamma", by the field's name.
@@ -66,7 +68,7 @@ struct Arguments {
   v1::JobState state = v1::JOB_STATE_UNSPECIFIED;
   std::optional<size_t> limit;
 
-  // upload and predict
+  // upload, inspect and predict
   DataArgument data;
   std::string name;
   std::string model;

@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "client/cli/parse.h"
 #include "client/cli/synthetic.h"
 #include "client/cpp/status_macros.h"
 
@@ -14,6 +15,21 @@ namespace scnpg::cli {
 namespace {
 
 constexpr const char* kDefaultAddress = "127.0.0.1:7420";
+
+bool IsSynthetic(const std::string& argument) {
+  return absl::StartsWith(argument, kSyntheticPrefix);
+}
+
+absl::Status RefuseFileFlags(const DataArgument& data) {
+  if (!data.labels.empty()) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "the labels in ", data.labels, " can go only with a file, and ", data.source, " is none"));
+  }
+  if (data.reading.ByteSizeLong() == 0) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      absl::StrCat("flags such as --target, --drop and --missing say how to read a file, and ",
+                   data.source, " is none; for a stored dataset, give them to `scnpg upload`"));
+}
 
 }  // namespace
 
@@ -45,36 +61,70 @@ Backend::Backend(const std::string& address, const client::ClientOptions& option
                  ProgressStyle style)
     : is_private_(is_private), client_(address, options), progress_(style) {}
 
-absl::StatusOr<v1::Dataset> Backend::Store(const client::Upload& upload) {
+absl::StatusOr<v1::Dataset> Backend::Send(const client::Upload& upload) {
   const auto show = [&](const client::UploadProgress& sent) {
     progress_.ShowUpload(upload.header.name(), sent);
   };
   // A private server starts empty, so hashing to look for the data would be wasted.
-  ASSIGN_OR_RETURN(
-      v1::Dataset dataset,
-      client_.UploadDataset(upload, {.skip_if_stored = !is_private_, .on_progress = show}));
-  progress_.ShowDataset(upload.header.name(), dataset);
+  auto dataset =
+      client_.UploadDataset(upload, {.skip_if_stored = !is_private_, .on_progress = show});
+  progress_.EndUpload();
   return dataset;
 }
 
-absl::StatusOr<v1::DatasetRef> Backend::Dataset(const DataArgument& data, uint64_t seed) {
-  const bool synthetic = absl::StartsWith(data.source, kSyntheticPrefix);
-  v1::DatasetRef reference;
-  if (synthetic) {
-    ASSIGN_OR_RETURN(*reference.mutable_synthetic(), ParseSynthetic(data.source, seed));
-  } else if (IsId(data.source)) {
-    RETURN_IF_ERROR(CheckStored(data.source, "dataset",
-                                [&] { return client_.GetDataset(data.source).status(); }));
-    reference.set_id(data.source);
-  } else {
-    ASSIGN_OR_RETURN(const v1::Dataset dataset,
-                     Store(client::FileUpload(data.source, data.labels)));
-    reference.set_id(dataset.id());
-    return reference;
+absl::StatusOr<v1::Dataset> Backend::Store(const client::Upload& upload,
+                                           const DatasetDetail& detail) {
+  ASSIGN_OR_RETURN(v1::Dataset dataset, Send(upload));
+  progress_.ShowDataset(upload.header.name(), dataset, detail);
+  return dataset;
+}
+
+absl::StatusOr<v1::Dataset> Backend::Inspect(const DataArgument& data) {
+  if (IsId(data.source)) return LookUp(data);
+  client::Upload upload = client::FileUpload(data.source, data.labels, data.reading);
+  upload.header.set_inspect_only(true);
+  return Send(upload);
+}
+
+absl::StatusOr<v1::Dataset> Backend::LookUp(const DataArgument& data) const {
+  absl::StatusOr<v1::Dataset> dataset;
+  RETURN_IF_ERROR(CheckStored(data.source, "dataset", [&] {
+    dataset = client_.GetDataset(data.source);
+    return dataset.status();
+  }));
+  RETURN_IF_ERROR(RefuseFileFlags(data));
+  return dataset;
+}
+
+absl::StatusOr<Backend::Located> Backend::Dataset(const DataArgument& data, uint64_t seed,
+                                                  const DatasetDetail& detail) {
+  Located located;
+  if (IsSynthetic(data.source)) {
+    ASSIGN_OR_RETURN(*located.reference.mutable_synthetic(), ParseSynthetic(data.source, seed));
+    RETURN_IF_ERROR(RefuseFileFlags(data));
+    return located;
   }
-  if (data.labels.empty()) return reference;
-  return absl::InvalidArgumentError(absl::StrCat(
-      "the labels in ", data.labels, " can go only with a file, and ", data.source, " is none"));
+  ASSIGN_OR_RETURN(const v1::Dataset dataset,
+                   IsId(data.source)
+                       ? LookUp(data)
+                       : Store(client::FileUpload(data.source, data.labels, data.reading), detail));
+  located.reference.set_id(dataset.id());
+  located.has_columns = dataset.column_count() > 0;
+  return located;
+}
+
+absl::StatusOr<v1::Values> Backend::RowValues(const std::string& file_or_column,
+                                              DataArgument& data) {
+  std::error_code ignored;
+  if (file_or_column == "-" || IsSynthetic(data.source) ||
+      (std::filesystem::exists(file_or_column, ignored) &&
+       !std::filesystem::is_directory(file_or_column, ignored))) {
+    return Values(std::filesystem::path(file_or_column));
+  }
+  v1::Values values;
+  ASSIGN_OR_RETURN(*values.mutable_column(), Parse<std::string>(file_or_column));
+  if (IsFile(data.source)) data.reading.add_side_columns(file_or_column);
+  return values;
 }
 
 absl::StatusOr<v1::Values> Backend::Values(const client::Upload::Content& content) {
@@ -102,6 +152,8 @@ absl::Status Backend::CheckStored(const std::string& name, absl::string_view nou
   return absl::NotFoundError(
       absl::StrCat("there is no file ", name, ", and the server has no ", noun, " with that id"));
 }
+
+bool IsFile(const std::string& argument) { return !IsSynthetic(argument) && !IsId(argument); }
 
 bool IsId(const std::string& argument) {
   const auto belongs = [](char c) { return absl::ascii_isalnum(c) || c == '-' || c == '_'; };

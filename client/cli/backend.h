@@ -28,13 +28,25 @@ class Backend {
   Progress& progress() { return progress_; }
 
   // Uploads with progress.
-  absl::StatusOr<v1::Dataset> Store(const client::Upload& upload);
+  absl::StatusOr<v1::Dataset> Store(const client::Upload& upload, const DatasetDetail& detail = {});
 
+  // Describes a file without storing it, or a stored dataset.
+  absl::StatusOr<v1::Dataset> Inspect(const DataArgument& data);
+
+  struct Located {
+    v1::DatasetRef reference;
+    // Whether it was read as a table, and so has a coding.
+    bool has_columns = false;
+  };
   // Uploads `data` if it is a file. `seed` is the default for synthetic data.
-  absl::StatusOr<v1::DatasetRef> Dataset(const DataArgument& data, uint64_t seed);
+  absl::StatusOr<Located> Dataset(const DataArgument& data, uint64_t seed,
+                                  const DatasetDetail& detail = {});
 
   // Uploads a number for each row or feature.
   absl::StatusOr<v1::Values> Values(const client::Upload::Content& content);
+
+  // A file's numbers, or else a column of `data`, which is then read with that column set aside.
+  absl::StatusOr<v1::Values> RowValues(const std::string& file_or_column, DataArgument& data);
 
   // The id of the job that `name`, which is no file, stands for.
   absl::StatusOr<std::string> JobId(const std::string& name) const;
@@ -43,6 +55,8 @@ class Backend {
   Backend(const std::string& address, const client::ClientOptions& options, bool is_private,
           ProgressStyle style);
 
+  absl::StatusOr<v1::Dataset> Send(const client::Upload& upload);
+  absl::StatusOr<v1::Dataset> LookUp(const DataArgument& data) const;
   absl::Status CheckStored(const std::string& name, absl::string_view noun,
                            const std::function<absl::Status()>& look_up) const;
 
@@ -53,6 +67,8 @@ class Backend {
 
 // Whether an argument that may be a file or an id is to be taken for an id.
 bool IsId(const std::string& argument);
+// Whether DATA is a file or standard input.
+bool IsFile(const std::string& argument);
 
 }  // namespace scnpg::cli
 

@@ -1,4 +1,4 @@
-// The commands that look after what a lasting server holds.
+// The commands that look after datasets, and after what a lasting server holds.
 
 #include <iostream>
 #include <vector>
@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/backend.h"
 #include "client/cli/commands.h"
+#include "client/cli/description.h"
 #include "client/cli/json.h"
 #include "client/cli/listing.h"
 #include "client/cpp/status_macros.h"
@@ -27,10 +28,26 @@ absl::Status DeleteJobOrDataset(const client::Client& client, const std::string&
 
 absl::Status Upload(const Arguments& arguments) {
   return Backend::With(arguments, kLasting, [&](Backend& backend) {
-    client::Upload upload = client::FileUpload(arguments.data.source, arguments.data.labels);
+    const DataArgument& data = arguments.data;
+    client::Upload upload = client::FileUpload(data.source, data.labels, data.reading);
     if (!arguments.name.empty()) upload.header.set_name(arguments.name);
-    ASSIGN_OR_RETURN(const v1::Dataset dataset, backend.Store(upload));
+    ASSIGN_OR_RETURN(const v1::Dataset dataset, backend.Store(upload, {.columns = true}));
     std::cout << (arguments.json ? DatasetJson(dataset) : client::Printable(dataset.id()) + "\n");
+    return absl::OkStatus();
+  });
+}
+
+absl::Status Inspect(const Arguments& arguments) {
+  return Backend::With(arguments, Backend::Fallback::kPrivate, [&](Backend& backend) {
+    ASSIGN_OR_RETURN(const v1::Dataset dataset, backend.Inspect(arguments.data));
+    if (arguments.json) {
+      std::cout << DatasetJson(dataset);
+      return absl::OkStatus();
+    }
+    std::cout << Description(dataset) << (dataset.notes().empty() ? "" : "\n");
+    for (const v1::Note& note : dataset.notes()) {
+      std::cout << Severity(note) << ": " << client::Printable(note.text()) << "\n";
+    }
     return absl::OkStatus();
   });
 }

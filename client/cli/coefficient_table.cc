@@ -9,24 +9,24 @@
 namespace scnpg::cli {
 namespace {
 
-std::string Cell(absl::string_view name) {
+void AppendRows(absl::string_view prefix, const v1::Solution& solution, std::string& table) {
+  absl::StrAppend(&table, prefix, ",(intercept),", Exact(solution.intercept()), "\n");
+  const v1::Coefficients& coefficients = solution.coefficients();
+  for (int i = 0; i < coefficients.indices_size(); ++i) {
+    absl::StrAppend(&table, prefix, coefficients.indices(i), ",", CsvCell(coefficients.names(i)),
+                    ",", Exact(coefficients.values(i)), "\n");
+  }
+}
+
+}  // namespace
+
+std::string CsvCell(absl::string_view name) {
   std::string text = client::Printable(name);
   // A spreadsheet would run the name as a formula.
   if (!text.empty() && absl::StrContains("=+-@", text.front())) text.insert(0, "'");
   if (text.find_first_of(",;\"") == std::string::npos) return text;
   return absl::StrCat("\"", absl::StrReplaceAll(text, {{"\"", "\"\""}}), "\"");
 }
-
-void AppendRows(absl::string_view prefix, const v1::Solution& solution, std::string& table) {
-  absl::StrAppend(&table, prefix, ",(intercept),", Exact(solution.intercept()), "\n");
-  const v1::Coefficients& coefficients = solution.coefficients();
-  for (int i = 0; i < coefficients.indices_size(); ++i) {
-    absl::StrAppend(&table, prefix, coefficients.indices(i), ",", Cell(coefficients.names(i)), ",",
-                    Exact(coefficients.values(i)), "\n");
-  }
-}
-
-}  // namespace
 
 std::string CoefficientTable(const Outcome& outcome) {
   std::string table = "index,name,value\n";

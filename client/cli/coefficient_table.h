@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "absl/strings/string_view.h"
 #include "client/cli/outcome.h"
 
 namespace scnpg::cli {
@@ -10,6 +11,9 @@ namespace scnpg::cli {
 // CSV with the columns index, name and value: the intercept, then the nonzero coefficients of the
 // job's answer, which must exist. For a path it has every solution, and a first column of lambda.
 std::string CoefficientTable(const Outcome& outcome);
+
+// Text as a cell of a CSV file, which a spreadsheet will take for text.
+std::string CsvCell(absl::string_view name);
 
 }  // namespace scnpg::cli
 

@@ -9,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/arguments.h"
 #include "client/cli/commands.h"
+#include "client/cli/file_flags.h"
 #include "client/cli/flags.h"
 #include "client/cli/job_flags.h"
 #include "client/cli/output_file.h"
@@ -18,8 +19,8 @@ namespace {
 
 constexpr const char* kFooter = R"(Examples:
   scnpg solve synthetic:gauss --penalty mcp
-  scnpg cv train.svm --test test.svm --output model.json
-  scnpg predict model.json new.svm
+  scnpg cv train.csv --target price --output model.json
+  scnpg predict model.json new.csv
 
 With no server named, the commands that fit and predict start a private one.
 The others, which need a lasting server, use 127.0.0.1:7420.
@@ -131,9 +132,10 @@ void DeclarePredict(CLI::App& command, Arguments& arguments) {
        {"class", PredictionType::kClass},
        {"probability", PredictionType::kProbability}},
       [&arguments](PredictionType type) { arguments.prediction_type = type; });
-  flags.Text({"--offset", "FILE", "A known term of each row's linear predictor"},
+  flags.Text({"--offset", "COLUMN|FILE", "A known term of each row's linear predictor"},
              arguments.offsets);
   flags.Text({"--output", "FILE", "Write the predictions there instead"}, arguments.output);
+  AddFormatFlags(command, arguments.data.reading);
   AddProgressFlag(command, arguments);
 }
 
@@ -160,13 +162,25 @@ void DeclareJobs(CLI::App& command, Arguments& arguments) {
       [&arguments](size_t limit) { arguments.limit = limit == 0 ? SIZE_MAX : limit; });
 }
 
-void DeclareUpload(CLI::App& command, Arguments& arguments) {
+void DeclareInspect(CLI::App& command, Arguments& arguments) {
   FlagGroup flags = Options(command);
   flags.Text({"FILE", " ", "A file, or - for standard input"}, arguments.data.source)->required();
   flags.Text({"--labels", "FILE", "The response, if FILE does not hold it"}, arguments.data.labels);
-  flags.Value<std::string>({"--name", "TEXT", "A label for the list of datasets [the file's name]"},
-                           [&arguments](const std::string& name) { arguments.name = name; });
+  for (const char* flag : {"--weights", "--offset", "--fold-ids"}) {
+    flags.Value<std::string>(
+        {flag, "COLUMN", "Set it aside, for jobs to name with this flag"},
+        [&arguments](const std::string& name) { arguments.data.reading.add_side_columns(name); });
+  }
   AddProgressFlag(command, arguments);
+  AddColumnFlags(command, arguments.data.reading);
+  AddFormatFlags(command, arguments.data.reading);
+}
+
+void DeclareUpload(CLI::App& command, Arguments& arguments) {
+  DeclareInspect(command, arguments);
+  Options(command).Value<std::string>(
+      {"--name", "TEXT", "A label for the list of datasets [the file's name]"},
+      [&arguments](const std::string& name) { arguments.name = name; });
 }
 
 struct Command {
@@ -188,6 +202,7 @@ constexpr auto kCommands = std::to_array<Command>({
     {kFit, "cv", "Choose lambda by cross-validation", DeclareCrossValidation, Fit},
     {kFit, "compare", "Solve one problem by several methods", DeclareCompare, Compare},
     {kFit, "predict", "Apply a model to rows of data", DeclarePredict, Predict},
+    {kFit, "inspect", "Show how a data file is read", DeclareInspect, Inspect},
     {kJobs, "submit", "Queue a problem, print the job's id and return", AddOneLambdaFlags, Submit},
     {kJobs, "watch", "Follow a job to its end; Ctrl-C leaves it running", DeclareWatch, Watch},
     {kJobs, "result", "Print the result of a job that has ended", DeclareResult, ShowResult},

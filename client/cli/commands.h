@@ -19,6 +19,7 @@ absl::Status ShowResult(const Arguments& arguments);
 absl::Status Predict(const Arguments& arguments);
 
 absl::Status Upload(const Arguments& arguments);
+absl::Status Inspect(const Arguments& arguments);
 absl::Status ListDatasets(const Arguments& arguments);
 absl::Status ListJobs(const Arguments& arguments);
 absl::Status Cancel(const Arguments& arguments);

@@ -88,7 +88,7 @@ class FlagGroup {
     return option->multi_option_policy(CLI::MultiOptionPolicy::Throw);
   }
 
- private:
+  // `read` is given the flag's text, and may refuse it.
   CLI::Option* Add(const Flag& flag, std::function<absl::Status(const std::string&)> read) {
     auto callback = [name = flag.name, read = std::move(read)](const CLI::results_t& texts) {
       const absl::Status status = read(texts.back());
@@ -101,6 +101,7 @@ class FlagGroup {
         ->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
   }
 
+ private:
   CLI::App& command_;
   std::string heading_;
 };

@@ -2,6 +2,8 @@
 
 #include <cstdint>
 
+#include "client/cli/file_flags.h"
+
 namespace scnpg::cli {
 namespace {
 
@@ -22,8 +24,11 @@ void AddDataFlags(CLI::App& command, JobArguments& job) {
       Parse<std::string>);
   CLI::Option* test = flags.Text({"--test", "DATA", "Held-out rows to score"}, job.test.source);
   flags.Text({"--test-labels", "FILE", "Their response"}, job.test.labels)->needs(test);
-  flags.Text({"--weights", "FILE", "A weight for each row"}, job.weights);
-  flags.Text({"--offset", "FILE", "A known term of each row's linear predictor"}, job.offsets);
+  flags.Text({"--weights", "COLUMN|FILE", "A weight for each row"}, job.weights);
+  flags.Text({"--offset", "COLUMN|FILE", "A known term of each row's linear predictor"},
+             job.offsets);
+  AddColumnFlags(command, job.data.reading);
+  AddFormatFlags(command, job.data.reading);
 }
 
 void AddShapeFlag(FlagGroup& flags, const std::string& field, const std::string& help,
@@ -201,7 +206,7 @@ void AddCrossValidationFlags(CLI::App& command, JobArguments& job) {
   CLI::Option* folds =
       flags.Value<int32_t>({"--folds", "N", "Seeded folds, with the classes spread evenly [10]"},
                            [&task](int32_t count) { task.set_fold_count(count); });
-  flags.Text({"--fold-ids", "FILE", "Or each row's fold, as a whole number"}, job.fold_ids)
+  flags.Text({"--fold-ids", "COLUMN|FILE", "Or each row's fold, as a whole number"}, job.fold_ids)
       ->excludes(folds);
   flags.Choice<v1::Measure>({"--measure", "NAME", "The score of held-out rows [deviance]"},
                             [&task](v1::Measure measure) { task.set_measure(measure); });

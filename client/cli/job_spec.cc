@@ -98,17 +98,35 @@ absl::StatusOr<v1::Start> StartOf(const JobArguments& job, Backend& backend) {
   return start;
 }
 
-absl::Status AttachValues(const JobArguments& job, Backend& backend, v1::Problem& problem) {
+absl::Status AttachValues(const JobArguments& job, Backend& backend, DataArgument& data,
+                          v1::Problem& problem) {
+  const auto rows = [&](const std::string& argument, Backend&) {
+    return backend.RowValues(argument, data);
+  };
   const auto attach = [&](const std::string& argument, auto read, auto field) {
     if (argument.empty()) return absl::OkStatus();
     ASSIGN_OR_RETURN(*(problem.*field)(), read(argument, backend));
     return absl::OkStatus();
   };
-  RETURN_IF_ERROR(attach(job.weights, FileValues, &v1::Problem::mutable_weights));
-  RETURN_IF_ERROR(attach(job.offsets, FileValues, &v1::Problem::mutable_offsets));
+  RETURN_IF_ERROR(attach(job.weights, rows, &v1::Problem::mutable_weights));
+  RETURN_IF_ERROR(attach(job.offsets, rows, &v1::Problem::mutable_offsets));
   RETURN_IF_ERROR(attach(job.penalty_factors, FileValues, &v1::Problem::mutable_penalty_factors));
   RETURN_IF_ERROR(attach(job.lower_bounds, Bounds, &v1::Problem::mutable_lower_bounds));
   return attach(job.upper_bounds, Bounds, &v1::Problem::mutable_upper_bounds);
+}
+
+// A test file is taken to be written as the training file is.
+DataArgument TestData(const JobArguments& job, const Backend::Located& training) {
+  DataArgument test = job.test;
+  if (!IsFile(test.source)) return test;
+  test.reading = job.data.reading;
+  if (!training.has_columns) return test;
+  // In a NumPy archive the response is an array, which no coding names.
+  if (job.data.reading.array().empty()) test.reading.clear_response();
+  test.reading.clear_drop();
+  test.reading.clear_categorical();
+  test.reading.set_like_dataset_id(training.reference.id());
+  return test;
 }
 
 }  // namespace
@@ -124,18 +142,23 @@ absl::StatusOr<v1::JobSpec> MakeJobSpec(const JobArguments& job, Backend& backen
   }
 
   // The small files go first, so that a fault in one does not wait for the large ones.
-  RETURN_IF_ERROR(AttachValues(job, backend, problem));
+  DataArgument data = job.data;
+  RETURN_IF_ERROR(AttachValues(job, backend, data, problem));
   if (!job.fold_ids.empty()) {
     ASSIGN_OR_RETURN(*spec.mutable_cross_validation()->mutable_fold_ids(),
-                     FileValues(job.fold_ids, backend));
+                     backend.RowValues(job.fold_ids, data));
   }
   if (!job.init.empty() || job.init_lambda) {
     ASSIGN_OR_RETURN(*spec.mutable_options()->mutable_start(), StartOf(job, backend));
   }
   const uint64_t seed = spec.options().seed();
-  ASSIGN_OR_RETURN(*spec.mutable_dataset(), backend.Dataset(job.data, seed));
+  ASSIGN_OR_RETURN(const Backend::Located training,
+                   backend.Dataset(data, seed, {.scales = !problem.standardize()}));
+  *spec.mutable_dataset() = training.reference;
   if (!job.test.source.empty()) {
-    ASSIGN_OR_RETURN(*spec.mutable_test_dataset(), backend.Dataset(job.test, seed));
+    ASSIGN_OR_RETURN(const Backend::Located test,
+                     backend.Dataset(TestData(job, training), seed, {.scales = false}));
+    *spec.mutable_test_dataset() = test.reference;
   }
   return spec;
 }

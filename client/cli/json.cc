@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "client/cli/description.h"
 #include "client/cli/words.h"
 
 namespace scnpg::cli {
@@ -140,9 +141,43 @@ Json JobObject(const v1::Job& job) {
   return object;
 }
 
+Json ColumnObject(const v1::Column& column) {
+  Json object = {{"name", column.name()},
+                 {"position", column.position()},
+                 {"kind", Word(column.kind())},
+                 {"missing", column.missing_count()}};
+  if (column.level_count() > 0) {
+    object["level_count"] = column.level_count();
+    object["levels"] = Array(column.levels());
+  } else if (column.kind() != v1::Column::KIND_DROPPED &&
+             column.kind() != v1::Column::KIND_ROW_NAMES) {
+    object["mean"] = column.mean();
+  }
+  return object;
+}
+
+void AddFindings(const v1::Dataset& dataset, Json& object) {
+  if (dataset.has_dialect()) {
+    const v1::Dialect& dialect = dataset.dialect();
+    object["dialect"] = {{"delimiter", Word(dialect.delimiter())},
+                         {"decimal", Word(dialect.decimal())},
+                         {"encoding", dialect.encoding()},
+                         {"skip_lines", dialect.skip_lines()},
+                         {"header", dialect.header()},
+                         {"row_names", dialect.row_names()}};
+  }
+  if (dataset.column_count() > 0) {
+    object["column_count"] = dataset.column_count();
+    object["columns"] = Array(dataset.columns(), ColumnObject);
+  }
+  for (const v1::Note& note : dataset.notes()) {
+    object["notes"].push_back({{"kind", Severity(note)}, {"text", note.text()}});
+  }
+}
+
 Json DatasetObject(const v1::Dataset& dataset) {
   Json object;
-  object["id"] = dataset.id();
+  if (!dataset.id().empty()) object["id"] = dataset.id();
   object["name"] = dataset.name();
   object["format"] = dataset.format();
   object["rows"] = dataset.row_count();
@@ -152,6 +187,7 @@ Json DatasetObject(const v1::Dataset& dataset) {
   object["has_response"] = dataset.has_response();
   object["labels"] = Array(dataset.labels());
   object["create_time"] = Time(dataset.has_create_time(), dataset.create_time());
+  AddFindings(dataset, object);
   return object;
 }
 
@@ -171,6 +207,15 @@ Json OutcomeObject(const Outcome& outcome) {
   if (result.has_cross_validation()) AddCrossValidation(result.cross_validation(), object);
   if (outcome.has_grid()) object["solutions"] = Array(result.solutions(), SolutionObject);
   object["job"] = outcome.job.id();
+  return object;
+}
+
+Json CodingObject(const v1::Coding& coding) {
+  Json object = {{"header", coding.has_header()},
+                 {"column_count", coding.column_count()},
+                 {"other_positions", Array(coding.other_positions())},
+                 {"columns", Array(coding.columns(), ColumnObject)}};
+  if (coding.has_response()) object["response"] = ColumnObject(coding.response());
   return object;
 }
 

@@ -34,6 +34,7 @@ std::string PredictionsJson(const google::protobuf::RepeatedPtrField<std::string
 // For documents that extend an outcome.
 using Json = nlohmann::ordered_json;
 Json OutcomeObject(const Outcome& outcome);
+Json CodingObject(const v1::Coding& coding);
 std::string JsonText(const Json& document);
 
 }  // namespace scnpg::cli

@@ -1,5 +1,6 @@
 #include "client/cli/model_file.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <cmath>
 #include <cstdint>
@@ -55,6 +56,11 @@ class Node {
   absl::StatusOr<std::string> Text() const {
     if (!exists() || !value_->is_string()) return MustBe("text");
     return value_->get<std::string>();
+  }
+
+  absl::StatusOr<bool> Truth() const {
+    if (!exists() || !value_->is_boolean()) return MustBe("true or false");
+    return value_->get<bool>();
   }
 
   absl::StatusOr<double> Number() const {
@@ -133,7 +139,48 @@ absl::StatusOr<v1::Coefficients> ReadCoefficients(const Node& list, int64_t feat
     coefficients.add_values(value);
     coefficients.add_names(item["name"].Text().value_or(""));
   }
+  // Without names, features are matched by position.
+  if (std::ranges::all_of(coefficients.names(), &std::string::empty)) coefficients.clear_names();
   return coefficients;
+}
+
+absl::StatusOr<v1::Column> ReadColumn(const Node& item) {
+  v1::Column column;
+  ASSIGN_OR_RETURN(*column.mutable_name(), item["name"].Text());
+  ASSIGN_OR_RETURN(const int64_t position, item["position"].Whole(1, kMostFeatures));
+  column.set_position(position);
+  if (!item["levels"].exists()) {
+    ASSIGN_OR_RETURN(const double mean, item["mean"].Number());
+    column.set_kind(v1::Column::KIND_NUMBER);
+    column.set_mean(mean);
+    return column;
+  }
+  ASSIGN_OR_RETURN(const int64_t count, item["level_count"].Whole(1, kMostFeatures));
+  column.set_kind(v1::Column::KIND_CATEGORY);
+  column.set_level_count(count);
+  RETURN_IF_ERROR(ReadLabels(item["levels"], *column.mutable_levels()));
+  return column;
+}
+
+absl::StatusOr<v1::Coding> ReadCoding(const Node& root) {
+  v1::Coding coding;
+  ASSIGN_OR_RETURN(const bool header, root["header"].Truth());
+  ASSIGN_OR_RETURN(const int64_t count, root["column_count"].Whole(1, kMostFeatures));
+  coding.set_has_header(header);
+  coding.set_column_count(count);
+  ASSIGN_OR_RETURN(const std::vector<Node> columns, root["columns"].Items());
+  for (const Node& item : columns) {
+    ASSIGN_OR_RETURN(*coding.add_columns(), ReadColumn(item));
+  }
+  ASSIGN_OR_RETURN(const std::vector<Node> others, root["other_positions"].Items());
+  for (const Node& item : others) {
+    ASSIGN_OR_RETURN(const int64_t position, item.Whole(1, count));
+    coding.add_other_positions(position);
+  }
+  if (root["response"].exists()) {
+    ASSIGN_OR_RETURN(*coding.mutable_response(), ReadColumn(root["response"]));
+  }
+  return coding;
 }
 
 absl::StatusOr<Json> ParseJson(std::istream& stream) {
@@ -164,6 +211,9 @@ absl::StatusOr<v1::Model> ReadModel(std::istream& stream) {
                    ReadCoefficients(root["coefficients"], feature_count));
   model.set_feature_count(feature_count);
   model.set_intercept(intercept);
+  if (root["coding"].exists()) {
+    ASSIGN_OR_RETURN(*model.mutable_coding(), ReadCoding(root["coding"]));
+  }
   return model;
 }
 
@@ -172,6 +222,7 @@ absl::StatusOr<v1::Model> ReadModel(std::istream& stream) {
 std::string ModelFileText(const Outcome& outcome) {
   Json document = {{"format", kFormat}, {"version", kVersion}};
   document.update(OutcomeObject(outcome));
+  if (outcome.result.has_coding()) document["coding"] = CodingObject(outcome.result.coding());
   return JsonText(document);
 }
 

@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/time/clock.h"
+#include "client/cli/description.h"
 #include "client/cli/format.h"
 #include "client/cli/json.h"
 #include "client/cli/words.h"
@@ -45,6 +46,7 @@ bool IsMilestone(int64_t iteration) {
 
 Progress::Progress(ProgressStyle style)
     : style_(Resolve(style)),
+      silent_(style == ProgressStyle::kNone),
       can_redraw_(style_ == ProgressStyle::kTable && OnTerminal() && !TerminalIsDumb()) {}
 
 void Progress::ShowUpload(absl::string_view name, const client::UploadProgress& upload) {
@@ -59,12 +61,21 @@ void Progress::ShowUpload(absl::string_view name, const client::UploadProgress& 
   }
 }
 
-void Progress::ShowDataset(absl::string_view name, const v1::Dataset& dataset) {
+void Progress::ShowDataset(absl::string_view name, const v1::Dataset& dataset,
+                           const DatasetDetail& detail) {
   EraseLiveLine();
-  if (style_ != ProgressStyle::kTable || dataset.feature_count() == 0) return;
-  Keep(absl::StrCat(name, ": ", Count(dataset.row_count(), "row"), ", ",
-                    Count(dataset.feature_count(), "feature"), ", ",
-                    Count(dataset.nonzero_count(), "nonzero"), " (", dataset.format(), ")"));
+  if (style_ == ProgressStyle::kJsonLines || dataset.feature_count() == 0) return;
+  if (detail.columns && !silent_) {
+    std::cerr << Description(dataset);
+  } else if (style_ == ProgressStyle::kTable) {
+    Keep(client::Printable(absl::StrCat(name, ": ", Synopsis(dataset))));
+  }
+  for (const v1::Note& note : dataset.notes()) {
+    if (note.kind() == v1::Note::KIND_SCALES && !detail.scales) continue;
+    std::cerr << client::Printable(
+                     absl::StrCat("scnpg: ", Severity(note), ": ", name, ": ", note.text()))
+              << "\n";
+  }
 }
 
 void Progress::ShowNews(const v1::WatchJobResponse& news) {

@@ -11,6 +11,14 @@
 
 namespace scnpg::cli {
 
+// How much to say of a dataset.
+struct DatasetDetail {
+  // Each column's kind, beside the shape.
+  bool columns = false;
+  // The hint about the features' scales.
+  bool scales = true;
+};
+
 // Shows on stderr what is going on.
 //
 // A table keeps the first ten iterations, then the 20th, 50th, 100th and so on, and the last, so
@@ -24,7 +32,10 @@ class Progress {
   ~Progress() { EraseLiveLine(); }
 
   void ShowUpload(absl::string_view name, const client::UploadProgress& upload);
-  void ShowDataset(absl::string_view name, const v1::Dataset& dataset);
+  // Notes on a dataset are shown in every style but JSON lines.
+  void ShowDataset(absl::string_view name, const v1::Dataset& dataset, const DatasetDetail& detail);
+  // Takes away the line about an upload.
+  void EndUpload() { EraseLiveLine(); }
 
   void ShowNews(const v1::WatchJobResponse& news);
 
@@ -41,6 +52,8 @@ class Progress {
   bool RedrawIsDue() const;
 
   const ProgressStyle style_;
+  // Whether the user asked for no progress, as opposed to having no terminal.
+  const bool silent_;
   const bool can_redraw_;
   // When the live line was drawn, if it is on the screen.
   std::optional<absl::Time> drawn_;

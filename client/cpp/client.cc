@@ -115,6 +115,8 @@ void AddPiece(v1::GetResultResponse& piece, v1::Result& result) {
     result = std::move(*piece.mutable_result());
   } else if (piece.has_solution()) {
     *result.add_solutions() = std::move(*piece.mutable_solution());
+  } else if (piece.has_coding()) {
+    result.mutable_coding()->MergeFrom(piece.coding());
   } else if (!result.solutions().empty()) {
     result.mutable_solutions()->rbegin()->mutable_coefficients()->MergeFrom(piece.coefficients());
   }
@@ -133,7 +135,7 @@ absl::StatusOr<v1::Dataset> Client::UploadDataset(const Upload& upload,
     parts.push_back(std::move(reader));
   }
   const bool repeatable = TotalSize(parts).has_value();
-  if (repeatable && options.skip_if_stored) {
+  if (repeatable && options.skip_if_stored && !upload.header.inspect_only()) {
     absl::StatusOr<v1::Dataset> stored = FindStored(*connection_, upload.header.source(), parts);
     if (!absl::IsNotFound(stored.status())) return stored;
   }

@@ -37,10 +37,11 @@ void AddArrays(const ArrayLayout& layout, ArrayValues values, std::span<const do
 
 }  // namespace
 
-Upload FileUpload(const std::filesystem::path& file, const std::filesystem::path& response) {
+Upload FileUpload(const std::filesystem::path& file, const std::filesystem::path& response,
+                  const v1::DataFile& reading) {
   Upload upload;
   upload.header.set_name(Label(file));
-  upload.header.mutable_source()->mutable_file();
+  *upload.header.mutable_source()->mutable_file() = reading;
   upload.parts.push_back({v1::PART_FEATURES, file});
   if (!response.empty()) {
     upload.header.set_response_name(Label(response));

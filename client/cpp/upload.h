@@ -30,7 +30,8 @@ struct Upload {
 };
 
 // A data file in any format that the server reads, and optionally a file that holds its response.
-Upload FileUpload(const std::filesystem::path& file, const std::filesystem::path& response = {});
+Upload FileUpload(const std::filesystem::path& file, const std::filesystem::path& response = {},
+                  const v1::DataFile& reading = {});
 
 // A file with one number for each row or feature, for `v1::Values::dataset_id` to name.
 Upload ValuesUpload(const Upload::Content& content);

@@ -38,7 +38,7 @@ class Budget {
     }
 
     int64_t amount() const { return amount_; }
-    const Budget& budget() const { return *budget_; }
+    Budget& budget() const { return *budget_; }
 
    private:
     Budget* budget_;

@@ -14,7 +14,7 @@ Limits Limits::ForMachine(int64_t memory, int workers) {
   // Of the quarter that cannot be reserved, half is for the progress logs of running jobs.
   const int64_t iterations = memory / 8 / workers / int64_t{sizeof(Iteration)};
   return {.reserved_bytes = memory / 4 * 3,
-          .upload_bytes = memory / 4,
+          .upload_bytes = memory / 2,
           .expanded_bytes = memory / 2,
           .dataset_bytes = memory / 2,
           .kept_iterations = std::clamp<int64_t>(iterations, 1, Limits().kept_iterations)};

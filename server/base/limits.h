@@ -20,7 +20,7 @@ struct Limits {
   // The defaults for a server that may use `memory` bytes and has that many workers.
   static Limits ForMachine(int64_t memory, int workers);
 
-  // What running jobs, uploads and the datasets being read may reserve together.
+  // What running jobs and the datasets being read may reserve together.
   int64_t reserved_bytes = 6 * kGiB;
   // Of one upload, as it is sent.
   int64_t upload_bytes = 2 * kGiB;

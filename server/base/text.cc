@@ -3,41 +3,55 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <clocale>
 #include <cmath>
 #include <cstdint>
+#include <cwctype>
 #include <locale>
 #include <utility>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "fast_float/fast_float.h"
 
 namespace scnpg::server {
 namespace {
 
-// Control characters, those that hide or reorder text, and surrogates, which UTF-8 must not hold.
-constexpr std::array<std::pair<char32_t, char32_t>, 7> kUnprintable = {{{0x00, 0x1F},
+// Control characters, and those that hide or reorder text.
+constexpr std::array<std::pair<char32_t, char32_t>, 6> kUnprintable = {{{0x00, 0x1F},
                                                                         {0x7F, 0x9F},
                                                                         {0x200B, 0x200F},
                                                                         {0x2028, 0x202E},
                                                                         {0x2060, 0x2069},
-                                                                        {0xD800, 0xDFFF},
                                                                         {0xFEFF, 0xFEFF}}};
 
-// The bytes of the character that `text` begins with, or 0 if it is not printable or not UTF-8.
-size_t PrintableLength(std::string_view text) {
+struct Character {
+  char32_t code = 0;
+  // 0 if the text does not begin with UTF-8.
+  size_t bytes = 0;
+};
+
+Character FirstCharacter(std::string_view text) {
+  if (absl::ascii_isascii(text.front())) return {static_cast<char32_t>(text.front()), 1};
   static const auto& utf8 =
       std::use_facet<std::codecvt<char32_t, char8_t, std::mbstate_t>>(std::locale::classic());
   const std::u8string bytes(text.begin(), text.begin() + std::min<ptrdiff_t>(std::ssize(text), 4));
   std::mbstate_t state{};
   const char8_t* read = bytes.data();
-  char32_t character = 0;
+  char32_t code = 0;
   char32_t* written = nullptr;
-  utf8.in(state, bytes.data(), bytes.data() + bytes.size(), read, &character, &character + 1,
-          written);
+  utf8.in(state, bytes.data(), bytes.data() + bytes.size(), read, &code, &code + 1, written);
+  const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
+  return {code, surrogate ? 0 : static_cast<size_t>(read - bytes.data())};
+}
+
+// The bytes of the character that `text` begins with, or 0 if it is not printable or not UTF-8.
+size_t PrintableLength(std::string_view text) {
+  const Character character = FirstCharacter(text);
   const bool unprintable = std::ranges::any_of(kUnprintable, [=](const auto& range) {
-    return range.first <= character && character <= range.second;
+    return range.first <= character.code && character.code <= range.second;
   });
-  return unprintable ? 0 : read - bytes.data();
+  return unprintable ? 0 : character.bytes;
 }
 
 }  // namespace
@@ -59,6 +73,62 @@ std::string Quoted(std::string_view text) { return absl::StrFormat("\"%s\"", Pri
 std::string ErrorText(const absl::Status& error) {
   // Clients drop a trailer of more than 8 KiB, and percent-encoding can triple the text.
   return Printable({error.message().data(), error.message().size()}, 2000);
+}
+
+bool IsUtf8(std::string_view text) {
+  while (!text.empty()) {
+    const size_t bytes = FirstCharacter(text).bytes;
+    if (bytes == 0) return false;
+    text.remove_prefix(bytes);
+  }
+  return true;
+}
+
+std::string Folded(std::string_view text) {
+  static locale_t unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+  static const auto& utf8 =
+      std::use_facet<std::codecvt<char32_t, char8_t, std::mbstate_t>>(std::locale::classic());
+  std::string folded;
+  while (!text.empty()) {
+    const Character character = FirstCharacter(text);
+    if (character.bytes <= 1 || unicode == nullptr) {
+      folded += absl::ascii_tolower(text.front());
+      text.remove_prefix(1);
+      continue;
+    }
+    const auto lower = static_cast<char32_t>(towlower_l(character.code, unicode));
+    std::array<char8_t, 4> bytes{};
+    std::mbstate_t state{};
+    const char32_t* read = nullptr;
+    char8_t* end = bytes.data();
+    utf8.out(state, &lower, &lower + 1, read, bytes.data(), bytes.data() + bytes.size(), end);
+    folded.append(bytes.data(), end);
+    text.remove_prefix(character.bytes);
+  }
+  return folded;
+}
+
+std::optional<size_t> FindName(std::span<const std::string> names, std::string_view name) {
+  if (const auto same = std::ranges::find(names, name); same != names.end()) {
+    return same - names.begin();
+  }
+  const std::string wanted = Folded(name);
+  if (std::ranges::count(names, wanted, Folded) != 1) return std::nullopt;
+  return std::ranges::find(names, wanted, Folded) - names.begin();
+}
+
+std::string QuotedList(std::span<const std::string> names) {
+  constexpr size_t kMostListed = 20;
+  std::string list;
+  for (size_t k = 0; k < names.size(); ++k) {
+    if (k == kMostListed) return absl::StrFormat("%s and %d more", list, names.size() - k);
+    list += (k == 0 ? "" : ", ") + Quoted(names[k]);
+  }
+  return list;
+}
+
+std::string Counted(int64_t count, const std::string& noun) {
+  return absl::StrFormat("%d %s%s", count, noun, count == 1 ? "" : "s");
 }
 
 std::optional<double> ParseNumber(std::string_view text) {

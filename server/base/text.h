@@ -4,7 +4,9 @@
 #define SCNPG_SERVER_BASE_TEXT_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -21,6 +23,21 @@ std::string Quoted(std::string_view text);
 
 // The message of an error, printable and short enough for the trailer of a call.
 std::string ErrorText(const absl::Status& error);
+
+bool IsUtf8(std::string_view text);
+
+// UTF-8 in lower case, for comparing names.
+std::string Folded(std::string_view text);
+
+// The place of `name` among `names`: the one that is equal, or else the only one that differs in
+// case.
+std::optional<size_t> FindName(std::span<const std::string> names, std::string_view name);
+
+// Such as `"a", "b" and 7 more`, for use in a message.
+std::string QuotedList(std::span<const std::string> names);
+
+// Such as "1 row" and "2 rows".
+std::string Counted(int64_t count, const std::string& noun);
 
 // Reads all of `text` as a decimal number, with or without a sign. "inf" and "nan" count.
 std::optional<double> ParseNumber(std::string_view text);

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "scnpg/v1/file.pb.h"
 #include "solver/matrix/matrix.h"
 
 namespace scnpg::server {
@@ -17,7 +18,14 @@ namespace scnpg::server {
 struct Dataset {
   // The given name, or else "x" and the feature's index as its file counts it.
   std::string FeatureName(int64_t column) const;
+  // A value of the response as the file has it.
+  std::string Label(double value) const;
   int64_t SizeBytes() const;
+  absl::StatusOr<std::vector<double>> SideColumn(const std::string& name) const;
+  // Takes one finite value for each of the file's rows. The names are for errors.
+  absl::Status SetResponse(std::vector<double> values, const std::string& source,
+                           const std::string& own_name);
+  void AddNote(v1::Note::Kind kind, std::string text);
 
   // Such as "libsvm".
   std::string format;
@@ -31,6 +39,21 @@ struct Dataset {
   std::optional<int> first_index;
   // For synthetic data, the planted coefficients, if there are any.
   std::vector<double> signal;
+
+  // For a response of words: the word for 0, for 1, and so on.
+  std::vector<std::string> label_names;
+  // Columns that are kept beside the features, such as weights: each in turn.
+  std::vector<std::string> side_names;
+  std::vector<double> side_values;
+  // The file's rows, from 0 and ascending, that were left out for their missing values.
+  std::vector<int64_t> dropped_rows;
+  // Set for a table.
+  std::optional<v1::Coding> coding;
+
+  // What the reader tells the user. It goes into a dataset's description, and not into its file.
+  std::optional<v1::Dialect> dialect;
+  std::vector<v1::Column> columns;
+  std::vector<v1::Note> notes;
 };
 
 // Gives an error of the matrix the reason of bad data.
@@ -38,6 +61,9 @@ absl::StatusOr<Matrix> AsDataError(absl::StatusOr<Matrix> matrix);
 
 // The name of a feature that has only an index.
 std::string IndexName(int64_t index);
+
+// Leaves out of `values` those at `rows`, which ascend.
+void EraseRows(std::span<const int64_t> rows, std::vector<double>& values);
 
 // The distinct values in ascending order, or none if there are more than `limit`.
 std::vector<double> DistinctValues(std::span<const double> values, size_t limit);

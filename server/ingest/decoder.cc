@@ -6,20 +6,23 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdint>
 #include <new>
-#include <stdexcept>
 #include <string>
 #include <utility>
 
+#include "absl/strings/ascii.h"
 #include "server/base/errors.h"
+#include "server/base/text.h"
 
 namespace scnpg::server {
 namespace {
 
 constexpr std::string_view kGzipMagic = "\x1F\x8B";
 constexpr size_t kStepBytes = 65536;
+constexpr size_t kMostListedMembers = 1000;
 
 absl::Status Damaged(const char* cause) {
   return Error(Reason::kInvalidData, "is damaged or cut short, and cannot be unpacked: %s",
@@ -61,69 +64,103 @@ class GzipDecoder final : public Decoder {
   bool ended_ = false;
 };
 
-class ArchiveDecoder final : public Decoder {
+class PlainDecoder final : public Decoder {
  public:
-  explicit ArchiveDecoder(std::string_view file) : file_(file), archive_(archive_read_new()) {
-    if (archive_ == nullptr) throw std::bad_alloc();
-    // Each is named, since some of libarchive's other filters start an external program.
-    for (const auto support :
-         {archive_read_support_filter_bzip2, archive_read_support_filter_xz,
-          archive_read_support_filter_zstd, archive_read_support_format_zip,
-          archive_read_support_format_raw, archive_read_support_format_empty}) {
-      support(archive_);
-    }
-  }
-  ~ArchiveDecoder() override { archive_read_free(archive_); }
+  explicit PlainDecoder(std::string_view file) : rest_(file) {}
 
   absl::StatusOr<size_t> Read(std::span<char> buffer) override {
-    if (!std::exchange(opened_, true)) {
-      if (archive_read_open_memory(archive_, file_.data(), file_.size()) != ARCHIVE_OK) {
-        return Damaged(archive_error_string(archive_));
-      }
-      SCNPG_ASSIGN_OR_RETURN(in_entry_, NextEntry());
-    }
-    if (!in_entry_) return 0;
-    const la_ssize_t count = archive_read_data(archive_, buffer.data(), buffer.size());
-    if (count < 0) return Damaged(archive_error_string(archive_));
-    if (count > 0) return count;
-    SCNPG_ASSIGN_OR_RETURN(in_entry_, NextEntry());
-    if (!in_entry_) return 0;
-    return Error(Reason::kUnknownFormat,
-                 "is a zip of several files; unpack it and send the one with the data");
+    const size_t count = rest_.copy(buffer.data(), buffer.size());
+    rest_.remove_prefix(count);
+    return count;
   }
 
  private:
-  // Moves to the next file, if there is one. The attributes that macOS adds do not count.
-  absl::StatusOr<bool> NextEntry() {
-    while (true) {
-      archive_entry* entry = nullptr;
-      const int outcome = archive_read_next_header(archive_, &entry);
-      if (outcome == ARCHIVE_EOF) return false;
-      // A warning is about the entry's name, which does not matter here.
-      if (outcome < ARCHIVE_WARN || outcome == ARCHIVE_RETRY) {
-        return Damaged(archive_error_string(archive_));
-      }
-      const char* path = archive_entry_pathname(entry);
-      if (path != nullptr && std::string_view(path).starts_with("__MACOSX/")) continue;
-      if (archive_entry_filetype(entry) == AE_IFREG) return true;
-    }
-  }
-
-  std::string_view file_;
-  archive* archive_;
-  bool opened_ = false;
-  bool in_entry_ = false;
+  std::string_view rest_;
 };
 
-class Utf16Decoder final : public Decoder {
+// A zip, or the one nameless file in a compressed stream.
+class Archive {
  public:
-  Utf16Decoder(std::string_view head, std::unique_ptr<Decoder> source)
-      : pending_(head), source_(std::move(source)), converter_(iconv_open("UTF-8", "UTF-16")) {
-    if (reinterpret_cast<intptr_t>(converter_) == -1) {
-      throw std::runtime_error("the C library cannot convert UTF-16");
+  explicit Archive(std::string_view file) : file_(file) {
+    if (archive_ == nullptr) throw std::bad_alloc();
+    if (IsZip(file)) {
+      archive_read_support_format_zip(archive_.get());
+      return;
+    }
+    // Each is named, since some of libarchive's other filters start an external program.
+    for (const auto support : {archive_read_support_filter_bzip2, archive_read_support_filter_xz,
+                               archive_read_support_filter_zstd, archive_read_support_format_raw,
+                               archive_read_support_format_empty}) {
+      support(archive_.get());
     }
   }
-  ~Utf16Decoder() override { iconv_close(converter_); }
+
+  // Moves to the next file and returns its name, which is empty after the last.
+  absl::StatusOr<std::string> Next() {
+    if (!std::exchange(opened_, true) &&
+        archive_read_open_memory(archive_.get(), file_.data(), file_.size()) != ARCHIVE_OK) {
+      return Failure();
+    }
+    while (true) {
+      archive_entry* entry = nullptr;
+      const int outcome = archive_read_next_header(archive_.get(), &entry);
+      if (outcome == ARCHIVE_EOF) return "";
+      // A warning is about the encoding of the entry's name.
+      if (outcome < ARCHIVE_WARN || outcome == ARCHIVE_RETRY) return Failure();
+      const char* path = archive_entry_pathname(entry);
+      const std::string name = path == nullptr || *path == 0 ? "?" : path;
+      const bool attributes = name.starts_with("__MACOSX/") || name.ends_with(".DS_Store");
+      if (archive_entry_filetype(entry) == AE_IFREG && !attributes) return name;
+    }
+  }
+
+  absl::StatusOr<size_t> Read(std::span<char> buffer) {
+    const la_ssize_t count = archive_read_data(archive_.get(), buffer.data(), buffer.size());
+    if (count < 0) return Failure();
+    return count;
+  }
+
+ private:
+  absl::Status Failure() const { return Damaged(archive_error_string(archive_.get())); }
+
+  std::string_view file_;
+  std::unique_ptr<archive, int (*)(archive*)> archive_{archive_read_new(), archive_read_free};
+  bool opened_ = false;
+};
+
+class ArchiveDecoder final : public Decoder {
+ public:
+  ArchiveDecoder(std::string_view file, std::string member)
+      : archive_(file), member_(std::move(member)) {}
+
+  absl::StatusOr<size_t> Read(std::span<char> buffer) override {
+    while (!found_ && !ended_) {
+      SCNPG_ASSIGN_OR_RETURN(const std::string name, archive_.Next());
+      ended_ = name.empty();
+      found_ = member_.empty() || name == member_;
+    }
+    if (ended_) return 0;
+    SCNPG_ASSIGN_OR_RETURN(const size_t count, archive_.Read(buffer));
+    ended_ = count == 0;
+    return count;
+  }
+
+ private:
+  Archive archive_;
+  std::string member_;
+  bool found_ = false;
+  bool ended_ = false;
+};
+
+class Transcoder final : public Decoder {
+ public:
+  Transcoder(std::string encoding, iconv_t converter, std::string_view head,
+             std::unique_ptr<Decoder> source)
+      : encoding_(std::move(encoding)),
+        pending_(head),
+        source_(std::move(source)),
+        converter_(converter) {}
+  ~Transcoder() override { iconv_close(converter_); }
 
   absl::StatusOr<size_t> Read(std::span<char> buffer) override {
     while (true) {
@@ -142,10 +179,12 @@ class Utf16Decoder final : public Decoder {
       if (pending_.empty()) return 0;
       if (count == 0) break;
     }
-    return Error(Reason::kInvalidData, "begins as UTF-16 text, but does not go on as such");
+    return Error(Reason::kInvalidData,
+                 "is not %s text throughout; name its encoding with --encoding", encoding_);
   }
 
  private:
+  std::string encoding_;
   std::string pending_;
   std::unique_ptr<Decoder> source_;
   iconv_t converter_;
@@ -153,13 +192,50 @@ class Utf16Decoder final : public Decoder {
 
 }  // namespace
 
-std::unique_ptr<Decoder> Unpack(std::string_view file) {
-  if (file.starts_with(kGzipMagic)) return std::make_unique<GzipDecoder>(file);
-  return std::make_unique<ArchiveDecoder>(file);
+bool IsZip(std::string_view file) {
+  return file.starts_with("PK\x03\x04") || file.starts_with("PK\x05\x06");
 }
 
-std::unique_ptr<Decoder> DecodeUtf16(std::string_view head, std::unique_ptr<Decoder> source) {
-  return std::make_unique<Utf16Decoder>(head, std::move(source));
+bool IsCompressed(std::string_view file) {
+  const bool bzip2 = file.starts_with("BZh") && file.size() > 6 &&
+                     (file.substr(4).starts_with("1AY") || file[4] == '\x17');
+  return bzip2 || file.starts_with(kGzipMagic) ||
+         file.starts_with(
+             "\xFD"
+             "7zXZ") ||
+         file.starts_with("\x28\xB5\x2F\xFD") || file.starts_with("\x50\x2A\x4D\x18");
+}
+
+absl::StatusOr<std::vector<std::string>> ListZip(std::string_view file) {
+  Archive archive(file);
+  std::vector<std::string> names;
+  while (names.size() < kMostListedMembers) {
+    SCNPG_ASSIGN_OR_RETURN(std::string name, archive.Next());
+    if (name.empty()) break;
+    names.push_back(std::move(name));
+  }
+  return names;
+}
+
+std::unique_ptr<Decoder> Unpack(std::string_view file, const std::string& member) {
+  if (file.starts_with(kGzipMagic)) return std::make_unique<GzipDecoder>(file);
+  if (IsCompressed(file) || IsZip(file)) return std::make_unique<ArchiveDecoder>(file, member);
+  return std::make_unique<PlainDecoder>(file);
+}
+
+absl::StatusOr<std::unique_ptr<Decoder>> Transcode(const std::string& encoding,
+                                                   std::string_view head,
+                                                   std::unique_ptr<Decoder> source) {
+  // After a slash, iconv would take options such as that to pass over errors.
+  const auto plain = [](char c) { return absl::ascii_isalnum(c) || c == '-' || c == '_'; };
+  if (std::ranges::all_of(encoding, plain)) {
+    iconv_t converter = iconv_open("UTF-8", encoding.c_str());
+    if (reinterpret_cast<intptr_t>(converter) != -1) {
+      return std::make_unique<Transcoder>(encoding, converter, head, std::move(source));
+    }
+  }
+  return Error(Reason::kInvalidRequest,
+               "cannot be read as %s, which is no known encoding (--encoding)", Quoted(encoding));
 }
 
 }  // namespace scnpg::server

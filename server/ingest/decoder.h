@@ -6,12 +6,15 @@
 #include <cstddef>
 #include <memory>
 #include <span>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/statusor.h"
 
 namespace scnpg::server {
 
+// An error's message goes on from the name of the file.
 class Decoder {
  public:
   Decoder() = default;
@@ -20,16 +23,26 @@ class Decoder {
   virtual ~Decoder() = default;
 
   // Writes the next bytes to `buffer`, which must have room for a few, and returns how many. At the
-  // end that is 0, as often as it is asked. An error's message goes on from the name of the file.
+  // end that is 0, as often as it is asked.
   virtual absl::StatusOr<size_t> Read(std::span<char> buffer) = 0;
 };
 
-// For a file that is plain, compressed (gzip, bzip2, xz, zstd) or alone in a zip. Its bytes must
-// outlive the decoder.
-std::unique_ptr<Decoder> Unpack(std::string_view file);
+// Both look only at the first bytes.
+bool IsZip(std::string_view file);
+// gzip, bzip2, xz or zstd.
+bool IsCompressed(std::string_view file);
 
-// Gives UTF-8. `head` is what has been read from `source` so far, from its byte-order mark on.
-std::unique_ptr<Decoder> DecodeUtf16(std::string_view head, std::unique_ptr<Decoder> source);
+// The names of the files in a zip, without those that macOS adds.
+absl::StatusOr<std::vector<std::string>> ListZip(std::string_view file);
+
+// For a file that is plain or compressed, or for `member` of a zip. Its bytes must outlive the
+// decoder.
+std::unique_ptr<Decoder> Unpack(std::string_view file, const std::string& member = "");
+
+// Gives UTF-8. `head` is what has been read from `source` so far.
+absl::StatusOr<std::unique_ptr<Decoder>> Transcode(const std::string& encoding,
+                                                   std::string_view head,
+                                                   std::unique_ptr<Decoder> source);
 
 }  // namespace scnpg::server
 

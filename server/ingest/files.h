@@ -8,14 +8,14 @@
 
 #include "absl/status/statusor.h"
 #include "server/ingest/dataset.h"
-#include "server/ingest/input.h"
+#include "server/ingest/reading.h"
 
 namespace scnpg::server {
 
 // A `response` file takes the place of any labels in `features`. An error names the file, and in
 // a text the line.
 absl::StatusOr<Dataset> ReadDataFile(const File& features, const std::optional<File>& response,
-                                     const ReadOptions& options);
+                                     const Reading& reading);
 
 // Reads a list of numbers as the response of a dataset without features.
 absl::StatusOr<Dataset> ReadValuesFile(const File& file, const ReadOptions& options);

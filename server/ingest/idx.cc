@@ -1,24 +1,13 @@
 #include "server/ingest/idx.h"
 
-#include <algorithm>
-#include <array>
-#include <bit>
 #include <cstdint>
-#include <span>
 
 #include "server/base/errors.h"
+#include "server/ingest/binary.h"
+#include "server/ingest/matrices.h"
 
 namespace scnpg::server {
 namespace {
-
-static_assert(std::endian::native == std::endian::little);
-
-template <typename T>
-T FromBigEndian(const char* bytes) {
-  std::array<char, sizeof(T)> reversed{};
-  std::reverse_copy(bytes, bytes + sizeof(T), reversed.begin());
-  return std::bit_cast<T>(reversed);
-}
 
 enum class Type : uint8_t {
   kUint8 = 0x08,
@@ -36,16 +25,18 @@ struct Header {
   int64_t columns;
 };
 
+uint32_t SizeAt(const char* bytes) { return FromBytes<uint32_t>(bytes, /*big_endian=*/true); }
+
 absl::StatusOr<Header> ReadHeader(Input& input) {
   const std::string_view bytes = input.Peek(Input::kMaxPeek);
   const int dimensions = static_cast<uint8_t>(bytes[3]);
   const size_t size = sizeof(uint32_t) * (1 + dimensions);
   if (bytes.size() < size) return Error(Reason::kInvalidData, "the IDX header is cut short");
 
-  Header header{static_cast<Type>(bytes[2]), dimensions, FromBigEndian<uint32_t>(&bytes[4]), 1};
+  Header header{static_cast<Type>(bytes[2]), dimensions, SizeAt(&bytes[4]), 1};
   // The product stops once it is too large, before it can overflow.
   for (size_t at = 8; at < size && header.columns <= input.limits().features; at += 4) {
-    header.columns *= FromBigEndian<uint32_t>(&bytes[at]);
+    header.columns *= SizeAt(&bytes[at]);
   }
   input.Skip(size);
   if (header.rows == 0 || header.columns == 0) {
@@ -61,27 +52,7 @@ absl::StatusOr<std::vector<Kept>> ReadBody(Input& input, const Header& header) {
   SCNPG_RETURN_IF_ERROR(CheckMatrixSize(
       input.limits(), header.rows, header.columns,
       2.0 * sizeof(Kept) * static_cast<double>(header.rows) * static_cast<double>(header.columns)));
-  const auto count = static_cast<size_t>(header.rows * header.columns);
-  std::vector<Kept> values;
-  while (values.size() < count) {
-    const std::string_view bytes = input.Peek(sizeof(Written));
-    const size_t done = values.size();
-    const size_t ready = std::min(bytes.size() / sizeof(Written), count - done);
-    if (ready == 0) {
-      return Error(Reason::kInvalidData, "the file ends after %d of the %d values that it declares",
-                   done, count);
-    }
-    values.resize(done + ready);
-    for (size_t i = 0; i < ready; ++i) {
-      values[done + i] = FromBigEndian<Written>(&bytes[i * sizeof(Written)]);
-    }
-    input.Skip(ready * sizeof(Written));
-  }
-  if (!input.Peek(1).empty()) {
-    return Error(Reason::kInvalidData, "the file goes on after the %d values that it declares",
-                 count);
-  }
-  return values;
+  return ReadBinary<Written, Kept>(input, header.rows * header.columns, /*big_endian=*/true);
 }
 
 absl::StatusOr<std::vector<double>> ReadDoubles(Input& input, const Header& header) {
@@ -102,25 +73,21 @@ absl::StatusOr<std::vector<double>> ReadDoubles(Input& input, const Header& head
   return ReadBody<double, double>(input, header);
 }
 
-template <typename T>
-absl::StatusOr<Matrix> ToMatrix(const Header& header, const absl::StatusOr<std::vector<T>>& body) {
-  if (!body.ok()) return body.status();
-  return AsDataError(
-      Matrix::FromDense(header.rows, header.columns, Order::kByRows, std::span<const T>(*body)));
-}
-
-absl::StatusOr<Matrix> ReadMatrix(Input& input) {
+absl::StatusOr<Dataset> ReadMatrix(Input& input, const Reading& reading) {
   SCNPG_ASSIGN_OR_RETURN(const Header header, ReadHeader(input));
   if (header.dimensions == 1) {
     return Error(Reason::kInvalidData,
                  "this IDX file has one dimension, as labels have; give the images as the data, "
                  "and this file with --labels");
   }
+  DenseNumbers numbers{header.rows, header.columns, Order::kByRows, {}};
   // Pixels stay bytes: as doubles, MNIST alone would take 376 MB.
   if (header.type == Type::kUint8) {
-    return ToMatrix(header, ReadBody<uint8_t, uint8_t>(input, header));
+    SCNPG_ASSIGN_OR_RETURN(numbers.values, (ReadBody<uint8_t, uint8_t>(input, header)));
+  } else {
+    SCNPG_ASSIGN_OR_RETURN(numbers.values, ReadDoubles(input, header));
   }
-  return ToMatrix(header, ReadDoubles(input, header));
+  return FromDense(numbers, reading);
 }
 
 absl::StatusOr<std::vector<double>> ReadColumn(Input& input) {
@@ -141,10 +108,9 @@ bool LooksLikeIdx(std::string_view head) {
          (type >= Type::kInt16 && type <= Type::kFloat64);
 }
 
-absl::StatusOr<Dataset> ReadIdx(Input& input) {
-  Dataset dataset;
+absl::StatusOr<Dataset> ReadIdx(Input& input, const Reading& reading) {
+  SCNPG_ASSIGN_OR_RETURN(Dataset dataset, At(input.name(), ReadMatrix(input, reading)));
   dataset.format = "idx";
-  SCNPG_ASSIGN_OR_RETURN(dataset.features, At(input.name(), ReadMatrix(input)));
   return dataset;
 }
 

@@ -9,7 +9,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/ingest/dataset.h"
-#include "server/ingest/input.h"
+#include "server/ingest/reading.h"
 
 namespace scnpg::server {
 
@@ -17,7 +17,7 @@ bool LooksLikeIdx(std::string_view head);
 
 // The first dimension counts the rows, and the others are flattened into features. The format has
 // no place for a response.
-absl::StatusOr<Dataset> ReadIdx(Input& input);
+absl::StatusOr<Dataset> ReadIdx(Input& input, const Reading& reading);
 
 // Reads a file with one number for each row, such as labels.
 absl::StatusOr<std::vector<double>> ReadIdxValues(Input& input);

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <stop_token>
 #include <string>
@@ -20,15 +21,19 @@ struct File {
   // What errors call it.
   std::string name;
   std::string_view bytes;
+  // If the bytes are a zip: the file in it.
+  std::string member = {};
 };
 
 struct ReadOptions {
   Limits limits;
   // A request ends the reading with an error.
   std::stop_token stop;
+  // Called after every few megabytes. Whoever has mapped the file can then drop its pages.
+  std::function<void()> on_progress = nullptr;
 };
 
-// The content of a file: unpacked, and if it has a byte-order mark, as UTF-8 without one. It is
+// The content of a file: unpacked, and if it is text, as UTF-8 without a byte-order mark. It is
 // decoded as it is read, so the whole is never in memory. Not thread-safe.
 //
 // A failure looks like the end of the content, which keeps checks out of the readers' inner loops.
@@ -37,8 +42,9 @@ class Input {
  public:
   static constexpr size_t kMaxPeek = 65536;
 
-  // The file's bytes must outlive the input.
-  Input(const File& file, ReadOptions options);
+  // The file's bytes must outlive the input. Without an `encoding`, UTF-16 and UTF-32 are found
+  // from the content, and anything else is passed on as it is.
+  Input(const File& file, ReadOptions options, const std::string& encoding = "");
 
   // The next bytes: at least `count`, which is at most kMaxPeek, unless the content ends first.
   // They are valid until the next call.
@@ -49,19 +55,26 @@ class Input {
   // Passes over bytes that Peek has returned.
   void Skip(size_t count) { unread_.remove_prefix(count); }
 
-  const std::string& name() const { return name_; }
+  const std::string& name() const { return file_.name; }
+  // Empty if the bytes are passed on as they are.
+  const std::string& encoding() const { return encoding_; }
   const Limits& limits() const { return options_.limits; }
   const absl::Status& status() const { return status_; }
 
  private:
   void Refill();
+  void Measure();
+  void Fail(const absl::Status& error);
 
-  std::string name_;
+  File file_;
+  std::string encoding_;
   ReadOptions options_;
   std::unique_ptr<Decoder> decoder_;
   std::vector<char> buffer_;
   std::string_view unread_;
   int64_t expanded_bytes_ = 0;
+  int64_t reported_bytes_ = 0;
+  bool measured_ = false;
   bool ended_ = false;
   absl::Status status_;
 };

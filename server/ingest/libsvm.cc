@@ -12,6 +12,7 @@
 
 #include "server/base/errors.h"
 #include "server/base/text.h"
+#include "server/ingest/matrices.h"
 #include "server/ingest/tokenizer.h"
 
 namespace scnpg::server {
@@ -45,12 +46,17 @@ class RowBuilder {
     return EndRow();
   }
 
-  absl::StatusOr<Dataset> Finish() && {
+  absl::StatusOr<Dataset> Finish(const v1::DataFile& file) && {
     if (indices_.empty()) {
       return Error(Reason::kInvalidData,
                    "there are no features; a LIBSVM line reads \"label index:value ...\"");
     }
-    const int first_index = std::ranges::find(indices_, 0) == indices_.end() ? 1 : 0;
+    const int lowest = std::ranges::find(indices_, 0) == indices_.end() ? 1 : 0;
+    const int first_index = file.has_first_index() ? file.first_index() : lowest;
+    if (first_index < 0 || first_index > lowest) {
+      return Error(Reason::kInvalidRequest, "first_index (--first-index) is %d, but must be %s",
+                   first_index, lowest == 0 ? "0, as the file has an index 0" : "0 or 1");
+    }
     for (int32_t& index : indices_) index -= first_index;
     Dataset dataset;
     dataset.format = "libsvm";
@@ -133,22 +139,35 @@ class RowBuilder {
 
 }  // namespace
 
+// The first lines with more than a label vote, so that a fault in one is reported as such.
 bool LooksLikeLibsvm(std::string_view head) {
+  constexpr int kVoters = 20;
+  // A time of day in a table has a second colon, or a delimiter after it.
+  const auto is_plain_entry = [](std::string_view word) {
+    return IsEntry(word) && std::ranges::count(word, ':') == 1 &&
+           word.find_first_of(";|") == std::string_view::npos && std::ranges::count(word, ',') <= 1;
+  };
   Input input({"", head}, {});
   Tokenizer words(input);
-  // The first line with more than a label decides.
+  int votes = 0;
+  int in_favour = 0;
   do {
     const std::string_view first = words.NextWord();
-    if (first.empty()) continue;
     const bool is_label = ParseNumber(first).has_value();
-    if (IsEntry(first)) return true;
+    // The number of a day before a time is no label.
+    const bool may_be_labels =
+        first.find_first_of("/;|") == std::string_view::npos && std::ranges::count(first, '-') <= 1;
+    const bool entry = is_plain_entry(first);
     const std::string_view second = words.NextWord();
-    if (!is_label || !second.empty()) return IsEntry(second);
-  } while (words.NextLine());
-  return true;
+    if (first.empty() || (is_label && second.empty())) continue;
+    ++votes;
+    in_favour += static_cast<int>(entry || (may_be_labels && is_plain_entry(second)));
+  } while (votes < kVoters && words.NextLine());
+  return votes == 0 ? head.size() >= Input::kMaxPeek : 2 * in_favour >= votes;
 }
 
-absl::StatusOr<Dataset> ReadLibsvm(Input& input) {
+absl::StatusOr<Dataset> ReadLibsvm(Input& input, const Reading& reading) {
+  SCNPG_RETURN_IF_ERROR(At(input.name(), RefuseColumnOptions(reading)));
   Tokenizer words(input);
   RowBuilder builder(input.limits());
   do {
@@ -159,7 +178,10 @@ absl::StatusOr<Dataset> ReadLibsvm(Input& input) {
     }
   } while (words.NextLine());
   SCNPG_RETURN_IF_ERROR(input.status());
-  return At(input.name(), std::move(builder).Finish());
+  SCNPG_ASSIGN_OR_RETURN(Dataset dataset,
+                         At(input.name(), std::move(builder).Finish(reading.file)));
+  if (reading.file.no_target()) dataset.response.clear();
+  return dataset;
 }
 
 }  // namespace scnpg::server

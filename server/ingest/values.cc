@@ -6,8 +6,8 @@
 
 #include "server/base/errors.h"
 #include "server/base/text.h"
-#include "server/ingest/idx.h"
 #include "server/ingest/tokenizer.h"
+#include "solver/predict.h"
 
 namespace scnpg::server {
 namespace {
@@ -20,15 +20,27 @@ const char* Expectation(Infinities infinities) {
   return infinities == Infinities::kAllowed ? "a number" : "a finite number";
 }
 
-absl::StatusOr<std::vector<double>> ReadText(Input& input, Infinities infinities) {
+}  // namespace
+
+// pandas begins a header with the empty heading of its index.
+bool LooksLikeNumbers(std::string_view head) {
+  Input input({"", head}, {});
+  Tokenizer words(input, ",");
+  do {
+    const std::string_view first = words.NextWord();
+    if (!first.empty()) return ParseNumber(first) && !head.starts_with(',');
+  } while (words.NextLine());
+  return true;
+}
+
+absl::StatusOr<std::vector<double>> ReadNumbers(Input& input) {
   std::vector<double> values;
   Tokenizer words(input, ",");
   do {
     for (std::string_view word = words.NextWord(); !word.empty(); word = words.NextWord()) {
       const std::optional<double> value = ParseNumber(word);
-      if (!value || !IsAllowed(*value, infinities)) {
-        return Error(Reason::kInvalidData, "%s: %s is not %s", words.Place(), Quoted(word),
-                     Expectation(infinities));
+      if (!value || std::isnan(*value)) {
+        return Error(Reason::kInvalidData, "%s: %s is not a number", words.Place(), Quoted(word));
       }
       values.push_back(*value);
       if (const absl::Status size = CheckMatrixSize(input.limits(), std::ssize(values), 0, 0);
@@ -41,13 +53,20 @@ absl::StatusOr<std::vector<double>> ReadText(Input& input, Infinities infinities
   return values;
 }
 
-}  // namespace
-
-absl::StatusOr<std::vector<double>> ReadValues(Input& input, Infinities infinities) {
-  if (!LooksLikeIdx(input.Peek(Input::kMaxPeek))) return ReadText(input, infinities);
-  SCNPG_ASSIGN_OR_RETURN(std::vector<double> values, ReadIdxValues(input));
-  SCNPG_RETURN_IF_ERROR(At(input.name(), CheckValues(values, infinities)));
+absl::StatusOr<std::vector<double>> VectorOf(const Matrix& matrix) {
+  if (matrix.columns() != 1 && matrix.rows() != 1)
+    return NotAVector(matrix.rows(), matrix.columns());
+  std::vector<double> values;
+  for (int64_t column = 0; column < matrix.columns(); ++column) {
+    const std::vector<double> entries = LinearPredictor(matrix, {{column}, {1}, 0});
+    values.insert(values.end(), entries.begin(), entries.end());
+  }
   return values;
+}
+
+absl::Status NotAVector(int64_t rows, int64_t columns) {
+  return Error(Reason::kInvalidData,
+               "it is a matrix of %d by %d, but must be one row or one column", rows, columns);
 }
 
 absl::Status CheckValues(std::span<const double> values, Infinities infinities) {

@@ -5,18 +5,28 @@
 
 #include <cstdint>
 #include <span>
+#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "server/ingest/input.h"
+#include "solver/matrix/matrix.h"
 
 namespace scnpg::server {
 
 // Penalty factors and bounds may be infinite, but a response may not. NaN is never allowed.
 enum class Infinities : uint8_t { kRefused, kAllowed };
 
-// Reads an IDX file of one dimension, or numbers between white space or commas.
-absl::StatusOr<std::vector<double>> ReadValues(Input& input, Infinities infinities);
+// Whether a text begins with numbers, and so is a list without a header.
+bool LooksLikeNumbers(std::string_view head);
+
+// Reads numbers between white space or commas.
+absl::StatusOr<std::vector<double>> ReadNumbers(Input& input);
+
+// The entries of a matrix that is one row or one column.
+absl::StatusOr<std::vector<double>> VectorOf(const Matrix& matrix);
+
+absl::Status NotAVector(int64_t rows, int64_t columns);
 
 // Names the first value that is not allowed, by its row from 1.
 absl::Status CheckValues(std::span<const double> values, Infinities infinities);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <functional>
-#include <span>
 
 #include "absl/strings/str_join.h"
 #include "server/base/errors.h"
@@ -28,13 +27,14 @@ absl::StatusOr<v1::Model> FindModel(const v1::PredictRequest& request, JobManage
   return request.model();
 }
 
-absl::Status AddOffsets(const v1::Values& given, DatasetStore& datasets,
+absl::Status AddOffsets(const v1::Values& given, const Dataset& data, DatasetStore& datasets,
                         std::vector<double>& predictors) {
-  std::span<const double> offsets(given.list().values().data(), given.list().values_size());
-  DatasetPtr stored;
+  std::vector<double> offsets(given.list().values().begin(), given.list().values().end());
   if (given.has_dataset_id()) {
-    SCNPG_ASSIGN_OR_RETURN(stored, LoadValues(given.dataset_id(), datasets));
+    SCNPG_ASSIGN_OR_RETURN(const DatasetPtr stored, LoadValues(given.dataset_id(), datasets));
     offsets = stored->content.response;
+  } else if (given.has_column()) {
+    SCNPG_ASSIGN_OR_RETURN(offsets, data.SideColumn(given.column()));
   }
   if (offsets.empty()) return absl::OkStatus();
   if (offsets.size() != predictors.size()) {
@@ -67,8 +67,8 @@ absl::StatusOr<Prediction> Prediction::Compute(const v1::PredictRequest& request
   SCNPG_ASSIGN_OR_RETURN(const Coefficients coefficients,
                          At(data->info.name(), CoefficientsFor(model, data->content)));
   prediction.predictors_ = LinearPredictor(data->content.features, coefficients);
-  SCNPG_RETURN_IF_ERROR(
-      At("offsets (--offset)", AddOffsets(request.offsets(), datasets, prediction.predictors_)));
+  SCNPG_RETURN_IF_ERROR(At("offsets (--offset)", AddOffsets(request.offsets(), data->content,
+                                                            datasets, prediction.predictors_)));
   return prediction;
 }
 

@@ -12,8 +12,14 @@ std::optional<v1::GetResultResponse> ResultPieces::Next() {
   v1::GetResultResponse piece;
   if (!std::exchange(begun_, true)) {
     CopyWithout(*result_, v1::Result::kSolutionsFieldNumber, *piece.mutable_result());
+    if (result_->has_coding()) piece.mutable_result()->mutable_coding()->clear_columns();
     return piece;
   }
+  for (int64_t bytes = 0; column_ < result_->coding().columns_size() && bytes < kMiB; ++column_) {
+    *piece.mutable_coding()->add_columns() = result_->coding().columns(column_);
+    bytes += static_cast<int64_t>(result_->coding().columns(column_).ByteSizeLong());
+  }
+  if (piece.has_coding()) return piece;
   if (solution_ == result_->solutions_size()) return std::nullopt;
 
   const v1::Solution& solution = result_->solutions(solution_);

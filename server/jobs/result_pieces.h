@@ -20,6 +20,7 @@ class ResultPieces {
  private:
   ResultPtr result_;
   bool begun_ = false;
+  int column_ = 0;
   int solution_ = 0;
   int coefficient_ = 0;
 };

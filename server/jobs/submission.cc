@@ -60,8 +60,7 @@ absl::Status GatherDatasets(DatasetStore& store, Task& task) {
 void FillDefaults(Task& task) {
   v1::Problem& problem = *task.spec.mutable_problem();
   if (problem.loss().kind_case() == v1::Loss::KIND_NOT_SET) {
-    *problem.mutable_loss() =
-        DefaultLoss(task.datasets.at(task.spec.dataset().id())->content.response);
+    *problem.mutable_loss() = DefaultLoss(task.datasets.at(task.spec.dataset().id())->content);
   }
   if (problem.penalty().kind_case() == v1::Penalty::KIND_NOT_SET) {
     problem.mutable_penalty()->mutable_l1();

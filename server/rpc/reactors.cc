@@ -17,12 +17,17 @@ using Clock = JobWatch::Clock;
 
 class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDatasetRequest> {
  public:
+  struct Pools {
+    ThreadPool& receiving;
+    ThreadPool& parsing;
+  };
+
   UploadReactor(Context& context, v1::Dataset& response, Budget::Claim place, DatasetStore& store,
-                ThreadPool& pool, Ticker& ticker)
+                Pools pools, Ticker& ticker)
       : context_(context),
         response_(response),
         place_(std::move(place)),
-        pool_(pool),
+        pools_(pools),
         patience_(store.limits().upload_idle_time),
         upload_(store),
         on_tick_(ticker, [this] { EndIfIdle(); }) {
@@ -37,8 +42,10 @@ class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDatasetRequ
       StartSendInitialMetadata();
       return;
     }
-    const absl::Status status = CatchExceptions([this] { return upload_.Accept(request_); });
-    status.ok() ? Read() : Finish(Conclude(context_, status));
+    pools_.receiving.Post([this] {
+      const absl::Status status = CatchExceptions([this] { return upload_.Accept(request_); });
+      status.ok() ? Read() : Finish(Conclude(context_, status));
+    });
   }
 
   void OnSendInitialMetadataDone(bool ok) override {
@@ -46,7 +53,7 @@ class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDatasetRequ
       Finish(grpc::Status::CANCELLED);
       return;
     }
-    pool_.Post([this] {
+    pools_.parsing.Post([this] {
       const auto store = [this] { return upload_.Finish(stop_.get_token()); };
       Finish(Conclude(context_, CatchExceptions(store), response_));
     });
@@ -75,7 +82,7 @@ class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDatasetRequ
   Context& context_;
   v1::Dataset& response_;
   Budget::Claim place_;
-  ThreadPool& pool_;
+  Pools pools_;
   const absl::Duration patience_;
   Upload upload_;
   v1::UploadDatasetRequest request_;
@@ -169,8 +176,8 @@ grpc::ServerReadReactor<v1::UploadDatasetRequest>* Calls::Upload(Context& contex
   if (!place.ok()) {
     return new Refusal<grpc::ServerReadReactor<v1::UploadDatasetRequest>>(context, place.status());
   }
-  return new UploadReactor(context, response, *std::move(place), service_.datasets(), upload_pool_,
-                           ticker_);
+  return new UploadReactor(context, response, *std::move(place), service_.datasets(),
+                           {light_pool_, upload_pool_}, ticker_);
 }
 
 grpc::ServerWriteReactor<v1::WatchJobResponse>* Calls::Watch(Context& context,

@@ -102,8 +102,9 @@ absl::StatusOr<Dataset> Parse(const std::string& id, Bytes file,
   const Bytes indices = sections.Take(header.row_indices_bytes());
   const Bytes response = sections.Take(header.response_bytes());
   const Bytes signal = sections.Take(header.signal_bytes());
+  const Bytes side = sections.Take(header.side_bytes());
   if (!sections.fit_exactly()) return Damage("its file has the wrong length");
-  if (Checksum(std::array{description, values, starts, indices, response, signal}) !=
+  if (Checksum(std::array{description, values, starts, indices, response, signal, side}) !=
       preamble.checksum) {
     return Damage("its checksum does not match");
   }
@@ -115,11 +116,17 @@ absl::StatusOr<Dataset> Parse(const std::string& id, Bytes file,
   dataset.signal.assign(As<double>(signal).begin(), As<double>(signal).end());
   dataset.feature_names.assign(header.feature_names().begin(), header.feature_names().end());
   if (header.has_first_index()) dataset.first_index = header.first_index();
+  if (header.has_coding()) dataset.coding = header.coding();
+  dataset.label_names.assign(header.label_names().begin(), header.label_names().end());
+  dataset.side_names.assign(header.side_names().begin(), header.side_names().end());
+  dataset.dropped_rows.assign(header.dropped_rows().begin(), header.dropped_rows().end());
+  dataset.side_values.assign(As<double>(side).begin(), As<double>(side).end());
   const auto none_or = [](const auto& list, int64_t size) {
     return list.empty() || std::ssize(list) == size;
   };
   if (header.encoding() < 1 || header.encoding() > std::ssize(kTypes) ||
       !none_or(dataset.response, header.row_count()) ||
+      std::ssize(dataset.side_values) != header.side_names_size() * header.row_count() ||
       !none_or(dataset.signal, header.feature_count()) ||
       !none_or(dataset.feature_names, header.feature_count())) {
     return Damage("its header does not fit its arrays");
@@ -139,6 +146,7 @@ absl::Status WriteDatasetFile(const std::string& id, const Dataset& dataset, con
   const Matrix::Arrays& matrix = dataset.features.arrays();
   const Bytes response = as_bytes(std::span(dataset.response));
   const Bytes signal = as_bytes(std::span(dataset.signal));
+  const Bytes side = as_bytes(std::span(dataset.side_values));
   Header header;
   header.set_id(id);
   header.set_format(dataset.format);
@@ -153,11 +161,16 @@ absl::Status WriteDatasetFile(const std::string& id, const Dataset& dataset, con
   header.set_row_indices_bytes(matrix.row_indices.size_bytes());
   header.set_response_bytes(response.size());
   header.set_signal_bytes(signal.size());
+  header.set_side_bytes(side.size());
+  if (dataset.coding) *header.mutable_coding() = *dataset.coding;
+  header.mutable_label_names()->Add(dataset.label_names.begin(), dataset.label_names.end());
+  header.mutable_side_names()->Add(dataset.side_names.begin(), dataset.side_names.end());
+  header.mutable_dropped_rows()->Add(dataset.dropped_rows.begin(), dataset.dropped_rows.end());
   const std::string description = header.SerializeAsString();
 
-  const auto sections = std::to_array<Bytes>({as_bytes(std::span(description)), matrix.values,
-                                              as_bytes(matrix.column_starts),
-                                              as_bytes(matrix.row_indices), response, signal});
+  const auto sections = std::to_array<Bytes>(
+      {as_bytes(std::span(description)), matrix.values, as_bytes(matrix.column_starts),
+       as_bytes(matrix.row_indices), response, signal, side});
   const Preamble preamble = {.checksum = Checksum(sections), .header_bytes = description.size()};
   const auto append = [&](Bytes section) {
     static constexpr std::array<std::byte, kAlignment> kZeros = {};
@@ -175,9 +188,8 @@ absl::StatusOr<Dataset> MapDatasetFile(const std::string& id, const std::filesys
   const off_t end = lseek(file.descriptor(), 0, SEEK_END);
   if (std::cmp_less(end, kAlignment)) return Damage("its file has the wrong length");
   const auto size = static_cast<size_t>(end);
-  void* const start = mmap(nullptr, size, PROT_READ, MAP_SHARED, file.descriptor(), 0);
-  if (start == MAP_FAILED) return StorageError("map its file", errno);
-  std::shared_ptr<void> mapping(start, [size](void* address) { munmap(address, size); });
+  SCNPG_ASSIGN_OR_RETURN(std::shared_ptr<void> mapping, file.Map(size));
+  void* const start = mapping.get();
   // A page that the disk cannot read is an error here, and would be SIGBUS later. Kernels before
   // 5.14 do not know the advice.
   if (madvise(start, size, MADV_POPULATE_READ) != 0 && errno == EFAULT) {

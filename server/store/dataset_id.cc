@@ -1,6 +1,8 @@
 #include "server/store/dataset_id.h"
 
-#include <openssl/sha.h>
+#include <openssl/evp.h>
+
+#include <new>
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
@@ -23,11 +25,25 @@ std::string IdOf(const std::string& description) {
 
 }  // namespace
 
-std::string Sha256(std::string_view bytes) {
+Sha256Stream::Sha256Stream() : context_(EVP_MD_CTX_new(), EVP_MD_CTX_free) {
+  if (context_ == nullptr || EVP_DigestInit(context_.get(), EVP_sha256()) != 1)
+    throw std::bad_alloc();
+}
+
+void Sha256Stream::Add(std::string_view bytes) {
+  EVP_DigestUpdate(context_.get(), bytes.data(), bytes.size());
+}
+
+std::string Sha256Stream::Finish() {
   std::string digest(kSha256Bytes, '\0');
-  SHA256(reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size(),
-         reinterpret_cast<unsigned char*>(digest.data()));
+  EVP_DigestFinal(context_.get(), reinterpret_cast<unsigned char*>(digest.data()), nullptr);
   return digest;
+}
+
+std::string Sha256(std::string_view bytes) {
+  Sha256Stream stream;
+  stream.Add(bytes);
+  return stream.Finish();
 }
 
 std::string DatasetId(const v1::DatasetSource& source,

@@ -5,16 +5,32 @@
 
 #include <cstddef>
 #include <map>
+#include <memory>
 #include <string>
 #include <string_view>
 
 #include "scnpg/v1/dataset.pb.h"
+
+struct evp_md_ctx_st;
 
 namespace scnpg::server {
 
 inline constexpr size_t kSha256Bytes = 32;
 
 std::string Sha256(std::string_view bytes);
+
+// The same, of bytes that come in pieces.
+class Sha256Stream {
+ public:
+  Sha256Stream();
+
+  void Add(std::string_view bytes);
+  // Call it once.
+  std::string Finish();
+
+ private:
+  std::shared_ptr<evp_md_ctx_st> context_;
+};
 
 // For an upload, from how it is read and the SHA-256 of each of its parts.
 std::string DatasetId(const v1::DatasetSource& source,

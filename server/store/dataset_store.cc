@@ -202,7 +202,15 @@ absl::StatusOr<v1::ListDatasetsResponse> DatasetStore::List(
   SCNPG_ASSIGN_OR_RETURN(Page page, Page::Parse(request.page_size(), request.page_token()));
   v1::ListDatasetsResponse list;
   const auto take = [&](const Database::Row& row) {
-    return page.Admit(row.Integer(0)) ? row.Parse(1, *list.add_datasets()) : absl::OkStatus();
+    if (!page.Admit(row.Integer(0))) return absl::OkStatus();
+    v1::Dataset info;
+    SCNPG_RETURN_IF_ERROR(row.Parse(1, info));
+    info.clear_dialect();
+    info.clear_columns();
+    info.clear_column_count();
+    info.clear_notes();
+    *list.add_datasets() = info;
+    return absl::OkStatus();
   };
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
     return database.Run(

@@ -61,6 +61,8 @@ class DatasetStore {
   int64_t bytes() const { return bytes_; }
   const Limits& limits() const { return limits_; }
   Budget& memory() { return memory_; }
+  // Null if there is none.
+  const DataFolder* folder() const { return folder_; }
 
  private:
   absl::Status CheckRoom(const v1::Dataset& info) const;

@@ -1,6 +1,7 @@
 #include "server/store/open_file.h"
 
 #include <fcntl.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -25,6 +26,13 @@ absl::StatusOr<OpenFile> OpenFile::Open(const std::filesystem::path& path, int f
   return OpenFile(path.filename(), descriptor);
 }
 
+absl::StatusOr<OpenFile> OpenFile::Nameless(const std::filesystem::path& folder) {
+  int descriptor = open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, S_IRUSR | S_IWUSR);
+  if (descriptor < 0) descriptor = memfd_create("scnpg", MFD_CLOEXEC);
+  if (descriptor < 0) return StorageError("make a temporary file", errno);
+  return OpenFile("a temporary file", descriptor);
+}
+
 OpenFile::~OpenFile() {
   if (descriptor_ >= 0) close(descriptor_);
 }
@@ -36,6 +44,12 @@ absl::Status OpenFile::Write(std::span<const std::byte> bytes) const {
     bytes = bytes.subspan(count);
   }
   return absl::OkStatus();
+}
+
+absl::StatusOr<std::shared_ptr<void>> OpenFile::Map(size_t size) const {
+  void* const start = mmap(nullptr, size, PROT_READ, MAP_SHARED, descriptor_, 0);
+  if (const int error = errno; start == MAP_FAILED) return StorageError("map " + name_, error);
+  return std::shared_ptr<void>(start, [size](void* address) { munmap(address, size); });
 }
 
 absl::Status OpenFile::Sync() const {

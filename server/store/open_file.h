@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <span>
 #include <string>
 #include <utility>
@@ -21,6 +22,10 @@ class OpenFile {
   // `flags` are those of open(2). A new file is for its owner alone.
   static absl::StatusOr<OpenFile> Open(const std::filesystem::path& path, int flags);
 
+  // A file without a name, which the kernel removes however the process ends. It lies in `folder`
+  // if the file system there has such files, and otherwise in memory.
+  static absl::StatusOr<OpenFile> Nameless(const std::filesystem::path& folder);
+
   OpenFile(OpenFile&& other) noexcept
       : name_(std::move(other.name_)), descriptor_(std::exchange(other.descriptor_, -1)) {}
   OpenFile& operator=(OpenFile&&) = delete;
@@ -30,6 +35,8 @@ class OpenFile {
 
   // A failure may leave some of the bytes written.
   absl::Status Write(std::span<const std::byte> bytes) const;
+  // Maps the first `size` bytes for reading, until the last copy of the pointer is gone.
+  absl::StatusOr<std::shared_ptr<void>> Map(size_t size) const;
   // Returns once the content of a file, or the entries of a folder, would outlast a power cut.
   absl::Status Sync() const;
 

@@ -1,5 +1,6 @@
 #include "server/store/upload.h"
 
+#include <cmath>
 #include <string>
 #include <utility>
 
@@ -24,6 +25,19 @@ bool HasPart(const v1::DatasetSource& source, v1::Part part) {
     default:
       return false;
   }
+}
+
+absl::Status NameLabels(const v1::DatasetSource& source, const Limits& limits, Dataset& dataset) {
+  const auto& names = source.label_names();
+  if (names.empty()) return absl::OkStatus();
+  for (const std::string& name : names) SCNPG_RETURN_IF_ERROR(CheckLength(limits, "a name", name));
+  for (const double value : dataset.response) {
+    if (value >= 0 && value < names.size() && value == std::floor(value)) continue;
+    return Error(Reason::kInvalidData, "there are %d, and so none for the response %g",
+                 names.size(), value);
+  }
+  dataset.label_names.assign(names.begin(), names.end());
+  return absl::OkStatus();
 }
 
 absl::Status MisplacedHeader() {
@@ -64,31 +78,53 @@ absl::Status Upload::AcceptChunk(const v1::UploadDatasetRequest::Chunk& chunk) {
                  "compress it",
                  header_->name(), FormatBytes(limit));
   }
-  std::vector<char>& bytes = parts_[chunk.part()];
-  // While a part moves to a larger buffer, it is in memory twice.
-  SCNPG_RETURN_IF_ERROR(
-      At(header_->name(), ReserveMemory(memory_, received_bytes_ + std::ssize(bytes))));
-  bytes.insert(bytes.end(), chunk.data().begin(), chunk.data().end());
-  return absl::OkStatus();
+  auto part = parts_.find(chunk.part());
+  if (part == parts_.end()) {
+    SCNPG_ASSIGN_OR_RETURN(Spool spool, Spool::Create(store_.folder()));
+    part = parts_.emplace(chunk.part(), std::move(spool)).first;
+  }
+  return part->second.Append(chunk.data());
 }
 
 absl::StatusOr<v1::Dataset> Upload::Finish(const std::stop_token& stop) {
   if (!header_) return MisplacedHeader();
-  // A file that is named but empty must not pass for no file.
-  if (!header_->response_name().empty()) parts_.try_emplace(v1::PART_RESPONSE);
-
-  memory_.ShrinkTo(received_bytes_);
   std::map<v1::Part, std::string> digests;
-  for (const auto& [part, bytes] : parts_) digests[part] = Sha256(BytesOf(part));
-  const std::string id = DatasetId(header_->source(), digests);
+  // A file that is named but empty must not pass for no file.
+  if (!header_->response_name().empty()) digests[v1::PART_RESPONSE] = Sha256("");
+  for (auto& [part, spool] : parts_) {
+    SCNPG_ASSIGN_OR_RETURN(digests[part], spool.Close());
+  }
+  const bool inspecting = header_->inspect_only();
+  const std::string id = inspecting ? "" : DatasetId(header_->source(), digests);
   if (auto stored = store_.Reuse(id); !absl::IsNotFound(stored.status())) return stored;
 
   Budget::Claim claim(store_.memory());
-  ReadOptions options{store_.limits(), stop};
+  ReadOptions options{store_.limits(), stop, [this] {
+                        for (const auto& [part, spool] : parts_) spool.DropPages();
+                      }};
   options.limits.claim = &claim;
   SCNPG_ASSIGN_OR_RETURN(Dataset content, Read(options));
   parts_.clear();
-  return store_.Add(MakeStoredDataset(id, header_->name(), std::move(content)));
+  SCNPG_RETURN_IF_ERROR(
+      At("header.source.label_names", NameLabels(header_->source(), store_.limits(), content)));
+  const DatasetPtr dataset = MakeStoredDataset(id, header_->name(), std::move(content));
+  return inspecting ? dataset->info : store_.Add(dataset);
+}
+
+absl::StatusOr<Reading> Upload::ReadingOf(const v1::DataFile& file,
+                                          const ReadOptions& options) const {
+  Reading reading{file, options, /*expects_response=*/!file.has_coding(), header_->inspect_only()};
+  if (file.dialect().skip_lines() < 0) {
+    return Error(Reason::kInvalidRequest,
+                 "skip_lines (--skip-lines) is %d, but must not be negative",
+                 file.dialect().skip_lines());
+  }
+  if (!file.has_like_dataset_id()) return reading;
+  SCNPG_ASSIGN_OR_RETURN(const DatasetPtr model,
+                         At("like_dataset_id", store_.Load(file.like_dataset_id())));
+  reading.file.clear_like();
+  if (model->content.coding) *reading.file.mutable_coding() = *model->content.coding;
+  return reading;
 }
 
 absl::StatusOr<Dataset> Upload::Read(const ReadOptions& options) const {
@@ -103,17 +139,18 @@ absl::StatusOr<Dataset> Upload::Read(const ReadOptions& options) const {
   if (source.has_values()) return ReadValuesFile({name, bytes.response}, options);
 
   std::optional<File> response;
-  if (parts_.contains(v1::PART_RESPONSE)) {
+  if (parts_.contains(v1::PART_RESPONSE) || !header_->response_name().empty()) {
     const std::string& given = header_->response_name();
     response = {given.empty() ? "the response file" : given, bytes.response};
   }
-  return ReadDataFile({name, bytes.values}, response, options);
+  SCNPG_ASSIGN_OR_RETURN(const Reading reading, ReadingOf(source.file(), options));
+  return ReadDataFile({name, bytes.values}, response, reading);
 }
 
 std::string_view Upload::BytesOf(v1::Part part) const {
   const auto found = parts_.find(part);
   if (found == parts_.end()) return {};
-  return {found->second.data(), found->second.size()};
+  return found->second.bytes();
 }
 
 }  // namespace scnpg::server

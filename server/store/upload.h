@@ -6,13 +6,12 @@
 #include <optional>
 #include <stop_token>
 #include <string_view>
-#include <vector>
 
 #include "absl/status/statusor.h"
 #include "scnpg/v1/service.pb.h"
-#include "server/base/budget.h"
-#include "server/ingest/input.h"
+#include "server/ingest/reading.h"
 #include "server/store/dataset_store.h"
+#include "server/store/spool.h"
 
 namespace scnpg::server {
 
@@ -21,9 +20,9 @@ namespace scnpg::server {
 class Upload {
  public:
   // `store` must outlive the upload.
-  explicit Upload(DatasetStore& store) : store_(store), memory_(store.memory()) {}
+  explicit Upload(DatasetStore& store) : store_(store) {}
 
-  // Takes the header, then each chunk. It only copies bytes, so it is quick.
+  // Takes the header, then each chunk. It may wait for the disk.
   absl::Status Accept(const v1::UploadDatasetRequest& request);
 
   // Reads and stores what was sent, unless the store has it already. This can take long.
@@ -32,15 +31,14 @@ class Upload {
  private:
   absl::Status AcceptHeader(const v1::UploadDatasetRequest::Header& header);
   absl::Status AcceptChunk(const v1::UploadDatasetRequest::Chunk& chunk);
+  absl::StatusOr<Reading> ReadingOf(const v1::DataFile& file, const ReadOptions& options) const;
   absl::StatusOr<Dataset> Read(const ReadOptions& options) const;
   // Empty for a part that was not sent.
   std::string_view BytesOf(v1::Part part) const;
 
   DatasetStore& store_;
-  // For the parts.
-  Budget::Claim memory_;
   std::optional<v1::UploadDatasetRequest::Header> header_;
-  std::map<v1::Part, std::vector<char>> parts_;
+  std::map<v1::Part, Spool> parts_;
   int64_t received_bytes_ = 0;
 };
 

@@ -10,7 +10,9 @@
 #include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "server/base/errors.h"
+#include "server/base/messages.h"
 #include "server/base/text.h"
 
 namespace scnpg::server {
@@ -37,16 +39,45 @@ Columns Shifted(const v1::Coefficients& features, int shift) {
   return columns;
 }
 
+// Whether `name` is column=level for one of the data's categories.
+bool NamesALevel(const std::string& name, const absl::flat_hash_set<std::string>& categories) {
+  for (size_t sign = name.find('='); sign != std::string::npos; sign = name.find('=', sign + 1)) {
+    if (categories.contains(Folded(name.substr(0, sign)))) return true;
+  }
+  return false;
+}
+
+// A name that is not found as it is may differ in case, unless it is a level's.
 absl::StatusOr<Columns> MatchByName(const v1::Coefficients& features, const Dataset& data) {
-  absl::flat_hash_map<absl::string_view, int64_t> places;
-  for (const std::string& name : data.feature_names) places.emplace(name, std::ssize(places));
+  constexpr int64_t kNowhere = -1;
+  absl::flat_hash_map<std::string, int64_t> places;
+  absl::flat_hash_map<std::string, int64_t> folded_places;
+  const auto fold_heading = [](const std::string& name) {
+    const size_t sign = std::min(name.find('='), name.size());
+    return Folded(name.substr(0, sign)) + name.substr(sign);
+  };
+  for (const std::string& name : data.feature_names) {
+    folded_places.emplace(fold_heading(name), std::ssize(places));
+    places.emplace(name, std::ssize(places));
+  }
+  absl::flat_hash_set<std::string> categories;
+  for (const v1::Column& column :
+       data.coding ? data.coding->columns() : v1::Coding::default_instance().columns()) {
+    if (column.kind() == v1::Column::KIND_CATEGORY) categories.insert(Folded(column.name()));
+  }
+
   Columns columns;
   for (const std::string& name : features.names()) {
-    const auto place = places.find(name);
-    if (place == places.end()) {
+    if (const auto same = places.find(name); same != places.end()) {
+      columns.push_back(same->second);
+    } else if (const auto alike = folded_places.find(fold_heading(name));
+               alike != folded_places.end()) {
+      columns.push_back(alike->second);
+    } else if (NamesALevel(name, categories)) {
+      columns.push_back(kNowhere);
+    } else {
       return Error(Reason::kFeatureMismatch, "the feature %s is missing", Quoted(name));
     }
-    columns.push_back(place->second);
   }
   return columns;
 }
@@ -71,10 +102,16 @@ absl::StatusOr<Columns> MatchByIndex(const v1::Model& model, const Dataset& data
 
 absl::StatusOr<Columns> Match(const v1::Model& model, const Dataset& data) {
   const v1::Coefficients& features = model.coefficients();
+  if (features.indices().empty()) return Columns();
   if (data.first_index) return MatchByIndex(model, data);
-  if (!data.feature_names.empty() && features.names_size() == features.indices_size()) {
+  // Names that were made up from positions count only if a coding has carried them over.
+  const bool written = !data.coding || data.coding->has_header();
+  if (!data.feature_names.empty() && features.names_size() == features.indices_size() &&
+      (written || model.has_coding())) {
     absl::StatusOr<Columns> columns = MatchByName(features, data);
-    if (columns.ok() || !FirstIndexOf(features)) return columns;
+    const bool model_has_names =
+        model.has_coding() ? model.coding().has_header() : !FirstIndexOf(features);
+    if (columns.ok() || model_has_names) return columns;
   }
   if (data.features.columns() != model.feature_count()) {
     return Error(Reason::kFeatureMismatch, "it has %d features, but the training data has %d",
@@ -85,10 +122,33 @@ absl::StatusOr<Columns> Match(const v1::Model& model, const Dataset& data) {
 
 }  // namespace
 
+v1::Coding UsedCoding(const v1::Coding& coding, const Result& result) {
+  constexpr int kMostUnusedLevels = 1000;
+  absl::flat_hash_set<int64_t> support;
+  for (const Solution& solution : result.solutions) {
+    support.insert(solution.coefficients.indices.begin(), solution.coefficients.indices.end());
+  }
+  v1::Coding used;
+  CopyWithout(coding, v1::Coding::kColumnsFieldNumber, used);
+  int64_t feature = 0;
+  for (const v1::Column& column : coding.columns()) {
+    v1::Column brief;
+    CopyWithout(column, v1::Column::kLevelsFieldNumber, brief);
+    for (const std::string& level : column.levels()) {
+      if (support.contains(feature++)) brief.add_levels(level);
+    }
+    if (column.levels().empty() ? !support.contains(feature++) : brief.levels().empty()) continue;
+    *used.add_columns() = column.levels_size() > kMostUnusedLevels ? brief : column;
+  }
+  return used;
+}
+
 v1::Model ModelOf(const v1::Result& result, int solution) {
   v1::Model model;
   *model.mutable_loss() = result.loss();
   if (result.has_classes()) *model.mutable_classes() = result.classes();
+  if (result.has_coding())
+    CopyWithout(result.coding(), v1::Coding::kColumnsFieldNumber, *model.mutable_coding());
   model.set_feature_count(result.feature_count());
   model.set_intercept(result.solutions(solution).intercept());
   *model.mutable_coefficients() = result.solutions(solution).coefficients();
@@ -142,6 +202,7 @@ absl::StatusOr<Coefficients> CoefficientsFor(const v1::Model& model, const Datas
 absl::Status CheckFeaturesMatch(const Dataset& training, const Dataset& data) {
   v1::Model model;
   model.set_feature_count(training.features.columns());
+  if (training.coding) model.mutable_coding()->set_has_header(training.coding->has_header());
   // Features that have only indices all match in the same way, so one stands for all.
   const int64_t count = std::max<int64_t>(1, std::ssize(training.feature_names));
   for (int64_t index = 0; index < count; ++index) {

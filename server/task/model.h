@@ -10,7 +10,11 @@
 
 namespace scnpg::server {
 
-// The model of one of a result's solutions.
+// The columns of `coding` that any solution uses. Of a category with very many levels, only those
+// in use are listed.
+v1::Coding UsedCoding(const v1::Coding& coding, const Result& result);
+
+// The model of one of a result's solutions. Its coding has no columns, which only a reader needs.
 v1::Model ModelOf(const v1::Result& result, int solution);
 
 // Checks a model that a client has sent.
@@ -18,8 +22,8 @@ absl::Status CheckModel(const v1::Model& model);
 
 // The model's coefficients, indexed by the columns of `data`. Features are matched by name where
 // both sides have names, by the written index for LIBSVM files, and otherwise by position;
-// docs/data.md has the rules in full. A feature that a LIBSVM file never mentions is zero there,
-// so its coefficient is left out.
+// docs/data.md has the rules in full. A feature that a LIBSVM file never mentions, or a level that
+// a table never has, is zero there, so its coefficient is left out.
 absl::StatusOr<Coefficients> CoefficientsFor(const v1::Model& model, const Dataset& data);
 
 // Succeeds if CoefficientsFor will, for every model that is fitted to `training`.

@@ -14,14 +14,15 @@ absl::StatusOr<Scorer> Scorer::Create(const Dataset& training, const Dataset& te
                                       const std::optional<LabelCoding>& coding) {
   if (test.response.empty()) {
     return Error(Reason::kInvalidRequest,
-                 "it has no response to score against; give one with --test-labels");
+                 "it has no response to score against; give it the training data's column, or "
+                 "--test-labels");
   }
   SCNPG_RETURN_IF_ERROR(CheckFeaturesMatch(training, test));
   Scorer scorer;
   scorer.test_ = &test;
   scorer.loss_ = std::move(loss);
   scorer.classifies_ = coding.has_value();
-  SCNPG_ASSIGN_OR_RETURN(scorer.response_, coding ? coding->Encode(test.response) : test.response);
+  SCNPG_ASSIGN_OR_RETURN(scorer.response_, coding ? coding->Encode(test) : NumericResponse(test));
   return scorer;
 }
 

@@ -33,32 +33,44 @@ const Dataset& TrainingData(const Task& task) {
   return task.datasets.at(task.spec.dataset().id())->content;
 }
 
-std::vector<double> Numbers(const Task& task, const v1::Values& values) {
-  if (values.has_dataset_id()) return task.datasets.at(values.dataset_id())->content.response;
-  return {values.list().values().begin(), values.list().values().end()};
+absl::StatusOr<std::vector<double>> Numbers(const Task& task, const v1::Values& values) {
+  if (values.has_column()) return TrainingData(task).SideColumn(values.column());
+  if (values.has_dataset_id())
+    return NumericResponse(task.datasets.at(values.dataset_id())->content);
+  return std::vector<double>(values.list().values().begin(), values.list().values().end());
+}
+
+// A list that is as long as the file loses the rows that the dataset did.
+absl::StatusOr<std::vector<double>> RowNumbers(const Task& task, const v1::Values& values) {
+  SCNPG_ASSIGN_OR_RETURN(std::vector<double> numbers, Numbers(task, values));
+  const Dataset& training = TrainingData(task);
+  if (std::ssize(numbers) == training.features.rows() + std::ssize(training.dropped_rows)) {
+    EraseRows(training.dropped_rows, numbers);
+  }
+  return numbers;
 }
 
 absl::Status PlanProblem(const Task& task, Plan& plan) {
   const v1::Problem& given = task.spec.problem();
   const Dataset& training = TrainingData(task);
   if (training.response.empty()) {
-    return Error(Reason::kInvalidRequest, "dataset has no response to fit; give one with --labels");
+    return Error(Reason::kInvalidRequest,
+                 "dataset has no response to fit; give one with --labels or --target");
   }
   Problem& problem = plan.problem;
   SCNPG_ASSIGN_OR_RETURN(problem, FromProto(given));
   problem.features = training.features;
   if (given.loss().has_logistic()) {
-    SCNPG_ASSIGN_OR_RETURN(plan.coding,
-                           LabelCoding::Fit(training.response, given.loss().logistic()));
-    SCNPG_ASSIGN_OR_RETURN(problem.response, plan.coding->Encode(training.response));
+    SCNPG_ASSIGN_OR_RETURN(plan.coding, LabelCoding::Fit(training, given.loss().logistic()));
+    SCNPG_ASSIGN_OR_RETURN(problem.response, plan.coding->Encode(training));
   } else {
-    problem.response = training.response;
+    SCNPG_ASSIGN_OR_RETURN(problem.response, NumericResponse(training));
   }
-  problem.weights = Numbers(task, given.weights());
-  problem.offsets = Numbers(task, given.offsets());
-  problem.penalty_factors = Numbers(task, given.penalty_factors());
-  problem.lower_bounds = Numbers(task, given.lower_bounds());
-  problem.upper_bounds = Numbers(task, given.upper_bounds());
+  SCNPG_ASSIGN_OR_RETURN(problem.weights, RowNumbers(task, given.weights()));
+  SCNPG_ASSIGN_OR_RETURN(problem.offsets, RowNumbers(task, given.offsets()));
+  SCNPG_ASSIGN_OR_RETURN(problem.penalty_factors, Numbers(task, given.penalty_factors()));
+  SCNPG_ASSIGN_OR_RETURN(problem.lower_bounds, Numbers(task, given.lower_bounds()));
+  SCNPG_ASSIGN_OR_RETURN(problem.upper_bounds, Numbers(task, given.upper_bounds()));
   return absl::OkStatus();
 }
 
@@ -121,7 +133,7 @@ absl::Status PlanOptions(const Task& task, Plan& plan) {
   } else if (task.spec.options().start().has_point()) {
     const v1::Start::Point& point = task.spec.options().start().point();
     PointStart start;
-    start.coefficients = Numbers(task, point.coefficients());
+    SCNPG_ASSIGN_OR_RETURN(start.coefficients, Numbers(task, point.coefficients()));
     if (point.has_intercept()) start.intercept = point.intercept();
     plan.options.start = std::move(start);
   }
@@ -134,7 +146,8 @@ absl::Status PlanSelection(const Task& task, Plan& plan) {
     plan.selection.grid = FromProto(spec.path().grid());
   } else if (spec.has_cross_validation()) {
     plan.selection = FromProto(spec.cross_validation());
-    plan.selection.fold_ids = Numbers(task, spec.cross_validation().fold_ids());
+    SCNPG_ASSIGN_OR_RETURN(plan.selection.fold_ids,
+                           RowNumbers(task, spec.cross_validation().fold_ids()));
   } else {
     return absl::OkStatus();
   }
@@ -177,6 +190,7 @@ absl::StatusOr<v1::Result> Report(const Task& task, const Plan& plan, const Resu
   const Dataset& training = TrainingData(task);
   v1::Result result = ToProto(solved, training);
   *result.mutable_loss() = task.spec.problem().loss();
+  if (training.coding) *result.mutable_coding() = UsedCoding(*training.coding, solved);
   if (plan.coding) *result.mutable_classes() = plan.coding->classes();
   if (result.has_cross_validation()) {
     const v1::Measure measure = task.spec.cross_validation().measure();

@@ -1,11 +1,10 @@
-import os
 from pathlib import Path
 
 import pytest
 
 pytest.register_assert_rewrite("harness")
 
-from harness import ROOT, Cli, Server  # noqa: E402 - it must follow the line above
+from harness import DATA, Cli, Server  # noqa: E402 - it must follow the line above
 from problems import TABLE, write_libsvm  # noqa: E402
 
 
@@ -55,13 +54,12 @@ def remote(folder, server):
 @pytest.fixture(scope="session")
 def public_data():
     """Returns a function that links a public data file into the working folder."""
-    data = (ROOT / os.environ.get("SCNPG_TEST_DATA", "../shared/data")).resolve()
-    if not data.is_dir():
-        pytest.skip(f"there is no public data in {data}; see docs/development.md")
+    if not DATA.is_dir():
+        pytest.skip(f"there is no public data in {DATA}; see docs/development.md")
 
     def link(name):
-        assert (data / name).is_file(), f"{data / name} is missing"
-        Path(Path(name).name).symlink_to(data / name)
+        assert (DATA / name).is_file(), f"{DATA / name} is missing"
+        Path(Path(name).name).symlink_to(DATA / name)
         return Path(name).name
 
     return link

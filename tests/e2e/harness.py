@@ -13,6 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("SCNPG_TEST_BIN", ROOT / "build" / "release" / "bin")).resolve()
+DATA = (ROOT / os.environ.get("SCNPG_TEST_DATA", "../shared/data")).resolve()
 
 SANITIZED = b"__asan_init" in (BIN / "scnpg-server").read_bytes()
 
@@ -45,6 +46,16 @@ def clean_environment(**settings):
     """Keeps the developer's own SCNPG_SERVER and the like out of the tests."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("SCNPG_")}
     return kept | {name: str(value) for name, value in settings.items()}
+
+
+def make_certificate(name, issuer=None):
+    """Writes NAME.pem and NAME.key. Without an issuer it is an authority."""
+    command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2"
+    command += f" -subj /CN={name} -keyout {name}.key -out {name}.pem"
+    if issuer:
+        command += f" -CA {issuer}.pem -CAkey {issuer}.key -addext subjectAltName=IP:127.0.0.1"
+        command += " -addext basicConstraints=CA:FALSE"
+    subprocess.run(command.split(), check=True, capture_output=True)
 
 
 class Cli:

@@ -1,26 +1,15 @@
 """Tokens, TLS and client certificates, at both doors."""
 
 import ssl
-import subprocess
 from pathlib import Path
 
 import pytest
 from pytest import approx
 
-from harness import BIN, Cli
+from harness import BIN, Cli, make_certificate
 
 TOKEN = "correct-horse-battery-staple"
 WRONG = "correct-horse-battery-stable"
-
-
-def make_certificate(name, issuer=None):
-    """Writes NAME.pem and NAME.key. Without an issuer it is an authority."""
-    command = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2"
-    command += f" -subj /CN={name} -keyout {name}.key -out {name}.pem"
-    if issuer:
-        command += f" -CA {issuer}.pem -CAkey {issuer}.key -addext subjectAltName=IP:127.0.0.1"
-        command += " -addext basicConstraints=CA:FALSE"
-    subprocess.run(command.split(), check=True, capture_output=True)
 
 
 @pytest.fixture

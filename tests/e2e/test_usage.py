@@ -9,7 +9,19 @@ import pytest
 from harness import ROOT, Cli
 
 COMMANDS = [
-    *("solve", "path", "cv", "compare", "predict", "submit", "watch", "result", "cancel", "jobs"),
+    *(
+        "solve",
+        "path",
+        "cv",
+        "compare",
+        "predict",
+        "inspect",
+        "submit",
+        "watch",
+        "result",
+        "cancel",
+        "jobs",
+    ),
     *("status", "upload", "datasets", "delete"),
 ]
 
@@ -68,7 +80,7 @@ def test_the_manual_names_every_flag(local, command):
         ("solve missing.svm", "cannot read missing.svm: No such file"),
         ("solve missing", "there is no file missing; if that is a dataset's id, name its server"),
         ("solve .", "Is a directory"),
-        ("solve t.svm --weights missing", "cannot read missing"),
+        ("solve t.svm --weights missing", 'there is no file "missing"'),
         ("solve t.svm --init lassso", "there is no file lassso"),
         ("path t.svm --lambda 1", "--lambda"),
         ("path t.svm --lambdas 1,,2", '"" is not a number'),

@@ -25,7 +25,7 @@ using ::testing::HasSubstr;
 using ::testing::StartsWith;
 
 absl::StatusOr<Dataset> Read(const std::string& bytes, const Limits& limits = {}) {
-  return ReadDataFile({"f", bytes}, std::nullopt, {limits, {}});
+  return ReadDataFile({"f", bytes}, std::nullopt, {{}, {limits, {}}});
 }
 
 absl::StatusOr<Dataset> ReadWithResponse(const std::string& bytes, const std::string& response) {
@@ -196,8 +196,7 @@ TEST(Idx, RefusesWhatDoesNotAddUp) {
   EXPECT_THAT(Outcome(Read(Idx<float>(0x0D, {1, 2}, {1, NAN}))), HasSubstr("row 1, column 2"));
   EXPECT_THAT(Outcome(Read(Idx<uint8_t>(0x08, {1, ~0U, ~0U, ~0U}, {}))), StartsWith("TOO_LARGE"));
   EXPECT_THAT(Outcome(ReadWithResponse(good, good)), HasSubstr("r: this IDX file has 2 numbers"));
-  EXPECT_THAT(Outcome(ReadWithResponse(good, "1 2 3")),
-              HasSubstr("r holds 3 numbers, but f has 2"));
+  EXPECT_THAT(Outcome(ReadWithResponse(good, "1 2 3")), HasSubstr("r holds 3 values, but f has 2"));
 }
 
 TEST(Values, MayBeInfiniteUnlessTheyAreAResponse) {
@@ -207,7 +206,7 @@ TEST(Values, MayBeInfiniteUnlessTheyAreAResponse) {
   EXPECT_EQ(Outcome(ReadValuesFile({"v", "1\nnan\n"}, {})),
             "INVALID_DATA: v line 2: \"nan\" is not a number");
   EXPECT_EQ(Outcome(ReadWithResponse("1 1:1\n1 1:2\n", "1\ninf\n")),
-            "INVALID_DATA: r line 2: \"inf\" is not a finite number");
+            "INVALID_DATA: r: row 2 is inf, but must be a finite number");
 }
 
 TEST(Files, MayBeCompressed) {
@@ -257,11 +256,11 @@ TEST(Files, MayBeUtf16InEitherByteOrder) {
 
 TEST(Files, SayWhyTheyCannotBeRead) {
   EXPECT_EQ(Outcome(Read("")), "INVALID_DATA: f is empty");
-  EXPECT_THAT(Outcome(Read("1\n2\n")), HasSubstr("f: there are no features"));
-  EXPECT_THAT(Outcome(Read("a,b\n1,2\n")), StartsWith("UNKNOWN_FORMAT: f is in no format"));
-  EXPECT_THAT(Outcome(Read("{'shape': (1, 2)}")), StartsWith("UNKNOWN_FORMAT"));
-  EXPECT_THAT(Outcome(Read("1 2 3\n")), HasSubstr("It begins with \"1 2 3\""));
-  EXPECT_THAT(Outcome(Read("\xFF\xFEx")), HasSubstr("f begins as UTF-16"));
+  EXPECT_THAT(Outcome(Read("1\n2\n")), HasSubstr("f has no features"));
+  EXPECT_THAT(Outcome(Read(std::string("\1\0\2\3", 4))),
+              StartsWith("UNKNOWN_FORMAT: f is in no format"));
+  EXPECT_THAT(Outcome(Read("{'shape': (1, 2)}")), StartsWith("UNKNOWN_FORMAT: f is JSON"));
+  EXPECT_THAT(Outcome(Read("\xFF\xFEx")), HasSubstr("f is not utf-16le text"));
   EXPECT_THAT(Outcome(Read(Pack(archive_write_set_format_zip, archive_write_add_filter_none,
                                 {{"a", "1 1:1"}, {"b", "1 1:1"}}))),
               HasSubstr("a zip of several files"));
@@ -270,7 +269,7 @@ TEST(Files, SayWhyTheyCannotBeRead) {
 TEST(Files, ReadingCanBeStopped) {
   const std::stop_source stop;
   stop.request_stop();
-  EXPECT_THAT(Outcome(ReadDataFile({"f", "1 1:1"}, std::nullopt, {{}, stop.get_token()})),
+  EXPECT_THAT(Outcome(ReadDataFile({"f", "1 1:1"}, std::nullopt, {{}, {{}, stop.get_token()}})),
               StartsWith("CANCELLED"));
 }
 

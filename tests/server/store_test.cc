@@ -167,12 +167,11 @@ TEST_F(StoreTest, ThreadsMayAddLoadAndDeleteOneDatasetAtOnce) {
   EXPECT_TRUE(is_empty(folder.path() / "datasets"));
 }
 
-TEST_F(StoreTest, UploadsShareTheMemoryAndGiveItBack) {
+TEST_F(StoreTest, ReadersShareTheMemoryAndGiveItBack) {
   DatasetStore& store = Open({.reserved_bytes = 1000});
   {
-    Upload large(store);
-    EXPECT_EQ(Outcome(large.Accept(Proto{kHeader})), "OK");
-    EXPECT_EQ(Outcome(large.Accept(Proto{Chunk(std::string(900, ' '))})), "OK");
+    Budget::Claim job(state->memory());
+    ASSERT_TRUE(job.GrowTo(900));
     EXPECT_THAT(Outcome(Send(store, {kHeader, Chunk("1 1:2")})),
                 AllOf(StartsWith("SERVER_FULL"), HasSubstr("--memory")));
   }

@@ -233,7 +233,7 @@ TEST_F(TaskTest, RefusesLabelsThatAreNotTwoClasses) {
   EXPECT_THAT(logistic(Data(kThreeClasses), "positive_labels: ['1', '2', '3']"),
               HasSubstr("leaves none"));
   EXPECT_THAT(logistic(Data("1 1:1\n-1 1:2") + Data("1 1:1\n0 1:2", "test_dataset")),
-              HasSubstr("row 2 has the label 0, but the training labels are -1 and 1"));
+              HasSubstr("row 2 has the label 0, but the training labels are -1, 1"));
 }
 
 TEST_F(TaskTest, RefusesASpecByNamingTheField) {

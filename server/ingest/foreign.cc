@@ -1,0 +1,118 @@
+#include "server/ingest/foreign.h"
+
+#include <algorithm>
+#include <array>
+
+#include "server/base/errors.h"
+#include "server/base/text.h"
+
+namespace scnpg::server {
+namespace {
+
+using namespace std::string_view_literals;
+
+struct Foreign {
+  // What the file begins with, or in a zip the name of a member.
+  std::string_view mark;
+  const char* name;
+  const char* remedy;
+  size_t offset = 0;
+};
+
+constexpr const char* kSaveAsCsv = "save the sheet as CSV";
+constexpr const char* kFromR = "in R, load it and use write.csv(data, \"data.csv\")";
+constexpr const char* kFromJson = "convert it with pandas.read_json(FILE).to_csv(\"data.csv\")";
+constexpr const char* kFromPickle = "load it in Python, and use .to_csv or numpy.save";
+
+constexpr auto kContents = std::to_array<Foreign>({
+    {"PAR1\x15", "a Parquet file",
+     "convert it with pandas.read_parquet(FILE).to_csv(\"data.csv\")"},
+    {"ARROW1\0"sv, "an Arrow or Feather file",
+     "convert it with pandas.read_feather(FILE).to_csv(\"data.csv\")"},
+    {"\xD0\xCF\x11\xE0", "an old Excel workbook (xls)", kSaveAsCsv},
+    {"MATLAB 5", "a MATLAB MAT file",
+     "in MATLAB use writematrix(X, \"data.csv\"), or in Python scipy.io.loadmat and numpy.savez"},
+    {"MATLAB 7", "a MATLAB MAT file", "in MATLAB use writematrix(X, \"data.csv\")"},
+    {"\x89HDF\r\n", "an HDF5 file", "read it with h5py, and use numpy.savez"},
+    {"RDX2\n", "an RData file", kFromR},
+    {"RDX3\n", "an RData file", kFromR},
+    {"RDA2\n", "an RData file", kFromR},
+    {"RDA3\n", "an RData file", kFromR},
+    {"X\n\0\0\0"sv, "an RDS file of R", kFromR},
+    {"SQLite format 3\0"sv, "a SQLite database", "export a table with sqlite3 -csv -header"},
+    {"<stata_dta>", "a Stata file", "convert it with pandas.read_stata(FILE).to_csv(\"data.csv\")"},
+    {"$FL2", "an SPSS file", "convert it with pandas.read_spss(FILE).to_csv(\"data.csv\")"},
+    {"\x80\x04\x95", "a Python pickle", kFromPickle},
+    {"\x80\x05\x95", "a Python pickle", kFromPickle},
+    {"ustar", "a tar archive", "unpack it and send the file with the data", 257},
+    {"7z\xBC\xAF", "a 7-Zip archive", "unpack it and send the file with the data"},
+    {"%PDF-", "a PDF document", "find the data as CSV"},
+    {"version https://git-lfs", "a Git LFS pointer, and not the data", "run git lfs pull"},
+});
+
+// These count in any case, and after white space.
+constexpr auto kTexts = std::to_array<Foreign>({
+    {"<!doctype html", "a web page", "download the raw file, and not the page that shows it"},
+    {"<html", "a web page", "download the raw file, and not the page that shows it"},
+    {"<?xml", "XML", "convert it with pandas.read_xml(FILE).to_csv(\"data.csv\")"},
+    {"{", "JSON", kFromJson},
+    {"[{", "JSON", kFromJson},
+    {"[[", "JSON", kFromJson},
+    {"[\n", "JSON", kFromJson},
+});
+
+constexpr auto kZips = std::to_array<Foreign>({
+    {"xl/workbook.xml", "an Excel workbook (xlsx)", kSaveAsCsv},
+    {"xl/workbook.bin", "an Excel workbook (xlsb)", kSaveAsCsv},
+    {"content.xml", "an OpenDocument file (ods)", kSaveAsCsv},
+    {"Index/Document.iwa", "a Numbers spreadsheet", kSaveAsCsv},
+});
+
+constexpr Foreign kArff = {"\n@attribute", "an ARFF file of Weka",
+                           "convert it with scipy.io.arff.loadarff and pandas"};
+
+absl::Status Refuse(const std::string& name, const Foreign& format) {
+  return Error(Reason::kUnknownFormat, "%s is %s, which this server does not read; %s", name,
+               format.name, format.remedy);
+}
+
+// An odd control character may stand in a cell, but no text is full of them.
+bool IsText(std::string_view head) {
+  const auto controls =
+      std::ranges::count_if(head, [](char c) { return static_cast<uint8_t>(c) < '\t'; });
+  return head.find('\0') == std::string_view::npos && controls * 100 < std::ssize(head) + 100;
+}
+
+}  // namespace
+
+absl::Status RefuseForeignContent(const std::string& name, std::string_view head) {
+  for (const Foreign& format : kContents) {
+    if (head.substr(std::min(format.offset, head.size())).starts_with(format.mark))
+      return Refuse(name, format);
+  }
+  const std::string text =
+      Folded(head.substr(std::min(head.find_first_not_of(" \t\r\n"), head.size())));
+  for (const Foreign& format : kTexts) {
+    if (text.starts_with(format.mark)) return Refuse(name, format);
+  }
+  if (text.find(kArff.mark) != std::string::npos) return Refuse(name, kArff);
+  if (IsText(head)) return absl::OkStatus();
+  return Error(
+      Reason::kUnknownFormat,
+      "%s is in no format that this server reads: a table such as CSV, LIBSVM, Matrix Market, "
+      "NumPy or IDX, plain or compressed. It begins with %s",
+      name, Quoted(head));
+}
+
+absl::Status RefuseForeignZip(const std::string& name, std::span<const std::string> members) {
+  for (const Foreign& format : kZips) {
+    if (std::ranges::find(members, format.mark) != members.end()) return Refuse(name, format);
+  }
+  if (members.size() == 1) return absl::OkStatus();
+  if (members.empty()) return Error(Reason::kInvalidData, "%s is an empty zip", name);
+  return Error(Reason::kUnknownFormat,
+               "%s is a zip of several files, %s; unpack it and send the one with the data", name,
+               QuotedList(members));
+}
+
+}  // namespace scnpg::server

@@ -1,0 +1,24 @@
+// Formats that people have and that the server does not read.
+
+#ifndef SCNPG_SERVER_INGEST_FOREIGN_H_
+#define SCNPG_SERVER_INGEST_FOREIGN_H_
+
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "absl/status/status.h"
+
+namespace scnpg::server {
+
+// Each error names the format and how to convert it.
+
+// Refuses a known format, and any other content that is not text.
+absl::Status RefuseForeignContent(const std::string& name, std::string_view head);
+
+// Refuses a zip unless it holds just one file.
+absl::Status RefuseForeignZip(const std::string& name, std::span<const std::string> members);
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_INGEST_FOREIGN_H_

@@ -1,0 +1,42 @@
+// NumPy's .npy format: a magic word, a header in Python's notation, and the values as in memory.
+
+#ifndef SCNPG_SERVER_INGEST_NPY_H_
+#define SCNPG_SERVER_INGEST_NPY_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/ingest/matrices.h"
+
+namespace scnpg::server {
+
+bool LooksLikeNpy(std::string_view head);
+
+struct NpyHeader {
+  // NumPy's letter, such as 'f' or 'U', or 'V' for records.
+  char kind = 0;
+  size_t item_bytes = 0;
+  bool big_endian = false;
+  Order order = Order::kByRows;
+  std::vector<int64_t> shape;
+};
+
+// Errors of these three do not name the file.
+absl::StatusOr<NpyHeader> ReadNpyHeader(Input& input);
+// Reads what follows the header. A vector is one column. All but real vectors and matrices are
+// refused.
+absl::StatusOr<DenseNumbers> ReadNpyBody(Input& input, const NpyHeader& header);
+// Likewise, but takes only one row or column, or nothing.
+absl::StatusOr<std::vector<double>> ReadNpyVector(Input& input, const NpyHeader& header);
+
+absl::StatusOr<Dataset> ReadNpy(Input& input, const Reading& reading);
+
+// Reads a vector, which may have values that are not finite.
+absl::StatusOr<std::vector<double>> ReadNpyValues(Input& input);
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_INGEST_NPY_H_

@@ -1,0 +1,147 @@
+#include "server/ingest/table/cell.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <span>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
+#include "server/base/text.h"
+
+namespace scnpg::server {
+namespace {
+
+using Words = std::span<const std::string_view>;
+
+constexpr auto kSpaces = std::to_array<std::string_view>({" ", "\t", "\u00A0", "\u202F", "\u2009"});
+constexpr auto kApostrophes = std::to_array<std::string_view>({"'", "\u2019"});
+constexpr auto kCurrencies = std::to_array<std::string_view>({"$", "€", "£", "¥", "₹"});
+constexpr auto kMinuses = std::to_array<std::string_view>({"-", "\u2212"});
+constexpr auto kPercent = std::to_array<std::string_view>({"%"});
+constexpr auto kMonths = std::to_array<std::string_view>(
+    {"jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"});
+// Any double can be written out in full within this.
+constexpr size_t kLongestNumber = 2000;
+
+bool TakeFront(std::string_view& text, Words words) {
+  const auto word = std::ranges::find_if(words, [&](auto w) { return text.starts_with(w); });
+  if (word != words.end()) text.remove_prefix(word->size());
+  return word != words.end();
+}
+
+bool TakeBack(std::string_view& text, Words words) {
+  const auto word = std::ranges::find_if(words, [&](auto w) { return text.ends_with(w); });
+  if (word != words.end()) text.remove_suffix(word->size());
+  return word != words.end();
+}
+
+std::string_view TakeDigits(std::string_view& text) {
+  const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789"));
+  text.remove_prefix(digits.size());
+  return digits;
+}
+
+// Appends the digits of a whole part such as 1,234,567 or, as in India, 12,34,567.
+bool TakeWholePart(std::string_view& text, std::string_view other_mark, std::string& plain) {
+  const std::string_view first = TakeDigits(text);
+  plain += first;
+  size_t last_group = 0;
+  while (TakeFront(text, {&other_mark, 1}) || TakeFront(text, kApostrophes) ||
+         TakeFront(text, kSpaces)) {
+    const std::string_view group = TakeDigits(text);
+    const bool indian = group.size() == 2 && other_mark == "," && last_group != 3;
+    if (first.empty() || first.size() > 3 || first[0] == '0' || (group.size() != 3 && !indian)) {
+      return false;
+    }
+    plain += group;
+    last_group = group.size();
+  }
+  return last_group != 2;
+}
+
+// Writes the number again as a program would, and reads that.
+std::optional<double> ParseDressed(std::string_view cell, v1::Decimal decimal) {
+  if (cell.size() > kLongestNumber) return std::nullopt;
+  // Accountants put a negative amount in brackets.
+  bool negative = cell.starts_with('(') && cell.ends_with(')') &&
+                  cell.find_first_of(".,$") != std::string_view::npos;
+  if (negative) cell = cell.substr(1, cell.size() - 2);
+  const bool percent = TakeBack(cell, kPercent);
+  const bool currency_behind = !percent && TakeBack(cell, kCurrencies);
+  negative = negative || TakeFront(cell, kMinuses);
+  if (!percent && !currency_behind) TakeFront(cell, kCurrencies);
+  cell = Trimmed(cell);
+  negative = negative || TakeFront(cell, kMinuses);
+  if (!negative && cell.starts_with('+')) cell.remove_prefix(1);
+
+  const bool comma = decimal == v1::DECIMAL_COMMA;
+  std::string plain = negative ? "-" : "";
+  if (!TakeWholePart(cell, comma ? "." : ",", plain)) return std::nullopt;
+  if (cell.starts_with(comma ? ',' : '.')) {
+    cell.remove_prefix(1);
+    plain.append(".").append(TakeDigits(cell));
+  }
+  if (!cell.empty() && (percent || absl::ascii_tolower(cell[0]) != 'e')) return std::nullopt;
+  // An exponent keeps 12.3% as exact as 0.123.
+  return ParseNumber(plain.append(percent ? "e-2" : cell));
+}
+
+}  // namespace
+
+std::string_view Trimmed(std::string_view cell) {
+  const auto plain = [](char c) { return c > ' '; };
+  if (cell.empty() || (plain(cell.front()) && plain(cell.back()))) return cell;
+  while (TakeFront(cell, kSpaces) || TakeBack(cell, kSpaces)) {
+  }
+  return cell;
+}
+
+std::optional<double> ParseCell(std::string_view cell, v1::Decimal decimal) {
+  if (decimal != v1::DECIMAL_COMMA || cell.find_first_of(".,") == std::string_view::npos) {
+    if (const std::optional<double> number = ParseNumber(cell)) return number;
+  }
+  if (cell.empty() || absl::ascii_isalpha(cell.front())) return std::nullopt;
+  return ParseDressed(cell, decimal);
+}
+
+bool IsNumber(std::string_view cell) {
+  return ParseCell(cell, v1::DECIMAL_POINT) || ParseCell(cell, v1::DECIMAL_COMMA);
+}
+
+v1::Decimal OtherMark(v1::Decimal decimal) {
+  return decimal == v1::DECIMAL_COMMA ? v1::DECIMAL_POINT : v1::DECIMAL_COMMA;
+}
+
+bool LooksLikeDate(std::string_view cell) {
+  const std::string lower = Folded(cell.substr(0, 30));
+  std::string_view text = lower;
+  int numbers = 0;
+  int months = 0;
+  while (!text.empty() && numbers + months < 3) {
+    if (TakeFront(text, kMonths)) {
+      ++months;
+      while (!text.empty() && absl::ascii_isalpha(text[0])) text.remove_prefix(1);
+    } else if (const size_t digits = TakeDigits(text).size(); digits == 0 || digits > 4) {
+      return false;
+    } else if (++numbers == 1 && text.starts_with(':')) {
+      return true;
+    }
+    text.remove_prefix(std::min(text.find_first_not_of("-/., "), text.size()));
+  }
+  return numbers + months == 3 && months <= 1;
+}
+
+MissingWords::MissingWords(const v1::Dialect& dialect)
+    : words_(dialect.missing_words().begin(), dialect.missing_words().end()) {
+  if (words_.empty()) words_ = {"NA", "N/A", "#N/A", "<NA>", "NaN", "null", "?"};
+}
+
+bool MissingWords::operator()(std::string_view cell) const {
+  return cell.empty() || std::ranges::any_of(words_, [cell](const std::string& word) {
+           return word.size() == cell.size() &&
+                  absl::EqualsIgnoreCase(word, {cell.data(), cell.size()});
+         });
+}
+
+}  // namespace scnpg::server

@@ -1,0 +1,44 @@
+// What one cell of a table holds: nothing, a number as people and spreadsheets write it, or text.
+
+#ifndef SCNPG_SERVER_INGEST_TABLE_CELL_H_
+#define SCNPG_SERVER_INGEST_TABLE_CELL_H_
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "scnpg/v1/file.pb.h"
+
+namespace scnpg::server {
+
+// Without white space at either end, no-break spaces included.
+std::string_view Trimmed(std::string_view cell);
+
+// Reads a number with that decimal mark. Thousands may be grouped by the other mark, spaces or
+// apostrophes. A sign of currency is passed over, and one of percent divides by 100. "inf" and
+// "nan" count.
+std::optional<double> ParseCell(std::string_view cell, v1::Decimal decimal);
+
+// With either decimal mark.
+bool IsNumber(std::string_view cell);
+
+v1::Decimal OtherMark(v1::Decimal decimal);
+
+// Whether it begins like 2024-01-31, 31.1.2024, 1/31/24, 31-Jan-24, Jan 31, 2024 or 10:30.
+bool LooksLikeDate(std::string_view cell);
+
+// Says whether a cell stands for a missing value.
+class MissingWords {
+ public:
+  explicit MissingWords(const v1::Dialect& dialect);
+
+  bool operator()(std::string_view cell) const;
+
+ private:
+  std::vector<std::string> words_;
+};
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_INGEST_TABLE_CELL_H_

@@ -1,0 +1,56 @@
+// What each column of a table is for.
+
+#ifndef SCNPG_SERVER_INGEST_TABLE_COLUMNS_H_
+#define SCNPG_SERVER_INGEST_TABLE_COLUMNS_H_
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "server/ingest/reading.h"
+
+namespace scnpg::server {
+
+struct TableColumn {
+  enum class Cells : uint8_t { kEither, kNumbers, kWords };
+
+  bool is_read() const {
+    return kind != v1::Column::KIND_DROPPED && kind != v1::Column::KIND_ROW_NAMES;
+  }
+  bool is_feature() const {
+    return kind == v1::Column::KIND_NUMBER || kind == v1::Column::KIND_CATEGORY;
+  }
+
+  std::string name;
+  // A feature counts as a number until its cells show otherwise.
+  v1::Column::Kind kind = v1::Column::KIND_NUMBER;
+  Cells cells = Cells::kEither;
+  // The same column in the training data, if there is a coding. It lives in the `Reading`.
+  const v1::Column* trained = nullptr;
+
+  // These are found from the cells.
+  std::vector<std::string> levels = {};
+  int64_t missing = 0;
+  double mean = 0;
+};
+
+struct Headings {
+  std::span<const std::string> names;
+  // False if the names were made up.
+  bool written = false;
+  bool row_names = false;
+};
+
+// One for each name. An error does not name the file.
+absl::StatusOr<std::vector<TableColumn>> PlanColumns(const Headings& headings,
+                                                     const Reading& reading);
+
+// The names that the user or the coding expects the table to have.
+std::vector<std::string> ExpectedNames(const v1::DataFile& file);
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_INGEST_TABLE_COLUMNS_H_

@@ -1,0 +1,161 @@
+#include "server/ingest/table/grid.h"
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <span>
+#include <tuple>
+#include <utility>
+
+#include "absl/container/flat_hash_set.h"
+#include "server/base/errors.h"
+#include "server/base/text.h"
+#include "server/ingest/table/missing.h"
+#include "server/ingest/table/suspects.h"
+
+namespace scnpg::server {
+namespace {
+
+using Slot = Grid::Slot;
+
+bool HasWords(const TableColumn& column) { return column.cells == TableColumn::Cells::kWords; }
+
+// Keeps the levels that occur, in the order of the alphabet, so that the order of rows is no
+// matter.
+void SortLevels(const Slot& slot, Grid& grid) {
+  std::vector<std::string>& levels = slot.column->levels;
+  std::vector<double> places(levels.size(), -1);
+  for (int64_t row = 0; row < grid.rows; ++row) places[static_cast<size_t>(grid.at(row, slot))] = 0;
+
+  std::vector<std::tuple<std::string, std::string, size_t>> used;
+  for (size_t level = 0; level < levels.size(); ++level) {
+    if (places[level] == 0) used.emplace_back(Folded(levels[level]), levels[level], level);
+  }
+  std::ranges::sort(used);
+  levels.clear();
+  for (auto& [key, name, level] : used) {
+    places[level] = static_cast<double>(levels.size());
+    levels.push_back(std::move(name));
+  }
+  for (int64_t row = 0; row < grid.rows; ++row) {
+    grid.at(row, slot) = places[static_cast<size_t>(grid.at(row, slot))];
+  }
+}
+
+std::vector<double> ValuesOf(const Slot& slot, const Grid& grid) {
+  std::vector<double> values(grid.rows);
+  for (int64_t row = 0; row < grid.rows; ++row) values[row] = grid.at(row, slot);
+  return values;
+}
+
+void Describe(const Grid& grid, Dataset& dataset) {
+  v1::Coding& coding = dataset.coding.emplace();
+  coding.set_has_header(grid.has_header);
+  coding.set_column_count(std::ssize(grid.columns));
+  for (const TableColumn& column : grid.columns) {
+    v1::Column& described = dataset.columns.emplace_back();
+    described.set_name(column.name);
+    described.set_position(std::ssize(dataset.columns));
+    described.set_kind(column.kind);
+    described.set_missing_count(column.missing);
+    if (!HasWords(column) && std::isfinite(column.mean)) described.set_mean(column.mean);
+    described.mutable_levels()->Add(column.levels.begin(), column.levels.end());
+    described.set_level_count(std::ssize(column.levels));
+    if (column.is_feature()) {
+      *coding.add_columns() = described;
+      continue;
+    }
+    coding.add_other_positions(described.position());
+    if (column.kind == v1::Column::KIND_RESPONSE) *coding.mutable_response() = described;
+  }
+}
+
+absl::Status NameFeatures(std::span<const Slot> features, const Limits& limits, Dataset& dataset) {
+  for (const auto& [column, place] : features) {
+    SCNPG_RETURN_IF_ERROR(CheckLength(limits, "the heading " + Quoted(column->name), column->name));
+    if (!HasWords(*column)) dataset.feature_names.push_back(column->name);
+    for (const std::string& level : column->levels) {
+      dataset.feature_names.push_back(column->name + "=" + level);
+    }
+  }
+  absl::flat_hash_set<std::string_view> seen;
+  for (const std::string& name : dataset.feature_names) {
+    if (seen.insert(name).second) continue;
+    return Error(Reason::kInvalidData, "two features would be called %s; rename or --drop a column",
+                 Quoted(name));
+  }
+  return absl::OkStatus();
+}
+
+// Packs the features together where the cells lie.
+absl::StatusOr<Matrix> DenseFeatures(std::span<const Slot> features, Grid& grid) {
+  size_t size = 0;
+  for (int64_t row = 0; row < grid.rows; ++row) {
+    for (const Slot& slot : features) grid.cells[size++] = grid.at(row, slot);
+  }
+  return Matrix::FromDense(grid.rows, std::ssize(features), Order::kByRows,
+                           std::span<const double>(grid.cells).first(size));
+}
+
+absl::StatusOr<Matrix> CodedFeatures(std::span<const Slot> features, int64_t width, Grid& grid) {
+  std::vector<int64_t> starts = {0};
+  std::vector<int32_t> indices;
+  for (int64_t row = 0; row < grid.rows; ++row) {
+    size_t first = 0;
+    for (const Slot& slot : features) {
+      const double value = grid.at(row, slot);
+      const bool words = HasWords(*slot.column);
+      grid.cells[indices.size()] = words ? 1 : value;
+      indices.push_back(static_cast<int32_t>(first + (words ? static_cast<size_t>(value) : 0)));
+      first += words ? slot.column->levels.size() : 1;
+    }
+    starts.push_back(std::ssize(indices));
+  }
+  return Matrix::FromSparse(grid.rows, width, Order::kByRows, starts, indices,
+                            std::span<const double>(grid.cells).first(indices.size()));
+}
+
+}  // namespace
+
+void Grid::AssignSlots() {
+  slots.clear();
+  for (TableColumn& column : columns) {
+    if (column.is_read()) slots.push_back({&column, std::ssize(slots)});
+  }
+}
+
+absl::StatusOr<Dataset> Encode(Grid grid, const Reading& reading) {
+  Dataset dataset;
+  SCNPG_RETURN_IF_ERROR(ResolveMissing(reading, grid, dataset));
+  std::vector<Slot> features;
+  for (const Slot& slot : grid.slots) {
+    TableColumn& column = *slot.column;
+    if (HasWords(column)) SortLevels(slot, grid);
+    if (column.kind == v1::Column::KIND_RESPONSE) {
+      dataset.response = ValuesOf(slot, grid);
+      dataset.label_names = column.levels;
+    } else if (column.kind == v1::Column::KIND_SIDE) {
+      dataset.side_names.push_back(column.name);
+      std::ranges::copy(ValuesOf(slot, grid), std::back_inserter(dataset.side_values));
+    } else {
+      if (HasWords(column)) column.kind = v1::Column::KIND_CATEGORY;
+      features.push_back(slot);
+    }
+  }
+  WarnOfSuspects(grid, dataset);
+  Describe(grid, dataset);
+  const Limits& limits = reading.options.limits;
+  SCNPG_RETURN_IF_ERROR(NameFeatures(features, limits, dataset));
+
+  const int64_t width = std::ssize(dataset.feature_names);
+  const bool coded =
+      std::ranges::any_of(features, [](const Slot& s) { return HasWords(*s.column); });
+  // The cells and the finished matrix, each with an index if there are categories.
+  const double bytes = (coded ? 24.0 : 16.0) * static_cast<double>(grid.cells.size());
+  SCNPG_RETURN_IF_ERROR(CheckMatrixSize(limits, grid.rows, width, bytes));
+  SCNPG_ASSIGN_OR_RETURN(dataset.features, AsDataError(coded ? CodedFeatures(features, width, grid)
+                                                             : DenseFeatures(features, grid)));
+  return dataset;
+}
+
+}  // namespace scnpg::server

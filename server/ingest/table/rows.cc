@@ -1,0 +1,119 @@
+#include "server/ingest/table/rows.h"
+
+#include <algorithm>
+
+#include "server/base/errors.h"
+#include "server/ingest/table/cell.h"
+
+namespace scnpg::server {
+namespace {
+
+constexpr size_t kNone = std::string_view::npos;
+// The search for one kind of line ending goes no further before the other is tried.
+constexpr size_t kSearchBytes = 4096;
+
+// A comma that a space follows is more likely part of a sentence.
+bool HasDelimiter(std::string_view text) {
+  const size_t comma = text.find(',');
+  return text.find_first_of(";|\t") != kNone ||
+         (comma != kNone && !text.substr(comma).starts_with(", ") && !IsNumber(text));
+}
+
+}  // namespace
+
+char CharacterOf(v1::Delimiter delimiter) {
+  switch (delimiter) {
+    case v1::DELIMITER_SEMICOLON:
+      return ';';
+    case v1::DELIMITER_TAB:
+      return '\t';
+    case v1::DELIMITER_BAR:
+      return '|';
+    case v1::DELIMITER_SPACE:
+      return ' ';
+    default:
+      return ',';
+  }
+}
+
+void RowReader::SkipLines(int64_t count) {
+  for (; count > 0 && AppendLine(); --count) text_.clear();
+}
+
+bool RowReader::Next() {
+  do {
+    text_.clear();
+    cells_.clear();
+    line_ = lines_read_ + 1;
+    if (!AppendLine()) return false;
+    // DOS ends a text with this.
+    if (text_.empty() || text_ == "\x1A") continue;
+    Split();
+    for (const auto [begin, size] : extents_) cells_.push_back(Trimmed({&text_[begin], size}));
+  } while (status_.ok() && std::ranges::all_of(cells_, &std::string_view::empty));
+  return status_.ok();
+}
+
+bool RowReader::AppendLine() {
+  if (input_.Peek(1).empty()) return false;
+  ++lines_read_;
+  for (std::string_view text; status_.ok() && !(text = input_.Peek(1)).empty();) {
+    text = text.substr(0, kSearchBytes);
+    const size_t feed = text.find('\n');
+    const size_t end = std::min(feed, text.substr(0, feed).find('\r'));
+    text_ += text.substr(0, end);
+    input_.Skip(std::min(end, text.size()));
+    if (text_.size() > kMaxRowBytes) Fail("the row is longer than the limit of 64 MiB");
+    if (end == kNone) continue;
+    input_.Skip(input_.Peek(2).starts_with("\r\n") ? 2 : 1);
+    break;
+  }
+  return status_.ok();
+}
+
+void RowReader::Split() {
+  extents_.clear();
+  strays_ = 0;
+  for (size_t at = 0; at <= text_.size() && status_.ok(); ++at) {
+    while (text_[at] == ' ' || (text_[at] == '\t' && delimiter_ != '\t')) ++at;
+    if (delimiter_ == ' ' && at == text_.size()) return;
+    Extent cell = text_[at] == '"' ? Unquote(at) : Extent{at, 0};
+
+    // What follows a closing quote belongs to the cell too, as spreadsheets have it.
+    const size_t end = EndOfCell(at);
+    const std::string_view bare(&text_[at], end - at);
+    if (count_strays_ && HasDelimiter(bare)) ++strays_;
+    if (cell.begin + cell.size != at) std::ranges::copy(bare, &text_[cell.begin + cell.size]);
+    cell.size += bare.size();
+    extents_.push_back(cell);
+    if (extents_.size() > kMaxCells) Fail("the row has more than the limit of 2000000 cells");
+    at = end;
+  }
+}
+
+RowReader::Extent RowReader::Unquote(size_t& at) {
+  Extent cell{at, 0};
+  for (++at;; ++at) {
+    if (at == text_.size()) {
+      text_ += '\n';
+      if (!AppendLine()) {
+        Fail("a quote opens a cell and is never closed");
+        return cell;
+      }
+    }
+    if (text_[at] == '"' && text_[++at] != '"') return cell;
+    text_[cell.begin + cell.size++] = text_[at];
+  }
+}
+
+size_t RowReader::EndOfCell(size_t from) const {
+  const std::string_view text = text_;
+  return std::min(delimiter_ == ' ' ? text.find_first_of(" \t", from) : text.find(delimiter_, from),
+                  text.size());
+}
+
+void RowReader::Fail(const char* complaint) {
+  status_.Update(Error(Reason::kInvalidData, "%s line %d: %s", input_.name(), line_, complaint));
+}
+
+}  // namespace scnpg::server

@@ -1,0 +1,76 @@
+#ifndef SCNPG_SERVER_INGEST_TABLE_ROWS_H_
+#define SCNPG_SERVER_INGEST_TABLE_ROWS_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "scnpg/v1/file.pb.h"
+#include "server/ingest/input.h"
+
+namespace scnpg::server {
+
+// The character, and a space for runs of white space.
+char CharacterOf(v1::Delimiter delimiter);
+
+// Splits text into rows of cells, as in RFC 4180 but with any delimiter and line ending. Cells are
+// trimmed, and a quote counts only at the start of one.
+class RowReader {
+ public:
+  static constexpr size_t kMaxCells = 2'000'000;
+  static constexpr size_t kMaxRowBytes = 64 * kMiB;
+
+  // `input` must outlive the reader.
+  RowReader(Input& input, v1::Delimiter delimiter)
+      : input_(input), delimiter_(CharacterOf(delimiter)) {}
+
+  // Passes over whole lines, whatever quotes they have.
+  void SkipLines(int64_t count);
+
+  // Moves to the next row that has anything in it. Returns false at the end or after a failure.
+  bool Next();
+
+  // These describe the current row.
+  std::span<const std::string_view> cells() const { return cells_; }
+  // Where it begins, from 1.
+  int64_t line() const { return line_; }
+  // How many cells have another delimiter outside of quotes, as they do if this one is wrong. It is
+  // counted only after `CountStrays`.
+  int64_t strays() const { return strays_; }
+  void CountStrays() { count_strays_ = true; }
+
+  const absl::Status& status() const { return status_; }
+
+ private:
+  struct Extent {
+    size_t begin;
+    size_t size;
+  };
+
+  // Appends the next line to `text_`, without its ending. Returns false if there is none.
+  bool AppendLine();
+  void Split();
+  // Reads the cell that opens with a quote at `at`, and moves `at` past the closing one.
+  Extent Unquote(size_t& at);
+  size_t EndOfCell(size_t from) const;
+  void Fail(const char* complaint);
+
+  Input& input_;
+  const char delimiter_;
+  std::string text_;
+  std::vector<Extent> extents_;
+  std::vector<std::string_view> cells_;
+  int64_t lines_read_ = 0;
+  int64_t line_ = 0;
+  int64_t strays_ = 0;
+  bool count_strays_ = false;
+  absl::Status status_;
+};
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_INGEST_TABLE_ROWS_H_

@@ -1,0 +1,146 @@
+#include "server/ingest/table/sample.h"
+
+#include <algorithm>
+#include <array>
+#include <map>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include "server/base/errors.h"
+#include "server/ingest/table/cell.h"
+#include "server/ingest/table/rows.h"
+
+namespace scnpg::server {
+namespace {
+
+// A sample ends at whichever comes first, but has a few rows however long they are.
+constexpr size_t kMostLines = 300;
+constexpr size_t kMostBytes = kMiB / 4;
+constexpr size_t kLeastLines = 4;
+constexpr double kTie = 1e-9;
+
+// Of equally good ones, the first is taken.
+constexpr std::array kDelimiters = {v1::DELIMITER_TAB, v1::DELIMITER_SEMICOLON, v1::DELIMITER_BAR,
+                                    v1::DELIMITER_COMMA, v1::DELIMITER_SPACE};
+
+// Whole lines from the first that is not blank, and how many come before that one.
+struct Head {
+  std::string text;
+  int64_t lines_above = 0;
+};
+
+Head ReadHead(Input& input, int64_t lines_to_skip) {
+  Head head;
+  size_t lines = 0;
+  while (lines < kMostLines && (lines < kLeastLines || head.text.size() < kMostBytes) &&
+         head.text.size() <= RowReader::kMaxRowBytes) {
+    const std::string_view text = input.Peek(1);
+    if (text.empty()) break;
+    const auto ending = std::ranges::find_if(text, [](char c) { return c == '\n' || c == '\r'; });
+    const std::string_view part(text.begin(), ending);
+    const bool skipped = head.lines_above < lines_to_skip;
+    if (!skipped) head.text += part;
+    input.Skip(part.size());
+    if (ending == text.end()) continue;
+    input.Skip(input.Peek(2).starts_with("\r\n") ? 2 : 1);
+    if (head.text.empty()) {
+      ++head.lines_above;
+      continue;
+    }
+    lines += static_cast<size_t>(!head.text.ends_with('\n'));
+    head.text += '\n';
+  }
+  return head;
+}
+
+// Excel reads a first line such as "sep=;".
+std::optional<v1::Delimiter> TakeDeclaration(Head& head) {
+  for (const v1::Delimiter delimiter : kDelimiters) {
+    const std::string line = std::string("sep=") + CharacterOf(delimiter) + '\n';
+    if (!head.text.starts_with(line)) continue;
+    head.text.erase(0, line.size());
+    ++head.lines_above;
+    return delimiter;
+  }
+  return std::nullopt;
+}
+
+struct Candidate {
+  Sample sample;
+  // The higher, the more the rows agree in width, and the more their cells are numbers rather than
+  // text that holds other delimiters.
+  double score = 0;
+  absl::Status status;
+};
+
+Candidate Split(const Head& head, const std::string& name, v1::Delimiter delimiter) {
+  Input input({name, head.text}, {});
+  RowReader reader(input, delimiter);
+  reader.CountStrays();
+  Candidate candidate{{delimiter, {}, 0}, 0, {}};
+  std::vector<Sample::Row>& rows = candidate.sample.rows;
+  struct Tally {
+    double weight = 0;
+    double sense = 0;
+  };
+  std::map<size_t, Tally> by_width;
+  double total = 0;
+  while (reader.Next()) {
+    const auto cells = reader.cells();
+    rows.push_back({{cells.begin(), cells.end()}, head.lines_above + reader.line()});
+    // Titles come first, so later rows weigh more, and comments next to nothing.
+    const double weight = cells[0].starts_with('#') ? 0.01 : static_cast<double>(rows.size());
+    const auto numbers = std::ranges::count_if(cells, IsNumber);
+    Tally& tally = by_width[cells.size()];
+    tally.weight += weight;
+    tally.sense += weight * (1 + static_cast<double>(numbers - 2 * reader.strays()) /
+                                     static_cast<double>(cells.size()));
+    total += weight;
+  }
+  candidate.status = reader.status();
+  if (rows.empty()) return candidate;
+  const auto& [width, tally] = *std::ranges::max_element(
+      by_width, {}, [](const auto& entry) { return entry.second.weight; });
+  candidate.sample.usual_width = width;
+  // One column is what is left if no delimiter makes sense.
+  candidate.score = width > 1 ? tally.sense / total : 0.5;
+  return candidate;
+}
+
+// Whether white space only finds the columns that tabs do, or cuts up phrases.
+bool AddsNothing(const Sample& by_spaces, const Sample& rival) {
+  if (rival.delimiter == v1::DELIMITER_TAB && rival.usual_width == by_spaces.usual_width)
+    return true;
+  return std::ranges::none_of(
+             by_spaces.rows,
+             [](const Sample::Row& row) { return std::ranges::any_of(row.cells, IsNumber); }) &&
+         std::ranges::any_of(by_spaces.rows, [&](const Sample::Row& row) {
+           return row.cells.size() != by_spaces.usual_width;
+         });
+}
+
+}  // namespace
+
+absl::StatusOr<Sample> TakeSample(Input& input, const v1::Dialect& given) {
+  Head head = ReadHead(input, given.skip_lines());
+  SCNPG_RETURN_IF_ERROR(input.status());
+  v1::Delimiter known = TakeDeclaration(head).value_or(v1::DELIMITER_UNSPECIFIED);
+  if (given.delimiter() != v1::DELIMITER_UNSPECIFIED) known = given.delimiter();
+
+  std::optional<Candidate> best;
+  for (const v1::Delimiter delimiter : kDelimiters) {
+    const bool absent = best && head.text.find(CharacterOf(delimiter)) == std::string::npos &&
+                        delimiter != v1::DELIMITER_SPACE;
+    if (known == v1::DELIMITER_UNSPECIFIED ? absent : delimiter != known) continue;
+    Candidate candidate = Split(head, input.name(), delimiter);
+    if (best && delimiter == v1::DELIMITER_SPACE && AddsNothing(candidate.sample, best->sample))
+      continue;
+    if (!best || candidate.score > best->score + kTie) best = std::move(candidate);
+  }
+  if (!best->sample.rows.empty()) return std::move(best->sample);
+  SCNPG_RETURN_IF_ERROR(best->status);
+  return Error(Reason::kInvalidData, "%s has no rows", input.name());
+}
+
+}  // namespace scnpg::server

@@ -1,0 +1,36 @@
+// The first rows of a table, and the delimiter that makes most sense of them.
+
+#ifndef SCNPG_SERVER_INGEST_TABLE_SAMPLE_H_
+#define SCNPG_SERVER_INGEST_TABLE_SAMPLE_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "scnpg/v1/file.pb.h"
+#include "server/ingest/input.h"
+
+namespace scnpg::server {
+
+struct Sample {
+  struct Row {
+    std::vector<std::string> cells;
+    // Where it begins, from 1.
+    int64_t line = 0;
+  };
+
+  v1::Delimiter delimiter = v1::DELIMITER_COMMA;
+  // Never empty.
+  std::vector<Row> rows;
+  // The number of cells that most of them have.
+  size_t usual_width = 0;
+};
+
+// Heeds the delimiter and the lines to skip, if they are given. It consumes `input`.
+absl::StatusOr<Sample> TakeSample(Input& input, const v1::Dialect& given);
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_INGEST_TABLE_SAMPLE_H_

@@ -1,0 +1,11 @@
+set(SCNPG_FUZZING_ENGINE "" CACHE STRING "The linker's flag for a fuzzing engine")
+
+# Without an engine it is only compiled, so that it cannot go stale.
+add_library(reader_fuzz_target OBJECT reader_fuzzer.cc)
+target_link_libraries(reader_fuzz_target PUBLIC scnpg_ingest)
+target_compile_options(reader_fuzz_target PRIVATE -O1)
+
+if(SCNPG_FUZZING_ENGINE)
+  add_executable(reader_fuzzer)
+  target_link_libraries(reader_fuzzer PRIVATE reader_fuzz_target ${SCNPG_FUZZING_ENGINE})
+endif()
