@@ -4,7 +4,7 @@ import argparse
 import signal
 import sys
 
-from tests.bench import scale
+from tests.bench import reading, scale, upload
 from tests.bench.agreement import suite as agreement
 from tests.bench.base import BenchError
 from tests.bench.kernels import suite as kernels
@@ -20,6 +20,8 @@ SUITES = {
     "agreement": agreement,
     "paper": paper,
     "load": load,
+    "reading": reading,
+    "upload": upload,
 }
 DEFAULT = "peers"
 

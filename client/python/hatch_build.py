@@ -1,0 +1,35 @@
+"""Generates the messages of the API, as the package scnpg.v1, whenever the package is built."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+API = "scnpg/v1"
+
+
+def generate(protos: Path, package_root: Path) -> None:
+    outputs = [f"--{kind}_out={package_root}" for kind in ("python", "pyi")]
+    files = sorted((protos / API).glob("*.proto"))
+    compiler = [sys.executable, "-m", "grpc_tools.protoc", f"-I{protos}"]
+    subprocess.run([*compiler, *outputs, *files], check=True)
+    (package_root / API / "__init__.py").touch()
+
+
+class Hook(BuildHookInterface):  # type: ignore[type-arg]
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        root = Path(self.root)
+        # An sdist carries its own copy.
+        protos = root / "proto" if (root / "proto").is_dir() else root.parents[1] / "proto"
+        if self.target_name == "sdist":
+            build_data["force_include"][str(protos / API)] = f"proto/{API}"
+            return
+        generate(protos, root / "src")
+        build_data["artifacts"].append(f"/src/{API}/")
+        # Generated code refuses a protobuf that is older than its compiler.
+        stub = (root / "src" / API / "service_pb2.py").read_text()
+        (compiler,) = re.findall(r"Protobuf Python Version: ([\d.]+)", stub)
+        build_data["dependencies"].append(f"protobuf>={compiler}")

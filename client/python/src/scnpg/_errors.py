@@ -1,0 +1,52 @@
+"""Exceptions and warnings."""
+
+import warnings
+from inspect import stack
+from itertools import takewhile
+
+
+class Error(Exception):
+    """The base of all errors. `reason` is the server's stable word for it, or empty."""
+
+    def __init__(self, message: str, reason: str = "") -> None:
+        super().__init__(message)
+        self.reason = reason
+
+
+class InvalidInputError(Error, ValueError):
+    """An option or the data breaks a rule."""
+
+
+class NotFoundError(Error, LookupError):
+    """The server has no such job or dataset."""
+
+
+class RefusedError(Error):
+    """The request is sound, but the server is full, or the job or dataset is in the wrong state."""
+
+
+class UnauthenticatedError(Error, PermissionError):
+    """The token is missing or wrong."""
+
+
+class UnavailableError(Error, ConnectionError):
+    """The server cannot be reached or started."""
+
+
+class JobFailedError(Error):
+    """A job was accepted, but ended without a result."""
+
+
+class ConvergenceWarning(UserWarning):
+    """A job ended before it converged. Its result is the best point that it met."""
+
+
+class DataWarning(UserWarning):
+    """The server found something in a table that is probably not meant."""
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Points at the first caller outside this package."""
+    modules = (frame.frame.f_globals.get("__name__", "") for frame in stack(0))
+    own = sum(1 for _ in takewhile(lambda name: name.startswith("scnpg."), modules))
+    warnings.warn(message, category, stacklevel=own + 1)

@@ -1,0 +1,193 @@
+"""Estimators for scikit-learn. They fit on a server and predict without one."""
+
+import contextlib
+import warnings
+from collections.abc import Iterable
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import expit, log_expit, softmax
+from sklearn import exceptions
+from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
+from sklearn.utils import check_array, check_random_state
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from scnpg._client import Client
+from scnpg._errors import ConvergenceWarning, Error
+from scnpg._options import Options
+from scnpg._results import Result
+
+_Array = NDArray[np.float64]
+# The parameter that shapes each penalty. A search may set them all, and the others are ignored.
+_SHAPES = {
+    "elastic-net": "l1_ratio",
+    "l1-minus-l2": "mu",
+    "mcp": "gamma",
+    "scad": "gamma",
+    "lp": "power",
+    "log-sum": "epsilon",
+}
+_SPARSE = ("csr", "csc")
+
+
+class _SparseModel(BaseEstimator):  # type: ignore[misc]
+    def __init__(
+        self,
+        alpha: float = 0.01,
+        *,
+        penalty: str = "l1",
+        l1_ratio: float | None = None,
+        mu: float | None = None,
+        gamma: float | None = None,
+        power: float | None = None,
+        epsilon: float | None = None,
+        fit_intercept: bool = True,
+        standardize: bool = False,
+        positive: bool = False,
+        tol: float = 1e-12,
+        max_iter: int = 10_000,
+        restarts: int = 0,
+        random_state: Any = 0,
+        threads: int = 1,
+        server: str | None = None,
+    ) -> None:
+        self.alpha = alpha
+        self.penalty = penalty
+        self.l1_ratio = l1_ratio
+        self.mu = mu
+        self.gamma = gamma
+        self.power = power
+        self.epsilon = epsilon
+        self.fit_intercept = fit_intercept
+        self.standardize = standardize
+        self.positive = positive
+        self.tol = tol
+        self.max_iter = max_iter
+        self.restarts = restarts
+        self.random_state = random_state
+        self.threads = threads
+        self.server = server
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+    def _fit_each(
+        self, x: Any, problems: Iterable[tuple[ArrayLike, Options]], sample_weight: Any
+    ) -> list[Result]:
+        """Each problem is a response and its own options."""
+        options: Any = {
+            "lambda_": self.alpha,
+            "penalty": self.penalty,
+            "intercept": self.fit_intercept,
+            "standardize": self.standardize,
+            "nonnegative": self.positive,
+            "tol": self.tol,
+            "max_iterations": self.max_iter,
+            "restarts": self.restarts,
+            "seed": check_random_state(self.random_state).randint(2**31),
+            "threads": self.threads,
+            "weights": _weights(sample_weight, x.shape[0]),
+            "name": type(self).__name__,
+        }
+        if shape := _SHAPES.get(str(self.penalty).replace("_", "-")):
+            options[shape] = getattr(self, shape)
+
+        with Client(self.server) as client, contextlib.ExitStack() as cleanup:
+            jobs = []
+            for y, own in problems:
+                jobs.append(client.submit(x, y, **options, **own))
+                # This also cancels a job that an interruption leaves unfinished.
+                cleanup.callback(_forget, jobs[-1].delete)
+            with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+                results = [job.result() for job in jobs]
+        for result in results:
+            if result.termination != "converged":
+                warnings.warn(result.message, exceptions.ConvergenceWarning, stacklevel=3)
+        self.n_iter_ = max(result.iterations for result in results)
+        return results
+
+    def _predictor(self, x: Any) -> _Array:
+        check_is_fitted(self)
+        x = validate_data(self, x, accept_sparse=_SPARSE, reset=False)
+        return np.asarray(x @ self.coef_.T + self.intercept_)
+
+
+def _forget(delete: Any) -> None:
+    with contextlib.suppress(Error):
+        delete()
+
+
+def _weights(sample_weight: Any, rows: int) -> _Array | None:
+    if sample_weight is None:
+        return None
+    if np.isscalar(sample_weight):
+        sample_weight = np.full(rows, sample_weight)
+    weights: _Array = check_array(
+        sample_weight, ensure_2d=False, dtype=float, input_name="sample_weight"
+    )
+    if weights.shape != (rows,):
+        raise ValueError(f"sample_weight has the shape {weights.shape}, but there are {rows} rows")
+    if not weights.any():
+        raise ValueError("every sample weight is zero")
+    return weights
+
+
+class SparseRegressor(RegressorMixin, _SparseModel):  # type: ignore[misc]
+    """Least squares under a sparse penalty: |y - Xw - b|^2 / (2 rows) + penalty(w).
+
+    With the default penalty it is `Lasso(alpha)`. `penalty` and its shapes are those of the command
+    line. `server` is an address; by default it is SCNPG_SERVER, or a private server for each fit.
+    """
+
+    def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        X, y = validate_data(self, X, y, accept_sparse=_SPARSE, y_numeric=True)
+        (result,) = self._fit_each(X, [(y, {"loss": "squared"})], sample_weight)
+        self.coef_, self.intercept_ = result.coefficients, result.intercept
+        return self
+
+    def predict(self, X: Any) -> _Array:
+        return self._predictor(X)
+
+
+class SparseClassifier(ClassifierMixin, _SparseModel):  # type: ignore[misc]
+    """Logistic regression under a sparse penalty: the mean logistic loss + penalty(w).
+
+    With more than two classes it fits each against the rest. Its parameters are `SparseRegressor`'s.
+    """
+
+    def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        X, y = validate_data(self, X, y, accept_sparse=_SPARSE)
+        check_classification_targets(y)
+        self.classes_, codes = np.unique(y, return_inverse=True)
+        count = len(self.classes_)
+        if count < 2:
+            raise ValueError(f"y has only one class, {self.classes_[0]!r}, and two are needed")
+        # All fits share one dataset, and differ in the label that counts as positive.
+        problems: list[tuple[ArrayLike, Options]] = [
+            (codes, {"positive": code}) for code in ([1] if count == 2 else range(count))
+        ]
+        results = self._fit_each(X, problems, sample_weight)
+        self.coef_ = np.array([result.coefficients for result in results])
+        self.intercept_ = np.array([result.intercept for result in results])
+        return self
+
+    def decision_function(self, X: Any) -> _Array:
+        """The log-odds of the second class, or of each class against the rest."""
+        scores = self._predictor(X)
+        return scores[:, 0] if len(self.classes_) == 2 else scores
+
+    def predict(self, X: Any) -> NDArray[Any]:
+        scores = self.decision_function(X)
+        return np.asarray(
+            self.classes_[(scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(axis=1)]
+        )
+
+    def predict_proba(self, X: Any) -> _Array:
+        scores = self.decision_function(X)
+        if scores.ndim == 1:
+            return np.column_stack([expit(-scores), expit(scores)])
+        return np.asarray(softmax(log_expit(scores), axis=1))

@@ -1,0 +1,27 @@
+"""The packages that only some features need."""
+
+import sys
+from importlib import import_module
+from typing import Any
+
+
+def require(module: str, package: str) -> Any:
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"this needs {package}; install it with `pip install {package}`"
+        ) from error
+
+
+# Whoever has such an object has imported its package, so neither of these imports anything.
+
+
+def is_frame(value: object) -> bool:
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(value, pandas.DataFrame)
+
+
+def is_sparse(value: object) -> bool:
+    sparse = sys.modules.get("scipy.sparse")
+    return sparse is not None and bool(sparse.issparse(value))

@@ -1,0 +1,156 @@
+"""Jobs on a server."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+
+from scnpg._connection import Connection
+from scnpg._errors import ConvergenceWarning, JobFailedError, UnavailableError, warn
+from scnpg._progress import job_bar
+from scnpg._results import Result, to_result
+from scnpg._words import word
+from scnpg.v1 import job_pb2, result_pb2, service_pb2
+
+_UNFINISHED = (job_pb2.JOB_STATE_QUEUED, job_pb2.JOB_STATE_RUNNING)
+_PAST_THE_LAST_ITERATION = 2**62
+_DEFAULT_GRID = 100
+_DEFAULT_FOLDS = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """One iteration."""
+
+    #: From 1, through the whole job.
+    iteration: int
+    objective: float
+    kkt: float
+    support_size: int
+    subspace_size: int
+    seconds: float
+    threshold: float
+    sigma: float
+    step_length: float
+    lambda_: float
+    #: From 0.
+    lambda_index: int
+    #: These two count from 1, and are 0 for none.
+    fold: int
+    restart: int
+
+
+_STEP_FIELDS = [field.name.rstrip("_") for field in fields(Step)]
+
+
+class Job:
+    """It comes from `Client.submit`, `Client.job` or `Client.jobs`."""
+
+    def __init__(self, connection: Connection, record: job_pb2.Job) -> None:
+        self._connection = connection
+        self._record = record
+
+    def __repr__(self) -> str:
+        return f"<scnpg.Job {self.id} {self.name!r}: {word(job_pb2.JobState, self._record.state)}>"
+
+    @property
+    def id(self) -> str:
+        return self._record.id
+
+    @property
+    def name(self) -> str:
+        return self._record.spec.name
+
+    @property
+    def dataset(self) -> str:
+        """The id of its data."""
+        return self._record.spec.dataset.id
+
+    @property
+    def state(self) -> str:
+        """One of queued, running, succeeded, failed and cancelled, as it is now."""
+        if self._record.state in _UNFINISHED:
+            request = service_pb2.GetJobRequest(id=self.id)
+            self._record = self._connection.ask("JobService/GetJob", request, job_pb2.Job)
+        return word(job_pb2.JobState, self._record.state)
+
+    def watch(self) -> Iterator[Step]:
+        """Every iteration, past and future, once and in order. A broken stream is resumed."""
+        return self._follow(0)
+
+    def result(self, *, progress: bool = False) -> Result:
+        """Waits for the end, and warns unless the job converged. An interruption leaves it running."""
+        if progress:
+            with job_bar(self.name or self.id, self._lambda_count()) as show:
+                for step in self.watch():
+                    show(step)
+        elif self._record.state in _UNFINISHED:
+            list(self._follow(_PAST_THE_LAST_ITERATION))
+        if self._record.state == job_pb2.JOB_STATE_FAILED:
+            raise JobFailedError(f"{self.id} failed: {self._record.error}")
+        message = self._connection.retry(self._fetch) if self._record.termination else None
+        if message is None or not message.solutions:
+            raise JobFailedError(f"{self.id} was cancelled before it had a result")
+        result = to_result(self.id, message)
+        if result.termination != "converged":
+            warn(
+                f"{self.id} did not converge ({result.termination}). {result.message}",
+                ConvergenceWarning,
+            )
+        return result
+
+    def cancel(self) -> None:
+        """Asks it to stop, and returns at once. Its result is then the best point that it met."""
+        request = service_pb2.CancelJobRequest(id=self.id)
+        self._record = self._connection.ask("JobService/CancelJob", request, job_pb2.Job)
+
+    def delete(self) -> None:
+        """Cancels it if need be, and has the server forget it."""
+        request = service_pb2.DeleteJobRequest(id=self.id)
+        self._connection.call("JobService/DeleteJob", request, service_pb2.DeleteJobResponse)
+
+    def _follow(self, after: int) -> Iterator[Step]:
+        endure = self._connection.patience()
+        while True:
+            request = service_pb2.WatchJobRequest(id=self.id, after_iteration=after)
+            try:
+                for news in self._connection.receive(
+                    "JobService/WatchJob", request, service_pb2.WatchJobResponse
+                ):
+                    if news.HasField("job"):
+                        self._record = news.job
+                    for iteration in news.iterations:
+                        after = iteration.iteration
+                        yield Step(*(getattr(iteration, name) for name in _STEP_FIELDS))
+            except UnavailableError as error:
+                endure(error)
+            else:
+                return
+
+    def _fetch(self) -> result_pb2.Result:
+        result = result_pb2.Result()
+        request = service_pb2.GetResultRequest(id=self.id)
+        for piece in self._connection.receive(
+            "JobService/GetResult", request, service_pb2.GetResultResponse
+        ):
+            match piece.WhichOneof("piece"):
+                case "result":
+                    result = piece.result
+                case "coding":
+                    result.coding.MergeFrom(piece.coding)
+                case "solution":
+                    result.solutions.append(piece.solution)
+                case "coefficients":
+                    result.solutions[-1].coefficients.MergeFrom(piece.coefficients)
+        return result
+
+    def _lambda_count(self) -> int | None:
+        """How many solves its grid takes in all, if it has one."""
+        spec = self._record.spec
+        validation = spec.cross_validation
+        if not (spec.HasField("path") or spec.HasField("cross_validation")) or validation.HasField(
+            "fold_ids"
+        ):
+            return None
+        if spec.HasField("path"):
+            return len(spec.path.grid.lambdas) or spec.path.grid.count or _DEFAULT_GRID
+        paths = 1 + (validation.fold_count or _DEFAULT_FOLDS)
+        return paths * (len(validation.grid.lambdas) or validation.grid.count or _DEFAULT_GRID)

@@ -1,0 +1,117 @@
+"""The keyword arguments. Each is the command line's flag, with underscores for dashes."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, TypeAlias, TypedDict
+
+from numpy.typing import ArrayLike
+
+from scnpg._connection import File
+
+# An array, a sparse matrix, a frame, a path, a Dataset or its id, or Synthetic.
+Data: TypeAlias = Any
+# Numbers, a file of them, or for rows the name of a table's column.
+Values: TypeAlias = ArrayLike | File
+Column: TypeAlias = str | int
+
+
+class FormatOptions(TypedDict, total=False):
+    """How a file is written, and what to do with missing values."""
+
+    missing: Literal["refuse", "drop", "mean"] | None
+    missing_words: Sequence[str] | None
+    format: str | None
+    delimiter: str | None
+    decimal: str | None
+    encoding: str | None
+    skip_lines: int | None
+    header: bool | None
+    row_names: bool | None
+    first_index: int | None
+    array: str | None
+
+
+class ReadOptions(FormatOptions, total=False):
+    """Those, and what a table's columns are for."""
+
+    target: Column | None
+    no_target: bool | None
+    drop: Column | Sequence[Column] | None
+    categorical: Column | Sequence[Column] | None
+
+
+class Options(ReadOptions, total=False):
+    """Those, and all that describes a job. None stands for the default."""
+
+    name: str | None
+    priority: int | None
+    test: Data
+    test_y: Values | None
+    positive: object
+    weights: Values | None
+    offset: Values | None
+
+    loss: str | None
+    delta: float | None
+    loss_scale: Literal["mean", "sum"] | None
+    intercept: bool | None
+    standardize: bool | None
+
+    penalty: str | None
+    lambda_: float | None
+    lambda_ratio: float | None
+    l1_ratio: float | None
+    mu: float | None
+    gamma: float | None
+    power: float | None
+    epsilon: float | None
+    penalty_factors: Values | None
+    lower: Values | None
+    upper: Values | None
+    nonnegative: bool | None
+
+    method: str | None
+    tol: float | None
+    rtol: float | None
+    max_iterations: int | None
+    time_limit: float | None
+    # "zero", "lasso", "random", coefficients, a Job or its id, a Result, a Model or its file.
+    init: Any
+    init_lambda: float | None
+    restarts: int | None
+    seed: int | None
+    threads: int | None
+
+    preset: Literal["paper"] | None
+    step: float | None
+    c: float | None
+    eta: float | None
+    q: float | None
+    threshold_rule: str | None
+    tau1: float | None
+    tau2: float | None
+    tau3: float | None
+    threshold_scale: float | None
+    kl_exponent: float | None
+    eta1: float | None
+    eta2: float | None
+    gamma1: float | None
+    gamma2: float | None
+    sigma_initial: float | None
+    sigma_min: float | None
+    sigma_max: float | None
+
+    count: int | None
+    min_ratio: float | None
+    lambdas: ArrayLike | None
+    folds: int | None
+    fold_ids: Values | None
+    measure: str | None
+    select: Literal["min", "1se"] | None
+
+
+def given(options: Mapping[str, Any], kind: type) -> dict[str, Any]:
+    """Those that are not None. An unknown one is an error, as for any function."""
+    for name in options:
+        if name not in kind.__annotations__:
+            raise TypeError(f"there is no option {name!r}")
+    return {name: value for name, value in options.items() if value is not None}

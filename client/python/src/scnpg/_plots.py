@@ -1,0 +1,91 @@
+"""Plots through Matplotlib. Each draws on `ax` if that is given, and returns its axes."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from scnpg._errors import InvalidInputError
+from scnpg._extras import require
+from scnpg._job import Job, Step
+from scnpg._results import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Where a logarithmic axis shows a residual of 0.
+_KKT_FLOOR = 1e-18
+_NAMED_FEATURES = 8
+
+
+def plot_convergence(
+    job: Job | Iterable[Step],
+    what: Literal["kkt", "objective", "support_size"] = "kkt",
+    *,
+    by: Literal["iteration", "seconds"] = "iteration",
+    label: str | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """A figure of each iteration. It waits for a job to end. Call it again to lay jobs over one another."""
+    steps = list(job.watch() if isinstance(job, Job) else job)
+    values = np.array([getattr(step, what) for step in steps], float)
+    axes = _axes(ax)
+    axes.plot(
+        [getattr(step, by) for step in steps],
+        np.maximum(values, _KKT_FLOOR) if what == "kkt" else values,
+        label=label,
+    )
+    axes.set(xlabel=by, ylabel="KKT residual" if what == "kkt" else what.replace("_", " "))
+    if what == "kkt":
+        axes.set_yscale("log")
+    if label:
+        axes.legend()
+    return axes
+
+
+def plot_path(result: Result, *, ax: "Axes | None" = None) -> "Axes":
+    """Each coefficient against lambda. The legend names those that end largest."""
+    names = {j: name for s in result.solutions for j, name in zip(s.support, s.names, strict=True)}
+    columns = {j: column for column, j in enumerate(names)}
+    paths = np.zeros((len(result.solutions), len(names)))
+    for row, solution in zip(paths, result.solutions, strict=True):
+        row[[columns[j] for j in solution.support]] = solution.values
+
+    axes = _lambda_axes(ax, "coefficient")
+    order = np.argsort(-np.abs(paths[-1]))
+    named, rest = order[:_NAMED_FEATURES], order[_NAMED_FEATURES:]
+    if len(rest):
+        axes.plot(result.lambdas, paths[:, rest], color="0.75", linewidth=0.8)
+    if len(named):
+        labels = np.array(list(names.values()))[named].tolist()
+        for text in axes.legend(axes.plot(result.lambdas, paths[:, named]), labels).get_texts():
+            # A name with dollars in it is no formula.
+            text.set_parse_math(False)
+    return axes
+
+
+def plot_cross_validation(result: Result, *, ax: "Axes | None" = None) -> "Axes":
+    """The mean score with a band of one standard error, and both chosen lambdas."""
+    mean, error = result.cv_mean, result.cv_se
+    if mean is None or error is None or result.lambda_min is None or result.lambda_1se is None:
+        raise InvalidInputError("this is not the result of a cross-validation")
+    axes = _lambda_axes(ax, str(result.measure))
+    axes.plot(result.lambdas, mean)
+    axes.fill_between(result.lambdas, mean - error, mean + error, alpha=0.2)
+    axes.axvline(result.lambda_min, color="0.3", linestyle="--", label="lambda_min")
+    axes.axvline(result.lambda_1se, color="0.3", linestyle=":", label="lambda_1se")
+    axes.legend()
+    return axes
+
+
+def _axes(ax: "Axes | None") -> "Axes":
+    axes: Axes = ax or require("matplotlib.pyplot", "matplotlib").gca()
+    return axes
+
+
+def _lambda_axes(ax: "Axes | None", label: str) -> "Axes":
+    """Lambda falls from left to right, as the path is followed."""
+    axes = _axes(ax)
+    axes.set(xscale="log", xlabel="λ", ylabel=label)
+    axes.xaxis.set_inverted(True)
+    return axes

@@ -1,0 +1,159 @@
+"""What a job found. The names are those of the command line's JSON."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scnpg._model import Model
+from scnpg._words import kind_word, word
+from scnpg.v1 import result_pb2
+
+_Array = NDArray[np.float64]
+
+
+def _hidden() -> Any:
+    return field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The fit at one lambda. A figure that does not apply is None."""
+
+    #: "converged", "iteration_limit", "time_limit", "stalled", "diverged", "unbounded" or "cancelled".
+    termination: str
+    #: Unless it converged: the cause and what to do.
+    message: str = _hidden()
+    lambda_: float
+    objective: float
+    kkt: float
+    support_size: int
+    intercept: float
+    #: The nonzero coefficients: their places from 0, their values and their names.
+    support: NDArray[np.int64] = _hidden()
+    values: _Array = _hidden()
+    names: tuple[str, ...] = _hidden()
+    feature_count: int = _hidden()
+    iterations: int
+    solve_seconds: float
+    min_eigenvalue: float | None = _hidden()
+    min_eigenvalue_estimated: bool = _hidden()
+    duality_gap: float | None = _hidden()
+    support_fixed_from: int = _hidden()
+    training_accuracy: float | None = _hidden()
+    training_mse: float | None = _hidden()
+    test_accuracy: float | None = _hidden()
+    test_mse: float | None = _hidden()
+    recovery_error: float | None = _hidden()
+    restart_objectives: _Array = _hidden()
+
+    @property
+    def coefficients(self) -> _Array:
+        """One for each feature, in the data's own units."""
+        array = np.zeros(self.feature_count)
+        array[self.support] = self.values
+        return array
+
+
+@dataclass(frozen=True, eq=False)
+class Result(Solution):
+    """A job's answer: its only solution, the last of a path, or the one that cross-validation chose.
+
+    `termination`, `message` and `solve_seconds` speak of the whole job.
+    """
+
+    job: str
+    loss: str
+    lambda_max: float = _hidden()
+    lambda_ref: float = _hidden()
+    model: Model = _hidden()
+    #: One for each lambda, from the largest down.
+    solutions: tuple[Solution, ...] = _hidden()
+
+    #: These are None unless the job is a cross-validation.
+    measure: str | None = field(default=None, repr=False)
+    cv_mean: _Array | None = field(default=None, repr=False)
+    cv_se: _Array | None = field(default=None, repr=False)
+    lambda_min: float | None = field(default=None, repr=False)
+    lambda_1se: float | None = field(default=None, repr=False)
+
+    @property
+    def lambdas(self) -> _Array:
+        return np.array([solution.lambda_ for solution in self.solutions])
+
+    @property
+    def coefficient_path(self) -> _Array:
+        """A row for each lambda, and a column for each feature."""
+        return np.array([solution.coefficients for solution in self.solutions])
+
+
+def to_result(job: str, message: result_pb2.Result) -> Result:
+    solutions = tuple(
+        _to_solution(solution, message.feature_count) for solution in message.solutions
+    )
+    chosen = message.solutions[message.selected]
+    model = result_pb2.Model(
+        loss=message.loss,
+        classes=message.classes,
+        feature_count=message.feature_count,
+        intercept=chosen.intercept,
+        coefficients=chosen.coefficients,
+        coding=message.coding if message.HasField("coding") else None,
+    )
+    fields = vars(solutions[message.selected]) | {
+        "termination": word(result_pb2.Termination, message.termination),
+        "message": message.message,
+        "solve_seconds": message.solve_seconds,
+    }
+    if message.HasField("cross_validation"):
+        curve = message.cross_validation
+        fields |= {
+            "measure": word(result_pb2.Measure, curve.measure).replace("_", "-"),
+            "cv_mean": np.array(curve.mean),
+            "cv_se": np.array(curve.standard_error),
+            "lambda_min": curve.lambda_min,
+            "lambda_1se": curve.lambda_1se,
+        }
+    return Result(
+        **fields,
+        job=job,
+        loss=kind_word(message.loss),
+        lambda_max=message.lambda_max,
+        lambda_ref=message.lambda_ref,
+        model=Model(model),
+        solutions=solutions,
+    )
+
+
+def _optional(message: Any, name: str) -> float | None:
+    return float(getattr(message, name)) if message.HasField(name) else None
+
+
+def _to_solution(message: result_pb2.Solution, feature_count: int) -> Solution:
+    certificate = message.certificate
+    return Solution(
+        termination=word(result_pb2.Termination, message.termination),
+        message=message.message,
+        lambda_=getattr(message, "lambda"),
+        objective=message.objective,
+        kkt=message.kkt,
+        support_size=message.support_size,
+        intercept=message.intercept,
+        support=np.array(message.coefficients.indices, np.int64),
+        values=np.array(message.coefficients.values),
+        names=tuple(message.coefficients.names),
+        feature_count=feature_count,
+        iterations=message.iterations,
+        solve_seconds=message.solve_seconds,
+        min_eigenvalue=_optional(certificate, "min_eigenvalue"),
+        min_eigenvalue_estimated=certificate.min_eigenvalue_estimated,
+        duality_gap=_optional(certificate, "duality_gap"),
+        support_fixed_from=certificate.support_fixed_from,
+        training_accuracy=_optional(message.training, "accuracy"),
+        training_mse=_optional(message.training, "mse"),
+        test_accuracy=_optional(message.test, "accuracy"),
+        test_mse=_optional(message.test, "mse"),
+        recovery_error=_optional(message, "recovery_error"),
+        restart_objectives=np.array(message.restart_objectives),
+    )
