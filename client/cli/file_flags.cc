@@ -19,7 +19,7 @@ void AddList(FlagGroup& flags, const Flag& flag, const std::function<Texts*()>& 
 // The marks themselves count as well as their names.
 template <typename Enum>
 void AddMark(FlagGroup& flags, Flag flag, const Vocabulary<Enum>& signs,
-             std::function<void(Enum)> set) {
+             const std::function<void(Enum)>& set) {
   const Vocabulary<Enum> names = EnumVocabulary<Enum>();
   flag.help += "\n" + JoinWords(names, " | ");
   flags.Add(flag, [=](const std::string& text) {

@@ -124,7 +124,9 @@ absl::Status Connection::Retry(absl::FunctionRef<absl::Status()> attempt,
       pause = kFirstPause;
     }
     if (absl::Now() >= give_up) return status;
-    absl::SleepFor(pause * absl::Uniform(absl::BitGen(), 0.5, 1.0));
+    absl::SleepFor(pause * absl::Uniform(absl::BitGen(), 0.25, 0.75));
+    // A channel makes no headway with connecting unless somebody waits on it.
+    channel_->WaitForConnected(absl::ToChronoTime(absl::Now() + pause / 2));
     pause = std::min(2 * pause, kLongestPause);
   }
 }

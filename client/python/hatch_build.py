@@ -19,7 +19,7 @@ def generate(protos: Path, package_root: Path) -> None:
     (package_root / API / "__init__.py").touch()
 
 
-class Hook(BuildHookInterface):  # type: ignore[type-arg]
+class Hook(BuildHookInterface):  # type: ignore[misc]
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         root = Path(self.root)
         # An sdist carries its own copy.

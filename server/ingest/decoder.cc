@@ -108,7 +108,7 @@ class Archive {
       // A warning is about the encoding of the entry's name.
       if (outcome < ARCHIVE_WARN || outcome == ARCHIVE_RETRY) return Failure();
       const char* path = archive_entry_pathname(entry);
-      const std::string name = path == nullptr || *path == 0 ? "?" : path;
+      std::string name = path == nullptr || *path == 0 ? "?" : path;
       const bool attributes = name.starts_with("__MACOSX/") || name.ends_with(".DS_Store");
       if (archive_entry_filetype(entry) == AE_IFREG && !attributes) return name;
     }

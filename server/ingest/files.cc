@@ -99,7 +99,8 @@ absl::StatusOr<List> ReadList(const File& file, const ReadOptions& options) {
   if (text && !LooksLikeNumbers(package.head())) return ReadColumnOfTable(package, options);
   List list;
   if (text || format == v1::FORMAT_IDX || format == v1::FORMAT_NPY) {
-    const auto read = text ? ReadNumbers : format == v1::FORMAT_IDX ? ReadIdxValues : ReadNpyValues;
+    const auto read_binary = format == v1::FORMAT_IDX ? ReadIdxValues : ReadNpyValues;
+    const auto read = text ? ReadNumbers : read_binary;
     SCNPG_ASSIGN_OR_RETURN(list.values, ReadWith(package.file(), options, read));
     return list;
   }

@@ -10,6 +10,8 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/ascii.h"
+#include "fast_float/fast_float.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
 #include "server/ingest/matrices.h"
@@ -20,7 +22,6 @@ namespace {
 
 // An index and a double, held once here and once in the finished matrix.
 constexpr double kBytesPerEntry = 24;
-constexpr size_t kEntriesBetweenSizeChecks = 65536;
 
 // Whether `word` is meant as index:value or as a query id, though it may be a faulty one.
 bool IsEntry(std::string_view word) {
@@ -32,7 +33,7 @@ bool IsEntry(std::string_view word) {
 // Gathers rows as CSR. Its errors do not say where; the caller knows the line.
 class RowBuilder {
  public:
-  explicit RowBuilder(const Limits& limits) : limits_(limits) {}
+  explicit RowBuilder(Input& input) : input_(input), limits_(input.limits()) {}
 
   // Reads a line that begins with `word`.
   absl::Status ReadRow(std::string_view word, Tokenizer& words) {
@@ -42,7 +43,10 @@ class RowBuilder {
     }
     // Query ids group rows for ranking, and mean nothing to a regression.
     if (word.starts_with("qid:")) word = words.NextWord();
-    for (; !word.empty(); word = words.NextWord()) SCNPG_RETURN_IF_ERROR(AddEntry(word));
+    for (; !word.empty(); word = words.NextWord()) {
+      SCNPG_RETURN_IF_ERROR(AddEntry(word));
+      AddPlainEntries();
+    }
     return EndRow();
   }
 
@@ -99,10 +103,37 @@ class RowBuilder {
     if (!value || !std::isfinite(*value)) {
       return Error(Reason::kInvalidData, "the value in %s is not a finite number", Quoted(word));
     }
+    Keep(index, *value);
+    return CheckSize();
+  }
+
+  // Takes the sound entries that come next in the input's buffer, without first looking for their
+  // ends. Whatever else there is, it leaves to AddEntry.
+  void AddPlainEntries() {
+    const std::string_view text = input_.Peek(1);
+    const char* const begin = std::to_address(text.begin());
+    const char* const end = std::to_address(text.end());
+    const char* at = begin;
+    while (at != end && (*at == ' ' || *at == '\t')) {
+      uint32_t index = 0;
+      const auto [colon, index_error] = std::from_chars(at + 1, end, index);
+      if (index_error != std::errc() || colon == end || *colon != ':') break;
+      if (std::cmp_greater(index, limits_.features)) break;
+      double value = 0;
+      const auto [rest, error] = fast_float::from_chars(colon + 1, end, value);
+      if (error != std::errc() || rest == end || !absl::ascii_isspace(*rest) ||
+          !std::isfinite(value))
+        break;
+      Keep(index, value);
+      at = rest;
+    }
+    input_.Skip(at - begin);
+  }
+
+  void Keep(uint64_t index, double value) {
     indices_.push_back(static_cast<int32_t>(index));
-    values_.push_back(*value);
+    values_.push_back(value);
     highest_index_ = std::max<int64_t>(highest_index_, indices_.back());
-    return indices_.size() % kEntriesBetweenSizeChecks == 0 ? CheckSize() : absl::OkStatus();
   }
 
   absl::Status EndRow() {
@@ -128,6 +159,7 @@ class RowBuilder {
                            kBytesPerEntry * static_cast<double>(values_.size()));
   }
 
+  Input& input_;
   const Limits& limits_;
   std::vector<double> labels_;
   std::vector<int64_t> starts_ = {0};
@@ -169,7 +201,7 @@ bool LooksLikeLibsvm(std::string_view head) {
 absl::StatusOr<Dataset> ReadLibsvm(Input& input, const Reading& reading) {
   SCNPG_RETURN_IF_ERROR(At(input.name(), RefuseColumnOptions(reading)));
   Tokenizer words(input);
-  RowBuilder builder(input.limits());
+  RowBuilder builder(input);
   do {
     const std::string_view first = words.NextWord();
     if (first.empty()) continue;

@@ -209,7 +209,7 @@ absl::StatusOr<v1::ListDatasetsResponse> DatasetStore::List(
     info.clear_columns();
     info.clear_column_count();
     info.clear_notes();
-    *list.add_datasets() = info;
+    list.add_datasets()->CopyFrom(info);  // A move would keep the memory of what was cleared.
     return absl::OkStatus();
   };
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {

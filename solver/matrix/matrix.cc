@@ -41,7 +41,7 @@ struct DenseEntries {
   void ForEach(Visit visit) const {
     // Input by rows is read in bands, so that both it and the columns being written stay in cache.
     const bool by_rows = order == Order::kByRows;
-    const int64_t band = by_rows ? 64 : rows;
+    const int64_t band = by_rows ? 256 : rows;
     for (int64_t top = 0; top < rows; top += band) {
       const int64_t bottom = std::min(rows, top + band);
       for (int64_t j = 0; j < columns; ++j) {
@@ -94,14 +94,46 @@ absl::Status BadEntry(int64_t row, int64_t column, double value, bool repeated) 
                                  place, value, kMaxMagnitude));
 }
 
-template <typename Entries>
-Survey SurveyEntries(int64_t columns, const Entries& entries) {
+bool IsAllowed(double value) { return std::abs(value) <= kMaxMagnitude; }
+
+// In the order of memory, and in loops that are plain enough to keep up with it.
+template <typename T>
+Survey SurveyEntries(int64_t columns, const DenseEntries<T>& entries) {
+  Survey survey;
+  survey.column_starts.assign(columns + 1, 0);
+  int64_t* const counts = survey.column_starts.data() + 1;
+  const bool by_rows = entries.order == Order::kByRows;
+  const int64_t length = by_rows ? columns : entries.rows;
+  for (int64_t line = 0; line < (by_rows ? entries.rows : columns); ++line) {
+    const std::span<const T> values = entries.values.subspan(line * length, length);
+    if (const auto bad = std::ranges::find_if(values, [](T value) { return !IsAllowed(value); });
+        bad != values.end()) {
+      const int64_t place = bad - values.begin();
+      survey.status = BadEntry(by_rows ? line : place, by_rows ? place : line, *bad, false);
+      return survey;
+    }
+    if (by_rows) {
+      for (int64_t j = 0; j < columns; ++j) counts[j] += static_cast<int64_t>(values[j] != 0);
+    } else {
+      counts[line] = length - std::ranges::count(values, T{0});
+    }
+    for (auto value = values.begin();
+         value != values.end() && ByteWidth(survey.type) < int64_t{sizeof(T)}; ++value) {
+      if (*value != 0) survey.type = std::max(survey.type, NarrowestType(*value));
+    }
+  }
+  std::partial_sum(counts, counts + columns, counts);
+  return survey;
+}
+
+template <typename T>
+Survey SurveyEntries(int64_t columns, const SparseEntries<T>& entries) {
   Survey survey;
   survey.column_starts.assign(columns + 1, 0);
   std::vector<int32_t> last_row(columns, -1);
   entries.ForEach([&](int64_t i, int64_t j, auto value) {
     const bool repeated = std::exchange(last_row[j], static_cast<int32_t>(i)) == i;
-    if (repeated || !(std::abs(static_cast<double>(value)) <= kMaxMagnitude)) [[unlikely]] {
+    if (repeated || !IsAllowed(value)) [[unlikely]] {
       if (survey.status.ok()) survey.status = BadEntry(i, j, value, repeated);
     } else if (value != 0) {
       ++survey.column_starts[j + 1];
@@ -280,7 +312,7 @@ absl::StatusOr<Matrix> Matrix::View(const Arrays& arrays, std::shared_ptr<const 
     const Column column = matrix.column(j);
     absl::Status status = kernels::VisitValues(column, [&](auto values) {
       for (int64_t k = 0; k < column.size; ++k) {
-        if (!(std::abs(static_cast<double>(values[k])) <= kMaxMagnitude)) {
+        if (!IsAllowed(values[k])) {
           return BadEntry(column.rows == nullptr ? k : column.rows[k], j, values[k], false);
         }
         matrix.nonzeros_ += static_cast<int64_t>(values[k] != 0);

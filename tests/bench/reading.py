@@ -54,8 +54,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     report = Report("reading", "Reading files")
     report.text(
-        f"Best of {RUNS} runs. Our time is all of `scnpg inspect` against a running server: starting "
-        "the client, sending, hashing, parsing and building the matrix. The peer is scikit-learn's "
+        f"Best of {RUNS} runs. Our time is all of `scnpg inspect` against a running server: "
+        "starting the client, sending, parsing and building the matrix. The peer is scikit-learn's "
         "`load_svmlight_file` or pandas's `read_csv`, in a running process. Memory is what a fresh "
         "server's peak grows by, and a multiple of the values as doubles."
     )

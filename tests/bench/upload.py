@@ -1,4 +1,4 @@
-"""Uploads an array of 1 GB from the Python client, and measures the rate and the client's memory."""
+"""Uploads an array of 1 GB from the Python client, and measures its rate and memory."""
 
 import argparse
 import re
@@ -32,12 +32,13 @@ def run(arguments: argparse.Namespace) -> int:
                 start = time.perf_counter()
                 client.upload(array)
                 times.append(time.perf_counter() - start)
-            measurements.append((order, *times, _peak_bytes() - before))
+            measurements.append((order, times[0], times[1], _peak_bytes() - before))
 
     report = Report("upload", "Uploading an array")
     report.text(
-        f"{ROWS:,} by {FEATURES:,} doubles over loopback. The time is all of `Client.upload`: hashing, "
-        "sending, and the server's checking, storing and syncing. The second time nothing is sent."
+        f"{ROWS:,} by {FEATURES:,} doubles over loopback. The time is all of `Client.upload`: "
+        "hashing, sending, and the server's checking, storing and syncing. The second time "
+        "nothing is sent."
     )
     report.table(
         ["Order", "Seconds", "MB/s", "Seconds again", "Extra memory of the client"],

@@ -121,7 +121,7 @@ def test_names_stay_text_in_spreadsheets_and_terminals(remote):
     ]
     write("d.csv", [[*names, "y"], *rows])
     lines = [
-        "solve d.csv --lambda 1e-4 --penalty elastic-net --l1-ratio 0.01 --output out.csv --progress table",
+        "solve d.csv --penalty elastic-net --l1-ratio 0 --output out.csv --progress table",
         "inspect d.csv",
         "upload d.csv",
         "solve d.csv --output m.json",

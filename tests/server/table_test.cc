@@ -94,6 +94,7 @@ TEST(Table, NamesTheFlagForWhatIsAmbiguous) {
            {"a;y\n1.234;1\n567;2\n", "--decimal", "dialect { decimal: DECIMAL_COMMA }"},
            {"a\ty\n1,234\t1\n2,567\t2\n", "--decimal", "dialect { decimal: DECIMAL_POINT }"},
            {"a,y\n2,1\n3,2\n5more,3\n", "--categorical", "categorical: 'A'"},
+           {"a,y\n1 kg,1\n2.5 kg,2\n3kg,3\n4 kg,4\n5 kg,5\n", "with a unit", "categorical: 'a'"},
            {"a,y\n2,1\n3,2\n-,3\n", "--missing-words",
             "dialect { missing_words: '-' } missing: MISSING_DROP"},
            {"a,y\n\x81,1\nb,2\n", "--encoding", "dialect { encoding: 'latin1' }"},
@@ -105,8 +106,8 @@ TEST(Table, NamesTheFlagForWhatIsAmbiguous) {
 
 TEST(Table, RefusesAFaultAtItsPlace) {
   for (const auto& [text, complaint] : std::vector<std::pair<std::string, std::string>>{
-           {"a,y\n1,2\n3,4\n5x,6\n", "f line 4, column \"a\": \"5x\" is not a number"},
-           {"a,y\n1,2\n3,4\n-inf,6\n", "\"-inf\" is not finite"},
+           {"a,y\n1,2\n3,4\n5x,6\n", R"(f line 4, column "a": "5x" is not a number)"},
+           {"a,y\n1,2\n3,4\n-inf,6\n", R"("-inf" is not finite)"},
            {"a;y\n1.5;2\n3,5;4\n",
             "has a decimal comma, but the mark is a point (--decimal), as in \"1.5\""},
            {"a,b,y\n1,2,3\n4,5\n6,7,8\n9,9,9\n",
@@ -135,6 +136,7 @@ TEST(Table, CodesWordsInTheOrderOfTheAlphabet) {
       Must(Read("gene,note,ill\nAa,\"b, \"\"c\"\"\nd\",TRUE\nAA,e,false\nAa,e,True\n"));
   EXPECT_THAT(table.feature_names, ElementsAre("gene=AA", "gene=Aa", "note=b, \"c\"\nd", "note=e"));
   EXPECT_EQ(RowsOf(table.features), (Rows{{0, 1, 1, 0}, {1, 0, 0, 1}, {0, 1, 0, 1}}));
+  EXPECT_THAT(Notes(table), HasSubstr("\"AA\" and \"Aa\" are two levels"));
   EXPECT_THAT(table.label_names, ElementsAre("false", "TRUE"));
   EXPECT_THAT(table.response, ElementsAre(1, 0, 1));
 }

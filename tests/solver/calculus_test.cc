@@ -23,6 +23,25 @@ PenaltyTerms PlainTerms(Index size, double lambda) {
           Vector::Constant(size, kInfinity)};
 }
 
+// Lowers `cost` by ever smaller moves of the nonzero entries of `u`, and returns where it ends.
+double CompassSearch(const std::function<double(const Vector&)>& cost, Vector& u) {
+  double value = cost(u);
+  for (int halvings = 0; halvings < 24; ++halvings) {
+    for (Index trial = 0; trial < 6 * u.size(); ++trial) {
+      double& entry = u[trial / 2 % u.size()];
+      if (entry == 0) continue;
+      const double before = entry;
+      entry += std::ldexp(trial % 2 == 0 ? 0.5 : -0.5, -halvings);
+      if (const double tried = cost(u); tried < value) {
+        value = tried;
+      } else {
+        entry = before;
+      }
+    }
+  }
+  return value;
+}
+
 // The least cost that a compass search finds from many starts, on each pattern of zeros.
 double BruteForce(const std::function<double(const Vector&)>& cost, const Vector& q,
                   Random& random) {
@@ -33,21 +52,7 @@ double BruteForce(const std::function<double(const Vector&)>& cost, const Vector
       if (((pattern >> j) & 1U) != 0)
         u[j] = q[j] * (pattern >> q.size() != 0 ? 1 : random.Uniform());
     }
-    double value = cost(u);
-    for (int halvings = 0; halvings < 24; ++halvings) {
-      for (Index trial = 0; trial < 6 * q.size(); ++trial) {
-        double& entry = u[trial / 2 % q.size()];
-        if (entry == 0) continue;
-        const double before = entry;
-        entry += std::ldexp(trial % 2 == 0 ? 0.5 : -0.5, -halvings);
-        if (const double tried = cost(u); tried < value) {
-          value = tried;
-        } else {
-          entry = before;
-        }
-      }
-    }
-    best = std::min(best, value);
+    best = std::min(best, CompassSearch(cost, u));
   }
   return best;
 }

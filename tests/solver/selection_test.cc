@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <stop_token>
 #include <vector>
 
@@ -156,7 +157,7 @@ TEST(Score, MatchesSumsDoneByHand) {
   EXPECT_DOUBLE_EQ(Score(*logistic, Measure::kAuc, u, y, w), 6.5 / 8);
   EXPECT_DOUBLE_EQ(Score(*SquaredLoss(), Measure::kDeviance, u, y), 3.5 / 4);
   const std::vector<double> counts = {0, 2};
-  const std::vector<double> logs = {0, std::log(2)};
+  const std::vector<double> logs = {0, std::numbers::ln2};
   EXPECT_NEAR(Score(*PoissonLoss(), Measure::kDeviance, logs, counts), 1, 1e-15);
   EXPECT_NEAR(Score(*PoissonLoss(), Measure::kMse, logs, counts), 0.5, 1e-15);
 }

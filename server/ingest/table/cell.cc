@@ -113,6 +113,11 @@ v1::Decimal OtherMark(v1::Decimal decimal) {
   return decimal == v1::DECIMAL_COMMA ? v1::DECIMAL_POINT : v1::DECIMAL_COMMA;
 }
 
+std::string_view UnitOf(std::string_view cell) {
+  const size_t end = cell.find_last_of("0123456789") + 1;
+  return IsNumber(cell.substr(0, end)) ? Trimmed(cell.substr(end)) : "";
+}
+
 bool LooksLikeDate(std::string_view cell) {
   const std::string lower = Folded(cell.substr(0, 30));
   std::string_view text = lower;

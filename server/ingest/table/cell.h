@@ -25,6 +25,9 @@ bool IsNumber(std::string_view cell);
 
 v1::Decimal OtherMark(v1::Decimal decimal);
 
+// What follows the number in a cell such as "3.5 kg". Empty if the cell is not like that.
+std::string_view UnitOf(std::string_view cell);
+
 // Whether it begins like 2024-01-31, 31.1.2024, 1/31/24, 31-Jan-24, Jan 31, 2024 or 10:30.
 bool LooksLikeDate(std::string_view cell);
 

@@ -31,9 +31,11 @@ class Planner {
     if (file_.has_coding()) {
       SCNPG_RETURN_IF_ERROR(FollowCoding(file_.coding()));
     } else if (wants_default_response()) {
-      const auto last = std::find_if(columns_.rbegin(), columns_.rend(),
-                                     [](const TableColumn& column) { return column.is_feature(); });
-      if (last != columns_.rend()) last->kind = v1::Column::KIND_RESPONSE;
+      TableColumn* last = nullptr;
+      for (TableColumn& column : columns_) {
+        if (column.is_feature()) last = &column;
+      }
+      if (last != nullptr) last->kind = v1::Column::KIND_RESPONSE;
     }
     return std::move(columns_);
   }

@@ -21,7 +21,9 @@ bool IsFilled(const std::string& cell) { return !cell.empty(); }
 
 // Without the empty cells at its end.
 size_t FilledWidth(const Row& row) {
-  return std::find_if(row.cells.rbegin(), row.cells.rend(), IsFilled).base() - row.cells.begin();
+  size_t width = row.cells.size();
+  while (width > 0 && !IsFilled(row.cells[width - 1])) --width;
+  return width;
 }
 
 // What the rows below a possible header say of its columns.

@@ -101,7 +101,10 @@ RowReader::Extent RowReader::Unquote(size_t& at) {
         return cell;
       }
     }
-    if (text_[at] == '"' && text_[++at] != '"') return cell;
+    if (text_[at] == '"') {
+      ++at;
+      if (text_[at] != '"') return cell;
+    }
     text_[cell.begin + cell.size++] = text_[at];
   }
 }

@@ -37,7 +37,8 @@ Head ReadHead(Input& input, int64_t lines_to_skip) {
          head.text.size() <= RowReader::kMaxRowBytes) {
     const std::string_view text = input.Peek(1);
     if (text.empty()) break;
-    const auto ending = std::ranges::find_if(text, [](char c) { return c == '\n' || c == '\r'; });
+    const auto* const ending =
+        std::ranges::find_if(text, [](char c) { return c == '\n' || c == '\r'; });
     const std::string_view part(text.begin(), ending);
     const bool skipped = head.lines_above < lines_to_skip;
     if (!skipped) head.text += part;

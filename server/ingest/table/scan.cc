@@ -104,7 +104,7 @@ class Scanner {
   }
 
  private:
-  std::string Place(int64_t line, const Slot& slot) const {
+  static std::string Place(int64_t line, const Slot& slot) {
     return absl::StrFormat("line %d, column %s", line, Quoted(slot.column->name));
   }
   size_t PositionOf(const Slot& slot) const { return slot.column - grid_.columns.data(); }
@@ -197,6 +197,7 @@ class Scanner {
     const Tally& tally = tallies_[slot.place];
     if (column.cells == Cells::kEither &&
         tally.words - tally.foreign > tally.numbers + tally.foreign) {
+      SCNPG_RETURN_IF_ERROR(RefuseMeasurements(slot));
       column.cells = Cells::kWords;
       if (tally.numbers > 0) Revise().mixed_columns.push_back(PositionOf(slot));
     }
@@ -219,6 +220,20 @@ class Scanner {
                  column.cells == Cells::kNumbers
                      ? ""
                      : "; if the column is no number, use --categorical or --drop");
+  }
+
+  // A few, such as "36 months" and "60 months", are likelier to be categories.
+  absl::Status RefuseMeasurements(const Slot& slot) const {
+    constexpr int64_t kMostLevelsWithAUnit = 4;
+    const std::vector<std::string>& levels = slot.column->levels;
+    const Witness& first = tallies_[slot.place].first_word;
+    const std::string_view unit = UnitOf(first.text);
+    const int64_t alike = unit.empty() ? 0 : std::ranges::count(levels, unit, UnitOf);
+    if (alike <= kMostLevelsWithAUnit || 2 * alike < std::ssize(levels)) return absl::OkStatus();
+    return Error(Reason::kInvalidData,
+                 "%s %s: %s is a number with a unit. Take the unit out of the cells, or use "
+                 "--categorical or --drop",
+                 input_.name(), Place(first.line, slot), Quoted(first.text));
   }
 
   absl::Status CheckLevels(const TableColumn& column) const {

@@ -101,11 +101,20 @@ void WarnOfNewLevels(const TableColumn& column, Dataset& dataset) {
                       Quoted(column.name), QuotedList(fresh)));
 }
 
+void WarnOfTwins(const TableColumn& column, Dataset& dataset) {
+  const auto twin = std::ranges::adjacent_find(column.levels, {}, Folded);
+  if (twin == column.levels.end()) return;
+  dataset.AddNote(v1::Note::KIND_WARNING,
+                  absl::StrFormat("in the column %s, %s and %s are two levels", Quoted(column.name),
+                                  Quoted(twin[0]), Quoted(twin[1])));
+}
+
 }  // namespace
 
 void WarnOfSuspects(const Grid& grid, Dataset& dataset) {
   for (const Grid::Slot& slot : grid.slots) {
     const TableColumn& column = *slot.column;
+    WarnOfTwins(column, dataset);
     if (!column.is_feature()) continue;
     if (column.trained != nullptr) {
       WarnOfNewLevels(column, dataset);

@@ -5,7 +5,8 @@
 
 namespace scnpg::server {
 
-// Warns of features that look like identifiers or dates, and of levels that training did not have.
+// Warns of features that look like identifiers or dates, and of levels that differ only in case or
+// that training did not have. Levels must be sorted.
 void WarnOfSuspects(const Grid& grid, Dataset& dataset);
 
 }  // namespace scnpg::server

@@ -152,7 +152,8 @@ void Logistic(State& state) {
 
 // The benchmark's name is "kernel/input".
 template <typename Function, typename... Arguments>
-void Add(const char* kernel, const std::string& input, Function function, Arguments... arguments) {
+void Add(const char* kernel, const std::string& input, Function function,
+         const Arguments&... arguments) {
   benchmark::RegisterBenchmark(absl::StrCat(kernel, "/", input).c_str(), function, arguments...);
 }
 

@@ -56,12 +56,14 @@ def _sync_seconds(service: Service) -> float:
 
 
 def _latency(service: Service, report: Report) -> Json:
-    seen = _generate(service, "latency", LATENCY_JOBS) | {"sync_seconds": _sync_seconds(service)}
+    seen = _generate(service, "latency", LATENCY_JOBS)
+    seen["sync_seconds"] = _sync_seconds(service)
     times = seen["seconds"]
+    slow = quantiles(times, n=100)[-1]
     report.heading("A tiny job")
     report.text(
         f"From submission to result, over {len(times):,} jobs one after another: a median of "
-        f"{milliseconds(median(times))} ms, and 99% within {milliseconds(quantiles(times, n=100)[-1])}"
+        f"{milliseconds(median(times))} ms, and 99% within {milliseconds(slow)}"
         f" ms. One sync of the disk takes {milliseconds(seen['sync_seconds'])} ms."
     )
     return seen
@@ -87,7 +89,8 @@ def _crowd(service: Service, report: Report, jobs: int) -> Json:
             if status["streams"]["used"] >= WATCHERS:
                 samples.append((service.resident_bytes(), service.threads()))
             time.sleep(0.25)
-    seen = crowd.result() | {"samples": samples}
+    seen = crowd.result()
+    seen["samples"] = samples
     report.heading("A crowd")
     report.text(
         f"{CLIENTS} clients each submit, watch and fetch one tiny job after another, while "

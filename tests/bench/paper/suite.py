@@ -9,7 +9,7 @@ from tests.bench.report import Report
 
 # Each has `jobs(plan)` and `describe(report, plan, results)`.
 PARTS = {"recovery": recovery, "logistic": logistic, "real": real}
-FULL = Plan(trials=30, baseline_trials=2, real_trials=1, quick=False)
+FULL = Plan(trials=30, baseline_trials=30, real_trials=1, quick=False)
 QUICK = Plan(trials=3, baseline_trials=1, real_trials=1, quick=True)
 
 

@@ -29,9 +29,9 @@ class Client:
     """A connection to a server. Any number of threads may share one.
 
     `address` is HOST:PORT or unix:PATH, and by default SCNPG_SERVER. Without either, the client
-    starts a private `scnpg-server` from PATH, which ends with it. `ca` turns TLS on: it is the file of
-    the authority to trust, or "system". `token`, `ca`, `cert` and `key` default to SCNPG_TOKEN and so
-    on. A server that has answered and then drops out is tried for `patience` seconds more.
+    starts a private `scnpg-server` from PATH, which ends with it. `ca` turns TLS on: it is the file
+    of the authority to trust, or "system". `token`, `ca`, `cert` and `key` default to SCNPG_TOKEN
+    and so on. A server that has answered and then drops out is tried for `patience` seconds more.
 
     Data is an array, a SciPy sparse matrix, a pandas frame, a file's path, a Dataset or its id, or
     Synthetic. Options are the command line's flags, with underscores for dashes.
@@ -144,7 +144,7 @@ class Client:
         progress: bool = False,
         **options: Unpack[ReadOptions],
     ) -> Dataset:
-        """Stores data, unless the server has it. Jobs can name columns in `set_aside` as weights."""
+        """Stores data, unless the server has it. Columns in `set_aside` can serve as weights."""
         reading = sources.to_reading(given(options, ReadOptions))
         assign(reading, "side_columns", set_aside, "set_aside")
         upload = sources.from_data(data, y, reading)

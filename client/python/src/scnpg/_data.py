@@ -46,7 +46,7 @@ def to_dataset(message: dataset_pb2.Dataset) -> Dataset:
 
 @dataclass(frozen=True)
 class Synthetic:
-    """A seeded problem from the paper, which the server makes. None stands for the paper's value."""
+    """A seeded problem from the paper, which the server makes. None means the paper's value."""
 
     kind: Literal["gauss", "odct", "logistic"]
     rows: int | None = None

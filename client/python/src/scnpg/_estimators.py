@@ -156,7 +156,7 @@ class SparseRegressor(RegressorMixin, _SparseModel):  # type: ignore[misc]
 class SparseClassifier(ClassifierMixin, _SparseModel):  # type: ignore[misc]
     """Logistic regression under a sparse penalty: the mean logistic loss + penalty(w).
 
-    With more than two classes it fits each against the rest. Its parameters are `SparseRegressor`'s.
+    With more than two classes it fits each against the rest. Its parameters are the regressor's.
     """
 
     def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:

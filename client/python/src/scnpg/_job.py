@@ -77,7 +77,7 @@ class Job:
         return self._follow(0)
 
     def result(self, *, progress: bool = False) -> Result:
-        """Waits for the end, and warns unless the job converged. An interruption leaves it running."""
+        """Waits for the end, and warns unless it converged. An interruption leaves it running."""
         if progress:
             with job_bar(self.name or self.id, self._lambda_count()) as show:
                 for step in self.watch():

@@ -85,7 +85,7 @@ def as_csv(frame: Any) -> Part:
 def numbers(value: Any, name: str) -> NDArray[Any]:
     """An array of real numbers, without a copy if `value` is one already."""
     if isinstance(value, np.ma.MaskedArray):
-        value = value.astype(float).filled(np.nan)
+        value = np.ma.filled(value.astype(float), np.nan)
     try:
         array = np.asarray(value)
         if array.dtype.kind == "O":

@@ -26,7 +26,7 @@ def plot_convergence(
     label: str | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """A figure of each iteration. It waits for a job to end. Call it again to lay jobs over one another."""
+    """Waits for a job to end. Call it again to lay one job over another."""
     steps = list(job.watch() if isinstance(job, Job) else job)
     values = np.array([getattr(step, what) for step in steps], float)
     axes = _axes(ax)

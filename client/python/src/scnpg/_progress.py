@@ -26,7 +26,7 @@ def upload_bar(shown: bool, total: int | None) -> Iterator[Callable[[int], objec
 
 @contextlib.contextmanager
 def job_bar(label: str, lambdas: int | None) -> Iterator[Callable[["Step"], None]]:
-    """Yields a function to call with each step. It counts `lambdas` if given, or else iterations."""
+    """Yields a function to call with each step. It counts `lambdas`, or else iterations."""
     with _bar(desc=label, total=lambdas, unit="λ" if lambdas else "it") as bar:
         begun: set[tuple[int, int]] = set()
 

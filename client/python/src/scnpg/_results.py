@@ -13,40 +13,36 @@ from scnpg.v1 import result_pb2
 _Array = NDArray[np.float64]
 
 
-def _hidden() -> Any:
-    return field(repr=False)
-
-
 @dataclass(frozen=True, eq=False)
 class Solution:
     """The fit at one lambda. A figure that does not apply is None."""
 
-    #: "converged", "iteration_limit", "time_limit", "stalled", "diverged", "unbounded" or "cancelled".
+    #: converged, iteration_limit, time_limit, stalled, diverged, unbounded or cancelled.
     termination: str
     #: Unless it converged: the cause and what to do.
-    message: str = _hidden()
+    message: str = field(repr=False)
     lambda_: float
     objective: float
     kkt: float
     support_size: int
     intercept: float
     #: The nonzero coefficients: their places from 0, their values and their names.
-    support: NDArray[np.int64] = _hidden()
-    values: _Array = _hidden()
-    names: tuple[str, ...] = _hidden()
-    feature_count: int = _hidden()
+    support: NDArray[np.int64] = field(repr=False)
+    values: _Array = field(repr=False)
+    names: tuple[str, ...] = field(repr=False)
+    feature_count: int = field(repr=False)
     iterations: int
     solve_seconds: float
-    min_eigenvalue: float | None = _hidden()
-    min_eigenvalue_estimated: bool = _hidden()
-    duality_gap: float | None = _hidden()
-    support_fixed_from: int = _hidden()
-    training_accuracy: float | None = _hidden()
-    training_mse: float | None = _hidden()
-    test_accuracy: float | None = _hidden()
-    test_mse: float | None = _hidden()
-    recovery_error: float | None = _hidden()
-    restart_objectives: _Array = _hidden()
+    min_eigenvalue: float | None = field(repr=False)
+    min_eigenvalue_estimated: bool = field(repr=False)
+    duality_gap: float | None = field(repr=False)
+    support_fixed_from: int = field(repr=False)
+    training_accuracy: float | None = field(repr=False)
+    training_mse: float | None = field(repr=False)
+    test_accuracy: float | None = field(repr=False)
+    test_mse: float | None = field(repr=False)
+    recovery_error: float | None = field(repr=False)
+    restart_objectives: _Array = field(repr=False)
 
     @property
     def coefficients(self) -> _Array:
@@ -58,18 +54,18 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Result(Solution):
-    """A job's answer: its only solution, the last of a path, or the one that cross-validation chose.
+    """A job's answer: its only solution, the last of a path, or cross-validation's choice.
 
     `termination`, `message` and `solve_seconds` speak of the whole job.
     """
 
     job: str
     loss: str
-    lambda_max: float = _hidden()
-    lambda_ref: float = _hidden()
-    model: Model = _hidden()
+    lambda_max: float = field(repr=False)
+    lambda_ref: float = field(repr=False)
+    model: Model = field(repr=False)
     #: One for each lambda, from the largest down.
-    solutions: tuple[Solution, ...] = _hidden()
+    solutions: tuple[Solution, ...] = field(repr=False)
 
     #: These are None unless the job is a cross-validation.
     measure: str | None = field(default=None, repr=False)
@@ -101,7 +97,8 @@ def to_result(job: str, message: result_pb2.Result) -> Result:
         coefficients=chosen.coefficients,
         coding=message.coding if message.HasField("coding") else None,
     )
-    fields = vars(solutions[message.selected]) | {
+    fields: dict[str, Any] = dict(vars(solutions[message.selected]))
+    fields |= {
         "termination": word(result_pb2.Termination, message.termination),
         "message": message.message,
         "solve_seconds": message.solve_seconds,

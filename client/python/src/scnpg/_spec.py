@@ -1,4 +1,4 @@
-"""From keyword arguments to a job's spec. Ranges are not checked here: the server holds those rules."""
+"""From keyword arguments to a job's spec. It is the server that checks their ranges."""
 
 from functools import reduce
 from pathlib import Path
@@ -120,7 +120,7 @@ def _set_shapes(option: str, choice: Any, options: dict[str, Any]) -> None:
 
 
 def _set_start(options: dict[str, Any], transfer: Transfer, start: options_pb2.Start) -> None:
-    init = options.get("init", "lasso" if "init_lambda" in options else None)
+    init: Any = options.get("init", "lasso" if "init_lambda" in options else None)
     named = init if isinstance(init, str) else None
     if "init_lambda" in options:
         if named != "lasso":

@@ -1,4 +1,4 @@
-"""The words for the API's enums and choices. They follow from the protos, as the command line's do."""
+"""The words for the API's enums and choices. They follow from the protos."""
 
 from collections.abc import Mapping
 from typing import Any, TypeVar
