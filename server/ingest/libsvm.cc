@@ -104,7 +104,7 @@ class RowBuilder {
       return Error(Reason::kInvalidData, "the value in %s is not a finite number", Quoted(word));
     }
     Keep(index, *value);
-    return CheckSize();
+    return CheckSize(rows() + 1);
   }
 
   // Takes the sound entries that come next in the input's buffer, without first looking for their
@@ -151,11 +151,11 @@ class RowBuilder {
         return Error(Reason::kInvalidData, "the index %d is given twice", *twice);
       }
     }
-    return CheckSize();
+    return CheckSize(rows());
   }
 
-  absl::Status CheckSize() const {
-    return CheckMatrixSize(limits_, rows(), highest_index_,
+  absl::Status CheckSize(int64_t row_count) const {
+    return CheckMatrixSize(limits_, row_count, highest_index_,
                            kBytesPerEntry * static_cast<double>(values_.size()));
   }
 

@@ -280,7 +280,8 @@ absl::StatusOr<Layout> FindLayout(Input& input, const v1::Dialect& given,
   return Finder(std::move(sample), given, known_names).Find(input.name());
 }
 
-bool IsComment(std::span<const std::string_view> cells, size_t width) {
+bool IsComment(std::span<const std::string_view> cells, size_t width, v1::Delimiter delimiter) {
+  if (cells[0] == "#" && delimiter == v1::DELIMITER_SPACE) return true;
   return cells[0].starts_with('#') && (cells.size() != width || cells[0].starts_with("# "));
 }
 

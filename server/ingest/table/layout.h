@@ -32,7 +32,7 @@ absl::StatusOr<Layout> FindLayout(Input& input, const v1::Dialect& given,
                                   std::span<const std::string> known_names);
 
 // Whether a row of a table that is `width` columns wide is only a comment.
-bool IsComment(std::span<const std::string_view> cells, size_t width);
+bool IsComment(std::span<const std::string_view> cells, size_t width, v1::Delimiter delimiter);
 
 }  // namespace scnpg::server
 

@@ -87,7 +87,7 @@ class Scanner {
     reader_.SkipLines(layout_.lines_above_data);
     size_t next_check = 0;
     while (!revised_ && reader_.Next()) {
-      if (IsComment(reader_.cells(), grid_.columns.size())) continue;
+      if (IsComment(reader_.cells(), grid_.columns.size(), layout_.dialect.delimiter())) continue;
       SCNPG_RETURN_IF_ERROR(AddRow(reader_.cells()));
       if (grid_.cells.size() + grid_.rows < next_check) continue;
       next_check = grid_.cells.size() + grid_.rows + kCellsBetweenSizeChecks;
