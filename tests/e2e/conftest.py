@@ -1,3 +1,4 @@
+import signal
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,11 @@ from problems import TABLE, write_libsvm  # noqa: E402
 
 def pytest_addoption(parser):
     parser.addoption("--crashes", type=int, default=4, help="how often to kill the server")
+
+
+def pytest_configure():
+    # A shell starts a background command with SIGINT ignored, and its children inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
