@@ -63,7 +63,8 @@ absl::StatusOr<v1::ListJobsResponse> JobManager::List(const v1::ListJobsRequest&
 }
 
 void JobManager::Refresh(v1::Job& record) {
-  if (HasEnded(record.state())) return;
+  // An end is stored a moment before the job itself knows of it and has a result to give.
+  if (HasEnded(record.state()) && scheduler_.Find(record.id()) == nullptr) return;
   // Read in this order, a queued job has a position.
   const int position = scheduler_.QueuePosition(record.id());
   const absl::StatusOr<std::shared_ptr<const Job>> job = Find(record.id());
