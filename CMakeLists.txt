@@ -9,6 +9,8 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor)
+# Our own sources see every header. Users of the libraries see only the folders named include.
+include_directories(${PROJECT_SOURCE_DIR})
 
 # With relative paths in its keys, one cache serves every checkout.
 find_program(CCACHE ccache)

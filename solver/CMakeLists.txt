@@ -57,7 +57,7 @@ add_library(scnpg_solver
   synthetic/synthetic.cc
   validate.cc)
 add_library(scnpg::solver ALIAS scnpg_solver)
-target_include_directories(scnpg_solver PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+target_include_directories(scnpg_solver PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_compile_features(scnpg_solver PUBLIC cxx_std_20)
 target_link_libraries(scnpg_solver
   PUBLIC absl::status absl::statusor

@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "solver/options.h"
-#include "solver/problem.h"
-#include "solver/result.h"
+#include "scnpg/solver/options.h"
+#include "scnpg/solver/problem.h"
+#include "scnpg/solver/result.h"
 
 namespace scnpg {
 

@@ -1,4 +1,4 @@
-#include "solver/solve.h"
+#include "scnpg/solver/solve.h"
 
 #include <algorithm>
 #include <atomic>

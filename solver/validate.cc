@@ -6,11 +6,11 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "scnpg/solver/solve.h"
 #include "solver/base/require.h"
 #include "solver/loss/loss.h"
 #include "solver/method/paper/settings.h"
 #include "solver/penalty/penalty.h"
-#include "solver/solve.h"
 
 namespace scnpg {
 namespace {

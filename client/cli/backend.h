@@ -9,8 +9,8 @@
 #include "absl/status/statusor.h"
 #include "client/cli/arguments.h"
 #include "client/cli/progress.h"
-#include "client/cpp/client.h"
-#include "client/cpp/private_server.h"
+#include "scnpg/client/client.h"
+#include "scnpg/client/private_server.h"
 
 namespace scnpg::cli {
 

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "client/cpp/client.h"
+#include "scnpg/client/client.h"
 
 namespace scnpg::cli {
 

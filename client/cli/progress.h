@@ -7,7 +7,7 @@
 #include "absl/strings/string_view.h"
 #include "absl/time/time.h"
 #include "client/cli/arguments.h"
-#include "client/cpp/client.h"
+#include "scnpg/client/client.h"
 
 namespace scnpg::cli {
 

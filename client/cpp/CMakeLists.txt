@@ -1,8 +1,9 @@
 find_package(OpenSSL REQUIRED)
 
-# The public headers are client.h, private_server.h and upload.h. None of them includes gRPC.
 add_library(scnpg_client client.cc connection.cc part_reader.cc private_server.cc text.cc upload.cc)
-target_include_directories(scnpg_client PUBLIC ${PROJECT_SOURCE_DIR})
+add_library(scnpg::client ALIAS scnpg_client)
+target_include_directories(scnpg_client PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_compile_features(scnpg_client PUBLIC cxx_std_20)
 target_link_libraries(scnpg_client
   PUBLIC scnpg_messages absl::status absl::statusor absl::time
   PRIVATE scnpg_stubs absl::cord absl::random_random absl::str_format absl::strings OpenSSL::Crypto)

@@ -1,4 +1,4 @@
-#include "client/cpp/client.h"
+#include "scnpg/client/client.h"
 
 #include <algorithm>
 #include <span>

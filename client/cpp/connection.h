@@ -13,7 +13,7 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/string_view.h"
 #include "absl/time/time.h"
-#include "client/cpp/client.h"
+#include "scnpg/client/client.h"
 #include "scnpg/v1/service.grpc.pb.h"
 
 namespace scnpg::client {

@@ -11,7 +11,7 @@
 
 #include "absl/status/statusor.h"
 #include "client/cpp/descriptor.h"
-#include "client/cpp/upload.h"
+#include "scnpg/client/upload.h"
 
 namespace scnpg::client {
 

@@ -1,4 +1,4 @@
-#include "client/cpp/private_server.h"
+#include "scnpg/client/private_server.h"
 
 #include <fcntl.h>
 #include <spawn.h>

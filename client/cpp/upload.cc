@@ -1,4 +1,4 @@
-#include "client/cpp/upload.h"
+#include "scnpg/client/upload.h"
 
 #include <bit>
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "scnpg/solver/result.h"
 #include "server/base/errors.h"
-#include "solver/result.h"
 
 namespace scnpg::server {
 

@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "scnpg/solver/matrix.h"
 #include "scnpg/v1/file.pb.h"
-#include "solver/matrix/matrix.h"
 
 namespace scnpg::server {
 

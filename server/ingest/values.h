@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "scnpg/solver/matrix.h"
 #include "server/ingest/input.h"
-#include "solver/matrix/matrix.h"
 
 namespace scnpg::server {
 

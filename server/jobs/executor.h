@@ -6,9 +6,9 @@
 #include <memory>
 
 #include "absl/status/statusor.h"
+#include "scnpg/solver/solve.h"
 #include "scnpg/v1/result.pb.h"
 #include "server/task/task.h"
-#include "solver/solve.h"
 
 namespace scnpg::server {
 

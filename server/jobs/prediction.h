@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "scnpg/solver/problem.h"
 #include "scnpg/v1/service.pb.h"
 #include "server/jobs/job_manager.h"
 #include "server/store/dataset_store.h"
-#include "solver/problem.h"
 
 namespace scnpg::server {
 

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "absl/base/thread_annotations.h"
-#include "solver/result.h"
+#include "scnpg/solver/result.h"
 
 namespace scnpg::server {
 

@@ -5,9 +5,9 @@
 #define SCNPG_SERVER_TASK_FROM_PROTO_H_
 
 #include "absl/status/statusor.h"
+#include "scnpg/solver/options.h"
+#include "scnpg/solver/problem.h"
 #include "scnpg/v1/job.pb.h"
-#include "solver/options.h"
-#include "solver/problem.h"
 
 namespace scnpg::server {
 

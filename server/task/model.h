@@ -4,9 +4,9 @@
 #define SCNPG_SERVER_TASK_MODEL_H_
 
 #include "absl/status/statusor.h"
+#include "scnpg/solver/result.h"
 #include "scnpg/v1/result.pb.h"
 #include "server/ingest/dataset.h"
-#include "solver/result.h"
 
 namespace scnpg::server {
 

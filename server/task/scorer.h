@@ -5,11 +5,11 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "scnpg/solver/problem.h"
+#include "scnpg/solver/result.h"
 #include "scnpg/v1/result.pb.h"
 #include "server/ingest/dataset.h"
 #include "server/task/labels.h"
-#include "solver/problem.h"
-#include "solver/result.h"
 
 namespace scnpg::server {
 

@@ -9,10 +9,10 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "scnpg/solver/solve.h"
 #include "scnpg/storage/v1/storage.pb.h"
 #include "scnpg/v1/job.pb.h"
 #include "server/store/stored_dataset.h"
-#include "solver/solve.h"
 
 namespace scnpg::server {
 

@@ -3,9 +3,9 @@
 #ifndef SCNPG_SERVER_TASK_TO_PROTO_H_
 #define SCNPG_SERVER_TASK_TO_PROTO_H_
 
+#include "scnpg/solver/result.h"
 #include "scnpg/v1/job.pb.h"
 #include "server/ingest/dataset.h"
-#include "solver/result.h"
 
 namespace scnpg::server {
 

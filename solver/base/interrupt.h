@@ -6,7 +6,7 @@
 #include <stop_token>
 #include <utility>
 
-#include "solver/result.h"
+#include "scnpg/solver/result.h"
 
 namespace scnpg {
 

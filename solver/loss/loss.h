@@ -7,7 +7,7 @@
 #include <string>
 
 #include "absl/status/status.h"
-#include "solver/problem.h"
+#include "scnpg/solver/problem.h"
 
 namespace scnpg {
 

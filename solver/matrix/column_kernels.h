@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <span>
 
-#include "solver/matrix/matrix.h"
+#include "scnpg/solver/matrix.h"
 
 namespace scnpg::kernels {
 

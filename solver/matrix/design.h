@@ -5,10 +5,10 @@
 #include <utility>
 #include <vector>
 
+#include "scnpg/solver/matrix.h"
 #include "solver/base/team.h"
 #include "solver/base/types.h"
 #include "solver/matrix/column_kernels.h"
-#include "solver/matrix/matrix.h"
 
 namespace scnpg {
 

@@ -1,4 +1,4 @@
-#include "solver/matrix/matrix.h"
+#include "scnpg/solver/matrix.h"
 
 #include <algorithm>
 #include <cmath>

@@ -6,11 +6,11 @@
 #include <optional>
 #include <string>
 
+#include "scnpg/solver/result.h"
 #include "solver/base/interrupt.h"
 #include "solver/method/certificate.h"
 #include "solver/method/minimizer.h"
 #include "solver/method/termination.h"
-#include "solver/result.h"
 
 namespace scnpg {
 

@@ -5,10 +5,10 @@
 #include <optional>
 #include <string>
 
+#include "scnpg/solver/result.h"
 #include "solver/base/interrupt.h"
 #include "solver/method/minimizer.h"
 #include "solver/method/objective.h"
-#include "solver/result.h"
 
 namespace scnpg {
 

@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "scnpg/solver/problem.h"
 #include "solver/base/types.h"
 #include "solver/penalty/shape.h"
-#include "solver/problem.h"
 
 namespace scnpg {
 

@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-#include "solver/problem.h"
+#include "scnpg/solver/problem.h"
 
 namespace scnpg {
 

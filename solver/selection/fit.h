@@ -7,12 +7,12 @@
 #include <optional>
 #include <vector>
 
+#include "scnpg/solver/solve.h"
 #include "solver/base/interrupt.h"
 #include "solver/base/team.h"
 #include "solver/method/descent.h"
 #include "solver/selection/null_model.h"
 #include "solver/selection/starts.h"
-#include "solver/solve.h"
 
 namespace scnpg {
 

@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "solver/options.h"
-#include "solver/result.h"
+#include "scnpg/solver/options.h"
+#include "scnpg/solver/result.h"
 #include "solver/selection/fit.h"
 
 namespace scnpg {

@@ -3,10 +3,10 @@
 
 #include <vector>
 
+#include "scnpg/solver/problem.h"
+#include "scnpg/solver/result.h"
 #include "solver/base/team.h"
 #include "solver/method/objective.h"
-#include "solver/problem.h"
-#include "solver/result.h"
 
 namespace scnpg {
 

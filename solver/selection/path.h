@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "solver/options.h"
-#include "solver/result.h"
+#include "scnpg/solver/options.h"
+#include "scnpg/solver/result.h"
 #include "solver/selection/fit.h"
 
 namespace scnpg {

@@ -5,9 +5,9 @@
 
 #include <cstdint>
 
+#include "scnpg/solver/options.h"
 #include "solver/base/interrupt.h"
 #include "solver/method/objective.h"
-#include "solver/options.h"
 #include "solver/selection/null_model.h"
 
 namespace scnpg {

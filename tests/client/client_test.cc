@@ -1,6 +1,6 @@
 // The library against a server that fails in ways that the real one cannot be made to.
 
-#include "client/cpp/client.h"
+#include "scnpg/client/client.h"
 
 #include <gmock/gmock.h>
 #include <grpcpp/security/server_credentials.h>

@@ -1,6 +1,6 @@
 // The library against the real server.
 
-#include "client/cpp/private_server.h"
+#include "scnpg/client/private_server.h"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
@@ -10,7 +10,7 @@
 #include <string>
 
 #include "absl/strings/strip.h"
-#include "client/cpp/client.h"
+#include "scnpg/client/client.h"
 
 namespace scnpg::client {
 namespace {

@@ -16,8 +16,8 @@
 
 #include "absl/status/statusor.h"
 #include "google/protobuf/text_format.h"
+#include "scnpg/solver/matrix.h"
 #include "server/base/errors.h"
-#include "solver/matrix/matrix.h"
 
 namespace scnpg::server {
 

@@ -1,4 +1,4 @@
-#include "solver/matrix/matrix.h"
+#include "scnpg/solver/matrix.h"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>

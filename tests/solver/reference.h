@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
+#include "scnpg/solver/solve.h"
 #include "solver/base/types.h"
-#include "solver/solve.h"
 
 namespace scnpg::test {
 

@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "absl/status/status.h"
-#include "solver/options.h"
-#include "solver/problem.h"
+#include "scnpg/solver/options.h"
+#include "scnpg/solver/problem.h"
 
 namespace scnpg {
 

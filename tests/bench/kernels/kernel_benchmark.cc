@@ -11,6 +11,8 @@
 
 #include "absl/strings/str_cat.h"
 #include "benchmark/benchmark.h"
+#include "scnpg/solver/matrix.h"
+#include "scnpg/solver/problem.h"
 #include "solver/algebra/cholesky.h"
 #include "solver/base/random.h"
 #include "solver/base/simd.h"
@@ -19,8 +21,6 @@
 #include "solver/loss/loss.h"
 #include "solver/matrix/design.h"
 #include "solver/matrix/gram.h"
-#include "solver/matrix/matrix.h"
-#include "solver/problem.h"
 
 namespace scnpg {
 namespace {

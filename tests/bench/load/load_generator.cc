@@ -17,7 +17,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "absl/time/clock.h"
-#include "client/cpp/client.h"
+#include "scnpg/client/client.h"
 
 namespace scnpg {
 namespace {

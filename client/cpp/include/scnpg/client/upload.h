@@ -1,8 +1,8 @@
 // What `Client::UploadDataset` sends. The server does all parsing, so an upload is only bytes and a
 // header that says how to read them.
 
-#ifndef SCNPG_CLIENT_CPP_UPLOAD_H_
-#define SCNPG_CLIENT_CPP_UPLOAD_H_
+#ifndef SCNPG_CLIENT_UPLOAD_H_
+#define SCNPG_CLIENT_UPLOAD_H_
 
 #include <cstddef>
 #include <cstdint>
@@ -58,4 +58,4 @@ Upload SparseUpload(const ArrayLayout& layout, ArrayValues values, std::span<con
 
 }  // namespace scnpg::client
 
-#endif  // SCNPG_CLIENT_CPP_UPLOAD_H_
+#endif  // SCNPG_CLIENT_UPLOAD_H_

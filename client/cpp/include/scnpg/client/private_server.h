@@ -1,5 +1,5 @@
-#ifndef SCNPG_CLIENT_CPP_PRIVATE_SERVER_H_
-#define SCNPG_CLIENT_CPP_PRIVATE_SERVER_H_
+#ifndef SCNPG_CLIENT_PRIVATE_SERVER_H_
+#define SCNPG_CLIENT_PRIVATE_SERVER_H_
 
 #include <sys/types.h>
 
@@ -44,4 +44,4 @@ class PrivateServer {
 
 }  // namespace scnpg::client
 
-#endif  // SCNPG_CLIENT_CPP_PRIVATE_SERVER_H_
+#endif  // SCNPG_CLIENT_PRIVATE_SERVER_H_

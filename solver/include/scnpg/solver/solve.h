@@ -12,9 +12,9 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "solver/options.h"
-#include "solver/problem.h"
-#include "solver/result.h"
+#include "scnpg/solver/options.h"
+#include "scnpg/solver/problem.h"
+#include "scnpg/solver/result.h"
 
 namespace scnpg {
 

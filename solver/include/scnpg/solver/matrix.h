@@ -1,5 +1,5 @@
-#ifndef SCNPG_SOLVER_MATRIX_MATRIX_H_
-#define SCNPG_SOLVER_MATRIX_MATRIX_H_
+#ifndef SCNPG_SOLVER_MATRIX_H_
+#define SCNPG_SOLVER_MATRIX_H_
 
 #include <array>
 #include <cstddef>
@@ -98,4 +98,4 @@ inline Column Matrix::column(int64_t index) const {
 
 }  // namespace scnpg
 
-#endif  // SCNPG_SOLVER_MATRIX_MATRIX_H_
+#endif  // SCNPG_SOLVER_MATRIX_H_

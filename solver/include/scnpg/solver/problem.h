@@ -14,7 +14,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "solver/matrix/matrix.h"
+#include "scnpg/solver/matrix.h"
 
 namespace scnpg {
 

@@ -8,8 +8,8 @@
 //   job = client.WatchJob(job->id(), [](const v1::WatchJobResponse& news) { Draw(news); });
 //   absl::StatusOr<v1::Result> result = client.GetResult(job->id());
 
-#ifndef SCNPG_CLIENT_CPP_CLIENT_H_
-#define SCNPG_CLIENT_CPP_CLIENT_H_
+#ifndef SCNPG_CLIENT_CLIENT_H_
+#define SCNPG_CLIENT_CLIENT_H_
 
 #include <cstdint>
 #include <functional>
@@ -22,7 +22,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
-#include "client/cpp/upload.h"
+#include "scnpg/client/upload.h"
 #include "scnpg/v1/service.pb.h"
 
 namespace scnpg::client {
@@ -118,4 +118,4 @@ std::string Reason(const absl::Status& status);
 
 }  // namespace scnpg::client
 
-#endif  // SCNPG_CLIENT_CPP_CLIENT_H_
+#endif  // SCNPG_CLIENT_CLIENT_H_
