@@ -48,9 +48,11 @@ add_library(scnpg_solver
   penalty/scad.cc
   predict.cc
   selection/fit.cc
+  selection/fold_scores.cc
   selection/folds.cc
   selection/formulation.cc
   selection/null_model.cc
+  selection/parts.cc
   selection/path.cc
   selection/starts.cc
   solve.cc

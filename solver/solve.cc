@@ -9,19 +9,10 @@
 #include "solver/method/tuned/tuned_method.h"
 #include "solver/selection/fit.h"
 #include "solver/selection/folds.h"
+#include "solver/selection/parts.h"
 #include "solver/selection/path.h"
 
 namespace scnpg {
-namespace {
-
-Result Finish(Result result, const Session& session, const Fit& fit) {
-  result.lambda_max = fit.null_model().lambda_max;
-  result.lambda_ref = fit.null_model().lambda_ref;
-  result.solve_seconds = session.interrupt().seconds();
-  return result;
-}
-
-}  // namespace
 
 int64_t EstimateBytes(const Matrix& features, const Options& options) {
   // A Gram matrix is not formed for many more columns than there are rows. It has a factor, room to
@@ -39,14 +30,7 @@ absl::StatusOr<Result> Solve(const Problem& problem, const Options& options,
   Session session(problem, options, monitor);
   Fit fit(session, problem.weights, options.threads);
   if (options.restarts == 0) fit.EnableCheckpoints();
-  const double lambda = problem.lambda.value_or(problem.lambda_ratio * fit.null_model().lambda_ref);
-
-  Result result;
-  Solution& solution = result.solutions.emplace_back(fit.SolveAt(lambda, Fit::Evidence::kFull));
-  solution.solve_seconds = session.interrupt().seconds();
-  result.termination = solution.termination;
-  result.message = solution.message;
-  return Finish(std::move(result), session, fit);
+  return fit.Solve();
 }
 
 absl::StatusOr<Result> SolvePath(const Problem& problem, const LambdaGrid& grid,
@@ -54,7 +38,7 @@ absl::StatusOr<Result> SolvePath(const Problem& problem, const LambdaGrid& grid,
   if (absl::Status status = Validate(problem, grid, options); !status.ok()) return status;
   Session session(problem, options, monitor);
   Fit fit(session, problem.weights, options.threads);
-  return Finish(FollowPath(fit, Lambdas(grid, problem, fit.null_model().lambda_ref)), session, fit);
+  return fit.Finish(FollowPath(fit, Lambdas(grid, problem, fit.null_model().lambda_ref)));
 }
 
 absl::StatusOr<Result> CrossValidate(const Problem& problem,
@@ -65,7 +49,7 @@ absl::StatusOr<Result> CrossValidate(const Problem& problem,
   const Folds folds = AssignFolds(problem, validation, options.seed);
   // Whole paths run side by side, which scales better than the steps within one.
   Team team(std::min(options.threads, folds.count + 1));
-  const int threads_each = options.threads / team.size();
+  const int threads_each = ThreadsPerFold(options.threads, folds.count);
   Fit fit(session, problem.weights, threads_each);
   const std::vector<double> lambdas =
       Lambdas(validation.grid, problem, fit.null_model().lambda_ref);
@@ -84,10 +68,7 @@ absl::StatusOr<Result> CrossValidate(const Problem& problem,
     }
   });
   MergeFolds(scores, validation, result);
-  if (session.interrupt().requested() && !result.cross_validation->failures.empty()) {
-    result.termination = session.interrupt().reason();
-  }
-  return Finish(std::move(result), session, fit);
+  return fit.Finish(std::move(result));
 }
 
 }  // namespace scnpg

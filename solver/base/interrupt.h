@@ -19,6 +19,10 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
+inline bool IsInterruption(Termination termination) {
+  return termination == Termination::kCancelled || termination == Termination::kTimeLimit;
+}
+
 // Tells long loops to give up: the caller has cancelled, or time has run out. Thread-safe.
 class Interrupt {
  public:

@@ -11,6 +11,7 @@
 #include "solver/method/tuned/tuned_method.h"
 #include "solver/predict.h"
 #include "solver/selection/formulation.h"
+#include "solver/selection/parts.h"
 
 namespace scnpg {
 namespace {
@@ -18,13 +19,6 @@ namespace {
 constexpr double kDefaultTolerance = 1e-9;
 
 std::span<const double> Span(const Vector& v) { return {v.data(), static_cast<size_t>(v.size())}; }
-
-// A converged point beats one that is not, and rounding error beats nothing.
-bool Improves(const Outcome& outcome, double value, const Outcome& best, double best_value) {
-  const bool converged = outcome.termination == Termination::kConverged;
-  if (converged != (best.termination == Termination::kConverged)) return converged;
-  return value < best_value - 1e-13 * std::abs(best_value);
-}
 
 }  // namespace
 
@@ -54,15 +48,10 @@ Fit::Fit(Session& session, const std::vector<double>& weights, int threads, int 
 
 Solution Fit::SolveAt(double lambda, Evidence evidence) {
   const Stopwatch stopwatch;
-  const Options& options = session_->options();
   ++lambda_index_;
   objective_.set_lambda(lambda);
-  if (options.method != Method::kAuto) {
-    minimizer_ = MakePaperMethod(*options.method, objective_,
-                                 ResolveSettings(session_->problem(), options, lambda),
-                                 session_->interrupt());
-  } else if (minimizer_ == nullptr) {
-    minimizer_ = MakeTunedMethod(objective_, session_->interrupt());
+  if (minimizer_ == nullptr || session_->options().method != Method::kAuto) {
+    minimizer_ = MakeMinimizer();
   }
 
   Solution solution;
@@ -80,6 +69,33 @@ Solution Fit::SolveAt(double lambda, Evidence evidence) {
   }
   solution.solve_seconds = stopwatch.seconds();
   return solution;
+}
+
+Result Fit::Solve() {
+  const Problem& problem = session_->problem();
+  const double lambda = problem.lambda.value_or(problem.lambda_ratio * null_.lambda_ref);
+  Result result;
+  Solution& solution = result.solutions.emplace_back(SolveAt(lambda, Evidence::kFull));
+  solution.solve_seconds = session_->interrupt().seconds();
+  result.termination = solution.termination;
+  result.message = solution.message;
+  return Finish(std::move(result));
+}
+
+Result Fit::Finish(Result result) const {
+  result.lambda_max = null_.lambda_max;
+  result.lambda_ref = null_.lambda_ref;
+  result.solve_seconds = session_->interrupt().seconds();
+  return result;
+}
+
+std::unique_ptr<Minimizer> Fit::MakeMinimizer() const {
+  const Options& options = session_->options();
+  if (options.method == Method::kAuto) return MakeTunedMethod(objective_, session_->interrupt());
+  const double lambda = objective_.regularizer().lambda();
+  return MakePaperMethod(*options.method, objective_,
+                         ResolveSettings(session_->problem(), options, lambda),
+                         session_->interrupt());
 }
 
 // From lambda_ref up the null model is the answer by definition, and no rounding error of a method
@@ -113,10 +129,15 @@ Outcome Fit::Run(int restart, Point& point) {
     iteration.lambda_index = lambda_index_;
     iteration.fold = fold_;
     iteration.restart = restart;
+    iteration.kkt_tolerance = criteria.kkt;
     session_->Report(iteration);
     CheckpointIfDue(point);
   };
-  if (restart > 0 || !NullModelSolves()) {
+  if (restart > 0) {
+    // With a minimizer of its own, it ends where it would in another process.
+    return Descend(objective_, *MakeMinimizer(), criteria, session_->interrupt(), report, point);
+  }
+  if (!NullModelSolves()) {
     return Descend(objective_, *minimizer_, criteria, session_->interrupt(), report, point);
   }
   point = starts_.From(ZeroStart{});
@@ -126,6 +147,7 @@ Outcome Fit::Run(int restart, Point& point) {
 
 Outcome Fit::RunWithRestarts(std::vector<double>& objectives) {
   const Options& options = session_->options();
+  if (only_restart_ > 0) return Run(only_restart_, point_.emplace(starts_.Restart(only_restart_)));
   if (point_) {
     point_->penalty = objective_.regularizer().Value(point_->x);
   } else {
@@ -140,10 +162,10 @@ Outcome Fit::RunWithRestarts(std::vector<double>& objectives) {
     Point point = starts_.Restart(restart);
     Outcome outcome = Run(restart, point);
     iterations += outcome.iterations;
-    const bool interrupted = outcome.termination == Termination::kCancelled ||
-                             outcome.termination == Termination::kTimeLimit;
+    const bool interrupted = IsInterruption(outcome.termination);
     if (!interrupted) objectives.push_back(point.objective());
-    if (Improves(outcome, point.objective(), best, point_->objective())) {
+    if (Improves({outcome.termination, point.objective()},
+                 {best.termination, point_->objective()})) {
       best = outcome;
       point_ = std::move(point);
     }

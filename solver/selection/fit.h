@@ -56,12 +56,21 @@ class Fit {
   // Hands the monitor the current point from time to time.
   void EnableCheckpoints() { next_checkpoint_ = session_->monitor().checkpoint_seconds; }
 
+  // Makes it solve from one of the further starts alone.
+  void TryOnly(int restart) { only_restart_ = restart; }
+
   // How much a solution tells of its own quality. The lowest curvature of a convex problem is the
   // costly part, and adds little to its duality gap.
   enum class Evidence : uint8_t { kNone, kCheap, kFull };
   Solution SolveAt(double lambda, Evidence evidence);
+  // At the problem's own lambda.
+  Result Solve();
+
+  // Adds what only this fit and its session know.
+  Result Finish(Result result) const;
 
  private:
+  std::unique_ptr<Minimizer> MakeMinimizer() const;
   bool NullModelSolves() const;
   void CheckpointIfDue(const Point& point);
   Outcome Run(int restart, Point& point);
@@ -71,6 +80,7 @@ class Fit {
 
   Session* session_;
   int fold_;
+  int only_restart_ = 0;
   int lambda_index_ = -1;
   double next_checkpoint_ = kInfinity;
   Team team_;

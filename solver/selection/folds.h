@@ -5,12 +5,12 @@
 #define SCNPG_SOLVER_SELECTION_FOLDS_H_
 
 #include <cstdint>
-#include <string>
 #include <vector>
 
 #include "scnpg/solver/options.h"
 #include "scnpg/solver/result.h"
 #include "solver/selection/fit.h"
+#include "solver/selection/fold_scores.h"
 
 namespace scnpg {
 
@@ -21,23 +21,10 @@ struct Folds {
 };
 Folds AssignFolds(const Problem& problem, const CrossValidationOptions& options, uint64_t seed);
 
-struct FoldScores {
-  // The total weight of the held-out rows.
-  double weight = 0;
-  // For each lambda up to the first that failed.
-  std::vector<double> scores;
-  // Why there are fewer scores than lambdas.
-  std::string failure;
-};
-
 // Follows the path without one fold's rows, and scores it on them. They are left out by a weight of
 // 0, so the data is not copied, and standardization does not see them.
 FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
                      const std::vector<double>& lambdas, Measure measure, int threads);
-
-// Adds the folds' verdict to the path that was fitted to all rows, and selects its answer.
-void MergeFolds(const std::vector<FoldScores>& folds, const CrossValidationOptions& options,
-                Result& path);
 
 }  // namespace scnpg
 

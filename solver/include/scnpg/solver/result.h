@@ -29,6 +29,8 @@ struct Iteration {
   // From 1, the fold that is held out and the further start that is being tried; otherwise 0.
   int fold = 0;
   int restart = 0;
+  // The residual that the stop rule asks for: its tolerance times lambda_max.
+  double kkt_tolerance = 0;
 };
 
 enum class Termination : uint8_t {

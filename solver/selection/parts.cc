@@ -1,0 +1,49 @@
+#include "solver/selection/parts.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solver/selection/fit.h"
+#include "solver/selection/folds.h"
+#include "solver/selection/path.h"
+
+namespace scnpg {
+
+int CountFolds(const Problem& problem, const CrossValidationOptions& validation) {
+  return AssignFolds(problem, validation, /*seed=*/0).count;
+}
+
+int ThreadsPerFold(int threads, int folds) { return threads / std::min(threads, folds + 1); }
+
+FoldScores SolveFold(const Problem& problem, const CrossValidationOptions& validation, int fold,
+                     const Options& options, const Monitor& monitor) {
+  Session session(problem, options, monitor);
+  // The grid is that of all rows.
+  const double lambda_ref = Fit(session, problem.weights, options.threads).null_model().lambda_ref;
+  return ScoreFold(session, AssignFolds(problem, validation, options.seed), fold,
+                   Lambdas(validation.grid, problem, lambda_ref), validation.measure,
+                   options.threads);
+}
+
+int CountRestarts(const Problem& problem, const Options& options) {
+  const bool unpenalized = problem.lambda.value_or(problem.lambda_ratio) == 0;
+  return problem.penalty->traits().convex || unpenalized ? 0 : options.restarts;
+}
+
+Result SolveFromStart(const Problem& problem, int restart, Options options,
+                      const Monitor& monitor) {
+  options.restarts = 0;
+  Session session(problem, options, monitor);
+  Fit fit(session, problem.weights, options.threads);
+  fit.TryOnly(restart);
+  return fit.Solve();
+}
+
+// A converged point beats one that is not, and rounding error beats nothing.
+bool Improves(const Ending& later, const Ending& best) {
+  const bool converged = later.termination == Termination::kConverged;
+  if (converged != (best.termination == Termination::kConverged)) return converged;
+  return later.objective < best.objective - 1e-13 * std::abs(best.objective);
+}
+
+}  // namespace scnpg
