@@ -2,31 +2,38 @@ find_package(Protobuf REQUIRED GLOBAL)
 find_package(gRPC CONFIG REQUIRED GLOBAL)
 
 set(out ${CMAKE_CURRENT_BINARY_DIR})
-set(names dataset file job options problem result service)
-list(TRANSFORM names PREPEND scnpg/v1/)
-list(APPEND names scnpg/storage/v1/storage)
-list(TRANSFORM names APPEND .proto OUTPUT_VARIABLE protos)
-list(TRANSFORM names PREPEND ${out}/)
-list(TRANSFORM names APPEND .pb.cc OUTPUT_VARIABLE messages)
-list(TRANSFORM names APPEND .pb.h OUTPUT_VARIABLE headers)
-set(stubs ${out}/scnpg/v1/service.grpc.pb.cc ${out}/scnpg/v1/service.grpc.pb.h)
 
-add_custom_command(
-  OUTPUT ${messages} ${headers} ${stubs}
-  COMMAND protobuf::protoc --cpp_out=${out} ${protos}
-  COMMAND protobuf::protoc --grpc_out=${out} scnpg/v1/service.proto
-          --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin>
-  DEPENDS ${protos}
-  WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+# Makes the libraries `prefix`_messages, of the given files, and `prefix`_stubs, of the last one.
+# They stand apart so that most code need not compile gRPC's headers.
+function(scnpg_add_protos prefix)
+  list(TRANSFORM ARGN APPEND .proto OUTPUT_VARIABLE protos)
+  list(GET protos -1 service)
+  list(TRANSFORM ARGN PREPEND ${out}/ OUTPUT_VARIABLE names)
+  list(GET names -1 last)
+  list(TRANSFORM names APPEND .pb.cc OUTPUT_VARIABLE messages)
+  list(TRANSFORM names APPEND .pb.h OUTPUT_VARIABLE headers)
+  add_custom_command(
+    OUTPUT ${messages} ${headers} ${last}.grpc.pb.cc ${last}.grpc.pb.h
+    COMMAND protobuf::protoc --cpp_out=${out} ${protos}
+    COMMAND protobuf::protoc --grpc_out=${out} ${service}
+            --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin>
+    DEPENDS ${protos}
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 
-# The messages stand apart from the stubs, so that most code need not compile gRPC's headers.
-add_library(scnpg_messages ${messages})
-target_include_directories(scnpg_messages SYSTEM PUBLIC ${out})
-target_link_libraries(scnpg_messages PUBLIC protobuf::libprotobuf)
+  add_library(${prefix}_messages STATIC ${messages})
+  target_include_directories(${prefix}_messages SYSTEM PUBLIC $<BUILD_INTERFACE:${out}>)
+  target_link_libraries(${prefix}_messages PUBLIC protobuf::libprotobuf)
+  add_library(${prefix}_stubs STATIC ${last}.grpc.pb.cc)
+  target_link_libraries(${prefix}_stubs PUBLIC ${prefix}_messages gRPC::grpc++)
+  # Generated code is neither ours to keep free of warnings nor worth a long optimization.
+  target_compile_options(${prefix}_messages PRIVATE -w -O1)
+  target_compile_options(${prefix}_stubs PRIVATE -w -O1)
+endfunction()
 
-add_library(scnpg_stubs ${stubs})
-target_link_libraries(scnpg_stubs PUBLIC scnpg_messages gRPC::grpc++)
+set(api dataset file job options problem result service)
+list(TRANSFORM api PREPEND scnpg/v1/)
+scnpg_add_protos(scnpg ${api})
 
-# Generated code is neither ours to keep free of warnings nor worth a long optimization.
-target_compile_options(scnpg_messages PRIVATE -w -O1)
-target_compile_options(scnpg_stubs PRIVATE -w -O1)
+# What the server stores, and what it says to its workers.
+scnpg_add_protos(scnpg_internal scnpg/storage/v1/storage scnpg/worker/v1/worker)
+target_link_libraries(scnpg_internal_messages PUBLIC scnpg_messages)

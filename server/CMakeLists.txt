@@ -17,6 +17,7 @@ add_library(scnpg_ingest
   base/log.cc
   base/machine.cc
   base/messages.cc
+  base/random_text.cc
   base/text.cc
   base/thread_pool.cc
   base/ticker.cc
@@ -58,6 +59,7 @@ add_library(scnpg_server_core
   access/address.cc
   access/credentials.cc
   access/listener.cc
+  jobs/abridgement.cc
   jobs/job.cc
   jobs/job_manager.cc
   jobs/job_watch.cc
@@ -66,6 +68,7 @@ add_library(scnpg_server_core
   jobs/result_pieces.cc
   jobs/scheduler.cc
   jobs/submission.cc
+  jobs/thinning.cc
   jobs/thread_executor.cc
   operations/metrics.cc
   operations/service.cc
@@ -88,14 +91,28 @@ add_library(scnpg_server_core
   task/task.cc
   task/to_proto.cc)
 target_link_libraries(scnpg_server_core
-  PUBLIC scnpg_ingest
+  PUBLIC scnpg_ingest scnpg_internal_messages
   PRIVATE absl::cleanup absl::flat_hash_set OpenSSL::SSL PkgConfig::prometheus PkgConfig::xxhash
           SQLite::SQLite3)
 
+set(dashboard ${PROJECT_BINARY_DIR}/client/dashboard/dist)
+add_custom_command(
+  OUTPUT dashboard_files.cc
+  COMMAND ${CMAKE_COMMAND} -DFOLDER=${dashboard} -DOUTPUT=dashboard_files.cc
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/http/embed.cmake
+  DEPENDS http/embed.cmake scnpg_dashboard ${dashboard}/index.html)
+
 add_executable(scnpg-server
+  ${CMAKE_CURRENT_BINARY_DIR}/dashboard_files.cc
   flags.cc
+  http/api.cc
+  http/event_source.cc
+  http/event_streams.cc
+  http/exchange.cc
   http/http_server.cc
+  http/open_uploads.cc
   http/routes.cc
+  http/wire.cc
   main.cc
   rpc/call_audit.cc
   rpc/reactors.cc
@@ -112,6 +129,8 @@ endforeach()
 set_source_files_properties(flags.cc operations/service.cc
   PROPERTIES COMPILE_DEFINITIONS SCNPG_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/dashboard_files.cc
+  PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
 set_source_files_properties(
   base/text.cc ingest/idx.cc ingest/libsvm.cc ingest/matrices.cc ingest/npy.cc ingest/scales.cc
   ingest/table/cell.cc ingest/table/grid.cc ingest/table/missing.cc ingest/table/rows.cc

@@ -104,7 +104,8 @@ void AddDuration(CLI::App& app, const char* name, absl::Duration& duration, cons
 void DeclareAccess(CLI::App& app, Flags& flags) {
   app.option_defaults()->group("Access");
   app.add_option("--listen", flags.listen, "gRPC, at HOST:PORT or unix:PATH [127.0.0.1:7420]");
-  app.add_option("--http", flags.http, "Health and metrics, at HOST:PORT or off [127.0.0.1:7421]");
+  app.add_option("--http", flags.http,
+                 "The dashboard, health and metrics, at HOST:PORT or off [127.0.0.1:7421]");
   CredentialOptions& credentials = flags.credentials;
   app.add_option("--token-file", credentials.token_file, "Accepted tokens, one a line");
   app.add_option("--tls-cert", credentials.certificate, "The server's certificate chain, in PEM");

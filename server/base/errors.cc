@@ -31,6 +31,10 @@ Meaning MeaningOf(Reason reason) {
       return {"DATASET_NOT_FOUND", Code::kNotFound};
     case Reason::kJobNotFound:
       return {"JOB_NOT_FOUND", Code::kNotFound};
+    case Reason::kUploadNotFound:
+      return {"UPLOAD_NOT_FOUND", Code::kNotFound};
+    case Reason::kRouteNotFound:
+      return {"ROUTE_NOT_FOUND", Code::kNotFound};
     case Reason::kDatasetInUse:
       return {"DATASET_IN_USE", Code::kFailedPrecondition};
     case Reason::kNoResult:
@@ -49,6 +53,8 @@ Meaning MeaningOf(Reason reason) {
       return {"STORAGE_FAILED", Code::kInternal};
     case Reason::kUnauthenticated:
       return {"UNAUTHENTICATED", Code::kUnauthenticated};
+    case Reason::kCrossSite:
+      return {"CROSS_SITE", Code::kPermissionDenied};
     case Reason::kIdle:
       return {"IDLE", Code::kDeadlineExceeded};
     case Reason::kShuttingDown:

@@ -1,6 +1,5 @@
 #include "server/http/http_server.h"
 
-#include <event2/buffer.h>
 #include <event2/bufferevent_ssl.h>
 #include <event2/event.h>
 #include <event2/http.h>
@@ -8,7 +7,7 @@
 #include <event2/thread.h>
 #include <openssl/ssl.h>
 
-#include <string_view>
+#include <optional>
 #include <thread>
 #include <utility>
 
@@ -16,41 +15,18 @@
 #include "server/access/listener.h"
 #include "server/base/errors.h"
 #include "server/base/log.h"
+#include "server/http/event_streams.h"
+#include "server/http/mailbox.h"
 #include "server/http/routes.h"
+#include "server/http/wire.h"
 
 namespace scnpg::server {
 namespace {
 
 constexpr int kMaxHeaderBytes = 16 * 1024;
+// libevent holds a whole body before anyone can look at the request's token.
+constexpr int kMaxBodyBytes = 2 * kMiB;
 constexpr int kSilentSeconds = 30;
-
-template <typename T>
-using Owned = std::unique_ptr<T, void (*)(T*)>;
-
-std::string_view OrEmpty(const char* text) { return text == nullptr ? "" : text; }
-
-HttpRequest Read(evhttp_request* request) {
-  const auto header = [request](const char* name) {
-    return OrEmpty(evhttp_find_header(evhttp_request_get_input_headers(request), name));
-  };
-  return {.path = OrEmpty(evhttp_uri_get_path(evhttp_request_get_evhttp_uri(request))),
-          .host = header("Host"),
-          .origin = header("Origin"),
-          .authorization = header("Authorization")};
-}
-
-void Reply(evhttp_request* request, const HttpResponse& response) {
-  evkeyvalq* const headers = evhttp_request_get_output_headers(request);
-  evhttp_add_header(headers, "Content-Type", response.content_type);
-  evhttp_add_header(headers, "Cache-Control", "no-store");
-  evhttp_add_header(headers, "X-Content-Type-Options", "nosniff");
-  if (response.status == 401) evhttp_add_header(headers, "WWW-Authenticate", "Bearer");
-  if (evhttp_request_get_command(request) != EVHTTP_REQ_HEAD) {
-    evbuffer_add(evhttp_request_get_output_buffer(request), response.body.data(),
-                 response.body.size());
-  }
-  evhttp_send_reply(request, response.status, nullptr, nullptr);
-}
 
 // Without a pause, a process that is out of descriptors would try again at full speed.
 void PauseAccepting(evconnlistener* listener, void* /*http*/) {
@@ -68,15 +44,14 @@ void PauseAccepting(evconnlistener* listener, void* /*http*/) {
 
 class HttpServer::Loop {
  public:
-  Loop(std::unique_ptr<Listener> listener, const Credentials& credentials, Service& service)
-      : listener_(std::move(listener)), routes_(credentials, service, address().is_local()) {}
+  explicit Loop(std::unique_ptr<Listener> listener) : listener_(std::move(listener)) {}
   Loop(const Loop&) = delete;
   Loop& operator=(const Loop&) = delete;
   ~Loop() {
     if (thread_.joinable()) event_base_loopexit(events_.get(), nullptr);
   }
 
-  absl::Status Start(const Credentials& credentials) {
+  absl::Status Start(const Credentials& credentials, Service& service) {
     events_.reset(event_base_new());
     if (events_ == nullptr) return Error(Reason::kInternal, "libevent cannot start");
     http_.reset(evhttp_new(events_.get()));
@@ -87,9 +62,12 @@ class HttpServer::Loop {
     evhttp_bind_listener(http_.get(), acceptor);
     evconnlistener_set_error_cb(acceptor, PauseAccepting);
 
-    evhttp_set_allowed_methods(http_.get(), EVHTTP_REQ_GET | EVHTTP_REQ_HEAD);
+    evhttp_set_allowed_methods(
+        http_.get(), EVHTTP_REQ_GET | EVHTTP_REQ_HEAD | EVHTTP_REQ_POST | EVHTTP_REQ_DELETE);
     evhttp_set_max_headers_size(http_.get(), kMaxHeaderBytes);
-    evhttp_set_max_body_size(http_.get(), 0);
+    evhttp_set_max_body_size(http_.get(), kMaxBodyBytes);
+    // Reads on past a body that is too large, so that its sender gets the refusal.
+    evhttp_set_flags(http_.get(), EVHTTP_SERVER_LINGERING_CLOSE);
     evhttp_set_timeout(http_.get(), kSilentSeconds);
     evhttp_set_gencb(http_.get(), Answer, this);
     if (credentials.tls()) {
@@ -98,6 +76,9 @@ class HttpServer::Loop {
       SCNPG_RETURN_IF_ERROR(credentials.Configure(*tls_));
       evhttp_set_bevcb(http_.get(), Encrypt, tls_.get());
     }
+    mailbox_.emplace(*events_);
+    streams_.emplace(*events_, *mailbox_);
+    routes_.emplace(credentials, service, address().is_local());
     thread_ = std::jthread([this] { event_base_loop(events_.get(), EVLOOP_NO_EXIT_ON_EMPTY); });
     return absl::OkStatus();
   }
@@ -113,7 +94,7 @@ class HttpServer::Loop {
   }
 
   static void Answer(evhttp_request* request, void* self) {
-    const Loop& loop = *static_cast<Loop*>(self);
+    Loop& loop = *static_cast<Loop*>(self);
     bufferevent* const stream =
         evhttp_connection_get_bufferevent(evhttp_request_get_connection(request));
     // libevent goes on in plain text if Encrypt has failed.
@@ -121,14 +102,32 @@ class HttpServer::Loop {
       evhttp_send_error(request, HTTP_SERVUNAVAIL, nullptr);
       return;
     }
-    Reply(request, loop.routes_.Get(Read(request)));
+    // The connection rests until its answer is ready, so `request` stays valid.
+    bufferevent_disable(stream, EV_READ);
+    loop.routes_->Answer(ReadRequest(*request), [&loop, request](HttpResponse response) {
+      loop.mailbox_->Post(
+          [&loop, request, answer = std::move(response)] { loop.Send(*request, answer); });
+    });
+  }
+
+  void Send(evhttp_request& request, const HttpResponse& response) {
+    AddHeaders(request, response);
+    if (evhttp_request_get_command(&request) == EVHTTP_REQ_HEAD) {
+      SendWhole(request, response.status, "");
+    } else if (response.events == nullptr) {
+      SendWhole(request, response.status, response.body);
+    } else {
+      streams_->Open(request, response.events);
+    }
   }
 
   const std::unique_ptr<Listener> listener_;
-  const Routes routes_;
   Owned<SSL_CTX> tls_{nullptr, SSL_CTX_free};
   Owned<event_base> events_{nullptr, event_base_free};
   Owned<evhttp> http_{nullptr, evhttp_free};
+  std::optional<Mailbox> mailbox_;
+  std::optional<EventStreams> streams_;
+  std::optional<Routes> routes_;
   std::jthread thread_;  // Last, so that it is joined first.
 };
 
@@ -140,8 +139,8 @@ absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(const Address& add
     Log(Level::kDebug, "libevent", {{"message", message}});
   });
   SCNPG_ASSIGN_OR_RETURN(std::unique_ptr<Listener> listener, Listener::Open(address));
-  auto loop = std::make_unique<Loop>(std::move(listener), credentials, service);
-  SCNPG_RETURN_IF_ERROR(loop->Start(credentials));
+  auto loop = std::make_unique<Loop>(std::move(listener));
+  SCNPG_RETURN_IF_ERROR(loop->Start(credentials, service));
   return absl::WrapUnique(new HttpServer(std::move(loop)));
 }
 

@@ -10,8 +10,8 @@
 
 namespace scnpg::server {
 
-// The HTTP door. One thread serves all connections, so peers that are slow or silent hold up
-// nobody.
+// The HTTP door. One thread serves all connections and waits for nothing else, so neither slow
+// peers nor slow requests hold up the others.
 class HttpServer {
  public:
   // Accepts requests once this returns. `credentials` and `service` must outlive the server.

@@ -2,15 +2,21 @@
 
 #include <arpa/inet.h>
 
+#include <optional>
+#include <string>
+#include <string_view>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
+#include "server/http/dashboard_files.h"
 
 namespace scnpg::server {
 namespace {
+
+constexpr std::string_view kApiRoot = "/api/v1";
 
 HttpResponse Say(int status, const std::string& text) { return {status, text + "\n"}; }
 
@@ -35,25 +41,75 @@ HttpResponse MetricsPage(Service& service) {
   return {200, *std::move(text), "text/plain; version=0.0.4; charset=utf-8"};
 }
 
+const char* ContentType(std::string_view name) {
+  if (name.ends_with(".html")) return "text/html; charset=utf-8";
+  if (name.ends_with(".js")) return "text/javascript; charset=utf-8";
+  if (name.ends_with(".css")) return "text/css; charset=utf-8";
+  return name.ends_with(".svg") ? "image/svg+xml" : "text/plain; charset=utf-8";
+}
+
+std::optional<HttpResponse> DashboardPage(const std::string& path) {
+  for (const auto& [name, content] : DashboardFiles()) {
+    if (path == "/" + std::string(name == "index.html" ? "" : name)) {
+      return HttpResponse{200, std::string(content), ContentType(name)};
+    }
+  }
+  return std::nullopt;
+}
+
+// If `path` fits `pattern`, the segment that stands for its `*`, or "" if it has none.
+std::optional<std::string> Match(std::string_view pattern, std::string_view path) {
+  const size_t star = pattern.find('*');
+  if (star == std::string_view::npos) return path == pattern ? std::optional("") : std::nullopt;
+  if (!path.starts_with(pattern.substr(0, star))) return std::nullopt;
+  const std::string_view id = path.substr(star, path.find('/', star) - star);
+  if (id.empty() || path.substr(star + id.size()) != pattern.substr(star + 1)) return std::nullopt;
+  return std::string(id);
+}
+
 }  // namespace
 
-HttpResponse Routes::Get(const HttpRequest& request) const {
-  if (request.path == "/healthz") return Say(200, "ok");
-  if (request.path == "/readyz") return Readiness(service_);
-
-  if (ComesFromAnotherSite(request)) return Say(403, "the request comes from another site");
-  if (const absl::Status caller = credentials_.Check(request.authorization); !caller.ok()) {
-    return Say(401, ErrorText(caller));
+void Routes::Answer(HttpRequest request, Reply reply) {
+  const std::string page = request.method == "GET" ? request.path : "";
+  if (page == "/healthz") {
+    reply(Say(200, "ok"));
+  } else if (page == "/readyz") {
+    reply(Readiness(service_));
+  } else if (ComesFromAnotherSite(request)) {
+    reply(ErrorResponse(Error(Reason::kCrossSite,
+                              "the request comes from another site, or its Host header is not the "
+                              "one that the browser sent")));
+  } else if (std::optional<HttpResponse> file = DashboardPage(page)) {
+    reply(*std::move(file));
+  } else if (const absl::Status caller = credentials_.Check(request.authorization); !caller.ok()) {
+    reply(ErrorResponse(caller));
+  } else if (page == "/metrics") {
+    light_pool_.Post([this, reply = std::move(reply)] { reply(MetricsPage(service_)); });
+  } else {
+    CallApi(std::move(request), std::move(reply));
   }
-  if (request.path == "/metrics") return MetricsPage(service_);
-  return Say(404, "there is no such page; try /healthz, /readyz or /metrics");
+}
+
+void Routes::CallApi(HttpRequest request, Reply reply) {
+  for (const Api::Route& route : api_.routes()) {
+    std::optional<std::string> id = Match(std::string(kApiRoot) + route.path, request.path);
+    if (!id || request.method != route.method) continue;
+    Api::Call call = {std::move(request), *std::move(id), closing_.get_token()};
+    ThreadPool& pool = route.heavy ? heavy_pool_ : light_pool_;
+    pool.Post([&route, call = std::move(call), reply = std::move(reply)] {
+      absl::StatusOr<HttpResponse> response = CatchExceptions([&] { return route.answer(call); });
+      reply(response.ok() ? *std::move(response) : ErrorResponse(response.status()));
+    });
+    return;
+  }
+  reply(ErrorResponse(Error(Reason::kRouteNotFound, "there is no route %s %s", request.method,
+                            Quoted(request.path))));
 }
 
 bool Routes::ComesFromAnotherSite(const HttpRequest& request) const {
-  const std::string host(request.host);
-  const std::string origin(request.origin);
-  return (trusts_loopback_ && !NamesLoopback(host)) ||
-         (!origin.empty() && !absl::EndsWithIgnoreCase(origin, "://" + host));
+  return (trusts_loopback_ && !NamesLoopback(request.host)) ||
+         (!request.origin.empty() &&
+          !absl::EndsWithIgnoreCase(request.origin, "://" + request.host));
 }
 
 }  // namespace scnpg::server

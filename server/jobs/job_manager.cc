@@ -50,6 +50,7 @@ absl::StatusOr<v1::Job> JobManager::Get(const std::string& id) {
 
 absl::StatusOr<v1::ListJobsResponse> JobManager::List(const v1::ListJobsRequest& request) {
   SCNPG_RETURN_IF_ERROR(CheckUnderstood(request, "request"));
+  SCNPG_RETURN_IF_ERROR(CheckLength(store_.limits(), "search", request.search()));
   SCNPG_ASSIGN_OR_RETURN(v1::ListJobsResponse stored, store_.jobs().List(request));
   v1::ListJobsResponse page;
   page.set_next_page_token(stored.next_page_token());

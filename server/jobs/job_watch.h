@@ -39,7 +39,9 @@ class JobWatch {
   bool done() const { return done_; }
   // Then: an error if the rest of the log could not be read.
   const absl::Status& status() const { return status_; }
-  std::stop_token job_ended() const { return job_->ended(); }
+  const Job& job() const { return *job_; }
+  // The last iteration that has been returned.
+  int64_t cursor() const { return cursor_; }
 
  private:
   JobWatch(Scheduler& scheduler, std::shared_ptr<const Job> job, int64_t cursor)

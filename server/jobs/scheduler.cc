@@ -1,12 +1,12 @@
 #include "server/jobs/scheduler.h"
 
 #include <algorithm>
-#include <random>
 #include <utility>
 
 #include "server/base/errors.h"
 #include "server/base/log.h"
 #include "server/base/messages.h"
+#include "server/base/random_text.h"
 #include "server/base/text.h"
 #include "server/jobs/submission.h"
 
@@ -14,10 +14,7 @@ namespace scnpg::server {
 namespace {
 
 // Random, so that an id from another server does not name a job here.
-std::string NewJobId() {
-  std::random_device random;
-  return absl::StrFormat("job-%08x%08x", random(), random());
-}
+std::string NewJobId() { return "job-" + RandomHex(16); }
 
 // For a write that the job can do without.
 void WarnIfFailed(const char* event, const Job& job, const absl::Status& status) {
@@ -80,6 +77,7 @@ absl::StatusOr<std::string> Scheduler::Add(const Task& task, int64_t memory_byte
   row.record.set_state(v1::JOB_STATE_QUEUED);
   *row.record.mutable_spec() = Outline(task.spec);
   *row.record.mutable_create_time() = Now();
+  row.record.set_dataset_name(task.datasets.at(task.spec.dataset().id())->info.name());
   storage::v1::Order order;
   *order.mutable_spec() = task.spec;
   if (task.start) *order.mutable_start() = *task.start;

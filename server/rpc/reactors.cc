@@ -100,7 +100,7 @@ class WatchReactor final : public grpc::ServerWriteReactor<v1::WatchJobResponse>
       : context_(context),
         place_(std::move(place)),
         watch_(std::move(watch)),
-        on_end_(watch_.job_ended(), [this] { Advance(); }),
+        on_end_(watch_.job().ended(), [this] { Advance(); }),
         on_tick_(ticker, [this] { Advance(); }) {
     Advance();
   }

@@ -32,6 +32,7 @@ constexpr std::array kUpgrades = {R"(
     sequence     INTEGER PRIMARY KEY AUTOINCREMENT,
     id           TEXT NOT NULL UNIQUE,
     request_id   TEXT UNIQUE,
+    words        TEXT NOT NULL,               -- What a search looks at, in lower case.
     state        INTEGER NOT NULL,            -- scnpg.v1.JobState
     attempt      INTEGER NOT NULL DEFAULT 0,
     crashes      INTEGER NOT NULL DEFAULT 0,  -- Since its last checkpoint.

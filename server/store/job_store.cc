@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
@@ -41,13 +42,15 @@ absl::Status ReadJob(const Row& row, JobRow& job) {
 absl::StatusOr<int64_t> JobStore::Add(const JobRow& row, const std::string& request_id,
                                       const storage::v1::Order& order,
                                       std::span<const std::string> datasets) {
+  const std::string words = Folded(absl::StrCat(row.record.id(), "\n", row.record.spec().name(),
+                                                "\n", row.record.dataset_name()));
   int64_t job = 0;
   SCNPG_RETURN_IF_ERROR(catalogue_.Write([&](Database& database) {
     SCNPG_ASSIGN_OR_RETURN(
-        job,
-        database.Integer("INSERT INTO jobs (id, request_id, state, memory_bytes, record) "
-                         "VALUES (?, nullif(?, ''), ?, ?, ?) RETURNING sequence",
-                         {row.record.id(), request_id, kQueued, row.memory_bytes, &row.record}));
+        job, database.Integer(
+                 "INSERT INTO jobs (id, request_id, words, state, memory_bytes, record) "
+                 "VALUES (?, nullif(?, ''), ?, ?, ?, ?) RETURNING sequence",
+                 {row.record.id(), request_id, words, kQueued, row.memory_bytes, &row.record}));
     for (const std::string& id : datasets) {
       SCNPG_ASSIGN_OR_RETURN(
           const int64_t found,
@@ -212,6 +215,7 @@ absl::StatusOr<std::string> JobStore::Submitted(const std::string& request_id) {
 
 absl::StatusOr<v1::ListJobsResponse> JobStore::List(const v1::ListJobsRequest& request) {
   SCNPG_ASSIGN_OR_RETURN(Page page, Page::Parse(request.page_size(), request.page_token()));
+  const std::string search = Folded(request.search());
   v1::ListJobsResponse list;
   const auto take = [&](const Row& row) {
     return page.Admit(row.Integer(0)) ? ReadRecord(row, *list.add_jobs()) : absl::OkStatus();
@@ -219,14 +223,14 @@ absl::StatusOr<v1::ListJobsResponse> JobStore::List(const v1::ListJobsRequest& r
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
     if (request.state() == v1::JOB_STATE_UNSPECIFIED) {
       return database.Run(
-          "SELECT sequence, record, state FROM jobs WHERE sequence <= ? "
+          "SELECT sequence, record, state FROM jobs WHERE sequence <= ? AND instr(words, ?) "
           "ORDER BY sequence DESC LIMIT ?",
-          {page.first(), page.limit()}, take);
+          {page.first(), search, page.limit()}, take);
     }
     return database.Run(
         "SELECT sequence, record, state FROM jobs WHERE state = ? AND sequence <= ? "
-        "ORDER BY sequence DESC LIMIT ?",
-        {int64_t{request.state()}, page.first(), page.limit()}, take);
+        "AND instr(words, ?) ORDER BY sequence DESC LIMIT ?",
+        {int64_t{request.state()}, page.first(), search, page.limit()}, take);
   }));
   list.set_next_page_token(page.next_token());
   return list;

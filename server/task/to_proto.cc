@@ -97,6 +97,7 @@ v1::Iteration ToProto(const Iteration& iteration) {
   message.set_lambda_index(iteration.lambda_index);
   message.set_fold(iteration.fold);
   message.set_restart(iteration.restart);
+  message.set_kkt_tolerance(iteration.kkt_tolerance);
   return message;
 }
 

@@ -176,7 +176,7 @@ TEST_F(JobManagerTest, AWatchEndsAfterTheWholeLogEvenOfADeletedJob) {
   EXPECT_EQ(Outcome(jobs->Delete(id)), "OK");
   EXPECT_TRUE(executor->AskedToStop("a"));
   executor->End("a", "TERMINATION_CANCELLED");
-  EXPECT_TRUE(watch.job_ended().stop_requested());
+  EXPECT_TRUE(watch.job().ended().stop_requested());
 
   EXPECT_EQ(watch.Poll(now).value().iterations(0).iteration(), 11);
   EXPECT_EQ(watch.Poll(now).value().iterations_size(), JobWatch::kBatchSize);

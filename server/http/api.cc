@@ -1,0 +1,153 @@
+#include "server/http/api.h"
+
+#include <memory>
+#include <utility>
+
+#include "google/protobuf/struct.pb.h"
+#include "server/base/errors.h"
+#include "server/base/text.h"
+#include "server/http/event_source.h"
+#include "server/jobs/abridgement.h"
+#include "server/jobs/thinning.h"
+
+namespace scnpg::server {
+namespace {
+
+using Answer = absl::StatusOr<HttpResponse>;
+using Call = Api::Call;
+
+constexpr bool kHeavy = true;
+constexpr int64_t kDefaultRuns = 1000;
+constexpr int64_t kMostRuns = 10'000;
+
+template <typename Message>
+Answer Json(const absl::StatusOr<Message>& message) {
+  if (!message.ok()) return message.status();
+  return JsonResponse(*message);
+}
+
+Answer Done(const absl::Status& status) {
+  if (!status.ok()) return status;
+  return JsonResponse(google::protobuf::Struct());
+}
+
+template <typename Request>
+absl::StatusOr<Request> PageRequest(const HttpRequest& http) {
+  SCNPG_ASSIGN_OR_RETURN(const int64_t size, http.Integer("page_size", 0, 0, INT32_MAX));
+  Request request;
+  request.set_page_size(static_cast<int32_t>(size));
+  request.set_page_token(http.Text("page_token"));
+  return request;
+}
+
+Answer ListJobs(JobManager& jobs, const HttpRequest& http) {
+  SCNPG_ASSIGN_OR_RETURN(auto request, PageRequest<v1::ListJobsRequest>(http));
+  request.set_search(http.Text("search"));
+  v1::JobState state = v1::JOB_STATE_UNSPECIFIED;
+  if (const std::string name = http.Text("state"); !name.empty() && !JobState_Parse(name, &state)) {
+    return Error(Reason::kInvalidRequest, "state is %s, but must be like JOB_STATE_RUNNING",
+                 Quoted(name));
+  }
+  request.set_state(state);
+  return Json(jobs.List(request));
+}
+
+Answer SubmitJob(JobManager& jobs, const HttpRequest& http) {
+  v1::SubmitJobRequest request;
+  SCNPG_RETURN_IF_ERROR(http.ParseBody(request));
+  return Json(jobs.Submit(request));
+}
+
+Answer GetResult(JobManager& jobs, const Call& call) {
+  SCNPG_ASSIGN_OR_RETURN(const int64_t features, call.request.Integer("features", -1));
+  SCNPG_ASSIGN_OR_RETURN(const ResultPtr result, jobs.ResultOf(call.id));
+  return features < 0 ? JsonResponse(*result) : JsonResponse(Abridged(*result, features));
+}
+
+Answer GetIterations(JobManager& jobs, const Call& call) {
+  const HttpRequest& http = call.request;
+  SCNPG_ASSIGN_OR_RETURN(const int64_t after, http.Integer("after_iteration", 0));
+  SCNPG_ASSIGN_OR_RETURN(const int64_t until, http.Integer("until_iteration", INT64_MAX));
+  SCNPG_ASSIGN_OR_RETURN(const int64_t runs,
+                         http.Integer("resolution", kDefaultRuns, 1, kMostRuns));
+  SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, jobs.Find(call.id));
+  return Json(ReadThinned(*job, after, until, runs));
+}
+
+Answer WatchJob(Service& service, const Call& call) {
+  SCNPG_ASSIGN_OR_RETURN(const int64_t after, call.request.Integer("after_iteration", 0));
+  SCNPG_ASSIGN_OR_RETURN(const int64_t runs, call.request.Integer("resolution", 0, 1, kMostRuns));
+  v1::WatchJobRequest request;
+  request.set_id(call.id);
+  request.set_after_iteration(after);
+  SCNPG_ASSIGN_OR_RETURN(Budget::Claim place, service.OpenStream());
+  SCNPG_ASSIGN_OR_RETURN(JobWatch watch, JobWatch::Open(service.jobs(), request));
+  return HttpResponse{200, "", "text/event-stream",
+                      std::make_shared<EventSource>(std::move(watch), std::move(place), runs)};
+}
+
+Answer ListDatasets(DatasetStore& store, const HttpRequest& http) {
+  SCNPG_ASSIGN_OR_RETURN(const auto request, PageRequest<v1::ListDatasetsRequest>(http));
+  return Json(store.List(request));
+}
+
+Answer BeginUpload(OpenUploads& uploads, const HttpRequest& http) {
+  v1::UploadDatasetRequest request;
+  SCNPG_RETURN_IF_ERROR(http.ParseBody(*request.mutable_header()));
+  SCNPG_ASSIGN_OR_RETURN(const std::string id, uploads.Begin(request));
+  google::protobuf::Struct upload;
+  (*upload.mutable_fields())["id"].set_string_value(id);
+  return JsonResponse(upload);
+}
+
+Answer AddChunk(OpenUploads& uploads, const Call& call) {
+  v1::Part part = v1::PART_FEATURES;
+  if (const std::string name = call.request.Text("part");
+      !name.empty() && !Part_Parse(name, &part)) {
+    return Error(Reason::kInvalidRequest, "part is %s, but must be like PART_RESPONSE",
+                 Quoted(name));
+  }
+  v1::UploadDatasetRequest request;
+  request.mutable_chunk()->set_part(part);
+  request.mutable_chunk()->set_data(call.request.body);
+  return Done(uploads.Add(call.id, request));
+}
+
+}  // namespace
+
+Api::Api(Service& service) : service_(service), uploads_(service), routes_(JobRoutes()) {
+  for (Route& route : DatasetRoutes()) routes_.push_back(std::move(route));
+  routes_.push_back({"GET", "/status", [&service](const Call&) { return Json(service.Status()); }});
+}
+
+std::vector<Api::Route> Api::JobRoutes() {
+  JobManager& jobs = service_.jobs();
+  return {
+      {"GET", "/jobs", [&](const Call& call) { return ListJobs(jobs, call.request); }},
+      {"POST", "/jobs", [&](const Call& call) { return SubmitJob(jobs, call.request); }, kHeavy},
+      {"GET", "/jobs/*", [&](const Call& call) { return Json(jobs.Get(call.id)); }},
+      {"DELETE", "/jobs/*", [&](const Call& call) { return Done(jobs.Delete(call.id)); }},
+      {"POST", "/jobs/*/cancel", [&](const Call& call) { return Json(jobs.Cancel(call.id)); }},
+      {"GET", "/jobs/*/result", [&](const Call& call) { return GetResult(jobs, call); }},
+      {"GET", "/jobs/*/iterations", [&](const Call& call) { return GetIterations(jobs, call); }},
+      {"GET", "/jobs/*/events", [this](const Call& call) { return WatchJob(service_, call); }},
+  };
+}
+
+std::vector<Api::Route> Api::DatasetRoutes() {
+  DatasetStore& store = service_.datasets();
+  return {
+      {"GET", "/datasets", [&](const Call& call) { return ListDatasets(store, call.request); }},
+      {"GET", "/datasets/*", [&](const Call& call) { return Json(store.Get(call.id)); }},
+      {"DELETE", "/datasets/*", [&](const Call& call) { return Done(store.Delete(call.id)); }},
+      {"POST", "/uploads",
+       [this](const Call& call) { return BeginUpload(uploads_, call.request); }},
+      {"POST", "/uploads/*/chunks", [this](const Call& call) { return AddChunk(uploads_, call); }},
+      {"POST", "/uploads/*/finish",
+       [this](const Call& call) { return Json(uploads_.Finish(call.id, call.stop)); }, kHeavy},
+      {"DELETE", "/uploads/*",
+       [this](const Call& call) { return Done(uploads_.Abandon(call.id)); }},
+  };
+}
+
+}  // namespace scnpg::server

@@ -1,0 +1,22 @@
+#include "server/http/event_source.h"
+
+#include <optional>
+
+#include "absl/strings/str_cat.h"
+#include "server/http/exchange.h"
+#include "server/jobs/thinning.h"
+
+namespace scnpg::server {
+
+std::string EventSource::Poll() {
+  std::optional<v1::WatchJobResponse> news = watch_.Poll(JobWatch::Clock::now());
+  if (!news) return "";
+  if (!watch_.status().ok()) {
+    return absl::StrCat("event: failure\ndata: ", ToJson(watch_.status()), "\n\n");
+  }
+  if (news->iterations().empty() && !news->has_job()) return ":\n\n";
+  if (runs_ > 0) Thin(RunLength(watch_.job().iterations(), runs_), *news);
+  return absl::StrCat("id: ", watch_.cursor(), "\ndata: ", ToJson(*news), "\n\n");
+}
+
+}  // namespace scnpg::server

@@ -1,0 +1,33 @@
+#ifndef SCNPG_SERVER_HTTP_EVENT_SOURCE_H_
+#define SCNPG_SERVER_HTTP_EVENT_SOURCE_H_
+
+#include <cstdint>
+#include <string>
+#include <utility>
+
+#include "server/base/budget.h"
+#include "server/jobs/job_watch.h"
+
+namespace scnpg::server {
+
+// A watch as server-sent events. Not thread-safe.
+class EventSource {
+ public:
+  // With `runs` above 0, each event is thinned as if the whole job so far were cut into that many.
+  EventSource(JobWatch watch, Budget::Claim place, int64_t runs)
+      : watch_(std::move(watch)), place_(std::move(place)), runs_(runs) {}
+
+  // The text that is due, which may be none. It may read the store.
+  std::string Poll();
+  // Whether the last text has been returned.
+  bool done() const { return watch_.done(); }
+
+ private:
+  JobWatch watch_;
+  Budget::Claim place_;
+  int64_t runs_;
+};
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_HTTP_EVENT_SOURCE_H_

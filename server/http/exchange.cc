@@ -1,0 +1,84 @@
+#include "server/http/exchange.h"
+
+#include "absl/strings/numbers.h"
+#include "google/protobuf/struct.pb.h"
+#include "google/protobuf/util/json_util.h"
+#include "server/base/errors.h"
+#include "server/base/text.h"
+
+namespace scnpg::server {
+namespace {
+
+namespace pb = google::protobuf;
+
+constexpr const char* kJson = "application/json";
+
+int HttpStatus(absl::StatusCode code) {
+  switch (code) {
+    case absl::StatusCode::kInvalidArgument:
+      return 400;
+    case absl::StatusCode::kUnauthenticated:
+      return 401;
+    case absl::StatusCode::kPermissionDenied:
+      return 403;
+    case absl::StatusCode::kNotFound:
+      return 404;
+    case absl::StatusCode::kFailedPrecondition:
+      return 409;
+    case absl::StatusCode::kResourceExhausted:
+      return 429;
+    case absl::StatusCode::kUnavailable:
+    case absl::StatusCode::kCancelled:
+      return 503;
+    default:
+      return 500;
+  }
+}
+
+}  // namespace
+
+std::string HttpRequest::Text(const std::string& name) const {
+  const auto found = query.find(name);
+  return found == query.end() ? "" : found->second;
+}
+
+absl::StatusOr<int64_t> HttpRequest::Integer(const std::string& name, int64_t fallback,
+                                             int64_t least, int64_t most) const {
+  const std::string text = Text(name);
+  if (text.empty()) return fallback;
+  int64_t value = 0;
+  if (absl::SimpleAtoi(text, &value) && value >= least && value <= most) return value;
+  return Error(Reason::kInvalidRequest, "%s is %s, but must be a whole number from %d%s", name,
+               Quoted(text), least, most == INT64_MAX ? "" : " to " + std::to_string(most));
+}
+
+absl::Status HttpRequest::ParseBody(pb::Message& message) const {
+  const pb::util::Status status = pb::util::JsonStringToMessage(body, &message);
+  if (status.ok()) return absl::OkStatus();
+  return Error(Reason::kInvalidRequest, "the body is not the JSON of a %s: %s",
+               message.GetTypeName(), status.message().ToString());
+}
+
+std::string ToJson(const pb::Message& message) {
+  pb::util::JsonPrintOptions options;
+  options.always_print_primitive_fields = true;
+  options.preserve_proto_field_names = true;
+  std::string text;
+  // It can fail only for a type that the program lacks.
+  return pb::util::MessageToJsonString(message, &text, options).ok() ? text : "{}";
+}
+
+std::string ToJson(const absl::Status& error) {
+  pb::Struct object;
+  (*object.mutable_fields())["reason"].set_string_value(ReasonName(error));
+  (*object.mutable_fields())["message"].set_string_value(ErrorText(error));
+  return ToJson(object);
+}
+
+HttpResponse JsonResponse(const pb::Message& message) { return {200, ToJson(message), kJson}; }
+
+HttpResponse ErrorResponse(const absl::Status& error) {
+  return {HttpStatus(error.code()), ToJson(error), kJson};
+}
+
+}  // namespace scnpg::server

@@ -1,0 +1,64 @@
+#include "server/http/open_uploads.h"
+
+#include <utility>
+
+#include "absl/time/clock.h"
+#include "server/base/errors.h"
+#include "server/base/random_text.h"
+#include "server/base/text.h"
+#include "server/store/upload.h"
+
+namespace scnpg::server {
+
+struct OpenUploads::Entry {
+  Entry(Budget::Claim stream, DatasetStore& store) : place(std::move(stream)), upload(store) {}
+
+  Budget::Claim place;
+  Upload upload;
+  absl::Time last_used;
+};
+
+absl::StatusOr<std::string> OpenUploads::Begin(const v1::UploadDatasetRequest& header) {
+  SCNPG_ASSIGN_OR_RETURN(Budget::Claim place, service_.OpenStream());
+  const std::string id = "upload-" + RandomHex(16);
+  SCNPG_RETURN_IF_ERROR(
+      Feed(id, std::make_shared<Entry>(std::move(place), service_.datasets()), header));
+  return id;
+}
+
+absl::Status OpenUploads::Add(const std::string& id, const v1::UploadDatasetRequest& chunk) {
+  SCNPG_ASSIGN_OR_RETURN(EntryPtr entry, Take(id));
+  return Feed(id, std::move(entry), chunk);
+}
+
+absl::StatusOr<v1::Dataset> OpenUploads::Finish(const std::string& id,
+                                                const std::stop_token& stop) {
+  SCNPG_ASSIGN_OR_RETURN(const EntryPtr entry, Take(id));
+  return entry->upload.Finish(stop);
+}
+
+absl::StatusOr<OpenUploads::EntryPtr> OpenUploads::Take(const std::string& id) {
+  const std::scoped_lock lock(mutex_);
+  if (auto node = entries_.extract(id)) return std::move(node.mapped());
+  return Error(Reason::kUploadNotFound,
+               "no upload %s is waiting for a request: it has ended, failed or timed out "
+               "(--upload-timeout), or is busy with another",
+               Quoted(id));
+}
+
+absl::Status OpenUploads::Feed(const std::string& id, EntryPtr entry,
+                               const v1::UploadDatasetRequest& request) {
+  SCNPG_RETURN_IF_ERROR(entry->upload.Accept(request));
+  entry->last_used = absl::Now();
+  const std::scoped_lock lock(mutex_);
+  entries_.emplace(id, std::move(entry));
+  return absl::OkStatus();
+}
+
+void OpenUploads::ForgetIdle() {
+  const absl::Time cutoff = absl::Now() - service_.limits().upload_idle_time;
+  const std::scoped_lock lock(mutex_);
+  absl::erase_if(entries_, [&](const auto& entry) { return entry.second->last_used < cutoff; });
+}
+
+}  // namespace scnpg::server
