@@ -1,0 +1,86 @@
+// Requests to the server, and what their fate says about the connection and the token.
+
+import { Observable, stored } from "../base/observable";
+
+export const token = stored("token");
+export const access = new Observable<"granted" | "no token" | "wrong token">("granted");
+export const connected = new Observable(true);
+
+/** No answer at all, or that of a server which is stopping, or of a proxy which has lost it. */
+const OUTAGES = [0, 502, 503, 504];
+const UNAUTHENTICATED = 401;
+const SERVER_FULL = 429;
+
+export class ApiError extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+
+  /** Whether the same request may well succeed later. */
+  get passing(): boolean {
+    return OUTAGES.includes(this.status) || this.status === SERVER_FULL;
+  }
+}
+
+export interface RequestOptions {
+  method?: "POST" | "DELETE";
+  body?: string | Blob;
+  signal?: AbortSignal;
+  /** After this many milliseconds, the server counts as unreachable. */
+  patience?: number;
+}
+
+/** Waits for a step of an exchange. It fails only by an abort, or because the network did. */
+async function overNetwork<T>(step: Promise<T>, signal?: AbortSignal): Promise<T> {
+  try {
+    return await step;
+  } catch {
+    signal?.throwIfAborted();
+    connected.set(false);
+    throw new ApiError(0, "the server cannot be reached");
+  }
+}
+
+async function errorOf(response: Response): Promise<ApiError> {
+  // A proxy's error is not JSON.
+  const body = (await response.json().catch(() => ({}))) as { message?: string };
+  return new ApiError(response.status, body.message ?? `the server answered ${response.status}`);
+}
+
+/** Returns a successful response. If the token is refused, it waits for another and tries that. */
+export async function send(path: string, options: RequestOptions = {}): Promise<Response> {
+  const { method, body, signal, patience } = options;
+  for (;;) {
+    const offered = token.value;
+    const limits = [signal, patience ? AbortSignal.timeout(patience) : undefined];
+    const request = fetch(`api/v1/${path}`, {
+      method,
+      body,
+      headers: offered ? { Authorization: `Bearer ${offered}` } : {},
+      signal: AbortSignal.any(limits.filter((limit) => limit !== undefined)),
+    });
+    const response = await overNetwork(request, signal);
+    connected.set(!OUTAGES.includes(response.status));
+    if (response.status !== UNAUTHENTICATED) {
+      if (!response.ok) throw await errorOf(response);
+      access.set("granted");
+      return response;
+    }
+    if (offered === token.value) {
+      access.set(offered ? "wrong token" : "no token");
+      await token.next();
+    }
+  }
+}
+
+export async function readText(path: string, options: RequestOptions = {}): Promise<string> {
+  const response = await send(path, options);
+  return overNetwork(response.text(), options.signal);
+}
+
+export async function readJson<T>(path: string, options?: RequestOptions): Promise<T> {
+  return JSON.parse(await readText(path, options)) as T;
+}

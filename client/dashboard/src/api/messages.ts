@@ -1,0 +1,202 @@
+// The messages of proto/scnpg/v1 as JSON, as far as the dashboard uses them. An enum is its name.
+
+/** `Number` reads either of these. */
+export type Double = number | "NaN" | "Infinity" | "-Infinity";
+export type Int64 = string;
+
+export interface Values {
+  list?: { values: Double[] };
+  dataset_id?: string;
+  column?: string;
+}
+
+export interface DatasetRef {
+  id?: string;
+  synthetic?: Record<string, object | number | undefined>;
+}
+
+/** A loss or a penalty: one key names its kind, and holds its shapes. */
+export type Choice = Record<string, Record<string, Double | string[] | undefined>>;
+
+export interface Problem {
+  loss?: Choice;
+  loss_scale?: string;
+  penalty?: Choice;
+  lambda?: Double;
+  lambda_ratio?: Double;
+  no_intercept?: boolean;
+  standardize?: boolean;
+  weights?: Values;
+  offsets?: Values;
+  penalty_factors?: Values;
+  lower_bounds?: Values;
+  upper_bounds?: Values;
+}
+
+export interface Start {
+  zero?: object;
+  lasso?: { lambda?: Double };
+  random?: object;
+  point?: { coefficients?: Values; intercept?: Double };
+  job_id?: string;
+}
+
+export interface SolverOptions {
+  method?: string;
+  preset?: string;
+  stop?: {
+    tolerance?: Double;
+    relative_step?: Double;
+    max_iterations?: Int64;
+    time_limit_seconds?: Double;
+  };
+  start?: Start;
+  parameters?: { threshold_rule?: string } & Record<string, Double>;
+  restarts?: number;
+  seed?: Int64;
+  threads?: number;
+}
+
+export interface LambdaGrid {
+  count?: number;
+  min_ratio?: Double;
+  lambdas?: Double[];
+}
+
+export interface CrossValidationTask {
+  grid?: LambdaGrid;
+  fold_count?: number;
+  fold_ids?: Values;
+  measure?: string;
+  selection?: string;
+}
+
+export interface JobSpec {
+  name?: string;
+  dataset: DatasetRef;
+  test_dataset?: DatasetRef;
+  problem?: Problem;
+  options?: SolverOptions;
+  priority?: number;
+  path?: { grid?: LambdaGrid };
+  cross_validation?: CrossValidationTask;
+}
+
+export interface Iteration {
+  iteration: Int64;
+  objective: Double;
+  kkt: Double;
+  support_size: Int64;
+  subspace_size: Int64;
+  seconds: number;
+  lambda: Double;
+  lambda_index: number;
+  fold: number;
+  restart: number;
+  kkt_tolerance: Double;
+}
+
+export interface Placement {
+  part: number;
+  id: string;
+  node: string;
+  state: string;
+  attempt: number;
+}
+
+export type JobState = `JOB_STATE_${"QUEUED" | "RUNNING" | "SUCCEEDED" | "FAILED" | "CANCELLED"}`;
+
+export interface Job {
+  id: string;
+  spec: JobSpec;
+  state: JobState;
+  create_time: string;
+  queue_position: number;
+  last_iteration?: Iteration;
+  termination: string;
+  error: string;
+  attempt: number;
+  dataset_name: string;
+  placements: Placement[];
+}
+
+export interface JobPage {
+  jobs: Job[];
+  next_page_token: string;
+}
+
+export interface News {
+  iterations: Iteration[];
+  job?: Job;
+}
+
+export interface Score {
+  accuracy?: Double;
+  mse?: Double;
+}
+
+export interface Solution {
+  lambda: Double;
+  objective: Double;
+  kkt: Double;
+  support_size: Int64;
+  intercept: Double;
+  coefficients?: { indices: Int64[]; values: Double[]; names: string[] };
+  certificate?: {
+    min_eigenvalue?: Double;
+    min_eigenvalue_estimated: boolean;
+    duality_gap?: Double;
+    support_fixed_from: Int64;
+  };
+  training?: Score;
+  test?: Score;
+  recovery_error?: Double;
+  restart_objectives: Double[];
+}
+
+export interface CrossValidation {
+  measure: string;
+  fold_count: number;
+  mean: Double[];
+  standard_error: Double[];
+  lambda_min: Double;
+  lambda_1se: Double;
+  failures: { fold: number; message: string }[];
+}
+
+export interface Result {
+  termination: string;
+  message: string;
+  solutions: Solution[];
+  selected: number;
+  cross_validation?: CrossValidation;
+  lambda_ref: Double;
+  solve_seconds: number;
+  classes?: { positive: string[]; negative: string[] };
+  feature_count: Int64;
+}
+
+export interface Dataset {
+  id: string;
+  name: string;
+  format: string;
+  row_count: Int64;
+  feature_count: Int64;
+  has_response: boolean;
+  labels: string[];
+  dialect?: { delimiter: string; decimal: string; encoding: string };
+  columns: { name: string; kind: string }[];
+  notes: { kind: string; text: string }[];
+}
+
+export interface DataFile {
+  target?: string;
+  drop: string[];
+  missing: string;
+}
+
+export interface ServerStatus {
+  version: string;
+  workers: { used: Int64; limit: Int64 };
+  jobs: { state: JobState; count: Int64 }[];
+}

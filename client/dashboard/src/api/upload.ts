@@ -1,0 +1,60 @@
+import { ApiError, readJson, readText } from "./http";
+import type { DataFile, Dataset } from "./messages";
+
+const CHUNK_BYTES = 1 << 20;
+
+export interface Upload {
+  features: File;
+  labels?: File;
+  reading: DataFile;
+  /** Only describes the data, which is then not stored. */
+  inspectOnly: boolean;
+}
+
+export function sizeOf(upload: Upload): number {
+  return upload.features.size + (upload.labels?.size ?? 0);
+}
+
+async function sendParts(
+  path: string,
+  upload: Upload,
+  onProgress: (share: number) => void,
+  signal: AbortSignal,
+): Promise<void> {
+  const parts = { PART_FEATURES: upload.features, PART_RESPONSE: upload.labels ?? new Blob() };
+  let sent = 0;
+  for (const [part, file] of Object.entries(parts)) {
+    for (let start = 0; start < file.size; start += CHUNK_BYTES) {
+      // Sent unread, a file that has changed on the disk would look like a failure of the network.
+      const body = new Blob([await file.slice(start, start + CHUNK_BYTES).arrayBuffer()]);
+      await readText(`${path}/chunks?part=${part}`, { method: "POST", body, signal });
+      sent += body.size;
+      onProgress(sent / sizeOf(upload));
+    }
+  }
+}
+
+export async function uploadDataset(
+  upload: Upload,
+  onProgress: (share: number) => void,
+  signal: AbortSignal,
+): Promise<Dataset> {
+  const header = JSON.stringify({
+    name: upload.features.name,
+    response_name: upload.labels?.name,
+    source: { file: upload.reading },
+    inspect_only: upload.inspectOnly,
+  });
+  const { id } = await readJson<{ id: string }>("uploads", { method: "POST", body: header });
+  const path = `uploads/${id}`;
+  try {
+    await sendParts(path, upload, onProgress, signal);
+  } catch (error) {
+    // The server has already forgotten an upload that it refused, and in time forgets any other.
+    if (!(error instanceof ApiError)) readText(path, { method: "DELETE" }).catch(() => undefined);
+    throw error;
+  }
+  const dataset = await readJson<Dataset>(`${path}/finish`, { method: "POST" });
+  signal.throwIfAborted();
+  return dataset;
+}

@@ -1,0 +1,73 @@
+// Numbers and times, for people.
+
+export const NOTHING = "–";
+
+function typeset(text: string): string {
+  return text.replace("Infinity", "∞").replace("e+", "e").replace(/^-/, "−");
+}
+
+/** With up to `digits` significant digits. */
+export function rounded(value: number, digits = 6): string {
+  const short = Number(value.toPrecision(digits));
+  const plain = short === 0 || (Math.abs(short) >= 1e-3 && Math.abs(short) < 1e7);
+  return typeset(plain ? String(short) : short.toExponential());
+}
+
+/** For a quantity of which the exponent matters most, as in "4.3e-10". */
+export function magnitude(value: number): string {
+  return value === 0 ? "0" : typeset(value.toExponential(1));
+}
+
+const GROUPED = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
+
+export function count(value: number): string {
+  return GROUPED.format(value);
+}
+
+export function plural(value: number, noun: string): string {
+  return `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
+}
+
+export function duration(seconds: number): string {
+  if (seconds < 1) return `${rounded(seconds * 1000, 3)} ms`;
+  if (seconds < 60) return `${rounded(seconds, 3)} s`;
+  const minutes = Math.floor(seconds / 60);
+  if (minutes < 60) return `${minutes} min ${Math.floor(seconds % 60)} s`;
+  return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+const MOMENT = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "medium" });
+
+export function moment(timestamp: string): string {
+  return MOMENT.format(new Date(timestamp));
+}
+
+export function age(timestamp: string): string {
+  const minutes = Math.floor((Date.now() - Date.parse(timestamp)) / 60_000);
+  if (minutes < 1) return "just now";
+  if (minutes < 60) return `${minutes} min ago`;
+  const hours = Math.floor(minutes / 60);
+  return hours < 24 ? `${hours} h ago` : `${plural(Math.floor(hours / 24), "day")} ago`;
+}
+
+export function capitalized(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/** Makes a sentence of one of the server's messages. */
+export function sentence(text: string): string {
+  return text && capitalized(text).replace(/\.?$/, ".");
+}
+
+/** Joins the parts that are not empty. */
+export function dotted(...parts: (string | false | undefined)[]): string {
+  return parts.filter(Boolean).join(" · ");
+}
+
+/** Spells out the bytes of control characters as the command line does, as in `\x1b`. */
+export function printable(text: string): string {
+  const spell = (byte: number): string => `\\x${byte.toString(16).padStart(2, "0")}`;
+  return text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, (character) =>
+    Array.from(new TextEncoder().encode(character), spell).join(""),
+  );
+}

@@ -1,0 +1,91 @@
+// The figures of how one job or several converge.
+
+import { capitalized, count, magnitude, rounded } from "../base/format";
+import { isMain, type Point, strands } from "../model/points";
+import type { Clock } from "../model/trace";
+import { type Axis, CROWD_PEN, type Curve, type Figure, joined, type Pen, pen } from "./figure";
+import { extent } from "./scale";
+
+export interface Run {
+  /** Not set for a job that is shown alone. */
+  label?: string;
+  pen: Pen;
+  points: Point[];
+}
+
+type Reading = (point: Point) => number;
+
+const CLOCKS: Record<Clock, Axis> = {
+  iteration: { label: "Iteration", kind: "whole", format: count },
+  seconds: { label: "Seconds", kind: "linear", format: (seconds) => rounded(seconds, 4) },
+};
+
+function coordinates(lines: Point[][], clock: Clock, read: Reading): Pick<Curve, "x" | "y"> {
+  return {
+    x: joined(lines.map((line) => line.map((point) => point[clock]))),
+    y: joined(lines.map((line) => line.map(read))),
+  };
+}
+
+/** For a job alone, its main fit is called `name`, and its folds and restarts lie behind it. */
+function curvesOf(run: Run, clock: Clock, name: string, read: Reading): Curve[] {
+  const all = strands(run.points);
+  const main = all.filter((strand) => strand.every(isMain));
+  const others = all.filter((strand) => !strand.every(isMain));
+  const curve = { label: run.label ?? name, pen: run.pen, ...coordinates(main, clock, read) };
+  if (others.length === 0) return [curve];
+
+  const hasFolds = run.points.some((point) => point.fold > 0);
+  const kind = hasFolds ? "folds" : "restarts";
+  const crowd = { ...coordinates(others, clock, read), crowd: true };
+  if (run.label !== undefined) {
+    return [curve, { ...crowd, label: `Its ${kind}`, pen: { ...run.pen, width: 0.75 } }];
+  }
+  return [
+    { ...curve, label: hasFolds ? "All rows" : "First start" },
+    { ...crowd, label: capitalized(kind), pen: CROWD_PEN },
+  ];
+}
+
+export function objectiveFigure(runs: Run[], clock: Clock): Figure {
+  return {
+    x: CLOCKS[clock],
+    y: { label: "Objective", kind: "linear", format: (value) => rounded(value, 9) },
+    curves: runs.flatMap((run) => curvesOf(run, clock, "Objective", (point) => point.objective)),
+  };
+}
+
+export function gapFigure(runs: Run[], clock: Clock): Figure {
+  const objectives = runs.flatMap((run) => run.points.map((point) => point.objective));
+  const [best] = extent(objectives) ?? [0];
+  return {
+    x: CLOCKS[clock],
+    y: { label: "Gap to the best objective", kind: "log", format: magnitude },
+    curves: runs.flatMap((run) => curvesOf(run, clock, "Gap", (point) => point.objective - best)),
+  };
+}
+
+export function kktFigure(runs: Run[], clock: Clock): Figure {
+  // A fold's tolerance differs slightly from the main fit's. Of jobs that differ, none is marked.
+  const tolerances = runs.flatMap(({ points }) => points.findLast(isMain)?.kkt_tolerance ?? []);
+  const [value = 0] = tolerances;
+  const marked = value > 0 && tolerances.every((other) => magnitude(other) === magnitude(value));
+  return {
+    x: CLOCKS[clock],
+    y: { label: "KKT residual", kind: "log", format: magnitude },
+    curves: runs.flatMap((run) => curvesOf(run, clock, "KKT", (point) => point.kkt)),
+    rules: marked ? [{ axis: "y", value, label: "Tolerance" }] : [],
+  };
+}
+
+/** A job that is shown alone also gets the size of its Newton step's subspace. */
+export function supportFigure(runs: Run[], clock: Clock): Figure {
+  const curves = runs.flatMap((run) => {
+    const support = curvesOf(run, clock, "Support", (point) => point.support_size);
+    if (run.label !== undefined) return support;
+    const main = strands(run.points).filter((strand) => strand.every(isMain));
+    const subspace = coordinates(main, clock, (point) => point.subspace_size);
+    return support.toSpliced(1, 0, { label: "Subspace", pen: pen(1), ...subspace });
+  });
+  return { x: CLOCKS[clock], y: { label: "Support size", kind: "whole", format: count }, curves };
+}

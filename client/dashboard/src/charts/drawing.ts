@@ -1,0 +1,92 @@
+// What is drawn on a plot's canvas beside its axes. All coordinates are places from 0 to 1.
+
+import type uPlot from "uplot";
+
+import { paint } from "../base/theme";
+import { type Pen, RULE_PEN } from "./figure";
+
+export type Place = [x: number, y: number];
+
+export const FONT_FAMILY = "system-ui, sans-serif";
+
+function pixel({ bbox }: uPlot, [x, y]: Place): Place {
+  return [bbox.left + x * bbox.width, bbox.top + (1 - y) * bbox.height];
+}
+
+export function dashes({ dash = [] }: Pen): number[] {
+  return dash.map((length) => length * devicePixelRatio);
+}
+
+function isDrawable(place: Place | undefined): place is Place {
+  return place?.every(Number.isFinite) ?? false;
+}
+
+/** A line that breaks where a place is not finite. With round caps, a lone point is a dot. */
+export function linePath(plot: uPlot, places: Place[]): Path2D {
+  const path = new Path2D();
+  for (const [i, place] of places.entries()) {
+    if (!isDrawable(place)) continue;
+    const [x, y] = pixel(plot, place);
+    if (!isDrawable(places[i - 1])) path.moveTo(x - 0.1, y);
+    path.lineTo(x, y);
+  }
+  return path;
+}
+
+/** Runs `draw`, and leaves the context as uPlot expects to find it. */
+function isolated({ ctx }: uPlot, draw: (context: CanvasRenderingContext2D) => void): void {
+  ctx.save();
+  draw(ctx);
+  ctx.restore();
+}
+
+export function drawBand(plot: uPlot, outline: Place[], pen: Pen): void {
+  isolated(plot, (context) => {
+    const { left, top, width, height } = plot.bbox;
+    context.beginPath();
+    context.rect(left, top, width, height);
+    context.clip();
+    context.globalAlpha = 0.18;
+    context.fillStyle = paint(pen.colour);
+    context.fill(linePath(plot, outline.filter(isDrawable)));
+  });
+}
+
+export function drawDot(plot: uPlot, place: Place, pen: Pen): void {
+  if (!place.every((coordinate) => coordinate >= 0 && coordinate <= 1)) return;
+  isolated(plot, (context) => {
+    context.fillStyle = paint(pen.colour);
+    context.beginPath();
+    context.arc(...pixel(plot, place), 3.5 * devicePixelRatio, 0, 2 * Math.PI);
+    context.fill();
+  });
+}
+
+export function drawRule(plot: uPlot, from: Place, to: Place): void {
+  isolated(plot, (context) => {
+    context.strokeStyle = paint(RULE_PEN.colour);
+    context.lineWidth = RULE_PEN.width * devicePixelRatio;
+    context.setLineDash(dashes(RULE_PEN));
+    context.stroke(linePath(plot, [from, to]));
+  });
+}
+
+/** Names an upright rule at its top. Rules may be close, so each has its own `row`. */
+export function drawRuleLabel(plot: uPlot, label: string, at: number, row: number): void {
+  const unit = devicePixelRatio;
+  const [x, y] = pixel(plot, [at, 1]);
+  const leftward = at > 0.75;
+  const anchor: Place = [x + (leftward ? -6 : 6) * unit, y + (10 + 16 * row) * unit];
+  isolated(plot, (context) => {
+    context.font = `${11 * unit}px ${FONT_FAMILY}`;
+    context.textAlign = leftward ? "right" : "left";
+    context.textBaseline = "middle";
+    context.setLineDash([]);
+    context.lineJoin = "round";
+    context.lineWidth = 4 * unit;
+    context.strokeStyle = paint("surface");
+    context.strokeText(label, ...anchor);
+    context.fillStyle = paint("text-soft");
+    context.fillText(label, ...anchor);
+  });
+}

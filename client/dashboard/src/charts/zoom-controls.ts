@@ -1,0 +1,16 @@
+import { h } from "../base/dom";
+import { button } from "../widgets/buttons";
+import type { Viewport } from "./chart";
+
+/** Says how to zoom, and after that offers the way back. */
+export function zoomControls(viewport: Viewport, signal: AbortSignal): HTMLElement {
+  const hint = h("span", "soft hint", "Drag to zoom");
+  const reset = button("Reset zoom", () => {
+    viewport.zoom.set(undefined);
+  });
+  viewport.zoom.watch((range) => {
+    hint.hidden = range !== undefined;
+    reset.hidden = range === undefined;
+  }, signal);
+  return h("span", {}, hint, reset);
+}

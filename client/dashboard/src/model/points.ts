@@ -1,0 +1,66 @@
+// Iterations as plain numbers, and their thinning.
+
+import type { Iteration } from "../api/messages";
+
+export type Point = Record<keyof Iteration, number>;
+
+export function toPoint(entry: Iteration): Point {
+  return {
+    iteration: Number(entry.iteration),
+    seconds: entry.seconds,
+    objective: Number(entry.objective),
+    kkt: Number(entry.kkt),
+    kkt_tolerance: Number(entry.kkt_tolerance),
+    support_size: Number(entry.support_size),
+    subspace_size: Number(entry.subspace_size),
+    lambda: Number(entry.lambda),
+    lambda_index: entry.lambda_index,
+    fold: entry.fold,
+    restart: entry.restart,
+  };
+}
+
+function groupBy(points: Point[], keyOf: (point: Point) => number | string): Point[][] {
+  const groups = new Map<number | string, Point[]>();
+  for (const point of points) {
+    const key = keyOf(point);
+    const group = groups.get(key);
+    if (group) group.push(point);
+    else groups.set(key, [point]);
+  }
+  return [...groups.values()];
+}
+
+const CHARTED = ["objective", "kkt", "support_size", "subspace_size"] as const;
+
+/** A run's two ends, each curve's two extremes, and its first value that is not finite. */
+export const MOST_LANDMARKS = 3 + 2 * CHARTED.length;
+
+function landmarks(run: Point[]): Point[] {
+  const firstGap = run.find((point) => CHARTED.some((field) => !Number.isFinite(point[field])));
+  const kept = new Set([run[0], run.at(-1), firstGap]);
+  for (const field of CHARTED) {
+    const finite = run.filter((point) => Number.isFinite(point[field]));
+    finite.sort((a, b) => a[field] - b[field]);
+    kept.add(finite[0]).add(finite.at(-1));
+  }
+  return run.filter((point) => kept.has(point));
+}
+
+/** Thins a log as the server does, into `runs` runs of consecutive iterations. */
+export function thinned(points: Point[], runs: number): Point[] {
+  const length = Math.ceil((points.at(-1)?.iteration ?? 1) / runs);
+  return groupBy(points, (point) => Math.floor((point.iteration - 1) / length)).flatMap(landmarks);
+}
+
+/** Whether a point belongs to the first start on all rows, and not to a fold or a restart. */
+export function isMain(point: Point): boolean {
+  return point.fold === 0 && point.restart === 0;
+}
+
+/** Sorts a log, in which folds and restarts may interleave, into the runs that one line may join. */
+export function strands(points: Point[]): Point[][] {
+  // Along a path each lambda continues from the last, unless restarts come between them.
+  const restarted = points.some((point) => point.restart > 0);
+  return groupBy(points, (p) => `${p.fold} ${p.restart} ${restarted ? p.lambda_index : 0}`);
+}

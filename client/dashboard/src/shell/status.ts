@@ -1,0 +1,14 @@
+import type { ServerStatus } from "../api/messages";
+import { poll } from "../api/poll";
+import { getStatus } from "../api/routes";
+import { Observable } from "../base/observable";
+
+export const status = new Observable<ServerStatus | undefined>(undefined);
+
+/** Keeps `status` fresh. That also notices a lost server on a page that has nothing to ask it. */
+export function watchStatus(): Promise<void> {
+  return poll(async () => {
+    status.set(await getStatus());
+    return "again";
+  });
+}

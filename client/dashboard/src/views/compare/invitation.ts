@@ -1,0 +1,32 @@
+import type { JobSpec } from "../../api/messages";
+import { h } from "../../base/dom";
+import { links } from "../../base/links";
+import { runTrials } from "../../model/trials";
+import { button, linkButton } from "../../widgets/buttons";
+import { emptyState } from "../../widgets/layout";
+import { openTrials } from "./open";
+
+/** One of the paper's experiments: logistic regression under l1 − l2. */
+const EXPERIMENT: JobSpec = {
+  name: "The paper's comparison",
+  dataset: { synthetic: { logistic: {} } },
+  problem: { penalty: { l1_minus_l2: { mu: 0.5 } }, lambda: 0.01 },
+};
+
+/** What the comparison shows before any job is chosen. */
+export function invitation(): HTMLElement {
+  const run = async (): Promise<void> => {
+    openTrials(await runTrials(EXPERIMENT));
+  };
+  return emptyState(
+    "Overlay several jobs",
+    "Tick jobs in the list, or choose Compare methods on a job's page. Or watch PG, ManAcc, " +
+      "SCN-PG, ASCN-PG and the tuned method solve one of the paper's problems.",
+    h(
+      "div",
+      "tools",
+      button("Run the paper's comparison", run, "primary"),
+      linkButton("Choose jobs", links.jobs()),
+    ),
+  );
+}

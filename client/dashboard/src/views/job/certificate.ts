@@ -1,0 +1,64 @@
+import type { Double, Result, Score, Solution } from "../../api/messages";
+import { count, magnitude, plural, rounded } from "../../base/format";
+import { extent } from "../../charts/scale";
+import { card, type Fact, facts } from "../../widgets/layout";
+
+function ifSet(value: Double | undefined, format: (value: number) => string): string | undefined {
+  return value === undefined ? undefined : format(Number(value));
+}
+
+function curvature({ certificate }: Solution): Fact {
+  const least = certificate?.min_eigenvalue;
+  const estimated = certificate?.min_eigenvalue_estimated ? " (estimated)" : "";
+  return [
+    "Least curvature",
+    ifSet(least, (value) => magnitude(value) + estimated),
+    "Above 0, a stationary point is a strict minimizer on its support",
+  ];
+}
+
+function restarts({ restart_objectives: objectives }: Solution): Fact {
+  const reached = extent(objectives.map(Number))?.map((value) => rounded(value));
+  return ["Restarts", reached?.join(" to "), `What ${plural(objectives.length, "start")} reached`];
+}
+
+export function certificateCard(answer: Solution): HTMLElement {
+  const gap = ifSet(answer.certificate?.duality_gap, magnitude);
+  const fixedFrom = Number(answer.certificate?.support_fixed_from ?? 0);
+  return card(
+    "Certificate",
+    [],
+    facts([
+      ["KKT residual", magnitude(Number(answer.kkt)), "0 at a stationary point"],
+      ["Duality gap", gap, "The objective is at most this far above its minimum"],
+      curvature(answer),
+      ["Support fixed", fixedFrom > 0 && `From iteration ${count(fixedFrom)} of its solve`],
+      restarts(answer),
+    ]),
+  );
+}
+
+function scores(rows: string, score: Score = {}): Fact[] {
+  return [
+    [`${rows} accuracy`, ifSet(score.accuracy, (share) => `${rounded(100 * share, 4)}%`)],
+    [`${rows} MSE`, ifSet(score.mse, rounded)],
+  ];
+}
+
+export function fitCard({ classes, lambda_ref: scale }: Result, answer: Solution): HTMLElement {
+  const lambda = Number(answer.lambda);
+  const ratio = Number(scale) > 0 ? `A ratio of ${rounded(lambda / Number(scale), 3)}` : "";
+  const sides = classes?.positive.length ? [classes.positive, classes.negative] : undefined;
+  return card(
+    "Fit",
+    [],
+    facts([
+      ["λ", rounded(lambda), ratio],
+      ["Intercept", rounded(Number(answer.intercept))],
+      ["Classes", sides?.map((labels) => labels.join(", ")).join(" against ")],
+      ...scores("Training", answer.training),
+      ...scores("Test", answer.test),
+      ["Recovery error", ifSet(answer.recovery_error, magnitude), "Relative to the planted signal"],
+    ]),
+  );
+}

@@ -1,0 +1,78 @@
+import { ApiError } from "../../api/http";
+import type { Job } from "../../api/messages";
+import { h, patch } from "../../base/dom";
+import { age, dotted, moment } from "../../base/format";
+import { sparkline } from "../../charts/sparkline";
+import { Trace } from "../../model/trace";
+import { hasGrid, jobName, methodName, modelName, taskName } from "../../model/words";
+import { jobLink, lastPoint, readings, stateBadge } from "../../widgets/job-parts";
+import { clipped, type Column, forScreenReaders, row } from "../../widgets/layout";
+
+const CURVE_RESOLUTION = 24;
+
+export function columns(): Column[] {
+  return [
+    [forScreenReaders("Choose"), "choose"],
+    ["Job", "name"],
+    ["State", "state"],
+    ["Model", "model from-medium"],
+    ["Objective", "number objective from-wide"],
+    ["Support", "number support from-wide"],
+    ["KKT", "number kkt from-medium"],
+    ["Convergence", "curve from-small"],
+    ["Submitted", "number submitted"],
+  ];
+}
+
+/** Where the job's first part runs on Slurm. */
+function placement({ placements: [first] }: Job): HTMLElement | undefined {
+  return first?.id ? clipped(dotted(`Slurm ${first.id}`, first.node), "soft small") : undefined;
+}
+
+/** A job's row, which lasts as long as the job is on the page. */
+export class JobRow {
+  readonly element = h("tr");
+  readonly checkbox = h("input", { type: "checkbox" });
+  private readonly curve = h("div");
+  private readonly trace = new Trace(CURVE_RESOLUTION);
+  private unreadable = false;
+
+  constructor(private job: Job) {
+    this.checkbox.ariaLabel = `Choose ${jobName(job)}`;
+    this.element.append(...row(columns(), ...columns().map(() => undefined)).cells);
+  }
+
+  show(job: Job): void {
+    this.job = job;
+    const { spec, create_time: created } = job;
+    const { objective, support, kkt } = readings(lastPoint(job), 6);
+    const cells = [
+      [this.checkbox],
+      [jobLink(job), clipped(job.dataset_name, "soft small")],
+      [stateBadge(job), placement(job)],
+      [clipped(modelName(spec)), clipped(dotted(methodName(spec), taskName(spec)), "soft small")],
+      [objective],
+      [support],
+      [kkt],
+      [this.curve],
+      [h("time", { className: "soft", dateTime: created, title: moment(created) }, age(created))],
+    ];
+    for (const [place, cell] of [...this.element.cells].entries()) {
+      patch(cell, ...(cells[place] ?? []));
+    }
+  }
+
+  /** Asks the server only if the job has made new iterations. */
+  async drawCurve(signal: AbortSignal): Promise<void> {
+    if (this.unreadable) return;
+    try {
+      await this.trace.catchUp(this.job, signal);
+    } catch (error) {
+      if (!(error instanceof ApiError) || error.passing) throw error;
+      // The list does without this curve, and the job's own page says what is wrong.
+      this.unreadable = true;
+    }
+    // Along a grid the KKT residual leaps up at each lambda, which at this size is only noise.
+    patch(this.curve, sparkline(this.trace.points, hasGrid(this.job.spec) ? "objective" : "kkt"));
+  }
+}

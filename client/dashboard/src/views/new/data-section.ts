@@ -1,0 +1,86 @@
+import type { Dataset, DatasetRef } from "../../api/messages";
+import { h } from "../../base/dom";
+import { dotted } from "../../base/format";
+import { Observable } from "../../base/observable";
+import { FieldError, fieldGrid, selectField, textField } from "../../widgets/field";
+import { card } from "../../widgets/layout";
+import { segmented } from "../../widgets/segmented";
+import type { Suspect } from "./blame";
+import { shapeOf } from "./detection";
+import { FileSection } from "./file-section";
+
+const SOURCES = { file: "Upload", stored: "Stored", synthetic: "Synthetic" };
+
+/** Where a job's data comes from. */
+export class DataSection {
+  readonly element: HTMLElement;
+
+  private readonly source = new Observable<keyof typeof SOURCES>("file");
+  private readonly file: FileSection;
+  private readonly stored = selectField("Dataset", {});
+  private readonly kind = selectField("Problem", {
+    gauss: "Gaussian recovery",
+    odct: "Cosine recovery",
+    logistic: "Two classes",
+  });
+  private readonly rows = textField("Rows", "As in the paper");
+  private readonly features = textField("Features", "As in the paper");
+  private readonly seed = textField("Seed", "0");
+
+  constructor(signal: AbortSignal) {
+    this.file = new FileSection(signal);
+    this.stored.element.classList.add("wide");
+    const panels = {
+      file: this.file.element,
+      stored: fieldGrid(this.stored),
+      synthetic: fieldGrid(this.kind, this.rows, this.features, this.seed),
+    };
+    this.source.watch((source) => {
+      for (const [name, panel] of Object.entries(panels)) panel.hidden = name !== source;
+    });
+    const tabs = segmented("Source", SOURCES, this.source);
+    this.element = card("Data", [tabs], h("div", {}, ...Object.values(panels)));
+  }
+
+  /** Offers those of the server's datasets that can be fitted. */
+  offer(datasets: Dataset[]): void {
+    const options = datasets
+      .filter((dataset) => dataset.has_response && Number(dataset.feature_count) > 0)
+      .map((dataset) => {
+        const label = dotted(dataset.name, shapeOf(dataset), dataset.id);
+        return new Option(label, dataset.id);
+      });
+    if (options.length === 0) options.push(new Option("The server has none yet", ""));
+    this.stored.control.replaceChildren(...options);
+  }
+
+  /** Uploads the file, if that is the source. */
+  async read(): Promise<DatasetRef> {
+    switch (this.source.value) {
+      case "file":
+        return { id: await this.file.store() };
+      case "stored":
+        if (!this.stored.value) throw new FieldError(this.stored, "Upload a dataset first.");
+        return { id: this.stored.value };
+      case "synthetic":
+        return {
+          synthetic: {
+            [this.kind.value]: {},
+            row_count: this.rows.number("whole number"),
+            feature_count: this.features.number("whole number"),
+            seed: this.seed.number("whole number"),
+          },
+        };
+    }
+  }
+
+  get suspects(): Suspect[] {
+    return [
+      ...this.file.suspects,
+      [this.features, /feature_count is (0|-)|nonzeros/],
+      [this.rows, /row_count/],
+      [this.seed, /\bseed\b/],
+      [this.stored, /\bdataset\b/],
+    ];
+  }
+}

@@ -1,0 +1,27 @@
+import { h } from "../base/dom";
+import { sentence } from "../base/format";
+
+const SHOWN_MS = 10_000;
+
+export const toasts = h("div", { className: "toasts", ariaLive: "polite" });
+
+export function notify(message: string): void {
+  const toast = toasts.appendChild(h("p", "toast", sentence(message)));
+  setTimeout(() => {
+    toast.remove();
+  }, SHOWN_MS);
+}
+
+/** An abort is no failure: the user has moved on. */
+export function isAbort(error: unknown): boolean {
+  return error instanceof DOMException && error.name === "AbortError";
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Shows a failure that has no better place. */
+export function report(error: unknown): void {
+  if (!isAbort(error)) notify(messageOf(error));
+}
