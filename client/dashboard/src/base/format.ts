@@ -15,7 +15,8 @@ export function rounded(value: number, digits = 6): string {
 
 /** For a quantity of which the exponent matters most, as in "4.3e-10". */
 export function magnitude(value: number): string {
-  return value === 0 ? "0" : typeset(value.toExponential(1));
+  const plain = value === 0 || (Math.abs(value) >= 0.01 && Math.abs(value) < 1000);
+  return plain ? rounded(value, 2) : typeset(value.toExponential(1));
 }
 
 const GROUPED = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });

@@ -10,6 +10,11 @@ export async function untilVisible(): Promise<void> {
   }
 }
 
+/** Waits while the user holds a click, which would miss if the page moved under it. */
+export async function untilReleased(): Promise<void> {
+  while (document.documentElement.matches(":active")) await sleep(50);
+}
+
 /** Returns a function that has `action` run soon, and at most once in each period. */
 export function throttled(action: () => void, milliseconds: number): () => void {
   let due = false;

@@ -66,7 +66,7 @@ export class Chart {
     const range = extent(xs) ?? [0, 1];
     const ys = figure.curves.flatMap((curve) => valuesWithin(curve, range));
     for (const rule of figure.rules ?? []) if (rule.axis === "y") ys.push(rule.value);
-    if (figure.y.kind === "whole") ys.push(0);
+    if (figure.y.kind === "whole") ys.push(0, 1);
     this.scene = {
       figure,
       x: scaleFor(figure.x.kind, xs),

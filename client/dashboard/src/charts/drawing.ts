@@ -21,14 +21,21 @@ function isDrawable(place: Place | undefined): place is Place {
   return place?.every(Number.isFinite) ?? false;
 }
 
-/** A line that breaks where a place is not finite. With round caps, a lone point is a dot. */
+/** A line that breaks where a place is not finite. A lone point is a small ring. */
 export function linePath(plot: uPlot, places: Place[]): Path2D {
   const path = new Path2D();
+  const radius = 1.5 * devicePixelRatio;
   for (const [i, place] of places.entries()) {
     if (!isDrawable(place)) continue;
     const [x, y] = pixel(plot, place);
-    if (!isDrawable(places[i - 1])) path.moveTo(x - 0.1, y);
-    path.lineTo(x, y);
+    if (isDrawable(places[i - 1])) {
+      path.lineTo(x, y);
+    } else if (isDrawable(places[i + 1])) {
+      path.moveTo(x, y);
+    } else {
+      path.moveTo(x + radius, y);
+      path.arc(x, y, radius, 0, 2 * Math.PI);
+    }
   }
   return path;
 }

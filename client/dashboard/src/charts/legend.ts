@@ -49,7 +49,7 @@ export function xCaption({ curves, x }: Figure, cursor: number | undefined): str
 /** What the chart shows within a range of x, for those who cannot see it. */
 export function description({ curves, x, y, rules = [] }: Figure, range: Range): string {
   const lines = curves.map((curve) => {
-    const values = valuesWithin({ ...curve, spread: undefined }, range);
+    const values = valuesWithin({ ...curve, spread: undefined }, range).filter(Number.isFinite);
     const [least, greatest] = extent(values)?.map(y.format) ?? [NOTHING, NOTHING];
     return `${curve.label}: ${values.length} points between ${least} and ${greatest}`;
   });

@@ -31,9 +31,12 @@ function fingerprint(spec: JobSpec, ignored: string[] = []): string {
 async function findRun(spec: JobSpec, listed: Job[]): Promise<Job | undefined> {
   // A listed job lacks its lists of numbers, so a likely one is then read in full.
   const lists = ["values", "lambdas"];
-  const likely = listed.find((job) => fingerprint(job.spec, lists) === fingerprint(spec, lists));
-  const job = likely && (await getJob(likely.id));
-  return job && fingerprint(job.spec) === fingerprint(spec) ? job : undefined;
+  const outline = fingerprint(spec, lists);
+  for (const { id } of listed.filter((job) => fingerprint(job.spec, lists) === outline)) {
+    const job = await getJob(id);
+    if (fingerprint(job.spec) === fingerprint(spec)) return job;
+  }
+  return undefined;
 }
 
 /** Submits a job for each method that has none among `earlier`. Fails if all methods refuse. */

@@ -2,6 +2,7 @@ import type { Dataset } from "../../api/messages";
 import { h } from "../../base/dom";
 import { dotted, plural, sentence } from "../../base/format";
 import { enumWords } from "../../model/words";
+import { inFormWords } from "./refusals";
 
 const MOST_LABELS = 6;
 
@@ -29,7 +30,7 @@ function responseOf({ has_response, columns, labels }: Dataset): string {
 /** What the server found in a file. */
 export function detection(dataset: Dataset): HTMLElement {
   const notes = dataset.notes.map(({ kind, text }) =>
-    h("p", kind === "KIND_ACTION" ? "note" : "note warning", sentence(text)),
+    h("p", kind === "KIND_ACTION" ? "note" : "note warning", sentence(inFormWords(text))),
   );
   return h(
     "div",

@@ -1,10 +1,10 @@
 import type { Dataset } from "../../api/messages";
 import { sizeOf, type Upload, uploadDataset } from "../../api/upload";
 import { h, patch } from "../../base/dom";
-import { Latest } from "../../base/timing";
+import { Latest, untilReleased } from "../../base/timing";
 import { FieldError, fieldGrid, fileField, selectField, textField } from "../../widgets/field";
 import { messageOf, report } from "../../widgets/toasts";
-import { blamed, type Suspect } from "./blame";
+import { blamed, type Suspect } from "./refusals";
 import { detection } from "./detection";
 
 /** A preview costs an upload of its own, so a larger file gets none. */
@@ -59,6 +59,10 @@ export class FileSection {
   }
 
   private async preview(): Promise<void> {
+    // A text field reports its change as a click elsewhere begins, and that click may submit.
+    const signal = this.uploads.begin();
+    await untilReleased();
+    signal.throwIfAborted();
     const upload = this.upload(true);
     if (upload && sizeOf(upload) <= LARGEST_PREVIEW_BYTES) {
       await this.send(upload);

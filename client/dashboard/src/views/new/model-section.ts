@@ -2,7 +2,7 @@ import type { Choice, Problem } from "../../api/messages";
 import { LOSSES, PENALTIES } from "../../model/words";
 import { checkField, fieldGrid, selectField, textField } from "../../widgets/field";
 import { card } from "../../widgets/layout";
-import type { Suspect } from "./blame";
+import type { Suspect } from "./refusals";
 
 interface Shape {
   field: string;

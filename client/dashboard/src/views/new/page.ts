@@ -10,7 +10,7 @@ import { type Field, FieldError } from "../../widgets/field";
 import { pageHeading } from "../../widgets/layout";
 import { isAbort, messageOf } from "../../widgets/toasts";
 import { openTrials } from "../compare/open";
-import { blamed } from "./blame";
+import { blamed } from "./refusals";
 import { DataSection } from "./data-section";
 import { ModelSection } from "./model-section";
 import { SolverSection } from "./solver-section";

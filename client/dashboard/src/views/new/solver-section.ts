@@ -2,7 +2,7 @@ import type { JobSpec } from "../../api/messages";
 import { METHODS } from "../../model/words";
 import { fieldGrid, selectField, textField } from "../../widgets/field";
 import { card } from "../../widgets/layout";
-import type { Suspect } from "./blame";
+import type { Suspect } from "./refusals";
 
 const EVERY_METHOD = "every";
 

@@ -3,7 +3,7 @@ import { Observable } from "../../base/observable";
 import { FieldError, fieldGrid, selectField, textField } from "../../widgets/field";
 import { card } from "../../widgets/layout";
 import { segmented } from "../../widgets/segmented";
-import type { Suspect } from "./blame";
+import type { Suspect } from "./refusals";
 
 const TASKS = { solve: "One λ", path: "Path", cv: "Cross-validation" };
 

@@ -1,0 +1,152 @@
+"""Works the dashboard as a user would, and reads it as a screen reader would."""
+
+import json
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from playwright.sync_api import expect
+
+from harness import PATIENCE
+
+# Makes 200,000 iterations quickly, and does not converge in them.
+LONG = "synthetic:gauss,rows=10,features=20 --method pg --step 1e-3"
+
+
+def number(text):
+    return float(text.replace(",", "").replace("\N{MINUS SIGN}", "-"))
+
+
+def finished(cli, line):
+    """Runs a job to its end, whether or not it converges, and returns its id."""
+    with cli.start(f"{line} --json") as process:
+        out, err = process.communicate(timeout=PATIENCE)
+    assert process.returncode in (0, 1), err
+    return json.loads(out)["job"]
+
+
+class Curve(NamedTuple):
+    points: int
+    least: float
+    greatest: float
+
+
+class Chart:
+    def __init__(self, page, title):
+        self.page = page
+        self.plot = page.get_by_role("img", name=re.compile(f"^{title};"))
+        self.figure = page.get_by_role("figure").filter(has=self.plot)
+
+    @property
+    def description(self):
+        return self.plot.get_attribute("aria-label")
+
+    @property
+    def span(self):
+        """The ends of the horizontal axis."""
+        ends = re.search(r"; \S+ (\S+) to ([^;]+)", self.description).groups()
+        return tuple(map(number, ends))
+
+    @property
+    def curves(self):
+        """What is in view, by label."""
+        found = re.findall(r"; ([^;]+): (\d+) points between (\S+) and ([^;]+)", self.description)
+        return {label: Curve(int(n), number(low), number(high)) for label, n, low, high in found}
+
+    @property
+    def picture(self):
+        return self.plot.locator("canvas").evaluate("canvas => canvas.toDataURL()")
+
+    def reading(self, label):
+        """The legend's value."""
+        entry = self.figure.get_by_role("listitem").filter(has=self.page.get_by_title(label))
+        return entry.locator("b")
+
+    def point_at(self, share):
+        """Moves the mouse to a share of the horizontal axis."""
+        box = self.plot.locator(".u-over").bounding_box()
+        self.page.mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2)
+
+    def drag(self, start, end):
+        self.point_at(start)
+        self.page.mouse.down()
+        self.point_at(end)
+        self.page.mouse.up()
+        expect(self.page.get_by_role("button", name="Reset zoom")).to_be_visible()
+
+
+class Dashboard:
+    def __init__(self, page, server):
+        self.page = page
+        self.url = f"http://{server.http}/"
+        self.errors = []
+        self.requests = []
+        self._expected = []
+        page.on("pageerror", lambda error: self.errors.append(error.stack))
+        page.on("console", self._note)
+        page.on("request", lambda request: self.requests.append(request.url))
+
+    def _note(self, message):
+        failed_request = message.text.startswith("Failed to load resource")
+        expected = failed_request and any(sign in message.text for sign in self._expected)
+        if message.type in ("error", "warning") and not expected:
+            self.errors.append(f"{message.text} at {message.location['url']}")
+
+    def expect_failed_requests(self, *signs):
+        """Takes parts of the console's message, such as a status."""
+        self._expected += signs
+
+    def open(self, place=""):
+        self.page.goto(f"{self.url}#/{place}")
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def choose(self, name):
+        self.page.get_by_role("radio", name=name).check()
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True).and_(self.page.locator("input, select"))
+
+    def card(self, title):
+        return self.page.get_by_role("region", name=title, exact=True)
+
+    def chart(self, title):
+        return Chart(self.page, title)
+
+    def row(self, text):
+        return self.page.get_by_role("row").filter(has_text=text)
+
+    @property
+    def rows(self):
+        return self.page.locator("tbody tr")
+
+    def expect_state(self, state):
+        """Waits for it on a job's page."""
+        expect(self.page.locator(".page-heading .badge")).to_have_text(state)
+
+    @property
+    def job_id(self):
+        """That of the job whose page is open, or about to be."""
+        expect(self.page).to_have_url(re.compile("#/jobs/job-"))
+        return self.page.url.rpartition("/")[2]
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.press(name)
+        return Path(started.value.path()).read_text()
+
+    def wait_for_polls(self, count):
+        """Lets the page run for as long as it takes to ask for the status so many times."""
+        for _ in range(count):
+            self.page.wait_for_event("response", lambda response: response.url.endswith("/status"))
+
+    def rewrite(self, pattern, change):
+        """Passes the server's answers at matching URLs through `change`, which edits the JSON."""
+
+        def handle(route):
+            answer = route.fetch().json()
+            change(answer)
+            route.fulfill(body=json.dumps(answer))
+
+        self.page.route(re.compile(pattern), handle)

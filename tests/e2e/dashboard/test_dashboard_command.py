@@ -1,0 +1,118 @@
+"""The command that repeats a job is run in a shell, and must give the same job and result."""
+
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from browsing import finished
+from playwright.sync_api import expect
+
+from harness import BIN, PATIENCE, wait_until
+from problems import generate, write_values
+
+JOBS = {
+    "defaults": "solve t.svm",
+    "model": "solve wide.csv --drop o --weights w --loss huber --delta 0.7 --loss-scale sum"
+    " --penalty scad --gamma 4 --lambda 0.3 --no-intercept --standardize --lower -0.5 --upper inf"
+    " --restarts 2 --seed 18446744073709551615 --threads 2 --priority -3 --init random",
+    "name": r"""solve t.svm --nonnegative --init zero --name "-it's \"$(false)\" \\ `x` é!" """,
+    "control characters": 'solve t.svm --lower=-inf --name "a\tb\n\x1b[0m\'\\\\n\u202ee"',
+    "classes": "solve synthetic:logistic --test synthetic:logistic,seed=4 --positive=-1"
+    " --penalty elastic-net --l1-ratio 0.3 --lambda-ratio 0.2 --tol 0 --time-limit 1000",
+    "paper": "solve synthetic:odct,features=100 --preset paper --penalty l1-minus-l2 --mu 0.5"
+    " --lambda 1e-2 --loss-scale sum --init-lambda 0.01 --rtol 1e-7 --max-iterations 40 --step 1.5"
+    " --c 0.002 --eta 1e-9 --q 0.9 --tau1 0.9 --tau2 0.1 --tau3 0.8 --eta1 0.2 --eta2 0.8"
+    " --gamma1 0.4 --gamma2 3 --sigma-min 0.01 --sigma-max 100 --sigma-initial 1",
+    "threshold": "solve t.svm --method scn-pg --threshold-rule known-exponent --kl-exponent 0.4"
+    " --threshold-scale 0.5 --init lasso",
+    "path": "path wide.csv --drop w --offset o --penalty lp --power 0.6 --lambdas 0.3,0.1,1e-7",
+    "folds": "cv synthetic:logistic --count 5 --min-ratio 0.1 --folds 3 --measure error-rate"
+    " --select 1se --penalty log-sum --epsilon 2",
+    "fold ids": "cv wide.csv --drop o --fold-ids w --count 3 --measure mse",
+}
+
+
+@pytest.fixture
+def server(serve):
+    return serve(SCNPG_WORKERS=2)[0]
+
+
+@pytest.fixture(autouse=True)
+def wide_table(folder):
+    a, y = generate(features=4)
+    rows = np.arange(len(y))
+    table = np.column_stack([a, 1 + rows % 3, rows / 100, y])
+    np.savetxt("wide.csv", table, delimiter=",", header="a,b,c,d,w,o,y", comments="")
+
+
+def shown_command(dashboard, job):
+    dashboard.open(f"jobs/{job}")
+    expect(dashboard.card("Problem")).to_contain_text(job)
+    return dashboard.card("Repeat this job").locator("code").text_content()
+
+
+def repeat(remote, command):
+    """Returns the result."""
+    environment = remote.environment | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
+    done = subprocess.run(
+        ["bash", "-c", f"{command} --json"], env=environment, capture_output=True, timeout=PATIENCE
+    )
+    assert done.returncode in (0, 1), f"{command}\n{done.stderr}"
+    return json.loads(done.stdout)
+
+
+def spec_of(server, job):
+    """An option that names no method runs the one that the command names."""
+    spec = json.loads(server.get(f"/api/v1/jobs/{job}")[1])["spec"]
+    options = spec["options"]
+    if options["method"] == "METHOD_UNSPECIFIED" and "parameters" in options:
+        options["method"] = "METHOD_ASCN_PG"
+    return spec
+
+
+def answer_of(server, job):
+    solutions = json.loads(server.get(f"/api/v1/jobs/{job}/result")[1])["solutions"]
+    return [(solution["objective"], solution["coefficients"]) for solution in solutions]
+
+
+def test_the_command_repeats_every_kind_of_job(dashboard, server, remote):
+    start = f"solve t.svm --init {finished(remote, 'solve t.svm --lambda 1')}"
+    for kind, line in (JOBS | {"start": start}).items():
+        job = finished(remote, line)
+        again = repeat(remote, shown_command(dashboard, job))["job"]
+        assert spec_of(server, again) == spec_of(server, job), kind
+        assert answer_of(server, again) == answer_of(server, job), kind
+        expect(dashboard.card("Repeat this job").locator(".note")).to_have_count(0)
+
+
+def test_every_flag_of_a_spec_is_tried(remote):
+    """So a new flag fails here until the dashboard can write it."""
+    elsewhere = re.findall(r"--[\w-]+", remote.run("upload --help").stdout)
+    output = ["--output", "--detach", "--progress", "--test-labels", "--penalty-factors"]
+    tried = re.findall(r"--[\w-]+", " ".join(JOBS.values()))
+    for command in ("solve", "path", "cv"):
+        flags = re.findall(r"^ +(--[\w-]+)", remote.run(f"{command} --help").stdout, re.MULTILINE)
+        assert flags
+        assert set(flags) - {*elsewhere, *output, *tried} == set()
+
+
+def test_values_from_a_file_are_asked_for(dashboard, server, remote):
+    write_values("factors.txt", [0, 1, 2, 1, 1, 1])
+    job = finished(remote, "solve wide.csv --penalty-factors factors.txt")
+    command = shown_command(dashboard, job)
+    expect(dashboard.card("Repeat this job")).to_contain_text("Replace PENALTY_FACTORS_FILE")
+    Path("factors.txt").rename("PENALTY_FACTORS_FILE")
+    assert spec_of(server, repeat(remote, command)["job"]) == spec_of(server, job)
+
+
+def test_a_short_list_of_the_api_is_written_out(dashboard, page, server, remote):
+    problem = {"penalty_factors": {"list": {"values": [0, 1, "Infinity", 0.5, 1, 1]}}}
+    spec = {"dataset": {"id": remote.id("upload wide.csv")}, "problem": problem}
+    job = page.request.post(f"{dashboard.url}api/v1/jobs", data={"spec": spec}).json()["id"]
+    wait_until(lambda: remote.job(job)["state"] == "succeeded")
+    again = repeat(remote, shown_command(dashboard, job))["job"]
+    assert answer_of(server, again) == answer_of(server, job)
