@@ -99,6 +99,12 @@ class Dashboard:
     def open(self, place=""):
         self.page.goto(f"{self.url}#/{place}")
 
+    def close(self):
+        # A route's handler may be in the middle of a poll.
+        self.page.goto("about:blank")
+        self.page.unroute_all(behavior="ignoreErrors")
+        self.page.context.close()
+
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
 

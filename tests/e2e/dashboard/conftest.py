@@ -38,7 +38,7 @@ def browse(browser, serve):
     yield start
     errors = [error for dashboard in dashboards for error in dashboard.errors]
     for dashboard in dashboards:
-        dashboard.page.context.close()
+        dashboard.close()
     assert errors == []
 
 

@@ -7,7 +7,7 @@ import { extent, type Range } from "./scale";
 
 export function swatch(pen: Pen): HTMLElement {
   const element = h("span", pen.dash ? "swatch dashed" : "swatch");
-  element.style.borderTopWidth = `${pen.width + 1}px`;
+  element.style.height = `${pen.width + 1}px`;
   element.style.color = `var(--${pen.colour})`;
   return element;
 }

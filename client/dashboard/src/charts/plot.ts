@@ -50,7 +50,7 @@ export class Plot {
       ...this.size,
       // In this mode each series has its own x.
       mode: 2,
-      padding: [10, 26, 0, 0],
+      padding: [10, 30, 0, 0],
       legend: { show: false },
       scales: { x: unit, y: unit },
       axes: [this.axis("x"), this.axis("y")],

@@ -1,7 +1,7 @@
 // Maps values to places from 0 to 1 along an axis. uPlot is given only places, because its own scales
 // cannot show 0 on a log axis, values near 1e308, or a range of a few rounding errors.
 
-import { rounded } from "../base/format";
+import { count, rounded } from "../base/format";
 
 export type Range = [number, number];
 
@@ -68,7 +68,10 @@ function linearScale(values: number[], whole: boolean, margin: number): Scale {
   return {
     place,
     value: (at) => low + at * (high - low),
-    ticks: (most) => ticksAt(roundValues([low, high], most, whole ? 1 : 0), place),
+    ticks: (most) =>
+      whole
+        ? roundValues([low, high], most, 1).map((at) => ({ place: place(at), label: count(at) }))
+        : ticksAt(roundValues([low, high], most, 0), place),
   };
 }
 

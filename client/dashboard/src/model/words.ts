@@ -42,7 +42,7 @@ export function chosen(choice: Choice = {}): [string, Choice[string]] {
   return Object.entries(choice)[0] ?? ["", {}];
 }
 
-export function choiceName(choice: Choice | undefined, names: Record<string, string>): string {
+function choiceName(choice: Choice | undefined, names: Record<string, string>): string {
   const [kind] = chosen(choice);
   return names[kind] ?? kind;
 }

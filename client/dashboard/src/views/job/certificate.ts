@@ -13,7 +13,7 @@ function curvature({ certificate }: Solution): Fact {
   return [
     "Least curvature",
     ifSet(least, (value) => magnitude(value) + estimated),
-    "Above 0, a stationary point is a strict minimizer on its support",
+    "Above 0 certifies a strict minimizer on the support",
   ];
 }
 

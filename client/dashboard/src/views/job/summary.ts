@@ -63,7 +63,8 @@ function answerInWords(job: Job, result: Result): string {
 export function outcome(job: Job, result: Result): HTMLElement {
   const { name, tone } = stateOf(job);
   const iterations = plural(Number(job.last_iteration?.iteration ?? 0), "iteration");
-  const title = `${name} after ${iterations} and ${duration(result.solve_seconds)}`;
+  const ending = name.replace(/limit$/, "limit reached");
+  const title = `${ending} after ${iterations} and ${duration(result.solve_seconds)}`;
   return callout(tone, title, sentence(result.message), answerInWords(job, result));
 }
 
