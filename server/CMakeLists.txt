@@ -67,11 +67,18 @@ add_library(scnpg_server_core
   jobs/progress_log.cc
   jobs/result_pieces.cc
   jobs/scheduler.cc
+  jobs/split_executor.cc
   jobs/submission.cc
   jobs/thinning.cc
   jobs/thread_executor.cc
   operations/metrics.cc
   operations/service.cc
+  slurm/command.cc
+  slurm/remote_job.cc
+  slurm/slurm.cc
+  slurm/slurm_executor.cc
+  stop_request.cc
+  store/backup.cc
   store/catalogue.cc
   store/data_folder.cc
   store/database.cc
@@ -87,9 +94,12 @@ add_library(scnpg_server_core
   task/from_proto.cc
   task/labels.cc
   task/model.cc
+  task/parts.cc
+  task/plan.cc
   task/scorer.cc
   task/task.cc
-  task/to_proto.cc)
+  task/to_proto.cc
+  worker/dataset_cache.cc)
 target_link_libraries(scnpg_server_core
   PUBLIC scnpg_ingest scnpg_internal_messages
   PRIVATE absl::cleanup absl::flat_hash_set OpenSSL::SSL PkgConfig::prometheus PkgConfig::xxhash
@@ -116,19 +126,22 @@ add_executable(scnpg-server
   main.cc
   rpc/call_audit.cc
   rpc/reactors.cc
-  rpc/rpc_server.cc
-  stop_request.cc)
+  rpc/rpc_server.cc)
 target_link_libraries(scnpg-server PRIVATE
-  scnpg_server_core scnpg_stubs absl::synchronization CLI11::CLI11 gRPC::grpc++_reflection
+  scnpg_server_core scnpg_stubs scnpg_internal_stubs absl::synchronization CLI11::CLI11 gRPC::grpc++_reflection
   OpenSSL::SSL PkgConfig::libevent)
 
+add_executable(scnpg-worker worker/attempt.cc worker/main.cc)
+target_link_libraries(scnpg-worker PRIVATE
+  scnpg_server_core scnpg_client scnpg_stubs scnpg_internal_stubs absl::synchronization CLI11::CLI11)
+
 # Only the readers have inner loops. The rest moves messages, and compiles much faster like this.
-foreach(target scnpg_ingest scnpg_server_core scnpg-server)
+foreach(target scnpg_ingest scnpg_server_core scnpg-server scnpg-worker)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endforeach()
-set_source_files_properties(flags.cc operations/service.cc
+set_source_files_properties(flags.cc operations/service.cc worker/main.cc
   PROPERTIES COMPILE_DEFINITIONS SCNPG_VERSION="${PROJECT_VERSION}")
-set_source_files_properties(flags.cc PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(flags.cc worker/main.cc PROPERTIES COMPILE_OPTIONS -O0)
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/dashboard_files.cc
   PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
 set_source_files_properties(

@@ -124,10 +124,31 @@ void DeclareJobs(CLI::App& app, ServiceOptions& service, int64_t& memory) {
   AddDuration(app, "--checkpoint-interval", service.scheduling.checkpoint_interval,
               "How often a solve's point is stored [30s]");
   app.add_option("--max-crashes", service.scheduling.max_crashes,
-                 "Fail a job under which the server has died this often [3]")
+                 "Fail a job under which the server or a worker has died this often [3]")
       ->check(CLI::PositiveNumber);
   AddDuration(app, "--retention", service.retention, "Of ended jobs and unused datasets [30d]");
   AddSize(app, "--max-history", service.history_bytes, "Of all ended jobs; the oldest go [10GB]");
+}
+
+void DeclareSlurm(CLI::App& app, std::string& executor, SlurmOptions& slurm, Flags& flags) {
+  app.option_defaults()->group("Slurm");
+  app.add_option("--executor", executor, "Where jobs run [threads]")
+      ->check(CLI::IsMember({"threads", "slurm"}));
+  app.add_option("--slurm-partition", slurm.partition, "For sbatch --partition");
+  app.add_option("--slurm-account", slurm.account, "For sbatch --account");
+  app.add_option("--slurm-time", slurm.time, "For sbatch --time");
+  app.add_option("--slurm-option", slurm.options,
+                 "A further option of sbatch, as in --slurm-option=--qos=low")
+      ->allow_extra_args(false);
+  app.add_option("--slurm-worker", slurm.worker,
+                 "The shell command that starts a worker [the scnpg-worker beside this program]");
+  app.add_option("--worker-address", flags.worker_address,
+                 "Where nodes reach this server [--listen]");
+  AddSize(app, "--slurm-min-size", slurm.min_bytes, "Jobs that need less memory run here [0]");
+  app.add_option("--slurm-max-jobs", slurm.max_jobs, "Jobs that are with Slurm at once [1000]")
+      ->check(CLI::Range(int64_t{1}, kMaxLimit))
+      ->option_text("N");
+  AddDuration(app, "--slurm-poll", slurm.poll_interval, "How often squeue is asked [10s]");
 }
 
 void DeclareLimits(CLI::App& app, Limits& limits) {
@@ -184,6 +205,8 @@ std::variant<Flags, int> ParseFlags(int argc, const char* const* argv) {
   flags.is_private = std::ranges::count(std::span(argv, argc), std::string_view("--private")) > 0;
   flags.service.workers = AvailableCpus();
   int64_t memory = AvailableMemory();
+  std::string executor;
+  SlurmOptions slurm;
 
   CLI::App app("Serves sparse optimization over gRPC.", "scnpg-server");
   app.footer("Defaults are in brackets. Each flag has a variable, such as SCNPG_DATA_DIR.");
@@ -197,9 +220,14 @@ std::variant<Flags, int> ParseFlags(int argc, const char* const* argv) {
     flags.http = "off";
   } else {
     flags.service.data_folder = DefaultDataFolder();
+    DeclareSlurm(app, executor, slurm, flags);
     DeclareOtherSources(app, flags);
   }
   app.set_version_flag("--version", "scnpg-server " SCNPG_VERSION);
+  app.add_option("--backup", flags.backup,
+                 "Copy --data-dir to a new folder, even while it is in use, and exit")
+      ->option_text("DIR")
+      ->configurable(false);
   app.add_flag("--private")
       ->description("Serve one client from memory, and end with standard input")
       ->configurable(false);
@@ -213,6 +241,7 @@ std::variant<Flags, int> ParseFlags(int argc, const char* const* argv) {
         CLI::ValidationError("--data-dir", "is needed, as neither HOME nor XDG_DATA_HOME is set"));
     return kBadUsage;
   }
+  if (executor == "slurm") flags.service.slurm = slurm;
   FitLimits(app, memory, flags.service);
   return flags;
 }

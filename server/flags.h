@@ -14,11 +14,15 @@ struct Flags {
   std::string listen = "127.0.0.1:7420";
   // Or "off".
   std::string http = "127.0.0.1:7421";
+  // What workers call. Empty for `listen`.
+  std::string worker_address;
   bool insecure = false;
   CredentialOptions credentials;
   ServiceOptions service;
   std::string log_level = "info";
   LogFormat log_format = LogFormat::kText;
+  // If set, the data folder is copied there and nothing is served.
+  std::string backup;
   // The server belongs to one client, and ends when its standard input does.
   bool is_private = false;
 };

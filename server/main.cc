@@ -28,6 +28,7 @@
 #include "server/operations/service.h"
 #include "server/rpc/rpc_server.h"
 #include "server/stop_request.h"
+#include "server/store/backup.h"
 
 namespace scnpg::server {
 namespace {
@@ -75,6 +76,19 @@ absl::StatusOr<Access> ChooseAccess(const Flags& flags) {
   return Access{std::move(credentials), std::move(grpc), std::move(http)};
 }
 
+absl::Status CheckSlurm(const Flags& flags, const Access& access) {
+  const SlurmOptions& slurm = *flags.service.slurm;
+  if (access.credentials.tls() && slurm.worker.empty()) {
+    return Error(Reason::kInvalidRequest,
+                 "with TLS, workers need to know the server's authority; give a command such as "
+                 "--slurm-worker 'scnpg-worker --ca FILE'");
+  }
+  if (access.grpc.is_local() && flags.worker_address.empty()) {
+    Log(Level::kWarn, "only workers on this machine can reach the server; see --listen");
+  }
+  return Slurm::CheckCommands();
+}
+
 // The client is gone and nobody else knows the address, so there is no one to wait for.
 [[noreturn]] void EndPrivateServer(const std::filesystem::path& socket) {
   std::error_code ignored;
@@ -108,7 +122,7 @@ absl::Status Run(const Flags& flags, const Access& access, const StopRequest& st
   SCNPG_ASSIGN_OR_RETURN(
       const std::unique_ptr<RpcServer> grpc,
       At("--listen", RpcServer::Start(access.grpc, access.credentials, *service)));
-  service->Start();
+  service->Start(flags.worker_address.empty() ? grpc->address().ForOthers() : flags.worker_address);
 
   std::cout << "listening on " << grpc->address().ToString() << '\n';
   if (http) std::cout << "http on " << http->address().ToString() << '\n';
@@ -128,6 +142,11 @@ absl::Status Run(const Flags& flags, const Access& access, const StopRequest& st
   return absl::OkStatus();
 }
 
+int BackUp(const Flags& flags) {
+  const absl::Status status = CopyDataFolder(flags.service.data_folder, flags.backup);
+  return status.ok() ? EXIT_SUCCESS : Refuse(At("--backup", status), EXIT_FAILURE);
+}
+
 int Serve(const Flags& flags) {
   const StopRequest stop_request(flags.is_private);
   RaiseDescriptorLimit();
@@ -138,6 +157,10 @@ int Serve(const Flags& flags) {
 
   const absl::StatusOr<Access> access = ChooseAccess(flags);
   if (!access.ok()) return Refuse(access.status(), kBadUsage);
+  if (flags.service.slurm) {
+    const absl::Status slurm = At("--executor slurm", CheckSlurm(flags, *access));
+    if (!slurm.ok()) return Refuse(slurm, kBadUsage);
+  }
   const absl::Status status = Run(flags, *access, stop_request);
   return status.ok() ? EXIT_SUCCESS : Refuse(status, EXIT_FAILURE);
 }
@@ -148,5 +171,6 @@ int Serve(const Flags& flags) {
 int main(int argc, char** argv) {
   const std::variant<scnpg::server::Flags, int> flags = scnpg::server::ParseFlags(argc, argv);
   if (const int* exit_status = std::get_if<int>(&flags)) return *exit_status;
-  return scnpg::server::Serve(std::get<scnpg::server::Flags>(flags));
+  const auto& given = std::get<scnpg::server::Flags>(flags);
+  return given.backup.empty() ? scnpg::server::Serve(given) : scnpg::server::BackUp(given);
 }

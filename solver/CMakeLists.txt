@@ -63,9 +63,13 @@ target_include_directories(scnpg_solver PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT
 target_compile_features(scnpg_solver PUBLIC cxx_std_20)
 target_link_libraries(scnpg_solver
   PUBLIC absl::status absl::statusor
-  PRIVATE absl::str_format absl::strings Eigen3::Eigen hwy::hwy Threads::Threads)
+  PRIVATE absl::str_format absl::strings $<BUILD_INTERFACE:Eigen3::Eigen> hwy::hwy Threads::Threads)
 
 # Highway builds the kernels for AVX-512, AVX2 and plain C++; the targets between add little.
 target_compile_definitions(scnpg_solver PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4)")
 # Eigen's own code is compiled once, for the baseline processor, and needs no more than -O2.
 target_compile_options(scnpg_solver PRIVATE $<$<CONFIG:Release>:-O2> -fno-math-errno -fopenmp-simd)
+# Nobody who leaves the build type open in their own project means the solver to be unoptimized.
+if(NOT PROJECT_IS_TOP_LEVEL)
+  target_compile_options(scnpg_solver PRIVATE "$<$<CONFIG:>:-O2;-DNDEBUG>")
+endif()

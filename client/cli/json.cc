@@ -116,6 +116,14 @@ Json TrialObject(const Trial& trial) {
   return object;
 }
 
+Json PlacementObject(const v1::Placement& placement) {
+  return {{"part", placement.part()},
+          {"id", placement.id()},
+          {"node", placement.node()},
+          {"state", placement.state()},
+          {"attempt", placement.attempt()}};
+}
+
 Json JobObject(const v1::Job& job) {
   Json object;
   object["id"] = job.id();
@@ -123,6 +131,7 @@ Json JobObject(const v1::Job& job) {
   object["state"] = Word(job.state());
   object["task"] = TaskWord(job.spec());
   object["dataset"] = job.spec().dataset().id();
+  object["dataset_name"] = job.dataset_name();
   object["attempt"] = job.attempt();
   object["priority"] = job.spec().priority();
   object["create_time"] = Time(job.has_create_time(), job.create_time());
@@ -138,6 +147,7 @@ Json JobObject(const v1::Job& job) {
     object["termination"] = Word(job.termination());
   }
   if (!job.error().empty()) object["error"] = job.error();
+  if (!job.placements().empty()) object["placements"] = Array(job.placements(), PlacementObject);
   return object;
 }
 

@@ -1,6 +1,12 @@
 #include "client/cli/listing.h"
 
+#include <algorithm>
+#include <set>
+#include <utility>
+#include <vector>
+
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "absl/time/time.h"
 #include "client/cli/format.h"
 #include "client/cli/words.h"
@@ -24,19 +30,38 @@ std::string State(const v1::Job& job) {
 
 }  // namespace
 
+std::string Whereabouts(const v1::Job& job) {
+  std::set<std::string> ids;
+  std::set<std::string> nodes;
+  for (const v1::Placement& placement : job.placements()) {
+    // The tasks of an array share the part before the underscore.
+    if (!placement.id().empty()) ids.insert(placement.id().substr(0, placement.id().find('_')));
+    if (!placement.node().empty()) nodes.insert(placement.node());
+  }
+  const std::string jobs = absl::StrJoin(ids, ",");
+  if (!nodes.empty()) return absl::StrCat(jobs, " on ", absl::StrJoin(nodes, ","));
+  if (job.placements().empty()) return "";
+  return absl::StrCat(jobs, jobs.empty() ? "" : " ", job.placements(0).state());
+}
+
 std::string JobsTable(std::span<const v1::Job> jobs) {
-  Table table({{"ID", kLeft},
-               {"STATE", kLeft},
-               {"TASK", kLeft},
-               {"ITERATIONS"},
-               {"KKT"},
-               {"SUBMITTED", kLeft},
-               {"NAME", kLeft}});
+  const bool on_slurm = std::ranges::any_of(jobs, &v1::Job::placements_size);
+  std::vector<Table::Column> columns = {{"ID", kLeft},  {"STATE", kLeft}, {"TASK", kLeft},
+                                        {"ITERATIONS"}, {"KKT"},          {"SUBMITTED", kLeft},
+                                        {"NAME", kLeft}};
+  if (on_slurm) columns.insert(columns.end() - 1, {"SLURM", kLeft});
+  Table table(std::move(columns));
   for (const v1::Job& job : jobs) {
     const v1::Iteration& last = job.last_iteration();
-    table.Add({job.id(), State(job), TaskWord(job.spec()), Count(last.iteration()),
-               job.has_last_iteration() ? Magnitude(last.kkt()) : "-", LocalTime(job.create_time()),
-               job.spec().name()});
+    std::vector<std::string> row = {job.id(),
+                                    State(job),
+                                    TaskWord(job.spec()),
+                                    Count(last.iteration()),
+                                    job.has_last_iteration() ? Magnitude(last.kkt()) : "-",
+                                    LocalTime(job.create_time()),
+                                    job.spec().name()};
+    if (on_slurm) row.insert(row.end() - 1, Whereabouts(job));
+    table.Add(std::move(row));
   }
   return table.Text();
 }

@@ -10,6 +10,9 @@
 
 namespace scnpg::cli {
 
+// Such as "4711 on node1,node2". Empty for a job that was not sent to Slurm.
+std::string Whereabouts(const v1::Job& job);
+
 std::string JobsTable(std::span<const v1::Job> jobs);
 std::string DatasetsTable(std::span<const v1::Dataset> datasets);
 std::string StatusTable(const v1::ServerStatus& status);

@@ -11,6 +11,7 @@
 #include "client/cli/description.h"
 #include "client/cli/format.h"
 #include "client/cli/json.h"
+#include "client/cli/listing.h"
 #include "client/cli/words.h"
 #include "client/cpp/text.h"
 
@@ -104,6 +105,7 @@ void Progress::EndJob() {
 }
 
 void Progress::ShowTableRows(const v1::WatchJobResponse& news) {
+  if (news.has_job()) ShowPlacements(news.job());
   for (const v1::Iteration& iteration : news.iterations()) {
     if (!latest_) {
       Keep(absl::StrFormat(kColumns, "iteration", "objective", "KKT", "support", "subspace",
@@ -119,7 +121,18 @@ void Progress::ShowTableRows(const v1::WatchJobResponse& news) {
   } else if (news.job().state() == v1::JOB_STATE_QUEUED) {
     DrawLiveLine(absl::StrCat("Waiting at place ", news.job().queue_position(), " in the queue"));
   } else if (news.job().state() == v1::JOB_STATE_RUNNING) {
-    DrawLiveLine("Solving");
+    DrawLiveLine(news.job().placements().empty() ? "Solving" : "Slurm " + Whereabouts(news.job()));
+  }
+}
+
+void Progress::ShowPlacements(const v1::Job& job) {
+  for (const v1::Placement& placement : job.placements()) {
+    if (placement.id().empty() || placement.node().empty() ||
+        !placed_.insert(placement.id()).second)
+      continue;
+    Keep(absl::StrCat(
+        "Slurm task ", placement.id(), " on ", placement.node(),
+        placement.attempt() > 1 ? absl::StrCat(", attempt ", placement.attempt()) : ""));
   }
 }
 

@@ -2,6 +2,7 @@
 #define SCNPG_CLIENT_CLI_PROGRESS_H_
 
 #include <optional>
+#include <set>
 #include <string>
 
 #include "absl/strings/string_view.h"
@@ -44,6 +45,7 @@ class Progress {
 
  private:
   void ShowTableRows(const v1::WatchJobResponse& news);
+  void ShowPlacements(const v1::Job& job);
   std::string Row(const v1::Iteration& iteration) const;
 
   void Keep(absl::string_view line);
@@ -62,6 +64,8 @@ class Progress {
   v1::Method method_ = v1::METHOD_UNSPECIFIED;
   bool has_grid_ = false;
   std::optional<v1::Iteration> latest_;
+  // The Slurm tasks that have been named.
+  std::set<std::string> placed_;
 };
 
 }  // namespace scnpg::cli

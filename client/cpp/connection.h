@@ -38,6 +38,11 @@ class Connection {
   v1::ModelService::Stub& models() { return models_; }
   v1::ServerService::Stub& server() { return server_; }
 
+  const std::shared_ptr<grpc::ChannelInterface>& channel() const { return channel_; }
+
+  // Has Retry treat the server as one that has answered before.
+  void ExpectServer() { ++answers_; }
+
   // Adds the token to a call.
   void Authorize(grpc::ClientContext& context) const;
 

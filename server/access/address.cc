@@ -3,6 +3,7 @@
 #include <netdb.h>
 #include <sys/socket.h>
 #include <sys/un.h>
+#include <sys/utsname.h>
 
 #include <array>
 #include <cstring>
@@ -78,6 +79,12 @@ Address Address::WithPort(int port) const {
   Address address = *this;
   address.port_ = port;
   return address;
+}
+
+std::string Address::ForOthers() const {
+  utsname machine{};
+  if ((host_ != "0.0.0.0" && host_ != "::") || uname(&machine) != 0) return ToString();
+  return absl::StrFormat("%s:%d", machine.nodename, port_);
 }
 
 std::string Address::ToString() const {

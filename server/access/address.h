@@ -26,6 +26,8 @@ class Address {
   // Only its text changes.
   Address WithPort(int port) const;
   std::string ToString() const;
+  // What others call to reach it: this machine's name, if it stands for all of its addresses.
+  std::string ForOthers() const;
 
  private:
   Address() = default;

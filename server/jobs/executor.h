@@ -8,13 +8,16 @@
 #include "absl/status/statusor.h"
 #include "scnpg/solver/solve.h"
 #include "scnpg/v1/result.pb.h"
+#include "server/jobs/job.h"
 #include "server/task/task.h"
 
 namespace scnpg::server {
 
 struct Resources {
   int threads = 0;
+  // Beside the datasets.
   int64_t memory_bytes = 0;
+  int64_t data_bytes = 0;
 };
 
 // Where tasks run. Thread-safe. No method blocks or calls back before it returns, so a caller may
@@ -28,7 +31,10 @@ class Executor {
     // Reads the task from the store, which can take long. Called once.
     std::function<absl::StatusOr<Task>()> load;
     Monitor monitor;
-    // Called once, when the task has been let go of and its room is free.
+    // For a task that runs elsewhere, and so reports to its job rather than to the monitor.
+    std::shared_ptr<Job> job;
+    // Called once, when the task has been let go of and its room is free. The error is CANCELLED
+    // if it was stopped and left no result.
     std::function<void(absl::StatusOr<v1::Result>)> on_done;
   };
 
@@ -42,6 +48,14 @@ class Executor {
 
   // Runs the task, reporting to its monitor and stopping when that asks.
   virtual void Start(Room room, Work work) = 0;
+
+  // The rest is for executors whose tasks outlive the server.
+
+  // At a start, and it may read the store: room for a job that has gone on since an earlier server
+  // began it, so that Start picks it up. Null for any other job.
+  virtual absl::StatusOr<Room> Reclaim(int64_t /*job*/) { return Room(); }
+  // Before a shutdown: from now on a request to stop only lets go of such a task.
+  virtual void Detach() {}
 };
 
 }  // namespace scnpg::server

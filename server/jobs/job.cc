@@ -1,5 +1,6 @@
 #include "server/jobs/job.h"
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -32,6 +33,7 @@ Job::Job(JobStore& store, const JobRow& row, int64_t kept_iterations)
       sequence_(row.sequence),
       kept_iterations_(kept_iterations),
       inherited_(row.record.last_iteration()),
+      stored_only_(inherited_.iteration()),
       progress_(kept_iterations),
       saved_iterations_(inherited_.iteration()),
       record_(row.record) {
@@ -72,11 +74,11 @@ absl::StatusOr<ResultPtr> Job::result() const {
 
 int64_t Job::iterations() const {
   const std::optional<Iteration> last = progress_.last();
-  return last ? last->iteration : inherited_.iteration();
+  return last ? last->iteration : stored_only_.load();
 }
 
 absl::Status Job::ReadProgress(int64_t after, int limit, v1::WatchJobResponse& message) const {
-  while (after < inherited_.iteration() && limit > 0) {
+  while (after < stored_only_ && limit > 0) {
     SCNPG_ASSIGN_OR_RETURN(storage::v1::Iterations piece, store_.ProgressOf(sequence_, after));
     if (piece.iterations().empty()) break;
     for (v1::Iteration& iteration : *piece.mutable_iterations()) {
@@ -92,12 +94,15 @@ absl::Status Job::ReadProgress(int64_t after, int limit, v1::WatchJobResponse& m
   return absl::OkStatus();
 }
 
-absl::Status Job::MarkRunning() {
+absl::Status Job::MarkRunning(bool picked_up) {
   {
     const std::scoped_lock lock(mutex_);
     record_.set_state(v1::JOB_STATE_RUNNING);
-    record_.set_attempt(record_.attempt() + 1);
-    *record_.mutable_start_time() = Now();
+    if (!picked_up) {
+      record_.set_attempt(record_.attempt() + 1);
+      *record_.mutable_start_time() = Now();
+      record_.clear_placements();
+    }
   }
   return store_.Start(sequence_, Describe());
 }
@@ -121,14 +126,31 @@ absl::Status Job::SaveProgress(int32_t attempt) {
 
 absl::Status Job::SaveCheckpoint(const Coefficients& point) {
   const v1::Job record = Describe();
-  storage::v1::Checkpoint checkpoint;
-  v1::Coefficients& coefficients = *checkpoint.mutable_coefficients();
-  coefficients.mutable_indices()->Add(point.indices.begin(), point.indices.end());
-  coefficients.mutable_values()->Add(point.values.begin(), point.values.end());
-  checkpoint.set_intercept(point.intercept);
-  *checkpoint.mutable_iteration() = record.last_iteration();
   SCNPG_RETURN_IF_ERROR(SaveProgress(record.attempt()));
-  return store_.SaveCheckpoint(sequence_, record, checkpoint);
+  return store_.SaveCheckpoint(sequence_, record, ToCheckpoint(point, record.last_iteration()));
+}
+
+absl::Status Job::Receive(PartNews& news) {
+  v1::Job record = Describe();
+  for (v1::Iteration& iteration : *news.iterations.mutable_iterations()) {
+    iteration.set_iteration(record.last_iteration().iteration() + 1);
+    // Parts that run side by side report in turns.
+    iteration.set_seconds(std::max(record.last_iteration().seconds(), iteration.seconds()));
+    *record.mutable_last_iteration() = iteration;
+  }
+  bool moved = false;
+  for (const storage::v1::Part& part : news.parts) {
+    while (record.placements_size() <= part.placement().part()) record.add_placements();
+    v1::Placement& shown = *record.mutable_placements(part.placement().part());
+    moved |= shown.SerializeAsString() != part.placement().SerializeAsString();
+    shown = part.placement();
+  }
+  SCNPG_RETURN_IF_ERROR(store_.SaveParts(sequence_, record, news, kept_iterations_));
+  const std::scoped_lock lock(mutex_);
+  record_ = std::move(record);
+  stored_only_ = record_.last_iteration().iteration();
+  if (moved) ++placements_version_;
+  return absl::OkStatus();
 }
 
 absl::Status Job::Save(const v1::Job& record, const v1::Result* result) {
@@ -148,6 +170,8 @@ absl::Status Job::End(absl::StatusOr<v1::Result> outcome) {
     record.set_state(cancelled ? v1::JOB_STATE_CANCELLED : v1::JOB_STATE_SUCCEEDED);
     record.set_termination(outcome->termination());
     result = std::make_shared<const v1::Result>(*std::move(outcome));
+  } else if (absl::IsCancelled(outcome.status())) {
+    record.set_state(v1::JOB_STATE_CANCELLED);
   } else {
     NoteFailure(outcome.status(), record);
   }

@@ -20,8 +20,9 @@ using ResultPtr = std::shared_ptr<const v1::Result>;
 
 bool HasEnded(v1::JobState state);
 
-// One job, as its row in the store and whatever has happened since. Only the Scheduler changes it,
-// and runs it at most once. Thread-safe. Watchers share it, so it can outlive its deletion.
+// One job, as its row in the store and whatever has happened since. Only the Scheduler and its
+// executor change it, and run it at most once. Thread-safe. Watchers share it, so it can outlive
+// its deletion.
 class Job {
  public:
   // `store` must outlive the job.
@@ -40,15 +41,23 @@ class Job {
   // Adds to `message` the first `limit` kept iterations whose numbers are above `after`.
   absl::Status ReadProgress(int64_t after, int limit, v1::WatchJobResponse& message) const;
 
-  // A job runs even if its start cannot be stored; that is the error.
-  absl::Status MarkRunning();
+  // Changes whenever its placements do.
+  int64_t placements_version() const { return placements_version_; }
+
+  // A job runs even if its start cannot be stored; that is the error. One that is `picked_up` has
+  // been running elsewhere, and keeps its attempt.
+  absl::Status MarkRunning(bool picked_up);
   // For the solver's thread. The solver counts from 1, and the log from the last checkpoint.
   void Report(Iteration iteration);
   // Stores the log so far and `point`, from which a later attempt goes on.
   absl::Status SaveCheckpoint(const Coefficients& point);
+  // In place of those two, for a job that runs elsewhere, from one thread at a time. Numbers the
+  // iterations, and stores all before anyone can see it. A failure leaves the job as it was.
+  absl::Status Receive(PartNews& news);
 
-  // The last change of state: with the outcome of a run, or cancelled without one. It is stored
-  // before anyone can see it. If that fails, the job has still ended, and SaveEnd may be repeated.
+  // The last change of state: with the outcome of a run, which is CANCELLED if it left no result.
+  // It is stored before anyone can see it. If that fails, the job has still ended, and SaveEnd may
+  // be repeated.
   absl::Status End(absl::StatusOr<v1::Result> outcome);
   absl::Status SaveEnd();
   // Here a failure leaves the job as it was.
@@ -68,10 +77,13 @@ class Job {
   const std::string id_;
   const int64_t sequence_;
   const int64_t kept_iterations_;
-  // The last iteration from before this object. The log up to it is read from the store.
+  // The last iteration from before this object, from which a solver's own count goes on.
   const v1::Iteration inherited_;
+  // The log up to here is read from the store, and the rest from `progress_`.
+  std::atomic<int64_t> stored_only_;
   ProgressLog progress_;
   std::atomic<int64_t> saved_iterations_;
+  std::atomic<int64_t> placements_version_ = 0;
   std::stop_source ended_;
 
   mutable std::mutex mutex_;

@@ -10,6 +10,9 @@
 
 namespace scnpg::server {
 
+// A page must fit one message.
+constexpr int kListedPlacements = 10;
+
 absl::StatusOr<v1::Job> JobManager::Submit(const v1::SubmitJobRequest& request) {
   SCNPG_RETURN_IF_ERROR(CheckLength(store_.limits(), "request_id", request.request_id()));
   SCNPG_ASSIGN_OR_RETURN(std::string id, store_.jobs().Submitted(request.request_id()));
@@ -56,6 +59,7 @@ absl::StatusOr<v1::ListJobsResponse> JobManager::List(const v1::ListJobsRequest&
   page.set_next_page_token(stored.next_page_token());
   for (v1::Job& job : *stored.mutable_jobs()) {
     Refresh(job);
+    while (job.placements_size() > kListedPlacements) job.mutable_placements()->RemoveLast();
     if (request.state() == v1::JOB_STATE_UNSPECIFIED || job.state() == request.state()) {
       *page.add_jobs() = std::move(job);
     }

@@ -24,8 +24,10 @@ std::optional<v1::WatchJobResponse> JobWatch::Poll(Clock::time_point now) {
   }
   const v1::JobState state = job_->state();
   const int64_t unread = job_->iterations() - cursor_;
+  const int64_t placements = job_->placements_version();
 
-  const bool changed = state != state_ || position != queue_position_;
+  const bool changed =
+      state != state_ || position != queue_position_ || placements != placements_version_;
   // A part of a batch waits a moment, or a fast solver would cause a message for each iteration.
   const Clock::duration patience = unread > 0 ? kPollInterval / 2 : kHeartbeatInterval;
   if (!changed && !HasEnded(state) && unread < kBatchSize && now - last_message_ < patience) {
@@ -42,6 +44,7 @@ std::optional<v1::WatchJobResponse> JobWatch::Poll(Clock::time_point now) {
     job.set_queue_position(job.state() == v1::JOB_STATE_QUEUED ? position : 0);
     state_ = job.state();
     queue_position_ = job.queue_position();
+    placements_version_ = placements;
   }
   last_message_ = now;
   return message;

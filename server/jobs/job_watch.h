@@ -53,6 +53,7 @@ class JobWatch {
   // As last reported. The state is unspecified before the first message.
   v1::JobState state_ = v1::JOB_STATE_UNSPECIFIED;
   int queue_position_ = 0;
+  int64_t placements_version_ = 0;
   Clock::time_point last_message_;
   Clock::time_point last_look_at_queue_;
   bool done_ = false;

@@ -49,6 +49,14 @@ absl::Status Scheduler::Recover() {
   SCNPG_ASSIGN_OR_RETURN(const std::vector<JobRow> rows, store_.jobs().Recover());
   const std::scoped_lock lock(mutex_);
   for (const JobRow& row : rows) {
+    SCNPG_ASSIGN_OR_RETURN(Executor::Room room, executor_.Reclaim(row.sequence));
+    if (room != nullptr) {
+      const EntryPtr entry = Hold(row);
+      entry->cancelled = row.cancelling;
+      if (row.cancelling) entry->stop.request_stop();
+      Launch(entry, std::move(room), /*picked_up=*/true);
+      continue;
+    }
     absl::Status obstacle = CheckMemory(row.memory_bytes, executor_);
     if (row.crashes >= options_.max_crashes) {
       obstacle = Error(Reason::kInternal,
@@ -64,7 +72,7 @@ absl::Status Scheduler::Recover() {
     SCNPG_RETURN_IF_ERROR(row.cancelling ? job.Withdraw() : job.End(obstacle));
     LogEnd(job.Describe());
   }
-  if (!queue_.empty()) Log(Level::kInfo, "jobs recovered", {{"count", queue_.size()}});
+  if (!entries_.empty()) Log(Level::kInfo, "jobs recovered", {{"count", std::ssize(entries_)}});
   return absl::OkStatus();
 }
 
@@ -83,7 +91,10 @@ absl::StatusOr<std::string> Scheduler::Add(const Task& task, int64_t memory_byte
   if (task.start) *order.mutable_start() = *task.start;
   std::vector<std::string> datasets;
   datasets.reserve(task.datasets.size());
-  for (const auto& [id, dataset] : task.datasets) datasets.push_back(id);
+  for (const auto& [id, dataset] : task.datasets) {
+    datasets.push_back(id);
+    row.data_bytes += dataset->info.size_bytes();
+  }
 
   const std::scoped_lock lock(mutex_);
   // A retry may have overtaken this request while its task was prepared.
@@ -109,16 +120,20 @@ absl::StatusOr<std::string> Scheduler::Add(const Task& task, int64_t memory_byte
   return row.record.id();
 }
 
-Scheduler::EntryPtr Scheduler::Enqueue(const JobRow& row) {
-  const v1::JobSpec& spec = row.record.spec();
+Scheduler::EntryPtr Scheduler::Hold(const JobRow& row) {
   auto entry = std::make_shared<Entry>();
   entry->job = std::make_shared<Job>(store_.jobs(), row, store_.limits().kept_iterations);
   // The server that accepted it may have had more workers.
-  entry->needs = {std::min(spec.options().threads(), executor_.capacity().threads),
-                  row.memory_bytes};
-  entry->suspect = row.crashes > 0 && row.crashes + 1 == options_.max_crashes;
-  entry->ticket = queue_.Push(spec.priority(), entry);
+  entry->needs = {std::min(row.record.spec().options().threads(), executor_.capacity().threads),
+                  row.memory_bytes, row.data_bytes};
   entries_.emplace(row.record.id(), entry);
+  return entry;
+}
+
+Scheduler::EntryPtr Scheduler::Enqueue(const JobRow& row) {
+  EntryPtr entry = Hold(row);
+  entry->suspect = row.crashes > 0 && row.crashes + 1 == options_.max_crashes;
+  entry->ticket = queue_.Push(row.record.spec().priority(), entry);
   return entry;
 }
 
@@ -128,15 +143,20 @@ void Scheduler::Dispatch() {
     if (!running_.empty() && (queue_.front()->suspect || running_.front()->suspect)) return;
     Executor::Room room = executor_.Reserve(queue_.front()->needs);
     if (room == nullptr) return;
-    const EntryPtr& entry = running_.emplace_back(queue_.Pop());
-    WarnIfFailed("start not stored", *entry->job, entry->job->MarkRunning());
-    executor_.Start(std::move(room), WorkFor(entry));
+    Launch(queue_.Pop(), std::move(room), /*picked_up=*/false);
   }
+}
+
+void Scheduler::Launch(const EntryPtr& entry, Executor::Room room, bool picked_up) {
+  running_.push_back(entry);
+  WarnIfFailed("start not stored", *entry->job, entry->job->MarkRunning(picked_up));
+  executor_.Start(std::move(room), WorkFor(entry));
 }
 
 Executor::Work Scheduler::WorkFor(const EntryPtr& entry) {
   const std::shared_ptr<Job> job = entry->job;
   Executor::Work work;
+  work.job = job;
   work.load = [this, job, threads = entry->needs.threads, warm = std::move(entry->warm)] {
     return LoadTask(job->sequence(), threads, store_);
   };
@@ -156,9 +176,11 @@ Executor::Work Scheduler::WorkFor(const EntryPtr& entry) {
 
 void Scheduler::OnDone(const EntryPtr& entry, absl::StatusOr<v1::Result> outcome) {
   Job& job = *entry->job;
-  if (outcome.ok() && outcome->termination() == v1::TERMINATION_CANCELLED) {
+  if (outcome.ok() ? outcome->termination() == v1::TERMINATION_CANCELLED
+                   : absl::IsCancelled(outcome.status())) {
     const std::scoped_lock lock(mutex_);
-    if (closed_ && !entry->cancelled) {  // It was only interrupted, and the store has it as queued.
+    // It was only interrupted or let go of, and the store has it as queued.
+    if (closed_ && !(entry->cancelled && outcome.ok())) {
       std::erase(running_, entry);
       run_ended_.notify_all();
       return;
@@ -248,6 +270,7 @@ void Scheduler::Shutdown() {
     // First, so that a solver that is slow to stop does not count as a crash. On a full disk it
     // will.
     store_.jobs().Requeue().IgnoreError();
+    executor_.Detach();
     for (const EntryPtr& entry : running_) entry->stop.request_stop();
   }
   run_ended_.wait(lock, [this] { return running_.empty(); });

@@ -38,8 +38,8 @@ class Scheduler {
   Scheduler(Store& store, Executor& executor, SchedulerOptions options);
   ~Scheduler() { Shutdown(); }
 
-  // Queues the jobs that an earlier server left unfinished. None starts before the next Tend or
-  // Add.
+  // Queues the jobs that an earlier server left unfinished, and picks up those that have gone on
+  // elsewhere. None starts before the next Tend or Add.
   absl::Status Recover();
 
   // Stores and queues a new job, and returns its id. If a job has that request id, returns that
@@ -61,8 +61,8 @@ class Scheduler {
   // full disk held up.
   void Tend();
 
-  // Refuses new jobs, stops the running ones so that the next server runs them again, and waits
-  // for that.
+  // Refuses new jobs, stops or lets go of the running ones so that the next server takes them up,
+  // and waits for that.
   void Shutdown();
   bool closed();
 
@@ -82,9 +82,12 @@ class Scheduler {
     bool cancelled = false;
   };
 
+  EntryPtr Hold(const JobRow& row) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   EntryPtr Enqueue(const JobRow& row) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   // Starts the jobs at the head of the queue for which there is room.
   void Dispatch() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Launch(const EntryPtr& entry, Executor::Room room, bool picked_up)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   Executor::Work WorkFor(const EntryPtr& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void OnDone(const EntryPtr& entry, absl::StatusOr<v1::Result> outcome);
 

@@ -42,10 +42,17 @@ Service::Service(const ServiceOptions& options, std::unique_ptr<Store> store)
       start_time_(Now()),
       store_(std::move(store)),
       streams_(options.limits.streams),
-      executor_(options.workers, store_->memory()),
-      jobs_(*store_, executor_, ReportingTo(metrics_, options.scheduling)) {}
+      threads_(options.workers, store_->memory()),
+      jobs_(*store_, ChooseExecutor(), ReportingTo(metrics_, options.scheduling)) {}
 
-void Service::Start() {
+Executor& Service::ChooseExecutor() {
+  if (!options_.slurm) return threads_;
+  slurm_.emplace(*options_.slurm, options_.scheduling.max_crashes, *store_);
+  return split_.emplace(threads_, *slurm_, options_.slurm->min_bytes);
+}
+
+void Service::Start(const std::string& address) {
+  if (slurm_) slurm_->Open(address);
   jobs_.scheduler().Tend();
   upkeep_.emplace(ticker_, [this] { Tend(); });
 }
@@ -80,7 +87,7 @@ absl::StatusOr<v1::ServerStatus> Service::Status() {
   v1::ServerStatus status;
   status.set_version(SCNPG_VERSION);
   *status.mutable_start_time() = start_time_;
-  *status.mutable_workers() = Usage(executor_.busy_workers(), options_.workers);
+  *status.mutable_workers() = Usage(threads_.busy_workers(), options_.workers);
   *status.mutable_memory_bytes() = Usage(store_->memory().used(), store_->memory().capacity());
   *status.mutable_streams() = Usage(streams_.used(), streams_.capacity());
   for (const v1::JobState state :

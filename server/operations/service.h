@@ -14,8 +14,10 @@
 #include "server/base/limits.h"
 #include "server/base/ticker.h"
 #include "server/jobs/job_manager.h"
+#include "server/jobs/split_executor.h"
 #include "server/jobs/thread_executor.h"
 #include "server/operations/metrics.h"
+#include "server/slurm/slurm_executor.h"
 #include "server/store/store.h"
 
 namespace scnpg::server {
@@ -26,6 +28,8 @@ struct ServiceOptions {
   int workers = 1;
   Limits limits;
   SchedulerOptions scheduling;
+  // If set, jobs go to Slurm.
+  std::optional<SlurmOptions> slurm;
   // How long ended jobs and unused datasets are kept, and how much ended jobs may take together.
   absl::Duration retention = absl::Hours(30 * 24);
   int64_t history_bytes = 10 * kGiB;
@@ -38,11 +42,13 @@ class Service {
   static absl::StatusOr<std::unique_ptr<Service>> Open(const ServiceOptions& options);
 
   // Starts those jobs, and the upkeep. Call it once the doors are open, so that a server that
-  // cannot listen has spent none of their attempts.
-  void Start();
+  // cannot listen has spent none of their attempts. Workers are told to call `address`.
+  void Start(const std::string& address);
 
   DatasetStore& datasets() { return store_->datasets(); }
   JobManager& jobs() { return jobs_; }
+  // Null unless jobs go to Slurm.
+  SlurmExecutor* slurm() { return slurm_ ? &*slurm_ : nullptr; }
   Metrics& metrics() { return metrics_; }
   const Limits& limits() const { return store_->limits(); }
 
@@ -57,6 +63,7 @@ class Service {
  private:
   Service(const ServiceOptions& options, std::unique_ptr<Store> store);
 
+  Executor& ChooseExecutor();
   // Runs on the upkeep's thread.
   void Tend();
   absl::Status Expire();
@@ -66,7 +73,9 @@ class Service {
   const std::unique_ptr<Store> store_;
   Budget streams_;
   Metrics metrics_;
-  ThreadExecutor executor_;
+  ThreadExecutor threads_;
+  std::optional<SlurmExecutor> slurm_;
+  std::optional<SplitExecutor> split_;
   JobManager jobs_;
   absl::Time next_expiry_ = absl::InfinitePast();
   Ticker ticker_{absl::Milliseconds(250)};

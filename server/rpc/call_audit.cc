@@ -80,10 +80,14 @@ class AuditFactory final : public grpc::experimental::ServerInterceptorFactoryIn
 
 }  // namespace
 
-absl::Status CheckCaller(const grpc::ServerContextBase& context, const Credentials& credentials) {
+std::string_view Authorization(const grpc::ServerContextBase& context) {
   const auto header = context.client_metadata().find("authorization");
-  if (header == context.client_metadata().end()) return credentials.Check("");
-  return credentials.Check({header->second.data(), header->second.size()});
+  if (header == context.client_metadata().end()) return "";
+  return {header->second.data(), header->second.size()};
+}
+
+absl::Status CheckCaller(const grpc::ServerContextBase& context, const Credentials& credentials) {
+  return credentials.Check(Authorization(context));
 }
 
 std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface> MakeCallAudit(

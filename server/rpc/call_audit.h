@@ -5,12 +5,16 @@
 #include <grpcpp/support/server_interceptor.h>
 
 #include <memory>
+#include <string_view>
 
 #include "absl/status/status.h"
 #include "server/access/credentials.h"
 #include "server/operations/metrics.h"
 
 namespace scnpg::server {
+
+// The value of that header, or "".
+std::string_view Authorization(const grpc::ServerContextBase& context);
 
 // Whether a call carries what `credentials` ask for.
 absl::Status CheckCaller(const grpc::ServerContextBase& context, const Credentials& credentials);

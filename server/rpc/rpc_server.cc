@@ -16,6 +16,7 @@
 #include "server/access/listener.h"
 #include "server/base/log.h"
 #include "server/rpc/services.h"
+#include "server/rpc/worker_service.h"
 
 namespace scnpg::server {
 namespace {
@@ -72,6 +73,7 @@ struct RpcServer::Parts {
   JobService job_service;
   ModelService model_service;
   ServerService server_service;
+  std::optional<WorkerService> worker_service;
   std::unique_ptr<grpc::Server> server;
   std::unique_ptr<Acceptor> acceptor;
   std::unique_ptr<Listener> listener;
@@ -98,6 +100,8 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const Address& addre
   builder.RegisterService(&parts->job_service);
   builder.RegisterService(&parts->model_service);
   builder.RegisterService(&parts->server_service);
+  if (service.slurm() != nullptr)
+    builder.RegisterService(&parts->worker_service.emplace(*service.slurm()));
   parts->server = builder.BuildAndStart();
   if (parts->server == nullptr) return Error(Reason::kInternal, "gRPC cannot start");
   for (const char* name :

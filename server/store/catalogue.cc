@@ -63,6 +63,14 @@ constexpr std::array kUpgrades = {R"(
     content BLOB NOT NULL  -- scnpg.storage.v1.Checkpoint
   ) STRICT;
 
+  -- Of jobs that are on Slurm, until they end.
+  CREATE TABLE parts (
+    job     INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
+    part    INTEGER NOT NULL,
+    content BLOB NOT NULL,  -- scnpg.storage.v1.Part
+    PRIMARY KEY (job, part)
+  ) STRICT;
+
   CREATE TABLE results (
     job     INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
     content BLOB NOT NULL  -- scnpg.v1.Result
@@ -120,7 +128,10 @@ absl::StatusOr<std::unique_ptr<Catalogue>> Catalogue::Open(const DataFolder* fol
   auto catalogue = absl::WrapUnique(new Catalogue(std::move(database)));
   if (folder == nullptr) return catalogue;
 
-  // SQLite keeps this file for as long as a connection is open, and holds no lock on it.
+  // SQLite makes this file at its first read, keeps it for as long as a connection is open, and
+  // holds no lock on it.
+  SCNPG_RETURN_IF_ERROR(
+      catalogue->Read([](Database& opened) { return opened.Run("PRAGMA user_version"); }));
   SCNPG_ASSIGN_OR_RETURN(OpenFile log, OpenFile::Open(path.string() + "-wal", O_RDONLY));
   catalogue->write_ahead_log_.emplace(std::move(log));
   SCNPG_RETURN_IF_ERROR(SyncFolder(path.parent_path()));

@@ -17,7 +17,7 @@ absl::StatusOr<DataFolder> DataFolder::Open(const fs::path& path, int64_t spare_
   std::error_code error;
   // A folder that exists keeps the permissions that its operator gave it.
   if (create_directories(path, error)) permissions(path, fs::perms::owner_all, error);
-  if (!error) create_directory(path / "datasets", error);
+  if (!error) create_directory(path / kDatasets, error);
   if (error) return StorageError("create the folder", error.value());
   // The folder's own entry, if its parent may be read.
   SyncFolder(path / "..").IgnoreError();

@@ -15,11 +15,14 @@ namespace scnpg::server {
 // docs/storage.md describes what is in it. Thread-safe.
 class DataFolder {
  public:
+  static constexpr const char* kCatalogue = "catalogue.db";
+  static constexpr const char* kDatasets = "datasets";
+
   // Creates the folder if need be. `spare_bytes` is how much of its disk CheckRoom keeps free.
   static absl::StatusOr<DataFolder> Open(const std::filesystem::path& path, int64_t spare_bytes);
 
-  std::filesystem::path catalogue() const { return path_ / "catalogue.db"; }
-  std::filesystem::path datasets() const { return path_ / "datasets"; }
+  std::filesystem::path catalogue() const { return path_ / kCatalogue; }
+  std::filesystem::path datasets() const { return path_ / kDatasets; }
 
   // None if the disk does not say.
   std::optional<int64_t> FreeBytes() const;

@@ -37,6 +37,15 @@ absl::Status ReadJob(const Row& row, JobRow& job) {
   return ReadRecord(row, job.record);
 }
 
+absl::Status Append(Database& database, int64_t job, const storage::v1::Iterations& iterations,
+                    int64_t kept) {
+  if (iterations.iterations().empty()) return absl::OkStatus();
+  const int64_t last = iterations.iterations().rbegin()->iteration();
+  SCNPG_RETURN_IF_ERROR(database.Run("DELETE FROM progress WHERE job = ? AND last_iteration <= ?",
+                                     {job, last - kept}));
+  return database.Run("REPLACE INTO progress VALUES (?, ?, ?)", {job, last, &iterations});
+}
+
 }  // namespace
 
 absl::StatusOr<int64_t> JobStore::Add(const JobRow& row, const std::string& request_id,
@@ -79,6 +88,10 @@ absl::Status JobStore::WriteFor(Attempt attempt,
 
 absl::Status JobStore::Start(int64_t job, const v1::Job& record) {
   return WriteFor({job, record.attempt()}, [&](Database& database) {
+    // A new attempt owes nothing to tasks that an earlier one left on Slurm.
+    SCNPG_RETURN_IF_ERROR(database.Run(
+        "DELETE FROM parts WHERE job = ?1 AND ?2 > (SELECT attempt FROM jobs WHERE sequence = ?1)",
+        {job, record.attempt()}));
     return database.Run("UPDATE jobs SET state = ?, attempt = ?, record = ? WHERE sequence = ?",
                         {kRunning, record.attempt(), &record, job});
   });
@@ -86,12 +99,8 @@ absl::Status JobStore::Start(int64_t job, const v1::Job& record) {
 
 absl::Status JobStore::AppendProgress(Attempt attempt, const storage::v1::Iterations& iterations,
                                       int64_t kept) {
-  const int64_t last = iterations.iterations().rbegin()->iteration();
-  return WriteFor(attempt, [&](Database& database) {
-    SCNPG_RETURN_IF_ERROR(database.Run("DELETE FROM progress WHERE job = ? AND last_iteration <= ?",
-                                       {attempt.job, last - kept}));
-    return database.Run("REPLACE INTO progress VALUES (?, ?, ?)", {attempt.job, last, &iterations});
-  });
+  return WriteFor(
+      attempt, [&](Database& database) { return Append(database, attempt.job, iterations, kept); });
 }
 
 absl::Status JobStore::SaveCheckpoint(int64_t job, v1::Job record,
@@ -101,6 +110,22 @@ absl::Status JobStore::SaveCheckpoint(int64_t job, v1::Job record,
     SCNPG_RETURN_IF_ERROR(
         database.Run("UPDATE jobs SET crashes = 0, record = ? WHERE sequence = ?", {&record, job}));
     return database.Run("REPLACE INTO checkpoints VALUES (?, ?)", {job, &checkpoint});
+  });
+}
+
+absl::Status JobStore::SaveParts(int64_t job, const v1::Job& record, const PartNews& news,
+                                 int64_t kept) {
+  return WriteFor({job, record.attempt()}, [&](Database& database) {
+    for (const storage::v1::Part& part : news.parts) {
+      SCNPG_RETURN_IF_ERROR(database.Run("REPLACE INTO parts VALUES (?, ?, ?)",
+                                         {job, part.placement().part(), &part}));
+    }
+    if (news.checkpoint) {
+      SCNPG_RETURN_IF_ERROR(
+          database.Run("REPLACE INTO checkpoints VALUES (?, ?)", {job, &*news.checkpoint}));
+    }
+    SCNPG_RETURN_IF_ERROR(Append(database, job, news.iterations, kept));
+    return database.Run("UPDATE jobs SET record = ? WHERE sequence = ?", {&record, job});
   });
 }
 
@@ -122,6 +147,7 @@ absl::Status JobStore::End(int64_t job, const v1::Job& record, const v1::Result*
                      {now, job}));
     SCNPG_RETURN_IF_ERROR(database.Run("DELETE FROM needs WHERE job = ?", {job}));
     SCNPG_RETURN_IF_ERROR(database.Run("DELETE FROM checkpoints WHERE job = ?", {job}));
+    SCNPG_RETURN_IF_ERROR(database.Run("DELETE FROM parts WHERE job = ?", {job}));
     return database.Run(
         "UPDATE jobs SET state = ?2, ended_at = ?3, record = ?4, bytes = length(?4) + "
         "(SELECT length(content) FROM orders WHERE job = ?1) + "
@@ -150,12 +176,19 @@ absl::StatusOr<std::vector<JobRow>> JobStore::Recover() {
   std::vector<JobRow> jobs;
   SCNPG_RETURN_IF_ERROR(catalogue_.Write([&](Database& database) {
     SCNPG_RETURN_IF_ERROR(database.Run(
-        "UPDATE jobs SET state = ?, crashes = crashes + 1 WHERE state = ?", {kQueued, kRunning}));
+        "UPDATE jobs SET state = ?, crashes = crashes + (sequence NOT IN (SELECT job FROM parts)) "
+        "WHERE state = ?",
+        {kQueued, kRunning}));
     SCNPG_RETURN_IF_ERROR(
         database.Run("SELECT sequence, record, state, memory_bytes, crashes, cancelling FROM jobs "
                      "WHERE state = ? ORDER BY sequence",
                      {kQueued}, [&](const Row& row) { return ReadJob(row, jobs.emplace_back()); }));
-    for (const JobRow& job : jobs) {
+    for (JobRow& job : jobs) {
+      SCNPG_ASSIGN_OR_RETURN(
+          job.data_bytes,
+          database.Integer(
+              "SELECT sum(bytes) FROM needs JOIN datasets ON dataset = sequence WHERE job = ?",
+              {job.sequence}));
       SCNPG_RETURN_IF_ERROR(
           database.Run("DELETE FROM progress WHERE job = ? AND last_iteration > ?",
                        {job.sequence, job.record.last_iteration().iteration()}));
@@ -261,6 +294,15 @@ absl::StatusOr<std::optional<storage::v1::Checkpoint>> JobStore::CheckpointOf(in
   SCNPG_ASSIGN_OR_RETURN(const bool found,
                          Fetch("SELECT content FROM checkpoints WHERE job = ?", {job}, checkpoint));
   return found ? std::optional(std::move(checkpoint)) : std::nullopt;
+}
+
+absl::StatusOr<std::vector<storage::v1::Part>> JobStore::PartsOf(int64_t job) {
+  std::vector<storage::v1::Part> parts;
+  SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
+    return database.Run("SELECT content FROM parts WHERE job = ? ORDER BY part", {job},
+                        [&](const Row& row) { return row.Parse(0, parts.emplace_back()); });
+  }));
+  return parts;
 }
 
 absl::StatusOr<v1::Result> JobStore::ResultOf(int64_t job) {

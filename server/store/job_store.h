@@ -23,10 +23,20 @@ struct JobRow {
   v1::Job record;
   // What a run is estimated to need.
   int64_t memory_bytes = 0;
+  // The size of its datasets. It is not stored, and only Recover fills it in.
+  int64_t data_bytes = 0;
   // How often a server has died while running it, since its last checkpoint.
   int64_t crashes = 0;
   // Whether it was asked to stop while it ran.
   bool cancelling = false;
+};
+
+// What has happened to a job that runs elsewhere.
+struct PartNews {
+  // Those that have changed.
+  std::vector<storage::v1::Part> parts;
+  storage::v1::Iterations iterations = {};
+  std::optional<storage::v1::Checkpoint> checkpoint = std::nullopt;
 };
 
 // The jobs in the catalogue. It has no rules of scheduling. Thread-safe.
@@ -52,11 +62,13 @@ class JobStore {
 
   // Marks a job as running, under the attempt that `record` names.
   absl::Status Start(int64_t job, const v1::Job& record);
-  // `iterations` must not be empty. Drops those that then lie more than `kept` behind.
+  // Drops those that then lie more than `kept` behind.
   absl::Status AppendProgress(Attempt attempt, const storage::v1::Iterations& iterations,
                               int64_t kept);
   absl::Status SaveCheckpoint(int64_t job, v1::Job record,
                               const storage::v1::Checkpoint& checkpoint);
+  // The last of the news' iterations, if it has any, is `record`'s. `kept` is as above.
+  absl::Status SaveParts(int64_t job, const v1::Job& record, const PartNews& news, int64_t kept);
   absl::Status NoteCancelling(int64_t job);
   // `result` may be null.
   absl::Status End(int64_t job, const v1::Job& record, const v1::Result* result);
@@ -64,8 +76,9 @@ class JobStore {
 
   // Puts the running jobs back into the queue, before an orderly stop.
   absl::Status Requeue();
-  // At a start: counts a crash against those that were still running, drops progress that lies
-  // past a checkpoint, and returns all that have not ended, queued and in the order of arrival.
+  // At a start: counts a crash against those that were still running in the server, drops progress
+  // that lies past a checkpoint, and returns all that have not ended, queued and in the order of
+  // arrival.
   absl::StatusOr<std::vector<JobRow>> Recover();
   // Deletes jobs that ended before `cutoff`, and the oldest ended ones beyond `max_bytes` in all,
   // up to kMostExpired in a call. Returns their number.
@@ -79,6 +92,8 @@ class JobStore {
 
   absl::StatusOr<storage::v1::Order> OrderOf(int64_t job);
   absl::StatusOr<std::optional<storage::v1::Checkpoint>> CheckpointOf(int64_t job);
+  // In their order. None unless the job is on Slurm.
+  absl::StatusOr<std::vector<storage::v1::Part>> PartsOf(int64_t job);
   absl::StatusOr<v1::Result> ResultOf(int64_t job);
   // The first stored piece of the log that has an iteration above `after`. Empty if there is none.
   absl::StatusOr<storage::v1::Iterations> ProgressOf(int64_t job, int64_t after);

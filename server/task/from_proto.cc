@@ -161,6 +161,25 @@ Options FromProto(const v1::SolverOptions& options) {
           .threads = options.threads()};
 }
 
+Termination FromProto(v1::Termination termination) {
+  switch (termination) {
+    case v1::TERMINATION_CONVERGED:
+      return Termination::kConverged;
+    case v1::TERMINATION_ITERATION_LIMIT:
+      return Termination::kIterationLimit;
+    case v1::TERMINATION_TIME_LIMIT:
+      return Termination::kTimeLimit;
+    case v1::TERMINATION_DIVERGED:
+      return Termination::kDiverged;
+    case v1::TERMINATION_UNBOUNDED:
+      return Termination::kUnbounded;
+    case v1::TERMINATION_CANCELLED:
+      return Termination::kCancelled;
+    default:
+      return Termination::kStalled;
+  }
+}
+
 CrossValidationOptions FromProto(const v1::CrossValidationTask& task) {
   CrossValidationOptions converted;
   converted.grid = FromProto(task.grid());

@@ -7,6 +7,7 @@
 #include "absl/status/statusor.h"
 #include "scnpg/solver/options.h"
 #include "scnpg/solver/problem.h"
+#include "scnpg/solver/result.h"
 #include "scnpg/v1/job.pb.h"
 
 namespace scnpg::server {
@@ -14,6 +15,7 @@ namespace scnpg::server {
 absl::StatusOr<LossPtr> FromProto(const v1::Loss& loss);
 absl::StatusOr<PenaltyPtr> FromProto(const v1::Penalty& penalty);
 LambdaGrid FromProto(const v1::LambdaGrid& grid);
+Termination FromProto(v1::Termination termination);
 
 // These leave out what comes from a dataset or a job: the data, every `Values`, and a start at a
 // given point.

@@ -3,6 +3,47 @@
 namespace scnpg::server {
 namespace {
 
+v1::Certificate ToProto(const Certificate& certificate) {
+  v1::Certificate message;
+  if (certificate.min_eigenvalue) message.set_min_eigenvalue(*certificate.min_eigenvalue);
+  message.set_min_eigenvalue_estimated(certificate.min_eigenvalue_estimated);
+  if (certificate.duality_gap) message.set_duality_gap(*certificate.duality_gap);
+  message.set_support_fixed_from(certificate.support_fixed_from);
+  return message;
+}
+
+v1::Coefficients ToProto(const Coefficients& coefficients) {
+  v1::Coefficients message;
+  message.mutable_indices()->Add(coefficients.indices.begin(), coefficients.indices.end());
+  message.mutable_values()->Add(coefficients.values.begin(), coefficients.values.end());
+  return message;
+}
+
+v1::Solution ToProto(const Solution& solution, const Dataset& training) {
+  v1::Solution message;
+  message.set_termination(server::ToProto(solution.termination));
+  message.set_message(solution.message);
+  message.set_lambda(solution.lambda);
+  message.set_objective(solution.objective);
+  message.set_kkt(solution.kkt);
+  message.set_support_size(std::ssize(solution.coefficients.indices));
+  message.set_intercept(solution.coefficients.intercept);
+  v1::Coefficients& coefficients = *message.mutable_coefficients() = ToProto(solution.coefficients);
+  for (const int64_t index : coefficients.indices())
+    coefficients.add_names(training.FeatureName(index));
+  message.set_iterations(solution.iterations);
+  message.set_solve_seconds(solution.solve_seconds);
+  *message.mutable_certificate() = ToProto(solution.certificate);
+  v1::Score& score = *message.mutable_training();
+  if (solution.training_accuracy) score.set_accuracy(*solution.training_accuracy);
+  if (solution.training_mse) score.set_mse(*solution.training_mse);
+  message.mutable_restart_objectives()->Add(solution.restart_objectives.begin(),
+                                            solution.restart_objectives.end());
+  return message;
+}
+
+}  // namespace
+
 v1::Termination ToProto(Termination termination) {
   switch (termination) {
     case Termination::kConverged:
@@ -23,46 +64,9 @@ v1::Termination ToProto(Termination termination) {
   return v1::TERMINATION_UNSPECIFIED;
 }
 
-v1::Certificate ToProto(const Certificate& certificate) {
-  v1::Certificate message;
-  if (certificate.min_eigenvalue) message.set_min_eigenvalue(*certificate.min_eigenvalue);
-  message.set_min_eigenvalue_estimated(certificate.min_eigenvalue_estimated);
-  if (certificate.duality_gap) message.set_duality_gap(*certificate.duality_gap);
-  message.set_support_fixed_from(certificate.support_fixed_from);
-  return message;
-}
-
-v1::Coefficients ToProto(const Coefficients& coefficients, const Dataset& training) {
-  v1::Coefficients message;
-  message.mutable_indices()->Add(coefficients.indices.begin(), coefficients.indices.end());
-  message.mutable_values()->Add(coefficients.values.begin(), coefficients.values.end());
-  for (const int64_t index : coefficients.indices) message.add_names(training.FeatureName(index));
-  return message;
-}
-
-v1::Solution ToProto(const Solution& solution, const Dataset& training) {
-  v1::Solution message;
-  message.set_termination(ToProto(solution.termination));
-  message.set_message(solution.message);
-  message.set_lambda(solution.lambda);
-  message.set_objective(solution.objective);
-  message.set_kkt(solution.kkt);
-  message.set_support_size(std::ssize(solution.coefficients.indices));
-  message.set_intercept(solution.coefficients.intercept);
-  *message.mutable_coefficients() = ToProto(solution.coefficients, training);
-  message.set_iterations(solution.iterations);
-  message.set_solve_seconds(solution.solve_seconds);
-  *message.mutable_certificate() = ToProto(solution.certificate);
-  v1::Score& score = *message.mutable_training();
-  if (solution.training_accuracy) score.set_accuracy(*solution.training_accuracy);
-  if (solution.training_mse) score.set_mse(*solution.training_mse);
-  message.mutable_restart_objectives()->Add(solution.restart_objectives.begin(),
-                                            solution.restart_objectives.end());
-  return message;
-}
-
-v1::CrossValidation ToProto(const CrossValidation& validation) {
+v1::CrossValidation ToProto(const CrossValidation& validation, v1::Measure measure) {
   v1::CrossValidation message;
+  message.set_measure(measure == v1::MEASURE_UNSPECIFIED ? v1::MEASURE_DEVIANCE : measure);
   message.set_fold_count(validation.fold_count);
   message.mutable_mean()->Add(validation.mean.begin(), validation.mean.end());
   message.mutable_standard_error()->Add(validation.standard_error.begin(),
@@ -79,8 +83,6 @@ v1::CrossValidation ToProto(const CrossValidation& validation) {
   }
   return message;
 }
-
-}  // namespace
 
 v1::Iteration ToProto(const Iteration& iteration) {
   v1::Iteration message;
@@ -101,6 +103,14 @@ v1::Iteration ToProto(const Iteration& iteration) {
   return message;
 }
 
+storage::v1::Checkpoint ToCheckpoint(const Coefficients& point, const v1::Iteration& last) {
+  storage::v1::Checkpoint checkpoint;
+  *checkpoint.mutable_coefficients() = ToProto(point);
+  checkpoint.set_intercept(point.intercept);
+  *checkpoint.mutable_iteration() = last;
+  return checkpoint;
+}
+
 v1::Result ToProto(const Result& result, const Dataset& training) {
   v1::Result message;
   message.set_termination(ToProto(result.termination));
@@ -109,9 +119,6 @@ v1::Result ToProto(const Result& result, const Dataset& training) {
     *message.add_solutions() = ToProto(solution, training);
   }
   message.set_selected(result.selected);
-  if (result.cross_validation) {
-    *message.mutable_cross_validation() = ToProto(*result.cross_validation);
-  }
   message.set_lambda_max(result.lambda_max);
   message.set_lambda_ref(result.lambda_ref);
   message.set_solve_seconds(result.solve_seconds);

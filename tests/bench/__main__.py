@@ -4,7 +4,7 @@ import argparse
 import signal
 import sys
 
-from tests.bench import reading, scale, upload
+from tests.bench import reading, scale, slurm, upload
 from tests.bench.agreement import suite as agreement
 from tests.bench.base import BenchError
 from tests.bench.kernels import suite as kernels
@@ -22,6 +22,7 @@ SUITES = {
     "load": load,
     "reading": reading,
     "upload": upload,
+    "slurm": slurm,
 }
 DEFAULT = "peers"
 

@@ -22,9 +22,10 @@ SHAPE_FLAGS = {"elastic-net": "--l1-ratio", "mcp": "--gamma", "scad": "--gamma"}
 class Service:
     """A running server. Any number of threads may call `job`."""
 
-    def __init__(self, folder: Path, address: str, pid: int) -> None:
+    def __init__(self, folder: Path, address: str, http: str, pid: int) -> None:
         self.folder = folder
         self.address = address
+        self.http = http
         self._process = Path("/proc", str(pid))
         self._uploads: dict[tuple[str, ...], str] = {}
 
@@ -36,15 +37,17 @@ class Service:
         OUTPUT.mkdir(parents=True, exist_ok=True)
         # Not in the system's temporary folder, which may be no disk.
         with tempfile.TemporaryDirectory(prefix="server-", dir=OUTPUT) as folder:
-            flags = ["--listen", "127.0.0.1:0", "--http", "off", "--data-dir", f"{folder}/data"]
-            flags += ["--workers", str(workers), "--log-level", "error"]
+            flags = ["--listen", "127.0.0.1:0", "--http", "127.0.0.1:0", "--log-level", "error"]
+            flags += ["--data-dir", f"{folder}/data", "--workers", str(workers)]
             with subprocess.Popen(
                 [BIN / "scnpg-server", *flags], env=inherited | variables, stdout=subprocess.PIPE
             ) as server:
                 try:
                     if not (server.stdout and (announcement := server.stdout.readline())):
                         raise BenchError("scnpg-server did not start")
-                    yield cls(Path(folder), announcement.decode().split()[-1], server.pid)
+                    lines = (announcement, server.stdout.readline())
+                    address, http = (line.decode().split()[-1] for line in lines)
+                    yield cls(Path(folder), address, http, server.pid)
                 finally:
                     server.terminate()
 
@@ -90,6 +93,10 @@ class Service:
 
     def threads(self) -> int:
         return len(list((self._process / "task").iterdir()))
+
+    def cpu_seconds(self) -> float:
+        threads = (self._process / "task").iterdir()
+        return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9
 
     def reset_peak(self) -> None:
         (self._process / "clear_refs").write_text("5")

@@ -199,12 +199,12 @@ class Server:
     def log(self):
         return (self.folder / "server.log").read_text()
 
-    def get(self, path, tls=None, method="GET", **headers):
+    def get(self, path, tls=None, method="GET", body=None, **headers):
         """The status and the text of an HTTP response."""
         options = {"context": tls} if tls else {}
         connect = HTTPSConnection if tls else HTTPConnection
         with contextlib.closing(connect(self.http, timeout=PATIENCE, **options)) as connection:
-            connection.request(method, path, headers=headers)
+            connection.request(method, path, body, headers)
             response = connection.getresponse()
             return response.status, response.read().decode()
 

@@ -1,12 +1,13 @@
 """Tokens, TLS and client certificates, at both doors."""
 
+import re
 import ssl
 from pathlib import Path
 
 import pytest
 from pytest import approx
 
-from harness import BIN, Cli, make_certificate
+from harness import BIN, ROOT, Cli, make_certificate
 
 TOKEN = "correct-horse-battery-staple"
 WRONG = "correct-horse-battery-stable"
@@ -20,6 +21,12 @@ def tls_flags(folder):
         for holder in holders:
             make_certificate(holder, authority)
     return f"--tls-cert {folder}/server.pem --tls-key {folder}/server.key"
+
+
+def documented_routes():
+    routes = re.findall(r"^\| `([A-Z]+) (/\S+)`", (ROOT / "docs/http.md").read_text(), re.MULTILINE)
+    assert len(routes) > 15
+    return [(method, f"/api/v1{path}") for method, path in routes]
 
 
 def browser(holder=None):
@@ -41,12 +48,18 @@ def test_a_token_is_needed_and_never_logged(serve, folder):
     assert "correct-horse" not in server.log
 
 
-def test_every_route_but_health_needs_the_token(serve):
+def test_every_route_but_health_and_the_dashboard_needs_the_token(serve):
     server, _ = serve(SCNPG_TOKEN=TOKEN)
     assert server.get("/healthz") == server.get("/readyz") == (200, "ok\n")
-    for path in ("/metrics", "/", "/healthz/../metrics", "/%6detrics", "/a-later-route"):
-        assert server.get(path)[0] == 401
-        assert server.get(path, Authorization=f"Bearer {WRONG}")[0] == 401
+    assert server.get("/")[0] == 200  # The dashboard's files are the same for everyone.
+    paths = ("/metrics", "/healthz/../metrics", "/%6detrics", "/a-later-route")
+    for method, path in [*documented_routes(), *(("GET", path) for path in paths)]:
+        assert server.get(path, method=method)[0] == 401
+        assert server.get(path, method=method, Authorization=f"Bearer {WRONG}")[0] == 401
+    for method, path in documented_routes():
+        status, text = server.get(path, method=method, Authorization=f"Bearer {TOKEN}")
+        assert status != 401
+        assert "ROUTE_NOT_FOUND" not in text
     assert server.get("/metrics", Authorization=f"Bearer {TOKEN}")[0] == 200
 
 
@@ -54,7 +67,9 @@ def test_a_page_of_another_site_cannot_call_the_local_port(server):
     assert server.get("/metrics", Host="rebound.example")[0] == 403
     assert server.get("/metrics", Origin="https://other.example")[0] == 403
     assert server.get("/metrics", Origin=f"http://{server.http}")[0] == 200
-    assert server.get("/metrics", method="POST")[0] >= 400
+    for method, path in documented_routes():
+        for origin in ("null", "http://127.0.0.1:1", f"http://other.{server.http}"):
+            assert server.get(path, method=method, Origin=origin)[0] == 403
 
 
 def test_tls_covers_both_doors(serve, tls_flags):

@@ -68,6 +68,16 @@ TEST(ProgressLog, ReadersBesideTheWriterGetEachIterationOnce) {
   for (int i = 1; i <= kCount; ++i) log.Append({.iteration = i});
 }
 
+TEST_F(JobManagerTest, ShowsAJobAsEndedOnlyOnceItsResultCanBeRead) {
+  const std::string id = Add("a");
+  // The moment in which the store has the end and the job itself does not.
+  JobRow row = Must(store->jobs().Get(id));
+  row.record.set_state(v1::JOB_STATE_SUCCEEDED);
+  ASSERT_EQ(Outcome(store->jobs().End(row.sequence, row.record, nullptr)), "OK");
+  EXPECT_EQ(Must(jobs->Get(id)).state(), v1::JOB_STATE_RUNNING);
+  EXPECT_EQ(Must(jobs->List({})).jobs(0).state(), v1::JOB_STATE_RUNNING);
+}
+
 TEST_F(JobManagerTest, StartsHigherPrioritiesFirst) {
   Add("a", both_workers);
   const std::string low = Add("b", both_workers);

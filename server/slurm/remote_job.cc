@@ -1,0 +1,329 @@
+#include "server/slurm/remote_job.h"
+
+#include <openssl/crypto.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/numbers.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "server/base/errors.h"
+#include "server/base/limits.h"
+#include "server/base/log.h"
+#include "server/base/random_text.h"
+#include "server/base/text.h"
+#include "server/store/dataset_id.h"
+#include "server/task/parts.h"
+
+namespace scnpg::server {
+namespace {
+
+// The program and its libraries, iterations that wait for the server, and the result.
+constexpr int64_t kWorkerBytes = 256 * kMiB;
+// What a row of the catalogue can hold.
+constexpr size_t kLargestOutcome = 900 * kMiB;
+constexpr size_t kLongestNode = 100;
+
+// Such as "Slurm task 4711_2 on node3".
+std::string Describe(const v1::Placement& placement) {
+  return absl::StrCat("Slurm task ", placement.id(), placement.node().empty() ? "" : " on ",
+                      placement.node());
+}
+
+// Whether merging can take it.
+bool IsWhole(const storage::v1::Outcome& outcome) {
+  if (!outcome.has_result()) return outcome.has_fold() || outcome.has_error();
+  const v1::Result& result = outcome.result();
+  const auto has_triples = [](const v1::Solution& solution) {
+    const v1::Coefficients& all = solution.coefficients();
+    return all.values_size() == all.indices_size() && all.names_size() == all.indices_size();
+  };
+  return result.selected() >= 0 && result.selected() < result.solutions_size() &&
+         std::ranges::all_of(result.solutions(), has_triples);
+}
+
+}  // namespace
+
+absl::Status NoSuchAttempt() {
+  return Error(Reason::kUnauthenticated, "no attempt that is under way has this token");
+}
+
+std::optional<WorkerToken> WorkerToken::Parse(const std::string& text) {
+  const std::vector<absl::string_view> fields = absl::StrSplit(text, '.');
+  WorkerToken token{.sha256 = Sha256(text)};
+  const bool valid = fields.size() == 3 && absl::SimpleAtoi(fields[0], &token.job) &&
+                     absl::SimpleAtoi(fields[1], &token.part);
+  return valid ? std::optional(token) : std::nullopt;
+}
+
+absl::Status RemoteJob::Prepare(Task task) {
+  SCNPG_ASSIGN_OR_RETURN(const Division division, Divide(task, Slurm::kLargestArray));
+  int64_t memory_bytes = kWorkerBytes + division.memory_bytes;
+  for (const auto& [id, dataset] : task.datasets) memory_bytes += dataset->info.size_bytes();
+
+  const std::scoped_lock lock(mutex_);
+  task_ = std::move(task);
+  if (!parts_.empty()) return absl::OkStatus();
+  // They are stored with their first attempts.
+  for (int number = 0; number < division.parts; ++number) {
+    Part& part = parts_.emplace_back();
+    part.mutable_placement()->set_part(number);
+    part.set_threads(division.threads);
+    part.set_memory_bytes(memory_bytes);
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::optional<Submission>> RemoteJob::BeginAttempts() {
+  const std::scoped_lock lock(mutex_);
+  const auto waits = [](const Part& part) { return !part.has_attempt() && !part.has_outcome(); };
+  if (stopping() || std::ranges::none_of(parts_, waits)) return std::nullopt;
+
+  Submission submission{absl::StrCat("scnpg-", job_->id(), "-", RandomHex(6)),
+                        {},
+                        parts_.size() > 1,
+                        parts_[0].threads(),
+                        parts_[0].memory_bytes()};
+  PartNews news;
+  for (const Part& waiting : parts_) {
+    if (!waits(waiting)) continue;
+    Part& part = news.parts.emplace_back(waiting);
+    v1::Placement& placement = *part.mutable_placement();
+    const std::string token =
+        absl::StrCat(job_->sequence(), ".", placement.part(), ".", RandomHex(64));
+    submission.tokens[placement.part()] = token;
+    part.mutable_attempt()->set_name(submission.name);
+    part.mutable_attempt()->set_token_sha256(Sha256(token));
+    placement.set_attempt(placement.attempt() + 1);
+    placement.set_state("SUBMITTING");
+    placement.clear_id();
+    placement.clear_node();
+  }
+  SCNPG_RETURN_IF_ERROR(Commit(std::move(news)));
+  return submission;
+}
+
+absl::Status RemoteJob::NoteSubmitted(const Submission& submission,
+                                      const absl::StatusOr<std::string>& id) {
+  const std::scoped_lock lock(mutex_);
+  const bool refused = !id.ok() && !absl::IsUnavailable(id.status());
+  if (refused) failure_.Update(At("Slurm refused the job", id.status()));
+  PartNews news;
+  for (const auto& [number, token] : submission.tokens) {
+    Part& part = news.parts.emplace_back(parts_[number]);
+    v1::Placement& placement = *part.mutable_placement();
+    if (id.ok()) placement.set_id(submission.array ? absl::StrCat(*id, "_", number) : *id);
+    if (part.has_outcome() || part.attempt().started()) continue;  // Its worker was quicker.
+    placement.set_state(id.ok() ? "PENDING" : "SUBMITTING (Slurm does not answer)");
+    if (!refused) continue;
+    placement.set_state("REFUSED");
+    part.clear_attempt();
+  }
+  return Commit(std::move(news));
+}
+
+absl::Status RemoteJob::Observe(const SlurmTasks& tasks) {
+  const std::scoped_lock lock(mutex_);
+  PartNews news;
+  for (const Part& before : parts_) {
+    if (!before.has_attempt()) continue;
+    const auto found = tasks.find({before.attempt().name(), before.placement().part()});
+    Part part = before;
+    Follow(found == tasks.end() ? nullptr : &found->second, part);
+    if (part.SerializeAsString() != before.SerializeAsString()) news.parts.push_back(part);
+  }
+  return news.parts.empty() ? absl::OkStatus() : Commit(std::move(news));
+}
+
+void RemoteJob::Follow(const SlurmTask* task, Part& part) {
+  using Phase = SlurmTask::Phase;
+  v1::Placement& placement = *part.mutable_placement();
+  if (task == nullptr && placement.id().empty() && !part.attempt().started()) {
+    // The submission never arrived.
+    placement.set_attempt(placement.attempt() - 1);
+    part.clear_attempt();
+    return;
+  }
+  const SlurmTask vanished{placement.id(), "", "UNKNOWN (Slurm has forgotten it)", Phase::kEnded};
+  const auto& [id, node, state, phase] = task == nullptr ? vanished : *task;
+  placement.set_id(id);
+  // The list can be older than the worker's first call.
+  if (phase == Phase::kWaiting && part.attempt().started()) return;
+  placement.set_state(state);
+  if (!node.empty()) placement.set_node(node);
+  if (phase == Phase::kWaiting || phase == Phase::kRunning) return;
+
+  part.clear_attempt();
+  arriving_.erase(placement.part());
+  if (cancelled_) return;
+  part.set_losses(part.losses() + 1);
+  Log(Level::kWarn, "task lost", {{"job", job_->id()}, {"slurm_id", id}, {"state", state}});
+  if (phase == Phase::kOverLimit) {
+    failure_.Update(Error(Reason::kInternal, "%s ended as %s", Describe(placement), state));
+  } else if (part.losses() >= settings_.max_losses) {
+    failure_.Update(Error(Reason::kInternal,
+                          "%s ended as %s, and %s gave no result (--max-crashes)",
+                          Describe(placement), state, Counted(part.losses(), "attempt")));
+  }
+}
+
+void RemoteJob::Cancel() {
+  const std::scoped_lock lock(mutex_);
+  cancelled_ = true;
+}
+
+void RemoteJob::Fail(const absl::Status& error) {
+  const std::scoped_lock lock(mutex_);
+  failure_.Update(error);
+}
+
+std::set<std::string> RemoteJob::TakeUnwanted() {
+  const std::scoped_lock lock(mutex_);
+  std::set<std::string> names;
+  if (!stopping() || std::exchange(unwanted_taken_, true)) return names;
+  for (const Part& part : parts_) {
+    if (part.has_attempt()) names.insert(part.attempt().name());
+  }
+  return names;
+}
+
+int RemoteJob::started_parts() const {
+  const std::scoped_lock lock(mutex_);
+  return static_cast<int>(
+      std::ranges::count_if(parts_, [](const Part& part) { return part.attempt().started(); }));
+}
+
+std::optional<absl::StatusOr<v1::Result>> RemoteJob::Conclude() {
+  const std::scoped_lock lock(mutex_);
+  for (const Part& part : parts_) {
+    if (!part.outcome().has_error()) continue;
+    failure_.Update(
+        Error(Reason::kInternal, "%s: %s", Describe(part.placement()), part.outcome().error()));
+  }
+  // A cancelled job waits for the best points of those that have started.
+  const auto awaited = [this](const Part& part) {
+    return cancelled_ ? part.attempt().started() : !part.has_outcome();
+  };
+  if (failure_.ok() && std::ranges::any_of(parts_, awaited)) return std::nullopt;
+
+  PartNews news;
+  for (const Part& part : parts_) {
+    if (part.has_attempt())
+      news.parts.emplace_back(part).mutable_placement()->set_state("CANCELLED");
+  }
+  // It only tidies what is shown.
+  if (!news.parts.empty()) Commit(std::move(news)).IgnoreError();
+  if (!failure_.ok()) return failure_;
+  return CatchExceptions([this] { return MergeParts(task_->spec, parts_); });
+}
+
+absl::StatusOr<RemoteJob::Part> RemoteJob::Admit(const WorkerToken& token) const {
+  if (token.part < 0 || token.part >= std::ssize(parts_) || !failure_.ok()) return NoSuchAttempt();
+  const std::string& digest = parts_[token.part].attempt().token_sha256();
+  if (digest.size() != kSha256Bytes ||
+      CRYPTO_memcmp(digest.data(), token.sha256.data(), kSha256Bytes) != 0) {
+    return NoSuchAttempt();
+  }
+  if (!task_) return absl::UnavailableError("the server is still picking up the job");
+  return parts_[token.part];
+}
+
+absl::Status RemoteJob::Commit(PartNews news) {
+  SCNPG_RETURN_IF_ERROR(job_->Receive(news));
+  for (Part& part : news.parts) {
+    const int number = part.placement().part();
+    parts_[number] = std::move(part);
+  }
+  if (news.checkpoint) task_->checkpoint = std::move(news.checkpoint);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<worker::v1::Task> RemoteJob::GetTask(const WorkerToken& token,
+                                                    const std::string& node) {
+  const std::scoped_lock lock(mutex_);
+  SCNPG_ASSIGN_OR_RETURN(Part part, Admit(token));
+  if (cancelled_) return NoSuchAttempt();
+  part.mutable_attempt()->set_started(true);
+  part.mutable_attempt()->set_start_seconds(job_->Describe().last_iteration().seconds());
+  part.mutable_placement()->set_node(Printable(node, kLongestNode));
+  part.mutable_placement()->set_state("RUNNING");
+  SCNPG_RETURN_IF_ERROR(Commit({{part}}));
+
+  worker::v1::Task task;
+  storage::v1::Order& order = *task.mutable_order();
+  *order.mutable_spec() = task_->spec;
+  order.mutable_spec()->mutable_options()->set_threads(part.threads());
+  if (task_->start) *order.mutable_start() = *task_->start;
+  for (const auto& [id, dataset] : task_->datasets) {
+    v1::Dataset& outline = *task.add_datasets();
+    outline.set_id(id);
+    outline.set_name(dataset->info.name());
+    outline.set_size_bytes(dataset->info.size_bytes());
+  }
+  if (task_->checkpoint) *task.mutable_checkpoint() = *task_->checkpoint;
+  task.set_part(token.part);
+  task.set_part_count(static_cast<int>(parts_.size()));
+  task.set_checkpoint_seconds(settings_.checkpoint_seconds);
+  return task;
+}
+
+absl::Status RemoteJob::CheckDataset(const WorkerToken& token, const std::string& id) {
+  const std::scoped_lock lock(mutex_);
+  SCNPG_RETURN_IF_ERROR(Admit(token).status());
+  if (task_->datasets.contains(id)) return absl::OkStatus();
+  return Error(Reason::kDatasetNotFound, "the task has no dataset %s", Quoted(id));
+}
+
+absl::StatusOr<bool> RemoteJob::Report(const WorkerToken& token,
+                                       const worker::v1::ReportProgressRequest& request) {
+  const std::scoped_lock lock(mutex_);
+  SCNPG_ASSIGN_OR_RETURN(Part part, Admit(token));
+  Part::Attempt& attempt = *part.mutable_attempt();
+  PartNews news;
+  for (const v1::Iteration& iteration : request.iterations()) {
+    if (iteration.iteration() <= attempt.reported()) continue;  // The request is a repeat.
+    attempt.set_reported(iteration.iteration());
+    v1::Iteration& added = *news.iterations.add_iterations() = iteration;
+    added.set_seconds(attempt.start_seconds() + iteration.seconds());
+  }
+  if (request.has_checkpoint()) {
+    news.checkpoint = request.checkpoint();
+    part.set_losses(0);
+  }
+  if (news.iterations.iterations().empty() && !news.checkpoint) return cancelled_;
+  news.parts.push_back(std::move(part));
+  SCNPG_RETURN_IF_ERROR(Commit(std::move(news)));
+  return cancelled_;
+}
+
+absl::StatusOr<int64_t> RemoteJob::AddOutcome(const WorkerToken& token,
+                                              const worker::v1::SendOutcomeRequest& request) {
+  const std::scoped_lock lock(mutex_);
+  SCNPG_ASSIGN_OR_RETURN(Part part, Admit(token));
+  std::string& bytes = arriving_[token.part];
+  if (request.offset() < 0 || request.offset() > std::ssize(bytes)) return std::ssize(bytes);
+  bytes.resize(request.offset());
+  bytes += request.data();
+  const int64_t size = std::ssize(bytes);
+  if (!request.last() && bytes.size() <= kLargestOutcome) return size;
+
+  storage::v1::Outcome& outcome = *part.mutable_outcome();
+  if (bytes.size() > kLargestOutcome) {
+    outcome.set_error("its result is too large to store");
+  } else if (!outcome.ParseFromString(bytes) || !IsWhole(outcome)) {
+    outcome.set_error("its worker sent an outcome that this server cannot read");
+  }
+  // If it was not we who stopped it, Slurm will say why it did.
+  if (!outcome.stopped() || cancelled_) {
+    part.mutable_placement()->set_state(outcome.has_error() ? "FAILED"
+                                        : outcome.stopped() ? "CANCELLED"
+                                                            : "COMPLETED");
+    part.clear_attempt();
+    SCNPG_RETURN_IF_ERROR(Commit({{std::move(part)}}));
+  }
+  arriving_.erase(token.part);
+  return size;
+}
+
+}  // namespace scnpg::server

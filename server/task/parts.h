@@ -1,0 +1,37 @@
+// A task as parts that can run on different machines: the folds of a cross-validation beside its
+// path on all rows, or the starts of a solve with restarts. Any other task is one part.
+
+#ifndef SCNPG_SERVER_TASK_PARTS_H_
+#define SCNPG_SERVER_TASK_PARTS_H_
+
+#include <cstdint>
+#include <span>
+
+#include "absl/status/statusor.h"
+#include "scnpg/storage/v1/storage.pb.h"
+#include "server/task/task.h"
+
+namespace scnpg::server {
+
+struct Division {
+  int parts = 1;
+  // For each part. The memory is beside the datasets.
+  int threads = 1;
+  int64_t memory_bytes = 0;
+};
+
+// A task that would have more than `most_parts` stays whole.
+absl::StatusOr<Division> Divide(const Task& task, int most_parts);
+
+// `part` counts from 0, and the task has the division's threads. Blocks until the solver is done or
+// stopped.
+storage::v1::Outcome RunPart(const Task& task, int part, int parts, const Monitor& monitor);
+
+// What RunTask would have returned. A part without an outcome counts as cancelled, and the error is
+// CANCELLED if that leaves no result.
+absl::StatusOr<v1::Result> MergeParts(const v1::JobSpec& spec,
+                                      std::span<const storage::v1::Part> parts);
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_TASK_PARTS_H_

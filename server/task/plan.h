@@ -1,0 +1,36 @@
+#ifndef SCNPG_SERVER_TASK_PLAN_H_
+#define SCNPG_SERVER_TASK_PLAN_H_
+
+#include <cstdint>
+#include <optional>
+
+#include "absl/status/statusor.h"
+#include "scnpg/solver/solve.h"
+#include "server/task/labels.h"
+#include "server/task/scorer.h"
+#include "server/task/task.h"
+
+namespace scnpg::server {
+
+// A task in the solver's terms. It copies what there is one of for each row, so it is built when
+// it is needed rather than kept in the queue.
+struct Plan {
+  Problem problem;
+  Options options;
+  // For a path, only the grid counts.
+  CrossValidationOptions selection;
+  std::optional<LabelCoding> coding;
+  std::optional<Scorer> scorer;
+};
+
+absl::StatusOr<Plan> MakePlan(const Task& task);
+
+// The memory beside the datasets for that many fits side by side, with that many threads each.
+int64_t EstimateBytes(const Plan& plan, int fits, int threads);
+
+// What the solver found under `plan`, in the user's terms and with its scores.
+absl::StatusOr<v1::Result> Report(const Task& task, const Plan& plan, const Result& solved);
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_TASK_PLAN_H_

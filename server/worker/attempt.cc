@@ -1,0 +1,190 @@
+#include "server/worker/attempt.h"
+
+#include <algorithm>
+#include <chrono>
+#include <future>
+#include <mutex>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "absl/time/clock.h"
+#include "client/cpp/connection.h"
+#include "scnpg/worker/v1/worker.grpc.pb.h"
+#include "server/base/errors.h"
+#include "server/base/limits.h"
+#include "server/base/messages.h"
+#include "server/base/text.h"
+#include "server/jobs/progress_log.h"
+#include "server/task/parts.h"
+#include "server/task/to_proto.h"
+
+namespace scnpg::server {
+namespace {
+
+using Stub = worker::v1::WorkerService::Stub;
+using storage::v1::Outcome;
+
+// While the server is away. Beyond it the oldest are dropped.
+constexpr int64_t kKeptIterations = 1'000'000;
+constexpr int64_t kIterationsPerReport = 2000;
+// A report without news tells the worker whether it is still wanted.
+constexpr absl::Duration kHeartbeat = absl::Seconds(30);
+constexpr size_t kPieceBytes = 2 * kMiB;
+
+class Attempt {
+ public:
+  Attempt(const WorkerOptions& options, std::stop_source stop)
+      : options_(options), stop_(std::move(stop)), connection_(options.server, options.connection) {
+    connection_.ExpectServer();
+  }
+
+  absl::Status Run() {
+    worker::v1::GetTaskRequest request;
+    request.set_node(options_.node);
+    SCNPG_ASSIGN_OR_RETURN(const worker::v1::Task given, Ask(&Stub::GetTask, request));
+    const absl::StatusOr<Task> task = Load(given);
+    if (!lost_server_.ok()) return lost_server_;
+    Outcome outcome;
+    if (task.ok()) {
+      SCNPG_ASSIGN_OR_RETURN(outcome, Solve(*task, given));
+    } else {
+      outcome.set_error(ErrorText(task.status()));
+    }
+    return Send(outcome);
+  }
+
+ private:
+  template <typename Request, typename Response>
+  absl::StatusOr<Response> Ask(client::Connection::UnaryMethod<Stub, Request, Response> method,
+                               const Request& request) {
+    Response response;
+    const auto call = [&] {
+      const absl::Status status = connection_.Call(stub_, method, request, response);
+      // A full disk on the server is worth waiting out, too.
+      return absl::IsResourceExhausted(status) ? absl::UnavailableError(status.message()) : status;
+    };
+    SCNPG_RETURN_IF_ERROR(connection_.Retry(call, stop_.get_token()));
+    return response;
+  }
+
+  absl::Status Download(const std::string& id, const OpenFile& file) {
+    worker::v1::ReadDatasetRequest request;
+    request.set_id(id);
+    while (!stop_.stop_requested()) {
+      const absl::StatusOr<worker::v1::ReadDatasetResponse> piece =
+          Ask(&Stub::ReadDataset, request);
+      if (!piece.ok()) return lost_server_ = piece.status();
+      if (piece->data().empty()) return absl::OkStatus();
+      SCNPG_RETURN_IF_ERROR(file.Write(std::as_bytes(std::span(piece->data()))));
+      request.set_offset(request.offset() + std::ssize(piece->data()));
+    }
+    return lost_server_ = absl::CancelledError("it was stopped before it had its data");
+  }
+
+  absl::StatusOr<Task> Load(const worker::v1::Task& given) {
+    SCNPG_RETURN_IF_ERROR(
+        At("the worker is older than the server", CheckUnderstood(given.order().spec(), "spec")));
+    Task task;
+    task.spec = given.order().spec();
+    if (given.order().has_start()) task.start = given.order().start();
+    if (given.has_checkpoint()) task.checkpoint = given.checkpoint();
+    for (const v1::Dataset& info : given.datasets()) {
+      const auto download = [&](const OpenFile& file) { return Download(info.id(), file); };
+      SCNPG_ASSIGN_OR_RETURN(
+          task.datasets[info.id()],
+          At("--cache-dir " + options_.cache.folder.string(), options_.cache.Load(info, download)));
+    }
+    return task;
+  }
+
+  // `earlier` is where the checkpoint stood that this attempt began from.
+  void KeepCheckpoint(const Coefficients& point, const v1::Iteration& earlier) {
+    v1::Iteration last = ToProto(progress_.last().value_or(Iteration()));
+    last.set_iteration(earlier.iteration() + last.iteration());
+    last.set_seconds(earlier.seconds() + last.seconds());
+    const std::scoped_lock lock(mutex_);
+    checkpoint_ = ToCheckpoint(point, last);
+  }
+
+  // The solver has a thread of its own, and never waits for the server.
+  absl::StatusOr<Outcome> Solve(const Task& task, const worker::v1::Task& given) {
+    Monitor monitor{[this](const Iteration& iteration) { progress_.Append(iteration); },
+                    stop_.get_token()};
+    if (given.part_count() == 1) {
+      monitor.checkpoint_seconds = given.checkpoint_seconds();
+      monitor.on_checkpoint = [&](const Coefficients& point) {
+        KeepCheckpoint(point, given.checkpoint().iteration());
+      };
+    }
+    std::future<Outcome> outcome = std::async(std::launch::async, [&] {
+      return RunPart(task, given.part(), given.part_count(), monitor);
+    });
+    for (bool done = false; !done;) {
+      done = outcome.wait_for(pause_) == std::future_status::ready;
+      if (absl::Status status = Report(); !status.ok()) {
+        stop_.request_stop();
+        return status;
+      }
+    }
+    return outcome.get();
+  }
+
+  // Sends what there is now.
+  absl::Status Report() {
+    worker::v1::ReportProgressRequest request;
+    if (const std::scoped_lock lock(mutex_); checkpoint_) {
+      *request.mutable_checkpoint() = *std::exchange(checkpoint_, std::nullopt);
+    }
+    const int64_t newest = progress_.last().value_or(Iteration()).iteration;
+    while (reported_ < newest || request.has_checkpoint() || absl::Now() > next_heartbeat_) {
+      for (const Iteration& iteration : progress_.Read(reported_, kIterationsPerReport)) {
+        *request.add_iterations() = ToProto(iteration);
+        reported_ = iteration.iteration;
+      }
+      SCNPG_ASSIGN_OR_RETURN(const auto response, Ask(&Stub::ReportProgress, request));
+      if (response.stop()) stop_.request_stop();
+      pause_ = std::chrono::duration<double>(response.pause_seconds());
+      next_heartbeat_ = absl::Now() + kHeartbeat;
+      request.Clear();
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status Send(const Outcome& outcome) {
+    const std::string bytes = outcome.SerializeAsString();
+    for (int64_t offset = 0; offset < std::ssize(bytes);) {
+      worker::v1::SendOutcomeRequest piece;
+      piece.set_offset(offset);
+      piece.set_data(bytes.substr(offset, kPieceBytes));
+      piece.set_last(offset + piece.data().size() == bytes.size());
+      SCNPG_ASSIGN_OR_RETURN(const auto response, Ask(&Stub::SendOutcome, piece));
+      offset = std::max<int64_t>(response.offset(), 0);
+    }
+    return absl::OkStatus();
+  }
+
+  const WorkerOptions& options_;
+  std::stop_source stop_;
+  client::Connection connection_;
+  Stub stub_{connection_.channel()};
+  // Why a download broke off, if that is no fault of the task or the node.
+  absl::Status lost_server_;
+
+  ProgressLog progress_{kKeptIterations};
+  int64_t reported_ = 0;
+  std::chrono::duration<double> pause_{0.1};
+  absl::Time next_heartbeat_ = absl::Now() + kHeartbeat;
+  std::mutex mutex_;
+  // One that is yet to be reported.
+  std::optional<storage::v1::Checkpoint> checkpoint_ ABSL_GUARDED_BY(mutex_);
+};
+
+}  // namespace
+
+absl::Status RunAttempt(const WorkerOptions& options, std::stop_source stop) {
+  return Attempt(options, std::move(stop)).Run();
+}
+
+}  // namespace scnpg::server

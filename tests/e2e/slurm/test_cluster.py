@@ -1,0 +1,124 @@
+"""Jobs on a real Slurm of two nodes. `tests/run slurm` starts it."""
+
+import os
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from harness import BIN, ENDLESS, parse_json, wait_until
+from problems import generate, write_libsvm
+
+# It takes some seconds, and the same number of iterations wherever it runs.
+SLOW = "synthetic:gauss,rows=400,features=2000 --method pg --step 1e-3 --max-iterations 10000"
+
+
+def slurm(line):
+    return subprocess.check_output(line.split(), text=True).split()
+
+
+def worker_of(cli, job):
+    """The process of a job's one task."""
+    (placement,) = cli.job(job)["placements"]
+    (spooled,) = (
+        path.parent
+        for path in Path("/proc").glob("[0-9]*/comm")
+        if path.read_text() == "scnpg-worker\n"
+    )
+    assert f"SLURM_JOB_ID={placement['id']}\0" in (spooled / "environ").read_text()
+    return int(spooled.name)
+
+
+def submissions(job):
+    return [name for name in slurm("squeue -h -r -t all -o %j") if job in name]
+
+
+@pytest.fixture
+def cluster(serve):
+    yield serve("--executor slurm --slurm-poll 500ms --checkpoint-interval 200ms")
+    wait_until(lambda: slurm("squeue -h") == [])
+
+
+def test_a_solve_streams_live_from_a_node(cluster):
+    _, cli = cluster
+    job = cli.id(f"submit {ENDLESS}")
+    with cli.start(f"watch {job} --progress jsonl") as watch:
+        steps = [parse_json(watch.stderr.readline()) for _ in range(300)]
+        assert [step["iteration"] for step in steps] == list(range(1, 301))
+        placement = wait_until(lambda: (p := cli.job(job)["placements"][0])["id"] and p)
+        assert slurm("squeue -h -o %i,%N,%T") == ["{id},{node},RUNNING".format(**placement)]
+        assert "{id} on {node}".format(**placement) in cli.run("jobs").stdout
+        assert b"TOKEN" not in Path(f"/proc/{worker_of(cli, job)}/cmdline").read_bytes()
+    cli.run(f"delete {job}")
+
+
+def test_a_cross_validation_uses_both_nodes_and_gives_the_thread_pools_curve(cluster, local):
+    _, cli = cluster
+    command = f"cv {write_libsvm('g.svm', *generate('logistic'))} --folds 4 --count 20"
+    remote, here = cli.json(command), local.json(command)
+    for key in ("cv_mean", "cv_se", "lambda_min", "lambda_1se"):
+        assert remote[key] == here[key]
+    (job,) = cli.json("jobs")
+    assert {placement["node"] for placement in job["placements"]} == {"n1", "n2"}
+    assert len(submissions(job["id"])) == 5
+
+
+@pytest.mark.parametrize("victim", ["worker", "server"])
+def test_a_kill_mid_solve_ends_in_one_right_result(cluster, local, victim):
+    server, cli = cluster
+    job = cli.id(f"submit {SLOW}")
+    with cli.start(f"watch {job} --progress jsonl", stdout=subprocess.DEVNULL) as watch:
+        before = [watch.stderr.readline() for _ in range(2000)]
+        assert cli.job(job)["state"] == "running"
+        if victim == "worker":
+            os.kill(worker_of(cli, job), signal.SIGKILL)
+        else:
+            server.kill()
+            server.start()
+        lines = [*before, *watch.stderr]
+    result = cli.json(f"result {job}", status=1)
+    expected = local.json(f"solve {SLOW}", status=1)
+    assert result["iterations"] == expected["iterations"]
+    assert result["objective"] == approx(expected["objective"], rel=1e-12)
+    numbers = [parse_json(line)["iteration"] for line in lines if line.startswith("{")]
+    assert numbers == list(range(1, len(numbers) + 1))
+    assert len(submissions(job)) == {"worker": 2, "server": 1}[victim]
+    if victim == "server":
+        assert len(numbers) == expected["iterations"]
+
+
+def test_a_cancelled_job_keeps_its_best_point_and_leaves_nothing_in_the_queue(cluster):
+    _, cli = cluster
+    # Two of its six paths wait for a CPU.
+    job = cli.id(f"cv {ENDLESS} --folds 5 --detach")
+    wait_until(lambda: cli.job(job)["placements"] and cli.job(job)["placements"][0]["node"])
+    wait_until(lambda: sorted(slurm("squeue -h -r -o %t")) == ["PD"] * 2 + ["R"] * 4)
+    cli.run(f"cancel {job}")
+    result = cli.json(f"watch {job}", status=1)
+    assert (result["termination"], cli.job(job)["state"]) == ("cancelled", "cancelled")
+    assert result["solutions"]
+    wait_until(lambda: slurm("squeue -h") == [])
+    assert set(slurm("squeue -h -t all -o %j,%T")) >= {f"{submissions(job)[0]},CANCELLED"}
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--slurm-partition nowhere", "invalid partition specified: nowhere"),
+        ("--slurm-option=--mem=1T", "Memory specification can not be satisfied"),
+        (f"--slurm-worker {BIN}/absent --max-crashes 2", "exit status 127), and 2 attempts"),
+    ],
+)
+def test_a_failure_is_told_in_slurms_words(serve, flags, message):
+    _, cli = serve(f"--executor slurm --slurm-poll 500ms {flags}")
+    assert message in cli.run("solve t.svm", status=1).stderr
+
+
+def test_a_job_that_slurm_holds_shows_why(cluster):
+    _, cli = cluster
+    job = cli.id("submit t.svm --threads 64")
+    wait_until(lambda: "PENDING (PartitionConfig)" in cli.run("jobs").stdout)
+    cli.run(f"cancel {job}")
+    wait_until(lambda: cli.job(job)["state"] == "cancelled")

@@ -1,0 +1,300 @@
+"""The Slurm executor and real workers, under stand-ins for Slurm's commands that do what a test
+says. Those in slurm/ run the real ones."""
+
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from harness import (
+    BIN,
+    ENDLESS,
+    PATIENCE,
+    Cli,
+    clean_environment,
+    make_certificate,
+    parse_json,
+    wait_until,
+)
+from problems import generate, write_libsvm
+
+TOKEN = "correct-horse-battery-staple"
+
+# Each keeps what it was given in the folder above it, and fails if a file there says how.
+COMMON = """#!/bin/sh
+[ "$1" != --version ] || exit 0
+cd "$(dirname "$0")/.."
+fail() { [ ! -f "$1" ] || { cat "$1" >&2; exit 1; }; }
+"""
+COMMANDS = {
+    "sbatch": """id=$(($(ls | grep -c '\\.args$') + 1))
+fail refusal
+cat >$id.script; env >$id.env; printf '%s\\n' "$@" >draft
+name=$(sed -n 's/^--job-name=//p' draft)
+for part in $(sed -n 's/^--array=//p' draft | tr , ' ' | grep . || echo N/A); do
+  echo "$id|$part|PENDING||0|Priority|$name|" >"queue/$id.${part#N/}"
+done
+mv draft $id.args
+fail lost-answer
+echo "$id;cluster"
+""",
+    "squeue": "echo >>polls; fail outage; cat queue/* 2>/dev/null; exit 0\n",
+    "scancel": 'fail outage; echo "$@" >>cancelled\n',
+}
+NO_ANSWER = "error: Unable to contact slurm controller (connect failure)"
+
+
+class FakeSlurm:
+    def __init__(self, folder):
+        self.folder = folder
+        for name in ("bin", "queue"):
+            (folder / name).mkdir(parents=True)
+        for name, text in COMMANDS.items():
+            (folder / "bin" / name).write_text(COMMON + text)
+            (folder / "bin" / name).chmod(0o755)
+
+    def submissions(self):
+        return len(list(self.folder.glob("*.args")))
+
+    def arguments(self, number):
+        path = self.folder / f"{number}.args"
+        wait_until(path.exists)
+        return path.read_text().splitlines()
+
+    def start(self, number, part=0):
+        self.arguments(number)
+        settings = clean_environment(SLURM_ARRAY_TASK_ID=part, SLURMD_NODENAME=f"node{part % 2}")
+        script = self.folder / f"{number}.script"
+        return subprocess.Popen(["sh", script], env=settings, stdin=subprocess.DEVNULL)
+
+    def run(self, number, part=0):
+        """Returns the worker's exit status."""
+        return self.start(number, part).wait(PATIENCE)
+
+    def end(self, number, state, reason="None", status=0, part="A"):
+        name = next(word for word in self.arguments(number) if "--job-name" in word).split("=")[1]
+        draft = self.folder / "row"
+        draft.write_text(f"{number}|{part}|{state}|node0|{status}|{reason}|{name}|\n")
+        draft.rename(self.folder / "queue" / f"{number}.{part}")
+
+    def await_polls(self):
+        polls = self.folder / "polls"
+        polls.touch()
+        before = polls.stat().st_size
+        wait_until(lambda: polls.stat().st_size >= before + 3)
+
+
+@pytest.fixture
+def slurm(folder):
+    return FakeSlurm(folder / "slurm")
+
+
+@pytest.fixture
+def launch(serve, slurm, folder):
+    def start(flags="", worker_flags="", **settings):
+        worker = f"{BIN}/scnpg-worker --patience 60 --cache-dir {folder}/cache {worker_flags}"
+        path = f"{slurm.folder}/bin:{os.environ['PATH']}"
+        flags = f"--executor slurm --slurm-poll 50ms --slurm-worker '{worker}' {flags}"
+        return serve(flags, PATH=path, **settings)
+
+    return start
+
+
+def test_sbatch_gets_the_operators_settings_and_nothing_of_a_clients(launch, slurm, folder):
+    flags = "--slurm-partition p --slurm-account a --slurm-time 5 --slurm-option=--qos=low"
+    server, _ = launch(flags, SCNPG_TOKEN=TOKEN)
+    cli = Cli(folder, SCNPG_SERVER=server.address, SCNPG_TOKEN=TOKEN)
+    Path("t.svm").rename("$(marker).svm")
+    job = cli.id("submit '$(marker).svm' --name '; marker' --lambda 0.1 --threads 3")
+    words = slurm.arguments(1)
+    assert {"--partition=p", "--account=a", "--time=5", "--qos=low", "--cpus-per-task=3"} < {*words}
+    assert "--mem=257M" in words
+
+    given = {kind: (slurm.folder / f"1.{kind}").read_text() for kind in ("args", "env", "script")}
+    assert not any("marker" in text or TOKEN in text for text in given.values())
+    (token,) = re.findall(r"SCNPG_WORKER_TOKEN=(\S+)", given["script"])
+    assert token not in given["args"]
+    Cli(folder, SCNPG_SERVER=server.address, SCNPG_TOKEN=token).run("jobs", status=3)
+    for wrong in (TOKEN, token[:-1], token.replace(".0.", ".1."), token.replace(".0.", ".-1.")):
+        worker = Cli(folder, BIN / "scnpg-worker", SCNPG_WORKER_TOKEN=wrong)
+        assert "no attempt" in worker.run(f"--server {server.address}", status=3).stderr
+
+    assert slurm.run(1) == 0
+    assert cli.json(f"watch {job}")["intercept"] == approx(0.75)
+    assert slurm.run(1) == 3  # The token was for that attempt only.
+    assert token not in server.log
+
+
+def timeless(value):
+    if isinstance(value, dict):
+        return {k: timeless(v) for k, v in value.items() if k not in ("solve_seconds", "job")}
+    return [timeless(item) for item in value] if isinstance(value, list) else value
+
+
+@pytest.mark.parametrize(
+    ("command", "parts"),
+    [
+        ("cv g.svm --folds 3 --count 12 --standardize --test g.svm --select 1se", 4),
+        ("cv g.svm --folds 2 --count 5 --penalty mcp --restarts 2", 3),
+        ("cv g.svm --folds 2 --count 5 --method pg --max-iterations 9", 3),
+        ("solve synthetic:odct --penalty lp --lambda-ratio 0.01 --restarts 4 --seed 3", 5),
+        ("solve g.svm --penalty scad --restarts 2 --method ascn-pg", 3),
+        ("solve g.svm --restarts 2", 1),
+        ("path g.svm --count 5 --penalty mcp --restarts 2", 1),
+    ],
+)
+def test_parts_merge_into_the_thread_pools_result(launch, slurm, local, command, parts):
+    write_libsvm("g.svm", *generate())
+    _, cli = launch()
+    with cli.start(f"{command} --json") as remote:
+        arrays = [word for word in slurm.arguments(1) if word.startswith("--array=")]
+        assert arrays == ["--array=" + ",".join(map(str, range(parts)))] * (parts > 1)
+        assert [slurm.run(1, part) for part in reversed(range(parts))] == [0] * parts
+        text, _ = remote.communicate(timeout=PATIENCE)
+    expected = local.json(command, status=remote.returncode)
+    assert timeless(parse_json(text)) == timeless(expected)
+
+
+def test_a_lost_part_alone_runs_again_and_its_late_worker_is_refused(launch, slurm):
+    _, cli = launch()
+    with cli.start("cv synthetic:logistic --folds 2 --count 3") as remote:
+        assert slurm.run(1, 0) == slurm.run(1, 2) == 0
+        slurm.end(1, "NODE_FAIL", "NodeDown", part=1)
+        assert "--array=1" in slurm.arguments(2)
+        assert slurm.run(1, 1) == 3
+        assert slurm.run(2, 1) == 0
+        assert remote.wait(PATIENCE) == 0
+    (job,) = cli.json("jobs")
+    shown = [(each["id"], each["node"], each["attempt"]) for each in job["placements"]]
+    assert shown == [("1_0", "node0", 1), ("2_1", "node1", 2), ("1_2", "node0", 1)]
+    assert "1,2 on node0,node1" in cli.run("jobs").stdout
+
+
+def test_attempts_are_bounded(launch, slurm):
+    _, cli = launch()
+    job = cli.id("submit t.svm")
+    slurm.end(1, "PREEMPTED")
+    slurm.arguments(2)
+    (slurm.folder / "queue/2.A").unlink()
+    slurm.end(3, "FAILED", "NonZeroExitCode", 127 << 8)
+    complaint = cli.run(f"watch {job}", status=1).stderr
+    assert "task 3 on node0 ended as FAILED (NonZeroExitCode, exit status 127)" in complaint
+    assert "3 attempts" in complaint
+    assert slurm.submissions() == 3
+
+
+@pytest.mark.parametrize("ending", [("TIMEOUT", "TimeLimit"), ("OUT_OF_MEMORY", "OutOfMemory")])
+def test_a_limit_fails_the_job_with_slurms_reason_and_cancels_the_rest(launch, slurm, ending):
+    _, cli = launch()
+    job = cli.id("submit t.svm --penalty mcp --restarts 2")
+    slurm.end(1, *ending, part=2)
+    assert "1_2 on node0 ended as {} ({})".format(*ending) in cli.run(f"watch {job}", 1).stderr
+    assert f"--name=scnpg-{job}-" in (slurm.folder / "cancelled").read_text()
+    assert slurm.submissions() == 1
+
+
+def test_a_worker_that_slurm_stops_does_not_cancel_its_job(launch, slurm):
+    _, cli = launch("--checkpoint-interval 50ms")
+    job = cli.id(f"submit {ENDLESS}")
+    with slurm.start(1) as worker:
+        wait_until(lambda: cli.job(job).get("iterations", 0) > 500)
+        worker.terminate()
+    first = cli.job(job)
+    assert first["state"] == "running"
+    slurm.end(1, "PREEMPTED")
+    with slurm.start(2):
+        wait_until(lambda: cli.job(job)["iterations"] > first["iterations"])
+        cli.run(f"cancel {job}")
+    result, steps = cli.progress(f"watch {job}", status=1)
+    assert result["termination"] == "cancelled"
+    assert [step["iteration"] for step in steps] == list(range(1, len(steps) + 1))
+    # It went on from a checkpoint, and not from the beginning.
+    assert steps[first["iterations"]]["objective"] < steps[1]["objective"]
+
+
+def test_a_controller_that_is_away_loses_and_doubles_nothing(launch, slurm):
+    _, cli = launch()
+    (slurm.folder / "refusal").write_text(NO_ANSWER)
+    job = cli.id("submit t.svm")
+    slurm.await_polls()
+    (slurm.folder / "refusal").rename(slurm.folder / "lost-answer")
+    wait_until(lambda: cli.job(job)["placements"][0]["state"] == "PENDING (Priority)")
+    assert cli.job(job)["placements"][0]["attempt"] == 1
+
+    (slurm.folder / "outage").write_text(NO_ANSWER)
+    slurm.await_polls()
+    cli.run(f"cancel {job}")
+    wait_until(lambda: cli.job(job)["state"] == "cancelled")
+    (slurm.folder / "outage").unlink()
+    wait_until((slurm.folder / "cancelled").exists)
+    assert slurm.submissions() == 1
+
+
+@pytest.mark.parametrize("stop", ["kill", "stop"])
+def test_restarts_of_the_server_cost_a_job_no_attempt(launch, slurm, stop):
+    server, cli = launch()
+    job = cli.id("submit t.svm --lambda 0.1")
+    slurm.arguments(1)
+    for _ in range(4):
+        getattr(server, stop)()
+        server.start()
+        slurm.await_polls()
+    assert slurm.run(1) == 0
+    assert cli.json(f"watch {job}")["intercept"] == approx(0.75)
+    assert slurm.submissions() == cli.job(job)["attempt"] == 1
+    assert not (slurm.folder / "cancelled").exists()
+
+
+def test_small_jobs_stay_and_the_others_wait_for_a_place(launch, slurm):
+    _, cli = launch("--slurm-min-size 100KB --slurm-max-jobs 1")
+    assert cli.json("solve t.svm --lambda 0.1")["intercept"] == approx(0.75)
+    first, second = (cli.id("submit synthetic:gauss") for _ in range(2))
+    assert cli.job(second)["queue_position"] == 1
+    assert slurm.run(1) == slurm.run(2) == 0
+    for job in (first, second):
+        cli.run(f"watch {job}")
+    assert slurm.submissions() == 2
+
+
+def test_a_node_keeps_mends_and_evicts_datasets(launch, slurm):
+    server, cli = launch(worker_flags="--cache-size 600KB")
+
+    def solve(data):
+        number = slurm.submissions() + 1
+        job = cli.id(f"submit {data}")
+        assert slurm.run(number) == 0
+        cli.run(f"watch {job}")
+        reads = re.search(r'_total\S+"ReadDataset"} (\d+)', server.get("/metrics")[1])
+        return Path("cache", cli.job(job)["dataset"]), int(reads[1])
+
+    file, reads = solve("synthetic:gauss")
+    assert solve("synthetic:gauss") == (file, reads)
+    file.write_bytes(file.read_bytes()[:-99] + b"x" * 99)
+    assert solve("synthetic:gauss") == (file, 2 * reads)
+    other, _ = solve("synthetic:odct")
+    assert list(Path("cache").iterdir()) == [other]
+
+    Path("cache").chmod(0o777)
+    job = cli.id("submit t.svm")
+    assert slurm.run(5) == 0
+    assert "others may write to it" in cli.run(f"watch {job}", status=1).stderr
+
+
+def test_workers_can_use_tls_and_client_certificates(launch, slurm, folder):
+    make_certificate("ca")
+    for holder in ("server", "client"):
+        make_certificate(holder, "ca")
+    keys = f"--tls-cert {folder}/server.pem --tls-key {folder}/server.key"
+    mine = "--ca ca.pem --cert client.pem --key client.key"
+    _, cli = launch(f"{keys} --tls-client-ca {folder}/ca.pem", mine)
+    job = cli.id(f"submit t.svm --lambda 0.1 {mine}")
+    assert slurm.run(1) == 0
+    assert cli.json(f"watch {job} {mine}")["intercept"] == approx(0.75)
+
+
+def test_the_server_does_not_start_without_slurms_commands(folder):
+    server = Cli(folder, BIN / "scnpg-server", PATH=folder, SCNPG_DATA_DIR="data")
+    assert "cannot run sbatch" in server.run("--executor slurm --listen unix:s", status=2).stderr
