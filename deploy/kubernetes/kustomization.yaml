@@ -1,0 +1,14 @@
+# Put a token into the file `token` here, name your image below, and run: kubectl apply -k .
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources:
+  - service.yaml
+  - statefulset.yaml
+secretGenerator:
+  - name: scnpg-token
+    files:
+      - token
+images:
+  - name: scnpg
+    newName: registry.example.org/scnpg
+    newTag: 0.1.0

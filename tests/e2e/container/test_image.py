@@ -1,0 +1,148 @@
+"""The real Dockerfile and the real package, each on a clean Debian."""
+
+import contextlib
+import subprocess
+from http.client import HTTPConnection
+
+import pytest
+from podman import BASE, LIMITS, image_bytes, make_base, podman
+from pytest import approx
+
+from harness import BIN, PATIENCE, ROOT, Cli, make_certificate, start_endless, wait_until
+
+IMAGE = "localhost/scnpg-test"
+
+
+@pytest.fixture(scope="module")
+def base():
+    make_base()
+    return BASE
+
+
+@pytest.fixture(scope="module")
+def image(base):
+    options = f"--format docker --pull=never --network host --build-arg BASE={base} -t {IMAGE}"
+    podman("build", *options.split(), *LIMITS, "-f", ROOT / "deploy/Dockerfile", ROOT)
+    return IMAGE
+
+
+@pytest.fixture
+def volume():
+    name = podman("volume", "create")
+    yield name
+    podman("volume", "rm", "--force", name)
+
+
+class Container:
+    """The image as docs/deployment.md runs it, on ports that the system picks."""
+
+    def __init__(self, name):
+        self.name = name
+        self.address, self.http = (podman("port", name, port) for port in ("7420", "7421"))
+        wait_until(lambda: "http on" in self.log)
+
+    @property
+    def log(self):
+        return podman("logs", self.name)
+
+    def execute(self, *words):
+        return podman("exec", self.name, *words)
+
+    def client(self, folder):
+        token = self.execute("cat", "/var/lib/scnpg/token")
+        return Cli(folder, SCNPG_SERVER=self.address, SCNPG_TOKEN=token)
+
+    def get(self, path):
+        with contextlib.closing(HTTPConnection(self.http, timeout=PATIENCE)) as connection:
+            connection.request("GET", path)
+            response = connection.getresponse()
+            return response.status, response.read().decode()
+
+
+@pytest.fixture
+def start(image, volume):
+    names = []
+
+    def run(*options, flags=()):
+        safe = "--read-only --read-only-tmpfs=false --cap-drop ALL --security-opt no-new-privileges"
+        places = f"-p 127.0.0.1::7420 -p 127.0.0.1::7421 -v {volume}:/var/lib/scnpg"
+        words = [*safe.split(), *places.split(), *LIMITS, *options, image, *flags]
+        names.append(podman("run", "--detach", *words).split()[-1])
+        return Container(names[-1])
+
+    yield run
+    podman("rm", "--force", *names)
+
+
+def test_the_image_adds_at_most_100_mb_to_its_base(image, capsys):
+    size, added = image_bytes(image), image_bytes(image) - image_bytes(BASE)
+    with capsys.disabled():
+        print(f"\nThe image has {size / 1e6:.0f} MB, {added / 1e6:.0f} MB more than its base.")
+    assert added <= 100e6
+
+
+def test_with_no_settings_it_is_safe_and_usable(start, folder):
+    container = start()
+    cli = container.client(folder)
+    assert cli.json("solve t.svm --lambda 0.1")["intercept"] == approx(0.75)
+    Cli(folder, SCNPG_SERVER=container.address).run("solve t.svm", status=3)
+    assert container.get("/api/v1/jobs")[0] == 401
+    status, page = container.get("/")
+    assert (status, "<title>scnpg" in page) == (200, True)
+    assert "cat /var/lib/scnpg/token" in container.log
+    assert cli.environment["SCNPG_TOKEN"] not in container.log
+    assert container.execute("id", "-u") == "10001"
+    podman("healthcheck", "run", container.name)
+    # The client in the image, with a private server.
+    assert "Converged" in container.execute("scnpg", "solve", "synthetic:gauss")
+
+
+def test_jobs_and_the_token_outlive_the_container(start, folder):
+    first = start()
+    cli = first.client(folder)
+    done = cli.json("solve t.svm --lambda 0.1")
+    running = start_endless(cli)
+    first.execute("scnpg-server", "--backup", "/var/lib/scnpg/backup")
+    podman("stop", first.name)
+    assert podman("inspect", "--format", "{{.State.ExitCode}}", first.name) == "0"
+
+    cli.environment["SCNPG_SERVER"] = start().address
+    assert cli.json(f"result {done['job']}") == done
+    wait_until(lambda: cli.job(running)["attempt"] == 2)
+
+
+def test_it_sizes_itself_by_its_limits(start, folder):
+    status = start("--cpus", "1", "--memory", "1g").client(folder).json("status")
+    assert status["workers"]["limit"] == 1
+    assert status["memory_bytes"]["limit"] < 2**30
+
+
+def test_it_takes_a_token_and_tls_from_outside(start, folder):
+    make_certificate("ca")
+    make_certificate("server", "ca")
+    mounts = []
+    for name in ("server.pem", "server.key"):
+        (folder / name).chmod(0o644)
+        mounts += ["-v", f"{folder / name}:/mnt/{name}:ro"]
+    tls = ["--tls-cert", "/mnt/server.pem", "--tls-key", "/mnt/server.key"]
+    container = start("-e", f"SCNPG_TOKEN={'x' * 32}", *mounts, flags=tls)
+    cli = Cli(folder, SCNPG_SERVER=container.address, SCNPG_TOKEN="x" * 32, SCNPG_CA="ca.pem")
+    assert cli.json("jobs") == []
+    assert "token" not in container.execute("ls", "/var/lib/scnpg")
+    podman("healthcheck", "run", container.name)
+
+
+def test_the_package_installs_and_solves_on_a_clean_debian(base, folder):
+    subprocess.run(["cpack", "-G", "DEB", "-B", folder / "out"], cwd=BIN.parent, check=True)
+    script = """set -e
+        apt-get update
+        apt-get install --yes --no-install-recommends /mnt/out/scnpg_*.deb systemd
+        systemd-analyze verify scnpg.service
+        cd /usr
+        ls include/scnpg/v1/service.proto share/bash-completion/completions/scnpg
+        scnpg solve /mnt/t.svm --lambda 0.1
+    """
+    options = ["--rm", "--network", "host", *LIMITS, "-v", f"{folder}:/mnt:ro"]
+    output = podman("run", *options, base, "sh", "-c", script)
+    assert "scnpg.service:" not in output
+    assert "Intercept 0.75" in " ".join(output.split())
