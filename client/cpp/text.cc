@@ -35,8 +35,9 @@ std::optional<Character> Decode(absl::string_view text) {
 }
 
 bool IsControl(char32_t code) {
-  const bool direction = (code >= 0x202A && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
-  return code < 0x20 || (code >= 0x7F && code < 0xA0) || direction;
+  // Separators of lines, and marks of direction.
+  const bool layout = (code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
+  return code < 0x20 || (code >= 0x7F && code < 0xA0) || layout;
 }
 
 }  // namespace

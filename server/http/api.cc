@@ -5,6 +5,7 @@
 
 #include "google/protobuf/struct.pb.h"
 #include "server/base/errors.h"
+#include "server/base/limits.h"
 #include "server/base/text.h"
 #include "server/http/event_source.h"
 #include "server/jobs/abridgement.h"
@@ -19,6 +20,8 @@ using Call = Api::Call;
 constexpr bool kHeavy = true;
 constexpr int64_t kDefaultRuns = 1000;
 constexpr int64_t kMostRuns = 10'000;
+// Its JSON is several times as large, and is built in memory.
+constexpr int64_t kLargestResult = 64 * kMiB;
 
 template <typename Message>
 Answer Json(const absl::StatusOr<Message>& message) {
@@ -58,10 +61,17 @@ Answer SubmitJob(JobManager& jobs, const HttpRequest& http) {
   return Json(jobs.Submit(request));
 }
 
+Answer ResultResponse(const v1::Result& result) {
+  if (std::cmp_less_equal(result.ByteSizeLong(), kLargestResult)) return JsonResponse(result);
+  return Error(Reason::kTooLarge,
+               "the result has more than the %s that HTTP sends; fetch it with `scnpg result`",
+               FormatBytes(kLargestResult));
+}
+
 Answer GetResult(JobManager& jobs, const Call& call) {
   SCNPG_ASSIGN_OR_RETURN(const int64_t features, call.request.Integer("features", -1));
   SCNPG_ASSIGN_OR_RETURN(const ResultPtr result, jobs.ResultOf(call.id));
-  return features < 0 ? JsonResponse(*result) : JsonResponse(Abridged(*result, features));
+  return features < 0 ? ResultResponse(*result) : ResultResponse(Abridged(*result, features));
 }
 
 Answer GetIterations(JobManager& jobs, const Call& call) {

@@ -14,6 +14,8 @@ std::string EventSource::Poll() {
   if (!watch_.status().ok()) {
     return absl::StrCat("event: failure\ndata: ", ToJson(watch_.status()), "\n\n");
   }
+  // A browser must close its stream when it sees the end, so nothing may follow that.
+  if (news->has_job() && HasEnded(news->job().state()) && !watch_.done()) news->clear_job();
   if (news->iterations().empty() && !news->has_job()) return ":\n\n";
   if (runs_ > 0) Thin(RunLength(watch_.job().iterations(), runs_), *news);
   return absl::StrCat("id: ", watch_.cursor(), "\ndata: ", ToJson(*news), "\n\n");

@@ -51,6 +51,8 @@ class Executor {
 
   // The rest is for executors whose tasks outlive the server.
 
+  // Whether a task with these needs would run in this process, and so could end it.
+  virtual bool RunsHere(const Resources& /*needs*/) const { return true; }
   // At a start, and it may read the store: room for a job that has gone on since an earlier server
   // began it, so that Start picks it up. Null for any other job.
   virtual absl::StatusOr<Room> Reclaim(int64_t /*job*/) { return Room(); }

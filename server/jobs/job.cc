@@ -36,7 +36,9 @@ Job::Job(JobStore& store, const JobRow& row, int64_t kept_iterations)
       stored_only_(inherited_.iteration()),
       progress_(kept_iterations),
       saved_iterations_(inherited_.iteration()),
-      record_(row.record) {
+      record_(row.record),
+      placements_(row.record.placements().begin(), row.record.placements().end()) {
+  record_.clear_placements();
   if (HasEnded(row.record.state())) AnnounceEnd();
 }
 
@@ -46,6 +48,13 @@ v1::JobState Job::state() const {
 }
 
 v1::Job Job::Describe() const {
+  v1::Job job = WithoutPlacements();
+  const std::scoped_lock lock(mutex_);
+  job.mutable_placements()->Add(placements_.begin(), placements_.end());
+  return job;
+}
+
+v1::Job Job::WithoutPlacements() const {
   v1::Job job;
   {
     const std::scoped_lock lock(mutex_);
@@ -101,7 +110,7 @@ absl::Status Job::MarkRunning(bool picked_up) {
     if (!picked_up) {
       record_.set_attempt(record_.attempt() + 1);
       *record_.mutable_start_time() = Now();
-      record_.clear_placements();
+      placements_.clear();
     }
   }
   return store_.Start(sequence_, Describe());
@@ -130,26 +139,30 @@ absl::Status Job::SaveCheckpoint(const Coefficients& point) {
   return store_.SaveCheckpoint(sequence_, record, ToCheckpoint(point, record.last_iteration()));
 }
 
+void Job::Place(std::span<const storage::v1::Part> parts) {
+  const std::scoped_lock lock(mutex_);
+  for (const storage::v1::Part& part : parts) {
+    const size_t number = part.placement().part();
+    placements_.resize(std::max(placements_.size(), number + 1));
+    if (placements_[number].SerializeAsString() == part.placement().SerializeAsString()) continue;
+    placements_[number] = part.placement();
+    ++placements_version_;
+  }
+}
+
 absl::Status Job::Receive(PartNews& news) {
-  v1::Job record = Describe();
+  v1::Job record = WithoutPlacements();
   for (v1::Iteration& iteration : *news.iterations.mutable_iterations()) {
     iteration.set_iteration(record.last_iteration().iteration() + 1);
     // Parts that run side by side report in turns.
     iteration.set_seconds(std::max(record.last_iteration().seconds(), iteration.seconds()));
     *record.mutable_last_iteration() = iteration;
   }
-  bool moved = false;
-  for (const storage::v1::Part& part : news.parts) {
-    while (record.placements_size() <= part.placement().part()) record.add_placements();
-    v1::Placement& shown = *record.mutable_placements(part.placement().part());
-    moved |= shown.SerializeAsString() != part.placement().SerializeAsString();
-    shown = part.placement();
-  }
   SCNPG_RETURN_IF_ERROR(store_.SaveParts(sequence_, record, news, kept_iterations_));
+  Place(news.parts);
   const std::scoped_lock lock(mutex_);
   record_ = std::move(record);
   stored_only_ = record_.last_iteration().iteration();
-  if (moved) ++placements_version_;
   return absl::OkStatus();
 }
 
@@ -181,6 +194,7 @@ absl::Status Job::End(absl::StatusOr<v1::Result> outcome) {
     result = nullptr;
     saved = Save(record, nullptr);
   }
+  record.clear_placements();
   const std::scoped_lock lock(mutex_);
   record_ = std::move(record);
   result_ = std::move(result);
@@ -194,6 +208,7 @@ absl::Status Job::Withdraw() {
   *record.mutable_end_time() = Now();
   record.set_state(v1::JOB_STATE_CANCELLED);
   SCNPG_RETURN_IF_ERROR(Save(record, nullptr));
+  record.clear_placements();
   const std::scoped_lock lock(mutex_);
   record_ = std::move(record);
   return absl::OkStatus();

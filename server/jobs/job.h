@@ -5,8 +5,10 @@
 #include <cstdint>
 #include <memory>
 #include <mutex>
+#include <span>
 #include <stop_token>
 #include <string>
+#include <vector>
 
 #include "absl/base/thread_annotations.h"
 #include "absl/status/statusor.h"
@@ -41,6 +43,8 @@ class Job {
   // Adds to `message` the first `limit` kept iterations whose numbers are above `after`.
   absl::Status ReadProgress(int64_t after, int limit, v1::WatchJobResponse& message) const;
 
+  // Shows where these parts are. Until the job ends, the store has that only in the parts.
+  void Place(std::span<const storage::v1::Part> parts);
   // Changes whenever its placements do.
   int64_t placements_version() const { return placements_version_; }
 
@@ -70,6 +74,7 @@ class Job {
   void AnnounceEnd() { ended_.request_stop(); }
 
  private:
+  v1::Job WithoutPlacements() const;
   absl::Status SaveProgress(int32_t attempt);
   absl::Status Save(const v1::Job& record, const v1::Result* result);
 
@@ -88,6 +93,8 @@ class Job {
 
   mutable std::mutex mutex_;
   v1::Job record_ ABSL_GUARDED_BY(mutex_);
+  // Apart from the record, which every report of each of a thousand parts would otherwise copy.
+  std::vector<v1::Placement> placements_ ABSL_GUARDED_BY(mutex_);
   // Null unless it ended as this object.
   ResultPtr result_ ABSL_GUARDED_BY(mutex_);
 };

@@ -29,11 +29,8 @@ class JobQueue {
     return static_cast<int>(place - line_.begin()) + 1;
   }
 
-  // Returns whether the item was still waiting.
-  bool Remove(const Ticket& ticket) {
-    if (Position(ticket) == 0) return false;
-    line_.erase(Seek(ticket));
-    return true;
+  void Remove(const Ticket& ticket) {
+    if (Position(ticket) > 0) line_.erase(Seek(ticket));
   }
 
   // For these two the queue must not be empty.

@@ -132,6 +132,7 @@ Scheduler::EntryPtr Scheduler::Hold(const JobRow& row) {
 
 Scheduler::EntryPtr Scheduler::Enqueue(const JobRow& row) {
   EntryPtr entry = Hold(row);
+  entry->runs_here = executor_.RunsHere(entry->needs);
   entry->suspect = row.crashes > 0 && row.crashes + 1 == options_.max_crashes;
   entry->ticket = queue_.Push(row.record.spec().priority(), entry);
   return entry;
@@ -140,8 +141,12 @@ Scheduler::EntryPtr Scheduler::Enqueue(const JobRow& row) {
 void Scheduler::Dispatch() {
   // Nothing overtakes the head, or small jobs could keep a large one waiting for ever.
   while (!closed_ && !queue_.empty()) {
-    if (!running_.empty() && (queue_.front()->suspect || running_.front()->suspect)) return;
-    Executor::Room room = executor_.Reserve(queue_.front()->needs);
+    const Entry& head = *queue_.front();
+    const auto clashes = [&head](const EntryPtr& other) {
+      return other->runs_here && (other->suspect || head.suspect);
+    };
+    if (head.runs_here && std::ranges::any_of(running_, clashes)) return;
+    Executor::Room room = executor_.Reserve(head.needs);
     if (room == nullptr) return;
     Launch(queue_.Pop(), std::move(room), /*picked_up=*/false);
   }

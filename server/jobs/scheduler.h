@@ -73,7 +73,8 @@ class Scheduler {
   struct Entry {
     std::shared_ptr<Job> job;
     Resources needs;
-    // One more crash would fail it, so it runs alone, where no other job can be the cause.
+    bool runs_here = false;
+    // One more crash would fail it, so it runs alone here, where no other job can be the cause.
     bool suspect = false;
     JobQueue<EntryPtr>::Ticket ticket;
     // Keeps the datasets of a job that can start at once from being mapped and checked twice.

@@ -20,10 +20,14 @@ Executor::Room Book(Executor& executor, Executor::Room room) {
 
 }  // namespace
 
-Executor::Room SplitExecutor::Reserve(const Resources& needs) {
+Executor& SplitExecutor::Choose(const Resources& needs) const {
   const Resources most = small_.capacity();
   const bool fits = needs.threads <= most.threads && needs.memory_bytes <= most.memory_bytes;
-  Executor& chosen = fits && needs.memory_bytes + needs.data_bytes < threshold_ ? small_ : large_;
+  return fits && needs.memory_bytes + needs.data_bytes < threshold_ ? small_ : large_;
+}
+
+Executor::Room SplitExecutor::Reserve(const Resources& needs) {
+  Executor& chosen = Choose(needs);
   return Book(chosen, chosen.Reserve(needs));
 }
 

@@ -18,10 +18,13 @@ class SplitExecutor final : public Executor {
   Resources capacity() const override { return large_.capacity(); }
   Room Reserve(const Resources& needs) override;
   void Start(Room room, Work work) override;
+  bool RunsHere(const Resources& needs) const override { return Choose(needs).RunsHere(needs); }
   absl::StatusOr<Room> Reclaim(int64_t job) override;
   void Detach() override { large_.Detach(); }
 
  private:
+  Executor& Choose(const Resources& needs) const;
+
   Executor& small_;
   Executor& large_;
   const int64_t threshold_;

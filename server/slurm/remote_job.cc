@@ -21,9 +21,10 @@ namespace {
 
 // The program and its libraries, iterations that wait for the server, and the result.
 constexpr int64_t kWorkerBytes = 256 * kMiB;
-// What a row of the catalogue can hold.
-constexpr size_t kLargestOutcome = 900 * kMiB;
 constexpr size_t kLongestNode = 100;
+constexpr size_t kLongestCause = 200;
+
+bool Waits(const storage::v1::Part& part) { return !part.has_attempt() && !part.has_outcome(); }
 
 // Such as "Slurm task 4711_2 on node3".
 std::string Describe(const v1::Placement& placement) {
@@ -47,6 +48,11 @@ bool IsWhole(const storage::v1::Outcome& outcome) {
 
 absl::Status NoSuchAttempt() {
   return Error(Reason::kUnauthenticated, "no attempt that is under way has this token");
+}
+
+std::string JobOfSubmission(const std::string& name) {
+  const std::vector<absl::string_view> words = absl::StrSplit(name, '-');
+  return words.size() == 4 && words[0] == "scnpg" ? absl::StrCat(words[1], "-", words[2]) : "";
 }
 
 std::optional<WorkerToken> WorkerToken::Parse(const std::string& text) {
@@ -77,8 +83,7 @@ absl::Status RemoteJob::Prepare(Task task) {
 
 absl::StatusOr<std::optional<Submission>> RemoteJob::BeginAttempts() {
   const std::scoped_lock lock(mutex_);
-  const auto waits = [](const Part& part) { return !part.has_attempt() && !part.has_outcome(); };
-  if (stopping() || std::ranges::none_of(parts_, waits)) return std::nullopt;
+  if (stopping() || std::ranges::none_of(parts_, Waits)) return std::nullopt;
 
   Submission submission{absl::StrCat("scnpg-", job_->id(), "-", RandomHex(6)),
                         {},
@@ -87,7 +92,7 @@ absl::StatusOr<std::optional<Submission>> RemoteJob::BeginAttempts() {
                         parts_[0].memory_bytes()};
   PartNews news;
   for (const Part& waiting : parts_) {
-    if (!waits(waiting)) continue;
+    if (!Waits(waiting)) continue;
     Part& part = news.parts.emplace_back(waiting);
     v1::Placement& placement = *part.mutable_placement();
     const std::string token =
@@ -102,6 +107,18 @@ absl::StatusOr<std::optional<Submission>> RemoteJob::BeginAttempts() {
   }
   SCNPG_RETURN_IF_ERROR(Commit(std::move(news)));
   return submission;
+}
+
+absl::Status RemoteJob::NoteDelay(const absl::Status& cause) {
+  const std::string state =
+      absl::StrCat("WAITING (", Printable(std::string(cause.message()), kLongestCause), ")");
+  const std::scoped_lock lock(mutex_);
+  PartNews news;
+  for (const Part& part : parts_) {
+    if (!Waits(part) || part.placement().state() == state) continue;
+    news.parts.emplace_back(part).mutable_placement()->set_state(state);
+  }
+  return stopping() || news.parts.empty() ? absl::OkStatus() : Commit(std::move(news));
 }
 
 absl::Status RemoteJob::NoteSubmitted(const Submission& submission,
@@ -179,9 +196,15 @@ void RemoteJob::Fail(const absl::Status& error) {
 }
 
 std::set<std::string> RemoteJob::TakeUnwanted() {
+  if (const std::scoped_lock lock(mutex_); !stopping() || std::exchange(unwanted_taken_, true)) {
+    return {};
+  }
+  return Submissions();
+}
+
+std::set<std::string> RemoteJob::Submissions() const {
   const std::scoped_lock lock(mutex_);
   std::set<std::string> names;
-  if (!stopping() || std::exchange(unwanted_taken_, true)) return names;
   for (const Part& part : parts_) {
     if (part.has_attempt()) names.insert(part.attempt().name());
   }
@@ -297,6 +320,13 @@ absl::StatusOr<bool> RemoteJob::Report(const WorkerToken& token,
   return cancelled_;
 }
 
+int64_t RemoteJob::HeldBytes() const {
+  size_t bytes = 0;
+  for (const Part& part : parts_) bytes += part.outcome().ByteSizeLong();
+  for (const auto& [part, pieces] : arriving_) bytes += pieces.size();
+  return static_cast<int64_t>(bytes);
+}
+
 absl::StatusOr<int64_t> RemoteJob::AddOutcome(const WorkerToken& token,
                                               const worker::v1::SendOutcomeRequest& request) {
   const std::scoped_lock lock(mutex_);
@@ -306,11 +336,14 @@ absl::StatusOr<int64_t> RemoteJob::AddOutcome(const WorkerToken& token,
   bytes.resize(request.offset());
   bytes += request.data();
   const int64_t size = std::ssize(bytes);
-  if (!request.last() && bytes.size() <= kLargestOutcome) return size;
+  const bool fits = HeldBytes() <= settings_.outcome_bytes;
+  if (!request.last() && fits) return size;
 
   storage::v1::Outcome& outcome = *part.mutable_outcome();
-  if (bytes.size() > kLargestOutcome) {
-    outcome.set_error("its result is too large to store");
+  if (!fits) {
+    outcome.set_error(absl::StrCat("the results of the job's tasks take more than the ",
+                                   FormatBytes(settings_.outcome_bytes),
+                                   " that the server has for them (--memory)"));
   } else if (!outcome.ParseFromString(bytes) || !IsWhole(outcome)) {
     outcome.set_error("its worker sent an outcome that this server cannot read");
   }

@@ -43,11 +43,15 @@ class RemoteJob {
     // A part fails the job once this many attempts are lost with no checkpoint in between.
     int64_t max_losses = 3;
     double checkpoint_seconds = 0;
+    // For the outcomes of all parts, which are held until they are merged.
+    int64_t outcome_bytes = 0;
   };
 
   // `parts` are those that an earlier server stored, if it began the job.
   RemoteJob(std::shared_ptr<Job> job, std::vector<storage::v1::Part> parts, Settings settings)
-      : job_(std::move(job)), settings_(settings), parts_(std::move(parts)) {}
+      : job_(std::move(job)), settings_(settings), parts_(std::move(parts)) {
+    job_->Place(parts_);
+  }
 
   // For the executor's thread.
 
@@ -55,6 +59,8 @@ class RemoteJob {
   absl::Status Prepare(Task task);
   // Begins an attempt at each waiting part. None if there is nothing to submit.
   absl::StatusOr<std::optional<Submission>> BeginAttempts();
+  // In its place, while nothing can be submitted: has the waiting parts show why.
+  absl::Status NoteDelay(const absl::Status& cause);
   // Takes sbatch's answer. Without one, the next Observe shows whether the submission arrived.
   absl::Status NoteSubmitted(const Submission& submission, const absl::StatusOr<std::string>& id);
   // `tasks` must have been listed after the last submission.
@@ -62,7 +68,9 @@ class RemoteJob {
   // After either, nothing starts any more.
   void Cancel();
   void Fail(const absl::Status& error);
-  // After those, once: the names of the submissions that Slurm must be told to cancel.
+  // The names of the submissions that have an attempt under way.
+  std::set<std::string> Submissions() const;
+  // After Cancel or Fail, once: those, as Slurm must be told to cancel them.
   std::set<std::string> TakeUnwanted();
   int started_parts() const;
   // The job's end, once it has come.
@@ -86,6 +94,7 @@ class RemoteJob {
   // A copy of the token's part, if that attempt is under way.
   absl::StatusOr<Part> Admit(const WorkerToken& token) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   absl::Status Commit(PartNews news) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  int64_t HeldBytes() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   // `task` is null if Slurm does not list the part.
   void Follow(const SlurmTask* task, Part& part) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   bool stopping() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
@@ -105,6 +114,9 @@ class RemoteJob {
   absl::Status failure_ ABSL_GUARDED_BY(mutex_);
   bool unwanted_taken_ ABSL_GUARDED_BY(mutex_) = false;
 };
+
+// The id of the job for which BeginAttempts made this name. Empty for any other name.
+std::string JobOfSubmission(const std::string& name);
 
 // For a token that is not, or no longer, that of an attempt.
 absl::Status NoSuchAttempt();

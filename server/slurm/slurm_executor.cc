@@ -21,6 +21,8 @@ namespace scnpg::server {
 namespace {
 
 constexpr size_t kPieceBytes = 2 * kMiB;
+// What a row of the catalogue can hold.
+constexpr int64_t kLargestOutcome = 900 * kMiB;
 // Workers report four times a second, or as often as keeps all of them to this rate together.
 constexpr double kShortestPause = 0.25;
 constexpr double kReportsPerSecond = 1000;
@@ -92,7 +94,9 @@ absl::StatusOr<Executor::Room> SlurmExecutor::Reclaim(int64_t job) {
 }
 
 void SlurmExecutor::Start(Room room, Work work) {
-  const RemoteJob::Settings settings{max_losses_, work.monitor.checkpoint_seconds};
+  // Outcomes take several times their wire size once they are parsed, copied and merged.
+  const RemoteJob::Settings settings{max_losses_, work.monitor.checkpoint_seconds,
+                                     std::min(kLargestOutcome, store_.memory().capacity() / 8)};
   const int64_t sequence = work.job->sequence();
   auto run = std::make_shared<Run>(*static_cast<Place*>(room.get()), std::move(work), settings,
                                    [this] { Wake(); });
@@ -128,7 +132,8 @@ void SlurmExecutor::Loop(const std::stop_token& stop) {
       for (const auto& [sequence, run] : runs_) runs.push_back(run);
       address = address_;
       // There is nothing to ask about before the first submission.
-      if (idle && !resting_) next_poll_ = std::max(next_poll_, absl::Now() + poll_interval_ / 10);
+      if (idle && trouble_.ok())
+        next_poll_ = std::max(next_poll_, absl::Now() + poll_interval_ / 10);
     }
     if (!address.empty() && absl::Now() >= next_poll_) Poll(runs);
     for (const RunPtr& run : runs) Advance(*run, address);
@@ -141,12 +146,26 @@ void SlurmExecutor::Loop(const std::stop_token& stop) {
 void SlurmExecutor::Poll(const std::vector<RunPtr>& runs) {
   const absl::StatusOr<SlurmTasks> tasks = slurm_.List();
   next_poll_ = absl::Now() + poll_interval_;
-  resting_ = !tasks.ok();
+  trouble_ = tasks.status();
   if (detached_.stop_requested()) return;
   WarnIfFailed("squeue failed", tasks.status());
   if (!tasks.ok()) return;
   for (const RunPtr& run : runs) WarnIfFailed("task not stored", run->job.Observe(*tasks));
+  FindStrays(*tasks, runs);
   CancelUnwanted();
+}
+
+// A submission can arrive after it was given up, and a server can end before it has cancelled one.
+// A stray that starts is refused and ends, but Slurm may hold one back for ever.
+void SlurmExecutor::FindStrays(const SlurmTasks& tasks, const std::vector<RunPtr>& runs) {
+  std::set<std::string> seen;
+  for (const RunPtr& run : runs) seen.merge(run->job.Submissions());
+  for (const auto& [key, task] : tasks) {
+    const std::string& name = key.first;
+    if (task.phase != SlurmTask::Phase::kWaiting || !seen.insert(name).second) continue;
+    // The user may have other servers.
+    if (store_.jobs().Get(JobOfSubmission(name)).ok()) unwanted_.insert(name);
+  }
 }
 
 void SlurmExecutor::Advance(Run& run, const std::string& address) {
@@ -165,10 +184,11 @@ void SlurmExecutor::Advance(Run& run, const std::string& address) {
     });
     if (!prepared.ok()) run.job.Fail(prepared);
   }
-  if (!resting_) {
-    const absl::Status submitted = Submit(run, address);
-    resting_ = !submitted.ok();
-    WarnIfFailed("submission put off", submitted);
+  if (trouble_.ok()) {
+    trouble_ = Submit(run, address);
+    WarnIfFailed("submission put off", trouble_);
+  } else {
+    run.job.NoteDelay(trouble_).IgnoreError();  // The trouble may be the disk.
   }
   std::optional<absl::StatusOr<v1::Result>> outcome = run.job.Conclude();
   unwanted_.merge(run.job.TakeUnwanted());
@@ -192,11 +212,11 @@ absl::Status SlurmExecutor::Submit(Run& run, const std::string& address) {
 
 // Should this fail for good, the workers still end at their next call.
 void SlurmExecutor::CancelUnwanted() {
-  while (!resting_ && !unwanted_.empty()) {
+  while (trouble_.ok() && !unwanted_.empty()) {
     const absl::Status cancelled = slurm_.Cancel(*unwanted_.begin());
     WarnIfFailed("scancel failed", cancelled);
-    resting_ = absl::IsUnavailable(cancelled);
-    if (!resting_) unwanted_.erase(unwanted_.begin());
+    if (absl::IsUnavailable(cancelled)) trouble_ = cancelled;
+    if (trouble_.ok()) unwanted_.erase(unwanted_.begin());
   }
 }
 

@@ -36,6 +36,7 @@ class SlurmExecutor final : public Executor {
   Resources capacity() const override;
   Room Reserve(const Resources& needs) override;
   void Start(Room room, Work work) override;
+  bool RunsHere(const Resources& /*needs*/) const override { return false; }
   absl::StatusOr<Room> Reclaim(int64_t job) override;
   void Detach() override;
 
@@ -60,6 +61,7 @@ class SlurmExecutor final : public Executor {
   // These run on the thread.
   void Loop(const std::stop_token& stop);
   void Poll(const std::vector<RunPtr>& runs);
+  void FindStrays(const SlurmTasks& tasks, const std::vector<RunPtr>& runs);
   void Advance(Run& run, const std::string& address);
   absl::Status Submit(Run& run, const std::string& address);
   void CancelUnwanted();
@@ -76,7 +78,7 @@ class SlurmExecutor final : public Executor {
   // The thread's own.
   absl::Time next_poll_ = absl::InfinitePast();
   // After a failure, Slurm is left alone until a poll has succeeded.
-  bool resting_ = false;
+  absl::Status trouble_;
   // The names of submissions that are yet to be cancelled.
   std::set<std::string> unwanted_;
 

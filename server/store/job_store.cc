@@ -125,7 +125,9 @@ absl::Status JobStore::SaveParts(int64_t job, const v1::Job& record, const PartN
           database.Run("REPLACE INTO checkpoints VALUES (?, ?)", {job, &*news.checkpoint}));
     }
     SCNPG_RETURN_IF_ERROR(Append(database, job, news.iterations, kept));
-    return database.Run("UPDATE jobs SET record = ? WHERE sequence = ?", {&record, job});
+    // With the attempt, in case its start was not stored: the next Start would drop the parts.
+    return database.Run("UPDATE jobs SET attempt = ?, record = ? WHERE sequence = ?",
+                        {record.attempt(), &record, job});
   });
 }
 

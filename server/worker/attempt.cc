@@ -32,6 +32,8 @@ constexpr int64_t kIterationsPerReport = 2000;
 // A report without news tells the worker whether it is still wanted.
 constexpr absl::Duration kHeartbeat = absl::Seconds(30);
 constexpr size_t kPieceBytes = 2 * kMiB;
+// It travels in one message, and comes back in one beside the task.
+constexpr size_t kLargestCheckpoint = 32 * kMiB;
 
 class Attempt {
  public:
@@ -62,8 +64,10 @@ class Attempt {
     Response response;
     const auto call = [&] {
       const absl::Status status = connection_.Call(stub_, method, request, response);
-      // A full disk on the server is worth waiting out, too.
-      return absl::IsResourceExhausted(status) ? absl::UnavailableError(status.message()) : status;
+      // A full disk on the server is worth waiting out, too. gRPC gives the same code, but no
+      // reason, to a message that is too large.
+      const bool full = absl::IsResourceExhausted(status) && status.GetPayload(client::kReasonKey);
+      return full ? absl::UnavailableError(status.message()) : status;
     };
     SCNPG_RETURN_IF_ERROR(connection_.Retry(call, stop_.get_token()));
     return response;
@@ -104,8 +108,10 @@ class Attempt {
     v1::Iteration last = ToProto(progress_.last().value_or(Iteration()));
     last.set_iteration(earlier.iteration() + last.iteration());
     last.set_seconds(earlier.seconds() + last.seconds());
+    storage::v1::Checkpoint checkpoint = ToCheckpoint(point, last);
+    if (checkpoint.ByteSizeLong() > kLargestCheckpoint) return;
     const std::scoped_lock lock(mutex_);
-    checkpoint_ = ToCheckpoint(point, last);
+    checkpoint_ = std::move(checkpoint);
   }
 
   // The solver has a thread of its own, and never waits for the server.

@@ -108,7 +108,9 @@ def test_jobs_are_found_by_name_id_and_dataset(server, remote):
 def test_thinning_keeps_each_runs_ends_and_extremes(server, remote):
     remote.run(f"path {WAVY}", status=1)
     (job,) = (job["id"] for job in remote.json("jobs"))
-    whole = iterations(events(server, job))
+    messages = events(server, job)
+    assert ["job" in message for message in messages] == [False] * (len(messages) - 1) + [True]
+    whole = iterations(messages)
     assert [int(step["iteration"]) for step in whole] == list(range(1, len(whole) + 1))
     assert len(whole) > 10_000
 

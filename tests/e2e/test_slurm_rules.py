@@ -27,7 +27,7 @@ TOKEN = "correct-horse-battery-staple"
 COMMON = """#!/bin/sh
 [ "$1" != --version ] || exit 0
 cd "$(dirname "$0")/.."
-fail() { [ ! -f "$1" ] || { cat "$1" >&2; exit 1; }; }
+fail() { ! cat "$1" >&2 2>/dev/null || exit 1; }
 """
 COMMANDS = {
     "sbatch": """id=$(($(ls | grep -c '\\.args$') + 1))
@@ -233,6 +233,47 @@ def test_a_controller_that_is_away_loses_and_doubles_nothing(launch, slurm):
     assert slurm.submissions() == 1
 
 
+def test_a_cancellation_that_a_restart_lost_is_made_up_for(launch, slurm):
+    server, cli = launch()
+    job = cli.id("submit t.svm")
+    slurm.arguments(1)
+    (slurm.folder / "queue/other").write_text("9|N/A|PENDING||0|None|scnpg-job-0123-abc|\n")
+    (slurm.folder / "outage").write_text("error: Munge encode failed")
+    slurm.await_polls()
+    cli.run(f"cancel {job}")
+    wait_until(lambda: cli.job(job)["state"] == "cancelled")
+    second = cli.id("submit t.svm")
+    wait_until(lambda: "WAITING (error: Munge encode failed)" in cli.run("jobs").stdout)
+    server.kill()
+    (slurm.folder / "outage").unlink()
+    server.start()
+    assert slurm.run(2) == 0
+    cli.run(f"watch {second}")
+    wait_until((slurm.folder / "cancelled").exists)
+    assert set(re.findall(r"job-\w+", (slurm.folder / "cancelled").read_text())) == {job}
+
+
+def test_a_job_that_must_run_alone_does_not_wait_for_slurm(launch, slurm):
+    server, cli = launch("--slurm-min-size 100KB --max-crashes 2")
+    cli.id("submit synthetic:gauss")
+    slurm.arguments(1)
+    suspect = cli.id("submit t.svm --method pg --step 1e-12 --tol 0 --max-iterations 1e15")
+    wait_until(lambda: cli.job(suspect).get("iterations"))
+    server.kill()
+    server.start()
+    wait_until(lambda: cli.job(suspect)["attempt"] == 2)
+    cli.id("submit synthetic:odct")
+    assert slurm.run(2) == 0
+
+
+def test_results_that_would_exhaust_the_servers_memory_fail_the_job(launch, slurm):
+    _, cli = launch("--memory 8MB")
+    data = "synthetic:gauss,rows=8,features=400"
+    job = cli.id(f"path {data} --penalty elastic-net --l1-ratio 0.001 --count 400 --detach")
+    slurm.run(1)
+    assert "has for them (--memory)" in cli.run(f"watch {job}", status=1).stderr
+
+
 @pytest.mark.parametrize("stop", ["kill", "stop"])
 def test_restarts_of_the_server_cost_a_job_no_attempt(launch, slurm, stop):
     server, cli = launch()
@@ -242,6 +283,7 @@ def test_restarts_of_the_server_cost_a_job_no_attempt(launch, slurm, stop):
         getattr(server, stop)()
         server.start()
         slurm.await_polls()
+    assert cli.job(job)["placements"][0]["id"] == "1"
     assert slurm.run(1) == 0
     assert cli.json(f"watch {job}")["intercept"] == approx(0.75)
     assert slurm.submissions() == cli.job(job)["attempt"] == 1

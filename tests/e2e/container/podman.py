@@ -24,7 +24,7 @@ def image_bytes(image):
 
 
 def make_base():
-    """A minimal Debian 12, which trusts the same local authorities as this machine's proxy."""
+    """A minimal Debian 12, which trusts the host's local certificate authorities."""
     if BASE in podman("images", "--format", "{{.Repository}}").split():
         return
     archive = STORE / "base.tar"

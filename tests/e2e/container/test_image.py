@@ -63,9 +63,9 @@ class Container:
 def start(image, volume):
     names = []
 
-    def run(*options, flags=()):
+    def run(*options, flags=(), data=volume):
         safe = "--read-only --read-only-tmpfs=false --cap-drop ALL --security-opt no-new-privileges"
-        places = f"-p 127.0.0.1::7420 -p 127.0.0.1::7421 -v {volume}:/var/lib/scnpg"
+        places = f"-p 127.0.0.1::7420 -p 127.0.0.1::7421 -v {data}:/var/lib/scnpg"
         words = [*safe.split(), *places.split(), *LIMITS, *options, image, *flags]
         names.append(podman("run", "--detach", *words).split()[-1])
         return Container(names[-1])
@@ -102,11 +102,22 @@ def test_jobs_and_the_token_outlive_the_container(start, folder):
     cli = first.client(folder)
     done = cli.json("solve t.svm --lambda 0.1")
     running = start_endless(cli)
-    first.execute("scnpg-server", "--backup", "/var/lib/scnpg/backup")
     podman("stop", first.name)
     assert podman("inspect", "--format", "{{.State.ExitCode}}", first.name) == "0"
 
     cli.environment["SCNPG_SERVER"] = start().address
+    assert cli.json(f"result {done['job']}") == done
+    wait_until(lambda: cli.job(running)["attempt"] == 2)
+
+
+def test_a_backup_by_a_second_container_restores(start, image, volume, folder):
+    cli = start().client(folder)
+    done, running = cli.json("solve t.svm --lambda 0.1"), start_endless(cli)
+    subprocess.run(["install", "-d", "-o", "10001", "backup"], check=True)
+    mounts = ["-v", f"{volume}:/var/lib/scnpg", "-v", f"{folder}/backup:/backup"]
+    podman("run", "--rm", *LIMITS, *mounts, image, "--backup", "/backup/monday")
+
+    cli = start(data=folder / "backup/monday").client(folder)
     assert cli.json(f"result {done['job']}") == done
     wait_until(lambda: cli.job(running)["attempt"] == 2)
 

@@ -71,6 +71,10 @@ class Result(Solution):
     measure: str | None = field(default=None, repr=False)
     cv_mean: _Array | None = field(default=None, repr=False)
     cv_se: _Array | None = field(default=None, repr=False)
+    cv_scored_folds: NDArray[np.int64] | None = field(default=None, repr=False)
+    #: Each has `fold`, `lambda_index` and `message`.
+    fold_failures: tuple[dict[str, Any], ...] | None = field(default=None, repr=False)
+    folds: int | None = field(default=None, repr=False)
     lambda_min: float | None = field(default=None, repr=False)
     lambda_1se: float | None = field(default=None, repr=False)
 
@@ -109,6 +113,12 @@ def to_result(job: str, message: result_pb2.Result) -> Result:
             "measure": word(result_pb2.Measure, curve.measure).replace("_", "-"),
             "cv_mean": np.array(curve.mean),
             "cv_se": np.array(curve.standard_error),
+            "cv_scored_folds": np.array(curve.scored_folds, np.int64),
+            "fold_failures": tuple(
+                {"fold": each.fold, "lambda_index": each.lambda_index, "message": each.message}
+                for each in curve.failures
+            ),
+            "folds": curve.fold_count,
             "lambda_min": curve.lambda_min,
             "lambda_1se": curve.lambda_1se,
         }
