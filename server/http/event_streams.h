@@ -36,7 +36,7 @@ class EventStreams {
   static void OnClosed(evhttp_connection* connection, void* stream);
 
   void Poll(const StreamPtr& stream);
-  void Write(Stream& stream, const std::string& text);
+  static void Write(Stream& stream, const std::string& text);
   void Forget(Stream& stream);
 
   Mailbox& mailbox_;

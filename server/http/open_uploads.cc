@@ -20,7 +20,7 @@ struct OpenUploads::Entry {
 
 absl::StatusOr<std::string> OpenUploads::Begin(const v1::UploadDatasetRequest& header) {
   SCNPG_ASSIGN_OR_RETURN(Budget::Claim place, service_.OpenStream());
-  const std::string id = "upload-" + RandomHex(16);
+  std::string id = "upload-" + RandomHex(16);
   SCNPG_RETURN_IF_ERROR(
       Feed(id, std::make_shared<Entry>(std::move(place), service_.datasets()), header));
   return id;
@@ -51,7 +51,7 @@ absl::Status OpenUploads::Feed(const std::string& id, EntryPtr entry,
   SCNPG_RETURN_IF_ERROR(entry->upload.Accept(request));
   entry->last_used = absl::Now();
   const std::scoped_lock lock(mutex_);
-  entries_.emplace(id, std::move(entry));
+  entries_[id] = std::move(entry);
   return absl::OkStatus();
 }
 

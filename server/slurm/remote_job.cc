@@ -32,6 +32,11 @@ std::string Describe(const v1::Placement& placement) {
                       placement.node());
 }
 
+const char* StateOf(const storage::v1::Outcome& outcome) {
+  if (outcome.has_error()) return "FAILED";
+  return outcome.stopped() ? "CANCELLED" : "COMPLETED";
+}
+
 // Whether merging can take it.
 bool IsWhole(const storage::v1::Outcome& outcome) {
   if (!outcome.has_result()) return outcome.has_fold() || outcome.has_error();
@@ -349,9 +354,7 @@ absl::StatusOr<int64_t> RemoteJob::AddOutcome(const WorkerToken& token,
   }
   // If it was not we who stopped it, Slurm will say why it did.
   if (!outcome.stopped() || cancelled_) {
-    part.mutable_placement()->set_state(outcome.has_error() ? "FAILED"
-                                        : outcome.stopped() ? "CANCELLED"
-                                                            : "COMPLETED");
+    part.mutable_placement()->set_state(StateOf(outcome));
     part.clear_attempt();
     SCNPG_RETURN_IF_ERROR(Commit({{std::move(part)}}));
   }
