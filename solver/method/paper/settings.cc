@@ -60,7 +60,8 @@ Options ApplyPreset(const Problem& problem, Options options) {
   SetDefault(options.stop.relative_step, experiment.relative_step);
   SetDefault(options.stop.max_iterations, experiment.max_iterations);
   SetDefault(options.stop.time_limit_seconds, experiment.time_limit_seconds);
-  SetDefault(options.start, &experiment == &kRecovery ? Start(LassoStart{1e-3}) : RandomStart{});
+  if (!options.start && &experiment == &kRecovery) options.start = LassoStart{1e-3};
+  if (!options.start) options.start = RandomStart{};
   return options;
 }
 
