@@ -93,8 +93,12 @@ def test_with_no_settings_it_is_safe_and_usable(start, folder):
     assert cli.environment["SCNPG_TOKEN"] not in container.log
     assert container.execute("id", "-u") == "10001"
     podman("healthcheck", "run", container.name)
-    # The client in the image, with a private server.
-    assert "Converged" in container.execute("scnpg", "solve", "synthetic:gauss")
+
+    # The client in the image, with that server and with a private one.
+    solve = ("scnpg", "solve", "synthetic:gauss")
+    settings = ("SCNPG_SERVER=127.0.0.1:7420", f"SCNPG_TOKEN={cli.environment['SCNPG_TOKEN']}")
+    assert "Converged" in container.execute("env", *settings, *solve)
+    assert "Converged" in podman("run", "--rm", *LIMITS, IMAGE, *solve)
 
 
 def test_jobs_and_the_token_outlive_the_container(start, folder):
