@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <memory>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
@@ -15,6 +16,13 @@ namespace {
 constexpr size_t kMaxValueBytes = 2000;
 
 LogFormat log_format = LogFormat::kText;
+
+// It is never destroyed, so threads may log while the process exits.
+spdlog::logger& Logger() {
+  static auto& logger =
+      *new spdlog::logger("scnpg", std::make_shared<spdlog::sinks::stderr_sink_mt>());
+  return logger;
+}
 
 // Each is valid in both formats.
 std::string Literal(std::string_view text) {
@@ -37,22 +45,21 @@ void Append(const LogField& field, std::string& line) {
 
 void StartLog(const std::string& level, LogFormat format) {
   log_format = format;
-  spdlog::set_default_logger(spdlog::stderr_logger_mt("scnpg"));
-  spdlog::set_pattern(format == LogFormat::kJson
-                          ? R"({"time":"%Y-%m-%dT%H:%M:%S.%eZ","level":"%l"%v})"
-                          : "time=%Y-%m-%dT%H:%M:%S.%eZ level=%l%v",
-                      spdlog::pattern_time_type::utc);
-  spdlog::set_level(spdlog::level::from_str(level));
+  Logger().set_pattern(format == LogFormat::kJson
+                           ? R"({"time":"%Y-%m-%dT%H:%M:%S.%eZ","level":"%l"%v})"
+                           : "time=%Y-%m-%dT%H:%M:%S.%eZ level=%l%v",
+                       spdlog::pattern_time_type::utc);
+  Logger().set_level(spdlog::level::from_str(level));
 }
 
 void Log(Level level, const char* event, std::initializer_list<LogField> fields) {
   constexpr std::array kLevels = {spdlog::level::debug, spdlog::level::info, spdlog::level::warn};
   const spdlog::level::level_enum severity = kLevels.at(static_cast<size_t>(level));
-  if (!spdlog::should_log(severity)) return;
+  if (!Logger().should_log(severity)) return;
   std::string line;
   Append({"event", event}, line);
   for (const LogField& field : fields) Append(field, line);
-  spdlog::default_logger_raw()->log(severity, spdlog::string_view_t(line));
+  Logger().log(severity, spdlog::string_view_t(line));
 }
 
 }  // namespace scnpg::server

@@ -19,35 +19,34 @@ class WorkerService final : public worker::v1::WorkerService::CallbackService {
 
   grpc::ServerUnaryReactor* GetTask(Context* context, const worker::v1::GetTaskRequest* request,
                                     worker::v1::Task* response) override {
-    return Pass(context, &SlurmExecutor::GetTask, request, response);
+    return Pass<&SlurmExecutor::GetTask>(context, request, response);
   }
 
   grpc::ServerUnaryReactor* ReadDataset(Context* context,
                                         const worker::v1::ReadDatasetRequest* request,
                                         worker::v1::ReadDatasetResponse* response) override {
-    return Pass(context, &SlurmExecutor::ReadDataset, request, response);
+    return Pass<&SlurmExecutor::ReadDataset>(context, request, response);
   }
 
   grpc::ServerUnaryReactor* ReportProgress(Context* context,
                                            const worker::v1::ReportProgressRequest* request,
                                            worker::v1::ReportProgressResponse* response) override {
-    return Pass(context, &SlurmExecutor::ReportProgress, request, response);
+    return Pass<&SlurmExecutor::ReportProgress>(context, request, response);
   }
 
   grpc::ServerUnaryReactor* SendOutcome(Context* context,
                                         const worker::v1::SendOutcomeRequest* request,
                                         worker::v1::SendOutcomeResponse* response) override {
-    return Pass(context, &SlurmExecutor::SendOutcome, request, response);
+    return Pass<&SlurmExecutor::SendOutcome>(context, request, response);
   }
 
  private:
-  template <typename Method, typename Request, typename Response>
-  grpc::ServerUnaryReactor* Pass(Context* context, Method method, const Request* request,
-                                 Response* response) {
+  template <auto kMethod, typename Request, typename Response>
+  grpc::ServerUnaryReactor* Pass(Context* context, const Request* request, Response* response) {
     grpc::ServerUnaryReactor* reactor = context->DefaultReactor();
     const std::string token(absl::StripPrefix(std::string(Authorization(*context)), "Bearer "));
     pool_.Post([=, this] {
-      const auto work = [&] { return (executor_.*method)(token, *request); };
+      const auto work = [&] { return (executor_.*kMethod)(token, *request); };
       reactor->Finish(Conclude(*context, CatchExceptions(work), *response));
     });
     return reactor;
