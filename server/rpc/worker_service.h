@@ -1,6 +1,7 @@
 #ifndef SCNPG_SERVER_RPC_WORKER_SERVICE_H_
 #define SCNPG_SERVER_RPC_WORKER_SERVICE_H_
 
+#include <functional>
 #include <string>
 
 #include "absl/strings/strip.h"
@@ -45,8 +46,8 @@ class WorkerService final : public worker::v1::WorkerService::CallbackService {
   grpc::ServerUnaryReactor* Pass(Context* context, const Request* request, Response* response) {
     grpc::ServerUnaryReactor* reactor = context->DefaultReactor();
     const std::string token(absl::StripPrefix(std::string(Authorization(*context)), "Bearer "));
-    pool_.Post([=, this] {
-      const auto work = [&] { return (executor_.*kMethod)(token, *request); };
+    pool_.Post([=, &executor = executor_] {
+      const auto work = [&] { return std::invoke(kMethod, executor, token, *request); };
       reactor->Finish(Conclude(*context, CatchExceptions(work), *response));
     });
     return reactor;
