@@ -16,6 +16,7 @@
 #include "server/base/text.h"
 #include "server/ingest/matrices.h"
 #include "server/ingest/tokenizer.h"
+#include "solver/base/memory.h"
 
 namespace scnpg::server {
 namespace {
@@ -28,6 +29,16 @@ bool IsEntry(std::string_view word) {
   const size_t colon = word.find(':');
   return colon != std::string_view::npos &&
          (word.starts_with("qid:") || ParseNumber(word.substr(0, colon)).has_value());
+}
+
+// As push_back would, but into huge pages: faults of small ones take a quarter of a file's time.
+template <typename T>
+void Enlarge(std::vector<T>& array) {
+  std::vector<T> larger;
+  larger.reserve((2 * array.size()) + 1);
+  PreferHugePages(larger.data(), larger.capacity() * sizeof(T));
+  larger.assign(array.begin(), array.end());
+  array = std::move(larger);
 }
 
 // Gathers rows as CSR. Its errors do not say where; the caller knows the line.
@@ -131,6 +142,10 @@ class RowBuilder {
   }
 
   void Keep(uint64_t index, double value) {
+    if (values_.size() == values_.capacity()) [[unlikely]] {
+      Enlarge(indices_);
+      Enlarge(values_);
+    }
     indices_.push_back(static_cast<int32_t>(index));
     values_.push_back(value);
     highest_index_ = std::max<int64_t>(highest_index_, indices_.back());

@@ -174,7 +174,7 @@ absl::Status WriteDatasetFile(const std::string& id, const Dataset& dataset, con
   const Preamble preamble = {.checksum = Checksum(sections), .header_bytes = description.size()};
   const auto append = [&](Bytes section) {
     static constexpr std::array<std::byte, kAlignment> kZeros = {};
-    SCNPG_RETURN_IF_ERROR(file.Write(section));
+    SCNPG_RETURN_IF_ERROR(file.WriteThrough(section));
     return file.Write(Bytes(kZeros).first(PaddingAfter(section.size())));
   };
   SCNPG_RETURN_IF_ERROR(append(as_bytes(std::span(&preamble, 1))));

@@ -46,6 +46,16 @@ absl::Status OpenFile::Write(std::span<const std::byte> bytes) const {
   return absl::OkStatus();
 }
 
+absl::Status OpenFile::WriteThrough(std::span<const std::byte> bytes) const {
+  constexpr size_t kPieceBytes = size_t{16} << 20U;
+  for (; bytes.size() > kPieceBytes; bytes = bytes.subspan(kPieceBytes)) {
+    SCNPG_RETURN_IF_ERROR(Write(bytes.first(kPieceBytes)));
+    // It only begins what Sync completes, and Sync reports any failure.
+    sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE);
+  }
+  return Write(bytes);
+}
+
 absl::StatusOr<std::shared_ptr<void>> OpenFile::Map(size_t size) const {
   void* const start = mmap(nullptr, size, PROT_READ, MAP_SHARED, descriptor_, 0);
   if (const int error = errno; start == MAP_FAILED) return StorageError("map " + name_, error);
