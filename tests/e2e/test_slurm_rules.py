@@ -80,6 +80,13 @@ class FakeSlurm:
         draft.write_text(f"{number}|{part}|{state}|node0|{status}|{reason}|{name}|\n")
         draft.rename(self.folder / "queue" / f"{number}.{part}")
 
+    def cancelled(self):
+        """The jobs whose submissions scancel was given. Ask before their workers run: a task stays
+        PENDING here until `end`, so the server takes one that has reported for a stray."""
+        path = self.folder / "cancelled"
+        path.touch()
+        return set(re.findall(r"--name=scnpg-(job-\w+)-", path.read_text()))
+
     def await_polls(self):
         polls = self.folder / "polls"
         polls.touch()
@@ -192,12 +199,12 @@ def test_a_limit_fails_the_job_with_slurms_reason_and_cancels_the_rest(launch, s
     job = cli.id("submit t.svm --penalty mcp --restarts 2")
     slurm.end(1, *ending, part=2)
     assert "1_2 on node0 ended as {} ({})".format(*ending) in cli.run(f"watch {job}", 1).stderr
-    assert f"--name=scnpg-{job}-" in (slurm.folder / "cancelled").read_text()
+    assert slurm.cancelled() == {job}
     assert slurm.submissions() == 1
 
 
 def test_a_worker_that_slurm_stops_does_not_cancel_its_job(launch, slurm):
-    _, cli = launch("--checkpoint-interval 50ms")
+    _, cli = launch("--checkpoint-interval 5ms")
     job = cli.id(f"submit {ENDLESS}")
     with slurm.start(1) as worker:
         wait_until(lambda: cli.job(job).get("iterations", 0) > 500)
@@ -229,7 +236,7 @@ def test_a_controller_that_is_away_loses_and_doubles_nothing(launch, slurm):
     cli.run(f"cancel {job}")
     wait_until(lambda: cli.job(job)["state"] == "cancelled")
     (slurm.folder / "outage").unlink()
-    wait_until((slurm.folder / "cancelled").exists)
+    assert wait_until(slurm.cancelled) == {job}
     assert slurm.submissions() == 1
 
 
@@ -247,10 +254,11 @@ def test_a_cancellation_that_a_restart_lost_is_made_up_for(launch, slurm):
     server.kill()
     (slurm.folder / "outage").unlink()
     server.start()
+    slurm.arguments(2)
+    slurm.await_polls()
+    assert slurm.cancelled() == {job}
     assert slurm.run(2) == 0
     cli.run(f"watch {second}")
-    wait_until((slurm.folder / "cancelled").exists)
-    assert set(re.findall(r"job-\w+", (slurm.folder / "cancelled").read_text())) == {job}
 
 
 def test_a_job_that_must_run_alone_does_not_wait_for_slurm(launch, slurm):
@@ -284,10 +292,10 @@ def test_restarts_of_the_server_cost_a_job_no_attempt(launch, slurm, stop):
         server.start()
         slurm.await_polls()
     assert cli.job(job)["placements"][0]["id"] == "1"
+    assert slurm.cancelled() == set()
     assert slurm.run(1) == 0
     assert cli.json(f"watch {job}")["intercept"] == approx(0.75)
     assert slurm.submissions() == cli.job(job)["attempt"] == 1
-    assert not (slurm.folder / "cancelled").exists()
 
 
 def test_small_jobs_stay_and_the_others_wait_for_a_place(launch, slurm):

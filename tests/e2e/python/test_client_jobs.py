@@ -82,17 +82,26 @@ def test_a_job_is_watched_picked_up_listed_and_deleted(client):
     assert pickle.loads(pickle.dumps(caught.value)).reason == "JOB_NOT_FOUND"
 
 
-def test_a_watch_ends_with_the_right_result_across_a_crash(server, client):
-    job = client.submit(*TABLE, lambda_=0.1, method="pg", step=3e-4, max_iterations=1e9)
-    watch = job.watch()
-    numbers = [next(watch).iteration]
+def test_a_watch_ends_with_the_right_result_across_a_crash(server, remote, client, endless):
+    running, queued = client.submit(**endless), client.submit(*TABLE, lambda_=0.1)
+    watch = running.watch()
+    steps = [next(watch)]
+
+    def come_back():
+        server.start()
+        wait_until(lambda: remote.job(running.id).get("iterations"))
+        remote.run(f"cancel {running.id}")
+
     server.kill()
-    threading.Timer(0.3, server.start).start()
-    numbers += [step.iteration for step in watch]
-    result = job.result()
-    assert numbers == list(range(1, result.iterations + 1))
+    threading.Timer(0.3, come_back).start()
+    steps += watch
+    assert [step.iteration for step in steps] == list(range(1, len(steps) + 1))
+    with pytest.warns(scnpg.ConvergenceWarning, match="cancelled"):
+        # The lost attempt may have come further than the second.
+        assert running.result().iterations <= len(steps)
+    assert remote.job(running.id)["attempt"] == 2
+    result = queued.result()
     assert [*result.coefficients, result.intercept] == approx([1.15, 0.75])
-    assert "jobs recovered" in server.log
 
 
 def test_keyboard_interrupt_cancels_and_the_best_point_warns(client, endless):

@@ -1,5 +1,6 @@
 """Jobs on a real Slurm of two nodes. `tests/run slurm` starts it."""
 
+import contextlib
 import os
 import signal
 import subprocess
@@ -12,7 +13,7 @@ from harness import BIN, ENDLESS, parse_json, wait_until
 from problems import generate, write_libsvm
 
 # It takes some seconds, and the same number of iterations wherever it runs.
-SLOW = "synthetic:gauss,rows=400,features=2000 --method pg --step 1e-3 --max-iterations 10000"
+SLOW = "synthetic:gauss,rows=400,features=2000 --method pg --step 1e-3 --max-iterations 20000"
 
 
 def slurm(line):
@@ -22,13 +23,15 @@ def slurm(line):
 def worker_of(cli, job):
     """The process of a job's one task."""
     (placement,) = cli.job(job)["placements"]
-    (spooled,) = (
-        path.parent
-        for path in Path("/proc").glob("[0-9]*/comm")
-        if path.read_text() == "scnpg-worker\n"
-    )
-    assert f"SLURM_JOB_ID={placement['id']}\0" in (spooled / "environ").read_text()
-    return int(spooled.name)
+    for process in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):  # Some other process has ended meanwhile.
+            is_worker = (process / "comm").read_text() == "scnpg-worker\n"
+            if (
+                is_worker
+                and f"SLURM_JOB_ID={placement['id']}\0" in (process / "environ").read_text()
+            ):
+                return int(process.name)
+    pytest.fail("the job has no worker")
 
 
 def submissions(job):
@@ -93,7 +96,9 @@ def test_a_cancelled_job_keeps_its_best_point_and_leaves_nothing_in_the_queue(cl
     _, cli = cluster
     # Two of its six paths wait for a CPU.
     job = cli.id(f"cv {ENDLESS} --folds 5 --detach")
-    wait_until(lambda: cli.job(job)["placements"] and cli.job(job)["placements"][0]["node"])
+    # The best point is that of the path on all rows, and Slurm lists a task before it has one.
+    with cli.start(f"watch {job} --progress jsonl") as watch:
+        assert any(parse_json(line)["fold"] == 0 for line in watch.stderr)
     wait_until(lambda: sorted(slurm("squeue -h -r -o %t")) == ["PD"] * 2 + ["R"] * 4)
     cli.run(f"cancel {job}")
     result = cli.json(f"watch {job}", status=1)
