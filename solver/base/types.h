@@ -27,6 +27,15 @@ Subspace Where(Index size, Predicate chosen) {
   return subspace;
 }
 
+// Short blocks, summed in extended precision, keep the error of a long sum to a few ulps.
+inline double AccurateSum(const Vector& terms) {
+  constexpr Index kBlock = 32;
+  const Index whole = terms.size() / kBlock * kBlock;
+  long double sum = terms.tail(terms.size() - whole).sum();
+  for (Index i = 0; i < whole; i += kBlock) sum += terms.segment<kBlock>(i).sum();
+  return static_cast<double>(sum);
+}
+
 inline Vector Gather(const Vector& full, const Subspace& subspace) {
   Vector part(subspace.size());
   for (Index k = 0; k < part.size(); ++k) part[k] = full[subspace[k]];

@@ -19,31 +19,59 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// Everything follows from e = exp(-|margin|), which can neither overflow nor cancel.
+// Everything follows from e = exp(-|margin|), which can neither overflow nor cancel. It waits in
+// the curvature's place.
+template <typename Tag>
+HWY_INLINE void Exponentiate(Tag d, const RowBlock& rows, int64_t i) {
+  // The cut keeps products of these numbers from being subnormal, which is slow.
+  const auto power = hn::Max(hn::Neg(hn::Abs(hn::LoadU(d, rows.predictor + i))), hn::Set(d, -300));
+  hn::StoreU(hn::Exp(d, power), d, rows.curvature + i);
+}
+
+// log(1 + e) for e in [0, 1]. It is both 2 atanh(e / (e + 2)) and log 2 + 2 atanh((e - 1) / (e +
+// 3)), and for the smaller argument ten terms of the series reach full precision.
+template <typename Tag>
+HWY_INLINE hn::Vec<Tag> LogOfOnePlus(Tag d, hn::Vec<Tag> e) {
+  const auto high = hn::Gt(e, hn::Set(d, std::numbers::sqrt2 - 1));
+  const auto shift = hn::IfThenElseZero(high, hn::Set(d, 1));
+  const auto s = hn::Div(hn::Sub(e, shift), hn::Add(e, hn::Add(shift, hn::Set(d, 2))));
+  const auto square = hn::Mul(s, s);
+  auto series = hn::Set(d, 2.0 / 19);
+#pragma GCC unroll 9
+  for (int odd = 17; odd > 0; odd -= 2) series = hn::MulAdd(series, square, hn::Set(d, 2.0 / odd));
+  return hn::MulAdd(s, series, hn::Mul(shift, hn::Set(d, std::numbers::ln2)));
+}
+
 template <typename Tag>
 HWY_INLINE hn::Vec<Tag> LogisticLanes(Tag d, const RowBlock& rows, int64_t i) {
   const auto label = hn::LoadU(d, rows.response + i);
   const auto weight = hn::LoadU(d, rows.weights + i);
   const auto margin = hn::Mul(label, hn::LoadU(d, rows.predictor + i));
+  const auto e = hn::LoadU(d, rows.curvature + i);
   const auto one = hn::Set(d, 1);
-  // The cut keeps products of these numbers from being subnormal, which is slow.
-  const auto e = hn::Exp(d, hn::Max(hn::Neg(hn::Abs(margin)), hn::Set(d, -300)));
   const auto likelier = hn::Div(one, hn::Add(one, e));
   const auto unlikelier = hn::Mul(e, likelier);
   const auto wrong = hn::IfThenElse(hn::Lt(margin, hn::Zero(d)), likelier, unlikelier);
   hn::StoreU(hn::Neg(hn::Mul(hn::Mul(weight, label), wrong)), d, rows.residual + i);
   hn::StoreU(hn::Mul(weight, hn::Mul(likelier, unlikelier)), d, rows.curvature + i);
-  return hn::Mul(weight, hn::Sub(hn::Log1p(d, e), hn::Min(hn::Zero(d), margin)));
+  return hn::Mul(weight, hn::Sub(LogOfOnePlus(d, e), hn::Min(hn::Zero(d), margin)));
 }
 
-double EvaluateLogistic(const RowBlock& rows) {
+// Two short loops let the processor work on more rows at once than a long one does.
+double EvaluateLogistic(const RowBlock& given) {
+  const RowBlock rows = given;
   const hn::ScalableTag<double> d;
+  const hn::CappedTag<double, 1> one;
   const auto width = static_cast<int64_t>(hn::Lanes(d));
+  const int64_t whole = rows.size / width * width;
+  for (int64_t i = 0; i < whole; i += width) Exponentiate(d, rows, i);
   auto sums = hn::Zero(d);
-  int64_t i = 0;
-  for (; i + width <= rows.size; i += width) sums = hn::Add(sums, LogisticLanes(d, rows, i));
+  for (int64_t i = 0; i < whole; i += width) sums = hn::Add(sums, LogisticLanes(d, rows, i));
   double sum = hn::GetLane(hn::SumOfLanes(d, sums));
-  for (; i < rows.size; ++i) sum += hn::GetLane(LogisticLanes(hn::CappedTag<double, 1>(), rows, i));
+  for (int64_t i = whole; i < rows.size; ++i) {
+    Exponentiate(one, rows, i);
+    sum += hn::GetLane(LogisticLanes(one, rows, i));
+  }
   return sum;
 }
 
@@ -89,6 +117,10 @@ class Logistic final : public Loss {
   }
 
   double Mean(double predictor) const override { return 1 / (1 + std::exp(-predictor)); }
+
+  double FirstIntercept(double mean_response) const override {
+    return std::abs(mean_response) < 1 ? 2 * std::atanh(mean_response) : 0;
+  }
 
   bool Recedes(double response, double direction) const override {
     return response * direction > 0;

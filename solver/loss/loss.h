@@ -53,6 +53,9 @@ class Loss {
   // The expected response at u.
   virtual double Mean(double predictor) const { return predictor; }
 
+  // Where to start looking for the best constant predictor of a response with this mean.
+  virtual double FirstIntercept(double /*mean_response*/) const { return 0; }
+
   // The greatest lower bound of the loss over u.
   virtual double Infimum(double /*response*/) const { return 0; }
 

@@ -62,7 +62,7 @@ void Objective::FitIntercept(Point& point) const {
   double high = kInfinity;
   double last_step = kInfinity;
   for (int k = 0; k < 2000; ++k) {
-    const double slope = point.residual.sum();
+    const double slope = AccurateSum(point.residual);
     if (std::abs(slope) <= 4 * kEpsilon * point.residual.lpNorm<1>()) return;
     (slope > 0 ? high : low) = intercept;
     reach = std::max(2 * reach, 2 * std::abs(intercept));

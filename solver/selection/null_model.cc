@@ -13,6 +13,11 @@ NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt) {
   NullModel null;
   Point& point = null.point;
   point.x = Vector::Zero(objective.size());
+  if (objective.has_intercept()) {
+    const Observations& rows = objective.rows();
+    point.x[objective.size() - 1] = objective.loss().FirstIntercept(
+        AccurateSum(rows.weights.cwiseProduct(rows.response)) / AccurateSum(rows.weights));
+  }
   objective.Evaluate(point);
   objective.FitIntercept(point);
 

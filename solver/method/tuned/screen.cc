@@ -6,6 +6,19 @@
 #include "solver/base/scan.h"
 
 namespace scnpg {
+namespace {
+
+double SumOfSquares(const Column& column) {
+  if (column.type == ValueType::kPattern) return static_cast<double>(column.size);
+  return kernels::VisitValues(column, [size = column.size](auto values) {
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int64_t k = 0; k < size; ++k) sum += static_cast<double>(values[k]) * values[k];
+    return sum;
+  });
+}
+
+}  // namespace
 
 void Screen::Follow(Point& point) {
   if (point.screened_below > 0 && residual_.size() > 0 && residual_ == point.residual) return;
@@ -51,14 +64,22 @@ void Screen::MeasureColumns() {
     two_norms_.setConstant(design.size(), std::sqrt(weights.sum()));
     return;
   }
-  two_norms_ = design.WeightedMoments(weights).SumsOfSquares().cwiseSqrt();
-  if (design.sparse_entries() == 0) return;
+  if (design.sparse_entries() == 0) {
+    two_norms_ = design.WeightedMoments(weights).SumsOfSquares().cwiseSqrt();
+    return;
+  }
+  // Bounds will do, and these need not look up the weight of each entry.
   const double heaviest = weights.maxCoeff();
+  const double total = weights.sum();
+  two_norms_.resize(design.size());
   one_norms_.resize(design.size());
   for (Index j = 0; j < design.size(); ++j) {
-    const kernels::Term a = design.term(j);
-    const auto entries = static_cast<double>(a.centre == 0 ? a.column.size : design.rows());
-    one_norms_[j] = two_norms_[j] * std::sqrt(entries * heaviest);
+    const auto [column, centre, scale] = design.term(j);
+    const double stored = std::abs(scale) * std::sqrt(heaviest * SumOfSquares(column));
+    const double constant = std::abs(scale * centre);
+    two_norms_[j] = stored + constant * std::sqrt(total);
+    one_norms_[j] =
+        stored * std::sqrt(heaviest * static_cast<double>(column.size)) + constant * total;
   }
 }
 

@@ -31,7 +31,7 @@ class Screen {
 
   const Objective* objective_;
   Vector inverse_weights_;
-  // For each column a: sqrt(sum w a^2), and for sparse data a bound on sum w |a|.
+  // For each column a: bounds on sqrt(sum w a^2) and, for sparse data, on sum w |a|.
   Vector two_norms_;
   Vector one_norms_;
 
