@@ -34,6 +34,7 @@ add_library(scnpg_solver
   method/tuned/implicit_hessian.cc
   method/tuned/local_model.cc
   method/tuned/screen.cc
+  method/tuned/shortlist.cc
   method/tuned/tuned_method.cc
   method/tuned/working_set.cc
   penalty/elastic_net.cc

@@ -101,6 +101,27 @@ TEST_P(EachPenalty, ProxIsStationaryToRounding) {
 INSTANTIATE_TEST_SUITE_P(Penalties, EachPenalty, ::testing::ValuesIn(AllPenalties()),
                          ::testing::PrintToStringParamName());
 
+TEST(Logistic, IsRightToAFewUlpsAtEveryMargin) {
+  constexpr Index kRows = 11;  // Both whole vectors and a remainder.
+  const Vector labels = Vector::Constant(kRows, -1);
+  Vector residual(kRows);
+  Vector curvature(kRows);
+  for (Index k = -6000; k <= 6000; ++k) {
+    const double u = std::sinh(static_cast<double>(k) / 1000);
+    const Index row = std::abs(k) % kRows;
+    const Vector weights = Vector::Unit(kRows, row);
+    const Vector predictor = Vector::Constant(kRows, u);
+    const double value =
+        LogisticLoss()->Evaluate({kRows, labels.data(), weights.data(), predictor.data(),
+                                  residual.data(), curvature.data()});
+    const long double odds = std::exp(static_cast<long double>(u));
+    const auto error = [](double found, long double right) { return std::abs(found / right - 1); };
+    ASSERT_LT(error(value, std::log1p(odds)), 4 * kEpsilon) << u;
+    ASSERT_LT(error(residual[row], odds / (1 + odds)), 4 * kEpsilon) << u;
+    ASSERT_LT(error(curvature[row], odds / (1 + odds) / (1 + odds)), 4 * kEpsilon) << u;
+  }
+}
+
 TEST(L1OverL2, ProxMatchesKnownPoints) {
   Vector x(4);
   x << 3, -2, 1, 0.1;

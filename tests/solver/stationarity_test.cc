@@ -94,6 +94,19 @@ TEST_P(EveryModel, AutoReachesTheRoundingFloorOnAwkwardData) {
   }
 }
 
+// Wide enough for a shortlist, which must not hide the coordinates that are not on it.
+TEST_P(EveryModel, AutoEndsStationaryOnWideData) {
+  Problem problem = MakeProblem(RandomMatrix(30, 1100, 6), 6);
+  problem.lower_bounds = {0};
+  problem.lambda_ratio = 0.1;
+  const Solution solution = Solved(problem);
+  if (solution.termination == Termination::kUnbounded) {
+    EXPECT_TRUE(solution.training_accuracy == 1 || Dense(solution, problem).norm() > 1e3);
+  } else {
+    ExpectStationary(problem, solution);
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Models, EveryModel,
                          ::testing::Combine(::testing::ValuesIn(AllLosses()),
                                             ::testing::ValuesIn(AllPenalties())),
@@ -132,12 +145,15 @@ TEST(Auto, ReportsTheTrueKktResidualOnWideData) {
     Problem problem = RandomProblem(LossNamed("squared"), a, 5);
     problem.lambda_ratio = 0.2;
     const Eigen::Map<const Vector> y(problem.response.data(), 200);
+    const Eigen::ArrayXd weights = RandomVector(200, 7).cwiseMax(-1).array() + 1;
+    problem.weights = ToList(weights);
     Options options;
     for (int iterations = 1; iterations <= 6; ++iterations) {
       options.stop.max_iterations = iterations;
       const Solution solution = Solved(problem, options);
       const Vector z = Dense(solution, problem);
-      const Vector residual = ((a * z - y).array() + solution.coefficients.intercept) / 200;
+      const Vector residual =
+          ((a * z - y).array() + solution.coefficients.intercept) * weights / weights.sum();
       const Eigen::ArrayXd slopes = a.transpose() * residual;
       const Vector violations = (z.array() == 0)
                                     .select((slopes.abs() - solution.lambda).max(0),

@@ -27,8 +27,7 @@ void Screen::Follow(Point& point) {
   ceilings_ = point.gradient.cwiseAbs();
 }
 
-void Screen::Differentiate(double level, const Subspace& known, const Vector& known_entries,
-                           Point& point) {
+void Screen::Differentiate(double level, const Subspace& known, Point& point) {
   const Design& design = objective_->design();
   // Measuring the columns costs a pass, which there must be enough others to win back.
   constexpr Index kLeastWidthPerKnown = 4;
@@ -46,13 +45,9 @@ void Screen::Differentiate(double level, const Subspace& known, const Vector& kn
       NonzerosOrSteep(point.x, ceilings_, objective_->regularizer().terms().factors, level);
   std::erase_if(suspects, [&](Index j) { return point.x[j] != 0; });
 
-  point.gradient.setZero(design.size());
-  const auto record = [&](const Subspace& columns, const Vector& entries) {
-    Scatter(entries, columns, point.gradient);
-    Scatter(entries.cwiseAbs(), columns, ceilings_);
-  };
-  record(suspects, design.TransposedProduct(point.residual, suspects));
-  record(known, known_entries);
+  Scatter(design.TransposedProduct(point.residual, suspects), suspects, point.gradient);
+  for (const Index j : suspects) ceilings_[j] = std::abs(point.gradient[j]);
+  for (const Index j : known) ceilings_[j] = std::abs(point.gradient[j]);
   point.screened_below = level;
 }
 

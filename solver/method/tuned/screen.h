@@ -20,10 +20,9 @@ class Screen {
   // completed first if need be.
   void Follow(Point& point);
 
-  // Given the gradient's entries on `known`, fills in the others that may be above `level` times
-  // their penalty factor, and sets the rest to 0. `known` must hold the support.
-  void Differentiate(double level, const Subspace& known, const Vector& known_entries,
-                     Point& point);
+  // Fills in the gradient where it may be above `level` times the penalty factor. It must be right
+  // on `known`, which holds the support, and 0 elsewhere.
+  void Differentiate(double level, const Subspace& known, Point& point);
 
  private:
   void MeasureColumns();

@@ -9,12 +9,16 @@
 #include "solver/method/tuned/hessian_cache.h"
 #include "solver/method/tuned/local_model.h"
 #include "solver/method/tuned/screen.h"
+#include "solver/method/tuned/shortlist.h"
 #include "solver/method/tuned/working_set.h"
 
 namespace scnpg {
 namespace {
 
-constexpr int kMaxStepsPerPass = 25;
+constexpr int kMaxRoundsPerPass = 4;
+constexpr int kMaxStepsPerRound = 25;
+// The next pass is due once a shortlist's violation is this fraction of what the last one found.
+constexpr double kShortlistAccuracy = 0.02;
 // While coordinates outside the set still want to enter, the set's own problem is solved only to
 // this fraction of their violation.
 constexpr double kRoundAccuracy = 0.1;
@@ -62,24 +66,30 @@ class TunedMethod final : public Minimizer {
     if (start.screened_below <= full_->regularizer().Linearize(start.x).Kink()) return;
     screen_.Follow(start);
     const Subspace known = Nonzeros(start.gradient.cwiseAbs() + start.x.cwiseAbs());
-    screen_.Differentiate(working_set_.Level(start.x), known, Gather(start.gradient, known), start);
+    screen_.Differentiate(working_set_.Level(start.x), known, start);
   }
 
   StepReport Iterate(Point& point, double target) override {
     screen_.Follow(point);
 
-    const WorkingSet::Change change = working_set_.Update(point);
-    hessians_.Renumber(change.places);
-
     report_ = {};
-    const Vector before = Gather(point.x, working_set_.members());
-    Point restricted = working_set_.Restrict(point);
-    Descend(working_set_.objective(), restricted,
-            std::max(target / 2, kRoundAccuracy * change.entering));
-    const Vector known = working_set_.Expand(restricted, point);
+    moved_ = 0;
+    // Where zero traps a coordinate, the KKT residual does not tell whether more would enter.
+    const bool listed = working_set_.Level(point.x) > 0;
+    const Subspace shortlist = listed ? Shortlist(*full_, point) : Subspace();
 
-    screen_.Differentiate(working_set_.Level(point.x), working_set_.members(), known, point);
-    report_.relative_step = RelativeStep(before, Gather(point.x, working_set_.members()));
+    const double entering = Round(point, target);
+    Subspace known = working_set_.members();
+    for (int rounds = 1; entering > 0 && !shortlist.empty() && rounds < kMaxRoundsPerPass;
+         ++rounds) {
+      known = DifferentiateOn(shortlist, point);
+      const double goal = std::max(target, kShortlistAccuracy * entering);
+      if (full_->Kkt(point) <= goal || interrupt_->requested()) break;
+      Round(point, target);
+      known = working_set_.members();
+    }
+    screen_.Differentiate(working_set_.Level(point.x), known, point);
+    report_.relative_step = moved_;
     return report_;
   }
 
@@ -92,11 +102,35 @@ class TunedMethod final : public Minimizer {
   }
 
  private:
+  // Renews the working set and solves on it, which leaves the gradient known there alone. Returns
+  // the violation of the zero coordinates before.
+  double Round(Point& point, double target) {
+    const WorkingSet::Change change = working_set_.Update(point);
+    hessians_.Renumber(change.places);
+    const Vector before = Gather(point.x, working_set_.members());
+    Point restricted = working_set_.Restrict(point);
+    Descend(working_set_.objective(), restricted,
+            std::max(target / 2, kRoundAccuracy * change.entering));
+    working_set_.Expand(restricted, point);
+    moved_ += RelativeStep(before, Gather(point.x, working_set_.members()));
+    return change.entering;
+  }
+
+  // After a round, fills in the gradient on more coordinates. Returns all on which it is known.
+  Subspace DifferentiateOn(Subspace coordinates, Point& point) const {
+    std::erase_if(coordinates, [&](Index j) { return working_set_.Holds(j); });
+    const Vector entries = full_->design().TransposedProduct(point.residual, coordinates);
+    Scatter(entries, coordinates, point.gradient);
+    const Subspace& members = working_set_.members();
+    coordinates.insert(coordinates.end(), members.begin(), members.end());
+    return coordinates;
+  }
+
   // Takes steps on the working set until its KKT residual is `goal`, or rounding stops them.
   void Descend(const Objective& objective, Point& point, double goal) {
     if (objective.size() == 0) return;
     kkt_ = objective.Kkt(point);
-    for (int steps = 0; steps < kMaxStepsPerPass && !interrupt_->requested(); ++steps) {
+    for (int steps = 0; steps < kMaxStepsPerRound && !interrupt_->requested(); ++steps) {
       const double value_before = point.objective();
       const double kkt_before = kkt_;
       Step(objective, point, goal);
@@ -189,6 +223,8 @@ class TunedMethod final : public Minimizer {
 
   Point trial_;
   StepReport report_;
+  // The relative steps of this iteration's rounds, added up.
+  double moved_ = 0;
 };
 
 }  // namespace

@@ -173,7 +173,7 @@ Point WorkingSet::Restrict(Point& full) const {
   return point;
 }
 
-Vector WorkingSet::Expand(Point& restricted, Point& full) const {
+void WorkingSet::Expand(Point& restricted, Point& full) const {
   Scatter(restricted.x, members_, full.x);
   if (full_->has_intercept()) full.x[members_[0]] -= centres_.dot(restricted.x);
   full.predictor = std::move(restricted.predictor);
@@ -181,8 +181,9 @@ Vector WorkingSet::Expand(Point& restricted, Point& full) const {
   full.curvature = std::move(restricted.curvature);
   full.loss = restricted.loss;
   full.penalty = restricted.penalty;
-  if (!full_->has_intercept()) return restricted.gradient;
-  return restricted.gradient + restricted.gradient[0] * centres_;
+  const double intercept_slope = full_->has_intercept() ? restricted.gradient[0] : 0;
+  full.gradient.setZero();
+  Scatter(restricted.gradient + intercept_slope * centres_, members_, full.gradient);
 }
 
 double WorkingSet::Level(const Vector& x) const {

@@ -33,9 +33,10 @@ class WorkingSet {
 
   // Both move the rows' values out of their argument.
   Point Restrict(Point& full) const;
-  // Leaves the full gradient out of date, and returns its entries for members().
-  Vector Expand(Point& restricted, Point& full) const;
+  // Sets the full gradient to 0 outside members().
+  void Expand(Point& restricted, Point& full) const;
   const Subspace& members() const { return members_; }
+  bool Holds(Index j) const { return places_[j] >= 0; }
 
   // A zero coordinate whose slope is at most this times its penalty factor is of no interest.
   double Level(const Vector& x) const;
