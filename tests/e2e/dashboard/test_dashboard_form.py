@@ -62,6 +62,23 @@ def test_a_table_of_several_chunks_is_described_uploaded_and_solved(dashboard, p
     assert result["coefficients"] == typed["coefficients"]
 
 
+def test_an_abandoned_preview_is_deleted_once_its_chunk_has_been_answered(dashboard, page, remote):
+    held = []
+    page.route("**/chunks?*", lambda route: held.append(route), times=1)
+    dashboard.open("new")
+    dashboard.field("Data file").set_input_files("t.svm")
+    while not held:
+        dashboard.wait_for_polls(1)
+    fill(dashboard, {"Missing values": "Fill in the mean"})
+    expect(page.locator(".detection")).to_contain_text("5 rows")
+    assert remote.json("status")["streams"]["used"] == 1
+
+    with page.expect_response(lambda response: response.request.method == "DELETE") as deletion:
+        held[0].continue_()
+    assert deletion.value.ok
+    assert remote.json("status")["streams"]["used"] == 0
+
+
 def test_labels_may_be_a_file_of_their_own(dashboard, remote):
     dashboard.expect_failed_requests("400")
     a, y = generate("logistic")

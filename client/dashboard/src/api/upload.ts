@@ -27,7 +27,9 @@ async function sendParts(
     for (let start = 0; start < file.size; start += CHUNK_BYTES) {
       // Sent unread, a file that has changed on the disk would look like a failure of the network.
       const body = new Blob([await file.slice(start, start + CHUNK_BYTES).arrayBuffer()]);
-      await readText(`${path}/chunks?part=${part}`, { method: "POST", body, signal });
+      // A chunk is never cut short: the server could still be busy with it when told to forget all.
+      await readText(`${path}/chunks?part=${part}`, { method: "POST", body });
+      signal.throwIfAborted();
       sent += body.size;
       onProgress(sent / sizeOf(upload));
     }
