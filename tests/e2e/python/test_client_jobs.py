@@ -119,7 +119,9 @@ def test_keyboard_interrupt_cancels_and_the_best_point_warns(client, endless):
 
 def test_a_failed_fold_is_named(client):
     x, y = np.array([[-2], [2], [-1], [1], [-1.5], [1.5]]), [0, 1, 0, 1, 1, 0]
-    result = client.cross_validate(x, y, fold_ids=[1, 1, 2, 2, 3, 3], lambdas=[0.2, 0.1, 0])
+    with pytest.warns(scnpg.FitWarning) as caught:
+        result = client.cross_validate(x, y, fold_ids=[1, 1, 2, 2, 3, 3], lambdas=[0.2, 0.1, 0])
+    assert {each.message.reason for each in caught} == {"small_class", "failed_folds"}
     (failure,) = result.fold_failures
     assert (failure["fold"], failure["lambda_index"], result.folds) == (3, 2, 3)
     assert list(result.cv_scored_folds) == [3, 3, 2]

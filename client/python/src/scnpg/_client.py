@@ -108,13 +108,11 @@ class Client:
         **options: Unpack[Options],
     ) -> Job:
         """Uploads what is needed, queues a job and returns."""
-        spec = make_spec(
-            task, data, y, given(options, Options), Transfer(self._connection, progress)
-        )
+        transfer = Transfer(self._connection, progress)
+        spec = make_spec(task, data, y, given(options, Options), transfer)
         request = service_pb2.SubmitJobRequest(spec=spec, request_id=uuid.uuid4().hex)
-        return Job(
-            self._connection, self._connection.ask("JobService/SubmitJob", request, job_pb2.Job)
-        )
+        record = self._connection.ask("JobService/SubmitJob", request, job_pb2.Job)
+        return Job(self._connection, record, _warned=transfer.warned)
 
     def predict(
         self,

@@ -44,9 +44,24 @@ class ConvergenceWarning(UserWarning):
 class DataWarning(UserWarning):
     """The server found something in a table that is probably not meant."""
 
+    reason: str = "suspect_data"
 
-def warn(message: str, category: type[Warning]) -> None:
+
+class FitWarning(UserWarning):
+    """The server doubts an answer, converged or not. `reason` is its stable word for the doubt."""
+
+    reason: str = ""
+
+
+def to_warning(reason: str, text: str) -> DataWarning | FitWarning:
+    """A later server may have reasons that this client does not know."""
+    warning = DataWarning(text) if reason == DataWarning.reason else FitWarning(text)
+    warning.reason = reason
+    return warning
+
+
+def warn(warning: Warning) -> None:
     """Points at the first caller outside this package."""
     modules = (frame.frame.f_globals.get("__name__", "") for frame in stack(0))
     own = sum(1 for _ in takewhile(lambda name: name.startswith("scnpg."), modules))
-    warnings.warn(message, category, stacklevel=own + 1)
+    warnings.warn(warning, stacklevel=own + 1)

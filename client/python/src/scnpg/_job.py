@@ -1,10 +1,10 @@
 """Jobs on a server."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, fields
 
 from scnpg._connection import Connection
-from scnpg._errors import ConvergenceWarning, JobFailedError, UnavailableError, warn
+from scnpg._errors import ConvergenceWarning, JobFailedError, UnavailableError, to_warning, warn
 from scnpg._progress import job_bar
 from scnpg._results import Result, to_result
 from scnpg._words import word
@@ -44,9 +44,13 @@ _STEP_FIELDS = [field.name.rstrip("_") for field in fields(Step)]
 class Job:
     """It comes from `Client.submit`, `Client.job` or `Client.jobs`."""
 
-    def __init__(self, connection: Connection, record: job_pb2.Job) -> None:
+    def __init__(
+        self, connection: Connection, record: job_pb2.Job, *, _warned: Collection[str] = ()
+    ) -> None:
         self._connection = connection
         self._record = record
+        # The texts of the warnings that were raised when its data was uploaded.
+        self._warned = _warned
 
     def __repr__(self) -> str:
         return f"<scnpg.Job {self.id} {self.name!r}: {word(job_pb2.JobState, self._record.state)}>"
@@ -77,7 +81,10 @@ class Job:
         return self._follow(0)
 
     def result(self, *, progress: bool = False) -> Result:
-        """Waits for the end, and warns unless it converged. An interruption leaves it running."""
+        """Waits for the end. An interruption leaves the job running.
+
+        It warns unless the job converged, and of each of the result's `warnings`.
+        """
         if progress:
             with job_bar(self.name or self.id, self._lambda_count()) as show:
                 for step in self.watch():
@@ -91,10 +98,11 @@ class Job:
             raise JobFailedError(f"{self.id} was cancelled before it had a result")
         result = to_result(self.id, message)
         if result.termination != "converged":
-            warn(
-                f"{self.id} did not converge ({result.termination}). {result.message}",
-                ConvergenceWarning,
-            )
+            text = f"{self.id} did not converge ({result.termination}). {result.message}"
+            warn(ConvergenceWarning(text))
+        for warning in result.warnings:
+            if warning["text"] not in self._warned:
+                warn(to_warning(warning["reason"], warning["text"]))
         return result
 
     def cancel(self) -> None:

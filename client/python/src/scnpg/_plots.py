@@ -65,13 +65,18 @@ def plot_path(result: Result, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def plot_cross_validation(result: Result, *, ax: "Axes | None" = None) -> "Axes":
-    """The mean score with a band of one standard error, and both chosen lambdas."""
+    """The mean score with a band of one standard error, and both chosen lambdas, if any."""
     mean, error = result.cv_mean, result.cv_se
     if mean is None or error is None or result.lambda_min is None or result.lambda_1se is None:
         raise InvalidInputError("this is not the result of a cross-validation")
     axes = _lambda_axes(ax, str(result.measure))
     axes.plot(result.lambdas, mean)
     axes.fill_between(result.lambdas, mean - error, mean + error, alpha=0.2)
+    if np.isnan(result.lambda_min):
+        # Without scores the curve has no points, from which the axis could take its range.
+        axes.update_datalim([(lambda_, 0) for lambda_ in result.lambdas], updatey=False)
+        axes.text(0.5, 0.5, "No λ could be chosen", ha="center", transform=axes.transAxes)
+        return axes
     axes.axvline(result.lambda_min, color="0.3", linestyle="--", label="lambda_min")
     axes.axvline(result.lambda_1se, color="0.3", linestyle=":", label="lambda_1se")
     axes.legend()

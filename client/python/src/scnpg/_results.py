@@ -1,5 +1,7 @@
 """What a job found. The names are those of the command line's JSON."""
 
+import dataclasses
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -44,6 +46,12 @@ class Solution:
     recovery_error: float | None = field(repr=False)
     restart_objectives: _Array = field(repr=False)
 
+    # A field that is added here or to Result is keyword-only and has a plain default, so that calls
+    # and pickles from before it still work.
+
+    #: Whether the server certifies a strict minimizer on the support.
+    strict_minimizer: bool = field(default=False, repr=False, kw_only=True)
+
     @property
     def coefficients(self) -> _Array:
         """One for each feature, in the data's own units."""
@@ -56,7 +64,7 @@ class Solution:
 class Result(Solution):
     """A job's answer: its only solution, the last of a path, or cross-validation's choice.
 
-    `termination`, `message` and `solve_seconds` speak of the whole job.
+    `termination`, `message`, `warnings` and `solve_seconds` speak of the whole job.
     """
 
     job: str
@@ -75,8 +83,20 @@ class Result(Solution):
     #: Each has `fold`, `lambda_index` and `message`.
     fold_failures: tuple[dict[str, Any], ...] | None = field(default=None, repr=False)
     folds: int | None = field(default=None, repr=False)
+    #: Both are NaN if no lambda could be chosen. The fit is then only the first of `solutions`.
     lambda_min: float | None = field(default=None, repr=False)
     lambda_1se: float | None = field(default=None, repr=False)
+
+    #: The server's reasons to doubt the answer. Each has `reason` and `text`.
+    warnings: tuple[dict[str, str], ...] = field(default=(), repr=False, kw_only=True)
+
+    def __repr__(self) -> str:
+        names = [each.name for each in dataclasses.fields(self) if each.repr]
+        if self.lambda_min is not None and math.isnan(self.lambda_min):
+            # The figures of the first solution would look like those of a choice.
+            names = ["termination", "lambda_min", "solve_seconds", "job", "loss"]
+        shown = ", ".join(f"{name}={getattr(self, name)!r}" for name in names)
+        return f"{type(self).__qualname__}({shown})"
 
     @property
     def lambdas(self) -> _Array:
@@ -101,11 +121,14 @@ def to_result(job: str, message: result_pb2.Result) -> Result:
         coefficients=chosen.coefficients,
         coding=message.coding if message.HasField("coding") else None,
     )
+    # In the generated stubs, mypy takes the message Warning for the built-in class.
+    warnings: Any = message.warnings
     fields: dict[str, Any] = dict(vars(solutions[message.selected]))
     fields |= {
         "termination": word(result_pb2.Termination, message.termination),
         "message": message.message,
         "solve_seconds": message.solve_seconds,
+        "warnings": tuple({"reason": each.reason, "text": each.text} for each in warnings),
     }
     if message.HasField("cross_validation"):
         curve = message.cross_validation
@@ -155,6 +178,7 @@ def _to_solution(message: result_pb2.Solution, feature_count: int) -> Solution:
         solve_seconds=message.solve_seconds,
         min_eigenvalue=_optional(certificate, "min_eigenvalue"),
         min_eigenvalue_estimated=certificate.min_eigenvalue_estimated,
+        strict_minimizer=certificate.strict_minimizer,
         duality_gap=_optional(certificate, "duality_gap"),
         support_fixed_from=certificate.support_fixed_from,
         training_accuracy=_optional(message.training, "accuracy"),

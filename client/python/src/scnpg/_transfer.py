@@ -33,6 +33,8 @@ class Transfer:
     def __init__(self, connection: Connection, progress: bool) -> None:
         self._connection = connection
         self._progress = progress
+        #: The texts of the notes that it has raised as warnings.
+        self.warned: set[str] = set()
 
     def store(self, upload: sources.Upload) -> dataset_pb2.Dataset:
         repeatable = all(part.size is not None for part in upload.parts.values())
@@ -43,7 +45,8 @@ class Transfer:
             dataset = self._send(upload)
         for note in dataset.notes:
             if note.kind == file_pb2.Note.KIND_WARNING and not upload.header.inspect_only:
-                warn(f"{upload.header.name}: {note.text}", DataWarning)
+                warn(DataWarning(f"{upload.header.name}: {note.text}"))
+                self.warned.add(note.text)
         return dataset
 
     def locate(
