@@ -118,6 +118,8 @@ export interface Job {
   attempt: number;
   dataset_name: string;
   placements: Placement[];
+  /** The selected solution without its coefficients, and with the time of the whole job. */
+  answer?: Solution;
 }
 
 export interface JobPage {
@@ -141,12 +143,14 @@ export interface Solution {
   kkt: Double;
   support_size: Int64;
   intercept: Double;
+  solve_seconds: number;
   coefficients?: { indices: Int64[]; values: Double[]; names: string[] };
   certificate?: {
     min_eigenvalue?: Double;
     min_eigenvalue_estimated: boolean;
     duality_gap?: Double;
     support_fixed_from: Int64;
+    strict_minimizer: boolean;
   };
   training?: Score;
   test?: Score;
@@ -154,14 +158,29 @@ export interface Solution {
   restart_objectives: Double[];
 }
 
+export interface FoldFailure {
+  fold: number;
+  lambda_index: number;
+  /** 0 if it lacks all from `lambda_index` on. */
+  lambda_count: number;
+  message: string;
+}
+
 export interface CrossValidation {
   measure: string;
   fold_count: number;
   mean: Double[];
   standard_error: Double[];
+  scored_folds: number[];
+  /** Both are NaN if no lambda could be chosen. */
   lambda_min: Double;
   lambda_1se: Double;
-  failures: { fold: number; message: string }[];
+  failures: FoldFailure[];
+}
+
+export interface Warning {
+  reason: string;
+  text: string;
 }
 
 export interface Result {
@@ -174,6 +193,7 @@ export interface Result {
   solve_seconds: number;
   classes?: { positive: string[]; negative: string[] };
   feature_count: Int64;
+  warnings: Warning[];
 }
 
 export interface Dataset {

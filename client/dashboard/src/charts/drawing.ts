@@ -21,6 +21,10 @@ function isDrawable(place: Place | undefined): place is Place {
   return place?.every(Number.isFinite) ?? false;
 }
 
+function isInView(place: Place): boolean {
+  return place.every((coordinate) => coordinate >= 0 && coordinate <= 1);
+}
+
 /** A line that breaks where a place is not finite. A lone point is a small ring. */
 export function linePath(plot: uPlot, places: Place[]): Path2D {
   const path = new Path2D();
@@ -60,12 +64,26 @@ export function drawBand(plot: uPlot, outline: Place[], pen: Pen): void {
 }
 
 export function drawDot(plot: uPlot, place: Place, pen: Pen): void {
-  if (!place.every((coordinate) => coordinate >= 0 && coordinate <= 1)) return;
+  if (!isInView(place)) return;
   isolated(plot, (context) => {
     context.fillStyle = paint(pen.colour);
     context.beginPath();
     context.arc(...pixel(plot, place), 3.5 * devicePixelRatio, 0, 2 * Math.PI);
     context.fill();
+  });
+}
+
+export function drawRing(plot: uPlot, place: Place, pen: Pen): void {
+  if (!isInView(place)) return;
+  isolated(plot, (context) => {
+    context.fillStyle = paint("surface");
+    context.strokeStyle = paint(pen.colour);
+    context.lineWidth = 1.25 * devicePixelRatio;
+    context.setLineDash([]);
+    context.beginPath();
+    context.arc(...pixel(plot, place), 3 * devicePixelRatio, 0, 2 * Math.PI);
+    context.fill();
+    context.stroke();
   });
 }
 

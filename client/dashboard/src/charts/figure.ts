@@ -19,6 +19,8 @@ export interface Curve {
   crowd?: boolean;
   /** For each point, the reach of a band above and below it. */
   spread?: number[];
+  /** For each point, what its reading must add, or nothing. A point that has one is a ring. */
+  caveats?: string[];
 }
 
 /** A line across the chart at a value of one axis. A level one is named in the legend. */
@@ -40,7 +42,7 @@ export interface Figure {
   /** At least one. Earlier ones lie on top. */
   curves: Curve[];
   rules?: Rule[];
-  /** Where the curves are read without a cursor. Default: at their ends. */
+  /** Where the curves are read without a cursor, or NaN for nowhere. Default: at their ends. */
   restingX?: number;
 }
 

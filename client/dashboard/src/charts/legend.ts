@@ -1,7 +1,7 @@
 // A figure in words.
 
 import { type Child, h } from "../base/dom";
-import { NOTHING } from "../base/format";
+import { dotted, NOTHING } from "../base/format";
 import { type Curve, type Figure, nearest, type Pen, RULE_PEN, valuesWithin } from "./figure";
 import { extent, type Range } from "./scale";
 
@@ -30,8 +30,10 @@ export function legend(figure: Figure, cursor: number | undefined): Child[] {
   const levels = rules.filter((rule) => rule.axis === "y");
   return [
     ...curves.map((curve) => {
-      const value = curve.y[placeToRead(curve, cursor ?? restingX)];
-      const reading = value === undefined ? NOTHING : y.format(value);
+      const place = placeToRead(curve, cursor ?? restingX);
+      const [value, caveat] = [curve.y[place], curve.caveats?.[place]];
+      const lacking = value === undefined || (caveat && Number.isNaN(value));
+      const reading = dotted(lacking ? NOTHING : y.format(value), caveat);
       return entry(curve.pen, curve.label, !curve.crowd && reading);
     }),
     ...levels.map((rule) => entry(RULE_PEN, rule.label, y.format(rule.value))),

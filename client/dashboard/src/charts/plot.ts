@@ -3,6 +3,7 @@ import {
   dashes,
   drawBand,
   drawDot,
+  drawRing,
   drawRule,
   drawRuleLabel,
   FONT_FAMILY,
@@ -186,7 +187,10 @@ export class Plot {
         drawRuleLabel(plot, label, at, row);
       }
     }
-    for (const { x, y, pen } of this.layers.filter((curve) => !curve.crowd)) {
+    for (const { x, y, pen, caveats } of this.layers.filter((curve) => !curve.crowd)) {
+      for (const [i, place] of caveats ? this.places({ x, y }).entries() : []) {
+        if (caveats?.[i]) drawRing(plot, place, pen);
+      }
       const i = restingX === undefined ? x.length - 1 : x.indexOf(restingX);
       drawDot(plot, [this.scene.x.place(x[i] ?? NaN), this.scene.y.place(y[i] ?? NaN)], pen);
     }

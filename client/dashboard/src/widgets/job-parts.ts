@@ -4,7 +4,7 @@ import type { Job } from "../api/messages";
 import { h } from "../base/dom";
 import { count, duration, magnitude, NOTHING, rounded } from "../base/format";
 import { links } from "../base/links";
-import { type Point, toPoint } from "../model/points";
+import type { Standing } from "../model/answer";
 import { jobName, terminationName } from "../model/words";
 import type { Tone } from "./layout";
 
@@ -36,19 +36,17 @@ export function jobLink(job: Job, name = jobName(job)): HTMLElement {
   return h("a", { className: "clip job-link", href: links.job(job.id), title: name }, name);
 }
 
-export function lastPoint({ last_iteration: last }: Job): Point | undefined {
-  return last && toPoint(last);
-}
-
 type Readings = Record<"iterations" | "objective" | "kkt" | "support" | "time", string>;
 
 /** `digits` are those of the objective. */
-export function readings(point: Point | undefined, digits: number): Readings {
+export function readings(standing: Standing, digits: number): Readings {
+  const read = (value: number | undefined, format: (value: number) => string): string =>
+    value === undefined ? NOTHING : format(value);
   return {
-    iterations: point ? count(point.iteration) : NOTHING,
-    objective: point ? rounded(point.objective, digits) : NOTHING,
-    kkt: point ? magnitude(point.kkt) : NOTHING,
-    support: point ? count(point.support_size) : NOTHING,
-    time: point ? duration(point.seconds) : NOTHING,
+    iterations: read(standing.iteration, count),
+    objective: read(standing.objective, (value) => rounded(value, digits)),
+    kkt: read(standing.kkt, magnitude),
+    support: read(standing.support_size, count),
+    time: read(standing.seconds, duration),
   };
 }

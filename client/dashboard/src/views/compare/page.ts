@@ -1,25 +1,33 @@
 import { ApiError } from "../../api/http";
-import type { Job } from "../../api/messages";
+import type { Job, Result } from "../../api/messages";
 import { poll } from "../../api/poll";
-import { getJob, hasEnded } from "../../api/routes";
+import { getJob, getResult, hasEnded, hasResult } from "../../api/routes";
 import { h, patch, setTitle } from "../../base/dom";
+import { plural, sentence } from "../../base/format";
 import { links } from "../../base/links";
 import { Convergence, type Source } from "../../charts/convergence";
 import { pen, PEN_COUNT } from "../../charts/figure";
 import { swatch } from "../../charts/legend";
+import { standingOf } from "../../model/answer";
 import { Trace } from "../../model/trace";
-import { jobLink, lastPoint, readings, stateBadge } from "../../widgets/job-parts";
+import { jobLink, readings, stateBadge } from "../../widgets/job-parts";
 import { type Column, forScreenReaders, pageHeading, row, table } from "../../widgets/layout";
 import { notify } from "../../widgets/toasts";
 import { invitation } from "./invitation";
 import { commonGround, labelAmong, shareProblem } from "./labels";
 
-type Contender = Required<Source> & { job: Job };
+interface Entry {
+  job: Job;
+  trace: Trace;
+  result?: Result;
+}
+
+type Contender = Required<Source> & Entry;
 
 /** The jobs of a comparison. They are polled, since a stream each would use up the connections. */
 class Lineup {
   private readonly unfinished: Set<string>;
-  private readonly found = new Map<string, { job: Job; trace: Trace }>();
+  private readonly found = new Map<string, Entry>();
 
   constructor(private readonly ids: string[]) {
     this.unfinished = new Set(ids);
@@ -45,7 +53,9 @@ class Lineup {
         const job = await getJob(id, signal);
         const trace = this.found.get(id)?.trace ?? new Trace();
         await trace.catchUp(job, signal);
-        this.found.set(id, { job, trace });
+        const entry: Entry = { job, trace };
+        this.found.set(id, entry);
+        if (hasResult(job)) entry.result = await getResult(id, { features: 0 }, signal);
         if (hasEnded(job)) this.unfinished.delete(id);
       } catch (error) {
         if (!(error instanceof ApiError) || error.passing) throw error;
@@ -54,6 +64,15 @@ class Lineup {
       }
     }
   }
+}
+
+/** It leads to the job's page, which spells the warnings out. */
+function warningsMark({ job, label, result }: Contender): HTMLElement | undefined {
+  if (!result?.warnings.length) return undefined;
+  const tally = plural(result.warnings.length, "warning");
+  const title = result.warnings.map(({ text }) => sentence(text)).join("\n");
+  const link = { href: links.job(job.id), ariaLabel: `${tally} of ${label}`, title };
+  return h("a", { className: "badge warning", ...link }, tally);
 }
 
 function standings(contenders: Contender[]): HTMLElement {
@@ -67,12 +86,14 @@ function standings(contenders: Contender[]): HTMLElement {
     ["Time", "number"],
     [forScreenReaders("Remove"), "number"],
   ];
-  const rows = contenders.map(({ job, label, pen: ink }) => {
-    const { objective, kkt, support, iterations, time } = readings(lastPoint(job), 12);
+  const rows = contenders.map((contender) => {
+    const { job, result, label, pen: ink } = contender;
+    const { objective, kkt, support, iterations, time } = readings(standingOf(job, result), 12);
     const name = h("div", "keyed", swatch(ink), jobLink(job, label));
+    const state = h("div", "keyed", stateBadge(job), warningsMark(contender));
     const others = contenders.map((other) => other.job.id).filter((id) => id !== job.id);
     const remove = h("a", { href: links.compare(others), ariaLabel: `Remove ${label}` }, "Remove");
-    return row(columns, name, stateBadge(job), objective, kkt, support, iterations, time, remove);
+    return row(columns, name, state, objective, kkt, support, iterations, time, remove);
   });
   return h("section", "card flush", table(columns, h("tbody", {}, ...rows)));
 }

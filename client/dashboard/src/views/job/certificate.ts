@@ -13,7 +13,9 @@ function curvature({ certificate }: Solution): Fact {
   return [
     "Least curvature",
     ifSet(least, (value) => magnitude(value) + estimated),
-    "Above 0 certifies a strict minimizer on the support",
+    certificate?.strict_minimizer
+      ? "It certifies a strict minimizer on the support"
+      : "On the support",
   ];
 }
 

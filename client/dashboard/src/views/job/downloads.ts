@@ -21,7 +21,8 @@ function save(name: string, text: string): void {
   }, BLOB_LIFE_MS);
 }
 
-export function downloadsCard(job: Job, answer: Solution): HTMLElement {
+/** Without an answer it offers no model. */
+export function downloadsCard(job: Job, answer: Solution | undefined): HTMLElement {
   const offer = (label: string, file: string, make: () => string | Promise<string>): HTMLElement =>
     button(label, async () => {
       save(`${job.id}-${file}`, await make());
@@ -39,12 +40,12 @@ export function downloadsCard(job: Job, answer: Solution): HTMLElement {
     h(
       "div",
       "tools",
-      offer("Coefficients (CSV)", "coefficients.csv", () => solutionCsv(answer)),
+      answer && offer("Coefficients (CSV)", "coefficients.csv", () => solutionCsv(answer)),
       hasGrid(job.spec) && offer("Path (CSV)", "path.csv", path),
       offer(logLabel, "iterations.csv", log),
       offer("Result (JSON)", "result.json", result),
     ),
-    h("p", "soft", "For a model file to predict from:"),
-    commandBox(`scnpg result ${job.id}`, "--output model.json"),
+    answer && h("p", "soft", "For a model file to predict from:"),
+    answer && commandBox(`scnpg result ${job.id}`, "--output model.json"),
   );
 }

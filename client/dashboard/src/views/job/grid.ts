@@ -1,11 +1,13 @@
 // The charts against lambda of a path or a cross-validation.
 
-import type { CrossValidation, Result } from "../../api/messages";
+import type { CrossValidation, FoldFailure, Result } from "../../api/messages";
 import { h } from "../../base/dom";
-import { count, rounded } from "../../base/format";
+import { count, plural, rounded, sentence } from "../../base/format";
 import { Chart, Viewport } from "../../charts/chart";
 import { type Axis, CROWD_PEN, type Curve, type Figure, joined, pen } from "../../charts/figure";
+import { extent } from "../../charts/scale";
 import { zoomControls } from "../../charts/zoom-controls";
+import { answerOf } from "../../model/answer";
 import { coefficientPaths } from "../../model/coefficients";
 import { card } from "../../widgets/layout";
 
@@ -40,17 +42,21 @@ function paths({ solutions }: Result, x: number[]): Content {
 }
 
 function errors(
-  { measure, mean, standard_error, fold_count }: CrossValidation,
+  { measure, mean, standard_error, scored_folds, fold_count }: CrossValidation,
   x: number[],
 ): Content {
-  const label = `Mean of ${fold_count} folds ± standard error`;
+  const caveats = scored_folds.map((scored) =>
+    scored < fold_count ? `${scored} of ${fold_count} folds` : "",
+  );
+  const label = `Mean${caveats.some(Boolean) ? "" : ` of ${fold_count} folds`} ± standard error`;
+  const spread = standard_error.map(Number);
   return {
     y: {
       label: `Held-out ${MEASURES[measure] ?? "deviance"}`,
       kind: "linear",
       format: (v) => rounded(v, 4),
     },
-    curves: [{ label, pen: pen(0), x, y: mean.map(Number), spread: standard_error.map(Number) }],
+    curves: [{ label, pen: pen(0), x, y: mean.map(Number), spread, caveats }],
   };
 }
 
@@ -70,14 +76,48 @@ function choices(validation: CrossValidation): Figure["rules"] {
   });
 }
 
+function failureInWords(failure: FoldFailure, x: number[]): string {
+  const { fold, lambda_index: index, lambda_count: lacking, message } = failure;
+  const first = `λ = ${LAMBDA.format(x[index] ?? NaN)}`;
+  let where = `from ${first} on`;
+  if (lacking === 1) where = `at ${first}`;
+  if (lacking > 1) where = `at ${count(lacking)} values of λ, first at ${first}`;
+  return `Fold ${fold} has no score ${where}. ${sentence(message)}`;
+}
+
+/** How much of the curve rests on fewer than all folds. */
+function coverageNote({
+  scored_folds,
+  fold_count,
+  mean,
+}: CrossValidation): HTMLElement | undefined {
+  const partial = scored_folds.filter((scored) => scored < fold_count);
+  const range = extent(partial);
+  if (!range) return undefined;
+  const where = `At ${count(partial.length)} of ${plural(scored_folds.length, "value")} of λ`;
+  const folds = `${[...new Set(range)].join(" to ")} of ${fold_count} folds`;
+  const ringed = scored_folds.some((n, i) => n < fold_count && Number.isFinite(Number(mean[i])));
+  const rings = ringed && " Rings mark the means that lack a fold.";
+  return h("p", "note warning", `${where}, ${folds} have a score.`, rings);
+}
+
+/** It starts closed, since a warning or the outcome has already given the first cause. */
+function failureList({ failures }: CrossValidation, x: number[]): HTMLElement | undefined {
+  if (failures.length === 0) return undefined;
+  const items = failures.map((failure) => h("li", {}, failureInWords(failure, x)));
+  const summary = h("summary", {}, "Why folds lack scores");
+  return h("details", "failures", summary, h("ul", {}, ...items));
+}
+
 export function gridCard(result: Result, signal: AbortSignal): HTMLElement {
   const validation = result.cross_validation;
   const x = result.solutions.map((solution) => Number(solution.lambda));
   const viewport = new Viewport();
+  const answer = answerOf(result);
   const shared = {
     x: LAMBDA,
-    restingX: x[result.selected],
-    rules: validation && choices(validation),
+    restingX: answer ? Number(answer.lambda) : NaN,
+    rules: answer && validation && choices(validation),
   };
   const contents = [paths(result, x), validation ? errors(validation, x) : supports(result, x)];
   const charts = contents.map((content) => {
@@ -85,13 +125,11 @@ export function gridCard(result: Result, signal: AbortSignal): HTMLElement {
     chart.show({ ...shared, ...content });
     return chart.element;
   });
-  const failures = validation?.failures.map(({ fold, message }) =>
-    h("p", "note warning", `Fold ${fold} lacks some scores: ${message}`),
-  );
   return card(
     validation ? "Cross-validation" : "Path",
     [zoomControls(viewport, signal)],
     h("div", "charts pair", ...charts),
-    ...(failures ?? []),
+    validation && coverageNote(validation),
+    validation && failureList(validation, x),
   );
 }

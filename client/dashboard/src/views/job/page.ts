@@ -6,11 +6,12 @@ import { dotted } from "../../base/format";
 import { throttled } from "../../base/timing";
 import { Convergence } from "../../charts/convergence";
 import { pen } from "../../charts/figure";
+import { answerOf, standingOf } from "../../model/answer";
 import { Trace } from "../../model/trace";
 import { completeTrials } from "../../model/trials";
 import { hasGrid, jobName, methodName, modelName, taskName } from "../../model/words";
 import { button } from "../../widgets/buttons";
-import { lastPoint, stateBadge } from "../../widgets/job-parts";
+import { stateBadge } from "../../widgets/job-parts";
 import { pageHeading } from "../../widgets/layout";
 import { openTrials } from "../compare/open";
 import { certificateCard, fitCard } from "./certificate";
@@ -19,13 +20,14 @@ import { placementCard, problemCard, repeatCard } from "./details";
 import { downloadsCard } from "./downloads";
 import { followJob } from "./follow";
 import { CHARTED_FEATURES, gridCard } from "./grid";
-import { excuse, outcome, tiles } from "./summary";
+import { excuse, outcome, tiles, warnings } from "./summary";
 
 const REFRESH_MS = 200;
 
 class JobPage {
   private readonly badge = h("span");
   private readonly cancel = button("Cancel job", () => cancelJob(this.job.id), "danger");
+  private readonly warnings = h("div", "slot");
   private readonly tiles = h("div");
   private readonly convergence: Convergence;
   private readonly outcome = h("div", "slot");
@@ -44,7 +46,8 @@ class JobPage {
     this.convergence = new Convergence(signal);
     this.columns.main.append(this.placements, repeatCard(job));
     const columns = h("div", "columns", this.columns.main, this.columns.side);
-    root.append(this.heading(), this.tiles, this.convergence.element, this.outcome, columns);
+    root.append(this.heading(), this.warnings, this.tiles);
+    root.append(this.convergence.element, this.outcome, columns);
     this.render();
   }
 
@@ -61,10 +64,12 @@ class JobPage {
     const result = await getResult(job.id, { features: CHARTED_FEATURES }, signal);
     this.result = result;
     this.render();
-    const answer = result.solutions[result.selected];
-    if (!answer) return;
+    if (result.solutions.length === 0) return;
     if (hasGrid(job.spec)) this.outcome.after(gridCard(result, signal));
-    this.columns.main.prepend(coefficientsCard(answer), downloadsCard(job, answer));
+    const answer = answerOf(result);
+    this.columns.main.prepend(downloadsCard(job, answer));
+    if (!answer) return;
+    this.columns.main.prepend(coefficientsCard(answer));
     this.columns.side.prepend(certificateCard(answer), fitCard(result, answer));
   }
 
@@ -86,7 +91,8 @@ class JobPage {
     const { job, result } = this;
     this.cancel.hidden = hasEnded(job);
     patch(this.badge, stateBadge(job));
-    patch(this.tiles, tiles(job, this.trace.last ?? lastPoint(job), result));
+    patch(this.warnings, result && warnings(result));
+    patch(this.tiles, tiles(job, standingOf(job, result, this.trace.last), result));
     patch(this.outcome, result ? outcome(job, result) : !hasResult(job) && excuse(job));
     patch(this.placements, placementCard(job));
     patch(this.problem, problemCard(job));

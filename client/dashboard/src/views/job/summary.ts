@@ -1,38 +1,28 @@
 // Where a job stands, in figures and in plain words.
 
 import type { Job, Result } from "../../api/messages";
+import { h } from "../../base/dom";
 import { count, dotted, duration, magnitude, plural, rounded, sentence } from "../../base/format";
-import type { Point } from "../../model/points";
+import { answerOf, choseNone, type Standing } from "../../model/answer";
 import { hasGrid } from "../../model/words";
 import { readings, stateOf } from "../../widgets/job-parts";
 import { callout, facts } from "../../widgets/layout";
 
-/** Which solve of a job a point belongs to. */
-function stage(job: Job, { fold, restart, lambda }: Point): string {
+/** Which solve of a job the figures belong to. */
+function stage(job: Job, { fold = 0, restart = 0, lambda }: Standing): string {
   return dotted(
     fold > 0 && `fold ${fold}`,
     restart > 0 && `restart ${restart}`,
-    hasGrid(job.spec) && `λ = ${rounded(lambda, 3)}`,
+    hasGrid(job.spec) && lambda !== undefined && `λ = ${rounded(lambda, 3)}`,
   );
 }
 
-/** The figures of the answer once there is one, which need not be those of the last iteration. */
-export function tiles(job: Job, last: Point | undefined, result?: Result): HTMLElement {
-  const answer = result?.solutions[result.selected];
-  const final = answer && {
-    objective: Number(answer.objective),
-    kkt: Number(answer.kkt),
-    support_size: Number(answer.support_size),
-    lambda: Number(answer.lambda),
-    seconds: result.solve_seconds,
-    fold: 0,
-    restart: 0,
-  };
-  const point = last && { ...last, ...final };
-  const shown = readings(point, 9);
+export function tiles(job: Job, standing: Standing, result?: Result): HTMLElement {
+  const shown = readings(standing, 9);
+  const source = result && choseNone(result) ? "No λ could be chosen" : stage(job, standing);
   return facts(
     [
-      ["Objective", shown.objective, point && stage(job, point)],
+      ["Objective", shown.objective, source],
       ["KKT residual", shown.kkt],
       ["Support", shown.support, result && `of ${plural(Number(result.feature_count), "feature")}`],
       ["Iterations", shown.iterations],
@@ -42,9 +32,20 @@ export function tiles(job: Job, last: Point | undefined, result?: Result): HTMLE
   );
 }
 
+/** It leaves out a warning that is part of the result's message, which `outcome` shows. */
+export function warnings(result: Result): HTMLElement | undefined {
+  const items = result.warnings
+    .filter(({ text }) => !result.message.includes(text))
+    .map(({ text }) => h("li", {}, sentence(text)));
+  if (items.length === 0) return undefined;
+  const title = items.length === 1 ? "Warning" : "Warnings";
+  const alert = h("div", { role: "alert" }, h("h2", {}, title), h("ul", {}, ...items));
+  return h("section", { className: "callout warning", ariaLabel: "Warnings" }, alert);
+}
+
 function answerInWords(job: Job, result: Result): string {
-  const answer = result.solutions[result.selected];
-  if (!answer) return "";
+  const answer = answerOf(result);
+  if (!answer) return choseNone(result) ? "The job has no model to offer." : "";
   const features = plural(Number(result.feature_count), "feature");
   const model = `keeps ${count(Number(answer.support_size))} of ${features}`;
   const quality = `with a KKT residual of ${magnitude(Number(answer.kkt))}`;

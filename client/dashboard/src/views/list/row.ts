@@ -3,9 +3,10 @@ import type { Job } from "../../api/messages";
 import { h, patch } from "../../base/dom";
 import { age, dotted, moment } from "../../base/format";
 import { sparkline } from "../../charts/sparkline";
+import { standingOf } from "../../model/answer";
 import { Trace } from "../../model/trace";
 import { hasGrid, jobName, methodName, modelName, taskName } from "../../model/words";
-import { jobLink, lastPoint, readings, stateBadge } from "../../widgets/job-parts";
+import { jobLink, readings, stateBadge } from "../../widgets/job-parts";
 import { clipped, type Column, forScreenReaders, row } from "../../widgets/layout";
 
 const CURVE_RESOLUTION = 24;
@@ -45,7 +46,7 @@ export class JobRow {
   show(job: Job): void {
     this.job = job;
     const { spec, create_time: created } = job;
-    const { objective, support, kkt } = readings(lastPoint(job), 6);
+    const { objective, support, kkt } = readings(standingOf(job), 6);
     const cells = [
       [this.checkbox],
       [jobLink(job), clipped(job.dataset_name, "soft small")],
