@@ -78,6 +78,7 @@ add_library(scnpg_server_core
   slurm/slurm.cc
   slurm/slurm_executor.cc
   stop_request.cc
+  store/answer.cc
   store/backup.cc
   store/catalogue.cc
   store/data_folder.cc
@@ -99,6 +100,7 @@ add_library(scnpg_server_core
   task/scorer.cc
   task/task.cc
   task/to_proto.cc
+  task/warnings.cc
   worker/dataset_cache.cc)
 target_link_libraries(scnpg_server_core
   PUBLIC scnpg_ingest scnpg_internal_messages

@@ -6,6 +6,7 @@ add_library(scnpg_solver
   algebra/conjugate_gradient.cc
   algebra/cubic.cc
   algebra/spectrum.cc
+  auc.cc
   base/scan.cc
   base/simd.cc
   base/team.cc
@@ -28,11 +29,15 @@ add_library(scnpg_solver
   method/paper/manacc.cc
   method/paper/settings.cc
   method/proximal_step.cc
+  method/residual_norm.cc
+  method/runaway.cc
   method/termination.cc
   method/tuned/gram_hessian.cc
   method/tuned/hessian_cache.cc
   method/tuned/implicit_hessian.cc
+  method/tuned/line_search.cc
   method/tuned/local_model.cc
+  method/tuned/row_weights.cc
   method/tuned/screen.cc
   method/tuned/shortlist.cc
   method/tuned/tuned_method.cc
@@ -48,14 +53,16 @@ add_library(scnpg_solver
   penalty/regularizer.cc
   penalty/scad.cc
   predict.cc
+  selection/choice.cc
+  selection/curve.cc
   selection/fit.cc
-  selection/fold_scores.cc
   selection/folds.cc
   selection/formulation.cc
   selection/null_model.cc
   selection/parts.cc
   selection/path.cc
   selection/starts.cc
+  selection/warnings.cc
   solve.cc
   synthetic/synthetic.cc
   validate.cc)

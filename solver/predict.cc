@@ -1,8 +1,11 @@
 #include "solver/predict.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
+#include <utility>
 
+#include "solver/auc.h"
 #include "solver/loss/loss.h"
 #include "solver/matrix/column_kernels.h"
 
@@ -25,37 +28,6 @@ struct ScoredRows {
   }
 };
 
-double TotalDeviance(const Loss& loss, const ScoredRows& rows) {
-  std::vector<double> derivatives(2 * rows.predictor.size());
-  const double value = loss.Evaluate(
-      {std::ssize(rows.predictor), rows.response.data(), rows.weights.data(), rows.predictor.data(),
-       derivatives.data(), derivatives.data() + rows.predictor.size()});
-  return 2 * (value - rows.Sum([&](double /*u*/, double y) { return loss.Infimum(y); }));
-}
-
-// The chance that a positive row outranks a negative one. A tie counts half.
-double Auc(const ScoredRows& rows) {
-  std::vector<size_t> order(rows.predictor.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](size_t i) { return rows.predictor[i]; });
-  double positives = 0;
-  double negatives = 0;
-  double ranked_right = 0;
-  for (size_t k = 0; k < order.size();) {
-    double tied_positives = 0;
-    double tied_negatives = 0;
-    const double level = rows.predictor[order[k]];
-    do {
-      (rows.response[order[k]] > 0 ? tied_positives : tied_negatives) += rows.weights[order[k]];
-      ++k;
-    } while (k < order.size() && rows.predictor[order[k]] == level);
-    ranked_right += tied_positives * (negatives + tied_negatives / 2);
-    positives += tied_positives;
-    negatives += tied_negatives;
-  }
-  return ranked_right / (positives * negatives);
-}
-
 }  // namespace
 
 std::vector<double> LinearPredictor(const Matrix& features, const Coefficients& coefficients) {
@@ -72,6 +44,19 @@ std::vector<double> LinearPredictor(const Matrix& features, const Coefficients& 
 
 double ExpectedResponse(const Loss& loss, double predictor) { return loss.Mean(predictor); }
 
+SplitDeviance MeanDeviance(const Loss& loss, std::span<const double> predictor,
+                           std::span<const double> response, std::span<const double> weights) {
+  std::vector<double> derivatives(2 * predictor.size());
+  const double value =
+      loss.Evaluate({std::ssize(predictor), response.data(), weights.data(), predictor.data(),
+                     derivatives.data(), derivatives.data() + predictor.size()});
+  const ScoredRows rows{predictor, response, weights};
+  const double infimum = rows.Sum([&](double /*u*/, double y) { return loss.Infimum(y); });
+  const double constant = rows.Sum([&](double /*u*/, double y) { return loss.Constant(y); });
+  const double total_weight = std::reduce(weights.begin(), weights.end());
+  return {2 * (value - infimum) / total_weight, 2 * constant / total_weight};
+}
+
 double Score(const Loss& loss, Measure measure, std::span<const double> predictor,
              std::span<const double> response, std::span<const double> weights) {
   const std::vector<double> ones(weights.empty() ? predictor.size() : 0, 1);
@@ -87,8 +72,10 @@ double Score(const Loss& loss, Measure measure, std::span<const double> predicto
     return static_cast<double>((u > 0) != (y > 0));
   };
   switch (measure) {
-    case Measure::kDeviance:
-      return TotalDeviance(loss, rows) / total_weight;
+    case Measure::kDeviance: {
+      const auto [variable, constant] = MeanDeviance(loss, predictor, response, rows.weights);
+      return variable + constant;
+    }
     case Measure::kMse:
       return rows.Sum(squared_error) / total_weight;
     case Measure::kErrorRate:
@@ -96,7 +83,11 @@ double Score(const Loss& loss, Measure measure, std::span<const double> predicto
     case Measure::kAuc:
       break;
   }
-  return Auc(rows);
+  std::vector<RankedRow> ranked(predictor.size());
+  for (size_t i = 0; i < ranked.size(); ++i) {
+    ranked[i] = {predictor[i], std::copysign(rows.weights[i], response[i])};
+  }
+  return Auc(std::move(ranked)).value;
 }
 
 }  // namespace scnpg

@@ -16,6 +16,14 @@ std::vector<double> LinearPredictor(const Matrix& features, const Coefficients& 
 // The expected response at a linear predictor; for the logistic loss, the probability of +1.
 double ExpectedResponse(const Loss& loss, double predictor);
 
+// The weighted mean deviance is the sum of these. See `Loss::Constant`.
+struct SplitDeviance {
+  double variable = 0;
+  double constant = 0;
+};
+SplitDeviance MeanDeviance(const Loss& loss, std::span<const double> predictor,
+                           std::span<const double> response, std::span<const double> weights);
+
 // The weighted mean of `measure` over the rows, or NaN if it is not defined, as the AUC is not for
 // one class. Without `weights`, all rows count alike.
 double Score(const Loss& loss, Measure measure, std::span<const double> predictor,

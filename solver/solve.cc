@@ -7,6 +7,7 @@
 
 #include "solver/base/team.h"
 #include "solver/method/tuned/tuned_method.h"
+#include "solver/selection/choice.h"
 #include "solver/selection/fit.h"
 #include "solver/selection/folds.h"
 #include "solver/selection/parts.h"
@@ -67,7 +68,7 @@ absl::StatusOr<Result> CrossValidate(const Problem& problem,
       }
     }
   });
-  MergeFolds(scores, validation, result);
+  MergeFolds(problem, validation, scores, result);
   return fit.Finish(std::move(result));
 }
 

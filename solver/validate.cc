@@ -11,6 +11,7 @@
 #include "solver/loss/loss.h"
 #include "solver/method/paper/settings.h"
 #include "solver/penalty/penalty.h"
+#include "solver/selection/choice.h"
 
 namespace scnpg {
 namespace {
@@ -191,7 +192,13 @@ absl::Status Validate(const Problem& problem, const CrossValidationOptions& vali
         "measure is ", measure == Measure::kAuc ? "the AUC" : "the error rate",
         ", which needs classes, but the loss is ", loss.name, ". Use the deviance or the MSE"));
   }
-  return CheckFolds(problem, validation);
+  absl::Status status = CheckFolds(problem, validation);
+  if (loss.classifies && RowsOfSmallerClass(problem) < 2) {
+    status.Update(absl::InvalidArgumentError(
+        "one class has a single row, and a cross-validation cannot both fit it and hold it out. "
+        "Add rows of that class, or solve at a lambda of your own"));
+  }
+  return status;
 }
 
 }  // namespace scnpg

@@ -65,14 +65,15 @@ absl::StatusOr<Outcome> Run(Backend& backend, const v1::JobSpec& spec,
   return Follow(backend, job.id());
 }
 
-absl::Status Report(const Outcome& outcome, const Arguments& arguments) {
+absl::Status Report(const Outcome& outcome, const Arguments& arguments, Progress& progress) {
   // The file comes first, since a reader of the output that quits early ends this program.
   absl::Status saved;
   if (!arguments.output.empty() && outcome.answer() != nullptr) {
     const bool csv = absl::EndsWithIgnoreCase(arguments.output, ".csv");
     saved = WriteOutput(arguments.output, csv ? CoefficientTable(outcome) : ModelFileText(outcome));
   }
-  std::cout << (arguments.json ? OutcomeJson(outcome) : Summary(outcome));
+  std::cout << (arguments.json ? OutcomeJson(outcome) : Summary(outcome)) << std::flush;
+  progress.ShowWarnings(outcome.result);
   RETURN_IF_ERROR(saved);
 
   const v1::Result& result = outcome.result;
@@ -117,7 +118,8 @@ absl::Status RunTrials(const Arguments& arguments, Backend& backend, const v1::J
   }
   // If no method takes the problem, the fault is the problem's.
   if (!any_ran) return refusal;
-  std::cout << (arguments.json ? ComparisonJson(trials) : ComparisonTable(trials));
+  std::cout << (arguments.json ? ComparisonJson(trials) : ComparisonTable(trials)) << std::flush;
+  for (const Trial& trial : trials) backend.progress().ShowWarnings(trial.outcome.result);
   return verdict;
 }
 
@@ -128,7 +130,7 @@ absl::Status Fit(const Arguments& arguments) {
   return Backend::With(arguments, Fallback::kPrivate, [&](Backend& backend) {
     ASSIGN_OR_RETURN(const v1::JobSpec spec, MakeJobSpec(arguments.job, backend));
     ASSIGN_OR_RETURN(const Outcome outcome, Run(backend, spec, Interrupt().token()));
-    return Report(outcome, arguments);
+    return Report(outcome, arguments, backend.progress());
   });
 }
 
@@ -158,7 +160,7 @@ absl::Status Watch(const Arguments& arguments) {
                 << "` stops it\n";
       Interrupt::Obey();
     }
-    return outcome.ok() ? Report(*outcome, arguments) : outcome.status();
+    return outcome.ok() ? Report(*outcome, arguments, backend.progress()) : outcome.status();
   });
 }
 
@@ -166,7 +168,7 @@ absl::Status ShowResult(const Arguments& arguments) {
   return Backend::With(arguments, Fallback::kLasting, [&](Backend& backend) {
     ASSIGN_OR_RETURN(const v1::Job job, backend.client().GetJob(arguments.ids.front()));
     ASSIGN_OR_RETURN(const Outcome outcome, FetchOutcome(backend.client(), job));
-    return Report(outcome, arguments);
+    return Report(outcome, arguments, backend.progress());
   });
 }
 

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "client/cli/description.h"
+#include "client/cli/listing.h"
 #include "client/cli/words.h"
 
 namespace scnpg::cli {
@@ -46,6 +47,7 @@ void AddCertificate(const v1::Certificate& certificate, Json& object) {
     object["min_eigenvalue"] = certificate.min_eigenvalue();
     object["min_eigenvalue_estimated"] = certificate.min_eigenvalue_estimated();
   }
+  object["strict_minimizer"] = certificate.strict_minimizer();
   if (certificate.has_duality_gap()) object["duality_gap"] = certificate.duality_gap();
   object["support_fixed_from"] = certificate.support_fixed_from();
 }
@@ -138,10 +140,11 @@ Json JobObject(const v1::Job& job) {
   object["start_time"] = Time(job.has_start_time(), job.start_time());
   object["end_time"] = Time(job.has_end_time(), job.end_time());
   if (job.state() == v1::JOB_STATE_QUEUED) object["queue_position"] = job.queue_position();
-  if (job.has_last_iteration()) {
-    object["iterations"] = job.last_iteration().iteration();
-    object["objective"] = job.last_iteration().objective();
-    object["kkt"] = job.last_iteration().kkt();
+  if (job.has_last_iteration()) object["iterations"] = job.last_iteration().iteration();
+  if (const std::optional<Standing> standing = StandingOf(job)) {
+    object["objective"] = standing->objective;
+    object["kkt"] = standing->kkt;
+    object["support_size"] = standing->support_size;
   }
   if (job.termination() != v1::TERMINATION_UNSPECIFIED) {
     object["termination"] = Word(job.termination());
@@ -210,10 +213,13 @@ Json OutcomeObject(const Outcome& outcome) {
     object = SolutionObject(*answer);
     AddProblem(outcome, object);
   }
-  // These three speak of the whole job.
+  // These four speak of the whole job.
   object["termination"] = Word(result.termination());
   object["message"] = result.message();
   object["solve_seconds"] = result.solve_seconds();
+  object["warnings"] = Array(result.warnings(), [](const v1::Warning& warning) {
+    return Json{{"reason", warning.reason()}, {"text", warning.text()}};
+  });
   if (result.has_cross_validation()) AddCrossValidation(result.cross_validation(), object);
   if (outcome.has_grid()) object["solutions"] = Array(result.solutions(), SolutionObject);
   object["job"] = outcome.job.id();

@@ -30,6 +30,14 @@ std::string State(const v1::Job& job) {
 
 }  // namespace
 
+std::optional<Standing> StandingOf(const v1::Job& job) {
+  const auto of = [](const auto& point) {
+    return Standing{point.objective(), point.kkt(), point.support_size()};
+  };
+  if (job.has_answer()) return of(job.answer());
+  return job.has_last_iteration() ? std::optional(of(job.last_iteration())) : std::nullopt;
+}
+
 std::string Whereabouts(const v1::Job& job) {
   std::set<std::string> ids;
   std::set<std::string> nodes;
@@ -46,18 +54,20 @@ std::string Whereabouts(const v1::Job& job) {
 
 std::string JobsTable(std::span<const v1::Job> jobs) {
   const bool on_slurm = std::ranges::any_of(jobs, &v1::Job::placements_size);
-  std::vector<Table::Column> columns = {{"ID", kLeft},  {"STATE", kLeft}, {"TASK", kLeft},
-                                        {"ITERATIONS"}, {"KKT"},          {"SUBMITTED", kLeft},
-                                        {"NAME", kLeft}};
+  std::vector<Table::Column> columns = {{"ID", kLeft},  {"STATE", kLeft},     {"TASK", kLeft},
+                                        {"ITERATIONS"}, {"OBJECTIVE"},        {"SUPPORT"},
+                                        {"KKT"},        {"SUBMITTED", kLeft}, {"NAME", kLeft}};
   if (on_slurm) columns.insert(columns.end() - 1, {"SLURM", kLeft});
   Table table(std::move(columns));
   for (const v1::Job& job : jobs) {
-    const v1::Iteration& last = job.last_iteration();
+    const std::optional<Standing> standing = StandingOf(job);
     std::vector<std::string> row = {job.id(),
                                     State(job),
                                     TaskWord(job.spec()),
-                                    Count(last.iteration()),
-                                    job.has_last_iteration() ? Magnitude(last.kkt()) : "-",
+                                    Count(job.last_iteration().iteration()),
+                                    standing ? Rounded(standing->objective) : "-",
+                                    standing ? Count(standing->support_size) : "-",
+                                    standing ? Magnitude(standing->kkt) : "-",
                                     LocalTime(job.create_time()),
                                     job.spec().name()};
     if (on_slurm) row.insert(row.end() - 1, Whereabouts(job));

@@ -3,12 +3,22 @@
 #ifndef SCNPG_CLIENT_CLI_LISTING_H_
 #define SCNPG_CLIENT_CLI_LISTING_H_
 
+#include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 
 #include "scnpg/v1/service.pb.h"
 
 namespace scnpg::cli {
+
+// What a list shows of a job: its answer, or until it has one its latest iteration.
+struct Standing {
+  double objective;
+  double kkt;
+  int64_t support_size;
+};
+std::optional<Standing> StandingOf(const v1::Job& job);
 
 // Such as "4711 on node1,node2". Empty for a job that was not sent to Slurm.
 std::string Whereabouts(const v1::Job& job);

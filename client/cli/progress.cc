@@ -73,9 +73,18 @@ void Progress::ShowDataset(absl::string_view name, const v1::Dataset& dataset,
   }
   for (const v1::Note& note : dataset.notes()) {
     if (note.kind() == v1::Note::KIND_SCALES && !detail.scales) continue;
+    shown_.insert(note.text());
     std::cerr << client::Printable(
                      absl::StrCat("scnpg: ", Severity(note), ": ", name, ": ", note.text()))
               << "\n";
+  }
+}
+
+void Progress::ShowWarnings(const v1::Result& result) {
+  if (style_ == ProgressStyle::kJsonLines) return;
+  for (const v1::Warning& warning : result.warnings()) {
+    if (!shown_.insert(warning.text()).second) continue;
+    std::cerr << "scnpg: warning: " << client::Printable(warning.text()) << "\n";
   }
 }
 

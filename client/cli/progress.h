@@ -40,6 +40,9 @@ class Progress {
 
   void ShowNews(const v1::WatchJobResponse& news);
 
+  // In every style but JSON lines, unless the same text has been shown before.
+  void ShowWarnings(const v1::Result& result);
+
   // Closes the table of a job. The next news may be of another.
   void EndJob();
 
@@ -59,6 +62,9 @@ class Progress {
   const bool can_redraw_;
   // When the live line was drawn, if it is on the screen.
   std::optional<absl::Time> drawn_;
+
+  // The texts of the notes and warnings that have been shown.
+  std::set<std::string> shown_;
 
   // Of the job that is being shown.
   v1::Method method_ = v1::METHOD_UNSPECIFIED;

@@ -78,8 +78,10 @@ void AddQualityFacts(const v1::Solution& solution, Table& facts) {
     facts.Add({"Duality gap", Magnitude(certificate.duality_gap())});
   if (certificate.has_min_eigenvalue()) {
     facts.Add({"Least curvature",
-               absl::StrCat(Magnitude(certificate.min_eigenvalue()), " on the support",
-                            certificate.min_eigenvalue_estimated() ? " (estimated)" : "")});
+               absl::StrCat(
+                   Magnitude(certificate.min_eigenvalue()), " on the support",
+                   certificate.min_eigenvalue_estimated() ? " (estimated)" : "",
+                   certificate.strict_minimizer() ? ", so it is a strict minimizer there" : "")});
   }
 }
 
@@ -152,7 +154,8 @@ std::string CrossValidationRemarks(const v1::Result& result, int i) {
   std::vector<std::string> remarks = {Remark(solution.termination())};
   if (solution.lambda() == validation.lambda_min()) remarks.emplace_back("min");
   if (solution.lambda() == validation.lambda_1se()) remarks.emplace_back("1se");
-  if (i == result.selected()) remarks.emplace_back("chosen");
+  if (i == result.selected() && !std::isnan(validation.lambda_min()))
+    remarks.emplace_back("chosen");
   if (validation.scored_folds(i) < validation.fold_count()) {
     remarks.push_back("only " + Count(validation.scored_folds(i), "fold"));
   }
@@ -175,9 +178,13 @@ std::string CrossValidationTable(const v1::Result& result) {
   }
   std::string text = table.Text("  ");
   for (const v1::CrossValidation::FoldFailure& failure : validation.failures()) {
-    absl::StrAppend(&text, "  Fold ", failure.fold(), " has no score from #",
-                    failure.lambda_index() + 1, " on: ", client::Printable(failure.message()),
-                    "\n");
+    const int first = failure.lambda_index() + 1;
+    const std::string places =
+        failure.lambda_count() == 0
+            ? absl::StrCat("from #", first, " on")
+            : absl::StrCat("at ", Count(failure.lambda_count(), "lambda"), ", first at #", first);
+    absl::StrAppend(&text, "  Fold ", failure.fold(), " has no score ", places, ": ",
+                    client::Printable(failure.message()), "\n");
   }
   return text;
 }
@@ -220,7 +227,10 @@ std::string Summary(const Outcome& outcome) {
   absl::StrAppend(&text, Headline(outcome), "\n");
   Table facts({{"", kLeft}, {"", kLeft}});
   AddProblemFacts(outcome, facts);
-  if (outcome.job.spec().has_path()) return text + facts.Text("  ");
+  const bool chose_none =
+      result.has_cross_validation() && std::isnan(result.cross_validation().lambda_min());
+  if (chose_none) facts.Add({"Lambda", "none could be chosen"});
+  if (outcome.job.spec().has_path() || chose_none) return text + facts.Text("  ");
   AddAnswerFacts(*answer, result, facts);
   return absl::StrCat(text, facts.Text("  "), LargestCoefficients(answer->coefficients()));
 }

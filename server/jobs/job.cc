@@ -8,6 +8,7 @@
 #include "server/base/errors.h"
 #include "server/base/messages.h"
 #include "server/base/text.h"
+#include "server/store/answer.h"
 #include "server/task/to_proto.h"
 
 namespace scnpg::server {
@@ -18,6 +19,7 @@ constexpr int64_t kIterationsPerPiece = 2000;
 void NoteFailure(const absl::Status& error, v1::Job& record) {
   record.set_state(v1::JOB_STATE_FAILED);
   record.clear_termination();
+  record.clear_answer();
   record.set_error(ErrorText(error));
 }
 
@@ -182,6 +184,7 @@ absl::Status Job::End(absl::StatusOr<v1::Result> outcome) {
     const bool cancelled = outcome->termination() == v1::TERMINATION_CANCELLED;
     record.set_state(cancelled ? v1::JOB_STATE_CANCELLED : v1::JOB_STATE_SUCCEEDED);
     record.set_termination(outcome->termination());
+    SetAnswer(*outcome, record);
     result = std::make_shared<const v1::Result>(*std::move(outcome));
   } else if (absl::IsCancelled(outcome.status())) {
     record.set_state(v1::JOB_STATE_CANCELLED);

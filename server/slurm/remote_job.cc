@@ -243,7 +243,7 @@ std::optional<absl::StatusOr<v1::Result>> RemoteJob::Conclude() {
   // It only tidies what is shown.
   if (!news.parts.empty()) Commit(std::move(news)).IgnoreError();
   if (!failure_.ok()) return failure_;
-  return CatchExceptions([this] { return MergeParts(task_->spec, parts_); });
+  return CatchExceptions([this] { return MergeParts(*task_, parts_); });
 }
 
 absl::StatusOr<RemoteJob::Part> RemoteJob::Admit(const WorkerToken& token) const {
@@ -288,6 +288,7 @@ absl::StatusOr<worker::v1::Task> RemoteJob::GetTask(const WorkerToken& token,
     outline.set_id(id);
     outline.set_name(dataset->info.name());
     outline.set_size_bytes(dataset->info.size_bytes());
+    *outline.mutable_notes() = dataset->info.notes();
   }
   if (task_->checkpoint) *task.mutable_checkpoint() = *task_->checkpoint;
   task.set_part(token.part);

@@ -6,6 +6,7 @@
 #include "absl/time/clock.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
+#include "server/store/answer.h"
 
 namespace scnpg::server {
 namespace {
@@ -233,6 +234,7 @@ absl::StatusOr<JobRow> JobStore::Get(const std::string& id) {
         {id}, [&](const Row& row) { return ReadJob(row, job); });
   }));
   if (job.sequence == 0) return NoSuchJob(id);
+  CompleteRecord(job.sequence, job.record);
   return job;
 }
 
@@ -252,8 +254,11 @@ absl::StatusOr<v1::ListJobsResponse> JobStore::List(const v1::ListJobsRequest& r
   SCNPG_ASSIGN_OR_RETURN(Page page, Page::Parse(request.page_size(), request.page_token()));
   const std::string search = Folded(request.search());
   v1::ListJobsResponse list;
+  std::vector<int64_t> sequences;
   const auto take = [&](const Row& row) {
-    return page.Admit(row.Integer(0)) ? ReadRecord(row, *list.add_jobs()) : absl::OkStatus();
+    if (!page.Admit(row.Integer(0))) return absl::OkStatus();
+    sequences.push_back(row.Integer(0));
+    return ReadRecord(row, *list.add_jobs());
   };
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
     if (request.state() == v1::JOB_STATE_UNSPECIFIED) {
@@ -267,8 +272,21 @@ absl::StatusOr<v1::ListJobsResponse> JobStore::List(const v1::ListJobsRequest& r
         "AND instr(words, ?) ORDER BY sequence DESC LIMIT ?",
         {int64_t{request.state()}, page.first(), search, page.limit()}, take);
   }));
+  for (int k = 0; k < list.jobs_size(); ++k) CompleteRecord(sequences[k], *list.mutable_jobs(k));
   list.set_next_page_token(page.next_token());
   return list;
+}
+
+// Neither a damaged result nor a full disk may keep a job from being listed, and then deleted.
+void JobStore::CompleteRecord(int64_t job, v1::Job& record) {
+  if (record.has_answer() || record.termination() == v1::TERMINATION_UNSPECIFIED) return;
+  const absl::StatusOr<v1::Result> result = ResultOf(job);
+  if (!result.ok()) return;
+  SetAnswer(*result, record);
+  const auto save = [&](Database& database) {
+    return database.Run("UPDATE jobs SET record = ? WHERE sequence = ?", {&record, job});
+  };
+  catalogue_.Write(save).IgnoreError();
 }
 
 absl::StatusOr<int64_t> JobStore::Count(v1::JobState state) {

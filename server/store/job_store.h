@@ -99,6 +99,8 @@ class JobStore {
   absl::StatusOr<storage::v1::Iterations> ProgressOf(int64_t job, int64_t after);
 
  private:
+  // Gives its answer to the record of a job that ended under a release which stored none.
+  void CompleteRecord(int64_t job, v1::Job& record);
   // Makes `change` if `attempt` is the job's current one.
   absl::Status WriteFor(Attempt attempt, absl::FunctionRef<absl::Status(Database&)> change);
   // Returns whether there was a row.

@@ -10,8 +10,11 @@
 #include "server/task/from_proto.h"
 #include "server/task/plan.h"
 #include "server/task/to_proto.h"
+#include "server/task/warnings.h"
 #include "solver/base/interrupt.h"
+#include "solver/selection/choice.h"
 #include "solver/selection/parts.h"
+#include "solver/selection/warnings.h"
 
 namespace scnpg::server {
 namespace {
@@ -21,22 +24,69 @@ using storage::v1::Part;
 
 absl::Status NoResult() { return Error(Reason::kCancelled, "it was stopped before it began"); }
 
+absl::StatusOr<v1::Result> FirstResult(std::span<const Part> parts) {
+  if (!parts[0].outcome().has_result()) return NoResult();
+  return parts[0].outcome().result();
+}
+
+template <typename Range>
+std::vector<double> ToVector(const Range& numbers) {
+  return {numbers.begin(), numbers.end()};
+}
+
 Outcome::FoldScores FoldToProto(const FoldScores& fold) {
   Outcome::FoldScores message;
   message.set_weight(fold.weight);
   message.mutable_scores()->Add(fold.scores.begin(), fold.scores.end());
   message.set_failure(fold.failure);
-  message.set_timed_out(fold.interruption == Termination::kTimeLimit);
+  message.set_timed_out(fold.termination == Termination::kTimeLimit);
+  message.set_termination(ToProto(fold.termination));
+  message.mutable_deviances()->Add(fold.deviances.begin(), fold.deviances.end());
+  message.set_deviance_constant(fold.deviance_constant);
+  if (fold.unbounded_from) message.set_unbounded_from(*fold.unbounded_from);
+  message.mutable_signed_weights()->Add(fold.signed_weights.begin(), fold.signed_weights.end());
+  message.mutable_predictors()->Add(fold.predictors.begin(), fold.predictors.end());
   return message;
 }
 
 FoldScores FoldOf(const Outcome& outcome) {
   if (!outcome.has_fold()) return SkippedFold(Termination::kCancelled);
   const Outcome::FoldScores& given = outcome.fold();
-  FoldScores fold{given.weight(), {given.scores().begin(), given.scores().end()}, given.failure()};
-  if (given.timed_out()) fold.interruption = Termination::kTimeLimit;
-  if (outcome.stopped() && !fold.failure.empty()) fold.interruption = Termination::kCancelled;
+  FoldScores fold{.weight = given.weight(),
+                  .scores = ToVector(given.scores()),
+                  .deviances = ToVector(given.deviances()),
+                  .deviance_constant = given.deviance_constant(),
+                  .signed_weights = ToVector(given.signed_weights()),
+                  .predictors = ToVector(given.predictors()),
+                  .failure = given.failure(),
+                  .termination = FromProto(given.termination())};
+  if (given.has_unbounded_from()) fold.unbounded_from = given.unbounded_from();
+  // A worker of an earlier release sends scores alone. Deviances of 0 break no tie.
+  if (given.termination() == v1::TERMINATION_UNSPECIFIED) fold.deviances.resize(fold.scores.size());
+  if (fold.deviances.size() > fold.scores.size()) fold.deviances.resize(fold.scores.size());
+  if (given.timed_out()) fold.termination = Termination::kTimeLimit;
+  if (outcome.stopped() && !fold.failure.empty()) fold.termination = Termination::kCancelled;
   return fold;
+}
+
+// As much of a result as the choice of a lambda and the warnings look at.
+Result Outline(const v1::Result& result) {
+  Result outline;
+  outline.termination = FromProto(result.termination());
+  outline.message = result.message();
+  outline.selected = result.selected();
+  outline.lambda_ref = result.lambda_ref();
+  for (const v1::Solution& given : result.solutions()) {
+    Solution& solution = outline.solutions.emplace_back();
+    solution.termination = FromProto(given.termination());
+    solution.message = given.message();
+    solution.lambda = given.lambda();
+    const auto& indices = given.coefficients().indices();
+    solution.coefficients.indices.assign(indices.begin(), indices.end());
+    const auto& runaways = given.certificate().runaway_features();
+    solution.certificate.runaway_features.assign(runaways.begin(), runaways.end());
+  }
+  return outline;
 }
 
 absl::Status FillOutcome(const Task& task, int part, int parts, const Monitor& monitor,
@@ -61,28 +111,17 @@ absl::Status FillOutcome(const Task& task, int part, int parts, const Monitor& m
   return absl::OkStatus();
 }
 
-absl::StatusOr<v1::Result> MergeFoldParts(const v1::CrossValidationTask& task,
-                                          std::span<const Part> parts) {
-  if (!parts[0].outcome().has_result()) return NoResult();
-  v1::Result result = parts[0].outcome().result();
-  // As much of the path as the choice of a lambda looks at.
-  Result path;
-  path.termination = FromProto(result.termination());
-  path.message = result.message();
-  for (const v1::Solution& solution : result.solutions()) {
-    Solution& outline = path.solutions.emplace_back();
-    outline.termination = FromProto(solution.termination());
-    outline.lambda = solution.lambda();
-  }
+void MergeFoldParts(const Task& task, const Plan& plan, std::span<const Part> parts, Result& path,
+                    v1::Result& result) {
   std::vector<FoldScores> folds;
-  for (const Part& part : parts.subspan(1)) folds.push_back(FoldOf(part.outcome()));
-  MergeFolds(folds, FromProto(task), path);
+  for (const Part& part : parts) folds.push_back(FoldOf(part.outcome()));
+  MergeFolds(plan.problem, plan.selection, folds, path);
 
   result.set_termination(ToProto(path.termination));
   result.set_message(path.message);
   result.set_selected(path.selected);
-  *result.mutable_cross_validation() = ToProto(*path.cross_validation, task.measure());
-  return result;
+  *result.mutable_cross_validation() =
+      ToProto(*path.cross_validation, task.spec.cross_validation().measure());
 }
 
 Ending EndingOf(const v1::Result& result) {
@@ -148,17 +187,21 @@ Outcome RunPart(const Task& task, int part, int parts, const Monitor& monitor) {
   return outcome;
 }
 
-absl::StatusOr<v1::Result> MergeParts(const v1::JobSpec& spec, std::span<const Part> parts) {
+absl::StatusOr<v1::Result> MergeParts(const Task& task, std::span<const Part> parts) {
+  if (parts.size() == 1) return FirstResult(parts);
+  const bool has_folds = task.spec.has_cross_validation();
+  SCNPG_ASSIGN_OR_RETURN(v1::Result result, has_folds ? FirstResult(parts) : MergeStarts(parts));
   double longest = 0;
   for (const Part& part : parts) longest = std::max(longest, part.outcome().seconds());
-  if (parts.size() == 1) {
-    if (!parts[0].outcome().has_result()) return NoResult();
-    return parts[0].outcome().result();
-  }
-  SCNPG_ASSIGN_OR_RETURN(v1::Result result, spec.has_cross_validation()
-                                                ? MergeFoldParts(spec.cross_validation(), parts)
-                                                : MergeStarts(parts));
   result.set_solve_seconds(longest);
+  if (!has_folds) return result;
+
+  // The path's own warnings knew nothing of the folds.
+  SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
+  Result path = Outline(result);
+  MergeFoldParts(task, plan, parts.subspan(1), path, result);
+  AddWarnings(plan.problem, path);
+  SetWarnings(task, path.warnings, result);
   return result;
 }
 

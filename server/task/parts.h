@@ -29,8 +29,7 @@ storage::v1::Outcome RunPart(const Task& task, int part, int parts, const Monito
 
 // What RunTask would have returned. A part without an outcome counts as cancelled, and the error is
 // CANCELLED if that leaves no result.
-absl::StatusOr<v1::Result> MergeParts(const v1::JobSpec& spec,
-                                      std::span<const storage::v1::Part> parts);
+absl::StatusOr<v1::Result> MergeParts(const Task& task, std::span<const storage::v1::Part> parts);
 
 }  // namespace scnpg::server
 

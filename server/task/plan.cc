@@ -8,6 +8,8 @@
 #include "server/task/from_proto.h"
 #include "server/task/model.h"
 #include "server/task/to_proto.h"
+#include "server/task/warnings.h"
+#include "solver/selection/parts.h"
 
 namespace scnpg::server {
 namespace {
@@ -153,6 +155,7 @@ int64_t EstimateBytes(const Plan& plan, int fits, int threads) {
   Options each;
   each.threads = threads;
   return fits * EstimateBytes(features, each) +
+         FoldScoreBytes(plan.problem, plan.selection, plan.options.seed) +
          kPlanBytesPerRowOrFeature * (features.rows() + features.columns());
 }
 
@@ -175,6 +178,7 @@ absl::StatusOr<v1::Result> Report(const Task& task, const Plan& plan, const Resu
       solution.set_recovery_error(RecoveryError(solved.solutions[i].coefficients, training.signal));
     }
   }
+  SetWarnings(task, solved.warnings, result);
   return result;
 }
 

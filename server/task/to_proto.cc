@@ -9,6 +9,9 @@ v1::Certificate ToProto(const Certificate& certificate) {
   message.set_min_eigenvalue_estimated(certificate.min_eigenvalue_estimated);
   if (certificate.duality_gap) message.set_duality_gap(*certificate.duality_gap);
   message.set_support_fixed_from(certificate.support_fixed_from);
+  message.set_strict_minimizer(certificate.strict_minimizer);
+  message.mutable_runaway_features()->Add(certificate.runaway_features.begin(),
+                                          certificate.runaway_features.end());
   return message;
 }
 
@@ -80,6 +83,7 @@ v1::CrossValidation ToProto(const CrossValidation& validation, v1::Measure measu
     added.set_fold(failure.fold);
     added.set_lambda_index(failure.lambda_index);
     added.set_message(failure.message);
+    added.set_lambda_count(failure.lambda_count);
   }
   return message;
 }

@@ -21,7 +21,7 @@ NewtonDirection ConjugateGradient(const SymmetricOperator& hessian, const Vector
     if (!(curvature > 0)) return {std::move(step), true};
     step += (alignment / curvature) * direction;
     residual -= (alignment / curvature) * image;
-    if (residual.norm() <= limits.tolerance) break;
+    if (limits.Norm(residual) <= limits.tolerance) break;
   }
   return {std::move(step), false};
 }

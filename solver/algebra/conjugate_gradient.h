@@ -9,10 +9,16 @@ namespace scnpg {
 
 // When an iterative solver stops.
 struct KrylovLimits {
-  // On the Euclidean norm of the model's gradient.
+  // On the norm of the model's gradient.
   double tolerance;
   int max_steps;
   const Interrupt* interrupt;
+  // One for each coordinate, or null for the Euclidean norm.
+  const Vector* weights = nullptr;
+
+  double Norm(const Vector& v) const {
+    return weights == nullptr ? v.norm() : v.cwiseProduct(*weights).norm();
+  }
 };
 
 struct NewtonDirection {

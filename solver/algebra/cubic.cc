@@ -89,7 +89,7 @@ CubicStep MinimizeCubic(const SymmetricOperator& hessian, const Vector& gradient
     if (size < next_solve) continue;
     next_solve = size + 1 + size / 4;
     solve();
-    if (std::abs(small.step[size - 1]) * residual.norm() <= limits.tolerance) break;
+    if (std::abs(small.step[size - 1]) * limits.Norm(residual) <= limits.tolerance) break;
   }
   if (small.step.size() < std::ssize(basis)) solve();
 

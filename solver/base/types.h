@@ -15,6 +15,7 @@ using DenseMatrix = Eigen::MatrixXd;
 using Subspace = std::vector<Index>;
 
 inline constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+inline constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 // The coordinates below `size` that `chosen` holds for.
@@ -34,6 +35,12 @@ inline double AccurateSum(const Vector& terms) {
   long double sum = terms.tail(terms.size() - whole).sum();
   for (Index i = 0; i < whole; i += kBlock) sum += terms.segment<kBlock>(i).sum();
   return static_cast<double>(sum);
+}
+
+// The Euclidean norm, also of entries whose squares would overflow or vanish.
+inline double SafeNorm(const Vector& v) {
+  const double norm = v.norm();
+  return norm > 1e-140 && norm < kInfinity ? norm : v.blueNorm();
 }
 
 inline Vector Gather(const Vector& full, const Subspace& subspace) {

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <memory>
 
 #include "solver/base/require.h"
@@ -7,14 +8,21 @@
 namespace scnpg {
 namespace {
 
+// The loss that a response incurs beyond this many deltas from 0 is its constant. What remains
+// costs a sum at most six of its sixteen digits, and ordinary responses have no constant at all.
+constexpr double kFarDeltas = 1e6;
+
 class Huber final : public Loss {
  public:
   explicit Huber(double delta) : delta_(delta) {}
 
-  Traits traits() const override { return {.name = "huber", .max_curvature = 1}; }
+  Traits traits() const override {
+    return {.name = "huber", .straight_tails = true, .max_curvature = 1};
+  }
 
   double Evaluate(const RowBlock& rows) const override {
     const double delta = delta_;
+    const double far = kFarDeltas * delta;
     double sum = 0;
 #pragma omp simd reduction(+ : sum)
     for (int64_t i = 0; i < rows.size; ++i) {
@@ -23,9 +31,17 @@ class Huber final : public Loss {
       const double weight = rows.weights[i];
       rows.residual[i] = weight * slope;
       rows.curvature[i] = slope == error ? weight : 0;
-      sum += weight * slope * (error - slope / 2);
+      // The last term is exactly 0 for an outlier that the predictor has not come near.
+      const double near = std::min(std::max(rows.response[i], -far), far);
+      const double beyond = rows.response[i] - near;
+      sum += weight * (slope * (rows.predictor[i] - near - slope / 2) -
+                       (slope * beyond + delta * std::abs(beyond)));
     }
     return sum;
+  }
+
+  double Constant(double response) const override {
+    return delta_ * std::max(std::abs(response) - kFarDeltas * delta_, 0.0);
   }
 
  private:

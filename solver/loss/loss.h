@@ -29,8 +29,12 @@ class Loss {
     std::string name;
     // The response is a label, +1 or -1.
     bool classifies = false;
+    // The response is a count or a rate, and the predictor is the logarithm of its mean.
+    bool counts = false;
     // The second derivative is constant, so a quadratic model is exact.
     bool quadratic = false;
+    // It is quadratic near the response, and a straight line on either side.
+    bool straight_tails = false;
     // Bounds on the second derivative and on the size of the third, where there are such.
     std::optional<double> max_curvature = std::nullopt;
     std::optional<double> max_third_derivative = std::nullopt;
@@ -40,9 +44,13 @@ class Loss {
 
   virtual Traits traits() const = 0;
 
-  // Returns the sum of w loss(u, y) and fills in both derivatives. A row with a weight of 0 adds
-  // nothing, whatever its finite u.
+  // Returns the sum of w (loss(u, y) - Constant(y)) and fills in both derivatives. A row with a
+  // weight of 0 adds nothing, whatever its finite u.
   virtual double Evaluate(const RowBlock& rows) const = 0;
+
+  // A part of the loss that does not depend on u, and is so large that it would drown the rest in
+  // rounding error. Points are compared without it, and it is added to what is reported.
+  virtual double Constant(double /*response*/) const { return 0; }
 
   // Refuses a finite response that cannot be fitted. Only rows that have weight can be fitted.
   virtual absl::Status CheckResponse(std::span<const double> /*response*/,

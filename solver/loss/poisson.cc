@@ -55,7 +55,7 @@ HWY_EXPORT(EvaluatePoisson);
 
 class Poisson final : public Loss {
  public:
-  Traits traits() const override { return {.name = "poisson"}; }
+  Traits traits() const override { return {.name = "poisson", .counts = true}; }
 
   double Evaluate(const RowBlock& rows) const override {
     return HWY_DYNAMIC_DISPATCH(EvaluatePoisson)(rows);
@@ -80,6 +80,10 @@ class Poisson final : public Loss {
 
   double Infimum(double response) const override {
     return response > 0 ? response * (1 - std::log(response)) : 0;
+  }
+
+  bool Recedes(double response, double direction) const override {
+    return response == 0 && direction < 0;
   }
 };
 

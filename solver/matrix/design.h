@@ -34,6 +34,12 @@ class Design {
 
     // sum(w a^2).
     Vector SumsOfSquares() const { return spread + total_weight * mean.cwiseAbs2(); }
+    // The root of that, or if `centred` of the spread of each column that has any.
+    Vector Sizes(bool centred) const {
+      return (spread.array() > (centred ? 0 : kInfinity))
+          .select(spread, SumsOfSquares())
+          .cwiseSqrt();
+    }
   };
 
   Design(const Matrix& matrix, std::vector<Feature> features, Team& team,

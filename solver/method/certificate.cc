@@ -30,6 +30,15 @@ Eigenpair EstimatedLowest(const Objective& objective, const Point& point, const 
   return {direction.dot(exact.Apply(direction)), std::move(direction)};
 }
 
+// The entries of the Hessian are long sums, and its eigenvalues are found to a few ulps of the
+// largest, which the trace bounds.
+double CurvatureNoise(const Objective& objective, const Point& point, const Subspace& face) {
+  const Design columns = objective.design().Select(face);
+  const double trace = columns.WeightedMoments(point.curvature).SumsOfSquares().sum() +
+                       objective.regularizer().Hessian(point.x, face).diagonal.lpNorm<1>();
+  return 32 * kEpsilon * trace;
+}
+
 // A dual point is the residual times some s <= 1, which must make every coordinate's conjugate
 // finite. The gap is the sum of what Fenchel's inequality leaves over for the loss and for each
 // coordinate. The loss's part is convex in s, and is known at 0 and at 1.
@@ -52,7 +61,7 @@ double GapAt(const Objective& objective, const Point& point) {
     }
   }
   double gap = point.penalty + s * point.gradient.dot(point.x);
-  if (s < 1) gap += (1 - s) * (point.loss - objective.LossInfimum());
+  if (s < 1) gap += (1 - s) * (point.loss + objective.rows().constant - objective.LossInfimum());
   for (const Index j : steep) {
     const double excess = s * std::abs(point.gradient[j]) - terms.factors[j] * slope;
     if (excess <= 0) continue;
@@ -75,6 +84,8 @@ std::optional<LowestCurvature> FindLowestCurvature(const Objective& objective, c
   lowest.estimated = std::ssize(lowest.face) > largest_exact;
   lowest.eigenpair = lowest.estimated ? EstimatedLowest(objective, point, lowest.face, minimizer)
                                       : ExactLowest(objective, point, lowest.face);
+  double& value = lowest.eigenpair.value;
+  if (std::abs(value) <= CurvatureNoise(objective, point, lowest.face)) value = 0;
   return lowest;
 }
 
@@ -105,7 +116,11 @@ std::optional<double> DualityGap(const Objective& objective, const Point& point,
   const Regularizer& g = objective.regularizer();
   const Subspace free = Where(objective.size(), [&](Index j) { return !g.Penalizes(j); });
   const double slope = g.Select(free).Distance(Gather(point.x, free), Gather(point.gradient, free));
-  if (slope <= negligible || slope <= objective.KktNoise(point)) return GapAt(objective, point);
+  const auto noise = [&] {
+    const Subspace support = g.Unpinned(point.x);
+    return objective.KktNoise(point, support, Vector::Ones(std::ssize(support)));
+  };
+  if (slope <= negligible || slope <= noise()) return GapAt(objective, point);
   if (free[0] < objective.feature_count()) return std::nullopt;
 
   // The residuals of a dual point must sum to 0, as they do with the best intercept.

@@ -14,7 +14,8 @@ namespace scnpg {
 // The lowest curvature of F on the face of a point.
 struct LowestCurvature {
   Subspace face;
-  // Its vector may be empty if its value is not negative.
+  // Its value is 0 if it is within its rounding error. Its vector may be empty unless the value is
+  // negative.
   Eigenpair eigenpair;
   bool estimated = false;
 };

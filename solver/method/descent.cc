@@ -2,9 +2,10 @@
 
 namespace scnpg {
 
-Iteration Describe(const Objective& objective, const Point& point, const StepReport& step) {
-  return {.objective = point.objective(),
-          .kkt = objective.Kkt(point),
+Iteration Describe(const Objective& objective, const Point& point, double kkt,
+                   const StepReport& step) {
+  return {.objective = objective.Value(point),
+          .kkt = kkt,
           .support_size = std::ssize(objective.Support(point.x)),
           .subspace_size = step.subspace_size,
           .threshold = step.threshold,
@@ -13,18 +14,19 @@ Iteration Describe(const Objective& objective, const Point& point, const StepRep
           .lambda = objective.regularizer().lambda()};
 }
 
-Outcome Descend(const Objective& objective, Minimizer& minimizer, const StopCriteria& criteria,
-                const Interrupt& interrupt, const Reporter& report, Point& point) {
+Outcome Descend(const Objective& objective, ResidualNorm& norm, Minimizer& minimizer,
+                const StopCriteria& criteria, const Interrupt& interrupt, const Reporter& report,
+                Point& point) {
   const Minimizer::Traits traits = minimizer.traits();
   const bool may_meet_saddles = traits.second_order && !objective.regularizer().convex();
   minimizer.Begin(point);
-  Referee referee(objective, criteria, traits, interrupt, point);
+  Referee referee(objective, norm, criteria, traits, interrupt, point);
 
   for (;;) {
     const StepReport step = minimizer.Iterate(point, referee.Target(point));
-    const Iteration iteration = Describe(objective, point, step);
-    if (report) report(iteration);
-    const std::optional<Termination> end = referee.Judge(point, iteration.kkt, step);
+    const ResidualNorm::Residual kkt = norm.Measure(point);
+    if (report) report(Describe(objective, point, kkt.euclidean, step));
+    const std::optional<Termination> end = referee.Judge(point, kkt, step);
     if (!end) continue;
 
     Outcome outcome{*end, referee.Conclude(*end, point), referee.iterations(),

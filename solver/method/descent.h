@@ -32,11 +32,13 @@ inline constexpr Index kLargestExactFace = 100;
 
 // Runs `minimizer` from `point`, which comes with its gradient, until the criteria are met, and
 // leaves the best point there. A second-order method does not end at a saddle of its face.
-Outcome Descend(const Objective& objective, Minimizer& minimizer, const StopCriteria& criteria,
-                const Interrupt& interrupt, const Reporter& report, Point& point);
+Outcome Descend(const Objective& objective, ResidualNorm& norm, Minimizer& minimizer,
+                const StopCriteria& criteria, const Interrupt& interrupt, const Reporter& report,
+                Point& point);
 
 // The iteration that describes a point.
-Iteration Describe(const Objective& objective, const Point& point, const StepReport& step);
+Iteration Describe(const Objective& objective, const Point& point, double kkt,
+                   const StepReport& step);
 
 }  // namespace scnpg
 

@@ -61,20 +61,23 @@ void Objective::FitIntercept(Point& point) const {
   double low = -kInfinity;
   double high = kInfinity;
   double last_step = kInfinity;
+  double last_newton_step = kInfinity;
   for (int k = 0; k < 2000; ++k) {
     const double slope = AccurateSum(point.residual);
     if (std::abs(slope) <= 4 * kEpsilon * point.residual.lpNorm<1>()) return;
     (slope > 0 ? high : low) = intercept;
     reach = std::max(2 * reach, 2 * std::abs(intercept));
     double next = intercept - std::clamp(slope / point.curvature.sum(), -reach, reach);
-    const bool slow = std::abs(next - intercept) > last_step / 2;
+    const double newton_step = std::abs(next - intercept);
+    const bool slow = newton_step > std::min(last_step, last_newton_step) / 2;
+    last_newton_step = newton_step;
     if (next == intercept) {
       // A step that is lost in rounding proves nothing where the curvature changes within an ulp.
       next = std::nextafter(intercept, -slope * kInfinity);
     } else if (std::isfinite(high - low)) {
       if (slow || !(next > low && next < high)) next = (low + high) / 2;
     } else if (slow && k > 2) {
-      next = intercept - std::copysign(2 * last_step, slope);
+      next = intercept - std::copysign(std::max(2 * last_step, newton_step), slope);
     }
     if (!(next > low && next < high)) return;
     last_step = std::abs(next - intercept);
@@ -110,9 +113,8 @@ bool Objective::FitsPerfectly(const Point& point) const {
 
 // A gradient entry is a sum over rows of terms that carry the error of the predictor, itself a sum
 // over the support. Both are bounded through the columns' norms.
-double Objective::KktNoise(const Point& point) const {
-  const Subspace support =
-      Where(size(), [&](Index j) { return point.x[j] != 0 || !regularizer_.Penalizes(j); });
+double Objective::KktNoise(const Point& point, const Subspace& support,
+                           const Vector& scales) const {
   const Design columns = design_.Select(support);
   const Vector& weights = rows_->weights;
   const Vector curved_norms = columns.WeightedMoments(point.curvature).SumsOfSquares().cwiseSqrt();
@@ -123,11 +125,11 @@ double Objective::KktNoise(const Point& point) const {
       (weights.array() > 0).select(ResidualSizes(point).array() / weights.array().sqrt(), 0);
   const Vector norms = columns.WeightedMoments(weights).SumsOfSquares().cwiseSqrt();
   const double residual_error = row_sizes.blueNorm();
+  const auto norm = [&](const Vector& entries) { return SafeNorm(entries.cwiseProduct(scales)); };
   const double penalty_error =
-      Gather(point.gradient, support).blueNorm() * std::sqrt(static_cast<double>(support.size()));
+      norm(Gather(point.gradient, support)) * std::sqrt(static_cast<double>(support.size()));
   return 4 * kEpsilon *
-         (curved_norms.blueNorm() * predictor_error + norms.blueNorm() * residual_error +
-          penalty_error);
+         (norm(curved_norms) * predictor_error + norm(norms) * residual_error + penalty_error);
 }
 
 bool Objective::Recedes(const Point& point) const {

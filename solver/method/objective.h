@@ -18,6 +18,8 @@ struct Observations {
   // Already divided by their sum, if the loss is a mean.
   Vector weights;
   Vector offsets;
+  // The weighted sum of `Loss::Constant`, which the loss of a `Point` leaves out.
+  double constant = 0;
 };
 
 // A point x, and what is known of F there.
@@ -78,10 +80,13 @@ class Objective {
   // Minimizes over the intercept alone, if there is one. Leaves the gradient out of date.
   void FitIntercept(Point& point) const;
 
+  // F itself, to be reported. Points are compared by `Point::objective`.
+  double Value(const Point& point) const { return point.objective() + rows_->constant; }
   double Kkt(const Point& point) const;
-  // How far rounding may have moved the computed objective, and the computed KKT residual.
+  // How far rounding may have moved the computed objective.
   double ObjectiveNoise(const Point& point) const;
-  double KktNoise(const Point& point) const;
+  // The same for the KKT residual, given `Regularizer::Unpinned` and a weight for each of those.
+  double KktNoise(const Point& point, const Subspace& support, const Vector& scales) const;
 
   // Whether the residuals are nothing but rounding error.
   bool FitsPerfectly(const Point& point) const;

@@ -9,9 +9,10 @@
 
 namespace scnpg {
 
-Referee::Referee(const Objective& objective, const StopCriteria& criteria,
+Referee::Referee(const Objective& objective, ResidualNorm& norm, const StopCriteria& criteria,
                  const Minimizer::Traits& method, const Interrupt& interrupt, const Point& start)
     : objective_(&objective),
+      norm_(&norm),
       criteria_(criteria),
       method_(method),
       interrupt_(&interrupt),
@@ -20,18 +21,20 @@ Referee::Referee(const Objective& objective, const StopCriteria& criteria,
       support_(objective.Support(start.x)),
       best_x_(start.x),
       best_objective_(start.objective()),
-      best_kkt_(objective.Kkt(start)),
+      best_kkt_(norm.Measure(start).weighted),
       marked_objective_(best_objective_),
       marked_kkt_(best_kkt_) {}
 
-// With a tiny lambda, the tolerance alone would pass a dense point.
 double Referee::Target(const Point& point) const {
-  return std::min(criteria_.kkt, 1e-2 * objective_->regularizer().TypicalSlope(point.x));
+  if (criteria_.kkt == 0) return 0;
+  return std::min(criteria_.kkt,
+                  criteria_.slope_share * objective_->regularizer().TypicalSlope(point.x));
 }
 
-std::optional<Termination> Referee::Judge(const Point& point, double kkt, const StepReport& step) {
-  Record(point, kkt, step);
-  if (!(point.objective() <= explosion_) || std::isnan(kkt)) {
+std::optional<Termination> Referee::Judge(const Point& point, Residual kkt,
+                                          const StepReport& step) {
+  Record(point, kkt.weighted, step);
+  if (!(point.objective() <= explosion_) || std::isnan(kkt.euclidean)) {
     return step.overshot ? Termination::kDiverged : Termination::kStalled;
   }
   if (objective_->Recedes(point)) return Termination::kUnbounded;
@@ -75,19 +78,20 @@ void Referee::Record(const Point& point, double kkt, const StepReport& step) {
 }
 
 // A step that was interrupted may have stopped short, so that it did little proves nothing.
-bool Referee::Stationary(const Point& point, double kkt, const StepReport& step,
+bool Referee::Stationary(const Point& point, Residual kkt, const StepReport& step,
                          bool interrupted) const {
   if (!interrupted && step.relative_step < criteria_.relative_step) return true;
   // Where zero traps a coordinate, the point must also be one that the method leaves alone.
   const bool traps = objective_->regularizer().traits().traps_zero;
-  return kkt <= criteria_.kkt && kkt <= Target(point) && (!traps || (settled_ && !interrupted));
+  const double worse = std::max(kkt.euclidean, kkt.weighted);
+  return worse <= criteria_.kkt && worse <= Target(point) && (!traps || (settled_ && !interrupted));
 }
 
 std::optional<Termination> Referee::JudgeIdleness(const Point& point) const {
   constexpr int kIdleAtFloor = 3;
   if (idle_iterations_ != kIdleAtFloor && idle_iterations_ < method_.patience) return std::nullopt;
   if (RunsAway(point)) return Termination::kUnbounded;
-  const double noise = objective_->KktNoise(point);
+  const double noise = norm_->Noise(point);
   if (point.objective() <= best_objective_ + objective_->ObjectiveNoise(point) &&
       best_kkt_ <= noise && std::isfinite(noise)) {
     return Termination::kConverged;
@@ -125,8 +129,8 @@ std::string Referee::Conclude(Termination termination, Point& point) const {
       return absl::StrFormat("The time limit of %g s was reached.", interrupt_->time_limit());
     case Termination::kStalled:
       return absl::StrFormat(
-          "No step makes progress at a KKT residual of %.2g. Standardizing the features may help.",
-          best_kkt_);
+          "No step makes progress at a KKT residual of %.2g.%s", objective_->Kkt(point),
+          objective_->design().standardized() ? "" : " Standardizing the features may help.");
     case Termination::kDiverged:
       // Rounded down, and with room for the error of the estimate.
       return absl::StrFormat(

@@ -9,12 +9,17 @@
 #include "solver/base/interrupt.h"
 #include "solver/method/minimizer.h"
 #include "solver/method/objective.h"
+#include "solver/method/residual_norm.h"
 
 namespace scnpg {
 
 struct StopCriteria {
-  // On the KKT residual itself. With 0, only the rounding floor counts as converged.
+  // On the KKT residual, in the Euclidean norm and in the weighted one. With 0, only the rounding
+  // floor counts as converged.
   double kkt = 0;
+  // The residual must also be below this share of the penalty's slope. Otherwise a tiny lambda
+  // would pass a dense point, or under a ridge any point that fits the rows.
+  double slope_share = 1e-2;
   // 0 for none.
   double relative_step = 0;
   int64_t max_iterations = 200'000;
@@ -23,16 +28,18 @@ struct StopCriteria {
 // Watches one solve: decides when and how it ends, and keeps its best point.
 class Referee {
  public:
-  // `start` needs its gradient. The objective and the interrupt must outlive the referee.
-  Referee(const Objective& objective, const StopCriteria& criteria, const Minimizer::Traits& method,
-          const Interrupt& interrupt, const Point& start);
+  using Residual = ResidualNorm::Residual;
+
+  // `start` needs its gradient. The objective, the norm and the interrupt must outlive the referee.
+  Referee(const Objective& objective, ResidualNorm& norm, const StopCriteria& criteria,
+          const Minimizer::Traits& method, const Interrupt& interrupt, const Point& start);
 
   // The KKT residual at which the solve would have converged near `point`.
   double Target(const Point& point) const;
 
   // Takes in the next iteration, whose KKT residual is `kkt`. Returns nothing while the solve is to
   // go on.
-  std::optional<Termination> Judge(const Point& point, double kkt, const StepReport& step);
+  std::optional<Termination> Judge(const Point& point, Residual kkt, const StepReport& step);
 
   // Puts the solve's answer into `point`, which holds its last iterate, and explains its end.
   std::string Conclude(Termination termination, Point& point) const;
@@ -42,11 +49,12 @@ class Referee {
 
  private:
   void Record(const Point& point, double kkt, const StepReport& step);
-  bool Stationary(const Point& point, double kkt, const StepReport& step, bool interrupted) const;
+  bool Stationary(const Point& point, Residual kkt, const StepReport& step, bool interrupted) const;
   std::optional<Termination> JudgeIdleness(const Point& point) const;
   bool RunsAway(const Point& point) const;
 
   const Objective* objective_;
+  ResidualNorm* norm_;
   StopCriteria criteria_;
   Minimizer::Traits method_;
   const Interrupt* interrupt_;
@@ -59,7 +67,8 @@ class Referee {
   // Whether the last iteration left the support as it was.
   bool settled_ = false;
 
-  // The lowest objective, and among those that rounding cannot tell apart the lowest KKT residual.
+  // The lowest objective, and among those that rounding cannot tell apart the lowest weighted
+  // residual.
   Vector best_x_;
   double best_objective_;
   double best_kkt_;

@@ -35,16 +35,20 @@ Regularizer Regularizer::Select(const Subspace& coordinates) const {
            Gather(terms_.upper, coordinates)}};
 }
 
+bool Regularizer::HasRidge() const {
+  return traits_.convex && Linearize({}).shape->Curvature(0, lambda()) > 0;
+}
+
 double Regularizer::Value(const Vector& x) const {
   const bool inside =
       !bounded_ || (x.array() >= terms_.lower.array() && x.array() <= terms_.upper.array()).all();
   return inside ? penalty_->Value(terms_, x) : kInfinity;
 }
 
-double Regularizer::Distance(const Vector& x, const Vector& gradient) const {
+Regularizer::Violation Regularizer::Violations(const Vector& x, const Vector& gradient) const {
   const Surrogate surrogate = Linearize(x);
   const double kink = surrogate.Kink();
-  const Subspace suspects = NonzerosOrSteep(x, gradient, terms_.factors, kink);
+  Subspace suspects = NonzerosOrSteep(x, gradient, terms_.factors, kink);
   Vector violations(suspects.size());
   for (Index k = 0; k < violations.size(); ++k) {
     const Index j = suspects[k];
@@ -56,12 +60,11 @@ double Regularizer::Distance(const Vector& x, const Vector& gradient) const {
     const bool held = bounded_ && (slope < 0 ? x[j] >= terms_.upper[j] : x[j] <= terms_.lower[j]);
     violations[k] = held ? 0 : slope;
   }
-  const double norm = violations.norm();
-  return norm > 1e-140 && norm < kInfinity ? norm : violations.blueNorm();
+  return {std::move(suspects), std::move(violations)};
 }
 
 Subspace Regularizer::Face(const Vector& x) const {
-  Subspace face = Where(x.size(), [&](Index j) { return x[j] != 0 || !Penalizes(j); });
+  Subspace face = Unpinned(x);
   if (bounded_) {
     std::erase_if(face,
                   [&](Index j) { return x[j] <= terms_.lower[j] || x[j] >= terms_.upper[j]; });
@@ -85,7 +88,8 @@ Vector Regularizer::Gradient(const Vector& x, const Subspace& subspace) const {
 
 double Regularizer::TypicalSlope(const Vector& x) const {
   const Surrogate surrogate = Linearize(x);
-  const double t = traits_.traps_zero ? terms_.factors.cwiseSign().cwiseProduct(x).norm() : 0;
+  const double t =
+      traits_.traps_zero || HasRidge() ? terms_.factors.cwiseSign().cwiseProduct(x).norm() : 0;
   const double slope = least_factor_ * surrogate.shape->Slope(t, surrogate.lambda);
   return slope > 0 ? slope : kInfinity;
 }

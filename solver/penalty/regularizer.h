@@ -21,6 +21,8 @@ class Regularizer {
   void set_lambda(double lambda) { terms_.lambda = lambda; }
 
   bool convex() const { return traits_.convex || lambda() == 0; }
+  // Whether g is strictly convex in the coordinates that it penalizes.
+  bool HasRidge() const;
   bool Penalizes(Index j) const { return terms_.factors[j] > 0 && lambda() > 0; }
 
   // The same on some coordinates, for points that are 0 on the others.
@@ -38,8 +40,25 @@ class Regularizer {
     return std::max(terms_.upper[j] > 0 ? -slope : 0, terms_.lower[j] < 0 ? slope : 0);
   }
 
-  // The distance from -gradient to the subdifferential: the KKT residual.
-  double Distance(const Vector& x, const Vector& gradient) const;
+  // The shortest way from -gradient to the subdifferential, which is 0 on the other coordinates.
+  struct Violation {
+    Subspace coordinates;
+    Vector values;
+  };
+  Violation Violations(const Vector& x, const Vector& gradient) const;
+  // Its length, which is the KKT residual, and the same with a weight for each coordinate.
+  double Distance(const Vector& x, const Vector& gradient) const {
+    return SafeNorm(Violations(x, gradient).values);
+  }
+  double Distance(const Vector& x, const Vector& gradient, const Vector& weights) const {
+    const auto [coordinates, values] = Violations(x, gradient);
+    return SafeNorm(values.cwiseProduct(Gather(weights, coordinates)));
+  }
+
+  // The coordinates that are not 0 or not penalized.
+  Subspace Unpinned(const Vector& x) const {
+    return Where(x.size(), [&](Index j) { return x[j] != 0 || !Penalizes(j); });
+  }
 
   // The coordinates along which g is smooth at x: those at neither a kink nor a bound.
   Subspace Face(const Vector& x) const;
@@ -53,7 +72,7 @@ class Regularizer {
   }
 
   // The size of the penalty's slope near x, which a KKT residual must be well below to say anything
-  // about the support. Infinite where there is none.
+  // about the support, or about what only a ridge decides. Infinite where there is none.
   double TypicalSlope(const Vector& x) const;
 
   // Whether g stays as it is when x is multiplied by any number above 1.

@@ -1,5 +1,6 @@
 #include "solver/selection/fit.h"
 
+#include <algorithm>
 #include <cmath>
 #include <span>
 #include <utility>
@@ -8,15 +9,20 @@
 #include "solver/base/simd.h"
 #include "solver/method/paper/alternation.h"
 #include "solver/method/paper/settings.h"
+#include "solver/method/runaway.h"
 #include "solver/method/tuned/tuned_method.h"
 #include "solver/predict.h"
 #include "solver/selection/formulation.h"
 #include "solver/selection/parts.h"
+#include "solver/selection/warnings.h"
 
 namespace scnpg {
 namespace {
 
 constexpr double kDefaultTolerance = 1e-9;
+// Below this share of lambda_max, which is where default grids end, the tolerance falls with the
+// penalty's slope. Every lambda is then solved as well as the last one of such a grid.
+constexpr double kLeastUsualRatio = 1e-4;
 
 std::span<const double> Span(const Vector& v) { return {v.data(), static_cast<size_t>(v.size())}; }
 
@@ -44,6 +50,7 @@ Fit::Fit(Session& session, const std::vector<double>& weights, int threads, int 
       team_(threads),
       objective_(Formulate(session.problem(), weights, team_)),
       null_(FitNullModel(objective_, session.interrupt())),
+      norm_(objective_, null_.unit),
       starts_(objective_, null_, session.options().seed, session.interrupt()) {}
 
 Solution Fit::SolveAt(double lambda, Evidence evidence) {
@@ -59,7 +66,7 @@ Solution Fit::SolveAt(double lambda, Evidence evidence) {
   solution.termination = outcome.termination;
   solution.message = outcome.message;
   solution.lambda = lambda;
-  solution.objective = point_->objective();
+  solution.objective = objective_.Value(*point_);
   solution.kkt = objective_.Kkt(*point_);
   solution.coefficients = ToCoefficients(session_->problem(), objective_, point_->x);
   solution.iterations = outcome.iterations;
@@ -85,13 +92,15 @@ Result Fit::Solve() {
 Result Fit::Finish(Result result) const {
   result.lambda_max = null_.lambda_max;
   result.lambda_ref = null_.lambda_ref;
+  AddWarnings(session_->problem(), result);
   result.solve_seconds = session_->interrupt().seconds();
   return result;
 }
 
 std::unique_ptr<Minimizer> Fit::MakeMinimizer() const {
   const Options& options = session_->options();
-  if (options.method == Method::kAuto) return MakeTunedMethod(objective_, session_->interrupt());
+  if (options.method == Method::kAuto)
+    return MakeTunedMethod(objective_, norm_, session_->interrupt());
   const double lambda = objective_.regularizer().lambda();
   return MakePaperMethod(*options.method, objective_,
                          ResolveSettings(session_->problem(), options, lambda),
@@ -122,8 +131,9 @@ void Fit::CheckpointIfDue(const Point& point) {
 
 Outcome Fit::Run(int restart, Point& point) {
   const StopRule& stop = session_->options().stop;
-  StopCriteria criteria{stop.tolerance.value_or(kDefaultTolerance) * null_.lambda_max,
-                        stop.relative_step.value_or(0)};
+  StopCriteria criteria{.kkt = Tolerance() * null_.lambda_max,
+                        .relative_step = stop.relative_step.value_or(0)};
+  criteria.slope_share = std::min(criteria.slope_share, Tolerance() / kLeastUsualRatio);
   criteria.max_iterations = stop.max_iterations.value_or(criteria.max_iterations);
   const Reporter report = [&](Iteration iteration) {
     iteration.lambda_index = lambda_index_;
@@ -135,13 +145,14 @@ Outcome Fit::Run(int restart, Point& point) {
   };
   if (restart > 0) {
     // With a minimizer of its own, it ends where it would in another process.
-    return Descend(objective_, *MakeMinimizer(), criteria, session_->interrupt(), report, point);
+    return Descend(objective_, norm_, *MakeMinimizer(), criteria, session_->interrupt(), report,
+                   point);
   }
   if (!NullModelSolves()) {
-    return Descend(objective_, *minimizer_, criteria, session_->interrupt(), report, point);
+    return Descend(objective_, norm_, *minimizer_, criteria, session_->interrupt(), report, point);
   }
   point = starts_.From(ZeroStart{});
-  report(Describe(objective_, point, {}));
+  report(Describe(objective_, point, objective_.Kkt(point), {}));
   return {null_.outcome.termination, null_.outcome.message, 1, 1, std::nullopt};
 }
 
@@ -156,14 +167,14 @@ Outcome Fit::RunWithRestarts(std::vector<double>& objectives) {
   Outcome best = Run(0, *point_);
   if (options.restarts == 0 || objective_.regularizer().convex()) return best;
 
-  objectives.push_back(point_->objective());
+  objectives.push_back(objective_.Value(*point_));
   int64_t iterations = best.iterations;
   for (int restart = 1; restart <= options.restarts; ++restart) {
     Point point = starts_.Restart(restart);
     Outcome outcome = Run(restart, point);
     iterations += outcome.iterations;
     const bool interrupted = IsInterruption(outcome.termination);
-    if (!interrupted) objectives.push_back(point.objective());
+    if (!interrupted) objectives.push_back(objective_.Value(point));
     if (Improves({outcome.termination, point.objective()},
                  {best.termination, point_->objective()})) {
       best = outcome;
@@ -194,7 +205,22 @@ Certificate Fit::Certify(Outcome& outcome, Evidence evidence) {
     certificate.min_eigenvalue = outcome.curvature->eigenpair.value;
     certificate.min_eigenvalue_estimated = outcome.curvature->estimated;
   }
+
+  const bool converged = outcome.termination == Termination::kConverged;
+  Subspace runaways;
+  if (converged) runaways = FindRunaways(objective_, *point_, Tolerance());
+  if (outcome.termination == Termination::kUnbounded)
+    runaways = LeadingFeatures(objective_, *point_);
+  for (const Index j : runaways) {
+    certificate.runaway_features.push_back(objective_.design().feature(j).column);
+  }
+  certificate.strict_minimizer = converged && runaways.empty() && certificate.min_eigenvalue > 0 &&
+                                 !certificate.min_eigenvalue_estimated;
   return certificate;
+}
+
+double Fit::Tolerance() const {
+  return session_->options().stop.tolerance.value_or(kDefaultTolerance);
 }
 
 void Fit::ScoreTrainingRows(Solution& solution) const {

@@ -71,6 +71,7 @@ class Fit {
 
  private:
   std::unique_ptr<Minimizer> MakeMinimizer() const;
+  double Tolerance() const;
   bool NullModelSolves() const;
   void CheckpointIfDue(const Point& point);
   Outcome Run(int restart, Point& point);
@@ -86,6 +87,7 @@ class Fit {
   Team team_;
   Objective objective_;
   NullModel null_;
+  ResidualNorm norm_;
   Starts starts_;
   std::unique_ptr<Minimizer> minimizer_;
   std::optional<Point> point_;

@@ -1,32 +1,53 @@
 #ifndef SCNPG_SOLVER_SELECTION_FOLD_SCORES_H_
 #define SCNPG_SOLVER_SELECTION_FOLD_SCORES_H_
 
+#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "scnpg/solver/options.h"
 #include "scnpg/solver/result.h"
+#include "solver/base/interrupt.h"
 
 namespace scnpg {
 
+// How the path without one fold's rows predicts them.
 struct FoldScores {
   // The total weight of the held-out rows.
   double weight = 0;
-  // For each lambda up to the first that failed.
-  std::vector<double> scores;
-  // Why there are fewer scores than lambdas.
-  std::string failure;
-  // Set if that is a cancellation or the time limit.
-  std::optional<Termination> interruption = std::nullopt;
+  // For each lambda of the grid: the measure, and the deviance. Where the fit failed, they are NaN
+  // or the list has ended. A deviance in either lacks `deviance_constant`.
+  std::vector<double> scores{};
+  std::vector<double> deviances{};
+  double deviance_constant = 0;
+
+  // Only where the AUC is pooled: each held-out row's weight times its label, and the rows'
+  // predictors at one lambda after another.
+  std::vector<double> signed_weights{};
+  std::vector<double> predictors{};
+
+  // The first lambda at which the fit has no minimum. Under a nonconvex penalty the point that
+  // showed it is scored from there on.
+  std::optional<int> unbounded_from = std::nullopt;
+
+  // Why the first score is missing, and how that solve ended, unless the fold was interrupted.
+  std::string failure{};
+  Termination termination = Termination::kConverged;
+
+  bool Scored(int index) const {
+    return index < std::ssize(deviances) && !std::isnan(deviances[index]);
+  }
+
+  void Fail(Termination end, const std::string& message) {
+    if (failure.empty() || IsInterruption(end)) termination = end;
+    if (failure.empty()) failure = message;
+  }
 };
 
 // Those of a fold whose turn never came.
-FoldScores SkippedFold(Termination interruption);
-
-// Adds the folds' verdict to the path that was fitted to all rows, and selects its answer.
-void MergeFolds(const std::vector<FoldScores>& folds, const CrossValidationOptions& options,
-                Result& path);
+inline FoldScores SkippedFold(Termination interruption) {
+  return {.failure = "The job ended before it began.", .termination = interruption};
+}
 
 }  // namespace scnpg
 

@@ -1,16 +1,22 @@
 #include "solver/selection/folds.h"
 
 #include <algorithm>
-#include <cmath>
+#include <array>
+#include <functional>
+#include <iterator>
 #include <numeric>
 #include <utility>
 
 #include "absl/strings/str_format.h"
 #include "solver/base/random.h"
 #include "solver/predict.h"
+#include "solver/selection/path.h"
 
 namespace scnpg {
 namespace {
+
+// With fewer, the AUC of one fold takes few values, and is 1 over much of the grid.
+constexpr int64_t kLeastRowsPerClassForAuc = 10;
 
 Folds GivenFolds(const std::vector<double>& ids) {
   std::vector<double> distinct = ids;
@@ -22,6 +28,48 @@ Folds GivenFolds(const std::vector<double>& ids) {
         1 + static_cast<int>(std::ranges::lower_bound(distinct, id) - distinct.begin()));
   }
   return folds;
+}
+
+struct HeldOutRows {
+  Subspace rows;
+  std::vector<double> response;
+  std::vector<double> weights;
+};
+
+// Takes the fold's rows out of `weights`.
+HeldOutRows HoldOut(const Problem& problem, const Folds& folds, int fold,
+                    std::vector<double>& weights) {
+  HeldOutRows held;
+  for (Index i = 0; i < std::ssize(weights); ++i) {
+    if (folds.of_row[i] != fold || weights[i] == 0) continue;
+    held.rows.push_back(i);
+    held.response.push_back(problem.response[i]);
+    held.weights.push_back(std::exchange(weights[i], 0));
+  }
+  return held;
+}
+
+// Those of the next lambda, which are NaN without a `fit`.
+void AddScores(const Loss& loss, Measure measure, const HeldOutRows& held, const Point* fit,
+               FoldScores& fold) {
+  std::vector<double> predictor(held.rows.size(), kNan);
+  double deviance = kNan;
+  double score = kNan;
+  if (fit != nullptr) {
+    std::ranges::transform(held.rows, predictor.begin(),
+                           [&](Index i) { return fit->predictor[i]; });
+    const SplitDeviance split = MeanDeviance(loss, predictor, held.response, held.weights);
+    fold.deviance_constant = split.constant;
+    deviance = split.variable;
+    score = measure == Measure::kDeviance
+                ? deviance
+                : Score(loss, measure, predictor, held.response, held.weights);
+  }
+  fold.deviances.push_back(deviance);
+  fold.scores.push_back(score);
+  if (!fold.signed_weights.empty()) {
+    fold.predictors.insert(fold.predictors.end(), predictor.begin(), predictor.end());
+  }
 }
 
 }  // namespace
@@ -45,50 +93,58 @@ Folds AssignFolds(const Problem& problem, const CrossValidationOptions& options,
   return folds;
 }
 
+bool PoolsAuc(const Problem& problem, const Folds& folds, Measure measure) {
+  if (measure != Measure::kAuc) return false;
+  std::vector<std::array<int64_t, 2>> class_sizes(folds.count);
+  for (size_t i = 0; i < problem.response.size(); ++i) {
+    if (!problem.weights.empty() && problem.weights[i] == 0) continue;
+    ++class_sizes[folds.of_row[i] - 1][problem.response[i] > 0 ? 1 : 0];
+  }
+  return std::ranges::any_of(class_sizes, [](const std::array<int64_t, 2>& sizes) {
+    return std::ranges::min(sizes) < kLeastRowsPerClassForAuc;
+  });
+}
+
 FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
                      const std::vector<double>& lambdas, Measure measure, int threads) {
   const Problem& problem = session.problem();
   std::vector<double> weights = problem.weights;
   weights.resize(problem.response.size(), 1);
-  Subspace held_out;
-  std::vector<double> held_response;
-  std::vector<double> held_weights;
-  for (Index i = 0; i < std::ssize(weights); ++i) {
-    if (folds.of_row[i] != fold || weights[i] == 0) continue;
-    held_out.push_back(i);
-    held_response.push_back(problem.response[i]);
-    held_weights.push_back(std::exchange(weights[i], 0));
-  }
+  const HeldOutRows held = HoldOut(problem, folds, fold, weights);
 
-  FoldScores result{std::reduce(held_weights.begin(), held_weights.end()), {}, ""};
-  if (held_out.empty() || std::ranges::max(weights) == 0) {
-    result.failure = "The rows that have weight are all inside it, or all outside it.";
+  FoldScores result{.weight = std::reduce(held.weights.begin(), held.weights.end())};
+  if (held.rows.empty() || std::ranges::max(weights) == 0) {
+    result.Fail(Termination::kStalled,
+                "The rows that have weight are all inside it, or all outside it.");
     return result;
   }
   if (const absl::Status status = problem.loss->CheckResponse(problem.response, weights);
       !status.ok()) {
-    result.failure = absl::StrFormat("Without its rows, %s.", status.message());
+    result.Fail(Termination::kStalled, absl::StrFormat("Without its rows, %s.", status.message()));
     return result;
   }
   if (session.interrupt().requested()) return SkippedFold(session.interrupt().reason());
+  if (PoolsAuc(problem, folds, measure)) {
+    std::ranges::transform(held.weights, held.response, std::back_inserter(result.signed_weights),
+                           std::multiplies());
+  }
+
   Fit fit(session, weights, threads, fold);
   for (const double lambda : lambdas) {
-    const Solution solution = fit.SolveAt(lambda, Fit::Evidence::kNone);
-    if (solution.termination != Termination::kConverged) {
-      result.failure = solution.message;
-      if (IsInterruption(solution.termination)) result.interruption = solution.termination;
-      break;
-    }
-    const Vector predictor = Gather(fit.point().predictor, held_out);
-    const double score = Score(*problem.loss, measure, {predictor.data(), held_out.size()},
-                               held_response, held_weights);
-    if (std::isnan(score)) {
-      result.failure =
-          "Its rows have no score, as the AUC has none for one class. Use fewer folds.";
-      break;
-    }
-    result.scores.push_back(score);
+    // A penalty that has gone flat stays so at a smaller lambda, and the fit stays where it is.
+    const Solution solution =
+        result.unbounded_from ? Solution() : fit.SolveAt(lambda, Fit::Evidence::kNone);
+    const bool unbounded = solution.termination == Termination::kUnbounded;
+    if (unbounded) result.unbounded_from = std::ssize(result.scores);
+    const bool scored = solution.termination == Termination::kConverged ||
+                        (unbounded && !problem.penalty->traits().convex);
+    const bool cancelled = solution.termination == Termination::kCancelled;
+    if (!scored)
+      result.Fail(solution.termination, cancelled ? "It was cancelled." : solution.message);
+    if (!scored && !PathGoesOn(solution.termination)) break;
+    AddScores(*problem.loss, measure, held, scored ? &fit.point() : nullptr, result);
   }
+  if (result.scores.size() < lambdas.size()) result.scores.resize(lambdas.size(), kNan);
   return result;
 }
 

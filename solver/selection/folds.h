@@ -21,6 +21,9 @@ struct Folds {
 };
 Folds AssignFolds(const Problem& problem, const CrossValidationOptions& options, uint64_t seed);
 
+// Whether the measure is the AUC, and some fold is too small to have a useful one of its own.
+bool PoolsAuc(const Problem& problem, const Folds& folds, Measure measure);
+
 // Follows the path without one fold's rows, and scores it on them. They are left out by a weight of
 // 0, so the data is not copied, and standardization does not see them.
 FoldScores ScoreFold(Session& session, const Folds& folds, int fold,

@@ -66,6 +66,9 @@ Objective Formulate(const Problem& problem, const std::vector<double>& weights, 
       Observations{problem.loss, RowValues(problem.response, count, 0),
                    RowValues(weights, count, 1), RowValues(problem.offsets, count, 0)});
   if (problem.loss_scale == LossScale::kMean) rows->weights /= rows->weights.sum();
+  for (Index i = 0; i < count; ++i) {
+    rows->constant += rows->weights[i] * problem.loss->Constant(rows->response[i]);
+  }
 
   std::vector<Design::Feature> features = EligibleFeatures(problem);
   if (problem.standardize) {

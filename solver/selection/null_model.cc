@@ -1,6 +1,7 @@
 #include "solver/selection/null_model.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "solver/method/tuned/tuned_method.h"
 #include "solver/method/tuned/working_set.h"
@@ -25,8 +26,9 @@ NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt) {
   if (!free.empty() && free[0] < objective.feature_count()) {
     const Objective unpenalized = objective.With(objective.design().Select(free), g.Select(free));
     Point fitted = unpenalized.At(Gather(point.x, free));
-    null.outcome =
-        Descend(unpenalized, *MakeTunedMethod(unpenalized, interrupt), {}, interrupt, {}, fitted);
+    ResidualNorm norm(unpenalized);
+    null.outcome = Descend(unpenalized, norm, *MakeTunedMethod(unpenalized, norm, interrupt), {},
+                           interrupt, {}, fitted);
     Scatter(fitted.x, free, point.x);
     objective.Evaluate(point);
   }
@@ -43,6 +45,10 @@ NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt) {
     null.lambda_max = std::max(null.lambda_max, pull);
     null.lambda_ref = std::max(null.lambda_ref, threshold / factors[j]);
   }
+  const Eigen::ArrayXd weights = objective.rows().weights;
+  const double unit =
+      null.lambda_max / SafeNorm((weights > 0).select(point.residual.array() / weights.sqrt(), 0));
+  if (std::isnormal(unit)) null.unit = unit;
   return null;
 }
 

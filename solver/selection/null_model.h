@@ -15,6 +15,10 @@ struct NullModel {
   // Both are 0 if it fits perfectly.
   double lambda_max = 0;
   double lambda_ref = 0;
+  // For `ResidualNorm`: the size of the smallest column whose slope could be lambda_max. A
+  // tolerance of t lambda_max on such a column is one of t on its correlation with the null model's
+  // residuals.
+  double unit = 1;
 };
 
 NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt);

@@ -15,6 +15,14 @@ int CountFolds(const Problem& problem, const CrossValidationOptions& validation)
 
 int ThreadsPerFold(int threads, int folds) { return threads / std::min(threads, folds + 1); }
 
+int64_t FoldScoreBytes(const Problem& problem, const CrossValidationOptions& validation,
+                       uint64_t seed) {
+  if (validation.measure != Measure::kAuc) return 0;
+  if (!PoolsAuc(problem, AssignFolds(problem, validation, seed), validation.measure)) return 0;
+  const int64_t lambdas = std::ssize(Lambdas(validation.grid, problem, /*lambda_ref=*/1));
+  return lambdas * problem.features.rows() * static_cast<int64_t>(sizeof(double));
+}
+
 FoldScores SolveFold(const Problem& problem, const CrossValidationOptions& validation, int fold,
                      const Options& options, const Monitor& monitor) {
   Session session(problem, options, monitor);

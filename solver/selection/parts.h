@@ -15,6 +15,10 @@ int CountFolds(const Problem& problem, const CrossValidationOptions& validation)
 // What each fold gets of a cross-validation's threads, as does the `SolvePath` on all rows.
 int ThreadsPerFold(int threads, int folds);
 
+// The memory that the scores of all folds take, beyond a few numbers for each fold and lambda.
+int64_t FoldScoreBytes(const Problem& problem, const CrossValidationOptions& validation,
+                       uint64_t seed);
+
 // `fold` counts from 1. `MergeFolds` takes the scores of all.
 FoldScores SolveFold(const Problem& problem, const CrossValidationOptions& validation, int fold,
                      const Options& options, const Monitor& monitor);

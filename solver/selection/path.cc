@@ -29,8 +29,7 @@ Result FollowPath(Fit& fit, const std::vector<double>& lambdas) {
     const Solution& solution =
         result.solutions.emplace_back(fit.SolveAt(lambda, Fit::Evidence::kCheap));
     if (solution.termination == Termination::kConverged) continue;
-    const bool usable = solution.termination == Termination::kIterationLimit ||
-                        solution.termination == Termination::kStalled;
+    const bool usable = PathGoesOn(solution.termination);
     if (usable && result.termination != Termination::kConverged) continue;
     result.termination = solution.termination;
     result.message =

@@ -12,8 +12,14 @@ namespace scnpg {
 // The lambdas of a valid grid, largest first.
 std::vector<double> Lambdas(const LambdaGrid& grid, const Problem& problem, double lambda_ref);
 
-// Solves at each lambda in turn. It goes on past one that ran into the iteration limit or stalled,
-// and ends at any other that did not converge.
+// A path goes on past a lambda that ran into the iteration limit or stalled, and ends at any other
+// that did not converge.
+inline bool PathGoesOn(Termination termination) {
+  return termination == Termination::kConverged || termination == Termination::kIterationLimit ||
+         termination == Termination::kStalled;
+}
+
+// Solves at each lambda in turn.
 Result FollowPath(Fit& fit, const std::vector<double>& lambdas);
 
 }  // namespace scnpg

@@ -81,7 +81,9 @@ Point Starts::Lasso(double lambda, Vector factors) const {
   Point point = Reweighed(null_->point, lasso);
   const StopCriteria criteria{.kkt = kStartTolerance * null_->lambda_max,
                               .max_iterations = kStartIterations};
-  Descend(lasso, *MakeTunedMethod(lasso, *interrupt_), criteria, *interrupt_, {}, point);
+  ResidualNorm norm(lasso, null_->unit);
+  Descend(lasso, norm, *MakeTunedMethod(lasso, norm, *interrupt_), criteria, *interrupt_, {},
+          point);
   objective_->Differentiate(point);
   return Reweighed(std::move(point), *objective_);
 }
@@ -92,13 +94,14 @@ Point Starts::Continuation(int stages, int64_t iterations) const {
   if (lambda >= null_->lambda_ref) return Reweighed(std::move(point), *objective_);
 
   Objective stage = *objective_;
-  const auto method = MakeTunedMethod(stage, *interrupt_);
+  ResidualNorm norm(stage, null_->unit);
+  const auto method = MakeTunedMethod(stage, norm, *interrupt_);
   const StopCriteria criteria{.kkt = kStartTolerance * null_->lambda_max,
                               .max_iterations = iterations};
   for (int k = 1; k < stages && !interrupt_->requested(); ++k) {
     stage.set_lambda(null_->lambda_ref * std::pow(lambda / null_->lambda_ref, 1.0 * k / stages));
     point = Reweighed(std::move(point), stage);
-    Descend(stage, *method, criteria, *interrupt_, {}, point);
+    Descend(stage, norm, *method, criteria, *interrupt_, {}, point);
   }
   objective_->Differentiate(point);
   return Reweighed(std::move(point), *objective_);

@@ -7,6 +7,7 @@
 #include <stop_token>
 #include <vector>
 
+#include "solver/auc.h"
 #include "solver/predict.h"
 #include "solver/selection/folds.h"
 #include "tests/solver/reference.h"
@@ -14,8 +15,11 @@
 namespace scnpg::test {
 namespace {
 
+using ::testing::Contains;
 using ::testing::Each;
+using ::testing::Field;
 using ::testing::HasSubstr;
+using ::testing::IsEmpty;
 
 LambdaGrid ShortGrid() { return {8, 0.02, {}}; }
 
@@ -120,7 +124,48 @@ TEST(CrossValidation, NamesAFoldThatFails) {
   ASSERT_EQ(result.cross_validation->failures.size(), 1);
   EXPECT_EQ(result.cross_validation->failures[0].fold, 2);
   EXPECT_THAT(result.cross_validation->scored_folds, Each(2));
-  EXPECT_THAT(result.message, HasSubstr("fold 2 from lambda 1 on: Without its rows"));
+  EXPECT_THAT(result.message, HasSubstr("first fold 2 at lambda 1: Without its rows"));
+}
+
+TEST(CrossValidation, ScoresTheLambdasAfterOneThatFails) {
+  const Problem problem = RandomProblem(LossNamed("squared"), RandomMatrix(60, 5, 8), 8);
+  CrossValidationOptions validation;
+  // The first solve has far to go, and each of the others takes it up where it stopped.
+  for (int k = 0; k < 40; ++k) validation.grid.lambdas.push_back(0.01 - 1e-14 * k);
+  Options options;
+  options.method = Method::kPg;
+  options.stop.max_iterations = 5;
+  const Result result = *CrossValidate(problem, validation, options);
+  EXPECT_EQ(result.cross_validation->scored_folds.front(), 0);
+  EXPECT_EQ(result.cross_validation->scored_folds.back(), 10);
+  EXPECT_EQ(result.cross_validation->scored_folds[result.selected], 10);
+  EXPECT_EQ(result.termination, Termination::kIterationLimit);
+}
+
+TEST(CrossValidation, ScoresAFoldThatSeparatesUnderANonconvexPenalty) {
+  const DenseMatrix a = RandomMatrix(40, 200, 9);
+  Problem problem = RandomProblem(LossNamed("logistic"), a, 9);
+  for (Index i = 0; i < 40; ++i) problem.response[i] = a(i, 0) + 0.4 * a(i, 1) > 0 ? 1 : -1;
+  problem.penalty = PenaltyNamed("scad").penalty;
+  const Result result = *CrossValidate(problem, {});
+  EXPECT_THAT(result.cross_validation->failures, IsEmpty());
+  EXPECT_THAT(result.cross_validation->scored_folds, Each(10));
+  EXPECT_THAT(result.warnings, Contains(Field(&Warning::reason, "separated_folds")));
+  EXPECT_EQ(result.termination, Termination::kConverged);
+  EXPECT_THAT(result.solutions[result.selected].coefficients.indices, Contains(0));
+}
+
+TEST(CrossValidation, ChoosesNoNoiseForAClassOfAFewRows) {
+  Problem problem = RandomProblem(LossNamed("logistic"), RandomMatrix(80, 60, 10), 10);
+  problem.response.assign(80, -1);
+  problem.response[0] = 1;
+  EXPECT_THAT(CrossValidate(problem, {}).status().ToString(), HasSubstr("a single row"));
+  for (int row = 1; row < 6; ++row) {
+    problem.response[row] = 1;
+    const Result result = *CrossValidate(problem, {});
+    EXPECT_THAT(result.solutions[result.selected].coefficients.indices, IsEmpty());
+    EXPECT_THAT(result.warnings, Contains(Field(&Warning::reason, "small_class")));
+  }
 }
 
 TEST(Restarts, KeepTheLowestObjectiveAndReportTheSpread) {
@@ -160,6 +205,36 @@ TEST(Score, MatchesSumsDoneByHand) {
   const std::vector<double> logs = {0, std::numbers::ln2};
   EXPECT_NEAR(Score(*PoissonLoss(), Measure::kDeviance, logs, counts), 1, 1e-15);
   EXPECT_NEAR(Score(*PoissonLoss(), Measure::kMse, logs, counts), 0.5, 1e-15);
+}
+
+double AucOfPairs(const std::vector<RankedRow>& rows, int group_left_out) {
+  double won = 0;
+  double all = 0;
+  for (const RankedRow& high : rows) {
+    for (const RankedRow& low : rows) {
+      if (high.group == group_left_out || low.group == group_left_out) continue;
+      const double weight = std::max(high.signed_weight, 0.0) * std::max(-low.signed_weight, 0.0);
+      all += weight;
+      if (high.predictor > low.predictor) won += weight;
+      if (high.predictor == low.predictor) won += weight / 2;
+    }
+  }
+  return won / all;
+}
+
+TEST(Auc, AndItsJackknifeAgreeWithACountOfPairs) {
+  const DenseMatrix draws = RandomMatrix(45, 2, 11);
+  std::vector<RankedRow> rows;
+  rows.reserve(45);
+  for (int i = 0; i < 45; ++i) {
+    rows.push_back({std::round(2 * draws(i, 0) + draws(i, 1)), draws(i, 1), i % 6});
+  }
+  Eigen::ArrayXd without(6);
+  for (int group = 0; group < 6; ++group) without[group] = AucOfPairs(rows, group);
+  const AucEstimate estimate = Auc(rows, 6);
+  EXPECT_NEAR(estimate.value, AucOfPairs(rows, -1), 1e-14);
+  EXPECT_NEAR(estimate.standard_error, std::sqrt((without - without.mean()).square().sum() * 5 / 6),
+              1e-14);
 }
 
 }  // namespace

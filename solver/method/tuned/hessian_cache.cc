@@ -23,10 +23,10 @@ double FactoringCycles(Index size) { return std::pow(static_cast<double>(size), 
 
 }  // namespace
 
-LocalHessian& HessianCache::At(const Objective& objective, const Point& point) {
+LocalHessian& HessianCache::At(const Objective& objective) {
   const Design& design = objective.design();
   quadratic_ = objective.loss().traits().quadratic;
-  ChooseWeights(objective, point);
+  ridged_ = objective.regularizer().HasRidge();
   product_budget_ = kInfinity;
   if (!WorthForming(design)) {
     if (design.size() <= kLargestFormedHessian) {
@@ -34,7 +34,7 @@ LocalHessian& HessianCache::At(const Objective& objective, const Point& point) {
           4 + FormingCycles(design, 0, ThinningFor(design)) / (2 * design.pass_cycles());
     }
     fresh_ = true;
-    return implicit_.emplace(design, weights_);
+    return implicit_.emplace(design, weights_->values());
   }
   implicit_.reset();
   implicit_cycles_ = 0;
@@ -42,7 +42,7 @@ LocalHessian& HessianCache::At(const Objective& objective, const Point& point) {
     gram_.Extend(design, PrecisionFor(design));
     fresh_ = quadratic_;
   } else {
-    gram_.Build(design, weights_, ThinningFor(design), PrecisionFor(design));
+    gram_.Build(design, weights_->values(), ThinningFor(design), PrecisionFor(design));
     fresh_ = true;
     distrusted_ = false;
     steps_since_build_ = 0;
@@ -56,17 +56,13 @@ void HessianCache::Learn(const Design& design, const Outcome& outcome) {
     implicit_products_ = outcome.products;
     implicit_cycles_ += outcome.products * 2 * design.pass_cycles();
   }
-  if (outcome.length == 1) {
-    radius_ = std::min(2 * radius_, 1e300);
-  } else if (!quadratic_) {
-    distrusted_ = outcome.length < 0.5;
-    if (outcome.length > 0) radius_ = std::min(radius_, 0.5 * outcome.reach);
-  }
+  if (outcome.length < 1 && !quadratic_) distrusted_ = outcome.length < 0.5;
   if (formed() == nullptr) return;
 
   const bool slow = outcome.contraction > 0.5;
   if (slow && gram_.thinning() > 1) rows_per_column_ *= 2;
   if (outcome.length == 0) return;
+  if (slow && !fresh_ && weights_->curved_rows()) distrusted_ = true;
   if (slow && !needs_double_ && gram_.RoundingShare(outcome.step) > 0.1) {
     needs_double_ = distrusted_ = true;
   }
@@ -92,7 +88,9 @@ bool HessianCache::WorthKeeping(const Design& design) const {
   if (quadratic_) return true;
   const Index thinning = ThinningFor(design);
   if (gram_.thinning() >= 2 * thinning) return false;
-  const double drift = (weights_ - gram_.weights()).lpNorm<1>() / weights_.sum();
+  if (FewCurvedRows(design)) return false;
+  const Vector& weights = weights_->values();
+  const double drift = (weights - gram_.weights()).lpNorm<1>() / weights.sum();
   const double extra_cycles =
       FormingCycles(design, 0, thinning) - FormingCycles(design, gram_.size(), gram_.thinning());
   return drift * (steps_since_build_ + 1) * StepCycles(design) < kTolerableWaste * extra_cycles;
@@ -104,25 +102,18 @@ double HessianCache::FormingCycles(const Design& design, Index kept, Index thinn
          FactoringCycles(design.size()) - FactoringCycles(kept);
 }
 
-// A row whose loss is straight where it stands has a slope but no curvature, and would send a
-// Newton step to infinity. Its weight is raised as if it had a trust region of its own.
-void HessianCache::ChooseWeights(const Objective& objective, const Point& point) {
-  if (quadratic_) {
-    if (weights_.size() == 0) weights_ = point.curvature;
-    return;
-  }
-  if (radius_ == 0) {
-    radius_ = 2 * std::max(objective.rows().response.lpNorm<Eigen::Infinity>(),
-                           point.predictor.lpNorm<Eigen::Infinity>());
-  }
-  weights_ = point.curvature.cwiseMax(point.residual.cwiseAbs() * (1 / std::max(radius_, 1e-300)));
+// Some directions then owe their curvature to one row, or to the tiny weights of the straight ones.
+// Neither a stale matrix nor one in single precision has that right.
+bool HessianCache::FewCurvedRows(const Design& design) const {
+  const std::optional<Index> curved = weights_->curved_rows();
+  return !ridged_ && curved && *curved < 2 * design.size();
 }
 
 // Gradients stay in double precision, so an error in Q costs steps but not accuracy.
 Precision HessianCache::PrecisionFor(const Design& design) const {
   constexpr double kNegligibleCycles = 2e5;
   const bool cheap = GramCycles(design, 0, Precision::kDouble) < kNegligibleCycles;
-  return needs_double_ || cheap ? Precision::kDouble : Precision::kSingle;
+  return needs_double_ || cheap || FewCurvedRows(design) ? Precision::kDouble : Precision::kSingle;
 }
 
 // A Hessian that will go stale anyway need not be exact, and for tall dense data a sample of the
@@ -130,7 +121,8 @@ Precision HessianCache::PrecisionFor(const Design& design) const {
 Index HessianCache::ThinningFor(const Design& design) const {
   if (quadratic_ || needs_double_ || design.dense_entries() == 0) return 1;
   const double wanted = rows_per_column_ * static_cast<double>(design.size() + 50);
-  return static_cast<Index>(std::max(1.0, static_cast<double>(design.rows()) / wanted));
+  return static_cast<Index>(
+      std::max(1.0, static_cast<double>(weights_->curved_rows().value_or(design.rows())) / wanted));
 }
 
 }  // namespace scnpg

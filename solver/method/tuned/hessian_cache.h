@@ -7,6 +7,7 @@
 #include "solver/method/objective.h"
 #include "solver/method/tuned/gram_hessian.h"
 #include "solver/method/tuned/implicit_hessian.h"
+#include "solver/method/tuned/row_weights.h"
 
 namespace scnpg {
 
@@ -14,11 +15,14 @@ namespace scnpg {
 // and leaving it implicit, and decides how long a formed one is kept and in which precision.
 class HessianCache {
  public:
+  // `weights` must outlive it.
+  explicit HessianCache(const RowWeights& weights) : weights_(&weights) {}
+
   // The working set has changed: see `GramHessian::Renumber`. New members follow the old.
   void Renumber(const std::vector<Index>& places) { gram_.Renumber(places); }
 
-  // For the model at `point` of an objective on the working set. Valid until the next call.
-  LocalHessian& At(const Objective& objective, const Point& point);
+  // For an objective on the working set, at the rows' current weights. Valid until the next call.
+  LocalHessian& At(const Objective& objective);
 
   // Whether that Hessian was computed at that point, rather than kept from an earlier one.
   bool fresh() const { return fresh_; }
@@ -37,8 +41,6 @@ class HessianCache {
     double products = 0;
     Vector step{};
     Vector gradient_change{};
-    // If it was shortened: the largest change of a predictor.
-    double reach = 0;
     // The KKT residual after it, divided by the one before.
     double contraction = 1;
   };
@@ -47,15 +49,16 @@ class HessianCache {
  private:
   bool WorthForming(const Design& design) const;
   bool WorthKeeping(const Design& design) const;
-  void ChooseWeights(const Objective& objective, const Point& point);
+  bool FewCurvedRows(const Design& design) const;
   Precision PrecisionFor(const Design& design) const;
   Index ThinningFor(const Design& design) const;
   double FormingCycles(const Design& design, Index kept, Index thinning) const;
 
   GramHessian gram_;
   std::optional<ImplicitHessian> implicit_;
-  Vector weights_;
+  const RowWeights* weights_;
   bool quadratic_ = false;
+  bool ridged_ = false;
   bool fresh_ = true;
 
   bool distrusted_ = false;
@@ -67,8 +70,6 @@ class HessianCache {
   double product_budget_ = 0;
   // How many rows a sample needs for each column.
   double rows_per_column_ = 40;
-  // No row's own Newton step may be longer than this; 0 until it is first needed.
-  double radius_ = 0;
 };
 
 }  // namespace scnpg

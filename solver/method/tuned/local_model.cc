@@ -39,9 +39,10 @@ int Sign(double value) { return static_cast<int>(value > 0) - static_cast<int>(v
 
 }  // namespace
 
-LocalModel::LocalModel(const Regularizer& regularizer, const Point& centre, LocalHessian& hessian,
-                       const Interrupt& interrupt)
+LocalModel::LocalModel(const Regularizer& regularizer, const Vector& weights, const Point& centre,
+                       LocalHessian& hessian, const Interrupt& interrupt)
     : regularizer_(&regularizer),
+      weights_(&weights),
       centre_(&centre),
       hessian_(&hessian),
       interrupt_(&interrupt),
@@ -74,7 +75,7 @@ bool LocalModel::Identify(double tolerance) {
   double last_residual = kInfinity;
   for (int sweeps = 1;; ++sweeps) {
     const Sweep sweep = SweepCoordinates();
-    if (sweep.residual <= tolerance) return true;
+    if (sweep.residual <= tolerance) return Residual() <= tolerance;
     const double newton_cost = hessian_->NewtonCost(sweep.support);
     const double rate = sweep.residual / std::exchange(last_residual, sweep.residual);
     const bool promising = sweep.residual * std::pow(rate, newton_cost) <= tolerance;
@@ -99,7 +100,8 @@ LocalModel::Sweep LocalModel::SweepCoordinates() {
     if (next == x_[j]) continue;
 
     const double move = next - x_[j];
-    sweep.residual += (diagonal[j] * move) * (diagonal[j] * move);
+    const double violation = (*weights_)[j] * diagonal[j] * move;
+    sweep.residual += violation * violation;
     sweep.changes += static_cast<Index>(Sign(next) != Sign(x_[j]));
     quadratic_ += move * (slope + diagonal[j] * move / 2);
     hessian_->Move(j, move);
@@ -119,13 +121,15 @@ LocalModel::NewtonResult LocalModel::NewtonStep(double tolerance) {
   Vector loss_gradient(face.size());
   for (Index k = 0; k < loss_gradient.size(); ++k) loss_gradient[k] = Slope(face[k]);
   const Vector gradient = loss_gradient + regularizer_->Gradient(x_, face);
-  if (gradient.norm() <= tolerance / 2) return NewtonResult::kStationary;
+  const Vector weights = Gather(*weights_, face);
+  const double residual = gradient.cwiseProduct(weights).norm();
+  if (residual <= tolerance / 2) return NewtonResult::kStationary;
 
   const PenaltyHessian penalty = regularizer_->Hessian(x_, face);
   const auto loss_hessian = hessian_->Restrict(face, penalty.diagonal.cwiseMax(0));
   const FaceHessian hessian(*loss_hessian, penalty, products_);
-  const KrylovLimits limits{std::max(tolerance / 2, 1e-2 * gradient.norm()), kMaxKrylovSteps,
-                            interrupt_};
+  const KrylovLimits limits{std::max(tolerance / 2, 1e-2 * residual), kMaxKrylovSteps, interrupt_,
+                            &weights};
   sigma_ = 0;
   if (const NewtonDirection newton = ConjugateGradient(hessian, gradient, limits);
       !newton.indefinite) {
@@ -186,6 +190,13 @@ LocalModel::NewtonResult LocalModel::SearchAlong(const Subspace& face,
     }
   }
   return NewtonResult::kFailed;
+}
+
+double LocalModel::Residual() {
+  Vector slopes(x_.size());
+  for (Index j = 0; j < x_.size(); ++j) slopes[j] = Slope(j);
+  products_ += 0.5;
+  return regularizer_->Distance(x_, slopes, *weights_);
 }
 
 // The rounding error of a difference of two values of m.

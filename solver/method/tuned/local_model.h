@@ -11,12 +11,13 @@ namespace scnpg {
 //
 //     m(x0 + d) = grad h(x0)'d + d'Qd / 2 + g(x0 + d) - g(x0).
 //
-// It is minimized by the paper's alternation: first-order steps identify the support, and a cubic
-// Newton step converges on it. Its arguments must outlive it.
+// Coordinate sweeps identify its support, and Newton steps converge on that. Its arguments must
+// outlive it.
 class LocalModel {
  public:
-  LocalModel(const Regularizer& regularizer, const Point& centre, LocalHessian& hessian,
-             const Interrupt& interrupt);
+  // `weights` are those of the norm in which residuals are judged.
+  LocalModel(const Regularizer& regularizer, const Vector& weights, const Point& centre,
+             LocalHessian& hessian, const Interrupt& interrupt);
 
   // Lowers m until its KKT residual is about `tolerance`, or it has taken about `max_products`
   // products with Q. Unless `identify`, the support can only shrink.
@@ -34,7 +35,8 @@ class LocalModel {
 
  private:
   struct Sweep {
-    // About the KKT residual that it met.
+    // The norm of the violations that it met, each at its own turn. On correlated features the
+    // later moves undo the earlier ones, and this can be far below the residual that is left.
     double residual = 0;
     // How many coordinates entered or left the support or changed sign, and how many it holds.
     Index changes = 0;
@@ -48,9 +50,11 @@ class LocalModel {
   NewtonResult SearchAlong(const Subspace& face, const SymmetricOperator& loss_hessian,
                            const Vector& loss_gradient, const Vector& direction);
   double Slope(Index j) const { return centre_->gradient[j] + hessian_->Product(j); }
+  double Residual();
   double Slack() const;
 
   const Regularizer* regularizer_;
+  const Vector* weights_;
   const Point* centre_;
   LocalHessian* hessian_;
   const Interrupt* interrupt_;

@@ -1,12 +1,12 @@
 #include "solver/method/tuned/tuned_method.h"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "solver/base/scan.h"
 #include "solver/method/proximal_step.h"
 #include "solver/method/tuned/hessian_cache.h"
+#include "solver/method/tuned/line_search.h"
 #include "solver/method/tuned/local_model.h"
 #include "solver/method/tuned/screen.h"
 #include "solver/method/tuned/shortlist.h"
@@ -24,7 +24,6 @@ constexpr double kShortlistAccuracy = 0.02;
 constexpr double kRoundAccuracy = 0.1;
 // An inexact model is minimized only to this fraction of its first residual.
 constexpr double kModelAccuracy = 0.03;
-constexpr double kSufficientDecrease = 1e-4;
 
 // A working set's Hessian in the full problem's variables, where the intercept comes last.
 class Uncentred final : public SymmetricOperator {
@@ -54,8 +53,12 @@ class Uncentred final : public SymmetricOperator {
 
 class TunedMethod final : public Minimizer {
  public:
-  TunedMethod(const Objective& objective, const Interrupt& interrupt)
-      : full_(&objective), interrupt_(&interrupt), working_set_(objective), screen_(objective) {}
+  TunedMethod(const Objective& objective, const ResidualNorm& norm, const Interrupt& interrupt)
+      : full_(&objective),
+        interrupt_(&interrupt),
+        working_set_(objective, norm),
+        screen_(objective),
+        hessians_(row_weights_) {}
 
   Traits traits() const override {
     return {.second_order = true, .patience = 20, .least_gain = 1e-7, .least_contraction = 0.7};
@@ -63,6 +66,7 @@ class TunedMethod final : public Minimizer {
 
   // What did not matter at the last lambda may matter at this one.
   void Begin(Point& start) override {
+    row_weights_.Begin();
     if (start.screened_below <= full_->regularizer().Linearize(start.x).Kink()) return;
     screen_.Follow(start);
     const Subspace known = Nonzeros(start.gradient.cwiseAbs() + start.x.cwiseAbs());
@@ -129,7 +133,7 @@ class TunedMethod final : public Minimizer {
   // Takes steps on the working set until its KKT residual is `goal`, or rounding stops them.
   void Descend(const Objective& objective, Point& point, double goal) {
     if (objective.size() == 0) return;
-    kkt_ = objective.Kkt(point);
+    kkt_ = Residual(point);
     for (int steps = 0; steps < kMaxStepsPerRound && !interrupt_->requested(); ++steps) {
       const double value_before = point.objective();
       const double kkt_before = kkt_;
@@ -151,8 +155,14 @@ class TunedMethod final : public Minimizer {
     }
     ProximalStep().Apply(objective, point);
     objective.Differentiate(point);
-    kkt_ = objective.Kkt(point);
+    kkt_ = Residual(point);
     ModelStep(objective, point, goal, false);
+  }
+
+  // The weighted KKT residual of a point on the working set.
+  double Residual(const Point& point) const {
+    return working_set_.objective().regularizer().Distance(point.x, point.gradient,
+                                                           working_set_.weights());
   }
 
   // At 0 a penalty that is not separable resembles no sum over the coordinates.
@@ -161,22 +171,28 @@ class TunedMethod final : public Minimizer {
   }
 
   bool ModelStep(const Objective& objective, Point& point, double goal, bool identify) {
-    LocalModel model(objective.regularizer(), point, hessians_.At(objective, point), *interrupt_);
+    row_weights_.Choose(objective, point);
+    LocalModel model(objective.regularizer(), working_set_.weights(), point,
+                     hessians_.At(objective), *interrupt_);
     const double accuracy = hessians_.exact() ? 1e-6 : kModelAccuracy;
     model.Minimize(std::min(std::max(goal / 2, accuracy * kkt_), kkt_ / 4), identify,
                    hessians_.product_budget());
 
-    HessianCache::Outcome outcome{.length = Backtrack(objective, point, model, identify),
+    const Proposal proposal{.x = model.x(),
+                            .predicted_decrease = model.PredictedDecrease(),
+                            .may_jump = identify && !objective.regularizer().convex()};
+    HessianCache::Outcome outcome{.length = SearchLine(objective, point, proposal, trial_),
                                   .products = model.products()};
     if (outcome.length > 0) {
       objective.Differentiate(trial_);
-      const double kkt = objective.Kkt(trial_);
+      const double kkt = Residual(trial_);
       outcome.step = trial_.x - point.x;
       outcome.gradient_change = trial_.gradient - point.gradient;
-      if (outcome.length < 1)
-        outcome.reach = (trial_.predictor - point.predictor).lpNorm<Eigen::Infinity>();
+      row_weights_.Learn(point, outcome.length, trial_);
       outcome.contraction = kkt / std::exchange(kkt_, kkt);
       std::swap(point, trial_);
+    } else {
+      row_weights_.LearnOfFailure();
     }
     hessians_.Learn(objective.design(), outcome);
     report_ = {.subspace_size = model.subspace_size(),
@@ -185,38 +201,11 @@ class TunedMethod final : public Minimizer {
     return outcome.length > 0;
   }
 
-  // Leaves in `trial_` the first point on the way back from the model's minimizer at which F has
-  // fallen enough, and returns how far along it lies, or 0 if there is none.
-  double Backtrack(const Objective& objective, const Point& from, const LocalModel& model,
-                   bool identify) {
-    const double predicted = model.PredictedDecrease();
-    trial_.x = model.x();
-    objective.Evaluate(trial_);
-    const double excess =
-        trial_.objective() - from.objective() + kSufficientDecrease * std::max(predicted, 0.0);
-    if (excess <= 0) return 1;
-    const double noise = objective.ObjectiveNoise(from);
-    if (excess <= noise) return 1;
-
-    const Vector row_step = trial_.predictor - from.predictor;
-    // The model of a nonconvex penalty can jump over a hump, and part of that way is no use.
-    const int max_halvings = identify && !objective.regularizer().convex() ? 3 : 100;
-    double length = 1;
-    for (int halvings = 0; halvings < max_halvings && (length /= 2) * predicted > noise;
-         ++halvings) {
-      trial_.x = from.x + length * (model.x() - from.x);
-      trial_.predictor = from.predictor + length * row_step;
-      objective.EvaluateRows(trial_);
-      const double required = std::max(kSufficientDecrease * length * predicted, noise);
-      if (trial_.objective() <= from.objective() - required) return length;
-    }
-    return 0;
-  }
-
   const Objective* full_;
   const Interrupt* interrupt_;
   WorkingSet working_set_;
   Screen screen_;
+  RowWeights row_weights_;
   HessianCache hessians_;
   // On the working set, at its current point.
   double kkt_ = 0;
@@ -229,8 +218,9 @@ class TunedMethod final : public Minimizer {
 
 }  // namespace
 
-std::unique_ptr<Minimizer> MakeTunedMethod(const Objective& objective, const Interrupt& interrupt) {
-  return std::make_unique<TunedMethod>(objective, interrupt);
+std::unique_ptr<Minimizer> MakeTunedMethod(const Objective& objective, const ResidualNorm& norm,
+                                           const Interrupt& interrupt) {
+  return std::make_unique<TunedMethod>(objective, norm, interrupt);
 }
 
 }  // namespace scnpg

@@ -5,6 +5,7 @@
 
 #include "solver/base/interrupt.h"
 #include "solver/method/minimizer.h"
+#include "solver/method/residual_norm.h"
 
 namespace scnpg {
 
@@ -12,12 +13,13 @@ namespace scnpg {
 // support.
 inline constexpr Index kLargestFormedHessian = 3000;
 
-// The method `auto`: the paper's alternation of identification and cubic Newton steps, moved onto
-// working sets and local models so that it reads the data as seldom as it can. One iteration is one
-// pass over all of it. Nothing in it depends on the units of the data.
+// The method `auto`: a proximal Newton method on working sets, which reads the data as seldom as it
+// can. Each iteration computes the full gradient once. It takes one of the paper's
+// proximal-gradient steps only where the step of its model fails.
 //
-// The objective and the interrupt must outlive it.
-std::unique_ptr<Minimizer> MakeTunedMethod(const Objective& objective, const Interrupt& interrupt);
+// The arguments must outlive it.
+std::unique_ptr<Minimizer> MakeTunedMethod(const Objective& objective, const ResidualNorm& norm,
+                                           const Interrupt& interrupt);
 
 }  // namespace scnpg
 

@@ -36,12 +36,14 @@ Vector CoordinateCurvatures(const Objective& objective, const Point& point) {
   return (curvatures.array() > 0).select(curvatures, kInfinity);
 }
 
-WorkingSet::WorkingSet(const Objective& full) : full_(&full), places_(full.size(), -1) {
+WorkingSet::WorkingSet(const Objective& full, const ResidualNorm& norm)
+    : full_(&full), norm_(&norm), places_(full.size(), -1) {
   if (!full.has_intercept()) return;
   places_.back() = 0;
   members_ = {full.size() - 1};
   features_ = {Design::kOnes};
   centres_ = Vector::Zero(1);
+  weights_ = Vector::Zero(1);
 }
 
 // A zero coordinate's score is the lambda at which it would enter.
@@ -51,6 +53,8 @@ WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
   const Surrogate surrogate = g.Linearize(point.x);
   const double kink = surrogate.Kink();
   const bool traps = g.traits().traps_zero && g.lambda() > 0;
+  // A ridge alone holds nothing at 0.
+  const bool pure_ridge = g.HasRidge() && kink == 0;
   if (traps && (curvatures_.size() == 0 || !full_->loss().traits().quadratic)) {
     curvatures_ = CoordinateCurvatures(*full_, point);
   }
@@ -58,7 +62,7 @@ WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
   Survey survey;
   const double level = Level(point.x);
   for (const Index j : NonzerosOrSteep(point.x, point.gradient, factors, level)) {
-    if (point.x[j] != 0 || factors[j] == 0) {
+    if (point.x[j] != 0 || factors[j] == 0 || pure_ridge) {
       survey.required.push_back(j);
       continue;
     }
@@ -81,7 +85,8 @@ Index WorkingSet::Room(Index required) {
   const Index growth = required - std::exchange(last_required_, required);
   const Index room = std::max({kRoomPerGrowth * growth, required / kMembersPerCandidate,
                                full_->size() / kCoordinatesPerCandidate});
-  // A support seldom outnumbers the rows, and a set that does is singular and slow to thin out.
+  // Without a ridge a support seldom outnumbers the rows, and a set that does is singular and slow
+  // to thin out.
   const Index vacant = std::max<Index>(full_->design().rows() - required, required / 4);
   return std::max(kLeastCandidates, std::min(room, vacant));
 }
@@ -103,6 +108,7 @@ WorkingSet::Change WorkingSet::Update(const Point& point) {
                        [&](Index j) { return places_[j] < 0; });
   Change change{Dismiss(wanted, std::ssize(newcomers)), survey.entering};
   Admit(newcomers);
+  if (full_->has_intercept()) weights_[0] = InterceptWeight();
   restricted_ = full_->With(full_->design().With(features_), full_->regularizer().Select(members_));
   return change;
 }
@@ -125,6 +131,7 @@ std::vector<Index> WorkingSet::Dismiss(const Subspace& wanted, Index newcomers) 
     members_[places[k]] = members_[k];
     features_[places[k]] = features_[k];
     centres_[places[k]] = centres_[k];
+    weights_[places[k]] = weights_[k];
   }
   members_.resize(kept);
   features_.resize(kept);
@@ -142,16 +149,28 @@ void WorkingSet::Admit(const Subspace& newcomers) {
     features_.push_back(full_->design().feature(j));
     raw.push_back({features_.back().column});
   }
-  if (!full_->has_intercept()) return;
+  weights_.conservativeResize(centres_.size());
 
   const Design::Moments moments = full_->design().With(raw).WeightedMoments(full_->rows().weights);
+  const Vector sizes = moments.Sizes(full_->has_intercept());
   for (Index k = 0; k < std::ssize(newcomers); ++k) {
     Design::Feature& feature = features_[first + k];
+    weights_[first + k] = norm_->WeightFor(feature.scale * sizes[k]);
+    if (!full_->has_intercept()) continue;
     centres_[first + k] = feature.scale * (moments.mean[k] - feature.centre);
     feature.centre = moments.mean[k];
     // A constant column is the intercept over again, and is left with nothing but rounding error.
     if (moments.spread[k] == 0) feature.scale = 0;
   }
+}
+
+// In the full problem the intercept's slope is a part of each feature's, times that feature's
+// centre.
+double WorkingSet::InterceptWeight() const {
+  const double size = std::sqrt(full_->rows().weights.sum());
+  const double through_features = centres_.cwiseProduct(weights_).norm();
+  return std::min(std::hypot(norm_->WeightFor(size), through_features),
+                  norm_->GreatestWeightFor(size));
 }
 
 Point WorkingSet::Restrict(Point& full) const {

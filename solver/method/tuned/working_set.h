@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "solver/method/objective.h"
+#include "solver/method/residual_norm.h"
 
 namespace scnpg {
 
@@ -17,8 +18,8 @@ namespace scnpg {
 // features, and the sums from cancellation.
 class WorkingSet {
  public:
-  // `full` must outlive it.
-  explicit WorkingSet(const Objective& full);
+  // Both must outlive it.
+  WorkingSet(const Objective& full, const ResidualNorm& norm);
 
   struct Change {
     // For each former member, its place now, or -1. New members follow the old.
@@ -45,6 +46,8 @@ class WorkingSet {
   std::optional<Subspace> Places(const Subspace& coordinates) const;
   // For each member, what a unit of it adds to the set's intercept beside the full one.
   const Vector& centres() const { return centres_; }
+  // For each member, its weight in the residual's norm.
+  const Vector& weights() const { return weights_; }
 
  private:
   // The coordinates that must be members, and the zero ones that could be, with their scores.
@@ -57,13 +60,16 @@ class WorkingSet {
   Index Room(Index required);
   std::vector<Index> Dismiss(const Subspace& wanted, Index newcomers);
   void Admit(const Subspace& newcomers);
+  double InterceptWeight() const;
 
   const Objective* full_;
+  const ResidualNorm* norm_;
   Subspace members_;
   // For each coordinate of the full problem, its place among the members, or -1.
   std::vector<int32_t> places_;
   std::vector<Design::Feature> features_;
   Vector centres_;
+  Vector weights_;
   std::optional<Objective> restricted_;
   // Of every column, for the penalties that need it.
   Vector curvatures_;

@@ -121,14 +121,12 @@ def to_result(job: str, message: result_pb2.Result) -> Result:
         coefficients=chosen.coefficients,
         coding=message.coding if message.HasField("coding") else None,
     )
-    # In the generated stubs, mypy takes the message Warning for the built-in class.
-    warnings: Any = message.warnings
     fields: dict[str, Any] = dict(vars(solutions[message.selected]))
     fields |= {
         "termination": word(result_pb2.Termination, message.termination),
         "message": message.message,
         "solve_seconds": message.solve_seconds,
-        "warnings": tuple({"reason": each.reason, "text": each.text} for each in warnings),
+        "warnings": tuple({"reason": each.reason, "text": each.text} for each in message.warnings),
     }
     if message.HasField("cross_validation"):
         curve = message.cross_validation

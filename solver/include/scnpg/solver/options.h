@@ -9,7 +9,7 @@
 namespace scnpg {
 
 enum class Method : uint8_t {
-  kAuto,    // The tuned form of ASCN-PG, on working sets.
+  kAuto,    // A proximal Newton method on working sets, and the fastest.
   kAscnPg,  // The paper's Algorithm 2.
   kScnPg,   // The paper's Algorithm 1.
   kManAcc,  // Bareilles, Iutzeler and Malick's Newton acceleration on the support.
@@ -22,7 +22,8 @@ enum class Preset : uint8_t { kNone, kPaper };
 
 // A solve ends as soon as one rule is met.
 struct StopRule {
-  // Converged at KKT <= tolerance * lambda_max; with 0, at the rounding floor. Default 1e-9.
+  // Converged at KKT <= tolerance * lambda_max, if the residual is as small in each feature's own
+  // units; with 0, at the rounding floor. Default 1e-9.
   std::optional<double> tolerance;
   // Converged once a step is shorter than this fraction of the point's norm. This is the paper's
   // rule, and it can fire far from a solution. Default: off.

@@ -52,8 +52,8 @@ struct Coefficients {
 
 // Evidence of a solution's quality, beside its KKT residual.
 struct Certificate {
-  // The smallest eigenvalue of F's Hessian on the support. Not set for an empty support, nor on a
-  // path of convex problems.
+  // The smallest eigenvalue of F's Hessian on the support, or 0 if it is within its own rounding
+  // error. Not set for an empty support, nor on a path of convex problems.
   std::optional<double> min_eigenvalue;
   // For a large support `min_eigenvalue` is an estimate from above.
   bool min_eigenvalue_estimated = false;
@@ -61,6 +61,11 @@ struct Certificate {
   std::optional<double> duality_gap;
   // The iteration of this solve from which the support did not change.
   int64_t support_fixed_from = 0;
+  // Whether the point is a strict minimizer on its support: the solve converged, no coefficient
+  // runs away, and `min_eigenvalue` is exact and above 0.
+  bool strict_minimizer = false;
+  // Up to 10 features whose coefficients could grow for ever while F falls, the fastest first.
+  std::vector<int64_t> runaway_features{};
 };
 
 // The best point of one solve, however it ended.
@@ -84,23 +89,37 @@ struct Solution {
 };
 
 struct CrossValidation {
-  // A fold, counted from 1, that has no score from `lambda_index` on.
+  // A fold, counted from 1, that has no score at `lambda_index`, and why.
   struct FoldFailure {
     int fold = 0;
     int lambda_index = 0;
     std::string message;
+    // How many lambdas it lacks, or 0 if it lacks all from there on.
+    int lambda_count = 0;
   };
 
   int fold_count = 0;
   // For each solution: the weighted mean of the folds' scores, its standard error, and the number
-  // of folds that have a score. The first two are NaN if fewer than two have.
+  // of folds that have a score. The first two are NaN if fewer than two have. If a fold holds fewer
+  // than 10 rows of a class, the AUC is that of all folds' predictions together.
   std::vector<double> mean;
   std::vector<double> standard_error;
   std::vector<int> scored_folds;
-  // The lambda with the best mean, and the largest one within a standard error of that.
+  // The lambda with the best mean, and the largest one within a standard error of that. Both are
+  // NaN if none could be chosen.
   double lambda_min = 0;
   double lambda_1se = 0;
   std::vector<FoldFailure> failures;
+};
+
+// A reason to doubt an answer, whether or not it converged.
+struct Warning {
+  // A stable word for programs, such as "runaway_coefficients".
+  std::string reason;
+  // In plain words: what was found, and what to do.
+  std::string text;
+  // The features that it is about, which the text does not name.
+  std::vector<int64_t> features{};
 };
 
 struct Result {
@@ -109,7 +128,8 @@ struct Result {
   std::string message;
   // Never empty: one for a solve, and one for each lambda that was reached on a path.
   std::vector<Solution> solutions;
-  // The place of the answer in `solutions`: the last of a path, or a cross-validation's choice.
+  // The place of the answer in `solutions`: the last of a path, or a cross-validation's choice,
+  // which is 0 if it could choose none.
   int selected = 0;
   std::optional<CrossValidation> cross_validation;
   // The largest gradient entry of h at the null model, which has no penalized features.
@@ -118,6 +138,7 @@ struct Result {
   // which the null model is stationary.
   double lambda_ref = 0;
   double solve_seconds = 0;
+  std::vector<Warning> warnings{};
 };
 
 }  // namespace scnpg

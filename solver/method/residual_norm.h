@@ -1,0 +1,51 @@
+#ifndef SCNPG_SOLVER_METHOD_RESIDUAL_NORM_H_
+#define SCNPG_SOLVER_METHOD_RESIDUAL_NORM_H_
+
+#include <algorithm>
+
+#include "solver/method/objective.h"
+
+namespace scnpg {
+
+// The norm in which a KKT residual is judged.
+//
+// A coordinate's violation is proportional to the size of its column. In the Euclidean norm a
+// feature in small units would pass long before its coefficient is right, and the rounding errors
+// of one in large units would hide all others. So each violation is weighted by its column's size:
+// its standard deviation, or its root mean square if there is no intercept.
+class ResidualNorm {
+ public:
+  // A column of the size `unit` counts as it stands. `objective` must outlive the norm.
+  explicit ResidualNorm(const Objective& objective, double unit = 1)
+      : objective_(&objective), unit_(unit) {}
+
+  // The weight of a column of the given size. Smaller columns count as if they had the size `unit`.
+  // Larger ones count as they stand, so that the Euclidean norm is no greater than this one.
+  double WeightFor(double size) const {
+    return size > 0 ? std::clamp(1.0, unit_ / size, GreatestWeightFor(size)) : 1;
+  }
+  // With more, the default tolerance would ask the column for over 14 digits.
+  double GreatestWeightFor(double size) const { return 1e5 * unit_ / size; }
+
+  struct Residual {
+    double euclidean;
+    double weighted;
+  };
+  Residual Measure(const Point& point);
+
+  // How far rounding may have moved the weighted residual.
+  double Noise(const Point& point);
+
+ private:
+  // Reads each column once, when it is first asked for.
+  Vector Weights(const Subspace& coordinates);
+
+  const Objective* objective_;
+  double unit_;
+  // 0 where it is not known yet.
+  Vector weights_;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_METHOD_RESIDUAL_NORM_H_

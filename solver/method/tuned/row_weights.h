@@ -1,0 +1,44 @@
+#ifndef SCNPG_SOLVER_METHOD_TUNED_ROW_WEIGHTS_H_
+#define SCNPG_SOLVER_METHOD_TUNED_ROW_WEIGHTS_H_
+
+#include <optional>
+
+#include "solver/method/objective.h"
+
+namespace scnpg {
+
+// The weights W of a local model's Hessian A' W A.
+//
+// Newton's method would take the rows' curvatures. But a row whose loss is straight or nearly so
+// has a slope and no curvature, and would send the step to infinity. Such rows are given more.
+class RowWeights {
+ public:
+  const Vector& values() const { return weights_; }
+  // The number of rows that have curvature, if some have none.
+  std::optional<Index> curved_rows() const { return curved_rows_; }
+
+  // A new solve begins, and its first steps will be long.
+  void Begin();
+  void Choose(const Objective& objective, const Point& point);
+
+  // The line search took the share `length` of the step of the model at `from`, and arrived at
+  // `to`.
+  void Learn(const Point& from, double length, const Point& to);
+  // The line search took none of it.
+  void LearnOfFailure();
+
+ private:
+  void ChooseForTails(const Observations& rows, const Point& point);
+
+  Vector weights_;
+  std::optional<Index> curved_rows_;
+  // For a loss that is curved everywhere: no row's own Newton step may be longer than this. It is 0
+  // until it is first needed.
+  double radius_ = 0;
+  // For a loss with straight tails: see `ChooseForTails`.
+  Vector dampings_;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_METHOD_TUNED_ROW_WEIGHTS_H_

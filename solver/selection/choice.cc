@@ -1,0 +1,280 @@
+#include "solver/selection/choice.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "absl/strings/match.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "solver/base/interrupt.h"
+#include "solver/base/types.h"
+#include "solver/loss/loss.h"
+#include "solver/selection/curve.h"
+
+namespace scnpg {
+namespace {
+
+// Below this many rows of one class, among many features some will fit them by chance. The limit is
+// the one at which glmnet warns.
+constexpr int64_t kSmallClass = 8;
+// With so small a class, a model must beat the first one by this many standard errors.
+constexpr double kSmallClassMargin = 2;
+// Measures that count rows or pairs are equal if they differ by no more than this rounding error.
+constexpr double kCountRounding = 1e-12;
+
+std::optional<CrossValidation::FoldFailure> FailureOf(const FoldScores& fold, int number) {
+  if (fold.failure.empty()) return std::nullopt;
+  const int lambdas = static_cast<int>(fold.scores.size());
+  int first = 0;
+  while (fold.Scored(first)) ++first;
+  int lacking = 0;
+  for (int index = first; index < lambdas; ++index) lacking += fold.Scored(index) ? 0 : 1;
+  return {{number, first, fold.failure, lacking == lambdas - first ? 0 : lacking}};
+}
+
+class Chooser {
+ public:
+  Chooser(const Problem& problem, const CrossValidationOptions& options,
+          std::span<const FoldScores> folds, Result& result)
+      : problem_(problem),
+        options_(options),
+        folds_(folds),
+        result_(result),
+        summary_(result.cross_validation.emplace()),
+        lambdas_(static_cast<int>(result.solutions.size())),
+        curve_(folds, options.measure, lambdas_) {}
+
+  void Run() {
+    Summarize();
+    std::optional<int> best = Best();
+    bool doubtful = !best;
+    if (best) {
+      doubtful = MissingScoresMatter(*best);
+      if (!TrustsSmallClass(*best)) {
+        best = 0;
+      } else if (!doubtful) {
+        WarnOfGridEnd(*best);
+      }
+    }
+    Select(best);
+    WarnOfUnboundedFolds();
+    Conclude(best.has_value(), doubtful);
+  }
+
+ private:
+  void Summarize() {
+    summary_.fold_count = static_cast<int>(folds_.size());
+    for (int index = 0; index < lambdas_; ++index) {
+      summary_.mean.push_back(curve_.at(index).mean);
+      summary_.standard_error.push_back(curve_.at(index).standard_error);
+      summary_.scored_folds.push_back(curve_.scored_folds(index));
+    }
+    for (int fold = 0; fold < summary_.fold_count; ++fold) {
+      if (auto failure = FailureOf(folds_[fold], fold + 1)) {
+        summary_.failures.push_back(*std::move(failure));
+      }
+    }
+  }
+
+  // Where a fold that has scores before has no minimum, no further work would give it one. Such a
+  // lambda is out of the question, and not in doubt.
+  bool RuledOut(int index) const {
+    return std::ranges::any_of(folds_, [&](const FoldScores& fold) {
+      const int from = fold.unbounded_from.value_or(0);
+      return from > 0 && index >= from && !fold.Scored(index);
+    });
+  }
+
+  bool Eligible(int index) const { return !std::isnan(curve_.at(index).mean) && !RuledOut(index); }
+
+  bool Unbounded(int index) const {
+    return result_.solutions[index].termination == Termination::kUnbounded;
+  }
+
+  // Whether it has more features than the first solution, which is most often the null model.
+  bool AddsFeatures(int index) const {
+    return result_.solutions[index].coefficients.indices.size() >
+           result_.solutions[0].coefficients.indices.size();
+  }
+
+  bool Beats(int index, int other) const {
+    const double excess = curve_.Excess(index, other);
+    const bool counts =
+        options_.measure == Measure::kAuc || options_.measure == Measure::kErrorRate;
+    if (counts && std::abs(excess) <= kCountRounding) {
+      return curve_.DevianceExcess(index, other).mean < 0;
+    }
+    return excess < 0;
+  }
+
+  // A path can end at a point that is no minimum. Only a model without features is worse than that.
+  std::optional<int> Best() const {
+    std::optional<int> best;
+    for (int index = 0; index < lambdas_; ++index) {
+      if (!Eligible(index) || (best && Unbounded(index) && AddsFeatures(*best))) continue;
+      if (!best || Beats(index, *best)) best = index;
+    }
+    return best;
+  }
+
+  // The largest lambda within a standard error of the best.
+  int Simplest(int best) const {
+    for (int index = 0; index < best; ++index) {
+      if (Eligible(index) && curve_.Excess(index, best) <= curve_.at(best).standard_error) {
+        return index;
+      }
+    }
+    return best;
+  }
+
+  bool MissingScoresMatter(int best) const {
+    const int simplest = options_.one_standard_error ? Simplest(best) : best;
+    if (!curve_.IsComplete(best) || !curve_.IsComplete(simplest)) return true;
+    for (int index = 0; index < lambdas_; ++index) {
+      if (curve_.IsComplete(index) || RuledOut(index)) continue;
+      const bool by_margin = options_.one_standard_error && index < simplest;
+      const double margin = by_margin ? curve_.at(best).standard_error : 0;
+      const double rounding = kCountRounding * curve_.at(best).mean;
+      if (curve_.LeastExcess(index, best) <= margin + rounding) return true;
+    }
+    return false;
+  }
+
+  // Warns of a small class, and returns whether the best lambda may be chosen all the same.
+  bool TrustsSmallClass(int best) {
+    if (!problem_.loss->traits().classifies) return true;
+    const int64_t rows = RowsOfSmallerClass(problem_);
+    if (rows >= kSmallClass) return true;
+    const Curve::Estimate gain = curve_.DevianceExcess(0, best);
+    const bool trusted =
+        curve_.IsComplete(best) && gain.mean > kSmallClassMargin * gain.standard_error;
+    Warn("small_class",
+         absl::StrFormat("One class has only %d rows, %s", rows,
+                         trusted ? "so the scores and the choice of lambda are rough."
+                                 : "too few to show that any lambda predicts better than the "
+                                   "largest, which is chosen. Add rows of that class."));
+    return trusted;
+  }
+
+  void WarnOfGridEnd(int best) {
+    if (lambdas_ < 2 || Unbounded(best)) return;
+    std::string text;
+    if (best == 0) {
+      text =
+          result_.solutions[0].lambda >= result_.lambda_ref
+              ? "The best lambda is the largest of the grid: no penalized feature improves the "
+                "held-out score."
+              : "The best lambda is the largest of the grid, and a larger one may predict better. "
+                "Begin the grid higher.";
+    } else if (best == lambdas_ - 1 && result_.solutions[best].lambda > 0) {
+      text =
+          "The best lambda is the smallest of the grid, and a smaller one may predict better. "
+          "Extend the grid downwards.";
+    } else if (best == lambdas_ - 2 && Unbounded(best + 1)) {
+      text =
+          "The best lambda is the smallest at which the fit to all rows has a minimum. A penalty "
+          "such as l1 can go further.";
+    }
+    if (!text.empty()) Warn("lambda_at_grid_end", std::move(text));
+  }
+
+  void WarnOfUnboundedFolds() {
+    int count = 0;
+    int first = lambdas_;
+    for (const FoldScores& fold : folds_) {
+      const int from = fold.unbounded_from.value_or(lambdas_);
+      if (from >= lambdas_ || !fold.Scored(from)) continue;
+      ++count;
+      first = std::min(first, from);
+    }
+    if (count == 0) return;
+    Warn("separated_folds",
+         absl::StrFormat("In %d of %d folds %s, first at lambda %d (%g). From there on such a fold "
+                         "has no minimum, and is scored at the point that showed this.",
+                         count, summary_.fold_count,
+                         problem_.loss->traits().classifies ? "the classes separate"
+                                                            : "coefficients grow without end",
+                         first + 1, result_.solutions[first].lambda));
+  }
+
+  void Select(std::optional<int> best) {
+    summary_.lambda_min = summary_.lambda_1se = kNan;
+    result_.selected = 0;
+    if (!best) return;
+    const int simplest = Simplest(*best);
+    summary_.lambda_min = result_.solutions[*best].lambda;
+    summary_.lambda_1se = result_.solutions[simplest].lambda;
+    result_.selected = options_.one_standard_error ? simplest : *best;
+  }
+
+  // The job's termination: an interruption comes first, then a doubt about the choice, and then the
+  // chosen fit's own. A path that diverged lacks the lambdas that came after.
+  void Conclude(bool chosen, bool doubtful) {
+    const Solution& answer = result_.solutions[result_.selected];
+    const bool cut_short =
+        IsInterruption(result_.termination) || result_.termination == Termination::kDiverged;
+    if (!cut_short) {
+      result_.termination = answer.termination;
+      if (answer.termination != Termination::kConverged) result_.message = answer.message;
+    }
+    if (summary_.failures.empty()) {
+      if (!chosen) Fail(Termination::kStalled, "No lambda could be chosen, as none has a score.");
+      return;
+    }
+
+    const CrossValidation::FoldFailure& first = *std::ranges::min_element(
+        summary_.failures, {}, &CrossValidation::FoldFailure::lambda_index);
+    const std::string account = absl::StrFormat(
+        "%d of %d folds lack scores, first fold %d at lambda %d: %s", summary_.failures.size(),
+        summary_.fold_count, first.fold, first.lambda_index + 1, first.message);
+    Warn("failed_folds", account);
+    Termination cause = folds_[first.fold - 1].termination;
+    for (const FoldScores& fold : folds_) {
+      if (IsInterruption(fold.termination)) cause = fold.termination;
+    }
+    if (!doubtful && !IsInterruption(cause)) return;
+    Fail(cause, absl::StrCat(chosen ? "The choice of lambda is in doubt, as "
+                                    : "No lambda could be chosen, as ",
+                             account));
+  }
+
+  void Fail(Termination cause, const std::string& message) {
+    if (!IsInterruption(result_.termination)) result_.termination = cause;
+    // The folds and the fit to all rows often end for the same reason.
+    const bool said = absl::StrContains(message, result_.message);
+    result_.message = said ? message : absl::StrCat(message, " ", result_.message);
+  }
+
+  void Warn(const char* reason, std::string text) {
+    result_.warnings.push_back({reason, std::move(text)});
+  }
+
+  const Problem& problem_;
+  const CrossValidationOptions& options_;
+  std::span<const FoldScores> folds_;
+  Result& result_;
+  CrossValidation& summary_;
+  int lambdas_;
+  Curve curve_;
+};
+
+}  // namespace
+
+int64_t RowsOfSmallerClass(const Problem& problem) {
+  std::array<int64_t, 2> sizes{};
+  for (size_t i = 0; i < problem.response.size(); ++i) {
+    if (problem.weights.empty() || problem.weights[i] > 0) ++sizes[problem.response[i] > 0 ? 1 : 0];
+  }
+  return std::ranges::min(sizes);
+}
+
+void MergeFolds(const Problem& problem, const CrossValidationOptions& options,
+                std::span<const FoldScores> folds, Result& path) {
+  Chooser(problem, options, folds, path).Run();
+}
+
+}  // namespace scnpg

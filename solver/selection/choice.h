@@ -1,0 +1,26 @@
+// The last step of a cross-validation: which lambda it chooses, and how far that can be trusted.
+
+#ifndef SCNPG_SOLVER_SELECTION_CHOICE_H_
+#define SCNPG_SOLVER_SELECTION_CHOICE_H_
+
+#include <cstdint>
+#include <span>
+
+#include "scnpg/solver/options.h"
+#include "scnpg/solver/problem.h"
+#include "scnpg/solver/result.h"
+#include "solver/selection/fold_scores.h"
+
+namespace scnpg {
+
+// Of a problem with two classes. Rows without weight do not count.
+int64_t RowsOfSmallerClass(const Problem& problem);
+
+// Adds the folds' verdict and its warnings to the path that was fitted to all rows, and selects its
+// answer. The result has not converged if a score that is missing could have changed the choice.
+void MergeFolds(const Problem& problem, const CrossValidationOptions& options,
+                std::span<const FoldScores> folds, Result& path);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_CHOICE_H_

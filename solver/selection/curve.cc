@@ -1,0 +1,115 @@
+#include "solver/selection/curve.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "solver/auc.h"
+#include "solver/base/types.h"
+
+namespace scnpg {
+namespace {
+
+// The weighted mean of value(fold) and its standard error, as glmnet defines them.
+template <typename Value>
+Curve::Estimate Average(const std::vector<const FoldScores*>& folds, Value value) {
+  if (folds.size() < 2) return {kNan, kNan};
+  double weight = 0;
+  double mean = 0;
+  double scatter = 0;
+  for (const FoldScores* fold : folds) {
+    weight += fold->weight;
+    const double deviation = value(*fold) - mean;
+    mean += fold->weight / weight * deviation;
+    scatter += fold->weight * deviation * (value(*fold) - mean);
+  }
+  return {mean, std::sqrt(scatter / weight / static_cast<double>(folds.size() - 1))};
+}
+
+Curve::Estimate PooledAuc(const std::vector<const FoldScores*>& folds, int index) {
+  if (folds.size() < 2) return {kNan, kNan};
+  std::vector<RankedRow> rows;
+  int group = 0;
+  for (const FoldScores* fold : folds) {
+    const size_t size = fold->signed_weights.size();
+    for (size_t i = 0; i < size; ++i) {
+      rows.push_back({fold->predictors[index * size + i], fold->signed_weights[i], group});
+    }
+    ++group;
+  }
+  const auto [value, standard_error] = Auc(std::move(rows), group);
+  return {value, standard_error};
+}
+
+bool HasPredictors(const FoldScores& fold) {
+  return fold.deviances.empty() ||
+         (!fold.predictors.empty() &&
+          fold.predictors.size() == fold.deviances.size() * fold.signed_weights.size());
+}
+
+}  // namespace
+
+Curve::Curve(std::span<const FoldScores> folds, Measure measure, int lambdas)
+    : folds_(folds),
+      measure_(measure),
+      pooled_(measure == Measure::kAuc && std::ranges::all_of(folds, HasPredictors)) {
+  for (int index = 0; index < lambdas; ++index) {
+    estimates_.push_back(Measured(index, Shared(index, index)));
+  }
+}
+
+bool Curve::IsComplete(int index) const {
+  return std::ranges::all_of(
+      folds_, [&](const FoldScores& fold) { return fold.Scored(index) || fold.weight == 0; });
+}
+
+double Curve::Excess(int index, int other) const {
+  const Folds shared = Shared(index, other);
+  return Cost(index, shared) - Cost(other, shared);
+}
+
+double Curve::LeastExcess(int index, int other) const {
+  double total = 0;
+  double scored = 0;
+  for (const FoldScores& fold : folds_) {
+    total += fold.weight;
+    if (fold.Scored(index)) scored += fold.weight;
+  }
+  // A pooled AUC counts pairs of rows, and only those within the scored folds are known.
+  const double share = std::pow(scored / total, pooled_ ? 2 : 1);
+  const auto shortfall = [&](int k) {
+    return measure_ == Measure::kAuc ? 1 - at(k).mean : at(k).mean;
+  };
+  return (std::isnan(at(index).mean) ? 0 : share * shortfall(index)) - shortfall(other);
+}
+
+Curve::Estimate Curve::DevianceExcess(int index, int other) const {
+  return Average(Shared(index, other), [&](const FoldScores& fold) {
+    return fold.deviances[index] - fold.deviances[other];
+  });
+}
+
+Curve::Folds Curve::Shared(int index, int other) const {
+  Folds shared;
+  for (const FoldScores& fold : folds_) {
+    if (fold.Scored(index) && fold.Scored(other)) shared.push_back(&fold);
+  }
+  return shared;
+}
+
+Curve::Estimate Curve::Measured(int index, const Folds& folds) const {
+  if (pooled_) return PooledAuc(folds, index);
+  return Average(folds, [&](const FoldScores& fold) {
+    return fold.scores[index] + (measure_ == Measure::kDeviance ? fold.deviance_constant : 0);
+  });
+}
+
+double Curve::Cost(int index, const Folds& folds) const {
+  if (measure_ != Measure::kAuc) {
+    return Average(folds, [&](const FoldScores& fold) { return fold.scores[index]; }).mean;
+  }
+  const bool known = std::ssize(folds) == scored_folds(index);
+  return -(known ? at(index) : Measured(index, folds)).mean;
+}
+
+}  // namespace scnpg

@@ -1,0 +1,56 @@
+#ifndef SCNPG_SOLVER_SELECTION_CURVE_H_
+#define SCNPG_SOLVER_SELECTION_CURVE_H_
+
+#include <span>
+#include <vector>
+
+#include "scnpg/solver/options.h"
+#include "solver/selection/fold_scores.h"
+
+namespace scnpg {
+
+// The folds' scores taken together at each lambda, which is named by its place in the grid.
+//
+// Some folds are harder than others, so means over different folds cannot be compared. Two lambdas
+// are compared on the folds that have a score at both.
+class Curve {
+ public:
+  // Both are NaN for fewer than two folds.
+  struct Estimate {
+    double mean;
+    double standard_error;
+  };
+
+  // `folds` must outlive it.
+  Curve(std::span<const FoldScores> folds, Measure measure, int lambdas);
+
+  // The measure over the folds that have a score.
+  const Estimate& at(int index) const { return estimates_[index]; }
+  int scored_folds(int index) const { return static_cast<int>(Shared(index, index).size()); }
+  // Whether every fold that holds any weight is among them.
+  bool IsComplete(int index) const;
+
+  // By how much the measure is worse at `index` than at `other`.
+  double Excess(int index, int other) const;
+  // The same if the folds that lack a score at `index` had predicted perfectly there.
+  double LeastExcess(int index, int other) const;
+  // By how much the deviance is higher at `index` than at `other`, fold by fold.
+  Estimate DevianceExcess(int index, int other) const;
+
+ private:
+  using Folds = std::vector<const FoldScores*>;
+
+  Folds Shared(int index, int other) const;
+  Estimate Measured(int index, const Folds& folds) const;
+  // Lower is better, and a constant is left out.
+  double Cost(int index, const Folds& folds) const;
+
+  std::span<const FoldScores> folds_;
+  Measure measure_;
+  bool pooled_;
+  std::vector<Estimate> estimates_;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_CURVE_H_

@@ -1,0 +1,92 @@
+#include "solver/selection/warnings.h"
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+#include <string>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "solver/base/types.h"
+#include "solver/loss/loss.h"
+
+namespace scnpg {
+namespace {
+
+// No exposure and no odds come near e^50.
+constexpr double kLargestLogarithm = 50;
+// The logarithm of an exposure makes the counts likelier than no offset does. An offset is suspect
+// if it makes each counted event less likely by the factor e, given enough events to tell.
+constexpr double kSuspectLossPerEvent = 1;
+constexpr double kLeastRowsWithEvents = 5;
+
+// The log-likelihood that each event loses when the offsets are added to a model that has only an
+// intercept. Such a model shares the events among the rows in proportion to w exp(offset).
+double LikelihoodLostPerEvent(const Vector& offsets, const Vector& counts, const Vector& weights) {
+  const double mean_exposure = weights.dot(offsets.array().exp().matrix()) / weights.sum();
+  return std::log(mean_exposure) - weights.cwiseProduct(counts).dot(offsets) / weights.dot(counts);
+}
+
+void WarnOfOffset(const Problem& problem, Result& result) {
+  const Loss::Traits loss = problem.loss->traits();
+  if (problem.offsets.empty() || !(loss.counts || loss.classifies)) return;
+  const Index rows = problem.features.rows();
+  const Vector counts = Eigen::Map<const Vector>(problem.response.data(), rows);
+  Vector weights = Vector::Ones(rows);
+  if (!problem.weights.empty()) weights = Eigen::Map<const Vector>(problem.weights.data(), rows);
+  const Vector offsets =
+      (weights.array() > 0).select(Eigen::Map<const Vector>(problem.offsets.data(), rows), 0);
+
+  Index row = 0;
+  std::string evidence;
+  if (offsets.cwiseAbs().maxCoeff(&row) > kLargestLogarithm) {
+    evidence = absl::StrFormat("it is %g in row %d", offsets[row], row + 1);
+  } else if (loss.counts &&
+             weights.cwiseProduct(counts).cwiseSign().sum() >= kLeastRowsWithEvents &&
+             LikelihoodLostPerEvent(offsets, counts, weights) > kSuspectLossPerEvent) {
+    evidence = "it explains the counts far worse than no offset does";
+  } else {
+    return;
+  }
+  result.warnings.push_back(
+      {"suspect_offset",
+       absl::StrCat("The offset does not look like a logarithm: ", evidence, ". It is added to ",
+                    loss.counts ? "the logarithm of the mean, so give the logarithm of an exposure."
+                                : "the log-odds, so give it on that scale.")});
+}
+
+// Every solution of a path is an answer, but of a cross-validation only the chosen one is.
+void WarnOfRunaways(const Problem& problem, Result& result) {
+  std::span<const Solution> answers = result.solutions;
+  if (result.cross_validation) answers = answers.subspan(result.selected, 1);
+  const auto first = std::ranges::find_if(answers, [](const Solution& solution) {
+    return !solution.certificate.runaway_features.empty();
+  });
+  if (first == answers.end()) return;
+
+  std::string text = "Some coefficients have no finite best value";
+  if (answers.size() > 1) {
+    absl::StrAppendFormat(&text, ", first at lambda %d (%g)", first - answers.begin() + 1,
+                          first->lambda);
+  }
+  const Loss::Traits loss = problem.loss->traits();
+  const char* cause = "their features depend on each other";
+  if (loss.classifies)
+    cause = "their features separate some rows of one class from the other class";
+  if (loss.counts) cause = "their features single out rows whose counts are all 0";
+  absl::StrAppend(
+      &text, ": ", cause,
+      ", and the penalty does not hold them back. Their sizes only show where the solver "
+      "stopped. Drop or merge such features, or give them a penalty that keeps growing, "
+      "as l1 does at a lambda above 0.");
+  result.warnings.push_back({"runaway_coefficients", text, first->certificate.runaway_features});
+}
+
+}  // namespace
+
+void AddWarnings(const Problem& problem, Result& result) {
+  WarnOfOffset(problem, result);
+  WarnOfRunaways(problem, result);
+}
+
+}  // namespace scnpg
