@@ -1,0 +1,27 @@
+"""A slice of the sweep of ordinary problems. `tests/run sweep` runs all of it."""
+
+from dataclasses import replace
+
+import pytest
+
+from sweep.cases import make_case
+from sweep.judge import Judge
+from sweep.trial import run_trial
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+@pytest.mark.parametrize("first", range(0, 120, 20))
+def test_ordinary_problems_have_no_fault(client, first):
+    trials = [run_trial(client, seed) for seed in range(first, first + 20)]
+    assert {trial.title: trial.faults for trial in trials if trial.faults} == {}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_judge_sees_a_loose_answer(client, seed):
+    case = replace(make_case(seed), task="path")
+    exact = client.path(case.a, case.y, **case.options)
+    last = exact.solutions[-1]
+    loose = replace(last, values=last.values * (1 + 1e-5))
+    (fault,) = Judge(case).faults(replace(exact, solutions=(*exact.solutions[:-1], loose)))
+    assert "inexact at lambda 100" in fault

@@ -1,0 +1,49 @@
+"""Runs the sweep on every core, prints each fault, and exits 1 if a convex problem has one."""
+
+import argparse
+import os
+import sys
+import tempfile
+import warnings
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import scnpg
+from harness import Server
+from sweep.trial import run_trial
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="tests/run sweep", description=__doc__)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, default=2400, help="how many seeds")
+    arguments = parser.parse_args()
+
+    warnings.simplefilter("ignore", UserWarning)
+    workers = os.cpu_count()
+    tally, trials = Counter(), []
+    with tempfile.TemporaryDirectory() as folder:
+        server = Server(Path(folder), SCNPG_WORKERS=workers)
+        try:
+            with scnpg.Client(server.address) as client, ThreadPoolExecutor(workers + 1) as pool:
+                seeds = range(arguments.first, arguments.first + arguments.count)
+                for trial in pool.map(lambda seed: run_trial(client, seed), seeds):
+                    trials.append(trial)
+                    tally[trial.convex, bool(trial.faults)] += 1
+                    for fault in trial.faults:
+                        print(f"{trial.title}: {fault}", flush=True)
+        finally:
+            server.stop()
+
+    for convex, kind in [(True, "convex"), (False, "nonconvex")]:
+        faulty = tally[convex, True]
+        print(f"{faulty} of {faulty + tally[convex, False]} {kind} problems have a fault.")
+    print(f"Solving took {sum(trial.seconds for trial in trials):.0f} s. The slowest:")
+    for trial in sorted(trials, key=lambda trial: -trial.seconds)[:5]:
+        print(f"  {trial.seconds:.1f} s, {trial.title}")
+    return 1 if tally[True, True] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

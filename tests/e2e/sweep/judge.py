@@ -1,0 +1,92 @@
+"""Finds the faults of a result from its coefficients alone."""
+
+import numpy as np
+
+from reference import loss_terms, penalty_terms
+
+EPSILON = np.finfo(float).eps
+# Twice the solver's defaults: against the null model's slopes, and against the penalty's.
+TOLERANCE = 2e-9
+PENALTY_TOLERANCE = 2e-5
+
+
+class Judge:
+    def __init__(self, case):
+        self.case = case
+        weights = np.ones(len(case.y)) if case.weights is None else case.weights
+        self.weights = weights / weights.sum()
+        self.means = self.weights @ case.a
+        varies = np.ptp(case.a, axis=0) > 0
+        self.centred = (case.a - self.means) * varies
+        self.deviations = np.sqrt(self.weights @ self.centred**2)
+        # What a coefficient is multiplied by before it is penalized.
+        self.scales = np.where(varies & case.standardize, self.deviations, 1)
+
+    def faults(self, result):
+        """In words."""
+        case, ends = self.case, [solution.termination for solution in result.solutions]
+        # Separable classes have no minimum under a penalty that flattens out.
+        allowed = {"converged"} if case.convex else {"converged", "unbounded"}
+        if not {result.termination, *ends} <= allowed:
+            yield f"{result.termination}: {result.message}"
+        if len(ends) < 100 and ends[-1] != "unbounded":
+            yield f"only {len(ends)} lambdas"
+        if case.task == "cv":
+            yield from self._faults_of_choice(result)
+
+        null_slopes = self._derivatives(result.solutions[0])[1]
+        size = np.sqrt(self.weights @ null_slopes**2)
+        excesses = [
+            self._excess(solution, result.lambda_max, size) if end == "converged" else 0
+            for solution, end in zip(result.solutions, ends, strict=True)
+        ]
+        if not np.max(excesses) <= 1:
+            worst = np.argmax(excesses)
+            yield f"inexact at lambda {worst + 1}, by {excesses[worst]:.2g} times what is allowed"
+
+    def _faults_of_choice(self, result):
+        if result.fold_failures:
+            yield f"{len(result.fold_failures)} failed folds: {result.fold_failures[0]}"
+        elif self.case.convex:
+            chosen = result.cv_mean[result.lambdas == result.lambda_min]
+            if not (len(chosen) == 1 and chosen[0] <= result.cv_mean.min() * (1 + 1e-12)):
+                yield "lambda_min does not have the best mean"
+
+    def _derivatives(self, solution):
+        """Each row's loss and slope, and how far rounding the coefficients could move the slope."""
+        case, z = self.case, solution.coefficients
+        intercept = solution.intercept + self.means.astype(np.longdouble) @ z
+        u = self.centred @ z + float(intercept)
+        blur = 16 * EPSILON * (np.abs(case.a) @ np.abs(z) + abs(solution.intercept))
+        losses, slopes = loss_terms(case.loss, u, case.y)
+        above, below = (loss_terms(case.loss, u + side * blur, case.y)[1] for side in (1, -1))
+        floor = np.abs(case.y) if case.loss == "poisson" else 0
+        return losses, slopes, above - below + 16 * EPSILON * (np.abs(slopes) + floor)
+
+    def _excess(self, solution, lambda_max, null_size):
+        """The largest violation of the conditions for a minimum, over what is allowed."""
+        case, z = self.case, solution.coefficients * self.scales
+        losses, slopes, blurs = self._derivatives(solution)
+        penalty, kinks = penalty_terms(case.penalty, solution.lambda_, np.abs(z), case.shape)
+        gradient = self.centred.T @ (self.weights * slopes) / self.scales
+        violations = np.where(
+            z == 0, np.abs(gradient) - kinks, np.abs(gradient + np.sign(z) * kinks)
+        )
+
+        # The residual must be small as it stands, in each column's units, and beside the penalty.
+        allowed = TOLERANCE * np.minimum(lambda_max, null_size * self.deviations / self.scales)
+        if case.convex and z.any():
+            slope = penalty_terms(
+                case.penalty, solution.lambda_, np.linalg.norm([z], axis=1), case.shape
+            )[1]
+            allowed = np.minimum(allowed, PENALTY_TOLERANCE * slope)
+        rounding = np.abs(self.centred).T @ (self.weights * blurs) / self.scales
+        ratios = violations / np.where(self.deviations > 0, allowed + rounding, np.inf)
+
+        along_intercept = abs(self.weights @ slopes) / (
+            TOLERANCE * null_size + self.weights @ blurs
+        )
+        objective = self.weights @ losses + penalty
+        terms = self.weights @ np.abs(losses) + penalty + null_size**2
+        misreported = abs(solution.objective - objective) / (1e-7 * terms)
+        return max(ratios.max(), along_intercept, misreported)
