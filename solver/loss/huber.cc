@@ -17,7 +17,7 @@ class Huber final : public Loss {
   explicit Huber(double delta) : delta_(delta) {}
 
   Traits traits() const override {
-    return {.name = "huber", .straight_tails = true, .max_curvature = 1};
+    return {.name = "huber", .straight_beyond = delta_, .max_curvature = 1};
   }
 
   double Evaluate(const RowBlock& rows) const override {

@@ -33,8 +33,8 @@ class Loss {
     bool counts = false;
     // The second derivative is constant, so a quadratic model is exact.
     bool quadratic = false;
-    // It is quadratic near the response, and a straight line on either side.
-    bool straight_tails = false;
+    // If it has tails: the distance from the response at which it becomes a straight line.
+    std::optional<double> straight_beyond = std::nullopt;
     // Bounds on the second derivative and on the size of the third, where there are such.
     std::optional<double> max_curvature = std::nullopt;
     std::optional<double> max_third_derivative = std::nullopt;

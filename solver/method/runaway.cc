@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -27,6 +28,8 @@ constexpr double kMovingWeight = 1e-8;
 constexpr double kNegligibleMove = 1e-5;
 // Settles the part of a direction that collinear features leave open.
 constexpr double kRidge = 1e-12;
+// A predictor of this many times the curved zone's width is rounded to 0.02% of that width.
+constexpr double kReach = 1e12;
 
 // The rows whose loss could fall for ever, and has all but run out of slope. At a converged point
 // the rows of a runaway direction have slopes near the tolerance, and few others come near its
@@ -159,6 +162,28 @@ Subspace LeadingFeatures(const Objective& objective, const Point& point) {
   return Leaders(
       objective, support,
       moments.Sizes(objective.has_intercept()).cwiseProduct(Gather(point.x, support).cwiseAbs()));
+}
+
+bool FollowsOutlierOutOfReach(const Objective& objective, const Point& point) {
+  const std::optional<double> width = objective.loss().traits().straight_beyond;
+  if (!width) return false;
+  const Observations& rows = objective.rows();
+  const Vector kept = rows.weights.cwiseSign();
+  const double reach = kReach * *width;
+  if (kept.cwiseProduct(rows.response - rows.offsets).lpNorm<Eigen::Infinity>() < reach)
+    return false;
+  const Vector ray = kept.cwiseProduct(point.predictor - rows.offsets);
+  const double stretch = reach / ray.lpNorm<Eigen::Infinity>();
+  if (!std::isfinite(stretch) || stretch < 2) return false;
+
+  const auto value_at = [&](double factor) {
+    Point far;
+    far.x = factor * point.x;
+    far.predictor = rows.offsets + factor * ray;
+    objective.EvaluateRows(far);
+    return objective.regularizer().Clamp(far.x) == far.x ? far.objective() : kInfinity;
+  };
+  return value_at(stretch) < std::min(value_at(stretch / 2), point.objective());
 }
 
 }  // namespace scnpg

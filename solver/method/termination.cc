@@ -6,6 +6,7 @@
 #include "absl/strings/str_format.h"
 #include "solver/base/scan.h"
 #include "solver/method/proximal_step.h"
+#include "solver/method/runaway.h"
 
 namespace scnpg {
 
@@ -37,7 +38,9 @@ std::optional<Termination> Referee::Judge(const Point& point, Residual kkt,
   if (!(point.objective() <= explosion_) || std::isnan(kkt.euclidean)) {
     return step.overshot ? Termination::kDiverged : Termination::kStalled;
   }
-  if (objective_->Recedes(point)) return Termination::kUnbounded;
+  if (objective_->Recedes(point) || FollowsOutlierOutOfReach(*objective_, point)) {
+    return Termination::kUnbounded;
+  }
   const bool interrupted = interrupt_->requested();
   last_is_stationary_ = Stationary(point, kkt, step, interrupted);
   if (last_is_stationary_) return Termination::kConverged;
@@ -138,6 +141,10 @@ std::string Referee::Conclude(Termination termination, Point& point) const {
           "backtracking.",
           0.9 * SafeStepLength(*objective_, point));
     case Termination::kUnbounded:
+      if (FollowsOutlierOutOfReach(*objective_, point)) {
+        return "The coefficients grow to fit a response that lies over 1e12 times delta away, "
+               "where rounding hides delta. Remove such outliers, or use a larger lambda or delta.";
+      }
       if (!objective_->Recedes(point)) {
         return "The penalty keeps falling as the coefficients of dependent features grow and "
                "cancel, so there is no minimum this way. Drop such features, or use a penalty such "

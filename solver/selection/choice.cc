@@ -13,6 +13,7 @@
 #include "solver/base/interrupt.h"
 #include "solver/base/types.h"
 #include "solver/loss/loss.h"
+#include "solver/penalty/penalty.h"
 #include "solver/selection/curve.h"
 
 namespace scnpg {
@@ -175,9 +176,8 @@ class Chooser {
           "The best lambda is the smallest of the grid, and a smaller one may predict better. "
           "Extend the grid downwards.";
     } else if (best == lambdas_ - 2 && Unbounded(best + 1)) {
-      text =
-          "The best lambda is the smallest at which the fit to all rows has a minimum. A penalty "
-          "such as l1 can go further.";
+      text = "The best lambda is the smallest at which the fit to all rows has a minimum.";
+      if (!problem_.penalty->traits().convex) text += " A penalty such as l1 can go further.";
     }
     if (!text.empty()) Warn("lambda_at_grid_end", std::move(text));
   }

@@ -70,7 +70,7 @@ void WarnOfRunaways(const Problem& problem, Result& result) {
                           first->lambda);
   }
   const Loss::Traits loss = problem.loss->traits();
-  const char* cause = "their features depend on each other";
+  const char* cause = "their features depend on each other or single out an outlier";
   if (loss.classifies)
     cause = "their features separate some rows of one class from the other class";
   if (loss.counts) cause = "their features single out rows whose counts are all 0";

@@ -5,12 +5,15 @@ scnpg_add_test(solver_test
   SOURCES
     algebra_test.cc
     calculus_test.cc
+    choice_test.cc
     hard_cases_test.cc
     matrix_test.cc
+    ordinary_data_test.cc
     reference.cc
     selection_test.cc
     stationarity_test.cc
     theory_test.cc
+    warnings_test.cc
   LIBRARIES scnpg::solver Eigen3::Eigen hwy::hwy)
 # The brute-force references are too slow without inlining.
 target_compile_options(solver_test PRIVATE -Og)

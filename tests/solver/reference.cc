@@ -199,4 +199,33 @@ double ReferenceObjective::SteepestDescent(const Vector& x) const {
   return steepest;
 }
 
+bool ReferenceObjective::FallsAlongRay(const Vector& x, const Vector& direction) const {
+  const double first_fall = (*this)(x) - (*this)(x + direction);
+  if (!(first_fall > 0)) return false;
+  for (int t = 1; t < 64; t *= 2) {
+    const double rise = (*this)(x + 2 * t * direction) - (*this)(x + t * direction);
+    if (!(rise < 1e-3 * first_fall)) return false;
+  }
+  return true;
+}
+
+// Gram and Schmidt's method on the rows, done twice for its rounding.
+Vector ReferenceObjective::UnseenPart(const Vector& x) const {
+  std::vector<Vector> basis;
+  const auto beyond_basis = [&](Vector v) {
+    for (int pass = 0; pass < 2; ++pass) {
+      for (const Vector& unit : basis) v -= unit.dot(v) * unit;
+    }
+    return v;
+  };
+  for (Index i = 0; i < a_.rows(); ++i) {
+    Vector row(x.size());
+    row << a_.row(i).transpose(), 1;
+    row = (x.array() != 0).select(row, 0);
+    const Vector rest = beyond_basis(row);
+    if (rest.norm() > 1e-10 * row.norm()) basis.push_back(rest.normalized());
+  }
+  return beyond_basis(x);
+}
+
 }  // namespace scnpg::test

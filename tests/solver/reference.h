@@ -64,6 +64,11 @@ class ReferenceObjective {
   // The steepest rate at which F falls along any coordinate, by one-sided differences.
   double SteepestDescent(const Vector& x) const;
 
+  // Whether F at x + t direction falls from t = 0 to 1, and does not rise again up to t = 64.
+  bool FallsAlongRay(const Vector& x, const Vector& direction) const;
+  // The projection of x on the directions within its support that change no row's predictor.
+  Vector UnseenPart(const Vector& x) const;
+
  private:
   const Problem* problem_;
   const LossCase* loss_;

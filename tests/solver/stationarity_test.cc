@@ -31,6 +31,14 @@ class EveryModel : public ::testing::TestWithParam<std::tuple<LossCase, PenaltyC
     EXPECT_NEAR(solution.objective, f(x), 1e-12 * size);
     EXPECT_LT(f.SteepestDescent(x), 1e-7 * size);
   }
+
+  // Either the point separates the classes, or a part of it is one that no row sees.
+  static void ExpectUnbounded(const Problem& problem, const Solution& solution) {
+    const ReferenceObjective f(problem, std::get<0>(GetParam()), std::get<1>(GetParam()),
+                               solution.lambda);
+    const Vector x = f.PointOf(solution);
+    EXPECT_TRUE(f.FallsAlongRay(x, x) || f.FallsAlongRay(x, f.UnseenPart(x)));
+  }
 };
 
 TEST_P(EveryModel, EveryMethodEndsStationary) {
@@ -86,7 +94,7 @@ TEST_P(EveryModel, AutoReachesTheRoundingFloorOnAwkwardData) {
     options.stop.tolerance = 0;
     const Solution solution = Solved(problem, options);
     if (solution.termination == Termination::kUnbounded) {
-      EXPECT_TRUE(solution.training_accuracy == 1 || Dense(solution, problem).norm() > 1e3);
+      ExpectUnbounded(problem, solution);
       continue;
     }
     ExpectStationary(problem, solution);
@@ -101,7 +109,7 @@ TEST_P(EveryModel, AutoEndsStationaryOnWideData) {
   problem.lambda_ratio = 0.1;
   const Solution solution = Solved(problem);
   if (solution.termination == Termination::kUnbounded) {
-    EXPECT_TRUE(solution.training_accuracy == 1 || Dense(solution, problem).norm() > 1e3);
+    ExpectUnbounded(problem, solution);
   } else {
     ExpectStationary(problem, solution);
   }

@@ -103,7 +103,7 @@ double SearchLine(const Objective& objective, const Point& from, const Proposal&
   const double noise = objective.ObjectiveNoise(from);
   // With straight tails F is nearly piecewise linear. Its minimum on the segment is where a row
   // enters the curved zone, which the next model must know, and halving would step over that zone.
-  if (objective.loss().traits().straight_tails && objective.regularizer().convex()) {
+  if (objective.loss().traits().straight_beyond && objective.regularizer().convex()) {
     if (const double length = Bisect(segment, noise); length > 0) return length;
   }
   return Backtrack(segment, proposal, noise);

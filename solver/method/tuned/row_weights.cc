@@ -26,7 +26,7 @@ void RowWeights::Choose(const Objective& objective, const Point& point) {
   const Loss::Traits loss = objective.loss().traits();
   if (loss.quadratic) {
     if (weights_.size() == 0) weights_ = point.curvature;
-  } else if (loss.straight_tails) {
+  } else if (loss.straight_beyond) {
     ChooseForTails(objective.rows(), point);
   } else {
     if (radius_ == 0) {
