@@ -12,6 +12,8 @@ constexpr double kSufficientDecrease = 1e-4;
 constexpr double kFlatEnough = 0.1;
 // After this many halvings an interval of [0, 1] is narrower than rounding.
 constexpr int kMaxBisections = 60;
+// A step that must be cut to under a thousandth has the wrong direction.
+constexpr int kMaxRetreats = 10;
 
 // The points between an iterate and a proposal. Their predictors are interpolated, so only the far
 // end costs a product with the design.
@@ -58,13 +60,25 @@ class Segment {
   double penalty_step_ = 0;
 };
 
-// Looks for the minimum of a convex F, from a trial point at the far end. If it finds none, it
-// returns 0 and leaves the trial point there.
+// Where the whole decrease is lost in rounding, neither values nor slopes tell where the minimum
+// lies. They still show a step that has gone well past it, and that is halved until they do not.
+double Retreat(Segment& segment, double noise) {
+  if (segment.MostRise() <= noise) return 1;
+  double length = 1;
+  for (int halvings = 0; halvings < kMaxRetreats; ++halvings) {
+    if (segment.Rise() <= noise) return length;
+    segment.MoveTo(length /= 2);
+  }
+  segment.MoveToEnd();
+  return 0;
+}
+
+// Looks for the minimum of h plus the chord of g, from a trial point at the far end. If it finds
+// none, it returns 0 and leaves the trial point there.
 double Bisect(Segment& segment, double noise) {
   const double flat = -kFlatEnough * segment.FirstSlope();
-  // Slopes that are close to rounding do not tell where the minimum lies.
-  if (!(flat > 10 * noise)) return 0;
-  if (segment.Slope() <= flat) return 1;
+  if (!(flat > 10 * noise)) return Retreat(segment, noise);
+  if (segment.Slope() <= flat && segment.Rise() < 0) return 1;
 
   double low = 0;
   double high = 1;
@@ -103,7 +117,7 @@ double SearchLine(const Objective& objective, const Point& from, const Proposal&
   const double noise = objective.ObjectiveNoise(from);
   // With straight tails F is nearly piecewise linear. Its minimum on the segment is where a row
   // enters the curved zone, which the next model must know, and halving would step over that zone.
-  if (objective.loss().traits().straight_beyond && objective.regularizer().convex()) {
+  if (objective.loss().traits().straight_beyond) {
     if (const double length = Bisect(segment, noise); length > 0) return length;
   }
   return Backtrack(segment, proposal, noise);

@@ -72,6 +72,13 @@ void RowWeights::Learn(const Point& from, double length, const Point& to) {
   }
 }
 
-void RowWeights::LearnOfFailure() { dampings_.setOnes(); }
+// Rows that the step took out of their tail are to blame. If there are none, all are suspects.
+void RowWeights::LearnOfFailure(const Point& from, const Point& refused) {
+  const Subspace blamed = Where(dampings_.size(), [&](Index i) {
+    return dampings_[i] < 1 && from.curvature[i] == 0 && refused.residual[i] != from.residual[i];
+  });
+  for (const Index i : blamed) dampings_[i] = 1;
+  if (blamed.empty()) dampings_.setOnes();
+}
 
 }  // namespace scnpg

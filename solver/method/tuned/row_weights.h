@@ -24,8 +24,8 @@ class RowWeights {
   // The line search took the share `length` of the step of the model at `from`, and arrived at
   // `to`.
   void Learn(const Point& from, double length, const Point& to);
-  // The line search took none of it.
-  void LearnOfFailure();
+  // The line search took none of it, and tried `refused` last.
+  void LearnOfFailure(const Point& from, const Point& refused);
 
  private:
   void ChooseForTails(const Observations& rows, const Point& point);

@@ -192,7 +192,7 @@ class TunedMethod final : public Minimizer {
       outcome.contraction = kkt / std::exchange(kkt_, kkt);
       std::swap(point, trial_);
     } else {
-      row_weights_.LearnOfFailure();
+      row_weights_.LearnOfFailure(point, trial_);
     }
     hessians_.Learn(objective.design(), outcome);
     report_ = {.subspace_size = model.subspace_size(),

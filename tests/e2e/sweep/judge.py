@@ -1,6 +1,7 @@
 """Finds the faults of a result from its coefficients alone."""
 
 import numpy as np
+from scipy.optimize import brentq
 
 from reference import loss_terms, penalty_terms
 
@@ -34,8 +35,7 @@ class Judge:
         if case.task == "cv":
             yield from self._faults_of_choice(result)
 
-        null_slopes = self._derivatives(result.solutions[0])[1]
-        size = np.sqrt(self.weights @ null_slopes**2)
+        size = self._null_size()
         excesses = [
             self._excess(solution, result.lambda_max, size) if end == "converged" else 0
             for solution, end in zip(result.solutions, ends, strict=True)
@@ -51,6 +51,17 @@ class Judge:
             chosen = result.cv_mean[result.lambdas == result.lambda_min]
             if not (len(chosen) == 1 and chosen[0] <= result.cv_mean.min() * (1 + 1e-12)):
                 yield "lambda_min does not have the best mean"
+
+    def _null_size(self):
+        """The root mean square of the rows' slopes when only the intercept is fitted."""
+        case = self.case
+
+        def slopes(intercept):
+            return loss_terms(case.loss, np.full(len(case.y), intercept), case.y)[1]
+
+        ends = (-50, 50) if case.loss in ("logistic", "poisson") else (case.y.min(), case.y.max())
+        intercept = brentq(lambda b: self.weights @ slopes(b), *ends, maxiter=1000)
+        return np.sqrt(self.weights @ slopes(intercept) ** 2)
 
     def _derivatives(self, solution):
         """Each row's loss and slope, and how far rounding the coefficients could move the slope."""
