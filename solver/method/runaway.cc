@@ -28,8 +28,8 @@ constexpr double kMovingWeight = 1e-8;
 constexpr double kNegligibleMove = 1e-5;
 // Settles the part of a direction that collinear features leave open.
 constexpr double kRidge = 1e-12;
-// A predictor of this many times the curved zone's width is rounded to 0.02% of that width.
-constexpr double kReach = 1e12;
+// A predictor of this many times the curved zone's width is rounded to 0.2% of that width.
+constexpr double kReach = 1e13;
 
 // The rows whose loss could fall for ever, and has all but run out of slope. At a converged point
 // the rows of a runaway direction have slopes near the tolerance, and few others come near its
@@ -173,6 +173,8 @@ bool FollowsOutlierOutOfReach(const Objective& objective, const Point& point) {
   if (kept.cwiseProduct(rows.response - rows.offsets).lpNorm<Eigen::Infinity>() < reach)
     return false;
   const Vector ray = kept.cwiseProduct(point.predictor - rows.offsets);
+  const double mean = rows.weights.dot(ray) / rows.weights.sum();
+  if ((ray - mean * kept).lpNorm<Eigen::Infinity>() > reach) return true;
   const double stretch = reach / ray.lpNorm<Eigen::Infinity>();
   if (!std::isfinite(stretch) || stretch < 2) return false;
 

@@ -19,9 +19,10 @@ Subspace FindRunaways(const Objective& objective, const Point& point, double tol
 // The same for a point at which the solve found F unbounded, and which is itself the direction.
 Subspace LeadingFeatures(const Objective& objective, const Point& point);
 
-// Whether F falls along the ray through the point until the predictors are so large that their
-// rounding would hide the curved zone of a loss with straight tails. A fit with enough features
-// follows an outlier however far it lies, and in double precision that is as good as for ever.
+// For a loss with straight tails: whether the predictors lie so far apart that their rounding hides
+// its curved zone, or F falls along the ray through the point until they do. A fit with enough
+// features follows an outlier however far it lies, and in double precision that is as good as for
+// ever.
 bool FollowsOutlierOutOfReach(const Objective& objective, const Point& point);
 
 }  // namespace scnpg

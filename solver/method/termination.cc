@@ -142,7 +142,7 @@ std::string Referee::Conclude(Termination termination, Point& point) const {
           0.9 * SafeStepLength(*objective_, point));
     case Termination::kUnbounded:
       if (FollowsOutlierOutOfReach(*objective_, point)) {
-        return "The coefficients grow to fit a response that lies over 1e12 times delta away, "
+        return "The coefficients grow to fit a response that lies over 1e13 times delta away, "
                "where rounding hides delta. Remove such outliers, or use a larger lambda or delta.";
       }
       if (!objective_->Recedes(point)) {

@@ -1,6 +1,7 @@
 """`scnpg path` and `scnpg cv`."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -93,3 +94,34 @@ def test_a_detached_grid_is_watched_later(remote, task):
     job = remote.id(f"{line} --detach")
     assert remote.job(job)["task"] == task
     assert remote.json(f"watch {job}")["coefficients"] == remote.json(line)["coefficients"]
+
+
+def test_the_auc_of_small_folds_is_that_of_all_predictions_together(remote):
+    a, y = generate("logistic", rows=40)
+    folds = np.arange(40) % 8
+    grid = "--lambdas 0.1,0.03,0.01"
+    result = remote.json(
+        f"cv {write_libsvm('d.svm', a, y)} {grid} --fold-ids {write_values('f', folds)} "
+        "--measure auc"
+    )
+
+    pooled = np.zeros((3, 40))
+    for held_out in (folds == fold for fold in range(8)):
+        path = remote.json(f"path {write_libsvm('rest.svm', a[~held_out], y[~held_out])} {grid}")
+        pooled[:, held_out] = [predictor(solution, a[held_out]) for solution in path["solutions"]]
+    auc = MEASURES["auc"]
+    without = [[auc(u[folds != k], y[folds != k]) for k in range(8)] for u in pooled]
+    assert result["cv_mean"] == approx([auc(u, y) for u in pooled])
+    assert result["cv_se"] == approx(np.std(without, axis=1) * np.sqrt(7))
+
+
+@pytest.mark.parametrize(
+    ("flags", "least_accuracy"), [("", 0.88), ("--measure auc", 0.88), ("--penalty mcp", 0.75)]
+)
+def test_the_chosen_model_classifies_leukemia(local, public_data, flags, least_accuracy):
+    header, *rows = Path(public_data("leukemia.csv")).read_text().splitlines()
+    Path("train.csv").write_text("\n".join([header, *rows[:38]]))
+    Path("test.csv").write_text("\n".join([header, *rows[38:]]))
+    result = local.json(f"cv train.csv --test test.csv --target y --standardize {flags}")
+    assert result["fold_failures"] == []
+    assert result["test_accuracy"] >= least_accuracy

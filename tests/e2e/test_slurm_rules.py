@@ -146,6 +146,7 @@ def timeless(value):
     [
         ("cv g.svm --folds 3 --count 12 --standardize --test g.svm --select 1se", 4),
         ("cv g.svm --folds 2 --count 5 --penalty mcp --restarts 2", 3),
+        ("cv synthetic:logistic,rows=30 --folds 3 --count 9 --penalty mcp --measure auc", 4),
         ("cv g.svm --folds 2 --count 5 --method pg --max-iterations 9", 3),
         ("solve synthetic:odct --penalty lp --lambda-ratio 0.01 --restarts 4 --seed 3", 5),
         ("solve g.svm --penalty scad --restarts 2 --method ascn-pg", 3),

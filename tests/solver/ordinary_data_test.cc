@@ -137,5 +137,13 @@ TEST(OrdinaryData, HuberChoosesTheSameModelHoweverFarAnOutlierLies) {
   }
 }
 
+TEST(OrdinaryData, HuberSaysWhenTheResponseDwarfsDelta) {
+  Problem problem = RandomProblem(LossNamed("huber"), Correlated(60, 10, 0.3, 7), 7);
+  for (double& y : problem.response) y *= 1e15;
+  const Result path = *SolvePath(problem, {});
+  EXPECT_EQ(path.termination, Termination::kUnbounded);
+  EXPECT_THAT(path.message, ::testing::HasSubstr("rounding hides delta"));
+}
+
 }  // namespace
 }  // namespace scnpg::test

@@ -24,6 +24,9 @@ constexpr double kShortlistAccuracy = 0.02;
 constexpr double kRoundAccuracy = 0.1;
 // An inexact model is minimized only to this fraction of its first residual.
 constexpr double kModelAccuracy = 0.03;
+// At the rounding floor, a singular model can take a long step that F does not notice. It is
+// refused if it raises the KKT residual by this factor, which a useful step does not come near.
+constexpr double kWorstSetback = 1e3;
 
 // A working set's Hessian in the full problem's variables, where the intercept comes last.
 class Uncentred final : public SymmetricOperator {
@@ -165,6 +168,10 @@ class TunedMethod final : public Minimizer {
                                                            working_set_.weights());
   }
 
+  static bool Lowers(const Objective& objective, const Point& from, const Point& to) {
+    return from.objective() - to.objective() > objective.ObjectiveNoise(from);
+  }
+
   // At 0 a penalty that is not separable resembles no sum over the coordinates.
   static bool CanIdentifyOnModel(const Regularizer& g, const Vector& x) {
     return g.traits().separable || g.lambda() == 0 || !g.terms().factors.cwiseProduct(x).isZero(0);
@@ -183,9 +190,13 @@ class TunedMethod final : public Minimizer {
                             .may_jump = identify && !objective.regularizer().convex()};
     HessianCache::Outcome outcome{.length = SearchLine(objective, point, proposal, trial_),
                                   .products = model.products()};
+    double kkt = kkt_;
     if (outcome.length > 0) {
       objective.Differentiate(trial_);
-      const double kkt = Residual(trial_);
+      kkt = Residual(trial_);
+      if (kkt > kWorstSetback * kkt_ && !Lowers(objective, point, trial_)) outcome.length = 0;
+    }
+    if (outcome.length > 0) {
       outcome.step = trial_.x - point.x;
       outcome.gradient_change = trial_.gradient - point.gradient;
       row_weights_.Learn(point, outcome.length, trial_);

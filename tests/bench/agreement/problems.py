@@ -9,7 +9,7 @@ import numpy as np
 from tests.bench import datasets
 from tests.bench.base import Matrix
 from tests.bench.datasets import Dataset
-from tests.bench.problem import Penalty, Problem
+from tests.bench.problem import Loss, Penalty, Problem
 
 GAMMAS: dict[Penalty, float] = {"mcp": 3.0, "scad": 3.7}
 
@@ -36,6 +36,32 @@ def convex() -> Iterator[Problem]:
 def cross_validated() -> Iterator[Problem]:
     for plain in _one_for_each_loss():
         yield plain.at(0.05, steps=30).with_folds(10)
+
+
+def correlated() -> Iterator[Problem]:
+    """Fifty generated problems, each with the default grid and ten folds."""
+    losses: tuple[Loss, ...] = ("squared", "logistic", "poisson")
+    for seed in range(50):
+        random = np.random.default_rng(seed)
+        loss = losses[seed % 3]
+        rows, features = ((300, 40), (500, 100), (100, 200), (60, 500))[seed % 4]
+        correlation = (0.5, 0.7, 0.8, 0.9, 0.95)[seed % 5]
+        common = np.sqrt(correlation) * random.standard_normal((rows, 1))
+        x = common + np.sqrt(1 - correlation) * random.standard_normal((rows, features))
+        signal = x[:, :10] @ random.normal(0.3, 1, 10)
+        signal /= signal.std()
+        y = {
+            "squared": signal + 0.5 * random.standard_normal(rows),
+            "logistic": datasets.signs(2 * signal + random.logistic(size=rows) > 0),
+            "poisson": random.poisson(np.exp(0.7 * signal + 1)),
+        }[loss]
+        problem = Problem(_scaled(f"{rows} x {features}, correlation {correlation}", x, y), loss)
+        # glmnet's elastic net is ours only for the losses whose response it does not scale.
+        if loss != "squared" and random.random() < 0.5:
+            problem = replace(problem, penalty="elastic-net", shape=0.5)
+        path = problem.at(1e-2 if features > rows else 1e-4, steps=100)
+        lambdas = tuple(value / problem.shape for value in path.lambdas)
+        yield replace(path, lambdas=lambdas).with_folds(10)
 
 
 def nonconvex() -> Iterator[Problem]:

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from tests.bench.agreement import problems
-from tests.bench.base import BenchError, Json, say
+from tests.bench.base import Array, BenchError, Json, say
 from tests.bench.checker import check
 from tests.bench.peers import Peers
 from tests.bench.peers.worker import PeerError, Worker
@@ -16,7 +16,9 @@ from tests.bench.service import Service
 
 # As tight as each peer can go and still end.
 TOLERANCES = {"glmnet": 1e-22, "scikit-learn": 1e-14, "skglm": 1e-10}
-PATIENCE_SECONDS = 120
+# On strongly correlated features glmnet takes minutes for each further digit.
+CORRELATED_THRESHOLD = 1e-14
+PATIENCE_SECONDS = 300
 OBJECTIVE_TOLERANCE = 1e-9
 CURVE_TOLERANCE = 1e-6
 NO_HIGHER_SHARE = 0.8
@@ -34,7 +36,12 @@ def run(arguments: argparse.Namespace) -> int:
     report.text(peers.describe())
     with Service.start() as service:
         comparison = _Comparison(service, peers, report)
-        passed = [comparison.objectives(), comparison.curves(), comparison.local_minima()]
+        passed = [
+            comparison.objectives(),
+            comparison.curves(),
+            comparison.choices(),
+            comparison.local_minima(),
+        ]
     report.finish(comparison.lines)
     return 0 if all(passed) else 1
 
@@ -69,10 +76,7 @@ class _Comparison:
     def curves(self) -> bool:
         rows, verdicts = [], []
         for problem in problems.cross_validated():
-            ours, theirs = (fit.curve for fit in self._fits(problem, "glmnet"))
-            assert ours is not None
-            assert theirs is not None
-            self._record(problem, ours=ours.tolist(), glmnet=theirs.tolist())
+            ours, theirs = self._curves(problem, TOLERANCES["glmnet"])
             difference = float(np.abs(ours / theirs - 1).max())
             same_choice = bool(ours.argmin() == theirs.argmin())
             verdicts.append(difference <= CURVE_TOLERANCE and same_choice)
@@ -84,6 +88,23 @@ class _Comparison:
             f"The curves must agree to a relative {power(CURVE_TOLERANCE)}."
         )
         header = ["Problem", "Values of λ", "Largest relative difference", "Same best λ", "Agree"]
+        self._report.table(header, rows)
+        return all(verdicts)
+
+    def choices(self) -> bool:
+        rows, verdicts = [], []
+        for problem in problems.correlated():
+            ours, theirs = self._curves(problem, CORRELATED_THRESHOLD)
+            verdicts.append(bool(ours.argmin() == theirs.argmin()))
+            places = ours.argmin() + 1, theirs.argmin() + 1
+            rows.append([_title(problem), *places, f"{ours.min() / theirs.min() - 1:.1e}"])
+        self._report.heading("The choice of λ on correlated features")
+        self._report.text(
+            "scnpg runs with its defaults, and cv.glmnet on the same folds and grid at a threshold "
+            f"of {power(CORRELATED_THRESHOLD)}. They choose the same λ in {sum(verdicts)} of "
+            f"{len(verdicts)} problems."
+        )
+        header = ["Problem", "Our place in the grid", "glmnet's", "Relative difference of scores"]
         self._report.table(header, rows)
         return all(verdicts)
 
@@ -108,16 +129,23 @@ class _Comparison:
         return share >= NO_HIGHER_SHARE
 
     def _objectives(self, problem: Problem, peer: str) -> tuple[float, float]:
-        ours, theirs = (check(problem, fit) for fit in self._fits(problem, peer))
+        ours, theirs = (check(problem, fit) for fit in self._fits(problem, peer, TOLERANCES[peer]))
         self._record(problem, **{"ours": ours, peer: theirs})
         return ours.objective, theirs.objective
 
-    def _fits(self, problem: Problem, peer: str) -> tuple[Fit, Fit]:
+    def _curves(self, problem: Problem, threshold: float) -> tuple[Array, Array]:
+        ours, theirs = (fit.curve for fit in self._fits(problem, "glmnet", threshold))
+        assert ours is not None
+        assert theirs is not None
+        self._record(problem, ours=ours.tolist(), glmnet=theirs.tolist())
+        return ours, theirs
+
+    def _fits(self, problem: Problem, peer: str, tolerance: float) -> tuple[Fit, Fit]:
         say(_title(problem))
         contender = self._peers.modules[peer].contenders(problem)[0]
         try:
             with Worker(contender, problem) as worker:
-                theirs = worker.solve(TOLERANCES[peer], PATIENCE_SECONDS)
+                theirs = worker.solve(tolerance, PATIENCE_SECONDS)
         except (PeerError, TimeoutError) as error:
             raise BenchError(f"{peer} gave no answer for {_title(problem)}: {error!r}") from error
         return self._service.solve(problem), theirs

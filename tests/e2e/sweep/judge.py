@@ -64,7 +64,7 @@ class Judge:
         return np.sqrt(self.weights @ slopes(intercept) ** 2)
 
     def _derivatives(self, solution):
-        """Each row's loss and slope, and how far rounding the coefficients could move the slope."""
+        """Each row's loss and slope, and how far rounding the coefficients could move each."""
         case, z = self.case, solution.coefficients
         intercept = solution.intercept + self.means.astype(np.longdouble) @ z
         u = self.centred @ z + float(intercept)
@@ -72,12 +72,13 @@ class Judge:
         losses, slopes = loss_terms(case.loss, u, case.y)
         above, below = (loss_terms(case.loss, u + side * blur, case.y)[1] for side in (1, -1))
         floor = np.abs(case.y) if case.loss == "poisson" else 0
-        return losses, slopes, above - below + 16 * EPSILON * (np.abs(slopes) + floor)
+        slope_blurs = above - below + 16 * EPSILON * (np.abs(slopes) + floor)
+        return losses, slopes, blur * np.abs(slopes), slope_blurs
 
     def _excess(self, solution, lambda_max, null_size):
         """The largest violation of the conditions for a minimum, over what is allowed."""
         case, z = self.case, solution.coefficients * self.scales
-        losses, slopes, blurs = self._derivatives(solution)
+        losses, slopes, loss_blurs, blurs = self._derivatives(solution)
         penalty, kinks = penalty_terms(case.penalty, solution.lambda_, np.abs(z), case.shape)
         gradient = self.centred.T @ (self.weights * slopes) / self.scales
         violations = np.where(
@@ -92,6 +93,9 @@ class Judge:
             )[1]
             allowed = np.minimum(allowed, PENALTY_TOLERANCE * slope)
         rounding = np.abs(self.centred).T @ (self.weights * blurs) / self.scales
+        # The solver's own slopes are not centred, so the intercept's rounding is a part of them.
+        through_intercept = min(abs(self.weights @ slopes), self.weights @ blurs)
+        rounding += np.abs(self.means) * through_intercept / self.scales
         ratios = violations / np.where(self.deviations > 0, allowed + rounding, np.inf)
 
         along_intercept = abs(self.weights @ slopes) / (
@@ -99,5 +103,7 @@ class Judge:
         )
         objective = self.weights @ losses + penalty
         terms = self.weights @ np.abs(losses) + penalty + null_size**2
-        misreported = abs(solution.objective - objective) / (1e-7 * terms)
+        misreported = abs(solution.objective - objective) / (
+            1e-7 * terms + self.weights @ loss_blurs
+        )
         return max(ratios.max(), along_intercept, misreported)
