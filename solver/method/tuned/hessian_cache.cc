@@ -13,8 +13,9 @@ constexpr double kReuses = 3;
 constexpr double kQuadraticReuses = 8;
 // The share of a new matrix's cost that may be lost to a stale one.
 constexpr double kTolerableWaste = 0.4;
-// A step that leaves more than this share of the residual has done next to nothing.
-constexpr double kStuckContraction = 0.9;
+// A step changes the residual by less than this share if the model has 20 times the true curvature,
+// which is more than `GramHessian::Correct` mends.
+constexpr double kStuckChange = 0.05;
 
 // A step makes two passes over the working set, and evaluates the loss.
 double StepCycles(const Design& design) {
@@ -66,7 +67,8 @@ void HessianCache::Learn(const Design& design, const Outcome& outcome) {
   if (outcome.length == 0) return;
   // The drift of the weights does not show a direction that only a few rows curve, and that has
   // lost its curvature as they saturated or went into a straight tail.
-  const bool stuck = weights_->curved_rows() ? slow : outcome.contraction > kStuckContraction;
+  const bool stuck =
+      weights_->curved_rows() ? slow : std::abs(outcome.contraction - 1) < kStuckChange;
   if (stuck && !fresh_) distrusted_ = true;
   if (slow && !needs_double_ && gram_.RoundingShare(outcome.step) > 0.1) {
     needs_double_ = distrusted_ = true;
