@@ -114,7 +114,7 @@ bool LeaveSaddle(const Objective& objective, const LowestCurvature& curvature, P
 std::optional<double> DualityGap(const Objective& objective, const Point& point,
                                  double negligible) {
   const Regularizer& g = objective.regularizer();
-  const Subspace free = Where(objective.size(), [&](Index j) { return !g.Penalizes(j); });
+  const Subspace free = g.Unpenalized();
   const double slope = g.Select(free).Distance(Gather(point.x, free), Gather(point.gradient, free));
   const auto noise = [&] {
     const Subspace support = g.Unpinned(point.x);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <utility>
 
 #include "solver/base/scan.h"
@@ -24,8 +25,12 @@ Regularizer::Regularizer(PenaltyPtr penalty, PenaltyTerms terms)
       traits_(penalty_->traits()),
       terms_(std::move(terms)),
       bounded_((terms_.lower.array() > -kInfinity || terms_.upper.array() < kInfinity).any()) {
-  for (const double factor : terms_.factors) {
-    if (factor > 0) least_factor_ = std::min(least_factor_, factor);
+  for (Index j = 0; j < terms_.factors.size(); ++j) {
+    if (terms_.factors[j] > 0) {
+      least_factor_ = std::min(least_factor_, terms_.factors[j]);
+    } else {
+      exempt_.push_back(j);
+    }
   }
 }
 
@@ -61,6 +66,16 @@ Regularizer::Violation Regularizer::Violations(const Vector& x, const Vector& gr
     violations[k] = held ? 0 : slope;
   }
   return {std::move(suspects), std::move(violations)};
+}
+
+Subspace Regularizer::Unpenalized() const {
+  return lambda() > 0 ? exempt_ : Where(terms_.factors.size(), [](Index /*j*/) { return true; });
+}
+
+Subspace Regularizer::Unpinned(const Vector& x) const {
+  Subspace coordinates;
+  std::ranges::set_union(Nonzeros(x), Unpenalized(), std::back_inserter(coordinates));
+  return coordinates;
 }
 
 Subspace Regularizer::Face(const Vector& x) const {

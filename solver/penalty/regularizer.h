@@ -55,10 +55,9 @@ class Regularizer {
     return SafeNorm(values.cwiseProduct(Gather(weights, coordinates)));
   }
 
+  Subspace Unpenalized() const;
   // The coordinates that are not 0 or not penalized.
-  Subspace Unpinned(const Vector& x) const {
-    return Where(x.size(), [&](Index j) { return x[j] != 0 || !Penalizes(j); });
-  }
+  Subspace Unpinned(const Vector& x) const;
 
   // The coordinates along which g is smooth at x: those at neither a kink nor a bound.
   Subspace Face(const Vector& x) const;
@@ -83,7 +82,8 @@ class Regularizer {
   PenaltyTraits traits_;
   PenaltyTerms terms_;
   bool bounded_;
-  // Among those above 0.
+  // The coordinates whose factor is 0, and the least factor of the others.
+  Subspace exempt_;
   double least_factor_ = kInfinity;
 };
 
