@@ -9,7 +9,7 @@ add_library(scnpg_solver
   auc.cc
   base/scan.cc
   base/simd.cc
-  base/team.cc
+  base/thread_team.cc
   loss/huber.cc
   loss/logistic.cc
   loss/poisson.cc
@@ -32,16 +32,16 @@ add_library(scnpg_solver
   method/residual_norm.cc
   method/runaway.cc
   method/termination.cc
-  method/tuned/gram_hessian.cc
-  method/tuned/hessian_cache.cc
-  method/tuned/implicit_hessian.cc
-  method/tuned/line_search.cc
-  method/tuned/local_model.cc
-  method/tuned/row_weights.cc
-  method/tuned/screen.cc
-  method/tuned/shortlist.cc
-  method/tuned/tuned_method.cc
-  method/tuned/working_set.cc
+  method/auto/gram_hessian.cc
+  method/auto/hessian_cache.cc
+  method/auto/implicit_hessian.cc
+  method/auto/line_search.cc
+  method/auto/local_model.cc
+  method/auto/row_weights.cc
+  method/auto/screen.cc
+  method/auto/shortlist.cc
+  method/auto/auto_method.cc
+  method/auto/working_set.cc
   penalty/elastic_net.cc
   penalty/l0.cc
   penalty/l1_minus_l2.cc
@@ -55,7 +55,7 @@ add_library(scnpg_solver
   predict.cc
   selection/choice.cc
   selection/curve.cc
-  selection/fit.cc
+  selection/path_stepper.cc
   selection/folds.cc
   selection/formulation.cc
   selection/null_model.cc

@@ -5,13 +5,13 @@
 #include <utility>
 #include <vector>
 
-#include "solver/base/team.h"
-#include "solver/method/tuned/tuned_method.h"
+#include "solver/base/thread_team.h"
+#include "solver/method/auto/auto_method.h"
 #include "solver/selection/choice.h"
-#include "solver/selection/fit.h"
 #include "solver/selection/folds.h"
 #include "solver/selection/parts.h"
 #include "solver/selection/path.h"
+#include "solver/selection/path_stepper.h"
 
 namespace scnpg {
 
@@ -29,7 +29,7 @@ absl::StatusOr<Result> Solve(const Problem& problem, const Options& options,
                              const Monitor& monitor) {
   if (absl::Status status = Validate(problem, options); !status.ok()) return status;
   Session session(problem, options, monitor);
-  Fit fit(session, problem.weights, options.threads);
+  PathStepper fit(session, problem.weights, options.threads);
   if (options.restarts == 0) fit.EnableCheckpoints();
   return fit.Solve();
 }
@@ -38,7 +38,7 @@ absl::StatusOr<Result> SolvePath(const Problem& problem, const LambdaGrid& grid,
                                  const Options& options, const Monitor& monitor) {
   if (absl::Status status = Validate(problem, grid, options); !status.ok()) return status;
   Session session(problem, options, monitor);
-  Fit fit(session, problem.weights, options.threads);
+  PathStepper fit(session, problem.weights, options.threads);
   return fit.Finish(FollowPath(fit, Lambdas(grid, problem, fit.null_model().lambda_ref)));
 }
 
@@ -49,9 +49,9 @@ absl::StatusOr<Result> CrossValidate(const Problem& problem,
   Session session(problem, options, monitor);
   const Folds folds = AssignFolds(problem, validation, options.seed);
   // Whole paths run side by side, which scales better than the steps within one.
-  Team team(std::min(options.threads, folds.count + 1));
+  ThreadTeam team(std::min(options.threads, folds.count + 1));
   const int threads_each = ThreadsPerFold(options.threads, folds.count);
-  Fit fit(session, problem.weights, threads_each);
+  PathStepper fit(session, problem.weights, threads_each);
   const std::vector<double> lambdas =
       Lambdas(validation.grid, problem, fit.null_model().lambda_ref);
 

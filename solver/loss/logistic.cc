@@ -122,7 +122,7 @@ class Logistic final : public Loss {
     return std::abs(mean_response) < 1 ? 2 * std::atanh(mean_response) : 0;
   }
 
-  bool Recedes(double response, double direction) const override {
+  bool UnboundedAlongRay(double response, double direction) const override {
     return response * direction > 0;
   }
 };

@@ -68,7 +68,7 @@ class Loss {
   virtual double Infimum(double /*response*/) const { return 0; }
 
   // Whether the loss falls for ever as u moves along `direction`, and so has no minimum that way.
-  virtual bool Recedes(double /*response*/, double /*direction*/) const { return false; }
+  virtual bool UnboundedAlongRay(double /*response*/, double /*direction*/) const { return false; }
 };
 
 }  // namespace scnpg

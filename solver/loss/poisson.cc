@@ -82,7 +82,7 @@ class Poisson final : public Loss {
     return response > 0 ? response * (1 - std::log(response)) : 0;
   }
 
-  bool Recedes(double response, double direction) const override {
+  bool UnboundedAlongRay(double response, double direction) const override {
     return response == 0 && direction < 0;
   }
 };

@@ -47,7 +47,8 @@ MeanAndSpread ColumnMoments(const Column& column, const Vector& weights, double 
 
 }  // namespace
 
-Design::Design(const Matrix& matrix, std::vector<Feature> features, Team& team, bool standardized)
+Design::Design(const Matrix& matrix, std::vector<Feature> features, ThreadTeam& team,
+               bool standardized)
     : matrix_(&matrix), features_(std::move(features)), team_(&team), standardized_(standardized) {
   int64_t sparse = 0;
   int64_t dense = 0;

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "scnpg/solver/matrix.h"
-#include "solver/base/team.h"
+#include "solver/base/thread_team.h"
 #include "solver/base/types.h"
 #include "solver/matrix/column_kernels.h"
 
@@ -42,13 +42,13 @@ class Design {
     }
   };
 
-  Design(const Matrix& matrix, std::vector<Feature> features, Team& team,
+  Design(const Matrix& matrix, std::vector<Feature> features, ThreadTeam& team,
          bool standardized = false);
 
   Index rows() const { return matrix_->rows(); }
   Index size() const { return std::ssize(features_); }
   const Feature& feature(Index j) const { return features_[j]; }
-  Team& team() const { return *team_; }
+  ThreadTeam& team() const { return *team_; }
   // Whether its maker vouches that every column has a mean square of 1 under the rows' weights.
   bool standardized() const { return standardized_; }
 
@@ -90,7 +90,7 @@ class Design {
 
   const Matrix* matrix_;
   std::vector<Feature> features_;
-  Team* team_;
+  ThreadTeam* team_;
   bool standardized_;
   double sparse_entries_ = 0;
   double dense_entries_ = 0;

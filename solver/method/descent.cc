@@ -14,23 +14,23 @@ Iteration Describe(const Objective& objective, const Point& point, double kkt,
           .lambda = objective.regularizer().lambda()};
 }
 
-Outcome Descend(const Objective& objective, ResidualNorm& norm, Minimizer& minimizer,
-                const StopCriteria& criteria, const Interrupt& interrupt, const Reporter& report,
-                Point& point) {
+DescentSummary Descend(const Objective& objective, ResidualNorm& norm, Minimizer& minimizer,
+                       const StopCriteria& criteria, const Interrupt& interrupt,
+                       const Reporter& report, Point& point) {
   const Minimizer::Traits traits = minimizer.traits();
   const bool may_meet_saddles = traits.second_order && !objective.regularizer().convex();
   minimizer.Begin(point);
-  Referee referee(objective, norm, criteria, traits, interrupt, point);
+  TerminationChecker checker(objective, norm, criteria, traits, interrupt, point);
 
   for (;;) {
-    const StepReport step = minimizer.Iterate(point, referee.Target(point));
+    const StepReport step = minimizer.Iterate(point, checker.Target(point));
     const ResidualNorm::Residual kkt = norm.Measure(point);
     if (report) report(Describe(objective, point, kkt.euclidean, step));
-    const std::optional<Termination> end = referee.Judge(point, kkt, step);
+    const std::optional<Termination> end = checker.Judge(point, kkt, step);
     if (!end) continue;
 
-    Outcome outcome{*end, referee.Conclude(*end, point), referee.iterations(),
-                    referee.support_fixed_from(), std::nullopt};
+    DescentSummary outcome{*end, checker.Conclude(*end, point), checker.iterations(),
+                           checker.support_fixed_from(), std::nullopt};
     if (*end != Termination::kConverged || !may_meet_saddles) return outcome;
     outcome.curvature = FindLowestCurvature(objective, point, kLargestExactFace, minimizer);
     if (!outcome.curvature || !LeaveSaddle(objective, *outcome.curvature, point)) return outcome;

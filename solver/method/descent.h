@@ -15,7 +15,7 @@
 namespace scnpg {
 
 // How one descent ended.
-struct Outcome {
+struct DescentSummary {
   Termination termination = Termination::kConverged;
   std::string message;
   int64_t iterations = 0;
@@ -32,9 +32,9 @@ inline constexpr Index kLargestExactFace = 100;
 
 // Runs `minimizer` from `point`, which comes with its gradient, until the criteria are met, and
 // leaves the best point there. A second-order method does not end at a saddle of its face.
-Outcome Descend(const Objective& objective, ResidualNorm& norm, Minimizer& minimizer,
-                const StopCriteria& criteria, const Interrupt& interrupt, const Reporter& report,
-                Point& point);
+DescentSummary Descend(const Objective& objective, ResidualNorm& norm, Minimizer& minimizer,
+                       const StopCriteria& criteria, const Interrupt& interrupt,
+                       const Reporter& report, Point& point);
 
 // The iteration that describes a point.
 Iteration Describe(const Objective& objective, const Point& point, double kkt,

@@ -132,10 +132,11 @@ double Objective::KktNoise(const Point& point, const Subspace& support,
          (norm(curved_norms) * predictor_error + norm(norms) * residual_error + penalty_error);
 }
 
-bool Objective::Recedes(const Point& point) const {
+bool Objective::UnboundedAlongRay(const Point& point) const {
   for (Index i = 0; i < design_.rows(); ++i) {
     const double direction = point.predictor[i] - rows_->offsets[i];
-    if (rows_->weights[i] > 0 && !loss().Recedes(rows_->response[i], direction)) return false;
+    if (rows_->weights[i] > 0 && !loss().UnboundedAlongRay(rows_->response[i], direction))
+      return false;
   }
   return regularizer_.FlatAlongRay(point.x);
 }

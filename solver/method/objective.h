@@ -92,7 +92,7 @@ class Objective {
   bool FitsPerfectly(const Point& point) const;
 
   // Whether F falls for ever along the ray through the point, so that it has no minimum that way.
-  bool Recedes(const Point& point) const;
+  bool UnboundedAlongRay(const Point& point) const;
 
   // The greatest lower bound of h over all predictors.
   double LossInfimum() const;

@@ -10,7 +10,7 @@ ResidualNorm::Residual ResidualNorm::Measure(const Point& point) {
   const Regularizer& g = objective_->regularizer();
   auto [coordinates, values] = g.Violations(point.x, point.gradient);
   const double euclidean = SafeNorm(values);
-  const bool kinked = g.Linearize(point.x).Kink() > 0;
+  const bool kinked = g.Linearize(point.x).SlopeAtZero() > 0;
   const Subspace places = Where(values.size(), [&](Index k) {
     const Index j = coordinates[k];
     return point.x[j] != 0 || !(kinked && g.Penalizes(j));

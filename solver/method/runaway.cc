@@ -40,7 +40,7 @@ Subspace SaturatedRows(const Objective& objective, const Point& point, double to
   const double limit = std::clamp(std::sqrt(tolerance), 1e-5, 0.05) * mean_slope;
   return Where(rows.weights.size(), [&](Index i) {
     return std::abs(point.residual[i]) < limit * rows.weights[i] &&
-           objective.loss().Recedes(rows.response[i], -point.residual[i]);
+           objective.loss().UnboundedAlongRay(rows.response[i], -point.residual[i]);
   });
 }
 
@@ -146,7 +146,7 @@ Subspace FindRunaways(const Objective& objective, const Point& point, double tol
 
     const auto goes_wrong = [&](Index i) {
       return std::abs(moves[i]) > negligible &&
-             !objective.loss().Recedes(rows.response[i], moves[i]);
+             !objective.loss().UnboundedAlongRay(rows.response[i], moves[i]);
     };
     if (std::erase_if(moving, goes_wrong) == 0) {
       return Leaders(objective, coordinates, direction.cwiseAbs());

@@ -10,8 +10,10 @@
 
 namespace scnpg {
 
-Referee::Referee(const Objective& objective, ResidualNorm& norm, const StopCriteria& criteria,
-                 const Minimizer::Traits& method, const Interrupt& interrupt, const Point& start)
+TerminationChecker::TerminationChecker(const Objective& objective, ResidualNorm& norm,
+                                       const StopCriteria& criteria,
+                                       const Minimizer::Traits& method, const Interrupt& interrupt,
+                                       const Point& start)
     : objective_(&objective),
       norm_(&norm),
       criteria_(criteria),
@@ -26,19 +28,19 @@ Referee::Referee(const Objective& objective, ResidualNorm& norm, const StopCrite
       marked_objective_(best_objective_),
       marked_kkt_(best_kkt_) {}
 
-double Referee::Target(const Point& point) const {
+double TerminationChecker::Target(const Point& point) const {
   if (criteria_.kkt == 0) return 0;
   return std::min(criteria_.kkt,
                   criteria_.slope_share * objective_->regularizer().TypicalSlope(point.x));
 }
 
-std::optional<Termination> Referee::Judge(const Point& point, Residual kkt,
-                                          const StepReport& step) {
+std::optional<Termination> TerminationChecker::Judge(const Point& point, Residual kkt,
+                                                     const StepReport& step) {
   Record(point, kkt.weighted, step);
   if (!(point.objective() <= explosion_) || std::isnan(kkt.euclidean)) {
     return step.overshot ? Termination::kDiverged : Termination::kStalled;
   }
-  if (objective_->Recedes(point) || FollowsOutlierOutOfReach(*objective_, point)) {
+  if (objective_->UnboundedAlongRay(point) || FollowsOutlierOutOfReach(*objective_, point)) {
     return Termination::kUnbounded;
   }
   const bool interrupted = interrupt_->requested();
@@ -50,7 +52,7 @@ std::optional<Termination> Referee::Judge(const Point& point, Residual kkt,
   return std::nullopt;
 }
 
-void Referee::Record(const Point& point, double kkt, const StepReport& step) {
+void TerminationChecker::Record(const Point& point, double kkt, const StepReport& step) {
   ++iterations_;
   Subspace support = objective_->Support(point.x);
   if (support != support_ || iterations_ == 1) support_fixed_from_ = iterations_;
@@ -81,8 +83,8 @@ void Referee::Record(const Point& point, double kkt, const StepReport& step) {
 }
 
 // A step that was interrupted may have stopped short, so that it did little proves nothing.
-bool Referee::Stationary(const Point& point, Residual kkt, const StepReport& step,
-                         bool interrupted) const {
+bool TerminationChecker::Stationary(const Point& point, Residual kkt, const StepReport& step,
+                                    bool interrupted) const {
   if (!interrupted && step.relative_step < criteria_.relative_step) return true;
   // Where zero traps a coordinate, the point must also be one that the method leaves alone.
   const bool traps = objective_->regularizer().traits().traps_zero;
@@ -90,10 +92,10 @@ bool Referee::Stationary(const Point& point, Residual kkt, const StepReport& ste
   return worse <= criteria_.kkt && worse <= Target(point) && (!traps || (settled_ && !interrupted));
 }
 
-std::optional<Termination> Referee::JudgeIdleness(const Point& point) const {
+std::optional<Termination> TerminationChecker::JudgeIdleness(const Point& point) const {
   constexpr int kIdleAtFloor = 3;
   if (idle_iterations_ != kIdleAtFloor && idle_iterations_ < method_.patience) return std::nullopt;
-  if (RunsAway(point)) return Termination::kUnbounded;
+  if (UnboundedInNullSpace(point)) return Termination::kUnbounded;
   const double noise = norm_->Noise(point);
   if (point.objective() <= best_objective_ + objective_->ObjectiveNoise(point) &&
       best_kkt_ <= noise && std::isfinite(noise)) {
@@ -105,7 +107,7 @@ std::optional<Termination> Referee::JudgeIdleness(const Point& point) const {
 
 // A penalty that does not grow with the coefficients can fall for ever while they run off along a
 // direction that the features do not see.
-bool Referee::RunsAway(const Point& point) const {
+bool TerminationChecker::UnboundedInNullSpace(const Point& point) const {
   const Regularizer& g = objective_->regularizer();
   const double norm = point.x.head(objective_->feature_count()).norm();
   if (g.traits().separable || !(norm > 1e3 * start_norm_) || !g.FlatAlongRay(point.x)) return false;
@@ -118,7 +120,7 @@ bool Referee::RunsAway(const Point& point) const {
   return parts.dot(Gather(point.x, support).cwiseAbs()) > 1e4 * whole;
 }
 
-std::string Referee::Conclude(Termination termination, Point& point) const {
+std::string TerminationChecker::Conclude(Termination termination, Point& point) const {
   if (!last_is_best_ && !last_is_stationary_ && termination != Termination::kUnbounded) {
     point = objective_->At(best_x_);
   }
@@ -145,7 +147,7 @@ std::string Referee::Conclude(Termination termination, Point& point) const {
         return "The coefficients grow to fit a response that lies over 1e13 times delta away, "
                "where rounding hides delta. Remove such outliers, or use a larger lambda or delta.";
       }
-      if (!objective_->Recedes(point)) {
+      if (!objective_->UnboundedAlongRay(point)) {
         return "The penalty keeps falling as the coefficients of dependent features grow and "
                "cancel, so there is no minimum this way. Drop such features, or use a penalty such "
                "as l1.";

@@ -26,13 +26,14 @@ struct StopCriteria {
 };
 
 // Watches one solve: decides when and how it ends, and keeps its best point.
-class Referee {
+class TerminationChecker {
  public:
   using Residual = ResidualNorm::Residual;
 
-  // `start` needs its gradient. The objective, the norm and the interrupt must outlive the referee.
-  Referee(const Objective& objective, ResidualNorm& norm, const StopCriteria& criteria,
-          const Minimizer::Traits& method, const Interrupt& interrupt, const Point& start);
+  // `start` needs its gradient. The objective, the norm and the interrupt must outlive the checker.
+  TerminationChecker(const Objective& objective, ResidualNorm& norm, const StopCriteria& criteria,
+                     const Minimizer::Traits& method, const Interrupt& interrupt,
+                     const Point& start);
 
   // The KKT residual at which the solve would have converged near `point`.
   double Target(const Point& point) const;
@@ -51,7 +52,7 @@ class Referee {
   void Record(const Point& point, double kkt, const StepReport& step);
   bool Stationary(const Point& point, Residual kkt, const StepReport& step, bool interrupted) const;
   std::optional<Termination> JudgeIdleness(const Point& point) const;
-  bool RunsAway(const Point& point) const;
+  bool UnboundedInNullSpace(const Point& point) const;
 
   const Objective* objective_;
   ResidualNorm* norm_;

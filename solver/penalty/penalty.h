@@ -28,7 +28,7 @@ struct Surrogate {
   Vector tilt;
 
   // The slope at 0, kept finite so that a factor of 0 cancels it.
-  double Kink() const {
+  double SlopeAtZero() const {
     return std::min(shape->Slope(0, lambda), std::numeric_limits<double>::max());
   }
 };

@@ -52,13 +52,13 @@ double Regularizer::Value(const Vector& x) const {
 
 Regularizer::Violation Regularizer::Violations(const Vector& x, const Vector& gradient) const {
   const Surrogate surrogate = Linearize(x);
-  const double kink = surrogate.Kink();
+  const double kink = surrogate.SlopeAtZero();
   Subspace suspects = NonzerosOrSteep(x, gradient, terms_.factors, kink);
   Vector violations(suspects.size());
   for (Index k = 0; k < violations.size(); ++k) {
     const Index j = suspects[k];
     if (x[j] == 0) {
-      violations[k] = std::max(Pull(j, gradient[j]) - terms_.factors[j] * kink, 0.0);
+      violations[k] = std::max(FeasibleSlope(j, gradient[j]) - terms_.factors[j] * kink, 0.0);
       continue;
     }
     const double slope = gradient[j] + Derivative(surrogate, terms_, j, x[j]);

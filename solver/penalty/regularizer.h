@@ -35,7 +35,7 @@ class Regularizer {
 
   // How steeply a smooth part with the given slope falls as coordinate j leaves 0 within its
   // bounds.
-  double Pull(Index j, double slope) const {
+  double FeasibleSlope(Index j, double slope) const {
     if (!bounded_) return std::abs(slope);
     return std::max(terms_.upper[j] > 0 ? -slope : 0, terms_.lower[j] < 0 ? slope : 0);
   }

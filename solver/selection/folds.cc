@@ -129,11 +129,12 @@ FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
                            std::multiplies());
   }
 
-  Fit fit(session, weights, threads, fold);
+  PathStepper fit(session, weights, threads, fold);
   for (const double lambda : lambdas) {
     // A penalty that has gone flat stays so at a smaller lambda, and the fit stays where it is.
-    const Solution solution =
-        result.unbounded_from ? Solution() : fit.SolveAt(lambda, Fit::Evidence::kNone);
+    const Solution solution = result.unbounded_from
+                                  ? Solution()
+                                  : fit.SolveAt(lambda, PathStepper::CertificateLevel::kNone);
     const bool unbounded = solution.termination == Termination::kUnbounded;
     if (unbounded) result.unbounded_from = std::ssize(result.scores);
     const bool scored = solution.termination == Termination::kConverged ||

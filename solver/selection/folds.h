@@ -9,8 +9,8 @@
 
 #include "scnpg/solver/options.h"
 #include "scnpg/solver/result.h"
-#include "solver/selection/fit.h"
 #include "solver/selection/fold_scores.h"
+#include "solver/selection/path_stepper.h"
 
 namespace scnpg {
 

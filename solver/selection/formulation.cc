@@ -60,7 +60,7 @@ PenaltyTerms TermsOf(const Problem& problem, const std::vector<Design::Feature>&
 
 }  // namespace
 
-Objective Formulate(const Problem& problem, const std::vector<double>& weights, Team& team) {
+Objective Formulate(const Problem& problem, const std::vector<double>& weights, ThreadTeam& team) {
   const Index count = problem.features.rows();
   auto rows = std::make_shared<Observations>(
       Observations{problem.loss, RowValues(problem.response, count, 0),

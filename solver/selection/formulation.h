@@ -5,14 +5,14 @@
 
 #include "scnpg/solver/problem.h"
 #include "scnpg/solver/result.h"
-#include "solver/base/team.h"
+#include "solver/base/thread_team.h"
 #include "solver/method/objective.h"
 
 namespace scnpg {
 
 // The objective of a valid problem with the given row weights (none for all 1), at lambda = 0. It
 // has no coordinate for a feature that cannot enter. `problem` and `team` must outlive it.
-Objective Formulate(const Problem& problem, const std::vector<double>& weights, Team& team);
+Objective Formulate(const Problem& problem, const std::vector<double>& weights, ThreadTeam& team);
 
 // Between that objective's coordinates and the data's own units.
 Coefficients ToCoefficients(const Problem& problem, const Objective& objective, const Vector& x);

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solver/method/tuned/tuned_method.h"
-#include "solver/method/tuned/working_set.h"
+#include "solver/method/auto/auto_method.h"
+#include "solver/method/auto/working_set.h"
 
 namespace scnpg {
 
@@ -27,7 +27,7 @@ NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt) {
     const Objective unpenalized = objective.With(objective.design().Select(free), g.Select(free));
     Point fitted = unpenalized.At(Gather(point.x, free));
     ResidualNorm norm(unpenalized);
-    null.outcome = Descend(unpenalized, norm, *MakeTunedMethod(unpenalized, norm, interrupt), {},
+    null.outcome = Descend(unpenalized, norm, *MakeAutoMethod(unpenalized, norm, interrupt), {},
                            interrupt, {}, fitted);
     Scatter(fitted.x, free, point.x);
     objective.Evaluate(point);
@@ -40,7 +40,7 @@ NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt) {
   const Vector curvatures = curved ? CoordinateCurvatures(objective, point) : Vector();
   for (Index j = 0; j < objective.size(); ++j) {
     if (factors[j] == 0) continue;
-    const double pull = g.Pull(j, point.gradient[j]);
+    const double pull = g.FeasibleSlope(j, point.gradient[j]);
     const double threshold = g.penalty().Threshold(pull, curved ? curvatures[j] : 1);
     null.lambda_max = std::max(null.lambda_max, pull);
     null.lambda_ref = std::max(null.lambda_ref, threshold / factors[j]);

@@ -11,7 +11,7 @@ namespace scnpg {
 struct NullModel {
   Point point;
   // It can be unbounded, or be interrupted.
-  Outcome outcome;
+  DescentSummary outcome;
   // Both are 0 if it fits perfectly.
   double lambda_max = 0;
   double lambda_ref = 0;

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solver/selection/fit.h"
 #include "solver/selection/folds.h"
 #include "solver/selection/path.h"
+#include "solver/selection/path_stepper.h"
 
 namespace scnpg {
 
@@ -27,7 +27,8 @@ FoldScores SolveFold(const Problem& problem, const CrossValidationOptions& valid
                      const Options& options, const Monitor& monitor) {
   Session session(problem, options, monitor);
   // The grid is that of all rows.
-  const double lambda_ref = Fit(session, problem.weights, options.threads).null_model().lambda_ref;
+  const double lambda_ref =
+      PathStepper(session, problem.weights, options.threads).null_model().lambda_ref;
   return ScoreFold(session, AssignFolds(problem, validation, options.seed), fold,
                    Lambdas(validation.grid, problem, lambda_ref), validation.measure,
                    options.threads);
@@ -42,7 +43,7 @@ Result SolveFromStart(const Problem& problem, int restart, Options options,
                       const Monitor& monitor) {
   options.restarts = 0;
   Session session(problem, options, monitor);
-  Fit fit(session, problem.weights, options.threads);
+  PathStepper fit(session, problem.weights, options.threads);
   fit.TryOnly(restart);
   return fit.Solve();
 }

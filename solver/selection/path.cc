@@ -23,11 +23,11 @@ std::vector<double> Lambdas(const LambdaGrid& grid, const Problem& problem, doub
   return lambdas;
 }
 
-Result FollowPath(Fit& fit, const std::vector<double>& lambdas) {
+Result FollowPath(PathStepper& fit, const std::vector<double>& lambdas) {
   Result result;
   for (const double lambda : lambdas) {
     const Solution& solution =
-        result.solutions.emplace_back(fit.SolveAt(lambda, Fit::Evidence::kCheap));
+        result.solutions.emplace_back(fit.SolveAt(lambda, PathStepper::CertificateLevel::kCheap));
     if (solution.termination == Termination::kConverged) continue;
     const bool usable = PathGoesOn(solution.termination);
     if (usable && result.termination != Termination::kConverged) continue;

@@ -5,7 +5,7 @@
 
 #include "scnpg/solver/options.h"
 #include "scnpg/solver/result.h"
-#include "solver/selection/fit.h"
+#include "solver/selection/path_stepper.h"
 
 namespace scnpg {
 
@@ -20,7 +20,7 @@ inline bool PathGoesOn(Termination termination) {
 }
 
 // Solves at each lambda in turn.
-Result FollowPath(Fit& fit, const std::vector<double>& lambdas);
+Result FollowPath(PathStepper& fit, const std::vector<double>& lambdas);
 
 }  // namespace scnpg
 

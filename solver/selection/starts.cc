@@ -6,8 +6,8 @@
 #include <variant>
 
 #include "solver/base/random.h"
+#include "solver/method/auto/auto_method.h"
 #include "solver/method/descent.h"
-#include "solver/method/tuned/tuned_method.h"
 #include "solver/selection/formulation.h"
 
 namespace scnpg {
@@ -69,7 +69,8 @@ double Starts::MatchingLassoLambda() const {
   double lasso_ref = 0;
   for (Index j = 0; j < objective_->size(); ++j) {
     const double factor = g.terms().factors[j];
-    if (factor > 0) lasso_ref = std::max(lasso_ref, g.Pull(j, null_->point.gradient[j]) / factor);
+    if (factor > 0)
+      lasso_ref = std::max(lasso_ref, g.FeasibleSlope(j, null_->point.gradient[j]) / factor);
   }
   return std::max(g.penalty().LassoRatio(ratio), 1e-6) * lasso_ref;
 }
@@ -82,8 +83,7 @@ Point Starts::Lasso(double lambda, Vector factors) const {
   const StopCriteria criteria{.kkt = kStartTolerance * null_->lambda_max,
                               .max_iterations = kStartIterations};
   ResidualNorm norm(lasso, null_->unit);
-  Descend(lasso, norm, *MakeTunedMethod(lasso, norm, *interrupt_), criteria, *interrupt_, {},
-          point);
+  Descend(lasso, norm, *MakeAutoMethod(lasso, norm, *interrupt_), criteria, *interrupt_, {}, point);
   objective_->Differentiate(point);
   return Reweighed(std::move(point), *objective_);
 }
@@ -95,7 +95,7 @@ Point Starts::Continuation(int stages, int64_t iterations) const {
 
   Objective stage = *objective_;
   ResidualNorm norm(stage, null_->unit);
-  const auto method = MakeTunedMethod(stage, norm, *interrupt_);
+  const auto method = MakeAutoMethod(stage, norm, *interrupt_);
   const StopCriteria criteria{.kkt = kStartTolerance * null_->lambda_max,
                               .max_iterations = iterations};
   for (int k = 1; k < stages && !interrupt_->requested(); ++k) {

@@ -160,7 +160,7 @@ class EachModel : public ::testing::TestWithParam<std::tuple<LossCase, PenaltyCa
   }
 
   Problem problem = MakeProblem();
-  Team team{1};
+  ThreadTeam team{1};
   Objective objective = Formulate(problem, problem.weights, team);
   Vector x{kSize};
   Subspace all = Subspace(kSize);

@@ -89,7 +89,7 @@ TEST(Design, CentresAColumnWhoseMeanDwarfsItsSpread) {
   a.col(0) = deviations.array() + 1e12;
   const Matrix matrix = ToMatrix(a);
   ASSERT_FALSE(matrix.arrays().column_starts.empty());
-  Team team(1);
+  ThreadTeam team(1);
 
   const Design::Moments moments = Design(matrix, {{0}}, team).WeightedMoments(Vector::Ones(200));
   const double spread = (deviations.array() - deviations.mean()).square().sum();
@@ -140,7 +140,7 @@ void CheckDesign(const DenseMatrix& stored, int threads) {
     a.col(j) = (stored.col(j).array() - features[j].centre) * features[j].scale;
   }
   features.push_back(Design::kOnes);
-  Team team(threads);
+  ThreadTeam team(threads);
   const Design design(matrix, features, team);
   const Vector x = RandomVector(a.cols(), 6);
   const Vector v = RandomVector(a.rows(), 7);

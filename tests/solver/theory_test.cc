@@ -54,7 +54,7 @@ class CubicMethod : public ::testing::TestWithParam<std::tuple<Method, Threshold
 
 TEST_P(CubicMethod, EveryIterationGivesSufficientDecrease) {
   const Problem problem = Classes(1);
-  Team team(1);
+  ThreadTeam team(1);
   Objective objective = Formulate(problem, {}, team);
   objective.set_lambda(*problem.lambda);
   Point y = objective.At(RandomVector(objective.size(), 1));

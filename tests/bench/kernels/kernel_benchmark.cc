@@ -16,7 +16,7 @@
 #include "solver/algebra/cholesky.h"
 #include "solver/base/random.h"
 #include "solver/base/simd.h"
-#include "solver/base/team.h"
+#include "solver/base/thread_team.h"
 #include "solver/base/types.h"
 #include "solver/loss/loss.h"
 #include "solver/matrix/design.h"
@@ -75,7 +75,7 @@ Matrix Generate(const Storage& storage, int64_t columns) {
 
 // Each benchmark is called several times, so matrices are made once and kept.
 Design DesignOf(const Storage& storage, int64_t columns) {
-  static Team team(1);
+  static ThreadTeam team(1);
   static std::map<std::pair<std::string, int64_t>, Matrix> matrices;
   const auto [place, fresh] = matrices.try_emplace({storage.name, columns});
   if (fresh) place->second = Generate(storage, columns);

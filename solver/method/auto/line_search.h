@@ -1,5 +1,5 @@
-#ifndef SCNPG_SOLVER_METHOD_TUNED_LINE_SEARCH_H_
-#define SCNPG_SOLVER_METHOD_TUNED_LINE_SEARCH_H_
+#ifndef SCNPG_SOLVER_METHOD_AUTO_LINE_SEARCH_H_
+#define SCNPG_SOLVER_METHOD_AUTO_LINE_SEARCH_H_
 
 #include "solver/method/objective.h"
 
@@ -21,4 +21,4 @@ double SearchLine(const Objective& objective, const Point& from, const Proposal&
 
 }  // namespace scnpg
 
-#endif  // SCNPG_SOLVER_METHOD_TUNED_LINE_SEARCH_H_
+#endif  // SCNPG_SOLVER_METHOD_AUTO_LINE_SEARCH_H_

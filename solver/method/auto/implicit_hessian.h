@@ -1,10 +1,10 @@
-#ifndef SCNPG_SOLVER_METHOD_TUNED_IMPLICIT_HESSIAN_H_
-#define SCNPG_SOLVER_METHOD_TUNED_IMPLICIT_HESSIAN_H_
+#ifndef SCNPG_SOLVER_METHOD_AUTO_IMPLICIT_HESSIAN_H_
+#define SCNPG_SOLVER_METHOD_AUTO_IMPLICIT_HESSIAN_H_
 
 #include <memory>
 
 #include "solver/matrix/design.h"
-#include "solver/method/tuned/local_hessian.h"
+#include "solver/method/auto/local_hessian.h"
 
 namespace scnpg {
 
@@ -39,4 +39,4 @@ class ImplicitHessian final : public LocalHessian {
 
 }  // namespace scnpg
 
-#endif  // SCNPG_SOLVER_METHOD_TUNED_IMPLICIT_HESSIAN_H_
+#endif  // SCNPG_SOLVER_METHOD_AUTO_IMPLICIT_HESSIAN_H_

@@ -1,5 +1,5 @@
-#ifndef SCNPG_SOLVER_METHOD_TUNED_SCREEN_H_
-#define SCNPG_SOLVER_METHOD_TUNED_SCREEN_H_
+#ifndef SCNPG_SOLVER_METHOD_AUTO_SCREEN_H_
+#define SCNPG_SOLVER_METHOD_AUTO_SCREEN_H_
 
 #include "solver/method/objective.h"
 
@@ -40,4 +40,4 @@ class Screen {
 
 }  // namespace scnpg
 
-#endif  // SCNPG_SOLVER_METHOD_TUNED_SCREEN_H_
+#endif  // SCNPG_SOLVER_METHOD_AUTO_SCREEN_H_

@@ -1,4 +1,4 @@
-#include "solver/method/tuned/row_weights.h"
+#include "solver/method/auto/row_weights.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "solver/method/tuned/screen.h"
+#include "solver/method/auto/screen.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
-#ifndef SCNPG_SOLVER_SELECTION_FIT_H_
-#define SCNPG_SOLVER_SELECTION_FIT_H_
+#ifndef SCNPG_SOLVER_SELECTION_PATH_STEPPER_H_
+#define SCNPG_SOLVER_SELECTION_PATH_STEPPER_H_
 
 #include <cstdint>
 #include <memory>
@@ -9,7 +9,7 @@
 
 #include "scnpg/solver/solve.h"
 #include "solver/base/interrupt.h"
-#include "solver/base/team.h"
+#include "solver/base/thread_team.h"
 #include "solver/method/descent.h"
 #include "solver/selection/null_model.h"
 #include "solver/selection/starts.h"
@@ -41,12 +41,12 @@ class Session {
 
 // The session's problem under one set of row weights, solved at one lambda after another. Each
 // solve starts from the one before, and reuses what the method learned there.
-class Fit {
+class PathStepper {
  public:
   // `fold` only labels the iterations.
-  Fit(Session& session, const std::vector<double>& weights, int threads, int fold = 0);
-  Fit(const Fit&) = delete;
-  Fit& operator=(const Fit&) = delete;
+  PathStepper(Session& session, const std::vector<double>& weights, int threads, int fold = 0);
+  PathStepper(const PathStepper&) = delete;
+  PathStepper& operator=(const PathStepper&) = delete;
 
   const NullModel& null_model() const { return null_; }
   const Objective& objective() const { return objective_; }
@@ -61,8 +61,8 @@ class Fit {
 
   // How much a solution tells of its own quality. The lowest curvature of a convex problem is the
   // costly part, and adds little to its duality gap.
-  enum class Evidence : uint8_t { kNone, kCheap, kFull };
-  Solution SolveAt(double lambda, Evidence evidence);
+  enum class CertificateLevel : uint8_t { kNone, kCheap, kFull };
+  Solution SolveAt(double lambda, CertificateLevel level);
   // At the problem's own lambda.
   Result Solve();
 
@@ -74,9 +74,9 @@ class Fit {
   double Tolerance() const;
   bool NullModelSolves() const;
   void CheckpointIfDue(const Point& point);
-  Outcome Run(int restart, Point& point);
-  Outcome RunWithRestarts(std::vector<double>& objectives);
-  Certificate Certify(Outcome& outcome, Evidence evidence);
+  DescentSummary Run(int restart, Point& point);
+  DescentSummary RunWithRestarts(std::vector<double>& objectives);
+  Certificate Certify(DescentSummary& outcome, CertificateLevel level);
   void ScoreTrainingRows(Solution& solution) const;
 
   Session* session_;
@@ -84,7 +84,7 @@ class Fit {
   int only_restart_ = 0;
   int lambda_index_ = -1;
   double next_checkpoint_ = kInfinity;
-  Team team_;
+  ThreadTeam team_;
   Objective objective_;
   NullModel null_;
   ResidualNorm norm_;
@@ -95,4 +95,4 @@ class Fit {
 
 }  // namespace scnpg
 
-#endif  // SCNPG_SOLVER_SELECTION_FIT_H_
+#endif  // SCNPG_SOLVER_SELECTION_PATH_STEPPER_H_

@@ -1,4 +1,4 @@
-#include "solver/method/tuned/line_search.h"
+#include "solver/method/auto/line_search.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,13 +1,13 @@
-#ifndef SCNPG_SOLVER_METHOD_TUNED_HESSIAN_CACHE_H_
-#define SCNPG_SOLVER_METHOD_TUNED_HESSIAN_CACHE_H_
+#ifndef SCNPG_SOLVER_METHOD_AUTO_HESSIAN_CACHE_H_
+#define SCNPG_SOLVER_METHOD_AUTO_HESSIAN_CACHE_H_
 
 #include <optional>
 #include <vector>
 
+#include "solver/method/auto/gram_hessian.h"
+#include "solver/method/auto/implicit_hessian.h"
+#include "solver/method/auto/row_weights.h"
 #include "solver/method/objective.h"
-#include "solver/method/tuned/gram_hessian.h"
-#include "solver/method/tuned/implicit_hessian.h"
-#include "solver/method/tuned/row_weights.h"
 
 namespace scnpg {
 
@@ -34,7 +34,7 @@ class HessianCache {
   GramHessian* formed() { return implicit_ || gram_.size() == 0 ? nullptr : &gram_; }
 
   // What became of the model's step.
-  struct Outcome {
+  struct StepFeedback {
     // The share of it that the line search took: 0 if it failed.
     double length = 0;
     // How many products with Q the model's minimization took.
@@ -44,7 +44,7 @@ class HessianCache {
     // The KKT residual after it, divided by the one before.
     double contraction = 1;
   };
-  void Learn(const Design& design, const Outcome& outcome);
+  void Learn(const Design& design, const StepFeedback& outcome);
 
  private:
   bool WorthForming(const Design& design) const;
@@ -74,4 +74,4 @@ class HessianCache {
 
 }  // namespace scnpg
 
-#endif  // SCNPG_SOLVER_METHOD_TUNED_HESSIAN_CACHE_H_
+#endif  // SCNPG_SOLVER_METHOD_AUTO_HESSIAN_CACHE_H_

@@ -1,5 +1,5 @@
-#ifndef SCNPG_SOLVER_METHOD_TUNED_WORKING_SET_H_
-#define SCNPG_SOLVER_METHOD_TUNED_WORKING_SET_H_
+#ifndef SCNPG_SOLVER_METHOD_AUTO_WORKING_SET_H_
+#define SCNPG_SOLVER_METHOD_AUTO_WORKING_SET_H_
 
 #include <optional>
 #include <utility>
@@ -10,7 +10,7 @@
 
 namespace scnpg {
 
-// The coordinates that the tuned method works on between two passes over all the data: the support,
+// The coordinates that `auto` works on between two passes over all the data: the support,
 // and those zero coordinates that pull hardest.
 //
 // If there is an intercept, the set's features are centred, and its intercept is the full one plus
@@ -40,7 +40,7 @@ class WorkingSet {
   bool Holds(Index j) const { return places_[j] >= 0; }
 
   // A zero coordinate whose slope is at most this times its penalty factor is of no interest.
-  double Level(const Vector& x) const;
+  double ScreeningThreshold(const Vector& x) const;
 
   // The place of each of the given coordinates in the set, unless one is not a member.
   std::optional<Subspace> Places(const Subspace& coordinates) const;
@@ -57,7 +57,7 @@ class WorkingSet {
     double entering = 0;
   };
   Survey SurveyCoordinates(const Point& point);
-  Index Room(Index required);
+  Index CandidateLimit(Index required);
   std::vector<Index> Dismiss(const Subspace& wanted, Index newcomers);
   void Admit(const Subspace& newcomers);
   double InterceptWeight() const;
@@ -82,4 +82,4 @@ Vector CoordinateCurvatures(const Objective& objective, const Point& point);
 
 }  // namespace scnpg
 
-#endif  // SCNPG_SOLVER_METHOD_TUNED_WORKING_SET_H_
+#endif  // SCNPG_SOLVER_METHOD_AUTO_WORKING_SET_H_

@@ -1,4 +1,4 @@
-#include "solver/method/tuned/shortlist.h"
+#include "solver/method/auto/shortlist.h"
 
 #include <algorithm>
 #include <cmath>

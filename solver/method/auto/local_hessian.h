@@ -1,5 +1,5 @@
-#ifndef SCNPG_SOLVER_METHOD_TUNED_LOCAL_HESSIAN_H_
-#define SCNPG_SOLVER_METHOD_TUNED_LOCAL_HESSIAN_H_
+#ifndef SCNPG_SOLVER_METHOD_AUTO_LOCAL_HESSIAN_H_
+#define SCNPG_SOLVER_METHOD_AUTO_LOCAL_HESSIAN_H_
 
 #include <memory>
 
@@ -39,4 +39,4 @@ inline double UsableCurvature(double curvature) { return curvature > 0 ? curvatu
 
 }  // namespace scnpg
 
-#endif  // SCNPG_SOLVER_METHOD_TUNED_LOCAL_HESSIAN_H_
+#endif  // SCNPG_SOLVER_METHOD_AUTO_LOCAL_HESSIAN_H_

@@ -1,4 +1,4 @@
-#include "solver/method/tuned/local_model.h"
+#include "solver/method/auto/local_model.h"
 
 #include <algorithm>
 #include <cmath>

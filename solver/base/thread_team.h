@@ -1,5 +1,5 @@
-#ifndef SCNPG_SOLVER_BASE_TEAM_H_
-#define SCNPG_SOLVER_BASE_TEAM_H_
+#ifndef SCNPG_SOLVER_BASE_THREAD_TEAM_H_
+#define SCNPG_SOLVER_BASE_THREAD_TEAM_H_
 
 #include <atomic>
 #include <cstdint>
@@ -13,11 +13,11 @@ namespace scnpg {
 
 // The threads of one solve, the caller's among them. Work is divided by its size alone, never by
 // timing, so results repeat bit for bit. Only one thread may use a team at a time.
-class Team {
+class ThreadTeam {
  public:
-  explicit Team(int size);
-  Team(const Team&) = delete;
-  Team& operator=(const Team&) = delete;
+  explicit ThreadTeam(int size);
+  ThreadTeam(const ThreadTeam&) = delete;
+  ThreadTeam& operator=(const ThreadTeam&) = delete;
 
   int size() const { return static_cast<int>(helpers_.size()) + 1; }
 
@@ -54,4 +54,4 @@ class Team {
 
 }  // namespace scnpg
 
-#endif  // SCNPG_SOLVER_BASE_TEAM_H_
+#endif  // SCNPG_SOLVER_BASE_THREAD_TEAM_H_

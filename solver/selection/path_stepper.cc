@@ -1,4 +1,4 @@
-#include "solver/selection/fit.h"
+#include "solver/selection/path_stepper.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,10 +7,10 @@
 #include <variant>
 
 #include "solver/base/simd.h"
+#include "solver/method/auto/auto_method.h"
 #include "solver/method/paper/alternation.h"
 #include "solver/method/paper/settings.h"
 #include "solver/method/runaway.h"
-#include "solver/method/tuned/tuned_method.h"
 #include "solver/predict.h"
 #include "solver/selection/formulation.h"
 #include "solver/selection/parts.h"
@@ -44,7 +44,8 @@ void Session::Report(Iteration iteration) {
   monitor_->on_iteration(iteration);
 }
 
-Fit::Fit(Session& session, const std::vector<double>& weights, int threads, int fold)
+PathStepper::PathStepper(Session& session, const std::vector<double>& weights, int threads,
+                         int fold)
     : session_(&session),
       fold_(fold),
       team_(threads),
@@ -53,7 +54,7 @@ Fit::Fit(Session& session, const std::vector<double>& weights, int threads, int 
       norm_(objective_, null_.unit),
       starts_(objective_, null_, session.options().seed, session.interrupt()) {}
 
-Solution Fit::SolveAt(double lambda, Evidence evidence) {
+Solution PathStepper::SolveAt(double lambda, CertificateLevel level) {
   const Stopwatch stopwatch;
   ++lambda_index_;
   objective_.set_lambda(lambda);
@@ -62,7 +63,7 @@ Solution Fit::SolveAt(double lambda, Evidence evidence) {
   }
 
   Solution solution;
-  Outcome outcome = RunWithRestarts(solution.restart_objectives);
+  DescentSummary outcome = RunWithRestarts(solution.restart_objectives);
   solution.termination = outcome.termination;
   solution.message = outcome.message;
   solution.lambda = lambda;
@@ -70,26 +71,26 @@ Solution Fit::SolveAt(double lambda, Evidence evidence) {
   solution.kkt = objective_.Kkt(*point_);
   solution.coefficients = ToCoefficients(session_->problem(), objective_, point_->x);
   solution.iterations = outcome.iterations;
-  if (evidence != Evidence::kNone) {
-    solution.certificate = Certify(outcome, evidence);
+  if (level != CertificateLevel::kNone) {
+    solution.certificate = Certify(outcome, level);
     ScoreTrainingRows(solution);
   }
   solution.solve_seconds = stopwatch.seconds();
   return solution;
 }
 
-Result Fit::Solve() {
+Result PathStepper::Solve() {
   const Problem& problem = session_->problem();
   const double lambda = problem.lambda.value_or(problem.lambda_ratio * null_.lambda_ref);
   Result result;
-  Solution& solution = result.solutions.emplace_back(SolveAt(lambda, Evidence::kFull));
+  Solution& solution = result.solutions.emplace_back(SolveAt(lambda, CertificateLevel::kFull));
   solution.solve_seconds = session_->interrupt().seconds();
   result.termination = solution.termination;
   result.message = solution.message;
   return Finish(std::move(result));
 }
 
-Result Fit::Finish(Result result) const {
+Result PathStepper::Finish(Result result) const {
   result.lambda_max = null_.lambda_max;
   result.lambda_ref = null_.lambda_ref;
   AddWarnings(session_->problem(), result);
@@ -97,10 +98,10 @@ Result Fit::Finish(Result result) const {
   return result;
 }
 
-std::unique_ptr<Minimizer> Fit::MakeMinimizer() const {
+std::unique_ptr<Minimizer> PathStepper::MakeMinimizer() const {
   const Options& options = session_->options();
   if (options.method == Method::kAuto)
-    return MakeTunedMethod(objective_, norm_, session_->interrupt());
+    return MakeAutoMethod(objective_, norm_, session_->interrupt());
   const double lambda = objective_.regularizer().lambda();
   return MakePaperMethod(*options.method, objective_,
                          ResolveSettings(session_->problem(), options, lambda),
@@ -109,7 +110,7 @@ std::unique_ptr<Minimizer> Fit::MakeMinimizer() const {
 
 // From lambda_ref up the null model is the answer by definition, and no rounding error of a method
 // may add a feature to it.
-bool Fit::NullModelSolves() const {
+bool PathStepper::NullModelSolves() const {
   if (null_.outcome.termination == Termination::kUnbounded) return true;
   const Regularizer& g = objective_.regularizer();
   const std::optional<Start>& start = session_->options().start;
@@ -121,7 +122,7 @@ bool Fit::NullModelSolves() const {
   return g.Distance(null_.point.x, pulls) <= 64 * kEpsilon * null_.lambda_max;
 }
 
-void Fit::CheckpointIfDue(const Point& point) {
+void PathStepper::CheckpointIfDue(const Point& point) {
   const Monitor& monitor = session_->monitor();
   if (!monitor.on_checkpoint || !std::isfinite(point.objective())) return;
   if (session_->interrupt().seconds() < next_checkpoint_) return;
@@ -129,7 +130,7 @@ void Fit::CheckpointIfDue(const Point& point) {
   next_checkpoint_ = session_->interrupt().seconds() + monitor.checkpoint_seconds;
 }
 
-Outcome Fit::Run(int restart, Point& point) {
+DescentSummary PathStepper::Run(int restart, Point& point) {
   const StopRule& stop = session_->options().stop;
   StopCriteria criteria{.kkt = Tolerance() * null_.lambda_max,
                         .relative_step = stop.relative_step.value_or(0)};
@@ -156,7 +157,7 @@ Outcome Fit::Run(int restart, Point& point) {
   return {null_.outcome.termination, null_.outcome.message, 1, 1, std::nullopt};
 }
 
-Outcome Fit::RunWithRestarts(std::vector<double>& objectives) {
+DescentSummary PathStepper::RunWithRestarts(std::vector<double>& objectives) {
   const Options& options = session_->options();
   if (only_restart_ > 0) return Run(only_restart_, point_.emplace(starts_.Restart(only_restart_)));
   if (point_) {
@@ -164,14 +165,14 @@ Outcome Fit::RunWithRestarts(std::vector<double>& objectives) {
   } else {
     point_ = options.start ? starts_.From(*options.start) : starts_.Default(*options.method);
   }
-  Outcome best = Run(0, *point_);
+  DescentSummary best = Run(0, *point_);
   if (options.restarts == 0 || objective_.regularizer().convex()) return best;
 
   objectives.push_back(objective_.Value(*point_));
   int64_t iterations = best.iterations;
   for (int restart = 1; restart <= options.restarts; ++restart) {
     Point point = starts_.Restart(restart);
-    Outcome outcome = Run(restart, point);
+    DescentSummary outcome = Run(restart, point);
     iterations += outcome.iterations;
     const bool interrupted = IsInterruption(outcome.termination);
     if (!interrupted) objectives.push_back(objective_.Value(point));
@@ -190,7 +191,7 @@ Outcome Fit::RunWithRestarts(std::vector<double>& objectives) {
   return best;
 }
 
-Certificate Fit::Certify(Outcome& outcome, Evidence evidence) {
+Certificate PathStepper::Certify(DescentSummary& outcome, CertificateLevel level) {
   Certificate certificate;
   certificate.support_fixed_from = outcome.support_fixed_from;
   const bool convex = objective_.regularizer().convex();
@@ -198,7 +199,7 @@ Certificate Fit::Certify(Outcome& outcome, Evidence evidence) {
     certificate.duality_gap = DualityGap(objective_, *point_, 1e-6 * null_.lambda_max);
   }
   const bool hurried = outcome.termination == Termination::kCancelled;
-  if (!outcome.curvature && !hurried && (evidence == Evidence::kFull || !convex)) {
+  if (!outcome.curvature && !hurried && (level == CertificateLevel::kFull || !convex)) {
     outcome.curvature = FindLowestCurvature(objective_, *point_, kLargestExactFace, *minimizer_);
   }
   if (outcome.curvature) {
@@ -219,11 +220,11 @@ Certificate Fit::Certify(Outcome& outcome, Evidence evidence) {
   return certificate;
 }
 
-double Fit::Tolerance() const {
+double PathStepper::Tolerance() const {
   return session_->options().stop.tolerance.value_or(kDefaultTolerance);
 }
 
-void Fit::ScoreTrainingRows(Solution& solution) const {
+void PathStepper::ScoreTrainingRows(Solution& solution) const {
   const Observations& rows = objective_.rows();
   const bool classifies = rows.loss->traits().classifies;
   const double score = Score(*rows.loss, classifies ? Measure::kErrorRate : Measure::kMse,

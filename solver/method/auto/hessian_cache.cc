@@ -1,9 +1,9 @@
-#include "solver/method/tuned/hessian_cache.h"
+#include "solver/method/auto/hessian_cache.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "solver/method/tuned/tuned_method.h"
+#include "solver/method/auto/auto_method.h"
 
 namespace scnpg {
 namespace {
@@ -53,7 +53,7 @@ LocalHessian& HessianCache::At(const Objective& objective) {
   return gram_;
 }
 
-void HessianCache::Learn(const Design& design, const Outcome& outcome) {
+void HessianCache::Learn(const Design& design, const StepFeedback& outcome) {
   ++steps_since_build_;
   if (implicit_) {
     implicit_products_ = outcome.products;

@@ -1,16 +1,16 @@
-#include "solver/method/tuned/tuned_method.h"
+#include "solver/method/auto/auto_method.h"
 
 #include <algorithm>
 #include <utility>
 
 #include "solver/base/scan.h"
+#include "solver/method/auto/hessian_cache.h"
+#include "solver/method/auto/line_search.h"
+#include "solver/method/auto/local_model.h"
+#include "solver/method/auto/screen.h"
+#include "solver/method/auto/shortlist.h"
+#include "solver/method/auto/working_set.h"
 #include "solver/method/proximal_step.h"
-#include "solver/method/tuned/hessian_cache.h"
-#include "solver/method/tuned/line_search.h"
-#include "solver/method/tuned/local_model.h"
-#include "solver/method/tuned/screen.h"
-#include "solver/method/tuned/shortlist.h"
-#include "solver/method/tuned/working_set.h"
 
 namespace scnpg {
 namespace {
@@ -54,9 +54,9 @@ class Uncentred final : public SymmetricOperator {
   Vector centres_;
 };
 
-class TunedMethod final : public Minimizer {
+class WorkingSetMethod final : public Minimizer {
  public:
-  TunedMethod(const Objective& objective, const ResidualNorm& norm, const Interrupt& interrupt)
+  WorkingSetMethod(const Objective& objective, const ResidualNorm& norm, const Interrupt& interrupt)
       : full_(&objective),
         interrupt_(&interrupt),
         working_set_(objective, norm),
@@ -70,10 +70,10 @@ class TunedMethod final : public Minimizer {
   // What did not matter at the last lambda may matter at this one.
   void Begin(Point& start) override {
     row_weights_.Begin();
-    if (start.screened_below <= full_->regularizer().Linearize(start.x).Kink()) return;
+    if (start.screened_below <= full_->regularizer().Linearize(start.x).SlopeAtZero()) return;
     screen_.Follow(start);
     const Subspace known = Nonzeros(start.gradient.cwiseAbs() + start.x.cwiseAbs());
-    screen_.Differentiate(working_set_.Level(start.x), known, start);
+    screen_.Differentiate(working_set_.ScreeningThreshold(start.x), known, start);
   }
 
   StepReport Iterate(Point& point, double target) override {
@@ -82,7 +82,7 @@ class TunedMethod final : public Minimizer {
     report_ = {};
     moved_ = 0;
     // Where zero traps a coordinate, the KKT residual does not tell whether more would enter.
-    const bool listed = working_set_.Level(point.x) > 0;
+    const bool listed = working_set_.ScreeningThreshold(point.x) > 0;
     const Subspace shortlist = listed ? Shortlist(*full_, point) : Subspace();
 
     const double entering = Round(point, target);
@@ -95,7 +95,7 @@ class TunedMethod final : public Minimizer {
       Round(point, target);
       known = working_set_.members();
     }
-    screen_.Differentiate(working_set_.Level(point.x), known, point);
+    screen_.Differentiate(working_set_.ScreeningThreshold(point.x), known, point);
     report_.relative_step = moved_;
     return report_;
   }
@@ -141,7 +141,7 @@ class TunedMethod final : public Minimizer {
       const double value_before = point.objective();
       const double kkt_before = kkt_;
       Step(objective, point, goal);
-      if (kkt_ <= goal || objective.Recedes(point)) return;
+      if (kkt_ <= goal || objective.UnboundedAlongRay(point)) return;
       if (kkt_ > 0.7 * kkt_before &&
           value_before - point.objective() <= objective.ObjectiveNoise(point)) {
         return;
@@ -188,8 +188,8 @@ class TunedMethod final : public Minimizer {
     const Proposal proposal{.x = model.x(),
                             .predicted_decrease = model.PredictedDecrease(),
                             .may_jump = identify && !objective.regularizer().convex()};
-    HessianCache::Outcome outcome{.length = SearchLine(objective, point, proposal, trial_),
-                                  .products = model.products()};
+    HessianCache::StepFeedback outcome{.length = SearchLine(objective, point, proposal, trial_),
+                                       .products = model.products()};
     double kkt = kkt_;
     if (outcome.length > 0) {
       objective.Differentiate(trial_);
@@ -229,9 +229,9 @@ class TunedMethod final : public Minimizer {
 
 }  // namespace
 
-std::unique_ptr<Minimizer> MakeTunedMethod(const Objective& objective, const ResidualNorm& norm,
-                                           const Interrupt& interrupt) {
-  return std::make_unique<TunedMethod>(objective, norm, interrupt);
+std::unique_ptr<Minimizer> MakeAutoMethod(const Objective& objective, const ResidualNorm& norm,
+                                          const Interrupt& interrupt) {
+  return std::make_unique<WorkingSetMethod>(objective, norm, interrupt);
 }
 
 }  // namespace scnpg

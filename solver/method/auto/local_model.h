@@ -1,9 +1,9 @@
-#ifndef SCNPG_SOLVER_METHOD_TUNED_LOCAL_MODEL_H_
-#define SCNPG_SOLVER_METHOD_TUNED_LOCAL_MODEL_H_
+#ifndef SCNPG_SOLVER_METHOD_AUTO_LOCAL_MODEL_H_
+#define SCNPG_SOLVER_METHOD_AUTO_LOCAL_MODEL_H_
 
 #include "solver/base/interrupt.h"
+#include "solver/method/auto/local_hessian.h"
 #include "solver/method/objective.h"
-#include "solver/method/tuned/local_hessian.h"
 
 namespace scnpg {
 
@@ -71,4 +71,4 @@ class LocalModel {
 
 }  // namespace scnpg
 
-#endif  // SCNPG_SOLVER_METHOD_TUNED_LOCAL_MODEL_H_
+#endif  // SCNPG_SOLVER_METHOD_AUTO_LOCAL_MODEL_H_

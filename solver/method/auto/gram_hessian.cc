@@ -1,4 +1,4 @@
-#include "solver/method/tuned/gram_hessian.h"
+#include "solver/method/auto/gram_hessian.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,5 @@
-#ifndef SCNPG_SOLVER_METHOD_TUNED_TUNED_METHOD_H_
-#define SCNPG_SOLVER_METHOD_TUNED_TUNED_METHOD_H_
+#ifndef SCNPG_SOLVER_METHOD_AUTO_AUTO_METHOD_H_
+#define SCNPG_SOLVER_METHOD_AUTO_AUTO_METHOD_H_
 
 #include <memory>
 
@@ -18,9 +18,9 @@ inline constexpr Index kLargestFormedHessian = 3000;
 // proximal-gradient steps only where the step of its model fails.
 //
 // The arguments must outlive it.
-std::unique_ptr<Minimizer> MakeTunedMethod(const Objective& objective, const ResidualNorm& norm,
-                                           const Interrupt& interrupt);
+std::unique_ptr<Minimizer> MakeAutoMethod(const Objective& objective, const ResidualNorm& norm,
+                                          const Interrupt& interrupt);
 
 }  // namespace scnpg
 
-#endif  // SCNPG_SOLVER_METHOD_TUNED_TUNED_METHOD_H_
+#endif  // SCNPG_SOLVER_METHOD_AUTO_AUTO_METHOD_H_

@@ -1,4 +1,4 @@
-#include "solver/method/tuned/implicit_hessian.h"
+#include "solver/method/auto/implicit_hessian.h"
 
 #include "solver/method/hessian.h"
 

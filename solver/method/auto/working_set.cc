@@ -1,4 +1,4 @@
-#include "solver/method/tuned/working_set.h"
+#include "solver/method/auto/working_set.h"
 
 #include <algorithm>
 #include <cmath>
@@ -51,7 +51,7 @@ WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
   const Regularizer& g = full_->regularizer();
   const Vector& factors = g.terms().factors;
   const Surrogate surrogate = g.Linearize(point.x);
-  const double kink = surrogate.Kink();
+  const double kink = surrogate.SlopeAtZero();
   const bool traps = g.traits().traps_zero && g.lambda() > 0;
   // A ridge alone holds nothing at 0.
   const bool pure_ridge = g.HasRidge() && kink == 0;
@@ -60,13 +60,13 @@ WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
   }
 
   Survey survey;
-  const double level = Level(point.x);
+  const double level = ScreeningThreshold(point.x);
   for (const Index j : NonzerosOrSteep(point.x, point.gradient, factors, level)) {
     if (point.x[j] != 0 || factors[j] == 0 || pure_ridge) {
       survey.required.push_back(j);
       continue;
     }
-    const double pull = g.Pull(j, point.gradient[j]);
+    const double pull = g.FeasibleSlope(j, point.gradient[j]);
     const double violation = std::max(pull - factors[j] * kink, 0.0);
     survey.entering += violation * violation;
     // Unless it traps zero, a shape's threshold is proportional to the pull.
@@ -81,7 +81,7 @@ WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
 
 // The support is likely to grow about as it just did. Too few candidates cost a pass, and too many
 // cost the square of their number.
-Index WorkingSet::Room(Index required) {
+Index WorkingSet::CandidateLimit(Index required) {
   const Index growth = required - std::exchange(last_required_, required);
   const Index room = std::max({kRoomPerGrowth * growth, required / kMembersPerCandidate,
                                full_->size() / kCoordinatesPerCandidate});
@@ -95,7 +95,7 @@ WorkingSet::Change WorkingSet::Update(const Point& point) {
   Survey survey = SurveyCoordinates(point);
   Subspace& wanted = survey.required;
   auto& candidates = survey.candidates;
-  if (const Index room = Room(std::ssize(wanted)); std::ssize(candidates) > room) {
+  if (const Index room = CandidateLimit(std::ssize(wanted)); std::ssize(candidates) > room) {
     std::ranges::nth_element(candidates, candidates.begin() + room, std::greater());
     candidates.resize(room);
   }
@@ -205,9 +205,9 @@ void WorkingSet::Expand(Point& restricted, Point& full) const {
   Scatter(restricted.gradient + intercept_slope * centres_, members_, full.gradient);
 }
 
-double WorkingSet::Level(const Vector& x) const {
+double WorkingSet::ScreeningThreshold(const Vector& x) const {
   const Regularizer& g = full_->regularizer();
-  return g.traits().traps_zero ? 0 : kNearlyEntering * g.Linearize(x).Kink();
+  return g.traits().traps_zero ? 0 : kNearlyEntering * g.Linearize(x).SlopeAtZero();
 }
 
 std::optional<Subspace> WorkingSet::Places(const Subspace& coordinates) const {

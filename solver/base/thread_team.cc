@@ -1,4 +1,4 @@
-#include "solver/base/team.h"
+#include "solver/base/thread_team.h"
 
 #include <algorithm>
 #include <chrono>
@@ -23,34 +23,34 @@ std::exception_ptr Attempt(absl::FunctionRef<void(int)> task, int part) {
 
 }  // namespace
 
-Team::Helper::~Helper() { Enter(State::kDismissed); }
+ThreadTeam::Helper::~Helper() { Enter(State::kDismissed); }
 
-void Team::Helper::Enter(State next) {
+void ThreadTeam::Helper::Enter(State next) {
   state = next;
   state.notify_one();
 }
 
-Team::State Team::Helper::Leave(State current) const {
+ThreadTeam::State ThreadTeam::Helper::Leave(State current) const {
   const auto bedtime = std::chrono::steady_clock::now() + kWakefulness;
   while (state == current && std::chrono::steady_clock::now() < bedtime) std::this_thread::yield();
   state.wait(current);
   return state;
 }
 
-Team::Team(int size) : helpers_(size - 1) {
+ThreadTeam::ThreadTeam(int size) : helpers_(size - 1) {
   for (int part = 1; part < size; ++part) {
     Helper& helper = helpers_[part - 1];
     helper.thread = std::jthread([this, &helper, part] { Help(helper, part); });
   }
 }
 
-int Team::PartsFor(double cycles) const {
+int ThreadTeam::PartsFor(double cycles) const {
   // Below this, moving the data between the cores' caches takes what the division saves.
   constexpr double kCyclesPerPart = 5e4;
   return static_cast<int>(std::clamp(cycles / kCyclesPerPart, 1.0, static_cast<double>(size())));
 }
 
-void Team::Run(int parts, absl::FunctionRef<void(int)> task) {
+void ThreadTeam::Run(int parts, absl::FunctionRef<void(int)> task) {
   if (parts == 1) {
     task(0);
     return;
@@ -67,12 +67,13 @@ void Team::Run(int parts, absl::FunctionRef<void(int)> task) {
   if (failure) std::rethrow_exception(failure);
 }
 
-void Team::Split(int64_t count, double cycles, absl::FunctionRef<void(int64_t, int64_t)> task) {
+void ThreadTeam::Split(int64_t count, double cycles,
+                       absl::FunctionRef<void(int64_t, int64_t)> task) {
   const int parts = PartsFor(cycles);
   Run(parts, [&](int part) { task(count * part / parts, count * (part + 1) / parts); });
 }
 
-void Team::Help(Helper& helper, int part) {
+void ThreadTeam::Help(Helper& helper, int part) {
   while (helper.Leave(State::kIdle) == State::kWorking) {
     helper.failure = Attempt(*task_, part);
     helper.Enter(State::kIdle);

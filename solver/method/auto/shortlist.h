@@ -1,5 +1,5 @@
-#ifndef SCNPG_SOLVER_METHOD_TUNED_SHORTLIST_H_
-#define SCNPG_SOLVER_METHOD_TUNED_SHORTLIST_H_
+#ifndef SCNPG_SOLVER_METHOD_AUTO_SHORTLIST_H_
+#define SCNPG_SOLVER_METHOD_AUTO_SHORTLIST_H_
 
 #include "solver/method/objective.h"
 
@@ -12,4 +12,4 @@ Subspace Shortlist(const Objective& objective, const Point& point);
 
 }  // namespace scnpg
 
-#endif  // SCNPG_SOLVER_METHOD_TUNED_SHORTLIST_H_
+#endif  // SCNPG_SOLVER_METHOD_AUTO_SHORTLIST_H_

@@ -1,5 +1,5 @@
-#ifndef SCNPG_SOLVER_METHOD_TUNED_GRAM_HESSIAN_H_
-#define SCNPG_SOLVER_METHOD_TUNED_GRAM_HESSIAN_H_
+#ifndef SCNPG_SOLVER_METHOD_AUTO_GRAM_HESSIAN_H_
+#define SCNPG_SOLVER_METHOD_AUTO_GRAM_HESSIAN_H_
 
 #include <memory>
 #include <vector>
@@ -7,7 +7,7 @@
 #include "solver/algebra/cholesky.h"
 #include "solver/matrix/design.h"
 #include "solver/matrix/gram.h"
-#include "solver/method/tuned/local_hessian.h"
+#include "solver/method/auto/local_hessian.h"
 
 namespace scnpg {
 
@@ -72,4 +72,4 @@ class GramHessian final : public LocalHessian {
 
 }  // namespace scnpg
 
-#endif  // SCNPG_SOLVER_METHOD_TUNED_GRAM_HESSIAN_H_
+#endif  // SCNPG_SOLVER_METHOD_AUTO_GRAM_HESSIAN_H_
