@@ -46,8 +46,8 @@ void AddCertificate(const v1::Certificate& certificate, Json& object) {
   if (certificate.has_min_eigenvalue()) {
     object["min_eigenvalue"] = certificate.min_eigenvalue();
     object["min_eigenvalue_estimated"] = certificate.min_eigenvalue_estimated();
+    object["strict_minimizer"] = certificate.strict_minimizer();
   }
-  object["strict_minimizer"] = certificate.strict_minimizer();
   if (certificate.has_duality_gap()) object["duality_gap"] = certificate.duality_gap();
   object["support_fixed_from"] = certificate.support_fixed_from();
 }

@@ -20,9 +20,10 @@ void Add(const std::string& reason, const std::string& text, v1::Result& result)
   warning.set_text(text);
 }
 
-void AddNotes(const v1::Dataset& dataset, v1::Result& result) {
+void AddNotes(const v1::Dataset& dataset, v1::Note::Kind kind, const char* reason,
+              v1::Result& result) {
   for (const v1::Note& note : dataset.notes()) {
-    if (note.kind() == v1::Note::KIND_WARNING) Add("suspect_data", note.text(), result);
+    if (note.kind() == kind) Add(reason, note.text(), result);
   }
 }
 
@@ -31,9 +32,14 @@ void AddNotes(const v1::Dataset& dataset, v1::Result& result) {
 void SetWarnings(const Task& task, std::span<const Warning> of_solver, v1::Result& result) {
   result.clear_warnings();
   const StoredDataset& training = *task.datasets.at(task.spec.dataset().id());
-  AddNotes(training.info, result);
+  AddNotes(training.info, v1::Note::KIND_WARNING, "suspect_data", result);
+  // A large feature sets the grid, which then ends before the small ones can enter.
+  if (task.spec.has_cross_validation() && !task.spec.problem().standardize()) {
+    AddNotes(training.info, v1::Note::KIND_SCALES, "uneven_scales", result);
+  }
   if (task.spec.has_test_dataset()) {
-    AddNotes(task.datasets.at(task.spec.test_dataset().id())->info, result);
+    AddNotes(task.datasets.at(task.spec.test_dataset().id())->info, v1::Note::KIND_WARNING,
+             "suspect_data", result);
   }
   for (const Warning& warning : of_solver) {
     std::vector<std::string> names;

@@ -119,7 +119,9 @@ class Chooser {
       if (!Eligible(index) || (best && Unbounded(index) && AddsFeatures(*best))) continue;
       if (!best || Beats(index, *best)) best = index;
     }
-    return best;
+    // However it compares with the others, a model that ranks no better than chance is noise.
+    const bool noise = best && options_.measure == Measure::kAuc && curve_.at(*best).mean <= 0.5;
+    return noise && Eligible(0) ? 0 : best;
   }
 
   // The largest lambda within a standard error of the best.
@@ -167,8 +169,8 @@ class Chooser {
     if (best == 0) {
       text =
           result_.solutions[0].lambda >= result_.lambda_ref
-              ? "The best lambda is the largest of the grid: no penalized feature improves the "
-                "held-out score."
+              ? "The best lambda is the largest of the grid: no model on it predicts better than "
+                "the one without penalized features."
               : "The best lambda is the largest of the grid, and a larger one may predict better. "
                 "Begin the grid higher.";
     } else if (best == lambdas_ - 1 && result_.solutions[best].lambda > 0) {

@@ -22,7 +22,7 @@ struct FoldScores {
   double deviance_constant = 0;
 
   // Only where the AUC is pooled: each held-out row's weight times its label, and the rows'
-  // predictors at one lambda after another.
+  // predictors, less the null model's intercept, at one lambda after another.
   std::vector<double> signed_weights{};
   std::vector<double> predictors{};
 

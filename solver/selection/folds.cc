@@ -51,7 +51,7 @@ HeldOutRows HoldOut(const Problem& problem, const Folds& folds, int fold,
 
 // Those of the next lambda, which are NaN without a `fit`.
 void AddScores(const Loss& loss, Measure measure, const HeldOutRows& held, const Point* fit,
-               FoldScores& fold) {
+               double null_intercept, FoldScores& fold) {
   std::vector<double> predictor(held.rows.size(), kNan);
   double deviance = kNan;
   double score = kNan;
@@ -67,9 +67,10 @@ void AddScores(const Loss& loss, Measure measure, const HeldOutRows& held, const
   }
   fold.deviances.push_back(deviance);
   fold.scores.push_back(score);
-  if (!fold.signed_weights.empty()) {
-    fold.predictors.insert(fold.predictors.end(), predictor.begin(), predictor.end());
-  }
+  if (fold.signed_weights.empty()) return;
+  // A fold that holds more positive rows is trained on fewer, and so ranks all of its rows lower.
+  // Pooled as they are, the predictions of a model without features would do worse than chance.
+  for (const double value : predictor) fold.predictors.push_back(value - null_intercept);
 }
 
 }  // namespace
@@ -130,6 +131,7 @@ FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
   }
 
   PathStepper fit(session, weights, threads, fold);
+  const double null_intercept = problem.intercept ? fit.null_model().point.x.tail<1>()[0] : 0;
   for (const double lambda : lambdas) {
     // A penalty that has gone flat stays so at a smaller lambda, and the fit stays where it is.
     const Solution solution = result.unbounded_from
@@ -143,7 +145,8 @@ FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
     if (!scored)
       result.Fail(solution.termination, cancelled ? "It was cancelled." : solution.message);
     if (!scored && !PathGoesOn(solution.termination)) break;
-    AddScores(*problem.loss, measure, held, scored ? &fit.point() : nullptr, result);
+    AddScores(*problem.loss, measure, held, scored ? &fit.point() : nullptr, null_intercept,
+              result);
   }
   if (result.scores.size() < lambdas.size()) result.scores.resize(lambdas.size(), kNan);
   return result;

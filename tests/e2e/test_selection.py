@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.special import expit
+from scipy.special import expit, logit
 from scipy.stats import mannwhitneyu
 
 from problems import generate, write_libsvm, write_values
@@ -109,6 +109,7 @@ def test_the_auc_of_small_folds_is_that_of_all_predictions_together(remote):
     for held_out in (folds == fold for fold in range(8)):
         path = remote.json(f"path {write_libsvm('rest.svm', a[~held_out], y[~held_out])} {grid}")
         pooled[:, held_out] = [predictor(solution, a[held_out]) for solution in path["solutions"]]
+        pooled[:, held_out] -= logit(np.mean(y[~held_out] > 0))
     auc = MEASURES["auc"]
     without = [[auc(u[folds != k], y[folds != k]) for k in range(8)] for u in pooled]
     assert result["cv_mean"] == approx([auc(u, y) for u in pooled])

@@ -62,3 +62,10 @@ def test_the_list_of_jobs_shows_the_answer(remote, task):
     listed = remote.job(result["job"])
     for key in ("objective", "support_size", "kkt", "termination"):
         assert listed[key] == result[key]
+
+
+def test_a_cross_validation_warns_of_uneven_scales_unless_it_standardizes(remote):
+    a, y = generate()
+    line = f"cv {write_libsvm('d.svm', a * np.r_[1e6, np.ones(11)], y)}"
+    assert "uneven_scales" in [warning["reason"] for warning in remote.json(line)["warnings"]]
+    assert remote.json(f"{line} --standardize")["warnings"] == []

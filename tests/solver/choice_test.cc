@@ -101,6 +101,16 @@ TEST(Choice, BreaksTiesOfACountByTheDeviance) {
   }
 }
 
+TEST(Choice, TakesNoModelThatRanksWorseThanChance) {
+  FoldScores fold = Fold({1, 2, 3, 4});
+  fold.scores = {0.3, 0.35, 0.45, 0.4};
+  CrossValidationOptions options;
+  options.measure = Measure::kAuc;
+  const Result result = Merged({fold, fold}, options);
+  EXPECT_EQ(result.selected, 0);
+  EXPECT_THAT(Reasons(result), ElementsAre("lambda_at_grid_end"));
+}
+
 // Each fold ranks its own two rows correctly everywhere, but only at the third lambda do both
 // positive rows outrank both negative ones.
 TEST(Choice, PoolsTheAucOfSmallFolds) {

@@ -168,6 +168,17 @@ TEST(CrossValidation, ChoosesNoNoiseForAClassOfAFewRows) {
   }
 }
 
+TEST(CrossValidation, GivesAModelWithoutFeaturesThePooledAucOfChance) {
+  const Problem problem = RandomProblem(LossNamed("logistic"), RandomMatrix(30, 4, 12), 12);
+  CrossValidationOptions validation;
+  validation.grid.lambdas = {10, 0.05};
+  validation.measure = Measure::kAuc;
+  for (const int folds : {7, 30}) {
+    validation.fold_count = folds;
+    EXPECT_DOUBLE_EQ(CrossValidate(problem, validation)->cross_validation->mean[0], 0.5);
+  }
+}
+
 TEST(Restarts, KeepTheLowestObjectiveAndReportTheSpread) {
   Problem problem = RandomProblem(LossNamed("squared"), RandomMatrix(30, 100, 6), 6);
   problem.penalty = PenaltyNamed("mcp").penalty;

@@ -17,6 +17,9 @@ constexpr Index kSettledSupportPerChange = 200;
 // Sweeps that end within this factor of the tolerance are not worth a Newton step, which on a large
 // sparse support costs a hundred of them.
 constexpr double kNearMiss = 2.5;
+// A coordinate stays at 0 while its violation is below this share of the tolerance. Otherwise the
+// twin of a feature in the support would enter by rounding error, and be counted as selected.
+constexpr double kLeastEntering = 1e-3;
 constexpr int kMaxNewtonSteps = 20;
 constexpr int kMaxKrylovSteps = 100;
 
@@ -77,7 +80,7 @@ double LocalModel::PredictedDecrease() const {
 bool LocalModel::Identify(double tolerance) {
   double last_residual = kInfinity;
   for (int sweeps = 1;; ++sweeps) {
-    const Sweep sweep = SweepCoordinates();
+    const Sweep sweep = SweepCoordinates(kLeastEntering * tolerance);
     // On correlated features a sweep moves little even far from the minimum.
     if (sweep.residual <= tolerance) return Residual() <= kNearMiss * tolerance;
     const double newton_cost = hessian_->NewtonCost(sweep.support);
@@ -89,7 +92,7 @@ bool LocalModel::Identify(double tolerance) {
 }
 
 // Minimizes exactly over each coordinate in turn, with the penalty's surrogate in its place.
-LocalModel::Sweep LocalModel::SweepCoordinates() {
+LocalModel::Sweep LocalModel::SweepCoordinates(double least_entering) {
   const Surrogate surrogate = regularizer_->Linearize(x_);
   const PenaltyTerms& terms = regularizer_->terms();
   const Vector& diagonal = hessian_->diagonal();
@@ -100,11 +103,12 @@ LocalModel::Sweep LocalModel::SweepCoordinates() {
     const double step = 1 / diagonal[j];
     const double target = x_[j] - step * (slope + (tilted ? surrogate.tilt[j] : 0));
     const double next = ProxCoordinate(*surrogate.shape, surrogate.lambda, terms, j, step, target);
-    sweep.support += static_cast<Index>(next != 0);
-    if (next == x_[j]) continue;
-
     const double move = next - x_[j];
     const double violation = (*weights_)[j] * diagonal[j] * move;
+    if (x_[j] == 0 && std::abs(violation) <= least_entering) continue;
+    sweep.support += static_cast<Index>(next != 0);
+    if (move == 0) continue;
+
     sweep.residual += violation * violation;
     sweep.changes += static_cast<Index>(Sign(next) != Sign(x_[j]));
     quadratic_ += move * (slope + diagonal[j] * move / 2);

@@ -44,7 +44,7 @@ class LocalModel {
   };
   enum class NewtonResult : uint8_t { kStationary, kFullStep, kLeftFace, kFailed };
 
-  Sweep SweepCoordinates();
+  Sweep SweepCoordinates(double least_entering);
   bool Identify(double tolerance);
   NewtonResult NewtonStep(double tolerance);
   NewtonResult SearchAlong(const Subspace& face, const SymmetricOperator& loss_hessian,
