@@ -20,12 +20,13 @@ class ResidualNorm {
       : objective_(&objective), unit_(unit) {}
 
   // The weight of a column of the given size. Smaller columns count as if they had the size `unit`.
-  // Larger ones count as they stand, so that the Euclidean norm is no greater than this one.
+  // Larger ones count as they stand, up to a limit, so that the Euclidean norm is seldom the
+  // greater.
   double WeightFor(double size) const {
     return size > 0 ? std::clamp(1.0, unit_ / size, GreatestWeightFor(size)) : 1;
   }
-  // With more, the default tolerance would ask the column for over 14 digits.
-  double GreatestWeightFor(double size) const { return 1e5 * unit_ / size; }
+  // With more, a large column's rounding error would hide what is left to do in the small ones.
+  double GreatestWeightFor(double size) const { return 1e2 * unit_ / size; }
 
   struct Residual {
     double euclidean;
