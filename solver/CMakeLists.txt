@@ -5,11 +5,16 @@ add_library(scnpg_solver
   algebra/cholesky.cc
   algebra/conjugate_gradient.cc
   algebra/cubic.cc
+  algebra/face_factor.cc
   algebra/spectrum.cc
   auc.cc
   base/scan.cc
   base/simd.cc
   base/thread_team.cc
+  custom/check.cc
+  custom/custom_penalty.cc
+  custom/custom_smooth.cc
+  custom/user_function.cc
   loss/huber.cc
   loss/logistic.cc
   loss/poisson.cc
@@ -19,6 +24,22 @@ add_library(scnpg_solver
   matrix/design.cc
   matrix/gram.cc
   matrix/matrix.cc
+  matrix/stacked_design.cc
+  matrix/symmetric.cc
+  method/auto/auto_method.cc
+  method/auto/gram_hessian.cc
+  method/auto/hessian_cache.cc
+  method/auto/implicit_hessian.cc
+  method/auto/line_search.cc
+  method/auto/local_model.cc
+  method/auto/product_hessian.cc
+  method/auto/proximal_newton.cc
+  method/auto/quadratic_hessian.cc
+  method/auto/row_weights.cc
+  method/auto/screen.cc
+  method/auto/shortlist.cc
+  method/auto/working_set.cc
+  method/auto/working_set_method.cc
   method/certificate.cc
   method/descent.cc
   method/hessian.cc
@@ -27,22 +48,11 @@ add_library(scnpg_solver
   method/paper/cubic_newton.cc
   method/paper/line_search.cc
   method/paper/manacc.cc
-  method/paper/settings.cc
   method/proximal_step.cc
   method/residual_norm.cc
-  method/runaway.cc
   method/termination.cc
-  method/auto/gram_hessian.cc
-  method/auto/hessian_cache.cc
-  method/auto/implicit_hessian.cc
-  method/auto/line_search.cc
-  method/auto/local_model.cc
-  method/auto/row_weights.cc
-  method/auto/screen.cc
-  method/auto/shortlist.cc
-  method/auto/auto_method.cc
-  method/auto/working_set.cc
   penalty/elastic_net.cc
+  penalty/group.cc
   penalty/l0.cc
   penalty/l1_minus_l2.cc
   penalty/l1_over_l2.cc
@@ -55,14 +65,25 @@ add_library(scnpg_solver
   predict.cc
   selection/choice.cc
   selection/curve.cc
-  selection/path_stepper.cc
+  selection/duality_gap.cc
   selection/folds.cc
   selection/formulation.cc
   selection/null_model.cc
   selection/parts.cc
   selection/path.cc
+  selection/path_stepper.cc
+  selection/presets.cc
+  selection/runaway.cc
+  selection/session.cc
+  selection/solution.cc
+  selection/start_tally.cc
   selection/starts.cc
   selection/warnings.cc
+  smooth/intercept.cc
+  smooth/linear_model.cc
+  smooth/quadratic.cc
+  smooth/row_losses.cc
+  smooth/smooth_part.cc
   solve.cc
   synthetic/synthetic.cc
   validate.cc)

@@ -1,19 +1,25 @@
 #include "scnpg/solver/solve.h"
 
 #include <algorithm>
-#include <atomic>
-#include <utility>
-#include <vector>
 
-#include "solver/base/thread_team.h"
-#include "solver/method/auto/auto_method.h"
-#include "solver/selection/choice.h"
-#include "solver/selection/folds.h"
+#include "solver/custom/user_function.h"
+#include "solver/method/auto/local_hessian.h"
 #include "solver/selection/parts.h"
-#include "solver/selection/path.h"
-#include "solver/selection/path_stepper.h"
 
 namespace scnpg {
+namespace {
+
+absl::StatusOr<Result> Run(const absl::Status& validity, const SolverTask& task,
+                           const Monitor& monitor) {
+  if (!validity.ok()) return validity;
+  try {
+    return RunAllParts(task, monitor);
+  } catch (const CallbackError& error) {
+    return error.status();
+  }
+}
+
+}  // namespace
 
 int64_t EstimateBytes(const Matrix& features, const Options& options) {
   // A Gram matrix is not formed for many more columns than there are rows. It has a factor, room to
@@ -27,49 +33,19 @@ int64_t EstimateBytes(const Matrix& features, const Options& options) {
 
 absl::StatusOr<Result> Solve(const Problem& problem, const Options& options,
                              const Monitor& monitor) {
-  if (absl::Status status = Validate(problem, options); !status.ok()) return status;
-  Session session(problem, options, monitor);
-  PathStepper fit(session, problem.weights, options.threads);
-  if (options.restarts == 0) fit.EnableCheckpoints();
-  return fit.Solve();
+  return Run(Validate(problem, options), {problem, options}, monitor);
 }
 
 absl::StatusOr<Result> SolvePath(const Problem& problem, const LambdaGrid& grid,
                                  const Options& options, const Monitor& monitor) {
-  if (absl::Status status = Validate(problem, grid, options); !status.ok()) return status;
-  Session session(problem, options, monitor);
-  PathStepper fit(session, problem.weights, options.threads);
-  return fit.Finish(FollowPath(fit, Lambdas(grid, problem, fit.null_model().lambda_ref)));
+  return Run(Validate(problem, grid, options), {problem, options, &grid}, monitor);
 }
 
 absl::StatusOr<Result> CrossValidate(const Problem& problem,
                                      const CrossValidationOptions& validation,
                                      const Options& options, const Monitor& monitor) {
-  if (absl::Status status = Validate(problem, validation, options); !status.ok()) return status;
-  Session session(problem, options, monitor);
-  const Folds folds = AssignFolds(problem, validation, options.seed);
-  // Whole paths run side by side, which scales better than the steps within one.
-  ThreadTeam team(std::min(options.threads, folds.count + 1));
-  const int threads_each = ThreadsPerFold(options.threads, folds.count);
-  PathStepper fit(session, problem.weights, threads_each);
-  const std::vector<double> lambdas =
-      Lambdas(validation.grid, problem, fit.null_model().lambda_ref);
-
-  Result result;
-  std::vector<FoldScores> scores(folds.count);
-  std::atomic<int> next = 0;
-  team.Run(team.size(), [&](int /*part*/) {
-    for (int fold = next++; fold <= folds.count; fold = next++) {
-      if (fold == 0) {
-        result = FollowPath(fit, lambdas);
-      } else {
-        scores[fold - 1] =
-            ScoreFold(session, folds, fold, lambdas, validation.measure, threads_each);
-      }
-    }
-  });
-  MergeFolds(problem, validation, scores, result);
-  return fit.Finish(std::move(result));
+  return Run(Validate(problem, validation, options), {problem, options, nullptr, &validation},
+             monitor);
 }
 
 }  // namespace scnpg

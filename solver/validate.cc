@@ -9,9 +9,10 @@
 #include "scnpg/solver/solve.h"
 #include "solver/base/require.h"
 #include "solver/loss/loss.h"
-#include "solver/method/paper/settings.h"
 #include "solver/penalty/penalty.h"
 #include "solver/selection/choice.h"
+#include "solver/selection/formulation.h"
+#include "solver/selection/presets.h"
 
 namespace scnpg {
 namespace {
@@ -21,9 +22,6 @@ constexpr int kMaxRestarts = 10'000;
 constexpr int kMaxLambdas = 10'000;
 constexpr int kMaxFolds = 100'000;
 
-// Sums of squares of these must not overflow.
-constexpr Range kModerate{[](double v) { return std::abs(v) <= 1e140; },
-                          "finite and at most 1e140 in size"};
 constexpr Range kWeight{[](double v) { return v >= 0 && v <= 1e100; }, "from 0 to 1e100"};
 constexpr Range kAtLeastZero{[](double v) { return v >= 0; }, "at least 0"};
 constexpr Range kAtMostZero{[](double v) { return v <= 0; }, "at most 0"};
@@ -62,7 +60,7 @@ absl::Status CheckPerFeature(const Problem& problem, const List& list, Range ran
                              bool shareable) {
   absl::Status status;
   if (!shareable || list.values.size() != 1) {
-    status = CheckLength(list, problem.features.columns(), "features");
+    status = CheckLength(list, FeatureCount(problem), "features");
   }
   status.Update(CheckEach(list, "of feature", range));
   return status;
@@ -89,6 +87,18 @@ absl::Status CheckRows(const Problem& problem) {
   return problem.loss->CheckResponse(problem.response, weights);
 }
 
+absl::Status RefuseWithoutRows(const char* what) {
+  return absl::InvalidArgumentError(absl::StrCat(
+      what,
+      " needs rows of data, and neither a quadratic form nor a smooth part of your own has any"));
+}
+
+absl::Status CheckNoRows(const Problem& problem) {
+  if (!problem.weights.empty()) return RefuseWithoutRows("a list of weights");
+  if (!problem.offsets.empty()) return RefuseWithoutRows("a list of offsets");
+  return problem.standardize ? RefuseWithoutRows("standardization") : absl::OkStatus();
+}
+
 absl::Status CheckTerms(const Problem& problem) {
   const List factors{"penalty_factors", "penalty factor", problem.penalty_factors};
   const List lower{"lower_bounds", "lower bound", problem.lower_bounds};
@@ -98,6 +108,12 @@ absl::Status CheckTerms(const Problem& problem) {
   status.Update(CheckPerFeature(problem, upper, kAtLeastZero, true));
   const PenaltyTraits penalty = problem.penalty->traits();
   if (!status.ok() || penalty.separable) return status;
+  if (penalty.custom) {
+    if (factors.values.empty() && lower.values.empty() && upper.values.empty()) return status;
+    return absl::InvalidArgumentError(
+        "a penalty of your own takes neither penalty_factors nor bounds. Make them a part of its "
+        "value and its proximal map");
+  }
 
   constexpr Range kPlainFactor{[](double v) { return v == 0 || v == 1 || std::isinf(v); },
                                "0, 1 or infinity"};
@@ -117,7 +133,7 @@ absl::Status CheckStart(const Problem& problem, const Start& start) {
   }
   const auto* point = std::get_if<PointStart>(&start);
   if (point == nullptr) return absl::OkStatus();
-  if (point->coefficients.empty() && problem.features.columns() > 0) {
+  if (point->coefficients.empty() && FeatureCount(problem) > 0) {
     return absl::InvalidArgumentError("the start has no coefficients");
   }
   absl::Status status =
@@ -158,10 +174,10 @@ absl::Status CheckFolds(const Problem& problem, const CrossValidationOptions& va
 }  // namespace
 
 absl::Status Validate(const Problem& problem, const Options& options) {
-  if (problem.loss == nullptr || problem.penalty == nullptr) {
+  if ((problem.loss == nullptr && problem.smooth == nullptr) || problem.penalty == nullptr) {
     return absl::InvalidArgumentError("the problem needs a loss and a penalty");
   }
-  absl::Status status = CheckRows(problem);
+  absl::Status status = problem.smooth != nullptr ? CheckNoRows(problem) : CheckRows(problem);
   status.Update(Require("lambda", problem.lambda, kNotNegative));
   status.Update(Require("lambda_ratio", problem.lambda_ratio, kNotNegative));
   status.Update(CheckTerms(problem));
@@ -183,6 +199,7 @@ absl::Status Validate(const Problem& problem, const LambdaGrid& grid, const Opti
 
 absl::Status Validate(const Problem& problem, const CrossValidationOptions& validation,
                       const Options& options) {
+  if (problem.smooth != nullptr) return RefuseWithoutRows("a cross-validation");
   if (absl::Status status = Validate(problem, validation.grid, options); !status.ok())
     return status;
   const Measure measure = validation.measure;

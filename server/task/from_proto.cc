@@ -93,6 +93,8 @@ MethodParameters FromProto(const v1::MethodParameters& parameters) {
 absl::StatusOr<LossPtr> FromProto(const v1::Loss& loss) {
   switch (loss.kind_case()) {
     case v1::Loss::kSquared:
+    // A quadratic form is fitted as `Problem::smooth`. Its model predicts as that of least squares.
+    case v1::Loss::kQuadratic:
       return SquaredLoss();
     case v1::Loss::kLogistic:
       return LogisticLoss();

@@ -1,7 +1,9 @@
 #include "server/task/parts.h"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
+#include <variant>
 #include <vector>
 
 #include "absl/time/clock.h"
@@ -11,10 +13,7 @@
 #include "server/task/plan.h"
 #include "server/task/to_proto.h"
 #include "server/task/warnings.h"
-#include "solver/base/interrupt.h"
-#include "solver/selection/choice.h"
 #include "solver/selection/parts.h"
-#include "solver/selection/warnings.h"
 
 namespace scnpg::server {
 namespace {
@@ -23,11 +22,6 @@ using storage::v1::Outcome;
 using storage::v1::Part;
 
 absl::Status NoResult() { return Error(Reason::kCancelled, "it was stopped before it began"); }
-
-absl::StatusOr<v1::Result> FirstResult(std::span<const Part> parts) {
-  if (!parts[0].outcome().has_result()) return NoResult();
-  return parts[0].outcome().result();
-}
 
 template <typename Range>
 std::vector<double> ToVector(const Range& numbers) {
@@ -50,7 +44,6 @@ Outcome::FoldScores FoldToProto(const FoldScores& fold) {
 }
 
 FoldScores FoldOf(const Outcome& outcome) {
-  if (!outcome.has_fold()) return SkippedFold(Termination::kCancelled);
   const Outcome::FoldScores& given = outcome.fold();
   FoldScores fold{.weight = given.weight(),
                   .scores = ToVector(given.scores()),
@@ -69,7 +62,7 @@ FoldScores FoldOf(const Outcome& outcome) {
   return fold;
 }
 
-// As much of a result as the choice of a lambda and the warnings look at.
+// As much of a result as a merge looks at.
 Result Outline(const v1::Result& result) {
   Result outline;
   outline.termination = FromProto(result.termination());
@@ -81,6 +74,9 @@ Result Outline(const v1::Result& result) {
     solution.termination = FromProto(given.termination());
     solution.message = given.message();
     solution.lambda = given.lambda();
+    solution.objective = given.objective();
+    solution.iterations = given.iterations();
+    solution.certificate.strict_minimizer = given.certificate().strict_minimizer();
     const auto& indices = given.coefficients().indices();
     solution.coefficients.indices.assign(indices.begin(), indices.end());
     const auto& runaways = given.certificate().runaway_features();
@@ -96,65 +92,41 @@ absl::Status FillOutcome(const Task& task, int part, int parts, const Monitor& m
     return absl::OkStatus();
   }
   SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
-  Result solved;
-  if (!task.spec.has_cross_validation()) {
-    solved = SolveFromStart(plan.problem, part, plan.options, monitor);
-  } else if (part == 0) {
-    SCNPG_ASSIGN_OR_RETURN(solved,
-                           SolvePath(plan.problem, plan.selection.grid, plan.options, monitor));
-  } else {
-    *outcome.mutable_fold() =
-        FoldToProto(SolveFold(plan.problem, plan.selection, part, plan.options, monitor));
+  const PartResult done = scnpg::RunPart(plan.task(), part, monitor);
+  if (const auto* const fold = std::get_if<FoldScores>(&done)) {
+    *outcome.mutable_fold() = FoldToProto(*fold);
     return absl::OkStatus();
   }
-  SCNPG_ASSIGN_OR_RETURN(*outcome.mutable_result(), Report(task, plan, solved));
+  SCNPG_ASSIGN_OR_RETURN(*outcome.mutable_result(), Report(task, plan, std::get<Result>(done)));
   return absl::OkStatus();
 }
 
-void MergeFoldParts(const Task& task, const Plan& plan, std::span<const Part> parts, Result& path,
-                    v1::Result& result) {
-  std::vector<FoldScores> folds;
-  for (const Part& part : parts) folds.push_back(FoldOf(part.outcome()));
-  MergeFolds(plan.problem, plan.selection, folds, path);
-
-  result.set_termination(ToProto(path.termination));
-  result.set_message(path.message);
-  result.set_selected(path.selected);
-  *result.mutable_cross_validation() =
-      ToProto(*path.cross_validation, task.spec.cross_validation().measure());
+PartResult PartResultOf(const Part& part) {
+  const Outcome& outcome = part.outcome();
+  if (outcome.has_fold()) return FoldOf(outcome);
+  if (outcome.result().solutions().empty()) return {};
+  return Outline(outcome.result());
 }
 
-Ending EndingOf(const v1::Result& result) {
-  return {FromProto(result.termination()), result.solutions(0).objective()};
-}
-
-absl::StatusOr<v1::Result> MergeStarts(std::span<const Part> parts) {
-  const v1::Result* best = nullptr;
-  // What holds for all starts together, to be laid over the best.
-  v1::Solution overall;
-  for (const Part& part : parts) {
-    if (!part.outcome().has_result()) {
-      overall.set_termination(v1::TERMINATION_CANCELLED);
-      overall.set_message("The job was cancelled before every start had been tried.");
-      continue;
-    }
-    const v1::Result& tried = part.outcome().result();
-    overall.set_iterations(overall.iterations() + tried.solutions(0).iterations());
-    if (IsInterruption(EndingOf(tried).termination)) {
-      overall.set_termination(tried.termination());
-      overall.set_message(tried.message());
-    } else {
-      overall.add_restart_objectives(EndingOf(tried).objective);
-    }
-    if (best == nullptr || Improves(EndingOf(tried), EndingOf(*best))) best = &tried;
+// Copies what a merge may have changed in the outline of `result`.
+void ApplyMerge(const Task& task, const Result& merged, v1::Result& result) {
+  result.set_termination(ToProto(merged.termination));
+  result.set_message(merged.message);
+  result.set_selected(merged.selected);
+  SetWarnings(task, merged.warnings, result);
+  if (merged.cross_validation) {
+    *result.mutable_cross_validation() =
+        ToProto(*merged.cross_validation, task.spec.cross_validation().measure());
+    return;
   }
-  if (best == nullptr) return NoResult();
-  v1::Result result = *best;
+  const Solution& best = merged.solutions[0];
   v1::Solution& solution = *result.mutable_solutions(0);
-  solution.MergeFrom(overall);
-  result.set_termination(solution.termination());
-  result.set_message(solution.message());
-  return result;
+  solution.set_termination(ToProto(best.termination));
+  solution.set_message(best.message);
+  solution.set_iterations(best.iterations);
+  solution.mutable_certificate()->set_strict_minimizer(best.certificate.strict_minimizer);
+  solution.mutable_restart_objectives()->Assign(best.restart_objectives.begin(),
+                                                best.restart_objectives.end());
 }
 
 }  // namespace
@@ -162,16 +134,8 @@ absl::StatusOr<v1::Result> MergeStarts(std::span<const Part> parts) {
 absl::StatusOr<Division> Divide(const Task& task, int most_parts) {
   SCNPG_ASSIGN_OR_RETURN(const int64_t whole_bytes, CheckTask(task));
   SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
-  int parts = 1;
-  int threads = plan.options.threads;
-  if (task.spec.has_cross_validation()) {
-    const int folds = CountFolds(plan.problem, plan.selection);
-    parts += folds;
-    threads = ThreadsPerFold(threads, folds);
-  } else if (!task.spec.has_path()) {
-    // On a path each lambda begins from the best of all starts at the one before.
-    parts += CountRestarts(plan.problem, plan.options);
-  }
+  const int parts = CountParts(plan.task());
+  const int threads = ThreadsPerPart(plan.task());
   if (parts > most_parts) return Division{1, plan.options.threads, whole_bytes};
   return Division{parts, threads, EstimateBytes(plan, 1, threads)};
 }
@@ -188,20 +152,21 @@ Outcome RunPart(const Task& task, int part, int parts, const Monitor& monitor) {
 }
 
 absl::StatusOr<v1::Result> MergeParts(const Task& task, std::span<const Part> parts) {
-  if (parts.size() == 1) return FirstResult(parts);
-  const bool has_folds = task.spec.has_cross_validation();
-  SCNPG_ASSIGN_OR_RETURN(v1::Result result, has_folds ? FirstResult(parts) : MergeStarts(parts));
+  if (parts.size() == 1) {
+    if (!parts[0].outcome().has_result()) return NoResult();
+    return parts[0].outcome().result();
+  }
+  SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
+  std::vector<PartResult> results(parts.size());
+  std::ranges::transform(parts, results.begin(), PartResultOf);
+  const std::optional<MergedParts> merged = scnpg::MergeParts(plan.task(), std::move(results));
+  if (!merged) return NoResult();
+
+  v1::Result result = parts[merged->source].outcome().result();
+  ApplyMerge(task, merged->result, result);
   double longest = 0;
   for (const Part& part : parts) longest = std::max(longest, part.outcome().seconds());
   result.set_solve_seconds(longest);
-  if (!has_folds) return result;
-
-  // The path's own warnings knew nothing of the folds.
-  SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
-  Result path = Outline(result);
-  MergeFoldParts(task, plan, parts.subspan(1), path, result);
-  AddWarnings(plan.problem, path);
-  SetWarnings(task, path.warnings, result);
   return result;
 }
 

@@ -9,7 +9,6 @@
 #include "server/task/model.h"
 #include "server/task/to_proto.h"
 #include "server/task/warnings.h"
-#include "solver/selection/parts.h"
 
 namespace scnpg::server {
 namespace {
@@ -53,6 +52,9 @@ absl::Status PlanProblem(const Task& task, Plan& plan) {
     SCNPG_ASSIGN_OR_RETURN(problem.response, plan.coding->Encode(training));
   } else {
     SCNPG_ASSIGN_OR_RETURN(problem.response, NumericResponse(training));
+  }
+  if (given.loss().has_quadratic()) {
+    SCNPG_ASSIGN_OR_RETURN(problem.smooth, QuadraticForm(problem.features, problem.response));
   }
   SCNPG_ASSIGN_OR_RETURN(problem.weights, RowNumbers(task, given.weights()));
   SCNPG_ASSIGN_OR_RETURN(problem.offsets, RowNumbers(task, given.offsets()));
@@ -120,10 +122,10 @@ absl::Status PlanOptions(const Task& task, Plan& plan) {
 absl::Status PlanSelection(const Task& task, Plan& plan) {
   const v1::JobSpec& spec = task.spec;
   if (spec.has_path()) {
-    plan.selection.grid = FromProto(spec.path().grid());
+    plan.grid = FromProto(spec.path().grid());
   } else if (spec.has_cross_validation()) {
-    plan.selection = FromProto(spec.cross_validation());
-    SCNPG_ASSIGN_OR_RETURN(plan.selection.fold_ids,
+    plan.validation = FromProto(spec.cross_validation());
+    SCNPG_ASSIGN_OR_RETURN(plan.validation->fold_ids,
                            RowNumbers(task, spec.cross_validation().fold_ids()));
   } else {
     return absl::OkStatus();
@@ -154,8 +156,7 @@ int64_t EstimateBytes(const Plan& plan, int fits, int threads) {
   const Matrix& features = plan.problem.features;
   Options each;
   each.threads = threads;
-  return fits * EstimateBytes(features, each) +
-         FoldScoreBytes(plan.problem, plan.selection, plan.options.seed) +
+  return fits * EstimateBytes(features, each) + FoldScoreBytes(plan.task()) +
          kPlanBytesPerRowOrFeature * (features.rows() + features.columns());
 }
 

@@ -9,6 +9,7 @@
 #include "server/task/labels.h"
 #include "server/task/scorer.h"
 #include "server/task/task.h"
+#include "solver/selection/parts.h"
 
 namespace scnpg::server {
 
@@ -17,10 +18,15 @@ namespace scnpg::server {
 struct Plan {
   Problem problem;
   Options options;
-  // For a path, only the grid counts.
-  CrossValidationOptions selection;
+  // The first for a path, and the second for a cross-validation.
+  std::optional<LambdaGrid> grid;
+  std::optional<CrossValidationOptions> validation;
   std::optional<LabelCoding> coding;
   std::optional<Scorer> scorer;
+
+  SolverTask task() const {
+    return {problem, options, grid ? &*grid : nullptr, validation ? &*validation : nullptr};
+  }
 };
 
 absl::StatusOr<Plan> MakePlan(const Task& task);

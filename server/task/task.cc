@@ -19,26 +19,17 @@ void AddEarlierWork(const v1::Iteration& done, v1::Result& result) {
   }
 }
 
-absl::Status ValidatePlan(const v1::JobSpec& spec, const Plan& plan) {
-  if (spec.has_path()) return Validate(plan.problem, plan.selection.grid, plan.options);
-  if (spec.has_cross_validation()) return Validate(plan.problem, plan.selection, plan.options);
+absl::Status ValidatePlan(const Plan& plan) {
+  if (plan.grid) return Validate(plan.problem, *plan.grid, plan.options);
+  if (plan.validation) return Validate(plan.problem, *plan.validation, plan.options);
   return Validate(plan.problem, plan.options);
-}
-
-absl::StatusOr<Result> CallSolver(const v1::JobSpec& spec, const Plan& plan,
-                                  const Monitor& monitor) {
-  if (spec.has_path()) return SolvePath(plan.problem, plan.selection.grid, plan.options, monitor);
-  if (spec.has_cross_validation()) {
-    return CrossValidate(plan.problem, plan.selection, plan.options, monitor);
-  }
-  return Solve(plan.problem, plan.options, monitor);
 }
 
 }  // namespace
 
 absl::StatusOr<int64_t> CheckTask(const Task& task) {
   SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
-  SCNPG_RETURN_IF_ERROR(ValidatePlan(task.spec, plan));
+  SCNPG_RETURN_IF_ERROR(ValidatePlan(plan));
   // Folds run side by side, each with memory of its own.
   const int fits = task.spec.has_cross_validation() ? plan.options.threads : 1;
   return EstimateBytes(plan, fits, plan.options.threads / fits);
@@ -47,7 +38,8 @@ absl::StatusOr<int64_t> CheckTask(const Task& task) {
 absl::StatusOr<v1::Result> RunTask(const Task& task, const Monitor& monitor) {
   const auto began = std::chrono::steady_clock::now();
   SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
-  SCNPG_ASSIGN_OR_RETURN(const Result solved, CallSolver(task.spec, plan, monitor));
+  SCNPG_RETURN_IF_ERROR(ValidatePlan(plan));
+  const Result solved = RunAllParts(plan.task(), monitor);
   SCNPG_ASSIGN_OR_RETURN(v1::Result result, Report(task, plan, solved));
   result.set_solve_seconds(
       std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count());

@@ -70,7 +70,10 @@ CubicStep MinimizeCubic(const SymmetricOperator& hessian, const Vector& gradient
     small = MinimizeCubic(Tridiagonal(diagonal, norms), norms[0] * Vector::Unit(size, 0), sigma);
   };
 
-  const Index max_steps = std::min<Index>(limits.max_steps, gradient.size());
+  // The basis keeps to about 160 MB, or to a dozen vectors if they are longer, and to a size whose
+  // tridiagonal problem takes milliseconds.
+  const Index affordable = std::clamp<Index>(10'000'000 / (gradient.size() + 1), 12, 300);
+  const Index max_steps = std::min({Index{limits.max_steps}, gradient.size(), affordable});
   // Each solve costs the cube of the basis's size, so they are spaced ever wider.
   for (Index size = 1, next_solve = 1; size <= max_steps; ++size) {
     const Vector preconditioned = hessian.Precondition(residual);

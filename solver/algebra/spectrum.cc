@@ -3,6 +3,7 @@
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "solver/base/random.h"
 
@@ -57,6 +58,29 @@ Eigenpair EstimateLowest(const SymmetricOperator& matrix, Index size, int steps)
     if (residual.norm() <= 1e-8 * std::abs(lowest.value)) break;
   }
   return lowest;
+}
+
+// The Lanczos process. Its vectors lose their orthogonality, which only makes values repeat.
+Vector RitzValues(const SymmetricOperator& matrix, Index size, int steps) {
+  Random random(0, Random::Use::kProbe);
+  Vector current(size);
+  for (double& entry : current) entry = random.Uniform() - 0.5;
+  current.normalize();
+  Vector previous = Vector::Zero(size);
+  DenseMatrix tridiagonal = DenseMatrix::Zero(steps + 1, steps + 1);
+  Index k = 0;
+  while (k < steps) {
+    Vector next = matrix.Apply(current);
+    const double whole = next.norm();
+    if (k > 0) next -= tridiagonal(k, k - 1) * previous;
+    tridiagonal(k, k) = current.dot(next);
+    next -= tridiagonal(k, k) * current;
+    tridiagonal(k + 1, k) = tridiagonal(k, k + 1) = next.norm();
+    ++k;
+    if (!(next.norm() > 1e-8 * whole)) break;
+    previous = std::exchange(current, next.normalized());
+  }
+  return Eigenvalues(tridiagonal.topLeftCorner(k, k));
 }
 
 double EstimateHighest(const SymmetricOperator& matrix, Index size, int steps) {

@@ -27,6 +27,13 @@ Eigenpair EstimateLowest(const SymmetricOperator& matrix, Index size, int steps)
 // The largest eigenvalue, estimated from below in the same way.
 double EstimateHighest(const SymmetricOperator& matrix, Index size, int steps);
 
+// Enough steps for either to get within a few percent of a matrix's norm.
+inline constexpr int kNormEstimateSteps = 20;
+
+// The eigenvalues of the matrix within a Krylov space of up to `steps` dimensions, in ascending
+// order. They lie within its own. It keeps three vectors, however many the steps.
+Vector RitzValues(const SymmetricOperator& matrix, Index size, int steps);
+
 }  // namespace scnpg
 
 #endif  // SCNPG_SOLVER_ALGEBRA_SPECTRUM_H_

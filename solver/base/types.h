@@ -3,6 +3,7 @@
 
 #include <Eigen/Core>
 #include <limits>
+#include <span>
 #include <vector>
 
 namespace scnpg {
@@ -28,6 +29,10 @@ Subspace Where(Index size, Predicate chosen) {
   return subspace;
 }
 
+inline Subspace AllCoordinates(Index size) {
+  return Where(size, [](Index /*j*/) { return true; });
+}
+
 // Short blocks, summed in extended precision, keep the error of a long sum to a few ulps.
 inline double AccurateSum(const Vector& terms) {
   constexpr Index kBlock = 32;
@@ -42,6 +47,9 @@ inline double SafeNorm(const Vector& v) {
   const double norm = v.norm();
   return norm > 1e-140 && norm < kInfinity ? norm : v.blueNorm();
 }
+
+inline std::span<const double> AsSpan(const Vector& v) { return {v.data(), v.data() + v.size()}; }
+inline std::span<double> AsMutableSpan(Vector& v) { return {v.data(), v.data() + v.size()}; }
 
 inline Vector Gather(const Vector& full, const Subspace& subspace) {
   Vector part(subspace.size());

@@ -27,10 +27,6 @@ std::optional<LowestCurvature> FindLowestCurvature(const Objective& objective, c
 // Moves a stationary point along its negative curvature, and returns whether that lowered F.
 bool LeaveSaddle(const Objective& objective, const LowestCurvature& curvature, Point& point);
 
-// For a convex objective, an upper bound on F(point) - min F. Nothing if the point yields no dual
-// point, because unpenalized features have a slope that is not `negligible`.
-std::optional<double> DualityGap(const Objective& objective, const Point& point, double negligible);
-
 }  // namespace scnpg
 
 #endif  // SCNPG_SOLVER_METHOD_CERTIFICATE_H_

@@ -18,7 +18,7 @@ DescentSummary Descend(const Objective& objective, ResidualNorm& norm, Minimizer
                        const StopCriteria& criteria, const Interrupt& interrupt,
                        const Reporter& report, Point& point) {
   const Minimizer::Traits traits = minimizer.traits();
-  const bool may_meet_saddles = traits.second_order && !objective.regularizer().convex();
+  const bool may_meet_saddles = traits.second_order && !objective.convex();
   minimizer.Begin(point);
   TerminationChecker checker(objective, norm, criteria, traits, interrupt, point);
 

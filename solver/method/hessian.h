@@ -12,33 +12,17 @@
 
 namespace scnpg {
 
-// A' diag(weights) A, by two passes over A. `weights` must outlive it.
-class GramOperator final : public SymmetricOperator {
- public:
-  // A `diagonal` that is not empty is the preconditioner.
-  GramOperator(Design design, const Vector& weights, Vector diagonal = {})
-      : design_(std::move(design)), weights_(&weights), diagonal_(std::move(diagonal)) {}
-
-  Vector Apply(const Vector& v) const override;
-  Vector Precondition(const Vector& v) const override;
-
- private:
-  Design design_;
-  const Vector* weights_;
-  Vector diagonal_;
-};
-
-// The loss's Hessian plus the penalty's, with the preconditioner of the first.
+// The Hessian of h plus that of g, with the preconditioner of the first.
 class CompositeHessian final : public SymmetricOperator {
  public:
-  CompositeHessian(std::unique_ptr<SymmetricOperator> loss, PenaltyHessian penalty)
-      : loss_(std::move(loss)), penalty_(std::move(penalty)) {}
+  CompositeHessian(std::unique_ptr<SymmetricOperator> smooth, PenaltyHessian penalty)
+      : smooth_(std::move(smooth)), penalty_(std::move(penalty)) {}
 
-  Vector Apply(const Vector& v) const override { return loss_->Apply(v) + penalty_.Apply(v); }
-  Vector Precondition(const Vector& v) const override { return loss_->Precondition(v); }
+  Vector Apply(const Vector& v) const override { return smooth_->Apply(v) + penalty_.Apply(v); }
+  Vector Precondition(const Vector& v) const override { return smooth_->Precondition(v); }
 
  private:
-  std::unique_ptr<SymmetricOperator> loss_;
+  std::unique_ptr<SymmetricOperator> smooth_;
   PenaltyHessian penalty_;
 };
 

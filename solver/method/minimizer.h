@@ -50,7 +50,7 @@ class Minimizer {
   // residual below `target`.
   virtual StepReport Iterate(Point& point, double target) = 0;
 
-  // A cheap and well preconditioned likeness of the loss's Hessian on the face of the last point,
+  // A cheap and well preconditioned likeness of the Hessian of h on the face of the last point,
   // if the method has one.
   virtual std::unique_ptr<SymmetricOperator> ApproximateHessian(const Subspace& /*face*/) {
     return nullptr;

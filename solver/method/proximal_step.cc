@@ -3,9 +3,6 @@
 #include <cmath>
 #include <utility>
 
-#include "solver/algebra/spectrum.h"
-#include "solver/method/hessian.h"
-
 namespace scnpg {
 namespace {
 
@@ -14,11 +11,7 @@ double FirstGuess(const Objective& objective, const Point& point) {
   const Vector direction = point.gradient.isZero(0)
                                ? Vector(Vector::Ones(objective.size()).normalized())
                                : point.gradient.stableNormalized();
-  const Vector squares = objective.design().Product(direction).cwiseAbs2();
-  for (const Vector* weights : {&point.curvature, &objective.rows().weights}) {
-    if (const double guess = 1 / weights->dot(squares); std::isnormal(guess)) return guess;
-  }
-  return 1;
+  return 1 / objective.smooth().CurvatureAlong(point, direction);
 }
 
 }  // namespace
@@ -52,18 +45,12 @@ void ProximalStep::Try(const Objective& objective, const Point& from) {
 bool ProximalStep::ShortEnough(const Objective& objective, const Point& from) const {
   if (!std::isfinite(trial_.objective())) return false;
   const double allowance = 0.49 * (trial_.x - from.x).squaredNorm() / length_;
-  const double above_tangent = trial_.loss - from.loss - from.gradient.dot(trial_.x - from.x);
+  const double above_tangent = trial_.smooth - from.smooth - from.gradient.dot(trial_.x - from.x);
   const double noise = objective.ObjectiveNoise(from);
   if (allowance > 100 * noise) return above_tangent <= allowance;
   // Values of h have lost their digits, but its derivatives have not.
-  const double bend = (trial_.residual - from.residual).dot(trial_.predictor - from.predictor) / 2;
-  return allowance == 0 || bend <= allowance;
-}
-
-double SafeStepLength(const Objective& objective, const Point& point) {
-  const std::optional<double> bound = objective.loss().traits().max_curvature;
-  const Vector weights = bound ? Vector(*bound * objective.rows().weights) : point.curvature;
-  return 1 / EstimateHighest(GramOperator(objective.design(), weights), objective.size(), 20);
+  const SmoothPart& h = objective.smooth();
+  return allowance == 0 || h.Bend(from, trial_, h.Between(from, trial_)) / 2 <= allowance;
 }
 
 }  // namespace scnpg

@@ -29,9 +29,6 @@ class ProximalStep {
   Point trial_;
 };
 
-// 1 / L for the Lipschitz constant L of grad h; near `point`, if the loss has no global one.
-double SafeStepLength(const Objective& objective, const Point& point);
-
 }  // namespace scnpg
 
 #endif  // SCNPG_SOLVER_METHOD_PROXIMAL_STEP_H_

@@ -10,7 +10,7 @@ ResidualNorm::Residual ResidualNorm::Measure(const Point& point) {
   const Regularizer& g = objective_->regularizer();
   auto [coordinates, values] = g.Violations(point.x, point.gradient);
   const double euclidean = SafeNorm(values);
-  const bool kinked = g.Linearize(point.x).SlopeAtZero() > 0;
+  const bool kinked = g.coordinatewise() && g.Linearize(point.x).SlopeAtZero() > 0;
   const Subspace places = Where(values.size(), [&](Index k) {
     const Index j = coordinates[k];
     return point.x[j] != 0 || !(kinked && g.Penalizes(j));
@@ -27,17 +27,13 @@ double ResidualNorm::Noise(const Point& point) {
 }
 
 Vector ResidualNorm::Weights(const Subspace& coordinates) {
-  const Design& design = objective_->design();
-  const Vector& row_weights = objective_->rows().weights;
-  if (weights_.size() == 0) {
-    const double known = design.standardized() ? WeightFor(std::sqrt(row_weights.sum())) : 0;
-    weights_.setConstant(design.size(), known);
-  }
+  if (weights_.size() == 0) weights_.setZero(objective_->size());
   Subspace unknown = coordinates;
   std::erase_if(unknown, [&](Index j) { return weights_[j] > 0; });
   if (!unknown.empty()) {
-    const Vector sizes =
-        design.Select(unknown).WeightedMoments(row_weights).Sizes(objective_->has_intercept());
+    const Vector sizes = objective_->smooth().CoordinateSizes(unknown);
+    least_size_ = std::min(least_size_, sizes.minCoeff());
+    greatest_size_ = std::max(greatest_size_, sizes.maxCoeff());
     Scatter(sizes.unaryExpr([this](double size) { return WeightFor(size); }), unknown, weights_);
   }
   return Gather(weights_, coordinates);

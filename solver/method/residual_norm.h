@@ -11,8 +11,8 @@ namespace scnpg {
 //
 // A coordinate's violation is proportional to the size of its column. In the Euclidean norm a
 // feature in small units would pass long before its coefficient is right, and the rounding errors
-// of one in large units would hide all others. So each violation is weighted by its column's size:
-// its standard deviation, or its root mean square if there is no intercept.
+// of one in large units would hide all others. So each violation is weighted by that size:
+// see `SmoothPart::CoordinateSizes`.
 class ResidualNorm {
  public:
   // A column of the size `unit` counts as it stands. `objective` must outlive the norm.
@@ -37,14 +37,18 @@ class ResidualNorm {
   // How far rounding may have moved the weighted residual.
   double Noise(const Point& point);
 
- private:
-  // Reads each column once, when it is first asked for.
+  // For coordinates in ascending order. It measures each once, when it is first asked for.
   Vector Weights(const Subspace& coordinates);
+  // Whether the sizes that it has measured differ by orders of magnitude.
+  bool uneven() const { return greatest_size_ > 100 * least_size_; }
 
+ private:
   const Objective* objective_;
   double unit_;
   // 0 where it is not known yet.
   Vector weights_;
+  double least_size_ = kInfinity;
+  double greatest_size_ = 0;
 };
 
 }  // namespace scnpg

@@ -2,11 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "absl/strings/str_format.h"
-#include "solver/base/scan.h"
-#include "solver/method/proximal_step.h"
-#include "solver/method/runaway.h"
 
 namespace scnpg {
 
@@ -19,8 +17,9 @@ TerminationChecker::TerminationChecker(const Objective& objective, ResidualNorm&
       criteria_(criteria),
       method_(method),
       interrupt_(&interrupt),
-      explosion_(start.objective() + 1e12 * (std::abs(start.loss) + start.penalty) + 1),
-      start_norm_(start.x.head(objective.feature_count()).norm()),
+      explosion_(start.objective() + 1e12 * (std::abs(start.smooth) + start.penalty) + 1),
+      start_norm_(Gather(start.x, objective.Support(start.x)).norm()),
+      drift_origin_(start.x),
       support_(objective.Support(start.x)),
       best_x_(start.x),
       best_objective_(start.objective()),
@@ -40,9 +39,7 @@ std::optional<Termination> TerminationChecker::Judge(const Point& point, Residua
   if (!(point.objective() <= explosion_) || std::isnan(kkt.euclidean)) {
     return step.overshot ? Termination::kDiverged : Termination::kStalled;
   }
-  if (objective_->UnboundedAlongRay(point) || FollowsOutlierOutOfReach(*objective_, point)) {
-    return Termination::kUnbounded;
-  }
+  if (FindsRay(point)) return Termination::kUnbounded;
   const bool interrupted = interrupt_->requested();
   last_is_stationary_ = Stationary(point, kkt, step, interrupted);
   if (last_is_stationary_) return Termination::kConverged;
@@ -92,10 +89,15 @@ bool TerminationChecker::Stationary(const Point& point, Residual kkt, const Step
   return worse <= criteria_.kkt && worse <= Target(point) && (!traps || (settled_ && !interrupted));
 }
 
-std::optional<Termination> TerminationChecker::JudgeIdleness(const Point& point) const {
+std::optional<Termination> TerminationChecker::JudgeIdleness(const Point& point) {
   constexpr int kIdleAtFloor = 3;
   if (idle_iterations_ != kIdleAtFloor && idle_iterations_ < method_.patience) return std::nullopt;
-  if (UnboundedInNullSpace(point)) return Termination::kUnbounded;
+  if (UnboundedInNullSpace(point)) {
+    unbounded_ =
+        "The penalty keeps falling as the coefficients of dependent features grow and cancel, so "
+        "there is no minimum this way. Drop such features, or use a penalty such as l1.";
+    return Termination::kUnbounded;
+  }
   const double noise = norm_->Noise(point);
   if (point.objective() <= best_objective_ + objective_->ObjectiveNoise(point) &&
       best_kkt_ <= noise && std::isfinite(noise)) {
@@ -109,15 +111,20 @@ std::optional<Termination> TerminationChecker::JudgeIdleness(const Point& point)
 // direction that the features do not see.
 bool TerminationChecker::UnboundedInNullSpace(const Point& point) const {
   const Regularizer& g = objective_->regularizer();
-  const double norm = point.x.head(objective_->feature_count()).norm();
-  if (g.traits().separable || !(norm > 1e3 * start_norm_) || !g.FlatAlongRay(point.x)) return false;
-  const Subspace support = Nonzeros(point.x);
-  const Design columns = objective_->design().Select(support);
-  const Vector& weights = objective_->rows().weights;
-  const Vector parts = columns.WeightedMoments(weights).spread.cwiseSqrt();
-  const double whole =
-      std::sqrt(weights.dot(columns.Product(Gather(point.x, support)).cwiseAbs2()));
-  return parts.dot(Gather(point.x, support).cwiseAbs()) > 1e4 * whole;
+  const double norm = Gather(point.x, support_).norm();
+  return !g.traits().separable && norm > 1e3 * start_norm_ && g.FlatAlongRay(point.x) &&
+         objective_->smooth().NearlyInNullSpace(point.x);
+}
+
+// A slow method runs off at a steady pace, and its drift shows the ray long before its point does.
+bool TerminationChecker::FindsRay(const Point& point) {
+  constexpr int64_t kIterationsPerDrift = 16;
+  unbounded_ = objective_->UnboundedAt(point);
+  if (!unbounded_ && iterations_ % kIterationsPerDrift == 0) {
+    const Vector drift = point.x - std::exchange(drift_origin_, point.x);
+    unbounded_ = objective_->smooth().UnboundedAlong(drift, objective_->regularizer());
+  }
+  return unbounded_.has_value();
 }
 
 std::string TerminationChecker::Conclude(Termination termination, Point& point) const {
@@ -135,25 +142,15 @@ std::string TerminationChecker::Conclude(Termination termination, Point& point) 
     case Termination::kStalled:
       return absl::StrFormat(
           "No step makes progress at a KKT residual of %.2g.%s", objective_->Kkt(point),
-          objective_->design().standardized() ? "" : " Standardizing the features may help.");
+          norm_->uneven() ? " The features' scales differ widely; evening them may help." : "");
     case Termination::kDiverged:
       // Rounded down, and with room for the error of the estimate.
       return absl::StrFormat(
           "The fixed step is too long. A step of %.2g is safe; without one, it is found by "
           "backtracking.",
-          0.9 * SafeStepLength(*objective_, point));
+          0.9 / objective_->smooth().GradientLipschitz(point));
     case Termination::kUnbounded:
-      if (FollowsOutlierOutOfReach(*objective_, point)) {
-        return "The coefficients grow to fit a response that lies over 1e13 times delta away, "
-               "where rounding hides delta. Remove such outliers, or use a larger lambda or delta.";
-      }
-      if (!objective_->UnboundedAlongRay(point)) {
-        return "The penalty keeps falling as the coefficients of dependent features grow and "
-               "cancel, so there is no minimum this way. Drop such features, or use a penalty such "
-               "as l1.";
-      }
-      return "The classes are separable, and the penalty does not grow with the coefficients that "
-             "separate them, so there is no minimum. Use a larger lambda or a penalty such as l1.";
+      return *unbounded_;
     case Termination::kCancelled:
       return "It was cancelled. This is the best point so far.";
   }

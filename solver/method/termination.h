@@ -51,7 +51,8 @@ class TerminationChecker {
  private:
   void Record(const Point& point, double kkt, const StepReport& step);
   bool Stationary(const Point& point, Residual kkt, const StepReport& step, bool interrupted) const;
-  std::optional<Termination> JudgeIdleness(const Point& point) const;
+  std::optional<Termination> JudgeIdleness(const Point& point);
+  bool FindsRay(const Point& point);
   bool UnboundedInNullSpace(const Point& point) const;
 
   const Objective* objective_;
@@ -61,6 +62,9 @@ class TerminationChecker {
   const Interrupt* interrupt_;
   double explosion_;
   double start_norm_;
+  Vector drift_origin_;
+  // Why F has no minimum, once that has shown.
+  std::optional<std::string> unbounded_;
 
   int64_t iterations_ = 0;
   Subspace support_;

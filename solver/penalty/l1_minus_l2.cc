@@ -28,19 +28,16 @@ class L1MinusL2 final : public NormPenalty {
                          const Subspace& subspace) const override {
     const Vector z = Penalized(terms, x);
     const double norm = z.norm();
-    if (norm == 0) return {Vector::Zero(std::ssize(subspace)), {}, {}};
+    if (norm == 0) return {Vector::Zero(std::ssize(subspace))};
     const double weight = terms.lambda * mu_ / norm;
-    return {-weight * Gather(terms.factors, subspace), Gather(z, subspace) / norm,
-            DenseMatrix::Constant(1, 1, weight)};
+    return PenaltyHessian::LowRank(-weight * Gather(terms.factors, subspace),
+                                   Gather(z, subspace) / norm, DenseMatrix::Constant(1, 1, weight));
   }
 
   double HessianBound(const PenaltyTerms& terms, const Vector& x) const override {
     const double squared_norm = Penalized(terms, x).squaredNorm();
     return squared_norm > 0 ? 6 * terms.lambda * mu_ / squared_norm : 0;
   }
-
-  double Threshold(double pull, double /*curvature*/) const override { return pull; }
-  double LassoRatio(double ratio) const override { return ratio; }
 
  protected:
   double UnitValue(double l1_norm, double l2_norm) const override {

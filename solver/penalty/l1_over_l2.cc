@@ -70,15 +70,16 @@ class L1OverL2 final : public NormPenalty {
                          const Subspace& subspace) const override {
     const Vector z = Penalized(terms, x);
     const double norm = z.norm();
-    if (norm == 0) return {Vector::Zero(std::ssize(subspace)), {}, {}};
+    if (norm == 0) return {Vector::Zero(std::ssize(subspace))};
     const double ratio = z.lpNorm<1>() / norm;
     const double weight = terms.lambda / norm / norm;
-    PenaltyHessian hessian{-weight * ratio * Gather(terms.factors, subspace),
-                           DenseMatrix(subspace.size(), 2), DenseMatrix(2, 2)};
-    hessian.factors.col(0) = Gather(z, subspace) / norm;
-    hessian.factors.col(1) = hessian.factors.col(0).cwiseSign();
-    hessian.core << 3 * ratio * weight, -weight, -weight, 0;
-    return hessian;
+    DenseMatrix factors(subspace.size(), 2);
+    factors.col(0) = Gather(z, subspace) / norm;
+    factors.col(1) = factors.col(0).cwiseSign();
+    DenseMatrix core(2, 2);
+    core << 3 * ratio * weight, -weight, -weight, 0;
+    return PenaltyHessian::LowRank(-weight * ratio * Gather(terms.factors, subspace), factors,
+                                   core);
   }
 
   double HessianBound(const PenaltyTerms& terms, const Vector& x) const override {

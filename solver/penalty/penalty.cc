@@ -1,5 +1,6 @@
 #include "solver/penalty/penalty.h"
 
+#include <algorithm>
 #include <cmath>
 #include <memory>
 #include <utility>
@@ -9,7 +10,15 @@
 namespace scnpg {
 namespace {
 
-class Separable final : public Penalty {
+// The surrogate's derivative in coordinate j, away from its kink.
+double Derivative(const Surrogate& surrogate, const PenaltyTerms& terms, Index j, double x) {
+  const double tilt = surrogate.tilt.size() > 0 ? surrogate.tilt[j] : 0;
+  if (x == 0 || terms.factors[j] == 0) return tilt;
+  const double slope = surrogate.shape->Slope(std::abs(x), surrogate.lambda);
+  return tilt + std::copysign(terms.factors[j] * slope, x);
+}
+
+class Separable final : public CoordinatePenalty {
  public:
   explicit Separable(std::shared_ptr<const Shape> shape) : shape_(std::move(shape)) {}
 
@@ -42,12 +51,7 @@ class Separable final : public Penalty {
       if (diagonal[k] == 0) continue;
       diagonal[k] *= shape_->Curvature(std::abs(x[subspace[k]]), terms.lambda);
     }
-    return {std::move(diagonal), {}, {}};
-  }
-
-  // The shapes that promise a bound are quadratic on a support.
-  double HessianBound(const PenaltyTerms& /*terms*/, const Vector& /*x*/) const override {
-    return 0;
+    return {std::move(diagonal)};
   }
 
   double Threshold(double pull, double curvature) const override {
@@ -66,18 +70,57 @@ PenaltyPtr SeparablePenalty(std::shared_ptr<const Shape> shape) {
   return std::make_shared<Separable>(std::move(shape));
 }
 
+PenaltyHessian PenaltyHessian::LowRank(Vector diagonal, DenseMatrix factors, DenseMatrix core) {
+  return {std::move(diagonal),
+          [factors = std::move(factors), core = std::move(core)](const Vector& v) -> Vector {
+            return factors * (core * (factors.transpose() * v));
+          }};
+}
+
 Vector PenaltyHessian::Apply(const Vector& v) const {
   Vector image = diagonal.cwiseProduct(v);
-  if (factors.size() > 0) image += factors * (core * (factors.transpose() * v));
+  if (coupling) image += coupling(v);
   return image;
 }
 
 void PenaltyHessian::AddTo(DenseMatrix& matrix) const {
   matrix.diagonal() += diagonal;
-  for (Index k = 0; k < factors.cols(); ++k) {
-    const Vector left = factors * core.col(k);
-    matrix.noalias() += left * factors.col(k).transpose();
+  for (Index k = 0; coupling && k < matrix.cols(); ++k) {
+    matrix.col(k) += coupling(Vector::Unit(matrix.cols(), k));
   }
+}
+
+Subspace Penalty::SmoothCoordinates(const PenaltyTerms& /*terms*/, const Vector& x) const {
+  return Nonzeros(x);
+}
+
+Penalty::Violation CoordinatePenalty::Violations(const PenaltyTerms& terms, const Vector& x,
+                                                 const Vector& gradient) const {
+  const Surrogate surrogate = Linearize(terms, x);
+  const double kink = surrogate.SlopeAtZero();
+  Subspace suspects = NonzerosOrSteep(x, gradient, terms.factors, kink);
+  Vector violations(suspects.size());
+  for (Index k = 0; k < violations.size(); ++k) {
+    const Index j = suspects[k];
+    if (x[j] == 0) {
+      violations[k] = std::max(terms.FeasibleSlope(j, gradient[j]) - terms.factors[j] * kink, 0.0);
+      continue;
+    }
+    const double slope = gradient[j] + Derivative(surrogate, terms, j, x[j]);
+    const bool held = slope < 0 ? x[j] >= terms.upper[j] : x[j] <= terms.lower[j];
+    violations[k] = held ? 0 : slope;
+  }
+  return {std::move(suspects), std::move(violations)};
+}
+
+Vector CoordinatePenalty::Gradient(const PenaltyTerms& terms, const Vector& x,
+                                   const Subspace& subspace) const {
+  const Surrogate surrogate = Linearize(terms, x);
+  Vector gradient(subspace.size());
+  for (Index k = 0; k < gradient.size(); ++k) {
+    gradient[k] = Derivative(surrogate, terms, subspace[k], x[subspace[k]]);
+  }
+  return gradient;
 }
 
 double NormPenalty::Value(const PenaltyTerms& terms, const Vector& x) const {

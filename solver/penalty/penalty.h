@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "scnpg/solver/problem.h"
 #include "solver/base/types.h"
@@ -17,6 +18,12 @@ struct PenaltyTerms {
   Vector factors;
   Vector lower;
   Vector upper;
+
+  // How steeply a smooth part with the given slope falls as coordinate j leaves 0 within its
+  // bounds.
+  double FeasibleSlope(Index j, double slope) const {
+    return std::max(upper[j] > 0 ? -slope : 0, lower[j] < 0 ? slope : 0);
+  }
 };
 
 // A separable function that agrees with a penalty to first order at some point:
@@ -43,17 +50,20 @@ inline double ProxCoordinate(const Shape& shape, double lambda, const PenaltyTer
   return t == 0 ? 0 : std::copysign(t, q);
 }
 
-// diag(diagonal) + factors * core * factors'.
+// diag(diagonal) + coupling.
 struct PenaltyHessian {
   Vector diagonal;
-  DenseMatrix factors;
-  DenseMatrix core;
+  // The product with a symmetric matrix. Empty for none.
+  std::function<Vector(const Vector&)> coupling{};
+
+  // With the coupling factors * core * factors'.
+  static PenaltyHessian LowRank(Vector diagonal, DenseMatrix factors, DenseMatrix core);
 
   Vector Apply(const Vector& v) const;
   void AddTo(DenseMatrix& matrix) const;
 };
 
-// The nonsmooth part g of F = h + g. Its bounds matter to `Prox` alone.
+// The nonsmooth part g of F = h + g. Its value leaves the bounds to `Regularizer`.
 class Penalty {
  public:
   virtual ~Penalty() = default;
@@ -65,27 +75,53 @@ class Penalty {
   // Replaces x by a global minimizer of step * g(u) + |u - x|^2 / 2 within the bounds.
   virtual void Prox(const PenaltyTerms& terms, double step, Vector& x) const = 0;
 
-  // The surrogate at x. It has g's own subdifferential there, so it yields gradients on the
-  // support, KKT residuals and scores for the working set.
-  virtual Surrogate Linearize(const PenaltyTerms& terms, const Vector& x) const = 0;
+  // The shortest way from -gradient to the subdifferential, which is 0 on the other coordinates.
+  struct Violation {
+    Subspace coordinates;
+    Vector values;
+  };
+  virtual Violation Violations(const PenaltyTerms& terms, const Vector& x,
+                               const Vector& gradient) const = 0;
 
-  // The Hessian on `subspace`, whose penalized coordinates must lie in the support of x.
+  // In ascending order, the penalized coordinates that are at no kink, and perhaps unpenalized
+  // ones.
+  virtual Subspace SmoothCoordinates(const PenaltyTerms& terms, const Vector& x) const;
+  // For each coordinate, the norm of its block.
+  virtual Vector BlockNorms(const Vector& x) const { return x.cwiseAbs(); }
+
+  // Both on coordinates that are smooth or not penalized, in ascending order.
+  virtual Vector Gradient(const PenaltyTerms& terms, const Vector& x,
+                          const Subspace& subspace) const = 0;
   virtual PenaltyHessian Hessian(const PenaltyTerms& terms, const Vector& x,
                                  const Subspace& subspace) const = 0;
 
   // A bound on that Hessian's Lipschitz constant near x, if the traits promise one.
-  virtual double HessianBound(const PenaltyTerms& terms, const Vector& x) const = 0;
+  virtual double HessianBound(const PenaltyTerms& /*terms*/, const Vector& /*x*/) const {
+    return 0;
+  }
 
-  // The lambda that just balances one zero coordinate's pull, at its curvature. The largest over
-  // the coordinates of the null model is lambda_ref.
-  virtual double Threshold(double pull, double curvature) const = 0;
+  // The lambda that just balances one zero block's pull, at its curvature. The largest over the
+  // blocks of the null model is lambda_ref.
+  virtual double Threshold(double pull, double /*curvature*/) const { return pull; }
 
   // See `Shape::LassoRatio`.
-  virtual double LassoRatio(double ratio) const = 0;
+  virtual double LassoRatio(double ratio) const { return ratio; }
+};
+
+// A penalty whose kinks are where single coordinates are 0.
+class CoordinatePenalty : public Penalty {
+ public:
+  // The surrogate at x. It has g's own subdifferential there, so it yields gradients on the
+  // support, KKT residuals, coordinate steps and scores for the working set.
+  virtual Surrogate Linearize(const PenaltyTerms& terms, const Vector& x) const = 0;
+
+  Violation Violations(const PenaltyTerms& terms, const Vector& x,
+                       const Vector& gradient) const final;
+  Vector Gradient(const PenaltyTerms& terms, const Vector& x, const Subspace& subspace) const final;
 };
 
 // A penalty that is a function of the l1 and l2 norms of the penalized coordinates z.
-class NormPenalty : public Penalty {
+class NormPenalty : public CoordinatePenalty {
  public:
   double Value(const PenaltyTerms& terms, const Vector& x) const final;
   void Prox(const PenaltyTerms& terms, double step, Vector& x) const final;

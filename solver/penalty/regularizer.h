@@ -25,28 +25,24 @@ class Regularizer {
   bool HasRidge() const;
   bool Penalizes(Index j) const { return terms_.factors[j] > 0 && lambda() > 0; }
 
+  // Whether it is a `CoordinatePenalty`, which the next two need.
+  bool coordinatewise() const { return coordinatewise_ != nullptr; }
+  Surrogate Linearize(const Vector& x) const { return coordinatewise_->Linearize(terms_, x); }
   // The same on some coordinates, for points that are 0 on the others.
   Regularizer Select(const Subspace& coordinates) const;
 
   double Value(const Vector& x) const;
   void Prox(double step, Vector& x) const { penalty_->Prox(terms_, step, x); }
-  Surrogate Linearize(const Vector& x) const { return penalty_->Linearize(terms_, x); }
   Vector Clamp(const Vector& x) const { return x.cwiseMax(terms_.lower).cwiseMin(terms_.upper); }
 
-  // How steeply a smooth part with the given slope falls as coordinate j leaves 0 within its
-  // bounds.
   double FeasibleSlope(Index j, double slope) const {
-    if (!bounded_) return std::abs(slope);
-    return std::max(terms_.upper[j] > 0 ? -slope : 0, terms_.lower[j] < 0 ? slope : 0);
+    return bounded_ ? terms_.FeasibleSlope(j, slope) : std::abs(slope);
   }
 
-  // The shortest way from -gradient to the subdifferential, which is 0 on the other coordinates.
-  struct Violation {
-    Subspace coordinates;
-    Vector values;
-  };
-  Violation Violations(const Vector& x, const Vector& gradient) const;
-  // Its length, which is the KKT residual, and the same with a weight for each coordinate.
+  Penalty::Violation Violations(const Vector& x, const Vector& gradient) const {
+    return penalty_->Violations(terms_, x, gradient);
+  }
+  // Their norm, which is the KKT residual, and the same with a weight for each coordinate.
   double Distance(const Vector& x, const Vector& gradient) const {
     return SafeNorm(Violations(x, gradient).values);
   }
@@ -56,7 +52,7 @@ class Regularizer {
   }
 
   Subspace Unpenalized() const;
-  // The coordinates that are not 0 or not penalized.
+  // The coordinates that are at no kink or not penalized.
   Subspace Unpinned(const Vector& x) const;
 
   // The coordinates along which g is smooth at x: those at neither a kink nor a bound.
@@ -65,7 +61,9 @@ class Regularizer {
   double EdgeOfFace(Index j, double x, double direction) const;
 
   // Both on a part of Face(x).
-  Vector Gradient(const Vector& x, const Subspace& subspace) const;
+  Vector Gradient(const Vector& x, const Subspace& subspace) const {
+    return penalty_->Gradient(terms_, x, subspace);
+  }
   PenaltyHessian Hessian(const Vector& x, const Subspace& subspace) const {
     return penalty_->Hessian(terms_, x, subspace);
   }
@@ -79,6 +77,7 @@ class Regularizer {
 
  private:
   PenaltyPtr penalty_;
+  const CoordinatePenalty* coordinatewise_;
   PenaltyTraits traits_;
   PenaltyTerms terms_;
   bool bounded_;

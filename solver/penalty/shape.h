@@ -21,6 +21,10 @@ struct PenaltyTraits {
   bool starts_from_lasso = false;
   // The Hessian on a support has a known Lipschitz bound, as SCN-PG needs.
   bool has_hessian_bound = false;
+  // Its kinks are where whole blocks are 0, and not single coordinates.
+  bool grouped = false;
+  // It is a user's own. It takes all features as one vector, and neither factors nor bounds.
+  bool custom = false;
 };
 
 // What a separable penalty charges for a coefficient of magnitude t >= 0. It is 0 at 0, never

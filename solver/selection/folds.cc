@@ -11,6 +11,7 @@
 #include "solver/base/random.h"
 #include "solver/predict.h"
 #include "solver/selection/path.h"
+#include "solver/smooth/linear_model.h"
 
 namespace scnpg {
 namespace {
@@ -57,7 +58,7 @@ void AddScores(const Loss& loss, Measure measure, const HeldOutRows& held, const
   double score = kNan;
   if (fit != nullptr) {
     std::ranges::transform(held.rows, predictor.begin(),
-                           [&](Index i) { return fit->predictor[i]; });
+                           [&](Index i) { return RowsAt(*fit).predictor[i]; });
     const SplitDeviance split = MeanDeviance(loss, predictor, held.response, held.weights);
     fold.deviance_constant = split.constant;
     deviance = split.variable;
@@ -130,13 +131,12 @@ FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
                            std::multiplies());
   }
 
-  PathStepper fit(session, weights, threads, fold);
-  const double null_intercept = problem.intercept ? fit.null_model().point.x.tail<1>()[0] : 0;
+  PathStepper stepper(session, weights, threads, fold);
+  const double null_intercept = problem.intercept ? stepper.null_model().point.x.tail<1>()[0] : 0;
   for (const double lambda : lambdas) {
     // A penalty that has gone flat stays so at a smaller lambda, and the fit stays where it is.
-    const Solution solution = result.unbounded_from
-                                  ? Solution()
-                                  : fit.SolveAt(lambda, PathStepper::CertificateLevel::kNone);
+    const Solution solution =
+        result.unbounded_from ? Solution() : stepper.Step(lambda, CertificateLevel::kNone);
     const bool unbounded = solution.termination == Termination::kUnbounded;
     if (unbounded) result.unbounded_from = std::ssize(result.scores);
     const bool scored = solution.termination == Termination::kConverged ||
@@ -145,7 +145,7 @@ FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
     if (!scored)
       result.Fail(solution.termination, cancelled ? "It was cancelled." : solution.message);
     if (!scored && !PathGoesOn(solution.termination)) break;
-    AddScores(*problem.loss, measure, held, scored ? &fit.point() : nullptr, null_intercept,
+    AddScores(*problem.loss, measure, held, scored ? &stepper.point() : nullptr, null_intercept,
               result);
   }
   if (result.scores.size() < lambdas.size()) result.scores.resize(lambdas.size(), kNan);

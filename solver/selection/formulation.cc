@@ -5,6 +5,8 @@
 #include <memory>
 #include <utility>
 
+#include "solver/smooth/linear_model.h"
+
 namespace scnpg {
 namespace {
 
@@ -13,32 +15,35 @@ double EntryOr(const std::vector<double>& list, int64_t j, double otherwise) {
   return list.empty() ? otherwise : list[list.size() == 1 ? 0 : j];
 }
 
-Vector RowValues(const std::vector<double>& values, Index rows, double otherwise) {
+Vector RowValuesOr(const std::vector<double>& values, Index rows, double otherwise) {
   if (values.empty()) return Vector::Constant(rows, otherwise);
   return Eigen::Map<const Vector>(values.data(), rows);
 }
 
 std::vector<Design::Feature> EligibleFeatures(const Problem& problem) {
   std::vector<Design::Feature> features;
+  const bool custom = problem.penalty->traits().custom;
   features.reserve(problem.features.columns() + 1);
   for (int64_t j = 0; j < problem.features.columns(); ++j) {
     const bool pinned = EntryOr(problem.lower_bounds, j, -kInfinity) == 0 &&
                         EntryOr(problem.upper_bounds, j, kInfinity) == 0;
     const bool empty = problem.features.column(j).size == 0;
-    if (!pinned && !empty && EntryOr(problem.penalty_factors, j, 1) < kInfinity) {
+    if (custom || (!pinned && !empty && EntryOr(problem.penalty_factors, j, 1) < kInfinity)) {
       features.push_back({j});
     }
   }
   return features;
 }
 
-// A constant column has no scale. Beside an intercept it is left out, and otherwise left as it is.
-void Standardize(const Design::Moments& moments, bool centre,
+// A constant column has no scale. Beside an intercept it is left out, unless a user's own penalty
+// expects it, and otherwise it is left as it is.
+void Standardize(const Design::Moments& moments, const Problem& problem,
                  std::vector<Design::Feature>& features) {
+  const bool drop = problem.intercept && !problem.penalty->traits().custom;
   for (Index j = 0; j < std::ssize(features); ++j) {
     const double deviation = std::sqrt(moments.spread[j] / moments.total_weight);
-    if (centre) features[j].centre = moments.mean[j];
-    if (centre || deviation > 0) features[j].scale = deviation > 0 ? 1 / deviation : 0;
+    if (problem.intercept) features[j].centre = moments.mean[j];
+    if (drop || deviation > 0) features[j].scale = deviation > 0 ? 1 / deviation : 0;
   }
   std::erase_if(features, [](const Design::Feature& feature) { return feature.scale == 0; });
 }
@@ -58,36 +63,60 @@ PenaltyTerms TermsOf(const Problem& problem, const std::vector<Design::Feature>&
   return terms;
 }
 
+// Such an h needs all of its coordinates, so bounds of 0 hold those that must stay out.
+Objective FormulateSmooth(const Problem& problem) {
+  std::vector<Design::Feature> features(FeatureCount(problem));
+  for (Index j = 0; j < std::ssize(features); ++j) features[j].column = j;
+  PenaltyTerms terms = TermsOf(problem, features);
+  for (Index j = 0; j < terms.factors.size(); ++j) {
+    if (terms.factors[j] < kInfinity) continue;
+    terms.factors[j] = 1;
+    terms.lower[j] = terms.upper[j] = 0;
+  }
+  return {problem.smooth, {problem.penalty, std::move(terms)}};
+}
+
+Design::Feature FeatureAt(const LinearModel* model, Index j) {
+  return model != nullptr ? model->design().feature(j) : Design::Feature{j};
+}
+
 }  // namespace
 
+int64_t FeatureCount(const Problem& problem) {
+  return problem.smooth != nullptr ? problem.smooth->layout().size() : problem.features.columns();
+}
+
 Objective Formulate(const Problem& problem, const std::vector<double>& weights, ThreadTeam& team) {
+  if (problem.smooth != nullptr) return FormulateSmooth(problem);
   const Index count = problem.features.rows();
-  auto rows = std::make_shared<Observations>(
-      Observations{problem.loss, RowValues(problem.response, count, 0),
-                   RowValues(weights, count, 1), RowValues(problem.offsets, count, 0)});
-  if (problem.loss_scale == LossScale::kMean) rows->weights /= rows->weights.sum();
-  for (Index i = 0; i < count; ++i) {
-    rows->constant += rows->weights[i] * problem.loss->Constant(rows->response[i]);
-  }
+  Vector shares = RowValuesOr(weights, count, 1);
+  if (problem.loss_scale == LossScale::kMean) shares /= shares.sum();
+  auto fit = std::make_shared<RowLosses>(problem.loss, RowValuesOr(problem.response, count, 0),
+                                         std::move(shares), RowValuesOr(problem.offsets, count, 0));
 
   std::vector<Design::Feature> features = EligibleFeatures(problem);
   if (problem.standardize) {
-    Standardize(Design(problem.features, features, team).WeightedMoments(rows->weights),
-                problem.intercept, features);
+    Standardize(Design(problem.features, features, team).WeightedMoments(fit->weights()), problem,
+                features);
   }
   if (problem.intercept) features.push_back(Design::kOnes);
   Regularizer regularizer(problem.penalty, TermsOf(problem, features));
-  return {
-      Design(problem.features, std::move(features), team, problem.standardize && problem.intercept),
-      std::move(rows), std::move(regularizer)};
+  Design design(problem.features, std::move(features), team,
+                problem.standardize && problem.intercept);
+  return {std::make_shared<LinearModel>(std::move(design), std::move(fit)), std::move(regularizer)};
+}
+
+int64_t FeatureOf(const Objective& objective, Index j) {
+  return FeatureAt(AsRowwiseModel(objective.smooth()), j).column;
 }
 
 Coefficients ToCoefficients(const Problem& problem, const Objective& objective, const Vector& x) {
   const PenaltyTerms& terms = objective.regularizer().terms();
+  const LinearModel* const model = AsRowwiseModel(objective.smooth());
   Coefficients coefficients;
-  long double intercept = objective.has_intercept() ? x[x.size() - 1] : 0;
+  long double intercept = objective.layout().intercepts ? x[x.size() - 1] : 0;
   for (const Index j : objective.Support(x)) {
-    const auto [column, centre, scale] = objective.design().feature(j);
+    const auto [column, centre, scale] = FeatureAt(model, j);
     const double lower = EntryOr(problem.lower_bounds, column, -kInfinity);
     const double upper = EntryOr(problem.upper_bounds, column, kInfinity);
     // Scaling must not move a coefficient off its bound, or past it.
@@ -104,13 +133,14 @@ Coefficients ToCoefficients(const Problem& problem, const Objective& objective, 
 
 Vector FromCoefficients(const Objective& objective, const std::vector<double>& coefficients,
                         double intercept) {
+  const LinearModel* const model = AsRowwiseModel(objective.smooth());
   Vector x(objective.size());
-  for (Index j = 0; j < objective.feature_count(); ++j) {
-    const auto [column, centre, scale] = objective.design().feature(j);
+  for (Index j = 0; j < objective.layout().features; ++j) {
+    const auto [column, centre, scale] = FeatureAt(model, j);
     x[j] = coefficients[column] / scale;
     intercept += centre * coefficients[column];
   }
-  if (objective.has_intercept()) x[x.size() - 1] = intercept;
+  if (objective.layout().intercepts) x[x.size() - 1] = intercept;
   return objective.regularizer().Clamp(x);
 }
 

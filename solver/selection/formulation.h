@@ -1,6 +1,7 @@
 #ifndef SCNPG_SOLVER_SELECTION_FORMULATION_H_
 #define SCNPG_SOLVER_SELECTION_FORMULATION_H_
 
+#include <cstdint>
 #include <vector>
 
 #include "scnpg/solver/problem.h"
@@ -10,11 +11,14 @@
 
 namespace scnpg {
 
-// The objective of a valid problem with the given row weights (none for all 1), at lambda = 0. It
-// has no coordinate for a feature that cannot enter. `problem` and `team` must outlive it.
+int64_t FeatureCount(const Problem& problem);
+
+// The objective of a valid problem with the given row weights (none for all 1), at lambda = 0. With
+// data, it has no coordinate for a feature that cannot enter. `problem` and `team` must outlive it.
 Objective Formulate(const Problem& problem, const std::vector<double>& weights, ThreadTeam& team);
 
-// Between that objective's coordinates and the data's own units.
+// Between that objective's coordinates and the data's own features and units.
+int64_t FeatureOf(const Objective& objective, Index j);
 Coefficients ToCoefficients(const Problem& problem, const Objective& objective, const Vector& x);
 Vector FromCoefficients(const Objective& objective, const std::vector<double>& coefficients,
                         double intercept);

@@ -2,54 +2,80 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "solver/method/auto/auto_method.h"
-#include "solver/method/auto/working_set.h"
+#include "solver/smooth/intercept.h"
+#include "solver/smooth/linear_model.h"
 
 namespace scnpg {
+namespace {
 
-NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt) {
-  const Regularizer& g = objective.regularizer();
-  const Vector& factors = g.terms().factors;
-  NullModel null;
-  Point& point = null.point;
+// 0, with the best intercept if a search in one dimension finds it.
+Point FirstPoint(const Objective& objective, const LinearModel* model) {
+  Point point;
   point.x = Vector::Zero(objective.size());
-  if (objective.has_intercept()) {
-    const Observations& rows = objective.rows();
-    point.x[objective.size() - 1] = objective.loss().FirstIntercept(
-        AccurateSum(rows.weights.cwiseProduct(rows.response)) / AccurateSum(rows.weights));
+  if (model != nullptr && objective.layout().intercepts) {
+    const RowLosses& rows = *model->row_losses();
+    point.x[objective.size() - 1] = rows.loss().FirstIntercept(
+        AccurateSum(rows.weights().cwiseProduct(rows.response())) / AccurateSum(rows.weights()));
   }
   objective.Evaluate(point);
-  objective.FitIntercept(point);
+  if (model != nullptr) FitIntercept(*model, point);
+  return point;
+}
 
-  const Subspace free = Where(objective.size(), [&](Index j) { return factors[j] == 0; });
-  if (!free.empty() && free[0] < objective.feature_count()) {
-    const Objective unpenalized = objective.With(objective.design().Select(free), g.Select(free));
-    Point fitted = unpenalized.At(Gather(point.x, free));
-    ResidualNorm norm(unpenalized);
-    null.outcome = Descend(unpenalized, norm, *MakeAutoMethod(unpenalized, norm, interrupt), {},
-                           interrupt, {}, fitted);
-    Scatter(fitted.x, free, point.x);
-    objective.Evaluate(point);
+// Minimizes h over the coordinates whose factor is 0, while bounds hold the others at 0.
+DescentSummary FitUnpenalized(const Objective& objective, const Interrupt& interrupt,
+                              Point& point) {
+  PenaltyTerms terms = objective.regularizer().terms();
+  terms.lambda = 1;
+  terms.lower = (terms.factors.array() == 0).select(terms.lower, 0);
+  terms.upper = (terms.factors.array() == 0).select(terms.upper, 0);
+  const Objective pinned = objective.With({L1Penalty(), std::move(terms)});
+  point = pinned.At(point.x);
+  ResidualNorm norm(pinned);
+  DescentSummary summary =
+      Descend(pinned, norm, *MakeAutoMethod(pinned, norm, interrupt), {}, interrupt, {}, point);
+  objective.Evaluate(point);
+  return summary;
+}
+
+}  // namespace
+
+NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt) {
+  const LinearModel* const model = AsRowwiseModel(objective.smooth());
+  NullModel null;
+  null.point = FirstPoint(objective, model);
+  if (model == nullptr && null.point.smooth == kInfinity) return null;
+
+  const Vector& factors = objective.regularizer().terms().factors;
+  const Index unfitted = model != nullptr ? objective.layout().features : objective.size();
+  if ((factors.head(unfitted).array() == 0).any()) {
+    null.summary = FitUnpenalized(objective, interrupt, null.point);
   }
-  objective.Differentiate(point);
-  if (objective.FitsPerfectly(point)) return null;
+  objective.Differentiate(null.point);
+  if (model == nullptr || !model->FitsPerfectly(null.point)) SetScales(objective, null.point, null);
+  return null;
+}
 
+void SetScales(const Objective& objective, const Point& point, NullModel& null) {
+  const Regularizer& g = objective.regularizer();
+  const Vector& factors = g.terms().factors;
+  Vector pulls(objective.size());
+  for (Index j = 0; j < pulls.size(); ++j) pulls[j] = g.FeasibleSlope(j, point.gradient[j]);
+  const Vector block_pulls = g.penalty().BlockNorms(pulls);
   // Only a penalty whose lambda is not a slope looks at the curvatures, which cost a pass.
   const bool curved = g.penalty().Threshold(1, 1) != g.penalty().Threshold(1, 2);
-  const Vector curvatures = curved ? CoordinateCurvatures(objective, point) : Vector();
-  for (Index j = 0; j < objective.size(); ++j) {
+  const Vector curvatures = curved ? objective.smooth().CoordinateCurvatures(point) : Vector();
+  for (Index j = 0; j < pulls.size(); ++j) {
     if (factors[j] == 0) continue;
-    const double pull = g.FeasibleSlope(j, point.gradient[j]);
-    const double threshold = g.penalty().Threshold(pull, curved ? curvatures[j] : 1);
-    null.lambda_max = std::max(null.lambda_max, pull);
+    const double threshold = g.penalty().Threshold(block_pulls[j], curved ? curvatures[j] : 1);
+    null.lambda_max = std::max(null.lambda_max, pulls[j]);
     null.lambda_ref = std::max(null.lambda_ref, threshold / factors[j]);
   }
-  const Eigen::ArrayXd weights = objective.rows().weights;
-  const double unit =
-      null.lambda_max / SafeNorm((weights > 0).select(point.residual.array() / weights.sqrt(), 0));
+  const double unit = null.lambda_max / objective.smooth().GreatestSlope(point);
   if (std::isnormal(unit)) null.unit = unit;
-  return null;
 }
 
 }  // namespace scnpg

@@ -9,9 +9,10 @@ namespace scnpg {
 
 // The best point without penalized features, and the scales of lambda that it sets.
 struct NullModel {
+  // It lacks its gradient if a user's h is infinite there.
   Point point;
   // It can be unbounded, or be interrupted.
-  DescentSummary outcome;
+  DescentSummary summary;
   // Both are 0 if it fits perfectly.
   double lambda_max = 0;
   double lambda_ref = 0;
@@ -22,6 +23,9 @@ struct NullModel {
 };
 
 NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt);
+
+// Takes the scales from the gradient at a point, which need not be the null model's own.
+void SetScales(const Objective& objective, const Point& point, NullModel& null);
 
 }  // namespace scnpg
 

@@ -1,58 +1,158 @@
 #include "solver/selection/parts.h"
 
 #include <algorithm>
-#include <cmath>
+#include <atomic>
+#include <utility>
 
+#include "solver/selection/choice.h"
 #include "solver/selection/folds.h"
 #include "solver/selection/path.h"
 #include "solver/selection/path_stepper.h"
+#include "solver/selection/start_tally.h"
+#include "solver/selection/warnings.h"
 
 namespace scnpg {
+namespace {
 
-int CountFolds(const Problem& problem, const CrossValidationOptions& validation) {
-  return AssignFolds(problem, validation, /*seed=*/0).count;
+// Holds what the parts of a task share in one process. Folds may run side by side with each other
+// and with part 0, and starts only in turn.
+class PartRunner {
+ public:
+  PartRunner(const SolverTask& task, int threads, const Monitor& monitor)
+      : task_(task),
+        threads_(threads),
+        session_(task.problem, task.options, monitor),
+        all_rows_(session_, task.problem.weights, threads) {
+    const LambdaGrid* const grid = task.validation != nullptr ? &task.validation->grid : task.grid;
+    if (grid != nullptr) lambdas_ = Lambdas(*grid, task.problem, all_rows_.null_model().lambda_ref);
+    if (task.validation != nullptr)
+      folds_ = AssignFolds(task.problem, *task.validation, task.options.seed);
+    if (grid == nullptr && task.options.restarts == 0) all_rows_.EnableCheckpoints();
+  }
+
+  const Interrupt& interrupt() const { return session_.interrupt(); }
+
+  PartResult Run(int part) {
+    if (task_.validation != nullptr && part > 0) {
+      return ScoreFold(session_, folds_, part, lambdas_, task_.validation->measure, threads_);
+    }
+    Result result = lambdas_.empty() ? SolveFrom(part) : FollowPath(all_rows_, lambdas_);
+    result.lambda_max = all_rows_.null_model().lambda_max;
+    result.lambda_ref = all_rows_.null_model().lambda_ref;
+    result.solve_seconds = interrupt().seconds();
+    return result;
+  }
+
+ private:
+  Result SolveFrom(int start) {
+    const Problem& problem = task_.problem;
+    const double lambda =
+        problem.lambda.value_or(problem.lambda_ratio * all_rows_.null_model().lambda_ref);
+    Result result;
+    Solution& solution =
+        result.solutions.emplace_back(all_rows_.TryStart(start, lambda, CertificateLevel::kFull));
+    solution.solve_seconds = interrupt().seconds();
+    result.termination = solution.termination;
+    result.message = solution.message;
+    return result;
+  }
+
+  const SolverTask& task_;
+  int threads_;
+  Session session_;
+  PathStepper all_rows_;
+  std::vector<double> lambdas_;
+  Folds folds_;
+};
+
+// Whole paths run side by side, which scales better than the steps within one.
+int PartsAtOnce(const SolverTask& task) {
+  return task.validation != nullptr ? std::min(task.options.threads, CountParts(task)) : 1;
 }
 
-int ThreadsPerFold(int threads, int folds) { return threads / std::min(threads, folds + 1); }
-
-int64_t FoldScoreBytes(const Problem& problem, const CrossValidationOptions& validation,
-                       uint64_t seed) {
-  if (validation.measure != Measure::kAuc) return 0;
-  if (!PoolsAuc(problem, AssignFolds(problem, validation, seed), validation.measure)) return 0;
-  const int64_t lambdas = std::ssize(Lambdas(validation.grid, problem, /*lambda_ref=*/1));
-  return lambdas * problem.features.rows() * static_cast<int64_t>(sizeof(double));
+std::optional<MergedParts> MergeStarts(std::vector<PartResult>& parts) {
+  StartTally tally;
+  std::optional<int> best;
+  for (int part = 0; part < std::ssize(parts); ++part) {
+    const Result* const tried = std::get_if<Result>(&parts[part]);
+    if (tried == nullptr) {
+      tally.AddMissing();
+    } else if (tally.Add(tried->solutions[0])) {
+      best = part;
+    }
+  }
+  if (!best) return std::nullopt;
+  Result result = std::get<Result>(std::move(parts[*best]));
+  tally.Apply(result.solutions[0]);
+  result.termination = result.solutions[0].termination;
+  result.message = result.solutions[0].message;
+  return {{std::move(result), *best}};
 }
 
-FoldScores SolveFold(const Problem& problem, const CrossValidationOptions& validation, int fold,
-                     const Options& options, const Monitor& monitor) {
-  Session session(problem, options, monitor);
-  // The grid is that of all rows.
-  const double lambda_ref =
-      PathStepper(session, problem.weights, options.threads).null_model().lambda_ref;
-  return ScoreFold(session, AssignFolds(problem, validation, options.seed), fold,
-                   Lambdas(validation.grid, problem, lambda_ref), validation.measure,
-                   options.threads);
+std::optional<MergedParts> MergePath(const SolverTask& task, std::vector<PartResult>& parts) {
+  Result* const path = std::get_if<Result>(parts.data());
+  if (path == nullptr) return std::nullopt;
+  if (task.validation != nullptr) {
+    std::vector<FoldScores> folds;
+    for (size_t part = 1; part < parts.size(); ++part) {
+      FoldScores* const fold = std::get_if<FoldScores>(&parts[part]);
+      folds.push_back(fold != nullptr ? std::move(*fold) : SkippedFold(Termination::kCancelled));
+    }
+    MergeFolds(task.problem, *task.validation, folds, *path);
+  }
+  return {{std::move(*path), 0}};
 }
 
-int CountRestarts(const Problem& problem, const Options& options) {
-  const bool unpenalized = problem.lambda.value_or(problem.lambda_ratio) == 0;
-  return problem.penalty->traits().convex || unpenalized ? 0 : options.restarts;
+}  // namespace
+
+// On a path each lambda begins from the best of all starts at the one before, so they are no parts.
+int CountParts(const SolverTask& task) {
+  if (task.validation != nullptr)
+    return 1 + AssignFolds(task.problem, *task.validation, /*seed=*/0).count;
+  if (task.grid != nullptr) return 1;
+  const bool penalized = task.problem.lambda.value_or(task.problem.lambda_ratio) > 0;
+  return 1 + CountRestarts(task.problem, task.options, penalized);
 }
 
-Result SolveFromStart(const Problem& problem, int restart, Options options,
-                      const Monitor& monitor) {
-  options.restarts = 0;
-  Session session(problem, options, monitor);
-  PathStepper fit(session, problem.weights, options.threads);
-  fit.TryOnly(restart);
-  return fit.Solve();
+int ThreadsPerPart(const SolverTask& task) { return task.options.threads / PartsAtOnce(task); }
+
+int64_t FoldScoreBytes(const SolverTask& task) {
+  const CrossValidationOptions* const validation = task.validation;
+  if (validation == nullptr || validation->measure != Measure::kAuc) return 0;
+  const Folds folds = AssignFolds(task.problem, *validation, task.options.seed);
+  if (!PoolsAuc(task.problem, folds, validation->measure)) return 0;
+  const int64_t lambdas = std::ssize(Lambdas(validation->grid, task.problem, /*lambda_ref=*/1));
+  return lambdas * task.problem.features.rows() * static_cast<int64_t>(sizeof(double));
 }
 
-// A converged point beats one that is not, and rounding error beats nothing.
-bool Improves(const Ending& later, const Ending& best) {
-  const bool converged = later.termination == Termination::kConverged;
-  if (converged != (best.termination == Termination::kConverged)) return converged;
-  return later.objective < best.objective - 1e-13 * std::abs(best.objective);
+PartResult RunPart(const SolverTask& task, int part, const Monitor& monitor) {
+  return PartRunner(task, task.options.threads, monitor).Run(part);
+}
+
+std::optional<MergedParts> MergeParts(const SolverTask& task, std::vector<PartResult> parts) {
+  const bool of_starts = task.validation == nullptr && parts.size() > 1;
+  std::optional<MergedParts> merged = of_starts ? MergeStarts(parts) : MergePath(task, parts);
+  if (merged) AddWarnings(task.problem, merged->result);
+  return merged;
+}
+
+Result RunAllParts(const SolverTask& task, const Monitor& monitor) {
+  std::vector<PartResult> parts(CountParts(task));
+  PartRunner runner(task, ThreadsPerPart(task), monitor);
+  ThreadTeam team(PartsAtOnce(task));
+  std::atomic<int> next = 0;
+  team.Run(team.size(), [&](int /*thread*/) {
+    for (int part = next++; part < std::ssize(parts); part = next++) {
+      parts[part] = runner.Run(part);
+      const Result* const result = std::get_if<Result>(&parts[part]);
+      if (task.validation == nullptr && IsInterruption(result->termination)) break;
+    }
+  });
+  Result result = std::move(MergeParts(task, std::move(parts))->result);
+  result.solve_seconds = runner.interrupt().seconds();
+  if (task.validation == nullptr && task.grid == nullptr)
+    result.solutions[0].solve_seconds = result.solve_seconds;
+  return result;
 }
 
 }  // namespace scnpg

@@ -1,41 +1,51 @@
-// The parts of a cross-validation and of a solve with restarts, one at a time. They need nothing of
-// each other, so each can run in another process, and gives there what it would within the whole.
-// Their arguments must pass `Validate`.
+// A task as parts that need nothing of each other: the folds of a cross-validation beside its path
+// on all rows, or the starts of a solve with restarts. Any other task is one part. A part gives the
+// same result on a thread and in another process, and the same merge follows both.
 
 #ifndef SCNPG_SOLVER_SELECTION_PARTS_H_
 #define SCNPG_SOLVER_SELECTION_PARTS_H_
+
+#include <cstdint>
+#include <optional>
+#include <variant>
+#include <vector>
 
 #include "scnpg/solver/solve.h"
 #include "solver/selection/fold_scores.h"
 
 namespace scnpg {
 
-int CountFolds(const Problem& problem, const CrossValidationOptions& validation);
-
-// What each fold gets of a cross-validation's threads, as does the `SolvePath` on all rows.
-int ThreadsPerFold(int threads, int folds);
-
-// The memory that the scores of all folds take, beyond a few numbers for each fold and lambda.
-int64_t FoldScoreBytes(const Problem& problem, const CrossValidationOptions& validation,
-                       uint64_t seed);
-
-// `fold` counts from 1. `MergeFolds` takes the scores of all.
-FoldScores SolveFold(const Problem& problem, const CrossValidationOptions& validation, int fold,
-                     const Options& options, const Monitor& monitor);
-
-// How many of the restarts in `options` can make a difference.
-int CountRestarts(const Problem& problem, const Options& options);
-
-// From one start alone: the first for 0, else that restart.
-Result SolveFromStart(const Problem& problem, int restart, Options options, const Monitor& monitor);
-
-// Where a start led.
-struct Ending {
-  Termination termination;
-  double objective;
+// Its arguments must pass `Validate`. It is a path if it has a grid, a cross-validation if it has
+// that, and otherwise a solve.
+struct SolverTask {
+  const Problem& problem;
+  const Options& options;
+  const LambdaGrid* grid = nullptr;
+  const CrossValidationOptions* validation = nullptr;
 };
-// Whether a later start replaces the best so far.
-bool Improves(const Ending& later, const Ending& best);
+
+// The first alternative is that of a part that never ran.
+using PartResult = std::variant<std::monostate, Result, FoldScores>;
+
+int CountParts(const SolverTask& task);
+// What each part gets of the task's threads.
+int ThreadsPerPart(const SolverTask& task);
+// The memory that the scores of all folds take, beyond a few numbers for each fold and lambda.
+int64_t FoldScoreBytes(const SolverTask& task);
+
+// One part, counted from 0, on all the threads of the task's options.
+PartResult RunPart(const SolverTask& task, int part, const Monitor& monitor);
+
+struct MergedParts {
+  Result result;
+  // The part whose solutions it has.
+  int source;
+};
+// Nothing if the parts that ran have no solution.
+std::optional<MergedParts> MergeParts(const SolverTask& task, std::vector<PartResult> parts);
+
+// All parts in this process, and their merge.
+Result RunAllParts(const SolverTask& task, const Monitor& monitor);
 
 }  // namespace scnpg
 

@@ -13,7 +13,8 @@ std::vector<double> Lambdas(const LambdaGrid& grid, const Problem& problem, doub
   std::ranges::sort(lambdas, std::greater());
   if (!lambdas.empty()) return lambdas;
 
-  const bool wide = problem.features.columns() > problem.features.rows();
+  const bool wide =
+      problem.smooth == nullptr && problem.features.columns() > problem.features.rows();
   const double min_ratio = grid.min_ratio.value_or(wide ? 1e-2 : 1e-4);
   // If the null model fits perfectly, every lambda has the same answer.
   const int count = lambda_ref > 0 ? grid.count.value_or(100) : 1;
@@ -23,11 +24,11 @@ std::vector<double> Lambdas(const LambdaGrid& grid, const Problem& problem, doub
   return lambdas;
 }
 
-Result FollowPath(PathStepper& fit, const std::vector<double>& lambdas) {
+Result FollowPath(PathStepper& stepper, const std::vector<double>& lambdas) {
   Result result;
   for (const double lambda : lambdas) {
     const Solution& solution =
-        result.solutions.emplace_back(fit.SolveAt(lambda, PathStepper::CertificateLevel::kCheap));
+        result.solutions.emplace_back(stepper.Step(lambda, CertificateLevel::kCheap));
     if (solution.termination == Termination::kConverged) continue;
     const bool usable = PathGoesOn(solution.termination);
     if (usable && result.termination != Termination::kConverged) continue;

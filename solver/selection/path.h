@@ -20,7 +20,7 @@ inline bool PathGoesOn(Termination termination) {
 }
 
 // Solves at each lambda in turn.
-Result FollowPath(PathStepper& fit, const std::vector<double>& lambdas);
+Result FollowPath(PathStepper& stepper, const std::vector<double>& lambdas);
 
 }  // namespace scnpg
 

@@ -9,6 +9,8 @@
 #include "solver/method/auto/auto_method.h"
 #include "solver/method/descent.h"
 #include "solver/selection/formulation.h"
+#include "solver/smooth/intercept.h"
+#include "solver/smooth/linear_model.h"
 
 namespace scnpg {
 namespace {
@@ -20,7 +22,14 @@ constexpr int kMostStages = 20;
 
 Point Reweighed(Point point, const Objective& objective) {
   point.penalty = objective.regularizer().Value(point.x);
+  if (point.gradient.size() == 0) objective.Differentiate(point);
   return point;
+}
+
+Point RandomPoint(const Objective& objective, Random random) {
+  Vector x(objective.size());
+  for (double& entry : x) entry = random.Normal();
+  return objective.At(objective.regularizer().Clamp(x));
 }
 
 }  // namespace
@@ -42,16 +51,14 @@ Point Starts::From(const Start& start) const {
     return Lasso(lasso->lambda.value_or(MatchingLassoLambda()), g.terms().factors);
   }
   if (std::holds_alternative<RandomStart>(start)) {
-    Random random(seed_, Random::Use::kStart);
-    Vector x(objective_->size());
-    for (double& entry : x) entry = random.Normal();
-    return objective_->At(g.Clamp(x));
+    return RandomPoint(*objective_, Random(seed_, Random::Use::kStart));
   }
   if (const auto* given = std::get_if<PointStart>(&start)) {
     Point point;
     point.x = FromCoefficients(*objective_, given->coefficients, given->intercept.value_or(0));
     objective_->Evaluate(point);
-    if (!given->intercept) objective_->FitIntercept(point);
+    const LinearModel* const model = AsRowwiseModel(objective_->smooth());
+    if (!given->intercept && model != nullptr) FitIntercept(*model, point);
     objective_->Differentiate(point);
     return point;
   }
@@ -59,6 +66,10 @@ Point Starts::From(const Start& start) const {
 }
 
 Point Starts::Restart(int number) const {
+  // From 0 every lasso would end in the same basin of a nonconvex h.
+  if (!objective_->smooth().convex()) {
+    return RandomPoint(*objective_, Random(seed_, Random::Use::kRestart, number));
+  }
   if (number == 1) return From(LassoStart{});
   return number == 2 ? Continuation(kMostStages, kStartIterations) : SeededLasso(number);
 }
@@ -67,7 +78,7 @@ double Starts::MatchingLassoLambda() const {
   const Regularizer& g = objective_->regularizer();
   const double ratio = g.lambda() < null_->lambda_ref ? g.lambda() / null_->lambda_ref : 1;
   double lasso_ref = 0;
-  for (Index j = 0; j < objective_->size(); ++j) {
+  for (Index j = 0; j < null_->point.gradient.size(); ++j) {
     const double factor = g.terms().factors[j];
     if (factor > 0)
       lasso_ref = std::max(lasso_ref, g.FeasibleSlope(j, null_->point.gradient[j]) / factor);
@@ -77,8 +88,8 @@ double Starts::MatchingLassoLambda() const {
 
 Point Starts::Lasso(double lambda, Vector factors) const {
   const PenaltyTerms& terms = objective_->regularizer().terms();
-  const Objective lasso = objective_->With(
-      objective_->design(), {L1Penalty(), {lambda, std::move(factors), terms.lower, terms.upper}});
+  const Objective lasso =
+      objective_->With({L1Penalty(), {lambda, std::move(factors), terms.lower, terms.upper}});
   Point point = Reweighed(null_->point, lasso);
   const StopCriteria criteria{.kkt = kStartTolerance * null_->lambda_max,
                               .max_iterations = kStartIterations};

@@ -23,7 +23,8 @@ class Starts {
   Point From(const Start& start) const;
 
   // The further starts for a nonconvex penalty, counted from 1: the lasso, then continuation along
-  // the penalty's own path, then lassos with seeded weights and factors.
+  // the penalty's own path, then lassos with seeded weights and factors. If h is not convex, they
+  // are random.
   Point Restart(int number) const;
 
  private:

@@ -9,6 +9,7 @@
 #include "absl/strings/str_format.h"
 #include "solver/base/types.h"
 #include "solver/loss/loss.h"
+#include "solver/smooth/quadratic.h"
 
 namespace scnpg {
 namespace {
@@ -28,8 +29,9 @@ double LikelihoodLostPerEvent(const Vector& offsets, const Vector& counts, const
 }
 
 void WarnOfOffset(const Problem& problem, Result& result) {
+  if (problem.offsets.empty()) return;
   const Loss::Traits loss = problem.loss->traits();
-  if (problem.offsets.empty() || !(loss.counts || loss.classifies)) return;
+  if (!loss.counts && !loss.classifies) return;
   const Index rows = problem.features.rows();
   const Vector counts = Eigen::Map<const Vector>(problem.response.data(), rows);
   Vector weights = Vector::Ones(rows);
@@ -55,6 +57,14 @@ void WarnOfOffset(const Problem& problem, Result& result) {
                                 : "the log-odds, so give it on that scale.")});
 }
 
+const char* CauseOfRunaways(const Problem& problem) {
+  if (problem.smooth != nullptr) return "the smooth part falls without end as they grow";
+  const Loss::Traits loss = problem.loss->traits();
+  if (loss.classifies) return "their features separate some rows of one class from the other class";
+  if (loss.counts) return "their features single out rows whose counts are all 0";
+  return "their features depend on each other or single out an outlier";
+}
+
 // Every solution of a path is an answer, but of a cross-validation only the chosen one is.
 void WarnOfRunaways(const Problem& problem, Result& result) {
   std::span<const Solution> answers = result.solutions;
@@ -69,23 +79,34 @@ void WarnOfRunaways(const Problem& problem, Result& result) {
     absl::StrAppendFormat(&text, ", first at lambda %d (%g)", first - answers.begin() + 1,
                           first->lambda);
   }
-  const Loss::Traits loss = problem.loss->traits();
-  const char* cause = "their features depend on each other or single out an outlier";
-  if (loss.classifies)
-    cause = "their features separate some rows of one class from the other class";
-  if (loss.counts) cause = "their features single out rows whose counts are all 0";
   absl::StrAppend(
-      &text, ": ", cause,
+      &text, ": ", CauseOfRunaways(problem),
       ", and the penalty does not hold them back. Their sizes only show where the solver "
-      "stopped. Drop or merge such features, or give them a penalty that keeps growing, "
-      "as l1 does at a lambda above 0.");
+      "stopped.");
+  if (problem.smooth == nullptr) {
+    text +=
+        " Drop or merge such features, or give them a penalty that keeps growing, as l1 does at "
+        "a lambda above 0.";
+  }
   result.warnings.push_back({"runaway_coefficients", text, first->certificate.runaway_features});
+}
+
+void WarnOfIndefiniteForm(const Problem& problem, Result& result) {
+  const auto* const form = dynamic_cast<const Quadratic*>(problem.smooth.get());
+  if (form == nullptr || form->convex() ||
+      result.solutions[0].termination == Termination::kUnbounded)
+    return;
+  result.warnings.push_back({"indefinite_quadratic",
+                             "Q has a negative eigenvalue, so the answer may be only a local "
+                             "minimum, and the objective may "
+                             "fall without end elsewhere."});
 }
 
 }  // namespace
 
 void AddWarnings(const Problem& problem, Result& result) {
   WarnOfOffset(problem, result);
+  WarnOfIndefiniteForm(problem, result);
   WarnOfRunaways(problem, result);
 }
 

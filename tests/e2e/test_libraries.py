@@ -19,7 +19,7 @@ def prefix(tmp_path_factory):
     return (folder / "first").rename(folder / "moved")
 
 
-def test_the_documented_project_finds_both_libraries(prefix, folder):
+def test_the_documented_project_builds_and_runs(prefix, folder):
     manual = (ROOT / "docs/libraries.md").read_text()
     for name, text in re.findall(
         r"^`(\S+)`:\n\n```\w+\n(.*?)```", manual, re.DOTALL | re.MULTILINE
@@ -32,6 +32,11 @@ def test_the_documented_project_finds_both_libraries(prefix, folder):
     for program in ("fit", "remote"):
         output = subprocess.check_output([folder / "build" / program], env=settings, text=True)
         assert output.splitlines()[-1] == "0.75"
+    recovered = subprocess.check_output([folder / "build" / "phase"], text=True).split()
+    assert recovered[:3] == ["5", "nonzeros,", "error"]
+    assert float(recovered[3]) < 1e-9
+    # The minimum of |x - (3, 4)|^2 / 2 + |x| lies one unit from (3, 4) towards 0.
+    assert subprocess.check_output([folder / "build" / "norm"], text=True) == "2.4 3.2\n"
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,14 @@ find_package(hwy CONFIG REQUIRED)
 scnpg_add_test(solver_test
   SOURCES
     algebra_test.cc
+    blocks_test.cc
     calculus_test.cc
     choice_test.cc
+    custom_test.cc
     hard_cases_test.cc
     matrix_test.cc
     ordinary_data_test.cc
+    quadratic_test.cc
     reference.cc
     selection_test.cc
     stationarity_test.cc

@@ -9,6 +9,7 @@
 
 #include "solver/algebra/spectrum.h"
 #include "solver/base/random.h"
+#include "solver/loss/loss.h"
 #include "solver/method/hessian.h"
 #include "solver/method/paper/alternation.h"
 #include "solver/method/paper/cubic_newton.h"

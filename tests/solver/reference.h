@@ -3,6 +3,7 @@
 #ifndef SCNPG_TESTS_SOLVER_REFERENCE_H_
 #define SCNPG_TESTS_SOLVER_REFERENCE_H_
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <ostream>
@@ -13,6 +14,9 @@
 #include "solver/base/types.h"
 
 namespace scnpg::test {
+
+inline constexpr std::array kAllMethods = {Method::kAuto, Method::kAscnPg, Method::kScnPg,
+                                           Method::kManAcc, Method::kPg};
 
 struct LossCase {
   std::string name;

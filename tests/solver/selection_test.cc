@@ -62,6 +62,25 @@ TEST(Path, EndsWhereItIsCancelled) {
   EXPECT_EQ(path.solutions.size(), 3);
 }
 
+TEST(PathStepper, GoesOnFromASavedStateAsItWouldHave) {
+  Problem problem = RandomProblem(LossNamed("squared"), RandomMatrix(40, 90, 13), 13);
+  problem.penalty = PenaltyNamed("scad").penalty;
+  problem.standardize = true;
+  std::vector<Iteration> log;
+  const Monitor monitor{[&](const Iteration& i) { log.push_back(i); }, {}};
+  Session session(problem, {}, monitor);
+  PathStepper first(session, {}, 1);
+  for (const double lambda : {0.4, 0.2, 0.1}) first.Step(lambda, CertificateLevel::kNone);
+  PathStepper second(session, {}, 1);
+  second.Restore(first.Save());
+  EXPECT_EQ(second.point().x, first.point().x);
+
+  const Solution expected = first.Step(0.09, CertificateLevel::kNone);
+  const Solution resumed = second.Step(0.09, CertificateLevel::kNone);
+  EXPECT_LT((Dense(resumed, problem) - Dense(expected, problem)).norm(), 1e-8);
+  EXPECT_EQ(log.back().lambda_index, 3);
+}
+
 TEST(Folds, AreSeededAndStratified) {
   Problem problem = RandomProblem(LossNamed("logistic"), RandomMatrix(100, 3, 3), 3);
   problem.response.assign(100, -1);

@@ -10,8 +10,8 @@
 #include "solver/algebra/spectrum.h"
 #include "solver/method/paper/alternation.h"
 #include "solver/method/paper/cubic_newton.h"
-#include "solver/method/proximal_step.h"
 #include "solver/selection/formulation.h"
+#include "solver/selection/presets.h"
 #include "solver/synthetic/synthetic.h"
 #include "tests/solver/reference.h"
 
@@ -58,7 +58,7 @@ TEST_P(CubicMethod, EveryIterationGivesSufficientDecrease) {
   Objective objective = Formulate(problem, {}, team);
   objective.set_lambda(*problem.lambda);
   Point y = objective.At(RandomVector(objective.size(), 1));
-  const double lipschitz = 1 / SafeStepLength(objective, y);
+  const double lipschitz = objective.smooth().GradientLipschitz(y);
   Options options = MakeOptions();
   options.parameters.step = 0.9 / lipschitz;
   const PaperSettings s = ResolveSettings(problem, options, *problem.lambda);

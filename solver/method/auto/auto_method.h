@@ -9,16 +9,9 @@
 
 namespace scnpg {
 
-// No Hessian is formed for more coordinates than this, so memory is never quadratic in a large
-// support.
-inline constexpr Index kLargestFormedHessian = 3000;
-
-// The method `auto`: a proximal Newton method on working sets, which reads the data as seldom as it
-// can. Each iteration computes the full gradient once. It takes one of the paper's
-// proximal-gradient steps only where the step of its model fails.
-//
-// The arguments must outlive it.
-std::unique_ptr<Minimizer> MakeAutoMethod(const Objective& objective, const ResidualNorm& norm,
+// The method `auto`: a proximal Newton method, and the only one that looks past the smooth part's
+// interface, to use whatever structure it has. The arguments must outlive it.
+std::unique_ptr<Minimizer> MakeAutoMethod(const Objective& objective, ResidualNorm& norm,
                                           const Interrupt& interrupt);
 
 }  // namespace scnpg

@@ -31,12 +31,7 @@ class GramHessian::Restricted final : public SymmetricOperator {
   }
 
   Vector Precondition(const Vector& v) const override {
-    const Cholesky& factor = hessian_->cholesky_;
-    Vector full = Embed(v, subspace_, hessian_->size_);
-    Vector ordered = Gather(full, factor.members());
-    factor.Solve(ordered);
-    Scatter(ordered, factor.members(), full);
-    return Gather(full, subspace_);
+    return hessian_->factor_.Solve(subspace_, v);
   }
 
  private:
@@ -49,7 +44,7 @@ void GramHessian::Build(const Design& design, const Vector& weights, Index thinn
   size_ = 0;
   thinning_ = thinning;
   weights_ = weights;
-  cholesky_.Clear();
+  factor_.Clear();
   Extend(design, precision);
 }
 
@@ -62,8 +57,7 @@ void GramHessian::Renumber(const std::vector<Index>& places) {
     for (Index i = 0; i < size_; ++i) gram_(i, j) = gram_(kept[i], kept[j]);
   }
   ridges_ = Gather(ridges_, kept);
-  shifts_ = Gather(shifts_, kept);
-  cholesky_.Renumber(own);
+  factor_.Renumber(own);
   DropCorrections();
 }
 
@@ -76,10 +70,8 @@ void GramHessian::Extend(const Design& design, Precision precision) {
   ridges_.tail(size_ - first) = thinning_ > 1 ? FillFromSample(design, first, precision)
                                               : FillGram(design, weights_, first, precision,
                                                          gram_.topLeftCorner(size_, size_));
-  shifts_.conservativeResize(size_);
   for (Index j = first; j < size_; ++j) {
     gram_(j, j) = UsableCurvature(gram_(j, j) + ridges_[j]);
-    shifts_[j] = 0;
   }
   DropCorrections();
 }
@@ -131,8 +123,8 @@ double GramHessian::RoundingShare(const Vector& step) const {
 
 // A few products, and what is missing from the factor.
 double GramHessian::NewtonCost(Index size) const {
-  const double kept = std::min(
-      1.0, static_cast<double>(cholesky_.members().size()) / static_cast<double>(size + 1));
+  const double kept =
+      std::min(1.0, static_cast<double>(factor_.size()) / static_cast<double>(size + 1));
   const double factoring = static_cast<double>(size) / kFactorSpeed;
   return kNewtonProducts + (1 - kReusableWork * kept * kept * kept) * factoring;
 }
@@ -159,16 +151,7 @@ double GramHessian::Product(Index j) const {
 
 std::unique_ptr<SymmetricOperator> GramHessian::Restrict(const Subspace& subspace,
                                                          const Vector& shifts) {
-  bool stale = false;
-  for (Index k = 0; k < shifts.size() && !stale; ++k) {
-    const double held = shifts_[subspace[k]];
-    stale = std::max(held, shifts[k]) > 2 * std::min(held, shifts[k]) && held > 0;
-  }
-  if (stale) cholesky_.Clear();
-  const Vector held = Gather(shifts_, cholesky_.members());
-  Scatter(shifts, subspace, shifts_);
-  Scatter(held, cholesky_.members(), shifts_);
-  cholesky_.Follow(gram_.topLeftCorner(size_, size_), shifts_, subspace);
+  factor_.Follow(gram_.topLeftCorner(size_, size_), subspace, shifts);
   return std::make_unique<Restricted>(*this, subspace);
 }
 

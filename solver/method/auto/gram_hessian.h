@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "solver/algebra/cholesky.h"
+#include "solver/algebra/face_factor.h"
 #include "solver/matrix/design.h"
 #include "solver/matrix/gram.h"
 #include "solver/method/auto/local_hessian.h"
@@ -65,9 +65,7 @@ class GramHessian final : public LocalHessian {
   Vector products_;
   Vector corrected_;
 
-  Cholesky cholesky_;
-  // The shift that each coordinate has, or would get, in `cholesky_`.
-  Vector shifts_;
+  FaceFactor factor_;
 };
 
 }  // namespace scnpg

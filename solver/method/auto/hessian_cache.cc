@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solver/method/auto/auto_method.h"
+#include "solver/smooth/linear_model.h"
 
 namespace scnpg {
 namespace {
@@ -26,18 +26,19 @@ double FactoringCycles(Index size) { return std::pow(static_cast<double>(size), 
 
 }  // namespace
 
-LocalHessian& HessianCache::At(const Objective& objective) {
-  const Design& design = objective.design();
-  quadratic_ = objective.loss().traits().quadratic;
+HessianSource::Choice HessianCache::At(const Objective& objective, const Point& point) {
+  const LinearModel& model = *AsRowwiseModel(objective.smooth());
+  const Design& design = model.design();
+  weights_.Choose(*model.row_losses(), RowsAt(point));
+  quadratic_ = model.row_losses()->loss().traits().quadratic;
   ridged_ = objective.regularizer().HasRidge();
-  product_budget_ = kInfinity;
   if (!WorthForming(design)) {
+    double budget = kInfinity;
     if (design.size() <= kLargestFormedHessian) {
-      product_budget_ =
-          4 + FormingCycles(design, 0, ThinningFor(design)) / (2 * design.pass_cycles());
+      budget = 4 + FormingCycles(design, 0, ThinningFor(design)) / (2 * design.pass_cycles());
     }
     fresh_ = true;
-    return implicit_.emplace(design, weights_->values());
+    return {implicit_.emplace(design, weights_.values()), fresh_, quadratic_, budget};
   }
   implicit_.reset();
   implicit_cycles_ = 0;
@@ -45,35 +46,43 @@ LocalHessian& HessianCache::At(const Objective& objective) {
     gram_.Extend(design, PrecisionFor(design));
     fresh_ = quadratic_;
   } else {
-    gram_.Build(design, weights_->values(), ThinningFor(design), PrecisionFor(design));
+    gram_.Build(design, weights_.values(), ThinningFor(design), PrecisionFor(design));
     fresh_ = true;
     distrusted_ = false;
     steps_since_build_ = 0;
   }
-  return gram_;
+  return {gram_, fresh_, quadratic_};
 }
 
-void HessianCache::Learn(const Design& design, const StepFeedback& outcome) {
+void HessianCache::Learn(const Objective& objective, const Point& from, const Point& to,
+                         const StepFeedback& feedback) {
+  if (feedback.length > 0) {
+    weights_.Learn(RowsAt(from), feedback.length, RowsAt(to));
+  } else {
+    weights_.LearnOfFailure(RowsAt(from), RowsAt(to));
+  }
+  const Design& design = AsRowwiseModel(objective.smooth())->design();
   ++steps_since_build_;
   if (implicit_) {
-    implicit_products_ = outcome.products;
-    implicit_cycles_ += outcome.products * 2 * design.pass_cycles();
+    implicit_products_ = feedback.products;
+    implicit_cycles_ += feedback.products * 2 * design.pass_cycles();
   }
-  if (outcome.length < 1 && !quadratic_) distrusted_ = outcome.length < 0.5;
+  if (feedback.length < 1 && !quadratic_) distrusted_ = feedback.length < 0.5;
   if (formed() == nullptr) return;
 
-  const bool slow = outcome.contraction > 0.5;
+  const bool slow = feedback.contraction > 0.5;
   if (slow && gram_.thinning() > 1) rows_per_column_ *= 2;
-  if (outcome.length == 0) return;
+  if (feedback.length == 0) return;
   // The drift of the weights does not show a direction that only a few rows curve, and that has
   // lost its curvature as they saturated or went into a straight tail.
   const bool stuck =
-      weights_->curved_rows() ? slow : std::abs(outcome.contraction - 1) < kStuckChange;
+      weights_.curved_rows() ? slow : std::abs(feedback.contraction - 1) < kStuckChange;
   if (stuck && !fresh_) distrusted_ = true;
-  if (slow && !needs_double_ && gram_.RoundingShare(outcome.step) > 0.1) {
+  const Vector step = to.x - from.x;
+  if (slow && !needs_double_ && gram_.RoundingShare(step) > 0.1) {
     needs_double_ = distrusted_ = true;
   }
-  if (!quadratic_) gram_.Correct(outcome.step, outcome.gradient_change);
+  if (!quadratic_) gram_.Correct(step, to.gradient - from.gradient);
 }
 
 // Forming costs much at once, and then makes the products of many models cheap. How many those
@@ -96,7 +105,7 @@ bool HessianCache::WorthKeeping(const Design& design) const {
   const Index thinning = ThinningFor(design);
   if (gram_.thinning() >= 2 * thinning) return false;
   if (FewCurvedRows(design)) return false;
-  const Vector& weights = weights_->values();
+  const Vector& weights = weights_.values();
   const double drift = (weights - gram_.weights()).lpNorm<1>() / weights.sum();
   const double extra_cycles =
       FormingCycles(design, 0, thinning) - FormingCycles(design, gram_.size(), gram_.thinning());
@@ -112,7 +121,7 @@ double HessianCache::FormingCycles(const Design& design, Index kept, Index thinn
 // Some directions then owe their curvature to one row, or to the tiny weights of the straight ones.
 // Neither a stale matrix nor one in single precision has that right.
 bool HessianCache::FewCurvedRows(const Design& design) const {
-  const std::optional<Index> curved = weights_->curved_rows();
+  const std::optional<Index> curved = weights_.curved_rows();
   return !ridged_ && curved && *curved < 2 * design.size();
 }
 
@@ -129,7 +138,7 @@ Index HessianCache::ThinningFor(const Design& design) const {
   if (quadratic_ || needs_double_ || design.dense_entries() == 0) return 1;
   const double wanted = rows_per_column_ * static_cast<double>(design.size() + 50);
   return static_cast<Index>(
-      std::max(1.0, static_cast<double>(weights_->curved_rows().value_or(design.rows())) / wanted));
+      std::max(1.0, static_cast<double>(weights_.curved_rows().value_or(design.rows())) / wanted));
 }
 
 }  // namespace scnpg

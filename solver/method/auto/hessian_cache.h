@@ -5,46 +5,26 @@
 #include <vector>
 
 #include "solver/method/auto/gram_hessian.h"
+#include "solver/method/auto/hessian_source.h"
 #include "solver/method/auto/implicit_hessian.h"
 #include "solver/method/auto/row_weights.h"
-#include "solver/method/objective.h"
 
 namespace scnpg {
 
-// Provides the Hessian of each local model at the least cost: it chooses between forming the matrix
-// and leaving it implicit, and decides how long a formed one is kept and in which precision.
-class HessianCache {
+// For a `LinearModel` with a loss for each row. It chooses between forming the matrix and leaving
+// it implicit, and decides how long a formed one is kept and in which precision.
+class HessianCache final : public HessianSource {
  public:
-  // `weights` must outlive it.
-  explicit HessianCache(const RowWeights& weights) : weights_(&weights) {}
-
+  // A new solve begins.
+  void Begin() { weights_.Begin(); }
   // The working set has changed: see `GramHessian::Renumber`. New members follow the old.
   void Renumber(const std::vector<Index>& places) { gram_.Renumber(places); }
-
-  // For an objective on the working set, at the rows' current weights. Valid until the next call.
-  LocalHessian& At(const Objective& objective);
-
-  // Whether that Hessian was computed at that point, rather than kept from an earlier one.
-  bool fresh() const { return fresh_; }
-  // Whether it makes the model exact but for rounding.
-  bool exact() const { return quadratic_; }
-  // After this many products with it, a formed matrix would have been cheaper.
-  double product_budget() const { return product_budget_; }
   // The Gram matrix, if the last model had one.
   GramHessian* formed() { return implicit_ || gram_.size() == 0 ? nullptr : &gram_; }
 
-  // What became of the model's step.
-  struct StepFeedback {
-    // The share of it that the line search took: 0 if it failed.
-    double length = 0;
-    // How many products with Q the model's minimization took.
-    double products = 0;
-    Vector step{};
-    Vector gradient_change{};
-    // The KKT residual after it, divided by the one before.
-    double contraction = 1;
-  };
-  void Learn(const Design& design, const StepFeedback& outcome);
+  Choice At(const Objective& objective, const Point& point) override;
+  void Learn(const Objective& objective, const Point& from, const Point& to,
+             const StepFeedback& feedback) override;
 
  private:
   bool WorthForming(const Design& design) const;
@@ -56,7 +36,7 @@ class HessianCache {
 
   GramHessian gram_;
   std::optional<ImplicitHessian> implicit_;
-  const RowWeights* weights_;
+  RowWeights weights_;
   bool quadratic_ = false;
   bool ridged_ = false;
   bool fresh_ = true;
@@ -67,7 +47,6 @@ class HessianCache {
   // The products that the last implicit model took, and the cycles of all since one was formed.
   double implicit_products_ = 8;
   double implicit_cycles_ = 0;
-  double product_budget_ = 0;
   // How many rows a sample needs for each column.
   double rows_per_column_ = 40;
 };

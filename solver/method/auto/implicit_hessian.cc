@@ -1,8 +1,30 @@
 #include "solver/method/auto/implicit_hessian.h"
 
-#include "solver/method/hessian.h"
+#include <utility>
 
 namespace scnpg {
+namespace {
+
+// A' diag(weights) A, by two passes over A, with its diagonal as the preconditioner.
+class GramOperator final : public SymmetricOperator {
+ public:
+  GramOperator(Design design, const Vector& weights, Vector diagonal)
+      : design_(std::move(design)), weights_(&weights), diagonal_(std::move(diagonal)) {}
+
+  Vector Apply(const Vector& v) const override {
+    Vector rows = design_.Product(v);
+    rows.array() *= weights_->array();
+    return design_.TransposedProduct(rows);
+  }
+  Vector Precondition(const Vector& v) const override { return v.cwiseQuotient(diagonal_); }
+
+ private:
+  Design design_;
+  const Vector* weights_;
+  Vector diagonal_;
+};
+
+}  // namespace
 
 ImplicitHessian::ImplicitHessian(const Design& design, const Vector& weights)
     : design_(&design), weights_(&weights) {

@@ -15,15 +15,14 @@ constexpr int kMaxBisections = 60;
 // A step that must be cut to under a thousandth has the wrong direction.
 constexpr int kMaxRetreats = 10;
 
-// The points between an iterate and a proposal. Their predictors are interpolated, so only the far
-// end costs a product with the design.
+// The points between an iterate and a proposal. Only the far end costs a whole evaluation.
 class Segment {
  public:
   // Leaves `trial` at the far end.
   Segment(const Objective& objective, const Point& from, const Vector& to, Point& trial)
-      : objective_(&objective), from_(&from), to_(&to), trial_(&trial) {
+      : objective_(&objective), h_(&objective.smooth()), from_(&from), to_(&to), trial_(&trial) {
     MoveToEnd();
-    row_step_ = trial.predictor - from.predictor;
+    direction_ = h_->Between(from, trial);
     penalty_step_ = trial.penalty - from.penalty;
   }
 
@@ -31,39 +30,39 @@ class Segment {
     trial_->x = *to_;
     objective_->Evaluate(*trial_);
   }
-
-  void MoveTo(double length) {
-    trial_->x = from_->x + length * (*to_ - from_->x);
-    trial_->predictor = from_->predictor + length * row_step_;
-    objective_->EvaluateRows(*trial_);
-  }
+  void MoveTo(double length) { objective_->MoveAlong(*from_, direction_, length, *trial_); }
 
   // How much F has risen at the trial point.
   double Rise() const { return trial_->objective() - from_->objective(); }
 
   // The slope of h plus that of the chord of g, at the start and at the trial point.
-  double FirstSlope() const { return from_->residual.dot(row_step_) + penalty_step_; }
-  double Slope() const { return trial_->residual.dot(row_step_) + penalty_step_; }
+  double FirstSlope() const { return h_->Slope(*from_, direction_) + penalty_step_; }
+  double Slope() const { return h_->Slope(*trial_, direction_) + penalty_step_; }
 
-  // With the trial point at the far end: a bound on `Rise` from the derivatives of the convex h.
-  double MostRise() const {
-    return from_->gradient.dot(*to_ - from_->x) +
-           (trial_->residual - from_->residual).dot(row_step_) + penalty_step_;
+  // With the trial point at the far end: whether F has not risen, by the derivatives of h, which
+  // keep digits that its values lose. They bound the rise of a convex h, and estimate a small one
+  // of any other.
+  bool DerivativesShowNoRise(double noise) const {
+    constexpr double kSmallRise = 1e4;
+    if (!(Rise() < (h_->convex() ? kInfinity : kSmallRise * noise))) return false;
+    const double bend = h_->Bend(*from_, *trial_, direction_);
+    return from_->gradient.dot(direction_.step) + std::max(bend, bend / 2) + penalty_step_ <= noise;
   }
 
  private:
   const Objective* objective_;
+  const SmoothPart* h_;
   const Point* from_;
   const Vector* to_;
   Point* trial_;
-  Vector row_step_;
+  Direction direction_;
   double penalty_step_ = 0;
 };
 
 // Where the whole decrease is lost in rounding, neither values nor slopes tell where the minimum
 // lies. They still show a step that has gone well past it, and that is halved until they do not.
 double Retreat(Segment& segment, double noise) {
-  if (segment.MostRise() <= noise) return 1;
+  if (segment.DerivativesShowNoRise(noise)) return 1;
   double length = 1;
   for (int halvings = 0; halvings < kMaxRetreats; ++halvings) {
     if (segment.Rise() <= noise) return length;
@@ -97,8 +96,7 @@ double Bisect(Segment& segment, double noise) {
 double Backtrack(Segment& segment, const Proposal& proposal, double noise) {
   const double predicted = proposal.predicted_decrease;
   if (segment.Rise() + kSufficientDecrease * std::max(predicted, 0.0) <= noise) return 1;
-  // Values of h can have lost more digits than `noise` allows for.
-  if (segment.MostRise() <= noise) return 1;
+  if (segment.DerivativesShowNoRise(noise)) return 1;
 
   const int max_halvings = proposal.may_jump ? 3 : 100;
   double length = 1;
@@ -115,9 +113,9 @@ double SearchLine(const Objective& objective, const Point& from, const Proposal&
                   Point& trial) {
   Segment segment(objective, from, proposal.x, trial);
   const double noise = objective.ObjectiveNoise(from);
-  // With straight tails F is nearly piecewise linear. Its minimum on the segment is where a row
+  // The minimum of such an F on the segment is where a row of the Huber loss
   // enters the curved zone, which the next model must know, and halving would step over that zone.
-  if (objective.loss().traits().straight_beyond) {
+  if (objective.smooth().nearly_piecewise_linear()) {
     if (const double length = Bisect(segment, noise); length > 0) return length;
   }
   return Backtrack(segment, proposal, noise);

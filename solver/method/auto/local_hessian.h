@@ -8,17 +8,27 @@
 
 namespace scnpg {
 
-// The positive semidefinite matrix Q of a local model of h on a working set. It follows a
+// No Hessian is formed for more coordinates than this, so memory is never quadratic in a large
+// support.
+inline constexpr Index kLargestFormedHessian = 3000;
+
+// Conjugate gradients lose what they have learnt when they start again, so without a factor to
+// precondition them they may run this long.
+inline constexpr int kUnpreconditionedSteps = 1000;
+
+// The matrix Q of a local model of h, which is positive semidefinite if h is convex. It follows a
 // displacement d from the model's centre, so that the model's gradient stays cheap to read.
 class LocalHessian {
  public:
   virtual ~LocalHessian() = default;
 
-  // Above 0 throughout.
+  // Above 0 throughout. Where that of Q is not, something greater stands in.
   virtual const Vector& diagonal() const = 0;
 
   // About how many sweeps over the coordinates a Newton step on `size` of them costs.
   virtual double NewtonCost(Index size) const = 0;
+  // How many products a Newton system may take. A good preconditioner needs few.
+  virtual int max_krylov_steps() const { return 100; }
 
   // d = 0.
   virtual void Recentre() = 0;

@@ -21,7 +21,9 @@ constexpr double kNearMiss = 2.5;
 // twin of a feature in the support would enter by rounding error, and be counted as selected.
 constexpr double kLeastEntering = 1e-3;
 constexpr int kMaxNewtonSteps = 20;
-constexpr int kMaxKrylovSteps = 100;
+// An indefinite Q lets the model fall for ever. By this depth its ray is plain, and nothing has
+// overflowed.
+constexpr double kDeepest = -1e100;
 
 // The model's Hessian on a face, which counts its products.
 class FaceHessian final : public SymmetricOperator {
@@ -45,9 +47,10 @@ int Sign(double value) { return static_cast<int>(value > 0) - static_cast<int>(v
 
 }  // namespace
 
-LocalModel::LocalModel(const Regularizer& regularizer, const Vector& weights, const Point& centre,
+LocalModel::LocalModel(const Objective& objective, const Vector& weights, const Point& centre,
                        LocalHessian& hessian, const Interrupt& interrupt)
-    : regularizer_(&regularizer),
+    : regularizer_(&objective.regularizer()),
+      convex_(objective.smooth().convex()),
       weights_(&weights),
       centre_(&centre),
       hessian_(&hessian),
@@ -57,13 +60,16 @@ LocalModel::LocalModel(const Regularizer& regularizer, const Vector& weights, co
 }
 
 void LocalModel::Minimize(double tolerance, bool identify, double max_products) {
-  for (int round = 0; round < kMaxAlternations && !interrupt_->requested(); ++round) {
+  for (int round = 0; round < kMaxAlternations && quadratic_ > kDeepest && !interrupt_->requested();
+       ++round) {
     const double before = PredictedDecrease();
     if (identify && Identify(tolerance)) return;
     NewtonResult result = NewtonResult::kLeftFace;
     for (int steps = 0; steps < kMaxNewtonSteps && result == NewtonResult::kLeftFace; ++steps) {
       if (products_ > max_products) return;
       result = NewtonStep(tolerance);
+      // Where h curves downwards its model has no minimum, and holds only for one step.
+      if (!convex_ && sigma_ > 0) return;
     }
     const bool done = result == NewtonResult::kStationary || result == NewtonResult::kFailed;
     if (done && !identify) return;
@@ -98,14 +104,18 @@ LocalModel::Sweep LocalModel::SweepCoordinates(double least_entering) {
   const Vector& diagonal = hessian_->diagonal();
   const bool tilted = surrogate.tilt.size() > 0;
   Sweep sweep;
-  for (Index j = 0; j < x_.size(); ++j) {
+  const double kink = surrogate.SlopeAtZero();
+  for (Index j = 0; j < x_.size() && quadratic_ > kDeepest; ++j) {
     const double slope = Slope(j);
     const double step = 1 / diagonal[j];
     const double target = x_[j] - step * (slope + (tilted ? surrogate.tilt[j] : 0));
     const double next = ProxCoordinate(*surrogate.shape, surrogate.lambda, terms, j, step, target);
     const double move = next - x_[j];
     const double violation = (*weights_)[j] * diagonal[j] * move;
-    if (x_[j] == 0 && std::abs(violation) <= least_entering) continue;
+    if (x_[j] == 0 && std::abs(violation) <= least_entering &&
+        (*weights_)[j] * (std::abs(slope) - terms.factors[j] * kink) <= least_entering) {
+      continue;
+    }
     sweep.support += static_cast<Index>(next != 0);
     if (move == 0) continue;
 
@@ -136,8 +146,8 @@ LocalModel::NewtonResult LocalModel::NewtonStep(double tolerance) {
   const PenaltyHessian penalty = regularizer_->Hessian(x_, face);
   const auto loss_hessian = hessian_->Restrict(face, penalty.diagonal.cwiseMax(0));
   const FaceHessian hessian(*loss_hessian, penalty, products_);
-  const KrylovLimits limits{std::max(tolerance / 2, 1e-2 * residual), kMaxKrylovSteps, interrupt_,
-                            &weights};
+  const KrylovLimits limits{std::max(tolerance / 2, 1e-2 * residual), hessian_->max_krylov_steps(),
+                            interrupt_, &weights};
   sigma_ = 0;
   if (const NewtonDirection newton = ConjugateGradient(hessian, gradient, limits);
       !newton.indefinite) {

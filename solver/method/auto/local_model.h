@@ -16,7 +16,7 @@ namespace scnpg {
 class LocalModel {
  public:
   // `weights` are those of the norm in which residuals are judged.
-  LocalModel(const Regularizer& regularizer, const Vector& weights, const Point& centre,
+  LocalModel(const Objective& objective, const Vector& weights, const Point& centre,
              LocalHessian& hessian, const Interrupt& interrupt);
 
   // Lowers m until its KKT residual is about `tolerance`, or it has taken about `max_products`
@@ -54,6 +54,8 @@ class LocalModel {
   double Slack() const;
 
   const Regularizer* regularizer_;
+  // Whether h is.
+  bool convex_;
   const Vector* weights_;
   const Point* centre_;
   LocalHessian* hessian_;

@@ -22,15 +22,15 @@ constexpr double kLeastDamping = 1e-10;
 
 void RowWeights::Begin() { dampings_ = dampings_.cwiseMax(kFirstDamping); }
 
-void RowWeights::Choose(const Objective& objective, const Point& point) {
-  const Loss::Traits loss = objective.loss().traits();
+void RowWeights::Choose(const RowLosses& rows, const RowValues& point) {
+  const Loss::Traits loss = rows.loss().traits();
   if (loss.quadratic) {
     if (weights_.size() == 0) weights_ = point.curvature;
   } else if (loss.straight_beyond) {
-    ChooseForTails(objective.rows(), point);
+    ChooseForTails(rows, point);
   } else {
     if (radius_ == 0) {
-      radius_ = 2 * std::max(objective.rows().response.lpNorm<Eigen::Infinity>(),
+      radius_ = 2 * std::max(rows.response().lpNorm<Eigen::Infinity>(),
                              point.predictor.lpNorm<Eigen::Infinity>());
     }
     weights_ =
@@ -41,14 +41,14 @@ void RowWeights::Choose(const Objective& objective, const Point& point) {
 // A row in a tail gets its damping times the curvature of the parabola that has the row's slope and
 // its minimum at the response. A damping of 1 gives reweighted least squares, whose model lies
 // above the loss but converges slowly, and one of 0 gives Newton's method.
-void RowWeights::ChooseForTails(const Observations& rows, const Point& point) {
+void RowWeights::ChooseForTails(const RowLosses& rows, const RowValues& point) {
   if (dampings_.size() == 0) dampings_.setOnes(point.curvature.size());
   weights_ = point.curvature;
   curved_rows_ = (weights_.array() > 0).count();
-  if (curved_rows_ == (rows.weights.array() > 0).count()) curved_rows_.reset();
+  if (curved_rows_ == (rows.weights().array() > 0).count()) curved_rows_.reset();
   for (Index i = 0; i < weights_.size(); ++i) {
     if (weights_[i] > 0 || point.residual[i] == 0) continue;
-    weights_[i] = dampings_[i] * point.residual[i] / (point.predictor[i] - rows.response[i]);
+    weights_[i] = dampings_[i] * point.residual[i] / (point.predictor[i] - rows.response()[i]);
   }
 }
 
@@ -56,7 +56,7 @@ void RowWeights::ChooseForTails(const Observations& rows, const Point& point) {
 // primal-dual Newton method. Their weight follows: the damping is the share of its true slope that
 // the model did not expect a row to have. It vanishes for rows that stay in their tail, and rises
 // for those that are about to cross over, however narrow the curved zone is.
-void RowWeights::Learn(const Point& from, double length, const Point& to) {
+void RowWeights::Learn(const RowValues& from, double length, const RowValues& to) {
   const auto moves = to.predictor - from.predictor;
   radius_ = length == 1 ? std::min(2 * radius_, 1e300)
                         : std::min(radius_, 0.5 * moves.lpNorm<Eigen::Infinity>());
@@ -73,7 +73,7 @@ void RowWeights::Learn(const Point& from, double length, const Point& to) {
 }
 
 // Rows that the step took out of their tail are to blame. If there are none, all are suspects.
-void RowWeights::LearnOfFailure(const Point& from, const Point& refused) {
+void RowWeights::LearnOfFailure(const RowValues& from, const RowValues& refused) {
   const Subspace blamed = Where(dampings_.size(), [&](Index i) {
     return dampings_[i] < 1 && from.curvature[i] == 0 && refused.residual[i] != from.residual[i];
   });

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "solver/method/objective.h"
+#include "solver/smooth/row_losses.h"
 
 namespace scnpg {
 
@@ -19,16 +19,16 @@ class RowWeights {
 
   // A new solve begins, and its first steps will be long.
   void Begin();
-  void Choose(const Objective& objective, const Point& point);
+  void Choose(const RowLosses& rows, const RowValues& point);
 
   // The line search took the share `length` of the step of the model at `from`, and arrived at
   // `to`.
-  void Learn(const Point& from, double length, const Point& to);
+  void Learn(const RowValues& from, double length, const RowValues& to);
   // The line search took none of it, and tried `refused` last.
-  void LearnOfFailure(const Point& from, const Point& refused);
+  void LearnOfFailure(const RowValues& from, const RowValues& refused);
 
  private:
-  void ChooseForTails(const Observations& rows, const Point& point);
+  void ChooseForTails(const RowLosses& rows, const RowValues& point);
 
   Vector weights_;
   std::optional<Index> curved_rows_;

@@ -21,39 +21,40 @@ double SumOfSquares(const Column& column) {
 }  // namespace
 
 void Screen::Follow(Point& point) {
-  if (point.screened_below > 0 && residual_.size() > 0 && residual_ == point.residual) return;
+  if (point.screened_below > 0 && residual_.size() > 0 && residual_ == RowsAt(point).residual)
+    return;
   if (point.screened_below > 0) objective_->Differentiate(point);
-  residual_ = point.residual;
+  residual_ = RowsAt(point).residual;
   ceilings_ = point.gradient.cwiseAbs();
 }
 
 void Screen::Differentiate(double level, const Subspace& known, Point& point) {
-  const Design& design = objective_->design();
+  const Design& design = model_->design();
   // Measuring the columns costs a pass, which there must be enough others to win back.
   constexpr Index kLeastWidthPerKnown = 4;
   const bool worthwhile = level > 0 && design.size() > kLeastWidthPerKnown * std::ssize(known);
   if (two_norms_.size() == 0 && worthwhile) MeasureColumns();
   if (two_norms_.size() > 0) {
-    RaiseCeilings(point.residual);
+    RaiseCeilings(RowsAt(point).residual);
   } else {
     ceilings_.setConstant(kInfinity);
   }
-  residual_ = point.residual;
+  residual_ = RowsAt(point).residual;
 
   for (const Index j : known) ceilings_[j] = 0;
   Subspace suspects =
       NonzerosOrSteep(point.x, ceilings_, objective_->regularizer().terms().factors, level);
   std::erase_if(suspects, [&](Index j) { return point.x[j] != 0; });
 
-  Scatter(design.TransposedProduct(point.residual, suspects), suspects, point.gradient);
+  Scatter(design.TransposedProduct(RowsAt(point).residual, suspects), suspects, point.gradient);
   for (const Index j : suspects) ceilings_[j] = std::abs(point.gradient[j]);
   for (const Index j : known) ceilings_[j] = std::abs(point.gradient[j]);
   point.screened_below = level;
 }
 
 void Screen::MeasureColumns() {
-  const Design& design = objective_->design();
-  const Vector& weights = objective_->rows().weights;
+  const Design& design = model_->design();
+  const Vector& weights = model_->fit().weights();
   inverse_weights_ = (weights.array() > 0).select(weights.cwiseInverse(), 0);
   if (design.standardized()) {
     two_norms_.setConstant(design.size(), std::sqrt(weights.sum()));

@@ -2,6 +2,7 @@
 #define SCNPG_SOLVER_METHOD_AUTO_SCREEN_H_
 
 #include "solver/method/objective.h"
+#include "solver/smooth/linear_model.h"
 
 namespace scnpg {
 
@@ -13,8 +14,9 @@ namespace scnpg {
 // residual.
 class Screen {
  public:
-  // `objective` must outlive it.
-  explicit Screen(const Objective& objective) : objective_(&objective) {}
+  // `model` is the objective's smooth part. Both must outlive it.
+  Screen(const Objective& objective, const LinearModel& model)
+      : objective_(&objective), model_(&model) {}
 
   // Starts from the point, unless it is the last one that was differentiated here. Its gradient is
   // completed first if need be.
@@ -29,6 +31,7 @@ class Screen {
   void RaiseCeilings(const Vector& residual);
 
   const Objective* objective_;
+  const LinearModel* model_;
   Vector inverse_weights_;
   // For each column a: bounds on sqrt(sum w a^2) and, for sparse data, on sum w |a|.
   Vector two_norms_;

@@ -18,10 +18,9 @@ constexpr Index kLeastStride = 4;
 
 }  // namespace
 
-Subspace Shortlist(const Objective& objective, const Point& point) {
-  const Index stride = objective.size() / kSample;
+Subspace Shortlist(const Design& design, const Vector& factors, const Point& point) {
+  const Index stride = design.size() / kSample;
   if (stride < kLeastStride) return {};
-  const Vector& factors = objective.regularizer().terms().factors;
   Subspace read;
   for (Index j = 0; j < kSample * stride; j += stride) {
     if (factors[j] > 0 && std::abs(point.gradient[j]) > 0) read.push_back(j);
@@ -31,9 +30,7 @@ Subspace Shortlist(const Objective& objective, const Point& point) {
   const auto steepness = [&](Index j) { return std::abs(point.gradient[j]) / factors[j]; };
   const auto cut = read.begin() + kListedOfSample;
   std::ranges::nth_element(read, cut, std::greater(), steepness);
-  const auto cycles = [&](const Subspace& some) {
-    return objective.design().Select(some).pass_cycles();
-  };
+  const auto cycles = [&](const Subspace& some) { return design.Select(some).pass_cycles(); };
   const double threshold = steepness(*cut);
   if (threshold == kInfinity || kLeastSaving * cycles({read.begin(), cut}) > cycles(read))
     return {};

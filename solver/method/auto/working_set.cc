@@ -23,22 +23,9 @@ constexpr double kNearlyEntering = 0.9;
 
 }  // namespace
 
-Vector CoordinateCurvatures(const Objective& objective, const Point& point) {
-  // Where a row's loss is straight, the parabola about its response with the same slope stands in.
-  Vector weights = point.curvature;
-  const Observations& rows = objective.rows();
-  for (Index i = 0; i < weights.size(); ++i) {
-    if (weights[i] > 0 || point.residual[i] == 0) continue;
-    weights[i] = std::abs(point.residual[i] / (point.predictor[i] - rows.response[i]));
-  }
-  const Design::Moments moments = objective.design().WeightedMoments(weights);
-  const Vector curvatures = objective.has_intercept() ? moments.spread : moments.SumsOfSquares();
-  return (curvatures.array() > 0).select(curvatures, kInfinity);
-}
-
-WorkingSet::WorkingSet(const Objective& full, const ResidualNorm& norm)
-    : full_(&full), norm_(&norm), places_(full.size(), -1) {
-  if (!full.has_intercept()) return;
+WorkingSet::WorkingSet(const Objective& full, const LinearModel& model, const ResidualNorm& norm)
+    : full_(&full), model_(&model), norm_(&norm), places_(full.size(), -1) {
+  if (!has_intercept()) return;
   places_.back() = 0;
   members_ = {full.size() - 1};
   features_ = {Design::kOnes};
@@ -55,8 +42,8 @@ WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
   const bool traps = g.traits().traps_zero && g.lambda() > 0;
   // A ridge alone holds nothing at 0.
   const bool pure_ridge = g.HasRidge() && kink == 0;
-  if (traps && (curvatures_.size() == 0 || !full_->loss().traits().quadratic)) {
-    curvatures_ = CoordinateCurvatures(*full_, point);
+  if (traps && (curvatures_.size() == 0 || !model_->row_losses()->loss().traits().quadratic)) {
+    curvatures_ = model_->CoordinateCurvatures(point);
   }
 
   Survey survey;
@@ -87,7 +74,7 @@ Index WorkingSet::CandidateLimit(Index required) {
                                full_->size() / kCoordinatesPerCandidate});
   // Without a ridge a support seldom outnumbers the rows, and a set that does is singular and slow
   // to thin out.
-  const Index vacant = std::max<Index>(full_->design().rows() - required, required / 4);
+  const Index vacant = std::max<Index>(model_->design().rows() - required, required / 4);
   return std::max(kLeastCandidates, std::min(room, vacant));
 }
 
@@ -108,8 +95,9 @@ WorkingSet::Change WorkingSet::Update(const Point& point) {
                        [&](Index j) { return places_[j] < 0; });
   Change change{Dismiss(wanted, std::ssize(newcomers)), survey.entering};
   Admit(newcomers);
-  if (full_->has_intercept()) weights_[0] = InterceptWeight();
-  restricted_ = full_->With(full_->design().With(features_), full_->regularizer().Select(members_));
+  if (has_intercept()) weights_[0] = InterceptWeight();
+  restricted_.emplace(model_->With(model_->design().With(features_)),
+                      full_->regularizer().Select(members_));
   return change;
 }
 
@@ -121,7 +109,7 @@ std::vector<Index> WorkingSet::Dismiss(const Subspace& wanted, Index newcomers) 
   for (const Index j : wanted) {
     if (places_[j] >= 0) places[places_[j]] = 0;
   }
-  if (full_->has_intercept()) places[0] = 0;
+  if (has_intercept()) places[0] = 0;
 
   Index kept = 0;
   for (Index k = 0; k < size; ++k) {
@@ -146,17 +134,18 @@ void WorkingSet::Admit(const Subspace& newcomers) {
     places_[j] = static_cast<int32_t>(members_.size());
     centres_[places_[j]] = 0;
     members_.push_back(j);
-    features_.push_back(full_->design().feature(j));
+    features_.push_back(model_->design().feature(j));
     raw.push_back({features_.back().column});
   }
   weights_.conservativeResize(centres_.size());
 
-  const Design::Moments moments = full_->design().With(raw).WeightedMoments(full_->rows().weights);
-  const Vector sizes = moments.Sizes(full_->has_intercept());
+  const Design::Moments moments =
+      model_->design().With(raw).WeightedMoments(model_->fit().weights());
+  const Vector sizes = moments.Sizes(has_intercept());
   for (Index k = 0; k < std::ssize(newcomers); ++k) {
     Design::Feature& feature = features_[first + k];
     weights_[first + k] = norm_->WeightFor(feature.scale * sizes[k]);
-    if (!full_->has_intercept()) continue;
+    if (!has_intercept()) continue;
     centres_[first + k] = feature.scale * (moments.mean[k] - feature.centre);
     feature.centre = moments.mean[k];
     // A constant column is the intercept over again, and is left with nothing but rounding error.
@@ -167,22 +156,19 @@ void WorkingSet::Admit(const Subspace& newcomers) {
 // In the full problem the intercept's slope is a part of each feature's, times that feature's
 // centre.
 double WorkingSet::InterceptWeight() const {
-  const double size = std::sqrt(full_->rows().weights.sum());
+  const double size = std::sqrt(model_->fit().weights().sum());
   const double through_features = centres_.cwiseProduct(weights_).norm();
   return std::min(std::hypot(norm_->WeightFor(size), through_features),
                   norm_->GreatestWeightFor(size));
 }
 
 Point WorkingSet::Restrict(Point& full) const {
-  Point point{Gather(full.x, members_),
-              std::move(full.predictor),
-              std::move(full.residual),
-              std::move(full.curvature),
-              full.loss,
-              full.penalty,
-              Gather(full.gradient, members_),
-              0};
-  if (!full_->has_intercept()) return point;
+  Point point{.x = Gather(full.x, members_),
+              .smooth = full.smooth,
+              .penalty = full.penalty,
+              .gradient = Gather(full.gradient, members_),
+              .memo = std::move(full.memo)};
+  if (!has_intercept()) return point;
   point.x[0] += centres_.dot(point.x);
   const double intercept_slope = point.gradient[0];
   for (Index k = 1; k < point.x.size(); ++k) {
@@ -194,13 +180,11 @@ Point WorkingSet::Restrict(Point& full) const {
 
 void WorkingSet::Expand(Point& restricted, Point& full) const {
   Scatter(restricted.x, members_, full.x);
-  if (full_->has_intercept()) full.x[members_[0]] -= centres_.dot(restricted.x);
-  full.predictor = std::move(restricted.predictor);
-  full.residual = std::move(restricted.residual);
-  full.curvature = std::move(restricted.curvature);
-  full.loss = restricted.loss;
+  if (has_intercept()) full.x[members_[0]] -= centres_.dot(restricted.x);
+  full.memo = std::move(restricted.memo);
+  full.smooth = restricted.smooth;
   full.penalty = restricted.penalty;
-  const double intercept_slope = full_->has_intercept() ? restricted.gradient[0] : 0;
+  const double intercept_slope = has_intercept() ? restricted.gradient[0] : 0;
   full.gradient.setZero();
   Scatter(restricted.gradient + intercept_slope * centres_, members_, full.gradient);
 }

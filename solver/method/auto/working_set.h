@@ -7,6 +7,7 @@
 
 #include "solver/method/objective.h"
 #include "solver/method/residual_norm.h"
+#include "solver/smooth/linear_model.h"
 
 namespace scnpg {
 
@@ -18,8 +19,8 @@ namespace scnpg {
 // features, and the sums from cancellation.
 class WorkingSet {
  public:
-  // Both must outlive it.
-  WorkingSet(const Objective& full, const ResidualNorm& norm);
+  // `model` is the objective's smooth part. All must outlive it.
+  WorkingSet(const Objective& full, const LinearModel& model, const ResidualNorm& norm);
 
   struct Change {
     // For each former member, its place now, or -1. New members follow the old.
@@ -61,8 +62,10 @@ class WorkingSet {
   std::vector<Index> Dismiss(const Subspace& wanted, Index newcomers);
   void Admit(const Subspace& newcomers);
   double InterceptWeight() const;
+  bool has_intercept() const { return full_->layout().intercepts; }
 
   const Objective* full_;
+  const LinearModel* model_;
   const ResidualNorm* norm_;
   Subspace members_;
   // For each coordinate of the full problem, its place among the members, or -1.
@@ -76,9 +79,6 @@ class WorkingSet {
   // How many members were required at the last update.
   Index last_required_ = 0;
 };
-
-// The curvature of h along each coordinate, when the intercept follows it.
-Vector CoordinateCurvatures(const Objective& objective, const Point& point);
 
 }  // namespace scnpg
 

@@ -57,7 +57,7 @@ class Alternation final : public Minimizer {
 }  // namespace
 
 Vector SubspaceGradient(const Objective& objective, const Point& point, const Subspace& subspace) {
-  return objective.design().TransposedProduct(point.residual, subspace) +
+  return objective.smooth().GradientOn(point, subspace) +
          objective.regularizer().Gradient(point.x, subspace);
 }
 

@@ -38,8 +38,10 @@ class CubicNewtonStep final : public Refinement {
 
  private:
   Subspace ActiveSubspace(const Vector& x, double threshold) const {
-    Subspace subspace = objective_->regularizer().Face(x);
-    std::erase_if(subspace, [&](Index j) { return x[j] == 0 || std::abs(x[j]) < threshold; });
+    const Regularizer& g = objective_->regularizer();
+    const Vector sizes = g.penalty().BlockNorms(x);
+    Subspace subspace = g.Face(x);
+    std::erase_if(subspace, [&](Index j) { return sizes[j] == 0 || sizes[j] < threshold; });
     return subspace;
   }
 
@@ -107,12 +109,7 @@ double ActiveThreshold(const PaperSettings& settings, const RecentMoves& moves) 
 double HessianLipschitzBound(const Objective& objective, const Vector& x,
                              const Subspace& subspace) {
   const Regularizer& g = objective.regularizer();
-  double bound = g.penalty().HessianBound(g.terms(), x);
-  if (const double third = *objective.loss().traits().max_third_derivative; third > 0) {
-    const Vector norms = objective.design().Select(subspace).RowNorms();
-    bound += third * objective.rows().weights.dot(norms.array().cube().matrix());
-  }
-  return bound;
+  return g.penalty().HessianBound(g.terms(), x) + *objective.smooth().HessianLipschitz(subspace);
 }
 
 std::unique_ptr<Refinement> MakeCubicNewtonStep(const Objective& objective,

@@ -6,7 +6,7 @@
 
 namespace scnpg {
 
-// Backtracks along a direction d in a subspace. It keeps A d, so a trial makes no pass over A.
+// Backtracks along a direction d in a subspace.
 class LineSearch {
  public:
   struct Accepted {

@@ -3,9 +3,7 @@
 
 #include <optional>
 
-#include "absl/status/status.h"
 #include "scnpg/solver/options.h"
-#include "scnpg/solver/problem.h"
 
 namespace scnpg {
 
@@ -35,13 +33,6 @@ struct PaperSettings {
   double omega = 1.1;
   double sigma_factor = 0.67;
 };
-
-// `options` with its method chosen, and with what its preset sets for this problem filled in.
-Options ApplyPreset(const Problem& problem, Options options);
-
-// For options that `ApplyPreset` returned.
-PaperSettings ResolveSettings(const Problem& problem, const Options& options, double lambda);
-absl::Status ValidateSettings(const Problem& problem, const Options& options);
 
 }  // namespace scnpg
 

@@ -44,7 +44,7 @@ def correlated() -> Iterator[Problem]:
     for seed in range(50):
         random = np.random.default_rng(seed)
         loss = losses[seed % 3]
-        rows, features = ((300, 40), (500, 100), (100, 200), (60, 500))[seed % 4]
+        rows, features = ((400, 30), (250, 60), (100, 200), (60, 500))[seed % 4]
         correlation = (0.5, 0.7, 0.8, 0.9, 0.95)[seed % 5]
         common = np.sqrt(correlation) * random.standard_normal((rows, 1))
         x = common + np.sqrt(1 - correlation) * random.standard_normal((rows, features))

@@ -8,6 +8,7 @@ export const LOSSES: Record<string, string> = {
   logistic: "Logistic",
   poisson: "Poisson",
   huber: "Huber",
+  quadratic: "Quadratic form",
 };
 
 export const PENALTIES: Record<string, string> = {
@@ -22,7 +23,7 @@ export const PENALTIES: Record<string, string> = {
   l0: "ℓ0",
 };
 
-/** The paper's four and the tuned one, in the order of `scnpg compare`. */
+/** The paper's four and the default, in the order of `scnpg compare`. */
 export const METHODS: Record<string, string> = {
   METHOD_PG: "PG",
   METHOD_MANACC: "ManAcc",

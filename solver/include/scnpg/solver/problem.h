@@ -18,11 +18,13 @@
 
 namespace scnpg {
 
-// Losses and penalties are immutable, so problems and threads may share them.
+// These are immutable, so problems and threads may share them.
 class Loss;
 class Penalty;
+class SmoothPart;
 using LossPtr = std::shared_ptr<const Loss>;
 using PenaltyPtr = std::shared_ptr<const Penalty>;
+using SmoothPtr = std::shared_ptr<const SmoothPart>;
 
 // (u - y)^2 / 2.
 LossPtr SquaredLoss();
@@ -32,6 +34,9 @@ LossPtr LogisticLoss();
 LossPtr PoissonLoss();
 // r^2 / 2 for a residual |r| <= delta, and delta (|r| - delta / 2) beyond.
 absl::StatusOr<LossPtr> HuberLoss(double delta);
+
+// For `Problem::smooth`: z'Qz / 2 - b'z. Q must be symmetric, and may be singular or indefinite.
+absl::StatusOr<SmoothPtr> QuadraticForm(const Matrix& q, const std::vector<double>& b);
 
 // lambda (|z|_1 - mu |z|_2).
 absl::StatusOr<PenaltyPtr> L1MinusL2Penalty(double mu);
@@ -82,6 +87,11 @@ struct Problem {
   // One for each feature, one for all, or none. Zero must lie between them.
   std::vector<double> lower_bounds;
   std::vector<double> upper_bounds;
+
+  // If it is set, it is h: a `QuadraticForm`, or your own from custom.h. The problem then has no
+  // intercept, and its features, response and loss are not read. Weights, offsets, standardization
+  // and cross-validation are refused, as there are no rows.
+  SmoothPtr smooth{};
 };
 
 }  // namespace scnpg

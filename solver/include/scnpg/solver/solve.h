@@ -1,7 +1,8 @@
 // The library's entry points. Each blocks until it is done, and any number may run at once.
 //
-// An error means that the input is wrong, and names the field, its value and the rule. Whatever
-// happens later is told by `Result::termination`, beside the best point that was reached.
+// An error means that the input is wrong, and names the field, its value and the rule, or the
+// function from custom.h that failed. Whatever else happens is told by `Result::termination`,
+// beside the best point that was reached.
 
 #ifndef SCNPG_SOLVER_SOLVE_H_
 #define SCNPG_SOLVER_SOLVE_H_

@@ -1,12 +1,14 @@
-#include "solver/method/paper/settings.h"
+#include "solver/selection/presets.h"
 
 #include <algorithm>
 #include <cstdint>
+#include <string>
 
 #include "absl/strings/str_cat.h"
 #include "solver/base/require.h"
 #include "solver/loss/loss.h"
 #include "solver/penalty/penalty.h"
+#include "solver/smooth/smooth_part.h"
 
 namespace scnpg {
 namespace {
@@ -26,7 +28,7 @@ constexpr Experiment kRealClasses{1, 0.9, 1e-3, 1e-6, 50'000, 1000};
 
 // The paper's synthetic classes have more features than rows, and its real ones have fewer.
 const Experiment& NearestExperiment(const Problem& problem) {
-  if (!problem.loss->traits().classifies) return kRecovery;
+  if (problem.smooth != nullptr || !problem.loss->traits().classifies) return kRecovery;
   return problem.features.columns() > problem.features.rows() ? kSyntheticClasses : kRealClasses;
 }
 
@@ -36,20 +38,25 @@ void SetDefault(std::optional<T>& option, T value) {
 }
 
 absl::Status CheckHessianBound(const Problem& problem) {
-  const Loss::Traits loss = problem.loss->traits();
   const PenaltyTraits penalty = problem.penalty->traits();
-  if (loss.max_third_derivative && penalty.has_hessian_bound) return absl::OkStatus();
+  std::string lacking;
+  if (!penalty.has_hessian_bound) lacking = penalty.name + " penalty";
+  if (problem.smooth != nullptr) {
+    if (!problem.smooth->HessianLipschitz({})) lacking = "smooth part";
+  } else if (const Loss::Traits loss = problem.loss->traits(); !loss.max_third_derivative) {
+    lacking = loss.name + " loss";
+  }
+  if (lacking.empty()) return absl::OkStatus();
   return absl::InvalidArgumentError(
       absl::StrCat("the method scn-pg needs a bound on the Hessian's Lipschitz constant, and the ",
-                   loss.max_third_derivative ? penalty.name + " penalty" : loss.name + " loss",
-                   " has none. Use ascn-pg, which adapts without one"));
+                   lacking, " has none. Use ascn-pg, which adapts without one"));
 }
 
 }  // namespace
 
 Options ApplyPreset(const Problem& problem, Options options) {
-  const bool tuned = options.preset == Preset::kNone && options.parameters == MethodParameters{};
-  SetDefault(options.method, tuned ? Method::kAuto : Method::kAscnPg);
+  const bool plain = options.preset == Preset::kNone && options.parameters == MethodParameters{};
+  SetDefault(options.method, plain ? Method::kAuto : Method::kAscnPg);
   if (options.preset == Preset::kNone || options.method == Method::kAuto) return options;
 
   const Experiment& experiment = NearestExperiment(problem);

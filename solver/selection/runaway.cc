@@ -1,14 +1,14 @@
-#include "solver/method/runaway.h"
+#include "solver/selection/runaway.h"
 
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <optional>
 #include <utility>
 #include <vector>
 
 #include "solver/algebra/cholesky.h"
 #include "solver/matrix/gram.h"
+#include "solver/smooth/linear_model.h"
 
 namespace scnpg {
 namespace {
@@ -28,19 +28,17 @@ constexpr double kMovingWeight = 1e-8;
 constexpr double kNegligibleMove = 1e-5;
 // Settles the part of a direction that collinear features leave open.
 constexpr double kRidge = 1e-12;
-// A predictor of this many times the curved zone's width is rounded to 0.2% of that width.
-constexpr double kReach = 1e13;
 
 // The rows whose loss could fall for ever, and has all but run out of slope. At a converged point
 // the rows of a runaway direction have slopes near the tolerance, and few others come near its
 // root.
-Subspace SaturatedRows(const Objective& objective, const Point& point, double tolerance) {
-  const Observations& rows = objective.rows();
-  const double mean_slope = point.residual.lpNorm<1>() / rows.weights.sum();
+Subspace SaturatedRows(const LinearModel& model, const Point& point, double tolerance) {
+  const RowLosses& rows = *model.row_losses();
+  const double mean_slope = RowsAt(point).residual.lpNorm<1>() / rows.weights().sum();
   const double limit = std::clamp(std::sqrt(tolerance), 1e-5, 0.05) * mean_slope;
-  return Where(rows.weights.size(), [&](Index i) {
-    return std::abs(point.residual[i]) < limit * rows.weights[i] &&
-           objective.loss().UnboundedAlongRay(rows.response[i], -point.residual[i]);
+  return Where(rows.weights().size(), [&](Index i) {
+    return std::abs(RowsAt(point).residual[i]) < limit * rows.weights()[i] &&
+           rows.loss().UnboundedAlongRay(rows.response()[i], -RowsAt(point).residual[i]);
   });
 }
 
@@ -59,11 +57,11 @@ Subspace UnresistedCoordinates(const Objective& objective, const Point& point) {
 }
 
 // Of too many, those stay that have lost most of their curvature, as a runaway dummy has.
-void Thin(const Objective& objective, const Point& point, Subspace& coordinates) {
+void Thin(const LinearModel& model, const Point& point, Subspace& coordinates) {
   if (std::ssize(coordinates) <= kMostCandidates) return;
-  const Design columns = objective.design().Select(coordinates);
-  const Vector left = columns.WeightedMoments(point.curvature).spread;
-  const Vector whole = columns.WeightedMoments(objective.rows().weights).spread;
+  const Design columns = model.design().Select(coordinates);
+  const Vector left = columns.WeightedMoments(RowsAt(point).curvature).spread;
+  const Vector whole = columns.WeightedMoments(model.fit().weights()).spread;
   std::vector<std::pair<double, Index>> ranking;
   for (Index k = 0; k < left.size(); ++k) {
     ranking.emplace_back(whole[k] > 0 ? left[k] / whole[k] : 0, coordinates[k]);
@@ -74,15 +72,15 @@ void Thin(const Objective& objective, const Point& point, Subspace& coordinates)
 }
 
 // The columns with a mean square of 1, and centred if there is an intercept.
-Design Standardized(const Objective& objective, const Subspace& coordinates) {
-  const Design columns = objective.design().Select(coordinates);
-  const Design::Moments moments = columns.WeightedMoments(objective.rows().weights);
-  const Vector squares = objective.has_intercept() ? moments.spread : moments.SumsOfSquares();
+Design Standardized(const LinearModel& model, const Subspace& coordinates) {
+  const Design columns = model.design().Select(coordinates);
+  const Design::Moments moments = columns.WeightedMoments(model.fit().weights());
+  const Vector squares = model.layout().intercepts ? moments.spread : moments.SumsOfSquares();
   std::vector<Design::Feature> features;
   for (Index k = 0; k < columns.size(); ++k) {
     Design::Feature& feature = features.emplace_back(columns.feature(k));
-    if (coordinates[k] == objective.feature_count()) continue;
-    if (objective.has_intercept()) feature.centre += moments.mean[k] / feature.scale;
+    if (model.layout().IsIntercept(coordinates[k])) continue;
+    if (model.layout().intercepts) feature.centre += moments.mean[k] / feature.scale;
     feature.scale *= squares[k] > 0 ? std::sqrt(moments.total_weight / squares[k]) : 0;
   }
   return columns.With(std::move(features));
@@ -101,7 +99,7 @@ Vector FitMovingRows(const Design& columns, Vector weights, const Subspace& movi
   FillGram(columns, weights, 0, Precision::kDouble, gram);
   Cholesky factor;
   factor.Follow(gram, Vector::Constant(columns.size(), kRidge * total_weight),
-                Where(columns.size(), [](Index /*j*/) { return true; }));
+                AllCoordinates(columns.size()));
   Vector direction = columns.TransposedProduct(pulls);
   factor.Solve(direction);
   return direction;
@@ -110,7 +108,7 @@ Vector FitMovingRows(const Design& columns, Vector weights, const Subspace& movi
 // `parts` has a size for each of the coordinates.
 Subspace Leaders(const Objective& objective, const Subspace& coordinates, const Vector& parts) {
   Subspace places = Where(parts.size(), [&](Index k) {
-    return coordinates[k] < objective.feature_count() && parts[k] > 0;
+    return !objective.layout().IsIntercept(coordinates[k]) && parts[k] > 0;
   });
   std::ranges::stable_sort(places, std::greater(), [&](Index k) { return parts[k]; });
   Subspace leaders;
@@ -127,18 +125,21 @@ Subspace Leaders(const Objective& objective, const Subspace& coordinates, const 
 // predictor that only saturated rows see. Rows that this part would move the wrong way are held
 // fixed in the next round, much as in Correia, Guimaraes and Zylkin's iterative rectifier.
 Subspace FindRunaways(const Objective& objective, const Point& point, double tolerance) {
+  const LinearModel* const rowwise = AsRowwiseModel(objective.smooth());
+  if (rowwise == nullptr || !objective.regularizer().coordinatewise()) return {};
+  const LinearModel& model = *rowwise;
   Subspace coordinates = UnresistedCoordinates(objective, point);
-  if (coordinates.empty() || coordinates[0] == objective.feature_count()) return {};
-  Subspace moving = SaturatedRows(objective, point, tolerance);
+  if (coordinates.empty() || objective.layout().IsIntercept(coordinates[0])) return {};
+  Subspace moving = SaturatedRows(model, point, tolerance);
   if (moving.empty()) return {};
-  Thin(objective, point, coordinates);
+  Thin(model, point, coordinates);
 
-  const Observations& rows = objective.rows();
-  const Design columns = Standardized(objective, coordinates);
-  const Vector targets = point.predictor - rows.offsets;
+  const RowLosses& rows = *model.row_losses();
+  const Design columns = Standardized(model, coordinates);
+  const Vector targets = RowsAt(point).predictor - rows.offsets();
   for (int round = 0; round < kMostRounds && !moving.empty(); ++round) {
-    const Vector direction = FitMovingRows(columns, rows.weights, moving, targets);
-    const Vector moves = columns.Product(direction).cwiseProduct(rows.weights.cwiseSign());
+    const Vector direction = FitMovingRows(columns, rows.weights(), moving, targets);
+    const Vector moves = columns.Product(direction).cwiseProduct(rows.weights().cwiseSign());
     const double negligible = kNegligibleMove * moves.lpNorm<Eigen::Infinity>();
     Vector others = moves;
     for (const Index i : moving) others[i] = 0;
@@ -146,7 +147,7 @@ Subspace FindRunaways(const Objective& objective, const Point& point, double tol
 
     const auto goes_wrong = [&](Index i) {
       return std::abs(moves[i]) > negligible &&
-             !objective.loss().UnboundedAlongRay(rows.response[i], moves[i]);
+             !rows.loss().UnboundedAlongRay(rows.response()[i], moves[i]);
     };
     if (std::erase_if(moving, goes_wrong) == 0) {
       return Leaders(objective, coordinates, direction.cwiseAbs());
@@ -157,35 +158,8 @@ Subspace FindRunaways(const Objective& objective, const Point& point, double tol
 
 Subspace LeadingFeatures(const Objective& objective, const Point& point) {
   const Subspace support = objective.Support(point.x);
-  const Design::Moments moments =
-      objective.design().Select(support).WeightedMoments(objective.rows().weights);
-  return Leaders(
-      objective, support,
-      moments.Sizes(objective.has_intercept()).cwiseProduct(Gather(point.x, support).cwiseAbs()));
-}
-
-bool FollowsOutlierOutOfReach(const Objective& objective, const Point& point) {
-  const std::optional<double> width = objective.loss().traits().straight_beyond;
-  if (!width) return false;
-  const Observations& rows = objective.rows();
-  const Vector kept = rows.weights.cwiseSign();
-  const double reach = kReach * *width;
-  if (kept.cwiseProduct(rows.response - rows.offsets).lpNorm<Eigen::Infinity>() < reach)
-    return false;
-  const Vector ray = kept.cwiseProduct(point.predictor - rows.offsets);
-  const double mean = rows.weights.dot(ray) / rows.weights.sum();
-  if ((ray - mean * kept).lpNorm<Eigen::Infinity>() > reach) return true;
-  const double stretch = reach / ray.lpNorm<Eigen::Infinity>();
-  if (!std::isfinite(stretch) || stretch < 2) return false;
-
-  const auto value_at = [&](double factor) {
-    Point far;
-    far.x = factor * point.x;
-    far.predictor = rows.offsets + factor * ray;
-    objective.EvaluateRows(far);
-    return objective.regularizer().Clamp(far.x) == far.x ? far.objective() : kInfinity;
-  };
-  return value_at(stretch) < std::min(value_at(stretch / 2), point.objective());
+  const Vector sizes = objective.smooth().CoordinateSizes(support);
+  return Leaders(objective, support, sizes.cwiseProduct(Gather(point.x, support).cwiseAbs()));
 }
 
 }  // namespace scnpg

@@ -5,8 +5,8 @@
 // such a point away is a direction that the penalty does not resist, that moves some rows further
 // the way that their loss falls, and that leaves all other rows as they are.
 
-#ifndef SCNPG_SOLVER_METHOD_RUNAWAY_H_
-#define SCNPG_SOLVER_METHOD_RUNAWAY_H_
+#ifndef SCNPG_SOLVER_SELECTION_RUNAWAY_H_
+#define SCNPG_SOLVER_SELECTION_RUNAWAY_H_
 
 #include "solver/method/objective.h"
 
@@ -19,12 +19,6 @@ Subspace FindRunaways(const Objective& objective, const Point& point, double tol
 // The same for a point at which the solve found F unbounded, and which is itself the direction.
 Subspace LeadingFeatures(const Objective& objective, const Point& point);
 
-// For a loss with straight tails: whether the predictors lie so far apart that their rounding hides
-// its curved zone, or F falls along the ray through the point until they do. A fit with enough
-// features follows an outlier however far it lies, and in double precision that is as good as for
-// ever.
-bool FollowsOutlierOutOfReach(const Objective& objective, const Point& point);
-
 }  // namespace scnpg
 
-#endif  // SCNPG_SOLVER_METHOD_RUNAWAY_H_
+#endif  // SCNPG_SOLVER_SELECTION_RUNAWAY_H_

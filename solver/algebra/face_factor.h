@@ -1,0 +1,36 @@
+#ifndef SCNPG_SOLVER_ALGEBRA_FACE_FACTOR_H_
+#define SCNPG_SOLVER_ALGEBRA_FACE_FACTOR_H_
+
+#include <vector>
+
+#include "solver/algebra/cholesky.h"
+
+namespace scnpg {
+
+// A preconditioner for G + diag(shifts) on a face that changes little from one use to the next. A
+// member keeps the shift that it came with, until some shift is wrong by a factor of 2.
+class FaceFactor {
+ public:
+  Index size() const { return std::ssize(cholesky_.members()); }
+  void Clear() {
+    cholesky_.Clear();
+    shifts_.resize(0);
+  }
+  // See `Cholesky::Renumber`.
+  void Renumber(const std::vector<Index>& places);
+
+  // `shifts` has one entry for each of the face's coordinates in G, and none is negative.
+  void Follow(const Eigen::Ref<const DenseMatrix>& gram, const Subspace& face,
+              const Vector& shifts);
+  // For a vector on the last face that it followed.
+  Vector Solve(const Subspace& face, const Vector& v) const;
+
+ private:
+  Cholesky cholesky_;
+  // For each coordinate of G.
+  Vector shifts_;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_ALGEBRA_FACE_FACTOR_H_

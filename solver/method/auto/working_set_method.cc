@@ -1,0 +1,154 @@
+#include "solver/method/auto/working_set_method.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "solver/base/scan.h"
+#include "solver/method/auto/hessian_cache.h"
+#include "solver/method/auto/proximal_newton.h"
+#include "solver/method/auto/screen.h"
+#include "solver/method/auto/shortlist.h"
+#include "solver/method/auto/working_set.h"
+
+namespace scnpg {
+namespace {
+
+constexpr int kMaxRoundsPerPass = 4;
+constexpr int kMaxStepsPerRound = 25;
+// The next pass is due once a shortlist's violation is this fraction of what the last one found.
+constexpr double kShortlistAccuracy = 0.02;
+// While coordinates outside the set still want to enter, the set's own problem is solved only to
+// this fraction of their violation.
+constexpr double kRoundAccuracy = 0.1;
+
+// A working set's Hessian in the full problem's variables, where the intercept comes last.
+class Uncentred final : public SymmetricOperator {
+ public:
+  Uncentred(std::unique_ptr<SymmetricOperator> centred, Vector centres)
+      : centred_(std::move(centred)), centres_(std::move(centres)) {}
+
+  Vector Apply(const Vector& v) const override {
+    Vector moved = v;
+    moved[last()] += centres_.dot(v);
+    const Vector image = centred_->Apply(moved);
+    return image + image[last()] * centres_;
+  }
+
+  Vector Precondition(const Vector& v) const override {
+    Vector solution = centred_->Precondition(v - v[last()] * centres_);
+    solution[last()] -= centres_.dot(solution);
+    return solution;
+  }
+
+ private:
+  Index last() const { return centres_.size() - 1; }
+
+  std::unique_ptr<SymmetricOperator> centred_;
+  Vector centres_;
+};
+
+class WorkingSetMethod final : public Minimizer {
+ public:
+  WorkingSetMethod(const Objective& objective, const LinearModel& model, const ResidualNorm& norm,
+                   const Interrupt& interrupt)
+      : full_(&objective),
+        model_(&model),
+        interrupt_(&interrupt),
+        working_set_(objective, model, norm),
+        screen_(objective, model),
+        newton_(hessians_, interrupt) {}
+
+  Traits traits() const override {
+    return {.second_order = true, .patience = 20, .least_gain = 1e-7, .least_contraction = 0.7};
+  }
+
+  // What did not matter at the last lambda may matter at this one.
+  void Begin(Point& start) override {
+    hessians_.Begin();
+    if (start.screened_below <= full_->regularizer().Linearize(start.x).SlopeAtZero()) return;
+    screen_.Follow(start);
+    const Subspace known = Nonzeros(start.gradient.cwiseAbs() + start.x.cwiseAbs());
+    screen_.Differentiate(working_set_.ScreeningThreshold(start.x), known, start);
+  }
+
+  StepReport Iterate(Point& point, double target) override {
+    screen_.Follow(point);
+
+    moved_ = 0;
+    // Where zero traps a coordinate, the KKT residual does not tell whether more would enter.
+    const bool listed = working_set_.ScreeningThreshold(point.x) > 0;
+    const Subspace shortlist =
+        listed ? Shortlist(model_->design(), full_->regularizer().terms().factors, point)
+               : Subspace();
+
+    const double entering = Round(point, target);
+    Subspace known = working_set_.members();
+    for (int rounds = 1; entering > 0 && !shortlist.empty() && rounds < kMaxRoundsPerPass;
+         ++rounds) {
+      known = DifferentiateOn(shortlist, point);
+      const double goal = std::max(target, kShortlistAccuracy * entering);
+      if (full_->Kkt(point) <= goal || interrupt_->requested()) break;
+      Round(point, target);
+      known = working_set_.members();
+    }
+    screen_.Differentiate(working_set_.ScreeningThreshold(point.x), known, point);
+    report_.relative_step = moved_;
+    return report_;
+  }
+
+  std::unique_ptr<SymmetricOperator> ApproximateHessian(const Subspace& face) override {
+    GramHessian* const gram = hessians_.formed();
+    const std::optional<Subspace> places = working_set_.Places(face);
+    if (gram == nullptr || !places || gram->size() < working_set_.centres().size()) return nullptr;
+    return std::make_unique<Uncentred>(gram->Restrict(*places, Vector::Zero(std::ssize(face))),
+                                       Gather(working_set_.centres(), *places));
+  }
+
+ private:
+  // Renews the working set and solves on it, which leaves the gradient known there alone. Returns
+  // the violation of the zero coordinates before.
+  double Round(Point& point, double target) {
+    const WorkingSet::Change change = working_set_.Update(point);
+    hessians_.Renumber(change.places);
+    const Vector before = Gather(point.x, working_set_.members());
+    Point restricted = working_set_.Restrict(point);
+    const double goal = std::max(target / 2, kRoundAccuracy * change.entering);
+    report_ = newton_.Descend(working_set_.objective(), working_set_.weights(), goal,
+                              kMaxStepsPerRound, restricted);
+    working_set_.Expand(restricted, point);
+    moved_ += RelativeStep(before, Gather(point.x, working_set_.members()));
+    return change.entering;
+  }
+
+  // After a round, fills in the gradient on more coordinates. Returns all on which it is known.
+  Subspace DifferentiateOn(Subspace coordinates, Point& point) const {
+    std::erase_if(coordinates, [&](Index j) { return working_set_.Holds(j); });
+    const Vector entries = model_->GradientOn(point, coordinates);
+    Scatter(entries, coordinates, point.gradient);
+    const Subspace& members = working_set_.members();
+    coordinates.insert(coordinates.end(), members.begin(), members.end());
+    return coordinates;
+  }
+
+  const Objective* full_;
+  const LinearModel* model_;
+  const Interrupt* interrupt_;
+  WorkingSet working_set_;
+  Screen screen_;
+  HessianCache hessians_;
+  ProximalNewton newton_;
+
+  StepReport report_;
+  // The relative steps of this iteration's rounds, added up.
+  double moved_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Minimizer> MakeWorkingSetMethod(const Objective& objective,
+                                                const LinearModel& model, const ResidualNorm& norm,
+                                                const Interrupt& interrupt) {
+  return std::make_unique<WorkingSetMethod>(objective, model, norm, interrupt);
+}
+
+}  // namespace scnpg

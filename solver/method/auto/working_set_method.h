@@ -1,0 +1,24 @@
+#ifndef SCNPG_SOLVER_METHOD_AUTO_WORKING_SET_METHOD_H_
+#define SCNPG_SOLVER_METHOD_AUTO_WORKING_SET_METHOD_H_
+
+#include <memory>
+
+#include "solver/base/interrupt.h"
+#include "solver/method/minimizer.h"
+#include "solver/method/residual_norm.h"
+#include "solver/smooth/linear_model.h"
+
+namespace scnpg {
+
+// `auto` for data with a loss for each row, under a `CoordinatePenalty`. It takes its steps on
+// working sets, and reads the data as seldom as it can: each iteration computes the full gradient
+// once.
+//
+// `model` is the objective's smooth part. The arguments must outlive it.
+std::unique_ptr<Minimizer> MakeWorkingSetMethod(const Objective& objective,
+                                                const LinearModel& model, const ResidualNorm& norm,
+                                                const Interrupt& interrupt);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_METHOD_AUTO_WORKING_SET_METHOD_H_

@@ -1,0 +1,37 @@
+#ifndef SCNPG_SOLVER_SELECTION_SESSION_H_
+#define SCNPG_SOLVER_SELECTION_SESSION_H_
+
+#include <cstdint>
+#include <mutex>
+
+#include "scnpg/solver/solve.h"
+#include "solver/base/interrupt.h"
+
+namespace scnpg {
+
+// What the fits of one call share. Thread-safe. The problem and the monitor must outlive it.
+class Session {
+ public:
+  Session(const Problem& problem, const Options& options, const Monitor& monitor);
+
+  const Problem& problem() const { return *problem_; }
+  // With the method chosen and the preset applied.
+  const Options& options() const { return options_; }
+  const Interrupt& interrupt() const { return interrupt_; }
+  const Monitor& monitor() const { return *monitor_; }
+
+  // Numbers and times an iteration, and hands it to the monitor.
+  void Report(Iteration iteration);
+
+ private:
+  const Problem* problem_;
+  const Monitor* monitor_;
+  Options options_;
+  Interrupt interrupt_;
+  std::mutex mutex_;
+  int64_t iterations_ = 0;  // Guarded by `mutex_`.
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_SESSION_H_

@@ -1,0 +1,74 @@
+#include "solver/selection/solution.h"
+
+#include <optional>
+
+#include "solver/predict.h"
+#include "solver/selection/duality_gap.h"
+#include "solver/selection/formulation.h"
+#include "solver/selection/runaway.h"
+#include "solver/smooth/linear_model.h"
+
+namespace scnpg {
+namespace {
+
+Certificate Certify(const FinishedDescent& descent, CertificateLevel level) {
+  const auto& [objective, point, summary, minimizer, lambda_max, tolerance] = descent;
+  const bool converged = summary.termination == Termination::kConverged;
+  const bool unbounded = summary.termination == Termination::kUnbounded;
+  Certificate certificate;
+  certificate.support_fixed_from = summary.support_fixed_from;
+  if (!unbounded) certificate.duality_gap = DualityGap(objective, point, 1e-6 * lambda_max);
+
+  std::optional<LowestCurvature> curvature = summary.curvature;
+  const bool hurried = summary.termination == Termination::kCancelled;
+  if (!curvature && !hurried && (level == CertificateLevel::kFull || !objective.convex())) {
+    curvature = FindLowestCurvature(objective, point, kLargestExactFace, minimizer);
+  }
+  if (curvature) {
+    certificate.min_eigenvalue = curvature->eigenpair.value;
+    certificate.min_eigenvalue_estimated = curvature->estimated;
+  }
+
+  Subspace runaways;
+  if (converged) runaways = FindRunaways(objective, point, tolerance);
+  if (unbounded) runaways = LeadingFeatures(objective, point);
+  for (const Index j : runaways) certificate.runaway_features.push_back(FeatureOf(objective, j));
+  certificate.strict_minimizer = converged && runaways.empty() && certificate.min_eigenvalue > 0 &&
+                                 !certificate.min_eigenvalue_estimated;
+  return certificate;
+}
+
+void ScoreTrainingRows(const RowLosses& rows, const Point& point, Solution& solution) {
+  const bool classifies = rows.loss().traits().classifies;
+  const double score =
+      Score(rows.loss(), classifies ? Measure::kErrorRate : Measure::kMse,
+            AsSpan(RowsAt(point).predictor), AsSpan(rows.response()), AsSpan(rows.weights()));
+  if (classifies) {
+    solution.training_accuracy = 1 - score;
+  } else {
+    solution.training_mse = score;
+  }
+}
+
+}  // namespace
+
+Solution MakeSolution(const Problem& problem, const FinishedDescent& descent,
+                      CertificateLevel level) {
+  const Objective& objective = descent.objective;
+  Solution solution;
+  solution.termination = descent.summary.termination;
+  solution.message = descent.summary.message;
+  solution.iterations = descent.summary.iterations;
+  solution.lambda = objective.regularizer().lambda();
+  solution.objective = objective.Value(descent.point);
+  solution.kkt = objective.Kkt(descent.point);
+  solution.coefficients = ToCoefficients(problem, objective, descent.point.x);
+  if (level == CertificateLevel::kNone) return solution;
+  solution.certificate = Certify(descent, level);
+  if (const LinearModel* const model = AsRowwiseModel(objective.smooth())) {
+    ScoreTrainingRows(*model->row_losses(), descent.point, solution);
+  }
+  return solution;
+}
+
+}  // namespace scnpg

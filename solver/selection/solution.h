@@ -1,0 +1,32 @@
+#ifndef SCNPG_SOLVER_SELECTION_SOLUTION_H_
+#define SCNPG_SOLVER_SELECTION_SOLUTION_H_
+
+#include <cstdint>
+
+#include "scnpg/solver/problem.h"
+#include "scnpg/solver/result.h"
+#include "solver/method/descent.h"
+
+namespace scnpg {
+
+// How much a solution tells of its own quality. The lowest curvature of a convex problem is the
+// costly part, and adds little to its duality gap.
+enum class CertificateLevel : uint8_t { kNone, kCheap, kFull };
+
+struct FinishedDescent {
+  const Objective& objective;
+  const Point& point;
+  const DescentSummary& summary;
+  Minimizer& minimizer;
+  double lambda_max;
+  // Relative to `lambda_max`.
+  double tolerance;
+};
+
+// What the caller is told of it, but for its time.
+Solution MakeSolution(const Problem& problem, const FinishedDescent& descent,
+                      CertificateLevel level);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_SOLUTION_H_
