@@ -33,8 +33,12 @@ void UserFunction::Call(const char* name, absl::FunctionRef<void()> call,
   }
   for (Index j = 0; j < output.size(); ++j) {
     if (std::isfinite(output[j])) continue;
-    Fail(name, absl::StrCat("gave ", std::isnan(output[j]) ? "NaN, or nothing," : "infinity",
-                            " at index ", j));
+    Fail(name,
+         absl::StrCat("gave ", std::isnan(output[j]) ? "NaN, or nothing," : "infinity",
+                      " at index ", j,
+                      std::isnan(output[j])
+                          ? ""
+                          : ". Where a derivative is not finite, the value must be infinity"));
   }
 }
 

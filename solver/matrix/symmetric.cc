@@ -27,7 +27,8 @@ double EntryAt(const Matrix& matrix, Index row, Index column) {
 absl::Status CheckSymmetric(const Matrix& q) {
   if (q.rows() != q.columns() || q.rows() == 0) {
     return absl::InvalidArgumentError(absl::StrFormat(
-        "Q must be square, but has %d rows and %d columns beside b", q.rows(), q.columns()));
+        "Q must be square, but has %d rows and %d columns. The response is b, and no column of Q",
+        q.rows(), q.columns()));
   }
   Vector sizes(q.rows());
   for (Index j = 0; j < q.rows(); ++j) sizes[j] = std::sqrt(std::abs(EntryAt(q, j, j)));

@@ -1,6 +1,7 @@
 #include "solver/method/termination.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <utility>
 
@@ -118,9 +119,11 @@ bool TerminationChecker::UnboundedInNullSpace(const Point& point) const {
 
 // A slow method runs off at a steady pace, and its drift shows the ray long before its point does.
 bool TerminationChecker::FindsRay(const Point& point) {
-  constexpr int64_t kIterationsPerDrift = 16;
+  // The drift can be costly to judge, so it is taken over ever longer stretches.
+  constexpr int64_t kFirstDrift = 16;
   unbounded_ = objective_->UnboundedAt(point);
-  if (!unbounded_ && iterations_ % kIterationsPerDrift == 0) {
+  if (!unbounded_ && iterations_ >= kFirstDrift &&
+      std::has_single_bit(static_cast<uint64_t>(iterations_))) {
     const Vector drift = point.x - std::exchange(drift_origin_, point.x);
     unbounded_ = objective_->smooth().UnboundedAlong(drift, objective_->regularizer());
   }

@@ -101,6 +101,9 @@ void PathStepper::SetLambda(double lambda) {
 Point PathStepper::TakeStart(int start) {
   if (start > 0) return starts_.Restart(start);
   const Options& options = session_->options();
+  // A nonconvex h can hold the path at 0 for good, and the caller's start is the way out.
+  if (point_ && options.start && !objective_.smooth().convex() && point_->x.isZero(0))
+    point_.reset();
   if (!point_)
     return options.start ? starts_.From(*options.start) : starts_.Default(*options.method);
   Point point = *std::exchange(point_, std::nullopt);

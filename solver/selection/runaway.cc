@@ -158,7 +158,9 @@ Subspace FindRunaways(const Objective& objective, const Point& point, double tol
 
 Subspace LeadingFeatures(const Objective& objective, const Point& point) {
   const Subspace support = objective.Support(point.x);
-  const Vector sizes = objective.smooth().CoordinateSizes(support);
+  Vector sizes = objective.smooth().CoordinateSizes(support);
+  // A coordinate without any curvature is the likeliest of all to have run off.
+  sizes = (sizes.array() > 0).select(sizes, sizes.isZero(0) ? 1 : sizes.maxCoeff());
   return Leaders(objective, support, sizes.cwiseProduct(Gather(point.x, support).cwiseAbs()));
 }
 

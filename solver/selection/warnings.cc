@@ -97,9 +97,8 @@ void WarnOfIndefiniteForm(const Problem& problem, Result& result) {
       result.solutions[0].termination == Termination::kUnbounded)
     return;
   result.warnings.push_back({"indefinite_quadratic",
-                             "Q has a negative eigenvalue, so the answer may be only a local "
-                             "minimum, and the objective may "
-                             "fall without end elsewhere."});
+                             "Q has a negative eigenvalue, so the answer need not be the global "
+                             "minimum, and there may be none."});
 }
 
 }  // namespace

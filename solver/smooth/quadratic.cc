@@ -7,8 +7,10 @@
 
 #include "absl/strings/str_cat.h"
 #include "scnpg/solver/problem.h"
+#include "solver/algebra/conjugate_gradient.h"
 #include "solver/algebra/spectrum.h"
 #include "solver/base/require.h"
+#include "solver/base/scan.h"
 #include "solver/matrix/symmetric.h"
 
 namespace scnpg {
@@ -74,7 +76,8 @@ Quadratic::Quadratic(Matrix q, Vector b)
       diagonal_(b_.size()),
       magnitudes_(Vector::Zero(b_.size())) {
   for (Index j = 0; j < b_.size(); ++j) diagonal_[j] = EntryAt(q_, j, j);
-  scales_ = (diagonal_.array() != 0).select(diagonal_.cwiseAbs().cwiseSqrt(), 1);
+  const double typical = diagonal_.isZero(0) ? 1 : diagonal_.cwiseAbs().mean();
+  scales_ = (diagonal_.array() != 0).select(diagonal_.cwiseAbs(), typical).cwiseSqrt();
   for (Index j = 0; j < b_.size(); ++j) {
     ForEachEntry(q_.column(j),
                  [&](Index i, double value) { magnitudes_[j] += std::abs(value) / scales_[i]; });
@@ -175,9 +178,23 @@ std::optional<std::string> Quadratic::UnboundedAt(const Point& point, const Regu
   return FallsAlong(point.x, &ImageAt(point), g);
 }
 
+// A method that zigzags about a ray in the null space never gets close enough to it to prove
+// anything. So from a drift that is nearly flat, the part that Q sees is removed first.
 std::optional<std::string> Quadratic::UnboundedAlong(const Vector& drift,
                                                      const Regularizer& g) const {
-  return FallsAlong(drift, nullptr, g);
+  constexpr double kNearlyFlat = 1e-3;
+  constexpr int kMostSteps = 300;
+  const Vector image = columns_.Product(drift);
+  if (auto reason = FallsAlong(drift, &image, g)) return reason;
+  if (!(drift.dot(image) < kNearlyFlat * UsualCurvature(drift))) return std::nullopt;
+
+  const Subspace moved = Nonzeros(drift);
+  const Vector inverses = Gather(scales_, moved).cwiseInverse();
+  const Vector seen = Gather(image, moved).cwiseProduct(inverses);
+  const Interrupt never;
+  const KrylovLimits limits{1e-11 * std::sqrt(UsualCurvature(drift)), kMostSteps, &never};
+  const Vector change = ConjugateGradient(Submatrix(columns_, moved, inverses), seen, limits).step;
+  return FallsAlong(drift + Embed(change.cwiseProduct(inverses), moved, drift.size()), nullptr, g);
 }
 
 // Along a ray d from 0, F(t d) = t^2 d'Qd / 2 - t b'd + g(t d). Coordinates that a bound would stop
@@ -191,7 +208,7 @@ std::optional<std::string> Quadratic::FallsAlong(const Vector& ray, const Vector
   const Vector d = free / size;
   const double computed =
       image != nullptr && free == ray ? d.dot(*image) / size : d.dot(columns_.Product(d));
-  const double noise = 16 * kEpsilon * Magnitude(d);
+  const double noise = 16 * kEpsilon * UsualCurvature(d);
   if (computed > noise) return std::nullopt;
 
   const double curvature = std::min(computed + noise, 0.0);
@@ -203,7 +220,7 @@ std::optional<std::string> Quadratic::FallsAlong(const Vector& ray, const Vector
            "coefficients, or add a ridge that outweighs the negative eigenvalues of Q.";
   }
   return "The objective falls without end along a ray on which Q has no curvature and b outweighs "
-         "the penalty. Bound the coefficients, or use a larger lambda or a ridge.";
+         "the penalty. Bound the coefficients, or use a ridge, or l1 with a larger lambda.";
 }
 
 bool Quadratic::NearlyInNullSpace(const Vector& x) const {

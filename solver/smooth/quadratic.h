@@ -59,6 +59,10 @@ class Quadratic final : public SmoothPart {
   void SetImage(Vector image, Point& point) const;
   // A bound on |x|'|Q||x|.
   double Magnitude(const Vector& x) const { return magnitudes_.dot(x.cwiseAbs2()); }
+  // The same if the empty columns were like the others, beside which a direction counts as flat.
+  double UsualCurvature(const Vector& x) const {
+    return magnitudes_.cwiseMax(scales_.cwiseAbs2()).dot(x.cwiseAbs2());
+  }
   bool HasNegativeEigenvalue() const;
   std::optional<std::string> FallsAlong(const Vector& ray, const Vector* image,
                                         const Regularizer& g) const;
@@ -69,7 +73,7 @@ class Quadratic final : public SmoothPart {
   mutable ThreadTeam team_{1};
   Design columns_;
   Vector diagonal_;
-  // The root of each diagonal entry's size, or 1 for an entry of 0.
+  // The root of each diagonal entry's size, or of their mean for an entry of 0.
   Vector scales_;
   // For each column j, the sum over the rows i of |Q_ij| scales_j / scales_i.
   Vector magnitudes_;

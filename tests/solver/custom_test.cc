@@ -192,6 +192,11 @@ TEST_F(Custom, ANonconvexSmoothPartLeavesASaddleOrIsUnbounded) {
   Problem problem = Own(h);
   problem.lambda = 0;
   EXPECT_NEAR(Answer(problem).norm(), 1, 1e-12);
+  Options from_start;
+  from_start.start = PointStart{{0.6, 0, 0}, std::nullopt};
+  const Result path = *SolvePath(problem, {{}, {}, {10, 1e-6}}, from_start);
+  EXPECT_TRUE(path.solutions[0].coefficients.values.empty());
+  EXPECT_NEAR(path.solutions[1].coefficients.values.at(0), 1, 1e-6);
 
   h.value = [](In x) { return -View(x).squaredNorm(); };
   h.gradient = [](In x, Out out) { Target(out) = -2 * View(x); };

@@ -122,6 +122,20 @@ TEST_P(EveryMethod, EndsOnRandomIndefiniteFormsWithinABoxAndOutsideIt) {
   }
 }
 
+TEST_P(EveryMethod, FindsARayWhereNoiseTakesBOutOfTheRangeOfQ) {
+  const DenseMatrix a = RandomMatrix(30, 80, 5).colwise() + RandomVector(30, 5);
+  const DenseMatrix q = a.transpose() * a / 30;
+  Problem problem = Form(q, q.col(0) + 0.1 * RandomVector(80, 6));
+  problem.lambda = 0.01;
+  options.stop.max_iterations = 20'000;
+  EXPECT_EQ(Solved(problem, options).termination, Termination::kUnbounded);
+}
+
+TEST_P(EveryMethod, NamesTheCoordinateThatRunsOff) {
+  const Problem problem = Form(Eigen::Vector3d(1, 0, 1).asDiagonal(), Eigen::Vector3d(1, 0.5, 1));
+  EXPECT_THAT(Solved(problem, options).certificate.runaway_features, ::testing::Contains(1));
+}
+
 INSTANTIATE_TEST_SUITE_P(Quadratic, EveryMethod, ::testing::ValuesIn(kAllMethods));
 
 TEST(Quadratic, FollowsTheLassoPathOfWideData) {

@@ -16,7 +16,7 @@ from tests.bench.service import Service
 
 # As tight as each peer can go and still end.
 TOLERANCES = {"glmnet": 1e-22, "scikit-learn": 1e-14, "skglm": 1e-10}
-# On strongly correlated features glmnet is slow, so it gets the second only where the first differs.
+# On strongly correlated features glmnet is slow, so the second is tried only if need be.
 CORRELATED_THRESHOLDS = (1e-12, 1e-16)
 PATIENCE_SECONDS = 300
 OBJECTIVE_TOLERANCE = 1e-9

@@ -32,6 +32,16 @@ def expect_refusal(dashboard, label, message):
     expect(dashboard.page.locator("[aria-invalid]")).to_have_count(1)
 
 
+def test_a_quadratic_form_is_solved_without_an_intercept(dashboard, remote):
+    Path("q.csv").write_text("p,q,b\n2,0.5,3\n0.5,1,-1\n")
+    dashboard.open("new")
+    dashboard.field("Data file").set_input_files("q.csv")
+    fill(dashboard, {"Loss": "Quadratic form", "Or λ itself": "0"})
+    expect(dashboard.field("Fit an intercept")).to_be_hidden()
+    values = [entry["value"] for entry in submit(dashboard, remote)["coefficients"]]
+    np.testing.assert_allclose(values, [2, -2])
+
+
 def test_a_table_of_several_chunks_is_described_uploaded_and_solved(dashboard, page, remote):
     dashboard.expect_failed_requests("400")
     a, y = generate(rows=12_000, features=4)

@@ -75,6 +75,7 @@ export class ModelSection {
   private readonly adaptToLoss = (): void => {
     this.delta.shown = this.loss.value === "huber";
     this.positive.shown = this.loss.value === "logistic";
+    this.intercept.shown = this.loss.value !== "quadratic";
   };
 
   private readonly adaptToPenalty = (): void => {
