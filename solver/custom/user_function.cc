@@ -9,8 +9,8 @@
 
 namespace scnpg {
 
-UserFunction::UserFunction(const Derivatives& functions, std::string owner)
-    : functions_(functions), owner_(std::move(owner)) {}
+UserFunction::UserFunction(Derivatives functions, std::string owner)
+    : functions_(std::move(functions)), owner_(std::move(owner)) {}
 
 absl::Status UserFunction::CheckComplete() const {
   if (functions_.value && functions_.gradient) return absl::OkStatus();

@@ -23,7 +23,7 @@ class CallbackError : public std::runtime_error {
 class UserFunction {
  public:
   // `owner` is "h" or "the penalty".
-  UserFunction(const Derivatives& functions, std::string owner);
+  UserFunction(Derivatives functions, std::string owner);
 
   // Names a function that must be given and is not.
   absl::Status CheckComplete() const;

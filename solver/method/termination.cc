@@ -8,6 +8,13 @@
 #include "absl/strings/str_format.h"
 
 namespace scnpg {
+namespace {
+
+// The lowest of many values has had luck with its rounding, so one that lies this many usual errors
+// above it may be as good.
+constexpr double kLuckyNoise = 8;
+
+}  // namespace
 
 TerminationChecker::TerminationChecker(const Objective& objective, ResidualNorm& norm,
                                        const StopCriteria& criteria,
@@ -59,8 +66,8 @@ void TerminationChecker::Record(const Point& point, double kkt, const StepReport
 
   const double value = point.objective();
   const double noise = std::isfinite(value) ? objective_->ObjectiveNoise(point) : 0;
-  last_is_best_ =
-      value < best_objective_ - noise || (value <= best_objective_ + noise && kkt <= best_kkt_);
+  last_is_best_ = value < best_objective_ - noise ||
+                  (value <= best_objective_ + kLuckyNoise * noise && kkt <= best_kkt_);
   if (last_is_best_) {
     best_x_ = point.x;
     best_objective_ = value;
@@ -100,11 +107,14 @@ std::optional<Termination> TerminationChecker::JudgeIdleness(const Point& point)
     return Termination::kUnbounded;
   }
   const double noise = norm_->Noise(point);
-  if (point.objective() <= best_objective_ + objective_->ObjectiveNoise(point) &&
+  if (point.objective() <= best_objective_ + kLuckyNoise * objective_->ObjectiveNoise(point) &&
       best_kkt_ <= noise && std::isfinite(noise)) {
     return Termination::kConverged;
   }
   if (idle_iterations_ < method_.patience) return std::nullopt;
+  // A column far larger than the others, as the intercept's can be, may never meet their tolerance.
+  // In its own units it has met a stricter one.
+  if (best_kkt_ <= Target(point)) return Termination::kConverged;
   return overshot_while_idle_ ? Termination::kDiverged : Termination::kStalled;
 }
 

@@ -74,9 +74,9 @@ double Retreat(Segment& segment, double noise) {
 
 // Looks for the minimum of h plus the chord of g, from a trial point at the far end. If it finds
 // none, it returns 0 and leaves the trial point there.
-double Bisect(Segment& segment, double noise) {
+double Bisect(Segment& segment, bool may_jump, double noise) {
   const double flat = -kFlatEnough * segment.FirstSlope();
-  if (!(flat > 10 * noise)) return Retreat(segment, noise);
+  if (!(flat > 10 * noise)) return may_jump ? 0 : Retreat(segment, noise);
   if (segment.Slope() <= flat && segment.Rise() < 0) return 1;
 
   double low = 0;
@@ -116,7 +116,7 @@ double SearchLine(const Objective& objective, const Point& from, const Proposal&
   // The minimum of such an F on the segment is where a row of the Huber loss
   // enters the curved zone, which the next model must know, and halving would step over that zone.
   if (objective.smooth().nearly_piecewise_linear()) {
-    if (const double length = Bisect(segment, noise); length > 0) return length;
+    if (const double length = Bisect(segment, proposal.may_jump, noise); length > 0) return length;
   }
   return Backtrack(segment, proposal, noise);
 }

@@ -17,6 +17,12 @@ def test_ordinary_problems_have_no_fault(client, first):
     assert {trial.title: trial.faults for trial in trials if trial.faults} == {}
 
 
+# Each once stalled, or ended too early, close to its rounding floor.
+@pytest.mark.parametrize("seed", [1138, 2654, 3519, 100225, 200143, 200223, 200269])
+def test_problems_at_the_edge_of_precision_have_no_fault(client, seed):
+    assert run_trial(client, seed).faults == []
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_the_judge_sees_a_loose_answer(client, seed):
     case = replace(make_case(seed), task="path")
