@@ -63,6 +63,7 @@ void Thin(const LinearModel& model, const Point& point, Subspace& coordinates) {
   const Vector left = columns.WeightedMoments(RowsAt(point).curvature).spread;
   const Vector whole = columns.WeightedMoments(model.fit().weights()).spread;
   std::vector<std::pair<double, Index>> ranking;
+  ranking.reserve(left.size());
   for (Index k = 0; k < left.size(); ++k) {
     ranking.emplace_back(whole[k] > 0 ? left[k] / whole[k] : 0, coordinates[k]);
   }
