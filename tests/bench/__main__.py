@@ -7,6 +7,7 @@ import sys
 from tests.bench import reading, scale, slurm, upload
 from tests.bench.agreement import suite as agreement
 from tests.bench.base import BenchError
+from tests.bench.defaults import suite as defaults
 from tests.bench.kernels import suite as kernels
 from tests.bench.load import suite as load
 from tests.bench.paper import suite as paper
@@ -15,6 +16,7 @@ from tests.bench.speed import suite as speed
 # Each has a docstring, `add_arguments(parser)` and `run(arguments)`, which returns the exit status.
 SUITES = {
     "peers": speed,
+    "defaults": defaults,
     "kernels": kernels,
     "scale": scale,
     "agreement": agreement,

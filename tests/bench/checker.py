@@ -18,8 +18,11 @@ class Quality:
     support: int
 
 
-def check(problem: Problem, fit: Fit) -> Quality:
-    """Raises ValueError unless the fit has a finite answer for every lambda."""
+def check(problem: Problem, fit: Fit, centred: bool = False) -> Quality:
+    """Raises ValueError unless the fit has a finite answer for every lambda.
+
+    If `centred`, the gradient is that of centred features, though the data need not be.
+    """
     if len(fit.intercepts) != len(problem.lambdas):
         raise ValueError(f"it solved {len(fit.intercepts)} of {len(problem.lambdas)} lambdas")
     # Each array has a column for each lambda.
@@ -31,6 +34,8 @@ def check(problem: Problem, fit: Fit) -> Quality:
     slopes = factors * slopes
 
     gradient = problem.data.x.T @ (shares[:, None] * derivatives)
+    if centred:
+        gradient -= np.outer(problem.data.x.T @ shares, shares @ derivatives)
     violations = np.where(z == 0, np.abs(gradient) - slopes, np.abs(gradient + np.sign(z) * slopes))
     worst = np.maximum(violations.max(), np.abs(shares @ derivatives).max())
     objectives = shares @ losses + (factors * penalties).sum(axis=0)

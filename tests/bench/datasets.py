@@ -32,13 +32,23 @@ class Dataset:
 
     def standardized(self) -> "Dataset":
         """Columns of mean 0 and variance 1, which the server must make for itself."""
-        x = np.array(self.x, dtype=np.float64, order="F")
-        centre = x.mean(axis=0)
-        x -= centre
-        scale = np.sqrt(np.einsum("ij,ij->j", x, x) / len(x))
-        scale[scale == 0] = 1
-        x /= scale
+        x, centre, scale = standardize(self.x)
         return replace(self, x=x, flags=(*self.flags, "--standardize"), centre=centre, scale=scale)
+
+
+def standardize(x: Matrix) -> tuple[Matrix, Array, Array]:
+    """Returns (x - centre) / scale, centre and scale. A sparse matrix has the centre 0."""
+    if sparse.issparse(x):
+        scale = np.sqrt(np.ravel(x.power(2).mean(axis=0)) - np.ravel(x.mean(axis=0)) ** 2)
+        scale[scale == 0] = 1
+        return sparse.csc_matrix(x @ sparse.diags(1 / scale)), np.zeros_like(scale), scale
+    x = np.array(x, dtype=np.float64, order="F")
+    centre = x.mean(axis=0)
+    x -= centre
+    scale = np.sqrt(np.einsum("ij,ij->j", x, x) / len(x))
+    scale[scale == 0] = 1
+    x /= scale
+    return x, centre, scale
 
 
 def public(name: str) -> Path:

@@ -70,6 +70,8 @@ class Fit:
     intercepts: Array
     # The mean held-out deviance at each lambda, from a solver that cross-validates by itself.
     curve: Array | None = None
+    # From a solver that chooses its own.
+    lambdas: Array | None = None
 
     @classmethod
     def of(
@@ -78,3 +80,11 @@ class Fit:
         """Takes the coefficients and intercepts in whatever form a solver gives them."""
         rows = coefficients if sparse.issparse(coefficients) else np.asarray(coefficients)
         return cls(seconds, sparse.csr_matrix(rows), np.ravel(intercepts), curve)
+
+    def in_own_units(self, centre: Array, scale: Array, lambdas: Matrix) -> Self:
+        """For a fit to (x - centre) / scale at `lambdas`: the same fit to x."""
+        coefficients = self.coefficients @ sparse.diags(1 / scale)
+        intercepts = self.intercepts - coefficients @ centre
+        return replace(
+            self, coefficients=coefficients, intercepts=intercepts, lambdas=np.array(lambdas)
+        )

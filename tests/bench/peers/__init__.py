@@ -2,6 +2,9 @@
 
 Each has a module here with `version()` and `contenders(problem)`. Only the call that solves is
 timed: the data is first put into whichever layout the peer works on.
+
+Some also have `at_defaults(problem)`. It takes raw data, and its one contender standardizes that
+and follows a path or cross-validates as it does when it is given no options.
 """
 
 import importlib

@@ -1,9 +1,13 @@
 """adelie: block coordinate descent along a path, in C++."""
 
+from typing import Any
+
 import adelie
 import numpy as np
 from scipy import sparse
 
+from tests.bench.base import Array
+from tests.bench.datasets import standardize
 from tests.bench.peers.contender import (
     UNLIMITED,
     Contender,
@@ -26,11 +30,40 @@ def contenders(problem: Problem) -> list[Contender]:
     return direct_and_by_path(problem, Contender("grpnet", _prepare, decades(7, 28)))
 
 
+def at_defaults(problem: Problem) -> list[Contender]:
+    if problem.penalty not in ("l1", "elastic-net"):
+        return []
+    return [Contender("adelie", _prepare_defaults, (0,), cross_validates=True)]
+
+
+def _family(problem: Problem) -> Any:
+    families = {"squared": "gaussian", "logistic": "binomial", "poisson": "poisson"}
+    return getattr(adelie.glm, families[problem.loss])(problem.binary_y)
+
+
+def _prepare_defaults(problem: Problem) -> Solver:
+    settings = {"alpha": problem.shape, "progress_bar": False}
+
+    def fit() -> tuple[Any, Array, Array]:
+        x, centre, scale = standardize(problem.data.x)
+        matrix = adelie.matrix.sparse(x) if sparse.issparse(x) else adelie.matrix.dense(x)
+        if problem.folds is not None:
+            adelie.cv_grpnet(matrix, _family(problem), n_folds=problem.folds.max() + 1, **settings)
+        return adelie.grpnet(matrix, _family(problem), **settings), centre, scale
+
+    def solve(_: float) -> Fit:
+        seconds, (state, centre, scale) = timed(fit)
+        return Fit.of(seconds, state.betas, state.intercepts).in_own_units(
+            centre, scale, state.lmdas
+        )
+
+    return solve
+
+
 def _prepare(problem: Problem) -> Solver:
     x = problem.data.x
     matrix = adelie.matrix.sparse(x) if sparse.issparse(x) else adelie.matrix.dense(x)
-    family = adelie.glm.binomial if problem.loss == "logistic" else adelie.glm.gaussian
-    response = family(problem.binary_y)
+    response = _family(problem)
 
     def solve(tolerance: float) -> Fit:
         seconds, state = timed(

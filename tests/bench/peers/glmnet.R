@@ -1,4 +1,5 @@
-# The other end of glmnet.py: reads a problem, then fits it at each threshold that follows.
+# The other end of glmnet.py: reads a problem, then fits it at each threshold that follows. Without
+# lambdas, glmnet runs at its defaults.
 suppressPackageStartupMessages(library(glmnet))
 
 input <- file("stdin", "rb")
@@ -32,10 +33,11 @@ lambdas <- receive()
 alpha <- receive()
 folds <- receive()
 
-# A path must not end early.
-glmnet.control(fdev = 0, devmax = 1)
+# A path that is given must not end early.
+if (length(lambdas) > 0) glmnet.control(fdev = 0, devmax = 1)
 
 fit_with <- function(method, threshold, ...) {
+  if (length(lambdas) == 0) return(method(x, y, family = family, alpha = alpha, ...))
   method(x, y, family = family, weights = weights, penalty.factor = factors, lambda = lambdas,
          alpha = alpha, standardize = FALSE, thresh = threshold, maxit = 1e8, ...)
 }
@@ -56,5 +58,5 @@ repeat {
     fit <- fit_with(glmnet, threshold)
   }
   seconds <- as.double(Sys.time() - start, units = "secs")
-  send(seconds, fit$a0, fit$beta@p, fit$beta@i, fit$beta@x, validated$cvm)
+  send(seconds, fit$a0, fit$beta@p, fit$beta@i, fit$beta@x, validated$cvm, fit$lambda)
 }

@@ -26,6 +26,12 @@ def contenders(problem: Problem) -> list[Contender]:
     return direct_and_by_path(problem, contender)
 
 
+def at_defaults(problem: Problem) -> list[Contender]:
+    if problem.penalty not in ("l1", "elastic-net"):
+        return []
+    return [Contender("glmnet", prepare, (0,), in_process=False, cross_validates=True)]
+
+
 def prepare(problem: Problem) -> Solver:
     x = problem.data.x
     rows, features = x.shape
@@ -41,9 +47,17 @@ def prepare(problem: Problem) -> Solver:
 
     def solve(tolerance: float) -> Fit:
         session.send([tolerance])
-        seconds, intercepts, starts, indices, values, curve = (session.receive() for _ in range(6))
+        seconds, intercepts, starts, indices, values, curve, lambdas = (
+            session.receive() for _ in range(7)
+        )
         coefficients = sparse.csr_matrix((values, indices, starts), (len(intercepts), features))
-        return Fit(float(seconds[0]), coefficients, intercepts, curve if len(curve) else None)
+        return Fit(
+            float(seconds[0]),
+            coefficients,
+            intercepts,
+            curve if len(curve) else None,
+            lambdas / factors.mean(),
+        )
 
     return solve
 

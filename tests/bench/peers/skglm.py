@@ -1,5 +1,6 @@
 """skglm: working sets with Anderson-accelerated coordinate descent, or with proximal Newton."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,8 +9,11 @@ import skglm
 from scipy import sparse
 from skglm import datafits, penalties, solvers
 
+from tests.bench.datasets import standardize
 from tests.bench.peers.contender import UNLIMITED, Contender, Solver, decades, timed
 from tests.bench.problem import Fit, Problem
+
+DEFAULT_TOLERANCE = 1e-4
 
 
 def version() -> str:
@@ -23,6 +27,23 @@ def contenders(problem: Problem) -> list[Contender]:
         Contender(method.__name__, partial(_prepare, method), decades(4, 13), compiles=True)
         for method in methods
     ]
+
+
+def at_defaults(problem: Problem) -> list[Contender]:
+    """For the nonconvex penalties. It has no grid of its own, and follows scnpg's."""
+    if problem.penalty not in ("mcp", "scad") or problem.folds is not None:
+        return []
+    return [Contender("skglm", _prepare_defaults, (DEFAULT_TOLERANCE,), compiles=True)]
+
+
+def _prepare_defaults(problem: Problem) -> Solver:
+    x, centre, scale = standardize(problem.data.x)
+    standardized = replace(problem, data=replace(problem.data, x=x))
+    standardized = standardized.at(1e-2 if x.shape[1] > x.shape[0] else 1e-4, 100)
+    solve = _prepare(solvers.AndersonCD, standardized)
+    return lambda tolerance: solve(tolerance / standardized.lambda_max).in_own_units(
+        centre, scale, standardized.lambdas
+    )
 
 
 def _penalty(problem: Problem, weight: float) -> Any:

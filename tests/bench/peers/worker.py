@@ -105,4 +105,4 @@ def _warm_up(contender: Contender, problem: Problem) -> None:
         for size, most in zip(problem.data.x.shape, (300, 60), strict=True)
     )
     with warnings.catch_warnings(action="ignore"):
-        contender.prepare(problem.part(rows, columns).at(0.2))(contender.ladder[2])
+        contender.prepare(problem.part(rows, columns).at(0.2))(contender.ladder[:3][-1])

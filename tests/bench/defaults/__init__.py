@@ -1,0 +1,1 @@
+"""Default paths and cross-validations, beside the peers at their own defaults."""
