@@ -92,6 +92,7 @@ add_library(scnpg_server_core
   store/store.cc
   store/stored_dataset.cc
   store/upload.cc
+  task/feature_names.cc
   task/from_proto.cc
   task/labels.cc
   task/model.cc

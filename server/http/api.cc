@@ -10,6 +10,7 @@
 #include "server/http/event_source.h"
 #include "server/jobs/abridgement.h"
 #include "server/jobs/thinning.h"
+#include "server/task/feature_names.h"
 
 namespace scnpg::server {
 namespace {
@@ -71,7 +72,10 @@ Answer ResultResponse(const v1::Result& result) {
 Answer GetResult(JobManager& jobs, const Call& call) {
   SCNPG_ASSIGN_OR_RETURN(const int64_t features, call.request.Integer("features", -1));
   SCNPG_ASSIGN_OR_RETURN(const ResultPtr result, jobs.ResultOf(call.id));
-  return features < 0 ? ResultResponse(*result) : ResultResponse(Abridged(*result, features));
+  if (features >= 0) return ResultResponse(Abridged(*result, features));
+  // One that is too large already is refused before its names make it larger.
+  if (std::cmp_greater(result->ByteSizeLong(), kLargestResult)) return ResultResponse(*result);
+  return ResultResponse(WithAllNames(*result));
 }
 
 Answer GetIterations(JobManager& jobs, const Call& call) {

@@ -7,6 +7,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
+#include "server/task/feature_names.h"
 
 namespace scnpg::server {
 namespace {
@@ -32,18 +33,19 @@ absl::flat_hash_set<int64_t> LargestFeatures(const v1::Result& result, int64_t c
 
 }  // namespace
 
-v1::Result Abridged(v1::Result result, int64_t features) {
-  const absl::flat_hash_set<int64_t> kept = LargestFeatures(result, features);
+v1::Result Abridged(const v1::Result& whole, int64_t features) {
+  const absl::flat_hash_set<int64_t> kept = LargestFeatures(whole, features);
+  const FeatureNames names(whole);
+  v1::Result result = whole;
   for (int i = 0; i < result.solutions_size(); ++i) {
-    if (i == result.selected()) continue;
     v1::Coefficients& some = *result.mutable_solutions(i)->mutable_coefficients();
     const v1::Coefficients all = std::exchange(some, {});
     for (int k = 0; k < all.indices_size(); ++k) {
-      if (!kept.contains(all.indices(k))) continue;
+      if (i != result.selected() && !kept.contains(all.indices(k))) continue;
       some.add_indices(all.indices(k));
       some.add_values(all.values(k));
-      some.add_names(all.names(k));
     }
+    names.Complete(some);
   }
   return result;
 }

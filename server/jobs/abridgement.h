@@ -9,7 +9,7 @@ namespace scnpg::server {
 
 // A result that is small enough to draw. The selected solution is whole, and the others keep only
 // the coefficients of the `features` features that reach the largest magnitudes in any solution.
-v1::Result Abridged(v1::Result result, int64_t features);
+v1::Result Abridged(const v1::Result& whole, int64_t features);
 
 }  // namespace scnpg::server
 

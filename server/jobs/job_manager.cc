@@ -19,10 +19,10 @@ absl::StatusOr<v1::Job> JobManager::Submit(const v1::SubmitJobRequest& request) 
   if (id.empty()) {
     SCNPG_ASSIGN_OR_RETURN(id, Accept(request));
   }
-  SCNPG_ASSIGN_OR_RETURN(v1::Job job, Get(id));
   // Also for a repeated request, since the first may not have got this far.
   SCNPG_RETURN_IF_ERROR(store_.Sync());
-  return job;
+  // A small job may have ended meanwhile, which saves its caller a watch.
+  return Get(id);
 }
 
 absl::StatusOr<std::string> JobManager::Accept(const v1::SubmitJobRequest& request) {
@@ -32,9 +32,8 @@ absl::StatusOr<std::string> JobManager::Accept(const v1::SubmitJobRequest& reque
     SCNPG_ASSIGN_OR_RETURN(start,
                            At("options.start.job_id (--init)", SelectedModel(given.job_id())));
   }
-  SCNPG_ASSIGN_OR_RETURN(const Task task,
-                         PrepareTask(request.spec(), std::move(start), executor_.capacity().threads,
-                                     store_.datasets()));
+  SCNPG_ASSIGN_OR_RETURN(Task task, PrepareTask(request.spec(), std::move(start),
+                                                executor_.capacity().threads, store_.datasets()));
   SCNPG_ASSIGN_OR_RETURN(const int64_t memory_bytes, CheckTask(task));
   for (const auto& [id, dataset] : task.datasets) {
     if (dataset->is_stored) continue;
@@ -97,7 +96,7 @@ absl::StatusOr<ResultPtr> JobManager::ResultOf(const std::string& id) {
 
 absl::StatusOr<v1::Model> JobManager::SelectedModel(const std::string& id) {
   SCNPG_ASSIGN_OR_RETURN(const ResultPtr result, ResultOf(id));
-  return ModelOf(*result, result->selected());
+  return ModelOf(*result, FeatureNames(*result), result->selected());
 }
 
 absl::StatusOr<std::shared_ptr<const Job>> JobManager::Find(const std::string& id) {

@@ -96,9 +96,8 @@ class JobService final : public v1::JobService::CallbackService {
 
   grpc::ServerWriteReactor<v1::GetResultResponse>* GetResult(
       Context* context, const v1::GetResultRequest* request) override {
-    return calls_.Stream<v1::GetResultResponse>(context, kLight, [=, this] {
-      return absl::StatusOr<ResultPieces>(jobs_.ResultOf(request->id()));
-    });
+    return calls_.Stream<v1::GetResultResponse>(
+        context, kLight, [=, this] { return ResultPieces::Open(jobs_, *request); });
   }
 
  private:

@@ -14,6 +14,7 @@
 #include "server/base/random_text.h"
 #include "server/base/text.h"
 #include "server/store/dataset_id.h"
+#include "server/task/feature_names.h"
 #include "server/task/parts.h"
 
 namespace scnpg::server {
@@ -41,9 +42,12 @@ const char* StateOf(const storage::v1::Outcome& outcome) {
 bool IsWhole(const storage::v1::Outcome& outcome) {
   if (!outcome.has_result()) return outcome.has_fold() || outcome.has_error();
   const v1::Result& result = outcome.result();
-  const auto has_triples = [](const v1::Solution& solution) {
+  const FeatureNames names(result);
+  const auto has_triples = [&](const v1::Solution& solution) {
     const v1::Coefficients& all = solution.coefficients();
-    return all.values_size() == all.indices_size() && all.names_size() == all.indices_size();
+    return all.values_size() == all.indices_size() &&
+           solution.support_size() == all.indices_size() &&
+           std::ranges::all_of(all.indices(), [&](int64_t j) { return names.contains(j); });
   };
   return result.selected() >= 0 && result.selected() < result.solutions_size() &&
          std::ranges::all_of(result.solutions(), has_triples);

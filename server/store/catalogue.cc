@@ -82,6 +82,9 @@ constexpr std::array kUpgrades = {R"(
     content        BLOB NOT NULL,  -- scnpg.storage.v1.Iterations
     PRIMARY KEY (job, last_iteration)
   ) STRICT;
+)",
+                                  R"(
+  -- From here on a result names each feature only once, which an earlier release cannot read.
 )"};
 
 // Deleting gives space back to the disk. SQLite itself syncs only when it empties its log.

@@ -143,7 +143,7 @@ v1::Coding UsedCoding(const v1::Coding& coding, const Result& result) {
   return used;
 }
 
-v1::Model ModelOf(const v1::Result& result, int solution) {
+v1::Model ModelOf(const v1::Result& result, const FeatureNames& names, int solution) {
   v1::Model model;
   *model.mutable_loss() = result.loss();
   if (result.has_classes()) *model.mutable_classes() = result.classes();
@@ -152,6 +152,7 @@ v1::Model ModelOf(const v1::Result& result, int solution) {
   model.set_feature_count(result.feature_count());
   model.set_intercept(result.solutions(solution).intercept());
   *model.mutable_coefficients() = result.solutions(solution).coefficients();
+  names.Complete(*model.mutable_coefficients());
   return model;
 }
 

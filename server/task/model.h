@@ -7,6 +7,7 @@
 #include "scnpg/solver/result.h"
 #include "scnpg/v1/result.pb.h"
 #include "server/ingest/dataset.h"
+#include "server/task/feature_names.h"
 
 namespace scnpg::server {
 
@@ -15,7 +16,7 @@ namespace scnpg::server {
 v1::Coding UsedCoding(const v1::Coding& coding, const Result& result);
 
 // The model of one of a result's solutions. Its coding has no columns, which only a reader needs.
-v1::Model ModelOf(const v1::Result& result, int solution);
+v1::Model ModelOf(const v1::Result& result, const FeatureNames& names, int solution);
 
 // Checks a model that a client has sent.
 absl::Status CheckModel(const v1::Model& model);

@@ -170,14 +170,16 @@ absl::StatusOr<v1::Result> Report(const Task& task, const Plan& plan, const Resu
     *result.mutable_cross_validation() =
         ToProto(*solved.cross_validation, task.spec.cross_validation().measure());
   }
-  for (int i = 0; i < result.solutions_size(); ++i) {
-    v1::Solution& solution = *result.mutable_solutions(i);
-    if (plan.scorer) {
-      SCNPG_ASSIGN_OR_RETURN(*solution.mutable_test(), plan.scorer->Score(ModelOf(result, i)));
+  if (plan.scorer) {
+    const FeatureNames names(result);
+    for (int i = 0; i < result.solutions_size(); ++i) {
+      SCNPG_ASSIGN_OR_RETURN(*result.mutable_solutions(i)->mutable_test(),
+                             plan.scorer->Score(ModelOf(result, names, i)));
     }
-    if (!training.signal.empty()) {
-      solution.set_recovery_error(RecoveryError(solved.solutions[i].coefficients, training.signal));
-    }
+  }
+  for (int i = 0; i < result.solutions_size() && !training.signal.empty(); ++i) {
+    result.mutable_solutions(i)->set_recovery_error(
+        RecoveryError(solved.solutions[i].coefficients, training.signal));
   }
   SetWarnings(task, solved.warnings, result);
   return result;

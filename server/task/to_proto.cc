@@ -1,5 +1,7 @@
 #include "server/task/to_proto.h"
 
+#include <vector>
+
 namespace scnpg::server {
 namespace {
 
@@ -22,7 +24,7 @@ v1::Coefficients ToProto(const Coefficients& coefficients) {
   return message;
 }
 
-v1::Solution ToProto(const Solution& solution, const Dataset& training) {
+v1::Solution ToProto(const Solution& solution) {
   v1::Solution message;
   message.set_termination(server::ToProto(solution.termination));
   message.set_message(solution.message);
@@ -31,9 +33,7 @@ v1::Solution ToProto(const Solution& solution, const Dataset& training) {
   message.set_kkt(solution.kkt);
   message.set_support_size(std::ssize(solution.coefficients.indices));
   message.set_intercept(solution.coefficients.intercept);
-  v1::Coefficients& coefficients = *message.mutable_coefficients() = ToProto(solution.coefficients);
-  for (const int64_t index : coefficients.indices())
-    coefficients.add_names(training.FeatureName(index));
+  *message.mutable_coefficients() = ToProto(solution.coefficients);
   message.set_iterations(solution.iterations);
   message.set_solve_seconds(solution.solve_seconds);
   *message.mutable_certificate() = ToProto(solution.certificate);
@@ -119,8 +119,15 @@ v1::Result ToProto(const Result& result, const Dataset& training) {
   v1::Result message;
   message.set_termination(ToProto(result.termination));
   message.set_message(result.message);
+  // Each feature is named once: see `FeatureNames`.
+  std::vector<bool> named(training.features.columns());
   for (const Solution& solution : result.solutions) {
-    *message.add_solutions() = ToProto(solution, training);
+    v1::Solution& added = *message.add_solutions() = ToProto(solution);
+    for (const int64_t feature : solution.coefficients.indices) {
+      if (named[feature]) continue;
+      named[feature] = true;
+      added.mutable_coefficients()->add_names(training.FeatureName(feature));
+    }
   }
   message.set_selected(result.selected);
   message.set_lambda_max(result.lambda_max);

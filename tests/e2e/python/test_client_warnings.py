@@ -16,7 +16,6 @@ from matplotlib.figure import Figure
 import scnpg
 from harness import Cli
 from problems import TABLE, generate
-from scnpg.v1 import result_pb2
 
 A, Y = generate(rows=40, features=6)
 WITH_ID = pd.DataFrame({"id": range(40), "x": A[:, 0], "y": Y})
@@ -50,10 +49,10 @@ def test_a_reason_from_a_later_server_is_a_fit_warning(
 ) -> None:
     fetch = scnpg.Job._fetch
 
-    def fetch_with_news(job: scnpg.Job) -> result_pb2.Result:
-        result = fetch(job)
-        result.warnings.add(reason="novel", text="Something new.")
-        return result
+    def fetch_with_news(job: scnpg.Job) -> object:
+        download = fetch(job)
+        download.result.warnings.add(reason="novel", text="Something new.")
+        return download
 
     monkeypatch.setattr(scnpg.Job, "_fetch", fetch_with_news)
     (warning,) = raised(lambda: client.solve(*TABLE))

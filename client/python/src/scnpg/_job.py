@@ -4,11 +4,12 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, fields
 
 from scnpg._connection import Connection
+from scnpg._download import Download
 from scnpg._errors import ConvergenceWarning, JobFailedError, UnavailableError, to_warning, warn
 from scnpg._progress import job_bar
 from scnpg._results import Result, to_result
 from scnpg._words import word
-from scnpg.v1 import job_pb2, result_pb2, service_pb2
+from scnpg.v1 import job_pb2, service_pb2
 
 _UNFINISHED = (job_pb2.JOB_STATE_QUEUED, job_pb2.JOB_STATE_RUNNING)
 _PAST_THE_LAST_ITERATION = 2**62
@@ -93,10 +94,10 @@ class Job:
             list(self._follow(_PAST_THE_LAST_ITERATION))
         if self._record.state == job_pb2.JOB_STATE_FAILED:
             raise JobFailedError(f"{self.id} failed: {self._record.error}")
-        message = self._connection.retry(self._fetch) if self._record.termination else None
-        if message is None or not message.solutions:
+        download = self._connection.retry(self._fetch) if self._record.termination else None
+        if download is None or not download.solutions:
             raise JobFailedError(f"{self.id} was cancelled before it had a result")
-        result = to_result(self.id, message)
+        result = to_result(self.id, download)
         if result.termination != "converged":
             text = f"{self.id} did not converge ({result.termination}). {result.message}"
             warn(ConvergenceWarning(text))
@@ -133,22 +134,11 @@ class Job:
             else:
                 return
 
-    def _fetch(self) -> result_pb2.Result:
-        result = result_pb2.Result()
-        request = service_pb2.GetResultRequest(id=self.id)
-        for piece in self._connection.receive(
-            "JobService/GetResult", request, service_pb2.GetResultResponse
-        ):
-            match piece.WhichOneof("piece"):
-                case "result":
-                    result = piece.result
-                case "coding":
-                    result.coding.MergeFrom(piece.coding)
-                case "solution":
-                    result.solutions.append(piece.solution)
-                case "coefficients":
-                    result.solutions[-1].coefficients.MergeFrom(piece.coefficients)
-        return result
+    def _fetch(self) -> Download:
+        request = service_pb2.GetResultRequest(id=self.id, packed=True)
+        return Download(
+            self._connection.receive("JobService/GetResult", request, service_pb2.GetResultResponse)
+        )
 
     def _lambda_count(self) -> int | None:
         """How many solves its grid takes in all, if it has one."""

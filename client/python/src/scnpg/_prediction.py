@@ -45,7 +45,7 @@ def predict(
     request = service_pb2.PredictRequest(model=model)
     if offset is not None:
         request.offsets.CopyFrom(transfer.row_values("offset", offset, data, reading))
-    request.dataset.CopyFrom(transfer.locate(data, None, reading)[0])
+    request.dataset.CopyFrom(transfer.locate(data, None, reading))
 
     def fetch() -> NDArray[Any]:
         pieces = connection.receive("ModelService/Predict", request, service_pb2.PredictResponse)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from scnpg._download import Download, Nonzeros
 from scnpg._model import Model
 from scnpg._words import kind_word, word
 from scnpg.v1 import result_pb2
@@ -108,20 +109,24 @@ class Result(Solution):
         return np.array([solution.coefficients for solution in self.solutions])
 
 
-def to_result(job: str, message: result_pb2.Result) -> Result:
+def to_result(job: str, download: Download) -> Result:
+    message = download.result
     solutions = tuple(
-        _to_solution(solution, message.feature_count) for solution in message.solutions
+        _to_solution(solution, nonzeros, message.feature_count)
+        for solution, nonzeros in zip(download.solutions, download.nonzeros(), strict=True)
     )
-    chosen = message.solutions[message.selected]
+    chosen = solutions[message.selected]
     model = result_pb2.Model(
         loss=message.loss,
         classes=message.classes,
         feature_count=message.feature_count,
         intercept=chosen.intercept,
-        coefficients=chosen.coefficients,
+        coefficients=result_pb2.Coefficients(
+            indices=chosen.support.tolist(), values=chosen.values.tolist(), names=chosen.names
+        ),
         coding=message.coding if message.HasField("coding") else None,
     )
-    fields: dict[str, Any] = dict(vars(solutions[message.selected]))
+    fields: dict[str, Any] = dict(vars(chosen))
     fields |= {
         "termination": word(result_pb2.Termination, message.termination),
         "message": message.message,
@@ -158,9 +163,12 @@ def _optional(message: Any, name: str) -> float | None:
     return float(getattr(message, name)) if message.HasField(name) else None
 
 
-def _to_solution(message: result_pb2.Solution, feature_count: int) -> Solution:
-    certificate = message.certificate
-    return Solution(
+def _to_solution(message: result_pb2.Solution, nonzeros: Nonzeros, feature_count: int) -> Solution:
+    support, values, names = nonzeros
+    certificate, training, test = message.certificate, message.training, message.test
+    # A frozen class sets its fields slowly, and a path has thousands of them.
+    solution = object.__new__(Solution)
+    vars(solution).update(
         termination=word(result_pb2.Termination, message.termination),
         message=message.message,
         lambda_=getattr(message, "lambda"),
@@ -168,9 +176,9 @@ def _to_solution(message: result_pb2.Solution, feature_count: int) -> Solution:
         kkt=message.kkt,
         support_size=message.support_size,
         intercept=message.intercept,
-        support=np.array(message.coefficients.indices, np.int64),
-        values=np.array(message.coefficients.values),
-        names=tuple(message.coefficients.names),
+        support=support,
+        values=values,
+        names=names,
         feature_count=feature_count,
         iterations=message.iterations,
         solve_seconds=message.solve_seconds,
@@ -179,10 +187,11 @@ def _to_solution(message: result_pb2.Solution, feature_count: int) -> Solution:
         strict_minimizer=certificate.strict_minimizer,
         duality_gap=_optional(certificate, "duality_gap"),
         support_fixed_from=certificate.support_fixed_from,
-        training_accuracy=_optional(message.training, "accuracy"),
-        training_mse=_optional(message.training, "mse"),
-        test_accuracy=_optional(message.test, "accuracy"),
-        test_mse=_optional(message.test, "mse"),
+        training_accuracy=_optional(training, "accuracy"),
+        training_mse=_optional(training, "mse"),
+        test_accuracy=_optional(test, "accuracy"),
+        test_mse=_optional(test, "mse"),
         recovery_error=_optional(message, "recovery_error"),
-        restart_objectives=np.array(message.restart_objectives),
+        restart_objectives=np.array(message.restart_objectives[:]),
     )
+    return solution

@@ -149,7 +149,7 @@ def _set_data(
     ):
         if name in options:
             field.CopyFrom(transfer.row_values(name, options[name], data, reading))
-    training, has_columns = transfer.locate(data, y, reading, spec.options.seed)
+    training = transfer.locate(data, y, reading, spec.options.seed)
     spec.dataset.CopyFrom(training)
     if "test" not in options:
         if "test_y" in options:
@@ -158,9 +158,9 @@ def _set_data(
 
     # Test data is taken to be written as the training data is.
     reading = file_pb2.DataFile() if is_stored(options["test"]) else to_reading(options)
-    if has_columns and not is_stored(options["test"]):
+    if transfer.is_table(training) and not is_stored(options["test"]):
         for field_name in ("drop", "categorical", *(() if reading.array else ("response",))):
             reading.ClearField(field_name)
         reading.like_dataset_id = training.id
-    test, _ = transfer.locate(options["test"], options.get("test_y"), reading, spec.options.seed)
+    test = transfer.locate(options["test"], options.get("test_y"), reading, spec.options.seed)
     spec.test_dataset.CopyFrom(test)

@@ -51,20 +51,24 @@ class Transfer:
 
     def locate(
         self, data: Any, y: Any, reading: file_pb2.DataFile, seed: int = 0
-    ) -> tuple[dataset_pb2.DatasetRef, bool]:
-        """Also returns whether the data was read as a table, and so has a coding."""
+    ) -> dataset_pb2.DatasetRef:
         if not is_stored(data):
-            dataset = self.store(sources.from_data(data, y, reading))
-            return dataset_pb2.DatasetRef(id=dataset.id), dataset.column_count > 0
+            return dataset_pb2.DatasetRef(id=self.store(sources.from_data(data, y, reading)).id)
         if y is not None or reading.ByteSize() > 0:
             raise InvalidInputError(
                 "y and the options for reading go only with data that is not stored yet"
             )
         if isinstance(data, Synthetic):
-            return dataset_pb2.DatasetRef(synthetic=to_message(data, seed)), False
-        request = service_pb2.GetDatasetRequest(id=data.id if isinstance(data, Dataset) else data)
+            return dataset_pb2.DatasetRef(synthetic=to_message(data, seed))
+        return dataset_pb2.DatasetRef(id=data.id if isinstance(data, Dataset) else data)
+
+    def is_table(self, located: dataset_pb2.DatasetRef) -> bool:
+        """Whether the data was read as a table, and so has a coding."""
+        if not located.id:
+            return False
+        request = service_pb2.GetDatasetRequest(id=located.id)
         dataset = self._connection.ask("DatasetService/GetDataset", request, dataset_pb2.Dataset)
-        return dataset_pb2.DatasetRef(id=dataset.id), dataset.column_count > 0
+        return bool(dataset.column_count > 0)
 
     def values(self, option: str, values: Any) -> dataset_pb2.Values:
         if not is_path(values):

@@ -1,5 +1,6 @@
 """The words for the API's enums and choices. They follow from the protos."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
@@ -8,6 +9,7 @@ from scnpg._errors import InvalidInputError
 Meaning = TypeVar("Meaning")
 
 
+@functools.cache
 def word(enum: Any, number: int) -> str:
     """TERMINATION_TIME_LIMIT gives "time_limit". A value from a later release is "unknown"."""
     return next((name for name, value in _vocabulary(enum).items() if value == number), "unknown")

@@ -1,0 +1,57 @@
+"""A result as it arrives from the server."""
+
+from collections.abc import Iterable, Iterator
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scnpg._errors import Error
+from scnpg.v1 import result_pb2, service_pb2
+
+#: A solution's support, values and names.
+Nonzeros: TypeAlias = tuple[NDArray[np.int64], NDArray[np.float64], tuple[str, ...]]
+
+
+class Download:
+    """Joins the pieces of a packed result."""
+
+    def __init__(self, pieces: Iterable[service_pb2.GetResultResponse]) -> None:
+        #: Without its solutions.
+        self.result = result_pb2.Result()
+        #: Without their coefficients.
+        self.solutions: list[result_pb2.Solution] = []
+        self._names: dict[int, str] = {}
+        self._indices: list[bytes] = []
+        self._values: list[bytes] = []
+        for piece in pieces:
+            match piece.WhichOneof("piece"):
+                case "result":
+                    self.result = piece.result
+                case "coding":
+                    self.result.coding.MergeFrom(piece.coding)
+                case "packed_solutions":
+                    packed = piece.packed_solutions
+                    self.solutions += packed.solutions
+                    self._names.update(packed.names.items())
+                    self._indices.append(packed.indices)
+                    self._values.append(packed.values)
+                case "solution":
+                    raise Error("the server is older than this client; upgrade it")
+
+    def nonzeros(self) -> Iterator[Nonzeros]:
+        """Those of each solution in turn."""
+        indices = np.frombuffer(b"".join(self._indices), "<i4").astype(np.int64)
+        values = np.frombuffer(bytearray().join(self._values), "<f8")
+        features = sorted(self._names)
+        keys = np.array(features, np.int64)
+        all_names = np.array([self._names[feature] for feature in features], object)
+        names: tuple[str, ...] = ()
+        named, end = b"", 0
+        for solution in self.solutions:
+            begin, end = end, end + solution.support_size
+            support = indices[begin:end]
+            # Along a path the support often stays as it is.
+            if (key := support.tobytes()) != named:
+                named, names = key, tuple(all_names[keys.searchsorted(support)].tolist())
+            yield support, values[begin:end], names
