@@ -21,25 +21,37 @@ add_library(scnpg_solver
   loss/squared.cc
   matrix/block_kernels.cc
   matrix/column_kernels.cc
+  matrix/compact_columns.cc
   matrix/design.cc
   matrix/gram.cc
+  matrix/gram_store.cc
   matrix/matrix.cc
+  matrix/row_sample.cc
+  matrix/sketch.cc
   matrix/stacked_design.cc
   matrix/symmetric.cc
   method/auto/auto_method.cc
-  method/auto/gram_hessian.cc
-  method/auto/hessian_cache.cc
-  method/auto/implicit_hessian.cc
   method/auto/line_search.cc
   method/auto/local_model.cc
-  method/auto/product_hessian.cc
+  method/auto/normal_equations_method.cc
+  method/auto/path_forecast.cc
   method/auto/proximal_newton.cc
-  method/auto/quadratic_hessian.cc
+  method/auto/row_space_model.cc
   method/auto/row_weights.cc
+  method/auto/safeguard.cc
   method/auto/screen.cc
   method/auto/shortlist.cc
+  method/auto/systems/formed_hessian.cc
+  method/auto/systems/implicit_hessian.cc
+  method/auto/systems/policy.cc
+  method/auto/systems/product_hessian.cc
+  method/auto/systems/quadratic_hessian.cc
+  method/auto/systems/row_space_system.cc
+  method/auto/systems/sparse_system.cc
+  method/auto/systems/working_gram.cc
   method/auto/working_set.cc
   method/auto/working_set_method.cc
+  method/auto/working_set_models.cc
   method/certificate.cc
   method/descent.cc
   method/hessian.cc
@@ -66,8 +78,10 @@ add_library(scnpg_solver
   selection/choice.cc
   selection/curve.cc
   selection/duality_gap.cc
+  selection/fold_accuracy.cc
   selection/folds.cc
   selection/formulation.cc
+  selection/normal_route.cc
   selection/null_model.cc
   selection/parts.cc
   selection/path.cc
@@ -78,9 +92,12 @@ add_library(scnpg_solver
   selection/solution.cc
   selection/start_tally.cc
   selection/starts.cc
+  selection/task_plan.cc
+  selection/task_workload.cc
   selection/warnings.cc
   smooth/intercept.cc
   smooth/linear_model.cc
+  smooth/normal_equations.cc
   smooth/quadratic.cc
   smooth/row_losses.cc
   smooth/smooth_part.cc

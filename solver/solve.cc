@@ -1,10 +1,8 @@
 #include "scnpg/solver/solve.h"
 
-#include <algorithm>
-
 #include "solver/custom/user_function.h"
-#include "solver/method/auto/local_hessian.h"
 #include "solver/selection/parts.h"
+#include "solver/selection/task_plan.h"
 
 namespace scnpg {
 namespace {
@@ -22,13 +20,13 @@ absl::StatusOr<Result> Run(const absl::Status& validity, const SolverTask& task,
 }  // namespace
 
 int64_t EstimateBytes(const Matrix& features, const Options& options) {
-  // A Gram matrix is not formed for many more columns than there are rows. It has a factor, room to
-  // grow, and a partial sum on each thread.
-  const int64_t formed =
-      std::min({features.columns() + 1, 2 * features.rows() + 100, kLargestFormedHessian});
-  const int64_t numbers =
-      24 * (features.rows() + features.columns()) + (4 + options.threads) * formed * formed;
-  return numbers * static_cast<int64_t>(sizeof(double));
+  // That of a default path of least squares, which takes the most.
+  return PlanTask({.features = features,
+                   .least_squares = true,
+                   .lambdas = 100,
+                   .depth = 0,
+                   .threads = options.threads})
+      .bytes;
 }
 
 absl::StatusOr<Result> Solve(const Problem& problem, const Options& options,

@@ -30,6 +30,8 @@ class Executor {
   struct Work {
     // Reads the task from the store, which can take long. Called once.
     std::function<absl::StatusOr<Task>()> load;
+    // What its room holds for it, beside the datasets.
+    int64_t memory_bytes = 0;
     Monitor monitor;
     // For a task that runs elsewhere, and so reports to its job rather than to the monitor.
     std::shared_ptr<Job> job;

@@ -34,6 +34,7 @@ absl::StatusOr<std::string> JobManager::Accept(const v1::SubmitJobRequest& reque
   }
   SCNPG_ASSIGN_OR_RETURN(Task task, PrepareTask(request.spec(), std::move(start),
                                                 executor_.capacity().threads, store_.datasets()));
+  task.memory_bytes = executor_.capacity().memory_bytes;
   SCNPG_ASSIGN_OR_RETURN(const int64_t memory_bytes, CheckTask(task));
   for (const auto& [id, dataset] : task.datasets) {
     if (dataset->is_stored) continue;

@@ -162,6 +162,7 @@ Executor::Work Scheduler::WorkFor(const EntryPtr& entry) {
   const std::shared_ptr<Job> job = entry->job;
   Executor::Work work;
   work.job = job;
+  work.memory_bytes = entry->needs.memory_bytes;
   work.load = [this, job, threads = entry->needs.threads, warm = std::move(entry->warm)] {
     return LoadTask(job->sequence(), threads, store_);
   };

@@ -22,7 +22,8 @@ Executor::Room ThreadExecutor::Reserve(const Resources& needs) {
 void ThreadExecutor::Start(Room room, Work work) {
   pool_.Post([room = std::move(room), work = std::move(work)]() mutable {
     absl::StatusOr<v1::Result> result = CatchExceptions([&]() -> absl::StatusOr<v1::Result> {
-      SCNPG_ASSIGN_OR_RETURN(const Task task, std::exchange(work.load, nullptr)());
+      SCNPG_ASSIGN_OR_RETURN(Task task, std::exchange(work.load, nullptr)());
+      task.memory_bytes = work.memory_bytes;
       return RunTask(task, work.monitor);
     });
     room.reset();

@@ -137,7 +137,7 @@ absl::StatusOr<Division> Divide(const Task& task, int most_parts) {
   const int parts = CountParts(plan.task());
   const int threads = ThreadsPerPart(plan.task());
   if (parts > most_parts) return Division{1, plan.options.threads, whole_bytes};
-  return Division{parts, threads, EstimateBytes(plan, 1, threads)};
+  return Division{parts, threads, plan.own_bytes() + BytesOfPart(plan.task())};
 }
 
 Outcome RunPart(const Task& task, int part, int parts, const Monitor& monitor) {

@@ -140,6 +140,7 @@ absl::Status PlanSelection(const Task& task, Plan& plan) {
 
 absl::StatusOr<Plan> MakePlan(const Task& task) {
   Plan plan;
+  plan.memory_bytes = task.memory_bytes;
   SCNPG_RETURN_IF_ERROR(PlanProblem(task, plan));
   SCNPG_RETURN_IF_ERROR(PlanOptions(task, plan));
   SCNPG_RETURN_IF_ERROR(PlanSelection(task, plan));
@@ -152,12 +153,8 @@ absl::StatusOr<Plan> MakePlan(const Task& task) {
   return plan;
 }
 
-int64_t EstimateBytes(const Plan& plan, int fits, int threads) {
-  const Matrix& features = plan.problem.features;
-  Options each;
-  each.threads = threads;
-  return fits * EstimateBytes(features, each) + FoldScoreBytes(plan.task()) +
-         kPlanBytesPerRowOrFeature * (features.rows() + features.columns());
+int64_t Plan::own_bytes() const {
+  return kPlanBytesPerRowOrFeature * (problem.features.rows() + problem.features.columns());
 }
 
 absl::StatusOr<v1::Result> Report(const Task& task, const Plan& plan, const Result& solved) {

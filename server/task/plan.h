@@ -23,16 +23,18 @@ struct Plan {
   std::optional<CrossValidationOptions> validation;
   std::optional<LabelCoding> coding;
   std::optional<Scorer> scorer;
+  // The task's.
+  int64_t memory_bytes = 0;
 
+  // What it takes itself, beside the datasets and the solver.
+  int64_t own_bytes() const;
   SolverTask task() const {
-    return {problem, options, grid ? &*grid : nullptr, validation ? &*validation : nullptr};
+    return {problem, options, grid ? &*grid : nullptr, validation ? &*validation : nullptr,
+            memory_bytes - own_bytes()};
   }
 };
 
 absl::StatusOr<Plan> MakePlan(const Task& task);
-
-// The memory beside the datasets for that many fits side by side, with that many threads each.
-int64_t EstimateBytes(const Plan& plan, int fits, int threads);
 
 // What the solver found under `plan`, in the user's terms and with its scores.
 absl::StatusOr<v1::Result> Report(const Task& task, const Plan& plan, const Result& solved);

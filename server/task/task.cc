@@ -30,9 +30,7 @@ absl::Status ValidatePlan(const Plan& plan) {
 absl::StatusOr<int64_t> CheckTask(const Task& task) {
   SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
   SCNPG_RETURN_IF_ERROR(ValidatePlan(plan));
-  // Folds run side by side, each with memory of its own.
-  const int fits = task.spec.has_cross_validation() ? plan.options.threads : 1;
-  return EstimateBytes(plan, fits, plan.options.threads / fits);
+  return plan.own_bytes() + BytesOfAllParts(plan.task());
 }
 
 absl::StatusOr<v1::Result> RunTask(const Task& task, const Monitor& monitor) {

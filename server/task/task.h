@@ -4,6 +4,7 @@
 #define SCNPG_SERVER_TASK_TASK_H_
 
 #include <cstdint>
+#include <limits>
 #include <map>
 #include <optional>
 #include <string>
@@ -27,10 +28,13 @@ struct Task {
   std::optional<v1::Model> start;
   // Where an earlier attempt got to. It replaces the start, and counts against the stop rule.
   std::optional<storage::v1::Checkpoint> checkpoint;
+  // What it may use beside the datasets. With less than it would like, it takes a slower way.
+  int64_t memory_bytes = std::numeric_limits<int64_t>::max();
 };
 
 // The error that RunTask would return, found without a pass over the matrix, or else an estimate of
-// the bytes that it would take beside the datasets.
+// the bytes that it would take beside the datasets. That is above its `memory_bytes` only if no
+// way needs less.
 absl::StatusOr<int64_t> CheckTask(const Task& task);
 
 // Blocks until the solver is done or stopped.

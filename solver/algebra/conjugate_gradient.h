@@ -26,6 +26,10 @@ struct NewtonDirection {
   Vector step;
   // Whether it stopped at a direction along which H is not positive.
   bool indefinite = false;
+  // -gradient - H step.
+  Vector residual{};
+  // With H.
+  int products = 0;
 };
 
 // Solves H d = -gradient by preconditioned conjugate gradients from 0.

@@ -24,6 +24,7 @@ void FaceFactor::Follow(const Eigen::Ref<const DenseMatrix>& gram, const Subspac
   const Vector held = Gather(shifts_, cholesky_.members());
   Scatter(shifts, face, shifts_);
   Scatter(held, cholesky_.members(), shifts_);
+  exact_ = Gather(shifts_, face) == shifts;
   cholesky_.Follow(gram, shifts_, face);
 }
 

@@ -12,6 +12,8 @@ namespace scnpg {
 class FaceFactor {
  public:
   Index size() const { return std::ssize(cholesky_.members()); }
+  // Whether each member has the shift that was last asked for.
+  bool exact() const { return exact_; }
   void Clear() {
     cholesky_.Clear();
     shifts_.resize(0);
@@ -29,6 +31,7 @@ class FaceFactor {
   Cholesky cholesky_;
   // For each coordinate of G.
   Vector shifts_;
+  bool exact_ = true;
 };
 
 }  // namespace scnpg

@@ -40,6 +40,12 @@ int64_t Find(const Scan& given, int64_t begin, int64_t end, Index* found) {
       hn::StoreMaskBits(d, Quiet<kSlopes>(d, scan, begin + k), bits.data());
       quiet |= uint64_t{bits[0]} << k;
     }
+    if (quiet == 0) {
+#pragma omp simd
+      for (int64_t k = 0; k < 64; ++k) found[count + k] = begin + k;
+      count += 64;
+      continue;
+    }
     for (uint64_t word = ~quiet; word != 0; word &= word - 1) {
       found[count++] = begin + static_cast<Index>(hwy::Num0BitsBelowLS1Bit_Nonzero64(word));
     }

@@ -3,6 +3,7 @@
 
 #include <Eigen/Core>
 #include <limits>
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -22,15 +23,21 @@ inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 // The coordinates below `size` that `chosen` holds for.
 template <typename Predicate>
 Subspace Where(Index size, Predicate chosen) {
-  Subspace subspace;
+  // Without a branch, which would often be mispredicted.
+  Subspace subspace(size);
+  Index count = 0;
   for (Index j = 0; j < size; ++j) {
-    if (chosen(j)) subspace.push_back(j);
+    subspace[count] = j;
+    count += static_cast<Index>(chosen(j));
   }
+  subspace.resize(count);
   return subspace;
 }
 
 inline Subspace AllCoordinates(Index size) {
-  return Where(size, [](Index /*j*/) { return true; });
+  Subspace all(size);
+  std::iota(all.begin(), all.end(), 0);
+  return all;
 }
 
 // Short blocks, summed in extended precision, keep the error of a long sum to a few ulps.

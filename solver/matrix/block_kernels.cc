@@ -115,6 +115,62 @@ void AddDoubleProducts(Block<const double> a, Block<const double> b, int64_t len
   AddProductsOf(a, b, length, factor, band, out);
 }
 
+// Three vectors of one column, to which multiples of three others are added.
+class ThreeSums {
+ public:
+  using Lanes = hn::Vec<Tag<double>>;
+
+  ThreeSums() : sum0_(hn::Zero(Tag<double>())), sum1_(sum0_), sum2_(sum0_) {}
+
+  void Add(Lanes a0, Lanes a1, Lanes a2, double multiple) {
+    const Lanes b = hn::Set(Tag<double>(), multiple);
+    sum0_ = hn::MulAdd(a0, b, sum0_);
+    sum1_ = hn::MulAdd(a1, b, sum1_);
+    sum2_ = hn::MulAdd(a2, b, sum2_);
+  }
+
+  HWY_INLINE void AddTo(double factor, double* out) const {
+    const Tag<double> d;
+    for (const Lanes sum : {sum0_, sum1_, sum2_}) {
+      hn::StoreU(hn::MulAdd(sum, hn::Set(d, factor), hn::LoadU(d, out)), d, out);
+      out += hn::Lanes(d);
+    }
+  }
+
+ private:
+  Lanes sum0_;
+  Lanes sum1_;
+  Lanes sum2_;
+};
+
+// Four columns of `out` at a time. Past its last, the padding of `a` is read and nothing is stored.
+void AddOuterProductsKernel(Block<const double> a, double factor, Block<double> out) {
+  const Tag<double> d;
+  const auto width = static_cast<int64_t>(hn::Lanes(d));
+  for (int64_t j = 0; j < out.count; j += 4) {
+    for (int64_t i = 0; i < out.stride; i += 3 * width) {
+      ThreeSums sums0;
+      ThreeSums sums1;
+      ThreeSums sums2;
+      ThreeSums sums3;
+      for (int64_t k = 0; k < a.count; ++k) {
+        const double* const column = a.column(k);
+        const auto a0 = hn::LoadU(d, column + i);
+        const auto a1 = hn::LoadU(d, column + i + width);
+        const auto a2 = hn::LoadU(d, column + i + 2 * width);
+        sums0.Add(a0, a1, a2, column[j]);
+        sums1.Add(a0, a1, a2, column[j + 1]);
+        sums2.Add(a0, a1, a2, column[j + 2]);
+        sums3.Add(a0, a1, a2, column[j + 3]);
+      }
+      sums0.AddTo(factor, out.column(j) + i);
+      if (j + 1 < out.count) sums1.AddTo(factor, out.column(j + 1) + i);
+      if (j + 2 < out.count) sums2.AddTo(factor, out.column(j + 2) + i);
+      if (j + 3 < out.count) sums3.AddTo(factor, out.column(j + 3) + i);
+    }
+  }
+}
+
 template <typename T, typename Values>
 void AddPanelRowsOf(const Term& term, Values values, int64_t first_row, const T* panel,
                     int64_t count, double* HWY_RESTRICT out) {
@@ -210,6 +266,7 @@ namespace scnpg::kernels {
 
 HWY_EXPORT(AddFloatProducts);
 HWY_EXPORT(AddDoubleProducts);
+HWY_EXPORT(AddOuterProductsKernel);
 HWY_EXPORT(AddFloatPanelRows);
 HWY_EXPORT(AddDoublePanelRows);
 HWY_EXPORT(SolveFactoredKernel);
@@ -222,6 +279,10 @@ void AddProducts(Block<const float> a, Block<const float> b, int64_t length, dou
 void AddProducts(Block<const double> a, Block<const double> b, int64_t length, double factor,
                  int64_t band, Block<double> out) {
   HWY_DYNAMIC_DISPATCH(AddDoubleProducts)(a, b, length, factor, band, out);
+}
+
+void AddOuterProducts(Block<const double> a, double factor, Block<double> out) {
+  HWY_DYNAMIC_DISPATCH(AddOuterProductsKernel)(a, factor, out);
 }
 
 void AddPanelRows(const Term& term, int64_t first_row, const float* panel, int64_t count,

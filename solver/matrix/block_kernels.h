@@ -29,6 +29,15 @@ void AddProducts(Block<const float> a, Block<const float> b, int64_t length, dou
 void AddProducts(Block<const double> a, Block<const double> b, int64_t length, double factor,
                  int64_t band, Block<double> out);
 
+// The least length from `length` on that suits `AddOuterProducts`.
+inline int64_t PaddedLength(int64_t length) {
+  constexpr int64_t kUnit = 3 * kVectorBytes / sizeof(double);
+  return (length + kUnit - 1) / kUnit * kUnit;
+}
+
+// out += factor * a a'. Both have the same stride, which is a padded length.
+void AddOuterProducts(Block<const double> a, double factor, Block<double> out);
+
 // A panel holds a few columns of a matrix by rows, each row this many vectors long.
 inline constexpr int64_t kPanelVectors = 4;
 

@@ -45,6 +45,7 @@ class Design {
   Design(const Matrix& matrix, std::vector<Feature> features, ThreadTeam& team,
          bool standardized = false);
 
+  const Matrix& matrix() const { return *matrix_; }
   Index rows() const { return matrix_->rows(); }
   Index size() const { return std::ssize(features_); }
   const Feature& feature(Index j) const { return features_[j]; }
@@ -52,8 +53,8 @@ class Design {
   // Whether its maker vouches that every column has a mean square of 1 under the rows' weights.
   bool standardized() const { return standardized_; }
 
-  kernels::Term term(Index j) const {
-    const Feature& f = features_[j];
+  kernels::Term term(Index j) const { return term(features_[j]); }
+  kernels::Term term(const Feature& f) const {
     return {f.column < 0 ? matrix_->empty_column() : matrix_->column(f.column), f.centre, f.scale};
   }
 

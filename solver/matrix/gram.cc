@@ -92,6 +92,7 @@ auto AllocateTile(Index count) {
 struct Share {
   Index part;
   Index parts;
+  const Interrupt& interrupt;
 };
 
 template <typename T>
@@ -104,7 +105,8 @@ void AddTiles(const Normalized& a, Index first, Share share, Block<double> out) 
   const Block<T> tile{storage.get(), size, stride};
   Vector root_weights(rows);
 
-  for (Index top = 0, number = 0; top < rows; top += kGramTileRows) {
+  for (Index top = 0, number = 0; top < rows && !share.interrupt.requested();
+       top += kGramTileRows) {
     const Index count = std::min(kGramTileRows, rows - top);
     if (a.weights.segment(top, count).isZero(0) || number++ % share.parts != share.part) continue;
     root_weights.segment(top, count) = a.weights.segment(top, count).cwiseSqrt();
@@ -163,7 +165,7 @@ void AddPanels(const Normalized& a, Index first, Share share, Block<double> out)
   std::vector<Term> band(size);
   for (Index j = 0; j < size; ++j) rest[j] = kernels::Slice(a.terms[j], begin, end);
 
-  for (Index top = begin; top < end; top += kBandRows) {
+  for (Index top = begin; top < end && !share.interrupt.requested(); top += kBandRows) {
     for (Index j = 0; j < size; ++j) band[j] = kernels::TakeFront(rest[j], top + kBandRows);
     for (Index left = 0; left < size; left += kWidth) {
       const auto columns = std::span(band).subspan(left, std::min(kWidth, size - left));
@@ -206,8 +208,8 @@ void Mirror(Index first, Eigen::Ref<DenseMatrix>& gram) {
 }
 
 template <typename T>
-Vector Fill(const Design& design, const Vector& weights, Index first,
-            Eigen::Ref<DenseMatrix>& gram) {
+Vector Fill(const Design& design, const Vector& weights, Index first, Eigen::Ref<DenseMatrix>& gram,
+            const Interrupt& interrupt) {
   constexpr Precision kPrecision =
       sizeof(T) == sizeof(float) ? Precision::kSingle : Precision::kDouble;
   const Index size = design.size();
@@ -225,7 +227,7 @@ Vector Fill(const Design& design, const Vector& weights, Index first,
   design.team().Run(parts, [&](int part) {
     Block<double> out{&gram(0, first), count, gram.outerStride()};
     if (part > 0) out = {others[part - 1].setZero(size, count).data(), count, size};
-    (tiled ? AddTiles<T> : AddPanels<T>)(a, first, {part, parts}, out);
+    (tiled ? AddTiles<T> : AddPanels<T>)(a, first, {part, parts, interrupt}, out);
   });
   for (const DenseMatrix& other : others) gram.rightCols(count) += other;
 
@@ -247,13 +249,13 @@ Vector Fill(const Design& design, const Vector& weights, Index first,
 }  // namespace
 
 Vector FillGram(const Design& design, const Vector& weights, Index first, Precision precision,
-                Eigen::Ref<DenseMatrix> gram) {
+                Eigen::Ref<DenseMatrix> gram, const Interrupt& interrupt) {
   if (precision == Precision::kSingle) {
-    Vector errors = Fill<float>(design, weights, first, gram);
+    Vector errors = Fill<float>(design, weights, first, gram, interrupt);
     // An outlier that the sample of its column missed can still overflow.
     if (errors.allFinite()) return errors;
   }
-  return Fill<double>(design, weights, first, gram);
+  return Fill<double>(design, weights, first, gram, interrupt);
 }
 
 double GramCycles(const Design& design, Index first, Precision precision) {

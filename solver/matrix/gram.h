@@ -6,6 +6,7 @@
 
 #include <cstdint>
 
+#include "solver/base/interrupt.h"
 #include "solver/base/types.h"
 #include "solver/matrix/design.h"
 
@@ -18,9 +19,10 @@ inline constexpr Index kGramTileRows = 512;
 
 // Fills the columns from `first` on of the symmetric `gram`, which has one for each of the
 // design's, and the rows that mirror them. `weights` must not be negative. Returns, for each of
-// those columns, an amount that outweighs the rounding errors if it is added to the diagonal.
+// those columns, an amount that outweighs the rounding errors if it is added to the diagonal. If it
+// is interrupted, some rows are missing from the sums.
 Vector FillGram(const Design& design, const Vector& weights, Index first, Precision precision,
-                Eigen::Ref<DenseMatrix> gram);
+                Eigen::Ref<DenseMatrix> gram, const Interrupt& interrupt = {});
 
 // About how many processor cycles that takes, if every tile has weight.
 double GramCycles(const Design& design, Index first, Precision precision);

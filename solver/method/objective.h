@@ -22,6 +22,9 @@ class Objective {
   const SmoothPart& smooth() const { return *smooth_; }
   const Regularizer& regularizer() const { return regularizer_; }
   void set_lambda(double lambda) { regularizer_.set_lambda(lambda); }
+  // For another form of the same function, in the same coordinates.
+  void set_smooth(std::shared_ptr<const SmoothPart> smooth) { smooth_ = std::move(smooth); }
+  const std::shared_ptr<const SmoothPart>& shared_smooth() const { return smooth_; }
   // The same h under another g.
   Objective With(Regularizer regularizer) const { return {smooth_, std::move(regularizer)}; }
 

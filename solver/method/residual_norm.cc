@@ -1,6 +1,7 @@
 #include "solver/method/residual_norm.h"
 
 #include <cmath>
+#include <iterator>
 
 namespace scnpg {
 
@@ -11,13 +12,14 @@ ResidualNorm::Residual ResidualNorm::Measure(const Point& point) {
   auto [coordinates, values] = g.Violations(point.x, point.gradient);
   const double euclidean = SafeNorm(values);
   const bool kinked = g.coordinatewise() && g.Linearize(point.x).SlopeAtZero() > 0;
-  const Subspace places = Where(values.size(), [&](Index k) {
-    const Index j = coordinates[k];
-    return point.x[j] != 0 || !(kinked && g.Penalizes(j));
-  });
-  Subspace weighted;
-  for (const Index k : places) weighted.push_back(coordinates[k]);
-  Scatter(Gather(values, places).cwiseProduct(Weights(weighted)), places, values);
+  const auto weighted = [&](Index j) { return point.x[j] != 0 || !(kinked && g.Penalizes(j)); };
+  Subspace unknown;
+  std::ranges::copy_if(coordinates, std::back_inserter(unknown),
+                       [&](Index j) { return !Knows(j) && weighted(j); });
+  MeasureSizes(unknown);
+  for (Index k = 0; k < values.size(); ++k) {
+    if (weighted(coordinates[k])) values[k] *= weights_[coordinates[k]];
+  }
   return {euclidean, SafeNorm(values)};
 }
 
@@ -27,16 +29,18 @@ double ResidualNorm::Noise(const Point& point) {
 }
 
 Vector ResidualNorm::Weights(const Subspace& coordinates) {
-  if (weights_.size() == 0) weights_.setZero(objective_->size());
   Subspace unknown = coordinates;
-  std::erase_if(unknown, [&](Index j) { return weights_[j] > 0; });
-  if (!unknown.empty()) {
-    const Vector sizes = objective_->smooth().CoordinateSizes(unknown);
-    least_size_ = std::min(least_size_, sizes.minCoeff());
-    greatest_size_ = std::max(greatest_size_, sizes.maxCoeff());
-    Scatter(sizes.unaryExpr([this](double size) { return WeightFor(size); }), unknown, weights_);
-  }
+  std::erase_if(unknown, [&](Index j) { return Knows(j); });
+  MeasureSizes(unknown);
   return Gather(weights_, coordinates);
+}
+
+void ResidualNorm::MeasureSizes(const Subspace& coordinates) {
+  if (coordinates.empty()) return;
+  const Vector sizes = objective_->smooth().CoordinateSizes(coordinates);
+  least_size_ = std::min(least_size_, sizes.minCoeff());
+  greatest_size_ = std::max(greatest_size_, sizes.maxCoeff());
+  Scatter(sizes.unaryExpr([this](double size) { return WeightFor(size); }), coordinates, weights_);
 }
 
 }  // namespace scnpg

@@ -17,7 +17,7 @@ class ResidualNorm {
  public:
   // A column of the size `unit` counts as it stands. `objective` must outlive the norm.
   explicit ResidualNorm(const Objective& objective, double unit = 1)
-      : objective_(&objective), unit_(unit) {}
+      : objective_(&objective), unit_(unit), weights_(Vector::Zero(objective.size())) {}
 
   // The weight of a column of the given size. Smaller columns count as if they had the size `unit`.
   // Larger ones count as they stand, up to a limit, so that the Euclidean norm is seldom the
@@ -43,6 +43,9 @@ class ResidualNorm {
   bool uneven() const { return greatest_size_ > 100 * least_size_; }
 
  private:
+  bool Knows(Index j) const { return weights_[j] > 0; }
+  void MeasureSizes(const Subspace& coordinates);
+
   const Objective* objective_;
   double unit_;
   // 0 where it is not known yet.

@@ -35,12 +35,6 @@ TerminationChecker::TerminationChecker(const Objective& objective, ResidualNorm&
       marked_objective_(best_objective_),
       marked_kkt_(best_kkt_) {}
 
-double TerminationChecker::Target(const Point& point) const {
-  if (criteria_.kkt == 0) return 0;
-  return std::min(criteria_.kkt,
-                  criteria_.slope_share * objective_->regularizer().TypicalSlope(point.x));
-}
-
 std::optional<Termination> TerminationChecker::Judge(const Point& point, Residual kkt,
                                                      const StepReport& step) {
   Record(point, kkt.weighted, step);

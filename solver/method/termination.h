@@ -1,6 +1,7 @@
 #ifndef SCNPG_SOLVER_METHOD_TERMINATION_H_
 #define SCNPG_SOLVER_METHOD_TERMINATION_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -23,6 +24,11 @@ struct StopCriteria {
   // 0 for none.
   double relative_step = 0;
   int64_t max_iterations = 200'000;
+
+  // The KKT residual at which a solve has converged near x.
+  double Target(const Regularizer& g, const Vector& x) const {
+    return kkt == 0 ? 0 : std::min(kkt, slope_share * g.TypicalSlope(x));
+  }
 };
 
 // Watches one solve: decides when and how it ends, and keeps its best point.
@@ -35,8 +41,9 @@ class TerminationChecker {
                      const Minimizer::Traits& method, const Interrupt& interrupt,
                      const Point& start);
 
-  // The KKT residual at which the solve would have converged near `point`.
-  double Target(const Point& point) const;
+  double Target(const Point& point) const {
+    return criteria_.Target(objective_->regularizer(), point.x);
+  }
 
   // Takes in the next iteration, whose KKT residual is `kkt`. Returns nothing while the solve is to
   // go on.

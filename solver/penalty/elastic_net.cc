@@ -24,6 +24,13 @@ class ElasticNet final : public Shape {
   }
   double Curvature(double /*t*/, double lambda) const override { return lambda * (1 - l1_ratio_); }
 
+  Vector Values(const Vector& t, double lambda) const override {
+    return lambda * t.array() * (l1_ratio_ + (1 - l1_ratio_) / 2 * t.array());
+  }
+  Vector Slopes(const Vector& t, double lambda) const override {
+    return lambda * (l1_ratio_ + (1 - l1_ratio_) * t.array());
+  }
+
   double Prox(double q, double step, double cap, double lambda) const override {
     const double excess = q - step * lambda * l1_ratio_;
     return excess > 0 ? std::min(excess / (1 + step * lambda * (1 - l1_ratio_)), cap) : 0;

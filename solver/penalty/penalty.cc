@@ -10,12 +10,17 @@
 namespace scnpg {
 namespace {
 
-// The surrogate's derivative in coordinate j, away from its kink.
-double Derivative(const Surrogate& surrogate, const PenaltyTerms& terms, Index j, double x) {
-  const double tilt = surrogate.tilt.size() > 0 ? surrogate.tilt[j] : 0;
-  if (x == 0 || terms.factors[j] == 0) return tilt;
-  const double slope = surrogate.shape->Slope(std::abs(x), surrogate.lambda);
-  return tilt + std::copysign(terms.factors[j] * slope, x);
+// The surrogate's derivatives in some coordinates, away from their kinks.
+Vector Derivatives(const Surrogate& surrogate, const PenaltyTerms& terms, const Vector& x,
+                   const Subspace& subspace) {
+  const Vector values = Gather(x, subspace);
+  Vector slopes = surrogate.shape->Slopes(values.cwiseAbs(), surrogate.lambda);
+  for (Index k = 0; k < slopes.size(); ++k) {
+    const double factor = terms.factors[subspace[k]];
+    slopes[k] = values[k] == 0 || factor == 0 ? 0 : std::copysign(factor * slopes[k], values[k]);
+  }
+  if (surrogate.tilt.size() > 0) slopes += Gather(surrogate.tilt, subspace);
+  return slopes;
 }
 
 class Separable final : public CoordinatePenalty {
@@ -25,13 +30,11 @@ class Separable final : public CoordinatePenalty {
   PenaltyTraits traits() const override { return shape_->traits(); }
 
   double Value(const PenaltyTerms& terms, const Vector& x) const override {
-    double sum = 0;
-    for (const Index j : Nonzeros(x)) {
-      if (terms.factors[j] != 0) {
-        sum += terms.factors[j] * shape_->Value(std::abs(x[j]), terms.lambda);
-      }
-    }
-    return sum;
+    const Subspace support = Nonzeros(x);
+    const Vector factors = Gather(terms.factors, support);
+    // An unpenalized coordinate may be so large that its value would overflow.
+    const Vector sizes = (factors.array() > 0).select(Gather(x, support).cwiseAbs(), 0);
+    return factors.dot(shape_->Values(sizes, terms.lambda));
   }
 
   void Prox(const PenaltyTerms& terms, double step, Vector& x) const override {
@@ -99,15 +102,17 @@ Penalty::Violation CoordinatePenalty::Violations(const PenaltyTerms& terms, cons
   const Surrogate surrogate = Linearize(terms, x);
   const double kink = surrogate.SlopeAtZero();
   Subspace suspects = NonzerosOrSteep(x, gradient, terms.factors, kink);
-  Vector violations(suspects.size());
+  Vector violations = Derivatives(surrogate, terms, x, suspects);
   for (Index k = 0; k < violations.size(); ++k) {
     const Index j = suspects[k];
     if (x[j] == 0) {
       violations[k] = std::max(terms.FeasibleSlope(j, gradient[j]) - terms.factors[j] * kink, 0.0);
       continue;
     }
-    const double slope = gradient[j] + Derivative(surrogate, terms, j, x[j]);
-    const bool held = slope < 0 ? x[j] >= terms.upper[j] : x[j] <= terms.lower[j];
+    const double slope = gradient[j] + violations[k];
+    // The bounds come first, as the slope's sign would often be mispredicted.
+    const bool held =
+        (x[j] >= terms.upper[j] && slope < 0) || (x[j] <= terms.lower[j] && slope >= 0);
     violations[k] = held ? 0 : slope;
   }
   return {std::move(suspects), std::move(violations)};
@@ -115,12 +120,7 @@ Penalty::Violation CoordinatePenalty::Violations(const PenaltyTerms& terms, cons
 
 Vector CoordinatePenalty::Gradient(const PenaltyTerms& terms, const Vector& x,
                                    const Subspace& subspace) const {
-  const Surrogate surrogate = Linearize(terms, x);
-  Vector gradient(subspace.size());
-  for (Index k = 0; k < gradient.size(); ++k) {
-    gradient[k] = Derivative(surrogate, terms, subspace[k], x[subspace[k]]);
-  }
-  return gradient;
+  return Derivatives(Linearize(terms, x), terms, x, subspace);
 }
 
 double NormPenalty::Value(const PenaltyTerms& terms, const Vector& x) const {

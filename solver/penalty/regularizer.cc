@@ -13,6 +13,8 @@ Regularizer::Regularizer(PenaltyPtr penalty, PenaltyTerms terms)
       traits_(penalty_->traits()),
       terms_(std::move(terms)),
       bounded_((terms_.lower.array() > -kInfinity || terms_.upper.array() < kInfinity).any()) {
+  const bool ridge = traits_.convex && coordinatewise() && Linearize({}).shape->Slope(0, 1) == 0;
+  kinked_ = !traits_.grouped && !ridge;
   for (Index j = 0; j < terms_.factors.size(); ++j) {
     if (terms_.factors[j] > 0) {
       least_factor_ = std::min(least_factor_, terms_.factors[j]);
@@ -59,15 +61,19 @@ Subspace Regularizer::Face(const Vector& x) const {
 }
 
 double Regularizer::EdgeOfFace(Index j, double x, double direction) const {
-  if (Penalizes(j) && !traits_.grouped && x != 0 && (x > 0) != (direction > 0)) return 0;
+  if (Penalizes(j) && kinked_ && x != 0 && (x > 0) != (direction > 0)) return 0;
   return direction > 0 ? terms_.upper[j] : terms_.lower[j];
 }
 
 double Regularizer::TypicalSlope(const Vector& x) const {
   if (!coordinatewise()) return kInfinity;
   const Surrogate surrogate = Linearize(x);
-  const double t =
-      traits_.traps_zero || HasRidge() ? terms_.factors.cwiseSign().cwiseProduct(x).norm() : 0;
+  double t = 0;
+  if (traits_.traps_zero || HasRidge()) {
+    Vector penalized = x;
+    for (const Index j : exempt_) penalized[j] = 0;
+    t = penalized.norm();
+  }
   const double slope = least_factor_ * surrogate.shape->Slope(t, surrogate.lambda);
   return slope > 0 ? slope : kInfinity;
 }

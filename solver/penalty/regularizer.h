@@ -81,6 +81,8 @@ class Regularizer {
   PenaltyTraits traits_;
   PenaltyTerms terms_;
   bool bounded_;
+  // A single coordinate meets a kink as it passes through 0.
+  bool kinked_;
   // The coordinates whose factor is 0, and the least factor of the others.
   Subspace exempt_;
   double least_factor_ = kInfinity;

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "scnpg/solver/problem.h"
+#include "solver/base/types.h"
 
 namespace scnpg {
 
@@ -39,6 +40,14 @@ class Shape {
   // The first and second derivatives, at 0 from the right.
   virtual double Slope(double t, double lambda) const = 0;
   virtual double Curvature(double t, double lambda) const = 0;
+
+  // The first two for many t at once, which a shape can override to save their calls.
+  virtual Vector Values(const Vector& t, double lambda) const {
+    return t.unaryExpr([&](double each) { return Value(each, lambda); });
+  }
+  virtual Vector Slopes(const Vector& t, double lambda) const {
+    return t.unaryExpr([&](double each) { return Slope(each, lambda); });
+  }
 
   // A global minimizer of step * Value(t) + (t - q)^2 / 2 over 0 <= t <= cap, for q >= 0.
   virtual double Prox(double q, double step, double cap, double lambda) const = 0;

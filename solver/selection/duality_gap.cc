@@ -5,7 +5,7 @@
 
 #include "solver/base/scan.h"
 #include "solver/smooth/intercept.h"
-#include "solver/smooth/linear_model.h"
+#include "solver/smooth/normal_equations.h"
 
 namespace scnpg {
 namespace {
@@ -50,7 +50,7 @@ double GapAt(const Objective& objective, const RowLosses& rows, const Point& poi
 std::optional<double> DualityGap(const Objective& objective, const Point& point,
                                  double negligible) {
   const Regularizer& g = objective.regularizer();
-  const LinearModel* const model = AsRowwiseModel(objective.smooth());
+  const LinearModel* const model = ModelBehind(objective.smooth());
   if (model == nullptr || !g.coordinatewise() || !g.convex()) return std::nullopt;
   const Subspace free = g.Unpenalized();
   const double slope = g.Select(free).Distance(Gather(point.x, free), Gather(point.gradient, free));
@@ -62,9 +62,12 @@ std::optional<double> DualityGap(const Objective& objective, const Point& point,
   if (!objective.layout().IsIntercept(free[0])) return std::nullopt;
 
   // The residuals of a dual point must sum to 0, as they do with the best intercept.
-  Point fitted = point;
+  Point fitted;
+  fitted.x = point.x;
+  model->Evaluate(fitted);
   FitIntercept(*model, fitted);
-  objective.Differentiate(fitted);
+  fitted.penalty = point.penalty;
+  fitted.gradient = model->Gradient(fitted);
   return point.objective() - fitted.objective() + GapAt(objective, *model->row_losses(), fitted);
 }
 

@@ -10,8 +10,8 @@
 #include "absl/strings/str_format.h"
 #include "solver/base/random.h"
 #include "solver/predict.h"
+#include "solver/selection/fold_accuracy.h"
 #include "solver/selection/path.h"
-#include "solver/smooth/linear_model.h"
 
 namespace scnpg {
 namespace {
@@ -32,7 +32,8 @@ Folds GivenFolds(const std::vector<double>& ids) {
 }
 
 struct HeldOutRows {
-  Subspace rows;
+  // Its matrix is empty unless the plan has normal equations.
+  RowSample sample;
   std::vector<double> response;
   std::vector<double> weights;
 };
@@ -43,22 +44,36 @@ HeldOutRows HoldOut(const Problem& problem, const Folds& folds, int fold,
   HeldOutRows held;
   for (Index i = 0; i < std::ssize(weights); ++i) {
     if (folds.of_row[i] != fold || weights[i] == 0) continue;
-    held.rows.push_back(i);
+    held.sample.rows.push_back(i);
     held.response.push_back(problem.response[i]);
     held.weights.push_back(std::exchange(weights[i], 0));
   }
   return held;
 }
 
-// Those of the next lambda, which are NaN without a `fit`.
-void AddScores(const Loss& loss, Measure measure, const HeldOutRows& held, const Point* fit,
-               double null_intercept, FoldScores& fold) {
-  std::vector<double> predictor(held.rows.size(), kNan);
+// Those of the stepper's last solution.
+std::vector<double> HeldOutPredictor(const Problem& problem, const RowSample& held,
+                                     const PathStepper& stepper, const Solution& solution) {
+  std::vector<double> predictor(held.rows.size());
+  if (const Vector* const all = stepper.predictor()) {
+    std::ranges::transform(held.rows, predictor.begin(), [&](Index i) { return (*all)[i]; });
+    return predictor;
+  }
+  predictor = LinearPredictor(held.matrix, solution.coefficients);
+  for (size_t k = 0; k < predictor.size() && !problem.offsets.empty(); ++k) {
+    predictor[k] += problem.offsets[held.rows[k]];
+  }
+  return predictor;
+}
+
+// Those of the next lambda, which are NaN if the predictor is empty.
+void AddScores(const Loss& loss, Measure measure, const HeldOutRows& held,
+               std::vector<double> predictor, double null_intercept, FoldScores& fold) {
   double deviance = kNan;
   double score = kNan;
-  if (fit != nullptr) {
-    std::ranges::transform(held.rows, predictor.begin(),
-                           [&](Index i) { return RowsAt(*fit).predictor[i]; });
+  if (predictor.empty()) {
+    predictor.assign(held.response.size(), kNan);
+  } else {
     const SplitDeviance split = MeanDeviance(loss, predictor, held.response, held.weights);
     fold.deviance_constant = split.constant;
     deviance = split.variable;
@@ -95,6 +110,12 @@ Folds AssignFolds(const Problem& problem, const CrossValidationOptions& options,
   return folds;
 }
 
+int64_t Folds::LargestSize() const {
+  std::vector<int64_t> sizes(count + 1);
+  for (const int fold : of_row) ++sizes[fold];
+  return std::ranges::max(sizes);
+}
+
 bool PoolsAuc(const Problem& problem, const Folds& folds, Measure measure) {
   if (measure != Measure::kAuc) return false;
   std::vector<std::array<int64_t, 2>> class_sizes(folds.count);
@@ -112,10 +133,10 @@ FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
   const Problem& problem = session.problem();
   std::vector<double> weights = problem.weights;
   weights.resize(problem.response.size(), 1);
-  const HeldOutRows held = HoldOut(problem, folds, fold, weights);
+  HeldOutRows held = HoldOut(problem, folds, fold, weights);
 
   FoldScores result{.weight = std::reduce(held.weights.begin(), held.weights.end())};
-  if (held.rows.empty() || std::ranges::max(weights) == 0) {
+  if (held.response.empty() || std::ranges::max(weights) == 0) {
     result.Fail(Termination::kStalled,
                 "The rows that have weight are all inside it, or all outside it.");
     return result;
@@ -131,12 +152,17 @@ FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
                            std::multiplies());
   }
 
-  PathStepper stepper(session, weights, threads, fold);
+  if (session.plan().normal_equations) held.sample = CopyRows(problem.features, held.sample.rows);
+  PathStepper stepper(session, weights, threads, fold, held.sample);
+  const auto predict = [&](const Solution& solution) {
+    return HeldOutPredictor(problem, held.sample, stepper, solution);
+  };
+  FoldAccuracy accuracy(session, measure, folds.count, held.response, held.weights);
   const double null_intercept = problem.intercept ? stepper.null_model().point.x.tail<1>()[0] : 0;
   for (const double lambda : lambdas) {
     // A penalty that has gone flat stays so at a smaller lambda, and the fit stays where it is.
     const Solution solution =
-        result.unbounded_from ? Solution() : stepper.Step(lambda, CertificateLevel::kNone);
+        result.unbounded_from ? Solution() : accuracy.Step(stepper, lambda, predict);
     const bool unbounded = solution.termination == Termination::kUnbounded;
     if (unbounded) result.unbounded_from = std::ssize(result.scores);
     const bool scored = solution.termination == Termination::kConverged ||
@@ -145,8 +171,8 @@ FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
     if (!scored)
       result.Fail(solution.termination, cancelled ? "It was cancelled." : solution.message);
     if (!scored && !PathGoesOn(solution.termination)) break;
-    AddScores(*problem.loss, measure, held, scored ? &stepper.point() : nullptr, null_intercept,
-              result);
+    AddScores(*problem.loss, measure, held, scored ? predict(solution) : std::vector<double>(),
+              null_intercept, result);
   }
   if (result.scores.size() < lambdas.size()) result.scores.resize(lambdas.size(), kNan);
   return result;

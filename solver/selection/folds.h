@@ -18,6 +18,8 @@ struct Folds {
   int count = 0;
   // From 1.
   std::vector<int> of_row;
+
+  int64_t LargestSize() const;
 };
 Folds AssignFolds(const Problem& problem, const CrossValidationOptions& options, uint64_t seed);
 

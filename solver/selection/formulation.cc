@@ -5,7 +5,7 @@
 #include <memory>
 #include <utility>
 
-#include "solver/smooth/linear_model.h"
+#include "solver/smooth/normal_equations.h"
 
 namespace scnpg {
 namespace {
@@ -107,15 +107,18 @@ Objective Formulate(const Problem& problem, const std::vector<double>& weights, 
 }
 
 int64_t FeatureOf(const Objective& objective, Index j) {
-  return FeatureAt(AsRowwiseModel(objective.smooth()), j).column;
+  return FeatureAt(ModelBehind(objective.smooth()), j).column;
 }
 
 Coefficients ToCoefficients(const Problem& problem, const Objective& objective, const Vector& x) {
   const PenaltyTerms& terms = objective.regularizer().terms();
-  const LinearModel* const model = AsRowwiseModel(objective.smooth());
+  const LinearModel* const model = ModelBehind(objective.smooth());
   Coefficients coefficients;
   long double intercept = objective.layout().intercepts ? x[x.size() - 1] : 0;
-  for (const Index j : objective.Support(x)) {
+  coefficients.indices = objective.Support(x);
+  coefficients.values.reserve(coefficients.indices.size());
+  for (Index& index : coefficients.indices) {
+    const Index j = index;
     const auto [column, centre, scale] = FeatureAt(model, j);
     const double lower = EntryOr(problem.lower_bounds, column, -kInfinity);
     const double upper = EntryOr(problem.upper_bounds, column, kInfinity);
@@ -123,7 +126,7 @@ Coefficients ToCoefficients(const Problem& problem, const Objective& objective, 
     double value = std::clamp(scale * x[j], lower, upper);
     if (x[j] == terms.lower[j]) value = lower;
     if (x[j] == terms.upper[j]) value = upper;
-    coefficients.indices.push_back(column);
+    index = column;
     coefficients.values.push_back(value);
     intercept -= static_cast<long double>(centre) * value;
   }

@@ -27,7 +27,7 @@ Point FirstPoint(const Objective& objective, const LinearModel* model) {
 
 // Minimizes h over the coordinates whose factor is 0, while bounds hold the others at 0.
 DescentSummary FitUnpenalized(const Objective& objective, const Interrupt& interrupt,
-                              Point& point) {
+                              const AutoSettings& settings, Point& point) {
   PenaltyTerms terms = objective.regularizer().terms();
   terms.lambda = 1;
   terms.lower = (terms.factors.array() == 0).select(terms.lower, 0);
@@ -35,15 +35,16 @@ DescentSummary FitUnpenalized(const Objective& objective, const Interrupt& inter
   const Objective pinned = objective.With({L1Penalty(), std::move(terms)});
   point = pinned.At(point.x);
   ResidualNorm norm(pinned);
-  DescentSummary summary =
-      Descend(pinned, norm, *MakeAutoMethod(pinned, norm, interrupt), {}, interrupt, {}, point);
+  DescentSummary summary = Descend(pinned, norm, *MakeAutoMethod(pinned, norm, interrupt, settings),
+                                   {}, interrupt, {}, point);
   objective.Evaluate(point);
   return summary;
 }
 
 }  // namespace
 
-NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt) {
+NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt,
+                       const AutoSettings& settings) {
   const LinearModel* const model = AsRowwiseModel(objective.smooth());
   NullModel null;
   null.point = FirstPoint(objective, model);
@@ -52,7 +53,7 @@ NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt) {
   const Vector& factors = objective.regularizer().terms().factors;
   const Index unfitted = model != nullptr ? objective.layout().features : objective.size();
   if ((factors.head(unfitted).array() == 0).any()) {
-    null.summary = FitUnpenalized(objective, interrupt, null.point);
+    null.summary = FitUnpenalized(objective, interrupt, settings, null.point);
   }
   objective.Differentiate(null.point);
   if (model == nullptr || !model->FitsPerfectly(null.point)) SetScales(objective, null.point, null);

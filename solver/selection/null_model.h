@@ -2,6 +2,7 @@
 #define SCNPG_SOLVER_SELECTION_NULL_MODEL_H_
 
 #include "solver/base/interrupt.h"
+#include "solver/method/auto/auto_settings.h"
 #include "solver/method/descent.h"
 #include "solver/method/objective.h"
 
@@ -22,7 +23,8 @@ struct NullModel {
   double unit = 1;
 };
 
-NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt);
+NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt,
+                       const AutoSettings& settings = {});
 
 // Takes the scales from the gradient at a point, which need not be the null model's own.
 void SetScales(const Objective& objective, const Point& point, NullModel& null);

@@ -9,6 +9,7 @@
 #include "solver/selection/path.h"
 #include "solver/selection/path_stepper.h"
 #include "solver/selection/start_tally.h"
+#include "solver/selection/task_workload.h"
 #include "solver/selection/warnings.h"
 
 namespace scnpg {
@@ -18,12 +19,12 @@ namespace {
 // and with part 0, and starts only in turn.
 class PartRunner {
  public:
-  PartRunner(const SolverTask& task, int threads, const Monitor& monitor)
+  PartRunner(const SolverTask& task, int fits, int threads, const Monitor& monitor)
       : task_(task),
         threads_(threads),
-        session_(task.problem, task.options, monitor),
+        session_(task.problem, task.options, monitor, PlanFor(task, fits, threads)),
         all_rows_(session_, task.problem.weights, threads) {
-    const LambdaGrid* const grid = task.validation != nullptr ? &task.validation->grid : task.grid;
+    const LambdaGrid* const grid = task.any_grid();
     if (grid != nullptr) lambdas_ = Lambdas(*grid, task.problem, all_rows_.null_model().lambda_ref);
     if (task.validation != nullptr)
       folds_ = AssignFolds(task.problem, *task.validation, task.options.seed);
@@ -40,6 +41,8 @@ class PartRunner {
     result.lambda_max = all_rows_.null_model().lambda_max;
     result.lambda_ref = all_rows_.null_model().lambda_ref;
     result.solve_seconds = interrupt().seconds();
+    // Its matrices make room for those of the next fold.
+    if (!lambdas_.empty()) all_rows_.Restore({});
     return result;
   }
 
@@ -116,17 +119,14 @@ int CountParts(const SolverTask& task) {
 
 int ThreadsPerPart(const SolverTask& task) { return task.options.threads / PartsAtOnce(task); }
 
-int64_t FoldScoreBytes(const SolverTask& task) {
-  const CrossValidationOptions* const validation = task.validation;
-  if (validation == nullptr || validation->measure != Measure::kAuc) return 0;
-  const Folds folds = AssignFolds(task.problem, *validation, task.options.seed);
-  if (!PoolsAuc(task.problem, folds, validation->measure)) return 0;
-  const int64_t lambdas = std::ssize(Lambdas(validation->grid, task.problem, /*lambda_ref=*/1));
-  return lambdas * task.problem.features.rows() * static_cast<int64_t>(sizeof(double));
+int64_t BytesOfAllParts(const SolverTask& task) {
+  return PlanFor(task, PartsAtOnce(task), ThreadsPerPart(task)).bytes;
 }
 
+int64_t BytesOfPart(const SolverTask& task) { return PlanFor(task, 1, ThreadsPerPart(task)).bytes; }
+
 PartResult RunPart(const SolverTask& task, int part, const Monitor& monitor) {
-  return PartRunner(task, task.options.threads, monitor).Run(part);
+  return PartRunner(task, 1, task.options.threads, monitor).Run(part);
 }
 
 std::optional<MergedParts> MergeParts(const SolverTask& task, std::vector<PartResult> parts) {
@@ -138,7 +138,7 @@ std::optional<MergedParts> MergeParts(const SolverTask& task, std::vector<PartRe
 
 Result RunAllParts(const SolverTask& task, const Monitor& monitor) {
   std::vector<PartResult> parts(CountParts(task));
-  PartRunner runner(task, ThreadsPerPart(task), monitor);
+  PartRunner runner(task, PartsAtOnce(task), ThreadsPerPart(task), monitor);
   ThreadTeam team(PartsAtOnce(task));
   std::atomic<int> next = 0;
   team.Run(team.size(), [&](int /*thread*/) {

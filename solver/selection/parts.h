@@ -6,6 +6,7 @@
 #define SCNPG_SOLVER_SELECTION_PARTS_H_
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <variant>
 #include <vector>
@@ -22,6 +23,11 @@ struct SolverTask {
   const Options& options;
   const LambdaGrid* grid = nullptr;
   const CrossValidationOptions* validation = nullptr;
+  // What it may use beside the features. With less than it would like, it takes a slower way.
+  int64_t memory_bytes = std::numeric_limits<int64_t>::max();
+
+  // That of a path or a cross-validation. Null for a solve.
+  const LambdaGrid* any_grid() const { return validation != nullptr ? &validation->grid : grid; }
 };
 
 // The first alternative is that of a part that never ran.
@@ -30,8 +36,10 @@ using PartResult = std::variant<std::monostate, Result, FoldScores>;
 int CountParts(const SolverTask& task);
 // What each part gets of the task's threads.
 int ThreadsPerPart(const SolverTask& task);
-// The memory that the scores of all folds take, beyond a few numbers for each fold and lambda.
-int64_t FoldScoreBytes(const SolverTask& task);
+// About the most memory beside the features that `RunAllParts` takes, and that `RunPart` does. It
+// is above the task's `memory_bytes` only if no way needs less.
+int64_t BytesOfAllParts(const SolverTask& task);
+int64_t BytesOfPart(const SolverTask& task);
 
 // One part, counted from 0, on all the threads of the task's options.
 PartResult RunPart(const SolverTask& task, int part, const Monitor& monitor);

@@ -9,13 +9,13 @@
 #include "solver/method/auto/auto_method.h"
 #include "solver/method/paper/alternation.h"
 #include "solver/selection/formulation.h"
+#include "solver/selection/normal_route.h"
 #include "solver/selection/presets.h"
 #include "solver/selection/start_tally.h"
 
 namespace scnpg {
 namespace {
 
-constexpr double kDefaultTolerance = 1e-9;
 // Below this share of lambda_max, which is where default grids end, the tolerance falls with the
 // penalty's slope. Every lambda is then solved as well as the last one of such a grid.
 constexpr double kLeastUsualRatio = 1e-4;
@@ -24,12 +24,18 @@ double ToleranceOf(const Options& options) {
   return options.stop.tolerance.value_or(kDefaultTolerance);
 }
 
+AutoSettings OneSolve(const Session& session) {
+  AutoSettings settings = session.plan().settings;
+  settings.solves = 1;
+  return settings;
+}
+
 // If h has no slope at 0, as in phase retrieval, the start that the caller gives sets the scales.
 NullModel ScaledNullModel(const Session& session, const Objective& objective) {
-  NullModel null = FitNullModel(objective, session.interrupt());
+  NullModel null = FitNullModel(objective, session.interrupt(), OneSolve(session));
   const Options& options = session.options();
   if (null.lambda_max == 0 && session.problem().smooth != nullptr && options.start) {
-    const Starts starts(objective, null, options.seed, session.interrupt());
+    const Starts starts(objective, null, options.seed, session.interrupt(), OneSolve(session));
     SetScales(objective, starts.From(*options.start), null);
   }
   return null;
@@ -38,14 +44,23 @@ NullModel ScaledNullModel(const Session& session, const Objective& objective) {
 }  // namespace
 
 PathStepper::PathStepper(Session& session, const std::vector<double>& weights, int threads,
-                         int fold)
+                         int fold, const RowSample& held_out)
     : session_(&session),
       fold_(fold),
       team_(threads),
       objective_(Formulate(session.problem(), weights, team_)),
       null_(ScaledNullModel(session, objective_)),
       norm_(objective_, null_.unit),
-      starts_(objective_, null_, session.options().seed, session.interrupt()) {}
+      starts_(objective_, null_, session.options().seed, session.interrupt(), OneSolve(session)) {
+  if (!session.plan().normal_equations) return;
+  if (auto equations = MakeNormalEquations(session, objective_, null_, held_out)) {
+    SwitchTo(std::move(equations));
+  }
+}
+
+const Vector* PathStepper::predictor() const {
+  return equations_ != nullptr ? nullptr : &RowsAt(*point_).predictor;
+}
 
 Solution PathStepper::Step(double lambda, CertificateLevel level) {
   const Stopwatch stopwatch;
@@ -64,6 +79,11 @@ Solution PathStepper::Step(double lambda, CertificateLevel level) {
   best.solve_seconds = stopwatch.seconds();
   ++steps_;
   return best;
+}
+
+Solution PathStepper::Refine(CertificateLevel level) {
+  --steps_;
+  return Step(objective_.regularizer().lambda(), level);
 }
 
 Solution PathStepper::TryStart(int start, double lambda, CertificateLevel level) {
@@ -88,6 +108,13 @@ void PathStepper::Restore(const State& state) {
   if (steps_ == 0) return;
   const Eigen::Map<const Vector> values(state.values.data(), std::ssize(state.values));
   point_ = objective_.At(Embed(values, state.coordinates, objective_.size()));
+}
+
+void PathStepper::SwitchTo(std::shared_ptr<const SmoothPart> smooth) {
+  minimizer_.reset();
+  equations_ = dynamic_cast<const NormalEquations*>(smooth.get());
+  objective_.set_smooth(std::move(smooth));
+  null_.point = objective_.At(null_.point.x);
 }
 
 // The paper's methods have settings that depend on lambda.
@@ -123,25 +150,36 @@ Solution PathStepper::Solve(int start, CertificateLevel level, Point& point) {
   };
   // With a minimizer of its own, a restart ends where it would in another process.
   const std::unique_ptr<Minimizer> own = start > 0 ? MakeMinimizer() : nullptr;
-  Minimizer& minimizer = start > 0 ? *own : *minimizer_;
-  DescentSummary summary;
-  if (start == 0 && NullModelSolves()) {
+  const auto minimizer = [&]() -> Minimizer& { return start > 0 ? *own : *minimizer_; };
+  const auto descend = [&]() -> DescentSummary {
+    if (start > 0 || !NullModelSolves()) {
+      return Descend(objective_, norm_, minimizer(), criteria, session_->interrupt(), report,
+                     point);
+    }
     point = starts_.From(ZeroStart{});
     report(Describe(objective_, point, objective_.Kkt(point), {}));
-    summary = {null_.summary.termination, null_.summary.message, 1, 1, std::nullopt};
-  } else {
-    summary = Descend(objective_, norm_, minimizer, criteria, session_->interrupt(), report, point);
+    return {null_.summary.termination, null_.summary.message, 1, 1, std::nullopt};
+  };
+  DescentSummary summary = descend();
+  if (equations_ != nullptr && NeedsRows(objective_, norm_, criteria, summary.termination, point)) {
+    SwitchTo(equations_->model());
+    minimizer_ = MakeMinimizer();
+    point = objective_.At(point.x);
+    const int64_t iterations = summary.iterations;
+    summary = descend();
+    summary.iterations += iterations;
+    summary.support_fixed_from += iterations;
   }
   return MakeSolution(
       session_->problem(),
-      {objective_, point, summary, minimizer, null_.lambda_max, ToleranceOf(session_->options())},
+      {objective_, point, summary, minimizer(), null_.lambda_max, ToleranceOf(session_->options())},
       level);
 }
 
 std::unique_ptr<Minimizer> PathStepper::MakeMinimizer() {
   const Options& options = session_->options();
   if (options.method == Method::kAuto)
-    return MakeAutoMethod(objective_, norm_, session_->interrupt());
+    return MakeAutoMethod(objective_, norm_, session_->interrupt(), session_->plan().settings);
   const double lambda = objective_.regularizer().lambda();
   return MakePaperMethod(*options.method, objective_,
                          ResolveSettings(session_->problem(), options, lambda),
@@ -150,7 +188,7 @@ std::unique_ptr<Minimizer> PathStepper::MakeMinimizer() {
 
 StopCriteria PathStepper::Criteria() const {
   const StopRule& stop = session_->options().stop;
-  const double tolerance = ToleranceOf(session_->options());
+  const double tolerance = slack_ * ToleranceOf(session_->options());
   StopCriteria criteria{.kkt = tolerance * null_.lambda_max,
                         .relative_step = stop.relative_step.value_or(0)};
   criteria.slope_share = std::min(criteria.slope_share, tolerance / kLeastUsualRatio);

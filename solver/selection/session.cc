@@ -6,12 +6,15 @@
 
 namespace scnpg {
 
-Session::Session(const Problem& problem, const Options& options, const Monitor& monitor)
+Session::Session(const Problem& problem, const Options& options, const Monitor& monitor,
+                 const TaskPlan& plan)
     : problem_(&problem),
       monitor_(&monitor),
       options_(ApplyPreset(problem, options)),
-      interrupt_(monitor.stop, options_.stop.time_limit_seconds.value_or(kInfinity)) {
+      interrupt_(monitor.stop, options_.stop.time_limit_seconds.value_or(kInfinity)),
+      plan_(plan) {
   ApplySimdLimit();
+  if (plan.sketch) plan_.settings.sketch = &sketch_.emplace(problem.features);
 }
 
 void Session::Report(Iteration iteration) {

@@ -6,7 +6,7 @@
 #include "solver/selection/duality_gap.h"
 #include "solver/selection/formulation.h"
 #include "solver/selection/runaway.h"
-#include "solver/smooth/linear_model.h"
+#include "solver/smooth/normal_equations.h"
 
 namespace scnpg {
 namespace {
@@ -39,6 +39,11 @@ Certificate Certify(const FinishedDescent& descent, CertificateLevel level) {
 }
 
 void ScoreTrainingRows(const RowLosses& rows, const Point& point, Solution& solution) {
+  // A point of normal equations has no rows.
+  if (rows.loss().traits().quadratic) {
+    solution.training_mse = 2 * point.smooth / rows.weights().sum();
+    return;
+  }
   const bool classifies = rows.loss().traits().classifies;
   const double score =
       Score(rows.loss(), classifies ? Measure::kErrorRate : Measure::kMse,
@@ -65,7 +70,7 @@ Solution MakeSolution(const Problem& problem, const FinishedDescent& descent,
   solution.coefficients = ToCoefficients(problem, objective, descent.point.x);
   if (level == CertificateLevel::kNone) return solution;
   solution.certificate = Certify(descent, level);
-  if (const LinearModel* const model = AsRowwiseModel(objective.smooth())) {
+  if (const LinearModel* const model = ModelBehind(objective.smooth())) {
     ScoreTrainingRows(*model->row_losses(), descent.point, solution);
   }
   return solution;

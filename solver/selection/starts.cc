@@ -94,7 +94,8 @@ Point Starts::Lasso(double lambda, Vector factors) const {
   const StopCriteria criteria{.kkt = kStartTolerance * null_->lambda_max,
                               .max_iterations = kStartIterations};
   ResidualNorm norm(lasso, null_->unit);
-  Descend(lasso, norm, *MakeAutoMethod(lasso, norm, *interrupt_), criteria, *interrupt_, {}, point);
+  Descend(lasso, norm, *MakeAutoMethod(lasso, norm, *interrupt_, settings_), criteria, *interrupt_,
+          {}, point);
   objective_->Differentiate(point);
   return Reweighed(std::move(point), *objective_);
 }
@@ -106,7 +107,7 @@ Point Starts::Continuation(int stages, int64_t iterations) const {
 
   Objective stage = *objective_;
   ResidualNorm norm(stage, null_->unit);
-  const auto method = MakeAutoMethod(stage, norm, *interrupt_);
+  const auto method = MakeAutoMethod(stage, norm, *interrupt_, settings_);
   const StopCriteria criteria{.kkt = kStartTolerance * null_->lambda_max,
                               .max_iterations = iterations};
   for (int k = 1; k < stages && !interrupt_->requested(); ++k) {

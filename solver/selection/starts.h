@@ -16,8 +16,12 @@ namespace scnpg {
 class Starts {
  public:
   Starts(const Objective& objective, const NullModel& null, uint64_t seed,
-         const Interrupt& interrupt)
-      : objective_(&objective), null_(&null), seed_(seed), interrupt_(&interrupt) {}
+         const Interrupt& interrupt, const AutoSettings& settings)
+      : objective_(&objective),
+        null_(&null),
+        seed_(seed),
+        interrupt_(&interrupt),
+        settings_(settings) {}
 
   Point Default(Method method) const;
   Point From(const Start& start) const;
@@ -38,6 +42,7 @@ class Starts {
   const NullModel* null_;
   uint64_t seed_;
   const Interrupt* interrupt_;
+  AutoSettings settings_;
 };
 
 }  // namespace scnpg

@@ -13,13 +13,8 @@ RowLosses::RowLosses(LossPtr loss, Vector response, Vector weights, Vector offse
       response_(std::move(response)) {
   for (Index i = 0; i < response_.size(); ++i) {
     constant_ += this->weights()[i] * loss_->Constant(response_[i]);
+    infimum_ += this->weights()[i] * loss_->Infimum(response_[i]);
   }
-}
-
-double RowLosses::Infimum() const {
-  double sum = 0;
-  for (Index i = 0; i < response_.size(); ++i) sum += weights()[i] * loss_->Infimum(response_[i]);
-  return sum;
 }
 
 double RowLosses::Evaluate(RowValues& rows, ThreadTeam& team) const {

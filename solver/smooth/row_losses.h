@@ -15,7 +15,7 @@ class RowLosses final : public DataFit {
   const Loss& loss() const { return *loss_; }
   const Vector& response() const { return response_; }
   // The greatest lower bound of f.
-  double Infimum() const;
+  double Infimum() const { return infimum_; }
 
   double Evaluate(RowValues& rows, ThreadTeam& team) const override;
   double constant() const override { return constant_; }
@@ -27,6 +27,7 @@ class RowLosses final : public DataFit {
   LossPtr loss_;
   Vector response_;
   double constant_ = 0;
+  double infimum_ = 0;
 };
 
 }  // namespace scnpg

@@ -41,7 +41,7 @@ def test_enormous_data_is_refused_within_a_memory_cap(serve):
         ("--max-rows 79", "upload d.svm"),
         ("--max-features 11", "upload d.svm"),
         ("--max-text 8", "submit t.svm --name far-too-long"),
-        ("--memory 16MB", "submit synthetic:gauss,rows=500,features=1000"),
+        ("--memory 16MB", "submit synthetic:gauss,rows=2,features=45000"),
     ],
 )
 def test_each_limit_is_configurable_and_names_itself(serve, limit, line):

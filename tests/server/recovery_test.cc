@@ -118,7 +118,13 @@ TEST_F(JobManagerTest, AJobWaitsForMemoryOrIsRefused) {
   limits.reserved_bytes = needed - 1;
   Crash();
   EXPECT_THAT(Must(jobs->Get(id)).error(), HasSubstr("--memory"));
-  EXPECT_THAT(Outcome(Submit("c")), AllOf(StartsWith("TOO_LARGE"), HasSubstr("--memory")));
+  // A new job takes a way that needs less, for as long as there is one.
+  Add("c");
+  EXPECT_EQ(executor->Running(), "c");
+  EXPECT_LT(store->memory().used(), needed);
+  limits.reserved_bytes = needed / 10;
+  Crash();
+  EXPECT_THAT(Outcome(Submit("d")), AllOf(StartsWith("TOO_LARGE"), HasSubstr("--memory")));
 }
 
 TEST_F(JobManagerTest, CapsTheTimeLimit) {

@@ -8,9 +8,12 @@ scnpg_add_test(solver_test
     calculus_test.cc
     choice_test.cc
     custom_test.cc
+    gram_store_test.cc
     hard_cases_test.cc
     matrix_test.cc
+    newton_systems_test.cc
     ordinary_data_test.cc
+    plan_test.cc
     quadratic_test.cc
     reference.cc
     selection_test.cc

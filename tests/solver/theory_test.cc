@@ -4,10 +4,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <tuple>
 #include <vector>
 
 #include "solver/algebra/spectrum.h"
+#include "solver/method/auto/auto_method.h"
+#include "solver/method/auto/safeguard.h"
 #include "solver/method/paper/alternation.h"
 #include "solver/method/paper/cubic_newton.h"
 #include "solver/selection/formulation.h"
@@ -109,6 +112,72 @@ INSTANTIATE_TEST_SUITE_P(Algorithms, CubicMethod,
                                             ::testing::Values(ThresholdRule::kExperiments,
                                                               ThresholdRule::kKnownExponent,
                                                               ThresholdRule::kUnknownExponent)));
+
+// F(x) less F at the proximal-gradient step from x is at least this, for any step up to 1 / L.
+double GuaranteedDecrease(const Objective& objective, const Vector& x, double lipschitz) {
+  const double step = 0.5 / lipschitz;
+  Vector next = x - step * objective.At(x).gradient;
+  objective.regularizer().Prox(step, next);
+  return (1 / step - lipschitz) / 2 * (next - x).squaredNorm();
+}
+
+// The worst that a monotone method can do.
+class Idler final : public Minimizer {
+ public:
+  Traits traits() const override { return {.second_order = false, .patience = 1}; }
+  void Begin(Point& /*start*/) override {}
+  StepReport Iterate(Point& /*point*/, double /*target*/) override { return {}; }
+};
+
+class AutoMethod : public ::testing::TestWithParam<PenaltyCase> {};
+
+TEST_P(AutoMethod, NeverRisesAndHasSufficientDecreaseWhateverItsNewtonStepsDo) {
+  Problem problem = RandomProblem(LossNamed("logistic"), RandomMatrix(150, 8, 2), 2);
+  problem.penalty = GetParam().penalty;
+  ThreadTeam team(1);
+  Objective objective = Formulate(problem, {}, team);
+  objective.set_lambda(0.02);
+  const ReferenceObjective f(problem, LossNamed("logistic"), GetParam(), 0.02);
+  ResidualNorm norm(objective);
+  const Interrupt never;
+  for (const bool idle : {false, true}) {
+    const auto method = idle ? Safeguarded(objective, std::make_unique<Idler>())
+                             : MakeAutoMethod(objective, norm, never);
+    Point y = objective.At(RandomVector(objective.size(), 2));
+    const double lipschitz = objective.smooth().GradientLipschitz(y);
+    method->Begin(y);
+    for (int k = 1; k <= 20'000 && objective.Kkt(y) > 1e-6; ++k) {
+      const Vector before = y.x;
+      method->Iterate(y, 0);
+      // The safeguard's own step is found by backtracking, and may be half as long.
+      const bool guarded = k % kSafeguardInterval == 0;
+      const double least = guarded ? GuaranteedDecrease(objective, before, lipschitz) / 2 : 0;
+      ASSERT_LE(f(y.x), f(before) - least + 1e-14);
+    }
+    EXPECT_LE(objective.Kkt(y), 1e-6);
+  }
+}
+
+TEST_P(AutoMethod, EndsWithFullStepsOnTheFinalSupportAtASecondOrderPoint) {
+  Problem problem = RandomProblem(LossNamed("logistic"), RandomMatrix(200, 60, 3), 3);
+  problem.penalty = GetParam().penalty;
+  problem.lambda_ratio = 0.3;
+  Options options;
+  options.stop.tolerance = 1e-13;
+  std::vector<Iteration> log;
+  const Solution solution =
+      Solved(problem, options, {[&](const Iteration& i) { log.push_back(i); }, {}});
+  ASSERT_EQ(solution.termination, Termination::kConverged);
+  const auto near = std::ranges::find_if(log, [](const Iteration& i) { return i.kkt < 1e-9; });
+  for (auto i = near; i != log.end(); ++i) {
+    EXPECT_EQ(i->support_size, std::ssize(solution.coefficients.indices));
+    EXPECT_EQ(i->step_length, 1);
+  }
+  EXPECT_LE(log.end() - near, 3);
+  EXPECT_GT(solution.certificate.min_eigenvalue, 0);
+}
+
+INSTANTIATE_TEST_SUITE_P(Penalties, AutoMethod, ::testing::ValuesIn(AllPenalties()));
 
 TEST(Threshold, EachRuleVanishesMoreSlowlyThanTheSteps) {
   PaperSettings settings;

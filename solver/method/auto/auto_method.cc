@@ -2,9 +2,11 @@
 
 #include <utility>
 
-#include "solver/method/auto/product_hessian.h"
+#include "solver/method/auto/normal_equations_method.h"
 #include "solver/method/auto/proximal_newton.h"
-#include "solver/method/auto/quadratic_hessian.h"
+#include "solver/method/auto/safeguard.h"
+#include "solver/method/auto/systems/product_hessian.h"
+#include "solver/method/auto/systems/quadratic_hessian.h"
 #include "solver/method/auto/working_set_method.h"
 
 namespace scnpg {
@@ -14,12 +16,12 @@ namespace {
 // gradient costs as much on a few coordinates as on all.
 class WholeSpaceMethod final : public Minimizer {
  public:
-  WholeSpaceMethod(const Objective& objective, std::unique_ptr<HessianSource> hessians,
+  WholeSpaceMethod(const Objective& objective, std::unique_ptr<ModelSolver> models,
                    ResidualNorm& norm, const Interrupt& interrupt)
       : objective_(&objective),
         weights_(norm.Weights(AllCoordinates(objective.size()))),
-        hessians_(std::move(hessians)),
-        newton_(*hessians_, interrupt) {}
+        models_(std::move(models)),
+        newton_(*models_, interrupt) {}
 
   // Proximal-gradient steps can take long to identify a support, and gain little meanwhile.
   Traits traits() const override { return {.second_order = true, .patience = 100}; }
@@ -36,22 +38,35 @@ class WholeSpaceMethod final : public Minimizer {
  private:
   const Objective* objective_;
   Vector weights_;
-  std::unique_ptr<HessianSource> hessians_;
+  std::unique_ptr<ModelSolver> models_;
   ProximalNewton newton_;
 };
+
+std::unique_ptr<Minimizer> MethodFor(const Objective& objective, ResidualNorm& norm,
+                                     const Interrupt& interrupt, const AutoSettings& settings) {
+  const SmoothPart& h = objective.smooth();
+  if (objective.regularizer().coordinatewise()) {
+    if (const LinearModel* const model = AsRowwiseModel(h)) {
+      return MakeWorkingSetMethod(objective, *model, norm, settings, interrupt);
+    }
+    if (const auto* const equations = dynamic_cast<const NormalEquations*>(&h)) {
+      return MakeNormalEquationsMethod(objective, *equations, norm, interrupt);
+    }
+  }
+  const auto* const quadratic = dynamic_cast<const Quadratic*>(&h);
+  return std::make_unique<WholeSpaceMethod>(
+      objective,
+      quadratic != nullptr ? MakeQuadraticModels(*quadratic, settings.largest_matrix)
+                           : MakeProductModels(),
+      norm, interrupt);
+}
 
 }  // namespace
 
 std::unique_ptr<Minimizer> MakeAutoMethod(const Objective& objective, ResidualNorm& norm,
-                                          const Interrupt& interrupt) {
-  const LinearModel* const model = AsRowwiseModel(objective.smooth());
-  if (model != nullptr && objective.regularizer().coordinatewise()) {
-    return MakeWorkingSetMethod(objective, *model, norm, interrupt);
-  }
-  const auto* const quadratic = dynamic_cast<const Quadratic*>(&objective.smooth());
-  return std::make_unique<WholeSpaceMethod>(
-      objective, quadratic != nullptr ? MakeQuadraticHessians(*quadratic) : MakeProductHessians(),
-      norm, interrupt);
+                                          const Interrupt& interrupt,
+                                          const AutoSettings& settings) {
+  return Safeguarded(objective, MethodFor(objective, norm, interrupt, settings));
 }
 
 }  // namespace scnpg

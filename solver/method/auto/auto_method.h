@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "solver/base/interrupt.h"
+#include "solver/method/auto/auto_settings.h"
 #include "solver/method/minimizer.h"
 #include "solver/method/residual_norm.h"
 
@@ -12,7 +13,8 @@ namespace scnpg {
 // The method `auto`: a proximal Newton method, and the only one that looks past the smooth part's
 // interface, to use whatever structure it has. The arguments must outlive it.
 std::unique_ptr<Minimizer> MakeAutoMethod(const Objective& objective, ResidualNorm& norm,
-                                          const Interrupt& interrupt);
+                                          const Interrupt& interrupt,
+                                          const AutoSettings& settings = {});
 
 }  // namespace scnpg
 

@@ -2,16 +2,23 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include "solver/algebra/conjugate_gradient.h"
 #include "solver/algebra/cubic.h"
+#include "solver/base/scan.h"
 
 namespace scnpg {
 namespace {
 
+// Two to five rounds of sweeps and Newton steps are the rule. This only ends a model that cycles.
 constexpr int kMaxAlternations = 50;
+// A Newton step that costs no more sweeps than this takes their place. They seldom settle a
+// correlated support in fewer.
+constexpr double kCheapNewton = 4;
 // A support has settled when a sweep changes at most one sign in so many.
 constexpr Index kSettledSupportPerChange = 200;
 // Sweeps that end within this factor of the tolerance are not worth a Newton step, which on a large
@@ -20,16 +27,46 @@ constexpr double kNearMiss = 2.5;
 // A coordinate stays at 0 while its violation is below this share of the tolerance. Otherwise the
 // twin of a feature in the support would enter by rounding error, and be counted as selected.
 constexpr double kLeastEntering = 1e-3;
+// Conjugate gradients stop at this share of their first residual while the face may still change.
+// Once it has settled they go further, since they lose what they have learnt when they start again.
+constexpr double kUnsettledForcing = 1e-2;
+constexpr double kSettledForcing = 1e-4;
+// After this many steps in a row that each lose coordinates, others get a chance to enter.
 constexpr int kMaxNewtonSteps = 20;
 // An indefinite Q lets the model fall for ever. By this depth its ray is plain, and nothing has
 // overflowed.
 constexpr double kDeepest = -1e100;
 
+// The zero coordinates that violate, in ascending order. The twin of a feature in the support
+// violates exactly as much as that one does, and is left out.
+Subspace Entrants(const Vector& x, const Subspace& coordinates, const Vector& violations) {
+  constexpr double kSame = 1e-7;
+  std::vector<std::pair<double, Index>> zeros;
+  for (Index k = 0; k < violations.size(); ++k) {
+    if (x[coordinates[k]] == 0 && violations[k] > 0)
+      zeros.emplace_back(violations[k], coordinates[k]);
+  }
+  std::ranges::sort(zeros);
+  for (Index k = 0; k < violations.size() && !zeros.empty(); ++k) {
+    const double size = std::abs(violations[k]);
+    if (x[coordinates[k]] == 0 || size < (1 - kSame) * zeros.front().first) continue;
+    const auto near = [&](double factor) {
+      return std::ranges::lower_bound(zeros, factor * size, {}, &std::pair<double, Index>::first);
+    };
+    zeros.erase(near(1 - kSame), near(1 + kSame));
+  }
+  Subspace entrants;
+  for (const auto& [violation, j] : zeros) entrants.push_back(j);
+  std::ranges::sort(entrants);
+  return entrants;
+}
+
 // The model's Hessian on a face, which counts its products.
 class FaceHessian final : public SymmetricOperator {
  public:
-  FaceHessian(const SymmetricOperator& loss, const PenaltyHessian& penalty, double& products)
-      : loss_(&loss), penalty_(&penalty), products_(&products) {}
+  FaceHessian(std::unique_ptr<SymmetricOperator> loss, const PenaltyHessian& penalty,
+              double& products)
+      : loss_(std::move(loss)), penalty_(&penalty), products_(&products) {}
 
   Vector Apply(const Vector& v) const override {
     ++*products_;
@@ -38,26 +75,81 @@ class FaceHessian final : public SymmetricOperator {
   Vector Precondition(const Vector& v) const override { return loss_->Precondition(v); }
 
  private:
-  const SymmetricOperator* loss_;
+  std::unique_ptr<SymmetricOperator> loss_;
   const PenaltyHessian* penalty_;
   double* products_;
 };
 
 int Sign(double value) { return static_cast<int>(value > 0) - static_cast<int>(value < 0); }
 
-}  // namespace
+class LocalModel {
+ public:
+  LocalModel(const ModelRequest& request, LocalHessian& hessian)
+      : regularizer_(&request.objective.regularizer()),
+        convex_(request.objective.smooth().convex()),
+        weights_(&request.weights),
+        centre_(&request.centre),
+        hessian_(&hessian),
+        interrupt_(&request.interrupt),
+        x_(request.centre.x),
+        penalty_(request.centre.penalty) {
+    hessian.Recentre();
+  }
 
-LocalModel::LocalModel(const Objective& objective, const Vector& weights, const Point& centre,
-                       LocalHessian& hessian, const Interrupt& interrupt)
-    : regularizer_(&objective.regularizer()),
-      convex_(objective.smooth().convex()),
-      weights_(&weights),
-      centre_(&centre),
-      hessian_(&hessian),
-      interrupt_(&interrupt),
-      x_(centre.x) {
-  hessian.Recentre();
-}
+  void Minimize(double tolerance, bool identify, double max_products);
+
+  ModelAnswer Answer() && {
+    return {std::move(x_), PredictedDecrease(), subspace_size_, sigma_, products_};
+  }
+
+ private:
+  struct Sweep {
+    // The norm of the violations that it met, each at its own turn. On correlated features the
+    // later moves undo the earlier ones, and this can be far below the residual that is left.
+    double residual = 0;
+    // How many coordinates entered or left the support or changed sign, and how many it holds.
+    Index changes = 0;
+    Index support = 0;
+  };
+  // A full step has solved the model if it met the tolerance on a settled face. Whether that face
+  // has held is left to the next model, which looks anyway.
+  enum class NewtonResult : uint8_t { kStationary, kSolved, kFullStep, kLeftFace, kFailed };
+
+  bool Identify(double tolerance);
+  bool Admit(double tolerance);
+  Sweep SweepCoordinates(const Subspace& coordinates, double least_entering);
+  NewtonResult NewtonStep(double tolerance);
+  NewtonResult SearchAlong(const Subspace& face, const Vector& loss_gradient,
+                           const Vector& direction);
+
+  Vector Slopes(const Subspace& subspace) const {
+    if (x_ == centre_->x) return Gather(centre_->gradient, subspace);
+    return Gather(centre_->gradient, subspace) + hessian_->Products(subspace);
+  }
+  double PredictedDecrease() const { return centre_->penalty - penalty_ - quadratic_; }
+  double Residual();
+  double Slack() const;
+
+  const Regularizer* regularizer_;
+  // Whether h is.
+  bool convex_;
+  const Vector* weights_;
+  const Point* centre_;
+  LocalHessian* hessian_;
+  const Interrupt* interrupt_;
+
+  Vector x_;
+  // At x: g, and the first two terms of m.
+  double penalty_;
+  double quadratic_ = 0;
+  // Cubic regularization, as a multiple of 1 / |x|.
+  double relative_sigma_ = 1;
+  Index subspace_size_ = 0;
+  double sigma_ = 0;
+  // No coordinate wanted to enter when that was last looked at.
+  bool settled_ = false;
+  double products_ = 0;
+};
 
 void LocalModel::Minimize(double tolerance, bool identify, double max_products) {
   for (int round = 0; round < kMaxAlternations && quadratic_ > kDeepest && !interrupt_->requested();
@@ -73,20 +165,46 @@ void LocalModel::Minimize(double tolerance, bool identify, double max_products) 
     }
     const bool done = result == NewtonResult::kStationary || result == NewtonResult::kFailed;
     if (done && !identify) return;
+    if (result == NewtonResult::kSolved) return;
     if (round > 1 && PredictedDecrease() - before <= Slack()) return;
   }
 }
 
-double LocalModel::PredictedDecrease() const {
-  return centre_->penalty - regularizer_->Value(x_) - quadratic_;
+// Where a Newton step is cheap, it moves the support better than sweeps do. Then only the zero
+// coordinates that violate are moved, to give each its sign. Returns whether there was no need.
+bool LocalModel::Admit(double tolerance) {
+  const auto [coordinates, values] =
+      regularizer_->Violations(x_, Slopes(AllCoordinates(x_.size())));
+  products_ += 0.5;
+  const Vector violations = values.cwiseProduct(Gather(*weights_, coordinates));
+  if (SafeNorm(violations) <= tolerance) return true;
+
+  Subspace entering = Entrants(x_, coordinates, violations);
+  settled_ = entering.empty();
+  // On correlated features many violate only because the support has yet to move. Each that enters
+  // and leaves again costs a factor two updates, so it waits while the support violates more.
+  if (hessian_->keeps_factor()) {
+    const Vector all = Embed(violations, coordinates, x_.size());
+    const double bar = (x_.array() != 0).select(all.cwiseAbs(), 0).maxCoeff();
+    std::erase_if(entering, [&](Index j) { return all[j] < bar; });
+  }
+  if (!entering.empty()) SweepCoordinates(entering, kLeastEntering * tolerance);
+  return false;
 }
 
 // Sweeps while they still change the support, or promise to converge for less than a Newton step
 // costs. Returns whether they converged.
 bool LocalModel::Identify(double tolerance) {
+  if (regularizer_->convex() && hessian_->NewtonCost(std::ssize(Nonzeros(x_))) <= kCheapNewton) {
+    return Admit(tolerance);
+  }
+  const Subspace all = AllCoordinates(x_.size());
+  settled_ = false;
   double last_residual = kInfinity;
   for (int sweeps = 1;; ++sweeps) {
-    const Sweep sweep = SweepCoordinates(kLeastEntering * tolerance);
+    const Sweep sweep = SweepCoordinates(all, kLeastEntering * tolerance);
+    ++products_;
+    subspace_size_ = sweep.support;
     // On correlated features a sweep moves little even far from the minimum.
     if (sweep.residual <= tolerance) return Residual() <= kNearMiss * tolerance;
     const double newton_cost = hessian_->NewtonCost(sweep.support);
@@ -98,15 +216,16 @@ bool LocalModel::Identify(double tolerance) {
 }
 
 // Minimizes exactly over each coordinate in turn, with the penalty's surrogate in its place.
-LocalModel::Sweep LocalModel::SweepCoordinates(double least_entering) {
+LocalModel::Sweep LocalModel::SweepCoordinates(const Subspace& coordinates, double least_entering) {
   const Surrogate surrogate = regularizer_->Linearize(x_);
   const PenaltyTerms& terms = regularizer_->terms();
   const Vector& diagonal = hessian_->diagonal();
   const bool tilted = surrogate.tilt.size() > 0;
   Sweep sweep;
   const double kink = surrogate.SlopeAtZero();
-  for (Index j = 0; j < x_.size() && quadratic_ > kDeepest; ++j) {
-    const double slope = Slope(j);
+  for (const Index j : coordinates) {
+    if (!(quadratic_ > kDeepest)) break;
+    const double slope = centre_->gradient[j] + hessian_->Product(j);
     const double step = 1 / diagonal[j];
     const double target = x_[j] - step * (slope + (tilted ? surrogate.tilt[j] : 0));
     const double next = ProxCoordinate(*surrogate.shape, surrogate.lambda, terms, j, step, target);
@@ -125,8 +244,7 @@ LocalModel::Sweep LocalModel::SweepCoordinates(double least_entering) {
     hessian_->Move(j, move);
     x_[j] = next;
   }
-  ++products_;
-  subspace_size_ = sweep.support;
+  penalty_ = regularizer_->Value(x_);
   sweep.residual = std::sqrt(sweep.residual);
   return sweep;
 }
@@ -136,39 +254,45 @@ LocalModel::Sweep LocalModel::SweepCoordinates(double least_entering) {
 LocalModel::NewtonResult LocalModel::NewtonStep(double tolerance) {
   const Subspace face = regularizer_->Face(x_);
   subspace_size_ = std::ssize(face);
-  Vector loss_gradient(face.size());
-  for (Index k = 0; k < loss_gradient.size(); ++k) loss_gradient[k] = Slope(face[k]);
+  const Vector loss_gradient = Slopes(face);
   const Vector gradient = loss_gradient + regularizer_->Gradient(x_, face);
   const Vector weights = Gather(*weights_, face);
   const double residual = gradient.cwiseProduct(weights).norm();
   if (residual <= tolerance / 2) return NewtonResult::kStationary;
 
   const PenaltyHessian penalty = regularizer_->Hessian(x_, face);
-  const auto loss_hessian = hessian_->Restrict(face, penalty.diagonal.cwiseMax(0));
-  const FaceHessian hessian(*loss_hessian, penalty, products_);
-  const KrylovLimits limits{std::max(tolerance / 2, 1e-2 * residual), hessian_->max_krylov_steps(),
-                            interrupt_, &weights};
+  const double forcing = settled_ ? kSettledForcing : kUnsettledForcing;
+  const KrylovLimits limits{std::max(tolerance / 2, forcing * residual),
+                            hessian_->max_krylov_steps(), interrupt_, &weights};
+  const auto face_hessian = [&] {
+    return FaceHessian(hessian_->Restrict(face, penalty.diagonal.cwiseMax(0)), penalty, products_);
+  };
+  std::optional<NewtonDirection> newton;
+  if (!penalty.coupling && (penalty.diagonal.array() >= 0).all()) {
+    newton = hessian_->Solve(face, penalty.diagonal, gradient, limits);
+    if (newton) products_ += newton->products;
+  }
+  if (!newton) newton = ConjugateGradient(face_hessian(), gradient, limits);
   sigma_ = 0;
-  if (const NewtonDirection newton = ConjugateGradient(hessian, gradient, limits);
-      !newton.indefinite) {
-    const NewtonResult result = SearchAlong(face, *loss_hessian, loss_gradient, newton.step);
+  if (!newton->indefinite) {
+    const NewtonResult result = SearchAlong(face, loss_gradient, newton->step);
+    const bool solved = newton->products > 0 && limits.Norm(newton->residual) <= tolerance;
+    if (result == NewtonResult::kFullStep && solved && settled_) return NewtonResult::kSolved;
     if (result != NewtonResult::kFailed) return result;
   }
 
   const double size = std::sqrt(x_.cwiseAbs2().dot(hessian_->diagonal()));
   if (!(size > 0)) return NewtonResult::kFailed;
   sigma_ = relative_sigma_ / size;
-  const NewtonResult result = SearchAlong(face, *loss_hessian, loss_gradient,
-                                          MinimizeCubic(hessian, gradient, sigma_, limits).step);
+  const NewtonResult result = SearchAlong(
+      face, loss_gradient, MinimizeCubic(face_hessian(), gradient, sigma_, limits).step);
   relative_sigma_ *= result == NewtonResult::kFullStep ? 0.5 : 2;
   return result;
 }
 
 // A coordinate that would leave the face stops at its edge, and the others go on. If that does not
 // lower the model, the step is shortened until half as many stop, and in the end halved.
-LocalModel::NewtonResult LocalModel::SearchAlong(const Subspace& face,
-                                                 const SymmetricOperator& loss_hessian,
-                                                 const Vector& loss_gradient,
+LocalModel::NewtonResult LocalModel::SearchAlong(const Subspace& face, const Vector& loss_gradient,
                                                  const Vector& direction) {
   const Vector from = Gather(x_, face);
   Vector edges(from.size());
@@ -181,7 +305,6 @@ LocalModel::NewtonResult LocalModel::SearchAlong(const Subspace& face,
   }
   std::ranges::sort(stops);
 
-  const double penalty = regularizer_->Value(x_);
   const double slack = Slack();
   Vector trial = x_;
   double length = 1;
@@ -189,13 +312,15 @@ LocalModel::NewtonResult LocalModel::SearchAlong(const Subspace& face,
     const Vector to = (reaches.array() <= length).select(edges, from + length * direction);
     Scatter(to, face, trial);
     const Vector move = to - from;
-    const double change = move.dot(loss_gradient + loss_hessian.Apply(move) / 2);
+    const double change = move.dot(loss_gradient) + hessian_->Propose(face, move) / 2;
     products_ += 1;
-    const double rise = change + regularizer_->Value(regularizer_->Clamp(trial)) - penalty;
-    if (rise < (halvings == 0 ? slack : 0)) {
-      hessian_->Move(face, move);
+    trial = regularizer_->Clamp(trial);
+    const double penalty = regularizer_->Value(trial);
+    if (change + penalty - penalty_ < (halvings == 0 ? slack : 0)) {
+      hessian_->Accept();
       quadratic_ += change;
-      x_ = regularizer_->Clamp(trial);
+      penalty_ = penalty;
+      x_ = std::move(trial);
       return !stops.empty() && length >= stops[0] ? NewtonResult::kLeftFace
                                                   : NewtonResult::kFullStep;
     }
@@ -211,16 +336,23 @@ LocalModel::NewtonResult LocalModel::SearchAlong(const Subspace& face,
 }
 
 double LocalModel::Residual() {
-  Vector slopes(x_.size());
-  for (Index j = 0; j < x_.size(); ++j) slopes[j] = Slope(j);
   products_ += 0.5;
-  return regularizer_->Distance(x_, slopes, *weights_);
+  return regularizer_->Distance(x_, Slopes(AllCoordinates(x_.size())), *weights_);
 }
 
 // The rounding error of a difference of two values of m.
 double LocalModel::Slack() const {
   const double terms = std::sqrt(static_cast<double>(x_.size()));
   return 2 * kEpsilon * terms * (centre_->penalty + std::abs(quadratic_));
+}
+
+}  // namespace
+
+ModelAnswer MinimizeModel(const ModelRequest& request, LocalHessian& hessian, double accuracy,
+                          double max_products) {
+  LocalModel model(request, hessian);
+  model.Minimize(request.Tolerance(accuracy), request.identify, max_products);
+  return std::move(model).Answer();
 }
 
 }  // namespace scnpg

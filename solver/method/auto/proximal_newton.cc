@@ -1,19 +1,13 @@
 #include "solver/method/auto/proximal_newton.h"
 
-#include <algorithm>
 #include <utility>
 
 #include "solver/method/auto/line_search.h"
-#include "solver/method/auto/local_model.h"
 #include "solver/method/proximal_step.h"
 
 namespace scnpg {
 namespace {
 
-// A model is minimized to this fraction of its first residual. An inexact one is about to be
-// replaced, and an exact one is still rounded to single precision.
-constexpr double kModelAccuracy = 0.03;
-constexpr double kExactModelAccuracy = 1e-6;
 // A step that leaves this share of the residual, and gains nothing above rounding, is the last.
 constexpr double kStalledContraction = 0.7;
 // At the rounding floor, a singular model can take a long step that F does not notice. It is
@@ -44,7 +38,7 @@ StepReport ProximalNewton::Descend(const Objective& objective, const Vector& wei
 void ProximalNewton::Step(const Task& task, Point& point) {
   if (CanIdentifyOnModel(task.objective.regularizer(), point.x)) {
     if (ModelStep(task, true, point)) return;
-    if (!fresh_ && ModelStep(task, true, point)) return;
+    if (stale_ && ModelStep(task, true, point)) return;
   }
   ProximalStep().Apply(task.objective, point);
   task.objective.Differentiate(point);
@@ -54,24 +48,19 @@ void ProximalNewton::Step(const Task& task, Point& point) {
 
 // At 0 a penalty that is not separable resembles no sum over the coordinates.
 bool ProximalNewton::CanIdentifyOnModel(const Regularizer& g, const Vector& x) const {
-  if (!hessians_->sweeps() || !g.coordinatewise()) return false;
+  if (!models_->identifies() || !g.coordinatewise()) return false;
   return g.traits().separable || g.lambda() == 0 || !g.terms().factors.cwiseProduct(x).isZero(0);
 }
 
 bool ProximalNewton::ModelStep(const Task& task, bool identify, Point& point) {
   const Objective& objective = task.objective;
-  const HessianSource::Choice choice = hessians_->At(objective, point);
-  fresh_ = choice.fresh;
-  LocalModel model(objective, task.weights, point, choice.hessian, *interrupt_);
-  const double accuracy = choice.exact ? kExactModelAccuracy : kModelAccuracy;
-  model.Minimize(std::min(std::max(task.goal / 2, accuracy * kkt_), kkt_ / 4), identify,
-                 choice.product_budget);
-
-  const Proposal proposal{.x = model.x(),
-                          .predicted_decrease = model.PredictedDecrease(),
+  const ModelAnswer model =
+      models_->Solve({objective, point, task.weights, kkt_, task.goal, identify, *interrupt_});
+  stale_ = model.stale;
+  const Proposal proposal{.x = model.x,
+                          .predicted_decrease = model.predicted_decrease,
                           .may_jump = identify && !objective.regularizer().convex()};
-  StepFeedback feedback{.length = SearchLine(objective, point, proposal, trial_),
-                        .products = model.products()};
+  StepFeedback feedback{.length = SearchLine(objective, point, proposal, trial_)};
   if (feedback.length > 0) {
     objective.Differentiate(trial_);
     const double kkt = task.Residual(trial_);
@@ -82,11 +71,10 @@ bool ProximalNewton::ModelStep(const Task& task, bool identify, Point& point) {
       feedback.contraction = kkt / std::exchange(kkt_, kkt);
     }
   }
-  hessians_->Learn(objective, point, trial_, feedback);
+  models_->Learn(objective, point, trial_, feedback);
   if (feedback.length > 0) std::swap(point, trial_);
-  report_ = {.subspace_size = model.subspace_size(),
-             .sigma = model.sigma(),
-             .step_length = feedback.length};
+  report_ = {
+      .subspace_size = model.subspace_size, .sigma = model.sigma, .step_length = feedback.length};
   return feedback.length > 0;
 }
 

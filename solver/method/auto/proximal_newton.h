@@ -2,10 +2,14 @@
 #define SCNPG_SOLVER_METHOD_AUTO_PROXIMAL_NEWTON_H_
 
 #include "solver/base/interrupt.h"
-#include "solver/method/auto/hessian_source.h"
+#include "solver/method/auto/model_solver.h"
 #include "solver/method/minimizer.h"
 
 namespace scnpg {
+
+// Of a method that takes many such steps in each iteration, and so ought to gain much in each.
+inline constexpr Minimizer::Traits kManyStepTraits{
+    .second_order = true, .patience = 20, .least_gain = 1e-7, .least_contraction = 0.7};
 
 // The steps of `auto`, for any objective. Each minimizes a local model and searches the line to its
 // minimizer. Where the model cannot identify a support or gives no decrease, the step is an
@@ -13,8 +17,8 @@ namespace scnpg {
 class ProximalNewton {
  public:
   // Both must outlive it.
-  ProximalNewton(HessianSource& hessians, const Interrupt& interrupt)
-      : hessians_(&hessians), interrupt_(&interrupt) {}
+  ProximalNewton(ModelSolver& models, const Interrupt& interrupt)
+      : models_(&models), interrupt_(&interrupt) {}
 
   // Takes up to `max_steps` until the KKT residual, weighted by `weights`, is `goal`, or rounding
   // stops them. The point comes and goes with its gradient. Returns what the last step did.
@@ -37,12 +41,12 @@ class ProximalNewton {
   bool CanIdentifyOnModel(const Regularizer& g, const Vector& x) const;
   bool ModelStep(const Task& task, bool identify, Point& point);
 
-  HessianSource* hessians_;
+  ModelSolver* models_;
   const Interrupt* interrupt_;
   // At the current point.
   double kkt_ = 0;
-  // Of the last model's Hessian.
-  bool fresh_ = true;
+  // Of the last model.
+  bool stale_ = false;
   Point trial_;
   StepReport report_;
 };

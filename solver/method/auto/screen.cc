@@ -42,9 +42,13 @@ void Screen::Differentiate(double level, const Subspace& known, Point& point) {
   residual_ = RowsAt(point).residual;
 
   for (const Index j : known) ceilings_[j] = 0;
-  Subspace suspects =
-      NonzerosOrSteep(point.x, ceilings_, objective_->regularizer().terms().factors, level);
+  const Vector& factors = objective_->regularizer().terms().factors;
+  Subspace suspects = NonzerosOrSteep(point.x, ceilings_, factors, level);
   std::erase_if(suspects, [&](Index j) { return point.x[j] != 0; });
+  if (sketch_ != nullptr && level > 0) {
+    Scatter(sketch_->Ceilings(design, suspects, residual_), suspects, ceilings_);
+    std::erase_if(suspects, [&](Index j) { return ceilings_[j] <= level * factors[j]; });
+  }
 
   Scatter(design.TransposedProduct(RowsAt(point).residual, suspects), suspects, point.gradient);
   for (const Index j : suspects) ceilings_[j] = std::abs(point.gradient[j]);

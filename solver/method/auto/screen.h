@@ -1,6 +1,7 @@
 #ifndef SCNPG_SOLVER_METHOD_AUTO_SCREEN_H_
 #define SCNPG_SOLVER_METHOD_AUTO_SCREEN_H_
 
+#include "solver/matrix/sketch.h"
 #include "solver/method/objective.h"
 #include "solver/smooth/linear_model.h"
 
@@ -11,12 +12,12 @@ namespace scnpg {
 // It keeps a ceiling on each gradient entry. When the residual moves from r to s r + e, the ceiling
 // c of column a rises to at most |s| c + |a'e|, and Hoelder's inequality bounds the last term. A
 // zero coordinate whose ceiling stays below the penalty's kink adds exactly nothing to the KKT
-// residual.
+// residual. Where a ceiling has risen too far, a `Sketch` of the column may lower it again.
 class Screen {
  public:
-  // `model` is the objective's smooth part. Both must outlive it.
-  Screen(const Objective& objective, const LinearModel& model)
-      : objective_(&objective), model_(&model) {}
+  // `model` is the objective's smooth part, and `sketch` may be null. All must outlive it.
+  Screen(const Objective& objective, const LinearModel& model, const Sketch* sketch)
+      : objective_(&objective), model_(&model), sketch_(sketch) {}
 
   // Starts from the point, unless it is the last one that was differentiated here. Its gradient is
   // completed first if need be.
@@ -32,6 +33,7 @@ class Screen {
 
   const Objective* objective_;
   const LinearModel* model_;
+  const Sketch* sketch_;
   Vector inverse_weights_;
   // For each column a: bounds on sqrt(sum w a^2) and, for sparse data, on sum w |a|.
   Vector two_norms_;

@@ -17,6 +17,9 @@ constexpr Index kMembersPerCandidate = 4;
 // And never less than this, or than a share of all coordinates that costs nothing beside a pass.
 constexpr Index kLeastCandidates = 20;
 constexpr Index kCoordinatesPerCandidate = 400;
+// On a path, a candidate that is left out costs its lambda a second pass. With this much room, few
+// lambdas of the benchmark's tuning set take one.
+constexpr Index kCloseCandidates = 150;
 // A zero coordinate within this fraction of entering is taken along with those that do, since it
 // may well be next.
 constexpr double kNearlyEntering = 0.9;
@@ -46,7 +49,7 @@ WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
     curvatures_ = model_->CoordinateCurvatures(point);
   }
 
-  Survey survey;
+  Survey survey{.entry_score = traps ? g.lambda() : kink};
   const double level = ScreeningThreshold(point.x);
   for (const Index j : NonzerosOrSteep(point.x, point.gradient, factors, level)) {
     if (point.x[j] != 0 || factors[j] == 0 || pure_ridge) {
@@ -68,22 +71,26 @@ WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
 
 // The support is likely to grow about as it just did. Too few candidates cost a pass, and too many
 // cost the square of their number.
-Index WorkingSet::CandidateLimit(Index required) {
+Index WorkingSet::CandidateLimit(Index required, bool close) {
   const Index growth = required - std::exchange(last_required_, required);
-  const Index room = std::max({kRoomPerGrowth * growth, required / kMembersPerCandidate,
-                               full_->size() / kCoordinatesPerCandidate});
+  const Index room =
+      std::max({kRoomPerGrowth * growth, required / kMembersPerCandidate,
+                full_->size() / kCoordinatesPerCandidate, close ? kCloseCandidates : 0});
   // Without a ridge a support seldom outnumbers the rows, and a set that does is singular and slow
   // to thin out.
+  if (full_->regularizer().HasRidge()) return std::max(kLeastCandidates, room);
   const Index vacant = std::max<Index>(model_->design().rows() - required, required / 4);
   return std::max(kLeastCandidates, std::min(room, vacant));
 }
 
-WorkingSet::Change WorkingSet::Update(const Point& point) {
+WorkingSet::Change WorkingSet::Update(const Point& point, bool close) {
   Survey survey = SurveyCoordinates(point);
   Subspace& wanted = survey.required;
   auto& candidates = survey.candidates;
-  if (const Index room = CandidateLimit(std::ssize(wanted)); std::ssize(candidates) > room) {
+  bool crowded_out = false;
+  if (const Index room = CandidateLimit(std::ssize(wanted), close); std::ssize(candidates) > room) {
     std::ranges::nth_element(candidates, candidates.begin() + room, std::greater());
+    crowded_out = candidates[room].first > survey.entry_score;
     candidates.resize(room);
   }
   // The strongest come first: they are the likeliest to stay, and a sweep should meet them first.
@@ -93,7 +100,11 @@ WorkingSet::Change WorkingSet::Update(const Point& point) {
   Subspace newcomers;
   std::ranges::copy_if(wanted, std::back_inserter(newcomers),
                        [&](Index j) { return places_[j] < 0; });
-  Change change{Dismiss(wanted, std::ssize(newcomers)), survey.entering};
+  Change change{Dismiss(wanted, std::ssize(newcomers)), survey.entering, crowded_out};
+  if (restricted_ && newcomers.empty() && members_.size() == change.places.size()) {
+    restricted_->set_lambda(full_->regularizer().lambda());
+    return change;
+  }
   Admit(newcomers);
   if (has_intercept()) weights_[0] = InterceptWeight();
   restricted_.emplace(model_->With(model_->design().With(features_)),

@@ -27,8 +27,11 @@ class WorkingSet {
     std::vector<Index> places;
     // The norm of the zero coordinates' violations at the point.
     double entering;
+    // There was no room for some that have one.
+    bool crowded_out;
   };
-  Change Update(const Point& point);
+  // If the point is `close` to a solution, nearly all that pull hardest will enter.
+  Change Update(const Point& point, bool close);
 
   // F in the set's variables. The intercept is its first coordinate, so it stays in its place.
   const Objective& objective() const { return *restricted_; }
@@ -53,12 +56,14 @@ class WorkingSet {
  private:
   // The coordinates that must be members, and the zero ones that could be, with their scores.
   struct Survey {
-    Subspace required;
-    std::vector<std::pair<double, Index>> candidates;
+    // A candidate enters if its score is above this.
+    double entry_score;
+    Subspace required{};
+    std::vector<std::pair<double, Index>> candidates{};
     double entering = 0;
   };
   Survey SurveyCoordinates(const Point& point);
-  Index CandidateLimit(Index required);
+  Index CandidateLimit(Index required, bool close);
   std::vector<Index> Dismiss(const Subspace& wanted, Index newcomers);
   void Admit(const Subspace& newcomers);
   double InterceptWeight() const;

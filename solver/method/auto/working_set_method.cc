@@ -3,17 +3,21 @@
 #include <algorithm>
 #include <utility>
 
+#include "solver/algebra/uncentred.h"
 #include "solver/base/scan.h"
-#include "solver/method/auto/hessian_cache.h"
+#include "solver/method/auto/path_forecast.h"
 #include "solver/method/auto/proximal_newton.h"
 #include "solver/method/auto/screen.h"
 #include "solver/method/auto/shortlist.h"
 #include "solver/method/auto/working_set.h"
+#include "solver/method/auto/working_set_models.h"
 
 namespace scnpg {
 namespace {
 
+// By then the shortlist has been searched through, and a pass finds more.
 constexpr int kMaxRoundsPerPass = 4;
+// A round takes under ten steps, unless rows keep changing sides. It then reports its progress.
 constexpr int kMaxStepsPerRound = 25;
 // The next pass is due once a shortlist's violation is this fraction of what the last one found.
 constexpr double kShortlistAccuracy = 0.02;
@@ -21,50 +25,24 @@ constexpr double kShortlistAccuracy = 0.02;
 // this fraction of their violation.
 constexpr double kRoundAccuracy = 0.1;
 
-// A working set's Hessian in the full problem's variables, where the intercept comes last.
-class Uncentred final : public SymmetricOperator {
- public:
-  Uncentred(std::unique_ptr<SymmetricOperator> centred, Vector centres)
-      : centred_(std::move(centred)), centres_(std::move(centres)) {}
-
-  Vector Apply(const Vector& v) const override {
-    Vector moved = v;
-    moved[last()] += centres_.dot(v);
-    const Vector image = centred_->Apply(moved);
-    return image + image[last()] * centres_;
-  }
-
-  Vector Precondition(const Vector& v) const override {
-    Vector solution = centred_->Precondition(v - v[last()] * centres_);
-    solution[last()] -= centres_.dot(solution);
-    return solution;
-  }
-
- private:
-  Index last() const { return centres_.size() - 1; }
-
-  std::unique_ptr<SymmetricOperator> centred_;
-  Vector centres_;
-};
-
 class WorkingSetMethod final : public Minimizer {
  public:
   WorkingSetMethod(const Objective& objective, const LinearModel& model, const ResidualNorm& norm,
-                   const Interrupt& interrupt)
+                   const AutoSettings& settings, const Interrupt& interrupt)
       : full_(&objective),
         model_(&model),
         interrupt_(&interrupt),
         working_set_(objective, model, norm),
-        screen_(objective, model),
-        newton_(hessians_, interrupt) {}
+        screen_(objective, model, settings.sketch),
+        models_(settings),
+        newton_(models_, interrupt) {}
 
-  Traits traits() const override {
-    return {.second_order = true, .patience = 20, .least_gain = 1e-7, .least_contraction = 0.7};
-  }
+  Traits traits() const override { return kManyStepTraits; }
 
   // What did not matter at the last lambda may matter at this one.
   void Begin(Point& start) override {
-    hessians_.Begin();
+    models_.Begin();
+    forecast_.Begin(*full_, start);
     if (start.screened_below <= full_->regularizer().Linearize(start.x).SlopeAtZero()) return;
     screen_.Follow(start);
     const Subspace known = Nonzeros(start.gradient.cwiseAbs() + start.x.cwiseAbs());
@@ -76,7 +54,7 @@ class WorkingSetMethod final : public Minimizer {
 
     moved_ = 0;
     // Where zero traps a coordinate, the KKT residual does not tell whether more would enter.
-    const bool listed = working_set_.ScreeningThreshold(point.x) > 0;
+    const bool listed = working_set_.ScreeningThreshold(point.x) > 0 && !forecast_.close();
     const Subspace shortlist =
         listed ? Shortlist(model_->design(), full_->regularizer().terms().factors, point)
                : Subspace();
@@ -97,7 +75,7 @@ class WorkingSetMethod final : public Minimizer {
   }
 
   std::unique_ptr<SymmetricOperator> ApproximateHessian(const Subspace& face) override {
-    GramHessian* const gram = hessians_.formed();
+    FormedHessian* const gram = models_.formed();
     const std::optional<Subspace> places = working_set_.Places(face);
     if (gram == nullptr || !places || gram->size() < working_set_.centres().size()) return nullptr;
     return std::make_unique<Uncentred>(gram->Restrict(*places, Vector::Zero(std::ssize(face))),
@@ -108,13 +86,18 @@ class WorkingSetMethod final : public Minimizer {
   // Renews the working set and solves on it, which leaves the gradient known there alone. Returns
   // the violation of the zero coordinates before.
   double Round(Point& point, double target) {
-    const WorkingSet::Change change = working_set_.Update(point);
-    hessians_.Renumber(change.places);
+    const WorkingSet::Change change = working_set_.Update(point, forecast_.close());
+    models_.Renumber(change.places);
     const Vector before = Gather(point.x, working_set_.members());
+    const bool predicted = forecast_.Apply(*full_, point);
     Point restricted = working_set_.Restrict(point);
-    const double goal = std::max(target / 2, kRoundAccuracy * change.entering);
+    if (predicted) working_set_.objective().Differentiate(restricted);
+    // Along a path, a set with room for all candidates seldom lacks one that matters.
+    const bool final = forecast_.close() && !change.crowded_out;
+    const double goal = std::max(target / 2, final ? 0 : kRoundAccuracy * change.entering);
     report_ = newton_.Descend(working_set_.objective(), working_set_.weights(), goal,
                               kMaxStepsPerRound, restricted);
+    if (predicted) PathForecast::Verify(working_set_.objective(), report_, restricted);
     working_set_.Expand(restricted, point);
     moved_ += RelativeStep(before, Gather(point.x, working_set_.members()));
     return change.entering;
@@ -135,7 +118,8 @@ class WorkingSetMethod final : public Minimizer {
   const Interrupt* interrupt_;
   WorkingSet working_set_;
   Screen screen_;
-  HessianCache hessians_;
+  WorkingSetModels models_;
+  PathForecast forecast_;
   ProximalNewton newton_;
 
   StepReport report_;
@@ -147,8 +131,9 @@ class WorkingSetMethod final : public Minimizer {
 
 std::unique_ptr<Minimizer> MakeWorkingSetMethod(const Objective& objective,
                                                 const LinearModel& model, const ResidualNorm& norm,
+                                                const AutoSettings& settings,
                                                 const Interrupt& interrupt) {
-  return std::make_unique<WorkingSetMethod>(objective, model, norm, interrupt);
+  return std::make_unique<WorkingSetMethod>(objective, model, norm, settings, interrupt);
 }
 
 }  // namespace scnpg

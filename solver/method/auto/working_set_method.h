@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "solver/base/interrupt.h"
+#include "solver/method/auto/auto_settings.h"
 #include "solver/method/minimizer.h"
 #include "solver/method/residual_norm.h"
 #include "solver/smooth/linear_model.h"
@@ -17,6 +18,7 @@ namespace scnpg {
 // `model` is the objective's smooth part. The arguments must outlive it.
 std::unique_ptr<Minimizer> MakeWorkingSetMethod(const Objective& objective,
                                                 const LinearModel& model, const ResidualNorm& norm,
+                                                const AutoSettings& settings,
                                                 const Interrupt& interrupt);
 
 }  // namespace scnpg

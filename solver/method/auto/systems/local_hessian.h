@@ -1,16 +1,13 @@
-#ifndef SCNPG_SOLVER_METHOD_AUTO_LOCAL_HESSIAN_H_
-#define SCNPG_SOLVER_METHOD_AUTO_LOCAL_HESSIAN_H_
+#ifndef SCNPG_SOLVER_METHOD_AUTO_SYSTEMS_LOCAL_HESSIAN_H_
+#define SCNPG_SOLVER_METHOD_AUTO_SYSTEMS_LOCAL_HESSIAN_H_
 
 #include <memory>
+#include <optional>
 
-#include "solver/algebra/operator.h"
+#include "solver/algebra/conjugate_gradient.h"
 #include "solver/base/types.h"
 
 namespace scnpg {
-
-// No Hessian is formed for more coordinates than this, so memory is never quadratic in a large
-// support.
-inline constexpr Index kLargestFormedHessian = 3000;
 
 // Conjugate gradients lose what they have learnt when they start again, so without a factor to
 // precondition them they may run this long.
@@ -27,6 +24,8 @@ class LocalHessian {
 
   // About how many sweeps over the coordinates a Newton step on `size` of them costs.
   virtual double NewtonCost(Index size) const = 0;
+  // Whether each change of the face costs the update of a factor.
+  virtual bool keeps_factor() const { return false; }
   // How many products a Newton system may take. A good preconditioner needs few.
   virtual int max_krylov_steps() const { return 100; }
 
@@ -34,14 +33,27 @@ class LocalHessian {
   virtual void Recentre() = 0;
   // d_j += step.
   virtual void Move(Index j, double step) = 0;
-  virtual void Move(const Subspace& subspace, const Vector& step) = 0;
-  // (Q d)_j.
+  // Returns step'Q step. `Accept` then adds the last such step to d.
+  virtual double Propose(const Subspace& subspace, const Vector& step) = 0;
+  virtual void Accept() = 0;
+  // (Q d)_j, for one coordinate and for many.
   virtual double Product(Index j) const = 0;
+  virtual Vector Products(const Subspace& subspace) const {
+    Vector products(subspace.size());
+    for (Index k = 0; k < products.size(); ++k) products[k] = Product(subspace[k]);
+    return products;
+  }
 
   // Q on a subspace, preconditioned for Q + diag(shifts), where the shifts are not negative. It is
   // valid until the next call.
   virtual std::unique_ptr<SymmetricOperator> Restrict(const Subspace& subspace,
                                                       const Vector& shifts) = 0;
+  // Newton's direction for that matrix, if it has a faster way than conjugate gradients on it.
+  virtual std::optional<NewtonDirection> Solve(const Subspace& /*subspace*/,
+                                               const Vector& /*shifts*/, const Vector& /*gradient*/,
+                                               const KrylovLimits& /*limits*/) {
+    return std::nullopt;
+  }
 };
 
 // A diagonal entry for a column that has no curvature. Any would do for a column of zeros.
@@ -49,4 +61,4 @@ inline double UsableCurvature(double curvature) { return curvature > 0 ? curvatu
 
 }  // namespace scnpg
 
-#endif  // SCNPG_SOLVER_METHOD_AUTO_LOCAL_HESSIAN_H_
+#endif  // SCNPG_SOLVER_METHOD_AUTO_SYSTEMS_LOCAL_HESSIAN_H_

@@ -1,6 +1,8 @@
-#include "solver/method/auto/implicit_hessian.h"
+#include "solver/method/auto/systems/implicit_hessian.h"
 
 #include <utility>
+
+#include "solver/method/auto/systems/sparse_system.h"
 
 namespace scnpg {
 namespace {
@@ -26,16 +28,17 @@ class GramOperator final : public SymmetricOperator {
 
 }  // namespace
 
-ImplicitHessian::ImplicitHessian(const Design& design, const Vector& weights)
-    : design_(&design), weights_(&weights) {
+ImplicitHessian::ImplicitHessian(const Design& design, const Vector& weights, bool compact)
+    : design_(&design), weights_(&weights), compact_(compact) {
   const Design::Moments moments = design.WeightedMoments(weights);
   total_weight_ = moments.total_weight;
   diagonal_ = moments.SumsOfSquares().unaryExpr(&UsableCurvature);
   column_sums_ = total_weight_ * moments.mean;
 }
 
-// Conjugate gradients beat sweeps only where many of either are needed.
-double ImplicitHessian::NewtonCost(Index /*size*/) const { return 15; }
+// Conjugate gradients beat sweeps only where many of either are needed. But a product with a
+// compact copy takes a sixth of a sweep over the same columns.
+double ImplicitHessian::NewtonCost(Index /*size*/) const { return compact_ ? 4 : 15; }
 
 void ImplicitHessian::Recentre() {
   rows_.setZero(design_->rows());
@@ -51,8 +54,14 @@ void ImplicitHessian::Move(Index j, double step) {
   rows_sum_ += step * column_sums_[j] - constant * total_weight_;
 }
 
-void ImplicitHessian::Move(const Subspace& subspace, const Vector& step) {
-  rows_ += weights_->cwiseProduct(design_->Product(Embed(step, subspace, design_->size())));
+double ImplicitHessian::Propose(const Subspace& subspace, const Vector& step) {
+  const Vector moves = design_->Product(Embed(step, subspace, design_->size()));
+  proposed_ = weights_->cwiseProduct(moves);
+  return proposed_.dot(moves);
+}
+
+void ImplicitHessian::Accept() {
+  rows_ += proposed_;
   rows_sum_ = rows_.sum();
 }
 
@@ -63,10 +72,22 @@ double ImplicitHessian::Product(Index j) const {
   return product + constant_ * column_sums_[j];
 }
 
+Vector ImplicitHessian::Products(const Subspace& subspace) const {
+  return design_->TransposedProduct(rows_, subspace) + constant_ * Gather(column_sums_, subspace);
+}
+
 std::unique_ptr<SymmetricOperator> ImplicitHessian::Restrict(const Subspace& subspace,
                                                              const Vector& shifts) {
   return std::make_unique<GramOperator>(design_->Select(subspace), *weights_,
                                         Gather(diagonal_, subspace) + shifts);
+}
+
+std::optional<NewtonDirection> ImplicitHessian::Solve(const Subspace& subspace,
+                                                      const Vector& shifts, const Vector& gradient,
+                                                      const KrylovLimits& limits) {
+  if (!compact_) return std::nullopt;
+  return SolveSparseSystem({*design_, *weights_, subspace, Gather(diagonal_, subspace), shifts},
+                           gradient, limits);
 }
 
 }  // namespace scnpg

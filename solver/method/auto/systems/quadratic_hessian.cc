@@ -1,4 +1,4 @@
-#include "solver/method/auto/quadratic_hessian.h"
+#include "solver/method/auto/systems/quadratic_hessian.h"
 
 #include <algorithm>
 #include <functional>
@@ -8,6 +8,7 @@
 #include "solver/algebra/face_factor.h"
 #include "solver/algebra/growing_matrix.h"
 #include "solver/matrix/symmetric.h"
+#include "solver/method/auto/local_model.h"
 
 namespace scnpg {
 namespace {
@@ -42,7 +43,8 @@ class FaceOperator final : public SymmetricOperator {
 // next.
 class QuadraticHessian final : public LocalHessian {
  public:
-  explicit QuadraticHessian(const Quadratic& h) : h_(&h) {
+  QuadraticHessian(const Quadratic& h, Index largest_matrix)
+      : h_(&h), largest_matrix_(largest_matrix) {
     const Vector& own = h.diagonal();
     const double typical = own.isZero(0) ? 1 : own.cwiseAbs().mean();
     diagonal_ = (own.array() > 0).select(own, typical);
@@ -57,9 +59,11 @@ class QuadraticHessian final : public LocalHessian {
     const kernels::Term term{h_->matrix().column(j), 0, step};
     kernels::AddTerms({&term, 1}, 0, products_.data());
   }
-  void Move(const Subspace& subspace, const Vector& step) override {
-    h_->columns().AddProduct(Embed(step, subspace, diagonal_.size()), products_);
+  double Propose(const Subspace& subspace, const Vector& step) override {
+    proposed_ = h_->columns().Product(Embed(step, subspace, diagonal_.size()));
+    return step.dot(Gather(proposed_, subspace));
   }
+  void Accept() override { products_ += proposed_; }
   double Product(Index j) const override { return products_[j]; }
 
   std::unique_ptr<SymmetricOperator> Restrict(const Subspace& face, const Vector& shifts) override {
@@ -78,8 +82,9 @@ class QuadraticHessian final : public LocalHessian {
   // Nothing if the face is too large, or so indefinite that the factor overflows.
   FaceOperator::Solver Factored(const Subspace& face, const Vector& shifts) {
     const Design& q = h_->columns();
-    const Index limit =
-        q.dense_entries() > q.sparse_entries() ? kLargestFormedHessian : kLargestSparseFactor;
+    const Index limit = q.dense_entries() > q.sparse_entries()
+                            ? largest_matrix_
+                            : std::min(largest_matrix_, kLargestSparseFactor);
     if (std::ssize(face) > limit) return {};
     const auto is_new = [&](Index j) { return !slots_.contains(j); };
     if (std::ssize(copied_) + std::ranges::count_if(face, is_new) > limit) {
@@ -110,8 +115,10 @@ class QuadraticHessian final : public LocalHessian {
   }
 
   const Quadratic* h_;
+  Index largest_matrix_;
   Vector diagonal_;
   Vector products_;
+  Vector proposed_;
 
   // The coordinates whose entries are in `copy_`, and the place of each.
   Subspace copied_;
@@ -120,12 +127,12 @@ class QuadraticHessian final : public LocalHessian {
   FaceFactor factor_;
 };
 
-class QuadraticHessians final : public HessianSource {
+class QuadraticModels final : public ModelSolver {
  public:
-  explicit QuadraticHessians(const Quadratic& h) : hessian_(h) {}
+  QuadraticModels(const Quadratic& h, Index largest_matrix) : hessian_(h, largest_matrix) {}
 
-  Choice At(const Objective& /*objective*/, const Point& /*point*/) override {
-    return {.hessian = hessian_, .exact = true};
+  ModelAnswer Solve(const ModelRequest& request) override {
+    return MinimizeModel(request, hessian_, kExactModel);
   }
 
  private:
@@ -134,8 +141,8 @@ class QuadraticHessians final : public HessianSource {
 
 }  // namespace
 
-std::unique_ptr<HessianSource> MakeQuadraticHessians(const Quadratic& h) {
-  return std::make_unique<QuadraticHessians>(h);
+std::unique_ptr<ModelSolver> MakeQuadraticModels(const Quadratic& h, Index largest_matrix) {
+  return std::make_unique<QuadraticModels>(h, largest_matrix);
 }
 
 }  // namespace scnpg

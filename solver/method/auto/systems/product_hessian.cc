@@ -1,7 +1,8 @@
-#include "solver/method/auto/product_hessian.h"
+#include "solver/method/auto/systems/product_hessian.h"
 
-#include <optional>
 #include <utility>
+
+#include "solver/method/auto/local_model.h"
 
 namespace scnpg {
 namespace {
@@ -33,11 +34,16 @@ class ProductHessian final : public LocalHessian {
   int max_krylov_steps() const override { return kUnpreconditionedSteps; }
 
   void Recentre() override { products_.setZero(diagonal_.size()); }
-  void Move(Index j, double step) override { Move(Subspace{j}, Vector::Constant(1, step)); }
-  void Move(const Subspace& subspace, const Vector& step) override {
-    const Vector image = h_->Hessian(*centre_, subspace)->Apply(step);
-    Scatter(Gather(products_, subspace) + image, subspace, products_);
+  void Move(Index j, double step) override {
+    Propose({j}, Vector::Constant(1, step));
+    Accept();
   }
+  double Propose(const Subspace& subspace, const Vector& step) override {
+    const Vector image = h_->Hessian(*centre_, subspace)->Apply(step);
+    proposed_ = Embed(image, subspace, products_.size());
+    return step.dot(image);
+  }
+  void Accept() override { products_ += proposed_; }
   double Product(Index j) const override { return products_[j]; }
 
   std::unique_ptr<SymmetricOperator> Restrict(const Subspace& subspace,
@@ -50,22 +56,21 @@ class ProductHessian final : public LocalHessian {
   const Point* centre_;
   Vector diagonal_;
   Vector products_;
+  Vector proposed_;
 };
 
-class ProductHessians final : public HessianSource {
+class ProductModels final : public ModelSolver {
  public:
-  bool sweeps() const override { return false; }
+  bool identifies() const override { return false; }
 
-  Choice At(const Objective& objective, const Point& point) override {
-    return {hessian_.emplace(objective.smooth(), point)};
+  ModelAnswer Solve(const ModelRequest& request) override {
+    ProductHessian hessian(request.objective.smooth(), request.centre);
+    return MinimizeModel(request, hessian, kRoughModel);
   }
-
- private:
-  std::optional<ProductHessian> hessian_;
 };
 
 }  // namespace
 
-std::unique_ptr<HessianSource> MakeProductHessians() { return std::make_unique<ProductHessians>(); }
+std::unique_ptr<ModelSolver> MakeProductModels() { return std::make_unique<ProductModels>(); }
 
 }  // namespace scnpg

@@ -1,0 +1,25 @@
+#ifndef SCNPG_SOLVER_ALGEBRA_COLUMNS_H_
+#define SCNPG_SOLVER_ALGEBRA_COLUMNS_H_
+
+#include <vector>
+
+#include "solver/base/types.h"
+#include "solver/matrix/column_kernels.h"
+
+namespace scnpg {
+
+// out += the given columns of `matrix`, each times its entry of v. Unlike Eigen's products, it uses
+// the widest vectors that the processor has.
+inline void AddColumns(const Eigen::Ref<const DenseMatrix>& matrix, const Subspace& columns,
+                       const Vector& v, Vector& out) {
+  std::vector<kernels::Term> terms(columns.size());
+  for (Index k = 0; k < v.size(); ++k) {
+    terms[k] = {
+        {ValueType::kFloat64, matrix.col(columns[k]).data(), nullptr, matrix.rows()}, 0, v[k]};
+  }
+  kernels::AddTerms(terms, 0, out.data());
+}
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_ALGEBRA_COLUMNS_H_

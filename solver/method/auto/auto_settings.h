@@ -1,0 +1,29 @@
+#ifndef SCNPG_SOLVER_METHOD_AUTO_AUTO_SETTINGS_H_
+#define SCNPG_SOLVER_METHOD_AUTO_AUTO_SETTINGS_H_
+
+#include "solver/base/types.h"
+
+namespace scnpg {
+
+class Sketch;
+
+// A matrix of this size and its factor take 144 MB, and half a second to factor. Beyond it,
+// products with the data win.
+inline constexpr Index kLargestMatrix = 3000;
+
+// What `auto` is told of the task that it serves. The defaults suit one solve with ample memory.
+struct AutoSettings {
+  // How many lambdas it will be given, one after another.
+  int solves = 1;
+  // It forms no matrix with more columns than this.
+  Index largest_matrix = kLargestMatrix;
+  // It copies no sparse columns that have more entries than this. A copy saves the overhead of
+  // short columns, which no longer matters once it outgrows every cache.
+  Index largest_copy = 4'000'000;
+  // Of the data, or null. It must outlive the method.
+  const Sketch* sketch = nullptr;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_METHOD_AUTO_AUTO_SETTINGS_H_

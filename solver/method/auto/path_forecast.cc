@@ -1,0 +1,78 @@
+#include "solver/method/auto/path_forecast.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "solver/base/scan.h"
+
+namespace scnpg {
+namespace {
+
+// Default grids fall by 5% or 9% in a step. At a half, as in a continuation, the support can
+// double.
+constexpr double kLeastCloseRatio = 0.7;
+// A smooth path changes its speed by no more than lambda does in a close step. More is a kink's
+// doing.
+constexpr double kMostGrowth = 1.25;
+
+// By least squares on the images, since they are what h sees of a step.
+double Growth(const Direction& before, const Direction& after) {
+  const double growth = before.image.dot(after.image) / before.image.squaredNorm();
+  return std::isfinite(growth) ? std::clamp(growth, 1 / kMostGrowth, kMostGrowth) : 1;
+}
+
+}  // namespace
+
+void PathForecast::Begin(const Objective& objective, const Point& start) {
+  const double lambda = objective.regularizer().lambda();
+  // The last solve goes on, to a stricter tolerance.
+  if (lambda == lambda_) return;
+  if (last_) {
+    Direction velocity = objective.smooth().Between(*last_, start);
+    velocity.step /= fall_;
+    velocity.image /= fall_;
+    growth_ = velocity_ ? Growth(*velocity_, velocity) : 1;
+    velocity_ = std::move(velocity);
+  }
+  const double ratio = lambda / std::exchange(lambda_, lambda);
+  const bool near = ratio >= kLeastCloseRatio && ratio < 1;
+  fall_ = near && objective.convex() ? -std::log(ratio) : 0;
+  applied_ = false;
+  if (close()) {
+    last_ = start;
+  } else {
+    last_.reset();
+    velocity_.reset();
+  }
+}
+
+bool PathForecast::Apply(const Objective& objective, Point& start) {
+  if (!velocity_ || std::exchange(applied_, true)) return false;
+  const Regularizer& g = objective.regularizer();
+  Direction move{growth_ * fall_ * velocity_->step, growth_ * fall_ * velocity_->image};
+
+  // A coordinate stops at the edge of its face. Only those that do need their columns read.
+  Point predicted;
+  predicted.x = start.x;
+  Vector excess = Vector::Zero(start.x.size());
+  for (const Index j : Nonzeros(move.step)) {
+    const double x = start.x[j];
+    const double whole = x + move.step[j];
+    const double edge = x == 0 ? 0 : g.EdgeOfFace(j, x, move.step[j]);
+    predicted.x[j] = move.step[j] > 0 ? std::min(whole, edge) : std::max(whole, edge);
+    excess[j] = whole - predicted.x[j];
+  }
+  move.image -= objective.smooth().Along(std::move(excess)).image;
+  move.step = predicted.x - start.x;
+  objective.smooth().EvaluateAlong(start, move, 1, predicted);
+  predicted.penalty = g.Value(predicted.x);
+  if (!(predicted.objective() < start.objective())) return false;
+
+  predicted.gradient = std::move(start.gradient);
+  predicted.screened_below = start.screened_below;
+  start = std::move(predicted);
+  return true;
+}
+
+}  // namespace scnpg

@@ -1,0 +1,164 @@
+#include "solver/method/auto/systems/policy.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace scnpg {
+namespace {
+
+// About how many models a formed matrix serves in one solve. That of a quadratic loss never goes
+// stale, and serves each later lambda too.
+constexpr double kModelsPerSolve = 3;
+constexpr double kQuadraticModelsPerSolve = 8;
+// With a factor, a model takes about this many products, however many it takes without. A stale
+// matrix takes more, as it needs more models.
+constexpr double kFormedProducts = 8;
+constexpr double kStaleFormedProducts = 24;
+// A matrix that goes stale is factored anew after about this many models.
+constexpr double kModelsPerFactor = 10;
+// No more of the lambdas to come are counted, since by then the working set has changed much.
+constexpr int kHorizon = 5;
+// The share of a new matrix's cost that may be lost to a stale one. Times are flat from 0.05 to
+// 0.2 on the benchmark's tuning set, and at 0.4 a path takes a fifth more steps.
+constexpr double kTolerableWaste = 0.1;
+// The row space wins once the support is this share of the rows. It is the smaller system only from
+// 1 on, but it needs no new factor when the ridge changes, and no product with a Gram matrix.
+constexpr double kRowSpaceShare = 0.8;
+// A model in the row space takes about this many products with its matrix or its factor, and passes
+// over the working set.
+constexpr double kRowSpaceProducts = 24;
+constexpr double kRowSpacePasses = 6;
+// A compact copy costs about three products, and then saves a third to a half of each.
+constexpr double kProductsForCopy = 10;
+constexpr double kCompactShare = 0.6;
+// A Gram matrix that takes less than this is not worth the risk of single precision.
+constexpr double kNegligibleCycles = 2e5;
+
+double Cube(Index n) { return std::pow(static_cast<double>(n), 3); }
+
+// Measured: a product reads three entries of a formed matrix in a cycle, a Cholesky factor takes
+// n^3 / 30 cycles, and a loss takes 20 for each row, with all that a step does to its rows.
+double FormedProductCycles(Index size) { return static_cast<double>(size * size) / 3; }
+double FactoringCycles(Index size) { return Cube(size) / 30; }
+double StepCycles(const Design& design) {
+  return 2 * design.pass_cycles() + 20 * static_cast<double>(design.rows());
+}
+
+// Some directions then owe their curvature to one row, or to the tiny weights of the straight ones.
+// Neither a stale matrix nor one in single precision has that right.
+bool FewCurvedRows(const Workload& work) {
+  return !work.ridge && work.curved_rows && *work.curved_rows < 2 * work.design.size();
+}
+
+// Gradients stay in double precision, so an error in Q costs steps but not accuracy.
+Precision PrecisionFor(const Workload& work, const Experience& past) {
+  const bool cheap = GramCycles(work.design, 0, Precision::kDouble) < kNegligibleCycles;
+  return past.needs_double || cheap || FewCurvedRows(work) ? Precision::kDouble
+                                                           : Precision::kSingle;
+}
+
+// A Hessian that will go stale anyway need not be exact, and for tall dense data a sample of the
+// rows gives nearly the same steps. But a sample's error, which falls with the root of its size,
+// costs steps at each lambda that is still to come.
+Index ThinningFor(const Workload& work, const Experience& past) {
+  if (work.quadratic || past.needs_double || work.design.dense_entries() == 0) return 1;
+  const int solves = std::min(work.solves_left, kHorizon);
+  const double wanted =
+      solves * solves * past.rows_per_column * static_cast<double>(work.design.size() + 50);
+  const auto rows = static_cast<double>(work.curved_rows.value_or(work.design.rows()));
+  return static_cast<Index>(std::max(1.0, rows / wanted));
+}
+
+// Of the columns from `kept` on, and their part of the factor.
+double FormingCycles(const Design& design, Index kept, Index thinning, Precision precision) {
+  if (kept == design.size()) return 0;
+  return GramCycles(design, kept, precision) / static_cast<double>(thinning) +
+         FactoringCycles(design.size()) - FactoringCycles(kept);
+}
+
+bool OutnumbersRows(const Workload& work) {
+  const Index rows = work.design.rows();
+  return work.ridge && work.design.size() > rows &&
+         static_cast<double>(work.support) >= kRowSpaceShare * static_cast<double>(rows);
+}
+
+// A matrix costs much at once, and then makes many models cheap. What each saves is not known, so
+// it is judged by the last one. What could have been saved so far counts too, which bounds the loss
+// from a wrong guess, as in the problem of renting or buying skis.
+bool WorthBuying(double cycles, const Workload& work, const Experience& past) {
+  const double models = (work.quadratic ? kQuadraticModelsPerSolve : kModelsPerSolve) *
+                        std::min(work.solves_left, kHorizon);
+  return cycles < models * SavingOfMatrix(work, past.products) + past.missed_savings;
+}
+
+bool WorthForming(const Workload& work, const Experience& past, const SystemChoice& formed) {
+  const bool abandoned = past.missed_savings > 0 && !work.quadratic;
+  const Index kept = abandoned ? 0 : work.kept_columns;
+  return WorthBuying(FormingCycles(work.design, kept, formed.thinning, formed.precision), work,
+                     past);
+}
+
+// A stale matrix slows convergence by about its drift. It is replaced once the steps taken with it
+// have lost a good part of what a new one costs.
+bool WorthKeeping(const Workload& work, const Experience& past, const SystemChoice& formed) {
+  if (work.kept_columns == 0 || past.distrusts_gram) return false;
+  if (work.quadratic) return true;
+  if (work.kept_thinning >= 2 * formed.thinning || FewCurvedRows(work)) return false;
+  const double extra_cycles =
+      FormingCycles(work.design, 0, formed.thinning, formed.precision) -
+      FormingCycles(work.design, work.kept_columns, work.kept_thinning, formed.precision);
+  return work.drift * (work.kept_models + 1) * StepCycles(work.design) <
+         kTolerableWaste * extra_cycles;
+}
+
+// It takes over from a formed matrix, which would outgrow it. Measured: its matrix is summed at 12
+// multiply-adds in a cycle.
+bool SuitsRowSpace(const Workload& work, const Experience& past, const AutoSettings& settings) {
+  const Index rows = work.design.rows();
+  if (!OutnumbersRows(work) || past.row_space_failed || rows > settings.largest_matrix)
+    return false;
+  const double cycles =
+      static_cast<double>(rows * rows * work.support) / 12 + FactoringCycles(rows);
+  return work.last_system != NewtonSystem::kMatrixFree || WorthBuying(cycles, work, past);
+}
+
+}  // namespace
+
+double SavingOfMatrix(const Workload& work, double products) {
+  const Design& design = work.design;
+  const double share = design.dense_entries() == 0 ? kCompactShare : 1;
+  const double without = products * share * 2 * design.pass_cycles();
+  if (OutnumbersRows(work)) {
+    return without - kRowSpaceProducts * FormedProductCycles(design.rows()) -
+           kRowSpacePasses * design.pass_cycles();
+  }
+  const double formed = std::min(products, work.quadratic ? kFormedProducts : kStaleFormedProducts);
+  const double renewal = work.quadratic ? 0 : FactoringCycles(design.size()) / kModelsPerFactor;
+  return without - formed * FormedProductCycles(design.size()) - renewal;
+}
+
+SystemChoice ChooseSystem(const Workload& work, const Experience& past,
+                          const AutoSettings& settings) {
+  const Design& design = work.design;
+  if (SuitsRowSpace(work, past, settings)) return {NewtonSystem::kRowSpace};
+
+  SystemChoice matrix_free{NewtonSystem::kMatrixFree};
+  matrix_free.compact = design.dense_entries() == 0 && past.usual_products >= kProductsForCopy &&
+                        design.sparse_entries() <= static_cast<double>(settings.largest_copy);
+  const bool awaits_row_space = OutnumbersRows(work) && !past.row_space_failed;
+  if (design.size() > settings.largest_matrix || awaits_row_space) return matrix_free;
+
+  SystemChoice formed{.system = NewtonSystem::kFormed,
+                      .thinning = ThinningFor(work, past),
+                      .precision = PrecisionFor(work, past)};
+  if (WorthForming(work, past, formed)) {
+    formed.rebuild = !WorthKeeping(work, past, formed);
+    return formed;
+  }
+  // A model gets a few products in any case, so that it makes progress.
+  matrix_free.product_budget =
+      4 + FormingCycles(design, 0, formed.thinning, formed.precision) / (2 * design.pass_cycles());
+  return matrix_free;
+}
+
+}  // namespace scnpg

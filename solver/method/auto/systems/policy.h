@@ -1,0 +1,78 @@
+#ifndef SCNPG_SOLVER_METHOD_AUTO_SYSTEMS_POLICY_H_
+#define SCNPG_SOLVER_METHOD_AUTO_SYSTEMS_POLICY_H_
+
+#include <cstdint>
+#include <optional>
+
+#include "solver/matrix/design.h"
+#include "solver/matrix/gram.h"
+#include "solver/method/auto/auto_settings.h"
+
+namespace scnpg {
+
+enum class NewtonSystem : uint8_t { kFormed, kRowSpace, kMatrixFree };
+
+// What is known before a local model on a working set is built.
+struct Workload {
+  // The columns of the working set.
+  const Design& design;
+  Index support = 0;
+  // The Hessian is the same at every point.
+  bool quadratic = false;
+  // The penalty is an elastic net with a ridge.
+  bool ridge = false;
+  // The number of rows that have curvature, if some have none.
+  std::optional<Index> curved_rows = std::nullopt;
+  // This one included.
+  int solves_left = 1;
+  NewtonSystem last_system = NewtonSystem::kMatrixFree;
+
+  // The Gram matrix that is at hand: its columns, its thinning, the models that it has served, and
+  // the share by which the rows' weights have changed since.
+  Index kept_columns = 0;
+  Index kept_thinning = 1;
+  int kept_models = 0;
+  double drift = 0;
+};
+
+// What earlier models have shown.
+struct Experience {
+  // The products that the last matrix-free model took, and the cycles that a formed matrix would
+  // have saved on all since the last formed one.
+  double products = 8;
+  double missed_savings = 0;
+  // A moving average of those products. The last model of a solve often needs few.
+  double usual_products = 0;
+  // The Gram matrix at hand has misled a step, and single precision has.
+  bool distrusts_gram = false;
+  bool needs_double = false;
+  // How many rows a sample needs for each column. With 40, its eigenvalues are within a third of
+  // the true ones, and corrections mend most of that.
+  double rows_per_column = 40;
+  bool row_space_failed = false;
+};
+
+struct SystemChoice {
+  NewtonSystem system;
+
+  // For a formed one: whether its matrix is computed anew or only extended, and how.
+  bool rebuild = false;
+  Index thinning = 1;
+  Precision precision = Precision::kDouble;
+
+  // For a matrix-free one: whether it copies its columns, and after how many products a formed one
+  // would have been cheaper.
+  bool compact = false;
+  double product_budget = kInfinity;
+};
+
+// The cycles that a matrix at hand saves on a model that takes `products` without it.
+double SavingOfMatrix(const Workload& work, double products);
+
+// Picks the cheapest way to solve the Newton systems that are still to come in this task.
+SystemChoice ChooseSystem(const Workload& work, const Experience& past,
+                          const AutoSettings& settings);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_METHOD_AUTO_SYSTEMS_POLICY_H_

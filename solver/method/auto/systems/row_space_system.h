@@ -1,0 +1,70 @@
+#ifndef SCNPG_SOLVER_METHOD_AUTO_SYSTEMS_ROW_SPACE_SYSTEM_H_
+#define SCNPG_SOLVER_METHOD_AUTO_SYSTEMS_ROW_SPACE_SYSTEM_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "solver/algebra/cholesky.h"
+#include "solver/base/interrupt.h"
+#include "solver/matrix/design.h"
+
+namespace scnpg {
+
+// The Newton system of a face with more coordinates than there are rows, in the space of the rows:
+//
+//     (diag(shifts) + K) v = b,   where K is the sum of a a' / factor over the face's columns a.
+//
+// K depends on neither lambda nor the rows' weights, so it follows the face along a whole path. The
+// factor of an earlier system preconditions the later ones, until a new one is cheaper.
+class RowSpaceSystem {
+ public:
+  // Makes K that of `face`. `factors` has an entry above 0 for each column of the design. A column
+  // of the matrix must have the same centre and scale in every call. After an interruption it is of
+  // no further use.
+  void Follow(const Design& design, const Subspace& face, const Vector& factors,
+              const Interrupt& interrupt);
+
+  struct Solution {
+    Vector v;
+    // b less the matrix times v.
+    Vector residual;
+  };
+  // Either bound on the residual's norm will do. The second is a share of that of diag(shifts) v.
+  struct Accuracy {
+    double absolute = 0;
+    double relative = 0;
+  };
+  // Norms are taken of `scales` times a vector. A row whose scale is 0 is left out, and its entry
+  // of v is 0.
+  Solution Solve(const Vector& shifts, const Vector& b, const Vector& scales, Accuracy accuracy,
+                 const Interrupt& interrupt);
+
+ private:
+  struct Member {
+    Design::Feature feature;
+    double factor;
+  };
+  class Restricted;
+
+  void Update(const Design& design, const std::vector<Member>& changes, double sign,
+              const Interrupt& interrupt);
+
+  DenseMatrix outer_;
+  std::vector<Member> members_;
+  // For each column of the matrix, and first for the intercept's: the last call of `Follow` in
+  // which it was on the face, and its factor then.
+  struct Sighting {
+    int64_t call = 0;
+    double factor = 0;
+  };
+  std::vector<Sighting> sightings_;
+  int64_t calls_ = 1;
+
+  Cholesky factor_;
+  // The steps of conjugate gradients that this factor has served.
+  int steps_ = 0;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_METHOD_AUTO_SYSTEMS_ROW_SPACE_SYSTEM_H_

@@ -1,0 +1,69 @@
+#ifndef SCNPG_SOLVER_METHOD_AUTO_WORKING_SET_MODELS_H_
+#define SCNPG_SOLVER_METHOD_AUTO_WORKING_SET_MODELS_H_
+
+#include <vector>
+
+#include "solver/method/auto/auto_settings.h"
+#include "solver/method/auto/model_solver.h"
+#include "solver/method/auto/row_weights.h"
+#include "solver/method/auto/systems/formed_hessian.h"
+#include "solver/method/auto/systems/policy.h"
+#include "solver/method/auto/systems/row_space_system.h"
+#include "solver/method/auto/systems/working_gram.h"
+
+namespace scnpg {
+
+// The local models on a working set of a `LinearModel` with a loss for each row. It owns the Newton
+// systems from one lambda to the next, asks `ChooseSystem` which to use, and keeps the experience
+// that this choice rests on.
+class WorkingSetModels final : public ModelSolver {
+ public:
+  explicit WorkingSetModels(const AutoSettings& settings)
+      : settings_(settings), solves_left_(settings.solves + 1) {}
+
+  // A new solve begins.
+  void Begin();
+  // The working set has changed: member j is now places[j], or is gone if that is negative. New
+  // members follow the old.
+  void Renumber(const std::vector<Index>& places);
+  // The formed system, if the last model used it.
+  FormedHessian* formed() {
+    return last_ == NewtonSystem::kFormed && gram_.size() > 0 ? &formed_ : nullptr;
+  }
+
+  ModelAnswer Solve(const ModelRequest& request) override;
+  void Learn(const Objective& objective, const Point& from, const Point& to,
+             const StepFeedback& feedback) override;
+
+ private:
+  Workload Survey(const ModelRequest& request, const Design& design) const;
+  ModelAnswer SolveFormed(const ModelRequest& request, const Design& design,
+                          const SystemChoice& choice);
+  ModelAnswer SolveInRows(const ModelRequest& request, const Workload& work);
+  ModelAnswer SolveMatrixFree(const ModelRequest& request, const Workload& work,
+                              const SystemChoice& choice);
+  void LearnOfGram(const Point& from, const Point& to, const StepFeedback& feedback);
+  double accuracy() const;
+
+  AutoSettings settings_;
+  int solves_left_;
+  Experience past_;
+  RowWeights weights_;
+  bool quadratic_ = false;
+
+  WorkingGram gram_;
+  FormedHessian formed_;
+  RowSpaceSystem row_space_;
+  NewtonSystem last_ = NewtonSystem::kMatrixFree;
+  int models_since_build_ = 0;
+  // Of the last step of this solve.
+  double contraction_ = 1;
+  // Those of its steps in the row space that were slow.
+  int slow_steps_ = 0;
+  // The last formed model used the weights of an earlier point.
+  bool stale_ = false;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_METHOD_AUTO_WORKING_SET_MODELS_H_

@@ -1,0 +1,82 @@
+#include "solver/selection/fold_accuracy.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solver/predict.h"
+
+namespace scnpg {
+namespace {
+
+// The relative error that the mean of the folds' scores may have: a fifth of the least that changes
+// the last of the six digits that are printed. The folds' errors are independent, and average out.
+constexpr double kScoreAccuracy = 1e-7;
+// A fold still converges to a KKT residual of 4e-5, and to 1% of the penalty's slope.
+constexpr double kMostSlack = 4e4;
+// Until the first measurement, which comes at once.
+constexpr double kFirstSlack = 100;
+// With less, solves would meet the usual tolerance by themselves, and never be measured again.
+constexpr double kLeastSlack = 4;
+// A solution with this many times less residual shows nearly all of the error, and takes one step.
+constexpr double kRefinement = 10;
+// A measurement holds while lambda stays above this share of its own. The conditioning seldom
+// changes faster than lambda does.
+constexpr double kLeastMeasuredRatio = 0.6;
+
+}  // namespace
+
+// A measure that counts rows can jump at any error, and a nonconvex path can change its basin. A
+// tolerance that the caller has set is kept.
+FoldAccuracy::FoldAccuracy(const Session& session, Measure measure, int folds,
+                           std::span<const double> response, std::span<const double> weights)
+    : loss_(session.problem().loss.get()),
+      response_(response),
+      weights_(weights),
+      relaxes_(session.plan().relaxed_folds && !session.plan().normal_equations &&
+               (measure == Measure::kDeviance || measure == Measure::kMse) &&
+               session.problem().penalty->traits().convex && !session.options().stop.tolerance),
+      accuracy_(kScoreAccuracy * std::sqrt(folds)),
+      slack_(kFirstSlack) {}
+
+Solution FoldAccuracy::Step(PathStepper& stepper, double lambda, Predict predict) {
+  if (!relaxes_) return stepper.Step(lambda, CertificateLevel::kNone);
+  stepper.set_slack(slack_);
+  Solution rough = stepper.Step(lambda, CertificateLevel::kNone);
+  const double tolerance = kDefaultTolerance * stepper.null_model().lambda_max;
+  // A solution that met the usual tolerance by itself tells nothing, so the next one is measured.
+  const bool due = lambda < kLeastMeasuredRatio * measured_lambda_ && rough.kkt > tolerance;
+  if (!due || rough.termination != Termination::kConverged) return rough;
+
+  measured_lambda_ = lambda;
+  const std::vector<double> predictor = predict(rough);
+  stepper.set_slack(std::max(rough.kkt / tolerance / kRefinement, 1.0));
+  Solution exact = stepper.Refine(CertificateLevel::kNone);
+  if (exact.termination != Termination::kConverged) return exact;
+  // One residual can point along a harmless direction by luck, so the last measurement still
+  // counts.
+  const double change = RelativeChange(predictor, predict(exact)) * tolerance / rough.kkt;
+  change_per_slack_ = std::max(change, change_per_slack_ / 2);
+  // A solve aims at half of its tolerance.
+  slack_ = std::clamp(2 * accuracy_ / change_per_slack_, kLeastSlack, kMostSlack);
+  return exact;
+}
+
+// The rows' changes can cancel by luck, so this is the size that their sum has in general: its part
+// that they have in common, and the rest with random signs.
+double FoldAccuracy::RelativeChange(std::span<const double> rough,
+                                    std::span<const double> exact) const {
+  const Index count = std::ssize(exact);
+  Vector slopes(count);
+  Vector curvatures(count);
+  loss_->Evaluate(
+      {count, response_.data(), weights_.data(), exact.data(), slopes.data(), curvatures.data()});
+  const Eigen::Map<const Vector> weights(weights_.data(), count);
+  const Vector moves =
+      Eigen::Map<const Vector>(rough.data(), count) - Eigen::Map<const Vector>(exact.data(), count);
+  const Vector changes = 2 * slopes.cwiseProduct(moves) / weights.sum();
+  const auto [variable, constant] = MeanDeviance(*loss_, exact, response_, weights_);
+  const double change = std::max(std::abs(changes.sum()), changes.norm()) / (variable + constant);
+  return change >= 0 ? change : kInfinity;
+}
+
+}  // namespace scnpg

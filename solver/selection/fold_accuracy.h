@@ -1,0 +1,46 @@
+#ifndef SCNPG_SOLVER_SELECTION_FOLD_ACCURACY_H_
+#define SCNPG_SOLVER_SELECTION_FOLD_ACCURACY_H_
+
+#include <span>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "solver/selection/path_stepper.h"
+
+namespace scnpg {
+
+// Solves a fold only as exactly as its score needs.
+//
+// How far a KKT residual moves a score depends on the conditioning, which changes slowly along a
+// path. So it is measured: every few lambdas, a solution is refined, and the
+// change in the held-out losses sets the tolerance of the next ones.
+class FoldAccuracy {
+ public:
+  // The held-out rows' predictor at the stepper's last solution.
+  using Predict = absl::FunctionRef<std::vector<double>(const Solution&)>;
+
+  // Of the held-out rows. The arguments must outlive it.
+  FoldAccuracy(const Session& session, Measure measure, int folds, std::span<const double> response,
+               std::span<const double> weights);
+
+  // Takes the stepper's next step.
+  Solution Step(PathStepper& stepper, double lambda, Predict predict);
+
+ private:
+  double RelativeChange(std::span<const double> rough, std::span<const double> exact) const;
+
+  const Loss* loss_;
+  std::span<const double> response_;
+  std::span<const double> weights_;
+  bool relaxes_;
+  // The relative error that this fold's score may have.
+  double accuracy_;
+  // The multiple of the usual tolerance that the score allows.
+  double slack_;
+  double change_per_slack_ = 0;
+  double measured_lambda_ = kInfinity;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_FOLD_ACCURACY_H_

@@ -1,0 +1,30 @@
+// When a path solves on normal equations in place of its data.
+
+#ifndef SCNPG_SOLVER_SELECTION_NORMAL_ROUTE_H_
+#define SCNPG_SOLVER_SELECTION_NORMAL_ROUTE_H_
+
+#include <memory>
+
+#include "solver/matrix/row_sample.h"
+#include "solver/method/descent.h"
+#include "solver/selection/null_model.h"
+#include "solver/selection/session.h"
+#include "solver/smooth/normal_equations.h"
+
+namespace scnpg {
+
+// The normal equations of an objective on data, or null if there is nothing to solve or no time
+// left. Without held-out rows it fills the session's Gram store, and with them it reads that.
+std::shared_ptr<const NormalEquations> MakeNormalEquations(Session& session,
+                                                           const Objective& objective,
+                                                           const NullModel& null,
+                                                           const RowSample& held_out);
+
+// Whether a descent on normal equations must go on with the data. They lose digits where the fit is
+// nearly perfect, or where large coefficients cancel.
+bool NeedsRows(const Objective& objective, ResidualNorm& norm, const StopCriteria& criteria,
+               Termination termination, const Point& point);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_NORMAL_ROUTE_H_

@@ -1,0 +1,57 @@
+#ifndef SCNPG_SOLVER_SELECTION_TASK_PLAN_H_
+#define SCNPG_SOLVER_SELECTION_TASK_PLAN_H_
+
+#include <cstdint>
+#include <limits>
+
+#include "scnpg/solver/matrix.h"
+#include "solver/method/auto/auto_settings.h"
+
+namespace scnpg {
+
+inline constexpr int64_t kAmpleMemory = std::numeric_limits<int64_t>::max();
+
+// What is known of a task before any of it has run.
+struct TaskWorkload {
+  const Matrix& features;
+  // It runs `auto` on data, with a term of the penalty for each coordinate.
+  bool working_sets = true;
+  // Its loss is quadratic, and it has no start but the null model.
+  bool least_squares = false;
+
+  // The lambdas of one path, and its last over its first.
+  int lambdas = 1;
+  double depth = 1;
+  // 0 unless it is a cross-validation.
+  int folds = 0;
+  // The most rows that a fold holds out.
+  int64_t held_out_rows = 0;
+
+  // How many fits run side by side, and the threads of each.
+  int fits = 1;
+  int threads = 1;
+  // What it may use beside the features.
+  int64_t memory_bytes = kAmpleMemory;
+};
+
+// How to spend memory and work once, to save them at every lambda and in every fold.
+struct TaskPlan {
+  // It computes a `GramStore`, and solves on `NormalEquations`.
+  bool normal_equations = false;
+  // It screens by a `Sketch`.
+  bool sketch = false;
+  // A fold is solved only as exactly as its score needs.
+  bool relaxed_folds = false;
+  // Without the sketch, which does not exist yet.
+  AutoSettings settings;
+  // About the most memory that it takes. That is above the workload's only if even a plan without
+  // any matrix needs more.
+  int64_t bytes = 0;
+};
+
+// The fastest plan that fits the workload's memory.
+TaskPlan PlanTask(const TaskWorkload& work);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_TASK_PLAN_H_
