@@ -204,5 +204,21 @@ TEST(PathForecast, IsExactForTheLassoBetweenChangesOfItsSupport) {
   }
 }
 
+// With the haste of a close step, a Huber path under SCAD can jump after its outliers and stall.
+TEST(PathForecast, CountsNoStepAsCloseUnderANonconvexPenalty) {
+  for (const char* penalty : {"l1", "scad"}) {
+    Problem problem = SmallTable();
+    problem.penalty = PenaltyNamed(penalty).penalty;
+    ThreadTeam team(1);
+    Objective objective = Formulate(problem, {}, team);
+    PathForecast forecast;
+    for (const double lambda : {1.0, 0.95}) {
+      objective.set_lambda(lambda);
+      forecast.Begin(objective, objective.At(Vector::Zero(2)));
+    }
+    EXPECT_EQ(forecast.close(), objective.convex());
+  }
+}
+
 }  // namespace
 }  // namespace scnpg::test
