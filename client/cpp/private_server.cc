@@ -40,11 +40,12 @@ fs::path FindProgram() {
   return !error && access(beside.c_str(), X_OK) == 0 ? beside : kProgramName;
 }
 
-// A socket's path has a small limit, and gRPC reads it as part of a URI.
+// A socket's path has a small limit, and gRPC reads it as a list of paths within a URI. The
+// server announces it in one line.
 bool CanHoldSocket(const fs::path& folder) {
   const std::string socket = folder / kSocketName;
   return folder.is_absolute() && socket.size() < sizeof(sockaddr_un::sun_path) &&
-         socket.find_first_of("%?#") == std::string::npos && !absl::StartsWith(socket, "//");
+         socket.find_first_of("%?#,\n") == std::string::npos && !absl::StartsWith(socket, "//");
 }
 
 absl::StatusOr<fs::path> MakeFolder() {
@@ -99,10 +100,13 @@ absl::StatusOr<std::unique_ptr<PrivateServer>> PrivateServer::Start(const fs::pa
 }
 
 PrivateServer::PrivateServer(fs::path folder)
-    : folder_(std::move(folder)), address_("unix:" + (folder_ / kSocketName).string()) {}
+    : folder_(std::move(folder)),
+      address_("unix:" + (folder_ / kSocketName).string()),
+      owner_(getpid()) {}
 
 PrivateServer::~PrivateServer() {
   if (lifeline_ >= 0) close(lifeline_);
+  if (getpid() != owner_) return;
   if (process_ > 0) TEMP_FAILURE_RETRY(waitpid(process_, nullptr, 0));
   // A server that crashed or never ran has not cleaned up.
   std::error_code ignored;

@@ -4,6 +4,8 @@
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include <array>
 #include <filesystem>
@@ -29,6 +31,18 @@ TEST(PrivateServerTest, KeepsOthersOutAndLeavesNothingBehind) {
 
   server->reset();
   EXPECT_FALSE(exists(socket.parent_path()));
+}
+
+TEST(PrivateServerTest, OutlivesItsCopyInAForkedChild) {
+  auto server = PrivateServer::Start(SCNPG_SERVER_PROGRAM);
+  ASSERT_TRUE(server.ok()) << server.status();
+  const pid_t child = fork();
+  if (child == 0) {
+    server->reset();
+    _exit(0);
+  }
+  ASSERT_EQ(waitpid(child, nullptr, 0), child);
+  EXPECT_TRUE(Client((*server)->address()).GetStatus().ok());
 }
 
 TEST(PrivateServerTest, SaysWhyItCannotStart) {

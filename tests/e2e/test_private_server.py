@@ -8,8 +8,26 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from pytest import approx
 
+import scnpg
 from harness import BIN, ENDLESS, PATIENCE, Cli
+
+AWKWARD_NAMES = [
+    "long" * 30,
+    "é" * 40,
+    "a,b",
+    "100%",
+    "%41",
+    "sure?",
+    "a#b",
+    "with space ",
+    "two\nlines",
+    "tab\tand\rreturn",
+    "größe",
+    os.fsdecode(b"latin\xe9"),
+    "!\"$&'()*+:;<=>@[\\]^`{|}~",
+]
 
 
 @pytest.fixture
@@ -17,6 +35,24 @@ def scratch():
     """An empty folder whose path is short enough for a socket."""
     with tempfile.TemporaryDirectory(dir="/tmp") as name:
         yield Path(name)
+
+
+@pytest.fixture(params=["command line", "python"])
+def solve_in(request, folder, monkeypatch):
+    """Returns a function that gives the intercept from a private server under a TMPDIR."""
+
+    def by_command_line(temporary):
+        return Cli(folder, TMPDIR=temporary).json("solve t.svm --lambda 0.1")["intercept"]
+
+    def by_python(temporary):
+        monkeypatch.delenv("SCNPG_SERVER", raising=False)
+        monkeypatch.setenv("PATH", str(BIN))
+        monkeypatch.setenv("TMPDIR", temporary)
+        monkeypatch.setattr(tempfile, "tempdir", None)
+        with scnpg.Client() as client:
+            return client.solve("t.svm", lambda_=0.1).intercept
+
+    return by_python if request.param == "python" else by_command_line
 
 
 def server_of(client):
@@ -61,10 +97,17 @@ def test_the_client_reports_its_death_and_cleans_up(folder, scratch):
     assert list(scratch.iterdir()) == []
 
 
-@pytest.mark.parametrize("name", ["long" * 30, "100% sure?", "with space", "missing/folder"])
-def test_it_copes_with_an_awkward_temporary_folder(folder, scratch, name):
-    (scratch / name.partition("/")[0]).mkdir()
-    assert Cli(folder, TMPDIR=scratch / name).json("solve t.svm")["termination"] == "converged"
+@pytest.mark.parametrize("name", AWKWARD_NAMES)
+def test_it_copes_with_an_awkward_temporary_folder(folder, scratch, solve_in, name):
+    (scratch / name).mkdir()
+    assert solve_in(f"{scratch}/{name}") == approx(0.75)
+    assert list((scratch / name).iterdir()) == []
+
+
+@pytest.mark.parametrize("spelling", ["/{}", "//{}", "{}//", "{}/missing/folder", ".", ""])
+def test_it_copes_with_any_spelling_of_the_temporary_folder(scratch, solve_in, spelling):
+    assert solve_in(spelling.format(scratch)) == approx(0.75)
+    assert list(scratch.iterdir()) == []
 
 
 def test_an_empty_variable_names_no_server(folder):

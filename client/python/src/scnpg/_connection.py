@@ -12,6 +12,7 @@ import grpc
 from google.protobuf.message import Message
 
 from scnpg import _errors as errors
+from scnpg import _forks as forks
 from scnpg._private import PrivateServer
 
 File: TypeAlias = str | os.PathLike[str]
@@ -45,7 +46,7 @@ _TIME_TO_START = 0.5
 
 
 class Connection:
-    """Any number of threads may share one."""
+    """Any number of threads may share one. A forked child gets a channel of its own."""
 
     def __init__(
         self,
@@ -54,13 +55,14 @@ class Connection:
         tls: tuple[File | None, File | None, File | None],
         patience: float,
     ) -> None:
+        forks.check()
         address = address or os.environ.get("SCNPG_SERVER")
         self._server = None
         self._headers: tuple[tuple[str, str], ...] = ()
-        credentials = None
+        self._credentials = None
         if address:
             self._headers = _authorization(token or os.environ.get("SCNPG_TOKEN", ""))
-            credentials = _credentials(*tls)
+            self._credentials = _credentials(*tls)
         else:
             self._server = PrivateServer()
             # A private server that is gone will not come back.
@@ -68,24 +70,22 @@ class Connection:
         self.address = address
         self._patience = patience
         self._answers = 0
-        options = list(_CHANNEL_OPTIONS.items())
-        if _ON_THIS_MACHINE.match(address):
-            options.append(("grpc.enable_http_proxy", 0))
-        self._channel = (
-            grpc.secure_channel(address, credentials, options)
-            if credentials
-            else grpc.insecure_channel(address, options)
-        )
+        self._closed = False
+        # By process id. An inherited channel is left alone, since even closing it can hang.
+        self._channels = {os.getpid(): self._open_channel()}
 
     def close(self) -> None:
-        self._channel.close()
+        self._closed = True
+        if channel := self._channels.get(os.getpid()):
+            channel.close()
         if self._server:
             self._server.close()
 
     def call(self, method: str, request: Message, reply: type[Reply]) -> Reply:
         """Makes a call once. `method` is like "JobService/GetJob"."""
-        stub = self._stub(self._channel.unary_unary, method, reply)
-        answer: Reply = self._guard(lambda: stub(request, metadata=self._headers))
+        with forks.calling():
+            stub = self._stub(self._channel().unary_unary, method, reply)
+            answer: Reply = self._guard(lambda: stub(request, metadata=self._headers))
         return answer
 
     def ask(self, method: str, request: Message, reply: type[Reply]) -> Reply:
@@ -103,26 +103,32 @@ class Connection:
                 failures.append(failure)
                 raise
 
-        stub = self._stub(self._channel.stream_unary, method, reply)
-        future = stub.future(watched(), metadata=self._headers)
-        try:
-            answer: Reply = self._guard(future.result)
-        except errors.Error:
-            if failures:
-                raise failures[0] from None
-            raise
-        finally:
-            future.cancel()
+        with forks.calling() as handles:
+            stub = self._stub(self._channel().stream_unary, method, reply)
+            future = stub.future(watched(), metadata=self._headers)
+            handles.append(future)
+            try:
+                answer: Reply = self._guard(future.result)
+            except errors.Error:
+                if failures:
+                    raise failures[0] from None
+                raise
+            finally:
+                future.cancel()
         return answer
 
     def receive(self, method: str, request: Message, reply: type[Reply]) -> Iterator[Reply]:
-        stub = self._stub(self._channel.unary_stream, method, reply)
-        stream = stub(request, metadata=self._headers)
-        try:
-            while (message := self._guard(lambda: next(stream, None))) is not None:
-                yield message
-        finally:
-            stream.cancel()
+        with forks.calling() as handles:
+            stub = self._stub(self._channel().unary_stream, method, reply)
+            stream, opener = stub(request, metadata=self._headers), os.getpid()
+            handles.append(stream)
+            try:
+                while (message := self._guard(lambda: next(stream, None))) is not None:
+                    yield message
+                    forks.check()
+            finally:
+                if os.getpid() == opener:
+                    stream.cancel()
 
     def retry(self, attempt: Callable[[], Value]) -> Value:
         endure = self.patience()
@@ -148,6 +154,22 @@ class Connection:
             pause = min(2 * pause, 1)
 
         return endure
+
+    def _open_channel(self) -> grpc.Channel:
+        options = list(_CHANNEL_OPTIONS.items())
+        if _ON_THIS_MACHINE.match(self.address):
+            options.append(("grpc.enable_http_proxy", 0))
+        if self._credentials:
+            return grpc.secure_channel(self.address, self._credentials, options)
+        return grpc.insecure_channel(self.address, options)
+
+    def _channel(self) -> grpc.Channel:
+        if self._closed:
+            raise ValueError("the client is closed")
+        process = os.getpid()
+        return self._channels.get(process) or self._channels.setdefault(
+            process, self._open_channel()
+        )
 
     @staticmethod
     def _stub(shape: Callable[..., Any], method: str, reply: type[Message]) -> Any:

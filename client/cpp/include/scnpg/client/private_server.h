@@ -25,6 +25,7 @@ class PrivateServer {
   PrivateServer& operator=(const PrivateServer&) = delete;
 
   // Waits for the server to end. Destroy its clients first, or it will wait for them to leave.
+  // In a forked child it leaves the server to the parent.
   ~PrivateServer();
 
   // For the constructor of `Client`.
@@ -37,6 +38,7 @@ class PrivateServer {
 
   const std::filesystem::path folder_;
   const std::string address_;
+  const pid_t owner_;
   pid_t process_ = -1;
   // The writing end of the server's standard input.
   int lifeline_ = -1;
