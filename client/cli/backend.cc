@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <span>
 #include <system_error>
+#include <utility>
+#include <variant>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
@@ -15,6 +18,17 @@ namespace scnpg::cli {
 namespace {
 
 constexpr const char* kDefaultAddress = "127.0.0.1:7420";
+
+// A server that drops an upload this often has no room for all that the call needs.
+constexpr int kMostUploads = 3;
+
+bool CanBeRepeated(const client::Upload& upload) {
+  return std::ranges::all_of(upload.parts, [](const client::Upload::Part& part) {
+    const auto* file = std::get_if<std::filesystem::path>(&part.content);
+    std::error_code ignored;
+    return file == nullptr || (*file != "-" && std::filesystem::is_regular_file(*file, ignored));
+  });
+}
 
 bool IsSynthetic(const std::string& argument) {
   return absl::StartsWith(argument, kSyntheticPrefix);
@@ -79,6 +93,58 @@ absl::StatusOr<v1::Dataset> Backend::Store(const client::Upload& upload,
   return dataset;
 }
 
+absl::StatusOr<v1::Dataset> Backend::StoreImplicit(client::Upload upload,
+                                                   const DatasetDetail& detail) {
+  upload.header.set_purpose(purpose_);
+  ASSIGN_OR_RETURN(v1::Dataset dataset, Store(upload, detail));
+  implicit_.push_back({std::move(upload), dataset.id()});
+  return dataset;
+}
+
+absl::Status Backend::CallWithUploads(const std::function<absl::Status()>& call,
+                                      const Renamer& rename) {
+  const auto lacks_data = [](const absl::Status& status) {
+    return client::Reason(status) == "DATASET_NOT_FOUND";
+  };
+  absl::Status status = call();
+  for (int uploads = 1; uploads < kMostUploads && lacks_data(status); ++uploads) {
+    for (Implicit& sent : implicit_) {
+      if (!CanBeRepeated(sent.upload)) continue;
+      ASSIGN_OR_RETURN(const v1::Dataset dataset, Send(sent.upload));
+      rename(std::exchange(sent.id, dataset.id()), dataset.id());
+    }
+    status = call();
+  }
+  if (!lacks_data(status)) return status;
+  for (const Implicit& sent : implicit_) {
+    if (!absl::StrContains(status.message(), sent.id)) continue;
+    return absl::NotFoundError(absl::StrCat(
+        "the server dropped ", sent.upload.header.name(), " before it was used",
+        CanBeRepeated(sent.upload) ? "; it may be short of room, so see `scnpg status`"
+                                   : ", and a pipe cannot be read twice; run the command again"));
+  }
+  return status;
+}
+
+absl::StatusOr<v1::Job> Backend::SubmitJob(const v1::JobSpec& spec) {
+  absl::StatusOr<v1::Job> job;
+  // The id of a job's data depends only on its content.
+  RETURN_IF_ERROR(CallWithUploads([&] { return (job = client_.SubmitJob(spec)).status(); },
+                                  [](const std::string&, const std::string&) {}));
+  return job;
+}
+
+absl::StatusOr<v1::PredictResponse> Backend::Predict(v1::PredictRequest request) {
+  const auto rename = [&](const std::string& old_id, const std::string& new_id) {
+    if (request.dataset().id() == old_id) request.mutable_dataset()->set_id(new_id);
+    if (request.offsets().dataset_id() == old_id) request.mutable_offsets()->set_dataset_id(new_id);
+  };
+  absl::StatusOr<v1::PredictResponse> rows;
+  RETURN_IF_ERROR(
+      CallWithUploads([&] { return (rows = client_.Predict(request)).status(); }, rename));
+  return rows;
+}
+
 absl::StatusOr<v1::Dataset> Backend::Inspect(const DataArgument& data) {
   if (IsId(data.source)) return LookUp(data);
   client::Upload upload = client::FileUpload(data.source, data.labels, data.reading);
@@ -104,12 +170,14 @@ absl::StatusOr<Backend::Located> Backend::Dataset(const DataArgument& data, uint
     RETURN_IF_ERROR(RefuseFileFlags(data));
     return located;
   }
-  ASSIGN_OR_RETURN(const v1::Dataset dataset,
-                   IsId(data.source)
-                       ? LookUp(data)
-                       : Store(client::FileUpload(data.source, data.labels, data.reading), detail));
+  ASSIGN_OR_RETURN(
+      const v1::Dataset dataset,
+      IsId(data.source)
+          ? LookUp(data)
+          : StoreImplicit(client::FileUpload(data.source, data.labels, data.reading), detail));
   located.reference.set_id(dataset.id());
   located.has_columns = dataset.column_count() > 0;
+  located.feature_count = dataset.feature_count();
   return located;
 }
 
@@ -128,10 +196,14 @@ absl::StatusOr<v1::Values> Backend::RowValues(const std::string& file_or_column,
 }
 
 absl::StatusOr<v1::Values> Backend::Values(const client::Upload::Content& content) {
-  ASSIGN_OR_RETURN(const v1::Dataset dataset, Store(client::ValuesUpload(content)));
+  ASSIGN_OR_RETURN(const v1::Dataset dataset, StoreImplicit(client::ValuesUpload(content), {}));
   v1::Values values;
   values.set_dataset_id(dataset.id());
   return values;
+}
+
+absl::StatusOr<v1::Values> Backend::ValuesInText(std::string lines) {
+  return Values(std::as_bytes(std::span(texts_.emplace_back(std::move(lines)))));
 }
 
 absl::StatusOr<std::string> Backend::JobId(const std::string& name) const {

@@ -2,9 +2,12 @@
 #define SCNPG_CLIENT_CLI_BACKEND_H_
 
 #include <cstdint>
+#include <deque>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "client/cli/arguments.h"
@@ -27,8 +30,16 @@ class Backend {
   const client::Client& client() const { return client_; }
   Progress& progress() { return progress_; }
 
-  // Uploads with progress.
+  // Uploads with progress, and for the purpose in the header.
   absl::StatusOr<v1::Dataset> Store(const client::Upload& upload, const DatasetDetail& detail = {});
+
+  // Sets the purpose of what `Dataset`, `Values` and `RowValues` upload. It is a job at first.
+  void set_purpose(v1::Purpose purpose) { purpose_ = purpose; }
+
+  // As the client's. If the server has dropped what this object uploaded for the call, these send
+  // it again and repeat the call.
+  absl::StatusOr<v1::Job> SubmitJob(const v1::JobSpec& spec);
+  absl::StatusOr<v1::PredictResponse> Predict(v1::PredictRequest request);
 
   // Describes a file without storing it, or a stored dataset.
   absl::StatusOr<v1::Dataset> Inspect(const DataArgument& data);
@@ -37,6 +48,8 @@ class Backend {
     v1::DatasetRef reference;
     // Whether it was read as a table, and so has a coding.
     bool has_columns = false;
+    // Unknown for synthetic data.
+    std::optional<int64_t> feature_count;
   };
   // Uploads `data` if it is a file. `seed` is the default for synthetic data.
   absl::StatusOr<Located> Dataset(const DataArgument& data, uint64_t seed,
@@ -44,6 +57,7 @@ class Backend {
 
   // Uploads a number for each row or feature.
   absl::StatusOr<v1::Values> Values(const client::Upload::Content& content);
+  absl::StatusOr<v1::Values> ValuesInText(std::string lines);
 
   // A file's numbers, or else a column of `data`, which is then read with that column set aside.
   absl::StatusOr<v1::Values> RowValues(const std::string& file_or_column, DataArgument& data);
@@ -52,10 +66,20 @@ class Backend {
   absl::StatusOr<std::string> JobId(const std::string& name) const;
 
  private:
+  // An upload that the user did not ask for, and that the server may therefore drop.
+  struct Implicit {
+    client::Upload upload;
+    std::string id;
+  };
+  // Learns that an upload was repeated. One for a prediction then has another id.
+  using Renamer = std::function<void(const std::string& old_id, const std::string& new_id)>;
+
   Backend(const std::string& address, const client::ClientOptions& options, bool is_private,
           ProgressStyle style);
 
   absl::StatusOr<v1::Dataset> Send(const client::Upload& upload);
+  absl::StatusOr<v1::Dataset> StoreImplicit(client::Upload upload, const DatasetDetail& detail);
+  absl::Status CallWithUploads(const std::function<absl::Status()>& call, const Renamer& rename);
   absl::StatusOr<v1::Dataset> LookUp(const DataArgument& data) const;
   absl::Status CheckStored(const std::string& name, absl::string_view noun,
                            const std::function<absl::Status()>& look_up) const;
@@ -63,6 +87,10 @@ class Backend {
   const bool is_private_;
   const client::Client client_;
   Progress progress_;
+  v1::Purpose purpose_ = v1::PURPOSE_JOB;
+  std::vector<Implicit> implicit_;
+  // The memory that uploads in `implicit_` refer to.
+  std::deque<std::string> texts_;
 };
 
 // Whether an argument that may be a file or an id is to be taken for an id.

@@ -58,7 +58,7 @@ absl::StatusOr<Outcome> Follow(Backend& backend, const std::string& id,
 // Runs a job. After a request to `cancel`, it still waits for the best point.
 absl::StatusOr<Outcome> Run(Backend& backend, const v1::JobSpec& spec,
                             const std::stop_token& cancel) {
-  ASSIGN_OR_RETURN(const v1::Job job, backend.client().SubmitJob(spec));
+  ASSIGN_OR_RETURN(const v1::Job job, backend.SubmitJob(spec));
   // Whatever makes the cancellation fail also ends the watch, which reports it.
   const std::stop_callback on_cancel(cancel,
                                      [&] { backend.client().CancelJob(job.id()).IgnoreError(); });
@@ -137,7 +137,7 @@ absl::Status Fit(const Arguments& arguments) {
 absl::Status Submit(const Arguments& arguments) {
   return Backend::With(arguments, Fallback::kLasting, [&](Backend& backend) {
     ASSIGN_OR_RETURN(const v1::JobSpec spec, MakeJobSpec(arguments.job, backend));
-    ASSIGN_OR_RETURN(const v1::Job job, backend.client().SubmitJob(spec));
+    ASSIGN_OR_RETURN(const v1::Job job, backend.SubmitJob(spec));
     std::cout << (arguments.json ? JobJson(job) : client::Printable(job.id()) + "\n");
     return absl::OkStatus();
   });

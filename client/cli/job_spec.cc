@@ -1,8 +1,9 @@
 #include "client/cli/job_spec.h"
 
 #include <filesystem>
-#include <span>
+#include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/numbers.h"
@@ -63,7 +64,14 @@ absl::StatusOr<v1::Values> Bounds(const std::string& number_or_file, Backend& ba
 }
 
 // The coefficients travel as a file, since a wide model's would not fit in one message.
-absl::StatusOr<v1::Start::Point> PointOf(const v1::Model& model, Backend& backend) {
+absl::StatusOr<v1::Start::Point> PointOf(const v1::Model& model, const Backend::Located& training,
+                                         Backend& backend) {
+  // A file of a few bytes can claim billions of features.
+  if (training.feature_count && *training.feature_count != model.feature_count()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("the model of --init has ", Count(model.feature_count(), "feature"),
+                     ", but the data has ", Count(*training.feature_count)));
+  }
   const v1::Coefficients& nonzeros = model.coefficients();
   std::string lines;
   int next = 0;
@@ -72,12 +80,14 @@ absl::StatusOr<v1::Start::Point> PointOf(const v1::Model& model, Backend& backen
     absl::StrAppend(&lines, listed ? Exact(nonzeros.values(next++)) : "0", "\n");
   }
   v1::Start::Point point;
-  ASSIGN_OR_RETURN(*point.mutable_coefficients(), backend.Values(std::as_bytes(std::span(lines))));
+  ASSIGN_OR_RETURN(*point.mutable_coefficients(), backend.ValuesInText(std::move(lines)));
   point.set_intercept(model.intercept());
   return point;
 }
 
-absl::StatusOr<v1::Start> StartOf(const JobArguments& job, Backend& backend) {
+// A model file is only read, into `model`: its point has to wait for the training data.
+absl::StatusOr<v1::Start> StartOf(const JobArguments& job, Backend& backend,
+                                  std::optional<v1::Model>& model) {
   v1::Start start;
   if (job.init_lambda) {
     start.mutable_lasso()->set_lambda(*job.init_lambda);
@@ -90,8 +100,7 @@ absl::StatusOr<v1::Start> StartOf(const JobArguments& job, Backend& backend) {
   } else if (IsId(job.init)) {
     ASSIGN_OR_RETURN(*start.mutable_job_id(), backend.JobId(job.init));
   } else if (LooksLikeModelFile(job.init)) {
-    ASSIGN_OR_RETURN(const v1::Model model, ReadModelFile(job.init));
-    ASSIGN_OR_RETURN(*start.mutable_point(), PointOf(model, backend));
+    ASSIGN_OR_RETURN(model, ReadModelFile(job.init));
   } else {
     ASSIGN_OR_RETURN(*start.mutable_point()->mutable_coefficients(), FileValues(job.init, backend));
   }
@@ -148,13 +157,18 @@ absl::StatusOr<v1::JobSpec> MakeJobSpec(const JobArguments& job, Backend& backen
     ASSIGN_OR_RETURN(*spec.mutable_cross_validation()->mutable_fold_ids(),
                      backend.RowValues(job.fold_ids, data));
   }
+  std::optional<v1::Model> model;
   if (!job.init.empty() || job.init_lambda) {
-    ASSIGN_OR_RETURN(*spec.mutable_options()->mutable_start(), StartOf(job, backend));
+    ASSIGN_OR_RETURN(*spec.mutable_options()->mutable_start(), StartOf(job, backend, model));
   }
   const uint64_t seed = spec.options().seed();
   ASSIGN_OR_RETURN(const Backend::Located training,
                    backend.Dataset(data, seed, {.scales = !problem.standardize()}));
   *spec.mutable_dataset() = training.reference;
+  if (model) {
+    ASSIGN_OR_RETURN(*spec.mutable_options()->mutable_start()->mutable_point(),
+                     PointOf(*model, training, backend));
+  }
   if (!job.test.source.empty()) {
     ASSIGN_OR_RETURN(const Backend::Located test,
                      backend.Dataset(TestData(job, training), seed, {.scales = false}));

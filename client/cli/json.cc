@@ -200,6 +200,7 @@ Json DatasetObject(const v1::Dataset& dataset) {
   object["has_response"] = dataset.has_response();
   object["labels"] = Array(dataset.labels());
   object["create_time"] = Time(dataset.has_create_time(), dataset.create_time());
+  if (!dataset.id().empty()) object["purpose"] = PurposeWord(dataset);
   AddFindings(dataset, object);
   return object;
 }
@@ -286,6 +287,9 @@ std::string StatusJson(const v1::ServerStatus& status) {
   for (const auto& some : status.jobs()) object["jobs"][Word(some.state())] = some.count();
   object["workers"] = share(status.workers());
   object["memory_bytes"] = share(status.memory_bytes());
+  if (status.has_process_memory_bytes()) {
+    object["process_memory_bytes"] = share(status.process_memory_bytes());
+  }
   object["streams"] = share(status.streams());
   object["datasets"] = status.dataset_count();
   object["dataset_bytes"] = share(status.dataset_bytes());

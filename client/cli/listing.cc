@@ -83,11 +83,12 @@ std::string DatasetsTable(std::span<const v1::Dataset> datasets) {
                {"FEATURES"},
                {"SIZE"},
                {"STORED", kLeft},
+               {"PURPOSE", kLeft},
                {"NAME", kLeft}});
   for (const v1::Dataset& dataset : datasets) {
     table.Add({dataset.id(), dataset.format(), Count(dataset.row_count()),
                Count(dataset.feature_count()), Bytes(dataset.size_bytes()),
-               LocalTime(dataset.create_time()), dataset.name()});
+               LocalTime(dataset.create_time()), PurposeWord(dataset), dataset.name()});
   }
   return table.Text();
 }
@@ -106,6 +107,9 @@ std::string StatusTable(const v1::ServerStatus& status) {
   table.Add({"Jobs", jobs});
   table.Add({"Workers", share(status.workers(), Count) + " busy"});
   table.Add({"Memory", share(status.memory_bytes(), Bytes) + " reserved"});
+  if (status.has_process_memory_bytes()) {
+    table.Add({"Process", share(status.process_memory_bytes(), Bytes) + " in memory"});
+  }
   table.Add({"Streams", share(status.streams(), Count) + " open"});
   table.Add({"Datasets", absl::StrCat(Count(status.dataset_count()), ", taking ",
                                       share(status.dataset_bytes(), Bytes))});

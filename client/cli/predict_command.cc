@@ -1,6 +1,7 @@
 #include <cmath>
 #include <iostream>
 #include <optional>
+#include <utility>
 
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
@@ -70,6 +71,7 @@ absl::StatusOr<v1::PredictRequest> MakeRequest(const Arguments& arguments, Backe
   v1::PredictRequest request;
   ASSIGN_OR_RETURN(const std::optional<v1::Coding> coding,
                    NameModel(arguments.model, backend, request));
+  backend.set_purpose(v1::PURPOSE_PREDICTION);
   DataArgument data = arguments.data;
   if (IsFile(data.source)) data.reading.set_no_target(true);
   if (IsFile(data.source) && coding) *data.reading.mutable_coding() = *coding;
@@ -86,8 +88,8 @@ absl::StatusOr<v1::PredictRequest> MakeRequest(const Arguments& arguments, Backe
 
 absl::Status Predict(const Arguments& arguments) {
   return Backend::With(arguments, Backend::Fallback::kPrivate, [&](Backend& backend) {
-    ASSIGN_OR_RETURN(const v1::PredictRequest request, MakeRequest(arguments, backend));
-    ASSIGN_OR_RETURN(const v1::PredictResponse rows, backend.client().Predict(request));
+    ASSIGN_OR_RETURN(v1::PredictRequest request, MakeRequest(arguments, backend));
+    ASSIGN_OR_RETURN(const v1::PredictResponse rows, backend.Predict(std::move(request)));
     ASSIGN_OR_RETURN(const std::string text, Render(rows, arguments));
     if (!arguments.output.empty()) return WriteOutput(arguments.output, text);
     std::cout << text;

@@ -23,6 +23,10 @@ const char* TaskWord(const v1::JobSpec& spec) {
   return spec.has_path() ? "path" : "solve";
 }
 
+std::string PurposeWord(const v1::Dataset& dataset) {
+  return dataset.purpose() == v1::PURPOSE_UNSPECIFIED ? "upload" : Word(dataset.purpose());
+}
+
 Vocabulary<Kind> KindVocabulary(const google::protobuf::Descriptor& choice) {
   const google::protobuf::OneofDescriptor& kinds = *choice.FindOneofByName("kind");
   Vocabulary<Kind> vocabulary;

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "absl/strings/string_view.h"
+#include "scnpg/v1/dataset.pb.h"
 #include "scnpg/v1/job.pb.h"
 
 namespace scnpg::cli {
@@ -45,6 +46,9 @@ Vocabulary<Enum> EnumVocabulary() {
 
 // The command that makes such a job: "solve", "path" or "cv".
 const char* TaskWord(const v1::JobSpec& spec);
+
+// "upload" if the user asked for the dataset to be stored, and else what it was sent for.
+std::string PurposeWord(const v1::Dataset& dataset);
 
 // A choice is a message whose `oneof kind` has a message for each kind, as Loss and Penalty do.
 // The numbers in that inner message are the kind's shapes.

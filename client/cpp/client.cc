@@ -60,10 +60,12 @@ std::optional<int64_t> TotalSize(std::span<const PartReader> parts) {
   return total;
 }
 
-absl::StatusOr<v1::Dataset> FindStored(Connection& connection, const v1::DatasetSource& source,
+absl::StatusOr<v1::Dataset> FindStored(Connection& connection,
+                                       const v1::UploadDatasetRequest::Header& header,
                                        std::span<PartReader> parts) {
   v1::FindDatasetRequest request;
-  *request.mutable_source() = source;
+  *request.mutable_source() = header.source();
+  request.set_purpose(header.purpose());
   for (PartReader& part : parts) {
     v1::FindDatasetRequest::Digest& digest = *request.add_digests();
     digest.set_part(part.kind());
@@ -135,8 +137,10 @@ absl::StatusOr<v1::Dataset> Client::UploadDataset(const Upload& upload,
     parts.push_back(std::move(reader));
   }
   const bool repeatable = TotalSize(parts).has_value();
-  if (repeatable && options.skip_if_stored && !upload.header.inspect_only()) {
-    absl::StatusOr<v1::Dataset> stored = FindStored(*connection_, upload.header.source(), parts);
+  const bool findable =
+      !upload.header.inspect_only() && upload.header.purpose() != v1::PURPOSE_PREDICTION;
+  if (repeatable && findable && options.skip_if_stored) {
+    absl::StatusOr<v1::Dataset> stored = FindStored(*connection_, upload.header, parts);
     if (!absl::IsNotFound(stored.status())) return stored;
   }
 

@@ -98,8 +98,9 @@ class FlakyJobs : public v1::JobService::Service {
 // Has nothing stored, and breaks off the first upload after one message.
 class FlakyDatasets : public v1::DatasetService::Service {
  public:
-  grpc::Status FindDataset(ServerContext* /*context*/, const v1::FindDatasetRequest* /*request*/,
+  grpc::Status FindDataset(ServerContext* /*context*/, const v1::FindDatasetRequest* request,
                            v1::Dataset* /*dataset*/) override {
+    purposes_sought.push_back(request->purpose());
     return {grpc::NOT_FOUND, "there is no such dataset"};
   }
 
@@ -114,6 +115,7 @@ class FlakyDatasets : public v1::DatasetService::Service {
     return grpc::Status::OK;
   }
 
+  std::vector<v1::Purpose> purposes_sought;
   int uploads = 0;
   std::string received;
 };
@@ -194,6 +196,16 @@ TEST_F(ClientTest, PassesOnTheServersMessageAndReason) {
   EXPECT_TRUE(absl::IsNotFound(status));
   EXPECT_EQ(status.message(), "there is no such job");
   EXPECT_EQ(Reason(status), "JOB_NOT_FOUND");
+}
+
+TEST_F(ClientTest, LooksForDataUnderItsPurposeButNeverForThatOfAPrediction) {
+  const std::string content = "1\n";
+  Upload upload = ValuesUpload(std::as_bytes(std::span(content)));
+  for (const auto purpose : {v1::PURPOSE_UNSPECIFIED, v1::PURPOSE_JOB, v1::PURPOSE_PREDICTION}) {
+    upload.header.set_purpose(purpose);
+    ASSERT_TRUE(Client(address).UploadDataset(upload).ok());
+  }
+  EXPECT_THAT(datasets.purposes_sought, ElementsAre(v1::PURPOSE_UNSPECIFIED, v1::PURPOSE_JOB));
 }
 
 TEST_F(ClientTest, SendsMoreThanAMessageHoldsAndStartsOverAfterABreak) {

@@ -10,6 +10,7 @@
 #include "client/cli/coefficient_table.h"
 #include "client/cli/format.h"
 #include "client/cli/json.h"
+#include "client/cli/listing.h"
 #include "client/cli/summary.h"
 
 namespace scnpg::cli {
@@ -70,6 +71,27 @@ TEST(JsonTest, NumbersAreExactOrNull) {
   EXPECT_THAT(IterationJson(iteration, v1::METHOD_UNSPECIFIED),
               AllOf(HasSubstr(R"("objective":null)"), HasSubstr(R"("kkt":null)"),
                     HasSubstr(R"("seconds":0.30000000000000004)")));
+}
+
+TEST(ListingTest, TellsImplicitDatasetsFromUploadedOnes) {
+  std::vector<v1::Dataset> datasets(2);
+  datasets[0].set_id("ds-a");
+  datasets[1].set_id("ds-b");
+  datasets[1].set_purpose(v1::PURPOSE_JOB);
+  EXPECT_THAT(DatasetsTable(datasets), ContainsRegex("PURPOSE.*ds-a.* upload.*ds-b.* job"));
+  EXPECT_THAT(DatasetJson(datasets[0]), HasSubstr(R"("purpose": "upload")"));
+  EXPECT_THAT(DatasetJson(datasets[1]), HasSubstr(R"("purpose": "job")"));
+}
+
+TEST(ListingTest, ShowsTheMemoryOfTheProcessIfTheServerReportsIt) {
+  v1::ServerStatus status;
+  EXPECT_THAT(StatusTable(status), Not(HasSubstr("Process")));
+  EXPECT_THAT(StatusJson(status), Not(HasSubstr("process_memory_bytes")));
+  status.mutable_process_memory_bytes()->set_used(300);
+  status.mutable_process_memory_bytes()->set_limit(500);
+  EXPECT_THAT(StatusTable(status), ContainsRegex("Process +300 B of 500 B in memory"));
+  EXPECT_THAT(StatusJson(status),
+              ContainsRegex(R"("process_memory_bytes": .\s+"used": 300,\s+"limit": 500)"));
 }
 
 TEST(TableTest, AlignsByCharactersAndLetsANoteRunOn) {

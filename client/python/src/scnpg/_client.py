@@ -108,10 +108,12 @@ class Client:
         **options: Unpack[Options],
     ) -> Job:
         """Uploads what is needed, queues a job and returns."""
-        transfer = Transfer(self._connection, progress)
+        transfer = Transfer(self._connection, progress, dataset_pb2.PURPOSE_JOB)
         spec = make_spec(task, data, y, given(options, Options), transfer)
         request = service_pb2.SubmitJobRequest(spec=spec, request_id=uuid.uuid4().hex)
-        record = self._connection.ask("JobService/SubmitJob", request, job_pb2.Job)
+        record = transfer.use(
+            lambda: self._connection.ask("JobService/SubmitJob", request, job_pb2.Job)
+        )
         return Job(self._connection, record, _warned=transfer.warned)
 
     def predict(

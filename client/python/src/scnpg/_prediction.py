@@ -12,7 +12,7 @@ from scnpg._model import Model, message_of
 from scnpg._results import Result
 from scnpg._transfer import Transfer, is_stored
 from scnpg._words import look_up
-from scnpg.v1 import file_pb2, result_pb2, service_pb2
+from scnpg.v1 import dataset_pb2, file_pb2, result_pb2, service_pb2
 
 
 def predict(
@@ -41,7 +41,7 @@ def predict(
         if model.HasField("coding"):
             reading.coding.CopyFrom(model.coding)
 
-    transfer = Transfer(connection, progress)
+    transfer = Transfer(connection, progress, dataset_pb2.PURPOSE_PREDICTION)
     request = service_pb2.PredictRequest(model=model)
     if offset is not None:
         request.offsets.CopyFrom(transfer.row_values("offset", offset, data, reading))
@@ -51,7 +51,13 @@ def predict(
         pieces = connection.receive("ModelService/Predict", request, service_pb2.PredictResponse)
         return np.concatenate([np.array(list(getattr(piece, field))) for piece in pieces])
 
-    predictions = connection.retry(fetch)
+    def rename(old_id: str, new_id: str) -> None:
+        if request.dataset.id == old_id:
+            request.dataset.id = new_id
+        if request.offsets.dataset_id == old_id:
+            request.offsets.dataset_id = new_id
+
+    predictions = transfer.use(lambda: connection.retry(fetch), rename)
     return _as_labels(predictions, model.classes) if field == "classes" else predictions
 
 

@@ -24,6 +24,10 @@ class Upload:
     header: service_pb2.UploadDatasetRequest.Header
     parts: dict[Any, Part] = field(default_factory=dict)
 
+    @property
+    def repeatable(self) -> bool:
+        return all(part.size is not None for part in self.parts.values())
+
 
 def to_reading(options: Mapping[str, Any]) -> file_pb2.DataFile:
     """Takes the options that say how to read data, and ignores the others."""

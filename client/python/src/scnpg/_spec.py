@@ -8,7 +8,7 @@ import numpy as np
 
 from scnpg._errors import InvalidInputError
 from scnpg._job import Job
-from scnpg._model import Model
+from scnpg._model import Model, message_of
 from scnpg._parts import is_path
 from scnpg._results import Result
 from scnpg._sources import to_reading
@@ -64,7 +64,7 @@ def make_spec(
             *parents, field = path.split(".")
             assign(reduce(getattr, parents, spec), field, options[name], name)
     _set_model(options, spec.problem)
-    _set_start(options, transfer, spec.options.start)
+    model = _set_start(options, transfer, spec.options.start)
 
     if options.get("nonnegative"):
         options = options | {"lower": 0}
@@ -72,6 +72,8 @@ def make_spec(
         if name in options:
             getattr(spec.problem, field).CopyFrom(transfer.values(name, options[name]))
     _set_data(data, y, options, transfer, spec)
+    if model:
+        _start_at(model, transfer, spec)
     return spec
 
 
@@ -119,7 +121,10 @@ def _set_shapes(option: str, choice: Any, options: dict[str, Any]) -> None:
         assign(getattr(choice, choice.WhichOneof("kind")), shape, options[shape])
 
 
-def _set_start(options: dict[str, Any], transfer: Transfer, start: options_pb2.Start) -> None:
+def _set_start(
+    options: dict[str, Any], transfer: Transfer, start: options_pb2.Start
+) -> Model | None:
+    """A model is only returned: its point has to wait for the training data."""
     init: Any = options.get("init", "lasso" if "init_lambda" in options else None)
     named = init if isinstance(init, str) else None
     if "init_lambda" in options:
@@ -133,9 +138,25 @@ def _set_start(options: dict[str, Any], transfer: Transfer, start: options_pb2.S
     elif init is not None:
         if is_path(init) and Path(init).suffix == ".json":
             init = Model.load(init)
-        if isinstance(init, Result | Model):
+        if isinstance(init, Model):
+            return init
+        if isinstance(init, Result):
             start.point.intercept, init = init.intercept, init.coefficients
         start.point.coefficients.CopyFrom(transfer.values("init", init))
+    return None
+
+
+def _start_at(model: Model, transfer: Transfer, spec: job_pb2.JobSpec) -> None:
+    # A file of a few bytes can claim billions of features.
+    claimed, training = message_of(model).feature_count, transfer.describe(spec.dataset)
+    if training and training.feature_count != claimed:
+        raise InvalidInputError(
+            f"the model of init has {claimed:,} features, "
+            f"but the data has {training.feature_count:,}"
+        )
+    point = spec.options.start.point
+    point.intercept = model.intercept
+    point.coefficients.CopyFrom(transfer.values("init", model.coefficients))
 
 
 def _set_data(
@@ -158,7 +179,8 @@ def _set_data(
 
     # Test data is taken to be written as the training data is.
     reading = file_pb2.DataFile() if is_stored(options["test"]) else to_reading(options)
-    if transfer.is_table(training) and not is_stored(options["test"]):
+    described = transfer.describe(training)
+    if described and described.column_count > 0 and not is_stored(options["test"]):
         for field_name in ("drop", "categorical", *(() if reading.array else ("response",))):
             reading.ClearField(field_name)
         reading.like_dataset_id = training.id

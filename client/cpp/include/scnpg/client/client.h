@@ -54,7 +54,8 @@ struct UploadProgress {
 };
 
 struct UploadOptions {
-  // Whether to hash the data first and send it only if the server lacks it. A pipe is always sent.
+  // Whether to hash the data first and send it only if the server lacks it. A pipe is always sent,
+  // and so is data for a prediction.
   bool skip_if_stored = true;
   std::function<void(const UploadProgress&)> on_progress = nullptr;
 };
@@ -97,7 +98,8 @@ class Client {
   // The whole result, with its solutions and all of their coefficients.
   absl::StatusOr<v1::Result> GetResult(const std::string& id) const;
 
-  // The predictions for all rows.
+  // The predictions for all rows. An upload with PURPOSE_PREDICTION serves one attempt only, so
+  // after a broken connection the reason may be DATASET_NOT_FOUND. Then upload it and call again.
   absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request) const;
 
   absl::StatusOr<v1::ServerStatus> GetStatus() const;
