@@ -17,6 +17,7 @@ add_library(scnpg_commands STATIC
   json.cc
   listing.cc
   model_file.cc
+  model_text.cc
   output_file.cc
   predict_command.cc
   progress.cc

@@ -1,6 +1,9 @@
 // The `scnpg` command. docs/cli.md describes it.
 
+#include <cstdio>
+#include <cstdlib>
 #include <iostream>
+#include <new>
 
 #include "absl/status/status.h"
 #include "client/cli/command_line.h"
@@ -27,9 +30,16 @@ int ExitStatus(absl::StatusCode code) {
   }
 }
 
+// Catching std::bad_alloc would not do: a JSON document needs memory in order to be destroyed.
+[[noreturn]] void QuitForLackOfMemory() {
+  static_cast<void>(std::fputs("scnpg: there is not enough memory for this input\n", stderr));
+  std::_Exit(ExitStatus(absl::StatusCode::kResourceExhausted));
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
+  std::set_new_handler(QuitForLackOfMemory);
   absl::Status status = scnpg::cli::RunCommandLine(argc, argv);
   if (!std::cout.flush()) status = absl::InvalidArgumentError("cannot write to standard output");
   if (!status.ok()) {

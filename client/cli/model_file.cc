@@ -8,6 +8,7 @@
 #include <limits>
 #include <map>
 #include <nlohmann/json.hpp>
+#include <optional>
 #include <system_error>
 #include <utility>
 #include <vector>
@@ -17,6 +18,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
 #include "client/cli/json.h"
+#include "client/cli/model_text.h"
 #include "client/cli/parse.h"
 #include "client/cli/words.h"
 #include "client/cpp/status_macros.h"
@@ -32,10 +34,14 @@ constexpr absl::string_view kByteOrderMark = "\xEF\xBB\xBF";
 constexpr size_t kLongestQuote = 200;
 constexpr int64_t kMostFeatures = std::numeric_limits<int32_t>::max();
 
+// Not `Json`, whose objects keep their order and so take quadratic time to fill.
+using Document = nlohmann::json;
+
 // A place in the document, which may not exist. It knows its own path, for messages.
 class Node {
  public:
-  explicit Node(const Json* value, std::string path = "") : value_(value), path_(std::move(path)) {}
+  explicit Node(const Document* value, std::string path = "")
+      : value_(value), path_(std::move(path)) {}
 
   bool exists() const { return value_ != nullptr; }
 
@@ -47,7 +53,7 @@ class Node {
   absl::StatusOr<std::vector<Node>> Items() const {
     if (!exists() || !value_->is_array()) return MustBe("an array");
     std::vector<Node> items;
-    for (const Json& item : *value_) {
+    for (const Document& item : *value_) {
       items.emplace_back(&item, absl::StrCat(path_, "[", items.size(), "]"));
     }
     return items;
@@ -88,7 +94,7 @@ class Node {
   }
 
  private:
-  const Json* value_;
+  const Document* value_;
   std::string path_;
 };
 
@@ -183,23 +189,24 @@ absl::StatusOr<v1::Coding> ReadCoding(const Node& root) {
   return coding;
 }
 
-absl::StatusOr<Json> ParseJson(std::istream& stream) {
+absl::StatusOr<Document> ParseJson(std::istream& stream, std::optional<int64_t> size) {
   if (const int first = stream.peek(); first == 0xFF || first == 0xFE) {
     return absl::InvalidArgumentError("the file is in UTF-16; save it as UTF-8");
   }
+  ASSIGN_OR_RETURN(const ModelText checked, ReadModelText(stream, size));
   try {
-    return Json::parse(stream);
-  } catch (const Json::exception& error) {
+    return Document::parse(checked.bytes.begin(), checked.bytes.end());
+  } catch (const Document::exception& error) {
     // The library's message begins with its own number for the fault, in brackets.
     const absl::string_view text = error.what();
-    return absl::InvalidArgumentError(
-        absl::StrCat("a model file is JSON, and this is not: ",
-                     text.substr(text.find("] ") + 2, kLongestQuote)));
+    return absl::InvalidArgumentError(absl::StrCat(
+        "a model file is JSON, and this is not: ", text.substr(text.find("] ") + 2, kLongestQuote),
+        checked.lacks_lines ? " (the lines of \"solutions\" are not counted)" : ""));
   }
 }
 
-absl::StatusOr<v1::Model> ReadModel(std::istream& stream) {
-  ASSIGN_OR_RETURN(const Json document, ParseJson(stream));
+absl::StatusOr<v1::Model> ReadModel(std::istream& stream, std::optional<int64_t> size) {
+  ASSIGN_OR_RETURN(const Document document, ParseJson(stream, size));
   const Node root(&document);
   RETURN_IF_ERROR(CheckFormat(root));
 
@@ -243,7 +250,9 @@ absl::StatusOr<v1::Model> ReadModelFile(const std::filesystem::path& path) {
     return absl::InvalidArgumentError(absl::StrCat("cannot read ", path.string(), ": ",
                                                    client::ErrorText(file ? EISDIR : error)));
   }
-  absl::StatusOr<v1::Model> model = ReadModel(file);
+  std::error_code no_size;
+  const auto size = static_cast<int64_t>(std::filesystem::file_size(path, no_size));
+  absl::StatusOr<v1::Model> model = ReadModel(file, no_size ? std::nullopt : std::optional(size));
   if (model.ok()) return model;
   return absl::InvalidArgumentError(absl::StrCat(path.string(), ": ", model.status().message()));
 }

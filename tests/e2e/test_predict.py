@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 from pytest import approx
 from scipy.special import expit
 
+import scnpg
 from harness import ENDLESS
 from problems import generate, write_libsvm, write_values
 from reference import predictor
@@ -113,6 +115,31 @@ def test_a_wrong_model_is_refused_with_its_key(local, change, message):
     refusal = local.refusal("predict model.json t.svm")
     assert refusal.startswith("scnpg: model.json: ")
     assert message in refusal
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"version": "1"}, "\"version\" is '1', but must be a whole number"),
+        ({"intercept": None}, '"intercept" is missing or null, but must be a number'),
+        ({"loss": "logistic"}, '"classes.positive" is missing'),
+        ({"feature_count": 1.5}, '"feature_count" is 1.5, but must be a whole number'),
+        ({"coefficients": [{"index": 1, "value": 2}]}, "must be a whole number from 0 to 0"),
+        ({"coefficients": [{"index": 0, "value": "NA"}]}, "\"coefficients[0].value\" is 'NA'"),
+        ({"coefficients": MODEL["coefficients"] * 2}, "two coefficients have the index 0"),
+    ],
+)
+def test_python_refuses_a_wrong_model_with_its_key(folder, change, message):
+    Path("model.json").write_text(json.dumps(MODEL | change))
+    with pytest.raises(scnpg.InvalidInputError, match=re.escape(message)):
+        scnpg.Model.load("model.json")
+
+
+def test_both_clients_take_whole_numbers_with_a_point(local):
+    change = {"version": 1.0, "feature_count": 1.0, "coefficients": [{"index": 0.0, "value": 2}]}
+    Path("model.json").write_text(json.dumps(MODEL | change))
+    assert numbers(local, "predict model.json t.svm") == [3, 5, 7, 9, 11]
+    assert list(scnpg.Model.load("model.json").coefficients) == [2]
 
 
 @pytest.mark.parametrize(

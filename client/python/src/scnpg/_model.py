@@ -1,6 +1,8 @@
 """Fitted models, and the files that the command line keeps them in."""
 
 import json
+import reprlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Self
 
@@ -9,11 +11,13 @@ from numpy.typing import NDArray
 
 from scnpg._connection import File
 from scnpg._errors import InvalidInputError
+from scnpg._model_text import read_document
 from scnpg._words import choose, kind_word, word
 from scnpg.v1 import file_pb2, result_pb2
 
 _FORMAT = "scnpg-model"
 _VERSION = 1
+_MOST_FEATURES = 2**31 - 1
 
 
 def dense(coefficients: result_pb2.Coefficients, size: int) -> NDArray[np.float64]:
@@ -63,17 +67,11 @@ class Model:
     def load(cls, file: File) -> Self:
         """Reads what `save` or `scnpg solve --output` wrote."""
         try:
-            document = json.loads(Path(file).read_bytes())
-            if not isinstance(document, dict) or document.get("format") != _FORMAT:
-                raise ValueError("it is not a model file")
-            if document["version"] > _VERSION:
-                raise ValueError(
-                    f"it has version {document['version']}, and this client reads up to {_VERSION}"
-                )
-            return cls(_model_from_json(document))
-        except KeyError as key:
-            raise InvalidInputError(f"{file}: the key {key} is missing") from None
-        except (TypeError, ValueError, AttributeError) as error:
+            with Path(file).open("rb") as stream:
+                return cls(_model_from_json(_Node(read_document(stream))))
+        except MemoryError:
+            raise InvalidInputError(f"{file}: there is not enough memory to read it") from None
+        except (ValueError, OverflowError) as error:
             raise InvalidInputError(f"{file}: {error}") from None
 
 
@@ -81,43 +79,93 @@ def message_of(model: Model) -> result_pb2.Model:
     return model._message
 
 
-def _model_from_json(document: dict[str, Any]) -> result_pb2.Model:
-    entries = sorted(document["coefficients"], key=lambda entry: entry["index"])
-    names = [entry.get("name", "") for entry in entries]
+class _Node:
+    """A place in a document, which may be empty. It knows its own path, for messages."""
+
+    __slots__ = ("_path", "value")
+
+    def __init__(self, value: Any, path: str = "") -> None:
+        self.value, self._path = value, path
+
+    def __getitem__(self, key: str) -> "_Node":
+        value = self.value.get(key) if isinstance(self.value, dict) else None
+        return _Node(value, f"{self._path}.{key}" if self._path else key)
+
+    def items(self) -> Iterator["_Node"]:
+        items = self._expect((list,), "an array")
+        return (_Node(item, f"{self._path}[{k}]") for k, item in enumerate(items))
+
+    def text(self) -> str:
+        return str(self._expect((str,), "text"))
+
+    def truth(self) -> bool:
+        return bool(self._expect((bool, int), "true or false"))
+
+    def number(self) -> float:
+        return float(self._expect((int, float), "a number"))
+
+    def whole(self, most: int = _MOST_FEATURES) -> int:
+        if type(self.value) in (int, float) and 0 <= self.value <= most and self.value % 1 == 0:
+            return int(self.value)
+        raise self._must_be(f"a whole number from 0 to {most}")
+
+    def _expect(self, kinds: tuple[type, ...], expected: str) -> Any:
+        if type(self.value) not in kinds:
+            raise self._must_be(expected)
+        return self.value
+
+    def _must_be(self, expected: str) -> ValueError:
+        found = "missing or null" if self.value is None else reprlib.repr(self.value)
+        return ValueError(f'"{self._path}" is {found}, but must be {expected}')
+
+
+def _model_from_json(root: _Node) -> result_pb2.Model:
+    if root["format"].value != _FORMAT:
+        raise ValueError("it is not a model file")
+    if (version := root["version"].whole()) > _VERSION:
+        raise ValueError(f"it has version {version}, and this client reads up to {_VERSION}")
     model = result_pb2.Model(
-        feature_count=document["feature_count"],
-        intercept=document["intercept"],
-        coefficients=result_pb2.Coefficients(
-            indices=[entry["index"] for entry in entries],
-            values=[entry["value"] for entry in entries],
-            names=names if any(names) else [],
-        ),
+        feature_count=root["feature_count"].whole(), intercept=root["intercept"].number()
     )
-    if entries and not 0 <= entries[0]["index"] <= entries[-1]["index"] < model.feature_count:
-        raise ValueError("an index is not below feature_count")
-    choose(model.loss, "loss", document["loss"])
+    model.coefficients.CopyFrom(_coefficients_from_json(root["coefficients"], model.feature_count))
+    choose(model.loss, "loss", root["loss"].text())
     if model.loss.HasField("logistic"):
-        model.classes.positive.extend(document["classes"]["positive"])
-        model.classes.negative.extend(document["classes"]["negative"])
-    if coding := document.get("coding"):
-        model.coding.has_header, model.coding.column_count = (
-            coding["header"],
-            coding["column_count"],
-        )
-        model.coding.other_positions.extend(coding["other_positions"])
-        model.coding.columns.extend(map(_column_from_json, coding["columns"]))
-        if "response" in coding:
+        for side in ("positive", "negative"):
+            getattr(model.classes, side).extend(map(_Node.text, root["classes"][side].items()))
+    if (coding := root["coding"]).value:
+        model.coding.has_header = coding["header"].truth()
+        model.coding.column_count = coding["column_count"].whole()
+        model.coding.other_positions.extend(map(_Node.whole, coding["other_positions"].items()))
+        model.coding.columns.extend(map(_column_from_json, coding["columns"].items()))
+        if coding["response"].value is not None:
             model.coding.response.CopyFrom(_column_from_json(coding["response"]))
     return model
 
 
-def _column_from_json(entry: dict[str, Any]) -> file_pb2.Column:
-    column = file_pb2.Column(name=entry["name"], position=entry["position"])
-    if "levels" in entry:
-        column.kind, column.level_count = file_pb2.Column.KIND_CATEGORY, entry["level_count"]
-        column.levels.extend(entry["levels"])
+def _coefficients_from_json(entries: _Node, feature_count: int) -> result_pb2.Coefficients:
+    found: dict[int, tuple[float, str]] = {}
+    for entry in entries.items():
+        index, name = entry["index"].whole(feature_count - 1), entry["name"]
+        if index in found:
+            raise ValueError(f"two coefficients have the index {index}")
+        found[index] = entry["value"].number(), "" if name.value is None else name.text()
+    indices = sorted(found)
+    names = [found[index][1] for index in indices]
+    return result_pb2.Coefficients(
+        indices=indices,
+        values=[found[index][0] for index in indices],
+        names=names if any(names) else [],
+    )
+
+
+def _column_from_json(entry: _Node) -> file_pb2.Column:
+    column = file_pb2.Column(name=entry["name"].text(), position=entry["position"].whole())
+    if entry["levels"].value is not None:
+        column.kind = file_pb2.Column.KIND_CATEGORY
+        column.level_count = entry["level_count"].whole()
+        column.levels.extend(map(_Node.text, entry["levels"].items()))
     else:
-        column.kind, column.mean = file_pb2.Column.KIND_NUMBER, entry["mean"]
+        column.kind, column.mean = file_pb2.Column.KIND_NUMBER, entry["mean"].number()
     return column
 
 
