@@ -98,8 +98,7 @@ class Chooser {
 
   // Whether it has more features than the first solution, which is most often the null model.
   bool AddsFeatures(int index) const {
-    return result_.solutions[index].coefficients.indices.size() >
-           result_.solutions[0].coefficients.indices.size();
+    return result_.solutions[index].support_size > result_.solutions[0].support_size;
   }
 
   bool Beats(int index, int other) const {

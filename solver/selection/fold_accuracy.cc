@@ -28,7 +28,8 @@ constexpr double kLeastMeasuredRatio = 0.6;
 // A measure that counts rows can jump at any error, and a nonconvex path can change its basin. A
 // tolerance that the caller has set is kept.
 FoldAccuracy::FoldAccuracy(const Session& session, Measure measure, int folds,
-                           std::span<const double> response, std::span<const double> weights)
+                           std::span<const double> response, std::span<const double> weights,
+                           const AccuracyState& state)
     : loss_(session.problem().loss.get()),
       response_(response),
       weights_(weights),
@@ -36,18 +37,20 @@ FoldAccuracy::FoldAccuracy(const Session& session, Measure measure, int folds,
                (measure == Measure::kDeviance || measure == Measure::kMse) &&
                session.problem().penalty->traits().convex && !session.options().stop.tolerance),
       accuracy_(kScoreAccuracy * std::sqrt(folds)),
-      slack_(kFirstSlack) {}
+      state_(state) {
+  if (state_.slack == 0) state_.slack = kFirstSlack;
+}
 
 Solution FoldAccuracy::Step(PathStepper& stepper, double lambda, Predict predict) {
   if (!relaxes_) return stepper.Step(lambda, CertificateLevel::kNone);
-  stepper.set_slack(slack_);
+  stepper.set_slack(state_.slack);
   Solution rough = stepper.Step(lambda, CertificateLevel::kNone);
   const double tolerance = kDefaultTolerance * stepper.null_model().lambda_max;
   // A solution that met the usual tolerance by itself tells nothing, so the next one is measured.
-  const bool due = lambda < kLeastMeasuredRatio * measured_lambda_ && rough.kkt > tolerance;
+  const bool due = lambda < kLeastMeasuredRatio * state_.measured_lambda && rough.kkt > tolerance;
   if (!due || rough.termination != Termination::kConverged) return rough;
 
-  measured_lambda_ = lambda;
+  state_.measured_lambda = lambda;
   const std::vector<double> predictor = predict(rough);
   stepper.set_slack(std::max(rough.kkt / tolerance / kRefinement, 1.0));
   Solution exact = stepper.Refine(CertificateLevel::kNone);
@@ -55,9 +58,9 @@ Solution FoldAccuracy::Step(PathStepper& stepper, double lambda, Predict predict
   // One residual can point along a harmless direction by luck, so the last measurement still
   // counts.
   const double change = RelativeChange(predictor, predict(exact)) * tolerance / rough.kkt;
-  change_per_slack_ = std::max(change, change_per_slack_ / 2);
+  state_.change_per_slack = std::max(change, state_.change_per_slack / 2);
   // A solve aims at half of its tolerance.
-  slack_ = std::clamp(2 * accuracy_ / change_per_slack_, kLeastSlack, kMostSlack);
+  state_.slack = std::clamp(2 * accuracy_ / state_.change_per_slack, kLeastSlack, kMostSlack);
   return exact;
 }
 

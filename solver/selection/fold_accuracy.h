@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
+#include "solver/selection/journal.h"
 #include "solver/selection/path_stepper.h"
 
 namespace scnpg {
@@ -19,9 +20,11 @@ class FoldAccuracy {
   // The held-out rows' predictor at the stepper's last solution.
   using Predict = absl::FunctionRef<std::vector<double>(const Solution&)>;
 
-  // Of the held-out rows. The arguments must outlive it.
+  // Of the held-out rows, which must outlive it.
   FoldAccuracy(const Session& session, Measure measure, int folds, std::span<const double> response,
-               std::span<const double> weights);
+               std::span<const double> weights, const AccuracyState& state);
+
+  const AccuracyState& state() const { return state_; }
 
   // Takes the stepper's next step.
   Solution Step(PathStepper& stepper, double lambda, Predict predict);
@@ -35,10 +38,7 @@ class FoldAccuracy {
   bool relaxes_;
   // The relative error that this fold's score may have.
   double accuracy_;
-  // The multiple of the usual tolerance that the score allows.
-  double slack_;
-  double change_per_slack_ = 0;
-  double measured_lambda_ = kInfinity;
+  AccuracyState state_;
 };
 
 }  // namespace scnpg

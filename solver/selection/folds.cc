@@ -5,6 +5,8 @@
 #include <functional>
 #include <iterator>
 #include <numeric>
+#include <ranges>
+#include <string>
 #include <utility>
 
 #include "absl/strings/str_format.h"
@@ -89,6 +91,16 @@ void AddScores(const Loss& loss, Measure measure, const HeldOutRows& held,
   for (const double value : predictor) fold.predictors.push_back(value - null_intercept);
 }
 
+// Why the rows that keep their `weights` cannot be fitted and scored, or "".
+std::string ObstacleOf(const Problem& problem, const HeldOutRows& held,
+                       const std::vector<double>& weights) {
+  if (held.response.empty() || std::ranges::max(weights) == 0) {
+    return "The rows that have weight are all inside it, or all outside it.";
+  }
+  const absl::Status status = problem.loss->CheckResponse(problem.response, weights);
+  return status.ok() ? "" : absl::StrFormat("Without its rows, %s.", status.message());
+}
+
 }  // namespace
 
 Folds AssignFolds(const Problem& problem, const CrossValidationOptions& options, uint64_t seed) {
@@ -129,37 +141,40 @@ bool PoolsAuc(const Problem& problem, const Folds& folds, Measure measure) {
 }
 
 FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
-                     const std::vector<double>& lambdas, Measure measure, int threads) {
+                     const std::vector<double>& lambdas, Measure measure, int threads,
+                     Journal* journal) {
+  Bookmark earlier = journal != nullptr ? journal->Resume(fold) : Bookmark();
+  FoldScores result = std::move(earlier.scores);
+  if (earlier.complete) return result;
+  // Before any pass over the rows, since there can be as many folds as rows.
+  if (session.interrupt().requested() && result.scores.empty()) {
+    return SkippedFold(session.interrupt().reason());
+  }
+
   const Problem& problem = session.problem();
   std::vector<double> weights = problem.weights;
   weights.resize(problem.response.size(), 1);
   HeldOutRows held = HoldOut(problem, folds, fold, weights);
-
-  FoldScores result{.weight = std::reduce(held.weights.begin(), held.weights.end())};
-  if (held.response.empty() || std::ranges::max(weights) == 0) {
-    result.Fail(Termination::kStalled,
-                "The rows that have weight are all inside it, or all outside it.");
+  result.weight = std::reduce(held.weights.begin(), held.weights.end());
+  if (const std::string obstacle = ObstacleOf(problem, held, weights); !obstacle.empty()) {
+    result.Fail(Termination::kStalled, obstacle);
     return result;
   }
-  if (const absl::Status status = problem.loss->CheckResponse(problem.response, weights);
-      !status.ok()) {
-    result.Fail(Termination::kStalled, absl::StrFormat("Without its rows, %s.", status.message()));
-    return result;
-  }
-  if (session.interrupt().requested()) return SkippedFold(session.interrupt().reason());
-  if (PoolsAuc(problem, folds, measure)) {
+  if (result.signed_weights.empty() && PoolsAuc(problem, folds, measure)) {
     std::ranges::transform(held.weights, held.response, std::back_inserter(result.signed_weights),
                            std::multiplies());
   }
 
   if (session.plan().normal_equations) held.sample = CopyRows(problem.features, held.sample.rows);
   PathStepper stepper(session, weights, threads, fold, held.sample);
+  stepper.Restore(earlier.stepper);
   const auto predict = [&](const Solution& solution) {
     return HeldOutPredictor(problem, held.sample, stepper, solution);
   };
-  FoldAccuracy accuracy(session, measure, folds.count, held.response, held.weights);
+  FoldAccuracy accuracy(session, measure, folds.count, held.response, held.weights,
+                        earlier.accuracy);
   const double null_intercept = problem.intercept ? stepper.null_model().point.x.tail<1>()[0] : 0;
-  for (const double lambda : lambdas) {
+  for (const double lambda : lambdas | std::views::drop(result.scores.size())) {
     // A penalty that has gone flat stays so at a smaller lambda, and the fit stays where it is.
     const Solution solution =
         result.unbounded_from ? Solution() : accuracy.Step(stepper, lambda, predict);
@@ -173,8 +188,14 @@ FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
     if (!scored && !PathGoesOn(solution.termination)) break;
     AddScores(*problem.loss, measure, held, scored ? predict(solution) : std::vector<double>(),
               null_intercept, result);
+    if (journal != nullptr && journal->WantsBookmark(fold)) {
+      journal->Keep(fold, {stepper.Save(), false, result, accuracy.state()});
+    }
   }
-  if (result.scores.size() < lambdas.size()) result.scores.resize(lambdas.size(), kNan);
+  result.scores.resize(lambdas.size(), kNan);
+  if (journal != nullptr && !IsInterruption(result.termination)) {
+    journal->Keep(fold, {.complete = true, .scores = result});
+  }
   return result;
 }
 

@@ -10,6 +10,7 @@
 #include "scnpg/solver/options.h"
 #include "scnpg/solver/result.h"
 #include "solver/selection/fold_scores.h"
+#include "solver/selection/journal.h"
 #include "solver/selection/path_stepper.h"
 
 namespace scnpg {
@@ -27,9 +28,10 @@ Folds AssignFolds(const Problem& problem, const CrossValidationOptions& options,
 bool PoolsAuc(const Problem& problem, const Folds& folds, Measure measure);
 
 // Follows the path without one fold's rows, and scores it on them. They are left out by a weight of
-// 0, so the data is not copied, and standardization does not see them.
+// 0, so the data is not copied, and standardization does not see them. `journal` may be null.
 FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
-                     const std::vector<double>& lambdas, Measure measure, int threads);
+                     const std::vector<double>& lambdas, Measure measure, int threads,
+                     Journal* journal);
 
 }  // namespace scnpg
 

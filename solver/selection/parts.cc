@@ -35,9 +35,11 @@ class PartRunner {
 
   PartResult Run(int part) {
     if (task_.validation != nullptr && part > 0) {
-      return ScoreFold(session_, folds_, part, lambdas_, task_.validation->measure, threads_);
+      return ScoreFold(session_, folds_, part, lambdas_, task_.validation->measure, threads_,
+                       task_.journal);
     }
-    Result result = lambdas_.empty() ? SolveFrom(part) : FollowPath(all_rows_, lambdas_);
+    Result result =
+        lambdas_.empty() ? SolveFrom(part) : FollowPath(all_rows_, lambdas_, task_.journal);
     result.lambda_max = all_rows_.null_model().lambda_max;
     result.lambda_ref = all_rows_.null_model().lambda_ref;
     result.solve_seconds = interrupt().seconds();

@@ -16,6 +16,8 @@
 
 namespace scnpg {
 
+class Journal;
+
 // Its arguments must pass `Validate`. It is a path if it has a grid, a cross-validation if it has
 // that, and otherwise a solve.
 struct SolverTask {
@@ -25,6 +27,8 @@ struct SolverTask {
   const CrossValidationOptions* validation = nullptr;
   // What it may use beside the features. With less than it would like, it takes a slower way.
   int64_t memory_bytes = std::numeric_limits<int64_t>::max();
+  // Optional, for a path or a cross-validation.
+  Journal* journal = nullptr;
 
   // That of a path or a cross-validation. Null for a solve.
   const LambdaGrid* any_grid() const { return validation != nullptr ? &validation->grid : grid; }

@@ -3,10 +3,44 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <utility>
 
 #include "absl/strings/str_format.h"
+#include "solver/selection/journal.h"
+#include "solver/selection/path_stepper.h"
 
 namespace scnpg {
+namespace {
+
+// Adds the next solution of a path with `count` lambdas, and returns whether the path goes on.
+bool Extend(Result& path, Solution next, size_t count) {
+  const Solution& solution = path.solutions.emplace_back(std::move(next));
+  path.selected = static_cast<int>(path.solutions.size()) - 1;
+  const bool usable = PathGoesOn(solution.termination);
+  const bool first_fault = solution.termination != Termination::kConverged &&
+                           path.termination == Termination::kConverged;
+  if (first_fault || !usable) {
+    path.termination = solution.termination;
+    path.message =
+        absl::StrFormat("%s lambda %d of %d (%g): %s", usable ? "At" : "The path ends at",
+                        path.solutions.size(), count, solution.lambda, solution.message);
+  }
+  return usable && path.solutions.size() < count;
+}
+
+// Hands the journal the newest solution, whose coefficients the path then lets go of.
+void Record(Solution& solution, const PathStepper& stepper, bool goes_on, Journal& journal) {
+  journal.Add(solution);
+  solution.coefficients = {};
+  if (IsInterruption(solution.termination)) return;
+  if (!goes_on) {
+    journal.Keep(0, {.stepper = {.steps = stepper.steps()}, .complete = true});
+  } else if (journal.WantsBookmark(0)) {
+    journal.Keep(0, {.stepper = stepper.Save()});
+  }
+}
+
+}  // namespace
 
 std::vector<double> Lambdas(const LambdaGrid& grid, const Problem& problem, double lambda_ref) {
   std::vector<double> lambdas = grid.lambdas;
@@ -24,22 +58,21 @@ std::vector<double> Lambdas(const LambdaGrid& grid, const Problem& problem, doub
   return lambdas;
 }
 
-Result FollowPath(PathStepper& stepper, const std::vector<double>& lambdas) {
-  Result result;
-  for (const double lambda : lambdas) {
-    const Solution& solution =
-        result.solutions.emplace_back(stepper.Step(lambda, CertificateLevel::kCheap));
-    if (solution.termination == Termination::kConverged) continue;
-    const bool usable = PathGoesOn(solution.termination);
-    if (usable && result.termination != Termination::kConverged) continue;
-    result.termination = solution.termination;
-    result.message =
-        absl::StrFormat("%s lambda %d of %d (%g): %s", usable ? "At" : "The path ends at",
-                        result.solutions.size(), lambdas.size(), lambda, solution.message);
-    if (!usable) break;
+Result FollowPath(PathStepper& stepper, const std::vector<double>& lambdas, Journal* journal) {
+  Result path;
+  bool goes_on = true;
+  if (journal != nullptr) {
+    stepper.Restore(journal->Resume(0).stepper);
+    for (Solution& earlier : journal->EarlierSolutions()) {
+      goes_on = Extend(path, std::move(earlier), lambdas.size());
+    }
   }
-  result.selected = static_cast<int>(result.solutions.size()) - 1;
-  return result;
+  while (goes_on) {
+    const double lambda = lambdas[path.solutions.size()];
+    goes_on = Extend(path, stepper.Step(lambda, CertificateLevel::kCheap), lambdas.size());
+    if (journal != nullptr) Record(path.solutions.back(), stepper, goes_on, *journal);
+  }
+  return path;
 }
 
 }  // namespace scnpg

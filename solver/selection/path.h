@@ -4,10 +4,13 @@
 #include <vector>
 
 #include "scnpg/solver/options.h"
+#include "scnpg/solver/problem.h"
 #include "scnpg/solver/result.h"
-#include "solver/selection/path_stepper.h"
 
 namespace scnpg {
+
+class Journal;
+class PathStepper;
 
 // The lambdas of a valid grid, largest first.
 std::vector<double> Lambdas(const LambdaGrid& grid, const Problem& problem, double lambda_ref);
@@ -19,8 +22,8 @@ inline bool PathGoesOn(Termination termination) {
          termination == Termination::kStalled;
 }
 
-// Solves at each lambda in turn.
-Result FollowPath(PathStepper& stepper, const std::vector<double>& lambdas);
+// Solves at each lambda in turn. `journal` may be null.
+Result FollowPath(PathStepper& stepper, const std::vector<double>& lambdas, Journal* journal);
 
 }  // namespace scnpg
 

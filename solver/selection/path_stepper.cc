@@ -94,14 +94,14 @@ Solution PathStepper::TryStart(int start, double lambda, CertificateLevel level)
   return Solve(start, level, point);
 }
 
-PathStepper::State PathStepper::Save() const {
+StepperState PathStepper::Save() const {
   if (!point_) return {};
   const Subspace coordinates = Nonzeros(point_->x);
   const Vector values = Gather(point_->x, coordinates);
   return {steps_, coordinates, {values.begin(), values.end()}};
 }
 
-void PathStepper::Restore(const State& state) {
+void PathStepper::Restore(const StepperState& state) {
   steps_ = state.steps;
   minimizer_.reset();
   point_.reset();

@@ -8,6 +8,7 @@
 
 #include "solver/base/thread_team.h"
 #include "solver/method/descent.h"
+#include "solver/selection/journal.h"
 #include "solver/selection/null_model.h"
 #include "solver/selection/session.h"
 #include "solver/selection/solution.h"
@@ -31,6 +32,7 @@ class PathStepper {
   PathStepper& operator=(const PathStepper&) = delete;
 
   const NullModel& null_model() const { return null_; }
+  int steps() const { return steps_; }
   // That of the last step.
   const Point& point() const { return *point_; }
   // At that point. Null while it solves on normal equations, which have no rows.
@@ -48,16 +50,8 @@ class PathStepper {
   // Solves from one of those starts alone, without going on. The last point is start 0.
   Solution TryStart(int start, double lambda, CertificateLevel level);
 
-  // All that another stepper of the same problem and weights needs to go on from here, also in
-  // another process. What the method has learned is left behind, which costs time and no accuracy.
-  struct State {
-    int steps = 0;
-    // The nonzero coordinates of the last point, in the objective's own units.
-    Subspace coordinates;
-    std::vector<double> values;
-  };
-  State Save() const;
-  void Restore(const State& state);
+  StepperState Save() const;
+  void Restore(const StepperState& state);
 
  private:
   void SwitchTo(std::shared_ptr<const SmoothPart> smooth);

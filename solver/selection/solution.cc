@@ -68,6 +68,7 @@ Solution MakeSolution(const Problem& problem, const FinishedDescent& descent,
   solution.objective = objective.Value(descent.point);
   solution.kkt = objective.Kkt(descent.point);
   solution.coefficients = ToCoefficients(problem, objective, descent.point.x);
+  solution.support_size = std::ssize(solution.coefficients.indices);
   if (level == CertificateLevel::kNone) return solution;
   solution.certificate = Certify(descent, level);
   if (const LinearModel* const model = ModelBehind(objective.smooth())) {

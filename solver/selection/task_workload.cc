@@ -34,14 +34,15 @@ TaskPlan PlanFor(const SolverTask& task, int fits, int threads) {
     work.lambdas = static_cast<int>(lambdas.size());
     work.depth = lambdas.front() > 0 ? lambdas.back() / lambdas.front() : 0;
   }
-  int64_t score_bytes = 0;
+  // A result's solutions without their coefficients, and below the folds' scores.
+  int64_t score_bytes = work.lambdas * int64_t{sizeof(Solution)};
   if (task.validation != nullptr) {
     const Folds folds = AssignFolds(problem, *task.validation, options.seed);
     work.folds = folds.count;
     work.held_out_rows = folds.LargestSize();
-    if (PoolsAuc(problem, folds, task.validation->measure)) {
-      score_bytes = work.lambdas * problem.features.rows() * static_cast<int64_t>(sizeof(double));
-    }
+    const int64_t pooled =
+        PoolsAuc(problem, folds, task.validation->measure) ? problem.features.rows() : 0;
+    score_bytes += work.lambdas * (2 * int64_t{folds.count} + pooled) * int64_t{sizeof(double)};
   }
   work.memory_bytes = task.memory_bytes - score_bytes;
   TaskPlan plan = PlanTask(work);

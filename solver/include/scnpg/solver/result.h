@@ -86,6 +86,8 @@ struct Solution {
   std::optional<double> training_mse;
   // With restarts: the objective that each start reached, the first one included.
   std::vector<double> restart_objectives;
+  // The number of nonzero coefficients, without the intercept.
+  int64_t support_size = 0;
 };
 
 struct CrossValidation {

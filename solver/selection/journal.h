@@ -1,0 +1,62 @@
+#ifndef SCNPG_SOLVER_SELECTION_JOURNAL_H_
+#define SCNPG_SOLVER_SELECTION_JOURNAL_H_
+
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "scnpg/solver/result.h"
+#include "solver/selection/fold_scores.h"
+
+namespace scnpg {
+
+// All that another stepper of the same problem and weights needs to go on, also in another process.
+// What the method has learned is left behind, which costs time and no accuracy.
+struct StepperState {
+  int steps = 0;
+  // The nonzero coordinates of the last point, in the objective's own units.
+  std::vector<int64_t> coordinates{};
+  std::vector<double> values{};
+};
+
+// What a FoldAccuracy has measured so far.
+struct AccuracyState {
+  // The multiple of the usual tolerance that the score allows, or 0 before the first step.
+  double slack = 0;
+  double change_per_slack = 0;
+  double measured_lambda = std::numeric_limits<double>::infinity();
+};
+
+// Where the path on all rows, or that of a fold, stands between two lambdas.
+struct Bookmark {
+  // It has no point once the part is complete.
+  StepperState stepper{};
+  bool complete = false;
+  // For a fold.
+  FoldScores scores{};
+  AccuracyState accuracy{};
+};
+
+// Keeps what a path or a cross-validation has finished, so that the task need not hold it and a
+// later run can go on from there. Part 0 is the path on all rows, and part k is fold k. Different
+// parts call it from different threads.
+class Journal {
+ public:
+  virtual ~Journal() = default;
+
+  // Called once, as a part begins: where an earlier run left it, or an empty bookmark.
+  virtual Bookmark Resume(int part) = 0;
+  // Those before the bookmark of part 0, without their coefficients.
+  virtual std::vector<Solution> EarlierSolutions() = 0;
+
+  // Takes the next solution of part 0. The task's result has it without its coefficients.
+  virtual void Add(const Solution& solution) = 0;
+  // Whether a part that is not complete should make a bookmark now.
+  virtual bool WantsBookmark(int part) = 0;
+  // No bookmark lies past a solve that was interrupted.
+  virtual void Keep(int part, const Bookmark& bookmark) = 0;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_JOURNAL_H_
