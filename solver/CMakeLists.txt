@@ -36,6 +36,7 @@ add_library(scnpg_solver
   method/auto/normal_equations_method.cc
   method/auto/path_forecast.cc
   method/auto/proximal_newton.cc
+  method/auto/ridge_method.cc
   method/auto/row_space_model.cc
   method/auto/row_weights.cc
   method/auto/safeguard.cc

@@ -99,6 +99,31 @@ TEST(OrdinaryData, AWideRidgeEqualsItsClosedFormInAnyUnits) {
   }
 }
 
+TEST(OrdinaryData, AWideRidgePathTakesOneIterationForEachLambda) {
+  const DenseMatrix a = Correlated(25, 60, 0.5, 4).array() + 2;
+  const Vector weights = Vector::LinSpaced(25, 0, 2);
+  const Vector offsets = Vector::LinSpaced(25, -1, 3);
+  const Vector factors = Vector::LinSpaced(60, 0.5, 1.5);
+  Problem problem = RandomProblem(LossNamed("squared"), a, 4);
+  problem.penalty = *ElasticNetPenalty(0);
+  problem.weights.assign(weights.begin(), weights.end());
+  problem.offsets.assign(offsets.begin(), offsets.end());
+  problem.penalty_factors.assign(factors.begin(), factors.end());
+  const Vector y = Eigen::Map<const Vector>(problem.response.data(), 25);
+  for (const bool intercept : {true, false}) {
+    problem.intercept = intercept;
+    const Result path = *SolvePath(problem, {{}, {}, {10, 1, 0.1, 0.01}});
+    for (const Solution& solution : path.solutions) {
+      EXPECT_EQ(solution.iterations, 1);
+      const Vector x = Dense(solution, problem);
+      const Vector misfit = (a * x + offsets - y).array() + solution.coefficients.intercept;
+      const Vector slopes = weights.cwiseProduct(misfit) / weights.sum();
+      EXPECT_LT((a.transpose() * slopes + solution.lambda * factors.cwiseProduct(x)).norm(), 1e-11);
+      EXPECT_NEAR(intercept ? slopes.sum() : solution.coefficients.intercept, 0, 1e-12);
+    }
+  }
+}
+
 // The loss is then nearly that of least absolute deviations.
 TEST(OrdinaryData, HuberIsExactOnAResponseInLargeUnits) {
   for (const Index columns : {10, 90}) {

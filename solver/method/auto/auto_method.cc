@@ -4,6 +4,7 @@
 
 #include "solver/method/auto/normal_equations_method.h"
 #include "solver/method/auto/proximal_newton.h"
+#include "solver/method/auto/ridge_method.h"
 #include "solver/method/auto/safeguard.h"
 #include "solver/method/auto/systems/product_hessian.h"
 #include "solver/method/auto/systems/quadratic_hessian.h"
@@ -47,6 +48,9 @@ std::unique_ptr<Minimizer> MethodFor(const Objective& objective, ResidualNorm& n
   const SmoothPart& h = objective.smooth();
   if (objective.regularizer().coordinatewise()) {
     if (const LinearModel* const model = AsRowwiseModel(h)) {
+      if (SuitsRidgeMethod(objective, *model, settings)) {
+        return MakeRidgeMethod(objective, *model, norm, settings, interrupt);
+      }
       return MakeWorkingSetMethod(objective, *model, norm, settings, interrupt);
     }
     if (const auto* const equations = dynamic_cast<const NormalEquations*>(&h)) {
