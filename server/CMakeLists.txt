@@ -12,12 +12,14 @@ pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 
 # The readers of data, and what they share with the rest.
 add_library(scnpg_ingest
+  base/clock.cc
   base/errors.cc
   base/limits.cc
   base/log.cc
   base/machine.cc
   base/messages.cc
   base/random_text.cc
+  base/request_size.cc
   base/text.cc
   base/thread_pool.cc
   base/ticker.cc
@@ -50,7 +52,7 @@ add_library(scnpg_ingest
   ingest/values.cc)
 target_link_libraries(scnpg_ingest
   PUBLIC scnpg_messages scnpg::solver absl::flat_hash_map absl::statusor absl::str_format
-         absl::strings absl::time Threads::Threads
+         absl::strings absl::synchronization absl::time Threads::Threads
   PRIVATE absl::cord absl::flat_hash_set FastFloat::fast_float LibArchive::LibArchive spdlog::spdlog
           ZLIB::ZLIB)
 
@@ -59,13 +61,16 @@ add_library(scnpg_server_core
   access/address.cc
   access/credentials.cc
   access/listener.cc
-  jobs/abridgement.cc
   jobs/job.cc
+  jobs/job_journal.cc
   jobs/job_manager.cc
   jobs/job_watch.cc
   jobs/prediction.cc
+  jobs/progress_feed.cc
   jobs/progress_log.cc
-  jobs/result_pieces.cc
+  jobs/result_messages.cc
+  jobs/result_preview.cc
+  jobs/result_reader.cc
   jobs/scheduler.cc
   jobs/split_executor.cc
   jobs/submission.cc
@@ -78,26 +83,39 @@ add_library(scnpg_server_core
   slurm/slurm.cc
   slurm/slurm_executor.cc
   stop_request.cc
-  store/answer.cc
+  store/admission.cc
   store/backup.cc
   store/catalogue.cc
   store/data_folder.cc
   store/database.cc
   store/dataset_file.cc
   store/dataset_id.cc
+  store/dataset_listing.cc
+  store/dataset_rows.cc
   store/dataset_store.cc
+  store/disk_reserve.cc
+  store/inspection.cc
+  store/job_result.cc
   store/job_store.cc
   store/open_file.cc
+  store/page.cc
+  store/prediction_rows.cc
+  store/recovery.cc
+  store/result_store.cc
+  store/schema.cc
+  store/seal.cc
   store/spool.cc
   store/store.cc
   store/stored_dataset.cc
   store/upload.cc
-  task/feature_names.cc
+  store/whole_results.cc
   task/from_proto.cc
   task/labels.cc
   task/model.cc
+  task/partial_work.cc
   task/parts.cc
   task/plan.cc
+  task/report.cc
   task/scorer.cc
   task/task.cc
   task/to_proto.cc
@@ -105,7 +123,7 @@ add_library(scnpg_server_core
   worker/dataset_cache.cc)
 target_link_libraries(scnpg_server_core
   PUBLIC scnpg_ingest scnpg_internal_messages
-  PRIVATE absl::cleanup absl::flat_hash_set OpenSSL::SSL PkgConfig::prometheus PkgConfig::xxhash
+  PRIVATE absl::btree absl::cleanup absl::flat_hash_set OpenSSL::SSL PkgConfig::prometheus PkgConfig::xxhash
           SQLite::SQLite3)
 
 set(dashboard ${PROJECT_BINARY_DIR}/client/dashboard/dist)
@@ -118,16 +136,19 @@ add_custom_command(
 add_executable(scnpg-server
   ${CMAKE_CURRENT_BINARY_DIR}/dashboard_files.cc
   flags.cc
+  folder_tools.cc
   http/api.cc
+  http/body_streams.cc
   http/event_source.cc
-  http/event_streams.cc
   http/exchange.cc
   http/http_server.cc
   http/open_uploads.cc
+  http/result_json.cc
   http/routes.cc
   http/wire.cc
   main.cc
   rpc/call_audit.cc
+  rpc/raw_messages.cc
   rpc/reactors.cc
   rpc/rpc_server.cc)
 target_link_libraries(scnpg-server PRIVATE

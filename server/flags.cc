@@ -122,7 +122,7 @@ void DeclareJobs(CLI::App& app, ServiceOptions& service, int64_t& memory) {
       ->check(CLI::Range(1, kMaxWorkers));
   AddSize(app, "--memory", memory, "What the server may use [all that it can]");
   AddDuration(app, "--checkpoint-interval", service.scheduling.checkpoint_interval,
-              "How often a solve's point is stored [30s]");
+              "The longest time between a job's checkpoints [30s]");
   app.add_option("--max-crashes", service.scheduling.max_crashes,
                  "Fail a job under which the server or a worker has died this often [3]")
       ->check(CLI::PositiveNumber);
@@ -190,7 +190,9 @@ void DeclareOtherSources(CLI::App& app, Flags& flags) {
 void FitLimits(const CLI::App& app, int64_t memory, ServiceOptions& service) {
   Limits fitted = Limits::ForMachine(memory, service.workers);
   if (service.data_folder.empty()) fitted.stored_bytes = memory / 2;
+  service.limits.process_bytes = fitted.process_bytes;
   service.limits.reserved_bytes = fitted.reserved_bytes;
+  service.limits.call_bytes = fitted.call_bytes;
   for (const auto table : {std::span<const LimitFlag>(kSizeLimits), {kCountLimits}}) {
     for (const LimitFlag& flag : table) {
       if (app.count(flag.name) == 0) service.limits.*flag.limit = fitted.*flag.limit;
@@ -224,10 +226,20 @@ std::variant<Flags, int> ParseFlags(int argc, const char* const* argv) {
     DeclareOtherSources(app, flags);
   }
   app.set_version_flag("--version", "scnpg-server " SCNPG_VERSION);
-  app.add_option("--backup", flags.backup,
-                 "Copy --data-dir to a new folder, even while it is in use, and exit")
-      ->option_text("DIR")
-      ->configurable(false);
+  CLI::Option* const backup =
+      app.add_option("--backup", flags.backup,
+                     "Copy --data-dir to a new folder, even while it is in use, and exit")
+          ->option_text("DIR")
+          ->configurable(false);
+  CLI::Option* const check =
+      app.add_flag("--check", flags.check,
+                   "Look for damage in all of --data-dir, even while it is in use, and exit")
+          ->configurable(false)
+          ->excludes(backup);
+  app.add_flag("--recover", flags.recover,
+               "Give --data-dir a catalogue of all that is sound in it, delete nothing, and exit")
+      ->configurable(false)
+      ->excludes(backup, check);
   app.add_flag("--private")
       ->description("Serve one client from memory, and end with standard input")
       ->configurable(false);

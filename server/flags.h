@@ -21,8 +21,10 @@ struct Flags {
   ServiceOptions service;
   std::string log_level = "info";
   LogFormat log_format = LogFormat::kText;
-  // If set, the data folder is copied there and nothing is served.
+  // With one of these nothing is served. The first is where to copy the data folder.
   std::string backup;
+  bool check = false;
+  bool recover = false;
   // The server belongs to one client, and ends when its standard input does.
   bool is_private = false;
 };

@@ -24,11 +24,11 @@
 #include "server/base/machine.h"
 #include "server/base/text.h"
 #include "server/flags.h"
+#include "server/folder_tools.h"
 #include "server/http/http_server.h"
 #include "server/operations/service.h"
 #include "server/rpc/rpc_server.h"
 #include "server/stop_request.h"
-#include "server/store/backup.h"
 
 namespace scnpg::server {
 namespace {
@@ -137,14 +137,9 @@ absl::Status Run(const Flags& flags, const Access& access, const StopRequest& st
   if (flags.is_private) EndPrivateServer(access.grpc.socket_path());
   Log(Level::kInfo, "shutting down");
   LimitShutdown();
-  // The doors then close, and clients resume their streams with the next server.
+  // The listeners then close, and clients resume their streams with the next server.
   service->jobs().scheduler().Shutdown();
   return absl::OkStatus();
-}
-
-int BackUp(const Flags& flags) {
-  const absl::Status status = CopyDataFolder(flags.service.data_folder, flags.backup);
-  return status.ok() ? EXIT_SUCCESS : Refuse(At("--backup", status), EXIT_FAILURE);
 }
 
 int Serve(const Flags& flags) {
@@ -152,8 +147,6 @@ int Serve(const Flags& flags) {
   RaiseDescriptorLimit();
   KeepFreedMemory();
   StartLog(flags.log_level, flags.log_format);
-  // Debian's Abseil tracks the order of gRPC's locks even in a release build.
-  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
 
   const absl::StatusOr<Access> access = ChooseAccess(flags);
   if (!access.ok()) return Refuse(access.status(), kBadUsage);
@@ -165,12 +158,23 @@ int Serve(const Flags& flags) {
   return status.ok() ? EXIT_SUCCESS : Refuse(status, EXIT_FAILURE);
 }
 
+int Main(const Flags& flags) {
+  // Debian's Abseil tracks the order of all locks even in a release build.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
+  if (flags.backup.empty() && !flags.check && !flags.recover) return Serve(flags);
+  StartLog("warn", flags.log_format);
+  absl::Status status;
+  if (!flags.backup.empty()) status = At("--backup", BackUp(flags));
+  if (flags.check) status = At("--check", Check(flags));
+  if (flags.recover) status = At("--recover", Recover(flags));
+  return status.ok() ? EXIT_SUCCESS : Refuse(status, EXIT_FAILURE);
+}
+
 }  // namespace
 }  // namespace scnpg::server
 
 int main(int argc, char** argv) {
   const std::variant<scnpg::server::Flags, int> flags = scnpg::server::ParseFlags(argc, argv);
   if (const int* exit_status = std::get_if<int>(&flags)) return *exit_status;
-  const auto& given = std::get<scnpg::server::Flags>(flags);
-  return given.backup.empty() ? scnpg::server::Serve(given) : scnpg::server::BackUp(given);
+  return scnpg::server::Main(std::get<scnpg::server::Flags>(flags));
 }

@@ -11,9 +11,12 @@ namespace scnpg::server {
 constexpr double kBytesPerRowOrFeature = 64;
 
 Limits Limits::ForMachine(int64_t memory, int workers) {
-  // Of the quarter that cannot be reserved, half is for the progress logs of running jobs.
+  // Of the quarter that jobs cannot reserve, half is for their progress logs and a quarter is for
+  // calls. The rest is for the program itself.
   const int64_t iterations = memory / 8 / workers / int64_t{sizeof(Iteration)};
-  return {.reserved_bytes = memory / 4 * 3,
+  return {.process_bytes = memory,
+          .reserved_bytes = memory / 4 * 3,
+          .call_bytes = memory / 16,
           .upload_bytes = memory / 2,
           .expanded_bytes = memory / 2,
           .dataset_bytes = memory / 2,
@@ -43,8 +46,13 @@ absl::Status CheckMatrixSize(const Limits& limits, int64_t rows, int64_t feature
 
 absl::Status ReserveMemory(Budget::Claim& claim, int64_t bytes) {
   if (claim.GrowTo(bytes)) return absl::OkStatus();
+  if (bytes > claim.budget().capacity()) {
+    return Error(Reason::kTooLarge,
+                 "%s of memory are needed, and this server can reserve at most %s (--memory)",
+                 FormatBytes(bytes), FormatBytes(claim.budget().capacity()));
+  }
   return Error(Reason::kServerFull,
-               "%s of memory are needed, and jobs and uploads hold %s of this server's %s "
+               "%s of memory are needed, and other work holds %s of this server's %s "
                "(--memory); try again later",
                FormatBytes(bytes), FormatBytes(claim.budget().used() - claim.amount()),
                FormatBytes(claim.budget().capacity()));

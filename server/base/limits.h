@@ -20,8 +20,12 @@ struct Limits {
   // The defaults for a server that may use `memory` bytes and has that many workers.
   static Limits ForMachine(int64_t memory, int workers);
 
+  // Of the whole process.
+  int64_t process_bytes = 8 * kGiB;
   // What running jobs and the datasets being read may reserve together.
   int64_t reserved_bytes = 6 * kGiB;
+  // What calls may reserve beside that.
+  int64_t call_bytes = kGiB / 2;
   // Of one upload, as it is sent.
   int64_t upload_bytes = 2 * kGiB;
   // Of one file, once decompressed.

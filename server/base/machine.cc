@@ -93,10 +93,22 @@ void RaiseDescriptorLimit() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+int64_t HeldMemory() {
+  std::ifstream pages("/proc/self/statm");
+  int64_t mapped = 0;
+  int64_t resident = 0;
+  int64_t of_files = 0;
+  pages >> mapped >> resident >> of_files;
+  return (resident - of_files) * sysconf(_SC_PAGESIZE);
+}
+
 void KeepFreedMemory() {
   constexpr int kLargestKeptBlock = 4 << 20;
   mallopt(M_MMAP_THRESHOLD, kLargestKeptBlock);
   mallopt(M_TRIM_THRESHOLD, 8 * kLargestKeptBlock);
+  // Each arena keeps that much for itself, and takes 64 MiB of address space. By default there are
+  // eight for each core of the machine, whatever this process may use of it.
+  mallopt(M_ARENA_MAX, AvailableCpus() + 1);
 }
 
 }  // namespace scnpg::server

@@ -24,6 +24,9 @@ int AvailableCpus();
 // Within physical memory, the control groups and the process's own limits.
 int64_t AvailableMemory();
 
+// What the process holds now, without the pages of mapped files. 0 if the kernel does not say.
+int64_t HeldMemory();
+
 // How many files and connections may be open at once.
 int64_t AvailableDescriptors();
 // Raises that as far as the system allows. The usual 1,024 is for programs that use `select`.

@@ -49,8 +49,14 @@ void CopyWithout(const pb::Message& from, int field_number, pb::Message& to) {
   pb::util::FieldMaskUtil::MergeMessageTo(from, mask, {}, &to);
 }
 
-pb::Timestamp Now() {
-  return pb::util::TimeUtil::NanosecondsToTimestamp(absl::GetCurrentTimeNanos());
+pb::Timestamp ToTimestamp(absl::Time time) {
+  return pb::util::TimeUtil::NanosecondsToTimestamp(absl::ToUnixNanos(time));
 }
+
+absl::Time ToTime(const pb::Timestamp& timestamp) {
+  return absl::FromUnixNanos(pb::util::TimeUtil::TimestampToNanoseconds(timestamp));
+}
+
+pb::Timestamp Now() { return ToTimestamp(absl::Now()); }
 
 }  // namespace scnpg::server

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "absl/status/status.h"
+#include "absl/time/time.h"
 #include "google/protobuf/message.h"
 #include "google/protobuf/timestamp.pb.h"
 
@@ -19,6 +20,8 @@ absl::Status CheckUnderstood(const google::protobuf::Message& message, const std
 void CopyWithout(const google::protobuf::Message& from, int field_number,
                  google::protobuf::Message& to);
 
+google::protobuf::Timestamp ToTimestamp(absl::Time time);
+absl::Time ToTime(const google::protobuf::Timestamp& timestamp);
 google::protobuf::Timestamp Now();
 
 }  // namespace scnpg::server

@@ -13,20 +13,20 @@ ThreadPool::ThreadPool(int threads) {
 }
 
 ThreadPool::~ThreadPool() {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   closed_ = true;
-  changed_.notify_all();
+  changed_.SignalAll();
 }
 
 void ThreadPool::Post(std::function<void()> work) {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   pending_.push_back(std::move(work));
-  changed_.notify_one();
+  changed_.Signal();
 }
 
 std::function<void()> ThreadPool::Take() {
-  std::unique_lock lock(mutex_);
-  changed_.wait(lock, [this] { return closed_ || !pending_.empty(); });
+  const absl::MutexLock lock(&mutex_);
+  while (!closed_ && pending_.empty()) changed_.Wait(&mutex_);
   if (pending_.empty()) return nullptr;
   std::function<void()> work = std::move(pending_.front());
   pending_.pop_front();

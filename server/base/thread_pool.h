@@ -1,14 +1,13 @@
 #ifndef SCNPG_SERVER_BASE_THREAD_POOL_H_
 #define SCNPG_SERVER_BASE_THREAD_POOL_H_
 
-#include <condition_variable>
 #include <deque>
 #include <functional>
-#include <mutex>
 #include <thread>
 #include <vector>
 
 #include "absl/base/thread_annotations.h"
+#include "absl/synchronization/mutex.h"
 
 namespace scnpg::server {
 
@@ -26,8 +25,8 @@ class ThreadPool {
   // Waits for work. Returns none once the pool is closed and drained.
   std::function<void()> Take();
 
-  std::mutex mutex_;
-  std::condition_variable changed_;
+  absl::Mutex mutex_;
+  absl::CondVar changed_;
   std::deque<std::function<void()>> pending_ ABSL_GUARDED_BY(mutex_);
   bool closed_ ABSL_GUARDED_BY(mutex_) = false;
   std::vector<std::jthread> threads_;  // Last, so that they are joined first.

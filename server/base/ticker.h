@@ -1,14 +1,14 @@
 #ifndef SCNPG_SERVER_BASE_TICKER_H_
 #define SCNPG_SERVER_BASE_TICKER_H_
 
-#include <condition_variable>
 #include <functional>
 #include <list>
-#include <mutex>
 #include <thread>
 
 #include "absl/base/thread_annotations.h"
+#include "absl/synchronization/mutex.h"
 #include "absl/time/time.h"
+#include "server/base/signal.h"
 
 namespace scnpg::server {
 
@@ -37,8 +37,8 @@ class Ticker {
  private:
   void Run(absl::Duration interval);
 
-  std::mutex mutex_;
-  std::condition_variable changed_;
+  absl::Mutex mutex_;
+  Signal changed_;
   std::list<std::function<void()>> subscribers_ ABSL_GUARDED_BY(mutex_);
   bool closed_ ABSL_GUARDED_BY(mutex_) = false;
   std::jthread thread_;  // Last, so that it is joined first.

@@ -1,6 +1,7 @@
 #include "server/http/api.h"
 
 #include <memory>
+#include <optional>
 #include <utility>
 
 #include "google/protobuf/struct.pb.h"
@@ -8,9 +9,8 @@
 #include "server/base/limits.h"
 #include "server/base/text.h"
 #include "server/http/event_source.h"
-#include "server/jobs/abridgement.h"
+#include "server/http/result_json.h"
 #include "server/jobs/thinning.h"
-#include "server/task/feature_names.h"
 
 namespace scnpg::server {
 namespace {
@@ -21,8 +21,6 @@ using Call = Api::Call;
 constexpr bool kHeavy = true;
 constexpr int64_t kDefaultRuns = 1000;
 constexpr int64_t kMostRuns = 10'000;
-// Its JSON is several times as large, and is built in memory.
-constexpr int64_t kLargestResult = 64 * kMiB;
 
 template <typename Message>
 Answer Json(const absl::StatusOr<Message>& message) {
@@ -58,24 +56,24 @@ Answer ListJobs(JobManager& jobs, const HttpRequest& http) {
 
 Answer SubmitJob(JobManager& jobs, const HttpRequest& http) {
   v1::SubmitJobRequest request;
-  SCNPG_RETURN_IF_ERROR(http.ParseBody(request));
+  SCNPG_ASSIGN_OR_RETURN(const Budget::Claim parsed, http.ParseBody(jobs.call_memory(), request));
   return Json(jobs.Submit(request));
 }
 
-Answer ResultResponse(const v1::Result& result) {
-  if (std::cmp_less_equal(result.ByteSizeLong(), kLargestResult)) return JsonResponse(result);
-  return Error(Reason::kTooLarge,
-               "the result has more than the %s that HTTP sends; fetch it with `scnpg result`",
-               FormatBytes(kLargestResult));
-}
-
-Answer GetResult(JobManager& jobs, const Call& call) {
+Answer GetResult(Service& service, const Call& call) {
   SCNPG_ASSIGN_OR_RETURN(const int64_t features, call.request.Integer("features", -1));
-  SCNPG_ASSIGN_OR_RETURN(const ResultPtr result, jobs.ResultOf(call.id));
-  if (features >= 0) return ResultResponse(Abridged(*result, features));
-  // One that is too large already is refused before its names make it larger.
-  if (std::cmp_greater(result->ByteSizeLong(), kLargestResult)) return ResultResponse(*result);
-  return ResultResponse(WithAllNames(*result));
+  SCNPG_ASSIGN_OR_RETURN(const int64_t solution,
+                         call.request.Integer("solution", -1, 0, INT32_MAX));
+  SCNPG_ASSIGN_OR_RETURN(Budget::Claim place, service.OpenStream());
+  SCNPG_ASSIGN_OR_RETURN(ResultReader result, service.jobs().ResultOf(call.id));
+  SCNPG_ASSIGN_OR_RETURN(
+      const SolutionRange range,
+      SolutionRange::Of(result, solution < 0 ? std::nullopt : std::optional<int>(solution)));
+  SCNPG_ASSIGN_OR_RETURN(
+      const std::shared_ptr<ResultJson> json,
+      ResultJson::Open(std::move(result), range,
+                       features < 0 ? std::nullopt : std::optional(features), std::move(place)));
+  return HttpResponse{200, "", kJson, json};
 }
 
 Answer GetIterations(JobManager& jobs, const Call& call) {
@@ -105,9 +103,10 @@ Answer ListDatasets(DatasetStore& store, const HttpRequest& http) {
   return Json(store.List(request));
 }
 
-Answer BeginUpload(OpenUploads& uploads, const HttpRequest& http) {
+Answer BeginUpload(OpenUploads& uploads, CallMemory& memory, const HttpRequest& http) {
   v1::UploadDatasetRequest request;
-  SCNPG_RETURN_IF_ERROR(http.ParseBody(*request.mutable_header()));
+  SCNPG_ASSIGN_OR_RETURN(const Budget::Claim parsed,
+                         http.ParseBody(memory, *request.mutable_header()));
   SCNPG_ASSIGN_OR_RETURN(const std::string id, uploads.Begin(request));
   google::protobuf::Struct upload;
   (*upload.mutable_fields())["id"].set_string_value(id);
@@ -142,7 +141,8 @@ std::vector<Api::Route> Api::JobRoutes() {
       {"GET", "/jobs/*", [&](const Call& call) { return Json(jobs.Get(call.id)); }},
       {"DELETE", "/jobs/*", [&](const Call& call) { return Done(jobs.Delete(call.id)); }},
       {"POST", "/jobs/*/cancel", [&](const Call& call) { return Json(jobs.Cancel(call.id)); }},
-      {"GET", "/jobs/*/result", [&](const Call& call) { return GetResult(jobs, call); }},
+      {"GET", "/jobs/*/result", [this](const Call& call) { return GetResult(service_, call); },
+       kHeavy},
       {"GET", "/jobs/*/iterations", [&](const Call& call) { return GetIterations(jobs, call); }},
       {"GET", "/jobs/*/events", [this](const Call& call) { return WatchJob(service_, call); }},
   };
@@ -155,7 +155,9 @@ std::vector<Api::Route> Api::DatasetRoutes() {
       {"GET", "/datasets/*", [&](const Call& call) { return Json(store.Get(call.id)); }},
       {"DELETE", "/datasets/*", [&](const Call& call) { return Done(store.Delete(call.id)); }},
       {"POST", "/uploads",
-       [this](const Call& call) { return BeginUpload(uploads_, call.request); }},
+       [this](const Call& call) {
+         return BeginUpload(uploads_, service_.call_memory(), call.request);
+       }},
       {"POST", "/uploads/*/chunks", [this](const Call& call) { return AddChunk(uploads_, call); }},
       {"POST", "/uploads/*/finish",
        [this](const Call& call) { return Json(uploads_.Finish(call.id, call.stop)); }, kHeavy},

@@ -6,26 +6,27 @@
 #include <utility>
 
 #include "server/base/budget.h"
+#include "server/http/body_source.h"
 #include "server/jobs/job_watch.h"
 
 namespace scnpg::server {
 
-// A watch as server-sent events. Not thread-safe.
-class EventSource {
+// A watch as server-sent events.
+class EventSource final : public BodySource {
  public:
   // With `runs` above 0, each event is thinned as if the whole job so far were cut into that many.
   EventSource(JobWatch watch, Budget::Claim place, int64_t runs)
       : watch_(std::move(watch)), place_(std::move(place)), runs_(runs) {}
 
-  // The text that is due, which may be none. It may read the store.
-  std::string Poll();
-  // Whether the last text has been returned.
-  bool done() const { return watch_.done(); }
+  absl::StatusOr<std::string> Poll() override;
+  bool done() const override { return watch_.done(); }
 
  private:
   JobWatch watch_;
   Budget::Claim place_;
   int64_t runs_;
+  // Their reservations stand for the text until it has gone out.
+  ProgressBatches sent_;
 };
 
 }  // namespace scnpg::server

@@ -4,14 +4,13 @@
 #include "google/protobuf/struct.pb.h"
 #include "google/protobuf/util/json_util.h"
 #include "server/base/errors.h"
+#include "server/base/request_size.h"
 #include "server/base/text.h"
 
 namespace scnpg::server {
 namespace {
 
 namespace pb = google::protobuf;
-
-constexpr const char* kJson = "application/json";
 
 int HttpStatus(absl::StatusCode code) {
   switch (code) {
@@ -52,9 +51,12 @@ absl::StatusOr<int64_t> HttpRequest::Integer(const std::string& name, int64_t fa
                Quoted(text), least, most == INT64_MAX ? "" : " to " + std::to_string(most));
 }
 
-absl::Status HttpRequest::ParseBody(pb::Message& message) const {
+absl::StatusOr<Budget::Claim> HttpRequest::ParseBody(CallMemory& memory,
+                                                     pb::Message& message) const {
+  SCNPG_ASSIGN_OR_RETURN(const int64_t bytes, ParsedBytesOfJson(body));
+  SCNPG_ASSIGN_OR_RETURN(Budget::Claim claim, At("the body", memory.Reserve(bytes)));
   const pb::util::Status status = pb::util::JsonStringToMessage(body, &message);
-  if (status.ok()) return absl::OkStatus();
+  if (status.ok()) return claim;
   return Error(Reason::kInvalidRequest, "the body is not the JSON of a %s: %s",
                message.GetTypeName(), status.message().ToString());
 }

@@ -11,10 +11,13 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "google/protobuf/message.h"
+#include "server/base/call_memory.h"
 
 namespace scnpg::server {
 
-class EventSource;
+class BodySource;
+
+inline constexpr const char* kJson = "application/json";
 
 // A header that was not sent is empty.
 struct HttpRequest {
@@ -23,8 +26,9 @@ struct HttpRequest {
   // The same as a whole number from `least` to `most`, or `fallback`.
   absl::StatusOr<int64_t> Integer(const std::string& name, int64_t fallback, int64_t least = 0,
                                   int64_t most = INT64_MAX) const;
-  // Reads the body as the JSON form of `message`.
-  absl::Status ParseBody(google::protobuf::Message& message) const;
+  // Reads the body as the JSON form of `message`, and returns the memory that it reserved for that.
+  absl::StatusOr<Budget::Claim> ParseBody(CallMemory& memory,
+                                          google::protobuf::Message& message) const;
 
   // HEAD counts as GET.
   std::string method;
@@ -42,7 +46,7 @@ struct HttpResponse {
   std::string body;
   const char* content_type = "text/plain; charset=utf-8";
   // If set, the body is what this yields.
-  std::shared_ptr<EventSource> events = nullptr;
+  std::shared_ptr<BodySource> source = nullptr;
 };
 
 // On one line, by protobuf's own mapping, with the fields' names as the protos have them.

@@ -15,7 +15,7 @@
 #include "server/access/listener.h"
 #include "server/base/errors.h"
 #include "server/base/log.h"
-#include "server/http/event_streams.h"
+#include "server/http/body_streams.h"
 #include "server/http/mailbox.h"
 #include "server/http/routes.h"
 #include "server/http/wire.h"
@@ -114,10 +114,10 @@ class HttpServer::Loop {
     AddHeaders(request, response);
     if (evhttp_request_get_command(&request) == EVHTTP_REQ_HEAD) {
       SendWhole(request, response.status, "");
-    } else if (response.events == nullptr) {
+    } else if (response.source == nullptr) {
       SendWhole(request, response.status, response.body);
     } else {
-      streams_->Open(request, response.events);
+      streams_->Open(request, response.source);
     }
   }
 
@@ -126,7 +126,7 @@ class HttpServer::Loop {
   Owned<event_base> events_{nullptr, event_base_free};
   Owned<evhttp> http_{nullptr, evhttp_free};
   std::optional<Mailbox> mailbox_;
-  std::optional<EventStreams> streams_;
+  std::optional<BodyStreams> streams_;
   std::optional<Routes> routes_;
   std::jthread thread_;  // Last, so that it is joined first.
 };

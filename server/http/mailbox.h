@@ -4,11 +4,11 @@
 #include <event2/event.h>
 
 #include <functional>
-#include <mutex>
 #include <utility>
 #include <vector>
 
 #include "absl/base/thread_annotations.h"
+#include "absl/synchronization/mutex.h"
 #include "server/http/wire.h"
 
 namespace scnpg::server {
@@ -22,7 +22,7 @@ class Mailbox {
       : bell_(event_new(&events, -1, 0, Deliver, this), event_free) {}
 
   void Post(std::function<void()> work) {
-    const std::scoped_lock lock(mutex_);
+    const absl::MutexLock lock(&mutex_);
     letters_.push_back(std::move(work));
     event_active(bell_.get(), EV_TIMEOUT, 0);
   }
@@ -33,11 +33,11 @@ class Mailbox {
   }
 
   std::vector<std::function<void()>> Collect() {
-    const std::scoped_lock lock(mutex_);
+    const absl::MutexLock lock(&mutex_);
     return std::exchange(letters_, {});
   }
 
-  std::mutex mutex_;
+  absl::Mutex mutex_;
   std::vector<std::function<void()>> letters_ ABSL_GUARDED_BY(mutex_);
   const Owned<event> bell_;
 };

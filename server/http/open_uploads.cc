@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "absl/time/clock.h"
+#include "server/base/clock.h"
 #include "server/base/errors.h"
 #include "server/base/random_text.h"
 #include "server/base/text.h"
@@ -38,7 +38,7 @@ absl::StatusOr<v1::Dataset> OpenUploads::Finish(const std::string& id,
 }
 
 absl::StatusOr<OpenUploads::EntryPtr> OpenUploads::Take(const std::string& id) {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   if (auto node = entries_.extract(id)) return std::move(node.mapped());
   return Error(Reason::kUploadNotFound,
                "no upload %s is waiting for a request: it has ended, failed or timed out "
@@ -49,15 +49,15 @@ absl::StatusOr<OpenUploads::EntryPtr> OpenUploads::Take(const std::string& id) {
 absl::Status OpenUploads::Feed(const std::string& id, EntryPtr entry,
                                const v1::UploadDatasetRequest& request) {
   SCNPG_RETURN_IF_ERROR(entry->upload.Accept(request));
-  entry->last_used = absl::Now();
-  const std::scoped_lock lock(mutex_);
+  entry->last_used = SteadyNow();
+  const absl::MutexLock lock(&mutex_);
   entries_[id] = std::move(entry);
   return absl::OkStatus();
 }
 
 void OpenUploads::ForgetIdle() {
-  const absl::Time cutoff = absl::Now() - service_.limits().upload_idle_time;
-  const std::scoped_lock lock(mutex_);
+  const absl::Time cutoff = SteadyNow() - service_.limits().upload_idle_time;
+  const absl::MutexLock lock(&mutex_);
   absl::erase_if(entries_, [&](const auto& entry) { return entry.second->last_used < cutoff; });
 }
 

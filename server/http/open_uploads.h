@@ -2,13 +2,13 @@
 #define SCNPG_SERVER_HTTP_OPEN_UPLOADS_H_
 
 #include <memory>
-#include <mutex>
 #include <stop_token>
 #include <string>
 
 #include "absl/base/thread_annotations.h"
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
+#include "absl/synchronization/mutex.h"
 #include "absl/time/time.h"
 #include "scnpg/v1/service.pb.h"
 #include "server/base/ticker.h"
@@ -41,7 +41,7 @@ class OpenUploads {
   void ForgetIdle();
 
   Service& service_;
-  std::mutex mutex_;
+  absl::Mutex mutex_;
   absl::flat_hash_map<std::string, EntryPtr> entries_ ABSL_GUARDED_BY(mutex_);
   Ticker ticker_{absl::Seconds(1)};
   Ticker::Subscription on_tick_{ticker_, [this] { ForgetIdle(); }};

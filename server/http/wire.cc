@@ -69,7 +69,7 @@ void AddHeaders(evhttp_request& request, const HttpResponse& response) {
   evhttp_add_header(headers, "X-Content-Type-Options", "nosniff");
   if (response.status == 401) evhttp_add_header(headers, "WWW-Authenticate", "Bearer");
   // Tells nginx to pass each event on at once.
-  if (response.events != nullptr) evhttp_add_header(headers, "X-Accel-Buffering", "no");
+  if (response.source != nullptr) evhttp_add_header(headers, "X-Accel-Buffering", "no");
 }
 
 void SendWhole(evhttp_request& request, int status, std::string_view body) {

@@ -33,11 +33,12 @@ class Executor {
     // What its room holds for it, beside the datasets.
     int64_t memory_bytes = 0;
     Monitor monitor;
-    // For a task that runs elsewhere, and so reports to its job rather than to the monitor.
+    // It takes what the monitor does not: the pieces of a path, and the news of a task that runs
+    // elsewhere.
     std::shared_ptr<Job> job;
     // Called once, when the task has been let go of and its room is free. The error is CANCELLED
     // if it was stopped and left no result.
-    std::function<void(absl::StatusOr<v1::Result>)> on_done;
+    std::function<void(absl::StatusOr<JobResult>)> on_done;
   };
 
   virtual ~Executor() = default;

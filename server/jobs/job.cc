@@ -8,7 +8,6 @@
 #include "server/base/errors.h"
 #include "server/base/messages.h"
 #include "server/base/text.h"
-#include "server/store/answer.h"
 #include "server/task/to_proto.h"
 
 namespace scnpg::server {
@@ -37,6 +36,7 @@ Job::Job(JobStore& store, const JobRow& row, int64_t kept_iterations)
       inherited_(row.record.last_iteration()),
       stored_only_(inherited_.iteration()),
       progress_(kept_iterations),
+      clock_(std::max(ToTime(row.record.create_time()), ToTime(row.record.start_time()))),
       saved_iterations_(inherited_.iteration()),
       record_(row.record),
       placements_(row.record.placements().begin(), row.record.placements().end()) {
@@ -45,13 +45,13 @@ Job::Job(JobStore& store, const JobRow& row, int64_t kept_iterations)
 }
 
 v1::JobState Job::state() const {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   return record_.state();
 }
 
 v1::Job Job::Describe() const {
   v1::Job job = WithoutPlacements();
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   job.mutable_placements()->Add(placements_.begin(), placements_.end());
   return job;
 }
@@ -59,7 +59,7 @@ v1::Job Job::Describe() const {
 v1::Job Job::WithoutPlacements() const {
   v1::Job job;
   {
-    const std::scoped_lock lock(mutex_);
+    const absl::MutexLock lock(&mutex_);
     job = record_;
   }
   if (const std::optional<Iteration> last = progress_.last()) {
@@ -68,19 +68,13 @@ v1::Job Job::WithoutPlacements() const {
   return job;
 }
 
-absl::StatusOr<ResultPtr> Job::result() const {
-  {
-    const std::scoped_lock lock(mutex_);
-    if (result_ != nullptr) return result_;
-    if (record_.termination() == v1::TERMINATION_UNSPECIFIED) {
-      std::string cause = "it has not ended yet";
-      if (record_.state() == v1::JOB_STATE_FAILED) cause = "it failed: " + record_.error();
-      if (record_.state() == v1::JOB_STATE_CANCELLED) cause = "it was cancelled in the queue";
-      return Error(Reason::kNoResult, "%s has no result, as %s", id_, cause);
-    }
-  }
-  SCNPG_ASSIGN_OR_RETURN(v1::Result stored, store_.ResultOf(sequence_));
-  return std::make_shared<const v1::Result>(std::move(stored));
+absl::StatusOr<std::shared_ptr<const JobResult>> Job::UnsavedResult() const {
+  const absl::MutexLock lock(&mutex_);
+  if (record_.termination() != v1::TERMINATION_UNSPECIFIED) return unsaved_result_;
+  std::string cause = "it has not ended yet";
+  if (record_.state() == v1::JOB_STATE_FAILED) cause = "it failed: " + record_.error();
+  if (record_.state() == v1::JOB_STATE_CANCELLED) cause = "it was cancelled in the queue";
+  return Error(Reason::kNoResult, "%s has no result, as %s", id_, cause);
 }
 
 int64_t Job::iterations() const {
@@ -107,11 +101,11 @@ absl::Status Job::ReadProgress(int64_t after, int limit, v1::WatchJobResponse& m
 
 absl::Status Job::MarkRunning(bool picked_up) {
   {
-    const std::scoped_lock lock(mutex_);
+    const absl::MutexLock lock(&mutex_);
     record_.set_state(v1::JOB_STATE_RUNNING);
     if (!picked_up) {
       record_.set_attempt(record_.attempt() + 1);
-      *record_.mutable_start_time() = Now();
+      *record_.mutable_start_time() = ToTimestamp(clock_.Now());
       placements_.clear();
     }
   }
@@ -124,25 +118,37 @@ void Job::Report(Iteration iteration) {
   progress_.Append(iteration);
 }
 
-absl::Status Job::SaveProgress(int32_t attempt) {
+absl::Status Job::SaveProgress(const v1::Job& record) {
   while (true) {
-    const std::vector<Iteration> unsaved = progress_.Read(saved_iterations_, kIterationsPerPiece);
+    std::vector<Iteration> unsaved = progress_.Read(saved_iterations_, kIterationsPerPiece);
+    // Other folds go on meanwhile.
+    std::erase_if(unsaved, [&](const Iteration& iteration) {
+      return iteration.iteration > record.last_iteration().iteration();
+    });
     if (unsaved.empty()) return absl::OkStatus();
     storage::v1::Iterations piece;
     for (const Iteration& iteration : unsaved) *piece.add_iterations() = ToProto(iteration);
-    SCNPG_RETURN_IF_ERROR(store_.AppendProgress({sequence_, attempt}, piece, kept_iterations_));
+    SCNPG_RETURN_IF_ERROR(
+        store_.AppendProgress({sequence_, record.attempt()}, piece, kept_iterations_));
     saved_iterations_ = unsaved.back().iteration;
   }
 }
 
 absl::Status Job::SaveCheckpoint(const Coefficients& point) {
   const v1::Job record = Describe();
-  SCNPG_RETURN_IF_ERROR(SaveProgress(record.attempt()));
+  SCNPG_RETURN_IF_ERROR(SaveProgress(record));
   return store_.SaveCheckpoint(sequence_, record, ToCheckpoint(point, record.last_iteration()));
 }
 
+absl::Status Job::SavePieces(const Pieces& pieces,
+                             std::span<const storage::v1::Bookmark> bookmarks) {
+  const v1::Job record = Describe();
+  if (!bookmarks.empty()) SCNPG_RETURN_IF_ERROR(SaveProgress(record));
+  return store_.SavePieces(sequence_, record, pieces, bookmarks);
+}
+
 void Job::Place(std::span<const storage::v1::Part> parts) {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   for (const storage::v1::Part& part : parts) {
     const size_t number = part.placement().part();
     placements_.resize(std::max(placements_.size(), number + 1));
@@ -162,30 +168,31 @@ absl::Status Job::Receive(PartNews& news) {
   }
   SCNPG_RETURN_IF_ERROR(store_.SaveParts(sequence_, record, news, kept_iterations_));
   Place(news.parts);
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   record_ = std::move(record);
   stored_only_ = record_.last_iteration().iteration();
   return absl::OkStatus();
 }
 
-absl::Status Job::Save(const v1::Job& record, const v1::Result* result) {
+absl::Status Job::Save(const v1::Job& record, const JobResult* result) {
   return CatchExceptions([&] {
-    SCNPG_RETURN_IF_ERROR(SaveProgress(record.attempt()));
+    SCNPG_RETURN_IF_ERROR(SaveProgress(record));
     return store_.End(sequence_, record, result);
   });
 }
 
-absl::Status Job::End(absl::StatusOr<v1::Result> outcome) {
+absl::Status Job::End(absl::StatusOr<JobResult> outcome) {
   v1::Job record = Describe();
-  *record.mutable_end_time() = Now();
-  ResultPtr result;
+  *record.mutable_end_time() = ToTimestamp(clock_.Now());
+  std::shared_ptr<const JobResult> result;
   if (outcome.ok()) {
+    const v1::Termination termination = outcome->head.result().termination();
     // A solve that finished before it saw a request to stop has succeeded.
-    const bool cancelled = outcome->termination() == v1::TERMINATION_CANCELLED;
+    const bool cancelled = termination == v1::TERMINATION_CANCELLED;
     record.set_state(cancelled ? v1::JOB_STATE_CANCELLED : v1::JOB_STATE_SUCCEEDED);
-    record.set_termination(outcome->termination());
-    SetAnswer(*outcome, record);
-    result = std::make_shared<const v1::Result>(*std::move(outcome));
+    record.set_termination(termination);
+    *record.mutable_answer() = outcome->answer;
+    result = std::make_shared<const JobResult>(*std::move(outcome));
   } else if (absl::IsCancelled(outcome.status())) {
     record.set_state(v1::JOB_STATE_CANCELLED);
   } else {
@@ -198,21 +205,26 @@ absl::Status Job::End(absl::StatusOr<v1::Result> outcome) {
     saved = Save(record, nullptr);
   }
   record.clear_placements();
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   record_ = std::move(record);
-  result_ = std::move(result);
+  if (!saved.ok()) unsaved_result_ = std::move(result);
   return saved;
 }
 
-absl::Status Job::SaveEnd() { return Save(Describe(), result().value_or(nullptr).get()); }
+absl::Status Job::SaveEnd() {
+  SCNPG_RETURN_IF_ERROR(Save(Describe(), UnsavedResult().value_or(nullptr).get()));
+  const absl::MutexLock lock(&mutex_);
+  unsaved_result_ = nullptr;
+  return absl::OkStatus();
+}
 
 absl::Status Job::Withdraw() {
   v1::Job record = Describe();
-  *record.mutable_end_time() = Now();
+  *record.mutable_end_time() = ToTimestamp(clock_.Now());
   record.set_state(v1::JOB_STATE_CANCELLED);
   SCNPG_RETURN_IF_ERROR(Save(record, nullptr));
   record.clear_placements();
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   record_ = std::move(record);
   return absl::OkStatus();
 }

@@ -4,7 +4,6 @@
 #include <atomic>
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <span>
 #include <stop_token>
 #include <string>
@@ -12,13 +11,14 @@
 
 #include "absl/base/thread_annotations.h"
 #include "absl/status/statusor.h"
+#include "absl/synchronization/mutex.h"
 #include "scnpg/v1/service.pb.h"
+#include "server/base/clock.h"
+#include "server/jobs/progress_feed.h"
 #include "server/jobs/progress_log.h"
 #include "server/store/job_store.h"
 
 namespace scnpg::server {
-
-using ResultPtr = std::shared_ptr<const v1::Result>;
 
 bool HasEnded(v1::JobState state);
 
@@ -35,8 +35,13 @@ class Job {
   v1::JobState state() const;
   // Without the spec's lists of numbers, and without the place in the queue.
   v1::Job Describe() const;
-  // An error unless the job has ended with a result.
-  absl::StatusOr<ResultPtr> result() const;
+  // An error unless the job has ended with a result. Null if the store has all of that, as it does
+  // unless its disk is full.
+  absl::StatusOr<std::shared_ptr<const JobResult>> UnsavedResult() const;
+  // The solver's time up to the checkpoint from which this attempt goes on.
+  double earlier_seconds() const { return inherited_.seconds(); }
+  // What its watchers share.
+  ProgressFeed& feed() const { return feed_; }
 
   // The number of the newest iteration. The log is complete once the state says that it has ended.
   int64_t iterations() const;
@@ -55,14 +60,17 @@ class Job {
   void Report(Iteration iteration);
   // Stores the log so far and `point`, from which a later attempt goes on.
   absl::Status SaveCheckpoint(const Coefficients& point);
-  // In place of those two, for a job that runs elsewhere, from one thread at a time. Numbers the
+  // Stores solutions of a path. With any bookmarks it stores the log so far too, and a later
+  // attempt goes on from them.
+  absl::Status SavePieces(const Pieces& pieces, std::span<const storage::v1::Bookmark> bookmarks);
+  // In place of those three, for a job that runs elsewhere, from one thread at a time. Numbers the
   // iterations, and stores all before anyone can see it. A failure leaves the job as it was.
   absl::Status Receive(PartNews& news);
 
   // The last change of state: with the outcome of a run, which is CANCELLED if it left no result.
   // It is stored before anyone can see it. If that fails, the job has still ended, and SaveEnd may
   // be repeated.
-  absl::Status End(absl::StatusOr<v1::Result> outcome);
+  absl::Status End(absl::StatusOr<JobResult> outcome);
   absl::Status SaveEnd();
   // Here a failure leaves the job as it was.
   absl::Status Withdraw();
@@ -75,8 +83,9 @@ class Job {
 
  private:
   v1::Job WithoutPlacements() const;
-  absl::Status SaveProgress(int32_t attempt);
-  absl::Status Save(const v1::Job& record, const v1::Result* result);
+  // Up to the last iteration of `record`.
+  absl::Status SaveProgress(const v1::Job& record);
+  absl::Status Save(const v1::Job& record, const JobResult* result);
 
   JobStore& store_;
   const std::string id_;
@@ -87,16 +96,18 @@ class Job {
   // The log up to here is read from the store, and the rest from `progress_`.
   std::atomic<int64_t> stored_only_;
   ProgressLog progress_;
+  mutable ProgressFeed feed_;
+  // So that a job does not end before it starts.
+  ForwardClock clock_;
   std::atomic<int64_t> saved_iterations_;
   std::atomic<int64_t> placements_version_ = 0;
   std::stop_source ended_;
 
-  mutable std::mutex mutex_;
+  mutable absl::Mutex mutex_;
   v1::Job record_ ABSL_GUARDED_BY(mutex_);
   // Apart from the record, which every report of each of a thousand parts would otherwise copy.
   std::vector<v1::Placement> placements_ ABSL_GUARDED_BY(mutex_);
-  // Null unless it ended as this object.
-  ResultPtr result_ ABSL_GUARDED_BY(mutex_);
+  std::shared_ptr<const JobResult> unsaved_result_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace scnpg::server

@@ -38,9 +38,11 @@ absl::StatusOr<std::string> JobManager::Accept(const v1::SubmitJobRequest& reque
   SCNPG_ASSIGN_OR_RETURN(const int64_t memory_bytes, CheckTask(task));
   for (const auto& [id, dataset] : task.datasets) {
     if (dataset->is_stored) continue;
-    SCNPG_RETURN_IF_ERROR(store_.datasets().Add(dataset).status());
+    SCNPG_RETURN_IF_ERROR(store_.datasets().Add(dataset, v1::PURPOSE_JOB).status());
   }
-  return scheduler_.Add(task, memory_bytes, request.request_id());
+  SCNPG_ASSIGN_OR_RETURN(std::string job, scheduler_.Add(task, memory_bytes, request.request_id()));
+  for (const auto& [id, dataset] : task.datasets) store_.datasets().NoteJobOn(id);
+  return job;
 }
 
 absl::StatusOr<v1::Job> JobManager::Get(const std::string& id) {
@@ -84,20 +86,25 @@ absl::StatusOr<v1::Job> JobManager::Cancel(const std::string& id) {
 }
 
 absl::Status JobManager::Delete(const std::string& id) {
-  SCNPG_RETURN_IF_ERROR(scheduler_.Cancel(id));
+  scheduler_.Abandon(id);
   SCNPG_RETURN_IF_ERROR(store_.jobs().Delete(id));
   Log(Level::kInfo, "job deleted", {{"job", id}});
   return store_.Sync();
 }
 
-absl::StatusOr<ResultPtr> JobManager::ResultOf(const std::string& id) {
+absl::StatusOr<ResultReader> JobManager::ResultOf(const std::string& id) {
   SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, Find(id));
-  return job->result();
+  return ResultReader::Open(*job, store_);
 }
 
 absl::StatusOr<v1::Model> JobManager::SelectedModel(const std::string& id) {
-  SCNPG_ASSIGN_OR_RETURN(const ResultPtr result, ResultOf(id));
-  return ModelOf(*result, FeatureNames(*result), result->selected());
+  SCNPG_ASSIGN_OR_RETURN(ResultReader result, ResultOf(id));
+  SCNPG_ASSIGN_OR_RETURN(const v1::Solution* const selected, result.At(result.rest().selected()));
+  v1::Model model = ModelOf(result.rest(), *selected);
+  for (const int64_t feature : selected->coefficients().indices()) {
+    model.mutable_coefficients()->add_names(std::string(result.NameOf(feature)));
+  }
+  return model;
 }
 
 absl::StatusOr<std::shared_ptr<const Job>> JobManager::Find(const std::string& id) {

@@ -9,6 +9,7 @@
 #include "scnpg/v1/service.pb.h"
 #include "server/jobs/executor.h"
 #include "server/jobs/job.h"
+#include "server/jobs/result_reader.h"
 #include "server/jobs/scheduler.h"
 #include "server/store/store.h"
 
@@ -28,7 +29,7 @@ class JobManager {
   absl::StatusOr<v1::ListJobsResponse> List(const v1::ListJobsRequest& request);
   absl::StatusOr<v1::Job> Cancel(const std::string& id);
   absl::Status Delete(const std::string& id);
-  absl::StatusOr<ResultPtr> ResultOf(const std::string& id);
+  absl::StatusOr<ResultReader> ResultOf(const std::string& id);
 
   // The selected solution of a job that has a result.
   absl::StatusOr<v1::Model> SelectedModel(const std::string& id);
@@ -37,6 +38,7 @@ class JobManager {
   absl::StatusOr<std::shared_ptr<const Job>> Find(const std::string& id);
 
   Scheduler& scheduler() { return scheduler_; }
+  CallMemory& call_memory() { return store_.call_memory(); }
 
  private:
   absl::StatusOr<std::string> Accept(const v1::SubmitJobRequest& request);

@@ -3,6 +3,31 @@
 #include "server/base/errors.h"
 
 namespace scnpg::server {
+namespace {
+
+// Measured: what sending a message takes, and each kilobyte in it.
+constexpr std::chrono::nanoseconds kTimePerMessage{50'000};
+constexpr std::chrono::nanoseconds kTimePerKilobyte{700};
+// The watchers of a running job get one part in this many of a core.
+constexpr int kWatchersShare = 8;
+
+// How long a watcher then lets the others have their turns. A few watchers never wait, and a crowd
+// gets fewer and larger messages.
+JobWatch::Clock::duration PauseAfter(const ProgressBatches& sent, int watchers) {
+  int64_t bytes = 0;
+  for (const auto& batch : sent) bytes += std::ssize(batch->wire);
+  const auto pause =
+      (kTimePerMessage + kTimePerKilobyte * bytes / 1024) * watchers * kWatchersShare;
+  return pause > JobWatch::kPollInterval ? pause : JobWatch::Clock::duration::zero();
+}
+
+}  // namespace
+
+v1::WatchJobResponse JobNews::ToMessage() const {
+  v1::WatchJobResponse message = rest;
+  for (const auto& batch : iterations) message.MergeFromString(batch->wire);
+  return message;
+}
 
 absl::StatusOr<JobWatch> JobWatch::Open(JobManager& jobs, const v1::WatchJobRequest& request) {
   if (request.after_iteration() < 0) {
@@ -10,16 +35,16 @@ absl::StatusOr<JobWatch> JobWatch::Open(JobManager& jobs, const v1::WatchJobRequ
                  request.after_iteration());
   }
   SCNPG_ASSIGN_OR_RETURN(std::shared_ptr<const Job> job, jobs.Find(request.id()));
-  return JobWatch(jobs.scheduler(), std::move(job), request.after_iteration());
+  return JobWatch(jobs, std::move(job), request.after_iteration());
 }
 
-std::optional<v1::WatchJobResponse> JobWatch::Poll(Clock::time_point now) {
-  if (done_) return std::nullopt;
+std::optional<JobNews> JobWatch::Poll(Clock::time_point now) {
+  if (done_ || (now < next_turn_ && !job_->ended().stop_requested())) return std::nullopt;
   const bool first = state_ == v1::JOB_STATE_UNSPECIFIED;
   // Read in this order, a queued job has a position, and an ended one has its whole log.
   int position = queue_position_;
   if (first || (position > 0 && now - last_look_at_queue_ >= kQueueInterval)) {
-    position = scheduler_->QueuePosition(job_->id());
+    position = jobs_->scheduler().QueuePosition(job_->id());
     last_look_at_queue_ = now;
   }
   const v1::JobState state = job_->state();
@@ -34,20 +59,33 @@ std::optional<v1::WatchJobResponse> JobWatch::Poll(Clock::time_point now) {
     return std::nullopt;
   }
 
-  v1::WatchJobResponse message;
-  status_ = job_->ReadProgress(cursor_, kBatchSize, message);
-  if (!message.iterations().empty()) cursor_ = message.iterations().rbegin()->iteration();
-  const bool full = message.iterations_size() == kBatchSize;
-  done_ = !status_.ok() || (HasEnded(state) && !full);
-  if (done_ || first || (changed && !full)) {
-    v1::Job& job = *message.mutable_job() = job_->Describe();
+  const int64_t before = cursor_;
+  JobNews news{TakeIterations(), {}};
+  const bool behind = cursor_ > before && cursor_ < before + unread;
+  done_ = !status_.ok() || (HasEnded(state) && !behind);
+  // The end must come after the last iteration.
+  if (done_ || first || (changed && !(behind && HasEnded(state)))) {
+    v1::Job& job = *news.rest.mutable_job() = job_->Describe();
     job.set_queue_position(job.state() == v1::JOB_STATE_QUEUED ? position : 0);
     state_ = job.state();
     queue_position_ = job.queue_position();
     placements_version_ = placements;
   }
   last_message_ = now;
-  return message;
+  next_turn_ = now + PauseAfter(news.iterations, job_->feed().watchers());
+  return news;
+}
+
+ProgressBatches JobWatch::TakeIterations() {
+  const auto read = [this](int64_t after, int limit, v1::WatchJobResponse& message) {
+    return job_->ReadProgress(after, limit, message);
+  };
+  absl::StatusOr<ProgressBatches> batches =
+      job_->feed().After(cursor_, kBatchSize, read, jobs_->call_memory().own());
+  status_ = batches.status();
+  if (!batches.ok() || batches->empty()) return {};
+  cursor_ = batches->back()->last;
+  return *std::move(batches);
 }
 
 }  // namespace scnpg::server

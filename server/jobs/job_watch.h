@@ -15,9 +15,18 @@
 
 namespace scnpg::server {
 
+// What a watcher is told in one message.
+struct JobNews {
+  v1::WatchJobResponse ToMessage() const;
+
+  ProgressBatches iterations;
+  // All else of the message.
+  v1::WatchJobResponse rest;
+};
+
 // One watcher's place in a job's story, and the rules for what it is told next. It knows no
-// transport: a door polls it when its last message has gone out, every kPollInterval, and when the
-// job ends. Not thread-safe.
+// transport: a handler polls it when its last message has gone out, every kPollInterval, and when
+// the job ends. Not thread-safe.
 class JobWatch {
  public:
   using Clock = std::chrono::steady_clock;
@@ -33,7 +42,7 @@ class JobWatch {
   static absl::StatusOr<JobWatch> Open(JobManager& jobs, const v1::WatchJobRequest& request);
 
   // The message that is due, if one is. It waits for no job and no peer, but may read the store.
-  std::optional<v1::WatchJobResponse> Poll(Clock::time_point now);
+  std::optional<JobNews> Poll(Clock::time_point now);
 
   // Whether the last message has been returned.
   bool done() const { return done_; }
@@ -44,17 +53,22 @@ class JobWatch {
   int64_t cursor() const { return cursor_; }
 
  private:
-  JobWatch(Scheduler& scheduler, std::shared_ptr<const Job> job, int64_t cursor)
-      : scheduler_(&scheduler), job_(std::move(job)), cursor_(cursor) {}
+  JobWatch(JobManager& jobs, std::shared_ptr<const Job> job, int64_t cursor)
+      : jobs_(&jobs), job_(std::move(job)), joined_(job_->feed().Join()), cursor_(cursor) {}
 
-  Scheduler* scheduler_;
+  // Moves the cursor past them.
+  ProgressBatches TakeIterations();
+
+  JobManager* jobs_;
   std::shared_ptr<const Job> job_;
+  std::shared_ptr<void> joined_;
   int64_t cursor_;
   // As last reported. The state is unspecified before the first message.
   v1::JobState state_ = v1::JOB_STATE_UNSPECIFIED;
   int queue_position_ = 0;
   int64_t placements_version_ = 0;
   Clock::time_point last_message_;
+  Clock::time_point next_turn_;
   Clock::time_point last_look_at_queue_;
   bool done_ = false;
   absl::Status status_;

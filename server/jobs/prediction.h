@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -23,8 +24,9 @@ class Prediction {
   static absl::StatusOr<Prediction> Compute(const v1::PredictRequest& request, JobManager& jobs,
                                             DatasetStore& datasets);
 
-  // The next rows, or none after the last.
-  std::optional<v1::PredictResponse> Next();
+  // The next rows.
+  absl::StatusOr<v1::PredictResponse> Next();
+  bool done() const { return row_ == predictors_.size(); }
 
  private:
   struct ClassNames {
@@ -32,8 +34,9 @@ class Prediction {
     std::string negative;
   };
 
-  Prediction() = default;
+  explicit Prediction(Budget::Claim memory) : memory_(std::move(memory)) {}
 
+  Budget::Claim memory_;
   LossPtr loss_;
   std::optional<ClassNames> classes_;
   std::vector<double> predictors_;

@@ -5,19 +5,19 @@
 namespace scnpg::server {
 
 void ProgressLog::Append(const Iteration& iteration) {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   kept_.push_back(iteration);
   if (std::ssize(kept_) > capacity_) kept_.pop_front();
 }
 
 std::vector<Iteration> ProgressLog::Read(int64_t after, int64_t limit) const {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   const auto first = std::ranges::upper_bound(kept_, after, {}, &Iteration::iteration);
   return {first, first + std::min<int64_t>(limit, kept_.end() - first)};
 }
 
 std::optional<Iteration> ProgressLog::last() const {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   if (kept_.empty()) return std::nullopt;
   return kept_.back();
 }

@@ -3,11 +3,11 @@
 
 #include <cstdint>
 #include <deque>
-#include <mutex>
 #include <optional>
 #include <vector>
 
 #include "absl/base/thread_annotations.h"
+#include "absl/synchronization/mutex.h"
 #include "scnpg/solver/result.h"
 
 namespace scnpg::server {
@@ -31,7 +31,7 @@ class ProgressLog {
 
  private:
   const int64_t capacity_;
-  mutable std::mutex mutex_;
+  mutable absl::Mutex mutex_;
   // A deque never moves its entries, so no append holds the lock for long.
   std::deque<Iteration> kept_ ABSL_GUARDED_BY(mutex_);
 };

@@ -1,6 +1,7 @@
 #include "server/jobs/scheduler.h"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 #include "server/base/errors.h"
@@ -33,6 +34,9 @@ void LogEnd(const v1::Job& job) {
        {"seconds", job.last_iteration().seconds()}});
 }
 
+// Until a job runs again, its last iteration is that of its checkpoint.
+bool HasCheckpoint(const v1::Job& job) { return job.last_iteration().iteration() > 0; }
+
 absl::Status CheckMemory(int64_t bytes, const Executor& executor) {
   if (bytes <= executor.capacity().memory_bytes) return absl::OkStatus();
   return Error(Reason::kTooLarge,
@@ -47,17 +51,22 @@ Scheduler::Scheduler(Store& store, Executor& executor, SchedulerOptions options)
 
 absl::Status Scheduler::Recover() {
   SCNPG_ASSIGN_OR_RETURN(const std::vector<JobRow> rows, store_.jobs().Recover());
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   for (const JobRow& row : rows) {
-    SCNPG_ASSIGN_OR_RETURN(Executor::Room room, executor_.Reclaim(row.sequence));
-    if (room != nullptr) {
+    absl::StatusOr<Executor::Room> room = HasEnded(row.record.state())
+                                              ? MakeError(Reason::kDamaged, row.record.error())
+                                              : executor_.Reclaim(row.sequence);
+    // A damaged job fails alone.
+    if (!room.ok() && !absl::IsDataLoss(room.status())) return room.status();
+    if (room.ok() && *room != nullptr) {
       const EntryPtr entry = Hold(row);
+      entry->runs_here = false;
       entry->cancelled = row.cancelling;
       if (row.cancelling) entry->stop.request_stop();
-      Launch(entry, std::move(room), /*picked_up=*/true);
+      Launch(entry, *std::move(room), /*picked_up=*/true);
       continue;
     }
-    absl::Status obstacle = CheckMemory(row.memory_bytes, executor_);
+    absl::Status obstacle = room.ok() ? CheckMemory(row.memory_bytes, executor_) : room.status();
     if (row.crashes >= options_.max_crashes) {
       obstacle = Error(Reason::kInternal,
                        "the server died %d times while it ran this job (--max-crashes), so the job "
@@ -68,9 +77,14 @@ absl::Status Scheduler::Recover() {
       Enqueue(row);
       continue;
     }
-    Job job(store_.jobs(), row, store_.limits().kept_iterations);
-    SCNPG_RETURN_IF_ERROR(row.cancelling ? job.Withdraw() : job.End(obstacle));
-    LogEnd(job.Describe());
+    const EntryPtr entry = Hold(row);
+    if (obstacle.ok() && entry->runs_here && HasCheckpoint(row.record)) {
+      LaunchToStop(entry);
+      continue;
+    }
+    Retire(entry, entry->job->End(row.cancelling ? absl::CancelledError() : obstacle));
+    entry->job->AnnounceEnd();
+    LogEnd(entry->job->Describe());
   }
   if (!entries_.empty()) Log(Level::kInfo, "jobs recovered", {{"count", std::ssize(entries_)}});
   return absl::OkStatus();
@@ -96,7 +110,7 @@ absl::StatusOr<std::string> Scheduler::Add(const Task& task, int64_t memory_byte
     row.data_bytes += dataset->info.size_bytes();
   }
 
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   // A retry may have overtaken this request while its task was prepared.
   SCNPG_ASSIGN_OR_RETURN(std::string first, store_.jobs().Submitted(request_id));
   if (!first.empty()) return first;
@@ -126,13 +140,13 @@ Scheduler::EntryPtr Scheduler::Hold(const JobRow& row) {
   // The server that accepted it may have had more workers.
   entry->needs = {std::min(row.record.spec().options().threads(), executor_.capacity().threads),
                   row.memory_bytes, row.data_bytes};
+  entry->runs_here = executor_.RunsHere(entry->needs);
   entries_.emplace(row.record.id(), entry);
   return entry;
 }
 
 Scheduler::EntryPtr Scheduler::Enqueue(const JobRow& row) {
   EntryPtr entry = Hold(row);
-  entry->runs_here = executor_.RunsHere(entry->needs);
   entry->suspect = row.crashes > 0 && row.crashes + 1 == options_.max_crashes;
   entry->ticket = queue_.Push(row.record.spec().priority(), entry);
   return entry;
@@ -158,12 +172,42 @@ void Scheduler::Launch(const EntryPtr& entry, Executor::Room room, bool picked_u
   executor_.Start(std::move(room), WorkFor(entry));
 }
 
+// The solver then only describes the checkpoint. That takes a pass over the data, and so waits for
+// neither a worker nor memory.
+void Scheduler::LaunchToStop(const EntryPtr& entry) {
+  entry->needs = {};
+  Stop(*entry);
+  Launch(entry, executor_.Reserve(entry->needs), /*picked_up=*/true);
+}
+
+void Scheduler::Stop(Entry& entry) {
+  entry.cancelled = true;
+  entry.stop.request_stop();
+  WarnIfFailed("cancellation not stored", *entry.job,
+               store_.jobs().NoteCancelling(entry.job->sequence()));
+}
+
+void Scheduler::Retire(const EntryPtr& entry, const absl::Status& saved) {
+  if (saved.ok()) {
+    entries_.erase(entry->job->id());
+    return;
+  }
+  unsaved_.push_back(entry);
+  // The job has just given this memory back. Without it, no more jobs start than can be held.
+  if (const auto result = entry->job->UnsavedResult().value_or(nullptr)) {
+    const auto head = static_cast<int64_t>(result->head.SpaceUsedLong());
+    std::ignore =
+        entry->unsaved_memory.emplace(store_.memory()).GrowTo(head + result->unsaved.bytes());
+  }
+}
+
 Executor::Work Scheduler::WorkFor(const EntryPtr& entry) {
   const std::shared_ptr<Job> job = entry->job;
   Executor::Work work;
   work.job = job;
   work.memory_bytes = entry->needs.memory_bytes;
-  work.load = [this, job, threads = entry->needs.threads, warm = std::move(entry->warm)] {
+  work.load = [this, job, threads = std::max(entry->needs.threads, 1),
+               warm = std::move(entry->warm)] {
     return LoadTask(job->sequence(), threads, store_);
   };
   work.monitor.on_iteration = [job](const Iteration& iteration) { job->Report(iteration); };
@@ -174,21 +218,21 @@ Executor::Work Scheduler::WorkFor(const EntryPtr& entry) {
       WarnIfFailed("checkpoint not stored", *job, job->SaveCheckpoint(point));
     };
   }
-  work.on_done = [this, entry](absl::StatusOr<v1::Result> outcome) {
+  work.on_done = [this, entry](absl::StatusOr<JobResult> outcome) {
     OnDone(entry, std::move(outcome));
   };
   return work;
 }
 
-void Scheduler::OnDone(const EntryPtr& entry, absl::StatusOr<v1::Result> outcome) {
+void Scheduler::OnDone(const EntryPtr& entry, absl::StatusOr<JobResult> outcome) {
   Job& job = *entry->job;
-  if (outcome.ok() ? outcome->termination() == v1::TERMINATION_CANCELLED
+  if (outcome.ok() ? outcome->head.result().termination() == v1::TERMINATION_CANCELLED
                    : absl::IsCancelled(outcome.status())) {
-    const std::scoped_lock lock(mutex_);
+    const absl::MutexLock lock(&mutex_);
     // It was only interrupted or let go of, and the store has it as queued.
     if (closed_ && !(entry->cancelled && outcome.ok())) {
       std::erase(running_, entry);
-      run_ended_.notify_all();
+      run_ended_.SignalAll();
       return;
     }
   }
@@ -199,53 +243,67 @@ void Scheduler::OnDone(const EntryPtr& entry, absl::StatusOr<v1::Result> outcome
   WarnIfFailed("end not stored yet", job, saved);
   if (options_.on_end) options_.on_end(record);
 
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   std::erase(running_, entry);
-  run_ended_.notify_all();
-  if (saved.ok()) {
-    entries_.erase(job.id());
-  } else {
-    unsaved_.push_back(entry);
-  }
+  run_ended_.SignalAll();
+  Retire(entry, saved);
   Dispatch();
 }
 
 absl::Status Scheduler::Cancel(const std::string& id) {
-  std::unique_lock lock(mutex_);
+  absl::ReleasableMutexLock lock(&mutex_);
   const auto found = entries_.find(id);
   if (found == entries_.end()) return absl::OkStatus();
   const EntryPtr entry = found->second;
   if (queue_.Position(entry->ticket) == 0) {
-    entry->cancelled = true;
-    entry->stop.request_stop();
-    WarnIfFailed("cancellation not stored", *entry->job,
-                 store_.jobs().NoteCancelling(entry->job->sequence()));
+    Stop(*entry);
     return absl::OkStatus();
   }
-  SCNPG_RETURN_IF_ERROR(entry->job->Withdraw());
+  const bool has_point = !closed_ && entry->runs_here && HasCheckpoint(entry->job->Describe());
+  if (has_point) {
+    LaunchToStop(entry);
+  } else {
+    SCNPG_RETURN_IF_ERROR(entry->job->Withdraw());
+    entries_.erase(found);
+  }
   queue_.Remove(entry->ticket);
-  entries_.erase(found);
   Dispatch();  // It may have held up jobs that need less room.
-  lock.unlock();
+  lock.Release();
   Log(Level::kInfo, "job withdrawn", {{"job", id}});
-  entry->job->AnnounceEnd();
+  if (!has_point) entry->job->AnnounceEnd();
   return absl::OkStatus();
 }
 
+void Scheduler::Abandon(const std::string& id) {
+  absl::ReleasableMutexLock lock(&mutex_);
+  const auto found = entries_.find(id);
+  if (found == entries_.end()) return;
+  const EntryPtr entry = found->second;
+  if (queue_.Position(entry->ticket) == 0) {
+    Stop(*entry);
+    return;
+  }
+  queue_.Remove(entry->ticket);
+  Retire(entry, entry->job->End(absl::CancelledError()));
+  Dispatch();
+  lock.Release();
+  entry->job->AnnounceEnd();
+}
+
 std::shared_ptr<Job> Scheduler::Find(const std::string& id) {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   const auto found = entries_.find(id);
   return found == entries_.end() ? nullptr : found->second->job;
 }
 
 int Scheduler::QueuePosition(const std::string& id) {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   const auto found = entries_.find(id);
   return found == entries_.end() ? 0 : queue_.Position(found->second->ticket);
 }
 
 std::vector<v1::Job> Scheduler::Running() {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   std::vector<v1::Job> jobs;
   jobs.reserve(running_.size());
   for (const EntryPtr& entry : running_) jobs.push_back(entry->job->Describe());
@@ -255,23 +313,19 @@ std::vector<v1::Job> Scheduler::Running() {
 void Scheduler::Tend() {
   std::vector<EntryPtr> unsaved;
   {
-    const std::scoped_lock lock(mutex_);
+    const absl::MutexLock lock(&mutex_);
     Dispatch();
     unsaved.swap(unsaved_);
   }
   for (const EntryPtr& entry : unsaved) {
-    const bool saved = entry->job->SaveEnd().ok();
-    const std::scoped_lock lock(mutex_);
-    if (saved) {
-      entries_.erase(entry->job->id());
-    } else {
-      unsaved_.push_back(entry);
-    }
+    const absl::Status saved = entry->job->SaveEnd();
+    const absl::MutexLock lock(&mutex_);
+    Retire(entry, saved);
   }
 }
 
 void Scheduler::Shutdown() {
-  std::unique_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   if (!std::exchange(closed_, true) && !running_.empty()) {
     // First, so that a solver that is slow to stop does not count as a crash. On a full disk it
     // will.
@@ -279,11 +333,11 @@ void Scheduler::Shutdown() {
     executor_.Detach();
     for (const EntryPtr& entry : running_) entry->stop.request_stop();
   }
-  run_ended_.wait(lock, [this] { return running_.empty(); });
+  while (!running_.empty()) run_ended_.Wait(&mutex_);
 }
 
 bool Scheduler::closed() {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   return closed_;
 }
 

@@ -1,11 +1,9 @@
 #ifndef SCNPG_SERVER_JOBS_SCHEDULER_H_
 #define SCNPG_SERVER_JOBS_SCHEDULER_H_
 
-#include <condition_variable>
 #include <cstdint>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <stop_token>
 #include <string>
@@ -14,6 +12,7 @@
 #include "absl/base/thread_annotations.h"
 #include "absl/container/flat_hash_map.h"
 #include "absl/status/statusor.h"
+#include "absl/synchronization/mutex.h"
 #include "absl/time/time.h"
 #include "server/jobs/executor.h"
 #include "server/jobs/job.h"
@@ -47,8 +46,11 @@ class Scheduler {
   absl::StatusOr<std::string> Add(const Task& task, int64_t memory_bytes,
                                   const std::string& request_id);
 
-  // Ends a queued job, or asks a running one to stop. Any other is left alone.
+  // Ends a queued job, or asks a running one to stop. Any other is left alone. A queued job that
+  // has a checkpoint ends a moment later, with that as its result.
   absl::Status Cancel(const std::string& id);
+  // The same before a deletion: it needs no result, and works on a full disk.
+  void Abandon(const std::string& id);
 
   // Null unless the job is held here.
   std::shared_ptr<Job> Find(const std::string& id);
@@ -81,6 +83,8 @@ class Scheduler {
     std::vector<DatasetPtr> warm;
     std::stop_source stop;
     bool cancelled = false;
+    // For a result that waits for room on the disk.
+    std::optional<Budget::Claim> unsaved_memory;
   };
 
   EntryPtr Hold(const JobRow& row) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
@@ -89,15 +93,21 @@ class Scheduler {
   void Dispatch() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Launch(const EntryPtr& entry, Executor::Room room, bool picked_up)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  // For a job that is neither queued nor running.
+  void LaunchToStop(const EntryPtr& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Stop(Entry& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  // Lets go of a job that has ended, or keeps it until its end can be stored.
+  void Retire(const EntryPtr& entry, const absl::Status& saved)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   Executor::Work WorkFor(const EntryPtr& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  void OnDone(const EntryPtr& entry, absl::StatusOr<v1::Result> outcome);
+  void OnDone(const EntryPtr& entry, absl::StatusOr<JobResult> outcome);
 
   Store& store_;
   Executor& executor_;
   const SchedulerOptions options_;
 
-  std::mutex mutex_;
-  std::condition_variable run_ended_;
+  absl::Mutex mutex_;
+  absl::CondVar run_ended_;
   // Each is also in one of the three below.
   absl::flat_hash_map<std::string, EntryPtr> entries_ ABSL_GUARDED_BY(mutex_);
   JobQueue<EntryPtr> queue_ ABSL_GUARDED_BY(mutex_);

@@ -1,11 +1,49 @@
 #include "server/jobs/thread_executor.h"
 
 #include <memory>
+#include <stop_token>
 #include <utility>
 
 #include "server/base/errors.h"
+#include "server/jobs/job_journal.h"
+#include "server/store/whole_results.h"
+#include "solver/base/interrupt.h"
 
 namespace scnpg::server {
+namespace {
+
+// For a path or a cross-validation, which is stored as it goes.
+absl::StatusOr<JobResult> RunWithJournal(const Task& task, Monitor monitor, Job& job,
+                                         ResultStore& results) {
+  const Stopwatch stopwatch;
+  SCNPG_ASSIGN_OR_RETURN(Plan plan, MakePlan(task));
+  CountEarlierTime(job.earlier_seconds(), plan.options.stop);
+  Report report(task, plan);
+  JobJournal journal(
+      job, report,
+      monitor.on_checkpoint ? absl::Seconds(monitor.checkpoint_seconds) : absl::InfiniteDuration());
+  SCNPG_RETURN_IF_ERROR(journal.ReadEarlierWork(results));
+  const std::stop_callback pass_on(monitor.stop, [&] { journal.stop().request_stop(); });
+  monitor.stop = journal.stop().get_token();
+
+  SolverTask solver_task = plan.task();
+  solver_task.journal = &journal;
+  Result solved = RunAllParts(solver_task, monitor);
+  solved.solve_seconds = job.earlier_seconds() + stopwatch.seconds();
+  return journal.Finish(solved);
+}
+
+absl::StatusOr<JobResult> Run(Executor::Work& work, ResultStore& results) {
+  SCNPG_ASSIGN_OR_RETURN(Task task, std::exchange(work.load, nullptr)());
+  task.memory_bytes = work.memory_bytes;
+  if (task.spec.has_path() || task.spec.has_cross_validation()) {
+    return RunWithJournal(task, work.monitor, *work.job, results);
+  }
+  SCNPG_ASSIGN_OR_RETURN(v1::Result whole, RunTask(task, work.monitor));
+  return CutIntoPieces(std::move(whole));
+}
+
+}  // namespace
 
 Resources ThreadExecutor::capacity() const {
   return {static_cast<int>(workers_.capacity()), memory_.capacity()};
@@ -20,12 +58,8 @@ Executor::Room ThreadExecutor::Reserve(const Resources& needs) {
 }
 
 void ThreadExecutor::Start(Room room, Work work) {
-  pool_.Post([room = std::move(room), work = std::move(work)]() mutable {
-    absl::StatusOr<v1::Result> result = CatchExceptions([&]() -> absl::StatusOr<v1::Result> {
-      SCNPG_ASSIGN_OR_RETURN(Task task, std::exchange(work.load, nullptr)());
-      task.memory_bytes = work.memory_bytes;
-      return RunTask(task, work.monitor);
-    });
+  pool_.Post([this, room = std::move(room), work = std::move(work)]() mutable {
+    absl::StatusOr<JobResult> result = CatchExceptions([&] { return Run(work, results_); });
     room.reset();
     work.on_done(std::move(result));
   });

@@ -6,6 +6,7 @@
 #include "server/base/budget.h"
 #include "server/base/thread_pool.h"
 #include "server/jobs/executor.h"
+#include "server/store/store.h"
 
 namespace scnpg::server {
 
@@ -14,9 +15,9 @@ namespace scnpg::server {
 // destructor waits for running tasks.
 class ThreadExecutor final : public Executor {
  public:
-  // `memory` must outlive the executor.
-  ThreadExecutor(int workers, Budget& memory)
-      : workers_(workers), memory_(memory), pool_(workers) {}
+  // `store` must outlive the executor. The spare thread is for tasks that need no worker.
+  ThreadExecutor(int workers, Store& store)
+      : workers_(workers), memory_(store.memory()), results_(store.results()), pool_(workers + 1) {}
 
   Resources capacity() const override;
   Room Reserve(const Resources& needs) override;
@@ -27,6 +28,7 @@ class ThreadExecutor final : public Executor {
  private:
   Budget workers_;
   Budget& memory_;
+  ResultStore& results_;
   ThreadPool pool_;
 };
 

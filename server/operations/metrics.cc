@@ -65,8 +65,10 @@ void Describe(const v1::ServerStatus& status, Snapshot& gauges) {
   gauges.Set("workers", "Threads that jobs may have.", status.workers().limit());
   gauges.Set("workers_busy", "Threads that jobs have.", status.workers().used());
   gauges.Set("memory_limit_bytes", "What may be reserved.", status.memory_bytes().limit());
-  gauges.Set("memory_reserved_bytes", "Reserved by jobs and uploads.",
+  gauges.Set("memory_reserved_bytes", "Reserved by jobs, uploads and calls.",
              status.memory_bytes().used());
+  gauges.Set("memory_held_bytes", "Held by the process, without mapped files.",
+             status.process_memory_bytes().used());
   gauges.Set("streams_limit", "Streams that may be open.", status.streams().limit());
   gauges.Set("streams", "Open streams.", status.streams().used());
   gauges.Set("datasets", "Stored datasets.", status.dataset_count());

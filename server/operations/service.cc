@@ -4,9 +4,10 @@
 #include <utility>
 
 #include "absl/memory/memory.h"
-#include "absl/time/clock.h"
+#include "server/base/clock.h"
 #include "server/base/errors.h"
 #include "server/base/log.h"
+#include "server/base/machine.h"
 #include "server/base/messages.h"
 #include "server/base/text.h"
 
@@ -42,7 +43,7 @@ Service::Service(const ServiceOptions& options, std::unique_ptr<Store> store)
       start_time_(Now()),
       store_(std::move(store)),
       streams_(options.limits.streams),
-      threads_(options.workers, store_->memory()),
+      threads_(options.workers, *store_),
       jobs_(*store_, ChooseExecutor(), ReportingTo(metrics_, options.scheduling)) {}
 
 Executor& Service::ChooseExecutor() {
@@ -53,26 +54,29 @@ Executor& Service::ChooseExecutor() {
 
 void Service::Start(const std::string& address) {
   if (slurm_) slurm_->Open(address);
+  store_->RefillReserve();
   jobs_.scheduler().Tend();
   upkeep_.emplace(ticker_, [this] { Tend(); });
 }
 
 void Service::Tend() {
+  store_->RefillReserve();
+  // Implicit uploads make way when the disk fills up.
+  store_->CheckRoom().IgnoreError();
   jobs_.scheduler().Tend();
-  if (absl::Now() < next_expiry_) return;
-  next_expiry_ = absl::Now() + std::min(kExpiryInterval, options_.retention);
+  if (SteadyNow() < next_expiry_) return;
+  next_expiry_ = SteadyNow() + std::min(kExpiryInterval, options_.retention);
   if (const absl::Status status = CatchExceptions([this] { return Expire(); }); !status.ok()) {
     Log(Level::kWarn, "retention failed", {{"error", ErrorText(status)}});
   }
 }
 
 absl::Status Service::Expire() {
-  const absl::Time cutoff = absl::Now() - options_.retention;
   SCNPG_ASSIGN_OR_RETURN(const int64_t count,
-                         store_->jobs().Expire(cutoff, options_.history_bytes));
+                         store_->jobs().Expire(options_.retention, options_.history_bytes));
   if (count > 0) Log(Level::kInfo, "jobs expired", {{"count", count}});
   if (count == JobStore::kMostExpired) next_expiry_ = absl::InfinitePast();
-  return datasets().Expire(cutoff);
+  return datasets().Expire(options_.retention);
 }
 
 absl::StatusOr<Budget::Claim> Service::OpenStream() {
@@ -88,7 +92,9 @@ absl::StatusOr<v1::ServerStatus> Service::Status() {
   status.set_version(SCNPG_VERSION);
   *status.mutable_start_time() = start_time_;
   *status.mutable_workers() = Usage(threads_.busy_workers(), options_.workers);
-  *status.mutable_memory_bytes() = Usage(store_->memory().used(), store_->memory().capacity());
+  const int64_t reserved = store_->memory().used() + call_memory().own().used();
+  *status.mutable_memory_bytes() = Usage(reserved, store_->memory().capacity());
+  *status.mutable_process_memory_bytes() = Usage(HeldMemory(), limits().process_bytes);
   *status.mutable_streams() = Usage(streams_.used(), streams_.capacity());
   for (const v1::JobState state :
        {v1::JOB_STATE_QUEUED, v1::JOB_STATE_RUNNING, v1::JOB_STATE_SUCCEEDED, v1::JOB_STATE_FAILED,
@@ -98,8 +104,9 @@ absl::StatusOr<v1::ServerStatus> Service::Status() {
     some.set_state(state);
     some.set_count(count);
   }
-  status.set_dataset_count(datasets().count());
-  *status.mutable_dataset_bytes() = Usage(datasets().bytes(), limits().stored_bytes);
+  SCNPG_ASSIGN_OR_RETURN(const DatasetRows::Totals stored, datasets().Sum());
+  status.set_dataset_count(stored.count);
+  *status.mutable_dataset_bytes() = Usage(stored.bytes, limits().stored_bytes);
   if (const DataFolder* folder = store_->folder()) {
     if (const std::optional<int64_t> free = folder->FreeBytes()) status.set_free_disk_bytes(*free);
   }
@@ -114,7 +121,7 @@ absl::StatusOr<std::string> Service::RenderMetrics() {
 absl::Status Service::CheckReady() {
   if (jobs_.scheduler().closed())
     return Error(Reason::kShuttingDown, "the server is shutting down");
-  return store_->CheckRoom();
+  return store_->folder() == nullptr ? absl::OkStatus() : store_->folder()->CheckRoom(0);
 }
 
 }  // namespace scnpg::server

@@ -35,13 +35,14 @@ struct ServiceOptions {
   int64_t history_bytes = 10 * kGiB;
 };
 
-// The server without its doors: the store, the jobs, and their upkeep. Thread-safe.
+// The server without its gRPC and HTTP handlers: the store, the jobs, and their upkeep.
+// Thread-safe.
 class Service {
  public:
   // Takes up what an earlier server left, but runs nothing yet.
   static absl::StatusOr<std::unique_ptr<Service>> Open(const ServiceOptions& options);
 
-  // Starts those jobs, and the upkeep. Call it once the doors are open, so that a server that
+  // Starts those jobs, and the upkeep. Call it once the server listens, so that a server that
   // cannot listen has spent none of their attempts. Workers are told to call `address`.
   void Start(const std::string& address);
 
@@ -49,10 +50,11 @@ class Service {
   JobManager& jobs() { return jobs_; }
   // Null unless jobs go to Slurm.
   SlurmExecutor* slurm() { return slurm_ ? &*slurm_ : nullptr; }
+  CallMemory& call_memory() { return store_->call_memory(); }
   Metrics& metrics() { return metrics_; }
   const Limits& limits() const { return store_->limits(); }
 
-  // A place among the open streams, of whichever door.
+  // A place among the open streams, whether of gRPC or of HTTP.
   absl::StatusOr<Budget::Claim> OpenStream();
 
   absl::StatusOr<v1::ServerStatus> Status();

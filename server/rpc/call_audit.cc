@@ -6,8 +6,8 @@
 #include <string_view>
 
 #include "absl/strings/str_replace.h"
-#include "absl/time/clock.h"
 #include "google/protobuf/descriptor.h"
+#include "server/base/clock.h"
 #include "server/base/text.h"
 
 namespace scnpg::server {
@@ -36,7 +36,7 @@ class Audit final : public grpc::experimental::Interceptor {
   Audit& operator=(const Audit&) = delete;
   ~Audit() override {
     metrics_.RecordCall(method_ == nullptr ? "other" : method_->name(), code_,
-                        absl::ToDoubleSeconds(absl::Now() - began_));
+                        absl::ToDoubleSeconds(SteadyNow() - began_));
   }
 
   void Intercept(InterceptorBatchMethods* batch) override {
@@ -59,7 +59,7 @@ class Audit final : public grpc::experimental::Interceptor {
   Metrics& metrics_;
   const google::protobuf::MethodDescriptor* method_;
   bool guarded_;
-  const absl::Time began_ = absl::Now();
+  const absl::Time began_ = SteadyNow();
   absl::StatusCode code_ = absl::StatusCode::kCancelled;
 };
 

@@ -2,10 +2,10 @@
 
 #include <atomic>
 #include <functional>
-#include <mutex>
 #include <stop_token>
 #include <string>
 
+#include "absl/synchronization/mutex.h"
 #include "server/base/log.h"
 #include "server/base/text.h"
 #include "server/store/upload.h"
@@ -15,21 +15,22 @@ namespace {
 
 using Clock = JobWatch::Clock;
 
-class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDatasetRequest> {
+class UploadReactor final : public ReadReactor {
  public:
   struct Pools {
     ThreadPool& receiving;
     ThreadPool& parsing;
   };
 
-  UploadReactor(Context& context, v1::Dataset& response, Budget::Claim place, DatasetStore& store,
+  UploadReactor(Context& context, Bytes& response, Budget::Claim place, Service& service,
                 Pools pools, Ticker& ticker)
       : context_(context),
         response_(response),
         place_(std::move(place)),
         pools_(pools),
-        patience_(store.limits().upload_idle_time),
-        upload_(store),
+        memory_(service.call_memory()),
+        patience_(service.limits().upload_idle_time),
+        upload_(service.datasets()),
         on_tick_(ticker, [this] { EndIfIdle(); }) {
     Read();
   }
@@ -43,7 +44,12 @@ class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDatasetRequ
       return;
     }
     pools_.receiving.Post([this] {
-      const absl::Status status = CatchExceptions([this] { return upload_.Accept(request_); });
+      const absl::Status status = CatchExceptions([this] {
+        v1::UploadDatasetRequest request;
+        SCNPG_ASSIGN_OR_RETURN(const Budget::Claim parsed,
+                               ParseRequest(request_, memory_, request));
+        return upload_.Accept(request);
+      });
       status.ok() ? Read() : Finish(Conclude(context_, status));
     });
   }
@@ -80,12 +86,13 @@ class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDatasetRequ
   }
 
   Context& context_;
-  v1::Dataset& response_;
+  Bytes& response_;
   Budget::Claim place_;
   Pools pools_;
+  CallMemory& memory_;
   const absl::Duration patience_;
   Upload upload_;
-  v1::UploadDatasetRequest request_;
+  Bytes request_;
   std::stop_source stop_;
   // During a read, whoever resets this decides how the call goes on.
   std::atomic<Clock::time_point> waiting_since_ = kNotWaiting;
@@ -94,7 +101,7 @@ class UploadReactor final : public grpc::ServerReadReactor<v1::UploadDatasetRequ
 
 // Polls a watch from the ticker's thread, from the thread that ends the job, and after each write.
 // Whichever finds a message takes the stream, and holds it until that write is done.
-class WatchReactor final : public grpc::ServerWriteReactor<v1::WatchJobResponse> {
+class WatchReactor final : public WriteReactor {
  public:
   WatchReactor(Context& context, JobWatch watch, Budget::Claim place, Ticker& ticker)
       : context_(context),
@@ -107,7 +114,7 @@ class WatchReactor final : public grpc::ServerWriteReactor<v1::WatchJobResponse>
 
   void OnWriteDone(bool ok) override {
     {
-      const std::scoped_lock lock(mutex_);
+      const absl::MutexLock lock(&mutex_);
       stream_taken_ = false;
       abandoned_ |= !ok;
     }
@@ -116,7 +123,7 @@ class WatchReactor final : public grpc::ServerWriteReactor<v1::WatchJobResponse>
 
   void OnCancel() override {
     {
-      const std::scoped_lock lock(mutex_);
+      const absl::MutexLock lock(&mutex_);
       abandoned_ = true;
     }
     Advance();
@@ -126,32 +133,33 @@ class WatchReactor final : public grpc::ServerWriteReactor<v1::WatchJobResponse>
 
  private:
   void Advance() {
-    std::unique_lock lock(mutex_);
+    absl::ReleasableMutexLock lock(&mutex_);
     if (stream_taken_) return;
     const bool abandoned = abandoned_;
-    message_ = abandoned ? std::nullopt : watch_.Poll(Clock::now());
-    if (!message_ && !abandoned) return;
+    const std::optional<JobNews> news = abandoned ? std::nullopt : watch_.Poll(Clock::now());
+    if (!news && !abandoned) return;
     stream_taken_ = true;
-    lock.unlock();
+    lock.Release();
+    if (news) message_ = ToWire(*news);
 
     if (abandoned) {
       Finish(grpc::Status::CANCELLED);
     } else if (watch_.done()) {
-      StartWriteAndFinish(&*message_, {}, Conclude(context_, watch_.status()));
+      StartWriteAndFinish(&message_, {}, Conclude(context_, watch_.status()));
     } else {
-      StartWrite(&*message_);
+      StartWrite(&message_);
     }
   }
 
   Context& context_;
   Budget::Claim place_;
-  std::mutex mutex_;
+  absl::Mutex mutex_;
   // Set during a write, and for good once the call is finished.
   bool stream_taken_ ABSL_GUARDED_BY(mutex_) = false;
   bool abandoned_ ABSL_GUARDED_BY(mutex_) = false;
   // These two belong to whoever has taken the stream, and otherwise to the holder of the mutex.
   JobWatch watch_;
-  std::optional<v1::WatchJobResponse> message_;
+  Bytes message_;
   // Last, since they call Advance as soon as they exist. Their destructors wait for such a call.
   std::stop_callback<std::function<void()>> on_end_;
   Ticker::Subscription on_tick_;
@@ -170,25 +178,32 @@ grpc::Status Conclude(Context& context, const absl::Status& status) {
   return {static_cast<grpc::StatusCode>(status.code()), text};
 }
 
-grpc::ServerReadReactor<v1::UploadDatasetRequest>* Calls::Upload(Context& context,
-                                                                 v1::Dataset& response) {
+ReadReactor* Calls::Upload(Context& context, Bytes& response) {
   absl::StatusOr<Budget::Claim> place = AdmitStream(context);
   if (!place.ok()) {
-    return new Refusal<grpc::ServerReadReactor<v1::UploadDatasetRequest>>(context, place.status());
+    return new Refusal<ReadReactor>(context, place.status());
   }
-  return new UploadReactor(context, response, *std::move(place), service_.datasets(),
+  return new UploadReactor(context, response, *std::move(place), service_,
                            {light_pool_, upload_pool_}, ticker_);
 }
 
-grpc::ServerWriteReactor<v1::WatchJobResponse>* Calls::Watch(Context& context,
-                                                             const v1::WatchJobRequest& request) {
+WriteReactor* Calls::Watch(Context& context, const Bytes& request) {
   absl::StatusOr<Budget::Claim> place = AdmitStream(context);
+  const auto open = [this](const v1::WatchJobRequest& parsed) {
+    return JobWatch::Open(service_.jobs(), parsed);
+  };
   absl::StatusOr<JobWatch> watch =
-      place.ok() ? JobWatch::Open(service_.jobs(), request) : place.status();
+      place.ok() ? RawRequest(request, service_.call_memory()).Answer<v1::WatchJobRequest>(open)
+                 : place.status();
   if (!watch.ok()) {
-    return new Refusal<grpc::ServerWriteReactor<v1::WatchJobResponse>>(context, watch.status());
+    return new Refusal<WriteReactor>(context, watch.status());
   }
   return new WatchReactor(context, *std::move(watch), *std::move(place), ticker_);
+}
+
+ThreadPool& Calls::Pool(Cost cost) {
+  if (cost == Cost::kDownload) return download_pool_;
+  return cost == Cost::kLight ? light_pool_ : heavy_pool_;
 }
 
 absl::StatusOr<Budget::Claim> Calls::AdmitStream(const Context& context) {

@@ -11,7 +11,9 @@
 #include <grpcpp/support/server_callback.h>
 
 #include <cstdint>
+#include <memory>
 #include <optional>
+#include <type_traits>
 #include <utility>
 
 #include "absl/status/statusor.h"
@@ -24,20 +26,82 @@
 #include "server/jobs/job_watch.h"
 #include "server/operations/service.h"
 #include "server/rpc/call_audit.h"
+#include "server/rpc/raw_messages.h"
 
 namespace scnpg::server {
 
 using Context = grpc::CallbackServerContext;
+using Bytes = grpc::ByteBuffer;
+using WriteReactor = grpc::ServerWriteReactor<Bytes>;
+using ReadReactor = grpc::ServerReadReactor<Bytes>;
+
+struct UnaryCall {
+  Context* context;
+  const Bytes* request;
+  Bytes* response;
+};
+
+// A generated service with the methods that are named in their raw form, which takes bytes.
+template <typename Service, template <typename> typename... Methods>
+struct Raw : Service {};
+template <typename Service, template <typename> typename First,
+          template <typename> typename... Rest>
+struct Raw<Service, First, Rest...> : First<Raw<Service, Rest...>> {};
 
 // The status with which to finish a call. An error's reason goes into the call's trailer.
 grpc::Status Conclude(Context& context, const absl::Status& status);
 
-// Likewise, and moves a successful result into `response`.
+// Likewise, and writes a successful result into `response`.
 template <typename Response>
-grpc::Status Conclude(Context& context, absl::StatusOr<Response> result, Response& response) {
+grpc::Status Conclude(Context& context, const absl::StatusOr<Response>& result, Bytes& response) {
   if (!result.ok()) return Conclude(context, result.status());
-  response = *std::move(result);
+  response = ToWire(*result);
   return grpc::Status::OK;
+}
+
+// A request that waits for a thread, and holds the memory of its bytes meanwhile.
+class RawRequest {
+ public:
+  RawRequest(const Bytes& wire, CallMemory& memory)
+      : wire_(wire),
+        memory_(memory),
+        held_(At("the request", memory.Reserve(static_cast<int64_t>(wire.Length())))) {}
+
+  const absl::Status& status() const { return held_.status(); }
+
+  // Returns what `work` does with the parsed request, or why there is none. Call it once.
+  template <typename Request, typename Work>
+  std::invoke_result_t<Work, const Request&> Answer(const Work& work) {
+    return CatchExceptions([&]() -> std::invoke_result_t<Work, const Request&> {
+      SCNPG_RETURN_IF_ERROR(status());
+      Request request;
+      SCNPG_ASSIGN_OR_RETURN(const Budget::Claim parsed, ParseRequest(wire_, memory_, request));
+      return work(request);
+    });
+  }
+
+ private:
+  Bytes wire_;
+  CallMemory& memory_;
+  absl::StatusOr<Budget::Claim> held_;
+};
+
+// Answers a call on `pool`, unless `admission` refuses it. `work` takes the request and returns a
+// StatusOr of the response.
+template <typename Request, typename Work>
+grpc::ServerUnaryReactor* AnswerOn(ThreadPool& pool, CallMemory& memory, absl::Status admission,
+                                   const UnaryCall& call, Work work) {
+  grpc::ServerUnaryReactor* reactor = call.context->DefaultReactor();
+  const auto request = std::make_shared<RawRequest>(*call.request, memory);
+  admission.Update(request->status());
+  if (admission.ok()) {
+    pool.Post([=] {
+      reactor->Finish(Conclude(*call.context, request->Answer<Request>(work), *call.response));
+    });
+  } else {
+    reactor->Finish(Conclude(*call.context, admission));
+  }
+  return reactor;
 }
 
 // A streaming call that ends before it begins.
@@ -48,89 +112,99 @@ class Refusal final : public Reactor {
   void OnDone() override { delete this; }
 };
 
-// Streams what `Source::Next()` returns until that is empty. It asks for a message only when the
-// one before has gone out.
-template <typename Response, typename Source>
-class StreamReactor final : public grpc::ServerWriteReactor<Response> {
+// Streams what `Source::Next()` returns until `Source::done()`. It asks for a message only when the
+// one before has gone out, and does so on `pool`.
+template <typename Source>
+class StreamReactor final : public WriteReactor {
  public:
-  StreamReactor(Context& context, Budget::Claim place)
-      : context_(context), place_(std::move(place)) {}
+  StreamReactor(Context& context, Budget::Claim place, ThreadPool& pool)
+      : context_(context), place_(std::move(place)), pool_(pool) {}
 
-  // Call once, from any thread. Once the handler has returned, this may delete the reactor.
+  // Call once, from a pool. Once the handler has returned, this may delete the reactor.
   void Begin(absl::StatusOr<Source> source) {
     if (!source.ok()) {
-      this->Finish(Conclude(context_, source.status()));
+      Finish(Conclude(context_, source.status()));
       return;
     }
     source_.emplace(*std::move(source));
-    WriteNext();
+    WriteNext(*source_);
   }
 
-  void OnWriteDone(bool ok) override { ok ? WriteNext() : this->Finish(grpc::Status::CANCELLED); }
+  void OnWriteDone(bool ok) override {
+    ok&& source_ ? pool_.Post([this, &source = *source_] { WriteNext(source); })
+                 : Finish(grpc::Status::CANCELLED);
+  }
   void OnDone() override { delete this; }
 
  private:
-  void WriteNext() {
-    message_ = source_->Next();
-    message_ ? this->StartWrite(&*message_) : this->Finish(grpc::Status::OK);
+  void WriteNext(Source& source) {
+    const absl::Status made = CatchExceptions([&] {
+      SCNPG_ASSIGN_OR_RETURN(const auto message, source.Next());
+      message_ = ToWire(message);
+      return absl::OkStatus();
+    });
+    if (!made.ok()) {
+      Finish(Conclude(context_, made));
+    } else if (source.done()) {
+      StartWriteAndFinish(&message_, {}, grpc::Status::OK);
+    } else {
+      StartWrite(&message_);
+    }
   }
 
   Context& context_;
   Budget::Claim place_;
+  ThreadPool& pool_;
   std::optional<Source> source_;
-  std::optional<Response> message_;
+  Bytes message_;
 };
 
 // Starts calls. Every handler goes through it, and it runs nothing for a caller without a valid
 // token. Thread-safe.
 class Calls {
  public:
-  // Whether a call may make a pass over a dataset. Those that do cannot hold up the others.
-  enum class Cost : uint8_t { kLight, kHeavy };
+  // Whether a call may make a pass over a dataset, or over a result. Those that do cannot hold up
+  // the others.
+  enum class Cost : uint8_t { kLight, kHeavy, kDownload };
 
   // Both must outlive this, and this every call.
   Calls(const Credentials& credentials, Service& service)
       : credentials_(credentials), service_(service) {}
 
-  // `work` returns a StatusOr of the response.
-  template <typename Response, typename Work>
-  grpc::ServerUnaryReactor* Unary(Context* context, Cost cost, Response* response, Work work) {
-    grpc::ServerUnaryReactor* reactor = context->DefaultReactor();
-    if (const absl::Status caller = CheckCaller(*context, credentials_); !caller.ok()) {
-      reactor->Finish(Conclude(*context, caller));
-    } else {
-      Pool(cost).Post(
-          [=] { reactor->Finish(Conclude(*context, CatchExceptions(work), *response)); });
+  // `work` takes the request, and returns a StatusOr of the response.
+  template <typename Request, typename Work>
+  grpc::ServerUnaryReactor* Unary(const UnaryCall& call, Cost cost, Work work) {
+    return AnswerOn<Request>(Pool(cost), service_.call_memory(),
+                             CheckCaller(*call.context, credentials_), call, std::move(work));
+  }
+
+  // `open` takes the request, and returns a StatusOr of a StreamReactor's source.
+  template <typename Request, typename Open>
+  WriteReactor* Stream(Context& context, const Bytes& wire, Cost cost, Open open) {
+    absl::StatusOr<Budget::Claim> place = AdmitStream(context);
+    const auto request = std::make_shared<RawRequest>(wire, service_.call_memory());
+    if (!place.ok() || !request->status().ok()) {
+      return new Refusal<WriteReactor>(context, place.ok() ? request->status() : place.status());
     }
+    using Source = std::invoke_result_t<Open, const Request&>::value_type;
+    auto* reactor = new StreamReactor<Source>(context, *std::move(place), download_pool_);
+    Pool(cost).Post([=] { reactor->Begin(request->Answer<Request>(open)); });
     return reactor;
   }
 
-  // `open` returns a StatusOr of a StreamReactor's source.
-  template <typename Response, typename Open>
-  grpc::ServerWriteReactor<Response>* Stream(Context* context, Cost cost, Open open) {
-    absl::StatusOr<Budget::Claim> place = AdmitStream(*context);
-    if (!place.ok())
-      return new Refusal<grpc::ServerWriteReactor<Response>>(*context, place.status());
-    using Source = decltype(open())::value_type;
-    auto* reactor = new StreamReactor<Response, Source>(*context, *std::move(place));
-    Pool(cost).Post([=] { reactor->Begin(CatchExceptions(open)); });
-    return reactor;
-  }
-
-  grpc::ServerReadReactor<v1::UploadDatasetRequest>* Upload(Context& context,
-                                                            v1::Dataset& response);
-  grpc::ServerWriteReactor<v1::WatchJobResponse>* Watch(Context& context,
-                                                        const v1::WatchJobRequest& request);
+  ReadReactor* Upload(Context& context, Bytes& response);
+  WriteReactor* Watch(Context& context, const Bytes& request);
 
  private:
   absl::StatusOr<Budget::Claim> AdmitStream(const Context& context);
-  ThreadPool& Pool(Cost cost) { return cost == Cost::kLight ? light_pool_ : heavy_pool_; }
+  ThreadPool& Pool(Cost cost);
 
   const Credentials& credentials_;
   Service& service_;
   Ticker ticker_{absl::FromChrono(JobWatch::kPollInterval)};
   ThreadPool light_pool_{4};
   ThreadPool heavy_pool_{4};
+  ThreadPool download_pool_{2};
   // Of its own, so that parsing large files does not hold up submissions.
   ThreadPool upload_pool_{2};
 };

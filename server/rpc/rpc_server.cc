@@ -3,10 +3,12 @@
 #include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
+#include <grpcpp/resource_quota.h>
 #include <grpcpp/security/server_credentials.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 
+#include <algorithm>
 #include <chrono>
 #include <optional>
 #include <utility>
@@ -48,8 +50,12 @@ std::shared_ptr<grpc::ServerCredentials> Transport(const std::optional<Credentia
   return grpc::SslServerCredentials(options);
 }
 
-void Configure(grpc::ServerBuilder& builder) {
+void Configure(grpc::ServerBuilder& builder, const Limits& limits) {
   builder.SetMaxReceiveMessageSize(kMaxRequestBytes);
+  // For the bytes of requests that are still arriving. Near it gRPC slows senders down, and beyond
+  // it gRPC cancels calls.
+  builder.SetResourceQuota(grpc::ResourceQuota().Resize(
+      std::max<int64_t>(limits.process_bytes / 4, 2 * int64_t{kMaxRequestBytes})));
   // Clients may ping every 20 s. Half of that leaves room for jitter.
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 10'000);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_PERMIT_WITHOUT_CALLS, 1);
@@ -89,7 +95,7 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const Address& addre
 
   auto parts = std::make_unique<Parts>(credentials, service);
   grpc::ServerBuilder builder;
-  Configure(builder);
+  Configure(builder, service.limits());
   parts->acceptor = builder.experimental().AddExternalConnectionAcceptor(
       grpc::ServerBuilder::experimental_type::ExternalConnectionType::FROM_FD,
       Transport(credentials.tls()));
@@ -101,7 +107,8 @@ absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(const Address& addre
   builder.RegisterService(&parts->model_service);
   builder.RegisterService(&parts->server_service);
   if (service.slurm() != nullptr)
-    builder.RegisterService(&parts->worker_service.emplace(*service.slurm()));
+    builder.RegisterService(
+        &parts->worker_service.emplace(*service.slurm(), service.call_memory()));
   parts->server = builder.BuildAndStart();
   if (parts->server == nullptr) return Error(Reason::kInternal, "gRPC cannot start");
   for (const char* name :

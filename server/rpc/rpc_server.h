@@ -10,7 +10,7 @@
 
 namespace scnpg::server {
 
-// The gRPC door, with the standard health and reflection services.
+// The gRPC server, with the standard health and reflection services.
 class RpcServer {
  public:
   // Accepts calls once this returns. `credentials` and `service` must outlive the server.

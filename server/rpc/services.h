@@ -5,7 +5,7 @@
 
 #include "scnpg/v1/service.grpc.pb.h"
 #include "server/jobs/prediction.h"
-#include "server/jobs/result_pieces.h"
+#include "server/jobs/result_messages.h"
 #include "server/operations/service.h"
 #include "server/rpc/reactors.h"
 
@@ -13,6 +13,7 @@ namespace scnpg::server {
 
 inline constexpr Calls::Cost kLight = Calls::Cost::kLight;
 inline constexpr Calls::Cost kHeavy = Calls::Cost::kHeavy;
+inline constexpr Calls::Cost kDownload = Calls::Cost::kDownload;
 
 // For a call whose response has no fields.
 template <typename Response>
@@ -21,35 +22,46 @@ absl::StatusOr<Response> EmptyOr(const absl::Status& status) {
   return Response();
 }
 
-class DatasetService final : public v1::DatasetService::CallbackService {
+class DatasetService final : public Raw<v1::DatasetService::Service,
+                                        v1::DatasetService::WithRawCallbackMethod_UploadDataset,
+                                        v1::DatasetService::WithRawCallbackMethod_FindDataset,
+                                        v1::DatasetService::WithRawCallbackMethod_GetDataset,
+                                        v1::DatasetService::WithRawCallbackMethod_ListDatasets,
+                                        v1::DatasetService::WithRawCallbackMethod_DeleteDataset> {
  public:
   DatasetService(Calls& calls, DatasetStore& store) : calls_(calls), store_(store) {}
 
-  grpc::ServerReadReactor<v1::UploadDatasetRequest>* UploadDataset(Context* context,
-                                                                   v1::Dataset* response) override {
+  ReadReactor* UploadDataset(Context* context, Bytes* response) override {
     return calls_.Upload(*context, *response);
   }
 
-  grpc::ServerUnaryReactor* FindDataset(Context* context, const v1::FindDatasetRequest* request,
-                                        v1::Dataset* response) override {
-    return calls_.Unary(context, kHeavy, response, [=, this] { return store_.Find(*request); });
+  grpc::ServerUnaryReactor* FindDataset(Context* context, const Bytes* request,
+                                        Bytes* response) override {
+    return calls_.Unary<v1::FindDatasetRequest>(
+        {context, request, response}, kHeavy,
+        [this](const auto& given) { return store_.Find(given); });
   }
 
-  grpc::ServerUnaryReactor* GetDataset(Context* context, const v1::GetDatasetRequest* request,
-                                       v1::Dataset* response) override {
-    return calls_.Unary(context, kLight, response, [=, this] { return store_.Get(request->id()); });
+  grpc::ServerUnaryReactor* GetDataset(Context* context, const Bytes* request,
+                                       Bytes* response) override {
+    return calls_.Unary<v1::GetDatasetRequest>(
+        {context, request, response}, kLight,
+        [this](const auto& given) { return store_.Get(given.id()); });
   }
 
-  grpc::ServerUnaryReactor* ListDatasets(Context* context, const v1::ListDatasetsRequest* request,
-                                         v1::ListDatasetsResponse* response) override {
-    return calls_.Unary(context, kLight, response, [=, this] { return store_.List(*request); });
+  grpc::ServerUnaryReactor* ListDatasets(Context* context, const Bytes* request,
+                                         Bytes* response) override {
+    return calls_.Unary<v1::ListDatasetsRequest>(
+        {context, request, response}, kLight,
+        [this](const auto& given) { return store_.List(given); });
   }
 
-  grpc::ServerUnaryReactor* DeleteDataset(Context* context, const v1::DeleteDatasetRequest* request,
-                                          v1::DeleteDatasetResponse* response) override {
-    return calls_.Unary(context, kLight, response, [=, this] {
-      return EmptyOr<v1::DeleteDatasetResponse>(store_.Delete(request->id()));
-    });
+  grpc::ServerUnaryReactor* DeleteDataset(Context* context, const Bytes* request,
+                                          Bytes* response) override {
+    return calls_.Unary<v1::DeleteDatasetRequest>(
+        {context, request, response}, kLight, [this](const auto& given) {
+          return EmptyOr<v1::DeleteDatasetResponse>(store_.Delete(given.id()));
+        });
   }
 
  private:
@@ -57,47 +69,61 @@ class DatasetService final : public v1::DatasetService::CallbackService {
   DatasetStore& store_;
 };
 
-class JobService final : public v1::JobService::CallbackService {
+class JobService final
+    : public Raw<v1::JobService::Service, v1::JobService::WithRawCallbackMethod_SubmitJob,
+                 v1::JobService::WithRawCallbackMethod_GetJob,
+                 v1::JobService::WithRawCallbackMethod_ListJobs,
+                 v1::JobService::WithRawCallbackMethod_WatchJob,
+                 v1::JobService::WithRawCallbackMethod_CancelJob,
+                 v1::JobService::WithRawCallbackMethod_DeleteJob,
+                 v1::JobService::WithRawCallbackMethod_GetResult> {
  public:
   JobService(Calls& calls, JobManager& jobs) : calls_(calls), jobs_(jobs) {}
 
-  grpc::ServerUnaryReactor* SubmitJob(Context* context, const v1::SubmitJobRequest* request,
-                                      v1::Job* response) override {
-    return calls_.Unary(context, kHeavy, response, [=, this] { return jobs_.Submit(*request); });
+  grpc::ServerUnaryReactor* SubmitJob(Context* context, const Bytes* request,
+                                      Bytes* response) override {
+    return calls_.Unary<v1::SubmitJobRequest>(
+        {context, request, response}, kHeavy,
+        [this](const auto& given) { return jobs_.Submit(given); });
   }
 
-  grpc::ServerUnaryReactor* GetJob(Context* context, const v1::GetJobRequest* request,
-                                   v1::Job* response) override {
-    return calls_.Unary(context, kLight, response, [=, this] { return jobs_.Get(request->id()); });
+  grpc::ServerUnaryReactor* GetJob(Context* context, const Bytes* request,
+                                   Bytes* response) override {
+    return calls_.Unary<v1::GetJobRequest>(
+        {context, request, response}, kLight,
+        [this](const auto& given) { return jobs_.Get(given.id()); });
   }
 
-  grpc::ServerUnaryReactor* ListJobs(Context* context, const v1::ListJobsRequest* request,
-                                     v1::ListJobsResponse* response) override {
-    return calls_.Unary(context, kLight, response, [=, this] { return jobs_.List(*request); });
+  grpc::ServerUnaryReactor* ListJobs(Context* context, const Bytes* request,
+                                     Bytes* response) override {
+    return calls_.Unary<v1::ListJobsRequest>(
+        {context, request, response}, kLight,
+        [this](const auto& given) { return jobs_.List(given); });
   }
 
-  grpc::ServerWriteReactor<v1::WatchJobResponse>* WatchJob(
-      Context* context, const v1::WatchJobRequest* request) override {
+  WriteReactor* WatchJob(Context* context, const Bytes* request) override {
     return calls_.Watch(*context, *request);
   }
 
-  grpc::ServerUnaryReactor* CancelJob(Context* context, const v1::CancelJobRequest* request,
-                                      v1::Job* response) override {
-    return calls_.Unary(context, kLight, response,
-                        [=, this] { return jobs_.Cancel(request->id()); });
+  grpc::ServerUnaryReactor* CancelJob(Context* context, const Bytes* request,
+                                      Bytes* response) override {
+    return calls_.Unary<v1::CancelJobRequest>(
+        {context, request, response}, kLight,
+        [this](const auto& given) { return jobs_.Cancel(given.id()); });
   }
 
-  grpc::ServerUnaryReactor* DeleteJob(Context* context, const v1::DeleteJobRequest* request,
-                                      v1::DeleteJobResponse* response) override {
-    return calls_.Unary(context, kLight, response, [=, this] {
-      return EmptyOr<v1::DeleteJobResponse>(jobs_.Delete(request->id()));
-    });
+  grpc::ServerUnaryReactor* DeleteJob(Context* context, const Bytes* request,
+                                      Bytes* response) override {
+    return calls_.Unary<v1::DeleteJobRequest>(
+        {context, request, response}, kLight, [this](const auto& given) {
+          return EmptyOr<v1::DeleteJobResponse>(jobs_.Delete(given.id()));
+        });
   }
 
-  grpc::ServerWriteReactor<v1::GetResultResponse>* GetResult(
-      Context* context, const v1::GetResultRequest* request) override {
-    return calls_.Stream<v1::GetResultResponse>(
-        context, kLight, [=, this] { return ResultPieces::Open(jobs_, *request); });
+  WriteReactor* GetResult(Context* context, const Bytes* request) override {
+    return calls_.Stream<v1::GetResultRequest>(
+        *context, *request, kDownload,
+        [this](const auto& given) { return ResultMessages::Open(jobs_, given); });
   }
 
  private:
@@ -105,14 +131,14 @@ class JobService final : public v1::JobService::CallbackService {
   JobManager& jobs_;
 };
 
-class ModelService final : public v1::ModelService::CallbackService {
+class ModelService final
+    : public Raw<v1::ModelService::Service, v1::ModelService::WithRawCallbackMethod_Predict> {
  public:
   ModelService(Calls& calls, server::Service& service) : calls_(calls), service_(service) {}
 
-  grpc::ServerWriteReactor<v1::PredictResponse>* Predict(
-      Context* context, const v1::PredictRequest* request) override {
-    return calls_.Stream<v1::PredictResponse>(context, kHeavy, [=, this] {
-      return Prediction::Compute(*request, service_.jobs(), service_.datasets());
+  WriteReactor* Predict(Context* context, const Bytes* request) override {
+    return calls_.Stream<v1::PredictRequest>(*context, *request, kHeavy, [this](const auto& given) {
+      return Prediction::Compute(given, service_.jobs(), service_.datasets());
     });
   }
 
@@ -121,13 +147,16 @@ class ModelService final : public v1::ModelService::CallbackService {
   server::Service& service_;
 };
 
-class ServerService final : public v1::ServerService::CallbackService {
+class ServerService final
+    : public Raw<v1::ServerService::Service, v1::ServerService::WithRawCallbackMethod_GetStatus> {
  public:
   ServerService(Calls& calls, server::Service& service) : calls_(calls), service_(service) {}
 
-  grpc::ServerUnaryReactor* GetStatus(Context* context, const v1::GetStatusRequest* /*request*/,
-                                      v1::ServerStatus* response) override {
-    return calls_.Unary(context, kLight, response, [this] { return service_.Status(); });
+  grpc::ServerUnaryReactor* GetStatus(Context* context, const Bytes* request,
+                                      Bytes* response) override {
+    return calls_.Unary<v1::GetStatusRequest>(
+        {context, request, response}, kLight,
+        [this](const auto& /*given*/) { return service_.Status(); });
   }
 
  private:

@@ -14,46 +14,52 @@ namespace scnpg::server {
 
 // The service of worker.proto. Each handler passes its call on with the caller's token, which the
 // executor checks: users' tokens are no good here, nor workers' anywhere else.
-class WorkerService final : public worker::v1::WorkerService::CallbackService {
+class WorkerService final
+    : public Raw<worker::v1::WorkerService::Service,
+                 worker::v1::WorkerService::WithRawCallbackMethod_GetTask,
+                 worker::v1::WorkerService::WithRawCallbackMethod_ReadDataset,
+                 worker::v1::WorkerService::WithRawCallbackMethod_ReportProgress,
+                 worker::v1::WorkerService::WithRawCallbackMethod_SendOutcome> {
  public:
-  explicit WorkerService(SlurmExecutor& executor) : executor_(executor) {}
+  WorkerService(SlurmExecutor& executor, CallMemory& memory)
+      : executor_(executor), memory_(memory) {}
 
-  grpc::ServerUnaryReactor* GetTask(Context* context, const worker::v1::GetTaskRequest* request,
-                                    worker::v1::Task* response) override {
-    return Pass<&SlurmExecutor::GetTask>(context, request, response);
+  grpc::ServerUnaryReactor* GetTask(Context* context, const Bytes* request,
+                                    Bytes* response) override {
+    return Pass<worker::v1::GetTaskRequest, &SlurmExecutor::GetTask>({context, request, response});
   }
 
-  grpc::ServerUnaryReactor* ReadDataset(Context* context,
-                                        const worker::v1::ReadDatasetRequest* request,
-                                        worker::v1::ReadDatasetResponse* response) override {
-    return Pass<&SlurmExecutor::ReadDataset>(context, request, response);
+  grpc::ServerUnaryReactor* ReadDataset(Context* context, const Bytes* request,
+                                        Bytes* response) override {
+    return Pass<worker::v1::ReadDatasetRequest, &SlurmExecutor::ReadDataset>(
+        {context, request, response});
   }
 
-  grpc::ServerUnaryReactor* ReportProgress(Context* context,
-                                           const worker::v1::ReportProgressRequest* request,
-                                           worker::v1::ReportProgressResponse* response) override {
-    return Pass<&SlurmExecutor::ReportProgress>(context, request, response);
+  grpc::ServerUnaryReactor* ReportProgress(Context* context, const Bytes* request,
+                                           Bytes* response) override {
+    return Pass<worker::v1::ReportProgressRequest, &SlurmExecutor::ReportProgress>(
+        {context, request, response});
   }
 
-  grpc::ServerUnaryReactor* SendOutcome(Context* context,
-                                        const worker::v1::SendOutcomeRequest* request,
-                                        worker::v1::SendOutcomeResponse* response) override {
-    return Pass<&SlurmExecutor::SendOutcome>(context, request, response);
+  grpc::ServerUnaryReactor* SendOutcome(Context* context, const Bytes* request,
+                                        Bytes* response) override {
+    return Pass<worker::v1::SendOutcomeRequest, &SlurmExecutor::SendOutcome>(
+        {context, request, response});
   }
 
  private:
-  template <auto kMethod, typename Request, typename Response>
-  grpc::ServerUnaryReactor* Pass(Context* context, const Request* request, Response* response) {
-    grpc::ServerUnaryReactor* reactor = context->DefaultReactor();
-    const std::string token(absl::StripPrefix(std::string(Authorization(*context)), "Bearer "));
-    pool_.Post([=, &executor = executor_] {
-      const auto work = [&] { return std::invoke(kMethod, executor, token, *request); };
-      reactor->Finish(Conclude(*context, CatchExceptions(work), *response));
-    });
-    return reactor;
+  template <typename Request, auto kMethod>
+  grpc::ServerUnaryReactor* Pass(const UnaryCall& call) {
+    const std::string token(
+        absl::StripPrefix(std::string(Authorization(*call.context)), "Bearer "));
+    return AnswerOn<Request>(pool_, memory_, absl::OkStatus(), call,
+                             [this, token](const Request& given) {
+                               return std::invoke(kMethod, executor_, token, given);
+                             });
   }
 
   SlurmExecutor& executor_;
+  CallMemory& memory_;
   // Of its own, so that a crowd of workers does not stand before users.
   ThreadPool pool_{4};
 };

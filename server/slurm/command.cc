@@ -14,6 +14,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
 #include "absl/time/clock.h"
+#include "server/base/clock.h"
 #include "server/base/errors.h"
 #include "server/store/open_file.h"
 
@@ -75,10 +76,10 @@ absl::StatusOr<pid_t> Spawn(Command& command, const Streams& streams) {
 
 // Whether it succeeded.
 absl::StatusOr<bool> Await(pid_t child, const Command& command, const std::stop_token& stop) {
-  const absl::Time deadline = absl::Now() + command.patience;
+  const absl::Time deadline = SteadyNow() + command.patience;
   int status = 0;
   while (waitpid(child, &status, WNOHANG) == 0) {
-    if (stop.stop_requested() || absl::Now() > deadline) {
+    if (stop.stop_requested() || SteadyNow() > deadline) {
       kill(child, SIGKILL);
       waitpid(child, nullptr, 0);
       return absl::UnavailableError(absl::StrFormat("%s gave no answer within %s", command.words[0],

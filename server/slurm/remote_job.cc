@@ -14,7 +14,7 @@
 #include "server/base/random_text.h"
 #include "server/base/text.h"
 #include "server/store/dataset_id.h"
-#include "server/task/feature_names.h"
+#include "server/store/whole_results.h"
 #include "server/task/parts.h"
 
 namespace scnpg::server {
@@ -41,16 +41,7 @@ const char* StateOf(const storage::v1::Outcome& outcome) {
 // Whether merging can take it.
 bool IsWhole(const storage::v1::Outcome& outcome) {
   if (!outcome.has_result()) return outcome.has_fold() || outcome.has_error();
-  const v1::Result& result = outcome.result();
-  const FeatureNames names(result);
-  const auto has_triples = [&](const v1::Solution& solution) {
-    const v1::Coefficients& all = solution.coefficients();
-    return all.values_size() == all.indices_size() &&
-           solution.support_size() == all.indices_size() &&
-           std::ranges::all_of(all.indices(), [&](int64_t j) { return names.contains(j); });
-  };
-  return result.selected() >= 0 && result.selected() < result.solutions_size() &&
-         std::ranges::all_of(result.solutions(), has_triples);
+  return IsComplete(outcome.result());
 }
 
 }  // namespace
@@ -77,7 +68,7 @@ absl::Status RemoteJob::Prepare(Task task) {
   int64_t memory_bytes = kWorkerBytes + division.memory_bytes;
   for (const auto& [id, dataset] : task.datasets) memory_bytes += dataset->info.size_bytes();
 
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   task_ = std::move(task);
   if (!parts_.empty()) return absl::OkStatus();
   // They are stored with their first attempts.
@@ -91,7 +82,7 @@ absl::Status RemoteJob::Prepare(Task task) {
 }
 
 absl::StatusOr<std::optional<Submission>> RemoteJob::BeginAttempts() {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   if (stopping() || std::ranges::none_of(parts_, Waits)) return std::nullopt;
 
   Submission submission{absl::StrCat("scnpg-", job_->id(), "-", RandomHex(6)),
@@ -121,7 +112,7 @@ absl::StatusOr<std::optional<Submission>> RemoteJob::BeginAttempts() {
 absl::Status RemoteJob::NoteDelay(const absl::Status& cause) {
   const std::string state =
       absl::StrCat("WAITING (", Printable(std::string(cause.message()), kLongestCause), ")");
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   PartNews news;
   for (const Part& part : parts_) {
     if (!Waits(part) || part.placement().state() == state) continue;
@@ -132,7 +123,7 @@ absl::Status RemoteJob::NoteDelay(const absl::Status& cause) {
 
 absl::Status RemoteJob::NoteSubmitted(const Submission& submission,
                                       const absl::StatusOr<std::string>& id) {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   const bool refused = !id.ok() && !absl::IsUnavailable(id.status());
   if (refused) failure_.Update(At("Slurm refused the job", id.status()));
   PartNews news;
@@ -150,7 +141,7 @@ absl::Status RemoteJob::NoteSubmitted(const Submission& submission,
 }
 
 absl::Status RemoteJob::Observe(const SlurmTasks& tasks) {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   PartNews news;
   for (const Part& before : parts_) {
     if (!before.has_attempt()) continue;
@@ -195,24 +186,24 @@ void RemoteJob::Follow(const SlurmTask* task, Part& part) {
 }
 
 void RemoteJob::Cancel() {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   cancelled_ = true;
 }
 
 void RemoteJob::Fail(const absl::Status& error) {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   failure_.Update(error);
 }
 
 std::set<std::string> RemoteJob::TakeUnwanted() {
-  if (const std::scoped_lock lock(mutex_); !stopping() || std::exchange(unwanted_taken_, true)) {
+  if (const absl::MutexLock lock(&mutex_); !stopping() || std::exchange(unwanted_taken_, true)) {
     return {};
   }
   return Submissions();
 }
 
 std::set<std::string> RemoteJob::Submissions() const {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   std::set<std::string> names;
   for (const Part& part : parts_) {
     if (part.has_attempt()) names.insert(part.attempt().name());
@@ -221,13 +212,13 @@ std::set<std::string> RemoteJob::Submissions() const {
 }
 
 int RemoteJob::started_parts() const {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   return static_cast<int>(
       std::ranges::count_if(parts_, [](const Part& part) { return part.attempt().started(); }));
 }
 
 std::optional<absl::StatusOr<v1::Result>> RemoteJob::Conclude() {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   for (const Part& part : parts_) {
     if (!part.outcome().has_error()) continue;
     failure_.Update(
@@ -273,7 +264,7 @@ absl::Status RemoteJob::Commit(PartNews news) {
 
 absl::StatusOr<worker::v1::Task> RemoteJob::GetTask(const WorkerToken& token,
                                                     const std::string& node) {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   SCNPG_ASSIGN_OR_RETURN(Part part, Admit(token));
   if (cancelled_) return NoSuchAttempt();
   part.mutable_attempt()->set_started(true);
@@ -302,7 +293,7 @@ absl::StatusOr<worker::v1::Task> RemoteJob::GetTask(const WorkerToken& token,
 }
 
 absl::Status RemoteJob::CheckDataset(const WorkerToken& token, const std::string& id) {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   SCNPG_RETURN_IF_ERROR(Admit(token).status());
   if (task_->datasets.contains(id)) return absl::OkStatus();
   return Error(Reason::kDatasetNotFound, "the task has no dataset %s", Quoted(id));
@@ -310,7 +301,7 @@ absl::Status RemoteJob::CheckDataset(const WorkerToken& token, const std::string
 
 absl::StatusOr<bool> RemoteJob::Report(const WorkerToken& token,
                                        const worker::v1::ReportProgressRequest& request) {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   SCNPG_ASSIGN_OR_RETURN(Part part, Admit(token));
   Part::Attempt& attempt = *part.mutable_attempt();
   PartNews news;
@@ -339,7 +330,7 @@ int64_t RemoteJob::HeldBytes() const {
 
 absl::StatusOr<int64_t> RemoteJob::AddOutcome(const WorkerToken& token,
                                               const worker::v1::SendOutcomeRequest& request) {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   SCNPG_ASSIGN_OR_RETURN(Part part, Admit(token));
   std::string& bytes = arriving_[token.part];
   if (request.offset() < 0 || request.offset() > std::ssize(bytes)) return std::ssize(bytes);

@@ -4,7 +4,6 @@
 #include <cstdint>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <set>
 #include <string>
@@ -12,6 +11,7 @@
 
 #include "absl/base/thread_annotations.h"
 #include "absl/status/statusor.h"
+#include "absl/synchronization/mutex.h"
 #include "scnpg/worker/v1/worker.pb.h"
 #include "server/jobs/job.h"
 #include "server/slurm/slurm.h"
@@ -104,7 +104,7 @@ class RemoteJob {
   const std::shared_ptr<Job> job_;
   const Settings settings_;
 
-  mutable std::mutex mutex_;
+  mutable absl::Mutex mutex_;
   std::vector<Part> parts_ ABSL_GUARDED_BY(mutex_);
   // With the newest checkpoint. Empty before Prepare.
   std::optional<Task> task_ ABSL_GUARDED_BY(mutex_);

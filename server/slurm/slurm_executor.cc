@@ -10,17 +10,18 @@
 #include <optional>
 #include <utility>
 
-#include "absl/time/clock.h"
+#include "server/base/clock.h"
 #include "server/base/errors.h"
 #include "server/base/log.h"
 #include "server/base/text.h"
 #include "server/slurm/remote_job.h"
 #include "server/store/open_file.h"
+#include "server/store/whole_results.h"
 
 namespace scnpg::server {
 namespace {
 
-constexpr size_t kPieceBytes = 2 * kMiB;
+constexpr size_t kChunkBytes = 2 * kMiB;
 // What a row of the catalogue can hold.
 constexpr int64_t kLargestOutcome = 900 * kMiB;
 // Workers report four times a second, or as often as keeps all of them to this rate together.
@@ -68,7 +69,7 @@ SlurmExecutor::SlurmExecutor(const SlurmOptions& options, int64_t max_losses, St
 
 void SlurmExecutor::Open(const std::string& address) {
   {
-    const std::scoped_lock lock(mutex_);
+    const absl::MutexLock lock(&mutex_);
     address_ = address;
   }
   Wake();
@@ -101,7 +102,7 @@ void SlurmExecutor::Start(Room room, Work work) {
   auto run = std::make_shared<Run>(*static_cast<Place*>(room.get()), std::move(work), settings,
                                    [this] { Wake(); });
   {
-    const std::scoped_lock lock(mutex_);
+    const absl::MutexLock lock(&mutex_);
     runs_[sequence] = std::move(run);
   }
   Wake();
@@ -113,29 +114,30 @@ void SlurmExecutor::Detach() {
 }
 
 void SlurmExecutor::Wake() {
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   woken_ = true;
-  changed_.notify_one();
+  changed_.Notify();
 }
 
 void SlurmExecutor::Loop(const std::stop_token& stop) {
+  const std::stop_callback wake(stop, [this] { Wake(); });
   while (!stop.stop_requested()) {
     std::vector<RunPtr> runs;
     std::string address;
     {
-      std::unique_lock lock(mutex_);
+      const absl::MutexLock lock(&mutex_);
       const bool idle = address_.empty() || (runs_.empty() && unwanted_.empty());
       const absl::Duration pause =
-          idle ? absl::Hours(1) : std::max(next_poll_ - absl::Now(), absl::ZeroDuration());
-      changed_.wait_for(lock, stop, absl::ToChronoNanoseconds(pause),
-                        [this] { return std::exchange(woken_, false); });
+          idle ? absl::Hours(1) : std::max(next_poll_ - SteadyNow(), absl::ZeroDuration());
+      if (!woken_) changed_.WaitFor(mutex_, pause);
+      woken_ = false;
       for (const auto& [sequence, run] : runs_) runs.push_back(run);
       address = address_;
       // There is nothing to ask about before the first submission.
       if (idle && trouble_.ok())
-        next_poll_ = std::max(next_poll_, absl::Now() + poll_interval_ / 10);
+        next_poll_ = std::max(next_poll_, SteadyNow() + poll_interval_ / 10);
     }
-    if (!address.empty() && absl::Now() >= next_poll_) Poll(runs);
+    if (!address.empty() && SteadyNow() >= next_poll_) Poll(runs);
     for (const RunPtr& run : runs) Advance(*run, address);
     int64_t workers = 0;
     for (const RunPtr& run : runs) workers += run->job.started_parts();
@@ -145,7 +147,7 @@ void SlurmExecutor::Loop(const std::stop_token& stop) {
 
 void SlurmExecutor::Poll(const std::vector<RunPtr>& runs) {
   const absl::StatusOr<SlurmTasks> tasks = slurm_.List();
-  next_poll_ = absl::Now() + poll_interval_;
+  next_poll_ = SteadyNow() + poll_interval_;
   trouble_ = tasks.status();
   if (detached_.stop_requested()) return;
   WarnIfFailed("squeue failed", tasks.status());
@@ -222,17 +224,21 @@ void SlurmExecutor::CancelUnwanted() {
 
 void SlurmExecutor::Finish(Run& run, absl::StatusOr<v1::Result> outcome) {
   {
-    const std::scoped_lock lock(mutex_);
+    const absl::MutexLock lock(&mutex_);
     runs_.erase(run.work.job->sequence());
   }
   run.claim.ShrinkTo(0);
-  run.work.on_done(std::move(outcome));
+  if (outcome.ok()) {
+    run.work.on_done(CutIntoPieces(*std::move(outcome)));
+  } else {
+    run.work.on_done(outcome.status());
+  }
 }
 
 absl::StatusOr<SlurmExecutor::Caller> SlurmExecutor::Identify(const std::string& token) {
   std::optional<WorkerToken> parsed = WorkerToken::Parse(token);
   if (!parsed) return NoSuchAttempt();
-  const std::scoped_lock lock(mutex_);
+  const absl::MutexLock lock(&mutex_);
   if (detached_.stop_requested())
     return Error(Reason::kShuttingDown, "the server is shutting down");
   const auto found = runs_.find(parsed->job);
@@ -255,7 +261,7 @@ absl::StatusOr<worker::v1::ReadDatasetResponse> SlurmExecutor::ReadDataset(
                          OpenFile::Open(store_.folder()->datasets() / request.id(), O_RDONLY));
   worker::v1::ReadDatasetResponse response;
   std::string& data = *response.mutable_data();
-  data.resize(kPieceBytes);
+  data.resize(kChunkBytes);
   const ssize_t size = pread(file.descriptor(), data.data(), data.size(), request.offset());
   if (size < 0) return StorageError("read the dataset", errno);
   data.resize(size);

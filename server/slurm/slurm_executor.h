@@ -2,11 +2,9 @@
 #define SCNPG_SERVER_SLURM_SLURM_EXECUTOR_H_
 
 #include <atomic>
-#include <condition_variable>
 #include <cstdint>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <set>
 #include <stop_token>
 #include <string>
@@ -14,8 +12,10 @@
 #include <vector>
 
 #include "absl/base/thread_annotations.h"
+#include "absl/synchronization/mutex.h"
 #include "scnpg/worker/v1/worker.pb.h"
 #include "server/base/budget.h"
+#include "server/base/signal.h"
 #include "server/jobs/executor.h"
 #include "server/slurm/slurm.h"
 #include "server/store/store.h"
@@ -82,8 +82,8 @@ class SlurmExecutor final : public Executor {
   // The names of submissions that are yet to be cancelled.
   std::set<std::string> unwanted_;
 
-  std::mutex mutex_;
-  std::condition_variable_any changed_;
+  absl::Mutex mutex_;
+  Signal changed_;
   bool woken_ ABSL_GUARDED_BY(mutex_) = false;
   std::string address_ ABSL_GUARDED_BY(mutex_);
   // By the job's sequence number.

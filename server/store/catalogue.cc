@@ -3,179 +3,141 @@
 #include <fcntl.h>
 
 #include <algorithm>
-#include <array>
-#include <limits>
+#include <utility>
 
-#include "absl/cleanup/cleanup.h"
 #include "absl/memory/memory.h"
-#include "absl/strings/numbers.h"
-#include "server/base/errors.h"
-#include "server/base/text.h"
+#include "absl/strings/str_format.h"
+#include "server/store/admission.h"
+#include "server/store/schema.h"
 
 namespace scnpg::server {
 namespace {
 
-constexpr int64_t kApplicationId = 0x53434E50;  // "SCNP".
+// A megabyte. Fewer free pages than this are left for the next job, unless the disk is full.
+constexpr int64_t kPagesPerStep = 256;
 
-// Entry n takes a catalogue from version n to version n + 1. Add to the end and never edit: there
-// are folders at every version. Times are milliseconds since 1970.
-constexpr std::array kUpgrades = {R"(
-  CREATE TABLE datasets (
-    sequence    INTEGER PRIMARY KEY AUTOINCREMENT,
-    id          TEXT NOT NULL UNIQUE,
-    bytes       INTEGER NOT NULL,
-    used_at     INTEGER NOT NULL,
-    description BLOB NOT NULL  -- scnpg.v1.Dataset
-  ) STRICT;
+// Gives some free pages back to the disk if there are at least `least`, and says whether it did.
+absl::StatusOr<bool> ShrinkOneStep(Database& database, int64_t least) {
+  SCNPG_ASSIGN_OR_RETURN(const int64_t before, database.Integer("PRAGMA freelist_count"));
+  if (before < least) return false;
+  SCNPG_RETURN_IF_ERROR(
+      database.RunScript(absl::StrFormat("PRAGMA incremental_vacuum(%d)", kPagesPerStep)));
+  SCNPG_ASSIGN_OR_RETURN(const int64_t after, database.Integer("PRAGMA freelist_count"));
+  return after < before;
+}
 
-  CREATE TABLE jobs (
-    sequence     INTEGER PRIMARY KEY AUTOINCREMENT,
-    id           TEXT NOT NULL UNIQUE,
-    request_id   TEXT UNIQUE,
-    words        TEXT NOT NULL,               -- What a search looks at, in lower case.
-    state        INTEGER NOT NULL,            -- scnpg.v1.JobState
-    attempt      INTEGER NOT NULL DEFAULT 0,
-    crashes      INTEGER NOT NULL DEFAULT 0,  -- Since its last checkpoint.
-    cancelling   INTEGER NOT NULL DEFAULT 0,
-    memory_bytes INTEGER NOT NULL,
-    ended_at     INTEGER,
-    bytes        INTEGER,                     -- Of all its rows, once it has ended.
-    record       BLOB NOT NULL                -- scnpg.v1.Job. The column `state` overrides its own.
-  ) STRICT;
-  CREATE INDEX jobs_by_state ON jobs (state);
-  CREATE INDEX jobs_by_end ON jobs (ended_at, bytes) WHERE ended_at IS NOT NULL;
+// Copies the log into the main file, syncs that, and empties the log.
+absl::Status EmptyLog(Database& database) {
+  SCNPG_ASSIGN_OR_RETURN(const int64_t busy, database.Integer("PRAGMA wal_checkpoint(TRUNCATE)"));
+  if (busy == 0) return absl::OkStatus();
+  return Error(Reason::kStorageFailed, "cannot use the catalogue: another program is reading it");
+}
 
-  -- The datasets that jobs need until they end.
-  CREATE TABLE needs (
-    job     INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
-    dataset INTEGER NOT NULL REFERENCES datasets,
-    PRIMARY KEY (job, dataset)
-  ) STRICT, WITHOUT ROWID;
-  CREATE INDEX needs_by_dataset ON needs (dataset);
-
-  CREATE TABLE orders (
-    job     INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
-    content BLOB NOT NULL  -- scnpg.storage.v1.Order
-  ) STRICT;
-
-  CREATE TABLE checkpoints (
-    job     INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
-    content BLOB NOT NULL  -- scnpg.storage.v1.Checkpoint
-  ) STRICT;
-
-  -- Of jobs that are on Slurm, until they end.
-  CREATE TABLE parts (
-    job     INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
-    part    INTEGER NOT NULL,
-    content BLOB NOT NULL,  -- scnpg.storage.v1.Part
-    PRIMARY KEY (job, part)
-  ) STRICT;
-
-  CREATE TABLE results (
-    job     INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
-    content BLOB NOT NULL  -- scnpg.v1.Result
-  ) STRICT;
-
-  CREATE TABLE progress (
-    job            INTEGER NOT NULL REFERENCES jobs ON DELETE CASCADE,
-    last_iteration INTEGER NOT NULL,
-    content        BLOB NOT NULL,  -- scnpg.storage.v1.Iterations
-    PRIMARY KEY (job, last_iteration)
-  ) STRICT;
-)",
-                                  R"(
-  -- From here on a result names each feature only once, which an earlier release cannot read.
-)"};
-
-// Deleting gives space back to the disk. SQLite itself syncs only when it empties its log.
-constexpr const char* kSettings = R"(
-  PRAGMA auto_vacuum = FULL;
-  PRAGMA journal_mode = WAL;
-  PRAGMA journal_size_limit = 16777216;
-  PRAGMA synchronous = NORMAL;
-  PRAGMA foreign_keys = ON;
-  PRAGMA secure_delete = OFF;
-  PRAGMA temp_store = MEMORY;
-)";
-
-// Changes nothing in a file that it refuses.
-absl::Status Prepare(Database& database) {
-  SCNPG_ASSIGN_OR_RETURN(const int64_t application, database.Integer("PRAGMA application_id"));
-  SCNPG_ASSIGN_OR_RETURN(int64_t version, database.Integer("PRAGMA user_version"));
-  SCNPG_ASSIGN_OR_RETURN(const int64_t tables,
-                         database.Integer("SELECT count(*) FROM sqlite_schema"));
-  if (version < 0 || (application != kApplicationId && (tables > 0 || version > 0))) {
-    return Error(Reason::kDamaged, "catalogue.db is a database of some other program");
-  }
-  if (version > std::ssize(kUpgrades)) {
-    return Error(Reason::kNewerFormat,
-                 "the catalogue has format version %d, and this server reads up to version %d; use "
-                 "a later release",
-                 version, kUpgrades.size());
-  }
-  SCNPG_RETURN_IF_ERROR(database.RunScript(kSettings));
-  for (; version < std::ssize(kUpgrades); ++version) {
-    SCNPG_RETURN_IF_ERROR(database.RunScript(
-        absl::StrFormat("BEGIN; %s PRAGMA application_id = %d; PRAGMA user_version = %d; COMMIT",
-                        kUpgrades.at(version), kApplicationId, version + 1)));
-  }
-  return absl::OkStatus();
+// SQLite reports some ways to run out of space as failures of the disk.
+bool MayBeLackOfSpace(const absl::Status& status) {
+  return absl::IsResourceExhausted(status) || ReasonName(status) == "STORAGE_FAILED";
 }
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Catalogue>> Catalogue::Open(const DataFolder* folder) {
-  const std::filesystem::path path = folder == nullptr ? ":memory:" : folder->catalogue();
-  SCNPG_ASSIGN_OR_RETURN(Database database, Database::Open(path));
-  SCNPG_RETURN_IF_ERROR(Prepare(database));
-  auto catalogue = absl::WrapUnique(new Catalogue(std::move(database)));
-  if (folder == nullptr) return catalogue;
-
-  // SQLite makes this file at its first read, keeps it for as long as a connection is open, and
+absl::StatusOr<std::unique_ptr<Catalogue>> Catalogue::Open(const DataFolder& folder) {
+  if (folder.reserve().DiskIsTight()) folder.reserve().Release();
+  SCNPG_ASSIGN_OR_RETURN(Database database, AdmitCatalogue(folder));
+  SCNPG_ASSIGN_OR_RETURN(std::unique_ptr<Catalogue> catalogue,
+                         Create(std::move(database), &folder));
+  // SQLite has made this file at its first read, keeps it for as long as a connection is open, and
   // holds no lock on it.
-  SCNPG_RETURN_IF_ERROR(
-      catalogue->Read([](Database& opened) { return opened.Run("PRAGMA user_version"); }));
-  SCNPG_ASSIGN_OR_RETURN(OpenFile log, OpenFile::Open(path.string() + "-wal", O_RDONLY));
-  catalogue->write_ahead_log_.emplace(std::move(log));
-  SCNPG_RETURN_IF_ERROR(SyncFolder(path.parent_path()));
+  SCNPG_ASSIGN_OR_RETURN(OpenFile log,
+                         OpenFile::Open(folder.path() / DataFolder::kCatalogueLog, O_RDONLY));
+  catalogue->log_.emplace(std::move(log));
+  // A killed server may have left commits that are not synced, and files are now named by them.
+  SCNPG_RETURN_IF_ERROR(catalogue->Sync());
+  SCNPG_RETURN_IF_ERROR(SyncFolder(folder.path()));
+  folder.NoteCatalogue();
   return catalogue;
 }
 
-absl::Status Catalogue::Write(absl::FunctionRef<absl::Status(Database&)> change) {
-  return Read([&](Database& database) {
-    SCNPG_RETURN_IF_ERROR(database.Run("BEGIN IMMEDIATE"));
-    // After some errors SQLite has rolled back already.
-    absl::Cleanup roll_back = [&] { database.Run("ROLLBACK").IgnoreError(); };
-    SCNPG_RETURN_IF_ERROR(change(database));
-    SCNPG_RETURN_IF_ERROR(database.Run("COMMIT"));
-    std::move(roll_back).Cancel();
-    return absl::OkStatus();
-  });
+absl::StatusOr<std::unique_ptr<Catalogue>> Catalogue::OpenInMemory(int64_t most_bytes) {
+  SCNPG_ASSIGN_OR_RETURN(Database database, Database::Open(":memory:"));
+  SCNPG_ASSIGN_OR_RETURN(const int64_t page_bytes, database.Integer("PRAGMA page_size"));
+  SCNPG_RETURN_IF_ERROR(database.RunScript(absl::StrFormat(
+      "PRAGMA max_page_count = %d", std::max(most_bytes / page_bytes, kPagesPerStep))));
+  return Create(std::move(database), nullptr);
+}
+
+absl::StatusOr<std::unique_ptr<Catalogue>> Catalogue::Create(Database database,
+                                                             const DataFolder* folder) {
+  SCNPG_RETURN_IF_ERROR(Upgrade(database));
+  SCNPG_ASSIGN_OR_RETURN(
+      const int64_t latest,
+      database.Integer("SELECT max(time) FROM (SELECT max(used_at) AS time FROM datasets UNION "
+                       "SELECT max(ended_at) FROM jobs WHERE ended_at IS NOT NULL)"));
+  return absl::WrapUnique(new Catalogue(std::move(database), folder, absl::FromUnixMillis(latest)));
+}
+
+absl::StatusOr<bool> Catalogue::Fetch(const char* sql, Database::Arguments arguments, int64_t key,
+                                      google::protobuf::MessageLite& message) {
+  SCNPG_ASSIGN_OR_RETURN(const std::vector<std::string> rows, Read([&](Database& database) {
+                           return database.Strings(sql, arguments);
+                         }));
+  if (rows.empty()) return false;
+  SCNPG_RETURN_IF_ERROR(Unseal(rows[0], key, message));
+  return true;
+}
+
+absl::Status Catalogue::Write(Change change) {
+  return Read([&](Database& database) { return database.Transact(change); });
+}
+
+absl::Status Catalogue::Erase(Change change) {
+  const absl::Status status = Write(change);
+  if (!status.ok()) {
+    return folder_ != nullptr && MayBeLackOfSpace(status) ? EraseFromReserve(change) : status;
+  }
+  // The rows are gone, whether or not their space can be given back.
+  if (!Shrink().ok() && folder_ != nullptr) {
+    EraseFromReserve([](Database&) { return absl::OkStatus(); }).IgnoreError();
+  }
+  return absl::OkStatus();
+}
+
+// In steps, so that others get their turns in between.
+absl::Status Catalogue::Shrink() {
+  const auto step = [](Database& database) { return ShrinkOneStep(database, kPagesPerStep); };
+  SCNPG_ASSIGN_OR_RETURN(bool shrunk, Read(step));
+  if (!shrunk) return absl::OkStatus();
+  while (shrunk) {
+    SCNPG_ASSIGN_OR_RETURN(shrunk, Read(step));
+  }
+  // The file gets shorter only when the log is copied into it.
+  return Read([](Database& database) { return database.Run("PRAGMA wal_checkpoint(PASSIVE)"); });
+}
+
+// The lock keeps running jobs from taking the space that the reserve gives up.
+absl::Status Catalogue::EraseFromReserve(Change change) {
+  const absl::MutexLock lock(&mutex_);
+  folder_->reserve().Release();
+  EmptyLog(database_).IgnoreError();
+  absl::Status status = database_.Transact(change);
+  while (EmptyLog(database_).ok() && ShrinkOneStep(database_, 1).value_or(false)) continue;
+  folder_->reserve().Refill();
+  return status;
 }
 
 // A commit is either still in the log, or in the main file, which SQLite has then synced.
-absl::Status Catalogue::Sync() const {
-  return write_ahead_log_ ? write_ahead_log_->Sync() : absl::OkStatus();
+absl::Status Catalogue::Sync() {
+  if (!log_) return absl::OkStatus();
+  const absl::MutexLock lock(&sync_mutex_);
+  // After a failed sync the kernel may never write those pages, and yet report the next sync as a
+  // success. Every later commit in the log would be lost with them, so all of it is written anew.
+  absl::Status status = log_in_doubt_ ? Read(EmptyLog) : log_->Sync();
+  log_in_doubt_ = !status.ok();
+  return status;
 }
 
-absl::StatusOr<Page> Page::Parse(int page_size, const std::string& page_token) {
-  constexpr int kDefaultSize = 100;
-  constexpr int kMaxSize = 1000;
-  if (page_size < 0) {
-    return Error(Reason::kInvalidRequest, "page_size is %d, but must not be negative", page_size);
-  }
-  int64_t first = std::numeric_limits<int64_t>::max();
-  if (!page_token.empty() && (!absl::SimpleAtoi(page_token, &first) || first < 0)) {
-    return Error(Reason::kInvalidRequest, "page_token is %s, which no page has given",
-                 Quoted(page_token));
-  }
-  return Page(first, page_size == 0 ? kDefaultSize : std::min(page_size, kMaxSize));
-}
-
-bool Page::Admit(int64_t sequence) {
-  if (++seen_ <= size_) return true;
-  next_token_ = std::to_string(sequence);
-  return false;
+void Catalogue::RefillReserve() {
+  const absl::MutexLock lock(&mutex_);
+  if (folder_ != nullptr) folder_->reserve().Refill();
 }
 
 }  // namespace scnpg::server

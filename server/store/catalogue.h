@@ -3,72 +3,87 @@
 
 #include <cstdint>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
-#include <utility>
+#include <vector>
 
 #include "absl/base/thread_annotations.h"
 #include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "absl/synchronization/mutex.h"
+#include "server/base/clock.h"
+#include "server/base/errors.h"
 #include "server/store/data_folder.h"
 #include "server/store/database.h"
+#include "server/store/open_file.h"
+#include "server/store/seal.h"
 
 namespace scnpg::server {
 
-// The database of datasets and jobs, whose tables are in catalogue.cc. Thread-safe.
+// The database of datasets and jobs, whose tables are in schema.cc. Thread-safe.
 //
 // Committing and syncing are apart. A commit is quick and outlasts the process. Whoever then has
 // something to acknowledge calls Sync with no lock held, so that nobody else waits for the disk.
 class Catalogue {
  public:
-  // Creates or upgrades the tables, and refuses a catalogue from a later release. Without a
-  // folder it is held in memory.
-  static absl::StatusOr<std::unique_ptr<Catalogue>> Open(const DataFolder* folder);
+  using Change = absl::FunctionRef<absl::Status(Database&)>;
+
+  // Creates or upgrades the tables, unless AdmitCatalogue refuses. `folder` must outlive it.
+  static absl::StatusOr<std::unique_ptr<Catalogue>> Open(const DataFolder& folder);
+  static absl::StatusOr<std::unique_ptr<Catalogue>> OpenInMemory(int64_t most_bytes);
 
   // Returns what `query` does, which has the database to itself.
   template <typename Query>
   auto Read(const Query& query) {
-    const std::scoped_lock lock(mutex_);
+    const absl::MutexLock lock(&mutex_);
     return query(database_);
+  }
+  // Unseals the one value that `sql` selects, with no lock held. Returns whether there was one.
+  absl::StatusOr<bool> Fetch(const char* sql, Database::Arguments arguments, int64_t key,
+                             google::protobuf::MessageLite& message);
+  // Likewise for all that it selects, given a job's number.
+  template <typename Message>
+  absl::StatusOr<std::vector<Message>> FetchAll(const char* sql, int64_t job) {
+    SCNPG_ASSIGN_OR_RETURN(const std::vector<std::string> rows,
+                           Read([&](Database& database) { return database.Strings(sql, {job}); }));
+    std::vector<Message> messages;
+    for (const std::string& row : rows) {
+      SCNPG_RETURN_IF_ERROR(Unseal(row, job, messages.emplace_back()));
+    }
+    return messages;
   }
 
   // Commits all that `change` does or, if it or the commit fails, nothing.
-  absl::Status Write(absl::FunctionRef<absl::Status(Database&)> change);
+  absl::Status Write(Change change);
+  // The same for a change that deletes. It works on a full disk too, and gives the space back.
+  absl::Status Erase(Change change);
 
   // Returns once every earlier commit would outlast a power cut.
-  absl::Status Sync() const;
+  absl::Status Sync();
+
+  // Call it now and then, once the server has started.
+  void RefillReserve();
+
+  // For the times in its rows, by which they expire.
+  absl::Time Now() { return clock_.Now(); }
 
  private:
-  explicit Catalogue(Database database) : database_(std::move(database)) {}
+  static absl::StatusOr<std::unique_ptr<Catalogue>> Create(Database database,
+                                                           const DataFolder* folder);
+  Catalogue(Database database, const DataFolder* folder, absl::Time latest)
+      : folder_(folder), clock_(latest), database_(std::move(database)) {}
 
-  std::mutex mutex_;
+  absl::Status Shrink();
+  absl::Status EraseFromReserve(Change change);
+
+  const DataFolder* const folder_;
+  ForwardClock clock_;
+  absl::Mutex mutex_;
   Database database_ ABSL_GUARDED_BY(mutex_);
-  std::optional<OpenFile> write_ahead_log_;
-};
-
-// One page of a list that runs from the newest row down. Its token is a row's sequence number, so
-// adding and deleting between pages neither repeats nor skips a row.
-class Page {
- public:
-  static absl::StatusOr<Page> Parse(int page_size, const std::string& page_token);
-
-  // For `WHERE sequence <= ? ORDER BY sequence DESC LIMIT ?`.
-  int64_t first() const { return first_; }
-  int64_t limit() const { return size_ + 1; }
-
-  // Takes each row's number in turn, and says whether the row belongs to this page.
-  bool Admit(int64_t sequence);
-  // Empty for the last page.
-  const std::string& next_token() const { return next_token_; }
-
- private:
-  Page(int64_t first, int size) : first_(first), size_(size) {}
-
-  int64_t first_;
-  int size_;
-  int seen_ = 0;
-  std::string next_token_;
+  std::optional<OpenFile> log_;
+  // Held during a sync, since the kernel reports a failure to only one caller.
+  absl::Mutex sync_mutex_ ABSL_ACQUIRED_BEFORE(mutex_);
+  bool log_in_doubt_ ABSL_GUARDED_BY(sync_mutex_) = false;
 };
 
 }  // namespace scnpg::server

@@ -2,8 +2,12 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
+#include <span>
+#include <string_view>
 #include <system_error>
 
 #include "server/base/errors.h"
@@ -31,6 +35,22 @@ absl::StatusOr<DataFolder> DataFolder::Open(const fs::path& path, int64_t spare_
   return DataFolder(path, std::move(lock), spare_bytes);
 }
 
+absl::Status DataFolder::CheckExists(const fs::path& path) {
+  std::error_code error;
+  if (exists(path / kDatasets, error) || exists(path / kCatalogue, error)) return absl::OkStatus();
+  return Error(Reason::kInvalidRequest, "%s has no catalogue and no datasets; see --data-dir",
+               path.string());
+}
+
+// The lock file is empty until then.
+bool DataFolder::HadCatalogue() const { return lseek(lock_.descriptor(), 0, SEEK_END) > 0; }
+
+void DataFolder::NoteCatalogue() const {
+  constexpr std::string_view kNote = "This folder has a catalogue.\n";
+  // On a full disk a later start will note it.
+  if (!HadCatalogue()) lock_.Write(as_bytes(std::span(kNote))).IgnoreError();
+}
+
 std::optional<int64_t> DataFolder::FreeBytes() const {
   std::error_code error;
   const fs::space_info disk = space(path_, error);
@@ -40,12 +60,14 @@ std::optional<int64_t> DataFolder::FreeBytes() const {
 
 absl::Status DataFolder::CheckRoom(int64_t bytes) const {
   const std::optional<int64_t> free = FreeBytes();
-  if (!free || *free - bytes >= spare_bytes_) return absl::OkStatus();
+  // The reserve is for deletions, and results must have the other half at least.
+  const int64_t spare = spare_bytes_ - std::min(reserve_->held_bytes(), spare_bytes_ / 2);
+  if (!free || *free - bytes >= spare) return absl::OkStatus();
   return Error(Reason::kDiskFull,
                "the server's disk is full: it %shas %s free and keeps %s for results "
                "(--min-free-disk); delete jobs or datasets",
                bytes > 0 ? "needs " + FormatBytes(bytes) + ", " : "", FormatBytes(*free),
-               FormatBytes(spare_bytes_));
+               FormatBytes(spare));
 }
 
 }  // namespace scnpg::server

@@ -3,10 +3,12 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <utility>
 
 #include "absl/status/statusor.h"
+#include "server/store/disk_reserve.h"
 #include "server/store/open_file.h"
 
 namespace scnpg::server {
@@ -16,14 +18,26 @@ namespace scnpg::server {
 class DataFolder {
  public:
   static constexpr const char* kCatalogue = "catalogue.db";
+  static constexpr const char* kCatalogueLog = "catalogue.db-wal";
   static constexpr const char* kDatasets = "datasets";
 
-  // Creates the folder if need be. `spare_bytes` is how much of its disk CheckRoom keeps free.
+  // Creates the folder if need be. `spare_bytes` is how much of its disk CheckRoom keeps free,
+  // the reserve included.
   static absl::StatusOr<DataFolder> Open(const std::filesystem::path& path, int64_t spare_bytes);
 
+  // For a tool that must not take a mistyped path for a new folder.
+  static absl::Status CheckExists(const std::filesystem::path& path);
+
+  const std::filesystem::path& path() const { return path_; }
   std::filesystem::path catalogue() const { return path_ / kCatalogue; }
   std::filesystem::path datasets() const { return path_ / kDatasets; }
 
+  // Whether a server has had a catalogue here. A folder of the first release does not say.
+  bool HadCatalogue() const;
+  // Call it once the catalogue would outlast a power cut.
+  void NoteCatalogue() const;
+
+  DiskReserve& reserve() const { return *reserve_; }
   // None if the disk does not say.
   std::optional<int64_t> FreeBytes() const;
   // DISK_FULL unless there is room to accept that much more.
@@ -31,12 +45,16 @@ class DataFolder {
 
  private:
   DataFolder(std::filesystem::path path, OpenFile lock, int64_t spare_bytes)
-      : path_(std::move(path)), lock_(std::move(lock)), spare_bytes_(spare_bytes) {}
+      : path_(std::move(path)),
+        lock_(std::move(lock)),
+        spare_bytes_(spare_bytes),
+        reserve_(std::make_unique<DiskReserve>(path_ / "reserve")) {}
 
   std::filesystem::path path_;
   // The kernel releases it however the process ends.
   OpenFile lock_;
   int64_t spare_bytes_;
+  std::unique_ptr<DiskReserve> reserve_;
 };
 
 }  // namespace scnpg::server

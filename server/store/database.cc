@@ -2,13 +2,13 @@
 
 #include <sqlite3.h>
 
+#include <utility>
+
 #include "absl/cleanup/cleanup.h"
 #include "server/base/errors.h"
 
 namespace scnpg::server {
 namespace {
-
-using google::protobuf::MessageLite;
 
 // Only an operator's tool, such as a backup, can hold a lock beside ours.
 constexpr int kBusyMilliseconds = 5000;
@@ -22,10 +22,17 @@ int Bind(sqlite3_stmt* statement, int place, std::string_view text) {
                              SQLITE_STATIC, SQLITE_UTF8);
 }
 
-int Bind(sqlite3_stmt* statement, int place, const MessageLite* message) {
-  std::string bytes;
-  if (!message->SerializeToString(&bytes)) return SQLITE_TOOBIG;
-  return sqlite3_bind_blob64(statement, place, bytes.data(), bytes.size(), SQLITE_TRANSIENT);
+int Bind(sqlite3_stmt* statement, int place, std::span<const std::byte> blob) {
+  return sqlite3_bind_blob64(statement, place, blob.data(), blob.size(), SQLITE_STATIC);
+}
+
+void CallFunction(sqlite3_context* context, int /*count*/, sqlite3_value** arguments) {
+  const auto function = reinterpret_cast<Database::Function>(sqlite3_user_data(context));
+  const auto* bytes = static_cast<const char*>(sqlite3_value_blob(arguments[0]));
+  const std::vector<std::byte> blob =
+      function({bytes, static_cast<size_t>(sqlite3_value_bytes(arguments[0]))},
+               sqlite3_value_int64(arguments[1]));
+  sqlite3_result_blob64(context, blob.data(), blob.size(), SQLITE_TRANSIENT);
 }
 
 }  // namespace
@@ -37,12 +44,6 @@ int64_t Database::Row::Integer(int column) const {
 std::string_view Database::Row::Bytes(int column) const {
   const auto* bytes = static_cast<const char*>(sqlite3_column_blob(statement_, column));
   return {bytes, static_cast<size_t>(sqlite3_column_bytes(statement_, column))};
-}
-
-absl::Status Database::Row::Parse(int column, MessageLite& message) const {
-  const std::string_view bytes = Bytes(column);
-  if (message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) return absl::OkStatus();
-  return Error(Reason::kDamaged, "a %s in the catalogue is damaged", message.GetTypeName());
 }
 
 void Database::Close::operator()(sqlite3* connection) const { sqlite3_close_v2(connection); }
@@ -58,6 +59,12 @@ absl::StatusOr<Database> Database::Open(const std::string& path) {
   SCNPG_RETURN_IF_ERROR(database.Check(code));
   sqlite3_busy_timeout(connection, kBusyMilliseconds);
   return database;
+}
+
+absl::Status Database::Define(const char* name, Function function) {
+  return Check(sqlite3_create_function(connection_.get(), name, 2, SQLITE_UTF8 | SQLITE_DIRECTONLY,
+                                       reinterpret_cast<void*>(function), CallFunction, nullptr,
+                                       nullptr));
 }
 
 absl::Status Database::RunScript(const std::string& sql) {
@@ -91,13 +98,32 @@ absl::StatusOr<int64_t> Database::Integer(const char* sql, Arguments arguments) 
   return number;
 }
 
-absl::StatusOr<bool> Database::Fetch(const char* sql, Arguments arguments, MessageLite& message) {
-  bool found = false;
+absl::StatusOr<std::vector<int64_t>> Database::Integers(const char* sql, Arguments arguments) {
+  std::vector<int64_t> numbers;
   SCNPG_RETURN_IF_ERROR(Run(sql, arguments, [&](const Row& row) {
-    found = true;
-    return row.Parse(0, message);
+    numbers.push_back(row.Integer(0));
+    return absl::OkStatus();
   }));
-  return found;
+  return numbers;
+}
+
+absl::StatusOr<std::vector<std::string>> Database::Strings(const char* sql, Arguments arguments) {
+  std::vector<std::string> strings;
+  SCNPG_RETURN_IF_ERROR(Run(sql, arguments, [&](const Row& row) {
+    strings.emplace_back(row.Bytes(0));
+    return absl::OkStatus();
+  }));
+  return strings;
+}
+
+absl::Status Database::Transact(absl::FunctionRef<absl::Status(Database&)> change) {
+  SCNPG_RETURN_IF_ERROR(Run("BEGIN IMMEDIATE"));
+  // After some errors SQLite has rolled back already.
+  absl::Cleanup roll_back = [this] { Run("ROLLBACK").IgnoreError(); };
+  SCNPG_RETURN_IF_ERROR(change(*this));
+  SCNPG_RETURN_IF_ERROR(Run("COMMIT"));
+  std::move(roll_back).Cancel();
+  return absl::OkStatus();
 }
 
 absl::StatusOr<sqlite3_stmt*> Database::Compile(const char* sql) {
@@ -117,13 +143,21 @@ absl::Status Database::Check(int code) const {
     case SQLITE_DONE:
       return absl::OkStatus();
     case SQLITE_FULL:
-      return Error(Reason::kDiskFull, "the server's disk is full; it cannot write its catalogue");
+      if (*sqlite3_db_filename(connection_.get(), "main") == '\0') {
+        return Error(Reason::kServerFull,
+                     "a private server holds its results in memory, and these would take more than "
+                     "a quarter of it; delete jobs, or use a server with a data folder");
+      }
+      return Error(
+          Reason::kDiskFull,
+          "the server's disk is full; it cannot write its catalogue until jobs or datasets "
+          "are deleted");
     case SQLITE_TOOBIG:
       return Error(Reason::kTooLarge, "it is above the catalogue's limit of 1 GB for one record");
     case SQLITE_CORRUPT:
     case SQLITE_NOTADB:
-      return Error(Reason::kDamaged, "the catalogue is damaged (%s); restore it from a backup",
-                   sqlite3_errstr(code));
+      return Error(Reason::kDamaged, "the catalogue is damaged (%s); %s", sqlite3_errstr(code),
+                   kWaysToRecover);
     default:
       return Error(Reason::kStorageFailed, "cannot use the catalogue: %s",
                    sqlite3_errmsg(connection_.get()));

@@ -3,38 +3,45 @@
 #ifndef SCNPG_SERVER_STORE_DATABASE_H_
 #define SCNPG_SERVER_STORE_DATABASE_H_
 
+#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <initializer_list>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 #include <variant>
+#include <vector>
 
 #include "absl/container/flat_hash_map.h"
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
-#include "google/protobuf/message_lite.h"
 
 struct sqlite3;
 struct sqlite3_stmt;
 
 namespace scnpg::server {
 
+// The end of a message about a catalogue that cannot be used.
+inline constexpr const char* kWaysToRecover =
+    "restore the whole data folder from a backup, or keep all that is sound with `scnpg-server "
+    "--recover` and the same --data-dir";
+
 // One connection. Not thread-safe.
 class Database {
  public:
-  // The value of a `?`. A message is stored in its wire format.
-  using Argument = std::variant<int64_t, std::string_view, const google::protobuf::MessageLite*>;
+  // The value of a `?`: an integer, a text or a blob.
+  using Argument = std::variant<int64_t, std::string_view, std::span<const std::byte>>;
   using Arguments = std::initializer_list<Argument>;
 
-  // Valid during the call that it is passed to. NULL reads as 0, "" or an empty message.
+  // Valid during the call that it is passed to. NULL reads as 0 or "".
   class Row {
    public:
     explicit Row(sqlite3_stmt* statement) : statement_(statement) {}
 
     int64_t Integer(int column) const;
     std::string_view Bytes(int column) const;
-    absl::Status Parse(int column, google::protobuf::MessageLite& message) const;
 
    private:
     sqlite3_stmt* statement_;
@@ -44,6 +51,10 @@ class Database {
   // Creates the file if need be. ":memory:" stands for none.
   static absl::StatusOr<Database> Open(const std::string& path);
 
+  // Lets statements call `function` as name(blob, integer).
+  using Function = std::vector<std::byte> (*)(std::string_view, int64_t);
+  absl::Status Define(const char* name, Function function);
+
   // Runs any number of statements that take no arguments.
   absl::Status RunScript(const std::string& sql);
 
@@ -52,9 +63,12 @@ class Database {
   absl::Status Run(const char* sql, Arguments arguments = {}, const OnRow& on_row = nullptr);
   // The first column of the last row, or 0 if there is no row.
   absl::StatusOr<int64_t> Integer(const char* sql, Arguments arguments = {});
-  // Parses the first column of the last row. Returns whether there was a row.
-  absl::StatusOr<bool> Fetch(const char* sql, Arguments arguments,
-                             google::protobuf::MessageLite& message);
+  // The first column of each row.
+  absl::StatusOr<std::vector<int64_t>> Integers(const char* sql, Arguments arguments = {});
+  absl::StatusOr<std::vector<std::string>> Strings(const char* sql, Arguments arguments = {});
+
+  // Commits all that `change` does or, if it or the commit fails, nothing.
+  absl::Status Transact(absl::FunctionRef<absl::Status(Database&)> change);
 
  private:
   struct Close {

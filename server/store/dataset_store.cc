@@ -3,6 +3,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <map>
@@ -11,23 +12,29 @@
 #include <vector>
 
 #include "absl/cleanup/cleanup.h"
-#include "absl/time/clock.h"
+#include "server/base/clock.h"
 #include "server/base/errors.h"
 #include "server/base/log.h"
+#include "server/base/messages.h"
 #include "server/base/text.h"
 #include "server/ingest/arrays.h"
 #include "server/ingest/synthetic.h"
 #include "server/store/dataset_file.h"
 #include "server/store/dataset_id.h"
+#include "server/store/dataset_listing.h"
 
 namespace scnpg::server {
 namespace {
 
 namespace fs = std::filesystem;
 
-absl::Status NoSuchDataset(const std::string& id) {
-  return Error(Reason::kDatasetNotFound, "there is no dataset %s", Quoted(id));
-}
+// How long an implicit upload may wait for its job: while the server has room, and when another
+// upload would otherwise be refused. The job's other uploads must fit into that time.
+constexpr absl::Duration kLongGrace = absl::Hours(1);
+constexpr absl::Duration kShortGrace = absl::Minutes(1);
+
+// Implicit uploads that lie in memory are cheap to send again, as their client is on this machine.
+constexpr int64_t kMostResidentBytes = 64 * kMiB;
 
 // Whether storing the data anew would answer the error.
 bool IsAbsentOrDamaged(const absl::Status& status) {
@@ -38,32 +45,34 @@ bool IsAbsentOrDamaged(const absl::Status& status) {
 
 absl::Status DatasetStore::Recover() {
   if (folder_ == nullptr) return absl::OkStatus();
-  SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
-    return database.Run("SELECT count(*), sum(bytes) FROM datasets", {}, [&](const auto& row) {
-      count_ = row.Integer(0);
-      bytes_ = row.Integer(1);
-      return absl::OkStatus();
-    });
-  }));
-  std::error_code error;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder_->datasets(), error)) {
-    const fs::path& file = entry.path();
-    const std::string name = file.filename();
-    // A file by any other name is not ours to remove.
-    if (name.starts_with("ds-") && absl::IsNotFound(Get(name).status())) unlink(file.c_str());
+  const fs::path folder = folder_->datasets();
+  SCNPG_ASSIGN_OR_RETURN(const DatasetListing files, DatasetListing::Read(folder));
+  for (const std::string& name : files.drafts) {
+    const std::string id = IdOfFile(name);
+    const fs::path draft = folder / name;
+    const bool wanted =
+        !absl::IsNotFound(Get(id).status()) && access((folder / id).c_str(), F_OK) != 0;
+    // Another upload of the same data may have been under way beside the one that got the row.
+    const absl::Status content = wanted ? MapDatasetFile(id, draft).status() : absl::OkStatus();
+    if (!content.ok() && !absl::IsDataLoss(content)) return content;
+    if (wanted && content.ok()) {
+      SCNPG_RETURN_IF_ERROR(Name(draft, id));
+    } else {
+      unlink(draft.c_str());
+    }
   }
-  return error ? StorageError("list the datasets", error.value()) : absl::OkStatus();
+  return absl::OkStatus();
 }
 
-absl::StatusOr<v1::Dataset> DatasetStore::Add(const DatasetPtr& dataset) {
+absl::StatusOr<v1::Dataset> DatasetStore::Add(const DatasetPtr& dataset, v1::Purpose purpose) {
   const v1::Dataset& info = dataset->info;
-  SCNPG_RETURN_IF_ERROR(CheckRoom(info));
+  SCNPG_RETURN_IF_ERROR(MakeRoom(info, purpose));
   if (folder_ != nullptr) {
-    SCNPG_RETURN_IF_ERROR(AddFile(*dataset));
-    SCNPG_RETURN_IF_ERROR(catalogue_.Sync());
+    SCNPG_RETURN_IF_ERROR(AddFile(*dataset, purpose));
   } else {
-    const std::scoped_lock lock(mutex_);
-    SCNPG_RETURN_IF_ERROR(Register(info));
+    const absl::MutexLock lock(&mutex_);
+    SCNPG_RETURN_IF_ERROR(rows_.Put(info, purpose));
+    NoteUpload(info.id(), purpose);
     resident_.try_emplace(info.id(), std::make_shared<const StoredDataset>(StoredDataset{
                                          info, dataset->content, /*is_stored=*/true}));
   }
@@ -75,50 +84,94 @@ absl::StatusOr<v1::Dataset> DatasetStore::Add(const DatasetPtr& dataset) {
   return Get(info.id());
 }
 
-absl::Status DatasetStore::CheckRoom(const v1::Dataset& info) const {
-  if (bytes_ + info.size_bytes() > limits_.stored_bytes) {
+absl::Status DatasetStore::MakeRoom(const v1::Dataset& info, v1::Purpose purpose) {
+  const auto fits = [&](int64_t DatasetRows::Totals::* stored, int64_t limit) -> absl::Status {
+    SCNPG_ASSIGN_OR_RETURN(const DatasetRows::Totals totals, rows_.Sum());
+    if (totals.*stored + info.size_bytes() <= limit) return absl::OkStatus();
     return Error(Reason::kServerFull,
                  "storing %s would pass this server's limit of %s for all datasets "
                  "(--max-stored); delete some",
-                 info.name(), FormatBytes(limits_.stored_bytes));
+                 info.name(), FormatBytes(limit));
+  };
+  if (purpose == v1::PURPOSE_JOB) {
+    // This limit only says when to evict. One upload alone may be larger.
+    const int64_t limit = folder_ != nullptr
+                              ? limits_.stored_bytes / 2
+                              : std::min(limits_.stored_bytes / 2, kMostResidentBytes);
+    EvictUntil([&] { return fits(&DatasetRows::Totals::implicit_bytes, limit); }, kLongGrace)
+        .IgnoreError();
   }
-  return folder_ == nullptr ? absl::OkStatus() : folder_->CheckRoom(info.size_bytes());
+  SCNPG_RETURN_IF_ERROR(EvictUntil(
+      [&] { return fits(&DatasetRows::Totals::bytes, limits_.stored_bytes); }, kShortGrace));
+  return MakeRoomOnDisk(info.size_bytes());
 }
 
-absl::Status DatasetStore::AddFile(const StoredDataset& dataset) {
-  const std::string& id = dataset.info.id();
-  const fs::path path = folder_->datasets() / id;
-  const fs::path draft = folder_->datasets() / absl::StrFormat("%s.draft-%d", id, ++drafts_);
-  const absl::Cleanup discard = [&] { unlink(draft.c_str()); };
-  SCNPG_ASSIGN_OR_RETURN(const OpenFile file, OpenFile::Open(draft, O_WRONLY | O_CREAT | O_TRUNC));
-  SCNPG_RETURN_IF_ERROR(WriteDatasetFile(id, dataset.content, file));
-  SCNPG_RETURN_IF_ERROR(file.Sync());
+absl::Status DatasetStore::MakeRoomOnDisk(int64_t bytes) {
+  if (folder_ == nullptr) return absl::OkStatus();
+  return EvictUntil([&] { return folder_->CheckRoom(bytes); }, kShortGrace);
+}
 
-  const std::scoped_lock lock(mutex_);
-  if (std::rename(draft.c_str(), path.c_str()) != 0) return StorageError("name a file", errno);
-  absl::Status status = SyncFolder(folder_->datasets());
-  if (status.ok()) status = Register(dataset.info);
-  if (!status.ok() && absl::IsNotFound(Get(id).status())) unlink(path.c_str());
+absl::Status DatasetStore::EvictUntil(absl::FunctionRef<absl::Status()> check,
+                                      absl::Duration grace) {
+  absl::Status status = check();
+  if (status.ok()) return status;
+  const DatasetRows::Condition implicit = {.only_implicit = true};
+  SCNPG_ASSIGN_OR_RETURN(const std::vector<std::string> ids, rows_.Removable(implicit));
+  for (const std::string& id : ids) {
+    const absl::MutexLock lock(&mutex_);
+    const auto awaiting = awaiting_job_.find(id);
+    if (awaiting != awaiting_job_.end() && SteadyNow() - awaiting->second < grace) continue;
+    // A caller may have deleted or used it meanwhile.
+    if (Remove(id, implicit).ok()) status = check();
+    if (status.ok()) break;
+  }
   return status;
 }
 
-absl::Status DatasetStore::Register(const v1::Dataset& info) {
-  if (Get(info.id()).ok()) return absl::OkStatus();
-  SCNPG_RETURN_IF_ERROR(catalogue_.Write([&](Database& database) {
-    return database.Run(
-        "INSERT INTO datasets (id, bytes, used_at, description) VALUES (?, ?, ?, ?)",
-        {info.id(), info.size_bytes(), absl::ToUnixMillis(absl::Now()), &info});
-  }));
-  ++count_;
-  bytes_ += info.size_bytes();
-  return absl::OkStatus();
+void DatasetStore::NoteUpload(const std::string& id, v1::Purpose purpose) {
+  if (purpose == v1::PURPOSE_JOB) awaiting_job_[id] = SteadyNow();
+}
+
+void DatasetStore::NoteJobOn(const std::string& id) {
+  const absl::MutexLock lock(&mutex_);
+  awaiting_job_.erase(id);
+}
+
+fs::path DatasetStore::NewDraft(const std::string& id) {
+  return folder_->datasets() / DraftName(id, ++drafts_);
+}
+
+absl::Status DatasetStore::AddFile(const StoredDataset& dataset, v1::Purpose purpose) {
+  const std::string& id = dataset.info.id();
+  const fs::path draft = NewDraft(id);
+  absl::Cleanup discard = [&] { unlink(draft.c_str()); };
+  SCNPG_ASSIGN_OR_RETURN(const OpenFile file, OpenFile::Open(draft, O_WRONLY | O_CREAT | O_TRUNC));
+  SCNPG_RETURN_IF_ERROR(WriteDatasetFile(id, dataset.content, file));
+  SCNPG_RETURN_IF_ERROR(file.Sync());
+  SCNPG_RETURN_IF_ERROR(SyncFolder(folder_->datasets()));
+
+  const absl::MutexLock lock(&mutex_);
+  SCNPG_RETURN_IF_ERROR(rows_.Put(dataset.info, purpose));
+  NoteUpload(id, purpose);
+  // From here on the row may outlast a crash, and the next start then needs the draft.
+  std::move(discard).Cancel();
+  SCNPG_RETURN_IF_ERROR(catalogue_.Sync());
+  return Name(draft, id);
+}
+
+// The sync keeps a catalogue that is restored later from taking the file for a draft.
+absl::Status DatasetStore::Name(const fs::path& draft, const std::string& id) const {
+  if (std::rename(draft.c_str(), (folder_->datasets() / id).c_str()) != 0) {
+    return StorageError("name a file", errno);
+  }
+  return SyncFolder(folder_->datasets());
 }
 
 absl::StatusOr<DatasetPtr> DatasetStore::Load(const std::string& id) {
   // Only an id from the catalogue ever becomes part of a path.
   SCNPG_ASSIGN_OR_RETURN(v1::Dataset info, Get(id));
   {
-    const std::scoped_lock lock(mutex_);
+    const absl::MutexLock lock(&mutex_);
     if (const auto found = resident_.find(id); found != resident_.end()) return found->second;
     if (const auto found = mapped_.find(id); found != mapped_.end()) {
       if (DatasetPtr shared = found->second.lock()) return shared;
@@ -126,9 +179,15 @@ absl::StatusOr<DatasetPtr> DatasetStore::Load(const std::string& id) {
   }
   if (folder_ == nullptr) return NoSuchDataset(id);
 
-  absl::StatusOr<Dataset> content = MapDatasetFile(id, folder_->datasets() / info.id());
+  const fs::path file = folder_->datasets() / info.id();
+  absl::StatusOr<Dataset> content = MapDatasetFile(id, file);
+  const absl::MutexLock lock(&mutex_);
   if (!content.ok()) {
-    SCNPG_RETURN_IF_ERROR(Get(id).status());  // It may have been deleted meanwhile.
+    // It may have been a draft for a moment, or have been deleted meanwhile.
+    SCNPG_RETURN_IF_ERROR(Get(id).status());
+    content = MapDatasetFile(id, file);
+  }
+  if (!content.ok()) {
     Log(Level::kWarn, "dataset unreadable",
         {{"dataset", id}, {"error", ErrorText(content.status())}});
     if (!absl::IsDataLoss(content.status())) return At("dataset " + id, content.status());
@@ -137,7 +196,6 @@ absl::StatusOr<DatasetPtr> DatasetStore::Load(const std::string& id) {
   }
   auto dataset = std::make_shared<const StoredDataset>(
       StoredDataset{std::move(info), *std::move(content), /*is_stored=*/true});
-  const std::scoped_lock lock(mutex_);
   absl::erase_if(mapped_, [](const auto& entry) { return entry.second.expired(); });
   mapped_[id] = dataset;
   return dataset;
@@ -162,30 +220,22 @@ absl::StatusOr<DatasetPtr> DatasetStore::Open(const v1::DatasetRef& ref) {
   return MakeStoredDataset(id, "inline data", std::move(content));
 }
 
-absl::StatusOr<v1::Dataset> DatasetStore::Reuse(const std::string& id) {
+absl::StatusOr<v1::Dataset> DatasetStore::Reuse(const std::string& id, v1::Purpose purpose) {
   const absl::StatusOr<DatasetPtr> stored = Load(id);
   if (!stored.ok()) return IsAbsentOrDamaged(stored.status()) ? NoSuchDataset(id) : stored.status();
-  // On a full disk the dataset is still good to use.
-  const auto touch = [&](Database& database) {
-    return database.Run("UPDATE datasets SET used_at = ? WHERE id = ?",
-                        {absl::ToUnixMillis(absl::Now()), id});
-  };
-  catalogue_.Write(touch).IgnoreError();
-  // Whoever stored it may not have synced yet.
+  absl::ReleasableMutexLock lock(&mutex_);
+  const absl::Status touched = rows_.Touch(id, purpose);
+  SCNPG_ASSIGN_OR_RETURN(v1::Dataset info, Get(id));
+  NoteUpload(id, purpose);
+  lock.Release();
+  // On a full disk the dataset is still good to use, unless this was to keep it for good.
+  if (info.purpose() > purpose) return touched;
   SCNPG_RETURN_IF_ERROR(catalogue_.Sync());
-  return Get(id);
-}
-
-absl::StatusOr<v1::Dataset> DatasetStore::Get(const std::string& id) {
-  v1::Dataset info;
-  SCNPG_ASSIGN_OR_RETURN(const bool found, catalogue_.Read([&](Database& database) {
-    return database.Fetch("SELECT description FROM datasets WHERE id = ?", {id}, info);
-  }));
-  if (!found) return NoSuchDataset(id);
   return info;
 }
 
 absl::StatusOr<v1::Dataset> DatasetStore::Find(const v1::FindDatasetRequest& request) {
+  if (!v1::Purpose_IsValid(request.purpose())) return CheckUnderstood(request, "request");
   std::map<v1::Part, std::string> digests;
   for (const v1::FindDatasetRequest::Digest& digest : request.digests()) {
     if (digest.sha256().size() != kSha256Bytes) {
@@ -194,74 +244,50 @@ absl::StatusOr<v1::Dataset> DatasetStore::Find(const v1::FindDatasetRequest& req
     }
     digests[digest.part()] = digest.sha256();
   }
-  return Reuse(DatasetId(request.source(), digests));
-}
-
-absl::StatusOr<v1::ListDatasetsResponse> DatasetStore::List(
-    const v1::ListDatasetsRequest& request) {
-  SCNPG_ASSIGN_OR_RETURN(Page page, Page::Parse(request.page_size(), request.page_token()));
-  v1::ListDatasetsResponse list;
-  const auto take = [&](const Database::Row& row) {
-    if (!page.Admit(row.Integer(0))) return absl::OkStatus();
-    v1::Dataset info;
-    SCNPG_RETURN_IF_ERROR(row.Parse(1, info));
-    info.clear_dialect();
-    info.clear_columns();
-    info.clear_column_count();
-    info.clear_notes();
-    list.add_datasets()->CopyFrom(info);  // A move would keep the memory of what was cleared.
-    return absl::OkStatus();
-  };
-  SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
-    return database.Run(
-        "SELECT sequence, description FROM datasets WHERE sequence <= ? "
-        "ORDER BY sequence DESC LIMIT ?",
-        {page.first(), page.limit()}, take);
-  }));
-  list.set_next_page_token(page.next_token());
-  return list;
+  const std::string id = DatasetId(request.source(), digests);
+  if (request.purpose() == v1::PURPOSE_PREDICTION) return NoSuchDataset(id);
+  return Reuse(id, request.purpose());
 }
 
 absl::Status DatasetStore::Delete(const std::string& id) {
-  return Remove(id, absl::InfiniteFuture());
+  if (prediction_rows_.Take(id) != nullptr) return absl::OkStatus();
+  const absl::MutexLock lock(&mutex_);
+  return Remove(id, {});
 }
 
-absl::Status DatasetStore::Remove(const std::string& id, absl::Time cutoff) {
-  const std::scoped_lock lock(mutex_);
-  SCNPG_ASSIGN_OR_RETURN(const v1::Dataset info, Get(id));
-  SCNPG_RETURN_IF_ERROR(catalogue_.Write([&](Database& database) {
-    SCNPG_ASSIGN_OR_RETURN(
-        const int64_t deleted,
-        database.Integer("DELETE FROM datasets WHERE id = ? AND used_at < ? AND NOT EXISTS "
-                         "(SELECT 1 FROM needs WHERE dataset = sequence) RETURNING 1",
-                         {id, absl::ToUnixMillis(cutoff)}));
-    if (deleted != 0) return absl::OkStatus();
-    return Error(Reason::kDatasetInUse,
-                 "dataset %s is needed by a job that is queued or running; cancel it or wait", id);
-  }));
-  --count_;
-  bytes_ -= info.size_bytes();
+absl::Status DatasetStore::Remove(const std::string& id, const DatasetRows::Condition& condition) {
+  // Only an id from the catalogue ever becomes part of a path.
+  SCNPG_RETURN_IF_ERROR(rows_.CheckRemovable(id, condition));
+  if (folder_ == nullptr) {
+    SCNPG_RETURN_IF_ERROR(rows_.Remove(id, condition));
+  } else {
+    const fs::path draft = NewDraft(id);
+    if (std::rename((folder_->datasets() / id).c_str(), draft.c_str()) != 0 && errno != ENOENT) {
+      return StorageError("rename a file", errno);
+    }
+    absl::Status status = SyncFolder(folder_->datasets());
+    if (status.ok()) status = rows_.Remove(id, condition);
+    if (!status.ok()) {
+      Name(draft, id).IgnoreError();  // If this fails too, the next start does it.
+      return status;
+    }
+    SCNPG_RETURN_IF_ERROR(catalogue_.Sync());
+    unlink(draft.c_str());
+  }
   resident_.erase(id);
   mapped_.erase(id);
-  SCNPG_RETURN_IF_ERROR(catalogue_.Sync());
-  if (folder_ != nullptr) unlink((folder_->datasets() / info.id()).c_str());
+  awaiting_job_.erase(id);
   Log(Level::kInfo, "dataset deleted", {{"dataset", id}});
   return absl::OkStatus();
 }
 
-absl::Status DatasetStore::Expire(absl::Time cutoff) {
-  std::vector<std::string> ids;
-  SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
-    return database.Run(
-        "SELECT id FROM datasets WHERE used_at < ? AND NOT EXISTS "
-        "(SELECT 1 FROM needs WHERE dataset = sequence) LIMIT 1000",
-        {absl::ToUnixMillis(cutoff)}, [&](const Database::Row& row) {
-          ids.emplace_back(row.Bytes(0));
-          return absl::OkStatus();
-        });
-  }));
+absl::Status DatasetStore::Expire(absl::Duration retention) {
+  prediction_rows_.Expire();
+  const DatasetRows::Condition old = {.unused_since = catalogue_.Now() - retention};
+  SCNPG_ASSIGN_OR_RETURN(const std::vector<std::string> ids, rows_.Removable(old));
   for (const std::string& id : ids) {
-    absl::Status status = Remove(id, cutoff);
+    const absl::MutexLock lock(&mutex_);
+    absl::Status status = Remove(id, old);
     // A caller may have deleted or used it meanwhile.
     if (!status.ok() && !absl::IsNotFound(status) && !absl::IsFailedPrecondition(status)) {
       return status;

@@ -3,19 +3,23 @@
 
 #include <atomic>
 #include <cstdint>
+#include <filesystem>
 #include <memory>
-#include <mutex>
 #include <string>
 
 #include "absl/base/thread_annotations.h"
 #include "absl/container/flat_hash_map.h"
+#include "absl/functional/function_ref.h"
 #include "absl/status/statusor.h"
+#include "absl/synchronization/mutex.h"
 #include "absl/time/time.h"
 #include "scnpg/v1/service.pb.h"
 #include "server/base/budget.h"
 #include "server/base/limits.h"
 #include "server/store/catalogue.h"
 #include "server/store/data_folder.h"
+#include "server/store/dataset_rows.h"
+#include "server/store/prediction_rows.h"
 #include "server/store/stored_dataset.h"
 
 namespace scnpg::server {
@@ -23,20 +27,26 @@ namespace scnpg::server {
 // The server's datasets, by id: a row in the catalogue and a file for each. Thread-safe. Any method
 // may wait for the disk.
 //
-// A file is complete and synced before its row is written, and outlives the row. So a crash can
-// leave only files without rows, which Recover removes.
+// A file is a draft until its row is synced, and is one again before its row is deleted. So a crash
+// leaves only drafts in doubt, and the catalogue decides on those.
 class DatasetStore {
  public:
   // All must outlive the store. Without a folder, content stays in memory.
   DatasetStore(Catalogue& catalogue, const DataFolder* folder, const Limits& limits, Budget& memory)
-      : catalogue_(catalogue), folder_(folder), limits_(limits), memory_(memory) {}
+      : catalogue_(catalogue),
+        rows_(catalogue),
+        folder_(folder),
+        limits_(limits),
+        memory_(memory) {}
 
   // Call it once, before anything else.
   absl::Status Recover();
 
-  // Stores `dataset` for good, and returns its description, which is the first one for its id.
-  // This mends a damaged file. A failure leaves the store as it was.
-  absl::StatusOr<v1::Dataset> Add(const DatasetPtr& dataset);
+  // Stores `dataset`, and returns its description, which is the first one for its id. This mends a
+  // damaged one, and may evict implicit uploads. After a failure the dataset may or may not be
+  // there.
+  absl::StatusOr<v1::Dataset> Add(const DatasetPtr& dataset,
+                                  v1::Purpose purpose = v1::PURPOSE_UNSPECIFIED);
 
   // Maps and checks a dataset, unless somebody holds it already. The content stays valid even if
   // the dataset is deleted.
@@ -44,48 +54,62 @@ class DatasetStore {
   // Loads what `ref` names. Inline or synthetic data that is not stored is built, which can take
   // long, and is stored only if the caller then adds it.
   absl::StatusOr<DatasetPtr> Open(const v1::DatasetRef& ref);
-  // For one who is about to send the dataset again. Finds it only if it is sound, and counts as a
-  // use of it.
-  absl::StatusOr<v1::Dataset> Reuse(const std::string& id);
+  // For one who is about to send the dataset again. Finds it only if it is sound, and counts as an
+  // upload of it.
+  absl::StatusOr<v1::Dataset> Reuse(const std::string& id, v1::Purpose purpose);
 
   // The calls of DatasetService, as service.proto describes them.
-  absl::StatusOr<v1::Dataset> Get(const std::string& id);
+  absl::StatusOr<v1::Dataset> Get(const std::string& id) { return rows_.Get(id); }
   absl::StatusOr<v1::Dataset> Find(const v1::FindDatasetRequest& request);
-  absl::StatusOr<v1::ListDatasetsResponse> List(const v1::ListDatasetsRequest& request);
+  absl::StatusOr<v1::ListDatasetsResponse> List(const v1::ListDatasetsRequest& request) {
+    return rows_.List(request);
+  }
   absl::Status Delete(const std::string& id);
 
-  // Deletes those that were last uploaded or needed before `cutoff`.
-  absl::Status Expire(absl::Time cutoff);
+  // Deletes those that were last uploaded or needed longer ago than `retention`.
+  absl::Status Expire(absl::Duration retention);
+  // DISK_FULL unless the disk has room for that much more, once implicit uploads have made way.
+  absl::Status MakeRoomOnDisk(int64_t bytes);
+  // An implicit upload is spared until the job for which it was sent has come.
+  void NoteJobOn(const std::string& id);
 
-  int64_t count() const { return count_; }
-  int64_t bytes() const { return bytes_; }
+  absl::StatusOr<DatasetRows::Totals> Sum() { return rows_.Sum(); }
+  PredictionRows& prediction_rows() { return prediction_rows_; }
   const Limits& limits() const { return limits_; }
   Budget& memory() { return memory_; }
   // Null if there is none.
   const DataFolder* folder() const { return folder_; }
 
  private:
-  absl::Status CheckRoom(const v1::Dataset& info) const;
-  // Writes the row, unless there is one.
-  absl::Status Register(const v1::Dataset& info) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  absl::Status AddFile(const StoredDataset& dataset);
-  // Spares a dataset that has been used since `cutoff`.
-  absl::Status Remove(const std::string& id, absl::Time cutoff);
+  absl::Status MakeRoom(const v1::Dataset& info, v1::Purpose purpose);
+  // Evicts implicit uploads until `check` passes, and returns what it says then. Those that have
+  // waited less than `grace` for their jobs are spared.
+  absl::Status EvictUntil(absl::FunctionRef<absl::Status()> check, absl::Duration grace);
+  void NoteUpload(const std::string& id, v1::Purpose purpose) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+
+  std::filesystem::path NewDraft(const std::string& id);
+  absl::Status AddFile(const StoredDataset& dataset, v1::Purpose purpose);
+  // Gives a draft the dataset's own name.
+  absl::Status Name(const std::filesystem::path& draft, const std::string& id) const;
+  absl::Status Remove(const std::string& id, const DatasetRows::Condition& condition)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   Catalogue& catalogue_;
+  DatasetRows rows_;
   const DataFolder* const folder_;
   const Limits& limits_;
   Budget& memory_;
-  std::atomic<int64_t> count_ = 0;
-  std::atomic<int64_t> bytes_ = 0;
+  PredictionRows prediction_rows_;
   std::atomic<int64_t> drafts_ = 0;
 
   // Held while a row and its file come or go, but not while a file is written or checked.
-  std::mutex mutex_;
+  absl::Mutex mutex_;
   absl::flat_hash_map<std::string, std::weak_ptr<const StoredDataset>> mapped_
       ABSL_GUARDED_BY(mutex_);
   // Used only without a folder.
   absl::flat_hash_map<std::string, DatasetPtr> resident_ ABSL_GUARDED_BY(mutex_);
+  // When each implicit upload came for which no job has yet, by the steady clock.
+  absl::flat_hash_map<std::string, absl::Time> awaiting_job_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace scnpg::server

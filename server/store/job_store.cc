@@ -3,10 +3,11 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "absl/time/clock.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
-#include "server/store/answer.h"
+#include "server/store/page.h"
+#include "server/store/result_store.h"
+#include "server/store/seal.h"
 
 namespace scnpg::server {
 namespace {
@@ -20,22 +21,38 @@ absl::Status NoSuchJob(const std::string& id) {
   return Error(Reason::kJobNotFound, "there is no job %s", Quoted(id));
 }
 
-absl::Status JobDeleted() { return Error(Reason::kJobNotFound, "the job has been deleted"); }
-
-// From the columns sequence, record and state.
+// From the columns id, record and state. A damaged one is left as that of a failed job.
 absl::Status ReadRecord(const Row& row, v1::Job& record) {
-  SCNPG_RETURN_IF_ERROR(row.Parse(1, record));
-  record.set_state(static_cast<v1::JobState>(row.Integer(2)));
-  return absl::OkStatus();
+  const std::string id(row.Bytes(0));
+  absl::Status status = Unseal(row.Bytes(1), kOwnId, record);
+  if (status.ok() && record.id() != id) {
+    status = Error(Reason::kDamaged, "the catalogue is damaged, and has another job in its place");
+  }
+  if (!status.ok()) {
+    record.Clear();
+    record.set_id(id);
+    record.set_state(v1::JOB_STATE_FAILED);
+    record.set_error(ErrorText(status));
+  } else if (!record.has_end_time()) {
+    record.set_state(row.Integer(2) == kRunning ? v1::JOB_STATE_RUNNING : v1::JOB_STATE_QUEUED);
+  }
+  return At(record.id(), status);
 }
 
-// From those, and then memory_bytes, crashes and cancelling.
+// From those, and then sequence, memory_bytes, crashes, cancelling and attempt.
 absl::Status ReadJob(const Row& row, JobRow& job) {
-  job.sequence = row.Integer(0);
-  job.memory_bytes = row.Integer(3);
-  job.crashes = row.Integer(4);
-  job.cancelling = row.Integer(5) != 0;
-  return ReadRecord(row, job.record);
+  job.sequence = row.Integer(3);
+  job.memory_bytes = row.Integer(4);
+  job.crashes = row.Integer(5);
+  job.cancelling = row.Integer(6) != 0;
+  absl::Status status = ReadRecord(row, job.record);
+  if (!status.ok()) job.record.set_attempt(static_cast<int32_t>(row.Integer(7)));
+  return status;
+}
+
+absl::Status NoteCheckpoint(Database& database, int64_t job, const v1::Job& record) {
+  return database.Run("UPDATE jobs SET crashes = 0, record = ? WHERE sequence = ?",
+                      {Seal(record, kOwnId), job});
 }
 
 absl::Status Append(Database& database, int64_t job, const storage::v1::Iterations& iterations,
@@ -44,7 +61,7 @@ absl::Status Append(Database& database, int64_t job, const storage::v1::Iteratio
   const int64_t last = iterations.iterations().rbegin()->iteration();
   SCNPG_RETURN_IF_ERROR(database.Run("DELETE FROM progress WHERE job = ? AND last_iteration <= ?",
                                      {job, last - kept}));
-  return database.Run("REPLACE INTO progress VALUES (?, ?, ?)", {job, last, &iterations});
+  return database.Run("REPLACE INTO progress VALUES (?, ?, ?)", {job, last, Seal(iterations, job)});
 }
 
 }  // namespace
@@ -57,10 +74,11 @@ absl::StatusOr<int64_t> JobStore::Add(const JobRow& row, const std::string& requ
   int64_t job = 0;
   SCNPG_RETURN_IF_ERROR(catalogue_.Write([&](Database& database) {
     SCNPG_ASSIGN_OR_RETURN(
-        job, database.Integer(
-                 "INSERT INTO jobs (id, request_id, words, state, memory_bytes, record) "
-                 "VALUES (?, nullif(?, ''), ?, ?, ?, ?) RETURNING sequence",
-                 {row.record.id(), request_id, words, kQueued, row.memory_bytes, &row.record}));
+        job,
+        database.Integer("INSERT INTO jobs (id, request_id, words, state, memory_bytes, record) "
+                         "VALUES (?, nullif(?, ''), ?, ?, ?, ?) RETURNING sequence",
+                         {row.record.id(), request_id, words, kQueued, row.memory_bytes,
+                          Seal(row.record, kOwnId)}));
     for (const std::string& id : datasets) {
       SCNPG_ASSIGN_OR_RETURN(
           const int64_t found,
@@ -69,13 +87,12 @@ absl::StatusOr<int64_t> JobStore::Add(const JobRow& row, const std::string& requ
               {job, id}));
       if (found == 0) return Error(Reason::kDatasetNotFound, "dataset %s has been deleted", id);
     }
-    return database.Run("INSERT INTO orders VALUES (?, ?)", {job, &order});
+    return database.Run("INSERT INTO orders VALUES (?, ?)", {job, Seal(order, job)});
   }));
   return job;
 }
 
-absl::Status JobStore::WriteFor(Attempt attempt,
-                                absl::FunctionRef<absl::Status(Database&)> change) {
+absl::Status JobStore::WriteFor(Attempt attempt, Catalogue::Change change) {
   return catalogue_.Write([&](Database& database) {
     // The stored attempt is behind if a full disk kept its start from being written.
     SCNPG_ASSIGN_OR_RETURN(
@@ -94,7 +111,7 @@ absl::Status JobStore::Start(int64_t job, const v1::Job& record) {
         "DELETE FROM parts WHERE job = ?1 AND ?2 > (SELECT attempt FROM jobs WHERE sequence = ?1)",
         {job, record.attempt()}));
     return database.Run("UPDATE jobs SET state = ?, attempt = ?, record = ? WHERE sequence = ?",
-                        {kRunning, record.attempt(), &record, job});
+                        {kRunning, record.attempt(), Seal(record, kOwnId), job});
   });
 }
 
@@ -108,9 +125,20 @@ absl::Status JobStore::SaveCheckpoint(int64_t job, v1::Job record,
                                       const storage::v1::Checkpoint& checkpoint) {
   *record.mutable_last_iteration() = checkpoint.iteration();
   return WriteFor({job, record.attempt()}, [&](Database& database) {
-    SCNPG_RETURN_IF_ERROR(
-        database.Run("UPDATE jobs SET crashes = 0, record = ? WHERE sequence = ?", {&record, job}));
-    return database.Run("REPLACE INTO checkpoints VALUES (?, ?)", {job, &checkpoint});
+    SCNPG_RETURN_IF_ERROR(NoteCheckpoint(database, job, record));
+    return database.Run("REPLACE INTO checkpoints VALUES (?, ?)", {job, Seal(checkpoint, job)});
+  });
+}
+
+absl::Status JobStore::SavePieces(int64_t job, const v1::Job& record, const Pieces& pieces,
+                                  std::span<const storage::v1::Bookmark> bookmarks) {
+  return WriteFor({job, record.attempt()}, [&](Database& database) {
+    SCNPG_RETURN_IF_ERROR(WritePieces(database, job, pieces));
+    for (const storage::v1::Bookmark& bookmark : bookmarks) {
+      SCNPG_RETURN_IF_ERROR(database.Run("REPLACE INTO bookmarks VALUES (?, ?, ?)",
+                                         {job, bookmark.part(), Seal(bookmark, job)}));
+    }
+    return bookmarks.empty() ? absl::OkStatus() : NoteCheckpoint(database, job, record);
   });
 }
 
@@ -119,16 +147,16 @@ absl::Status JobStore::SaveParts(int64_t job, const v1::Job& record, const PartN
   return WriteFor({job, record.attempt()}, [&](Database& database) {
     for (const storage::v1::Part& part : news.parts) {
       SCNPG_RETURN_IF_ERROR(database.Run("REPLACE INTO parts VALUES (?, ?, ?)",
-                                         {job, part.placement().part(), &part}));
+                                         {job, part.placement().part(), Seal(part, job)}));
     }
     if (news.checkpoint) {
-      SCNPG_RETURN_IF_ERROR(
-          database.Run("REPLACE INTO checkpoints VALUES (?, ?)", {job, &*news.checkpoint}));
+      SCNPG_RETURN_IF_ERROR(database.Run("REPLACE INTO checkpoints VALUES (?, ?)",
+                                         {job, Seal(*news.checkpoint, job)}));
     }
     SCNPG_RETURN_IF_ERROR(Append(database, job, news.iterations, kept));
     // With the attempt, in case its start was not stored: the next Start would drop the parts.
     return database.Run("UPDATE jobs SET attempt = ?, record = ? WHERE sequence = ?",
-                        {record.attempt(), &record, job});
+                        {record.attempt(), Seal(record, kOwnId), job});
   });
 }
 
@@ -138,12 +166,11 @@ absl::Status JobStore::NoteCancelling(int64_t job) {
   });
 }
 
-absl::Status JobStore::End(int64_t job, const v1::Job& record, const v1::Result* result) {
-  const int64_t now = absl::ToUnixMillis(absl::Now());
+absl::Status JobStore::End(int64_t job, const v1::Job& record, const JobResult* result) {
+  const int64_t now = absl::ToUnixMillis(catalogue_.Now());
   return WriteFor({job, record.attempt()}, [&](Database& database) {
-    if (result != nullptr) {
-      SCNPG_RETURN_IF_ERROR(database.Run("INSERT INTO results VALUES (?, ?)", {job, result}));
-    }
+    SCNPG_RETURN_IF_ERROR(result != nullptr ? WriteResult(database, job, *result)
+                                            : WritePieces(database, job, Pieces()));
     SCNPG_RETURN_IF_ERROR(
         database.Run("UPDATE datasets SET used_at = ? WHERE sequence IN (SELECT dataset FROM needs "
                      "WHERE job = ?)",
@@ -151,18 +178,16 @@ absl::Status JobStore::End(int64_t job, const v1::Job& record, const v1::Result*
     SCNPG_RETURN_IF_ERROR(database.Run("DELETE FROM needs WHERE job = ?", {job}));
     SCNPG_RETURN_IF_ERROR(database.Run("DELETE FROM checkpoints WHERE job = ?", {job}));
     SCNPG_RETURN_IF_ERROR(database.Run("DELETE FROM parts WHERE job = ?", {job}));
-    return database.Run(
-        "UPDATE jobs SET state = ?2, ended_at = ?3, record = ?4, bytes = length(?4) + "
-        "(SELECT length(content) FROM orders WHERE job = ?1) + "
-        "(SELECT ifnull(sum(length(content)), 0) FROM results WHERE job = ?1) + "
-        "(SELECT ifnull(sum(length(content)), 0) FROM progress WHERE job = ?1) "
-        "WHERE sequence = ?1",
-        {job, int64_t{record.state()}, now, &record});
+    SCNPG_RETURN_IF_ERROR(database.Run("DELETE FROM bookmarks WHERE job = ?", {job}));
+    SCNPG_RETURN_IF_ERROR(
+        database.Run("UPDATE jobs SET state = ?, ended_at = ?, record = ? WHERE sequence = ?",
+                     {int64_t{record.state()}, now, Seal(record, kOwnId), job}));
+    return CountBytes(database, job);
   });
 }
 
 absl::Status JobStore::Delete(const std::string& id) {
-  return catalogue_.Write([&](Database& database) {
+  return catalogue_.Erase([&](Database& database) {
     SCNPG_ASSIGN_OR_RETURN(const int64_t deleted,
                            database.Integer("DELETE FROM jobs WHERE id = ? RETURNING 1", {id}));
     return deleted == 0 ? NoSuchJob(id) : absl::OkStatus();
@@ -182,10 +207,13 @@ absl::StatusOr<std::vector<JobRow>> JobStore::Recover() {
         "UPDATE jobs SET state = ?, crashes = crashes + (sequence NOT IN (SELECT job FROM parts)) "
         "WHERE state = ?",
         {kQueued, kRunning}));
-    SCNPG_RETURN_IF_ERROR(
-        database.Run("SELECT sequence, record, state, memory_bytes, crashes, cancelling FROM jobs "
-                     "WHERE state = ? ORDER BY sequence",
-                     {kQueued}, [&](const Row& row) { return ReadJob(row, jobs.emplace_back()); }));
+    SCNPG_RETURN_IF_ERROR(database.Run(
+        "SELECT id, record, state, sequence, memory_bytes, crashes, cancelling, attempt FROM jobs "
+        "WHERE state = ? ORDER BY sequence",
+        {kQueued}, [&](const Row& row) {
+          ReadJob(row, jobs.emplace_back()).IgnoreError();
+          return absl::OkStatus();
+        }));
     for (JobRow& job : jobs) {
       SCNPG_ASSIGN_OR_RETURN(
           job.data_bytes,
@@ -201,7 +229,8 @@ absl::StatusOr<std::vector<JobRow>> JobStore::Recover() {
   return jobs;
 }
 
-absl::StatusOr<int64_t> JobStore::Expire(absl::Time cutoff, int64_t max_bytes) {
+absl::StatusOr<int64_t> JobStore::Expire(absl::Duration retention, int64_t max_bytes) {
+  const absl::Time cutoff = catalogue_.Now() - retention;
   std::vector<int64_t> expired;
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
     SCNPG_ASSIGN_OR_RETURN(
@@ -219,7 +248,7 @@ absl::StatusOr<int64_t> JobStore::Expire(absl::Time cutoff, int64_t max_bytes) {
   }));
   // One at a time, so that callers get their turns in between.
   for (const int64_t job : expired) {
-    SCNPG_RETURN_IF_ERROR(catalogue_.Write([&](Database& database) {
+    SCNPG_RETURN_IF_ERROR(catalogue_.Erase([&](Database& database) {
       return database.Run("DELETE FROM jobs WHERE sequence = ?", {job});
     }));
   }
@@ -230,11 +259,11 @@ absl::StatusOr<JobRow> JobStore::Get(const std::string& id) {
   JobRow job;
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
     return database.Run(
-        "SELECT sequence, record, state, memory_bytes, crashes, cancelling FROM jobs WHERE id = ?",
+        "SELECT id, record, state, sequence, memory_bytes, crashes, cancelling, attempt FROM jobs "
+        "WHERE id = ?",
         {id}, [&](const Row& row) { return ReadJob(row, job); });
   }));
   if (job.sequence == 0) return NoSuchJob(id);
-  CompleteRecord(job.sequence, job.record);
   return job;
 }
 
@@ -254,39 +283,24 @@ absl::StatusOr<v1::ListJobsResponse> JobStore::List(const v1::ListJobsRequest& r
   SCNPG_ASSIGN_OR_RETURN(Page page, Page::Parse(request.page_size(), request.page_token()));
   const std::string search = Folded(request.search());
   v1::ListJobsResponse list;
-  std::vector<int64_t> sequences;
   const auto take = [&](const Row& row) {
-    if (!page.Admit(row.Integer(0))) return absl::OkStatus();
-    sequences.push_back(row.Integer(0));
-    return ReadRecord(row, *list.add_jobs());
+    if (page.Admit(row.Integer(3))) ReadRecord(row, *list.add_jobs()).IgnoreError();
+    return absl::OkStatus();
   };
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
     if (request.state() == v1::JOB_STATE_UNSPECIFIED) {
       return database.Run(
-          "SELECT sequence, record, state FROM jobs WHERE sequence <= ? AND instr(words, ?) "
+          "SELECT id, record, state, sequence FROM jobs WHERE sequence <= ? AND instr(words, ?) "
           "ORDER BY sequence DESC LIMIT ?",
           {page.first(), search, page.limit()}, take);
     }
     return database.Run(
-        "SELECT sequence, record, state FROM jobs WHERE state = ? AND sequence <= ? "
+        "SELECT id, record, state, sequence FROM jobs WHERE state = ? AND sequence <= ? "
         "AND instr(words, ?) ORDER BY sequence DESC LIMIT ?",
         {int64_t{request.state()}, page.first(), search, page.limit()}, take);
   }));
-  for (int k = 0; k < list.jobs_size(); ++k) CompleteRecord(sequences[k], *list.mutable_jobs(k));
   list.set_next_page_token(page.next_token());
   return list;
-}
-
-// Neither a damaged result nor a full disk may keep a job from being listed, and then deleted.
-void JobStore::CompleteRecord(int64_t job, v1::Job& record) {
-  if (record.has_answer() || record.termination() == v1::TERMINATION_UNSPECIFIED) return;
-  const absl::StatusOr<v1::Result> result = ResultOf(job);
-  if (!result.ok()) return;
-  SetAnswer(*result, record);
-  const auto save = [&](Database& database) {
-    return database.Run("UPDATE jobs SET record = ? WHERE sequence = ?", {&record, job});
-  };
-  catalogue_.Write(save).IgnoreError();
 }
 
 absl::StatusOr<int64_t> JobStore::Count(v1::JobState state) {
@@ -295,50 +309,38 @@ absl::StatusOr<int64_t> JobStore::Count(v1::JobState state) {
   });
 }
 
-absl::StatusOr<bool> JobStore::Fetch(const char* sql, Database::Arguments arguments,
-                                     google::protobuf::MessageLite& message) {
-  return catalogue_.Read(
-      [&](Database& database) { return database.Fetch(sql, arguments, message); });
-}
-
 absl::StatusOr<storage::v1::Order> JobStore::OrderOf(int64_t job) {
   storage::v1::Order order;
-  SCNPG_ASSIGN_OR_RETURN(const bool found,
-                         Fetch("SELECT content FROM orders WHERE job = ?", {job}, order));
-  if (!found) return JobDeleted();
+  SCNPG_ASSIGN_OR_RETURN(
+      const bool found,
+      catalogue_.Fetch("SELECT content FROM orders WHERE job = ?", {job}, job, order));
+  if (!found) return Error(Reason::kJobNotFound, "the job has been deleted");
   return order;
 }
 
 absl::StatusOr<std::optional<storage::v1::Checkpoint>> JobStore::CheckpointOf(int64_t job) {
   storage::v1::Checkpoint checkpoint;
-  SCNPG_ASSIGN_OR_RETURN(const bool found,
-                         Fetch("SELECT content FROM checkpoints WHERE job = ?", {job}, checkpoint));
+  SCNPG_ASSIGN_OR_RETURN(
+      const bool found,
+      catalogue_.Fetch("SELECT content FROM checkpoints WHERE job = ?", {job}, job, checkpoint));
   return found ? std::optional(std::move(checkpoint)) : std::nullopt;
 }
 
 absl::StatusOr<std::vector<storage::v1::Part>> JobStore::PartsOf(int64_t job) {
-  std::vector<storage::v1::Part> parts;
-  SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
-    return database.Run("SELECT content FROM parts WHERE job = ? ORDER BY part", {job},
-                        [&](const Row& row) { return row.Parse(0, parts.emplace_back()); });
-  }));
-  return parts;
-}
-
-absl::StatusOr<v1::Result> JobStore::ResultOf(int64_t job) {
-  v1::Result result;
-  SCNPG_ASSIGN_OR_RETURN(const bool found,
-                         Fetch("SELECT content FROM results WHERE job = ?", {job}, result));
-  if (!found) return JobDeleted();
-  return result;
+  return catalogue_.FetchAll<storage::v1::Part>(
+      "SELECT content FROM parts WHERE job = ? ORDER BY part", job);
 }
 
 absl::StatusOr<storage::v1::Iterations> JobStore::ProgressOf(int64_t job, int64_t after) {
   storage::v1::Iterations piece;
-  SCNPG_RETURN_IF_ERROR(Fetch("SELECT content FROM progress WHERE job = ? AND last_iteration > ? "
-                              "ORDER BY last_iteration LIMIT 1",
-                              {job, after}, piece)
-                            .status());
+  SCNPG_ASSIGN_OR_RETURN(
+      const bool found,
+      catalogue_.Fetch("SELECT content FROM progress WHERE job = ? AND last_iteration > ? "
+                       "ORDER BY last_iteration LIMIT 1",
+                       {job, after}, job, piece));
+  if (found && (piece.iterations().empty() || piece.iterations().rbegin()->iteration() <= after)) {
+    return Error(Reason::kDamaged, "the job's progress log is damaged");
+  }
   return piece;
 }
 

@@ -12,6 +12,7 @@
 #include "scnpg/storage/v1/storage.pb.h"
 #include "scnpg/v1/service.pb.h"
 #include "server/store/catalogue.h"
+#include "server/store/job_result.h"
 
 namespace scnpg::server {
 
@@ -67,26 +68,31 @@ class JobStore {
                               int64_t kept);
   absl::Status SaveCheckpoint(int64_t job, v1::Job record,
                               const storage::v1::Checkpoint& checkpoint);
+  // Adds to the solutions of a path. With any bookmarks this is a checkpoint, at the last iteration
+  // of `record`.
+  absl::Status SavePieces(int64_t job, const v1::Job& record, const Pieces& pieces,
+                          std::span<const storage::v1::Bookmark> bookmarks);
   // The last of the news' iterations, if it has any, is `record`'s. `kept` is as above.
   absl::Status SaveParts(int64_t job, const v1::Job& record, const PartNews& news, int64_t kept);
   absl::Status NoteCancelling(int64_t job);
   // `result` may be null.
-  absl::Status End(int64_t job, const v1::Job& record, const v1::Result* result);
+  absl::Status End(int64_t job, const v1::Job& record, const JobResult* result);
   absl::Status Delete(const std::string& id);
 
   // Puts the running jobs back into the queue, before an orderly stop.
   absl::Status Requeue();
   // At a start: counts a crash against those that were still running in the server, drops progress
   // that lies past a checkpoint, and returns all that have not ended, queued and in the order of
-  // arrival.
+  // arrival. One whose record is damaged is returned as failed.
   absl::StatusOr<std::vector<JobRow>> Recover();
-  // Deletes jobs that ended before `cutoff`, and the oldest ended ones beyond `max_bytes` in all,
-  // up to kMostExpired in a call. Returns their number.
-  absl::StatusOr<int64_t> Expire(absl::Time cutoff, int64_t max_bytes);
+  // Deletes jobs that ended longer ago than `retention`, and the oldest ended ones beyond
+  // `max_bytes` in all, up to kMostExpired in a call. Returns their number.
+  absl::StatusOr<int64_t> Expire(absl::Duration retention, int64_t max_bytes);
 
   absl::StatusOr<JobRow> Get(const std::string& id);
   // The id of the job that was submitted under `request_id`, or "".
   absl::StatusOr<std::string> Submitted(const std::string& request_id);
+  // A job whose record is damaged is listed as failed, so that it can be found and deleted.
   absl::StatusOr<v1::ListJobsResponse> List(const v1::ListJobsRequest& request);
   absl::StatusOr<int64_t> Count(v1::JobState state);
 
@@ -94,18 +100,12 @@ class JobStore {
   absl::StatusOr<std::optional<storage::v1::Checkpoint>> CheckpointOf(int64_t job);
   // In their order. None unless the job is on Slurm.
   absl::StatusOr<std::vector<storage::v1::Part>> PartsOf(int64_t job);
-  absl::StatusOr<v1::Result> ResultOf(int64_t job);
   // The first stored piece of the log that has an iteration above `after`. Empty if there is none.
   absl::StatusOr<storage::v1::Iterations> ProgressOf(int64_t job, int64_t after);
 
  private:
-  // Gives its answer to the record of a job that ended under a release which stored none.
-  void CompleteRecord(int64_t job, v1::Job& record);
   // Makes `change` if `attempt` is the job's current one.
-  absl::Status WriteFor(Attempt attempt, absl::FunctionRef<absl::Status(Database&)> change);
-  // Returns whether there was a row.
-  absl::StatusOr<bool> Fetch(const char* sql, Database::Arguments arguments,
-                             google::protobuf::MessageLite& message);
+  absl::Status WriteFor(Attempt attempt, Catalogue::Change change);
 
   Catalogue& catalogue_;
 };

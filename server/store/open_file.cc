@@ -68,6 +68,11 @@ absl::Status OpenFile::Sync() const {
   return StorageError("sync " + name_, error);
 }
 
+absl::Status SyncFile(const std::filesystem::path& path) {
+  SCNPG_ASSIGN_OR_RETURN(const OpenFile file, OpenFile::Open(path, O_RDONLY));
+  return file.Sync();
+}
+
 absl::Status SyncFolder(const std::filesystem::path& folder) {
   SCNPG_ASSIGN_OR_RETURN(const OpenFile file, OpenFile::Open(folder, O_RDONLY | O_DIRECTORY));
   return file.Sync();

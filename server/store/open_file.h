@@ -49,6 +49,7 @@ class OpenFile {
   int descriptor_;
 };
 
+absl::Status SyncFile(const std::filesystem::path& path);
 absl::Status SyncFolder(const std::filesystem::path& folder);
 
 }  // namespace scnpg::server

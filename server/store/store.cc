@@ -15,7 +15,9 @@ absl::StatusOr<std::unique_ptr<Store>> Store::Open(const std::filesystem::path& 
                            DataFolder::Open(absolute(path), limits.free_disk_bytes));
     folder = std::make_unique<DataFolder>(std::move(opened));
   }
-  SCNPG_ASSIGN_OR_RETURN(std::unique_ptr<Catalogue> catalogue, Catalogue::Open(folder.get()));
+  SCNPG_ASSIGN_OR_RETURN(
+      std::unique_ptr<Catalogue> catalogue,
+      folder ? Catalogue::Open(*folder) : Catalogue::OpenInMemory(limits.process_bytes / 4));
   auto store = absl::WrapUnique(new Store(limits, std::move(folder), std::move(catalogue)));
   SCNPG_RETURN_IF_ERROR(store->datasets_.Recover());
   return store;
@@ -25,13 +27,11 @@ Store::Store(const Limits& limits, std::unique_ptr<DataFolder> folder,
              std::unique_ptr<Catalogue> catalogue)
     : limits_(limits),
       memory_(limits.reserved_bytes),
+      call_memory_(limits.call_bytes, memory_),
       folder_(std::move(folder)),
       catalogue_(std::move(catalogue)),
       datasets_(*catalogue_, folder_.get(), limits_, memory_),
-      jobs_(*catalogue_) {}
-
-absl::Status Store::CheckRoom() const {
-  return folder_ == nullptr ? absl::OkStatus() : folder_->CheckRoom(0);
-}
+      jobs_(*catalogue_),
+      results_(*catalogue_) {}
 
 }  // namespace scnpg::server

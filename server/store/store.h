@@ -7,11 +7,13 @@
 
 #include "absl/status/statusor.h"
 #include "server/base/budget.h"
+#include "server/base/call_memory.h"
 #include "server/base/limits.h"
 #include "server/store/catalogue.h"
 #include "server/store/data_folder.h"
 #include "server/store/dataset_store.h"
 #include "server/store/job_store.h"
+#include "server/store/result_store.h"
 
 namespace scnpg::server {
 
@@ -24,15 +26,21 @@ class Store {
 
   DatasetStore& datasets() { return datasets_; }
   JobStore& jobs() { return jobs_; }
+  ResultStore& results() { return results_; }
+  // For jobs and uploads.
   Budget& memory() { return memory_; }
+  // For what a call holds while it is answered.
+  CallMemory& call_memory() { return call_memory_; }
   const Limits& limits() const { return limits_; }
   // Null if there is none.
   const DataFolder* folder() const { return folder_.get(); }
 
   // DISK_FULL if no more work should be accepted.
-  absl::Status CheckRoom() const;
+  absl::Status CheckRoom() { return datasets_.MakeRoomOnDisk(0); }
   // Returns once every change so far would outlast a power cut.
-  absl::Status Sync() const { return catalogue_->Sync(); }
+  absl::Status Sync() { return catalogue_->Sync(); }
+  // Call it now and then, once the server has started.
+  void RefillReserve() { catalogue_->RefillReserve(); }
 
  private:
   Store(const Limits& limits, std::unique_ptr<DataFolder> folder,
@@ -40,10 +48,12 @@ class Store {
 
   const Limits limits_;
   Budget memory_;
+  CallMemory call_memory_;
   const std::unique_ptr<DataFolder> folder_;
   const std::unique_ptr<Catalogue> catalogue_;
   DatasetStore datasets_;
   JobStore jobs_;
+  ResultStore results_;
 };
 
 }  // namespace scnpg::server

@@ -95,8 +95,14 @@ absl::StatusOr<v1::Dataset> Upload::Finish(const std::stop_token& stop) {
     SCNPG_ASSIGN_OR_RETURN(digests[part], spool.Close());
   }
   const bool inspecting = header_->inspect_only();
-  const std::string id = inspecting ? "" : DatasetId(header_->source(), digests);
-  if (auto stored = store_.Reuse(id); !absl::IsNotFound(stored.status())) return stored;
+  const v1::Purpose purpose = header_->purpose();
+  std::string id;
+  if (!inspecting && purpose == v1::PURPOSE_PREDICTION) {
+    id = PredictionRows::NewId();
+  } else if (!inspecting) {
+    id = DatasetId(header_->source(), digests);
+    if (auto stored = store_.Reuse(id, purpose); !absl::IsNotFound(stored.status())) return stored;
+  }
 
   Budget::Claim claim(store_.memory());
   ReadOptions options{store_.limits(), stop, [this] {
@@ -108,7 +114,13 @@ absl::StatusOr<v1::Dataset> Upload::Finish(const std::stop_token& stop) {
   SCNPG_RETURN_IF_ERROR(
       At("header.source.label_names", NameLabels(header_->source(), store_.limits(), content)));
   const DatasetPtr dataset = MakeStoredDataset(id, header_->name(), std::move(content));
-  return inspecting ? dataset->info : store_.Add(dataset);
+  if (inspecting) return dataset->info;
+  if (purpose != v1::PURPOSE_PREDICTION) return store_.Add(dataset, purpose);
+  v1::Dataset info = dataset->info;
+  info.set_purpose(purpose);
+  claim.ShrinkTo(info.size_bytes());
+  store_.prediction_rows().Add(dataset, std::move(claim));
+  return info;
 }
 
 absl::StatusOr<Reading> Upload::ReadingOf(const v1::DataFile& file,

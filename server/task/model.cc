@@ -122,37 +122,32 @@ absl::StatusOr<Columns> Match(const v1::Model& model, const Dataset& data) {
 
 }  // namespace
 
-v1::Coding UsedCoding(const v1::Coding& coding, const Result& result) {
+v1::Coding UsedCoding(const v1::Coding& coding, const std::vector<bool>& used) {
   constexpr int kMostUnusedLevels = 1000;
-  absl::flat_hash_set<int64_t> support;
-  for (const Solution& solution : result.solutions) {
-    support.insert(solution.coefficients.indices.begin(), solution.coefficients.indices.end());
-  }
-  v1::Coding used;
-  CopyWithout(coding, v1::Coding::kColumnsFieldNumber, used);
+  v1::Coding kept;
+  CopyWithout(coding, v1::Coding::kColumnsFieldNumber, kept);
   int64_t feature = 0;
   for (const v1::Column& column : coding.columns()) {
     v1::Column brief;
     CopyWithout(column, v1::Column::kLevelsFieldNumber, brief);
     for (const std::string& level : column.levels()) {
-      if (support.contains(feature++)) brief.add_levels(level);
+      if (used.at(feature++)) brief.add_levels(level);
     }
-    if (column.levels().empty() ? !support.contains(feature++) : brief.levels().empty()) continue;
-    *used.add_columns() = column.levels_size() > kMostUnusedLevels ? brief : column;
+    if (column.levels().empty() ? !used.at(feature++) : brief.levels().empty()) continue;
+    *kept.add_columns() = column.levels_size() > kMostUnusedLevels ? brief : column;
   }
-  return used;
+  return kept;
 }
 
-v1::Model ModelOf(const v1::Result& result, const FeatureNames& names, int solution) {
+v1::Model ModelOf(const v1::Result& result, v1::Solution solution) {
   v1::Model model;
   *model.mutable_loss() = result.loss();
   if (result.has_classes()) *model.mutable_classes() = result.classes();
   if (result.has_coding())
     CopyWithout(result.coding(), v1::Coding::kColumnsFieldNumber, *model.mutable_coding());
   model.set_feature_count(result.feature_count());
-  model.set_intercept(result.solutions(solution).intercept());
-  *model.mutable_coefficients() = result.solutions(solution).coefficients();
-  names.Complete(*model.mutable_coefficients());
+  model.set_intercept(solution.intercept());
+  model.mutable_coefficients()->Swap(solution.mutable_coefficients());
   return model;
 }
 

@@ -3,20 +3,21 @@
 #ifndef SCNPG_SERVER_TASK_MODEL_H_
 #define SCNPG_SERVER_TASK_MODEL_H_
 
+#include <vector>
+
 #include "absl/status/statusor.h"
 #include "scnpg/solver/result.h"
 #include "scnpg/v1/result.pb.h"
 #include "server/ingest/dataset.h"
-#include "server/task/feature_names.h"
 
 namespace scnpg::server {
 
-// The columns of `coding` that any solution uses. Of a category with very many levels, only those
-// in use are listed.
-v1::Coding UsedCoding(const v1::Coding& coding, const Result& result);
+// The columns of `coding` that have a feature which is `used`. Of a category with very many levels,
+// only those in use are listed.
+v1::Coding UsedCoding(const v1::Coding& coding, const std::vector<bool>& used);
 
 // The model of one of a result's solutions. Its coding has no columns, which only a reader needs.
-v1::Model ModelOf(const v1::Result& result, const FeatureNames& names, int solution);
+v1::Model ModelOf(const v1::Result& result, v1::Solution solution);
 
 // Checks a model that a client has sent.
 absl::Status CheckModel(const v1::Model& model);

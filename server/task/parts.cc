@@ -6,11 +6,13 @@
 #include <variant>
 #include <vector>
 
-#include "absl/time/clock.h"
+#include "server/base/clock.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
 #include "server/task/from_proto.h"
+#include "server/task/partial_work.h"
 #include "server/task/plan.h"
+#include "server/task/report.h"
 #include "server/task/to_proto.h"
 #include "server/task/warnings.h"
 #include "solver/selection/parts.h"
@@ -23,41 +25,12 @@ using storage::v1::Part;
 
 absl::Status NoResult() { return Error(Reason::kCancelled, "it was stopped before it began"); }
 
-template <typename Range>
-std::vector<double> ToVector(const Range& numbers) {
-  return {numbers.begin(), numbers.end()};
-}
-
-Outcome::FoldScores FoldToProto(const FoldScores& fold) {
-  Outcome::FoldScores message;
-  message.set_weight(fold.weight);
-  message.mutable_scores()->Add(fold.scores.begin(), fold.scores.end());
-  message.set_failure(fold.failure);
-  message.set_timed_out(fold.termination == Termination::kTimeLimit);
-  message.set_termination(ToProto(fold.termination));
-  message.mutable_deviances()->Add(fold.deviances.begin(), fold.deviances.end());
-  message.set_deviance_constant(fold.deviance_constant);
-  if (fold.unbounded_from) message.set_unbounded_from(*fold.unbounded_from);
-  message.mutable_signed_weights()->Add(fold.signed_weights.begin(), fold.signed_weights.end());
-  message.mutable_predictors()->Add(fold.predictors.begin(), fold.predictors.end());
-  return message;
-}
-
 FoldScores FoldOf(const Outcome& outcome) {
   const Outcome::FoldScores& given = outcome.fold();
-  FoldScores fold{.weight = given.weight(),
-                  .scores = ToVector(given.scores()),
-                  .deviances = ToVector(given.deviances()),
-                  .deviance_constant = given.deviance_constant(),
-                  .signed_weights = ToVector(given.signed_weights()),
-                  .predictors = ToVector(given.predictors()),
-                  .failure = given.failure(),
-                  .termination = FromProto(given.termination())};
-  if (given.has_unbounded_from()) fold.unbounded_from = given.unbounded_from();
+  FoldScores fold = FromProto(given);
   // A worker of an earlier release sends scores alone. Deviances of 0 break no tie.
   if (given.termination() == v1::TERMINATION_UNSPECIFIED) fold.deviances.resize(fold.scores.size());
   if (fold.deviances.size() > fold.scores.size()) fold.deviances.resize(fold.scores.size());
-  if (given.timed_out()) fold.termination = Termination::kTimeLimit;
   if (outcome.stopped() && !fold.failure.empty()) fold.termination = Termination::kCancelled;
   return fold;
 }
@@ -69,19 +42,8 @@ Result Outline(const v1::Result& result) {
   outline.message = result.message();
   outline.selected = result.selected();
   outline.lambda_ref = result.lambda_ref();
-  for (const v1::Solution& given : result.solutions()) {
-    Solution& solution = outline.solutions.emplace_back();
-    solution.termination = FromProto(given.termination());
-    solution.message = given.message();
-    solution.lambda = given.lambda();
-    solution.objective = given.objective();
-    solution.iterations = given.iterations();
-    solution.certificate.strict_minimizer = given.certificate().strict_minimizer();
-    const auto& indices = given.coefficients().indices();
-    solution.coefficients.indices.assign(indices.begin(), indices.end());
-    const auto& runaways = given.certificate().runaway_features();
-    solution.certificate.runaway_features.assign(runaways.begin(), runaways.end());
-  }
+  for (const v1::Solution& given : result.solutions())
+    outline.solutions.push_back(OutlineOf(given));
   return outline;
 }
 
@@ -94,10 +56,11 @@ absl::Status FillOutcome(const Task& task, int part, int parts, const Monitor& m
   SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
   const PartResult done = scnpg::RunPart(plan.task(), part, monitor);
   if (const auto* const fold = std::get_if<FoldScores>(&done)) {
-    *outcome.mutable_fold() = FoldToProto(*fold);
+    *outcome.mutable_fold() = ToProto(*fold);
     return absl::OkStatus();
   }
-  SCNPG_ASSIGN_OR_RETURN(*outcome.mutable_result(), Report(task, plan, std::get<Result>(done)));
+  SCNPG_ASSIGN_OR_RETURN(*outcome.mutable_result(),
+                         Report(task, plan).Whole(std::get<Result>(done)));
   return absl::OkStatus();
 }
 
@@ -141,13 +104,13 @@ absl::StatusOr<Division> Divide(const Task& task, int most_parts) {
 }
 
 Outcome RunPart(const Task& task, int part, int parts, const Monitor& monitor) {
-  const absl::Time began = absl::Now();
+  const absl::Time began = SteadyNow();
   Outcome outcome;
   const absl::Status status =
       CatchExceptions([&] { return FillOutcome(task, part, parts, monitor, outcome); });
   if (!status.ok()) outcome.set_error(ErrorText(status));
   outcome.set_stopped(monitor.stop.stop_requested());
-  outcome.set_seconds(absl::ToDoubleSeconds(absl::Now() - began));
+  outcome.set_seconds(absl::ToDoubleSeconds(SteadyNow() - began));
   return outcome;
 }
 

@@ -5,16 +5,20 @@
 #include <vector>
 
 #include "server/base/errors.h"
+#include "server/store/job_result.h"
 #include "server/task/from_proto.h"
 #include "server/task/model.h"
-#include "server/task/to_proto.h"
-#include "server/task/warnings.h"
+#include "solver/selection/path.h"
 
 namespace scnpg::server {
 namespace {
 
 // A plan has up to four doubles for each.
 constexpr int64_t kPlanBytesPerRowOrFeature = 32;
+
+// A path holds one solution in several forms as it stores it, and a bookmark. A solve does so only
+// once the solver has let go of its own memory.
+constexpr int64_t kPathBytesPerFeature = 96;
 
 const Dataset& TrainingData(const Task& task) {
   return task.datasets.at(task.spec.dataset().id())->content;
@@ -77,7 +81,6 @@ absl::StatusOr<PointStart> StartAt(const v1::Model& model, const Task& task) {
 }
 
 absl::Status PlanResumption(const storage::v1::Checkpoint& checkpoint, Plan& plan) {
-  constexpr double kLeastSeconds = 1e-3;
   const v1::Coefficients& point = checkpoint.coefficients();
   PointStart start;
   start.coefficients.resize(plan.problem.features.columns());
@@ -96,9 +99,7 @@ absl::Status PlanResumption(const storage::v1::Checkpoint& checkpoint, Plan& pla
   if (stop.max_iterations) {
     stop.max_iterations = std::max<int64_t>(*stop.max_iterations - done.iteration(), 1);
   }
-  if (stop.time_limit_seconds) {
-    stop.time_limit_seconds = std::max(*stop.time_limit_seconds - done.seconds(), kLeastSeconds);
-  }
+  CountEarlierTime(done.seconds(), stop);
   return absl::OkStatus();
 }
 
@@ -136,6 +137,12 @@ absl::Status PlanSelection(const Task& task, Plan& plan) {
                "problem.lambda_ratio; set its grid (--lambdas, --count, --min-ratio)");
 }
 
+absl::Status ValidatePlan(const Plan& plan) {
+  if (plan.grid) return Validate(plan.problem, *plan.grid, plan.options);
+  if (plan.validation) return Validate(plan.problem, *plan.validation, plan.options);
+  return Validate(plan.problem, plan.options);
+}
+
 }  // namespace
 
 absl::StatusOr<Plan> MakePlan(const Task& task) {
@@ -150,36 +157,23 @@ absl::StatusOr<Plan> MakePlan(const Task& task) {
         plan.scorer, At("test_dataset (--test)",
                         Scorer::Create(TrainingData(task), test, plan.problem.loss, plan.coding)));
   }
+  SCNPG_RETURN_IF_ERROR(ValidatePlan(plan));
   return plan;
 }
 
 int64_t Plan::own_bytes() const {
-  return kPlanBytesPerRowOrFeature * (problem.features.rows() + problem.features.columns());
+  const int64_t features = problem.features.columns();
+  const int64_t bytes = kPlanBytesPerRowOrFeature * (problem.features.rows() + features);
+  if (!grid && !validation) return bytes;
+  const auto lambdas = std::ssize(Lambdas(grid ? *grid : validation->grid, problem, 1));
+  return bytes + kPathBytesPerFeature * features + kBytesPerSolution * lambdas +
+         std::min(kMostUnsavedBytes, kBytesPerCoefficient * features * lambdas);
 }
 
-absl::StatusOr<v1::Result> Report(const Task& task, const Plan& plan, const Result& solved) {
-  const Dataset& training = TrainingData(task);
-  v1::Result result = ToProto(solved, training);
-  *result.mutable_loss() = task.spec.problem().loss();
-  if (training.coding) *result.mutable_coding() = UsedCoding(*training.coding, solved);
-  if (plan.coding) *result.mutable_classes() = plan.coding->classes();
-  if (solved.cross_validation) {
-    *result.mutable_cross_validation() =
-        ToProto(*solved.cross_validation, task.spec.cross_validation().measure());
-  }
-  if (plan.scorer) {
-    const FeatureNames names(result);
-    for (int i = 0; i < result.solutions_size(); ++i) {
-      SCNPG_ASSIGN_OR_RETURN(*result.mutable_solutions(i)->mutable_test(),
-                             plan.scorer->Score(ModelOf(result, names, i)));
-    }
-  }
-  for (int i = 0; i < result.solutions_size() && !training.signal.empty(); ++i) {
-    result.mutable_solutions(i)->set_recovery_error(
-        RecoveryError(solved.solutions[i].coefficients, training.signal));
-  }
-  SetWarnings(task, solved.warnings, result);
-  return result;
+void CountEarlierTime(double seconds, StopRule& stop) {
+  constexpr double kLeastSeconds = 1e-3;
+  if (!stop.time_limit_seconds || seconds == 0) return;
+  stop.time_limit_seconds = std::max(*stop.time_limit_seconds - seconds, kLeastSeconds);
 }
 
 }  // namespace scnpg::server

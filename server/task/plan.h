@@ -6,12 +6,16 @@
 
 #include "absl/status/statusor.h"
 #include "scnpg/solver/solve.h"
+#include "server/base/limits.h"
 #include "server/task/labels.h"
 #include "server/task/scorer.h"
 #include "server/task/task.h"
 #include "solver/selection/parts.h"
 
 namespace scnpg::server {
+
+// The solutions of a path that may wait in memory while the disk is full.
+inline constexpr int64_t kMostUnsavedBytes = 16 * kMiB;
 
 // A task in the solver's terms. It copies what there is one of for each row, so it is built when
 // it is needed rather than kept in the queue.
@@ -34,10 +38,11 @@ struct Plan {
   }
 };
 
+// Its problem and options are valid, unless an error says why not.
 absl::StatusOr<Plan> MakePlan(const Task& task);
 
-// What the solver found under `plan`, in the user's terms and with its scores.
-absl::StatusOr<v1::Result> Report(const Task& task, const Plan& plan, const Result& solved);
+// Takes what earlier attempts have used from the time limit.
+void CountEarlierTime(double seconds, StopRule& stop);
 
 }  // namespace scnpg::server
 

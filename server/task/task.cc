@@ -4,6 +4,7 @@
 
 #include "server/base/errors.h"
 #include "server/task/plan.h"
+#include "server/task/report.h"
 
 namespace scnpg::server {
 namespace {
@@ -19,26 +20,18 @@ void AddEarlierWork(const v1::Iteration& done, v1::Result& result) {
   }
 }
 
-absl::Status ValidatePlan(const Plan& plan) {
-  if (plan.grid) return Validate(plan.problem, *plan.grid, plan.options);
-  if (plan.validation) return Validate(plan.problem, *plan.validation, plan.options);
-  return Validate(plan.problem, plan.options);
-}
-
 }  // namespace
 
 absl::StatusOr<int64_t> CheckTask(const Task& task) {
   SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
-  SCNPG_RETURN_IF_ERROR(ValidatePlan(plan));
   return plan.own_bytes() + BytesOfAllParts(plan.task());
 }
 
 absl::StatusOr<v1::Result> RunTask(const Task& task, const Monitor& monitor) {
   const auto began = std::chrono::steady_clock::now();
   SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
-  SCNPG_RETURN_IF_ERROR(ValidatePlan(plan));
   const Result solved = RunAllParts(plan.task(), monitor);
-  SCNPG_ASSIGN_OR_RETURN(v1::Result result, Report(task, plan, solved));
+  SCNPG_ASSIGN_OR_RETURN(v1::Result result, Report(task, plan).Whole(solved));
   result.set_solve_seconds(
       std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count());
   if (task.checkpoint) AddEarlierWork(task.checkpoint->iteration(), result);

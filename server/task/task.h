@@ -37,7 +37,8 @@ struct Task {
 // way needs less.
 absl::StatusOr<int64_t> CheckTask(const Task& task);
 
-// Blocks until the solver is done or stopped.
+// Blocks until the solver is done or stopped. It holds the whole result, in which a solution names
+// only the features that no earlier one has.
 absl::StatusOr<v1::Result> RunTask(const Task& task, const Monitor& monitor);
 
 }  // namespace scnpg::server

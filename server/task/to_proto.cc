@@ -1,7 +1,5 @@
 #include "server/task/to_proto.h"
 
-#include <vector>
-
 namespace scnpg::server {
 namespace {
 
@@ -24,14 +22,16 @@ v1::Coefficients ToProto(const Coefficients& coefficients) {
   return message;
 }
 
+}  // namespace
+
 v1::Solution ToProto(const Solution& solution) {
   v1::Solution message;
-  message.set_termination(server::ToProto(solution.termination));
+  message.set_termination(ToProto(solution.termination));
   message.set_message(solution.message);
   message.set_lambda(solution.lambda);
   message.set_objective(solution.objective);
   message.set_kkt(solution.kkt);
-  message.set_support_size(std::ssize(solution.coefficients.indices));
+  message.set_support_size(solution.support_size);
   message.set_intercept(solution.coefficients.intercept);
   *message.mutable_coefficients() = ToProto(solution.coefficients);
   message.set_iterations(solution.iterations);
@@ -44,8 +44,6 @@ v1::Solution ToProto(const Solution& solution) {
                                             solution.restart_objectives.end());
   return message;
 }
-
-}  // namespace
 
 v1::Termination ToProto(Termination termination) {
   switch (termination) {
@@ -113,28 +111,6 @@ storage::v1::Checkpoint ToCheckpoint(const Coefficients& point, const v1::Iterat
   checkpoint.set_intercept(point.intercept);
   *checkpoint.mutable_iteration() = last;
   return checkpoint;
-}
-
-v1::Result ToProto(const Result& result, const Dataset& training) {
-  v1::Result message;
-  message.set_termination(ToProto(result.termination));
-  message.set_message(result.message);
-  // Each feature is named once: see `FeatureNames`.
-  std::vector<bool> named(training.features.columns());
-  for (const Solution& solution : result.solutions) {
-    v1::Solution& added = *message.add_solutions() = ToProto(solution);
-    for (const int64_t feature : solution.coefficients.indices) {
-      if (named[feature]) continue;
-      named[feature] = true;
-      added.mutable_coefficients()->add_names(training.FeatureName(feature));
-    }
-  }
-  message.set_selected(result.selected);
-  message.set_lambda_max(result.lambda_max);
-  message.set_lambda_ref(result.lambda_ref);
-  message.set_solve_seconds(result.solve_seconds);
-  message.set_feature_count(training.features.columns());
-  return message;
 }
 
 }  // namespace scnpg::server

@@ -6,19 +6,17 @@
 #include "scnpg/solver/result.h"
 #include "scnpg/storage/v1/storage.pb.h"
 #include "scnpg/v1/job.pb.h"
-#include "server/ingest/dataset.h"
 
 namespace scnpg::server {
 
 v1::Termination ToProto(Termination termination);
 v1::Iteration ToProto(const Iteration& iteration);
+// Without names, and without what only the job's spec can tell.
+v1::Solution ToProto(const Solution& solution);
 // `measure` is the spec's.
 v1::CrossValidation ToProto(const CrossValidation& validation, v1::Measure measure);
 
 storage::v1::Checkpoint ToCheckpoint(const Coefficients& point, const v1::Iteration& last);
-
-// `training` names the features. What only the job's spec can tell is left unset.
-v1::Result ToProto(const Result& result, const Dataset& training);
 
 }  // namespace scnpg::server
 

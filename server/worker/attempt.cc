@@ -3,15 +3,15 @@
 #include <algorithm>
 #include <chrono>
 #include <future>
-#include <mutex>
 #include <optional>
 #include <span>
 #include <utility>
 #include <vector>
 
-#include "absl/time/clock.h"
+#include "absl/synchronization/mutex.h"
 #include "client/cpp/connection.h"
 #include "scnpg/worker/v1/worker.grpc.pb.h"
+#include "server/base/clock.h"
 #include "server/base/errors.h"
 #include "server/base/limits.h"
 #include "server/base/messages.h"
@@ -31,7 +31,7 @@ constexpr int64_t kKeptIterations = 1'000'000;
 constexpr int64_t kIterationsPerReport = 2000;
 // A report without news tells the worker whether it is still wanted.
 constexpr absl::Duration kHeartbeat = absl::Seconds(30);
-constexpr size_t kPieceBytes = 2 * kMiB;
+constexpr size_t kChunkBytes = 2 * kMiB;
 // It travels in one message, and comes back in one beside the task.
 constexpr size_t kLargestCheckpoint = 32 * kMiB;
 
@@ -110,7 +110,7 @@ class Attempt {
     last.set_seconds(earlier.seconds() + last.seconds());
     storage::v1::Checkpoint checkpoint = ToCheckpoint(point, last);
     if (checkpoint.ByteSizeLong() > kLargestCheckpoint) return;
-    const std::scoped_lock lock(mutex_);
+    const absl::MutexLock lock(&mutex_);
     checkpoint_ = std::move(checkpoint);
   }
 
@@ -140,11 +140,11 @@ class Attempt {
   // Sends what there is now.
   absl::Status Report() {
     worker::v1::ReportProgressRequest request;
-    if (const std::scoped_lock lock(mutex_); checkpoint_) {
+    if (const absl::MutexLock lock(&mutex_); checkpoint_) {
       *request.mutable_checkpoint() = *std::exchange(checkpoint_, std::nullopt);
     }
     const int64_t newest = progress_.last().value_or(Iteration()).iteration;
-    while (reported_ < newest || request.has_checkpoint() || absl::Now() > next_heartbeat_) {
+    while (reported_ < newest || request.has_checkpoint() || SteadyNow() > next_heartbeat_) {
       for (const Iteration& iteration : progress_.Read(reported_, kIterationsPerReport)) {
         *request.add_iterations() = ToProto(iteration);
         reported_ = iteration.iteration;
@@ -152,7 +152,7 @@ class Attempt {
       SCNPG_ASSIGN_OR_RETURN(const auto response, Ask(&Stub::ReportProgress, request));
       if (response.stop()) stop_.request_stop();
       pause_ = std::chrono::duration<double>(response.pause_seconds());
-      next_heartbeat_ = absl::Now() + kHeartbeat;
+      next_heartbeat_ = SteadyNow() + kHeartbeat;
       request.Clear();
     }
     return absl::OkStatus();
@@ -163,7 +163,7 @@ class Attempt {
     for (int64_t offset = 0; offset < std::ssize(bytes);) {
       worker::v1::SendOutcomeRequest piece;
       piece.set_offset(offset);
-      piece.set_data(bytes.substr(offset, kPieceBytes));
+      piece.set_data(bytes.substr(offset, kChunkBytes));
       piece.set_last(offset + piece.data().size() == bytes.size());
       SCNPG_ASSIGN_OR_RETURN(const auto response, Ask(&Stub::SendOutcome, piece));
       offset = std::max<int64_t>(response.offset(), 0);
@@ -181,8 +181,8 @@ class Attempt {
   ProgressLog progress_{kKeptIterations};
   int64_t reported_ = 0;
   std::chrono::duration<double> pause_{0.1};
-  absl::Time next_heartbeat_ = absl::Now() + kHeartbeat;
-  std::mutex mutex_;
+  absl::Time next_heartbeat_ = SteadyNow() + kHeartbeat;
+  absl::Mutex mutex_;
   // One that is yet to be reported.
   std::optional<storage::v1::Checkpoint> checkpoint_ ABSL_GUARDED_BY(mutex_);
 };

@@ -11,6 +11,7 @@ from problems import TABLE, write_libsvm  # noqa: E402
 
 def pytest_addoption(parser):
     parser.addoption("--crashes", type=int, default=4, help="how often to kill the server")
+    parser.addoption("--all-faults", action="store_true", help="all trials of tests/e2e/faults")
 
 
 def pytest_configure():

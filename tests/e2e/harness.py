@@ -165,6 +165,27 @@ class Terminal:
         return True
 
 
+def run_tool(data, *flags, status=0):
+    """Runs scnpg-server with flags under which it works on a data folder and exits."""
+    command = [BIN / "scnpg-server", "--data-dir", data, *flags]
+    done = subprocess.run(
+        command,
+        env=clean_environment(),
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE,
+        check=False,
+    )
+    assert status in (None, done.returncode), done.stdout + done.stderr
+    return done
+
+
+class RefusedToStart(Exception):
+    def __init__(self, status, log):
+        super().__init__(log)
+        self.status = status
+
+
 class Server:
     """A lasting server with one worker, on ports that the system picks. It keeps them, and its data
     in `folder`, when it is started again. `wrapper` is a command that goes before it."""
@@ -191,7 +212,9 @@ class Server:
                 text=True,
             )
         announcement = self.process.stdout.readline()
-        assert announcement.startswith("listening on "), self.log
+        if not announcement.startswith("listening on "):
+            self.process.communicate(timeout=PATIENCE)
+            raise RefusedToStart(self.process.returncode, self.log[-2000:])
         self.address = announcement.split()[-1]
         self.http = self.process.stdout.readline().split()[-1]
 
@@ -207,6 +230,11 @@ class Server:
             connection.request(method, path, body, headers)
             response = connection.getresponse()
             return response.status, response.read().decode()
+
+    def memory(self, kind="VmHWM"):
+        """In bytes. By default it is the most that the process has had."""
+        lines = Path(f"/proc/{self.process.pid}/status").read_text().splitlines()
+        return 1024 * next(int(line.split()[1]) for line in lines if line.startswith(kind))
 
     def kill(self):
         self.process.kill()

@@ -50,5 +50,5 @@ def test_a_backup_overwrites_nothing_and_hides_no_loss(server, remote, folder):
     assert "is not empty" in back_up(server, folder, ".", status=1).stderr
     dataset = remote.id("upload t.svm")
     (server.data / "datasets" / dataset).unlink()
-    assert f"{dataset} has no file" in back_up(server, folder, "copy", status=1).stderr
+    assert f"{dataset}: its file is missing" in back_up(server, folder, "copy", status=1).stderr
     assert not (folder / "copy/catalogue.db").exists()

@@ -1,9 +1,11 @@
 """A server whose machine lets it down says why, and goes on with what it can."""
 
 import contextlib
+import itertools
 import socket
 import subprocess
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from pytest import approx
@@ -11,26 +13,37 @@ from pytest import approx
 from harness import BIN, PATIENCE, Cli, start_endless, wait_until
 from problems import generate, write_libsvm
 
-# Runs a command with a small disk of its own at ./data.
-SMALL_DISK = (
-    *("unshare", "--map-root-user", "--mount", "sh", "-c"),
-    'mkdir -p data && mount -t tmpfs -o size=16m tmpfs data && exec "$@"',
-    "sh",
-)
+MOUNT = "mount -t tmpfs -o size=16m tmpfs disk && echo mounted && exec cat"
 
 
 @pytest.fixture
-def cramped(serve):
+def small_disk(tmp_path_factory):
+    """A disk of 16 MB in a namespace that outlives a server. A command after `wrapper` has it as
+    ./data, and the test as `folder`."""
+    (disk := tmp_path_factory.mktemp("small") / "disk").mkdir()
+    command = ["unshare", "--map-root-user", "--mount", "sh", "-c", MOUNT]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=disk.parent, **pipes) as holder:
+        if not holder.stdout.readline():
+            pytest.skip("this system lets no test mount a file system")
+        enter = ["nsenter", f"--target={holder.pid}", "--user", "--mount", "--preserve-credentials"]
+        link = ["sh", "-c", f'ln -sfn {disk} data && exec "$@"', "sh"]
+        yield SimpleNamespace(
+            wrapper=(*link, *enter), folder=Path(f"/proc/{holder.pid}/root{disk}")
+        )
+
+
+@pytest.fixture
+def cramped(serve, small_disk):
     """A server on a small disk, its client, and a file with which to fill that disk."""
-    if subprocess.run([*SMALL_DISK, "true"], capture_output=True, check=False).returncode != 0:
-        pytest.skip("this system lets no test mount a file system")
-    server, cli = serve("--min-free-disk 512KB", wrapper=SMALL_DISK)
-    return server, cli, Path(f"/proc/{server.process.pid}/root{server.data}/filler")
+    server, cli = serve("--min-free-disk 512KB", wrapper=small_disk.wrapper)
+    return server, cli, small_disk.folder / "filler"
 
 
-def fill(file):
-    with pytest.raises(OSError, match="No space left"):
-        file.write_bytes(bytes(32 << 20))
+def fill(filler):
+    """Takes all the space that there is."""
+    with filler.open("ab", buffering=0) as file, pytest.raises(OSError, match="No space left"):
+        file.writelines(itertools.repeat(bytes(4096)))
 
 
 def test_a_full_disk_refuses_new_work_and_loses_none(cramped):
@@ -54,6 +67,40 @@ def test_a_full_disk_refuses_new_work_and_loses_none(cramped):
     wait_until(lambda: cli.json("status")["jobs"]["succeeded"] == 2)
     assert server.get("/readyz")[0] == 200
     assert cli.json("solve new.svm")["termination"] == "converged"
+
+
+@pytest.mark.parametrize("restart", [None, "stop", "kill"])
+def test_deleting_frees_a_full_disk_and_a_server_starts_on_one(serve, small_disk, restart):
+    server, cli = serve("--min-free-disk 512KB", wrapper=small_disk.wrapper)
+    filler = small_disk.folder / "filler"
+    ridge = "synthetic:gauss,rows=4,features=2000 --penalty elastic-net --l1-ratio 0"
+    small = [cli.json("solve t.svm")["job"] for _ in range(3)]
+    large = [cli.json(f"path {ridge}")["job"] for _ in range(2)]
+    dataset = cli.id(f"upload {write_libsvm('d.svm', *generate(rows=3000))}")
+    queued = [
+        cli.id("submit t.svm --method pg --step 1e-12 --max-iterations 1e15"),
+        cli.id("submit t.svm"),
+    ]
+    if restart:
+        getattr(server, restart)()
+        fill(filler)
+        server.start()
+
+    for item in [*reversed(queued), *small, dataset, *large]:
+        fill(filler)
+        cli.run(f"delete {item}")
+    assert cli.json("jobs") == []
+    assert cli.json("solve t.svm --lambda 0.1")["intercept"] == approx(0.75)
+
+
+def test_a_result_that_fills_the_disk_fails_clearly_and_gives_the_space_back(cramped):
+    _, cli, _ = cramped
+    ridge = "synthetic:gauss,rows=4,features=20000 --penalty elastic-net --l1-ratio 0 --tol 1e-3"
+    job = cli.id(f"path --detach {ridge} --count 1000")
+    wait_until(lambda: cli.job(job)["state"] == "failed")
+    assert "disk is full" in cli.job(job)["error"]
+    cli.run(f"delete {job}")
+    assert cli.json("solve t.svm --lambda 0.1")["intercept"] == approx(0.75)
 
 
 def test_a_dataset_larger_than_the_disk_leaves_nothing(cramped):

@@ -22,7 +22,9 @@ ROOT = Path(__file__).resolve().parents[2]
 CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "scnpg" / "clang-tidy"
 # The compile commands and the standard library are GCC's, and Clang objects to parts of both.
 UNWARRANTED = ("unknown-warning-option", "deprecated-declarations", "c2y-extensions")
-TIDY = ["clang-tidy", "--quiet", *(f"--extra-arg=-Wno-{name}" for name in UNWARRANTED)]
+# GCC cannot check that what a mutex guards is used under it.
+WARNINGS = ("thread-safety", *(f"no-{name}" for name in UNWARRANTED))
+TIDY = ["clang-tidy", "--quiet", *(f"--extra-arg=-W{name}" for name in WARNINGS)]
 
 
 @dataclass(frozen=True)

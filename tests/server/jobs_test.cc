@@ -158,25 +158,25 @@ TEST_F(JobManagerTest, AWatchReportsMovesInTheQueueNowAndThen) {
   Add("a", both_workers);
   Add("b", both_workers);
   JobWatch watch = Watch(Add("c"));
-  EXPECT_EQ(watch.Poll(now).value().job().queue_position(), 2);
+  EXPECT_EQ(Next(watch).job().queue_position(), 2);
   EXPECT_FALSE(watch.Poll(now));
   executor->End("a");
   EXPECT_FALSE(watch.Poll(now));
   now += JobWatch::kQueueInterval;
-  EXPECT_EQ(watch.Poll(now).value().job().queue_position(), 1);
+  EXPECT_EQ(Next(watch).job().queue_position(), 1);
   executor->End("b");
-  EXPECT_EQ(watch.Poll(now).value().job().state(), v1::JOB_STATE_RUNNING);
+  EXPECT_EQ(Next(watch).job().state(), v1::JOB_STATE_RUNNING);
 }
 
 TEST_F(JobManagerTest, AWatchGathersIterationsAndSendsHeartbeats) {
   JobWatch watch = Watch(Add("a"));
-  EXPECT_TRUE(watch.Poll(now).value().has_job());
+  EXPECT_TRUE(Next(watch).has_job());
   executor->Iterate("a", 3);
   EXPECT_FALSE(watch.Poll(now));
   now += JobWatch::kPollInterval;
-  EXPECT_EQ(watch.Poll(now).value().iterations_size(), 3);
+  EXPECT_EQ(Next(watch).iterations_size(), 3);
   EXPECT_FALSE(watch.Poll(now + JobWatch::kPollInterval));
-  EXPECT_EQ(watch.Poll(now + JobWatch::kHeartbeatInterval).value().ByteSizeLong(), 0);
+  EXPECT_EQ(watch.Poll(now + JobWatch::kHeartbeatInterval).value().ToMessage().ByteSizeLong(), 0);
 }
 
 TEST_F(JobManagerTest, AWatchEndsAfterTheWholeLogEvenOfADeletedJob) {
@@ -188,11 +188,51 @@ TEST_F(JobManagerTest, AWatchEndsAfterTheWholeLogEvenOfADeletedJob) {
   executor->End("a", "TERMINATION_CANCELLED");
   EXPECT_TRUE(watch.job().ended().stop_requested());
 
-  EXPECT_EQ(watch.Poll(now).value().iterations(0).iteration(), 11);
-  EXPECT_EQ(watch.Poll(now).value().iterations_size(), JobWatch::kBatchSize);
+  EXPECT_EQ(Next(watch).iterations(0).iteration(), 11);
   EXPECT_FALSE(watch.done());
-  EXPECT_EQ(watch.Poll(now).value().job().state(), v1::JOB_STATE_CANCELLED);
+  const v1::WatchJobResponse last = Next(watch);
+  EXPECT_EQ(last.iterations_size(), JobWatch::kBatchSize);
+  EXPECT_EQ(last.job().state(), v1::JOB_STATE_CANCELLED);
   EXPECT_TRUE(watch.done());
+}
+
+TEST_F(JobManagerTest, WatchersThatStartApartComeToShareTheirBatches) {
+  const std::string id = Add("a");
+  executor->Iterate("a", 30);
+  JobWatch early = Watch(id, 20);
+  JobWatch late = Watch(id, 5);
+  const ProgressBatches shared = early.Poll(now).value().iterations;
+  EXPECT_EQ(Next(late).iterations_size(), 15);
+  now += JobWatch::kPollInterval;
+  EXPECT_EQ(late.Poll(now).value().iterations, shared);
+}
+
+TEST_F(JobManagerTest, ACrowdTakesTurnsWhileTheJobRunsAndMissesNothing) {
+  const std::string id = Add("a");
+  std::vector<JobWatch> crowd;
+  while (crowd.size() < 1000) crowd.push_back(Watch(id));
+  executor->Iterate("a", 3);
+  EXPECT_EQ(Next(crowd[0]).iterations_size(), 3);
+  executor->Iterate("a", 4);
+  now += 4 * JobWatch::kPollInterval;
+  EXPECT_FALSE(crowd[0].Poll(now));
+  executor->End("a");
+  EXPECT_EQ(Next(crowd[0]).iterations_size(), 4);
+  EXPECT_TRUE(crowd[0].done());
+}
+
+TEST_F(JobManagerTest, AWatcherGetsEveryIterationEvenWithoutMemory) {
+  limits.call_bytes = 0;
+  Crash();
+  JobWatch watch = Watch(Add("a"));
+  executor->Iterate("a", 100);
+  executor->End("a");
+  int64_t last = 0;
+  while (!watch.done()) {
+    const v1::WatchJobResponse message = Next(watch);
+    for (const v1::Iteration& next : message.iterations()) ASSERT_EQ(next.iteration(), ++last);
+  }
+  EXPECT_EQ(last, 100);
 }
 
 }  // namespace

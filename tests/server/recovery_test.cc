@@ -36,11 +36,11 @@ TEST_F(Recovery, KeepsTheResultAndTheLogOfAnEndedJob) {
   executor->End("a", "TERMINATION_STALLED");
   Crash();
   EXPECT_EQ(executor->Running(), "");
-  EXPECT_EQ(Must(jobs->ResultOf(id))->termination(), v1::TERMINATION_STALLED);
+  EXPECT_EQ(Must(jobs->ResultOf(id)).rest().termination(), v1::TERMINATION_STALLED);
   JobWatch watch = Watch(id, 7);
   int64_t last = 7;
   while (!watch.done()) {
-    const v1::WatchJobResponse message = watch.Poll(now).value();
+    const v1::WatchJobResponse message = Next(watch);
     for (const v1::Iteration& next : message.iterations()) ASSERT_EQ(next.iteration(), ++last);
   }
   EXPECT_EQ(last, JobWatch::kBatchSize + 20);
@@ -53,7 +53,7 @@ TEST_F(Recovery, GoesOnFromTheCheckpointAndCountsFromThere) {
   executor->Iterate("a", 9);
   Crash();
   executor->Iterate("a", 2);
-  const v1::WatchJobResponse message = Watch(id).Poll(now).value();
+  const v1::WatchJobResponse message = Watch(id).Poll(now).value().ToMessage();
   ASSERT_EQ(message.iterations_size(), 7);
   EXPECT_EQ(message.iterations(6).iteration(), 7);
 
@@ -146,26 +146,26 @@ TEST_F(JobManagerTest, RetentionTakesOnlyWhatHasEndedOldestFirst) {
   executor->End("b");
   const std::string running = Add("c");
 
-  EXPECT_EQ(Must(store->jobs().Expire(absl::InfinitePast(), kGiB)), 0);
-  EXPECT_EQ(Must(store->jobs().Expire(absl::InfinitePast(), 2000)), 1);
+  EXPECT_EQ(Must(store->jobs().Expire(absl::InfiniteDuration(), kGiB)), 0);
+  EXPECT_EQ(Must(store->jobs().Expire(absl::InfiniteDuration(), 2000)), 1);
   EXPECT_THAT(Outcome(jobs->Get(old)), StartsWith("JOB_NOT_FOUND"));
   EXPECT_EQ(Outcome(jobs->Get(recent)), "OK");
-  EXPECT_EQ(Must(store->jobs().Expire(absl::InfiniteFuture(), kGiB)), 1);
+  EXPECT_EQ(Must(store->jobs().Expire(-absl::Seconds(1), kGiB)), 1);
   EXPECT_EQ(Outcome(jobs->Get(running)), "OK");
 
-  EXPECT_EQ(Outcome(store->datasets().Expire(absl::InfiniteFuture())), "OK");
-  EXPECT_EQ(store->datasets().count(), 1);
+  EXPECT_EQ(Outcome(store->datasets().Expire(-absl::Seconds(1))), "OK");
+  EXPECT_EQ(Must(store->datasets().Sum()).count, 1);
   executor->End("c");
-  EXPECT_EQ(Outcome(store->datasets().Expire(absl::Now() - absl::Hours(1))), "OK");
-  EXPECT_EQ(store->datasets().count(), 1);
-  EXPECT_EQ(Outcome(store->datasets().Expire(absl::InfiniteFuture())), "OK");
-  EXPECT_EQ(store->datasets().count(), 0);
+  EXPECT_EQ(Outcome(store->datasets().Expire(absl::Hours(1))), "OK");
+  EXPECT_EQ(Must(store->datasets().Sum()).count, 1);
+  EXPECT_EQ(Outcome(store->datasets().Expire(-absl::Seconds(1))), "OK");
+  EXPECT_EQ(Must(store->datasets().Sum()).count, 0);
 }
 
 TEST(JobManager, ThreadsMaySubmitWatchCancelAndDeleteAtOnce) {
   const TemporaryFolder folder;
   const std::unique_ptr<Store> store = Must(Store::Open(folder.path(), {}));
-  ThreadExecutor executor(2, store->memory());
+  ThreadExecutor executor(2, *store);
   JobManager jobs(*store, executor, {.checkpoint_interval = absl::Microseconds(1)});
   const auto churn = [&] {
     for (int round = 0; round < 15; ++round) {

@@ -12,6 +12,7 @@
 #include "server/jobs/job_manager.h"
 #include "server/jobs/job_watch.h"
 #include "server/jobs/thread_executor.h"
+#include "server/store/whole_results.h"
 #include "tests/server/support.h"
 
 namespace scnpg::server {
@@ -19,7 +20,7 @@ namespace scnpg::server {
 // Two workers, whose tasks do what the test says. They are known by their jobs' names.
 class ScriptedExecutor final : public Executor {
  public:
-  explicit ScriptedExecutor(Budget& memory) : real_(2, memory) {}
+  explicit ScriptedExecutor(Store& store) : real_(2, store) {}
 
   Resources capacity() const override { return real_.capacity(); }
   Room Reserve(const Resources& needs) override { return real_.Reserve(needs); }
@@ -45,14 +46,13 @@ class ScriptedExecutor final : public Executor {
   void Checkpoint(const std::string& name, const Coefficients& point) {
     runs_.at(name).work.monitor.on_checkpoint(point);
   }
-  void End(const std::string& name, absl::StatusOr<v1::Result> outcome) {
+  void End(const std::string& name, absl::StatusOr<JobResult> outcome) {
     const auto on_done = runs_.at(name).work.on_done;
     runs_.erase(name);
     on_done(std::move(outcome));
   }
   void End(const std::string& name, const std::string& termination = "TERMINATION_CONVERGED") {
-    const v1::Result result = Proto{"termination: " + termination};
-    End(name, result);
+    End(name, CutIntoPieces(Proto{"solutions {} termination: " + termination}));
   }
   void EndAll() {
     while (!runs_.empty()) End(std::string(runs_.begin()->first));
@@ -100,6 +100,8 @@ class JobManagerTest : public ::testing::Test {
         JobWatch::Open(*jobs, Proto{absl::StrFormat("id: '%s' after_iteration: %d", id, after)}));
   }
 
+  v1::WatchJobResponse Next(JobWatch& watch) const { return watch.Poll(now).value().ToMessage(); }
+
   const std::string both_workers = "options { threads: 2 }";
   // They take effect at the next start.
   Limits limits = {.queued_jobs = 3};
@@ -112,7 +114,7 @@ class JobManagerTest : public ::testing::Test {
  private:
   void Open() {
     store = Must(Store::Open(folder->path(), limits));
-    executor = std::make_unique<ScriptedExecutor>(store->memory());
+    executor = std::make_unique<ScriptedExecutor>(*store);
     jobs = std::make_unique<JobManager>(*store, *executor);
     EXPECT_EQ(Outcome(jobs->scheduler().Recover()), "OK");
     jobs->scheduler().Tend();

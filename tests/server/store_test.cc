@@ -119,7 +119,7 @@ TEST_F(StoreTest, NoDamageToAFileGoesUnnoticedAndAnUploadMendsIt) {
   EXPECT_THAT(Outcome(store.Load(id)), HasSubstr("its file is missing; upload it again"));
   EXPECT_EQ(Must(Send(store, {kHeader, Chunk(R"(1 1:0.1\n2 40:7)")})).id(), id);
   EXPECT_EQ(ReadFile(folder.path() / name), sound);
-  EXPECT_EQ(store.count(), 1);
+  EXPECT_EQ(Must(store.Sum()).count, 1);
 }
 
 TEST_F(StoreTest, RefusesLaterFormatsByName) {
@@ -162,8 +162,8 @@ TEST_F(StoreTest, ThreadsMayAddLoadAndDeleteOneDatasetAtOnce) {
     const std::jthread first(churn);
     const std::jthread second(churn);
   }
-  EXPECT_EQ(store.count(), 0);
-  EXPECT_EQ(store.bytes(), 0);
+  EXPECT_EQ(Must(store.Sum()).count, 0);
+  EXPECT_EQ(Must(store.Sum()).bytes, 0);
   EXPECT_TRUE(is_empty(folder.path() / "datasets"));
 }
 

@@ -13,6 +13,7 @@
 
 #include "server/jobs/job_manager.h"
 #include "server/jobs/prediction.h"
+#include "server/jobs/result_messages.h"
 #include "server/jobs/thread_executor.h"
 #include "server/store/upload.h"
 #include "server/task/from_proto.h"
@@ -51,7 +52,13 @@ class TaskTest : public ::testing::Test {
     std::promise<void> ended;
     const std::stop_callback on_end(Must(jobs.Find(last_job))->ended(), [&] { ended.set_value(); });
     ended.get_future().wait();
-    return *Must(jobs.ResultOf(last_job));
+    ResultMessages messages = Must(ResultMessages::Open(jobs, Proto{"id: '" + last_job + "'"}));
+    v1::Result result = Must(messages.Next()).result();
+    while (!messages.done()) {
+      const v1::GetResultResponse message = Must(messages.Next());
+      if (message.has_solution()) *result.add_solutions() = message.solution();
+    }
+    return result;
   }
   v1::Solution Solve(const std::string& spec) { return Run(spec).solutions(0); }
   // The slope and the intercept.
@@ -67,7 +74,7 @@ class TaskTest : public ::testing::Test {
 
   const std::unique_ptr<server::Store> state = Must(server::Store::Open("", {}));
   DatasetStore& store = state->datasets();
-  ThreadExecutor executor{2, state->memory()};
+  ThreadExecutor executor{2, *state};
   JobManager jobs{*state, executor};
   std::string last_job;
 };

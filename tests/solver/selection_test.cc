@@ -146,6 +146,23 @@ TEST(CrossValidation, NamesAFoldThatFails) {
   EXPECT_THAT(result.message, HasSubstr("first fold 2 at lambda 1: Without its rows"));
 }
 
+// Even to find that a fold lacks a class takes a pass over the rows, and there may be a fold for
+// each row.
+TEST(CrossValidation, DoesNotLookAtTheRowsOfAFoldOnceItIsCancelled) {
+  Problem problem = RandomProblem(LossNamed("logistic"), RandomMatrix(30, 4, 1), 1);
+  CrossValidationOptions validation;
+  for (const double label : problem.response) {
+    validation.fold_ids.push_back(label > 0 ? 1
+                                            : 2 + static_cast<double>(validation.fold_ids.size()));
+  }
+  std::stop_source stop;
+  stop.request_stop();
+  const Result result = *CrossValidate(problem, validation, {}, {{}, stop.get_token()});
+  EXPECT_EQ(result.termination, Termination::kCancelled);
+  EXPECT_THAT(result.cross_validation->failures,
+              Each(Field(&CrossValidation::FoldFailure::message, HasSubstr("before it began"))));
+}
+
 TEST(CrossValidation, ScoresTheLambdasAfterOneThatFails) {
   const Problem problem = RandomProblem(LossNamed("squared"), RandomMatrix(60, 5, 8), 8);
   CrossValidationOptions validation;

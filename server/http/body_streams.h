@@ -1,5 +1,5 @@
-#ifndef SCNPG_SERVER_HTTP_EVENT_STREAMS_H_
-#define SCNPG_SERVER_HTTP_EVENT_STREAMS_H_
+#ifndef SCNPG_SERVER_HTTP_BODY_STREAMS_H_
+#define SCNPG_SERVER_HTTP_BODY_STREAMS_H_
 
 #include <event2/event.h>
 #include <event2/http.h>
@@ -9,23 +9,23 @@
 
 #include "absl/container/flat_hash_set.h"
 #include "server/base/thread_pool.h"
-#include "server/http/event_source.h"
+#include "server/http/body_source.h"
 #include "server/http/mailbox.h"
 #include "server/http/wire.h"
 
 namespace scnpg::server {
 
-// The responses that go on for as long as a job does. A source is polled only once its last text
+// The responses that are sent piece by piece. A source is polled only once its last text
 // has gone out, so a slow reader holds no more than that. For the event loop's thread alone.
-class EventStreams {
+class BodyStreams {
  public:
   // Both must outlive this.
-  EventStreams(event_base& events, Mailbox& mailbox);
+  BodyStreams(event_base& events, Mailbox& mailbox);
   // The loop must have ended. Leaves the connections to their server.
-  ~EventStreams();
+  ~BodyStreams();
 
   // Answers `request` with what `source` yields.
-  void Open(evhttp_request& request, std::shared_ptr<EventSource> source);
+  void Open(evhttp_request& request, std::shared_ptr<BodySource> source);
 
  private:
   struct Stream;
@@ -37,6 +37,7 @@ class EventStreams {
 
   void Poll(const StreamPtr& stream);
   static void Write(Stream& stream, const std::string& text);
+  void End(Stream& stream, bool complete);
   void Forget(Stream& stream);
 
   Mailbox& mailbox_;
@@ -48,4 +49,4 @@ class EventStreams {
 
 }  // namespace scnpg::server
 
-#endif  // SCNPG_SERVER_HTTP_EVENT_STREAMS_H_
+#endif  // SCNPG_SERVER_HTTP_BODY_STREAMS_H_

@@ -1,0 +1,37 @@
+#ifndef SCNPG_SERVER_BASE_CALL_MEMORY_H_
+#define SCNPG_SERVER_BASE_CALL_MEMORY_H_
+
+#include <cstdint>
+
+#include "absl/status/statusor.h"
+#include "server/base/budget.h"
+#include "server/base/limits.h"
+
+namespace scnpg::server {
+
+// The memory that calls hold while they are answered: a parsed request, or a piece of a download.
+// They have a budget of their own, so that a job which takes all it can keeps nobody from its
+// results. Beyond that they draw on the budget of the jobs. Thread-safe.
+class CallMemory {
+ public:
+  // `shared` must outlive this.
+  CallMemory(int64_t own_bytes, Budget& shared) : own_(own_bytes), shared_(shared) {}
+
+  absl::StatusOr<Budget::Claim> Reserve(int64_t bytes) {
+    Budget::Claim own(own_);
+    if (own.GrowTo(bytes)) return own;
+    Budget::Claim shared(shared_);
+    if (absl::Status status = ReserveMemory(shared, bytes); !status.ok()) return status;
+    return shared;
+  }
+
+  Budget& own() { return own_; }
+
+ private:
+  Budget own_;
+  Budget& shared_;
+};
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_BASE_CALL_MEMORY_H_

@@ -1,0 +1,147 @@
+#include "server/http/result_json.h"
+
+#include <algorithm>
+#include <ranges>
+#include <tuple>
+
+#include "absl/memory/memory.h"
+#include "absl/strings/str_cat.h"
+#include "google/protobuf/util/json_util.h"
+#include "server/base/errors.h"
+#include "server/base/messages.h"
+#include "server/http/exchange.h"
+#include "server/jobs/result_preview.h"
+
+namespace scnpg::server {
+namespace {
+
+// Protobuf takes about 500 bytes for each entry of a list while it writes its JSON.
+constexpr int kSlice = 2048;
+
+int CountSlices(int entries) { return (entries + kSlice - 1) / kSlice; }
+
+auto Slice(int slice, int entries) {
+  return std::views::iota(slice * kSlice, std::min((slice + 1) * kSlice, entries));
+}
+
+// The place after the bracket that opens a list. A quote within a string is escaped, so no text of
+// a user's can look like the key.
+size_t FindList(const std::string& json, const std::string& key) {
+  const std::string opening = absl::StrCat("\"", key, "\":[");
+  return json.find(opening) + opening.size();
+}
+
+// What stands between the brackets of the only list that `some` has entries in.
+std::string EntriesOf(const v1::Coefficients& some) {
+  std::string json;
+  // It can fail only for a type that the program lacks.
+  std::ignore = google::protobuf::util::MessageToJsonString(some, &json);
+  const size_t begin = json.find('[') + 1;
+  return json.substr(begin, json.rfind(']') - begin);
+}
+
+v1::Coefficients Only(const std::vector<int64_t>& features, const v1::Coefficients& all) {
+  v1::Coefficients some;
+  for (int k = 0; k < all.indices_size(); ++k) {
+    if (!std::ranges::binary_search(features, all.indices(k))) continue;
+    some.add_indices(all.indices(k));
+    some.add_values(all.values(k));
+  }
+  return some;
+}
+
+}  // namespace
+
+absl::StatusOr<std::shared_ptr<ResultJson>> ResultJson::Open(ResultReader result,
+                                                             SolutionRange range,
+                                                             std::optional<int64_t> features,
+                                                             Budget::Claim place) {
+  const std::shared_ptr json =
+      absl::WrapUnique(new ResultJson(std::move(result), std::move(place)));
+  if (features) {
+    SCNPG_ASSIGN_OR_RETURN(json->shown_features_, LargestFeatures(json->result_, *features));
+  } else {
+    for (int solution = range.begin; solution < range.end; ++solution) {
+      SCNPG_RETURN_IF_ERROR(json->result_.At(solution).status());
+    }
+  }
+  json->PushResult(range);
+  return json;
+}
+
+absl::StatusOr<std::string> ResultJson::Poll() {
+  while (!done() && std::ssize(text_) < kPieceBytes) {
+    const Step step = std::move(steps_.back());
+    steps_.pop_back();
+    SCNPG_RETURN_IF_ERROR(step());
+  }
+  return std::exchange(text_, {});
+}
+
+void ResultJson::PushResult(SolutionRange range) {
+  const v1::Result& rest = result_.rest();
+  v1::Result outline;
+  CopyWithout(rest, v1::Result::kCodingFieldNumber, outline);
+  std::vector<Gap> gaps = {{"solutions", range.end - range.begin,
+                            [this, range](int k) { return PushSolution(range.begin + k); }}};
+  if (rest.has_coding()) {
+    CopyWithout(rest.coding(), v1::Coding::kColumnsFieldNumber, *outline.mutable_coding());
+    gaps.push_back({"columns", rest.coding().columns_size(), [this, &rest](int k) {
+                      text_ += ToJson(rest.coding().columns(k));
+                      return absl::OkStatus();
+                    }});
+  }
+  Push(outline, gaps);
+}
+
+absl::Status ResultJson::PushSolution(int place) {
+  SCNPG_ASSIGN_OR_RETURN(const v1::Solution* const solution, result_.At(place));
+  const bool whole = !shown_features_ || place == result_.rest().selected();
+  if (!whole) shown_ = Only(*shown_features_, solution->coefficients());
+  const v1::Coefficients& all = whole ? solution->coefficients() : shown_;
+
+  const auto list = [&](const char* key, auto add) {
+    return Gap{key, CountSlices(all.indices_size()), [this, &all, add](int slice) {
+                 v1::Coefficients some;
+                 for (const int k : Slice(slice, all.indices_size())) add(some, k);
+                 text_ += EntriesOf(some);
+                 return absl::OkStatus();
+               }};
+  };
+  v1::Solution outline;
+  CopyWithout(*solution, v1::Solution::kCoefficientsFieldNumber, outline);
+  outline.mutable_coefficients();
+  Push(
+      outline,
+      {list("indices", [&all](v1::Coefficients& some, int k) { some.add_indices(all.indices(k)); }),
+       list("values", [&all](v1::Coefficients& some, int k) { some.add_values(all.values(k)); }),
+       list("names", [this, &all](v1::Coefficients& some, int k) {
+         some.add_names(std::string(result_.NameOf(all.indices(k))));
+       })});
+  return absl::OkStatus();
+}
+
+void ResultJson::Push(const google::protobuf::Message& outline, const std::vector<Gap>& gaps) {
+  std::string json = ToJson(outline);
+  for (const Gap& gap : gaps | std::views::reverse) {
+    const size_t place = FindList(json, gap.key);
+    steps_.emplace_back([this, after = json.substr(place)] {
+      text_ += after;
+      return absl::OkStatus();
+    });
+    PushEntries(gap, 0);
+    json.resize(place);
+  }
+  text_ += json;
+}
+
+void ResultJson::PushEntries(const Gap& gap, int first) {
+  if (first == gap.entries) return;
+  steps_.emplace_back([this, gap, first] {
+    if (first > 0) text_ += ',';
+    PushEntries(gap, first + 1);
+    return gap.write(first);
+  });
+}
+
+}  // namespace scnpg::server

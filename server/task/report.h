@@ -1,0 +1,44 @@
+#ifndef SCNPG_SERVER_TASK_REPORT_H_
+#define SCNPG_SERVER_TASK_REPORT_H_
+
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "scnpg/storage/v1/storage.pb.h"
+#include "server/task/plan.h"
+#include "server/task/task.h"
+
+namespace scnpg::server {
+
+// What the solver finds under a plan, in the user's terms and with its scores: first one solution
+// after another, and then the rest. Not thread-safe.
+class Report {
+ public:
+  // Both must outlive the report.
+  Report(const Task& task, const Plan& plan);
+
+  // The message has no names.
+  absl::StatusOr<v1::Solution> Add(const Solution& solution);
+  // For a solution that an earlier report has described.
+  void AddAgain(const v1::Solution& solution);
+
+  // All but the solutions.
+  v1::Result Rest(const Result& solved) const;
+  storage::v1::Names Names() const;
+
+  // In place of those. Each solution names only the features that no earlier one has.
+  absl::StatusOr<v1::Result> Whole(const Result& solved);
+
+ private:
+  absl::StatusOr<v1::Score> TestScore(const v1::Solution& solution) const;
+
+  const Task& task_;
+  const Plan& plan_;
+  const Dataset& training_;
+  // Whether any solution has the feature.
+  std::vector<bool> used_;
+};
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_TASK_REPORT_H_
