@@ -16,6 +16,7 @@ add_subdirectory(solver)
 
 if(SCNPG_BUILD_SERVICE)
   add_subdirectory(client)
+  add_subdirectory(e2e/faults)
   add_subdirectory(fuzz)
   add_subdirectory(server)
 endif()
