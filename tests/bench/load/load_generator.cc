@@ -3,12 +3,14 @@
 //     load_generator ADDRESS crowd JOBS CLIENTS WATCHERS
 //     load_generator ADDRESS latency JOBS
 //     load_generator ADDRESS streaming ROUNDS
+//     load_generator ADDRESS watchers ROUNDS WATCHERS
 
 #include <atomic>
 #include <cmath>
 #include <cstdint>
 #include <iostream>
 #include <latch>
+#include <memory>
 #include <string>
 #include <thread>
 #include <utility>
@@ -74,24 +76,37 @@ bool WatchAll(const Client& client, const std::string& id, std::latch& opened) {
   return job.ok() && in_order && job->last_iteration().iteration() == last;
 }
 
-// Each client has a connection of its own. The watchers follow one long job throughout.
-void Crowd(const std::string& address, int jobs, int client_count, int watcher_count) {
+// Each has a connection of its own.
+std::vector<Client> Connect(const std::string& address, int count) {
   std::vector<Client> clients;
-  clients.reserve(client_count);
-  for (int k = 0; k < client_count; ++k) clients.emplace_back(address);
+  clients.reserve(count);
+  for (int k = 0; k < count; ++k) clients.emplace_back(address);
+  return clients;
+}
+
+// Returns once all have their first message. `complete` counts those that miss nothing.
+std::vector<std::jthread> StartWatchers(const std::vector<Client>& clients, const std::string& id,
+                                        int count, std::atomic<int>& complete) {
+  const auto opened = std::make_shared<std::latch>(count);
+  std::vector<std::jthread> watchers;
+  watchers.reserve(count);
+  for (int k = 0; k < count; ++k) {
+    watchers.emplace_back([&, k, opened] {
+      if (WatchAll(clients[k % clients.size()], id, *opened)) ++complete;
+    });
+  }
+  opened->wait();
+  return watchers;
+}
+
+// The watchers follow one long job throughout.
+void Crowd(const std::string& address, int jobs, int client_count, int watcher_count) {
+  const std::vector<Client> clients = Connect(address, client_count);
   const std::string watched =
       watcher_count == 0 ? "" : clients[0].SubmitJob(SlowJob(4000, 8000, INT64_MAX)).value().id();
 
   std::atomic<int> complete = 0;
-  std::latch opened(watcher_count);
-  std::vector<std::jthread> watchers;
-  watchers.reserve(watcher_count);
-  for (int k = 0; k < watcher_count; ++k) {
-    watchers.emplace_back([&, k] {
-      if (WatchAll(clients[k % client_count], watched, opened)) ++complete;
-    });
-  }
-  opened.wait();
+  std::vector<std::jthread> watchers = StartWatchers(clients, watched, watcher_count, complete);
 
   const absl::Time began = absl::Now();
   std::atomic<int> next = 0;
@@ -143,6 +158,35 @@ void Streaming(const Client& client, int rounds) {
                                absl::StrJoin(watched, ","));
 }
 
+// The job runs until its time limit, so the two counts of iterations compare its speeds.
+int64_t IterationsWhileWatched(const std::vector<Client>& clients, int watcher_count,
+                               std::atomic<int>& complete) {
+  v1::JobSpec spec = SlowJob(200, 2000, INT64_MAX);
+  // The watchers connect while another job holds the only worker.
+  const std::string blocker = clients[0].SubmitJob(spec).value().id();
+  spec.mutable_options()->mutable_stop()->set_time_limit_seconds(4);
+  const std::string id = clients[0].SubmitJob(spec).value().id();
+  std::vector<std::jthread> watchers = StartWatchers(clients, id, watcher_count, complete);
+  clients[0].CancelJob(blocker).value();
+  while (!client::HasEnded(clients[0].GetJob(id).value())) absl::SleepFor(absl::Seconds(1));
+  watchers.clear();
+  return clients[0].GetJob(id).value().last_iteration().iteration();
+}
+
+void Watchers(const std::string& address, int rounds, int watcher_count) {
+  const std::vector<Client> clients = Connect(address, 50);
+  std::vector<int64_t> alone;
+  std::vector<int64_t> watched;
+  std::atomic<int> complete = 0;
+  for (int round = 0; round < rounds; ++round) {
+    alone.push_back(IterationsWhileWatched(clients, 0, complete));
+    watched.push_back(IterationsWhileWatched(clients, watcher_count, complete));
+  }
+  std::cout << absl::StrFormat(R"({"complete_watches": %d, "alone": [%s], "watched": [%s]})",
+                               complete.load(), absl::StrJoin(alone, ","),
+                               absl::StrJoin(watched, ","));
+}
+
 }  // namespace
 }  // namespace scnpg
 
@@ -152,6 +196,8 @@ int main(int argc, char** argv) {
   const std::string& address = words.at(0);
   if (words.at(1) == "crowd") {
     scnpg::Crowd(address, number(2), number(3), number(4));
+  } else if (words.at(1) == "watchers") {
+    scnpg::Watchers(address, number(2), number(3));
   } else if (words.at(1) == "latency") {
     scnpg::Latency(scnpg::client::Client(address), number(2));
   } else {

@@ -15,6 +15,9 @@ JOBS, CLIENTS, WATCHERS = 10_000, 50, 1_000
 STORED_JOBS = 100_000
 LATENCY_JOBS = 1_000
 STREAMING_ROUNDS = 20
+WATCHING_ROUNDS = 5
+STORING_ROUNDS = 9
+PATH_SHAPES = ((500, 100), (200, 5_000), (5_000, 500), (1_000, 10_000))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,9 +32,11 @@ def run(arguments: argparse.Namespace) -> int:
         measurements = {
             "latency": _latency(service, report),
             "streaming": _streaming(service, report),
+            "storing": _storing(service, report),
             "crowd": _crowd(service, report, JOBS // share),
             "lists": _lists(service, report, STORED_JOBS // share),
         }
+    measurements["watchers"] = _watchers(report)
     report.finish(measurements)
     crowd = measurements["crowd"]
     return int((crowd["right"], crowd["complete_watches"]) != (JOBS // share, WATCHERS))
@@ -78,6 +83,47 @@ def _streaming(service: Service, report: Report) -> Json:
         f"ms. A watcher adds {added:+.1%}, as the median of {STREAMING_ROUNDS} pairs of runs."
     )
     return seen
+
+
+def _watchers(report: Report) -> Json:
+    """The server inherits one core, and its callers get the others."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        with Service.start() as service:
+            os.sched_setaffinity(0, cores - {min(cores)} or cores)
+            seen = _generate(service, "watchers", WATCHING_ROUNDS, WATCHERS)
+    finally:
+        os.sched_setaffinity(0, cores)
+    lost = median(1 - b / a for a, b in zip(seen["alone"], seen["watched"], strict=True))
+    report.heading("Many watchers on one core")
+    report.text(
+        f"A solve makes {median(seen['alone']):,.0f} iterations in four seconds. With {WATCHERS:,} "
+        f"watchers it loses {lost:.1%} of them, as the median of {WATCHING_ROUNDS} pairs of runs. "
+        f"{seen['complete_watches']:,} of {WATCHING_ROUNDS * WATCHERS:,} watchers got every "
+        "iteration once and in order."
+    )
+    return seen
+
+
+def _storing(service: Service, report: Report) -> Json:
+    """All of a path's time after its first lambda that is no solve's counts as storing."""
+    rows = []
+    for shape in PATH_SHAPES:
+        data = "synthetic:gauss,rows={},features={}".format(*shape)
+        times = []
+        for _ in range(STORING_ROUNDS):
+            result = service.job("path", data, progress=True)
+            solving = sum(solution["solve_seconds"] for solution in result["solutions"][1:])
+            whole = result["solve_seconds"]
+            times.append((whole, 1 - (result["progress"][0]["seconds"] + solving) / whole))
+        rows.append(["{:,} by {:,}".format(*shape), *map(median, zip(*times, strict=True))])
+    report.heading("Storing a default path as it goes")
+    report.table(
+        ["Data", "Milliseconds", "Share outside the solver"],
+        ([name, milliseconds(whole), f"{share:.1%}"] for name, whole, share in rows),
+    )
+    return {"rows": rows}
 
 
 def _crowd(service: Service, report: Report, jobs: int) -> Json:
