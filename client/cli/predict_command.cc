@@ -59,7 +59,8 @@ absl::StatusOr<std::optional<v1::Coding>> NameModel(const std::string& name, Bac
     return request.model().has_coding() ? std::optional(request.model().coding()) : std::nullopt;
   }
   ASSIGN_OR_RETURN(*request.mutable_job_id(), backend.JobId(name));
-  ASSIGN_OR_RETURN(const v1::Result result, backend.client().GetResult(request.job_id()));
+  // The coding comes with any solution, and the first is the smallest.
+  ASSIGN_OR_RETURN(const v1::Result result, backend.client().GetSolution(request.job_id(), 0));
   return result.has_coding() ? std::optional(result.coding()) : std::nullopt;
 }
 

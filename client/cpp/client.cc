@@ -124,6 +124,15 @@ void AddPiece(v1::GetResultResponse& piece, v1::Result& result) {
   }
 }
 
+absl::StatusOr<v1::Result> Download(Connection& connection, const v1::GetResultRequest& request) {
+  v1::Result result;
+  RETURN_IF_ERROR(connection.Retry([&] {
+    return connection.Read(connection.jobs(), &Jobs::GetResult, request,
+                           [&](v1::GetResultResponse& piece) { AddPiece(piece, result); });
+  }));
+  return result;
+}
+
 }  // namespace
 
 Client::Client(const std::string& address, const ClientOptions& options)
@@ -218,13 +227,13 @@ absl::StatusOr<v1::Job> Client::WatchJob(const std::string& id, const Watcher& w
 }
 
 absl::StatusOr<v1::Result> Client::GetResult(const std::string& id) const {
-  v1::Result result;
-  RETURN_IF_ERROR(connection_->Retry([&] {
-    return connection_->Read(connection_->jobs(), &Jobs::GetResult,
-                             RequestFor<v1::GetResultRequest>(id),
-                             [&](v1::GetResultResponse& piece) { AddPiece(piece, result); });
-  }));
-  return result;
+  return Download(*connection_, RequestFor<v1::GetResultRequest>(id));
+}
+
+absl::StatusOr<v1::Result> Client::GetSolution(const std::string& id, int place) const {
+  auto request = RequestFor<v1::GetResultRequest>(id);
+  request.set_solution(place);
+  return Download(*connection_, request);
 }
 
 absl::StatusOr<v1::PredictResponse> Client::Predict(const v1::PredictRequest& request) const {

@@ -111,4 +111,6 @@ void KeepFreedMemory() {
   mallopt(M_ARENA_MAX, AvailableCpus() + 1);
 }
 
+void ReturnFreedMemory() { malloc_trim(0); }
+
 }  // namespace scnpg::server

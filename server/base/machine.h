@@ -35,6 +35,8 @@ void RaiseDescriptorLimit();
 // Has the allocator keep some freed memory. By default it returns a solver's vectors to the kernel
 // in each iteration, and faults them in again in the next.
 void KeepFreedMemory();
+// Returns to the kernel all that has been freed, also where it lies between blocks in use.
+void ReturnFreedMemory();
 
 }  // namespace scnpg::server
 

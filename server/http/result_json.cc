@@ -56,8 +56,7 @@ absl::StatusOr<std::shared_ptr<ResultJson>> ResultJson::Open(ResultReader result
                                                              SolutionRange range,
                                                              std::optional<int64_t> features,
                                                              Budget::Claim place) {
-  const std::shared_ptr json =
-      absl::WrapUnique(new ResultJson(std::move(result), std::move(place)));
+  std::shared_ptr json = absl::WrapUnique(new ResultJson(std::move(result), std::move(place)));
   if (features) {
     SCNPG_ASSIGN_OR_RETURN(json->shown_features_, LargestFeatures(json->result_, *features));
   } else {

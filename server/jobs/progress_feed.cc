@@ -62,9 +62,9 @@ absl::StatusOr<ProgressBatches> ProgressFeed::After(int64_t after, int limit, Re
   return batches;
 }
 
-void ProgressFeed::Remember(int64_t after, std::shared_ptr<const ProgressBatch> batch) {
+void ProgressFeed::Remember(int64_t after, const std::shared_ptr<const ProgressBatch>& batch) {
   const int64_t bytes = std::ssize(batch->wire);
-  if (!known_.try_emplace(after, std::move(batch)).second) return;
+  if (!known_.try_emplace(after, batch).second) return;
   ages_.push_back(after);
   for (known_bytes_ += bytes; known_bytes_ > kMostKnownBytes; ages_.pop_front()) {
     known_bytes_ -= std::ssize(known_.extract(ages_.front()).mapped()->wire);

@@ -47,7 +47,7 @@ class ProgressFeed {
 
  private:
   void Leave();
-  void Remember(int64_t after, std::shared_ptr<const ProgressBatch> batch)
+  void Remember(int64_t after, const std::shared_ptr<const ProgressBatch>& batch)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   std::atomic<int> watchers_ = 0;

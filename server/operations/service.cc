@@ -61,6 +61,7 @@ void Service::Start(const std::string& address) {
 
 void Service::Tend() {
   store_->RefillReserve();
+  TrimMemory();
   // Implicit uploads make way when the disk fills up.
   store_->CheckRoom().IgnoreError();
   jobs_.scheduler().Tend();
@@ -69,6 +70,20 @@ void Service::Tend() {
   if (const absl::Status status = CatchExceptions([this] { return Expire(); }); !status.ok()) {
     Log(Level::kWarn, "retention failed", {{"error", ErrorText(status)}});
   }
+}
+
+// What a large request or job has freed would otherwise still be held when the next job takes all
+// that it has reserved.
+void Service::TrimMemory() {
+  constexpr int64_t kToleratedShare = 16;
+  const auto unreserved = [this] {
+    return std::max<int64_t>(HeldMemory() - store_->memory().used(), 0);
+  };
+  const int64_t now = unreserved();
+  least_unreserved_bytes_ = std::min(least_unreserved_bytes_, now);
+  if (now - least_unreserved_bytes_ < limits().process_bytes / kToleratedShare) return;
+  ReturnFreedMemory();
+  least_unreserved_bytes_ = unreserved();
 }
 
 absl::Status Service::Expire() {

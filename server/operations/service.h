@@ -68,6 +68,7 @@ class Service {
   Executor& ChooseExecutor();
   // Runs on the upkeep's thread.
   void Tend();
+  void TrimMemory();
   absl::Status Expire();
 
   const ServiceOptions options_;
@@ -80,6 +81,8 @@ class Service {
   std::optional<SplitExecutor> split_;
   JobManager jobs_;
   absl::Time next_expiry_ = absl::InfinitePast();
+  // What the process has held beyond its reservations: the least since it was last trimmed.
+  int64_t least_unreserved_bytes_ = 0;
   Ticker ticker_{absl::Milliseconds(250)};
   std::optional<Ticker::Subscription> upkeep_;
 };

@@ -90,7 +90,7 @@ class RawRequest {
 // StatusOr of the response.
 template <typename Request, typename Work>
 grpc::ServerUnaryReactor* AnswerOn(ThreadPool& pool, CallMemory& memory, absl::Status admission,
-                                   const UnaryCall& call, Work work) {
+                                   const UnaryCall& call, const Work& work) {
   grpc::ServerUnaryReactor* reactor = call.context->DefaultReactor();
   const auto request = std::make_shared<RawRequest>(*call.request, memory);
   admission.Update(request->status());
@@ -173,9 +173,9 @@ class Calls {
 
   // `work` takes the request, and returns a StatusOr of the response.
   template <typename Request, typename Work>
-  grpc::ServerUnaryReactor* Unary(const UnaryCall& call, Cost cost, Work work) {
+  grpc::ServerUnaryReactor* Unary(const UnaryCall& call, Cost cost, const Work& work) {
     return AnswerOn<Request>(Pool(cost), service_.call_memory(),
-                             CheckCaller(*call.context, credentials_), call, std::move(work));
+                             CheckCaller(*call.context, credentials_), call, work);
   }
 
   // `open` takes the request, and returns a StatusOr of a StreamReactor's source.

@@ -225,8 +225,8 @@ std::optional<absl::StatusOr<v1::Result>> RemoteJob::Conclude() {
         Error(Reason::kInternal, "%s: %s", Describe(part.placement()), part.outcome().error()));
   }
   // A cancelled job waits for the best points of those that have started.
-  const auto awaited = [this](const Part& part) {
-    return cancelled_ ? part.attempt().started() : !part.has_outcome();
+  const auto awaited = [cancelled = cancelled_](const Part& part) {
+    return cancelled ? part.attempt().started() : !part.has_outcome();
   };
   if (failure_.ok() && std::ranges::any_of(parts_, awaited)) return std::nullopt;
 
@@ -238,7 +238,7 @@ std::optional<absl::StatusOr<v1::Result>> RemoteJob::Conclude() {
   // It only tidies what is shown.
   if (!news.parts.empty()) Commit(std::move(news)).IgnoreError();
   if (!failure_.ok()) return failure_;
-  return CatchExceptions([this] { return MergeParts(*task_, parts_); });
+  return CatchExceptions([&task = task_, &parts = parts_] { return MergeParts(*task, parts); });
 }
 
 absl::StatusOr<RemoteJob::Part> RemoteJob::Admit(const WorkerToken& token) const {

@@ -53,7 +53,7 @@ absl::Status DatasetStore::Recover() {
     const bool wanted =
         !absl::IsNotFound(Get(id).status()) && access((folder / id).c_str(), F_OK) != 0;
     // Another upload of the same data may have been under way beside the one that got the row.
-    const absl::Status content = wanted ? MapDatasetFile(id, draft).status() : absl::OkStatus();
+    absl::Status content = wanted ? MapDatasetFile(id, draft).status() : absl::OkStatus();
     if (!content.ok() && !absl::IsDataLoss(content)) return content;
     if (wanted && content.ok()) {
       SCNPG_RETURN_IF_ERROR(Name(draft, id));
@@ -224,7 +224,7 @@ absl::StatusOr<v1::Dataset> DatasetStore::Reuse(const std::string& id, v1::Purpo
   const absl::StatusOr<DatasetPtr> stored = Load(id);
   if (!stored.ok()) return IsAbsentOrDamaged(stored.status()) ? NoSuchDataset(id) : stored.status();
   absl::ReleasableMutexLock lock(&mutex_);
-  const absl::Status touched = rows_.Touch(id, purpose);
+  absl::Status touched = rows_.Touch(id, purpose);
   SCNPG_ASSIGN_OR_RETURN(v1::Dataset info, Get(id));
   NoteUpload(id, purpose);
   lock.Release();

@@ -153,7 +153,7 @@ absl::Status InspectDescription(Database& database, const std::string& id) {
 }
 
 absl::StatusOr<fs::path> SoundFileOf(const fs::path& datasets, const std::string& id) {
-  const fs::path named = datasets / id;
+  fs::path named = datasets / id;
   if (MapDatasetFile(id, named).ok()) return named;
   SCNPG_ASSIGN_OR_RETURN(const DatasetListing files, DatasetListing::Read(datasets));
   std::error_code error;

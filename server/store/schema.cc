@@ -170,7 +170,7 @@ absl::Status Upgrade(Database& database) {
     Log(Level::kInfo, "upgrading the catalogue", {{"from", from}, {"to", kCatalogueVersion}});
   }
   SCNPG_RETURN_IF_ERROR(database.Define("sealed", SealBytes));
-  const absl::Status status = database.Transact([from](Database& opened) {
+  absl::Status status = database.Transact([from](Database& opened) {
     for (const Step& step : std::span(kSteps).subspan(from)) {
       SCNPG_RETURN_IF_ERROR(opened.RunScript(step.script));
       if (step.finish != nullptr) SCNPG_RETURN_IF_ERROR(step.finish(opened));

@@ -11,6 +11,18 @@
 namespace scnpg {
 namespace {
 
+// The curvature on a face with more entries of data than this can take a second to find.
+constexpr Index kMostEntriesPastTimeLimit = 1'000'000;
+
+bool IsHurried(const FinishedDescent& descent) {
+  const Termination end = descent.summary.termination;
+  if (end != Termination::kTimeLimit) return end == Termination::kCancelled;
+  const Objective& objective = descent.objective;
+  const LinearModel* const model = ModelBehind(objective.smooth());
+  const Index rows = model != nullptr ? model->design().rows() : objective.size();
+  return rows * std::ssize(objective.Support(descent.point.x)) > kMostEntriesPastTimeLimit;
+}
+
 Certificate Certify(const FinishedDescent& descent, CertificateLevel level) {
   const auto& [objective, point, summary, minimizer, lambda_max, tolerance] = descent;
   const bool converged = summary.termination == Termination::kConverged;
@@ -20,7 +32,7 @@ Certificate Certify(const FinishedDescent& descent, CertificateLevel level) {
   if (!unbounded) certificate.duality_gap = DualityGap(objective, point, 1e-6 * lambda_max);
 
   std::optional<LowestCurvature> curvature = summary.curvature;
-  const bool hurried = summary.termination == Termination::kCancelled;
+  const bool hurried = IsHurried(descent);
   if (!curvature && !hurried && (level == CertificateLevel::kFull || !objective.convex())) {
     curvature = FindLowestCurvature(objective, point, kLargestExactFace, minimizer);
   }

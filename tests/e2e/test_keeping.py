@@ -1,7 +1,6 @@
 """What a server keeps, and for how long: implicit uploads, rows to predict, and expiry."""
 
 import json
-import os
 from datetime import datetime
 from pathlib import Path
 
@@ -71,7 +70,7 @@ def test_a_clock_that_is_set_back_stops_no_expiry_and_reverses_no_job(serve, fol
     cli.json("solve t.svm")
     job = start_endless(cli)
     (folder / "next").write_text("-1d")
-    os.replace("next", offset)
+    (folder / "next").replace(offset)
 
     wait_until(lambda: [entry["id"] for entry in cli.json("jobs")] == [job])
     cli.run(f"cancel {job}")

@@ -50,6 +50,7 @@ class RidgeMethod final : public Minimizer {
       }
     }
     if (general_ == nullptr) {
+      if (interrupt_->requested()) return {};
       system_.reset();
       general_ = make_general_();
       general_->Begin(point);

@@ -117,7 +117,8 @@ def _storing(service: Service, report: Report) -> Json:
             solving = sum(solution["solve_seconds"] for solution in result["solutions"][1:])
             whole = result["solve_seconds"]
             times.append((whole, 1 - (result["progress"][0]["seconds"] + solving) / whole))
-        rows.append(["{:,} by {:,}".format(*shape), *map(median, zip(*times, strict=True))])
+        seconds, shares = zip(*times, strict=True)
+        rows.append(("{:,} by {:,}".format(*shape), median(seconds), median(shares)))
     report.heading("Storing a default path as it goes")
     report.table(
         ["Data", "Milliseconds", "Share outside the solver"],

@@ -69,6 +69,13 @@ def damage(data, rng):
     return f"{kind} at {place} of {file.name}"
 
 
+def start(folder):
+    try:
+        return Server(folder), None
+    except RefusedToStart as refusal:
+        return None, refusal
+
+
 @pytest.mark.parametrize("ending", ["stop", "kill"])
 def test_flipped_bits_and_cut_files(tmp_path, in_full, ending):
     (sound := tmp_path / "sound").mkdir()
@@ -88,16 +95,16 @@ def test_flipped_bits_and_cut_files(tmp_path, in_full, ending):
         shutil.copytree(trial / "data", trial / "checked")
         checked = run_tool(trial / "checked", "--check", status=None)
         assert checked.returncode in (0, 1)
-        try:
-            server, outcome = Server(trial), "served"
-        except RefusedToStart as refusal:
+        server, refusal = start(trial)
+        outcome = "refused and recovered" if refusal else "served"
+        if refusal:
             assert refusal.status == 1, refusal
             assert {path.name for path in (trial / "data/datasets").iterdir()} == set(datasets)
             if "later release" in str(refusal):
                 continue
             run_tool(trial / "data", "--recover")
             run_tool(trial / "data", "--check")
-            server, outcome = Server(trial), "refused and recovered"
+            server = Server(trial)
         try:
             said = read_all(server, datasets, jobs)
             assert server.process.poll() is None

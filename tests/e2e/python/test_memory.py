@@ -128,6 +128,14 @@ def test_small_requests_that_would_become_huge_are_refused(wide):
             assert "(--memory)" in refusal.value.details()
 
 
+def test_the_memory_of_a_large_request_is_given_back(serve):
+    server, _ = serve("--memory 512MB")
+    body = '{"spec": {"dataset": {"inline_data": {"rows": [' + "{}," * 600_000 + "{}]}}}}"
+    assert "0 features" in server.get("/api/v1/jobs", method="POST", body=body)[1]
+    assert server.memory() > 100 * MB
+    wait_until(lambda: server.memory("RssAnon") < 50 * MB)
+
+
 @pytest.mark.parametrize("opening", ["[", '{"a":'])
 def test_deeply_nested_json_is_refused(wide, opening):
     server, *_ = wide

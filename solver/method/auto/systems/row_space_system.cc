@@ -110,7 +110,8 @@ RowSpaceSystem::Solution RowSpaceSystem::Solve(const Vector& shifts, const Vecto
 
   // The old factor may take as many steps in all as a new one costs.
   const int allowed = static_cast<int>(std::ssize(rows) / kRowsPerStep) - steps_;
-  if (factor_.members() != rows || allowed <= 0 || !improve(allowed)) {
+  const bool solved = factor_.members() == rows && allowed > 0 && improve(allowed);
+  if (!solved && !interrupt.requested()) {
     factor_.Clear();
     factor_.Follow(outer_.topRows(b.size()), shifts, rows);
     improve(kRefinements);

@@ -97,6 +97,8 @@ class Client {
 
   // The whole result, with its solutions and all of their coefficients.
   absl::StatusOr<v1::Result> GetResult(const std::string& id) const;
+  // The same with only the solution at `place`. Its `selected` is still a place among all.
+  absl::StatusOr<v1::Result> GetSolution(const std::string& id, int place) const;
 
   // The predictions for all rows. An upload with PURPOSE_PREDICTION serves one attempt only, so
   // after a broken connection the reason may be DATASET_NOT_FOUND. Then upload it and call again.
