@@ -36,7 +36,9 @@ absl::Status Check(const Flags& flags) {
   SCNPG_ASSIGN_OR_RETURN(const Inspection found, InspectDataFolder(flags.service.data_folder));
   Print(found.faults);
   if (!found.faults.empty()) {
-    return Error(Reason::kDamaged, "the data folder is damaged, with %s; %s",
+    return Error(Reason::kDamaged,
+                 "the data folder is damaged, with %s. Upload a damaged dataset again, and delete "
+                 "a damaged job. For anything else, %s",
                  Counted(std::ssize(found.faults), "fault"), kWaysToRecover);
   }
   std::cout << "No damage was found in " << Counted(found.jobs, "job") << " and "

@@ -85,7 +85,11 @@ int64_t Job::iterations() const {
 absl::Status Job::ReadProgress(int64_t after, int limit, v1::WatchJobResponse& message) const {
   while (after < stored_only_ && limit > 0) {
     SCNPG_ASSIGN_OR_RETURN(storage::v1::Iterations piece, store_.ProgressOf(sequence_, after));
-    if (piece.iterations().empty()) break;
+    if (piece.iterations().empty()) {
+      // A job that ran to its end has stored its last iteration, which only a deletion removes.
+      if (!UnsavedResult().ok() || absl::IsNotFound(store_.Get(id_).status())) break;
+      return Error(Reason::kDamaged, "the job's progress log is damaged, as its end is missing");
+    }
     for (v1::Iteration& iteration : *piece.mutable_iterations()) {
       if (iteration.iteration() <= after || limit == 0) continue;
       after = iteration.iteration();

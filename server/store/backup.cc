@@ -60,11 +60,13 @@ absl::StatusOr<std::vector<std::string>> CopyDataFolder(const fs::path& source,
   if (exists(target, error) && !is_empty(target, error)) {
     return Error(Reason::kInvalidRequest, "%s is not empty", target.string());
   }
-  if (const uintmax_t size = file_size(source / DataFolder::kCatalogue, error);
-      error || size == 0) {
-    return Error(Reason::kInvalidRequest, "%s has no catalogue; see --data-dir", source.string());
+  SCNPG_RETURN_IF_ERROR(DataFolder::CheckExists(source));
+  absl::StatusOr<Database> opened = OpenToRead(source / DataFolder::kCatalogue);
+  if (!opened.ok()) {
+    return Error(Reason::kDamaged, "the catalogue cannot be copied, as %s; %s",
+                 opened.status().message(), kWaysToRecover);
   }
-  SCNPG_ASSIGN_OR_RETURN(Database original, Database::Open(source / DataFolder::kCatalogue));
+  Database& original = *opened;
   SCNPG_RETURN_IF_ERROR(original.RunScript("PRAGMA busy_timeout = 10000"));
   // The copy would hide these: it gets new indexes, and only the files that have rows.
   SCNPG_ASSIGN_OR_RETURN(std::vector<std::string> faults,

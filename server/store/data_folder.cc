@@ -61,13 +61,13 @@ std::optional<int64_t> DataFolder::FreeBytes() const {
 absl::Status DataFolder::CheckRoom(int64_t bytes) const {
   const std::optional<int64_t> free = FreeBytes();
   // The reserve is for deletions, and results must have the other half at least.
-  const int64_t spare = spare_bytes_ - std::min(reserve_->held_bytes(), spare_bytes_ / 2);
-  if (!free || *free - bytes >= spare) return absl::OkStatus();
+  const int64_t held = std::min(reserve_->held_bytes(), spare_bytes_ / 2);
+  if (!free || *free + held - bytes >= spare_bytes_) return absl::OkStatus();
   return Error(Reason::kDiskFull,
                "the server's disk is full: it %shas %s free and keeps %s for results "
-               "(--min-free-disk); delete jobs or datasets",
-               bytes > 0 ? "needs " + FormatBytes(bytes) + ", " : "", FormatBytes(*free),
-               FormatBytes(spare));
+               "(--min-free-disk); delete jobs or datasets, or lower that limit",
+               bytes > 0 ? "needs " + FormatBytes(bytes) + ", " : "", FormatBytes(*free + held),
+               FormatBytes(spare_bytes_));
 }
 
 }  // namespace scnpg::server

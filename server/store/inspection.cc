@@ -76,11 +76,7 @@ absl::Status InspectDatasets(const fs::path& folder, Database& database, Inspect
 }
 
 absl::Status InspectCatalogue(const fs::path& folder, const fs::path& file, Inspection& found) {
-  std::error_code error;
-  if (const uintmax_t size = file_size(file, error); error || size == 0) {
-    return Error(Reason::kDamaged, "it is %s", error ? "missing" : "empty");
-  }
-  SCNPG_ASSIGN_OR_RETURN(Database database, Database::Open(file));
+  SCNPG_ASSIGN_OR_RETURN(Database database, OpenToRead(file));
   SCNPG_ASSIGN_OR_RETURN(const int version, VersionOf(database));
   if (version == 0) return Error(Reason::kDamaged, "it is empty");
   found.sealed = version >= kFirstSealedVersion;
@@ -98,6 +94,21 @@ absl::StatusOr<Inspection> InspectDataFolder(const fs::path& folder, const char*
   SCNPG_RETURN_IF_ERROR(
       Note(DataFolder::kCatalogue, InspectCatalogue(folder, folder / catalogue, found), found));
   return found;
+}
+
+absl::StatusOr<Database> OpenToRead(const fs::path& catalogue) {
+  std::error_code error;
+  if (const uintmax_t size = file_size(catalogue, error); error || size == 0) {
+    return Error(Reason::kDamaged, "it is %s", error ? "missing" : "empty");
+  }
+  if (absl::StatusOr<Database> shared = Database::Open(catalogue);
+      shared.ok() && VersionOf(*shared).ok()) {
+    return shared;
+  }
+  // To share a catalogue, SQLite needs a file beside it. A running server has made that already.
+  SCNPG_ASSIGN_OR_RETURN(Database alone, Database::Open(catalogue));
+  SCNPG_RETURN_IF_ERROR(alone.RunScript("PRAGMA locking_mode = EXCLUSIVE"));
+  return alone;
 }
 
 absl::StatusOr<std::vector<std::string>> InspectLists(const fs::path& datasets,

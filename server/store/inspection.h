@@ -28,7 +28,10 @@ struct Inspection {
 absl::StatusOr<Inspection> InspectDataFolder(const std::filesystem::path& folder,
                                              const char* catalogue = DataFolder::kCatalogue);
 
-// Parts of that. The catalogue must be sealed for the first two.
+// Opens a catalogue to read it, even on a full disk. DAMAGED if it is missing or empty.
+absl::StatusOr<Database> OpenToRead(const std::filesystem::path& catalogue);
+
+// Parts of an inspection. The catalogue must be sealed for the first two.
 absl::Status InspectJob(Database& database, int64_t job);
 absl::Status InspectDescription(Database& database, const std::string& id);
 // The faults in the catalogue's own structure, and the files in `datasets` that it lacks.

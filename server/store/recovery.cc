@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <fstream>
 #include <set>
 #include <system_error>
 #include <utility>
@@ -11,6 +12,7 @@
 #include "absl/strings/str_replace.h"
 #include "absl/time/clock.h"
 #include "server/base/errors.h"
+#include "server/base/limits.h"
 #include "server/base/text.h"
 #include "server/store/data_folder.h"
 #include "server/store/dataset_file.h"
@@ -41,6 +43,26 @@ constexpr std::array kCopyJob = {
     "INSERT INTO progress SELECT * FROM old.progress WHERE job = ?",
 };
 
+// Any other error may come of damage.
+bool StopsRecovery(const absl::Status& error) {
+  return absl::IsResourceExhausted(error) || ReasonName(error) == "NEWER_FORMAT";
+}
+
+// For the copy that is kept, the one that is read, and the new one.
+absl::Status CheckRoom(const DataFolder& folder) {
+  int64_t needed = kMiB;
+  for (const char* name : kCatalogueFiles) {
+    std::error_code error;
+    const uintmax_t size = file_size(folder.path() / name, error);
+    needed += error ? 0 : 3 * static_cast<int64_t>(size);
+  }
+  const int64_t free = folder.FreeBytes().value_or(needed);
+  if (free >= needed) return absl::OkStatus();
+  return Error(Reason::kDiskFull,
+               "it needs %s of free space, and the disk has %s; copy the folder to a larger disk",
+               FormatBytes(needed), FormatBytes(free));
+}
+
 absl::Status Move(const fs::path& from, const fs::path& to) {
   std::error_code error;
   rename(from, to, error);
@@ -58,6 +80,28 @@ absl::Status CopyCatalogue(const fs::path& from, const fs::path& to) {
     SCNPG_RETURN_IF_ERROR(SyncFile(to / name));
   }
   return SyncFolder(to);
+}
+
+absl::Status UpgradeFile(const fs::path& file) {
+  SCNPG_ASSIGN_OR_RETURN(Database database, Database::Open(file));
+  return Upgrade(database);
+}
+
+// SQLite reads nothing of a file whose header is damaged or counts more pages than there are. So if
+// need be the count is cleared, and then the header is replaced by that of the `sound` catalogue.
+absl::Status MakeReadable(const fs::path& old, const fs::path& sound) {
+  constexpr int kHeaderBytes = 100;
+  constexpr int kPlaceOfCount = 28;
+  absl::Status status = UpgradeFile(old);
+  for (const fs::path& donor : {old, sound}) {
+    if (status.ok() || StopsRecovery(status)) break;
+    std::array<char, kHeaderBytes> header{};
+    std::ifstream(donor).read(header.data(), header.size());
+    std::fill_n(&header[kPlaceOfCount], sizeof(uint32_t), 0);
+    std::fstream(old).write(header.data(), header.size());
+    if (UpgradeFile(old).ok()) return absl::OkStatus();
+  }
+  return status;
 }
 
 class Recovery {
@@ -88,12 +132,10 @@ class Recovery {
 
  private:
   absl::Status Build(const fs::path& old, const fs::path& file) {
+    SCNPG_RETURN_IF_ERROR(UpgradeFile(file));
+    absl::Status readable = MakeReadable(old, file);
     SCNPG_ASSIGN_OR_RETURN(Database database, Database::Open(file));
     SCNPG_RETURN_IF_ERROR(Upgrade(database));
-    absl::Status readable = [&] {
-      SCNPG_ASSIGN_OR_RETURN(Database former, Database::Open(old));
-      return Upgrade(former);
-    }();
     if (readable.ok()) readable = database.Run("ATTACH ? AS old", {old.string()});
     SCNPG_RETURN_IF_ERROR(Tolerate("The old catalogue cannot be read", readable));
     SCNPG_RETURN_IF_ERROR(AddDatasets(database));
@@ -101,11 +143,9 @@ class Recovery {
     return database.Run("PRAGMA main.wal_checkpoint(TRUNCATE)");
   }
 
-  // Reports what damage may cause. Only a lack of space, or of a later release, stops the recovery.
+  // Reports an error and goes on, unless it stops the recovery.
   absl::Status Tolerate(const std::string& consequence, const absl::Status& status) {
-    if (status.ok() || absl::IsResourceExhausted(status) || ReasonName(status) == "NEWER_FORMAT") {
-      return status;
-    }
+    if (status.ok() || StopsRecovery(status)) return status;
     const std::string cause =
         absl::StrReplaceAll(ErrorText(status), {{absl::StrCat("; ", kWaysToRecover), ""}});
     done_.push_back(ErrorText(Error(Reason::kDamaged, "%s: %s.", consequence, cause)));
@@ -201,6 +241,7 @@ class Recovery {
 absl::StatusOr<std::vector<std::string>> RecoverDataFolder(const fs::path& path) {
   SCNPG_RETURN_IF_ERROR(DataFolder::CheckExists(path));
   SCNPG_ASSIGN_OR_RETURN(const DataFolder folder, DataFolder::Open(path, /*spare_bytes=*/0));
+  SCNPG_RETURN_IF_ERROR(CheckRoom(folder));
   std::error_code error;
   int number = 1;
   while (exists(path / absl::StrCat("replaced-", number), error)) ++number;

@@ -11,6 +11,16 @@ from scipy.special import expit
 # 2.4, and least squares gives 1.2 and 0.6.
 TABLE = (np.array([[1.0], [2], [3], [4], [5]]), np.array([2.0, 3, 4, 5, 7]))
 
+# The least model that docs/model-file.md asks for. On t.svm it predicts 2x + 1.
+MODEL = {
+    "format": "scnpg-model",
+    "version": 1,
+    "loss": "squared",
+    "feature_count": 1,
+    "intercept": 1,
+    "coefficients": [{"index": 0, "value": 2}],
+}
+
 
 def generate(loss="squared", seed=0, rows=80, features=12):
     """Features, and a response for the loss that depends on the first four."""

@@ -93,6 +93,23 @@ def test_deleting_frees_a_full_disk_and_a_server_starts_on_one(serve, small_disk
     assert cli.json("solve t.svm --lambda 0.1")["intercept"] == approx(0.75)
 
 
+def test_a_folder_on_a_full_disk_can_be_checked_and_backed_up(cramped, small_disk, folder):
+    server, cli, filler = cramped
+    cli.json("solve t.svm")
+    server.stop()
+    fill(filler)
+
+    def tool(*flags):
+        command = [*small_disk.wrapper, BIN / "scnpg-server", "--data-dir", server.data, *flags]
+        return subprocess.run(command, capture_output=True, text=True, check=False)
+
+    assert "No damage was found in 1 job" in tool("--check").stdout
+    assert tool("--backup", folder / "copy").returncode == 0
+    assert "of free space" in tool("--recover").stderr
+    assert not list(small_disk.folder.glob("replaced-*"))
+    server.start()
+
+
 def test_a_result_that_fills_the_disk_fails_clearly_and_gives_the_space_back(cramped):
     _, cli, _ = cramped
     ridge = "synthetic:gauss,rows=4,features=20000 --penalty elastic-net --l1-ratio 0 --tol 1e-3"

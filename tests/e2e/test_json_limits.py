@@ -12,17 +12,9 @@ import pytest
 
 import scnpg
 from harness import BIN, PATIENCE, SANITIZED, clean_environment
+from problems import MODEL
 from scnpg import _model_text
 
-# On t.svm it predicts 2x + 1.
-MODEL = {
-    "format": "scnpg-model",
-    "version": 1,
-    "loss": "squared",
-    "feature_count": 1,
-    "intercept": 1,
-    "coefficients": [{"index": 0, "value": 2}],
-}
 # What follows the first key and its value.
 REST = ", " + json.dumps(MODEL)[1:]
 TOO_DEEP = "more than 64 levels of nesting"

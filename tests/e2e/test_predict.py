@@ -12,18 +12,8 @@ from scipy.special import expit
 
 import scnpg
 from harness import ENDLESS
-from problems import generate, write_libsvm, write_values
+from problems import MODEL, generate, write_libsvm, write_values
 from reference import predictor
-
-# The least that docs/model-file.md asks for. On t.svm it predicts 2x + 1.
-MODEL = {
-    "format": "scnpg-model",
-    "version": 1,
-    "loss": "squared",
-    "feature_count": 1,
-    "intercept": 1,
-    "coefficients": [{"index": 0, "value": 2}],
-}
 
 
 def numbers(cli, line):

@@ -127,6 +127,22 @@ def test_recovery_sets_damage_aside_and_needs_the_folder_to_itself(server, remot
     assert remote.json(f"result {sound['job']}") == sound
 
 
+@pytest.mark.parametrize(
+    "spoil", [lambda b: b[:-4096], lambda b: bytes(100) + b[100:]], ids=["short", "header"]
+)
+def test_recovery_reads_a_catalogue_that_sqlite_refuses(server, remote, spoil):
+    data = write_libsvm("d.svm", *generate())
+    results = [remote.json(f"path {data} --count {count}") for count in range(100, 104)]
+    server.stop()
+    catalogue = server.data / "catalogue.db"
+    catalogue.write_bytes(spoil(catalogue.read_bytes()))
+    assert "scnpg-server --recover" in refusal_to_start(server)
+    run_tool(server.data, "--recover")
+    server.start()
+    assert [remote.json(f"result {old['job']}") for old in results[:3]] == results[:3]
+    assert [dataset["name"] for dataset in remote.json("datasets")] == ["d.svm"]
+
+
 @pytest.mark.parametrize("tool", ["--check", "--recover"])
 def test_a_mistyped_folder_is_neither_passed_nor_made(folder, tool):
     assert "see --data-dir" in run_tool("nowhere", tool, status=1).stderr

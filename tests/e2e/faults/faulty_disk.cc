@@ -123,14 +123,16 @@ class Disk {
     const std::string inode = Pin(LinkOf(descriptor));
     const fs::path synced = shadow_ / "synced" / inode;
     std::ofstream(synced, std::ios::app).close();
-    std::ifstream from(LinkOf(descriptor));
+    // Closing a second descriptor would drop SQLite's locks, so its files are read through its own.
+    const bool readable = (fcntl(descriptor, F_GETFL) & O_ACCMODE) != O_WRONLY;
+    const int from = readable ? descriptor : open(LinkOf(descriptor).c_str(), O_RDONLY | O_CLOEXEC);
     std::fstream to(synced);
     std::array<char, kPageBytes> bytes{};
     for (const off_t page : dirty_[inode]) {
-      from.clear();
-      from.seekg(page * kPageBytes).read(bytes.data(), kPageBytes);
-      to.seekp(page * kPageBytes).write(bytes.data(), from.gcount());
+      const ssize_t count = pread(from, bytes.data(), bytes.size(), page * kPageBytes);
+      to.seekp(page * kPageBytes).write(bytes.data(), count);
     }
+    if (!readable) close(from);
     to.close();
     resize_file(synced, file_size(LinkOf(descriptor)));
     dirty_.erase(inode);
