@@ -48,7 +48,7 @@ absl::StatusOr<std::unique_ptr<Catalogue>> Catalogue::Open(const DataFolder& fol
   // SQLite has made this file at its first read, keeps it for as long as a connection is open, and
   // holds no lock on it.
   SCNPG_ASSIGN_OR_RETURN(OpenFile log,
-                         OpenFile::Open(folder.path() / DataFolder::kCatalogueLog, O_RDONLY));
+                         OpenFile::Open(folder.path() / DataFolder::kCatalogueLog, O_RDWR));
   catalogue->log_.emplace(std::move(log));
   // A killed server may have left commits that are not synced, and files are now named by them.
   SCNPG_RETURN_IF_ERROR(catalogue->Sync());
@@ -130,7 +130,8 @@ absl::Status Catalogue::Sync() {
   const absl::MutexLock lock(&sync_mutex_);
   // After a failed sync the kernel may never write those pages, and yet report the next sync as a
   // success. Every later commit in the log would be lost with them, so all of it is written anew.
-  absl::Status status = log_in_doubt_ ? Read(EmptyLog) : log_->Sync();
+  if (log_in_doubt_) SCNPG_RETURN_IF_ERROR(Read([this](Database&) { return log_->Rewrite(); }));
+  absl::Status status = log_->Sync();
   log_in_doubt_ = !status.ok();
   return status;
 }

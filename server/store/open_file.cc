@@ -6,6 +6,7 @@
 
 #include <cerrno>
 #include <system_error>
+#include <vector>
 
 #include "server/base/errors.h"
 
@@ -54,6 +55,17 @@ absl::Status OpenFile::WriteThrough(std::span<const std::byte> bytes) const {
     sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE);
   }
   return Write(bytes);
+}
+
+absl::Status OpenFile::Rewrite() const {
+  std::vector<std::byte> bytes(size_t{1} << 20U);
+  for (off_t place = 0;;) {
+    ssize_t count = pread(descriptor_, bytes.data(), bytes.size(), place);
+    if (count == 0) return absl::OkStatus();
+    if (count > 0) count = pwrite64(descriptor_, bytes.data(), count, place);
+    if (const int error = errno; count < 0) return StorageError("write " + name_, error);
+    place += count;
+  }
 }
 
 absl::StatusOr<std::shared_ptr<void>> OpenFile::Map(size_t size) const {

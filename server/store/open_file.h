@@ -37,6 +37,8 @@ class OpenFile {
   absl::Status Write(std::span<const std::byte> bytes) const;
   // The same, for a file that is to be synced: the disk takes each piece while the next is copied.
   absl::Status WriteThrough(std::span<const std::byte> bytes) const;
+  // Writes all of its content again, so that the next Sync covers it.
+  absl::Status Rewrite() const;
   // Maps the first `size` bytes for reading, until the last copy of the pointer is gone.
   absl::StatusOr<std::shared_ptr<void>> Map(size_t size) const;
   // Returns once the content of a file, or the entries of a folder, would outlast a power cut.

@@ -7,7 +7,7 @@ import shutil
 import threading
 
 import pytest
-from ledger import Ledger, Refused, ended
+from ledger import Ledger, Refused, ended, upload
 
 from harness import run_tool
 
@@ -73,3 +73,27 @@ def test_a_failure_at_each_write_and_sync(machine, in_full, error):
         audit(machine, ledger)
         machine.kill()
     print(f"There were {len(changes)} changes.")
+
+
+@pytest.mark.parametrize("luck", range(4))
+def test_a_job_that_follows_a_failed_sync_outlasts_a_power_cut(machine, luck):
+    """The log then has a hole on the disk, though later syncs succeed."""
+    rng, ledger = random.Random(luck), Ledger()
+    assert machine.start()
+    ledger.upload(machine.server, rng)
+    machine.kill()
+    # Finding a dataset ends with a sync, and a second start makes the same changes again.
+    shutil.copytree(machine.data, machine.folder / "before")
+    assert machine.start()
+    upload(machine.server, *ledger.datasets)
+    last = machine.changes
+    machine.kill()
+    shutil.rmtree(machine.data)
+    (machine.folder / "before").rename(machine.data)
+
+    assert machine.start(last, errno.EIO)
+    with pytest.raises(Refused, match="cannot sync"):
+        upload(machine.server, *ledger.datasets)
+    ledger.submit(machine.server, rng, "solve")
+    machine.cut_power(rng)
+    audit(machine, ledger)
