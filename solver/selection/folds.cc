@@ -91,6 +91,18 @@ void AddScores(const Loss& loss, Measure measure, const HeldOutRows& held,
   for (const double value : predictor) fold.predictors.push_back(value - null_intercept);
 }
 
+// Notes how the solve at the fold's next lambda ended, and returns whether it can be scored.
+bool NoteEnding(const Problem& problem, const Solution& solution, FoldScores& fold) {
+  if (solution.termination == Termination::kConverged) return true;
+  if (solution.termination == Termination::kUnbounded) {
+    fold.unbounded_from = std::ssize(fold.scores);
+    if (!problem.penalty->traits().convex) return true;
+  }
+  const bool cancelled = solution.termination == Termination::kCancelled;
+  fold.Fail(solution.termination, cancelled ? "It was cancelled." : solution.message);
+  return false;
+}
+
 // Why the rows that keep their `weights` cannot be fitted and scored, or "".
 std::string ObstacleOf(const Problem& problem, const HeldOutRows& held,
                        const std::vector<double>& weights) {
@@ -178,13 +190,7 @@ FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
     // A penalty that has gone flat stays so at a smaller lambda, and the fit stays where it is.
     const Solution solution =
         result.unbounded_from ? Solution() : accuracy.Step(stepper, lambda, predict);
-    const bool unbounded = solution.termination == Termination::kUnbounded;
-    if (unbounded) result.unbounded_from = std::ssize(result.scores);
-    const bool scored = solution.termination == Termination::kConverged ||
-                        (unbounded && !problem.penalty->traits().convex);
-    const bool cancelled = solution.termination == Termination::kCancelled;
-    if (!scored)
-      result.Fail(solution.termination, cancelled ? "It was cancelled." : solution.message);
+    const bool scored = NoteEnding(problem, solution, result);
     if (!scored && !PathGoesOn(solution.termination)) break;
     AddScores(*problem.loss, measure, held, scored ? predict(solution) : std::vector<double>(),
               null_intercept, result);
