@@ -12,7 +12,7 @@ from tests.bench.defaults import data
 from tests.bench.problem import Loss, Penalty, Problem
 
 TUNING = data.Generator(seed=1, neighbours=0.8, common=0.0, signal=2.0)
-REPORTING = data.Generator(seed=2, neighbours=0.6, common=0.25, signal=2.5)
+REPORTING = data.Generator(seed=3, neighbours=0.7, common=0.15, signal=2.25)
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ SETS = {
         7: Case("riboflavin", partial(data.table, "riboflavin.csv", "squared"), *_RIDGE),
         8: Case("leukemia", partial(data.table, "leukemia.csv", "logistic"), *_LOGISTIC_NET),
         12: Case("a9a", partial(data.libsvm, "a9a"), "logistic"),
-        13: Case("news20", partial(data.newsgroups, 5000, 20_000), "logistic"),
-        14: Case("MNIST", partial(data.digits, "train", 6000, (0, 2, 4, 6, 8)), "logistic"),
+        13: Case("news20", partial(data.newsgroups, 5000, 20_000, seed=1), "logistic"),
+        14: Case("MNIST", partial(data.digits, "train", 6000, (0, 3, 5, 6, 9)), "logistic"),
     },
 }

@@ -86,15 +86,15 @@ def table(name: str, loss: Loss) -> Data:
     return cells[:, 1:], signs(cells[:, 0] == 1) if loss == "logistic" else _unit(cells[:, 0])
 
 
-def libsvm(name: str, rows: int | None = None) -> Data:
+def libsvm(name: str, rows: int | None = None, seed: int = 0) -> Data:
     x, y = bundled.load_svmlight_file(str(public(name)))
-    chosen = np.sort(np.random.default_rng(0).permutation(len(y))[:rows])
+    chosen = np.sort(np.random.default_rng(seed).permutation(len(y))[:rows])
     return sparse.csc_matrix(x[chosen]), y[chosen]
 
 
-def newsgroups(rows: int, columns: int) -> Data:
+def newsgroups(rows: int, columns: int, seed: int) -> Data:
     """Counts of the commonest words, and the groups 1 to 10 against the rest."""
-    x, groups = libsvm("news20.bz2", rows)
+    x, groups = libsvm("news20.bz2", rows, seed)
     commonest = np.sort(np.argsort(-x.getnnz(axis=0), kind="stable")[:columns])
     return x[:, commonest], signs(groups <= 10)
 
