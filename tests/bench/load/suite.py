@@ -7,7 +7,10 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from statistics import median, quantiles
 
+import numpy as np
+
 from tests.bench.base import BUILD, Json, run_program, say
+from tests.bench.defaults.cases import TUNING
 from tests.bench.report import Report, megabytes, milliseconds, number
 from tests.bench.service import Service
 
@@ -110,7 +113,12 @@ def _storing(service: Service, report: Report) -> Json:
     """All of a path's time after its first lambda that is no solve's counts as storing."""
     rows = []
     for shape in PATH_SHAPES:
-        data = "synthetic:gauss,rows={},features={}".format(*shape)
+        # Not synthetic, whose recovery error would be counted too.
+        x, y = TUNING.correlated(*shape, 20, "squared")
+        np.save(service.folder / "x.npy", np.asarray(x))
+        np.savetxt(service.folder / "y.txt", y)
+        files = (service.folder / "x.npy", "--labels", service.folder / "y.txt")
+        data = service.call("upload", *files).stdout.strip()
         times = []
         for _ in range(STORING_ROUNDS):
             result = service.job("path", data, progress=True)
