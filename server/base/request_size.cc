@@ -68,7 +68,7 @@ absl::StatusOr<int64_t> ParsedBytesOfJson(std::string_view json) {
     } else if (symbol == '{' || symbol == '[') {
       if (++depth > kDeepestJson) {
         return Error(Reason::kInvalidRequest,
-                     "the body is nested more deeply than the limit of %d levels", kDeepestJson);
+                     "the JSON is nested more deeply than the limit of %d levels", kDeepestJson);
       }
       bytes += kBytesPerMessage;
     } else if (symbol == '}' || symbol == ']') {

@@ -1,6 +1,9 @@
 #include "server/jobs/job_manager.h"
 
+#include <chrono>
+#include <future>
 #include <optional>
+#include <stop_token>
 
 #include "server/base/errors.h"
 #include "server/base/log.h"
@@ -80,7 +83,15 @@ void JobManager::Refresh(v1::Job& record) {
 }
 
 absl::StatusOr<v1::Job> JobManager::Cancel(const std::string& id) {
+  const std::shared_ptr<const Job> job = scheduler_.Find(id);
+  const bool was_queued = job != nullptr && job->state() == v1::JOB_STATE_QUEUED;
   SCNPG_RETURN_IF_ERROR(scheduler_.Cancel(id));
+  if (was_queued) {
+    // Callers expect such a job to have ended, though one with a checkpoint takes a moment.
+    std::promise<void> ended;
+    const std::stop_callback on_end(job->ended(), [&ended] { ended.set_value(); });
+    ended.get_future().wait_for(std::chrono::seconds(1));
+  }
   SCNPG_RETURN_IF_ERROR(store_.Sync());
   return Get(id);
 }

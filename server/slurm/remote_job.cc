@@ -238,7 +238,9 @@ std::optional<absl::StatusOr<v1::Result>> RemoteJob::Conclude() {
   // It only tidies what is shown.
   if (!news.parts.empty()) Commit(std::move(news)).IgnoreError();
   if (!failure_.ok()) return failure_;
-  return CatchExceptions([&task = task_, &parts = parts_] { return MergeParts(*task, parts); });
+  const Task& task = *task_;
+  const std::vector<Part>& parts = parts_;
+  return CatchExceptions([&] { return MergeParts(task, parts); });
 }
 
 absl::StatusOr<RemoteJob::Part> RemoteJob::Admit(const WorkerToken& token) const {

@@ -74,7 +74,12 @@ def test_a_clock_that_is_set_back_stops_no_expiry_and_reverses_no_job(serve, fol
 
     wait_until(lambda: [entry["id"] for entry in cli.json("jobs")] == [job])
     cli.run(f"cancel {job}")
-    record = json.loads(server.get(f"/api/v1/jobs/{job}")[1])
+
+    def ended():
+        record = json.loads(server.get(f"/api/v1/jobs/{job}")[1])
+        return "end_time" in record and record
+
+    record = wait_until(ended)
     start, end = (datetime.fromisoformat(record[key]) for key in ("start_time", "end_time"))
     assert (end - start).total_seconds() >= record["last_iteration"]["seconds"]
     wait_until(lambda: cli.json("jobs") == cli.json("datasets") == [])

@@ -107,7 +107,7 @@ def test_a_job_that_is_cancelled_in_the_queue_keeps_its_checkpoint(serve, task):
     checkpoint = last_iteration(server, first)
 
     cli.run(f"cancel {first}")
-    result = cli.json(f"result {first}", status=1)
+    result = cli.json(f"watch {first}", status=1)
     assert (result["termination"], cli.job(urgent)["state"]) == ("cancelled", "running")
     point = result if task == "solve" else result["solutions"][int(checkpoint["lambda_index"])]
     # A solve always makes one step.
