@@ -3,6 +3,7 @@
 #include <openssl/crypto.h>
 
 #include <algorithm>
+#include <span>
 #include <utility>
 
 #include "absl/strings/numbers.h"
@@ -239,7 +240,7 @@ std::optional<absl::StatusOr<v1::Result>> RemoteJob::Conclude() {
   if (!news.parts.empty()) Commit(std::move(news)).IgnoreError();
   if (!failure_.ok()) return failure_;
   const Task& task = *task_;
-  const std::vector<Part>& parts = parts_;
+  const std::span<const Part> parts = parts_;
   return CatchExceptions([&] { return MergeParts(task, parts); });
 }
 
