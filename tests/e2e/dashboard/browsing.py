@@ -112,7 +112,30 @@ class Dashboard:
         self.page.get_by_role("radio", name=name).check()
 
     def field(self, label):
-        return self.page.get_by_label(label, exact=True).and_(self.page.locator("input, select"))
+        controls = self.page.locator("input:visible, select:visible")
+        return self.page.get_by_label(label, exact=True).and_(controls)
+
+    def fill(self, entries):
+        """Takes each field's text or choice by its label."""
+        for label, value in entries.items():
+            field = self.field(label)
+            if field.evaluate("control => control.tagName") == "SELECT":
+                field.select_option(label=value)
+            else:
+                field.fill(value)
+
+    def submit(self, remote):
+        """Submits the form, and returns the result."""
+        self.press("Submit job")
+        self.expect_state("Converged")
+        return remote.json(f"result {self.job_id}")
+
+    def expect_refusal(self, label, message):
+        """Submits the form, and waits for an error on that field alone."""
+        self.press("Submit job")
+        expect(self.field(label)).to_have_accessible_description(re.compile(message))
+        expect(self.field(label)).to_be_focused()
+        expect(self.page.locator("[aria-invalid]")).to_have_count(1)
 
     def card(self, title):
         return self.page.get_by_role("region", name=title, exact=True)

@@ -105,7 +105,7 @@ def test_without_a_choice_of_lambda_there_is_no_mark_and_no_model(
     for title in ("Coefficients", "Certificate", "Fit"):
         expect(dashboard.card(title)).to_have_count(0)
     text = page.get_by_role("main").inner_text()
-    assert not re.search(r"NaN|chose λ|model\.json", text)
+    assert not re.search(r"NaN|chose λ", text)
     assert text.count(result["warnings"][0]["text"]) == 1
     assert "Fold 1 has no score" not in text
 
@@ -142,3 +142,29 @@ def test_points_that_lack_folds_say_so(dashboard: Dashboard, page: Page, remote:
             "Fold 3 has no score at 2 values of λ, first at λ = 0.1. It ran out.",
         ]
     )
+
+
+def test_every_result_names_its_response_and_says_if_that_was_a_default(
+    dashboard: Dashboard, page: Page, remote: Cli
+) -> None:
+    markup = "<img src=x onerror=alert(1)><i>"
+    table = np.column_stack(generate(features=4))
+    np.savetxt("t.csv", table, delimiter=",", header=f"a,b,c,d,{markup}", comments="")
+    default = finished(remote, "solve t.csv --name first")
+    named = finished(remote, "solve t.csv --target a --name second")
+
+    dashboard.open(f"jobs/{default}")
+    outcome = page.locator(".callout").filter(has_text="Converged after")
+    expect(outcome).to_contain_text(f'"{markup}", the last column, since no other was named.')
+    expect(dashboard.card("Problem")).to_contain_text(f"Response{markup}The last column, by")
+    expect(page.locator("main img, main i")).to_have_count(0)
+    dashboard.open(f"jobs/{named}")
+    expect(outcome).to_contain_text('The response is "a".')
+    expect(dashboard.card("Problem")).to_contain_text("ResponseaLoss")
+
+    dashboard.open(f"compare?jobs={default},{named}")
+    expect(page.locator("td.response")).to_have_text([f"{markup}By default", "a"])
+    expect(page.locator("main img, main i")).to_have_count(0)
+    dashboard.open("new")
+    dashboard.choose("Stored")
+    expect(dashboard.field("Dataset")).to_contain_text('response "a"')

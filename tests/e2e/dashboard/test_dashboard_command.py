@@ -66,12 +66,7 @@ def repeat(remote, command):
 
 
 def spec_of(server, job):
-    """An option that names no method runs the one that the command names."""
-    spec = json.loads(server.get(f"/api/v1/jobs/{job}")[1])["spec"]
-    options = spec["options"]
-    if options["method"] == "METHOD_UNSPECIFIED" and "parameters" in options:
-        options["method"] = "METHOD_ASCN_PG"
-    return spec
+    return json.loads(server.get(f"/api/v1/jobs/{job}")[1])["spec"]
 
 
 def answer_of(server, job):
@@ -116,3 +111,18 @@ def test_a_short_list_of_the_api_is_written_out(dashboard, page, server, remote)
     wait_until(lambda: remote.job(job)["state"] == "succeeded")
     again = repeat(remote, shown_command(dashboard, job))["job"]
     assert answer_of(server, again) == answer_of(server, job)
+
+
+def test_the_labels_of_a_stored_dataset_are_asked_for(dashboard, server, remote):
+    write_values("LABELS_FILE", [1, 2, 3, 5, 4])
+    job = finished(remote, f"solve {remote.id('upload t.svm')} --labels LABELS_FILE")
+    command = shown_command(dashboard, job)
+    expect(dashboard.card("Repeat this job")).to_contain_text("Replace LABELS_FILE")
+    assert answer_of(server, repeat(remote, command)["job"]) == answer_of(server, job)
+
+
+def test_a_list_with_names_is_not_written_without_them(dashboard, page, remote):
+    problem = {"lower_bounds": {"list": {"values": [0], "names": ["c"]}}}
+    spec = {"dataset": {"id": remote.id("upload wide.csv")}, "problem": problem}
+    job = page.request.post(f"{dashboard.url}api/v1/jobs", data={"spec": spec}).json()["id"]
+    assert "--lower LOWER_FILE" in shown_command(dashboard, job)

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from pytest import approx
 
 from harness import start_endless, wait_until
+from problems import write_values
 
 METHODS = ["PG", "ManAcc", "SCN-PG", "ASCN-PG", "Auto"]
 
@@ -27,6 +28,15 @@ def test_ticked_jobs_are_overlaid_and_a_running_one_grows(dashboard, page, remot
 
     page.get_by_role("link", name="Remove endless").click()
     expect(dashboard.rows).to_have_count(1)
+
+
+def test_jobs_with_other_labels_have_no_gap_between_them(dashboard, remote):
+    data = remote.id("upload t.svm")
+    files = [write_values(f"{scale}.txt", [scale, 2, 3, 5, 4]) for scale in (1, 9)]
+    jobs = [finished(remote, f"solve {data} --labels {file}") for file in files]
+    dashboard.open(f"compare?jobs={','.join(jobs)}")
+    expect(dashboard.row("Converged")).to_have_count(2)
+    assert len(dashboard.chart("Objective").curves) == 2
 
 
 def test_the_papers_comparison_is_two_clicks_away(dashboard, page):

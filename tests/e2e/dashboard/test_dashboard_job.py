@@ -187,16 +187,33 @@ def test_downloads_match_the_command_line_and_keep_names_as_text(dashboard, remo
     result, log = remote.progress("path t.csv --count 4 --output path.csv")
     dashboard.open(f"jobs/{result['job']}")
 
-    def cells(text):
-        rows = list(csv.DictReader(text.splitlines()))
-        return [(float(r["lambda"]), r["index"], r["name"], float(r["value"])) for r in rows]
-
-    assert cells(dashboard.download("Path (CSV)")) == cells(Path("path.csv").read_text())
+    assert dashboard.download("Path (CSV)") == Path("path.csv").read_text()
     table = csv.DictReader(dashboard.download("Coefficients (CSV)").splitlines())
     assert [row["name"] for row in table] == ["(intercept)", "'=sum", "'+a", "'-b", "'@c", 'd,"e']
     iterations = csv.DictReader(dashboard.download("Iterations (CSV)").splitlines())
     assert [float(row["kkt"]) for row in iterations] == [entry["kkt"] for entry in log]
     assert len(json.loads(dashboard.download("Result (JSON)"))["solutions"]) == 4
+
+
+def test_the_downloaded_model_predicts_as_its_job_does(dashboard, remote):
+    table = np.column_stack(generate(features=4))
+    np.savetxt("t.csv", table, delimiter=",", header="é,b,c,d,y", comments="", encoding="utf-8")
+    job = finished(remote, "cv t.csv --count 5 --folds 3")
+    dashboard.open(f"jobs/{job}")
+    Path("model.json").write_text(dashboard.download("Model (JSON)"))
+    predicted = remote.run("predict model.json t.csv").stdout
+    assert len(predicted.splitlines()) == len(table)
+    assert predicted == remote.run(f"predict {job} t.csv").stdout
+
+
+def test_a_download_that_is_refused_says_why(dashboard, page, remote):
+    dashboard.expect_failed_requests("404")
+    job = finished(remote, "solve t.svm")
+    dashboard.open(f"jobs/{job}")
+    expect(dashboard.card("Downloads")).to_be_visible()
+    remote.run(f"delete {job}")
+    dashboard.press("Model (JSON)")
+    expect(page.locator(".toast")).to_contain_text(job)
 
 
 def test_an_unknown_job_or_address_is_explained(dashboard, page):

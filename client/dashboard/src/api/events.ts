@@ -2,7 +2,7 @@
 
 import { queryString } from "../base/links";
 import { ApiError, send } from "./http";
-import type { News } from "./messages";
+import type { ErrorDetails, News } from "./messages";
 import { jobPath } from "./routes";
 
 /** The server sends something at least every 15 s. */
@@ -14,7 +14,7 @@ function parseEvent(event: string): News | undefined {
   const data = lines.find((line) => line.startsWith("data: "))?.slice("data: ".length);
   if (data === undefined) return undefined;
   if (!lines.includes("event: failure")) return JSON.parse(data) as News;
-  throw new ApiError(500, (JSON.parse(data) as { message: string }).message);
+  throw new ApiError(500, JSON.parse(data) as ErrorDetails);
 }
 
 /**

@@ -1,6 +1,7 @@
 // Requests to the server, and what their fate says about the connection and the token.
 
 import { Observable, stored } from "../base/observable";
+import type { ErrorDetails } from "./messages";
 
 export const token = stored("token");
 export const access = new Observable<"granted" | "no token" | "wrong token">("granted");
@@ -14,9 +15,9 @@ const SERVER_FULL = 429;
 export class ApiError extends Error {
   constructor(
     readonly status: number,
-    message: string,
+    readonly details: ErrorDetails,
   ) {
-    super(message);
+    super(details.message ?? `the server answered ${status}`);
   }
 
   /** Whether the same request may well succeed later. */
@@ -40,14 +41,13 @@ async function overNetwork<T>(step: Promise<T>, signal?: AbortSignal): Promise<T
   } catch {
     signal?.throwIfAborted();
     connected.set(false);
-    throw new ApiError(0, "the server cannot be reached");
+    throw new ApiError(0, { message: "the server cannot be reached" });
   }
 }
 
 async function errorOf(response: Response): Promise<ApiError> {
   // A proxy's error is not JSON.
-  const body = (await response.json().catch(() => ({}))) as { message?: string };
-  return new ApiError(response.status, body.message ?? `the server answered ${response.status}`);
+  return new ApiError(response.status, (await response.json().catch(() => ({}))) as ErrorDetails);
 }
 
 /** Returns a successful response. If the token is refused, it waits for another and tries that. */
@@ -79,6 +79,10 @@ export async function send(path: string, options: RequestOptions = {}): Promise<
 export async function readText(path: string, options: RequestOptions = {}): Promise<string> {
   const response = await send(path, options);
   return overNetwork(response.text(), options.signal);
+}
+
+export async function readBlob(path: string): Promise<Blob> {
+  return overNetwork((await send(path)).blob());
 }
 
 export async function readJson<T>(path: string, options?: RequestOptions): Promise<T> {

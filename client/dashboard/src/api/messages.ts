@@ -5,7 +5,7 @@ export type Double = number | "NaN" | "Infinity" | "-Infinity";
 export type Int64 = string;
 
 export interface Values {
-  list?: { values: Double[] };
+  list?: { values: Double[]; names: string[] };
   dataset_id?: string;
   column?: string;
 }
@@ -20,22 +20,16 @@ export type Choice = Record<string, Record<string, Double | string[] | undefined
 
 export interface Problem {
   loss?: Choice;
-  loss_scale?: string;
   penalty?: Choice;
   lambda?: Double;
   lambda_ratio?: Double;
   no_intercept?: boolean;
   standardize?: boolean;
-  weights?: Values;
-  offsets?: Values;
-  penalty_factors?: Values;
-  lower_bounds?: Values;
-  upper_bounds?: Values;
 }
 
 export interface Start {
   zero?: object;
-  lasso?: { lambda?: Double };
+  lasso?: object;
   random?: object;
   point?: { coefficients?: Values; intercept?: Double };
   job_id?: string;
@@ -44,29 +38,18 @@ export interface Start {
 export interface SolverOptions {
   method?: string;
   preset?: string;
-  stop?: {
-    tolerance?: Double;
-    relative_step?: Double;
-    max_iterations?: Int64;
-    time_limit_seconds?: Double;
-  };
-  start?: Start;
-  parameters?: { threshold_rule?: string } & Record<string, Double>;
+  stop?: { tolerance?: Double };
+  parameters?: object;
   restarts?: number;
-  seed?: Int64;
-  threads?: number;
 }
 
 export interface LambdaGrid {
   count?: number;
-  min_ratio?: Double;
-  lambdas?: Double[];
 }
 
 export interface CrossValidationTask {
   grid?: LambdaGrid;
   fold_count?: number;
-  fold_ids?: Values;
   measure?: string;
   selection?: string;
 }
@@ -74,7 +57,7 @@ export interface CrossValidationTask {
 export interface JobSpec {
   name?: string;
   dataset: DatasetRef;
-  test_dataset?: DatasetRef;
+  labels?: Values;
   problem?: Problem;
   options?: SolverOptions;
   priority?: number;
@@ -108,7 +91,10 @@ export type JobState = `JOB_STATE_${"QUEUED" | "RUNNING" | "SUCCEEDED" | "FAILED
 
 export interface Job {
   id: string;
+  /** As submitted, which is what repeats the job. */
   spec: JobSpec;
+  /** With its defaults filled in, which is what pages show. */
+  resolved: JobSpec;
   state: JobState;
   create_time: string;
   queue_position: number;
@@ -178,9 +164,35 @@ export interface CrossValidation {
   failures: FoldFailure[];
 }
 
-export interface Warning {
-  reason: string;
+export interface Setting {
+  option: string;
+  value: string;
+}
+
+export interface Phrase {
+  parts: { text?: string; setting?: Setting }[];
+}
+
+/** A note or a warning. It has a `wording` if its text names options. */
+export interface Remark {
   text: string;
+  wording?: Phrase;
+}
+
+/** A proxy's error has none of these. */
+export interface ErrorDetails {
+  reason?: string;
+  message?: string;
+  field?: string;
+  place?: { file: string };
+  cause?: Phrase;
+  remedy?: Phrase;
+}
+
+/** What a dataset, or the origin of a result, says about its response. */
+export interface ResponseSource {
+  response: string;
+  response_is_default: boolean;
 }
 
 export interface Result {
@@ -193,10 +205,11 @@ export interface Result {
   solve_seconds: number;
   classes?: { positive: string[]; negative: string[] };
   feature_count: Int64;
-  warnings: Warning[];
+  warnings: Remark[];
+  origin?: ResponseSource;
 }
 
-export interface Dataset {
+export interface Dataset extends ResponseSource {
   id: string;
   name: string;
   format: string;
@@ -205,14 +218,30 @@ export interface Dataset {
   has_response: boolean;
   labels: string[];
   dialect?: { delimiter: string; decimal: string; encoding: string };
-  columns: { name: string; kind: string }[];
-  notes: { kind: string; text: string }[];
+  columns: { name: string }[];
+  notes: (Remark & { kind: string })[];
 }
 
 export interface DataFile {
   target?: string;
   drop: string[];
   missing: string;
+  sheet: string;
+  transpose: boolean;
+  dialect: { skip_footer?: number };
+}
+
+export interface OptionDescription {
+  name: string;
+  label: string;
+  help: string;
+  default_value: string;
+  default_rule: string;
+  range: string;
+  field: string;
+  type: string;
+  list: boolean;
+  choices: { word: string; value: string; label: string }[];
 }
 
 export interface ServerStatus {

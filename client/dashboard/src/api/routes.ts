@@ -2,8 +2,17 @@
 
 import { queryString } from "../base/links";
 import { readFinalJson } from "./cache";
-import { readJson } from "./http";
-import type { Dataset, Job, JobPage, JobSpec, News, Result, ServerStatus } from "./messages";
+import { readBlob, readJson } from "./http";
+import type {
+  Dataset,
+  Job,
+  JobPage,
+  JobSpec,
+  News,
+  OptionDescription,
+  Result,
+  ServerStatus,
+} from "./messages";
 
 export function hasEnded(job: Job): boolean {
   return job.state !== "JOB_STATE_QUEUED" && job.state !== "JOB_STATE_RUNNING";
@@ -19,6 +28,10 @@ export function jobPath(id: string): string {
 
 export function getStatus(): Promise<ServerStatus> {
   return readJson("status", { patience: 10_000 });
+}
+
+export async function getOptions(signal: AbortSignal): Promise<OptionDescription[]> {
+  return (await readJson<{ options: OptionDescription[] }>("options", { signal })).options;
 }
 
 export function listJobs(
@@ -60,13 +73,19 @@ export function getIterations(
   return hasEnded(job) ? readFinalJson(path, signal) : readJson(path, { signal });
 }
 
-/** With `features`, solutions other than the selected one keep only that many. */
+/** Solutions other than the selected one keep only so many `features`. */
 export function getResult(
   id: string,
-  query: { features?: number } = {},
+  query: { features: number },
   signal?: AbortSignal,
 ): Promise<Result> {
   return readFinalJson(`${jobPath(id)}/result${queryString(query)}`, signal);
+}
+
+export type JobFile = "model" | "coefficients" | "path" | "result";
+
+export function getJobFile(id: string, file: JobFile): Promise<Blob> {
+  return readBlob(`${jobPath(id)}/${file}`);
 }
 
 /** The newest thousand. */

@@ -55,6 +55,11 @@ export function capitalized(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
+/** Makes a label fit into a sentence. An abbreviation such as "AUC" stays as it is. */
+export function uncapitalized(label: string): string {
+  return label.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());
+}
+
 /** Makes a sentence of one of the server's messages. */
 export function sentence(text: string): string {
   return text && capitalized(text).replace(/\.?$/, ".");

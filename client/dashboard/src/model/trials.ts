@@ -3,7 +3,8 @@
 import { ApiError } from "../api/http";
 import type { Job, JobSpec } from "../api/messages";
 import { getJob, listJobs, submitJob } from "../api/routes";
-import { METHODS, methodOf } from "./words";
+import { optionNamed } from "./options";
+import { messageOf } from "./wording";
 
 /** How far back to look for a method's run. */
 const RECENT_JOBS = 200;
@@ -22,19 +23,20 @@ function withMethod(spec: JobSpec, method: string): JobSpec {
   return { ...spec, options: { ...spec.options, method, ...untuned } };
 }
 
-/** Equal for two of the server's specs if they ask for the same. */
-function fingerprint(spec: JobSpec, ignored: string[] = []): string {
-  const plain = withMethod({ ...spec, name: "", priority: 0 }, methodOf(spec));
+/** Equal for two of the server's specs if they ask `method` for the same. */
+function fingerprint(spec: JobSpec, method: string, ignored: string[] = []): string {
+  const plain = withMethod({ ...spec, name: "", priority: 0 }, method);
   return JSON.stringify(plain, (key, value: unknown) => (ignored.includes(key) ? null : value));
 }
 
-async function findRun(spec: JobSpec, listed: Job[]): Promise<Job | undefined> {
+async function findRun(spec: JobSpec, method: string, listed: Job[]): Promise<Job | undefined> {
   // A listed job lacks its lists of numbers, so a likely one is then read in full.
-  const lists = ["values", "lambdas"];
-  const outline = fingerprint(spec, lists);
-  for (const { id } of listed.filter((job) => fingerprint(job.spec, lists) === outline)) {
+  const lists = ["values", "names", "lambdas"];
+  const outline = fingerprint(spec, method, lists);
+  const runs = listed.filter(({ resolved }) => resolved.options?.method === method);
+  for (const { id } of runs.filter((job) => fingerprint(job.spec, method, lists) === outline)) {
     const job = await getJob(id);
-    if (fingerprint(job.spec) === fingerprint(spec)) return job;
+    if (fingerprint(job.spec, method) === fingerprint(spec, method)) return job;
   }
   return undefined;
 }
@@ -43,15 +45,17 @@ async function findRun(spec: JobSpec, listed: Job[]): Promise<Job | undefined> {
 export async function runTrials(spec: JobSpec, earlier: Job[] = []): Promise<Trials> {
   const ids: string[] = [];
   const refusals: string[] = [];
-  for (const method of Object.keys(METHODS)) {
-    const trial = withMethod(spec, method);
+  // This is the order of `scnpg compare`, from the plainest method to the default.
+  const methods = optionNamed("method").choices.toReversed();
+  for (const { value: method } of methods) {
     try {
-      const job = (await findRun(trial, earlier)) ?? (await submitJob(trial));
+      const job =
+        (await findRun(spec, method, earlier)) ?? (await submitJob(withMethod(spec, method)));
       ids.push(job.id);
     } catch (error) {
       const refused = error instanceof ApiError && error.status === 400;
-      if (!refused || refusals.length + 1 === Object.keys(METHODS).length) throw error;
-      refusals.push(error.message);
+      if (!refused || refusals.length + 1 === methods.length) throw error;
+      refusals.push(messageOf(error));
     }
   }
   return { ids, refusals };

@@ -1,16 +1,18 @@
 import { h, setTitle } from "../base/dom";
 import { sentence } from "../base/format";
 import { currentPlace, links, type Place } from "../base/links";
+import { loadOptions } from "../model/options";
+import { messageOf } from "../model/wording";
 import { showComparison } from "../views/compare/page";
 import { showJob } from "../views/job/page";
 import { showJobList } from "../views/list/page";
 import { showNewJob } from "../views/new/page";
 import { linkButton } from "../widgets/buttons";
 import { emptyState } from "../widgets/layout";
-import { messageOf } from "../widgets/toasts";
 
 /** Fills `root`, and keeps it up to date until `signal` aborts. */
 async function showPage(root: HTMLElement, place: Place, signal: AbortSignal): Promise<void> {
+  await loadOptions(signal);
   const { path, query } = place;
   const jobId = /^jobs\/([^/]+)$/.exec(path)?.[1];
   if (jobId) await showJob(root, jobId, signal);

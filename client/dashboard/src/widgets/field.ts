@@ -5,12 +5,11 @@ import { h } from "../base/dom";
 type Control = HTMLInputElement | HTMLSelectElement;
 
 let fields = 0;
+const byControl = new WeakMap<Element, Field>();
 
 /** A control with its label, a hint, and room for an error. */
 export class Field<Kind extends Control = Control> {
   readonly element: HTMLElement;
-  private readonly label: HTMLElement;
-  private readonly hint: HTMLElement;
   private readonly error = h("p", { className: "field-error", role: "alert" });
 
   constructor(
@@ -19,18 +18,32 @@ export class Field<Kind extends Control = Control> {
     hint = "",
   ) {
     const id = (control.id = `field-${++fields}`);
-    this.label = h("label", { htmlFor: id }, label);
-    this.hint = h("p", { className: "field-hint", id: `${id}-hint` }, hint);
+    const help = h("p", { className: "field-hint", id: `${id}-hint` }, hint);
     this.error.id = `${id}-error`;
-    control.setAttribute("aria-describedby", `${this.error.id} ${this.hint.id}`);
+    control.setAttribute("aria-describedby", `${this.error.id} ${help.id}`);
     control.addEventListener("input", () => {
       this.setError("");
     });
-    this.element = h("div", "field", this.label, control, this.error, this.hint);
+    this.element = h("div", "field", h("label", { htmlFor: id }, label), control, this.error, help);
+    byControl.set(control, this);
+  }
+
+  /** Gives it the name by which the server's errors know it. */
+  named(name: string): this {
+    this.control.name = name;
+    return this;
   }
 
   get value(): string {
     return this.control.value.trim();
+  }
+
+  get ticked(): boolean {
+    return this.shown && this.control.matches(":checked");
+  }
+
+  get file(): File | undefined {
+    return this.control instanceof HTMLInputElement ? this.control.files?.[0] : undefined;
   }
 
   get shown(): boolean {
@@ -55,9 +68,12 @@ export class Field<Kind extends Control = Control> {
     return items.filter(Boolean);
   }
 
-  describe(label: string, hint: string): void {
-    this.label.textContent = label;
-    this.hint.textContent = hint;
+  /** Calls `listener` with the value now, and after each change. */
+  watch(listener: (value: string) => void): void {
+    this.control.addEventListener("change", () => {
+      listener(this.value);
+    });
+    listener(this.value);
   }
 
   setError(message: string): void {
@@ -90,12 +106,12 @@ export function selectField(
   return new Field(label, h("select", {}, ...items), hint);
 }
 
-export function checkField(label: string, checked: boolean, hint = ""): Field<HTMLInputElement> {
-  return new Field(label, h("input", { type: "checkbox", checked }), hint);
-}
-
 export function fileField(label: string, hint: string): Field<HTMLInputElement> {
   return new Field(label, h("input", { type: "file" }), hint);
+}
+
+export function fieldsIn(root: HTMLElement): Field[] {
+  return [...root.querySelectorAll("input, select")].flatMap((one) => byControl.get(one) ?? []);
 }
 
 export function fieldGrid(...all: Field[]): HTMLElement {

@@ -1,5 +1,6 @@
 import { h } from "../base/dom";
 import { sentence } from "../base/format";
+import { messageOf } from "../model/wording";
 
 const SHOWN_MS = 10_000;
 
@@ -15,10 +16,6 @@ export function notify(message: string): void {
 /** An abort is no failure: the user has moved on. */
 export function isAbort(error: unknown): boolean {
   return error instanceof DOMException && error.name === "AbortError";
-}
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
 }
 
 /** Shows a failure that has no better place. */

@@ -6,9 +6,9 @@ type Trait = (job: Job) => string;
 
 const TRAITS: Trait[] = [
   (job) => job.spec.name ?? "",
-  (job) => methodName(job.spec),
-  (job) => modelName(job.spec),
-  (job) => taskName(job.spec),
+  methodName,
+  modelName,
+  taskName,
   (job) => job.dataset_name,
 ];
 
@@ -35,6 +35,6 @@ export function commonGround(jobs: Job[]): string {
 
 /** Whether they minimize one function, so that their objectives can be subtracted. */
 export function shareProblem(jobs: Job[]): boolean {
-  const problem: Trait = ({ spec }) => JSON.stringify([spec.dataset, spec.problem]);
+  const problem: Trait = ({ spec }) => JSON.stringify([spec.dataset, spec.labels, spec.problem]);
   return variety(jobs, problem) === 1 && !jobs.some(({ spec }) => hasGrid(spec));
 }

@@ -10,8 +10,16 @@ import { pen, PEN_COUNT } from "../../charts/figure";
 import { swatch } from "../../charts/legend";
 import { standingOf } from "../../model/answer";
 import { Trace } from "../../model/trace";
+import { messageOf, textOf } from "../../model/wording";
 import { jobLink, readings, stateBadge } from "../../widgets/job-parts";
-import { type Column, forScreenReaders, pageHeading, row, table } from "../../widgets/layout";
+import {
+  clipped,
+  type Column,
+  forScreenReaders,
+  pageHeading,
+  row,
+  table,
+} from "../../widgets/layout";
 import { notify } from "../../widgets/toasts";
 import { invitation } from "./invitation";
 import { commonGround, labelAmong, shareProblem } from "./labels";
@@ -60,7 +68,7 @@ class Lineup {
       } catch (error) {
         if (!(error instanceof ApiError) || error.passing) throw error;
         this.unfinished.delete(id);
-        notify(error.message);
+        notify(messageOf(error));
       }
     }
   }
@@ -70,9 +78,15 @@ class Lineup {
 function warningsMark({ job, label, result }: Contender): HTMLElement | undefined {
   if (!result?.warnings.length) return undefined;
   const tally = plural(result.warnings.length, "warning");
-  const title = result.warnings.map(({ text }) => sentence(text)).join("\n");
+  const title = result.warnings.map((warning) => sentence(textOf(warning))).join("\n");
   const link = { href: links.job(job.id), ariaLabel: `${tally} of ${label}`, title };
   return h("a", { className: "badge warning", ...link }, tally);
+}
+
+function responseOf(result?: Result): HTMLElement | undefined {
+  const { response, response_is_default: guessed } = result?.origin ?? {};
+  if (!response) return undefined;
+  return h("div", {}, clipped(response), guessed && clipped("By default", "soft small"));
 }
 
 function standings(contenders: Contender[]): HTMLElement {
@@ -84,6 +98,7 @@ function standings(contenders: Contender[]): HTMLElement {
     ["Support", "number"],
     ["Iterations", "number"],
     ["Time", "number"],
+    ["Response", "response"],
     [forScreenReaders("Remove"), "number"],
   ];
   const rows = contenders.map((contender) => {
@@ -93,7 +108,18 @@ function standings(contenders: Contender[]): HTMLElement {
     const state = h("div", "keyed", stateBadge(job), warningsMark(contender));
     const others = contenders.map((other) => other.job.id).filter((id) => id !== job.id);
     const remove = h("a", { href: links.compare(others), ariaLabel: `Remove ${label}` }, "Remove");
-    return row(columns, name, state, objective, kkt, support, iterations, time, remove);
+    return row(
+      columns,
+      name,
+      state,
+      objective,
+      kkt,
+      support,
+      iterations,
+      time,
+      responseOf(result),
+      remove,
+    );
   });
   return h("section", "card flush", table(columns, h("tbody", {}, ...rows)));
 }

@@ -1,25 +1,29 @@
 // The cards that describe a job as it was submitted and placed.
 
-import type { Job, Placement } from "../../api/messages";
+import type { Job, Placement, ResponseSource } from "../../api/messages";
 import { h } from "../../base/dom";
 import { moment, NOTHING } from "../../base/format";
-import { commandFor } from "../../model/command";
-import { choiceInFull, LOSSES, methodName, PENALTIES, taskName } from "../../model/words";
+import { Command } from "../../model/command";
+import { kindInFull, methodName, taskName } from "../../model/words";
 import { commandBox } from "../../widgets/command-box";
 import { card, type Column, facts, row, table } from "../../widgets/layout";
 
-export function problemCard(job: Job): HTMLElement {
-  const { problem = {} } = job.spec;
-  const scaled = problem.standardize ? "On standardized features" : "";
+export function problemCard(job: Job, origin?: ResponseSource): HTMLElement {
+  const scaled = job.resolved.problem?.standardize ? "On standardized features" : "";
   return card(
     "Problem",
     [],
     facts([
       ["Dataset", job.dataset_name || NOTHING, job.spec.dataset.id],
-      ["Loss", choiceInFull(problem.loss, LOSSES)],
-      ["Penalty", choiceInFull(problem.penalty, PENALTIES), scaled],
-      ["Task", taskName(job.spec)],
-      ["Method", methodName(job.spec)],
+      [
+        "Response",
+        origin?.response,
+        origin?.response_is_default ? "The last column, by default" : "",
+      ],
+      ["Loss", kindInFull(job, "loss")],
+      ["Penalty", kindInFull(job, "penalty"), scaled],
+      ["Task", taskName(job)],
+      ["Method", methodName(job)],
       ["Submitted", moment(job.create_time), job.id],
       ["Attempt", job.attempt > 1 && String(job.attempt), "It was interrupted, and started again"],
     ]),
@@ -27,7 +31,7 @@ export function problemCard(job: Job): HTMLElement {
 }
 
 export function repeatCard(job: Job): HTMLElement {
-  const { parts, caveats } = commandFor(job.spec);
+  const { parts, caveats } = new Command(job.spec);
   const notes = caveats.map((caveat) => h("p", "note warning", caveat));
   return card("Repeat this job", [], commandBox(...parts), ...notes);
 }

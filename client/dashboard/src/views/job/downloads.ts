@@ -1,10 +1,8 @@
-import type { Job, Solution } from "../../api/messages";
-import { getIterations, getResult } from "../../api/routes";
+import type { Iteration, Job } from "../../api/messages";
+import { getIterations, getJobFile, type JobFile } from "../../api/routes";
 import { h } from "../../base/dom";
-import { iterationsCsv, pathCsv, solutionCsv } from "../../model/csv";
 import { hasGrid } from "../../model/words";
 import { button } from "../../widgets/buttons";
-import { commandBox } from "../../widgets/command-box";
 import { card } from "../../widgets/layout";
 
 /** The finest that the server offers. */
@@ -13,39 +11,46 @@ const RESOLUTION = 10_000;
 const BLOB_LIFE_MS = 60_000;
 
 /** A plain link to the server would not carry the token. */
-function save(name: string, text: string): void {
-  const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+function save(name: string, content: BlobPart): void {
+  const href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
   h("a", { href, download: name }).click();
   setTimeout(() => {
     URL.revokeObjectURL(href);
   }, BLOB_LIFE_MS);
 }
 
-/** Without an answer it offers no model. */
-export function downloadsCard(job: Job, answer: Solution | undefined): HTMLElement {
-  const offer = (label: string, file: string, make: () => string | Promise<string>): HTMLElement =>
-    button(label, async () => {
-      save(`${job.id}-${file}`, await make());
-    });
+/** Has a column for each field that the server sent. */
+function iterationsCsv(iterations: Iteration[]): string {
+  const fields = Object.keys(iterations[0] ?? {}) as (keyof Iteration)[];
+  const rows = [fields, ...iterations.map((entry) => fields.map((field) => entry[field]))];
+  return rows.map((row) => `${row.join(",")}\n`).join("");
+}
+
+function logButton(job: Job): HTMLElement {
   const length = Number(job.last_iteration?.iteration ?? 0);
   const range = { after_iteration: 0, until_iteration: length, resolution: RESOLUTION };
-  const logLabel = length > RESOLUTION ? "Thinned iterations (CSV)" : "Iterations (CSV)";
-  const log = async (): Promise<string> =>
-    iterationsCsv((await getIterations(job, range)).iterations);
-  const path = async (): Promise<string> => pathCsv((await getResult(job.id)).solutions);
-  const result = async (): Promise<string> => JSON.stringify(await getResult(job.id));
+  return button(length > RESOLUTION ? "Thinned iterations (CSV)" : "Iterations (CSV)", async () => {
+    save(`${job.id}-iterations.csv`, iterationsCsv((await getIterations(job, range)).iterations));
+  });
+}
+
+/** Without an answer it offers no model. */
+export function downloadsCard(job: Job, hasAnswer: boolean): HTMLElement {
+  const offer = (label: string, file: JobFile, ending: string): HTMLElement =>
+    button(`${label} (${ending.toUpperCase()})`, async () => {
+      save(`${job.id}-${file}.${ending}`, await getJobFile(job.id, file));
+    });
   return card(
     "Downloads",
     [],
     h(
       "div",
       "tools",
-      answer && offer("Coefficients (CSV)", "coefficients.csv", () => solutionCsv(answer)),
-      hasGrid(job.spec) && offer("Path (CSV)", "path.csv", path),
-      offer(logLabel, "iterations.csv", log),
-      offer("Result (JSON)", "result.json", result),
+      hasAnswer && offer("Model", "model", "json"),
+      hasAnswer && offer("Coefficients", "coefficients", "csv"),
+      hasGrid(job.spec) && offer("Path", "path", "csv"),
+      logButton(job),
+      offer("Result", "result", "json"),
     ),
-    answer && h("p", "soft", "For a model file to predict from:"),
-    answer && commandBox(`scnpg result ${job.id}`, "--output model.json"),
   );
 }

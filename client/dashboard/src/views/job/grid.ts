@@ -2,25 +2,20 @@
 
 import type { CrossValidation, FoldFailure, Result } from "../../api/messages";
 import { h } from "../../base/dom";
-import { count, plural, rounded, sentence } from "../../base/format";
+import { count, plural, rounded, sentence, uncapitalized } from "../../base/format";
 import { Chart, Viewport } from "../../charts/chart";
 import { type Axis, CROWD_PEN, type Curve, type Figure, joined, pen } from "../../charts/figure";
 import { extent } from "../../charts/scale";
 import { zoomControls } from "../../charts/zoom-controls";
 import { answerOf } from "../../model/answer";
 import { coefficientPaths } from "../../model/coefficients";
+import { choiceLabel } from "../../model/options";
 import { card } from "../../widgets/layout";
 
 export const CHARTED_FEATURES = 60;
 const NAMED_FEATURES = 6;
 
 const LAMBDA: Axis = { label: "λ", kind: "log", format: (lambda) => rounded(lambda, 4) };
-
-const MEASURES: Record<string, string> = {
-  MEASURE_MSE: "mean squared error",
-  MEASURE_ERROR_RATE: "error rate",
-  MEASURE_AUC: "AUC",
-};
 
 type Content = Pick<Figure, "y" | "curves">;
 
@@ -52,7 +47,7 @@ function errors(
   const spread = standard_error.map(Number);
   return {
     y: {
-      label: `Held-out ${MEASURES[measure] ?? "deviance"}`,
+      label: `Held-out ${uncapitalized(choiceLabel("measure", measure))}`,
       kind: "linear",
       format: (v) => rounded(v, 4),
     },

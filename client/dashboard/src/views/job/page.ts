@@ -67,7 +67,7 @@ class JobPage {
     if (result.solutions.length === 0) return;
     if (hasGrid(job.spec)) this.outcome.after(gridCard(result, signal));
     const answer = answerOf(result);
-    this.columns.main.prepend(downloadsCard(job, answer));
+    this.columns.main.prepend(downloadsCard(job, answer !== undefined));
     if (!answer) return;
     this.columns.main.prepend(coefficientsCard(answer));
     this.columns.side.prepend(certificateCard(answer), fitCard(result, answer));
@@ -81,7 +81,7 @@ class JobPage {
     compare.title = "Solves this problem by each method that has not yet, and overlays them all";
     return pageHeading(
       [h("h1", {}, jobName(job)), this.badge],
-      dotted(job.dataset_name, modelName(job.spec), methodName(job.spec), taskName(job.spec)),
+      dotted(job.dataset_name, modelName(job), methodName(job), taskName(job)),
       compare,
       this.cancel,
     );
@@ -95,7 +95,7 @@ class JobPage {
     patch(this.tiles, tiles(job, standingOf(job, result, this.trace.last), result));
     patch(this.outcome, result ? outcome(job, result) : !hasResult(job) && excuse(job));
     patch(this.placements, placementCard(job));
-    patch(this.problem, problemCard(job));
+    patch(this.problem, problemCard(job, result?.origin));
   }
 
   private readonly renderSoon = throttled(() => {

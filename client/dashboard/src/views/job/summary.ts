@@ -4,7 +4,8 @@ import type { Job, Result } from "../../api/messages";
 import { h } from "../../base/dom";
 import { count, dotted, duration, magnitude, plural, rounded, sentence } from "../../base/format";
 import { answerOf, choseNone, type Standing } from "../../model/answer";
-import { hasGrid } from "../../model/words";
+import { textOf } from "../../model/wording";
+import { hasGrid, responseInWords } from "../../model/words";
 import { readings, stateOf } from "../../widgets/job-parts";
 import { callout, facts } from "../../widgets/layout";
 
@@ -36,7 +37,7 @@ export function tiles(job: Job, standing: Standing, result?: Result): HTMLElemen
 export function warnings(result: Result): HTMLElement | undefined {
   const items = result.warnings
     .filter(({ text }) => !result.message.includes(text))
-    .map(({ text }) => h("li", {}, sentence(text)));
+    .map((warning) => h("li", {}, sentence(textOf(warning))));
   if (items.length === 0) return undefined;
   const title = items.length === 1 ? "Warning" : "Warnings";
   const alert = h("div", { role: "alert" }, h("h2", {}, title), h("ul", {}, ...items));
@@ -66,7 +67,8 @@ export function outcome(job: Job, result: Result): HTMLElement {
   const iterations = plural(Number(job.last_iteration?.iteration ?? 0), "iteration");
   const ending = name.replace(/limit$/, "limit reached");
   const title = `${ending} after ${iterations} and ${duration(result.solve_seconds)}`;
-  return callout(tone, title, sentence(result.message), answerInWords(job, result));
+  const words = [sentence(result.message), answerInWords(job, result)];
+  return callout(tone, title, ...words, responseInWords(result.origin));
 }
 
 /** Why there is no result, for a job that is not making iterations. */

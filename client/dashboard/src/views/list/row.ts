@@ -45,13 +45,13 @@ export class JobRow {
 
   show(job: Job): void {
     this.job = job;
-    const { spec, create_time: created } = job;
+    const { create_time: created } = job;
     const { objective, support, kkt } = readings(standingOf(job), 6);
     const cells = [
       [this.checkbox],
       [jobLink(job), clipped(job.dataset_name, "soft small")],
       [stateBadge(job), placement(job)],
-      [clipped(modelName(spec)), clipped(dotted(methodName(spec), taskName(spec)), "soft small")],
+      [clipped(modelName(job)), clipped(dotted(methodName(job), taskName(job)), "soft small")],
       [objective],
       [support],
       [kkt],

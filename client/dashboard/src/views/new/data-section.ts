@@ -1,11 +1,11 @@
+import { ApiError } from "../../api/http";
 import type { Dataset, DatasetRef } from "../../api/messages";
 import { h } from "../../base/dom";
 import { dotted } from "../../base/format";
 import { Observable } from "../../base/observable";
-import { FieldError, fieldGrid, selectField, textField } from "../../widgets/field";
+import { type Field, FieldError, fieldGrid, selectField, textField } from "../../widgets/field";
 import { card } from "../../widgets/layout";
 import { segmented } from "../../widgets/segmented";
-import type { Suspect } from "./refusals";
 import { shapeOf } from "./detection";
 import { FileSection } from "./file-section";
 
@@ -23,8 +23,8 @@ export class DataSection {
     odct: "Cosine recovery",
     logistic: "Two classes",
   });
-  private readonly rows = textField("Rows", "As in the paper");
-  private readonly features = textField("Features", "As in the paper");
+  private readonly rows = textField("Rows", "As in the paper").named("row_count");
+  private readonly features = textField("Features", "As in the paper").named("feature_count");
   private readonly seed = textField("Seed", "0");
 
   constructor(signal: AbortSignal) {
@@ -47,7 +47,8 @@ export class DataSection {
     const options = datasets
       .filter((dataset) => dataset.has_response && Number(dataset.feature_count) > 0)
       .map((dataset) => {
-        const label = dotted(dataset.name, shapeOf(dataset), dataset.id);
+        const response = dataset.response && `response "${dataset.response}"`;
+        const label = dotted(dataset.name, shapeOf(dataset), response, dataset.id);
         return new Option(label, dataset.id);
       });
     if (options.length === 0) options.push(new Option("The server has none yet", ""));
@@ -74,13 +75,9 @@ export class DataSection {
     }
   }
 
-  get suspects(): Suspect[] {
-    return [
-      ...this.file.suspects,
-      [this.features, /feature_count is (0|-)|nonzeros/],
-      [this.rows, /row_count/],
-      [this.seed, /\bseed\b/],
-      [this.stored, /\bdataset\b/],
-    ];
+  /** The field for a refusal of the dataset as a whole, if it has one. */
+  culpritOf(error: unknown): Field | undefined {
+    const gone = error instanceof ApiError && error.details.reason === "DATASET_NOT_FOUND";
+    return gone && this.stored.shown ? this.stored : undefined;
   }
 }

@@ -1,8 +1,8 @@
 import type { Dataset } from "../../api/messages";
 import { h } from "../../base/dom";
 import { dotted, plural, sentence } from "../../base/format";
-import { enumWords } from "../../model/words";
-import { inFormWords } from "./refusals";
+import { textOf } from "../../model/wording";
+import { enumWords, responseInWords } from "../../model/words";
 
 const MOST_LABELS = 6;
 
@@ -11,26 +11,27 @@ export function shapeOf({ row_count: rows, feature_count: features }: Dataset): 
 }
 
 function formatOf({ format, dialect }: Dataset): string {
-  if (!dialect) return format;
+  const delimiter = enumWords(dialect?.delimiter, "DELIMITER");
+  if (!dialect || !delimiter) return format;
   return dotted(
-    `${enumWords(dialect.delimiter, "DELIMITER")}-separated table`,
+    `${delimiter}-separated table`,
     dialect.decimal === "DECIMAL_COMMA" && "decimal comma",
     dialect.encoding,
   );
 }
 
-function responseOf({ has_response, columns, labels }: Dataset): string {
+function responseOf(dataset: Dataset): string {
+  const { has_response, labels } = dataset;
   if (!has_response) return "It has no response. Choose a labels file.";
-  const column = columns.find(({ kind }) => kind === "KIND_RESPONSE");
   const few = labels.length > 0 && labels.length <= MOST_LABELS;
-  const where = column ? `The response is the column "${column.name}"` : "It has a response";
-  return `${where}${few ? `, with the values ${labels.join(", ")}` : ""}.`;
+  const values = few ? ` Its values are ${labels.join(", ")}.` : "";
+  return (responseInWords(dataset) || "It has a response.") + values;
 }
 
 /** What the server found in a file. */
 export function detection(dataset: Dataset): HTMLElement {
-  const notes = dataset.notes.map(({ kind, text }) =>
-    h("p", kind === "KIND_ACTION" ? "note" : "note warning", sentence(inFormWords(text))),
+  const notes = dataset.notes.map((note) =>
+    h("p", note.kind === "KIND_ACTION" ? "note" : "note warning", sentence(textOf(note))),
   );
   return h(
     "div",

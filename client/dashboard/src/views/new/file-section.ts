@@ -1,11 +1,15 @@
+import { ApiError } from "../../api/http";
 import type { Dataset } from "../../api/messages";
 import { sizeOf, type Upload, uploadDataset } from "../../api/upload";
 import { h, patch } from "../../base/dom";
 import { Latest, untilReleased } from "../../base/timing";
-import { FieldError, fieldGrid, fileField, selectField, textField } from "../../widgets/field";
-import { messageOf, report } from "../../widgets/toasts";
-import { blamed, type Suspect } from "./refusals";
+import { type Field, FieldError, fieldGrid, fileField } from "../../widgets/field";
+import { report } from "../../widgets/toasts";
 import { detection } from "./detection";
+import { optionField } from "./option-fields";
+import { blamed } from "./refusals";
+
+const FORMATS = "CSV, Excel, LIBSVM, Matrix Market, NumPy or IDX";
 
 /** A preview costs an upload of its own, so a larger file gets none. */
 const LARGEST_PREVIEW_BYTES = 100e6;
@@ -13,15 +17,14 @@ const LARGEST_PREVIEW_BYTES = 100e6;
 /** A file to upload, how to read it, and what the server finds in it. */
 export class FileSection {
   private readonly fields = {
-    file: fileField("Data file", "CSV, LIBSVM, Matrix Market, NumPy or IDX, plain or compressed"),
-    labels: fileField("Labels file", "If the data file has no response"),
-    target: textField("Response column", "The last one"),
-    drop: textField("Columns to leave out", "None", "Names, with commas between them"),
-    missing: selectField("Missing values", {
-      MISSING_REFUSE: "Refuse the file",
-      MISSING_DROP: "Drop their rows",
-      MISSING_MEAN: "Fill in the mean",
-    }),
+    file: fileField("Data file", `${FORMATS}, plain or compressed`),
+    labels: optionField("labels"),
+    target: optionField("target"),
+    missing: optionField("missing"),
+    drop: optionField("drop"),
+    sheet: optionField("sheet"),
+    footer: optionField("skip_footer"),
+    transpose: optionField("transpose"),
   };
   private readonly columnNames = h("datalist", { id: "column-names" });
   private readonly findings = h("div", "slot");
@@ -31,10 +34,10 @@ export class FileSection {
   private stored?: Dataset;
 
   constructor(signal: AbortSignal) {
-    const { file, labels, target, drop, missing } = this.fields;
+    const { file, target } = this.fields;
     target.control.setAttribute("list", this.columnNames.id);
     file.element.classList.add("wide");
-    const grid = fieldGrid(file, labels, target, missing, drop);
+    const grid = fieldGrid(...Object.values(this.fields));
     this.element = h("div", "stack", grid, this.findings, this.columnNames);
     this.uploads = new Latest(signal);
     this.element.onchange = () => {
@@ -54,10 +57,6 @@ export class FileSection {
     return this.stored.id;
   }
 
-  get suspects(): Suspect[] {
-    return [[this.fields.labels, /no response/]];
-  }
-
   private async preview(): Promise<void> {
     // A text field reports its change as a click elsewhere begins, and that click may submit.
     const signal = this.uploads.begin();
@@ -73,14 +72,17 @@ export class FileSection {
   }
 
   private upload(inspectOnly: boolean): Upload | undefined {
-    const { file, labels, target, drop, missing } = this.fields;
-    const features = file.control.files?.[0];
+    const { file, labels, target, drop, missing, sheet, footer, transpose } = this.fields;
+    const features = file.file;
     const reading = {
       target: target.value || undefined,
       drop: drop.list(),
       missing: missing.value,
+      sheet: sheet.value,
+      transpose: transpose.ticked,
+      dialect: { skip_footer: footer.number("whole number") },
     };
-    return features && { features, labels: labels.control.files?.[0], reading, inspectOnly };
+    return features && { features, labels: labels.file, reading, inspectOnly };
   }
 
   /** Abandons the upload before, and its errors. Returns the signal for the next. */
@@ -107,22 +109,16 @@ export class FileSection {
     } catch (error) {
       signal.throwIfAborted();
       if (upload.inspectOnly) this.findings.replaceChildren();
-      throw this.blame(error, upload);
+      throw blamed(error, this.element, this.faultyFile(error, upload));
     } finally {
       progress.remove();
     }
   }
 
-  private blame(error: unknown, upload: Upload): unknown {
-    const { file, labels, target, drop, missing } = this.fields;
-    // A message about a file begins with its name.
-    const inLabels = upload.labels && messageOf(error).startsWith(upload.labels.name);
-    return blamed(error, [
-      [missing, /--missing /],
-      [target, /--target/],
-      [drop, /--drop/],
-      [labels, /--labels/],
-      [inLabels ? labels : file, /./],
-    ]);
+  /** The file in which a fault lies, for an error that names no field of the form. */
+  private faultyFile(error: unknown, { features, labels }: Upload): Field {
+    const name = error instanceof ApiError && error.details.place?.file;
+    const inLabels = labels && name === labels.name && name !== features.name;
+    return inLabels ? this.fields.labels : this.fields.file;
   }
 }

@@ -5,10 +5,11 @@ import { h, patch, setTitle } from "../../base/dom";
 import { sentence } from "../../base/format";
 import { links } from "../../base/links";
 import { runTrials } from "../../model/trials";
+import { messageOf } from "../../model/wording";
 import { whileBusy } from "../../widgets/buttons";
 import { type Field, FieldError } from "../../widgets/field";
 import { pageHeading } from "../../widgets/layout";
-import { isAbort, messageOf } from "../../widgets/toasts";
+import { isAbort } from "../../widgets/toasts";
 import { openTrials } from "../compare/open";
 import { blamed } from "./refusals";
 import { DataSection } from "./data-section";
@@ -49,9 +50,7 @@ class JobForm {
       if (this.solver.compares) openTrials(await runTrials(spec));
       else location.hash = links.job((await submitJob(spec)).id);
     } catch (error) {
-      const sections = [this.solver, this.task, this.model, this.data];
-      const suspects = sections.flatMap((section) => section.suspects);
-      this.show(blamed(error, suspects));
+      this.show(blamed(error, this.element, this.data.culpritOf(error)));
     }
   }
 

@@ -1,30 +1,20 @@
 import type { JobSpec } from "../../api/messages";
-import { METHODS } from "../../model/words";
-import { fieldGrid, selectField, textField } from "../../widgets/field";
+import { fieldGrid } from "../../widgets/field";
 import { card } from "../../widgets/layout";
-import type { Suspect } from "./refusals";
+import { optionField } from "./option-fields";
 
 const EVERY_METHOD = "every";
 
 /** How the job is run, and its name. */
 export class SolverSection {
-  private readonly method = selectField("Method", {
-    ...METHODS,
-    [EVERY_METHOD]: "Compare all five",
-  });
-  private readonly tolerance = textField("Tolerance", "1e-9", "0 runs to the rounding floor");
-  private readonly name = textField("Name", "Optional");
+  private readonly method = optionField("method");
+  private readonly tolerance = optionField("tol");
+  private readonly name = optionField("name");
 
   readonly element = card("Solver", [], fieldGrid(this.method, this.tolerance, this.name));
 
-  readonly suspects: Suspect[] = [
-    [this.method, /\bmethod\b|scn-pg/i],
-    [this.tolerance, /^tolerance\b/],
-    [this.name, /\bname\b/],
-  ];
-
   constructor() {
-    this.method.control.value = "METHOD_AUTO";
+    this.method.control.append(new Option("Compare them all", EVERY_METHOD));
   }
 
   /** Whether to submit a job for each method. */
@@ -33,7 +23,7 @@ export class SolverSection {
   }
 
   read(): Pick<JobSpec, "name" | "options"> {
-    const method = this.compares ? undefined : this.method.value;
+    const method = this.compares ? undefined : this.method.value || undefined;
     const stop = { tolerance: this.tolerance.number() };
     return { name: this.name.value, options: { method, stop } };
   }

@@ -1,0 +1,120 @@
+"""Labels, defaults and choices are the server's, and its advice comes in the form's words."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from browsing import Dashboard, finished
+from playwright.sync_api import Page, expect
+
+from harness import Cli
+from problems import generate
+
+# How the command line and the API spell an option.
+FOREIGN_SPELLING = re.compile(r"--\w|`")
+
+
+def test_the_form_and_the_pages_follow_the_servers_description(
+    dashboard: Dashboard, page: Page, remote: Cli
+) -> None:
+    def reword(answer: dict[str, Any]) -> None:
+        options = {option["name"]: option for option in answer["options"]}
+        options["tol"].update(label="Accuracy", help="How exact", default_value="0.25")
+        options["power"].update(range="from here to there")
+        options["penalty"].update(default_value="lp")
+        for choice in options["penalty"]["choices"] + options["method"]["choices"]:
+            choice["label"] = f"<i>{choice['word']}"
+
+    dashboard.rewrite("/options$", reword)
+    dashboard.open("new")
+    expect(dashboard.field("Accuracy")).to_have_attribute("placeholder", "0.25")
+    expect(dashboard.field("Accuracy")).to_have_accessible_description("How exact")
+    expect(dashboard.field("Power")).to_have_accessible_description(re.compile("here to there"))
+    dashboard.choose("Synthetic")
+    assert dashboard.submit(remote)["penalty"] == "lp"
+    page.get_by_role("link", name="Jobs").click()
+    expect(page.locator("td.model")).to_contain_text(re.compile("<i>lp.*<i>auto"))
+    expect(page.locator("main i")).to_have_count(0)
+    assert sum(url.endswith("/options") for url in dashboard.requests) == 1
+
+
+def test_each_penalty_has_its_own_shape_and_default(dashboard: Dashboard, remote: Cli) -> None:
+    dashboard.open("new")
+    dashboard.choose("Synthetic")
+    dashboard.fill({"Penalty": "MCP", "Gamma": "1.5"})
+    expect(dashboard.field("Gamma")).to_have_attribute("placeholder", "3")
+    dashboard.fill({"Penalty": "SCAD"})
+    expect(dashboard.field("Gamma")).to_have_attribute("placeholder", "3.7")
+    dashboard.submit(remote)
+    expect(dashboard.card("Problem")).to_contain_text("SCAD, gamma 3.7")
+
+
+def test_a_job_shows_the_defaults_that_it_ran_with(dashboard: Dashboard, remote: Cli) -> None:
+    dashboard.open(f"jobs/{finished(remote, 'solve t.svm --loss huber --preset paper')}")
+    for text in ("Huber, delta 1.345", "λ ratio 0.05", "ASCN-PG"):
+        expect(dashboard.card("Problem")).to_contain_text(text)
+    expect(dashboard.card("Repeat this job")).not_to_contain_text("--delta")
+
+
+def test_a_page_waits_for_the_description_through_an_outage(
+    dashboard: Dashboard, page: Page
+) -> None:
+    dashboard.expect_failed_requests("503")
+    page.route("**/options", lambda route: route.fulfill(status=503, body="Down"), times=1)
+    dashboard.open("new")
+    expect(dashboard.field("Tolerance")).to_be_visible()
+
+
+def test_an_errors_advice_names_fields_and_choices(dashboard: Dashboard, page: Page) -> None:
+    dashboard.expect_failed_requests("400")
+    Path("t.csv").write_text("a,b,y\n1,,2\n2,3,5\n4,1,7\n5,2,1\n")
+    dashboard.open("new")
+    dashboard.field("Data file").set_input_files("t.csv")
+    advice = "“Missing values: Drop their rows” or “Missing values: Fill in the mean”"
+    expect(page.locator(".detection")).to_contain_text(advice)
+    dashboard.expect_refusal("Missing values", advice)
+    expect(page.get_by_role("main")).not_to_contain_text(FOREIGN_SPELLING)
+
+
+def test_advice_that_the_form_cannot_take_names_a_flag_that_works(
+    dashboard: Dashboard, page: Page, remote: Cli
+) -> None:
+    dashboard.expect_failed_requests("400")
+    Path("t.csv").write_text("a;y\n1,234;2\n2,345;5\n4,567;7\n")
+    dashboard.open("new")
+    dashboard.field("Data file").set_input_files("t.csv")
+    dashboard.expect_refusal("Data file", "the command line's --decimal point or --decimal comma")
+    remote.id("upload t.csv --decimal comma")
+
+
+def test_a_name_that_looks_like_an_option_stays_a_name(dashboard: Dashboard, page: Page) -> None:
+    dashboard.expect_failed_requests("400")
+    name = "<i>--drop `target`"
+    dashboard.open("new")
+    Path("t.csv").write_text("a,y\n1,2\n2,5\n4,7\n")
+    dashboard.field("Data file").set_input_files("t.csv")
+    dashboard.fill({"Columns to leave out": name})
+    dashboard.expect_refusal("Columns to leave out", re.escape(name))
+    expect(page.locator("main i")).to_have_count(0)
+
+
+def test_a_servers_limit_keeps_its_flag(browse: Any, serve: Any) -> None:
+    dashboard = browse(serve(SCNPG_MAX_ROWS=3)[0])
+    dashboard.expect_failed_requests("400", "413")
+    dashboard.open("new")
+    dashboard.field("Data file").set_input_files("t.svm")
+    dashboard.expect_refusal("Data file", r"\(--max-rows\)")
+
+
+def test_warnings_name_fields_on_every_page(dashboard: Dashboard, page: Page, remote: Cli) -> None:
+    a, y = generate(features=4)
+    table = np.column_stack([a * [1, 1, 1, 1e6], y])
+    np.savetxt("t.csv", table, delimiter=",", header="a,b,c,d,y", comments="")
+    job = finished(remote, "cv t.csv --count 5 --folds 3")
+    dashboard.open(f"jobs/{job}")
+    expect(dashboard.card("Warnings")).to_contain_text("“Standardize the features”")
+    expect(dashboard.card("Warnings")).not_to_contain_text(FOREIGN_SPELLING)
+    dashboard.open(f"compare?jobs={job}")
+    mark = page.locator("a.badge.warning")
+    expect(mark).to_have_attribute("title", re.compile("“Standardize the features”"))
