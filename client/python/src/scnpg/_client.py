@@ -9,12 +9,12 @@ from typing import Any, Literal, Self, Unpack
 from numpy.typing import NDArray
 
 from scnpg import _sources as sources
-from scnpg._connection import Connection, File
+from scnpg._connection import Connection
 from scnpg._data import Dataset, to_dataset
 from scnpg._errors import Error
 from scnpg._job import Job
 from scnpg._model import Model
-from scnpg._options import Data, FormatOptions, Options, ReadOptions, Values, given
+from scnpg._options import Data, File, FormatOptions, Options, ReadOptions, Values, given
 from scnpg._prediction import predict
 from scnpg._results import Result
 from scnpg._spec import make_spec
@@ -33,8 +33,9 @@ class Client:
     of the authority to trust, or "system". `token`, `ca`, `cert` and `key` default to SCNPG_TOKEN
     and so on. A server that has answered and then drops out is tried for `patience` seconds more.
 
-    Data is an array, a SciPy sparse matrix, a pandas frame, a file's path, a Dataset or its id, or
-    Synthetic. Options are the command line's flags, with underscores for dashes.
+    Data is an array, a SciPy sparse matrix, a frame of pandas, Arrow or Polars, a file's path, a
+    Dataset or its id, or Synthetic. Options are the command line's flags, with underscores for
+    dashes.
     """
 
     def __init__(
@@ -123,16 +124,22 @@ class Client:
         *,
         type: Literal["value", "class", "probability"] | None = None,
         offset: Values | None = None,
+        no_offset: bool = False,
         progress: bool = False,
         **options: Unpack[FormatOptions],
     ) -> NDArray[Any]:
         """One prediction for each row: by default a class for the logistic loss, and else a value.
 
         `model` may also be a job's id or a model file. Classes are numbers if all labels are.
+        The model's offset column counts where the data has it. `offset` takes its place, and
+        `no_offset` leaves it out.
         """
         source = self.job(model) if isinstance(model, str) and is_id(model, "job-") else model
         reading = sources.to_reading(given(options, FormatOptions))
-        return predict(self._connection, source, data, reading, type, offset, progress)
+        request = service_pb2.PredictRequest(no_offset=bool(no_offset))
+        if type:
+            assign(request, "type", type)
+        return predict(self._connection, source, data, reading, request, offset, progress)
 
     def upload(
         self,

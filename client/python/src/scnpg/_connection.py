@@ -6,16 +6,18 @@ import re
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeVar
 
 import grpc
 from google.protobuf.message import Message
 
 from scnpg import _errors as errors
 from scnpg import _forks as forks
+from scnpg._options import File
 from scnpg._private import PrivateServer
+from scnpg._wording import to_error
+from scnpg.v1 import wording_pb2
 
-File: TypeAlias = str | os.PathLike[str]
 Reply = TypeVar("Reply", bound=Message)
 Value = TypeVar("Value")
 
@@ -184,13 +186,18 @@ class Connection:
         return value
 
     def _translate(self, error: Any) -> errors.Error:
-        reason = dict(error.trailing_metadata() or ()).get("scnpg-reason", "")
+        trailers = dict(error.trailing_metadata() or ())
+        reason = trailers.get("scnpg-reason", "")
         if not reason and error.code() in _BROKEN:
             verb = "lost the" if self._answers else "cannot reach a"
             return errors.UnavailableError(f"{verb} server at {self.address}: {error.details()}")
         # A server that is shutting down must not keep a client waiting for ever.
         self._answers += error.code() != _Code.UNAVAILABLE
-        return _ERRORS.get(error.code(), errors.Error)(error.details(), reason)
+        kind = _ERRORS.get(error.code(), errors.Error)
+        details = wording_pb2.Error.FromString(trailers.get("scnpg-error-bin", b""))
+        if details.HasField("cause"):
+            return to_error(kind, details)
+        return kind(error.details(), reason)
 
 
 def _authorization(token: str) -> tuple[tuple[str, str], ...]:

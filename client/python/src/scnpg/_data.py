@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from scnpg._errors import InvalidInputError
+from scnpg._wording import text_of
 from scnpg._words import assign, look_up, word
 from scnpg.v1 import dataset_pb2, file_pb2
 
@@ -26,6 +27,9 @@ class Dataset:
     columns: dict[str, str] = field(repr=False)
     #: What the reader guessed or did, and what may be amiss.
     notes: tuple[str, ...] = field(repr=False)
+    #: The response's name, and whether it is a table's last column only because none was named.
+    response: str | None = field(default=None, kw_only=True)
+    response_is_default: bool = field(default=False, kw_only=True)
 
 
 def to_dataset(message: dataset_pb2.Dataset) -> Dataset:
@@ -40,7 +44,9 @@ def to_dataset(message: dataset_pb2.Dataset) -> Dataset:
         has_response=message.has_response,
         labels=tuple(message.labels),
         columns={c.name: word(file_pb2.Column.Kind, c.kind) for c in message.columns},
-        notes=tuple(note.text for note in message.notes),
+        notes=tuple(text_of(note) for note in message.notes),
+        response=message.response or None,
+        response_is_default=message.response_is_default,
     )
 
 

@@ -21,6 +21,8 @@ class Download:
         self.result = result_pb2.Result()
         #: Without their coefficients.
         self.solutions: list[result_pb2.Solution] = []
+        #: The features' means in the training data, unless a coding holds them.
+        self.means: dict[int, float] = {}
         self._names: dict[int, str] = {}
         self._indices: list[bytes] = []
         self._values: list[bytes] = []
@@ -34,6 +36,7 @@ class Download:
                     packed = piece.packed_solutions
                     self.solutions += packed.solutions
                     self._names.update(packed.names.items())
+                    self.means.update(packed.means.items())
                     self._indices.append(packed.indices)
                     self._values.append(packed.values)
                 case "solution":

@@ -6,11 +6,26 @@ from itertools import takewhile
 
 
 class Error(Exception):
-    """The base of all errors. `reason` is the server's stable word for it, or empty."""
+    """The base of all errors. An attribute that does not apply is empty."""
 
-    def __init__(self, message: str, reason: str = "") -> None:
+    def __init__(
+        self,
+        message: str,
+        reason: str = "",
+        *,
+        field: str = "",
+        place: dict[str, str | int] | None = None,
+        remedy: str = "",
+    ) -> None:
         super().__init__(message)
+        #: The server's stable word for it.
         self.reason = reason
+        #: The argument at fault.
+        self.field = field
+        #: What is known of `file`, `line`, `row` and `column`. Lines and rows count from 1.
+        self.place = place or {}
+        #: The advice with which the message ends.
+        self.remedy = remedy
 
 
 class InvalidInputError(Error, ValueError):
@@ -42,7 +57,7 @@ class ConvergenceWarning(UserWarning):
 
 
 class DataWarning(UserWarning):
-    """The server found something in a table that is probably not meant."""
+    """Something in the data, or in how it was given, is probably not meant."""
 
     reason: str = "suspect_data"
 

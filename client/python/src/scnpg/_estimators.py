@@ -15,9 +15,11 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from scnpg._client import Client
-from scnpg._errors import ConvergenceWarning, Error
+from scnpg._errors import ConvergenceWarning, Error, InvalidInputError
 from scnpg._options import Options
 from scnpg._results import Result
+from scnpg._vectors import check_index
+from scnpg._wording import terms
 
 _Array = NDArray[np.float64]
 # The parameter that shapes each penalty. A search may set them all, and the others are ignored.
@@ -28,6 +30,17 @@ _SHAPES = {
     "scad": "gamma",
     "lp": "power",
     "log-sum": "epsilon",
+}
+# The parameter for each of the client's options. No advice may name the other options.
+_PARAMETERS = {
+    "lambda_": "alpha",
+    "intercept": "fit_intercept",
+    "nonnegative": "positive",
+    "max_iterations": "max_iter",
+    "seed": "random_state",
+    "weights": "sample_weight",
+    **{name: name for name in ("penalty", "standardize", "tol", "restarts", "threads")},
+    **{shape: shape for shape in _SHAPES.values()},
 }
 _SPARSE = ("csr", "csc")
 
@@ -96,7 +109,11 @@ class _SparseModel(BaseEstimator):  # type: ignore[misc]
         if shape := _SHAPES.get(str(self.penalty).replace("_", "-")):
             options[shape] = getattr(self, shape)
 
-        with Client(self.server) as client, contextlib.ExitStack() as cleanup:
+        with (
+            terms(_PARAMETERS, absent=Options.__annotations__),
+            Client(self.server) as client,
+            contextlib.ExitStack() as cleanup,
+        ):
             jobs = []
             for y, own in problems:
                 jobs.append(client.submit(x, y, **options, **own))
@@ -112,8 +129,23 @@ class _SparseModel(BaseEstimator):  # type: ignore[misc]
 
     def _predictor(self, x: Any) -> _Array:
         check_is_fitted(self)
+        _refuse_masked("X", x)
         x = validate_data(self, x, accept_sparse=_SPARSE, reset=False)
         return np.asarray(x @ self.coef_.T + self.intercept_)
+
+
+def _refuse_masked(name: str, values: Any) -> None:
+    """scikit-learn would use the numbers that lie under the mask."""
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        remedy = "fill them in, or leave out their rows"
+        raise InvalidInputError(f"{name} has masked values; {remedy}", field=name, remedy=remedy)
+
+
+def _check_rows(x: Any, **lists: Any) -> None:
+    _refuse_masked("X", x)
+    for name, values in lists.items():
+        _refuse_masked(name, values)
+        check_index(name, values, x)
 
 
 def _forget(delete: Any) -> None:
@@ -144,6 +176,7 @@ class SparseRegressor(RegressorMixin, _SparseModel):  # type: ignore[misc]
     """
 
     def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        _check_rows(X, y=y, sample_weight=sample_weight)
         X, y = validate_data(self, X, y, accept_sparse=_SPARSE, y_numeric=True)
         (result,) = self._fit_each(X, [(y, {"loss": "squared"})], sample_weight)
         self.coef_, self.intercept_ = result.coefficients, result.intercept
@@ -160,6 +193,7 @@ class SparseClassifier(ClassifierMixin, _SparseModel):  # type: ignore[misc]
     """
 
     def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        _check_rows(X, y=y, sample_weight=sample_weight)
         X, y = validate_data(self, X, y, accept_sparse=_SPARSE)
         check_classification_targets(y)
         self.classes_, codes = np.unique(y, return_inverse=True)

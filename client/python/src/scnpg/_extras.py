@@ -5,21 +5,21 @@ from importlib import import_module
 from typing import Any
 
 
-def require(module: str, package: str) -> Any:
+def require(module: str, package: str, subject: str = "this") -> Any:
     try:
         return import_module(module)
     except ImportError as error:
         raise ImportError(
-            f"this needs {package}; install it with `pip install {package}`"
+            f"{subject} needs {package}; install it with `pip install {package}`"
         ) from error
 
 
 # Whoever has such an object has imported its package, so neither of these imports anything.
 
 
-def is_frame(value: object) -> bool:
-    pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(value, pandas.DataFrame)
+def is_a(value: object, package: str, *classes: str) -> bool:
+    module = sys.modules.get(package)
+    return module is not None and isinstance(value, tuple(getattr(module, c) for c in classes))
 
 
 def is_sparse(value: object) -> bool:

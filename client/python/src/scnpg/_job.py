@@ -1,6 +1,6 @@
 """Jobs on a server."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 
 from scnpg._connection import Connection
@@ -13,8 +13,6 @@ from scnpg.v1 import job_pb2, service_pb2
 
 _UNFINISHED = (job_pb2.JOB_STATE_QUEUED, job_pb2.JOB_STATE_RUNNING)
 _PAST_THE_LAST_ITERATION = 2**62
-_DEFAULT_GRID = 100
-_DEFAULT_FOLDS = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,12 +44,16 @@ class Job:
     """It comes from `Client.submit`, `Client.job` or `Client.jobs`."""
 
     def __init__(
-        self, connection: Connection, record: job_pb2.Job, *, _warned: Collection[str] = ()
+        self,
+        connection: Connection,
+        record: job_pb2.Job,
+        *,
+        _warned: Mapping[str, str] | None = None,
     ) -> None:
         self._connection = connection
         self._record = record
-        # The texts of the warnings that were raised when its data was uploaded.
-        self._warned = _warned
+        # The warnings that were raised when its data was uploaded, by the server's text.
+        self._warned = _warned or {}
 
     def __repr__(self) -> str:
         return f"<scnpg.Job {self.id} {self.name!r}: {word(job_pb2.JobState, self._record.state)}>"
@@ -97,12 +99,12 @@ class Job:
         download = self._connection.retry(self._fetch) if self._record.termination else None
         if download is None or not download.solutions:
             raise JobFailedError(f"{self.id} was cancelled before it had a result")
-        result = to_result(self.id, download)
+        result = to_result(self.id, download, self._warned)
         if result.termination != "converged":
             text = f"{self.id} did not converge ({result.termination}). {result.message}"
             warn(ConvergenceWarning(text))
         for warning in result.warnings:
-            if warning["text"] not in self._warned:
+            if warning["text"] not in self._warned.values():
                 warn(to_warning(warning["reason"], warning["text"]))
         return result
 
@@ -142,13 +144,7 @@ class Job:
 
     def _lambda_count(self) -> int | None:
         """How many solves its grid takes in all, if it has one."""
-        spec = self._record.spec
-        validation = spec.cross_validation
-        if not (spec.HasField("path") or spec.HasField("cross_validation")) or validation.HasField(
-            "fold_ids"
-        ):
-            return None
-        if spec.HasField("path"):
-            return len(spec.path.grid.lambdas) or spec.path.grid.count or _DEFAULT_GRID
-        paths = 1 + (validation.fold_count or _DEFAULT_FOLDS)
-        return paths * (len(validation.grid.lambdas) or validation.grid.count or _DEFAULT_GRID)
+        spec = self._record.resolved
+        if folds := spec.cross_validation.fold_count:
+            return (1 + folds) * spec.cross_validation.grid.count
+        return spec.path.grid.count or None

@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-# The command line has the same, and client/cli/model_text.h gives the reasons for them.
+# The server has the same, and server/ingest/model/model_text.h gives the reasons for them.
 _MOST_DEPTH = 64
 _MOST_FILE_BYTES = 8 << 30
 _MOST_KEPT_BYTES = 512 << 20

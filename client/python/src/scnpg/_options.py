@@ -1,16 +1,18 @@
 """The keyword arguments. Each is the command line's flag, with underscores for dashes."""
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
 
-from scnpg._connection import File
-
+File: TypeAlias = str | os.PathLike[str]
 # An array, a sparse matrix, a frame, a path, a Dataset or its id, or Synthetic.
 Data: TypeAlias = Any
 # Numbers, a file of them, or for rows the name of a table's column.
 Values: TypeAlias = ArrayLike | File
+# Numbers or a file of them, or numbers by the names of their features.
+FeatureValues: TypeAlias = Values | Mapping[Any, float]
 Column: TypeAlias = str | int
 
 
@@ -24,10 +26,19 @@ class FormatOptions(TypedDict, total=False):
     decimal: str | None
     encoding: str | None
     skip_lines: int | None
+    skip_footer: int | None
     header: bool | None
     row_names: bool | None
     first_index: int | None
     array: str | None
+    sheet: str | int | None
+    transpose: bool | None
+
+
+# Those that mean nothing for an array or a frame.
+FILE_OPTIONS = tuple(
+    FormatOptions.__annotations__.keys() - {"missing", "missing_words", "transpose"}
+)
 
 
 class ReadOptions(FormatOptions, total=False):
@@ -64,9 +75,9 @@ class Options(ReadOptions, total=False):
     gamma: float | None
     power: float | None
     epsilon: float | None
-    penalty_factors: Values | None
-    lower: Values | None
-    upper: Values | None
+    penalty_factors: FeatureValues | None
+    lower: FeatureValues | None
+    upper: FeatureValues | None
     nonnegative: bool | None
 
     method: str | None

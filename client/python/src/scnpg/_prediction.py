@@ -1,17 +1,21 @@
 """Applies a model to data, on the server."""
 
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scnpg._connection import Connection, File
-from scnpg._errors import InvalidInputError
+from scnpg._connection import Connection
+from scnpg._errors import to_warning, warn
 from scnpg._job import Job
 from scnpg._model import Model, message_of
+from scnpg._options import File
 from scnpg._results import Result
-from scnpg._transfer import Transfer, is_stored
-from scnpg._words import look_up
+from scnpg._sources import Training
+from scnpg._transfer import Transfer
+from scnpg._wording import text_of
+from scnpg._words import word
 from scnpg.v1 import dataset_pb2, file_pb2, result_pb2, service_pb2
 
 
@@ -20,36 +24,25 @@ def predict(
     source: Result | Model | Job | File,
     data: Any,
     reading: file_pb2.DataFile,
-    kind: str | None,
+    request: service_pb2.PredictRequest,
     offset: Any,
     progress: bool,
 ) -> NDArray[Any]:
-    model = _find_model(source)
-    classifies = model.loss.HasField("logistic")
-    fields = {"value": "predictors", "class": "classes", "probability": "means"}
-    field = look_up(
-        "type",
-        kind or ("class" if classifies else "value"),
-        fields if classifies else {"value": "means"},
-    )
-    if reading.missing == file_pb2.MISSING_DROP:
-        raise InvalidInputError(
-            "with missing='drop', predictions would not line up with the rows; use 'mean'"
-        )
-    if not is_stored(data):
-        reading.no_target = True
-        if model.HasField("coding"):
-            reading.coding.CopyFrom(model.coding)
-
+    """Completes `request` with the model, the data and the offsets."""
+    model = request.model
+    model.CopyFrom(_find_model(source))
     transfer = Transfer(connection, progress, dataset_pb2.PURPOSE_PREDICTION)
-    request = service_pb2.PredictRequest(model=model)
     if offset is not None:
         request.offsets.CopyFrom(transfer.row_values("offset", offset, data, reading))
-    request.dataset.CopyFrom(transfer.locate(data, None, reading))
+    rows = transfer.locate(data, None, reading, training=_training_of(model), prediction=request)
+    request.dataset.CopyFrom(rows)
 
-    def fetch() -> NDArray[Any]:
+    def fetch() -> tuple[service_pb2.PredictResponse, NDArray[Any]]:
         pieces = connection.receive("ModelService/Predict", request, service_pb2.PredictResponse)
-        return np.concatenate([np.array(list(getattr(piece, field))) for piece in pieces])
+        first = next(pieces)
+        field = word(service_pb2.PredictResponse.Answer, first.answer)
+        answers = (np.array(list(getattr(piece, field))) for piece in chain([first], pieces))
+        return first, np.concatenate(list(answers))
 
     def rename(old_id: str, new_id: str) -> None:
         if request.dataset.id == old_id:
@@ -57,8 +50,22 @@ def predict(
         if request.offsets.dataset_id == old_id:
             request.offsets.dataset_id = new_id
 
-    predictions = transfer.use(lambda: connection.retry(fetch), rename)
-    return _as_labels(predictions, model.classes) if field == "classes" else predictions
+    first, predictions = transfer.use(lambda: connection.retry(fetch), rename)
+    for warning in first.warnings:
+        if warning.text not in transfer.warned:
+            warn(to_warning(warning.reason, text_of(warning)))
+    if first.answer == service_pb2.PredictResponse.ANSWER_CLASSES:
+        return _as_labels(predictions, model.classes)
+    return predictions
+
+
+def _training_of(model: result_pb2.Model) -> Training:
+    reading = model.origin.reading
+    return Training(
+        columns=model.coding.columns if model.HasField("coding") else None,
+        has_options=bool(reading.dialect.missing_words),
+        transposed=reading.transpose,
+    )
 
 
 def _find_model(source: Result | Model | Job | File) -> result_pb2.Model:

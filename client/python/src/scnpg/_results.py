@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from scnpg._download import Download, Nonzeros
 from scnpg._model import Model
+from scnpg._wording import text_of
 from scnpg._words import kind_word, word
 from scnpg.v1 import result_pb2
 
@@ -90,12 +92,15 @@ class Result(Solution):
 
     #: The server's reasons to doubt the answer. Each has `reason` and `text`.
     warnings: tuple[dict[str, str], ...] = field(default=(), repr=False, kw_only=True)
+    #: The response's name, and whether it is a table's last column only because none was named.
+    response: str | None = field(default=None, kw_only=True)
+    response_is_default: bool = field(default=False, kw_only=True)
 
     def __repr__(self) -> str:
         names = [each.name for each in dataclasses.fields(self) if each.repr]
         if self.lambda_min is not None and math.isnan(self.lambda_min):
             # The figures of the first solution would look like those of a choice.
-            names = ["termination", "lambda_min", "solve_seconds", "job", "loss"]
+            names = ["termination", "lambda_min", "solve_seconds", "job", "loss", "response"]
         shown = ", ".join(f"{name}={getattr(self, name)!r}" for name in names)
         return f"{type(self).__qualname__}({shown})"
 
@@ -109,29 +114,40 @@ class Result(Solution):
         return np.array([solution.coefficients for solution in self.solutions])
 
 
-def to_result(job: str, download: Download) -> Result:
+def to_result(job: str, download: Download, worded: Mapping[str, str]) -> Result:
+    """`worded` has the warnings that have been worded already, by the server's text."""
     message = download.result
     solutions = tuple(
         _to_solution(solution, nonzeros, message.feature_count)
         for solution, nonzeros in zip(download.solutions, download.nonzeros(), strict=True)
     )
     chosen = solutions[message.selected]
+    support = chosen.support.tolist()
     model = result_pb2.Model(
         loss=message.loss,
         classes=message.classes,
         feature_count=message.feature_count,
         intercept=chosen.intercept,
         coefficients=result_pb2.Coefficients(
-            indices=chosen.support.tolist(), values=chosen.values.tolist(), names=chosen.names
+            indices=support,
+            values=chosen.values.tolist(),
+            names=chosen.names,
+            means=[download.means[index] for index in support] if download.means else (),
         ),
         coding=message.coding if message.HasField("coding") else None,
+        origin=message.origin if message.HasField("origin") else None,
     )
     fields: dict[str, Any] = dict(vars(chosen))
     fields |= {
         "termination": word(result_pb2.Termination, message.termination),
         "message": message.message,
         "solve_seconds": message.solve_seconds,
-        "warnings": tuple({"reason": each.reason, "text": each.text} for each in message.warnings),
+        "warnings": tuple(
+            {"reason": each.reason, "text": worded.get(each.text) or text_of(each)}
+            for each in message.warnings
+        ),
+        "response": message.origin.response or None,
+        "response_is_default": message.origin.response_is_default,
     }
     if message.HasField("cross_validation"):
         curve = message.cross_validation

@@ -1,6 +1,11 @@
-"""From the user's data to an upload: a header that says how to read it, and its parts."""
+"""From the user's data to an upload: a header that says how to read it, and its parts.
 
-from collections.abc import Mapping
+Plain numbers travel raw. Whatever needs a decision, such as a gap, a category or a column with a
+purpose, is sent as a file, so that the server's readers decide it.
+"""
+
+import io
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,8 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scnpg import _parts as parts
-from scnpg._errors import InvalidInputError
-from scnpg._extras import is_frame, is_sparse
+from scnpg import _vectors as vectors
+from scnpg._errors import DataWarning, InvalidInputError, warn
+from scnpg._extras import is_sparse, require
+from scnpg._frame_table import reading_of, table_of
+from scnpg._frames import Frame, to_frame
+from scnpg._options import FILE_OPTIONS
 from scnpg._parts import Part
 from scnpg._words import assign
 from scnpg.v1 import dataset_pb2, file_pb2, service_pb2
@@ -23,10 +32,36 @@ _LARGEST_INDEX = 2**31 - 1
 class Upload:
     header: service_pb2.UploadDatasetRequest.Header
     parts: dict[Any, Part] = field(default_factory=dict)
+    #: The options that have no effect on it, and that no advice may therefore name.
+    ignored: Sequence[str] = ()
 
     @property
     def repeatable(self) -> bool:
         return all(part.size is not None for part in self.parts.values())
+
+
+@dataclass(frozen=True)
+class Training:
+    """How the training data was read, as far as that decides how other rows must travel."""
+
+    #: None unless it was read as a table.
+    columns: Sequence[file_pb2.Column] | None = None
+    #: Whether the server may have options to apply to other rows.
+    has_options: bool = False
+    transposed: bool = False
+
+
+@dataclass(frozen=True)
+class _Response:
+    name: str
+    #: None for a file.
+    values: NDArray[Any] | None
+    words: Sequence[str] = ()
+    file: Part | None = None
+
+    @property
+    def needs_reader(self) -> bool:
+        return self.values is None or parts.has_gaps(self.values)
 
 
 def to_reading(options: Mapping[str, Any]) -> file_pb2.DataFile:
@@ -41,124 +76,137 @@ def to_reading(options: Mapping[str, Any]) -> file_pb2.DataFile:
     return file
 
 
-def from_data(data: Any, y: Any, reading: file_pb2.DataFile) -> Upload:
-    if parts.is_path(data):
-        return _as_file(parts.label_of(data), parts.from_file(data), y, reading)
-    if is_frame(data):
-        return _from_frame(data, y, reading)
-    if is_sparse(data):
-        _refuse_columns(reading)
-        return _from_sparse(data, y)
-    array = parts.numbers(data, "the data")
+def from_data(
+    data: Any, y: Any, reading: file_pb2.DataFile, training: Training | None = None
+) -> Upload:
+    """`training` is set for test data and for rows to predict."""
+    option = "test_y" if training else "y"
+    vectors.check_index(option, y, data, reading.transpose)
+    response = None if y is None else _to_response(y, option)
+    trained = (training and training.columns) or ()
+    frame = to_frame(data, {*reading.categorical, *(c.name for c in trained if c.level_count)})
+    if frame is None and parts.is_path(data):
+        return _as_file(parts.label_of(data), parts.from_file(data), response, reading)
+
+    for name, value in (("sheet", reading.sheet), ("skip_footer", reading.dialect.skip_footer)):
+        if value:
+            raise InvalidInputError(f"{name} is not for arrays, frames or Parquet", field=name)
+    transposed = reading.transpose or (training is not None and training.transposed)
+    needs_reader = (
+        transposed
+        or _picks_columns(reading)
+        or bool(reading.dialect.missing_words)
+        or reading.missing > file_pb2.MISSING_REFUSE
+        or (response is not None and response.needs_reader)
+        or (training is not None and (training.columns is not None or training.has_options))
+    )
+    if frame is not None:
+        upload = _from_frame(frame, response, reading, training, transposed, needs_reader)
+    elif is_sparse(data):
+        upload = _from_sparse(data, response, reading, transposed)
+    else:
+        upload = _from_array(parts.numbers(data, "the data"), response, reading, needs_reader)
+    upload.ignored = FILE_OPTIONS
+    return upload
+
+
+def from_values(name: str, content: Part, words: Sequence[str] = ()) -> Upload:
+    upload = _begin(name)
+    upload.header.source.values.SetInParent()
+    upload.header.source.label_names.extend(words)
+    upload.parts[_RESPONSE] = content
+    return upload
+
+
+def _begin(name: str, response: _Response | None = None) -> Upload:
+    upload = Upload(service_pb2.UploadDatasetRequest.Header(name=name))
+    if response:
+        upload.header.response_name = response.name
+        upload.header.source.label_names.extend(response.words)
+    return upload
+
+
+def _to_response(y: Any, option: str) -> _Response:
+    values = vectors.unpacked(y, option)
+    if parts.is_path(values):
+        return _Response(parts.label_of(y), None, file=parts.from_file(y))
+    name = parts.label_of(y) if parts.is_path(y) else vectors.heading_of(y) or option
+    return _Response(name, *vectors.coded(values, option))
+
+
+def _picks_columns(reading: file_pb2.DataFile) -> bool:
+    return any((reading.target, reading.drop, reading.categorical, reading.side_columns))
+
+
+def _as_file(
+    name: str, content: Part, response: _Response | None, reading: file_pb2.DataFile
+) -> Upload:
+    upload = _begin(name, response)
+    upload.header.source.file.CopyFrom(reading)
+    upload.header.source.file.SetInParent()
+    upload.parts[_FEATURES] = content
+    if response:
+        upload.parts[_RESPONSE] = response.file or parts.as_npy(np.asarray(response.values))
+    return upload
+
+
+def _as_raw(
+    kind: str,
+    shape: tuple[int, ...],
+    values: NDArray[Any],
+    by_columns: bool,
+    response: _Response | None,
+) -> Upload:
+    upload = _begin("the array", response)
+    layout = getattr(upload.header.source, kind)
+    layout.row_count, layout.feature_count = shape
+    layout.order = dataset_pb2.ORDER_BY_COLUMNS if by_columns else dataset_pb2.ORDER_BY_ROWS
+    dtype = parts.narrowest(values.dtype)
+    layout.value_type = getattr(dataset_pb2, f"VALUE_TYPE_{np.dtype(dtype).name.upper()}")
+    upload.parts[_FEATURES] = parts.from_array(values, dtype, by_columns)
+    if response:
+        upload.parts[_RESPONSE] = parts.from_array(np.asarray(response.values), "<f8")
+    return upload
+
+
+def _from_array(
+    array: NDArray[Any], response: _Response | None, reading: file_pb2.DataFile, needs_reader: bool
+) -> Upload:
     if array.ndim != 2:
         raise InvalidInputError(
             f"the data must have rows and columns, but has the shape {array.shape}"
         )
-    if _picks_columns(reading) or parts.is_path(y):
-        return _as_file("the array", parts.as_npy(array), y, reading)
-    return _from_dense(array, y, [])
+    if not (needs_reader or parts.has_gaps(array)):
+        return _as_raw("dense", array.shape, array, parts.is_by_columns(array), response)
+    _warn_of_positions(reading, array.shape[0 if reading.transpose else 1])
+    return _as_file("the array", parts.as_npy(array), response, reading)
 
 
-def from_values(values: Any, option: str) -> Upload:
-    if parts.is_path(values):
-        name, part = parts.label_of(values), parts.from_file(values)
-    else:
-        name, part = option, parts.as_npy(_vector(parts.numbers(values, option), option))
-    upload = _begin(name)
-    upload.header.source.values.SetInParent()
-    upload.parts[_RESPONSE] = part
-    return upload
+def _warn_of_positions(reading: file_pb2.DataFile, width: int) -> None:
+    """NumPy and pandas count columns from 0. Only the last position cannot be meant that way."""
+    for option, columns in (
+        ("target", [reading.target]),
+        ("drop", reading.drop),
+        ("categorical", reading.categorical),
+    ):
+        positions = [int(column) for column in columns if column.isdecimal()]
+        if positions and 0 < min(positions) <= max(positions) < width:
+            index = positions[0] - 1
+            warn(
+                DataWarning(
+                    f"{option} counts an array's columns from 1, so {index + 1} is the one that "
+                    f'NumPy calls {index}; to leave no doubt, name it "x{index}"'
+                )
+            )
 
 
-def _begin(name: str) -> Upload:
-    return Upload(service_pb2.UploadDatasetRequest.Header(name=name))
-
-
-def _picks_columns(reading: file_pb2.DataFile) -> bool:
-    named = reading.target, reading.drop, reading.categorical, reading.side_columns
-    return (
-        any(named) or bool(reading.WhichOneof("like")) or reading.missing > file_pb2.MISSING_REFUSE
-    )
-
-
-def _refuse_columns(reading: file_pb2.DataFile) -> None:
-    if reading.target or reading.drop or reading.categorical or reading.side_columns:
+def _from_sparse(
+    matrix: Any, response: _Response | None, reading: file_pb2.DataFile, transposed: bool
+) -> Upload:
+    if _picks_columns(reading):
         raise InvalidInputError(
             "a sparse matrix has no columns to name; give y and weights as arrays"
         )
-
-
-def _vector(array: NDArray[Any], name: str) -> NDArray[Any]:
-    if array.ndim > 1 and array.size != max(array.shape):
-        raise InvalidInputError(f"{name} must be one column, but has the shape {array.shape}")
-    return array.reshape(-1)
-
-
-def _response(y: Any) -> tuple[NDArray[Any], list[str]]:
-    """Numbers, and if they only stand for words, those in the server's order."""
-    array = _vector(np.asanyarray(y), "y")
-    if array.dtype.kind not in "USO":
-        return parts.numbers(array, "y"), []
-    labels = [label.decode() if isinstance(label, bytes) else label for label in array.tolist()]
-    if not any(isinstance(label, str) for label in labels):
-        return parts.numbers(array, "y"), []
-    for row, label in enumerate(labels):
-        if not isinstance(label, str):
-            raise InvalidInputError(f"y holds words, but in row {row + 1} it has {label!r}")
-    words = sorted(set(labels), key=lambda word: (word.lower(), word))
-    places = {word: place for place, word in enumerate(words)}
-    return np.array([places[label] for label in labels]), words
-
-
-def _as_file(name: str, content: Part, y: Any, reading: file_pb2.DataFile) -> Upload:
-    upload = _begin(name)
-    upload.header.source.file.CopyFrom(reading)
-    upload.header.source.file.SetInParent()
-    upload.parts[_FEATURES] = content
-    if parts.is_path(y):
-        upload.header.response_name = parts.label_of(y)
-        upload.parts[_RESPONSE] = parts.from_file(y)
-    elif y is not None:
-        values, words = _response(y)
-        upload.header.response_name = "y"
-        upload.header.source.label_names.extend(words)
-        upload.parts[_RESPONSE] = parts.as_npy(values)
-    return upload
-
-
-def _value_type(dtype: np.dtype[Any]) -> tuple[Any, str]:
-    """The narrowest that holds every value of `dtype`."""
-    if np.can_cast(dtype, np.uint8):
-        return dataset_pb2.VALUE_TYPE_UINT8, "u1"
-    if np.can_cast(dtype, np.float32):
-        return dataset_pb2.VALUE_TYPE_FLOAT32, "<f4"
-    return dataset_pb2.VALUE_TYPE_FLOAT64, "<f8"
-
-
-def _as_arrays(
-    kind: str, shape: tuple[int, ...], values: NDArray[Any], by_columns: bool, y: Any
-) -> Upload:
-    upload = _begin("the array")
-    layout = getattr(upload.header.source, kind)
-    layout.row_count, layout.feature_count = shape
-    layout.order = dataset_pb2.ORDER_BY_COLUMNS if by_columns else dataset_pb2.ORDER_BY_ROWS
-    layout.value_type, dtype = _value_type(values.dtype)
-    upload.parts[_FEATURES] = parts.from_array(values, dtype, by_columns)
-    if y is not None:
-        response, words = _response(y)
-        upload.header.source.label_names.extend(words)
-        upload.parts[_RESPONSE] = parts.from_array(response, "<f8")
-    return upload
-
-
-def _from_dense(array: NDArray[Any], y: Any, names: list[str]) -> Upload:
-    by_columns = abs(array.strides[0]) < abs(array.strides[1])
-    upload = _as_arrays("dense", array.shape, array, by_columns, y)
-    upload.header.source.dense.feature_names.extend(names)
-    return upload
-
-
-def _from_sparse(matrix: Any, y: Any) -> Upload:
     if matrix.ndim != 2 or max(matrix.shape) > _LARGEST_INDEX:
         raise InvalidInputError(f"a sparse matrix cannot have the shape {matrix.shape}")
     if matrix.format not in ("csr", "csc"):
@@ -167,42 +215,41 @@ def _from_sparse(matrix: Any, y: Any) -> Upload:
         matrix = matrix.copy()
         matrix.sum_duplicates()
     values = parts.numbers(matrix.data[: matrix.nnz], "the data")
-    upload = _as_arrays("sparse", matrix.shape, values, matrix.format == "csc", y)
+    if transposed or (response and response.needs_reader):
+        archive = io.BytesIO()
+        require("scipy.sparse", "scipy").save_npz(archive, matrix, compressed=False)
+        return _as_file("the array", parts.from_bytes(archive.getvalue()), response, reading)
+    upload = _as_raw("sparse", matrix.shape, values, matrix.format == "csc", response)
     upload.parts[dataset_pb2.PART_INDICES] = parts.from_array(matrix.indices[: matrix.nnz], "<i4")
     upload.parts[dataset_pb2.PART_STARTS] = parts.from_array(matrix.indptr, "<i8")
     return upload
 
 
-def _from_frame(frame: Any, y: Any, reading: file_pb2.DataFile) -> Upload:
-    """Plain numbers travel raw. For anything else the server reads a table, as it would a file."""
-    names = [str(name) for name in frame.columns]
-    kinds = [kind.kind for kind in frame.dtypes]
-    plain = all(isinstance(kind, np.dtype) and kind.kind in "biuf" for kind in frame.dtypes)
-    if plain and not (_picks_columns(reading) or parts.is_path(y) or frame.isna().any(axis=None)):
-        return _from_dense(frame.to_numpy(np.result_type(*frame.dtypes, np.uint8)), y, names)
+def _from_frame(
+    frame: Frame,
+    response: _Response | None,
+    reading: file_pb2.DataFile,
+    training: Training | None,
+    transposed: bool,
+    needs_reader: bool,
+) -> Upload:
+    if not frame.names:
+        raise InvalidInputError(f"{frame.label} has no columns")
+    for name in () if training else frame.durations:
+        if name not in reading.drop:
+            advice = "for another unit, make it a column of numbers"
+            warn(DataWarning(f'the durations of the column "{name}" count in seconds; {advice}'))
+    # Like any other file of a table, Parquet may hold the response and the rows' names.
+    needs_reader |= frame.is_file and (response is None or frame.index is not None)
+    matrix = None if needs_reader else frame.matrix()
+    # Only a reader passes over an infinity in a column that the model does not use.
+    if matrix is not None and (
+        np.isfinite(matrix).all() if training else not parts.has_gaps(matrix)
+    ):
+        upload = _as_raw("dense", matrix.shape, matrix, parts.is_by_columns(matrix), response)
+        upload.header.name = frame.label
+        upload.header.source.dense.feature_names.extend(frame.names)
+        return upload
 
-    table = frame.set_axis(names, axis="columns")
-    table = table.astype(
-        {name: "Int8" for name, kind in zip(names, kinds, strict=True) if kind == "b"}
-    )
-    own = file_pb2.DataFile(format=file_pb2.FORMAT_TABLE)
-    own.MergeFrom(reading)
-    own.dialect.CopyFrom(
-        file_pb2.Dialect(
-            delimiter=file_pb2.DELIMITER_COMMA,
-            decimal=file_pb2.DECIMAL_POINT,
-            encoding="utf-8",
-            skip_lines=0,
-            header=True,
-            row_names=True,
-            # A frame says itself what is missing, so "NA" may be Namibia.
-            missing_words=list(reading.dialect.missing_words) or [""],
-        )
-    )
-    if not own.WhichOneof("like"):
-        own.categorical.extend(
-            name for name, kind in zip(names, kinds, strict=True) if kind not in "biuf"
-        )
-        if y is None and not own.target:
-            own.no_target = True
-    return _as_file("the frame", parts.as_csv(table), y, own)
+    reading = reading_of(frame, reading, training is not None and training.columns is not None)
+    return _as_file(frame.label, table_of(frame, transposed), response, reading)

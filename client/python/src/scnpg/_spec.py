@@ -1,18 +1,21 @@
 """From keyword arguments to a job's spec. It is the server that checks their ranges."""
 
+from collections.abc import Collection
 from functools import reduce
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from scnpg._errors import InvalidInputError
+from scnpg._errors import DataWarning, InvalidInputError, warn
 from scnpg._job import Job
-from scnpg._model import Model, message_of
-from scnpg._parts import is_path
+from scnpg._model import Model, file_text
+from scnpg._options import FILE_OPTIONS, FormatOptions
+from scnpg._parts import from_bytes, is_path
 from scnpg._results import Result
-from scnpg._sources import to_reading
+from scnpg._sources import Training, to_reading
 from scnpg._transfer import Transfer, is_id, is_stored
+from scnpg._vectors import heading_of
 from scnpg._words import assign, choose, kind_word, look_up
 from scnpg.v1 import file_pb2, job_pb2, options_pb2
 
@@ -48,6 +51,8 @@ _RIVALS = (
     ("nonnegative", "lower"),
     ("target", "no_target"),
 )
+# In the estimators, as in scikit-learn, `positive` is the word for this.
+_BOUND_ADVICE = "to keep the coefficients from being negative, use nonnegative=True"
 
 
 def make_spec(
@@ -56,7 +61,7 @@ def make_spec(
     """Uploads whatever the spec must name."""
     for one, other in _RIVALS:
         if options.get(one, False) is not False and options.get(other, False) is not False:
-            raise InvalidInputError(f"give either {one} or {other}, not both")
+            raise InvalidInputError(f"give either {one} or {other}, not both", field=other)
     spec = job_pb2.JobSpec()
     _set_task(look_up("task", task, _TASKS), options, spec)
     for name, path in _FIELDS.items():
@@ -64,23 +69,27 @@ def make_spec(
             *parents, field = path.split(".")
             assign(reduce(getattr, parents, spec), field, options[name], name)
     _set_model(options, spec.problem)
-    model = _set_start(options, transfer, spec.options.start)
+    _set_start(options, transfer, spec.options.start)
 
     if options.get("nonnegative"):
         options = options | {"lower": 0}
     for name, field in _FEATURE_VALUES.items():
         if name in options:
-            getattr(spec.problem, field).CopyFrom(transfer.values(name, options[name]))
+            getattr(spec.problem, field).CopyFrom(transfer.feature_values(name, options[name]))
     _set_data(data, y, options, transfer, spec)
-    if model:
-        _start_at(model, transfer, spec)
+    if isinstance(options.get("positive"), bool | np.bool_) and "loss" not in options:
+        _warn_of_positive(bool(options["positive"]), transfer, spec)
+    if "test" in options:
+        _set_test(data, options, transfer, spec)
+    elif "test_y" in options:
+        raise InvalidInputError("test_y goes only with test", field="test_y")
     return spec
 
 
 def _set_task(task: str, options: dict[str, Any], spec: Any) -> None:
     foreign = {"solve": _GRID + _VALIDATION, "path": _VALIDATION}.get(task, ())
     for name in options.keys() & set(foreign):
-        raise InvalidInputError(f"a {task} takes no {name}")
+        raise InvalidInputError(f"a {task} takes no {name}", field=name)
     settings = getattr(spec, task)
     settings.SetInParent()
     for name in options.keys() & set(_GRID):
@@ -106,7 +115,11 @@ def _set_model(options: dict[str, Any], problem: Any) -> None:
             choose(choice, option, options[option])
         _set_shapes(option, choice, options)
     if "positive" in options and kind_word(problem.loss) != "logistic":
-        raise InvalidInputError("positive goes only with loss='logistic'")
+        raise InvalidInputError(
+            f'positive names labels, and goes only with loss="logistic"; {_BOUND_ADVICE}',
+            field="positive",
+            remedy=_BOUND_ADVICE,
+        )
 
 
 def _set_shapes(option: str, choice: Any, options: dict[str, Any]) -> None:
@@ -116,20 +129,17 @@ def _set_shapes(option: str, choice: Any, options: dict[str, Any]) -> None:
             owners.setdefault(shape, []).append(kind.name)
     for shape, kinds in owners.items():
         if choice.WhichOneof("kind") not in kinds:
-            words = " or ".join(repr(kind.replace("_", "-")) for kind in kinds)
-            raise InvalidInputError(f"{shape} goes only with {option}={words}")
+            words = " or ".join(f'"{kind}"'.replace("_", "-") for kind in kinds)
+            raise InvalidInputError(f"{shape} goes only with {option}={words}", field=shape)
         assign(getattr(choice, choice.WhichOneof("kind")), shape, options[shape])
 
 
-def _set_start(
-    options: dict[str, Any], transfer: Transfer, start: options_pb2.Start
-) -> Model | None:
-    """A model is only returned: its point has to wait for the training data."""
+def _set_start(options: dict[str, Any], transfer: Transfer, start: options_pb2.Start) -> None:
     init: Any = options.get("init", "lasso" if "init_lambda" in options else None)
     named = init if isinstance(init, str) else None
     if "init_lambda" in options:
         if named != "lasso":
-            raise InvalidInputError("init_lambda goes only with init='lasso'")
+            raise InvalidInputError('init_lambda goes only with init="lasso"', field="init_lambda")
         assign(start.lasso, "lambda", options["init_lambda"], "init_lambda")
     elif named in ("zero", "lasso", "random"):
         choose(start, "init", named)
@@ -138,31 +148,19 @@ def _set_start(
     elif init is not None:
         if is_path(init) and Path(init).suffix == ".json":
             init = Model.load(init)
-        if isinstance(init, Model):
-            return init
         if isinstance(init, Result):
             start.point.intercept, init = init.intercept, init.coefficients
-        start.point.coefficients.CopyFrom(transfer.values("init", init))
-    return None
-
-
-def _start_at(model: Model, transfer: Transfer, spec: job_pb2.JobSpec) -> None:
-    # A file of a few bytes can claim billions of features.
-    claimed, training = message_of(model).feature_count, transfer.describe(spec.dataset)
-    if training and training.feature_count != claimed:
-        raise InvalidInputError(
-            f"the model of init has {claimed:,} features, "
-            f"but the data has {training.feature_count:,}"
+        start.point.coefficients.CopyFrom(
+            transfer.file_values("the model", from_bytes(file_text(init).encode()))
+            if isinstance(init, Model)
+            else transfer.feature_values("init", init)
         )
-    point = spec.options.start.point
-    point.intercept = model.intercept
-    point.coefficients.CopyFrom(transfer.values("init", model.coefficients))
 
 
 def _set_data(
     data: Any, y: Any, options: dict[str, Any], transfer: Transfer, spec: job_pb2.JobSpec
 ) -> None:
-    reading = to_reading(options)
+    reading = _reading_for(data, options.get("test"), options)
     for name, field in (
         ("weights", spec.problem.weights),
         ("offset", spec.problem.offsets),
@@ -170,19 +168,47 @@ def _set_data(
     ):
         if name in options:
             field.CopyFrom(transfer.row_values(name, options[name], data, reading))
-    training = transfer.locate(data, y, reading, spec.options.seed)
-    spec.dataset.CopyFrom(training)
-    if "test" not in options:
-        if "test_y" in options:
-            raise InvalidInputError("test_y goes only with test")
-        return
+    spec.dataset.CopyFrom(transfer.locate(data, y, reading, seed=spec.options.seed))
+    if y is not None and is_stored(data):
+        spec.labels.CopyFrom(transfer.values("y", y, heading_of(y)))
 
-    # Test data is taken to be written as the training data is.
-    reading = file_pb2.DataFile() if is_stored(options["test"]) else to_reading(options)
-    described = transfer.describe(training)
-    if described and described.column_count > 0 and not is_stored(options["test"]):
-        for field_name in ("drop", "categorical", *(() if reading.array else ("response",))):
-            reading.ClearField(field_name)
-        reading.like_dataset_id = training.id
-    test = transfer.locate(options["test"], options.get("test_y"), reading, spec.options.seed)
-    spec.test_dataset.CopyFrom(test)
+
+def _set_test(
+    data: Any, options: dict[str, Any], transfer: Transfer, spec: job_pb2.JobSpec
+) -> None:
+    """Test data is taken to be written as the training data is, whose columns the server knows."""
+    test, y = options["test"], options.get("test_y")
+    formats = {name: options[name] for name in options.keys() & FormatOptions.__annotations__}
+    reading, training = _reading_for(test, data, formats), Training()
+    if spec.dataset.id and not is_stored(test):
+        reading.like_dataset_id = spec.dataset.id
+        described = transfer.describe(spec.dataset.id)
+        columns = described.columns if described.column_count > 0 else None
+        training = Training(columns, has_options=described.format != "arrays")
+    located = transfer.locate(test, y, reading, training=training, seed=spec.options.seed)
+    spec.test_dataset.CopyFrom(located)
+    if y is not None and is_stored(test):
+        spec.test_labels.CopyFrom(transfer.values("test_y", y))
+
+
+def _reading_for(data: Any, other: Any, options: dict[str, Any]) -> file_pb2.DataFile:
+    """Training and test data share the options. Each is spared those that suit only the other."""
+    spared: Collection[str] = ()
+    if is_stored(data) and other is not None and not is_stored(other):
+        spared = FormatOptions.__annotations__
+    elif not is_path(data) and is_path(other):
+        spared = FILE_OPTIONS
+    return to_reading({name: value for name, value in options.items() if name not in spared})
+
+
+def _warn_of_positive(positive: bool, transfer: Transfer, spec: job_pb2.JobSpec) -> None:
+    """A response with other than two labels was hardly meant to be split by True or False."""
+    holder = spec.labels.dataset_id or spec.dataset.id
+    labels = set(spec.labels.list.values) or (holder and transfer.describe(holder).labels)
+    if holder and len(labels) != 2:
+        warn(
+            DataWarning(
+                f"positive={positive} sets the label {positive:d} against all others under the "
+                f"logistic loss; if that is meant, write positive={positive:d}, and {_BOUND_ADVICE}"
+            )
+        )

@@ -1,25 +1,26 @@
 """Gets data to the server, unless it is there already."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
-
+from scnpg import _parts as parts
 from scnpg import _sources as sources
+from scnpg import _vectors as vectors
 from scnpg._connection import Connection
 from scnpg._data import Dataset, Synthetic, to_message
 from scnpg._errors import DataWarning, InvalidInputError, NotFoundError, warn
-from scnpg._extras import is_frame
-from scnpg._parts import is_path, numbers
+from scnpg._frames import column_names, heading
 from scnpg._progress import upload_bar
+from scnpg._wording import terms, text_of
 from scnpg.v1 import dataset_pb2, file_pb2, service_pb2
 
 # Up to this many numbers go into the request itself.
 _LONGEST_INLINE_LIST = 10_000
 # A server that drops an upload this often has no room for all that the call needs.
 _MOST_UPLOADS = 3
+_MAY_BE_WORDS = ("y", "test_y", "fold_ids")
 
 Value = TypeVar("Value")
 
@@ -47,16 +48,20 @@ class Transfer:
         self._purpose = purpose
         # By the ids that they got.
         self._uploads: dict[str, sources.Upload] = {}
-        #: The texts of the notes that it has raised as warnings.
-        self.warned: set[str] = set()
+        #: The notes that it has raised as warnings, as they were worded, by the server's text.
+        self.warned: dict[str, str] = {}
 
     def store(self, upload: sources.Upload) -> dataset_pb2.Dataset:
+        """The notes of the answer are worded for this upload."""
         upload.header.purpose = self._purpose
-        dataset = self._deliver(upload)
-        for note in dataset.notes:
-            if note.kind == file_pb2.Note.KIND_WARNING and not upload.header.inspect_only:
-                warn(DataWarning(f"{upload.header.name}: {note.text}"))
-                self.warned.add(note.text)
+        with terms(absent=upload.ignored):
+            dataset = self._deliver(upload)
+            for note in dataset.notes:
+                text = text_of(note)
+                if note.kind == file_pb2.Note.KIND_WARNING and not upload.header.inspect_only:
+                    warn(DataWarning(f"{upload.header.name}: {text}"))
+                    self.warned[note.text] = text
+                note.CopyFrom(file_pb2.Note(kind=note.kind, text=text))
         return dataset
 
     def use(
@@ -84,44 +89,73 @@ class Transfer:
                         rename(old_id, new_id)
 
     def locate(
-        self, data: Any, y: Any, reading: file_pb2.DataFile, seed: int = 0
+        self,
+        data: Any,
+        y: Any,
+        reading: file_pb2.DataFile,
+        *,
+        training: sources.Training | None = None,
+        prediction: service_pb2.PredictRequest | None = None,
+        seed: int = 0,
     ) -> dataset_pb2.DatasetRef:
+        """`y` is sent only with data that is not stored yet."""
         if not is_stored(data):
-            return dataset_pb2.DatasetRef(id=self.store(sources.from_data(data, y, reading)).id)
-        if y is not None or reading.ByteSize() > 0:
-            raise InvalidInputError(
-                "y and the options for reading go only with data that is not stored yet"
-            )
+            upload = sources.from_data(data, y, reading, training)
+            if prediction and upload.header.source.HasField("file"):
+                upload.header.prediction.CopyFrom(prediction)
+            return dataset_pb2.DatasetRef(id=self.store(upload).id)
+        if reading.ByteSize() > 0:
+            remedy = "" if isinstance(data, Synthetic) else "give them to `upload`"
+            cause = "the options for reading go only with data that is not stored yet"
+            raise InvalidInputError(f"{cause}; {remedy}" if remedy else cause, remedy=remedy)
         if isinstance(data, Synthetic):
             return dataset_pb2.DatasetRef(synthetic=to_message(data, seed))
         return dataset_pb2.DatasetRef(id=data.id if isinstance(data, Dataset) else data)
 
-    def describe(self, located: dataset_pb2.DatasetRef) -> dataset_pb2.Dataset | None:
-        """None for data that the server has yet to make."""
-        if not located.id:
-            return None
-        request = service_pb2.GetDatasetRequest(id=located.id)
+    def describe(self, id: str) -> dataset_pb2.Dataset:
+        request = service_pb2.GetDatasetRequest(id=id)
         return self.use(
             lambda: self._connection.ask("DatasetService/GetDataset", request, dataset_pb2.Dataset)
         )
 
-    def values(self, option: str, values: Any) -> dataset_pb2.Values:
-        if not is_path(values):
-            array = np.atleast_1d(numbers(values, option))
-            if array.ndim == 1 and 0 < array.size <= _LONGEST_INLINE_LIST:
-                return dataset_pb2.Values(list={"values": array.astype(float).tolist()})
-        return dataset_pb2.Values(dataset_id=self.store(sources.from_values(values, option)).id)
+    def values(self, option: str, values: Any, name: str = "") -> dataset_pb2.Values:
+        """Numbers, words or a file. A `name` is kept with them."""
+        values = vectors.unpacked(values, option)
+        if parts.is_path(values):
+            return self.file_values(parts.label_of(values), parts.from_file(values))
+        array, words = vectors.coded(
+            values if option in _MAY_BE_WORDS else parts.numbers(values, option), option
+        )
+        if not (words or name) and 0 < array.size <= _LONGEST_INLINE_LIST:
+            return dataset_pb2.Values(list={"values": array.astype(float).tolist()})
+        return self.file_values(name or option, parts.as_npy(array), words)
+
+    def file_values(
+        self, name: str, content: parts.Part, words: Sequence[str] = ()
+    ) -> dataset_pb2.Values:
+        upload = sources.from_values(name, content, words)
+        return dataset_pb2.Values(dataset_id=self.store(upload).id)
+
+    def feature_values(self, option: str, given: Any) -> dataset_pb2.Values:
+        """The server matches values that have labels to the features of those names."""
+        values, names = vectors.labelled(given)
+        if not (names or isinstance(given, Mapping)):
+            return self.values(option, values)
+        array = vectors.flat(parts.numbers(values, option), option)
+        return dataset_pb2.Values(list={"values": array.astype(float).tolist(), "names": names})
 
     def row_values(
         self, option: str, values: Any, data: Any, reading: file_pb2.DataFile
     ) -> dataset_pb2.Values:
         """A text that names no file is a column, which `reading` then sets aside."""
-        in_frame = is_frame(data) and isinstance(values, str) and values in data.columns
-        if not isinstance(values, str) or (Path(values).is_file() and not in_frame):
+        names = column_names(data) if isinstance(values, str) else []
+        if not isinstance(values, str) or (Path(values).is_file() and values not in names):
+            vectors.check_index(option, values, data, reading.transpose)
             return self.values(option, values)
+        column = values if reading.transpose else heading(names, values)
         if not is_stored(data):
-            reading.side_columns.append(values)
-        return dataset_pb2.Values(column=values)
+            reading.side_columns.append(column)
+        return dataset_pb2.Values(column=column)
 
     def _deliver(self, upload: sources.Upload) -> dataset_pb2.Dataset:
         passing = upload.header.inspect_only or self._purpose == dataset_pb2.PURPOSE_PREDICTION

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from scnpg._errors import InvalidInputError
+from scnpg._wording import name_of
 
 Meaning = TypeVar("Meaning")
 
@@ -21,12 +22,12 @@ def look_up(option: str, given: object, vocabulary: Mapping[str, Meaning]) -> Me
         if isinstance(given, str) and name.replace("_", "-") == given.replace("_", "-"):
             return meaning
     choices = ", ".join(name.replace("_", "-") for name in vocabulary)
-    raise InvalidInputError(f"{option} is {given!r}, but must be one of {choices}")
+    raise InvalidInputError(f"{option} is {given!r}, but must be one of {choices}", field=option)
 
 
 def assign(message: Any, field: str, value: Any, option: str | None = None) -> None:
     """Sets a field from a number, a text or a word, or fills a list."""
-    option = option or field
+    option = name_of(option or field)
     descriptor = message.DESCRIPTOR.fields_by_name[field]
     try:
         if hasattr(getattr(message, field), "extend"):
@@ -46,7 +47,7 @@ def assign(message: Any, field: str, value: Any, option: str | None = None) -> N
     except InvalidInputError:
         raise
     except (TypeError, ValueError, OverflowError) as error:
-        raise InvalidInputError(f"{option} cannot be {value!r}: {error}") from None
+        raise InvalidInputError(f"{option} cannot be {value!r}: {error}", field=option) from None
 
 
 def choose(choice: Any, option: str, kind: object) -> None:

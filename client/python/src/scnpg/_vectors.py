@@ -1,0 +1,104 @@
+"""Lists with a value for each row or feature: labels, folds, weights, bounds and the like."""
+
+import datetime
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scnpg._errors import DataWarning, InvalidInputError, warn
+from scnpg._extras import is_a
+from scnpg._frames import column_names, has_labels, to_frame
+from scnpg._parts import is_gap, is_path, numbers
+
+
+def unpacked(values: Any, option: str) -> Any:
+    """The values of Arrow or of a Parquet file, and anything else as it is."""
+    if is_a(values, "pyarrow", "Table", "RecordBatch") and values.num_columns == 1:
+        values = values.column(0)
+    if is_a(values, "pyarrow", "Array", "ChunkedArray") and values.null_count > 0:
+        # Arrow's own conversion to NumPy fills the gaps of a dictionary with one of its words.
+        return values.to_pylist()
+    frame = to_frame(values) if is_path(values) else None
+    if frame is None:
+        return values
+    if len(frame.names) != 1:
+        raise InvalidInputError(
+            f"{frame.label} has {len(frame.names)} columns, but must have one", field=option
+        )
+    return frame.columns[0]
+
+
+def flat(array: NDArray[Any], option: str) -> NDArray[Any]:
+    if array.ndim > 1 and array.size != max(array.shape):
+        raise InvalidInputError(
+            f"{option} must be one column, but has the shape {array.shape}", field=option
+        )
+    return array.reshape(-1)
+
+
+def coded(values: Any, option: str) -> tuple[NDArray[Any], list[str]]:
+    """Numbers with NaN for a gap. If they stand for words, also those, in the server's order."""
+    if isinstance(values, list | tuple):
+        # Among words, NumPy would turn NaN into the word "nan".
+        values = [None if is_gap(value) else value for value in values]
+    array = flat(np.asanyarray(values), option)
+    if array.dtype.kind == "M":
+        array = np.where(np.isnat(array), np.array(None), array.astype(str))
+    if array.dtype.kind not in "USO":
+        return numbers(array, option), []
+    labels = [None if is_gap(label) else _as_text(label) for label in array.tolist()]
+    if not any(isinstance(label, str) for label in labels):
+        return numbers(labels, option), []
+    for row, label in enumerate(labels, 1):
+        if not isinstance(label, str | None):
+            raise InvalidInputError(
+                f"{option} holds words, but in row {row} it has {label!r}",
+                field=option,
+                place={"row": row},
+            )
+    words = sorted({each for each in labels if each is not None}, key=lambda w: (w.lower(), w))
+    places = {word: place for place, word in enumerate(words)}
+    return np.array([places.get(label, np.nan) for label in labels], float), words
+
+
+def heading_of(values: Any) -> str:
+    """The name of a series or of a frame's only column, or else nothing."""
+    if is_a(values, "pandas", "Series") or is_a(values, "polars", "Series"):
+        return "" if values.name is None else str(values.name)
+    names = column_names(values)
+    return names[0] if len(names) == 1 else ""
+
+
+def labelled(values: Any) -> tuple[Any, list[str]]:
+    """The values of a mapping or a series, and their labels. Other values have none."""
+    if isinstance(values, Mapping):
+        return list(values.values()), [str(label) for label in values]
+    if is_a(values, "pandas", "DataFrame") and values.shape[0] == 1 < values.shape[1]:
+        values = values.iloc[0]
+    if is_a(values, "pandas", "Series", "DataFrame") and has_labels(values.index):
+        return values, [str(label) for label in values.index]
+    return values, []
+
+
+def check_index(option: str, values: Any, data: Any, transposed: bool = False) -> None:
+    """Warns if pandas would pair `values` with the rows of `data` otherwise than by position."""
+    if not (is_a(data, "pandas", "DataFrame") and is_a(values, "pandas", "Series", "DataFrame")):
+        return
+    rows = data.select_dtypes("number").columns if transposed else data.index
+    if len(rows) == len(values) and not rows.equals(values.index):
+        axis = "columns" if transposed else "index"
+        warn(
+            DataWarning(
+                f"the index of {option} differs from the frame's {axis}, but rows are paired by "
+                f"position; to pair them by label, give {option}.loc[frame.{axis}], and if the "
+                f"positions are right, give {option}.to_numpy()"
+            )
+        )
+
+
+def _as_text(label: Any) -> Any:
+    if isinstance(label, bytes):
+        return label.decode()
+    return str(label) if isinstance(label, datetime.date) else label
