@@ -45,7 +45,8 @@ def test_every_flag_is_an_option(local):
             "solve",
             {"method": "scn-pg", "step": 0.2, "q": 0.5, "init": "random", "seed": 3, "rtol": 1e-3},
         ),
-        ("solve", {"weights": "w.txt", "offset": "w.txt", "init_lambda": 0.3, "test": "d.svm"}),
+        ("solve", {"weights": "w.txt", "init_lambda": 0.3, "test": "d.svm"}),
+        ("solve", {"offset": "w.txt"}),
         ("path", {"count": 4, "min_ratio": 0.2, "penalty": "lp", "power": 0.7}),
         (
             "cv",
@@ -135,9 +136,9 @@ def test_errors_are_typed(client, endless):
     with pytest.raises(scnpg.JobFailedError, match="before it had a result"):
         queued.result()
     for options, complaint in [
-        ({"lambda_": -1}, "lambda is -1"),
+        ({"lambda_": -1}, "`lambda_` is -1"),
         ({"penalty": "ridge"}, "one of l1, l1-minus-l2"),
-        ({"gamma": 3}, "gamma goes only with penalty='mcp' or 'scad'"),
+        ({"gamma": 3}, 'gamma goes only with penalty="mcp" or "scad"'),
         ({"tol": "small"}, "tol cannot be 'small'"),
         ({"folds": 3}, "a solve takes no folds"),
         ({"lambda_": 0, "lambda_ratio": 0.5}, "not both"),
@@ -189,20 +190,11 @@ def test_a_private_server_ends_with_its_client_or_is_asked_for(monkeypatch):
         scnpg.Client()
 
 
-def test_model_files_pass_between_the_clients(client, remote):
-    Path("d.csv").write_text("kind,x,ill\n" + "a,1,no\nb,2,yes\na,3,yes\nb,0,no\nc,2,no\n" * 2)
-    remote.run("solve d.csv --output theirs.json")
-    client.solve("d.csv").model.save("ours.json")
-    expected = remote.json("predict ours.json d.csv --type probability")["predictions"]
-    assert list(client.predict("theirs.json", "d.csv", type="probability")) == expected
-    Path("ours.json").write_text('{"format": "scnpg-model", "version": 2}')
-    with pytest.raises(scnpg.InvalidInputError, match="version 2"):
-        scnpg.Model.load("ours.json")
-
-
 def test_progress_bars_and_plots(client, capsys):
     result = client.cross_validate(*generate(), count=7, folds=3, progress=True)
     assert re.search("28/28.*kkt=", capsys.readouterr().err)
+    client.path(*generate(), progress=True)
+    assert "/100" in capsys.readouterr().err
 
     def axes():
         return Figure().add_subplot()

@@ -110,11 +110,12 @@ def test_no_choice_is_shown_if_no_lambda_could_be_chosen(client: scnpg.Client) -
 
 def test_results_are_made_and_unpickled_without_the_newer_fields(client: scnpg.Client) -> None:
     result = client.solve(*TABLE, lambda_=0.1)
-    newer = ("strict_minimizer", "warnings")
+    newer = ("strict_minimizer", "warnings", "response", "response_is_default")
     names = [field.name for field in dataclasses.fields(result) if field.name not in newer]
     made = scnpg.Result(*(getattr(result, name) for name in names))
     for name in newer:
         del vars(result)[name]
     for old in (made, pickle.loads(pickle.dumps(result))):
         assert (old.job, old.strict_minimizer, old.warnings) == (result.job, False, ())
+        assert (old.response, old.response_is_default) == (None, False)
         assert repr(old).startswith("Result(termination='converged', lambda_=0.1, objective=")

@@ -13,7 +13,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
-from scnpg import SparseClassifier, SparseRegressor
+from scnpg import DataWarning, SparseClassifier, SparseRegressor
 
 
 @pytest.fixture
@@ -68,3 +68,25 @@ def test_a_parallel_search_gives_a_model_that_needs_no_server(estimator, load, l
 def test_a_fit_that_stops_early_warns():
     with pytest.warns(ConvergenceWarning, match="iteration limit"):
         SparseRegressor(max_iter=1, tol=0).fit(*load_diabetes(return_X_y=True))
+
+
+@pytest.mark.usefixtures("named")
+@pytest.mark.parametrize("estimator", [SparseRegressor, SparseClassifier])
+def test_what_lies_under_a_mask_is_never_used(estimator):
+    x, y = load_iris(return_X_y=True)
+    fitted = estimator().fit(np.ma.array(x), y)
+    for call, name in [
+        (lambda: estimator().fit(np.ma.masked_greater(x, 7), y), "X"),
+        (lambda: estimator().fit(x, np.ma.masked_equal(y, 2)), "y"),
+        (lambda: estimator().fit(x, y, np.ma.masked_less(x[:, 0], 5)), "sample_weight"),
+        (lambda: fitted.predict(np.ma.masked_greater(x, 7)), "X"),
+    ]:
+        with pytest.raises(ValueError, match=f"{name} has masked values"):
+            call()
+
+
+@pytest.mark.usefixtures("named")
+def test_a_response_with_another_index_is_reported():
+    x, y = load_diabetes(return_X_y=True, as_frame=True)
+    with pytest.warns(DataWarning, match="the index of y differs"):
+        SparseRegressor().fit(x, y.sort_values())

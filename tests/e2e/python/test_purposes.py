@@ -51,11 +51,13 @@ class Relay(grpc.GenericRpcHandler):
         return self.forward(method, requests, context)
 
     def UploadDataset(self, method, requests, context):
-        self.uploaded.append(
-            service_pb2.UploadDatasetRequest.FromString(requests[0]).header.purpose
-        )
+        header = service_pb2.UploadDatasetRequest.FromString(requests[0]).header
         dataset = dataset_pb2.Dataset.FromString(*self.forward(method, requests, context))
-        if self.uploaded[-1] == PURPOSE_PREDICTION:
+        # Only the command line uploads a model. Python's is part of the request.
+        if header.source.HasField("model"):
+            return [dataset.SerializeToString()]
+        self.uploaded.append(header.purpose)
+        if header.purpose == PURPOSE_PREDICTION:
             alias = f"ds-{uuid.uuid4().hex}"
             self.rows[alias], dataset.id = dataset.id, alias
         return [dataset.SerializeToString()]
