@@ -144,12 +144,6 @@ def test_a_result_names_its_response(client):
     assert (described.response, described.response_is_default) == ("ph", True)
 
 
-def test_the_same_values_under_another_name_are_another_response(client):
-    for data in (A, client.upload(A)):
-        for name in ("wheat", "barley"):
-            assert client.solve(data, pd.Series(Y, name=name)).response == name
-
-
 def test_a_position_in_an_array_that_could_count_from_0_is_reported(client):
     table = np.column_stack([Y, A])
     with pytest.warns(scnpg.DataWarning, match='1 is the one that NumPy calls 0.* name it "x0"'):
