@@ -112,7 +112,6 @@ def test_each_error_stands_beside_its_field(dashboard, remote):
     dashboard.choose("Synthetic")
     dashboard.fill({"Penalty": "SCAD"})
     for label, wrong, message, right in [
-        ("Rows", "0", "row_count is 0", ""),
         ("Features", "1.5", "not a whole number", ""),
         ("Gamma", "2", "“Gamma” is 2", ""),
         ("λ ratio", "-1", "“λ ratio” is -1", ""),
@@ -136,6 +135,16 @@ def test_each_error_stands_beside_its_field(dashboard, remote):
         dashboard.expect_refusal(label, message)
         dashboard.fill({label: right})
     assert remote.json("jobs") == []
+
+
+def test_an_error_of_no_field_stands_beside_the_button(dashboard, page):
+    dashboard.expect_failed_requests("400")
+    dashboard.open("new")
+    dashboard.choose("Synthetic")
+    dashboard.fill({"Rows": "0"})
+    dashboard.press("Submit job")
+    expect(page.locator(".form-footer").get_by_role("alert")).to_contain_text("row_count is 0")
+    expect(page.locator("[aria-invalid]")).to_have_count(0)
 
 
 def test_all_methods_can_be_submitted_at_once(dashboard):

@@ -1,6 +1,7 @@
 """Labels, defaults and choices are the server's, and its advice comes in the form's words."""
 
 import re
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -118,3 +119,25 @@ def test_warnings_name_fields_on_every_page(dashboard: Dashboard, page: Page, re
     dashboard.open(f"compare?jobs={job}")
     mark = page.locator("a.badge.warning")
     expect(mark).to_have_attribute("title", re.compile("“Standardize the features”"))
+
+
+def test_the_jobs_of_each_release_are_shown_with_their_defaults(browse: Any, serve: Any) -> None:
+    """A release may have stored no resolved spec, and no origin of a result."""
+    releases = sorted(Path(__file__).parents[1].glob("compatibility/releases/*/data"))
+    assert releases
+    for data in releases:
+        server, cli = serve("--retention inf")
+        server.stop()
+        shutil.rmtree(server.data)
+        shutil.copytree(data, server.data)
+        server.start()
+        dashboard = browse(server)
+        jobs = [job["id"] for job in cli.json("jobs") if job["state"] == "succeeded"]
+        assert jobs
+        for job in jobs:
+            dashboard.open(f"jobs/{job}")
+            problem = dashboard.card("Problem")
+            expect(problem).to_contain_text(job)
+            expect(dashboard.card("Downloads")).to_be_visible()
+            expect(problem).to_contain_text(re.compile("Loss.+Penalty.+Task.+Method.+Submitted"))
+            expect(problem).not_to_contain_text(re.compile("NaN|METHOD_"))

@@ -28,12 +28,6 @@ export class Field<Kind extends Control = Control> {
     byControl.set(control, this);
   }
 
-  /** Gives it the name by which the server's errors know it. */
-  named(name: string): this {
-    this.control.name = name;
-    return this;
-  }
-
   get value(): string {
     return this.control.value.trim();
   }

@@ -23,8 +23,8 @@ export class DataSection {
     odct: "Cosine recovery",
     logistic: "Two classes",
   });
-  private readonly rows = textField("Rows", "As in the paper").named("row_count");
-  private readonly features = textField("Features", "As in the paper").named("feature_count");
+  private readonly rows = textField("Rows", "As in the paper");
+  private readonly features = textField("Features", "As in the paper");
   private readonly seed = textField("Seed", "0");
 
   constructor(signal: AbortSignal) {

@@ -27,7 +27,10 @@ function unnamedField(option: OptionDescription): Field {
 }
 
 export function describedField(option: OptionDescription): Field {
-  return unnamedField(option).named(option.name);
+  const field = unnamedField(option);
+  // The server's errors know it by this name.
+  field.control.name = option.name;
+  return field;
 }
 
 export function optionField(name: FormOption): Field {
