@@ -30,9 +30,14 @@ function(scnpg_add_protos prefix)
   target_compile_options(${prefix}_stubs PRIVATE -w -O1)
 endfunction()
 
-set(api dataset file job options problem result service)
+set(api dataset description file job options problem result wording service)
 list(TRANSFORM api PREPEND scnpg/v1/)
 scnpg_add_protos(scnpg ${api})
+
+# The options and words that the protos define, for the server and the command line alike.
+add_library(scnpg_options STATIC option_catalog.cc words.cc)
+target_link_libraries(scnpg_options PUBLIC scnpg_messages absl::strings)
+target_compile_options(scnpg_options PRIVATE -O1)
 
 # What the server stores, and what it says to its workers.
 scnpg_add_protos(scnpg_internal scnpg/storage/v1/storage scnpg/worker/v1/worker)

@@ -1,6 +1,8 @@
 find_package(CLI11 CONFIG REQUIRED)
+find_package(EXPAT REQUIRED)
 find_package(FastFloat CONFIG REQUIRED)
 find_package(LibArchive REQUIRED)
+find_package(nlohmann_json CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
@@ -8,6 +10,7 @@ find_package(SQLite3 REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(libevent REQUIRED IMPORTED_TARGET libevent libevent_openssl libevent_pthreads)
 pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
+pkg_check_modules(utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 
 # The readers of data, and what they share with the rest.
@@ -23,44 +26,65 @@ add_library(scnpg_ingest
   base/text.cc
   base/thread_pool.cc
   base/ticker.cc
+  base/wording.cc
   ingest/arrays.cc
   ingest/dataset.cc
   ingest/decoder.cc
   ingest/files.cc
-  ingest/foreign.cc
+  ingest/formats.cc
   ingest/idx.cc
   ingest/input.cc
   ingest/libsvm.cc
+  ingest/lists.cc
   ingest/matrices.cc
   ingest/matrix_market.cc
+  ingest/model/model_json.cc
+  ingest/model/model_text.cc
+  ingest/notes.cc
   ingest/npy.cc
   ingest/npz.cc
   ingest/package.cc
+  ingest/row_names.cc
   ingest/scales.cc
   ingest/synthetic.cc
   ingest/table/cell.cc
+  ingest/table/column_warnings.cc
   ingest/table/columns.cc
+  ingest/table/data_rows.cc
   ingest/table/grid.cc
+  ingest/table/header.cc
   ingest/table/layout.cc
+  ingest/table/levels.cc
   ingest/table/missing.cc
+  ingest/table/row_warnings.cc
   ingest/table/rows.cc
   ingest/table/sample.cc
   ingest/table/scan.cc
-  ingest/table/suspects.cc
   ingest/table/table.cc
+  ingest/table/tally.cc
+  ingest/table/trained_layout.cc
+  ingest/table/transposition.cc
   ingest/tokenizer.cc
-  ingest/values.cc)
+  ingest/unsupported_formats.cc
+  ingest/values.cc
+  ingest/workbook/parts.cc
+  ingest/workbook/sheet.cc
+  ingest/workbook/workbook.cc
+  ingest/workbook/xml.cc)
 target_link_libraries(scnpg_ingest
-  PUBLIC scnpg_messages scnpg::solver absl::flat_hash_map absl::statusor absl::str_format
+  PUBLIC scnpg_options scnpg::solver absl::flat_hash_map absl::statusor absl::str_format
          absl::strings absl::synchronization absl::time Threads::Threads
-  PRIVATE absl::cord absl::flat_hash_set FastFloat::fast_float LibArchive::LibArchive spdlog::spdlog
-          ZLIB::ZLIB)
+  PRIVATE absl::cord absl::flat_hash_set EXPAT::EXPAT FastFloat::fast_float LibArchive::LibArchive
+          nlohmann_json::nlohmann_json PkgConfig::utf8proc spdlog::spdlog ZLIB::ZLIB)
 
 # All else of the server that needs neither gRPC nor HTTP.
 add_library(scnpg_server_core
   access/address.cc
   access/credentials.cc
   access/listener.cc
+  export/json_keys.cc
+  export/result_export.cc
+  export/text_cells.cc
   jobs/job.cc
   jobs/job_journal.cc
   jobs/job_manager.cc
@@ -108,23 +132,29 @@ add_library(scnpg_server_core
   store/store.cc
   store/stored_dataset.cc
   store/upload.cc
+  store/upload_reading.cc
   store/whole_results.cc
+  task/defaults.cc
   task/from_proto.cc
   task/labels.cc
   task/model.cc
+  task/offsets.cc
   task/partial_work.cc
   task/parts.cc
   task/plan.cc
+  task/plan_data.cc
   task/report.cc
   task/scorer.cc
+  task/solver_errors.cc
   task/task.cc
   task/to_proto.cc
+  task/values.cc
   task/warnings.cc
   worker/dataset_cache.cc)
 target_link_libraries(scnpg_server_core
   PUBLIC scnpg_ingest scnpg_internal_messages
   PRIVATE absl::btree absl::cleanup absl::flat_hash_set OpenSSL::SSL PkgConfig::prometheus PkgConfig::xxhash
-          SQLite::SQLite3)
+          nlohmann_json::nlohmann_json SQLite::SQLite3)
 
 set(dashboard ${PROJECT_BINARY_DIR}/client/dashboard/dist)
 add_custom_command(
@@ -163,7 +193,7 @@ target_link_libraries(scnpg-worker PRIVATE
 foreach(target scnpg_ingest scnpg_server_core scnpg-server scnpg-worker)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endforeach()
-set_source_files_properties(flags.cc operations/service.cc worker/main.cc
+set_source_files_properties(flags.cc operations/service.cc task/plan_data.cc worker/main.cc
   PROPERTIES COMPILE_DEFINITIONS SCNPG_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(flags.cc worker/main.cc PROPERTIES COMPILE_OPTIONS -O0)
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/dashboard_files.cc
@@ -171,5 +201,5 @@ set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/dashboard_files.cc
 set_source_files_properties(
   base/text.cc ingest/idx.cc ingest/libsvm.cc ingest/matrices.cc ingest/npy.cc ingest/scales.cc
   ingest/table/cell.cc ingest/table/grid.cc ingest/table/missing.cc ingest/table/rows.cc
-  ingest/table/scan.cc ingest/tokenizer.cc
+  ingest/table/levels.cc ingest/table/scan.cc ingest/table/transposition.cc ingest/tokenizer.cc
   PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

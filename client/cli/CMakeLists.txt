@@ -4,9 +4,9 @@ find_package(nlohmann_json CONFIG REQUIRED)
 add_library(scnpg_commands STATIC
   backend.cc
   catalog_commands.cc
-  coefficient_table.cc
   command_line.cc
   credentials.cc
+  described_flags.cc
   description.cc
   file_flags.cc
   fit_commands.cc
@@ -16,22 +16,20 @@ add_library(scnpg_commands STATIC
   job_spec.cc
   json.cc
   listing.cc
-  model_file.cc
-  model_text.cc
   output_file.cc
   predict_command.cc
   progress.cc
   summary.cc
   synthetic.cc
-  words.cc)
+  wording.cc)
 target_compile_definitions(scnpg_commands PRIVATE SCNPG_VERSION="${PROJECT_VERSION}")
 target_compile_options(scnpg_commands PRIVATE -O1)
 target_link_libraries(scnpg_commands
-  PUBLIC scnpg_client
+  PUBLIC scnpg_client scnpg_options
   PRIVATE absl::str_format absl::strings CLI11::CLI11 nlohmann_json::nlohmann_json Threads::Threads)
 
 # This code runs once, and optimizing CLI11 would only slow the build.
-set_source_files_properties(command_line.cc job_flags.cc PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(command_line.cc described_flags.cc job_flags.cc PROPERTIES COMPILE_OPTIONS -O0)
 
 add_executable(scnpg_cli main.cc)
 set_target_properties(scnpg_cli PROPERTIES OUTPUT_NAME scnpg)

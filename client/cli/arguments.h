@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "client/cli/credentials.h"
-#include "scnpg/v1/job.pb.h"
+#include "scnpg/v1/service.pb.h"
 
 namespace scnpg::cli {
 
@@ -19,8 +19,9 @@ struct DataArgument {
   std::string source;
   // The file that holds the response, if `source` does not.
   std::string labels;
-  // How to read a file. Test data and data to predict from take it from the training data.
+  // How to read a file, and for new rows the prediction that they are for.
   v1::DataFile reading;
+  std::optional<v1::PredictRequest> prediction;
 };
 
 // Values for fields of a loss or a penalty, such as "gamma", by the field's name.
@@ -45,8 +46,6 @@ struct JobArguments {
 };
 
 enum class ProgressStyle : uint8_t { kAuto, kTable, kJsonLines, kNone };
-
-enum class PredictionType : uint8_t { kValue, kClass, kProbability };
 
 struct Arguments {
   std::string server;
@@ -73,7 +72,7 @@ struct Arguments {
   std::string name;
   std::string model;
   std::string offsets;
-  std::optional<PredictionType> prediction_type;
+  v1::PredictRequest prediction;
 };
 
 }  // namespace scnpg::cli

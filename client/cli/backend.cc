@@ -35,10 +35,6 @@ bool IsSynthetic(const std::string& argument) {
 }
 
 absl::Status RefuseFileFlags(const DataArgument& data) {
-  if (!data.labels.empty()) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        "the labels in ", data.labels, " can go only with a file, and ", data.source, " is none"));
-  }
   if (data.reading.ByteSizeLong() == 0) return absl::OkStatus();
   return absl::InvalidArgumentError(
       absl::StrCat("flags such as --target, --drop and --missing say how to read a file, and ",
@@ -138,6 +134,12 @@ absl::StatusOr<v1::PredictResponse> Backend::Predict(v1::PredictRequest request)
   const auto rename = [&](const std::string& old_id, const std::string& new_id) {
     if (request.dataset().id() == old_id) request.mutable_dataset()->set_id(new_id);
     if (request.offsets().dataset_id() == old_id) request.mutable_offsets()->set_dataset_id(new_id);
+    if (request.model_id() != old_id) return;
+    request.set_model_id(new_id);
+    for (Implicit& sent : implicit_) {
+      if (sent.upload.header.has_prediction())
+        sent.upload.header.mutable_prediction()->set_model_id(new_id);
+    }
   };
   absl::StatusOr<v1::PredictResponse> rows;
   RETURN_IF_ERROR(
@@ -146,6 +148,11 @@ absl::StatusOr<v1::PredictResponse> Backend::Predict(v1::PredictRequest request)
 }
 
 absl::StatusOr<v1::Dataset> Backend::Inspect(const DataArgument& data) {
+  if (IsId(data.source) && !data.labels.empty()) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("there is no file ", data.source,
+                     "; for a stored dataset, give --labels to the command that fits"));
+  }
   if (IsId(data.source)) return LookUp(data);
   client::Upload upload = client::FileUpload(data.source, data.labels, data.reading);
   upload.header.set_inspect_only(true);
@@ -162,23 +169,20 @@ absl::StatusOr<v1::Dataset> Backend::LookUp(const DataArgument& data) const {
   return dataset;
 }
 
-absl::StatusOr<Backend::Located> Backend::Dataset(const DataArgument& data, uint64_t seed,
-                                                  const DatasetDetail& detail) {
-  Located located;
+absl::StatusOr<v1::DatasetRef> Backend::Dataset(const DataArgument& data, uint64_t seed,
+                                                const DatasetDetail& detail) {
+  v1::DatasetRef reference;
   if (IsSynthetic(data.source)) {
-    ASSIGN_OR_RETURN(*located.reference.mutable_synthetic(), ParseSynthetic(data.source, seed));
+    ASSIGN_OR_RETURN(*reference.mutable_synthetic(), ParseSynthetic(data.source, seed));
     RETURN_IF_ERROR(RefuseFileFlags(data));
-    return located;
+    return reference;
   }
-  ASSIGN_OR_RETURN(
-      const v1::Dataset dataset,
-      IsId(data.source)
-          ? LookUp(data)
-          : StoreImplicit(client::FileUpload(data.source, data.labels, data.reading), detail));
-  located.reference.set_id(dataset.id());
-  located.has_columns = dataset.column_count() > 0;
-  located.feature_count = dataset.feature_count();
-  return located;
+  client::Upload upload = client::FileUpload(data.source, data.labels, data.reading);
+  if (data.prediction) *upload.header.mutable_prediction() = *data.prediction;
+  ASSIGN_OR_RETURN(const v1::Dataset dataset,
+                   IsId(data.source) ? LookUp(data) : StoreImplicit(std::move(upload), detail));
+  reference.set_id(dataset.id());
+  return reference;
 }
 
 absl::StatusOr<v1::Values> Backend::RowValues(const std::string& file_or_column,
@@ -187,7 +191,7 @@ absl::StatusOr<v1::Values> Backend::RowValues(const std::string& file_or_column,
   if (file_or_column == "-" || IsSynthetic(data.source) ||
       (std::filesystem::exists(file_or_column, ignored) &&
        !std::filesystem::is_directory(file_or_column, ignored))) {
-    return Values(std::filesystem::path(file_or_column));
+    return Values(file_or_column);
   }
   v1::Values values;
   ASSIGN_OR_RETURN(*values.mutable_column(), Parse<std::string>(file_or_column));
@@ -195,15 +199,19 @@ absl::StatusOr<v1::Values> Backend::RowValues(const std::string& file_or_column,
   return values;
 }
 
-absl::StatusOr<v1::Values> Backend::Values(const client::Upload::Content& content) {
-  ASSIGN_OR_RETURN(const v1::Dataset dataset, StoreImplicit(client::ValuesUpload(content), {}));
+absl::StatusOr<v1::Values> Backend::Values(const std::string& file) {
+  ASSIGN_OR_RETURN(const v1::Dataset dataset,
+                   StoreImplicit(client::ValuesUpload(std::filesystem::path(file)), {}));
   v1::Values values;
   values.set_dataset_id(dataset.id());
   return values;
 }
 
-absl::StatusOr<v1::Values> Backend::ValuesInText(std::string lines) {
-  return Values(std::as_bytes(std::span(texts_.emplace_back(std::move(lines)))));
+absl::StatusOr<std::string> Backend::ModelId(const std::string& file) {
+  client::Upload upload = client::FileUpload(file);
+  upload.header.mutable_source()->mutable_model();
+  ASSIGN_OR_RETURN(const v1::Dataset dataset, StoreImplicit(std::move(upload), {}));
+  return dataset.id();
 }
 
 absl::StatusOr<std::string> Backend::JobId(const std::string& name) const {

@@ -2,7 +2,6 @@
 #define SCNPG_CLIENT_CLI_BACKEND_H_
 
 #include <cstdint>
-#include <deque>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -33,7 +32,8 @@ class Backend {
   // Uploads with progress, and for the purpose in the header.
   absl::StatusOr<v1::Dataset> Store(const client::Upload& upload, const DatasetDetail& detail = {});
 
-  // Sets the purpose of what `Dataset`, `Values` and `RowValues` upload. It is a job at first.
+  // Sets the purpose of what `Dataset`, `Values`, `RowValues` and `ModelId` upload. It is a job at
+  // first.
   void set_purpose(v1::Purpose purpose) { purpose_ = purpose; }
 
   // As the client's. If the server has dropped what this object uploaded for the call, these send
@@ -44,20 +44,15 @@ class Backend {
   // Describes a file without storing it, or a stored dataset.
   absl::StatusOr<v1::Dataset> Inspect(const DataArgument& data);
 
-  struct Located {
-    v1::DatasetRef reference;
-    // Whether it was read as a table, and so has a coding.
-    bool has_columns = false;
-    // Unknown for synthetic data.
-    std::optional<int64_t> feature_count;
-  };
-  // Uploads `data` if it is a file. `seed` is the default for synthetic data.
-  absl::StatusOr<Located> Dataset(const DataArgument& data, uint64_t seed,
-                                  const DatasetDetail& detail = {});
+  // Uploads `data` if it is a file, and only then its labels. `seed` is the default for synthetic
+  // data.
+  absl::StatusOr<v1::DatasetRef> Dataset(const DataArgument& data, uint64_t seed,
+                                         const DatasetDetail& detail = {});
 
   // Uploads a number for each row or feature.
-  absl::StatusOr<v1::Values> Values(const client::Upload::Content& content);
-  absl::StatusOr<v1::Values> ValuesInText(std::string lines);
+  absl::StatusOr<v1::Values> Values(const std::string& file);
+  // Uploads a model file.
+  absl::StatusOr<std::string> ModelId(const std::string& file);
 
   // A file's numbers, or else a column of `data`, which is then read with that column set aside.
   absl::StatusOr<v1::Values> RowValues(const std::string& file_or_column, DataArgument& data);
@@ -89,8 +84,6 @@ class Backend {
   Progress progress_;
   v1::Purpose purpose_ = v1::PURPOSE_JOB;
   std::vector<Implicit> implicit_;
-  // The memory that uploads in `implicit_` refer to.
-  std::deque<std::string> texts_;
 };
 
 // Whether an argument that may be a file or an id is to be taken for an id.

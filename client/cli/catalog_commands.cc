@@ -9,6 +9,7 @@
 #include "client/cli/description.h"
 #include "client/cli/json.h"
 #include "client/cli/listing.h"
+#include "client/cli/wording.h"
 #include "client/cpp/status_macros.h"
 #include "client/cpp/text.h"
 
@@ -46,7 +47,7 @@ absl::Status Inspect(const Arguments& arguments) {
     }
     std::cout << Description(dataset) << (dataset.notes().empty() ? "" : "\n");
     for (const v1::Note& note : dataset.notes()) {
-      std::cout << Severity(note) << ": " << client::Printable(note.text()) << "\n";
+      std::cout << Severity(note) << ": " << client::Printable(TextOf(note)) << "\n";
     }
     return absl::OkStatus();
   });

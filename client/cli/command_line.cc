@@ -9,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/arguments.h"
 #include "client/cli/commands.h"
+#include "client/cli/described_flags.h"
 #include "client/cli/file_flags.h"
 #include "client/cli/flags.h"
 #include "client/cli/job_flags.h"
@@ -126,14 +127,11 @@ void DeclarePredict(CLI::App& command, Arguments& arguments) {
   flags.Text({"MODEL", " ", "A file that --output wrote, or a job's id"}, arguments.model)
       ->required();
   flags.Text({"DATA", " ", "As for solve"}, arguments.data.source)->required();
-  flags.Choice<PredictionType>(
-      {"--type", "NAME", "What to print [class for the logistic loss, else value]"},
-      {{"value", PredictionType::kValue},
-       {"class", PredictionType::kClass},
-       {"probability", PredictionType::kProbability}},
-      [&arguments](PredictionType type) { arguments.prediction_type = type; });
-  flags.Text({"--offset", "COLUMN|FILE", "A known term of each row's linear predictor"},
-             arguments.offsets);
+  AddField(flags, "type", arguments.prediction);
+  Flag offset = Described("offset", "COLUMN|FILE");
+  offset.help += "\n[the model's column, if the data has it]";
+  CLI::Option* offsets = flags.Text(offset, arguments.offsets);
+  AddField(flags, "no_offset", arguments.prediction)->excludes(offsets);
   flags.Text({"--output", "FILE", "Write the predictions there instead"}, arguments.output);
   AddFormatFlags(command, arguments.data.reading);
   AddProgressFlag(command, arguments);
@@ -165,7 +163,7 @@ void DeclareJobs(CLI::App& command, Arguments& arguments) {
 void DeclareInspect(CLI::App& command, Arguments& arguments) {
   FlagGroup flags = Options(command);
   flags.Text({"FILE", " ", "A file, or - for standard input"}, arguments.data.source)->required();
-  flags.Text({"--labels", "FILE", "The response, if FILE does not hold it"}, arguments.data.labels);
+  flags.Text(Described("labels"), arguments.data.labels);
   for (const char* flag : {"--weights", "--offset", "--fold-ids"}) {
     flags.Value<std::string>(
         {flag, "COLUMN", "Set it aside, for jobs to name with this flag"},
@@ -262,6 +260,9 @@ absl::Status RunCommandLine(int argc, const char* const* argv) {
   }
   if (!arguments.output.empty()) {
     RETURN_IF_ERROR(CheckOutput(arguments.output, InputFiles(arguments)));
+    WarnOfMisleadingName(arguments.output, arguments.json || arguments.model.empty()
+                                               ? "JSON"
+                                               : "a line of text for each row");
   }
   return command->run(arguments);
 }

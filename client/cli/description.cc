@@ -6,7 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/format.h"
-#include "client/cli/words.h"
+#include "proto/words.h"
 
 namespace scnpg::cli {
 namespace {
@@ -27,8 +27,11 @@ std::string Response(const v1::Dataset& dataset) {
       std::ranges::find(dataset.columns(), v1::Column::KIND_RESPONSE, &v1::Column::kind);
   const std::string values =
       dataset.labels().empty() ? "many values" : Listed(dataset.labels(), dataset.labels_size());
-  return column == dataset.columns().end() ? values
-                                           : absl::StrCat(column->name(), " (", values, ")");
+  // A dataset of the first release names only a column.
+  const std::string& name = column == dataset.columns().end() ? dataset.response() : column->name();
+  if (name.empty()) return values;
+  return absl::StrCat(name, " (", values, ")",
+                      dataset.response_is_default() ? ", the last column by default" : "");
 }
 
 std::string Shape(const v1::Dataset& dataset) {
@@ -38,9 +41,10 @@ std::string Shape(const v1::Dataset& dataset) {
 }
 
 std::string Writing(const v1::Dialect& dialect) {
+  const std::string text = absl::StrCat("delimiter ", Word(dialect.delimiter()), ", decimal ",
+                                        Word(dialect.decimal()), ", ", dialect.encoding(), ", ");
   return absl::StrCat(
-      "delimiter ", Word(dialect.delimiter()), ", decimal ", Word(dialect.decimal()), ", ",
-      dialect.encoding(), dialect.header() ? ", a header" : ", no header",
+      dialect.encoding().empty() ? "" : text, dialect.header() ? "a header" : "no header",
       dialect.skip_lines() > 0 ? absl::StrCat(", from line ", dialect.skip_lines() + 1) : "");
 }
 

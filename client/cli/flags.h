@@ -15,8 +15,8 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/str_split.h"
 #include "client/cli/parse.h"
-#include "client/cli/words.h"
 #include "client/cpp/status_macros.h"
+#include "proto/words.h"
 
 namespace scnpg::cli {
 

@@ -1,9 +1,7 @@
 #include "client/cli/format.h"
 
 #include <algorithm>
-#include <array>
 #include <bit>
-#include <charconv>
 #include <utility>
 
 #include "absl/strings/ascii.h"
@@ -20,11 +18,6 @@ size_t Width(absl::string_view text) {
 }
 
 }  // namespace
-
-std::string Exact(double value) {
-  std::array<char, 32> text = {};
-  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value).ptr};
-}
 
 std::string Rounded(double value) { return absl::StrFormat("%.6g", value); }
 

@@ -11,9 +11,6 @@
 
 namespace scnpg::cli {
 
-// The shortest text that reads back as the same number.
-std::string Exact(double value);
-
 // Six significant digits.
 std::string Rounded(double value);
 

@@ -9,10 +9,8 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "client/cli/format.h"
-#include "client/cli/model_file.h"
-#include "client/cli/words.h"
 #include "client/cpp/status_macros.h"
+#include "proto/words.h"
 
 namespace scnpg::cli {
 namespace {
@@ -52,7 +50,7 @@ absl::Status SetPositiveLabels(const std::vector<std::string>& labels, v1::Loss&
 }
 
 absl::StatusOr<v1::Values> FileValues(const std::string& file, Backend& backend) {
-  return backend.Values(std::filesystem::path(file));
+  return backend.Values(file);
 }
 
 absl::StatusOr<v1::Values> Bounds(const std::string& number_or_file, Backend& backend) {
@@ -63,31 +61,7 @@ absl::StatusOr<v1::Values> Bounds(const std::string& number_or_file, Backend& ba
   return values;
 }
 
-// The coefficients travel as a file, since a wide model's would not fit in one message.
-absl::StatusOr<v1::Start::Point> PointOf(const v1::Model& model, const Backend::Located& training,
-                                         Backend& backend) {
-  // A file of a few bytes can claim billions of features.
-  if (training.feature_count && *training.feature_count != model.feature_count()) {
-    return absl::InvalidArgumentError(
-        absl::StrCat("the model of --init has ", Count(model.feature_count(), "feature"),
-                     ", but the data has ", Count(*training.feature_count)));
-  }
-  const v1::Coefficients& nonzeros = model.coefficients();
-  std::string lines;
-  int next = 0;
-  for (int64_t feature = 0; feature < model.feature_count(); ++feature) {
-    const bool listed = next < nonzeros.indices_size() && nonzeros.indices(next) == feature;
-    absl::StrAppend(&lines, listed ? Exact(nonzeros.values(next++)) : "0", "\n");
-  }
-  v1::Start::Point point;
-  ASSIGN_OR_RETURN(*point.mutable_coefficients(), backend.ValuesInText(std::move(lines)));
-  point.set_intercept(model.intercept());
-  return point;
-}
-
-// A model file is only read, into `model`: its point has to wait for the training data.
-absl::StatusOr<v1::Start> StartOf(const JobArguments& job, Backend& backend,
-                                  std::optional<v1::Model>& model) {
+absl::StatusOr<v1::Start> StartOf(const JobArguments& job, Backend& backend) {
   v1::Start start;
   if (job.init_lambda) {
     start.mutable_lasso()->set_lambda(*job.init_lambda);
@@ -99,8 +73,6 @@ absl::StatusOr<v1::Start> StartOf(const JobArguments& job, Backend& backend,
     start.mutable_random();
   } else if (IsId(job.init)) {
     ASSIGN_OR_RETURN(*start.mutable_job_id(), backend.JobId(job.init));
-  } else if (LooksLikeModelFile(job.init)) {
-    ASSIGN_OR_RETURN(model, ReadModelFile(job.init));
   } else {
     ASSIGN_OR_RETURN(*start.mutable_point()->mutable_coefficients(), FileValues(job.init, backend));
   }
@@ -124,18 +96,22 @@ absl::Status AttachValues(const JobArguments& job, Backend& backend, DataArgumen
   return attach(job.upper_bounds, Bounds, &v1::Problem::mutable_upper_bounds);
 }
 
-// A test file is taken to be written as the training file is.
-DataArgument TestData(const JobArguments& job, const Backend::Located& training) {
+// A test file is read with the flags of the training file. What its columns are for, the server
+// knows.
+DataArgument TestData(const JobArguments& job, const v1::DatasetRef& training) {
   DataArgument test = job.test;
-  if (!IsFile(test.source)) return test;
+  if (!IsFile(test.source) || !training.has_id()) return test;
   test.reading = job.data.reading;
-  if (!training.has_columns) return test;
-  // In a NumPy archive the response is an array, which no coding names.
-  if (job.data.reading.array().empty()) test.reading.clear_response();
+  test.reading.clear_response();
   test.reading.clear_drop();
   test.reading.clear_categorical();
-  test.reading.set_like_dataset_id(training.reference.id());
+  test.reading.set_like_dataset_id(training.id());
   return test;
+}
+
+// The labels of a file are uploaded with it.
+bool HasLabelsApart(const DataArgument& data) {
+  return !data.labels.empty() && !IsFile(data.source);
 }
 
 }  // namespace
@@ -157,22 +133,21 @@ absl::StatusOr<v1::JobSpec> MakeJobSpec(const JobArguments& job, Backend& backen
     ASSIGN_OR_RETURN(*spec.mutable_cross_validation()->mutable_fold_ids(),
                      backend.RowValues(job.fold_ids, data));
   }
-  std::optional<v1::Model> model;
   if (!job.init.empty() || job.init_lambda) {
-    ASSIGN_OR_RETURN(*spec.mutable_options()->mutable_start(), StartOf(job, backend, model));
+    ASSIGN_OR_RETURN(*spec.mutable_options()->mutable_start(), StartOf(job, backend));
   }
+
   const uint64_t seed = spec.options().seed();
-  ASSIGN_OR_RETURN(const Backend::Located training,
+  ASSIGN_OR_RETURN(*spec.mutable_dataset(),
                    backend.Dataset(data, seed, {.scales = !problem.standardize()}));
-  *spec.mutable_dataset() = training.reference;
-  if (model) {
-    ASSIGN_OR_RETURN(*spec.mutable_options()->mutable_start()->mutable_point(),
-                     PointOf(*model, training, backend));
+  if (HasLabelsApart(data)) {
+    ASSIGN_OR_RETURN(*spec.mutable_labels(), backend.Values(data.labels));
   }
-  if (!job.test.source.empty()) {
-    ASSIGN_OR_RETURN(const Backend::Located test,
-                     backend.Dataset(TestData(job, training), seed, {.scales = false}));
-    *spec.mutable_test_dataset() = test.reference;
+  if (job.test.source.empty()) return spec;
+  ASSIGN_OR_RETURN(*spec.mutable_test_dataset(),
+                   backend.Dataset(TestData(job, spec.dataset()), seed, {.scales = false}));
+  if (HasLabelsApart(job.test)) {
+    ASSIGN_OR_RETURN(*spec.mutable_test_labels(), backend.Values(job.test.labels));
   }
   return spec;
 }

@@ -6,10 +6,13 @@
 
 #include "client/cli/description.h"
 #include "client/cli/listing.h"
-#include "client/cli/words.h"
+#include "client/cli/wording.h"
+#include "proto/words.h"
 
 namespace scnpg::cli {
 namespace {
+
+using Json = nlohmann::ordered_json;
 
 std::string Text(const Json& document, int indent) {
   return document.dump(indent, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace) + "\n";
@@ -26,84 +29,9 @@ Json Time(bool is_set, const google::protobuf::Timestamp& time) {
   return is_set ? Json(google::protobuf::util::TimeUtil::ToString(time)) : Json();
 }
 
-Json CoefficientsArray(const v1::Coefficients& coefficients) {
-  Json array = Json::array();
-  for (int i = 0; i < coefficients.indices_size(); ++i) {
-    Json& entry = array.emplace_back();
-    entry["index"] = coefficients.indices(i);
-    entry["name"] = coefficients.names(i);
-    entry["value"] = coefficients.values(i);
-  }
-  return array;
-}
-
-void AddScore(const std::string& rows, const v1::Score& score, Json& object) {
-  if (score.has_accuracy()) object[rows + "_accuracy"] = score.accuracy();
-  if (score.has_mse()) object[rows + "_mse"] = score.mse();
-}
-
-void AddCertificate(const v1::Certificate& certificate, Json& object) {
-  if (certificate.has_min_eigenvalue()) {
-    object["min_eigenvalue"] = certificate.min_eigenvalue();
-    object["min_eigenvalue_estimated"] = certificate.min_eigenvalue_estimated();
-    object["strict_minimizer"] = certificate.strict_minimizer();
-  }
-  if (certificate.has_duality_gap()) object["duality_gap"] = certificate.duality_gap();
-  object["support_fixed_from"] = certificate.support_fixed_from();
-}
-
-Json SolutionObject(const v1::Solution& solution) {
-  Json object;
-  object["termination"] = Word(solution.termination());
-  object["message"] = solution.message();
-  object["lambda"] = solution.lambda();
-  object["objective"] = solution.objective();
-  object["kkt"] = solution.kkt();
-  object["support_size"] = solution.support_size();
-  object["iterations"] = solution.iterations();
-  object["solve_seconds"] = solution.solve_seconds();
-  AddCertificate(solution.certificate(), object);
-  AddScore("training", solution.training(), object);
-  AddScore("test", solution.test(), object);
-  if (solution.has_recovery_error()) object["recovery_error"] = solution.recovery_error();
-  if (!solution.restart_objectives().empty()) {
-    object["restart_objectives"] = Array(solution.restart_objectives());
-  }
-  object["intercept"] = solution.intercept();
-  object["coefficients"] = CoefficientsArray(solution.coefficients());
-  return object;
-}
-
-void AddChoice(const std::string& key, const google::protobuf::Message& choice, Json& object) {
-  object[key] = KindWord(choice);
-  for (const auto& [name, value] : ShapesOf(choice)) object[name] = value;
-}
-
-void AddProblem(const Outcome& outcome, Json& object) {
-  const v1::Result& result = outcome.result;
-  AddChoice("loss", result.loss(), object);
-  if (result.loss().has_logistic()) {
-    object["classes"]["positive"] = Array(result.classes().positive());
-    object["classes"]["negative"] = Array(result.classes().negative());
-  }
-  AddChoice("penalty", outcome.job.spec().problem().penalty(), object);
-  object["feature_count"] = result.feature_count();
-  object["lambda_max"] = result.lambda_max();
-  object["lambda_ref"] = result.lambda_ref();
-}
-
-void AddCrossValidation(const v1::CrossValidation& validation, Json& object) {
-  object["measure"] = Dashed(Word(validation.measure()));
-  object["folds"] = validation.fold_count();
-  object["lambda_min"] = validation.lambda_min();
-  object["lambda_1se"] = validation.lambda_1se();
-  object["cv_mean"] = Array(validation.mean());
-  object["cv_se"] = Array(validation.standard_error());
-  object["cv_scored_folds"] = Array(validation.scored_folds());
-  object["fold_failures"] = Array(validation.failures(), [](const auto& failure) {
-    return Json{{"fold", failure.fold()},
-                {"lambda_index", failure.lambda_index()},
-                {"message", failure.message()}};
+Json WarningsArray(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
+  return Array(warnings, [](const v1::Warning& warning) {
+    return Json{{"reason", warning.reason()}, {"text", TextOf(warning)}};
   });
 }
 
@@ -111,7 +39,7 @@ Json TrialObject(const Trial& trial) {
   Json object;
   object["method"] = Dashed(Word(trial.method));
   if (trial.error.empty()) {
-    object.update(OutcomeObject(trial.outcome));
+    object.update(Json::parse(trial.outcome.report));
   } else {
     object["error"] = trial.error;
   }
@@ -178,13 +106,16 @@ void AddFindings(const v1::Dataset& dataset, Json& object) {
                          {"skip_lines", dialect.skip_lines()},
                          {"header", dialect.header()},
                          {"row_names", dialect.row_names()}};
+    // A sheet has neither.
+    if (dialect.encoding().empty()) object["dialect"].erase("delimiter");
+    if (dialect.encoding().empty()) object["dialect"].erase("encoding");
   }
   if (dataset.column_count() > 0) {
     object["column_count"] = dataset.column_count();
     object["columns"] = Array(dataset.columns(), ColumnObject);
   }
   for (const v1::Note& note : dataset.notes()) {
-    object["notes"].push_back({{"kind", Severity(note)}, {"text", note.text()}});
+    object["notes"].push_back({{"kind", Severity(note)}, {"text", TextOf(note)}});
   }
 }
 
@@ -198,6 +129,10 @@ Json DatasetObject(const v1::Dataset& dataset) {
   object["nonzeros"] = dataset.nonzero_count();
   object["size_bytes"] = dataset.size_bytes();
   object["has_response"] = dataset.has_response();
+  if (!dataset.response().empty()) {
+    object["response"] = dataset.response();
+    object["response_is_default"] = dataset.response_is_default();
+  }
   object["labels"] = Array(dataset.labels());
   object["create_time"] = Time(dataset.has_create_time(), dataset.create_time());
   if (!dataset.id().empty()) object["purpose"] = PurposeWord(dataset);
@@ -205,40 +140,25 @@ Json DatasetObject(const v1::Dataset& dataset) {
   return object;
 }
 
-}  // namespace
-
-Json OutcomeObject(const Outcome& outcome) {
-  const v1::Result& result = outcome.result;
-  Json object = Json::object();
-  if (const v1::Solution* answer = outcome.answer()) {
-    object = SolutionObject(*answer);
-    AddProblem(outcome, object);
-  }
-  // These four speak of the whole job.
-  object["termination"] = Word(result.termination());
-  object["message"] = result.message();
-  object["solve_seconds"] = result.solve_seconds();
-  object["warnings"] = Array(result.warnings(), [](const v1::Warning& warning) {
-    return Json{{"reason", warning.reason()}, {"text", warning.text()}};
-  });
-  if (result.has_cross_validation()) AddCrossValidation(result.cross_validation(), object);
-  if (outcome.has_grid()) object["solutions"] = Array(result.solutions(), SolutionObject);
-  object["job"] = outcome.job.id();
-  return object;
-}
-
-Json CodingObject(const v1::Coding& coding) {
-  Json object = {{"header", coding.has_header()},
-                 {"column_count", coding.column_count()},
-                 {"other_positions", Array(coding.other_positions())},
-                 {"columns", Array(coding.columns(), ColumnObject)}};
-  if (coding.has_response()) object["response"] = ColumnObject(coding.response());
-  return object;
-}
-
 std::string JsonText(const Json& document) { return Text(document, 2); }
 
-std::string OutcomeJson(const Outcome& outcome) { return JsonText(OutcomeObject(outcome)); }
+}  // namespace
+
+std::string WithWarningsInFlags(std::string document,
+                                const google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
+  if (std::ranges::none_of(warnings, &v1::Warning::has_wording)) return document;
+  Json object = Json::parse(document);
+  object["warnings"] = WarningsArray(warnings);
+  return JsonText(object);
+}
+
+std::string NoResultJson(const Outcome& outcome) {
+  return JsonText({{"termination", Word(outcome.result.termination())},
+                   {"message", outcome.result.message()},
+                   {"solve_seconds", 0.0},
+                   {"warnings", Json::array()},
+                   {"job", outcome.job.id()}});
+}
 
 std::string ComparisonJson(std::span<const Trial> trials) {
   return JsonText(Array(trials, TrialObject));
@@ -295,14 +215,6 @@ std::string StatusJson(const v1::ServerStatus& status) {
   object["dataset_bytes"] = share(status.dataset_bytes());
   if (status.has_free_disk_bytes()) object["free_disk_bytes"] = status.free_disk_bytes();
   return JsonText(object);
-}
-
-std::string PredictionsJson(const google::protobuf::RepeatedField<double>& numbers) {
-  return JsonText({{"predictions", Array(numbers)}});
-}
-
-std::string PredictionsJson(const google::protobuf::RepeatedPtrField<std::string>& classes) {
-  return JsonText({{"predictions", Array(classes)}});
 }
 
 }  // namespace scnpg::cli

@@ -6,7 +6,6 @@
 #ifndef SCNPG_CLIENT_CLI_JSON_H_
 #define SCNPG_CLIENT_CLI_JSON_H_
 
-#include <nlohmann/json_fwd.hpp>
 #include <span>
 #include <string>
 
@@ -15,7 +14,11 @@
 
 namespace scnpg::cli {
 
-std::string OutcomeJson(const Outcome& outcome);
+// The server writes a result and predictions. This spells the options that their warnings name.
+std::string WithWarningsInFlags(std::string document,
+                                const google::protobuf::RepeatedPtrField<v1::Warning>& warnings);
+// For a job that was cancelled before it had a result.
+std::string NoResultJson(const Outcome& outcome);
 std::string ComparisonJson(std::span<const Trial> trials);
 
 // One line. It names the method unless that is unspecified.
@@ -27,15 +30,6 @@ std::string DatasetJson(const v1::Dataset& dataset);
 std::string DatasetsJson(std::span<const v1::Dataset> datasets);
 std::string DeletedJson(std::span<const std::string> ids);
 std::string StatusJson(const v1::ServerStatus& status);
-
-std::string PredictionsJson(const google::protobuf::RepeatedField<double>& numbers);
-std::string PredictionsJson(const google::protobuf::RepeatedPtrField<std::string>& classes);
-
-// For documents that extend an outcome.
-using Json = nlohmann::ordered_json;
-Json OutcomeObject(const Outcome& outcome);
-Json CodingObject(const v1::Coding& coding);
-std::string JsonText(const Json& document);
 
 }  // namespace scnpg::cli
 

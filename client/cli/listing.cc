@@ -9,7 +9,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/time/time.h"
 #include "client/cli/format.h"
-#include "client/cli/words.h"
+#include "proto/words.h"
 
 namespace scnpg::cli {
 namespace {

@@ -7,6 +7,7 @@
 
 #include "absl/status/status.h"
 #include "client/cli/command_line.h"
+#include "client/cli/wording.h"
 #include "client/cpp/text.h"
 
 namespace {
@@ -43,7 +44,7 @@ int main(int argc, char** argv) {
   absl::Status status = scnpg::cli::RunCommandLine(argc, argv);
   if (!std::cout.flush()) status = absl::InvalidArgumentError("cannot write to standard output");
   if (!status.ok()) {
-    std::cerr << "scnpg: " << scnpg::client::Printable(status.message()) << "\n";
+    std::cerr << "scnpg: " << scnpg::client::Printable(scnpg::cli::MessageOf(status)) << "\n";
   }
   return ExitStatus(status.code());
 }

@@ -19,7 +19,9 @@ struct Outcome {
   bool has_grid() const { return job.spec().has_path() || job.spec().has_cross_validation(); }
 
   v1::Job job;
+  // If it is wanted as JSON, `result` has only its first solution, and `report` has all.
   v1::Result result;
+  std::string report = {};
 };
 
 // One row of a comparison of methods.

@@ -4,10 +4,14 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstdio>
+#include <iostream>
 #include <system_error>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
 #include "client/cpp/descriptor.h"
@@ -87,6 +91,21 @@ absl::Status CheckOutput(const fs::path& path, std::span<const std::string> inpu
   }
   const Draft draft(path);
   return draft.is_open() ? absl::OkStatus() : CannotWrite(path, errno);
+}
+
+void WarnOfMisleadingName(const fs::path& path, absl::string_view content) {
+  constexpr auto kOtherFormats = std::to_array<absl::string_view>(
+      {".npy",    ".npz",    ".xlsx", ".xls", ".ods", ".parquet", ".feather", ".arrow", ".pkl",
+       ".pickle", ".joblib", ".mat",  ".mtx", ".h5",  ".hdf5",    ".rds",     ".rdata", ".dta",
+       ".sav",    ".onnx",   ".xml",  ".gz",  ".bz2", ".xz",      ".zst",     ".zip"});
+  const std::string ending = absl::AsciiStrToLower(path.extension().string());
+  if (std::ranges::count(kOtherFormats, ending) == 0 && !(ending == ".tsv" && content == "JSON"))
+    return;
+  std::cerr << client::Printable(absl::StrCat("scnpg: warning: ", path.string(), " will hold ",
+                                              content,
+                                              ", whatever its name says; --output writes only "
+                                              "text, and CSV if the name ends in .csv"))
+            << "\n";
 }
 
 absl::Status WriteOutput(const fs::path& path, absl::string_view content) {

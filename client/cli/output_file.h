@@ -14,6 +14,9 @@ namespace scnpg::cli {
 // would overwrite one of the `inputs`.
 absl::Status CheckOutput(const std::filesystem::path& path, std::span<const std::string> inputs);
 
+// Says on stderr that the file will hold `content`, if its name promises another format.
+void WarnOfMisleadingName(const std::filesystem::path& path, absl::string_view content);
+
 // Replaces a file as a whole: a reader, or a crash, finds the old content or the new. A device or
 // a pipe is simply written to.
 absl::Status WriteOutput(const std::filesystem::path& path, absl::string_view content);

@@ -11,10 +11,9 @@
 #include "absl/status/statusor.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
 #include "absl/strings/string_view.h"
-#include "client/cli/words.h"
 #include "client/cpp/text.h"
+#include "proto/words.h"
 
 namespace scnpg::cli {
 
@@ -48,12 +47,6 @@ template <std::same_as<std::string> T>
 absl::StatusOr<T> Parse(absl::string_view text) {
   if (client::IsUtf8(text)) return std::string(text);
   return IsNot(text, "UTF-8");
-}
-
-template <typename T>
-std::string JoinWords(const Vocabulary<T>& vocabulary, absl::string_view separator) {
-  return absl::StrJoin(vocabulary, separator,
-                       [](std::string* out, const auto& entry) { out->append(entry.first); });
 }
 
 template <typename T>

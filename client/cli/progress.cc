@@ -12,8 +12,9 @@
 #include "client/cli/format.h"
 #include "client/cli/json.h"
 #include "client/cli/listing.h"
-#include "client/cli/words.h"
+#include "client/cli/wording.h"
 #include "client/cpp/text.h"
+#include "proto/words.h"
 
 namespace scnpg::cli {
 namespace {
@@ -65,7 +66,9 @@ void Progress::ShowUpload(absl::string_view name, const client::UploadProgress& 
 void Progress::ShowDataset(absl::string_view name, const v1::Dataset& dataset,
                            const DatasetDetail& detail) {
   EraseLiveLine();
-  if (style_ == ProgressStyle::kJsonLines || dataset.feature_count() == 0) return;
+  if (style_ == ProgressStyle::kJsonLines || dataset.format() == "values" ||
+      dataset.format() == "model")
+    return;
   if (detail.columns && !silent_) {
     std::cerr << Description(dataset);
   } else if (style_ == ProgressStyle::kTable) {
@@ -75,16 +78,16 @@ void Progress::ShowDataset(absl::string_view name, const v1::Dataset& dataset,
     if (note.kind() == v1::Note::KIND_SCALES && !detail.scales) continue;
     shown_.insert(note.text());
     std::cerr << client::Printable(
-                     absl::StrCat("scnpg: ", Severity(note), ": ", name, ": ", note.text()))
+                     absl::StrCat("scnpg: ", Severity(note), ": ", name, ": ", TextOf(note)))
               << "\n";
   }
 }
 
-void Progress::ShowWarnings(const v1::Result& result) {
+void Progress::ShowWarnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
   if (style_ == ProgressStyle::kJsonLines) return;
-  for (const v1::Warning& warning : result.warnings()) {
+  for (const v1::Warning& warning : warnings) {
     if (!shown_.insert(warning.text()).second) continue;
-    std::cerr << "scnpg: warning: " << client::Printable(warning.text()) << "\n";
+    std::cerr << "scnpg: warning: " << client::Printable(TextOf(warning)) << "\n";
   }
 }
 

@@ -41,7 +41,7 @@ class Progress {
   void ShowNews(const v1::WatchJobResponse& news);
 
   // In every style but JSON lines, unless the same text has been shown before.
-  void ShowWarnings(const v1::Result& result);
+  void ShowWarnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings);
 
   // Closes the table of a job. The next news may be of another.
   void EndJob();

@@ -11,13 +11,14 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/format.h"
-#include "client/cli/words.h"
 #include "client/cpp/text.h"
+#include "proto/words.h"
 
 namespace scnpg::cli {
 namespace {
 
 constexpr Table::Align kLeft = Table::Align::kLeft;
+constexpr const char* kDefaultResponse = " (the last column, by default; --target names another)";
 constexpr size_t kLargestShown = 10;
 
 bool IsSet(const v1::Score& score) { return score.has_accuracy() || score.has_mse(); }
@@ -54,12 +55,16 @@ std::string Describe(const google::protobuf::Message& choice) {
 
 void AddProblemFacts(const Outcome& outcome, Table& facts) {
   const v1::Result& result = outcome.result;
+  if (const v1::Origin& origin = result.origin(); !origin.response().empty()) {
+    facts.Add(
+        {"Response", origin.response() + (origin.response_is_default() ? kDefaultResponse : "")});
+  }
   std::string loss = Describe(result.loss());
   if (result.loss().has_logistic()) {
     absl::StrAppend(&loss, ", label ", absl::StrJoin(result.classes().positive(), ","), " against ",
                     absl::StrJoin(result.classes().negative(), ","));
   }
-  const v1::Problem& problem = outcome.job.spec().problem();
+  const v1::Problem& problem = outcome.job.resolved().problem();
   facts.Add({"Loss", loss});
   facts.Add({"Penalty", Describe(problem.penalty()) +
                             (problem.standardize() ? ", on standardized features" : "")});
@@ -263,9 +268,12 @@ std::string ComparisonTable(std::span<const Trial> trials) {
                answer->has_recovery_error() ? Magnitude(answer->recovery_error()) : "",
                Remark(answer->termination())});
   }
-  return absl::StrCat(table.Text(), "\nThe loss is ", Describe(answered->outcome.result.loss()),
-                      ", lambda is ", Rounded(sample.lambda()), ", and the score is the ",
-                      EvidenceHeading(sample), ".\n");
+  const v1::Origin& origin = answered->outcome.result.origin();
+  return absl::StrCat(table.Text(), "\nThe response is ", client::Printable(origin.response()),
+                      origin.response_is_default() ? kDefaultResponse : "", ".\nThe loss is ",
+                      Describe(answered->outcome.result.loss()), ", lambda is ",
+                      Rounded(sample.lambda()), ", and the score is the ", EvidenceHeading(sample),
+                      ".\n");
 }
 
 }  // namespace scnpg::cli

@@ -8,8 +8,8 @@
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
 #include "client/cli/parse.h"
-#include "client/cli/words.h"
 #include "client/cpp/status_macros.h"
+#include "proto/words.h"
 
 namespace scnpg::cli {
 namespace {

@@ -236,12 +236,29 @@ absl::StatusOr<v1::Result> Client::GetSolution(const std::string& id, int place)
   return Download(*connection_, request);
 }
 
+absl::StatusOr<std::string> Client::ExportResult(const std::string& id,
+                                                 v1::ExportResultRequest::Document document) const {
+  auto request = RequestFor<v1::ExportResultRequest>(id);
+  request.set_document(document);
+  std::string file;
+  RETURN_IF_ERROR(connection_->Retry([&] {
+    file.clear();
+    return connection_->Read(connection_->jobs(), &Jobs::ExportResult, request,
+                             [&](const v1::ExportResultResponse& piece) { file += piece.data(); });
+  }));
+  return file;
+}
+
 absl::StatusOr<v1::PredictResponse> Client::Predict(const v1::PredictRequest& request) const {
   v1::PredictResponse all;
   RETURN_IF_ERROR(connection_->Retry([&] {
     all.Clear();
     return connection_->Read(connection_->models(), &Models::Predict, request,
-                             [&](const v1::PredictResponse& rows) { all.MergeFrom(rows); });
+                             [&](v1::PredictResponse& rows) {
+                               all.mutable_text()->append(rows.text());
+                               rows.clear_text();
+                               all.MergeFrom(rows);
+                             });
   }));
   return all;
 }
@@ -249,6 +266,11 @@ absl::StatusOr<v1::PredictResponse> Client::Predict(const v1::PredictRequest& re
 absl::StatusOr<v1::ServerStatus> Client::GetStatus() const {
   return connection_->Ask(connection_->server(), &v1::ServerService::Stub::GetStatus,
                           v1::GetStatusRequest());
+}
+
+absl::StatusOr<v1::DescribeOptionsResponse> Client::DescribeOptions() const {
+  return connection_->Ask(connection_->server(), &v1::ServerService::Stub::DescribeOptions,
+                          v1::DescribeOptionsRequest());
 }
 
 bool IsToken(const std::string& text) { return std::ranges::all_of(text, absl::ascii_isgraph); }
@@ -260,6 +282,15 @@ bool HasEnded(const v1::Job& job) {
 
 std::string Reason(const absl::Status& status) {
   return std::string(status.GetPayload(kReasonKey).value_or(absl::Cord()));
+}
+
+v1::Error Details(const absl::Status& status) {
+  v1::Error error;
+  if (!error.ParseFromString(std::string(status.GetPayload(kErrorKey).value_or(absl::Cord()))))
+    error.Clear();
+  error.set_reason(Reason(status));
+  error.set_message(std::string(status.message()));
+  return error;
 }
 
 }  // namespace scnpg::client

@@ -101,9 +101,10 @@ absl::Status Connection::Conclude(const grpc::Status& outcome, const grpc::Clien
 
   absl::Status status(static_cast<absl::StatusCode>(outcome.error_code()), outcome.error_message());
   if (!absl::IsUnavailable(status)) ++answers_;
-  if (reason != metadata.end()) {
-    status.SetPayload(kReasonKey,
-                      absl::Cord(absl::string_view(reason->second.data(), reason->second.size())));
+  for (const auto& [key, value] : metadata) {
+    const absl::string_view name(key.data(), key.size());
+    if (name != kReasonKey && name != kErrorKey) continue;
+    status.SetPayload(name, absl::Cord(absl::string_view(value.data(), value.size())));
   }
   return status;
 }

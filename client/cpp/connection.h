@@ -20,6 +20,8 @@ namespace scnpg::client {
 
 // The payload of a status that holds the server's stable reason, and the metadata that brought it.
 inline constexpr absl::string_view kReasonKey = "scnpg-reason";
+// Likewise for its v1::Error.
+inline constexpr absl::string_view kErrorKey = "scnpg-error-bin";
 
 // A channel to one server, with the rules for reporting and repeating calls. Thread-safe.
 class Connection {

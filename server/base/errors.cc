@@ -1,11 +1,22 @@
 #include "server/base/errors.h"
 
 #include "absl/strings/cord.h"
+#include "absl/strings/str_cat.h"
+#include "server/base/text.h"
 
 namespace scnpg::server {
 namespace {
 
 constexpr const char* kReasonPayload = "scnpg/reason";
+constexpr const char* kFieldPayload = "scnpg/field";
+constexpr const char* kPlacePayload = "scnpg/place";
+constexpr const char* kRemedyPayload = "scnpg/remedy";
+constexpr size_t kLongestRemedy = 600;
+constexpr size_t kLongestName = 200;
+
+std::string PayloadOf(const absl::Status& error, const char* key) {
+  return std::string(error.GetPayload(key).value_or(absl::Cord()));
+}
 
 struct Meaning {
   const char* name;
@@ -87,12 +98,85 @@ std::string ReasonName(const absl::Status& error) {
 }
 
 absl::Status Reworded(const absl::Status& error, const std::string& message) {
-  return WithReason(error.code(), ReasonName(error), message);
+  absl::Status reworded = WithReason(error.code(), ReasonName(error), message);
+  error.ForEachPayload(
+      [&](absl::string_view key, const absl::Cord& value) { reworded.SetPayload(key, value); });
+  return reworded;
+}
+
+absl::Status WithoutRemedy(absl::Status error) {
+  error.ErasePayload(kRemedyPayload);
+  return error;
 }
 
 absl::Status At(const std::string& place, const absl::Status& status) {
-  if (status.ok()) return status;
+  if (status.ok() || place.empty()) return status;
   return Reworded(status, absl::StrFormat("%s: %s", place, status.message()));
 }
+
+absl::Status At(const Place& place, const absl::Status& status) {
+  return status.ok() ? status : absl::Status(Fault(status).At(place));
+}
+
+absl::Status AtOption(const std::string& option, const absl::Status& status) {
+  return status.ok() ? status : absl::Status(Fault(At(Option(option), status)).Of(option));
+}
+
+std::string Place::Text() const {
+  std::string text = file;
+  const auto add = [&](const char* joint, const char* noun, const std::string& name) {
+    absl::StrAppend(&text, text.empty() ? "" : joint, noun, " ", name);
+  };
+  if (line > 0) add(" ", transposed ? "column" : "line", std::to_string(line));
+  if (row > 0) add(" ", "row", std::to_string(row));
+  if (!column.empty()) add(", ", transposed ? "row" : "column", Quoted(column));
+  return text;
+}
+
+Fault& Fault::Of(const std::string& option) {
+  if (!option.empty()) error_.SetPayload(kFieldPayload, absl::Cord(option));
+  return *this;
+}
+
+Fault& Fault::In(const Place& place) {
+  v1::Place known;
+  known.set_file(Printable(place.file, kLongestName));
+  known.set_line(place.transposed ? 0 : place.line);
+  known.set_row(place.row);
+  known.set_column(Printable(place.column, kLongestName));
+  // Of two messages that are joined, the later one's fields win where they are set.
+  error_.SetPayload(kPlacePayload,
+                    absl::Cord(known.SerializeAsString() + PayloadOf(error_, kPlacePayload)));
+  return *this;
+}
+
+Fault& Fault::At(const Place& place) {
+  error_ = server::At(place.Text(), error_);
+  return In(place);
+}
+
+Fault& Fault::SetRemedy(const std::string& remedy) {
+  error_.SetPayload(kRemedyPayload, absl::Cord(remedy));
+  return *this;
+}
+
+v1::Error Describe(const absl::Status& error, size_t max_bytes) {
+  v1::Error described;
+  described.set_reason(ReasonName(error));
+  described.set_field(PayloadOf(error, kFieldPayload));
+  if (const std::string place = PayloadOf(error, kPlacePayload); !place.empty()) {
+    described.mutable_place()->ParseFromString(place);
+  }
+  *described.mutable_cause() = ToPhrase(std::string(error.message()), max_bytes);
+  std::string message = PlainText(described.cause());
+  if (const std::string remedy = PayloadOf(error, kRemedyPayload); !remedy.empty()) {
+    *described.mutable_remedy() = ToPhrase(remedy, std::min(max_bytes, kLongestRemedy));
+    message += "; " + PlainText(described.remedy());
+  }
+  described.set_message(message);
+  return described;
+}
+
+std::string ErrorText(const absl::Status& error) { return Describe(error).message(); }
 
 }  // namespace scnpg::server

@@ -12,6 +12,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "absl/strings/str_format.h"
+#include "server/base/wording.h"
 
 namespace scnpg::server {
 
@@ -54,17 +55,83 @@ absl::Status Error(Reason reason, const absl::FormatSpec<Args...>& format, const
 // own, and count as invalid requests.
 std::string ReasonName(const absl::Status& error);
 
-// The same error in other words.
+// Where a fault lies in data. What is not known is empty or 0.
+struct Place {
+  // Such as `wine.csv line 812, column "pH"`.
+  std::string Text() const;
+
+  std::string file = {};
+  // Both count from 1.
+  int64_t line = 0;
+  int64_t row = 0;
+  std::string column = {};
+  // The lines of a transposed table are its file's columns, and its columns are the file's rows.
+  bool transposed = false;
+};
+
+// Builds an error that says more than its cause, as in
+//
+//   return Fault(Reason::kInvalidData, "%s is not a number", Quoted(cell))
+//       .At(place)
+//       .Remedy("name it in %s", Option("missing_words"));
+class Fault {
+ public:
+  template <typename... Args>
+  Fault(Reason reason, const absl::FormatSpec<Args...>& format, const Args&... args)
+      : error_(Error(reason, format, args...)) {}
+  explicit Fault(absl::Status error) : error_(std::move(error)) {}
+
+  // Names the option at fault.
+  Fault& Of(const std::string& option);
+  // Records the place, unless one is known. `At` also puts it before the cause.
+  Fault& In(const Place& place);
+  Fault& At(const Place& place);
+  // What to do, as words that read on after a semicolon. It must be true of the call that was made.
+  template <typename... Args>
+  Fault& Remedy(const absl::FormatSpec<Args...>& format, const Args&... args) {
+    return SetRemedy(absl::StrFormat(format, args...));
+  }
+
+  std::string cause() const { return std::string(error_.message()); }
+  // NOLINTNEXTLINE(google-explicit-constructor,misc-explicit-constructor): it is returned as one.
+  operator absl::Status() const { return error_; }
+
+ private:
+  Fault& SetRemedy(const std::string& remedy);
+
+  absl::Status error_;
+};
+
+// The same error with another cause.
 absl::Status Reworded(const absl::Status& error, const std::string& message);
+
+// For an error whose advice does not hold for the call at hand.
+absl::Status WithoutRemedy(absl::Status error);
 
 // Puts `place` and a colon before the message of an error. Success passes through.
 absl::Status At(const std::string& place, const absl::Status& status);
+absl::Status At(const Place& place, const absl::Status& status);
 
 template <typename T>
 absl::StatusOr<T> At(const std::string& place, absl::StatusOr<T> result) {
   if (result.ok()) return result;
   return At(place, result.status());
 }
+
+// Likewise with the name of the option whose value is at fault.
+absl::Status AtOption(const std::string& option, const absl::Status& status);
+
+template <typename T>
+absl::StatusOr<T> AtOption(const std::string& option, absl::StatusOr<T> result) {
+  if (result.ok()) return result;
+  return AtOption(option, result.status());
+}
+
+// An error as clients get it. A cause past `max_bytes` is cut short.
+v1::Error Describe(const absl::Status& error, size_t max_bytes = 2000);
+
+// Its cause and remedy as printable text.
+std::string ErrorText(const absl::Status& error);
 
 // Calls `work`, which returns a Status or StatusOr, and turns an exception into an error. Our code
 // throws none, but allocating and starting threads can, and that must fail only one request.

@@ -4,6 +4,8 @@
 #define SCNPG_SERVER_BASE_MESSAGES_H_
 
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "absl/time/time.h"
@@ -19,6 +21,29 @@ absl::Status CheckUnderstood(const google::protobuf::Message& message, const std
 // Copies all of `from` but one field into `to`, which is empty, at no cost for that field.
 void CopyWithout(const google::protobuf::Message& from, int field_number,
                  google::protobuf::Message& to);
+
+// Every field of type `Wanted` that is set below `message`, with its path.
+template <typename Wanted>
+std::vector<std::pair<std::string, Wanted*>> FindAll(google::protobuf::Message& message) {
+  std::vector<std::pair<std::string, Wanted*>> found;
+  std::vector<std::pair<std::string, google::protobuf::Message*>> unseen = {{"", &message}};
+  while (!unseen.empty()) {
+    const auto [prefix, parent] = std::move(unseen.back());
+    unseen.pop_back();
+    std::vector<const google::protobuf::FieldDescriptor*> fields;
+    parent->GetReflection()->ListFields(*parent, &fields);
+    for (const google::protobuf::FieldDescriptor* field : fields) {
+      if (field->is_repeated() || field->message_type() == nullptr) continue;
+      google::protobuf::Message* child = parent->GetReflection()->MutableMessage(parent, field);
+      if (auto* wanted = google::protobuf::DynamicCastToGenerated<Wanted>(child)) {
+        found.emplace_back(prefix + field->name(), wanted);
+      } else {
+        unseen.emplace_back(prefix + field->name() + ".", child);
+      }
+    }
+  }
+  return found;
+}
 
 google::protobuf::Timestamp ToTimestamp(absl::Time time);
 absl::Time ToTime(const google::protobuf::Timestamp& timestamp);

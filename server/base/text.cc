@@ -6,13 +6,16 @@
 #include <clocale>
 #include <cmath>
 #include <cstdint>
+#include <cstdlib>
 #include <cwctype>
 #include <locale>
+#include <memory>
 #include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_format.h"
 #include "fast_float/fast_float.h"
+#include "utf8proc.h"
 
 namespace scnpg::server {
 namespace {
@@ -54,6 +57,18 @@ size_t PrintableLength(std::string_view text) {
   return unprintable ? 0 : character.bytes;
 }
 
+// Text that is ASCII, or is not UTF-8, stays as it is.
+std::string Normalized(std::string_view text, int options) {
+  if (std::ranges::all_of(text, absl::ascii_isascii)) return std::string(text);
+  utf8proc_uint8_t* mapped = nullptr;
+  const utf8proc_ssize_t size =
+      utf8proc_map(reinterpret_cast<const utf8proc_uint8_t*>(text.data()), std::ssize(text),
+                   &mapped, static_cast<utf8proc_option_t>(options));
+  const std::unique_ptr<void, void (*)(void*)> owner(mapped, std::free);
+  if (size < 0) return std::string(text);
+  return {reinterpret_cast<const char*>(mapped), static_cast<size_t>(size)};
+}
+
 }  // namespace
 
 std::string Printable(std::string_view text, size_t max_bytes) {
@@ -69,11 +84,6 @@ std::string Printable(std::string_view text, size_t max_bytes) {
 }
 
 std::string Quoted(std::string_view text) { return absl::StrFormat("\"%s\"", Printable(text, 60)); }
-
-std::string ErrorText(const absl::Status& error) {
-  // Clients drop a trailer of more than 8 KiB, and percent-encoding can triple the text.
-  return Printable({error.message().data(), error.message().size()}, 2000);
-}
 
 bool IsUtf8(std::string_view text) {
   while (!text.empty()) {
@@ -106,6 +116,22 @@ std::string Folded(std::string_view text) {
     text.remove_prefix(character.bytes);
   }
   return folded;
+}
+
+std::string Canonical(std::string_view text) {
+  // Ordering the marks on one letter takes quadratic time, and no name is this long.
+  constexpr size_t kLongestName = 1000;
+  return text.size() > kLongestName ? std::string(text)
+                                    : Normalized(text, UTF8PROC_STABLE | UTF8PROC_COMPOSE);
+}
+
+std::string Skeleton(std::string_view text) {
+  std::string skeleton =
+      Folded(Normalized(text, UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_IGNORE |
+                                  UTF8PROC_STRIPMARK | UTF8PROC_LUMP));
+  std::erase_if(skeleton, [](char c) { return c == ' ' || c == '_'; });
+  skeleton.erase(skeleton.find_last_not_of(".,;:!") + 1);
+  return skeleton;
 }
 
 std::optional<size_t> FindName(std::span<const std::string> names, std::string_view name) {

@@ -10,8 +10,6 @@
 #include <string>
 #include <string_view>
 
-#include "absl/status/status.h"
-
 namespace scnpg::server {
 
 // Returns valid UTF-8 without control or formatting characters, which become escapes such as \x1b.
@@ -21,13 +19,17 @@ std::string Printable(std::string_view text, size_t max_bytes);
 // The beginning of `text`, printable and in quotes, for use in a message.
 std::string Quoted(std::string_view text);
 
-// The message of an error, printable and short enough for the trailer of a call.
-std::string ErrorText(const absl::Status& error);
-
 bool IsUtf8(std::string_view text);
 
 // UTF-8 in lower case, for comparing names.
 std::string Folded(std::string_view text);
+
+// Unicode's composed form (NFC), in which text that must look the same has the same bytes.
+std::string Canonical(std::string_view text);
+
+// What is left of a word without its case, its accents, the width of its letters, and the spaces
+// and stops that people type or leave out. Two words with one skeleton were probably meant as one.
+std::string Skeleton(std::string_view text);
 
 // The place of `name` among `names`: the one that is equal, or else the only one that differs in
 // case.

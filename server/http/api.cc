@@ -8,8 +8,10 @@
 #include "server/base/errors.h"
 #include "server/base/limits.h"
 #include "server/base/text.h"
+#include "server/export/result_export.h"
 #include "server/http/event_source.h"
 #include "server/http/result_json.h"
+#include "server/jobs/prediction.h"
 #include "server/jobs/thinning.h"
 
 namespace scnpg::server {
@@ -18,6 +20,7 @@ namespace {
 using Answer = absl::StatusOr<HttpResponse>;
 using Call = Api::Call;
 
+constexpr const char* kCsv = "text/csv; charset=utf-8";
 constexpr bool kHeavy = true;
 constexpr int64_t kDefaultRuns = 1000;
 constexpr int64_t kMostRuns = 10'000;
@@ -76,6 +79,58 @@ Answer GetResult(Service& service, const Call& call) {
   return HttpResponse{200, "", kJson, json};
 }
 
+// A body made of one field of each of the messages that `Source` streams.
+template <typename Source, auto Field>
+class StreamedBody final : public BodySource {
+ public:
+  StreamedBody(Source source, Budget::Claim place)
+      : source_(std::move(source)), place_(std::move(place)) {}
+
+  absl::StatusOr<std::string> Poll() override {
+    SCNPG_ASSIGN_OR_RETURN(const auto message, source_.Next());
+    return std::invoke(Field, message);
+  }
+  bool done() const override { return source_.done(); }
+
+ private:
+  Source source_;
+  Budget::Claim place_;
+};
+
+Answer ExportResult(Service& service, const Call& call,
+                    v1::ExportResultRequest::Document document) {
+  using Body = StreamedBody<ResultExport, &v1::ExportResultResponse::data>;
+  v1::ExportResultRequest request;
+  request.set_id(call.id);
+  request.set_document(document);
+  SCNPG_ASSIGN_OR_RETURN(Budget::Claim place, service.OpenStream());
+  SCNPG_ASSIGN_OR_RETURN(ResultExport file, ResultExport::Open(service.jobs(), request));
+  return HttpResponse{200, "", document == v1::ExportResultRequest::DOCUMENT_MODEL ? kJson : kCsv,
+                      std::make_shared<Body>(std::move(file), std::move(place))};
+}
+
+Answer Predict(Service& service, const HttpRequest& http) {
+  using Request = v1::PredictRequest;
+  using Body = StreamedBody<Prediction, &v1::PredictResponse::text>;
+  Request request;
+  SCNPG_ASSIGN_OR_RETURN(const Budget::Claim parsed,
+                         http.ParseBody(service.call_memory(), request));
+  if (request.output() == Request::OUTPUT_UNSPECIFIED) request.set_output(Request::OUTPUT_JSON);
+  SCNPG_ASSIGN_OR_RETURN(Budget::Claim place, service.OpenStream());
+  SCNPG_ASSIGN_OR_RETURN(Prediction rows,
+                         Prediction::Compute(request, service.jobs(), service.datasets()));
+  HttpResponse response;
+  if (request.output() == Request::OUTPUT_JSON) response.content_type = kJson;
+  if (request.output() == Request::OUTPUT_CSV) response.content_type = kCsv;
+  // Lines have no other place for them.
+  for (const v1::Warning& warning : rows.warnings()) {
+    std::string& reasons = response.headers["Scnpg-Warnings"];
+    reasons += (reasons.empty() ? "" : ", ") + warning.reason();
+  }
+  response.source = std::make_shared<Body>(std::move(rows), std::move(place));
+  return response;
+}
+
 Answer GetIterations(JobManager& jobs, const Call& call) {
   const HttpRequest& http = call.request;
   SCNPG_ASSIGN_OR_RETURN(const int64_t after, http.Integer("after_iteration", 0));
@@ -131,10 +186,19 @@ Answer AddChunk(OpenUploads& uploads, const Call& call) {
 Api::Api(Service& service) : service_(service), uploads_(service), routes_(JobRoutes()) {
   for (Route& route : DatasetRoutes()) routes_.push_back(std::move(route));
   routes_.push_back({"GET", "/status", [&service](const Call&) { return Json(service.Status()); }});
+  routes_.push_back(
+      {"GET", "/options", [](const Call&) { return JsonResponse(Service::Options()); }});
+  routes_.push_back({"POST", "/predictions",
+                     [&service](const Call& call) { return Predict(service, call.request); },
+                     kHeavy});
 }
 
 std::vector<Api::Route> Api::JobRoutes() {
+  using Export = v1::ExportResultRequest;
   JobManager& jobs = service_.jobs();
+  const auto file = [this](Export::Document document) {
+    return [this, document](const Call& call) { return ExportResult(service_, call, document); };
+  };
   return {
       {"GET", "/jobs", [&](const Call& call) { return ListJobs(jobs, call.request); }},
       {"POST", "/jobs", [&](const Call& call) { return SubmitJob(jobs, call.request); }, kHeavy},
@@ -143,6 +207,9 @@ std::vector<Api::Route> Api::JobRoutes() {
       {"POST", "/jobs/*/cancel", [&](const Call& call) { return Json(jobs.Cancel(call.id)); }},
       {"GET", "/jobs/*/result", [this](const Call& call) { return GetResult(service_, call); },
        kHeavy},
+      {"GET", "/jobs/*/model", file(Export::DOCUMENT_MODEL), kHeavy},
+      {"GET", "/jobs/*/coefficients", file(Export::DOCUMENT_COEFFICIENTS), kHeavy},
+      {"GET", "/jobs/*/path", file(Export::DOCUMENT_PATH), kHeavy},
       {"GET", "/jobs/*/iterations", [&](const Call& call) { return GetIterations(jobs, call); }},
       {"GET", "/jobs/*/events", [this](const Call& call) { return WatchJob(service_, call); }},
   };

@@ -1,7 +1,6 @@
 #include "server/http/exchange.h"
 
 #include "absl/strings/numbers.h"
-#include "google/protobuf/struct.pb.h"
 #include "google/protobuf/util/json_util.h"
 #include "server/base/errors.h"
 #include "server/base/request_size.h"
@@ -70,12 +69,7 @@ std::string ToJson(const pb::Message& message) {
   return pb::util::MessageToJsonString(message, &text, options).ok() ? text : "{}";
 }
 
-std::string ToJson(const absl::Status& error) {
-  pb::Struct object;
-  (*object.mutable_fields())["reason"].set_string_value(ReasonName(error));
-  (*object.mutable_fields())["message"].set_string_value(ErrorText(error));
-  return ToJson(object);
-}
+std::string ToJson(const absl::Status& error) { return ToJson(Describe(error)); }
 
 HttpResponse JsonResponse(const pb::Message& message) { return {200, ToJson(message), kJson}; }
 

@@ -47,11 +47,13 @@ struct HttpResponse {
   const char* content_type = "text/plain; charset=utf-8";
   // If set, the body is what this yields.
   std::shared_ptr<BodySource> source = nullptr;
+  // Further headers. No user's text may stand in one.
+  std::map<std::string, std::string> headers = {};
 };
 
 // On one line, by protobuf's own mapping, with the fields' names as the protos have them.
 std::string ToJson(const google::protobuf::Message& message);
-// An object with the error's `reason` and `message`.
+// As a v1::Error.
 std::string ToJson(const absl::Status& error);
 
 HttpResponse JsonResponse(const google::protobuf::Message& message);

@@ -11,7 +11,8 @@
 namespace scnpg::server {
 
 struct OpenUploads::Entry {
-  Entry(Budget::Claim stream, DatasetStore& store) : place(std::move(stream)), upload(store) {}
+  Entry(Budget::Claim stream, Service& service)
+      : place(std::move(stream)), upload(service.BeginUpload()) {}
 
   Budget::Claim place;
   Upload upload;
@@ -21,8 +22,7 @@ struct OpenUploads::Entry {
 absl::StatusOr<std::string> OpenUploads::Begin(const v1::UploadDatasetRequest& header) {
   SCNPG_ASSIGN_OR_RETURN(Budget::Claim place, service_.OpenStream());
   std::string id = "upload-" + RandomHex(16);
-  SCNPG_RETURN_IF_ERROR(
-      Feed(id, std::make_shared<Entry>(std::move(place), service_.datasets()), header));
+  SCNPG_RETURN_IF_ERROR(Feed(id, std::make_shared<Entry>(std::move(place), service_), header));
   return id;
 }
 

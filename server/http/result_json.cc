@@ -107,6 +107,10 @@ absl::Status ResultJson::PushSolution(int place) {
                  return absl::OkStatus();
                }};
   };
+  Gap means = list("means", [this, &all](v1::Coefficients& some, int k) {
+    some.add_means(result_.MeanOf(all.indices(k)).value_or(0));
+  });
+  if (place != result_.rest().selected() || result_.names().means().empty()) means.entries = 0;
   v1::Solution outline;
   CopyWithout(*solution, v1::Solution::kCoefficientsFieldNumber, outline);
   outline.mutable_coefficients();
@@ -114,9 +118,11 @@ absl::Status ResultJson::PushSolution(int place) {
       outline,
       {list("indices", [&all](v1::Coefficients& some, int k) { some.add_indices(all.indices(k)); }),
        list("values", [&all](v1::Coefficients& some, int k) { some.add_values(all.values(k)); }),
-       list("names", [this, &all](v1::Coefficients& some, int k) {
-         some.add_names(std::string(result_.NameOf(all.indices(k))));
-       })});
+       list("names",
+            [this, &all](v1::Coefficients& some, int k) {
+              some.add_names(std::string(result_.NameOf(all.indices(k))));
+            }),
+       means});
   return absl::OkStatus();
 }
 

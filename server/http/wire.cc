@@ -67,6 +67,8 @@ void AddHeaders(evhttp_request& request, const HttpResponse& response) {
   evhttp_add_header(headers, "Content-Security-Policy", kContentSecurityPolicy);
   evhttp_add_header(headers, "Cross-Origin-Resource-Policy", "same-origin");
   evhttp_add_header(headers, "X-Content-Type-Options", "nosniff");
+  for (const auto& [name, value] : response.headers)
+    evhttp_add_header(headers, name.c_str(), value.c_str());
   if (response.status == 401) evhttp_add_header(headers, "WWW-Authenticate", "Bearer");
   // Tells nginx to pass each event on at once.
   if (response.source != nullptr) evhttp_add_header(headers, "X-Accel-Buffering", "no");

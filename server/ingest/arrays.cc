@@ -76,6 +76,7 @@ absl::StatusOr<Dataset> Assemble(const char* format, absl::StatusOr<Matrix> feat
   SCNPG_RETURN_IF_ERROR(At("the response", CheckValues(response, Infinities::kRefused)));
   SCNPG_RETURN_IF_ERROR(CheckNames(names, dataset.features.columns(), limits));
   dataset.response.assign(response.begin(), response.end());
+  if (!response.empty()) dataset.response_name = "y";
   dataset.feature_names.assign(names.begin(), names.end());
   return dataset;
 }

@@ -5,7 +5,6 @@
 
 #include "server/base/errors.h"
 #include "server/base/text.h"
-#include "server/ingest/values.h"
 
 namespace scnpg::server {
 
@@ -18,44 +17,44 @@ std::string Dataset::Label(double value) const {
   return label_names.empty() ? FormatNumber(value) : label_names.at(static_cast<size_t>(value));
 }
 
-absl::StatusOr<std::vector<double>> Dataset::SideColumn(const std::string& name) const {
-  const std::optional<size_t> place = FindName(side_names, name);
-  if (!place) {
-    return Error(
-        Reason::kInvalidRequest,
-        "there is no file %s, and the dataset has set no column of that name aside; to use a "
-        "column of a stored table, name it when you upload the table",
-        Quoted(name));
-  }
-  const auto first = side_values.begin() + static_cast<int64_t>(*place) * features.rows();
-  return std::vector<double>(first, first + features.rows());
+std::optional<size_t> Dataset::FindSideColumn(const std::string& name) const {
+  if (const std::optional<size_t> place = FindName(side_names, name)) return place;
+  std::vector<std::string> headings(side_columns.size());
+  std::ranges::transform(side_columns, headings.begin(), &v1::Column::name);
+  return FindName(headings, name);
 }
 
-absl::Status Dataset::SetResponse(std::vector<double> values, const std::string& source,
-                                  const std::string& own_name) {
-  const int64_t rows = features.rows() + std::ssize(dropped_rows);
-  if (std::ssize(values) != rows) {
-    return Error(Reason::kInvalidData, "%s holds %d values, but %s has %d rows", source,
-                 values.size(), own_name, rows);
-  }
-  EraseRows(dropped_rows, values);
-  SCNPG_RETURN_IF_ERROR(At(source, CheckValues(values, Infinities::kRefused)));
-  response = std::move(values);
-  return absl::OkStatus();
+std::span<const double> Dataset::SideValues(size_t place) const {
+  return std::span(side_values).subspan(place * features.rows(), features.rows());
 }
 
-void Dataset::AddNote(v1::Note::Kind kind, std::string text) {
-  // A wide table can draw one for each column.
-  constexpr size_t kMostNotes = 50;
-  if (notes.size() == kMostNotes) return;
-  notes.emplace_back().set_kind(kind);
-  notes.back().set_text(std::move(text));
+v1::Column Dataset::SideColumn(size_t place) const {
+  if (place < side_columns.size()) return side_columns[place];
+  v1::Column column;
+  column.set_name(side_names[place]);
+  column.set_kind(v1::Column::KIND_SIDE);
+  return column;
 }
 
 int64_t Dataset::SizeBytes() const {
   size_t bytes = (response.size() + signal.size() + side_values.size()) * sizeof(double);
   for (const std::string& name : feature_names) bytes += sizeof(std::string) + name.size();
+  bytes += row_names.text.size() + (model ? model->SpaceUsedLong() : 0);
   return features.size_bytes() + static_cast<int64_t>(bytes);
+}
+
+bool Dataset::Repeats(const Dataset& earlier) const {
+  const Matrix::Arrays& now = features.arrays();
+  const Matrix::Arrays& then = earlier.features.arrays();
+  return now.rows == then.rows && now.columns == then.columns && now.type == then.type &&
+         std::ranges::equal(now.values, then.values) &&
+         std::ranges::equal(now.column_starts, then.column_starts) &&
+         std::ranges::equal(now.row_indices, then.row_indices) && response == earlier.response &&
+         feature_names == earlier.feature_names && label_names == earlier.label_names &&
+         side_names == earlier.side_names && side_values == earlier.side_values &&
+         dropped_rows == earlier.dropped_rows &&
+         // Names would change how the lists of a queued job are paired with the rows.
+         (row_names.empty() || OnlyCount(row_names.Split()));
 }
 
 absl::StatusOr<Matrix> AsDataError(absl::StatusOr<Matrix> matrix) {

@@ -11,8 +11,14 @@
 #include "absl/status/statusor.h"
 #include "scnpg/solver/matrix.h"
 #include "scnpg/v1/file.pb.h"
+#include "scnpg/v1/result.pb.h"
+#include "server/ingest/notes.h"
+#include "server/ingest/row_names.h"
 
 namespace scnpg::server {
+
+// Rises when a release reads some file otherwise than the one before, or keeps more of it.
+inline constexpr int kReaderVersion = 1;
 
 // What every reader returns, whatever it read.
 struct Dataset {
@@ -21,17 +27,22 @@ struct Dataset {
   // A value of the response as the file has it.
   std::string Label(double value) const;
   int64_t SizeBytes() const;
-  absl::StatusOr<std::vector<double>> SideColumn(const std::string& name) const;
-  // Takes one finite value for each of the file's rows. The names are for errors.
-  absl::Status SetResponse(std::vector<double> values, const std::string& source,
-                           const std::string& own_name);
-  void AddNote(v1::Note::Kind kind, std::string text);
+  // Whether every job that could be run on `earlier` finds the same numbers and names here.
+  bool Repeats(const Dataset& earlier) const;
+  // The place of a side column, by its heading or by what the upload called it.
+  std::optional<size_t> FindSideColumn(const std::string& name) const;
+  std::span<const double> SideValues(size_t place) const;
+  // Its description. A dataset of the first release has only its name.
+  v1::Column SideColumn(size_t place) const;
 
   // Such as "libsvm".
   std::string format;
   Matrix features;
   // One for each row, or none.
   std::vector<double> response;
+  // As in v1::Dataset.
+  std::string response_name;
+  bool response_is_default = false;
   // One for each feature, or none.
   std::vector<std::string> feature_names;
   // Set for a file that writes an index beside each value and declares no width: the index that
@@ -44,16 +55,24 @@ struct Dataset {
   std::vector<std::string> label_names;
   // Columns that are kept beside the features, such as weights: each in turn.
   std::vector<std::string> side_names;
+  std::vector<v1::Column> side_columns;
   std::vector<double> side_values;
   // The file's rows, from 0 and ascending, that were left out for their missing values.
   std::vector<int64_t> dropped_rows;
   // Set for a table.
   std::optional<v1::Coding> coding;
+  // Those of all the file's rows, the dropped ones included.
+  RowNames row_names;
+  // How it was read, as v1::Origin keeps it.
+  v1::DataFile remembered;
+  // Set for a model file.
+  std::optional<v1::Model> model;
+  int reader_version = kReaderVersion;
 
   // What the reader tells the user. It goes into a dataset's description, and not into its file.
   std::optional<v1::Dialect> dialect;
   std::vector<v1::Column> columns;
-  std::vector<v1::Note> notes;
+  Notes notes;
 };
 
 // Gives an error of the matrix the reason of bad data.

@@ -179,8 +179,9 @@ class Transcoder final : public Decoder {
       if (pending_.empty()) return 0;
       if (count == 0) break;
     }
-    return Error(Reason::kInvalidData,
-                 "is not %s text throughout; name its encoding with --encoding", encoding_);
+    return Fault(Reason::kInvalidData, "is not %s text throughout", encoding_)
+        .Of("encoding")
+        .Remedy("name its encoding with %s", Option("encoding"));
   }
 
  private:
@@ -220,7 +221,11 @@ absl::StatusOr<std::vector<std::string>> ListZip(std::string_view file) {
 std::unique_ptr<Decoder> Unpack(std::string_view file, const std::string& member) {
   if (file.starts_with(kGzipMagic)) return std::make_unique<GzipDecoder>(file);
   if (IsCompressed(file) || IsZip(file)) return std::make_unique<ArchiveDecoder>(file, member);
-  return std::make_unique<PlainDecoder>(file);
+  return Plain(file);
+}
+
+std::unique_ptr<Decoder> Plain(std::string_view bytes) {
+  return std::make_unique<PlainDecoder>(bytes);
 }
 
 absl::StatusOr<std::unique_ptr<Decoder>> Transcode(const std::string& encoding,
@@ -234,8 +239,9 @@ absl::StatusOr<std::unique_ptr<Decoder>> Transcode(const std::string& encoding,
       return std::make_unique<Transcoder>(encoding, converter, head, std::move(source));
     }
   }
-  return Error(Reason::kInvalidRequest,
-               "cannot be read as %s, which is no known encoding (--encoding)", Quoted(encoding));
+  return Fault(Reason::kInvalidRequest, "cannot be read as %s, which is no known %s",
+               Quoted(encoding), Option("encoding"))
+      .Of("encoding");
 }
 
 }  // namespace scnpg::server

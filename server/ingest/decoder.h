@@ -39,6 +39,9 @@ absl::StatusOr<std::vector<std::string>> ListZip(std::string_view file);
 // decoder.
 std::unique_ptr<Decoder> Unpack(std::string_view file, const std::string& member = "");
 
+// For bytes that are known to be neither. They too must outlive the decoder.
+std::unique_ptr<Decoder> Plain(std::string_view bytes);
+
 // Gives UTF-8. `head` is what has been read from `source` so far.
 absl::StatusOr<std::unique_ptr<Decoder>> Transcode(const std::string& encoding,
                                                    std::string_view head,

@@ -1,112 +1,96 @@
 #include "server/ingest/files.h"
 
 #include <algorithm>
-#include <array>
-#include <span>
-#include <string_view>
-#include <utility>
-#include <vector>
+#include <cmath>
 
+#include <cstdlib>
 #include "server/base/errors.h"
-#include "server/base/text.h"
-#include "server/ingest/foreign.h"
-#include "server/ingest/idx.h"
-#include "server/ingest/libsvm.h"
-#include "server/ingest/matrix_market.h"
-#include "server/ingest/npy.h"
-#include "server/ingest/npz.h"
-#include "server/ingest/package.h"
+#include "server/ingest/formats.h"
+#include "server/ingest/lists.h"
+#include "server/ingest/model/model_json.h"
 #include "server/ingest/scales.h"
-#include "server/ingest/table/table.h"
-#include "server/ingest/values.h"
 
 namespace scnpg::server {
 namespace {
 
-// A format that is read in one pass.
-struct Format {
-  v1::Format name;
-  bool (*looks_like)(std::string_view head);
-  absl::StatusOr<Dataset> (*read)(Input& input, const Reading& reading);
-  // Whether a file cannot be in it without looking like it.
-  bool has_mark = true;
-};
-
-// The first that matches is used. Text that none matches is a table.
-constexpr std::array kFormats = {
-    Format{v1::FORMAT_NPY, LooksLikeNpy, ReadNpy},
-    Format{v1::FORMAT_IDX, LooksLikeIdx, ReadIdx},
-    Format{v1::FORMAT_MATRIX_MARKET, LooksLikeMatrixMarket, ReadMatrixMarket},
-    Format{v1::FORMAT_LIBSVM, LooksLikeLibsvm, ReadLibsvm, false},
-};
-
-absl::StatusOr<v1::Format> FindFormat(const Package& package) {
-  if (!package.arrays().empty()) return v1::FORMAT_NPZ;
-  for (const Format& format : kFormats) {
-    if (format.has_mark && format.looks_like(package.head())) return format.name;
-  }
-  SCNPG_RETURN_IF_ERROR(RefuseForeignContent(package.file().name, package.head()));
-  for (const Format& format : kFormats) {
-    if (format.looks_like(package.head())) return format.name;
-  }
-  return v1::FORMAT_TABLE;
+absl::StatusOr<Dataset> WithoutFeatures(const char* format, int64_t rows) {
+  Dataset dataset;
+  dataset.format = format;
+  SCNPG_ASSIGN_OR_RETURN(dataset.features,
+                         Matrix::FromDense(rows, 0, Order::kByRows, std::span<const double>()));
+  return dataset;
 }
 
-// A failure of the input comes first, since it makes the content seem to end early.
-template <typename Read>
-auto ReadWith(const File& file, const ReadOptions& options, const Read& read)
-    -> decltype(read(std::declval<Input&>())) {
-  Input input(file, options);
-  auto result = read(input);
-  SCNPG_RETURN_IF_ERROR(input.status());
-  return result;
-}
-
-absl::StatusOr<Dataset> ReadAs(v1::Format name, const Package& package, const Reading& reading) {
-  const File& file = package.file();
-  const auto* format = std::ranges::find(kFormats, name, &Format::name);
-  const bool one_pass = format != kFormats.end();
-  if ((name == v1::FORMAT_NPZ) == package.arrays().empty() ||
-      (one_pass && format->has_mark && !format->looks_like(package.head()))) {
-    return Error(Reason::kUnknownFormat, "%s is not in the format that was named (--format)",
-                 file.name);
+// What `reading` leaves open is as in training.
+Reading WithRememberedOptions(Reading reading) {
+  v1::DataFile& file = reading.file;
+  const v1::DataFile& remembered = reading.remembered;
+  // A prediction for each row rules out dropping any.
+  const bool applies = reading.role == Role::kTest || remembered.missing() == v1::MISSING_MEAN;
+  if (file.missing() == v1::MISSING_UNSPECIFIED && applies) file.set_missing(remembered.missing());
+  if (!remembered.dialect().missing_words().empty() &&
+      std::ranges::all_of(file.dialect().missing_words(), &std::string::empty)) {
+    *file.mutable_dialect()->mutable_missing_words() = remembered.dialect().missing_words();
   }
-  if (name == v1::FORMAT_NPZ) return ReadNpz(file, package.arrays(), reading);
-  if (!one_pass) return ReadTable(file, reading);
-  return ReadWith(file, reading.options,
-                  [&](Input& input) { return format->read(input, reading); });
+  return reading;
 }
 
-// One value for each row or feature, in any format.
-struct List {
-  std::vector<double> values;
-  // If they are words: the word for 0, for 1, and so on.
-  std::vector<std::string> words = {};
-};
-
-absl::StatusOr<List> ReadColumnOfTable(const Package& package, const ReadOptions& options) {
-  SCNPG_ASSIGN_OR_RETURN(Dataset table, ReadTable(package.file(), {{}, options}));
-  if (table.features.columns() == 0)
-    return List{std::move(table.response), std::move(table.label_names)};
-  return Error(Reason::kInvalidData, "%s has %d columns, but must have one", package.file().name,
-               table.columns.size());
-}
-
-absl::StatusOr<List> ReadList(const File& file, const ReadOptions& options) {
-  SCNPG_ASSIGN_OR_RETURN(const Package package, Package::Open(file, options));
-  SCNPG_ASSIGN_OR_RETURN(const v1::Format format, FindFormat(package));
-  const bool text = format == v1::FORMAT_TABLE || format == v1::FORMAT_LIBSVM;
-  if (text && !LooksLikeNumbers(package.head())) return ReadColumnOfTable(package, options);
-  List list;
-  if (text || format == v1::FORMAT_IDX || format == v1::FORMAT_NPY) {
-    const auto read_binary = format == v1::FORMAT_IDX ? ReadIdxValues : ReadNpyValues;
-    const auto read = text ? ReadNumbers : read_binary;
-    SCNPG_ASSIGN_OR_RETURN(list.values, ReadWith(package.file(), options, read));
-    return list;
+// The options that no reader decides on.
+void RememberOptions(const v1::DataFile& given, v1::DataFile& remembered) {
+  remembered.set_missing(given.missing());
+  remembered.set_transpose(given.transpose());
+  for (const std::string& word : given.dialect().missing_words()) {
+    if (!word.empty()) remembered.mutable_dialect()->add_missing_words(word);
   }
-  SCNPG_ASSIGN_OR_RETURN(const Dataset matrix, ReadAs(format, package, {{}, options, false}));
-  SCNPG_ASSIGN_OR_RETURN(list.values, At(file.name, VectorOf(matrix.features)));
-  return list;
+}
+
+// By how many columns a reading differs from the training data. Nothing if it cannot be meant.
+std::optional<int64_t> Misfit(const absl::StatusOr<Dataset>& dataset, const Reading& reading) {
+  if (!dataset.ok()) return std::nullopt;
+  if (!reading.file.has_coding()) {
+    const bool fits = dataset->features.columns() == reading.model->feature_count();
+    return fits ? std::optional(0) : std::nullopt;
+  }
+  const v1::Coding& trained = reading.file.coding();
+  if (!dataset->coding || dataset->coding->has_header() != trained.has_header()) {
+    return std::nullopt;
+  }
+  return std::abs(dataset->coding->column_count() - trained.column_count());
+}
+
+// New rows for a model of transposed data may come either way round.
+absl::StatusOr<Dataset> ReadEitherWay(v1::Format format, const Package& package,
+                                      const Reading& reading) {
+  if (reading.file.transpose() || !reading.remembered.transpose()) {
+    return ReadAs(format, package, reading);
+  }
+  Reading as_trained = reading;
+  as_trained.file.set_transpose(true);
+  absl::StatusOr<Dataset> turned = ReadAs(format, package, as_trained);
+  const std::optional<int64_t> misfit = Misfit(turned, reading);
+  if (misfit != 0) {
+    absl::StatusOr<Dataset> upright = ReadAs(format, package, reading);
+    if (!misfit) {
+      // A fault in the cells shows that the first reading had found the features.
+      const bool found = ReasonName(turned.status()) == "INVALID_DATA";
+      return upright.ok() || turned.ok() || !found ? std::move(upright) : std::move(turned);
+    }
+    // Features that are named by numbers may be found among the names of the rows too.
+    if (Misfit(upright, reading).value_or(*misfit) < *misfit) return upright;
+  }
+  turned->notes.Tell("read it with its features in rows, as the training data was");
+  return turned;
+}
+
+absl::Status RefuseStrayOptions(v1::Format format, const std::string& name,
+                                const Reading& reading) {
+  // A test file is read with the training file's options, and may be in another format.
+  if (reading.file.sheet().empty() || format == v1::FORMAT_XLSX || reading.role == Role::kTest) {
+    return absl::OkStatus();
+  }
+  return Fault(Reason::kInvalidRequest, "%s is no Excel workbook, and so has no sheets", name)
+      .Of("sheet")
+      .Remedy("leave out %s", Option("sheet"));
 }
 
 }  // namespace
@@ -118,41 +102,55 @@ absl::StatusOr<Dataset> ReadDataFile(const File& features, const std::optional<F
   if (format == v1::FORMAT_UNSPECIFIED) {
     SCNPG_ASSIGN_OR_RETURN(format, FindFormat(package));
   }
-  if (response && reading.file.has_target()) {
-    return Error(Reason::kInvalidRequest, "the response is either --target or --labels, not both");
+  SCNPG_RETURN_IF_ERROR(RefuseStrayOptions(format, features.name, reading));
+  Reading own = WithRememberedOptions(reading);
+  std::optional<List> labels;
+  if (response) {
+    if (reading.file.has_target()) {
+      return Fault(Reason::kInvalidRequest, "the response is either %s or %s, not both",
+                   Option("target"), Option("labels"))
+          .Of("target");
+    }
+    SCNPG_ASSIGN_OR_RETURN(labels, ReadList(*response, own.file.dialect(), own.options));
+    own.file.set_no_target(true);
+    own.labels = &*labels;
   }
-  Reading own = reading;
-  if (response) own.file.set_no_target(true);
-  SCNPG_ASSIGN_OR_RETURN(Dataset dataset, ReadAs(format, package, own));
-  if (dataset.features.columns() == 0 && !reading.file.has_coding()) {
-    return Error(Reason::kInvalidData,
-                 "%s has no features beside its response. If its columns are not found, give "
-                 "--delimiter; if it has no response, --no-target",
-                 features.name);
-  }
-  if (!reading.file.has_coding()) NoteUnevenScales(dataset);
-  if (!response) return dataset;
 
-  SCNPG_ASSIGN_OR_RETURN(List labels, ReadList(*response, reading.options));
-  SCNPG_RETURN_IF_ERROR(
-      dataset.SetResponse(std::move(labels.values), response->name, features.name));
-  dataset.label_names = std::move(labels.words);
+  SCNPG_ASSIGN_OR_RETURN(Dataset dataset, ReadEitherWay(format, package, own));
+  RememberOptions(own.file, dataset.remembered);
+  if (own.role == Role::kTraining) {
+    if (dataset.features.columns() == 0) {
+      return Fault(Reason::kInvalidData, "%s has no features beside its response", features.name)
+          .Remedy("if its columns were not found, give %s%s", Option("delimiter"),
+                  dataset.response_is_default
+                      ? ", and if it has no response, use " + Option("no_target")
+                      : "");
+    }
+    NoteUnevenScales(dataset);
+  }
+  if (labels) SCNPG_RETURN_IF_ERROR(AttachLabels(*labels, features.name, own, dataset));
   return dataset;
 }
 
 absl::StatusOr<Dataset> ReadValuesFile(const File& file, const ReadOptions& options) {
-  SCNPG_ASSIGN_OR_RETURN(List list, ReadList(file, options));
-  if (!list.words.empty()) {
-    return Error(Reason::kInvalidData, "%s must hold numbers, but has %s", file.name,
-                 QuotedList(list.words));
+  if (LooksLikeModelFile(file.bytes)) return ReadModelFile(file, options);
+  SCNPG_ASSIGN_OR_RETURN(List list, ReadList(file, {}, options));
+  const auto gap = std::ranges::find_if(list.values, [](double x) { return std::isnan(x); });
+  if (gap != list.values.end()) {
+    return Fault(Reason::kInvalidData, "the value is missing, and a list may have no gaps")
+        .At({.file = file.name, .row = gap - list.values.begin() + 1});
   }
-  SCNPG_RETURN_IF_ERROR(At(file.name, CheckValues(list.values, Infinities::kAllowed)));
-  Dataset dataset;
-  dataset.format = "values";
+  SCNPG_ASSIGN_OR_RETURN(Dataset dataset, WithoutFeatures("values", std::ssize(list.values)));
   dataset.response = std::move(list.values);
-  SCNPG_ASSIGN_OR_RETURN(dataset.features,
-                         Matrix::FromDense(std::ssize(dataset.response), 0, Order::kByRows,
-                                           std::span<const double>()));
+  dataset.label_names = std::move(list.words);
+  dataset.row_names = std::move(list.names);
+  dataset.response_name = list.heading.empty() ? list.file : list.heading;
+  return dataset;
+}
+
+absl::StatusOr<Dataset> ReadModelFile(const File& file, const ReadOptions& options) {
+  SCNPG_ASSIGN_OR_RETURN(Dataset dataset, WithoutFeatures("model", 1));
+  SCNPG_ASSIGN_OR_RETURN(dataset.model, At(file.name, ParseModelFile(file, options)));
   return dataset;
 }
 

@@ -1,5 +1,4 @@
-// Reads uploaded files, whose compression and format are found from their content. A new format is
-// one reader and one row of the table in files.cc.
+// Reads uploaded files, whose compression and format are found from their content.
 
 #ifndef SCNPG_SERVER_INGEST_FILES_H_
 #define SCNPG_SERVER_INGEST_FILES_H_
@@ -17,8 +16,11 @@ namespace scnpg::server {
 absl::StatusOr<Dataset> ReadDataFile(const File& features, const std::optional<File>& response,
                                      const Reading& reading);
 
-// Reads a list of numbers as the response of a dataset without features.
+// Reads a list as the response of a dataset without features. It also takes a model file.
 absl::StatusOr<Dataset> ReadValuesFile(const File& file, const ReadOptions& options);
+
+// The dataset has neither features nor a response, but only the model.
+absl::StatusOr<Dataset> ReadModelFile(const File& file, const ReadOptions& options);
 
 }  // namespace scnpg::server
 

@@ -76,9 +76,9 @@ absl::StatusOr<std::vector<double>> ReadDoubles(Input& input, const Header& head
 absl::StatusOr<Dataset> ReadMatrix(Input& input, const Reading& reading) {
   SCNPG_ASSIGN_OR_RETURN(const Header header, ReadHeader(input));
   if (header.dimensions == 1) {
-    return Error(Reason::kInvalidData,
-                 "this IDX file has one dimension, as labels have; give the images as the data, "
-                 "and this file with --labels");
+    return Fault(Reason::kInvalidData, "this IDX file has one dimension, as labels have")
+        .Remedy("give the images as the data%s",
+                reading.role == Role::kTraining ? ", and this file with " + Option("labels") : "");
   }
   DenseNumbers numbers{header.rows, header.columns, Order::kByRows, {}};
   // Pixels stay bytes: as doubles, MNIST alone would take 376 MB.
@@ -87,7 +87,7 @@ absl::StatusOr<Dataset> ReadMatrix(Input& input, const Reading& reading) {
   } else {
     SCNPG_ASSIGN_OR_RETURN(numbers.values, ReadDoubles(input, header));
   }
-  return FromDense(numbers, reading);
+  return FromDense(std::move(numbers), reading);
 }
 
 absl::StatusOr<std::vector<double>> ReadColumn(Input& input) {

@@ -35,10 +35,10 @@ const char* WideEncoding(std::string_view head) {
 Input::Input(const File& file, ReadOptions options, const std::string& encoding)
     : file_(file),
       options_(std::move(options)),
-      decoder_(Unpack(file.bytes, file.member)),
+      decoder_(file.open ? file.open() : Unpack(file.bytes, file.member)),
       buffer_(2 * kMaxPeek) {
   const std::string_view head = Peek(kMaxPeek);
-  encoding_ = encoding.empty() ? WideEncoding(head) : encoding;
+  encoding_ = encoding.empty() && !file.open ? WideEncoding(head) : encoding;
   if (!encoding_.empty()) {
     auto transcoder = Transcode(encoding_, head, std::move(decoder_));
     unread_ = {};
@@ -66,7 +66,7 @@ void Input::Measure() {
     if (count == 0) return;
     total += static_cast<int64_t>(count);
   }
-  expanded_bytes_ = total;
+  expanded_bytes_ = std::max(expanded_bytes_, total);
 }
 
 void Input::Refill() {
@@ -89,7 +89,7 @@ void Input::Refill() {
     options_.on_progress();
   }
   const int64_t suspicious = kSuspiciousRatio * std::ssize(file_.bytes) + kBytesBetweenReports;
-  if (expanded_bytes_ > suspicious && !measured_) Measure();
+  if (expanded_bytes_ > suspicious && !measured_ && !file_.open) Measure();
   if (expanded_bytes_ > limits().expanded_bytes) {
     status_ = Error(Reason::kTooLarge,
                     "%s expands to more than this server's limit of %s (--max-expanded)", name(),

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "server/base/errors.h"
 #include "server/base/limits.h"
 #include "server/ingest/decoder.h"
 
@@ -18,11 +19,17 @@ namespace scnpg::server {
 
 // An uploaded file. It does not own its bytes.
 struct File {
+  // What the lines of its text are in the file that the user has.
+  enum class Lines : uint8_t { kLines, kSheetRows, kColumns };
+
   // What errors call it.
   std::string name;
   std::string_view bytes;
   // If the bytes are a zip: the file in it.
   std::string member = {};
+  // For a text that the server has made of the user's file, in place of `bytes`.
+  std::function<std::unique_ptr<Decoder>()> open = nullptr;
+  Lines lines = Lines::kLines;
 };
 
 struct ReadOptions {
@@ -55,7 +62,20 @@ class Input {
   // Passes over bytes that Peek has returned.
   void Skip(size_t count) { unread_.remove_prefix(count); }
 
+  // Passes over the line ending that comes next. Python's csv module writes CR CR LF on Windows.
+  void SkipLineEnd() {
+    const std::string_view text = Peek(3);
+    Skip(text.starts_with("\r\r\n") ? 3 : 1 + static_cast<size_t>(text.starts_with("\r\n")));
+  }
+
+  // Has the limit on expansion count that many bytes too, of other files in the same zip.
+  void CountAsExpanded(int64_t bytes) { expanded_bytes_ += bytes; }
+
   const std::string& name() const { return file_.name; }
+  Place PlaceOf(int64_t line) const {
+    return {.file = name(), .line = line, .transposed = file_.lines == File::Lines::kColumns};
+  }
+  bool is_sheet() const { return file_.lines == File::Lines::kSheetRows; }
   // Empty if the bytes are passed on as they are.
   const std::string& encoding() const { return encoding_; }
   const Limits& limits() const { return options_.limits; }

@@ -69,8 +69,9 @@ class RowBuilder {
     const int lowest = std::ranges::find(indices_, 0) == indices_.end() ? 1 : 0;
     const int first_index = file.has_first_index() ? file.first_index() : lowest;
     if (first_index < 0 || first_index > lowest) {
-      return Error(Reason::kInvalidRequest, "first_index (--first-index) is %d, but must be %s",
-                   first_index, lowest == 0 ? "0, as the file has an index 0" : "0 or 1");
+      return Fault(Reason::kInvalidRequest, "%s is %d, but must be %s", Option("first_index"),
+                   first_index, lowest == 0 ? "0, as the file has an index 0" : "0 or 1")
+          .Of("first_index");
     }
     for (int32_t& index : indices_) index -= first_index;
     Dataset dataset;
@@ -89,6 +90,13 @@ class RowBuilder {
 
   absl::Status AddLabel(std::string_view word) {
     const std::optional<double> label = ParseNumber(word);
+    if (!label && word.find(',') != std::string_view::npos &&
+        ParseNumber(word.substr(0, word.find(',')))) {
+      return Fault(Reason::kUnknownFormat,
+                   "%s is several labels, as in a multilabel file, and a row must have one",
+                   Quoted(word))
+          .Remedy("write a file with one label for each row");
+    }
     if (!label || !std::isfinite(*label)) {
       return Error(Reason::kInvalidData, "the label %s is not a finite number", Quoted(word));
     }
@@ -184,6 +192,29 @@ class RowBuilder {
   std::vector<int32_t> sorted_row_;  // Kept for its capacity.
 };
 
+// Rows without labels begin with an entry too, but its index is whole, has no sign, and does not
+// come again in the row.
+bool HasWeightedLabels(std::string_view head) {
+  constexpr int kRows = 200;
+  Input input({"", head}, {});
+  Tokenizer words(input);
+  const auto index_of = [](std::string_view word) {
+    return IsEntry(word) ? ParseNumber(word.substr(0, word.find(':'))) : std::nullopt;
+  };
+  bool evidence = false;
+  for (int row = 0; row < kRows && (row == 0 || words.NextLine()); ++row) {
+    const std::string_view first = words.NextWord();
+    if (first.empty()) continue;
+    const std::optional<double> label = index_of(first);
+    if (!label) return false;
+    evidence = evidence || first[0] == '+' || *label < 0 || *label != std::floor(*label);
+    for (std::string_view word; !evidence && !(word = words.NextWord()).empty();) {
+      evidence = index_of(word) == label;
+    }
+  }
+  return evidence;
+}
+
 }  // namespace
 
 // The first lines with more than a label vote, so that a fault in one is reported as such.
@@ -215,19 +246,33 @@ bool LooksLikeLibsvm(std::string_view head) {
 
 absl::StatusOr<Dataset> ReadLibsvm(Input& input, const Reading& reading) {
   SCNPG_RETURN_IF_ERROR(At(input.name(), RefuseColumnOptions(reading)));
+  if (reading.file.transpose()) {
+    return Fault(Reason::kInvalidRequest, "%s is LIBSVM, which has a row on each line",
+                 input.name())
+        .Of("transpose")
+        .Remedy("leave out %s", Option("transpose"));
+  }
+  if (HasWeightedLabels(input.Peek(Input::kMaxPeek))) {
+    return Fault(Reason::kUnknownFormat,
+                 "the rows of %s begin with label:weight, as XGBoost allows", input.name())
+        .Remedy("begin each with its label alone%s",
+                reading.role == Role::kTraining ? ", and give the weights with " + Option("weights")
+                                                : "");
+  }
   Tokenizer words(input);
   RowBuilder builder(input);
   do {
     const std::string_view first = words.NextWord();
     if (first.empty()) continue;
     if (const absl::Status status = builder.ReadRow(first, words); !status.ok()) {
-      return At(words.Place(), status);
+      return At(words.place(), status);
     }
   } while (words.NextLine());
   SCNPG_RETURN_IF_ERROR(input.status());
   SCNPG_ASSIGN_OR_RETURN(Dataset dataset,
                          At(input.name(), std::move(builder).Finish(reading.file)));
   if (reading.file.no_target()) dataset.response.clear();
+  if (!dataset.response.empty()) dataset.response_name = "label";
   return dataset;
 }
 

@@ -9,6 +9,7 @@
 
 #include "server/base/errors.h"
 #include "server/base/text.h"
+#include "server/ingest/table/cell.h"
 #include "server/ingest/table/grid.h"
 
 namespace scnpg::server {
@@ -27,11 +28,23 @@ absl::Status CheckNotEmpty(int64_t rows, int64_t columns) {
                columns);
 }
 
+// `codes` are the missing words that are numbers. One such as -99.9 is rounded as the matrix is.
+template <typename T>
+bool IsMissing(T value, const std::vector<double>& codes) {
+  const auto is_code = [value](double code) {
+    if constexpr (std::is_same_v<T, float>)
+      return std::abs(code) < 1e38 && static_cast<float>(code) == value;
+    return code == static_cast<double>(value);
+  };
+  return std::isnan(value) || std::ranges::any_of(codes, is_code);
+}
+
 template <typename T>
 absl::StatusOr<Dataset> AsTable(const DenseNumbers& numbers, const std::vector<T>& values,
-                                Reading reading) {
+                                const std::vector<double>& codes, Reading reading) {
   // Only a coding can say that a matrix has a response without being told.
-  reading.expects_response &= reading.file.has_coding();
+  if (reading.wants_default_response() && !reading.file.has_coding())
+    reading.file.set_no_target(true);
   constexpr size_t kBytesPerColumn = 600;
   const size_t bytes = sizeof(T) + 2 * sizeof(double) + kBytesPerColumn / numbers.rows;
   SCNPG_RETURN_IF_ERROR(
@@ -49,26 +62,33 @@ absl::StatusOr<Dataset> AsTable(const DenseNumbers& numbers, const std::vector<T
   for (; grid.rows < numbers.rows; ++grid.rows) {
     for (const Grid::Slot& slot : grid.slots) {
       const int64_t column = slot.column - grid.columns.data();
-      const double value = values[by_rows ? grid.rows * numbers.columns + column
-                                          : column * numbers.rows + grid.rows];
+      const T stored = values[by_rows ? grid.rows * numbers.columns + column
+                                      : column * numbers.rows + grid.rows];
+      const double value = IsMissing(stored, codes) ? NAN : static_cast<double>(stored);
       grid.cells.push_back(value);
       if (std::isfinite(value)) continue;
-      const std::string place = absl::StrFormat("row %d, column %d", grid.rows + 1, column + 1);
-      if (std::isinf(value)) return Error(Reason::kInvalidData, "%s is not finite", place);
-      if (grid.first_missing.empty()) grid.first_missing = place;
+      const Place place = {.row = grid.rows + 1, .column = slot.column->name};
+      if (std::isinf(value))
+        return Fault(Reason::kInvalidData, "%s is not finite", place.Text()).In(place);
+      if (grid.first_missing.row == 0 && !slot.column->spare) grid.first_missing = place;
     }
   }
-  return Encode(std::move(grid), reading);
+  return Encode(std::move(grid), "", reading);
 }
 
 }  // namespace
 
-absl::StatusOr<Dataset> FromDense(const DenseNumbers& numbers, const Reading& reading) {
+absl::StatusOr<Dataset> FromDense(DenseNumbers numbers, const Reading& reading) {
+  if (reading.file.transpose()) {
+    std::swap(numbers.rows, numbers.columns);
+    numbers.order = numbers.order == Order::kByRows ? Order::kByColumns : Order::kByRows;
+  }
+  const std::vector<double> codes = MissingWords(reading.file.dialect()).numbers();
   const auto convert = [&]<typename T>(const std::vector<T>& values) -> absl::StatusOr<Dataset> {
     const v1::DataFile& file = reading.file;
     if (PicksColumns(file) || file.has_coding() || !file.categorical().empty() ||
-        std::ranges::any_of(values, [](T value) { return std::isnan(value); })) {
-      return AsTable(numbers, values, reading);
+        std::ranges::any_of(values, [&](T value) { return IsMissing(value, codes); })) {
+      return AsTable(numbers, values, codes, reading);
     }
     Dataset dataset;
     SCNPG_ASSIGN_OR_RETURN(dataset.features,
@@ -87,10 +107,41 @@ absl::Status RefuseColumnOptions(const Reading& reading) {
                  Quoted(file.side_columns(0)));
   }
   if (!PicksColumns(file) && file.categorical().empty()) return absl::OkStatus();
-  return Error(
-      Reason::kInvalidRequest,
-      "--target, --drop and --categorical are for a table or a dense matrix; give a response "
-      "with --labels, and leave features out with --penalty-factors");
+  const char* const option = file.has_target() ? "target" : "drop";
+  if (!PicksColumns(file)) {
+    return Fault(Reason::kInvalidRequest, "%s is only for a table", Option("categorical"))
+        .Of("categorical");
+  }
+  return Fault(Reason::kInvalidRequest, "%s is for a table or a dense matrix", Option(option))
+      .Of(option)
+      .Remedy("%s", file.has_target() ? "give the response with " + Option("labels")
+                                      : "leave features out with " + Option("penalty_factors"));
+}
+
+double MeanOfColumn(const Matrix& matrix, int64_t column) {
+  double sum = 0;
+  ForEachEntry(matrix.column(column), [&](int64_t /*row*/, double value) { sum += value; });
+  return sum / static_cast<double>(matrix.rows());
+}
+
+absl::StatusOr<Matrix> WithoutRows(const Matrix& matrix, std::span<const int64_t> rows) {
+  std::vector<int32_t> places(matrix.rows());
+  for (const int64_t row : rows) places[row] = -1;
+  int32_t kept = 0;
+  for (int32_t& place : places) place = place < 0 ? place : kept++;
+  std::vector<int64_t> starts = {0};
+  std::vector<int32_t> indices;
+  std::vector<double> values;
+  for (int64_t column = 0; column < matrix.columns(); ++column) {
+    ForEachEntry(matrix.column(column), [&](int64_t row, double value) {
+      if (places[row] < 0 || value == 0) return;
+      indices.push_back(places[row]);
+      values.push_back(value);
+    });
+    starts.push_back(std::ssize(indices));
+  }
+  return AsDataError(Matrix::FromSparse(kept, matrix.columns(), Order::kByColumns, starts, indices,
+                                        std::span<const double>(values)));
 }
 
 absl::Status CheckDenseShape(int64_t rows, int64_t columns, size_t bytes, const Limits& limits) {
@@ -112,7 +163,7 @@ bool Triplets::Add(int64_t row, int64_t column, double value) {
   return true;
 }
 
-absl::StatusOr<Matrix> Triplets::Build() && {
+absl::StatusOr<Matrix> Triplets::Build(bool transposed) && {
   const auto place = [](const Entry& entry) { return (int64_t{entry.column} << 32) + entry.row; };
   if (!std::ranges::is_sorted(entries_, {}, place)) std::ranges::sort(entries_, {}, place);
   std::vector<int64_t> starts(columns_ + 1);
@@ -131,8 +182,10 @@ absl::StatusOr<Matrix> Triplets::Build() && {
   }
   entries_ = std::vector<Entry>();
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  return AsDataError(Matrix::FromSparse(rows_, columns_, Order::kByColumns, starts, rows,
-                                        std::span<const double>(values)));
+  if (transposed) std::swap(rows_, columns_);
+  return AsDataError(Matrix::FromSparse(rows_, columns_,
+                                        transposed ? Order::kByRows : Order::kByColumns, starts,
+                                        rows, std::span<const double>(values)));
 }
 
 }  // namespace scnpg::server

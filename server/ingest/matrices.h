@@ -20,9 +20,9 @@ struct DenseNumbers {
   std::variant<std::vector<double>, std::vector<float>, std::vector<uint8_t>> values;
 };
 
-// Treats them as a table without a header if `reading` picks columns or a value is NaN. Errors here
-// do not name the file.
-absl::StatusOr<Dataset> FromDense(const DenseNumbers& numbers, const Reading& reading);
+// Treats them as a table without a header if `reading` picks columns or a value is missing. Errors
+// here do not name the file.
+absl::StatusOr<Dataset> FromDense(DenseNumbers numbers, const Reading& reading);
 
 // Refuses what `reading` asks of columns, for a format that has no way to do it.
 absl::Status RefuseColumnOptions(const Reading& reading);
@@ -37,7 +37,7 @@ class Triplets {
   // The place counts from 0. Returns false if it lies outside the matrix.
   [[nodiscard]] bool Add(int64_t row, int64_t column, double value);
 
-  absl::StatusOr<Matrix> Build() &&;
+  absl::StatusOr<Matrix> Build(bool transposed = false) &&;
 
  private:
   struct Entry {
@@ -52,6 +52,28 @@ class Triplets {
   int64_t columns_;
   std::vector<Entry> entries_;
 };
+
+// Calls `visit` with the row and the value of each entry that a column stores.
+template <typename Visit>
+void ForEachEntry(const Column& column, const Visit& visit) {
+  const auto walk = [&](const auto& value_at) {
+    for (int64_t k = 0; k < column.size; ++k) {
+      visit(column.rows == nullptr ? k : column.rows[k], static_cast<double>(value_at(k)));
+    }
+  };
+  const auto walk_as = [&]<typename T>(T /*type*/) {
+    walk([&](int64_t k) { return static_cast<const T*>(column.values)[k]; });
+  };
+  if (column.type == ValueType::kPattern) walk([](int64_t) { return 1; });
+  if (column.type == ValueType::kUint8) walk_as(uint8_t{});
+  if (column.type == ValueType::kFloat32) walk_as(float{});
+  if (column.type == ValueType::kFloat64) walk_as(double{});
+}
+
+double MeanOfColumn(const Matrix& matrix, int64_t column);
+
+// `rows` count from 0, and ascend.
+absl::StatusOr<Matrix> WithoutRows(const Matrix& matrix, std::span<const int64_t> rows);
 
 // Refuses a dense matrix without entries, or one that would pass a limit at `bytes` for each.
 absl::Status CheckDenseShape(int64_t rows, int64_t columns, size_t bytes, const Limits& limits);

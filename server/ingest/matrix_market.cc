@@ -139,7 +139,7 @@ class Reader {
     }
     SCNPG_RETURN_IF_ERROR(End());
     Dataset dataset;
-    SCNPG_ASSIGN_OR_RETURN(dataset.features, std::move(entries).Build());
+    SCNPG_ASSIGN_OR_RETURN(dataset.features, std::move(entries).Build(reading_.file.transpose()));
     return dataset;
   }
 
@@ -184,7 +184,7 @@ bool LooksLikeMatrixMarket(std::string_view head) {
 absl::StatusOr<Dataset> ReadMatrixMarket(Input& input, const Reading& reading) {
   Tokenizer words(input);
   absl::StatusOr<Dataset> dataset = Reader(words, reading).Read();
-  if (!dataset.ok()) return At(words.Place(), dataset.status());
+  if (!dataset.ok()) return At(words.place(), dataset.status());
   dataset->format = "matrix-market";
   return dataset;
 }

@@ -174,8 +174,8 @@ absl::StatusOr<std::vector<double>> ReadNpyValues(Input& input) {
 
 absl::StatusOr<Dataset> ReadNpy(Input& input, const Reading& reading) {
   SCNPG_ASSIGN_OR_RETURN(const NpyHeader header, At(input.name(), ReadNpyHeader(input)));
-  SCNPG_ASSIGN_OR_RETURN(const DenseNumbers numbers, At(input.name(), ReadNpyBody(input, header)));
-  SCNPG_ASSIGN_OR_RETURN(Dataset dataset, At(input.name(), FromDense(numbers, reading)));
+  SCNPG_ASSIGN_OR_RETURN(DenseNumbers numbers, At(input.name(), ReadNpyBody(input, header)));
+  SCNPG_ASSIGN_OR_RETURN(Dataset dataset, At(input.name(), FromDense(std::move(numbers), reading)));
   dataset.format = "npy";
   return dataset;
 }

@@ -9,6 +9,7 @@
 
 #include "server/base/errors.h"
 #include "server/base/text.h"
+#include "server/ingest/lists.h"
 #include "server/ingest/npy.h"
 
 namespace scnpg::server {
@@ -108,7 +109,8 @@ class Reader {
                                                            load, reading_.options.limits)));
     SCNPG_RETURN_IF_ERROR(AddEntries(format, std::move(values), entries));
     Dataset dataset;
-    SCNPG_ASSIGN_OR_RETURN(dataset.features, At(file_.name, std::move(entries).Build()));
+    SCNPG_ASSIGN_OR_RETURN(dataset.features,
+                           At(file_.name, std::move(entries).Build(reading_.file.transpose())));
     return dataset;
   }
 
@@ -135,9 +137,11 @@ class Reader {
   absl::StatusOr<Choice> Choose() const {
     const v1::DataFile& given = reading_.file;
     Choice choice;
-    if (const auto place = FindName(names_, given.target()); place && given.has_target())
+    const v1::DataFile& named = reading_.wants_default_response() ? reading_.remembered : given;
+    if (const auto place = FindName(names_, named.target()); place && named.has_target())
       choice.response = names_[*place];
-    if (const auto place = FindName(names_, given.array()); place && !given.array().empty()) {
+    const std::string& array = given.array().empty() ? reading_.remembered.array() : given.array();
+    if (const auto place = FindName(names_, array); place && !array.empty()) {
       choice.features = names_[*place];
       return choice;
     }
@@ -156,14 +160,14 @@ class Reader {
     }
     if (matrices.empty()) matrices.swap(columns.empty() ? vectors : columns);
     vectors.insert(vectors.end(), columns.begin(), columns.end());
-    const bool wants_response =
-        reading_.expects_response && given.response_case() == v1::DataFile::RESPONSE_NOT_SET;
+    const bool wants_response = reading_.wants_default_response() && choice.response.empty();
     if (!given.array().empty() || matrices.size() != 1 || (wants_response && vectors.size() > 1) ||
         names_.size() > kMostArraysToGuessAmong) {
-      return Error(
-          Reason::kInvalidRequest,
-          "%s holds the arrays %s; name the features with --array and the response with --target",
-          file_.name, QuotedList(names_));
+      return Fault(Reason::kInvalidRequest, "%s holds the arrays %s", file_.name,
+                   QuotedList(names_))
+          .Of("array")
+          .Remedy("name the features with %s%s", Option("array"),
+                  wants_response ? " and the response with " + Option("target") : "");
     }
     choice.features = matrices[0];
     if (wants_response && !vectors.empty()) choice.response = vectors[0];
@@ -174,18 +178,21 @@ class Reader {
     SCNPG_ASSIGN_OR_RETURN(const Choice choice, Choose());
     Reading reading = reading_;
     if (!choice.response.empty()) reading.file.set_no_target(true);
-    SCNPG_ASSIGN_OR_RETURN(const DenseNumbers numbers, With(choice.features, ReadNpyBody));
-    SCNPG_ASSIGN_OR_RETURN(Dataset dataset, At(file_.name, FromDense(numbers, reading)));
+    List labels{absl::StrFormat("%s, array %s", file_.name, Quoted(choice.response))};
+    if (!choice.response.empty()) {
+      SCNPG_ASSIGN_OR_RETURN(labels.values, Numbers(choice.response));
+      labels.heading = choice.response;
+      reading.labels = &labels;
+    }
+    SCNPG_ASSIGN_OR_RETURN(DenseNumbers numbers, With(choice.features, ReadNpyBody));
+    SCNPG_ASSIGN_OR_RETURN(Dataset dataset, At(file_.name, FromDense(std::move(numbers), reading)));
+    dataset.remembered.set_array(reading.file.array());
     if (choice.response.empty()) return dataset;
-
-    SCNPG_ASSIGN_OR_RETURN(std::vector<double> response, Numbers(choice.response));
-    const std::string name = absl::StrFormat("%s, array %s", file_.name, Quoted(choice.response));
-    SCNPG_RETURN_IF_ERROR(dataset.SetResponse(std::move(response), name, Quoted(choice.features)));
-    dataset.AddNote(
-        v1::Note::KIND_ACTION,
-        absl::StrFormat(
-            "the features are the array %s (--array), and the response is %s (--target)",
-            Quoted(choice.features), Quoted(choice.response)));
+    dataset.remembered.set_target(choice.response);
+    SCNPG_RETURN_IF_ERROR(AttachLabels(labels, Quoted(choice.features), reading, dataset));
+    dataset.notes.Tell(
+        "the features are the array %s, and the response is %s; %s and %s change that",
+        Quoted(choice.features), Quoted(choice.response), Option("array"), Option("target"));
     return dataset;
   }
 

@@ -3,8 +3,9 @@
 #include <string_view>
 
 #include "server/base/errors.h"
-#include "server/ingest/foreign.h"
 #include "server/ingest/npz.h"
+#include "server/ingest/unsupported_formats.h"
+#include "server/ingest/workbook/workbook.h"
 
 namespace scnpg::server {
 
@@ -26,11 +27,11 @@ absl::StatusOr<bool> Package::Look(const ReadOptions& options) {
       return Reworded(members.status(),
                       absl::StrFormat("%s %s", file_.name, members.status().message()));
     }
-    if (LooksLikeNpz(*members)) {
-      arrays_ = *members;
+    if (LooksLikeNpz(*members) || LooksLikeWorkbook(*members)) {
+      members_ = *members;
       return false;
     }
-    SCNPG_RETURN_IF_ERROR(RefuseForeignZip(file_.name, *members));
+    SCNPG_RETURN_IF_ERROR(RefuseUnsupportedZip(file_.name, *members));
   }
   Input input(file_, options);
   head_ = input.Peek(Input::kMaxPeek).substr(0, Input::kMaxPeek);

@@ -21,10 +21,10 @@ class Package {
   static absl::StatusOr<Package> Open(const File& file, const ReadOptions& options);
 
   const File& file() const { return file_; }
-  // The first bytes of the content, if it is not an archive of arrays.
+  // The first bytes of the content, unless it has members.
   const std::string& head() const { return head_; }
-  // The members of an archive of arrays, or none.
-  const std::vector<std::string>& arrays() const { return arrays_; }
+  // The files in a NumPy archive or a workbook, or none.
+  const std::vector<std::string>& members() const { return members_; }
 
  private:
   explicit Package(File file) : file_(std::move(file)) {}
@@ -35,7 +35,7 @@ class Package {
 
   File file_;
   std::string head_;
-  std::vector<std::string> arrays_;
+  std::vector<std::string> members_;
   std::vector<char> peeled_;
   std::optional<Budget::Claim> memory_;
 };

@@ -7,6 +7,7 @@
 
 #include "absl/strings/str_format.h"
 #include "server/base/text.h"
+#include "server/base/wording.h"
 
 namespace scnpg::server {
 namespace {
@@ -44,12 +45,13 @@ void NoteUnevenScales(Dataset& dataset) {
     if (range > 0 && (narrowest.second < 0 || range < narrowest.first)) narrowest = {range, j};
   }
   if (widest.first <= kUnevenRatio * narrowest.first) return;
-  dataset.AddNote(
+  dataset.notes.Add(
       v1::Note::KIND_SCALES,
       absl::StrFormat("the features' scales differ widely: %s spans %.4g and %s only %.4g. "
-                      "A penalty favours the wide ones, unless you use --standardize",
+                      "A penalty favours the wide ones, unless you use %s",
                       Quoted(dataset.FeatureName(widest.second)), widest.first,
-                      Quoted(dataset.FeatureName(narrowest.second)), narrowest.first));
+                      Quoted(dataset.FeatureName(narrowest.second)), narrowest.first,
+                      Option("standardize", "true")));
 }
 
 }  // namespace scnpg::server

@@ -67,6 +67,7 @@ absl::StatusOr<Dataset> GenerateSynthetic(const v1::SyntheticDataset& request,
   dataset.format = "synthetic";
   dataset.features = std::move(data.features);
   dataset.response = std::move(data.response);
+  dataset.response_name = "y";
   dataset.signal = std::move(data.signal);
   return dataset;
 }

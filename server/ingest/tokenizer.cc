@@ -1,7 +1,5 @@
 #include "server/ingest/tokenizer.h"
 
-#include "absl/strings/str_format.h"
-
 namespace scnpg::server {
 namespace {
 
@@ -40,13 +38,10 @@ std::string_view Tokenizer::NextWord() {
 
 bool Tokenizer::NextLine() {
   SkipWhile([](Kind kind) { return kind != Kind::kLineEnd; });
-  const std::string_view text = input_.Peek(2);
-  if (text.empty()) return false;
-  input_.Skip(text.starts_with("\r\n") ? 2 : 1);
+  if (input_.Peek(1).empty()) return false;
+  input_.SkipLineEnd();
   ++line_;
   return true;
 }
-
-std::string Tokenizer::Place() const { return absl::StrFormat("%s line %d", input_.name(), line_); }
 
 }  // namespace scnpg::server

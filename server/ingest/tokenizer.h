@@ -22,8 +22,7 @@ class Tokenizer {
   // Moves on from the end of a line. Returns false at the end of the text.
   bool NextLine();
 
-  // Such as "a9a line 7", for errors.
-  std::string Place() const;
+  Place place() const { return input_.PlaceOf(line_); }
 
  private:
   enum class Kind : uint8_t { kWord, kSeparator, kComment, kLineEnd };

@@ -23,29 +23,29 @@ const char* Expectation(Infinities infinities) {
 }  // namespace
 
 // pandas begins a header with the empty heading of its index.
-bool LooksLikeNumbers(std::string_view head) {
+bool LooksLikeNumbers(std::string_view head, const MissingWords& is_missing) {
   Input input({"", head}, {});
   Tokenizer words(input, ",");
   do {
     const std::string_view first = words.NextWord();
-    if (!first.empty()) return ParseNumber(first) && !head.starts_with(',');
+    if (!is_missing(first)) return ParseNumber(first) && !head.starts_with(',');
   } while (words.NextLine());
   return true;
 }
 
-absl::StatusOr<std::vector<double>> ReadNumbers(Input& input) {
+absl::StatusOr<std::vector<double>> ReadNumbers(Input& input, const MissingWords& is_missing) {
   std::vector<double> values;
   Tokenizer words(input, ",");
   do {
     for (std::string_view word = words.NextWord(); !word.empty(); word = words.NextWord()) {
-      const std::optional<double> value = ParseNumber(word);
-      if (!value || std::isnan(*value)) {
-        return Error(Reason::kInvalidData, "%s: %s is not a number", words.Place(), Quoted(word));
+      const std::optional<double> value = is_missing(word) ? NAN : ParseNumber(word);
+      if (!value) {
+        return Fault(Reason::kInvalidData, "%s is not a number", Quoted(word)).At(words.place());
       }
       values.push_back(*value);
       if (const absl::Status size = CheckMatrixSize(input.limits(), std::ssize(values), 0, 0);
           !size.ok()) {
-        return At(words.Place(), size);
+        return At(words.place(), size);
       }
     }
   } while (words.NextLine());
@@ -72,8 +72,9 @@ absl::Status NotAVector(int64_t rows, int64_t columns) {
 absl::Status CheckValues(std::span<const double> values, Infinities infinities) {
   for (size_t i = 0; i < values.size(); ++i) {
     if (IsAllowed(values[i], infinities)) continue;
-    return Error(Reason::kInvalidData, "row %d is %g, but must be %s", i + 1, values[i],
-                 Expectation(infinities));
+    return Fault(Reason::kInvalidData, "row %d is %g, but must be %s", i + 1, values[i],
+                 Expectation(infinities))
+        .In({.row = static_cast<int64_t>(i) + 1});
   }
   return absl::OkStatus();
 }

@@ -11,6 +11,7 @@
 #include "absl/status/statusor.h"
 #include "scnpg/solver/matrix.h"
 #include "server/ingest/input.h"
+#include "server/ingest/table/cell.h"
 
 namespace scnpg::server {
 
@@ -18,10 +19,10 @@ namespace scnpg::server {
 enum class Infinities : uint8_t { kRefused, kAllowed };
 
 // Whether a text begins with numbers, and so is a list without a header.
-bool LooksLikeNumbers(std::string_view head);
+bool LooksLikeNumbers(std::string_view head, const MissingWords& is_missing);
 
-// Reads numbers between white space or commas.
-absl::StatusOr<std::vector<double>> ReadNumbers(Input& input);
+// Reads numbers between white space or commas. A missing one is NaN.
+absl::StatusOr<std::vector<double>> ReadNumbers(Input& input, const MissingWords& is_missing);
 
 // The entries of a matrix that is one row or one column.
 absl::StatusOr<std::vector<double>> VectorOf(const Matrix& matrix);

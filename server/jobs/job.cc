@@ -8,6 +8,7 @@
 #include "server/base/errors.h"
 #include "server/base/messages.h"
 #include "server/base/text.h"
+#include "server/task/defaults.h"
 #include "server/task/to_proto.h"
 
 namespace scnpg::server {
@@ -41,6 +42,7 @@ Job::Job(JobStore& store, const JobRow& row, int64_t kept_iterations)
       record_(row.record),
       placements_(row.record.placements().begin(), row.record.placements().end()) {
   record_.clear_placements();
+  ResolveIfOld(record_);
   if (HasEnded(row.record.state())) AnnounceEnd();
 }
 

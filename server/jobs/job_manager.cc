@@ -9,6 +9,7 @@
 #include "server/base/log.h"
 #include "server/base/messages.h"
 #include "server/jobs/submission.h"
+#include "server/task/defaults.h"
 #include "server/task/model.h"
 
 namespace scnpg::server {
@@ -32,18 +33,19 @@ absl::StatusOr<std::string> JobManager::Accept(const v1::SubmitJobRequest& reque
   SCNPG_RETURN_IF_ERROR(store_.CheckRoom());
   std::optional<v1::Model> start;
   if (const v1::Start& given = request.spec().options().start(); given.has_job_id()) {
-    SCNPG_ASSIGN_OR_RETURN(start,
-                           At("options.start.job_id (--init)", SelectedModel(given.job_id())));
+    SCNPG_ASSIGN_OR_RETURN(start, AtOption("init", SelectedModel(given.job_id())));
+    // The order keeps it, and a start needs only the coefficients.
+    if (start->has_coding()) start->mutable_coding()->clear_columns();
   }
   SCNPG_ASSIGN_OR_RETURN(Task task, PrepareTask(request.spec(), std::move(start),
                                                 executor_.capacity().threads, store_.datasets()));
   task.memory_bytes = executor_.capacity().memory_bytes;
-  SCNPG_ASSIGN_OR_RETURN(const int64_t memory_bytes, CheckTask(task));
+  SCNPG_ASSIGN_OR_RETURN(const CheckedTask checked, CheckTask(task));
   for (const auto& [id, dataset] : task.datasets) {
     if (dataset->is_stored) continue;
     SCNPG_RETURN_IF_ERROR(store_.datasets().Add(dataset, v1::PURPOSE_JOB).status());
   }
-  SCNPG_ASSIGN_OR_RETURN(std::string job, scheduler_.Add(task, memory_bytes, request.request_id()));
+  SCNPG_ASSIGN_OR_RETURN(std::string job, scheduler_.Add(task, checked, request.request_id()));
   for (const auto& [id, dataset] : task.datasets) store_.datasets().NoteJobOn(id);
   return job;
 }
@@ -73,6 +75,7 @@ absl::StatusOr<v1::ListJobsResponse> JobManager::List(const v1::ListJobsRequest&
 }
 
 void JobManager::Refresh(v1::Job& record) {
+  ResolveIfOld(record);
   // An end is stored a moment before the job itself knows of it and has a result to give.
   if (HasEnded(record.state()) && scheduler_.Find(record.id()) == nullptr) return;
   // Read in this order, a queued job has a position.
@@ -114,6 +117,7 @@ absl::StatusOr<v1::Model> JobManager::SelectedModel(const std::string& id) {
   v1::Model model = ModelOf(result.rest(), *selected);
   for (const int64_t feature : selected->coefficients().indices()) {
     model.mutable_coefficients()->add_names(std::string(result.NameOf(feature)));
+    if (const auto mean = result.MeanOf(feature)) model.mutable_coefficients()->add_means(*mean);
   }
   return model;
 }

@@ -1,10 +1,9 @@
 #ifndef SCNPG_SERVER_JOBS_PREDICTION_H_
 #define SCNPG_SERVER_JOBS_PREDICTION_H_
 
-#include <cstddef>
+#include <memory>
 #include <optional>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -14,6 +13,11 @@
 #include "server/store/dataset_store.h"
 
 namespace scnpg::server {
+
+// The model that a request for a prediction names or holds, checked.
+absl::StatusOr<std::shared_ptr<const v1::Model>> FindModel(const v1::PredictRequest& request,
+                                                           JobManager& jobs,
+                                                           DatasetStore& datasets);
 
 // A model's predictions for the rows of a dataset, in messages of about a megabyte at most. Not
 // thread-safe.
@@ -28,6 +32,8 @@ class Prediction {
   absl::StatusOr<v1::PredictResponse> Next();
   bool done() const { return row_ == predictors_.size(); }
 
+  const google::protobuf::RepeatedPtrField<v1::Warning>& warnings() const { return warnings_; }
+
  private:
   struct ClassNames {
     std::string positive;
@@ -36,9 +42,21 @@ class Prediction {
 
   explicit Prediction(Budget::Claim memory) : memory_(std::move(memory)) {}
 
+  absl::Status AddOffsets(const v1::PredictRequest& request, const v1::Model& model,
+                          const StoredDataset* sent, const StoredDataset& data);
+  const std::string& ClassOf(double predictor) const {
+    return predictor > 0 ? classes_->positive : classes_->negative;
+  }
+  // Both return about the bytes that they have added.
+  int64_t AddNumbers(double predictor, v1::PredictResponse& rows) const;
+  int64_t AddText(double predictor, std::string& text) const;
+
   Budget::Claim memory_;
   LossPtr loss_;
   std::optional<ClassNames> classes_;
+  v1::PredictResponse::Answer answer_ = v1::PredictResponse::ANSWER_MEANS;
+  v1::PredictRequest::Output output_ = v1::PredictRequest::OUTPUT_UNSPECIFIED;
+  google::protobuf::RepeatedPtrField<v1::Warning> warnings_;
   std::vector<double> predictors_;
   size_t row_ = 0;
 };

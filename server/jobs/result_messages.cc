@@ -80,6 +80,9 @@ absl::Status ResultMessages::AddSolution(v1::GetResultResponse& message) {
     some.add_indices(all.indices(k));
     some.add_values(all.values(k));
     some.add_names(name.data(), name.size());
+    if (solution_ == result_.rest().selected()) {
+      if (const auto mean = result_.MeanOf(all.indices(k))) some.add_means(*mean);
+    }
     bytes += kBytesPerCoefficient + kBytesPerName + std::ssize(name);
   }
   Advance(*solution, some.indices_size());
@@ -92,6 +95,8 @@ absl::Status ResultMessages::Pack(v1::PackedSolutions& message) {
   for (; name_ < names.features_size() && bytes < kPieceBytes; ++name_) {
     const std::string_view name = NameAt(names, name_);
     (*message.mutable_names())[names.features(name_)] = name;
+    if (name_ < names.means_size())
+      (*message.mutable_means())[names.features(name_)] = names.means(name_);
     bytes += kBytesPerName + std::ssize(name);
   }
   while (solution_ < end_ && bytes < kPieceBytes) {

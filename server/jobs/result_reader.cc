@@ -34,6 +34,11 @@ absl::StatusOr<ResultReader> ResultReader::Open(const Job& job, Store& store) {
     return reader;
   }
   SCNPG_ASSIGN_OR_RETURN(storage::v1::ResultHead head, store.results().HeadOf(job.sequence()));
+  // The first release named the response only in a coding.
+  if (v1::Result& rest = *head.mutable_result();
+      !rest.has_origin() && rest.coding().has_response()) {
+    rest.mutable_origin()->set_response(rest.coding().response().name());
+  }
   reader.head_ = std::make_shared<const storage::v1::ResultHead>(std::move(head));
   return reader;
 }
@@ -41,6 +46,12 @@ absl::StatusOr<ResultReader> ResultReader::Open(const Job& job, Store& store) {
 std::string_view ResultReader::NameOf(int64_t feature) const {
   const std::optional<int> place = PlaceOfName(names(), feature);
   return place ? NameAt(names(), *place) : "";
+}
+
+std::optional<double> ResultReader::MeanOf(int64_t feature) const {
+  const std::optional<int> place = PlaceOfName(names(), feature);
+  return place && *place < names().means_size() ? std::optional(names().means(*place))
+                                                : std::nullopt;
 }
 
 absl::StatusOr<const v1::Solution*> ResultReader::At(int place) {

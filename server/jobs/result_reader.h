@@ -27,6 +27,8 @@ class ResultReader {
   int solution_count() const { return head_->solution_count(); }
   const storage::v1::Names& names() const { return head_->names(); }
   std::string_view NameOf(int64_t feature) const;
+  // As in `Coefficients.means`.
+  std::optional<double> MeanOf(int64_t feature) const;
 
   // It has no names, and is valid until the next call.
   absl::StatusOr<const v1::Solution*> At(int place);

@@ -10,6 +10,7 @@
 #include "server/base/random_text.h"
 #include "server/base/text.h"
 #include "server/jobs/submission.h"
+#include "server/task/defaults.h"
 
 namespace scnpg::server {
 namespace {
@@ -90,14 +91,15 @@ absl::Status Scheduler::Recover() {
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::string> Scheduler::Add(const Task& task, int64_t memory_bytes,
+absl::StatusOr<std::string> Scheduler::Add(const Task& task, const CheckedTask& checked,
                                            const std::string& request_id) {
-  SCNPG_RETURN_IF_ERROR(CheckMemory(memory_bytes, executor_));
+  SCNPG_RETURN_IF_ERROR(CheckMemory(checked.memory_bytes, executor_));
   JobRow row;
-  row.memory_bytes = memory_bytes;
+  row.memory_bytes = checked.memory_bytes;
   row.record.set_id(NewJobId());
   row.record.set_state(v1::JOB_STATE_QUEUED);
   *row.record.mutable_spec() = Outline(task.spec);
+  *row.record.mutable_resolved() = checked.resolved;
   *row.record.mutable_create_time() = Now();
   row.record.set_dataset_name(task.datasets.at(task.spec.dataset().id())->info.name());
   storage::v1::Order order;

@@ -43,7 +43,7 @@ class Scheduler {
 
   // Stores and queues a new job, and returns its id. If a job has that request id, returns that
   // one's instead. A failure leaves nothing.
-  absl::StatusOr<std::string> Add(const Task& task, int64_t memory_bytes,
+  absl::StatusOr<std::string> Add(const Task& task, const CheckedTask& checked,
                                   const std::string& request_id);
 
   // Ends a queued job, or asks a running one to stop. Any other is left alone. A queued job that

@@ -9,34 +9,10 @@
 #include "server/base/limits.h"
 #include "server/base/messages.h"
 #include "server/task/labels.h"
+#include "server/task/plan_data.h"
 
 namespace scnpg::server {
 namespace {
-
-namespace pb = google::protobuf;
-
-// Every field of type `Wanted` that is set below `message`, with its path.
-template <typename Wanted>
-std::vector<std::pair<std::string, Wanted*>> FindAll(pb::Message& message) {
-  std::vector<std::pair<std::string, Wanted*>> found;
-  std::vector<std::pair<std::string, pb::Message*>> unseen = {{"", &message}};
-  while (!unseen.empty()) {
-    const auto [prefix, parent] = std::move(unseen.back());
-    unseen.pop_back();
-    std::vector<const pb::FieldDescriptor*> fields;
-    parent->GetReflection()->ListFields(*parent, &fields);
-    for (const pb::FieldDescriptor* field : fields) {
-      if (field->is_repeated() || field->message_type() == nullptr) continue;
-      pb::Message* child = parent->GetReflection()->MutableMessage(parent, field);
-      if (auto* wanted = pb::DynamicCastToGenerated<Wanted>(child)) {
-        found.emplace_back(prefix + field->name(), wanted);
-      } else {
-        unseen.emplace_back(prefix + field->name() + ".", child);
-      }
-    }
-  }
-  return found;
-}
 
 // Opens each dataset that the spec names, and has the spec name it by id.
 absl::Status GatherDatasets(DatasetStore& store, Task& task) {
@@ -52,19 +28,23 @@ absl::Status GatherDatasets(DatasetStore& store, Task& task) {
   for (const auto& [path, values] : FindAll<v1::Values>(task.spec)) {
     if (!values->has_dataset_id()) continue;
     SCNPG_ASSIGN_OR_RETURN(task.datasets[values->dataset_id()],
-                           At(path, LoadValues(values->dataset_id(), store)));
+                           At(path, store.Load(values->dataset_id())));
   }
   return absl::OkStatus();
 }
 
-void FillDefaults(Task& task) {
+absl::Status ChooseKinds(Task& task) {
   v1::Problem& problem = *task.spec.mutable_problem();
   if (problem.loss().kind_case() == v1::Loss::KIND_NOT_SET) {
-    *problem.mutable_loss() = DefaultLoss(task.datasets.at(task.spec.dataset().id())->content);
+    // The plan reports on it.
+    Notes ignored;
+    SCNPG_ASSIGN_OR_RETURN(const List response, TrainingResponse(task, ignored));
+    *problem.mutable_loss() = DefaultLoss(response);
   }
   if (problem.penalty().kind_case() == v1::Penalty::KIND_NOT_SET) {
     problem.mutable_penalty()->mutable_l1();
   }
+  return absl::OkStatus();
 }
 
 void ApplyLimits(int max_threads, const Limits& limits, v1::SolverOptions& options) {
@@ -82,10 +62,12 @@ void ApplyLimits(int max_threads, const Limits& limits, v1::SolverOptions& optio
 absl::StatusOr<Task> PrepareTask(v1::JobSpec spec, std::optional<v1::Model> start, int max_threads,
                                  DatasetStore& store) {
   SCNPG_RETURN_IF_ERROR(CheckUnderstood(spec, "spec"));
-  SCNPG_RETURN_IF_ERROR(CheckLength(store.limits(), "name", spec.name()));
+  if (const absl::Status name = CheckLength(store.limits(), "name", spec.name()); !name.ok()) {
+    return Fault(name).Of("name");
+  }
   Task task{std::move(spec), {}, std::move(start), {}};
   SCNPG_RETURN_IF_ERROR(GatherDatasets(store, task));
-  FillDefaults(task);
+  SCNPG_RETURN_IF_ERROR(ChooseKinds(task));
   ApplyLimits(max_threads, store.limits(), *task.spec.mutable_options());
   return task;
 }
@@ -101,19 +83,6 @@ absl::StatusOr<Task> LoadTask(int64_t job, int max_threads, Store& store) {
   SCNPG_RETURN_IF_ERROR(GatherDatasets(store.datasets(), task));
   ApplyLimits(max_threads, store.limits(), *task.spec.mutable_options());
   return task;
-}
-
-absl::StatusOr<DatasetPtr> LoadValues(const std::string& id, DatasetStore& store) {
-  SCNPG_ASSIGN_OR_RETURN(DatasetPtr dataset, store.Load(id));
-  if (dataset->info.has_response()) return dataset;
-  return Error(Reason::kInvalidRequest, "dataset %s has no response to take numbers from", id);
-}
-
-v1::JobSpec Outline(v1::JobSpec spec) {
-  // Assigning gives up a list's memory, which clearing would keep.
-  for (const auto& [path, list] : FindAll<v1::Values::List>(spec)) *list = {};
-  for (const auto& [path, grid] : FindAll<v1::LambdaGrid>(spec)) *grid->mutable_lambdas() = {};
-  return spec;
 }
 
 }  // namespace scnpg::server

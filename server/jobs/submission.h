@@ -23,12 +23,6 @@ absl::StatusOr<Task> PrepareTask(v1::JobSpec spec, std::optional<v1::Model> star
 // The task of a stored job, with its last checkpoint.
 absl::StatusOr<Task> LoadTask(int64_t job, int max_threads, Store& store);
 
-// Loads a dataset whose response is to serve as `Values`.
-absl::StatusOr<DatasetPtr> LoadValues(const std::string& id, DatasetStore& store);
-
-// `spec` without its lists of numbers, and so of a bounded size.
-v1::JobSpec Outline(v1::JobSpec spec);
-
 }  // namespace scnpg::server
 
 #endif  // SCNPG_SERVER_JOBS_SUBMISSION_H_

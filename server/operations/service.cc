@@ -4,12 +4,14 @@
 #include <utility>
 
 #include "absl/memory/memory.h"
+#include "proto/option_catalog.h"
 #include "server/base/clock.h"
 #include "server/base/errors.h"
 #include "server/base/log.h"
 #include "server/base/machine.h"
 #include "server/base/messages.h"
 #include "server/base/text.h"
+#include "server/jobs/prediction.h"
 
 namespace scnpg::server {
 namespace {
@@ -100,6 +102,18 @@ absl::StatusOr<Budget::Claim> Service::OpenStream() {
   return Error(Reason::kServerFull,
                "the server is at its limit of %d open streams (--max-streams); try again later",
                streams_.capacity());
+}
+
+Upload Service::BeginUpload() {
+  return {datasets(), [this](const v1::PredictRequest& request) {
+            return FindModel(request, jobs_, datasets());
+          }};
+}
+
+v1::DescribeOptionsResponse Service::Options() {
+  v1::DescribeOptionsResponse response;
+  for (const CatalogEntry& entry : OptionCatalog()) *response.add_options() = entry.description;
+  return response;
 }
 
 absl::StatusOr<v1::ServerStatus> Service::Status() {

@@ -19,6 +19,7 @@
 #include "server/operations/metrics.h"
 #include "server/slurm/slurm_executor.h"
 #include "server/store/store.h"
+#include "server/store/upload.h"
 
 namespace scnpg::server {
 
@@ -57,6 +58,10 @@ class Service {
   // A place among the open streams, whether of gRPC or of HTTP.
   absl::StatusOr<Budget::Claim> OpenStream();
 
+  // The service must outlive it.
+  Upload BeginUpload();
+
+  static v1::DescribeOptionsResponse Options();
   absl::StatusOr<v1::ServerStatus> Status();
   absl::StatusOr<std::string> RenderMetrics();
   // Why a job would be refused, whatever it is.

@@ -8,6 +8,7 @@
 #include "absl/strings/str_replace.h"
 #include "google/protobuf/descriptor.h"
 #include "server/base/clock.h"
+#include "server/base/errors.h"
 #include "server/base/text.h"
 
 namespace scnpg::server {

@@ -15,6 +15,16 @@ namespace {
 
 using Clock = JobWatch::Clock;
 
+constexpr size_t kMostTrailerBytes = 7000;
+
+// The message is percent-encoded, and the rest is sent in base 64.
+size_t TrailerBytes(const v1::Error& error) {
+  const std::string& text = error.message();
+  const size_t escaped =
+      std::ranges::count_if(text, [](char c) { return c < ' ' || c > '~' || c == '%'; });
+  return text.size() + 2 * escaped + (error.ByteSizeLong() - text.size()) * 4 / 3;
+}
+
 class UploadReactor final : public ReadReactor {
  public:
   struct Pools {
@@ -30,7 +40,7 @@ class UploadReactor final : public ReadReactor {
         pools_(pools),
         memory_(service.call_memory()),
         patience_(service.limits().upload_idle_time),
-        upload_(service.datasets()),
+        upload_(service.BeginUpload()),
         on_tick_(ticker, [this] { EndIfIdle(); }) {
     Read();
   }
@@ -169,11 +179,17 @@ class WatchReactor final : public WriteReactor {
 
 grpc::Status Conclude(Context& context, const absl::Status& status) {
   if (status.ok()) return grpc::Status::OK;
-  const std::string reason = ReasonName(status);
-  const std::string text = ErrorText(status);
+  // Clients drop trailers of more than 8 KiB in all.
+  constexpr size_t kLongestCause = 500;
+  v1::Error error = Describe(status);
+  if (TrailerBytes(error) > kMostTrailerBytes) error = Describe(status, kLongestCause);
+  const std::string reason = error.reason();
+  const std::string text = std::move(*error.mutable_message());
+  error.clear_message();
   Log(Level::kDebug, "call refused",
       {{"reason", reason}, {"error", text}, {"peer", context.peer()}});
   context.AddTrailingMetadata("scnpg-reason", reason);
+  context.AddTrailingMetadata("scnpg-error-bin", error.SerializeAsString());
   // Abseil's codes are gRPC's.
   return {static_cast<grpc::StatusCode>(status.code()), text};
 }

@@ -4,6 +4,7 @@
 #define SCNPG_SERVER_RPC_SERVICES_H_
 
 #include "scnpg/v1/service.grpc.pb.h"
+#include "server/export/result_export.h"
 #include "server/jobs/prediction.h"
 #include "server/jobs/result_messages.h"
 #include "server/operations/service.h"
@@ -76,7 +77,8 @@ class JobService final
                  v1::JobService::WithRawCallbackMethod_WatchJob,
                  v1::JobService::WithRawCallbackMethod_CancelJob,
                  v1::JobService::WithRawCallbackMethod_DeleteJob,
-                 v1::JobService::WithRawCallbackMethod_GetResult> {
+                 v1::JobService::WithRawCallbackMethod_GetResult,
+                 v1::JobService::WithRawCallbackMethod_ExportResult> {
  public:
   JobService(Calls& calls, JobManager& jobs) : calls_(calls), jobs_(jobs) {}
 
@@ -126,6 +128,12 @@ class JobService final
         [this](const auto& given) { return ResultMessages::Open(jobs_, given); });
   }
 
+  WriteReactor* ExportResult(Context* context, const Bytes* request) override {
+    return calls_.Stream<v1::ExportResultRequest>(
+        *context, *request, kDownload,
+        [this](const auto& given) { return ResultExport::Open(jobs_, given); });
+  }
+
  private:
   Calls& calls_;
   JobManager& jobs_;
@@ -148,7 +156,8 @@ class ModelService final
 };
 
 class ServerService final
-    : public Raw<v1::ServerService::Service, v1::ServerService::WithRawCallbackMethod_GetStatus> {
+    : public Raw<v1::ServerService::Service, v1::ServerService::WithRawCallbackMethod_GetStatus,
+                 v1::ServerService::WithRawCallbackMethod_DescribeOptions> {
  public:
   ServerService(Calls& calls, server::Service& service) : calls_(calls), service_(service) {}
 
@@ -157,6 +166,14 @@ class ServerService final
     return calls_.Unary<v1::GetStatusRequest>(
         {context, request, response}, kLight,
         [this](const auto& /*given*/) { return service_.Status(); });
+  }
+
+  grpc::ServerUnaryReactor* DescribeOptions(Context* context, const Bytes* request,
+                                            Bytes* response) override {
+    return calls_.Unary<v1::DescribeOptionsRequest>(
+        {context, request, response}, kLight, [](const auto& /*given*/) {
+          return absl::StatusOr<v1::DescribeOptionsResponse>(server::Service::Options());
+        });
   }
 
  private:

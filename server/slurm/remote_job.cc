@@ -286,6 +286,7 @@ absl::StatusOr<worker::v1::Task> RemoteJob::GetTask(const WorkerToken& token,
     outline.set_id(id);
     outline.set_name(dataset->info.name());
     outline.set_size_bytes(dataset->info.size_bytes());
+    outline.set_response(dataset->info.response());
     *outline.mutable_notes() = dataset->info.notes();
   }
   if (task_->checkpoint) *task.mutable_checkpoint() = *task_->checkpoint;

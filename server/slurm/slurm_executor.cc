@@ -28,7 +28,7 @@ constexpr int64_t kLargestOutcome = 900 * kMiB;
 constexpr double kShortestPause = 0.25;
 constexpr double kReportsPerSecond = 1000;
 
-struct Place {
+struct Allotment {
   Budget::Claim claim;
   // Of a job that is picked up.
   std::vector<storage::v1::Part> parts;
@@ -41,10 +41,10 @@ void WarnIfFailed(const char* event, const absl::Status& status) {
 }  // namespace
 
 struct SlurmExecutor::Run {
-  Run(Place& place, Work given, RemoteJob::Settings settings, std::function<void()> wake)
-      : claim(std::move(place.claim)),
+  Run(Allotment& allotment, Work given, RemoteJob::Settings settings, std::function<void()> wake)
+      : claim(std::move(allotment.claim)),
         work(std::move(given)),
-        job(work.job, std::move(place.parts), settings),
+        job(work.job, std::move(allotment.parts), settings),
         on_stop(work.monitor.stop, std::move(wake)) {}
 
   // Workers' calls touch only `job`.
@@ -82,7 +82,7 @@ Resources SlurmExecutor::capacity() const {
 Executor::Room SlurmExecutor::Reserve(const Resources& /*needs*/) {
   Budget::Claim claim(places_);
   if (!claim.GrowTo(1)) return nullptr;
-  return std::make_shared<Place>(Place{std::move(claim), {}});
+  return std::make_shared<Allotment>(Allotment{std::move(claim), {}});
 }
 
 absl::StatusOr<Executor::Room> SlurmExecutor::Reclaim(int64_t job) {
@@ -91,7 +91,7 @@ absl::StatusOr<Executor::Room> SlurmExecutor::Reclaim(int64_t job) {
   Budget::Claim claim(places_);
   // If the limit has been lowered, the job is with Slurm all the same.
   std::ignore = claim.GrowTo(1);
-  return std::make_shared<Place>(Place{std::move(claim), std::move(parts)});
+  return std::make_shared<Allotment>(Allotment{std::move(claim), std::move(parts)});
 }
 
 void SlurmExecutor::Start(Room room, Work work) {
@@ -99,7 +99,7 @@ void SlurmExecutor::Start(Room room, Work work) {
   const RemoteJob::Settings settings{max_losses_, work.monitor.checkpoint_seconds,
                                      std::min(kLargestOutcome, store_.memory().capacity() / 8)};
   const int64_t sequence = work.job->sequence();
-  auto run = std::make_shared<Run>(*static_cast<Place*>(room.get()), std::move(work), settings,
+  auto run = std::make_shared<Run>(*static_cast<Allotment*>(room.get()), std::move(work), settings,
                                    [this] { Wake(); });
   {
     const absl::MutexLock lock(&mutex_);

@@ -121,6 +121,14 @@ absl::StatusOr<Dataset> Parse(const std::string& id, Bytes file,
   dataset.side_names.assign(header.side_names().begin(), header.side_names().end());
   dataset.dropped_rows.assign(header.dropped_rows().begin(), header.dropped_rows().end());
   dataset.side_values.assign(As<double>(side).begin(), As<double>(side).end());
+  dataset.reader_version = header.reader_version();
+  dataset.response_name = header.response_name();
+  dataset.response_is_default = header.response_is_default();
+  dataset.side_columns.assign(header.side_columns().begin(), header.side_columns().end());
+  dataset.row_names = {std::move(*header.mutable_row_names()), header.row_names_heading(),
+                       header.row_names_declared()};
+  dataset.remembered = header.reading();
+  if (header.has_model()) dataset.model = std::move(*header.mutable_model());
   const auto none_or = [](const auto& list, int64_t size) {
     return list.empty() || std::ssize(list) == size;
   };
@@ -166,6 +174,19 @@ absl::Status WriteDatasetFile(const std::string& id, const Dataset& dataset, con
   header.mutable_label_names()->Add(dataset.label_names.begin(), dataset.label_names.end());
   header.mutable_side_names()->Add(dataset.side_names.begin(), dataset.side_names.end());
   header.mutable_dropped_rows()->Add(dataset.dropped_rows.begin(), dataset.dropped_rows.end());
+  header.set_reader_version(dataset.reader_version);
+  header.set_response_name(dataset.response_name);
+  header.set_response_is_default(dataset.response_is_default);
+  header.mutable_side_columns()->Add(dataset.side_columns.begin(), dataset.side_columns.end());
+  header.set_row_names(dataset.row_names.text);
+  header.set_row_names_heading(dataset.row_names.heading);
+  header.set_row_names_declared(dataset.row_names.declared);
+  *header.mutable_reading() = dataset.remembered;
+  if (dataset.model) *header.mutable_model() = *dataset.model;
+  if (header.ByteSizeLong() > std::numeric_limits<int>::max()) {
+    return Error(Reason::kTooLarge,
+                 "the names of the dataset's rows and features take more than 2 GiB");
+  }
   const std::string description = header.SerializeAsString();
 
   const auto sections = std::to_array<Bytes>(

@@ -6,6 +6,7 @@
 
 #include "absl/strings/escaping.h"
 #include "absl/strings/str_cat.h"
+#include "server/ingest/dataset.h"
 
 namespace scnpg::server {
 namespace {
@@ -51,6 +52,10 @@ std::string DatasetId(const v1::DatasetSource& source,
   std::string description = Fingerprint(source);
   for (const auto& [part, digest] : digests) absl::StrAppend(&description, part, ":", digest);
   return IdOf(description);
+}
+
+std::string IdOfNewReading(const std::string& id) {
+  return IdOf(absl::StrCat(id, " as read by ", kReaderVersion));
 }
 
 std::string DatasetId(const v1::DatasetRef& ref) { return IdOf(Fingerprint(ref)); }

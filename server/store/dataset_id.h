@@ -36,6 +36,9 @@ class Sha256Stream {
 std::string DatasetId(const v1::DatasetSource& source,
                       const std::map<v1::Part, std::string>& digests);
 
+// For an upload that an earlier release has stored under `id`, and had read otherwise.
+std::string IdOfNewReading(const std::string& id);
+
 // For inline or synthetic data.
 std::string DatasetId(const v1::DatasetRef& ref);
 

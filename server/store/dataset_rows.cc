@@ -49,9 +49,13 @@ absl::Status NoSuchDataset(const std::string& id) {
 }
 
 absl::Status DatasetRows::Put(const v1::Dataset& info, v1::Purpose purpose) {
-  // The first description of a dataset stands.
-  const absl::StatusOr<v1::Dataset> first = Get(info.id());
-  const Sealed description = Seal(first.ok() ? *first : info, kOwnId);
+  v1::Dataset newest = info;
+  if (const absl::StatusOr<v1::Dataset> first = Get(info.id()); first.ok()) {
+    newest.set_name(first->name());
+    *newest.mutable_create_time() = first->create_time();
+    newest.set_size_bytes(first->size_bytes());
+  }
+  const Sealed description = Seal(newest, kOwnId);
   return catalogue_.Write([&](Database& database) {
     return database.Run(
         "INSERT INTO datasets (id, bytes, used_at, description, purpose) VALUES (?, ?, ?, ?, ?) "

@@ -41,6 +41,11 @@ bool IsAbsentOrDamaged(const absl::Status& status) {
   return absl::IsNotFound(status) || absl::IsDataLoss(status);
 }
 
+// Numbers that were sent as such have only one reading.
+bool IsOutdated(const Dataset& content) {
+  return content.reader_version < kReaderVersion && content.format != "arrays";
+}
+
 }  // namespace
 
 absl::Status DatasetStore::Recover() {
@@ -156,6 +161,7 @@ absl::Status DatasetStore::AddFile(const StoredDataset& dataset, v1::Purpose pur
   // From here on the row may outlast a crash, and the next start then needs the draft.
   std::move(discard).Cancel();
   SCNPG_RETURN_IF_ERROR(catalogue_.Sync());
+  mapped_.erase(id);
   return Name(draft, id);
 }
 
@@ -220,8 +226,17 @@ absl::StatusOr<DatasetPtr> DatasetStore::Open(const v1::DatasetRef& ref) {
   return MakeStoredDataset(id, "inline data", std::move(content));
 }
 
-absl::StatusOr<v1::Dataset> DatasetStore::Reuse(const std::string& id, v1::Purpose purpose) {
+std::string DatasetStore::IdFor(const std::string& id, const Dataset& content) {
   const absl::StatusOr<DatasetPtr> stored = Load(id);
+  const bool taken =
+      stored.ok() && IsOutdated((*stored)->content) && !content.Repeats((*stored)->content);
+  return taken ? IdOfNewReading(id) : id;
+}
+
+absl::StatusOr<v1::Dataset> DatasetStore::Reuse(const std::string& upload, v1::Purpose purpose) {
+  std::string id = upload;
+  absl::StatusOr<DatasetPtr> stored = Load(id);
+  if (stored.ok() && IsOutdated((*stored)->content)) stored = Load(id = IdOfNewReading(upload));
   if (!stored.ok()) return IsAbsentOrDamaged(stored.status()) ? NoSuchDataset(id) : stored.status();
   absl::ReleasableMutexLock lock(&mutex_);
   absl::Status touched = rows_.Touch(id, purpose);

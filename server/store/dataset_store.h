@@ -42,9 +42,9 @@ class DatasetStore {
   // Call it once, before anything else.
   absl::Status Recover();
 
-  // Stores `dataset`, and returns its description, which is the first one for its id. This mends a
-  // damaged one, and may evict implicit uploads. After a failure the dataset may or may not be
-  // there.
+  // Stores `dataset`, and returns its description, with the first name and time of its id. This
+  // mends a damaged one, and may evict implicit uploads. After a failure the dataset may or may not
+  // be there.
   absl::StatusOr<v1::Dataset> Add(const DatasetPtr& dataset,
                                   v1::Purpose purpose = v1::PURPOSE_UNSPECIFIED);
 
@@ -54,9 +54,13 @@ class DatasetStore {
   // Loads what `ref` names. Inline or synthetic data that is not stored is built, which can take
   // long, and is stored only if the caller then adds it.
   absl::StatusOr<DatasetPtr> Open(const v1::DatasetRef& ref);
-  // For one who is about to send the dataset again. Finds it only if it is sound, and counts as an
-  // upload of it.
-  absl::StatusOr<v1::Dataset> Reuse(const std::string& id, v1::Purpose purpose);
+  // For one who is about to send the dataset again. Finds it only if it is sound and was read as it
+  // would be today, and counts as an upload of it.
+  absl::StatusOr<v1::Dataset> Reuse(const std::string& upload, v1::Purpose purpose);
+
+  // The id under which to add a new reading of the upload `id`. That is `id` itself, unless an
+  // earlier release has stored other content there, which jobs may rely on.
+  std::string IdFor(const std::string& id, const Dataset& content);
 
   // The calls of DatasetService, as service.proto describes them.
   absl::StatusOr<v1::Dataset> Get(const std::string& id) { return rows_.Get(id); }

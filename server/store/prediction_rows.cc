@@ -24,6 +24,12 @@ void PredictionRows::Add(DatasetPtr dataset, Budget::Claim memory) {
   waiting_[rows->info.id()] = {DatasetPtr(owner, rows), SteadyNow() + kPatience};
 }
 
+DatasetPtr PredictionRows::Find(const std::string& id) {
+  const absl::MutexLock lock(&mutex_);
+  const auto found = waiting_.find(id);
+  return found == waiting_.end() ? nullptr : found->second.dataset;
+}
+
 DatasetPtr PredictionRows::Take(const std::string& id) {
   const absl::MutexLock lock(&mutex_);
   const auto found = waiting_.extract(id);

@@ -20,7 +20,9 @@ class PredictionRows {
 
   // `memory` is held for as long as anybody holds the dataset.
   void Add(DatasetPtr dataset, Budget::Claim memory);
-  // Null if it is not here. Otherwise it is no longer.
+  // Null if it is not here.
+  DatasetPtr Find(const std::string& id);
+  // The same, but it is here no longer.
   DatasetPtr Take(const std::string& id);
   // Drops those for which no prediction has come.
   void Expire();

@@ -42,12 +42,14 @@ DatasetPtr MakeStoredDataset(const std::string& id, const std::string& name, Dat
   info.set_nonzero_count(content.features.nonzeros());
   info.set_size_bytes(content.SizeBytes());
   info.set_has_response(!content.response.empty());
+  info.set_response(content.response_name);
+  info.set_response_is_default(content.response_is_default);
   for (const double label : DistinctValues(content.response, kMaxListedLabels)) {
     info.add_labels(content.Label(label));
   }
   if (content.dialect) *info.mutable_dialect() = *content.dialect;
   ListColumns(std::exchange(content.columns, {}), info);
-  info.mutable_notes()->Add(content.notes.begin(), content.notes.end());
+  for (v1::Note& note : content.notes.List()) *info.add_notes() = std::move(note);
   return std::make_shared<const StoredDataset>(StoredDataset{std::move(info), std::move(content)});
 }
 

@@ -8,6 +8,7 @@
 #include "server/base/messages.h"
 #include "server/ingest/arrays.h"
 #include "server/ingest/files.h"
+#include "server/ingest/model/model_json.h"
 #include "server/store/dataset_id.h"
 
 namespace scnpg::server {
@@ -16,7 +17,7 @@ namespace {
 bool HasPart(const v1::DatasetSource& source, v1::Part part) {
   switch (part) {
     case v1::PART_RESPONSE:
-      return true;
+      return !source.has_model();
     case v1::PART_FEATURES:
       return !source.has_values();
     case v1::PART_INDICES:
@@ -59,7 +60,11 @@ absl::Status Upload::AcceptHeader(const v1::UploadDatasetRequest::Header& header
       CheckLength(store_.limits(), "header.response_name", header.response_name()));
   if (header.source().kind_case() == v1::DatasetSource::KIND_NOT_SET) {
     return Error(Reason::kInvalidRequest,
-                 "header.source: one of file, dense, sparse and values must be set");
+                 "header.source: one of file, dense, sparse, values and model must be set");
+  }
+  // A dataset's id must follow from all that decides how it is read.
+  if (header.has_prediction() && header.purpose() != v1::PURPOSE_PREDICTION) {
+    return Error(Reason::kInvalidRequest, "header.prediction goes only with PURPOSE_PREDICTION");
   }
   header_ = header;
   if (header.name().empty()) header_->set_name("upload");
@@ -71,19 +76,30 @@ absl::Status Upload::AcceptChunk(const v1::UploadDatasetRequest::Chunk& chunk) {
     return Error(Reason::kInvalidRequest, "chunk.part is %d (%s), which this source does not have",
                  chunk.part(), v1::Part_Name(chunk.part()));
   }
-  received_bytes_ += std::ssize(chunk.data());
-  if (const int64_t limit = store_.limits().upload_bytes; received_bytes_ > limit) {
-    return Error(Reason::kTooLarge,
-                 "%s is larger than this server's limit of %s for an upload (--max-upload); "
-                 "compress it",
-                 header_->name(), FormatBytes(limit));
+  const v1::DatasetSource& source = header_->source();
+  if (parts_.empty() &&
+      (source.has_model() || (source.has_values() && LooksLikeModelFile(chunk.data())))) {
+    model_filter_.emplace();
   }
-  auto part = parts_.find(chunk.part());
+  if (!model_filter_) return Keep(chunk.part(), chunk.data());
+  const absl::StatusOr<std::string> kept = model_filter_->Filter(chunk.data());
+  return kept.ok() ? Keep(chunk.part(), *kept) : At(Place{header_->name()}, kept.status());
+}
+
+absl::Status Upload::Keep(v1::Part which, std::string_view bytes) {
+  received_bytes_ += std::ssize(bytes);
+  if (const int64_t limit = store_.limits().upload_bytes; received_bytes_ > limit) {
+    Fault fault(Reason::kTooLarge,
+                "%s is larger than this server's limit of %s for an upload (--max-upload)",
+                header_->name(), FormatBytes(limit));
+    return header_->source().has_file() ? fault.Remedy("compress it") : fault;
+  }
+  auto part = parts_.find(which);
   if (part == parts_.end()) {
     SCNPG_ASSIGN_OR_RETURN(Spool spool, Spool::Create(store_.folder()));
-    part = parts_.emplace(chunk.part(), std::move(spool)).first;
+    part = parts_.emplace(which, std::move(spool)).first;
   }
-  return part->second.Append(chunk.data());
+  return part->second.Append(bytes);
 }
 
 absl::StatusOr<v1::Dataset> Upload::Finish(const std::stop_token& stop) {
@@ -109,10 +125,15 @@ absl::StatusOr<v1::Dataset> Upload::Finish(const std::stop_token& stop) {
                         for (const auto& [part, spool] : parts_) spool.DropPages();
                       }};
   options.limits.claim = &claim;
-  SCNPG_ASSIGN_OR_RETURN(Dataset content, Read(options));
+  absl::StatusOr<Dataset> read = Read(options);
+  if (!read.ok()) return Fault(read.status()).In({header_->name()});
+  Dataset content = *std::move(read);
+  if (content.format == "arrays" && !header_->response_name().empty())
+    content.response_name = header_->response_name();
   parts_.clear();
   SCNPG_RETURN_IF_ERROR(
       At("header.source.label_names", NameLabels(header_->source(), store_.limits(), content)));
+  if (!inspecting && purpose != v1::PURPOSE_PREDICTION) id = store_.IdFor(id, content);
   const DatasetPtr dataset = MakeStoredDataset(id, header_->name(), std::move(content));
   if (inspecting) return dataset->info;
   if (purpose != v1::PURPOSE_PREDICTION) return store_.Add(dataset, purpose);
@@ -121,22 +142,6 @@ absl::StatusOr<v1::Dataset> Upload::Finish(const std::stop_token& stop) {
   claim.ShrinkTo(info.size_bytes());
   store_.prediction_rows().Add(dataset, std::move(claim));
   return info;
-}
-
-absl::StatusOr<Reading> Upload::ReadingOf(const v1::DataFile& file,
-                                          const ReadOptions& options) const {
-  Reading reading{file, options, /*expects_response=*/!file.has_coding(), header_->inspect_only()};
-  if (file.dialect().skip_lines() < 0) {
-    return Error(Reason::kInvalidRequest,
-                 "skip_lines (--skip-lines) is %d, but must not be negative",
-                 file.dialect().skip_lines());
-  }
-  if (!file.has_like_dataset_id()) return reading;
-  SCNPG_ASSIGN_OR_RETURN(const DatasetPtr model,
-                         At("like_dataset_id", store_.Load(file.like_dataset_id())));
-  reading.file.clear_like();
-  if (model->content.coding) *reading.file.mutable_coding() = *model->content.coding;
-  return reading;
 }
 
 absl::StatusOr<Dataset> Upload::Read(const ReadOptions& options) const {
@@ -150,12 +155,13 @@ absl::StatusOr<Dataset> Upload::Read(const ReadOptions& options) const {
   }
   if (source.has_values()) return ReadValuesFile({name, bytes.response}, options);
 
+  if (source.has_model()) return ReadModelFile({name, bytes.values}, options);
   std::optional<File> response;
   if (parts_.contains(v1::PART_RESPONSE) || !header_->response_name().empty()) {
     const std::string& given = header_->response_name();
     response = {given.empty() ? "the response file" : given, bytes.response};
   }
-  SCNPG_ASSIGN_OR_RETURN(const Reading reading, ReadingOf(source.file(), options));
+  SCNPG_ASSIGN_OR_RETURN(const Reading reading, ReadingOf(*header_, options, store_, find_model_));
   return ReadDataFile({name, bytes.values}, response, reading);
 }
 

@@ -9,9 +9,11 @@
 
 #include "absl/status/statusor.h"
 #include "scnpg/v1/service.pb.h"
+#include "server/ingest/model/model_text.h"
 #include "server/ingest/reading.h"
 #include "server/store/dataset_store.h"
 #include "server/store/spool.h"
+#include "server/store/upload_reading.h"
 
 namespace scnpg::server {
 
@@ -20,7 +22,8 @@ namespace scnpg::server {
 class Upload {
  public:
   // `store` must outlive the upload.
-  explicit Upload(DatasetStore& store) : store_(store) {}
+  Upload(DatasetStore& store, ModelFinder find_model)
+      : store_(store), find_model_(std::move(find_model)) {}
 
   // Takes the header, then each chunk. It may wait for the disk.
   absl::Status Accept(const v1::UploadDatasetRequest& request);
@@ -31,14 +34,17 @@ class Upload {
  private:
   absl::Status AcceptHeader(const v1::UploadDatasetRequest::Header& header);
   absl::Status AcceptChunk(const v1::UploadDatasetRequest::Chunk& chunk);
-  absl::StatusOr<Reading> ReadingOf(const v1::DataFile& file, const ReadOptions& options) const;
+  absl::Status Keep(v1::Part which, std::string_view bytes);
   absl::StatusOr<Dataset> Read(const ReadOptions& options) const;
   // Empty for a part that was not sent.
   std::string_view BytesOf(v1::Part part) const;
 
   DatasetStore& store_;
+  const ModelFinder find_model_;
   std::optional<v1::UploadDatasetRequest::Header> header_;
   std::map<v1::Part, Spool> parts_;
+  // Set for a model file, of which only a small part needs to be kept.
+  std::optional<ModelTextFilter> model_filter_;
   int64_t received_bytes_ = 0;
 };
 

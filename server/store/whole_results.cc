@@ -27,6 +27,7 @@ class NameCollector {
     for (const int64_t feature : listed.indices()) {
       if (!complete && names_.contains(feature)) continue;
       if (next == listed.names_size()) return false;
+      if (next < listed.means_size()) means_.try_emplace(feature, listed.means(next));
       names_.try_emplace(feature, listed.names(next++));
     }
     return true;
@@ -34,10 +35,13 @@ class NameCollector {
 
   void Fill(storage::v1::Names& names) const {
     for (const auto& [feature, name] : names_) AddName(feature, name, names);
+    if (means_.size() != names_.size()) return;
+    for (const auto& [feature, mean] : means_) names.add_means(mean);
   }
 
  private:
   absl::btree_map<int64_t, std::string> names_;
+  absl::btree_map<int64_t, double> means_;
 };
 
 // Builds a JobResult from one solution after another.
@@ -50,6 +54,7 @@ class Cutter {
     names_.Add(solution.coefficients());
     // Assigning gives up the list's memory, which clearing would keep.
     *solution.mutable_coefficients()->mutable_names() = {};
+    *solution.mutable_coefficients()->mutable_means() = {};
     const v1::Result& rest = result_.head.result();
     if (pieces().end() == rest.selected()) result_.answer = AnswerOf(solution, rest);
     pieces().Add(std::move(solution));

@@ -2,7 +2,9 @@
 
 #include <optional>
 
+#include "proto/option_catalog.h"
 #include "server/base/errors.h"
+#include "server/task/solver_errors.h"
 
 // An `optional` field of a message as a std::optional.
 #define SCNPG_OPTIONAL(message, field) \
@@ -88,9 +90,7 @@ MethodParameters FromProto(const v1::MethodParameters& parameters) {
           .sigma_initial = SCNPG_OPTIONAL(parameters, sigma_initial)};
 }
 
-}  // namespace
-
-absl::StatusOr<LossPtr> FromProto(const v1::Loss& loss) {
+absl::StatusOr<LossPtr> MakeLoss(const v1::Loss& loss) {
   switch (loss.kind_case()) {
     case v1::Loss::kSquared:
     // A quadratic form is fitted as `Problem::smooth`. Its model predicts as that of least squares.
@@ -101,37 +101,53 @@ absl::StatusOr<LossPtr> FromProto(const v1::Loss& loss) {
     case v1::Loss::kPoisson:
       return PoissonLoss();
     case v1::Loss::kHuber:
-      return HuberLoss(SCNPG_OPTIONAL(loss.huber(), delta).value_or(1.345));
+      return HuberLoss(loss.huber().delta());
     case v1::Loss::KIND_NOT_SET:
       break;
   }
   return Error(Reason::kInvalidRequest, "a kind of loss must be set");
 }
 
-absl::StatusOr<PenaltyPtr> FromProto(const v1::Penalty& penalty) {
+absl::StatusOr<PenaltyPtr> MakePenalty(const v1::Penalty& penalty) {
   switch (penalty.kind_case()) {
     case v1::Penalty::kL1:
       return L1Penalty();
     case v1::Penalty::kL1MinusL2:
-      return L1MinusL2Penalty(SCNPG_OPTIONAL(penalty.l1_minus_l2(), mu).value_or(1));
+      return L1MinusL2Penalty(penalty.l1_minus_l2().mu());
     case v1::Penalty::kL1OverL2:
       return L1OverL2Penalty();
     case v1::Penalty::kElasticNet:
-      return ElasticNetPenalty(SCNPG_OPTIONAL(penalty.elastic_net(), l1_ratio).value_or(0.5));
+      return ElasticNetPenalty(penalty.elastic_net().l1_ratio());
     case v1::Penalty::kMcp:
-      return McpPenalty(SCNPG_OPTIONAL(penalty.mcp(), gamma).value_or(3));
+      return McpPenalty(penalty.mcp().gamma());
     case v1::Penalty::kScad:
-      return ScadPenalty(SCNPG_OPTIONAL(penalty.scad(), gamma).value_or(3.7));
+      return ScadPenalty(penalty.scad().gamma());
     case v1::Penalty::kLp:
-      return LpPenalty(SCNPG_OPTIONAL(penalty.lp(), power).value_or(0.5));
+      return LpPenalty(penalty.lp().power());
     case v1::Penalty::kLogSum:
-      return LogSumPenalty(SCNPG_OPTIONAL(penalty.log_sum(), epsilon).value_or(1));
+      return LogSumPenalty(penalty.log_sum().epsilon());
     case v1::Penalty::kL0:
       return L0Penalty();
     case v1::Penalty::KIND_NOT_SET:
       break;
   }
   return Error(Reason::kInvalidRequest, "a kind of penalty must be set");
+}
+
+// A shape that was left out takes the default that its field describes.
+template <typename Choice, typename Made>
+absl::StatusOr<Made> MakeShaped(Choice choice, absl::StatusOr<Made> (*make)(const Choice&)) {
+  FillDefaultValues(choice);
+  absl::StatusOr<Made> made = make(choice);
+  return made.ok() ? made : InOptionsTerms(made.status());
+}
+
+}  // namespace
+
+absl::StatusOr<LossPtr> FromProto(const v1::Loss& loss) { return MakeShaped(loss, MakeLoss); }
+
+absl::StatusOr<PenaltyPtr> FromProto(const v1::Penalty& penalty) {
+  return MakeShaped(penalty, MakePenalty);
 }
 
 LambdaGrid FromProto(const v1::LambdaGrid& grid) {
@@ -142,8 +158,8 @@ LambdaGrid FromProto(const v1::LambdaGrid& grid) {
 
 absl::StatusOr<Problem> FromProto(const v1::Problem& problem) {
   Problem converted;
-  SCNPG_ASSIGN_OR_RETURN(converted.loss, At("problem.loss", FromProto(problem.loss())));
-  SCNPG_ASSIGN_OR_RETURN(converted.penalty, At("problem.penalty", FromProto(problem.penalty())));
+  SCNPG_ASSIGN_OR_RETURN(converted.loss, FromProto(problem.loss()));
+  SCNPG_ASSIGN_OR_RETURN(converted.penalty, FromProto(problem.penalty()));
   if (problem.loss_scale() == v1::LOSS_SCALE_SUM) converted.loss_scale = LossScale::kSum;
   converted.lambda = SCNPG_OPTIONAL(problem, lambda);
   if (problem.has_lambda_ratio()) converted.lambda_ratio = problem.lambda_ratio();

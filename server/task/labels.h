@@ -9,24 +9,27 @@
 
 #include "absl/status/statusor.h"
 #include "scnpg/v1/result.pb.h"
-#include "server/ingest/dataset.h"
+#include "server/ingest/lists.h"
 
 namespace scnpg::server {
 
 // Logistic for a response of words or with two distinct values, else squared.
-v1::Loss DefaultLoss(const Dataset& data);
+v1::Loss DefaultLoss(const List& response);
 
 // The response, for a loss that takes no classes.
-absl::StatusOr<std::vector<double>> NumericResponse(const Dataset& data);
+absl::StatusOr<std::vector<double>> NumericResponse(const List& response);
 
 class LabelCoding {
  public:
   // Splits the labels of training data as `loss` asks. Neither side may be empty.
-  static absl::StatusOr<LabelCoding> Fit(const Dataset& training, const v1::Loss::Logistic& loss);
+  static absl::StatusOr<LabelCoding> Fit(const List& training, const v1::Loss::Logistic& loss);
 
   // +1 or -1 for each row. A label that training did not have is refused, unless the positive
   // labels were named, which makes every other one negative.
-  absl::StatusOr<std::vector<double>> Encode(const Dataset& data) const;
+  absl::StatusOr<std::vector<double>> Encode(const List& response) const;
+
+  // The labels that training did not have. `response` must have passed Encode.
+  std::vector<std::string> Unknown(const List& response) const;
 
   v1::Classes classes() const;
 

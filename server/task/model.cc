@@ -14,6 +14,7 @@
 #include "server/base/errors.h"
 #include "server/base/messages.h"
 #include "server/base/text.h"
+#include "server/ingest/table/cell.h"
 
 namespace scnpg::server {
 namespace {
@@ -54,7 +55,7 @@ absl::StatusOr<Columns> MatchByName(const v1::Coefficients& features, const Data
   absl::flat_hash_map<std::string, int64_t> folded_places;
   const auto fold_heading = [](const std::string& name) {
     const size_t sign = std::min(name.find('='), name.size());
-    return Folded(name.substr(0, sign)) + name.substr(sign);
+    return Folded(Trimmed(std::string_view(name).substr(0, sign))) + name.substr(sign);
   };
   for (const std::string& name : data.feature_names) {
     folded_places.emplace(fold_heading(name), std::ssize(places));
@@ -143,8 +144,8 @@ v1::Model ModelOf(const v1::Result& result, v1::Solution solution) {
   v1::Model model;
   *model.mutable_loss() = result.loss();
   if (result.has_classes()) *model.mutable_classes() = result.classes();
-  if (result.has_coding())
-    CopyWithout(result.coding(), v1::Coding::kColumnsFieldNumber, *model.mutable_coding());
+  if (result.has_coding()) *model.mutable_coding() = result.coding();
+  *model.mutable_origin() = result.origin();
   model.set_feature_count(result.feature_count());
   model.set_intercept(solution.intercept());
   model.mutable_coefficients()->Swap(solution.mutable_coefficients());
@@ -160,6 +161,10 @@ absl::Status CheckModel(const v1::Model& model) {
                  "model.coefficients has %d indices, %d values and %d names, but must have as "
                  "many of each",
                  size, coefficients.values_size(), coefficients.names_size());
+  }
+  if (!coefficients.means().empty() && coefficients.means_size() != size) {
+    return Error(Reason::kInvalidRequest, "model.coefficients has %d means for %d indices",
+                 coefficients.means_size(), size);
   }
   int64_t lowest = 0;
   for (const int64_t index : coefficients.indices()) {

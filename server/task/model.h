@@ -16,7 +16,7 @@ namespace scnpg::server {
 // only those in use are listed.
 v1::Coding UsedCoding(const v1::Coding& coding, const std::vector<bool>& used);
 
-// The model of one of a result's solutions. Its coding has no columns, which only a reader needs.
+// The model of one of a result's solutions.
 v1::Model ModelOf(const v1::Result& result, v1::Solution solution);
 
 // Checks a model that a client has sent.

@@ -72,11 +72,11 @@ PartResult PartResultOf(const Part& part) {
 }
 
 // Copies what a merge may have changed in the outline of `result`.
-void ApplyMerge(const Task& task, const Result& merged, v1::Result& result) {
+void ApplyMerge(const Task& task, const Plan& plan, const Result& merged, v1::Result& result) {
   result.set_termination(ToProto(merged.termination));
   result.set_message(merged.message);
   result.set_selected(merged.selected);
-  SetWarnings(task, merged.warnings, result);
+  SetWarnings(task, plan, merged.warnings, result);
   if (merged.cross_validation) {
     *result.mutable_cross_validation() =
         ToProto(*merged.cross_validation, task.spec.cross_validation().measure());
@@ -95,11 +95,11 @@ void ApplyMerge(const Task& task, const Result& merged, v1::Result& result) {
 }  // namespace
 
 absl::StatusOr<Division> Divide(const Task& task, int most_parts) {
-  SCNPG_ASSIGN_OR_RETURN(const int64_t whole_bytes, CheckTask(task));
+  SCNPG_ASSIGN_OR_RETURN(const CheckedTask whole, CheckTask(task));
   SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
   const int parts = CountParts(plan.task());
   const int threads = ThreadsPerPart(plan.task());
-  if (parts > most_parts) return Division{1, plan.options.threads, whole_bytes};
+  if (parts > most_parts) return Division{1, plan.options.threads, whole.memory_bytes};
   return Division{parts, threads, plan.own_bytes() + BytesOfPart(plan.task())};
 }
 
@@ -126,7 +126,7 @@ absl::StatusOr<v1::Result> MergeParts(const Task& task, std::span<const Part> pa
   if (!merged) return NoResult();
 
   v1::Result result = parts[merged->source].outcome().result();
-  ApplyMerge(task, merged->result, result);
+  ApplyMerge(task, plan, merged->result, result);
   double longest = 0;
   for (const Part& part : parts) longest = std::max(longest, part.outcome().seconds());
   result.set_solve_seconds(longest);

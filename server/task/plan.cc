@@ -5,9 +5,12 @@
 #include <vector>
 
 #include "server/base/errors.h"
+#include "server/base/text.h"
 #include "server/store/job_result.h"
 #include "server/task/from_proto.h"
 #include "server/task/model.h"
+#include "server/task/plan_data.h"
+#include "server/task/solver_errors.h"
 #include "solver/selection/path.h"
 
 namespace scnpg::server {
@@ -20,56 +23,8 @@ constexpr int64_t kPlanBytesPerRowOrFeature = 32;
 // once the solver has let go of its own memory.
 constexpr int64_t kPathBytesPerFeature = 96;
 
-const Dataset& TrainingData(const Task& task) {
-  return task.datasets.at(task.spec.dataset().id())->content;
-}
-
-absl::StatusOr<std::vector<double>> Numbers(const Task& task, const v1::Values& values) {
-  if (values.has_column()) return TrainingData(task).SideColumn(values.column());
-  if (values.has_dataset_id())
-    return NumericResponse(task.datasets.at(values.dataset_id())->content);
-  return std::vector<double>(values.list().values().begin(), values.list().values().end());
-}
-
-// A list that is as long as the file loses the rows that the dataset did.
-absl::StatusOr<std::vector<double>> RowNumbers(const Task& task, const v1::Values& values) {
-  SCNPG_ASSIGN_OR_RETURN(std::vector<double> numbers, Numbers(task, values));
-  const Dataset& training = TrainingData(task);
-  if (std::ssize(numbers) == training.features.rows() + std::ssize(training.dropped_rows)) {
-    EraseRows(training.dropped_rows, numbers);
-  }
-  return numbers;
-}
-
-absl::Status PlanProblem(const Task& task, Plan& plan) {
-  const v1::Problem& given = task.spec.problem();
-  const Dataset& training = TrainingData(task);
-  if (training.response.empty()) {
-    return Error(Reason::kInvalidRequest,
-                 "dataset has no response to fit; give one with --labels or --target");
-  }
-  Problem& problem = plan.problem;
-  SCNPG_ASSIGN_OR_RETURN(problem, FromProto(given));
-  problem.features = training.features;
-  if (given.loss().has_logistic()) {
-    SCNPG_ASSIGN_OR_RETURN(plan.coding, LabelCoding::Fit(training, given.loss().logistic()));
-    SCNPG_ASSIGN_OR_RETURN(problem.response, plan.coding->Encode(training));
-  } else {
-    SCNPG_ASSIGN_OR_RETURN(problem.response, NumericResponse(training));
-  }
-  if (given.loss().has_quadratic()) {
-    SCNPG_ASSIGN_OR_RETURN(problem.smooth, QuadraticForm(problem.features, problem.response));
-  }
-  SCNPG_ASSIGN_OR_RETURN(problem.weights, RowNumbers(task, given.weights()));
-  SCNPG_ASSIGN_OR_RETURN(problem.offsets, RowNumbers(task, given.offsets()));
-  SCNPG_ASSIGN_OR_RETURN(problem.penalty_factors, Numbers(task, given.penalty_factors()));
-  SCNPG_ASSIGN_OR_RETURN(problem.lower_bounds, Numbers(task, given.lower_bounds()));
-  SCNPG_ASSIGN_OR_RETURN(problem.upper_bounds, Numbers(task, given.upper_bounds()));
-  return absl::OkStatus();
-}
-
 absl::StatusOr<PointStart> StartAt(const v1::Model& model, const Task& task) {
-  const Dataset& training = TrainingData(task);
+  const Dataset& training = TrainingData(task).content;
   SCNPG_ASSIGN_OR_RETURN(const Coefficients found, CoefficientsFor(model, training));
   PointStart start;
   start.coefficients.resize(training.features.columns());
@@ -103,19 +58,44 @@ absl::Status PlanResumption(const storage::v1::Checkpoint& checkpoint, Plan& pla
   return absl::OkStatus();
 }
 
+// A model file is matched to the data by position.
+absl::StatusOr<PointStart> StartAtFile(const v1::Model& model, int64_t features) {
+  if (model.feature_count() != features) {
+    return Fault(Reason::kFeatureMismatch, "the model of %s has %s, but the data has %d",
+                 Option("init"), Counted(model.feature_count(), "feature"), features)
+        .Of("init");
+  }
+  PointStart start{std::vector<double>(features), model.intercept()};
+  const v1::Coefficients& nonzeros = model.coefficients();
+  for (int k = 0; k < nonzeros.indices_size(); ++k)
+    start.coefficients[nonzeros.indices(k)] = nonzeros.values(k);
+  return start;
+}
+
+absl::StatusOr<PointStart> StartAt(const v1::Start::Point& point, const Task& task, Plan& plan) {
+  const v1::Values& given = point.coefficients();
+  const Dataset* const file =
+      given.has_dataset_id() ? &task.datasets.at(given.dataset_id())->content : nullptr;
+  PointStart start;
+  if (file != nullptr && file->model) {
+    SCNPG_ASSIGN_OR_RETURN(start, StartAtFile(*file->model, plan.problem.features.columns()));
+  } else {
+    SCNPG_ASSIGN_OR_RETURN(start.coefficients,
+                           SourceOf(task, "init", given).NumbersForFeatures(0, plan.notes));
+  }
+  if (point.has_intercept()) start.intercept = point.intercept();
+  return start;
+}
+
 absl::Status PlanOptions(const Task& task, Plan& plan) {
   plan.options = FromProto(task.spec.options());
   if (task.checkpoint) return PlanResumption(*task.checkpoint, plan);
   if (task.start) {
     SCNPG_ASSIGN_OR_RETURN(
         plan.options.start,
-        At("dataset does not suit options.start.job_id (--init)", StartAt(*task.start, task)));
-  } else if (task.spec.options().start().has_point()) {
-    const v1::Start::Point& point = task.spec.options().start().point();
-    PointStart start;
-    SCNPG_ASSIGN_OR_RETURN(start.coefficients, Numbers(task, point.coefficients()));
-    if (point.has_intercept()) start.intercept = point.intercept();
-    plan.options.start = std::move(start);
+        AtOption("init", At("the data does not suit that job", StartAt(*task.start, task))));
+  } else if (const v1::Start& start = task.spec.options().start(); start.has_point()) {
+    SCNPG_ASSIGN_OR_RETURN(plan.options.start, StartAt(start.point(), task, plan));
   }
   return absl::OkStatus();
 }
@@ -126,15 +106,20 @@ absl::Status PlanSelection(const Task& task, Plan& plan) {
     plan.grid = FromProto(spec.path().grid());
   } else if (spec.has_cross_validation()) {
     plan.validation = FromProto(spec.cross_validation());
-    SCNPG_ASSIGN_OR_RETURN(plan.validation->fold_ids,
-                           RowNumbers(task, spec.cross_validation().fold_ids()));
+    // Words come as their places in the alphabet.
+    SCNPG_ASSIGN_OR_RETURN(
+        List folds,
+        SourceOf(task, "fold_ids", spec.cross_validation().fold_ids()).ForRows(plan.notes));
+    plan.validation->fold_ids = std::move(folds.values);
   } else {
     return absl::OkStatus();
   }
   if (spec.problem().strength_case() == v1::Problem::STRENGTH_NOT_SET) return absl::OkStatus();
-  return Error(Reason::kInvalidRequest,
-               "a path or a cross-validation takes neither problem.lambda nor "
-               "problem.lambda_ratio; set its grid (--lambdas, --count, --min-ratio)");
+  const char* const option = spec.problem().has_lambda() ? "lambda" : "lambda_ratio";
+  return Fault(Reason::kInvalidRequest, "a path or a cross-validation takes no %s", Option(option))
+      .Of(option)
+      .Remedy("set its grid with %s, or with %s and %s", Option("lambdas"), Option("count"),
+              Option("min_ratio"));
 }
 
 absl::Status ValidatePlan(const Plan& plan) {
@@ -148,16 +133,12 @@ absl::Status ValidatePlan(const Plan& plan) {
 absl::StatusOr<Plan> MakePlan(const Task& task) {
   Plan plan;
   plan.memory_bytes = task.memory_bytes;
-  SCNPG_RETURN_IF_ERROR(PlanProblem(task, plan));
+  SCNPG_ASSIGN_OR_RETURN(plan.problem, FromProto(task.spec.problem()));
+  SCNPG_RETURN_IF_ERROR(PlanTrainingData(task, plan));
   SCNPG_RETURN_IF_ERROR(PlanOptions(task, plan));
   SCNPG_RETURN_IF_ERROR(PlanSelection(task, plan));
-  if (task.spec.has_test_dataset()) {
-    const Dataset& test = task.datasets.at(task.spec.test_dataset().id())->content;
-    SCNPG_ASSIGN_OR_RETURN(
-        plan.scorer, At("test_dataset (--test)",
-                        Scorer::Create(TrainingData(task), test, plan.problem.loss, plan.coding)));
-  }
-  SCNPG_RETURN_IF_ERROR(ValidatePlan(plan));
+  SCNPG_RETURN_IF_ERROR(PlanTestData(task, plan));
+  SCNPG_RETURN_IF_ERROR(InOptionsTerms(ValidatePlan(plan)));
   return plan;
 }
 

@@ -7,6 +7,7 @@
 #include "absl/status/statusor.h"
 #include "scnpg/solver/solve.h"
 #include "server/base/limits.h"
+#include "server/ingest/notes.h"
 #include "server/task/labels.h"
 #include "server/task/scorer.h"
 #include "server/task/task.h"
@@ -27,6 +28,11 @@ struct Plan {
   std::optional<CrossValidationOptions> validation;
   std::optional<LabelCoding> coding;
   std::optional<Scorer> scorer;
+  // All but its problem.
+  v1::Origin origin;
+  // What was found in matching lists and test rows to the data.
+  Notes notes;
+  std::vector<v1::Warning> warnings;
   // The task's.
   int64_t memory_bytes = 0;
 

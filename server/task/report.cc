@@ -5,7 +5,9 @@
 
 #include "server/base/errors.h"
 #include "server/base/messages.h"
+#include "server/ingest/matrices.h"
 #include "server/store/job_result.h"
+#include "server/task/defaults.h"
 #include "server/task/model.h"
 #include "server/task/to_proto.h"
 #include "server/task/warnings.h"
@@ -55,21 +57,25 @@ v1::Result Report::Rest(const Result& solved) const {
   result.set_lambda_ref(solved.lambda_ref);
   result.set_solve_seconds(solved.solve_seconds);
   result.set_feature_count(training_.features.columns());
-  *result.mutable_loss() = task_.spec.problem().loss();
+  *result.mutable_origin() = plan_.origin;
+  *result.mutable_origin()->mutable_problem() = Resolved(Outline(task_.spec), nullptr).problem();
+  *result.mutable_loss() = result.origin().problem().loss();
   if (training_.coding) *result.mutable_coding() = UsedCoding(*training_.coding, used_);
   if (plan_.coding) *result.mutable_classes() = plan_.coding->classes();
   if (solved.cross_validation) {
     *result.mutable_cross_validation() =
         ToProto(*solved.cross_validation, task_.spec.cross_validation().measure());
   }
-  SetWarnings(task_, solved.warnings, result);
+  SetWarnings(task_, plan_, solved.warnings, result);
   return result;
 }
 
 storage::v1::Names Report::Names() const {
   storage::v1::Names names;
   for (int64_t feature = 0; feature < std::ssize(used_); ++feature) {
-    if (used_[feature]) AddName(feature, training_.FeatureName(feature), names);
+    if (!used_[feature]) continue;
+    AddName(feature, training_.FeatureName(feature), names);
+    if (!training_.coding) names.add_means(MeanOfColumn(training_.features, feature));
   }
   return names;
 }
@@ -77,12 +83,14 @@ storage::v1::Names Report::Names() const {
 absl::StatusOr<v1::Result> Report::Whole(const Result& solved) {
   google::protobuf::RepeatedPtrField<v1::Solution> solutions;
   for (const Solution& solution : solved.solutions) {
-    google::protobuf::RepeatedPtrField<std::string> names;
+    v1::Coefficients fresh;
     for (const int64_t feature : solution.coefficients.indices) {
-      if (!used_[feature]) names.Add(training_.FeatureName(feature));
+      if (used_[feature]) continue;
+      fresh.add_names(training_.FeatureName(feature));
+      if (!training_.coding) fresh.add_means(MeanOfColumn(training_.features, feature));
     }
     SCNPG_ASSIGN_OR_RETURN(v1::Solution message, Add(solution));
-    message.mutable_coefficients()->mutable_names()->Swap(&names);
+    message.mutable_coefficients()->MergeFrom(fresh);
     solutions.Add(std::move(message));
   }
   v1::Result result = Rest(solved);

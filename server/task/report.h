@@ -26,7 +26,8 @@ class Report {
   v1::Result Rest(const Result& solved) const;
   storage::v1::Names Names() const;
 
-  // In place of those. Each solution names only the features that no earlier one has.
+  // In place of those. Each solution has names and means only for the features that no earlier one
+  // has.
   absl::StatusOr<v1::Result> Whole(const Result& solved);
 
  private:

@@ -10,30 +10,22 @@
 
 namespace scnpg::server {
 
-absl::StatusOr<Scorer> Scorer::Create(const Dataset& training, const Dataset& test, LossPtr loss,
-                                      const std::optional<LabelCoding>& coding) {
-  if (test.response.empty()) {
-    return Error(Reason::kInvalidRequest,
-                 "it has no response to score against; give it the training data's column, or "
-                 "--test-labels");
-  }
-  SCNPG_RETURN_IF_ERROR(CheckFeaturesMatch(training, test));
-  Scorer scorer;
-  scorer.test_ = &test;
-  scorer.loss_ = std::move(loss);
-  scorer.classifies_ = coding.has_value();
-  SCNPG_ASSIGN_OR_RETURN(scorer.response_, coding ? coding->Encode(test) : NumericResponse(test));
-  return scorer;
-}
-
 absl::StatusOr<v1::Score> Scorer::Score(const v1::Model& model) const {
-  SCNPG_ASSIGN_OR_RETURN(const Coefficients coefficients, CoefficientsFor(model, *test_));
-  const std::vector<double> predictor = LinearPredictor(test_->features, coefficients);
+  SCNPG_ASSIGN_OR_RETURN(const Coefficients coefficients, CoefficientsFor(model, *test_.data));
+  std::vector<double> predictor = LinearPredictor(test_.data->features, coefficients);
+  std::vector<double> response = test_.response;
+  std::vector<int64_t> gaps;
+  for (int64_t row = 0; row < std::ssize(test_.offsets); ++row) {
+    predictor[row] += test_.offsets[row];
+    if (std::isnan(test_.offsets[row])) gaps.push_back(row);
+  }
+  EraseRows(gaps, predictor);
+  EraseRows(gaps, response);
   v1::Score score;
   if (classifies_) {
-    score.set_accuracy(1 - scnpg::Score(*loss_, Measure::kErrorRate, predictor, response_));
+    score.set_accuracy(1 - scnpg::Score(*loss_, Measure::kErrorRate, predictor, response));
   } else {
-    score.set_mse(scnpg::Score(*loss_, Measure::kMse, predictor, response_));
+    score.set_mse(scnpg::Score(*loss_, Measure::kMse, predictor, response));
   }
   return score;
 }

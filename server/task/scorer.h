@@ -9,26 +9,30 @@
 #include "scnpg/solver/result.h"
 #include "scnpg/v1/result.pb.h"
 #include "server/ingest/dataset.h"
-#include "server/task/labels.h"
 
 namespace scnpg::server {
 
-// Scores models on held-out rows, which all count alike and have no offsets.
+// Scores models on held-out rows, which all count alike.
 class Scorer {
  public:
-  // `coding` is set for a loss over classes. `test` must outlive the scorer.
-  static absl::StatusOr<Scorer> Create(const Dataset& training, const Dataset& test, LossPtr loss,
-                                       const std::optional<LabelCoding>& coding);
+  struct Rows {
+    // It must outlive the scorer.
+    const Dataset* data;
+    // For a loss over classes, +1 or -1.
+    std::vector<double> response;
+    // One for each row, or none. A row whose offset is NaN is not scored.
+    std::vector<double> offsets = {};
+  };
+
+  Scorer(Rows test, LossPtr loss, bool classifies)
+      : test_(std::move(test)), loss_(std::move(loss)), classifies_(classifies) {}
 
   absl::StatusOr<v1::Score> Score(const v1::Model& model) const;
 
  private:
-  Scorer() = default;
-
-  const Dataset* test_ = nullptr;
+  Rows test_;
   LossPtr loss_;
-  std::vector<double> response_;
-  bool classifies_ = false;
+  bool classifies_;
 };
 
 // The distance from `coefficients` to a planted signal, divided by the signal's norm.

@@ -3,6 +3,7 @@
 #include <chrono>
 
 #include "server/base/errors.h"
+#include "server/task/defaults.h"
 #include "server/task/plan.h"
 #include "server/task/report.h"
 
@@ -22,9 +23,10 @@ void AddEarlierWork(const v1::Iteration& done, v1::Result& result) {
 
 }  // namespace
 
-absl::StatusOr<int64_t> CheckTask(const Task& task) {
+absl::StatusOr<CheckedTask> CheckTask(const Task& task) {
   SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
-  return plan.own_bytes() + BytesOfAllParts(plan.task());
+  return CheckedTask{plan.own_bytes() + BytesOfAllParts(plan.task()),
+                     Resolved(Outline(task.spec), &plan)};
 }
 
 absl::StatusOr<v1::Result> RunTask(const Task& task, const Monitor& monitor) {

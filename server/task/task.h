@@ -32,10 +32,16 @@ struct Task {
   int64_t memory_bytes = std::numeric_limits<int64_t>::max();
 };
 
-// The error that RunTask would return, found without a pass over the matrix, or else an estimate of
-// the bytes that it would take beside the datasets. That is above its `memory_bytes` only if no
-// way needs less.
-absl::StatusOr<int64_t> CheckTask(const Task& task);
+struct CheckedTask {
+  // An estimate of what it would take beside the datasets. That is above its own `memory_bytes`
+  // only if no way needs less.
+  int64_t memory_bytes = 0;
+  // As `Job.resolved`.
+  v1::JobSpec resolved = {};
+};
+
+// Gives the error that RunTask would return, without a pass over the matrix.
+absl::StatusOr<CheckedTask> CheckTask(const Task& task);
 
 // Blocks until the solver is done or stopped. It holds the whole result, in which a solution names
 // only the features that no earlier one has.

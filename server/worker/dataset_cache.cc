@@ -66,6 +66,13 @@ absl::StatusOr<Dataset> Replace(const fs::path& path, const DatasetCache::Downlo
   return status;
 }
 
+// The server may have read the same upload again since an earlier release's file was cached.
+absl::StatusOr<Dataset> MapIfCurrent(const v1::Dataset& info, const fs::path& path) {
+  absl::StatusOr<Dataset> content = MapDatasetFile(info.id(), path);
+  if (!content.ok() || content->response_name == info.response()) return content;
+  return Error(Reason::kDamaged, "the cached file is out of date");
+}
+
 }  // namespace
 
 absl::StatusOr<DatasetPtr> DatasetCache::Load(const v1::Dataset& info,
@@ -75,12 +82,12 @@ absl::StatusOr<DatasetPtr> DatasetCache::Load(const v1::Dataset& info,
   }
   SCNPG_ASSIGN_OR_RETURN(const OpenFile lock, OpenOwnFolder(folder));
   const fs::path path = folder / info.id();
-  absl::StatusOr<Dataset> content = MapDatasetFile(info.id(), path);
+  absl::StatusOr<Dataset> content = MapIfCurrent(info, path);
   if (!content.ok()) {
     // The tasks of an array come together, and all but the first find the file once it is their
     // turn.
     if (flock(lock.descriptor(), LOCK_EX) != 0) return StorageError("lock it", errno);
-    content = MapDatasetFile(info.id(), path);
+    content = MapIfCurrent(info, path);
   }
   if (!content.ok()) {
     Evict(folder, capacity_bytes - info.size_bytes());

@@ -7,7 +7,6 @@
 #include <string>
 #include <vector>
 
-#include "client/cli/coefficient_table.h"
 #include "client/cli/format.h"
 #include "client/cli/json.h"
 #include "client/cli/listing.h"
@@ -36,24 +35,9 @@ Outcome OutcomeWithNames(const std::vector<std::string>& names) {
   return outcome;
 }
 
-TEST(CoefficientTableTest, NamesStayTextInASpreadsheet) {
-  EXPECT_EQ(CoefficientTable(OutcomeWithNames({"=1+1", "+a", "-b", "@c", "=F(\"x\",1)", "a-b"})),
-            "index,name,value\n"
-            ",(intercept),0.5\n"
-            "0,'=1+1,1\n"
-            "1,'+a,-2\n"
-            "2,'-b,3\n"
-            "3,'@c,-4\n"
-            "4,\"'=F(\"\"x\"\",1)\",5\n"
-            "5,a-b,-6\n");
-}
-
-TEST(PresentationTest, ControlCharactersInNamesNeverComeOut) {
-  const Outcome outcome = OutcomeWithNames({"a\x1b[2Jb\u009b"});
-  for (const std::string& text :
-       {Summary(outcome), OutcomeJson(outcome), CoefficientTable(outcome)}) {
-    EXPECT_THAT(text, AllOf(HasSubstr("[2Jb"), Not(HasSubstr("\x1b")), Not(HasSubstr("\u009b"))));
-  }
+TEST(SummaryTest, ControlCharactersInNamesNeverComeOut) {
+  EXPECT_THAT(Summary(OutcomeWithNames({"a\x1b[2Jb\u009b"})),
+              AllOf(HasSubstr("[2Jb"), Not(HasSubstr("\x1b")), Not(HasSubstr("\u009b"))));
 }
 
 TEST(SummaryTest, ListsTheTenLargestCoefficientsByMagnitude) {

@@ -137,7 +137,7 @@ def test_a_response_comes_from_an_array_a_column_or_a_file(remote):
 
 def test_nan_in_an_array_is_a_missing_value(remote):
     np.savez("d.npz", X=[[1.0], [2], [np.nan], [3], [4], [5]], y=[2.0, 3, 100, 4, 5, 7])
-    assert "1 value is missing, the first at row 3, column 1" in remote.refusal("solve d.npz")
+    assert '1 value is missing, the first at row 3, column "x0"' in remote.refusal("solve d.npz")
     assert remote.json("solve d.npz --missing drop --lambda 0.1")["intercept"] == pytest.approx(
         0.75
     )
@@ -157,10 +157,10 @@ def test_a_format_that_is_not_read_is_named_with_a_remedy(remote):
     np.save("records.npy", np.zeros(2, [("a", float)]))
     sparse.save_npz("band.npz", sparse.dia_matrix(np.eye(2)))
     for name, words in {
-        "book": ("xlsx", "CSV"),
+        "book": ("damaged workbook",),
         "tape": ("tar archive", "unpack"),
         "mat": ("MAT file", "writematrix"),
-        "columns": ("Parquet", "to_csv"),
+        "columns": ("Parquet", "Python"),
         "workspace": ("RData", "write.csv"),
         "jar": ("pickle", "numpy.save"),
         "objects.npy": ("pickled", "astype"),

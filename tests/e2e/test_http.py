@@ -10,23 +10,10 @@ from pytest import approx
 
 from harness import PATIENCE, parse_json, start_endless, wait_until
 from problems import generate, write_libsvm
+from routes import call, events
 
 # Its support and KKT residual rise and fall many times.
 WAVY = "synthetic:gauss,rows=20,features=60 --method pg --count 30 --max-iterations 700"
-
-
-def call(server, route, body=None, status=200):
-    method, path = route.split()
-    data = json.dumps(body) if isinstance(body, dict) else body
-    answer = server.get(f"/api/v1{path}", method=method, body=data)
-    assert answer[0] == status, answer
-    return parse_json(answer[1])
-
-
-def events(server, job, query="", **headers):
-    status, text = server.get(f"/api/v1/jobs/{job}/events?{query}", **headers)
-    assert status == 200
-    return [parse_json(line[6:]) for line in text.splitlines() if line.startswith("data: ")]
 
 
 def iterations(messages):

@@ -50,7 +50,9 @@ def test_rows_to_predict_are_not_kept_even_if_the_prediction_fails(server, remot
     before = sorted((server.data / "datasets").iterdir())
     write_values("offsets", [1] * 800)
     assert len(remote.json(f"predict {job} {table(1)} --offset offsets")["predictions"]) == 800
-    assert "800 numbers for 5 rows" in remote.refusal(f"predict {job} t.svm --offset offsets")
+    assert "800 values, but the data has 5 rows" in remote.refusal(
+        f"predict {job} t.svm --offset offsets"
+    )
     assert list(stored(remote)) == ["0.svm"]
     assert sorted((server.data / "datasets").iterdir()) == before
     wait_until(lambda: remote.json("status")["memory_bytes"]["used"] == 0)

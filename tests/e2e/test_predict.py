@@ -28,11 +28,11 @@ def read_csv(name):
 def test_a_model_file_predicts_the_expected_response(local, loss):
     write_libsvm("train.svm", *generate(loss))
     solution = local.json(f"solve train.svm --loss {loss} --output model.json")
-    assert json.loads(Path("model.json").read_text()) == {
-        "format": "scnpg-model",
-        "version": 1,
-        **solution,
-    }
+    model = json.loads(Path("model.json").read_text())
+    means = generate(loss)[0].mean(axis=0)
+    for entry in model["coefficients"]:
+        assert entry.pop("mean") == approx(means[entry["index"]])
+    assert model == {"format": "scnpg-model", "version": 1, "origin": model["origin"], **solution}
 
     a, y = generate(loss, seed=1)
     offsets = np.linspace(-1, 1, 80)
@@ -81,7 +81,7 @@ def test_a_model_may_have_a_byte_order_mark_and_keys_from_the_future(local):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "has version 2, and this scnpg reads up to version 1"),
+        ({"version": 2}, "has version 2, and this server reads up to version 1"),
         ({"format": "other"}, "not a model file"),
         ({"loss": "hinge"}, '"loss" is "hinge", but must be one of squared, '),
         ({"loss": "logistic"}, '"classes.positive" is missing'),

@@ -36,7 +36,7 @@ def test_inspect_shows_what_was_found_and_stores_nothing(remote, birds):
         "Shape +60 rows, 5 features",
         "2 +Mass +response",
         "3 +island +category +Biscoe, Dream, Torgersen",
-        'warning: the column "Id" looks like an identifier; leave it out with --drop "Id"',
+        'warning: the column "Id" looks like an identifier; leave it out with --drop Id',
     ):
         assert re.search(line, text)
     found = remote.json("inspect birds.csv --target mass --drop id")
@@ -59,7 +59,7 @@ def test_the_coding_carries_over_to_test_data_and_predictions(remote, birds):
     write("new.csv", [["note", "island", "bill"], ["", "Torgersen", 1], ["?", "Dream", "NA"]])
     write("bare.csv", [["Torgersen", 1], ["Dream", "NA"]])
     for model in ("model.json", result["job"]):
-        assert "Use --missing mean" in remote.refusal(f"predict {model} new.csv")
+        assert "use --missing mean" in remote.refusal(f"predict {model} new.csv")
         for data in ("new.csv", "bare.csv"):
             predictions = remote.json(f"predict {model} {data} --missing mean")["predictions"]
             assert predictions == approx([2, 3 * np.mean(birds) + 2])
@@ -104,7 +104,7 @@ def test_weights_and_offsets_may_be_columns_or_files_of_the_whole_table(remote):
     for weights in ("W", "w.txt --drop w"):
         done = remote.json(f"solve d.csv --missing drop --offset base --weights {weights}")
         assert done["intercept"] == approx(expected)
-    assert 'no column "heavy"' in remote.refusal("solve d.csv --weights heavy")
+    assert 'no file or column "heavy"' in remote.refusal("solve d.csv --weights heavy")
 
 
 def test_uneven_scales_draw_a_hint_until_they_are_standardized(local):

@@ -76,7 +76,7 @@ def test_the_manual_names_every_flag(local, command):
         ("solve synthetic:gauss,rows", '"rows" is not of the form key=value'),
         ("solve synthetic:gauss,rows=many", '"many" is not a whole number'),
         ("solve synthetic:logistic,k=3", '"nonzeros" is not one of rows, features, seed'),
-        ("solve synthetic:gauss --labels t.svm", "can go only with a file"),
+        ("solve synthetic:gauss --drop 1", "say how to read a file"),
         ("solve missing.svm", "cannot read missing.svm: No such file"),
         ("solve missing", "there is no file missing; if that is a dataset's id, name its server"),
         ("solve .", "Is a directory"),

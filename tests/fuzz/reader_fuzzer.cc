@@ -1,5 +1,5 @@
-// The libFuzzer target of the reader that SCNPG_FUZZ_READER names: "values", or a Format such as
-// FORMAT_TABLE. An input's last byte chooses the options.
+// The libFuzzer target of the reader that SCNPG_FUZZ_READER names: "values", "model",
+// "transposed", or a Format such as FORMAT_TABLE. An input's last byte chooses the options.
 
 #include <cstddef>
 #include <cstdint>
@@ -8,6 +8,9 @@
 #include <string>
 #include <string_view>
 
+#include <archive.h>
+#include <archive_entry.h>
+#include <memory>
 #include "server/base/text.h"
 #include "server/ingest/files.h"
 
@@ -31,7 +34,7 @@ void CheckInvariants(const Dataset& dataset) {
   Require(std::ssize(dataset.side_values) == std::ssize(dataset.side_names) * rows);
   for (const std::string& name : dataset.feature_names) Require(IsUtf8(name));
   for (const v1::Column& column : dataset.columns) Require(IsUtf8(column.name()));
-  for (const v1::Note& note : dataset.notes) Require(IsUtf8(note.text()));
+  for (const v1::Note& note : dataset.notes.List()) Require(IsUtf8(note.text()));
   for (const double value : dataset.response) Require(IsUtf8(dataset.Label(value)));
 }
 
@@ -48,25 +51,89 @@ Reading ReadingFor(v1::Format format, uint8_t choice) {
   return reading;
 }
 
-void Fuzz(const std::string& reader, const File& file, uint8_t choice) {
-  v1::Format format{};
-  if (!v1::Format_Parse(reader, &format)) {
-    const absl::StatusOr<Dataset> values = ReadValuesFile(file, {kLimits, {}});
-    if (values.ok()) Require(std::ssize(values->response) == values->features.rows());
-    return;
+void FuzzModel(const File& file) {
+  const absl::StatusOr<Dataset> read = ReadModelFile(file, {kLimits, {}});
+  if (!read.ok() || !read->model) return;
+  // A model's coding and origin steer the reading of new rows.
+  Reading reading{{}, {kLimits, {}}, Role::kPrediction};
+  reading.file.set_no_target(true);
+  if (read->model->has_coding()) *reading.file.mutable_coding() = read->model->coding();
+  reading.remembered = read->model->origin().reading();
+  reading.side_columns = {read->model->origin().offset_column()};
+  reading.model = std::make_shared<v1::Model>(*read->model);
+  for (const char* rows : {"a,b,c\n1,x,2\n,y,3\n", "1 2 3\n4 nan 6\n"}) {
+    const absl::StatusOr<Dataset> dataset = ReadDataFile({"new", rows}, std::nullopt, reading);
+    if (dataset.ok()) CheckInvariants(*dataset);
   }
+}
+
+void FuzzList(const File& file, uint8_t choice) {
+  const absl::StatusOr<Dataset> values = ReadValuesFile(file, {kLimits, {}});
+  if (values.ok() && !values->model) {
+    Require(std::ssize(values->response) == values->features.rows());
+  }
+  const absl::StatusOr<Dataset> labelled = ReadDataFile(
+      {"data", ",a,b\nr,1,2\ns,,4\nt,5,6\n"}, file, ReadingFor(v1::FORMAT_TABLE, choice & 15));
+  if (labelled.ok()) CheckInvariants(*labelled);
+}
+
+void FuzzData(v1::Format format, bool transposed, const File& file, uint8_t choice) {
   Reading reading = ReadingFor(format, choice);
+  reading.file.set_transpose(transposed);
   const absl::StatusOr<Dataset> dataset = ReadDataFile(file, std::nullopt, reading);
   if (!dataset.ok()) return;
   CheckInvariants(*dataset);
   if (!dataset->coding) return;
-
-  // The rest of the file, as test data.
+  // The rest of the file, as test data or as new rows.
   reading = ReadingFor(format, choice & 15);
+  reading.role = (choice & 16) != 0 ? Role::kPrediction : Role::kTest;
+  reading.remembered = dataset->remembered;
+  reading.side_columns = dataset->side_columns;
   *reading.file.mutable_coding() = *dataset->coding;
   const absl::StatusOr<Dataset> test =
       ReadDataFile({"test", file.bytes.substr(file.bytes.size() / 2)}, std::nullopt, reading);
   if (test.ok()) CheckInvariants(*test);
+}
+
+// A changed byte would only fail a zip's checksum. So the input is the parts of a workbook, with a
+// zero byte after each, and they are zipped here.
+std::string Zipped(std::string_view parts) {
+  std::string zip(parts.size() + 4096, '\0');
+  size_t size = 0;
+  archive* const writer = archive_write_new();
+  archive_write_set_format_zip(writer);
+  archive_write_zip_set_compression_store(writer);
+  archive_write_set_bytes_per_block(writer, 0);
+  archive_write_open_memory(writer, zip.data(), zip.size(), &size);
+  for (const char* name : {"xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/strings.xml",
+                           "xl/styles.xml", "xl/sheet.xml"}) {
+    const std::string part(parts.substr(0, parts.find('\0')));
+    parts.remove_prefix(std::min(part.size() + 1, parts.size()));
+    archive_entry* const entry = archive_entry_new();
+    archive_entry_set_pathname(entry, name);
+    archive_entry_set_filetype(entry, AE_IFREG);
+    archive_entry_set_size(entry, std::ssize(part));
+    archive_write_header(writer, entry);
+    archive_write_data(writer, part.data(), part.size());
+    archive_entry_free(entry);
+  }
+  archive_write_free(writer);
+  zip.resize(size);
+  return zip;
+}
+
+void Fuzz(const std::string& reader, const File& file, uint8_t choice) {
+  v1::Format format = v1::FORMAT_TABLE;
+  v1::Format_Parse(reader, &format);
+  if (reader == "model") {
+    FuzzModel(file);
+  } else if (reader == "values") {
+    FuzzList(file, choice);
+  } else if (format == v1::FORMAT_XLSX) {
+    FuzzData(format, /*transposed=*/false, {file.name, Zipped(file.bytes)}, choice);
+  } else {
+    FuzzData(format, reader == "transposed", file, choice);
+  }
 }
 
 }  // namespace

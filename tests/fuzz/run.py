@@ -3,6 +3,7 @@
 import argparse
 import gzip
 import io
+import json
 import os
 import struct
 import subprocess
@@ -19,6 +20,43 @@ from scipy import sparse
 MATRIX = np.array([[1, 0, 2.5], [0, -3, 4], [5, 6, 0]])
 TABLE = 'Title\n\n"",age,"a ""b""",y\n1,"1,234.5",x,yes\n2,NA,"y\nz",no\n3,4e-1,x,Yes\n'
 BANNER = "%%MatrixMarket matrix"
+# The parts that reader_fuzzer.cc zips.
+WORKBOOK = [
+    '<workbook><workbookPr date1904="1"/><sheet name="A" r:id="a" state="visible"/></workbook>',
+    '<r><Relationship Id="a" Type="/worksheet" Target="sheet.xml"/>'
+    '<Relationship Type="/sharedStrings" Target="/xl/strings.xml"/>'
+    '<Relationship Type="/styles" Target="styles.xml"/></r>',
+    "<sst><si><t>age</t></si><si><r><t>y_x000A_</t></r><rPh><t>z</t></rPh></si></sst>",
+    '<s><numFmt numFmtId="164" formatCode="[$-407]d.m"/><cellXfs><xf numFmtId="0"/>'
+    '<xf numFmtId="164"/></cellXfs></s>',
+    '<w><row r="2"><c r="B2" t="s"><v>0</v></c><c t="inlineStr"><is><t>on</t></is></c>'
+    '<c t="s"><v>1</v></c></row><row><c r="B3"><v>1.5</v></c><c s="1"><v>45000.5</v></c>'
+    '<c t="b"><v>1</v></c></row><row r="5"><c r="B5"><f>B3</f><v>2</v></c>'
+    '<c t="e"><v>#N/A</v></c><c t="b"><v>0</v></c></row></w>',
+]
+MODEL = {
+    "format": "scnpg-model",
+    "version": 1,
+    "loss": "logistic",
+    "classes": {"positive": ["1"], "negative": ["0"]},
+    "feature_count": 3,
+    "intercept": 0.5,
+    "coefficients": [{"index": 0, "name": "a", "value": 2, "mean": 1}],
+    "solutions": [{"message": "]"}],
+    "origin": {
+        "reading": {"missing": 3, "transpose": True, "dialect": {"skip_lines": 1, "decimal": 2}},
+        "offset_column": {"name": "c", "position": 3},
+    },
+}
+CODING = {
+    "header": True,
+    "column_count": 3,
+    "other_positions": [3],
+    "columns": [
+        {"name": "a", "position": 1, "mean": 1},
+        {"name": "b", "position": 2, "level_count": 2, "levels": ["x", "1"]},
+    ],
+}
 
 
 def saved(save: Callable[..., Any], *arrays: object, **named: object) -> bytes:
@@ -34,6 +72,7 @@ SEEDS = {
         gzip.compress(TABLE.encode()),
         "sep=;\nö;b;c\r\n1,5;12%;1.234\r\n(2,5);1 000 €;31.1.2024\r\n".encode("cp1252"),
         b"# a b c\n 1  2 3\n 4 ? 6\n",
+        b'g\t2021\t2020\na\t5.7 p\t1\n"b\t2\t3\nc"\t1\t1*\nTotal\t8.7\t5\n\nSource: x\n',
     ],
     "FORMAT_LIBSVM": [b"+1 qid:3 1:0.5 7:-2e3 # c\n-1\n1\t3:1 2:4\n", b"0:1 2:3\r\n"],
     "FORMAT_MATRIX_MARKET": [
@@ -53,7 +92,19 @@ SEEDS = {
         struct.pack(">HBBII", 0, code, 2, 3, 3) + MATRIX.astype(kind).tobytes()
         for code, kind in ((0x09, "i1"), (0x0B, ">i2"), (0x0E, ">f8"))
     ],
-    "values": [b"1, 2\ninf\n", b",y\n0,1.5\n1,2\n", saved(np.save, MATRIX[0])],
+    "FORMAT_XLSX": ["\0".join(WORKBOOK).encode()],
+    "transposed": [
+        TABLE.encode(),
+        b'id\tname\tS1\tS2\tS3\ng1\t"a\tb"\t1.5\t2\tNA\ng2\tc\t3\t4\t5\ny\td\t0\t1\t1\n',
+        b"1 2 3\n4 5 6\n",
+    ],
+    "model": [json.dumps(model).encode() for model in (MODEL, MODEL | {"coding": CODING})],
+    "values": [
+        b"1, 2\ninf\n",
+        b",y\n0,1.5\n1,2\n",
+        b"id,y\nt,up\nr,\ns,down\n",
+        saved(np.save, MATRIX[0]),
+    ],
 }
 
 

@@ -192,8 +192,8 @@ TEST(Idx, RefusesWhatDoesNotAddUp) {
   EXPECT_THAT(Outcome(Read(good.substr(0, 9))), HasSubstr("f: the IDX header is cut short"));
   EXPECT_THAT(Outcome(Read(good.substr(0, 15))), HasSubstr("ends after 3 of the 4 values"));
   EXPECT_THAT(Outcome(Read(good + "x")), HasSubstr("goes on after the 4 values"));
-  EXPECT_THAT(Outcome(Read(Idx<uint8_t>(0x08, {2}, {1, 2}))), HasSubstr("--labels"));
-  EXPECT_THAT(Outcome(Read(Idx<float>(0x0D, {1, 2}, {1, NAN}))), HasSubstr("row 1, column 2"));
+  EXPECT_THAT(Outcome(Read(Idx<uint8_t>(0x08, {2}, {1, 2}))), HasSubstr("`labels`"));
+  EXPECT_THAT(Outcome(Read(Idx<float>(0x0D, {1, 2}, {1, NAN}))), HasSubstr("row 1, column \"x1\""));
   EXPECT_THAT(Outcome(Read(Idx<uint8_t>(0x08, {1, ~0U, ~0U, ~0U}, {}))), StartsWith("TOO_LARGE"));
   EXPECT_THAT(Outcome(ReadWithResponse(good, good)), HasSubstr("r: this IDX file has 2 numbers"));
   EXPECT_THAT(Outcome(ReadWithResponse(good, "1 2 3")), HasSubstr("r holds 3 values, but f has 2"));
@@ -204,7 +204,7 @@ TEST(Values, MayBeInfiniteUnlessTheyAreAResponse) {
   EXPECT_THAT(values.response, ElementsAre(1, 2, INFINITY, -4));
   EXPECT_EQ(values.features.rows(), 4);
   EXPECT_EQ(Outcome(ReadValuesFile({"v", "1\nnan\n"}, {})),
-            "INVALID_DATA: v line 2: \"nan\" is not a number");
+            "INVALID_DATA: v row 2: the value is missing, and a list may have no gaps");
   EXPECT_EQ(Outcome(ReadWithResponse("1 1:1\n1 1:2\n", "1\ninf\n")),
             "INVALID_DATA: r: row 2 is inf, but must be a finite number");
 }

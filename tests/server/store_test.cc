@@ -21,7 +21,7 @@ using ::testing::HasSubstr;
 using ::testing::StartsWith;
 
 absl::StatusOr<v1::Dataset> Send(DatasetStore& store, const std::vector<std::string>& requests) {
-  Upload upload(store);
+  Upload upload(store, nullptr);
   for (const std::string& request : requests) SCNPG_RETURN_IF_ERROR(upload.Accept(Proto{request}));
   return upload.Finish({});
 }

@@ -26,7 +26,7 @@ double ValueAt(const Column& column, int64_t k) {
 }  // namespace
 
 std::string Outcome(const absl::Status& status) {
-  return status.ok() ? "OK" : absl::StrFormat("%s: %s", ReasonName(status), status.message());
+  return status.ok() ? "OK" : absl::StrFormat("%s: %s", ReasonName(status), ErrorText(status));
 }
 
 Rows RowsOf(const Matrix& matrix) {

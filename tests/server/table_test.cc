@@ -22,9 +22,9 @@ absl::StatusOr<Dataset> Read(const std::string& text, const std::string& options
   return ReadDataFile({"f", text}, std::nullopt, {Proto{options}, {}});
 }
 
-std::string Notes(const Dataset& dataset) {
+std::string NotesOf(const Dataset& dataset) {
   std::string all;
-  for (const v1::Note& note : dataset.notes) all += note.text() + "\n";
+  for (const v1::Note& note : dataset.notes.List()) all += note.text() + "\n";
   return all;
 }
 
@@ -87,17 +87,17 @@ TEST(Table, TellsAHeaderFromData) {
   EXPECT_TRUE(has_header("0,1,2,3,4,5\n.5,.2,.1,7,3,1\n.3,.9,.4,8,2,2\n"));
 }
 
-TEST(Table, NamesTheFlagForWhatIsAmbiguous) {
+TEST(Table, NamesTheOptionForWhatIsAmbiguous) {
   for (const auto& [text, flag, option] : std::vector<std::array<std::string, 3>>{
-           {"1,oops,7\n4,5,6\n7,8,9\n", "--no-header", "dialect { header: true }"},
-           {"0,1,2\n.5,.2,.1\n.3,.9,.4\n", "--header", "dialect { header: false }"},
-           {"a;y\n1.234;1\n567;2\n", "--decimal", "dialect { decimal: DECIMAL_COMMA }"},
-           {"a\ty\n1,234\t1\n2,567\t2\n", "--decimal", "dialect { decimal: DECIMAL_POINT }"},
-           {"a,y\n2,1\n3,2\n5more,3\n", "--categorical", "categorical: 'A'"},
+           {"1,oops,7\n4,5,6\n7,8,9\n", "header=false", "dialect { header: true }"},
+           {"0,1,2\n.5,.2,.1\n.3,.9,.4\n", "header=true", "dialect { header: false }"},
+           {"a;y\n1.234;1\n567;2\n", "decimal=", "dialect { decimal: DECIMAL_COMMA }"},
+           {"a\ty\n1,234\t1\n2,567\t2\n", "decimal=", "dialect { decimal: DECIMAL_POINT }"},
+           {"a,y\n2,1\n3,2\n5more,3\n", "categorical=a", "categorical: 'A'"},
            {"a,y\n1 kg,1\n2.5 kg,2\n3kg,3\n4 kg,4\n5 kg,5\n", "with a unit", "categorical: 'a'"},
-           {"a,y\n2,1\n3,2\n-,3\n", "--missing-words",
+           {"a,y\n2,1\n3,2\n-,3\n", "missing_words",
             "dialect { missing_words: '-' } missing: MISSING_DROP"},
-           {"a,y\n\x81,1\nb,2\n", "--encoding", "dialect { encoding: 'latin1' }"},
+           {"a,y\n\x81,1\nb,2\n", "`encoding", "dialect { encoding: 'latin1' }"},
        }) {
     EXPECT_THAT(Outcome(Read(text)), HasSubstr(flag)) << text;
     EXPECT_EQ(Outcome(Read(text, option)), "OK") << text;
@@ -108,8 +108,7 @@ TEST(Table, RefusesAFaultAtItsPlace) {
   for (const auto& [text, complaint] : std::vector<std::pair<std::string, std::string>>{
            {"a,y\n1,2\n3,4\n5x,6\n", R"(f line 4, column "a": "5x" is not a number)"},
            {"a,y\n1,2\n3,4\n-inf,6\n", R"("-inf" is not finite)"},
-           {"a;y\n1.5;2\n3,5;4\n",
-            "has a decimal comma, but the mark is a point (--decimal), as in \"1.5\""},
+           {"a;y\n1.5;2\n3,5;4\n", "has a decimal comma, but the mark is a point, as in \"1.5\""},
            {"a,b,y\n1,2,3\n4,5\n6,7,8\n9,9,9\n",
             "f line 3 has 2 cells, but the table has 3 columns"},
            {"1,2\n4,5,6\n6,7,8\n9,9,9\n", "f line 1"},
@@ -127,7 +126,7 @@ TEST(Table, LearnsWhatOnlyItsLastRowShows) {
   const Dataset table = Must(Read("code;size;y\n" + rows + "Z\xFCrich;0,5;3\n"));
   EXPECT_THAT(table.feature_names, ElementsAre("code=7", "code=x", "code=Zürich", "size"));
   EXPECT_THAT(RowsOf(table.features).front(), ElementsAre(1, 0, 0, 1234));
-  EXPECT_THAT(Notes(table),
+  EXPECT_THAT(NotesOf(table),
               AllOf(HasSubstr("Windows-1252"), HasSubstr("some numbers but more words")));
 }
 
@@ -136,7 +135,7 @@ TEST(Table, CodesWordsInTheOrderOfTheAlphabet) {
       Must(Read("gene,note,ill\nAa,\"b, \"\"c\"\"\nd\",TRUE\nAA,e,false\nAa,e,True\n"));
   EXPECT_THAT(table.feature_names, ElementsAre("gene=AA", "gene=Aa", "note=b, \"c\"\nd", "note=e"));
   EXPECT_EQ(RowsOf(table.features), (Rows{{0, 1, 1, 0}, {1, 0, 0, 1}, {0, 1, 0, 1}}));
-  EXPECT_THAT(Notes(table), HasSubstr("\"AA\" and \"Aa\" are two levels"));
+  EXPECT_THAT(NotesOf(table), HasSubstr("\"AA\" and \"Aa\" are two levels"));
   EXPECT_THAT(table.label_names, ElementsAre("false", "TRUE"));
   EXPECT_THAT(table.response, ElementsAre(1, 0, 1));
 }
@@ -146,21 +145,21 @@ TEST(Table, PicksColumnsByNameInAnyCaseOrByPosition) {
   const Dataset table = Must(Read(text, "target: 'GRÖßE' side_columns: 'W' drop: '3'"));
   EXPECT_THAT(table.feature_names, ElementsAre("a", "a.5"));
   EXPECT_THAT(table.response, ElementsAre(1, 5));
-  EXPECT_THAT(Must(table.SideColumn("w")), ElementsAre(2, 6));
+  EXPECT_THAT(table.side_values, ElementsAre(2, 6));
   EXPECT_THAT(Outcome(Read(text, "target: 'b'")),
-              HasSubstr("no column \"b\" (--target); the columns are \"Größe\", \"w\""));
-  EXPECT_THAT(Outcome(Read(text, "target: 'w' drop: 'w'")), HasSubstr("another use"));
+              HasSubstr("no column \"b\" for `target`; the columns are \"Größe\", \"w\""));
+  EXPECT_THAT(Outcome(Read(text, "target: 'w' drop: 'w'")), HasSubstr("also named for `drop`"));
 }
 
 TEST(Table, DropsOrFillsMissingValuesAndSaysSo) {
   const std::string text = "a,k,y\n1,x,1\nnull,?,2\n9,z,#N/A\n3,x,4\n";
   const Dataset dropped = Must(Read(text, "missing: MISSING_DROP"));
   EXPECT_EQ(RowsOf(dropped.features), (Rows{{1, 1}, {3, 1}}));
-  EXPECT_THAT(Notes(dropped), HasSubstr("left out 2 of 4 rows"));
+  EXPECT_THAT(NotesOf(dropped), HasSubstr("left out 2 of 4 rows"));
   const Dataset filled = Must(Read(text, "missing: MISSING_MEAN"));
   EXPECT_THAT(filled.feature_names, ElementsAre("a", "k=NA", "k=x"));
   EXPECT_EQ(RowsOf(filled.features), (Rows{{1, 0, 1}, {2, 1, 0}, {3, 0, 1}}));
-  EXPECT_THAT(Notes(filled), HasSubstr("filled 1 missing value of \"a\" with the mean, 2"));
+  EXPECT_THAT(NotesOf(filled), HasSubstr("filled 1 missing value of \"a\" with the mean, 2"));
 }
 
 TEST(Table, WarnsOfIdentifiersAndDates) {
@@ -170,18 +169,18 @@ TEST(Table, WarnsOfIdentifiersAndDates) {
                           i % 3 + 1, i, i * i);
   }
   EXPECT_THAT(
-      Notes(Must(Read(text))),
-      AllOf(HasSubstr("\"n\" looks like an identifier; leave it out with --drop"),
+      NotesOf(Must(Read(text))),
+      AllOf(HasSubstr("\"n\" looks like an identifier; leave it out with `drop=n`"),
             HasSubstr("\"user_id\" looks like an id"), HasSubstr("\"when\" looks like a date"),
             HasSubstr("\"packed\" looks like a date"), HasSubstr("\"name\" looks like an id"),
             Not(HasSubstr("\"humid\" looks"))));
-  EXPECT_THAT(Must(Read("x,y\n1,2\n2,3\n3,5\n")).notes, IsEmpty());
+  EXPECT_THAT(Must(Read("x,y\n1,2\n2,3\n3,5\n")).notes.List(), IsEmpty());
 }
 
 TEST(Table, IsReadAsItsTrainingDataWas) {
   const Dataset training =
       Must(Read("id,y,size,code\n1,no,2,7a\n2,yes,4,8\n3,no,6,7a\n", "target: 'y' drop: 'id'"));
-  Reading reading{Proto{"missing: MISSING_MEAN"}, {}, false};
+  Reading reading{Proto{"missing: MISSING_MEAN"}, {}, Role::kPrediction};
   *reading.file.mutable_coding() = *training.coding;
   for (const char* text : {"CODE;extra;Size\n8;?;\n", "9,yes,NA,8\n", "9,NA,8\n", "NA,8\n"}) {
     const Dataset test = Must(ReadDataFile({"f", text}, std::nullopt, reading));

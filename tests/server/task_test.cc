@@ -31,7 +31,7 @@ using ::testing::StartsWith;
 class TaskTest : public ::testing::Test {
  protected:
   std::string Store(const std::string& text, const std::string& source = "file") {
-    Upload upload(store);
+    Upload upload(store, nullptr);
     v1::UploadDatasetRequest request = Proto{"header { source { " + source + " {} } }"};
     EXPECT_EQ(Outcome(upload.Accept(request)), "OK");
     request.mutable_chunk()->set_part(source == "file" ? v1::PART_FEATURES : v1::PART_RESPONSE);
@@ -235,7 +235,7 @@ TEST_F(TaskTest, RefusesLabelsThatAreNotTwoClasses) {
   };
   EXPECT_THAT(logistic(Data("4 1:1\n4 1:2")),
               AllOf(StartsWith("INVALID_LABELS"), HasSubstr("every row has the label 4")));
-  EXPECT_THAT(logistic(Data(kThreeClasses)), AllOf(HasSubstr("1, 2, 3"), HasSubstr("--positive")));
+  EXPECT_THAT(logistic(Data(kThreeClasses)), AllOf(HasSubstr("1, 2, 3"), HasSubstr("`positive`")));
   EXPECT_THAT(logistic(Data(kThreeClasses), "positive_labels: '5'"), HasSubstr("has \"5\""));
   EXPECT_THAT(logistic(Data(kThreeClasses), "positive_labels: ['1', '2', '3']"),
               HasSubstr("leaves none"));
@@ -247,19 +247,19 @@ TEST_F(TaskTest, RefusesASpecByNamingTheField) {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"", "dataset: one of id, inline_data and synthetic must be set"},
       {"dataset { id: 'x' }", "DATASET_NOT_FOUND: dataset: there is no dataset \"x\""},
-      {Data("1:1"), "--labels"},
+      {Data("1:1"), "`labels`"},
       {"dataset { id: '" + Store("1", "values") + "' }", "has no features"},
-      {kLine + Data("1:1", "test_dataset"), "--test-labels"},
-      {kLine + "test_dataset { synthetic { logistic {} } }", "FEATURE_MISMATCH: test_dataset"},
-      {kLine + "problem { penalty { l1_minus_l2 { mu: 2 } } }", "problem.penalty: mu is 2"},
-      {kLine + "problem { lambda: -1 }", "lambda is -1"},
+      {kLine + Data("1:1", "test_dataset"), "`test_labels`"},
+      {kLine + "test_dataset { synthetic { logistic {} } }", "FEATURE_MISMATCH: `test`"},
+      {kLine + "problem { penalty { l1_minus_l2 { mu: 2 } } }", "`mu` is 2"},
+      {kLine + "problem { lambda: -1 }", "`lambda` is -1"},
       {kLine + "problem { weights { dataset_id: 'x' } }", "problem.weights: there is no dataset"},
       {kLine + "problem { weights { list { values: 1 } } }", "weights"},
-      {kLine + "problem { lambda: 1 } path {}", "takes neither problem.lambda"},
-      {kLine + "path { grid { count: 2000000000 } }", "count is 2"},
+      {kLine + "problem { lambda: 1 } path {}", "takes no `lambda`"},
+      {kLine + "path { grid { count: 2000000000 } }", "`count` is 2"},
       {kLine + "options { method: 99 }", "spec.options.method is 99"},
-      {kLine + "options { threads: -1 }", "threads is -1"},
-      {kLine + "options { start { job_id: 'x' } }", "JOB_NOT_FOUND: options.start.job_id"},
+      {kLine + "options { threads: -1 }", "`threads` is -1"},
+      {kLine + "options { start { job_id: 'x' } }", "JOB_NOT_FOUND: `init`"},
       {kLine + "name: '" + std::string(2000, 'n') + "'", "TOO_LARGE: name has 2000 bytes"},
   };
   const int stored = Must(store.List({})).datasets_size();
@@ -314,13 +314,13 @@ TEST_F(TaskTest, MatchesOtherFeaturesByNameOrPosition) {
 }
 
 TEST_F(TaskTest, RefusesAnUnsoundPrediction) {
-  EXPECT_THAT(Outcome(Predict(kLine)), HasSubstr("one of job_id and model"));
+  EXPECT_THAT(Outcome(Predict(kLine)), HasSubstr("one of job_id, model and"));
   EXPECT_THAT(Outcome(Predict(kLine + "model { feature_count: 1 }")), HasSubstr("model.loss"));
   EXPECT_THAT(Outcome(Predict(kLine + Model("'a'"))), HasSubstr("3 values and 1 names"));
   EXPECT_THAT(Outcome(Predict(kLine + "model { coefficients { indices: -1 values: 1 } }")),
               HasSubstr("indices has -1"));
   EXPECT_THAT(Outcome(Predict(Model("") + Data("1:1") + "offsets { list { values: [1, 2] } }")),
-              HasSubstr("2 numbers for 1 rows"));
+              HasSubstr("2 values, but the data has 1 row"));
 }
 
 }  // namespace

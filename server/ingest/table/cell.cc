@@ -7,6 +7,8 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
+#include "absl/strings/str_split.h"
+#include "scnpg/v1/description.pb.h"
 #include "server/base/text.h"
 
 namespace scnpg::server {
@@ -113,6 +115,43 @@ v1::Decimal OtherMark(v1::Decimal decimal) {
   return decimal == v1::DECIMAL_COMMA ? v1::DECIMAL_POINT : v1::DECIMAL_COMMA;
 }
 
+std::optional<double> ParseTruth(std::string_view cell) {
+  const absl::string_view word(cell.data(), cell.size());
+  if (absl::EqualsIgnoreCase(word, "true")) return 1;
+  return absl::EqualsIgnoreCase(word, "false") ? std::optional(0.0) : std::nullopt;
+}
+
+std::optional<Flagged> SplitFlag(std::string_view cell) {
+  constexpr auto kStars = std::to_array<std::string_view>({"*", "†", "‡"});
+  constexpr size_t kMostLetters = 3;
+  std::string_view value = cell;
+  while (TakeBack(value, kStars)) {
+  }
+  // A break in the series, an estimate and a provisional figure are the usual ones.
+  bool usual = value.size() < cell.size();
+  if (!usual) {
+    const size_t space = cell.find_last_not_of("bcdefnprsuz");
+    if (space == std::string_view::npos || cell[space] != ' ' ||
+        cell.size() - space > kMostLetters + 1) {
+      return std::nullopt;
+    }
+    value = cell.substr(0, space);
+    usual = cell.find_last_not_of("bep") == space;
+  }
+  value = Trimmed(value);
+  if (value.empty()) return std::nullopt;
+  return Flagged{value, usual && value.find_first_of(".,") != std::string_view::npos};
+}
+
+bool NamesAnIdentifier(const std::string& heading) {
+  constexpr auto kWords = std::to_array<std::string_view>(
+      {"id", "uid", "uuid", "index", "no", "nr", "key", "name", "names", "rownames", "row"});
+  if (heading.ends_with("Id") || heading.ends_with("ID")) return true;
+  const std::string lower = Folded(heading);
+  const std::string_view last = std::string_view(lower).substr(lower.find_last_of(" _.-") + 1);
+  return std::ranges::find(kWords, last) != kWords.end();
+}
+
 std::string_view UnitOf(std::string_view cell) {
   const size_t end = cell.find_last_of("0123456789") + 1;
   return IsNumber(cell.substr(0, end)) ? Trimmed(cell.substr(end)) : "";
@@ -137,16 +176,29 @@ bool LooksLikeDate(std::string_view cell) {
   return numbers + months == 3 && months <= 1;
 }
 
-MissingWords::MissingWords(const v1::Dialect& dialect)
-    : words_(dialect.missing_words().begin(), dialect.missing_words().end()) {
-  if (words_.empty()) words_ = {"NA", "N/A", "#N/A", "<NA>", "NaN", "null", "?"};
+MissingWords::MissingWords(const v1::Dialect& dialect, v1::Decimal decimal)
+    : words_(dialect.missing_words().begin(), dialect.missing_words().end()), decimal_(decimal) {
+  static const auto& defaults =
+      *new std::vector<std::string>(absl::StrSplit(v1::Dialect::descriptor()
+                                                       ->FindFieldByName("missing_words")
+                                                       ->options()
+                                                       .GetExtension(v1::describe)
+                                                       .default_value(),
+                                                   ','));
+  if (words_.empty()) words_ = defaults;
+  for (const std::string& word : words_) {
+    const std::optional<double> number = ParseNumber(word);
+    if (number && !std::isnan(*number)) numbers_.push_back(*number);
+  }
 }
 
 bool MissingWords::operator()(std::string_view cell) const {
-  return cell.empty() || std::ranges::any_of(words_, [cell](const std::string& word) {
-           return word.size() == cell.size() &&
-                  absl::EqualsIgnoreCase(word, {cell.data(), cell.size()});
-         });
+  const auto spells = [cell](const std::string& word) {
+    return word.size() == cell.size() && absl::EqualsIgnoreCase(word, {cell.data(), cell.size()});
+  };
+  if (cell.empty() || std::ranges::any_of(words_, spells)) return true;
+  return !numbers_.empty() &&
+         std::ranges::count(numbers_, ParseCell(cell, decimal_).value_or(NAN)) > 0;
 }
 
 }  // namespace scnpg::server

@@ -25,6 +25,20 @@ bool IsNumber(std::string_view cell);
 
 v1::Decimal OtherMark(v1::Decimal decimal);
 
+// 1 for "true" and 0 for "false", in any case.
+std::optional<double> ParseTruth(std::string_view cell);
+
+// A value with a remark behind it: one of Eurostat's letters, as in "5.7 p", or a footnote's star.
+struct Flagged {
+  std::string_view value;
+  // Whether it could hardly be a unit or a grade.
+  bool sure = false;
+};
+std::optional<Flagged> SplitFlag(std::string_view cell);
+
+// Such as "id", "Patient ID", "user_id", "userId" or "row_names".
+bool NamesAnIdentifier(const std::string& heading);
+
 // What follows the number in a cell such as "3.5 kg". Empty if the cell is not like that.
 std::string_view UnitOf(std::string_view cell);
 
@@ -34,12 +48,18 @@ bool LooksLikeDate(std::string_view cell);
 // Says whether a cell stands for a missing value.
 class MissingWords {
  public:
-  explicit MissingWords(const v1::Dialect& dialect);
+  // `decimal` is the mark of the cells.
+  explicit MissingWords(const v1::Dialect& dialect, v1::Decimal decimal = v1::DECIMAL_POINT);
 
   bool operator()(std::string_view cell) const;
 
+  // The words that are numbers, such as -999, which a cell may also write as -999.0.
+  const std::vector<double>& numbers() const { return numbers_; }
+
  private:
   std::vector<std::string> words_;
+  std::vector<double> numbers_;
+  v1::Decimal decimal_;
 };
 
 }  // namespace scnpg::server

@@ -1,12 +1,12 @@
 #include "server/ingest/table/columns.h"
 
 #include <algorithm>
-#include <utility>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/numbers.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
+#include "server/ingest/table/cell.h"
 
 namespace scnpg::server {
 namespace {
@@ -30,124 +30,188 @@ class Planner {
     SCNPG_RETURN_IF_ERROR(AssignNamed());
     if (file_.has_coding()) {
       SCNPG_RETURN_IF_ERROR(FollowCoding(file_.coding()));
-    } else if (wants_default_response()) {
-      TableColumn* last = nullptr;
-      for (TableColumn& column : columns_) {
-        if (column.is_feature()) last = &column;
-      }
-      if (last != nullptr) last->kind = v1::Column::KIND_RESPONSE;
+      return std::move(columns_);
     }
+    if (const auto features = Features(); reading_.wants_default_response() && !features.empty()) {
+      features.back()->kind = v1::Column::KIND_RESPONSE;
+    }
+    if (reading_.model != nullptr) FollowModel(*reading_.model);
     return std::move(columns_);
   }
 
  private:
-  bool wants_default_response() const {
-    return reading_.expects_response && file_.response_case() == v1::DataFile::RESPONSE_NOT_SET;
+  std::vector<TableColumn*> Features() {
+    std::vector<TableColumn*> features;
+    for (TableColumn& column : columns_) {
+      if (column.is_feature()) features.push_back(&column);
+    }
+    return features;
   }
 
   std::optional<size_t> Find(const std::string& name) const {
     if (const auto same = places_.find(name); same != places_.end()) return same->second;
     if (folded_.empty()) {
       for (size_t place = 0; place < columns_.size(); ++place) {
-        const auto [entry, fresh] = folded_.emplace(Folded(headings_.names[place]), place);
+        const auto [entry, fresh] =
+            folded_.emplace(Canonical(Folded(headings_.names[place])), place);
         if (!fresh) entry->second = std::nullopt;
       }
     }
-    const auto alike = folded_.find(Folded(name));
+    const auto alike = folded_.find(Canonical(Folded(Trimmed(name))));
     return alike == folded_.end() ? std::nullopt : alike->second;
   }
 
-  absl::StatusOr<size_t> Choose(const std::string& name, const char* flag) const {
+  // `option` is empty for a side column, which may serve any of several.
+  absl::StatusOr<size_t> Choose(const std::string& name, const std::string& option) const {
     if (const std::optional<size_t> place = Find(name)) return *place;
     if (size_t position = 0; absl::SimpleAtoi(name, &position) && position - 1 < columns_.size()) {
       return position - 1;
     }
-    return Error(Reason::kInvalidRequest, "there is no column %s (%s); the columns are %s%s",
-                 Quoted(name), flag, QuotedList(headings_.names),
-                 headings_.written ? "" : ", as there is no header");
+    return Fault(Reason::kInvalidRequest, "there is no %s %s%s; the columns are %s%s",
+                 option.empty() ? "file or column" : "column", Quoted(name),
+                 option.empty() ? "" : " for " + Option(option), QuotedList(headings_.names),
+                 headings_.written ? "" : ", as there is no header")
+        .Of(option);
   }
 
-  absl::Status Assign(const std::string& name, const char* flag, v1::Column::Kind kind) {
-    SCNPG_ASSIGN_OR_RETURN(const size_t place, Choose(name, flag));
+  absl::Status Assign(const std::string& name, const std::string& option, v1::Column::Kind kind) {
+    SCNPG_ASSIGN_OR_RETURN(const size_t place, Choose(name, option));
     TableColumn& column = columns_[place];
     if (!column.is_feature() && column.is_read() && column.kind != kind) {
-      return Error(Reason::kInvalidRequest, "the column %s (%s) is also named for another use",
-                   Quoted(column.name), flag);
+      return Fault(Reason::kInvalidRequest, "the column %s is the response, and also named for %s",
+                   Quoted(column.name), option.empty() ? "another use" : Option(option))
+          .Of(option);
     }
     column.kind = kind;
-    if (kind != v1::Column::KIND_SIDE) return absl::OkStatus();
-    // A job will ask for it by this name, which may be a position.
-    column.name = name;
-    column.cells = Cells::kNumbers;
+    if (kind == v1::Column::KIND_SIDE) column.alias = name;
     return absl::OkStatus();
   }
 
   absl::Status AssignNamed() {
     if (file_.has_target()) {
-      SCNPG_RETURN_IF_ERROR(Assign(file_.target(), "--target", v1::Column::KIND_RESPONSE));
+      SCNPG_RETURN_IF_ERROR(Assign(file_.target(), "target", v1::Column::KIND_RESPONSE));
     }
     for (const std::string& name : file_.drop()) {
-      SCNPG_RETURN_IF_ERROR(Assign(name, "--drop", v1::Column::KIND_DROPPED));
+      SCNPG_RETURN_IF_ERROR(Assign(name, "drop", v1::Column::KIND_DROPPED));
     }
     for (const std::string& name : file_.side_columns()) {
-      SCNPG_RETURN_IF_ERROR(Assign(name, "--weights, --offset or --fold-ids; nor is it a file",
-                                   v1::Column::KIND_SIDE));
+      SCNPG_RETURN_IF_ERROR(Assign(name, "", v1::Column::KIND_SIDE));
     }
     for (const std::string& name : file_.categorical()) {
-      SCNPG_ASSIGN_OR_RETURN(const size_t place, Choose(name, "--categorical"));
-      if (columns_[place].cells == Cells::kEither) columns_[place].cells = Cells::kWords;
+      SCNPG_ASSIGN_OR_RETURN(const size_t place, Choose(name, "categorical"));
+      columns_[place].cells = Cells::kWords;
     }
     return absl::OkStatus();
   }
 
+  // Whether this table has row names in front of the columns that the training data had.
+  bool HasAddedRowNames(const v1::Coding& coding) const {
+    if (!headings_.row_names) return false;
+    if (reading_.remembered.has_dialect()) return !reading_.remembered.dialect().row_names();
+    // A model of the first release does not say what its first column was.
+    return std::ranges::count(coding.other_positions(), 1) == 0 ||
+           std::ssize(columns_) > coding.column_count();
+  }
+
   // The training data's positions that this table lacks, judged by its width alone.
   absl::StatusOr<std::vector<int64_t>> AbsentPositions(const v1::Coding& coding) const {
-    const int64_t lacking = coding.column_count() - std::ssize(columns_);
-    if (lacking == 0) return std::vector<int64_t>();
-    if (lacking == 1 && coding.has_response()) return std::vector{coding.response().position()};
-    if (lacking == coding.other_positions_size()) {
-      return std::vector(coding.other_positions().begin(), coding.other_positions().end());
-    }
+    const int64_t lacking = coding.column_count() - (std::ssize(columns_) - first_place_);
+    std::vector<int64_t> absent;
+    const bool had_row_names = reading_.remembered.dialect().row_names();
+    if (lacking > 0 && had_row_names && !headings_.row_names) absent.push_back(1);
+    if (lacking == std::ssize(absent)) return absent;
+    if (coding.has_response()) absent.push_back(coding.response().position());
+    if (lacking == std::ssize(absent)) return absent;
+    absent.assign(coding.other_positions().begin(), coding.other_positions().end());
+    if (had_row_names && headings_.row_names) std::erase(absent, 1);
+    if (lacking == std::ssize(absent)) return absent;
     return Error(Reason::kFeatureMismatch,
                  "it has %s and the training data had %d, and without a header on both they can be "
                  "matched only by position",
                  Counted(std::ssize(columns_), "column"), coding.column_count());
   }
 
-  absl::Status FollowCoding(const v1::Coding& coding) {
-    const bool by_name = headings_.written && coding.has_header();
-    std::vector<int64_t> absent;
-    if (!by_name) {
-      SCNPG_ASSIGN_OR_RETURN(absent, AbsentPositions(coding));
-      std::ranges::sort(absent);
+  // The column that stands for one of the training data's, if it is here and has no other use.
+  TableColumn* Locate(const v1::Column& trained) {
+    std::optional<size_t> place;
+    if (!absent_) {
+      place = Find(trained.name());
+    } else if (const auto later = std::ranges::lower_bound(*absent_, trained.position());
+               later == absent_->end() || *later != trained.position()) {
+      place =
+          static_cast<size_t>(trained.position()) - 1 + first_place_ - (later - absent_->begin());
     }
-    const auto locate = [&](const v1::Column& trained) -> std::optional<size_t> {
-      if (by_name) return Find(trained.name());
-      const auto later = std::ranges::lower_bound(absent, trained.position());
-      if (later != absent.end() && *later == trained.position()) return std::nullopt;
-      const size_t place = static_cast<size_t>(trained.position()) - 1 - (later - absent.begin());
-      return place < columns_.size() ? std::optional(place) : std::nullopt;
-    };
+    const bool free = place && *place < columns_.size() && !columns_[*place].is_read();
+    return free ? &columns_[*place] : nullptr;
+  }
 
-    for (const v1::Column& trained : coding.columns()) {
-      const std::optional<size_t> place = locate(trained);
-      if (!place || columns_[*place].is_read()) {
-        return Error(Reason::kFeatureMismatch,
-                     "the training data's column %s is missing; the columns here are %s",
-                     Quoted(trained.name()), QuotedList(headings_.names));
-      }
-      const bool words = trained.kind() == v1::Column::KIND_CATEGORY;
-      columns_[*place] = {trained.name(), v1::Column::KIND_NUMBER,
-                          words ? Cells::kWords : Cells::kNumbers, &trained};
+  absl::Status FollowCoding(const v1::Coding& coding) {
+    if (!headings_.written || !coding.has_header()) {
+      first_place_ = HasAddedRowNames(coding) ? 1 : 0;
+      SCNPG_ASSIGN_OR_RETURN(absent_, AbsentPositions(coding));
+      std::ranges::sort(*absent_);
     }
-    if (!wants_default_response() || !coding.has_response()) return absl::OkStatus();
+    const auto like = [](const v1::Column& trained, v1::Column::Kind kind, bool words) {
+      return TableColumn{trained.name(), kind, words ? Cells::kWords : Cells::kNumbers, &trained,
+                         trained.mean()};
+    };
+    for (const v1::Column& trained : coding.columns()) {
+      TableColumn* const column = Locate(trained);
+      if (column == nullptr) {
+        return Fault(Reason::kFeatureMismatch,
+                     "the training data's column %s is missing; the columns here are %s",
+                     Quoted(trained.name()), QuotedList(headings_.names))
+            .In({.column = trained.name()});
+      }
+      *column = like(trained, v1::Column::KIND_NUMBER, trained.kind() == v1::Column::KIND_CATEGORY);
+    }
     const v1::Column& response = coding.response();
-    if (const std::optional<size_t> place = locate(response);
-        place && !columns_[*place].is_read()) {
-      columns_[*place] = {response.name(), v1::Column::KIND_RESPONSE,
-                          response.level_count() > 0 ? Cells::kWords : Cells::kNumbers, &response};
+    if (reading_.wants_default_response() && coding.has_response()) {
+      if (TableColumn* const column = Locate(response)) {
+        *column = like(response, v1::Column::KIND_RESPONSE, response.level_count() > 0);
+      }
+    }
+    for (const v1::Column& trained : reading_.side_columns) {
+      TableColumn* const column = Locate(trained);
+      if (column == nullptr) continue;
+      *column = like(trained, v1::Column::KIND_SIDE, false);
+      column->alias = trained.name();
+      // Only a job will say which of a test file's side columns is the offset.
+      column->spare = reading_.role == Role::kTest;
     }
     return absl::OkStatus();
+  }
+
+  // For each of the model's coefficients, the feature of its name. Empty if one is absent.
+  std::vector<TableColumn*> FeaturesByName(const v1::Coefficients& trained) {
+    std::vector<TableColumn*> found;
+    for (const std::string& name : trained.names()) {
+      const std::optional<size_t> place = headings_.written ? Find(name) : std::nullopt;
+      if (!place || !columns_[*place].is_feature()) return {};
+      found.push_back(&columns_[*place]);
+    }
+    return found;
+  }
+
+  // Without a coding the columns are read as they come, and are matched to the model afterwards.
+  // Here they only get its means, by the same rule: by name, or else by position.
+  void FollowModel(const v1::Model& model) {
+    const v1::Coefficients& trained = model.coefficients();
+    const std::vector<TableColumn*> features = Features();
+    std::vector<TableColumn*> used = FeaturesByName(trained);
+    const bool by_name = !used.empty();
+    if (!by_name) {
+      if (std::ssize(features) != model.feature_count()) return;
+      for (const int64_t index : trained.indices()) used.push_back(features[index]);
+    }
+    for (TableColumn* column : features) column->spare = true;
+    for (int k = 0; k < std::ssize(used); ++k) {
+      used[k]->spare = false;
+      if (k < trained.means_size()) used[k]->trained_mean = trained.means(k);
+    }
+    for (TableColumn* column : features) {
+      if (by_name && column->spare) column->kind = v1::Column::KIND_DROPPED;
+    }
   }
 
   const Headings& headings_;
@@ -157,6 +221,10 @@ class Planner {
   absl::flat_hash_map<std::string_view, size_t> places_;
   // Made when it is first needed. Nothing for a name that two columns share.
   mutable absl::flat_hash_map<std::string, std::optional<size_t>> folded_;
+  // Set if the columns are matched to a coding by position: those that are not here, ascending.
+  std::optional<std::vector<int64_t>> absent_;
+  // Where those positions begin in this table.
+  int64_t first_place_ = 0;
 };
 
 }  // namespace
@@ -171,6 +239,7 @@ std::vector<std::string> ExpectedNames(const v1::DataFile& file) {
   if (file.has_target()) names.push_back(file.target());
   if (file.coding().has_header()) {
     for (const v1::Column& column : file.coding().columns()) names.push_back(column.name());
+    if (file.coding().has_response()) names.push_back(file.coding().response().name());
   }
   return names;
 }

@@ -23,6 +23,7 @@ struct TableColumn {
   bool is_feature() const {
     return kind == v1::Column::KIND_NUMBER || kind == v1::Column::KIND_CATEGORY;
   }
+  bool has_words() const { return cells == Cells::kWords; }
 
   std::string name;
   // A feature counts as a number until its cells show otherwise.
@@ -30,11 +31,18 @@ struct TableColumn {
   Cells cells = Cells::kEither;
   // The same column in the training data, if there is a coding. It lives in the `Reading`.
   const v1::Column* trained = nullptr;
+  // What fills its gaps, if training says.
+  std::optional<double> trained_mean = std::nullopt;
+  // What a job will call a side column, which may be its position.
+  std::string alias = {};
+  // Whether nothing may come to depend on it, so that a gap in it is no fault of its row.
+  bool spare = false;
 
   // These are found from the cells.
   std::vector<std::string> levels = {};
   int64_t missing = 0;
   double mean = 0;
+  double least = 0;
 };
 
 struct Headings {

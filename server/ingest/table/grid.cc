@@ -10,22 +10,24 @@
 #include "absl/container/flat_hash_set.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
+#include "server/ingest/lists.h"
+#include "server/ingest/table/column_warnings.h"
 #include "server/ingest/table/missing.h"
-#include "server/ingest/table/suspects.h"
+#include "server/ingest/table/row_warnings.h"
 
 namespace scnpg::server {
 namespace {
 
 using Slot = Grid::Slot;
 
-bool HasWords(const TableColumn& column) { return column.cells == TableColumn::Cells::kWords; }
-
 // Keeps the levels that occur, in the order of the alphabet, so that the order of rows is no
 // matter.
 void SortLevels(const Slot& slot, Grid& grid) {
   std::vector<std::string>& levels = slot.column->levels;
   std::vector<double> places(levels.size(), -1);
-  for (int64_t row = 0; row < grid.rows; ++row) places[static_cast<size_t>(grid.at(row, slot))] = 0;
+  for (int64_t row = 0; row < grid.rows; ++row) {
+    if (!std::isnan(grid.at(row, slot))) places[static_cast<size_t>(grid.at(row, slot))] = 0;
+  }
 
   std::vector<std::tuple<std::string, std::string, size_t>> used;
   for (size_t level = 0; level < levels.size(); ++level) {
@@ -38,7 +40,8 @@ void SortLevels(const Slot& slot, Grid& grid) {
     levels.push_back(std::move(name));
   }
   for (int64_t row = 0; row < grid.rows; ++row) {
-    grid.at(row, slot) = places[static_cast<size_t>(grid.at(row, slot))];
+    double& code = grid.at(row, slot);
+    if (!std::isnan(code)) code = places[static_cast<size_t>(code)];
   }
 }
 
@@ -58,7 +61,7 @@ void Describe(const Grid& grid, Dataset& dataset) {
     described.set_position(std::ssize(dataset.columns));
     described.set_kind(column.kind);
     described.set_missing_count(column.missing);
-    if (!HasWords(column) && std::isfinite(column.mean)) described.set_mean(column.mean);
+    if (!column.has_words() && std::isfinite(column.mean)) described.set_mean(column.mean);
     described.mutable_levels()->Add(column.levels.begin(), column.levels.end());
     described.set_level_count(std::ssize(column.levels));
     if (column.is_feature()) {
@@ -67,13 +70,15 @@ void Describe(const Grid& grid, Dataset& dataset) {
     }
     coding.add_other_positions(described.position());
     if (column.kind == v1::Column::KIND_RESPONSE) *coding.mutable_response() = described;
+    if (column.kind != v1::Column::KIND_SIDE) continue;
+    dataset.side_columns.push_back(described);
   }
 }
 
 absl::Status NameFeatures(std::span<const Slot> features, const Limits& limits, Dataset& dataset) {
   for (const auto& [column, place] : features) {
     SCNPG_RETURN_IF_ERROR(CheckLength(limits, "the heading " + Quoted(column->name), column->name));
-    if (!HasWords(*column)) dataset.feature_names.push_back(column->name);
+    if (!column->has_words()) dataset.feature_names.push_back(column->name);
     for (const std::string& level : column->levels) {
       dataset.feature_names.push_back(column->name + "=" + level);
     }
@@ -81,8 +86,8 @@ absl::Status NameFeatures(std::span<const Slot> features, const Limits& limits, 
   absl::flat_hash_set<std::string_view> seen;
   for (const std::string& name : dataset.feature_names) {
     if (seen.insert(name).second) continue;
-    return Error(Reason::kInvalidData, "two features would be called %s; rename or --drop a column",
-                 Quoted(name));
+    return Fault(Reason::kInvalidData, "two features would be called %s", Quoted(name))
+        .Remedy("rename a column, or leave it out with %s", Option("drop"));
   }
   return absl::OkStatus();
 }
@@ -104,7 +109,7 @@ absl::StatusOr<Matrix> CodedFeatures(std::span<const Slot> features, int64_t wid
     size_t first = 0;
     for (const Slot& slot : features) {
       const double value = grid.at(row, slot);
-      const bool words = HasWords(*slot.column);
+      const bool words = slot.column->has_words();
       grid.cells[indices.size()] = words ? 1 : value;
       indices.push_back(static_cast<int32_t>(first + (words ? static_cast<size_t>(value) : 0)));
       first += words ? slot.column->levels.size() : 1;
@@ -113,6 +118,41 @@ absl::StatusOr<Matrix> CodedFeatures(std::span<const Slot> features, int64_t wid
   }
   return Matrix::FromSparse(grid.rows, width, Order::kByRows, starts, indices,
                             std::span<const double>(grid.cells).first(indices.size()));
+}
+
+absl::Status EncodeCells(const Reading& reading, Grid& grid, Dataset& dataset) {
+  std::vector<Slot> features;
+  for (const Slot& slot : grid.slots) {
+    TableColumn& column = *slot.column;
+    if (column.has_words()) SortLevels(slot, grid);
+    if (column.kind == v1::Column::KIND_RESPONSE) {
+      dataset.response = ValuesOf(slot, grid);
+      dataset.label_names = column.levels;
+      dataset.response_name = column.name;
+      dataset.response_is_default =
+          reading.role == Role::kTraining && reading.wants_default_response();
+    } else if (column.kind == v1::Column::KIND_SIDE) {
+      dataset.side_names.push_back(column.alias);
+      std::ranges::copy(ValuesOf(slot, grid), std::back_inserter(dataset.side_values));
+    } else {
+      if (column.has_words()) column.kind = v1::Column::KIND_CATEGORY;
+      features.push_back(slot);
+    }
+  }
+  WarnOfColumns(grid, reading, dataset.notes);
+  Describe(grid, dataset);
+  const Limits& limits = reading.options.limits;
+  SCNPG_RETURN_IF_ERROR(NameFeatures(features, limits, dataset));
+
+  const int64_t width = std::ssize(dataset.feature_names);
+  const bool coded =
+      std::ranges::any_of(features, [](const Slot& s) { return s.column->has_words(); });
+  // The cells and the finished matrix, each with an index if there are categories.
+  const double bytes = (coded ? 24.0 : 16.0) * static_cast<double>(grid.cells.size());
+  SCNPG_RETURN_IF_ERROR(CheckMatrixSize(limits, grid.rows, width, bytes));
+  SCNPG_ASSIGN_OR_RETURN(dataset.features, AsDataError(coded ? CodedFeatures(features, width, grid)
+                                                             : DenseFeatures(features, grid)));
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -124,37 +164,19 @@ void Grid::AssignSlots() {
   }
 }
 
-absl::StatusOr<Dataset> Encode(Grid grid, const Reading& reading) {
+absl::StatusOr<Dataset> Encode(Grid grid, const std::string& file, const Reading& reading) {
   Dataset dataset;
-  SCNPG_RETURN_IF_ERROR(ResolveMissing(reading, grid, dataset));
-  std::vector<Slot> features;
-  for (const Slot& slot : grid.slots) {
-    TableColumn& column = *slot.column;
-    if (HasWords(column)) SortLevels(slot, grid);
-    if (column.kind == v1::Column::KIND_RESPONSE) {
-      dataset.response = ValuesOf(slot, grid);
-      dataset.label_names = column.levels;
-    } else if (column.kind == v1::Column::KIND_SIDE) {
-      dataset.side_names.push_back(column.name);
-      std::ranges::copy(ValuesOf(slot, grid), std::back_inserter(dataset.side_values));
-    } else {
-      if (HasWords(column)) column.kind = v1::Column::KIND_CATEGORY;
-      features.push_back(slot);
-    }
+  dataset.row_names = std::move(grid.row_names);
+  std::vector<double> labels;
+  if (reading.labels != nullptr) {
+    // Whoever attaches the labels reports on them.
+    Notes ignored;
+    labels =
+        LabelsFor({dataset.row_names, file}, grid.rows, *reading.labels, ignored).value_or(labels);
   }
-  WarnOfSuspects(grid, dataset);
-  Describe(grid, dataset);
-  const Limits& limits = reading.options.limits;
-  SCNPG_RETURN_IF_ERROR(NameFeatures(features, limits, dataset));
-
-  const int64_t width = std::ssize(dataset.feature_names);
-  const bool coded =
-      std::ranges::any_of(features, [](const Slot& s) { return HasWords(*s.column); });
-  // The cells and the finished matrix, each with an index if there are categories.
-  const double bytes = (coded ? 24.0 : 16.0) * static_cast<double>(grid.cells.size());
-  SCNPG_RETURN_IF_ERROR(CheckMatrixSize(limits, grid.rows, width, bytes));
-  SCNPG_ASSIGN_OR_RETURN(dataset.features, AsDataError(coded ? CodedFeatures(features, width, grid)
-                                                             : DenseFeatures(features, grid)));
+  WarnOfTotalRow(grid, reading, dataset.notes);
+  SCNPG_RETURN_IF_ERROR(At(file, ResolveMissing(reading, labels, grid, dataset)));
+  SCNPG_RETURN_IF_ERROR(At(file, EncodeCells(reading, grid, dataset)));
   return dataset;
 }
 

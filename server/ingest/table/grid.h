@@ -34,13 +34,17 @@ struct Grid {
   int64_t rows = 0;
   // By rows. A missing value is NaN, and a word is its place among its column's levels.
   std::vector<double> cells;
-  // Such as `line 5, column "age"`.
-  std::string first_missing;
+  // Without its file.
+  Place first_missing;
+  RowNames row_names;
+  bool is_text = false;
+  // The first cell of the last row, if it is.
+  std::string last_row_name;
 };
 
 // Deals with missing values, takes out the response and the side columns, and codes each category
-// as one feature for each level. An error does not name the file.
-absl::StatusOr<Dataset> Encode(Grid grid, const Reading& reading);
+// as one feature for each level.
+absl::StatusOr<Dataset> Encode(Grid grid, const std::string& file, const Reading& reading);
 
 }  // namespace scnpg::server
 

@@ -2,169 +2,149 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
-#include <utility>
 
 #include "absl/container/flat_hash_set.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
+#include "server/ingest/row_names.h"
 #include "server/ingest/table/cell.h"
-#include "server/ingest/table/sample.h"
+#include "server/ingest/table/header.h"
 
 namespace scnpg::server {
 namespace {
 
 using Row = Sample::Row;
 using Rows = std::span<const Row>;
+using Verdict = Body::Verdict;
 
 bool IsFilled(const std::string& cell) { return !cell.empty(); }
 
 // Without the empty cells at its end.
-size_t FilledWidth(const Row& row) {
-  size_t width = row.cells.size();
-  while (width > 0 && !IsFilled(row.cells[width - 1])) --width;
+size_t FilledWidth(const std::vector<std::string>& cells) {
+  size_t width = cells.size();
+  while (width > 0 && !IsFilled(cells[width - 1])) --width;
   return width;
 }
 
-// What the rows below a possible header say of its columns.
-class Body {
- public:
-  Body(Rows rows, size_t width, const MissingWords& is_missing)
-      : rows_(rows), is_missing_(is_missing), numeric_(width) {
-    for (size_t column = 0; column < width; ++column) {
-      int balance = 0;
-      for (const Row& row : rows.last(std::min<size_t>(rows.size(), 30))) {
-        if (row.cells.size() < width || is_missing(row.cells[column])) continue;
-        balance += IsNumber(row.cells[column]) ? 1 : -1;
-      }
-      numeric_[column] = balance > 0;
+bool IsCommentLine(const Row& row) { return row.cells[0].starts_with("# ") && !row.quoted[0]; }
+
+// Makes each heading a name of its own.
+void NameColumns(size_t width, Layout& layout) {
+  std::vector<std::string> headings = layout.headings;
+  headings.resize(width);
+  const absl::flat_hash_set<std::string> written(headings.begin(), headings.end());
+  absl::flat_hash_set<std::string> taken;
+  for (const std::string& heading : headings) {
+    const std::string position = std::to_string(layout.names.size() + 1);
+    std::string name = heading.empty() ? "x" + position : heading;
+    while (taken.contains(name) || (name != heading && written.contains(name))) {
+      name.append(".").append(position);
     }
-  }
-
-  // What a row has in the columns of numbers.
-  struct Contents {
-    std::vector<double> numbers;
-    size_t words = 0;
-  };
-  Contents Examine(const Row& row) const {
-    Contents contents;
-    for (size_t column = 0; column < std::min(row.cells.size(), numeric_.size()); ++column) {
-      const std::string& cell = row.cells[column];
-      if (!numeric_[column] || is_missing_(cell)) continue;
-      if (IsNumber(cell)) {
-        contents.numbers.push_back(ParseCell(cell, v1::DECIMAL_POINT).value_or(NAN));
-      } else {
-        ++contents.words;
-      }
+    if (name != heading && !heading.empty()) {
+      layout.notes.Tell("the heading %s is repeated, so column %s is called %s", Quoted(heading),
+                        position, Quoted(name));
     }
-    return contents;
+    taken.insert(name);
+    layout.names.push_back(std::move(name));
   }
+}
 
-  // Of the row's cells in the columns of text: how many come again below, and how many do not,
-  // although the values there repeat.
-  std::pair<size_t, size_t> Recurrences(const Row& row) const {
-    size_t recurring = 0;
-    size_t outlying = 0;
-    for (size_t column = 0; column < std::min(row.cells.size(), numeric_.size()); ++column) {
-      if (numeric_[column] || row.cells[column].empty()) continue;
-      absl::flat_hash_set<std::string_view> values;
-      for (const Row& other : rows_) {
-        if (column < other.cells.size()) values.insert(other.cells[column]);
-      }
-      const bool recurs = values.contains(row.cells[column]);
-      recurring += static_cast<size_t>(recurs);
-      outlying += static_cast<size_t>(!recurs && 4 * values.size() <= rows_.size());
-    }
-    return {recurring, outlying};
+// Numbers that are taken for row names may be data whose heading was lost.
+void NoteNumbersAsNames(bool header_is_short, Layout& layout) {
+  std::vector<std::string_view> names;
+  for (const Row& row : layout.first_rows) {
+    if (IsNumber(row.cells[0])) names.push_back(row.cells[0]);
   }
-
-  bool has_numbers() const { return std::ranges::count(numeric_, true) > 0; }
-  bool has_fractions() const {
-    return std::ranges::any_of(rows_, [this](const Row& row) {
-      return std::ranges::any_of(Examine(row).numbers, [](double x) { return x != std::floor(x); });
-    });
-  }
-
- private:
-  Rows rows_;
-  const MissingWords& is_missing_;
-  std::vector<bool> numeric_;
-};
-
-// As years, wavelengths and pandas's 0, 1, 2 do.
-bool RisesEvenly(const std::vector<double>& numbers) {
-  if (numbers.size() < 3 || !(numbers[1] > numbers[0])) return false;
-  const double step = numbers[1] - numbers[0];
-  const auto uneven = [step](double a, double b) { return !(std::abs(b - a - step) < step / 10); };
-  return std::ranges::adjacent_find(numbers, uneven) == numbers.end();
+  if (!layout.numeric[0] || OnlyCount(names)) return;
+  const auto fraction = std::ranges::find_if(names, [](std::string_view name) {
+    return name.find_first_not_of("0123456789") != std::string_view::npos;
+  });
+  const bool repeated =
+      absl::flat_hash_set<std::string_view>(names.begin(), names.end()).size() < names.size();
+  const bool odd = fraction != names.end() || (repeated && header_is_short);
+  if (!odd && !header_is_short) return;
+  layout.notes.Add(
+      odd ? v1::Note::KIND_WARNING : v1::Note::KIND_ACTION,
+      absl::StrFormat("%s, so the first column was taken for row names, such as %s; %s",
+                      header_is_short ? "the header is one cell short" : "its heading is empty",
+                      Quoted(fraction != names.end() ? *fraction : names[0]),
+                      header_is_short ? "if it is data, give each column a heading"
+                                      : "if it is data, use " + Option("row_names", "false")));
 }
 
 class Finder {
  public:
-  Finder(Sample sample, const v1::Dialect& given, std::span<const std::string> known_names)
-      : sample_(std::move(sample)), given_(given), is_missing_(given) {
-    for (const std::string& name : known_names) {
+  Finder(Sample sample, const v1::Dialect& given, const LayoutHints& hints)
+      : sample_(std::move(sample)), given_(given), list_(hints.list), is_missing_(given) {
+    for (const std::string& name : hints.known_names) {
       // A number may as well be a position.
       if (!IsNumber(name)) known_.insert(Folded(name));
     }
     for (Row& row : sample_.rows) Uncomment(row);
     for (const Row& row : sample_.rows) {
-      if (row.cells.size() == sample_.usual_width) width_ = std::max(width_, FilledWidth(row));
+      if (row.cells.size() == sample_.usual_width)
+        width_ = std::max(width_, FilledWidth(row.cells));
     }
     width_ = std::max<size_t>(width_, 1);
   }
 
-  absl::StatusOr<Layout> Find(const std::string& file) const {
+  absl::StatusOr<Layout> Find(const Input& input) const {
     const Rows rows = given_.has_skip_lines() ? Rows(sample_.rows) : WithoutTitles();
-    const std::optional<bool> header = given_.has_header() ? given_.header() : IsHeader(rows);
-    if (!header) {
-      return Error(Reason::kInvalidData,
-                   "%s line %d could be a header or data: %s. Say which with --header or "
-                   "--no-header, or pass over lines with --skip-lines",
-                   file, rows[0].line, QuotedList(rows[0].cells));
+    const Place place = input.PlaceOf(rows[0].line);
+    Layout layout;
+    if (rows[0].line != sample_.rows[0].line) {
+      layout.notes.Tell("passed over %s above the table; %s changes that",
+                        Counted(rows[0].line - 1, "line"), Option("skip_lines"));
     }
-    if (*header && rows.size() == 1) {
-      return Error(Reason::kInvalidData, "%s has a header but no rows: %s", file,
+    SCNPG_ASSIGN_OR_RETURN(const bool header, DecideOnHeader(rows, place, layout.notes));
+    if (header && rows.size() == 1) {
+      return Error(Reason::kInvalidData, "%s has a header but no rows: %s", input.name(),
                    QuotedList(rows[0].cells));
     }
-    Layout layout;
+    const Rows data = rows.subspan(header ? 1 : 0);
     layout.dialect = given_;
     layout.dialect.set_delimiter(sample_.delimiter);
-    layout.dialect.set_header(*header);
+    layout.dialect.set_header(header);
     layout.dialect.set_skip_lines(rows[0].line - 1);
-    layout.lines_above_data = rows[*header ? 1 : 0].line - 1;
-    if (rows[0].line != sample_.rows[0].line) {
-      layout.remarks.push_back(absl::StrFormat("passed over %s above the table (--skip-lines)",
-                                               Counted(rows[0].line - 1, "line")));
-    }
-    SCNPG_RETURN_IF_ERROR(At(absl::StrFormat("%s line %d", file, rows[0].line),
-                             Name(*header ? rows[0].cells : std::vector<std::string>(), layout)));
+    // An empty row right below the header may have to count.
+    layout.lines_above_data = header ? rows[0].last_line : rows[0].line - 1;
+    layout.numeric = Body(data, width_, is_missing_).numeric();
+    layout.first_rows.assign(data.begin(), data.end());
+    if (header) SCNPG_RETURN_IF_ERROR(At(place, TakeHeadings(rows[0], layout)));
+    FindRowNames(header && rows[0].cells.size() < width_, layout);
+    NameColumns(width_, layout);
     return layout;
   }
 
  private:
   // NumPy writes a header as a comment.
   void Uncomment(Row& row) const {
-    std::string& first = row.cells[0];
-    if (first == "#" && sample_.delimiter == v1::DELIMITER_SPACE && row.cells.size() > 1) {
+    if (row.cells[0] == "#" && sample_.delimiter == v1::DELIMITER_SPACE && row.cells.size() > 1) {
       row.cells[1].insert(0, "# ");
       row.cells.erase(row.cells.begin());
+      row.quoted.erase(row.quoted.begin());
     }
   }
 
-  static bool IsCommentLine(const Row& row) { return row.cells[0].starts_with("# "); }
-
-  // R leaves out the heading of the row names.
+  // R leaves out the heading of the row names. Above two columns, one word is more often a title.
   bool LacksFirstHeading(const Row& row) const {
-    return row.cells.size() + 1 == width_ && width_ >= 3;
+    const bool as_r_writes = row.quoted[0] && sample_.rows.back().quoted[0];
+    return row.cells.size() + 1 == width_ && (width_ >= 3 || list_ || as_r_writes);
   }
 
   bool SpansTable(const Row& row) const {
     const auto filled = static_cast<size_t>(std::ranges::count_if(row.cells, IsFilled));
+    if (LacksFirstHeading(row) && filled == row.cells.size()) return true;
     const bool wide = row.cells.size() >= width_ || LacksFirstHeading(row);
     // A spreadsheet pads a title with empty cells.
-    return wide && FilledWidth(row) <= width_ &&
-           (2 * filled > width_ || (filled > 0 && FilledWidth(row) == width_));
+    return wide && FilledWidth(row.cells) <= width_ &&
+           (2 * filled > width_ || (filled > 0 && FilledWidth(row.cells) == width_));
+  }
+
+  // Whether more lines part the first two rows than part the next two.
+  static bool StandsApart(Rows rows) {
+    const auto gap = [&](size_t k) { return rows[k + 1].line - rows[k].last_line; };
+    return gap(0) > (rows.size() > 2 ? std::min(gap(1), gap(rows.size() - 2)) : 1);
   }
 
   Rows WithoutTitles() const {
@@ -185,9 +165,9 @@ class Finder {
       }
       if (!SpansTable(row)) continue;
       // A title may have as many delimiters as a row by chance. A header of its own then follows.
-      const bool doubtful = IsCommentLine(row) || row.cells.size() < width_ ||
-                            next.line > row.line + 1 || HasKnownName(next);
-      const bool outranked = IsCommentLine(next) || !SpansTable(next) ||
+      const bool doubtful = IsCommentLine(row) || row.cells.size() < width_ || StandsApart(rows) ||
+                            HasKnownName(next);
+      const bool outranked = IsCommentLine(next) || (!SpansTable(next) && !is_data(next)) ||
                              (body.Examine(next).words > 0 && !is_data(next));
       if (!doubtful || !outranked || HasKnownName(row)) break;
     }
@@ -200,72 +180,68 @@ class Finder {
     });
   }
 
-  // Nothing if the first row could be either.
-  std::optional<bool> IsHeader(Rows rows) const {
+  Verdict Judge(Rows rows) const {
     const Row& row = rows[0];
-    if (HasKnownName(row) || IsCommentLine(row)) return true;
-    if (rows.size() == 1) return std::ranges::none_of(row.cells, IsNumber);
-    if (LacksFirstHeading(row)) return std::ranges::none_of(row.cells, IsNumber);
-
+    if (HasKnownName(row) || IsCommentLine(row)) return Verdict::kHeader;
+    const bool all_words = std::ranges::none_of(row.cells, IsNumber);
+    if (rows.size() == 1) return all_words ? Verdict::kHeader : Verdict::kData;
     const Body body(rows.subspan(1), width_, is_missing_);
-    const auto [recurring, outlying] = body.Recurrences(row);
-    const auto [numbers, words] = body.Examine(row);
-    if (words > numbers.size()) return true;
-    if (numbers.empty()) {
-      const bool all_words = std::ranges::none_of(row.cells, IsNumber);
-      if (recurring == 0) return all_words && (!body.has_numbers() || outlying > 0);
-      return 2 * recurring >= width_ || body.has_numbers() ? std::optional(false) : std::nullopt;
-    }
-    if (words > 0) return RisesEvenly(numbers) ? std::optional(true) : std::nullopt;
-    return IsHeaderOfNumbers(row, numbers, outlying > 0, body);
+    if (!LacksFirstHeading(row)) return body.Judge(row);
+    if (all_words) return Verdict::kHeader;
+    // Numbers head the other columns if the first has names, which this row then lacks.
+    const bool named = !body.numeric()[0] || (row.quoted[0] && rows[1].quoted[0]);
+    return named && (IsNumber(row.cells[0]) || body.Examine(row).words > 0)
+               ? Verdict::kNumberedHeader
+               : Verdict::kData;
   }
 
-  // For a row that has only numbers where the data does.
-  static std::optional<bool> IsHeaderOfNumbers(const Row& row, const std::vector<double>& numbers,
-                                               bool other_heading, const Body& body) {
-    const bool counts = numbers.size() >= 2 && numbers[0] == 0 && numbers[1] == 1;
-    if (counts && row.cells[0].empty()) return true;
-    if (!RisesEvenly(numbers)) return false;
-    if (other_heading || (counts && numbers.size() > 5)) return true;
-    return (counts || numbers.size() > 5) && body.has_fractions() ? std::nullopt
-                                                                  : std::optional(false);
+  absl::StatusOr<bool> DecideOnHeader(Rows rows, Place place, Notes& notes) const {
+    if (given_.has_header()) return given_.header();
+    const Verdict verdict = Judge(rows);
+    if (verdict == Verdict::kUnclear) {
+      return Fault(Reason::kInvalidData, "%s could be a header or data: %s", place.Text(),
+                   QuotedList(rows[0].cells))
+          .In(place)
+          .Of("header")
+          .Remedy("say which with %s or %s, or pass over lines with %s", Option("header", "true"),
+                  Option("header", "false"), Option("skip_lines"));
+    }
+    place.file.clear();
+    if (verdict == Verdict::kNumberedHeader) {
+      notes.Tell("took the numbers of %s for headings; if they are data, use %s", place.Text(),
+                 Option("header", "false"));
+    } else if (verdict == Verdict::kOddData) {
+      notes.Warn("%s was read as data, but is unlike the other rows; if it is a header, use %s",
+                 place.Text(), Option("header", "true"));
+    }
+    return verdict > Verdict::kUnclear;
   }
 
-  absl::Status Name(std::vector<std::string> headings, Layout& layout) const {
-    if (!headings.empty()) {
-      if (headings[0].starts_with("# ")) headings[0].erase(0, 2);
-      if (headings.size() + 1 == width_) headings.insert(headings.begin(), "");
-      if (headings.size() < width_ || FilledWidth({headings, 0}) > width_) {
-        return Error(Reason::kInvalidData, "the header has %s, but the rows have %d",
-                     Counted(std::ssize(headings), "cell"), width_);
-      }
+  absl::Status TakeHeadings(const Row& row, Layout& layout) const {
+    std::vector<std::string>& headings = layout.headings = row.cells;
+    if (IsCommentLine(row)) headings[0].erase(0, 2);
+    if (headings.size() + 1 == width_) headings.insert(headings.begin(), "");
+    if (headings.size() < width_ || FilledWidth(headings) > width_) {
+      return Error(Reason::kInvalidData, "the header has %s, but the rows have %d",
+                   Counted(std::ssize(headings), "cell"), width_);
     }
-    const bool unnamed =
-        !headings.empty() && width_ > 1 && (headings[0].empty() || headings[0] == "Unnamed: 0");
-    if (!given_.has_row_names()) layout.dialect.set_row_names(unnamed);
-
     headings.resize(width_);
-    const absl::flat_hash_set<std::string> written(headings.begin(), headings.end());
-    absl::flat_hash_set<std::string> taken;
-    for (const std::string& heading : headings) {
-      const std::string position = std::to_string(layout.names.size() + 1);
-      std::string name = heading.empty() ? "x" + position : heading;
-      while (taken.contains(name) || (name != heading && written.contains(name))) {
-        name.append(".").append(position);
-      }
-      if (name != heading && !heading.empty()) {
-        layout.remarks.push_back(
-            absl::StrFormat("the heading %s is repeated, so column %s is called %s",
-                            Quoted(heading), position, Quoted(name)));
-      }
-      taken.insert(name);
-      layout.names.push_back(std::move(name));
-    }
+    layout.first_heading = headings[0] == "Unnamed: 0" ? "" : headings[0];
     return absl::OkStatus();
+  }
+
+  void FindRowNames(bool header_is_short, Layout& layout) const {
+    if (given_.has_row_names()) return;
+    const bool unnamed = layout.dialect.header() && width_ > 1 && layout.first_heading.empty();
+    const bool keyed =
+        list_ && width_ == 2 && (!layout.numeric[0] || NamesAnIdentifier(layout.first_heading));
+    layout.dialect.set_row_names(unnamed || keyed);
+    if (unnamed) NoteNumbersAsNames(header_is_short, layout);
   }
 
   Sample sample_;
   const v1::Dialect& given_;
+  const bool list_;
   const MissingWords is_missing_;
   absl::flat_hash_set<std::string> known_;
   // Without columns at the end that are empty in every row, as a delimiter after each cell leaves.
@@ -275,14 +251,9 @@ class Finder {
 }  // namespace
 
 absl::StatusOr<Layout> FindLayout(Input& input, const v1::Dialect& given,
-                                  std::span<const std::string> known_names) {
+                                  const LayoutHints& hints) {
   SCNPG_ASSIGN_OR_RETURN(Sample sample, TakeSample(input, given));
-  return Finder(std::move(sample), given, known_names).Find(input.name());
-}
-
-bool IsComment(std::span<const std::string_view> cells, size_t width, v1::Delimiter delimiter) {
-  if (cells[0] == "#" && delimiter == v1::DELIMITER_SPACE) return true;
-  return cells[0].starts_with('#') && (cells.size() != width || cells[0].starts_with("# "));
+  return Finder(std::move(sample), given, hints).Find(input);
 }
 
 }  // namespace scnpg::server

@@ -4,15 +4,15 @@
 #ifndef SCNPG_SERVER_INGEST_TABLE_LAYOUT_H_
 #define SCNPG_SERVER_INGEST_TABLE_LAYOUT_H_
 
-#include <cstdint>
 #include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "scnpg/v1/file.pb.h"
 #include "server/ingest/input.h"
+#include "server/ingest/notes.h"
+#include "server/ingest/table/sample.h"
 
 namespace scnpg::server {
 
@@ -21,18 +21,29 @@ struct Layout {
   v1::Dialect dialect;
   // One for each column. Without a heading, that is "x" and the column's position from 1.
   std::vector<std::string> names;
-  // The lines before the first row of data.
+  // As they are written, with an empty one where there is none. No list if there is no header.
+  std::vector<std::string> headings;
+  std::string first_heading;
+  // For each column, whether its first cells are mostly numbers.
+  std::vector<bool> numeric;
+  // The first rows of data, which may be of any width.
+  std::vector<Sample::Row> first_rows;
+  // The lines before the first of them.
   int64_t lines_above_data = 0;
-  std::vector<std::string> remarks;
+  // How many there are in all, if that is known.
+  int64_t row_count = 0;
+  Notes notes;
 };
 
-// `known_names` are names that the user or a model expects, and so mark a row as the header. It
-// consumes `input`.
-absl::StatusOr<Layout> FindLayout(Input& input, const v1::Dialect& given,
-                                  std::span<const std::string> known_names);
+struct LayoutHints {
+  // Names that the user or a model expects, and that so mark a row as the header.
+  std::span<const std::string> known_names;
+  // Whether the table is a list, so that a first of two columns names its rows.
+  bool list = false;
+};
 
-// Whether a row of a table that is `width` columns wide is only a comment.
-bool IsComment(std::span<const std::string_view> cells, size_t width, v1::Delimiter delimiter);
+// It consumes `input`.
+absl::StatusOr<Layout> FindLayout(Input& input, const v1::Dialect& given, const LayoutHints& hints);
 
 }  // namespace scnpg::server
 

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <string>
-#include <vector>
 
 #include "server/base/errors.h"
 #include "server/base/text.h"
@@ -13,126 +11,208 @@ namespace {
 
 constexpr const char* kMissingLevel = "NA";
 
-// Over the values that are there. Returns how many are missing.
-int64_t SurveyColumns(Grid& grid) {
+// Finds each column's mean and least over the values that are there, and how many are not.
+void SurveyColumns(Grid& grid) {
   std::vector<double> sums(grid.slots.size());
+  std::vector<double> least(grid.slots.size(), INFINITY);
   std::vector<int64_t> counts(grid.slots.size());
   for (int64_t row = 0; row < grid.rows; ++row) {
     for (const Grid::Slot& slot : grid.slots) {
       const double value = grid.at(row, slot);
       if (std::isnan(value)) continue;
       sums[slot.place] += value;
+      least[slot.place] = std::min(least[slot.place], value);
       ++counts[slot.place];
     }
   }
-  int64_t missing = 0;
   for (const auto& [column, place] : grid.slots) {
     column->mean = sums[place] / static_cast<double>(counts[place]);
+    column->least = least[place];
     // A second survey, after rows are dropped, keeps the file's count.
     column->missing = std::max(column->missing, grid.rows - counts[place]);
-    missing += grid.rows - counts[place];
   }
-  return missing;
 }
 
-std::string Complaint(const Grid& grid, int64_t missing, bool may_drop) {
-  std::vector<std::string> names;
-  for (const TableColumn& column : grid.columns) {
-    if (column.missing > 0) names.push_back(column.name);
-  }
-  return absl::StrFormat("%s missing, the first at %s%s. Use %s--missing mean",
-                         Counted(missing, "value") + (missing == 1 ? " is" : " are"),
-                         grid.first_missing,
-                         names.size() > 1 ? " (in all, in " + QuotedList(names) + ")" : "",
-                         may_drop ? "--missing drop or " : "");
-}
-
-// Drops each row that lacks a value in a column that is no feature, or with `any` in any column.
-void DropRows(bool any, Grid& grid, Dataset& dataset) {
-  int64_t kept = 0;
-  for (int64_t row = 0; row < grid.rows; ++row) {
-    const auto lacks = [&](const Grid::Slot& slot) {
-      return std::isnan(grid.at(row, slot)) && (any || !slot.column->is_feature());
-    };
-    if (std::ranges::any_of(grid.slots, lacks)) {
-      dataset.dropped_rows.push_back(row);
-      continue;
-    }
-    for (const Grid::Slot& slot : grid.slots) grid.at(kept, slot) = grid.at(row, slot);
-    ++kept;
-  }
-  if (kept < grid.rows) {
-    dataset.AddNote(
-        v1::Note::KIND_ACTION,
-        absl::StrFormat("left out %d of %s, for %s", grid.rows - kept, Counted(grid.rows, "row"),
-                        any ? "missing values" : "a missing response, weight or offset"));
-  }
-  grid.rows = kept;
-  grid.cells.resize(kept * grid.slots.size());
-}
-
-absl::Status Fill(const Grid::Slot& slot, Grid& grid, Dataset& dataset) {
-  TableColumn& column = *slot.column;
-  double value = column.trained != nullptr ? column.trained->mean() : column.mean;
-  std::string filling =
-      absl::StrFormat("the %smean, %g", column.trained != nullptr ? "training " : "", value);
-  if (column.cells == TableColumn::Cells::kWords) {
-    const auto place = std::ranges::find(column.levels, kMissingLevel) - column.levels.begin();
-    if (place == std::ssize(column.levels)) column.levels.emplace_back(kMissingLevel);
-    value = static_cast<double>(place);
-    filling = absl::StrFormat("the level %s", Quoted(kMissingLevel));
-  }
+// Returns how many gaps it filled.
+int64_t FillGaps(const Grid::Slot& slot, double value, Grid& grid) {
   int64_t filled = 0;
   for (int64_t row = 0; row < grid.rows; ++row) {
     if (!std::isnan(grid.at(row, slot))) continue;
     grid.at(row, slot) = value;
     ++filled;
   }
-  if (filled == 0) return absl::OkStatus();
-  if (!std::isfinite(value)) {
-    return Error(Reason::kInvalidData, "the column %s has no values to take a mean of; use --drop",
-                 Quoted(column.name));
-  }
-  dataset.AddNote(v1::Note::KIND_ACTION,
-                  absl::StrFormat("filled %s of %s with %s", Counted(filled, "missing value"),
-                                  Quoted(column.name), filling));
-  return absl::OkStatus();
+  return filled;
 }
 
-}  // namespace
-
-absl::Status ResolveMissing(const Reading& reading, Grid& grid, Dataset& dataset) {
-  const int64_t missing = SurveyColumns(grid);
-  if (missing == 0) return absl::OkStatus();
-
-  // Predictions must line up with their rows.
-  const bool may_drop = reading.expects_response || !reading.file.has_coding();
-  const std::string complaint = Complaint(grid, missing, may_drop);
-  const v1::Missing policy = reading.file.missing();
-  if (policy != v1::MISSING_DROP && policy != v1::MISSING_MEAN) {
-    if (!reading.inspecting) return Error(Reason::kInvalidData, "%s", complaint);
-    dataset.AddNote(v1::Note::KIND_WARNING, complaint);
-    std::ranges::replace_if(grid.cells, [](double value) { return std::isnan(value); }, 0);
-    // A column of words with no value at all still needs its level 0.
+class Resolver {
+ public:
+  Resolver(const Reading& reading, Grid& grid, Dataset& dataset)
+      : reading_(reading), grid_(grid), dataset_(dataset) {
     for (const Grid::Slot& slot : grid.slots) {
-      TableColumn& column = *slot.column;
-      const bool words = column.cells == TableColumn::Cells::kWords;
-      if (words && column.levels.empty()) column.levels.emplace_back(kMissingLevel);
+      if (slot.column->missing == 0) continue;
+      if (!slot.column->spare) gappy_.push_back(slot);
+      if (slot.column->spare && slot.column->is_feature()) FillGaps(slot, 0, grid);
+    }
+  }
+
+  absl::Status Resolve(std::span<const double> labels) {
+    if (gappy_.empty()) return absl::OkStatus();
+    if (!reading_.inspecting) SCNPG_RETURN_IF_ERROR(RefuseWhatNoPolicyMends());
+    if (!reading_.handles_missing()) return Refuse();
+    const Fault complaint = Complaint();
+    DropRows(labels);
+    if (grid_.rows == 0) {
+      return Fault(Reworded(complaint, "no row is left, as " + complaint.cause()))
+          .Remedy("%sleave out the columns with most gaps by %s",
+                  reading_.file.missing() == v1::MISSING_DROP && !OnlyOthersLack()
+                      ? "use " + Option("missing", "mean") + ", or "
+                      : "",
+                  Option("drop"));
+    }
+    SurveyColumns(grid_);
+    for (const Grid::Slot& slot : gappy_) {
+      if (slot.column->is_feature()) SCNPG_RETURN_IF_ERROR(Fill(slot));
     }
     return absl::OkStatus();
   }
 
-  DropRows(policy == v1::MISSING_DROP, grid, dataset);
-  if (grid.rows == 0) {
-    return Error(Reason::kInvalidData, "no row is left, as %s, or leave out columns with --drop",
-                 Complaint(grid, missing, false));
+ private:
+  bool OnlyOthersLack() const {
+    return std::ranges::none_of(gappy_, &TableColumn::is_feature, &Grid::Slot::column);
   }
+
+  Fault Complaint() const {
+    std::vector<std::string> names;
+    int64_t missing = 0;
+    for (const Grid::Slot& slot : gappy_) {
+      names.push_back(slot.column->name);
+      missing += slot.column->missing;
+    }
+    return Fault(Reason::kInvalidData, "%s missing, the first at %s%s",
+                 Counted(missing, "value") + (missing == 1 ? " is" : " are"),
+                 grid_.first_missing.Text(),
+                 names.size() > 1 ? " (in all, in " + QuotedList(names) + ")" : "")
+        .In(grid_.first_missing)
+        .Of("missing");
+  }
+
+  absl::Status RefuseWhatNoPolicyMends() const {
+    for (const auto& [column, place] : gappy_) {
+      if (column->kind == v1::Column::KIND_RESPONSE && column->missing == grid_.rows) {
+        const Fault empty =
+            Fault(Reason::kInvalidData, "the response %s is empty", Quoted(column->name))
+                .In({.column = column->name});
+        if (reading_.role != Role::kTraining) return empty;
+        return Fault(empty).Of("target").Remedy(
+            "choose another with %s, and leave this one out with %s", Option("target"),
+            Option("drop", column->name));
+      }
+      if (reading_.role == Role::kPrediction && column->kind == v1::Column::KIND_SIDE) {
+        return Fault(Reason::kInvalidData, "the offset %s lacks %s", Quoted(column->name),
+                     Counted(column->missing, "value"))
+            .In({.column = column->name})
+            .Of("offset")
+            .Remedy("fill them in%s", column->trained == nullptr
+                                          ? ""
+                                          : ", or predict rates with " + Option("no_offset"));
+      }
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status Refuse() {
+    std::string remedy = "use " + Option("missing", "mean");
+    if (reading_.role != Role::kPrediction) {
+      remedy = "use " + Option("missing", "drop") +
+               (OnlyOthersLack() ? "" : " or " + Option("missing", "mean"));
+    }
+    if (!reading_.inspecting) return Complaint().Remedy("%s", remedy);
+    dataset_.notes.Warn("%s; %s", Complaint().cause(), remedy);
+    for (const Grid::Slot& slot : gappy_) {
+      TableColumn& column = *slot.column;
+      // A column of words with no value at all still needs its level 0.
+      if (column.has_words() && column.levels.empty()) column.levels.emplace_back(kMissingLevel);
+      const bool averaged = !column.has_words() && std::isfinite(column.mean);
+      FillGaps(slot, averaged && column.is_feature() ? column.mean : FirstValue(slot), grid_);
+    }
+    return absl::OkStatus();
+  }
+
+  // A stand-in that adds no new value to a column.
+  double FirstValue(const Grid::Slot& slot) const {
+    for (int64_t row = 0; row < grid_.rows; ++row) {
+      if (!std::isnan(grid_.at(row, slot))) return grid_.at(row, slot);
+    }
+    return 0;
+  }
+
+  // Drops each row that lacks its label or a value that is no feature, and under MISSING_DROP any.
+  void DropRows(std::span<const double> labels) {
+    const bool any = reading_.file.missing() == v1::MISSING_DROP;
+    int64_t kept = 0;
+    for (int64_t row = 0; row < grid_.rows; ++row) {
+      const auto lacks = [&](const Grid::Slot& slot) {
+        return std::isnan(grid_.at(row, slot)) && (any || !slot.column->is_feature());
+      };
+      if (std::ranges::any_of(gappy_, lacks) || (!labels.empty() && std::isnan(labels[row]))) {
+        dataset_.dropped_rows.push_back(row);
+        continue;
+      }
+      for (const Grid::Slot& slot : grid_.slots) grid_.at(kept, slot) = grid_.at(row, slot);
+      ++kept;
+    }
+    if (kept < grid_.rows) {
+      dataset_.notes.Tell("left out %d of %s, for %s", grid_.rows - kept,
+                          Counted(grid_.rows, "row"),
+                          any ? "missing values" : "a missing response, weight, offset or fold");
+    }
+    grid_.rows = kept;
+    grid_.cells.resize(kept * grid_.slots.size());
+  }
+
+  absl::Status Fill(const Grid::Slot& slot) {
+    TableColumn& column = *slot.column;
+    double value = column.trained_mean.value_or(column.mean);
+    std::string filling =
+        absl::StrFormat("the %smean, %g", column.trained_mean ? "training " : "", value);
+    if (column.has_words()) {
+      const auto place = std::ranges::find(column.levels, kMissingLevel) - column.levels.begin();
+      if (place == std::ssize(column.levels)) column.levels.emplace_back(kMissingLevel);
+      value = static_cast<double>(place);
+      filling = absl::StrFormat("the level %s", Quoted(kMissingLevel));
+    }
+    const int64_t filled = FillGaps(slot, value, grid_);
+    if (filled == 0) return absl::OkStatus();
+    const bool training = reading_.role == Role::kTraining;
+    if (!std::isfinite(value)) {
+      Fault fault = Fault(Reason::kInvalidData, "the column %s has no values to take a mean of",
+                          Quoted(column.name))
+                        .In({.column = column.name});
+      return training ? fault.Remedy("leave it out with %s", Option("drop", column.name)) : fault;
+    }
+    const bool guessed = !training && !column.trained_mean && !column.has_words();
+    dataset_.notes.Add(
+        guessed ? v1::Note::KIND_WARNING : v1::Note::KIND_ACTION,
+        absl::StrFormat("filled %s of %s with %s%s", Counted(filled, "missing value"),
+                        Quoted(column.name), filling,
+                        guessed ? ", of these rows, as the training mean is not known" : ""));
+    return absl::OkStatus();
+  }
+
+  const Reading& reading_;
+  Grid& grid_;
+  Dataset& dataset_;
+  // The columns whose gaps matter.
+  std::vector<Grid::Slot> gappy_;
+};
+
+}  // namespace
+
+absl::Status ResolveMissing(const Reading& reading, std::span<const double> labels, Grid& grid,
+                            Dataset& dataset) {
   SurveyColumns(grid);
-  for (const Grid::Slot& slot : grid.slots) {
-    if (slot.column->missing == 0 || !slot.column->is_feature()) continue;
-    SCNPG_RETURN_IF_ERROR(Fill(slot, grid, dataset));
-  }
-  return absl::OkStatus();
+  if (reading.role == Role::kList) return absl::OkStatus();
+  return Resolver(reading, grid, dataset).Resolve(labels);
 }
 
 }  // namespace scnpg::server

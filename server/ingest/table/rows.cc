@@ -36,22 +36,40 @@ char CharacterOf(v1::Delimiter delimiter) {
   }
 }
 
+void AppendCell(std::string_view cell, char delimiter, std::string& text) {
+  const auto special = [delimiter](char c) {
+    return c == delimiter || c == '"' || c == '\n' || c == '\r';
+  };
+  if (!cell.starts_with('#') && std::ranges::none_of(cell, special)) {
+    text += cell;
+    return;
+  }
+  text += '"';
+  for (const char c : cell) text.append(c == '"' ? 2 : 1, c);
+  text += '"';
+}
+
 void RowReader::SkipLines(int64_t count) {
   for (; count > 0 && AppendLine(); --count) text_.clear();
 }
 
 bool RowReader::Next() {
-  do {
+  for (follows_gap_ = false;; follows_gap_ = true) {
     text_.clear();
     cells_.clear();
     line_ = lines_read_ + 1;
     if (!AppendLine()) return false;
     // DOS ends a text with this.
-    if (text_.empty() || text_ == "\x1A") continue;
-    Split();
-    for (const auto [begin, size] : extents_) cells_.push_back(Trimmed({&text_[begin], size}));
-  } while (status_.ok() && std::ranges::all_of(cells_, &std::string_view::empty));
-  return status_.ok();
+    if (!text_.empty() && text_ != "\x1A") {
+      Split();
+      for (const Extent& cell : extents_)
+        cells_.push_back(Trimmed({&text_[cell.begin], cell.size}));
+    }
+    if (!status_.ok() || keep_empty_rows_ ||
+        !std::ranges::all_of(cells_, &std::string_view::empty)) {
+      return status_.ok();
+    }
+  }
 }
 
 bool RowReader::AppendLine() {
@@ -65,7 +83,7 @@ bool RowReader::AppendLine() {
     input_.Skip(std::min(end, text.size()));
     if (text_.size() > kMaxRowBytes) Fail("the row is longer than the limit of 64 MiB");
     if (end == kNone) continue;
-    input_.Skip(input_.Peek(2).starts_with("\r\n") ? 2 : 1);
+    input_.SkipLineEnd();
     break;
   }
   return status_.ok();
@@ -77,7 +95,7 @@ void RowReader::Split() {
   for (size_t at = 0; at <= text_.size() && status_.ok(); ++at) {
     while (text_[at] == ' ' || (text_[at] == '\t' && delimiter_ != '\t')) ++at;
     if (delimiter_ == ' ' && at == text_.size()) return;
-    Extent cell = text_[at] == '"' ? Unquote(at) : Extent{at, 0};
+    Extent cell = text_[at] == '"' && OpensQuote(at) ? Unquote(at) : Extent{at, 0};
 
     // What follows a closing quote belongs to the cell too, as spreadsheets have it.
     const size_t end = EndOfCell(at);
@@ -92,7 +110,7 @@ void RowReader::Split() {
 }
 
 RowReader::Extent RowReader::Unquote(size_t& at) {
-  Extent cell{at, 0};
+  Extent cell{at, 0, true};
   for (++at;; ++at) {
     if (at == text_.size()) {
       text_ += '\n';
@@ -109,6 +127,12 @@ RowReader::Extent RowReader::Unquote(size_t& at) {
   }
 }
 
+bool RowReader::OpensQuote(size_t at) const {
+  if (!quotes_end_with_line_) return true;
+  while ((at = text_.find('"', at + 1)) != kNone && text_[at + 1] == '"') ++at;
+  return at != kNone;
+}
+
 size_t RowReader::EndOfCell(size_t from) const {
   const std::string_view text = text_;
   return std::min(delimiter_ == ' ' ? text.find_first_of(" \t", from) : text.find(delimiter_, from),
@@ -116,7 +140,7 @@ size_t RowReader::EndOfCell(size_t from) const {
 }
 
 void RowReader::Fail(const char* complaint) {
-  status_.Update(Error(Reason::kInvalidData, "%s line %d: %s", input_.name(), line_, complaint));
+  status_.Update(Fault(Reason::kInvalidData, "%s", complaint).At(input_.PlaceOf(line_)));
 }
 
 }  // namespace scnpg::server

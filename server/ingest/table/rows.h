@@ -17,6 +17,9 @@ namespace scnpg::server {
 // The character, and a space for runs of white space.
 char CharacterOf(v1::Delimiter delimiter);
 
+// Appends `cell` to a row's text so that a RowReader gives it back, and as no comment.
+void AppendCell(std::string_view cell, char delimiter, std::string& text);
+
 // Splits text into rows of cells, as in RFC 4180 but with any delimiter and line ending. Cells are
 // trimmed, and a quote counts only at the start of one.
 class RowReader {
@@ -31,6 +34,11 @@ class RowReader {
   // Passes over whole lines, whatever quotes they have.
   void SkipLines(int64_t count);
 
+  // Has Next stop at blank lines and at rows of empty cells too.
+  void KeepEmptyRows() { keep_empty_rows_ = true; }
+  // Makes a quote that its own line does not close a character like any other.
+  void EndQuotesWithLine() { quotes_end_with_line_ = true; }
+
   // Moves to the next row that has anything in it. Returns false at the end or after a failure.
   bool Next();
 
@@ -38,6 +46,11 @@ class RowReader {
   std::span<const std::string_view> cells() const { return cells_; }
   // Where it begins, from 1.
   int64_t line() const { return line_; }
+  int64_t last_line() const { return lines_read_; }
+  bool spans_lines() const { return lines_read_ > line_; }
+  // Whether Next has passed over empty rows to reach it.
+  bool follows_gap() const { return follows_gap_; }
+  bool is_quoted(size_t cell) const { return extents_[cell].quoted; }
   // How many cells have another delimiter outside of quotes, as they do if this one is wrong. It is
   // counted only after `CountStrays`.
   int64_t strays() const { return strays_; }
@@ -49,6 +62,7 @@ class RowReader {
   struct Extent {
     size_t begin;
     size_t size;
+    bool quoted = false;
   };
 
   // Appends the next line to `text_`, without its ending. Returns false if there is none.
@@ -56,6 +70,7 @@ class RowReader {
   void Split();
   // Reads the cell that opens with a quote at `at`, and moves `at` past the closing one.
   Extent Unquote(size_t& at);
+  bool OpensQuote(size_t at) const;
   size_t EndOfCell(size_t from) const;
   void Fail(const char* complaint);
 
@@ -68,6 +83,9 @@ class RowReader {
   int64_t line_ = 0;
   int64_t strays_ = 0;
   bool count_strays_ = false;
+  bool keep_empty_rows_ = false;
+  bool quotes_end_with_line_ = false;
+  bool follows_gap_ = false;
   absl::Status status_;
 };
 

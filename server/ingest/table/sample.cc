@@ -44,7 +44,7 @@ Head ReadHead(Input& input, int64_t lines_to_skip) {
     if (!skipped) head.text += part;
     input.Skip(part.size());
     if (ending == text.end()) continue;
-    input.Skip(input.Peek(2).starts_with("\r\n") ? 2 : 1);
+    input.SkipLineEnd();
     if (head.text.empty()) {
       ++head.lines_above;
       continue;
@@ -87,12 +87,25 @@ Candidate Split(const Head& head, const std::string& name, v1::Delimiter delimit
   };
   std::map<size_t, Tally> by_width;
   double total = 0;
+  int rows_with_numbers = 0;
+  size_t last_width = 0;
   while (reader.Next()) {
     const auto cells = reader.cells();
-    rows.push_back({{cells.begin(), cells.end()}, head.lines_above + reader.line()});
-    // Titles come first, so later rows weigh more, and comments next to nothing.
-    const double weight = cells[0].starts_with('#') ? 0.01 : static_cast<double>(rows.size());
+    rows.push_back({{cells.begin(), cells.end()},
+                    {},
+                    head.lines_above + reader.line(),
+                    head.lines_above + reader.last_line()});
+    for (size_t k = 0; k < cells.size(); ++k) rows.back().quoted.push_back(reader.is_quoted(k));
     const auto numbers = std::ranges::count_if(cells, IsNumber);
+    // Titles come first, so later rows weigh more, and comments next to nothing. So does the text
+    // of a footer, which ends the rows that have numbers.
+    const bool comment = cells[0].starts_with('#') && !reader.is_quoted(0);
+    const bool footer = numbers == 0 && rows_with_numbers >= 2 && cells.size() < last_width;
+    if (numbers > 0) {
+      ++rows_with_numbers;
+      last_width = cells.size();
+    }
+    const double weight = comment || footer ? 0.01 : static_cast<double>(rows.size());
     Tally& tally = by_width[cells.size()];
     tally.weight += weight;
     tally.sense += weight * (1 + static_cast<double>(numbers - 2 * reader.strays()) /

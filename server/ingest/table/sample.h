@@ -17,8 +17,11 @@ namespace scnpg::server {
 struct Sample {
   struct Row {
     std::vector<std::string> cells;
-    // Where it begins, from 1.
+    // For each cell.
+    std::vector<bool> quoted;
+    // Where it begins and ends, from 1.
     int64_t line = 0;
+    int64_t last_line = 0;
   };
 
   v1::Delimiter delimiter = v1::DELIMITER_COMMA;

@@ -2,166 +2,169 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
 #include <optional>
-#include <span>
-#include <string_view>
-#include <utility>
 
-#include "absl/container/flat_hash_map.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
 #include "server/ingest/table/cell.h"
-#include "server/ingest/table/rows.h"
 
 namespace scnpg::server {
 namespace {
 
 using Cells = TableColumn::Cells;
+using Ground = DecimalMark::Ground;
 using Slot = Grid::Slot;
 
-// A level is held in a table of codes, in a list, in the coding and in a feature's name.
-constexpr double kLevelCopies = 5;
+// A level is held in two tables of codes, in a list, in the coding and in a feature's name.
+constexpr double kLevelCopies = 6;
 constexpr double kBytesPerString = 64;
-constexpr double kBytesPerColumn = 600;
+constexpr double kBytesPerColumn = 800;
 constexpr size_t kCellsBetweenSizeChecks = 65536;
-
-// TRUE and true are one level, but AA and Aa are two.
-std::string LevelKey(std::string_view cell) {
-  std::string lower = cell.size() <= 5 ? Folded(cell) : "";
-  const bool logical = lower == "true" || lower == "false" || lower == "yes" || lower == "no";
-  return logical ? lower : std::string(cell);
-}
-
-const char* MarkName(v1::Decimal decimal) {
-  return decimal == v1::DECIMAL_COMMA ? "comma" : "point";
-}
-
-// A cell that an error may come to quote.
-struct Witness {
-  int64_t line = 0;
-  std::string text;
-
-  explicit operator bool() const { return line != 0; }
-};
-
-// What a column has held so far.
-struct Tally {
-  int64_t numbers = 0;
-  // Cells that are no numbers, and those of them that would be with the other decimal mark.
-  int64_t words = 0;
-  int64_t foreign = 0;
-  Witness first_word;
-  // A number such as 1.234, whose value depends on the decimal mark.
-  Witness first_ambiguous;
-  bool has_bare_integer = false;
-  bool has_percent = false;
-  absl::flat_hash_map<std::string, double> codes;
-};
 
 class Scanner {
  public:
   Scanner(Input& input, const Layout& layout, std::vector<TableColumn> columns,
-          const Assumptions& assumptions)
+          const Reading& reading, const Assumptions& assumptions)
       : input_(input),
         layout_(layout),
+        reading_(reading),
         assumptions_(assumptions),
-        reader_(input, layout.dialect.delimiter()),
-        is_missing_(layout.dialect),
-        decimal_is_sure_(layout.dialect.decimal() != v1::DECIMAL_UNSPECIFIED ||
-                         !assumptions.decimal_evidence.empty()),
-        decimal_evidence_(assumptions.decimal_evidence) {
+        rows_(input, layout, assumptions.rows),
+        is_missing_(layout.dialect, assumptions.decimal.mark),
+        decimal_(assumptions.decimal),
+        may_have_flags_(columns.size(), true) {
     for (const size_t column : assumptions.mixed_columns) columns[column].cells = Cells::kWords;
+    for (const size_t column : assumptions.unflagged_columns) may_have_flags_[column] = false;
     grid_.columns = std::move(columns);
+    grid_.is_text = true;
     grid_.has_header = layout.dialect.header();
     grid_.AssignSlots();
     tallies_.resize(grid_.slots.size());
-    for (const Slot& slot : grid_.slots) {
-      if (slot.column->trained == nullptr) continue;
-      // So that a level is spelt as in training.
-      for (const std::string& level : slot.column->trained->levels()) Code(slot, level);
-    }
+    const TableColumn& first = grid_.columns[0];
+    keeps_row_names_ = layout.dialect.row_names() || (!first.is_read() && grid_.has_header);
+    grid_.row_names.heading = layout.first_heading;
+    grid_.row_names.declared = layout.dialect.row_names();
   }
 
   absl::StatusOr<std::variant<Scanned, Assumptions>> Run() && {
-    reader_.SkipLines(layout_.lines_above_data);
-    size_t next_check = 0;
-    while (!revised_ && reader_.Next()) {
-      if (IsComment(reader_.cells(), grid_.columns.size(), layout_.dialect.delimiter())) continue;
-      SCNPG_RETURN_IF_ERROR(AddRow(reader_.cells()));
-      if (grid_.cells.size() + grid_.rows < next_check) continue;
-      next_check = grid_.cells.size() + grid_.rows + kCellsBetweenSizeChecks;
-      SCNPG_RETURN_IF_ERROR(CheckSize());
-    }
-    SCNPG_RETURN_IF_ERROR(reader_.status());
+    SCNPG_RETURN_IF_ERROR(ReadRows());
+    if (!revised_) FindFalseFlags();
     if (revised_) return *std::move(revised_);
     if (grid_.rows == 0) return Error(Reason::kInvalidData, "%s has no rows", input_.name());
 
-    for (const Slot& slot : grid_.slots) SCNPG_RETURN_IF_ERROR(SettleKind(slot));
+    Notes notes;
+    rows_.AddNotes(notes);
+    const Verdicts verdicts(input_, reading_, layout_.dialect, decimal_, notes);
+    for (const Slot& slot : grid_.slots) {
+      const Tally& tally = tallies_[slot.place];
+      SCNPG_RETURN_IF_ERROR(verdicts.SettleKind(tally, last_line_, *slot.column));
+      if (slot.column->has_words() && tally.numbers > 0) {
+        Revise().mixed_columns.push_back(PositionOf(slot));
+      }
+    }
     if (revised_) return *std::move(revised_);
-    for (const Slot& slot : grid_.slots) SCNPG_RETURN_IF_ERROR(SettleNumbers(slot));
-    return Scanned{std::move(grid_), std::move(remarks_)};
+    SCNPG_RETURN_IF_ERROR(SettleNumbers(verdicts));
+    return Scanned{std::move(grid_), std::move(decimal_), std::move(notes)};
   }
 
  private:
-  static std::string Place(int64_t line, const Slot& slot) {
-    return absl::StrFormat("line %d, column %s", line, Quoted(slot.column->name));
-  }
   size_t PositionOf(const Slot& slot) const { return slot.column - grid_.columns.data(); }
   Witness Note(std::string_view cell) const {
-    return {reader_.line(), std::string(cell.substr(0, 100))};
+    return {rows_.line(), std::string(cell.substr(0, 100))};
+  }
+  Place PlaceOf(const Slot& slot) const {
+    Place place = input_.PlaceOf(rows_.line());
+    place.file.clear();
+    place.column = slot.column->name;
+    return place;
   }
   Assumptions& Revise() { return revised_ ? *revised_ : revised_.emplace(assumptions_); }
 
-  absl::Status CheckSize() const {
-    const double bytes = 2.0 * sizeof(double) * static_cast<double>(grid_.cells.size()) +
-                         text_bytes_ + kBytesPerColumn * static_cast<double>(grid_.columns.size());
-    return At(absl::StrFormat("%s line %d", input_.name(), reader_.line()),
-              CheckMatrixSize(input_.limits(), grid_.rows, std::ssize(grid_.slots) - 1, bytes));
+  absl::Status ReadRows() {
+    if (layout_.row_count > 0) {
+      SCNPG_RETURN_IF_ERROR(CheckSize(layout_.row_count));
+      grid_.cells.reserve(layout_.row_count * grid_.slots.size());
+    }
+    size_t next_check = 0;
+    while (!revised_ && rows_.Next()) {
+      AddRow(rows_.cells());
+      if (grid_.cells.size() + grid_.rows < next_check) continue;
+      next_check = grid_.cells.size() + grid_.rows + kCellsBetweenSizeChecks;
+      SCNPG_RETURN_IF_ERROR(At(input_.PlaceOf(rows_.line()), CheckSize(grid_.rows)));
+    }
+    if (rows_.found_stray_quote()) Revise().rows.quotes_end_with_line = true;
+    return rows_.status();
   }
 
-  absl::Status AddRow(std::span<const std::string_view> cells) {
-    const size_t width = grid_.columns.size();
-    if (cells.size() < width ||
-        !std::ranges::all_of(cells.subspan(width), &std::string_view::empty)) {
-      return Error(Reason::kInvalidData,
-                   "%s line %d has %s, but the table has %d columns, split at %s (--delimiter); it "
-                   "begins with %s",
-                   input_.name(), reader_.line(), Counted(std::ssize(cells), "cell"), width,
-                   Quoted(std::string(1, CharacterOf(layout_.dialect.delimiter()))),
-                   Quoted(cells[0]));
-    }
+  absl::Status CheckSize(int64_t rows) const {
+    const double cells = static_cast<double>(rows) * static_cast<double>(grid_.slots.size());
+    const double bytes = 2.0 * sizeof(double) * cells + text_bytes_ +
+                         2.0 * static_cast<double>(grid_.row_names.text.size()) +
+                         kBytesPerColumn * static_cast<double>(grid_.columns.size());
+    return CheckMatrixSize(input_.limits(), rows, std::ssize(grid_.slots) - 1, bytes);
+  }
+
+  void AddRow(std::span<const std::string_view> cells) {
     for (const Slot& slot : grid_.slots) {
       const std::string_view cell = cells[PositionOf(slot)];
       const double value = is_missing_(cell) ? NAN : Read(slot, cell);
-      if (std::isnan(value) && grid_.first_missing.empty()) {
-        grid_.first_missing = Place(reader_.line(), slot);
+      if (std::isnan(value) && grid_.first_missing.column.empty() && !slot.column->spare) {
+        grid_.first_missing = PlaceOf(slot);
       }
       grid_.cells.push_back(value);
     }
+    if (keeps_row_names_) grid_.row_names.Add(cells[0]);
+    grid_.last_row_name = cells[0];
+    last_line_ = rows_.line();
     ++grid_.rows;
-    return absl::OkStatus();
   }
 
   double Read(const Slot& slot, std::string_view cell) {
-    if (slot.column->cells == Cells::kWords) return Code(slot, cell);
-    Tally& tally = tallies_[slot.place];
-    const std::optional<double> number = ParseCell(cell, assumptions_.decimal);
-    if (number && !std::isinf(*number)) {
-      ++tally.numbers;
-      tally.has_percent |= cell.back() == '%';
-      if (!decimal_is_sure_) WeighMark(slot, cell, *number);
-      return *number;
+    if (slot.column->has_words()) return Code(slot, cell);
+    const std::optional<double> number = ParseCell(cell, decimal_.mark);
+    // A bound or a penalty factor may be infinite.
+    if (!number || (std::isinf(*number) && reading_.role != Role::kList)) {
+      return ReadOddCell(slot, cell);
     }
-    if (tally.words++ == 0) tally.first_word = Note(cell);
-    if (!number && ParseCell(cell, OtherMark(assumptions_.decimal))) {
-      ++tally.foreign;
-      if (!decimal_is_sure_ && !revised_) {
-        Revise().decimal = OtherMark(assumptions_.decimal);
-        Revise().decimal_evidence = Quoted(cell) + " at " + Place(reader_.line(), slot);
+    Tally& tally = tallies_[slot.place];
+    ++tally.numbers;
+    tally.has_percent |= cell.back() == '%';
+    if (decimal_.ground != Ground::kGiven &&
+        !(tally.first_telling && decimal_.mark == v1::DECIMAL_POINT)) {
+      WeighMark(slot, cell, *number);
+    }
+    return *number;
+  }
+
+  // For a cell that is no finite number, in a column that may be one of numbers.
+  double ReadOddCell(const Slot& slot, std::string_view cell) {
+    Tally& tally = tallies_[slot.place];
+    if (slot.column->trained_mean) {
+      if (const std::optional<double> truth = ParseTruth(cell)) return *truth;
+    }
+    if (const std::optional<Flagged> flagged = SplitFlag(cell);
+        flagged && may_have_flags_[PositionOf(slot)]) {
+      if (is_missing_(flagged->value)) return NAN;
+      const std::optional<double> number = ParseCell(flagged->value, decimal_.mark);
+      if (number && std::isfinite(*number)) {
+        if (tally.flagged++ == 0) tally.first_flagged = Note(cell);
+        tally.surely_flagged += static_cast<int64_t>(flagged->sure);
+        return *number;
       }
     }
+    if (slot.column->spare && slot.column->kind == v1::Column::KIND_SIDE) return NAN;
+    if (tally.words++ == 0) tally.first_word = Note(cell);
+    const v1::Decimal other = OtherMark(decimal_.mark);
+    if (!ParseCell(cell, decimal_.mark) && ParseCell(cell, other)) {
+      ++tally.foreign;
+      if (decimal_.ground < Ground::kCell && !revised_)
+        Revise().decimal = ShownBy(slot, cell, other);
+    }
     return Code(slot, cell);
+  }
+
+  DecimalMark ShownBy(const Slot& slot, std::string_view cell, v1::Decimal mark) const {
+    return {mark, Ground::kCell, Quoted(cell) + " at " + PlaceOf(slot).Text(), PositionOf(slot)};
   }
 
   // Sees whether a number could also be read with the other decimal mark.
@@ -171,116 +174,67 @@ class Scanner {
       tally.has_bare_integer = true;
       return;
     }
-    const std::optional<double> other = ParseCell(cell, OtherMark(assumptions_.decimal));
+    // Once the mark is known, a column's first such cells say all that its note needs.
+    if (tally.first_telling || (tally.first_ambiguous && decimal_.ground == Ground::kCell &&
+                                decimal_.mark == v1::DECIMAL_POINT)) {
+      return;
+    }
+    const std::optional<double> other = ParseCell(cell, OtherMark(decimal_.mark));
     if (other && *other != number && !tally.first_ambiguous) tally.first_ambiguous = Note(cell);
     if (other) return;
-    decimal_is_sure_ = true;
-    decimal_evidence_ = Quoted(cell) + " at " + Place(reader_.line(), slot);
+    tally.first_telling = Note(cell);
+    if (decimal_.ground < Ground::kCell) decimal_ = ShownBy(slot, cell, decimal_.mark);
   }
 
   double Code(const Slot& slot, std::string_view cell) {
-    std::vector<std::string>& levels = slot.column->levels;
-    const auto [entry, fresh] =
-        tallies_[slot.place].codes.try_emplace(LevelKey(cell), static_cast<double>(levels.size()));
-    if (fresh) {
-      levels.emplace_back(cell);
-      text_bytes_ += kLevelCopies * (kBytesPerString +
-                                     static_cast<double>(cell.size() + slot.column->name.size()));
-      if (input_.encoding().empty() && !IsUtf8(cell)) Revise().encoding = "windows-1252";
-    }
-    return entry->second;
+    const size_t levels = slot.column->levels.size();
+    const double code = tallies_[slot.place].codes.Code(cell, *slot.column);
+    if (slot.column->levels.size() == levels) return code;
+    text_bytes_ += kLevelCopies *
+                   (kBytesPerString + static_cast<double>(cell.size() + slot.column->name.size()));
+    if (input_.encoding().empty() && !IsUtf8(cell)) Revise().utf8 = false;
+    return code;
   }
 
-  // A column is one of numbers unless most of its cells are words.
-  absl::Status SettleKind(const Slot& slot) {
-    TableColumn& column = *slot.column;
-    const Tally& tally = tallies_[slot.place];
-    if (column.cells == Cells::kEither &&
-        tally.words - tally.foreign > tally.numbers + tally.foreign) {
-      SCNPG_RETURN_IF_ERROR(RefuseMeasurements(slot));
-      column.cells = Cells::kWords;
-      if (tally.numbers > 0) Revise().mixed_columns.push_back(PositionOf(slot));
+  void FindFalseFlags() {
+    for (const Slot& slot : grid_.slots) {
+      const Tally& tally = tallies_[slot.place];
+      if (tally.flagged == 0 || Verdicts::HasFlags(*slot.column, tally)) continue;
+      Revise().unflagged_columns.push_back(PositionOf(slot));
     }
-    if (column.cells == Cells::kWords) return CheckLevels(column);
-    column.levels.clear();
-    if (tally.words == 0) return absl::OkStatus();
-
-    const Witness& bad = tally.first_word;
-    std::string fault =
-        ParseCell(bad.text, assumptions_.decimal) ? "is not finite" : "is not a number";
-    if (!ParseCell(bad.text, assumptions_.decimal) && IsNumber(bad.text)) {
-      fault =
-          absl::StrFormat("has a decimal %s, but the mark is a %s (--decimal)%s",
-                          MarkName(OtherMark(assumptions_.decimal)), MarkName(assumptions_.decimal),
-                          decimal_evidence_.empty() ? "" : ", as in " + decimal_evidence_);
-    }
-    return Error(Reason::kInvalidData,
-                 "%s %s: %s %s. If it means that there is no value, name it in --missing-words%s",
-                 input_.name(), Place(bad.line, slot), Quoted(bad.text), fault,
-                 column.cells == Cells::kNumbers
-                     ? ""
-                     : "; if the column is no number, use --categorical or --drop");
   }
 
-  // A few, such as "36 months" and "60 months", are likelier to be categories.
-  absl::Status RefuseMeasurements(const Slot& slot) const {
-    constexpr int64_t kMostLevelsWithAUnit = 4;
-    const std::vector<std::string>& levels = slot.column->levels;
-    const Witness& first = tallies_[slot.place].first_word;
-    const std::string_view unit = UnitOf(first.text);
-    const int64_t alike = unit.empty() ? 0 : std::ranges::count(levels, unit, UnitOf);
-    if (alike <= kMostLevelsWithAUnit || 2 * alike < std::ssize(levels)) return absl::OkStatus();
-    return Error(Reason::kInvalidData,
-                 "%s %s: %s is a number with a unit. Take the unit out of the cells, or use "
-                 "--categorical or --drop",
-                 input_.name(), Place(first.line, slot), Quoted(first.text));
-  }
-
-  absl::Status CheckLevels(const TableColumn& column) const {
-    for (const std::string& level : column.levels) {
-      if (std::ssize(level) <= input_.limits().text_bytes) continue;
-      const std::string what =
-          absl::StrFormat("%s: a cell of the column %s, which --drop would leave out,",
-                          input_.name(), Quoted(column.name));
-      return CheckLength(input_.limits(), what, level);
+  absl::Status SettleNumbers(const Verdicts& verdicts) {
+    const TableColumn* witness = nullptr;
+    const Tally* of_witness = nullptr;
+    for (const Slot& slot : grid_.slots) {
+      if (decimal_.ground != Ground::kCell || PositionOf(slot) != decimal_.column) continue;
+      witness = slot.column;
+      of_witness = &tallies_[slot.place];
     }
+    bool mattered = false;
+    for (const Slot& slot : grid_.slots) {
+      const Tally& tally = tallies_[slot.place];
+      SCNPG_RETURN_IF_ERROR(verdicts.SettleNumbers(*slot.column, tally, witness, of_witness));
+      mattered = mattered || tally.first_ambiguous;
+    }
+    if (mattered) decimal_.ground = std::max(decimal_.ground, Ground::kTraining);
     return absl::OkStatus();
-  }
-
-  // Nothing in the file has shown its decimal mark, so the delimiter must suggest it.
-  absl::Status SettleNumbers(const Slot& slot) {
-    const Tally& tally = tallies_[slot.place];
-    const std::string name = Quoted(slot.column->name);
-    if (tally.has_percent) remarks_.push_back("read the percentages of " + name + " as fractions");
-    const Witness& doubt = tally.first_ambiguous;
-    if (decimal_is_sure_ || !doubt) return absl::OkStatus();
-    const v1::Delimiter delimiter = layout_.dialect.delimiter();
-    const bool comma = doubt.text.find(',') != std::string::npos;
-    if (delimiter == v1::DELIMITER_COMMA) {
-      if (comma)
-        remarks_.push_back("read the commas in " + name + " as marks of thousands (--decimal)");
-      return absl::OkStatus();
-    }
-    if (!comma && delimiter != v1::DELIMITER_SEMICOLON && !tally.has_bare_integer)
-      return absl::OkStatus();
-    return Error(
-        Reason::kInvalidData,
-        "%s %s: the mark in %s could part thousands or decimals, and no other number shows "
-        "which. Use --decimal point or --decimal comma",
-        input_.name(), Place(doubt.line, slot), Quoted(doubt.text));
   }
 
   Input& input_;
   const Layout& layout_;
+  const Reading& reading_;
   const Assumptions& assumptions_;
-  RowReader reader_;
+  DataRows rows_;
   const MissingWords is_missing_;
+  DecimalMark decimal_;
+  std::vector<bool> may_have_flags_;
+  bool keeps_row_names_ = false;
   Grid grid_;
   std::vector<Tally> tallies_;
-  bool decimal_is_sure_;
-  std::string decimal_evidence_;
+  int64_t last_line_ = 0;
   double text_bytes_ = 0;
-  std::vector<std::string> remarks_;
   std::optional<Assumptions> revised_;
 };
 
@@ -288,8 +242,9 @@ class Scanner {
 
 absl::StatusOr<std::variant<Scanned, Assumptions>> Scan(Input& input, const Layout& layout,
                                                         std::vector<TableColumn> columns,
+                                                        const Reading& reading,
                                                         const Assumptions& assumptions) {
-  return Scanner(input, layout, std::move(columns), assumptions).Run();
+  return Scanner(input, layout, std::move(columns), reading, assumptions).Run();
 }
 
 }  // namespace scnpg::server

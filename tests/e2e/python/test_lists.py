@@ -123,7 +123,7 @@ def test_one_stored_matrix_serves_many_responses(client):
         assert result.coefficients == approx(expected.coefficients)
         assert list(client.predict(result, stored)) == approx(list(client.predict(expected, A)))
         assert result.test_mse == approx(expected.test_mse)
-    with pytest.raises(scnpg.InvalidInputError, match="`y` has 3 values, but there are 48 rows"):
+    with pytest.raises(scnpg.InvalidInputError, match="`y` has 3 values, but the data has 48 rows"):
         client.solve(stored, [1, 2, 3])
 
 

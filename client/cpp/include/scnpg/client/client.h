@@ -24,6 +24,7 @@
 #include "absl/time/time.h"
 #include "scnpg/client/upload.h"
 #include "scnpg/v1/service.pb.h"
+#include "scnpg/v1/wording.pb.h"
 
 namespace scnpg::client {
 
@@ -100,11 +101,16 @@ class Client {
   // The same with only the solution at `place`. Its `selected` is still a place among all.
   absl::StatusOr<v1::Result> GetSolution(const std::string& id, int place) const;
 
+  // The result as a file, such as a model file.
+  absl::StatusOr<std::string> ExportResult(const std::string& id,
+                                           v1::ExportResultRequest::Document document) const;
+
   // The predictions for all rows. An upload with PURPOSE_PREDICTION serves one attempt only, so
   // after a broken connection the reason may be DATASET_NOT_FOUND. Then upload it and call again.
   absl::StatusOr<v1::PredictResponse> Predict(const v1::PredictRequest& request) const;
 
   absl::StatusOr<v1::ServerStatus> GetStatus() const;
+  absl::StatusOr<v1::DescribeOptionsResponse> DescribeOptions() const;
 
  private:
   // Copies of a client share it.
@@ -119,6 +125,9 @@ bool HasEnded(const v1::Job& job);
 
 // The server's stable word for a failure, such as "DATASET_NOT_FOUND", or "" if it gave none.
 std::string Reason(const absl::Status& status);
+
+// A failure with the option at fault, its place and its remedy, as far as the server gave them.
+v1::Error Details(const absl::Status& status);
 
 }  // namespace scnpg::client
 

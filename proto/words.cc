@@ -1,10 +1,10 @@
-#include "client/cli/words.h"
+#include "proto/words.h"
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
 
-namespace scnpg::cli {
+namespace scnpg {
 
 using ::google::protobuf::FieldDescriptor;
 using ::google::protobuf::Message;
@@ -65,4 +65,4 @@ Vocabulary<double> ShapesOf(const Message& choice) {
   return shapes;
 }
 
-}  // namespace scnpg::cli
+}  // namespace scnpg

@@ -1,7 +1,7 @@
 // Formats that people have and that the server does not read.
 
-#ifndef SCNPG_SERVER_INGEST_FOREIGN_H_
-#define SCNPG_SERVER_INGEST_FOREIGN_H_
+#ifndef SCNPG_SERVER_INGEST_UNSUPPORTED_FORMATS_H_
+#define SCNPG_SERVER_INGEST_UNSUPPORTED_FORMATS_H_
 
 #include <span>
 #include <string>
@@ -14,11 +14,11 @@ namespace scnpg::server {
 // Each error names the format and how to convert it.
 
 // Refuses a known format, and any other content that is not text.
-absl::Status RefuseForeignContent(const std::string& name, std::string_view head);
+absl::Status RefuseUnsupportedContent(const std::string& name, std::string_view head);
 
 // Refuses a zip unless it holds just one file.
-absl::Status RefuseForeignZip(const std::string& name, std::span<const std::string> members);
+absl::Status RefuseUnsupportedZip(const std::string& name, std::span<const std::string> members);
 
 }  // namespace scnpg::server
 
-#endif  // SCNPG_SERVER_INGEST_FOREIGN_H_
+#endif  // SCNPG_SERVER_INGEST_UNSUPPORTED_FORMATS_H_

@@ -1,24 +1,27 @@
 // The check of a model file's text, with limits small enough to reach exactly.
 
-#include "client/cli/model_text.h"
+#include "server/ingest/model/model_text.h"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include <optional>
-#include <sstream>
 #include <string>
 
-namespace scnpg::cli {
+namespace scnpg::server {
 namespace {
 
 using ::testing::HasSubstr;
 
 // The text that is kept, or the refusal.
-std::string Read(const std::string& file, const ModelLimits& limits = {}) {
-  std::istringstream stream(file);
-  const absl::StatusOr<ModelText> text = ReadModelText(stream, std::nullopt, limits);
-  return text.ok() ? std::string(text->bytes.begin(), text->bytes.end()) : text.status().ToString();
+std::string Read(std::string_view file, const ModelLimits& limits = {}, size_t block = 1000) {
+  ModelTextFilter filter(limits);
+  std::string text;
+  for (size_t at = 0; at < file.size(); at += block) {
+    const absl::StatusOr<std::string> kept = filter.Filter(file.substr(at, block));
+    if (!kept.ok()) return kept.status().ToString();
+    text += *kept;
+  }
+  return text;
 }
 
 TEST(ModelTextTest, EmptiesOnlyTheOutermostSolutions) {
@@ -31,9 +34,9 @@ TEST(ModelTextTest, EmptiesOnlyTheOutermostSolutions) {
 }
 
 TEST(ModelTextTest, ReadsTheSameWhereverABlockEnds) {
-  for (int spaces = 65'490; spaces < 65'540; ++spaces) {
-    const std::string head = std::string(spaces, ' ') + R"({"a": "\\", "solutions": [)";
-    ASSERT_TRUE(Read(head + R"("\"]", [1]], "b": 2})") == head + R"(], "b": 2})") << spaces;
+  for (size_t block = 1; block < 50; ++block) {
+    EXPECT_EQ(Read(R"({"a": "\\", "solutions": ["\"]", [1]], "b": 2})", {}, block),
+              R"({"a": "\\", "solutions": [], "b": 2})");
   }
 }
 
@@ -48,4 +51,4 @@ TEST(ModelTextTest, AdmitsEachLimitAndNoMore) {
 }
 
 }  // namespace
-}  // namespace scnpg::cli
+}  // namespace scnpg::server

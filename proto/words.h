@@ -1,8 +1,8 @@
 // The words that flags and output use for the API's enums and choices. They are derived from the
 // protos, so a new method, loss or penalty needs no entry here.
 
-#ifndef SCNPG_CLIENT_CLI_WORDS_H_
-#define SCNPG_CLIENT_CLI_WORDS_H_
+#ifndef SCNPG_PROTO_WORDS_H_
+#define SCNPG_PROTO_WORDS_H_
 
 #include <google/protobuf/descriptor.h>
 #include <google/protobuf/message.h>
@@ -11,15 +11,22 @@
 #include <utility>
 #include <vector>
 
+#include "absl/strings/str_join.h"
 #include "absl/strings/string_view.h"
 #include "scnpg/v1/dataset.pb.h"
 #include "scnpg/v1/job.pb.h"
 
-namespace scnpg::cli {
+namespace scnpg {
 
 // Words with their meanings, in the order in which the help lists them.
 template <typename T>
 using Vocabulary = std::vector<std::pair<std::string, T>>;
+
+template <typename T>
+std::string JoinWords(const Vocabulary<T>& vocabulary, absl::string_view separator) {
+  return absl::StrJoin(vocabulary, separator,
+                       [](std::string* out, const auto& entry) { out->append(entry.first); });
+}
 
 // "l1_ratio" gives "l1-ratio".
 std::string Dashed(absl::string_view name);
@@ -68,6 +75,6 @@ google::protobuf::Message& Choose(Kind kind, google::protobuf::Message& choice);
 // The shapes that are set, by the names of their fields.
 Vocabulary<double> ShapesOf(const google::protobuf::Message& choice);
 
-}  // namespace scnpg::cli
+}  // namespace scnpg
 
-#endif  // SCNPG_CLIENT_CLI_WORDS_H_
+#endif  // SCNPG_PROTO_WORDS_H_

@@ -1,0 +1,174 @@
+#include "server/export/json_keys.h"
+
+#include <functional>
+
+#include "absl/strings/str_cat.h"
+#include "google/protobuf/util/json_util.h"
+#include "nlohmann/json.hpp"
+#include "proto/words.h"
+#include "server/ingest/model/model_json.h"
+
+namespace scnpg::server {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+std::string Text(const Json& value) {
+  return value.dump(-1, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace);
+}
+
+std::string Members(const Json& object, const std::string& indent) {
+  std::string text;
+  for (const auto& [key, value] : object.items()) {
+    absl::StrAppend(&text, text.empty() ? "" : ",\n", indent, "\"", key, "\": ", Text(value));
+  }
+  return text;
+}
+
+template <typename Range, typename Convert = std::identity>
+Json Array(const Range& items, Convert convert = {}) {
+  Json array = Json::array();
+  for (const auto& item : items) array.push_back(convert(item));
+  return array;
+}
+
+void AddScore(const std::string& rows, const v1::Score& score, Json& object) {
+  if (score.has_accuracy()) object[rows + "_accuracy"] = score.accuracy();
+  if (score.has_mse()) object[rows + "_mse"] = score.mse();
+}
+
+void AddCertificate(const v1::Certificate& certificate, Json& object) {
+  if (certificate.has_min_eigenvalue()) {
+    object["min_eigenvalue"] = certificate.min_eigenvalue();
+    object["min_eigenvalue_estimated"] = certificate.min_eigenvalue_estimated();
+    object["strict_minimizer"] = certificate.strict_minimizer();
+  }
+  if (certificate.has_duality_gap()) object["duality_gap"] = certificate.duality_gap();
+  object["support_fixed_from"] = certificate.support_fixed_from();
+}
+
+Json SolutionObject(const v1::Solution& solution) {
+  Json object;
+  object["termination"] = Word(solution.termination());
+  object["message"] = solution.message();
+  object["lambda"] = solution.lambda();
+  object["objective"] = solution.objective();
+  object["kkt"] = solution.kkt();
+  object["support_size"] = solution.support_size();
+  object["iterations"] = solution.iterations();
+  object["solve_seconds"] = solution.solve_seconds();
+  AddCertificate(solution.certificate(), object);
+  AddScore("training", solution.training(), object);
+  AddScore("test", solution.test(), object);
+  if (solution.has_recovery_error()) object["recovery_error"] = solution.recovery_error();
+  if (!solution.restart_objectives().empty()) {
+    object["restart_objectives"] = Array(solution.restart_objectives());
+  }
+  object["intercept"] = solution.intercept();
+  return object;
+}
+
+void AddChoice(const std::string& key, const google::protobuf::Message& choice, Json& object) {
+  object[key] = KindWord(choice);
+  for (const auto& [name, value] : ShapesOf(choice)) object[name] = value;
+}
+
+void AddProblem(const v1::Problem& problem, const v1::Result& result, Json& object) {
+  if (!result.origin().response().empty()) {
+    object["response"] = result.origin().response();
+    object["response_is_default"] = result.origin().response_is_default();
+  }
+  AddChoice("loss", problem.loss(), object);
+  if (result.loss().has_logistic()) {
+    object["classes"]["positive"] = Array(result.classes().positive());
+    object["classes"]["negative"] = Array(result.classes().negative());
+  }
+  AddChoice("penalty", problem.penalty(), object);
+  object["feature_count"] = result.feature_count();
+  object["lambda_max"] = result.lambda_max();
+  object["lambda_ref"] = result.lambda_ref();
+}
+
+void AddCrossValidation(const v1::CrossValidation& validation, Json& object) {
+  object["measure"] = Dashed(Word(validation.measure()));
+  object["folds"] = validation.fold_count();
+  object["lambda_min"] = validation.lambda_min();
+  object["lambda_1se"] = validation.lambda_1se();
+  object["cv_mean"] = Array(validation.mean());
+  object["cv_se"] = Array(validation.standard_error());
+  object["cv_scored_folds"] = Array(validation.scored_folds());
+  object["fold_failures"] = Array(validation.failures(), [](const auto& failure) {
+    return Json{{"fold", failure.fold()},
+                {"lambda_index", failure.lambda_index()},
+                {"message", failure.message()}};
+  });
+}
+
+Json WarningsArray(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
+  return Array(warnings, [](const v1::Warning& warning) {
+    return Json{{"reason", warning.reason()}, {"text", warning.text()}};
+  });
+}
+
+// In protobuf's own mapping, so that a client can keep it without knowing its fields.
+Json OriginObject(const v1::Origin& origin) {
+  google::protobuf::util::JsonPrintOptions options;
+  options.preserve_proto_field_names = true;
+  std::string text;
+  // It can fail only for a type that the program lacks.
+  std::ignore = google::protobuf::util::MessageToJsonString(origin, &text, options);
+  return Json::parse(text);
+}
+
+Json ColumnObject(const v1::Column& column) {
+  Json object = {{"name", column.name()},
+                 {"position", column.position()},
+                 {"kind", Word(column.kind())},
+                 {"missing", column.missing_count()}};
+  if (column.level_count() > 0) {
+    object["level_count"] = column.level_count();
+    object["levels"] = Array(column.levels());
+  } else {
+    object["mean"] = column.mean();
+  }
+  return object;
+}
+
+}  // namespace
+
+std::string SolutionKeys(const v1::Solution& solution, const std::string& indent) {
+  return Members(SolutionObject(solution), indent);
+}
+
+std::string ResultKeys(const v1::Job& job, const v1::Result& result, const v1::Solution& answer,
+                       bool model, const std::string& indent) {
+  Json object = Json::object();
+  if (model) object = {{"format", kModelFormat}, {"version", kModelVersion}};
+  object.update(SolutionObject(answer));
+  AddProblem(job.resolved().problem(), result, object);
+  // These four speak of the whole job.
+  object["termination"] = Word(result.termination());
+  object["message"] = result.message();
+  object["solve_seconds"] = result.solve_seconds();
+  object["warnings"] = WarningsArray(result.warnings());
+  if (result.has_cross_validation()) AddCrossValidation(result.cross_validation(), object);
+  object["job"] = job.id();
+  if (model) object["origin"] = OriginObject(result.origin());
+  return Members(object, indent);
+}
+
+std::string CodingKeys(const v1::Coding& coding, const std::string& indent) {
+  Json object = {{"header", coding.has_header()},
+                 {"column_count", coding.column_count()},
+                 {"other_positions", Array(coding.other_positions())}};
+  if (coding.has_response()) object["response"] = ColumnObject(coding.response());
+  return Members(object, indent);
+}
+
+std::string ColumnJson(const v1::Column& column) { return Text(ColumnObject(column)); }
+
+std::string WarningsJson(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
+  return Text(WarningsArray(warnings));
+}
+
+}  // namespace scnpg::server

@@ -1,0 +1,33 @@
+// The keys of a result's JSON and of a model file. Scripts rely on them, and docs/cli.md lists
+// them. The lists that can be long are left to ResultExport.
+
+#ifndef SCNPG_SERVER_EXPORT_JSON_KEYS_H_
+#define SCNPG_SERVER_EXPORT_JSON_KEYS_H_
+
+#include <string>
+
+#include "scnpg/v1/job.pb.h"
+#include "scnpg/v1/result.pb.h"
+
+namespace scnpg::server {
+
+// Each gives the members of an object without its braces, one on each line that begins with
+// `indent`. Numbers have full precision, and those that are not finite are null.
+
+// All of a solution but its coefficients.
+std::string SolutionKeys(const v1::Solution& solution, const std::string& indent);
+
+// Those of the job's answer and of the job as a whole. A `model` has those of its origin too.
+std::string ResultKeys(const v1::Job& job, const v1::Result& result, const v1::Solution& answer,
+                       bool model, const std::string& indent);
+
+// All of a coding but its columns.
+std::string CodingKeys(const v1::Coding& coding, const std::string& indent);
+
+// These give a whole value on one line.
+std::string ColumnJson(const v1::Column& column);
+std::string WarningsJson(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings);
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_EXPORT_JSON_KEYS_H_

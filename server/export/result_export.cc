@@ -1,0 +1,163 @@
+#include "server/export/result_export.h"
+
+#include <cmath>
+#include <deque>
+
+#include "absl/strings/str_cat.h"
+#include "server/base/errors.h"
+#include "server/base/messages.h"
+#include "server/export/json_keys.h"
+#include "server/export/text_cells.h"
+
+namespace scnpg::server {
+
+using Request = v1::ExportResultRequest;
+
+// Works through a queue of runs. A run writes one entry after another, and may queue runs of its
+// own that go before its next entry.
+class ResultExport::Writer {
+ public:
+  Writer(v1::Job job, ResultReader result) : job_(std::move(job)), result_(std::move(result)) {}
+
+  absl::Status Begin(Request::Document document) {
+    if (document == Request::DOCUMENT_PATH) {
+      text_ = "lambda,index,name,value\n";
+      Queue(result_.solution_count(), [this](int place) { return BeginRows(place, true); });
+      return absl::OkStatus();
+    }
+    if (document != Request::DOCUMENT_COEFFICIENTS)
+      return BeginJson(document != Request::DOCUMENT_REPORT);
+    text_ = "index,name,value\n";
+    return BeginRows(result_.rest().selected(), false);
+  }
+
+  absl::StatusOr<std::string> Slice() {
+    while (!done() && std::ssize(text_) < kPieceBytes) {
+      runs_.insert(runs_.begin(), queued_.begin(), queued_.end());
+      queued_.clear();
+      Run& run = runs_.front();
+      if (run.next == run.entries) {
+        runs_.pop_front();
+      } else {
+        SCNPG_RETURN_IF_ERROR(run.write(run.next++));
+      }
+    }
+    return std::exchange(text_, {});
+  }
+
+  bool done() const { return runs_.empty() && queued_.empty(); }
+
+ private:
+  struct Run {
+    int entries;
+    std::function<absl::Status(int)> write;
+    int next = 0;
+  };
+
+  void Queue(int entries, std::function<absl::Status(int)> write) {
+    queued_.push_back({entries, std::move(write)});
+  }
+
+  void QueueTexts(int entries, std::function<std::string(int)> text) {
+    Queue(entries, [this, text = std::move(text)](int k) {
+      text_ += text(k);
+      return absl::OkStatus();
+    });
+  }
+
+  void QueueText(std::string text) {
+    QueueTexts(1, [text = std::move(text)](int /*entry*/) { return text; });
+  }
+
+  // A member of an object, after an earlier one. Each entry has a line of its own.
+  void QueueList(const char* key, const std::string& indent, int entries,
+                 std::function<std::string(int)> entry) {
+    QueueText(absl::StrCat(",\n", indent, "\"", key, "\": ["));
+    QueueTexts(entries, [indent, entry = std::move(entry)](int k) {
+      return absl::StrCat(k == 0 ? "\n" : ",\n", indent, "  ", entry(k));
+    });
+    QueueText(entries == 0 ? "]" : "\n" + indent + "]");
+  }
+
+  // `all` stays valid until its run has ended, as no other solution is read before.
+  void QueueCoefficients(const v1::Coefficients& all, const std::string& indent, bool with_means) {
+    QueueList("coefficients", indent, all.indices_size(), [this, &all, with_means](int k) {
+      const int64_t feature = all.indices(k);
+      const std::optional<double> mean = with_means ? result_.MeanOf(feature) : std::nullopt;
+      return absl::StrCat(
+          "{\"index\": ", feature, ", \"name\": ", JsonString(result_.NameOf(feature)),
+          ", \"value\": ", JsonNumber(all.values(k)),
+          mean && std::isfinite(*mean) ? ", \"mean\": " + JsonNumber(*mean) : "", "}");
+    });
+  }
+
+  absl::Status BeginJson(bool model) {
+    const v1::Result& rest = result_.rest();
+    SCNPG_ASSIGN_OR_RETURN(const v1::Solution* const answer, result_.At(rest.selected()));
+    text_ = "{\n" + ResultKeys(job_, rest, *answer, model, "  ");
+    QueueCoefficients(answer->coefficients(), "  ", model);
+    if (model && rest.has_coding()) {
+      QueueText(",\n  \"coding\": {\n" + CodingKeys(rest.coding(), "    "));
+      QueueList("columns", "    ", rest.coding().columns_size(),
+                [&rest](int k) { return ColumnJson(rest.coding().columns(k)); });
+      QueueText("\n  }");
+    }
+    if (job_.spec().has_path() || job_.spec().has_cross_validation()) {
+      QueueText(",\n  \"solutions\": [");
+      Queue(result_.solution_count(), [this](int place) { return BeginSolution(place); });
+      QueueText("\n  ]");
+    }
+    QueueText("\n}\n");
+    return absl::OkStatus();
+  }
+
+  absl::Status BeginSolution(int place) {
+    const std::string indent(6, ' ');
+    SCNPG_ASSIGN_OR_RETURN(const v1::Solution* const solution, result_.At(place));
+    absl::StrAppend(&text_, place == 0 ? "" : ",", "\n    {\n", SolutionKeys(*solution, indent));
+    QueueCoefficients(solution->coefficients(), indent, /*with_means=*/false);
+    QueueText("\n    }");
+    return absl::OkStatus();
+  }
+
+  absl::Status BeginRows(int place, bool with_lambda) {
+    SCNPG_ASSIGN_OR_RETURN(const v1::Solution* const solution, result_.At(place));
+    const std::string first = with_lambda ? Exact(solution->lambda()) + "," : "";
+    absl::StrAppend(&text_, first, ",(intercept),", Exact(solution->intercept()), "\n");
+    const v1::Coefficients& all = solution->coefficients();
+    QueueTexts(all.indices_size(), [this, &all, first](int k) {
+      return absl::StrCat(first, all.indices(k), ",", CsvCell(result_.NameOf(all.indices(k))), ",",
+                          Exact(all.values(k)), "\n");
+    });
+    return absl::OkStatus();
+  }
+
+  const v1::Job job_;
+  ResultReader result_;
+  std::string text_;
+  std::deque<Run> runs_;
+  std::vector<Run> queued_;
+};
+
+absl::StatusOr<ResultExport> ResultExport::Open(JobManager& jobs, const Request& request) {
+  SCNPG_RETURN_IF_ERROR(CheckUnderstood(request, "request"));
+  SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, jobs.Find(request.id()));
+  SCNPG_ASSIGN_OR_RETURN(ResultReader result, jobs.ResultOf(request.id()));
+  auto writer = std::make_unique<Writer>(job->Describe(), std::move(result));
+  SCNPG_RETURN_IF_ERROR(writer->Begin(request.document()));
+  return ResultExport(std::move(writer));
+}
+
+ResultExport::ResultExport(std::unique_ptr<Writer> writer) : writer_(std::move(writer)) {}
+ResultExport::ResultExport(ResultExport&& other) noexcept = default;
+ResultExport::~ResultExport() = default;
+
+absl::StatusOr<v1::ExportResultResponse> ResultExport::Next() {
+  v1::ExportResultResponse message;
+  SCNPG_ASSIGN_OR_RETURN(*message.mutable_data(), writer_->Slice());
+  return message;
+}
+
+bool ResultExport::done() const { return writer_->done(); }
+
+}  // namespace scnpg::server

@@ -1,0 +1,251 @@
+#include "server/ingest/model/model_json.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <map>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "google/protobuf/util/json_util.h"
+#include "nlohmann/json.hpp"
+#include "proto/words.h"
+#include "server/base/errors.h"
+#include "server/ingest/model/model_text.h"
+
+namespace scnpg::server {
+namespace {
+
+constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+constexpr size_t kLongestQuote = 200;
+constexpr int64_t kMostFeatures = std::numeric_limits<int32_t>::max();
+
+// Not ordered_json, whose objects take quadratic time to fill.
+using Document = nlohmann::json;
+
+// A place in the document, which may not exist. It knows its own path, for messages.
+class Node {
+ public:
+  explicit Node(const Document* value, std::string path = "")
+      : value_(value), path_(std::move(path)) {}
+
+  bool exists() const { return value_ != nullptr; }
+
+  Node operator[](const std::string& key) const {
+    const bool found = exists() && value_->contains(key);
+    return Node(found ? &value_->at(key) : nullptr, path_.empty() ? key : path_ + "." + key);
+  }
+
+  absl::StatusOr<std::vector<Node>> Items() const {
+    if (!exists() || !value_->is_array()) return MustBe("an array");
+    std::vector<Node> items;
+    for (const Document& item : *value_) {
+      items.emplace_back(&item, absl::StrCat(path_, "[", items.size(), "]"));
+    }
+    return items;
+  }
+
+  absl::StatusOr<std::string> Text() const {
+    if (!exists() || !value_->is_string()) return MustBe("text");
+    return value_->get<std::string>();
+  }
+
+  absl::StatusOr<bool> Truth() const {
+    if (!exists() || !value_->is_boolean()) return MustBe("true or false");
+    return value_->get<bool>();
+  }
+
+  absl::StatusOr<double> Number() const {
+    if (!exists() || !value_->is_number()) return MustBe("a number");
+    return value_->get<double>();
+  }
+
+  absl::StatusOr<int64_t> Whole(int64_t low, int64_t high) const {
+    const double number = Number().value_or(std::nan(""));
+    if (number == std::floor(number) && number >= static_cast<double>(low) &&
+        number <= static_cast<double>(high)) {
+      return static_cast<int64_t>(number);
+    }
+    return MustBe(absl::StrCat("a whole number from ", low, " to ", high));
+  }
+
+  std::string Json() const { return value_->dump(); }
+
+  absl::Status MustBe(absl::string_view expected) const {
+    std::string fault = "is missing";
+    if (exists()) {
+      fault = value_->is_primitive() ? "is " + value_->dump().substr(0, kLongestQuote)
+                                     : absl::StrCat("is an ", value_->type_name());
+    }
+    return MakeError(Reason::kInvalidData,
+                     absl::StrCat("\"", path_, "\" ", fault, ", but must be ", expected));
+  }
+
+ private:
+  const Document* value_;
+  std::string path_;
+};
+
+absl::Status CheckModelFormat(const Node& root) {
+  if (root["format"].Text().value_or("") != kModelFormat) {
+    return MakeError(Reason::kInvalidData, "this is not a model file");
+  }
+  SCNPG_ASSIGN_OR_RETURN(const int64_t version, root["version"].Whole(1, kMostFeatures));
+  if (version <= kModelVersion) return absl::OkStatus();
+  return MakeError(Reason::kInvalidData, absl::StrCat("the model file has version ", version,
+                                                      ", and this server reads up to version ",
+                                                      kModelVersion, "; use a newer scnpg"));
+}
+
+absl::Status ReadLabels(const Node& list, google::protobuf::RepeatedPtrField<std::string>& labels) {
+  SCNPG_ASSIGN_OR_RETURN(const std::vector<Node> items, list.Items());
+  if (items.empty()) return list.MustBe("one with a label in it");
+  for (const Node& item : items) {
+    SCNPG_ASSIGN_OR_RETURN(*labels.Add(), item.Text());
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ReadLoss(const Node& root, v1::Model& model) {
+  const Vocabulary<Kind> losses = KindVocabulary(*v1::Loss::descriptor());
+  const auto kind = std::ranges::find(losses, root["loss"].Text().value_or(""),
+                                      &Vocabulary<Kind>::value_type::first);
+  if (kind == losses.end()) return root["loss"].MustBe("one of " + JoinWords(losses, ", "));
+  Choose(kind->second, *model.mutable_loss());
+  if (!model.loss().has_logistic()) return absl::OkStatus();
+  v1::Classes& classes = *model.mutable_classes();
+  SCNPG_RETURN_IF_ERROR(ReadLabels(root["classes"]["positive"], *classes.mutable_positive()));
+  return ReadLabels(root["classes"]["negative"], *classes.mutable_negative());
+}
+
+absl::StatusOr<v1::Coefficients> ReadCoefficients(const Node& list, int64_t feature_count) {
+  SCNPG_ASSIGN_OR_RETURN(const std::vector<Node> items, list.Items());
+  std::map<int64_t, Node> by_index;
+  for (const Node& item : items) {
+    SCNPG_ASSIGN_OR_RETURN(const int64_t index, item["index"].Whole(0, feature_count - 1));
+    if (!by_index.emplace(index, item).second) {
+      return item["index"].MustBe("unique");
+    }
+  }
+  v1::Coefficients coefficients;
+  for (const auto& [index, item] : by_index) {
+    SCNPG_ASSIGN_OR_RETURN(const double value, item["value"].Number());
+    coefficients.add_indices(index);
+    coefficients.add_values(value);
+    coefficients.add_names(item["name"].Text().value_or(""));
+    if (item["mean"].exists()) {
+      SCNPG_ASSIGN_OR_RETURN(const double mean, item["mean"].Number());
+      coefficients.add_means(mean);
+    }
+  }
+  if (coefficients.means_size() != coefficients.indices_size()) coefficients.clear_means();
+  // Without names, features are matched by position.
+  if (std::ranges::all_of(coefficients.names(), &std::string::empty)) coefficients.clear_names();
+  return coefficients;
+}
+
+absl::StatusOr<v1::Column> ReadColumn(const Node& item) {
+  v1::Column column;
+  SCNPG_ASSIGN_OR_RETURN(*column.mutable_name(), item["name"].Text());
+  SCNPG_ASSIGN_OR_RETURN(const int64_t position, item["position"].Whole(1, kMostFeatures));
+  column.set_position(position);
+  if (!item["levels"].exists()) {
+    SCNPG_ASSIGN_OR_RETURN(const double mean, item["mean"].Number());
+    column.set_kind(v1::Column::KIND_NUMBER);
+    column.set_mean(mean);
+    return column;
+  }
+  SCNPG_ASSIGN_OR_RETURN(const int64_t count, item["level_count"].Whole(1, kMostFeatures));
+  column.set_kind(v1::Column::KIND_CATEGORY);
+  column.set_level_count(count);
+  SCNPG_RETURN_IF_ERROR(ReadLabels(item["levels"], *column.mutable_levels()));
+  return column;
+}
+
+absl::StatusOr<v1::Coding> ReadCoding(const Node& root) {
+  v1::Coding coding;
+  SCNPG_ASSIGN_OR_RETURN(const bool header, root["header"].Truth());
+  SCNPG_ASSIGN_OR_RETURN(const int64_t count, root["column_count"].Whole(1, kMostFeatures));
+  coding.set_has_header(header);
+  coding.set_column_count(count);
+  SCNPG_ASSIGN_OR_RETURN(const std::vector<Node> columns, root["columns"].Items());
+  for (const Node& item : columns) {
+    SCNPG_ASSIGN_OR_RETURN(*coding.add_columns(), ReadColumn(item));
+  }
+  SCNPG_ASSIGN_OR_RETURN(const std::vector<Node> others, root["other_positions"].Items());
+  for (const Node& item : others) {
+    SCNPG_ASSIGN_OR_RETURN(const int64_t position, item.Whole(1, count));
+    coding.add_other_positions(position);
+  }
+  if (root["response"].exists()) {
+    SCNPG_ASSIGN_OR_RETURN(*coding.mutable_response(), ReadColumn(root["response"]));
+  }
+  return coding;
+}
+
+absl::StatusOr<v1::Origin> ReadOrigin(const Node& node) {
+  google::protobuf::util::JsonParseOptions options;
+  options.ignore_unknown_fields = true;
+  v1::Origin origin;
+  if (google::protobuf::util::JsonStringToMessage(node.Json(), &origin, options).ok())
+    return origin;
+  return node.MustBe("as scnpg wrote it");
+}
+
+absl::StatusOr<Document> ParseJson(const File& file, const ReadOptions& options) {
+  // The text, the document, the nodes of its longest list and the model.
+  constexpr int64_t kCopies = 4;
+  constexpr int64_t kBytesPerValue = 200;
+  const auto reserve = [&](int64_t values) {
+    if (options.limits.claim == nullptr) return absl::OkStatus();
+    return ReserveMemory(*options.limits.claim,
+                         kCopies * std::ssize(file.bytes) + kBytesPerValue * values);
+  };
+  SCNPG_RETURN_IF_ERROR(reserve(0));
+  ModelTextFilter filter;
+  SCNPG_ASSIGN_OR_RETURN(const std::string text, filter.Filter(file.bytes));
+  SCNPG_RETURN_IF_ERROR(reserve(filter.values()));
+  try {
+    return Document::parse(text);
+  } catch (const Document::exception& error) {
+    // The library's message begins with its own number for the fault, in brackets.
+    const absl::string_view fault = error.what();
+    return Error(Reason::kInvalidData, "a model file is JSON, and this is not: %s",
+                 fault.substr(fault.find("] ") + 2, kLongestQuote));
+  }
+}
+
+}  // namespace
+
+bool LooksLikeModelFile(std::string_view bytes) {
+  if (bytes.starts_with(kByteOrderMark)) bytes.remove_prefix(kByteOrderMark.size());
+  const std::string_view head = bytes.substr(0, 64);
+  return head.find('{') != std::string_view::npos &&
+         head.find('{') == head.find_first_not_of(" \t\r\n");
+}
+
+absl::StatusOr<v1::Model> ParseModelFile(const File& file, const ReadOptions& options) {
+  SCNPG_ASSIGN_OR_RETURN(const Document document, ParseJson(file, options));
+  const Node root(&document);
+  SCNPG_RETURN_IF_ERROR(CheckModelFormat(root));
+
+  v1::Model model;
+  SCNPG_RETURN_IF_ERROR(ReadLoss(root, model));
+  SCNPG_ASSIGN_OR_RETURN(const int64_t feature_count,
+                         root["feature_count"].Whole(0, kMostFeatures));
+  SCNPG_ASSIGN_OR_RETURN(const double intercept, root["intercept"].Number());
+  SCNPG_ASSIGN_OR_RETURN(*model.mutable_coefficients(),
+                         ReadCoefficients(root["coefficients"], feature_count));
+  model.set_feature_count(feature_count);
+  model.set_intercept(intercept);
+  if (root["coding"].exists()) {
+    SCNPG_ASSIGN_OR_RETURN(*model.mutable_coding(), ReadCoding(root["coding"]));
+  }
+  if (root["origin"].exists()) {
+    SCNPG_ASSIGN_OR_RETURN(*model.mutable_origin(), ReadOrigin(root["origin"]));
+  }
+  return model;
+}
+
+}  // namespace scnpg::server

@@ -1,0 +1,28 @@
+// Reads model files, which docs/model-file.md describes.
+
+#ifndef SCNPG_SERVER_INGEST_MODEL_MODEL_JSON_H_
+#define SCNPG_SERVER_INGEST_MODEL_MODEL_JSON_H_
+
+#include <cstdint>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+#include "scnpg/v1/result.pb.h"
+#include "server/ingest/input.h"
+
+namespace scnpg::server {
+
+inline constexpr const char* kModelFormat = "scnpg-model";
+// Raise it when an older reader would predict wrongly from a newer file. Added keys need not.
+inline constexpr int64_t kModelVersion = 1;
+
+// Whether a file begins as JSON objects do, and as lists do not.
+bool LooksLikeModelFile(std::string_view bytes);
+
+// The coefficients come in ascending order of index. An error names the line or key, but not the
+// file.
+absl::StatusOr<v1::Model> ParseModelFile(const File& file, const ReadOptions& options);
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_INGEST_MODEL_MODEL_JSON_H_

@@ -1,0 +1,70 @@
+#include "server/ingest/model/model_text.h"
+
+#include "absl/strings/ascii.h"
+#include "server/base/errors.h"
+
+namespace scnpg::server {
+namespace {
+
+constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+constexpr std::string_view kUnusedKey = "solutions";
+
+absl::Status TooMuch(int64_t limit, absl::string_view what) {
+  return Error(Reason::kTooLarge,
+               "the file has more than %d %s, which is the limit for a model file", limit, what);
+}
+
+}  // namespace
+
+absl::StatusOr<std::string> ModelTextFilter::Filter(std::string_view block) {
+  if (file_bytes_ == 0 && (block.starts_with("\xFF\xFE") || block.starts_with("\xFE\xFF"))) {
+    return Fault(Reason::kInvalidData, "the file is in UTF-16").Remedy("save it as UTF-8");
+  }
+  file_bytes_ += std::ssize(block);
+  if (file_bytes_ > limits_.file_bytes) return TooMuch(limits_.file_bytes >> 20, "MiB");
+  std::string kept;
+  for (const char byte : block) {
+    const bool was_skipping = skipping_;
+    if (!Follow(byte)) {
+      return Error(Reason::kInvalidData,
+                   "a model file is JSON, and this is not: it has text outside its braces");
+    }
+    if (depth_ > limits_.depth) return TooMuch(limits_.depth, "levels of nesting");
+    if (!was_skipping || !skipping_ || byte == '\n') kept += byte;
+  }
+  kept_bytes_ += std::ssize(kept);
+  if (kept_bytes_ > limits_.kept_bytes) {
+    return TooMuch(limits_.kept_bytes >> 20, "MiB outside \"solutions\"");
+  }
+  if (values_ > limits_.kept_values) {
+    return TooMuch(limits_.kept_values, "values outside \"solutions\"");
+  }
+  return kept;
+}
+
+bool ModelTextFilter::Follow(char byte) {
+  if (in_string_) {
+    FollowString(byte);
+  } else if (byte == '[' || byte == '{') {
+    if (!skipping_) ++values_;
+    if (++depth_ == 2 && byte == '[' && key_ == kUnusedKey) skipping_ = true;
+  } else if (depth_ == 0) {
+    return absl::ascii_isspace(byte) || kByteOrderMark.find(byte) != std::string_view::npos;
+  } else if (byte == ']' || byte == '}') {
+    if (--depth_ == 1) skipping_ = false;
+  } else if (byte == '"') {
+    in_string_ = true;
+    key_.clear();
+  } else if (byte == ',' && !skipping_) {
+    ++values_;
+  }
+  return true;
+}
+
+void ModelTextFilter::FollowString(char byte) {
+  in_string_ = escaped_ || byte != '"';
+  escaped_ = !escaped_ && byte == '\\';
+  if (in_string_ && depth_ == 1 && key_.size() <= kUnusedKey.size()) key_ += byte;
+}
+
+}  // namespace scnpg::server

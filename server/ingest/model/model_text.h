@@ -1,0 +1,58 @@
+// The text of a model file, checked against the limits of docs/model-file.md before it is parsed.
+
+#ifndef SCNPG_SERVER_INGEST_MODEL_MODEL_TEXT_H_
+#define SCNPG_SERVER_INGEST_MODEL_MODEL_TEXT_H_
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+
+namespace scnpg::server {
+
+// The Python client has the same, in _model_text.py.
+struct ModelLimits {
+  // Of arrays and objects. A model file needs 5.
+  int depth = 64;
+  // A result of the largest size that a server stores, 1 GB, is up to 8 times as long in JSON.
+  int64_t file_bytes = int64_t{8} << 30;
+  // These two leave out "solutions". They admit every model that fits into a request of 64 MiB.
+  int64_t kept_bytes = int64_t{512} << 20;
+  // Counted as commas and opening brackets.
+  int64_t kept_values = 25'000'000;
+};
+
+// Follows the strings and brackets of a model file as its blocks come, and empties the array
+// "solutions", which is most of a path's file and which no reader needs. Its line ends stay, so
+// that later lines keep their numbers. Whether the text is JSON is mostly left to the parser.
+class ModelTextFilter {
+ public:
+  explicit ModelTextFilter(const ModelLimits& limits = {}) : limits_(limits) {}
+
+  // What is left of the next block, or the limit that the file has passed.
+  absl::StatusOr<std::string> Filter(std::string_view block);
+
+  // As the limit counts them.
+  int64_t values() const { return values_; }
+
+ private:
+  // Returns false for text outside all brackets.
+  bool Follow(char byte);
+  void FollowString(char byte);
+
+  const ModelLimits limits_;
+  int64_t file_bytes_ = 0;
+  int64_t kept_bytes_ = 0;
+  int64_t values_ = 0;
+  int depth_ = 0;
+  // The beginning of the latest string, if that lies directly in the outermost object.
+  std::string key_;
+  bool in_string_ = false;
+  bool escaped_ = false;
+  bool skipping_ = false;
+};
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_INGEST_MODEL_MODEL_TEXT_H_

@@ -1,0 +1,116 @@
+#include "server/ingest/row_names.h"
+
+#include <algorithm>
+#include <optional>
+
+#include "absl/container/flat_hash_map.h"
+#include "server/base/errors.h"
+#include "server/base/text.h"
+
+namespace scnpg::server {
+namespace {
+
+using Names = std::vector<std::string_view>;
+using Places = absl::flat_hash_map<std::string_view, int64_t>;
+
+// The place of each name, and the first that is repeated.
+std::pair<Places, std::optional<std::string_view>> Index(const Names& names) {
+  Places places;
+  places.reserve(names.size());
+  std::optional<std::string_view> repeated;
+  for (int64_t place = 0; place < std::ssize(names); ++place) {
+    if (!places.emplace(names[place], place).second && !repeated) repeated = names[place];
+  }
+  return {std::move(places), repeated};
+}
+
+}  // namespace
+
+void RowNames::Add(std::string_view name) { text.append(name.substr(0, name.find('\0'))) += '\0'; }
+
+Names RowNames::Split() const {
+  Names names;
+  for (std::string_view rest = text; !rest.empty();) {
+    names.push_back(rest.substr(0, rest.find('\0')));
+    rest.remove_prefix(std::min(names.back().size() + 1, rest.size()));
+  }
+  return names;
+}
+
+bool OnlyCount(const Names& names) {
+  int64_t next = !names.empty() && names[0] == "1" ? 1 : 0;
+  return std::ranges::all_of(names,
+                             [&](std::string_view name) { return name == std::to_string(next++); });
+}
+
+absl::StatusOr<std::vector<int64_t>> PairRows(const NamedRows& data, const NamedRows& list,
+                                              Notes& notes) {
+  const std::vector<int64_t> by_position;
+  if (list.names.empty() || list.names.text == data.names.text) return by_position;
+  const Names offered = list.names.Split();
+  const Names wanted = data.names.Split();
+  const bool keyed =
+      data.names.declared || Folded(data.names.heading) == Folded(list.names.heading);
+  // A client may fill a first column with one word, so that no row of its table is empty.
+  const bool filler =
+      wanted.size() > 1 && std::ranges::count(wanted, wanted[0]) == std::ssize(wanted);
+  if (wanted.empty() || !keyed || filler) {
+    // Numbers without a heading are only what is left of a frame's index.
+    const bool meant = list.names.heading.empty() ? !ParseNumber(offered[0]) : !OnlyCount(offered);
+    if (meant) {
+      notes.Warn(
+          "the rows of %s have names and those of %s have none, so they are paired by position%s",
+          list.file, data.file,
+          filler ? ""
+                 : "; to pair them by name, give the data a first column of names and use " +
+                       Option("row_names", "true"));
+    }
+    return by_position;
+  }
+  if (OnlyCount(wanted) && OnlyCount(offered)) return by_position;
+  const bool counted = OnlyCount(wanted) || OnlyCount(offered);
+  const auto [index, repeated] = Index(offered);
+  std::vector<int64_t> places;
+  std::optional<std::string_view> absent;
+  bool moved = false;
+  for (int64_t row = 0; row < std::ssize(wanted); ++row) {
+    const auto found = index.find(wanted[row]);
+    if (found == index.end() && !absent) absent = wanted[row];
+    if (found == index.end()) continue;
+    places.push_back(found->second);
+    moved = moved || row >= std::ssize(offered) || offered[row] != wanted[row];
+  }
+  if (!absent && !repeated) {
+    // A program that numbers the rows as it writes them gives names that mean nothing.
+    notes.Add(counted ? v1::Note::KIND_WARNING : v1::Note::KIND_ACTION,
+              absl::StrFormat("paired the rows of %s with those of %s by their names%s", list.file,
+                              data.file,
+                              counted ? ", though one file only counts its rows; to pair them by "
+                                        "position, take the names out of the list"
+                                      : ""));
+    return places;
+  }
+  if (counted) return by_position;
+  if (!moved) {
+    notes.Warn("the row names of %s are not those of %s, so the rows are paired by position",
+               list.file, data.file);
+    return by_position;
+  }
+  if (absent) {
+    return Fault(Reason::kInvalidData, "%s has no row %s, though it has other row names of %s",
+                 list.file, Quoted(*absent), data.file)
+        .Remedy("add the row, or take the names out of %s to pair the rows by position", list.file);
+  }
+  return Fault(Reason::kInvalidData, "%s has the row %s twice, and its order is not that of %s",
+               list.file, Quoted(*repeated), data.file)
+      .Remedy("give each row a name of its own");
+}
+
+std::vector<double> Rearranged(std::vector<double> values, const std::vector<int64_t>& places) {
+  if (places.empty()) return values;
+  std::vector<double> arranged(places.size());
+  std::ranges::transform(places, arranged.begin(), [&](int64_t place) { return values[place]; });
+  return arranged;
+}
+
+}  // namespace scnpg::server

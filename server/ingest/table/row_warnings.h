@@ -1,0 +1,14 @@
+#ifndef SCNPG_SERVER_INGEST_TABLE_ROW_WARNINGS_H_
+#define SCNPG_SERVER_INGEST_TABLE_ROW_WARNINGS_H_
+
+#include "server/ingest/notes.h"
+#include "server/ingest/table/grid.h"
+
+namespace scnpg::server {
+
+// Warns of a last row that sums up the others. Call it while the grid still has its gaps.
+void WarnOfTotalRow(const Grid& grid, const Reading& reading, Notes& notes);
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_INGEST_TABLE_ROW_WARNINGS_H_

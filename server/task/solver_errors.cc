@@ -1,0 +1,60 @@
+#include "server/task/solver_errors.h"
+
+#include <algorithm>
+#include <array>
+
+#include "absl/strings/numbers.h"
+#include "proto/option_catalog.h"
+#include "server/base/errors.h"
+
+namespace scnpg::server {
+namespace {
+
+// How the solver speaks of one entry of a list, or of an option that is no field of its own.
+constexpr auto kPhrases = std::to_array<std::pair<std::string_view, const char*>>({
+    {"the weight ", "weights"},
+    {"the offset ", "offset"},
+    {"the penalty factor ", "penalty_factors"},
+    {"the lower bound ", "lower"},
+    {"the upper bound ", "upper"},
+    {"the fold id ", "fold_ids"},
+    {"the number of distinct fold_ids ", "fold_ids"},
+    {"the lambda ", "lambdas"},
+    {"the number of lambdas ", "lambdas"},
+    {"the lasso start's lambda ", "init_lambda"},
+    {"the start", "init"},
+    {"the method ", "method"},
+    {"the response ", "loss"},
+});
+
+// 0 if the message names none.
+int64_t RowIn(std::string_view message) {
+  constexpr std::string_view kBefore = " in row ";
+  const size_t at = message.find(kBefore);
+  if (at == std::string_view::npos) return 0;
+  message.remove_prefix(at + kBefore.size());
+  int64_t row = 0;
+  return absl::SimpleAtoi(std::string(message.substr(0, message.find(' '))), &row) ? row : 0;
+}
+
+}  // namespace
+
+absl::Status InOptionsTerms(const absl::Status& of_solver) {
+  if (!absl::IsInvalidArgument(of_solver)) return of_solver;
+  const std::string message(of_solver.message());
+  for (const auto& [phrase, option] : kPhrases) {
+    if (!message.starts_with(phrase)) continue;
+    Fault fault = Fault(of_solver).Of(option);
+    const int64_t row = RowIn(message);
+    return row > 0 ? fault.In({.row = row}) : fault;
+  }
+  const std::string word = message.substr(0, message.find(' '));
+  const auto entry = std::ranges::find_if(OptionCatalog(), [&](const CatalogEntry& option) {
+    return option.path.back()->name() == word;
+  });
+  if (entry == OptionCatalog().end()) return of_solver;
+  const std::string& option = entry->description.name();
+  return Fault(Reworded(of_solver, Option(option) + message.substr(word.size()))).Of(option);
+}
+
+}  // namespace scnpg::server
