@@ -20,6 +20,7 @@ from tests.bench.service import Service
 VALUES = 1_000_000
 COLUMNS = 100
 RUNS = 3
+GENES, SAMPLES = 20_000, 1_000
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,30 @@ def run(arguments: argparse.Namespace) -> int:
             for m in measurements
         ),
     )
-    report.finish(measurements)
+    turned = _measure_transposing(random)
+    report.text(f"A CSV of {GENES:,} rows and {SAMPLES:,} columns, with 6 digits.")
+    report.table(
+        ["Read", "Milliseconds", "Memory"],
+        ([m.kind, milliseconds(m.ours), megabytes(m.added_bytes)] for m in turned),
+    )
+    report.finish(measurements + turned)
     return 0
+
+
+def _measure_transposing(random: np.random.Generator) -> list[Measurement]:
+    def write(name: str) -> None:
+        genes = pd.DataFrame(random.standard_normal((GENES, SAMPLES)))
+        genes.add_prefix("s").add_prefix("g", axis=0).to_csv(name, float_format="%.6g")
+
+    path = _file("genes", write, 1)
+    return [
+        _measure(kind, path, GENES * SAMPLES, _read_csv_with_names, *flags)
+        for kind, flags in {"As it stands": [], "Transposed": ["--transpose"]}.items()
+    ]
+
+
+def _read_csv_with_names(path: Path) -> object:
+    return pd.read_csv(path, index_col=0)
 
 
 def _read_csv(path: Path) -> object:
@@ -97,11 +120,13 @@ def _best(call: Callable[[], object]) -> float:
     return min(times)
 
 
-def _measure(kind: str, path: Path, values: int, read: Callable[[Path], object]) -> Measurement:
+def _measure(
+    kind: str, path: Path, values: int, read: Callable[[Path], object], *flags: str
+) -> Measurement:
     say(path.name)
     with Service.start() as service:
         idle = service.peak_bytes()
-        service.call("inspect", path)
+        service.call("inspect", path, *flags)
         added = service.peak_bytes() - idle
-        ours = _best(lambda: service.call("inspect", path))
+        ours = _best(lambda: service.call("inspect", path, *flags))
     return Measurement(kind, values, path.stat().st_size, ours, _best(lambda: read(path)), added)
