@@ -32,6 +32,16 @@ Reading WithRememberedOptions(Reading reading) {
       std::ranges::all_of(file.dialect().missing_words(), &std::string::empty)) {
     *file.mutable_dialect()->mutable_missing_words() = remembered.dialect().missing_words();
   }
+  // Test data gets the training file's options, but need not have its margins. A table's reader
+  // tries the remembered ones where the file calls for them.
+  if (reading.role == Role::kTest) {
+    v1::Dialect& given = *file.mutable_dialect();
+    if (given.skip_footer() == remembered.dialect().skip_footer()) given.clear_skip_footer();
+    if (file.coding().has_header() && remembered.dialect().skip_lines() > 0 &&
+        given.skip_lines() == remembered.dialect().skip_lines()) {
+      given.clear_skip_lines();
+    }
+  }
   return reading;
 }
 
@@ -44,12 +54,12 @@ void RememberOptions(const v1::DataFile& given, v1::DataFile& remembered) {
   }
 }
 
-// By how many columns a reading differs from the training data. Nothing if it cannot be meant.
+// By how many columns a reading differs from the training data. Nothing if it failed, or if only
+// one of the two has names.
 std::optional<int64_t> Misfit(const absl::StatusOr<Dataset>& dataset, const Reading& reading) {
   if (!dataset.ok()) return std::nullopt;
   if (!reading.file.has_coding()) {
-    const bool fits = dataset->features.columns() == reading.model->feature_count();
-    return fits ? std::optional(0) : std::nullopt;
+    return std::abs(dataset->features.columns() - reading.model->feature_count());
   }
   const v1::Coding& trained = reading.file.coding();
   if (!dataset->coding || dataset->coding->has_header() != trained.has_header()) {
@@ -70,16 +80,32 @@ absl::StatusOr<Dataset> ReadEitherWay(v1::Format format, const Package& package,
   const std::optional<int64_t> misfit = Misfit(turned, reading);
   if (misfit != 0) {
     absl::StatusOr<Dataset> upright = ReadAs(format, package, reading);
-    if (!misfit) {
+    const std::optional<int64_t> upright_misfit = Misfit(upright, reading);
+    if (!turned.ok()) {
       // A fault in the cells shows that the first reading had found the features.
       const bool found = ReasonName(turned.status()) == "INVALID_DATA";
-      return upright.ok() || turned.ok() || !found ? std::move(upright) : std::move(turned);
+      return upright.ok() || !found ? std::move(upright) : std::move(turned);
     }
     // Features that are named by numbers may be found among the names of the rows too.
-    if (Misfit(upright, reading).value_or(*misfit) < *misfit) return upright;
+    if (upright_misfit && *upright_misfit < misfit.value_or(INT64_MAX)) return upright;
+    if (!misfit && upright.ok()) {
+      turned->notes.Warn(
+          "it has no names and fits the model either way round, and was read with "
+          "its features in rows, as the training data was");
+      return turned;
+    }
   }
   turned->notes.Tell("read it with its features in rows, as the training data was");
   return turned;
+}
+
+absl::Status NoFeatures(const std::string& name, v1::Format format, bool default_response) {
+  return Fault(Reason::kInvalidData, "%s has no features beside its response", name)
+      .Remedy("%s%s",
+              format == v1::FORMAT_XLSX
+                  ? "if they are on another sheet, give " + Option("sheet")
+                  : "if its columns were not found, give " + Option("delimiter"),
+              default_response ? ", and if it has no response, use " + Option("no_target") : "");
 }
 
 absl::Status RefuseStrayOptions(v1::Format format, const std::string& name,
@@ -120,11 +146,7 @@ absl::StatusOr<Dataset> ReadDataFile(const File& features, const std::optional<F
   RememberOptions(own.file, dataset.remembered);
   if (own.role == Role::kTraining) {
     if (dataset.features.columns() == 0) {
-      return Fault(Reason::kInvalidData, "%s has no features beside its response", features.name)
-          .Remedy("if its columns were not found, give %s%s", Option("delimiter"),
-                  dataset.response_is_default
-                      ? ", and if it has no response, use " + Option("no_target")
-                      : "");
+      return NoFeatures(features.name, format, dataset.response_is_default);
     }
     NoteUnevenScales(dataset);
   }

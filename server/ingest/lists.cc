@@ -26,9 +26,11 @@ absl::StatusOr<List> ReadColumnOfTable(v1::Format format, const Package& package
             std::move(table->row_names)};
   if (table->coding->has_header()) list.heading = table->response_name;
   if (table->features.columns() == 0) return list;
-  return Fault(Reason::kInvalidData, "%s has %d columns, but must have one, or names and values",
-               list.file, table->columns.size())
-      .In({list.file});
+  return Fault(Reason::kInvalidData,
+               "%s has %d columns, but must have one, or names and then values", list.file,
+               table->columns.size())
+      .In({list.file})
+      .Remedy("take its other columns out");
 }
 
 // Takes the gaps out of `response`, and their rows out of the dataset.
@@ -42,7 +44,6 @@ absl::Status DropUnlabelled(std::vector<double>& response, Dataset& dataset) {
     gaps.push_back(row);
     dropped.push_back(file_row);
   }
-  if (gaps.size() == response.size()) return Error(Reason::kInvalidData, "no row has a label");
   dataset.notes.Tell("left out %d of %s, for a missing response", gaps.size(),
                      Counted(std::ssize(response), "row"));
   EraseRows(gaps, response);
@@ -114,6 +115,9 @@ absl::Status AttachLabels(const List& labels, const std::string& file, const Rea
   std::vector<double>& response = *paired;
   EraseRows(dataset.dropped_rows, response);
   if (const auto gap = std::ranges::find_if(response, IsMissing); gap != response.end()) {
+    if (std::ranges::all_of(response, IsMissing)) {
+      return Fault(Reason::kInvalidData, "no row has a label").At({labels.file}).Of(option);
+    }
     if (!reading.handles_missing()) {
       const int64_t first = std::ranges::find_if(labels.values, IsMissing) - labels.values.begin();
       return Fault(Reason::kInvalidData, "the label is missing")

@@ -59,11 +59,9 @@ absl::StatusOr<std::vector<int64_t>> PairRows(const NamedRows& data, const Named
     const bool meant = list.names.heading.empty() ? !ParseNumber(offered[0]) : !OnlyCount(offered);
     if (meant) {
       notes.Warn(
-          "the rows of %s have names and those of %s have none, so they are paired by position%s",
-          list.file, data.file,
-          filler ? ""
-                 : "; to pair them by name, give the data a first column of names and use " +
-                       Option("row_names", "true"));
+          "the rows of %s have names, but are paired with those of %s by position; only a file "
+          "with row names is paired by name",
+          list.file, data.file);
     }
     return by_position;
   }

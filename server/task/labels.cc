@@ -100,8 +100,8 @@ absl::StatusOr<LabelCoding> LabelCoding::Fit(const List& training, const v1::Los
   }
   if (coding.labels_.size() == 1) {
     return Error(Reason::kInvalidLabels,
-                 "the logistic loss needs two classes, but every row has the label %s",
-                 ListLabels(coding.labels_));
+                 "the logistic loss needs two classes, but %s has the label %s in every row",
+                 Named(training), ListLabels(coding.labels_));
   }
   coding.positive_named_ = !loss.positive_labels().empty();
   SCNPG_ASSIGN_OR_RETURN(coding.is_positive_,

@@ -115,8 +115,8 @@ absl::StatusOr<Columns> Match(const v1::Model& model, const Dataset& data) {
     if (columns.ok() || model_has_names) return columns;
   }
   if (data.features.columns() != model.feature_count()) {
-    return Error(Reason::kFeatureMismatch, "it has %d features, but the training data has %d",
-                 data.features.columns(), model.feature_count());
+    return Error(Reason::kFeatureMismatch, "it has %s, but the training data has %d",
+                 Counted(data.features.columns(), "feature"), model.feature_count());
   }
   return Shifted(features, 0);
 }

@@ -1,6 +1,5 @@
 """The JSON and event routes, as another dashboard would use them."""
 
-import json
 import socket
 from pathlib import Path
 
@@ -8,7 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from harness import PATIENCE, parse_json, start_endless, wait_until
+from harness import PATIENCE, start_endless, wait_until
 from problems import generate, write_libsvm
 from routes import call, events
 

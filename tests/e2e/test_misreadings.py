@@ -92,6 +92,7 @@ def test_an_empty_response_is_refused_with_a_remedy_that_works(refuse, remote):
     [
         "\nSource: the harbour office\n",
         "(12 rows)\n",
+        "__________\n© The harbour office\n",
         "Note: loads are in tonnes,,\n,,\nLast updated: May 2020,,\n",
         '\n"Figures for the last year are provisional, and may change."\n',
     ],
@@ -119,6 +120,17 @@ def test_a_row_of_totals_draws_a_warning_whose_remedy_works(read, name):
     assert "--skip-footer 1" in read(text).warnings
     found = read(text, "--skip-footer 1")
     assert (found.rows, found.warnings) == (12, "")
+
+
+def test_rows_that_describe_the_columns_are_passed_over(read, refuse):
+    found = read(table(HEADER, ["How wide?", "How deep?", "Q3"], ["m", "m", "[t]"], *ROWS))
+    assert (found.rows, list(found.columns)) == (12, HEADER)
+    assert "line 3" in found.notes
+    assert "--missing-words" in refuse(table(HEADER, ["-", "-", "-"], *ROWS))
+
+
+def test_an_empty_column_draws_the_only_advice_that_works(refuse):
+    assert refuse(beside([""])).endswith('"extra" is empty; leave it out with --drop extra\n')
 
 
 def test_stray_quotes_swallow_no_rows(read):
@@ -211,6 +223,21 @@ def test_line_ends_that_were_translated_twice_count_once(read):
     assert "\r\r\n" in text.getvalue()
     found = read(text.getvalue())
     assert (found.rows, list(found.columns), found.notes) == (12, HEADER, "")
+
+
+def test_a_single_column_may_have_decimal_commas(remote):
+    Path("x.csv").write_text(table(HEADER[:2], *(row[:2] for row in ROWS)))
+    Path("y.csv").write_text("load\n" + "".join(f"{row[2].replace('.', ',')}\n" for row in ROWS))
+    labels = remote.json("inspect x.csv --labels y.csv")["labels"]
+    assert [float(label) for label in labels] == sorted(set(NUMBERS[:, 2]))
+    Path("y.csv").write_text("load\n" + "".join(f"{k + 1},{k % 2}\n" for k in range(12)))
+    assert remote.json("inspect x.csv --labels y.csv")["labels"] == ["0", "1"]
+
+
+def test_flags_in_every_row_do_not_make_spaces_the_delimiter(read):
+    rows = [[f"A,{k}", a, f"{b} p", f"{c} e"] for k, (a, b, c) in enumerate(ROWS)]
+    found = read(table(["unit,geo", *HEADER], *rows, delimiter="\t"))
+    assert found.columns["load"]["mean"] == approx(NUMBERS[:, 2].mean())
 
 
 def test_tables_and_lists_as_r_writes_them(remote):

@@ -66,6 +66,25 @@ def test_the_lines_above_and_below(train):
     assert predict("a,b\n1,1\n2,2\n") == approx([5, 10])
 
 
+def test_a_row_of_totals_is_left_out_only_where_there_is_one(train, remote):
+    text = text_of() + "24,24,120\n"
+    predict = train(text, "--skip-footer 1")
+    assert len(predict(text)) == len(predict(text_of())) == len(PAIRS)
+    Path("train.txt").write_text("9,9,9\n" + text)
+    Path("test.txt").write_text("a,b,y\n1,1,5\n2,2,12\n")
+    line = f"solve train.txt {EXACT} --skip-lines 1 --skip-footer 1 --test test.txt"
+    assert remote.json(line)["test_mse"] == approx(2)
+
+
+@pytest.mark.parametrize(
+    "rows", ["Aruba,,\nChad,1,2\nPeru,2,2\n", "n,a,b\nx,1,2\ny,2,2\nLot: 9,,\n"]
+)
+def test_a_row_that_may_be_a_title_or_a_footer_is_not_lost_in_silence(train, remote, rows):
+    train(text_of("n,a,b,y", form="p,{},{},{}"), "--drop n --missing mean")
+    Path("new.txt").write_text(rows)
+    assert "passed over 1 line" in remote.json("predict m.json new.txt")["warnings"][0]["text"]
+
+
 def test_a_row_of_gaps_gets_a_prediction_or_an_error(train, remote):
     predict = train(text_of())
     assert predict("a,b\n,\n1,1\n,\n", "--missing mean") == approx([20, 5, 20])

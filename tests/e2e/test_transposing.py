@@ -56,6 +56,31 @@ def test_a_description_beside_each_feature_is_passed_over(remote, samples):
     assert done["coefficients"] == samples[1]["coefficients"]
 
 
+def test_samples_may_be_numbered_and_features_may_have_numbers_beside_them(remote):
+    Path("counts.csv").write_text(",gene_id,41,7,23,12\na,7157,10,20,30,40\nb,672,5,3,8,1\n")
+    Path("bare.csv").write_text(",41,7,23,12\na,10,20,30,40\nb,5,3,8,1\n")
+    Path("y.csv").write_text(",y\n7,2\n12,4\n23,3\n41,1\n")
+    for name in ("counts.csv", "bare.csv"):
+        result = remote.json(f"solve {name} --transpose --labels y.csv --lambda 1e-9")
+        assert (result["feature_count"], result["training_mse"]) == (2, approx(0, abs=1e-12))
+
+
+def test_new_rows_without_names_lie_as_in_training(remote):
+    Path("d.csv").write_text("id,s,t,u,v\na,1,2,3,5\nb,4,1,5,2\ny,5,3,8,7\n")
+    remote.run("solve d.csv --transpose --lambda 1e-12 --output m.json")
+    Path("new.csv").write_text("1,2,3\n10,20,30\n")
+    done = remote.json("predict m.json new.csv")
+    assert done["predictions"] == approx([11, 22, 33])
+    assert "either way round" in done["warnings"][0]["text"]
+
+
+def test_a_last_row_of_totals_draws_a_warning(remote, samples):
+    samples[0].assign(Total=samples[0].sum(axis=1)).T.to_csv("summed.csv")
+    assert "--skip-footer 1" in remote.run("solve summed.csv --transpose").stderr
+    done = remote.json("solve summed.csv --transpose --skip-footer 1")
+    assert done["coefficients"] == samples[1]["coefficients"]
+
+
 def test_a_fault_is_placed_as_the_file_has_it(remote, samples):
     genes = samples[0].T.astype(object)
     genes.loc["gene5", "S2"] = "low"

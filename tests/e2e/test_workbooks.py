@@ -33,11 +33,11 @@ def rewrite(name, member, change):
 
 
 def test_a_sheet_is_chosen_by_name_or_position_and_is_remembered(remote):
-    write("b.xlsx", Empty=[], Pilot=ROWS[:5], Trial=ROWS)
+    write("b.xlsx", Empty=[], Notes=[["Read me"], ["Doses are in mg"]], Pilot=ROWS[:5], Trial=ROWS)
     found = remote.json("inspect b.xlsx")
     assert (found["format"], found["rows"]) == ("xlsx", 4)
     assert "--sheet" in found["notes"][0]["text"]
-    assert remote.json("inspect b.xlsx --sheet 3")["rows"] == 10
+    assert remote.json("inspect b.xlsx --sheet 4")["rows"] == 10
     remote.run("solve b.xlsx --sheet trial --lambda 1e-12 --output m.json")
     predictions = remote.json("predict m.json b.xlsx")["predictions"]
     assert predictions == approx([row[2] for row in ROWS[1:]], abs=1e-9)

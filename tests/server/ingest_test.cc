@@ -193,7 +193,8 @@ TEST(Idx, RefusesWhatDoesNotAddUp) {
   EXPECT_THAT(Outcome(Read(good.substr(0, 15))), HasSubstr("ends after 3 of the 4 values"));
   EXPECT_THAT(Outcome(Read(good + "x")), HasSubstr("goes on after the 4 values"));
   EXPECT_THAT(Outcome(Read(Idx<uint8_t>(0x08, {2}, {1, 2}))), HasSubstr("`labels`"));
-  EXPECT_THAT(Outcome(Read(Idx<float>(0x0D, {1, 2}, {1, NAN}))), HasSubstr("row 1, column \"x1\""));
+  EXPECT_THAT(Outcome(Read(Idx<float>(0x0D, {2, 2}, {1, NAN, 2, 3}))),
+              HasSubstr("row 1, column \"x1\""));
   EXPECT_THAT(Outcome(Read(Idx<uint8_t>(0x08, {1, ~0U, ~0U, ~0U}, {}))), StartsWith("TOO_LARGE"));
   EXPECT_THAT(Outcome(ReadWithResponse(good, good)), HasSubstr("r: this IDX file has 2 numbers"));
   EXPECT_THAT(Outcome(ReadWithResponse(good, "1 2 3")), HasSubstr("r holds 3 values, but f has 2"));

@@ -72,6 +72,26 @@ TEST_F(StoreTest, NamesADatasetByItsContentAlone) {
   EXPECT_THAT(Outcome(store.Find(find)), StartsWith("DATASET_NOT_FOUND"));
 }
 
+TEST_F(StoreTest, ReadsAgainWhatAnEarlierReaderStored) {
+  DatasetStore& store = Open();
+  // Stores `text` under its id, as a reader did that made `reading` of it.
+  const auto plant = [&](const std::string& text, const std::string& reading) {
+    const std::string id = DatasetId(Proto{"file {}"}, {{v1::PART_FEATURES, Sha256(text)}});
+    Dataset content = Must(ReadDataFile({"f", reading}, std::nullopt, {}));
+    content.reader_version = 0;
+    return Must(store.Add(MakeStoredDataset(id, "f", std::move(content)), v1::PURPOSE_JOB)).id();
+  };
+  const std::string right = plant("1 1:2", "1 1:2");
+  EXPECT_EQ(Must(Send(store, {kHeader, Chunk("1 1:2")})).id(), right);
+
+  const std::string wrong = plant("1 1:3", "1 1:3\n5 1:7");
+  const v1::Dataset again = Must(Send(store, {kHeader, Chunk("1 1:3")}));
+  EXPECT_NE(again.id(), wrong);
+  EXPECT_EQ(again.row_count(), 1);
+  EXPECT_EQ(Must(store.Get(wrong)).row_count(), 2);
+  EXPECT_EQ(Must(Send(Open(), {kHeader, Chunk("1 1:3")})).id(), again.id());
+}
+
 TEST_F(StoreTest, ContentIsSharedAndOutlivesItsDeletion) {
   DatasetStore& store = Open();
   const std::string id = Must(Send(store, {kHeader, Chunk("1 1:2")})).id();

@@ -29,19 +29,24 @@ std::string NotesOf(const Dataset& dataset) {
 }
 
 TEST(Cell, ReadsNumbersAsPeopleWriteThem) {
-  const std::vector<std::pair<std::string, double>> by_point = {
-      {"1,234.5", 1234.5},    {"1'234'567", 1234567},
-      {"12,34,567", 1234567}, {"1\u202F234", 1234},
-      {"−2.5", -2.5},         {"-$1,000", -1000},
-      {"($3.50)", -3.5},      {"12.3%", 0.123},
-      {"+.5E1", 5},           {"5 €", 5}};
+  const std::vector<std::pair<std::string, double>> by_point = {{"1,234.5", 1234.5},
+                                                                {"1'234'567", 1234567},
+                                                                {"12,34,567", 1234567},
+                                                                {"1\u202F234", 1234},
+                                                                {"−2.5", -2.5},
+                                                                {"-$1,000", -1000},
+                                                                {"($3.50)", -3.5},
+                                                                {"12.3%", 0.123},
+                                                                {"+.5E1", 5},
+                                                                {"1,200.50-", -1200.5},
+                                                                {"5 €", 5}};
   for (const auto& [text, value] : by_point) {
     EXPECT_THAT(ParseCell(text, v1::DECIMAL_POINT), Optional(value)) << text;
   }
   EXPECT_THAT(ParseCell("-1.234.567,5", v1::DECIMAL_COMMA), Optional(-1234567.5));
   EXPECT_THAT(ParseCell("1,5e-3", v1::DECIMAL_COMMA), Optional(0.0015));
-  for (const char* text :
-       {"1,2,3", "31.1.2024", "0x10", "1-2", "--1", "%", "$", "(1)", "1 2", "1e", ","}) {
+  for (const char* text : {"1,2,3", "31.1.2024", "0x10", "1-2", "2-", "-1.5-", "--1", "%", "$",
+                           "(1)", "1 2", "1e", ","}) {
     EXPECT_FALSE(IsNumber(text)) << text;
   }
   EXPECT_EQ(ParseCell("0,123", v1::DECIMAL_POINT), std::nullopt);

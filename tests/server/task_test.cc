@@ -234,7 +234,7 @@ TEST_F(TaskTest, RefusesLabelsThatAreNotTwoClasses) {
     return Outcome(Submit(data + "problem { loss { logistic { " + positive + " } } }"));
   };
   EXPECT_THAT(logistic(Data("4 1:1\n4 1:2")),
-              AllOf(StartsWith("INVALID_LABELS"), HasSubstr("every row has the label 4")));
+              AllOf(StartsWith("INVALID_LABELS"), HasSubstr("has the label 4 in every row")));
   EXPECT_THAT(logistic(Data(kThreeClasses)), AllOf(HasSubstr("1, 2, 3"), HasSubstr("`positive`")));
   EXPECT_THAT(logistic(Data(kThreeClasses), "positive_labels: '5'"), HasSubstr("has \"5\""));
   EXPECT_THAT(logistic(Data(kThreeClasses), "positive_labels: ['1', '2', '3']"),

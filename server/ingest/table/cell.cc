@@ -69,6 +69,9 @@ std::optional<double> ParseDressed(std::string_view cell, v1::Decimal decimal) {
   bool negative = cell.starts_with('(') && cell.ends_with(')') &&
                   cell.find_first_of(".,$") != std::string_view::npos;
   if (negative) cell = cell.substr(1, cell.size() - 2);
+  // Ledgers put its sign behind it. Without a decimal mark, "2-" is more likely a grade.
+  negative = negative || (cell.find_first_of(".,") != std::string_view::npos &&
+                          !cell.starts_with('-') && TakeBack(cell, kMinuses));
   const bool percent = TakeBack(cell, kPercent);
   const bool currency_behind = !percent && TakeBack(cell, kCurrencies);
   negative = negative || TakeFront(cell, kMinuses);

@@ -207,6 +207,7 @@ class Planner {
     for (TableColumn* column : features) column->spare = true;
     for (int k = 0; k < std::ssize(used); ++k) {
       used[k]->spare = false;
+      if (by_name) used[k]->cells = Cells::kNumbers;
       if (k < trained.means_size()) used[k]->trained_mean = trained.means(k);
     }
     for (TableColumn* column : features) {

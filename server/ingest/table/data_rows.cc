@@ -15,8 +15,9 @@ constexpr size_t kLongestFooter = 200;
 
 bool IsFilled(std::string_view cell) { return !cell.empty(); }
 
-// As "Source: a survey" and "(8 rows)" are, and an id or a time is not.
+// As "Source: a survey", "(8 rows)" and a rule of dashes are, and an id or a time is not.
 bool IsProse(std::string_view cell) {
+  if (cell.size() > 3 && cell.find_first_not_of("-_=*") == std::string_view::npos) return true;
   return (cell.find(' ') != std::string_view::npos || cell.ends_with(':')) && !LooksLikeDate(cell);
 }
 
@@ -106,6 +107,8 @@ void DataRows::End() {
   last_empty_rows_ = written ? held_.back().count : 0;
   releasing_ = written && rules_.empty_rows == EmptyRows::kKeep && status_.ok();
   if (releasing_) last_empty_rows_ = 0;
+  footer_may_be_row_ =
+      !held_.empty() && held_[0].cells.size() == width_ && held_[0].line == line_ + 1;
   for (const Held& row : held_) {
     if (!row.cells.empty() && footer_.count++ == 0) footer_ = {1, row.line, row.cells[0]};
   }
@@ -195,8 +198,10 @@ bool DataRows::CheckWidth() {
     fault.Remedy("if this last row is no data, use %s",
                  Option("skip_footer", std::to_string(layout_.dialect.skip_footer() + 1)));
   } else {
-    fault.Remedy("mend the row, or if its cells are parted by something else, give %s",
-                 Option("delimiter"));
+    fault.Remedy(
+        "mend the row, or give %s if the table begins below it, %s if it ends above it, or %s if "
+        "its cells are parted by something else",
+        Option("skip_lines", std::to_string(line_)), Option("skip_footer"), Option("delimiter"));
   }
   status_ = fault;
   releasing_ = false;
@@ -213,8 +218,11 @@ void DataRows::AddNotes(Notes& notes) const {
                         comment_has_width_ ? "; to keep a row, put its first cell in quotes" : ""));
   }
   if (footer_.count > 0) {
-    notes.Tell("passed over %s below the table, from %s on", Counted(footer_.count, "line"),
-               Quoted(footer_.first_text));
+    // A row to predict may have no more than a name.
+    const bool doubtful = rules_.empty_rows != EmptyRows::kPassOver && footer_may_be_row_;
+    notes.Add(doubtful ? v1::Note::KIND_WARNING : v1::Note::KIND_ACTION,
+              absl::StrFormat("passed over %s below the table, from %s on",
+                              Counted(footer_.count, "line"), Quoted(footer_.first_text)));
   }
   if (last_empty_rows_ > 0) {
     notes.Tell("passed over %s at the end", Counted(last_empty_rows_, "empty row"));

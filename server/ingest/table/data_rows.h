@@ -96,6 +96,7 @@ class DataRows {
   Passed comments_;
   bool comment_has_width_ = false;
   Passed footer_;
+  bool footer_may_be_row_ = false;
   int64_t last_empty_rows_ = 0;
 };
 

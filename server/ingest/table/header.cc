@@ -143,12 +143,23 @@ Verdict Body::Judge(const Row& row) const {
   return words > 0 && verdict < Verdict::kUnclear ? Verdict::kUnclear : verdict;
 }
 
+// Whether it has an empty corner above a column of names, and a heading of its own for the others.
+bool Body::HeadsNamedRows(const Row& row) const {
+  if (!row.cells[0].empty() || numeric_[0]) return false;
+  absl::flat_hash_set<std::string_view> names = {""};
+  const auto is_new = [&](const Row& other) { return names.insert(other.cells[0]).second; };
+  return std::ranges::all_of(rows_, is_new) &&
+         absl::flat_hash_set<std::string_view>(row.cells.begin(), row.cells.end()).size() ==
+             row.cells.size();
+}
+
 // For a row that has numbers where the data does. `other_heading` says that one of its other cells
 // looks like a heading.
 Verdict Body::JudgeNumbers(const Row& row, const std::vector<double>& numbers,
                            bool other_heading) const {
   const bool counts = numbers.size() >= 2 && numbers[0] == 0 && numbers[1] == 1;
   if (counts && row.cells[0].empty()) return Verdict::kHeader;
+  if (HeadsNamedRows(row)) return Verdict::kNumberedHeader;
   const bool even = RisesEvenly(numbers);
   if (even && (other_heading || (counts && numbers.size() > 5))) return Verdict::kHeader;
 

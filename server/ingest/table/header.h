@@ -45,6 +45,7 @@ class Body {
 
   std::pair<size_t, size_t> Recurrences(const Sample::Row& row) const;
   Contrast Compare(const Sample::Row& row) const;
+  bool HeadsNamedRows(const Sample::Row& row) const;
   Verdict JudgeNumbers(const Sample::Row& row, const std::vector<double>& numbers,
                        bool other_heading) const;
   bool has_numbers() const;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "absl/container/flat_hash_set.h"
+#include "absl/strings/ascii.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
 #include "server/ingest/row_names.h"
@@ -75,7 +76,11 @@ void NoteNumbersAsNames(bool header_is_short, Layout& layout) {
 class Finder {
  public:
   Finder(Sample sample, const v1::Dialect& given, const LayoutHints& hints)
-      : sample_(std::move(sample)), given_(given), list_(hints.list), is_missing_(given) {
+      : sample_(std::move(sample)),
+        given_(given),
+        list_(hints.list),
+        predicting_(hints.predicting),
+        is_missing_(given) {
     for (const std::string& name : hints.known_names) {
       // A number may as well be a position.
       if (!IsNumber(name)) known_.insert(Folded(name));
@@ -92,22 +97,29 @@ class Finder {
     const Rows rows = given_.has_skip_lines() ? Rows(sample_.rows) : WithoutTitles();
     const Place place = input.PlaceOf(rows[0].line);
     Layout layout;
-    if (rows[0].line != sample_.rows[0].line) {
-      layout.notes.Tell("passed over %s above the table; %s changes that",
-                        Counted(rows[0].line - 1, "line"), Option("skip_lines"));
-    }
     SCNPG_ASSIGN_OR_RETURN(const bool header, DecideOnHeader(rows, place, layout.notes));
+    if (rows[0].line != sample_.rows[0].line) {
+      // With no header below it, a title may be a row that has only a name.
+      layout.notes.Add(predicting_ && !header ? v1::Note::KIND_WARNING : v1::Note::KIND_ACTION,
+                       absl::StrFormat("passed over %s above the table; %s changes that",
+                                       Counted(rows[0].line - 1, "line"), Option("skip_lines")));
+    }
     if (header && rows.size() == 1) {
       return Error(Reason::kInvalidData, "%s has a header but no rows: %s", input.name(),
                    QuotedList(rows[0].cells));
     }
-    const Rows data = rows.subspan(header ? 1 : 0);
+    Rows data = rows.subspan(header ? 1 : 0);
     layout.dialect = given_;
     layout.dialect.set_delimiter(sample_.delimiter);
     layout.dialect.set_header(header);
     layout.dialect.set_skip_lines(rows[0].line - 1);
     // An empty row right below the header may have to count.
     layout.lines_above_data = header ? rows[0].last_line : rows[0].line - 1;
+    for (; header && DescribesColumns(data); data = data.subspan(1)) {
+      layout.notes.Tell("passed over %s, which describes the columns and has no numbers",
+                        Place{.line = data[0].line}.Text());
+      layout.lines_above_data = data[0].last_line;
+    }
     layout.numeric = Body(data, width_, is_missing_).numeric();
     layout.first_rows.assign(data.begin(), data.end());
     if (header) SCNPG_RETURN_IF_ERROR(At(place, TakeHeadings(rows[0], layout)));
@@ -172,6 +184,22 @@ class Finder {
       if (!doubtful || !outranked || HasKnownName(row)) break;
     }
     return rows;
+  }
+
+  // Whether the first of the rows below a header has units or questions where the others have
+  // numbers. One word throughout is more likely to mean that there is no value.
+  bool DescribesColumns(Rows rows) const {
+    if (rows.size() < 3 || rows[0].cells.size() != width_ || IsCommentLine(rows[0])) return false;
+    const Body body(rows.subspan(1), width_, is_missing_);
+    absl::flat_hash_set<std::string_view> words;
+    for (size_t column = 0; column < width_; ++column) {
+      const std::string& cell = rows[0].cells[column];
+      if (!body.numeric()[column] || is_missing_(cell)) continue;
+      // It may be a number with a flag or a slip in it.
+      if (IsNumber(cell) || absl::ascii_isdigit(cell[0])) return false;
+      words.insert(cell);
+    }
+    return words.size() >= 2;
   }
 
   bool HasKnownName(const Row& row) const {
@@ -242,6 +270,7 @@ class Finder {
   Sample sample_;
   const v1::Dialect& given_;
   const bool list_;
+  const bool predicting_;
   const MissingWords is_missing_;
   absl::flat_hash_set<std::string> known_;
   // Without columns at the end that are empty in every row, as a delimiter after each cell leaves.
@@ -252,7 +281,9 @@ class Finder {
 
 absl::StatusOr<Layout> FindLayout(Input& input, const v1::Dialect& given,
                                   const LayoutHints& hints) {
-  SCNPG_ASSIGN_OR_RETURN(Sample sample, TakeSample(input, given));
+  SCNPG_ASSIGN_OR_RETURN(
+      Sample sample,
+      TakeSample(input, given, hints.decimal_commas || given.decimal() == v1::DECIMAL_COMMA));
   return Finder(std::move(sample), given, hints).Find(input);
 }
 

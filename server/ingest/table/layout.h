@@ -40,6 +40,10 @@ struct LayoutHints {
   std::span<const std::string> known_names;
   // Whether the table is a list, so that a first of two columns names its rows.
   bool list = false;
+  // Whether it is expected to be one column of numbers with decimal commas.
+  bool decimal_commas = false;
+  // Whether each of its rows is owed an answer.
+  bool predicting = false;
 };
 
 // It consumes `input`.

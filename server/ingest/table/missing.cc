@@ -107,6 +107,12 @@ class Resolver {
             "choose another with %s, and leave this one out with %s", Option("target"),
             Option("drop", column->name));
       }
+      if (reading_.role == Role::kTraining && column->is_feature() && !column->has_words() &&
+          column->missing == grid_.rows) {
+        return Fault(Reason::kInvalidData, "the column %s is empty", Quoted(column->name))
+            .In({.column = column->name})
+            .Remedy("leave it out with %s", Option("drop", column->name));
+      }
       if (reading_.role == Role::kPrediction && column->kind == v1::Column::KIND_SIDE) {
         return Fault(Reason::kInvalidData, "the offset %s lacks %s", Quoted(column->name),
                      Counted(column->missing, "value"))

@@ -57,18 +57,31 @@ bool AddsUp(const Grid& grid) {
   return sums >= 2;
 }
 
+// Whether the file's last row, which has become the last column, is named as a total.
+bool TransposedEndsWithTotal(const Grid& grid, const Reading& reading) {
+  return reading.file.transpose() && !reading.file.has_target() &&
+         NamesASummary(grid.columns.back().name);
+}
+
+// A matrix is written by a program, and has no totals.
+bool LastRowIsTotal(const Grid& grid) {
+  return grid.is_text && grid.rows >= 3 && (IsNamedAsSummary(grid) || AddsUp(grid));
+}
+
 }  // namespace
 
+bool EndsWithTotal(const Grid& grid, const Reading& reading) {
+  return reading.file.transpose() ? TransposedEndsWithTotal(grid, reading) : LastRowIsTotal(grid);
+}
+
 void WarnOfTotalRow(const Grid& grid, const Reading& reading, Notes& notes) {
-  // A matrix is written by a program, and has no footer to skip.
-  if (!grid.is_text || grid.rows < 3 || !(IsNamedAsSummary(grid) || AddsUp(grid))) return;
-  notes.Warn(
-      "the last row, which begins with %s, looks like a total of the others%s",
-      Quoted(grid.last_row_name),
-      reading.file.transpose()
-          ? ""
-          : "; leave it out with " +
-                Option("skip_footer", std::to_string(reading.file.dialect().skip_footer() + 1)));
+  if (EndsWithTotal(grid, reading)) {
+    notes.Warn("the last row looks like a total of the others; leave it out with %s",
+               Option("skip_footer", std::to_string(reading.file.dialect().skip_footer() + 1)));
+  }
+  if (reading.file.transpose() && LastRowIsTotal(grid)) {
+    notes.Warn("the last column, %s, looks like a total of the others", Quoted(grid.last_row_name));
+  }
 }
 
 }  // namespace scnpg::server

@@ -6,7 +6,8 @@
 
 namespace scnpg::server {
 
-// Warns of a last row that sums up the others. Call it while the grid still has its gaps.
+// Whether the file's last row sums up the others. Call these while the grid still has its gaps.
+bool EndsWithTotal(const Grid& grid, const Reading& reading);
 void WarnOfTotalRow(const Grid& grid, const Reading& reading, Notes& notes);
 
 }  // namespace scnpg::server

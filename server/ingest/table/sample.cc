@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "server/base/errors.h"
+#include "server/ingest/row_names.h"
 #include "server/ingest/table/cell.h"
 #include "server/ingest/table/rows.h"
 
@@ -75,6 +76,11 @@ struct Candidate {
   absl::Status status;
 };
 
+bool HoldsNumber(std::string_view cell) {
+  const std::optional<Flagged> flagged = SplitFlag(cell);
+  return IsNumber(flagged && flagged->sure ? flagged->value : cell);
+}
+
 Candidate Split(const Head& head, const std::string& name, v1::Delimiter delimiter) {
   Input input({name, head.text}, {});
   RowReader reader(input, delimiter);
@@ -96,7 +102,7 @@ Candidate Split(const Head& head, const std::string& name, v1::Delimiter delimit
                     head.lines_above + reader.line(),
                     head.lines_above + reader.last_line()});
     for (size_t k = 0; k < cells.size(); ++k) rows.back().quoted.push_back(reader.is_quoted(k));
-    const auto numbers = std::ranges::count_if(cells, IsNumber);
+    const auto numbers = std::ranges::count_if(cells, HoldsNumber);
     // Titles come first, so later rows weigh more, and comments next to nothing. So does the text
     // of a footer, which ends the rows that have numbers.
     const bool comment = cells[0].starts_with('#') && !reader.is_quoted(0);
@@ -134,9 +140,30 @@ bool AddsNothing(const Sample& by_spaces, const Sample& rival) {
          });
 }
 
+// Whether the commas are the decimal marks of a single column. A heading or a whole number that
+// stands alone on its line shows that, unless the first cells only count the rows, as R writes
+// them.
+bool CutsNumbersInTwo(const Sample& by_commas, bool decimal_commas) {
+  const MissingWords is_missing(v1::Dialect::default_instance());
+  std::vector<std::string_view> wholes;
+  bool alone = false;
+  for (const Sample::Row& row : by_commas.rows) {
+    const std::vector<std::string>& cells = row.cells;
+    if (cells.size() == 1 && (wholes.empty() || IsNumber(cells[0]) || is_missing(cells[0]))) {
+      alone = true;
+    } else if (cells.size() == 2 && !row.quoted[0] && !row.quoted[1] && !cells[1].empty() &&
+               ParseCell(cells[0] + "," + cells[1], v1::DECIMAL_COMMA)) {
+      wholes.push_back(cells[0]);
+    } else {
+      return false;
+    }
+  }
+  return decimal_commas || (alone && !(wholes.size() >= 3 && OnlyCount(wholes)));
+}
+
 }  // namespace
 
-absl::StatusOr<Sample> TakeSample(Input& input, const v1::Dialect& given) {
+absl::StatusOr<Sample> TakeSample(Input& input, const v1::Dialect& given, bool decimal_commas) {
   Head head = ReadHead(input, given.skip_lines());
   SCNPG_RETURN_IF_ERROR(input.status());
   v1::Delimiter known = TakeDeclaration(head).value_or(v1::DELIMITER_UNSPECIFIED);
@@ -151,6 +178,10 @@ absl::StatusOr<Sample> TakeSample(Input& input, const v1::Dialect& given) {
     if (best && delimiter == v1::DELIMITER_SPACE && AddsNothing(candidate.sample, best->sample))
       continue;
     if (!best || candidate.score > best->score + kTie) best = std::move(candidate);
+  }
+  if (known == v1::DELIMITER_UNSPECIFIED && best->sample.delimiter == v1::DELIMITER_COMMA &&
+      CutsNumbersInTwo(best->sample, decimal_commas)) {
+    best = Split(head, input.name(), v1::DELIMITER_SEMICOLON);
   }
   if (!best->sample.rows.empty()) return std::move(best->sample);
   SCNPG_RETURN_IF_ERROR(best->status);

@@ -32,7 +32,8 @@ struct Sample {
 };
 
 // Heeds the delimiter and the lines to skip, if they are given. It consumes `input`.
-absl::StatusOr<Sample> TakeSample(Input& input, const v1::Dialect& given);
+// `decimal_commas` says that a line such as 1,5 is known to be one number.
+absl::StatusOr<Sample> TakeSample(Input& input, const v1::Dialect& given, bool decimal_commas);
 
 }  // namespace scnpg::server
 

@@ -6,6 +6,7 @@
 #include "server/base/errors.h"
 #include "server/base/text.h"
 #include "server/ingest/table/layout.h"
+#include "server/ingest/table/row_warnings.h"
 #include "server/ingest/table/scan.h"
 #include "server/ingest/table/trained_layout.h"
 #include "server/ingest/table/transposition.h"
@@ -170,13 +171,22 @@ class TableReader {
 absl::StatusOr<Table> ReadWithOrWithoutMargins(const File& file, const Reading& reading) {
   absl::StatusOr<Table> table = TableReader(file, reading, reading.file.dialect()).Read();
   const v1::Dialect& trained = reading.remembered.dialect();
-  if (table.ok() || (!trained.has_skip_lines() && trained.skip_footer() == 0)) return table;
-  v1::Dialect with_margins = trained;
+  const bool has_footer = trained.skip_footer() > 0 && reading.file.dialect().skip_footer() == 0;
+  if (table.ok() && has_footer && !EndsWithTotal(table->scanned.grid, reading)) {
+    table->scanned.notes.Tell("read it to its end, though training left out %s below its table",
+                              Counted(trained.skip_footer(), "row"));
+    return table;
+  }
+  if (!has_footer && (table.ok() || !trained.has_skip_lines())) return table;
+  v1::Dialect with_margins = table.ok() ? v1::Dialect() : trained;
+  with_margins.set_skip_footer(trained.skip_footer());
   with_margins.MergeFrom(reading.file.dialect());
   absl::StatusOr<Table> trimmed = TableReader(file, reading, with_margins).Read();
   if (!trimmed.ok()) return table;
-  trimmed->scanned.notes.Warn("passed over %s above the table and %d below it, as in training",
-                              Counted(trained.skip_lines(), "line"), trained.skip_footer());
+  trimmed->scanned.notes.Add(
+      table.ok() ? v1::Note::KIND_ACTION : v1::Note::KIND_WARNING,
+      absl::StrFormat("passed over %s above the table and %d below it, as in training",
+                      Counted(with_margins.skip_lines(), "line"), with_margins.skip_footer()));
   return trimmed;
 }
 

@@ -76,11 +76,18 @@ absl::StatusOr<Layout> FindTrainedLayout(const File& file, const std::string& en
   const bool transposed = reading.file.transpose() && file.lines != File::Lines::kColumns;
   const std::vector<std::string> names =
       transposed ? std::vector<std::string>() : ExpectedNames(reading.file);
+  const v1::Dialect& trained = reading.remembered.dialect();
+  const v1::Coding& coding = reading.file.coding();
+  const LayoutHints hints = {
+      .known_names = names,
+      .list = reading.role == Role::kList,
+      .decimal_commas = trained.decimal() == v1::DECIMAL_COMMA &&
+                        coding.column_count() - coding.other_positions_size() == 1,
+      .predicting = reading.role == Role::kPrediction};
   const auto find = [&](const v1::Dialect& dialect) {
     Input input(file, reading.options, encoding);
-    return FindLayout(input, dialect, {names, reading.role == Role::kList});
+    return FindLayout(input, dialect, hints);
   };
-  const v1::Dialect& trained = reading.remembered.dialect();
   absl::StatusOr<Layout> found = find(given);
   if (!reading.file.has_coding() || file.lines == File::Lines::kColumns) return found;
   v1::Dialect as_trained = given;
@@ -91,7 +98,6 @@ absl::StatusOr<Layout> FindTrainedLayout(const File& file, const std::string& en
     return find(as_trained);
   }
 
-  const v1::Coding& coding = reading.file.coding();
   const auto fits = [&](const absl::StatusOr<Layout>& layout) {
     if (!layout.ok() || layout->dialect.header() != coding.has_header()) return false;
     return coding.has_header() ? HasTrainedNames(*layout, coding)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <array>
 #include "absl/container/flat_hash_set.h"
 #include "absl/memory/memory.h"
 #include "server/base/errors.h"
@@ -34,6 +35,23 @@ bool FirstColumnNamesFeatures(const Layout& layout) {
   return NamesAnIdentifier(layout.first_heading) ||
          2 * CountCells(layout, layout.names.size() - 1, has_fraction) >
              std::ssize(layout.first_rows);
+}
+
+// Tables of genes often have a symbol, a description or a place beside each name. One word
+// in a few rows is more likely a sample without values.
+bool DescribesFeatures(const Layout& layout, size_t column) {
+  constexpr auto kHeadings = std::to_array<std::string_view>(
+      {"description", "symbol", "chr", "chromosome", "start", "end", "strand", "length"});
+  const std::string& heading = layout.names[column];
+  if (NamesAnIdentifier(heading) || std::ranges::count(kHeadings, Folded(heading)) > 0) return true;
+  const MissingWords is_missing(layout.dialect);
+  absl::flat_hash_set<std::string> words;
+  const auto note_word = [&](const std::string& cell) {
+    if (!is_missing(cell)) words.insert(cell);
+    return IsNumber(cell);
+  };
+  return CountCells(layout, column, note_word) == 0 &&
+         (words.size() > 1 || (words.size() == 1 && layout.first_rows.size() > 10));
 }
 
 // A first row of classes, such as "label,case,control,case", only looks like a header.
@@ -119,15 +137,10 @@ void Transposition::ChooseColumns(const Layout& layout, const v1::Dialect& given
   dialect_.set_header(named);
   dialect_.set_row_names(layout.dialect.header() && (given.has_header() || !HeaderIsData(layout)));
 
-  // Tables of genes often have a symbol or a description beside each name.
   const size_t width = layout.names.size();
   kept_.assign(width, true);
-  const MissingWords is_missing(given);
-  const auto is_word = [&](const std::string& cell) {
-    return !is_missing(cell) && !IsNumber(cell);
-  };
-  for (size_t column = 1; named && layout.numeric.back() && !layout.numeric[column]; ++column) {
-    if (CountCells(layout, column, IsNumber) > 0 || CountCells(layout, column, is_word) == 0) break;
+  for (size_t column = 1; named && column + 1 < width && layout.numeric.back(); ++column) {
+    if (!DescribesFeatures(layout, column)) break;
     kept_[column] = false;
     notes_.Tell("passed over the column %s, which describes the features",
                 Quoted(layout.names[column]));

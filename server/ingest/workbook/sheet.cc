@@ -102,6 +102,7 @@ absl::StatusOr<std::string> SheetText::TextOfCell(std::string value) {
   if (number) {
     const std::optional<double> days = ParseNumber(value);
     if (!days) return Damage("its number is none");
+    has_numbers_ = true;
     if (context_.styles.IsDate(style_) && *days >= 0 && *days <= kLastDay)
       return DateText(*days, context_.from_1904);
     // Excel writes 17 digits, and a category or a heading should be as it is shown.
@@ -133,6 +134,12 @@ absl::Status SheetText::AddCell(std::string_view text) {
   SCNPG_RETURN_IF_ERROR(memory_.Add(2 * (tabs + std::ssize(text))));
   row.end = cells_.append(tabs, '\t').append(text).size();
   return absl::OkStatus();
+}
+
+bool SheetText::is_prose() const {
+  return !has_numbers_ && std::ranges::all_of(rows_, [](const Row& row) {
+    return row.first_column == row.last_column;
+  });
 }
 
 absl::StatusOr<std::string> SheetText::Finish() && {

@@ -30,6 +30,8 @@ class SheetText final : public XmlHandler {
   absl::Status Text(std::string_view piece) override { return value_.Add(piece); }
 
   bool empty() const { return rows_.empty(); }
+  // Whether it is one column of text, as a page of notes is.
+  bool is_prose() const;
   // Whether a cell is a number with a decimal mark.
   bool has_fractions() const { return has_fractions_; }
   // Each line spans the columns from the first that has a value to the last.
@@ -53,6 +55,7 @@ class SheetText final : public XmlHandler {
   WorkbookMemory& memory_;
   std::string cells_;
   std::vector<Row> rows_;
+  bool has_numbers_ = false;
   bool has_fractions_ = false;
 
   // The cell that is being read. Its place counts from 1.

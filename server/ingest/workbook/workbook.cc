@@ -41,13 +41,23 @@ class Workbook {
     if (!list_.styles_member.empty()) SCNPG_RETURN_IF_ERROR(ReadPart(list_.styles_member, styles_));
 
     const char mark = reading_.file.dialect().decimal() == v1::DECIMAL_COMMA ? ',' : '.';
-    for (auto next = candidates.begin(); next != candidates.end(); ++next) {
+    std::optional<Sheet> found;
+    std::vector<std::string> rivals = NamesOf(candidates);
+    for (const SheetList::Sheet& candidate : candidates) {
       SheetText cells({strings_, styles_, list_.from_1904, mark}, memory_);
-      SCNPG_RETURN_IF_ERROR(ReadPart(list_.members.at(next->relationship), cells));
-      if (cells.empty()) continue;
-      Sheet sheet{next->name, NamesOf({next + 1, candidates.end()}), {}, cells.has_fractions()};
-      SCNPG_ASSIGN_OR_RETURN(sheet.text, At(file_.name, std::move(cells).Finish()));
-      return sheet;
+      SCNPG_RETURN_IF_ERROR(ReadPart(list_.members.at(candidate.relationship), cells));
+      if (cells.empty()) std::erase(rivals, candidate.name);
+      // Notes often come before the data, and are taken only if no data follows.
+      const bool notes = cells.is_prose() && reading_.role != Role::kList;
+      if (cells.empty() || (notes && found)) continue;
+      found = {candidate.name, {}, {}, cells.has_fractions()};
+      SCNPG_ASSIGN_OR_RETURN(found->text, At(file_.name, std::move(cells).Finish()));
+      if (!notes) break;
+    }
+    if (found) {
+      std::erase(rivals, found->name);
+      found->rivals = std::move(rivals);
+      return *std::move(found);
     }
     if (candidates.size() != 1)
       return Error(Reason::kInvalidData, "%s has no sheet with data", file_.name);

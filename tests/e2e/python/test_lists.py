@@ -38,6 +38,17 @@ def test_an_index_that_differs_is_reported_and_rows_go_by_position(client, optio
     assert caught[0].filename == __file__
 
 
+def test_a_series_with_names_is_paired_with_a_file_by_position_and_says_so(client):
+    plots = [f"plot{k}" for k in range(48)]
+    FRAME.set_axis(plots).to_csv("soil.csv")
+    crop = pd.Series(Y, plots).iloc[::-1]
+    crop.to_csv("crop.csv")
+    for data in ("soil.csv", client.upload("soil.csv", no_target=True)):
+        with pytest.warns(scnpg.DataWarning, match="by position; to pair them by name"):
+            client.solve(data, crop)
+        assert client.solve(data, "crop.csv").objective == approx(client.solve(A, Y).objective)
+
+
 def test_a_file_with_row_names_is_paired_with_a_frame_by_position_and_says_so(client):
     pd.Series(Y, [f"plot{k}" for k in range(48)], name="crop").to_csv("crop.csv")
     with pytest.warns(scnpg.DataWarning, match="by position"):

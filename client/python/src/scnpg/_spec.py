@@ -15,7 +15,7 @@ from scnpg._parts import from_bytes, is_path
 from scnpg._results import Result
 from scnpg._sources import Training, to_reading
 from scnpg._transfer import Transfer, is_id, is_stored
-from scnpg._vectors import heading_of
+from scnpg._vectors import check_index, heading_of
 from scnpg._words import assign, choose, kind_word, look_up
 from scnpg.v1 import file_pb2, job_pb2, options_pb2
 
@@ -170,6 +170,7 @@ def _set_data(
             field.CopyFrom(transfer.row_values(name, options[name], data, reading))
     spec.dataset.CopyFrom(transfer.locate(data, y, reading, seed=spec.options.seed))
     if y is not None and is_stored(data):
+        check_index("y", y, data)
         spec.labels.CopyFrom(transfer.values("y", y, heading_of(y)))
 
 
@@ -188,6 +189,7 @@ def _set_test(
     located = transfer.locate(test, y, reading, training=training, seed=spec.options.seed)
     spec.test_dataset.CopyFrom(located)
     if y is not None and is_stored(test):
+        check_index("test_y", y, test)
         spec.test_labels.CopyFrom(transfer.values("test_y", y))
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from scnpg._data import Dataset
 from scnpg._errors import DataWarning, InvalidInputError, warn
 from scnpg._extras import is_a
 from scnpg._frames import column_names, has_labels, to_frame
@@ -84,7 +85,18 @@ def labelled(values: Any) -> tuple[Any, list[str]]:
 
 def check_index(option: str, values: Any, data: Any, transposed: bool = False) -> None:
     """Warns if pandas would pair `values` with the rows of `data` otherwise than by position."""
-    if not (is_a(data, "pandas", "DataFrame") and is_a(values, "pandas", "Series", "DataFrame")):
+    if not is_a(values, "pandas", "Series", "DataFrame"):
+        return
+    # Only the server knows the row names of these.
+    if (is_path(data) or isinstance(data, Dataset)) and values.index.inferred_type == "string":
+        warn(
+            DataWarning(
+                f"{option} has names in its index, but is paired with the rows of a file or a "
+                f"dataset by position; to pair them by name, save it with to_csv and give that "
+                f"path, and if the positions are right, give {option}.to_numpy()"
+            )
+        )
+    if not is_a(data, "pandas", "DataFrame"):
         return
     rows = data.select_dtypes("number").columns if transposed else data.index
     if len(rows) == len(values) and not rows.equals(values.index):
