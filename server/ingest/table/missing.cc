@@ -217,8 +217,12 @@ class Resolver {
 absl::Status ResolveMissing(const Reading& reading, std::span<const double> labels, Grid& grid,
                             Dataset& dataset) {
   SurveyColumns(grid);
-  if (reading.role == Role::kList) return absl::OkStatus();
-  return Resolver(reading, grid, dataset).Resolve(labels);
+  if (reading.role != Role::kList) return Resolver(reading, grid, dataset).Resolve(labels);
+  // A list keeps its own gaps. One that has features is refused, but they are coded first.
+  for (const Grid::Slot& slot : grid.slots) {
+    if (slot.column->is_feature()) FillGaps(slot, 0, grid);
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace scnpg::server
