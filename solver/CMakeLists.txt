@@ -15,10 +15,16 @@ add_library(scnpg_solver
   custom/custom_penalty.cc
   custom/custom_smooth.cc
   custom/user_function.cc
+  loss/elementary.cc
+  loss/gamma.cc
   loss/huber.cc
+  loss/log_link.cc
   loss/logistic.cc
+  loss/negative_binomial.cc
   loss/poisson.cc
   loss/squared.cc
+  loss/theta.cc
+  loss/tweedie.cc
   matrix/block_kernels.cc
   matrix/column_kernels.cc
   matrix/compact_columns.cc
@@ -78,6 +84,7 @@ add_library(scnpg_solver
   predict.cc
   selection/choice.cc
   selection/curve.cc
+  selection/dispersion.cc
   selection/duality_gap.cc
   selection/fold_accuracy.cc
   selection/folds.cc

@@ -100,6 +100,7 @@ void AddAnswerFacts(const v1::Solution& solution, const v1::Result& result, Tabl
   facts.Add({"Support", absl::StrCat(Count(solution.support_size()), " of ",
                                      Count(result.feature_count(), "feature"))});
   facts.Add({"Intercept", Rounded(solution.intercept())});
+  if (solution.has_theta()) facts.Add({"Theta", Rounded(solution.theta()) + " (estimated)"});
   const auto add_score = [&](const std::string& rows, const v1::Score& score) {
     if (IsSet(score)) facts.Add({rows + ScoreName(score), ScoreText(score)});
   };

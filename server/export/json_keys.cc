@@ -64,6 +64,7 @@ Json SolutionObject(const v1::Solution& solution) {
   if (!solution.restart_objectives().empty()) {
     object["restart_objectives"] = Array(solution.restart_objectives());
   }
+  if (solution.has_theta()) object["theta"] = solution.theta();
   object["intercept"] = solution.intercept();
   return object;
 }

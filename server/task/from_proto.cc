@@ -102,6 +102,12 @@ absl::StatusOr<LossPtr> MakeLoss(const v1::Loss& loss) {
       return PoissonLoss();
     case v1::Loss::kHuber:
       return HuberLoss(loss.huber().delta());
+    case v1::Loss::kGamma:
+      return GammaLoss();
+    case v1::Loss::kTweedie:
+      return TweedieLoss(loss.tweedie().variance_power());
+    case v1::Loss::kNegativeBinomial:
+      return NegativeBinomialLoss(SCNPG_OPTIONAL(loss.negative_binomial(), theta));
     case v1::Loss::KIND_NOT_SET:
       break;
   }

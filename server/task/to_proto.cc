@@ -37,6 +37,7 @@ v1::Solution ToProto(const Solution& solution) {
   message.set_iterations(solution.iterations);
   message.set_solve_seconds(solution.solve_seconds);
   *message.mutable_certificate() = ToProto(solution.certificate);
+  if (solution.theta) message.set_theta(*solution.theta);
   v1::Score& score = *message.mutable_training();
   if (solution.training_accuracy) score.set_accuracy(*solution.training_accuracy);
   if (solution.training_mse) score.set_mse(*solution.training_mse);

@@ -22,6 +22,13 @@ struct RowBlock {
   double* curvature;
 };
 
+// All rows, at the predictors of a fit.
+struct FittedRows {
+  std::span<const double> response;
+  std::span<const double> weights;
+  std::span<const double> predictor;
+};
+
 // The cost loss(u, y) of predicting u for the response y. It is convex and differentiable in u.
 class Loss {
  public:
@@ -29,8 +36,8 @@ class Loss {
     std::string name;
     // The response is a label, +1 or -1.
     bool classifies = false;
-    // The response is a count or a rate, and the predictor is the logarithm of its mean.
-    bool counts = false;
+    // The predictor is the logarithm of the response's mean.
+    bool log_link = false;
     // The second derivative is constant, so a quadratic model is exact.
     bool quadratic = false;
     // If it has tails: the distance from the response at which it becomes a straight line.
@@ -69,6 +76,12 @@ class Loss {
 
   // Whether the loss falls for ever as u moves along `direction`, and so has no minimum that way.
   virtual bool UnboundedAlongRay(double /*response*/, double /*direction*/) const { return false; }
+
+  // A loss may have a positive parameter that is estimated with the coefficients. It then gives its
+  // present value, the one that minimizes the rows' sum, and itself with another.
+  virtual std::optional<double> dispersion() const { return std::nullopt; }
+  virtual double BestDispersion(const FittedRows& /*rows*/) const { return 0; }
+  virtual LossPtr WithDispersion(double /*dispersion*/) const { return nullptr; }
 };
 
 }  // namespace scnpg

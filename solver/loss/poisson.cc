@@ -1,8 +1,8 @@
 #include <cmath>
 #include <memory>
 
-#include "solver/base/require.h"
-#include "solver/loss/loss.h"
+#include "solver/loss/elementary.h"
+#include "solver/loss/log_link.h"
 
 // Highway compiles this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
@@ -22,9 +22,8 @@ template <typename Tag>
 HWY_INLINE hn::Vec<Tag> PoissonLanes(Tag d, const RowBlock& rows, int64_t i) {
   const auto count = hn::LoadU(d, rows.response + i);
   const auto weight = hn::LoadU(d, rows.weights + i);
-  // Beyond the cut, far above any count, the loss goes on along its tangent and so stays finite.
   const auto u = hn::LoadU(d, rows.predictor + i);
-  const auto cut = hn::Min(u, hn::Set(d, 250));
+  const auto cut = hn::Min(u, hn::Set(d, kLargestExponent));
   const auto mean = hn::Exp(d, hn::Max(cut, hn::Set(d, -600)));
   const auto curvature = hn::Mul(weight, mean);
   hn::StoreU(hn::Mul(weight, hn::Sub(mean, count)), d, rows.residual + i);
@@ -53,37 +52,16 @@ namespace {
 
 HWY_EXPORT(EvaluatePoisson);
 
-class Poisson final : public Loss {
+class Poisson final : public LogLinkLoss {
  public:
-  Traits traits() const override { return {.name = "poisson", .counts = true}; }
+  Traits traits() const override { return {.name = "Poisson", .log_link = true}; }
 
   double Evaluate(const RowBlock& rows) const override {
     return HWY_DYNAMIC_DISPATCH(EvaluatePoisson)(rows);
   }
 
-  absl::Status CheckResponse(std::span<const double> response,
-                             std::span<const double> weights) const override {
-    bool any_count = false;
-    for (size_t i = 0; i < response.size(); ++i) {
-      if (response[i] < 0 || response[i] > 1e100) {
-        return Violation(absl::StrFormat("the response in row %d", i + 1), response[i],
-                         "at least 0 for the Poisson loss, and at most 1e100");
-      }
-      any_count |= weights[i] > 0 && response[i] > 0;
-    }
-    if (any_count) return absl::OkStatus();
-    return absl::InvalidArgumentError(
-        "the Poisson loss needs a count above 0, but every row that has weight holds 0");
-  }
-
-  double Mean(double predictor) const override { return std::exp(predictor); }
-
   double Infimum(double response) const override {
     return response > 0 ? response * (1 - std::log(response)) : 0;
-  }
-
-  bool UnboundedAlongRay(double response, double direction) const override {
-    return response == 0 && direction < 0;
   }
 };
 

@@ -30,8 +30,7 @@ constexpr double kLeastMeasuredRatio = 0.6;
 FoldAccuracy::FoldAccuracy(const Session& session, Measure measure, int folds,
                            std::span<const double> response, std::span<const double> weights,
                            const AccuracyState& state)
-    : loss_(session.problem().loss.get()),
-      response_(response),
+    : response_(response),
       weights_(weights),
       relaxes_(session.plan().relaxed_folds && !session.plan().normal_equations &&
                (measure == Measure::kDeviance || measure == Measure::kMse) &&
@@ -57,7 +56,8 @@ Solution FoldAccuracy::Step(PathStepper& stepper, double lambda, Predict predict
   if (exact.termination != Termination::kConverged) return exact;
   // One residual can point along a harmless direction by luck, so the last measurement still
   // counts.
-  const double change = RelativeChange(predictor, predict(exact)) * tolerance / rough.kkt;
+  const double change =
+      RelativeChange(stepper.loss(), predictor, predict(exact)) * tolerance / rough.kkt;
   state_.change_per_slack = std::max(change, state_.change_per_slack / 2);
   // A solve aims at half of its tolerance.
   state_.slack = std::clamp(2 * accuracy_ / state_.change_per_slack, kLeastSlack, kMostSlack);
@@ -66,18 +66,18 @@ Solution FoldAccuracy::Step(PathStepper& stepper, double lambda, Predict predict
 
 // The rows' changes can cancel by luck, so this is the size that their sum has in general: its part
 // that they have in common, and the rest with random signs.
-double FoldAccuracy::RelativeChange(std::span<const double> rough,
+double FoldAccuracy::RelativeChange(const Loss& loss, std::span<const double> rough,
                                     std::span<const double> exact) const {
   const Index count = std::ssize(exact);
   Vector slopes(count);
   Vector curvatures(count);
-  loss_->Evaluate(
+  loss.Evaluate(
       {count, response_.data(), weights_.data(), exact.data(), slopes.data(), curvatures.data()});
   const Eigen::Map<const Vector> weights(weights_.data(), count);
   const Vector moves =
       Eigen::Map<const Vector>(rough.data(), count) - Eigen::Map<const Vector>(exact.data(), count);
   const Vector changes = 2 * slopes.cwiseProduct(moves) / weights.sum();
-  const auto [variable, constant] = MeanDeviance(*loss_, exact, response_, weights_);
+  const auto [variable, constant] = MeanDeviance(loss, exact, response_, weights_);
   const double change = std::max(std::abs(changes.sum()), changes.norm()) / (variable + constant);
   return change >= 0 ? change : kInfinity;
 }

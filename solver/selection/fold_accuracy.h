@@ -30,9 +30,9 @@ class FoldAccuracy {
   Solution Step(PathStepper& stepper, double lambda, Predict predict);
 
  private:
-  double RelativeChange(std::span<const double> rough, std::span<const double> exact) const;
+  double RelativeChange(const Loss& loss, std::span<const double> rough,
+                        std::span<const double> exact) const;
 
-  const Loss* loss_;
   std::span<const double> response_;
   std::span<const double> weights_;
   bool relaxes_;

@@ -77,8 +77,9 @@ void AddScores(const Loss& loss, Measure measure, const HeldOutRows& held,
     predictor.assign(held.response.size(), kNan);
   } else {
     const SplitDeviance split = MeanDeviance(loss, predictor, held.response, held.weights);
-    fold.deviance_constant = split.constant;
-    deviance = split.variable;
+    // With a dispersion, the constant is another at each lambda.
+    fold.deviance_constant = loss.dispersion() ? 0 : split.constant;
+    deviance = split.variable + (split.constant - fold.deviance_constant);
     score = measure == Measure::kDeviance
                 ? deviance
                 : Score(loss, measure, predictor, held.response, held.weights);
@@ -192,7 +193,7 @@ FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
         result.unbounded_from ? Solution() : accuracy.Step(stepper, lambda, predict);
     const bool scored = NoteEnding(problem, solution, result);
     if (!scored && !PathGoesOn(solution.termination)) break;
-    AddScores(*problem.loss, measure, held, scored ? predict(solution) : std::vector<double>(),
+    AddScores(stepper.loss(), measure, held, scored ? predict(solution) : std::vector<double>(),
               null_intercept, result);
     if (journal != nullptr && journal->WantsBookmark(fold)) {
       journal->Keep(fold, {stepper.Save(), false, result, accuracy.state()});

@@ -8,6 +8,7 @@
 #include "solver/base/scan.h"
 #include "solver/method/auto/auto_method.h"
 #include "solver/method/paper/alternation.h"
+#include "solver/selection/dispersion.h"
 #include "solver/selection/formulation.h"
 #include "solver/selection/normal_route.h"
 #include "solver/selection/presets.h"
@@ -20,6 +21,9 @@ namespace {
 // penalty's slope. Every lambda is then solved as well as the last one of such a grid.
 constexpr double kLeastUsualRatio = 1e-4;
 
+// A fold's score has too many digits for a dispersion that is as rough as its coefficients may be.
+constexpr double kMostDispersionSlack = 1e3;
+
 double ToleranceOf(const Options& options) {
   return options.stop.tolerance.value_or(kDefaultTolerance);
 }
@@ -30,9 +34,22 @@ AutoSettings OneSolve(const Session& session) {
   return settings;
 }
 
+// It leaves the objective with the null model's dispersion.
+NullModel NullModelWithDispersion(const Session& session, Objective& objective) {
+  DispersionSearch search(0);
+  while (true) {
+    NullModel null = FitNullModel(objective, session.interrupt(), OneSolve(session));
+    const bool estimates = DispersionOf(objective) && !session.interrupt().requested();
+    const std::optional<double> next =
+        estimates ? search.Next(objective, null.point) : std::nullopt;
+    if (!next) return null;
+    SetDispersion(*next, objective);
+  }
+}
+
 // If h has no slope at 0, as in phase retrieval, the start that the caller gives sets the scales.
-NullModel ScaledNullModel(const Session& session, const Objective& objective) {
-  NullModel null = FitNullModel(objective, session.interrupt(), OneSolve(session));
+NullModel ScaledNullModel(const Session& session, Objective& objective) {
+  NullModel null = NullModelWithDispersion(session, objective);
   const Options& options = session.options();
   if (null.lambda_max == 0 && session.problem().smooth != nullptr && options.start) {
     const Starts starts(objective, null, options.seed, session.interrupt(), OneSolve(session));
@@ -50,12 +67,17 @@ PathStepper::PathStepper(Session& session, const std::vector<double>& weights, i
       team_(threads),
       objective_(Formulate(session.problem(), weights, team_)),
       null_(ScaledNullModel(session, objective_)),
+      null_dispersion_(DispersionOf(objective_)),
       norm_(objective_, null_.unit),
       starts_(objective_, null_, session.options().seed, session.interrupt(), OneSolve(session)) {
   if (!session.plan().normal_equations) return;
   if (auto equations = MakeNormalEquations(session, objective_, null_, held_out)) {
     SwitchTo(std::move(equations));
   }
+}
+
+const Loss& PathStepper::loss() const {
+  return ModelBehind(objective_.smooth())->row_losses()->loss();
 }
 
 const Vector* PathStepper::predictor() const {
@@ -75,7 +97,10 @@ Solution PathStepper::Step(double lambda, CertificateLevel level) {
     best = std::move(solution);
     point_ = std::move(point);
   }
-  if (restarts > 0) tally.Apply(best);
+  if (restarts > 0) {
+    tally.Apply(best);
+    if (best.theta) ChangeDispersion(*best.theta, &*point_);
+  }
   best.solve_seconds = stopwatch.seconds();
   ++steps_;
   return best;
@@ -108,6 +133,7 @@ void PathStepper::Restore(const StepperState& state) {
   if (steps_ == 0) return;
   const Eigen::Map<const Vector> values(state.values.data(), std::ssize(state.values));
   point_ = objective_.At(Embed(values, state.coordinates, objective_.size()));
+  FitDispersion(*point_);
 }
 
 void PathStepper::SwitchTo(std::shared_ptr<const SmoothPart> smooth) {
@@ -117,24 +143,40 @@ void PathStepper::SwitchTo(std::shared_ptr<const SmoothPart> smooth) {
   null_.point = objective_.At(null_.point.x);
 }
 
+// `point`, if there is one, is brought up to date.
+void PathStepper::ChangeDispersion(double dispersion, Point* point) {
+  minimizer_.reset();
+  SetDispersion(dispersion, objective_);
+  if (point != nullptr) *point = objective_.At(std::move(point->x));
+}
+
+void PathStepper::FitDispersion(Point& point) {
+  if (null_dispersion_) ChangeDispersion(BestDispersion(objective_, point), &point);
+}
+
 // The paper's methods have settings that depend on lambda.
 void PathStepper::SetLambda(double lambda) {
   objective_.set_lambda(lambda);
-  if (minimizer_ == nullptr || session_->options().method != Method::kAuto)
-    minimizer_ = MakeMinimizer();
+  if (session_->options().method != Method::kAuto) minimizer_.reset();
 }
 
 // Start 0 is moved out of `point_`.
 Point PathStepper::TakeStart(int start) {
-  if (start > 0) return starts_.Restart(start);
   const Options& options = session_->options();
   // A nonconvex h can hold the path at 0 for good, and the caller's start is the way out.
-  if (point_ && options.start && !objective_.smooth().convex() && point_->x.isZero(0))
-    point_.reset();
-  if (!point_)
-    return options.start ? starts_.From(*options.start) : starts_.Default(*options.method);
-  Point point = *std::exchange(point_, std::nullopt);
-  point.penalty = objective_.regularizer().Value(point.x);
+  const bool stuck =
+      point_ && options.start && !objective_.smooth().convex() && point_->x.isZero(0);
+  if (start == 0 && point_ && !stuck) {
+    Point point = *std::exchange(point_, std::nullopt);
+    point.penalty = objective_.regularizer().Value(point.x);
+    return point;
+  }
+  // The other starts are made from the null model.
+  if (null_dispersion_) ChangeDispersion(*null_dispersion_, nullptr);
+  if (start > 0) return starts_.Restart(start);
+  point_.reset();
+  Point point = options.start ? starts_.From(*options.start) : starts_.Default(*options.method);
+  if (options.start && std::holds_alternative<PointStart>(*options.start)) FitDispersion(point);
   return point;
 }
 
@@ -149,30 +191,49 @@ Solution PathStepper::Solve(int start, CertificateLevel level, Point& point) {
     CheckpointIfDue(point);
   };
   // With a minimizer of its own, a restart ends where it would in another process.
-  const std::unique_ptr<Minimizer> own = start > 0 ? MakeMinimizer() : nullptr;
-  const auto minimizer = [&]() -> Minimizer& { return start > 0 ? *own : *minimizer_; };
-  const auto descend = [&]() -> DescentSummary {
-    if (start > 0 || !NullModelSolves()) {
-      return Descend(objective_, norm_, minimizer(), criteria, session_->interrupt(), report,
-                     point);
+  std::unique_ptr<Minimizer> own;
+  std::unique_ptr<Minimizer>& minimizer = start > 0 ? own : minimizer_;
+  const bool null_solves = start == 0 && NullModelSolves();
+  if (null_solves && null_dispersion_) ChangeDispersion(*null_dispersion_, nullptr);
+  DescentSummary summary;
+  const auto descend = [&] {
+    if (minimizer == nullptr) minimizer = MakeMinimizer();
+    const int64_t earlier = summary.iterations;
+    if (null_solves) {
+      point = starts_.From(ZeroStart{});
+      report(Describe(objective_, point, objective_.Kkt(point), {}));
+      summary = {null_.summary.termination, null_.summary.message, 1, 1, std::nullopt};
+    } else {
+      summary =
+          Descend(objective_, norm_, *minimizer, criteria, session_->interrupt(), report, point);
     }
-    point = starts_.From(ZeroStart{});
-    report(Describe(objective_, point, objective_.Kkt(point), {}));
-    return {null_.summary.termination, null_.summary.message, 1, 1, std::nullopt};
+    summary.iterations += earlier;
+    summary.support_fixed_from += earlier;
   };
-  DescentSummary summary = descend();
+  descend();
+
   if (equations_ != nullptr && NeedsRows(objective_, norm_, criteria, summary.termination, point)) {
+    own.reset();
     SwitchTo(equations_->model());
-    minimizer_ = MakeMinimizer();
     point = objective_.At(point.x);
-    const int64_t iterations = summary.iterations;
-    summary = descend();
-    summary.iterations += iterations;
-    summary.support_fixed_from += iterations;
+    descend();
+  }
+  DispersionSearch search(std::min(slack_, kMostDispersionSlack) *
+                          ToleranceOf(session_->options()));
+  while (null_dispersion_ && !null_solves && summary.termination == Termination::kConverged) {
+    const std::optional<double> next = search.Next(objective_, point);
+    if (!next) break;
+    own.reset();
+    ChangeDispersion(*next, &point);
+    descend();
+  }
+  if (search.gave_up()) {
+    summary.termination = Termination::kStalled;
+    summary.message = "The estimate of theta does not settle. Give it a value.";
   }
   return MakeSolution(
       session_->problem(),
-      {objective_, point, summary, minimizer(), null_.lambda_max, ToleranceOf(session_->options())},
+      {objective_, point, summary, *minimizer, null_.lambda_max, ToleranceOf(session_->options())},
       level);
 }
 

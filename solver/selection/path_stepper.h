@@ -38,6 +38,9 @@ class PathStepper {
   // At that point. Null while it solves on normal equations, which have no rows.
   const Vector* predictor() const;
 
+  // With the dispersion of that point, if it has one. The problem must have rows.
+  const Loss& loss() const;
+
   // Multiplies the tolerance of the next solves.
   void set_slack(double slack) { slack_ = slack; }
   // Hands the monitor the current point from time to time.
@@ -55,6 +58,8 @@ class PathStepper {
 
  private:
   void SwitchTo(std::shared_ptr<const SmoothPart> smooth);
+  void ChangeDispersion(double dispersion, Point* point);
+  void FitDispersion(Point& point);
   void SetLambda(double lambda);
   Point TakeStart(int start);
   Solution Solve(int start, CertificateLevel level, Point& point);
@@ -73,8 +78,11 @@ class PathStepper {
   // The smooth part of `objective_`, while it is not the model of the data itself.
   const NormalEquations* equations_ = nullptr;
   NullModel null_;
+  // Set if the loss has a dispersion to estimate.
+  std::optional<double> null_dispersion_;
   ResidualNorm norm_;
   Starts starts_;
+  // Made when it is needed.
   std::unique_ptr<Minimizer> minimizer_;
   std::optional<Point> point_;
 };

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "solver/predict.h"
+#include "solver/selection/dispersion.h"
 #include "solver/selection/duality_gap.h"
 #include "solver/selection/formulation.h"
 #include "solver/selection/runaway.h"
@@ -29,7 +30,10 @@ Certificate Certify(const FinishedDescent& descent, CertificateLevel level) {
   const bool unbounded = summary.termination == Termination::kUnbounded;
   Certificate certificate;
   certificate.support_fixed_from = summary.support_fixed_from;
-  if (!unbounded) certificate.duality_gap = DualityGap(objective, point, 1e-6 * lambda_max);
+  // Together with a dispersion, the problem is not convex.
+  if (!unbounded && !DispersionOf(objective)) {
+    certificate.duality_gap = DualityGap(objective, point, 1e-6 * lambda_max);
+  }
 
   std::optional<LowestCurvature> curvature = summary.curvature;
   const bool hurried = IsHurried(descent);
@@ -81,6 +85,7 @@ Solution MakeSolution(const Problem& problem, const FinishedDescent& descent,
   solution.kkt = objective.Kkt(descent.point);
   solution.coefficients = ToCoefficients(problem, objective, descent.point.x);
   solution.support_size = std::ssize(solution.coefficients.indices);
+  solution.theta = DispersionOf(objective);
   if (level == CertificateLevel::kNone) return solution;
   solution.certificate = Certify(descent, level);
   if (const LinearModel* const model = ModelBehind(objective.smooth())) {

@@ -31,7 +31,7 @@ double LikelihoodLostPerEvent(const Vector& offsets, const Vector& counts, const
 void WarnOfOffset(const Problem& problem, Result& result) {
   if (problem.offsets.empty()) return;
   const Loss::Traits loss = problem.loss->traits();
-  if (!loss.counts && !loss.classifies) return;
+  if (!loss.log_link && !loss.classifies) return;
   const Index rows = problem.features.rows();
   const Vector counts = Eigen::Map<const Vector>(problem.response.data(), rows);
   Vector weights = Vector::Ones(rows);
@@ -43,25 +43,26 @@ void WarnOfOffset(const Problem& problem, Result& result) {
   std::string evidence;
   if (offsets.cwiseAbs().maxCoeff(&row) > kLargestLogarithm) {
     evidence = absl::StrFormat("it is %g in row %d", offsets[row], row + 1);
-  } else if (loss.counts &&
+  } else if (loss.log_link &&
              weights.cwiseProduct(counts).cwiseSign().sum() >= kLeastRowsWithEvents &&
              LikelihoodLostPerEvent(offsets, counts, weights) > kSuspectLossPerEvent) {
-    evidence = "it explains the counts far worse than no offset does";
+    evidence = "it explains the response far worse than no offset does";
   } else {
     return;
   }
   result.warnings.push_back(
       {"suspect_offset",
        absl::StrCat("The offset does not look like a logarithm: ", evidence, ". It is added to ",
-                    loss.counts ? "the logarithm of the mean, so give the logarithm of an exposure."
-                                : "the log-odds, so give it on that scale.")});
+                    loss.log_link
+                        ? "the logarithm of the mean, so give the logarithm of an exposure."
+                        : "the log-odds, so give it on that scale.")});
 }
 
 const char* CauseOfRunaways(const Problem& problem) {
   if (problem.smooth != nullptr) return "the smooth part falls without end as they grow";
   const Loss::Traits loss = problem.loss->traits();
   if (loss.classifies) return "their features separate some rows of one class from the other class";
-  if (loss.counts) return "their features single out rows whose counts are all 0";
+  if (loss.log_link) return "their features single out rows whose responses are all 0";
   return "their features depend on each other or single out an outlier";
 }
 

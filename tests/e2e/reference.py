@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, huber
+from scipy.special import betaln, expit, gammaln, huber
 
 
 def coefficients(solution, features):
@@ -18,8 +18,8 @@ def predictor(solution, a):
     return a @ coefficients(solution, a.shape[1]) + solution["intercept"]
 
 
-def loss_terms(name, u, y, delta=1.345):
-    """Each row's loss, and its derivative in the linear predictor `u`."""
+def loss_terms(name, u, y, delta=1.345, theta=None):
+    """Each row's loss, and its derivative in the linear predictor `u`. `theta` is an estimate."""
     match name:
         case "squared":
             return (u - y) ** 2 / 2, u - y
@@ -27,6 +27,17 @@ def loss_terms(name, u, y, delta=1.345):
             return np.logaddexp(0, -y * u), -y * expit(-y * u)
         case "poisson":
             return np.exp(u) - y * u, np.exp(u) - y
+        case "gamma":
+            return y * np.exp(-u) + u, 1 - y * np.exp(-u)
+        case "tweedie":
+            rising, falling = np.exp(u / 2), y * np.exp(-u / 2 * (y > 0))
+            return 2 * (rising + falling), rising - falling
+        case "negative-binomial":
+            v = u - np.log(theta)
+            # lgamma(theta) - lgamma(y + theta), which is 0 at y = 0.
+            constant = np.where(y > 0, betaln(theta, y + (y == 0)) - gammaln(y + (y == 0)), 0)
+            losses = theta * np.logaddexp(0, v) + y * np.logaddexp(0, -v) + constant
+            return losses, theta * expit(v) - y * expit(-v)
         case "huber":
             return huber(delta, u - y), np.clip(u - y, -delta, delta)
     raise ValueError(name)

@@ -69,12 +69,15 @@ def test_ten_kills_of_a_cross_validation_repeat_only_the_lambdas_in_progress(ser
         "path --standardize --test d.svm",
         "cv --measure auc --folds 40 --threads 2",
         "cv --penalty elastic-net --l1-ratio 0.5 --threads 2",
+        "cv --loss negative-binomial --folds 4",
     ],
 )
 def test_the_default_method_goes_on_to_the_same_answer(serve, line):
     server, cli = serve("--checkpoint-interval 1us --workers 2")
     task, flags = line.split(maxsplit=1)
-    data = write_libsvm("d.svm", *generate("logistic", rows=300, features=60))
+    a, y = generate("poisson" if "binomial" in flags else "logistic", rows=300, features=60)
+    # Squared counts vary far more than a Poisson's, so there is a theta to find again.
+    data = write_libsvm("d.svm", a, y * abs(y))
     flags += " --min-ratio 0.02 --count " + ("3000" if task == "path" else "100")
     expected, undisturbed = cli.progress(f"{task} {data} {flags}")
     job = cli.id(f"{task} --detach {data} {flags}")

@@ -170,7 +170,7 @@ class EachModel : public ::testing::TestWithParam<std::tuple<LossCase, PenaltyCa
 TEST_P(EachModel, DerivativesMatchFiniteDifferences) {
   const ReferenceObjective f(problem, std::get<0>(GetParam()), std::get<1>(GetParam()), 0.2);
   const Point point = objective.At(x);
-  EXPECT_NEAR(point.objective(), f(x), 1e-14);
+  EXPECT_NEAR(objective.Value(point), f(x), 1e-14);
   EXPECT_NEAR(objective.Kkt(point), Gradient(x).norm(), 1e-14);
   for (Index j = 0; j < kSize; ++j) {
     const Vector step = 1e-6 * Vector::Unit(kSize, j);

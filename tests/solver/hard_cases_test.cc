@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "solver/loss/loss.h"
 #include "tests/solver/reference.h"
 
 namespace scnpg::test {
@@ -221,7 +222,7 @@ TEST(HardCases, ALongStepDivergesAndNamesASafeOne) {
       const std::string lead = "A step of ";
       options.parameters.step =
           std::stod(diverged.message.substr(diverged.message.find(lead) + lead.size()));
-      if (loss.name != "poisson") {
+      if (loss.loss->traits().max_curvature) {
         EXPECT_EQ(Solved(problem, options).termination, Termination::kConverged) << loss.name;
       }
     }

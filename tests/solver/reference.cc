@@ -56,6 +56,13 @@ const std::vector<LossCase>& AllLosses() {
       {"squared", SquaredLoss(), [](double u, double y) { return (u - y) * (u - y) / 2; }},
       {"logistic", LogisticLoss(), [](double u, double y) { return std::log1p(std::exp(-y * u)); }},
       {"poisson", PoissonLoss(), [](double u, double y) { return std::exp(u) - y * u; }},
+      {"gamma", GammaLoss(), [](double u, double y) { return y * std::exp(-u) + u; }},
+      {"tweedie", *TweedieLoss(1.3),
+       [](double u, double y) {
+         return std::exp(0.7 * u) / 0.7 + (y > 0 ? y * std::exp(-0.3 * u) / 0.3 : 0);
+       }},
+      {"negative_binomial", *NegativeBinomialLoss(2.5),
+       [](double u, double y) { return (y + 2.5) * std::log(2.5 + std::exp(u)) - y * u; }},
       {"huber", *HuberLoss(0.7), [](double u, double y) {
          const double r = std::abs(u - y);
          return r <= 0.7 ? r * r / 2 : 0.7 * (r - 0.35);
@@ -122,7 +129,11 @@ Problem RandomProblem(const LossCase& loss, const DenseMatrix& a, uint64_t seed)
     const double u = 0.3 + 0.8 * a(i, 0) - 0.6 * a(i, 1) + 0.4 * a(i, 2);
     double y = u + 0.5 * random.Normal();
     if (loss.name == "logistic") y = random.Uniform() < 1 / (1 + std::exp(-u)) ? 1 : -1;
-    if (loss.name == "poisson") y = std::floor(std::exp(y) + random.Uniform());
+    if (loss.name == "poisson" || loss.name == "negative_binomial") {
+      y = std::floor(std::exp(y) + random.Uniform());
+    }
+    if (loss.name == "gamma") y = std::exp(y);
+    if (loss.name == "tweedie") y = std::max(std::exp(y) - 0.6, 0.0);
     problem.response.push_back(y);
   }
   return problem;

@@ -98,7 +98,9 @@ TEST_P(EveryModel, AutoReachesTheRoundingFloorOnAwkwardData) {
       continue;
     }
     ExpectStationary(problem, solution);
-    EXPECT_LT(solution.kkt, 1e-10);
+    // The floor rises with coefficients that run off to fit responses of 0.
+    const double size = Dense(solution, problem).lpNorm<Eigen::Infinity>();
+    EXPECT_LT(solution.kkt, 1e-10 * std::max(size / 100, 1.0));
   }
 }
 

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import pytest
 
-from sweep.cases import make_case
+from sweep.cases import FIRST_SKEWED_SEED, make_case
 from sweep.judge import Judge
 from sweep.trial import run_trial
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
-@pytest.mark.parametrize("first", range(0, 120, 20))
+@pytest.mark.parametrize("first", [*range(0, 120, 20), FIRST_SKEWED_SEED])
 def test_ordinary_problems_have_no_fault(client, first):
     trials = [run_trial(client, seed) for seed in range(first, first + 20)]
     assert {trial.title: trial.faults for trial in trials if trial.faults} == {}

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import scnpg
 from harness import Server
+from sweep.cases import FIRST_SKEWED_SEED
 from sweep.trial import run_trial
 
 
@@ -18,6 +19,7 @@ def main():
     parser = argparse.ArgumentParser(prog="tests/run sweep", description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=2400, help="how many seeds")
+    parser.add_argument("--skewed", type=int, default=600, help="how many more, for skewed losses")
     arguments = parser.parse_args()
 
     warnings.simplefilter("ignore", UserWarning)
@@ -27,7 +29,8 @@ def main():
         server = Server(Path(folder), SCNPG_WORKERS=workers)
         try:
             with scnpg.Client(server.address) as client, ThreadPoolExecutor(workers + 1) as pool:
-                seeds = range(arguments.first, arguments.first + arguments.count)
+                seeds = [arguments.first + k for k in range(arguments.count)]
+                seeds += [FIRST_SKEWED_SEED + arguments.first + k for k in range(arguments.skewed)]
                 for trial in pool.map(lambda seed: run_trial(client, seed), seeds):
                     trials.append(trial)
                     tally[trial.convex, bool(trial.faults)] += 1

@@ -103,6 +103,27 @@ def counts(rng, signal):
     return rng.poisson(rng.choice([1, 5, 1000]) * 4 * expit(signal)).astype(float)
 
 
+def amounts(rng, signal):
+    shape = rng.choice([0.7, 3, 50])
+    return (
+        rng.choice([1e-4, 1, 1e5]) * np.exp(signal / 2) * rng.gamma(shape, 1 / shape, len(signal))
+    )
+
+
+def claims(rng, signal):
+    """Many are 0."""
+    events = np.maximum(
+        rng.poisson(rng.choice([1, 4]) * expit(signal)), signal > np.sort(signal)[-9]
+    )
+    return rng.choice([1, 2000]) * rng.gamma(2 * events)
+
+
+def bursts(rng, signal):
+    theta = rng.choice([0.7, 5, 1000])
+    rates = rng.choice([1, 5, 1000]) * 4 * expit(signal)
+    return rng.poisson(rates * rng.gamma(theta, 1 / theta, len(signal))).astype(float)
+
+
 def heavy_tails(rng, signal):
     return signal + rng.choice([0.3, 1]) * rng.standard_t(2, len(signal))
 
@@ -124,6 +145,9 @@ RESPONSES = [
     *[("poisson", counts)] * 2,
     *[("huber", response) for response in (heavy_tails, prices, outliers)],
 ]
+# A seed must keep its problem, so these have seeds of their own.
+SKEWED_RESPONSES = [("gamma", amounts), ("tweedie", claims), ("negative-binomial", bursts)]
+FIRST_SKEWED_SEED = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -157,7 +181,8 @@ def make_case(seed):
     def pick(choices):
         return choices[rng.integers(len(choices))]
 
-    design, unit, (loss, response) = pick(DESIGNS), pick(["plain", *UNITS]), pick(RESPONSES)
+    responses = RESPONSES if seed < FIRST_SKEWED_SEED else SKEWED_RESPONSES
+    design, unit, (loss, response) = pick(DESIGNS), pick(["plain", *UNITS]), pick(responses)
     penalty, shape = pick(NONCONVEX if seed % 8 == 7 else CONVEX)
     task, standardize = pick(["path", "cv"]), pick([False, True])
     a = design(rng, *(round(size * rng.uniform(1, 1.3)) for size in pick(SHAPES)))

@@ -1,5 +1,7 @@
 """Finds the faults of a result from its coefficients alone."""
 
+from functools import partial
+
 import numpy as np
 from scipy.optimize import brentq
 
@@ -35,7 +37,7 @@ class Judge:
         if case.task == "cv":
             yield from self._faults_of_choice(result)
 
-        size = self._null_size()
+        size = self._null_size(result.solutions[0].theta)
         excesses = [
             self._excess(solution, result.lambda_max, size) if end == "converged" else 0
             for solution, end in zip(result.solutions, ends, strict=True)
@@ -52,14 +54,14 @@ class Judge:
             if not (len(chosen) == 1 and chosen[0] <= result.cv_mean.min() * (1 + 1e-12)):
                 yield "lambda_min does not have the best mean"
 
-    def _null_size(self):
+    def _null_size(self, theta):
         """The root mean square of the rows' slopes when only the intercept is fitted."""
         case = self.case
 
         def slopes(intercept):
-            return loss_terms(case.loss, np.full(len(case.y), intercept), case.y)[1]
+            return loss_terms(case.loss, np.full(len(case.y), intercept), case.y, theta=theta)[1]
 
-        ends = (-50, 50) if case.loss in ("logistic", "poisson") else (case.y.min(), case.y.max())
+        ends = (case.y.min(), case.y.max()) if case.loss in ("squared", "huber") else (-50, 50)
         intercept = brentq(lambda b: self.weights @ slopes(b), *ends, maxiter=1000)
         return np.sqrt(self.weights @ slopes(intercept) ** 2)
 
@@ -69,9 +71,15 @@ class Judge:
         intercept = solution.intercept + self.means.astype(np.longdouble) @ z
         u = self.centred @ z + float(intercept)
         blur = 16 * EPSILON * (np.abs(case.a) @ np.abs(z) + abs(solution.intercept))
-        losses, slopes = loss_terms(case.loss, u, case.y)
-        above, below = (loss_terms(case.loss, u + side * blur, case.y)[1] for side in (1, -1))
-        floor = np.abs(case.y) if case.loss == "poisson" else 0
+        terms = partial(loss_terms, case.loss, y=case.y, theta=solution.theta)
+        losses, slopes = terms(u)
+        above, below = (terms(u + side * blur)[1] for side in (1, -1))
+        # Under a log link, the slope is the difference of two terms that are as large as this.
+        floor = (
+            0
+            if case.loss in ("squared", "logistic", "huber")
+            else np.abs(slopes - terms(u, y=0 * u)[1])
+        )
         slope_blurs = above - below + 16 * EPSILON * (np.abs(slopes) + floor)
         return losses, slopes, blur * np.abs(slopes), slope_blurs
 
@@ -106,4 +114,15 @@ class Judge:
         misreported = abs(solution.objective - objective) / (
             1e-7 * terms + self.weights @ loss_blurs
         )
-        return max(ratios.max(), along_intercept, misreported)
+        return max(ratios.max(), along_intercept, misreported, self._theta_excess(solution))
+
+    def _theta_excess(self, solution):
+        """How much a step of 1% in an estimated theta would gain, over the error of the sums."""
+        if solution.theta is None:
+            return 0
+        u = self.case.a @ solution.coefficients + solution.intercept
+        here, *near = (
+            self.weights @ loss_terms(self.case.loss, u, self.case.y, theta=min(theta, 1e8))[0]
+            for theta in solution.theta * np.array([1, 0.99, 1.01])
+        )
+        return (here - min(near)) / (1e-7 * (1 + abs(here)))

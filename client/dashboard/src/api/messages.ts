@@ -141,6 +141,7 @@ export interface Solution {
   training?: Score;
   test?: Score;
   recovery_error?: Double;
+  theta?: Double;
   restart_objectives: Double[];
 }
 

@@ -63,6 +63,8 @@ class Options(ReadOptions, total=False):
 
     loss: str | None
     delta: float | None
+    variance_power: float | None
+    theta: float | None
     loss_scale: Literal["mean", "sum"] | None
     intercept: bool | None
     standardize: bool | None

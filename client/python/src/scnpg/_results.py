@@ -52,6 +52,8 @@ class Solution:
     # A field that is added here or to Result is keyword-only and has a plain default, so that calls
     # and pickles from before it still work.
 
+    #: That of the negative binomial loss, if it was estimated.
+    theta: float | None = field(default=None, kw_only=True, repr=False)
     #: Whether the server certifies a strict minimizer on the support.
     strict_minimizer: bool = field(default=False, repr=False, kw_only=True)
 
@@ -207,6 +209,7 @@ def _to_solution(message: result_pb2.Solution, nonzeros: Nonzeros, feature_count
         training_mse=_optional(training, "mse"),
         test_accuracy=_optional(test, "accuracy"),
         test_mse=_optional(test, "mse"),
+        theta=_optional(message, "theta"),
         recovery_error=_optional(message, "recovery_error"),
         restart_objectives=np.array(message.restart_objectives[:]),
     )

@@ -32,6 +32,13 @@ LossPtr SquaredLoss();
 LossPtr LogisticLoss();
 // exp(u) - y u, for y >= 0.
 LossPtr PoissonLoss();
+// y exp(-u) + u, for y > 0.
+LossPtr GammaLoss();
+// exp((2 - p) u) / (2 - p) - y exp((1 - p) u) / (1 - p), for y >= 0 and a p between 1 and 2.
+absl::StatusOr<LossPtr> TweedieLoss(double variance_power);
+// (y + theta) log(theta + exp(u)) - y u, for y >= 0. Without a theta, each solution estimates its
+// own, and the loss also has lgamma(theta) - lgamma(y + theta) - theta log(theta).
+absl::StatusOr<LossPtr> NegativeBinomialLoss(std::optional<double> theta = std::nullopt);
 // r^2 / 2 for a residual |r| <= delta, and delta (|r| - delta / 2) beyond.
 absl::StatusOr<LossPtr> HuberLoss(double delta);
 

@@ -88,6 +88,8 @@ struct Solution {
   std::vector<double> restart_objectives;
   // The number of nonzero coefficients, without the intercept.
   int64_t support_size = 0;
+  // That of the negative binomial loss, if it was estimated.
+  std::optional<double> theta = std::nullopt;
 };
 
 struct CrossValidation {

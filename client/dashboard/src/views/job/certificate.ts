@@ -57,6 +57,7 @@ export function fitCard({ classes, lambda_ref: scale }: Result, answer: Solution
     facts([
       ["λ", rounded(lambda), ratio],
       ["Intercept", rounded(Number(answer.intercept))],
+      ["Theta", ifSet(answer.theta, rounded), "Estimated with the coefficients"],
       ["Classes", sides?.map((labels) => labels.join(", ")).join(" against ")],
       ...scores("Training", answer.training),
       ...scores("Test", answer.test),

@@ -1,0 +1,72 @@
+#include "solver/selection/dispersion.h"
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+
+#include "solver/smooth/linear_model.h"
+
+namespace scnpg {
+namespace {
+
+// Secants take about five rounds. Where a nonconvex fit jumps between basins they may cycle, which
+// plain turns cannot, since each of those lowers the objective.
+constexpr int kMostSecantRounds = 30;
+constexpr int kMostRounds = 300;
+
+// No extrapolation changes the dispersion by more than the factor e.
+constexpr double kLongestStride = 1;
+
+// An estimate's relative rounding error. It grows with the dispersion, as the likelihood flattens.
+constexpr double kRounding = 1e-12;
+
+const RowLosses& RowsOf(const Objective& objective) {
+  return *AsRowwiseModel(objective.smooth())->row_losses();
+}
+
+}  // namespace
+
+std::optional<double> DispersionOf(const Objective& objective) {
+  if (AsRowwiseModel(objective.smooth()) == nullptr) return std::nullopt;
+  return RowsOf(objective).loss().dispersion();
+}
+
+double BestDispersion(const Objective& objective, const Point& point) {
+  const RowLosses& rows = RowsOf(objective);
+  return rows.loss().BestDispersion(
+      {AsSpan(rows.response()), AsSpan(rows.weights()), AsSpan(RowsAt(point).predictor)});
+}
+
+void SetDispersion(double dispersion, Objective& objective) {
+  const RowLosses& rows = RowsOf(objective);
+  auto fit = std::make_shared<RowLosses>(rows.loss().WithDispersion(dispersion), rows.response(),
+                                         rows.weights(), rows.offsets());
+  objective.set_smooth(
+      std::make_shared<LinearModel>(AsRowwiseModel(objective.smooth())->design(), std::move(fit)));
+}
+
+std::optional<double> DispersionSearch::Next(const Objective& objective, const Point& point) {
+  const double present = *DispersionOf(objective);
+  const double best = BestDispersion(objective, point);
+  const Round round = {std::log(present), std::log(best / present)};
+  if (std::abs(round.gap) <= std::max(tolerance_, kRounding * std::max(present, 1.0))) {
+    return std::nullopt;
+  }
+  gave_up_ = ++rounds_ > kMostRounds;
+  if (gave_up_) return std::nullopt;
+  const bool plain = !last_ || rounds_ > kMostSecantRounds || std::abs(round.gap) >= kLongestStride;
+  const double next = plain ? best : present * std::exp(Stride(round));
+  last_ = round;
+  return next;
+}
+
+double DispersionSearch::Stride(const Round& round) const {
+  const double last_stride = round.at - last_->at;
+  const double slope = (round.gap - last_->gap) / last_stride;
+  // Where the gap widens on the way, the fixed point is still far off.
+  const double length = slope < 0 ? std::abs(round.gap / slope) : 2 * std::abs(last_stride);
+  return std::copysign(std::min(length > 0 ? length : std::abs(round.gap), kLongestStride),
+                       round.gap);
+}
+
+}  // namespace scnpg
