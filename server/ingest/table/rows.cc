@@ -95,7 +95,10 @@ void RowReader::Split() {
   for (size_t at = 0; at <= text_.size() && status_.ok(); ++at) {
     while (text_[at] == ' ' || (text_[at] == '\t' && delimiter_ != '\t')) ++at;
     if (delimiter_ == ' ' && at == text_.size()) return;
-    Extent cell = text_[at] == '"' && OpensQuote(at) ? Unquote(at) : Extent{at, 0};
+    // It is filled in where it lies, since copying it there takes a tenth of a table's reading.
+    Extent& cell = extents_.emplace_back();
+    cell.begin = at;
+    if (text_[at] == '"' && OpensQuote(at)) cell = Unquote(at);
 
     // What follows a closing quote belongs to the cell too, as spreadsheets have it.
     const size_t end = EndOfCell(at);
@@ -103,7 +106,6 @@ void RowReader::Split() {
     if (count_strays_ && HasDelimiter(bare)) ++strays_;
     if (cell.begin + cell.size != at) std::ranges::copy(bare, &text_[cell.begin + cell.size]);
     cell.size += bare.size();
-    extents_.push_back(cell);
     if (extents_.size() > kMaxCells) Fail("the row has more than the limit of 2000000 cells");
     at = end;
   }

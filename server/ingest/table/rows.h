@@ -60,8 +60,8 @@ class RowReader {
 
  private:
   struct Extent {
-    size_t begin;
-    size_t size;
+    size_t begin = 0;
+    size_t size = 0;
     bool quoted = false;
   };
 

@@ -21,6 +21,13 @@ constexpr double kBytesPerString = 64;
 constexpr double kBytesPerColumn = 800;
 constexpr size_t kCellsBetweenSizeChecks = 65536;
 
+// Once a column's numbers can show nothing new, they are only counted. That count stands apart from
+// the tallies, which for a wide table do not fit the processor's cache.
+struct Routine {
+  int64_t numbers = 0;
+  bool applies = false;
+};
+
 class Scanner {
  public:
   Scanner(Input& input, const Layout& layout, std::vector<TableColumn> columns,
@@ -40,6 +47,7 @@ class Scanner {
     grid_.has_header = layout.dialect.header();
     grid_.AssignSlots();
     tallies_.resize(grid_.slots.size());
+    routines_.resize(grid_.slots.size());
     const TableColumn& first = grid_.columns[0];
     keeps_row_names_ = layout.dialect.row_names() || (!first.is_read() && grid_.has_header);
     grid_.row_names.heading = layout.first_heading;
@@ -48,6 +56,7 @@ class Scanner {
 
   absl::StatusOr<std::variant<Scanned, Assumptions>> Run() && {
     SCNPG_RETURN_IF_ERROR(ReadRows());
+    for (size_t k = 0; k < tallies_.size(); ++k) tallies_[k].numbers += routines_[k].numbers;
     if (!revised_) FindFalseFlags();
     if (revised_) return *std::move(revised_);
     if (grid_.rows == 0) return Error(Reason::kInvalidData, "%s has no rows", input_.name());
@@ -120,6 +129,13 @@ class Scanner {
   }
 
   double Read(const Slot& slot, std::string_view cell) {
+    if (Routine& routine = routines_[slot.place]; routine.applies && cell.back() != '%') {
+      const double number = ParseCell(cell, decimal_.mark).value_or(NAN);
+      if (std::isfinite(number)) {
+        ++routine.numbers;
+        return number;
+      }
+    }
     if (slot.column->has_words()) return Code(slot, cell);
     const std::optional<double> number = ParseCell(cell, decimal_.mark);
     // A bound or a penalty factor may be infinite.
@@ -129,10 +145,10 @@ class Scanner {
     Tally& tally = tallies_[slot.place];
     ++tally.numbers;
     tally.has_percent |= cell.back() == '%';
-    if (decimal_.ground != Ground::kGiven &&
-        !(tally.first_telling && decimal_.mark == v1::DECIMAL_POINT)) {
-      WeighMark(slot, cell, *number);
-    }
+    if (decimal_.ground != Ground::kGiven) WeighMark(slot, cell, *number);
+    routines_[slot.place].applies =
+        decimal_.ground == Ground::kGiven ||
+        (tally.first_telling && (decimal_.mark == v1::DECIMAL_POINT || tally.has_bare_integer));
     return *number;
   }
 
@@ -233,6 +249,7 @@ class Scanner {
   bool keeps_row_names_ = false;
   Grid grid_;
   std::vector<Tally> tallies_;
+  std::vector<Routine> routines_;
   int64_t last_line_ = 0;
   double text_bytes_ = 0;
   std::optional<Assumptions> revised_;
