@@ -25,7 +25,7 @@ std::string Response(const v1::Dataset& dataset) {
   if (!dataset.has_response()) return "none";
   const auto column =
       std::ranges::find(dataset.columns(), v1::Column::KIND_RESPONSE, &v1::Column::kind);
-  const std::string values =
+  std::string values =
       dataset.labels().empty() ? "many values" : Listed(dataset.labels(), dataset.labels_size());
   // A dataset of the first release names only a column.
   const std::string& name = column == dataset.columns().end() ? dataset.response() : column->name();

@@ -51,7 +51,7 @@ std::string PlainText(const v1::Phrase& phrase) {
     if (!part.has_setting()) text += part.text();
     if (part.has_setting()) text += "`" + setting.option();
     if (!setting.value().empty()) text += "=" + setting.value();
-    if (part.has_setting()) text += "`";
+    if (part.has_setting()) text += '`';
   }
   return text;
 }

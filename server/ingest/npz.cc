@@ -138,13 +138,18 @@ class Reader {
     const v1::DataFile& given = reading_.file;
     Choice choice;
     const v1::DataFile& named = reading_.wants_default_response() ? reading_.remembered : given;
-    if (const auto place = FindName(names_, named.target()); place && named.has_target())
-      choice.response = names_[*place];
+    if (const auto target = FindName(names_, named.target()); target && named.has_target())
+      choice.response = names_[*target];
     const std::string& array = given.array().empty() ? reading_.remembered.array() : given.array();
-    if (const auto place = FindName(names_, array); place && !array.empty()) {
-      choice.features = names_[*place];
-      return choice;
-    }
+    const std::optional<size_t> place = array.empty() ? std::nullopt : FindName(names_, array);
+    if (!place) return GuessByShapes(std::move(choice));
+    choice.features = names_[*place];
+    return choice;
+  }
+
+  // Fills in what `choice` lacks.
+  absl::StatusOr<Choice> GuessByShapes(Choice choice) const {
+    const v1::DataFile& given = reading_.file;
     std::vector<std::string> matrices;
     std::vector<std::string> columns;
     std::vector<std::string> vectors;

@@ -24,6 +24,25 @@ std::pair<Places, std::optional<std::string_view>> Index(const Names& names) {
   return {std::move(places), repeated};
 }
 
+// Warns if only the list has names that mean something.
+bool HaveNamesToPair(const NamedRows& data, const Names& wanted, const NamedRows& list,
+                     const Names& offered, Notes& notes) {
+  const bool keyed =
+      data.names.declared || Folded(data.names.heading) == Folded(list.names.heading);
+  // A client may fill a first column with one word, so that no row of its table is empty.
+  const bool filler =
+      wanted.size() > 1 && std::ranges::count(wanted, wanted[0]) == std::ssize(wanted);
+  if (!wanted.empty() && keyed && !filler) return !OnlyCount(wanted) || !OnlyCount(offered);
+  // Numbers without a heading are only what is left of a frame's index.
+  if (list.names.heading.empty() ? !ParseNumber(offered[0]) : !OnlyCount(offered)) {
+    notes.Warn(
+        "the rows of %s have names, but are paired with those of %s by position; only a file with "
+        "row names is paired by name",
+        list.file, data.file);
+  }
+  return false;
+}
+
 }  // namespace
 
 void RowNames::Add(std::string_view name) { text.append(name.substr(0, name.find('\0'))) += '\0'; }
@@ -45,27 +64,11 @@ bool OnlyCount(const Names& names) {
 
 absl::StatusOr<std::vector<int64_t>> PairRows(const NamedRows& data, const NamedRows& list,
                                               Notes& notes) {
-  const std::vector<int64_t> by_position;
+  std::vector<int64_t> by_position;
   if (list.names.empty() || list.names.text == data.names.text) return by_position;
   const Names offered = list.names.Split();
   const Names wanted = data.names.Split();
-  const bool keyed =
-      data.names.declared || Folded(data.names.heading) == Folded(list.names.heading);
-  // A client may fill a first column with one word, so that no row of its table is empty.
-  const bool filler =
-      wanted.size() > 1 && std::ranges::count(wanted, wanted[0]) == std::ssize(wanted);
-  if (wanted.empty() || !keyed || filler) {
-    // Numbers without a heading are only what is left of a frame's index.
-    const bool meant = list.names.heading.empty() ? !ParseNumber(offered[0]) : !OnlyCount(offered);
-    if (meant) {
-      notes.Warn(
-          "the rows of %s have names, but are paired with those of %s by position; only a file "
-          "with row names is paired by name",
-          list.file, data.file);
-    }
-    return by_position;
-  }
-  if (OnlyCount(wanted) && OnlyCount(offered)) return by_position;
+  if (!HaveNamesToPair(data, wanted, list, offered, notes)) return by_position;
   const bool counted = OnlyCount(wanted) || OnlyCount(offered);
   const auto [index, repeated] = Index(offered);
   std::vector<int64_t> places;

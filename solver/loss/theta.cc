@@ -106,17 +106,17 @@ double BestTheta(const FittedRows& rows, double start) {
   // Most searches begin within this of their end, since theta changes little along a path.
   constexpr double kFirstStep = 0.01;
   Score score(rows);
-  Probe last = {std::log(start), score(std::log(start))};
-  if (last.score == 0 || std::isnan(last.score)) return start;
-  const bool rising = last.score > 0;
+  Probe behind = {std::log(start), score(std::log(start))};
+  if (behind.score == 0 || std::isnan(behind.score)) return start;
+  const bool rising = behind.score > 0;
   const double limit = rising ? kMostTheta : kLeastTheta;
   const double end = std::log(limit);
-  for (int k = 0; last.at != end; ++k) {
+  for (int k = 0; behind.at != end; ++k) {
     const double step = std::ldexp(kFirstStep, 2 * k);
-    const double at = rising ? std::min(last.at + step, end) : std::max(last.at - step, end);
-    const Probe next = {at, score(at)};
-    if ((next.score > 0) != rising) return std::exp(RootBetween(score, last, next));
-    last = next;
+    const double at = rising ? std::min(behind.at + step, end) : std::max(behind.at - step, end);
+    const Probe ahead = {at, score(at)};
+    if ((ahead.score > 0) != rising) return std::exp(RootBetween(score, behind, ahead));
+    behind = ahead;
   }
   return limit;
 }

@@ -104,6 +104,7 @@ std::string_view Trimmed(std::string_view cell) {
 
 std::optional<double> ParseCell(std::string_view cell, v1::Decimal decimal) {
   if (decimal != v1::DECIMAL_COMMA || cell.find_first_of(".,") == std::string_view::npos) {
+    // NOLINTNEXTLINE(bugprone-optional-value-conversion): a copy of the optional is much slower.
     if (const std::optional<double> number = ParseNumber(cell)) return *number;
   }
   if (cell.empty() || absl::ascii_isalpha(cell.front())) return std::nullopt;

@@ -21,6 +21,18 @@ bool IsProse(std::string_view cell) {
   return (cell.find(' ') != std::string_view::npos || cell.ends_with(':')) && !LooksLikeDate(cell);
 }
 
+// In the columns that are `numeric`.
+std::pair<size_t, size_t> CountNumbersAndWords(std::span<const std::string_view> cells,
+                                               const std::vector<bool>& numeric,
+                                               const MissingWords& is_missing) {
+  size_t numbers = 0;
+  size_t words = 0;
+  for (size_t k = 0; k < std::min(cells.size(), numeric.size()); ++k) {
+    if (numeric[k] && !is_missing(cells[k])) ++(IsNumber(cells[k]) ? numbers : words);
+  }
+  return {numbers, words};
+}
+
 // The cells that a piece of text would have without any quoting.
 std::vector<std::string> SplitPlainly(std::string_view text, v1::Delimiter delimiter) {
   std::string plain(text);
@@ -67,9 +79,7 @@ bool DataRows::Advance() {
     spaced_ = after_gap_ && gap;
     after_gap_ = std::exchange(gap, false);
     if (IsComment()) {
-      comment_has_width_ |= width_ > 1 && reader_.cells().size() == width_ &&
-                            std::ranges::any_of(reader_.cells(), IsNumber);
-      if (comments_.count++ == 0) comments_.first_line = reader_.line();
+      CountComment();
       continue;
     }
     if (reader_.spans_lines() && SwallowsRows()) {
@@ -84,6 +94,12 @@ bool DataRows::Advance() {
   }
   End();
   return false;
+}
+
+void DataRows::CountComment() {
+  comment_has_width_ |= width_ > 1 && reader_.cells().size() == width_ &&
+                        std::ranges::any_of(reader_.cells(), IsNumber);
+  if (comments_.count++ == 0) comments_.first_line = reader_.line();
 }
 
 void DataRows::Hold() {
@@ -141,11 +157,7 @@ bool DataRows::MayBeFooter() const {
   if (cells[0].empty() || IsNumber(cells[0])) return false;
 
   const MissingWords is_missing(layout_.dialect);
-  size_t numbers = 0;
-  size_t words = 0;
-  for (size_t k = 0; k < std::min(cells.size(), width_); ++k) {
-    if (layout_.numeric[k] && !is_missing(cells[k])) ++(IsNumber(cells[k]) ? numbers : words);
-  }
+  const auto [numbers, words] = CountNumbersAndWords(cells, layout_.numeric, is_missing);
   const bool spaces = layout_.dialect.delimiter() == v1::DELIMITER_SPACE;
   const bool prose = IsProse(cells[0]) || (spaces && words > numbers + 1);
   const bool fits = cells.size() >= width_ && std::ranges::none_of(cells.subspan(width_), IsFilled);

@@ -57,6 +57,7 @@ class DataRows {
 
   // Reads on to the next row of data. Returns whether that is the reader's own, and none is held.
   bool Advance();
+  void CountComment();
   void Hold();
   void End();
   bool Release();

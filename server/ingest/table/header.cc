@@ -164,6 +164,12 @@ Verdict Body::JudgeNumbers(const Row& row, const std::vector<double>& numbers,
   if (even && (other_heading || (counts && numbers.size() > 5))) return Verdict::kHeader;
 
   const Contrast contrast = Compare(row);
+  const Verdict verdict = JudgeContrast(contrast);
+  const bool runs_evenly = even && (counts || numbers.size() > 5) && contrast.over_fractions;
+  return runs_evenly ? std::max(verdict, Verdict::kUnclear) : verdict;
+}
+
+Verdict Body::JudgeContrast(const Contrast& contrast) const {
   const std::vector<double>& all = contrast.numbers;
   const auto throughout = [&](size_t count) { return count > 0 && count == contrast.compared; };
   if (throughout(contrast.quoted)) return Verdict::kNumberedHeader;
@@ -175,7 +181,6 @@ Verdict Body::JudgeNumbers(const Row& row, const std::vector<double>& numbers,
   if (RisesOrFalls(all) && (years ? mostly_apart || whole : apart && all.size() >= 5)) {
     return Verdict::kNumberedHeader;
   }
-  if (even && (counts || numbers.size() > 5) && contrast.over_fractions) return Verdict::kUnclear;
 
   const absl::flat_hash_set<double> distinct(all.begin(), all.end());
   if (all.size() < 2 || distinct.size() < all.size()) return Verdict::kData;

@@ -48,6 +48,7 @@ class Body {
   bool HeadsNamedRows(const Sample::Row& row) const;
   Verdict JudgeNumbers(const Sample::Row& row, const std::vector<double>& numbers,
                        bool other_heading) const;
+  Verdict JudgeContrast(const Contrast& contrast) const;
   bool has_numbers() const;
 
   std::span<const Sample::Row> rows_;
