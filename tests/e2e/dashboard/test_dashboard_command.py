@@ -19,6 +19,9 @@ JOBS = {
     "model": "solve wide.csv --drop o --weights w --loss huber --delta 0.7 --loss-scale sum"
     " --penalty scad --gamma 4 --lambda 0.3 --no-intercept --standardize --lower -0.5 --upper inf"
     " --restarts 2 --seed 18446744073709551615 --threads 2 --priority -3 --init random",
+    "tweedie": "solve t.svm --loss tweedie --variance-power 1.2",
+    "theta": "solve t.svm --loss negative-binomial --theta 3",
+    "estimated theta": "solve t.svm --loss negative-binomial",
     "name": r"""solve t.svm --nonnegative --init zero --name "-it's \"$(false)\" \\ `x` é!" """,
     "control characters": 'solve t.svm --lower=-inf --name "a\tb\n\x1b[0m\'\\\\n\u202ee"',
     "classes": "solve synthetic:logistic --test synthetic:logistic,seed=4 --positive=-1"
