@@ -110,7 +110,7 @@ def test_no_choice_is_shown_if_no_lambda_could_be_chosen(client: scnpg.Client) -
 
 def test_results_are_made_and_unpickled_without_the_newer_fields(client: scnpg.Client) -> None:
     result = client.solve(*TABLE, lambda_=0.1)
-    newer = ("strict_minimizer", "warnings", "response", "response_is_default")
+    newer = ("strict_minimizer", "theta", "warnings", "response", "response_is_default")
     names = [field.name for field in dataclasses.fields(result) if field.name not in newer]
     made = scnpg.Result(*(getattr(result, name) for name in names))
     for name in newer:
