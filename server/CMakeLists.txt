@@ -134,6 +134,7 @@ add_library(scnpg_server_core
   store/upload.cc
   store/upload_reading.cc
   store/whole_results.cc
+  task/baselines.cc
   task/defaults.cc
   task/from_proto.cc
   task/labels.cc
@@ -143,9 +144,13 @@ add_library(scnpg_server_core
   task/parts.cc
   task/plan.cc
   task/plan_data.cc
+  task/plan_scorer.cc
+  task/plan_start.cc
+  task/predicted_rows.cc
   task/report.cc
   task/scorer.cc
   task/solver_errors.cc
+  task/survival.cc
   task/task.cc
   task/to_proto.cc
   task/values.cc

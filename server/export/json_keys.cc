@@ -1,17 +1,13 @@
 #include "server/export/json_keys.h"
 
-#include <functional>
-
 #include "absl/strings/str_cat.h"
 #include "google/protobuf/util/json_util.h"
-#include "nlohmann/json.hpp"
+#include "proto/json_values.h"
 #include "proto/words.h"
 #include "server/ingest/model/model_json.h"
 
 namespace scnpg::server {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 std::string Text(const Json& value) {
   return value.dump(-1, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace);
@@ -25,16 +21,10 @@ std::string Members(const Json& object, const std::string& indent) {
   return text;
 }
 
-template <typename Range, typename Convert = std::identity>
-Json Array(const Range& items, Convert convert = {}) {
-  Json array = Json::array();
-  for (const auto& item : items) array.push_back(convert(item));
-  return array;
-}
-
 void AddScore(const std::string& rows, const v1::Score& score, Json& object) {
   if (score.has_accuracy()) object[rows + "_accuracy"] = score.accuracy();
   if (score.has_mse()) object[rows + "_mse"] = score.mse();
+  if (score.has_c_index()) object[rows + "_c_index"] = score.c_index();
 }
 
 void AddCertificate(const v1::Certificate& certificate, Json& object) {
@@ -65,7 +55,11 @@ Json SolutionObject(const v1::Solution& solution) {
     object["restart_objectives"] = Array(solution.restart_objectives());
   }
   if (solution.has_theta()) object["theta"] = solution.theta();
-  object["intercept"] = solution.intercept();
+  if (solution.intercepts().empty()) {
+    object["intercept"] = solution.intercept();
+  } else {
+    object["intercepts"] = Array(solution.intercepts());
+  }
   return object;
 }
 
@@ -84,6 +78,8 @@ void AddProblem(const v1::Problem& problem, const v1::Result& result, Json& obje
     object["classes"]["positive"] = Array(result.classes().positive());
     object["classes"]["negative"] = Array(result.classes().negative());
   }
+  if (result.loss().has_cox()) object["ties"] = Word(result.loss().cox().ties());
+  if (!result.outputs().empty()) object["outputs"] = Array(result.outputs());
   AddChoice("penalty", problem.penalty(), object);
   object["feature_count"] = result.feature_count();
   object["lambda_max"] = result.lambda_max();
@@ -121,20 +117,6 @@ Json OriginObject(const v1::Origin& origin) {
   return Json::parse(text);
 }
 
-Json ColumnObject(const v1::Column& column) {
-  Json object = {{"name", column.name()},
-                 {"position", column.position()},
-                 {"kind", Word(column.kind())},
-                 {"missing", column.missing_count()}};
-  if (column.level_count() > 0) {
-    object["level_count"] = column.level_count();
-    object["levels"] = Array(column.levels());
-  } else {
-    object["mean"] = column.mean();
-  }
-  return object;
-}
-
 }  // namespace
 
 std::string SolutionKeys(const v1::Solution& solution, const std::string& indent) {
@@ -144,7 +126,8 @@ std::string SolutionKeys(const v1::Solution& solution, const std::string& indent
 std::string ResultKeys(const v1::Job& job, const v1::Result& result, const v1::Solution& answer,
                        bool model, const std::string& indent) {
   Json object = Json::object();
-  if (model) object = {{"format", kModelFormat}, {"version", kModelVersion}};
+  if (model)
+    object = {{"format", kModelFormat}, {"version", ModelVersion(!result.outputs().empty())}};
   object.update(SolutionObject(answer));
   AddProblem(job.resolved().problem(), result, object);
   // These four speak of the whole job.
@@ -163,10 +146,18 @@ std::string CodingKeys(const v1::Coding& coding, const std::string& indent) {
                  {"column_count", coding.column_count()},
                  {"other_positions", Array(coding.other_positions())}};
   if (coding.has_response()) object["response"] = ColumnObject(coding.response());
+  if (!coding.more_responses().empty())
+    object["more_responses"] = Array(coding.more_responses(), ColumnObject);
   return Members(object, indent);
 }
 
 std::string ColumnJson(const v1::Column& column) { return Text(ColumnObject(column)); }
+
+std::string BaselineJson(const v1::BaselineHazard& baseline) {
+  return Text({{"stratum", baseline.stratum()},
+               {"times", Array(baseline.times())},
+               {"log_hazards", Array(baseline.log_hazards())}});
+}
 
 std::string WarningsJson(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
   return Text(WarningsArray(warnings));

@@ -20,14 +20,16 @@ class ResultExport::Writer {
   Writer(v1::Job job, ResultReader result) : job_(std::move(job)), result_(std::move(result)) {}
 
   absl::Status Begin(Request::Document document) {
+    const std::string header =
+        result_.rest().outputs().empty() ? "index,name,value\n" : "index,name,output,value\n";
     if (document == Request::DOCUMENT_PATH) {
-      text_ = "lambda,index,name,value\n";
+      text_ = "lambda," + header;
       Queue(result_.solution_count(), [this](int place) { return BeginRows(place, true); });
       return absl::OkStatus();
     }
     if (document != Request::DOCUMENT_COEFFICIENTS)
       return BeginJson(document != Request::DOCUMENT_REPORT);
-    text_ = "index,name,value\n";
+    text_ = header;
     return BeginRows(result_.rest().selected(), false);
   }
 
@@ -86,6 +88,7 @@ class ResultExport::Writer {
       const std::optional<double> mean = with_means ? result_.MeanOf(feature) : std::nullopt;
       return absl::StrCat(
           "{\"index\": ", feature, ", \"name\": ", JsonString(result_.NameOf(feature)),
+          all.outputs().empty() ? "" : absl::StrCat(", \"output\": ", all.outputs(k)),
           ", \"value\": ", JsonNumber(all.values(k)),
           mean && std::isfinite(*mean) ? ", \"mean\": " + JsonNumber(*mean) : "", "}");
     });
@@ -96,6 +99,10 @@ class ResultExport::Writer {
     SCNPG_ASSIGN_OR_RETURN(const v1::Solution* const answer, result_.At(rest.selected()));
     text_ = "{\n" + ResultKeys(job_, rest, *answer, model, "  ");
     QueueCoefficients(answer->coefficients(), "  ", model);
+    if (model && !rest.baselines().empty()) {
+      QueueList("baselines", "  ", rest.baselines_size(),
+                [&rest](int k) { return BaselineJson(rest.baselines(k)); });
+    }
     if (model && rest.has_coding()) {
       QueueText(",\n  \"coding\": {\n" + CodingKeys(rest.coding(), "    "));
       QueueList("columns", "    ", rest.coding().columns_size(),
@@ -120,13 +127,24 @@ class ResultExport::Writer {
     return absl::OkStatus();
   }
 
+  // With the comma after it.
+  std::string OutputCell(int output) const {
+    return CsvLabel(result_.rest().outputs(output)) + ",";
+  }
+
   absl::Status BeginRows(int place, bool with_lambda) {
     SCNPG_ASSIGN_OR_RETURN(const v1::Solution* const solution, result_.At(place));
     const std::string first = with_lambda ? Exact(solution->lambda()) + "," : "";
-    absl::StrAppend(&text_, first, ",(intercept),", Exact(solution->intercept()), "\n");
+    if (solution->intercepts().empty())
+      absl::StrAppend(&text_, first, ",(intercept),", Exact(solution->intercept()), "\n");
+    for (int k = 0; k < solution->intercepts_size(); ++k) {
+      absl::StrAppend(&text_, first, ",(intercept),", OutputCell(k), Exact(solution->intercepts(k)),
+                      "\n");
+    }
     const v1::Coefficients& all = solution->coefficients();
     QueueTexts(all.indices_size(), [this, &all, first](int k) {
       return absl::StrCat(first, all.indices(k), ",", CsvCell(result_.NameOf(all.indices(k))), ",",
+                          all.outputs().empty() ? "" : OutputCell(all.outputs(k)),
                           Exact(all.values(k)), "\n");
     });
     return absl::OkStatus();

@@ -24,6 +24,10 @@ std::string CsvCell(std::string_view text) {
   return '"' + absl::StrReplaceAll(cell, {{"\"", "\"\""}}) + '"';
 }
 
+std::string CsvLabel(std::string_view label) {
+  return std::isfinite(ParseNumber(label).value_or(NAN)) ? std::string(label) : CsvCell(label);
+}
+
 std::string JsonString(std::string_view text) {
   const auto plain = [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; };
   if (std::ranges::all_of(text, plain)) return '"' + std::string(text) + '"';

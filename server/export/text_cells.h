@@ -14,6 +14,9 @@ std::string Exact(double value);
 // Printable, and such that a spreadsheet takes it for one cell of text.
 std::string CsvCell(std::string_view text);
 
+// The same, but a label such as -1 stays a number, which is no formula.
+std::string CsvLabel(std::string_view label);
+
 // In quotes, and in ASCII, so that it is safe for a terminal.
 std::string JsonString(std::string_view text);
 

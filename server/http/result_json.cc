@@ -32,7 +32,7 @@ size_t FindList(const std::string& json, const std::string& key) {
 }
 
 // What stands between the brackets of the only list that `some` has entries in.
-std::string EntriesOf(const v1::Coefficients& some) {
+std::string EntriesOf(const google::protobuf::Message& some) {
   std::string json;
   // It can fail only for a type that the program lacks.
   std::ignore = google::protobuf::util::MessageToJsonString(some, &json);
@@ -46,6 +46,7 @@ v1::Coefficients Only(const std::vector<int64_t>& features, const v1::Coefficien
     if (!std::ranges::binary_search(features, all.indices(k))) continue;
     some.add_indices(all.indices(k));
     some.add_values(all.values(k));
+    if (!all.outputs().empty()) some.add_outputs(all.outputs(k));
   }
   return some;
 }
@@ -90,7 +91,33 @@ void ResultJson::PushResult(SolutionRange range) {
                       return absl::OkStatus();
                     }});
   }
+  outline.clear_baselines();
+  gaps.push_back({"baselines", rest.baselines_size(), [this, &rest](int k) {
+                    PushBaseline(rest.baselines(k));
+                    return absl::OkStatus();
+                  }});
   Push(outline, gaps);
+}
+
+template <typename Message, typename Add>
+ResultJson::Gap ResultJson::ListGap(const char* key, int entries, Add add) {
+  return {key, CountSlices(entries), [this, entries, add](int slice) {
+            Message some;
+            for (const int k : Slice(slice, entries)) add(some, k);
+            text_ += EntriesOf(some);
+            return absl::OkStatus();
+          }};
+}
+
+void ResultJson::PushBaseline(const v1::BaselineHazard& all) {
+  using Steps = v1::BaselineHazard;
+  Steps outline;
+  outline.set_stratum(all.stratum());
+  Push(outline, {ListGap<Steps>("times", all.times_size(),
+                                [&all](Steps& some, int k) { some.add_times(all.times(k)); }),
+                 ListGap<Steps>("log_hazards", all.log_hazards_size(), [&all](Steps& some, int k) {
+                   some.add_log_hazards(all.log_hazards(k));
+                 })});
 }
 
 absl::Status ResultJson::PushSolution(int place) {
@@ -100,12 +127,7 @@ absl::Status ResultJson::PushSolution(int place) {
   const v1::Coefficients& all = whole ? solution->coefficients() : shown_;
 
   const auto list = [&](const char* key, auto add) {
-    return Gap{key, CountSlices(all.indices_size()), [this, &all, add](int slice) {
-                 v1::Coefficients some;
-                 for (const int k : Slice(slice, all.indices_size())) add(some, k);
-                 text_ += EntriesOf(some);
-                 return absl::OkStatus();
-               }};
+    return ListGap<v1::Coefficients>(key, all.indices_size(), add);
   };
   Gap means = list("means", [this, &all](v1::Coefficients& some, int k) {
     some.add_means(result_.MeanOf(all.indices(k)).value_or(0));
@@ -122,7 +144,10 @@ absl::Status ResultJson::PushSolution(int place) {
             [this, &all](v1::Coefficients& some, int k) {
               some.add_names(std::string(result_.NameOf(all.indices(k))));
             }),
-       means});
+       means,
+       ListGap<v1::Coefficients>(
+           "outputs", all.outputs_size(),
+           [&all](v1::Coefficients& some, int k) { some.add_outputs(all.outputs(k)); })});
   return absl::OkStatus();
 }
 

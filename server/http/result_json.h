@@ -44,6 +44,10 @@ class ResultJson final : public BodySource {
 
   void PushResult(SolutionRange range);
   absl::Status PushSolution(int place);
+  void PushBaseline(const v1::BaselineHazard& all);
+  // For a list that may be long. `add` adds an entry to that list of an empty message.
+  template <typename Message, typename Add>
+  Gap ListGap(const char* key, int entries, Add add);
   // `gaps` must be in the order of their fields in the message.
   void Push(const google::protobuf::Message& outline, const std::vector<Gap>& gaps);
   void PushEntries(const Gap& gap, int first);

@@ -64,19 +64,24 @@ absl::Status CheckNames(const Names& names, int64_t features, const Limits& limi
 }
 
 absl::StatusOr<Dataset> Assemble(const char* format, absl::StatusOr<Matrix> features,
-                                 std::span<const double> response, const Names& names,
-                                 const Limits& limits) {
+                                 std::span<const double> response, int64_t response_count,
+                                 const Names& names, const Limits& limits) {
   Dataset dataset;
   dataset.format = format;
   SCNPG_ASSIGN_OR_RETURN(dataset.features, AsDataError(std::move(features)));
-  if (!response.empty() && std::ssize(response) != dataset.features.rows()) {
-    return Error(Reason::kInvalidData, "the response has %d numbers for %d rows", response.size(),
-                 dataset.features.rows());
+  const bool several = response_count > 1;
+  if ((several || !response.empty()) &&
+      std::ssize(response) != response_count * dataset.features.rows()) {
+    return Error(Reason::kInvalidData, "the response has %d numbers for %d rows%s", response.size(),
+                 dataset.features.rows(),
+                 several ? " of " + Counted(response_count, "response") : "");
   }
-  SCNPG_RETURN_IF_ERROR(At("the response", CheckValues(response, Infinities::kRefused)));
+  SCNPG_RETURN_IF_ERROR(
+      At("the response", CheckValues(response, Infinities::kRefused, response_count)));
   SCNPG_RETURN_IF_ERROR(CheckNames(names, dataset.features.columns(), limits));
   dataset.response.assign(response.begin(), response.end());
   if (!response.empty()) dataset.response_name = "y";
+  dataset.response_names = NumberedResponses(response_count);
   dataset.feature_names.assign(names.begin(), names.end());
   return dataset;
 }
@@ -91,7 +96,7 @@ absl::StatusOr<Dataset> ReadDenseArray(const v1::DenseArray& array, const ArrayB
   SCNPG_ASSIGN_OR_RETURN(const auto values, ViewValues(bytes.values, array.value_type()));
   SCNPG_ASSIGN_OR_RETURN(const auto response, View<double>(bytes.response, v1::PART_RESPONSE));
   return Assemble("arrays", Matrix::FromDense(rows, features, FromProto(array.order()), values),
-                  response, array.feature_names(), limits);
+                  response, bytes.response_count, array.feature_names(), limits);
 }
 
 absl::StatusOr<Dataset> ReadSparseArrays(const v1::SparseArrays& arrays, const ArrayBytes& bytes,
@@ -107,7 +112,7 @@ absl::StatusOr<Dataset> ReadSparseArrays(const v1::SparseArrays& arrays, const A
   return Assemble(
       "arrays",
       Matrix::FromSparse(rows, features, FromProto(arrays.order()), starts, indices, values),
-      response, arrays.feature_names(), limits);
+      response, bytes.response_count, arrays.feature_names(), limits);
 }
 
 absl::StatusOr<Dataset> ReadInline(const v1::InlineDataset& data, const Limits& limits) {
@@ -127,7 +132,7 @@ absl::StatusOr<Dataset> ReadInline(const v1::InlineDataset& data, const Limits& 
   return Assemble("inline",
                   Matrix::FromDense(data.rows_size(), features, Order::kByRows,
                                     std::span<const double>(values)),
-                  response, data.feature_names(), limits);
+                  response, /*response_count=*/1, data.feature_names(), limits);
 }
 
 }  // namespace scnpg::server

@@ -3,6 +3,7 @@
 #ifndef SCNPG_SERVER_INGEST_ARRAYS_H_
 #define SCNPG_SERVER_INGEST_ARRAYS_H_
 
+#include <cstdint>
 #include <string_view>
 
 #include "absl/status/statusor.h"
@@ -18,6 +19,8 @@ struct ArrayBytes {
   std::string_view response;
   std::string_view indices;
   std::string_view starts;
+  // How many responses `response` holds, each in turn.
+  int64_t response_count = 1;
 };
 
 absl::StatusOr<Dataset> ReadDenseArray(const v1::DenseArray& array, const ArrayBytes& bytes,

@@ -1,6 +1,7 @@
 #include "server/ingest/dataset.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "server/base/errors.h"
@@ -50,9 +51,9 @@ bool Dataset::Repeats(const Dataset& earlier) const {
          std::ranges::equal(now.values, then.values) &&
          std::ranges::equal(now.column_starts, then.column_starts) &&
          std::ranges::equal(now.row_indices, then.row_indices) && response == earlier.response &&
-         feature_names == earlier.feature_names && label_names == earlier.label_names &&
-         side_names == earlier.side_names && side_values == earlier.side_values &&
-         dropped_rows == earlier.dropped_rows &&
+         response_names == earlier.response_names && feature_names == earlier.feature_names &&
+         label_names == earlier.label_names && side_names == earlier.side_names &&
+         side_values == earlier.side_values && dropped_rows == earlier.dropped_rows &&
          // Names would change how the lists of a queued job are paired with the rows.
          (row_names.empty() || OnlyCount(row_names.Split()));
 }
@@ -64,16 +65,39 @@ absl::StatusOr<Matrix> AsDataError(absl::StatusOr<Matrix> matrix) {
 
 std::string IndexName(int64_t index) { return "x" + std::to_string(index); }
 
-void EraseRows(std::span<const int64_t> rows, std::vector<double>& values) {
+std::vector<std::string> NumberedResponses(int64_t count) {
+  std::vector<std::string> names;
+  for (int64_t k = 0; k < count && count > 1; ++k) names.push_back("y" + std::to_string(k));
+  return names;
+}
+
+void EraseRows(std::span<const int64_t> rows, std::vector<double>& values, int64_t columns) {
+  if (rows.empty() || values.empty()) return;
+  const int64_t length = std::ssize(values) / columns;
   size_t kept = 0;
-  for (int64_t row = 0; row < std::ssize(values); ++row) {
-    if (!rows.empty() && rows.front() == row) {
-      rows = rows.subspan(1);
-    } else {
-      values[kept++] = values[row];
+  for (int64_t column = 0; column < columns; ++column) {
+    auto erased = rows.begin();
+    for (int64_t row = 0; row < length; ++row) {
+      if (erased != rows.end() && *erased == row) {
+        ++erased;
+      } else {
+        values[kept++] = values[column * length + row];
+      }
     }
   }
   values.resize(kept);
+}
+
+std::vector<int64_t> RowsWithGaps(std::span<const double> values, int64_t columns) {
+  const int64_t length = std::ssize(values) / columns;
+  std::vector<int64_t> rows;
+  for (int64_t row = 0; row < length; ++row) {
+    bool gap = false;
+    for (int64_t column = 0; column < columns; ++column)
+      gap = gap || std::isnan(values[column * length + row]);
+    if (gap) rows.push_back(row);
+  }
+  return rows;
 }
 
 std::vector<double> DistinctValues(std::span<const double> values, size_t limit) {

@@ -1,6 +1,7 @@
 #ifndef SCNPG_SERVER_INGEST_DATASET_H_
 #define SCNPG_SERVER_INGEST_DATASET_H_
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -20,12 +21,17 @@ namespace scnpg::server {
 // Rises when a release reads some file otherwise than the one before, or keeps more of it.
 inline constexpr int kReaderVersion = 1;
 
+// Of classes or responses. Their names must fit into one message beside the rest of a result.
+inline constexpr int64_t kMostOutputs = 1000;
+
 // What every reader returns, whatever it read.
 struct Dataset {
   // The given name, or else "x" and the feature's index as its file counts it.
   std::string FeatureName(int64_t column) const;
   // A value of the response as the file has it.
   std::string Label(double value) const;
+  // 1 also without a response.
+  int64_t response_count() const { return std::max<int64_t>(1, std::ssize(response_names)); }
   int64_t SizeBytes() const;
   // Whether every job that could be run on `earlier` finds the same numbers and names here.
   bool Repeats(const Dataset& earlier) const;
@@ -38,8 +44,11 @@ struct Dataset {
   // Such as "libsvm".
   std::string format;
   Matrix features;
-  // One for each row, or none.
+  // One for each row, or none. Several responses come in turn, and have `response_names`.
   std::vector<double> response;
+  std::vector<std::string> response_names;
+  // For a list: as `List::may_wrap`.
+  bool response_may_wrap = false;
   // As in v1::Dataset.
   std::string response_name;
   bool response_is_default = false;
@@ -81,8 +90,14 @@ absl::StatusOr<Matrix> AsDataError(absl::StatusOr<Matrix> matrix);
 // The name of a feature that has only an index.
 std::string IndexName(int64_t index);
 
-// Leaves out of `values` those at `rows`, which ascend.
-void EraseRows(std::span<const int64_t> rows, std::vector<double>& values);
+// The names of responses that have only their places. One response has none.
+std::vector<std::string> NumberedResponses(int64_t count);
+
+// Leaves out of `values` those at `rows`, which ascend. `values` holds each of its columns in turn.
+void EraseRows(std::span<const int64_t> rows, std::vector<double>& values, int64_t columns = 1);
+
+// The rows in which any of the columns of `values` is NaN, ascending.
+std::vector<int64_t> RowsWithGaps(std::span<const double> values, int64_t columns = 1);
 
 // The distinct values in ascending order, or none if there are more than `limit`.
 std::vector<double> DistinctValues(std::span<const double> values, size_t limit);

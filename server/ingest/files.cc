@@ -1,9 +1,8 @@
 #include "server/ingest/files.h"
 
 #include <algorithm>
-#include <cmath>
-
 #include <cstdlib>
+
 #include "server/base/errors.h"
 #include "server/ingest/formats.h"
 #include "server/ingest/lists.h"
@@ -119,6 +118,17 @@ absl::Status RefuseStrayOptions(v1::Format format, const std::string& name,
       .Remedy("leave out %s", Option("sheet"));
 }
 
+absl::Status RefuseRivalResponses(const Reading& reading, bool has_labels) {
+  const v1::DataFile& file = reading.file;
+  const char* rival = reading.names_response() && has_labels ? "labels" : nullptr;
+  if (!file.targets().empty() && file.has_target()) rival = "target";
+  if (!file.targets().empty() && file.no_target()) rival = "no_target";
+  if (rival == nullptr) return absl::OkStatus();
+  return Fault(Reason::kInvalidRequest, "the response is either %s or %s, not both",
+               Option(reading.target_option()), Option(rival))
+      .Of(reading.target_option());
+}
+
 }  // namespace
 
 absl::StatusOr<Dataset> ReadDataFile(const File& features, const std::optional<File>& response,
@@ -130,13 +140,9 @@ absl::StatusOr<Dataset> ReadDataFile(const File& features, const std::optional<F
   }
   SCNPG_RETURN_IF_ERROR(RefuseStrayOptions(format, features.name, reading));
   Reading own = WithRememberedOptions(reading);
+  SCNPG_RETURN_IF_ERROR(RefuseRivalResponses(reading, response.has_value()));
   std::optional<List> labels;
   if (response) {
-    if (reading.file.has_target()) {
-      return Fault(Reason::kInvalidRequest, "the response is either %s or %s, not both",
-                   Option("target"), Option("labels"))
-          .Of("target");
-    }
     SCNPG_ASSIGN_OR_RETURN(labels, ReadList(*response, own.file.dialect(), own.options));
     own.file.set_no_target(true);
     own.labels = &*labels;
@@ -157,16 +163,13 @@ absl::StatusOr<Dataset> ReadDataFile(const File& features, const std::optional<F
 absl::StatusOr<Dataset> ReadValuesFile(const File& file, const ReadOptions& options) {
   if (LooksLikeModelFile(file.bytes)) return ReadModelFile(file, options);
   SCNPG_ASSIGN_OR_RETURN(List list, ReadList(file, {}, options));
-  const auto gap = std::ranges::find_if(list.values, [](double x) { return std::isnan(x); });
-  if (gap != list.values.end()) {
+  if (const std::vector<int64_t> gaps = RowsWithGaps(list.values, list.width()); !gaps.empty()) {
     return Fault(Reason::kInvalidData, "the value is missing, and a list may have no gaps")
-        .At({.file = file.name, .row = gap - list.values.begin() + 1});
+        .At({.file = file.name, .row = gaps[0] + 1});
   }
-  SCNPG_ASSIGN_OR_RETURN(Dataset dataset, WithoutFeatures("values", std::ssize(list.values)));
-  dataset.response = std::move(list.values);
-  dataset.label_names = std::move(list.words);
+  SCNPG_ASSIGN_OR_RETURN(Dataset dataset, WithoutFeatures("values", list.length()));
   dataset.row_names = std::move(list.names);
-  dataset.response_name = list.heading.empty() ? list.file : list.heading;
+  SetResponse(std::move(list), dataset);
   return dataset;
 }
 

@@ -18,8 +18,9 @@ namespace {
 // Held as triplets, as CSC and in the finished matrix, of which two at a time.
 constexpr double kBytesPerEntry = 28;
 
-bool PicksColumns(const v1::DataFile& file) {
-  return file.has_target() || !file.drop().empty() || !file.side_columns().empty();
+bool PicksColumns(const Reading& reading) {
+  return reading.names_response() || !reading.file.drop().empty() ||
+         !reading.file.side_columns().empty();
 }
 
 absl::Status CheckNotEmpty(int64_t rows, int64_t columns) {
@@ -86,7 +87,7 @@ absl::StatusOr<Dataset> FromDense(DenseNumbers numbers, const Reading& reading) 
   const std::vector<double> codes = MissingWords(reading.file.dialect()).numbers();
   const auto convert = [&]<typename T>(const std::vector<T>& values) -> absl::StatusOr<Dataset> {
     const v1::DataFile& file = reading.file;
-    if (PicksColumns(file) || file.has_coding() || !file.categorical().empty() ||
+    if (PicksColumns(reading) || file.has_coding() || !file.categorical().empty() ||
         std::ranges::any_of(values, [&](T value) { return IsMissing(value, codes); })) {
       return AsTable(numbers, values, codes, reading);
     }
@@ -106,16 +107,17 @@ absl::Status RefuseColumnOptions(const Reading& reading) {
                  "there is no file %s, and only a table or a dense matrix has columns to name",
                  Quoted(file.side_columns(0)));
   }
-  if (!PicksColumns(file) && file.categorical().empty()) return absl::OkStatus();
-  const char* const option = file.has_target() ? "target" : "drop";
-  if (!PicksColumns(file)) {
+  if (!PicksColumns(reading) && file.categorical().empty()) return absl::OkStatus();
+  const char* const option = reading.names_response() ? reading.target_option() : "drop";
+  if (!PicksColumns(reading)) {
     return Fault(Reason::kInvalidRequest, "%s is only for a table", Option("categorical"))
         .Of("categorical");
   }
   return Fault(Reason::kInvalidRequest, "%s is for a table or a dense matrix", Option(option))
       .Of(option)
-      .Remedy("%s", file.has_target() ? "give the response with " + Option("labels")
-                                      : "leave features out with " + Option("penalty_factors"));
+      .Remedy("%s", reading.names_response()
+                        ? "give the response with " + Option("labels")
+                        : "leave features out with " + Option("penalty_factors"));
 }
 
 double MeanOfColumn(const Matrix& matrix, int64_t column) {

@@ -16,7 +16,6 @@
 #include "absl/strings/strip.h"
 #include "server/base/errors.h"
 #include "server/ingest/binary.h"
-#include "server/ingest/values.h"
 
 namespace scnpg::server {
 namespace {
@@ -157,7 +156,11 @@ absl::StatusOr<DenseNumbers> ReadNpyBody(Input& input, const NpyHeader& header) 
 absl::StatusOr<std::vector<double>> ReadNpyVector(Input& input, const NpyHeader& header) {
   if (header.shape == std::vector<int64_t>{0}) return std::vector<double>();
   SCNPG_ASSIGN_OR_RETURN(DenseNumbers numbers, ReadNpyBody(input, header));
-  if (numbers.rows != 1 && numbers.columns != 1) return NotAVector(numbers.rows, numbers.columns);
+  if (numbers.rows != 1 && numbers.columns != 1) {
+    return Error(Reason::kInvalidData,
+                 "it is a matrix of %d by %d, but must be one row or one column", numbers.rows,
+                 numbers.columns);
+  }
   if (auto* doubles = std::get_if<std::vector<double>>(&numbers.values)) return std::move(*doubles);
   SCNPG_RETURN_IF_ERROR(
       CheckDenseShape(numbers.rows, numbers.columns, 2 * sizeof(double), input.limits()));
@@ -167,9 +170,9 @@ absl::StatusOr<std::vector<double>> ReadNpyVector(Input& input, const NpyHeader&
   return std::visit(widen, numbers.values);
 }
 
-absl::StatusOr<std::vector<double>> ReadNpyValues(Input& input) {
+absl::StatusOr<DenseNumbers> ReadNpyValues(Input& input) {
   SCNPG_ASSIGN_OR_RETURN(const NpyHeader header, At(input.name(), ReadNpyHeader(input)));
-  return At(input.name(), ReadNpyVector(input, header));
+  return At(input.name(), ReadNpyBody(input, header));
 }
 
 absl::StatusOr<Dataset> ReadNpy(Input& input, const Reading& reading) {

@@ -34,8 +34,8 @@ absl::StatusOr<std::vector<double>> ReadNpyVector(Input& input, const NpyHeader&
 
 absl::StatusOr<Dataset> ReadNpy(Input& input, const Reading& reading);
 
-// Reads a vector, which may have values that are not finite.
-absl::StatusOr<std::vector<double>> ReadNpyValues(Input& input);
+// Reads a vector or a matrix, which may have values that are not finite.
+absl::StatusOr<DenseNumbers> ReadNpyValues(Input& input);
 
 }  // namespace scnpg::server
 

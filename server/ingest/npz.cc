@@ -183,9 +183,12 @@ class Reader {
     SCNPG_ASSIGN_OR_RETURN(const Choice choice, Choose());
     Reading reading = reading_;
     if (!choice.response.empty()) reading.file.set_no_target(true);
-    List labels{absl::StrFormat("%s, array %s", file_.name, Quoted(choice.response))};
+    List labels;
     if (!choice.response.empty()) {
-      SCNPG_ASSIGN_OR_RETURN(labels.values, Numbers(choice.response));
+      SCNPG_ASSIGN_OR_RETURN(DenseNumbers response, With(choice.response, ReadNpyBody));
+      SCNPG_ASSIGN_OR_RETURN(
+          labels, ListOf(absl::StrFormat("%s, array %s", file_.name, Quoted(choice.response)),
+                         std::move(response), reading.options.limits));
       labels.heading = choice.response;
       reading.labels = &labels;
     }

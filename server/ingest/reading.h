@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "scnpg/v1/file.pb.h"
@@ -21,7 +22,7 @@ enum class Role : uint8_t {
   kTest,
   // It has no response unless one is named, and each of its rows must stay.
   kPrediction,
-  // A table of one column, perhaps beside row names. Its gaps are left to whoever reads it.
+  // All of its columns are responses, beside any row names. Its gaps are left to whoever reads it.
   kList,
 };
 
@@ -29,8 +30,12 @@ enum class Role : uint8_t {
 struct Reading {
   // Whether to take a column or an array for the response although `file` names none.
   bool wants_default_response() const {
-    return role != Role::kPrediction && file.response_case() == v1::DataFile::RESPONSE_NOT_SET;
+    return role != Role::kPrediction && file.response_case() == v1::DataFile::RESPONSE_NOT_SET &&
+           file.targets().empty();
   }
+  bool names_response() const { return file.has_target() || !file.targets().empty(); }
+  // Whichever of the two `file` has.
+  const char* target_option() const { return file.targets().empty() ? "target" : "targets"; }
   bool handles_missing() const {
     return file.missing() == v1::MISSING_DROP || file.missing() == v1::MISSING_MEAN;
   }
@@ -50,6 +55,8 @@ struct Reading {
   v1::DataFile remembered = {};
   // The training data's side columns that are read if they are there.
   std::vector<v1::Column> side_columns = {};
+  // The name of the side column that holds the strata of new rows, if one does.
+  std::string strata_column = {};
   // If the training data has no coding: its features and their means. Otherwise it may be null.
   std::shared_ptr<const v1::Model> model = nullptr;
 };

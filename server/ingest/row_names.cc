@@ -107,10 +107,15 @@ absl::StatusOr<std::vector<int64_t>> PairRows(const NamedRows& data, const Named
       .Remedy("give each row a name of its own");
 }
 
-std::vector<double> Rearranged(std::vector<double> values, const std::vector<int64_t>& places) {
+std::vector<double> Rearranged(std::vector<double> values, const std::vector<int64_t>& places,
+                               int64_t columns) {
   if (places.empty()) return values;
-  std::vector<double> arranged(places.size());
-  std::ranges::transform(places, arranged.begin(), [&](int64_t place) { return values[place]; });
+  const int64_t length = std::ssize(values) / columns;
+  std::vector<double> arranged;
+  arranged.reserve(places.size() * columns);
+  for (int64_t column = 0; column < columns; ++column) {
+    for (const int64_t place : places) arranged.push_back(values[column * length + place]);
+  }
   return arranged;
 }
 

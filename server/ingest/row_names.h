@@ -41,8 +41,9 @@ absl::StatusOr<std::vector<int64_t>> PairRows(const NamedRows& data, const Named
 // Whether the names only count the rows from 0 or 1, as pandas and R do by default.
 bool OnlyCount(const std::vector<std::string_view>& names);
 
-// `values` in the order of `places`, unless that is empty.
-std::vector<double> Rearranged(std::vector<double> values, const std::vector<int64_t>& places);
+// Each of the columns of `values` in the order of `places`, unless that is empty.
+std::vector<double> Rearranged(std::vector<double> values, const std::vector<int64_t>& places,
+                               int64_t columns);
 
 }  // namespace scnpg::server
 

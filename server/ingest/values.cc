@@ -3,11 +3,12 @@
 #include <cmath>
 #include <optional>
 #include <string_view>
+#include <utility>
 
+#include "absl/container/flat_hash_set.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
 #include "server/ingest/tokenizer.h"
-#include "solver/predict.h"
 
 namespace scnpg::server {
 namespace {
@@ -18,6 +19,27 @@ bool IsAllowed(double value, Infinities infinities) {
 
 const char* Expectation(Infinities infinities) {
   return infinities == Infinities::kAllowed ? "a number" : "a finite number";
+}
+
+// As in 1,5, which is either one number or two.
+bool MayHaveDecimalCommas(std::string_view head) {
+  return head.find(',') != std::string_view::npos && head.find('.') == std::string_view::npos &&
+         head.find(", ") == std::string_view::npos;
+}
+
+absl::Status ReadLine(Tokenizer& words, const MissingWords& is_missing, const Limits& limits,
+                      std::vector<double>& values) {
+  for (std::string_view word = words.NextWord(); !word.empty(); word = words.NextWord()) {
+    const std::optional<double> value = is_missing(word) ? NAN : ParseNumber(word);
+    if (!value) {
+      return Fault(Reason::kInvalidData, "%s is not a number", Quoted(word)).At(words.place());
+    }
+    values.push_back(*value);
+    if (const absl::Status size = CheckMatrixSize(limits, std::ssize(values), 0, 0); !size.ok()) {
+      return At(words.place(), size);
+    }
+  }
+  return absl::OkStatus();
 }
 
 }  // namespace
@@ -33,48 +55,63 @@ bool LooksLikeNumbers(std::string_view head, const MissingWords& is_missing) {
   return true;
 }
 
-absl::StatusOr<std::vector<double>> ReadNumbers(Input& input, const MissingWords& is_missing) {
+absl::StatusOr<DenseNumbers> ReadNumbers(Input& input, const MissingWords& is_missing) {
+  const bool doubtful = MayHaveDecimalCommas(input.Peek(Input::kMaxPeek));
   std::vector<double> values;
+  int64_t width = 0;
   Tokenizer words(input, ",");
   do {
-    for (std::string_view word = words.NextWord(); !word.empty(); word = words.NextWord()) {
-      const std::optional<double> value = is_missing(word) ? NAN : ParseNumber(word);
-      if (!value) {
-        return Fault(Reason::kInvalidData, "%s is not a number", Quoted(word)).At(words.place());
-      }
-      values.push_back(*value);
-      if (const absl::Status size = CheckMatrixSize(input.limits(), std::ssize(values), 0, 0);
-          !size.ok()) {
-        return At(words.place(), size);
-      }
-    }
+    const int64_t before = std::ssize(values);
+    SCNPG_RETURN_IF_ERROR(ReadLine(words, is_missing, input.limits(), values));
+    const int64_t count = std::ssize(values) - before;
+    if (count > 0) width = before == 0 || count == width ? count : 1;
   } while (words.NextLine());
   if (values.empty()) return Error(Reason::kInvalidData, "%s holds no numbers", input.name());
-  return values;
+  if (width > kMostOutputs || (width == 2 && doubtful)) width = 1;
+  return DenseNumbers{std::ssize(values) / width, width, Order::kByRows, std::move(values)};
 }
 
-absl::StatusOr<std::vector<double>> VectorOf(const Matrix& matrix) {
-  if (matrix.columns() != 1 && matrix.rows() != 1)
-    return NotAVector(matrix.rows(), matrix.columns());
-  std::vector<double> values;
+absl::StatusOr<DenseNumbers> NumbersOf(const Matrix& matrix, const Limits& limits) {
+  const int64_t rows = matrix.rows();
+  SCNPG_RETURN_IF_ERROR(CheckDenseShape(rows, matrix.columns(), 2 * sizeof(double), limits));
+  std::vector<double> values(rows * matrix.columns());
   for (int64_t column = 0; column < matrix.columns(); ++column) {
-    const std::vector<double> entries = LinearPredictor(matrix, {{column}, {1}, 0});
-    values.insert(values.end(), entries.begin(), entries.end());
+    ForEachEntry(matrix.column(column),
+                 [&](int64_t row, double value) { values[column * rows + row] = value; });
   }
-  return values;
+  return DenseNumbers{rows, matrix.columns(), Order::kByColumns, std::move(values)};
 }
 
-absl::Status NotAVector(int64_t rows, int64_t columns) {
-  return Error(Reason::kInvalidData,
-               "it is a matrix of %d by %d, but must be one row or one column", rows, columns);
-}
-
-absl::Status CheckValues(std::span<const double> values, Infinities infinities) {
-  for (size_t i = 0; i < values.size(); ++i) {
+absl::Status CheckValues(std::span<const double> values, Infinities infinities, int64_t columns) {
+  const int64_t rows = std::ssize(values) / columns;
+  for (int64_t i = 0; i < std::ssize(values); ++i) {
     if (IsAllowed(values[i], infinities)) continue;
-    return Fault(Reason::kInvalidData, "row %d is %g, but must be %s", i + 1, values[i],
+    const int64_t row = i % rows + 1;
+    return Fault(Reason::kInvalidData, "row %d%s is %g, but must be %s", row,
+                 columns > 1 ? absl::StrFormat(" of column %d", i / rows + 1) : "", values[i],
                  Expectation(infinities))
-        .In({.row = static_cast<int64_t>(i) + 1});
+        .In({.row = row});
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckWordsFor(std::span<const double> values, int64_t count) {
+  for (const double value : values) {
+    if (value >= 0 && value < static_cast<double>(count) && value == std::floor(value)) continue;
+    return Error(Reason::kInvalidData, "there are %d, and so none for the value %g", count, value);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckColumnNames(std::span<const std::string> names) {
+  if (std::ssize(names) > kMostOutputs) {
+    return Error(Reason::kInvalidData, "there are %d columns, but may be only %d", names.size(),
+                 kMostOutputs);
+  }
+  absl::flat_hash_set<std::string_view> seen;
+  for (const std::string& name : names) {
+    if (!seen.insert(name).second)
+      return Error(Reason::kInvalidData, "two columns are called %s", Quoted(name));
   }
   return absl::OkStatus();
 }

@@ -5,12 +5,14 @@
 
 #include <cstdint>
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "scnpg/solver/matrix.h"
 #include "server/ingest/input.h"
+#include "server/ingest/matrices.h"
 #include "server/ingest/table/cell.h"
 
 namespace scnpg::server {
@@ -21,16 +23,22 @@ enum class Infinities : uint8_t { kRefused, kAllowed };
 // Whether a text begins with numbers, and so is a list without a header.
 bool LooksLikeNumbers(std::string_view head, const MissingWords& is_missing);
 
-// Reads numbers between white space or commas. A missing one is NaN.
-absl::StatusOr<std::vector<double>> ReadNumbers(Input& input, const MissingWords& is_missing);
+// Reads numbers between white space or commas. A missing one is NaN. They are one column, unless
+// all lines are equally long.
+absl::StatusOr<DenseNumbers> ReadNumbers(Input& input, const MissingWords& is_missing);
 
-// The entries of a matrix that is one row or one column.
-absl::StatusOr<std::vector<double>> VectorOf(const Matrix& matrix);
+absl::StatusOr<DenseNumbers> NumbersOf(const Matrix& matrix, const Limits& limits);
 
-absl::Status NotAVector(int64_t rows, int64_t columns);
+// Names the first value that is not allowed, by its row from 1. `values` holds each of its columns
+// in turn.
+absl::Status CheckValues(std::span<const double> values, Infinities infinities,
+                         int64_t columns = 1);
 
-// Names the first value that is not allowed, by its row from 1.
-absl::Status CheckValues(std::span<const double> values, Infinities infinities);
+// For words that are sent as numbers: each must be the place of one of `count` words.
+absl::Status CheckWordsFor(std::span<const double> values, int64_t count);
+
+// For names that a program gives to the columns of a list: they must be distinct, and not too many.
+absl::Status CheckColumnNames(std::span<const std::string> names);
 
 }  // namespace scnpg::server
 

@@ -36,6 +36,7 @@ absl::StatusOr<std::string> JobManager::Accept(const v1::SubmitJobRequest& reque
     SCNPG_ASSIGN_OR_RETURN(start, AtOption("init", SelectedModel(given.job_id())));
     // The order keeps it, and a start needs only the coefficients.
     if (start->has_coding()) start->mutable_coding()->clear_columns();
+    start->clear_baselines();
   }
   SCNPG_ASSIGN_OR_RETURN(Task task, PrepareTask(request.spec(), std::move(start),
                                                 executor_.capacity().threads, store_.datasets()));

@@ -1,7 +1,7 @@
 #include "server/jobs/prediction.h"
 
 #include <algorithm>
-#include <cmath>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
@@ -10,13 +10,9 @@
 #include "server/base/text.h"
 #include "server/export/json_keys.h"
 #include "server/export/text_cells.h"
-#include "server/ingest/values.h"
-#include "server/task/from_proto.h"
+#include "server/task/labels.h"
 #include "server/task/model.h"
-#include "server/task/offsets.h"
-#include "server/task/values.h"
 #include "server/task/warnings.h"
-#include "solver/predict.h"
 
 namespace scnpg::server {
 namespace {
@@ -24,34 +20,73 @@ namespace {
 using Request = v1::PredictRequest;
 using Response = v1::PredictResponse;
 
-// On the wire, at most: two doubles, and the tag and length of a class.
-constexpr int64_t kBytesPerRow = 20;
+// On the wire, at most: the tag and length of a class.
+constexpr int64_t kBytesPerClass = 4;
 // A predictor and an offset, and as much again for the message that is on its way.
-constexpr int64_t kHeldBytesPerRow = 32;
+constexpr int64_t kHeldBytesPerPredictor = 32;
 
-std::string ClassName(const google::protobuf::RepeatedPtrField<std::string>& labels,
-                      const char* otherwise) {
-  return labels.empty() ? otherwise : absl::StrJoin(labels, ",");
-}
-
-absl::StatusOr<Response::Answer> AnswerTo(Request::Type type, bool classifies) {
-  if (type == Request::TYPE_UNSPECIFIED)
-    return classifies ? Response::ANSWER_CLASSES : Response::ANSWER_MEANS;
-  if (type == Request::TYPE_VALUE)
-    return classifies ? Response::ANSWER_PREDICTORS : Response::ANSWER_MEANS;
-  if (classifies)
-    return type == Request::TYPE_CLASS ? Response::ANSWER_CLASSES : Response::ANSWER_MEANS;
+absl::StatusOr<Response::Answer> AnswerTo(const Request& request, const v1::Loss& loss) {
+  const Request::Type type = request.type();
+  if (Classifies(loss)) {
+    if (type == Request::TYPE_VALUE) return Response::ANSWER_PREDICTORS;
+    return type == Request::TYPE_PROBABILITY ? Response::ANSWER_MEANS : Response::ANSWER_CLASSES;
+  }
+  const bool survival = type == Request::TYPE_PROBABILITY && loss.has_cox();
+  if (type == Request::TYPE_UNSPECIFIED || type == Request::TYPE_VALUE ||
+      (survival && !request.times().empty())) {
+    return Response::ANSWER_MEANS;
+  }
+  if (survival) {
+    return Fault(Reason::kInvalidRequest,
+                 "a Cox model predicts the probability of surviving past some time")
+        .Of("times")
+        .Remedy("name one or more with %s", Option("times"));
+  }
   return Fault(Reason::kInvalidRequest,
-               "only a model with the logistic loss has classes and probabilities")
+               "only a model with the logistic loss or the multinomial has classes and their "
+               "probabilities")
       .Of("type")
       .Remedy("use %s", Option("type", "value"));
 }
 
-// A label such as -1 is a number to a spreadsheet too, and no formula.
-std::string ClassText(const std::string& name, Request::Output output) {
+// The name of a class or a column.
+std::string NameText(const std::string& name, Request::Output output) {
   if (output == Request::OUTPUT_JSON) return JsonString(name);
-  const bool number = std::isfinite(ParseNumber(name).value_or(NAN));
-  return output == Request::OUTPUT_CSV && !number ? CsvCell(name) : Printable(name, SIZE_MAX);
+  return output == Request::OUTPUT_CSV ? CsvLabel(name) : Printable(name, SIZE_MAX);
+}
+
+// Writes the cells of one row as `text_of` does, and parts them as `output` wants.
+template <typename Cell, typename TextOf>
+std::string Joined(const std::vector<Cell>& cells, Request::Output output, TextOf text_of) {
+  const char* separator = output == Request::OUTPUT_CSV ? "," : "\t";
+  if (output == Request::OUTPUT_JSON) separator = ", ";
+  return absl::StrJoin(cells, separator,
+                       [&](std::string* text, const Cell& cell) { *text += text_of(cell); });
+}
+
+// Opens those that were not uploaded for this call, and so are not in `data` yet.
+absl::Status OpenStored(const Request& request, DatasetStore& datasets, PredictedRows::Data& data) {
+  if (data.rows == nullptr) {
+    SCNPG_ASSIGN_OR_RETURN(data.rows, At("dataset", datasets.Open(request.dataset())));
+  }
+  const auto open = [&](const char* option, const v1::Values& values, DatasetPtr& list) {
+    if (list != nullptr || !values.has_dataset_id()) return absl::OkStatus();
+    SCNPG_ASSIGN_OR_RETURN(list, AtOption(option, datasets.Load(values.dataset_id())));
+    return absl::OkStatus();
+  };
+  SCNPG_RETURN_IF_ERROR(open("offset", request.offsets(), data.offsets));
+  return open("strata", request.strata(), data.strata);
+}
+
+void WarnOfReading(const StoredDataset& data, PredictedRows::Warnings& warnings) {
+  // What was found in a stored dataset spoke of fitting it.
+  if (!data.is_stored) AddWarnings(data.info.notes(), warnings);
+  if (const auto dropped = std::ssize(data.content.dropped_rows); dropped > 0) {
+    *warnings.Add() = MakeWarning(
+        "suspect_data", absl::StrCat(data.info.name(), " lost ", Counted(dropped, "row"),
+                                     " with missing values when it was read, so the predictions "
+                                     "do not line up with the rows of its file"));
+  }
 }
 
 }  // namespace
@@ -75,6 +110,7 @@ absl::StatusOr<std::shared_ptr<const v1::Model>> FindModel(const Request& reques
   }
   if (!file->content.model)
     return Error(Reason::kInvalidRequest, "model_id names data, and no model file");
+  SCNPG_RETURN_IF_ERROR(At(file->info.name(), CheckModel(*file->content.model)));
   return std::shared_ptr<const v1::Model>(file, &*file->content.model);
 }
 
@@ -82,86 +118,44 @@ absl::StatusOr<Prediction> Prediction::Compute(const Request& request, JobManage
                                                DatasetStore& datasets) {
   // First, so that they are dropped however the call ends.
   const absl::StatusOr<std::shared_ptr<const v1::Model>> found = FindModel(request, jobs, datasets);
-  datasets.prediction_rows().Take(request.model_id());
-  DatasetPtr data = datasets.prediction_rows().Take(request.dataset().id());
-  DatasetPtr offsets = datasets.prediction_rows().Take(request.offsets().dataset_id());
+  PredictionRows& waiting = datasets.prediction_rows();
+  waiting.Take(request.model_id());
+  PredictedRows::Data data = {waiting.Take(request.dataset().id()),
+                              waiting.Take(request.offsets().dataset_id()),
+                              waiting.Take(request.strata().dataset_id())};
   SCNPG_RETURN_IF_ERROR(CheckUnderstood(request, "request"));
   SCNPG_RETURN_IF_ERROR(found.status());
   const v1::Model& model = **found;
-  if (data == nullptr) {
-    SCNPG_ASSIGN_OR_RETURN(data, At("dataset", datasets.Open(request.dataset())));
-  }
-  if (offsets == nullptr && request.offsets().has_dataset_id()) {
-    SCNPG_ASSIGN_OR_RETURN(offsets,
-                           AtOption("offset", datasets.Load(request.offsets().dataset_id())));
-  }
+  SCNPG_RETURN_IF_ERROR(OpenStored(request, datasets, data));
+  SCNPG_ASSIGN_OR_RETURN(const Response::Answer answer, AnswerTo(request, model.loss()));
 
+  const int64_t predictors = data.rows->info.row_count() * std::max(1, model.outputs_size());
   SCNPG_ASSIGN_OR_RETURN(Budget::Claim memory,
-                         jobs.call_memory().Reserve(kHeldBytesPerRow * data->info.row_count()));
-  Prediction prediction(std::move(memory));
-  SCNPG_ASSIGN_OR_RETURN(prediction.loss_, At("model.loss", FromProto(model.loss())));
-  SCNPG_ASSIGN_OR_RETURN(prediction.answer_, AnswerTo(request.type(), model.loss().has_logistic()));
+                         jobs.call_memory().Reserve(kHeldBytesPerPredictor * predictors));
+  PredictedRows::Warnings warnings;
+  SCNPG_ASSIGN_OR_RETURN(PredictedRows rows,
+                         PredictedRows::Compute(model, request, data, warnings));
+  WarnOfReading(*data.rows, warnings);
+  Prediction prediction(std::move(memory), std::move(rows));
+  prediction.answer_ = answer;
   prediction.output_ = request.output();
-  if (model.loss().has_logistic()) {
-    prediction.classes_ = {ClassName(model.classes().positive(), "1"),
-                           ClassName(model.classes().negative(), "-1")};
-  }
-  SCNPG_ASSIGN_OR_RETURN(const Coefficients coefficients,
-                         At(data->info.name(), CoefficientsFor(model, data->content)));
-  prediction.predictors_ = LinearPredictor(data->content.features, coefficients);
-  SCNPG_RETURN_IF_ERROR(prediction.AddOffsets(request, model, offsets.get(), *data));
-
-  // What was found in a stored dataset spoke of fitting it.
-  if (!data->is_stored) AddWarnings(data->info.notes(), prediction.warnings_);
-  if (const auto dropped = std::ssize(data->content.dropped_rows); dropped > 0) {
-    *prediction.warnings_.Add() = MakeWarning(
-        "suspect_data", absl::StrCat(data->info.name(), " lost ", Counted(dropped, "row"),
-                                     " with missing values when it was read, so the predictions "
-                                     "do not line up with the rows of its file"));
-  }
+  prediction.warnings_ = std::move(warnings);
   return prediction;
 }
 
-// `sent` is the dataset that the request's offsets name, if they name one.
-absl::Status Prediction::AddOffsets(const Request& request, const v1::Model& model,
-                                    const StoredDataset* sent, const StoredDataset& data) {
-  Notes notes;
-  SCNPG_ASSIGN_OR_RETURN(
-      std::vector<double> offsets,
-      ValueSource("offset", request.offsets(), sent, data).NumbersForRows(notes));
-  AddWarnings(notes.List(), warnings_);
-  if (request.no_offset()) {
-    if (offsets.empty()) return absl::OkStatus();
-    return Fault(Reason::kInvalidRequest, "give either %s or %s, not both", Option("offset"),
-                 Option("no_offset", "true"))
-        .Of("offset");
-  }
-  if (offsets.empty()) offsets = OffsetsIn(data.content, model.origin()).value_or(offsets);
-  if (offsets.empty() && model.origin().has_offsets()) {
-    *warnings_.Add() = MakeWarning(
-        "missing_offset",
-        absl::StrCat(DescribeOffsets(model.origin()),
-                     ", and these rows have none, so they are "
-                     "predicted with an offset of 0; give theirs with ",
-                     Option("offset"), ", or ask for this with ", Option("no_offset", "true")));
-  }
-  SCNPG_RETURN_IF_ERROR(AtOption("offset", CheckValues(offsets, Infinities::kRefused)));
-  std::ranges::transform(offsets, predictors_, predictors_.begin(), std::plus());
-  return absl::OkStatus();
-}
-
 absl::StatusOr<Response> Prediction::Next() {
-  const bool json = output_ == Request::OUTPUT_JSON;
   Response rows;
   rows.set_answer(answer_);
-  if (row_ == 0) *rows.mutable_warnings() = warnings_;
-  if (row_ == 0 && json) rows.set_text("{\n  \"predictions\": [");
-  for (int64_t bytes = 0; row_ < predictors_.size() && bytes < kPieceBytes; ++row_) {
-    bytes += output_ == Request::OUTPUT_UNSPECIFIED
-                 ? AddNumbers(predictors_[row_], rows)
-                 : AddText(predictors_[row_], *rows.mutable_text());
+  if (row_ == 0) {
+    *rows.mutable_warnings() = warnings_;
+    rows.mutable_columns()->Add(rows_.columns().begin(), rows_.columns().end());
+    rows.set_text(Heading());
   }
-  if (done() && json) {
+  for (int64_t bytes = 0; !done() && bytes < kPieceBytes; ++row_) {
+    bytes +=
+        output_ == Request::OUTPUT_UNSPECIFIED ? AddNumbers(rows) : AddText(*rows.mutable_text());
+  }
+  if (done() && output_ == Request::OUTPUT_JSON) {
     absl::StrAppend(rows.mutable_text(), "\n  ]",
                     warnings_.empty() ? "" : ",\n  \"warnings\": " + WarningsJson(warnings_),
                     "\n}\n");
@@ -169,27 +163,41 @@ absl::StatusOr<Response> Prediction::Next() {
   return rows;
 }
 
-int64_t Prediction::AddNumbers(double predictor, Response& rows) const {
-  rows.add_predictors(predictor);
-  rows.add_means(ExpectedResponse(*loss_, predictor));
-  if (!classes_) return kBytesPerRow;
-  rows.add_classes(ClassOf(predictor));
-  return kBytesPerRow + std::ssize(ClassOf(predictor));
+std::string Prediction::Heading() const {
+  if (output_ == Request::OUTPUT_UNSPECIFIED) return "";
+  const std::string names = Joined(
+      rows_.columns(), output_, [&](const std::string& name) { return NameText(name, output_); });
+  if (output_ != Request::OUTPUT_JSON)
+    return has_columns() && rows_.columns().size() > 1 ? names + "\n" : "";
+  return absl::StrCat("{\n", has_columns() ? "  \"columns\": [" + names + "],\n" : "",
+                      "  \"predictions\": [");
 }
 
-int64_t Prediction::AddText(double predictor, std::string& text) const {
+int64_t Prediction::AddNumbers(Response& rows) const {
+  const std::vector<double> predictors = rows_.Predictors(row_);
+  const std::vector<double> means = rows_.Means(row_);
+  rows.mutable_predictors()->Add(predictors.begin(), predictors.end());
+  rows.mutable_means()->Add(means.begin(), means.end());
+  const auto bytes = static_cast<int64_t>(sizeof(double) * (predictors.size() + means.size()));
+  if (rows_.classes().empty()) return bytes;
+  const std::string& name = rows_.classes()[rows_.ClassOf(row_)];
+  rows.add_classes(name);
+  return bytes + kBytesPerClass + std::ssize(name);
+}
+
+int64_t Prediction::AddText(std::string& text) const {
   const bool json = output_ == Request::OUTPUT_JSON;
-  const double number =
-      answer_ == Response::ANSWER_MEANS ? ExpectedResponse(*loss_, predictor) : predictor;
-  const auto as_text = json ? JsonNumber : Exact;
-  const std::string cell = answer_ == Response::ANSWER_CLASSES
-                               ? ClassText(ClassOf(predictor), output_)
-                               : as_text(number);
+  const std::string cells =
+      answer_ == Response::ANSWER_CLASSES
+          ? NameText(rows_.classes()[rows_.ClassOf(row_)], output_)
+          : Joined(answer_ == Response::ANSWER_MEANS ? rows_.Means(row_) : rows_.Predictors(row_),
+                   output_, json ? JsonNumber : Exact);
   const int64_t before = std::ssize(text);
   if (json) {
-    absl::StrAppend(&text, row_ == 0 ? "" : ",", "\n    ", cell);
+    absl::StrAppend(&text, row_ == 0 ? "" : ",", "\n    ",
+                    has_columns() ? "[" + cells + "]" : cells);
   } else {
-    absl::StrAppend(&text, cell, "\n");
+    absl::StrAppend(&text, cells, "\n");
   }
   return std::ssize(text) - before;
 }

@@ -2,15 +2,14 @@
 #define SCNPG_SERVER_JOBS_PREDICTION_H_
 
 #include <memory>
-#include <optional>
 #include <string>
-#include <vector>
+#include <utility>
 
 #include "absl/status/statusor.h"
-#include "scnpg/solver/problem.h"
 #include "scnpg/v1/service.pb.h"
 #include "server/jobs/job_manager.h"
 #include "server/store/dataset_store.h"
+#include "server/task/predicted_rows.h"
 
 namespace scnpg::server {
 
@@ -30,35 +29,30 @@ class Prediction {
 
   // The next rows.
   absl::StatusOr<v1::PredictResponse> Next();
-  bool done() const { return row_ == predictors_.size(); }
+  bool done() const { return row_ == rows_.size(); }
 
-  const google::protobuf::RepeatedPtrField<v1::Warning>& warnings() const { return warnings_; }
+  const PredictedRows::Warnings& warnings() const { return warnings_; }
 
  private:
-  struct ClassNames {
-    std::string positive;
-    std::string negative;
-  };
+  Prediction(Budget::Claim memory, PredictedRows rows)
+      : memory_(std::move(memory)), rows_(std::move(rows)) {}
 
-  explicit Prediction(Budget::Claim memory) : memory_(std::move(memory)) {}
-
-  absl::Status AddOffsets(const v1::PredictRequest& request, const v1::Model& model,
-                          const StoredDataset* sent, const StoredDataset& data);
-  const std::string& ClassOf(double predictor) const {
-    return predictor > 0 ? classes_->positive : classes_->negative;
+  // Whether the answer for a row is a list, with an entry for each of the columns.
+  bool has_columns() const {
+    return !rows_.columns().empty() && answer_ != v1::PredictResponse::ANSWER_CLASSES;
   }
-  // Both return about the bytes that they have added.
-  int64_t AddNumbers(double predictor, v1::PredictResponse& rows) const;
-  int64_t AddText(double predictor, std::string& text) const;
+  // What a text has before its first row.
+  std::string Heading() const;
+  // Both add the current row, and return about its bytes.
+  int64_t AddNumbers(v1::PredictResponse& rows) const;
+  int64_t AddText(std::string& text) const;
 
   Budget::Claim memory_;
-  LossPtr loss_;
-  std::optional<ClassNames> classes_;
+  PredictedRows rows_;
   v1::PredictResponse::Answer answer_ = v1::PredictResponse::ANSWER_MEANS;
   v1::PredictRequest::Output output_ = v1::PredictRequest::OUTPUT_UNSPECIFIED;
-  google::protobuf::RepeatedPtrField<v1::Warning> warnings_;
-  std::vector<double> predictors_;
-  size_t row_ = 0;
+  PredictedRows::Warnings warnings_;
+  int64_t row_ = 0;
 };
 
 }  // namespace scnpg::server

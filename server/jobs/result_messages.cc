@@ -79,6 +79,7 @@ absl::Status ResultMessages::AddSolution(v1::GetResultResponse& message) {
     const std::string_view name = result_.NameOf(all.indices(k));
     some.add_indices(all.indices(k));
     some.add_values(all.values(k));
+    if (!all.outputs().empty()) some.add_outputs(all.outputs(k));
     some.add_names(name.data(), name.size());
     if (solution_ == result_.rest().selected()) {
       if (const auto mean = result_.MeanOf(all.indices(k))) some.add_means(*mean);
@@ -103,7 +104,7 @@ absl::Status ResultMessages::Pack(v1::PackedSolutions& message) {
     SCNPG_ASSIGN_OR_RETURN(const v1::Solution* const solution, result_.At(solution_));
     if (coefficient_ == 0) {
       CopyOutline(*solution, *message.add_solutions());
-      bytes += kBytesPerSolution;
+      bytes += kBytesPerSolution + solution->intercepts_size() * int64_t{sizeof(double)};
     }
     const v1::Coefficients& all = solution->coefficients();
     const int count =
@@ -112,6 +113,11 @@ absl::Status ResultMessages::Pack(v1::PackedSolutions& message) {
     AppendBytes<int32_t>(std::vector<int32_t>(first, first + count), *message.mutable_indices());
     AppendBytes(std::span(all.values().data() + coefficient_, count), *message.mutable_values());
     bytes += count * int64_t{sizeof(int32_t) + sizeof(double)};
+    if (!all.outputs().empty()) {
+      AppendBytes(std::span(all.outputs().data() + coefficient_, count),
+                  *message.mutable_outputs());
+      bytes += count * int64_t{sizeof(int32_t)};
+    }
     Advance(*solution, count);
   }
   return absl::OkStatus();

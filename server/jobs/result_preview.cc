@@ -16,8 +16,8 @@ absl::StatusOr<std::vector<int64_t>> LargestFeatures(ResultReader& result, int64
     const v1::Coefficients& all = solution->coefficients();
     // Both lists of features ascend.
     for (int k = 0, name = 0; k < all.indices_size() && name < names.features_size(); ++name) {
-      if (names.features(name) != all.indices(k)) continue;
-      peaks[name] = std::fmax(peaks[name], std::abs(all.values(k++)));
+      for (; k < all.indices_size() && names.features(name) == all.indices(k); ++k)
+        peaks[name] = std::fmax(peaks[name], std::abs(all.values(k)));
     }
   }
   std::vector<int64_t> largest(peaks.size());

@@ -56,9 +56,7 @@ std::optional<double> ResultReader::MeanOf(int64_t feature) const {
 
 absl::StatusOr<const v1::Solution*> ResultReader::At(int place) {
   if (unsaved_ != nullptr) {
-    for (const storage::v1::Solutions& piece : unsaved_->unsaved.list()) {
-      if (Has(piece, place)) return &piece.solutions(place - piece.first());
-    }
+    if (const v1::Solution* const solution = unsaved_->unsaved.Find(place)) return solution;
   }
   if (!Has(piece_, place)) {
     piece_ = {};  // Before the next one is read.

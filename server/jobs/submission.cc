@@ -35,7 +35,10 @@ absl::Status GatherDatasets(DatasetStore& store, Task& task) {
 
 absl::Status ChooseKinds(Task& task) {
   v1::Problem& problem = *task.spec.mutable_problem();
-  if (problem.loss().kind_case() == v1::Loss::KIND_NOT_SET) {
+  const bool open = problem.loss().kind_case() == v1::Loss::KIND_NOT_SET;
+  if (open && problem.events().kind_case() != v1::Values::KIND_NOT_SET) {
+    problem.mutable_loss()->mutable_cox();
+  } else if (open) {
     // The plan reports on it.
     Notes ignored;
     SCNPG_ASSIGN_OR_RETURN(const List response, TrainingResponse(task, ignored));

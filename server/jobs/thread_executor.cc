@@ -7,10 +7,20 @@
 #include "server/base/errors.h"
 #include "server/jobs/job_journal.h"
 #include "server/store/whole_results.h"
+#include "server/task/baselines.h"
 #include "solver/base/interrupt.h"
 
 namespace scnpg::server {
 namespace {
+
+absl::StatusOr<v1::Solution> SelectedOf(const JobResult& result, const Job& job,
+                                        ResultStore& results) {
+  const int place = result.head.result().selected();
+  if (const v1::Solution* const unsaved = result.unsaved.Find(place)) return *unsaved;
+  SCNPG_ASSIGN_OR_RETURN(const storage::v1::Solutions piece,
+                         results.PieceOf(job.sequence(), place));
+  return piece.solutions(place - piece.first());
+}
 
 // For a path or a cross-validation, which is stored as it goes.
 absl::StatusOr<JobResult> RunWithJournal(const Task& task, Monitor monitor, Job& job,
@@ -30,7 +40,12 @@ absl::StatusOr<JobResult> RunWithJournal(const Task& task, Monitor monitor, Job&
   solver_task.journal = &journal;
   Result solved = RunAllParts(solver_task, monitor);
   solved.solve_seconds = job.earlier_seconds() + stopwatch.seconds();
-  return journal.Finish(solved);
+  SCNPG_ASSIGN_OR_RETURN(JobResult result, journal.Finish(solved));
+  if (task.spec.problem().loss().has_cox()) {
+    SCNPG_ASSIGN_OR_RETURN(const v1::Solution selected, SelectedOf(result, job, results));
+    AddBaselines(plan, selected, *result.head.mutable_result());
+  }
+  return result;
 }
 
 absl::StatusOr<JobResult> Run(Executor::Work& work, ResultStore& results) {

@@ -26,7 +26,8 @@ using Header = storage::v1::DatasetHeader;
 static_assert(std::endian::native == std::endian::little, "arrays are mapped as they are stored");
 
 constexpr std::array kMagic = {'S', 'C', 'N', 'P', 'G', 'D', 'S', '\n'};
-constexpr uint64_t kVersion = 1;
+// A file has the oldest version that can hold it. Several responses need the second.
+constexpr uint64_t kVersion = 2;
 constexpr size_t kAlignment = 64;
 
 // The first two fields are the same in every version.
@@ -123,6 +124,8 @@ absl::StatusOr<Dataset> Parse(const std::string& id, Bytes file,
   dataset.side_values.assign(As<double>(side).begin(), As<double>(side).end());
   dataset.reader_version = header.reader_version();
   dataset.response_name = header.response_name();
+  dataset.response_names.assign(header.response_names().begin(), header.response_names().end());
+  dataset.response_may_wrap = header.response_may_wrap();
   dataset.response_is_default = header.response_is_default();
   dataset.side_columns.assign(header.side_columns().begin(), header.side_columns().end());
   dataset.row_names = {std::move(*header.mutable_row_names()), header.row_names_heading(),
@@ -133,7 +136,7 @@ absl::StatusOr<Dataset> Parse(const std::string& id, Bytes file,
     return list.empty() || std::ssize(list) == size;
   };
   if (header.encoding() < 1 || header.encoding() > std::ssize(kTypes) ||
-      !none_or(dataset.response, header.row_count()) ||
+      !none_or(dataset.response, dataset.response_count() * header.row_count()) ||
       std::ssize(dataset.side_values) != header.side_names_size() * header.row_count() ||
       !none_or(dataset.signal, header.feature_count()) ||
       !none_or(dataset.feature_names, header.feature_count())) {
@@ -176,6 +179,9 @@ absl::Status WriteDatasetFile(const std::string& id, const Dataset& dataset, con
   header.mutable_dropped_rows()->Add(dataset.dropped_rows.begin(), dataset.dropped_rows.end());
   header.set_reader_version(dataset.reader_version);
   header.set_response_name(dataset.response_name);
+  header.mutable_response_names()->Add(dataset.response_names.begin(),
+                                       dataset.response_names.end());
+  header.set_response_may_wrap(dataset.response_may_wrap);
   header.set_response_is_default(dataset.response_is_default);
   header.mutable_side_columns()->Add(dataset.side_columns.begin(), dataset.side_columns.end());
   header.set_row_names(dataset.row_names.text);
@@ -192,7 +198,9 @@ absl::Status WriteDatasetFile(const std::string& id, const Dataset& dataset, con
   const auto sections = std::to_array<Bytes>(
       {as_bytes(std::span(description)), matrix.values, as_bytes(matrix.column_starts),
        as_bytes(matrix.row_indices), response, signal, side});
-  const Preamble preamble = {.checksum = Checksum(sections), .header_bytes = description.size()};
+  const Preamble preamble = {.version = dataset.response_names.empty() ? 1 : kVersion,
+                             .checksum = Checksum(sections),
+                             .header_bytes = description.size()};
   const auto append = [&](Bytes section) {
     static constexpr std::array<std::byte, kAlignment> kZeros = {};
     SCNPG_RETURN_IF_ERROR(file.WriteThrough(section));

@@ -13,17 +13,27 @@ void Pieces::Add(v1::Solution solution) {
     bytes_of_last_ = 0;
   }
   const int64_t bytes =
-      kBytesPerSolution + kBytesPerCoefficient * solution.coefficients().indices_size();
+      kBytesPerSolution +
+      kBytesPerCoefficient * (solution.coefficients().indices_size() + solution.intercepts_size());
   bytes_of_last_ += bytes;
   bytes_ += bytes;
   *list_.back().add_solutions() = std::move(solution);
   ++next_;
 }
 
+const v1::Solution* Pieces::Find(int place) const {
+  for (const storage::v1::Solutions& piece : list_) {
+    const int within = place - piece.first();
+    if (within >= 0 && within < piece.solutions_size()) return &piece.solutions(within);
+  }
+  return nullptr;
+}
+
 v1::Solution AnswerOf(const v1::Solution& selected, const v1::Result& result) {
   v1::Solution answer;
   CopyWithout(selected, v1::Solution::kCoefficientsFieldNumber, answer);
   answer.clear_restart_objectives();
+  answer.clear_intercepts();
   answer.set_solve_seconds(result.solve_seconds());
   return answer;
 }

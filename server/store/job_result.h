@@ -30,6 +30,8 @@ class Pieces {
 
   // Its coefficients must have no names.
   void Add(v1::Solution solution);
+  // The solution at that place, or null if it is not among these.
+  const v1::Solution* Find(int place) const;
   // Lets go of the pieces so far, so that the next solution begins one.
   void Clear() { *this = Pieces(next_); }
 

@@ -44,8 +44,10 @@ DatasetPtr MakeStoredDataset(const std::string& id, const std::string& name, Dat
   info.set_has_response(!content.response.empty());
   info.set_response(content.response_name);
   info.set_response_is_default(content.response_is_default);
-  for (const double label : DistinctValues(content.response, kMaxListedLabels)) {
-    info.add_labels(content.Label(label));
+  info.mutable_responses()->Add(content.response_names.begin(), content.response_names.end());
+  if (content.response_names.empty()) {
+    for (const double label : DistinctValues(content.response, kMaxListedLabels))
+      info.add_labels(content.Label(label));
   }
   if (content.dialect) *info.mutable_dialect() = *content.dialect;
   ListColumns(std::exchange(content.columns, {}), info);

@@ -1,14 +1,16 @@
 #include "server/store/upload.h"
 
-#include <cmath>
+#include <algorithm>
 #include <string>
 #include <utility>
 
 #include "server/base/errors.h"
 #include "server/base/messages.h"
+#include "server/base/text.h"
 #include "server/ingest/arrays.h"
 #include "server/ingest/files.h"
 #include "server/ingest/model/model_json.h"
+#include "server/ingest/values.h"
 #include "server/store/dataset_id.h"
 
 namespace scnpg::server {
@@ -32,13 +34,29 @@ absl::Status NameLabels(const v1::DatasetSource& source, const Limits& limits, D
   const auto& names = source.label_names();
   if (names.empty()) return absl::OkStatus();
   for (const std::string& name : names) SCNPG_RETURN_IF_ERROR(CheckLength(limits, "a name", name));
-  for (const double value : dataset.response) {
-    if (value >= 0 && value < names.size() && value == std::floor(value)) continue;
-    return Error(Reason::kInvalidData, "there are %d, and so none for the response %g",
-                 names.size(), value);
-  }
+  if (dataset.response_count() > 1 && !dataset.response_may_wrap)
+    return Error(Reason::kInvalidData, "each of several responses must be numbers");
   dataset.label_names.assign(names.begin(), names.end());
-  return absl::OkStatus();
+  return CheckWordsFor(dataset.response, names.size());
+}
+
+absl::Status NameResponses(const v1::DatasetSource& source, const Limits& limits,
+                           Dataset& dataset) {
+  const auto& names = source.response_names();
+  if (names.empty()) return absl::OkStatus();
+  for (const std::string& name : names) SCNPG_RETURN_IF_ERROR(CheckLength(limits, "a name", name));
+  if (const int64_t count = dataset.response.empty() ? 0 : dataset.response_count();
+      count != names.size()) {
+    return Error(Reason::kInvalidData, "there are %d, but the data has %s", names.size(),
+                 Counted(count, "response"));
+  }
+  if (names.size() == 1) {
+    dataset.response_name = names[0];
+    return absl::OkStatus();
+  }
+  dataset.response_names.assign(names.begin(), names.end());
+  dataset.response_may_wrap = false;
+  return CheckColumnNames(dataset.response_names);
 }
 
 absl::Status MisplacedHeader() {
@@ -131,6 +149,8 @@ absl::StatusOr<v1::Dataset> Upload::Finish(const std::stop_token& stop) {
   if (content.format == "arrays" && !header_->response_name().empty())
     content.response_name = header_->response_name();
   parts_.clear();
+  SCNPG_RETURN_IF_ERROR(At("header.source.response_names",
+                           NameResponses(header_->source(), store_.limits(), content)));
   SCNPG_RETURN_IF_ERROR(
       At("header.source.label_names", NameLabels(header_->source(), store_.limits(), content)));
   if (!inspecting && purpose != v1::PURPOSE_PREDICTION) id = store_.IdFor(id, content);
@@ -148,7 +168,8 @@ absl::StatusOr<Dataset> Upload::Read(const ReadOptions& options) const {
   const v1::DatasetSource& source = header_->source();
   const std::string& name = header_->name();
   const ArrayBytes bytes{BytesOf(v1::PART_FEATURES), BytesOf(v1::PART_RESPONSE),
-                         BytesOf(v1::PART_INDICES), BytesOf(v1::PART_STARTS)};
+                         BytesOf(v1::PART_INDICES), BytesOf(v1::PART_STARTS),
+                         std::max(1, source.response_names_size())};
   if (source.has_dense()) return At(name, ReadDenseArray(source.dense(), bytes, options.limits));
   if (source.has_sparse()) {
     return At(name, ReadSparseArrays(source.sparse(), bytes, options.limits));

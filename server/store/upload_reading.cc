@@ -49,6 +49,7 @@ absl::Status ReadForPrediction(const v1::PredictRequest& request,
   reading.role = Role::kPrediction;
   reading.remembered = model->origin().reading();
   file.set_no_target(true);
+  file.clear_targets();
   file.clear_like();
   if (model->has_coding()) *file.mutable_coding() = model->coding();
   if (request.offsets().has_column()) file.add_side_columns(request.offsets().column());
@@ -56,6 +57,14 @@ absl::Status ReadForPrediction(const v1::PredictRequest& request,
       request.offsets().kind_case() == v1::Values::KIND_NOT_SET && !request.no_offset();
   if (own_offsets && model->origin().has_offset_column())
     reading.side_columns = {model->origin().offset_column()};
+  if (request.strata().has_column()) {
+    reading.strata_column = request.strata().column();
+    file.add_side_columns(reading.strata_column);
+  } else if (!request.times().empty() && !request.has_strata() &&
+             model->origin().has_strata_column()) {
+    reading.strata_column = model->origin().strata_column().name();
+    reading.side_columns.push_back(model->origin().strata_column());
+  }
   reading.model = std::move(model);
   return absl::OkStatus();
 }

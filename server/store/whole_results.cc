@@ -137,13 +137,17 @@ absl::Status CutStoredResult(Database& database, int64_t job) {
 
 bool IsComplete(const v1::Result& whole) {
   NameCollector names;
-  const auto has_triples = [&](const v1::Solution& solution) {
+  const auto is_complete = [&](const v1::Solution& solution) {
     const v1::Coefficients& all = solution.coefficients();
+    const int outputs = whole.outputs_size();
+    const auto exists = [outputs](int output) { return output >= 0 && output < outputs; };
     return all.values_size() == all.indices_size() &&
+           all.outputs_size() == (outputs > 0 ? all.indices_size() : 0) &&
+           std::ranges::all_of(all.outputs(), exists) && solution.intercepts_size() == outputs &&
            solution.support_size() == all.indices_size() && names.Add(all);
   };
   return whole.selected() >= 0 && whole.selected() < whole.solutions_size() &&
-         std::ranges::all_of(whole.solutions(), has_triples);
+         std::ranges::all_of(whole.solutions(), is_complete);
 }
 
 JobResult CutIntoPieces(v1::Result whole) {

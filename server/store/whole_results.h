@@ -12,7 +12,8 @@
 
 namespace scnpg::server {
 
-// Whether each coefficient has an index, a value and a name, and the selected solution exists.
+// Whether each coefficient has an index, a value, a name and among several an output, and the
+// selected solution exists.
 bool IsComplete(const v1::Result& whole);
 
 JobResult CutIntoPieces(v1::Result whole);

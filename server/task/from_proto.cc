@@ -51,6 +51,8 @@ Measure FromProto(v1::Measure measure) {
       return Measure::kErrorRate;
     case v1::MEASURE_AUC:
       return Measure::kAuc;
+    case v1::MEASURE_C_INDEX:
+      return Measure::kCIndex;
     default:
       return Measure::kDeviance;
   }
@@ -108,6 +110,10 @@ absl::StatusOr<LossPtr> MakeLoss(const v1::Loss& loss) {
       return TweedieLoss(loss.tweedie().variance_power());
     case v1::Loss::kNegativeBinomial:
       return NegativeBinomialLoss(SCNPG_OPTIONAL(loss.negative_binomial(), theta));
+    case v1::Loss::kMultinomial:
+      return MultinomialLoss();
+    case v1::Loss::kCox:
+      return CoxLoss(loss.cox().ties() == v1::TIES_BRESLOW ? Ties::kBreslow : Ties::kEfron);
     case v1::Loss::KIND_NOT_SET:
       break;
   }
@@ -134,6 +140,8 @@ absl::StatusOr<PenaltyPtr> MakePenalty(const v1::Penalty& penalty) {
       return LogSumPenalty(penalty.log_sum().epsilon());
     case v1::Penalty::kL0:
       return L0Penalty();
+    case v1::Penalty::kSparseGroup:
+      return SparseGroupPenalty(penalty.sparse_group().l1_ratio());
     case v1::Penalty::KIND_NOT_SET:
       break;
   }
@@ -154,6 +162,15 @@ absl::StatusOr<LossPtr> FromProto(const v1::Loss& loss) { return MakeShaped(loss
 
 absl::StatusOr<PenaltyPtr> FromProto(const v1::Penalty& penalty) {
   return MakeShaped(penalty, MakePenalty);
+}
+
+Coefficients FromProto(const v1::Coefficients& nonzeros, double intercept,
+                       const google::protobuf::RepeatedField<double>& intercepts) {
+  return {.indices = {nonzeros.indices().begin(), nonzeros.indices().end()},
+          .values = {nonzeros.values().begin(), nonzeros.values().end()},
+          .intercept = intercept,
+          .outputs = {nonzeros.outputs().begin(), nonzeros.outputs().end()},
+          .intercepts = {intercepts.begin(), intercepts.end()}};
 }
 
 LambdaGrid FromProto(const v1::LambdaGrid& grid) {

@@ -17,6 +17,14 @@ absl::StatusOr<PenaltyPtr> FromProto(const v1::Penalty& penalty);
 LambdaGrid FromProto(const v1::LambdaGrid& grid);
 Termination FromProto(v1::Termination termination);
 
+Coefficients FromProto(const v1::Coefficients& nonzeros, double intercept,
+                       const google::protobuf::RepeatedField<double>& intercepts);
+// Those of a solution, a model or a checkpoint.
+template <typename Point>
+Coefficients CoefficientsOf(const Point& point) {
+  return FromProto(point.coefficients(), point.intercept(), point.intercepts());
+}
+
 // These leave out what comes from a dataset or a job: the data, every `Values`, and a start at a
 // given point.
 absl::StatusOr<Problem> FromProto(const v1::Problem& problem);

@@ -11,6 +11,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
+#include "proto/words.h"
 #include "server/base/errors.h"
 #include "server/base/messages.h"
 #include "server/base/text.h"
@@ -121,6 +122,57 @@ absl::StatusOr<Columns> Match(const v1::Model& model, const Dataset& data) {
   return Shifted(features, 0);
 }
 
+absl::Status CheckOutputs(const v1::Model& model) {
+  const int outputs = model.outputs_size();
+  const v1::Loss& loss = model.loss();
+  const bool may_have_several = loss.has_multinomial() || loss.has_squared() || loss.has_huber();
+  if (outputs == 0 ? loss.has_multinomial()
+                   : outputs == 1 || outputs > kMostOutputs || !may_have_several) {
+    return Error(Reason::kInvalidRequest, "model.outputs has %s, which the %s loss cannot have",
+                 Counted(outputs, "name"), KindWord(loss));
+  }
+  const v1::Coefficients& coefficients = model.coefficients();
+  const auto exists = [outputs](int output) { return output >= 0 && output < outputs; };
+  if (model.intercepts_size() == outputs && std::ranges::all_of(coefficients.outputs(), exists) &&
+      coefficients.outputs_size() == (outputs > 0 ? coefficients.indices_size() : 0)) {
+    return absl::OkStatus();
+  }
+  return Error(Reason::kInvalidRequest,
+               "model.intercepts must have a number for each of model.outputs, and "
+               "model.coefficients.outputs the place of one of them for each coefficient");
+}
+
+absl::Status CheckOrder(const v1::Model& model) {
+  const v1::Coefficients& coefficients = model.coefficients();
+  std::pair<int64_t, int> lowest = {0, 0};
+  for (int k = 0; k < coefficients.indices_size(); ++k) {
+    const int64_t index = coefficients.indices(k);
+    const int output = model.outputs().empty() ? 0 : coefficients.outputs(k);
+    if (std::pair(index, output) < lowest || index >= model.feature_count()) {
+      return Error(Reason::kInvalidRequest,
+                   "model.coefficients.indices has %d, but must ascend from 0 and stay below "
+                   "model.feature_count, which is %d",
+                   index, model.feature_count());
+    }
+    lowest = {index, output + 1};
+  }
+  return absl::OkStatus();
+}
+
+absl::Status CheckBaselines(const v1::Model& model) {
+  const auto is_number = [](double value) { return !std::isnan(value); };
+  for (const v1::BaselineHazard& baseline : model.baselines()) {
+    if (baseline.times_size() == baseline.log_hazards_size() &&
+        std::ranges::all_of(baseline.times(), is_number) &&
+        std::ranges::is_sorted(baseline.times())) {
+      continue;
+    }
+    return Error(Reason::kInvalidRequest,
+                 "each of model.baselines must have ascending times, and as many log_hazards");
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 v1::Coding UsedCoding(const v1::Coding& coding, const std::vector<bool>& used) {
@@ -148,6 +200,9 @@ v1::Model ModelOf(const v1::Result& result, v1::Solution solution) {
   *model.mutable_origin() = result.origin();
   model.set_feature_count(result.feature_count());
   model.set_intercept(solution.intercept());
+  *model.mutable_outputs() = result.outputs();
+  *model.mutable_intercepts() = solution.intercepts();
+  *model.mutable_baselines() = result.baselines();
   model.mutable_coefficients()->Swap(solution.mutable_coefficients());
   return model;
 }
@@ -166,36 +221,32 @@ absl::Status CheckModel(const v1::Model& model) {
     return Error(Reason::kInvalidRequest, "model.coefficients has %d means for %d indices",
                  coefficients.means_size(), size);
   }
-  int64_t lowest = 0;
-  for (const int64_t index : coefficients.indices()) {
-    if (index < lowest || index >= model.feature_count()) {
-      return Error(Reason::kInvalidRequest,
-                   "model.coefficients.indices has %d, but must ascend from 0 and stay below "
-                   "model.feature_count, which is %d",
-                   index, model.feature_count());
-    }
-    lowest = index + 1;
-  }
+  SCNPG_RETURN_IF_ERROR(CheckOutputs(model));
+  SCNPG_RETURN_IF_ERROR(CheckOrder(model));
   const auto finite = [](double value) { return std::isfinite(value); };
-  if (!finite(model.intercept()) || !std::ranges::all_of(coefficients.values(), finite)) {
+  if (!finite(model.intercept()) || !std::ranges::all_of(model.intercepts(), finite) ||
+      !std::ranges::all_of(coefficients.values(), finite)) {
     return Error(Reason::kInvalidRequest,
                  "model.intercept and model.coefficients.values must be finite");
   }
-  return absl::OkStatus();
+  return CheckBaselines(model);
 }
 
 absl::StatusOr<Coefficients> CoefficientsFor(const v1::Model& model, const Dataset& data) {
   SCNPG_ASSIGN_OR_RETURN(const Columns columns, Match(model, data));
   std::vector<int> order(columns.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](int k) { return columns[k]; });
+  std::ranges::stable_sort(order, {}, [&](int k) { return columns[k]; });
 
   Coefficients coefficients;
   coefficients.intercept = model.intercept();
+  coefficients.intercepts.assign(model.intercepts().begin(), model.intercepts().end());
   for (const int k : order) {
     if (columns[k] < 0 || columns[k] >= data.features.columns()) continue;
     coefficients.indices.push_back(columns[k]);
     coefficients.values.push_back(model.coefficients().values(k));
+    if (!model.intercepts().empty())
+      coefficients.outputs.push_back(model.coefficients().outputs(k));
   }
   return coefficients;
 }

@@ -9,6 +9,7 @@
 #include "server/base/clock.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
+#include "server/task/baselines.h"
 #include "server/task/from_proto.h"
 #include "server/task/partial_work.h"
 #include "server/task/plan.h"
@@ -127,6 +128,7 @@ absl::StatusOr<v1::Result> MergeParts(const Task& task, std::span<const Part> pa
 
   v1::Result result = parts[merged->source].outcome().result();
   ApplyMerge(task, plan, merged->result, result);
+  AddBaselines(plan, result.solutions(result.selected()), result);
   double longest = 0;
   for (const Part& part : parts) longest = std::max(longest, part.outcome().seconds());
   result.set_solve_seconds(longest);

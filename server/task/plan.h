@@ -3,6 +3,8 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "scnpg/solver/solve.h"
@@ -27,6 +29,10 @@ struct Plan {
   std::optional<LambdaGrid> grid;
   std::optional<CrossValidationOptions> validation;
   std::optional<LabelCoding> coding;
+  // As in `Result`.
+  std::vector<std::string> outputs;
+  // The name of stratum 0, of stratum 1, and so on.
+  std::vector<std::string> strata;
   std::optional<Scorer> scorer;
   // All but its problem.
   v1::Origin origin;

@@ -1,4 +1,4 @@
-// The part of a plan that comes from a task's datasets.
+// The part of a plan that comes from a task's training data.
 
 #ifndef SCNPG_SERVER_TASK_PLAN_DATA_H_
 #define SCNPG_SERVER_TASK_PLAN_DATA_H_
@@ -16,14 +16,13 @@ const StoredDataset& TrainingData(const Task& task);
 // The values of one of a task's options, for its training data.
 ValueSource SourceOf(const Task& task, const std::string& option, const v1::Values& values);
 
-// The spec's labels, or else the dataset's own response.
+// The `labels` that an option gives for one of the task's datasets, or else its own response.
+absl::StatusOr<List> ResponseFor(const Task& task, const StoredDataset& data,
+                                 const std::string& option, const v1::Values& labels, Notes& notes);
 absl::StatusOr<List> TrainingResponse(const Task& task, Notes& notes);
 
-// Sets the problem's data, and the plan's coding and origin.
+// Sets the problem's data, and the plan's coding, outputs, strata and origin.
 absl::Status PlanTrainingData(const Task& task, Plan& plan);
-
-// Sets the scorer, if there is test data. The rest of the problem must be planned.
-absl::Status PlanTestData(const Task& task, Plan& plan);
 
 }  // namespace scnpg::server
 

@@ -26,7 +26,7 @@ absl::StatusOr<v1::Solution> Report::Add(const Solution& solution) {
   if (plan_.scorer) {
     SCNPG_ASSIGN_OR_RETURN(*message.mutable_test(), TestScore(message));
   }
-  if (!training_.signal.empty()) {
+  if (!training_.signal.empty() && plan_.outputs.empty()) {
     message.set_recovery_error(RecoveryError(solution.coefficients, training_.signal));
   }
   return message;
@@ -43,6 +43,7 @@ absl::StatusOr<v1::Score> Report::TestScore(const v1::Solution& solution) const 
   }
   model.set_feature_count(training_.features.columns());
   model.set_intercept(solution.intercept());
+  *model.mutable_intercepts() = solution.intercepts();
   v1::Coefficients& named = *model.mutable_coefficients() = solution.coefficients();
   for (const int64_t feature : named.indices()) named.add_names(training_.FeatureName(feature));
   return plan_.scorer->Score(model);
@@ -61,7 +62,8 @@ v1::Result Report::Rest(const Result& solved) const {
   *result.mutable_origin()->mutable_problem() = Resolved(Outline(task_.spec), nullptr).problem();
   *result.mutable_loss() = result.origin().problem().loss();
   if (training_.coding) *result.mutable_coding() = UsedCoding(*training_.coding, used_);
-  if (plan_.coding) *result.mutable_classes() = plan_.coding->classes();
+  if (result.loss().has_logistic()) *result.mutable_classes() = plan_.coding->classes();
+  result.mutable_outputs()->Add(plan_.outputs.begin(), plan_.outputs.end());
   if (solved.cross_validation) {
     *result.mutable_cross_validation() =
         ToProto(*solved.cross_validation, task_.spec.cross_validation().measure());
@@ -86,6 +88,7 @@ absl::StatusOr<v1::Result> Report::Whole(const Result& solved) {
     v1::Coefficients fresh;
     for (const int64_t feature : solution.coefficients.indices) {
       if (used_[feature]) continue;
+      used_[feature] = true;
       fresh.add_names(training_.FeatureName(feature));
       if (!training_.coding) fresh.add_means(MeanOfColumn(training_.features, feature));
     }

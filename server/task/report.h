@@ -22,7 +22,7 @@ class Report {
   // For a solution that an earlier report has described.
   void AddAgain(const v1::Solution& solution);
 
-  // All but the solutions.
+  // All but the solutions and the baselines.
   v1::Result Rest(const Result& solved) const;
   storage::v1::Names Names() const;
 

@@ -1,10 +1,11 @@
 #ifndef SCNPG_SERVER_TASK_SCORER_H_
 #define SCNPG_SERVER_TASK_SCORER_H_
 
-#include <optional>
+#include <cstdint>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "scnpg/solver/options.h"
 #include "scnpg/solver/problem.h"
 #include "scnpg/solver/result.h"
 #include "scnpg/v1/result.pb.h"
@@ -18,21 +19,21 @@ class Scorer {
   struct Rows {
     // It must outlive the scorer.
     const Dataset* data;
-    // For a loss over classes, +1 or -1.
-    std::vector<double> response;
-    // One for each row, or none. A row whose offset is NaN is not scored.
-    std::vector<double> offsets = {};
+    // Its loss, and what it has for each row. Its features are not set.
+    Problem problem = {};
+    // The rows that lack one of those values, ascending.
+    std::vector<int64_t> unscored = {};
   };
 
-  Scorer(Rows test, LossPtr loss, bool classifies)
-      : test_(std::move(test)), loss_(std::move(loss)), classifies_(classifies) {}
+  // The error rate is reported as an accuracy.
+  Scorer(Rows test, Measure measure);
 
   absl::StatusOr<v1::Score> Score(const v1::Model& model) const;
 
  private:
+  // Its problem has lost the rows that are not scored.
   Rows test_;
-  LossPtr loss_;
-  bool classifies_;
+  Measure measure_;
 };
 
 // The distance from `coefficients` to a planted signal, divided by the signal's norm.

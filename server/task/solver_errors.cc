@@ -25,6 +25,11 @@ constexpr auto kPhrases = std::to_array<std::pair<std::string_view, const char*>
     {"the start", "init"},
     {"the method ", "method"},
     {"the response ", "loss"},
+    {"the time ", "target"},
+    {"the event ", "event"},
+    {"the entry ", "entry"},
+    {"the stratum ", "strata"},
+    {"the group ", "groups"},
 });
 
 // 0 if the message names none.

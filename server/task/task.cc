@@ -3,6 +3,7 @@
 #include <chrono>
 
 #include "server/base/errors.h"
+#include "server/task/baselines.h"
 #include "server/task/defaults.h"
 #include "server/task/plan.h"
 #include "server/task/report.h"
@@ -34,6 +35,7 @@ absl::StatusOr<v1::Result> RunTask(const Task& task, const Monitor& monitor) {
   SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
   const Result solved = RunAllParts(plan.task(), monitor);
   SCNPG_ASSIGN_OR_RETURN(v1::Result result, Report(task, plan).Whole(solved));
+  AddBaselines(plan, result.solutions(result.selected()), result);
   result.set_solve_seconds(
       std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count());
   if (task.checkpoint) AddEarlierWork(task.checkpoint->iteration(), result);

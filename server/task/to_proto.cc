@@ -15,11 +15,15 @@ v1::Certificate ToProto(const Certificate& certificate) {
   return message;
 }
 
-v1::Coefficients ToProto(const Coefficients& coefficients) {
-  v1::Coefficients message;
+// For a solution or a checkpoint.
+template <typename Point>
+void SetCoefficients(const Coefficients& coefficients, Point& point) {
+  v1::Coefficients& message = *point.mutable_coefficients();
   message.mutable_indices()->Add(coefficients.indices.begin(), coefficients.indices.end());
   message.mutable_values()->Add(coefficients.values.begin(), coefficients.values.end());
-  return message;
+  message.mutable_outputs()->Add(coefficients.outputs.begin(), coefficients.outputs.end());
+  point.set_intercept(coefficients.intercept);
+  point.mutable_intercepts()->Add(coefficients.intercepts.begin(), coefficients.intercepts.end());
 }
 
 }  // namespace
@@ -32,8 +36,7 @@ v1::Solution ToProto(const Solution& solution) {
   message.set_objective(solution.objective);
   message.set_kkt(solution.kkt);
   message.set_support_size(solution.support_size);
-  message.set_intercept(solution.coefficients.intercept);
-  *message.mutable_coefficients() = ToProto(solution.coefficients);
+  SetCoefficients(solution.coefficients, message);
   message.set_iterations(solution.iterations);
   message.set_solve_seconds(solution.solve_seconds);
   *message.mutable_certificate() = ToProto(solution.certificate);
@@ -41,6 +44,7 @@ v1::Solution ToProto(const Solution& solution) {
   v1::Score& score = *message.mutable_training();
   if (solution.training_accuracy) score.set_accuracy(*solution.training_accuracy);
   if (solution.training_mse) score.set_mse(*solution.training_mse);
+  if (solution.training_c_index) score.set_c_index(*solution.training_c_index);
   message.mutable_restart_objectives()->Add(solution.restart_objectives.begin(),
                                             solution.restart_objectives.end());
   return message;
@@ -108,8 +112,7 @@ v1::Iteration ToProto(const Iteration& iteration) {
 
 storage::v1::Checkpoint ToCheckpoint(const Coefficients& point, const v1::Iteration& last) {
   storage::v1::Checkpoint checkpoint;
-  *checkpoint.mutable_coefficients() = ToProto(point);
-  checkpoint.set_intercept(point.intercept);
+  SetCoefficients(point, checkpoint);
   *checkpoint.mutable_iteration() = last;
   return checkpoint;
 }

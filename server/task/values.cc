@@ -1,12 +1,17 @@
 #include "server/task/values.h"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
+#include "server/ingest/matrices.h"
 #include "server/ingest/table/cell.h"
+#include "server/ingest/values.h"
 
 namespace scnpg::server {
 namespace {
@@ -28,104 +33,212 @@ std::vector<std::vector<int64_t>> FeaturesNamed(const std::vector<std::string_vi
     if (found) features[alike->second].push_back(feature);
     return found;
   };
-  std::vector<const std::string*> columns;
-  for (const v1::Column& column :
-       data.coding ? data.coding->columns() : v1::Coding::default_instance().columns()) {
-    columns.insert(columns.end(), std::max(column.levels_size(), 1), &column.name());
-  }
+  const std::vector<int> columns = ColumnsOfFeatures(data);
   for (int64_t feature = 0; feature < data.features.columns(); ++feature) {
-    if (!give(data.FeatureName(feature), feature) && feature < std::ssize(columns))
-      give(*columns[feature], feature);
+    if (!give(data.FeatureName(feature), feature) && data.coding)
+      give(data.coding->columns(columns[feature]).name(), feature);
   }
   return features;
 }
 
-}  // namespace
+List SideList(const Dataset& data, size_t place) {
+  const v1::Column column = data.SideColumn(place);
+  const std::span<const double> values = data.SideValues(place);
+  return {"the column " + Quoted(column.name()),
+          {values.begin(), values.end()},
+          {column.levels().begin(), column.levels().end()},
+          {},
+          column.name()};
+}
 
-absl::StatusOr<List> ValueSource::Fetch() const {
-  const Dataset& data = data_.content;
-  if (values_.has_column()) {
-    const std::optional<size_t> place = data.FindSideColumn(values_.column());
-    if (!place) {
-      return Fault(Reason::kInvalidRequest,
-                   "there is no file %s, and the dataset has set no column of that name aside",
-                   Quoted(values_.column()))
-          .Of(option_)
-          .Remedy("to use a column of a stored table, set it aside when you upload the table");
-    }
-    const v1::Column column = data.SideColumn(*place);
-    const std::span<const double> values = data.SideValues(*place);
-    return List{"the column " + Quoted(column.name()),
-                {values.begin(), values.end()},
-                {column.levels().begin(), column.levels().end()},
-                {},
-                column.name()};
+absl::StatusOr<List> FromProto(const v1::Values::List& given) {
+  List list{"the list",
+            {given.values().begin(), given.values().end()},
+            {given.words().begin(), given.words().end()}};
+  if (given.columns_size() > 1) list.columns = {given.columns().begin(), given.columns().end()};
+  SCNPG_RETURN_IF_ERROR(CheckColumnNames(list.columns));
+  if (list.length() * list.width() != given.values_size()) {
+    return Error(Reason::kInvalidRequest, "%d values do not fill %d columns", given.values_size(),
+                 list.width());
   }
-  if (sent_ != nullptr) {
-    const Dataset& list = sent_->content;
-    if (list.response.empty()) {
-      return AtOption(
-          option_, Error(Reason::kInvalidRequest, "%s is no list of values", sent_->info.name()));
-    }
-    List fetched{sent_->info.name(), list.response, list.label_names, {}, list.response_name};
-    if (list.dropped_rows.empty()) fetched.names = list.row_names;
-    return fetched;
+  if (!given.names().empty() && given.names_size() != list.length()) {
+    return Error(Reason::kInvalidRequest, "there are %d names for %d %s", given.names_size(),
+                 list.length(), list.width() > 1 ? "rows" : "values");
   }
-  const v1::Values::List& given = values_.list();
-  if (!given.names().empty() && given.names_size() != given.values_size()) {
-    return AtOption(option_, Error(Reason::kInvalidRequest, "there are %d names for %d values",
-                                   given.names_size(), given.values_size()));
-  }
-  List list{"the list", {given.values().begin(), given.values().end()}};
+  if (!list.words.empty())
+    SCNPG_RETURN_IF_ERROR(At("words", CheckWordsFor(list.values, given.words_size())));
   for (const std::string& name : given.names()) list.names.Add(name);
   return list;
 }
 
-absl::StatusOr<List> ValueSource::ForRows(Notes& notes) const {
+}  // namespace
+
+std::vector<size_t> PlacesOfOutputs(Outputs outputs, std::span<const std::string> columns) {
+  std::vector<size_t> own(outputs.size());
+  std::iota(own.begin(), own.end(), 0);
+  std::vector<size_t> named;
+  for (const std::string& output : outputs)
+    named.push_back(FindName(columns, output).value_or(columns.size()));
+  return std::ranges::is_permutation(named, own) ? named : own;
+}
+
+absl::Status MatchToOutputs(Outputs outputs, List& list) {
+  if (list.values.empty() || (outputs.empty() && list.width() == 1)) return absl::OkStatus();
+  if (outputs.empty()) {
+    return Fault(Reason::kInvalidData,
+                 "%s has %d columns, but must have one, or names and then values", list.file,
+                 list.width())
+        .Remedy("take its other columns out");
+  }
+  if (list.width() != std::ssize(outputs)) {
+    return Error(Reason::kInvalidData, "%s has %s, but must have one for each of the %d outputs %s",
+                 list.file, Counted(list.width(), "column"), outputs.size(), QuotedList(outputs));
+  }
+  std::vector<double> arranged;
+  arranged.reserve(list.values.size());
+  for (const size_t place : PlacesOfOutputs(outputs, list.columns)) {
+    const auto column = std::span(list.values).subspan(place * list.length(), list.length());
+    arranged.insert(arranged.end(), column.begin(), column.end());
+  }
+  list.values = std::move(arranged);
+  list.columns.assign(outputs.begin(), outputs.end());
+  return absl::OkStatus();
+}
+
+std::optional<List> ColumnIn(const Dataset& data, const v1::Column& trained) {
+  const std::string& name = trained.name();
+  if (name.empty()) return std::nullopt;
+  if (const std::optional<size_t> place = data.FindSideColumn(name)) return SideList(data, *place);
+  // Data that was read without the model in mind has it among its features.
+  const std::optional<size_t> feature = FindName(data.feature_names, name);
+  if (!feature || (data.coding && !data.coding->has_header())) return std::nullopt;
+  List list{"the column " + Quoted(name), std::vector<double>(data.features.rows())};
+  ForEachEntry(data.features.column(static_cast<int64_t>(*feature)),
+               [&](int64_t row, double value) { list.values[row] = value; });
+  return list;
+}
+
+std::vector<int> ColumnsOfFeatures(const Dataset& data) {
+  std::vector<int> columns;
+  if (!data.coding) {
+    columns.resize(data.features.columns());
+    std::iota(columns.begin(), columns.end(), 0);
+    return columns;
+  }
+  for (int k = 0; k < data.coding->columns_size(); ++k)
+    columns.insert(columns.end(), std::max(data.coding->columns(k).levels_size(), 1), k);
+  return columns;
+}
+
+absl::StatusOr<List> ValueSource::Fetch() const {
+  if (values_.has_column()) {
+    const Dataset& data = data_.content;
+    if (const auto place = data.FindSideColumn(values_.column())) return SideList(data, *place);
+    return Fault(Reason::kInvalidRequest,
+                 "there is no file %s, and the dataset has set no column of that name aside",
+                 Quoted(values_.column()))
+        .Of(option_)
+        .Remedy("to use a column of a stored table, set it aside when you upload the table");
+  }
+  if (sent_ == nullptr) return AtOption(option_, FromProto(values_.list()));
+  const Dataset& sent = sent_->content;
+  if (sent.response.empty()) {
+    return AtOption(option_,
+                    Error(Reason::kInvalidRequest, "%s is no list of values", sent_->info.name()));
+  }
+  List list = ResponseOf(sent_->info.name(), sent);
+  if (sent.dropped_rows.empty()) list.names = sent.row_names;
+  return list;
+}
+
+absl::StatusOr<List> ValueSource::ColumnsForRows(Notes& notes) const {
   SCNPG_ASSIGN_OR_RETURN(List list, Fetch());
   const Dataset& data = data_.content;
+  const int64_t rows = data.features.rows();
+  const int64_t file_rows = rows + std::ssize(data.dropped_rows);
+  if (list.length() != rows) list.UnwrapUnlessItHas(file_rows);
   SCNPG_ASSIGN_OR_RETURN(const std::vector<int64_t> places,
                          AtOption(option_, PairRows({data.row_names, data_.info.name()},
                                                     {list.names, list.file}, notes)));
-  list.values = Rearranged(std::move(list.values), places);
-  const int64_t rows = data.features.rows();
-  const int64_t file_rows = rows + std::ssize(data.dropped_rows);
-  if (std::ssize(list.values) == file_rows) EraseRows(data.dropped_rows, list.values);
-  if (list.values.empty() || std::ssize(list.values) == rows) return list;
+  list.values = Rearranged(std::move(list.values), places, list.width());
+  if (list.length() == file_rows) EraseRows(data.dropped_rows, list.values, list.width());
+  if (list.values.empty() || list.length() == rows) return list;
   return Fault(Reason::kInvalidRequest, "%s has %s, but the data has %s", Option(option_),
-               Counted(std::ssize(list.values), "value"), Counted(file_rows, "row"))
+               Counted(list.length(), list.width() > 1 ? "row" : "value"),
+               Counted(file_rows, "row"))
       .Of(option_);
 }
 
-absl::StatusOr<std::vector<double>> ValueSource::Numbers(absl::StatusOr<List> list) const {
-  if (!list.ok()) return list.status();
-  if (list->words.empty()) return std::move(list->values);
+absl::StatusOr<List> ValueSource::ForRows(Notes& notes) const {
+  SCNPG_ASSIGN_OR_RETURN(List list, ColumnsForRows(notes));
+  SCNPG_RETURN_IF_ERROR(AtOption(option_, MatchToOutputs({}, list)));
+  return list;
+}
+
+absl::Status ValueSource::CheckNumbers(const List& list) const {
+  if (list.words.empty()) return absl::OkStatus();
   return AtOption(option_, Error(Reason::kInvalidData, "%s must hold numbers, but has %s",
-                                 list->file, QuotedList(list->words)));
+                                 list.file, QuotedList(list.words)));
 }
 
-absl::StatusOr<std::vector<double>> ValueSource::NumbersForRows(Notes& notes) const {
-  return Numbers(ForRows(notes));
+absl::StatusOr<std::vector<double>> ValueSource::NumbersForRows(Notes& notes,
+                                                                Outputs outputs) const {
+  SCNPG_ASSIGN_OR_RETURN(List list, ColumnsForRows(notes));
+  SCNPG_RETURN_IF_ERROR(CheckNumbers(list));
+  SCNPG_RETURN_IF_ERROR(AtOption(option_, MatchToOutputs(outputs, list)));
+  return std::move(list.values);
 }
 
-absl::StatusOr<std::vector<double>> ValueSource::NumbersForFeatures(double otherwise,
-                                                                    Notes& notes) const {
-  SCNPG_ASSIGN_OR_RETURN(const List list, Fetch());
-  SCNPG_ASSIGN_OR_RETURN(std::vector<double> numbers, Numbers(list));
-  const std::vector<std::string_view> names = list.names.Split();
-  if (names.empty()) return numbers;
+absl::StatusOr<std::vector<double>> ValueSource::NumbersForFeatures(double otherwise, Notes& notes,
+                                                                    Outputs outputs) const {
+  SCNPG_ASSIGN_OR_RETURN(List list, Fetch());
+  SCNPG_RETURN_IF_ERROR(CheckNumbers(list));
+  if (list.width() != std::ssize(outputs)) list.UnwrapUnlessItHas(data_.content.features.columns());
+  SCNPG_RETURN_IF_ERROR(AtOption(option_, MatchToOutputs(outputs, list)));
+  return ByName(std::move(list), otherwise, notes);
+}
 
+absl::StatusOr<std::vector<double>> ValueSource::LabelsForFeatures(Notes& notes) const {
   const Dataset& data = data_.content;
-  const std::vector<std::vector<int64_t>> features = FeaturesNamed(names, data);
+  const int64_t features = data.features.columns();
+  const int64_t columns = data.coding ? data.coding->columns_size() : features;
+  SCNPG_ASSIGN_OR_RETURN(List list, Fetch());
+  list.UnwrapUnlessItHas(features);
+  SCNPG_RETURN_IF_ERROR(AtOption(option_, MatchToOutputs({}, list)));
+  SCNPG_RETURN_IF_ERROR(AtOption(option_, CheckValues(list.values, Infinities::kRefused)));
+  if (list.length() == features || !OnlyCount(list.names.Split()))
+    return ByName(std::move(list), NAN, notes);
+  if (list.length() == columns) {
+    const std::vector<int> places = ColumnsOfFeatures(data);
+    return Rearranged(std::move(list.values), {places.begin(), places.end()}, 1);
+  }
+  Fault fault(Reason::kInvalidRequest, "%s has %s, but the data has %s%s", Option(option_),
+              Counted(list.length(), "label"), Counted(features, "feature"),
+              columns == features ? "" : " from " + Counted(columns, "column"));
+  const bool one_short = list.length() + 1 == features || list.length() + 1 == columns;
+  if (one_short && !list.words.empty() && !list.heading.empty() && list.heading != list.file) {
+    fault.Remedy("%s was taken for its heading; if that is a label, put a heading above it",
+                 Quoted(list.heading));
+  }
+  return fault.Of(option_);
+}
+
+absl::StatusOr<std::vector<double>> ValueSource::ByName(List list, double otherwise,
+                                                        Notes& notes) const {
+  const std::vector<std::string_view> names = list.names.Split();
+  if (names.empty()) return std::move(list.values);
+
+  const int64_t count = data_.content.features.columns();
+  const std::vector<std::vector<int64_t>> features = FeaturesNamed(names, data_.content);
   const auto unknown = std::ranges::count_if(features, &std::vector<int64_t>::empty);
-  const bool one_for_each = std::ssize(names) == data.features.columns();
-  if (unknown > 0 && one_for_each && OnlyCount(names)) return numbers;
+  const bool one_for_each = std::ssize(names) == count;
+  if (unknown > 0 && one_for_each && OnlyCount(names)) return std::move(list.values);
   if (unknown == std::ssize(names) && one_for_each) {
     notes.Warn("the names in %s are not those of the features, so its values go by position",
                Option(option_));
-    return numbers;
+    return std::move(list.values);
   }
-  std::vector<double> arranged(data.features.columns(), otherwise);
+  std::vector<double> arranged(count * list.width(), otherwise);
   absl::flat_hash_set<std::string_view> seen;
   for (size_t k = 0; k < names.size(); ++k) {
     const bool repeated = !seen.insert(names[k]).second;
@@ -134,7 +247,10 @@ absl::StatusOr<std::vector<double>> ValueSource::NumbersForFeatures(double other
                    repeated ? " twice" : ", which is no feature")
           .Of(option_);
     }
-    for (const int64_t feature : features[k]) arranged[feature] = numbers[k];
+    for (int64_t column = 0; column < list.width(); ++column) {
+      for (const int64_t feature : features[k])
+        arranged[column * count + feature] = list.values[column * names.size() + k];
+    }
   }
   return arranged;
 }

@@ -3,6 +3,8 @@
 #ifndef SCNPG_SERVER_TASK_VALUES_H_
 #define SCNPG_SERVER_TASK_VALUES_H_
 
+#include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -14,6 +16,22 @@
 
 namespace scnpg::server {
 
+// The names of a model's outputs, or none if it has one.
+using Outputs = std::span<const std::string>;
+
+// For each output, the place of the column of that name, or else its own place. There must be as
+// many columns as outputs.
+std::vector<size_t> PlacesOfOutputs(Outputs outputs, std::span<const std::string> columns);
+
+// Puts the columns of a list in the order of the outputs, and refuses another number of them.
+absl::Status MatchToOutputs(Outputs outputs, List& list);
+
+// The values in `data` of a side column of the training data, if it has that column. A gap is NaN.
+std::optional<List> ColumnIn(const Dataset& data, const v1::Column& trained);
+
+// For each feature, the place of its column in the dataset's coding. Without one, it is its own.
+std::vector<int> ColumnsOfFeatures(const Dataset& data);
+
 // Reads the values of one option for one dataset. Its errors name the option.
 class ValueSource {
  public:
@@ -23,18 +41,26 @@ class ValueSource {
       : option_(std::move(option)), values_(values), sent_(sent), data_(data) {}
 
   // Paired with the rows by name where both have names. A list that is as long as the file loses
-  // the rows that the dataset did. It may hold words.
+  // the rows that the dataset did. It may hold words, or have several columns.
+  absl::StatusOr<List> ColumnsForRows(Notes& notes) const;
+  // The same, if it has one column.
   absl::StatusOr<List> ForRows(Notes& notes) const;
-  // The same, if it holds numbers.
-  absl::StatusOr<std::vector<double>> NumbersForRows(Notes& notes) const;
+  // The same, if it holds numbers and has a column for each of a model's `outputs`. Without any,
+  // that is one column.
+  absl::StatusOr<std::vector<double>> NumbersForRows(Notes& notes, Outputs outputs = {}) const;
 
   // A list with names may name features or the columns that they came from. Those that it does not
   // name get `otherwise`.
-  absl::StatusOr<std::vector<double>> NumbersForFeatures(double otherwise, Notes& notes) const;
+  absl::StatusOr<std::vector<double>> NumbersForFeatures(double otherwise, Notes& notes,
+                                                         Outputs outputs = {}) const;
+  // Likewise, but it may hold words, and a feature that it does not name gets NaN. A list without
+  // names may have a value for each of a table's columns that gave features.
+  absl::StatusOr<std::vector<double>> LabelsForFeatures(Notes& notes) const;
 
  private:
   absl::StatusOr<List> Fetch() const;
-  absl::StatusOr<std::vector<double>> Numbers(absl::StatusOr<List> list) const;
+  absl::Status CheckNumbers(const List& list) const;
+  absl::StatusOr<std::vector<double>> ByName(List list, double otherwise, Notes& notes) const;
 
   std::string option_;
   const v1::Values& values_;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <map>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
@@ -119,19 +120,63 @@ absl::Status ReadLoss(const Node& root, v1::Model& model) {
   return ReadLabels(root["classes"]["negative"], *classes.mutable_negative());
 }
 
-absl::StatusOr<v1::Coefficients> ReadCoefficients(const Node& list, int64_t feature_count) {
+absl::Status ReadNumbers(const Node& list, google::protobuf::RepeatedField<double>& numbers) {
   SCNPG_ASSIGN_OR_RETURN(const std::vector<Node> items, list.Items());
-  std::map<int64_t, Node> by_index;
+  for (const Node& item : items) {
+    SCNPG_ASSIGN_OR_RETURN(const double number, item.Number());
+    numbers.Add(number);
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ReadOutputs(const Node& root, v1::Model& model) {
+  if (!root["outputs"].exists() && !model.loss().has_multinomial()) {
+    SCNPG_ASSIGN_OR_RETURN(const double intercept, root["intercept"].Number());
+    model.set_intercept(intercept);
+    return absl::OkStatus();
+  }
+  SCNPG_RETURN_IF_ERROR(ReadLabels(root["outputs"], *model.mutable_outputs()));
+  if (model.outputs_size() < 2) return root["outputs"].MustBe("one with two names or more");
+  SCNPG_RETURN_IF_ERROR(ReadNumbers(root["intercepts"], *model.mutable_intercepts()));
+  if (model.intercepts_size() == model.outputs_size()) return absl::OkStatus();
+  return root["intercepts"].MustBe("one with a number for each output");
+}
+
+absl::Status ReadBaselines(const Node& list, v1::Model& model) {
+  SCNPG_ASSIGN_OR_RETURN(const std::vector<Node> items, list.Items());
+  for (const Node& item : items) {
+    v1::BaselineHazard& baseline = *model.add_baselines();
+    SCNPG_ASSIGN_OR_RETURN(*baseline.mutable_stratum(), item["stratum"].Text());
+    SCNPG_RETURN_IF_ERROR(ReadNumbers(item["times"], *baseline.mutable_times()));
+    SCNPG_RETURN_IF_ERROR(ReadNumbers(item["log_hazards"], *baseline.mutable_log_hazards()));
+  }
+  return absl::OkStatus();
+}
+
+// Each item by its index and its output. `outputs` is 0 for a model that has one.
+using ByPlace = std::map<std::pair<int64_t, int64_t>, Node>;
+absl::StatusOr<ByPlace> InOrder(const Node& list, int64_t feature_count, int outputs) {
+  SCNPG_ASSIGN_OR_RETURN(const std::vector<Node> items, list.Items());
+  ByPlace by_place;
   for (const Node& item : items) {
     SCNPG_ASSIGN_OR_RETURN(const int64_t index, item["index"].Whole(0, feature_count - 1));
-    if (!by_index.emplace(index, item).second) {
-      return item["index"].MustBe("unique");
+    SCNPG_ASSIGN_OR_RETURN(const int64_t output,
+                           outputs > 0 ? item["output"].Whole(0, outputs - 1) : 0);
+    if (!by_place.emplace(std::pair(index, output), item).second) {
+      return item["index"].MustBe(outputs > 0 ? "unique under its output" : "unique");
     }
   }
+  return by_place;
+}
+
+absl::StatusOr<v1::Coefficients> ReadCoefficients(const Node& list, int64_t feature_count,
+                                                  int outputs) {
+  SCNPG_ASSIGN_OR_RETURN(const ByPlace items, InOrder(list, feature_count, outputs));
   v1::Coefficients coefficients;
-  for (const auto& [index, item] : by_index) {
+  for (const auto& [place, item] : items) {
     SCNPG_ASSIGN_OR_RETURN(const double value, item["value"].Number());
-    coefficients.add_indices(index);
+    coefficients.add_indices(place.first);
+    if (outputs > 0) coefficients.add_outputs(static_cast<int32_t>(place.second));
     coefficients.add_values(value);
     coefficients.add_names(item["name"].Text().value_or(""));
     if (item["mean"].exists()) {
@@ -163,16 +208,22 @@ absl::StatusOr<v1::Column> ReadColumn(const Node& item) {
   return column;
 }
 
+absl::Status ReadColumns(const Node& list,
+                         google::protobuf::RepeatedPtrField<v1::Column>& columns) {
+  SCNPG_ASSIGN_OR_RETURN(const std::vector<Node> items, list.Items());
+  for (const Node& item : items) {
+    SCNPG_ASSIGN_OR_RETURN(*columns.Add(), ReadColumn(item));
+  }
+  return absl::OkStatus();
+}
+
 absl::StatusOr<v1::Coding> ReadCoding(const Node& root) {
   v1::Coding coding;
   SCNPG_ASSIGN_OR_RETURN(const bool header, root["header"].Truth());
   SCNPG_ASSIGN_OR_RETURN(const int64_t count, root["column_count"].Whole(1, kMostFeatures));
   coding.set_has_header(header);
   coding.set_column_count(count);
-  SCNPG_ASSIGN_OR_RETURN(const std::vector<Node> columns, root["columns"].Items());
-  for (const Node& item : columns) {
-    SCNPG_ASSIGN_OR_RETURN(*coding.add_columns(), ReadColumn(item));
-  }
+  SCNPG_RETURN_IF_ERROR(ReadColumns(root["columns"], *coding.mutable_columns()));
   SCNPG_ASSIGN_OR_RETURN(const std::vector<Node> others, root["other_positions"].Items());
   for (const Node& item : others) {
     SCNPG_ASSIGN_OR_RETURN(const int64_t position, item.Whole(1, count));
@@ -181,6 +232,8 @@ absl::StatusOr<v1::Coding> ReadCoding(const Node& root) {
   if (root["response"].exists()) {
     SCNPG_ASSIGN_OR_RETURN(*coding.mutable_response(), ReadColumn(root["response"]));
   }
+  if (const Node more = root["more_responses"]; more.exists())
+    SCNPG_RETURN_IF_ERROR(ReadColumns(more, *coding.mutable_more_responses()));
   return coding;
 }
 
@@ -234,11 +287,12 @@ absl::StatusOr<v1::Model> ParseModelFile(const File& file, const ReadOptions& op
   SCNPG_RETURN_IF_ERROR(ReadLoss(root, model));
   SCNPG_ASSIGN_OR_RETURN(const int64_t feature_count,
                          root["feature_count"].Whole(0, kMostFeatures));
-  SCNPG_ASSIGN_OR_RETURN(const double intercept, root["intercept"].Number());
-  SCNPG_ASSIGN_OR_RETURN(*model.mutable_coefficients(),
-                         ReadCoefficients(root["coefficients"], feature_count));
+  SCNPG_RETURN_IF_ERROR(ReadOutputs(root, model));
+  SCNPG_ASSIGN_OR_RETURN(
+      *model.mutable_coefficients(),
+      ReadCoefficients(root["coefficients"], feature_count, model.outputs_size()));
   model.set_feature_count(feature_count);
-  model.set_intercept(intercept);
+  if (root["baselines"].exists()) SCNPG_RETURN_IF_ERROR(ReadBaselines(root["baselines"], model));
   if (root["coding"].exists()) {
     SCNPG_ASSIGN_OR_RETURN(*model.mutable_coding(), ReadCoding(root["coding"]));
   }

@@ -14,13 +14,16 @@ namespace scnpg::server {
 
 inline constexpr const char* kModelFormat = "scnpg-model";
 // Raise it when an older reader would predict wrongly from a newer file. Added keys need not.
-inline constexpr int64_t kModelVersion = 1;
+inline constexpr int64_t kModelVersion = 2;
+
+// A file has the oldest version that can hold its model.
+constexpr int64_t ModelVersion(bool several_outputs) { return several_outputs ? 2 : 1; }
 
 // Whether a file begins as JSON objects do, and as lists do not.
 bool LooksLikeModelFile(std::string_view bytes);
 
-// The coefficients come in ascending order of index. An error names the line or key, but not the
-// file.
+// The coefficients come in ascending order of index and output. An error names the line or key, but
+// not the file.
 absl::StatusOr<v1::Model> ParseModelFile(const File& file, const ReadOptions& options);
 
 }  // namespace scnpg::server

@@ -14,6 +14,12 @@ namespace {
 using Cells = TableColumn::Cells;
 using Columns = std::vector<TableColumn>;
 
+TableColumn Like(const v1::Column& trained, v1::Column::Kind kind) {
+  const bool words = kind == v1::Column::KIND_NUMBER ? trained.kind() == v1::Column::KIND_CATEGORY
+                                                     : trained.level_count() > 0;
+  return {trained.name(), kind, words ? Cells::kWords : Cells::kNumbers, &trained, trained.mean()};
+}
+
 class Planner {
  public:
   Planner(const Headings& headings, const Reading& reading)
@@ -32,8 +38,10 @@ class Planner {
       SCNPG_RETURN_IF_ERROR(FollowCoding(file_.coding()));
       return std::move(columns_);
     }
-    if (const auto features = Features(); reading_.wants_default_response() && !features.empty()) {
-      features.back()->kind = v1::Column::KIND_RESPONSE;
+    if (const auto features = Features(); reading_.role == Role::kList) {
+      for (TableColumn* column : features) MakeResponse(*column);
+    } else if (reading_.wants_default_response() && !features.empty()) {
+      MakeResponse(*features.back());
     }
     if (reading_.model != nullptr) FollowModel(*reading_.model);
     return std::move(columns_);
@@ -46,6 +54,11 @@ class Planner {
       if (column.is_feature()) features.push_back(&column);
     }
     return features;
+  }
+
+  void MakeResponse(TableColumn& column) {
+    column.kind = v1::Column::KIND_RESPONSE;
+    column.output = responses_++;
   }
 
   std::optional<size_t> Find(const std::string& name) const {
@@ -87,10 +100,22 @@ class Planner {
     return absl::OkStatus();
   }
 
-  absl::Status AssignNamed() {
-    if (file_.has_target()) {
-      SCNPG_RETURN_IF_ERROR(Assign(file_.target(), "target", v1::Column::KIND_RESPONSE));
+  absl::Status AssignTarget(const std::string& name) {
+    const char* const option = reading_.target_option();
+    SCNPG_ASSIGN_OR_RETURN(const size_t place, Choose(name, option));
+    TableColumn& column = columns_[place];
+    if (column.kind == v1::Column::KIND_RESPONSE) {
+      return Fault(Reason::kInvalidRequest, "%s names the column %s twice", Option(option),
+                   Quoted(column.name))
+          .Of(option);
     }
+    MakeResponse(column);
+    return absl::OkStatus();
+  }
+
+  absl::Status AssignNamed() {
+    if (file_.has_target()) SCNPG_RETURN_IF_ERROR(AssignTarget(file_.target()));
+    for (const std::string& name : file_.targets()) SCNPG_RETURN_IF_ERROR(AssignTarget(name));
     for (const std::string& name : file_.drop()) {
       SCNPG_RETURN_IF_ERROR(Assign(name, "drop", v1::Column::KIND_DROPPED));
     }
@@ -120,7 +145,7 @@ class Planner {
     const bool had_row_names = reading_.remembered.dialect().row_names();
     if (lacking > 0 && had_row_names && !headings_.row_names) absent.push_back(1);
     if (lacking == std::ssize(absent)) return absent;
-    if (coding.has_response()) absent.push_back(coding.response().position());
+    for (const v1::Column* response : ResponsesOf(coding)) absent.push_back(response->position());
     if (lacking == std::ssize(absent)) return absent;
     absent.assign(coding.other_positions().begin(), coding.other_positions().end());
     if (had_row_names && headings_.row_names) std::erase(absent, 1);
@@ -145,38 +170,44 @@ class Planner {
     return free ? &columns_[*place] : nullptr;
   }
 
+  absl::Status Missing(const v1::Column& trained) const {
+    return Fault(Reason::kFeatureMismatch,
+                 "the training data's column %s is missing; the columns here are %s",
+                 Quoted(trained.name()), QuotedList(headings_.names))
+        .In({.column = trained.name()});
+  }
+
+  // A table has all of the responses or none.
+  absl::Status FollowResponses(const v1::Coding& coding) {
+    const v1::Column* absent = nullptr;
+    for (const v1::Column* trained : ResponsesOf(coding)) {
+      if (TableColumn* const column = Locate(*trained)) {
+        MakeResponse(*column = Like(*trained, v1::Column::KIND_RESPONSE));
+      } else if (absent == nullptr) {
+        absent = trained;
+      }
+    }
+    return absent != nullptr && responses_ > 0 ? Missing(*absent) : absl::OkStatus();
+  }
+
   absl::Status FollowCoding(const v1::Coding& coding) {
     if (!headings_.written || !coding.has_header()) {
       first_place_ = HasAddedRowNames(coding) ? 1 : 0;
       SCNPG_ASSIGN_OR_RETURN(absent_, AbsentPositions(coding));
       std::ranges::sort(*absent_);
     }
-    const auto like = [](const v1::Column& trained, v1::Column::Kind kind, bool words) {
-      return TableColumn{trained.name(), kind, words ? Cells::kWords : Cells::kNumbers, &trained,
-                         trained.mean()};
-    };
     for (const v1::Column& trained : coding.columns()) {
       TableColumn* const column = Locate(trained);
-      if (column == nullptr) {
-        return Fault(Reason::kFeatureMismatch,
-                     "the training data's column %s is missing; the columns here are %s",
-                     Quoted(trained.name()), QuotedList(headings_.names))
-            .In({.column = trained.name()});
-      }
-      *column = like(trained, v1::Column::KIND_NUMBER, trained.kind() == v1::Column::KIND_CATEGORY);
+      if (column == nullptr) return Missing(trained);
+      *column = Like(trained, v1::Column::KIND_NUMBER);
     }
-    const v1::Column& response = coding.response();
-    if (reading_.wants_default_response() && coding.has_response()) {
-      if (TableColumn* const column = Locate(response)) {
-        *column = like(response, v1::Column::KIND_RESPONSE, response.level_count() > 0);
-      }
-    }
+    if (reading_.wants_default_response()) SCNPG_RETURN_IF_ERROR(FollowResponses(coding));
     for (const v1::Column& trained : reading_.side_columns) {
       TableColumn* const column = Locate(trained);
       if (column == nullptr) continue;
-      *column = like(trained, v1::Column::KIND_SIDE, false);
+      *column = Like(trained, v1::Column::KIND_SIDE);
       column->alias = trained.name();
-      // Only a job will say which of a test file's side columns is the offset.
+      // Only a job will say which of a test file's side columns it needs.
       column->spare = reading_.role == Role::kTest;
     }
     return absl::OkStatus();
@@ -219,6 +250,7 @@ class Planner {
   const Reading& reading_;
   const v1::DataFile& file_;
   Columns columns_;
+  int64_t responses_ = 0;
   absl::flat_hash_map<std::string_view, size_t> places_;
   // Made when it is first needed. Nothing for a name that two columns share.
   mutable absl::flat_hash_map<std::string, std::optional<size_t>> folded_;
@@ -234,13 +266,21 @@ absl::StatusOr<Columns> PlanColumns(const Headings& headings, const Reading& rea
   return Planner(headings, reading).Plan();
 }
 
+std::vector<const v1::Column*> ResponsesOf(const v1::Coding& coding) {
+  if (!coding.has_response()) return {};
+  std::vector<const v1::Column*> responses = {&coding.response()};
+  for (const v1::Column& column : coding.more_responses()) responses.push_back(&column);
+  return responses;
+}
+
 std::vector<std::string> ExpectedNames(const v1::DataFile& file) {
   std::vector<std::string> names(file.drop().begin(), file.drop().end());
   names.insert(names.end(), file.side_columns().begin(), file.side_columns().end());
   if (file.has_target()) names.push_back(file.target());
+  names.insert(names.end(), file.targets().begin(), file.targets().end());
   if (file.coding().has_header()) {
     for (const v1::Column& column : file.coding().columns()) names.push_back(column.name());
-    if (file.coding().has_response()) names.push_back(file.coding().response().name());
+    for (const v1::Column* response : ResponsesOf(file.coding())) names.push_back(response->name());
   }
   return names;
 }

@@ -35,6 +35,8 @@ struct TableColumn {
   std::optional<double> trained_mean = std::nullopt;
   // What a job will call a side column, which may be its position.
   std::string alias = {};
+  // For a response: its place among several.
+  int64_t output = 0;
   // Whether nothing may come to depend on it, so that a gap in it is no fault of its row.
   bool spare = false;
 
@@ -55,6 +57,9 @@ struct Headings {
 // One for each name. An error does not name the file.
 absl::StatusOr<std::vector<TableColumn>> PlanColumns(const Headings& headings,
                                                      const Reading& reading);
+
+// All that a coding has, in their order.
+std::vector<const v1::Column*> ResponsesOf(const v1::Coding& coding);
 
 // The names that the user or the coding expects the table to have.
 std::vector<std::string> ExpectedNames(const v1::DataFile& file);

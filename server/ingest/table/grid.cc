@@ -51,7 +51,7 @@ std::vector<double> ValuesOf(const Slot& slot, const Grid& grid) {
   return values;
 }
 
-void Describe(const Grid& grid, Dataset& dataset) {
+void Describe(const Grid& grid, std::span<const Slot> responses, Dataset& dataset) {
   v1::Coding& coding = dataset.coding.emplace();
   coding.set_has_header(grid.has_header);
   coding.set_column_count(std::ssize(grid.columns));
@@ -69,10 +69,51 @@ void Describe(const Grid& grid, Dataset& dataset) {
       continue;
     }
     coding.add_other_positions(described.position());
-    if (column.kind == v1::Column::KIND_RESPONSE) *coding.mutable_response() = described;
-    if (column.kind != v1::Column::KIND_SIDE) continue;
-    dataset.side_columns.push_back(described);
+    if (column.kind == v1::Column::KIND_SIDE) dataset.side_columns.push_back(described);
   }
+  for (const Slot& slot : responses) {
+    *(coding.has_response() ? coding.add_more_responses() : coding.mutable_response()) =
+        dataset.columns[slot.column - grid.columns.data()];
+  }
+}
+
+absl::Status CheckSeveralResponses(std::span<const Slot> responses, const Reading& reading) {
+  if (std::ssize(responses) > kMostOutputs) {
+    return Error(Reason::kInvalidData, "it has %d responses, but may have only %d",
+                 responses.size(), kMostOutputs);
+  }
+  for (const auto& [column, place] : responses) {
+    SCNPG_RETURN_IF_ERROR(
+        CheckLength(reading.options.limits, "the heading " + Quoted(column->name), column->name));
+    if (!column->has_words()) continue;
+    const std::string name = Quoted(column->name);
+    if (reading.role == Role::kList) {
+      return Error(Reason::kInvalidData,
+                   "the column %s has words, but a list must have one column, names and then "
+                   "values, or several columns of numbers",
+                   name);
+    }
+    return Fault(Reason::kInvalidData,
+                 "the column %s has words, but each of several responses must be numbers", name)
+        .In({.column = column->name})
+        .Of("targets");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status TakeResponses(std::span<const Slot> responses, const Reading& reading,
+                           const Grid& grid, Dataset& dataset) {
+  for (const Slot& slot : responses)
+    std::ranges::copy(ValuesOf(slot, grid), std::back_inserter(dataset.response));
+  if (responses.size() == 1) {
+    dataset.label_names = responses[0].column->levels;
+    dataset.response_name = responses[0].column->name;
+    dataset.response_is_default =
+        reading.role == Role::kTraining && reading.wants_default_response();
+    return absl::OkStatus();
+  }
+  for (const Slot& slot : responses) dataset.response_names.push_back(slot.column->name);
+  return CheckSeveralResponses(responses, reading);
 }
 
 absl::Status NameFeatures(std::span<const Slot> features, const Limits& limits, Dataset& dataset) {
@@ -122,15 +163,12 @@ absl::StatusOr<Matrix> CodedFeatures(std::span<const Slot> features, int64_t wid
 
 absl::Status EncodeCells(const Reading& reading, Grid& grid, Dataset& dataset) {
   std::vector<Slot> features;
+  std::vector<Slot> responses;
   for (const Slot& slot : grid.slots) {
     TableColumn& column = *slot.column;
     if (column.has_words()) SortLevels(slot, grid);
     if (column.kind == v1::Column::KIND_RESPONSE) {
-      dataset.response = ValuesOf(slot, grid);
-      dataset.label_names = column.levels;
-      dataset.response_name = column.name;
-      dataset.response_is_default =
-          reading.role == Role::kTraining && reading.wants_default_response();
+      responses.push_back(slot);
     } else if (column.kind == v1::Column::KIND_SIDE) {
       dataset.side_names.push_back(column.alias);
       std::ranges::copy(ValuesOf(slot, grid), std::back_inserter(dataset.side_values));
@@ -139,8 +177,10 @@ absl::Status EncodeCells(const Reading& reading, Grid& grid, Dataset& dataset) {
       features.push_back(slot);
     }
   }
+  std::ranges::sort(responses, {}, [](const Slot& slot) { return slot.column->output; });
+  SCNPG_RETURN_IF_ERROR(TakeResponses(responses, reading, grid, dataset));
   WarnOfColumns(grid, reading, dataset.notes);
-  Describe(grid, dataset);
+  Describe(grid, responses, dataset);
   const Limits& limits = reading.options.limits;
   SCNPG_RETURN_IF_ERROR(NameFeatures(features, limits, dataset));
 
@@ -167,15 +207,15 @@ void Grid::AssignSlots() {
 absl::StatusOr<Dataset> Encode(Grid grid, const std::string& file, const Reading& reading) {
   Dataset dataset;
   dataset.row_names = std::move(grid.row_names);
-  std::vector<double> labels;
+  std::vector<int64_t> unlabelled;
   if (reading.labels != nullptr) {
     // Whoever attaches the labels reports on them.
     Notes ignored;
-    labels =
-        LabelsFor({dataset.row_names, file}, grid.rows, *reading.labels, ignored).value_or(labels);
+    const auto labels = LabelsFor({dataset.row_names, file}, grid.rows, *reading.labels, ignored);
+    if (labels.ok()) unlabelled = RowsWithGaps(labels->values, labels->width());
   }
   WarnOfTotalRow(grid, reading, dataset.notes);
-  SCNPG_RETURN_IF_ERROR(At(file, ResolveMissing(reading, labels, grid, dataset)));
+  SCNPG_RETURN_IF_ERROR(At(file, ResolveMissing(reading, unlabelled, grid, dataset)));
   SCNPG_RETURN_IF_ERROR(At(file, EncodeCells(reading, grid, dataset)));
   return dataset;
 }

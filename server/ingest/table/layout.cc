@@ -262,7 +262,7 @@ class Finder {
     if (given_.has_row_names()) return;
     const bool unnamed = layout.dialect.header() && width_ > 1 && layout.first_heading.empty();
     const bool keyed =
-        list_ && width_ == 2 && (!layout.numeric[0] || NamesAnIdentifier(layout.first_heading));
+        list_ && width_ >= 2 && (!layout.numeric[0] || NamesAnIdentifier(layout.first_heading));
     layout.dialect.set_row_names(unnamed || keyed);
     if (unnamed) NoteNumbersAsNames(header_is_short, layout);
   }

@@ -38,7 +38,7 @@ struct Layout {
 struct LayoutHints {
   // Names that the user or a model expects, and that so mark a row as the header.
   std::span<const std::string> known_names;
-  // Whether the table is a list, so that a first of two columns names its rows.
+  // Whether the table is a list, so that a first column of words names its rows.
   bool list = false;
   // Whether it is expected to be one column of numbers with decimal commas.
   bool decimal_commas = false;

@@ -55,12 +55,12 @@ class Resolver {
     }
   }
 
-  absl::Status Resolve(std::span<const double> labels) {
+  absl::Status Resolve(std::span<const int64_t> unlabelled) {
     if (gappy_.empty()) return absl::OkStatus();
     if (!reading_.inspecting) SCNPG_RETURN_IF_ERROR(RefuseWhatNoPolicyMends());
     if (!reading_.handles_missing()) return Refuse();
     const Fault complaint = Complaint();
-    DropRows(labels);
+    DropRows(unlabelled);
     if (grid_.rows == 0) {
       return Fault(Reworded(complaint, "no row is left, as " + complaint.cause()))
           .Remedy("%sleave out the columns with most gaps by %s",
@@ -96,6 +96,17 @@ class Resolver {
         .Of("missing");
   }
 
+  absl::Status RefuseGapsBesideNewRows(const TableColumn& column) const {
+    const bool strata = column.alias == reading_.strata_column;
+    return Fault(Reason::kInvalidData, "the %s %s lacks %s", strata ? "column of strata" : "offset",
+                 Quoted(column.name), Counted(column.missing, "value"))
+        .In({.column = column.name})
+        .Of(strata ? "strata" : "offset")
+        .Remedy("fill them in%s", strata || column.trained == nullptr
+                                      ? ""
+                                      : ", or predict rates with " + Option("no_offset"));
+  }
+
   absl::Status RefuseWhatNoPolicyMends() const {
     for (const auto& [column, place] : gappy_) {
       if (column->kind == v1::Column::KIND_RESPONSE && column->missing == grid_.rows) {
@@ -103,9 +114,10 @@ class Resolver {
             Fault(Reason::kInvalidData, "the response %s is empty", Quoted(column->name))
                 .In({.column = column->name});
         if (reading_.role != Role::kTraining) return empty;
-        return Fault(empty).Of("target").Remedy(
-            "choose another with %s, and leave this one out with %s", Option("target"),
-            Option("drop", column->name));
+        return Fault(empty)
+            .Of(reading_.target_option())
+            .Remedy("choose another with %s, and leave this one out with %s",
+                    Option(reading_.target_option()), Option("drop", column->name));
       }
       if (reading_.role == Role::kTraining && column->is_feature() && !column->has_words() &&
           column->missing == grid_.rows) {
@@ -114,13 +126,7 @@ class Resolver {
             .Remedy("leave it out with %s", Option("drop", column->name));
       }
       if (reading_.role == Role::kPrediction && column->kind == v1::Column::KIND_SIDE) {
-        return Fault(Reason::kInvalidData, "the offset %s lacks %s", Quoted(column->name),
-                     Counted(column->missing, "value"))
-            .In({.column = column->name})
-            .Of("offset")
-            .Remedy("fill them in%s", column->trained == nullptr
-                                          ? ""
-                                          : ", or predict rates with " + Option("no_offset"));
+        return RefuseGapsBesideNewRows(*column);
       }
     }
     return absl::OkStatus();
@@ -153,14 +159,14 @@ class Resolver {
   }
 
   // Drops each row that lacks its label or a value that is no feature, and under MISSING_DROP any.
-  void DropRows(std::span<const double> labels) {
+  void DropRows(std::span<const int64_t> unlabelled) {
     const bool any = reading_.file.missing() == v1::MISSING_DROP;
     int64_t kept = 0;
     for (int64_t row = 0; row < grid_.rows; ++row) {
       const auto lacks = [&](const Grid::Slot& slot) {
         return std::isnan(grid_.at(row, slot)) && (any || !slot.column->is_feature());
       };
-      if (std::ranges::any_of(gappy_, lacks) || (!labels.empty() && std::isnan(labels[row]))) {
+      if (std::ranges::any_of(gappy_, lacks) || std::ranges::binary_search(unlabelled, row)) {
         dataset_.dropped_rows.push_back(row);
         continue;
       }
@@ -170,7 +176,7 @@ class Resolver {
     if (kept < grid_.rows) {
       dataset_.notes.Tell("left out %d of %s, for %s", grid_.rows - kept,
                           Counted(grid_.rows, "row"),
-                          any ? "missing values" : "a missing response, weight, offset or fold");
+                          any ? "missing values" : "a missing value that is no feature");
     }
     grid_.rows = kept;
     grid_.cells.resize(kept * grid_.slots.size());
@@ -214,15 +220,12 @@ class Resolver {
 
 }  // namespace
 
-absl::Status ResolveMissing(const Reading& reading, std::span<const double> labels, Grid& grid,
+absl::Status ResolveMissing(const Reading& reading, std::span<const int64_t> unlabelled, Grid& grid,
                             Dataset& dataset) {
   SurveyColumns(grid);
-  if (reading.role != Role::kList) return Resolver(reading, grid, dataset).Resolve(labels);
-  // A list keeps its own gaps. One that has features is refused, but they are coded first.
-  for (const Grid::Slot& slot : grid.slots) {
-    if (slot.column->is_feature()) FillGaps(slot, 0, grid);
-  }
-  return absl::OkStatus();
+  // A list keeps its own gaps.
+  if (reading.role == Role::kList) return absl::OkStatus();
+  return Resolver(reading, grid, dataset).Resolve(unlabelled);
 }
 
 }  // namespace scnpg::server

@@ -7,9 +7,9 @@
 namespace scnpg::server {
 
 // Refuses missing values, or drops their rows or fills them in, and notes that in `dataset`. It
-// also finds each column's mean and count of missing values. `labels` has one for each row if they
-// are a file of their own, so that a row without one has no part in the means.
-absl::Status ResolveMissing(const Reading& reading, std::span<const double> labels, Grid& grid,
+// also finds each column's mean and count of missing values. `unlabelled` are the rows, ascending,
+// that a file of labels has gaps for. They have no part in the means.
+absl::Status ResolveMissing(const Reading& reading, std::span<const int64_t> unlabelled, Grid& grid,
                             Dataset& dataset);
 
 }  // namespace scnpg::server

@@ -59,7 +59,7 @@ bool AddsUp(const Grid& grid) {
 
 // Whether the file's last row, which has become the last column, is named as a total.
 bool TransposedEndsWithTotal(const Grid& grid, const Reading& reading) {
-  return reading.file.transpose() && !reading.file.has_target() &&
+  return reading.file.transpose() && !reading.names_response() &&
          NamesASummary(grid.columns.back().name);
 }
 

@@ -46,10 +46,10 @@ Place Verdicts::PlaceOf(const Witness& cell, const TableColumn& column) const {
 std::string Verdicts::OtherUses(const TableColumn& column) const {
   if (reading_.role != Role::kTraining) return "";
   const std::string categorical = Option("categorical", column.name);
-  if (column.kind == v1::Column::KIND_SIDE) return categorical + " for folds";
+  if (column.kind == v1::Column::KIND_SIDE) return categorical + " for folds or strata";
   const bool response = column.kind == v1::Column::KIND_RESPONSE;
   return categorical + " or " +
-         (response ? "another " + Option("target") : Option("drop", column.name));
+         (response ? "another " + Option(reading_.target_option()) : Option("drop", column.name));
 }
 
 absl::Status Verdicts::SettleKind(const Tally& tally, int64_t last_line,

@@ -60,8 +60,9 @@ bool BeginsWithNames(const Layout& layout, const v1::Coding& coding) {
 void FindTrainedRowNames(const v1::Coding& coding, Layout& layout) {
   if (layout.dialect.row_names() || (layout.dialect.header() && coding.has_header())) return;
   const int64_t lacking = coding.column_count() - std::ssize(layout.names);
-  const bool open = lacking == 1 && coding.has_response();
-  const bool named = lacking == 0 || (open && BeginsWithNames(layout, coding));
+  const int64_t responses = std::ssize(ResponsesOf(coding));
+  const bool open = lacking == 1 && responses == 1;
+  const bool named = open ? BeginsWithNames(layout, coding) : lacking == 0 || lacking == responses;
   layout.dialect.set_row_names(named);
   if (!open) return;
   layout.notes.Tell(
