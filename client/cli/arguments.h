@@ -37,6 +37,11 @@ struct JobArguments {
   std::vector<std::string> positive_labels;
   std::string weights;
   std::string offsets;
+  std::string events;
+  std::string entries;
+  std::string strata;
+  v1::Ties ties = v1::TIES_UNSPECIFIED;
+  std::string groups;
   std::string penalty_factors;
   std::string lower_bounds;
   std::string upper_bounds;
@@ -72,6 +77,7 @@ struct Arguments {
   std::string name;
   std::string model;
   std::string offsets;
+  std::string strata;
   v1::PredictRequest prediction;
 };
 

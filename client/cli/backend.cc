@@ -134,6 +134,7 @@ absl::StatusOr<v1::PredictResponse> Backend::Predict(v1::PredictRequest request)
   const auto rename = [&](const std::string& old_id, const std::string& new_id) {
     if (request.dataset().id() == old_id) request.mutable_dataset()->set_id(new_id);
     if (request.offsets().dataset_id() == old_id) request.mutable_offsets()->set_dataset_id(new_id);
+    if (request.strata().dataset_id() == old_id) request.mutable_strata()->set_dataset_id(new_id);
     if (request.model_id() != old_id) return;
     request.set_model_id(new_id);
     for (Implicit& sent : implicit_) {

@@ -32,9 +32,11 @@ Exit status: 0 converged or done; 1 the job ended otherwise; 2 bad usage or inpu
 std::vector<std::string> InputFiles(const Arguments& arguments) {
   const JobArguments& job = arguments.job;
   // Not --init, since a model may well be refitted in place.
-  return {job.data.source, job.data.labels,       job.test.source,  job.test.labels,  job.weights,
-          job.offsets,     job.penalty_factors,   job.lower_bounds, job.upper_bounds, job.fold_ids,
-          arguments.model, arguments.data.source, arguments.offsets};
+  return {job.data.source,   job.data.labels, job.test.source,     job.test.labels,
+          job.weights,       job.offsets,     job.penalty_factors, job.lower_bounds,
+          job.upper_bounds,  job.fold_ids,    arguments.model,     arguments.data.source,
+          arguments.offsets, job.events,      job.entries,         job.strata,
+          job.groups,        arguments.strata};
 }
 
 FlagGroup Options(CLI::App& command) { return {command, "Options"}; }
@@ -132,6 +134,10 @@ void DeclarePredict(CLI::App& command, Arguments& arguments) {
   offset.help += "\n[the model's column, if the data has it]";
   CLI::Option* offsets = flags.Text(offset, arguments.offsets);
   AddField(flags, "no_offset", arguments.prediction)->excludes(offsets);
+  AddField(flags, "times", arguments.prediction, "T1,T2,...");
+  Flag strata = Described("strata", "COLUMN|FILE");
+  strata.help += "\n[the model's column, if the data has it]";
+  flags.Text(strata, arguments.strata);
   flags.Text({"--output", "FILE", "Write the predictions there instead"}, arguments.output);
   AddFormatFlags(command, arguments.data.reading);
   AddProgressFlag(command, arguments);
@@ -164,7 +170,8 @@ void DeclareInspect(CLI::App& command, Arguments& arguments) {
   FlagGroup flags = Options(command);
   flags.Text({"FILE", " ", "A file, or - for standard input"}, arguments.data.source)->required();
   flags.Text(Described("labels"), arguments.data.labels);
-  for (const char* flag : {"--weights", "--offset", "--fold-ids"}) {
+  for (const char* flag :
+       {"--weights", "--offset", "--fold-ids", "--event", "--entry", "--strata"}) {
     flags.Value<std::string>(
         {flag, "COLUMN", "Set it aside, for jobs to name with this flag"},
         [&arguments](const std::string& name) { arguments.data.reading.add_side_columns(name); });

@@ -15,14 +15,9 @@ constexpr Table::Align kLeft = Table::Align::kLeft;
 constexpr int kListedLabels = 6;
 constexpr int64_t kListedColumns = 100;
 
-std::string Listed(const google::protobuf::RepeatedPtrField<std::string>& items, int64_t count) {
-  const int shown = std::min(items.size(), kListedLabels);
-  return absl::StrJoin(items.begin(), items.begin() + shown, ", ") +
-         (count > shown ? absl::StrCat(" and ", Count(count - shown), " more") : "");
-}
-
 std::string Response(const v1::Dataset& dataset) {
   if (!dataset.has_response()) return "none";
+  if (const auto& names = dataset.responses(); !names.empty()) return Listed(names, names.size());
   const auto column =
       std::ranges::find(dataset.columns(), v1::Column::KIND_RESPONSE, &v1::Column::kind);
   std::string values =
@@ -74,6 +69,12 @@ std::string ColumnTable(const v1::Dataset& dataset) {
 }
 
 }  // namespace
+
+std::string Listed(const google::protobuf::RepeatedPtrField<std::string>& items, int64_t count) {
+  const int shown = std::min(items.size(), kListedLabels);
+  return absl::StrJoin(items.begin(), items.begin() + shown, ", ") +
+         (count > shown ? absl::StrCat(" and ", Count(count - shown), " more") : "");
+}
 
 std::string Synopsis(const v1::Dataset& dataset) {
   return absl::StrCat(Shape(dataset), " (", dataset.format(), ")",

@@ -3,11 +3,15 @@
 #ifndef SCNPG_CLIENT_CLI_DESCRIPTION_H_
 #define SCNPG_CLIENT_CLI_DESCRIPTION_H_
 
+#include <cstdint>
 #include <string>
 
 #include "scnpg/v1/dataset.pb.h"
 
 namespace scnpg::cli {
+
+// The first few of `count` names, as in "a, b and 7 more". It is not yet safe for a terminal.
+std::string Listed(const google::protobuf::RepeatedPtrField<std::string>& items, int64_t count);
 
 // The shape, the format and the response, in one line. It is not yet safe for a terminal.
 std::string Synopsis(const v1::Dataset& dataset);

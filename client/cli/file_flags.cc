@@ -35,7 +35,8 @@ void AddPair(FlagGroup& flags, const std::string& option, const std::function<vo
 void AddColumnFlags(CLI::App& command, v1::DataFile& file) {
   FlagGroup flags(command, "Columns, by name or by position from 1");
   CLI::Option* target = AddField(flags, "target", file);
-  AddField(flags, "no_target", file)->excludes(target);
+  CLI::Option* targets = AddField(flags, "targets", file)->excludes(target);
+  AddField(flags, "no_target", file)->excludes(target)->excludes(targets);
   for (const char* option : {"drop", "categorical"}) AddField(flags, option, file);
 }
 

@@ -43,7 +43,8 @@ void AddKindFlags(FlagGroup& flags, const std::string& option, google::protobuf:
   for (const auto& [word, kind] : kinds) {
     for (int k = 0; k < kind->message_type()->field_count(); ++k) {
       const google::protobuf::FieldDescriptor& field = *kind->message_type()->field(k);
-      if (field.is_repeated() || !added.insert(field.name()).second) continue;
+      const bool shape = field.type() == google::protobuf::FieldDescriptor::TYPE_DOUBLE;
+      if (!shape || !added.insert(field.name()).second) continue;
       flags.Value<double>(Described(field.name()),
                           [&shapes, &field](double value) { shapes[field.name()] = value; });
     }
@@ -57,10 +58,21 @@ void AddLossFlags(CLI::App& command, JobArguments& job) {
     AddField(flags, option, job.spec);
 }
 
+void AddSurvivalFlags(CLI::App& command, JobArguments& job) {
+  FlagGroup flags(command, "Survival (the response is the time)");
+  flags.Text(Described("event", "COLUMN|FILE"), job.events);
+  flags.Text(Described("entry", "COLUMN|FILE"), job.entries);
+  flags.Text(Described("strata", "COLUMN|FILE"), job.strata);
+  flags.Choice<v1::Ties>(Described("ties"), [&job](v1::Ties ties) { job.ties = ties; });
+}
+
 void AddPenaltyFlags(CLI::App& command, JobArguments& job) {
   FlagGroup flags(command, "Penalty");
   AddKindFlags(flags, "penalty", *job.spec.mutable_problem()->mutable_penalty(),
                job.penalty_shapes);
+  Flag groups = Described("groups", "FILE|columns");
+  groups.help += ": a file with a label for\neach feature, or a group for each column of the data";
+  flags.Text(groups, job.groups);
   flags.Text(Described("penalty_factors"), job.penalty_factors);
   CLI::Option* lower = flags.Text(Described("lower", "X|FILE"), job.lower_bounds);
   flags.Text(Described("upper", "X|FILE"), job.upper_bounds);
@@ -108,6 +120,7 @@ void AddGridFlags(CLI::App& command, v1::LambdaGrid& grid) {
 void AddJobFlags(CLI::App& command, JobArguments& job) {
   AddDataFlags(command, job);
   AddLossFlags(command, job);
+  AddSurvivalFlags(command, job);
   AddPenaltyFlags(command, job);
   AddSolverFlags(command, job);
   AddSchedulingFlags(command, job.spec);

@@ -49,6 +49,23 @@ absl::Status SetPositiveLabels(const std::vector<std::string>& labels, v1::Loss&
   return absl::OkStatus();
 }
 
+absl::Status SetTies(const JobArguments& job, v1::Loss& loss) {
+  if (job.ties == v1::TIES_UNSPECIFIED) return absl::OkStatus();
+  if (ChosenKind(loss) != nullptr && !loss.has_cox()) return Misplaced("ties", loss, "--loss");
+  loss.mutable_cox()->set_ties(job.ties);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<v1::Groups> GroupsOf(const std::string& file_or_columns, Backend& backend) {
+  v1::Groups groups;
+  if (file_or_columns == "columns") {
+    groups.mutable_columns();
+  } else {
+    ASSIGN_OR_RETURN(*groups.mutable_labels(), backend.Values(file_or_columns));
+  }
+  return groups;
+}
+
 absl::StatusOr<v1::Values> FileValues(const std::string& file, Backend& backend) {
   return backend.Values(file);
 }
@@ -91,6 +108,10 @@ absl::Status AttachValues(const JobArguments& job, Backend& backend, DataArgumen
   };
   RETURN_IF_ERROR(attach(job.weights, rows, &v1::Problem::mutable_weights));
   RETURN_IF_ERROR(attach(job.offsets, rows, &v1::Problem::mutable_offsets));
+  RETURN_IF_ERROR(attach(job.events, rows, &v1::Problem::mutable_events));
+  RETURN_IF_ERROR(attach(job.entries, rows, &v1::Problem::mutable_entries));
+  RETURN_IF_ERROR(attach(job.strata, rows, &v1::Problem::mutable_strata));
+  RETURN_IF_ERROR(attach(job.groups, GroupsOf, &v1::Problem::mutable_groups));
   RETURN_IF_ERROR(attach(job.penalty_factors, FileValues, &v1::Problem::mutable_penalty_factors));
   RETURN_IF_ERROR(attach(job.lower_bounds, Bounds, &v1::Problem::mutable_lower_bounds));
   return attach(job.upper_bounds, Bounds, &v1::Problem::mutable_upper_bounds);
@@ -103,6 +124,7 @@ DataArgument TestData(const JobArguments& job, const v1::DatasetRef& training) {
   if (!IsFile(test.source) || !training.has_id()) return test;
   test.reading = job.data.reading;
   test.reading.clear_response();
+  test.reading.clear_targets();
   test.reading.clear_drop();
   test.reading.clear_categorical();
   test.reading.set_like_dataset_id(training.id());
@@ -120,6 +142,7 @@ absl::StatusOr<v1::JobSpec> MakeJobSpec(const JobArguments& job, Backend& backen
   v1::JobSpec spec = job.spec;
   v1::Problem& problem = *spec.mutable_problem();
   RETURN_IF_ERROR(SetPositiveLabels(job.positive_labels, *problem.mutable_loss()));
+  RETURN_IF_ERROR(SetTies(job, *problem.mutable_loss()));
   RETURN_IF_ERROR(SetShapes(job.loss_shapes, "--loss", *problem.mutable_loss()));
   RETURN_IF_ERROR(SetShapes(job.penalty_shapes, "--penalty", *problem.mutable_penalty()));
   if (job.init_lambda && !job.init.empty() && job.init != "lasso") {

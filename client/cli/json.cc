@@ -2,27 +2,17 @@
 
 #include <google/protobuf/util/time_util.h>
 
-#include <nlohmann/json.hpp>
-
 #include "client/cli/description.h"
 #include "client/cli/listing.h"
 #include "client/cli/wording.h"
+#include "proto/json_values.h"
 #include "proto/words.h"
 
 namespace scnpg::cli {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 std::string Text(const Json& document, int indent) {
   return document.dump(indent, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace) + "\n";
-}
-
-template <typename Range, typename Convert = std::identity>
-Json Array(const Range& items, Convert convert = {}) {
-  Json array = Json::array();
-  for (const auto& item : items) array.push_back(convert(item));
-  return array;
 }
 
 Json Time(bool is_set, const google::protobuf::Timestamp& time) {
@@ -82,21 +72,6 @@ Json JobObject(const v1::Job& job) {
   return object;
 }
 
-Json ColumnObject(const v1::Column& column) {
-  Json object = {{"name", column.name()},
-                 {"position", column.position()},
-                 {"kind", Word(column.kind())},
-                 {"missing", column.missing_count()}};
-  if (column.level_count() > 0) {
-    object["level_count"] = column.level_count();
-    object["levels"] = Array(column.levels());
-  } else if (column.kind() != v1::Column::KIND_DROPPED &&
-             column.kind() != v1::Column::KIND_ROW_NAMES) {
-    object["mean"] = column.mean();
-  }
-  return object;
-}
-
 void AddFindings(const v1::Dataset& dataset, Json& object) {
   if (dataset.has_dialect()) {
     const v1::Dialect& dialect = dataset.dialect();
@@ -133,6 +108,7 @@ Json DatasetObject(const v1::Dataset& dataset) {
     object["response"] = dataset.response();
     object["response_is_default"] = dataset.response_is_default();
   }
+  if (!dataset.responses().empty()) object["responses"] = Array(dataset.responses());
   object["labels"] = Array(dataset.labels());
   object["create_time"] = Time(dataset.has_create_time(), dataset.create_time());
   if (!dataset.id().empty()) object["purpose"] = PurposeWord(dataset);

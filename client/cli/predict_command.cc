@@ -29,6 +29,9 @@ absl::StatusOr<v1::PredictRequest> MakeRequest(const Arguments& arguments, Backe
   if (!arguments.offsets.empty()) {
     ASSIGN_OR_RETURN(*request.mutable_offsets(), backend.RowValues(arguments.offsets, data));
   }
+  if (!arguments.strata.empty()) {
+    ASSIGN_OR_RETURN(*request.mutable_strata(), backend.RowValues(arguments.strata, data));
+  }
   data.prediction = request;
   ASSIGN_OR_RETURN(*request.mutable_dataset(),
                    backend.Dataset(data, /*seed=*/0, {.scales = false}));

@@ -4,12 +4,15 @@
 #include <cmath>
 #include <compare>
 #include <numeric>
+#include <set>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "client/cli/description.h"
 #include "client/cli/format.h"
 #include "client/cpp/text.h"
 #include "proto/words.h"
@@ -21,11 +24,15 @@ constexpr Table::Align kLeft = Table::Align::kLeft;
 constexpr const char* kDefaultResponse = " (the last column, by default; --target names another)";
 constexpr size_t kLargestShown = 10;
 
-bool IsSet(const v1::Score& score) { return score.has_accuracy() || score.has_mse(); }
+bool IsSet(const v1::Score& score) { return score.ByteSizeLong() > 0; }
 
-const char* ScoreName(const v1::Score& score) { return score.has_accuracy() ? "accuracy" : "MSE"; }
+const char* ScoreName(const v1::Score& score) {
+  if (score.has_c_index()) return "c-index";
+  return score.has_accuracy() ? "accuracy" : "MSE";
+}
 
 std::string ScoreText(const v1::Score& score) {
+  if (score.has_c_index()) return absl::StrFormat("%.4f", score.c_index());
   if (score.has_accuracy()) return absl::StrFormat("%.4f", score.accuracy());
   return score.has_mse() ? Rounded(score.mse()) : "";
 }
@@ -36,6 +43,7 @@ const v1::Score& BestEvidence(const v1::Solution& solution) {
 }
 
 std::string EvidenceHeading(const v1::Solution& solution) {
+  if (!IsSet(BestEvidence(solution))) return "";
   return absl::StrCat(IsSet(solution.test()) ? "test " : "training ",
                       ScoreName(BestEvidence(solution)));
 }
@@ -53,21 +61,58 @@ std::string Describe(const google::protobuf::Message& choice) {
   return text;
 }
 
-void AddProblemFacts(const Outcome& outcome, Table& facts) {
-  const v1::Result& result = outcome.result;
-  if (const v1::Origin& origin = result.origin(); !origin.response().empty()) {
-    facts.Add(
-        {"Response", origin.response() + (origin.response_is_default() ? kDefaultResponse : "")});
-  }
+bool HasSeveralResponses(const v1::Result& result) {
+  return !result.outputs().empty() && !result.loss().has_multinomial();
+}
+
+// Empty if the result does not say.
+std::string ResponseText(const v1::Result& result) {
+  if (HasSeveralResponses(result)) return Listed(result.outputs(), result.outputs_size());
+  const v1::Origin& origin = result.origin();
+  return origin.response() + (origin.response_is_default() ? kDefaultResponse : "");
+}
+
+std::string LossText(const v1::Result& result) {
   std::string loss = Describe(result.loss());
   if (result.loss().has_logistic()) {
     absl::StrAppend(&loss, ", label ", absl::StrJoin(result.classes().positive(), ","), " against ",
                     absl::StrJoin(result.classes().negative(), ","));
+  } else if (result.loss().has_multinomial()) {
+    absl::StrAppend(&loss, ", classes ", Listed(result.outputs(), result.outputs_size()));
+  } else if (result.loss().has_cox()) {
+    absl::StrAppend(&loss, ", ties ", Word(result.loss().cox().ties()));
+    if (result.baselines_size() > 1)
+      absl::StrAppend(&loss, ", ", Count(result.baselines_size()), " strata");
   }
+  return loss;
+}
+
+void AddProblemFacts(const Outcome& outcome, Table& facts) {
+  const v1::Result& result = outcome.result;
+  if (const std::string response = ResponseText(result); !response.empty())
+    facts.Add({HasSeveralResponses(result) ? "Responses" : "Response", response});
+  facts.Add({"Loss", LossText(result)});
   const v1::Problem& problem = outcome.job.resolved().problem();
-  facts.Add({"Loss", loss});
-  facts.Add({"Penalty", Describe(problem.penalty()) +
-                            (problem.standardize() ? ", on standardized features" : "")});
+  facts.Add({"Penalty",
+             absl::StrCat(Describe(problem.penalty()), problem.has_groups() ? ", by groups" : "",
+                          problem.standardize() ? ", on standardized features" : "")});
+}
+
+void AddModelFacts(const v1::Solution& solution, const v1::Result& result, Table& facts) {
+  const std::string of_all = " of " + Count(result.feature_count(), "feature");
+  if (result.outputs().empty()) {
+    facts.Add({"Support", Count(solution.support_size()) + of_all});
+    if (!result.loss().has_cox()) facts.Add({"Intercept", Rounded(solution.intercept())});
+    return;
+  }
+  const auto& indices = solution.coefficients().indices();
+  const auto features = std::ssize(std::set(indices.begin(), indices.end()));
+  facts.Add({"Support", absl::StrCat(Count(solution.support_size(), "coefficient"), ", in ",
+                                     Count(features), of_all)});
+  google::protobuf::RepeatedPtrField<std::string> intercepts;
+  for (int k = 0; k < std::min(solution.intercepts_size(), result.outputs_size()); ++k)
+    intercepts.Add(result.outputs(k) + ": " + Rounded(solution.intercepts(k)));
+  facts.Add({"Intercepts", Listed(intercepts, intercepts.size())});
 }
 
 void AddQualityFacts(const v1::Solution& solution, Table& facts) {
@@ -97,9 +142,7 @@ void AddAnswerFacts(const v1::Solution& solution, const v1::Result& result, Tabl
   }
   facts.Add({"Lambda", lambda});
   AddQualityFacts(solution, facts);
-  facts.Add({"Support", absl::StrCat(Count(solution.support_size()), " of ",
-                                     Count(result.feature_count(), "feature"))});
-  facts.Add({"Intercept", Rounded(solution.intercept())});
+  AddModelFacts(solution, result, facts);
   if (solution.has_theta()) facts.Add({"Theta", Rounded(solution.theta()) + " (estimated)"});
   const auto add_score = [&](const std::string& rows, const v1::Score& score) {
     if (IsSet(score)) facts.Add({rows + ScoreName(score), ScoreText(score)});
@@ -111,7 +154,7 @@ void AddAnswerFacts(const v1::Solution& solution, const v1::Result& result, Tabl
   }
 }
 
-std::string LargestCoefficients(const v1::Coefficients& coefficients) {
+std::string LargestCoefficients(const v1::Coefficients& coefficients, const v1::Result& result) {
   if (coefficients.indices().empty()) return "";
   std::vector<int> order(coefficients.indices_size());
   std::iota(order.begin(), order.end(), 0);
@@ -124,10 +167,15 @@ std::string LargestCoefficients(const v1::Coefficients& coefficients) {
   const size_t hidden = order.size() - std::min(order.size(), kLargestShown);
   order.resize(order.size() - hidden);
 
-  Table table({{"index"}, {"name", kLeft}, {"coefficient"}});
+  const bool several = !coefficients.outputs().empty();
+  std::vector<Table::Column> columns = {{"index"}, {"name", kLeft}, {"coefficient"}};
+  if (several) columns.insert(columns.end() - 1, {"output", kLeft});
+  Table table(std::move(columns));
   for (const int i : order) {
-    table.Add({absl::StrCat(coefficients.indices(i)), coefficients.names(i),
-               Rounded(coefficients.values(i))});
+    std::vector<std::string> cells = {absl::StrCat(coefficients.indices(i)), coefficients.names(i)};
+    if (several) cells.push_back(result.outputs(coefficients.outputs(i)));
+    cells.push_back(Rounded(coefficients.values(i)));
+    table.Add(std::move(cells));
   }
   std::string text = "\n" + table.Text("  ");
   if (hidden > 0) {
@@ -238,7 +286,7 @@ std::string Summary(const Outcome& outcome) {
   if (chose_none) facts.Add({"Lambda", "none could be chosen"});
   if (outcome.job.spec().has_path() || chose_none) return text + facts.Text("  ");
   AddAnswerFacts(*answer, result, facts);
-  return absl::StrCat(text, facts.Text("  "), LargestCoefficients(answer->coefficients()));
+  return absl::StrCat(text, facts.Text("  "), LargestCoefficients(answer->coefficients(), result));
 }
 
 std::string ComparisonTable(std::span<const Trial> trials) {
@@ -250,7 +298,7 @@ std::string ComparisonTable(std::span<const Trial> trials) {
   Table table({{"Method", kLeft},
                {"Obj"},
                {"NNZ"},
-               {sample.training().has_accuracy() ? "Acc" : "MSE"},
+               {sample.training().has_accuracy() ? "Acc" : ScoreName(sample.training())},
                {"KKT"},
                {"Time"},
                {"Iterations"},
@@ -269,12 +317,12 @@ std::string ComparisonTable(std::span<const Trial> trials) {
                answer->has_recovery_error() ? Magnitude(answer->recovery_error()) : "",
                Remark(answer->termination())});
   }
-  const v1::Origin& origin = answered->outcome.result.origin();
-  return absl::StrCat(table.Text(), "\nThe response is ", client::Printable(origin.response()),
-                      origin.response_is_default() ? kDefaultResponse : "", ".\nThe loss is ",
-                      Describe(answered->outcome.result.loss()), ", lambda is ",
-                      Rounded(sample.lambda()), ", and the score is the ", EvidenceHeading(sample),
-                      ".\n");
+  const v1::Result& result = answered->outcome.result;
+  return absl::StrCat(table.Text(),
+                      HasSeveralResponses(result) ? "\nThe responses are " : "\nThe response is ",
+                      client::Printable(ResponseText(result)), ".\nThe loss is ",
+                      Describe(result.loss()), ", lambda is ", Rounded(sample.lambda()),
+                      ", and the score is the ", EvidenceHeading(sample), ".\n");
 }
 
 }  // namespace scnpg::cli

@@ -48,7 +48,8 @@ struct ArrayLayout {
   std::vector<std::string> feature_names = {};
 };
 
-// Without a response, a matrix can be predicted from but not fitted.
+// Without a response, a matrix can be predicted from but not fitted. Several responses come one
+// after another, and need `response_names` in the source of the upload's header.
 Upload DenseUpload(const ArrayLayout& layout, ArrayValues values,
                    std::span<const double> response = {});
 
