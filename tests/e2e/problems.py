@@ -1,5 +1,6 @@
 """Data for the tests, and the files that hold it."""
 
+import csv
 import gzip
 import struct
 from pathlib import Path
@@ -34,6 +35,21 @@ def generate(loss="squared", seed=0, rows=80, features=12):
     return a, predictor + 0.5 * rng.standard_normal(rows)
 
 
+def survival_table(rows=80, seed=0):
+    """Two features, and intervals at two sites that end in a death or are censored."""
+    rng = np.random.default_rng(seed)
+    a, b = rng.standard_normal((2, rows))
+    start = rng.uniform(0, 0.3, rows)
+    return {
+        "time": start + rng.exponential(np.exp(0.5 * b - a)),
+        "died": (rng.random(rows) < 0.7).astype(int),
+        "start": start,
+        "site": rng.choice(["north", "south"], rows),
+        "a": a,
+        "b": b,
+    }
+
+
 def gauss_recovery(seed):
     """The paper's experiment: 64 measurements of a signal with 6 nonzeros among 1,024."""
     rng = np.random.default_rng(seed)
@@ -51,6 +67,13 @@ def write_libsvm(name, a, y):
         for row, label in zip(a, y, strict=True)
     )
     Path(name).write_text("\n".join(rows) + "\n")
+    return name
+
+
+def write_table(name, columns):
+    """Writes a CSV file from the cells under each heading."""
+    with Path(name).open("w", newline="") as file:
+        csv.writer(file).writerows([columns, *zip(*columns.values(), strict=True)])
     return name
 
 

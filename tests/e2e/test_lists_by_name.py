@@ -45,9 +45,9 @@ def test_a_list_may_have_further_rows_but_may_lack_none(remote, patients):
     assert "by position" in remote.run("solve x.csv --labels foreign.csv").stderr
 
 
-def test_a_list_of_several_columns_is_refused_whatever_their_gaps(remote, patients):
+def test_words_among_several_columns_are_refused_whatever_their_gaps(remote, patients):
     patients.assign(clinic=patients.clinic.shift())[["clinic", "size"]].to_csv("two.csv")
-    assert "has 3 columns, but must have one" in remote.refusal("solve x.csv --labels two.csv")
+    assert 'the column "clinic" has words' in remote.refusal("solve x.csv --labels two.csv")
 
 
 def test_one_stored_matrix_serves_many_responses(remote, patients):

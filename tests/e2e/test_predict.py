@@ -81,7 +81,10 @@ def test_a_model_may_have_a_byte_order_mark_and_keys_from_the_future(local):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "has version 2, and this server reads up to version 1"),
+        ({"version": 3}, "has version 3, and this server reads up to version 2"),
+        ({"loss": "multinomial"}, '"outputs" is missing'),
+        ({"outputs": ["a", "b"], "intercepts": [1]}, "a number for each output"),
+        ({"outputs": ["a", "b"], "intercepts": [1, 2]}, '"coefficients[0].output" is missing'),
         ({"format": "other"}, "not a model file"),
         ({"loss": "hinge"}, '"loss" is "hinge", but must be one of squared, '),
         ({"loss": "logistic"}, '"classes.positive" is missing'),

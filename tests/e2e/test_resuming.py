@@ -2,12 +2,13 @@
 
 import collections
 import json
+from pathlib import Path
 
 import pytest
 from pytest import approx
 
 from harness import wait_until
-from problems import generate, write_libsvm
+from problems import generate, survival_table, write_libsvm, write_table
 
 DATA = "synthetic:gauss,rows=1200,features=300"
 # With a step of 3000, each lambda takes some hundred iterations.
@@ -90,6 +91,32 @@ def test_the_default_method_goes_on_to_the_same_answer(serve, line):
     result = cli.json(f"watch {job}")
     assert_same_answer(result, expected)
     assert result.get("test_accuracy") == expected.get("test_accuracy")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "cv --target time --event died --strata site --folds 3 --count 600",
+        "solve --targets time,start --method pg --step 0.05 --tol 1e-12",
+    ],
+)
+def test_baselines_and_several_outputs_go_on_to_the_same_model(serve, line):
+    server, cli = serve("--checkpoint-interval 1us")
+    task, flags = line.split(maxsplit=1)
+    data = write_table("d.csv", survival_table())
+    _, undisturbed = cli.progress(f"{task} {data} {flags} --output expected.json")
+    job = cli.id(f"{'submit' if task == 'solve' else 'cv --detach'} {data} {flags}")
+    wait_until(lambda: last_iteration(server, job)["iteration"] > len(undisturbed) // 8)
+    server.kill()
+    server.start()
+    cli.run(f"watch {job} --output found.json")
+    found, expected = (
+        json.loads(Path(name).read_text()) for name in ("found.json", "expected.json")
+    )
+    assert found["objective"] == approx(expected["objective"], rel=1e-12)
+    assert found.get("intercepts", []) == approx(expected.get("intercepts", []))
+    for one, other in zip(found.get("baselines", []), expected.get("baselines", []), strict=True):
+        assert one["log_hazards"] == approx(other["log_hazards"])
 
 
 @pytest.mark.parametrize("task", ["solve", "path", "cv"])

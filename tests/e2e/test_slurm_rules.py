@@ -19,7 +19,7 @@ from harness import (
     parse_json,
     wait_until,
 )
-from problems import generate, write_libsvm
+from problems import generate, survival_table, write_libsvm, write_table
 
 TOKEN = "correct-horse-battery-staple"
 
@@ -164,6 +164,21 @@ def test_parts_merge_into_the_thread_pools_result(launch, slurm, local, command,
         text, _ = remote.communicate(timeout=PATIENCE)
     expected = local.json(command, status=remote.returncode)
     assert timeless(parse_json(text)) == timeless(expected)
+
+
+@pytest.mark.parametrize(
+    "flags", ["--target time --event died --strata site --select 1se", "--targets time,a"]
+)
+def test_baselines_and_outputs_are_those_of_the_merged_choice(launch, slurm, local, flags):
+    write_table("d.csv", survival_table())
+    command = f"cv d.csv {flags} --folds 2 --count 9 --groups columns --test d.csv --output"
+    _, cli = launch()
+    with cli.start(f"{command} merged.json") as remote:
+        assert [slurm.run(1, part) for part in range(3)] == [0] * 3
+        remote.communicate(timeout=PATIENCE)
+    local.run(f"{command} whole.json")
+    merged, whole = (parse_json(Path(name).read_text()) for name in ("merged.json", "whole.json"))
+    assert timeless(merged) == timeless(whole)
 
 
 def test_a_lost_part_alone_runs_again_and_its_late_worker_is_refused(launch, slurm):

@@ -10,7 +10,15 @@ from harness import PATIENCE, ROOT
 
 
 def test_flags_keep_their_choices_defaults_and_variables(release, folder):
-    assert breaks(release.read("flags"), surface.describe_flags(folder)) == []
+    # The multinomial loss is the default only for a response that the first release refused.
+    widened = {
+        "--loss defaults to logistic squared": "--loss defaults to logistic multinomial squared"
+    }
+    released = {
+        line: [widened.get(fact, fact) for fact in facts]
+        for line, facts in release.read("flags").items()
+    }
+    assert breaks(released, surface.describe_flags(folder)) == []
 
 
 def test_commands_keep_their_exit_statuses_and_json(release, inputs, remote):
