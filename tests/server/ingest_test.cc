@@ -14,6 +14,7 @@
 #include "server/base/text.h"
 #include "server/ingest/arrays.h"
 #include "server/ingest/files.h"
+#include "server/ingest/lists.h"
 #include "server/ingest/synthetic.h"
 #include "tests/server/support.h"
 
@@ -201,9 +202,9 @@ TEST(Idx, RefusesWhatDoesNotAddUp) {
 }
 
 TEST(Values, MayBeInfiniteUnlessTheyAreAResponse) {
-  const Dataset values = Must(ReadValuesFile({"v", "1, 2\r\ninf\t-4 # no\n\n"}, {}));
-  EXPECT_THAT(values.response, ElementsAre(1, 2, INFINITY, -4));
-  EXPECT_EQ(values.features.rows(), 4);
+  List list = ResponseOf("v", Must(ReadValuesFile({"v", "1, 2\r\ninf\t-4 # no\n\n"}, {})));
+  list.UnwrapUnlessItHas(4);
+  EXPECT_THAT(list.values, ElementsAre(1, 2, INFINITY, -4));
   EXPECT_EQ(Outcome(ReadValuesFile({"v", "1\nnan\n"}, {})),
             "INVALID_DATA: v row 2: the value is missing, and a list may have no gaps");
   EXPECT_EQ(Outcome(ReadWithResponse("1 1:1\n1 1:2\n", "1\ninf\n")),

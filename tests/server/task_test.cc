@@ -127,11 +127,13 @@ TEST_F(TaskTest, PassesOnEachPenaltyWithItsShape) {
       {"lp { power: 0.25 }", [](double t) { return 0.1 * std::pow(t, 0.25); }},
       {"log_sum { epsilon: 2 }", [](double t) { return 0.1 * std::log1p(t / 2); }},
       {"l0 {}", [](double) { return 0.1; }},
+      {"sparse_group { l1_ratio: 0.3 }", [](double t) { return 0.1 * t; }},
   };
   ASSERT_EQ(std::ssize(penalties), v1::Penalty::descriptor()->field_count());
   for (const auto& [penalty, value] : penalties) {
-    const v1::Solution line =
-        Solve(absl::StrFormat("%s problem { lambda: 0.1 penalty { %s } }", kLine, penalty));
+    const char* const groups = penalty.starts_with("sparse_group") ? "groups { columns {} }" : "";
+    const v1::Solution line = Solve(
+        absl::StrFormat("%s problem { lambda: 0.1 penalty { %s } %s }", kLine, penalty, groups));
     ASSERT_EQ(line.support_size(), 1) << penalty;
     EXPECT_NEAR(line.objective() - line.training().mse() / 2, value(line.coefficients().values(0)),
                 1e-12)
