@@ -73,6 +73,19 @@ def list_of(choices: Iterable[object]) -> Callable[[str], list[str]]:
     return parse
 
 
+def add_subsets(parser: argparse.ArgumentParser, **flags: Iterable[object]) -> None:
+    """Adds flags that each take some of their choices or "none", and by default all."""
+    for flag, choices in flags.items():
+        words = [str(choice) for choice in choices]
+        parser.add_argument(
+            f"--{flag}",
+            type=list_of([*words, "none"]),
+            default=words,
+            metavar="NAME,...",
+            help=f"some of {', '.join(words)}; or none",
+        )
+
+
 def count(text: str) -> int:
     """An argument type: a whole number from 1."""
     if not text.isdecimal() or int(text) < 1:

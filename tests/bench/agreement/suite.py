@@ -1,12 +1,15 @@
-"""Compares answers with those of glmnet, scikit-learn and skglm. Exits 1 if they disagree."""
+"""Compares answers with glmnet, survival, scikit-learn and skglm. Exits 1 if they disagree."""
 
 import argparse
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from tests.bench.agreement import problems
-from tests.bench.base import Array, BenchError, Json, say
+import scnpg
+from tests.bench.agreement import models, problems
+from tests.bench.base import Array, BenchError, Json, add_subsets, say
 from tests.bench.checker import check
 from tests.bench.peers import Peers
 from tests.bench.peers.worker import PeerError, Worker
@@ -22,10 +25,11 @@ PATIENCE_SECONDS = 300
 OBJECTIVE_TOLERANCE = 1e-9
 CURVE_TOLERANCE = 1e-6
 NO_HIGHER_SHARE = 0.8
+PARTS = ("objectives", "curves", "choices", "minima", "models", "survival")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """It takes none."""
+    add_subsets(parser, parts=PARTS)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -34,14 +38,17 @@ def run(arguments: argparse.Namespace) -> int:
         raise BenchError(f"this suite needs {', '.join(TOLERANCES)}. {peers.describe()}")
     report = Report("agreement", "Agreement with other solvers")
     report.text(peers.describe())
-    with Service.start() as service:
+    with Service.start() as service, scnpg.Client(service.address) as client:
         comparison = _Comparison(service, peers, report)
-        passed = [
-            comparison.objectives(),
-            comparison.curves(),
-            comparison.choices(),
-            comparison.local_minima(),
-        ]
+        parts: dict[str, Callable[[], bool]] = {
+            "objectives": comparison.objectives,
+            "curves": comparison.curves,
+            "choices": comparison.choices,
+            "minima": comparison.local_minima,
+            "models": partial(models.beside_glmnet, client, report, comparison.lines),
+            "survival": partial(models.beside_survival, client, report, comparison.lines),
+        }
+        passed = [compare() for name, compare in parts.items() if name in arguments.parts]
     report.finish(comparison.lines)
     return 0 if all(passed) else 1
 

@@ -28,15 +28,15 @@ class Generator:
 
     def correlated(self, rows: int, columns: int, causes: int, loss: Loss = "squared") -> Data:
         random = np.random.default_rng([self.seed, rows, columns])
-        x = self._gaussian(random, rows, columns)
+        x = self.gaussian(random, rows, columns)
         y = self._response(random, x, causes, loss)
-        return x * random.lognormal(0, 0.5, columns) + random.normal(0, 1, columns), y
+        return in_units(random, x), y
 
     def genotypes(self, rows: int, columns: int, causes: int) -> Data:
         """Counts of the rarer allele on two chromosomes, each with linked neighbours."""
         random = np.random.default_rng([self.seed, rows, columns])
         thresholds = random.uniform(0, 1.6, columns)
-        first, second = (self._gaussian(random, rows, columns) > thresholds for _ in range(2))
+        first, second = (self.gaussian(random, rows, columns) > thresholds for _ in range(2))
         x = first.astype(np.float64) + second
         return x, self._response(random, x, causes, "squared")
 
@@ -49,7 +49,7 @@ class Generator:
         x = sparse.csc_matrix((np.ones(len(words)), (documents, words)), (rows, columns))
         return x, self._response(random, x[:, 20 : columns // 20], 200, "logistic")
 
-    def _gaussian(self, random: np.random.Generator, rows: int, columns: int) -> Array:
+    def gaussian(self, random: np.random.Generator, rows: int, columns: int) -> Array:
         x = random.standard_normal((columns, rows))
         for j in range(1, columns):
             x[j] = self.neighbours * x[j - 1] + np.sqrt(1 - self.neighbours**2) * x[j]
@@ -64,6 +64,12 @@ class Generator:
         if loss == "poisson":
             return random.poisson(np.exp(0.5 + self.signal * signal / 3)).astype(np.float64)
         return _unit(self.signal * signal + random.standard_normal(len(signal)))
+
+
+def in_units(random: np.random.Generator, x: Array) -> Array:
+    """Gives each column a scale and a mean of its own."""
+    columns = x.shape[1]
+    return np.asarray(x * random.lognormal(0, 0.5, columns) + random.normal(0, 1, columns))
 
 
 def _unit(values: Array) -> Array:
@@ -99,10 +105,16 @@ def newsgroups(rows: int, columns: int, seed: int) -> Data:
     return x[:, commonest], signs(groups <= 10)
 
 
-def digits(part: str, rows: int, positive: tuple[int, ...]) -> Data:
+def mnist(part: str) -> Data:
+    """The pixels of the part "train" or "t10k" as bytes, and its digits."""
+
     def read(name: str, offset: int) -> Matrix:
         content = gzip.decompress(public(f"mnist/{part}-{name}-ubyte.gz").read_bytes())
         return np.frombuffer(content, np.uint8, offset=offset)
 
-    pixels = read("images-idx3", 16).reshape(-1, 784)[:rows]
-    return pixels.astype(np.float64), signs(np.isin(read("labels-idx1", 8)[:rows], positive))
+    return read("images-idx3", 16).reshape(-1, 784), read("labels-idx1", 8)
+
+
+def digits(part: str, rows: int, positive: tuple[int, ...]) -> Data:
+    pixels, labels = mnist(part)
+    return pixels[:rows].astype(np.float64), signs(np.isin(labels[:rows], positive))

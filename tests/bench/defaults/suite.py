@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import scnpg
-from tests.bench.base import OUTPUT, list_of, say
+from tests.bench.base import OUTPUT, add_subsets, say
 from tests.bench.defaults import checks, tables
 from tests.bench.defaults.cases import SETS, Case
 from tests.bench.defaults.race import Entry, Ours, Race, judge, repeated, run_peer
@@ -28,20 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--set", choices=SETS, default="reporting", help="never tune on the default, reporting"
     )
-    for flag, choices in (
-        ("cases", numbers),
-        ("tasks", TASKS),
-        ("peers", PEERS),
-        ("checks", checks.CHECKS),
-    ):
-        words = [str(choice) for choice in choices]
-        parser.add_argument(
-            f"--{flag}",
-            type=list_of([*words, "none"]),
-            default=words,
-            metavar="NAME,...",
-            help=f"some of {', '.join(words)}; or none",
-        )
+    add_subsets(parser, cases=numbers, tasks=TASKS, peers=PEERS, checks=checks.CHECKS)
     parser.add_argument(
         "--cap", type=float, default=20, help="the seconds after which a peer but glmnet is stopped"
     )

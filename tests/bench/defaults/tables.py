@@ -24,17 +24,18 @@ def add_races(report: Report, races: list[Race]) -> None:
 
 
 def _add_convex(report: Report, races: list[Race]) -> None:
+    others = [peer for peer in _OTHERS if any(peer in race.peers for race in races)]
     report.table(
-        ["#", "Data", "Model", "Last support", "scnpg", "glmnet", "Ratio", *_OTHERS],
+        ["#", "Data", "Model", "Last support", "scnpg", "glmnet", "Ratio", *others],
         (
             [
                 *_lead(race, "glmnet"),
-                *(_cell(race.peers.get(peer)) for peer in _OTHERS),
+                *(_cell(race.peers.get(peer)) for peer in others),
             ]
             for race in races
         ),
     )
-    for peer in ("glmnet", *_OTHERS):
+    for peer in ("glmnet", *others):
         ratios = {race.number: ratio for race in races if (ratio := race.ratio(peer))}
         if not ratios:
             continue

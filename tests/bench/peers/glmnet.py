@@ -1,14 +1,13 @@
 """glmnet, in an R process that holds the problem and times each fit itself."""
 
-import subprocess
-import weakref
 from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 
-from tests.bench.base import Array, BenchError, Matrix, run_program
+from tests.bench.base import run_program
 from tests.bench.peers.contender import Contender, Solver, decades, direct_and_by_path
+from tests.bench.peers.session import Session
 from tests.bench.problem import Fit, Problem
 
 FAMILIES = {"squared": "gaussian", "logistic": "binomial", "poisson": "poisson"}
@@ -36,7 +35,7 @@ def prepare(problem: Problem) -> Solver:
     x = problem.data.x
     rows, features = x.shape
     factors = np.ones(features) if problem.factors is None else problem.factors
-    session = _Session(FAMILIES[problem.loss])
+    session = Session(Path(__file__).with_suffix(".R"), FAMILIES[problem.loss])
     session.send(x.shape)
     session.send(*((x.indptr, x.indices, x.data) if sparse.issparse(x) else ([], [], x.ravel("F"))))
     session.send(problem.binary_y, problem.row_shares * rows, factors)
@@ -60,30 +59,3 @@ def prepare(problem: Problem) -> Solver:
         )
 
     return solve
-
-
-class _Session:
-    """glmnet.R, to and from which vectors of doubles travel with their length in front."""
-
-    def __init__(self, family: str) -> None:
-        script = Path(__file__).with_suffix(".R")
-        process = subprocess.Popen(
-            ["Rscript", script, family], stdin=subprocess.PIPE, stdout=subprocess.PIPE
-        )
-        assert process.stdin is not None
-        assert process.stdout is not None
-        self._input, self._output = process.stdin, process.stdout
-        # The script ends when its input does.
-        weakref.finalize(self, process.communicate)
-
-    def send(self, *vectors: Matrix) -> None:
-        for vector in vectors:
-            self._input.write(np.float64(len(vector)).tobytes())
-            self._input.write(np.ascontiguousarray(vector, dtype=np.float64).data)
-        self._input.flush()
-
-    def receive(self) -> Array:
-        header = self._output.read(8)
-        if not header:
-            raise BenchError("R ended without an answer")
-        return np.frombuffer(self._output.read(8 * int(np.frombuffer(header)[0])))

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from tests.bench.base import checksum
-from tests.bench.checker import check
+from tests.bench.checker import Quality
 from tests.bench.peers.worker import PeerError
-from tests.bench.problem import Fit, Problem
+from tests.bench.problem import Fit
 
 LONGEST_SECONDS = 40.0
 SHORT_SECONDS = 1.0
@@ -52,13 +52,13 @@ class Climb:
         name: str,
         solve: Callable[[float, float], Fit],
         ladder: Sequence[float],
-        problem: Problem,
+        judge: Callable[[Fit], Quality],
         rivals: Sequence[Run] = (),
     ) -> None:
         self._name = name
         self._solve = solve
         self._ladder = ladder
-        self._problem = problem
+        self._judge = judge
         self._rivals = rivals
         self._rungs: dict[int, Run] = {}
         self._runs: list[Run] = []
@@ -111,7 +111,7 @@ class Climb:
     def _run(self, tolerance: float, cap: float) -> Run:
         try:
             fit = self._solve(tolerance, cap)
-            quality = check(self._problem, fit)
+            quality = self._judge(fit)
             answer = (fit.coefficients.data, fit.coefficients.indices, fit.intercepts, fit.curve)
             digest = checksum(*(part for part in answer if part is not None))
             run = Run(self._name, tolerance, fit.seconds, **vars(quality), checksum=digest)

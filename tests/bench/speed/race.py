@@ -3,8 +3,10 @@
 import json
 import time
 from dataclasses import dataclass, field
+from functools import partial
 
 from tests.bench.base import OUTPUT, BenchError, say
+from tests.bench.checker import check
 from tests.bench.kernels.yardstick import product_seconds
 from tests.bench.peers import Peers
 from tests.bench.peers.contender import decades
@@ -80,17 +82,18 @@ def _run_ours(
             raise TimeoutError
         return fit
 
-    return _climb(Climb(name, solve, decades(3, 13), problem), name, case)
+    return _climb(Climb(name, solve, decades(3, 13), partial(check, problem)), name, case)
 
 
 def _run_peers(race: Race, peers: Peers, problem: Problem) -> None:
     favourites = FAVOURITES_ON_PATHS if race.case.path else ()
+    judge = partial(check, problem)
     rivals: list[Run] = []
     for name in sorted(peers.modules, key=lambda name: name not in favourites):
         race.peers[name] = []
         for contender in peers.modules[name].contenders(problem):
             with Worker(contender, problem) as worker:
-                climb = Climb(contender.name, worker.solve, contender.ladder, problem, rivals)
+                climb = Climb(contender.name, worker.solve, contender.ladder, judge, rivals)
                 runs = _climb(climb, f"{name}, {contender.name}", race.case)
             race.peers[name] += runs
             rivals += runs

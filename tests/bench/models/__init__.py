@@ -1,0 +1,1 @@
+"""The race of models with several outputs, survival times or groups of features."""
