@@ -11,6 +11,7 @@ from pathlib import Path
 
 import scnpg
 from harness import Server
+from sweep.block_cases import FIRST_BLOCK_SEED
 from sweep.cases import FIRST_SKEWED_SEED
 from sweep.trial import run_trial
 
@@ -20,17 +21,26 @@ def main():
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=2400, help="how many seeds")
     parser.add_argument("--skewed", type=int, default=600, help="how many more, for skewed losses")
+    parser.add_argument(
+        "--blocks", type=int, default=600, help="how many more, for several outputs, Cox and groups"
+    )
+    parser.add_argument("--workers", type=int, default=os.cpu_count(), help="how many cores to use")
     arguments = parser.parse_args()
 
+    counts = {
+        0: arguments.count,
+        FIRST_SKEWED_SEED: arguments.skewed,
+        FIRST_BLOCK_SEED: arguments.blocks,
+    }
+    seeds = [start + arguments.first + k for start, count in counts.items() for k in range(count)]
+
     warnings.simplefilter("ignore", UserWarning)
-    workers = os.cpu_count()
+    workers = arguments.workers
     tally, trials = Counter(), []
     with tempfile.TemporaryDirectory() as folder:
         server = Server(Path(folder), SCNPG_WORKERS=workers)
         try:
             with scnpg.Client(server.address) as client, ThreadPoolExecutor(workers + 1) as pool:
-                seeds = [arguments.first + k for k in range(arguments.count)]
-                seeds += [FIRST_SKEWED_SEED + arguments.first + k for k in range(arguments.skewed)]
                 for trial in pool.map(lambda seed: run_trial(client, seed), seeds):
                     trials.append(trial)
                     tally[trial.convex, bool(trial.faults)] += 1

@@ -1,8 +1,9 @@
 """Ordinary problems. A seed picks the design, shape, units, loss, penalty and task of each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.sparse import csc_array
 from scipy.special import expit
 
 SHAPES = [(30, 8), (200, 20), (1000, 30), (400, 100), (90, 90), (80, 160), (40, 400)]
@@ -161,40 +162,66 @@ class Case:
     shape: float | None
     standardize: bool
     weights: np.ndarray | None
+    # A label for each feature.
+    groups: np.ndarray | None = None
+    # The options of the Cox loss.
+    survival: dict = field(default_factory=dict)
+    # Whether the data is sent as a sparse matrix.
+    sparse: bool = False
 
     @property
     def convex(self):
-        return (self.penalty, self.shape) in CONVEX
+        return (self.penalty, self.shape) not in NONCONVEX
+
+    @property
+    def data(self):
+        return csc_array(self.a) if self.sparse else self.a
 
     @property
     def options(self):
         """Those of the Python client. All else is at its default."""
         shape = {"l1_ratio" if self.convex else "gamma": self.shape}
         model = {"loss": self.loss, "penalty": self.penalty, **shape}
+        model |= {"groups": self.groups, **self.survival}
         return {**model, "standardize": self.standardize, "weights": self.weights}
+
+
+def pick(rng, choices):
+    return choices[rng.integers(len(choices))]
+
+
+def draw_design(rng, design):
+    return design(rng, *(round(size * rng.uniform(1, 1.3)) for size in pick(rng, SHAPES)))
+
+
+def draw_signal(rng, a):
+    """A sparse combination of the columns, with mean 0 and variance 1."""
+    truth = rng.standard_normal(a.shape[1]) * (rng.random(a.shape[1]) < pick(rng, [0.05, 0.3]))
+    truth[:2] = 1, -0.5
+    signal = a @ truth
+    return (signal - signal.mean()) / signal.std()
+
+
+def finish_case(rng, seed, design, unit, response, notes=(), **fields):
+    """Draws the weights and the units, and gives the case its title."""
+    weights = rng.lognormal(size=len(fields["y"])) if rng.random() < 0.2 else None
+    case = Case(title="", weights=weights, **fields)
+    rows, features = case.a.shape
+    words = [f"{case.task} of {design.__name__} {rows} x {features}", f"{unit} units"]
+    words += [f"{case.loss} on {response.__name__}"]
+    words += [case.penalty if case.shape is None else f"{case.penalty} {case.shape}", *notes]
+    words += ["standardized"] * case.standardize + ["weighted"] * (weights is not None)
+    return replace(case, title=f"seed {seed}: {', '.join(words)}", a=UNITS[unit](rng, case.a))
 
 
 def make_case(seed):
     """One seed in eight gives a nonconvex problem."""
     rng = np.random.default_rng(seed)
-
-    def pick(choices):
-        return choices[rng.integers(len(choices))]
-
-    responses = RESPONSES if seed < FIRST_SKEWED_SEED else SKEWED_RESPONSES
-    design, unit, (loss, response) = pick(DESIGNS), pick(["plain", *UNITS]), pick(responses)
-    penalty, shape = pick(NONCONVEX if seed % 8 == 7 else CONVEX)
-    task, standardize = pick(["path", "cv"]), pick([False, True])
-    a = design(rng, *(round(size * rng.uniform(1, 1.3)) for size in pick(SHAPES)))
-
-    truth = rng.standard_normal(a.shape[1]) * (rng.random(a.shape[1]) < pick([0.05, 0.3]))
-    truth[:2] = 1, -0.5
-    signal = a @ truth
-    y = response(rng, (signal - signal.mean()) / signal.std())
-    weights = rng.lognormal(size=len(y)) if rng.random() < 0.2 else None
-
-    words = [f"{task} of {design.__name__} {a.shape[0]} x {a.shape[1]}", f"{unit} units"]
-    words += [f"{loss} on {response.__name__}", penalty if shape is None else f"{penalty} {shape}"]
-    words += ["standardized"] * standardize + ["weighted"] * (weights is not None)
-    title = f"seed {seed}: {', '.join(words)}"
-    return Case(title, task, UNITS[unit](rng, a), y, loss, penalty, shape, standardize, weights)
+    design, unit = pick(rng, DESIGNS), pick(rng, ["plain", *UNITS])
+    loss, response = pick(rng, RESPONSES if seed < FIRST_SKEWED_SEED else SKEWED_RESPONSES)
+    penalty, shape = pick(rng, NONCONVEX if seed % 8 == 7 else CONVEX)
+    task, standardize = pick(rng, ["path", "cv"]), pick(rng, [False, True])
+    a = draw_design(rng, design)
+    y = response(rng, draw_signal(rng, a))
+    model = {"loss": loss, "penalty": penalty, "shape": shape, "standardize": standardize}
+    return finish_case(rng, seed, design, unit, response, task=task, a=a, y=y, **model)

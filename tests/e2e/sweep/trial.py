@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from harness import PATIENCE
+from sweep.block_cases import FIRST_BLOCK_SEED, make_block_case
+from sweep.block_judge import BlockJudge
 from sweep.cases import make_case
 from sweep.judge import Judge
 
@@ -17,8 +19,9 @@ class Trial:
 
 def run_trial(client, seed):
     """The caller must let warnings pass."""
-    case = make_case(seed)
-    job = client.submit(case.a, case.y, task=case.task, time_limit=PATIENCE, **case.options)
+    make, judge = (make_case, Judge) if seed < FIRST_BLOCK_SEED else (make_block_case, BlockJudge)
+    case = make(seed)
+    job = client.submit(case.data, case.y, task=case.task, time_limit=PATIENCE, **case.options)
     result = job.result()
     job.delete()
-    return Trial(case.title, case.convex, result.solve_seconds, list(Judge(case).faults(result)))
+    return Trial(case.title, case.convex, result.solve_seconds, list(judge(case).faults(result)))
