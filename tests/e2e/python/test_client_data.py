@@ -108,7 +108,7 @@ def test_a_suspect_column_draws_a_warning(client):
         (A[:, 0], Y, r"shape \(40,\)"),
         (A + 1j, Y, "real numbers, not complex"),
         (A, Y[:5], "5 numbers for 40 rows"),
-        (A, A, "one column"),
+        (A, A[:, :, None], "one column"),
         (A, None, "no response"),
         (A, ["a", None] * 20, "row 2"),
         (np.where(A > 2, np.nan, A), Y, "row .*column"),

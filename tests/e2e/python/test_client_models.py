@@ -87,7 +87,7 @@ def test_a_model_is_loaded_saved_and_pickled_without_a_server(client, monkeypatc
 @pytest.mark.parametrize(
     ("change", "complaint"),
     [
-        ({"version": 2}, "version 2"),
+        ({"version": 3}, "version 3"),
         ({"origin": []}, '"origin" is .*, but must be an object'),
         ({"origin": {"has_offsets": "often"}}, '"origin" is .*, but must be as scnpg wrote it'),
         ({"coefficients": [{"index": 0, "value": 2, "mean": "0"}]}, r'\[0\]\.mean" is'),

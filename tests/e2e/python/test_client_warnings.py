@@ -110,7 +110,8 @@ def test_no_choice_is_shown_if_no_lambda_could_be_chosen(client: scnpg.Client) -
 
 def test_results_are_made_and_unpickled_without_the_newer_fields(client: scnpg.Client) -> None:
     result = client.solve(*TABLE, lambda_=0.1)
-    newer = ("strict_minimizer", "theta", "warnings", "response", "response_is_default")
+    newer = ["strict_minimizer", "theta", "warnings", "response", "response_is_default"]
+    newer += ["outputs", "intercepts", "support_outputs", "training_c_index", "test_c_index"]
     names = [field.name for field in dataclasses.fields(result) if field.name not in newer]
     made = scnpg.Result(*(getattr(result, name) for name in names))
     for name in newer:
@@ -118,4 +119,5 @@ def test_results_are_made_and_unpickled_without_the_newer_fields(client: scnpg.C
     for old in (made, pickle.loads(pickle.dumps(result))):
         assert (old.job, old.strict_minimizer, old.warnings) == (result.job, False, ())
         assert (old.response, old.response_is_default) == (None, False)
+        assert old.coefficients.tolist() == result.coefficients.tolist()
         assert repr(old).startswith("Result(termination='converged', lambda_=0.1, objective=")

@@ -74,7 +74,7 @@ def test_every_option_of_the_server_has_a_name_here(client):
         service_pb2.DescribeOptionsResponse,
     )
     names = {_wording.name_of(option.name) for option in described.options}
-    assert names - Options.__annotations__.keys() == {"y", "type", "no_offset"}
+    assert names - Options.__annotations__.keys() == {"y", "type", "no_offset", "times"}
 
 
 def test_notes_and_warnings_are_worded_too(client):

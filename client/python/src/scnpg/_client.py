@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any, Literal, Self, Unpack
 
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from scnpg import _sources as sources
 from scnpg._connection import Connection
 from scnpg._data import Dataset, to_dataset
-from scnpg._errors import Error
+from scnpg._errors import Error, InvalidInputError
 from scnpg._job import Job
 from scnpg._model import Model
 from scnpg._options import Data, File, FormatOptions, Options, ReadOptions, Values, given
@@ -125,21 +125,33 @@ class Client:
         type: Literal["value", "class", "probability"] | None = None,
         offset: Values | None = None,
         no_offset: bool = False,
+        times: ArrayLike | None = None,
+        strata: Values | None = None,
         progress: bool = False,
         **options: Unpack[FormatOptions],
     ) -> NDArray[Any]:
-        """One prediction for each row: by default a class for the logistic loss, and else a value.
+        """One prediction for each row: by default a class for a model of classes, else a value.
 
         `model` may also be a job's id or a model file. Classes are numbers if all labels are.
         The model's offset column counts where the data has it. `offset` takes its place, and
         `no_offset` leaves it out.
+
+        The values and probabilities of several outputs have a column for each. A Cox model gives
+        the relative risk, or a column for each of `times` with the probability of surviving past
+        it. `strata` takes the place of the model's column of strata.
         """
         source = self.job(model) if isinstance(model, str) and is_id(model, "job-") else model
         reading = sources.to_reading(given(options, FormatOptions))
         request = service_pb2.PredictRequest(no_offset=bool(no_offset))
         if type:
             assign(request, "type", type)
-        return predict(self._connection, source, data, reading, request, offset, progress)
+        if times is not None:
+            assign(request, "times", times)
+            # The API cannot tell an empty list from none, and would answer with risks.
+            if not request.times:
+                raise InvalidInputError("times is empty; give at least one", field="times")
+        lists = {"offset": offset, "strata": strata}
+        return predict(self._connection, source, data, reading, request, lists, progress)
 
     def upload(
         self,

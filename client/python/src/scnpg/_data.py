@@ -30,6 +30,8 @@ class Dataset:
     #: The response's name, and whether it is a table's last column only because none was named.
     response: str | None = field(default=None, kw_only=True)
     response_is_default: bool = field(default=False, kw_only=True)
+    #: The name of each response, if there are several.
+    responses: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
 
 
 def to_dataset(message: dataset_pb2.Dataset) -> Dataset:
@@ -47,6 +49,7 @@ def to_dataset(message: dataset_pb2.Dataset) -> Dataset:
         notes=tuple(text_of(note) for note in message.notes),
         response=message.response or None,
         response_is_default=message.response_is_default,
+        responses=tuple(message.responses),
     )
 
 

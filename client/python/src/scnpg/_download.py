@@ -1,7 +1,7 @@
 """A result as it arrives from the server."""
 
 from collections.abc import Iterable, Iterator
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +9,15 @@ from numpy.typing import NDArray
 from scnpg._errors import Error
 from scnpg.v1 import result_pb2, service_pb2
 
-#: A solution's support, values and names.
-Nonzeros: TypeAlias = tuple[NDArray[np.int64], NDArray[np.float64], tuple[str, ...]]
+
+class Nonzeros(NamedTuple):
+    """A solution's coefficients that are not zero."""
+
+    support: NDArray[np.int64]
+    values: NDArray[np.float64]
+    names: tuple[str, ...]
+    #: None unless the model has several outputs.
+    outputs: NDArray[np.int64] | None
 
 
 class Download:
@@ -26,6 +33,7 @@ class Download:
         self._names: dict[int, str] = {}
         self._indices: list[bytes] = []
         self._values: list[bytes] = []
+        self._outputs: list[bytes] = []
         for piece in pieces:
             match piece.WhichOneof("piece"):
                 case "result":
@@ -39,6 +47,7 @@ class Download:
                     self.means.update(packed.means.items())
                     self._indices.append(packed.indices)
                     self._values.append(packed.values)
+                    self._outputs.append(packed.outputs)
                 case "solution":
                     raise Error("the server is older than this client; upgrade it")
 
@@ -46,6 +55,8 @@ class Download:
         """Those of each solution in turn."""
         indices = np.frombuffer(b"".join(self._indices), "<i4").astype(np.int64)
         values = np.frombuffer(bytearray().join(self._values), "<f8")
+        outputs = np.frombuffer(b"".join(self._outputs), "<i4").astype(np.int64)
+        has_outputs = bool(self.result.outputs)
         features = sorted(self._names)
         keys = np.array(features, np.int64)
         all_names = np.array([self._names[feature] for feature in features], object)
@@ -57,4 +68,6 @@ class Download:
             # Along a path the support often stays as it is.
             if (key := support.tobytes()) != named:
                 named, names = key, tuple(all_names[keys.searchsorted(support)].tolist())
-            yield support, values[begin:end], names
+            yield Nonzeros(
+                support, values[begin:end], names, outputs[begin:end] if has_outputs else None
+            )

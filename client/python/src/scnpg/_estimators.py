@@ -3,10 +3,12 @@
 import contextlib
 import warnings
 from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import issparse
 from scipy.special import expit, log_expit, softmax
 from sklearn import exceptions
 from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
@@ -16,7 +18,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from scnpg._client import Client
 from scnpg._errors import ConvergenceWarning, Error, InvalidInputError
-from scnpg._options import Options
+from scnpg._frames import Frame
+from scnpg._options import Groups, Options
 from scnpg._results import Result
 from scnpg._vectors import check_index
 from scnpg._wording import terms
@@ -25,6 +28,7 @@ _Array = NDArray[np.float64]
 # The parameter that shapes each penalty. A search may set them all, and the others are ignored.
 _SHAPES = {
     "elastic-net": "l1_ratio",
+    "sparse-group": "l1_ratio",
     "l1-minus-l2": "mu",
     "mcp": "gamma",
     "scad": "gamma",
@@ -39,49 +43,33 @@ _PARAMETERS = {
     "max_iterations": "max_iter",
     "seed": "random_state",
     "weights": "sample_weight",
-    **{name: name for name in ("penalty", "standardize", "tol", "restarts", "threads")},
+    **{name: name for name in ("penalty", "groups", "standardize", "tol", "restarts", "threads")},
     **{shape: shape for shape in _SHAPES.values()},
 }
 _SPARSE = ("csr", "csc")
 
 
+# A dataclass keeps each default in the class too, where a pickle from before a parameter finds it.
+@dataclass(eq=False, repr=False)
 class _SparseModel(BaseEstimator):  # type: ignore[misc]
-    def __init__(
-        self,
-        alpha: float = 0.01,
-        *,
-        penalty: str = "l1",
-        l1_ratio: float | None = None,
-        mu: float | None = None,
-        gamma: float | None = None,
-        power: float | None = None,
-        epsilon: float | None = None,
-        fit_intercept: bool = True,
-        standardize: bool = False,
-        positive: bool = False,
-        tol: float = 1e-12,
-        max_iter: int = 10_000,
-        restarts: int = 0,
-        random_state: Any = 0,
-        threads: int = 1,
-        server: str | None = None,
-    ) -> None:
-        self.alpha = alpha
-        self.penalty = penalty
-        self.l1_ratio = l1_ratio
-        self.mu = mu
-        self.gamma = gamma
-        self.power = power
-        self.epsilon = epsilon
-        self.fit_intercept = fit_intercept
-        self.standardize = standardize
-        self.positive = positive
-        self.tol = tol
-        self.max_iter = max_iter
-        self.restarts = restarts
-        self.random_state = random_state
-        self.threads = threads
-        self.server = server
+    alpha: float = 0.01
+    _: KW_ONLY
+    penalty: str = "l1"
+    l1_ratio: float | None = None
+    mu: float | None = None
+    gamma: float | None = None
+    power: float | None = None
+    epsilon: float | None = None
+    groups: Groups | None = None
+    fit_intercept: bool = True
+    standardize: bool = False
+    positive: bool = False
+    tol: float = 1e-12
+    max_iter: int = 10_000
+    restarts: int = 0
+    random_state: Any = 0
+    threads: int = 1
+    server: str | None = None
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -95,6 +83,7 @@ class _SparseModel(BaseEstimator):  # type: ignore[misc]
         options: Any = {
             "lambda_": self.alpha,
             "penalty": self.penalty,
+            "groups": self.groups,
             "intercept": self.fit_intercept,
             "standardize": self.standardize,
             "nonnegative": self.positive,
@@ -108,6 +97,9 @@ class _SparseModel(BaseEstimator):  # type: ignore[misc]
         }
         if shape := _SHAPES.get(str(self.penalty).replace("_", "-")):
             options[shape] = getattr(self, shape)
+        if self.groups is not None and hasattr(self, "feature_names_in_") and not issparse(x):
+            # The server matches groups that are given by name, so it needs the names.
+            x = Frame(names=self.feature_names_in_.tolist(), columns=x.T)
 
         with (
             terms(_PARAMETERS, absent=Options.__annotations__),
@@ -173,24 +165,43 @@ class SparseRegressor(RegressorMixin, _SparseModel):  # type: ignore[misc]
 
     With the default penalty it is `Lasso(alpha)`. `penalty` and its shapes are those of the command
     line. `server` is an address; by default it is SCNPG_SERVER, or a private server for each fit.
+
+    A `y` of several columns sums the loss over them, and `coef_` has a row for each. With
+    `groups="columns"` that is `MultiTaskLasso(alpha)`.
     """
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.multi_output = True
+        return tags
 
     def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         _check_rows(X, y=y, sample_weight=sample_weight)
-        X, y = validate_data(self, X, y, accept_sparse=_SPARSE, y_numeric=True)
+        # A single column is flattened, with scikit-learn's warning.
+        several = np.asarray(y).shape[1:] > (1,)
+        X, y = validate_data(
+            self, X, y, accept_sparse=_SPARSE, y_numeric=True, multi_output=several
+        )
         (result,) = self._fit_each(X, [(y, {"loss": "squared"})], sample_weight)
-        self.coef_, self.intercept_ = result.coefficients, result.intercept
+        self.coef_ = result.coefficients
+        self.intercept_ = result.intercepts if several else result.intercept
         return self
 
     def predict(self, X: Any) -> _Array:
         return self._predictor(X)
 
 
+@dataclass(eq=False, repr=False, kw_only=True)
 class SparseClassifier(ClassifierMixin, _SparseModel):  # type: ignore[misc]
     """Logistic regression under a sparse penalty: the mean logistic loss + penalty(w).
 
-    With more than two classes it fits each against the rest. Its parameters are the regressor's.
+    With more than two classes it fits each against the rest, or with `multinomial` all together
+    under the multinomial loss. Its other parameters are the regressor's.
     """
+
+    multinomial: bool = False
+    # Whether the last fit had the multinomial loss. The parameter may have changed since.
+    _is_joint = False
 
     def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
         _check_rows(X, y=y, sample_weight=sample_weight)
@@ -200,6 +211,11 @@ class SparseClassifier(ClassifierMixin, _SparseModel):  # type: ignore[misc]
         count = len(self.classes_)
         if count < 2:
             raise ValueError(f"y has only one class, {self.classes_[0]!r}, and two are needed")
+        self._is_joint = bool(self.multinomial) and count > 2
+        if self._is_joint:
+            (result,) = self._fit_each(X, [(codes, {"loss": "multinomial"})], sample_weight)
+            self.coef_, self.intercept_ = result.coefficients, result.intercepts
+            return self
         # All fits share one dataset, and differ in the label that counts as positive.
         problems: list[tuple[ArrayLike, Options]] = [
             (codes, {"positive": code}) for code in ([1] if count == 2 else range(count))
@@ -210,7 +226,7 @@ class SparseClassifier(ClassifierMixin, _SparseModel):  # type: ignore[misc]
         return self
 
     def decision_function(self, X: Any) -> _Array:
-        """The log-odds of the second class, or of each class against the rest."""
+        """The log-odds of the second class, or the linear predictor of each class."""
         scores = self._predictor(X)
         return scores[:, 0] if len(self.classes_) == 2 else scores
 
@@ -224,4 +240,4 @@ class SparseClassifier(ClassifierMixin, _SparseModel):  # type: ignore[misc]
         scores = self.decision_function(X)
         if scores.ndim == 1:
             return np.column_stack([expit(-scores), expit(scores)])
-        return np.asarray(softmax(log_expit(scores), axis=1))
+        return np.asarray(softmax(scores if self._is_joint else log_expit(scores), axis=1))

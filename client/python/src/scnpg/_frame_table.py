@@ -44,7 +44,7 @@ def reading_of(frame: Frame, given: file_pb2.DataFile, is_coded: bool) -> file_p
             missing_words=list(given.dialect.missing_words) or [""],
         )
     )
-    if not (is_coded or frame.is_file or reading.target):
+    if not (is_coded or frame.is_file or reading.target or reading.targets):
         reading.no_target = True
     if given.transpose:
         return reading
@@ -52,7 +52,7 @@ def reading_of(frame: Frame, given: file_pb2.DataFile, is_coded: bool) -> file_p
     # The server would count the column of row names among the positions.
     if reading.target:
         reading.target = heading(frame.names, reading.target)
-    for columns in (reading.drop, reading.categorical, reading.side_columns):
+    for columns in (reading.targets, reading.drop, reading.categorical, reading.side_columns):
         columns[:] = [heading(frame.names, column) for column in columns]
     if not is_coded:
         # A name that is empty or repeated does not tell the server which column is meant.

@@ -45,6 +45,8 @@ class Frame:
 
 def to_frame(data: Any, categories: Collection[str] = ()) -> Frame | None:
     """None for other data. Durations become seconds, except in the columns of `categories`."""
+    if isinstance(data, Frame):
+        return data
     if is_a(data, "pandas", "DataFrame"):
         return _from_pandas(data, categories)
     if is_a(data, "pyarrow", "Table", "RecordBatch"):

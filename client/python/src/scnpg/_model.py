@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,14 +22,24 @@ class Model:
 
     @property
     def coefficients(self) -> NDArray[np.float64]:
-        """One for each feature, in the data's own units."""
-        nonzeros, array = self._message.coefficients, np.zeros(self._message.feature_count)
-        array[list(nonzeros.indices)] = list(nonzeros.values)
-        return array
+        """One for each feature, in the data's own units. Several outputs have a row each."""
+        nonzeros = self._message.coefficients
+        shape = len(self._message.outputs), self._message.feature_count
+        return spread(nonzeros.values[:], nonzeros.outputs[:], nonzeros.indices[:], shape)
 
     @property
     def intercept(self) -> float:
+        """With several outputs it is 0, and `intercepts` has one for each."""
         return self._message.intercept
+
+    @property
+    def intercepts(self) -> NDArray[np.float64] | None:
+        return np.array(self._message.intercepts[:]) if self._message.outputs else None
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """The names of the classes or the responses, if the model has an output for each."""
+        return tuple(self._message.outputs)
 
     def save(self, file: File) -> None:
         """Writes a model file, which `scnpg predict` reads too."""
@@ -45,6 +55,13 @@ class Model:
             raise InvalidInputError(f"{file}: there is not enough memory to read it") from None
         except (ValueError, OverflowError) as error:
             raise InvalidInputError(f"{file}: {error}") from None
+
+
+def spread(values: Any, outputs: Any, features: Any, shape: tuple[int, int]) -> NDArray[np.float64]:
+    """All coefficients from the nonzero ones. A `shape` without outputs gives a vector."""
+    array = np.zeros(shape if shape[0] else shape[1])
+    array[(outputs, features) if shape[0] else features] = values
+    return array
 
 
 def message_of(model: Model) -> result_pb2.Model:

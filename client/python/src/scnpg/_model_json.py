@@ -15,12 +15,13 @@ from scnpg._words import choose, kind_word, word
 from scnpg.v1 import file_pb2, result_pb2
 
 _FORMAT = "scnpg-model"
-_VERSION = 1
+# A reader of version 1 would take the coefficients of several outputs for those of one.
+_VERSION = 2
 _MOST_FEATURES = 2**31 - 1
 
 
 def to_json(model: result_pb2.Model) -> dict[str, Any]:
-    document: dict[str, Any] = {"format": _FORMAT, "version": _VERSION}
+    document: dict[str, Any] = {"format": _FORMAT, "version": _VERSION if model.outputs else 1}
     if model.origin.response:
         document["response"] = model.origin.response
         document["response_is_default"] = model.origin.response_is_default
@@ -29,17 +30,29 @@ def to_json(model: result_pb2.Model) -> dict[str, Any]:
         document["classes"] = {
             side: list(getattr(model.classes, side)) for side in ("positive", "negative")
         }
-    document |= {"feature_count": model.feature_count, "intercept": model.intercept}
+    document["feature_count"] = model.feature_count
+    if model.outputs:
+        document |= {"outputs": list(model.outputs), "intercepts": list(model.intercepts)}
+    else:
+        document["intercept"] = model.intercept
+    if model.baselines:
+        document["baselines"] = [
+            {"stratum": each.stratum, "times": each.times[:], "log_hazards": each.log_hazards[:]}
+            for each in model.baselines
+        ]
     if model.HasField("origin"):
         document["origin"] = json_format.MessageToDict(
             model.origin, preserving_proto_field_name=True
         )
     nonzeros = model.coefficients
-    entries = zip_longest(nonzeros.indices, nonzeros.names, nonzeros.values, nonzeros.means)
+    entries = zip_longest(
+        nonzeros.indices, nonzeros.outputs, nonzeros.names, nonzeros.values, nonzeros.means
+    )
     document["coefficients"] = [
         {"index": index, "name": name or "", "value": value}
+        | ({} if output is None else {"output": output})
         | ({"mean": mean} if mean is not None and math.isfinite(mean) else {})
-        for index, name, value, mean in entries
+        for index, output, name, value, mean in entries
     ]
     if model.HasField("coding"):
         document["coding"] = _coding_to_json(model.coding)
@@ -66,6 +79,9 @@ class _Node:
     def items(self) -> Iterator["_Node"]:
         items = self._expect((list,), "an array")
         return (_Node(item, f"{self._path}[{k}]") for k, item in enumerate(items))
+
+    def optional_items(self) -> Iterator["_Node"]:
+        return iter(()) if self.value is None else self.items()
 
     def text(self) -> str:
         return str(self._expect((str,), "text"))
@@ -105,9 +121,17 @@ def _model_from_json(root: _Node) -> result_pb2.Model:
     if (version := root["version"].whole()) > _VERSION:
         raise ValueError(f"it has version {version}, and this client reads up to {_VERSION}")
     model = result_pb2.Model(
-        feature_count=root["feature_count"].whole(), intercept=root["intercept"].number()
+        feature_count=root["feature_count"].whole(),
+        outputs=map(_Node.text, root["outputs"].optional_items()),
+        baselines=map(_baseline_from_json, root["baselines"].optional_items()),
     )
-    model.coefficients.CopyFrom(_coefficients_from_json(root["coefficients"], model.feature_count))
+    if model.outputs:
+        model.intercepts.extend(map(_Node.number, root["intercepts"].items()))
+        if len(model.intercepts) != len(model.outputs):
+            raise ValueError('"intercepts" must have one number for each of "outputs"')
+    else:
+        model.intercept = root["intercept"].number()
+    model.coefficients.CopyFrom(_coefficients_from_json(root["coefficients"], model))
     choose(model.loss, "loss", root["loss"].text())
     if model.loss.HasField("logistic"):
         for side in ("positive", "negative"):
@@ -119,26 +143,40 @@ def _model_from_json(root: _Node) -> result_pb2.Model:
         model.coding.columns.extend(map(_column_from_json, coding["columns"].items()))
         if coding["response"].value is not None:
             model.coding.response.CopyFrom(_column_from_json(coding["response"]))
+        more = coding["more_responses"].optional_items()
+        model.coding.more_responses.extend(map(_column_from_json, more))
     if root["origin"].value is not None:
         root["origin"].fill(model.origin)
     return model
 
 
-def _coefficients_from_json(entries: _Node, feature_count: int) -> result_pb2.Coefficients:
-    found: dict[int, _Node] = {}
+def _coefficients_from_json(entries: _Node, model: result_pb2.Model) -> result_pb2.Coefficients:
+    feature_count, output_count = model.feature_count, len(model.outputs)
+    found: dict[tuple[int, int], _Node] = {}
     for entry in entries.items():
         index = entry["index"].whole(feature_count - 1)
-        if found.setdefault(index, entry) is not entry:
-            raise ValueError(f"two coefficients have the index {index}")
-    indices = sorted(found)
-    ordered = [found[index] for index in indices]
+        output = entry["output"].whole(output_count - 1) if output_count else 0
+        if found.setdefault((index, output), entry) is not entry:
+            which = f" and the output {output}" if output_count else ""
+            raise ValueError(f"two coefficients have the index {index}{which}")
+    places = sorted(found)
+    ordered = [found[place] for place in places]
     names = ["" if each["name"].value is None else each["name"].text() for each in ordered]
     means = [each["mean"].number() for each in ordered if each["mean"].value is not None]
     return result_pb2.Coefficients(
-        indices=indices,
+        indices=[index for index, _ in places],
+        outputs=[output for _, output in places] if output_count else [],
         values=[each["value"].number() for each in ordered],
         names=names if any(names) else [],
-        means=means if len(means) == len(indices) else [],
+        means=means if len(means) == len(places) else [],
+    )
+
+
+def _baseline_from_json(entry: _Node) -> result_pb2.BaselineHazard:
+    return result_pb2.BaselineHazard(
+        stratum=entry["stratum"].text(),
+        times=map(_Node.number, entry["times"].items()),
+        log_hazards=map(_Node.number, entry["log_hazards"].items()),
     )
 
 
@@ -164,9 +202,14 @@ def _coding_to_json(coding: file_pb2.Coding) -> dict[str, Any]:
             return entry | {"level_count": column.level_count, "levels": list(column.levels)}
         return entry | {"mean": column.mean}
 
-    return {
+    document: dict[str, Any] = {
         "header": coding.has_header,
         "column_count": coding.column_count,
         "other_positions": list(coding.other_positions),
         "columns": [spell(column) for column in coding.columns],
-    } | ({"response": spell(coding.response)} if coding.HasField("response") else {})
+    }
+    if coding.HasField("response"):
+        document["response"] = spell(coding.response)
+    if coding.more_responses:
+        document["more_responses"] = [spell(column) for column in coding.more_responses]
+    return document

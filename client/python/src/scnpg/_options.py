@@ -13,6 +13,8 @@ Data: TypeAlias = Any
 Values: TypeAlias = ArrayLike | File
 # Numbers or a file of them, or numbers by the names of their features.
 FeatureValues: TypeAlias = Values | Mapping[Any, float]
+# A label for each feature or a file of them, labels by the names of their features, or "columns".
+Groups: TypeAlias = Values | Mapping[Any, str | int]
 Column: TypeAlias = str | int
 
 
@@ -45,6 +47,7 @@ class ReadOptions(FormatOptions, total=False):
     """Those, and what a table's columns are for."""
 
     target: Column | None
+    targets: Sequence[Column] | None
     no_target: bool | None
     drop: Column | Sequence[Column] | None
     categorical: Column | Sequence[Column] | None
@@ -60,11 +63,15 @@ class Options(ReadOptions, total=False):
     positive: object
     weights: Values | None
     offset: Values | None
+    event: Values | None
+    entry: Values | None
+    strata: Values | None
 
     loss: str | None
     delta: float | None
     variance_power: float | None
     theta: float | None
+    ties: Literal["efron", "breslow"] | None
     loss_scale: Literal["mean", "sum"] | None
     intercept: bool | None
     standardize: bool | None
@@ -77,6 +84,7 @@ class Options(ReadOptions, total=False):
     gamma: float | None
     power: float | None
     epsilon: float | None
+    groups: Groups | None
     penalty_factors: FeatureValues | None
     lower: FeatureValues | None
     upper: FeatureValues | None

@@ -8,7 +8,7 @@ import numpy as np
 from scnpg._errors import InvalidInputError
 from scnpg._extras import require
 from scnpg._job import Job, Step
-from scnpg._results import Result
+from scnpg._results import Result, Solution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,11 +45,12 @@ def plot_convergence(
 
 def plot_path(result: Result, *, ax: "Axes | None" = None) -> "Axes":
     """Each coefficient against lambda. The legend names those that end largest."""
-    names = {j: name for s in result.solutions for j, name in zip(s.support, s.names, strict=True)}
-    columns = {j: column for column, j in enumerate(names)}
+    nonzeros = [_named_nonzeros(solution) for solution in result.solutions]
+    names = {place: name for each in nonzeros for place, name in each.items()}
+    columns = {place: column for column, place in enumerate(names)}
     paths = np.zeros((len(result.solutions), len(names)))
-    for row, solution in zip(paths, result.solutions, strict=True):
-        row[[columns[j] for j in solution.support]] = solution.values
+    for row, places, solution in zip(paths, nonzeros, result.solutions, strict=True):
+        row[[columns[place] for place in places]] = solution.values
 
     axes = _lambda_axes(ax, "coefficient")
     order = np.argsort(-np.abs(paths[-1]))
@@ -81,6 +82,17 @@ def plot_cross_validation(result: Result, *, ax: "Axes | None" = None) -> "Axes"
     axes.axvline(result.lambda_1se, color="0.3", linestyle=":", label="lambda_1se")
     axes.legend()
     return axes
+
+
+def _named_nonzeros(solution: Solution) -> dict[tuple[int, int], str]:
+    """What a legend calls each nonzero coefficient, by its feature and its output."""
+    features = zip(solution.support.tolist(), solution.names, strict=True)
+    if solution.support_outputs is None:
+        return {(j, 0): name for j, name in features}
+    return {
+        (j, k): f"{name} ({solution.outputs[k]})"
+        for (j, name), k in zip(features, solution.support_outputs.tolist(), strict=True)
+    }
 
 
 def _axes(ax: "Axes | None") -> "Axes":

@@ -1,5 +1,6 @@
 """Applies a model to data, on the server."""
 
+from collections.abc import Mapping
 from itertools import chain
 from typing import Any
 
@@ -25,15 +26,17 @@ def predict(
     data: Any,
     reading: file_pb2.DataFile,
     request: service_pb2.PredictRequest,
-    offset: Any,
+    lists: Mapping[str, Any],
     progress: bool,
 ) -> NDArray[Any]:
-    """Completes `request` with the model, the data and the offsets."""
+    """Completes `request` with the model, the data, and the `lists` "offset" and "strata"."""
     model = request.model
     model.CopyFrom(_find_model(source))
     transfer = Transfer(connection, progress, dataset_pb2.PURPOSE_PREDICTION)
-    if offset is not None:
-        request.offsets.CopyFrom(transfer.row_values("offset", offset, data, reading))
+    fields = {"offset": request.offsets, "strata": request.strata}
+    for name, values in lists.items():
+        if values is not None:
+            fields[name].CopyFrom(transfer.row_values(name, values, data, reading))
     rows = transfer.locate(data, None, reading, training=_training_of(model), prediction=request)
     request.dataset.CopyFrom(rows)
 
@@ -47,16 +50,17 @@ def predict(
     def rename(old_id: str, new_id: str) -> None:
         if request.dataset.id == old_id:
             request.dataset.id = new_id
-        if request.offsets.dataset_id == old_id:
-            request.offsets.dataset_id = new_id
+        for values in fields.values():
+            if values.dataset_id == old_id:
+                values.dataset_id = new_id
 
     first, predictions = transfer.use(lambda: connection.retry(fetch), rename)
     for warning in first.warnings:
         if warning.text not in transfer.warned:
             warn(to_warning(warning.reason, text_of(warning)))
     if first.answer == service_pb2.PredictResponse.ANSWER_CLASSES:
-        return _as_labels(predictions, model.classes)
-    return predictions
+        return _as_labels(predictions, model)
+    return predictions.reshape(-1, len(first.columns)) if first.columns else predictions
 
 
 def _training_of(model: result_pb2.Model) -> Training:
@@ -76,9 +80,10 @@ def _find_model(source: Result | Model | Job | File) -> result_pb2.Model:
     return message_of(source if isinstance(source, Model) else Model.load(source))
 
 
-def _as_labels(predictions: NDArray[np.str_], classes: result_pb2.Classes) -> NDArray[Any]:
+def _as_labels(predictions: NDArray[np.str_], model: result_pb2.Model) -> NDArray[Any]:
+    sides = [",".join(model.classes.positive), ",".join(model.classes.negative)]
     try:
-        labels = np.array([",".join(classes.positive), ",".join(classes.negative)]).astype(float)
+        labels = np.array(model.outputs[:] or sides).astype(float)
     except ValueError:
         return predictions
     whole = bool(np.all((labels == np.round(labels)) & (np.abs(labels) < 2**53)))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scnpg._download import Download, Nonzeros
-from scnpg._model import Model
+from scnpg._model import Model, spread
 from scnpg._wording import text_of
 from scnpg._words import kind_word, word
 from scnpg.v1 import result_pb2
@@ -30,6 +30,7 @@ class Solution:
     objective: float
     kkt: float
     support_size: int
+    #: With several outputs it is 0, and `intercepts` has one for each.
     intercept: float
     #: The nonzero coefficients: their places from 0, their values and their names.
     support: NDArray[np.int64] = field(repr=False)
@@ -56,16 +57,33 @@ class Solution:
     theta: float | None = field(default=None, kw_only=True, repr=False)
     #: Whether the server certifies a strict minimizer on the support.
     strict_minimizer: bool = field(default=False, repr=False, kw_only=True)
+    #: The names of the classes or the responses, if the model has an output for each.
+    outputs: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
+    intercepts: _Array | None = field(default=None, repr=False, kw_only=True)
+    #: For each entry of `support`, the place of its output in `outputs`.
+    support_outputs: NDArray[np.int64] | None = field(default=None, repr=False, kw_only=True)
+    #: Harrell's concordance, for the Cox loss.
+    training_c_index: float | None = field(default=None, repr=False, kw_only=True)
+    test_c_index: float | None = field(default=None, repr=False, kw_only=True)
+
+    def __repr__(self) -> str:
+        names = self._shown()
+        if self.outputs:
+            names = ["outputs" if name == "intercept" else name for name in names]
+        shown = ", ".join(f"{name}={getattr(self, name)!r}" for name in names)
+        return f"{type(self).__qualname__}({shown})"
+
+    def _shown(self) -> list[str]:
+        return [each.name for each in dataclasses.fields(self) if each.repr]
 
     @property
     def coefficients(self) -> _Array:
-        """One for each feature, in the data's own units."""
-        array = np.zeros(self.feature_count)
-        array[self.support] = self.values
-        return array
+        """One for each feature, in the data's own units. Several outputs have a row each."""
+        shape = len(self.outputs), self.feature_count
+        return spread(self.values, self.support_outputs, self.support, shape)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result(Solution):
     """A job's answer: its only solution, the last of a path, or cross-validation's choice.
 
@@ -98,13 +116,11 @@ class Result(Solution):
     response: str | None = field(default=None, kw_only=True)
     response_is_default: bool = field(default=False, kw_only=True)
 
-    def __repr__(self) -> str:
-        names = [each.name for each in dataclasses.fields(self) if each.repr]
+    def _shown(self) -> list[str]:
         if self.lambda_min is not None and math.isnan(self.lambda_min):
             # The figures of the first solution would look like those of a choice.
-            names = ["termination", "lambda_min", "solve_seconds", "job", "loss", "response"]
-        shown = ", ".join(f"{name}={getattr(self, name)!r}" for name in names)
-        return f"{type(self).__qualname__}({shown})"
+            return ["termination", "lambda_min", "solve_seconds", "job", "loss", "response"]
+        return super()._shown()
 
     @property
     def lambdas(self) -> _Array:
@@ -112,15 +128,16 @@ class Result(Solution):
 
     @property
     def coefficient_path(self) -> _Array:
-        """A row for each lambda, and a column for each feature."""
+        """The `coefficients` at each lambda, along the first axis."""
         return np.array([solution.coefficients for solution in self.solutions])
 
 
 def to_result(job: str, download: Download, worded: Mapping[str, str]) -> Result:
     """`worded` has the warnings that have been worded already, by the server's text."""
     message = download.result
+    outputs = tuple(message.outputs)
     solutions = tuple(
-        _to_solution(solution, nonzeros, message.feature_count)
+        _to_solution(solution, nonzeros, message.feature_count, outputs)
         for solution, nonzeros in zip(download.solutions, download.nonzeros(), strict=True)
     )
     chosen = solutions[message.selected]
@@ -130,10 +147,14 @@ def to_result(job: str, download: Download, worded: Mapping[str, str]) -> Result
         classes=message.classes,
         feature_count=message.feature_count,
         intercept=chosen.intercept,
+        outputs=outputs,
+        intercepts=download.solutions[message.selected].intercepts,
+        baselines=message.baselines,
         coefficients=result_pb2.Coefficients(
             indices=support,
             values=chosen.values.tolist(),
             names=chosen.names,
+            outputs=() if chosen.support_outputs is None else chosen.support_outputs.tolist(),
             means=[download.means[index] for index in support] if download.means else (),
         ),
         coding=message.coding if message.HasField("coding") else None,
@@ -181,8 +202,9 @@ def _optional(message: Any, name: str) -> float | None:
     return float(getattr(message, name)) if message.HasField(name) else None
 
 
-def _to_solution(message: result_pb2.Solution, nonzeros: Nonzeros, feature_count: int) -> Solution:
-    support, values, names = nonzeros
+def _to_solution(
+    message: result_pb2.Solution, nonzeros: Nonzeros, feature_count: int, outputs: tuple[str, ...]
+) -> Solution:
     certificate, training, test = message.certificate, message.training, message.test
     # A frozen class sets its fields slowly, and a path has thousands of them.
     solution = object.__new__(Solution)
@@ -194,9 +216,12 @@ def _to_solution(message: result_pb2.Solution, nonzeros: Nonzeros, feature_count
         kkt=message.kkt,
         support_size=message.support_size,
         intercept=message.intercept,
-        support=support,
-        values=values,
-        names=names,
+        outputs=outputs,
+        intercepts=np.array(message.intercepts[:]) if outputs else None,
+        support=nonzeros.support,
+        support_outputs=nonzeros.outputs,
+        values=nonzeros.values,
+        names=nonzeros.names,
         feature_count=feature_count,
         iterations=message.iterations,
         solve_seconds=message.solve_seconds,
@@ -209,6 +234,8 @@ def _to_solution(message: result_pb2.Solution, nonzeros: Nonzeros, feature_count
         training_mse=_optional(training, "mse"),
         test_accuracy=_optional(test, "accuracy"),
         test_mse=_optional(test, "mse"),
+        training_c_index=_optional(training, "c_index"),
+        test_c_index=_optional(test, "c_index"),
         theta=_optional(message, "theta"),
         recovery_error=_optional(message, "recovery_error"),
         restart_objectives=np.array(message.restart_objectives[:]),

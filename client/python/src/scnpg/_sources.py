@@ -58,6 +58,8 @@ class _Response:
     values: NDArray[Any] | None
     words: Sequence[str] = ()
     file: Part | None = None
+    #: With several responses, the name of each column of `values`.
+    columns: Sequence[str] = ()
 
     @property
     def needs_reader(self) -> bool:
@@ -82,7 +84,7 @@ def from_data(
     """`training` is set for test data and for rows to predict."""
     option = "test_y" if training else "y"
     vectors.check_index(option, y, data, reading.transpose)
-    response = None if y is None else _to_response(y, option)
+    response = None if y is None else _to_response(y, option, None if reading.transpose else data)
     trained = (training and training.columns) or ()
     frame = to_frame(data, {*reading.categorical, *(c.name for c in trained if c.level_count)})
     if frame is None and parts.is_path(data):
@@ -110,10 +112,13 @@ def from_data(
     return upload
 
 
-def from_values(name: str, content: Part, words: Sequence[str] = ()) -> Upload:
+def from_values(
+    name: str, content: Part, words: Sequence[str] = (), columns: Sequence[str] = ()
+) -> Upload:
     upload = _begin(name)
     upload.header.source.values.SetInParent()
     upload.header.source.label_names.extend(words)
+    upload.header.source.response_names.extend(columns)
     upload.parts[_RESPONSE] = content
     return upload
 
@@ -123,10 +128,15 @@ def _begin(name: str, response: _Response | None = None) -> Upload:
     if response:
         upload.header.response_name = response.name
         upload.header.source.label_names.extend(response.words)
+        upload.header.source.response_names.extend(response.columns)
     return upload
 
 
-def _to_response(y: Any, option: str) -> _Response:
+def _to_response(y: Any, option: str, data: Any) -> _Response:
+    if several := vectors.matrix(y, option, data):
+        names = several.names or [f"y{k}" for k in range(several.values.shape[1])]
+        name = parts.label_of(y) if parts.is_path(y) else option
+        return _Response(name, several.values, columns=names)
     values = vectors.unpacked(y, option)
     if parts.is_path(values):
         return _Response(parts.label_of(y), None, file=parts.from_file(y))
@@ -135,7 +145,9 @@ def _to_response(y: Any, option: str) -> _Response:
 
 
 def _picks_columns(reading: file_pb2.DataFile) -> bool:
-    return any((reading.target, reading.drop, reading.categorical, reading.side_columns))
+    return any(
+        (reading.target, reading.targets, reading.drop, reading.categorical, reading.side_columns)
+    )
 
 
 def _as_file(
@@ -165,7 +177,8 @@ def _as_raw(
     layout.value_type = getattr(dataset_pb2, f"VALUE_TYPE_{np.dtype(dtype).name.upper()}")
     upload.parts[_FEATURES] = parts.from_array(values, dtype, by_columns)
     if response:
-        upload.parts[_RESPONSE] = parts.from_array(np.asarray(response.values), "<f8")
+        responses = np.asarray(response.values)
+        upload.parts[_RESPONSE] = parts.from_array(responses, "<f8", by_columns=True)
     return upload
 
 
@@ -186,6 +199,7 @@ def _warn_of_positions(reading: file_pb2.DataFile, width: int) -> None:
     """NumPy and pandas count columns from 0. Only the last position cannot be meant that way."""
     for option, columns in (
         ("target", [reading.target]),
+        ("targets", reading.targets),
         ("drop", reading.drop),
         ("categorical", reading.categorical),
     ):

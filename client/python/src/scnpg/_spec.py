@@ -1,6 +1,6 @@
 """From keyword arguments to a job's spec. It is the server that checks their ranges."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -11,13 +11,13 @@ from scnpg._errors import DataWarning, InvalidInputError, warn
 from scnpg._job import Job
 from scnpg._model import Model, file_text
 from scnpg._options import FILE_OPTIONS, FormatOptions
-from scnpg._parts import from_bytes, is_path
+from scnpg._parts import as_npy, from_bytes, is_path
 from scnpg._results import Result
 from scnpg._sources import Training, to_reading
 from scnpg._transfer import Transfer, is_id, is_stored
-from scnpg._vectors import check_index, heading_of
+from scnpg._vectors import check_index, heading_of, matrix
 from scnpg._words import assign, choose, kind_word, look_up
-from scnpg.v1 import file_pb2, job_pb2, options_pb2
+from scnpg.v1 import file_pb2, job_pb2, options_pb2, problem_pb2
 
 _TASKS = {"solve": "solve", "path": "path", "cv": "cross_validation"}
 # The options that go straight into a field.
@@ -76,6 +76,8 @@ def make_spec(
     for name, field in _FEATURE_VALUES.items():
         if name in options:
             getattr(spec.problem, field).CopyFrom(transfer.feature_values(name, options[name]))
+    if "groups" in options:
+        _set_groups(options["groups"], transfer, spec.problem.groups)
     _set_data(data, y, options, transfer, spec)
     if isinstance(options.get("positive"), bool | np.bool_) and "loss" not in options:
         _warn_of_positive(bool(options["positive"]), transfer, spec)
@@ -134,6 +136,19 @@ def _set_shapes(option: str, choice: Any, options: dict[str, Any]) -> None:
         assign(getattr(choice, choice.WhichOneof("kind")), shape, options[shape])
 
 
+def _set_groups(given: Any, transfer: Transfer, groups: problem_pb2.Groups) -> None:
+    if isinstance(given, str) and given == "columns":
+        groups.columns.SetInParent()
+    elif isinstance(given, Mapping) and any(
+        isinstance(v, list | tuple | set) for v in given.values()
+    ):
+        remedy = 'give the label of each feature, as in {"height": "size", "width": "size"}'
+        cause = "groups maps to lists, but must map the names of features to labels"
+        raise InvalidInputError(f"{cause}; {remedy}", field="groups", remedy=remedy)
+    else:
+        groups.labels.CopyFrom(transfer.feature_values("groups", given))
+
+
 def _set_start(options: dict[str, Any], transfer: Transfer, start: options_pb2.Start) -> None:
     init: Any = options.get("init", "lasso" if "init_lambda" in options else None)
     named = init if isinstance(init, str) else None
@@ -146,15 +161,24 @@ def _set_start(options: dict[str, Any], transfer: Transfer, start: options_pb2.S
     elif isinstance(init, Job) or is_id(init, "job-"):
         start.job_id = named or init.id
     elif init is not None:
-        if is_path(init) and Path(init).suffix == ".json":
-            init = Model.load(init)
-        if isinstance(init, Result):
-            start.point.intercept, init = init.intercept, init.coefficients
-        start.point.coefficients.CopyFrom(
-            transfer.file_values("the model", from_bytes(file_text(init).encode()))
-            if isinstance(init, Model)
-            else transfer.feature_values("init", init)
-        )
+        _set_point(init, transfer, start.point)
+
+
+def _set_point(init: Any, transfer: Transfer, point: options_pb2.Start.Point) -> None:
+    if is_path(init) and Path(init).suffix == ".json":
+        init = Model.load(init)
+    elif isinstance(init, Result) and init.outputs:
+        # Only a model can carry several intercepts.
+        init = init.model
+    elif isinstance(init, Result):
+        point.intercept, init = init.intercept, init.coefficients
+    if isinstance(init, Model):
+        values = transfer.file_values("the model", from_bytes(file_text(init).encode()))
+    elif isinstance(init, np.ndarray) and (several := matrix(init, "init")):
+        values = transfer.file_values("init", as_npy(several.values.T))
+    else:
+        values = transfer.feature_values("init", init)
+    point.coefficients.CopyFrom(values)
 
 
 def _set_data(
@@ -164,6 +188,9 @@ def _set_data(
     for name, field in (
         ("weights", spec.problem.weights),
         ("offset", spec.problem.offsets),
+        ("event", spec.problem.events),
+        ("entry", spec.problem.entries),
+        ("strata", spec.problem.strata),
         ("fold_ids", spec.cross_validation.fold_ids),
     ):
         if name in options:

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+from numpy.typing import NDArray
+
 from scnpg import _parts as parts
 from scnpg import _sources as sources
 from scnpg import _vectors as vectors
@@ -20,7 +22,8 @@ from scnpg.v1 import dataset_pb2, file_pb2, service_pb2
 _LONGEST_INLINE_LIST = 10_000
 # A server that drops an upload this often has no room for all that the call needs.
 _MOST_UPLOADS = 3
-_MAY_BE_WORDS = ("y", "test_y", "fold_ids")
+_MAY_BE_WORDS = ("y", "test_y", "fold_ids", "strata", "groups")
+_MAY_BE_MATRICES = ("y", "test_y", "offset")
 
 Value = TypeVar("Value")
 
@@ -32,6 +35,12 @@ def is_id(value: object, prefix: str) -> bool:
 
 def is_stored(data: object) -> bool:
     return isinstance(data, Dataset | Synthetic) or is_id(data, "ds-")
+
+
+def _coded(values: Any, option: str) -> tuple[NDArray[Any], list[str]]:
+    return vectors.coded(
+        values if option in _MAY_BE_WORDS else parts.numbers(values, option), option
+    )
 
 
 class Transfer:
@@ -118,22 +127,24 @@ class Transfer:
             lambda: self._connection.ask("DatasetService/GetDataset", request, dataset_pb2.Dataset)
         )
 
-    def values(self, option: str, values: Any, name: str = "") -> dataset_pb2.Values:
-        """Numbers, words or a file. A `name` is kept with them."""
+    def values(
+        self, option: str, values: Any, name: str = "", data: Any = None
+    ) -> dataset_pb2.Values:
+        """Numbers, words or a file, perhaps for the rows of `data`. A `name` is kept with them."""
+        if option in _MAY_BE_MATRICES and (several := vectors.matrix(values, option, data)):
+            return self.file_values(option, parts.as_npy(several.values), columns=several.names)
         values = vectors.unpacked(values, option)
         if parts.is_path(values):
             return self.file_values(parts.label_of(values), parts.from_file(values))
-        array, words = vectors.coded(
-            values if option in _MAY_BE_WORDS else parts.numbers(values, option), option
-        )
+        array, words = _coded(values, option)
         if not (words or name) and 0 < array.size <= _LONGEST_INLINE_LIST:
             return dataset_pb2.Values(list={"values": array.astype(float).tolist()})
         return self.file_values(name or option, parts.as_npy(array), words)
 
     def file_values(
-        self, name: str, content: parts.Part, words: Sequence[str] = ()
+        self, name: str, content: parts.Part, words: Sequence[str] = (), columns: Sequence[str] = ()
     ) -> dataset_pb2.Values:
-        upload = sources.from_values(name, content, words)
+        upload = sources.from_values(name, content, words, columns)
         return dataset_pb2.Values(dataset_id=self.store(upload).id)
 
     def feature_values(self, option: str, given: Any) -> dataset_pb2.Values:
@@ -141,8 +152,10 @@ class Transfer:
         values, names = vectors.labelled(given)
         if not (names or isinstance(given, Mapping)):
             return self.values(option, values)
-        array = vectors.flat(parts.numbers(values, option), option)
-        return dataset_pb2.Values(list={"values": array.astype(float).tolist(), "names": names})
+        array, words = _coded(values, option)
+        return dataset_pb2.Values(
+            list={"values": array.astype(float).tolist(), "names": names, "words": words}
+        )
 
     def row_values(
         self, option: str, values: Any, data: Any, reading: file_pb2.DataFile
@@ -151,7 +164,7 @@ class Transfer:
         names = column_names(data) if isinstance(values, str) else []
         if not isinstance(values, str) or (Path(values).is_file() and values not in names):
             vectors.check_index(option, values, data, reading.transpose)
-            return self.values(option, values)
+            return self.values(option, values, data=None if reading.transpose else data)
         column = values if reading.transpose else heading(names, values)
         if not is_stored(data):
             reading.side_columns.append(column)

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,8 +10,34 @@ from numpy.typing import NDArray
 from scnpg._data import Dataset
 from scnpg._errors import DataWarning, InvalidInputError, warn
 from scnpg._extras import is_a
-from scnpg._frames import column_names, has_labels, to_frame
+from scnpg._frames import Frame, column_names, has_labels, to_frame
 from scnpg._parts import is_gap, is_path, numbers
+
+
+class Matrix(NamedTuple):
+    """Numbers with a column for each of a model's outputs."""
+
+    values: NDArray[Any]
+    #: Those of a frame's columns. An array has none.
+    names: list[str]
+
+
+def matrix(values: Any, option: str, data: Any = None) -> Matrix | None:
+    """None for a list. A single row counts as one too, unless `data` has only one row."""
+    frame = to_frame(values)
+    shape = _shape(values if frame is None else frame)
+    if len(shape) != 2 or shape[1] < 2 or (shape[0] < 2 and _shape(data)[:1] != (1,)):
+        return None
+    if frame is None:
+        return Matrix(numbers(values, option), [])
+    for place in frame.categories:
+        name = frame.names[place]
+        raise InvalidInputError(
+            f'{option} has several columns, so each must hold numbers, but "{name}" does not',
+            field=option,
+            place={"column": name},
+        )
+    return Matrix(np.array([numbers(column, option) for column in frame.columns]).T, frame.names)
 
 
 def unpacked(values: Any, option: str) -> Any:
@@ -44,7 +70,13 @@ def coded(values: Any, option: str) -> tuple[NDArray[Any], list[str]]:
     if isinstance(values, list | tuple):
         # Among words, NumPy would turn NaN into the word "nan".
         values = [None if is_gap(value) else value for value in values]
-    array = flat(np.asanyarray(values), option)
+    try:
+        array = np.asanyarray(values)
+    except ValueError:
+        raise InvalidInputError(
+            f"{option} must be one column, but holds lists of different lengths", field=option
+        ) from None
+    array = flat(array, option)
     if array.dtype.kind == "M":
         array = np.where(np.isnat(array), np.array(None), array.astype(str))
     if array.dtype.kind not in "USO":
@@ -108,6 +140,15 @@ def check_index(option: str, values: Any, data: Any, transposed: bool = False) -
                 f"positions are right, give {option}.to_numpy()"
             )
         )
+
+
+def _shape(values: Any) -> tuple[int, ...]:
+    """Of nested lists it reads only the first. It is empty for a file or a single value."""
+    if isinstance(values, Frame):
+        return (len(values.columns[0]), len(values.names)) if values.names else ()
+    if isinstance(values, list | tuple) and values:
+        return (len(values), *_shape(values[0]))
+    return tuple(getattr(values, "shape", ()))
 
 
 def _as_text(label: Any) -> Any:
