@@ -22,6 +22,10 @@ JOBS = {
     "tweedie": "solve t.svm --loss tweedie --variance-power 1.2",
     "theta": "solve t.svm --loss negative-binomial --theta 3",
     "estimated theta": "solve t.svm --loss negative-binomial",
+    "cox": "cv times.csv --loss cox --target t --event e --entry o --strata w --ties breslow"
+    " --count 3 --folds 3 --measure c-index",
+    "groups": "solve times.csv --targets y,t --groups columns --penalty sparse-group",
+    "multinomial": "solve wide.csv --target w --loss multinomial",
     "name": r"""solve t.svm --nonnegative --init zero --name "-it's \"$(false)\" \\ `x` é!" """,
     "control characters": 'solve t.svm --lower=-inf --name "a\tb\n\x1b[0m\'\\\\n\u202ee"',
     "classes": "solve synthetic:logistic --test synthetic:logistic,seed=4 --positive=-1"
@@ -45,11 +49,13 @@ def server(serve):
 
 
 @pytest.fixture(autouse=True)
-def wide_table(folder):
+def tables(folder):
     a, y = generate(features=4)
     rows = np.arange(len(y))
     table = np.column_stack([a, 1 + rows % 3, rows / 100, y])
     np.savetxt("wide.csv", table, delimiter=",", header="a,b,c,d,w,o,y", comments="")
+    table = np.column_stack([table, 1 + np.ceil(np.exp(-y)), rows % 4 > 0])
+    np.savetxt("times.csv", table, delimiter=",", header="a,b,c,d,w,o,y,t,e", comments="")
 
 
 def shown_command(dashboard, job):

@@ -5,7 +5,7 @@ export type Double = number | "NaN" | "Infinity" | "-Infinity";
 export type Int64 = string;
 
 export interface Values {
-  list?: { values: Double[]; names: string[] };
+  list?: { values: Double[]; names: string[]; words: string[]; columns: string[] };
   dataset_id?: string;
   column?: string;
 }
@@ -16,7 +16,12 @@ export interface DatasetRef {
 }
 
 /** A loss or a penalty: one key names its kind, and holds its shapes. */
-export type Choice = Record<string, Record<string, Double | string[] | undefined>>;
+export type Choice = Record<string, Record<string, number | string | string[] | undefined>>;
+
+export interface Groups {
+  columns?: object;
+  labels?: Values;
+}
 
 export interface Problem {
   loss?: Choice;
@@ -25,6 +30,10 @@ export interface Problem {
   lambda_ratio?: Double;
   no_intercept?: boolean;
   standardize?: boolean;
+  events?: Values;
+  entries?: Values;
+  strata?: Values;
+  groups?: Groups;
 }
 
 export interface Start {
@@ -121,6 +130,7 @@ export interface News {
 export interface Score {
   accuracy?: Double;
   mse?: Double;
+  c_index?: Double;
 }
 
 export interface Solution {
@@ -129,8 +139,10 @@ export interface Solution {
   kkt: Double;
   support_size: Int64;
   intercept: Double;
+  /** Empty unless there are several outputs, as are `outputs` here and in the result. */
+  intercepts: Double[];
   solve_seconds: number;
-  coefficients?: { indices: Int64[]; values: Double[]; names: string[] };
+  coefficients?: { indices: Int64[]; values: Double[]; names: string[]; outputs: number[] };
   certificate?: {
     min_eigenvalue?: Double;
     min_eigenvalue_estimated: boolean;
@@ -204,8 +216,10 @@ export interface Result {
   cross_validation?: CrossValidation;
   lambda_ref: Double;
   solve_seconds: number;
+  loss?: Choice;
   classes?: { positive: string[]; negative: string[] };
   feature_count: Int64;
+  outputs: string[];
   warnings: Remark[];
   origin?: ResponseSource;
 }
@@ -217,6 +231,8 @@ export interface Dataset extends ResponseSource {
   row_count: Int64;
   feature_count: Int64;
   has_response: boolean;
+  /** Empty unless there are several. */
+  responses: string[];
   labels: string[];
   dialect?: { delimiter: string; decimal: string; encoding: string };
   columns: { name: string }[];
@@ -225,7 +241,9 @@ export interface Dataset extends ResponseSource {
 
 export interface DataFile {
   target?: string;
+  targets: string[];
   drop: string[];
+  side_columns: string[];
   missing: string;
   sheet: string;
   transpose: boolean;

@@ -1,17 +1,20 @@
-import type { Solution } from "../api/messages";
+import type { Result, Solution } from "../api/messages";
 
 export interface Coefficient {
   index: number;
   name: string;
+  /** Its place among the result's outputs, and 0 if there is only one. */
+  output: number;
   value: number;
 }
 
 /** Those that are not zero, in the order of the features. */
 export function coefficientsOf({ coefficients }: Solution): Coefficient[] {
-  const { indices = [], names = [], values = [] } = coefficients ?? {};
+  const { indices = [], names = [], outputs = [], values = [] } = coefficients ?? {};
   return indices.map((index, place) => ({
     index: Number(index),
     name: names[place] ?? index,
+    output: outputs[place] ?? 0,
     value: Number(values[place]),
   }));
 }
@@ -26,18 +29,22 @@ export interface CoefficientPath {
   values: number[];
 }
 
-/** The paths of the `most` features that grow largest, from the largest. */
-export function coefficientPaths(solutions: Solution[], most: number): CoefficientPath[] {
+/** The paths of the `most` coefficients that grow largest, from the largest. */
+export function coefficientPaths({ solutions, outputs }: Result, most: number): CoefficientPath[] {
   const all = solutions.map(coefficientsOf);
+  const keyOf = ({ index, output }: Coefficient): number => index * (outputs.length || 1) + output;
   const paths = new Map<number, CoefficientPath>();
-  for (const { index, name } of largestFirst(all.flat())) {
+  for (const coefficient of largestFirst(all.flat())) {
     if (paths.size === most) break;
-    if (!paths.has(index)) paths.set(index, { name, values: solutions.map(() => 0) });
+    if (paths.has(keyOf(coefficient))) continue;
+    const output = outputs[coefficient.output];
+    const name = output === undefined ? coefficient.name : `${coefficient.name} (${output})`;
+    paths.set(keyOf(coefficient), { name, values: solutions.map(() => 0) });
   }
   for (const [place, coefficients] of all.entries()) {
-    for (const { index, value } of coefficients) {
-      const path = paths.get(index);
-      if (path) path.values[place] = value;
+    for (const coefficient of coefficients) {
+      const path = paths.get(keyOf(coefficient));
+      if (path) path.values[place] = coefficient.value;
     }
   }
   return [...paths.values()];

@@ -1,6 +1,13 @@
 // The command line that repeats a job: a flag for each described option that its spec sets.
 
-import type { DatasetRef, JobSpec, OptionDescription, Start, Values } from "../api/messages";
+import type {
+  DatasetRef,
+  Groups,
+  JobSpec,
+  OptionDescription,
+  Start,
+  Values,
+} from "../api/messages";
 import { flag, quoted } from "./flags";
 import { optionsIn } from "./options";
 
@@ -44,6 +51,7 @@ export class Command {
     const { name, type } = option;
     if (name === "test") this.add(name, (value as DatasetRef).id);
     else if (name === "init") this.addStart(option, value as Start);
+    else if (name === "groups") this.addGroups(option, value as Groups);
     else if (type === "TYPE_MESSAGE") this.addValues(option, value as Values);
     else if (type === "TYPE_CHOICE") this.addChoice(option, value as string | object);
     else if (option.list) this.addList(name, (value as Scalar[]).map(String));
@@ -69,7 +77,10 @@ export class Command {
 
   private addValues({ name, label }: OptionDescription, { column, list }: Values): void {
     // Values that have names are matched by them, so their order alone would not repeat the job.
-    const numbers = list?.names.length === 0 ? list.values : undefined;
+    // Nor would the numbers that stand for words, or those of a matrix.
+    const plain =
+      list && [list.names, list.words, list.columns].every(({ length }) => length === 0);
+    const numbers = plain ? list.values : undefined;
     if (column !== undefined) {
       this.add(name, column);
     } else if (numbers?.length === 1 && BOUNDS.includes(name)) {
@@ -81,6 +92,11 @@ export class Command {
       this.add(name, file);
       this.caveats.push(`Replace ${file} with a file of this job's values for “${label}”.`);
     }
+  }
+
+  private addGroups(option: OptionDescription, { columns, labels }: Groups): void {
+    if (columns) this.add(option.name, "columns");
+    if (labels) this.addValues(option, labels);
   }
 
   private addStart(option: OptionDescription, start: Start): void {

@@ -31,7 +31,7 @@ function fingerprint(spec: JobSpec, method: string, ignored: string[] = []): str
 
 async function findRun(spec: JobSpec, method: string, listed: Job[]): Promise<Job | undefined> {
   // A listed job lacks its lists of numbers, so a likely one is then read in full.
-  const lists = ["values", "names", "lambdas"];
+  const lists = ["values", "names", "words", "columns", "lambdas"];
   const outline = fingerprint(spec, method, lists);
   const runs = listed.filter(({ resolved }) => resolved.options?.method === method);
   for (const { id } of runs.filter((job) => fingerprint(job.spec, method, lists) === outline)) {

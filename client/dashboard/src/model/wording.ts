@@ -7,13 +7,18 @@ import { findOption, optionNamed, optionsIn } from "./options";
 
 /** The form has these, and the shapes of every loss and penalty. */
 const FORM_OPTIONS = [
-  ...(["labels", "target", "missing", "drop", "sheet", "skip_footer", "transpose"] as const),
+  ...(["labels", "target", "targets", "missing", "drop"] as const),
+  ...(["sheet", "skip_footer", "transpose"] as const),
   ...(["loss", "penalty", "standardize", "no_intercept"] as const),
+  ...(["event", "entry", "strata", "groups"] as const),
   ...(["lambda", "lambda_ratio", "count", "folds", "measure", "select"] as const),
   ...(["method", "tol", "name"] as const),
 ];
 
 export type FormOption = (typeof FORM_OPTIONS)[number];
+
+/** The form's choice for the command line's `--groups columns`. */
+export const GROUPS_BY_COLUMNS = "Each column of the data";
 
 function inForm(option: string): boolean {
   const shapes = ["loss", "penalty"].flatMap((kind) => optionsIn(optionNamed(kind).field));
@@ -23,7 +28,10 @@ function inForm(option: string): boolean {
 function asField({ option, value }: Setting): string {
   const { label, type, choices } = optionNamed(option);
   if (type === "TYPE_SWITCH") return `“${label}”${value === "false" ? " unticked" : ""}`;
-  const entry = choices.find(({ word }) => word === value)?.label ?? value;
+  const byColumns = option === "groups" && value === "columns";
+  const entry = byColumns
+    ? GROUPS_BY_COLUMNS
+    : (choices.find(({ word }) => word === value)?.label ?? value);
   return entry ? `“${label}: ${entry}”` : `“${label}”`;
 }
 

@@ -1,8 +1,10 @@
 // What the parts of a job are called.
 
-import type { Job, JobSpec, ResponseSource } from "../api/messages";
-import { capitalized, dotted, rounded } from "../base/format";
-import { choiceLabel } from "./options";
+import type { Job, JobSpec, ResponseSource, Result } from "../api/messages";
+import { capitalized, count, dotted, plural, rounded } from "../base/format";
+import { choiceLabel, findOption } from "./options";
+
+const MOST_NAMES = 6;
 
 /** Makes "error rate" of MEASURE_ERROR_RATE, and nothing of a value that is unspecified. */
 export function enumWords(value: string | undefined, prefix: string): string {
@@ -16,12 +18,18 @@ function kindName({ resolved }: Job, kind: Kind): string {
   return choiceLabel(kind, Object.keys(resolved.problem?.[kind] ?? {})[0]);
 }
 
+function shapeInWords(shape: string, value: unknown): string {
+  const isChoice = findOption(shape)?.type === "TYPE_CHOICE";
+  const words = isChoice ? choiceLabel(shape, String(value)) : rounded(Number(value));
+  return `${shape.replace("_", " ")} ${words}`;
+}
+
 /** As in "MCP, gamma 3". */
 export function kindInFull(job: Job, kind: Kind): string {
   const shapes = Object.values(job.resolved.problem?.[kind] ?? {})
     .flatMap((chosen) => Object.entries(chosen))
     .filter(([, value]) => !Array.isArray(value))
-    .map(([shape, value]) => `${shape.replace("_", " ")} ${rounded(Number(value))}`);
+    .map(([shape, value]) => shapeInWords(shape, value));
   return [kindName(job, kind), ...shapes].join(", ");
 }
 
@@ -50,6 +58,27 @@ export function responseInWords(source?: ResponseSource): string {
   if (!source?.response) return "";
   const why = source.response_is_default ? ", the last column, since no other was named" : "";
   return `The response is "${source.response}"${why}.`;
+}
+
+/** As in 'a, b, c, d, e, f and 12 more'. */
+export function firstFew(names: string[]): string {
+  const rest = names.length - MOST_NAMES;
+  return names.slice(0, MOST_NAMES).join(", ") + (rest > 0 ? ` and ${count(rest)} more` : "");
+}
+
+export function responsesInWords(names: string[]): string {
+  return `The responses are ${firstFew(names.map((name) => `"${name}"`))}.`;
+}
+
+/** Whether its outputs are responses. Otherwise they are classes, or it has a single output. */
+export function hasResponses({ outputs, loss }: Result): boolean {
+  return outputs.length > 0 && !loss?.multinomial;
+}
+
+/** What a support is a part of: the features, or with several outputs their coefficients. */
+export function wholeModel({ feature_count: features, outputs }: Result): string {
+  if (outputs.length === 0) return plural(Number(features), "feature");
+  return plural(Number(features) * outputs.length, "coefficient");
 }
 
 export function jobName({ spec, id }: Job): string {

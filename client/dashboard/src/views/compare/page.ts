@@ -11,6 +11,7 @@ import { swatch } from "../../charts/legend";
 import { standingOf } from "../../model/answer";
 import { Trace } from "../../model/trace";
 import { messageOf, textOf } from "../../model/wording";
+import { firstFew, hasResponses } from "../../model/words";
 import { jobLink, readings, stateBadge } from "../../widgets/job-parts";
 import {
   clipped,
@@ -84,6 +85,7 @@ function warningsMark({ job, label, result }: Contender): HTMLElement | undefine
 }
 
 function responseOf(result?: Result): HTMLElement | undefined {
+  if (result && hasResponses(result)) return clipped(firstFew(result.outputs));
   const { response, response_is_default: guessed } = result?.origin ?? {};
   if (!response) return undefined;
   return h("div", {}, clipped(response), guessed && clipped("By default", "soft small"));

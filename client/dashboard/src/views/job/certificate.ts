@@ -1,6 +1,7 @@
 import type { Double, Result, Score, Solution } from "../../api/messages";
 import { count, magnitude, plural, rounded } from "../../base/format";
 import { extent } from "../../charts/scale";
+import { firstFew } from "../../model/words";
 import { card, type Fact, facts } from "../../widgets/layout";
 
 function ifSet(value: Double | undefined, format: (value: number) => string): string | undefined {
@@ -44,10 +45,12 @@ function scores(rows: string, score: Score = {}): Fact[] {
   return [
     [`${rows} accuracy`, ifSet(score.accuracy, (share) => `${rounded(100 * share, 4)}%`)],
     [`${rows} MSE`, ifSet(score.mse, rounded)],
+    [`${rows} concordance`, ifSet(score.c_index, (share) => rounded(share, 4)), "Higher is better"],
   ];
 }
 
-export function fitCard({ classes, lambda_ref: scale }: Result, answer: Solution): HTMLElement {
+export function fitCard(result: Result, answer: Solution): HTMLElement {
+  const { classes, loss, outputs, lambda_ref: scale } = result;
   const lambda = Number(answer.lambda);
   const ratio = Number(scale) > 0 ? `A ratio of ${rounded(lambda / Number(scale), 3)}` : "";
   const sides = classes?.positive.length ? [classes.positive, classes.negative] : undefined;
@@ -56,9 +59,10 @@ export function fitCard({ classes, lambda_ref: scale }: Result, answer: Solution
     [],
     facts([
       ["λ", rounded(lambda), ratio],
-      ["Intercept", rounded(Number(answer.intercept))],
+      ["Intercept", outputs.length === 0 && !loss?.cox && rounded(Number(answer.intercept))],
       ["Theta", ifSet(answer.theta, rounded), "Estimated with the coefficients"],
       ["Classes", sides?.map((labels) => labels.join(", ")).join(" against ")],
+      ["Classes", loss?.multinomial && firstFew(outputs)],
       ...scores("Training", answer.training),
       ...scores("Test", answer.test),
       ["Recovery error", ifSet(answer.recovery_error, magnitude), "Relative to the planted signal"],

@@ -9,6 +9,8 @@ import { card, clipped, type Column, forScreenReaders, row, table } from "../../
 const FIRST_ROWS = 15;
 const MORE_ROWS = 200;
 
+const OUTPUT: Column = ["Output", "feature"];
+
 /** A bar from 0 to `value`, on an axis that spans the cell. */
 function bar(value: number, [low, high]: Range): HTMLElement {
   const percent = (length: number): string => `${(100 * length) / (high - low)}%`;
@@ -18,30 +20,43 @@ function bar(value: number, [low, high]: Range): HTMLElement {
   return element;
 }
 
-export function coefficientsCard(answer: Solution): HTMLElement {
+/** `outputs` are the result's. If it has any, a column names that of each coefficient. */
+export function coefficientsCard(answer: Solution, outputs: string[]): HTMLElement {
   const all = largestFirst(coefficientsOf(answer));
   if (all.length === 0) return card("Coefficients", [], h("p", "soft", "All are zero."));
 
   const span = extent([0, ...all.map(({ value }) => value)]) ?? [0, 1];
+  const several = outputs.length > 0;
   const columns: Column[] = [
     ["Feature", "feature"],
+    ...(several ? [OUTPUT] : []),
     [forScreenReaders("Bar"), "bars"],
     ["Coefficient", "number"],
     ["Index", "number soft from-small"],
   ];
-  const rowOf = ({ name, value, index }: Coefficient): HTMLElement =>
-    row(columns, clipped(name), bar(value, span), rounded(value), String(index));
+  const namesOf = ({ name, output }: Coefficient): string[] =>
+    several ? [name, outputs[output] ?? ""] : [name];
+  const rowOf = (coefficient: Coefficient): HTMLElement => {
+    const { value, index } = coefficient;
+    const names = namesOf(coefficient).map((name) => clipped(name));
+    return row(columns, ...names, bar(value, span), rounded(value), String(index));
+  };
 
   const body = h("tbody");
   const tally = h("span", "soft");
-  const search = h("input", { type: "search", placeholder: "Find a feature" });
+  const search = h("input", {
+    type: "search",
+    placeholder: several ? "Find a feature or output" : "Find a feature",
+  });
   search.ariaLabel = search.placeholder;
   const more = button("Show more", () => {
     list(body.rows.length + MORE_ROWS);
   });
   const list = (most: number): void => {
     const wanted = search.value.trim().toLowerCase();
-    const matches = all.filter(({ name }) => name.toLowerCase().includes(wanted));
+    const matches = all.filter((one) =>
+      namesOf(one).some((name) => name.toLowerCase().includes(wanted)),
+    );
     body.replaceChildren(...matches.slice(0, most).map(rowOf));
     patch(tally, `${count(body.rows.length)} of ${count(all.length)} nonzero, largest first`);
     more.hidden = matches.length <= most;
@@ -54,4 +69,12 @@ export function coefficientsCard(answer: Solution): HTMLElement {
   const rows = h("div", "coefficients", table(columns, body));
   const footer = h("div", "card-footer", tally, more);
   return card("Coefficients", [all.length > FIRST_ROWS && search], rows, footer);
+}
+
+export function interceptsCard({ intercepts }: Solution, outputs: string[]): HTMLElement {
+  const columns: Column[] = [OUTPUT, ["Intercept", "number"]];
+  const rows = outputs.map((name, place) =>
+    row(columns, clipped(name), rounded(Number(intercepts[place]))),
+  );
+  return card("Intercepts", [], h("div", "coefficients", table(columns, h("tbody", {}, ...rows))));
 }

@@ -1,27 +1,37 @@
 // The cards that describe a job as it was submitted and placed.
 
-import type { Job, Placement, ResponseSource } from "../../api/messages";
+import type { Job, Placement, Result } from "../../api/messages";
 import { h } from "../../base/dom";
 import { moment, NOTHING } from "../../base/format";
 import { Command } from "../../model/command";
-import { kindInFull, methodName, taskName } from "../../model/words";
+import { GROUPS_BY_COLUMNS } from "../../model/wording";
+import { firstFew, hasResponses, kindInFull, methodName, taskName } from "../../model/words";
 import { commandBox } from "../../widgets/command-box";
-import { card, type Column, facts, row, table } from "../../widgets/layout";
+import { card, type Column, type Fact, facts, row, table } from "../../widgets/layout";
 
-export function problemCard(job: Job, origin?: ResponseSource): HTMLElement {
-  const scaled = job.resolved.problem?.standardize ? "On standardized features" : "";
+const LISTED = "From a list";
+
+function response(result?: Result): Fact {
+  if (result && hasResponses(result)) return ["Responses", firstFew(result.outputs)];
+  const { response: name, response_is_default: guessed } = result?.origin ?? {};
+  return ["Response", name, guessed ? "The last column, by default" : ""];
+}
+
+export function problemCard(job: Job, result?: Result): HTMLElement {
+  const { standardize, events, entries, strata, groups } = job.resolved.problem ?? {};
+  const scaled = standardize ? "On standardized features" : "";
   return card(
     "Problem",
     [],
     facts([
       ["Dataset", job.dataset_name || NOTHING, job.spec.dataset.id],
-      [
-        "Response",
-        origin?.response,
-        origin?.response_is_default ? "The last column, by default" : "",
-      ],
+      response(result),
+      ["Event", events && (events.column ?? LISTED)],
+      ["Entry", entries && (entries.column ?? LISTED)],
+      ["Strata", strata && (strata.column ?? LISTED)],
       ["Loss", kindInFull(job, "loss")],
       ["Penalty", kindInFull(job, "penalty"), scaled],
+      ["Groups", groups && (groups.columns ? GROUPS_BY_COLUMNS : LISTED)],
       ["Task", taskName(job)],
       ["Method", methodName(job)],
       ["Submitted", moment(job.create_time), job.id],

@@ -15,12 +15,14 @@ import { card } from "../../widgets/layout";
 export const CHARTED_FEATURES = 60;
 const NAMED_FEATURES = 6;
 
+const HIGHER_IS_BETTER = ["MEASURE_AUC", "MEASURE_C_INDEX"];
+
 const LAMBDA: Axis = { label: "λ", kind: "log", format: (lambda) => rounded(lambda, 4) };
 
 type Content = Pick<Figure, "y" | "curves">;
 
-function paths({ solutions }: Result, x: number[]): Content {
-  const all = coefficientPaths(solutions, CHARTED_FEATURES);
+function paths(result: Result, x: number[]): Content {
+  const all = coefficientPaths(result, CHARTED_FEATURES);
   const curves = all
     .slice(0, NAMED_FEATURES)
     .map(({ name, values }, place): Curve => ({ label: name, pen: pen(place), x, y: values }));
@@ -44,10 +46,11 @@ function errors(
     scored < fold_count ? `${scored} of ${fold_count} folds` : "",
   );
   const label = `Mean${caveats.some(Boolean) ? "" : ` of ${fold_count} folds`} ± standard error`;
+  const direction = HIGHER_IS_BETTER.includes(measure) ? " (higher is better)" : "";
   const spread = standard_error.map(Number);
   return {
     y: {
-      label: `Held-out ${uncapitalized(choiceLabel("measure", measure))}`,
+      label: `Held-out ${uncapitalized(choiceLabel("measure", measure))}${direction}`,
       kind: "linear",
       format: (v) => rounded(v, 4),
     },
@@ -55,10 +58,14 @@ function errors(
   };
 }
 
-function supports({ solutions }: Result, x: number[]): Content {
+function supports({ solutions, outputs }: Result, x: number[]): Content {
   const y = solutions.map((solution) => Number(solution.support_size));
   return {
-    y: { label: "Features kept", kind: "whole", format: count },
+    y: {
+      label: `${outputs.length > 0 ? "Coefficients" : "Features"} kept`,
+      kind: "whole",
+      format: count,
+    },
     curves: [{ label: "Support", pen: pen(0), x, y }],
   };
 }

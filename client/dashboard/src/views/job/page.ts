@@ -15,7 +15,7 @@ import { stateBadge } from "../../widgets/job-parts";
 import { pageHeading } from "../../widgets/layout";
 import { openTrials } from "../compare/open";
 import { certificateCard, fitCard } from "./certificate";
-import { coefficientsCard } from "./coefficients";
+import { coefficientsCard, interceptsCard } from "./coefficients";
 import { placementCard, problemCard, repeatCard } from "./details";
 import { downloadsCard } from "./downloads";
 import { followJob } from "./follow";
@@ -69,7 +69,9 @@ class JobPage {
     const answer = answerOf(result);
     this.columns.main.prepend(downloadsCard(job, answer !== undefined));
     if (!answer) return;
-    this.columns.main.prepend(coefficientsCard(answer));
+    if (result.outputs.length > 0)
+      this.columns.main.prepend(interceptsCard(answer, result.outputs));
+    this.columns.main.prepend(coefficientsCard(answer, result.outputs));
     this.columns.side.prepend(certificateCard(answer), fitCard(result, answer));
   }
 
@@ -95,7 +97,7 @@ class JobPage {
     patch(this.tiles, tiles(job, standingOf(job, result, this.trace.last), result));
     patch(this.outcome, result ? outcome(job, result) : !hasResult(job) && excuse(job));
     patch(this.placements, placementCard(job));
-    patch(this.problem, problemCard(job, result?.origin));
+    patch(this.problem, problemCard(job, result));
   }
 
   private readonly renderSoon = throttled(() => {

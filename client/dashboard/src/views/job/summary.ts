@@ -5,7 +5,13 @@ import { h } from "../../base/dom";
 import { count, dotted, duration, magnitude, plural, rounded, sentence } from "../../base/format";
 import { answerOf, choseNone, type Standing } from "../../model/answer";
 import { textOf } from "../../model/wording";
-import { hasGrid, responseInWords } from "../../model/words";
+import {
+  hasGrid,
+  hasResponses,
+  responseInWords,
+  responsesInWords,
+  wholeModel,
+} from "../../model/words";
 import { readings, stateOf } from "../../widgets/job-parts";
 import { callout, facts } from "../../widgets/layout";
 
@@ -25,7 +31,7 @@ export function tiles(job: Job, standing: Standing, result?: Result): HTMLElemen
     [
       ["Objective", shown.objective, source],
       ["KKT residual", shown.kkt],
-      ["Support", shown.support, result && `of ${plural(Number(result.feature_count), "feature")}`],
+      ["Support", shown.support, result && `of ${wholeModel(result)}`],
       ["Iterations", shown.iterations],
       ["Time", shown.time],
     ],
@@ -47,8 +53,7 @@ export function warnings(result: Result): HTMLElement | undefined {
 function answerInWords(job: Job, result: Result): string {
   const answer = answerOf(result);
   if (!answer) return choseNone(result) ? "The job has no model to offer." : "";
-  const features = plural(Number(result.feature_count), "feature");
-  const model = `keeps ${count(Number(answer.support_size))} of ${features}`;
+  const model = `keeps ${count(Number(answer.support_size))} of ${wholeModel(result)}`;
   const quality = `with a KKT residual of ${magnitude(Number(answer.kkt))}`;
   const lambda = `λ = ${rounded(Number(answer.lambda), 4)}`;
   if (result.cross_validation) {
@@ -68,7 +73,10 @@ export function outcome(job: Job, result: Result): HTMLElement {
   const ending = name.replace(/limit$/, "limit reached");
   const title = `${ending} after ${iterations} and ${duration(result.solve_seconds)}`;
   const words = [sentence(result.message), answerInWords(job, result)];
-  return callout(tone, title, ...words, responseInWords(result.origin));
+  const response = hasResponses(result)
+    ? responsesInWords(result.outputs)
+    : responseInWords(result.origin);
+  return callout(tone, title, ...words, response);
 }
 
 /** Why there is no result, for a job that is not making iterations. */

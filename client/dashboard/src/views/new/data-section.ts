@@ -1,7 +1,7 @@
 import { ApiError } from "../../api/http";
 import type { Dataset, DatasetRef } from "../../api/messages";
 import { h } from "../../base/dom";
-import { dotted } from "../../base/format";
+import { dotted, plural } from "../../base/format";
 import { Observable } from "../../base/observable";
 import { type Field, FieldError, fieldGrid, selectField, textField } from "../../widgets/field";
 import { card } from "../../widgets/layout";
@@ -47,12 +47,20 @@ export class DataSection {
     const options = datasets
       .filter((dataset) => dataset.has_response && Number(dataset.feature_count) > 0)
       .map((dataset) => {
-        const response = dataset.response && `response "${dataset.response}"`;
+        const response =
+          dataset.responses.length > 0
+            ? plural(dataset.responses.length, "response")
+            : dataset.response && `response "${dataset.response}"`;
         const label = dotted(dataset.name, shapeOf(dataset), response, dataset.id);
         return new Option(label, dataset.id);
       });
     if (options.length === 0) options.push(new Option("The server has none yet", ""));
     this.stored.control.replaceChildren(...options);
+  }
+
+  /** Keeps these columns out of the features of a file. */
+  setAside(columns: string[]): void {
+    this.file.setAside(columns);
   }
 
   /** Uploads the file, if that is the source. */

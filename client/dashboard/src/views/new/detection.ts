@@ -2,7 +2,7 @@ import type { Dataset } from "../../api/messages";
 import { h } from "../../base/dom";
 import { dotted, plural, sentence } from "../../base/format";
 import { textOf } from "../../model/wording";
-import { enumWords, responseInWords } from "../../model/words";
+import { enumWords, responseInWords, responsesInWords } from "../../model/words";
 
 const MOST_LABELS = 6;
 
@@ -21,8 +21,9 @@ function formatOf({ format, dialect }: Dataset): string {
 }
 
 function responseOf(dataset: Dataset): string {
-  const { has_response, labels } = dataset;
+  const { has_response, labels, responses } = dataset;
   if (!has_response) return "It has no response. Choose a labels file.";
+  if (responses.length > 0) return responsesInWords(responses);
   const few = labels.length > 0 && labels.length <= MOST_LABELS;
   const values = few ? ` Its values are ${labels.join(", ")}.` : "";
   return (responseInWords(dataset) || "It has a response.") + values;

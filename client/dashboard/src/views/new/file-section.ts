@@ -6,7 +6,7 @@ import { Latest, untilReleased } from "../../base/timing";
 import { type Field, FieldError, fieldGrid, fileField } from "../../widgets/field";
 import { report } from "../../widgets/toasts";
 import { detection } from "./detection";
-import { optionField } from "./option-fields";
+import { COLUMN_NAMES, columnField, optionField } from "./option-fields";
 import { blamed } from "./refusals";
 
 const FORMATS = "CSV, Excel, LIBSVM, Matrix Market, NumPy or IDX";
@@ -19,34 +19,36 @@ export class FileSection {
   private readonly fields = {
     file: fileField("Data file", `${FORMATS}, plain or compressed`),
     labels: optionField("labels"),
-    target: optionField("target"),
+    target: columnField("target"),
+    targets: optionField("targets"),
     missing: optionField("missing"),
     drop: optionField("drop"),
     sheet: optionField("sheet"),
     footer: optionField("skip_footer"),
     transpose: optionField("transpose"),
   };
-  private readonly columnNames = h("datalist", { id: "column-names" });
+  private readonly columnNames = h("datalist", { id: COLUMN_NAMES });
   private readonly findings = h("div", "slot");
   readonly element: HTMLElement;
 
   private readonly uploads: Latest;
   private stored?: Dataset;
+  private sideColumns: string[] = [];
 
   constructor(signal: AbortSignal) {
-    const { file, target } = this.fields;
-    target.control.setAttribute("list", this.columnNames.id);
-    file.element.classList.add("wide");
+    this.fields.file.element.classList.add("wide");
     const grid = fieldGrid(...Object.values(this.fields));
     this.element = h("div", "stack", grid, this.findings, this.columnNames);
     this.uploads = new Latest(signal);
     this.element.onchange = () => {
-      this.stored = undefined;
-      this.preview().catch((error: unknown) => {
-        if (error instanceof FieldError) error.field.setError(error.message);
-        else report(error);
-      });
+      this.readAgain();
     };
+  }
+
+  setAside(columns: string[]): void {
+    if (JSON.stringify(columns) === JSON.stringify(this.sideColumns)) return;
+    this.sideColumns = columns;
+    this.readAgain();
   }
 
   /** Uploads the file, unless it was already stored with the same choices, and returns its id. */
@@ -55,6 +57,14 @@ export class FileSection {
     if (!upload) throw new FieldError(this.fields.file, "Choose a file.");
     this.stored ??= await this.send(upload);
     return this.stored.id;
+  }
+
+  private readAgain(): void {
+    this.stored = undefined;
+    this.preview().catch((error: unknown) => {
+      if (error instanceof FieldError) error.field.setError(error.message);
+      else report(error);
+    });
   }
 
   private async preview(): Promise<void> {
@@ -72,11 +82,13 @@ export class FileSection {
   }
 
   private upload(inspectOnly: boolean): Upload | undefined {
-    const { file, labels, target, drop, missing, sheet, footer, transpose } = this.fields;
+    const { file, labels, target, targets, drop, missing, sheet, footer, transpose } = this.fields;
     const features = file.file;
     const reading = {
       target: target.value || undefined,
+      targets: targets.list(),
       drop: drop.list(),
+      side_columns: this.sideColumns,
       missing: missing.value,
       sheet: sheet.value,
       transpose: transpose.ticked,

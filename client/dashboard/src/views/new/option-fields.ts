@@ -7,6 +7,9 @@ import { optionNamed } from "../../model/options";
 import type { FormOption } from "../../model/wording";
 import { Field, fileField, selectField, textField } from "../../widgets/field";
 
+/** The id of the list that suggests the columns of the chosen file. */
+export const COLUMN_NAMES = "column-names";
+
 function choiceField(option: OptionDescription): Field {
   const { label, help, choices, default_value: word, default_rule: rule } = option;
   const usual = choices.find((choice) => choice.word === word);
@@ -35,4 +38,11 @@ export function describedField(option: OptionDescription): Field {
 
 export function optionField(name: FormOption): Field {
   return describedField(optionNamed(name));
+}
+
+/** For an option that takes one column of the data. */
+export function columnField(name: FormOption): Field {
+  const field = describedField({ ...optionNamed(name), type: "TYPE_COLUMN" });
+  field.control.setAttribute("list", COLUMN_NAMES);
+  return field;
 }

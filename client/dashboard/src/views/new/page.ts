@@ -18,7 +18,7 @@ import { SolverSection } from "./solver-section";
 import { TaskSection } from "./task-section";
 
 class JobForm {
-  private readonly model = new ModelSection();
+  private readonly model: ModelSection;
   private readonly task = new TaskSection();
   private readonly solver = new SolverSection();
   /** For an error that names no field. */
@@ -26,7 +26,14 @@ class JobForm {
   private culprit?: Field;
   readonly element: HTMLFormElement;
 
-  constructor(private readonly data: DataSection) {
+  constructor(
+    private readonly data: DataSection,
+    signal: AbortSignal,
+  ) {
+    this.model = new ModelSection(signal);
+    this.model.element.onchange = () => {
+      data.setAside(this.model.sideColumns);
+    };
     const submit = h("button", "button primary", "Submit job");
     const cards = [data, this.model, this.task, this.solver].map(({ element }) => element);
     this.element = h("form", "stack", ...cards, h("div", "form-footer", this.error, submit));
@@ -37,9 +44,10 @@ class JobForm {
   }
 
   private async read(): Promise<JobSpec> {
-    // The upload comes last, so that a slip in another field does not wait for it.
-    const problem = { ...this.model.read(), ...this.task.readStrength() };
-    return { problem, ...this.task.read(), ...this.solver.read(), dataset: await this.data.read() };
+    // The uploads come last, so that a slip in another field does not wait for them.
+    const settings = { ...this.task.read(), ...this.solver.read() };
+    const problem = { ...this.task.readStrength(), ...(await this.model.read()) };
+    return { problem, ...settings, dataset: await this.data.read() };
   }
 
   private async submit(): Promise<void> {
@@ -70,7 +78,7 @@ export async function showNewJob(root: HTMLElement, signal: AbortSignal): Promis
   const data = new DataSection(signal);
   const heading = pageHeading([h("h1", {}, "New job")], "A field left empty takes its default.");
   root.classList.add("narrow");
-  root.append(heading, new JobForm(data).element);
+  root.append(heading, new JobForm(data, signal).element);
   await persist(async () => {
     data.offer(await listDatasets(signal));
   }, signal);
