@@ -7,7 +7,6 @@ add_library(scnpg_solver
   algebra/cubic.cc
   algebra/face_factor.cc
   algebra/spectrum.cc
-  auc.cc
   base/scan.cc
   base/simd.cc
   base/thread_team.cc
@@ -15,23 +14,30 @@ add_library(scnpg_solver
   custom/custom_penalty.cc
   custom/custom_smooth.cc
   custom/user_function.cc
+  loss/cox.cc
   loss/elementary.cc
   loss/gamma.cc
   loss/huber.cc
   loss/log_link.cc
   loss/logistic.cc
+  loss/multinomial.cc
   loss/negative_binomial.cc
   loss/poisson.cc
+  loss/risk_sets.cc
   loss/squared.cc
   loss/theta.cc
   loss/tweedie.cc
   matrix/block_kernels.cc
   matrix/column_kernels.cc
   matrix/compact_columns.cc
+  matrix/coupled_gram.cc
   matrix/design.cc
   matrix/gram.cc
   matrix/gram_store.cc
+  matrix/joint_products.cc
   matrix/matrix.cc
+  matrix/packed_design.cc
+  matrix/packed_matrix.cc
   matrix/row_sample.cc
   matrix/sketch.cc
   matrix/stacked_design.cc
@@ -48,18 +54,25 @@ add_library(scnpg_solver
   method/auto/safeguard.cc
   method/auto/screen.cc
   method/auto/shortlist.cc
+  method/auto/sweep.cc
+  method/auto/systems/face_hessian.cc
   method/auto/systems/formed_hessian.cc
   method/auto/systems/implicit_hessian.cc
+  method/auto/systems/local_hessian.cc
+  method/auto/systems/output_grams.cc
   method/auto/systems/policy.cc
   method/auto/systems/product_hessian.cc
   method/auto/systems/quadratic_hessian.cc
   method/auto/systems/row_space_system.cc
+  method/auto/systems/shared_hessian.cc
   method/auto/systems/sparse_system.cc
+  method/auto/systems/stacked_hessian.cc
   method/auto/systems/working_gram.cc
   method/auto/working_set.cc
   method/auto/working_set_method.cc
   method/auto/working_set_models.cc
   method/certificate.cc
+  method/class_shifts.cc
   method/descent.cc
   method/hessian.cc
   method/objective.cc
@@ -82,13 +95,18 @@ add_library(scnpg_solver
   penalty/regularizer.cc
   penalty/scad.cc
   predict.cc
+  score/auc.cc
+  score/concordance.cc
+  score/measures.cc
   selection/choice.cc
+  selection/coupled_runaway.cc
   selection/curve.cc
   selection/dispersion.cc
   selection/duality_gap.cc
   selection/fold_accuracy.cc
   selection/folds.cc
   selection/formulation.cc
+  selection/held_out.cc
   selection/normal_route.cc
   selection/null_model.cc
   selection/parts.cc
@@ -103,6 +121,7 @@ add_library(scnpg_solver
   selection/task_plan.cc
   selection/task_workload.cc
   selection/warnings.cc
+  smooth/data_fit.cc
   smooth/intercept.cc
   smooth/linear_model.cc
   smooth/normal_equations.cc

@@ -2,92 +2,72 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
-#include <utility>
+#include <set>
 
-#include "solver/auc.h"
-#include "solver/loss/loss.h"
+#include "solver/loss/cox.h"
 #include "solver/matrix/column_kernels.h"
+#include "solver/score/measures.h"
 
 namespace scnpg {
-namespace {
 
-struct ScoredRows {
-  std::span<const double> predictor;
-  std::span<const double> response;
-  std::span<const double> weights;
-
-  // The weighted sum of cost(predictor, response).
-  template <typename Cost>
-  double Sum(Cost cost) const {
-    double sum = 0;
-    for (size_t i = 0; i < predictor.size(); ++i) {
-      if (weights[i] > 0) sum += weights[i] * cost(predictor[i], response[i]);
-    }
-    return sum;
-  }
-};
-
-}  // namespace
+int CountOutputs(const Problem& problem) {
+  if (problem.smooth != nullptr) return 1;
+  if (!problem.loss->traits().output_per_class) return problem.response_count;
+  return 1 + static_cast<int>(std::ranges::max(problem.response));
+}
 
 std::vector<double> LinearPredictor(const Matrix& features, const Coefficients& coefficients) {
-  std::vector<kernels::Term> terms;
+  std::vector<double> intercepts = coefficients.intercepts;
+  if (intercepts.empty()) intercepts = {coefficients.intercept};
+  std::vector<std::vector<kernels::Term>> terms(intercepts.size());
   for (size_t k = 0; k < coefficients.indices.size(); ++k) {
     const int64_t j = coefficients.indices[k];
     if (j < 0 || j >= features.columns()) continue;
-    terms.push_back({features.column(j), 0, coefficients.values[k]});
+    terms.at(coefficients.outputs.empty() ? 0 : coefficients.outputs[k])
+        .push_back({features.column(j), 0, coefficients.values[k]});
   }
-  std::vector<double> predictor(features.rows(), coefficients.intercept);
-  kernels::AddTerms(terms, 0, predictor.data());
+  std::vector<double> predictor;
+  predictor.reserve(features.rows() * intercepts.size());
+  for (size_t output = 0; output < intercepts.size(); ++output) {
+    predictor.insert(predictor.end(), features.rows(), intercepts[output]);
+    kernels::AddTerms(terms[output], 0, predictor.data() + output * features.rows());
+  }
   return predictor;
 }
 
-double ExpectedResponse(const Loss& loss, double predictor) { return loss.Mean(predictor); }
-
-SplitDeviance MeanDeviance(const Loss& loss, std::span<const double> predictor,
-                           std::span<const double> response, std::span<const double> weights) {
-  std::vector<double> derivatives(2 * predictor.size());
-  const double value =
-      loss.Evaluate({std::ssize(predictor), response.data(), weights.data(), predictor.data(),
-                     derivatives.data(), derivatives.data() + predictor.size()});
-  const ScoredRows rows{predictor, response, weights};
-  const double infimum = rows.Sum([&](double /*u*/, double y) { return loss.Infimum(y); });
-  const double constant = rows.Sum([&](double /*u*/, double y) { return loss.Constant(y); });
-  const double total_weight = std::reduce(weights.begin(), weights.end());
-  return {2 * (value - infimum) / total_weight, 2 * constant / total_weight};
+std::vector<double> ExpectedResponses(const Loss& loss, std::vector<double> predictor,
+                                      int outputs) {
+  loss.ToMeans(predictor, outputs);
+  return predictor;
 }
 
-double Score(const Loss& loss, Measure measure, std::span<const double> predictor,
-             std::span<const double> response, std::span<const double> weights) {
-  const std::vector<double> ones(weights.empty() ? predictor.size() : 0, 1);
-  const ScoredRows rows{predictor, response, weights.empty() ? ones : weights};
-  const double total_weight = std::reduce(rows.weights.begin(), rows.weights.end());
-  const bool classifies = loss.traits().classifies;
-  const auto squared_error = [&](double u, double y) {
-    // A probability is compared with a label of 0 or 1.
-    const double error = loss.Mean(u) - (classifies ? std::max(y, 0.0) : y);
-    return error * error;
-  };
-  const auto wrong_class = [](double u, double y) {
-    return static_cast<double>((u > 0) != (y > 0));
-  };
-  switch (measure) {
-    case Measure::kDeviance: {
-      const auto [variable, constant] = MeanDeviance(loss, predictor, response, rows.weights);
-      return variable + constant;
-    }
-    case Measure::kMse:
-      return rows.Sum(squared_error) / total_weight;
-    case Measure::kErrorRate:
-      return rows.Sum(wrong_class) / total_weight;
-    case Measure::kAuc:
-      break;
-  }
-  std::vector<RankedRow> ranked(predictor.size());
-  for (size_t i = 0; i < ranked.size(); ++i) {
-    ranked[i] = {predictor[i], std::copysign(rows.weights[i], response[i])};
-  }
-  return Auc(std::move(ranked)).value;
+double Score(const Problem& rows, Measure measure, std::span<const double> predictor) {
+  std::vector<double> weights = rows.weights;
+  weights.resize(rows.response.size() / rows.response_count, 1);
+  if (weights.empty()) return kNan;
+  const auto outputs = static_cast<int>(predictor.size() / weights.size());
+  return Score(*rows.loss, measure, {rows, weights, outputs}, predictor);
+}
+
+std::vector<BaselineHazard> BaselineHazards(const Problem& problem,
+                                            const Coefficients& coefficients) {
+  Vector predictor = AsVector(LinearPredictor(problem.features, coefficients));
+  if (!problem.offsets.empty()) predictor += AsVector(problem.offsets);
+  std::vector<double> weights = problem.weights;
+  weights.resize(problem.response.size(), 1);
+  std::vector<BaselineHazard> baselines =
+      CoxBaselines(*problem.loss, {problem, weights, 1}, predictor);
+  // A stratum without events has no hazard.
+  std::set<double> calm(problem.strata.begin(), problem.strata.end());
+  for (const BaselineHazard& baseline : baselines) calm.erase(baseline.stratum);
+  for (const double stratum : calm) baselines.push_back({stratum, {}, {}});
+  std::ranges::sort(baselines, {}, &BaselineHazard::stratum);
+  return baselines;
+}
+
+double Survival(const BaselineHazard& baseline, double predictor, double time) {
+  const auto passed = std::ranges::upper_bound(baseline.times, time) - baseline.times.begin();
+  return passed == 0 ? 1 : std::exp(-std::exp(baseline.log_hazards[passed - 1] + predictor));
 }
 
 }  // namespace scnpg

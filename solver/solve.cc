@@ -1,6 +1,8 @@
 #include "scnpg/solver/solve.h"
 
 #include "solver/custom/user_function.h"
+#include "solver/loss/loss.h"
+#include "solver/predict.h"
 #include "solver/selection/parts.h"
 #include "solver/selection/task_plan.h"
 
@@ -11,7 +13,12 @@ absl::StatusOr<Result> Run(const absl::Status& validity, const SolverTask& task,
                            const Monitor& monitor) {
   if (!validity.ok()) return validity;
   try {
-    return RunAllParts(task, monitor);
+    Result result = RunAllParts(task, monitor);
+    if (task.problem.smooth == nullptr && task.problem.loss->traits().survival) {
+      result.baselines =
+          BaselineHazards(task.problem, result.solutions[result.selected].coefficients);
+    }
+    return result;
   } catch (const CallbackError& error) {
     return error.status();
   }

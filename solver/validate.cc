@@ -2,6 +2,7 @@
 #include <cmath>
 #include <set>
 #include <string>
+#include <unordered_map>
 #include <variant>
 #include <vector>
 
@@ -10,6 +11,7 @@
 #include "solver/base/require.h"
 #include "solver/loss/loss.h"
 #include "solver/penalty/penalty.h"
+#include "solver/predict.h"
 #include "solver/selection/choice.h"
 #include "solver/selection/formulation.h"
 #include "solver/selection/presets.h"
@@ -20,6 +22,7 @@ namespace {
 constexpr int kMaxThreads = 1024;
 constexpr int kMaxRestarts = 10'000;
 constexpr int kMaxLambdas = 10'000;
+constexpr int kMaxOutputs = 1000;
 constexpr int kMaxFolds = 100'000;
 
 constexpr Range kWeight{[](double v) { return v >= 0 && v <= 1e100; }, "from 0 to 1e100"};
@@ -71,20 +74,92 @@ absl::Status CheckCount(const std::string& field, int64_t value, int64_t least, 
   return Violation(field, static_cast<double>(value), absl::StrCat("from ", least, " to ", most));
 }
 
+// For a list that has a column for each output, in turn.
+absl::Status CheckPerOutput(const Problem& problem, const List& list, int outputs, Range range) {
+  if (outputs == 1 || list.values.empty()) return CheckPerRow(problem, list, range);
+  const int64_t rows = problem.features.rows();
+  if (std::ssize(list.values) != rows * outputs) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(list.name, " has ", list.values.size(), " values, but needs ", rows,
+                     " rows in each of ", outputs, " columns, one for each ",
+                     problem.loss->traits().classifies ? "class" : "response"));
+  }
+  const auto bad = std::ranges::find_if_not(list.values, range.holds);
+  if (bad == list.values.end()) return absl::OkStatus();
+  const int64_t place = bad - list.values.begin();
+  return Violation(absl::StrCat("the ", list.item, " in row ", place % rows + 1, " of column ",
+                                place / rows + 1),
+                   *bad, range.words);
+}
+
+absl::Status CheckResponse(const Problem& problem) {
+  const Loss::Traits loss = problem.loss->traits();
+  absl::Status status = CheckCount("response_count", problem.response_count, 1, kMaxOutputs);
+  if (problem.response_count > 1 && !loss.several_responses) {
+    status.Update(absl::InvalidArgumentError(
+        absl::StrCat("the response has ", problem.response_count, " columns, but the ", loss.name,
+                     " loss fits one. Only the squared and the huber loss fit several")));
+  }
+  if (!status.ok()) return status;
+  constexpr Range kClass{[](double v) { return v >= 0 && v < kMaxOutputs && v == std::round(v); },
+                         "a class, which is a whole number from 0 to 999"};
+  return CheckPerOutput(problem,
+                        {"response", loss.survival ? "time" : "response", problem.response},
+                        problem.response_count, loss.output_per_class ? kClass : kModerate);
+}
+
+absl::Status CheckSurvival(const Problem& problem) {
+  const List events{"events", "event", problem.events};
+  const List entries{"entries", "entry", problem.entries};
+  const List strata{"strata", "stratum", problem.strata};
+  if (problem.smooth != nullptr || !problem.loss->traits().survival) {
+    for (const List& list : {events, entries, strata}) {
+      if (!list.values.empty())
+        return absl::InvalidArgumentError(absl::StrCat(list.name, " goes only with the cox loss"));
+    }
+    return absl::OkStatus();
+  }
+  if (problem.events.empty()) {
+    return absl::InvalidArgumentError(
+        "events is missing, but the cox loss needs to know which times are events and which are "
+        "censored");
+  }
+  constexpr Range kEvent{[](double v) { return v == 0 || v == 1; },
+                         "1 for an event or 0 for a censored time"};
+  absl::Status status = CheckPerRow(problem, events, kEvent);
+  status.Update(CheckPerRow(problem, entries, kModerate));
+  status.Update(CheckPerRow(problem, strata, kWhole));
+  return status;
+}
+
+absl::Status RefuseLoneClass(const Problem& problem, const char* why) {
+  const auto [rows, last_row] = FindSmallestClass(problem);
+  if (rows > 1) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat("the response in row ", last_row + 1,
+                                                 " is of a class that has a single row, ", why));
+}
+
 absl::Status CheckRows(const Problem& problem) {
   if (problem.features.rows() == 0) return absl::InvalidArgumentError("the data has no rows");
   if (problem.response.empty()) return absl::InvalidArgumentError("the data has no response");
-  absl::Status status = CheckPerRow(problem, {"response", "response", problem.response}, kModerate);
-  status.Update(CheckPerRow(problem, {"weights", "weight", problem.weights}, kWeight));
-  status.Update(CheckPerRow(problem, {"offsets", "offset", problem.offsets}, kModerate));
+  absl::Status status = CheckResponse(problem);
   if (!status.ok()) return status;
-
+  const int outputs = CountOutputs(problem);
+  status.Update(CheckPerRow(problem, {"weights", "weight", problem.weights}, kWeight));
+  status.Update(
+      CheckPerOutput(problem, {"offsets", "offset", problem.offsets}, outputs, kModerate));
+  status.Update(CheckSurvival(problem));
+  if (!status.ok()) return status;
   std::vector<double> weights = problem.weights;
-  weights.resize(problem.response.size(), 1);
+  weights.resize(problem.features.rows(), 1);
   if (std::ranges::max(weights) == 0) {
     return absl::InvalidArgumentError("weights are all 0, but some row must have weight");
   }
-  return problem.loss->CheckResponse(problem.response, weights);
+  status = problem.loss->Check({problem, weights, outputs});
+  if (!status.ok() || !problem.loss->traits().output_per_class) return status;
+  return RefuseLoneClass(problem,
+                         "which is too few to fit it. Correct that label, merge the class with "
+                         "another, or drop the row");
 }
 
 absl::Status RefuseWithoutRows(const char* what) {
@@ -96,7 +171,7 @@ absl::Status RefuseWithoutRows(const char* what) {
 absl::Status CheckNoRows(const Problem& problem) {
   if (!problem.weights.empty()) return RefuseWithoutRows("a list of weights");
   if (!problem.offsets.empty()) return RefuseWithoutRows("a list of offsets");
-  return problem.standardize ? RefuseWithoutRows("standardization") : absl::OkStatus();
+  return problem.standardize ? RefuseWithoutRows("standardization") : CheckSurvival(problem);
 }
 
 absl::Status CheckTerms(const Problem& problem) {
@@ -127,6 +202,39 @@ absl::Status CheckTerms(const Problem& problem) {
       " is not a sum over the features, and has no exact proximal map with other values"));
 }
 
+// The lists for the features must have their lengths.
+absl::Status CheckGroups(const Problem& problem) {
+  const PenaltyTraits penalty = problem.penalty->traits();
+  if (problem.groups.empty()) {
+    if (!penalty.grouped || FeatureCount(problem) == 0) return absl::OkStatus();
+    return absl::InvalidArgumentError("groups is missing, but the sparse-group penalty needs them");
+  }
+  absl::Status status =
+      CheckPerFeature(problem, {"groups", "group", problem.groups}, kWhole, false);
+  if (!status.ok()) return status;
+  if (!penalty.separable) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "groups cannot go with the ", penalty.name,
+        " penalty, which is a function of all coefficients together and no sum over them"));
+  }
+  const auto finite = [](double bound) { return std::isfinite(bound); };
+  if (std::ranges::any_of(problem.lower_bounds, finite) ||
+      std::ranges::any_of(problem.upper_bounds, finite)) {
+    return absl::InvalidArgumentError(
+        "groups cannot go with bounds, since a group's norm has no exact proximal map within them");
+  }
+  std::unordered_map<double, size_t> firsts;
+  for (size_t j = 0; j < problem.penalty_factors.size(); ++j) {
+    const size_t first = firsts.try_emplace(problem.groups[j], j).first->second;
+    if (problem.penalty_factors[j] == problem.penalty_factors[first]) continue;
+    return Violation(absl::StrCat("the penalty factor of feature ", j + 1),
+                     problem.penalty_factors[j],
+                     absl::StrFormat("%.15g like that of feature %d, which is in the same group",
+                                     problem.penalty_factors[first], first + 1));
+  }
+  return absl::OkStatus();
+}
+
 absl::Status CheckStart(const Problem& problem, const Start& start) {
   if (const auto* lasso = std::get_if<LassoStart>(&start)) {
     return Require("the lasso start's lambda", lasso->lambda, kNotNegative);
@@ -136,8 +244,14 @@ absl::Status CheckStart(const Problem& problem, const Start& start) {
   if (point->coefficients.empty() && FeatureCount(problem) > 0) {
     return absl::InvalidArgumentError("the start has no coefficients");
   }
-  absl::Status status =
-      CheckPerFeature(problem, {"the start", "start", point->coefficients}, kModerate, false);
+  const int outputs = CountOutputs(problem);
+  const List coefficients{"the start", "start", point->coefficients};
+  const List intercepts{"the start's list of intercepts", "start's intercept", point->intercepts};
+  absl::Status status = CheckLength(coefficients, outputs * FeatureCount(problem),
+                                    outputs == 1 ? "features" : "pairs of a feature and an output");
+  status.Update(CheckEach(coefficients, outputs == 1 ? "of feature" : "in place", kModerate));
+  status.Update(CheckLength(intercepts, outputs, "outputs"));
+  status.Update(CheckEach(intercepts, "of output", kModerate));
   status.Update(Require("the start's intercept", point->intercept, kModerate));
   return status;
 }
@@ -171,6 +285,26 @@ absl::Status CheckFolds(const Problem& problem, const CrossValidationOptions& va
                     2, kMaxFolds);
 }
 
+absl::Status CheckMeasure(const Loss::Traits& loss, Measure measure) {
+  const auto refuse = [&](const char* name, const char* need) {
+    const char* const other = loss.survival     ? "the concordance"
+                              : loss.classifies ? "the error rate"
+                                                : "the MSE";
+    return absl::InvalidArgumentError(absl::StrCat("measure is ", name, ", which needs ", need,
+                                                   ", but the loss is ", loss.name,
+                                                   ". Use the deviance or ", other));
+  };
+  if (measure == Measure::kAuc && loss.output_per_class)
+    return refuse("the AUC", "the logistic loss");
+  if (measure == Measure::kAuc && !loss.classifies) return refuse("the AUC", "classes");
+  if (measure == Measure::kErrorRate && !loss.classifies)
+    return refuse("the error rate", "classes");
+  if (measure == Measure::kCIndex && !loss.survival)
+    return refuse("the concordance", "the cox loss");
+  if (measure == Measure::kMse && loss.survival) return refuse("the MSE", "a predicted response");
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::Status Validate(const Problem& problem, const Options& options) {
@@ -178,9 +312,11 @@ absl::Status Validate(const Problem& problem, const Options& options) {
     return absl::InvalidArgumentError("the problem needs a loss and a penalty");
   }
   absl::Status status = problem.smooth != nullptr ? CheckNoRows(problem) : CheckRows(problem);
+  if (!status.ok()) return status;
   status.Update(Require("lambda", problem.lambda, kNotNegative));
   status.Update(Require("lambda_ratio", problem.lambda_ratio, kNotNegative));
   status.Update(CheckTerms(problem));
+  if (status.ok()) status = CheckGroups(problem);
   status.Update(CheckOptions(problem, options));
   return status;
 }
@@ -202,18 +338,13 @@ absl::Status Validate(const Problem& problem, const CrossValidationOptions& vali
   if (problem.smooth != nullptr) return RefuseWithoutRows("a cross-validation");
   if (absl::Status status = Validate(problem, validation.grid, options); !status.ok())
     return status;
-  const Measure measure = validation.measure;
   const Loss::Traits loss = problem.loss->traits();
-  if ((measure == Measure::kAuc || measure == Measure::kErrorRate) && !loss.classifies) {
-    return absl::InvalidArgumentError(absl::StrCat(
-        "measure is ", measure == Measure::kAuc ? "the AUC" : "the error rate",
-        ", which needs classes, but the loss is ", loss.name, ". Use the deviance or the MSE"));
-  }
-  absl::Status status = CheckFolds(problem, validation);
-  if (loss.classifies && RowsOfSmallerClass(problem) < 2) {
-    status.Update(absl::InvalidArgumentError(
-        "one class has a single row, and a cross-validation cannot both fit it and hold it out. "
-        "Add rows of that class, or solve at a lambda of your own"));
+  absl::Status status = CheckMeasure(loss, validation.measure);
+  status.Update(CheckFolds(problem, validation));
+  if (loss.classifies) {
+    status.Update(RefuseLoneClass(problem,
+                                  "and a cross-validation cannot both fit it and hold it out. Add "
+                                  "rows of that class, or solve at a lambda of your own"));
   }
   return status;
 }

@@ -22,6 +22,9 @@ class Cholesky {
   void Follow(const Eigen::Ref<const DenseMatrix>& gram, const Vector& shifts,
               const Subspace& subspace);
 
+  // Lets go of each member j unless stays[j], and perhaps of others.
+  void Keep(const std::vector<bool>& stays);
+
   // After G's coordinates were renumbered: j is now places[j], or is gone if that is negative.
   void Renumber(const std::vector<Index>& places);
 
@@ -29,7 +32,6 @@ class Cholesky {
   void Solve(Vector& x) const;
 
  private:
-  void Keep(const std::vector<bool>& stays);
   void Remove(Index position);
   void FactorFrom(Index first);
   void FinishBlock(Index top, Index column);

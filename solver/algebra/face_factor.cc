@@ -15,12 +15,14 @@ void FaceFactor::Follow(const Eigen::Ref<const DenseMatrix>& gram, const Subspac
   const Index known = std::min(shifts_.size(), gram.cols());
   shifts_.conservativeResize(gram.cols());
   shifts_.tail(gram.cols() - known).setZero();
+  std::vector<bool> stays(gram.cols());
   bool stale = false;
-  for (Index k = 0; k < shifts.size() && !stale; ++k) {
+  for (Index k = 0; k < shifts.size(); ++k) {
     const double held = shifts_[face[k]];
-    stale = std::max(held, shifts[k]) > 2 * std::min(held, shifts[k]) && held > 0;
+    stays[face[k]] = std::max(held, shifts[k]) <= 2 * std::min(held, shifts[k]) || held == 0;
+    stale |= !stays[face[k]];
   }
-  if (stale) cholesky_.Clear();
+  if (stale) cholesky_.Keep(stays);
   const Vector held = Gather(shifts_, cholesky_.members());
   Scatter(shifts, face, shifts_);
   Scatter(held, cholesky_.members(), shifts_);

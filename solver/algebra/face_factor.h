@@ -8,7 +8,7 @@
 namespace scnpg {
 
 // A preconditioner for G + diag(shifts) on a face that changes little from one use to the next. A
-// member keeps the shift that it came with, until some shift is wrong by a factor of 2.
+// member keeps the shift that it came with, until that is wrong by a factor of 2.
 class FaceFactor {
  public:
   Index size() const { return std::ssize(cholesky_.members()); }

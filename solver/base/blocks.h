@@ -3,41 +3,65 @@
 #ifndef SCNPG_SOLVER_BASE_BLOCKS_H_
 #define SCNPG_SOLVER_BASE_BLOCKS_H_
 
+#include <cstdint>
 #include <vector>
 
 #include "solver/base/types.h"
 
 namespace scnpg {
 
-// Each output has a run of coordinates: one for each feature, and then its intercept if it has one.
+// Each feature has a run of coordinates, one for each output. Any intercepts come last.
 struct Layout {
   Index features = 0;
   int outputs = 1;
   bool intercepts = false;
 
-  Index stride() const { return features + (intercepts ? 1 : 0); }
-  Index size() const { return outputs * stride(); }
-
+  Index size() const { return outputs * (features + (intercepts ? 1 : 0)); }
   // Of coordinate j. An intercept's feature is `features`.
-  Index feature(Index j) const { return outputs == 1 ? j : j % stride(); }
-  bool IsIntercept(Index j) const { return feature(j) == features; }
+  Index feature(Index j) const { return outputs == 1 ? j : j / outputs; }
+  int output(Index j) const { return outputs == 1 ? 0 : static_cast<int>(j % outputs); }
+  bool IsIntercept(Index j) const { return j >= features * outputs; }
 };
 
-// Coordinates that enter and leave the support together. Each block holds some features under all
-// outputs, and no block holds an intercept.
-using Blocks = std::vector<Subspace>;
+// Sets of penalized coordinates that enter and leave the support together.
+struct Blocks {
+  static constexpr int32_t kNone = -1;
 
-// `groups` gives each feature's block, counted from 0.
-inline Blocks MakeBlocks(const Layout& layout, const std::vector<Index>& groups) {
-  Blocks blocks;
-  for (Index j = 0; j < layout.size(); ++j) {
-    if (layout.IsIntercept(j)) continue;
-    const Index group = groups[layout.feature(j)];
-    if (group >= std::ssize(blocks)) blocks.resize(group + 1);
-    blocks[group].push_back(j);
+  // For each block: its coordinates in ascending order, and a multiplier of its penalty.
+  std::vector<Subspace> members;
+  std::vector<double> weights;
+  // For each coordinate, its block.
+  std::vector<int32_t> of;
+  // Those that have none.
+  Subspace outside;
+
+  // Adds the next coordinate. `block` is kNone, one of those so far, or the next.
+  void Append(int32_t block, double weight) {
+    if (block == std::ssize(members)) {
+      members.emplace_back();
+      weights.push_back(weight);
+    }
+    (block == kNone ? outside : members[block]).push_back(std::ssize(of));
+    of.push_back(block);
   }
-  return blocks;
-}
+
+  // Those of some coordinates, which are numbered anew in the given order.
+  Blocks Select(const Subspace& coordinates) const {
+    Blocks chosen;
+    std::vector<int32_t> numbers(members.size(), kNone);
+    for (const Index j : coordinates) {
+      if (of[j] == kNone) {
+        chosen.Append(kNone, 0);
+      } else {
+        int32_t& number = numbers[of[j]];
+        if (number == kNone) number = static_cast<int32_t>(chosen.members.size());
+        chosen.Append(number, weights[of[j]]);
+        chosen.members[number].reserve(members[of[j]].size());
+      }
+    }
+    return chosen;
+  }
+};
 
 }  // namespace scnpg
 

@@ -13,6 +13,9 @@ using Eigen::Index;
 using Vector = Eigen::VectorXd;
 using DenseMatrix = Eigen::MatrixXd;
 
+// A vector or a contiguous part of one, which is not copied.
+using VectorView = Eigen::Ref<const Vector>;
+
 // Some coordinates of a vector, each named once.
 using Subspace = std::vector<Index>;
 
@@ -56,12 +59,24 @@ inline double SafeNorm(const Vector& v) {
 }
 
 inline std::span<const double> AsSpan(const Vector& v) { return {v.data(), v.data() + v.size()}; }
+inline Eigen::Map<const Vector> AsVector(std::span<const double> values) {
+  return {values.data(), std::ssize(values)};
+}
 inline std::span<double> AsMutableSpan(Vector& v) { return {v.data(), v.data() + v.size()}; }
 
 inline Vector Gather(const Vector& full, const Subspace& subspace) {
   Vector part(subspace.size());
   for (Index k = 0; k < part.size(); ++k) part[k] = full[subspace[k]];
   return part;
+}
+
+// Of the finite entries at some coordinates, or infinity if there are none.
+inline double Greatest(const Vector& values, std::span<const Index> coordinates) {
+  double greatest = -kInfinity;
+  for (const Index j : coordinates) {
+    if (values[j] < kInfinity) greatest = std::max(greatest, values[j]);
+  }
+  return greatest > -kInfinity ? greatest : kInfinity;
 }
 
 inline void Scatter(const Vector& part, const Subspace& subspace, Vector& full) {

@@ -22,6 +22,13 @@ struct CutExp {
   }
 };
 
+struct Logarithm {
+  template <typename Tag>
+  static HWY_INLINE hn::Vec<Tag> Of(Tag d, hn::Vec<Tag> t) {
+    return hn::Log(d, t);
+  }
+};
+
 struct LogOfOnePlus {
   template <typename Tag>
   static HWY_INLINE hn::Vec<Tag> Of(Tag d, hn::Vec<Tag> t) {
@@ -42,7 +49,8 @@ HWY_INLINE void Map(int64_t size, double* values) {
 }
 
 void MapExp(int64_t size, double* values) { Map<CutExp>(size, values); }
-void MapLog(int64_t size, double* values) { Map<LogOfOnePlus>(size, values); }
+void MapLog(int64_t size, double* values) { Map<Logarithm>(size, values); }
+void MapLog1p(int64_t size, double* values) { Map<LogOfOnePlus>(size, values); }
 
 }  // namespace
 }  // namespace scnpg::HWY_NAMESPACE
@@ -54,12 +62,17 @@ namespace {
 
 HWY_EXPORT(MapExp);
 HWY_EXPORT(MapLog);
+HWY_EXPORT(MapLog1p);
 
 }  // namespace
 
 void Exponentiate(int64_t size, double* values) { HWY_DYNAMIC_DISPATCH(MapExp)(size, values); }
 
-void TakeLogsOfOnePlus(int64_t size, double* values) { HWY_DYNAMIC_DISPATCH(MapLog)(size, values); }
+void TakeLogs(int64_t size, double* values) { HWY_DYNAMIC_DISPATCH(MapLog)(size, values); }
+
+void TakeLogsOfOnePlus(int64_t size, double* values) {
+  HWY_DYNAMIC_DISPATCH(MapLog1p)(size, values);
+}
 
 }  // namespace scnpg
 #endif

@@ -18,6 +18,9 @@ void Exponentiate(int64_t size, double* values);
 // Its value at t divided by its slope there.
 inline double TangentFactor(double t) { return 1 + std::max(t - kLargestExponent, 0.0); }
 
+// Replaces each t > 0 by log(t).
+void TakeLogs(int64_t size, double* values);
+
 // Replaces each t >= 0 by log(1 + t).
 void TakeLogsOfOnePlus(int64_t size, double* values);
 

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "solver/base/require.h"
-#include "solver/loss/loss.h"
+#include "solver/loss/row_loss.h"
 
 namespace scnpg {
 namespace {
@@ -12,12 +12,13 @@ namespace {
 // costs a sum at most six of its sixteen digits, and ordinary responses have no constant at all.
 constexpr double kFarDeltas = 1e6;
 
-class Huber final : public Loss {
+class Huber final : public RowLoss {
  public:
   explicit Huber(double delta) : delta_(delta) {}
 
   Traits traits() const override {
-    return {.name = "huber", .straight_beyond = delta_, .max_curvature = 1};
+    return {
+        .name = "huber", .several_responses = true, .straight_beyond = delta_, .max_curvature = 1};
   }
 
   double Evaluate(const RowBlock& rows) const override {

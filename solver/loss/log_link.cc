@@ -6,8 +6,9 @@
 
 namespace scnpg {
 
-absl::Status LogLinkLoss::CheckResponse(std::span<const double> response,
-                                        std::span<const double> weights) const {
+absl::Status LogLinkLoss::Check(const Outcomes& outcomes) const {
+  const std::span<const double> response = outcomes.response;
+  const std::span<const double> weights = outcomes.weights;
   const std::string name = traits().name;
   const double least = AllowsZero() ? 0 : 1e-100;
   bool any_positive = false;

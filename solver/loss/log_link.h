@@ -5,16 +5,15 @@
 #include <span>
 
 #include "absl/status/status.h"
-#include "solver/loss/loss.h"
+#include "solver/loss/row_loss.h"
 
 namespace scnpg {
 
 // What the losses share whose response is not negative, and whose predictor is the logarithm of its
 // mean.
-class LogLinkLoss : public Loss {
+class LogLinkLoss : public RowLoss {
  public:
-  absl::Status CheckResponse(std::span<const double> response,
-                             std::span<const double> weights) const final;
+  absl::Status Check(const Outcomes& outcomes) const final;
 
   double Mean(double predictor) const final { return std::exp(predictor); }
 

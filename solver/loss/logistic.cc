@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "solver/base/require.h"
-#include "solver/loss/loss.h"
+#include "solver/loss/row_loss.h"
 
 // Highway compiles this file once for each instruction set.
 #undef HWY_TARGET_INCLUDE
@@ -85,7 +85,7 @@ namespace {
 
 HWY_EXPORT(EvaluateLogistic);
 
-class Logistic final : public Loss {
+class Logistic final : public RowLoss {
  public:
   Traits traits() const override {
     return {.name = "logistic",
@@ -98,8 +98,9 @@ class Logistic final : public Loss {
     return HWY_DYNAMIC_DISPATCH(EvaluateLogistic)(rows);
   }
 
-  absl::Status CheckResponse(std::span<const double> response,
-                             std::span<const double> weights) const override {
+  absl::Status Check(const Outcomes& outcomes) const override {
+    const std::span<const double> response = outcomes.response;
+    const std::span<const double> weights = outcomes.weights;
     bool positive = false;
     bool negative = false;
     for (size_t i = 0; i < response.size(); ++i) {

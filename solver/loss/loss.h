@@ -1,7 +1,7 @@
 #ifndef SCNPG_SOLVER_LOSS_LOSS_H_
 #define SCNPG_SOLVER_LOSS_LOSS_H_
 
-#include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -11,15 +11,27 @@
 
 namespace scnpg {
 
-// Consecutive rows at their linear predictors u, with room for the derivatives of w loss(u, y) in
-// u.
-struct RowBlock {
-  int64_t size;
-  const double* response;
-  const double* weights;
-  const double* predictor;
-  double* residual;
-  double* curvature;
+class DataFit;
+
+// What was observed in some rows, as the fields of `Problem` with these names have it. There is a
+// weight for every row.
+struct Outcomes {
+  Outcomes(const Problem& problem, std::span<const double> row_weights, int output_count)
+      : outputs(output_count),
+        weights(row_weights),
+        response(problem.response),
+        events(problem.events),
+        entries(problem.entries),
+        strata(problem.strata) {}
+
+  int64_t rows() const { return std::ssize(weights); }
+
+  int outputs;
+  std::span<const double> weights;
+  std::span<const double> response;
+  std::span<const double> events;
+  std::span<const double> entries;
+  std::span<const double> strata;
 };
 
 // All rows, at the predictors of a fit.
@@ -29,13 +41,20 @@ struct FittedRows {
   std::span<const double> predictor;
 };
 
-// The cost loss(u, y) of predicting u for the response y. It is convex and differentiable in u.
-class Loss {
+// The cost of predictors u for some outcomes. It is convex and differentiable in u. Most losses are
+// a `RowLoss`.
+class Loss : public std::enable_shared_from_this<Loss> {
  public:
   struct Traits {
     std::string name;
-    // The response is a label, +1 or -1.
+    // The response is a class: +1 or -1, unless there is an output for each class.
     bool classifies = false;
+    // The classes count from 0, and only the differences between a row's predictors matter.
+    bool output_per_class = false;
+    // The response is a time to an event, and only the differences between rows matter.
+    bool survival = false;
+    // It can be summed over several responses.
+    bool several_responses = false;
     // The predictor is the logarithm of the response's mean.
     bool log_link = false;
     // The second derivative is constant, so a quadratic model is exact.
@@ -51,31 +70,15 @@ class Loss {
 
   virtual Traits traits() const = 0;
 
-  // Returns the sum of w (loss(u, y) - Constant(y)) and fills in both derivatives. A row with a
-  // weight of 0 adds nothing, whatever its finite u.
-  virtual double Evaluate(const RowBlock& rows) const = 0;
+  // Refuses finite outcomes that cannot be fitted. Only rows that have weight can be fitted.
+  virtual absl::Status Check(const Outcomes& outcomes) const = 0;
 
-  // A part of the loss that does not depend on u, and is so large that it would drown the rest in
-  // rounding error. Points are compared without it, and it is added to what is reported.
-  virtual double Constant(double /*response*/) const { return 0; }
+  // The loss of all rows together. `offsets` may be empty.
+  virtual std::shared_ptr<const DataFit> Fit(const Outcomes& outcomes, LossScale scale,
+                                             std::span<const double> offsets) const = 0;
 
-  // Refuses a finite response that cannot be fitted. Only rows that have weight can be fitted.
-  virtual absl::Status CheckResponse(std::span<const double> /*response*/,
-                                     std::span<const double> /*weights*/) const {
-    return absl::OkStatus();
-  }
-
-  // The expected response at u.
-  virtual double Mean(double predictor) const { return predictor; }
-
-  // Where to start looking for the best constant predictor of a response with this mean.
-  virtual double FirstIntercept(double /*mean_response*/) const { return 0; }
-
-  // The greatest lower bound of the loss over u.
-  virtual double Infimum(double /*response*/) const { return 0; }
-
-  // Whether the loss falls for ever as u moves along `direction`, and so has no minimum that way.
-  virtual bool UnboundedAlongRay(double /*response*/, double /*direction*/) const { return false; }
+  // Replaces predictors by the expected responses.
+  virtual void ToMeans(std::span<double> predictor, int outputs) const = 0;
 
   // A loss may have a positive parameter that is estimated with the coefficients. It then gives its
   // present value, the one that minimizes the rows' sum, and itself with another.

@@ -1,14 +1,18 @@
 #include <memory>
 
-#include "solver/loss/loss.h"
+#include "solver/loss/row_loss.h"
 
 namespace scnpg {
 namespace {
 
-class Squared final : public Loss {
+class Squared final : public RowLoss {
  public:
   Traits traits() const override {
-    return {.name = "squared", .quadratic = true, .max_curvature = 1, .max_third_derivative = 0};
+    return {.name = "squared",
+            .several_responses = true,
+            .quadratic = true,
+            .max_curvature = 1,
+            .max_third_derivative = 0};
   }
 
   double Evaluate(const RowBlock& rows) const override {

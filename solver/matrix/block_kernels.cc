@@ -201,6 +201,81 @@ void AddDoublePanelRows(const Term& term, int64_t first_row, const double* panel
   VisitValues(term.column, [&](auto a) { AddPanelRowsOf(term, a, first_row, panel, count, out); });
 }
 
+using RowTag = hn::CappedTag<double, kRowUnit>;
+
+// Calls visit(count of vectors, first number) on stretches of a row that fit the registers.
+template <typename Visit>
+HWY_INLINE void ForEachStretch(int64_t length, Visit visit) {
+  const auto width = static_cast<int64_t>(hn::Lanes(RowTag()));
+  int64_t left = 0;
+  for (; left + 3 * width <= length; left += 3 * width)
+    visit(std::integral_constant<int, 3>(), left);
+  if (length - left == 2 * width) visit(std::integral_constant<int, 2>(), left);
+  if (length - left == width) visit(std::integral_constant<int, 1>(), left);
+}
+
+template <int kVectors, typename Values>
+void GatherStretch(const Term& term, Values values, int64_t first_row, const double* band,
+                   int64_t length, double* row) {
+  const RowTag d;
+  const auto width = static_cast<int64_t>(hn::Lanes(d));
+  auto sum0 = hn::Zero(d);
+  auto sum1 = sum0;
+  auto sum2 = sum0;
+  for (int64_t k = 0; k < term.column.size; ++k) {
+    const double* const source = band + (term.column.rows[k] - first_row) * length;
+    const auto entry = hn::Set(d, static_cast<double>(values[k]));
+    sum0 = hn::MulAdd(entry, hn::LoadU(d, source), sum0);
+    if constexpr (kVectors > 1) sum1 = hn::MulAdd(entry, hn::LoadU(d, source + width), sum1);
+    if constexpr (kVectors > 2) sum2 = hn::MulAdd(entry, hn::LoadU(d, source + 2 * width), sum2);
+  }
+  const auto scale = hn::Set(d, term.scale);
+  hn::StoreU(hn::MulAdd(scale, sum0, hn::LoadU(d, row)), d, row);
+  if constexpr (kVectors > 1)
+    hn::StoreU(hn::MulAdd(scale, sum1, hn::LoadU(d, row + width)), d, row + width);
+  if constexpr (kVectors > 2)
+    hn::StoreU(hn::MulAdd(scale, sum2, hn::LoadU(d, row + 2 * width)), d, row + 2 * width);
+}
+
+template <int kVectors, typename Values>
+void ScatterStretch(const Term& term, Values values, int64_t first_row, double* band,
+                    int64_t length, const double* row) {
+  const RowTag d;
+  const auto width = static_cast<int64_t>(hn::Lanes(d));
+  const auto scale = hn::Set(d, term.scale);
+  const auto row0 = hn::Mul(scale, hn::LoadU(d, row));
+  const auto row1 = hn::Mul(scale, hn::LoadU(d, row + (kVectors > 1 ? width : 0)));
+  const auto row2 = hn::Mul(scale, hn::LoadU(d, row + (kVectors > 2 ? 2 * width : 0)));
+  const int32_t* const rows = term.column.rows;
+  for (int64_t k = 0, size = term.column.size; k < size; ++k) {
+    double* const out = band + (rows[k] - first_row) * length;
+    const auto entry = hn::Set(d, static_cast<double>(values[k]));
+    hn::StoreU(hn::MulAdd(entry, row0, hn::LoadU(d, out)), d, out);
+    if constexpr (kVectors > 1)
+      hn::StoreU(hn::MulAdd(entry, row1, hn::LoadU(d, out + width)), d, out + width);
+    if constexpr (kVectors > 2)
+      hn::StoreU(hn::MulAdd(entry, row2, hn::LoadU(d, out + 2 * width)), d, out + 2 * width);
+  }
+}
+
+void GatherRowsKernel(const Term& term, int64_t first_row, const double* band, int64_t length,
+                      double* row) {
+  VisitValues(term.column, [&](auto values) {
+    ForEachStretch(length, [&](auto vectors, int64_t left) {
+      GatherStretch<vectors.value>(term, values, first_row, band + left, length, row + left);
+    });
+  });
+}
+
+void ScatterRowsKernel(const Term& term, int64_t first_row, double* band, int64_t length,
+                       const double* row) {
+  VisitValues(term.column, [&](auto values) {
+    ForEachStretch(length, [&](auto vectors, int64_t left) {
+      ScatterStretch<vectors.value>(term, values, first_row, band + left, length, row + left);
+    });
+  });
+}
+
 // Both substitutions take four columns at a time, over the rows above them that fill whole vectors.
 constexpr int64_t kSolveGroup = 4;
 
@@ -269,6 +344,8 @@ HWY_EXPORT(AddDoubleProducts);
 HWY_EXPORT(AddOuterProductsKernel);
 HWY_EXPORT(AddFloatPanelRows);
 HWY_EXPORT(AddDoublePanelRows);
+HWY_EXPORT(GatherRowsKernel);
+HWY_EXPORT(ScatterRowsKernel);
 HWY_EXPORT(SolveFactoredKernel);
 
 void AddProducts(Block<const float> a, Block<const float> b, int64_t length, double factor,
@@ -295,6 +372,16 @@ void AddPanelRows(const Term& term, int64_t first_row, const double* panel, int6
                   double* out) {
   if (term.column.size > 0)
     HWY_DYNAMIC_DISPATCH(AddDoublePanelRows)(term, first_row, panel, count, out);
+}
+
+void GatherRows(const Term& term, int64_t first_row, const double* band, int64_t length,
+                double* row) {
+  HWY_DYNAMIC_DISPATCH(GatherRowsKernel)(term, first_row, band, length, row);
+}
+
+void ScatterRows(const Term& term, int64_t first_row, double* band, int64_t length,
+                 const double* row) {
+  HWY_DYNAMIC_DISPATCH(ScatterRowsKernel)(term, first_row, band, length, row);
 }
 
 void SolveFactored(Block<const double> r, const double* inverse_diagonal, double* x) {

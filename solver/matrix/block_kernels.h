@@ -48,6 +48,18 @@ void AddPanelRows(const Term& term, int64_t first_row, const float* panel, int64
 void AddPanelRows(const Term& term, int64_t first_row, const double* panel, int64_t count,
                   double* out);
 
+// The next two take a band of a matrix by rows. It begins at row `first_row`, and its rows are
+// `length` numbers long, which is a multiple of this.
+inline constexpr int64_t kRowUnit = 4;
+
+// Adds to `row` the band's rows, each times the entry of the sparse `term` in that row, without its
+// centre.
+void GatherRows(const Term& term, int64_t first_row, const double* band, int64_t length,
+                double* row);
+// The transpose of that: adds `row` times each entry to that entry's row of the band.
+void ScatterRows(const Term& term, int64_t first_row, double* band, int64_t length,
+                 const double* row);
+
 // Replaces x by the solution of R'R y = x, for an upper triangular R with the given inverse
 // diagonal.
 void SolveFactored(Block<const double> r, const double* inverse_diagonal, double* x);

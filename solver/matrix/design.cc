@@ -27,7 +27,7 @@ struct MeanAndSpread {
   double spread;
 };
 
-MeanAndSpread ColumnMoments(const Column& column, const Vector& weights, double total) {
+MeanAndSpread ColumnMoments(const Column& column, const VectorView& weights, double total) {
   kernels::PowerSums sums = kernels::SumPowers(column, 0, weights.data());
   const double rough_mean = sums.first / total;
   const double rough_spread = sums.second - sums.first * rough_mean;
@@ -72,7 +72,7 @@ Design Design::Select(const Subspace& columns) const {
   return With(std::move(chosen));
 }
 
-void Design::AddProduct(const Vector& x, Vector& out) const {
+void Design::AddProduct(const Vector& x, Eigen::Ref<Vector> out) const {
   const Subspace support = Nonzeros(x);
   std::vector<Term> terms;
   terms.reserve(support.size());
@@ -117,7 +117,7 @@ void Design::SplitColumns(Index count, ColumnAt column_at,
 }
 
 template <typename ColumnAt>
-Vector Design::Dots(const Vector& v, Index count, ColumnAt column_at) const {
+Vector Design::Dots(const VectorView& v, Index count, ColumnAt column_at) const {
   Vector out(count);
   const double v_sum = v.sum();
   SplitColumns(count, column_at, [&](Index begin, Index end) {
@@ -131,13 +131,15 @@ Vector Design::Dots(const Vector& v, Index count, ColumnAt column_at) const {
   return out;
 }
 
-Vector Design::TransposedProduct(const Vector& v) const { return Dots(v, size(), std::identity()); }
+Vector Design::TransposedProduct(const VectorView& v) const {
+  return Dots(v, size(), std::identity());
+}
 
-Vector Design::TransposedProduct(const Vector& v, const Subspace& columns) const {
+Vector Design::TransposedProduct(const VectorView& v, const Subspace& columns) const {
   return Dots(v, std::ssize(columns), [&](Index k) { return columns[k]; });
 }
 
-Design::Moments Design::WeightedMoments(const Vector& weights) const {
+Design::Moments Design::WeightedMoments(const VectorView& weights) const {
   Moments moments{Vector::Zero(size()), Vector::Zero(size()), weights.sum()};
   if (!(moments.total_weight > 0)) return moments;
   SplitColumns(size(), std::identity(), [&](Index begin, Index end) {

@@ -70,13 +70,13 @@ class Design {
   Design Select(const Subspace& columns) const;
 
   // out += A x. Columns where x is 0 cost nothing.
-  void AddProduct(const Vector& x, Vector& out) const;
+  void AddProduct(const Vector& x, Eigen::Ref<Vector> out) const;
   Vector Product(const Vector& x) const;
   // A' v, or some of its entries.
-  Vector TransposedProduct(const Vector& v) const;
-  Vector TransposedProduct(const Vector& v, const Subspace& columns) const;
+  Vector TransposedProduct(const VectorView& v) const;
+  Vector TransposedProduct(const VectorView& v, const Subspace& columns) const;
 
-  Moments WeightedMoments(const Vector& weights) const;
+  Moments WeightedMoments(const VectorView& weights) const;
   // The Euclidean norm of each row.
   Vector RowNorms() const;
 
@@ -87,7 +87,7 @@ class Design {
   void SplitColumns(Index count, ColumnAt column_at,
                     absl::FunctionRef<void(Index, Index)> task) const;
   template <typename ColumnAt>
-  Vector Dots(const Vector& v, Index count, ColumnAt column_at) const;
+  Vector Dots(const VectorView& v, Index count, ColumnAt column_at) const;
 
   const Matrix* matrix_;
   std::vector<Feature> features_;

@@ -1,6 +1,7 @@
 #ifndef SCNPG_SOLVER_MATRIX_STACKED_DESIGN_H_
 #define SCNPG_SOLVER_MATRIX_STACKED_DESIGN_H_
 
+#include <optional>
 #include <vector>
 
 #include "solver/base/types.h"
@@ -8,39 +9,69 @@
 
 namespace scnpg {
 
-// The block-diagonal matrix that has a design for each output. With one output it is that design,
-// and costs no more.
+// The matrix of a model with several outputs. It has all rows once under each output, and each of
+// its coordinates is a column of a design under one output and 0 under the others. With one output
+// it is that design, and costs no more.
 class StackedDesign {
  public:
-  StackedDesign(Design design, int outputs);
+  // Each column under every output, in the order of `Layout`.
+  StackedDesign(Design design, int outputs) : columns_(std::move(design)), outputs_(outputs) {}
+  // Column j of `repeating` under the output output_of[j].
+  StackedDesign(const Design& repeating, int outputs, const std::vector<int>& output_of);
 
-  const Design& part(int output) const { return parts_[output]; }
-  // With several outputs, the columns must be in ascending order.
-  StackedDesign Select(const Subspace& columns) const;
+  // Each of them once.
+  const Design& columns() const { return columns_; }
+  int outputs() const { return outputs_; }
+  // Whether it was made by the first constructor.
+  bool complete() const { return !entries_; }
+  Index size() const { return entries_ ? std::ssize(*entries_) : columns_.size() * outputs_; }
+  Index column(Index j) const { return entries_ ? (*entries_)[j].column : j / outputs_; }
+  int output(Index j) const {
+    return entries_ ? (*entries_)[j].output : static_cast<int>(j % outputs_);
+  }
+
+  StackedDesign Select(const Subspace& coordinates) const;
+  // The column of each coordinate, without regard to its output.
+  Design Flat() const;
+
+  // The coordinates of one output, in ascending order, and their columns.
+  struct Part {
+    Subspace coordinates;
+    Design design;
+  };
+  std::vector<Part> Parts() const;
 
   // As those of `Design`.
-  void AddProduct(const Vector& x, Vector& out) const;
+  void AddProduct(const Vector& x, Eigen::Ref<Vector> out) const;
   Vector Product(const Vector& x) const;
   Vector TransposedProduct(const Vector& v) const;
-  Vector TransposedProduct(const Vector& v, const Subspace& columns) const;
+  Vector TransposedProduct(const Vector& v, const Subspace& coordinates) const;
   Vector RowNorms() const;
 
-  // For each column a: sum(w a^2), and the results of `Design::Moments` of these names.
+  // For each coordinate a: sum(w a^2), and the results of `Design::Moments` of these names.
   Vector SumsOfSquares(const Vector& weights) const;
   Vector Spreads(const Vector& weights) const;
   Vector Sizes(const Vector& weights, bool centred) const;
+
   // A' diag(weights) A.
   DenseMatrix Gram(const Vector& weights) const;
 
  private:
-  StackedDesign() = default;
+  struct Entry {
+    int32_t column;
+    int32_t output;
+  };
 
-  // The results of task(part, its rows of v), one below another.
+  Index rows() const { return columns_.rows(); }
+
+  // The results of task(columns, their rows of v) for each output, in the order of the coordinates.
   template <typename Task>
   Vector ForEachPart(const Vector& v, Task task) const;
-  Index rows() const { return std::ssize(parts_) * parts_[0].rows(); }
 
-  std::vector<Design> parts_;
+  Design columns_;
+  int outputs_;
+  // For each coordinate, unless it is complete.
+  std::optional<std::vector<Entry>> entries_;
 };
 
 }  // namespace scnpg

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "solver/method/hessian.h"
+#include "solver/smooth/linear_model.h"
 
 namespace scnpg {
 namespace {
@@ -39,6 +40,11 @@ std::optional<LowestCurvature> FindLowestCurvature(const Objective& objective, c
                                                    Index largest_exact, Minimizer& minimizer) {
   LowestCurvature lowest;
   lowest.face = objective.regularizer().Face(point.x);
+  // A shift of all classes' intercepts changes nothing, so one of them is held.
+  const LinearModel* const model = AsLinearModel(objective.smooth());
+  if (model != nullptr && model->fit().traits().output_per_class && objective.layout().intercepts) {
+    lowest.face.pop_back();
+  }
   if (lowest.face.empty() || !std::isfinite(point.objective())) return std::nullopt;
   lowest.estimated = std::ssize(lowest.face) > largest_exact;
   lowest.eigenpair = lowest.estimated ? EstimatedLowest(objective, point, lowest.face, minimizer)

@@ -11,7 +11,7 @@ ResidualNorm::Residual ResidualNorm::Measure(const Point& point) {
   const Regularizer& g = objective_->regularizer();
   auto [coordinates, values] = g.Violations(point.x, point.gradient);
   const double euclidean = SafeNorm(values);
-  const bool kinked = g.coordinatewise() && g.Linearize(point.x).SlopeAtZero() > 0;
+  const bool kinked = g.shaped() && g.Linearize(point.x).SlopeAtZero() > 0;
   const auto weighted = [&](Index j) { return point.x[j] != 0 || !(kinked && g.Penalizes(j)); };
   Subspace unknown;
   std::ranges::copy_if(coordinates, std::back_inserter(unknown),

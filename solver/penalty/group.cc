@@ -1,159 +1,267 @@
+// For a block z of norm t, the gradient of p(t) is p'(t) e with e = z / t. The Hessian is p''(t)
+// along e, and p'(t) / t across it.
+
 #include "solver/penalty/group.h"
 
 #include <algorithm>
+#include <cmath>
 #include <memory>
 #include <utility>
-#include <vector>
 
-#include "solver/penalty/penalty.h"
+#include "solver/base/require.h"
+#include "solver/base/scan.h"
 
 namespace scnpg {
 namespace {
 
-// For a block z of norm t and a shape p, the gradient of p(t) is p'(t) e with e = z / t. The
-// Hessian is p''(t) along e, and p'(t) / t across it.
-class Grouped final : public Penalty {
- public:
-  Grouped(PenaltyPtr separable, Blocks blocks)
-      : separable_(std::move(separable)),
-        shape_(dynamic_cast<const CoordinatePenalty&>(*separable_).Linearize({}, {}).shape),
-        blocks_(std::move(blocks)) {}
+double Norm(const Vector& x, const Subspace& block) {
+  double squares = 0;
+  for (const Index j : block) squares += x[j] * x[j];
+  if (squares > 1e-280 && squares < kInfinity) return std::sqrt(squares);
+  return std::ranges::all_of(block, [&](Index j) { return x[j] == 0; })
+             ? 0
+             : SafeNorm(Gather(x, block));
+}
 
-  PenaltyTraits traits() const override {
-    PenaltyTraits traits = shape_->traits();
-    traits.separable = false;
-    traits.grouped = true;
-    return traits;
+double Shrunk(double value, double by) {
+  return std::copysign(std::max(std::abs(value) - by, 0.0), value);
+}
+
+// Calls visit(block) once for each block that holds any of the coordinates.
+template <typename Visit>
+void ForEachBlockOf(const Blocks& blocks, const Subspace& coordinates, Visit visit) {
+  std::vector<uint8_t> seen(blocks.members.size());
+  for (const Index j : coordinates) {
+    const Index block = blocks.of[j];
+    if (block == Blocks::kNone || seen[block] != 0) continue;
+    seen[block] = 1;
+    visit(block);
   }
+}
 
-  double Value(const PenaltyTerms& terms, const Vector& x) const override {
-    double sum = 0;
-    for (const Subspace& block : blocks_) {
-      sum += terms.factors[block[0]] * shape_->Value(Norm(x, block), terms.lambda);
-    }
-    return sum;
+// The l at which |slopes shrunk by a l| = b l. Their difference is convex and falls, so Newton's
+// method rises straight to its root.
+double SparseGroupThreshold(const Eigen::ArrayXd& sizes, double a, double b) {
+  if (b == 0 || !sizes.allFinite()) return sizes.maxCoeff() / a;
+  double threshold = 0;
+  for (int steps = 0; steps < 100; ++steps) {
+    const Vector excess = (sizes - a * threshold).max(0);
+    const double norm = SafeNorm(excess);
+    const double next = threshold + (norm - b * threshold) / (a * excess.sum() / norm + b);
+    if (!(next > threshold)) break;
+    threshold = next;
   }
-
-  void Prox(const PenaltyTerms& terms, double step, Vector& x) const override {
-    for (const Subspace& block : blocks_) {
-      const double t = Norm(x, block);
-      if (t == 0) continue;
-      const double shrunk = ProxCoordinate(*shape_, terms.lambda, terms, block[0], step, t);
-      for (const Index j : block) x[j] *= shrunk / t;
-    }
-  }
-
-  Violation Violations(const PenaltyTerms& terms, const Vector& x,
-                       const Vector& gradient) const override {
-    const Subspace all = AllCoordinates(x.size());
-    Vector values = gradient + Gradient(terms, x, all);
-    const double kink = Surrogate{shape_, terms.lambda, {}}.SlopeAtZero();
-    for (const Subspace& block : blocks_) {
-      const double pull = Norm(gradient, block);
-      if (pull == 0 || Norm(x, block) > 0) continue;
-      const double excess = std::max(1 - terms.factors[block[0]] * kink / pull, 0.0);
-      for (const Index j : block) values[j] *= excess;
-    }
-    return {all, std::move(values)};
-  }
-
-  Subspace SmoothCoordinates(const PenaltyTerms& /*terms*/, const Vector& x) const override {
-    const Vector norms = BlockNorms(x);
-    return Where(x.size(), [&](Index j) { return norms[j] > 0; });
-  }
-
-  Vector BlockNorms(const Vector& x) const override {
-    Vector norms = x.cwiseAbs();
-    for (const Subspace& block : blocks_) {
-      const double t = Norm(x, block);
-      for (const Index j : block) norms[j] = t;
-    }
-    return norms;
-  }
-
-  Vector Gradient(const PenaltyTerms& terms, const Vector& x,
-                  const Subspace& subspace) const override {
-    return CurvaturesAcross(terms, x, subspace).cwiseProduct(Gather(x, subspace));
-  }
-
-  PenaltyHessian Hessian(const PenaltyTerms& terms, const Vector& x,
-                         const Subspace& subspace) const override {
-    // The places of a block in the subspace, e there, and how much more it curves along e.
-    struct Radial {
-      Subspace places;
-      Vector unit;
-      double extra;
-    };
-    const Vector across = CurvaturesAcross(terms, x, subspace);
-    const Vector values = Gather(x, subspace);
-    std::vector<Radial> radials;
-    for (const Subspace& block : blocks_) {
-      const Subspace places = PlacesIn(subspace, block);
-      const double t = Norm(x, block);
-      if (places.empty() || t == 0) continue;
-      const double along = terms.factors[block[0]] * shape_->Curvature(t, terms.lambda);
-      radials.push_back({places, Gather(values, places) / t, along - across[places[0]]});
-    }
-    return {across, [radials = std::move(radials)](const Vector& v) {
-              Vector image = Vector::Zero(v.size());
-              for (const auto& [places, unit, extra] : radials) {
-                Scatter(extra * unit.dot(Gather(v, places)) * unit, places, image);
-              }
-              return image;
-            }};
-  }
-
-  // The shapes that promise a bound are s t plus a multiple of t^2, and the Hessian of a norm
-  // changes by at most 3 / t^2 for each unit of a step.
-  double HessianBound(const PenaltyTerms& terms, const Vector& x) const override {
-    double bound = 0;
-    for (const Subspace& block : blocks_) {
-      const double t = Norm(x, block);
-      if (t == 0) continue;
-      const double s = shape_->Slope(t, terms.lambda) - t * shape_->Curvature(t, terms.lambda);
-      bound = std::max(bound, 3 * terms.factors[block[0]] * s / (t * t));
-    }
-    return bound;
-  }
-
-  double Threshold(double pull, double curvature) const override {
-    return shape_->Threshold(pull, curvature);
-  }
-  double LassoRatio(double ratio) const override { return shape_->LassoRatio(ratio); }
-
- private:
-  static double Norm(const Vector& x, const Subspace& block) { return SafeNorm(Gather(x, block)); }
-
-  static Subspace PlacesIn(const Subspace& subspace, const Subspace& block) {
-    Subspace places;
-    for (const Index j : block) {
-      const auto place = std::ranges::lower_bound(subspace, j);
-      if (place != subspace.end() && *place == j) places.push_back(place - subspace.begin());
-    }
-    return places;
-  }
-
-  // Each coordinate's factor times p'(t) / t, or 0 where its block is 0.
-  Vector CurvaturesAcross(const PenaltyTerms& terms, const Vector& x,
-                          const Subspace& subspace) const {
-    Vector curvatures = Gather(BlockNorms(x), subspace);
-    for (Index k = 0; k < curvatures.size(); ++k) {
-      const double t = curvatures[k];
-      if (t > 0) curvatures[k] = terms.factors[subspace[k]] * shape_->Slope(t, terms.lambda) / t;
-    }
-    return curvatures;
-  }
-
-  // It owns the shape.
-  PenaltyPtr separable_;
-  const Shape* shape_;
-  Blocks blocks_;
-};
+  return threshold;
+}
 
 }  // namespace
 
-PenaltyPtr GroupPenalty(PenaltyPtr separable, Blocks blocks) {
-  return std::make_shared<Grouped>(std::move(separable), std::move(blocks));
+absl::StatusOr<PenaltyPtr> SparseGroupPenalty(double l1_ratio) {
+  if (absl::Status status = Require("l1_ratio", l1_ratio, kClosedUnit); !status.ok()) return status;
+  return PenaltyPtr(std::make_shared<GroupPenalty>(L1Penalty(), l1_ratio));
+}
+
+GroupPenalty::GroupPenalty(PenaltyPtr separable, double l1_share)
+    : separable_(std::move(separable)),
+      shape_(dynamic_cast<const CoordinatePenalty&>(*separable_).Linearize({}, {}).shape),
+      l1_share_(l1_share) {}
+
+PenaltyTraits GroupPenalty::traits() const {
+  PenaltyTraits traits = shape_->traits();
+  traits.grouped = true;
+  if (sparse()) traits.name = "sparse-group";
+  return traits;
+}
+
+double GroupPenalty::ShapeFactor(const PenaltyTerms& terms, Index block) const {
+  return (1 - l1_share_) * terms.blocks->weights[block] *
+         terms.factors[terms.blocks->members[block][0]];
+}
+
+double GroupPenalty::L1Factor(const PenaltyTerms& terms, Index block) const {
+  return l1_share_ * terms.lambda * terms.factors[terms.blocks->members[block][0]];
+}
+
+void GroupPenalty::ProxBlock(const PenaltyTerms& terms, Index block, double step, Vector& z) const {
+  if (terms.lambda == 0) return;
+  if (sparse()) {
+    for (double& entry : z) entry = Shrunk(entry, step * L1Factor(terms, block));
+  }
+  const double t = SafeNorm(z);
+  const double weight = step * ShapeFactor(terms, block);
+  if (t > 0 && weight > 0) z *= shape_->Prox(t, weight, kInfinity, terms.lambda) / t;
+}
+
+Pull GroupPenalty::PullOn(const PenaltyTerms& terms, Index block, const Vector& slopes) const {
+  if (!sparse()) return {SafeNorm(slopes), ShapeFactor(terms, block)};
+  return {SparseGroupThreshold(slopes.cwiseAbs(), l1_share_,
+                               (1 - l1_share_) * terms.blocks->weights[block]),
+          terms.factors[terms.blocks->members[block][0]]};
+}
+
+Subspace GroupPenalty::Steep(const PenaltyTerms& terms, const Vector& x, const Vector& slopes,
+                             double level) const {
+  const Blocks& blocks = *terms.blocks;
+  Subspace steep;
+  for (size_t block = 0; block < blocks.members.size(); ++block) {
+    const Subspace& members = blocks.members[block];
+    const double unit = 1 / (level * terms.factors[members[0]]);
+    double squares = 0;
+    double size = 0;
+    for (const Index j : members) {
+      const double excess = sparse() ? Shrunk(unit * slopes[j], l1_share_) : unit * slopes[j];
+      squares += excess * excess;
+      size += std::abs(x[j]);
+    }
+    const double limit = (1 - l1_share_) * blocks.weights[block];
+    if (size > 0 || !(squares <= limit * limit))
+      steep.insert(steep.end(), members.begin(), members.end());
+  }
+  // Blocks of neighbours are in order already.
+  if (!std::ranges::is_sorted(steep)) std::ranges::sort(steep);
+  Subspace all(steep.size() + blocks.outside.size());
+  std::ranges::merge(steep, blocks.outside, all.begin());
+  return all;
+}
+
+double GroupPenalty::Value(const PenaltyTerms& terms, const Vector& x) const {
+  long double sum = 0;
+  ForEachBlockOf(*terms.blocks, Nonzeros(x), [&](Index block) {
+    const Subspace& members = terms.blocks->members[block];
+    sum += ShapeFactor(terms, block) * shape_->Value(Norm(x, members), terms.lambda);
+    if (sparse()) sum += L1Factor(terms, block) * Gather(x, members).lpNorm<1>();
+  });
+  return static_cast<double>(sum);
+}
+
+void GroupPenalty::Prox(const PenaltyTerms& terms, double step, Vector& x) const {
+  for (Index block = 0; block < std::ssize(terms.blocks->members); ++block) {
+    Vector z = Gather(x, terms.blocks->members[block]);
+    ProxBlock(terms, block, step, z);
+    Scatter(z, terms.blocks->members[block], x);
+  }
+}
+
+Penalty::Violation GroupPenalty::Violations(const PenaltyTerms& terms, const Vector& x,
+                                            const Vector& gradient) const {
+  const Blocks& blocks = *terms.blocks;
+  const double kink = Linearize(terms, x).SlopeAtZero();
+  Subspace steep = Steep(terms, x, gradient, kink);
+  Vector values = Gather(gradient, steep) + Gradient(terms, x, steep);
+  // What l1 leaves of the slopes, and for each block that is 0 the share of that which is too much.
+  std::vector<double> shares(blocks.members.size(), 1);
+  ForEachBlockOf(blocks, steep, [&](Index block) {
+    const Subspace& members = blocks.members[block];
+    if (Norm(x, members) > 0) return;
+    const double by = L1Factor(terms, block);
+    const double pull = SafeNorm(
+        Gather(gradient, members).unaryExpr([by](double slope) { return Shrunk(slope, by); }));
+    shares[block] = pull > 0 ? std::max(1 - ShapeFactor(terms, block) * kink / pull, 0.0) : 0;
+  });
+  for (Index k = 0; k < values.size(); ++k) {
+    const Index block = blocks.of[steep[k]];
+    if (block == Blocks::kNone || x[steep[k]] != 0) continue;
+    values[k] = shares[block] * Shrunk(values[k], L1Factor(terms, block));
+  }
+  return {std::move(steep), std::move(values)};
+}
+
+Subspace GroupPenalty::SmoothCoordinates(const PenaltyTerms& terms, const Vector& x) const {
+  return sparse() ? Nonzeros(x) : Nonzeros(BlockNorms(terms, x));
+}
+
+Vector GroupPenalty::BlockNorms(const PenaltyTerms& terms, const Vector& x) const {
+  Vector norms = x.cwiseAbs();
+  ForEachBlockOf(*terms.blocks, Nonzeros(x), [&](Index block) {
+    const double t = Norm(x, terms.blocks->members[block]);
+    for (const Index j : terms.blocks->members[block]) norms[j] = t;
+  });
+  return norms;
+}
+
+Vector GroupPenalty::Gradient(const PenaltyTerms& terms, const Vector& x,
+                              const Subspace& subspace) const {
+  const Blocks& blocks = *terms.blocks;
+  std::vector<double> across(blocks.members.size());
+  ForEachBlockOf(blocks, subspace, [&](Index block) {
+    const double t = Norm(x, blocks.members[block]);
+    if (t > 0) across[block] = ShapeFactor(terms, block) * shape_->Slope(t, terms.lambda) / t;
+  });
+  Vector gradient = Vector::Zero(std::ssize(subspace));
+  for (Index k = 0; k < gradient.size(); ++k) {
+    const Index j = subspace[k];
+    if (blocks.of[j] == Blocks::kNone || x[j] == 0) continue;
+    gradient[k] = across[blocks.of[j]] * x[j];
+    if (sparse()) gradient[k] += std::copysign(L1Factor(terms, blocks.of[j]), x[j]);
+  }
+  return gradient;
+}
+
+PenaltyHessian GroupPenalty::Hessian(const PenaltyTerms& terms, const Vector& x,
+                                     const Subspace& subspace) const {
+  const Blocks& blocks = *terms.blocks;
+  struct Curved {
+    Index places = 0;
+    double norm = 0;
+    double across = 0;
+    // Where its next coordinate goes among the radials, if it has one.
+    Index next = -1;
+  };
+  std::vector<Curved> curved(blocks.members.size());
+  for (const Index j : subspace) {
+    if (blocks.of[j] != Blocks::kNone) ++curved[blocks.of[j]].places;
+  }
+  std::vector<double> alongs;
+  std::vector<double> extras;
+  Subspace ends;
+  ForEachBlockOf(blocks, subspace, [&](Index block) {
+    Curved& own = curved[block];
+    own.norm = Norm(x, blocks.members[block]);
+    if (own.norm == 0) return;
+    const double along = ShapeFactor(terms, block) * shape_->Curvature(own.norm, terms.lambda);
+    // A single coordinate has no direction across.
+    own.across = own.places == 1
+                     ? along
+                     : ShapeFactor(terms, block) * shape_->Slope(own.norm, terms.lambda) / own.norm;
+    if (own.across == along) return;
+    own.next = ends.empty() ? 0 : ends.back();
+    ends.push_back(own.next + own.places);
+    alongs.push_back(along);
+    extras.push_back(along - own.across);
+  });
+
+  const Index size = std::ssize(subspace);
+  PenaltyHessian hessian{Vector::Zero(size)};
+  const Index entries = ends.empty() ? 0 : ends.back();
+  hessian.radials = {Subspace(entries), Vector(entries), std::move(ends), AsVector(alongs)};
+  for (Index k = 0; k < size; ++k) {
+    if (blocks.of[subspace[k]] == Blocks::kNone) continue;
+    Curved& own = curved[blocks.of[subspace[k]]];
+    hessian.diagonal[k] = own.across;
+    if (own.next < 0) continue;
+    hessian.radials.places[own.next] = k;
+    hessian.radials.units[own.next++] = x[subspace[k]] / own.norm;
+  }
+  if (alongs.empty()) return hessian;
+  hessian.coupling = [radials = hessian.radials,
+                      extra = Vector(AsVector(extras))](const Vector& v) {
+    Vector image = Vector::Zero(v.size());
+    radials.AddSpread(extra.cwiseProduct(radials.Project(v)), image);
+    return image;
+  };
+  return hessian;
+}
+
+// The shapes that promise a bound are s t plus a multiple of t^2, and the Hessian of a norm changes
+// by at most 3 / t^2 for each unit of a step.
+double GroupPenalty::HessianBound(const PenaltyTerms& terms, const Vector& x) const {
+  double bound = 0;
+  ForEachBlockOf(*terms.blocks, Nonzeros(x), [&](Index block) {
+    const double t = Norm(x, terms.blocks->members[block]);
+    const double s = shape_->Slope(t, terms.lambda) - t * shape_->Curvature(t, terms.lambda);
+    bound = std::max(bound, 3 * ShapeFactor(terms, block) * s / (t * t));
+  });
+  return bound;
 }
 
 }  // namespace scnpg

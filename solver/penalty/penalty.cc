@@ -73,6 +73,23 @@ PenaltyPtr SeparablePenalty(std::shared_ptr<const Shape> shape) {
   return std::make_shared<Separable>(std::move(shape));
 }
 
+Vector Radials::Project(const Vector& v) const {
+  Vector sums(count());
+  for (Index block = 0, k = 0; block < count(); ++block) {
+    double sum = 0;
+    for (; k < ends[block]; ++k) sum += units[k] * v[places[k]];
+    sums[block] = sum;
+  }
+  return sums;
+}
+
+void Radials::AddSpread(const Vector& v, Vector& out) const {
+  for (Index block = 0, k = 0; block < count(); ++block) {
+    const double multiple = v[block];
+    for (; k < ends[block]; ++k) out[places[k]] += multiple * units[k];
+  }
+}
+
 PenaltyHessian PenaltyHessian::LowRank(Vector diagonal, DenseMatrix factors, DenseMatrix core) {
   return {std::move(diagonal),
           [factors = std::move(factors), core = std::move(core)](const Vector& v) -> Vector {

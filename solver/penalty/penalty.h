@@ -6,6 +6,7 @@
 #include <functional>
 
 #include "scnpg/solver/problem.h"
+#include "solver/base/blocks.h"
 #include "solver/base/types.h"
 #include "solver/penalty/shape.h"
 
@@ -18,6 +19,8 @@ struct PenaltyTerms {
   Vector factors;
   Vector lower;
   Vector upper;
+  // Null for none. With blocks there are no bounds, and a block's coordinates share their factor.
+  std::shared_ptr<const Blocks> blocks{};
 
   // How steeply a smooth part with the given slope falls as coordinate j leaves 0 within its
   // bounds.
@@ -50,11 +53,31 @@ inline double ProxCoordinate(const Shape& shape, double lambda, const PenaltyTer
   return t == 0 ? 0 : std::copysign(t, q);
 }
 
+// For some blocks of a subspace, the direction e in which each grows.
+struct Radials {
+  // The places of one block after another in the subspace, and e there. `ends` is where each block
+  // ends.
+  Subspace places;
+  Vector units;
+  Subspace ends;
+  // For each block, the penalty's curvature along e.
+  Vector curvatures;
+
+  Index count() const { return curvatures.size(); }
+  // For the matrix E whose columns are the directions: E'v, and out += E v.
+  Vector Project(const Vector& v) const;
+  void AddSpread(const Vector& v, Vector& out) const;
+};
+
 // diag(diagonal) + coupling.
 struct PenaltyHessian {
   Vector diagonal;
   // The product with a symmetric matrix. Empty for none.
   std::function<Vector(const Vector&)> coupling{};
+
+  // The blocks whose curvature along e is not that on the diagonal, which the coupling accounts
+  // for.
+  Radials radials{};
 
   // With the coupling factors * core * factors'.
   static PenaltyHessian LowRank(Vector diagonal, DenseMatrix factors, DenseMatrix core);
@@ -87,7 +110,9 @@ class Penalty {
   // ones.
   virtual Subspace SmoothCoordinates(const PenaltyTerms& terms, const Vector& x) const;
   // For each coordinate, the norm of its block.
-  virtual Vector BlockNorms(const Vector& x) const { return x.cwiseAbs(); }
+  virtual Vector BlockNorms(const PenaltyTerms& /*terms*/, const Vector& x) const {
+    return x.cwiseAbs();
+  }
 
   // Both on coordinates that are smooth or not penalized, in ascending order.
   virtual Vector Gradient(const PenaltyTerms& terms, const Vector& x,
@@ -108,13 +133,18 @@ class Penalty {
   virtual double LassoRatio(double ratio) const { return ratio; }
 };
 
-// A penalty whose kinks are where single coordinates are 0.
-class CoordinatePenalty : public Penalty {
+// A penalty that near each point resembles a sum of one shape over the coordinates, or over the
+// norms of blocks.
+class ShapedPenalty : public Penalty {
  public:
   // The surrogate at x. It has g's own subdifferential there, so it yields gradients on the
   // support, KKT residuals, coordinate steps and scores for the working set.
   virtual Surrogate Linearize(const PenaltyTerms& terms, const Vector& x) const = 0;
+};
 
+// One whose kinks are where single coordinates are 0.
+class CoordinatePenalty : public ShapedPenalty {
+ public:
   Violation Violations(const PenaltyTerms& terms, const Vector& x,
                        const Vector& gradient) const final;
   Vector Gradient(const PenaltyTerms& terms, const Vector& x, const Subspace& subspace) const final;

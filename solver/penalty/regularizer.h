@@ -3,7 +3,10 @@
 
 #include <algorithm>
 
+#include <span>
+
 #include "solver/base/types.h"
+#include "solver/penalty/group.h"
 #include "solver/penalty/penalty.h"
 
 namespace scnpg {
@@ -12,6 +15,7 @@ namespace scnpg {
 // the bounds.
 class Regularizer {
  public:
+  // If the terms have blocks, a separable penalty acts on their norms.
   Regularizer(PenaltyPtr penalty, PenaltyTerms terms);
 
   const Penalty& penalty() const { return *penalty_; }
@@ -25,11 +29,23 @@ class Regularizer {
   bool HasRidge() const;
   bool Penalizes(Index j) const { return terms_.factors[j] > 0 && lambda() > 0; }
 
-  // Whether it is a `CoordinatePenalty`, which the next two need.
-  bool coordinatewise() const { return coordinatewise_ != nullptr; }
-  Surrogate Linearize(const Vector& x) const { return coordinatewise_->Linearize(terms_, x); }
+  // Whether it is a `ShapedPenalty`, and then whether on single coordinates or on blocks.
+  bool shaped() const { return shaped_ != nullptr; }
+  bool coordinatewise() const { return shaped() && grouped_ == nullptr; }
+  const GroupPenalty* grouped() const { return grouped_; }
+
+  // The next three need it to be shaped.
+  Surrogate Linearize(const Vector& x) const { return shaped_->Linearize(terms_, x); }
+  // The coordinates that are not 0, or whose pull is above `level` times its weight, with all of
+  // their blocks.
+  Subspace Steep(const Vector& x, const Vector& slopes, double level) const;
   // The same on some coordinates, for points that are 0 on the others.
   Regularizer Select(const Subspace& coordinates) const;
+
+  // The block of coordinate j, or j alone. It is empty unless j is the first of its block, so a
+  // loop over the coordinates meets each block once.
+  std::span<const Index> UnitLedBy(const Index& j) const;
+  Pull PullOn(std::span<const Index> unit, const Vector& gradient) const;
 
   double Value(const Vector& x) const;
   void Prox(double step, Vector& x) const { penalty_->Prox(terms_, step, x); }
@@ -60,6 +76,14 @@ class Regularizer {
   // The end of that smooth stretch for coordinate j, moving from x in the given direction.
   double EdgeOfFace(Index j, double x, double direction) const;
 
+  // Where each coordinate of a face stops on the way along `direction`, and after what multiple of
+  // it. A block stops at 0 once the step has used up its norm.
+  struct Stops {
+    Vector edges;
+    Vector reaches;
+  };
+  Stops StopsAlong(const Vector& x, const Subspace& face, const Vector& direction) const;
+
   // Both on a part of Face(x).
   Vector Gradient(const Vector& x, const Subspace& subspace) const {
     return penalty_->Gradient(terms_, x, subspace);
@@ -77,12 +101,14 @@ class Regularizer {
 
  private:
   PenaltyPtr penalty_;
-  const CoordinatePenalty* coordinatewise_;
+  const ShapedPenalty* shaped_;
+  const GroupPenalty* grouped_;
   PenaltyTraits traits_;
   PenaltyTerms terms_;
   bool bounded_;
-  // A single coordinate meets a kink as it passes through 0.
+  // Whether a single coordinate meets a kink as it passes through 0, and whether a block does.
   bool kinked_;
+  bool blocks_kinked_;
   // The coordinates whose factor is 0, and the least factor of the others.
   Subspace exempt_;
   double least_factor_ = kInfinity;

@@ -14,7 +14,7 @@ namespace scnpg {
 struct PenaltyTraits {
   std::string name;
   bool convex = false;
-  // A sum over the coordinates.
+  // A sum over the coordinates, or over blocks of them.
   bool separable = true;
   // The slope at 0 is infinite, so that a zero coordinate is always stationary.
   bool traps_zero = false;
@@ -22,7 +22,7 @@ struct PenaltyTraits {
   bool starts_from_lasso = false;
   // The Hessian on a support has a known Lipschitz bound, as SCN-PG needs.
   bool has_hessian_bound = false;
-  // Its kinks are where whole blocks are 0, and not single coordinates.
+  // It is a `GroupPenalty`, and so needs blocks.
   bool grouped = false;
   // It is a user's own. It takes all features as one vector, and neither factors nor bounds.
   bool custom = false;

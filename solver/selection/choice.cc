@@ -14,6 +14,8 @@
 #include "solver/base/types.h"
 #include "solver/loss/loss.h"
 #include "solver/penalty/penalty.h"
+#include "solver/predict.h"
+#include "solver/score/measures.h"
 #include "solver/selection/curve.h"
 
 namespace scnpg {
@@ -103,8 +105,7 @@ class Chooser {
 
   bool Beats(int index, int other) const {
     const double excess = curve_.Excess(index, other);
-    const bool counts =
-        options_.measure == Measure::kAuc || options_.measure == Measure::kErrorRate;
+    const bool counts = RanksPairs(options_.measure) || options_.measure == Measure::kErrorRate;
     if (counts && std::abs(excess) <= kCountRounding) {
       return curve_.DevianceExcess(index, other).mean < 0;
     }
@@ -119,7 +120,7 @@ class Chooser {
       if (!best || Beats(index, *best)) best = index;
     }
     // However it compares with the others, a model that ranks no better than chance is noise.
-    const bool noise = best && options_.measure == Measure::kAuc && curve_.at(*best).mean <= 0.5;
+    const bool noise = best && RanksPairs(options_.measure) && curve_.at(*best).mean <= 0.5;
     return noise && Eligible(0) ? 0 : best;
   }
 
@@ -149,11 +150,13 @@ class Chooser {
   // Warns of a small class, and returns whether the best lambda may be chosen all the same.
   bool TrustsSmallClass(int best) {
     if (!problem_.loss->traits().classifies) return true;
-    const int64_t rows = RowsOfSmallerClass(problem_);
+    const int64_t rows = FindSmallestClass(problem_).rows;
     if (rows >= kSmallClass) return true;
     const Curve::Estimate gain = curve_.DevianceExcess(0, best);
+    // Among several classes, the others still tell which lambda is best.
     const bool trusted =
-        curve_.IsComplete(best) && gain.mean > kSmallClassMargin * gain.standard_error;
+        problem_.loss->traits().output_per_class ||
+        (curve_.IsComplete(best) && gain.mean > kSmallClassMargin * gain.standard_error);
     Warn("small_class",
          absl::StrFormat("One class has only %d rows, %s", rows,
                          trusted ? "so the scores and the choice of lambda are rough."
@@ -265,12 +268,14 @@ class Chooser {
 
 }  // namespace
 
-int64_t RowsOfSmallerClass(const Problem& problem) {
-  std::array<int64_t, 2> sizes{};
-  for (size_t i = 0; i < problem.response.size(); ++i) {
-    if (problem.weights.empty() || problem.weights[i] > 0) ++sizes[problem.response[i] > 0 ? 1 : 0];
+SmallestClass FindSmallestClass(const Problem& problem) {
+  std::vector<SmallestClass> classes(std::max(CountOutputs(problem), 2));
+  for (int64_t i = 0; i < std::ssize(problem.response); ++i) {
+    if (!problem.weights.empty() && problem.weights[i] == 0) continue;
+    SmallestClass& own = classes[static_cast<size_t>(std::max(problem.response[i], 0.0))];
+    own = {own.rows + 1, i};
   }
-  return std::ranges::min(sizes);
+  return std::ranges::min(classes, {}, &SmallestClass::rows);
 }
 
 void MergeFolds(const Problem& problem, const CrossValidationOptions& options,

@@ -13,8 +13,12 @@
 
 namespace scnpg {
 
-// Of a problem with two classes. Rows without weight do not count.
-int64_t RowsOfSmallerClass(const Problem& problem);
+// Of a problem with classes. Rows without weight do not count.
+struct SmallestClass {
+  int64_t rows;
+  int64_t last_row;
+};
+SmallestClass FindSmallestClass(const Problem& problem);
 
 // Adds the folds' verdict and its warnings to the path that was fitted to all rows, and selects its
 // answer. The result has not converged if a score that is missing could have changed the choice.

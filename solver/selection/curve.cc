@@ -4,8 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include "solver/auc.h"
 #include "solver/base/types.h"
+#include "solver/score/auc.h"
+#include "solver/score/measures.h"
 
 namespace scnpg {
 namespace {
@@ -77,9 +78,7 @@ double Curve::LeastExcess(int index, int other) const {
   }
   // A pooled AUC counts pairs of rows, and only those within the scored folds are known.
   const double share = std::pow(scored / total, pooled_ ? 2 : 1);
-  const auto shortfall = [&](int k) {
-    return measure_ == Measure::kAuc ? 1 - at(k).mean : at(k).mean;
-  };
+  const auto shortfall = [&](int k) { return RanksPairs(measure_) ? 1 - at(k).mean : at(k).mean; };
   return (std::isnan(at(index).mean) ? 0 : share * shortfall(index)) - shortfall(other);
 }
 
@@ -105,7 +104,7 @@ Curve::Estimate Curve::Measured(int index, const Folds& folds) const {
 }
 
 double Curve::Cost(int index, const Folds& folds) const {
-  if (measure_ != Measure::kAuc) {
+  if (!RanksPairs(measure_)) {
     return Average(folds, [&](const FoldScores& fold) { return fold.scores[index]; }).mean;
   }
   const bool known = std::ssize(folds) == scored_folds(index);

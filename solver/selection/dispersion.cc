@@ -39,10 +39,14 @@ double BestDispersion(const Objective& objective, const Point& point) {
 
 void SetDispersion(double dispersion, Objective& objective) {
   const RowLosses& rows = RowsOf(objective);
-  auto fit = std::make_shared<RowLosses>(rows.loss().WithDispersion(dispersion), rows.response(),
-                                         rows.weights(), rows.offsets());
+  Outcomes outcomes({}, AsSpan(rows.weights()), 1);
+  outcomes.response = AsSpan(rows.response());
+  // The weights are scaled already.
+  auto fit = rows.loss()
+                 .WithDispersion(dispersion)
+                 ->Fit(outcomes, LossScale::kSum, AsSpan(rows.offsets()));
   objective.set_smooth(
-      std::make_shared<LinearModel>(AsRowwiseModel(objective.smooth())->design(), std::move(fit)));
+      std::make_shared<LinearModel>(AsLinearModel(objective.smooth())->stacked(), std::move(fit)));
 }
 
 std::optional<double> DispersionSearch::Next(const Objective& objective, const Point& point) {

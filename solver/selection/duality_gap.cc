@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
-#include "solver/base/scan.h"
 #include "solver/smooth/intercept.h"
 #include "solver/smooth/normal_equations.h"
 
@@ -13,33 +13,46 @@ namespace {
 // A dual point is the residual times some s <= 1, which must make every coordinate's conjugate
 // finite. The gap is the sum of what Fenchel's inequality leaves over for the loss and for each
 // coordinate. The loss's part is convex in s, and is known at 0 and at 1.
-double GapAt(const Objective& objective, const RowLosses& rows, const Point& point) {
+double GapAt(const Objective& objective, const DataFit& fit, const Point& point) {
   const Regularizer& g = objective.regularizer();
-  const PenaltyTerms& terms = g.terms();
   const Shape& shape = *g.Linearize(point.x).shape;
   const double slope = shape.Slope(0, g.lambda());
   const double curvature = g.lambda() > 0 ? shape.Curvature(0, g.lambda()) : 0;
-  const auto cap = [&](Index j) {
-    return point.gradient[j] < 0 ? terms.upper[j] : -terms.lower[j];
-  };
 
-  const Subspace steep = NonzerosOrSteep(point.x, point.gradient, terms.factors, slope);
+  // A coordinate or a block: its pull, how far it may go that way, and its size.
+  struct Unit {
+    Pull pull;
+    double cap;
+    double norm;
+    bool penalized;
+  };
+  std::vector<Unit> steep;
+  for (const Index& j : g.Steep(point.x, point.gradient, slope)) {
+    const std::span<const Index> unit = g.UnitLedBy(j);
+    if (unit.empty()) continue;
+    Pull pull = g.PullOn(unit, point.gradient);
+    if (g.coordinatewise()) pull.size = std::abs(point.gradient[j]);
+    double squares = 0;
+    for (const Index i : unit) squares += point.x[i] * point.x[i];
+    steep.push_back({pull, point.gradient[j] < 0 ? g.terms().upper[j] : -g.terms().lower[j],
+                     std::sqrt(squares), g.Penalizes(j)});
+  }
+
   double s = 1;
-  for (const Index j : steep) {
-    const double excess = s * std::abs(point.gradient[j]) - terms.factors[j] * slope;
-    if (excess > 0 && curvature == 0 && g.Penalizes(j) && cap(j) == kInfinity) {
-      s = terms.factors[j] * slope / std::abs(point.gradient[j]);
+  for (const auto& [pull, cap, norm, penalized] : steep) {
+    if (s * pull.size > pull.weight * slope && curvature == 0 && penalized && cap == kInfinity) {
+      s = pull.weight * slope / pull.size;
     }
   }
   double gap = point.penalty + s * point.gradient.dot(point.x);
-  if (s < 1) gap += (1 - s) * (point.smooth + rows.constant() - rows.Infimum());
-  for (const Index j : steep) {
-    const double excess = s * std::abs(point.gradient[j]) - terms.factors[j] * slope;
+  if (s < 1) gap += (1 - s) * (point.smooth + fit.constant() - fit.infimum());
+  for (const auto& [pull, cap, norm, penalized] : steep) {
+    const double excess = s * pull.size - pull.weight * slope;
     if (excess <= 0) continue;
-    const double ridge = terms.factors[j] * curvature;
-    double t = ridge > 0 ? std::min(excess / ridge, cap(j)) : cap(j);
+    const double ridge = pull.weight * curvature;
+    double t = ridge > 0 ? std::min(excess / ridge, cap) : cap;
     // Here the excess is next to nothing, and the minimizer is next to the point.
-    if (t == kInfinity) t = 2 * std::abs(point.x[j]);
+    if (t == kInfinity) t = 2 * norm;
     gap += t * (excess - ridge * t / 2);
   }
   return std::max(gap, 0.0);
@@ -51,15 +64,15 @@ std::optional<double> DualityGap(const Objective& objective, const Point& point,
                                  double negligible) {
   const Regularizer& g = objective.regularizer();
   const LinearModel* const model = ModelBehind(objective.smooth());
-  if (model == nullptr || !g.coordinatewise() || !g.convex()) return std::nullopt;
+  if (model == nullptr || !g.shaped() || !g.convex()) return std::nullopt;
   const Subspace free = g.Unpenalized();
   const double slope = g.Select(free).Distance(Gather(point.x, free), Gather(point.gradient, free));
   const auto noise = [&] {
     const Subspace support = g.Unpinned(point.x);
     return objective.KktNoise(point, support, Vector::Ones(std::ssize(support)));
   };
-  if (slope <= negligible || slope <= noise()) return GapAt(objective, *model->row_losses(), point);
-  if (!objective.layout().IsIntercept(free[0])) return std::nullopt;
+  if (slope <= negligible || slope <= noise()) return GapAt(objective, model->fit(), point);
+  if (!objective.layout().IsIntercept(free[0]) || !model->rowwise()) return std::nullopt;
 
   // The residuals of a dual point must sum to 0, as they do with the best intercept.
   Point fitted;
@@ -68,7 +81,7 @@ std::optional<double> DualityGap(const Objective& objective, const Point& point,
   FitIntercept(*model, fitted);
   fitted.penalty = point.penalty;
   fitted.gradient = model->Gradient(fitted);
-  return point.objective() - fitted.objective() + GapAt(objective, *model->row_losses(), fitted);
+  return point.objective() - fitted.objective() + GapAt(objective, model->fit(), fitted);
 }
 
 }  // namespace scnpg

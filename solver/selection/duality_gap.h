@@ -7,8 +7,8 @@
 
 namespace scnpg {
 
-// An upper bound on F(point) - min F. It needs a convex objective with a loss for each row and a
-// term of the penalty for each coordinate. There is also none if the point yields no dual point,
+// An upper bound on F(point) - min F. It needs a convex objective on data, with a
+// `ShapedPenalty`. There is also none if the point yields no dual point,
 // because unpenalized features have a slope that is not `negligible`.
 std::optional<double> DualityGap(const Objective& objective, const Point& point, double negligible);
 

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solver/predict.h"
-
 namespace scnpg {
 namespace {
 
@@ -27,11 +25,9 @@ constexpr double kLeastMeasuredRatio = 0.6;
 
 // A measure that counts rows can jump at any error, and a nonconvex path can change its basin. A
 // tolerance that the caller has set is kept.
-FoldAccuracy::FoldAccuracy(const Session& session, Measure measure, int folds,
-                           std::span<const double> response, std::span<const double> weights,
+FoldAccuracy::FoldAccuracy(const Session& session, Measure measure, int folds, HeldOut& held,
                            const AccuracyState& state)
-    : response_(response),
-      weights_(weights),
+    : held_(&held),
       relaxes_(session.plan().relaxed_folds && !session.plan().normal_equations &&
                (measure == Measure::kDeviance || measure == Measure::kMse) &&
                session.problem().penalty->traits().convex && !session.options().stop.tolerance),
@@ -50,7 +46,7 @@ Solution FoldAccuracy::Step(PathStepper& stepper, double lambda, Predict predict
   if (!due || rough.termination != Termination::kConverged) return rough;
 
   state_.measured_lambda = lambda;
-  const std::vector<double> predictor = predict(rough);
+  const Vector predictor = predict(rough);
   stepper.set_slack(std::max(rough.kkt / tolerance / kRefinement, 1.0));
   Solution exact = stepper.Refine(CertificateLevel::kNone);
   if (exact.termination != Termination::kConverged) return exact;
@@ -66,18 +62,9 @@ Solution FoldAccuracy::Step(PathStepper& stepper, double lambda, Predict predict
 
 // The rows' changes can cancel by luck, so this is the size that their sum has in general: its part
 // that they have in common, and the rest with random signs.
-double FoldAccuracy::RelativeChange(const Loss& loss, std::span<const double> rough,
-                                    std::span<const double> exact) const {
-  const Index count = std::ssize(exact);
-  Vector slopes(count);
-  Vector curvatures(count);
-  loss.Evaluate(
-      {count, response_.data(), weights_.data(), exact.data(), slopes.data(), curvatures.data()});
-  const Eigen::Map<const Vector> weights(weights_.data(), count);
-  const Vector moves =
-      Eigen::Map<const Vector>(rough.data(), count) - Eigen::Map<const Vector>(exact.data(), count);
-  const Vector changes = 2 * slopes.cwiseProduct(moves) / weights.sum();
-  const auto [variable, constant] = MeanDeviance(loss, exact, response_, weights_);
+double FoldAccuracy::RelativeChange(const Loss& loss, const Vector& rough, const Vector& exact) {
+  const auto [variable, constant, gradient] = held_->DevianceAt(loss, exact);
+  const Vector changes = gradient.cwiseProduct(rough - exact);
   const double change = std::max(std::abs(changes.sum()), changes.norm()) / (variable + constant);
   return change >= 0 ? change : kInfinity;
 }

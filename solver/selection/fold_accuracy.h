@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
+#include "solver/selection/held_out.h"
 #include "solver/selection/journal.h"
 #include "solver/selection/path_stepper.h"
 
@@ -17,12 +18,12 @@ namespace scnpg {
 // change in the held-out losses sets the tolerance of the next ones.
 class FoldAccuracy {
  public:
-  // The held-out rows' predictor at the stepper's last solution.
-  using Predict = absl::FunctionRef<std::vector<double>(const Solution&)>;
+  // The scored rows' predictor at the stepper's last solution.
+  using Predict = absl::FunctionRef<Vector(const Solution&)>;
 
-  // Of the held-out rows, which must outlive it.
-  FoldAccuracy(const Session& session, Measure measure, int folds, std::span<const double> response,
-               std::span<const double> weights, const AccuracyState& state);
+  // `held` must outlive it.
+  FoldAccuracy(const Session& session, Measure measure, int folds, HeldOut& held,
+               const AccuracyState& state);
 
   const AccuracyState& state() const { return state_; }
 
@@ -30,11 +31,9 @@ class FoldAccuracy {
   Solution Step(PathStepper& stepper, double lambda, Predict predict);
 
  private:
-  double RelativeChange(const Loss& loss, std::span<const double> rough,
-                        std::span<const double> exact) const;
+  double RelativeChange(const Loss& loss, const Vector& rough, const Vector& exact);
 
-  std::span<const double> response_;
-  std::span<const double> weights_;
+  HeldOut* held_;
   bool relaxes_;
   // The relative error that this fold's score may have.
   double accuracy_;

@@ -33,56 +33,50 @@ Folds GivenFolds(const std::vector<double>& ids) {
   return folds;
 }
 
-struct HeldOutRows {
-  // Its matrix is empty unless the plan has normal equations.
-  RowSample sample;
-  std::vector<double> response;
-  std::vector<double> weights;
-};
-
-// Takes the fold's rows out of `weights`.
-HeldOutRows HoldOut(const Problem& problem, const Folds& folds, int fold,
-                    std::vector<double>& weights) {
-  HeldOutRows held;
-  for (Index i = 0; i < std::ssize(weights); ++i) {
-    if (folds.of_row[i] != fold || weights[i] == 0) continue;
-    held.sample.rows.push_back(i);
-    held.response.push_back(problem.response[i]);
-    held.weights.push_back(std::exchange(weights[i], 0));
-  }
-  return held;
+// Takes the fold's rows out of `weights`, and returns those that had any.
+Subspace HoldOut(const Folds& folds, int fold, std::vector<double>& weights) {
+  Subspace rows = Where(std::ssize(weights),
+                        [&](Index i) { return folds.of_row[i] == fold && weights[i] > 0; });
+  for (const Index i : rows) weights[i] = 0;
+  return rows;
 }
 
-// Those of the stepper's last solution.
-std::vector<double> HeldOutPredictor(const Problem& problem, const RowSample& held,
-                                     const PathStepper& stepper, const Solution& solution) {
-  std::vector<double> predictor(held.rows.size());
+// Whether the problem has events, and each fold some that have weight.
+bool EachHasEvents(const Problem& problem, const Folds& folds) {
+  std::vector<bool> has(folds.count);
+  for (size_t i = 0; i < problem.events.size(); ++i) {
+    if (problem.events[i] > 0 && (problem.weights.empty() || problem.weights[i] > 0))
+      has[folds.of_row[i] - 1] = true;
+  }
+  return std::ranges::count(has, false) == 0;
+}
+
+// That of the stepper's last solution. The sample's matrix is empty unless the plan has normal
+// equations.
+Vector PredictorOn(const Problem& problem, const RowSample& sample, const PathStepper& stepper,
+                   const Solution& solution) {
   if (const Vector* const all = stepper.predictor()) {
-    std::ranges::transform(held.rows, predictor.begin(), [&](Index i) { return (*all)[i]; });
-    return predictor;
+    const Index rows = problem.features.rows();
+    return all->reshaped(rows, all->size() / rows)(sample.rows, Eigen::all).reshaped();
   }
-  predictor = LinearPredictor(held.matrix, solution.coefficients);
-  for (size_t k = 0; k < predictor.size() && !problem.offsets.empty(); ++k) {
-    predictor[k] += problem.offsets[held.rows[k]];
-  }
+  Vector predictor = AsVector(LinearPredictor(sample.matrix, solution.coefficients));
+  if (!problem.offsets.empty()) predictor += AsVector(problem.offsets)(sample.rows);
   return predictor;
 }
 
 // Those of the next lambda, which are NaN if the predictor is empty.
-void AddScores(const Loss& loss, Measure measure, const HeldOutRows& held,
-               std::vector<double> predictor, double null_intercept, FoldScores& fold) {
+void AddScores(const Loss& loss, Measure measure, HeldOut& held, Vector predictor,
+               double null_intercept, FoldScores& fold) {
   double deviance = kNan;
   double score = kNan;
-  if (predictor.empty()) {
-    predictor.assign(held.response.size(), kNan);
+  if (predictor.size() == 0) {
+    predictor.setConstant(std::ssize(fold.signed_weights), kNan);
   } else {
-    const SplitDeviance split = MeanDeviance(loss, predictor, held.response, held.weights);
+    const HeldOut::Deviance split = held.DevianceAt(loss, predictor);
     // With a dispersion, the constant is another at each lambda.
     fold.deviance_constant = loss.dispersion() ? 0 : split.constant;
     deviance = split.variable + (split.constant - fold.deviance_constant);
-    score = measure == Measure::kDeviance
-                ? deviance
-                : Score(loss, measure, predictor, held.response, held.weights);
+    score = measure == Measure::kDeviance ? deviance : held.ScoreAt(loss, predictor);
   }
   fold.deviances.push_back(deviance);
   fold.scores.push_back(score);
@@ -105,12 +99,12 @@ bool NoteEnding(const Problem& problem, const Solution& solution, FoldScores& fo
 }
 
 // Why the rows that keep their `weights` cannot be fitted and scored, or "".
-std::string ObstacleOf(const Problem& problem, const HeldOutRows& held,
+std::string ObstacleOf(const Problem& problem, const Subspace& held,
                        const std::vector<double>& weights) {
-  if (held.response.empty() || std::ranges::max(weights) == 0) {
+  if (held.empty() || std::ranges::max(weights) == 0) {
     return "The rows that have weight are all inside it, or all outside it.";
   }
-  const absl::Status status = problem.loss->CheckResponse(problem.response, weights);
+  const absl::Status status = problem.loss->Check({problem, weights, CountOutputs(problem)});
   return status.ok() ? "" : absl::StrFormat("Without its rows, %s.", status.message());
 }
 
@@ -118,13 +112,14 @@ std::string ObstacleOf(const Problem& problem, const HeldOutRows& held,
 
 Folds AssignFolds(const Problem& problem, const CrossValidationOptions& options, uint64_t seed) {
   if (!options.fold_ids.empty()) return GivenFolds(options.fold_ids);
-  std::vector<int64_t> order(problem.response.size());
+  std::vector<int64_t> order(problem.features.rows());
   std::iota(order.begin(), order.end(), 0);
   Random(seed, Random::Use::kFolds).Shuffle(order);
   // Rows are dealt out in turn, so each group that stands together here is spread evenly.
-  if (problem.loss->traits().classifies) {
-    std::ranges::stable_partition(order, [&](int64_t i) { return problem.response[i] > 0; });
-  }
+  const std::vector<double>& kinds =
+      problem.loss->traits().classifies ? problem.response : problem.events;
+  if (!kinds.empty())
+    std::ranges::stable_sort(order, std::greater(), [&](int64_t i) { return kinds[i]; });
   if (!problem.weights.empty()) {
     std::ranges::stable_partition(order, [&](int64_t i) { return problem.weights[i] > 0; });
   }
@@ -166,35 +161,39 @@ FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
 
   const Problem& problem = session.problem();
   std::vector<double> weights = problem.weights;
-  weights.resize(problem.response.size(), 1);
-  HeldOutRows held = HoldOut(problem, folds, fold, weights);
-  result.weight = std::reduce(held.weights.begin(), held.weights.end());
-  if (const std::string obstacle = ObstacleOf(problem, held, weights); !obstacle.empty()) {
+  weights.resize(problem.features.rows(), 1);
+  const Subspace rows = HoldOut(folds, fold, weights);
+  HeldOut held(problem, rows, weights, measure, EachHasEvents(problem, folds));
+  result.weight = held.weight();
+  if (const std::string obstacle = ObstacleOf(problem, rows, weights); !obstacle.empty()) {
     result.Fail(Termination::kStalled, obstacle);
     return result;
   }
-  if (result.signed_weights.empty() && PoolsAuc(problem, folds, measure)) {
-    std::ranges::transform(held.weights, held.response, std::back_inserter(result.signed_weights),
-                           std::multiplies());
+  if (held.weight() == 0) {
+    result.Fail(Termination::kStalled, "None of its events has a row in it that outlives it.");
+    return result;
   }
+  if (result.signed_weights.empty() && PoolsAuc(problem, folds, measure))
+    result.signed_weights = held.SignedWeights();
+  const RowSample sample = session.plan().normal_equations ? CopyRows(problem.features, rows)
+                                                           : RowSample{held.scored_rows(), {}};
 
-  if (session.plan().normal_equations) held.sample = CopyRows(problem.features, held.sample.rows);
-  PathStepper stepper(session, weights, threads, fold, held.sample);
+  PathStepper stepper(session, weights, threads, fold, sample);
   stepper.Restore(earlier.stepper);
   const auto predict = [&](const Solution& solution) {
-    return HeldOutPredictor(problem, held.sample, stepper, solution);
+    return PredictorOn(problem, sample, stepper, solution);
   };
-  FoldAccuracy accuracy(session, measure, folds.count, held.response, held.weights,
-                        earlier.accuracy);
-  const double null_intercept = problem.intercept ? stepper.null_model().point.x.tail<1>()[0] : 0;
+  FoldAccuracy accuracy(session, measure, folds.count, held, earlier.accuracy);
+  const double null_intercept =
+      problem.intercept && measure == Measure::kAuc ? stepper.null_model().point.x.tail<1>()[0] : 0;
   for (const double lambda : lambdas | std::views::drop(result.scores.size())) {
     // A penalty that has gone flat stays so at a smaller lambda, and the fit stays where it is.
     const Solution solution =
         result.unbounded_from ? Solution() : accuracy.Step(stepper, lambda, predict);
     const bool scored = NoteEnding(problem, solution, result);
     if (!scored && !PathGoesOn(solution.termination)) break;
-    AddScores(stepper.loss(), measure, held, scored ? predict(solution) : std::vector<double>(),
-              null_intercept, result);
+    AddScores(stepper.loss(), measure, held, scored ? predict(solution) : Vector(), null_intercept,
+              result);
     if (journal != nullptr && journal->WantsBookmark(fold)) {
       journal->Keep(fold, {stepper.Save(), false, result, accuracy.state()});
     }

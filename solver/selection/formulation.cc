@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <unordered_map>
 #include <utility>
 
+#include "solver/method/class_shifts.h"
+#include "solver/predict.h"
 #include "solver/smooth/normal_equations.h"
 
 namespace scnpg {
@@ -15,9 +18,9 @@ double EntryOr(const std::vector<double>& list, int64_t j, double otherwise) {
   return list.empty() ? otherwise : list[list.size() == 1 ? 0 : j];
 }
 
-Vector RowValuesOr(const std::vector<double>& values, Index rows, double otherwise) {
-  if (values.empty()) return Vector::Constant(rows, otherwise);
-  return Eigen::Map<const Vector>(values.data(), rows);
+// Whether a constant may be taken from each column. Under the Cox loss it changes nothing.
+bool MayCentre(const Problem& problem) {
+  return problem.intercept || problem.loss->traits().survival;
 }
 
 std::vector<Design::Feature> EligibleFeatures(const Problem& problem) {
@@ -35,24 +38,53 @@ std::vector<Design::Feature> EligibleFeatures(const Problem& problem) {
   return features;
 }
 
-// A constant column has no scale. Beside an intercept it is left out, unless a user's own penalty
-// expects it, and otherwise it is left as it is.
-void Standardize(const Design::Moments& moments, const Problem& problem,
-                 std::vector<Design::Feature>& features) {
-  const bool drop = problem.intercept && !problem.penalty->traits().custom;
+// A constant column has no scale. Where it may be centred it is left out, unless a user's own
+// penalty expects it, and otherwise it is left as it is.
+void CentreAndScale(const Design::Moments& moments, const Problem& problem,
+                    std::vector<Design::Feature>& features) {
+  const bool centres = MayCentre(problem);
+  const bool drop = centres && !problem.penalty->traits().custom;
   for (Index j = 0; j < std::ssize(features); ++j) {
     const double deviation = std::sqrt(moments.spread[j] / moments.total_weight);
-    if (problem.intercept) features[j].centre = moments.mean[j];
-    if (drop || deviation > 0) features[j].scale = deviation > 0 ? 1 / deviation : 0;
+    if (centres) features[j].centre = moments.mean[j];
+    if (deviation > 0 && problem.standardize) features[j].scale = 1 / deviation;
+    if (deviation == 0 && drop) features[j].scale = 0;
   }
   std::erase_if(features, [](const Design::Feature& feature) { return feature.scale == 0; });
 }
 
-PenaltyTerms TermsOf(const Problem& problem, const std::vector<Design::Feature>& features) {
-  const Index size = std::ssize(features);
+// Null where each block would be one coordinate with the weight 1, which is the same as none.
+std::shared_ptr<const Blocks> BlocksOf(const Problem& problem,
+                                       const std::vector<Design::Feature>& features, int outputs,
+                                       const Vector& factors) {
+  if (problem.groups.empty()) return nullptr;
+  struct Group {
+    double features = 0;
+    int32_t block = Blocks::kNone;
+  };
+  std::unordered_map<double, Group> groups;
+  for (const double label : problem.groups) ++groups[label].features;
+  if (groups.size() == problem.groups.size() && outputs == 1 && !problem.penalty->traits().grouped)
+    return nullptr;
+  auto blocks = std::make_shared<Blocks>();
+  for (Index j = 0; j < factors.size(); ++j) {
+    if (factors[j] == 0) {
+      blocks->Append(Blocks::kNone, 0);
+      continue;
+    }
+    Group& group = groups[problem.groups[features[j / outputs].column]];
+    if (group.block == Blocks::kNone) group.block = static_cast<int32_t>(blocks->members.size());
+    blocks->Append(group.block, std::sqrt(group.features));
+  }
+  return blocks;
+}
+
+PenaltyTerms TermsOf(const Problem& problem, const std::vector<Design::Feature>& features,
+                     int outputs) {
+  const Index size = std::ssize(features) * outputs;
   PenaltyTerms terms{0, Vector(size), Vector(size), Vector(size)};
   for (Index j = 0; j < size; ++j) {
-    const auto [column, centre, scale] = features[j];
+    const auto [column, centre, scale] = features[j / outputs];
     const bool intercept = column == Design::kOnes.column;
     terms.factors[j] = intercept ? 0 : EntryOr(problem.penalty_factors, column, 1);
     terms.lower[j] =
@@ -60,6 +92,7 @@ PenaltyTerms TermsOf(const Problem& problem, const std::vector<Design::Feature>&
     terms.upper[j] =
         intercept ? kInfinity : EntryOr(problem.upper_bounds, column, kInfinity) / scale;
   }
+  terms.blocks = BlocksOf(problem, features, outputs, terms.factors);
   return terms;
 }
 
@@ -67,7 +100,7 @@ PenaltyTerms TermsOf(const Problem& problem, const std::vector<Design::Feature>&
 Objective FormulateSmooth(const Problem& problem) {
   std::vector<Design::Feature> features(FeatureCount(problem));
   for (Index j = 0; j < std::ssize(features); ++j) features[j].column = j;
-  PenaltyTerms terms = TermsOf(problem, features);
+  PenaltyTerms terms = TermsOf(problem, features, 1);
   for (Index j = 0; j < terms.factors.size(); ++j) {
     if (terms.factors[j] < kInfinity) continue;
     terms.factors[j] = 1;
@@ -77,7 +110,8 @@ Objective FormulateSmooth(const Problem& problem) {
 }
 
 Design::Feature FeatureAt(const LinearModel* model, Index j) {
-  return model != nullptr ? model->design().feature(j) : Design::Feature{j};
+  return model != nullptr ? model->design().feature(model->layout().feature(j))
+                          : Design::Feature{j};
 }
 
 }  // namespace
@@ -88,33 +122,45 @@ int64_t FeatureCount(const Problem& problem) {
 
 Objective Formulate(const Problem& problem, const std::vector<double>& weights, ThreadTeam& team) {
   if (problem.smooth != nullptr) return FormulateSmooth(problem);
-  const Index count = problem.features.rows();
-  Vector shares = RowValuesOr(weights, count, 1);
-  if (problem.loss_scale == LossScale::kMean) shares /= shares.sum();
-  auto fit = std::make_shared<RowLosses>(problem.loss, RowValuesOr(problem.response, count, 0),
-                                         std::move(shares), RowValuesOr(problem.offsets, count, 0));
+  std::vector<double> all_weights = weights;
+  all_weights.resize(problem.features.rows(), 1);
+  const int outputs = CountOutputs(problem);
+  std::shared_ptr<const DataFit> fit =
+      problem.loss->Fit({problem, all_weights, outputs}, problem.loss_scale, problem.offsets);
 
   std::vector<Design::Feature> features = EligibleFeatures(problem);
-  if (problem.standardize) {
-    Standardize(Design(problem.features, features, team).WeightedMoments(fit->weights()), problem,
-                features);
+  // Without an intercept to take up their means, the Cox loss's columns are centred once and for
+  // all.
+  const bool survival = fit->traits().survival;
+  if (problem.standardize || survival) {
+    const Design raw(problem.features, features, team);
+    CentreAndScale(raw.WeightedMoments(fit->weights().head(fit->rows())), problem, features);
   }
-  if (problem.intercept) features.push_back(Design::kOnes);
-  Regularizer regularizer(problem.penalty, TermsOf(problem, features));
+  if (problem.intercept && !survival) features.push_back(Design::kOnes);
+  Regularizer regularizer(problem.penalty, TermsOf(problem, features, outputs));
   Design design(problem.features, std::move(features), team,
-                problem.standardize && problem.intercept);
-  return {std::make_shared<LinearModel>(std::move(design), std::move(fit)), std::move(regularizer)};
+                problem.standardize && MayCentre(problem));
+  return {std::make_shared<LinearModel>(StackedDesign(std::move(design), outputs), std::move(fit)),
+          std::move(regularizer)};
 }
 
 int64_t FeatureOf(const Objective& objective, Index j) {
   return FeatureAt(ModelBehind(objective.smooth()), j).column;
 }
 
-Coefficients ToCoefficients(const Problem& problem, const Objective& objective, const Vector& x) {
+Coefficients ToCoefficients(const Problem& problem, const Objective& objective,
+                            const Vector& point) {
   const PenaltyTerms& terms = objective.regularizer().terms();
+  const Layout& layout = objective.layout();
   const LinearModel* const model = ModelBehind(objective.smooth());
+  const bool classes = model != nullptr && model->fit().traits().output_per_class;
+  const Vector centred = classes ? CentreClasses(objective, point) : Vector();
+  const Vector& x = classes ? centred : point;
+
   Coefficients coefficients;
-  long double intercept = objective.layout().intercepts ? x[x.size() - 1] : 0;
+  Eigen::Array<long double, Eigen::Dynamic, 1> intercepts(layout.outputs);
+  intercepts.setZero();
+  if (layout.intercepts) intercepts = x.tail(layout.outputs).cast<long double>();
   coefficients.indices = objective.Support(x);
   coefficients.values.reserve(coefficients.indices.size());
   for (Index& index : coefficients.indices) {
@@ -128,22 +174,33 @@ Coefficients ToCoefficients(const Problem& problem, const Objective& objective, 
     if (x[j] == terms.upper[j]) value = upper;
     index = column;
     coefficients.values.push_back(value);
-    intercept -= static_cast<long double>(centre) * value;
+    if (layout.outputs > 1) coefficients.outputs.push_back(layout.output(j));
+    if (layout.intercepts) intercepts[layout.output(j)] -= static_cast<long double>(centre) * value;
   }
-  coefficients.intercept = static_cast<double>(intercept);
+  if (classes) intercepts -= intercepts.mean();
+  if (layout.outputs == 1) {
+    coefficients.intercept = static_cast<double>(intercepts[0]);
+  } else {
+    for (const long double value : intercepts)
+      coefficients.intercepts.push_back(static_cast<double>(value));
+  }
   return coefficients;
 }
 
-Vector FromCoefficients(const Objective& objective, const std::vector<double>& coefficients,
-                        double intercept) {
-  const LinearModel* const model = AsRowwiseModel(objective.smooth());
+Vector FromCoefficients(const Objective& objective, const PointStart& start) {
+  const Layout& layout = objective.layout();
+  const LinearModel* const model = ModelBehind(objective.smooth());
+  const Index features = std::ssize(start.coefficients) / layout.outputs;
+  Vector intercepts = Vector::Constant(layout.outputs, start.intercept.value_or(0));
+  if (!start.intercepts.empty()) intercepts = AsVector(start.intercepts);
   Vector x(objective.size());
-  for (Index j = 0; j < objective.layout().features; ++j) {
+  for (Index j = 0; j < layout.features * layout.outputs; ++j) {
     const auto [column, centre, scale] = FeatureAt(model, j);
-    x[j] = coefficients[column] / scale;
-    intercept += centre * coefficients[column];
+    const double value = start.coefficients[layout.output(j) * features + column];
+    x[j] = value / scale;
+    intercepts[layout.output(j)] += centre * value;
   }
-  if (objective.layout().intercepts) x[x.size() - 1] = intercept;
+  if (layout.intercepts) x.tail(layout.outputs) = intercepts;
   return objective.regularizer().Clamp(x);
 }
 

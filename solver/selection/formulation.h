@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "scnpg/solver/options.h"
 #include "scnpg/solver/problem.h"
 #include "scnpg/solver/result.h"
 #include "solver/base/thread_team.h"
@@ -20,8 +21,8 @@ Objective Formulate(const Problem& problem, const std::vector<double>& weights, 
 // Between that objective's coordinates and the data's own features and units.
 int64_t FeatureOf(const Objective& objective, Index j);
 Coefficients ToCoefficients(const Problem& problem, const Objective& objective, const Vector& x);
-Vector FromCoefficients(const Objective& objective, const std::vector<double>& coefficients,
-                        double intercept);
+// Intercepts that the start lacks are 0 in the data's own units.
+Vector FromCoefficients(const Objective& objective, const PointStart& start);
 
 }  // namespace scnpg
 

@@ -15,13 +15,10 @@ namespace {
 Point FirstPoint(const Objective& objective, const LinearModel* model) {
   Point point;
   point.x = Vector::Zero(objective.size());
-  if (model != nullptr && objective.layout().intercepts) {
-    const RowLosses& rows = *model->row_losses();
-    point.x[objective.size() - 1] = rows.loss().FirstIntercept(
-        AccurateSum(rows.weights().cwiseProduct(rows.response())) / AccurateSum(rows.weights()));
-  }
+  if (objective.layout().intercepts)
+    point.x.tail(objective.layout().outputs) = model->fit().FirstIntercepts();
   objective.Evaluate(point);
-  if (model != nullptr) FitIntercept(*model, point);
+  if (model != nullptr && model->rowwise()) FitIntercept(*model, point);
   return point;
 }
 
@@ -30,6 +27,7 @@ DescentSummary FitUnpenalized(const Objective& objective, const Interrupt& inter
                               const AutoSettings& settings, Point& point) {
   PenaltyTerms terms = objective.regularizer().terms();
   terms.lambda = 1;
+  terms.blocks = nullptr;
   terms.lower = (terms.factors.array() == 0).select(terms.lower, 0);
   terms.upper = (terms.factors.array() == 0).select(terms.upper, 0);
   const Objective pinned = objective.With({L1Penalty(), std::move(terms)});
@@ -45,13 +43,14 @@ DescentSummary FitUnpenalized(const Objective& objective, const Interrupt& inter
 
 NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt,
                        const AutoSettings& settings) {
-  const LinearModel* const model = AsRowwiseModel(objective.smooth());
+  const LinearModel* const model = AsLinearModel(objective.smooth());
   NullModel null;
   null.point = FirstPoint(objective, model);
   if (model == nullptr && null.point.smooth == kInfinity) return null;
 
   const Vector& factors = objective.regularizer().terms().factors;
-  const Index unfitted = model != nullptr ? objective.layout().features : objective.size();
+  const Index unfitted =
+      model != nullptr && model->rowwise() ? objective.layout().features : objective.size();
   if ((factors.head(unfitted).array() == 0).any()) {
     null.summary = FitUnpenalized(objective, interrupt, settings, null.point);
   }
@@ -62,18 +61,17 @@ NullModel FitNullModel(const Objective& objective, const Interrupt& interrupt,
 
 void SetScales(const Objective& objective, const Point& point, NullModel& null) {
   const Regularizer& g = objective.regularizer();
-  const Vector& factors = g.terms().factors;
-  Vector pulls(objective.size());
-  for (Index j = 0; j < pulls.size(); ++j) pulls[j] = g.FeasibleSlope(j, point.gradient[j]);
-  const Vector block_pulls = g.penalty().BlockNorms(pulls);
   // Only a penalty whose lambda is not a slope looks at the curvatures, which cost a pass.
   const bool curved = g.penalty().Threshold(1, 1) != g.penalty().Threshold(1, 2);
   const Vector curvatures = curved ? objective.smooth().CoordinateCurvatures(point) : Vector();
-  for (Index j = 0; j < pulls.size(); ++j) {
-    if (factors[j] == 0) continue;
-    const double threshold = g.penalty().Threshold(block_pulls[j], curved ? curvatures[j] : 1);
-    null.lambda_max = std::max(null.lambda_max, pulls[j]);
-    null.lambda_ref = std::max(null.lambda_ref, threshold / factors[j]);
+  for (Index j = 0; j < objective.size(); ++j) {
+    if (g.terms().factors[j] == 0) continue;
+    null.lambda_max = std::max(null.lambda_max, g.FeasibleSlope(j, point.gradient[j]));
+    const std::span<const Index> unit = g.UnitLedBy(j);
+    if (unit.empty()) continue;
+    const auto [pull, weight] = g.PullOn(unit, point.gradient);
+    const double threshold = g.penalty().Threshold(pull, curved ? Greatest(curvatures, unit) : 1);
+    null.lambda_ref = std::max(null.lambda_ref, threshold / weight);
   }
   const double unit = null.lambda_max / objective.smooth().GreatestSlope(point);
   if (std::isnormal(unit)) null.unit = unit;

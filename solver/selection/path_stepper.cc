@@ -76,9 +76,7 @@ PathStepper::PathStepper(Session& session, const std::vector<double>& weights, i
   }
 }
 
-const Loss& PathStepper::loss() const {
-  return ModelBehind(objective_.smooth())->row_losses()->loss();
-}
+const Loss& PathStepper::loss() const { return ModelBehind(objective_.smooth())->fit().loss(); }
 
 const Vector* PathStepper::predictor() const {
   return equations_ != nullptr ? nullptr : &RowsAt(*point_).predictor;

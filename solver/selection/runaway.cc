@@ -8,6 +8,7 @@
 
 #include "solver/algebra/cholesky.h"
 #include "solver/matrix/gram.h"
+#include "solver/selection/coupled_runaway.h"
 #include "solver/smooth/linear_model.h"
 
 namespace scnpg {
@@ -59,9 +60,9 @@ Subspace UnresistedCoordinates(const Objective& objective, const Point& point) {
 // Of too many, those stay that have lost most of their curvature, as a runaway dummy has.
 void Thin(const LinearModel& model, const Point& point, Subspace& coordinates) {
   if (std::ssize(coordinates) <= kMostCandidates) return;
-  const Design columns = model.design().Select(coordinates);
-  const Vector left = columns.WeightedMoments(RowsAt(point).curvature).spread;
-  const Vector whole = columns.WeightedMoments(model.fit().weights()).spread;
+  const StackedDesign columns = model.stacked().Select(coordinates);
+  const Vector left = columns.Spreads(RowsAt(point).curvature);
+  const Vector whole = columns.Spreads(model.fit().weights());
   std::vector<std::pair<double, Index>> ranking;
   ranking.reserve(left.size());
   for (Index k = 0; k < left.size(); ++k) {
@@ -126,11 +127,19 @@ Subspace Leaders(const Objective& objective, const Subspace& coordinates, const 
 // predictor that only saturated rows see. Rows that this part would move the wrong way are held
 // fixed in the next round, much as in Correia, Guimaraes and Zylkin's iterative rectifier.
 Subspace FindRunaways(const Objective& objective, const Point& point, double tolerance) {
-  const LinearModel* const rowwise = AsRowwiseModel(objective.smooth());
-  if (rowwise == nullptr || !objective.regularizer().coordinatewise()) return {};
-  const LinearModel& model = *rowwise;
+  const LinearModel* const linear = AsLinearModel(objective.smooth());
+  if (linear == nullptr || !objective.regularizer().shaped()) return {};
+  const LinearModel& model = *linear;
   Subspace coordinates = UnresistedCoordinates(objective, point);
   if (coordinates.empty() || objective.layout().IsIntercept(coordinates[0])) return {};
+  if (model.fit().coupling()) {
+    if (!HasSaturatedRows(model.fit(), RowsAt(point), tolerance)) return {};
+    Thin(model, point, coordinates);
+    const Vector direction = FindCoupledRunaway(model, point, coordinates, tolerance);
+    return Leaders(objective, coordinates,
+                   direction.cwiseAbs().cwiseProduct(model.CoordinateSizes(coordinates)));
+  }
+  if (!model.rowwise()) return {};
   Subspace moving = SaturatedRows(model, point, tolerance);
   if (moving.empty()) return {};
   Thin(model, point, coordinates);

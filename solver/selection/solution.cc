@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "solver/predict.h"
+#include "solver/score/measures.h"
 #include "solver/selection/dispersion.h"
 #include "solver/selection/duality_gap.h"
 #include "solver/selection/formulation.h"
@@ -48,26 +48,34 @@ Certificate Certify(const FinishedDescent& descent, CertificateLevel level) {
   Subspace runaways;
   if (converged) runaways = FindRunaways(objective, point, tolerance);
   if (unbounded) runaways = LeadingFeatures(objective, point);
-  for (const Index j : runaways) certificate.runaway_features.push_back(FeatureOf(objective, j));
+  for (const Index j : runaways) {
+    const int64_t feature = FeatureOf(objective, j);
+    if (std::ranges::count(certificate.runaway_features, feature) == 0)
+      certificate.runaway_features.push_back(feature);
+  }
   certificate.strict_minimizer = converged && runaways.empty() && certificate.min_eigenvalue > 0 &&
                                  !certificate.min_eigenvalue_estimated;
   return certificate;
 }
 
-void ScoreTrainingRows(const RowLosses& rows, const Point& point, Solution& solution) {
-  // A point of normal equations has no rows.
-  if (rows.loss().traits().quadratic) {
-    solution.training_mse = 2 * point.smooth / rows.weights().sum();
-    return;
-  }
-  const bool classifies = rows.loss().traits().classifies;
-  const double score =
-      Score(rows.loss(), classifies ? Measure::kErrorRate : Measure::kMse,
-            AsSpan(RowsAt(point).predictor), AsSpan(rows.response()), AsSpan(rows.weights()));
-  if (classifies) {
-    solution.training_accuracy = 1 - score;
-  } else {
-    solution.training_mse = score;
+void ScoreTrainingRows(const Problem& problem, const DataFit& fit, const Point& point,
+                       CertificateLevel level, Solution& solution) {
+  const std::span<const double> weights = AsSpan(fit.weights()).first(fit.rows());
+  const auto score = [&](Measure measure) {
+    return Score(fit.loss(), measure, {problem, weights, fit.outputs()},
+                 AsSpan(RowsAt(point).predictor));
+  };
+  if (fit.traits().quadratic) {
+    // A point of normal equations has no rows.
+    solution.training_mse = 2 * point.smooth / AsVector(weights).sum();
+  } else if (fit.traits().classifies) {
+    solution.training_accuracy = 1 - score(Measure::kErrorRate);
+  } else if (!fit.traits().survival) {
+    solution.training_mse = score(Measure::kMse);
+  } else if (level == CertificateLevel::kFull) {
+    // It takes a sort, which would cost a path more than its solves do.
+    if (const double index = score(Measure::kCIndex); !std::isnan(index))
+      solution.training_c_index = index;
   }
 }
 
@@ -89,7 +97,7 @@ Solution MakeSolution(const Problem& problem, const FinishedDescent& descent,
   if (level == CertificateLevel::kNone) return solution;
   solution.certificate = Certify(descent, level);
   if (const LinearModel* const model = ModelBehind(objective.smooth())) {
-    ScoreTrainingRows(*model->row_losses(), descent.point, solution);
+    ScoreTrainingRows(problem, model->fit(), descent.point, level, solution);
   }
   return solution;
 }

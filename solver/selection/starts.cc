@@ -55,7 +55,11 @@ Point Starts::From(const Start& start) const {
   }
   if (const auto* given = std::get_if<PointStart>(&start)) {
     Point point;
-    point.x = FromCoefficients(*objective_, given->coefficients, given->intercept.value_or(0));
+    point.x = FromCoefficients(*objective_, *given);
+    const Layout& layout = objective_->layout();
+    if (layout.intercepts && layout.outputs > 1 && given->intercepts.empty()) {
+      point.x.tail(layout.outputs) = null_->point.x.tail(layout.outputs);
+    }
     objective_->Evaluate(point);
     const LinearModel* const model = AsRowwiseModel(objective_->smooth());
     if (!given->intercept && model != nullptr) FitIntercept(*model, point);
@@ -79,17 +83,18 @@ double Starts::MatchingLassoLambda() const {
   const double ratio = g.lambda() < null_->lambda_ref ? g.lambda() / null_->lambda_ref : 1;
   double lasso_ref = 0;
   for (Index j = 0; j < null_->point.gradient.size(); ++j) {
-    const double factor = g.terms().factors[j];
-    if (factor > 0)
-      lasso_ref = std::max(lasso_ref, g.FeasibleSlope(j, null_->point.gradient[j]) / factor);
+    const std::span<const Index> unit = g.UnitLedBy(j);
+    if (unit.empty()) continue;
+    const auto [pull, weight] = g.PullOn(unit, null_->point.gradient);
+    if (weight > 0) lasso_ref = std::max(lasso_ref, pull / weight);
   }
   return std::max(g.penalty().LassoRatio(ratio), 1e-6) * lasso_ref;
 }
 
 Point Starts::Lasso(double lambda, Vector factors) const {
   const PenaltyTerms& terms = objective_->regularizer().terms();
-  const Objective lasso =
-      objective_->With({L1Penalty(), {lambda, std::move(factors), terms.lower, terms.upper}});
+  const Objective lasso = objective_->With(
+      {L1Penalty(), {lambda, std::move(factors), terms.lower, terms.upper, terms.blocks}});
   Point point = Reweighed(null_->point, lasso);
   const StopCriteria criteria{.kkt = kStartTolerance * null_->lambda_max,
                               .max_iterations = kStartIterations};
@@ -124,7 +129,10 @@ Point Starts::SeededLasso(int number) const {
   Random random(seed_, Random::Use::kRestart, number);
   const double lambda = MatchingLassoLambda() * std::pow(10.0, -random.Uniform());
   Vector factors = objective_->regularizer().terms().factors;
-  for (double& factor : factors) factor *= std::pow(5.0, random.Uniform());
+  for (Index j = 0; j < factors.size(); ++j) {
+    const double multiple = std::pow(5.0, random.Uniform());
+    for (const Index i : objective_->regularizer().UnitLedBy(j)) factors[i] *= multiple;
+  }
   return Lasso(lambda, std::move(factors));
 }
 

@@ -24,6 +24,10 @@ constexpr int64_t kLeastRowsToRelax = 1000;
 
 // The numbers that one fit keeps for each row and each feature: points, trials and forecasts.
 constexpr int64_t kNumbersPerLine = 32;
+// What a coupled loss adds for each row: its own sums in each point, and the vectors that form a
+// Hessian.
+constexpr int64_t kNumbersPerCoupledRow = 48;
+
 // A formed matrix has a factor, and each has room to grow.
 constexpr int64_t kCopiesOfMatrix = 5;
 constexpr int64_t kBytesPerNumber = sizeof(double);
@@ -47,17 +51,19 @@ bool SuitsNormalEquations(const TaskWorkload& work) {
 bool SuitsSketch(const TaskWorkload& work) {
   const Matrix& a = work.features;
   // On tall data the working set soon holds most columns, and leaves nothing to screen.
-  return IsDense(a) && work.lambdas >= kLeastLambdas && a.columns() > a.rows() &&
-         a.rows() <= kMostSketchedRows;
+  return IsDense(a) && work.outputs == 1 && work.lambdas >= kLeastLambdas &&
+         a.columns() > a.rows() && a.rows() <= kMostSketchedRows;
 }
 
 int64_t BytesOf(const TaskPlan& plan, const TaskWorkload& work) {
   const Matrix& a = work.features;
   const int64_t matrix = plan.settings.largest_matrix * plan.settings.largest_matrix;
   // Each further thread sums a part of a Gram matrix.
-  int64_t each = kBytesPerNumber * (kNumbersPerLine * (a.rows() + a.columns()) +
-                                    (kCopiesOfMatrix + work.threads - 1) * matrix) +
-                 kBytesPerCopiedEntry * plan.settings.largest_copy;
+  int64_t each =
+      kBytesPerNumber * (work.outputs * (kNumbersPerLine * (a.rows() + a.columns()) +
+                                         (work.coupled ? kNumbersPerCoupledRow * a.rows() : 0)) +
+                         (kCopiesOfMatrix + work.threads - 1) * matrix) +
+      kBytesPerCopiedEntry * plan.settings.largest_copy;
   int64_t shared = 0;
   if (plan.normal_equations) {
     shared += kBytesPerNumber * a.columns() * a.columns();
@@ -78,10 +84,14 @@ TaskPlan PlanTask(const TaskWorkload& work) {
       work.working_sets && a.nonzeros() >= kLeastEntriesToRelax && a.rows() >= kLeastRowsToRelax;
   AutoSettings& settings = plan.settings;
   settings.solves = work.lambdas;
-  // A working set seldom has many more columns than there are rows.
+  // A working set seldom has many more columns than there are rows, or with groups several times
+  // that.
+  const int64_t usual = (work.grouped ? 8 : 2) * a.rows() + 100;
   settings.largest_matrix =
-      std::min({settings.largest_matrix, a.columns() + 1, 2 * a.rows() + 100});
-  settings.largest_copy = IsDense(a) ? 0 : std::min(settings.largest_copy, a.nonzeros());
+      std::min({settings.largest_matrix, work.outputs * (a.columns() + 1), work.outputs * usual});
+  const bool packs = work.outputs > 1 || work.coupled || work.grouped;
+  const int64_t copied = packs ? a.rows() * (a.columns() + 1) : IsDense(a) ? 0 : a.nonzeros();
+  settings.largest_copy = std::min(settings.largest_copy, copied);
 
   // What saves least for its size goes first, and matrix-free work is what remains.
   const auto too_large = [&] { return (plan.bytes = BytesOf(plan, work)) > work.memory_bytes; };

@@ -14,9 +14,9 @@ inline constexpr int64_t kAmpleMemory = std::numeric_limits<int64_t>::max();
 // What is known of a task before any of it has run.
 struct TaskWorkload {
   const Matrix& features;
-  // It runs `auto` on data, with a term of the penalty for each coordinate.
+  // It runs `auto` on data, with a `ShapedPenalty`.
   bool working_sets = true;
-  // Its loss is quadratic, and it has no start but the null model.
+  // Its loss is quadratic, and it has one response and no start but the null model.
   bool least_squares = false;
 
   // The lambdas of one path, and its last over its first.
@@ -32,6 +32,10 @@ struct TaskWorkload {
   int threads = 1;
   // What it may use beside the features.
   int64_t memory_bytes = kAmpleMemory;
+  int outputs = 1;
+  // Its loss couples rows or outputs, and its penalty has groups.
+  bool coupled = false;
+  bool grouped = false;
 };
 
 // How to spend memory and work once, to save them at every lambda and in every fold.

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "solver/loss/loss.h"
+#include "solver/predict.h"
 #include "solver/selection/folds.h"
 #include "solver/selection/path.h"
 #include "solver/selection/presets.h"
@@ -24,11 +26,15 @@ TaskPlan PlanFor(const SolverTask& task, int fits, int threads) {
   const Options options = ApplyPreset(problem, task.options);
   const PenaltyTraits penalty = problem.penalty->traits();
   TaskWorkload work{.features = FeaturesOf(problem), .fits = fits, .threads = threads};
-  work.working_sets = options.method == Method::kAuto && problem.smooth == nullptr &&
-                      !penalty.custom && !penalty.grouped;
+  work.working_sets =
+      options.method == Method::kAuto && problem.smooth == nullptr && !penalty.custom;
+  work.outputs = CountOutputs(problem);
+  work.coupled = problem.smooth == nullptr &&
+                 (problem.loss->traits().output_per_class || problem.loss->traits().survival);
+  work.grouped = !problem.groups.empty();
   // At a tolerance of 0 the rounding errors of the data themselves are asked for.
-  work.least_squares = work.working_sets && problem.loss->traits().quadratic && !options.start &&
-                       options.restarts == 0 && options.stop.tolerance != 0;
+  work.least_squares = work.working_sets && problem.loss->traits().quadratic && work.outputs == 1 &&
+                       !options.start && options.restarts == 0 && options.stop.tolerance != 0;
   if (const LambdaGrid* const grid = task.any_grid()) {
     const std::vector<double> lambdas = Lambdas(*grid, problem, /*lambda_ref=*/1);
     work.lambdas = static_cast<int>(lambdas.size());

@@ -31,7 +31,7 @@ double LikelihoodLostPerEvent(const Vector& offsets, const Vector& counts, const
 void WarnOfOffset(const Problem& problem, Result& result) {
   if (problem.offsets.empty()) return;
   const Loss::Traits loss = problem.loss->traits();
-  if (!loss.log_link && !loss.classifies) return;
+  if (!loss.log_link && (!loss.classifies || loss.output_per_class)) return;
   const Index rows = problem.features.rows();
   const Vector counts = Eigen::Map<const Vector>(problem.response.data(), rows);
   Vector weights = Vector::Ones(rows);
@@ -61,6 +61,10 @@ void WarnOfOffset(const Problem& problem, Result& result) {
 const char* CauseOfRunaways(const Problem& problem) {
   if (problem.smooth != nullptr) return "the smooth part falls without end as they grow";
   const Loss::Traits loss = problem.loss->traits();
+  if (loss.survival)
+    return "their features put some events ahead of the rows that outlive them, and none behind";
+  if (loss.output_per_class)
+    return "their features separate some rows of one class from another class";
   if (loss.classifies) return "their features separate some rows of one class from the other class";
   if (loss.log_link) return "their features single out rows whose responses are all 0";
   return "their features depend on each other or single out an outlier";

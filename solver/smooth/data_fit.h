@@ -1,11 +1,13 @@
 #ifndef SCNPG_SOLVER_SMOOTH_DATA_FIT_H_
 #define SCNPG_SOLVER_SMOOTH_DATA_FIT_H_
 
+#include <any>
 #include <optional>
-#include <utility>
+#include <span>
 
 #include "solver/base/thread_team.h"
 #include "solver/base/types.h"
+#include "solver/loss/loss.h"
 
 namespace scnpg {
 
@@ -15,45 +17,68 @@ struct RowValues {
   Vector predictor;
   Vector residual;
   Vector curvature;
+  // What a coupled fit keeps for products with its Hessian.
+  std::any memo{};
+
+  template <typename Memo>
+  Memo& MemoOfType() {
+    auto* const kept = std::any_cast<Memo>(&memo);
+    return kept != nullptr ? *kept : memo.emplace<Memo>();
+  }
 };
 
 // The data fit f: a convex function of the predictor. It may couple a row's outputs, or the rows.
 class DataFit {
  public:
-  DataFit(int outputs, Vector weights, Vector offsets)
-      : outputs_(outputs), weights_(std::move(weights)), offsets_(std::move(offsets)) {}
+  // `offsets` may be empty.
+  DataFit(const Loss& loss, const Outcomes& outcomes, LossScale scale,
+          std::span<const double> offsets);
   virtual ~DataFit() = default;
 
+  const Loss& loss() const { return *loss_; }
+  const Loss::Traits& traits() const { return traits_; }
   int outputs() const { return outputs_; }
-  // They are already divided by their sum if f is a mean. A row without weight does not count.
+  Index rows() const { return weights_.size() / outputs_; }
+  // The same under each output, and already divided by their sum if f is a mean. A row without
+  // weight does not count.
   const Vector& weights() const { return weights_; }
   const Vector& offsets() const { return offsets_; }
 
   // Returns f less `constant()`, and fills in the residual and the curvature.
   virtual double Evaluate(RowValues& rows, ThreadTeam& team) const = 0;
   virtual double constant() const { return 0; }
+  // The greatest lower bound of f.
+  virtual double infimum() const { return 0; }
 
-  // Whether the Hessian of f is more than its diagonal. If so, `ApplyHessian` must be overridden.
-  virtual bool coupled() const { return false; }
-  virtual void ApplyHessian(const RowValues& rows, Vector& v) const {
+  // Where to start looking for the best intercepts.
+  virtual Vector FirstIntercepts() const { return Vector::Zero(outputs_); }
+
+  // Describes a Hessian that is more than its diagonal.
+  struct Coupling {
+    // The Hessian is at most this times diag(curvature).
+    double dominance;
+    // About how many processor cycles a product takes for each row under each output.
+    double cycles;
+  };
+  // With a coupling, `ApplyHessian` must be overridden, and the curvature need only resemble the
+  // diagonal.
+  virtual std::optional<Coupling> coupling() const { return std::nullopt; }
+  virtual void ApplyHessian(const RowValues& rows, Eigen::Ref<Vector> v) const {
     v.array() *= rows.curvature.array();
   }
 
-  struct Bounds {
-    // On the second derivative and on the size of the third, for each unit of a row's weight.
-    std::optional<double> curvature;
-    std::optional<double> third_derivative;
-    // The distance from a response beyond which its loss is straight.
-    std::optional<double> straight_beyond;
-  };
-  virtual Bounds bounds() const { return {}; }
-
-  // The numbers that each residual's own rounding error is relative to.
+  // The numbers that the rounding errors of the value and of each residual are relative to.
+  virtual double ValueSize(const RowValues& /*rows*/, double value) const {
+    return std::abs(value);
+  }
   virtual Vector ResidualSizes(const RowValues& rows) const { return rows.residual.cwiseAbs(); }
+
   // Whether f falls for ever along the ray from the offsets through the predictor.
-  virtual bool FallsForEver(const Vector& /*predictor*/) const { return false; }
+  virtual bool FallsForEver(const Vector& predictor) const = 0;
 
  private:
+  LossPtr loss_;
+  Loss::Traits traits_;
   int outputs_;
   Vector weights_;
   Vector offsets_;

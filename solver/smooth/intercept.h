@@ -5,7 +5,7 @@
 
 namespace scnpg {
 
-// Minimizes h over the intercept alone, if there is one, for a model that has `row_losses`. Leaves
+// Minimizes h over the intercept alone, if there is one, for a model that is `rowwise`. Leaves
 // the gradient out of date.
 void FitIntercept(const LinearModel& model, Point& point);
 

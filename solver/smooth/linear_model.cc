@@ -6,6 +6,7 @@
 
 #include "solver/algebra/spectrum.h"
 #include "solver/base/scan.h"
+#include "solver/matrix/coupled_gram.h"
 
 namespace scnpg {
 namespace {
@@ -33,23 +34,28 @@ class ModelHessian final : public SymmetricOperator {
 
 }  // namespace
 
-LinearModel::LinearModel(Design design, std::shared_ptr<const DataFit> fit)
-    : design_(std::move(design), fit->outputs()),
+LinearModel::LinearModel(StackedDesign design, std::shared_ptr<const DataFit> fit)
+    : design_(std::move(design)),
       fit_(std::move(fit)),
-      row_losses_(fit_->outputs() == 1 ? dynamic_cast<const RowLosses*>(fit_.get()) : nullptr),
-      bounds_(fit_->bounds()) {
-  const Design& a = design_.part(0);
+      row_losses_(dynamic_cast<const RowLosses*>(fit_.get())),
+      layout_{design_.size()} {
+  if (!design_.complete()) return;
+  const Design& a = design_.columns();
   const bool intercepts = a.size() > 0 && a.feature(a.size() - 1).column == Design::kOnes.column;
   layout_ = {a.size() - (intercepts ? 1 : 0), fit_->outputs(), intercepts};
 }
 
-std::shared_ptr<const LinearModel> LinearModel::With(Design design) const {
+std::shared_ptr<const LinearModel> LinearModel::With(StackedDesign design) const {
   return std::make_shared<LinearModel>(std::move(design), fit_);
 }
 
+const LinearModel* AsLinearModel(const SmoothPart& smooth) {
+  return dynamic_cast<const LinearModel*>(&smooth);
+}
+
 const LinearModel* AsRowwiseModel(const SmoothPart& smooth) {
-  const auto* const model = dynamic_cast<const LinearModel*>(&smooth);
-  return model != nullptr && model->row_losses() != nullptr ? model : nullptr;
+  const LinearModel* const model = AsLinearModel(smooth);
+  return model != nullptr && model->rowwise() ? model : nullptr;
 }
 
 void LinearModel::Evaluate(Point& point) const {
@@ -77,8 +83,12 @@ std::unique_ptr<SymmetricOperator> LinearModel::Hessian(const Point& point,
 }
 
 DenseMatrix LinearModel::HessianMatrix(const Point& point, const Subspace& subspace) const {
-  if (fit_->coupled()) return SmoothPart::HessianMatrix(point, subspace);
-  return design_.Select(subspace).Gram(RowsAt(point).curvature);
+  const StackedDesign columns = design_.Select(subspace);
+  if (!fit_->coupling()) return columns.Gram(RowsAt(point).curvature);
+  DenseMatrix hessian(columns.size(), columns.size());
+  FillCoupledGram(
+      columns, [&](Eigen::Ref<Vector> v) { fit_->ApplyHessian(RowsAt(point), v); }, 0, hessian);
+  return hessian;
 }
 
 Direction LinearModel::Along(Vector step) const {
@@ -143,24 +153,29 @@ Vector LinearModel::CoordinateCurvatures(const Point& point) const {
 }
 
 double LinearModel::GradientLipschitz(const Point& point) const {
-  if (!bounds_.curvature || fit_->coupled()) return SmoothPart::GradientLipschitz(point);
-  const RowValues steepest{{}, {}, *bounds_.curvature * fit_->weights()};
+  const std::optional<double> bound = fit_->traits().max_curvature;
+  if (!bound || fit_->coupling()) return SmoothPart::GradientLipschitz(point);
+  const RowValues steepest{{}, {}, *bound * fit_->weights()};
   return EstimateHighest(ModelHessian(design_, *fit_, steepest), layout_.size(),
                          kNormEstimateSteps);
 }
 
 std::optional<double> LinearModel::HessianLipschitz(const Subspace& subspace) const {
-  if (bounds_.third_derivative.value_or(0) == 0) return bounds_.third_derivative;
-  const Vector norms = design_.Select(subspace).RowNorms();
-  return *bounds_.third_derivative * fit_->weights().dot(norms.array().cube().matrix());
+  const std::optional<double> bound = fit_->traits().max_third_derivative;
+  if (bound.value_or(0) == 0) return bound;
+  const Vector cubes = design_.Select(subspace).RowNorms().array().cube();
+  // The term of an event depends on all rows that are at risk.
+  if (fit_->traits().survival) return *bound * fit_->weights().sum() * cubes.maxCoeff();
+  return *bound * fit_->weights().dot(cubes);
 }
 
 double LinearModel::ValueNoise(const Point& point) const {
   const RowValues& rows = RowsAt(point);
-  const double intercept = layout_.intercepts ? std::abs(point.x.tail<1>()[0]) : 0;
+  const double intercept =
+      layout_.intercepts ? point.x.tail(layout_.outputs).lpNorm<Eigen::Infinity>() : 0;
   const double through_predictor =
       (rows.residual.array().abs() * (rows.predictor.array().abs() + intercept)).sum();
-  return 4 * kEpsilon * (2 * std::abs(point.smooth) + through_predictor);
+  return 4 * kEpsilon * (2 * fit_->ValueSize(rows, point.smooth) + through_predictor);
 }
 
 bool LinearModel::FitsPerfectly(const Point& point) const {
@@ -197,6 +212,11 @@ double LinearModel::CurvatureNoise(const Point& point, const Subspace& face) con
 std::optional<std::string> LinearModel::UnboundedAt(const Point& point,
                                                     const Regularizer& g) const {
   if (fit_->FallsForEver(RowsAt(point).predictor) && g.FlatAlongRay(point.x)) {
+    if (fit_->traits().survival) {
+      return "The features put every event ahead of all rows that outlive it, and the penalty does "
+             "not grow with their coefficients, so there is no minimum. Use a larger lambda or a "
+             "penalty such as l1.";
+    }
     return "The classes are separable, and the penalty does not grow with the coefficients that "
            "separate them, so there is no minimum. Use a larger lambda or a penalty such as l1.";
   }
@@ -212,8 +232,8 @@ std::optional<std::string> LinearModel::UnboundedAt(const Point& point,
 // features follows an outlier however far it lies, and in double precision that is as good as for
 // ever.
 bool LinearModel::FollowsOutlierOutOfReach(const Point& point, const Regularizer& g) const {
-  if (!bounds_.straight_beyond || row_losses_ == nullptr) return false;
-  const double reach = kReach * *bounds_.straight_beyond;
+  if (!fit_->traits().straight_beyond) return false;
+  const double reach = kReach * *fit_->traits().straight_beyond;
   const Vector& weights = fit_->weights();
   const Vector& offsets = fit_->offsets();
   const auto kept = weights.cwiseSign();

@@ -13,19 +13,22 @@
 
 namespace scnpg {
 
-// The smooth part that comes from data: h(x) = f(A x + offsets), with the same design for each
-// output. It has intercepts if the design's last column is `Design::kOnes`.
+// The smooth part that comes from data: h(x) = f(A x + offsets). It has intercepts if its design
+// is complete, and the last column is `Design::kOnes`.
 class LinearModel final : public SmoothPart {
  public:
-  LinearModel(Design design, std::shared_ptr<const DataFit> fit);
+  LinearModel(StackedDesign design, std::shared_ptr<const DataFit> fit);
 
-  const Design& design() const { return design_.part(0); }
+  const StackedDesign& stacked() const { return design_; }
+  const Design& design() const { return design_.columns(); }
   const DataFit& fit() const { return *fit_; }
   // Another design for the same rows.
-  std::shared_ptr<const LinearModel> With(Design design) const;
+  std::shared_ptr<const LinearModel> With(StackedDesign design) const;
 
-  // The usual case: one output, and a loss for each row. Null for any other.
+  // Null if the fit is coupled.
   const RowLosses* row_losses() const { return row_losses_; }
+  // The usual case: one output, and a loss for each row.
+  bool rowwise() const { return row_losses_ != nullptr && fit_->outputs() == 1; }
 
   // As `Evaluate`, if the predictor is up to date.
   void EvaluateRows(Point& point) const;
@@ -49,7 +52,9 @@ class LinearModel final : public SmoothPart {
                      Point& trial) const override;
   double Slope(const Point& point, const Direction& direction) const override;
   double Bend(const Point& from, const Point& to, const Direction& direction) const override;
-  bool nearly_piecewise_linear() const override { return bounds_.straight_beyond.has_value(); }
+  bool nearly_piecewise_linear() const override {
+    return fit_->traits().straight_beyond.has_value();
+  }
 
   Vector CoordinateSizes(const Subspace& subspace) const override;
   double GreatestSlope(const Point& point) const override;
@@ -72,11 +77,11 @@ class LinearModel final : public SmoothPart {
   StackedDesign design_;
   std::shared_ptr<const DataFit> fit_;
   const RowLosses* row_losses_;
-  DataFit::Bounds bounds_;
   Layout layout_;
 };
 
-// The model, if the smooth part is a `LinearModel` that has `row_losses`. Otherwise null.
+// Null if the smooth part is no `LinearModel`, and for the second also if it is not `rowwise`.
+const LinearModel* AsLinearModel(const SmoothPart& smooth);
 const LinearModel* AsRowwiseModel(const SmoothPart& smooth);
 
 // What a `LinearModel` keeps in a point.

@@ -168,7 +168,7 @@ double NormalEquations::CurvatureNoise(const Point& /*point*/, const Subspace& f
 
 const LinearModel* ModelBehind(const SmoothPart& smooth) {
   const auto* const equations = dynamic_cast<const NormalEquations*>(&smooth);
-  return equations != nullptr ? equations->model().get() : AsRowwiseModel(smooth);
+  return equations != nullptr ? equations->model().get() : AsLinearModel(smooth);
 }
 
 }  // namespace scnpg

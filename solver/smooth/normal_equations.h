@@ -97,8 +97,7 @@ class NormalEquations final : public SmoothPart {
   Vector origin_gradient_;
 };
 
-// The model behind a smooth part that is one with `row_losses`, or is its normal equations.
-// Otherwise null.
+// The model behind a smooth part that is one, or is its normal equations. Otherwise null.
 const LinearModel* ModelBehind(const SmoothPart& smooth);
 
 }  // namespace scnpg

@@ -7,13 +7,19 @@
 
 namespace scnpg {
 
-RowLosses::RowLosses(LossPtr loss, Vector response, Vector weights, Vector offsets, int outputs)
-    : DataFit(outputs, std::move(weights), std::move(offsets)),
-      loss_(std::move(loss)),
-      response_(std::move(response)) {
+std::shared_ptr<const DataFit> RowLoss::Fit(const Outcomes& outcomes, LossScale scale,
+                                            std::span<const double> offsets) const {
+  return std::make_shared<RowLosses>(*this, outcomes, scale, offsets);
+}
+
+RowLosses::RowLosses(const RowLoss& loss, const Outcomes& outcomes, LossScale scale,
+                     std::span<const double> offsets)
+    : DataFit(loss, outcomes, scale, offsets),
+      row_loss_(&loss),
+      response_(AsVector(outcomes.response)) {
   for (Index i = 0; i < response_.size(); ++i) {
-    constant_ += this->weights()[i] * loss_->Constant(response_[i]);
-    infimum_ += this->weights()[i] * loss_->Infimum(response_[i]);
+    constant_ += weights()[i] * loss.Constant(response_[i]);
+    infimum_ += weights()[i] * loss.Infimum(response_[i]);
   }
 }
 
@@ -28,7 +34,7 @@ double RowLosses::Evaluate(RowValues& rows, ThreadTeam& team) const {
   const auto evaluate = [&](int64_t begin, int64_t end) {
     for (Index block = begin; block < end; ++block) {
       const Index i = block * kBlock;
-      sums[block] = loss_->Evaluate({std::min(kBlock, count - i), &response_[i], &weights()[i],
+      sums[block] = loss().Evaluate({std::min(kBlock, count - i), &response_[i], &weights()[i],
                                      &rows.predictor[i], &rows.residual[i], &rows.curvature[i]});
     }
   };
@@ -36,9 +42,14 @@ double RowLosses::Evaluate(RowValues& rows, ThreadTeam& team) const {
   return static_cast<double>(std::accumulate(sums.begin(), sums.end(), 0.0L));
 }
 
-DataFit::Bounds RowLosses::bounds() const {
-  const Loss::Traits loss = loss_->traits();
-  return {loss.max_curvature, loss.max_third_derivative, loss.straight_beyond};
+Vector RowLosses::FirstIntercepts() const {
+  const Vector own = weights().head(rows());
+  Vector intercepts(outputs());
+  for (int k = 0; k < outputs(); ++k) {
+    const double sum = AccurateSum(own.cwiseProduct(response_.segment(k * rows(), rows())));
+    intercepts[k] = loss().FirstIntercept(sum / AccurateSum(own));
+  }
+  return intercepts;
 }
 
 // Where the loss is curved, the residual may be a difference of the response and something near it.
@@ -50,7 +61,7 @@ Vector RowLosses::ResidualSizes(const RowValues& rows) const {
 bool RowLosses::FallsForEver(const Vector& predictor) const {
   for (Index i = 0; i < response_.size(); ++i) {
     const double direction = predictor[i] - offsets()[i];
-    if (weights()[i] > 0 && !loss_->UnboundedAlongRay(response_[i], direction)) return false;
+    if (weights()[i] > 0 && !loss().UnboundedAlongRay(response_[i], direction)) return false;
   }
   return true;
 }

@@ -4,13 +4,13 @@ find_package(hwy CONFIG REQUIRED)
 scnpg_add_test(solver_test
   SOURCES
     algebra_test.cc
-    blocks_test.cc
     calculus_test.cc
     choice_test.cc
     custom_test.cc
     gram_store_test.cc
     hard_cases_test.cc
     matrix_test.cc
+    models_test.cc
     newton_systems_test.cc
     ordinary_data_test.cc
     plan_test.cc

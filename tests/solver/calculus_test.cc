@@ -9,7 +9,7 @@
 
 #include "solver/algebra/spectrum.h"
 #include "solver/base/random.h"
-#include "solver/loss/loss.h"
+#include "solver/loss/row_loss.h"
 #include "solver/method/hessian.h"
 #include "solver/method/paper/alternation.h"
 #include "solver/method/paper/cubic_newton.h"
@@ -112,9 +112,9 @@ TEST(Logistic, IsRightToAFewUlpsAtEveryMargin) {
     const Index row = std::abs(k) % kRows;
     const Vector weights = Vector::Unit(kRows, row);
     const Vector predictor = Vector::Constant(kRows, u);
-    const double value =
-        LogisticLoss()->Evaluate({kRows, labels.data(), weights.data(), predictor.data(),
-                                  residual.data(), curvature.data()});
+    const double value = dynamic_cast<const RowLoss&>(*LogisticLoss())
+                             .Evaluate({kRows, labels.data(), weights.data(), predictor.data(),
+                                        residual.data(), curvature.data()});
     const long double odds = std::exp(static_cast<long double>(u));
     const auto error = [](double found, long double right) { return std::abs(found / right - 1); };
     ASSERT_LT(error(value, std::log1p(odds)), 4 * kEpsilon) << u;

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "solver/algebra/cholesky.h"
-#include "solver/loss/loss.h"
+#include "solver/loss/row_loss.h"
 #include "solver/matrix/design.h"
 #include "solver/matrix/gram.h"
 #include "tests/solver/reference.h"
@@ -196,7 +196,8 @@ TEST_P(EachTarget, LossesAgreeWithThePortableKernels) {
   const auto evaluate = [&](const Loss& loss, int64_t target) {
     hwy::SetSupportedTargetsForTest(target);
     DenseMatrix out = DenseMatrix::Zero(45, 3);
-    out(0, 2) = loss.Evaluate({45, y.data(), w.data(), u.data(), &out(0, 0), &out(0, 1)});
+    out(0, 2) = dynamic_cast<const RowLoss&>(loss).Evaluate(
+        {45, y.data(), w.data(), u.data(), &out(0, 0), &out(0, 1)});
     return out;
   };
   for (const LossCase& loss : AllLosses()) {

@@ -7,8 +7,8 @@
 #include <stop_token>
 #include <vector>
 
-#include "solver/auc.h"
 #include "solver/predict.h"
+#include "solver/score/auc.h"
 #include "solver/selection/folds.h"
 #include "tests/solver/reference.h"
 
@@ -241,17 +241,21 @@ TEST(Start, FromASolutionEndsAtOnce) {
 
 TEST(Score, MatchesSumsDoneByHand) {
   const std::vector<double> u = {-1, 0.5, 0.5, 2};
-  const std::vector<double> y = {-1, -1, 1, 1};
-  const std::vector<double> w = {1, 3, 1, 1};
-  const LossPtr logistic = LogisticLoss();
-  EXPECT_DOUBLE_EQ(Score(*logistic, Measure::kErrorRate, u, y, w), 0.5);
-  EXPECT_DOUBLE_EQ(Score(*logistic, Measure::kAuc, u, y), 3.5 / 4);
-  EXPECT_DOUBLE_EQ(Score(*logistic, Measure::kAuc, u, y, w), 6.5 / 8);
-  EXPECT_DOUBLE_EQ(Score(*SquaredLoss(), Measure::kDeviance, u, y), 3.5 / 4);
-  const std::vector<double> counts = {0, 2};
+  Problem rows;
+  rows.response = {-1, -1, 1, 1};
+  EXPECT_DOUBLE_EQ(Score(rows, Measure::kDeviance, u), 3.5 / 4);
+  rows.loss = LogisticLoss();
+  EXPECT_DOUBLE_EQ(Score(rows, Measure::kAuc, u), 3.5 / 4);
+  rows.weights = {1, 3, 1, 1};
+  EXPECT_DOUBLE_EQ(Score(rows, Measure::kErrorRate, u), 0.5);
+  EXPECT_DOUBLE_EQ(Score(rows, Measure::kAuc, u), 6.5 / 8);
+
+  Problem counts;
+  counts.response = {0, 2};
+  counts.loss = PoissonLoss();
   const std::vector<double> logs = {0, std::numbers::ln2};
-  EXPECT_NEAR(Score(*PoissonLoss(), Measure::kDeviance, logs, counts), 1, 1e-15);
-  EXPECT_NEAR(Score(*PoissonLoss(), Measure::kMse, logs, counts), 0.5, 1e-15);
+  EXPECT_NEAR(Score(counts, Measure::kDeviance, logs), 1, 1e-15);
+  EXPECT_NEAR(Score(counts, Measure::kMse, logs), 0.5, 1e-15);
 }
 
 double AucOfPairs(const std::vector<RankedRow>& rows, int group_left_out) {

@@ -46,8 +46,8 @@ class WholeSpaceMethod final : public Minimizer {
 std::unique_ptr<Minimizer> MethodFor(const Objective& objective, ResidualNorm& norm,
                                      const Interrupt& interrupt, const AutoSettings& settings) {
   const SmoothPart& h = objective.smooth();
-  if (objective.regularizer().coordinatewise()) {
-    if (const LinearModel* const model = AsRowwiseModel(h)) {
+  if (objective.regularizer().shaped()) {
+    if (const LinearModel* const model = AsLinearModel(h)) {
       if (SuitsRidgeMethod(objective, *model, settings)) {
         return MakeRidgeMethod(objective, *model, norm, settings, interrupt);
       }

@@ -17,8 +17,8 @@ struct AutoSettings {
   int solves = 1;
   // It forms no matrix with more columns than this.
   Index largest_matrix = kLargestMatrix;
-  // It copies no sparse columns that have more entries than this. A copy saves the overhead of
-  // short columns, which no longer matters once it outgrows every cache.
+  // It copies no columns that have more entries than this. A copy saves the overhead of
+  // short columns or half of the bytes, which no longer matters once it outgrows every cache.
   Index largest_copy = 4'000'000;
   // Of the data, or null. It must outlive the method.
   const Sketch* sketch = nullptr;

@@ -10,7 +10,10 @@
 #include "solver/algebra/conjugate_gradient.h"
 #include "solver/algebra/cubic.h"
 #include "solver/base/scan.h"
+#include "solver/method/auto/sweep.h"
+#include "solver/method/auto/systems/face_hessian.h"
 
+#include <cstdio>  //DBG
 namespace scnpg {
 namespace {
 
@@ -31,12 +34,10 @@ constexpr double kLeastEntering = 1e-3;
 // Once it has settled they go further, since they lose what they have learnt when they start again.
 constexpr double kUnsettledForcing = 1e-2;
 constexpr double kSettledForcing = 1e-4;
+// Under a group penalty the model is not quadratic on its face, and a step gains this much less.
+constexpr double kCurvedForcing = 10;
 // After this many steps in a row that each lose coordinates, others get a chance to enter.
 constexpr int kMaxNewtonSteps = 20;
-// An indefinite Q lets the model fall for ever. By this depth its ray is plain, and nothing has
-// overflowed.
-constexpr double kDeepest = -1e100;
-
 // The zero coordinates that violate, in ascending order. The twin of a feature in the support
 // violates exactly as much as that one does, and is left out.
 Subspace Entrants(const Vector& x, const Subspace& coordinates, const Vector& violations) {
@@ -61,37 +62,33 @@ Subspace Entrants(const Vector& x, const Subspace& coordinates, const Vector& vi
   return entrants;
 }
 
-// The model's Hessian on a face, which counts its products.
-class FaceHessian final : public SymmetricOperator {
- public:
-  FaceHessian(std::unique_ptr<SymmetricOperator> loss, const PenaltyHessian& penalty,
-              double& products)
-      : loss_(std::move(loss)), penalty_(&penalty), products_(&products) {}
-
-  Vector Apply(const Vector& v) const override {
-    ++*products_;
-    return loss_->Apply(v) + penalty_->Apply(v);
+// The first coordinate of each block in which a zero coordinate violates, or that coordinate if it
+// is in none.
+Subspace EnteringBlocks(const Regularizer& g, const Vector& x, const Subspace& coordinates,
+                        const Vector& violations) {
+  const Blocks& blocks = *g.terms().blocks;
+  Subspace leaders;
+  for (Index k = 0; k < violations.size(); ++k) {
+    const Index j = coordinates[k];
+    if (x[j] != 0 || violations[k] == 0) continue;
+    leaders.push_back(blocks.of[j] == Blocks::kNone ? j : blocks.members[blocks.of[j]][0]);
   }
-  Vector Precondition(const Vector& v) const override { return loss_->Precondition(v); }
-
- private:
-  std::unique_ptr<SymmetricOperator> loss_;
-  const PenaltyHessian* penalty_;
-  double* products_;
-};
-
-int Sign(double value) { return static_cast<int>(value > 0) - static_cast<int>(value < 0); }
+  std::ranges::sort(leaders);
+  leaders.erase(std::ranges::unique(leaders).begin(), leaders.end());
+  return leaders;
+}
 
 class LocalModel {
  public:
   LocalModel(const ModelRequest& request, LocalHessian& hessian)
-      : regularizer_(&request.objective.regularizer()),
+      : request_(&request),
+        regularizer_(&request.objective.regularizer()),
         convex_(request.objective.smooth().convex()),
         weights_(&request.weights),
         centre_(&request.centre),
         hessian_(&hessian),
         interrupt_(&request.interrupt),
-        x_(request.centre.x),
+        point_{request.centre.x},
         penalty_(request.centre.penalty) {
     hessian.Recentre();
   }
@@ -99,37 +96,30 @@ class LocalModel {
   void Minimize(double tolerance, bool identify, double max_products);
 
   ModelAnswer Answer() && {
-    return {std::move(x_), PredictedDecrease(), subspace_size_, sigma_, products_};
+    return {std::move(point_.x), PredictedDecrease(), subspace_size_, sigma_, products_};
   }
 
  private:
-  struct Sweep {
-    // The norm of the violations that it met, each at its own turn. On correlated features the
-    // later moves undo the earlier ones, and this can be far below the residual that is left.
-    double residual = 0;
-    // How many coordinates entered or left the support or changed sign, and how many it holds.
-    Index changes = 0;
-    Index support = 0;
-  };
   // A full step has solved the model if it met the tolerance on a settled face. Whether that face
   // has held is left to the next model, which looks anyway.
   enum class NewtonResult : uint8_t { kStationary, kSolved, kFullStep, kLeftFace, kFailed };
 
   bool Identify(double tolerance);
   bool Admit(double tolerance);
-  Sweep SweepCoordinates(const Subspace& coordinates, double least_entering);
+  SweepSummary SweepCoordinates(const Subspace& coordinates, double least_entering);
   NewtonResult NewtonStep(double tolerance);
   NewtonResult SearchAlong(const Subspace& face, const Vector& loss_gradient,
                            const Vector& direction);
 
   Vector Slopes(const Subspace& subspace) const {
-    if (x_ == centre_->x) return Gather(centre_->gradient, subspace);
+    if (point_.x == centre_->x) return Gather(centre_->gradient, subspace);
     return Gather(centre_->gradient, subspace) + hessian_->Products(subspace);
   }
-  double PredictedDecrease() const { return centre_->penalty - penalty_ - quadratic_; }
+  double PredictedDecrease() const { return centre_->penalty - penalty_ - point_.quadratic; }
   double Residual();
   double Slack() const;
 
+  const ModelRequest* request_;
   const Regularizer* regularizer_;
   // Whether h is.
   bool convex_;
@@ -138,10 +128,9 @@ class LocalModel {
   LocalHessian* hessian_;
   const Interrupt* interrupt_;
 
-  Vector x_;
-  // At x: g, and the first two terms of m.
+  ModelPoint point_;
+  // At that point.
   double penalty_;
-  double quadratic_ = 0;
   // Cubic regularization, as a multiple of 1 / |x|.
   double relative_sigma_ = 1;
   Index subspace_size_ = 0;
@@ -152,7 +141,8 @@ class LocalModel {
 };
 
 void LocalModel::Minimize(double tolerance, bool identify, double max_products) {
-  for (int round = 0; round < kMaxAlternations && quadratic_ > kDeepest && !interrupt_->requested();
+  for (int round = 0;
+       round < kMaxAlternations && point_.quadratic > kDeepestModel && !interrupt_->requested();
        ++round) {
     const double before = PredictedDecrease();
     if (identify && Identify(tolerance)) return;
@@ -174,18 +164,20 @@ void LocalModel::Minimize(double tolerance, bool identify, double max_products) 
 // coordinates that violate are moved, to give each its sign. Returns whether there was no need.
 bool LocalModel::Admit(double tolerance) {
   const auto [coordinates, values] =
-      regularizer_->Violations(x_, Slopes(AllCoordinates(x_.size())));
+      regularizer_->Violations(point_.x, Slopes(AllCoordinates(point_.x.size())));
   products_ += 0.5;
   const Vector violations = values.cwiseProduct(Gather(*weights_, coordinates));
   if (SafeNorm(violations) <= tolerance) return true;
 
-  Subspace entering = Entrants(x_, coordinates, violations);
+  Subspace entering = regularizer_->grouped() != nullptr
+                          ? EnteringBlocks(*regularizer_, point_.x, coordinates, violations)
+                          : Entrants(point_.x, coordinates, violations);
   settled_ = entering.empty();
   // On correlated features many violate only because the support has yet to move. Each that enters
   // and leaves again costs a factor two updates, so it waits while the support violates more.
-  if (hessian_->keeps_factor()) {
-    const Vector all = Embed(violations, coordinates, x_.size());
-    const double bar = (x_.array() != 0).select(all.cwiseAbs(), 0).maxCoeff();
+  if (hessian_->keeps_factor() && regularizer_->coordinatewise()) {
+    const Vector all = Embed(violations, coordinates, point_.x.size());
+    const double bar = (point_.x.array() != 0).select(all.cwiseAbs(), 0).maxCoeff();
     std::erase_if(entering, [&](Index j) { return all[j] < bar; });
   }
   if (!entering.empty()) SweepCoordinates(entering, kLeastEntering * tolerance);
@@ -195,14 +187,17 @@ bool LocalModel::Admit(double tolerance) {
 // Sweeps while they still change the support, or promise to converge for less than a Newton step
 // costs. Returns whether they converged.
 bool LocalModel::Identify(double tolerance) {
-  if (regularizer_->convex() && hessian_->NewtonCost(std::ssize(Nonzeros(x_))) <= kCheapNewton) {
+  // A sweep only takes a gradient step on each block.
+  const bool by_newton = regularizer_->grouped() != nullptr ||
+                         hessian_->NewtonCost(std::ssize(Nonzeros(point_.x))) <= kCheapNewton;
+  if (regularizer_->convex() && by_newton) {
     return Admit(tolerance);
   }
-  const Subspace all = AllCoordinates(x_.size());
+  const Subspace all = AllCoordinates(point_.x.size());
   settled_ = false;
   double last_residual = kInfinity;
   for (int sweeps = 1;; ++sweeps) {
-    const Sweep sweep = SweepCoordinates(all, kLeastEntering * tolerance);
+    const SweepSummary sweep = SweepCoordinates(all, kLeastEntering * tolerance);
     ++products_;
     subspace_size_ = sweep.support;
     // On correlated features a sweep moves little even far from the minimum.
@@ -215,58 +210,29 @@ bool LocalModel::Identify(double tolerance) {
   }
 }
 
-// Minimizes exactly over each coordinate in turn, with the penalty's surrogate in its place.
-LocalModel::Sweep LocalModel::SweepCoordinates(const Subspace& coordinates, double least_entering) {
-  const Surrogate surrogate = regularizer_->Linearize(x_);
-  const PenaltyTerms& terms = regularizer_->terms();
-  const Vector& diagonal = hessian_->diagonal();
-  const bool tilted = surrogate.tilt.size() > 0;
-  Sweep sweep;
-  const double kink = surrogate.SlopeAtZero();
-  for (const Index j : coordinates) {
-    if (!(quadratic_ > kDeepest)) break;
-    const double slope = centre_->gradient[j] + hessian_->Product(j);
-    const double step = 1 / diagonal[j];
-    const double target = x_[j] - step * (slope + (tilted ? surrogate.tilt[j] : 0));
-    const double next = ProxCoordinate(*surrogate.shape, surrogate.lambda, terms, j, step, target);
-    const double move = next - x_[j];
-    const double violation = (*weights_)[j] * diagonal[j] * move;
-    if (x_[j] == 0 && std::abs(violation) <= least_entering &&
-        (*weights_)[j] * (std::abs(slope) - terms.factors[j] * kink) <= least_entering) {
-      continue;
-    }
-    sweep.support += static_cast<Index>(next != 0);
-    if (move == 0) continue;
-
-    sweep.residual += violation * violation;
-    sweep.changes += static_cast<Index>(Sign(next) != Sign(x_[j]));
-    quadratic_ += move * (slope + diagonal[j] * move / 2);
-    hessian_->Move(j, move);
-    x_[j] = next;
-  }
-  penalty_ = regularizer_->Value(x_);
-  sweep.residual = std::sqrt(sweep.residual);
-  return sweep;
+SweepSummary LocalModel::SweepCoordinates(const Subspace& coordinates, double least_entering) {
+  const SweepSummary summary = Sweep(*request_, coordinates, least_entering, *hessian_, point_);
+  penalty_ = regularizer_->Value(point_.x);
+  return summary;
 }
 
 // Newton's own step is the cubic model's for sigma = 0, and is tried first. Where the Hessian is
 // indefinite or that step fails, sigma adapts as in Algorithm 2.
 LocalModel::NewtonResult LocalModel::NewtonStep(double tolerance) {
-  const Subspace face = regularizer_->Face(x_);
+  const Subspace face = regularizer_->Face(point_.x);
   subspace_size_ = std::ssize(face);
   const Vector loss_gradient = Slopes(face);
-  const Vector gradient = loss_gradient + regularizer_->Gradient(x_, face);
+  const Vector gradient = loss_gradient + regularizer_->Gradient(point_.x, face);
   const Vector weights = Gather(*weights_, face);
   const double residual = gradient.cwiseProduct(weights).norm();
   if (residual <= tolerance / 2) return NewtonResult::kStationary;
 
-  const PenaltyHessian penalty = regularizer_->Hessian(x_, face);
-  const double forcing = settled_ ? kSettledForcing : kUnsettledForcing;
+  const PenaltyHessian penalty = regularizer_->Hessian(point_.x, face);
+  const double forcing = (settled_ ? kSettledForcing : kUnsettledForcing) *
+                         (penalty.radials.count() > 0 ? kCurvedForcing : 1);
   const KrylovLimits limits{std::max(tolerance / 2, forcing * residual),
                             hessian_->max_krylov_steps(), interrupt_, &weights};
-  const auto face_hessian = [&] {
-    return FaceHessian(hessian_->Restrict(face, penalty.diagonal.cwiseMax(0)), penalty, products_);
-  };
+  const auto face_hessian = [&] { return FaceHessian(*hessian_, face, penalty, products_); };
   std::optional<NewtonDirection> newton;
   if (!penalty.coupling && (penalty.diagonal.array() >= 0).all()) {
     newton = hessian_->Solve(face, penalty.diagonal, gradient, limits);
@@ -276,12 +242,13 @@ LocalModel::NewtonResult LocalModel::NewtonStep(double tolerance) {
   sigma_ = 0;
   if (!newton->indefinite) {
     const NewtonResult result = SearchAlong(face, loss_gradient, newton->step);
-    const bool solved = newton->products > 0 && limits.Norm(newton->residual) <= tolerance;
+    const bool solved = penalty.radials.count() == 0 && newton->products > 0 &&
+                        limits.Norm(newton->residual) <= tolerance;
     if (result == NewtonResult::kFullStep && solved && settled_) return NewtonResult::kSolved;
     if (result != NewtonResult::kFailed) return result;
   }
 
-  const double size = std::sqrt(x_.cwiseAbs2().dot(hessian_->diagonal()));
+  const double size = std::sqrt(point_.x.cwiseAbs2().dot(hessian_->diagonal()));
   if (!(size > 0)) return NewtonResult::kFailed;
   sigma_ = relative_sigma_ / size;
   const NewtonResult result = SearchAlong(
@@ -294,19 +261,14 @@ LocalModel::NewtonResult LocalModel::NewtonStep(double tolerance) {
 // lower the model, the step is shortened until half as many stop, and in the end halved.
 LocalModel::NewtonResult LocalModel::SearchAlong(const Subspace& face, const Vector& loss_gradient,
                                                  const Vector& direction) {
-  const Vector from = Gather(x_, face);
-  Vector edges(from.size());
-  Vector reaches(from.size());
+  const Vector from = Gather(point_.x, face);
+  const auto [edges, reaches] = regularizer_->StopsAlong(point_.x, face, direction);
   std::vector<double> stops;
-  for (Index k = 0; k < from.size(); ++k) {
-    edges[k] = regularizer_->EdgeOfFace(face[k], from[k], direction[k]);
-    reaches[k] = direction[k] == 0 ? kInfinity : (edges[k] - from[k]) / direction[k];
-    if (reaches[k] <= 1) stops.push_back(reaches[k]);
-  }
+  std::ranges::copy_if(reaches, std::back_inserter(stops), [](double reach) { return reach <= 1; });
   std::ranges::sort(stops);
 
   const double slack = Slack();
-  Vector trial = x_;
+  Vector trial = point_.x;
   double length = 1;
   for (int halvings = 0; halvings < 8;) {
     const Vector to = (reaches.array() <= length).select(edges, from + length * direction);
@@ -318,9 +280,9 @@ LocalModel::NewtonResult LocalModel::SearchAlong(const Subspace& face, const Vec
     const double penalty = regularizer_->Value(trial);
     if (change + penalty - penalty_ < (halvings == 0 ? slack : 0)) {
       hessian_->Accept();
-      quadratic_ += change;
+      point_.quadratic += change;
       penalty_ = penalty;
-      x_ = std::move(trial);
+      point_.x = std::move(trial);
       return !stops.empty() && length >= stops[0] ? NewtonResult::kLeftFace
                                                   : NewtonResult::kFullStep;
     }
@@ -337,13 +299,13 @@ LocalModel::NewtonResult LocalModel::SearchAlong(const Subspace& face, const Vec
 
 double LocalModel::Residual() {
   products_ += 0.5;
-  return regularizer_->Distance(x_, Slopes(AllCoordinates(x_.size())), *weights_);
+  return regularizer_->Distance(point_.x, Slopes(AllCoordinates(point_.x.size())), *weights_);
 }
 
 // The rounding error of a difference of two values of m.
 double LocalModel::Slack() const {
-  const double terms = std::sqrt(static_cast<double>(x_.size()));
-  return 2 * kEpsilon * terms * (centre_->penalty + std::abs(quadratic_));
+  const double terms = std::sqrt(static_cast<double>(point_.x.size()));
+  return 2 * kEpsilon * terms * (centre_->penalty + std::abs(point_.quadratic));
 }
 
 }  // namespace

@@ -10,7 +10,7 @@
 
 namespace scnpg {
 
-// `auto` on normal equations, under a `CoordinatePenalty`. Their Hessian is at hand for all
+// `auto` on normal equations, under a `ShapedPenalty`. Their Hessian is at hand for all
 // coordinates, so there is no working set, and one factor follows the support along the whole path.
 //
 // `equations` is the objective's smooth part. The arguments must outlive it.

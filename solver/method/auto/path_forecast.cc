@@ -56,13 +56,15 @@ bool PathForecast::Apply(const Objective& objective, Point& start) {
   Point predicted;
   predicted.x = start.x;
   Vector excess = Vector::Zero(start.x.size());
-  for (const Index j : Nonzeros(move.step)) {
-    const double x = start.x[j];
-    const double whole = x + move.step[j];
-    const double edge = x == 0 ? 0 : g.EdgeOfFace(j, x, move.step[j]);
-    predicted.x[j] = move.step[j] > 0 ? std::min(whole, edge) : std::max(whole, edge);
+  const Subspace moving = Nonzeros(move.step);
+  const auto [edges, reaches] = g.StopsAlong(start.x, moving, Gather(move.step, moving));
+  for (Index k = 0; k < edges.size(); ++k) {
+    const Index j = moving[k];
+    const double whole = start.x[j] + move.step[j];
+    if (start.x[j] != 0) predicted.x[j] = reaches[k] <= 1 ? edges[k] : whole;
     excess[j] = whole - predicted.x[j];
   }
+  predicted.x = g.Clamp(predicted.x);
   move.image -= objective.smooth().Along(std::move(excess)).image;
   move.step = predicted.x - start.x;
   objective.smooth().EvaluateAlong(start, move, 1, predicted);

@@ -48,7 +48,7 @@ void ProximalNewton::Step(const Task& task, Point& point) {
 
 // At 0 a penalty that is not separable resembles no sum over the coordinates.
 bool ProximalNewton::CanIdentifyOnModel(const Regularizer& g, const Vector& x) const {
-  if (!models_->identifies() || !g.coordinatewise()) return false;
+  if (!models_->identifies() || !g.shaped()) return false;
   return g.traits().separable || g.lambda() == 0 || !g.terms().factors.cwiseProduct(x).isZero(0);
 }
 

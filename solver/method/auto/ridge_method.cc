@@ -114,9 +114,9 @@ bool SuitsRidgeMethod(const Objective& objective, const LinearModel& model,
   const bool affordable =
       design.rows() <= std::min(settings.largest_matrix, kRowsPerSolve * settings.solves) &&
       design.sparse_entries() <= design.dense_entries();
-  return affordable && features > design.rows() && model.row_losses()->loss().traits().quadratic &&
-         g.HasRidge() && g.Linearize({}).SlopeAtZero() == 0 &&
-         (terms.factors.head(features).array() > 0).all() &&
+  return affordable && features > design.rows() && model.rowwise() &&
+         model.fit().traits().quadratic && g.coordinatewise() && g.HasRidge() &&
+         g.Linearize({}).SlopeAtZero() == 0 && (terms.factors.head(features).array() > 0).all() &&
          (terms.lower.array() == -kInfinity && terms.upper.array() == kInfinity).all();
 }
 

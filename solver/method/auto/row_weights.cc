@@ -22,15 +22,16 @@ constexpr double kLeastDamping = 1e-10;
 
 void RowWeights::Begin() { dampings_ = dampings_.cwiseMax(kFirstDamping); }
 
-void RowWeights::Choose(const RowLosses& rows, const RowValues& point) {
-  const Loss::Traits loss = rows.loss().traits();
+void RowWeights::Choose(const LinearModel& model, const RowValues& point) {
+  const Loss::Traits& loss = model.fit().traits();
+  const RowLosses* const rows = model.row_losses();
   if (loss.quadratic) {
     if (weights_.size() == 0) weights_ = point.curvature;
   } else if (loss.straight_beyond) {
-    ChooseForTails(rows, point);
+    ChooseForTails(*rows, point);
   } else {
     if (radius_ == 0) {
-      radius_ = 2 * std::max(rows.response().lpNorm<Eigen::Infinity>(),
+      radius_ = 2 * std::max(rows != nullptr ? rows->response().lpNorm<Eigen::Infinity>() : 1,
                              point.predictor.lpNorm<Eigen::Infinity>());
     }
     weights_ =

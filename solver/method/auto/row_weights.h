@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "solver/smooth/row_losses.h"
+#include "solver/smooth/linear_model.h"
 
 namespace scnpg {
 
@@ -19,7 +19,7 @@ class RowWeights {
 
   // A new solve begins, and its first steps will be long.
   void Begin();
-  void Choose(const RowLosses& rows, const RowValues& point);
+  void Choose(const LinearModel& model, const RowValues& point);
 
   // The line search took the share `length` of the step of the model at `from`, and arrived at
   // `to`.

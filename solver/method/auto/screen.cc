@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solver/base/scan.h"
-
 namespace scnpg {
 namespace {
 
@@ -32,7 +30,7 @@ void Screen::Differentiate(double level, const Subspace& known, Point& point) {
   const Design& design = model_->design();
   // Measuring the columns costs a pass, which there must be enough others to win back.
   constexpr Index kLeastWidthPerKnown = 4;
-  const bool worthwhile = level > 0 && design.size() > kLeastWidthPerKnown * std::ssize(known);
+  const bool worthwhile = level > 0 && objective_->size() > kLeastWidthPerKnown * std::ssize(known);
   if (two_norms_.size() == 0 && worthwhile) MeasureColumns();
   if (two_norms_.size() > 0) {
     RaiseCeilings(RowsAt(point).residual);
@@ -42,23 +40,27 @@ void Screen::Differentiate(double level, const Subspace& known, Point& point) {
   residual_ = RowsAt(point).residual;
 
   for (const Index j : known) ceilings_[j] = 0;
-  const Vector& factors = objective_->regularizer().terms().factors;
-  Subspace suspects = NonzerosOrSteep(point.x, ceilings_, factors, level);
-  std::erase_if(suspects, [&](Index j) { return point.x[j] != 0; });
+  Subspace suspects = Suspects(level, point.x);
   if (sketch_ != nullptr && level > 0) {
     Scatter(sketch_->Ceilings(design, suspects, residual_), suspects, ceilings_);
-    std::erase_if(suspects, [&](Index j) { return ceilings_[j] <= level * factors[j]; });
+    suspects = Suspects(level, point.x);
   }
-
-  Scatter(design.TransposedProduct(RowsAt(point).residual, suspects), suspects, point.gradient);
+  Scatter(model_->GradientOn(point, suspects), suspects, point.gradient);
   for (const Index j : suspects) ceilings_[j] = std::abs(point.gradient[j]);
   for (const Index j : known) ceilings_[j] = std::abs(point.gradient[j]);
   point.screened_below = level;
 }
 
+// Those that are known have the ceiling 0 for now.
+Subspace Screen::Suspects(double level, const Vector& x) const {
+  Subspace suspects = objective_->regularizer().Steep(x, ceilings_, level);
+  std::erase_if(suspects, [&](Index j) { return x[j] != 0 || ceilings_[j] == 0; });
+  return suspects;
+}
+
 void Screen::MeasureColumns() {
   const Design& design = model_->design();
-  const Vector& weights = model_->fit().weights();
+  const Vector weights = model_->fit().weights().head(design.rows());
   inverse_weights_ = (weights.array() > 0).select(weights.cwiseInverse(), 0);
   if (design.standardized()) {
     two_norms_.setConstant(design.size(), std::sqrt(weights.sum()));
@@ -84,21 +86,37 @@ void Screen::MeasureColumns() {
 }
 
 void Screen::RaiseCeilings(const Vector& residual) {
-  const Vector dual = residual_.cwiseProduct(inverse_weights_);
-  const double square = dual.dot(residual_);
-  const double scale = square > 0 ? dual.dot(residual) / square : 0;
-  const Vector rest = residual - scale * residual_;
+  const int outputs = model_->fit().outputs();
+  if (outputs == 1) {
+    RaiseCeilings(residual_, residual, ceilings_);
+    return;
+  }
+  const Index rows = model_->fit().rows();
+  auto by_output = ceilings_.reshaped(outputs, ceilings_.size() / outputs);
+  for (int k = 0; k < outputs; ++k) {
+    Vector own = by_output.row(k);
+    RaiseCeilings(residual_.segment(k * rows, rows), residual.segment(k * rows, rows), own);
+    by_output.row(k) = own;
+  }
+}
+
+void Screen::RaiseCeilings(const VectorView& before, const VectorView& after,
+                           Vector& ceilings) const {
+  const Vector dual = before.cwiseProduct(inverse_weights_);
+  const double square = dual.dot(before);
+  const double scale = square > 0 ? dual.dot(after) / square : 0;
+  const Vector rest = after - scale * before;
   // With room for the rounding errors of the products themselves.
   const double rounding = 1e-12 * std::sqrt(square);
   const double two_norm = std::sqrt(rest.cwiseAbs2().dot(inverse_weights_)) + rounding;
   if (one_norms_.size() == 0) {
-    ceilings_ = std::abs(scale) * ceilings_ + two_norm * two_norms_;
+    ceilings = std::abs(scale) * ceilings + two_norm * two_norms_;
     return;
   }
   const double largest = rest.cwiseProduct(inverse_weights_).lpNorm<Eigen::Infinity>();
-  const double whole = residual.cwiseProduct(inverse_weights_).lpNorm<Eigen::Infinity>();
-  ceilings_ = (std::abs(scale) * ceilings_ + (two_norm * two_norms_).cwiseMin(largest * one_norms_))
-                  .cwiseMin(whole * one_norms_);
+  const double whole = after.cwiseProduct(inverse_weights_).lpNorm<Eigen::Infinity>();
+  ceilings = (std::abs(scale) * ceilings + (two_norm * two_norms_).cwiseMin(largest * one_norms_))
+                 .cwiseMin(whole * one_norms_);
 }
 
 }  // namespace scnpg

@@ -12,7 +12,8 @@ namespace scnpg {
 // It keeps a ceiling on each gradient entry. When the residual moves from r to s r + e, the ceiling
 // c of column a rises to at most |s| c + |a'e|, and Hoelder's inequality bounds the last term. A
 // zero coordinate whose ceiling stays below the penalty's kink adds exactly nothing to the KKT
-// residual. Where a ceiling has risen too far, a `Sketch` of the column may lower it again.
+// residual, and the same goes for the ceilings of a block. Where a ceiling has risen too far, a
+// `Sketch` of the column may lower it again.
 class Screen {
  public:
   // `model` is the objective's smooth part, and `sketch` may be null. All must outlive it.
@@ -30,6 +31,8 @@ class Screen {
  private:
   void MeasureColumns();
   void RaiseCeilings(const Vector& residual);
+  void RaiseCeilings(const VectorView& before, const VectorView& after, Vector& ceilings) const;
+  Subspace Suspects(double level, const Vector& x) const;
 
   const Objective* objective_;
   const LinearModel* model_;

@@ -6,8 +6,6 @@
 #include <iterator>
 #include <utility>
 
-#include "solver/base/scan.h"
-
 namespace scnpg {
 namespace {
 
@@ -23,45 +21,51 @@ constexpr Index kCloseCandidates = 150;
 // A zero coordinate within this fraction of entering is taken along with those that do, since it
 // may well be next.
 constexpr double kNearlyEntering = 0.9;
+// The pull on a block is the norm of many slopes, which moves less, and far more blocks lie near
+// it.
+constexpr double kBlockNearlyEntering = 0.96;
 
 }  // namespace
 
 WorkingSet::WorkingSet(const Objective& full, const LinearModel& model, const ResidualNorm& norm)
     : full_(&full), model_(&model), norm_(&norm), places_(full.size(), -1) {
-  if (!has_intercept()) return;
-  places_.back() = 0;
-  members_ = {full.size() - 1};
-  features_ = {Design::kOnes};
-  centres_ = Vector::Zero(1);
-  weights_ = Vector::Zero(1);
+  for (Index j = full.size() - intercepts(); j < full.size(); ++j) {
+    places_[j] = static_cast<int32_t>(members_.size());
+    members_.push_back(j);
+    features_.push_back(Design::kOnes);
+  }
+  centres_ = weights_ = Vector::Zero(intercepts());
 }
 
 // A zero coordinate's score is the lambda at which it would enter.
 WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
   const Regularizer& g = full_->regularizer();
-  const Vector& factors = g.terms().factors;
   const Surrogate surrogate = g.Linearize(point.x);
   const double kink = surrogate.SlopeAtZero();
   const bool traps = g.traits().traps_zero && g.lambda() > 0;
   // A ridge alone holds nothing at 0.
   const bool pure_ridge = g.HasRidge() && kink == 0;
-  if (traps && (curvatures_.size() == 0 || !model_->row_losses()->loss().traits().quadratic)) {
+  if (traps && (curvatures_.size() == 0 || !model_->fit().traits().quadratic)) {
     curvatures_ = model_->CoordinateCurvatures(point);
   }
 
   Survey survey{.entry_score = traps ? g.lambda() : kink};
   const double level = ScreeningThreshold(point.x);
-  for (const Index j : NonzerosOrSteep(point.x, point.gradient, factors, level)) {
-    if (point.x[j] != 0 || factors[j] == 0 || pure_ridge) {
-      survey.required.push_back(j);
+  for (const Index& j : g.Steep(point.x, point.gradient, level)) {
+    const std::span<const Index> unit = g.UnitLedBy(j);
+    if (unit.empty()) continue;
+    if (g.terms().factors[j] == 0 || pure_ridge ||
+        std::ranges::any_of(unit, [&](Index i) { return point.x[i] != 0; })) {
+      for (const Index i : unit) survey.required.push_back(i);
+      ++survey.required_units;
       continue;
     }
-    const double pull = g.FeasibleSlope(j, point.gradient[j]);
-    const double violation = std::max(pull - factors[j] * kink, 0.0);
+    const auto [pull, weight] = g.PullOn(unit, point.gradient);
+    const double violation = std::max(pull - weight * kink, 0.0);
     survey.entering += violation * violation;
     // Unless it traps zero, a shape's threshold is proportional to the pull.
     const double score =
-        (traps ? surrogate.shape->Threshold(pull, curvatures_[j]) : pull) / factors[j];
+        (traps ? surrogate.shape->Threshold(pull, Greatest(curvatures_, unit)) : pull) / weight;
     if (score > (traps ? kNearlyEntering * g.lambda() : level))
       survey.candidates.emplace_back(score, j);
   }
@@ -73,13 +77,16 @@ WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
 // cost the square of their number.
 Index WorkingSet::CandidateLimit(Index required, bool close) {
   const Index growth = required - std::exchange(last_required_, required);
+  // So many blocks seem about to enter at each lambda that the usual room would cost a second pass.
+  if (close && full_->regularizer().grouped() != nullptr)
+    return std::max(kCloseCandidates, required);
   const Index room =
       std::max({kRoomPerGrowth * growth, required / kMembersPerCandidate,
                 full_->size() / kCoordinatesPerCandidate, close ? kCloseCandidates : 0});
   // Without a ridge a support seldom outnumbers the rows, and a set that does is singular and slow
   // to thin out.
   if (full_->regularizer().HasRidge()) return std::max(kLeastCandidates, room);
-  const Index vacant = std::max<Index>(model_->design().rows() - required, required / 4);
+  const Index vacant = std::max<Index>(model_->fit().weights().size() - required, required / 4);
   return std::max(kLeastCandidates, std::min(room, vacant));
 }
 
@@ -88,14 +95,17 @@ WorkingSet::Change WorkingSet::Update(const Point& point, bool close) {
   Subspace& wanted = survey.required;
   auto& candidates = survey.candidates;
   bool crowded_out = false;
-  if (const Index room = CandidateLimit(std::ssize(wanted), close); std::ssize(candidates) > room) {
+  if (const Index room = CandidateLimit(survey.required_units, close);
+      std::ssize(candidates) > room) {
     std::ranges::nth_element(candidates, candidates.begin() + room, std::greater());
     crowded_out = candidates[room].first > survey.entry_score;
     candidates.resize(room);
   }
   // The strongest come first: they are the likeliest to stay, and a sweep should meet them first.
   std::ranges::sort(candidates, std::greater());
-  for (const auto& [score, j] : candidates) wanted.push_back(j);
+  for (const auto& [score, j] : candidates) {
+    for (const Index i : full_->regularizer().UnitLedBy(j)) wanted.push_back(i);
+  }
 
   Subspace newcomers;
   std::ranges::copy_if(wanted, std::back_inserter(newcomers),
@@ -106,9 +116,12 @@ WorkingSet::Change WorkingSet::Update(const Point& point, bool close) {
     return change;
   }
   Admit(newcomers);
-  if (has_intercept()) weights_[0] = InterceptWeight();
-  restricted_.emplace(model_->With(model_->design().With(features_)),
-                      full_->regularizer().Select(members_));
+  WeighIntercepts();
+  std::vector<int> outputs(members_.size());
+  for (Index k = 0; k < std::ssize(members_); ++k) outputs[k] = output(k);
+  restricted_.emplace(
+      model_->With({model_->design().With(features_), full_->layout().outputs, outputs}),
+      full_->regularizer().Select(members_));
   return change;
 }
 
@@ -120,7 +133,7 @@ std::vector<Index> WorkingSet::Dismiss(const Subspace& wanted, Index newcomers) 
   for (const Index j : wanted) {
     if (places_[j] >= 0) places[places_[j]] = 0;
   }
-  if (has_intercept()) places[0] = 0;
+  std::fill_n(places.begin(), intercepts(), 0);
 
   Index kept = 0;
   for (Index k = 0; k < size; ++k) {
@@ -145,32 +158,43 @@ void WorkingSet::Admit(const Subspace& newcomers) {
     places_[j] = static_cast<int32_t>(members_.size());
     centres_[places_[j]] = 0;
     members_.push_back(j);
-    features_.push_back(model_->design().feature(j));
-    raw.push_back({features_.back().column});
+    features_.push_back(model_->design().feature(full_->layout().feature(j)));
+    if (raw.empty() || raw.back().column != features_.back().column)
+      raw.push_back({features_.back().column});
   }
   weights_.conservativeResize(centres_.size());
 
-  const Design::Moments moments =
-      model_->design().With(raw).WeightedMoments(model_->fit().weights());
+  const Design::Moments moments = model_->design().With(raw).WeightedMoments(
+      model_->fit().weights().head(model_->fit().rows()));
   const Vector sizes = moments.Sizes(has_intercept());
-  for (Index k = 0; k < std::ssize(newcomers); ++k) {
-    Design::Feature& feature = features_[first + k];
-    weights_[first + k] = norm_->WeightFor(feature.scale * sizes[k]);
+  for (Index k = first, column = 0; k < std::ssize(members_); ++k) {
+    Design::Feature& feature = features_[k];
+    if (feature.column != raw[column].column) ++column;
+    weights_[k] = norm_->WeightFor(feature.scale * sizes[column]);
     if (!has_intercept()) continue;
-    centres_[first + k] = feature.scale * (moments.mean[k] - feature.centre);
-    feature.centre = moments.mean[k];
+    centres_[k] = feature.scale * (moments.mean[column] - feature.centre);
+    feature.centre = moments.mean[column];
     // A constant column is the intercept over again, and is left with nothing but rounding error.
-    if (moments.spread[k] == 0) feature.scale = 0;
+    if (moments.spread[column] == 0) feature.scale = 0;
   }
 }
 
-// In the full problem the intercept's slope is a part of each feature's, times that feature's
+// In the full problem an intercept's slope is a part of each feature's, times that feature's
 // centre.
-double WorkingSet::InterceptWeight() const {
-  const double size = std::sqrt(model_->fit().weights().sum());
-  const double through_features = centres_.cwiseProduct(weights_).norm();
-  return std::min(std::hypot(norm_->WeightFor(size), through_features),
-                  norm_->GreatestWeightFor(size));
+void WorkingSet::WeighIntercepts() {
+  const double size = std::sqrt(model_->fit().weights().sum() / model_->fit().outputs());
+  const Vector through_features =
+      SumByOutput(centres_.cwiseProduct(weights_).cwiseAbs2()).cwiseSqrt();
+  for (int k = 0; k < intercepts(); ++k) {
+    weights_[k] = std::min(std::hypot(norm_->WeightFor(size), through_features[k]),
+                           norm_->GreatestWeightFor(size));
+  }
+}
+
+Vector WorkingSet::SumByOutput(const Vector& values) const {
+  Vector sums = Vector::Zero(full_->layout().outputs);
+  for (Index k = 0; k < values.size(); ++k) sums[output(k)] += values[k];
+  return sums;
 }
 
 Point WorkingSet::Restrict(Point& full) const {
@@ -180,29 +204,32 @@ Point WorkingSet::Restrict(Point& full) const {
               .gradient = Gather(full.gradient, members_),
               .memo = std::move(full.memo)};
   if (!has_intercept()) return point;
-  point.x[0] += centres_.dot(point.x);
-  const double intercept_slope = point.gradient[0];
-  for (Index k = 1; k < point.x.size(); ++k) {
+  point.x.head(intercepts()) += SumByOutput(centres_.cwiseProduct(point.x));
+  for (Index k = intercepts(); k < point.x.size(); ++k) {
     point.gradient[k] =
-        features_[k].scale == 0 ? 0 : point.gradient[k] - centres_[k] * intercept_slope;
+        features_[k].scale == 0 ? 0 : point.gradient[k] - centres_[k] * point.gradient[output(k)];
   }
   return point;
 }
 
 void WorkingSet::Expand(Point& restricted, Point& full) const {
   Scatter(restricted.x, members_, full.x);
-  if (has_intercept()) full.x[members_[0]] -= centres_.dot(restricted.x);
   full.memo = std::move(restricted.memo);
   full.smooth = restricted.smooth;
   full.penalty = restricted.penalty;
-  const double intercept_slope = has_intercept() ? restricted.gradient[0] : 0;
   full.gradient.setZero();
-  Scatter(restricted.gradient + intercept_slope * centres_, members_, full.gradient);
+  Scatter(restricted.gradient, members_, full.gradient);
+  if (!has_intercept()) return;
+  full.x.tail(intercepts()) -= SumByOutput(centres_.cwiseProduct(restricted.x));
+  for (Index k = intercepts(); k < restricted.x.size(); ++k) {
+    full.gradient[members_[k]] += centres_[k] * restricted.gradient[output(k)];
+  }
 }
 
 double WorkingSet::ScreeningThreshold(const Vector& x) const {
   const Regularizer& g = full_->regularizer();
-  return g.traits().traps_zero ? 0 : kNearlyEntering * g.Linearize(x).SlopeAtZero();
+  const double share = g.grouped() != nullptr ? kBlockNearlyEntering : kNearlyEntering;
+  return g.traits().traps_zero ? 0 : share * g.Linearize(x).SlopeAtZero();
 }
 
 std::optional<Subspace> WorkingSet::Places(const Subspace& coordinates) const {

@@ -12,7 +12,7 @@
 namespace scnpg {
 
 // The coordinates that `auto` works on between two passes over all the data: the support,
-// and those zero coordinates that pull hardest.
+// and those zero coordinates that pull hardest. It holds a block as a whole or not at all.
 //
 // If there is an intercept, the set's features are centred, and its intercept is the full one plus
 // centres'z. The penalty does not see that change of variables, but it frees the intercept from the
@@ -33,7 +33,8 @@ class WorkingSet {
   // If the point is `close` to a solution, nearly all that pull hardest will enter.
   Change Update(const Point& point, bool close);
 
-  // F in the set's variables. The intercept is its first coordinate, so it stays in its place.
+  // F in the set's variables. The intercepts are its first coordinates, so they stay in their
+  // places.
   const Objective& objective() const { return *restricted_; }
 
   // Both move the rows' values out of their argument.
@@ -59,15 +60,21 @@ class WorkingSet {
     // A candidate enters if its score is above this.
     double entry_score;
     Subspace required{};
+    // A block is named by its first coordinate, and counts once.
     std::vector<std::pair<double, Index>> candidates{};
+    Index required_units = 0;
     double entering = 0;
   };
   Survey SurveyCoordinates(const Point& point);
   Index CandidateLimit(Index required, bool close);
   std::vector<Index> Dismiss(const Subspace& wanted, Index newcomers);
   void Admit(const Subspace& newcomers);
-  double InterceptWeight() const;
+  void WeighIntercepts();
+  // For each output, the sum of `values` over its members.
+  Vector SumByOutput(const Vector& values) const;
+  int output(Index place) const { return full_->layout().output(members_[place]); }
   bool has_intercept() const { return full_->layout().intercepts; }
+  int intercepts() const { return has_intercept() ? full_->layout().outputs : 0; }
 
   const Objective* full_;
   const LinearModel* model_;

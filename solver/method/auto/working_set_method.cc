@@ -11,6 +11,7 @@
 #include "solver/method/auto/shortlist.h"
 #include "solver/method/auto/working_set.h"
 #include "solver/method/auto/working_set_models.h"
+#include "solver/method/class_shifts.h"
 
 namespace scnpg {
 namespace {
@@ -42,6 +43,7 @@ class WorkingSetMethod final : public Minimizer {
   // What did not matter at the last lambda may matter at this one.
   void Begin(Point& start) override {
     models_.Begin();
+    CentreClasses(*full_, start);
     forecast_.Begin(*full_, start);
     if (start.screened_below <= full_->regularizer().Linearize(start.x).SlopeAtZero()) return;
     screen_.Follow(start);
@@ -54,7 +56,8 @@ class WorkingSetMethod final : public Minimizer {
 
     moved_ = 0;
     // Where zero traps a coordinate, the KKT residual does not tell whether more would enter.
-    const bool listed = working_set_.ScreeningThreshold(point.x) > 0 && !forecast_.close();
+    const bool listed = working_set_.ScreeningThreshold(point.x) > 0 && !forecast_.close() &&
+                        full_->regularizer().coordinatewise() && full_->layout().outputs == 1;
     const Subspace shortlist =
         listed ? Shortlist(model_->design(), full_->regularizer().terms().factors, point)
                : Subspace();
@@ -78,6 +81,7 @@ class WorkingSetMethod final : public Minimizer {
     FormedHessian* const gram = models_.formed();
     const std::optional<Subspace> places = working_set_.Places(face);
     if (gram == nullptr || !places || gram->size() < working_set_.centres().size()) return nullptr;
+    if (full_->layout().outputs > 1) return nullptr;
     return std::make_unique<Uncentred>(gram->Restrict(*places, Vector::Zero(std::ssize(face))),
                                        Gather(working_set_.centres(), *places));
   }

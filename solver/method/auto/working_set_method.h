@@ -11,7 +11,7 @@
 
 namespace scnpg {
 
-// `auto` for data with a loss for each row, under a `CoordinatePenalty`. It takes its steps on
+// `auto` for data, under a `ShapedPenalty`. It takes its steps on
 // working sets, and reads the data as seldom as it can: each iteration computes the full gradient
 // once.
 //

@@ -6,9 +6,11 @@
 #include <utility>
 
 #include "solver/base/scan.h"
+#include "solver/matrix/packed_design.h"
 #include "solver/method/auto/local_model.h"
 #include "solver/method/auto/row_space_model.h"
 #include "solver/method/auto/systems/implicit_hessian.h"
+#include "solver/method/auto/systems/shared_hessian.h"
 #include "solver/smooth/linear_model.h"
 
 namespace scnpg {
@@ -30,6 +32,13 @@ constexpr int kMostSlowSteps = 5;
 // From this share of a slow step's curvature on, the cover for rounding errors is to blame.
 constexpr double kMostRounding = 0.1;
 
+// That of a Gram matrix in double precision, which is covered against rounding by about this share.
+constexpr double kSharedModel = 1e-10;
+
+const LinearModel& ModelOf(const ModelRequest& request) {
+  return *AsLinearModel(request.objective.smooth());
+}
+
 }  // namespace
 
 void WorkingSetModels::Begin() {
@@ -37,7 +46,7 @@ void WorkingSetModels::Begin() {
   contraction_ = 1;
   slow_steps_ = 0;
   solves_left_ = std::max(solves_left_ - 1, 1);
-  past_.row_space_failed = false;
+  past_.row_space_failed = past_.copy_failed = false;
 }
 
 void WorkingSetModels::Renumber(const std::vector<Index>& places) {
@@ -49,33 +58,51 @@ void WorkingSetModels::Renumber(const std::vector<Index>& places) {
 }
 
 ModelAnswer WorkingSetModels::Solve(const ModelRequest& request) {
-  const LinearModel& model = *AsRowwiseModel(request.objective.smooth());
-  const Design& design = model.design();
-  weights_.Choose(*model.row_losses(), RowsAt(request.centre));
-  quadratic_ = model.row_losses()->loss().traits().quadratic;
-
-  const Workload work = Survey(request, design);
+  const LinearModel& model = ModelOf(request);
+  weights_.Choose(model, RowsAt(request.centre));
+  quadratic_ = model.fit().traits().quadratic;
+  const bool shares_gram = quadratic_ && model.fit().outputs() > 1;
+  const std::optional<Design> flat = model.fit().outputs() > 1 && !shares_gram
+                                         ? std::optional(model.stacked().Flat())
+                                         : std::nullopt;
+  const Workload work = Survey(request, flat ? *flat : model.design());
   const SystemChoice choice = ChooseSystem(work, past_, settings_);
   last_ = choice.system;
   if (last_ == NewtonSystem::kRowSpace) return SolveInRows(request, work);
   // Memory is planned for the matrices of one system.
   row_space_ = {};
-  return last_ == NewtonSystem::kFormed ? SolveFormed(request, design, choice)
-                                        : SolveMatrixFree(request, work, choice);
+  if (last_ == NewtonSystem::kFormed) {
+    return shares_gram ? SolveShared(request, model.stacked()) : SolveFormed(request, choice);
+  }
+  return model.rowwise() && !work.grouped ? SolveMatrixFree(request, work, choice)
+                                          : SolveStacked(request, work, choice);
 }
 
 Workload WorkingSetModels::Survey(const ModelRequest& request, const Design& design) const {
   const Regularizer& g = request.objective.regularizer();
+  const LinearModel& model = ModelOf(request);
   Workload work{.design = design,
                 .support = std::ssize(Nonzeros(request.centre.x)),
                 .quadratic = quadratic_,
-                .ridge = g.HasRidge(),
+                .ridge = g.HasRidge() && g.coordinatewise() && model.rowwise(),
                 .curved_rows = weights_.curved_rows(),
                 .solves_left = solves_left_,
                 .last_system = last_,
                 .kept_columns = gram_.size(),
                 .kept_thinning = gram_.thinning(),
                 .kept_models = models_since_build_};
+  work.grouped = g.grouped() != nullptr;
+  if (work.grouped || !model.rowwise()) {
+    const StackedDesign face = model.stacked().Select(g.Unpinned(request.centre.x));
+    if (SuitsPacking(face.columns(), LargestCopy())) work.packed_cycles = PackedCycles(face);
+  }
+  if (quadratic_ && !model.rowwise()) {
+    work.copies = model.fit().outputs();
+    work.kept_columns = std::min(aids_.grams.columns(), design.size());
+  } else if (!model.rowwise()) {
+    const double cycles = model.fit().coupling() ? model.fit().coupling()->cycles : 1;
+    work.row_cycles = cycles * static_cast<double>(weights_.values().size());
+  }
   // A ridge alone leaves nothing at 0.
   if (work.ridge && g.Linearize({}).SlopeAtZero() == 0) work.support = design.size();
   if (!quadratic_ && gram_.size() > 0) {
@@ -84,21 +111,60 @@ Workload WorkingSetModels::Survey(const ModelRequest& request, const Design& des
   return work;
 }
 
-ModelAnswer WorkingSetModels::SolveFormed(const ModelRequest& request, const Design& design,
-                                          const SystemChoice& choice) {
+ModelAnswer WorkingSetModels::SolveFormed(const ModelRequest& request, const SystemChoice& choice) {
+  const LinearModel& model = ModelOf(request);
+  aids_.grams = {};
   past_.missed_savings = 0;
   if (choice.rebuild) {
-    gram_.Restart(weights_.values(), choice.thinning);
+    if (model.rowwise()) {
+      gram_.Restart(weights_.values(), choice.thinning);
+    } else {
+      gram_.Restart(weights_.values(), RowsAt(request.centre));
+    }
     formed_.Clear();
     past_.distrusts_gram = false;
     models_since_build_ = 0;
   }
-  if (gram_.size() < design.size()) {
-    gram_.Extend(design, choice.precision);
+  if (gram_.size() < model.stacked().size()) {
+    if (model.rowwise()) {
+      gram_.Extend(model.design(), choice.precision);
+    } else {
+      gram_.Extend(model.stacked(), model.fit(), request.interrupt);
+    }
     formed_.Attach(gram_.matrix(), gram_.ridges());
   }
   ModelAnswer answer = MinimizeModel(request, formed_, accuracy());
   answer.stale = stale_ = !choice.rebuild && !quadratic_;
+  return answer;
+}
+
+ModelAnswer WorkingSetModels::SolveShared(const ModelRequest& request,
+                                          const StackedDesign& design) {
+  past_.missed_savings = 0;
+  if (aids_.grams.empty()) aids_.grams.Restart(weights_.values(), design.outputs());
+  aids_.grams.Follow(design, Precision::kDouble);
+  SharedHessian hessian(design, aids_.grams);
+  return MinimizeModel(request, hessian, kSharedModel);
+}
+
+ModelAnswer WorkingSetModels::SolveStacked(const ModelRequest& request, const Workload& work,
+                                           const SystemChoice& choice) {
+  const LinearModel& model = ModelOf(request);
+  const StackedDesign& design = model.stacked();
+  if (!SuitsOutputGrams(design, work, settings_)) {
+    aids_.grams = {};
+  } else if (WorthPreconditioning(design, unpreconditioned_, !aids_.grams.empty())) {
+    gram_ = {};
+    formed_ = {};
+    aids_.grams.Restart(weights_.values(), design.outputs());
+    unpreconditioned_ = 0;
+  }
+  if (!aids_.grams.empty()) aids_.grams.Follow(design, Precision::kSingle);
+  aids_.largest_copy = LargestCopy();
+  StackedHessian hessian(design, {model.fit(), RowsAt(request.centre), weights_.values()}, aids_);
+  ModelAnswer answer = MinimizeModel(request, hessian, accuracy(), choice.product_budget);
+  CountProducts(work, answer.products);
+  unpreconditioned_ += answer.products * ProductCycles(work);
   return answer;
 }
 
@@ -119,10 +185,14 @@ ModelAnswer WorkingSetModels::SolveMatrixFree(const ModelRequest& request, const
                                               const SystemChoice& choice) {
   ImplicitHessian hessian(work.design, weights_.values(), choice.compact);
   ModelAnswer answer = MinimizeModel(request, hessian, accuracy(), choice.product_budget);
-  past_.products = answer.products;
-  past_.usual_products += (answer.products - past_.usual_products) / 3;
-  past_.missed_savings += std::max(SavingOfMatrix(work, answer.products), 0.0);
+  CountProducts(work, answer.products);
   return answer;
+}
+
+void WorkingSetModels::CountProducts(const Workload& work, double products) {
+  past_.products = products;
+  past_.usual_products += (products - past_.usual_products) / 3;
+  past_.missed_savings += std::max(SavingOfMatrix(work, products), 0.0);
 }
 
 // With the weights of its own centre a model gains as the steps shrink, and Newton's method
@@ -144,7 +214,10 @@ void WorkingSetModels::Learn(const Objective& /*objective*/, const Point& from, 
   ++models_since_build_;
   contraction_ = feedback.contraction;
   if (feedback.length < 1 && !quadratic_) past_.distrusts_gram = feedback.length < 0.5;
-  if (last_ == NewtonSystem::kFormed) LearnOfGram(from, to, feedback);
+  if (last_ == NewtonSystem::kMatrixFree && feedback.contraction > kSlowContraction) {
+    past_.copy_failed |= feedback.length == 0 || ++slow_steps_ > kMostSlowSteps;
+  }
+  if (formed() != nullptr) LearnOfGram(from, to, feedback);
   if (last_ == NewtonSystem::kRowSpace && feedback.contraction > kSlowContraction) {
     past_.row_space_failed =
         feedback.length == 0 || ++slow_steps_ > (quadratic_ ? 0 : kMostSlowSteps);

@@ -9,11 +9,12 @@
 #include "solver/method/auto/systems/formed_hessian.h"
 #include "solver/method/auto/systems/policy.h"
 #include "solver/method/auto/systems/row_space_system.h"
+#include "solver/method/auto/systems/stacked_hessian.h"
 #include "solver/method/auto/systems/working_gram.h"
 
 namespace scnpg {
 
-// The local models on a working set of a `LinearModel` with a loss for each row. It owns the Newton
+// The local models on a working set of a `LinearModel`. It owns the Newton
 // systems from one lambda to the next, asks `ChooseSystem` which to use, and keeps the experience
 // that this choice rests on.
 class WorkingSetModels final : public ModelSolver {
@@ -37,13 +38,17 @@ class WorkingSetModels final : public ModelSolver {
 
  private:
   Workload Survey(const ModelRequest& request, const Design& design) const;
-  ModelAnswer SolveFormed(const ModelRequest& request, const Design& design,
-                          const SystemChoice& choice);
+  ModelAnswer SolveShared(const ModelRequest& request, const StackedDesign& design);
+  ModelAnswer SolveStacked(const ModelRequest& request, const Workload& work,
+                           const SystemChoice& choice);
+  void CountProducts(const Workload& work, double products);
+  ModelAnswer SolveFormed(const ModelRequest& request, const SystemChoice& choice);
   ModelAnswer SolveInRows(const ModelRequest& request, const Workload& work);
   ModelAnswer SolveMatrixFree(const ModelRequest& request, const Workload& work,
                               const SystemChoice& choice);
   void LearnOfGram(const Point& from, const Point& to, const StepFeedback& feedback);
   double accuracy() const;
+  Index LargestCopy() const { return past_.copy_failed ? 0 : settings_.largest_copy; }
 
   AutoSettings settings_;
   int solves_left_;
@@ -54,11 +59,15 @@ class WorkingSetModels final : public ModelSolver {
   WorkingGram gram_;
   FormedHessian formed_;
   RowSpaceSystem row_space_;
+  // Their Gram matrices also serve as those of several responses.
+  StackedHessian::Aids aids_;
+  // The cycles of all products with the data since those were computed.
+  double unpreconditioned_ = 0;
   NewtonSystem last_ = NewtonSystem::kMatrixFree;
   int models_since_build_ = 0;
   // Of the last step of this solve.
   double contraction_ = 1;
-  // Those of its steps in the row space that were slow.
+  // Those of its steps without a formed matrix that were slow.
   int slow_steps_ = 0;
   // The last formed model used the weights of an earlier point.
   bool stale_ = false;

@@ -39,7 +39,7 @@ class CubicNewtonStep final : public Refinement {
  private:
   Subspace ActiveSubspace(const Vector& x, double threshold) const {
     const Regularizer& g = objective_->regularizer();
-    const Vector sizes = g.penalty().BlockNorms(x);
+    const Vector sizes = g.penalty().BlockNorms(g.terms(), x);
     Subspace subspace = g.Face(x);
     std::erase_if(subspace, [&](Index j) { return sizes[j] == 0 || sizes[j] < threshold; });
     return subspace;

@@ -42,10 +42,12 @@ struct LassoStart {
 // Standard normal coefficients.
 struct RandomStart {};
 // One coefficient for each feature, in the data's own units. An intercept that is not set is
-// fitted.
+// fitted. Several outputs have their coefficients in turn, and `intercepts` has one for each or
+// none.
 struct PointStart {
   std::vector<double> coefficients;
   std::optional<double> intercept;
+  std::vector<double> intercepts{};
 };
 using Start = std::variant<ZeroStart, LassoStart, RandomStart, PointStart>;
 
@@ -112,13 +114,14 @@ struct LambdaGrid {
   std::vector<double> lambdas;
 };
 
-// How predictions are scored. kErrorRate and kAuc need the logistic loss.
-enum class Measure : uint8_t { kDeviance, kMse, kErrorRate, kAuc };
+// How predictions are scored. kErrorRate needs classes, kAuc the logistic loss, and kCIndex, which
+// is Harrell's concordance, the Cox loss.
+enum class Measure : uint8_t { kDeviance, kMse, kErrorRate, kAuc, kCIndex };
 
 struct CrossValidationOptions {
   LambdaGrid grid;
-  // Seeded folds, stratified for classes, unless `fold_ids` names each row's fold by a whole
-  // number.
+  // Seeded folds, stratified for classes and events, unless `fold_ids` names each row's fold by a
+  // whole number.
   int fold_count = 10;
   std::vector<double> fold_ids;
   Measure measure = Measure::kDeviance;

@@ -4,6 +4,8 @@
 //
 // where g is a penalty on z with weight lambda. The methods are those of Xia and Tao's paper on the
 // subspace cubic Newton proximal gradient method (SCN-PG), "the paper" in these sources.
+//
+// A model with several outputs, one for each class or response, has a z, a b and a u for each.
 
 #ifndef SCNPG_SOLVER_PROBLEM_H_
 #define SCNPG_SOLVER_PROBLEM_H_
@@ -42,6 +44,13 @@ absl::StatusOr<LossPtr> NegativeBinomialLoss(std::optional<double> theta = std::
 // r^2 / 2 for a residual |r| <= delta, and delta (|r| - delta / 2) beyond.
 absl::StatusOr<LossPtr> HuberLoss(double delta);
 
+// log(sum_k exp(u_k)) - u_y, for the classes y = 0, 1, 2 and so on. The intercepts sum to 0.
+LossPtr MultinomialLoss();
+// The negative log partial likelihood of the times y. The problem needs `events`, and its intercept
+// is 0.
+enum class Ties : uint8_t { kEfron, kBreslow };
+LossPtr CoxLoss(Ties ties = Ties::kEfron);
+
 // For `Problem::smooth`: z'Qz / 2 - b'z. Q must be symmetric, and may be singular or indefinite.
 absl::StatusOr<SmoothPtr> QuadraticForm(const Matrix& q, const std::vector<double>& b);
 
@@ -50,7 +59,10 @@ absl::StatusOr<PenaltyPtr> L1MinusL2Penalty(double mu);
 // lambda |z|_1 / |z|_2, where the ratio counts as 1 at z = 0.
 PenaltyPtr L1OverL2Penalty();
 
-// The others are sums over the magnitudes t of the coefficients.
+// l1_ratio times the lasso plus 1 - l1_ratio times the group lasso. The problem needs `groups`.
+absl::StatusOr<PenaltyPtr> SparseGroupPenalty(double l1_ratio);
+
+// The others are sums over the magnitudes t of the coefficients, or of their groups.
 // lambda t.
 PenaltyPtr L1Penalty();
 // lambda (l1_ratio t + (1 - l1_ratio) t^2 / 2).
@@ -72,7 +84,7 @@ enum class LossScale : uint8_t { kMean, kSum };
 struct Problem {
   Matrix features;
   std::vector<double> response;
-  // One for each row, or none for all 1 and all 0.
+  // One for each row, or none for all 1 and all 0. Several outputs have their offsets in turn.
   std::vector<double> weights;
   std::vector<double> offsets;
 
@@ -99,6 +111,21 @@ struct Problem {
   // intercept, and its features, response and loss are not read. Weights, offsets, standardization
   // and cross-validation are refused, as there are no rows.
   SmoothPtr smooth{};
+
+  // For the squared and the Huber loss: how many responses `response` holds, each in turn. The loss
+  // is the sum of theirs.
+  int response_count = 1;
+
+  // For the Cox loss, one for each row: 1 for an event and 0 for a censored time. Optionally also
+  // the time after which the row is at risk, and a whole number that names its stratum.
+  std::vector<double> events{};
+  std::vector<double> entries{};
+  std::vector<double> strata{};
+
+  // For each feature a whole number that names its group, or none. A group spans all outputs, and
+  // its features must share one penalty factor. Its term is that factor, times the root of its
+  // number of features, times the penalty's function of its Euclidean norm.
+  std::vector<double> groups{};
 };
 
 }  // namespace scnpg

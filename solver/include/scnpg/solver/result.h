@@ -48,6 +48,19 @@ struct Coefficients {
   std::vector<int64_t> indices;
   std::vector<double> values;
   double intercept = 0;
+  // With several outputs: that of each coefficient, which ascends within an index, and in place of
+  // `intercept` one for each output.
+  std::vector<int> outputs{};
+  std::vector<double> intercepts{};
+};
+
+// A Cox model's step function of time for one stratum. A row with the predictor u survives past a
+// time with the probability exp(-exp(h + u)), where h belongs to the last event that is not later.
+struct BaselineHazard {
+  double stratum = 0;
+  // Those of the events, ascending, and at each the logarithm h of the cumulative hazard at u = 0.
+  std::vector<double> times;
+  std::vector<double> log_hazards;
 };
 
 // Evidence of a solution's quality, beside its KKT residual.
@@ -81,7 +94,7 @@ struct Solution {
   int64_t iterations = 0;
   double solve_seconds = 0;
   Certificate certificate;
-  // On the weighted training rows: the first for the logistic loss, the second for the others.
+  // On the weighted training rows: the first for classes, the second for numbers.
   std::optional<double> training_accuracy;
   std::optional<double> training_mse;
   // With restarts: the objective that each start reached, the first one included.
@@ -90,6 +103,8 @@ struct Solution {
   int64_t support_size = 0;
   // That of the negative binomial loss, if it was estimated.
   std::optional<double> theta = std::nullopt;
+  // For the Cox loss, unless it is on a path: the concordance on the weighted training rows.
+  std::optional<double> training_c_index = std::nullopt;
 };
 
 struct CrossValidation {
@@ -143,6 +158,8 @@ struct Result {
   double lambda_ref = 0;
   double solve_seconds = 0;
   std::vector<Warning> warnings{};
+  // For the Cox loss: those of the selected solution, in ascending order of stratum.
+  std::vector<BaselineHazard> baselines{};
 };
 
 }  // namespace scnpg

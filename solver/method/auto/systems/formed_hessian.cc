@@ -104,6 +104,14 @@ std::unique_ptr<SymmetricOperator> FormedHessian::Restrict(const Subspace& subsp
   return std::make_unique<Restricted>(*this, subspace);
 }
 
+std::optional<DenseMatrix> FormedHessian::Project(const Subspace& subspace,
+                                                  const Radials& radials) const {
+  DenseMatrix projected = DenseMatrix::Zero(radials.count(), radials.count());
+  AddProjection(gram(), ridges_, AllCoordinates(std::ssize(subspace)), subspace, radials,
+                projected);
+  return projected;
+}
+
 // The factor alone solves it, unless it lacks corrections or has the shifts of an earlier lambda.
 std::optional<NewtonDirection> FormedHessian::Solve(const Subspace& subspace, const Vector& shifts,
                                                     const Vector& gradient,

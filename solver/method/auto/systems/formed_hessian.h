@@ -42,6 +42,8 @@ class FormedHessian final : public LocalHessian {
   double Product(Index j) const override { return products_[j] + Correction(j); }
   std::unique_ptr<SymmetricOperator> Restrict(const Subspace& subspace,
                                               const Vector& shifts) override;
+  std::optional<DenseMatrix> Project(const Subspace& subspace,
+                                     const Radials& radials) const override;
   std::optional<NewtonDirection> Solve(const Subspace& subspace, const Vector& shifts,
                                        const Vector& gradient, const KrylovLimits& limits) override;
 

@@ -72,7 +72,7 @@ double ImplicitHessian::Product(Index j) const {
   return product + constant_ * column_sums_[j];
 }
 
-Vector ImplicitHessian::Products(const Subspace& subspace) const {
+Vector ImplicitHessian::Products(const Subspace& subspace) {
   return design_->TransposedProduct(rows_, subspace) + constant_ * Gather(column_sums_, subspace);
 }
 

@@ -24,7 +24,7 @@ class ImplicitHessian final : public LocalHessian {
   double Propose(const Subspace& subspace, const Vector& step) override;
   void Accept() override;
   double Product(Index j) const override;
-  Vector Products(const Subspace& subspace) const override;
+  Vector Products(const Subspace& subspace) override;
   std::unique_ptr<SymmetricOperator> Restrict(const Subspace& subspace,
                                               const Vector& shifts) override;
   std::optional<NewtonDirection> Solve(const Subspace& subspace, const Vector& shifts,

@@ -6,6 +6,7 @@
 
 #include "solver/algebra/conjugate_gradient.h"
 #include "solver/base/types.h"
+#include "solver/penalty/penalty.h"
 
 namespace scnpg {
 
@@ -38,7 +39,7 @@ class LocalHessian {
   virtual void Accept() = 0;
   // (Q d)_j, for one coordinate and for many.
   virtual double Product(Index j) const = 0;
-  virtual Vector Products(const Subspace& subspace) const {
+  virtual Vector Products(const Subspace& subspace) {
     Vector products(subspace.size());
     for (Index k = 0; k < products.size(); ++k) products[k] = Product(subspace[k]);
     return products;
@@ -48,13 +49,25 @@ class LocalHessian {
   // valid until the next call.
   virtual std::unique_ptr<SymmetricOperator> Restrict(const Subspace& subspace,
                                                       const Vector& shifts) = 0;
-  // Newton's direction for that matrix, if it has a faster way than conjugate gradients on it.
+  // E'QE for the directions E of some blocks of a subspace, if Q is at hand.
+  virtual std::optional<DenseMatrix> Project(const Subspace& /*subspace*/,
+                                             const Radials& /*radials*/) const {
+    return std::nullopt;
+  }
+
+  // Newton's direction for Q + diag(shifts), if it has a faster way than conjugate gradients on it.
   virtual std::optional<NewtonDirection> Solve(const Subspace& /*subspace*/,
                                                const Vector& /*shifts*/, const Vector& /*gradient*/,
                                                const KrylovLimits& /*limits*/) {
     return std::nullopt;
   }
 };
+
+// For `Project`: adds the part of some ascending places in the subspace, between which Q has the
+// entries of gram + diag(ridges) in the given columns.
+void AddProjection(const Eigen::Ref<const DenseMatrix>& gram, const Vector& ridges,
+                   const Subspace& places, const Subspace& columns, const Radials& radials,
+                   DenseMatrix& projected);
 
 // A diagonal entry for a column that has no curvature. Any would do for a column of zeros.
 inline double UsableCurvature(double curvature) { return curvature > 0 ? curvature : 1e-150; }

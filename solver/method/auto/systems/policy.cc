@@ -16,6 +16,11 @@ constexpr double kFormedProducts = 8;
 constexpr double kStaleFormedProducts = 24;
 // A matrix that goes stale is factored anew after about this many models.
 constexpr double kModelsPerFactor = 10;
+// The curvature of a group penalty changes with each step. A factor then only preconditions, so a
+// model takes many more products with it, and it is soon replaced.
+constexpr double kGroupedProducts = 60;
+constexpr double kGroupedModelsPerFactor = 2;
+
 // No more of the lambdas to come are counted, since by then the working set has changed much.
 constexpr int kHorizon = 5;
 // The share of a new matrix's cost that may be lost to a stale one. Times are flat from 0.05 to
@@ -31,6 +36,16 @@ constexpr double kRowSpacePasses = 6;
 // A compact copy costs about three products, and then saves a third to a half of each.
 constexpr double kProductsForCopy = 10;
 constexpr double kCompactShare = 0.6;
+// Measured: the share of a pass that a joint product takes for each vector.
+constexpr double kJointShare = 0.5;
+
+// Gram matrices that precondition go on helping as they go stale, so they are renewed only after
+// products have cost this many times as much.
+constexpr double kPreconditionerLife = 4;
+
+// What it costs to keep their factors in step with the face, for each coordinate and product.
+constexpr double kCyclesPerPreconditioned = 200;
+
 // A Gram matrix that takes less than this is not worth the risk of single precision.
 constexpr double kNegligibleCycles = 2e5;
 
@@ -40,8 +55,9 @@ double Cube(Index n) { return std::pow(static_cast<double>(n), 3); }
 // n^3 / 30 cycles, and a loss takes 20 for each row, with all that a step does to its rows.
 double FormedProductCycles(Index size) { return static_cast<double>(size * size) / 3; }
 double FactoringCycles(Index size) { return Cube(size) / 30; }
-double StepCycles(const Design& design) {
-  return 2 * design.pass_cycles() + 20 * static_cast<double>(design.rows());
+double StepCycles(const Workload& work) {
+  return 2 * work.design.pass_cycles() + 20 * static_cast<double>(work.design.rows()) +
+         4 * work.row_cycles.value_or(0);
 }
 
 // Some directions then owe their curvature to one row, or to the tiny weights of the straight ones.
@@ -53,15 +69,16 @@ bool FewCurvedRows(const Workload& work) {
 // Gradients stay in double precision, so an error in Q costs steps but not accuracy.
 Precision PrecisionFor(const Workload& work, const Experience& past) {
   const bool cheap = GramCycles(work.design, 0, Precision::kDouble) < kNegligibleCycles;
-  return past.needs_double || cheap || FewCurvedRows(work) ? Precision::kDouble
-                                                           : Precision::kSingle;
+  return work.row_cycles || past.needs_double || cheap || FewCurvedRows(work) ? Precision::kDouble
+                                                                              : Precision::kSingle;
 }
 
 // A Hessian that will go stale anyway need not be exact, and for tall dense data a sample of the
 // rows gives nearly the same steps. But a sample's error, which falls with the root of its size,
 // costs steps at each lambda that is still to come.
 Index ThinningFor(const Workload& work, const Experience& past) {
-  if (work.quadratic || past.needs_double || work.design.dense_entries() == 0) return 1;
+  if (work.quadratic || work.row_cycles || past.needs_double || work.design.dense_entries() == 0)
+    return 1;
   const int solves = std::min(work.solves_left, kHorizon);
   const double wanted =
       solves * solves * past.rows_per_column * static_cast<double>(work.design.size() + 50);
@@ -70,10 +87,17 @@ Index ThinningFor(const Workload& work, const Experience& past) {
 }
 
 // Of the columns from `kept` on, and their part of the factor.
-double FormingCycles(const Design& design, Index kept, Index thinning, Precision precision) {
+double FormingCycles(const Workload& work, Index kept, Index thinning, Precision precision) {
+  const Design& design = work.design;
   if (kept == design.size()) return 0;
-  return GramCycles(design, kept, precision) / static_cast<double>(thinning) +
-         FactoringCycles(design.size()) - FactoringCycles(kept);
+  const double factoring = FactoringCycles(design.size()) - FactoringCycles(kept);
+  if (!work.row_cycles)
+    return GramCycles(design, kept, precision) / static_cast<double>(thinning) + factoring;
+  const double earlier =
+      static_cast<double>(design.size() + kept) / static_cast<double>(2 * design.size());
+  return static_cast<double>(design.size() - kept) *
+             (*work.row_cycles + kJointShare * earlier * design.pass_cycles()) +
+         factoring;
 }
 
 bool OutnumbersRows(const Workload& work) {
@@ -94,8 +118,7 @@ bool WorthBuying(double cycles, const Workload& work, const Experience& past) {
 bool WorthForming(const Workload& work, const Experience& past, const SystemChoice& formed) {
   const bool abandoned = past.missed_savings > 0 && !work.quadratic;
   const Index kept = abandoned ? 0 : work.kept_columns;
-  return WorthBuying(FormingCycles(work.design, kept, formed.thinning, formed.precision), work,
-                     past);
+  return WorthBuying(FormingCycles(work, kept, formed.thinning, formed.precision), work, past);
 }
 
 // A stale matrix slows convergence by about its drift. It is replaced once the steps taken with it
@@ -105,10 +128,9 @@ bool WorthKeeping(const Workload& work, const Experience& past, const SystemChoi
   if (work.quadratic) return true;
   if (work.kept_thinning >= 2 * formed.thinning || FewCurvedRows(work)) return false;
   const double extra_cycles =
-      FormingCycles(work.design, 0, formed.thinning, formed.precision) -
-      FormingCycles(work.design, work.kept_columns, work.kept_thinning, formed.precision);
-  return work.drift * (work.kept_models + 1) * StepCycles(work.design) <
-         kTolerableWaste * extra_cycles;
+      FormingCycles(work, 0, formed.thinning, formed.precision) -
+      FormingCycles(work, work.kept_columns, work.kept_thinning, formed.precision);
+  return work.drift * (work.kept_models + 1) * StepCycles(work) < kTolerableWaste * extra_cycles;
 }
 
 // It takes over from a formed matrix, which would outgrow it. Measured: its matrix is summed at 12
@@ -124,15 +146,57 @@ bool SuitsRowSpace(const Workload& work, const Experience& past, const AutoSetti
 
 }  // namespace
 
+double ProductCycles(const Workload& work) {
+  const double share = work.design.dense_entries() == 0 ? kCompactShare
+                       : work.copies > 1                ? kJointShare
+                                                        : 1;
+  return work.packed_cycles.value_or(work.copies * share * 2 * work.design.pass_cycles()) +
+         work.row_cycles.value_or(0);
+}
+
+// Measured: a copy is read at 6 entries in a cycle, and multiplied at 16 with several vectors.
+// Conjugate gradients spend 15 cycles on each coordinate.
+double PackedCycles(const StackedDesign& face) {
+  const auto entries = static_cast<double>(face.columns().rows() * face.columns().size());
+  return 2 * entries * std::max(1.0 / 6, face.outputs() / 16.0) +
+         15 * static_cast<double>(face.size());
+}
+
+bool SuitsOutputGrams(const StackedDesign& design, const Workload& work,
+                      const AutoSettings& settings) {
+  if (design.outputs() == 1 || work.quadratic) return false;
+  Vector sizes = Vector::Zero(design.outputs());
+  for (Index j = 0; j < design.size(); ++j) ++sizes[design.output(j)];
+  // They save about two steps in three, which must outweigh their own cost in each.
+  return sizes.norm() <= static_cast<double>(settings.largest_matrix) &&
+         sizes.squaredNorm() / 2 + kCyclesPerPreconditioned * sizes.sum() < 2 * ProductCycles(work);
+}
+
+bool WorthPreconditioning(const StackedDesign& design, double spent, bool has_grams) {
+  double cycles = 0;
+  for (const StackedDesign::Part& part : design.Parts()) {
+    cycles += GramCycles(part.design, 0, Precision::kSingle) + FactoringCycles(part.design.size());
+  }
+  return spent > (has_grams ? kPreconditionerLife : 1) * cycles;
+}
+
 double SavingOfMatrix(const Workload& work, double products) {
   const Design& design = work.design;
-  const double share = design.dense_entries() == 0 ? kCompactShare : 1;
-  const double without = products * share * 2 * design.pass_cycles();
+  const double without = products * ProductCycles(work);
   if (OutnumbersRows(work)) {
     return without - kRowSpaceProducts * FormedProductCycles(design.rows()) -
            kRowSpacePasses * design.pass_cycles();
   }
-  const double formed = std::min(products, work.quadratic ? kFormedProducts : kStaleFormedProducts);
+  if (work.grouped) {
+    return without -
+           work.copies * std::min(products, kGroupedProducts) * FormedProductCycles(design.size()) -
+           FactoringCycles(design.size()) / kGroupedModelsPerFactor;
+  }
+  // Outputs that share a matrix each read only the columns of their own support.
+  const double reads =
+      work.copies > 1 ? static_cast<double>(work.support) / static_cast<double>(design.size()) : 1;
+  const double formed =
+      reads * std::min(products, work.quadratic ? kFormedProducts : kStaleFormedProducts);
   const double renewal = work.quadratic ? 0 : FactoringCycles(design.size()) / kModelsPerFactor;
   return without - formed * FormedProductCycles(design.size()) - renewal;
 }
@@ -157,7 +221,9 @@ SystemChoice ChooseSystem(const Workload& work, const Experience& past,
   }
   // A model gets a few products in any case, so that it makes progress.
   matrix_free.product_budget =
-      4 + FormingCycles(design, 0, formed.thinning, formed.precision) / (2 * design.pass_cycles());
+      4 +
+      FormingCycles(work, 0, formed.thinning, formed.precision) /
+          (work.packed_cycles || work.row_cycles ? ProductCycles(work) : 2 * design.pass_cycles());
   return matrix_free;
 }
 

@@ -6,6 +6,7 @@
 
 #include "solver/matrix/design.h"
 #include "solver/matrix/gram.h"
+#include "solver/matrix/stacked_design.h"
 #include "solver/method/auto/auto_settings.h"
 
 namespace scnpg {
@@ -14,7 +15,8 @@ enum class NewtonSystem : uint8_t { kFormed, kRowSpace, kMatrixFree };
 
 // What is known before a local model on a working set is built.
 struct Workload {
-  // The columns of the working set.
+  // The columns of the working set. With several outputs each stands once for each coordinate,
+  // unless all outputs share one Gram matrix.
   const Design& design;
   Index support = 0;
   // The Hessian is the same at every point.
@@ -33,6 +35,14 @@ struct Workload {
   Index kept_thinning = 1;
   int kept_models = 0;
   double drift = 0;
+  // Unless Q is the Gram matrix of `design` under some weights: the cycles of a product with the
+  // rows' Hessian H.
+  std::optional<double> row_cycles = std::nullopt;
+  // Those of a product with a `PackedDesign`, if a matrix-free system would use one.
+  std::optional<double> packed_cycles = std::nullopt;
+  // How many outputs share the Gram matrix.
+  int copies = 1;
+  bool grouped = false;
 };
 
 // What earlier models have shown.
@@ -50,6 +60,8 @@ struct Experience {
   // the true ones, and corrections mend most of that.
   double rows_per_column = 40;
   bool row_space_failed = false;
+  // Steps have been slow, for which the single precision of a `PackedDesign` may be to blame.
+  bool copy_failed = false;
 };
 
 struct SystemChoice {
@@ -68,6 +80,17 @@ struct SystemChoice {
 
 // The cycles that a matrix at hand saves on a model that takes `products` without it.
 double SavingOfMatrix(const Workload& work, double products);
+
+// Whether a matrix-free system gains from `OutputGrams` as its preconditioner, and whether to
+// compute those now. `spent` is what its products have cost since it last did.
+bool SuitsOutputGrams(const StackedDesign& design, const Workload& work,
+                      const AutoSettings& settings);
+bool WorthPreconditioning(const StackedDesign& design, double spent, bool has_grams);
+
+// The cycles of one product with Q that reads the data, and of one with a copy of the face's
+// columns.
+double ProductCycles(const Workload& work);
+double PackedCycles(const StackedDesign& face);
 
 // Picks the cheapest way to solve the Newton systems that are still to come in this task.
 SystemChoice ChooseSystem(const Workload& work, const Experience& past,

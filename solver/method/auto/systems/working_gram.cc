@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "solver/algebra/growing_matrix.h"
+#include "solver/matrix/coupled_gram.h"
+#include "solver/method/auto/systems/row_hessian.h"
 
 namespace scnpg {
 
@@ -21,6 +23,25 @@ void WorkingGram::Extend(const Design& design, Precision precision) {
   ridges_.tail(size_ - first) = thinning_ > 1 ? FillFromSample(design, first, precision)
                                               : FillGram(design, weights_, first, precision,
                                                          gram_.topLeftCorner(size_, size_));
+}
+
+void WorkingGram::Restart(const Vector& weights, const RowValues& rows) {
+  Restart(weights, 1);
+  rows_ = rows;
+}
+
+void WorkingGram::Extend(const StackedDesign& design, const DataFit& fit,
+                         const Interrupt& interrupt) {
+  const Index first = std::exchange(size_, design.size());
+  Grow(gram_, size_, first);
+  const RowHessian hessian{fit, rows_, weights_};
+  FillCoupledGram(
+      design, [&](Eigen::Ref<Vector> v) { hessian.Apply(v); }, first,
+      gram_.topLeftCorner(size_, size_), interrupt);
+  ridges_.conservativeResize(size_);
+  ridges_.tail(size_ - first) =
+      kNullSpaceRidge *
+      design.Select(Where(size_, [=](Index j) { return j >= first; })).SumsOfSquares(weights_);
 }
 
 void WorkingGram::Renumber(const std::vector<Index>& places) {

@@ -5,6 +5,8 @@
 
 #include "solver/matrix/design.h"
 #include "solver/matrix/gram.h"
+#include "solver/matrix/stacked_design.h"
+#include "solver/smooth/data_fit.h"
 
 namespace scnpg {
 
@@ -23,6 +25,10 @@ class WorkingGram {
   void Restart(const Vector& weights, Index thinning);
   // Takes in the columns of `design` beyond size().
   void Extend(const Design& design, Precision precision);
+  // Both for A'HA, where the weights alone do not give H.
+  void Restart(const Vector& weights, const RowValues& rows);
+  void Extend(const StackedDesign& design, const DataFit& fit, const Interrupt& interrupt);
+
   // Keeps the columns with a place that is not negative, in their order.
   void Renumber(const std::vector<Index>& places);
 
@@ -31,6 +37,7 @@ class WorkingGram {
 
   Index size_ = 0;
   Vector weights_;
+  RowValues rows_;
   Index thinning_ = 1;
   // The matrix is its top left corner.
   DenseMatrix gram_;

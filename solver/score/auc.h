@@ -1,5 +1,5 @@
-#ifndef SCNPG_SOLVER_AUC_H_
-#define SCNPG_SOLVER_AUC_H_
+#ifndef SCNPG_SOLVER_SCORE_AUC_H_
+#define SCNPG_SOLVER_SCORE_AUC_H_
 
 #include <vector>
 
@@ -24,4 +24,4 @@ AucEstimate Auc(std::vector<RankedRow> rows, int groups = 1);
 
 }  // namespace scnpg
 
-#endif  // SCNPG_SOLVER_AUC_H_
+#endif  // SCNPG_SOLVER_SCORE_AUC_H_

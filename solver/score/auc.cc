@@ -1,4 +1,4 @@
-#include "solver/auc.h"
+#include "solver/score/auc.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,0 +1,136 @@
+#include "solver/method/auto/sweep.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace scnpg {
+namespace {
+
+// Each further try of a block's step is at least a quarter shorter, and the second nearly always
+// holds.
+constexpr int kMostTries = 8;
+constexpr double kCaution = 1.25;
+
+int Sign(double value) { return static_cast<int>(value > 0) - static_cast<int>(value < 0); }
+
+class Sweeper {
+ public:
+  Sweeper(const ModelRequest& request, double least_entering, LocalHessian& hessian,
+          ModelPoint& point)
+      : request_(request),
+        g_(request.objective.regularizer()),
+        terms_(g_.terms()),
+        surrogate_(g_.Linearize(point.x)),
+        kink_(surrogate_.SlopeAtZero()),
+        least_entering_(least_entering),
+        hessian_(hessian),
+        diagonal_(hessian.diagonal()),
+        point_(point) {}
+
+  SweepSummary Run(const Subspace& coordinates) {
+    const Blocks* const blocks = terms_.blocks.get();
+    for (const Index j : coordinates) {
+      if (!(point_.quadratic > kDeepestModel)) break;
+      if (blocks == nullptr || blocks->of[j] == Blocks::kNone) {
+        MinimizeCoordinate(j);
+      } else if (blocks->members[blocks->of[j]][0] == j) {
+        LowerBlock(blocks->of[j]);
+      }
+    }
+    summary_.residual = std::sqrt(summary_.residual);
+    return summary_;
+  }
+
+ private:
+  double Slope(Index j) const { return request_.centre.gradient[j] + hessian_.Product(j); }
+
+  void MinimizeCoordinate(Index j) {
+    double& x = point_.x[j];
+    const double slope = Slope(j);
+    const double step = 1 / diagonal_[j];
+    const double target =
+        x - step * (slope + (surrogate_.tilt.size() > 0 ? surrogate_.tilt[j] : 0));
+    const double next =
+        ProxCoordinate(*surrogate_.shape, surrogate_.lambda, terms_, j, step, target);
+    const double move = next - x;
+    const double violation = request_.weights[j] * diagonal_[j] * move;
+    if (x == 0 && std::abs(violation) <= least_entering_ &&
+        request_.weights[j] * (std::abs(slope) - terms_.factors[j] * kink_) <= least_entering_) {
+      return;
+    }
+    summary_.support += static_cast<Index>(next != 0);
+    if (move == 0) return;
+    summary_.residual += violation * violation;
+    summary_.changes += static_cast<Index>(Sign(next) != Sign(x));
+    point_.quadratic += move * (slope + diagonal_[j] * move / 2);
+    hessian_.Move(j, move);
+    x = next;
+  }
+
+  // A proximal step, whose curvature must be at least Q's along it. The Newton steps do the rest.
+  void LowerBlock(Index block) {
+    const Subspace& members = terms_.blocks->members[block];
+    from_ = Gather(point_.x, members);
+    slopes_.resize(from_.size());
+    for (Index k = 0; k < from_.size(); ++k) slopes_[k] = Slope(members[k]);
+    const double weight = Greatest(request_.weights, members);
+    double curvature = Greatest(diagonal_, members);
+    for (int tries = 0; tries < kMostTries; ++tries) {
+      to_ = from_ - slopes_ / curvature;
+      g_.grouped()->ProxBlock(terms_, block, 1 / curvature, to_);
+      const double squares = (to_ - from_).squaredNorm();
+      const double violation = weight * curvature * std::sqrt(squares);
+      if (squares == 0 || (from_.isZero(0) && violation <= least_entering_)) break;
+      const double bend = Move(members, 1);
+      if (bend <= (g_.convex() ? kCaution : 1 + 1e-6) * curvature * squares) {
+        point_.quadratic += slopes_.dot(to_ - from_) + bend / 2;
+        summary_.residual += violation * violation;
+        summary_.changes += ((to_.array() == 0) != (from_.array() == 0)).count();
+        Scatter(to_, members, point_.x);
+        break;
+      }
+      Move(members, -1);
+      curvature = std::max(kCaution * curvature, bend / squares);
+    }
+    for (const Index j : members) summary_.support += static_cast<Index>(point_.x[j] != 0);
+  }
+
+  // Moves the Hessian's displacement by `sign` times the block's step d. Going forth, it returns
+  // d'Qd.
+  double Move(const Subspace& members, double sign) {
+    double bend = 0;
+    for (Index k = 0; k < from_.size(); ++k) {
+      const double move = sign * (to_[k] - from_[k]);
+      if (move == 0) continue;
+      const double gained = sign > 0 && k > 0 ? Slope(members[k]) - slopes_[k] : 0;
+      bend += move * (2 * gained + diagonal_[members[k]] * move);
+      hessian_.Move(members[k], move);
+    }
+    return bend;
+  }
+
+  const ModelRequest& request_;
+  const Regularizer& g_;
+  const PenaltyTerms& terms_;
+  Surrogate surrogate_;
+  double kink_;
+  double least_entering_;
+  LocalHessian& hessian_;
+  const Vector& diagonal_;
+  ModelPoint& point_;
+  // With the square of the residual.
+  SweepSummary summary_;
+  // Of the present block.
+  Vector from_;
+  Vector to_;
+  Vector slopes_;
+};
+
+}  // namespace
+
+SweepSummary Sweep(const ModelRequest& request, const Subspace& coordinates, double least_entering,
+                   LocalHessian& hessian, ModelPoint& point) {
+  return Sweeper(request, least_entering, hessian, point).Run(coordinates);
+}
+
+}  // namespace scnpg

@@ -1,0 +1,75 @@
+#include "solver/selection/coupled_runaway.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solver/algebra/cholesky.h"
+
+namespace scnpg {
+namespace {
+
+// Settles the part of a direction that collinear features leave open.
+constexpr double kRidge = 1e-13;
+
+// In an exponential tail a Newton step moves the predictor by 1, and this many would undo the tail.
+constexpr double kNewtonSteps = 30;
+
+// Each round of inverse iteration shrinks the curved part of a vector by the flat share.
+constexpr int kRounds = 4;
+
+// A curvature below this share of the rows' weights is flat. At a converged point that of a runaway
+// direction is near the tolerance, and few others come near its root.
+double FlatShare(double tolerance) { return std::clamp(std::sqrt(tolerance), 1e-5, 0.05); }
+
+Cholesky Factored(const DenseMatrix& matrix, const Vector& diagonal) {
+  Cholesky factor;
+  factor.Follow(matrix, (kRidge * diagonal).cwiseMax(1e-150), AllCoordinates(matrix.cols()));
+  return factor;
+}
+
+}  // namespace
+
+bool HasSaturatedRows(const DataFit& fit, const RowValues& rows, double tolerance) {
+  // A row that is never at risk has no curvature at all.
+  return (rows.curvature.array() > 0 &&
+          rows.curvature.array() < FlatShare(tolerance) * fit.weights().array())
+             .any() ||
+         (fit.traits().survival &&
+          rows.predictor.maxCoeff() - rows.predictor.minCoeff() > -std::log(FlatShare(tolerance)));
+}
+
+// There are two candidates. The part of the point in which the Hessian is flat shows a tail however
+// far the solve has gone into it. Newton's step is sure to move each row of a tail the right way.
+Vector FindCoupledRunaway(const LinearModel& model, const Point& point, const Subspace& coordinates,
+                          double tolerance) {
+  const DataFit& fit = model.fit();
+  const StackedDesign columns = model.stacked().Select(coordinates);
+  const Vector& predictor = RowsAt(point).predictor;
+  const double noise = model.ValueNoise(point);
+  const auto runs_away = [&](const Vector& step) {
+    const Vector moves = columns.Product(step);
+    const auto rise = [&](double sign) {
+      RowValues rows{predictor + sign * moves, {}, {}};
+      return fit.Evaluate(rows, model.design().team()) - point.smooth;
+    };
+    return rise(1) <= 8 * noise &&
+           rise(-1) > 1e3 * noise + FlatShare(tolerance) * fit.weights().maxCoeff();
+  };
+
+  const DenseMatrix hessian = model.HessianMatrix(point, coordinates);
+  const DenseMatrix gram = columns.Gram(fit.weights());
+  const double flat = FlatShare(tolerance);
+  const Cholesky shifted = Factored(hessian + flat * gram, gram.diagonal());
+  Vector step = Gather(point.x, coordinates);
+  for (int round = 0; round < kRounds; ++round) {
+    step = flat * (gram * step);
+    shifted.Solve(step);
+  }
+  if (runs_away(step)) return step;
+
+  step = -kNewtonSteps * model.GradientOn(point, coordinates);
+  Factored(hessian, gram.diagonal()).Solve(step);
+  return runs_away(step) ? step : Vector::Zero(step.size());
+}
+
+}  // namespace scnpg

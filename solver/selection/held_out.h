@@ -1,0 +1,62 @@
+#ifndef SCNPG_SOLVER_SELECTION_HELD_OUT_H_
+#define SCNPG_SOLVER_SELECTION_HELD_OUT_H_
+
+#include <memory>
+#include <vector>
+
+#include "scnpg/solver/options.h"
+#include "scnpg/solver/problem.h"
+#include "solver/smooth/data_fit.h"
+
+namespace scnpg {
+
+// The rows that one fold holds out, and how well predictors fit them.
+//
+// A partial likelihood is no sum over rows. The Cox deviance of a fold is thus that of all rows
+// less that of the training rows, as in Verweij and van Houwelingen, and it needs the predictors of
+// all rows.
+class HeldOut {
+ public:
+  // `rows` ascend and have weight. `training_weights` is 0 on them. If `by_events`, the Cox
+  // deviance is one for each event of the fold, and otherwise for the events that its rows have on
+  // average. The problem must outlive it.
+  HeldOut(const Problem& problem, Subspace rows, const std::vector<double>& training_weights,
+          Measure measure, bool by_events);
+
+  // The rows whose predictors the next two take, under each output in turn.
+  const Subspace& scored_rows() const { return scored_rows_; }
+
+  // The fold's weight in the mean of the measure. It is 0 if the measure is not defined on it.
+  double weight() const { return weight_; }
+  // Each held-out row's weight times its response.
+  std::vector<double> SignedWeights() const;
+
+  // The mean deviance is the sum of the first two. See `RowLoss::Constant`.
+  struct Deviance {
+    double variable;
+    double constant;
+    Vector gradient;
+  };
+  // `loss` is the problem's, or that with another dispersion.
+  Deviance DevianceAt(const Loss& loss, const Vector& predictor);
+  double ScoreAt(const Loss& loss, const Vector& predictor) const;
+
+ private:
+  Outcomes outcomes() const { return {held_, held_.weights, outputs_}; }
+
+  Subspace rows_;
+  Subspace scored_rows_;
+  int outputs_;
+  Measure measure_;
+  // Without features.
+  Problem held_;
+  double weight_;
+  // The deviance is twice the first fit, less any second one, divided by this.
+  double divisor_;
+  std::shared_ptr<const DataFit> fit_;
+  std::shared_ptr<const DataFit> training_fit_;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_HELD_OUT_H_
