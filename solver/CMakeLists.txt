@@ -28,6 +28,7 @@ add_library(scnpg_solver
   loss/theta.cc
   loss/tweedie.cc
   matrix/block_kernels.cc
+  matrix/class_gram.cc
   matrix/column_kernels.cc
   matrix/compact_columns.cc
   matrix/coupled_gram.cc

@@ -52,9 +52,10 @@ class CoxFit final : public DataFit {
     }
     TakeLogs(logs.size(), logs.data());
     perfect_ = AccurateSum(shares_.cwiseProduct(logs));
+    event_weight_ = shares_.sum();
     // Inside the logarithms of a mean, the weights have a mean of 1.
     const auto counted = static_cast<double>((weights().array() > 0).count());
-    constant_ = perfect_ + (scale == LossScale::kMean ? shares_.sum() * std::log(counted) : 0);
+    constant_ = perfect_ + (scale == LossScale::kMean ? event_weight_ * std::log(counted) : 0);
   }
 
   double Evaluate(RowValues& values, ThreadTeam& /*team*/) const override {
@@ -62,23 +63,35 @@ class CoxFit final : public DataFit {
     sets_.FindRisks(values.predictor, weights(), memo.risks);
     Vector logs = FindHazards(memo);
     values.curvature.resize(rows());
+    values.residual.resize(rows());
     sets_.SumOverTimes(memo.hazards, memo.risks, values.curvature);
-    values.curvature = values.curvature.cwiseProduct(memo.risks.of_rows).cwiseMax(0);
-    values.residual = values.curvature - event_weights_;
-    if (!(logs.array() > 0).all()) return kInfinity;
-
-    TakeLogs(logs.size(), logs.data());
-    const Vector gains = event_weights_.cwiseProduct(values.predictor);
-    Index event = 0;
-    for (Index t = 0; t < std::ssize(sets_.times()); ++t) {
-      for (int l = 0; l < sets_.times()[t].events; ++l) logs[event++] += memo.risks.shifts[t];
+    // In blocks, which are read from memory once.
+    constexpr Index kBlock = 256;
+    long double value = -perfect_;
+    double size = 0;
+    for (Index top = 0; top < rows(); top += kBlock) {
+      const auto part = [&](auto& all) {
+        return all.segment(top, std::min(kBlock, rows() - top)).array();
+      };
+      part(values.curvature) = (part(values.curvature) * part(memo.risks.of_rows)).max(0);
+      part(values.residual) = part(values.curvature) - part(event_weights_);
+      value -= (part(event_weights_) * part(values.predictor)).sum();
+      size += (part(event_weights_) * part(values.predictor).abs()).sum();
     }
-    logs.array() *= shares_.array();
+    if (!(logs.array() > 0).all()) return kInfinity;
+    TakeLogs(logs.size(), logs.data());
+    for (Index t = 0, event = 0; t < std::ssize(sets_.times()); ++t) {
+      for (int l = 0; l < sets_.times()[t].events; ++l, ++event) {
+        const double term = shares_[event] * (logs[event] + memo.risks.shifts[t]);
+        value += term;
+        size += std::abs(term);
+      }
+    }
     // The sums over rows that share a time are plain ones.
     const double crowd =
         std::sqrt(static_cast<double>(rows()) / static_cast<double>(memo.hazards.size()));
-    memo.value_size = logs.lpNorm<1>() + gains.lpNorm<1>() + (1 + crowd) * shares_.sum();
-    return AccurateSum(logs) - AccurateSum(gains) - perfect_;
+    memo.value_size = size + (1 + crowd) * event_weight_;
+    return static_cast<double>(value);
   }
 
   double constant() const override { return constant_; }
@@ -173,6 +186,8 @@ class CoxFit final : public DataFit {
   Vector shares_;
   // The infimum of the sum at the top of this file.
   double perfect_ = 0;
+  // Of all events.
+  double event_weight_ = 0;
   double constant_ = 0;
 };
 

@@ -45,7 +45,7 @@ class MultinomialFit final : public DataFit {
   }
 
   // The off-diagonal entries of a row add up to its diagonal one.
-  std::optional<Coupling> coupling() const override { return {{.dominance = 2, .cycles = 3}}; }
+  std::optional<Coupling> coupling() const override { return {{.dominance = 2, .cycles = 5}}; }
 
   void ApplyHessian(const RowValues& values, Eigen::Ref<Vector> v) const override {
     const auto& probabilities = std::any_cast<const Vector&>(values.memo);
@@ -163,7 +163,8 @@ class Multinomial final : public Loss {
   void ToMeans(std::span<double> predictor, int outputs) const override {
     Eigen::Map<Eigen::ArrayXXd> u(predictor.data(), std::ssize(predictor) / outputs, outputs);
     const Eigen::ArrayXd highest = u.rowwise().maxCoeff();
-    u = (u.colwise() - highest).unaryExpr([](double t) { return std::exp(t); });
+    u.colwise() -= highest;
+    Exponentiate(u.size(), u.data());
     u.colwise() /= Eigen::ArrayXd(u.rowwise().sum());
   }
 };

@@ -20,6 +20,9 @@ constexpr uint32_t kNone = std::numeric_limits<uint32_t>::max();
 // 16 digits.
 constexpr double kSharedRange = 30;
 
+// Rows visit the times in no order, so the entry of the row this far ahead is fetched early.
+constexpr Index kLookAhead = 32;
+
 // A sum that carries its own rounding error along, by Knuth's two-sum.
 struct LongSum {
   double high = 0;
@@ -169,7 +172,10 @@ void RiskSets::FindShifts(const Vector& predictor, Risks& risks) const {
 template <typename Number>
 Vector RiskSets::SumOverRowsIn(const VectorView& of_rows, const Risks& risks) const {
   std::vector<Number> changes(2 * count() + 1);
-  for (Index i = 0; i < of_rows.size(); ++i) changes[lasts_[i]] = changes[lasts_[i]] + of_rows[i];
+  for (Index i = 0; i < of_rows.size(); ++i) {
+    __builtin_prefetch(&changes[lasts_[std::min(i + kLookAhead, of_rows.size() - 1)]], 1);
+    changes[lasts_[i]] = changes[lasts_[i]] + of_rows[i];
+  }
   for (Index i = 0; i < std::ssize(befores_); ++i) {
     changes[befores_[i]] = changes[befores_[i]] + -of_rows[i];
   }
@@ -198,6 +204,7 @@ void RiskSets::SumOverTimesIn(const Vector& of_times, const Risks& risks,
     totals[2 * t] = static_cast<Number>(sum);
   }
   for (Index i = 0; i < of_rows.size(); ++i) {
+    __builtin_prefetch(&totals[lasts_[std::min(i + kLookAhead, of_rows.size() - 1)]]);
     const Number total = totals[lasts_[i]];
     of_rows[i] = static_cast<double>(befores_.empty() ? total : total + -totals[befores_[i]]);
   }

@@ -61,18 +61,26 @@ Index Padded(Index vectors) {
 }
 
 // Calls visit(slices, their places, top row) for tiles of the dense terms in rows [begin, end).
+// Entries of a narrower type are widened once, rather than for each vector.
 template <typename Visit>
 void ForEachTile(std::span<const Term> terms, const Subspace& dense, Index begin, Index end,
                  Visit visit) {
   const Index rows = std::clamp<Index>(end - begin, 1, kTileRows);
   const Index batch = std::min(kTileEntries / rows / 4 * 4, kLargestBatch);
+  const bool narrow = !dense.empty() && terms[dense[0]].column.type != ValueType::kFloat64;
+  const Vector ones = Vector::Ones(narrow ? rows : 0);
+  alignas(kernels::kVectorBytes) std::array<double, kTileEntries> widened;
   std::array<Term, kLargestBatch> slices;
   for (Index top = begin; top < end; top += rows) {
+    const Index count = std::min(rows, end - top);
     for (Index first = 0; first < std::ssize(dense); first += batch) {
       const auto places =
           std::span(dense).subspan(first, std::min(batch, std::ssize(dense) - first));
-      for (size_t k = 0; k < places.size(); ++k) {
-        slices[k] = kernels::Slice(terms[places[k]], top, std::min(top + rows, end));
+      for (Index k = 0; k < std::ssize(places); ++k) {
+        Term& slice = slices[k] = kernels::Slice(terms[places[k]], top, top + count);
+        if (!narrow) continue;
+        kernels::Expand({slice.column}, 0, count, ones.data(), &widened[k * rows]);
+        slice.column = {ValueType::kFloat64, &widened[k * rows], nullptr, count};
       }
       visit(std::span(slices).first(places.size()), places, top);
     }

@@ -14,6 +14,8 @@
 namespace scnpg {
 namespace {
 
+constexpr double kRoundingCover = 32 * kEpsilon;
+
 double Norm(const Vector& x, const Subspace& block) {
   double squares = 0;
   for (const Index j : block) squares += x[j] * x[j];
@@ -226,8 +228,10 @@ PenaltyHessian GroupPenalty::Hessian(const PenaltyTerms& terms, const Vector& x,
     if (own.across == along) return;
     own.next = ends.empty() ? 0 : ends.back();
     ends.push_back(own.next + own.places);
-    alongs.push_back(along);
-    extras.push_back(along - own.across);
+    // Along e the huge curvature of a tiny block cancels, and its rounding error must not turn
+    // negative.
+    alongs.push_back(along + kRoundingCover * own.across);
+    extras.push_back(alongs.back() - own.across);
   });
 
   const Index size = std::ssize(subspace);

@@ -28,6 +28,10 @@ constexpr int64_t kNumbersPerLine = 32;
 // Hessian.
 constexpr int64_t kNumbersPerCoupledRow = 48;
 
+// With many rows and classes, conjugate gradients take hundreds of long products where the classes
+// nearly separate. A matrix then pays up to this size, which takes 500 MB.
+constexpr Index kLargestClassMatrix = 8000;
+
 // A formed matrix has a factor, and each has room to grow.
 constexpr int64_t kCopiesOfMatrix = 5;
 constexpr int64_t kBytesPerNumber = sizeof(double);
@@ -84,6 +88,9 @@ TaskPlan PlanTask(const TaskWorkload& work) {
       work.working_sets && a.nonzeros() >= kLeastEntriesToRelax && a.rows() >= kLeastRowsToRelax;
   AutoSettings& settings = plan.settings;
   settings.solves = work.lambdas;
+  if (work.coupled && work.outputs > 1) {
+    settings.largest_matrix = std::clamp(a.rows() / 2, kLargestMatrix, kLargestClassMatrix);
+  }
   // A working set seldom has many more columns than there are rows, or with groups several times
   // that.
   const int64_t usual = (work.grouped ? 8 : 2) * a.rows() + 100;

@@ -367,6 +367,30 @@ TEST(WideModels, PathsOnWideDataEndStationaryAndBeginAtLambdaRef) {
   }
 }
 
+// A twin enters with a tiny norm, and so with a huge curvature.
+TEST(WideModels, GroupedPathsConvergeOnRepeatedDummies) {
+  for (uint64_t seed = 0; seed < 3; ++seed) {
+    const DenseMatrix a = 1e3 * RandomMatrix(50, 60, seed, 0.03).cwiseSign().cwiseAbs();
+    Problem problem = MakeProblem({"robust_responses", "huber", kOutputs}, 1e-3 * a, seed);
+    problem.features = ToMatrix(a);
+    problem.groups = ToList(Vector::LinSpaced(60, 0, 59));
+    EXPECT_EQ(SolvePath(problem)->termination, Termination::kConverged) << seed;
+  }
+}
+
+// There the ridge holds a block so near to 0 that its move says nothing of its violation.
+TEST(WideModels, GroupsEnterUnderARidgeInTinyUnits) {
+  const DenseMatrix a = RandomMatrix(60, 12, 8);
+  Problem problem = RandomProblem(LossNamed("poisson"), a, 8);
+  problem.features = ToMatrix(1e-6 * a);
+  problem.penalty = *ElasticNetPenalty(0.1);
+  for (Index j = 0; j < 12; ++j) problem.groups.push_back(static_cast<double>(j % 4));
+  problem.lambda_ratio = 0.3;
+  const Solution solution = Solved(problem);
+  EXPECT_EQ(solution.termination, Termination::kConverged);
+  EXPECT_LT(solution.kkt, 1e-8 * solution.lambda);
+}
+
 TEST(WideModels, SeveralThreadsGiveTheSameAnswer) {
   for (const double density : {1.0, 0.1}) {
     const Problem problem = MakeProblem(kMultinomial, RandomMatrix(12'000, 30, 4, density), 4);

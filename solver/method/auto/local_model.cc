@@ -13,7 +13,6 @@
 #include "solver/method/auto/sweep.h"
 #include "solver/method/auto/systems/face_hessian.h"
 
-#include <cstdio>  //DBG
 namespace scnpg {
 namespace {
 

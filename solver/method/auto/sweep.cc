@@ -80,7 +80,9 @@ class Sweeper {
       g_.grouped()->ProxBlock(terms_, block, 1 / curvature, to_);
       const double squares = (to_ - from_).squaredNorm();
       const double violation = weight * curvature * std::sqrt(squares);
-      if (squares == 0 || (from_.isZero(0) && violation <= least_entering_)) break;
+      if (squares == 0 || (violation <= least_entering_ && from_.isZero(0) &&
+                           weight * Excess(block) <= least_entering_))
+        break;
       const double bend = Move(members, 1);
       if (bend <= (g_.convex() ? kCaution : 1 + 1e-6) * curvature * squares) {
         point_.quadratic += slopes_.dot(to_ - from_) + bend / 2;
@@ -93,6 +95,11 @@ class Sweeper {
       curvature = std::max(kCaution * curvature, bend / squares);
     }
     for (const Index j : members) summary_.support += static_cast<Index>(point_.x[j] != 0);
+  }
+
+  double Excess(Index block) const {
+    const Pull pull = g_.grouped()->PullOn(terms_, block, slopes_);
+    return pull.size - pull.weight * kink_;
   }
 
   // Moves the Hessian's displacement by `sign` times the block's step d. Going forth, it returns

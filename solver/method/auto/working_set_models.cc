@@ -91,6 +91,7 @@ Workload WorkingSetModels::Survey(const ModelRequest& request, const Design& des
                 .kept_columns = gram_.size(),
                 .kept_thinning = gram_.thinning(),
                 .kept_models = models_since_build_};
+  work.classes = model.fit().traits().output_per_class;
   work.grouped = g.grouped() != nullptr;
   if (work.grouped || !model.rowwise()) {
     const StackedDesign face = model.stacked().Select(g.Unpinned(request.centre.x));
@@ -129,7 +130,7 @@ ModelAnswer WorkingSetModels::SolveFormed(const ModelRequest& request, const Sys
     if (model.rowwise()) {
       gram_.Extend(model.design(), choice.precision);
     } else {
-      gram_.Extend(model.stacked(), model.fit(), request.interrupt);
+      gram_.Extend(model.stacked(), model.fit(), choice.precision, request.interrupt);
     }
     formed_.Attach(gram_.matrix(), gram_.ridges());
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include "solver/matrix/class_gram.h"
 
 namespace scnpg {
 namespace {
@@ -39,6 +40,9 @@ constexpr double kCompactShare = 0.6;
 // Measured: the share of a pass that a joint product takes for each vector.
 constexpr double kJointShare = 0.5;
 
+// A column of A'HA takes one product with H, and as much again to write its image and read it back.
+constexpr double kRowProductsPerColumn = 2;
+
 // Gram matrices that precondition go on helping as they go stale, so they are renewed only after
 // products have cost this many times as much.
 constexpr double kPreconditionerLife = 4;
@@ -69,8 +73,9 @@ bool FewCurvedRows(const Workload& work) {
 // Gradients stay in double precision, so an error in Q costs steps but not accuracy.
 Precision PrecisionFor(const Workload& work, const Experience& past) {
   const bool cheap = GramCycles(work.design, 0, Precision::kDouble) < kNegligibleCycles;
-  return work.row_cycles || past.needs_double || cheap || FewCurvedRows(work) ? Precision::kDouble
-                                                                              : Precision::kSingle;
+  return (work.row_cycles && !work.classes) || past.needs_double || cheap || FewCurvedRows(work)
+             ? Precision::kDouble
+             : Precision::kSingle;
 }
 
 // A Hessian that will go stale anyway need not be exact, and for tall dense data a sample of the
@@ -93,10 +98,12 @@ double FormingCycles(const Workload& work, Index kept, Index thinning, Precision
   const double factoring = FactoringCycles(design.size()) - FactoringCycles(kept);
   if (!work.row_cycles)
     return GramCycles(design, kept, precision) / static_cast<double>(thinning) + factoring;
+  if (precision == Precision::kSingle) return ClassGramCycles(design, kept) + factoring;
   const double earlier =
       static_cast<double>(design.size() + kept) / static_cast<double>(2 * design.size());
   return static_cast<double>(design.size() - kept) *
-             (*work.row_cycles + kJointShare * earlier * design.pass_cycles()) +
+             (kRowProductsPerColumn * *work.row_cycles +
+              kJointShare * earlier * design.pass_cycles()) +
          factoring;
 }
 

@@ -43,6 +43,8 @@ struct Workload {
   // How many outputs share the Gram matrix.
   int copies = 1;
   bool grouped = false;
+  // There is an output for each class, so that `FillClassGram` applies.
+  bool classes = false;
 };
 
 // What earlier models have shown.

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "solver/algebra/growing_matrix.h"
+#include "solver/matrix/class_gram.h"
 #include "solver/matrix/coupled_gram.h"
 #include "solver/method/auto/systems/row_hessian.h"
 
@@ -30,15 +31,23 @@ void WorkingGram::Restart(const Vector& weights, const RowValues& rows) {
   rows_ = rows;
 }
 
-void WorkingGram::Extend(const StackedDesign& design, const DataFit& fit,
+void WorkingGram::Extend(const StackedDesign& design, const DataFit& fit, Precision precision,
                          const Interrupt& interrupt) {
   const Index first = std::exchange(size_, design.size());
   Grow(gram_, size_, first);
+  ridges_.conservativeResize(size_);
+  if (precision == Precision::kSingle && fit.traits().output_per_class) {
+    Vector links = rows_.predictor;
+    fit.loss().ToMeans(AsMutableSpan(links), fit.outputs());
+    links.array() *= fit.weights().array().sqrt();
+    ridges_.tail(size_ - first) =
+        FillClassGram(design, weights_, links, first, gram_.topLeftCorner(size_, size_), interrupt);
+    if (gram_.block(0, first, size_, size_ - first).allFinite()) return;
+  }
   const RowHessian hessian{fit, rows_, weights_};
   FillCoupledGram(
       design, [&](Eigen::Ref<Vector> v) { hessian.Apply(v); }, first,
       gram_.topLeftCorner(size_, size_), interrupt);
-  ridges_.conservativeResize(size_);
   ridges_.tail(size_ - first) =
       kNullSpaceRidge *
       design.Select(Where(size_, [=](Index j) { return j >= first; })).SumsOfSquares(weights_);

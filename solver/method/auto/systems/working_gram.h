@@ -27,7 +27,8 @@ class WorkingGram {
   void Extend(const Design& design, Precision precision);
   // Both for A'HA, where the weights alone do not give H.
   void Restart(const Vector& weights, const RowValues& rows);
-  void Extend(const StackedDesign& design, const DataFit& fit, const Interrupt& interrupt);
+  void Extend(const StackedDesign& design, const DataFit& fit, Precision precision,
+              const Interrupt& interrupt);
 
   // Keeps the columns with a place that is not negative, in their order.
   void Renumber(const std::vector<Index>& places);
