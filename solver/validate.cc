@@ -341,6 +341,11 @@ absl::Status Validate(const Problem& problem, const CrossValidationOptions& vali
   const Loss::Traits loss = problem.loss->traits();
   absl::Status status = CheckMeasure(loss, validation.measure);
   status.Update(CheckFolds(problem, validation));
+  if (loss.survival && std::ranges::count(problem.events, 1) < 2) {
+    status.Update(
+        absl::InvalidArgumentError("events marks a single row as an event, and a cross-validation "
+                                   "cannot both fit it and hold it out"));
+  }
   if (loss.classifies) {
     status.Update(RefuseLoneClass(problem,
                                   "and a cross-validation cannot both fit it and hold it out. Add "

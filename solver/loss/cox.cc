@@ -218,7 +218,8 @@ class Cox final : public Loss {
     }
     if (any_event) return absl::OkStatus();
     return absl::InvalidArgumentError(
-        "events has only 0 in the rows that have weight, but the cox loss needs an event");
+        absl::StrFormat("events marks every row%s as censored, but the cox loss needs an event",
+                        AsVector(outcomes.events).isZero(0) ? "" : " that has weight"));
   }
 
   std::shared_ptr<const DataFit> Fit(const Outcomes& outcomes, LossScale scale,

@@ -478,6 +478,11 @@ TEST(WideModels, BadInputIsNamed) {
                         p.penalty_factors = {1, 2, 1};
                       }),
               HasSubstr("same group"));
+
+  Problem lone = MakeProblem(kEfron, RandomMatrix(20, 3, 1), 1);
+  lone.weights.clear();
+  lone.events = ToList(Vector::Unit(20, 4));
+  EXPECT_THAT(CrossValidate(lone).status().ToString(), HasSubstr("a single row as an event"));
 }
 
 }  // namespace

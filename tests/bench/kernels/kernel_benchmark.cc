@@ -18,7 +18,7 @@
 #include "solver/base/simd.h"
 #include "solver/base/thread_team.h"
 #include "solver/base/types.h"
-#include "solver/loss/loss.h"
+#include "solver/loss/row_loss.h"
 #include "solver/matrix/design.h"
 #include "solver/matrix/gram.h"
 
@@ -147,7 +147,8 @@ void Logistic(State& state) {
                       .predictor = predictor.data(),
                       .residual = residual.data(),
                       .curvature = curvature.data()};
-  Measure(state, 5 * kRows * int64_t{sizeof(double)}, 0, [&] { return loss->Evaluate(rows); });
+  Measure(state, 5 * kRows * int64_t{sizeof(double)}, 0,
+          [&] { return dynamic_cast<const RowLoss&>(*loss).Evaluate(rows); });
 }
 
 // The benchmark's name is "kernel/input".

@@ -8,6 +8,13 @@
 #include "solver/method/auto/systems/row_hessian.h"
 
 namespace scnpg {
+namespace {
+
+// The rounding errors of a coupled H are relative to the rows' weights, even where a class is set
+// apart and its curvature has all but vanished.
+constexpr double kLeastCurvature = 1e-14;
+
+}  // namespace
 
 void WorkingGram::Restart(const Vector& weights, Index thinning) {
   size_ = 0;
@@ -36,21 +43,22 @@ void WorkingGram::Extend(const StackedDesign& design, const DataFit& fit, Precis
   const Index first = std::exchange(size_, design.size());
   Grow(gram_, size_, first);
   ridges_.conservativeResize(size_);
+  auto gram = gram_.topLeftCorner(size_, size_);
+  auto ridges = ridges_.tail(size_ - first);
+  ridges = design.Select(Where(size_, [=](Index j) { return j >= first; }))
+               .SumsOfSquares(kNullSpaceRidge * weights_ + kLeastCurvature * fit.weights());
   if (precision == Precision::kSingle && fit.traits().output_per_class) {
     Vector links = rows_.predictor;
     fit.loss().ToMeans(AsMutableSpan(links), fit.outputs());
     links.array() *= fit.weights().array().sqrt();
-    ridges_.tail(size_ - first) =
-        FillClassGram(design, weights_, links, first, gram_.topLeftCorner(size_, size_), interrupt);
-    if (gram_.block(0, first, size_, size_ - first).allFinite()) return;
+    const Vector errors = FillClassGram(design, weights_, links, first, gram, interrupt);
+    if (gram.rightCols(size_ - first).allFinite()) {
+      ridges += errors;
+      return;
+    }
   }
   const RowHessian hessian{fit, rows_, weights_};
-  FillCoupledGram(
-      design, [&](Eigen::Ref<Vector> v) { hessian.Apply(v); }, first,
-      gram_.topLeftCorner(size_, size_), interrupt);
-  ridges_.tail(size_ - first) =
-      kNullSpaceRidge *
-      design.Select(Where(size_, [=](Index j) { return j >= first; })).SumsOfSquares(weights_);
+  FillCoupledGram(design, [&](Eigen::Ref<Vector> v) { hessian.Apply(v); }, first, gram, interrupt);
 }
 
 void WorkingGram::Renumber(const std::vector<Index>& places) {
