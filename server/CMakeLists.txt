@@ -136,6 +136,7 @@ add_library(scnpg_server_core
   store/whole_results.cc
   task/baselines.cc
   task/defaults.cc
+  task/file_rows.cc
   task/from_proto.cc
   task/labels.cc
   task/model.cc

@@ -2,15 +2,12 @@
 
 #include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
+#include "server/base/error_payloads.h"
 #include "server/base/text.h"
 
 namespace scnpg::server {
 namespace {
 
-constexpr const char* kReasonPayload = "scnpg/reason";
-constexpr const char* kFieldPayload = "scnpg/field";
-constexpr const char* kPlacePayload = "scnpg/place";
-constexpr const char* kRemedyPayload = "scnpg/remedy";
 constexpr size_t kLongestRemedy = 600;
 constexpr size_t kLongestName = 200;
 

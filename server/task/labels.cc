@@ -127,9 +127,10 @@ absl::StatusOr<std::vector<double>> LabelCoding::Encode(const List& response) co
       const std::string label = LabelOf(response, value);
       const std::optional<size_t> place = FindLabel(labels_, label);
       if (!place && (!positive_named_ || code_of.size() > 2 * kMaxLabels)) {
-        return Error(Reason::kInvalidLabels,
+        return Fault(Reason::kInvalidLabels,
                      "row %d has the label %s, but the training labels are %s", codes.size() + 1,
-                     Printable(label, 60), ListLabels(labels_));
+                     Printable(label, 60), ListLabels(labels_))
+            .In({.row = std::ssize(codes) + 1});
       }
       if (place) entry->second = codes_[*place];
     }

@@ -6,6 +6,7 @@
 
 #include "server/base/errors.h"
 #include "server/store/job_result.h"
+#include "server/task/file_rows.h"
 #include "server/task/from_proto.h"
 #include "server/task/plan_data.h"
 #include "server/task/plan_scorer.h"
@@ -60,12 +61,13 @@ absl::StatusOr<Plan> MakePlan(const Task& task) {
   Plan plan;
   plan.memory_bytes = task.memory_bytes;
   SCNPG_ASSIGN_OR_RETURN(plan.problem, FromProto(task.spec.problem()));
-  SCNPG_RETURN_IF_ERROR(PlanTrainingData(task, plan));
+  const Dataset& training = TrainingData(task).content;
+  SCNPG_RETURN_IF_ERROR(InRowsOfFile(PlanTrainingData(task, plan), training));
   plan.options = FromProto(task.spec.options());
   SCNPG_RETURN_IF_ERROR(PlanStart(task, plan));
   SCNPG_RETURN_IF_ERROR(PlanSelection(task, plan));
   SCNPG_RETURN_IF_ERROR(PlanTestData(task, plan));
-  SCNPG_RETURN_IF_ERROR(InOptionsTerms(ValidatePlan(plan)));
+  SCNPG_RETURN_IF_ERROR(InRowsOfFile(InOptionsTerms(ValidatePlan(plan)), training));
   return plan;
 }
 

@@ -9,6 +9,7 @@
 #include "proto/words.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
+#include "server/ingest/matrices.h"
 #include "server/ingest/values.h"
 #include "server/task/survival.h"
 
@@ -75,11 +76,34 @@ absl::Status CheckSurvivalOptions(const v1::Problem& given) {
   return absl::OkStatus();
 }
 
+// Events that came as a list may still be among the features, where they would predict themselves.
+void WarnOfLeakedEvents(const Dataset& data, const std::vector<double>& events, Notes& notes) {
+  const auto count = std::ranges::count(events, 1);
+  constexpr int64_t kFirstEntries = 32;
+  // The number of a column's ones, or -1 if an entry is not its row's event.
+  const auto ones = [&](const Column& column) {
+    int64_t found = 0;
+    ForEachEntry(column, [&](int64_t row, double value) {
+      found = found < 0 || value != events[row] ? -1 : found + static_cast<int64_t>(value);
+    });
+    return found;
+  };
+  for (int64_t j = 0; j < data.features.columns() && count > 0; ++j) {
+    // Nearly every other column differs in its first rows, which saves a pass over the matrix.
+    Column head = data.features.column(j);
+    head.size = std::min<int64_t>(head.size, kFirstEntries);
+    if (ones(head) < 0 || ones(data.features.column(j)) != count) continue;
+    notes.Warn("the feature %s is the same as %s, and so tells the model the outcome; leave it out",
+               Quoted(data.FeatureName(j)), Option("event"));
+  }
+}
+
 absl::Status PlanSurvival(const Task& task, Plan& plan) {
   const v1::Problem& given = task.spec.problem();
   SCNPG_ASSIGN_OR_RETURN(const List events,
                          SourceOf(task, "event", given.events()).ForRows(plan.notes));
   SCNPG_ASSIGN_OR_RETURN(plan.problem.events, EventsOf(events));
+  WarnOfLeakedEvents(TrainingData(task).content, plan.problem.events, plan.notes);
   SCNPG_ASSIGN_OR_RETURN(plan.problem.entries,
                          SourceOf(task, "entry", given.entries()).NumbersForRows(plan.notes));
   SCNPG_ASSIGN_OR_RETURN(List labels, SourceOf(task, "strata", given.strata()).ForRows(plan.notes));

@@ -10,6 +10,7 @@
 
 #include "server/base/errors.h"
 #include "server/base/text.h"
+#include "server/task/file_rows.h"
 #include "server/task/model.h"
 #include "server/task/offsets.h"
 #include "server/task/plan_data.h"
@@ -135,7 +136,10 @@ absl::Status PlanScorer(const Task& task, Plan& plan) {
 }  // namespace
 
 absl::Status PlanTestData(const Task& task, Plan& plan) {
-  if (task.spec.has_test_dataset()) return AtOption("test", PlanScorer(task, plan));
+  if (task.spec.has_test_dataset()) {
+    const Dataset& test = task.datasets.at(task.spec.test_dataset().id())->content;
+    return AtOption("test", InRowsOfFile(PlanScorer(task, plan), test));
+  }
   if (!task.spec.has_test_labels()) return absl::OkStatus();
   return Fault(Reason::kInvalidRequest, "%s goes only with %s", Option("test_labels"),
                Option("test"))

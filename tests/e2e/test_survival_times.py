@@ -111,6 +111,21 @@ def test_bad_rows_are_named(cli):
     assert "1 test row" in warning["text"]
 
 
+def test_rows_keep_their_numbers_when_others_are_dropped(cli):
+    gaps = ["NA" if row in (0, 3, 20) else value for row, value in enumerate(TABLE["a"])]
+    for column, value in (("time", -1), ("died", 3)):
+        cells = list(TABLE[column])
+        cells[6] = value
+        write_table("bad.csv", TABLE | {"a": gaps, column: cells})
+        assert "in row 7 is" in cli.refusal(f"solve bad.csv {FLAGS} --missing drop")
+
+
+def test_an_event_among_the_features_is_warned_of(cli):
+    write_values("events.txt", TABLE["died"])
+    (warning,) = cli.json("solve d.csv --target time --event events.txt --drop start")["warnings"]
+    assert 'the feature "died" is the same as --event' in warning["text"]
+
+
 def test_what_has_no_meaning_is_refused(cli):
     cli.run(f"solve d.csv {FLAGS} --output strata.json")
     cli.run("solve d.csv --target time --event died --drop site,start --output plain.json")

@@ -41,6 +41,7 @@ def test_the_lists_arrive_by_every_route(client):
     for data, y, options in [
         (A, TIME, {"event": EVENT, "entry": ENTRY, "strata": SITE}),
         (A, TIME, {"event": EVENT, "entry": ENTRY, "strata": SITE == "north"}),
+        (A, TIME, {"event": np.where(EVENT, "yes", "no"), "entry": ENTRY, "strata": SITE}),
         (A, TIME, {name: f"{name}.txt" for name in lists}),
         (FEATURES, TABLE["time"], lists | {"strata": TABLE["site"].astype("category")}),
         (TABLE, None, COLUMNS),

@@ -22,7 +22,7 @@ from scnpg.v1 import dataset_pb2, file_pb2, service_pb2
 _LONGEST_INLINE_LIST = 10_000
 # A server that drops an upload this often has no room for all that the call needs.
 _MOST_UPLOADS = 3
-_MAY_BE_WORDS = ("y", "test_y", "fold_ids", "strata", "groups")
+_MAY_BE_WORDS = ("y", "test_y", "fold_ids", "event", "strata", "groups")
 _MAY_BE_MATRICES = ("y", "test_y", "offset")
 
 Value = TypeVar("Value")

@@ -1,0 +1,15 @@
+// The keys under which an error carries what it has beside its cause.
+
+#ifndef SCNPG_SERVER_BASE_ERROR_PAYLOADS_H_
+#define SCNPG_SERVER_BASE_ERROR_PAYLOADS_H_
+
+namespace scnpg::server {
+
+inline constexpr const char* kReasonPayload = "scnpg/reason";
+inline constexpr const char* kFieldPayload = "scnpg/field";
+inline constexpr const char* kPlacePayload = "scnpg/place";
+inline constexpr const char* kRemedyPayload = "scnpg/remedy";
+
+}  // namespace scnpg::server
+
+#endif  // SCNPG_SERVER_BASE_ERROR_PAYLOADS_H_
