@@ -1,6 +1,5 @@
-"""What is measured of scnpg alone: how a Cox path grows with its rows, and all of MNIST."""
+"""What is measured of scnpg alone: how the time of Cox grows with its rows, and all of MNIST."""
 
-import statistics
 from dataclasses import replace
 
 import numpy as np
@@ -16,29 +15,38 @@ from tests.bench.service import Service
 
 GROWTH_ROWS = (100_000, 1_000_000)
 GROWTH_COLUMNS = 20
-GROWTH_RUNS = 3
+# How often each task is run. The mean of the server's CPU time counts.
+GROWTH_RUNS = {"solve": 3, "path": 1}
 MOST_GROWTH = 12
 
 
 def cox_growth(report: Report) -> Json:
-    rows, times = [], []
+    times: dict[str, list[float]] = {task: [] for task in GROWTH_RUNS}
+    rows = []
     for count in GROWTH_ROWS:
         model = lifetimes(count, GROWTH_COLUMNS)
         with Service.start() as service, scnpg.Client(service.address) as client:
-            ours = Ours(client, model)
-            fits = [ours.fit("path") for _ in range(GROWTH_RUNS)]
+            ours, checker, kkt = Ours(client, model), Checker(model), 0.0
+            for task, runs in GROWTH_RUNS.items():
+                before = service.cpu_seconds()
+                fits = [ours.fit(task) for _ in range(runs)]
+                times[task].append((service.cpu_seconds() - before) / runs)
+                kkt = max(kkt, checker(fits[0]).kkt)
             peak = megabytes(service.peak_bytes())
-        times.append(statistics.median(fit.seconds for fit in fits))
-        rows.append([model.title, number(times[-1]), f"{Checker(model)(fits[0]).kkt:.0e}", peak])
+        rows.append(
+            [model.title, *(number(each[-1]) for each in times.values()), f"{kkt:.0e}", peak]
+        )
         say(str(rows[-1]))
-    growth = times[1] / times[0]
-    report.heading("A Cox path on ten times the rows")
-    report.table(["Data", "Seconds", "KKT", "The server's peak memory"], rows)
-    report.text(
-        f"Medians of {GROWTH_RUNS} runs. The larger takes {number(growth)} times as long. "
-        f"At most {MOST_GROWTH}: {yes_no(growth <= MOST_GROWTH)}."
+    report.heading("Cox on ten times the rows")
+    report.table(
+        ["Data", "A solve, CPU seconds", "A path", "KKT", "The server's peak memory"], rows
     )
-    return {"seconds": times}
+    for task, (small, large) in times.items():
+        report.text(
+            f"The larger {task} takes {number(large / small)} times as long. "
+            f"At most {MOST_GROWTH}: {yes_no(large / small <= MOST_GROWTH)}."
+        )
+    return times
 
 
 def ten_digits(report: Report, threads: int, time_limit: float) -> Json:
@@ -48,7 +56,7 @@ def ten_digits(report: Report, threads: int, time_limit: float) -> Json:
         seconds, result = Ours(client, model).run(
             "path", test=test, test_y=test_digits, threads=threads, time_limit=time_limit
         )
-        peak = service.peak_bytes()
+        peak, cpu_seconds = service.peak_bytes(), service.cpu_seconds()
     solutions = result.solutions
     elapsed = np.cumsum([solution.solve_seconds for solution in solutions])
     best = int(np.argmax([solution.test_accuracy or 0 for solution in solutions]))
@@ -57,7 +65,8 @@ def ten_digits(report: Report, threads: int, time_limit: float) -> Json:
     report.text(
         f"The default path ends as `{result.termination}` after {len(solutions)} values of λ and "
         f"{number(seconds)} s, with `--threads {threads}`. Its largest KKT violation is "
-        f"{quality.kkt:.0e}, and the server peaks at {megabytes(peak)}."
+        f"{quality.kkt:.0e}, and the server uses {number(cpu_seconds)} CPU seconds and peaks at "
+        f"{megabytes(peak)}."
     )
     report.table(
         ["Place in the grid", "λ/λ_max", "Coefficients", "Test accuracy", "Seconds so far"],

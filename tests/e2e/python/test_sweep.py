@@ -4,9 +4,16 @@ from dataclasses import replace
 
 import pytest
 
+from sweep.block_cases import FIRST_BLOCK_SEED, make_block_case
+from sweep.block_judge import BlockJudge
 from sweep.cases import FIRST_SKEWED_SEED, make_case
 from sweep.judge import Judge
 from sweep.trial import run_trial
+
+# Small problems that have each kind of response and of group among them.
+BLOCK_OFFSETS = [3, 5, 11, 12, 15, 18, 19, 21, 22, 24, 25, 26, 28]
+# Each of these once stalled, or was inexact.
+BLOCK_OFFSETS += [41, 58, 102, 1026, 1139, 1172]
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -23,11 +30,22 @@ def test_problems_at_the_edge_of_precision_have_no_fault(client, seed):
     assert run_trial(client, seed).faults == []
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_the_judge_sees_a_loose_answer(client, seed):
-    case = replace(make_case(seed), task="path")
+@pytest.mark.parametrize("offset", BLOCK_OFFSETS)
+def test_problems_with_outputs_times_or_groups_have_no_fault(client, offset):
+    assert run_trial(client, FIRST_BLOCK_SEED + offset).faults == []
+
+
+@pytest.mark.parametrize(
+    ("make", "judge", "seed"),
+    [
+        *[(make_case, Judge, seed) for seed in range(6)],
+        *[(make_block_case, BlockJudge, FIRST_BLOCK_SEED + offset) for offset in (3, 21, 22, 25)],
+    ],
+)
+def test_the_judge_sees_a_loose_answer(client, make, judge, seed):
+    case = replace(make(seed), task="path")
     exact = client.path(case.a, case.y, **case.options)
     last = exact.solutions[-1]
     loose = replace(last, values=last.values * (1 + 1e-5))
-    (fault,) = Judge(case).faults(replace(exact, solutions=(*exact.solutions[:-1], loose)))
+    (fault,) = judge(case).faults(replace(exact, solutions=(*exact.solutions[:-1], loose)))
     assert "inexact at lambda 100" in fault
