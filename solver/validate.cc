@@ -287,9 +287,8 @@ absl::Status CheckFolds(const Problem& problem, const CrossValidationOptions& va
 
 absl::Status CheckMeasure(const Loss::Traits& loss, Measure measure) {
   const auto refuse = [&](const char* name, const char* need) {
-    const char* const other = loss.survival     ? "the concordance"
-                              : loss.classifies ? "the error rate"
-                                                : "the MSE";
+    const char* other = loss.classifies ? "the error rate" : "the MSE";
+    if (loss.survival) other = "the concordance";
     return absl::InvalidArgumentError(absl::StrCat("measure is ", name, ", which needs ", need,
                                                    ", but the loss is ", loss.name,
                                                    ". Use the deviance or ", other));

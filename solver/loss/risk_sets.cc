@@ -193,8 +193,7 @@ Vector RiskSets::SumOverRowsIn(const VectorView& of_rows, const Risks& risks) co
 }
 
 template <typename Number>
-void RiskSets::SumOverTimesIn(const Vector& of_times, const Risks& risks,
-                              Eigen::Ref<Vector> of_rows) const {
+void RiskSets::SumOverTimesIn(const Vector& of_times, const Risks& risks, Vector& of_rows) const {
   std::vector<Number> totals(2 * count() + 1);
   LongSum sum;
   for (Index t = 0; t < count(); ++t) {
@@ -215,7 +214,7 @@ void RiskSets::ForEachRange(Visit visit) const {
   Index unbroken_from = 0;
   Index t = 0;
   for (const int32_t i : order_) {
-    for (; t <= lasts_[i] / 2; ++t) {
+    for (; std::cmp_less_equal(t, lasts_[i] / 2); ++t) {
       if (!times_[t].continues) unbroken_from = t;
     }
     visit(i, befores_[i] / 2 < count() ? befores_[i] / 2 + 1 : unbroken_from, t - lasts_[i] % 2);
@@ -253,7 +252,7 @@ Vector RiskSets::SumOverRowsInTree(const VectorView& of_rows, const Risks& risks
 }
 
 void RiskSets::SumOverTimesInTree(const Vector& of_times, const Risks& risks,
-                                  Eigen::Ref<Vector> of_rows) const {
+                                  Vector& of_rows) const {
   RangeTree tree(count());
   for (Index t = 0; t < count(); ++t) tree.AddAt(t, of_times[2 * t] / risks.time_units[t]);
   of_rows.setZero();
@@ -269,8 +268,7 @@ Vector RiskSets::SumOverRows(const VectorView& of_rows, const Risks& risks) cons
                           : SumOverRowsIn<LongSum>(of_rows, risks);
 }
 
-void RiskSets::SumOverTimes(const Vector& of_times, const Risks& risks,
-                            Eigen::Ref<Vector> of_rows) const {
+void RiskSets::SumOverTimes(const Vector& of_times, const Risks& risks, Vector& of_rows) const {
   if (!risks.row_units.empty()) {
     SumOverTimesInTree(of_times, risks, of_rows);
   } else if (befores_.empty()) {
@@ -292,7 +290,7 @@ bool RiskSets::EventsLead(const Vector& predictor, const Vector& offsets) const 
   auto row = order_.rbegin();
   auto event = event_rows_.rbegin();
   for (Index t = count() - 1; t >= 0; --t) {
-    for (; row != order_.rend() && lasts_[*row] / 2 == t; ++row) {
+    for (; row != order_.rend() && std::cmp_equal(lasts_[*row] / 2, t); ++row) {
       if (lasts_[*row] % 2 == 0) add(*row);
     }
     while (!others.empty() && others.top().second >= t) others.pop();

@@ -52,7 +52,7 @@ class RiskSets {
   // For each time, the sums of `of_rows` over its two sets. Both are in the units of `risks`.
   Vector SumOverRows(const VectorView& of_rows, const Risks& risks) const;
   // The transpose of that: for each row, the sum of `of_times` over the sets that hold it.
-  void SumOverTimes(const Vector& of_times, const Risks& risks, Eigen::Ref<Vector> of_rows) const;
+  void SumOverTimes(const Vector& of_times, const Risks& risks, Vector& of_rows) const;
 
   // Whether some event has others at risk, and each has a score above theirs and equal to those of
   // the events at its time.
@@ -64,15 +64,14 @@ class RiskSets {
   void FindShifts(const Vector& predictor, Risks& risks) const;
   void FindUnits(const Vector& predictor, const Vector& weights, Risks& risks) const;
   Vector SumOverRowsInTree(const VectorView& of_rows, const Risks& risks) const;
-  void SumOverTimesInTree(const Vector& of_times, const Risks& risks,
-                          Eigen::Ref<Vector> of_rows) const;
+  void SumOverTimesInTree(const Vector& of_times, const Risks& risks, Vector& of_rows) const;
   // Calls visit(row, begin, end) with the times at which each row is at risk and no event.
   template <typename Visit>
   void ForEachRange(Visit visit) const;
   template <typename Number>
   Vector SumOverRowsIn(const VectorView& of_rows, const Risks& risks) const;
   template <typename Number>
-  void SumOverTimesIn(const Vector& of_times, const Risks& risks, Eigen::Ref<Vector> of_rows) const;
+  void SumOverTimesIn(const Vector& of_times, const Risks& risks, Vector& of_rows) const;
 
   Index count() const { return std::ssize(times_); }
 

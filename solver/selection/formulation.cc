@@ -148,20 +148,19 @@ int64_t FeatureOf(const Objective& objective, Index j) {
   return FeatureAt(ModelBehind(objective.smooth()), j).column;
 }
 
-Coefficients ToCoefficients(const Problem& problem, const Objective& objective,
-                            const Vector& point) {
+Coefficients ToCoefficients(const Problem& problem, const Objective& objective, const Vector& x) {
   const PenaltyTerms& terms = objective.regularizer().terms();
   const Layout& layout = objective.layout();
   const LinearModel* const model = ModelBehind(objective.smooth());
   const bool classes = model != nullptr && model->fit().traits().output_per_class;
-  const Vector centred = classes ? CentreClasses(objective, point) : Vector();
-  const Vector& x = classes ? centred : point;
+  const Vector centred = classes ? CentreClasses(objective, x) : Vector();
+  const Vector& z = classes ? centred : x;
 
   Coefficients coefficients;
   Eigen::Array<long double, Eigen::Dynamic, 1> intercepts(layout.outputs);
   intercepts.setZero();
-  if (layout.intercepts) intercepts = x.tail(layout.outputs).cast<long double>();
-  coefficients.indices = objective.Support(x);
+  if (layout.intercepts) intercepts = z.tail(layout.outputs).cast<long double>();
+  coefficients.indices = objective.Support(z);
   coefficients.values.reserve(coefficients.indices.size());
   for (Index& index : coefficients.indices) {
     const Index j = index;
@@ -169,9 +168,9 @@ Coefficients ToCoefficients(const Problem& problem, const Objective& objective,
     const double lower = EntryOr(problem.lower_bounds, column, -kInfinity);
     const double upper = EntryOr(problem.upper_bounds, column, kInfinity);
     // Scaling must not move a coefficient off its bound, or past it.
-    double value = std::clamp(scale * x[j], lower, upper);
-    if (x[j] == terms.lower[j]) value = lower;
-    if (x[j] == terms.upper[j]) value = upper;
+    double value = std::clamp(scale * z[j], lower, upper);
+    if (z[j] == terms.lower[j]) value = lower;
+    if (z[j] == terms.upper[j]) value = upper;
     index = column;
     coefficients.values.push_back(value);
     if (layout.outputs > 1) coefficients.outputs.push_back(layout.output(j));

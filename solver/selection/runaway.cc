@@ -39,7 +39,7 @@ Subspace SaturatedRows(const LinearModel& model, const Point& point, double tole
   const double limit = std::clamp(std::sqrt(tolerance), 1e-5, 0.05) * mean_slope;
   return Where(rows.weights().size(), [&](Index i) {
     return std::abs(RowsAt(point).residual[i]) < limit * rows.weights()[i] &&
-           rows.loss().UnboundedAlongRay(rows.response()[i], -RowsAt(point).residual[i]);
+           rows.row_loss().UnboundedAlongRay(rows.response()[i], -RowsAt(point).residual[i]);
   });
 }
 
@@ -157,7 +157,7 @@ Subspace FindRunaways(const Objective& objective, const Point& point, double tol
 
     const auto goes_wrong = [&](Index i) {
       return std::abs(moves[i]) > negligible &&
-             !rows.loss().UnboundedAlongRay(rows.response()[i], moves[i]);
+             !rows.row_loss().UnboundedAlongRay(rows.response()[i], moves[i]);
     };
     if (std::erase_if(moving, goes_wrong) == 0) {
       return Leaders(objective, coordinates, direction.cwiseAbs());

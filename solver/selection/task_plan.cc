@@ -97,7 +97,8 @@ TaskPlan PlanTask(const TaskWorkload& work) {
   settings.largest_matrix =
       std::min({settings.largest_matrix, work.outputs * (a.columns() + 1), work.outputs * usual});
   const bool packs = work.outputs > 1 || work.coupled || work.grouped;
-  const int64_t copied = packs ? a.rows() * (a.columns() + 1) : IsDense(a) ? 0 : a.nonzeros();
+  const int64_t sparse_entries = IsDense(a) ? 0 : a.nonzeros();
+  const int64_t copied = packs ? a.rows() * (a.columns() + 1) : sparse_entries;
   settings.largest_copy = std::min(settings.largest_copy, copied);
 
   // What saves least for its size goes first, and matrix-free work is what remains.

@@ -87,7 +87,8 @@ DenseMatrix LinearModel::HessianMatrix(const Point& point, const Subspace& subsp
   if (!fit_->coupling()) return columns.Gram(RowsAt(point).curvature);
   DenseMatrix hessian(columns.size(), columns.size());
   FillCoupledGram(
-      columns, [&](Eigen::Ref<Vector> v) { fit_->ApplyHessian(RowsAt(point), v); }, 0, hessian);
+      columns, [&](const Eigen::Ref<Vector>& v) { fit_->ApplyHessian(RowsAt(point), v); }, 0,
+      hessian);
   return hessian;
 }
 

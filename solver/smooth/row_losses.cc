@@ -34,8 +34,9 @@ double RowLosses::Evaluate(RowValues& rows, ThreadTeam& team) const {
   const auto evaluate = [&](int64_t begin, int64_t end) {
     for (Index block = begin; block < end; ++block) {
       const Index i = block * kBlock;
-      sums[block] = loss().Evaluate({std::min(kBlock, count - i), &response_[i], &weights()[i],
-                                     &rows.predictor[i], &rows.residual[i], &rows.curvature[i]});
+      sums[block] =
+          row_loss().Evaluate({std::min(kBlock, count - i), &response_[i], &weights()[i],
+                               &rows.predictor[i], &rows.residual[i], &rows.curvature[i]});
     }
   };
   team.Split(std::ssize(sums), kCyclesPerRow * static_cast<double>(count), evaluate);
@@ -47,7 +48,7 @@ Vector RowLosses::FirstIntercepts() const {
   Vector intercepts(outputs());
   for (int k = 0; k < outputs(); ++k) {
     const double sum = AccurateSum(own.cwiseProduct(response_.segment(k * rows(), rows())));
-    intercepts[k] = loss().FirstIntercept(sum / AccurateSum(own));
+    intercepts[k] = row_loss().FirstIntercept(sum / AccurateSum(own));
   }
   return intercepts;
 }
@@ -61,7 +62,7 @@ Vector RowLosses::ResidualSizes(const RowValues& rows) const {
 bool RowLosses::FallsForEver(const Vector& predictor) const {
   for (Index i = 0; i < response_.size(); ++i) {
     const double direction = predictor[i] - offsets()[i];
-    if (weights()[i] > 0 && !loss().UnboundedAlongRay(response_[i], direction)) return false;
+    if (weights()[i] > 0 && !row_loss().UnboundedAlongRay(response_[i], direction)) return false;
   }
   return true;
 }

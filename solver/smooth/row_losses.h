@@ -14,7 +14,7 @@ class RowLosses final : public DataFit {
   RowLosses(const RowLoss& loss, const Outcomes& outcomes, LossScale scale,
             std::span<const double> offsets);
 
-  const RowLoss& loss() const { return *row_loss_; }
+  const RowLoss& row_loss() const { return *row_loss_; }
   const Vector& response() const { return response_; }
 
   double Evaluate(RowValues& rows, ThreadTeam& team) const override;

@@ -154,9 +154,8 @@ bool SuitsRowSpace(const Workload& work, const Experience& past, const AutoSetti
 }  // namespace
 
 double ProductCycles(const Workload& work) {
-  const double share = work.design.dense_entries() == 0 ? kCompactShare
-                       : work.copies > 1                ? kJointShare
-                                                        : 1;
+  const double dense_share = work.copies > 1 ? kJointShare : 1;
+  const double share = work.design.dense_entries() == 0 ? kCompactShare : dense_share;
   return work.packed_cycles.value_or(work.copies * share * 2 * work.design.pass_cycles()) +
          work.row_cycles.value_or(0);
 }

@@ -58,7 +58,8 @@ void WorkingGram::Extend(const StackedDesign& design, const DataFit& fit, Precis
     }
   }
   const RowHessian hessian{fit, rows_, weights_};
-  FillCoupledGram(design, [&](Eigen::Ref<Vector> v) { hessian.Apply(v); }, first, gram, interrupt);
+  FillCoupledGram(
+      design, [&](const Eigen::Ref<Vector>& v) { hessian.Apply(v); }, first, gram, interrupt);
 }
 
 void WorkingGram::Renumber(const std::vector<Index>& places) {
