@@ -42,6 +42,11 @@ void Record(Solution& solution, const PathStepper& stepper, bool goes_on, Journa
 
 }  // namespace
 
+bool SizesAreGrid(const Problem& problem, const LambdaGrid& grid) {
+  return problem.max_support && problem.penalty->traits().name == "l0" && grid.lambdas.empty() &&
+         !grid.count && !grid.min_ratio;
+}
+
 std::vector<double> Lambdas(const LambdaGrid& grid, const Problem& problem, double lambda_ref) {
   std::vector<double> lambdas = grid.lambdas;
   std::ranges::sort(lambdas, std::greater());

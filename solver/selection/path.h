@@ -12,6 +12,9 @@ namespace scnpg {
 class Journal;
 class PathStepper;
 
+// Whether the path runs through the sizes of the support, from 0 up, in place of lambdas.
+bool SizesAreGrid(const Problem& problem, const LambdaGrid& grid);
+
 // The lambdas of a valid grid, largest first.
 std::vector<double> Lambdas(const LambdaGrid& grid, const Problem& problem, double lambda_ref);
 

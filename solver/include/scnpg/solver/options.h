@@ -95,7 +95,7 @@ struct Options {
   Preset preset = Preset::kNone;
   StopRule stop;
   // Default: zero, or the lasso for a penalty that would hold or lose its way there. Under the
-  // other separable nonconvex penalties, kAuto begins with a short continuation from `lambda_ref`.
+  // other separable nonconvex penalties, it is a short continuation from `lambda_ref`.
   std::optional<Start> start;
   MethodParameters parameters;
   // For a nonconvex penalty: how many further starts to try. The lowest objective wins.
@@ -103,6 +103,9 @@ struct Options {
   uint64_t seed = 0;
   // For a given number, results repeat bit for bit.
   int threads = 1;
+  // Under a nonconvex penalty, kAuto goes on from each minimum by adding, dropping and swapping
+  // features, and a path also tries fresh starts.
+  bool search = true;
 };
 
 // Either `lambdas`, or a geometric grid that falls from `Result::lambda_ref`.

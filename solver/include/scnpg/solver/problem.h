@@ -126,6 +126,15 @@ struct Problem {
   // its features must share one penalty factor. Its term is that factor, times the root of its
   // number of features, times the penalty's function of its Euclidean norm.
   std::vector<double> groups{};
+
+  // Adds ridge |z|^2 / 2 to g, over the coefficients whose penalty factor is not 0. Neither lambda
+  // nor the factors multiply it.
+  double ridge = 0;
+  // The most penalized features, or groups, that a solution may have. `Solve` needs `L0Penalty` for
+  // it. Set `lambda` to 0 for the least loss over so many. A grid ends before the first lambda
+  // whose solution has more. Under `L0Penalty`, a grid that sets nothing is the sizes from 0 to
+  // this, at lambda = 0.
+  std::optional<int64_t> max_support = std::nullopt;
 };
 
 }  // namespace scnpg

@@ -31,6 +31,10 @@ struct Iteration {
   int restart = 0;
   // The residual that the stop rule asks for: its tolerance times lambda_max.
   double kkt_tolerance = 0;
+  // If the local search reached this point: by how many moves from the point before. Otherwise 0.
+  int64_t search_moves = 0;
+  // As in `Solution`.
+  std::optional<int64_t> max_support = std::nullopt;
 };
 
 enum class Termination : uint8_t {
@@ -105,6 +109,11 @@ struct Solution {
   std::optional<double> theta = std::nullopt;
   // For the Cox loss, unless it is on a path: the concordance on the weighted training rows.
   std::optional<double> training_c_index = std::nullopt;
+  // How many times the local search added, dropped or swapped a feature or a group to get here.
+  int64_t search_moves = 0;
+  // The limit on the support under which it was found. On a path it is set only if the sizes are
+  // the grid, and then takes the place of `lambda`.
+  std::optional<int64_t> max_support = std::nullopt;
 };
 
 struct CrossValidation {
@@ -129,6 +138,9 @@ struct CrossValidation {
   double lambda_min = 0;
   double lambda_1se = 0;
   std::vector<FoldFailure> failures;
+  // The places of those two lambdas in `Result::solutions`, if they were chosen.
+  std::optional<int> index_min = std::nullopt;
+  std::optional<int> index_1se = std::nullopt;
 };
 
 // A reason to doubt an answer, whether or not it converged.
