@@ -154,6 +154,7 @@ add_library(scnpg_server_core
   task/survival.cc
   task/task.cc
   task/to_proto.cc
+  task/truth.cc
   task/values.cc
   task/warnings.cc
   worker/dataset_cache.cc)

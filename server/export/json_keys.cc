@@ -37,20 +37,29 @@ void AddCertificate(const v1::Certificate& certificate, Json& object) {
   object["support_fixed_from"] = certificate.support_fixed_from();
 }
 
+void AddRecovery(const v1::Recovery& recovery, Json& object) {
+  object["features_found"] = recovery.found();
+  object["features_missed"] = recovery.missed();
+  object["features_extra"] = recovery.extra();
+}
+
 Json SolutionObject(const v1::Solution& solution) {
   Json object;
   object["termination"] = Word(solution.termination());
   object["message"] = solution.message();
   object["lambda"] = solution.lambda();
+  if (solution.has_max_support()) object["max_support"] = solution.max_support();
   object["objective"] = solution.objective();
   object["kkt"] = solution.kkt();
   object["support_size"] = solution.support_size();
   object["iterations"] = solution.iterations();
+  object["search_moves"] = solution.search_moves();
   object["solve_seconds"] = solution.solve_seconds();
   AddCertificate(solution.certificate(), object);
   AddScore("training", solution.training(), object);
   AddScore("test", solution.test(), object);
   if (solution.has_recovery_error()) object["recovery_error"] = solution.recovery_error();
+  if (solution.has_recovery()) AddRecovery(solution.recovery(), object);
   if (!solution.restart_objectives().empty()) {
     object["restart_objectives"] = Array(solution.restart_objectives());
   }
@@ -81,6 +90,7 @@ void AddProblem(const v1::Problem& problem, const v1::Result& result, Json& obje
   if (result.loss().has_cox()) object["ties"] = Word(result.loss().cox().ties());
   if (!result.outputs().empty()) object["outputs"] = Array(result.outputs());
   AddChoice("penalty", problem.penalty(), object);
+  if (problem.ridge() > 0) object["ridge"] = problem.ridge();
   object["feature_count"] = result.feature_count();
   object["lambda_max"] = result.lambda_max();
   object["lambda_ref"] = result.lambda_ref();
@@ -91,6 +101,8 @@ void AddCrossValidation(const v1::CrossValidation& validation, Json& object) {
   object["folds"] = validation.fold_count();
   object["lambda_min"] = validation.lambda_min();
   object["lambda_1se"] = validation.lambda_1se();
+  object["index_min"] = validation.has_index_min() ? Json(validation.index_min()) : Json();
+  object["index_1se"] = validation.has_index_1se() ? Json(validation.index_1se()) : Json();
   object["cv_mean"] = Array(validation.mean());
   object["cv_se"] = Array(validation.standard_error());
   object["cv_scored_folds"] = Array(validation.scored_folds());

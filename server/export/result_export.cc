@@ -23,7 +23,8 @@ class ResultExport::Writer {
     const std::string header =
         result_.rest().outputs().empty() ? "index,name,value\n" : "index,name,output,value\n";
     if (document == Request::DOCUMENT_PATH) {
-      text_ = "lambda," + header;
+      SCNPG_ASSIGN_OR_RETURN(const v1::Solution* const first, result_.At(0));
+      text_ = (OnGridOfSizes(*first) ? "max_support," : "lambda,") + header;
       Queue(result_.solution_count(), [this](int place) { return BeginRows(place, true); });
       return absl::OkStatus();
     }
@@ -132,9 +133,19 @@ class ResultExport::Writer {
     return CsvLabel(result_.rest().outputs(output)) + ",";
   }
 
-  absl::Status BeginRows(int place, bool with_lambda) {
+  // A solve has its limit too, but beside a lambda that may be above 0.
+  bool OnGridOfSizes(const v1::Solution& solution) const {
+    return solution.has_max_support() && !job_.resolved().has_solve();
+  }
+
+  std::string GridCell(const v1::Solution& solution) const {
+    return OnGridOfSizes(solution) ? absl::StrCat(solution.max_support())
+                                   : Exact(solution.lambda());
+  }
+
+  absl::Status BeginRows(int place, bool with_grid) {
     SCNPG_ASSIGN_OR_RETURN(const v1::Solution* const solution, result_.At(place));
-    const std::string first = with_lambda ? Exact(solution->lambda()) + "," : "";
+    const std::string first = with_grid ? GridCell(*solution) + "," : "";
     if (solution->intercepts().empty())
       absl::StrAppend(&text_, first, ",(intercept),", Exact(solution->intercept()), "\n");
     for (int k = 0; k < solution->intercepts_size(); ++k) {

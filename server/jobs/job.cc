@@ -141,9 +141,15 @@ absl::Status Job::SaveProgress(const v1::Job& record) {
 }
 
 absl::Status Job::SaveCheckpoint(const Coefficients& point) {
+  if (!inherited_moves_) {
+    SCNPG_ASSIGN_OR_RETURN(const auto earlier, store_.CheckpointOf(sequence_));
+    inherited_moves_ = earlier ? earlier->search_moves() : 0;
+  }
   const v1::Job record = Describe();
   SCNPG_RETURN_IF_ERROR(SaveProgress(record));
-  return store_.SaveCheckpoint(sequence_, record, ToCheckpoint(point, record.last_iteration()));
+  const int64_t moves = *inherited_moves_ + progress_.search_moves();
+  return store_.SaveCheckpoint(sequence_, record,
+                               ToCheckpoint(point, record.last_iteration(), moves));
 }
 
 absl::Status Job::SavePieces(const Pieces& pieces,

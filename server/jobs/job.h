@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <stop_token>
 #include <string>
@@ -58,7 +59,7 @@ class Job {
   absl::Status MarkRunning(bool picked_up);
   // For the solver's thread. The solver counts from 1, and the log from the last checkpoint.
   void Report(Iteration iteration);
-  // Stores the log so far and `point`, from which a later attempt goes on.
+  // For the same thread. Stores the log so far and `point`, from which a later attempt goes on.
   absl::Status SaveCheckpoint(const Coefficients& point);
   // Stores solutions of a path. With any bookmarks it stores the log so far too, and a later
   // attempt goes on from them.
@@ -93,6 +94,8 @@ class Job {
   const int64_t kept_iterations_;
   // The last iteration from before this object, from which a solver's own count goes on.
   const v1::Iteration inherited_;
+  // The moves of the local search up to there, once SaveCheckpoint has read them.
+  std::optional<int64_t> inherited_moves_;
   // The log up to here is read from the store, and the rest from `progress_`.
   std::atomic<int64_t> stored_only_;
   ProgressLog progress_;

@@ -7,6 +7,7 @@ namespace scnpg::server {
 void ProgressLog::Append(const Iteration& iteration) {
   const absl::MutexLock lock(&mutex_);
   kept_.push_back(iteration);
+  search_moves_ += iteration.search_moves;
   if (std::ssize(kept_) > capacity_) kept_.pop_front();
 }
 
@@ -20,6 +21,11 @@ std::optional<Iteration> ProgressLog::last() const {
   const absl::MutexLock lock(&mutex_);
   if (kept_.empty()) return std::nullopt;
   return kept_.back();
+}
+
+int64_t ProgressLog::search_moves() const {
+  const absl::MutexLock lock(&mutex_);
+  return search_moves_;
 }
 
 }  // namespace scnpg::server

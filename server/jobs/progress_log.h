@@ -28,12 +28,15 @@ class ProgressLog {
   std::vector<Iteration> Read(int64_t after, int64_t limit) const;
 
   std::optional<Iteration> last() const;
+  // Those of all iterations, also of the ones that are no longer kept.
+  int64_t search_moves() const;
 
  private:
   const int64_t capacity_;
   mutable absl::Mutex mutex_;
   // A deque never moves its entries, so no append holds the lock for long.
   std::deque<Iteration> kept_ ABSL_GUARDED_BY(mutex_);
+  int64_t search_moves_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace scnpg::server

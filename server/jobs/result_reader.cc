@@ -1,6 +1,7 @@
 #include "server/jobs/result_reader.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "server/base/errors.h"
 
@@ -39,8 +40,23 @@ absl::StatusOr<ResultReader> ResultReader::Open(const Job& job, Store& store) {
       !rest.has_origin() && rest.coding().has_response()) {
     rest.mutable_origin()->set_response(rest.coding().response().name());
   }
+  SCNPG_RETURN_IF_ERROR(reader.FindPlacesOfChoices(head));
   reader.head_ = std::make_shared<const storage::v1::ResultHead>(std::move(head));
   return reader;
+}
+
+absl::Status ResultReader::FindPlacesOfChoices(storage::v1::ResultHead& head) {
+  if (!head.result().has_cross_validation()) return absl::OkStatus();
+  v1::CrossValidation& choices = *head.mutable_result()->mutable_cross_validation();
+  if (std::isnan(choices.lambda_min())) return absl::OkStatus();
+  // The lambdas fall, so that of one standard error comes no later than the best.
+  for (int place = 0; place < head.solution_count() && !choices.has_index_min(); ++place) {
+    SCNPG_ASSIGN_OR_RETURN(const v1::Solution* const solution, At(place));
+    if (!choices.has_index_1se() && solution->lambda() == choices.lambda_1se())
+      choices.set_index_1se(place);
+    if (solution->lambda() == choices.lambda_min()) choices.set_index_min(place);
+  }
+  return absl::OkStatus();
 }
 
 std::string_view ResultReader::NameOf(int64_t feature) const {

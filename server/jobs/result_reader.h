@@ -37,6 +37,9 @@ class ResultReader {
   ResultReader(int64_t job, ResultStore& results, Budget::Claim memory)
       : job_(job), results_(&results), memory_(std::move(memory)) {}
 
+  // The first release stored only the lambdas that a cross-validation chose.
+  absl::Status FindPlacesOfChoices(storage::v1::ResultHead& head);
+
   int64_t job_;
   ResultStore* results_;
   Budget::Claim memory_;

@@ -13,13 +13,14 @@ namespace scnpg::server {
 namespace {
 
 using Iterations = google::protobuf::RepeatedPtrField<v1::Iteration>;
-using Curves = std::array<double, 4>;
+using Curves = std::array<double, 5>;
 
 constexpr int kBatchSize = 4000;
 
 Curves CurvesOf(const v1::Iteration& iteration) {
   return {iteration.objective(), iteration.kkt(), static_cast<double>(iteration.support_size()),
-          static_cast<double>(iteration.subspace_size())};
+          static_cast<double>(iteration.subspace_size()),
+          static_cast<double>(iteration.search_moves())};
 }
 
 // The places from `begin` up to `end` that are worth keeping, in ascending order.

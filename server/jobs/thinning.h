@@ -15,8 +15,8 @@ namespace scnpg::server {
 int64_t RunLength(int64_t count, int64_t runs);
 
 // Cuts the iterations of `message` into runs by their numbers, and keeps of each run the first and
-// the last, those at which the objective, the KKT residual, the support and the subspace are least
-// and greatest, and the first with a value that is not finite.
+// the last, those at which the objective, the KKT residual, the support, the subspace and the moves
+// of the search are least and greatest, and the first with a value that is not finite.
 void Thin(int64_t run_length, v1::WatchJobResponse& message);
 
 // The job's iterations above `after` and up to `until`, thinned to that many runs.

@@ -18,9 +18,12 @@ void ResolveOptions(const Plan& plan, v1::SolverOptions& options) {
     stop.set_time_limit_seconds(*resolved.stop.time_limit_seconds);
 }
 
-// A grid of the user's own is described by its count alone.
+// A grid of the user's own is described by its count alone. One of sizes stays empty, since with a
+// count or a ratio it would be one of lambdas.
 void ResolveGrid(const LambdaGrid& planned, const Problem& problem, v1::LambdaGrid& grid) {
-  if (!planned.lambdas.empty()) {
+  if (SizesAreGrid(problem, planned)) {
+    grid.Clear();
+  } else if (!planned.lambdas.empty()) {
     grid.set_count(static_cast<int32_t>(planned.lambdas.size()));
   } else if (!grid.has_min_ratio()) {
     grid.set_min_ratio(Lambdas({.count = 2, .min_ratio = {}, .lambdas = {}}, problem, 1).back());
@@ -44,16 +47,17 @@ v1::JobSpec Resolved(v1::JobSpec outline, const Plan* plan) {
     options.set_method(plain ? v1::METHOD_AUTO : v1::METHOD_ASCN_PG);
   }
   if (plan != nullptr) ResolveOptions(*plan, options);
+  if (LimitReplacesLambda(outline)) outline.mutable_problem()->set_lambda(0);
+  const bool one_lambda = !outline.has_path() && !outline.has_cross_validation();
+  if (one_lambda) outline.mutable_solve();
+  FillDefaultValues(outline);
+  if (!one_lambda) outline.mutable_problem()->clear_strength();
   if (plan != nullptr && plan->grid)
     ResolveGrid(*plan->grid, plan->problem, *outline.mutable_path()->mutable_grid());
   if (plan != nullptr && plan->validation) {
     ResolveGrid(plan->validation->grid, plan->problem,
                 *outline.mutable_cross_validation()->mutable_grid());
   }
-  const bool one_lambda = !outline.has_path() && !outline.has_cross_validation();
-  if (one_lambda) outline.mutable_solve();
-  FillDefaultValues(outline);
-  if (!one_lambda) outline.mutable_problem()->clear_strength();
   return outline;
 }
 

@@ -188,6 +188,8 @@ absl::StatusOr<Problem> FromProto(const v1::Problem& problem) {
   if (problem.has_lambda_ratio()) converted.lambda_ratio = problem.lambda_ratio();
   converted.intercept = !problem.no_intercept();
   converted.standardize = problem.standardize();
+  converted.ridge = problem.ridge();
+  converted.max_support = SCNPG_OPTIONAL(problem, max_support);
   return converted;
 }
 
@@ -199,7 +201,8 @@ Options FromProto(const v1::SolverOptions& options) {
           .parameters = FromProto(options.parameters()),
           .restarts = options.restarts(),
           .seed = options.seed(),
-          .threads = options.threads()};
+          .threads = options.threads(),
+          .search = !options.no_search()};
 }
 
 Termination FromProto(v1::Termination termination) {

@@ -75,6 +75,8 @@ Solution OutlineOf(const v1::Solution& solution) {
   outline.objective = solution.objective();
   outline.iterations = solution.iterations();
   outline.support_size = solution.support_size();
+  outline.search_moves = solution.search_moves();
+  if (solution.has_max_support()) outline.max_support = solution.max_support();
   outline.certificate.strict_minimizer = solution.certificate().strict_minimizer();
   outline.certificate.runaway_features =
       ToVector<int64_t>(solution.certificate().runaway_features());

@@ -45,6 +45,11 @@ Result Outline(const v1::Result& result) {
   outline.lambda_ref = result.lambda_ref();
   for (const v1::Solution& given : result.solutions())
     outline.solutions.push_back(OutlineOf(given));
+  // The merge finds all other warnings anew, but this one takes the coefficients.
+  for (const v1::Warning& warning : result.warnings()) {
+    if (warning.reason() == "support_above_limit")
+      outline.warnings.push_back({warning.reason(), warning.text()});
+  }
   return outline;
 }
 
@@ -88,6 +93,7 @@ void ApplyMerge(const Task& task, const Plan& plan, const Result& merged, v1::Re
   solution.set_termination(ToProto(best.termination));
   solution.set_message(best.message);
   solution.set_iterations(best.iterations);
+  solution.set_search_moves(best.search_moves);
   solution.mutable_certificate()->set_strict_minimizer(best.certificate.strict_minimizer);
   solution.mutable_restart_objectives()->Assign(best.restart_objectives.begin(),
                                                 best.restart_objectives.end());

@@ -61,12 +61,14 @@ absl::StatusOr<Plan> MakePlan(const Task& task) {
   Plan plan;
   plan.memory_bytes = task.memory_bytes;
   SCNPG_ASSIGN_OR_RETURN(plan.problem, FromProto(task.spec.problem()));
+  if (LimitReplacesLambda(task.spec)) plan.problem.lambda = 0;
   const Dataset& training = TrainingData(task).content;
   SCNPG_RETURN_IF_ERROR(InRowsOfFile(PlanTrainingData(task, plan), training));
   plan.options = FromProto(task.spec.options());
   SCNPG_RETURN_IF_ERROR(PlanStart(task, plan));
   SCNPG_RETURN_IF_ERROR(PlanSelection(task, plan));
   SCNPG_RETURN_IF_ERROR(PlanTestData(task, plan));
+  SCNPG_RETURN_IF_ERROR(PlanTruth(task, plan));
   SCNPG_RETURN_IF_ERROR(InRowsOfFile(InOptionsTerms(ValidatePlan(plan)), training));
   return plan;
 }
@@ -81,6 +83,11 @@ int64_t Plan::own_bytes() const {
   const auto lambdas = std::ssize(Lambdas(grid ? *grid : validation->grid, problem, 1));
   return bytes + kPathBytesPerFeature * features + kBytesPerSolution * lambdas +
          std::min(kMostUnsavedBytes, kBytesPerCoefficient * features * lambdas);
+}
+
+bool LimitReplacesLambda(const v1::JobSpec& spec) {
+  return !spec.has_path() && !spec.has_cross_validation() && spec.problem().has_max_support() &&
+         spec.problem().strength_case() == v1::Problem::STRENGTH_NOT_SET;
 }
 
 void CountEarlierTime(double seconds, StopRule& stop) {

@@ -13,6 +13,7 @@
 #include "server/task/labels.h"
 #include "server/task/scorer.h"
 #include "server/task/task.h"
+#include "server/task/truth.h"
 #include "solver/selection/parts.h"
 
 namespace scnpg::server {
@@ -34,6 +35,7 @@ struct Plan {
   // The name of stratum 0, of stratum 1, and so on.
   std::vector<std::string> strata;
   std::optional<Scorer> scorer;
+  std::optional<Truth> truth;
   // All but its problem.
   v1::Origin origin;
   // What was found in matching lists and test rows to the data.
@@ -52,6 +54,9 @@ struct Plan {
 
 // Its problem and options are valid, unless an error says why not.
 absl::StatusOr<Plan> MakePlan(const Task& task);
+
+// Whether the spec is of a solve that limits the support and gives no lambda, which is then 0.
+bool LimitReplacesLambda(const v1::JobSpec& spec);
 
 // Takes what earlier attempts have used from the time limit.
 void CountEarlierTime(double seconds, StopRule& stop);

@@ -146,4 +146,35 @@ absl::Status PlanTestData(const Task& task, Plan& plan) {
       .Of("test_labels");
 }
 
+absl::Status PlanTruth(const Task& task, Plan& plan) {
+  const Dataset& data = TrainingData(task).content;
+  const int64_t features = data.features.columns();
+  if (task.spec.truth().kind_case() == v1::Values::KIND_NOT_SET) {
+    if (!data.signal.empty() && plan.outputs.empty()) plan.truth.emplace(data.signal, features);
+    return absl::OkStatus();
+  }
+  SCNPG_ASSIGN_OR_RETURN(
+      const std::vector<double> values,
+      SourceOf(task, "truth", task.spec.truth()).NumbersForFeatures(0, plan.notes, plan.outputs));
+  const int64_t length = std::ssize(values) / std::max<int64_t>(1, std::ssize(plan.outputs));
+  if (length != features) {
+    return Fault(Reason::kInvalidRequest, "%s has %s, but the data has %s", Option("truth"),
+                 Counted(length, plan.outputs.empty() ? "value" : "row"),
+                 Counted(features, "feature"))
+        .Of("truth")
+        .Remedy(
+            "give each feature's coefficient without the intercept, or name those that are "
+            "not 0");
+  }
+  const auto bad = std::ranges::find_if(values, [](double value) { return !std::isfinite(value); });
+  if (bad != values.end()) {
+    return Fault(Reason::kInvalidData, "%s has %s for the feature %s, but needs a finite number",
+                 Option("truth"), std::isnan(*bad) ? "no value" : FormatNumber(*bad),
+                 Quoted(data.FeatureName((bad - values.begin()) % features)))
+        .Of("truth");
+  }
+  plan.truth.emplace(values, features);
+  return absl::OkStatus();
+}
+
 }  // namespace scnpg::server

@@ -26,9 +26,7 @@ absl::StatusOr<v1::Solution> Report::Add(const Solution& solution) {
   if (plan_.scorer) {
     SCNPG_ASSIGN_OR_RETURN(*message.mutable_test(), TestScore(message));
   }
-  if (!training_.signal.empty() && plan_.outputs.empty()) {
-    message.set_recovery_error(RecoveryError(solution.coefficients, training_.signal));
-  }
+  if (plan_.truth) plan_.truth->Judge(solution.coefficients, message);
   return message;
 }
 

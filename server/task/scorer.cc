@@ -1,8 +1,6 @@
 #include "server/task/scorer.h"
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "server/base/errors.h"
@@ -30,17 +28,6 @@ absl::StatusOr<v1::Score> Scorer::Score(const v1::Model& model) const {
   if (measure_ == Measure::kMse) score.set_mse(value);
   if (measure_ == Measure::kCIndex) score.set_c_index(value);
   return score;
-}
-
-double RecoveryError(const Coefficients& coefficients, const std::vector<double>& signal) {
-  std::vector<double> miss = signal;
-  for (size_t k = 0; k < coefficients.indices.size(); ++k) {
-    miss[coefficients.indices[k]] -= coefficients.values[k];
-  }
-  const auto norm = [](const std::vector<double>& v) {
-    return std::sqrt(std::inner_product(v.begin(), v.end(), v.begin(), 0.0));
-  };
-  return norm(miss) / norm(signal);
 }
 
 }  // namespace scnpg::server

@@ -36,9 +36,6 @@ class Scorer {
   Measure measure_;
 };
 
-// The distance from `coefficients` to a planted signal, divided by the signal's norm.
-double RecoveryError(const Coefficients& coefficients, const std::vector<double>& signal);
-
 }  // namespace scnpg::server
 
 #endif  // SCNPG_SERVER_TASK_SCORER_H_

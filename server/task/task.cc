@@ -12,11 +12,13 @@ namespace scnpg::server {
 namespace {
 
 // Makes the result of a resumed solve count from the start of its job.
-void AddEarlierWork(const v1::Iteration& done, v1::Result& result) {
+void AddEarlierWork(const storage::v1::Checkpoint& checkpoint, v1::Result& result) {
+  const v1::Iteration& done = checkpoint.iteration();
   result.set_solve_seconds(result.solve_seconds() + done.seconds());
   for (v1::Solution& solution : *result.mutable_solutions()) {
     solution.set_iterations(solution.iterations() + done.iteration());
     solution.set_solve_seconds(solution.solve_seconds() + done.seconds());
+    solution.set_search_moves(solution.search_moves() + checkpoint.search_moves());
     v1::Certificate& certificate = *solution.mutable_certificate();
     certificate.set_support_fixed_from(certificate.support_fixed_from() + done.iteration());
   }
@@ -38,7 +40,7 @@ absl::StatusOr<v1::Result> RunTask(const Task& task, const Monitor& monitor) {
   AddBaselines(plan, result.solutions(result.selected()), result);
   result.set_solve_seconds(
       std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count());
-  if (task.checkpoint) AddEarlierWork(task.checkpoint->iteration(), result);
+  if (task.checkpoint) AddEarlierWork(*task.checkpoint, result);
   return result;
 }
 

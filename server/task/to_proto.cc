@@ -41,6 +41,8 @@ v1::Solution ToProto(const Solution& solution) {
   message.set_solve_seconds(solution.solve_seconds);
   *message.mutable_certificate() = ToProto(solution.certificate);
   if (solution.theta) message.set_theta(*solution.theta);
+  message.set_search_moves(solution.search_moves);
+  if (solution.max_support) message.set_max_support(*solution.max_support);
   v1::Score& score = *message.mutable_training();
   if (solution.training_accuracy) score.set_accuracy(*solution.training_accuracy);
   if (solution.training_mse) score.set_mse(*solution.training_mse);
@@ -81,6 +83,8 @@ v1::CrossValidation ToProto(const CrossValidation& validation, v1::Measure measu
                                       validation.scored_folds.end());
   message.set_lambda_min(validation.lambda_min);
   message.set_lambda_1se(validation.lambda_1se);
+  if (validation.index_min) message.set_index_min(*validation.index_min);
+  if (validation.index_1se) message.set_index_1se(*validation.index_1se);
   for (const CrossValidation::FoldFailure& failure : validation.failures) {
     v1::CrossValidation::FoldFailure& added = *message.add_failures();
     added.set_fold(failure.fold);
@@ -107,13 +111,17 @@ v1::Iteration ToProto(const Iteration& iteration) {
   message.set_fold(iteration.fold);
   message.set_restart(iteration.restart);
   message.set_kkt_tolerance(iteration.kkt_tolerance);
+  message.set_search_moves(iteration.search_moves);
+  if (iteration.max_support) message.set_max_support(*iteration.max_support);
   return message;
 }
 
-storage::v1::Checkpoint ToCheckpoint(const Coefficients& point, const v1::Iteration& last) {
+storage::v1::Checkpoint ToCheckpoint(const Coefficients& point, const v1::Iteration& last,
+                                     int64_t search_moves) {
   storage::v1::Checkpoint checkpoint;
   SetCoefficients(point, checkpoint);
   *checkpoint.mutable_iteration() = last;
+  checkpoint.set_search_moves(search_moves);
   return checkpoint;
 }
 

@@ -16,7 +16,8 @@ v1::Solution ToProto(const Solution& solution);
 // `measure` is the spec's.
 v1::CrossValidation ToProto(const CrossValidation& validation, v1::Measure measure);
 
-storage::v1::Checkpoint ToCheckpoint(const Coefficients& point, const v1::Iteration& last);
+storage::v1::Checkpoint ToCheckpoint(const Coefficients& point, const v1::Iteration& last,
+                                     int64_t search_moves);
 
 }  // namespace scnpg::server
 

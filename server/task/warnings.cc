@@ -1,14 +1,38 @@
 #include "server/task/warnings.h"
 
 #include <algorithm>
+#include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "server/base/text.h"
 #include "server/base/wording.h"
 
 namespace scnpg::server {
+namespace {
+
+// The paper's classifications have the default scale and an intercept, and it has no experiment
+// with any other loss. So only least squares for one response can lack a setting.
+std::optional<v1::Warning> IncompletePreset(const v1::JobSpec& spec, const Plan& plan) {
+  const v1::Problem& problem = spec.problem();
+  if (spec.options().preset() != v1::PRESET_PAPER || !problem.loss().has_squared() ||
+      !plan.outputs.empty())
+    return std::nullopt;
+  std::vector<std::string> missing;
+  if (problem.loss_scale() != v1::LOSS_SCALE_SUM) missing.push_back(Option("loss_scale", "sum"));
+  if (!problem.no_intercept()) missing.push_back(Option("no_intercept", "true"));
+  if (missing.empty()) return std::nullopt;
+  return MakeWarning("incomplete_preset",
+                     absl::StrCat(Option("preset", "paper"),
+                                  " sets only how the method runs; to fit the loss of the "
+                                  "paper's recovery experiments, add ",
+                                  absl::StrJoin(missing, " and ")));
+}
+
+}  // namespace
 
 void SetWarnings(const Task& task, const Plan& plan, std::span<const Warning> of_solver,
                  v1::Result& result) {
@@ -24,6 +48,8 @@ void SetWarnings(const Task& task, const Plan& plan, std::span<const Warning> of
     AddWarnings(task.datasets.at(task.spec.test_dataset().id())->info.notes(), warnings);
   AddWarnings(plan.notes.List(), warnings);
   warnings.Add(plan.warnings.begin(), plan.warnings.end());
+  if (std::optional<v1::Warning> hint = IncompletePreset(task.spec, plan))
+    warnings.Add(*std::move(hint));
   for (const Warning& warning : of_solver) {
     std::vector<std::string> names;
     names.reserve(warning.features.size());

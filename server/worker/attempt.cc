@@ -103,12 +103,13 @@ class Attempt {
     return task;
   }
 
-  // `earlier` is where the checkpoint stood that this attempt began from.
-  void KeepCheckpoint(const Coefficients& point, const v1::Iteration& earlier) {
+  // `earlier` is the one that this attempt began from.
+  void KeepCheckpoint(const Coefficients& point, const storage::v1::Checkpoint& earlier) {
     v1::Iteration last = ToProto(progress_.last().value_or(Iteration()));
-    last.set_iteration(earlier.iteration() + last.iteration());
-    last.set_seconds(earlier.seconds() + last.seconds());
-    storage::v1::Checkpoint checkpoint = ToCheckpoint(point, last);
+    last.set_iteration(earlier.iteration().iteration() + last.iteration());
+    last.set_seconds(earlier.iteration().seconds() + last.seconds());
+    storage::v1::Checkpoint checkpoint =
+        ToCheckpoint(point, last, earlier.search_moves() + progress_.search_moves());
     if (checkpoint.ByteSizeLong() > kLargestCheckpoint) return;
     const absl::MutexLock lock(&mutex_);
     checkpoint_ = std::move(checkpoint);
@@ -121,7 +122,7 @@ class Attempt {
     if (given.part_count() == 1) {
       monitor.checkpoint_seconds = given.checkpoint_seconds();
       monitor.on_checkpoint = [&](const Coefficients& point) {
-        KeepCheckpoint(point, given.checkpoint().iteration());
+        KeepCheckpoint(point, given.checkpoint());
       };
     }
     std::future<Outcome> outcome = std::async(std::launch::async, [&] {

@@ -17,6 +17,7 @@
 #include "server/jobs/thread_executor.h"
 #include "server/store/upload.h"
 #include "server/task/from_proto.h"
+#include "server/task/truth.h"
 #include "tests/server/support.h"
 
 namespace scnpg::server {
@@ -148,7 +149,7 @@ TEST_F(TaskTest, PassesOnEachLoss) {
 
 TEST(FromProto, PassesOnEveryOption) {
   const v1::SolverOptions given = Proto{R"(
-      method: METHOD_SCN_PG preset: PRESET_PAPER restarts: 2 seed: 3 threads: 4
+      method: METHOD_SCN_PG preset: PRESET_PAPER restarts: 2 seed: 3 threads: 4 no_search: true
       stop { tolerance: 0 relative_step: 5 max_iterations: 6 time_limit_seconds: 7 }
       start { lasso { lambda: 8 } }
       parameters {
@@ -165,6 +166,8 @@ TEST(FromProto, PassesOnEveryOption) {
   EXPECT_EQ(options.restarts, 2);
   EXPECT_EQ(options.seed, 3);
   EXPECT_EQ(options.threads, 4);
+  EXPECT_FALSE(options.search);
+  EXPECT_TRUE(FromProto(v1::SolverOptions()).search);
   EXPECT_EQ(FromProto(v1::SolverOptions()).parameters, MethodParameters{});
 }
 
@@ -205,6 +208,26 @@ TEST_F(TaskTest, MeasuresTheDistanceToAPlantedSignal) {
       Solve(data + "problem { penalty { mcp {} } lambda_ratio: 1e-3 } options { restarts: 2 }");
   EXPECT_LT(best.recovery_error(), 0.01);
   EXPECT_EQ(best.restart_objectives_size(), 3);
+}
+
+TEST(Truth, CountsFeaturesAndMeasuresCoefficientsUnderSeveralOutputs) {
+  // The first output has the features 0 and 2, and the second has the feature 0.
+  const Truth truth(std::vector<double>{1, 0, 2, 0, 2, 0, 0, 0}, 4);
+  v1::Solution solution;
+  truth.Judge({.indices = {0, 1, 1, 3}, .values = {2, 1, 3, 1}, .outputs = {1, 0, 1, 1}}, solution);
+  EXPECT_EQ(solution.recovery().found(), 1);
+  EXPECT_EQ(solution.recovery().missed(), 1);
+  EXPECT_EQ(solution.recovery().extra(), 2);
+  EXPECT_DOUBLE_EQ(solution.recovery_error(), 4.0 / 3);
+}
+
+TEST(Truth, GivesTheSameErrorInAnyUnit) {
+  for (const double unit : {1e-300, 1.0, 1e300}) {
+    v1::Solution solution;
+    Truth(std::vector{3 * unit, 4 * unit}, 2)
+        .Judge({.indices = {1}, .values = {4 * unit}}, solution);
+    EXPECT_DOUBLE_EQ(solution.recovery_error(), 0.6) << unit;
+  }
 }
 
 const std::string kThreeClasses = "1 1:-2\n2 1:-1\n2 1:1\n3 1:2\n1 1:-1\n3 1:-1.5\n";
@@ -255,6 +278,10 @@ TEST_F(TaskTest, RefusesASpecByNamingTheField) {
       {kLine + "test_dataset { synthetic { logistic {} } }", "FEATURE_MISMATCH: `test`"},
       {kLine + "problem { penalty { l1_minus_l2 { mu: 2 } } }", "`mu` is 2"},
       {kLine + "problem { lambda: -1 }", "`lambda` is -1"},
+      {kLine + "problem { ridge: -1 }", "`ridge` is -1"},
+      {kLine + "problem { penalty { l0 {} } max_support: -1 }", "`max_support` is -1"},
+      {kLine + "truth { list {} }", "`truth` has 0 values, but the data has 1 feature"},
+      {kLine + "truth { list { values: nan } }", "`truth` has no value for the feature"},
       {kLine + "problem { weights { dataset_id: 'x' } }", "problem.weights: there is no dataset"},
       {kLine + "problem { weights { list { values: 1 } } }", "weights"},
       {kLine + "problem { lambda: 1 } path {}", "takes no `lambda`"},

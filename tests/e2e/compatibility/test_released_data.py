@@ -63,6 +63,17 @@ def test_results_and_progress_logs_keep_every_digit(release, cli):
         assert differences(old["log"], log) == []
 
 
+def test_old_cross_validations_gain_the_places_of_their_choices(release, cli):
+    jobs = jobs_with_results(release)
+    validations = {id: old for id, old in jobs.items() if "lambda_min" in old["result"]}
+    assert validations
+    for id, old in validations.items():
+        new = cli.json(f"result {id}", old["status"])
+        for choice in ("min", "1se"):
+            solution = old["result"]["solutions"][new[f"index_{choice}"]]
+            assert solution["lambda"] == old["result"][f"lambda_{choice}"]
+
+
 def test_jobs_predict_what_they_did(release, cli):
     for id, old in jobs_with_results(release).items():
         new = cli.json(f"predict {id} {old['listed']['dataset']}")
