@@ -11,6 +11,7 @@ add_library(scnpg_commands STATIC
   file_flags.cc
   fit_commands.cc
   format.cc
+  grid_table.cc
   interrupt.cc
   job_flags.cc
   job_spec.cc
@@ -19,6 +20,7 @@ add_library(scnpg_commands STATIC
   output_file.cc
   predict_command.cc
   progress.cc
+  solution_cells.cc
   summary.cc
   synthetic.cc
   wording.cc)

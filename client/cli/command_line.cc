@@ -32,11 +32,25 @@ Exit status: 0 converged or done; 1 the job ended otherwise; 2 bad usage or inpu
 std::vector<std::string> InputFiles(const Arguments& arguments) {
   const JobArguments& job = arguments.job;
   // Not --init, since a model may well be refitted in place.
-  return {job.data.source,   job.data.labels, job.test.source,     job.test.labels,
-          job.weights,       job.offsets,     job.penalty_factors, job.lower_bounds,
-          job.upper_bounds,  job.fold_ids,    arguments.model,     arguments.data.source,
-          arguments.offsets, job.events,      job.entries,         job.strata,
-          job.groups,        arguments.strata};
+  return {job.data.source,
+          job.data.labels,
+          job.test.source,
+          job.test.labels,
+          job.weights,
+          job.offsets,
+          job.penalty_factors,
+          job.lower_bounds,
+          job.upper_bounds,
+          job.fold_ids,
+          arguments.model,
+          arguments.data.source,
+          arguments.offsets,
+          job.events,
+          job.entries,
+          job.strata,
+          job.groups,
+          arguments.strata,
+          job.truth};
 }
 
 FlagGroup Options(CLI::App& command) { return {command, "Options"}; }

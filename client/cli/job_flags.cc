@@ -30,6 +30,9 @@ void AddDataFlags(CLI::App& command, JobArguments& job) {
   flags.Text(Described("test_labels"), job.test.labels)->needs(test);
   flags.Text(Described("weights", "COLUMN|FILE"), job.weights);
   flags.Text(Described("offset", "COLUMN|FILE"), job.offsets);
+  Flag truth = Described("truth");
+  truth.help += "\n[the planted signal of synthetic data]";
+  flags.Text(truth, job.truth);
   AddColumnFlags(command, job.data.reading);
   AddFormatFlags(command, job.data.reading);
 }
@@ -70,6 +73,8 @@ void AddPenaltyFlags(CLI::App& command, JobArguments& job) {
   FlagGroup flags(command, "Penalty");
   AddKindFlags(flags, "penalty", *job.spec.mutable_problem()->mutable_penalty(),
                job.penalty_shapes);
+  AddField(flags, "ridge", job.spec);
+  AddField(flags, "max_support", job.spec);
   Flag groups = Described("groups", "FILE|columns");
   groups.help += ": a file with a label for\neach feature, or a group for each column of the data";
   flags.Text(groups, job.groups);
@@ -89,7 +94,7 @@ void AddSolverFlags(CLI::App& command, JobArguments& job) {
   flags.Text(init, job.init);
   flags.Value<double>(Described("init_lambda"),
                       [&job](double lambda) { job.init_lambda = lambda; });
-  for (const char* option : {"restarts", "seed"}) AddField(flags, option, job.spec);
+  for (const char* option : {"no_search", "restarts", "seed"}) AddField(flags, option, job.spec);
 }
 
 void AddSchedulingFlags(CLI::App& command, v1::JobSpec& spec) {
@@ -109,7 +114,8 @@ void AddParameterFlags(CLI::App& command, v1::JobSpec& spec) {
 }
 
 void AddGridFlags(CLI::App& command, v1::LambdaGrid& grid) {
-  FlagGroup flags(command, "Grid of lambda");
+  FlagGroup flags(command,
+                  "Grid of lambda (without these, l0 with --max-support runs through the sizes)");
   CLI::Option* count = AddField(flags, "count", grid);
   CLI::Option* min_ratio = AddField(flags, "min_ratio", grid);
   AddField(flags, "lambdas", grid)->excludes(count)->excludes(min_ratio);

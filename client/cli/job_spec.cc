@@ -156,6 +156,9 @@ absl::StatusOr<v1::JobSpec> MakeJobSpec(const JobArguments& job, Backend& backen
     ASSIGN_OR_RETURN(*spec.mutable_cross_validation()->mutable_fold_ids(),
                      backend.RowValues(job.fold_ids, data));
   }
+  if (!job.truth.empty()) {
+    ASSIGN_OR_RETURN(*spec.mutable_truth(), backend.Values(job.truth));
+  }
   if (!job.init.empty() || job.init_lambda) {
     ASSIGN_OR_RETURN(*spec.mutable_options()->mutable_start(), StartOf(job, backend));
   }

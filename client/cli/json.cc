@@ -155,6 +155,8 @@ std::string IterationJson(const v1::Iteration& iteration, v1::Method method) {
   object["lambda_index"] = iteration.lambda_index();
   object["fold"] = iteration.fold();
   object["restart"] = iteration.restart();
+  object["search_moves"] = iteration.search_moves();
+  if (iteration.has_max_support()) object["max_support"] = iteration.max_support();
   if (method != v1::METHOD_UNSPECIFIED) object["method"] = Dashed(Word(method));
   return Text(object, -1);
 }

@@ -111,9 +111,10 @@ void Progress::ShowNews(const v1::WatchJobResponse& news) {
 void Progress::EndJob() {
   EraseLiveLine();
   if (!latest_) return;
-  if (!IsMilestone(latest_->iteration())) Keep(Row(*latest_));
+  if (!latest_is_kept_) Keep(Row(*latest_));
   Keep("");
   latest_.reset();
+  searched_ = 0;
 }
 
 void Progress::ShowTableRows(const v1::WatchJobResponse& news) {
@@ -124,12 +125,15 @@ void Progress::ShowTableRows(const v1::WatchJobResponse& news) {
                            "time") +
            (method_ == v1::METHOD_UNSPECIFIED ? "" : "  " + Dashed(Word(method_))));
     }
-    if (IsMilestone(iteration.iteration())) Keep(Row(iteration));
+    const bool moved = iteration.search_moves() > 0;
+    if (moved) ++searched_;
+    latest_is_kept_ = IsMilestone(iteration.iteration()) || (moved && IsMilestone(searched_));
+    if (latest_is_kept_) Keep(Row(iteration));
     latest_ = iteration;
   }
 
   if (latest_) {
-    if (!IsMilestone(latest_->iteration()) && RedrawIsDue()) DrawLiveLine(Row(*latest_));
+    if (!latest_is_kept_ && RedrawIsDue()) DrawLiveLine(Row(*latest_));
   } else if (news.job().state() == v1::JOB_STATE_QUEUED) {
     DrawLiveLine(absl::StrCat("Waiting at place ", news.job().queue_position(), " in the queue"));
   } else if (news.job().state() == v1::JOB_STATE_RUNNING) {
@@ -153,9 +157,14 @@ std::string Progress::Row(const v1::Iteration& iteration) const {
       absl::StrFormat(kColumns, Count(iteration.iteration()), Objective(iteration.objective()),
                       Magnitude(iteration.kkt()), Count(iteration.support_size()),
                       Count(iteration.subspace_size()), Seconds(iteration.seconds()));
-  if (has_grid_) absl::StrAppend(&row, " #", iteration.lambda_index() + 1);
+  if (has_grid_) {
+    row += iteration.has_max_support() ? absl::StrCat(" size ", iteration.max_support())
+                                       : absl::StrCat(" #", iteration.lambda_index() + 1);
+  }
   if (iteration.fold() > 0) absl::StrAppend(&row, " fold ", iteration.fold());
   if (iteration.restart() > 0) absl::StrAppend(&row, " restart ", iteration.restart());
+  if (iteration.search_moves() > 0)
+    absl::StrAppend(&row, " search: ", Count(iteration.search_moves(), "move"));
   return row;
 }
 

@@ -23,8 +23,8 @@ struct DatasetDetail {
 // Shows on stderr what is going on.
 //
 // A table keeps the first ten iterations, then the 20th, 50th, 100th and so on, and the last, so
-// that a long solve stays on one screen. On a terminal, a line below them is drawn again and again
-// with the latest news.
+// that a long solve stays on one screen. Of those that the local search reached, it keeps as many
+// again. On a terminal, a line below them is drawn again and again with the latest news.
 class Progress {
  public:
   explicit Progress(ProgressStyle style);
@@ -70,6 +70,9 @@ class Progress {
   v1::Method method_ = v1::METHOD_UNSPECIFIED;
   bool has_grid_ = false;
   std::optional<v1::Iteration> latest_;
+  bool latest_is_kept_ = false;
+  // How many of its iterations the local search has reached.
+  int64_t searched_ = 0;
   // The Slurm tasks that have been named.
   std::set<std::string> placed_;
 };

@@ -14,6 +14,8 @@
 #include "absl/strings/str_join.h"
 #include "client/cli/description.h"
 #include "client/cli/format.h"
+#include "client/cli/grid_table.h"
+#include "client/cli/solution_cells.h"
 #include "client/cpp/text.h"
 #include "proto/words.h"
 
@@ -23,34 +25,6 @@ namespace {
 constexpr Table::Align kLeft = Table::Align::kLeft;
 constexpr const char* kDefaultResponse = " (the last column, by default; --target names another)";
 constexpr size_t kLargestShown = 10;
-
-bool IsSet(const v1::Score& score) { return score.ByteSizeLong() > 0; }
-
-const char* ScoreName(const v1::Score& score) {
-  if (score.has_c_index()) return "c-index";
-  return score.has_accuracy() ? "accuracy" : "MSE";
-}
-
-std::string ScoreText(const v1::Score& score) {
-  if (score.has_c_index()) return absl::StrFormat("%.4f", score.c_index());
-  if (score.has_accuracy()) return absl::StrFormat("%.4f", score.accuracy());
-  return score.has_mse() ? Rounded(score.mse()) : "";
-}
-
-// Where a table has room for one score, it shows the test rows' if there are any.
-const v1::Score& BestEvidence(const v1::Solution& solution) {
-  return IsSet(solution.test()) ? solution.test() : solution.training();
-}
-
-std::string EvidenceHeading(const v1::Solution& solution) {
-  if (!IsSet(BestEvidence(solution))) return "";
-  return absl::StrCat(IsSet(solution.test()) ? "test " : "training ",
-                      ScoreName(BestEvidence(solution)));
-}
-
-std::string Remark(v1::Termination termination) {
-  return termination == v1::TERMINATION_CONVERGED ? "" : Word(termination);
-}
 
 // As in "mcp, gamma 3".
 std::string Describe(const google::protobuf::Message& choice) {
@@ -87,15 +61,31 @@ std::string LossText(const v1::Result& result) {
   return loss;
 }
 
+// As in "at most 5 features".
+std::string LimitText(const v1::Problem& problem) {
+  return "at most " + Count(problem.max_support(), problem.has_groups() ? "group" : "feature");
+}
+
+std::string PenaltyText(const v1::Problem& problem) {
+  std::string text = Describe(problem.penalty());
+  if (problem.ridge() > 0) absl::StrAppend(&text, ", ridge ", Rounded(problem.ridge()));
+  if (problem.has_groups()) text += ", by groups";
+  if (problem.has_max_support()) absl::StrAppend(&text, ", ", LimitText(problem));
+  if (problem.standardize()) text += ", on standardized features";
+  return text;
+}
+
+// Where a limit alone holds the support down, there is no lambda to speak of.
+bool HasLambda(const v1::Solution& solution) {
+  return !solution.has_max_support() || solution.lambda() > 0;
+}
+
 void AddProblemFacts(const Outcome& outcome, Table& facts) {
   const v1::Result& result = outcome.result;
   if (const std::string response = ResponseText(result); !response.empty())
     facts.Add({HasSeveralResponses(result) ? "Responses" : "Response", response});
   facts.Add({"Loss", LossText(result)});
-  const v1::Problem& problem = outcome.job.resolved().problem();
-  facts.Add({"Penalty",
-             absl::StrCat(Describe(problem.penalty()), problem.has_groups() ? ", by groups" : "",
-                          problem.standardize() ? ", on standardized features" : "")});
+  facts.Add({"Penalty", PenaltyText(outcome.job.resolved().problem())});
 }
 
 void AddModelFacts(const v1::Solution& solution, const v1::Result& result, Table& facts) {
@@ -122,6 +112,8 @@ void AddQualityFacts(const v1::Solution& solution, Table& facts) {
     facts.Add({"Restarts", absl::StrCat(Count(starts.size(), "start"), " reached from ",
                                         Objective(best), " to ", Objective(worst))});
   }
+  if (solution.search_moves() > 0)
+    facts.Add({"Local search", Count(solution.search_moves(), "move")});
   facts.Add({"KKT residual", Magnitude(solution.kkt())});
   const v1::Certificate& certificate = solution.certificate();
   if (certificate.has_duality_gap())
@@ -135,12 +127,34 @@ void AddQualityFacts(const v1::Solution& solution, Table& facts) {
   }
 }
 
+void AddSearchOfPath(const v1::Result& result, Table& facts) {
+  int64_t moves = 0;
+  for (const v1::Solution& solution : result.solutions()) moves += solution.search_moves();
+  if (moves == 0) return;
+  const int64_t places = std::ranges::count_if(result.solutions(), &v1::Solution::search_moves);
+  facts.Add({"Local search", Count(moves, "move") + " at " + Count(places, GridNoun(result))});
+}
+
+void AddRecoveryFacts(const v1::Solution& solution, Table& facts) {
+  if (solution.has_recovery_error())
+    facts.Add({"Recovery error", Magnitude(solution.recovery_error())});
+  if (!solution.has_recovery()) return;
+  const v1::Recovery& recovery = solution.recovery();
+  facts.Add(
+      {"True features", absl::StrCat(Count(recovery.found()), " found, ", Count(recovery.missed()),
+                                     " missed, ", Count(recovery.extra()), " extra")});
+}
+
 void AddAnswerFacts(const v1::Solution& solution, const v1::Result& result, Table& facts) {
   std::string lambda = Rounded(solution.lambda());
   if (result.lambda_ref() > 0) {
     absl::StrAppendFormat(&lambda, " (ratio %.3g)", solution.lambda() / result.lambda_ref());
   }
-  facts.Add({"Lambda", lambda});
+  if (HasLambda(solution)) {
+    facts.Add({"Lambda", lambda});
+  } else if (result.has_cross_validation()) {
+    facts.Add({"Size", Count(solution.max_support())});
+  }
   AddQualityFacts(solution, facts);
   AddModelFacts(solution, result, facts);
   if (solution.has_theta()) facts.Add({"Theta", Rounded(solution.theta()) + " (estimated)"});
@@ -149,9 +163,7 @@ void AddAnswerFacts(const v1::Solution& solution, const v1::Result& result, Tabl
   };
   add_score("Training ", solution.training());
   add_score("Test ", solution.test());
-  if (solution.has_recovery_error()) {
-    facts.Add({"Recovery error", Magnitude(solution.recovery_error())});
-  }
+  AddRecoveryFacts(solution, facts);
 }
 
 std::string LargestCoefficients(const v1::Coefficients& coefficients, const v1::Result& result) {
@@ -185,75 +197,20 @@ std::string LargestCoefficients(const v1::Coefficients& coefficients, const v1::
   return text;
 }
 
-std::string PathTable(const v1::Result& result) {
-  Table table({{"#"},
-               {"lambda"},
-               {"support"},
-               {"objective"},
-               {"KKT"},
-               {EvidenceHeading(result.solutions(0))},
-               {"", kLeft}});
-  int place = 0;
-  for (const v1::Solution& solution : result.solutions()) {
-    table.Add({Count(++place), Rounded(solution.lambda()), Count(solution.support_size()),
-               Objective(solution.objective()), Magnitude(solution.kkt()),
-               ScoreText(BestEvidence(solution)), Remark(solution.termination())});
-  }
-  return table.Text("  ");
-}
-
-std::string CrossValidationRemarks(const v1::Result& result, int i) {
-  const v1::CrossValidation& validation = result.cross_validation();
-  const v1::Solution& solution = result.solutions(i);
-  std::vector<std::string> remarks = {Remark(solution.termination())};
-  if (solution.lambda() == validation.lambda_min()) remarks.emplace_back("min");
-  if (solution.lambda() == validation.lambda_1se()) remarks.emplace_back("1se");
-  if (i == result.selected() && !std::isnan(validation.lambda_min()))
-    remarks.emplace_back("chosen");
-  if (validation.scored_folds(i) < validation.fold_count()) {
-    remarks.push_back("only " + Count(validation.scored_folds(i), "fold"));
-  }
-  std::erase(remarks, "");
-  return absl::StrJoin(remarks, ", ");
-}
-
-std::string CrossValidationTable(const v1::Result& result) {
-  const v1::CrossValidation& validation = result.cross_validation();
-  Table table({{"#"},
-               {"lambda"},
-               {"support"},
-               {Dashed(Word(validation.measure()))},
-               {"standard error"},
-               {"", kLeft}});
-  for (int i = 0; i < std::min(result.solutions_size(), validation.mean_size()); ++i) {
-    table.Add({Count(i + 1), Rounded(result.solutions(i).lambda()),
-               Count(result.solutions(i).support_size()), Rounded(validation.mean(i)),
-               Rounded(validation.standard_error(i)), CrossValidationRemarks(result, i)});
-  }
-  std::string text = table.Text("  ");
-  for (const v1::CrossValidation::FoldFailure& failure : validation.failures()) {
-    const int first = failure.lambda_index() + 1;
-    const std::string places =
-        failure.lambda_count() == 0
-            ? absl::StrCat("from #", first, " on")
-            : absl::StrCat("at ", Count(failure.lambda_count(), "lambda"), ", first at #", first);
-    absl::StrAppend(&text, "  Fold ", failure.fold(), " has no score ", places, ": ",
-                    client::Printable(failure.message()), "\n");
-  }
-  return text;
+std::string Capitalized(std::string word) {
+  word.front() = absl::ascii_toupper(word.front());
+  return word;
 }
 
 std::string Verdict(v1::Termination termination) {
   if (termination == v1::TERMINATION_ITERATION_LIMIT) return "Reached the iteration limit";
   if (termination == v1::TERMINATION_TIME_LIMIT) return "Reached the time limit";
-  std::string word = Word(termination);
-  word.front() = absl::ascii_toupper(word.front());
-  return word;
+  return Capitalized(Word(termination));
 }
 
 std::string Headline(const Outcome& outcome) {
   const v1::Result& result = outcome.result;
-  std::string work = outcome.has_grid() ? Count(result.solutions_size(), "lambda")
+  std::string work = outcome.has_grid() ? Count(result.solutions_size(), GridNoun(result))
                                         : Count(outcome.answer()->iterations(), "iteration");
   if (result.has_cross_validation()) {
     absl::StrAppend(&work, " on ", Count(result.cross_validation().fold_count(), "fold"));
@@ -266,6 +223,44 @@ std::string Headline(const Outcome& outcome) {
   return text;
 }
 
+std::vector<Table::Column> ComparisonColumns(const v1::Solution& sample) {
+  std::vector<Table::Column> columns = {
+      {"Method", kLeft}, {"Obj"},
+      {"NNZ"},           {sample.training().has_accuracy() ? "Acc" : ScoreName(sample.training())},
+      {"KKT"},           {"Time"},
+      {"Iterations"}};
+  for (const HeadedCell& cell : RecoveryCells(sample))
+    columns.push_back({Capitalized(cell.heading)});
+  columns.push_back({"", kLeft});
+  return columns;
+}
+
+std::string StrengthText(const Outcome& outcome) {
+  const v1::Problem& problem = outcome.job.resolved().problem();
+  std::vector<std::string> parts;
+  if (HasLambda(*outcome.answer()))
+    parts.push_back("lambda is " + Rounded(outcome.answer()->lambda()));
+  if (problem.ridge() > 0) parts.push_back("the ridge is " + Rounded(problem.ridge()));
+  if (problem.has_max_support()) parts.push_back("a solution has " + LimitText(problem));
+  return absl::StrJoin(parts, ", ");
+}
+
+// Empty unless the search has set auto apart from another method.
+std::string SearchNote(std::span<const Trial> trials) {
+  int64_t moves = 0;
+  bool others = false;
+  for (const Trial& trial : trials) {
+    const v1::Solution* const answer = trial.outcome.answer();
+    if (answer == nullptr) continue;
+    moves = std::max(moves, answer->search_moves());
+    others = others || trial.method != v1::METHOD_AUTO;
+  }
+  if (moves == 0 || !others) return "";
+  return absl::StrCat("Only auto has a local search, which made ", Count(moves, "move"),
+                      " and counts in its time. The other methods\nkeep their first minimum, which "
+                      "may be another one. With --no-search, auto does so too.\n");
+}
+
 }  // namespace
 
 std::string Summary(const Outcome& outcome) {
@@ -273,17 +268,14 @@ std::string Summary(const Outcome& outcome) {
   const v1::Solution* answer = outcome.answer();
   if (answer == nullptr) return "";
 
-  std::string text;
-  if (outcome.has_grid()) {
-    text =
-        (result.has_cross_validation() ? CrossValidationTable(result) : PathTable(result)) + "\n";
-  }
+  std::string text = outcome.has_grid() ? GridTable(result) + "\n" : "";
   absl::StrAppend(&text, Headline(outcome), "\n");
   Table facts({{"", kLeft}, {"", kLeft}});
   AddProblemFacts(outcome, facts);
   const bool chose_none =
       result.has_cross_validation() && std::isnan(result.cross_validation().lambda_min());
-  if (chose_none) facts.Add({"Lambda", "none could be chosen"});
+  if (chose_none) facts.Add({Capitalized(GridNoun(result)), "none could be chosen"});
+  if (outcome.job.spec().has_path()) AddSearchOfPath(result, facts);
   if (outcome.job.spec().has_path() || chose_none) return text + facts.Text("  ");
   AddAnswerFacts(*answer, result, facts);
   return absl::StrCat(text, facts.Text("  "), LargestCoefficients(answer->coefficients(), result));
@@ -295,15 +287,7 @@ std::string ComparisonTable(std::span<const Trial> trials) {
   if (answered == trials.end()) return "";
   const v1::Solution& sample = *answered->outcome.answer();
 
-  Table table({{"Method", kLeft},
-               {"Obj"},
-               {"NNZ"},
-               {sample.training().has_accuracy() ? "Acc" : ScoreName(sample.training())},
-               {"KKT"},
-               {"Time"},
-               {"Iterations"},
-               {sample.has_recovery_error() ? "Recovery" : ""},
-               {"", kLeft}});
+  Table table(ComparisonColumns(sample));
   for (const Trial& trial : trials) {
     const std::string method = Dashed(Word(trial.method));
     const v1::Solution* answer = trial.outcome.answer();
@@ -311,18 +295,23 @@ std::string ComparisonTable(std::span<const Trial> trials) {
       table.AddNote(method, trial.error.empty() ? trial.outcome.result.message() : trial.error);
       continue;
     }
-    table.Add({method, Objective(answer->objective()), Count(answer->support_size()),
-               ScoreText(BestEvidence(*answer)), Magnitude(answer->kkt()),
-               Seconds(trial.outcome.result.solve_seconds()), Count(answer->iterations()),
-               answer->has_recovery_error() ? Magnitude(answer->recovery_error()) : "",
-               Remark(answer->termination())});
+    std::vector<std::string> cells = {method,
+                                      Objective(answer->objective()),
+                                      Count(answer->support_size()),
+                                      ScoreText(BestEvidence(*answer)),
+                                      Magnitude(answer->kkt()),
+                                      Seconds(trial.outcome.result.solve_seconds()),
+                                      Count(answer->iterations())};
+    for (HeadedCell& cell : RecoveryCells(*answer)) cells.push_back(std::move(cell.text));
+    cells.push_back(Remark(answer->termination()));
+    table.Add(std::move(cells));
   }
   const v1::Result& result = answered->outcome.result;
-  return absl::StrCat(table.Text(),
-                      HasSeveralResponses(result) ? "\nThe responses are " : "\nThe response is ",
-                      client::Printable(ResponseText(result)), ".\nThe loss is ",
-                      Describe(result.loss()), ", lambda is ", Rounded(sample.lambda()),
-                      ", and the score is the ", EvidenceHeading(sample), ".\n");
+  return absl::StrCat(
+      table.Text(), HasSeveralResponses(result) ? "\nThe responses are " : "\nThe response is ",
+      client::Printable(ResponseText(result)), ".\nThe loss is ", Describe(result.loss()), ", ",
+      StrengthText(answered->outcome), ", and the score is the ", EvidenceHeading(sample), ".\n",
+      SearchNote(trials));
 }
 
 }  // namespace scnpg::cli

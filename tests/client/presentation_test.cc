@@ -47,6 +47,31 @@ TEST(SummaryTest, ListsTheTenLargestCoefficientsByMagnitude) {
   EXPECT_THAT(summary, Not(HasSubstr("x2 ")));
 }
 
+TEST(SummaryTest, AGridOfSizesNeverSpeaksOfLambda) {
+  Outcome outcome;
+  outcome.job.mutable_spec()->mutable_cross_validation();
+  v1::CrossValidation& validation = *outcome.result.mutable_cross_validation();
+  validation.set_fold_count(3);
+  for (int size = 0; size < 3; ++size) {
+    outcome.result.add_solutions()->set_max_support(size);
+    validation.add_mean(1);
+    validation.add_standard_error(1);
+    validation.add_scored_folds(3);
+  }
+  validation.set_index_min(2);
+  validation.set_index_1se(1);
+  outcome.result.set_selected(2);
+  validation.add_failures()->set_lambda_index(2);
+  EXPECT_THAT(Summary(outcome),
+              AllOf(ContainsRegex("\n +1 [ 01]+1se\n +2 [ 01]+min, chosen\n"),
+                    HasSubstr("no score from size 2 on"), HasSubstr("after 3 sizes"),
+                    ContainsRegex("Size +2\n"), Not(HasSubstr("ambda"))));
+
+  validation.clear_index_min();
+  validation.set_lambda_min(std::numeric_limits<double>::quiet_NaN());
+  EXPECT_THAT(Summary(outcome), ContainsRegex("Size +none could be chosen"));
+}
+
 TEST(JsonTest, NumbersAreExactOrNull) {
   v1::Iteration iteration;
   iteration.set_objective(std::numeric_limits<double>::infinity());

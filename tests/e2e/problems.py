@@ -35,6 +35,17 @@ def generate(loss="squared", seed=0, rows=80, features=12):
     return a, predictor + 0.5 * rng.standard_normal(rows)
 
 
+def correlated(seed, rows=60, features=12):
+    """Neighbouring features are so alike that the first minimum of l0 is often not the best.
+    Returns them, a response and its true coefficients."""
+    rng = np.random.default_rng(seed)
+    covariance = 0.85 ** np.abs(np.subtract.outer(*[np.arange(features)] * 2))
+    a = rng.standard_normal((rows, features)) @ np.linalg.cholesky(covariance).T
+    truth = np.zeros(features)
+    truth[rng.choice(features, features // 3, replace=False)] = rng.choice([-1, 1], features // 3)
+    return a, a @ truth + 0.5 * rng.standard_normal(rows), truth
+
+
 def survival_table(rows=80, seed=0):
     """Two features, and intervals at two sites that end in a death or are censored."""
     rng = np.random.default_rng(seed)
