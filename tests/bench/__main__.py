@@ -10,6 +10,7 @@ from tests.bench.base import BenchError
 from tests.bench.defaults import suite as defaults
 from tests.bench.kernels import suite as kernels
 from tests.bench.load import suite as load
+from tests.bench.minima import suite as minima
 from tests.bench.models import suite as models
 from tests.bench.paper import suite as paper
 from tests.bench.speed import suite as speed
@@ -19,6 +20,7 @@ SUITES = {
     "peers": speed,
     "defaults": defaults,
     "models": models,
+    "minima": minima,
     "kernels": kernels,
     "scale": scale,
     "agreement": agreement,

@@ -5,6 +5,9 @@ timed: the data is first put into whichever layout the peer works on.
 
 Some also have `at_defaults(problem)`. It takes raw data, and its one contender standardizes that
 and follows a path or cross-validates as it does when it is given no options.
+
+Those that select a best subset have `supports(x, y, sizes, intercept)` in place of `contenders`. It
+returns every set of features that the peer proposes for least squares with one of those sizes.
 """
 
 import importlib
@@ -21,6 +24,7 @@ MODULES = {
     "skein-glm": "skein",
     "scikit-learn": "scikit_learn",
 }
+SUBSET_MODULES = {"abess": "abess", "L0Learn": "l0learn"}
 
 
 class Peers:
@@ -33,7 +37,7 @@ class Peers:
         processors = os.sched_getaffinity(0)
         for name in names:
             try:
-                module = importlib.import_module(f"{__name__}.{MODULES[name]}")
+                module = importlib.import_module(f"{__name__}.{(MODULES | SUBSET_MODULES)[name]}")
                 self.versions[name] = module.version()
                 self.modules[name] = module
             except Exception as error:  # A broken installation can raise anything.

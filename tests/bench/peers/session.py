@@ -1,4 +1,7 @@
-"""A peer in R. The script finds `send` and `receive` of session.R already defined."""
+"""A peer in another interpreter.
+
+An R script finds `send` and `receive` of session.R already defined.
+"""
 
 import subprocess
 import weakref
@@ -10,10 +13,13 @@ from tests.bench.base import Array, BenchError, Matrix
 
 
 class Session:
-    """An R script, to and from which vectors of doubles travel with their length in front."""
+    """A script, to and from which vectors of doubles travel with their length in front."""
 
-    def __init__(self, script: Path, *arguments: str) -> None:
-        command = ["Rscript", "-e", f"source('session.R'); source({str(script)!r})", *arguments]
+    def __init__(self, script: Path, *arguments: str, python: Path | None = None) -> None:
+        """The script is in R, unless `python` names its interpreter."""
+        in_r = ["Rscript", "-e", f"source('session.R'); source({str(script)!r})"]
+        command = [*([str(python), "-I", str(script)] if python else in_r), *arguments]
+        self._name = script.name
         process = subprocess.Popen(
             command, cwd=Path(__file__).parent, stdin=subprocess.PIPE, stdout=subprocess.PIPE
         )
@@ -32,5 +38,5 @@ class Session:
     def receive(self) -> Array:
         header = self._output.read(8)
         if not header:
-            raise BenchError("R ended without an answer")
+            raise BenchError(f"{self._name} ended without an answer")
         return np.frombuffer(self._output.read(8 * int(np.frombuffer(header)[0])))
