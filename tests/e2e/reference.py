@@ -50,7 +50,7 @@ def penalty_terms(name, lam, t, shape):
         case "l1":
             return lam * t.sum(), np.full_like(t, lam)
         case "l1-minus-l2":
-            return lam * (t.sum() - shape * norm), lam * (1 - shape * t / norm)
+            return lam * (t.sum() - shape * norm), lam * (1 - shape * t / (norm or 1))
         case "l1-over-l2":
             return lam * t.sum() / norm, lam * (1 / norm - t.sum() * t / norm**3)
         case "elastic-net":

@@ -54,6 +54,10 @@ class BlockPenalty:
     # A label for each feature. Without them, each coefficient is a block of its own.
     groups: np.ndarray | None = None
     factors: np.ndarray | float = 1.0
+    ridge: float = 0.0
+    # For each feature. They go only with blocks of one coefficient.
+    lower: np.ndarray | float = -np.inf
+    upper: np.ndarray | float = np.inf
 
     def blocks(self, z):
         """The number of each coefficient's block, from 0."""
@@ -82,10 +86,19 @@ class BlockPenalty:
         )
         slopes = multiples * np.where(multiples > 0, penalty_terms(name, lam, t, self.shape)[1], 0)
 
+        penalized = z * (factors > 0)
+        value += self.ridge * np.sum(penalized**2) / 2
+        gradient = gradient + self.ridge * penalized
+
         # The least subgradient of the smooth part and the single coefficients' terms together.
         least = gradient + np.where(
             z == 0, -np.clip(gradient, -single, single), single * np.sign(z)
         )
         pulls = np.divide(slopes, t, out=np.zeros_like(t), where=t > 0)
-        distances = self.norms(least + pulls[blocks] * z)
+        distances = self.norms(self._within_bounds(z, least + pulls[blocks] * z))
         return value, np.where(t > 0, distances, np.maximum(distances - slopes, 0))
+
+    def _within_bounds(self, z, gradient):
+        """The gradient, but for the entries that push a coefficient against its bound."""
+        bounds = np.where(gradient > 0, *(np.reshape(b, (-1, 1)) for b in (self.lower, self.upper)))
+        return np.where(np.isclose(z, bounds, rtol=1e-14, atol=0), 0, gradient)

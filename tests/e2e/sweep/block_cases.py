@@ -88,8 +88,15 @@ def make_block_case(seed):
     grouping = pick(rng, groupings)
     convex = cases.CONVEX + SPARSE_GROUP * bool(grouping)
     penalty, shape = pick(rng, cases.NONCONVEX if seed % 8 == 7 else convex)
-    a = cases.draw_design(rng, design)
+    fields, response, notes = draw_data(rng, design, unit, loss, response, grouping)
+    fields |= {"task": pick(rng, ["path", "cv"]), "standardize": pick(rng, [False, True])}
+    fields |= {"penalty": penalty, "shape": shape}
+    return cases.finish_case(rng, seed, design, unit, response, notes, **fields)
 
+
+def draw_data(rng, design, unit, loss, response, grouping):
+    """Fields of a case, the kind of its response, and words for its title. `loss` may be None."""
+    a = cases.draw_design(rng, design)
     survival, notes = {}, []
     if loss == "cox":
         y, survival, notes = response(rng, a)
@@ -104,7 +111,12 @@ def make_block_case(seed):
     notes += [f"groups: {grouping.__name__}"] if grouping else []
     notes += ["sparse"] if sparse else []
 
-    fields = {"task": pick(rng, ["path", "cv"]), "standardize": pick(rng, [False, True])}
-    fields |= {"a": a, "y": y, "loss": loss, "penalty": penalty, "shape": shape}
-    fields |= {"groups": groups, "survival": survival, "sparse": sparse}
-    return cases.finish_case(rng, seed, design, unit, response, notes, **fields)
+    fields = {
+        "a": a,
+        "y": y,
+        "loss": loss,
+        "groups": groups,
+        "survival": survival,
+        "sparse": sparse,
+    }
+    return fields, response, notes

@@ -10,6 +10,8 @@ SHAPES = [(30, 8), (200, 20), (1000, 30), (400, 100), (90, 90), (80, 160), (40, 
 # Each with its share of l1, or its gamma.
 CONVEX = [("l1", None), ("l1", None), *[("elastic-net", ratio) for ratio in (0.5, 0.1, 0)]]
 NONCONVEX = [("mcp", 3), ("scad", 3.7)]
+SHAPE_OPTIONS = {"mcp": "gamma", "scad": "gamma", "log-sum": "epsilon", "lp": "power"}
+SHAPE_OPTIONS |= {"l1-minus-l2": "mu"}
 LEAST_CLASS = 10
 
 
@@ -168,10 +170,12 @@ class Case:
     survival: dict = field(default_factory=dict)
     # Whether the data is sent as a sparse matrix.
     sparse: bool = False
+    # Further options of the Python client.
+    extras: dict = field(default_factory=dict)
 
     @property
     def convex(self):
-        return (self.penalty, self.shape) not in NONCONVEX
+        return self.penalty in ("l1", "elastic-net", "sparse-group")
 
     @property
     def data(self):
@@ -180,9 +184,9 @@ class Case:
     @property
     def options(self):
         """Those of the Python client. All else is at its default."""
-        shape = {"l1_ratio" if self.convex else "gamma": self.shape}
+        shape = {SHAPE_OPTIONS.get(self.penalty, "l1_ratio"): self.shape}
         model = {"loss": self.loss, "penalty": self.penalty, **shape}
-        model |= {"groups": self.groups, **self.survival}
+        model |= {"groups": self.groups, **self.survival, **self.extras}
         return {**model, "standardize": self.standardize, "weights": self.weights}
 
 

@@ -28,11 +28,10 @@ class Judge:
     def faults(self, result):
         """In words."""
         case, ends = self.case, [solution.termination for solution in result.solutions]
-        # Separable classes have no minimum under a penalty that flattens out.
-        allowed = {"converged"} if case.convex else {"converged", "unbounded"}
+        allowed = {"converged"} if self._has_minimum() else {"converged", "unbounded"}
         if not {result.termination, *ends} <= allowed:
             yield f"{result.termination}: {result.message}"
-        if len(ends) < 100 and ends[-1] != "unbounded":
+        if len(ends) < self._fewest_solutions() and ends[-1] != "unbounded":
             yield f"only {len(ends)} lambdas"
         if case.task == "cv":
             yield from self._faults_of_choice(result)
@@ -45,6 +44,13 @@ class Judge:
         if not np.max(excesses) <= 1:
             worst = np.argmax(excesses)
             yield f"inexact at lambda {worst + 1}, by {excesses[worst]:.2g} times what is allowed"
+
+    def _has_minimum(self):
+        """Separable classes have none under a penalty that flattens out."""
+        return self.case.convex
+
+    def _fewest_solutions(self):
+        return 100
 
     def _faults_of_choice(self, result):
         if result.fold_failures:

@@ -7,6 +7,8 @@ from sweep.block_cases import FIRST_BLOCK_SEED, make_block_case
 from sweep.block_judge import BlockJudge
 from sweep.cases import make_case
 from sweep.judge import Judge
+from sweep.search_cases import FIRST_SEARCH_SEED, make_search_case
+from sweep.search_judge import SearchJudge
 
 
 @dataclass(frozen=True)
@@ -17,11 +19,28 @@ class Trial:
     faults: list[str]
 
 
+# By their first seeds.
+RANGES = {
+    0: (make_case, Judge),
+    FIRST_BLOCK_SEED: (make_block_case, BlockJudge),
+    FIRST_SEARCH_SEED: (make_search_case, SearchJudge),
+}
+
+
 def run_trial(client, seed):
     """The caller must let warnings pass."""
-    make, judge = (make_case, Judge) if seed < FIRST_BLOCK_SEED else (make_block_case, BlockJudge)
+    make, judge_of = RANGES[max(first for first in RANGES if first <= seed)]
     case = make(seed)
-    job = client.submit(case.data, case.y, task=case.task, time_limit=PATIENCE, **case.options)
+    judge, result = judge_of(case), _run(client, case)
+    faults = list(judge.faults(result))
+    if case.task == "solve":
+        faults += judge.faults_beside(result, _run(client, case, search=False))
+    return Trial(case.title, case.convex, result.solve_seconds, faults)
+
+
+def _run(client, case, **options):
+    options |= case.options
+    job = client.submit(case.data, case.y, task=case.task, time_limit=PATIENCE, **options)
     result = job.result()
     job.delete()
-    return Trial(case.title, case.convex, result.solve_seconds, list(judge(case).faults(result)))
+    return result
