@@ -53,6 +53,8 @@ def test_options_are_spelt_as_python_has_them(client, options, field, text):
     [
         ("no_intercept", "true", "intercept=False"),
         ("no_intercept", "", "intercept=False"),
+        ("no_search", "", "search=False"),
+        ("no_search", "false", "search=True"),
         ("header", "false", "header=False"),
         ("transpose", "", "transpose=True"),
         ("skip_lines", "3", "skip_lines=3"),

@@ -85,7 +85,7 @@ class Client:
         progress: bool = False,
         **options: Unpack[Options],
     ) -> Result:
-        """Solves at each lambda of a grid. KeyboardInterrupt cancels the job."""
+        """Solves at each lambda of a grid, or each size. KeyboardInterrupt cancels the job."""
         return _wait(self.submit(data, y, task="path", progress=progress, **options), progress)
 
     def cross_validate(
@@ -96,7 +96,7 @@ class Client:
         progress: bool = False,
         **options: Unpack[Options],
     ) -> Result:
-        """Chooses lambda by cross-validation. KeyboardInterrupt cancels the job."""
+        """Chooses lambda or the size by cross-validation. KeyboardInterrupt cancels the job."""
         return _wait(self.submit(data, y, task="cv", progress=progress, **options), progress)
 
     def submit(

@@ -17,7 +17,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from scnpg._client import Client
-from scnpg._errors import ConvergenceWarning, Error, InvalidInputError
+from scnpg._errors import ConvergenceWarning, Error, InvalidInputError, warn
 from scnpg._frames import Frame
 from scnpg._options import Groups, Options
 from scnpg._results import Result
@@ -44,6 +44,7 @@ _PARAMETERS = {
     "seed": "random_state",
     "weights": "sample_weight",
     **{name: name for name in ("penalty", "groups", "standardize", "tol", "restarts", "threads")},
+    **{name: name for name in ("ridge", "max_support", "search")},
     **{shape: shape for shape in _SHAPES.values()},
 }
 _SPARSE = ("csr", "csc")
@@ -60,12 +61,15 @@ class _SparseModel(BaseEstimator):  # type: ignore[misc]
     gamma: float | None = None
     power: float | None = None
     epsilon: float | None = None
+    ridge: float = 0.0
+    max_support: int | None = None
     groups: Groups | None = None
     fit_intercept: bool = True
     standardize: bool = False
     positive: bool = False
     tol: float = 1e-12
     max_iter: int = 10_000
+    search: bool = True
     restarts: int = 0
     random_state: Any = 0
     threads: int = 1
@@ -76,19 +80,31 @@ class _SparseModel(BaseEstimator):  # type: ignore[misc]
         tags.input_tags.sparse = True
         return tags
 
+    def _lambda(self) -> float | None:
+        """`max_support` takes the place of `alpha`, whose default would drop features unasked."""
+        if self.max_support is None:
+            return self.alpha
+        if self.alpha not in (None, 0, _SparseModel.alpha):
+            text = f"alpha={self.alpha} is ignored, since max_support takes its place"
+            warn(UserWarning(f"{text}; to shrink the coefficients, use ridge"))
+        return None
+
     def _fit_each(
         self, x: Any, problems: Iterable[tuple[ArrayLike, Options]], sample_weight: Any
     ) -> list[Result]:
         """Each problem is a response and its own options."""
         options: Any = {
-            "lambda_": self.alpha,
+            "lambda_": self._lambda(),
             "penalty": self.penalty,
+            "ridge": self.ridge,
+            "max_support": self.max_support,
             "groups": self.groups,
             "intercept": self.fit_intercept,
             "standardize": self.standardize,
             "nonnegative": self.positive,
             "tol": self.tol,
             "max_iterations": self.max_iter,
+            "search": self.search,
             "restarts": self.restarts,
             "seed": check_random_state(self.random_state).randint(2**31),
             "threads": self.threads,
@@ -165,6 +181,8 @@ class SparseRegressor(RegressorMixin, _SparseModel):  # type: ignore[misc]
 
     With the default penalty it is `Lasso(alpha)`. `penalty` and its shapes are those of the command
     line. `server` is an address; by default it is SCNPG_SERVER, or a private server for each fit.
+    With `penalty="l0"`, `max_support` asks for the best subset of at most so many features, and
+    `alpha` is then ignored.
 
     A `y` of several columns sums the loss over them, and `coef_` has a row for each. With
     `groups="columns"` that is `MultiTaskLasso(alpha)`.

@@ -1,15 +1,16 @@
 """Jobs on a server."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 from scnpg._connection import Connection
 from scnpg._download import Download
 from scnpg._errors import ConvergenceWarning, JobFailedError, UnavailableError, to_warning, warn
-from scnpg._progress import job_bar
+from scnpg._progress import JobBar
 from scnpg._results import Result, to_result
-from scnpg._words import word
-from scnpg.v1 import job_pb2, service_pb2
+from scnpg._words import optional, word
+from scnpg.v1 import job_pb2, result_pb2, service_pb2
 
 _UNFINISHED = (job_pb2.JOB_STATE_QUEUED, job_pb2.JOB_STATE_RUNNING)
 _PAST_THE_LAST_ITERATION = 2**62
@@ -35,9 +36,30 @@ class Step:
     #: These two count from 1, and are 0 for none.
     fold: int
     restart: int
+    #: If the local search reached this point: by how many moves from the point before.
+    search_moves: int = field(default=0, kw_only=True)
+    #: As in `Solution`.
+    max_support: int | None = field(default=None, kw_only=True)
 
 
-_STEP_FIELDS = [field.name.rstrip("_") for field in fields(Step)]
+def _unpickle_step(step: Step, state: list[Any]) -> None:
+    """A pickle from before a field lacks it, and a class with slots keeps no defaults."""
+    for place, each in enumerate(fields(Step)):
+        object.__setattr__(step, each.name, state[place] if place < len(state) else each.default)
+
+
+# Early releases of Python 3.11 would replace this method if it stood in the class.
+Step.__setstate__ = _unpickle_step  # type: ignore[attr-defined]
+
+_STEP_FIELDS = [each.name.rstrip("_") for each in fields(Step) if not each.kw_only]
+
+
+def _to_step(iteration: job_pb2.Iteration) -> Step:
+    return Step(
+        *(getattr(iteration, name) for name in _STEP_FIELDS),
+        search_moves=iteration.search_moves,
+        max_support=optional(iteration, "max_support"),
+    )
 
 
 class Job:
@@ -89,9 +111,11 @@ class Job:
         It warns unless the job converged, and of each of the result's `warnings`.
         """
         if progress:
-            with job_bar(self.name or self.id, self._lambda_count()) as show:
+            with JobBar(self.name or self.id, self._solve_count()) as bar:
                 for step in self.watch():
-                    show(step)
+                    bar.show(step)
+                if self._record.termination == result_pb2.TERMINATION_CONVERGED:
+                    bar.fill()
         elif self._record.state in _UNFINISHED:
             list(self._follow(_PAST_THE_LAST_ITERATION))
         if self._record.state == job_pb2.JOB_STATE_FAILED:
@@ -130,7 +154,7 @@ class Job:
                         self._record = news.job
                     for iteration in news.iterations:
                         after = iteration.iteration
-                        yield Step(*(getattr(iteration, name) for name in _STEP_FIELDS))
+                        yield _to_step(iteration)
             except UnavailableError as error:
                 endure(error)
             else:
@@ -142,9 +166,12 @@ class Job:
             self._connection.receive("JobService/GetResult", request, service_pb2.GetResultResponse)
         )
 
-    def _lambda_count(self) -> int | None:
-        """How many solves its grid takes in all, if it has one."""
+    def _solve_count(self) -> int | None:
+        """How many solves its grid takes at most, if it has one."""
         spec = self._record.resolved
-        if folds := spec.cross_validation.fold_count:
-            return (1 + folds) * spec.cross_validation.grid.count
-        return spec.path.grid.count or None
+        folds = spec.cross_validation.fold_count
+        if not (folds or spec.HasField("path")):
+            return None
+        grid = spec.cross_validation.grid if folds else spec.path.grid
+        # A grid of sizes has no count.
+        return (1 + folds) * (grid.count or spec.problem.max_support + 1)

@@ -66,6 +66,8 @@ class Options(ReadOptions, total=False):
     event: Values | None
     entry: Values | None
     strata: Values | None
+    # With several outputs, an array or a frame is shaped as a result's `coefficients`.
+    truth: FeatureValues | None
 
     loss: str | None
     delta: float | None
@@ -84,6 +86,8 @@ class Options(ReadOptions, total=False):
     gamma: float | None
     power: float | None
     epsilon: float | None
+    ridge: float | None
+    max_support: int | None
     groups: Groups | None
     penalty_factors: FeatureValues | None
     lower: FeatureValues | None
@@ -98,6 +102,7 @@ class Options(ReadOptions, total=False):
     # "zero", "lasso", "random", coefficients, a Job or its id, a Result, a Model or its file.
     init: Any
     init_lambda: float | None
+    search: bool | None
     restarts: int | None
     seed: int | None
     threads: int | None

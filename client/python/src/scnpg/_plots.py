@@ -1,9 +1,10 @@
 """Plots through Matplotlib. Each draws on `ax` if that is given, and returns its axes."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scnpg._errors import InvalidInputError
 from scnpg._extras import require
@@ -26,14 +27,20 @@ def plot_convergence(
     label: str | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Waits for a job to end. Call it again to lay one job over another."""
+    """Waits for a job to end. Call it again to lay one job over another.
+
+    A diamond marks each point to which the local search moved.
+    """
     steps = list(job.watch() if isinstance(job, Job) else job)
     values = np.array([getattr(step, what) for step in steps], float)
+    moves = [place for place, step in enumerate(steps) if step.search_moves]
     axes = _axes(ax)
     axes.plot(
         [getattr(step, by) for step in steps],
         np.maximum(values, _KKT_FLOOR) if what == "kkt" else values,
         label=label,
+        marker="D" if moves else None,
+        markevery=moves or None,
     )
     axes.set(xlabel=by, ylabel="KKT residual" if what == "kkt" else what.replace("_", " "))
     if what == "kkt":
@@ -44,7 +51,7 @@ def plot_convergence(
 
 
 def plot_path(result: Result, *, ax: "Axes | None" = None) -> "Axes":
-    """Each coefficient against lambda. The legend names those that end largest."""
+    """Each coefficient against lambda or the size. The legend names those that end largest."""
     nonzeros = [_named_nonzeros(solution) for solution in result.solutions]
     names = {place: name for each in nonzeros for place, name in each.items()}
     columns = {place: column for column, place in enumerate(names)}
@@ -52,34 +59,38 @@ def plot_path(result: Result, *, ax: "Axes | None" = None) -> "Axes":
     for row, places, solution in zip(paths, nonzeros, result.solutions, strict=True):
         row[[columns[place] for place in places]] = solution.values
 
-    axes = _lambda_axes(ax, "coefficient")
+    axes, grid = _grid_axes(ax, result, "coefficient")
     order = np.argsort(-np.abs(paths[-1]))
     named, rest = order[:_NAMED_FEATURES], order[_NAMED_FEATURES:]
     if len(rest):
-        axes.plot(result.lambdas, paths[:, rest], color="0.75", linewidth=0.8)
+        axes.plot(grid, paths[:, rest], color="0.75", linewidth=0.8)
     if len(named):
         labels = np.array(list(names.values()))[named].tolist()
-        for text in axes.legend(axes.plot(result.lambdas, paths[:, named]), labels).get_texts():
+        for text in axes.legend(axes.plot(grid, paths[:, named]), labels).get_texts():
             # A name with dollars in it is no formula.
             text.set_parse_math(False)
     return axes
 
 
 def plot_cross_validation(result: Result, *, ax: "Axes | None" = None) -> "Axes":
-    """The mean score with a band of one standard error, and both chosen lambdas, if any."""
+    """The mean score with a band of one standard error, and both choices, if any."""
     mean, error = result.cv_mean, result.cv_se
     if mean is None or error is None or result.lambda_min is None or result.lambda_1se is None:
         raise InvalidInputError("this is not the result of a cross-validation")
-    axes = _lambda_axes(ax, str(result.measure))
-    axes.plot(result.lambdas, mean)
-    axes.fill_between(result.lambdas, mean - error, mean + error, alpha=0.2)
+    axes, grid = _grid_axes(ax, result, str(result.measure))
+    axes.plot(grid, mean)
+    axes.fill_between(grid, mean - error, mean + error, alpha=0.2)
     if np.isnan(result.lambda_min):
         # Without scores the curve has no points, from which the axis could take its range.
-        axes.update_datalim([(lambda_, 0) for lambda_ in result.lambdas], updatey=False)
-        axes.text(0.5, 0.5, "No λ could be chosen", ha="center", transform=axes.transAxes)
+        axes.update_datalim([(place, 0) for place in grid], updatey=False)
+        text = f"No {'λ' if result.sizes is None else 'size'} could be chosen"
+        axes.text(0.5, 0.5, text, ha="center", transform=axes.transAxes)
         return axes
-    axes.axvline(result.lambda_min, color="0.3", linestyle="--", label="lambda_min")
-    axes.axvline(result.lambda_1se, color="0.3", linestyle=":", label="lambda_1se")
+    choices = {"lambda_min": result.lambda_min, "lambda_1se": result.lambda_1se}
+    if result.sizes is not None and result.index_min is not None and result.index_1se is not None:
+        choices = {"best size": grid[result.index_min], "within 1 SE": grid[result.index_1se]}
+    for (label, place), style in zip(choices.items(), ("--", ":"), strict=True):
+        axes.axvline(place, color="0.3", linestyle=style, label=label)
     axes.legend()
     return axes
 
@@ -100,9 +111,13 @@ def _axes(ax: "Axes | None") -> "Axes":
     return axes
 
 
-def _lambda_axes(ax: "Axes | None", label: str) -> "Axes":
-    """Lambda falls from left to right, as the path is followed."""
+def _grid_axes(ax: "Axes | None", result: Result, label: str) -> tuple["Axes", NDArray[Any]]:
+    """The axes, and each solution's place on them. The path is followed from left to right."""
     axes = _axes(ax)
+    if (sizes := result.sizes) is not None:
+        axes.set(xlabel="size", ylabel=label)
+        axes.locator_params("x", integer=True, min_n_ticks=1)
+        return axes, sizes
     axes.set(xscale="log", xlabel="λ", ylabel=label)
     axes.xaxis.set_inverted(True)
-    return axes
+    return axes, result.lambdas

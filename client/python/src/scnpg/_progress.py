@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from scnpg._extras import require
 
@@ -24,18 +24,33 @@ def upload_bar(shown: bool, total: int | None) -> Iterator[Callable[[int], objec
         yield bar.update
 
 
-@contextlib.contextmanager
-def job_bar(label: str, lambdas: int | None) -> Iterator[Callable[["Step"], None]]:
-    """Yields a function to call with each step. It counts `lambdas`, or else iterations."""
-    with _bar(desc=label, total=lambdas, unit="λ" if lambdas else "it") as bar:
-        begun: set[tuple[int, int]] = set()
+class JobBar:
+    """It counts the `solves` of a grid, or without one the iterations."""
 
-        def show(step: "Step") -> None:
-            begun.add((step.fold, step.lambda_index))
-            figures = (
-                f"objective={step.objective:.8g}, kkt={step.kkt:.1e}, support={step.support_size}"
-            )
-            bar.set_postfix_str(figures, refresh=False)
-            bar.update((len(begun) if lambdas else step.iteration) - bar.n)
+    def __init__(self, label: str, solves: int | None) -> None:
+        self._bar = _bar(desc=label, total=solves)
+        self._has_grid = bool(solves)
+        self._begun: set[tuple[int, int]] = set()
+        self._moves = 0
 
-        yield show
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._bar.__exit__(*error)
+
+    def show(self, step: "Step") -> None:
+        self._begun.add((step.fold, step.lambda_index))
+        self._moves += step.search_moves
+        figures = f"objective={step.objective:.8g}, kkt={step.kkt:.1e}, support={step.support_size}"
+        if self._moves:
+            figures += f", search_moves={self._moves}"
+        if self._has_grid:
+            self._bar.unit = "λ" if step.max_support is None else "size"
+        self._bar.set_postfix_str(figures, refresh=False)
+        self._bar.update((len(self._begun) if self._has_grid else step.iteration) - self._bar.n)
+
+    def fill(self) -> None:
+        """Shows that nothing is left to do. A grid may end early, as at `max_support`."""
+        if self._has_grid:
+            self._bar.total = self._bar.n

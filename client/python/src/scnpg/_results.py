@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scnpg._download import Download, Nonzeros
 from scnpg._model import Model, spread
 from scnpg._wording import text_of
-from scnpg._words import kind_word, word
+from scnpg._words import kind_word, optional, word
 from scnpg.v1 import result_pb2
 
 _Array = NDArray[np.float64]
@@ -20,7 +20,7 @@ _Array = NDArray[np.float64]
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The fit at one lambda. A figure that does not apply is None."""
+    """The fit at one lambda, or at one size. A figure that does not apply is None."""
 
     #: converged, iteration_limit, time_limit, stalled, diverged, unbounded or cancelled.
     termination: str
@@ -65,9 +65,21 @@ class Solution:
     #: Harrell's concordance, for the Cox loss.
     training_c_index: float | None = field(default=None, repr=False, kw_only=True)
     test_c_index: float | None = field(default=None, repr=False, kw_only=True)
+    #: How many times the local search added, dropped or swapped a feature or a group to get here.
+    search_moves: int = field(default=0, repr=False, kw_only=True)
+    #: The limit under which it was found. On a grid it is set only if the sizes are the grid.
+    max_support: int | None = field(default=None, repr=False, kw_only=True)
+    #: If the true coefficients are known: the true features that it has, those that it lacks, and
+    #: its other features.
+    features_found: int | None = field(default=None, repr=False, kw_only=True)
+    features_missed: int | None = field(default=None, repr=False, kw_only=True)
+    features_extra: int | None = field(default=None, repr=False, kw_only=True)
 
     def __repr__(self) -> str:
         names = self._shown()
+        if self.max_support is not None and "lambda_" in names:
+            place = names.index("lambda_")
+            names[place : place + 1] = ["lambda_"] * (self.lambda_ > 0) + ["max_support"]
         if self.outputs:
             names = ["outputs" if name == "intercept" else name for name in names]
         shown = ", ".join(f"{name}={getattr(self, name)!r}" for name in names)
@@ -95,7 +107,7 @@ class Result(Solution):
     lambda_max: float = field(repr=False)
     lambda_ref: float = field(repr=False)
     model: Model = field(repr=False)
-    #: One for each lambda, from the largest down.
+    #: One for each lambda, from the largest down, or for each of `sizes`.
     solutions: tuple[Solution, ...] = field(repr=False)
 
     #: These are None unless the job is a cross-validation.
@@ -115,6 +127,9 @@ class Result(Solution):
     #: The response's name, and whether it is a table's last column only because none was named.
     response: str | None = field(default=None, kw_only=True)
     response_is_default: bool = field(default=False, kw_only=True)
+    #: The places of a cross-validation's two choices in `solutions`, if it made them.
+    index_min: int | None = field(default=None, repr=False, kw_only=True)
+    index_1se: int | None = field(default=None, repr=False, kw_only=True)
 
     def _shown(self) -> list[str]:
         if self.lambda_min is not None and math.isnan(self.lambda_min):
@@ -127,8 +142,15 @@ class Result(Solution):
         return np.array([solution.lambda_ for solution in self.solutions])
 
     @property
+    def sizes(self) -> NDArray[np.int64] | None:
+        """The `max_support` of each solution, if they have one. It then stands for `lambdas`."""
+        if self.max_support is None:
+            return None
+        return np.array([solution.max_support for solution in self.solutions], np.int64)
+
+    @property
     def coefficient_path(self) -> _Array:
-        """The `coefficients` at each lambda, along the first axis."""
+        """The `coefficients` of each solution, along the first axis."""
         return np.array([solution.coefficients for solution in self.solutions])
 
 
@@ -186,6 +208,8 @@ def to_result(job: str, download: Download, worded: Mapping[str, str]) -> Result
             "folds": curve.fold_count,
             "lambda_min": curve.lambda_min,
             "lambda_1se": curve.lambda_1se,
+            "index_min": optional(curve, "index_min"),
+            "index_1se": optional(curve, "index_1se"),
         }
     return Result(
         **fields,
@@ -198,14 +222,11 @@ def to_result(job: str, download: Download, worded: Mapping[str, str]) -> Result
     )
 
 
-def _optional(message: Any, name: str) -> float | None:
-    return float(getattr(message, name)) if message.HasField(name) else None
-
-
 def _to_solution(
     message: result_pb2.Solution, nonzeros: Nonzeros, feature_count: int, outputs: tuple[str, ...]
 ) -> Solution:
     certificate, training, test = message.certificate, message.training, message.test
+    recovery = optional(message, "recovery")
     # A frozen class sets its fields slowly, and a path has thousands of them.
     solution = object.__new__(Solution)
     vars(solution).update(
@@ -225,19 +246,24 @@ def _to_solution(
         feature_count=feature_count,
         iterations=message.iterations,
         solve_seconds=message.solve_seconds,
-        min_eigenvalue=_optional(certificate, "min_eigenvalue"),
+        min_eigenvalue=optional(certificate, "min_eigenvalue"),
         min_eigenvalue_estimated=certificate.min_eigenvalue_estimated,
         strict_minimizer=certificate.strict_minimizer,
-        duality_gap=_optional(certificate, "duality_gap"),
+        duality_gap=optional(certificate, "duality_gap"),
         support_fixed_from=certificate.support_fixed_from,
-        training_accuracy=_optional(training, "accuracy"),
-        training_mse=_optional(training, "mse"),
-        test_accuracy=_optional(test, "accuracy"),
-        test_mse=_optional(test, "mse"),
-        training_c_index=_optional(training, "c_index"),
-        test_c_index=_optional(test, "c_index"),
-        theta=_optional(message, "theta"),
-        recovery_error=_optional(message, "recovery_error"),
+        training_accuracy=optional(training, "accuracy"),
+        training_mse=optional(training, "mse"),
+        test_accuracy=optional(test, "accuracy"),
+        test_mse=optional(test, "mse"),
+        training_c_index=optional(training, "c_index"),
+        test_c_index=optional(test, "c_index"),
+        theta=optional(message, "theta"),
+        recovery_error=optional(message, "recovery_error"),
+        features_found=recovery and recovery.found,
+        features_missed=recovery and recovery.missed,
+        features_extra=recovery and recovery.extra,
+        search_moves=message.search_moves,
+        max_support=optional(message, "max_support"),
         restart_objectives=np.array(message.restart_objectives[:]),
     )
     return solution

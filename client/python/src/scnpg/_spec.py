@@ -11,11 +11,11 @@ from scnpg._errors import DataWarning, InvalidInputError, warn
 from scnpg._job import Job
 from scnpg._model import Model, file_text
 from scnpg._options import FILE_OPTIONS, FormatOptions
-from scnpg._parts import as_npy, from_bytes, is_path
+from scnpg._parts import from_bytes, is_path
 from scnpg._results import Result
 from scnpg._sources import Training, to_reading
 from scnpg._transfer import Transfer, is_id, is_stored
-from scnpg._vectors import check_index, heading_of, matrix
+from scnpg._vectors import check_index, heading_of
 from scnpg._words import assign, choose, kind_word, look_up
 from scnpg.v1 import file_pb2, job_pb2, options_pb2, problem_pb2
 
@@ -28,6 +28,8 @@ _FIELDS = {
     "standardize": "problem.standardize",
     "lambda_": "problem.lambda",
     "lambda_ratio": "problem.lambda_ratio",
+    "ridge": "problem.ridge",
+    "max_support": "problem.max_support",
     "tol": "options.stop.tolerance",
     "rtol": "options.stop.relative_step",
     "max_iterations": "options.stop.max_iterations",
@@ -70,6 +72,7 @@ def make_spec(
             assign(reduce(getattr, parents, spec), field, options[name], name)
     _set_model(options, spec.problem)
     _set_start(options, transfer, spec.options.start)
+    spec.options.no_search = not options.get("search", True)
 
     if options.get("nonnegative"):
         options = options | {"lower": 0}
@@ -78,6 +81,8 @@ def make_spec(
             getattr(spec.problem, field).CopyFrom(transfer.feature_values(name, options[name]))
     if "groups" in options:
         _set_groups(options["groups"], transfer, spec.problem.groups)
+    if "truth" in options:
+        spec.truth.CopyFrom(transfer.coefficients("truth", options["truth"]))
     _set_data(data, y, options, transfer, spec)
     if isinstance(options.get("positive"), bool | np.bool_) and "loss" not in options:
         _warn_of_positive(bool(options["positive"]), transfer, spec)
@@ -174,10 +179,8 @@ def _set_point(init: Any, transfer: Transfer, point: options_pb2.Start.Point) ->
         point.intercept, init = init.intercept, init.coefficients
     if isinstance(init, Model):
         values = transfer.file_values("the model", from_bytes(file_text(init).encode()))
-    elif isinstance(init, np.ndarray) and (several := matrix(init, "init")):
-        values = transfer.file_values("init", as_npy(several.values.T))
     else:
-        values = transfer.feature_values("init", init)
+        values = transfer.coefficients("init", init)
     point.coefficients.CopyFrom(values)
 
 

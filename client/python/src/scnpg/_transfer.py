@@ -157,6 +157,18 @@ class Transfer:
             list={"values": array.astype(float).tolist(), "names": names, "words": words}
         )
 
+    def coefficients(self, option: str, given: Any) -> dataset_pb2.Values:
+        """Values for features. Except in a file, several outputs have a row each."""
+        several = None if parts.is_path(given) else vectors.matrix(given, option)
+        if several is None:
+            return self.feature_values(option, given)
+        outputs, features = vectors.axis_labels(given, several)
+        if not features:
+            return self.file_values(option, parts.as_npy(several.values.T), columns=outputs)
+        values = several.values.astype(float).ravel().tolist()
+        columns = outputs or [f"y{k}" for k in range(len(several.values))]
+        return dataset_pb2.Values(list={"values": values, "names": features, "columns": columns})
+
     def row_values(
         self, option: str, values: Any, data: Any, reading: file_pb2.DataFile
     ) -> dataset_pb2.Values:

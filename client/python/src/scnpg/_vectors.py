@@ -40,6 +40,13 @@ def matrix(values: Any, option: str, data: Any = None) -> Matrix | None:
     return Matrix(np.array([numbers(column, option) for column in frame.columns]).T, frame.names)
 
 
+def axis_labels(values: Any, several: Matrix) -> tuple[list[str], list[str]]:
+    """The labels of the rows and of the columns of `values`, from which `several` was made."""
+    if not is_a(values, "pandas", "DataFrame"):
+        return [], several.names
+    return labelled(values)[1], several.names if has_labels(values.columns) else []
+
+
 def unpacked(values: Any, option: str) -> Any:
     """The values of Arrow or of a Parquet file, and anything else as it is."""
     if is_a(values, "pyarrow", "Table", "RecordBatch") and values.num_columns == 1:

@@ -12,6 +12,8 @@ from scnpg.v1 import wording_pb2
 
 # The server's options that have another name here.
 _RESPELT = {"lambda": "lambda_", "labels": "y", "test_labels": "test_y"}
+# Its switches that are here the opposite, so that they are turned off with False.
+_NEGATED = {"no_intercept": "intercept", "no_search": "search"}
 _TYPES = Options.__annotations__ | {"no_offset": bool | None}
 
 # For each of the client's options that a call does not take as it is: its name there, or None.
@@ -55,7 +57,7 @@ def to_error(kind: type[Error], details: wording_pb2.Error) -> Error:
 
 
 def _own_name(option: str) -> str:
-    return "intercept" if option == "no_intercept" else _RESPELT.get(option, option)
+    return _NEGATED.get(option) or _RESPELT.get(option, option)
 
 
 def _clauses(phrase: wording_pb2.Phrase) -> Iterator[tuple[str, bool]]:
@@ -78,7 +80,7 @@ def _spell(setting: wording_pb2.Setting) -> str:
     name, value = name_of(setting.option), setting.value
     types = get_args(_TYPES.get(_own_name(setting.option)))
     if bool in types:
-        return f"{name}={(value == 'false') == (setting.option == 'no_intercept')}"
+        return f"{name}={(value == 'false') == (setting.option in _NEGATED)}"
     if not value:
         return f"`{name}`"
     is_number = str not in types and (int in types or float in types)

@@ -50,6 +50,11 @@ def assign(message: Any, field: str, value: Any, option: str | None = None) -> N
         raise InvalidInputError(f"{option} cannot be {value!r}: {error}", field=option) from None
 
 
+def optional(message: Any, field: str) -> Any:
+    """The value of a field, or None if it is not set."""
+    return getattr(message, field) if message.HasField(field) else None
+
+
 def choose(choice: Any, option: str, kind: object) -> None:
     """Sets the `oneof kind` of a loss or a penalty."""
     kinds = {field.name: field.name for field in choice.DESCRIPTOR.oneofs_by_name["kind"].fields}
