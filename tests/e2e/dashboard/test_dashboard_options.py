@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from browsing import Dashboard, finished
+from browsing import Dashboard, finished, number
 from playwright.sync_api import Page, expect
+from pytest import approx
 
 from harness import Cli
 from problems import generate
@@ -132,12 +133,17 @@ def test_the_jobs_of_each_release_are_shown_with_their_defaults(browse: Any, ser
         shutil.copytree(data, server.data)
         server.start()
         dashboard = browse(server)
-        jobs = [job["id"] for job in cli.json("jobs") if job["state"] == "succeeded"]
-        assert jobs
-        for job in jobs:
+        jobs = {job["id"]: job["task"] for job in cli.json("jobs") if job["state"] == "succeeded"}
+        assert "cv" in jobs.values()
+        for job, task in jobs.items():
             dashboard.open(f"jobs/{job}")
             problem = dashboard.card("Problem")
             expect(problem).to_contain_text(job)
             expect(dashboard.card("Downloads")).to_be_visible()
             expect(problem).to_contain_text(re.compile("Loss.+Penalty.+Task.+Method.+Submitted"))
             expect(problem).not_to_contain_text(re.compile("NaN|METHOD_"))
+            if task == "cv":
+                marked = re.search(r"λ min = ([^;]+)", dashboard.chart("Held-out .*").description)
+                best = cli.json(f"result {job}")["lambda_min"]
+                assert marked
+                assert number(marked[1]) == approx(best, rel=1e-2)

@@ -34,6 +34,8 @@ export interface Problem {
   entries?: Values;
   strata?: Values;
   groups?: Groups;
+  ridge?: Double;
+  max_support?: Int64;
 }
 
 export interface Start {
@@ -50,6 +52,7 @@ export interface SolverOptions {
   stop?: { tolerance?: Double };
   parameters?: object;
   restarts?: number;
+  no_search?: boolean;
 }
 
 export interface LambdaGrid {
@@ -67,6 +70,7 @@ export interface JobSpec {
   name?: string;
   dataset: DatasetRef;
   labels?: Values;
+  truth?: Values;
   problem?: Problem;
   options?: SolverOptions;
   priority?: number;
@@ -86,6 +90,9 @@ export interface Iteration {
   fold: number;
   restart: number;
   kkt_tolerance: Double;
+  /** Above 0 if the local search reached this point. */
+  search_moves: Int64;
+  max_support?: Int64;
 }
 
 export interface Placement {
@@ -133,8 +140,12 @@ export interface Score {
   c_index?: Double;
 }
 
+export type Recovery = Record<"found" | "missed" | "extra", Int64>;
+
 export interface Solution {
   lambda: Double;
+  /** On a grid it is set only if the sizes are the grid, and then takes the place of `lambda`. */
+  max_support?: Int64;
   objective: Double;
   kkt: Double;
   support_size: Int64;
@@ -153,6 +164,8 @@ export interface Solution {
   training?: Score;
   test?: Score;
   recovery_error?: Double;
+  recovery?: Recovery;
+  search_moves: Int64;
   theta?: Double;
   restart_objectives: Double[];
 }
@@ -171,9 +184,9 @@ export interface CrossValidation {
   mean: Double[];
   standard_error: Double[];
   scored_folds: number[];
-  /** Both are NaN if no lambda could be chosen. */
-  lambda_min: Double;
-  lambda_1se: Double;
+  /** The places of its two choices among the solutions, if it could make them. */
+  index_min?: number;
+  index_1se?: number;
   failures: FoldFailure[];
 }
 

@@ -32,7 +32,13 @@ function curvesOf(run: Run, clock: Clock, name: string, read: Reading): Curve[] 
   const all = strands(run.points);
   const main = all.filter((strand) => strand.every(isMain));
   const others = all.filter((strand) => !strand.every(isMain));
-  const curve = { label: run.label ?? name, pen: run.pen, ...coordinates(main, clock, read) };
+  const moves = coordinates(main, clock, (point) => point.search_moves).y;
+  const curve = {
+    label: run.label ?? name,
+    pen: run.pen,
+    ...coordinates(main, clock, read),
+    moves,
+  };
   if (others.length === 0) return [curve];
 
   const hasFolds = run.points.some((point) => point.fold > 0);

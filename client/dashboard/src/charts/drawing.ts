@@ -87,6 +87,21 @@ export function drawRing(plot: uPlot, place: Place, pen: Pen): void {
   });
 }
 
+export function drawDiamond(plot: uPlot, place: Place, pen: Pen): void {
+  if (!isInView(place)) return;
+  isolated(plot, (context) => {
+    const side = 7 * devicePixelRatio;
+    context.translate(...pixel(plot, place));
+    context.rotate(Math.PI / 4);
+    context.fillStyle = paint("surface");
+    context.strokeStyle = paint(pen.colour);
+    context.lineWidth = 1.5 * devicePixelRatio;
+    context.setLineDash([]);
+    context.fillRect(-side / 2, -side / 2, side, side);
+    context.strokeRect(-side / 2, -side / 2, side, side);
+  });
+}
+
 export function drawRule(plot: uPlot, from: Place, to: Place): void {
   isolated(plot, (context) => {
     context.strokeStyle = paint(RULE_PEN.colour);

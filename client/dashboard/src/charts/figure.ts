@@ -21,6 +21,8 @@ export interface Curve {
   spread?: number[];
   /** For each point, what its reading must add, or nothing. A point that has one is a ring. */
   caveats?: string[];
+  /** For each point, the local search's moves to it. A point that took any is a diamond. */
+  moves?: number[];
 }
 
 /** A line across the chart at a value of one axis. A level one is named in the legend. */

@@ -1,7 +1,7 @@
 // A figure in words.
 
 import { type Child, h } from "../base/dom";
-import { dotted, NOTHING } from "../base/format";
+import { dotted, NOTHING, plural } from "../base/format";
 import { type Curve, type Figure, nearest, type Pen, RULE_PEN, valuesWithin } from "./figure";
 import { extent, type Range } from "./scale";
 
@@ -20,6 +20,13 @@ function placeToRead(curve: Curve, at: number | undefined): number {
   return at < from - slack || at > to + slack ? -1 : nearest(curve, at);
 }
 
+const MOVED = "Search moved";
+
+/** The x of each point that the local search reached. */
+function moved(curves: Curve[]): number[] {
+  return curves.flatMap(({ x, moves }) => (moves ? x.filter((_, place) => moves[place]) : []));
+}
+
 /** The curves' names, and their values at `cursor`. */
 export function legend(figure: Figure, cursor: number | undefined): Child[] {
   const { curves, rules = [], y, restingX } = figure;
@@ -27,6 +34,7 @@ export function legend(figure: Figure, cursor: number | undefined): Child[] {
     const name = h("span", { className: "clip", title: label }, label);
     return h("li", {}, swatch(pen), name, reading && h("b", {}, reading));
   };
+  const diamond = h("li", {}, h("span", "diamond"), h("span", "clip", MOVED));
   const levels = rules.filter((rule) => rule.axis === "y");
   return [
     ...curves.map((curve) => {
@@ -37,6 +45,7 @@ export function legend(figure: Figure, cursor: number | undefined): Child[] {
       return entry(curve.pen, curve.label, !curve.crowd && reading);
     }),
     ...levels.map((rule) => entry(RULE_PEN, rule.label, y.format(rule.value))),
+    moved(curves).length > 0 && diamond,
   ];
 }
 
@@ -56,5 +65,7 @@ export function description({ curves, x, y, rules = [] }: Figure, range: Range):
     return `${curve.label}: ${values.length} points between ${least} and ${greatest}`;
   });
   const span = `${x.label} ${range.map(x.format).join(" to ")}`;
+  const moves = moved(curves).filter((at) => at >= range[0] && at <= range[1]);
+  if (moves.length > 0) lines.push(`${MOVED} to ${plural(moves.length, "point")}`);
   return [y.label, span, ...lines, ...rules.map((rule) => rule.label)].join("; ");
 }

@@ -2,6 +2,7 @@ import { paint } from "../base/theme";
 import {
   dashes,
   drawBand,
+  drawDiamond,
   drawDot,
   drawRing,
   drawRule,
@@ -187,9 +188,10 @@ export class Plot {
         drawRuleLabel(plot, label, at, row);
       }
     }
-    for (const { x, y, pen, caveats } of this.layers.filter((curve) => !curve.crowd)) {
-      for (const [i, place] of caveats ? this.places({ x, y }).entries() : []) {
+    for (const { x, y, pen, caveats, moves } of this.layers.filter((curve) => !curve.crowd)) {
+      for (const [i, place] of this.places({ x, y }).entries()) {
         if (caveats?.[i]) drawRing(plot, place, pen);
+        if (moves?.[i]) drawDiamond(plot, place, pen);
       }
       const i = restingX === undefined ? x.length - 1 : x.indexOf(restingX);
       drawDot(plot, [this.scene.x.place(x[i] ?? NaN), this.scene.y.place(y[i] ?? NaN)], pen);

@@ -7,7 +7,7 @@ const [WIDTH, HEIGHT] = [96, 28];
 /** A small curve of the main fit's objective, or of its KKT residual on a log axis. */
 export function sparkline(points: Point[], field: "objective" | "kkt"): SVGElement {
   const shown = points.filter((point) => isMain(point) && Number.isFinite(point[field]));
-  const column = (name: keyof Point): number[] => shown.map((point) => point[name]);
+  const column = (name: typeof field | "iteration"): number[] => shown.map((point) => point[name]);
   const x = scaleFor("whole", column("iteration"), 0.04);
   const y = scaleFor(field === "kkt" ? "log" : "linear", column(field), 0.12);
   const corners = shown.map((point) => {

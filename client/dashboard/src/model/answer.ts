@@ -1,11 +1,11 @@
 // What a job found, as opposed to where its last iteration happened to be.
 
 import type { Job, Result, Solution } from "../api/messages";
-import { type Point, toPoint } from "./points";
+import { optionalNumber, type Point, toPoint } from "./points";
 
-/** Whether it is the result of a cross-validation that could choose no lambda. */
+/** Whether it is the result of a cross-validation that could choose no solution. */
 export function choseNone({ cross_validation: validation }: Result): boolean {
-  return validation !== undefined && Number.isNaN(Number(validation.lambda_min));
+  return validation !== undefined && validation.index_min === undefined;
 }
 
 export function answerOf(result: Result): Solution | undefined {
@@ -15,23 +15,24 @@ export function answerOf(result: Result): Solution | undefined {
 /** The figures that stand for a job. Those that it does not have are left out. */
 export type Standing = Partial<Point>;
 
-function figures(answer: Solution): Standing {
+export function figuresOf(answer: Solution): Standing {
   return {
     objective: Number(answer.objective),
     kkt: Number(answer.kkt),
     support_size: Number(answer.support_size),
     lambda: Number(answer.lambda),
+    max_support: optionalNumber(answer.max_support),
   };
 }
 
 /**
  * The figures of the answer, and until there is one those of the last iteration, which may belong
- * to any fold or restart. Only `result` can tell that no lambda was chosen.
+ * to any fold or restart. Only `result` can tell that nothing was chosen.
  */
 export function standingOf(job: Job, result?: Result, latest?: Point): Standing {
   const last = latest ?? (job.last_iteration && toPoint(job.last_iteration));
   const answer = result ? answerOf(result) : job.answer;
   const seconds = (result ?? job.answer)?.solve_seconds;
   if (seconds === undefined) return last ?? {};
-  return { iteration: last?.iteration, seconds, ...(answer && figures(answer)) };
+  return { iteration: last?.iteration, seconds, ...(answer && figuresOf(answer)) };
 }

@@ -1,8 +1,12 @@
 // Iterations as plain numbers, and their thinning.
 
-import type { Iteration } from "../api/messages";
+import type { Int64, Iteration } from "../api/messages";
 
-export type Point = Record<keyof Iteration, number>;
+export type Point = { [Key in keyof Iteration]: number };
+
+export function optionalNumber(value: Int64 | undefined): number | undefined {
+  return value === undefined ? undefined : Number(value);
+}
 
 export function toPoint(entry: Iteration): Point {
   return {
@@ -17,6 +21,8 @@ export function toPoint(entry: Iteration): Point {
     lambda_index: entry.lambda_index,
     fold: entry.fold,
     restart: entry.restart,
+    search_moves: Number(entry.search_moves),
+    max_support: optionalNumber(entry.max_support),
   };
 }
 
@@ -33,12 +39,17 @@ function groupBy(points: Point[], keyOf: (point: Point) => number | string): Poi
 
 const CHARTED = ["objective", "kkt", "support_size", "subspace_size"] as const;
 
-/** A run's two ends, each curve's two extremes, and its first value that is not finite. */
-export const MOST_LANDMARKS = 3 + 2 * CHARTED.length;
+/**
+ * A run's two ends, each curve's two extremes, its first value that is not finite, and the point
+ * that took the search the most moves.
+ */
+export const MOST_LANDMARKS = 4 + 2 * CHARTED.length;
 
 function landmarks(run: Point[]): Point[] {
   const firstGap = run.find((point) => CHARTED.some((field) => !Number.isFinite(point[field])));
-  const kept = new Set([run[0], run.at(-1), firstGap]);
+  const moved = run.filter((point) => point.search_moves > 0);
+  moved.sort((a, b) => b.search_moves - a.search_moves);
+  const kept = new Set([run[0], run.at(-1), firstGap, moved[0]]);
   for (const field of CHARTED) {
     const finite = run.filter((point) => Number.isFinite(point[field]));
     finite.sort((a, b) => a[field] - b[field]);

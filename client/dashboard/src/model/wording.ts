@@ -11,6 +11,7 @@ const FORM_OPTIONS = [
   ...(["sheet", "skip_footer", "transpose"] as const),
   ...(["loss", "penalty", "standardize", "no_intercept"] as const),
   ...(["event", "entry", "strata", "groups"] as const),
+  ...(["ridge", "max_support", "no_search", "truth"] as const),
   ...(["lambda", "lambda_ratio", "count", "folds", "measure", "select"] as const),
   ...(["method", "tol", "name"] as const),
 ];

@@ -1,7 +1,8 @@
 // What the parts of a job are called.
 
-import type { Job, JobSpec, ResponseSource, Result } from "../api/messages";
+import type { Job, Problem, Recovery, ResponseSource, Result } from "../api/messages";
 import { capitalized, count, dotted, plural, rounded } from "../base/format";
+import { gridKind, SIZES } from "./grid";
 import { choiceLabel, findOption } from "./options";
 
 const MOST_NAMES = 6;
@@ -34,23 +35,42 @@ export function kindInFull(job: Job, kind: Kind): string {
 }
 
 export function methodName({ resolved }: Job): string {
-  return choiceLabel("method", resolved.options?.method);
+  const { method, no_search: unsearched } = resolved.options ?? {};
+  return choiceLabel("method", method) + (unsearched ? ", no search" : "");
 }
 
-export function hasGrid(spec: JobSpec): boolean {
-  return spec.path !== undefined || spec.cross_validation !== undefined;
+function strengthName({ lambda, lambda_ratio: ratio }: Problem): string {
+  if (lambda !== undefined) return `λ = ${rounded(Number(lambda), 3)}`;
+  return `λ ratio ${rounded(Number(ratio), 3)}`;
 }
 
-/** Which lambdas are solved for. */
-export function taskName({ resolved: { path, cross_validation, problem } }: Job): string {
-  if (path) return "Path";
-  if (cross_validation) return "Cross-validation";
-  if (problem?.lambda !== undefined) return `λ = ${rounded(Number(problem.lambda), 3)}`;
-  return `λ ratio ${rounded(Number(problem?.lambda_ratio), 3)}`;
+/** Which lambdas or sizes are solved for. */
+export function taskName(job: Job): string {
+  const { path, cross_validation, problem = {} } = job.resolved;
+  const grid = (path && "Path") ?? (cross_validation && "Cross-validation");
+  if (problem.max_support === undefined) return grid ?? strengthName(problem);
+  const most = Number(problem.max_support);
+  if (gridKind(job) === SIZES) return `${grid ?? ""} over sizes up to ${count(most)}`;
+  const limit = plural(most, problem.groups ? "group" : "feature");
+  if (grid) return `${grid} up to ${limit}`;
+  const penalized = Number(problem.lambda ?? problem.lambda_ratio) > 0;
+  return penalized ? `${strengthName(problem)}, at most ${limit}` : `At most ${limit}`;
+}
+
+/** Empty without one. */
+export function ridgeOf({ resolved }: Job): string {
+  const ridge = Number(resolved.problem?.ridge);
+  return ridge > 0 ? rounded(ridge) : "";
 }
 
 export function modelName(job: Job): string {
-  return dotted(kindName(job, "loss"), kindName(job, "penalty"));
+  const ridge = ridgeOf(job);
+  return dotted(kindName(job, "loss"), kindName(job, "penalty"), ridge && `ridge ${ridge}`);
+}
+
+/** As in "5 of 6", of the true features. */
+export function shareFound({ found, missed }: Recovery): string {
+  return `${count(Number(found))} of ${count(Number(found) + Number(missed))}`;
 }
 
 /** Empty for a response that has no name, such as that of synthetic data. */

@@ -1,6 +1,7 @@
 import type { Job } from "../../api/messages";
 import { dotted } from "../../base/format";
-import { hasGrid, jobName, methodName, modelName, taskName } from "../../model/words";
+import { hasGrid } from "../../model/grid";
+import { jobName, methodName, modelName, taskName } from "../../model/words";
 
 type Trait = (job: Job) => string;
 

@@ -3,15 +3,15 @@ import type { Job, Result } from "../../api/messages";
 import { poll } from "../../api/poll";
 import { getJob, getResult, hasEnded, hasResult } from "../../api/routes";
 import { h, patch, setTitle } from "../../base/dom";
-import { plural, sentence } from "../../base/format";
+import { count, plural, sentence } from "../../base/format";
 import { links } from "../../base/links";
 import { Convergence, type Source } from "../../charts/convergence";
 import { pen, PEN_COUNT } from "../../charts/figure";
 import { swatch } from "../../charts/legend";
-import { standingOf } from "../../model/answer";
+import { answerOf, standingOf } from "../../model/answer";
 import { Trace } from "../../model/trace";
 import { messageOf, textOf } from "../../model/wording";
-import { firstFew, hasResponses } from "../../model/words";
+import { firstFew, hasResponses, shareFound } from "../../model/words";
 import { jobLink, readings, stateBadge } from "../../widgets/job-parts";
 import {
   clipped,
@@ -32,6 +32,8 @@ interface Entry {
 }
 
 type Contender = Required<Source> & Entry;
+
+const RECOVERY: Column = ["True features", "number"];
 
 /** The jobs of a comparison. They are polled, since a stream each would use up the connections. */
 class Lineup {
@@ -91,13 +93,22 @@ function responseOf(result?: Result): HTMLElement | undefined {
   return h("div", {}, clipped(response), guessed && clipped("By default", "soft small"));
 }
 
+function recoveryOf({ result }: Contender): HTMLElement | undefined {
+  const recovery = result && answerOf(result)?.recovery;
+  if (!recovery) return undefined;
+  const extra = `${count(Number(recovery.extra))} extra`;
+  return h("div", {}, shareFound(recovery), h("div", "soft small", extra));
+}
+
 function standings(contenders: Contender[]): HTMLElement {
+  const knowsTruth = contenders.some(recoveryOf);
   const columns: Column[] = [
     ["Job", "contender"],
     ["State"],
     ["Objective", "number"],
     ["KKT", "number"],
     ["Support", "number"],
+    ...(knowsTruth ? [RECOVERY] : []),
     ["Iterations", "number"],
     ["Time", "number"],
     ["Response", "response"],
@@ -117,6 +128,7 @@ function standings(contenders: Contender[]): HTMLElement {
       objective,
       kkt,
       support,
+      ...(knowsTruth ? [recoveryOf(contender)] : []),
       iterations,
       time,
       responseOf(result),

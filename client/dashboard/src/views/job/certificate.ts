@@ -1,7 +1,7 @@
 import type { Double, Result, Score, Solution } from "../../api/messages";
 import { count, magnitude, plural, rounded } from "../../base/format";
 import { extent } from "../../charts/scale";
-import { firstFew } from "../../model/words";
+import { firstFew, shareFound } from "../../model/words";
 import { card, type Fact, facts } from "../../widgets/layout";
 
 function ifSet(value: Double | undefined, format: (value: number) => string): string | undefined {
@@ -28,6 +28,7 @@ function restarts({ restart_objectives: objectives }: Solution): Fact {
 export function certificateCard(answer: Solution): HTMLElement {
   const gap = ifSet(answer.certificate?.duality_gap, magnitude);
   const fixedFrom = Number(answer.certificate?.support_fixed_from ?? 0);
+  const moves = Number(answer.search_moves);
   return card(
     "Certificate",
     [],
@@ -36,6 +37,7 @@ export function certificateCard(answer: Solution): HTMLElement {
       ["Duality gap", gap, "The objective is at most this far above its minimum"],
       curvature(answer),
       ["Support fixed", fixedFrom > 0 && `From iteration ${count(fixedFrom)} of its solve`],
+      ["Local search", moves > 0 && plural(moves, "move"), "Each adds, drops or swaps a feature"],
       restarts(answer),
     ]),
   );
@@ -49,23 +51,38 @@ function scores(rows: string, score: Score = {}): Fact[] {
   ];
 }
 
+function recovery({ recovery: counts }: Solution): Fact[] {
+  if (!counts) return [];
+  return [
+    ["True features", `${shareFound(counts)} found`, `${count(Number(counts.missed))} missed`],
+    ["Extra features", count(Number(counts.extra)), "Their true coefficients are 0"],
+  ];
+}
+
 export function fitCard(result: Result, answer: Solution): HTMLElement {
   const { classes, loss, outputs, lambda_ref: scale } = result;
   const lambda = Number(answer.lambda);
   const ratio = Number(scale) > 0 ? `A ratio of ${rounded(lambda / Number(scale), 3)}` : "";
+  const limit = answer.max_support;
   const sides = classes?.positive.length ? [classes.positive, classes.negative] : undefined;
   return card(
     "Fit",
     [],
     facts([
-      ["λ", rounded(lambda), ratio],
+      ["λ", (limit === undefined || lambda > 0) && rounded(lambda), ratio],
+      ["Largest support", limit && count(Number(limit))],
       ["Intercept", outputs.length === 0 && !loss?.cox && rounded(Number(answer.intercept))],
       ["Theta", ifSet(answer.theta, rounded), "Estimated with the coefficients"],
       ["Classes", sides?.map((labels) => labels.join(", ")).join(" against ")],
       ["Classes", loss?.multinomial && firstFew(outputs)],
       ...scores("Training", answer.training),
       ...scores("Test", answer.test),
-      ["Recovery error", ifSet(answer.recovery_error, magnitude), "Relative to the planted signal"],
+      [
+        "Recovery error",
+        ifSet(answer.recovery_error, magnitude),
+        "Relative to the true coefficients",
+      ],
+      ...recovery(answer),
     ]),
   );
 }

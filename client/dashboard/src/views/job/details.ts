@@ -5,7 +5,14 @@ import { h } from "../../base/dom";
 import { moment, NOTHING } from "../../base/format";
 import { Command } from "../../model/command";
 import { GROUPS_BY_COLUMNS } from "../../model/wording";
-import { firstFew, hasResponses, kindInFull, methodName, taskName } from "../../model/words";
+import {
+  firstFew,
+  hasResponses,
+  kindInFull,
+  methodName,
+  ridgeOf,
+  taskName,
+} from "../../model/words";
 import { commandBox } from "../../widgets/command-box";
 import { card, type Column, type Fact, facts, row, table } from "../../widgets/layout";
 
@@ -31,6 +38,7 @@ export function problemCard(job: Job, result?: Result): HTMLElement {
       ["Strata", strata && (strata.column ?? LISTED)],
       ["Loss", kindInFull(job, "loss")],
       ["Penalty", kindInFull(job, "penalty"), scaled],
+      ["Ridge", ridgeOf(job)],
       ["Groups", groups && (groups.columns ? GROUPS_BY_COLUMNS : LISTED)],
       ["Task", taskName(job)],
       ["Method", methodName(job)],

@@ -1,7 +1,7 @@
 import type { Iteration, Job } from "../../api/messages";
 import { getIterations, getJobFile, type JobFile } from "../../api/routes";
 import { h } from "../../base/dom";
-import { hasGrid } from "../../model/words";
+import { hasGrid } from "../../model/grid";
 import { button } from "../../widgets/buttons";
 import { card } from "../../widgets/layout";
 

@@ -1,14 +1,15 @@
-// The charts against lambda of a path or a cross-validation.
+// The charts against lambda or the size, of a path or a cross-validation.
 
-import type { CrossValidation, FoldFailure, Result } from "../../api/messages";
+import type { CrossValidation, FoldFailure, Recovery, Result } from "../../api/messages";
 import { h } from "../../base/dom";
-import { count, plural, rounded, sentence, uncapitalized } from "../../base/format";
+import { count, rounded, sentence, uncapitalized } from "../../base/format";
 import { Chart, Viewport } from "../../charts/chart";
 import { type Axis, CROWD_PEN, type Curve, type Figure, joined, pen } from "../../charts/figure";
 import { extent } from "../../charts/scale";
 import { zoomControls } from "../../charts/zoom-controls";
-import { answerOf } from "../../model/answer";
+import { answerOf, figuresOf } from "../../model/answer";
 import { coefficientPaths } from "../../model/coefficients";
+import { type GridKind, SIZES } from "../../model/grid";
 import { choiceLabel } from "../../model/options";
 import { card } from "../../widgets/layout";
 
@@ -18,6 +19,7 @@ const NAMED_FEATURES = 6;
 const HIGHER_IS_BETTER = ["MEASURE_AUC", "MEASURE_C_INDEX"];
 
 const LAMBDA: Axis = { label: "λ", kind: "log", format: (lambda) => rounded(lambda, 4) };
+const SIZE: Axis = { label: "Size", kind: "whole", format: count };
 
 type Content = Pick<Figure, "y" | "curves">;
 
@@ -58,45 +60,77 @@ function errors(
   };
 }
 
-function supports({ solutions, outputs }: Result, x: number[]): Content {
-  const y = solutions.map((solution) => Number(solution.support_size));
+function pathCurve(
+  { solutions }: Result,
+  x: number[],
+  label: string,
+  field: "support_size" | "objective",
+): Curve {
+  const y = solutions.map((solution) => Number(solution[field]));
+  const moves = solutions.map((solution) => Number(solution.search_moves));
+  return { label, pen: pen(0), x, y, moves };
+}
+
+function supports(result: Result, x: number[]): Content {
   return {
     y: {
-      label: `${outputs.length > 0 ? "Coefficients" : "Features"} kept`,
+      label: `${result.outputs.length > 0 ? "Coefficients" : "Features"} kept`,
       kind: "whole",
       format: count,
     },
-    curves: [{ label: "Support", pen: pen(0), x, y }],
+    curves: [pathCurve(result, x, "Support", "support_size")],
   };
 }
 
-function choices(validation: CrossValidation): Figure["rules"] {
-  const lambdas = { "λ min": validation.lambda_min, "λ 1se": validation.lambda_1se };
-  return Object.entries(lambdas).map(([name, lambda]) => {
-    const value = Number(lambda);
-    return { axis: "x", value, label: `${name} = ${rounded(value, 3)}` };
+/** Against the size, the support would be only a diagonal. */
+function objectives(result: Result, x: number[]): Content {
+  return {
+    y: { label: "Least objective", kind: "linear", format: (v) => rounded(v, 6) },
+    curves: [pathCurve(result, x, "Objective", "objective")],
+  };
+}
+
+function recoveries({ solutions }: Result, x: number[]): Content {
+  const curve = (label: string, field: keyof Recovery, place: number): Curve => {
+    const y = solutions.map(({ recovery }) => Number(recovery?.[field]));
+    return { label, pen: pen(place), x, y };
+  };
+  return {
+    y: { label: "Recovery of the true features", kind: "whole", format: count },
+    curves: [curve("Found", "found", 2), curve("Missed", "missed", 5), curve("Extra", "extra", 1)],
+  };
+}
+
+function choices(validation: CrossValidation, kind: GridKind, x: number[]): Figure["rules"] {
+  const places = { min: validation.index_min, "1se": validation.index_1se };
+  return Object.entries(places).map(([name, place]) => {
+    const value = x[place ?? -1] ?? NaN;
+    const shown = kind === SIZES ? count(value) : rounded(value, 3);
+    return { axis: "x", value, label: `${kind.noun} ${name} = ${shown}` };
   });
 }
 
-function failureInWords(failure: FoldFailure, x: number[]): string {
+function failureInWords(failure: FoldFailure, kind: GridKind, x: number[]): string {
   const { fold, lambda_index: index, lambda_count: lacking, message } = failure;
-  const first = `λ = ${LAMBDA.format(x[index] ?? NaN)}`;
+  const first = kind.placeInWords(x[index] ?? NaN, 4);
   let where = `from ${first} on`;
   if (lacking === 1) where = `at ${first}`;
-  if (lacking > 1) where = `at ${count(lacking)} values of λ, first at ${first}`;
+  if (lacking > 1) where = `at ${count(lacking)} ${kind.plural}, first at ${first}`;
   return `Fold ${fold} has no score ${where}. ${sentence(message)}`;
 }
 
 /** How much of the curve rests on fewer than all folds. */
-function coverageNote({
-  scored_folds,
-  fold_count,
-  mean,
-}: CrossValidation): HTMLElement | undefined {
+function coverageNote(
+  { scored_folds, fold_count, mean }: CrossValidation,
+  kind: GridKind,
+): HTMLElement | undefined {
   const partial = scored_folds.filter((scored) => scored < fold_count);
   const range = extent(partial);
   if (!range) return undefined;
-  const where = `At ${count(partial.length)} of ${plural(scored_folds.length, "value")} of λ`;
+  const where =
+    scored_folds.length === 1
+      ? `At the only ${kind.noun}`
+      : `At ${count(partial.length)} of ${count(scored_folds.length)} ${kind.plural}`;
   const folds = `${[...new Set(range)].join(" to ")} of ${fold_count} folds`;
   const ringed = scored_folds.some((n, i) => n < fold_count && Number.isFinite(Number(mean[i])));
   const rings = ringed && " Rings mark the means that lack a fold.";
@@ -104,24 +138,30 @@ function coverageNote({
 }
 
 /** It starts closed, since a warning or the outcome has already given the first cause. */
-function failureList({ failures }: CrossValidation, x: number[]): HTMLElement | undefined {
+function failureList(
+  { failures }: CrossValidation,
+  kind: GridKind,
+  x: number[],
+): HTMLElement | undefined {
   if (failures.length === 0) return undefined;
-  const items = failures.map((failure) => h("li", {}, failureInWords(failure, x)));
+  const items = failures.map((failure) => h("li", {}, failureInWords(failure, kind, x)));
   const summary = h("summary", {}, "Why folds lack scores");
   return h("details", "failures", summary, h("ul", {}, ...items));
 }
 
-export function gridCard(result: Result, signal: AbortSignal): HTMLElement {
+export function gridCard(result: Result, kind: GridKind, signal: AbortSignal): HTMLElement {
   const validation = result.cross_validation;
-  const x = result.solutions.map((solution) => Number(solution.lambda));
+  const x = result.solutions.map((solution) => kind.placeOf(figuresOf(solution)) ?? NaN);
   const viewport = new Viewport();
   const answer = answerOf(result);
   const shared = {
-    x: LAMBDA,
-    restingX: answer ? Number(answer.lambda) : NaN,
-    rules: answer && validation && choices(validation),
+    x: kind === SIZES ? SIZE : LAMBDA,
+    restingX: answer ? x[result.selected] : NaN,
+    rules: answer && validation && choices(validation, kind, x),
   };
-  const contents = [paths(result, x), validation ? errors(validation, x) : supports(result, x)];
+  const course = kind === SIZES ? objectives : supports;
+  const contents = [paths(result, x), validation ? errors(validation, x) : course(result, x)];
+  if (result.solutions.some(({ recovery }) => recovery)) contents.push(recoveries(result, x));
   const charts = contents.map((content) => {
     const chart = new Chart(viewport, signal);
     chart.show({ ...shared, ...content });
@@ -130,8 +170,8 @@ export function gridCard(result: Result, signal: AbortSignal): HTMLElement {
   return card(
     validation ? "Cross-validation" : "Path",
     [zoomControls(viewport, signal)],
-    h("div", "charts pair", ...charts),
-    validation && coverageNote(validation),
-    validation && failureList(validation, x),
+    h("div", charts.length === 2 ? "charts pair" : "charts", ...charts),
+    validation && coverageNote(validation, kind),
+    validation && failureList(validation, kind, x),
   );
 }

@@ -1,32 +1,42 @@
 // Where a job stands, in figures and in plain words.
 
-import type { Job, Result } from "../../api/messages";
+import type { Job, Result, Solution } from "../../api/messages";
 import { h } from "../../base/dom";
-import { count, dotted, duration, magnitude, plural, rounded, sentence } from "../../base/format";
-import { answerOf, choseNone, type Standing } from "../../model/answer";
+import { count, dotted, duration, magnitude, plural, sentence } from "../../base/format";
+import { answerOf, choseNone, figuresOf, type Standing } from "../../model/answer";
+import { gridKind, hasGrid } from "../../model/grid";
 import { textOf } from "../../model/wording";
 import {
-  hasGrid,
   hasResponses,
   responseInWords,
   responsesInWords,
+  shareFound,
   wholeModel,
 } from "../../model/words";
 import { readings, stateOf } from "../../widgets/job-parts";
 import { callout, facts } from "../../widgets/layout";
 
+/** Where some figures lie on the job's grid. Empty if it has none. */
+function gridPlace(job: Job, standing: Standing, digits: number): string {
+  const kind = gridKind(job);
+  const place = kind.placeOf(standing);
+  return hasGrid(job.spec) && place !== undefined ? kind.placeInWords(place, digits) : "";
+}
+
 /** Which solve of a job the figures belong to. */
-function stage(job: Job, { fold = 0, restart = 0, lambda }: Standing): string {
+function stage(job: Job, standing: Standing): string {
+  const { fold = 0, restart = 0 } = standing;
   return dotted(
     fold > 0 && `fold ${fold}`,
     restart > 0 && `restart ${restart}`,
-    hasGrid(job.spec) && lambda !== undefined && `λ = ${rounded(lambda, 3)}`,
+    gridPlace(job, standing, 3),
   );
 }
 
 export function tiles(job: Job, standing: Standing, result?: Result): HTMLElement {
   const shown = readings(standing, 9);
-  const source = result && choseNone(result) ? "No λ could be chosen" : stage(job, standing);
+  const none = `No ${gridKind(job).noun} could be chosen`;
+  const source = result && choseNone(result) ? none : stage(job, standing);
   return facts(
     [
       ["Objective", shown.objective, source],
@@ -55,16 +65,29 @@ function answerInWords(job: Job, result: Result): string {
   if (!answer) return choseNone(result) ? "The job has no model to offer." : "";
   const model = `keeps ${count(Number(answer.support_size))} of ${wholeModel(result)}`;
   const quality = `with a KKT residual of ${magnitude(Number(answer.kkt))}`;
-  const lambda = `λ = ${rounded(Number(answer.lambda), 4)}`;
+  const place = gridPlace(job, figuresOf(answer), 4);
   if (result.cross_validation) {
-    return `Cross-validation chose ${lambda}, at which the model ${model}, ${quality}.`;
+    return `Cross-validation chose ${place}, at which the model ${model}, ${quality}.`;
   }
   if (job.spec.path) {
     const length = plural(result.solutions.length, "solution");
-    return `The path has ${length}. The last, at ${lambda}, ${model}, ${quality}.`;
+    return `The path has ${length}. The last, at ${place}, ${model}, ${quality}.`;
   }
   const subject = result.termination === "TERMINATION_CONVERGED" ? "model" : "best point";
   return `The ${subject} ${model}, ${quality}.`;
+}
+
+function recoveryInWords({ recovery }: Solution): string {
+  if (!recovery) return "";
+  const extra = Number(recovery.extra);
+  const others = extra === 0 ? "no other" : plural(extra, "other");
+  return `It has ${shareFound(recovery)} true features, and ${others}.`;
+}
+
+function searchInWords({ solutions }: Result): string {
+  const moves = solutions.reduce((sum, solution) => sum + Number(solution.search_moves), 0);
+  const where = solutions.length > 1 ? " along the path" : "";
+  return moves > 0 ? `The local search made ${plural(moves, "move")}${where}.` : "";
 }
 
 export function outcome(job: Job, result: Result): HTMLElement {
@@ -73,6 +96,8 @@ export function outcome(job: Job, result: Result): HTMLElement {
   const ending = name.replace(/limit$/, "limit reached");
   const title = `${ending} after ${iterations} and ${duration(result.solve_seconds)}`;
   const words = [sentence(result.message), answerInWords(job, result)];
+  const answer = answerOf(result);
+  if (answer) words.push(recoveryInWords(answer), searchInWords(result));
   const response = hasResponses(result)
     ? responsesInWords(result.outputs)
     : responseInWords(result.origin);

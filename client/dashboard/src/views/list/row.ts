@@ -4,8 +4,9 @@ import { h, patch } from "../../base/dom";
 import { age, dotted, moment } from "../../base/format";
 import { sparkline } from "../../charts/sparkline";
 import { standingOf } from "../../model/answer";
+import { hasGrid } from "../../model/grid";
 import { Trace } from "../../model/trace";
-import { hasGrid, jobName, methodName, modelName, taskName } from "../../model/words";
+import { jobName, methodName, modelName, taskName } from "../../model/words";
 import { jobLink, readings, stateBadge } from "../../widgets/job-parts";
 import { clipped, type Column, forScreenReaders, row } from "../../widgets/layout";
 

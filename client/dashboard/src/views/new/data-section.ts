@@ -1,5 +1,5 @@
 import { ApiError } from "../../api/http";
-import type { Dataset, DatasetRef } from "../../api/messages";
+import type { Dataset, DatasetRef, JobSpec } from "../../api/messages";
 import { h } from "../../base/dom";
 import { dotted, plural } from "../../base/format";
 import { Observable } from "../../base/observable";
@@ -8,6 +8,8 @@ import { card } from "../../widgets/layout";
 import { segmented } from "../../widgets/segmented";
 import { shapeOf } from "./detection";
 import { FileSection } from "./file-section";
+import { optionField } from "./option-fields";
+import { valuesIn } from "./values-file";
 
 const SOURCES = { file: "Upload", stored: "Stored", synthetic: "Synthetic" };
 
@@ -26,8 +28,9 @@ export class DataSection {
   private readonly rows = textField("Rows", "As in the paper");
   private readonly features = textField("Features", "As in the paper");
   private readonly seed = textField("Seed", "0");
+  private readonly truth = optionField("truth");
 
-  constructor(signal: AbortSignal) {
+  constructor(private readonly signal: AbortSignal) {
     this.file = new FileSection(signal);
     this.stored.element.classList.add("wide");
     const panels = {
@@ -35,11 +38,15 @@ export class DataSection {
       stored: fieldGrid(this.stored),
       synthetic: fieldGrid(this.kind, this.rows, this.features, this.seed),
     };
+    const truth = fieldGrid(this.truth);
+    this.truth.element.classList.add("wide");
     this.source.watch((source) => {
+      // The server knows the signal that it planted.
+      truth.hidden = source === "synthetic";
       for (const [name, panel] of Object.entries(panels)) panel.hidden = name !== source;
     });
     const tabs = segmented("Source", SOURCES, this.source);
-    this.element = card("Data", [tabs], h("div", {}, ...Object.values(panels)));
+    this.element = card("Data", [tabs], h("div", {}, ...Object.values(panels)), truth);
   }
 
   /** Offers those of the server's datasets that can be fitted. */
@@ -63,8 +70,12 @@ export class DataSection {
     this.file.setAside(columns);
   }
 
-  /** Uploads the file, if that is the source. */
-  async read(): Promise<DatasetRef> {
+  /** Uploads the files that are chosen. */
+  async read(): Promise<Pick<JobSpec, "dataset" | "truth">> {
+    return { truth: await valuesIn(this.truth, this.signal), dataset: await this.readDataset() };
+  }
+
+  private async readDataset(): Promise<DatasetRef> {
     switch (this.source.value) {
       case "file":
         return { id: await this.file.store() };

@@ -1,9 +1,8 @@
 import type { Groups } from "../../api/messages";
-import { uploadValues } from "../../api/upload";
 import { optionNamed } from "../../model/options";
 import { GROUPS_BY_COLUMNS } from "../../model/wording";
 import { type Field, FieldError, fileField, selectField } from "../../widgets/field";
-import { blamed } from "./refusals";
+import { valuesIn } from "./values-file";
 
 const SOURCES = { "": "None", columns: GROUPS_BY_COLUMNS, file: "From a file" };
 
@@ -25,12 +24,8 @@ export class GroupFields {
   async read(): Promise<Groups | undefined> {
     if (this.source.value === "columns") return { columns: {} };
     if (this.source.value !== "file") return undefined;
-    const { file, element } = this.file;
-    if (!file) throw new FieldError(this.file, "Choose a file.");
-    try {
-      return { labels: { dataset_id: (await uploadValues(file, this.signal)).id } };
-    } catch (error) {
-      throw blamed(error, element, this.file);
-    }
+    const labels = await valuesIn(this.file, this.signal);
+    if (!labels) throw new FieldError(this.file, "Choose a file.");
+    return { labels };
   }
 }

@@ -45,6 +45,7 @@ class KindFields {
 export class ModelSection {
   private readonly loss = new KindFields("loss");
   private readonly penalty = new KindFields("penalty");
+  private readonly ridge = optionField("ridge");
   private readonly standardize = optionField("standardize");
   private readonly noIntercept = optionField("no_intercept");
   private readonly survival = new SurvivalFields();
@@ -60,6 +61,7 @@ export class ModelSection {
         ...this.loss.fields,
         ...this.survival.fields,
         ...this.penalty.fields,
+        this.ridge,
         ...this.groups.fields,
       ),
       fieldGrid(this.standardize, this.noIntercept),
@@ -68,6 +70,11 @@ export class ModelSection {
       this.noIntercept.shown = !WITHOUT_INTERCEPT.includes(loss);
       for (const field of this.survival.fields) field.shown = loss === "cox";
     });
+  }
+
+  /** Calls `listener` with the kind of penalty now, and after each change. */
+  watchPenalty(listener: (penalty: string) => void): void {
+    this.penalty.kind.watch(listener);
   }
 
   /** The columns that it names, which an upload must set aside. */
@@ -80,6 +87,7 @@ export class ModelSection {
     return {
       loss: this.loss.read(),
       penalty: this.penalty.read(),
+      ridge: this.ridge.number(),
       standardize: this.standardize.ticked,
       no_intercept: this.noIntercept.ticked,
       ...this.survival.read(),

@@ -34,6 +34,9 @@ class JobForm {
     this.model.element.onchange = () => {
       data.setAside(this.model.sideColumns);
     };
+    this.model.watchPenalty((penalty) => {
+      this.task.setPenalty(penalty);
+    });
     const submit = h("button", "button primary", "Submit job");
     const cards = [data, this.model, this.task, this.solver].map(({ element }) => element);
     this.element = h("form", "stack", ...cards, h("div", "form-footer", this.error, submit));
@@ -47,7 +50,7 @@ class JobForm {
     // The uploads come last, so that a slip in another field does not wait for them.
     const settings = { ...this.task.read(), ...this.solver.read() };
     const problem = { ...this.task.readStrength(), ...(await this.model.read()) };
-    return { problem, ...settings, dataset: await this.data.read() };
+    return { problem, ...settings, ...(await this.data.read()) };
   }
 
   private async submit(): Promise<void> {

@@ -9,9 +9,15 @@ const EVERY_METHOD = "every";
 export class SolverSection {
   private readonly method = optionField("method");
   private readonly tolerance = optionField("tol");
+  private readonly noSearch = optionField("no_search");
   private readonly name = optionField("name");
 
-  readonly element = card("Solver", [], fieldGrid(this.method, this.tolerance, this.name));
+  readonly element = card(
+    "Solver",
+    [],
+    fieldGrid(this.method, this.tolerance, this.name),
+    fieldGrid(this.noSearch),
+  );
 
   constructor() {
     this.method.control.append(new Option("Compare them all", EVERY_METHOD));
@@ -25,6 +31,6 @@ export class SolverSection {
   read(): Pick<JobSpec, "name" | "options"> {
     const method = this.compares ? undefined : this.method.value || undefined;
     const stop = { tolerance: this.tolerance.number() };
-    return { name: this.name.value, options: { method, stop } };
+    return { name: this.name.value, options: { method, stop, no_search: this.noSearch.ticked } };
   }
 }
