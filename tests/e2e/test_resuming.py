@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from harness import wait_until
-from problems import generate, survival_table, write_libsvm, write_table
+from problems import generate, survival_table, write_libsvm, write_table, write_values
 
 DATA = "synthetic:gauss,rows=1200,features=300"
 # With a step of 3000, each lambda takes some hundred iterations.
@@ -117,6 +117,50 @@ def test_baselines_and_several_outputs_go_on_to_the_same_model(serve, line):
     assert found.get("intercepts", []) == approx(expected.get("intercepts", []))
     for one, other in zip(found.get("baselines", []), expected.get("baselines", []), strict=True):
         assert one["log_hazards"] == approx(other["log_hazards"])
+
+
+def test_a_solve_counts_the_moves_of_all_its_attempts(serve):
+    server, cli = serve("--checkpoint-interval 1us")
+    data = "synthetic:gauss,rows=800,features=4000,nonzeros=400"
+    job = cli.id(f"submit {data} --penalty l0 --max-support 250")
+    seen = 2
+    for _ in range(2):
+        wait_until(
+            lambda seen=seen: (
+                last_iteration(server, job)["iteration"] > seen + 1
+                or cli.job(job)["state"] == "succeeded"
+            )
+        )
+        server.kill()
+        server.start()
+        seen = last_iteration(server, job)["iteration"]
+    result, steps = cli.progress(f"watch {job}")
+    assert result["search_moves"] == sum(step["search_moves"] for step in steps) > 0
+    assert result["support_size"] == 250
+
+
+@pytest.mark.parametrize("grid", ["--penalty l0", "--count 1000 --min-ratio 0.01"])
+def test_a_cross_validation_under_a_limit_goes_on_to_the_same_choice(serve, grid):
+    server, cli = serve("--checkpoint-interval 1us")
+    a, y = generate(rows=300, features=30)
+    truth = write_values("z.txt", [0.9, -0.7, 0.5, -0.3] + [0] * 26)
+    folds = 100 if "l0" in grid else 4
+    line = f"{write_libsvm('d.svm', a, y)} {grid} --max-support 8 --folds {folds} --truth {truth}"
+    expected, undisturbed = cli.progress(f"cv {line}")
+    job = cli.id(f"cv --detach {line}")
+    for share in (200, 3):
+        wait_until(
+            lambda share=share: last_iteration(server, job)["iteration"] > len(undisturbed) // share
+        )
+        server.kill()
+        server.start()
+    result = cli.json(f"watch {job}")
+    assert_same_answer(result, expected)
+    for key in ("index_min", "index_1se", "message"):
+        assert result[key] == expected[key]
+    for found, wanted in zip(result["solutions"], expected["solutions"], strict=True):
+        assert found.get("max_support") == wanted.get("max_support")
+        assert found["features_found"] == wanted["features_found"]
 
 
 @pytest.mark.parametrize("task", ["solve", "path", "cv"])

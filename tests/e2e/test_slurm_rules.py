@@ -19,7 +19,7 @@ from harness import (
     parse_json,
     wait_until,
 )
-from problems import generate, survival_table, write_libsvm, write_table
+from problems import generate, survival_table, write_libsvm, write_table, write_values
 
 TOKEN = "correct-horse-battery-staple"
 
@@ -152,10 +152,19 @@ def timeless(value):
         ("solve g.svm --penalty scad --restarts 2 --method ascn-pg", 3),
         ("solve g.svm --restarts 2", 1),
         ("path g.svm --count 5 --penalty mcp --restarts 2", 1),
+        (
+            "cv g.svm --folds 3 --penalty l0 --max-support 6 --ridge 0.1 --truth z.txt",
+            4,
+        ),
+        ("cv g.svm --folds 2 --count 30 --penalty mcp --max-support 3 --no-search", 3),
+        ("cv g.svm --folds 2 --lambdas 0.01,0.001 --max-support 1", 3),
+        ("solve synthetic:odct,features=100 --penalty l0 --max-support 6 --restarts 2", 3),
+        ("solve g.svm --preset paper --step 0.1 --penalty mcp --restarts 1", 2),
     ],
 )
 def test_parts_merge_into_the_thread_pools_result(launch, slurm, local, command, parts):
     write_libsvm("g.svm", *generate())
+    write_values("z.txt", [0.9, -0.7, 0.5, -0.3] + [0] * 8)
     _, cli = launch()
     with cli.start(f"{command} --json") as remote:
         arrays = [word for word in slurm.arguments(1) if word.startswith("--array=")]
