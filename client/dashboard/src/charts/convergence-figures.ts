@@ -90,7 +90,9 @@ export function supportFigure(runs: Run[], clock: Clock): Figure {
     const support = curvesOf(run, clock, "Support", (point) => point.support_size);
     if (run.label !== undefined) return support;
     const main = strands(run.points).filter((strand) => strand.every(isMain));
-    const subspace = coordinates(main, clock, (point) => point.subspace_size);
+    // A move of the search is no Newton step.
+    const steps = main.map((strand) => strand.filter((point) => point.search_moves === 0));
+    const subspace = coordinates(steps, clock, (point) => point.subspace_size);
     return support.toSpliced(1, 0, { label: "Subspace", pen: pen(1), ...subspace });
   });
   return { x: CLOCKS[clock], y: { label: "Support size", kind: "whole", format: count }, curves };

@@ -102,11 +102,11 @@ function recoveries({ solutions }: Result, x: number[]): Content {
 }
 
 function choices(validation: CrossValidation, kind: GridKind, x: number[]): Figure["rules"] {
-  const places = { min: validation.index_min, "1se": validation.index_1se };
-  return Object.entries(places).map(([name, place]) => {
+  const names = kind === SIZES ? ["Best size", "Within 1 SE"] : ["λ min", "λ 1se"];
+  return [validation.index_min, validation.index_1se].map((place, which) => {
     const value = x[place ?? -1] ?? NaN;
     const shown = kind === SIZES ? count(value) : rounded(value, 3);
-    return { axis: "x", value, label: `${kind.noun} ${name} = ${shown}` };
+    return { axis: "x", value, label: `${names[which] ?? ""} = ${shown}` };
   });
 }
 
