@@ -53,7 +53,9 @@ TEST(SummaryTest, AGridOfSizesNeverSpeaksOfLambda) {
   v1::CrossValidation& validation = *outcome.result.mutable_cross_validation();
   validation.set_fold_count(3);
   for (int size = 0; size < 3; ++size) {
-    outcome.result.add_solutions()->set_max_support(size);
+    v1::Solution& solution = *outcome.result.add_solutions();
+    solution.set_termination(v1::TERMINATION_CONVERGED);
+    solution.set_max_support(size);
     validation.add_mean(1);
     validation.add_standard_error(1);
     validation.add_scored_folds(3);
