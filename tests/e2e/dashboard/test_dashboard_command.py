@@ -39,7 +39,16 @@ JOBS = {
     "path": "path wide.csv --drop w --offset o --penalty lp --power 0.6 --lambdas 0.3,0.1,1e-7",
     "folds": "cv synthetic:logistic --count 5 --min-ratio 0.1 --folds 3 --measure error-rate"
     " --select 1se --penalty log-sum --epsilon 2",
+    "subset": "solve wide.csv --penalty l0 --max-support 2 --ridge 0.1 --no-search",
+    "no features": "solve wide.csv --penalty l0 --max-support 0",
+    "sizes": "cv wide.csv --penalty l0 --max-support 3 --folds 3",
+    "limit": "path wide.csv --max-support 2 --count 8",
     "fold ids": "cv wide.csv --drop o --fold-ids w --count 3 --measure mse",
+}
+# Jobs with a file of values, whose command has a placeholder for it.
+WITH_FILES = {
+    "PENALTY_FACTORS_FILE": "solve wide.csv --penalty-factors values.txt",
+    "TRUTH_FILE": "solve wide.csv --truth values.txt",
 }
 
 
@@ -96,20 +105,21 @@ def test_the_command_repeats_every_kind_of_job(dashboard, server, remote):
 def test_every_flag_of_a_spec_is_tried(remote):
     """So a new flag fails here until the dashboard can write it."""
     elsewhere = re.findall(r"--[\w-]+", remote.run("upload --help").stdout)
-    output = ["--output", "--detach", "--progress", "--test-labels", "--penalty-factors"]
-    tried = re.findall(r"--[\w-]+", " ".join(JOBS.values()))
+    output = ["--output", "--detach", "--progress", "--test-labels"]
+    tried = re.findall(r"--[\w-]+", " ".join((JOBS | WITH_FILES).values()))
     for command in ("solve", "path", "cv"):
         flags = re.findall(r"^ +(--[\w-]+)", remote.run(f"{command} --help").stdout, re.MULTILINE)
         assert flags
         assert set(flags) - {*elsewhere, *output, *tried} == set()
 
 
-def test_values_from_a_file_are_asked_for(dashboard, server, remote):
-    write_values("factors.txt", [0, 1, 2, 1, 1, 1])
-    job = finished(remote, "solve wide.csv --penalty-factors factors.txt")
+@pytest.mark.parametrize("placeholder", WITH_FILES)
+def test_values_from_a_file_are_asked_for(dashboard, server, remote, placeholder):
+    write_values("values.txt", [0, 1, 2, 1, 1, 1])
+    job = finished(remote, WITH_FILES[placeholder])
     command = shown_command(dashboard, job)
-    expect(dashboard.card("Repeat this job")).to_contain_text("Replace PENALTY_FACTORS_FILE")
-    Path("factors.txt").rename("PENALTY_FACTORS_FILE")
+    expect(dashboard.card("Repeat this job")).to_contain_text(f"Replace {placeholder}")
+    Path("values.txt").rename(placeholder)
     assert spec_of(server, repeat(remote, command)["job"]) == spec_of(server, job)
 
 

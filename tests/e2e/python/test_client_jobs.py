@@ -23,7 +23,7 @@ from scnpg._options import Options
 # The flags that are no options of a job, or that are spelt as Python has it.
 OTHER_FLAGS = {"help", "server", "ca", "cert", "key", "json", "output", "progress", "detach"}
 RESPELT = {"lambda": "lambda_", "labels": None, "test_labels": "test_y", "no_header": "header"}
-RESPELT |= {"no_intercept": "intercept", "no_row_names": "row_names"}
+RESPELT |= {"no_intercept": "intercept", "no_row_names": "row_names", "no_search": "search"}
 
 
 def test_every_flag_is_an_option(local):
@@ -47,6 +47,8 @@ def test_every_flag_is_an_option(local):
         ),
         ("solve", {"weights": "w.txt", "init_lambda": 0.3, "test": "d.svm"}),
         ("solve", {"offset": "w.txt"}),
+        ("solve", {"penalty": "l0", "max_support": 3, "ridge": 0.1, "truth": "truth.txt"}),
+        ("cv", {"penalty": "l0", "max_support": 8, "folds": 3, "select": "1se"}),
         ("path", {"count": 4, "min_ratio": 0.2, "penalty": "lp", "power": 0.7}),
         (
             "cv",
@@ -57,10 +59,15 @@ def test_every_flag_is_an_option(local):
 def test_options_mean_what_the_flags_do(client, remote, command, options):
     write_libsvm("d.svm", *generate())
     write_values("w.txt", np.linspace(1, 2, 80))
+    write_values("truth.txt", np.arange(12) % 2)
     flags = " ".join(f"--{name.replace('_', '-')}={value}" for name, value in options.items())
     expected = remote.json(f"{command} d.svm {flags}")
     result = client.submit("d.svm", task=command, **options).result()
-    for key in ("objective", "iterations", "intercept", "test_mse", "lambda_min"):
+    for key in (
+        *("objective", "iterations", "intercept", "test_mse", "lambda_min", "index_min"),
+        *("index_1se", "max_support", "search_moves", "recovery_error"),
+        *("features_found", "features_missed", "features_extra"),
+    ):
         assert getattr(result, key) == expected.get(key), key
     assert list(result.names) == [entry["name"] for entry in expected["coefficients"]]
 
@@ -215,6 +222,7 @@ def test_the_documented_example_runs():
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
     assert names["best"].test_accuracy > 0.9
     assert names["search"].best_score_ > 0.9
+    assert list(names["subset"].support) == [0, 1, 2]
 
 
 def test_it_has_the_servers_version(local):
