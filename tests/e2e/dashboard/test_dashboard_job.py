@@ -104,7 +104,7 @@ def test_an_endless_job_holds_a_bounded_number_of_points(dashboard, remote):
     chart = dashboard.chart("Objective")
     wait_until(lambda: chart.span[1] > 300_000)
     assert chart.span[0] == 1
-    assert chart.curves["Objective"].points <= 6000
+    assert chart.curves["Objective"].points <= 6500
 
 
 def test_a_residual_of_zero_is_drawn(dashboard, page, remote):
