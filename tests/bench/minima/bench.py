@@ -53,7 +53,7 @@ class Bench:
         self, task: Literal["solve", "path", "cv"], data: scnpg.Dataset, **options: Any
     ) -> scnpg.Result:
         with warnings.catch_warnings(action="ignore"):
-            job = self.client.submit(data, task=task, time_limit=TIME_LIMIT, **options)
+            job = self.client.submit(data, task=task, **{"time_limit": TIME_LIMIT, **options})
             result = job.result()
         job.delete()
         return result

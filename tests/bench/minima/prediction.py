@@ -10,7 +10,7 @@ from tests.bench.minima.bench import PLAIN, SEARCH, WAYS, Bench
 from tests.bench.minima.data import CORRELATIONS, Sample, Shape, draw
 from tests.bench.report import Report
 
-TRIALS = 12
+TRIALS = 18
 SHAPE = Shape(120, 200, 8)
 TEST_ROWS = 5000
 FOLDS = 5
