@@ -8,12 +8,16 @@ from sweep.block_cases import FIRST_BLOCK_SEED, make_block_case
 from sweep.block_judge import BlockJudge
 from sweep.cases import FIRST_SKEWED_SEED, make_case
 from sweep.judge import Judge
+from sweep.search_cases import FIRST_SEARCH_SEED, make_search_case
+from sweep.search_judge import SearchJudge
 from sweep.trial import run_trial
 
 # Small problems that have each kind of response and of group among them.
 BLOCK_OFFSETS = [3, 5, 11, 12, 15, 18, 19, 21, 22, 24, 25, 26, 28]
 # Each of these once stalled, or was inexact.
 BLOCK_OFFSETS += [41, 58, 102, 1026, 1139, 1172]
+# Quick problems that have each task, loss and option among them.
+SEARCH_OFFSETS = [11, 12, 13, 14, 17, 18, 23, 26, 33, 36, 38, 44, 49, 50, 57, 62, 66, 71, 72, 77]
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -33,6 +37,26 @@ def test_problems_at_the_edge_of_precision_have_no_fault(client, seed):
 @pytest.mark.parametrize("offset", BLOCK_OFFSETS)
 def test_problems_with_outputs_times_or_groups_have_no_fault(client, offset):
     assert run_trial(client, FIRST_BLOCK_SEED + offset).faults == []
+
+
+@pytest.mark.parametrize("offset", SEARCH_OFFSETS)
+def test_problems_with_ridges_limits_or_bounds_have_no_fault(client, offset):
+    assert run_trial(client, FIRST_SEARCH_SEED + offset).faults == []
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"ridge": 0.3001}, "inexact"),
+        ({"max_support": 2}, "above the limit"),
+        ({"lower": 0, "upper": 0}, "out of bounds"),
+    ],
+)
+def test_the_judge_sees_the_answer_to_another_problem(client, change, words):
+    case = make_search_case(FIRST_SEARCH_SEED + 23)
+    result = client.solve(case.a, case.y, **case.options)
+    judge = SearchJudge(replace(case, extras=case.extras | change))
+    assert any(words in fault for fault in judge.faults(result))
 
 
 @pytest.mark.parametrize(

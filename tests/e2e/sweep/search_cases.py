@@ -53,6 +53,12 @@ def draw_bounds(rng, case):
     }
 
 
+def implies_groups(case, extras):
+    """Under l0, a limit makes one group of a feature's coefficients under all outputs."""
+    several = case.loss == "multinomial" or case.y.ndim == 2
+    return several and case.penalty == "l0" and "max_support" in extras
+
+
 def make_search_case(seed):
     rng = np.random.default_rng(seed)
     design, unit = pick(rng, cases.DESIGNS), pick(rng, ["plain", "plain", *cases.UNITS])
@@ -70,5 +76,7 @@ def make_search_case(seed):
     extras = {}
     for draw, chance in chances.items():
         extras |= draw(rng, case) if rng.random() < chance else {}
+    if implies_groups(case, extras):
+        extras = {name: value for name, value in extras.items() if name not in ("lower", "upper")}
     words = [name if np.ndim(value) else f"{name} {value:g}" for name, value in extras.items()]
     return replace(case, title=", ".join([case.title, *words]), extras=extras)

@@ -7,6 +7,7 @@ import numpy as np
 
 from reference_blocks import point
 from sweep.block_judge import BlockJudge
+from sweep.search_cases import implies_groups
 
 # The share of an objective by which two solves of the same minimum may differ.
 SAME = 1e-9
@@ -19,14 +20,15 @@ class SearchJudge(BlockJudge):
         self.limit = extras.get("max_support")
         self.sizes_are_grid = case.task != "solve" and "count" not in extras
         self.lower, self.upper = extras.get("lower", -np.inf), extras.get("upper", np.inf)
+        self.labels = np.arange(features) if case.groups is None else case.groups
         self.penalty = replace(
             self.penalty,
+            groups=self.labels if implies_groups(case, extras) else case.groups,
             factors=extras.get("penalty_factors", np.ones(features)),
             ridge=extras.get("ridge", 0),
             lower=self.lower * self.scales,
             upper=self.upper * self.scales,
         )
-        self.labels = np.arange(features) if case.groups is None else case.groups
 
     def faults(self, result):
         yield from super().faults(result)
