@@ -148,6 +148,7 @@ def test_progress_has_a_line_for_each_iteration(local):
     assert set(steps[0]) == {
         *("iteration", "objective", "support_size", "subspace_size", "kkt", "seconds", "method"),
         *("threshold", "sigma", "step_length", "lambda", "lambda_index", "fold", "restart"),
+        "search_moves",
     }
     assert steps[-1]["objective"] == approx(solution["objective"], rel=1e-12)
     assert steps[-1]["support_size"] == solution["support_size"]
