@@ -23,7 +23,7 @@ def test_jobs_from_the_command_line_appear_and_move_on_without_taking_the_focus(
 ):
     dashboard.open()
     expect(page.get_by_text("No jobs yet")).to_be_visible()
-    first = start_endless(remote, "--name first --penalty mcp")
+    first = start_endless(remote, "--name first --penalty mcp --init zero")
     row = dashboard.row("first")
     expect(row).to_contain_text(re.compile("synthetic:gauss.*Running.*Squared · MCP"))
     expect(page.get_by_text("1 of 1 worker busy")).to_be_visible()

@@ -176,6 +176,6 @@ def test_every_method_finds_the_signal_of_the_example(
     expect(page.get_by_role("columnheader", name="True features")).to_be_visible()
     for job in remote.json("jobs"):
         result = remote.json(f"result {job['id']}")
-        assert (result["features_found"] >= 5, result["features_extra"]) == (True, 0)
+        assert (result["features_found"], result["features_extra"]) == (6, 0)
         row = dashboard.rows.filter(has=page.locator(f"a.job-link[href$='{job['id']}']"))
-        expect(row).to_contain_text(f"{result['features_found']} of 60 extra")
+        expect(row).to_contain_text(re.compile(r"6 of 6\s*0 extra"))

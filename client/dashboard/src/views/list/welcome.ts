@@ -6,12 +6,18 @@ import { button, linkButton } from "../../widgets/buttons";
 import { commandBox } from "../../widgets/command-box";
 import { emptyState } from "../../widgets/layout";
 
-const EXAMPLE_COMMAND = ["scnpg submit synthetic:gauss", "--penalty mcp", "--method ascn-pg"];
+const EXAMPLE_COMMAND = [
+  "scnpg submit synthetic:gauss",
+  "--penalty mcp",
+  "--lambda-ratio 0.01",
+  "--method ascn-pg",
+];
 
+/** At the default ratio, the first point is a minimum already, and there is nothing to watch. */
 const EXAMPLE: JobSpec = {
   name: "Example",
   dataset: { synthetic: { gauss: {} } },
-  problem: { penalty: { mcp: {} } },
+  problem: { penalty: { mcp: {} }, lambda_ratio: 0.01 },
   options: { method: "METHOD_ASCN_PG" },
 };
 
