@@ -7,6 +7,7 @@ add_library(scnpg_solver
   algebra/cubic.cc
   algebra/face_factor.cc
   algebra/spectrum.cc
+  algebra/tableau.cc
   base/scan.cc
   base/simd.cc
   base/thread_team.cc
@@ -36,6 +37,7 @@ add_library(scnpg_solver
   matrix/gram.cc
   matrix/gram_store.cc
   matrix/joint_products.cc
+  matrix/lookalikes.cc
   matrix/matrix.cc
   matrix/packed_design.cc
   matrix/packed_matrix.cc
@@ -99,15 +101,26 @@ add_library(scnpg_solver
   score/auc.cc
   score/concordance.cc
   score/measures.cc
+  search/block_moves.cc
+  search/candidates.cc
+  search/coordinate_moves.cc
+  search/fees.cc
+  search/local_search.cc
+  search/neighbourhood.cc
+  search/partner_scan.cc
+  search/walk.cc
   selection/choice.cc
   selection/coupled_runaway.cc
   selection/curve.cc
   selection/dispersion.cc
   selection/duality_gap.cc
+  selection/fit.cc
   selection/fold_accuracy.cc
   selection/folds.cc
   selection/formulation.cc
+  selection/grid.cc
   selection/held_out.cc
+  selection/improvement.cc
   selection/normal_route.cc
   selection/null_model.cc
   selection/parts.cc

@@ -14,6 +14,7 @@
 #include "solver/predict.h"
 #include "solver/selection/choice.h"
 #include "solver/selection/formulation.h"
+#include "solver/selection/grid.h"
 #include "solver/selection/presets.h"
 
 namespace scnpg {
@@ -202,6 +203,12 @@ absl::Status CheckTerms(const Problem& problem) {
       " is not a sum over the features, and has no exact proximal map with other values"));
 }
 
+bool HasBounds(const Problem& problem) {
+  const auto finite = [](double bound) { return std::isfinite(bound); };
+  return std::ranges::any_of(problem.lower_bounds, finite) ||
+         std::ranges::any_of(problem.upper_bounds, finite);
+}
+
 // The lists for the features must have their lengths.
 absl::Status CheckGroups(const Problem& problem) {
   const PenaltyTraits penalty = problem.penalty->traits();
@@ -217,9 +224,7 @@ absl::Status CheckGroups(const Problem& problem) {
         "groups cannot go with the ", penalty.name,
         " penalty, which is a function of all coefficients together and no sum over them"));
   }
-  const auto finite = [](double bound) { return std::isfinite(bound); };
-  if (std::ranges::any_of(problem.lower_bounds, finite) ||
-      std::ranges::any_of(problem.upper_bounds, finite)) {
+  if (HasBounds(problem)) {
     return absl::InvalidArgumentError(
         "groups cannot go with bounds, since a group's norm has no exact proximal map within them");
   }
@@ -233,6 +238,17 @@ absl::Status CheckGroups(const Problem& problem) {
                                      problem.penalty_factors[first], first + 1));
   }
   return absl::OkStatus();
+}
+
+absl::Status CheckLimit(const Problem& problem) {
+  if (!problem.max_support) return absl::OkStatus();
+  if (*problem.max_support < 0)
+    return Violation("max_support", static_cast<double>(*problem.max_support), "at least 0");
+  if (!problem.groups.empty() || GroupLabels(problem).empty() || !HasBounds(problem))
+    return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      "max_support makes one group of a feature's coefficients under all outputs, and groups "
+      "cannot go with bounds");
 }
 
 absl::Status CheckStart(const Problem& problem, const Start& start) {
@@ -304,9 +320,8 @@ absl::Status CheckMeasure(const Loss::Traits& loss, Measure measure) {
   return absl::OkStatus();
 }
 
-}  // namespace
-
-absl::Status Validate(const Problem& problem, const Options& options) {
+// What holds for every kind of task.
+absl::Status CheckProblem(const Problem& problem, const Options& options) {
   if ((problem.loss == nullptr && problem.smooth == nullptr) || problem.penalty == nullptr) {
     return absl::InvalidArgumentError("the problem needs a loss and a penalty");
   }
@@ -314,14 +329,30 @@ absl::Status Validate(const Problem& problem, const Options& options) {
   if (!status.ok()) return status;
   status.Update(Require("lambda", problem.lambda, kNotNegative));
   status.Update(Require("lambda_ratio", problem.lambda_ratio, kNotNegative));
+  status.Update(Require("ridge", problem.ridge, kWeight));
   status.Update(CheckTerms(problem));
   if (status.ok()) status = CheckGroups(problem);
+  status.Update(CheckLimit(problem));
   status.Update(CheckOptions(problem, options));
   return status;
 }
 
+}  // namespace
+
+absl::Status Validate(const Problem& problem, const Options& options) {
+  absl::Status status = CheckProblem(problem, options);
+  if (!status.ok() || !problem.max_support || problem.penalty->traits().counts) return status;
+  return absl::InvalidArgumentError(
+      absl::StrCat("max_support needs the l0 penalty in a single solve, but the penalty is ",
+                   problem.penalty->traits().name, ". Use l0, or a path, which ends at that size"));
+}
+
 absl::Status Validate(const Problem& problem, const LambdaGrid& grid, const Options& options) {
-  absl::Status status = Validate(problem, options);
+  absl::Status status = CheckProblem(problem, options);
+  if (status.ok() && SizesAreGrid(problem, grid) &&
+      std::ssize(Lambdas(grid, problem, 1)) > kMaxLambdas) {
+    status = CheckCount("max_support", *problem.max_support, 0, kMaxLambdas - 1);
+  }
   if (!grid.lambdas.empty() && (grid.count || grid.min_ratio)) {
     status.Update(absl::InvalidArgumentError("give either lambdas, or count and min_ratio"));
   }

@@ -327,6 +327,18 @@ void SubstituteBackward(Block<const double> r, const double* inverse_diagonal, d
   }
 }
 
+void AddOuterProductKernel(const double* v, double factor, Block<double> out) {
+  const Tag<double> d;
+  for (int64_t j = 0; j < out.count; ++j) {
+    const auto multiple = hn::Set(d, factor * v[j]);
+    double* const column = out.column(j);
+    for (int64_t i = 0; i < out.count; i += static_cast<int64_t>(hn::Lanes(d))) {
+      hn::StoreU(hn::MulAdd(hn::LoadU(d, v + i), multiple, hn::LoadU(d, column + i)), d,
+                 column + i);
+    }
+  }
+}
+
 void SolveFactoredKernel(Block<const double> r, const double* inverse_diagonal, double* x) {
   SubstituteForward(r, inverse_diagonal, x);
   SubstituteBackward(r, inverse_diagonal, x);
@@ -342,6 +354,7 @@ namespace scnpg::kernels {
 HWY_EXPORT(AddFloatProducts);
 HWY_EXPORT(AddDoubleProducts);
 HWY_EXPORT(AddOuterProductsKernel);
+HWY_EXPORT(AddOuterProductKernel);
 HWY_EXPORT(AddFloatPanelRows);
 HWY_EXPORT(AddDoublePanelRows);
 HWY_EXPORT(GatherRowsKernel);
@@ -360,6 +373,10 @@ void AddProducts(Block<const double> a, Block<const double> b, int64_t length, d
 
 void AddOuterProducts(Block<const double> a, double factor, Block<double> out) {
   HWY_DYNAMIC_DISPATCH(AddOuterProductsKernel)(a, factor, out);
+}
+
+void AddOuterProduct(const double* v, double factor, Block<double> out) {
+  HWY_DYNAMIC_DISPATCH(AddOuterProductKernel)(v, factor, out);
 }
 
 void AddPanelRows(const Term& term, int64_t first_row, const float* panel, int64_t count,

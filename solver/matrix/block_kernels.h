@@ -38,6 +38,10 @@ inline int64_t PaddedLength(int64_t length) {
 // out += factor * a a'. Both have the same stride, which is a padded length.
 void AddOuterProducts(Block<const double> a, double factor, Block<double> out);
 
+// out += factor * v v', for a square `out` whose stride, like the length of v, is a multiple of
+// `kVectorBytes`. The rows up to the next such multiple change too.
+void AddOuterProduct(const double* v, double factor, Block<double> out);
+
 // A panel holds a few columns of a matrix by rows, each row this many vectors long.
 inline constexpr int64_t kPanelVectors = 4;
 

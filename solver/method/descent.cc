@@ -11,14 +11,16 @@ Iteration Describe(const Objective& objective, const Point& point, double kkt,
           .threshold = step.threshold,
           .sigma = step.sigma,
           .step_length = step.step_length,
-          .lambda = objective.regularizer().lambda()};
+          .lambda = objective.regularizer().nominal_lambda(),
+          .max_support = objective.regularizer().terms().max_support};
 }
 
 DescentSummary Descend(const Objective& objective, ResidualNorm& norm, Minimizer& minimizer,
                        const StopCriteria& criteria, const Interrupt& interrupt,
                        const Reporter& report, Point& point) {
   const Minimizer::Traits traits = minimizer.traits();
-  const bool may_meet_saddles = traits.second_order && !objective.convex();
+  const bool may_meet_saddles =
+      criteria.leaves_saddles && traits.second_order && !objective.convex();
   minimizer.Begin(point);
   TerminationChecker checker(objective, norm, criteria, traits, interrupt, point);
 

@@ -21,7 +21,13 @@ class Objective {
 
   const SmoothPart& smooth() const { return *smooth_; }
   const Regularizer& regularizer() const { return regularizer_; }
-  void set_lambda(double lambda) { regularizer_.set_lambda(lambda); }
+  void set_lambda(double lambda, double least = 0) { regularizer_.set_lambda(lambda, least); }
+  void set_max_support(std::optional<Index> limit) { regularizer_.set_max_support(limit); }
+  // Takes both from another form of the same problem.
+  void KeepUpWith(const Objective& other) {
+    set_max_support(other.regularizer_.terms().max_support);
+    set_lambda(other.regularizer_.lambda());
+  }
   // For another form of the same function, in the same coordinates.
   void set_smooth(std::shared_ptr<const SmoothPart> smooth) { smooth_ = std::move(smooth); }
   const std::shared_ptr<const SmoothPart>& shared_smooth() const { return smooth_; }
@@ -46,7 +52,9 @@ class Objective {
   }
 
   // F itself, to be reported. Points are compared by `Point::objective`.
-  double Value(const Point& point) const { return point.objective() + smooth_->constant(); }
+  double Value(const Point& point) const {
+    return point.smooth + (point.penalty - regularizer_.Surcharge(point.x)) + smooth_->constant();
+  }
   double Kkt(const Point& point) const { return regularizer_.Distance(point.x, point.gradient); }
   // How far rounding may have moved the computed objective.
   double ObjectiveNoise(const Point& point) const;

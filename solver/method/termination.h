@@ -24,6 +24,9 @@ struct StopCriteria {
   // 0 for none.
   double relative_step = 0;
   int64_t max_iterations = 200'000;
+  // Whether a second-order method looks at the curvature where it has converged, and goes on if
+  // that is a saddle.
+  bool leaves_saddles = true;
 
   // The KKT residual at which a solve has converged near x.
   double Target(const Regularizer& g, const Vector& x) const {

@@ -10,7 +10,11 @@ namespace {
 class L0 final : public Shape {
  public:
   PenaltyTraits traits() const override {
-    return {.name = "l0", .traps_zero = true, .starts_from_lasso = true, .has_hessian_bound = true};
+    return {.name = "l0",
+            .traps_zero = true,
+            .starts_from_lasso = true,
+            .has_hessian_bound = true,
+            .counts = true};
   }
 
   double Value(double t, double lambda) const override { return t > 0 ? lambda : 0; }

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <functional>
 
+#include <optional>
 #include "scnpg/solver/problem.h"
 #include "solver/base/blocks.h"
 #include "solver/base/types.h"
@@ -21,6 +22,11 @@ struct PenaltyTerms {
   Vector upper;
   // Null for none. With blocks there are no bounds, and a block's coordinates share their factor.
   std::shared_ptr<const Blocks> blocks{};
+  // `Regularizer` applies these two, and a `Penalty` ignores them. Both concern the coordinates
+  // whose factor is not 0: the weight of their |x|^2 / 2, and how many of them, or of their blocks,
+  // may be nonzero. Only l0 takes such a limit.
+  double ridge = 0;
+  std::optional<Index> max_support = std::nullopt;
 
   // How steeply a smooth part with the given slope falls as coordinate j leaves 0 within its
   // bounds.

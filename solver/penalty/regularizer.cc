@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
+#include <limits>
 #include <utility>
+#include <vector>
 #include "solver/base/scan.h"
 
 namespace scnpg {
@@ -16,6 +18,7 @@ Regularizer::Regularizer(PenaltyPtr penalty, PenaltyTerms terms)
       grouped_(dynamic_cast<const GroupPenalty*>(penalty_.get())),
       traits_(penalty_->traits()),
       terms_(std::move(terms)),
+      nominal_lambda_(terms_.lambda),
       bounded_((terms_.lower.array() > -kInfinity || terms_.upper.array() < kInfinity).any()) {
   const bool ridge = traits_.convex && shaped() && Linearize({}).shape->Slope(0, 1) == 0;
   kinked_ = !ridge && (grouped_ == nullptr || grouped_->sparse());
@@ -29,11 +32,17 @@ Regularizer::Regularizer(PenaltyPtr penalty, PenaltyTerms terms)
   }
 }
 
+double Regularizer::Surcharge(const Vector& x) const {
+  if (nominal_lambda_ == lambda()) return 0;
+  return (1 - nominal_lambda_ / lambda()) * penalty_->Value(terms_, x);
+}
+
 Regularizer Regularizer::Select(const Subspace& coordinates) const {
   return {penalty_,
           {lambda(), Gather(terms_.factors, coordinates), Gather(terms_.lower, coordinates),
            Gather(terms_.upper, coordinates),
-           terms_.blocks ? std::make_shared<Blocks>(terms_.blocks->Select(coordinates)) : nullptr}};
+           terms_.blocks ? std::make_shared<Blocks>(terms_.blocks->Select(coordinates)) : nullptr,
+           terms_.ridge, terms_.max_support}};
 }
 
 Subspace Regularizer::Steep(const Vector& x, const Vector& slopes, double level) const {
@@ -57,13 +66,85 @@ Pull Regularizer::PullOn(std::span<const Index> unit, const Vector& gradient) co
 }
 
 bool Regularizer::HasRidge() const {
-  return traits_.convex && shaped() && Linearize({}).shape->Curvature(0, lambda()) > 0;
+  if (!shaped()) return false;
+  if (terms_.ridge > 0 && convex()) return true;
+  return traits_.convex && Linearize({}).shape->Curvature(0, lambda()) > 0;
+}
+
+Subspace Regularizer::PenalizedUnits(const Vector& x) const {
+  Subspace units = Nonzeros(x);
+  std::erase_if(units, [&](Index j) { return terms_.factors[j] == 0; });
+  if (grouped_ == nullptr) return units;
+  for (Index& j : units) j = terms_.blocks->members[terms_.blocks->of[j]][0];
+  std::ranges::sort(units);
+  units.erase(std::ranges::unique(units).begin(), units.end());
+  return units;
+}
+
+Index Regularizer::Vacancies(const Vector& x) const {
+  return terms_.max_support ? *terms_.max_support - std::ssize(PenalizedUnits(x))
+                            : std::numeric_limits<Index>::max();
+}
+
+Vector Regularizer::Penalized(Vector x) const {
+  for (const Index j : exempt_) x[j] = 0;
+  return x;
 }
 
 double Regularizer::Value(const Vector& x) const {
   const bool inside =
       !bounded_ || (x.array() >= terms_.lower.array() && x.array() <= terms_.upper.array()).all();
-  return inside ? penalty_->Value(terms_, x) : kInfinity;
+  if (!inside || Vacancies(x) < 0) return kInfinity;
+  const double value = penalty_->Value(terms_, x);
+  return terms_.ridge == 0 ? value : value + terms_.ridge / 2 * Penalized(x).squaredNorm();
+}
+
+// The ridge and the map's own square add up to one square, about a point that is nearer to 0.
+void Regularizer::Prox(double step, Vector& x) const {
+  if (terms_.ridge > 0) {
+    const double shrink = 1 / (1 + step * terms_.ridge);
+    x = (terms_.factors.array() > 0).select(shrink * x, x);
+    step *= shrink;
+  }
+  const Vector from = terms_.max_support ? x : Vector();
+  penalty_->Prox(terms_, step, x);
+  if (terms_.max_support) KeepWithinLimit(from, step, x);
+}
+
+// Those units stay whose leaving 0 has gained the most.
+void Regularizer::KeepWithinLimit(const Vector& from, double step, Vector& x) const {
+  std::vector<std::pair<double, Index>> losses;
+  for (const Index& j : PenalizedUnits(x)) {
+    const std::span<const Index> unit = UnitLedBy(j);
+    double loss = step * lambda() * PullOn(unit, x).weight;
+    for (const Index i : unit) loss += x[i] * (x[i] / 2 - from[i]);
+    losses.emplace_back(loss, j);
+  }
+  std::ranges::sort(losses);
+  for (Index k = *terms_.max_support; k < std::ssize(losses); ++k) {
+    for (const Index i : UnitLedBy(losses[k].second)) x[i] = 0;
+  }
+}
+
+Penalty::Violation Regularizer::Violations(const Vector& x, const Vector& gradient) const {
+  if (terms_.ridge == 0) return penalty_->Violations(terms_, x, gradient);
+  return penalty_->Violations(terms_, x, gradient + terms_.ridge * Penalized(x));
+}
+
+Vector Regularizer::Gradient(const Vector& x, const Subspace& subspace) const {
+  Vector gradient = penalty_->Gradient(terms_, x, subspace);
+  for (Index k = 0; terms_.ridge > 0 && k < gradient.size(); ++k) {
+    gradient[k] += Ridge(subspace[k]) * x[subspace[k]];
+  }
+  return gradient;
+}
+
+PenaltyHessian Regularizer::Hessian(const Vector& x, const Subspace& subspace) const {
+  PenaltyHessian hessian = penalty_->Hessian(terms_, x, subspace);
+  if (terms_.ridge == 0) return hessian;
+  for (Index k = 0; k < hessian.diagonal.size(); ++k) hessian.diagonal[k] += Ridge(subspace[k]);
+  hessian.radials.curvatures.array() += terms_.ridge;
+  return hessian;
 }
 
 Subspace Regularizer::Unpenalized() const {
@@ -121,13 +202,9 @@ Regularizer::Stops Regularizer::StopsAlong(const Vector& x, const Subspace& face
 double Regularizer::TypicalSlope(const Vector& x) const {
   if (!shaped()) return kInfinity;
   const Surrogate surrogate = Linearize(x);
-  double t = 0;
-  if (traits_.traps_zero || HasRidge()) {
-    Vector penalized = x;
-    for (const Index j : exempt_) penalized[j] = 0;
-    t = penalized.norm();
-  }
-  const double slope = least_factor_ * surrogate.shape->Slope(t, surrogate.lambda);
+  const double t = traits_.traps_zero || HasRidge() ? Penalized(x).norm() : 0;
+  const double slope =
+      least_factor_ * surrogate.shape->Slope(t, surrogate.lambda) + terms_.ridge * t;
   return slope > 0 ? slope : kInfinity;
 }
 

@@ -11,8 +11,8 @@
 
 namespace scnpg {
 
-// A penalty as one problem applies it: with its weight, factors and bounds. It is infinite outside
-// the bounds.
+// A penalty as one problem applies it: with its weight, factors, ridge and bounds. It is infinite
+// outside the bounds, and where the support is above its limit.
 class Regularizer {
  public:
   // If the terms have blocks, a separable penalty acts on their norms.
@@ -22,19 +22,33 @@ class Regularizer {
   const PenaltyTraits& traits() const { return traits_; }
   const PenaltyTerms& terms() const { return terms_; }
   double lambda() const { return terms_.lambda; }
-  void set_lambda(double lambda) { terms_.lambda = lambda; }
+  // `lambda()` is raised to `least`, which is meant to be negligible. A limit on the support needs
+  // a lambda above 0, or the penalty would have no kink to hold a coordinate at 0.
+  void set_lambda(double lambda, double least = 0) {
+    nominal_lambda_ = lambda;
+    terms_.lambda = std::max(lambda, least);
+  }
+  // That lambda as it was given, and what raising it adds to the value.
+  double nominal_lambda() const { return nominal_lambda_; }
+  double Surcharge(const Vector& x) const;
+  void set_max_support(std::optional<Index> max_support) { terms_.max_support = max_support; }
+  void DropRidge() { terms_.ridge = 0; }
 
   bool convex() const { return traits_.convex || lambda() == 0; }
   // Whether g is strictly convex in the coordinates that it penalizes.
   bool HasRidge() const;
   bool Penalizes(Index j) const { return terms_.factors[j] > 0 && lambda() > 0; }
+  // The curvature that the terms' ridge gives coordinate j.
+  double Ridge(Index j) const { return terms_.factors[j] > 0 ? terms_.ridge : 0; }
+  // How many more penalized coordinates or blocks may leave 0.
+  Index Vacancies(const Vector& x) const;
 
   // Whether it is a `ShapedPenalty`, and then whether on single coordinates or on blocks.
   bool shaped() const { return shaped_ != nullptr; }
   bool coordinatewise() const { return shaped() && grouped_ == nullptr; }
   const GroupPenalty* grouped() const { return grouped_; }
 
-  // The next three need it to be shaped.
+  // The next three need it to be shaped. The surrogate lacks the terms' ridge.
   Surrogate Linearize(const Vector& x) const { return shaped_->Linearize(terms_, x); }
   // The coordinates that are not 0, or whose pull is above `level` times its weight, with all of
   // their blocks.
@@ -48,16 +62,14 @@ class Regularizer {
   Pull PullOn(std::span<const Index> unit, const Vector& gradient) const;
 
   double Value(const Vector& x) const;
-  void Prox(double step, Vector& x) const { penalty_->Prox(terms_, step, x); }
+  void Prox(double step, Vector& x) const;
   Vector Clamp(const Vector& x) const { return x.cwiseMax(terms_.lower).cwiseMin(terms_.upper); }
 
   double FeasibleSlope(Index j, double slope) const {
     return bounded_ ? terms_.FeasibleSlope(j, slope) : std::abs(slope);
   }
 
-  Penalty::Violation Violations(const Vector& x, const Vector& gradient) const {
-    return penalty_->Violations(terms_, x, gradient);
-  }
+  Penalty::Violation Violations(const Vector& x, const Vector& gradient) const;
   // Their norm, which is the KKT residual, and the same with a weight for each coordinate.
   double Distance(const Vector& x, const Vector& gradient) const {
     return SafeNorm(Violations(x, gradient).values);
@@ -85,12 +97,8 @@ class Regularizer {
   Stops StopsAlong(const Vector& x, const Subspace& face, const Vector& direction) const;
 
   // Both on a part of Face(x).
-  Vector Gradient(const Vector& x, const Subspace& subspace) const {
-    return penalty_->Gradient(terms_, x, subspace);
-  }
-  PenaltyHessian Hessian(const Vector& x, const Subspace& subspace) const {
-    return penalty_->Hessian(terms_, x, subspace);
-  }
+  Vector Gradient(const Vector& x, const Subspace& subspace) const;
+  PenaltyHessian Hessian(const Vector& x, const Subspace& subspace) const;
 
   // The size of the penalty's slope near x, which a KKT residual must be well below to say anything
   // about the support, or about what only a ridge decides. Infinite where there is none.
@@ -100,11 +108,18 @@ class Regularizer {
   bool FlatAlongRay(const Vector& x) const;
 
  private:
+  // The first coordinate of each penalized block or coordinate that is not 0.
+  Subspace PenalizedUnits(const Vector& x) const;
+  // x, with 0 on the coordinates whose factor is 0.
+  Vector Penalized(Vector x) const;
+  void KeepWithinLimit(const Vector& from, double step, Vector& x) const;
+
   PenaltyPtr penalty_;
   const ShapedPenalty* shaped_;
   const GroupPenalty* grouped_;
   PenaltyTraits traits_;
   PenaltyTerms terms_;
+  double nominal_lambda_;
   bool bounded_;
   // Whether a single coordinate meets a kink as it passes through 0, and whether a block does.
   bool kinked_;

@@ -26,6 +26,8 @@ struct PenaltyTraits {
   bool grouped = false;
   // It is a user's own. It takes all features as one vector, and neither factors nor bounds.
   bool custom = false;
+  // It counts the nonzero coefficients, and so can take a limit on their number.
+  bool counts = false;
 };
 
 // What a separable penalty charges for a coefficient of magnitude t >= 0. It is 0 at 0, never

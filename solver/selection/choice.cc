@@ -92,7 +92,16 @@ class Chooser {
     });
   }
 
-  bool Eligible(int index) const { return !std::isnan(curve_.at(index).mean) && !RuledOut(index); }
+  // A size that the fit has no use for gives the model of the size before.
+  bool Spare(int index) const {
+    const std::vector<Solution>& fits = result_.solutions;
+    return index > 0 && fits[index].max_support &&
+           fits[index].support_size == fits[index - 1].support_size;
+  }
+
+  bool Eligible(int index) const {
+    return !std::isnan(curve_.at(index).mean) && !RuledOut(index) && !Spare(index);
+  }
 
   bool Unbounded(int index) const {
     return result_.solutions[index].termination == Termination::kUnbounded;
@@ -168,7 +177,9 @@ class Chooser {
   void WarnOfGridEnd(int best) {
     if (lambdas_ < 2 || Unbounded(best)) return;
     std::string text;
-    if (best == 0) {
+    if (result_.solutions[best].max_support) {
+      text = AtEndOfSizes(best);
+    } else if (best == 0) {
       text =
           result_.solutions[0].lambda >= result_.lambda_ref
               ? "The best lambda is the largest of the grid: no model on it predicts better than "
@@ -179,11 +190,33 @@ class Chooser {
       text =
           "The best lambda is the smallest of the grid, and a smaller one may predict better. "
           "Extend the grid downwards.";
+      if (problem_.max_support) text += " It ends early if the support passes its limit.";
     } else if (best == lambdas_ - 2 && Unbounded(best + 1)) {
       text = "The best lambda is the smallest at which the fit to all rows has a minimum.";
-      if (!problem_.penalty->traits().convex) text += " A penalty such as l1 can go further.";
+      if (!problem_.penalty->traits().convex)
+        text += " A ridge, or a penalty such as l1, can go further.";
     }
     if (!text.empty()) Warn("lambda_at_grid_end", std::move(text));
+  }
+
+  const char* AtEndOfSizes(int best) const {
+    if (best == 0) {
+      return "The best size is 0: no model predicts better than the one without penalized "
+             "features.";
+    }
+    if (best == problem_.max_support) {
+      return "The best size is the largest of the grid, and a larger one may predict better. Raise "
+             "the limit on the support.";
+    }
+    if (best != lambdas_ - 2 || !Unbounded(best + 1)) return "";
+    return "The best size is the largest at which the fit to all rows has a minimum. A ridge can "
+           "go further.";
+  }
+
+  // A place in the grid, in words.
+  std::string Place(int index) const {
+    return result_.solutions[0].max_support ? absl::StrCat("size ", index)
+                                            : absl::StrCat("lambda ", index + 1);
   }
 
   void WarnOfUnboundedFolds() {
@@ -197,12 +230,12 @@ class Chooser {
     }
     if (count == 0) return;
     Warn("separated_folds",
-         absl::StrFormat("In %d of %d folds %s, first at lambda %d (%g). From there on such a fold "
+         absl::StrFormat("In %d of %d folds %s, first at %s. From there on such a fold "
                          "has no minimum, and is scored at the point that showed this.",
                          count, summary_.fold_count,
                          problem_.loss->traits().classifies ? "the classes separate"
                                                             : "coefficients grow without end",
-                         first + 1, result_.solutions[first].lambda));
+                         Place(first)));
   }
 
   void Select(std::optional<int> best) {
@@ -210,6 +243,8 @@ class Chooser {
     result_.selected = 0;
     if (!best) return;
     const int simplest = Simplest(*best);
+    summary_.index_min = best;
+    summary_.index_1se = simplest;
     summary_.lambda_min = result_.solutions[*best].lambda;
     summary_.lambda_1se = result_.solutions[simplest].lambda;
     result_.selected = options_.one_standard_error ? simplest : *best;
@@ -233,8 +268,8 @@ class Chooser {
     const CrossValidation::FoldFailure& first = *std::ranges::min_element(
         summary_.failures, {}, &CrossValidation::FoldFailure::lambda_index);
     const std::string account = absl::StrFormat(
-        "%d of %d folds lack scores, first fold %d at lambda %d: %s", summary_.failures.size(),
-        summary_.fold_count, first.fold, first.lambda_index + 1, first.message);
+        "%d of %d folds lack scores, first fold %d at %s: %s", summary_.failures.size(),
+        summary_.fold_count, first.fold, Place(first.lambda_index), first.message);
     Warn("failed_folds", account);
     Termination cause = folds_[first.fold - 1].termination;
     for (const FoldScores& fold : folds_) {

@@ -25,6 +25,7 @@ double GapAt(const Objective& objective, const DataFit& fit, const Point& point)
     double cap;
     double norm;
     bool penalized;
+    double ridge;
   };
   std::vector<Unit> steep;
   for (const Index& j : g.Steep(point.x, point.gradient, slope)) {
@@ -35,21 +36,20 @@ double GapAt(const Objective& objective, const DataFit& fit, const Point& point)
     double squares = 0;
     for (const Index i : unit) squares += point.x[i] * point.x[i];
     steep.push_back({pull, point.gradient[j] < 0 ? g.terms().upper[j] : -g.terms().lower[j],
-                     std::sqrt(squares), g.Penalizes(j)});
+                     std::sqrt(squares), g.Penalizes(j), pull.weight * curvature + g.Ridge(j)});
   }
 
   double s = 1;
-  for (const auto& [pull, cap, norm, penalized] : steep) {
-    if (s * pull.size > pull.weight * slope && curvature == 0 && penalized && cap == kInfinity) {
+  for (const auto& [pull, cap, norm, penalized, ridge] : steep) {
+    if (s * pull.size > pull.weight * slope && ridge == 0 && penalized && cap == kInfinity) {
       s = pull.weight * slope / pull.size;
     }
   }
   double gap = point.penalty + s * point.gradient.dot(point.x);
   if (s < 1) gap += (1 - s) * (point.smooth + fit.constant() - fit.infimum());
-  for (const auto& [pull, cap, norm, penalized] : steep) {
+  for (const auto& [pull, cap, norm, penalized, ridge] : steep) {
     const double excess = s * pull.size - pull.weight * slope;
     if (excess <= 0) continue;
-    const double ridge = pull.weight * curvature;
     double t = ridge > 0 ? std::min(excess / ridge, cap) : cap;
     // Here the excess is next to nothing, and the minimizer is next to the point.
     if (t == kInfinity) t = 2 * norm;
@@ -65,7 +65,10 @@ std::optional<double> DualityGap(const Objective& objective, const Point& point,
   const Regularizer& g = objective.regularizer();
   const LinearModel* const model = ModelBehind(objective.smooth());
   if (model == nullptr || !g.shaped() || !g.convex()) return std::nullopt;
-  const Subspace free = g.Unpenalized();
+  // The pull on a sparse group is not the slope that a ridge would resist.
+  if (g.terms().ridge > 0 && g.grouped() != nullptr && g.grouped()->sparse()) return std::nullopt;
+  Subspace free = g.Unpenalized();
+  std::erase_if(free, [&](Index j) { return g.Ridge(j) > 0; });
   const double slope = g.Select(free).Distance(Gather(point.x, free), Gather(point.gradient, free));
   const auto noise = [&] {
     const Subspace support = g.Unpinned(point.x);

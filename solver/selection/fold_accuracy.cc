@@ -36,16 +36,17 @@ FoldAccuracy::FoldAccuracy(const Session& session, Measure measure, int folds, H
   if (state_.slack == 0) state_.slack = kFirstSlack;
 }
 
-Solution FoldAccuracy::Step(PathStepper& stepper, double lambda, Predict predict) {
-  if (!relaxes_) return stepper.Step(lambda, CertificateLevel::kNone);
+Solution FoldAccuracy::Step(PathStepper& stepper, const Stage& stage, Predict predict) {
+  if (!relaxes_) return stepper.Step(stage, CertificateLevel::kNone);
   stepper.set_slack(state_.slack);
-  Solution rough = stepper.Step(lambda, CertificateLevel::kNone);
+  Solution rough = stepper.Step(stage, CertificateLevel::kNone);
   const double tolerance = kDefaultTolerance * stepper.null_model().lambda_max;
   // A solution that met the usual tolerance by itself tells nothing, so the next one is measured.
-  const bool due = lambda < kLeastMeasuredRatio * state_.measured_lambda && rough.kkt > tolerance;
+  const bool due =
+      stage.lambda < kLeastMeasuredRatio * state_.measured_lambda && rough.kkt > tolerance;
   if (!due || rough.termination != Termination::kConverged) return rough;
 
-  state_.measured_lambda = lambda;
+  state_.measured_lambda = stage.lambda;
   const Vector predictor = predict(rough);
   stepper.set_slack(std::max(rough.kkt / tolerance / kRefinement, 1.0));
   Solution exact = stepper.Refine(CertificateLevel::kNone);

@@ -28,7 +28,7 @@ class FoldAccuracy {
   const AccuracyState& state() const { return state_; }
 
   // Takes the stepper's next step.
-  Solution Step(PathStepper& stepper, double lambda, Predict predict);
+  Solution Step(PathStepper& stepper, const Stage& stage, Predict predict);
 
  private:
   double RelativeChange(const Loss& loss, const Vector& rough, const Vector& exact);

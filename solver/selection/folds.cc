@@ -149,7 +149,7 @@ bool PoolsAuc(const Problem& problem, const Folds& folds, Measure measure) {
 }
 
 FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
-                     const std::vector<double>& lambdas, Measure measure, int threads,
+                     const std::vector<Stage>& stages, Measure measure, int threads,
                      Journal* journal) {
   Bookmark earlier = journal != nullptr ? journal->Resume(fold) : Bookmark();
   FoldScores result = std::move(earlier.scores);
@@ -186,10 +186,10 @@ FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
   FoldAccuracy accuracy(session, measure, folds.count, held, earlier.accuracy);
   const double null_intercept =
       problem.intercept && measure == Measure::kAuc ? stepper.null_model().point.x.tail<1>()[0] : 0;
-  for (const double lambda : lambdas | std::views::drop(result.scores.size())) {
+  for (const Stage& stage : stages | std::views::drop(result.scores.size())) {
     // A penalty that has gone flat stays so at a smaller lambda, and the fit stays where it is.
     const Solution solution =
-        result.unbounded_from ? Solution() : accuracy.Step(stepper, lambda, predict);
+        result.unbounded_from ? Solution() : accuracy.Step(stepper, stage, predict);
     const bool scored = NoteEnding(problem, solution, result);
     if (!scored && !PathGoesOn(solution.termination)) break;
     AddScores(stepper.loss(), measure, held, scored ? predict(solution) : Vector(), null_intercept,
@@ -198,7 +198,7 @@ FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
       journal->Keep(fold, {stepper.Save(), false, result, accuracy.state()});
     }
   }
-  result.scores.resize(lambdas.size(), kNan);
+  result.scores.resize(stages.size(), kNan);
   if (journal != nullptr && !IsInterruption(result.termination)) {
     journal->Keep(fold, {.complete = true, .scores = result});
   }

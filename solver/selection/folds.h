@@ -1,5 +1,5 @@
 // The steps of a cross-validation. Folds do not depend on each other, and `ScoreFold` needs nothing
-// but the problem, the folds and the lambdas, so it can run anywhere.
+// but the problem, the folds and the stages, so it can run anywhere.
 
 #ifndef SCNPG_SOLVER_SELECTION_FOLDS_H_
 #define SCNPG_SOLVER_SELECTION_FOLDS_H_
@@ -30,7 +30,7 @@ bool PoolsAuc(const Problem& problem, const Folds& folds, Measure measure);
 // Follows the path without one fold's rows, and scores it on them. They are left out by a weight of
 // 0, so the data is not copied, and standardization does not see them. `journal` may be null.
 FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
-                     const std::vector<double>& lambdas, Measure measure, int threads,
+                     const std::vector<Stage>& stages, Measure measure, int threads,
                      Journal* journal);
 
 }  // namespace scnpg

@@ -6,6 +6,7 @@
 #include <unordered_map>
 #include <utility>
 
+#include <numeric>
 #include "solver/method/class_shifts.h"
 #include "solver/predict.h"
 #include "solver/smooth/normal_equations.h"
@@ -57,14 +58,15 @@ void CentreAndScale(const Design::Moments& moments, const Problem& problem,
 std::shared_ptr<const Blocks> BlocksOf(const Problem& problem,
                                        const std::vector<Design::Feature>& features, int outputs,
                                        const Vector& factors) {
-  if (problem.groups.empty()) return nullptr;
+  const std::vector<double> labels = GroupLabels(problem);
+  if (labels.empty()) return nullptr;
   struct Group {
     double features = 0;
     int32_t block = Blocks::kNone;
   };
   std::unordered_map<double, Group> groups;
-  for (const double label : problem.groups) ++groups[label].features;
-  if (groups.size() == problem.groups.size() && outputs == 1 && !problem.penalty->traits().grouped)
+  for (const double label : labels) ++groups[label].features;
+  if (groups.size() == labels.size() && outputs == 1 && !problem.penalty->traits().grouped)
     return nullptr;
   auto blocks = std::make_shared<Blocks>();
   for (Index j = 0; j < factors.size(); ++j) {
@@ -72,7 +74,7 @@ std::shared_ptr<const Blocks> BlocksOf(const Problem& problem,
       blocks->Append(Blocks::kNone, 0);
       continue;
     }
-    Group& group = groups[problem.groups[features[j / outputs].column]];
+    Group& group = groups[labels[features[j / outputs].column]];
     if (group.block == Blocks::kNone) group.block = static_cast<int32_t>(blocks->members.size());
     blocks->Append(group.block, std::sqrt(group.features));
   }
@@ -92,6 +94,7 @@ PenaltyTerms TermsOf(const Problem& problem, const std::vector<Design::Feature>&
     terms.upper[j] =
         intercept ? kInfinity : EntryOr(problem.upper_bounds, column, kInfinity) / scale;
   }
+  terms.ridge = problem.ridge;
   terms.blocks = BlocksOf(problem, features, outputs, terms.factors);
   return terms;
 }
@@ -118,6 +121,14 @@ Design::Feature FeatureAt(const LinearModel* model, Index j) {
 
 int64_t FeatureCount(const Problem& problem) {
   return problem.smooth != nullptr ? problem.smooth->layout().size() : problem.features.columns();
+}
+
+std::vector<double> GroupLabels(const Problem& problem) {
+  const bool limited = problem.max_support && problem.penalty->traits().counts;
+  if (!problem.groups.empty() || !limited || CountOutputs(problem) == 1) return problem.groups;
+  std::vector<double> labels(FeatureCount(problem));
+  std::iota(labels.begin(), labels.end(), 0);
+  return labels;
 }
 
 Objective Formulate(const Problem& problem, const std::vector<double>& weights, ThreadTeam& team) {

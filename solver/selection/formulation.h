@@ -13,9 +13,12 @@
 namespace scnpg {
 
 int64_t FeatureCount(const Problem& problem);
+// The problem's own, unless l0 limits the features of several outputs. Each is then a group.
+std::vector<double> GroupLabels(const Problem& problem);
 
-// The objective of a valid problem with the given row weights (none for all 1), at lambda = 0. With
-// data, it has no coordinate for a feature that cannot enter. `problem` and `team` must outlive it.
+// The objective of a valid problem with the given row weights (none for all 1), at lambda = 0 and
+// without a limit on the support. With data, it has no coordinate for a feature that cannot enter.
+// `problem` and `team` must outlive it.
 Objective Formulate(const Problem& problem, const std::vector<double>& weights, ThreadTeam& team);
 
 // Between that objective's coordinates and the data's own features and units.

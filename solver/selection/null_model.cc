@@ -70,7 +70,8 @@ void SetScales(const Objective& objective, const Point& point, NullModel& null) 
     const std::span<const Index> unit = g.UnitLedBy(j);
     if (unit.empty()) continue;
     const auto [pull, weight] = g.PullOn(unit, point.gradient);
-    const double threshold = g.penalty().Threshold(pull, curved ? Greatest(curvatures, unit) : 1);
+    const double curvature = curved ? Greatest(curvatures, unit) + g.Ridge(j) : 1;
+    const double threshold = g.penalty().Threshold(pull, curvature);
     null.lambda_ref = std::max(null.lambda_ref, threshold / weight);
   }
   const double unit = null.lambda_max / objective.smooth().GreatestSlope(point);

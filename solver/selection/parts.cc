@@ -25,7 +25,7 @@ class PartRunner {
         session_(task.problem, task.options, monitor, PlanFor(task, fits, threads)),
         all_rows_(session_, task.problem.weights, threads) {
     const LambdaGrid* const grid = task.any_grid();
-    if (grid != nullptr) lambdas_ = Lambdas(*grid, task.problem, all_rows_.null_model().lambda_ref);
+    if (grid != nullptr) stages_ = Stages(*grid, task.problem, all_rows_.null_model().lambda_ref);
     if (task.validation != nullptr)
       folds_ = AssignFolds(task.problem, *task.validation, task.options.seed);
     if (grid == nullptr && task.options.restarts == 0) all_rows_.EnableCheckpoints();
@@ -35,27 +35,42 @@ class PartRunner {
 
   PartResult Run(int part) {
     if (task_.validation != nullptr && part > 0) {
-      return ScoreFold(session_, folds_, part, lambdas_, task_.validation->measure, threads_,
+      return ScoreFold(session_, folds_, part, stages_, task_.validation->measure, threads_,
                        task_.journal);
     }
-    Result result =
-        lambdas_.empty() ? SolveFrom(part) : FollowPath(all_rows_, lambdas_, task_.journal);
+    Result result = stages_.empty() ? SolveFrom(part) : FitAllRows(task_.journal);
     result.lambda_max = all_rows_.null_model().lambda_max;
     result.lambda_ref = all_rows_.null_model().lambda_ref;
     result.solve_seconds = interrupt().seconds();
-    // Its matrices make room for those of the next fold.
-    if (!lambdas_.empty()) all_rows_.Restore({});
     return result;
   }
 
+  // Whether only the path on all rows can tell the folds where the grid ends. Part 0 must then have
+  // run before them, or else `FindEndOfGrid`.
+  bool folds_wait() const {
+    return task_.validation != nullptr && task_.problem.max_support && !stages_[0].max_support;
+  }
+  void FindEndOfGrid() {
+    all_rows_.Mute();
+    FitAllRows(nullptr);
+  }
+
  private:
+  Result FitAllRows(Journal* journal) {
+    Result path = FollowPath(task_.problem, all_rows_, stages_, journal);
+    if (folds_wait() && !IsInterruption(path.termination)) stages_.resize(path.solutions.size());
+    // Its matrices make room for those of the next fold.
+    all_rows_.Restore({});
+    return path;
+  }
+
   Result SolveFrom(int start) {
     const Problem& problem = task_.problem;
     const double lambda =
         problem.lambda.value_or(problem.lambda_ratio * all_rows_.null_model().lambda_ref);
     Result result;
-    Solution& solution =
-        result.solutions.emplace_back(all_rows_.TryStart(start, lambda, CertificateLevel::kFull));
+    Solution& solution = result.solutions.emplace_back(
+        all_rows_.TryStart(start, {lambda, problem.max_support}, CertificateLevel::kFull));
     solution.solve_seconds = interrupt().seconds();
     result.termination = solution.termination;
     result.message = solution.message;
@@ -66,7 +81,7 @@ class PartRunner {
   int threads_;
   Session session_;
   PathStepper all_rows_;
-  std::vector<double> lambdas_;
+  std::vector<Stage> stages_;
   Folds folds_;
 };
 
@@ -115,7 +130,8 @@ int CountParts(const SolverTask& task) {
   if (task.validation != nullptr)
     return 1 + AssignFolds(task.problem, *task.validation, /*seed=*/0).count;
   if (task.grid != nullptr) return 1;
-  const bool penalized = task.problem.lambda.value_or(task.problem.lambda_ratio) > 0;
+  const bool penalized =
+      task.problem.lambda.value_or(task.problem.lambda_ratio) > 0 || task.problem.max_support;
   return 1 + CountRestarts(task.problem, task.options, penalized);
 }
 
@@ -128,7 +144,9 @@ int64_t BytesOfAllParts(const SolverTask& task) {
 int64_t BytesOfPart(const SolverTask& task) { return PlanFor(task, 1, ThreadsPerPart(task)).bytes; }
 
 PartResult RunPart(const SolverTask& task, int part, const Monitor& monitor) {
-  return PartRunner(task, 1, task.options.threads, monitor).Run(part);
+  PartRunner runner(task, 1, task.options.threads, monitor);
+  if (part > 0 && runner.folds_wait()) runner.FindEndOfGrid();
+  return runner.Run(part);
 }
 
 std::optional<MergedParts> MergeParts(const SolverTask& task, std::vector<PartResult> parts) {
@@ -143,6 +161,7 @@ Result RunAllParts(const SolverTask& task, const Monitor& monitor) {
   PartRunner runner(task, PartsAtOnce(task), ThreadsPerPart(task), monitor);
   ThreadTeam team(PartsAtOnce(task));
   std::atomic<int> next = 0;
+  if (runner.folds_wait()) parts[next++] = runner.Run(0);
   team.Run(team.size(), [&](int /*thread*/) {
     for (int part = next++; part < std::ssize(parts); part = next++) {
       parts[part] = runner.Run(part);

@@ -1,8 +1,5 @@
 #include "solver/selection/path.h"
 
-#include <algorithm>
-#include <cmath>
-#include <functional>
 #include <utility>
 
 #include "absl/strings/str_format.h"
@@ -21,11 +18,26 @@ bool Extend(Result& path, Solution next, size_t count) {
                            path.termination == Termination::kConverged;
   if (first_fault || !usable) {
     path.termination = solution.termination;
-    path.message =
-        absl::StrFormat("%s lambda %d of %d (%g): %s", usable ? "At" : "The path ends at",
-                        path.solutions.size(), count, solution.lambda, solution.message);
+    path.message = absl::StrFormat(
+        "%s %s: %s", usable ? "At" : "The path ends at",
+        solution.max_support ? absl::StrFormat("size %d", *solution.max_support)
+                             : absl::StrFormat("lambda %d of %d (%g)", path.solutions.size(), count,
+                                               solution.lambda),
+        solution.message);
   }
   return usable && path.solutions.size() < count;
+}
+
+void WarnOfFirstSupport(const Problem& problem, Result& path) {
+  path.warnings.push_back(
+      {"support_above_limit",
+       absl::StrFormat("The first lambda already selects more than the limit of %d, and the grid "
+                       "ends there. Begin it higher, or raise the limit.",
+                       *problem.max_support)});
+}
+
+void Complete(int steps, Journal& journal) {
+  journal.Keep(0, {.stepper = {.steps = steps}, .complete = true});
 }
 
 // Hands the journal the newest solution, whose coefficients the path then lets go of.
@@ -34,7 +46,7 @@ void Record(Solution& solution, const PathStepper& stepper, bool goes_on, Journa
   solution.coefficients = {};
   if (IsInterruption(solution.termination)) return;
   if (!goes_on) {
-    journal.Keep(0, {.stepper = {.steps = stepper.steps()}, .complete = true});
+    Complete(stepper.steps(), journal);
   } else if (journal.WantsBookmark(0)) {
     journal.Keep(0, {.stepper = stepper.Save()});
   }
@@ -42,40 +54,35 @@ void Record(Solution& solution, const PathStepper& stepper, bool goes_on, Journa
 
 }  // namespace
 
-bool SizesAreGrid(const Problem& problem, const LambdaGrid& grid) {
-  return problem.max_support && problem.penalty->traits().name == "l0" && grid.lambdas.empty() &&
-         !grid.count && !grid.min_ratio;
-}
-
-std::vector<double> Lambdas(const LambdaGrid& grid, const Problem& problem, double lambda_ref) {
-  std::vector<double> lambdas = grid.lambdas;
-  std::ranges::sort(lambdas, std::greater());
-  if (!lambdas.empty()) return lambdas;
-
-  const bool wide =
-      problem.smooth == nullptr && problem.features.columns() > problem.features.rows();
-  const double min_ratio = grid.min_ratio.value_or(wide ? 1e-2 : 1e-4);
-  // If the null model fits perfectly, every lambda has the same answer.
-  const int count = lambda_ref > 0 ? grid.count.value_or(100) : 1;
-  for (int k = 0; k < count; ++k) {
-    lambdas.push_back(lambda_ref * std::pow(min_ratio, k / std::max(count - 1.0, 1.0)));
-  }
-  return lambdas;
-}
-
-Result FollowPath(PathStepper& stepper, const std::vector<double>& lambdas, Journal* journal) {
+Result FollowPath(const Problem& problem, PathStepper& stepper, const std::vector<Stage>& stages,
+                  Journal* journal) {
   Result path;
   bool goes_on = true;
   if (journal != nullptr) {
-    stepper.Restore(journal->Resume(0).stepper);
+    const Bookmark bookmark = journal->Resume(0);
+    stepper.Restore(bookmark.stepper);
     for (Solution& earlier : journal->EarlierSolutions()) {
-      goes_on = Extend(path, std::move(earlier), lambdas.size());
+      goes_on = Extend(path, std::move(earlier), stages.size());
     }
+    if (bookmark.complete) goes_on = false;
   }
   while (goes_on) {
-    const double lambda = lambdas[path.solutions.size()];
-    goes_on = Extend(path, stepper.Step(lambda, CertificateLevel::kCheap), lambdas.size());
+    Solution solution = stepper.Step(stages[path.solutions.size()], CertificateLevel::kCheap);
+    // An interrupted solve must still be seen to be one, and a result needs a solution.
+    const bool beyond =
+        !IsInterruption(solution.termination) && PassesLimit(problem, solution.coefficients);
+    if (beyond && !path.solutions.empty()) {
+      if (journal != nullptr) Complete(static_cast<int>(path.solutions.size()), *journal);
+      break;
+    }
+    if (beyond) WarnOfFirstSupport(problem, path);
+    goes_on = Extend(path, std::move(solution), stages.size()) && !beyond;
     if (journal != nullptr) Record(path.solutions.back(), stepper, goes_on, *journal);
+  }
+  if (path.termination == Termination::kConverged && path.solutions.size() < stages.size()) {
+    path.message = absl::StrFormat(
+        "The path ends after lambda %d of %d, where the support reaches its limit of %d.",
+        path.solutions.size(), stages.size(), problem.max_support.value_or(0));
   }
   return path;
 }

@@ -3,20 +3,14 @@
 
 #include <vector>
 
-#include "scnpg/solver/options.h"
 #include "scnpg/solver/problem.h"
 #include "scnpg/solver/result.h"
+#include "solver/selection/grid.h"
 
 namespace scnpg {
 
 class Journal;
 class PathStepper;
-
-// Whether the path runs through the sizes of the support, from 0 up, in place of lambdas.
-bool SizesAreGrid(const Problem& problem, const LambdaGrid& grid);
-
-// The lambdas of a valid grid, largest first.
-std::vector<double> Lambdas(const LambdaGrid& grid, const Problem& problem, double lambda_ref);
 
 // A path goes on past a lambda that ran into the iteration limit or stalled, and ends at any other
 // that did not converge.
@@ -25,8 +19,10 @@ inline bool PathGoesOn(Termination termination) {
          termination == Termination::kStalled;
 }
 
-// Solves at each lambda in turn. `journal` may be null.
-Result FollowPath(PathStepper& stepper, const std::vector<double>& lambdas, Journal* journal);
+// Solves at each stage in turn, until the support would pass the problem's limit. `journal` may be
+// null.
+Result FollowPath(const Problem& problem, PathStepper& stepper, const std::vector<Stage>& stages,
+                  Journal* journal);
 
 }  // namespace scnpg
 

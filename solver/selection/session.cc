@@ -12,8 +12,10 @@ Session::Session(const Problem& problem, const Options& options, const Monitor& 
       monitor_(&monitor),
       options_(ApplyPreset(problem, options)),
       interrupt_(monitor.stop, options_.stop.time_limit_seconds.value_or(kInfinity)),
-      plan_(plan) {
+      plan_(plan),
+      lookalikes_(problem.features) {
   ApplySimdLimit();
+  plan_.settings.lookalikes = &lookalikes_;
   if (plan.sketch) plan_.settings.sketch = &sketch_.emplace(problem.features);
 }
 

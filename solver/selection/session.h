@@ -8,6 +8,7 @@
 #include "scnpg/solver/solve.h"
 #include "solver/base/interrupt.h"
 #include "solver/matrix/gram_store.h"
+#include "solver/matrix/lookalikes.h"
 #include "solver/matrix/sketch.h"
 #include "solver/selection/task_plan.h"
 
@@ -40,6 +41,7 @@ class Session {
   Interrupt interrupt_;
   TaskPlan plan_;
   std::optional<Sketch> sketch_;
+  Lookalikes lookalikes_;
   std::optional<GramStore> gram_store_;
   std::mutex mutex_;
   int64_t iterations_ = 0;  // Guarded by `mutex_`.

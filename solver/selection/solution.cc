@@ -88,7 +88,8 @@ Solution MakeSolution(const Problem& problem, const FinishedDescent& descent,
   solution.termination = descent.summary.termination;
   solution.message = descent.summary.message;
   solution.iterations = descent.summary.iterations;
-  solution.lambda = objective.regularizer().lambda();
+  solution.lambda = objective.regularizer().nominal_lambda();
+  solution.max_support = objective.regularizer().terms().max_support;
   solution.objective = objective.Value(descent.point);
   solution.kkt = objective.Kkt(descent.point);
   solution.coefficients = ToCoefficients(problem, objective, descent.point.x);

@@ -19,6 +19,7 @@ namespace {
 constexpr double kStartTolerance = 1e-6;
 constexpr int64_t kStartIterations = 200;
 constexpr int kMostStages = 20;
+constexpr int kGradualStagesPerHalving = 2;
 
 Point Reweighed(Point point, const Objective& objective) {
   point.penalty = objective.regularizer().Value(point.x);
@@ -38,11 +39,34 @@ Point RandomPoint(const Objective& objective, Random random) {
 // Halving lambda from lambda_ref lets the strongest settle before the others enter, at little cost.
 Point Starts::Default(Method method) const {
   const Regularizer& g = objective_->regularizer();
-  if (g.lambda() == 0 || g.convex()) return From(ZeroStart{});
-  if (g.traits().starts_from_lasso) return From(LassoStart{});
-  if (method != Method::kAuto || !g.traits().separable) return From(ZeroStart{});
-  const double halvings = std::ceil(std::log2(null_->lambda_ref / g.lambda()));
-  return Continuation(static_cast<int>(std::clamp<double>(halvings, 1, kMostStages)), 1);
+  if (g.convex()) return From(ZeroStart{});
+  if (g.traits().starts_from_lasso && !g.terms().max_support) return From(LassoStart{});
+  if (!g.traits().separable) return From(ZeroStart{});
+  Point point = Continuation(Halvings(), 1);
+  if (method == Method::kAuto) return point;
+  // A proximal-gradient step to the last lambda would let in every feature that it can, and most
+  // would stay. So the other methods set out from where `auto` stands after its first iterations.
+  Advance(*objective_, 1, point);
+  return point;
+}
+
+Point Starts::Gradual() const { return Continuation(kGradualStagesPerHalving * Halvings(), 1); }
+
+int Starts::Halvings() const {
+  const Regularizer& g = objective_->regularizer();
+  const std::optional<Index> limit = g.terms().max_support;
+  const double ratio =
+      limit ? 2 * (1 + static_cast<double>(*limit)) : null_->lambda_ref / g.lambda();
+  return static_cast<int>(std::clamp<double>(std::ceil(std::log2(ratio)), 1, kMostStages));
+}
+
+void Starts::Advance(const Objective& objective, int64_t iterations, Point& point) const {
+  const StopCriteria criteria{.kkt = kStartTolerance * null_->lambda_max,
+                              .max_iterations = iterations};
+  ResidualNorm norm(objective, null_->unit);
+  Descend(objective, norm, *MakeAutoMethod(objective, norm, *interrupt_, settings_), criteria,
+          *interrupt_, {}, point);
+  objective_->Differentiate(point);
 }
 
 Point Starts::From(const Start& start) const {
@@ -51,7 +75,7 @@ Point Starts::From(const Start& start) const {
     return Lasso(lasso->lambda.value_or(MatchingLassoLambda()), g.terms().factors);
   }
   if (std::holds_alternative<RandomStart>(start)) {
-    return RandomPoint(*objective_, Random(seed_, Random::Use::kStart));
+    return WithinLimit(RandomPoint(*objective_, Random(seed_, Random::Use::kStart)));
   }
   if (const auto* given = std::get_if<PointStart>(&start)) {
     Point point;
@@ -64,7 +88,7 @@ Point Starts::From(const Start& start) const {
     const LinearModel* const model = AsRowwiseModel(objective_->smooth());
     if (!given->intercept && model != nullptr) FitIntercept(*model, point);
     objective_->Differentiate(point);
-    return point;
+    return WithinLimit(std::move(point));
   }
   return Reweighed(null_->point, *objective_);
 }
@@ -72,7 +96,7 @@ Point Starts::From(const Start& start) const {
 Point Starts::Restart(int number) const {
   // From 0 every lasso would end in the same basin of a nonconvex h.
   if (!objective_->smooth().convex()) {
-    return RandomPoint(*objective_, Random(seed_, Random::Use::kRestart, number));
+    return WithinLimit(RandomPoint(*objective_, Random(seed_, Random::Use::kRestart, number)));
   }
   if (number == 1) return From(LassoStart{});
   return number == 2 ? Continuation(kMostStages, kStartIterations) : SeededLasso(number);
@@ -88,7 +112,17 @@ double Starts::MatchingLassoLambda() const {
     const auto [pull, weight] = g.PullOn(unit, null_->point.gradient);
     if (weight > 0) lasso_ref = std::max(lasso_ref, pull / weight);
   }
-  return std::max(g.penalty().LassoRatio(ratio), 1e-6) * lasso_ref;
+  // Under a limit, lambda is most often 0 and says nothing of the support's size.
+  const double least = g.terms().max_support ? 0.05 : 1e-6;
+  return std::max(g.penalty().LassoRatio(ratio), least) * lasso_ref;
+}
+
+// The largest coefficients stay.
+Point Starts::WithinLimit(Point point) const {
+  const Regularizer& g = objective_->regularizer();
+  if (g.Vacancies(point.x) >= 0) return point;
+  g.Prox(0, point.x);
+  return objective_->At(std::move(point.x));
 }
 
 Point Starts::Lasso(double lambda, Vector factors) const {
@@ -96,13 +130,8 @@ Point Starts::Lasso(double lambda, Vector factors) const {
   const Objective lasso = objective_->With(
       {L1Penalty(), {lambda, std::move(factors), terms.lower, terms.upper, terms.blocks}});
   Point point = Reweighed(null_->point, lasso);
-  const StopCriteria criteria{.kkt = kStartTolerance * null_->lambda_max,
-                              .max_iterations = kStartIterations};
-  ResidualNorm norm(lasso, null_->unit);
-  Descend(lasso, norm, *MakeAutoMethod(lasso, norm, *interrupt_, settings_), criteria, *interrupt_,
-          {}, point);
-  objective_->Differentiate(point);
-  return Reweighed(std::move(point), *objective_);
+  Advance(lasso, kStartIterations, point);
+  return WithinLimit(Reweighed(std::move(point), *objective_));
 }
 
 Point Starts::Continuation(int stages, int64_t iterations) const {
@@ -114,9 +143,16 @@ Point Starts::Continuation(int stages, int64_t iterations) const {
   ResidualNorm norm(stage, null_->unit);
   const auto method = MakeAutoMethod(stage, norm, *interrupt_, settings_);
   const StopCriteria criteria{.kkt = kStartTolerance * null_->lambda_max,
-                              .max_iterations = iterations};
+                              .max_iterations = iterations,
+                              .leaves_saddles = false};
   for (int k = 1; k < stages && !interrupt_->requested(); ++k) {
-    stage.set_lambda(null_->lambda_ref * std::pow(lambda / null_->lambda_ref, 1.0 * k / stages));
+    const double share = 1.0 * k / stages;
+    if (const std::optional<Index> limit = objective_->regularizer().terms().max_support) {
+      const auto size = static_cast<double>(std::min(*limit, objective_->size()));
+      stage.set_max_support(static_cast<Index>(std::pow(size, share)));
+    } else {
+      stage.set_lambda(null_->lambda_ref * std::pow(lambda / null_->lambda_ref, share));
+    }
     point = Reweighed(std::move(point), stage);
     Descend(stage, norm, *method, criteria, *interrupt_, {}, point);
   }

@@ -24,6 +24,8 @@ class Starts {
         settings_(settings) {}
 
   Point Default(Method method) const;
+  // A continuation in smaller steps than the default one takes.
+  Point Gradual() const;
   Point From(const Start& start) const;
 
   // The further starts for a nonconvex penalty, counted from 1: the lasso, then continuation along
@@ -32,9 +34,15 @@ class Starts {
   Point Restart(int number) const;
 
  private:
+  // How often lambda_ref must be halved to reach lambda, or a size of 1 doubled to reach the limit.
+  int Halvings() const;
   double MatchingLassoLambda() const;
   Point Lasso(double lambda, Vector factors) const;
-  // Steps down a geometric grid of lambdas, with at most `iterations` at each but the last.
+  // By at most so many iterations of `auto`, on a form of the objective with the same h.
+  void Advance(const Objective& objective, int64_t iterations, Point& point) const;
+  Point WithinLimit(Point point) const;
+  // Steps down a geometric grid of lambdas, or under a limit on the support up one of sizes, with
+  // at most `iterations` at each but the last.
   Point Continuation(int stages, int64_t iterations) const;
   Point SeededLasso(int number) const;
 

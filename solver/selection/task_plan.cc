@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "solver/matrix/lookalikes.h"
+#include "solver/search/candidates.h"
+
 namespace scnpg {
 namespace {
 
@@ -34,6 +37,9 @@ constexpr Index kLargestClassMatrix = 8000;
 
 // A formed matrix has a factor, and each has room to grow.
 constexpr int64_t kCopiesOfMatrix = 5;
+// A path and its fresh start each have a tableau with room to grow, and new columns pass through
+// two more matrices.
+constexpr int64_t kCopiesOfTableau = 8;
 constexpr int64_t kBytesPerNumber = sizeof(double);
 constexpr int64_t kBytesPerCopiedEntry = sizeof(double) + sizeof(int32_t);
 
@@ -69,6 +75,11 @@ int64_t BytesOf(const TaskPlan& plan, const TaskWorkload& work) {
                          (kCopiesOfMatrix + work.threads - 1) * matrix) +
       kBytesPerCopiedEntry * plan.settings.largest_copy;
   int64_t shared = 0;
+  if (work.searches) {
+    const int64_t width = std::min(kLargestNeighbourhood, work.outputs * (a.columns() + 1));
+    each += kBytesPerNumber * kCopiesOfTableau * width * width;
+    shared += int64_t{sizeof(Lookalikes::Signature)} * a.columns();
+  }
   if (plan.normal_equations) {
     shared += kBytesPerNumber * a.columns() * a.columns();
     each += a.size_bytes() / a.rows() * work.held_out_rows;

@@ -36,6 +36,7 @@ struct TaskWorkload {
   // Its loss couples rows or outputs, and its penalty has groups.
   bool coupled = false;
   bool grouped = false;
+  bool searches = false;
 };
 
 // How to spend memory and work once, to save them at every lambda and in every fold.

@@ -6,6 +6,8 @@
 #include "solver/loss/loss.h"
 #include "solver/predict.h"
 #include "solver/selection/folds.h"
+#include "solver/selection/formulation.h"
+#include "solver/selection/grid.h"
 #include "solver/selection/path.h"
 #include "solver/selection/presets.h"
 #include "solver/smooth/quadratic.h"
@@ -28,10 +30,11 @@ TaskPlan PlanFor(const SolverTask& task, int fits, int threads) {
   TaskWorkload work{.features = FeaturesOf(problem), .fits = fits, .threads = threads};
   work.working_sets =
       options.method == Method::kAuto && problem.smooth == nullptr && !penalty.custom;
+  work.searches = options.search && options.method == Method::kAuto && !penalty.convex;
   work.outputs = CountOutputs(problem);
   work.coupled = problem.smooth == nullptr &&
                  (problem.loss->traits().output_per_class || problem.loss->traits().survival);
-  work.grouped = !problem.groups.empty();
+  work.grouped = !GroupLabels(problem).empty();
   // At a tolerance of 0 the rounding errors of the data themselves are asked for.
   work.least_squares = work.working_sets && problem.loss->traits().quadratic && work.outputs == 1 &&
                        !options.start && options.restarts == 0 && options.stop.tolerance != 0;

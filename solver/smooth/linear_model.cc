@@ -215,11 +215,13 @@ std::optional<std::string> LinearModel::UnboundedAt(const Point& point,
   if (fit_->FallsForEver(RowsAt(point).predictor) && g.FlatAlongRay(point.x)) {
     if (fit_->traits().survival) {
       return "The features put every event ahead of all rows that outlive it, and the penalty does "
-             "not grow with their coefficients, so there is no minimum. Use a larger lambda or a "
+             "not grow with their coefficients, so there is no minimum. Use a ridge, fewer "
+             "features, or a "
              "penalty such as l1.";
     }
     return "The classes are separable, and the penalty does not grow with the coefficients that "
-           "separate them, so there is no minimum. Use a larger lambda or a penalty such as l1.";
+           "separate them, so there is no minimum. Use a ridge, fewer features, or a penalty such "
+           "as l1.";
   }
   if (FollowsOutlierOutOfReach(point, g)) {
     return "The coefficients grow to fit a response that lies over 1e13 times delta away, where "

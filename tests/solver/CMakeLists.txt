@@ -16,8 +16,10 @@ scnpg_add_test(solver_test
     plan_test.cc
     quadratic_test.cc
     reference.cc
+    search_test.cc
     selection_test.cc
     stationarity_test.cc
+    support_limit_test.cc
     theory_test.cc
     warnings_test.cc
   LIBRARIES scnpg::solver Eigen3::Eigen hwy::hwy)

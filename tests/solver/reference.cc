@@ -139,6 +139,46 @@ Problem RandomProblem(const LossCase& loss, const DenseMatrix& a, uint64_t seed)
   return problem;
 }
 
+DenseMatrix CorrelatedMatrix(Index rows, Index columns, double correlation, uint64_t seed) {
+  DenseMatrix a = RandomMatrix(rows, columns, seed);
+  for (Index j = 1; j < columns; ++j) {
+    a.col(j) = correlation * a.col(j - 1) + std::sqrt(1 - correlation * correlation) * a.col(j);
+  }
+  return a;
+}
+
+namespace {
+
+// `gram` is that of the columns and the response, less what `size` groups before `from` explain.
+// NOLINTNEXTLINE(misc-no-recursion)
+void TrySupports(const DenseMatrix& gram, Index from, Index width, size_t size,
+                 std::vector<double>& least) {
+  const Index last = gram.rows() - 1;
+  least[size] = std::min(least[size], gram(last, last));
+  for (Index first = from; first < last; first += width) {
+    DenseMatrix rest = gram;
+    for (Index j = first; j < first + width; ++j) {
+      const Vector column = rest.col(j);
+      rest -= column * column.transpose() / column[j];
+    }
+    TrySupports(rest, first + width, width, size + 1, least);
+  }
+}
+
+}  // namespace
+
+std::vector<double> LeastLosses(const Problem& problem, Index width) {
+  const Index columns = problem.features.columns();
+  DenseMatrix data(problem.features.rows(), columns + 1);
+  data << ToDense(problem.features), AsVector(problem.response);
+  data = (data.rowwise() - data.colwise().mean()).eval();
+  DenseMatrix gram = data.transpose() * data / (2.0 * static_cast<double>(data.rows()));
+  gram.diagonal().head(columns).array() += problem.ridge / 2;
+  std::vector<double> least(columns / width + 1, kInfinity);
+  TrySupports(gram, 0, width, 0, least);
+  return least;
+}
+
 Problem SmallTable() {
   Problem problem;
   problem.features = ToMatrix(Vector::LinSpaced(5, 1, 5));

@@ -48,6 +48,12 @@ std::vector<double> ToList(const Vector& v);
 // A noisy response to the first few features, of the kind that the loss fits.
 Problem RandomProblem(const LossCase& loss, const DenseMatrix& a, uint64_t seed);
 
+// Standard normal columns, each with the given correlation to the one before.
+DenseMatrix CorrelatedMatrix(Index rows, Index columns, double correlation, uint64_t seed);
+// The least mean loss of least squares with an intercept, for each number of groups of `width`
+// neighbouring columns, by trying all supports.
+std::vector<double> LeastLosses(const Problem& problem, Index width = 1);
+
 // x = (1, 2, 3, 4, 5) and y = (2, 3, 4, 5, 7). Under l1 at lambda = 0.1 its slope is 1.15 and its
 // intercept 0.75, and lambda_max is 2.4.
 Problem SmallTable();

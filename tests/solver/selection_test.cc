@@ -70,13 +70,13 @@ TEST(PathStepper, GoesOnFromASavedStateAsItWouldHave) {
   const Monitor monitor{[&](const Iteration& i) { log.push_back(i); }, {}};
   Session session(problem, {}, monitor);
   PathStepper first(session, {}, 1);
-  for (const double lambda : {0.4, 0.2, 0.1}) first.Step(lambda, CertificateLevel::kNone);
+  for (const double lambda : {0.4, 0.2, 0.1}) first.Step({lambda}, CertificateLevel::kNone);
   PathStepper second(session, {}, 1);
   second.Restore(first.Save());
   EXPECT_EQ(second.point().x, first.point().x);
 
-  const Solution expected = first.Step(0.09, CertificateLevel::kNone);
-  const Solution resumed = second.Step(0.09, CertificateLevel::kNone);
+  const Solution expected = first.Step({0.09}, CertificateLevel::kNone);
+  const Solution resumed = second.Step({0.09}, CertificateLevel::kNone);
   EXPECT_LT((Dense(resumed, problem) - Dense(expected, problem)).norm(), 1e-8);
   EXPECT_EQ(log.back().lambda_index, 3);
 }

@@ -5,6 +5,7 @@
 
 namespace scnpg {
 
+class Lookalikes;
 class Sketch;
 
 // A matrix of this size and its factor take 144 MB, and half a second to factor. Beyond it,
@@ -20,8 +21,9 @@ struct AutoSettings {
   // It copies no columns that have more entries than this. A copy saves the overhead of
   // short columns or half of the bytes, which no longer matters once it outgrows every cache.
   Index largest_copy = 4'000'000;
-  // Of the data, or null. It must outlive the method.
+  // Both are of the data, or null. They must outlive the method.
   const Sketch* sketch = nullptr;
+  const Lookalikes* lookalikes = nullptr;
 };
 
 }  // namespace scnpg

@@ -43,7 +43,7 @@ class NormalEquationsMethod final : public Minimizer {
   Traits traits() const override { return kManyStepTraits; }
 
   void Begin(Point& start) override {
-    centred_.set_lambda(objective_->regularizer().lambda());
+    centred_.KeepUpWith(*objective_);
     forecast_.Begin(*objective_, start);
   }
 

@@ -115,7 +115,7 @@ bool SuitsRidgeMethod(const Objective& objective, const LinearModel& model,
       design.rows() <= std::min(settings.largest_matrix, kRowsPerSolve * settings.solves) &&
       design.sparse_entries() <= design.dense_entries();
   return affordable && features > design.rows() && model.rowwise() &&
-         model.fit().traits().quadratic && g.coordinatewise() && g.HasRidge() &&
+         model.fit().traits().quadratic && g.coordinatewise() && g.HasRidge() && terms.ridge == 0 &&
          g.Linearize({}).SlopeAtZero() == 0 && (terms.factors.head(features).array() > 0).all() &&
          (terms.lower.array() == -kInfinity && terms.upper.array() == kInfinity).all();
 }

@@ -2,6 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <span>
+#include <utility>
+#include <vector>
 
 namespace scnpg {
 namespace {
@@ -28,15 +32,16 @@ class Sweeper {
         point_(point) {}
 
   SweepSummary Run(const Subspace& coordinates) {
-    const Blocks* const blocks = terms_.blocks.get();
-    for (const Index j : coordinates) {
+    Subspace waiting;
+    for (const Index& j : coordinates) {
       if (!(point_.quadratic > kDeepestModel)) break;
-      if (blocks == nullptr || blocks->of[j] == Blocks::kNone) {
-        MinimizeCoordinate(j);
-      } else if (blocks->members[blocks->of[j]][0] == j) {
-        LowerBlock(blocks->of[j]);
+      if (terms_.max_support && terms_.factors[j] > 0 && IsZero(g_.UnitLedBy(j))) {
+        waiting.push_back(j);
+      } else {
+        Lower(j);
       }
     }
+    if (!waiting.empty()) FillVacancies(waiting);
     summary_.residual = std::sqrt(summary_.residual);
     return summary_;
   }
@@ -44,16 +49,49 @@ class Sweeper {
  private:
   double Slope(Index j) const { return request_.centre.gradient[j] + hessian_.Product(j); }
 
+  bool IsZero(std::span<const Index> unit) const {
+    return std::ranges::all_of(unit, [&](Index i) { return point_.x[i] == 0; });
+  }
+
+  void Lower(Index j) {
+    const Blocks* const blocks = terms_.blocks.get();
+    if (blocks == nullptr || blocks->of[j] == Blocks::kNone) {
+      MinimizeCoordinate(j);
+    } else if (blocks->members[blocks->of[j]][0] == j) {
+      LowerBlock(blocks->of[j]);
+    }
+  }
+
+  // Under a limit on the support, the units that promise the most get the places that are free.
+  void FillVacancies(const Subspace& waiting) {
+    Index vacancies = g_.Vacancies(point_.x);
+    if (vacancies <= 0) return;
+    std::vector<std::pair<double, Index>> gains;
+    for (const Index& j : waiting) {
+      double gain = 0;
+      for (const Index i : g_.UnitLedBy(j)) {
+        gain += std::pow(g_.FeasibleSlope(i, Slope(i)), 2) / (diagonal_[i] + terms_.ridge);
+      }
+      if (gain > 0) gains.emplace_back(gain, j);
+    }
+    std::ranges::sort(gains, std::greater());
+    for (const auto& [gain, j] : gains) {
+      Lower(j);
+      if (!IsZero(g_.UnitLedBy(j)) && --vacancies == 0) return;
+    }
+  }
+
   void MinimizeCoordinate(Index j) {
     double& x = point_.x[j];
     const double slope = Slope(j);
-    const double step = 1 / diagonal_[j];
+    const double ridge = g_.Ridge(j);
+    const double step = 1 / (diagonal_[j] + ridge);
     const double target =
-        x - step * (slope + (surrogate_.tilt.size() > 0 ? surrogate_.tilt[j] : 0));
+        x - step * (slope + ridge * x + (surrogate_.tilt.size() > 0 ? surrogate_.tilt[j] : 0));
     const double next =
         ProxCoordinate(*surrogate_.shape, surrogate_.lambda, terms_, j, step, target);
     const double move = next - x;
-    const double violation = request_.weights[j] * diagonal_[j] * move;
+    const double violation = request_.weights[j] * (diagonal_[j] + ridge) * move;
     if (x == 0 && std::abs(violation) <= least_entering_ &&
         request_.weights[j] * (std::abs(slope) - terms_.factors[j] * kink_) <= least_entering_) {
       return;
@@ -76,10 +114,11 @@ class Sweeper {
     const double weight = Greatest(request_.weights, members);
     double curvature = Greatest(diagonal_, members);
     for (int tries = 0; tries < kMostTries; ++tries) {
-      to_ = from_ - slopes_ / curvature;
-      g_.grouped()->ProxBlock(terms_, block, 1 / curvature, to_);
+      const double ridged = curvature + terms_.ridge;
+      to_ = from_ - (slopes_ + terms_.ridge * from_) / ridged;
+      g_.grouped()->ProxBlock(terms_, block, 1 / ridged, to_);
       const double squares = (to_ - from_).squaredNorm();
-      const double violation = weight * curvature * std::sqrt(squares);
+      const double violation = weight * ridged * std::sqrt(squares);
       if (squares == 0 || (violation <= least_entering_ && from_.isZero(0) &&
                            weight * Excess(block) <= least_entering_))
         break;

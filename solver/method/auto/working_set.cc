@@ -46,7 +46,7 @@ WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
   // A ridge alone holds nothing at 0.
   const bool pure_ridge = g.HasRidge() && kink == 0;
   if (traps && (curvatures_.size() == 0 || !model_->fit().traits().quadratic)) {
-    curvatures_ = model_->CoordinateCurvatures(point);
+    curvatures_ = model_->CoordinateCurvatures(point).array() + g.terms().ridge;
   }
 
   Survey survey{.entry_score = traps ? g.lambda() : kink};
@@ -112,7 +112,7 @@ WorkingSet::Change WorkingSet::Update(const Point& point, bool close) {
                        [&](Index j) { return places_[j] < 0; });
   Change change{Dismiss(wanted, std::ssize(newcomers)), survey.entering, crowded_out};
   if (restricted_ && newcomers.empty() && members_.size() == change.places.size()) {
-    restricted_->set_lambda(full_->regularizer().lambda());
+    restricted_->KeepUpWith(*full_);
     return change;
   }
   Admit(newcomers);

@@ -81,16 +81,17 @@ ModelAnswer WorkingSetModels::Solve(const ModelRequest& request) {
 Workload WorkingSetModels::Survey(const ModelRequest& request, const Design& design) const {
   const Regularizer& g = request.objective.regularizer();
   const LinearModel& model = ModelOf(request);
-  Workload work{.design = design,
-                .support = std::ssize(Nonzeros(request.centre.x)),
-                .quadratic = quadratic_,
-                .ridge = g.HasRidge() && g.coordinatewise() && model.rowwise(),
-                .curved_rows = weights_.curved_rows(),
-                .solves_left = solves_left_,
-                .last_system = last_,
-                .kept_columns = gram_.size(),
-                .kept_thinning = gram_.thinning(),
-                .kept_models = models_since_build_};
+  Workload work{
+      .design = design,
+      .support = std::ssize(Nonzeros(request.centre.x)),
+      .quadratic = quadratic_,
+      .ridge = g.HasRidge() && g.terms().ridge == 0 && g.coordinatewise() && model.rowwise(),
+      .curved_rows = weights_.curved_rows(),
+      .solves_left = solves_left_,
+      .last_system = last_,
+      .kept_columns = gram_.size(),
+      .kept_thinning = gram_.thinning(),
+      .kept_models = models_since_build_};
   work.classes = model.fit().traits().output_per_class;
   work.grouped = g.grouped() != nullptr;
   if (work.grouped || !model.rowwise()) {

@@ -1,0 +1,125 @@
+#include <cmath>
+
+#include <utility>
+#include "solver/search/moves.h"
+#include "solver/search/partner_scan.h"
+
+namespace scnpg {
+namespace {
+
+using Eigen::ArrayXd;
+
+class CoordinatePrices {
+ public:
+  explicit CoordinatePrices(const MoveRequest& request)
+      : request_(request),
+        t_(request.tableau.entries()),
+        terms_(request.g.terms()),
+        x_(request.at.x),
+        slopes_(request.at.slopes),
+        penalty_(request.g.Linearize(x_)),
+        curvatures_(t_.diagonal()),
+        rises_((terms_.upper.array() > 0).cast<double>()),
+        falls_((terms_.lower.array() < 0).cast<double>()) {}
+
+  Move Cheapest() && {
+    const Subspace members = Where(x_.size(), [&](Index i) { return x_[i] != 0 && Movable(i); });
+    SetTolls(members);
+    if (request_.g.Vacancies(x_) > 0) {
+      for (Index j = 0; j < x_.size(); ++j) {
+        if (tolls_[j] < kInfinity) ConsiderEntry(Move::kNone, 0, j, slopes_[j], curvatures_[j]);
+      }
+    }
+    for (const Index i : members) ConsiderLeaving(i);
+    return std::move(best_);
+  }
+
+ private:
+  bool Movable(Index j) const { return terms_.factors[j] > 0 && !request_.barred[j]; }
+
+  // Only one partner of each member is priced in full. It is chosen by its gain in h, less a toll
+  // that stands in for its penalty: that of a coefficient of a usual size.
+  void SetTolls(const Subspace& members) {
+    const double usual = members.empty() ? 0 : Gather(x_, members).cwiseAbs().mean();
+    tolls_ = penalty_.shape->Value(usual, penalty_.lambda) * terms_.factors;
+    toll_doubt_ = request_.g.traits().counts ? 0 : tolls_.maxCoeff();
+    tolls_ += request_.fees.array();
+    for (Index j = 0; j < x_.size(); ++j) {
+      if (x_[j] != 0 || !Movable(j)) tolls_[j] = kInfinity;
+    }
+  }
+
+  double PenaltyOf(Index i) const {
+    const double tilt = penalty_.tilt.size() > 0 ? penalty_.tilt[i] : 0;
+    return terms_.factors[i] * penalty_.shape->Value(std::abs(x_[i]), penalty_.lambda) +
+           tilt * x_[i];
+  }
+
+  void ConsiderLeaving(Index i) {
+    const double tangent = -slopes_[i] * x_[i] - PenaltyOf(i) - request_.fees[i];
+    // A member is held if it lies at a bound, or if the others can do all of its work.
+    if (!request_.tableau.free(i)) {
+      const double drop = tangent + curvatures_[i] * x_[i] * x_[i] / 2;
+      Consider(i, Move::kNone, 0, drop);
+      ConsiderSwaps(i, drop, -x_[i], 0);
+      return;
+    }
+    const double inverse = 1 / curvatures_[i];
+    const double push = x_[i] * inverse;
+    const double drop = tangent - x_[i] * push / 2;
+    Consider(i, Move::kNone, 0, drop);
+    ConsiderEntry(i, drop, i, slopes_[i] + push, -inverse);
+    ConsiderSwaps(i, drop, push, inverse);
+  }
+
+  void ConsiderSwaps(Index i, double drop, double push, double inverse) {
+    const PartnerScan scan{
+        x_.size(),     slopes_.data(), curvatures_.data(), request_.tableau.least_pivots().data(),
+        rises_.data(), falls_.data(),  tolls_.data()};
+    const Index j = scan.Run(t_.col(i).data(), push, inverse, drop - best_.change - toll_doubt_);
+    if (j < 0) return;
+    const double link = t_(j, i);
+    ConsiderEntry(i, drop, j, slopes_[j] + push * link, curvatures_[j] - inverse * link * link);
+  }
+
+  void ConsiderEntry(Index out, double drop, Index j, double slope, double curvature) {
+    const double pull = std::abs(slope);
+    if (!(curvature > request_.tableau.least_pivots()[j])) return;
+    if (drop - pull * pull / (2 * curvature) >= best_.change) return;
+    const auto [size, change] = PriceEntry(penalty_, terms_.factors[j], pull, curvature,
+                                           slope < 0 ? terms_.upper[j] : -terms_.lower[j]);
+    // A unit that only comes back to where it was has not moved.
+    if (out == j && !(drop + change + request_.fees[j] < -request_.margin &&
+                      std::abs(size / std::abs(x_[j]) - 1) > 0.5))
+      return;
+    Consider(out, j, std::copysign(size, -slope), drop + change + request_.fees[j]);
+  }
+
+  void Consider(Index out, Index in, double entry, double change) {
+    if (change < best_.change) best_ = {out, in, Vector::Constant(1, entry), change};
+  }
+
+  const MoveRequest& request_;
+  Eigen::Block<const DenseMatrix> t_;
+  const PenaltyTerms& terms_;
+  const Vector& x_;
+  const Vector& slopes_;
+  Surrogate penalty_;
+  ArrayXd curvatures_;
+  // As in `PartnerScan`.
+  ArrayXd rises_;
+  ArrayXd falls_;
+  // Infinite where it may not enter.
+  ArrayXd tolls_;
+  // The most by which a toll can overstate a penalty.
+  double toll_doubt_ = 0;
+  Move best_;
+};
+
+}  // namespace
+
+Move CheapestCoordinateMove(const MoveRequest& request) {
+  return CoordinatePrices(request).Cheapest();
+}
+
+}  // namespace scnpg

@@ -1,0 +1,27 @@
+#ifndef SCNPG_SOLVER_SEARCH_PARTNER_SCAN_H_
+#define SCNPG_SOLVER_SEARCH_PARTNER_SCAN_H_
+
+#include <cstdint>
+
+namespace scnpg {
+
+// The inner loop of the prices of swaps. After one member has left, coordinate j has the slope
+// r = slopes + push * links, and the curvature s = curvatures - inverse * links^2 or else its
+// least. Its gain is r^2 / (2 s) less its toll.
+struct PartnerScan {
+  int64_t size;
+  const double* slopes;
+  const double* curvatures;
+  const double* least_curvatures;
+  // 1 where the bounds let a coordinate leave 0 that way, and else 0.
+  const double* rises;
+  const double* falls;
+  const double* tolls;
+
+  // The coordinate with the highest gain above `bar`, or -1.
+  int64_t Run(const double* links, double push, double inverse, double bar) const;
+};
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SEARCH_PARTNER_SCAN_H_

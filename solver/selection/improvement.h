@@ -1,0 +1,29 @@
+#ifndef SCNPG_SOLVER_SELECTION_IMPROVEMENT_H_
+#define SCNPG_SOLVER_SELECTION_IMPROVEMENT_H_
+
+#include <cstdint>
+
+#include "solver/selection/fit.h"
+
+namespace scnpg {
+
+// Where an attempt's point comes from, which decides how hard it looks beyond its first minimum.
+enum class Origin : uint8_t {
+  kDefault,       // The default start. It searches thoroughly, and may try a more gradual start.
+  kChosen,        // The caller's start or a restart. It searches thoroughly.
+  kWarm,          // The stage before, on whose search it builds.
+  kWarmAndFresh,  // The same, and it also does all that kDefault would.
+};
+
+// Descends from the attempt's point. Where the options and the penalty call for it, it then looks
+// for lower minima, by the local search and by a fresh start.
+//
+// These make silent attempts of their own. The end of one is taken only if it has converged, is
+// lower, and has no coefficient that runs away anew, and is then reported as one more iteration. If
+// the session is interrupted meanwhile, the attempt ends as interrupted, at the best minimum so
+// far.
+void FindMinimum(Fit& fit, Attempt& attempt, Origin origin);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_IMPROVEMENT_H_
