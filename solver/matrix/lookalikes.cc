@@ -101,6 +101,7 @@ std::vector<Lookalikes::Match> Lookalikes::Of(int64_t column) const {
   const size_t count = std::min(near.size(), kMostMatches);
   std::ranges::partial_sort(near, near.begin() + static_cast<int64_t>(count));
   std::vector<Match> matches;
+  matches.reserve(count);
   for (size_t k = 0; k < count; ++k) {
     matches.push_back({near[k].second, std::cos(std::numbers::pi * (near[k].first + 0.5) / bits)});
   }

@@ -10,6 +10,7 @@ scnpg_add_test(solver_test
     gram_store_test.cc
     hard_cases_test.cc
     matrix_test.cc
+    model_reference.cc
     models_test.cc
     newton_systems_test.cc
     ordinary_data_test.cc

@@ -164,6 +164,7 @@ TEST_P(AutoMethod, EndsWithFullStepsOnTheFinalSupportAtASecondOrderPoint) {
   problem.lambda_ratio = 0.3;
   Options options;
   options.stop.tolerance = 1e-13;
+  options.search = false;
   std::vector<Iteration> log;
   const Solution solution =
       Solved(problem, options, {[&](const Iteration& i) { log.push_back(i); }, {}});
