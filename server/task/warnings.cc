@@ -40,8 +40,11 @@ void SetWarnings(const Task& task, const Plan& plan, std::span<const Warning> of
   warnings.Clear();
   const StoredDataset& training = *task.datasets.at(task.spec.dataset().id());
   AddWarnings(training.info.notes(), warnings);
-  // A large feature sets the grid, which then ends before the small ones can enter.
-  if (task.spec.has_cross_validation() && !task.spec.problem().standardize()) {
+  // A large feature sets the grid, which then ends before the small ones can enter. Only l0 alone
+  // does not see the features' units.
+  const v1::Problem& problem = task.spec.problem();
+  const bool sees_units = !problem.penalty().has_l0() || problem.ridge() > 0;
+  if (task.spec.has_cross_validation() && !problem.standardize() && sees_units) {
     AddWarnings(training.info.notes(), warnings, v1::Note::KIND_SCALES, "uneven_scales");
   }
   if (task.spec.has_test_dataset())

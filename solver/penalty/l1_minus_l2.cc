@@ -40,8 +40,17 @@ class L1MinusL2 final : public NormPenalty {
   }
 
  protected:
-  double UnitValue(double l1_norm, double l2_norm) const override {
-    return l1_norm - mu_ * l2_norm;
+  // The norms cancel where one entry dwarfs the others, but the difference of their squares is a
+  // sum of products that does not.
+  double UnitValue(const Vector& z) const override {
+    double l1_norm = 0;
+    double products = 0;
+    for (const double entry : z) {
+      products += l1_norm * std::abs(entry);
+      l1_norm += std::abs(entry);
+    }
+    const double l2_norm = z.norm();
+    return l1_norm > 0 ? 2 * products / (l1_norm + l2_norm) + (1 - mu_) * l2_norm : 0;
   }
 
   // Lou and Yan's closed form.

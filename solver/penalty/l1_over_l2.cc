@@ -95,8 +95,9 @@ class L1OverL2 final : public NormPenalty {
   double LassoRatio(double ratio) const override { return ratio / 2; }
 
  protected:
-  double UnitValue(double l1_norm, double l2_norm) const override {
-    return l2_norm > 0 ? l1_norm / l2_norm : 1;
+  double UnitValue(const Vector& z) const override {
+    const double norm = z.norm();
+    return norm > 0 ? z.lpNorm<1>() / norm : 1;
   }
 
   void UnitProx(double weight, Vector& z) const override {

@@ -141,8 +141,8 @@ Vector CoordinatePenalty::Gradient(const PenaltyTerms& terms, const Vector& x,
 }
 
 double NormPenalty::Value(const PenaltyTerms& terms, const Vector& x) const {
-  const auto z = terms.factors.cwiseProduct(x);
-  return terms.lambda * UnitValue(z.lpNorm<1>(), z.norm());
+  const Subspace support = Nonzeros(x);
+  return terms.lambda * UnitValue(Gather(terms.factors, support).cwiseProduct(Gather(x, support)));
 }
 
 void NormPenalty::Prox(const PenaltyTerms& terms, double step, Vector& x) const {

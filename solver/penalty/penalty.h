@@ -167,8 +167,9 @@ class NormPenalty : public CoordinatePenalty {
     return terms.factors.cwiseProduct(x);
   }
 
-  // Both for lambda = 1; the second without bounds, for a weight above 0 and a z that is not 0.
-  virtual double UnitValue(double l1_norm, double l2_norm) const = 0;
+  // Both for lambda = 1. The first takes only the entries of z that may be nonzero. The second is
+  // without bounds, for a weight above 0 and a z that is not 0.
+  virtual double UnitValue(const Vector& z) const = 0;
   virtual void UnitProx(double weight, Vector& z) const = 0;
 };
 

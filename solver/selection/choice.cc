@@ -231,7 +231,8 @@ class Chooser {
     if (count == 0) return;
     Warn("separated_folds",
          absl::StrFormat("In %d of %d folds %s, first at %s. From there on such a fold "
-                         "has no minimum, and is scored at the point that showed this.",
+                         "has no minimum, and is scored at the point that showed this. A ridge "
+                         "gives it one, and may let larger models score better.",
                          count, summary_.fold_count,
                          problem_.loss->traits().classifies ? "the classes separate"
                                                             : "coefficients grow without end",

@@ -64,12 +64,8 @@ bool Challenge(Fit& fit, Attempt& attempt, absl::FunctionRef<Attempt()> run) {
 
   Attempt rival = run();
   bool wins = rival.converged() && (!attempt.converged() || objective.Value(rival.point) < bar);
-  const Subspace runaways =
-      wins ? FindRunaways(objective, rival.point, fit.tolerance()) : Subspace();
-  if (!runaways.empty()) {
-    const Subspace known = FindRunaways(objective, objective.At(attempt.point.x), fit.tolerance());
-    wins = std::ranges::all_of(runaways, [&](Index j) { return std::ranges::count(known, j) > 0; });
-  }
+  if (wins && !FindRunaways(objective, rival.point, fit.tolerance()).empty())
+    wins = !FindRunaways(objective, objective.At(attempt.point.x), fit.tolerance()).empty();
   if (wins) {
     Adopt(objective, rival, attempt);
   } else if (fit.version() != version) {

@@ -19,9 +19,9 @@ enum class Origin : uint8_t {
 // for lower minima, by the local search and by a fresh start.
 //
 // These make silent attempts of their own. The end of one is taken only if it has converged, is
-// lower, and has no coefficient that runs away anew, and is then reported as one more iteration. If
-// the session is interrupted meanwhile, the attempt ends as interrupted, at the best minimum so
-// far.
+// lower, and is not the first at which coefficients run away, and is then reported as one more
+// iteration. If the session is interrupted meanwhile, the attempt ends as interrupted, at the best
+// minimum so far.
 void FindMinimum(Fit& fit, Attempt& attempt, Origin origin);
 
 }  // namespace scnpg

@@ -81,7 +81,8 @@ Result FollowPath(const Problem& problem, PathStepper& stepper, const std::vecto
   }
   if (path.termination == Termination::kConverged && path.solutions.size() < stages.size()) {
     path.message = absl::StrFormat(
-        "The path ends after lambda %d of %d, where the support reaches its limit of %d.",
+        "The path ends after lambda %d of %d, as the next would pass the limit of %d on the "
+        "support.",
         path.solutions.size(), stages.size(), problem.max_support.value_or(0));
   }
   return path;

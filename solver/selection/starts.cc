@@ -45,7 +45,7 @@ Point Starts::Default(Method method) const {
   Point point = Continuation(Halvings(), 1);
   if (method == Method::kAuto) return point;
   // A proximal-gradient step to the last lambda would let in every feature that it can, and most
-  // would stay. So the other methods set out from where `auto` stands after its first iterations.
+  // would stay. So the other methods set out from where the first iteration of `auto` ends.
   Advance(*objective_, 1, point);
   return point;
 }

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "solver/loss/loss.h"
+#include "solver/penalty/penalty.h"
 #include "tests/solver/reference.h"
 
 namespace scnpg::test {
@@ -301,6 +302,12 @@ TEST(Limits, TimeRunsOut) {
   Options options;
   options.stop.time_limit_seconds = 1e-9;
   EXPECT_EQ(Solved(SmallTable(), options).termination, Termination::kTimeLimit);
+}
+
+TEST(L1MinusL2, KeepsItsDigitsWhereOneCoefficientDwarfsTheOther) {
+  const PenaltyTerms terms{1, Vector::Ones(2), {}, {}};
+  // 1e8 + 1e-8 - sqrt(1e16 + 1e-16) is 1e-8 to sixteen digits.
+  EXPECT_DOUBLE_EQ((*L1MinusL2Penalty(1))->Value(terms, Eigen::Vector2d(1e8, -1e-8)), 1e-8);
 }
 
 }  // namespace
