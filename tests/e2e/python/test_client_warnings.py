@@ -112,6 +112,8 @@ def test_results_are_made_and_unpickled_without_the_newer_fields(client: scnpg.C
     result = client.solve(*TABLE, lambda_=0.1)
     newer = ["strict_minimizer", "theta", "warnings", "response", "response_is_default"]
     newer += ["outputs", "intercepts", "support_outputs", "training_c_index", "test_c_index"]
+    newer += ["search_moves", "max_support", "index_min", "index_1se"]
+    newer += ["features_found", "features_missed", "features_extra"]
     names = [field.name for field in dataclasses.fields(result) if field.name not in newer]
     made = scnpg.Result(*(getattr(result, name) for name in names))
     for name in newer:
