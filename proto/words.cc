@@ -20,6 +20,7 @@ std::string Word(const google::protobuf::EnumDescriptor& type, int value) {
 
 const char* TaskWord(const v1::JobSpec& spec) {
   if (spec.has_cross_validation()) return "cv";
+  if (spec.has_stability()) return "stability";
   return spec.has_path() ? "path" : "solve";
 }
 

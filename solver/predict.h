@@ -28,6 +28,9 @@ std::vector<double> ExpectedResponses(const Loss& loss, std::vector<double> pred
 // its length gives the number of outputs, so the rows may lack some classes.
 double Score(const Problem& rows, Measure measure, std::span<const double> predictor);
 
+// All that suit the loss of those rows. One that is not defined on them is not set.
+Scores AllScores(const Problem& rows, std::span<const double> predictor);
+
 // Those of a valid problem with the Cox loss.
 std::vector<BaselineHazard> BaselineHazards(const Problem& problem,
                                             const Coefficients& coefficients);

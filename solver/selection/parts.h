@@ -29,6 +29,9 @@ struct SolverTask {
   int64_t memory_bytes = std::numeric_limits<int64_t>::max();
   // Optional, for a path or a cross-validation.
   Journal* journal = nullptr;
+  // For a path that chooses its answer.
+  std::optional<Criterion> criterion = std::nullopt;
+  const StabilityOptions* stability = nullptr;
 
   // That of a path or a cross-validation. Null for a solve.
   const LambdaGrid* any_grid() const { return validation != nullptr ? &validation->grid : grid; }

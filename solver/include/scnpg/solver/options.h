@@ -6,6 +6,8 @@
 #include <variant>
 #include <vector>
 
+#include "scnpg/solver/problem.h"
+
 namespace scnpg {
 
 enum class Method : uint8_t {
@@ -121,6 +123,15 @@ struct LambdaGrid {
 // is Harrell's concordance, the Cox loss.
 enum class Measure : uint8_t { kDeviance, kMse, kErrorRate, kAuc, kCIndex };
 
+// What takes the place of these fields of a `Problem`. Candidates that have the same two pointers
+// and the same ridge share the fits of their folds.
+struct Candidate {
+  LossPtr loss;
+  PenaltyPtr penalty;
+  double ridge = 0;
+  double relax = 0;
+};
+
 struct CrossValidationOptions {
   LambdaGrid grid;
   // Seeded folds, stratified for classes and events, unless `fold_ids` names each row's fold by a
@@ -130,6 +141,33 @@ struct CrossValidationOptions {
   Measure measure = Measure::kDeviance;
   // Selects `lambda_1se` rather than `lambda_min`.
   bool one_standard_error = false;
+
+  // If there are any, all are scored on the same folds, and the result is that of the best.
+  std::vector<Candidate> candidates{};
+  // How many times the rows are dealt into seeded folds.
+  int repeats = 1;
+  // Unless it is 0, the whole choice is made again without each of so many folds, and scored on it.
+  // With `fold_ids`, each is made of whole folds.
+  int outer_folds = 0;
+  // Fills `CrossValidation::predictors`. It holds one for each row, lambda and candidate meanwhile.
+  bool keep_predictions = false;
+};
+
+// D + c times the support size, with c = 2, log n, or log n + 2 log p. D is n log(RSS / n) for the
+// squared loss, and otherwise the summed deviance. Weights count as if their mean were 1.
+enum class Criterion : uint8_t { kAic, kBic, kEbic };
+
+struct StabilityOptions {
+  // That of each half, from its own `lambda_ref`.
+  LambdaGrid grid;
+  // How often the rows are split into two halves.
+  int pairs = 50;
+  // The least frequency of a stable feature, above 0.5.
+  double threshold = 0.75;
+  // How many features or groups each half picks. Default: the most that keep `Stability::bound`
+  // within `max_false`.
+  std::optional<int64_t> picks;
+  double max_false = 1;
 };
 
 }  // namespace scnpg

@@ -135,6 +135,11 @@ struct Problem {
   // whose solution has more. Under `L0Penalty`, a grid that sets nothing is the sizes from 0 to
   // this, at lambda = 0.
   std::optional<int64_t> max_support = std::nullopt;
+
+  // From 0 to 1. Each solution's coefficients are 1 - relax times the fit's, plus relax times those
+  // that minimize h on the same support, within the bounds. Its objective, KKT residual, theta and
+  // certificate stay the fit's.
+  double relax = 0;
 };
 
 }  // namespace scnpg

@@ -26,7 +26,8 @@ struct Iteration {
   double lambda = 0;
   // The place of `lambda` in a grid, from 0.
   int lambda_index = 0;
-  // From 1, the fold that is held out and the further start that is being tried; otherwise 0.
+  // From 1, the fold that is held out or the half that is fitted, and the further start that is
+  // being tried; otherwise 0. Folds count on through all repeats.
   int fold = 0;
   int restart = 0;
   // The residual that the stop rule asks for: its tolerance times lambda_max.
@@ -35,6 +36,13 @@ struct Iteration {
   int64_t search_moves = 0;
   // As in `Solution`.
   std::optional<int64_t> max_support = std::nullopt;
+  // From 1, the candidate and the outer fold; otherwise 0. Shared folds name their first candidate.
+  int candidate = 0;
+  int outer_fold = 0;
+  // In a cross-validation or a stability selection: which of its paths this is, from 0, and how
+  // many it has.
+  int part = 0;
+  int part_count = 0;
 };
 
 enum class Termination : uint8_t {
@@ -114,6 +122,35 @@ struct Solution {
   // The limit on the support under which it was found. On a path it is set only if the sizes are
   // the grid, and then takes the place of `lambda`.
   std::optional<int64_t> max_support = std::nullopt;
+  // The mean over the weighted training rows.
+  std::optional<double> training_deviance = std::nullopt;
+  // Whether `Problem::relax` left it as it was, since its support has no unique refit.
+  bool unrelaxed = false;
+};
+
+// Those that suit a loss, on some rows.
+struct Scores {
+  // For numbers: the MSE, and 1 less its share of the response's variance.
+  std::optional<double> mse;
+  std::optional<double> r2;
+  // For classes, for two of them, and for the Cox loss.
+  std::optional<double> accuracy;
+  std::optional<double> auc;
+  std::optional<double> c_index;
+  // For up to 30 classes: the weight of the first class's rows that is predicted as each class,
+  // then the second's, and so on. Of two, -1 is the first.
+  std::vector<double> confusion;
+};
+
+// How well one model, or one way to choose it, predicts rows that it was not fitted to.
+struct HeldOutScore {
+  // Of the cross-validation's measure.
+  double mean = 0;
+  double standard_error = 0;
+  // The same for the null model.
+  double null_mean = 0;
+  double null_standard_error = 0;
+  Scores scores{};
 };
 
 struct CrossValidation {
@@ -126,6 +163,18 @@ struct CrossValidation {
     int lambda_count = 0;
   };
 
+  // How one candidate did at its best lambda. The numbers are NaN if it has none.
+  struct CandidateScore {
+    // As in `Result`, had it been alone.
+    Termination termination = Termination::kConverged;
+    std::string message;
+    double mean = 0;
+    double standard_error = 0;
+    double lambda = 0;
+    int64_t support_size = 0;
+  };
+
+  // In each repeat.
   int fold_count = 0;
   // For each solution: the weighted mean of the folds' scores, its standard error, and the number
   // of folds that have a score. The first two are NaN if fewer than two have. If a fold holds fewer
@@ -141,6 +190,40 @@ struct CrossValidation {
   // The places of those two lambdas in `Result::solutions`, if they were chosen.
   std::optional<int> index_min = std::nullopt;
   std::optional<int> index_1se = std::nullopt;
+
+  // At the selected solution, if one was chosen. The choice flatters it.
+  std::optional<HeldOutScore> held_out = std::nullopt;
+  // With outer folds, if at least two of them have a score.
+  std::optional<HeldOutScore> outer = std::nullopt;
+  // Standard errors are those of one repeat, since all have the same rows.
+  int repeats = 1;
+  // One for each of the options' candidates, and the place of the one that all else is about.
+  std::vector<CandidateScore> candidates{};
+  int winner = 0;
+  // With `keep_predictions`: each row's linear predictor at the selected solution, by the fold that
+  // held it out in the first repeat, or NaN if that failed. Several outputs have theirs in turn.
+  std::vector<double> predictors{};
+};
+
+struct Stability {
+  struct Feature {
+    int64_t index = 0;
+    // The share of the finished halves that picked it, or its group.
+    double frequency = 0;
+    bool stable = false;
+  };
+
+  // Those that any half picked, the most frequent first.
+  std::vector<Feature> frequencies;
+  // q, and p: the penalized features or groups that there are to pick.
+  int64_t picks = 0;
+  int64_t choices = 0;
+  // On the expected number of stable ones that are false: q^2 / ((2 threshold - 1) p). It holds if
+  // all false ones are equally likely to be picked, and picking is no worse than guessing.
+  double bound = 0;
+  // The halves that finished, and how many they picked on average.
+  int halves = 0;
+  double mean_picks = 0;
 };
 
 // A reason to doubt an answer, whether or not it converged.
@@ -159,8 +242,8 @@ struct Result {
   std::string message;
   // Never empty: one for a solve, and one for each lambda that was reached on a path.
   std::vector<Solution> solutions;
-  // The place of the answer in `solutions`: the last of a path, or a cross-validation's choice,
-  // which is 0 if it could choose none.
+  // The place of the answer in `solutions`: the last of a path, or the choice of a
+  // cross-validation or a criterion, which is 0 if it could choose none.
   int selected = 0;
   std::optional<CrossValidation> cross_validation;
   // The largest gradient entry of h at the null model, which has no penalized features.
@@ -172,6 +255,9 @@ struct Result {
   std::vector<Warning> warnings{};
   // For the Cox loss: those of the selected solution, in ascending order of stratum.
   std::vector<BaselineHazard> baselines{};
+  // If a criterion chose: its value at each solution, or NaN for one that is no candidate.
+  std::vector<double> criterion_values{};
+  std::optional<Stability> stability = std::nullopt;
 };
 
 }  // namespace scnpg

@@ -43,14 +43,30 @@ absl::StatusOr<Result> CrossValidate(const Problem& problem,
                                      const CrossValidationOptions& validation = {},
                                      const Options& options = {}, const Monitor& monitor = {});
 
+// A path whose answer is the solution with the lowest criterion. A support above half the number of
+// rows is no candidate.
+absl::StatusOr<Result> SelectByCriterion(const Problem& problem, Criterion criterion,
+                                         const LambdaGrid& grid = {}, const Options& options = {},
+                                         const Monitor& monitor = {});
+
+// Stability selection: follows a path on each of many halves of the rows until some features have
+// entered, and counts how often each is among them. The only solution is the null model.
+absl::StatusOr<Result> SelectByStability(const Problem& problem,
+                                         const StabilityOptions& stability = {},
+                                         const Options& options = {}, const Monitor& monitor = {});
+
 // About the most memory that a solve takes beside the matrix. A cross-validation takes it once for
 // each of its threads, and once more.
 int64_t EstimateBytes(const Matrix& features, const Options& options);
 
-// The errors that the three functions above would return, without a pass over the matrix.
+// The errors that the functions above would return, without a pass over the matrix.
 absl::Status Validate(const Problem& problem, const Options& options);
 absl::Status Validate(const Problem& problem, const LambdaGrid& grid, const Options& options);
 absl::Status Validate(const Problem& problem, const CrossValidationOptions& validation,
+                      const Options& options);
+absl::Status Validate(const Problem& problem, Criterion criterion, const LambdaGrid& grid,
+                      const Options& options);
+absl::Status Validate(const Problem& problem, const StabilityOptions& stability,
                       const Options& options);
 
 }  // namespace scnpg
