@@ -44,6 +44,12 @@ JOBS = {
     "sizes": "cv wide.csv --penalty l0 --max-support 3 --folds 3",
     "limit": "path wide.csv --max-support 2 --count 8",
     "fold ids": "cv wide.csv --drop o --fold-ids w --count 3 --measure mse",
+    "tuning": "cv wide.csv --tune penalty=l1,mcp --gamma 4 --tune relax=0,1 --count 3 --folds 2"
+    " --repeats 2 --outer-folds 2 --keep-predictions",
+    "implied penalty": "cv wide.csv --tune l1-ratio=0.5,1 --count 3 --folds 2",
+    "criterion": "path wide.csv --select bic --relax 0.5 --unpenalized a,w --count 5",
+    "stability": "stability wide.csv --pairs 2 --threshold 0.9 --max-false 2 --count 20",
+    "picks": "stability wide.csv --pairs 2 --picks 2",
 }
 # Jobs with a file of values, whose command has a placeholder for it.
 WITH_FILES = {
@@ -106,8 +112,9 @@ def test_every_flag_of_a_spec_is_tried(remote):
     """So a new flag fails here until the dashboard can write it."""
     elsewhere = re.findall(r"--[\w-]+", remote.run("upload --help").stdout)
     output = ["--output", "--detach", "--progress", "--test-labels"]
+    output += ["--full", "--output-predictions", "--type"]
     tried = re.findall(r"--[\w-]+", " ".join((JOBS | WITH_FILES).values()))
-    for command in ("solve", "path", "cv"):
+    for command in ("solve", "path", "cv", "stability"):
         flags = re.findall(r"^ +(--[\w-]+)", remote.run(f"{command} --help").stdout, re.MULTILINE)
         assert flags
         assert set(flags) - {*elsewhere, *output, *tried} == set()

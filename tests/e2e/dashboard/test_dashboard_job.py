@@ -170,7 +170,7 @@ def test_cross_validation_shows_its_folds_paths_and_both_choices(dashboard, remo
 
 def test_coefficients_are_listed_from_the_largest_and_can_be_searched(dashboard, remote):
     result = remote.json("solve synthetic:gauss --lambda-ratio 1e-3 --penalty elastic-net")
-    by_size = sorted(result["coefficients"], key=lambda entry: -abs(entry["value"]))
+    by_size = sorted(result["coefficients"], key=lambda entry: -abs(entry["effect"]))
     dashboard.open(f"jobs/{result['job']}")
     names = dashboard.card("Coefficients").locator("td.feature")
     expect(names).to_have_text([entry["name"] for entry in by_size[:15]])

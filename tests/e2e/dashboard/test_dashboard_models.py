@@ -34,10 +34,10 @@ def test_several_responses_are_fitted_in_groups_and_named(dashboard, page, remot
 
     coefficients = dashboard.card("Coefficients")
     expect(coefficients.locator("tbody tr")).to_have_count(8)
-    name, output, _, value, _ = (
+    name, output, _, _, value, _ = (
         coefficients.locator("tbody tr").first.locator("td").all_inner_texts()
     )
-    largest = min(result["coefficients"], key=lambda entry: entry["value"])
+    largest = min(result["coefficients"], key=lambda entry: entry["effect"])
     assert (name, output, number(value)) == ("a", "down", pytest.approx(largest["value"], 1e-5))
     cells = dashboard.card("Intercepts").locator("td").all_inner_texts()
     assert cells[::2] == ["<i>up", "down"]

@@ -36,6 +36,8 @@ export interface Problem {
   groups?: Groups;
   ridge?: Double;
   max_support?: Int64;
+  relax?: Double;
+  unpenalized?: string[];
 }
 
 export interface Start {
@@ -59,11 +61,20 @@ export interface LambdaGrid {
   count?: number;
 }
 
+export interface Tuning {
+  /** The name of an option, with dashes or underscores. */
+  option: string;
+  values: string[];
+}
+
 export interface CrossValidationTask {
   grid?: LambdaGrid;
   fold_count?: number;
   measure?: string;
   selection?: string;
+  tune?: Tuning[];
+  repeats?: number;
+  outer_folds?: number;
 }
 
 export interface JobSpec {
@@ -74,8 +85,9 @@ export interface JobSpec {
   problem?: Problem;
   options?: SolverOptions;
   priority?: number;
-  path?: { grid?: LambdaGrid };
+  path?: { grid?: LambdaGrid; criterion?: string };
   cross_validation?: CrossValidationTask;
+  stability?: object;
 }
 
 export interface Iteration {
@@ -93,6 +105,9 @@ export interface Iteration {
   /** Above 0 if the local search reached this point. */
   search_moves: Int64;
   max_support?: Int64;
+  /** Both count from 1, and are 0 where there is none. */
+  candidate: number;
+  outer_fold: number;
 }
 
 export interface Placement {
@@ -122,6 +137,7 @@ export interface Job {
   placements: Placement[];
   /** The selected solution without its coefficients, and with the time of the whole job. */
   answer?: Solution;
+  held_out?: HeldOutScore;
 }
 
 export interface JobPage {
@@ -138,6 +154,17 @@ export interface Score {
   accuracy?: Double;
   mse?: Double;
   c_index?: Double;
+  r2?: Double;
+  auc?: Double;
+}
+
+export interface HeldOutScore {
+  measure: string;
+  mean: Double;
+  standard_error: Double;
+  /** Those of the null model. */
+  null_mean: Double;
+  null_standard_error: Double;
 }
 
 export type Recovery = Record<"found" | "missed" | "extra", Int64>;
@@ -153,7 +180,14 @@ export interface Solution {
   /** Empty unless there are several outputs, as are `outputs` here and in the result. */
   intercepts: Double[];
   solve_seconds: number;
-  coefficients?: { indices: Int64[]; values: Double[]; names: string[]; outputs: number[] };
+  coefficients?: {
+    indices: Int64[];
+    values: Double[];
+    names: string[];
+    outputs: number[];
+    /** Empty in the results of the first release. */
+    effects: Double[];
+  };
   certificate?: {
     min_eigenvalue?: Double;
     min_eigenvalue_estimated: boolean;
@@ -178,8 +212,20 @@ export interface FoldFailure {
   message: string;
 }
 
+export interface Candidate {
+  settings: Setting[];
+  termination: string;
+  message: string;
+  /** At its best lambda. The first three are NaN if it has none. */
+  mean: Double;
+  standard_error: Double;
+  lambda: Double;
+  support_size: Int64;
+}
+
 export interface CrossValidation {
   measure: string;
+  /** In each repeat. */
   fold_count: number;
   mean: Double[];
   standard_error: Double[];
@@ -188,6 +234,22 @@ export interface CrossValidation {
   index_min?: number;
   index_1se?: number;
   failures: FoldFailure[];
+  held_out?: HeldOutScore;
+  outer?: HeldOutScore;
+  /** 0 in the results of the first release. */
+  repeats: number;
+  candidates: Candidate[];
+  winner: number;
+}
+
+export interface Stability {
+  frequencies: { index: Int64; name: string; frequency: number; stable: boolean }[];
+  threshold: number;
+  picks: Int64;
+  choices: Int64;
+  bound: Double;
+  assumptions: string;
+  halves: number;
 }
 
 export interface Setting {
@@ -234,7 +296,13 @@ export interface Result {
   feature_count: Int64;
   outputs: string[];
   warnings: Remark[];
-  origin?: ResponseSource;
+  /** Its problem has the winner of any tuning. */
+  origin?: ResponseSource & { problem?: Problem };
+  /** What exp(coefficient) is a ratio of, as in "odds". Empty if of nothing. */
+  ratio: string;
+  /** One for each solution if a criterion chose, and NaN for one that is no candidate. */
+  criterion_values: Double[];
+  stability?: Stability;
 }
 
 export interface Dataset extends ResponseSource {

@@ -1,8 +1,10 @@
 // The figures of how one job or several converge.
 
+import type { Job, Result } from "../api/messages";
 import { capitalized, count, magnitude, rounded } from "../base/format";
 import { isMain, type Point, strands } from "../model/points";
 import type { Clock } from "../model/trace";
+import { tunedOptions } from "../model/tuning";
 import { type Axis, CROWD_PEN, type Curve, type Figure, joined, type Pen, pen } from "./figure";
 import { extent } from "./scale";
 
@@ -11,6 +13,8 @@ export interface Run {
   label?: string;
   pen: Pen;
   points: Point[];
+  job: Job;
+  result?: Result;
 }
 
 type Reading = (point: Point) => number;
@@ -27,11 +31,27 @@ function coordinates(lines: Point[][], clock: Clock, read: Reading): Pick<Curve,
   };
 }
 
-/** For a job alone, its main fit is called `name`, and its folds and restarts lie behind it. */
+/** From 1, the candidate of a tuning whose fit stands out: the winner, and until then the first. */
+function leaderOf({ result }: Run): number {
+  return (result?.cross_validation?.winner ?? 0) + 1;
+}
+
+function inMainFit(run: Run): (point: Point) => boolean {
+  return (point) => isMain(point, leaderOf(run));
+}
+
+/** What a job's main fit is called beside its other fits, and what those are called. */
+function namesOfFits(run: Run): [main: string, others: string] {
+  if (run.job.spec.stability) return ["All rows", "halves"];
+  if (tunedOptions(run.job).length > 0) return [`Candidate ${leaderOf(run)}`, "other fits"];
+  return run.job.spec.cross_validation ? ["All rows", "folds"] : ["First start", "restarts"];
+}
+
+/** For a job alone, its main fit is called `name`, and its other fits lie behind it. */
 function curvesOf(run: Run, clock: Clock, name: string, read: Reading): Curve[] {
   const all = strands(run.points);
-  const main = all.filter((strand) => strand.every(isMain));
-  const others = all.filter((strand) => !strand.every(isMain));
+  const main = all.filter((strand) => strand.every(inMainFit(run)));
+  const others = all.filter((strand) => !strand.every(inMainFit(run)));
   const moves = coordinates(main, clock, (point) => point.search_moves).y;
   const curve = {
     label: run.label ?? name,
@@ -41,16 +61,13 @@ function curvesOf(run: Run, clock: Clock, name: string, read: Reading): Curve[] 
   };
   if (others.length === 0) return [curve];
 
-  const hasFolds = run.points.some((point) => point.fold > 0);
-  const kind = hasFolds ? "folds" : "restarts";
+  const [mainName, kind] = namesOfFits(run);
   const crowd = { ...coordinates(others, clock, read), crowd: true };
   if (run.label !== undefined) {
     return [curve, { ...crowd, label: `Its ${kind}`, pen: { ...run.pen, width: 0.75 } }];
   }
-  return [
-    { ...curve, label: hasFolds ? "All rows" : "First start" },
-    { ...crowd, label: capitalized(kind), pen: CROWD_PEN },
-  ];
+  const behind = { ...crowd, label: capitalized(kind), pen: CROWD_PEN };
+  return run.job.spec.stability ? [behind] : [{ ...curve, label: mainName }, behind];
 }
 
 export function objectiveFigure(runs: Run[], clock: Clock): Figure {
@@ -73,7 +90,9 @@ export function gapFigure(runs: Run[], clock: Clock): Figure {
 
 export function kktFigure(runs: Run[], clock: Clock): Figure {
   // A fold's tolerance differs slightly from the main fit's. Of jobs that differ, none is marked.
-  const tolerances = runs.flatMap(({ points }) => points.findLast(isMain)?.kkt_tolerance ?? []);
+  const tolerances = runs.flatMap(
+    (run) => run.points.findLast(inMainFit(run))?.kkt_tolerance ?? [],
+  );
   const [value = 0] = tolerances;
   const marked = value > 0 && tolerances.every((other) => magnitude(other) === magnitude(value));
   return {
@@ -88,8 +107,8 @@ export function kktFigure(runs: Run[], clock: Clock): Figure {
 export function supportFigure(runs: Run[], clock: Clock): Figure {
   const curves = runs.flatMap((run) => {
     const support = curvesOf(run, clock, "Support", (point) => point.support_size);
-    if (run.label !== undefined) return support;
-    const main = strands(run.points).filter((strand) => strand.every(isMain));
+    if (run.label !== undefined || run.job.spec.stability) return support;
+    const main = strands(run.points).filter((strand) => strand.every(inMainFit(run)));
     // A move of the search is no Newton step.
     const steps = main.map((strand) => strand.filter((point) => point.search_moves === 0));
     const subspace = coordinates(steps, clock, (point) => point.subspace_size);

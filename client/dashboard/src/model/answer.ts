@@ -3,13 +3,15 @@
 import type { Job, Result, Solution } from "../api/messages";
 import { optionalNumber, type Point, toPoint } from "./points";
 
-/** Whether it is the result of a cross-validation that could choose no solution. */
-export function choseNone({ cross_validation: validation }: Result): boolean {
-  return validation !== undefined && validation.index_min === undefined;
+/** Whether it is the result of a cross-validation or a criterion that could choose no solution. */
+export function choseNone(result: Result): boolean {
+  const { cross_validation: validation, criterion_values: values, selected } = result;
+  return validation ? validation.index_min === undefined : values[selected] === "NaN";
 }
 
+/** A stability selection has none: its only solution is the null model. */
 export function answerOf(result: Result): Solution | undefined {
-  return choseNone(result) ? undefined : result.solutions[result.selected];
+  return choseNone(result) || result.stability ? undefined : result.solutions[result.selected];
 }
 
 /** The figures that stand for a job. Those that it does not have are left out. */
@@ -31,7 +33,7 @@ export function figuresOf(answer: Solution): Standing {
  */
 export function standingOf(job: Job, result?: Result, latest?: Point): Standing {
   const last = latest ?? (job.last_iteration && toPoint(job.last_iteration));
-  const answer = result ? answerOf(result) : job.answer;
+  const answer = result ? answerOf(result) : !job.spec.stability && job.answer;
   const seconds = (result ?? job.answer)?.solve_seconds;
   if (seconds === undefined) return last ?? {};
   return { iteration: last?.iteration, seconds, ...(answer && figuresOf(answer)) };

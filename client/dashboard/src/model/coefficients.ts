@@ -6,21 +6,27 @@ export interface Coefficient {
   /** Its place among the result's outputs, and 0 if there is only one. */
   output: number;
   value: number;
+  /** The value times its feature's standard deviation. Older results lack it. */
+  effect?: number;
 }
 
 /** Those that are not zero, in the order of the features. */
 export function coefficientsOf({ coefficients }: Solution): Coefficient[] {
-  const { indices = [], names = [], outputs = [], values = [] } = coefficients ?? {};
+  const { indices = [], names = [], outputs = [], values = [], effects = [] } = coefficients ?? {};
   return indices.map((index, place) => ({
     index: Number(index),
     name: names[place] ?? index,
     output: outputs[place] ?? 0,
     value: Number(values[place]),
+    effect: place < effects.length ? Number(effects[place]) : undefined,
   }));
 }
 
-export function largestFirst(coefficients: Coefficient[]): Coefficient[] {
-  return coefficients.toSorted((a, b) => Math.abs(b.value) - Math.abs(a.value));
+export function largestFirst(
+  coefficients: Coefficient[],
+  size = ({ value }: Coefficient): number => value,
+): Coefficient[] {
+  return coefficients.toSorted((a, b) => Math.abs(size(b)) - Math.abs(size(a)));
 }
 
 export interface CoefficientPath {

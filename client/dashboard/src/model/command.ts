@@ -6,6 +6,7 @@ import type {
   JobSpec,
   OptionDescription,
   Start,
+  Tuning,
   Values,
 } from "../api/messages";
 import { flag, quoted } from "./flags";
@@ -24,6 +25,12 @@ const BOUNDS = ["lower", "upper"];
 
 type Scalar = string | number | boolean;
 
+function verbOf(spec: JobSpec): string {
+  if (spec.cross_validation) return "cv";
+  if (spec.stability) return "stability";
+  return spec.path ? "path" : "solve";
+}
+
 export class Command {
   /** The program and its arguments, quoted for Bash. A flag and its value are one part. */
   readonly parts: string[] = [];
@@ -32,8 +39,7 @@ export class Command {
 
   /** Takes the whole spec: that of a list or an event lacks its lists of numbers. */
   constructor(spec: JobSpec) {
-    const verb = spec.cross_validation ? "cv" : spec.path ? "path" : "solve";
-    this.parts.push(`scnpg ${verb} ${quoted(spec.dataset.id ?? "")}`);
+    this.parts.push(`scnpg ${verbOf(spec)} ${quoted(spec.dataset.id ?? "")}`);
     for (const [option, keys] of optionsIn("JobSpec")) {
       const value = keys.reduce<unknown>((at, key) => at && Reflect.get(at, key), spec);
       if (value !== undefined) this.addOption(option, value);
@@ -52,6 +58,7 @@ export class Command {
     if (name === "test") this.add(name, (value as DatasetRef).id);
     else if (name === "init") this.addStart(option, value as Start);
     else if (name === "groups") this.addGroups(option, value as Groups);
+    else if (name === "tune") this.addTuning(option, value as Tuning[]);
     else if (type === "TYPE_MESSAGE") this.addValues(option, value as Values);
     else if (type === "TYPE_CHOICE") this.addChoice(option, value as string | object);
     else if (option.list) this.addList(name, (value as Scalar[]).map(String));
@@ -97,6 +104,10 @@ export class Command {
   private addGroups(option: OptionDescription, { columns, labels }: Groups): void {
     if (columns) this.add(option.name, "columns");
     if (labels) this.addValues(option, labels);
+  }
+
+  private addTuning({ name }: OptionDescription, tune: Tuning[]): void {
+    for (const { option, values } of tune) this.add(name, `${option}=${values.join(",")}`);
   }
 
   private addStart(option: OptionDescription, start: Start): void {

@@ -13,8 +13,17 @@ export function loadOptions(signal: AbortSignal): Promise<void> {
   }, signal);
 }
 
+/** It is named "select", like the choice of a cross-validation, which that name means here. */
+const CRITERION = "JobSpec.path.criterion";
+
 export function findOption(name: string): OptionDescription | undefined {
-  return described.find((option) => option.name === name);
+  return described.find((option) => option.name === name && option.field !== CRITERION);
+}
+
+/** Makes "BIC" of CRITERION_BIC, and nothing of a criterion that is unspecified. */
+export function criterionLabel(value?: string): string | undefined {
+  const option = described.find(({ field }) => field === CRITERION);
+  return option?.choices.find((choice) => choice.value === value)?.label;
 }
 
 export function optionNamed(name: string): OptionDescription {

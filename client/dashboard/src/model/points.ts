@@ -23,6 +23,8 @@ export function toPoint(entry: Iteration): Point {
     restart: entry.restart,
     search_moves: Number(entry.search_moves),
     max_support: optionalNumber(entry.max_support),
+    candidate: entry.candidate,
+    outer_fold: entry.outer_fold,
   };
 }
 
@@ -64,14 +66,20 @@ export function thinned(points: Point[], runs: number): Point[] {
   return groupBy(points, (point) => Math.floor((point.iteration - 1) / length)).flatMap(landmarks);
 }
 
-/** Whether a point belongs to the first start on all rows, and not to a fold or a restart. */
-export function isMain(point: Point): boolean {
-  return point.fold === 0 && point.restart === 0;
+/**
+ * Whether a point belongs to the first start on all rows, and not to a fold or a restart. In a
+ * tuning it must also belong to `candidate`.
+ */
+export function isMain(point: Point, candidate = 1): boolean {
+  const onAllRows = point.fold === 0 && point.outer_fold === 0;
+  return onAllRows && point.restart === 0 && [0, candidate].includes(point.candidate);
 }
 
 /** Sorts a log, in which folds and restarts may interleave, into the runs that one line may join. */
 export function strands(points: Point[]): Point[][] {
   // Along a path each lambda continues from the last, unless restarts come between them.
   const restarted = points.some((point) => point.restart > 0);
-  return groupBy(points, (p) => `${p.fold} ${p.restart} ${restarted ? p.lambda_index : 0}`);
+  return groupBy(points, (p) =>
+    [p.outer_fold, p.candidate, p.fold, p.restart, restarted ? p.lambda_index : 0].join(),
+  );
 }

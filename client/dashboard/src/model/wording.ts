@@ -21,7 +21,10 @@ export type FormOption = (typeof FORM_OPTIONS)[number];
 /** The form's choice for the command line's `--groups columns`. */
 export const GROUPS_BY_COLUMNS = "Each column of the data";
 
-function inForm(option: string): boolean {
+function inForm({ option, value }: Setting): boolean {
+  // The form offers the choices of a cross-validation, and not the criteria of a path.
+  if (option === "select" && value)
+    return optionNamed(option).choices.some(({ word }) => word === value);
   const shapes = ["loss", "penalty"].flatMap((kind) => optionsIn(optionNamed(kind).field));
   return [...FORM_OPTIONS, ...shapes.map(([{ name }]) => name)].includes(option);
 }
@@ -43,10 +46,10 @@ function asFlag({ option, value }: Setting): string {
 
 /** An option that the form lacks becomes a flag, and the first of those says whose it is. */
 function inFormWords(parts: Phrase["parts"]): string {
-  const first = parts.find(({ setting }) => setting && !inForm(setting.option))?.setting;
+  const first = parts.find(({ setting }) => setting && !inForm(setting))?.setting;
   const words = parts.map(({ text = "", setting }) => {
     if (!setting) return text;
-    if (inForm(setting.option)) return asField(setting);
+    if (inForm(setting)) return asField(setting);
     return (setting === first ? "the command line's " : "") + asFlag(setting);
   });
   return words.join("");

@@ -1,9 +1,18 @@
 // What the parts of a job are called.
 
-import type { Job, Problem, Recovery, ResponseSource, Result } from "../api/messages";
+import type {
+  Candidate,
+  HeldOutScore,
+  Job,
+  Problem,
+  Recovery,
+  ResponseSource,
+  Result,
+} from "../api/messages";
 import { capitalized, count, dotted, plural, rounded } from "../base/format";
 import { gridKind, SIZES } from "./grid";
-import { choiceLabel, findOption } from "./options";
+import { choiceLabel, criterionLabel, findOption } from "./options";
+import { problemOf, tunedOptions } from "./tuning";
 
 const MOST_NAMES = 6;
 
@@ -15,8 +24,10 @@ export function enumWords(value: string | undefined, prefix: string): string {
 
 type Kind = "loss" | "penalty";
 
-function kindName({ resolved }: Job, kind: Kind): string {
-  return choiceLabel(kind, Object.keys(resolved.problem?.[kind] ?? {})[0]);
+function kindName(job: Job, kind: Kind, result?: Result): string {
+  const { problem, open } = problemOf(job, result);
+  if (open.includes(kind)) return `Tuned ${kind}`;
+  return choiceLabel(kind, Object.keys(problem[kind] ?? {})[0]);
 }
 
 function shapeInWords(shape: string, value: unknown): string {
@@ -26,12 +37,26 @@ function shapeInWords(shape: string, value: unknown): string {
 }
 
 /** As in "MCP, gamma 3". */
-export function kindInFull(job: Job, kind: Kind): string {
-  const shapes = Object.values(job.resolved.problem?.[kind] ?? {})
+export function kindInFull(job: Job, kind: Kind, result?: Result): string {
+  const { problem, open } = problemOf(job, result);
+  const shapes = Object.values(open.includes(kind) ? {} : (problem[kind] ?? {}))
     .flatMap((chosen) => Object.entries(chosen))
-    .filter(([, value]) => !Array.isArray(value))
+    .filter(([shape, value]) => !Array.isArray(value) && !open.includes(shape))
     .map(([shape, value]) => shapeInWords(shape, value));
-  return [kindName(job, kind), ...shapes].join(", ");
+  return [kindName(job, kind, result), ...shapes].join(", ");
+}
+
+/** As in "penalty mcp, gamma 3". */
+export function candidateName({ settings }: Candidate): string {
+  return settings.map(({ option, value }) => `${option.replace(/[-_]/g, " ")} ${value}`).join(", ");
+}
+
+/** As in "0.532 ± 0.041". */
+export function withError({
+  mean,
+  standard_error,
+}: Pick<HeldOutScore, "mean" | "standard_error">): string {
+  return `${rounded(Number(mean), 4)} ± ${rounded(Number(standard_error), 2)}`;
 }
 
 export function methodName({ resolved }: Job): string {
@@ -44,10 +69,19 @@ function strengthName({ lambda, lambda_ratio: ratio }: Problem): string {
   return `λ ratio ${rounded(Number(ratio), 3)}`;
 }
 
+/** Nothing for a job without a grid. */
+function gridName(job: Job): string | undefined {
+  const { path, cross_validation } = job.resolved;
+  const criterion = criterionLabel(path?.criterion);
+  if (path) return criterion ? `${criterion} path` : "Path";
+  return cross_validation && (tunedOptions(job).length > 0 ? "Tuning" : "Cross-validation");
+}
+
 /** Which lambdas or sizes are solved for. */
 export function taskName(job: Job): string {
-  const { path, cross_validation, problem = {} } = job.resolved;
-  const grid = (path && "Path") ?? (cross_validation && "Cross-validation");
+  const { stability, problem = {} } = job.resolved;
+  if (stability) return "Stability selection";
+  const grid = gridName(job);
   if (problem.max_support === undefined) return grid ?? strengthName(problem);
   const most = Number(problem.max_support);
   if (gridKind(job) === SIZES) return `${grid ?? ""} over sizes up to ${count(most)}`;
@@ -57,15 +91,21 @@ export function taskName(job: Job): string {
   return penalized ? `${strengthName(problem)}, at most ${limit}` : `At most ${limit}`;
 }
 
-/** Empty without one. */
-export function ridgeOf({ resolved }: Job): string {
-  const ridge = Number(resolved.problem?.ridge);
-  return ridge > 0 ? rounded(ridge) : "";
+/** Empty if it is 0. */
+export function amountOf(job: Job, option: "ridge" | "relax", result?: Result): string {
+  const { problem, open } = problemOf(job, result);
+  if (open.includes(option)) return "tuned";
+  const amount = Number(problem[option]);
+  return amount > 0 ? rounded(amount) : "";
 }
 
-export function modelName(job: Job): string {
-  const ridge = ridgeOf(job);
-  return dotted(kindName(job, "loss"), kindName(job, "penalty"), ridge && `ridge ${ridge}`);
+/** With its result, a tuning is named for its winner. */
+export function modelName(job: Job, result?: Result): string {
+  const amounts = (["ridge", "relax"] as const).map((option) => {
+    const amount = amountOf(job, option, result);
+    return amount && `${option} ${amount}`;
+  });
+  return dotted(kindName(job, "loss", result), kindName(job, "penalty", result), ...amounts);
 }
 
 /** As in "5 of 6", of the true features. */

@@ -37,5 +37,5 @@ export function commonGround(jobs: Job[]): string {
 /** Whether they minimize one function, so that their objectives can be subtracted. */
 export function shareProblem(jobs: Job[]): boolean {
   const problem: Trait = ({ spec }) => JSON.stringify([spec.dataset, spec.labels, spec.problem]);
-  return variety(jobs, problem) === 1 && !jobs.some(({ spec }) => hasGrid(spec));
+  return variety(jobs, problem) === 1 && !jobs.some(({ spec }) => hasGrid(spec) || spec.stability);
 }

@@ -31,7 +31,7 @@ interface Entry {
   result?: Result;
 }
 
-type Contender = Required<Source> & Entry;
+type Contender = Source & { label: string };
 
 const RECOVERY: Column = ["True features", "number"];
 

@@ -47,6 +47,8 @@ function scores(rows: string, score: Score = {}): Fact[] {
   return [
     [`${rows} accuracy`, ifSet(score.accuracy, (share) => `${rounded(100 * share, 4)}%`)],
     [`${rows} MSE`, ifSet(score.mse, rounded)],
+    [`${rows} R²`, ifSet(score.r2, (share) => rounded(share, 4))],
+    [`${rows} AUC`, ifSet(score.auc, (share) => rounded(share, 4))],
     [`${rows} concordance`, ifSet(score.c_index, (share) => rounded(share, 4)), "Higher is better"],
   ];
 }

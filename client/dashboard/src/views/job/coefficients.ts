@@ -1,6 +1,6 @@
-import type { Solution } from "../../api/messages";
+import type { Result, Solution } from "../../api/messages";
 import { h, patch } from "../../base/dom";
-import { count, rounded } from "../../base/format";
+import { capitalized, count, rounded } from "../../base/format";
 import { extent, type Range } from "../../charts/scale";
 import { type Coefficient, coefficientsOf, largestFirst } from "../../model/coefficients";
 import { button } from "../../widgets/buttons";
@@ -20,26 +20,38 @@ function bar(value: number, [low, high]: Range): HTMLElement {
   return element;
 }
 
-/** `outputs` are the result's. If it has any, a column names that of each coefficient. */
-export function coefficientsCard(answer: Solution, outputs: string[]): HTMLElement {
-  const all = largestFirst(coefficientsOf(answer));
+/** What ranks a coefficient and gives its bar. */
+function sizeOf({ effect, value }: Coefficient): number {
+  return effect ?? value;
+}
+
+/** If the result has several outputs, a column names that of each coefficient. */
+export function coefficientsCard(answer: Solution, { outputs, ratio }: Result): HTMLElement {
+  const all = largestFirst(coefficientsOf(answer), sizeOf);
   if (all.length === 0) return card("Coefficients", [], h("p", "soft", "All are zero."));
 
-  const span = extent([0, ...all.map(({ value }) => value)]) ?? [0, 1];
+  const span = extent([0, ...all.map(sizeOf)]) ?? [0, 1];
   const several = outputs.length > 0;
+  const hasEffects = all[0]?.effect !== undefined;
+  const figures: [heading: string, read: (coefficient: Coefficient) => number][] = [
+    ["Coefficient", ({ value }) => value],
+  ];
+  if (hasEffects) figures.unshift(["Effect", sizeOf]);
+  if (ratio) figures.push([`${capitalized(ratio)} ratio`, ({ value }) => Math.exp(value)]);
   const columns: Column[] = [
     ["Feature", "feature"],
     ...(several ? [OUTPUT] : []),
     [forScreenReaders("Bar"), "bars"],
-    ["Coefficient", "number"],
+    ...figures.map(([heading]): Column => [heading, "number"]),
     ["Index", "number soft from-small"],
   ];
   const namesOf = ({ name, output }: Coefficient): string[] =>
     several ? [name, outputs[output] ?? ""] : [name];
   const rowOf = (coefficient: Coefficient): HTMLElement => {
-    const { value, index } = coefficient;
     const names = namesOf(coefficient).map((name) => clipped(name));
-    return row(columns, ...names, bar(value, span), rounded(value), String(index));
+    const numbers = figures.map(([, read]) => rounded(read(coefficient)));
+    const mark = bar(sizeOf(coefficient), span);
+    return row(columns, ...names, mark, ...numbers, String(coefficient.index));
   };
 
   const body = h("tbody");
@@ -58,7 +70,8 @@ export function coefficientsCard(answer: Solution, outputs: string[]): HTMLEleme
       namesOf(one).some((name) => name.toLowerCase().includes(wanted)),
     );
     body.replaceChildren(...matches.slice(0, most).map(rowOf));
-    patch(tally, `${count(body.rows.length)} of ${count(all.length)} nonzero, largest first`);
+    const order = hasEffects ? "largest effect first" : "largest first";
+    patch(tally, `${count(body.rows.length)} of ${count(all.length)} nonzero, ${order}`);
     more.hidden = matches.length <= most;
   };
   search.oninput = () => {

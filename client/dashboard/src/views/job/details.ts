@@ -2,15 +2,16 @@
 
 import type { Job, Placement, Result } from "../../api/messages";
 import { h } from "../../base/dom";
-import { moment, NOTHING } from "../../base/format";
+import { count, moment, NOTHING } from "../../base/format";
 import { Command } from "../../model/command";
+import { tunedOptions } from "../../model/tuning";
 import { GROUPS_BY_COLUMNS } from "../../model/wording";
 import {
+  amountOf,
   firstFew,
   hasResponses,
   kindInFull,
   methodName,
-  ridgeOf,
   taskName,
 } from "../../model/words";
 import { commandBox } from "../../widgets/command-box";
@@ -25,7 +26,15 @@ function response(result?: Result): Fact {
 }
 
 export function problemCard(job: Job, result?: Result): HTMLElement {
-  const { standardize, events, entries, strata, groups } = job.resolved.problem ?? {};
+  const {
+    standardize,
+    events,
+    entries,
+    strata,
+    groups,
+    unpenalized = [],
+  } = job.resolved.problem ?? {};
+  const { repeats = 1, outer_folds: outer } = job.resolved.cross_validation ?? {};
   const scaled = standardize ? "On standardized features" : "";
   return card(
     "Problem",
@@ -36,11 +45,16 @@ export function problemCard(job: Job, result?: Result): HTMLElement {
       ["Event", events && (events.column ?? LISTED)],
       ["Entry", entries && (entries.column ?? LISTED)],
       ["Strata", strata && (strata.column ?? LISTED)],
-      ["Loss", kindInFull(job, "loss")],
-      ["Penalty", kindInFull(job, "penalty"), scaled],
-      ["Ridge", ridgeOf(job)],
+      ["Loss", kindInFull(job, "loss", result)],
+      ["Penalty", kindInFull(job, "penalty", result), scaled],
+      ["Ridge", amountOf(job, "ridge", result)],
+      ["Relaxation", amountOf(job, "relax", result), "The certificate is the penalized fit's"],
+      ["Always in", firstFew(unpenalized)],
       ["Groups", groups && (groups.columns ? GROUPS_BY_COLUMNS : LISTED)],
       ["Task", taskName(job)],
+      ["Tuned", tunedOptions(job).join(", ").replaceAll("_", " ")],
+      ["Repeats", repeats > 1 && count(repeats)],
+      ["Outer folds", outer !== undefined && count(outer)],
       ["Method", methodName(job)],
       ["Submitted", moment(job.create_time), job.id],
       ["Attempt", job.attempt > 1 && String(job.attempt), "It was interrupted, and started again"],
@@ -54,7 +68,10 @@ export function repeatCard(job: Job): HTMLElement {
   return card("Repeat this job", [], commandBox(...parts), ...notes);
 }
 
-function partName({ spec }: Job, { part }: Placement): string {
+function partName(job: Job, { part }: Placement): string {
+  const { spec } = job;
+  const nested = tunedOptions(job).length > 0 || spec.cross_validation?.outer_folds !== undefined;
+  if (nested || spec.stability) return `Part ${part}`;
   if (spec.cross_validation) return part === 0 ? "All rows" : `Fold ${part}`;
   if (part > 0) return `Restart ${part}`;
   return spec.options?.restarts ? "First start" : "Whole job";

@@ -48,6 +48,7 @@ export function downloadsCard(job: Job, hasAnswer: boolean): HTMLElement {
       "tools",
       hasAnswer && offer("Model", "model", "json"),
       hasAnswer && offer("Coefficients", "coefficients", "csv"),
+      job.spec.stability && offer("Frequencies", "coefficients", "csv"),
       hasGrid(job.spec) && offer("Path", "path", "csv"),
       logButton(job),
       offer("Result", "result", "json"),

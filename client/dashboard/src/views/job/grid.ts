@@ -40,14 +40,16 @@ function paths(result: Result, x: number[]): Content {
   };
 }
 
-function errors(
-  { measure, mean, standard_error, scored_folds, fold_count }: CrossValidation,
-  x: number[],
-): Content {
-  const caveats = scored_folds.map((scored) =>
-    scored < fold_count ? `${scored} of ${fold_count} folds` : "",
-  );
-  const label = `Mean${caveats.some(Boolean) ? "" : ` of ${fold_count} folds`} ± standard error`;
+/** Those of all repeats together. */
+function foldsIn({ fold_count, repeats }: CrossValidation): number {
+  return fold_count * Math.max(repeats, 1);
+}
+
+function errors(validation: CrossValidation, x: number[]): Content {
+  const { measure, mean, standard_error, scored_folds } = validation;
+  const all = foldsIn(validation);
+  const caveats = scored_folds.map((scored) => (scored < all ? `${scored} of ${all} folds` : ""));
+  const label = `Mean${caveats.some(Boolean) ? "" : ` of ${all} folds`} ± standard error`;
   const direction = HIGHER_IS_BETTER.includes(measure) ? " (higher is better)" : "";
   const spread = standard_error.map(Number);
   return {
@@ -110,6 +112,13 @@ function choices(validation: CrossValidation, kind: GridKind, x: number[]): Figu
   });
 }
 
+function marks(result: Result, kind: GridKind, x: number[]): Figure["rules"] {
+  if (result.cross_validation) return choices(result.cross_validation, kind, x);
+  if (result.criterion_values.length === 0) return undefined;
+  const value = x[result.selected] ?? NaN;
+  return [{ axis: "x", value, label: `Chosen ${kind.placeInWords(value, 3)}` }];
+}
+
 function failureInWords(failure: FoldFailure, kind: GridKind, x: number[]): string {
   const { fold, lambda_index: index, lambda_count: lacking, message } = failure;
   const first = kind.placeInWords(x[index] ?? NaN, 4);
@@ -120,19 +129,18 @@ function failureInWords(failure: FoldFailure, kind: GridKind, x: number[]): stri
 }
 
 /** How much of the curve rests on fewer than all folds. */
-function coverageNote(
-  { scored_folds, fold_count, mean }: CrossValidation,
-  kind: GridKind,
-): HTMLElement | undefined {
-  const partial = scored_folds.filter((scored) => scored < fold_count);
+function coverageNote(validation: CrossValidation, kind: GridKind): HTMLElement | undefined {
+  const { scored_folds, mean } = validation;
+  const all = foldsIn(validation);
+  const partial = scored_folds.filter((scored) => scored < all);
   const range = extent(partial);
   if (!range) return undefined;
   const where =
     scored_folds.length === 1
       ? `At the only ${kind.noun}`
       : `At ${count(partial.length)} of ${count(scored_folds.length)} ${kind.plural}`;
-  const folds = `${[...new Set(range)].join(" to ")} of ${fold_count} folds`;
-  const ringed = scored_folds.some((n, i) => n < fold_count && Number.isFinite(Number(mean[i])));
+  const folds = `${[...new Set(range)].join(" to ")} of ${all} folds`;
+  const ringed = scored_folds.some((n, i) => n < all && Number.isFinite(Number(mean[i])));
   const rings = ringed && " Rings mark the means that lack a fold.";
   return h("p", "note warning", `${where}, ${folds} have a score.`, rings);
 }
@@ -157,7 +165,7 @@ export function gridCard(result: Result, kind: GridKind, signal: AbortSignal): H
   const shared = {
     x: kind === SIZES ? SIZE : LAMBDA,
     restingX: answer ? x[result.selected] : NaN,
-    rules: answer && validation && choices(validation, kind, x),
+    rules: answer && marks(result, kind, x),
   };
   const course = kind === SIZES ? objectives : supports;
   const contents = [paths(result, x), validation ? errors(validation, x) : course(result, x)];

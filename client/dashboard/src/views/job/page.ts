@@ -21,12 +21,14 @@ import { placementCard, problemCard, repeatCard } from "./details";
 import { downloadsCard } from "./downloads";
 import { followJob } from "./follow";
 import { CHARTED_FEATURES, gridCard } from "./grid";
+import { stabilityCard, tuningCard } from "./selection";
 import { excuse, outcome, tiles, warnings } from "./summary";
 
 const REFRESH_MS = 200;
 
 class JobPage {
   private readonly badge = h("span");
+  private readonly subtitle = h("span");
   private readonly cancel = button("Cancel job", () => cancelJob(this.job.id), "danger");
   private readonly warnings = h("div", "slot");
   private readonly tiles = h("div");
@@ -55,7 +57,7 @@ class JobPage {
   update(job: Job): void {
     this.job = job;
     this.renderSoon();
-    if (this.trace.length > 0) this.convergence.show([{ trace: this.trace, pen: pen(0) }]);
+    this.draw();
   }
 
   /** Call it once the job has ended. */
@@ -65,14 +67,18 @@ class JobPage {
     const result = await getResult(job.id, { features: CHARTED_FEATURES }, signal);
     this.result = result;
     this.render();
+    this.draw();
     if (result.solutions.length === 0) return;
     if (hasGrid(job.spec)) this.outcome.after(gridCard(result, gridKind(job), signal));
+    const tuning = tuningCard(result, gridKind(job));
+    if (tuning) this.outcome.after(tuning);
     const answer = answerOf(result);
     this.columns.main.prepend(downloadsCard(job, answer !== undefined));
+    if (result.stability) this.columns.main.prepend(stabilityCard(result.stability));
     if (!answer) return;
     if (result.outputs.length > 0)
       this.columns.main.prepend(interceptsCard(answer, result.outputs));
-    this.columns.main.prepend(coefficientsCard(answer, result.outputs));
+    this.columns.main.prepend(coefficientsCard(answer, result));
     this.columns.side.prepend(certificateCard(answer), fitCard(result, answer));
   }
 
@@ -84,14 +90,21 @@ class JobPage {
     compare.title = "Solves this problem by each method that has not yet, and overlays them all";
     return pageHeading(
       [h("h1", {}, jobName(job)), this.badge],
-      dotted(job.dataset_name, modelName(job), methodName(job), taskName(job)),
+      this.subtitle,
       compare,
       this.cancel,
     );
   }
 
+  private draw(): void {
+    const { job, result, trace } = this;
+    if (trace.length > 0) this.convergence.show([{ job, result, trace, pen: pen(0) }]);
+  }
+
   private render(): void {
     const { job, result } = this;
+    const model = modelName(job, result);
+    patch(this.subtitle, dotted(job.dataset_name, model, methodName(job), taskName(job)));
     this.cancel.hidden = hasEnded(job);
     patch(this.badge, stateBadge(job));
     patch(this.warnings, result && warnings(result));

@@ -1,17 +1,30 @@
 // Where a job stands, in figures and in plain words.
 
-import type { Job, Result, Solution } from "../../api/messages";
+import type { HeldOutScore, Job, Result, Solution, Stability } from "../../api/messages";
 import { h } from "../../base/dom";
-import { count, dotted, duration, magnitude, plural, sentence } from "../../base/format";
+import {
+  count,
+  dotted,
+  duration,
+  magnitude,
+  plural,
+  rounded,
+  sentence,
+  uncapitalized,
+} from "../../base/format";
 import { answerOf, choseNone, figuresOf, type Standing } from "../../model/answer";
 import { gridKind, hasGrid } from "../../model/grid";
+import { choiceLabel, criterionLabel } from "../../model/options";
+import { winnerOf } from "../../model/tuning";
 import { textOf } from "../../model/wording";
 import {
+  candidateName,
   hasResponses,
   responseInWords,
   responsesInWords,
   shareFound,
   wholeModel,
+  withError,
 } from "../../model/words";
 import { readings, stateOf } from "../../widgets/job-parts";
 import { callout, facts } from "../../widgets/layout";
@@ -25,9 +38,11 @@ function gridPlace(job: Job, standing: Standing, digits: number): string {
 
 /** Which solve of a job the figures belong to. */
 function stage(job: Job, standing: Standing): string {
-  const { fold = 0, restart = 0 } = standing;
+  const { outer_fold: outer = 0, candidate = 0, fold = 0, restart = 0 } = standing;
   return dotted(
-    fold > 0 && `fold ${fold}`,
+    outer > 0 && `outer fold ${outer}`,
+    candidate > 0 && `candidate ${candidate}`,
+    fold > 0 && `${job.spec.stability ? "half" : "fold"} ${fold}`,
     restart > 0 && `restart ${restart}`,
     gridPlace(job, standing, 3),
   );
@@ -41,7 +56,7 @@ export function tiles(job: Job, standing: Standing, result?: Result): HTMLElemen
     [
       ["Objective", shown.objective, source],
       ["KKT residual", shown.kkt],
-      ["Support", shown.support, result && `of ${wholeModel(result)}`],
+      ["Support", shown.support, result && !result.stability ? `of ${wholeModel(result)}` : ""],
       ["Iterations", shown.iterations],
       ["Time", shown.time],
     ],
@@ -60,15 +75,44 @@ export function warnings(result: Result): HTMLElement | undefined {
   return h("section", { className: "callout warning", ariaLabel: "Warnings" }, alert);
 }
 
+function stabilityInWords({ frequencies, threshold, halves, bound }: Stability): string {
+  if (halves === 0) return "No half of the rows was fitted.";
+  const stable = plural(frequencies.filter((feature) => feature.stable).length, "feature");
+  const share = `${rounded(100 * threshold, 3)}% of ${count(halves)} halves of the rows`;
+  const promise = `The expected number of false ones is at most ${rounded(Number(bound), 3)}`;
+  return `At least ${share} picked ${stable}. ${promise}, under the assumptions below.`;
+}
+
+function scoreInWords(subject: string, score: HeldOutScore): string {
+  const { measure, null_mean: mean, null_standard_error: standard_error } = score;
+  const empty = `, against ${withError({ mean, standard_error })} for the empty model`;
+  const name = uncapitalized(choiceLabel("measure", measure));
+  return `${subject} ${name} is ${withError(score)}${mean === "NaN" ? "" : empty}.`;
+}
+
+function validationInWords(result: Result): string[] {
+  const { candidates = [], held_out: heldOut, outer } = result.cross_validation ?? {};
+  const winner = winnerOf(result);
+  return [
+    winner
+      ? `The best of ${plural(candidates.length, "candidate")} has ${candidateName(winner)}.`
+      : "",
+    heldOut ? scoreInWords("Its held-out", heldOut) : "",
+    outer ? scoreInWords("On outer folds, which the choice never saw, the", outer) : "",
+  ];
+}
+
 function answerInWords(job: Job, result: Result): string {
+  if (result.stability) return stabilityInWords(result.stability);
   const answer = answerOf(result);
   if (!answer) return choseNone(result) ? "The job has no model to offer." : "";
   const model = `keeps ${count(Number(answer.support_size))} of ${wholeModel(result)}`;
   const quality = `with a KKT residual of ${magnitude(Number(answer.kkt))}`;
   const place = gridPlace(job, figuresOf(answer), 4);
-  if (result.cross_validation) {
-    return `Cross-validation chose ${place}, at which the model ${model}, ${quality}.`;
-  }
+  const chooser = result.cross_validation
+    ? "Cross-validation"
+    : criterionLabel(job.spec.path?.criterion);
+  if (chooser) return `${chooser} chose ${place}, at which the model ${model}, ${quality}.`;
   if (job.spec.path) {
     const length = plural(result.solutions.length, "solution");
     return `The path has ${length}. The last, at ${place}, ${model}, ${quality}.`;
@@ -95,7 +139,11 @@ export function outcome(job: Job, result: Result): HTMLElement {
   const iterations = plural(Number(job.last_iteration?.iteration ?? 0), "iteration");
   const ending = name.replace(/limit$/, "limit reached");
   const title = `${ending} after ${iterations} and ${duration(result.solve_seconds)}`;
-  const words = [sentence(result.message), answerInWords(job, result)];
+  const words = [
+    sentence(result.message),
+    answerInWords(job, result),
+    ...validationInWords(result),
+  ];
   const answer = answerOf(result);
   if (answer) words.push(recoveryInWords(answer), searchInWords(result));
   const response = hasResponses(result)

@@ -1,12 +1,13 @@
 import { ApiError } from "../../api/http";
 import type { Job } from "../../api/messages";
-import { h, patch } from "../../base/dom";
-import { age, dotted, moment } from "../../base/format";
+import { type Child, h, patch } from "../../base/dom";
+import { age, dotted, moment, NOTHING } from "../../base/format";
 import { sparkline } from "../../charts/sparkline";
 import { standingOf } from "../../model/answer";
 import { hasGrid } from "../../model/grid";
+import { choiceLabel } from "../../model/options";
 import { Trace } from "../../model/trace";
-import { jobName, methodName, modelName, taskName } from "../../model/words";
+import { jobName, methodName, modelName, taskName, withError } from "../../model/words";
 import { jobLink, readings, stateBadge } from "../../widgets/job-parts";
 import { clipped, type Column, forScreenReaders, row } from "../../widgets/layout";
 
@@ -18,6 +19,7 @@ export function columns(): Column[] {
     ["Job", "name"],
     ["State", "state"],
     ["Model", "model from-medium"],
+    ["Held out", "number held-out from-wide"],
     ["Objective", "number objective from-wide"],
     ["Support", "number support from-wide"],
     ["KKT", "number kkt from-medium"],
@@ -29,6 +31,11 @@ export function columns(): Column[] {
 /** Where the job's first part runs on Slurm. */
 function placement({ placements: [first] }: Job): HTMLElement | undefined {
   return first?.id ? clipped(dotted(`Slurm ${first.id}`, first.node), "soft small") : undefined;
+}
+
+function heldOut({ held_out: score }: Job): Child[] {
+  if (!score) return [NOTHING];
+  return [clipped(withError(score)), clipped(choiceLabel("measure", score.measure), "soft small")];
 }
 
 /** A job's row, which lasts as long as the job is on the page. */
@@ -53,6 +60,7 @@ export class JobRow {
       [jobLink(job), clipped(job.dataset_name, "soft small")],
       [stateBadge(job), placement(job)],
       [clipped(modelName(job)), clipped(dotted(methodName(job), taskName(job)), "soft small")],
+      heldOut(job),
       [objective],
       [support],
       [kkt],
