@@ -22,12 +22,13 @@ from scnpg._options import Options
 
 # The flags that are no options of a job, or that are spelt as Python has it.
 OTHER_FLAGS = {"help", "server", "ca", "cert", "key", "json", "output", "progress", "detach"}
+OTHER_FLAGS |= {"full", "output_predictions", "type"}
 RESPELT = {"lambda": "lambda_", "labels": None, "test_labels": "test_y", "no_header": "header"}
 RESPELT |= {"no_intercept": "intercept", "no_row_names": "row_names", "no_search": "search"}
 
 
 def test_every_flag_is_an_option(local):
-    helps = "".join(local.run(f"{command} --help").stdout for command in ("solve", "cv"))
+    helps = "".join(local.run(f"{task} --help").stdout for task in ("solve", "cv", "stability"))
     flags = {
         flag.replace("-", "_") for flag in re.findall(r"^ +(?:-h,)?--([\w-]+)", helps, re.MULTILINE)
     }
@@ -223,6 +224,7 @@ def test_the_documented_example_runs():
     assert names["best"].test_accuracy > 0.9
     assert names["search"].best_score_ > 0.9
     assert list(names["subset"].support) == [0, 1, 2]
+    assert set(names["trusted"].stable) == {"x0", "x1", "x2"}
 
 
 def test_it_has_the_servers_version(local):

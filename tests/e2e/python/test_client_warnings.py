@@ -100,6 +100,7 @@ def test_no_choice_is_shown_if_no_lambda_could_be_chosen(client: scnpg.Client) -
     assert math.isnan(result.lambda_1se)
     assert "lambda_min=nan" in repr(result)
     assert "lambda_=" not in repr(result)
+    assert "nothing, so there is no model" in str(result)
 
     axes = scnpg.plot_cross_validation(result, ax=Figure().add_subplot())
     axes.figure.savefig(io.BytesIO())
@@ -114,12 +115,19 @@ def test_results_are_made_and_unpickled_without_the_newer_fields(client: scnpg.C
     newer += ["outputs", "intercepts", "support_outputs", "training_c_index", "test_c_index"]
     newer += ["search_moves", "max_support", "index_min", "index_1se"]
     newer += ["features_found", "features_missed", "features_extra"]
+    newer += ["effects", "unrelaxed", "training_deviance", "row_count", "event_count", "ratio"]
+    newer += ["test_rmse", "test_r2", "test_auc", "test_confusion", "penalty", "ridge", "relax"]
+    newer += ["l1_ratio", "mu", "gamma", "power", "epsilon", "delta", "variance_power"]
+    newer += ["repeats", "held_out", "outer", "tuning", "winner", "criterion", "criterion_values"]
+    newer += ["frequencies", "threshold", "picks", "choices", "bound", "assumptions", "halves"]
+    newer += ["mean_picks"]
     names = [field.name for field in dataclasses.fields(result) if field.name not in newer]
     made = scnpg.Result(*(getattr(result, name) for name in names))
     for name in newer:
-        del vars(result)[name]
+        vars(result).pop(name, None)
     for old in (made, pickle.loads(pickle.dumps(result))):
         assert (old.job, old.strict_minimizer, old.warnings) == (result.job, False, ())
         assert (old.response, old.response_is_default) == (None, False)
         assert old.coefficients.tolist() == result.coefficients.tolist()
         assert repr(old).startswith("Result(termination='converged', lambda_=0.1, objective=")
+        assert str(old).endswith("Feature  coefficient\nx0              1.15")

@@ -61,6 +61,8 @@ def test_options_are_spelt_as_python_has_them(client, options, field, text):
         ("lambda", "0.5", "lambda_=0.5"),
         ("drop", "2020", 'drop="2020"'),
         ("target", 'größe "m"', r'target="größe \"m\""'),
+        ("tune", "l1-ratio=0.5,1", 'tune={"l1_ratio": [0.5, 1]}'),
+        ("tune", "penalty=l1,mcp", 'tune={"penalty": ["l1", "mcp"]}'),
         ("from_the_future", "x", 'from_the_future="x"'),
     ],
 )
@@ -76,7 +78,14 @@ def test_every_option_of_the_server_has_a_name_here(client):
         service_pb2.DescribeOptionsResponse,
     )
     names = {_wording.name_of(option.name) for option in described.options}
-    assert names - Options.__annotations__.keys() == {"y", "type", "no_offset", "times"}
+    assert names - Options.__annotations__.keys() == {
+        "y",
+        "type",
+        "no_offset",
+        "times",
+        "at",
+        "id_columns",
+    }
 
 
 def test_notes_and_warnings_are_worded_too(client):

@@ -25,7 +25,13 @@ from scnpg._errors import (
 )
 from scnpg._job import Job, Step
 from scnpg._model import Model
-from scnpg._plots import plot_convergence, plot_cross_validation, plot_path
+from scnpg._plots import (
+    plot_convergence,
+    plot_cross_validation,
+    plot_path,
+    plot_stability,
+    plot_tuning,
+)
 from scnpg._results import Result, Solution
 
 if TYPE_CHECKING:
@@ -57,6 +63,8 @@ __all__ = [
     "plot_convergence",
     "plot_cross_validation",
     "plot_path",
+    "plot_stability",
+    "plot_tuning",
 ]
 
 if not TYPE_CHECKING:

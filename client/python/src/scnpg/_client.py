@@ -3,6 +3,7 @@
 import contextlib
 import uuid
 from collections.abc import Iterator, Sequence
+from inspect import signature
 from itertools import islice
 from typing import Any, Literal, Self, Unpack
 
@@ -14,7 +15,7 @@ from scnpg._data import Dataset, to_dataset
 from scnpg._errors import Error, InvalidInputError
 from scnpg._job import Job
 from scnpg._model import Model
-from scnpg._options import Data, File, FormatOptions, Options, ReadOptions, Values, given
+from scnpg._options import Column, Data, File, FormatOptions, Options, ReadOptions, Values, given
 from scnpg._prediction import predict
 from scnpg._results import Result
 from scnpg._spec import make_spec
@@ -85,7 +86,10 @@ class Client:
         progress: bool = False,
         **options: Unpack[Options],
     ) -> Result:
-        """Solves at each lambda of a grid, or each size. KeyboardInterrupt cancels the job."""
+        """Solves at each lambda of a grid, or each size. KeyboardInterrupt cancels the job.
+
+        The answer is the last solution, or the best by `select="aic"`, `"bic"` or `"ebic"`.
+        """
         return _wait(self.submit(data, y, task="path", progress=progress, **options), progress)
 
     def cross_validate(
@@ -96,21 +100,38 @@ class Client:
         progress: bool = False,
         **options: Unpack[Options],
     ) -> Result:
-        """Chooses lambda or the size by cross-validation. KeyboardInterrupt cancels the job."""
+        """Chooses lambda or the size by cross-validation. KeyboardInterrupt cancels the job.
+
+        `tune={"penalty": ["l1", "mcp"]}` chooses among the values of other options too.
+        """
         return _wait(self.submit(data, y, task="cv", progress=progress, **options), progress)
+
+    def stability(
+        self,
+        data: Data,
+        y: Values | None = None,
+        *,
+        progress: bool = False,
+        **options: Unpack[Options],
+    ) -> Result:
+        """Finds the features that most halves of the rows pick. KeyboardInterrupt cancels the job.
+
+        The result has `stable` and `frequencies`, and no model.
+        """
+        return _wait(self.submit(data, y, task="stability", progress=progress, **options), progress)
 
     def submit(
         self,
         data: Data,
         y: Values | None = None,
         *,
-        task: Literal["solve", "path", "cv"] = "solve",
+        task: Literal["solve", "path", "cv", "stability"] = "solve",
         progress: bool = False,
         **options: Unpack[Options],
     ) -> Job:
         """Uploads what is needed, queues a job and returns."""
         transfer = Transfer(self._connection, progress, dataset_pb2.PURPOSE_JOB)
-        spec = make_spec(task, data, y, given(options, Options), transfer)
+        spec = make_spec(task, data, y, given(options, Options, ("task", "progress")), transfer)
         request = service_pb2.SubmitJobRequest(spec=spec, request_id=uuid.uuid4().hex)
         record = transfer.use(
             lambda: self._connection.ask("JobService/SubmitJob", request, job_pb2.Job)
@@ -120,13 +141,16 @@ class Client:
     def predict(
         self,
         model: Result | Model | Job | File,
-        data: Data,
+        data: Data = None,
         *,
         type: Literal["value", "class", "probability"] | None = None,
         offset: Values | None = None,
         no_offset: bool = False,
         times: ArrayLike | None = None,
         strata: Values | None = None,
+        at: Literal["min", "1se"] | float | None = None,
+        id_columns: Column | Sequence[Column] | None = None,
+        held_out: bool = False,
         progress: bool = False,
         **options: Unpack[FormatOptions],
     ) -> NDArray[Any]:
@@ -139,17 +163,28 @@ class Client:
         The values and probabilities of several outputs have a column for each. A Cox model gives
         the relative risk, or a column for each of `times` with the probability of surviving past
         it. `strata` takes the place of the model's column of strata.
+
+        `at` uses another solution of a job or a model file: "min", "1se", or a lambda or a size of
+        its grid. With `id_columns` the answer is a structured array, which has those columns of the
+        data as text, and then `prediction` or the several columns. `held_out=True` takes the place
+        of `data` after a cross-validation with `keep_predictions=True`, and gives each training row
+        the prediction of the fold that held it out.
         """
+        if (data is None) != bool(held_out):
+            both = ", not both" if held_out else ""
+            raise InvalidInputError(f"give either data or held_out=True{both}", field="data")
         source = self.job(model) if isinstance(model, str) and is_id(model, "job-") else model
-        reading = sources.to_reading(given(options, FormatOptions))
-        request = service_pb2.PredictRequest(no_offset=bool(no_offset))
+        keywords = signature(self.predict).parameters.keys() - {"options"}
+        reading = sources.to_reading(given(options, FormatOptions, keywords))
+        request = service_pb2.PredictRequest(no_offset=bool(no_offset), held_out=bool(held_out))
         if type:
             assign(request, "type", type)
-        if times is not None:
-            assign(request, "times", times)
-            # The API cannot tell an empty list from none, and would answer with risks.
-            if not request.times:
-                raise InvalidInputError("times is empty; give at least one", field="times")
+        for name, value in (("times", times), ("at", at), ("id_columns", id_columns)):
+            if value is not None:
+                assign(request, name, value)
+                # The API cannot tell an empty one from none, and would give another kind of answer.
+                if not getattr(request, name):
+                    raise InvalidInputError(f"{name} is empty; give at least one", field=name)
         lists = {"offset": offset, "strata": strata}
         return predict(self._connection, source, data, reading, request, lists, progress)
 
@@ -185,11 +220,18 @@ class Client:
             self._connection, self._connection.ask("JobService/GetJob", request, job_pb2.Job)
         )
 
-    def jobs(self, state: str | None = None, *, limit: int | None = None) -> list[Job]:
-        """All, or those in one state, newest first."""
+    def jobs(
+        self, state: str | None = None, *, search: str | None = None, limit: int | None = None
+    ) -> list[Job]:
+        """All, or those in one state, newest first.
+
+        `search` keeps those whose id, name or dataset's name contains it, in any case.
+        """
         request = service_pb2.ListJobsRequest(page_size=min(limit or _LARGEST_PAGE, _LARGEST_PAGE))
         if state is not None:
             assign(request, "state", state)
+        if search is not None:
+            assign(request, "search", search)
         pages = self._pages("JobService/ListJobs", request, service_pb2.ListJobsResponse)
         return list(
             islice((Job(self._connection, job) for page in pages for job in page.jobs), limit)

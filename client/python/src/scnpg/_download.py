@@ -16,6 +16,8 @@ class Nonzeros(NamedTuple):
     support: NDArray[np.int64]
     values: NDArray[np.float64]
     names: tuple[str, ...]
+    #: None if the result is from before they were kept.
+    effects: NDArray[np.float64] | None
     #: None unless the model has several outputs.
     outputs: NDArray[np.int64] | None
 
@@ -31,6 +33,7 @@ class Download:
         #: The features' means in the training data, unless a coding holds them.
         self.means: dict[int, float] = {}
         self._names: dict[int, str] = {}
+        self._deviations: dict[int, float] = {}
         self._indices: list[bytes] = []
         self._values: list[bytes] = []
         self._outputs: list[bytes] = []
@@ -44,6 +47,7 @@ class Download:
                     packed = piece.packed_solutions
                     self.solutions += packed.solutions
                     self._names.update(packed.names.items())
+                    self._deviations.update(packed.deviations.items())
                     self.means.update(packed.means.items())
                     self._indices.append(packed.indices)
                     self._values.append(packed.values)
@@ -60,14 +64,22 @@ class Download:
         features = sorted(self._names)
         keys = np.array(features, np.int64)
         all_names = np.array([self._names[feature] for feature in features], object)
+        all_deviations = np.array([self._deviations.get(feature, np.nan) for feature in features])
+        has_effects = bool(self._deviations) or not features
         names: tuple[str, ...] = ()
+        deviations = np.empty(0)
         named, end = b"", 0
         for solution in self.solutions:
             begin, end = end, end + solution.support_size
             support = indices[begin:end]
             # Along a path the support often stays as it is.
             if (key := support.tobytes()) != named:
-                named, names = key, tuple(all_names[keys.searchsorted(support)].tolist())
+                named, places = key, keys.searchsorted(support)
+                names, deviations = tuple(all_names[places].tolist()), all_deviations[places]
             yield Nonzeros(
-                support, values[begin:end], names, outputs[begin:end] if has_outputs else None
+                support,
+                values[begin:end],
+                names,
+                values[begin:end] * deviations if has_effects else None,
+                outputs[begin:end] if has_outputs else None,
             )

@@ -1,6 +1,8 @@
 """Exceptions and warnings."""
 
+import difflib
 import warnings
+from collections.abc import Iterable
 from inspect import stack
 from itertools import takewhile
 
@@ -66,6 +68,12 @@ class FitWarning(UserWarning):
     """The server doubts an answer, converged or not. `reason` is its stable word for the doubt."""
 
     reason: str = ""
+
+
+def suggestion(given: object, known: Iterable[str]) -> str:
+    """The end of a message that names the likeliest word, or nothing if none is close."""
+    close = difflib.get_close_matches(str(given).lower(), list(known), n=1, cutoff=0.65)
+    return f"; did you mean {close[0]!r}?" if close else ""
 
 
 def to_warning(reason: str, text: str) -> DataWarning | FitWarning:

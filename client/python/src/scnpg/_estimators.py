@@ -2,7 +2,7 @@
 
 import contextlib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Self
 
@@ -19,7 +19,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from scnpg._client import Client
 from scnpg._errors import ConvergenceWarning, Error, InvalidInputError, warn
 from scnpg._frames import Frame
-from scnpg._options import Groups, Options
+from scnpg._options import Column, Groups, Options
 from scnpg._results import Result
 from scnpg._vectors import check_index
 from scnpg._wording import terms
@@ -44,7 +44,7 @@ _PARAMETERS = {
     "seed": "random_state",
     "weights": "sample_weight",
     **{name: name for name in ("penalty", "groups", "standardize", "tol", "restarts", "threads")},
-    **{name: name for name in ("ridge", "max_support", "search")},
+    **{name: name for name in ("ridge", "relax", "max_support", "unpenalized", "search")},
     **{shape: shape for shape in _SHAPES.values()},
 }
 _SPARSE = ("csr", "csc")
@@ -62,7 +62,9 @@ class _SparseModel(BaseEstimator):  # type: ignore[misc]
     power: float | None = None
     epsilon: float | None = None
     ridge: float = 0.0
+    relax: float = 0.0
     max_support: int | None = None
+    unpenalized: Column | Sequence[Column] | None = None
     groups: Groups | None = None
     fit_intercept: bool = True
     standardize: bool = False
@@ -97,7 +99,9 @@ class _SparseModel(BaseEstimator):  # type: ignore[misc]
             "lambda_": self._lambda(),
             "penalty": self.penalty,
             "ridge": self.ridge,
+            "relax": self.relax or None,
             "max_support": self.max_support,
+            "unpenalized": self.unpenalized,
             "groups": self.groups,
             "intercept": self.fit_intercept,
             "standardize": self.standardize,
@@ -113,8 +117,9 @@ class _SparseModel(BaseEstimator):  # type: ignore[misc]
         }
         if shape := _SHAPES.get(str(self.penalty).replace("_", "-")):
             options[shape] = getattr(self, shape)
-        if self.groups is not None and hasattr(self, "feature_names_in_") and not issparse(x):
-            # The server matches groups that are given by name, so it needs the names.
+        by_name = self.groups is not None or self.unpenalized is not None
+        if by_name and hasattr(self, "feature_names_in_") and not issparse(x):
+            # The server matches these to the features by name, so it needs the names.
             x = Frame(names=self.feature_names_in_.tolist(), columns=x.T)
 
         with (

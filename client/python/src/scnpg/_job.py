@@ -8,7 +8,9 @@ from scnpg._connection import Connection
 from scnpg._download import Download
 from scnpg._errors import ConvergenceWarning, JobFailedError, UnavailableError, to_warning, warn
 from scnpg._progress import JobBar
-from scnpg._results import Result, to_result
+from scnpg._result_reading import to_held_out, to_result
+from scnpg._results import Result
+from scnpg._summary import with_error
 from scnpg._words import optional, word
 from scnpg.v1 import job_pb2, result_pb2, service_pb2
 
@@ -33,13 +35,19 @@ class Step:
     lambda_: float
     #: From 0.
     lambda_index: int
-    #: These two count from 1, and are 0 for none.
+    #: These two count from 1, and are 0 for none. A stability selection's fold is its half.
     fold: int
     restart: int
     #: If the local search reached this point: by how many moves from the point before.
     search_moves: int = field(default=0, kw_only=True)
     #: As in `Solution`.
     max_support: int | None = field(default=None, kw_only=True)
+    #: These two count from 1 as well. A fit to all rows has neither a fold nor an outer fold.
+    candidate: int = field(default=0, kw_only=True)
+    outer_fold: int = field(default=0, kw_only=True)
+    #: In a cross-validation or a stability selection: which of its paths this is, from 0.
+    part: int = field(default=0, kw_only=True)
+    part_count: int = field(default=0, kw_only=True)
 
 
 def _unpickle_step(step: Step, state: list[Any]) -> None:
@@ -59,6 +67,10 @@ def _to_step(iteration: job_pb2.Iteration) -> Step:
         *(getattr(iteration, name) for name in _STEP_FIELDS),
         search_moves=iteration.search_moves,
         max_support=optional(iteration, "max_support"),
+        candidate=iteration.candidate,
+        outer_fold=iteration.outer_fold,
+        part=iteration.part,
+        part_count=iteration.part_count,
     )
 
 
@@ -78,7 +90,12 @@ class Job:
         self._warned = _warned or {}
 
     def __repr__(self) -> str:
-        return f"<scnpg.Job {self.id} {self.name!r}: {word(job_pb2.JobState, self._record.state)}>"
+        facts = [word(job_pb2.JobState, self._record.state)]
+        if held := to_held_out(self._record, "held_out"):
+            facts.append(f"held-out {held['measure']} {with_error(held['mean'], held['se'])}")
+        if self.pinned:
+            facts.append("pinned")
+        return f"<scnpg.Job {self.id} {self.name!r}: {', '.join(facts)}>"
 
     @property
     def id(self) -> str:
@@ -96,10 +113,17 @@ class Job:
     @property
     def state(self) -> str:
         """One of queued, running, succeeded, failed and cancelled, as it is now."""
-        if self._record.state in _UNFINISHED:
-            request = service_pb2.GetJobRequest(id=self.id)
-            self._record = self._connection.ask("JobService/GetJob", request, job_pb2.Job)
-        return word(job_pb2.JobState, self._record.state)
+        return word(job_pb2.JobState, self._current().state)
+
+    @property
+    def held_out(self) -> dict[str, Any] | None:
+        """As in a result but without `confusion`, once a cross-validation has chosen."""
+        return to_held_out(self._current(), "held_out")
+
+    @property
+    def pinned(self) -> bool:
+        """As it was when this object last heard from the server."""
+        return self._record.pinned
 
     def watch(self) -> Iterator[Step]:
         """Every iteration, past and future, once and in order. A broken stream is resumed."""
@@ -111,7 +135,7 @@ class Job:
         It warns unless the job converged, and of each of the result's `warnings`.
         """
         if progress:
-            with JobBar(self.name or self.id, self._solve_count()) as bar:
+            with JobBar(self.name or self.id, self._record.resolved) as bar:
                 for step in self.watch():
                     bar.show(step)
                 if self._record.termination == result_pb2.TERMINATION_CONVERGED:
@@ -137,10 +161,27 @@ class Job:
         request = service_pb2.CancelJobRequest(id=self.id)
         self._record = self._connection.ask("JobService/CancelJob", request, job_pb2.Job)
 
+    def pin(self) -> None:
+        """Keeps it and its data from expiring. It can still be deleted."""
+        self._set_pinned(True)
+
+    def unpin(self) -> None:
+        self._set_pinned(False)
+
     def delete(self) -> None:
         """Cancels it if need be, and has the server forget it."""
         request = service_pb2.DeleteJobRequest(id=self.id)
         self._connection.call("JobService/DeleteJob", request, service_pb2.DeleteJobResponse)
+
+    def _current(self) -> job_pb2.Job:
+        if self._record.state in _UNFINISHED:
+            request = service_pb2.GetJobRequest(id=self.id)
+            self._record = self._connection.ask("JobService/GetJob", request, job_pb2.Job)
+        return self._record
+
+    def _set_pinned(self, pinned: bool) -> None:
+        request = service_pb2.PinJobRequest(id=self.id, pinned=pinned)
+        self._record = self._connection.ask("JobService/PinJob", request, job_pb2.Job)
 
     def _follow(self, after: int) -> Iterator[Step]:
         endure = self._connection.patience()
@@ -165,13 +206,3 @@ class Job:
         return Download(
             self._connection.receive("JobService/GetResult", request, service_pb2.GetResultResponse)
         )
-
-    def _solve_count(self) -> int | None:
-        """How many solves its grid takes at most, if it has one."""
-        spec = self._record.resolved
-        folds = spec.cross_validation.fold_count
-        if not (folds or spec.HasField("path")):
-            return None
-        grid = spec.cross_validation.grid if folds else spec.path.grid
-        # A grid of sizes has no count.
-        return (1 + folds) * (grid.count or spec.problem.max_support + 1)

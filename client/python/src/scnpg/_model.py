@@ -57,6 +57,18 @@ class Model:
             raise InvalidInputError(f"{file}: {error}") from None
 
 
+class NoModel(Model):
+    """It stands in the result of a stability selection, and refuses every use."""
+
+    def __init__(self) -> None:
+        pass
+
+    @property
+    def _message(self) -> result_pb2.Model:  # type: ignore[override]
+        remedy = "fit one with solve, path or cross_validate"
+        raise InvalidInputError(f"a stability selection has no model; {remedy}", remedy=remedy)
+
+
 def spread(values: Any, outputs: Any, features: Any, shape: tuple[int, int]) -> NDArray[np.float64]:
     """All coefficients from the nonzero ones. A `shape` without outputs gives a vector."""
     array = np.zeros(shape if shape[0] else shape[1])

@@ -5,7 +5,7 @@ The server reads and writes model files. This copy lets a model be saved and loa
 
 import math
 import reprlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
 
@@ -44,16 +44,7 @@ def to_json(model: result_pb2.Model) -> dict[str, Any]:
         document["origin"] = json_format.MessageToDict(
             model.origin, preserving_proto_field_name=True
         )
-    nonzeros = model.coefficients
-    entries = zip_longest(
-        nonzeros.indices, nonzeros.outputs, nonzeros.names, nonzeros.values, nonzeros.means
-    )
-    document["coefficients"] = [
-        {"index": index, "name": name or "", "value": value}
-        | ({} if output is None else {"output": output})
-        | ({"mean": mean} if mean is not None and math.isfinite(mean) else {})
-        for index, output, name, value, mean in entries
-    ]
+    document["coefficients"] = _coefficients_to_json(model.coefficients)
     if model.HasField("coding"):
         document["coding"] = _coding_to_json(model.coding)
     return document
@@ -62,6 +53,24 @@ def to_json(model: result_pb2.Model) -> dict[str, Any]:
 def from_json(document: Any) -> result_pb2.Model:
     """Raises ValueError, with the key at fault."""
     return _model_from_json(_Node(document))
+
+
+def _coefficients_to_json(nonzeros: result_pb2.Coefficients) -> list[dict[str, Any]]:
+    entries: list[dict[str, Any]] = [
+        {"index": index, "name": name or "", "value": value}
+        for index, name, value in zip_longest(nonzeros.indices, nonzeros.names, nonzeros.values)
+    ]
+    lists: dict[str, Sequence[float]] = {
+        "output": nonzeros.outputs,
+        "effect": nonzeros.effects,
+        "mean": nonzeros.means,
+    }
+    for key, numbers in lists.items():
+        # Each list is whole or empty.
+        for entry, number in zip(entries, numbers, strict=False):
+            if math.isfinite(number):
+                entry[key] = number
+    return entries
 
 
 class _Node:
@@ -162,13 +171,18 @@ def _coefficients_from_json(entries: _Node, model: result_pb2.Model) -> result_p
     places = sorted(found)
     ordered = [found[place] for place in places]
     names = ["" if each["name"].value is None else each["name"].text() for each in ordered]
-    means = [each["mean"].number() for each in ordered if each["mean"].value is not None]
+
+    def all_or_none(key: str) -> list[float]:
+        numbers = [each[key].number() for each in ordered if each[key].value is not None]
+        return numbers if len(numbers) == len(places) else []
+
     return result_pb2.Coefficients(
         indices=[index for index, _ in places],
         outputs=[output for _, output in places] if output_count else [],
         values=[each["value"].number() for each in ordered],
         names=names if any(names) else [],
-        means=means if len(means) == len(places) else [],
+        means=all_or_none("mean"),
+        effects=all_or_none("effect"),
     )
 
 

@@ -1,10 +1,12 @@
 """The keyword arguments. Each is the command line's flag, with underscores for dashes."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, Literal, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
+
+from scnpg._errors import suggestion
 
 File: TypeAlias = str | os.PathLike[str]
 # An array, a sparse matrix, a frame, a path, a Dataset or its id, or Synthetic.
@@ -87,7 +89,9 @@ class Options(ReadOptions, total=False):
     power: float | None
     epsilon: float | None
     ridge: float | None
+    relax: float | None
     max_support: int | None
+    unpenalized: Column | Sequence[Column] | None
     groups: Groups | None
     penalty_factors: FeatureValues | None
     lower: FeatureValues | None
@@ -132,12 +136,30 @@ class Options(ReadOptions, total=False):
     folds: int | None
     fold_ids: Values | None
     measure: str | None
-    select: Literal["min", "1se"] | None
+    select: Literal["min", "1se", "aic", "bic", "ebic"] | None
+    # The values to try for each option, as in {"penalty": ["l1", "mcp"]}.
+    tune: Mapping[str, ArrayLike] | None
+    repeats: int | None
+    outer_folds: int | None
+    keep_predictions: bool | None
+
+    pairs: int | None
+    threshold: float | None
+    max_false: float | None
+    picks: int | None
 
 
-def given(options: Mapping[str, Any], kind: type) -> dict[str, Any]:
-    """Those that are not None. An unknown one is an error, as for any function."""
+# Those that shape a penalty or a loss and that a result repeats.
+SHAPES = ("l1_ratio", "mu", "gamma", "power", "epsilon", "delta", "variance_power")
+
+
+def given(options: Mapping[str, Any], kind: type, others: Collection[str] = ()) -> dict[str, Any]:
+    """Those that are not None. An unknown one is an error, as for any function.
+
+    `others` are the call's own keywords, one of which may have been meant.
+    """
     for name in options:
         if name not in kind.__annotations__:
-            raise TypeError(f"there is no option {name!r}")
+            known = [*kind.__annotations__, *others]
+            raise TypeError(f"there is no option {name!r}{suggestion(name, known)}")
     return {name: value for name, value in options.items() if value is not None}

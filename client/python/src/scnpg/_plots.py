@@ -10,6 +10,7 @@ from scnpg._errors import InvalidInputError
 from scnpg._extras import require
 from scnpg._job import Job, Step
 from scnpg._results import Result, Solution
+from scnpg._summary import candidate_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 # Where a logarithmic axis shows a residual of 0.
 _KKT_FLOOR = 1e-18
 _NAMED_FEATURES = 8
+_MOST_BARS = 25
 
 
 def plot_convergence(
@@ -51,7 +53,12 @@ def plot_convergence(
 
 
 def plot_path(result: Result, *, ax: "Axes | None" = None) -> "Axes":
-    """Each coefficient against lambda or the size. The legend names those that end largest."""
+    """Each coefficient against lambda or the size. The legend names those that end largest.
+
+    A dashed line marks the choice of a criterion.
+    """
+    if not result.solutions:
+        raise InvalidInputError("a stability selection has no path; use plot_stability")
     nonzeros = [_named_nonzeros(solution) for solution in result.solutions]
     names = {place: name for each in nonzeros for place, name in each.items()}
     columns = {place: column for column, place in enumerate(names)}
@@ -69,6 +76,9 @@ def plot_path(result: Result, *, ax: "Axes | None" = None) -> "Axes":
         for text in axes.legend(axes.plot(grid, paths[:, named]), labels).get_texts():
             # A name with dollars in it is no formula.
             text.set_parse_math(False)
+    if result.criterion:
+        chosen = result.lambda_ if result.max_support is None else result.max_support
+        axes.axvline(chosen, color="0.3", linestyle="--")
     return axes
 
 
@@ -95,6 +105,33 @@ def plot_cross_validation(result: Result, *, ax: "Axes | None" = None) -> "Axes"
     return axes
 
 
+def plot_tuning(result: Result, *, ax: "Axes | None" = None) -> "Axes":
+    """Each candidate's best mean score with one standard error. A star marks the winner."""
+    if result.tuning is None:
+        raise InvalidInputError("this is not the result of a cross-validation with `tune`")
+    means, errors = ([each[key] for each in result.tuning] for key in ("cv_mean", "cv_se"))
+    axes = _list_axes(ax, [candidate_name(each) for each in result.tuning], str(result.measure))
+    axes.errorbar(means, range(len(means)), xerr=errors, fmt="o")
+    if result.winner is not None:
+        axes.plot(means[result.winner], result.winner, "*", markersize=16, label="winner")
+        axes.legend()
+    return axes
+
+
+def plot_stability(result: Result, *, ax: "Axes | None" = None) -> "Axes":
+    """The highest frequencies as bars, grey unless they are stable, and the threshold."""
+    if result.frequencies is None or result.threshold is None:
+        raise InvalidInputError("this is not the result of a stability selection")
+    shown = result.frequencies[:_MOST_BARS]
+    axes = _list_axes(ax, [each["name"] for each in shown], "frequency")
+    colors = ["C0" if each["stable"] else "0.75" for each in shown]
+    axes.barh(range(len(shown)), [each["frequency"] for each in shown], color=colors or None)
+    axes.axvline(result.threshold, color="0.3", linestyle="--", label="threshold")
+    axes.set_xlim(0, 1)
+    axes.legend(loc="lower right")
+    return axes
+
+
 def _named_nonzeros(solution: Solution) -> dict[tuple[int, int], str]:
     """What a legend calls each nonzero coefficient, by its feature and its output."""
     features = zip(solution.support.tolist(), solution.names, strict=True)
@@ -108,6 +145,14 @@ def _named_nonzeros(solution: Solution) -> dict[tuple[int, int], str]:
 
 def _axes(ax: "Axes | None") -> "Axes":
     axes: Axes = ax or require("matplotlib.pyplot", "matplotlib").gca()
+    return axes
+
+
+def _list_axes(ax: "Axes | None", names: list[str], label: str) -> "Axes":
+    """Axes with a line for each name, from the top down."""
+    axes = _axes(ax)
+    axes.set_yticks(range(len(names)), names, parse_math=False)
+    axes.set(xlabel=label, ylim=(max(len(names), 1) - 0.5, -0.5))
     return axes
 
 

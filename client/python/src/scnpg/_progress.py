@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, Self
 
 from scnpg._extras import require
+from scnpg.v1 import job_pb2
 
 if TYPE_CHECKING:
     from scnpg._job import Step
@@ -24,13 +25,28 @@ def upload_bar(shown: bool, total: int | None) -> Iterator[Callable[[int], objec
         yield bar.update
 
 
-class JobBar:
-    """It counts the `solves` of a grid, or without one the iterations."""
+def _points_of(spec: job_pb2.JobSpec) -> int:
+    """How much each of a job's paths counts for at most, or 0 if it has no path."""
+    if spec.HasField("stability"):
+        # A half ends as soon as it has its picks, which is seldom far along its grid.
+        return 1
+    for task in ("path", "cross_validation"):
+        if spec.HasField(task):
+            # A grid of sizes has no count.
+            return int(getattr(spec, task).grid.count or spec.problem.max_support + 1)
+    return 0
 
-    def __init__(self, label: str, solves: int | None) -> None:
-        self._bar = _bar(desc=label, total=solves)
-        self._has_grid = bool(solves)
-        self._begun: set[tuple[int, int]] = set()
+
+class JobBar:
+    """It counts the solves of grids, a stability selection's paths, or else the iterations."""
+
+    def __init__(self, label: str, resolved: job_pb2.JobSpec) -> None:
+        self._points = _points_of(resolved)
+        self._counts_paths = resolved.HasField("stability")
+        # The first iteration says how many paths there really are, which a tuning multiplies.
+        paths = 0 if self._counts_paths else 1 + resolved.cross_validation.fold_count
+        self._bar = _bar(desc=label, total=paths * self._points or None)
+        self._begun: set[tuple[int, int, int]] = set()
         self._moves = 0
 
     def __enter__(self) -> Self:
@@ -40,17 +56,21 @@ class JobBar:
         self._bar.__exit__(*error)
 
     def show(self, step: "Step") -> None:
-        self._begun.add((step.fold, step.lambda_index))
+        self._begun.add((step.part, step.fold, 0 if self._counts_paths else step.lambda_index))
         self._moves += step.search_moves
         figures = f"objective={step.objective:.8g}, kkt={step.kkt:.1e}, support={step.support_size}"
         if self._moves:
             figures += f", search_moves={self._moves}"
-        if self._has_grid:
+        if step.part_count:
+            self._bar.total = step.part_count * self._points
+        if self._counts_paths:
+            self._bar.unit = "path"
+        elif self._points:
             self._bar.unit = "λ" if step.max_support is None else "size"
         self._bar.set_postfix_str(figures, refresh=False)
-        self._bar.update((len(self._begun) if self._has_grid else step.iteration) - self._bar.n)
+        self._bar.update((len(self._begun) if self._points else step.iteration) - self._bar.n)
 
     def fill(self) -> None:
         """Shows that nothing is left to do. A grid may end early, as at `max_support`."""
-        if self._has_grid:
+        if self._points:
             self._bar.total = self._bar.n

@@ -2,18 +2,14 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scnpg._download import Download, Nonzeros
 from scnpg._model import Model, spread
-from scnpg._wording import text_of
-from scnpg._words import kind_word, optional, word
-from scnpg.v1 import result_pb2
+from scnpg._summary import summarize
 
 _Array = NDArray[np.float64]
 
@@ -53,7 +49,7 @@ class Solution:
     # A field that is added here or to Result is keyword-only and has a plain default, so that calls
     # and pickles from before it still work.
 
-    #: That of the negative binomial loss, if it was estimated.
+    #: That of the negative binomial loss, if it was estimated, or in a result tuned.
     theta: float | None = field(default=None, kw_only=True, repr=False)
     #: Whether the server certifies a strict minimizer on the support.
     strict_minimizer: bool = field(default=False, repr=False, kw_only=True)
@@ -74,6 +70,17 @@ class Solution:
     features_found: int | None = field(default=None, repr=False, kw_only=True)
     features_missed: int | None = field(default=None, repr=False, kw_only=True)
     features_extra: int | None = field(default=None, repr=False, kw_only=True)
+    #: Each of `values` times its feature's standard deviation, so that units do not matter.
+    effects: _Array | None = field(default=None, repr=False, kw_only=True)
+    #: Whether `relax` left it as it was, since its support has no unique refit.
+    unrelaxed: bool = field(default=False, repr=False, kw_only=True)
+    training_deviance: float | None = field(default=None, repr=False, kw_only=True)
+    test_rmse: float | None = field(default=None, repr=False, kw_only=True)
+    test_r2: float | None = field(default=None, repr=False, kw_only=True)
+    test_auc: float | None = field(default=None, repr=False, kw_only=True)
+    #: A row for each true class and a column for each predicted one, in the order of `outputs`, or
+    #: negative before positive.
+    test_confusion: _Array | None = field(default=None, repr=False, kw_only=True)
 
     def __repr__(self) -> str:
         names = self._shown()
@@ -97,9 +104,11 @@ class Solution:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Solution):
-    """A job's answer: its only solution, the last of a path, or cross-validation's choice.
+    """A job's answer: its only solution, the last of a path, or the one that was chosen.
 
-    `termination`, `message`, `warnings` and `solve_seconds` speak of the whole job.
+    `termination`, `message`, `warnings` and `solve_seconds` speak of the whole job. After a tuning,
+    all but `tuning` and `outer` is the winner's. A stability selection has no model and no
+    solutions. Print a result for a summary.
     """
 
     job: str
@@ -130,12 +139,81 @@ class Result(Solution):
     #: The places of a cross-validation's two choices in `solutions`, if it made them.
     index_min: int | None = field(default=None, repr=False, kw_only=True)
     index_1se: int | None = field(default=None, repr=False, kw_only=True)
+    #: The training rows that have weight, and for the Cox loss the events among them.
+    row_count: int | None = field(default=None, repr=False, kw_only=True)
+    event_count: int | None = field(default=None, repr=False, kw_only=True)
+    #: What exp(coefficient) is a ratio of: "odds", "rate", "mean" or "hazard".
+    ratio: str | None = field(default=None, repr=False, kw_only=True)
+
+    #: The penalty and the shapes that the job ran with. A shape of another kind is None.
+    penalty: str | None = field(default=None, repr=False, kw_only=True)
+    l1_ratio: float | None = field(default=None, repr=False, kw_only=True)
+    mu: float | None = field(default=None, repr=False, kw_only=True)
+    gamma: float | None = field(default=None, repr=False, kw_only=True)
+    power: float | None = field(default=None, repr=False, kw_only=True)
+    epsilon: float | None = field(default=None, repr=False, kw_only=True)
+    delta: float | None = field(default=None, repr=False, kw_only=True)
+    variance_power: float | None = field(default=None, repr=False, kw_only=True)
+    ridge: float | None = field(default=None, repr=False, kw_only=True)
+    relax: float | None = field(default=None, repr=False, kw_only=True)
+
+    repeats: int | None = field(default=None, repr=False, kw_only=True)
+    #: A cross-validation's score at its choice, and that of the whole choice on outer folds. Each
+    #: has `measure`, `mean` and `se`, the empty model's `null_mean` and `null_se`, and those of
+    #: `mse`, `rmse`, `r2`, `accuracy`, `auc`, `c_index` and `confusion` that suit the loss.
+    held_out: dict[str, Any] | None = field(default=None, repr=False, kw_only=True)
+    outer: dict[str, Any] | None = field(default=None, repr=False, kw_only=True)
+    #: For each candidate: its settings, `termination` and `message`, and at its best lambda
+    #: `cv_mean`, `cv_se`, `lambda` and `support_size`.
+    tuning: tuple[dict[str, Any], ...] | None = field(default=None, repr=False, kw_only=True)
+    #: Its place in `tuning`.
+    winner: int | None = field(default=None, repr=False, kw_only=True)
+
+    #: The criterion that chose from a path. Its value is NaN at a solution that is no candidate.
+    criterion: str | None = field(default=None, repr=False, kw_only=True)
+    criterion_values: _Array | None = field(default=None, repr=False, kw_only=True)
+
+    #: These are None unless the job is a stability selection. Each feature that a half picked has
+    #: `index`, `name`, `frequency` and `stable`, and the most frequent comes first.
+    frequencies: tuple[dict[str, Any], ...] | None = field(default=None, repr=False, kw_only=True)
+    threshold: float | None = field(default=None, repr=False, kw_only=True)
+    #: How many features or groups each half picks, and how many there are to pick.
+    picks: int | None = field(default=None, repr=False, kw_only=True)
+    choices: int | None = field(default=None, repr=False, kw_only=True)
+    #: On the expected number of stable features that are false, and when it holds.
+    bound: float | None = field(default=None, repr=False, kw_only=True)
+    assumptions: str | None = field(default=None, repr=False, kw_only=True)
+    #: The halves that finished, and how many they picked on average.
+    halves: int | None = field(default=None, repr=False, kw_only=True)
+    mean_picks: float | None = field(default=None, repr=False, kw_only=True)
+
+    def __str__(self) -> str:
+        return summarize(self)
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        """IPython and Jupyter show the summary."""
+        printer.text(str(self))
 
     def _shown(self) -> list[str]:
+        if self.frequencies is not None:
+            return ["termination", "stable", "bound", "solve_seconds", "job", "loss", "response"]
         if self.lambda_min is not None and math.isnan(self.lambda_min):
             # The figures of the first solution would look like those of a choice.
             return ["termination", "lambda_min", "solve_seconds", "job", "loss", "response"]
         return super()._shown()
+
+    @property
+    def coefficients(self) -> _Array:
+        """One for each feature, in the data's own units. Several outputs have a row each."""
+        # A stability selection has none, which its model explains.
+        return super().coefficients if self.frequencies is None else self.model.coefficients
+
+    @property
+    def stable(self) -> tuple[str, ...] | None:
+        """The names of a stability selection's stable features, the most frequent first."""
+        if self.frequencies is None:
+            return None
+        return tuple(each["name"] for each in self.frequencies if each["stable"])
 
     @property
     def lambdas(self) -> _Array:
@@ -152,118 +230,3 @@ class Result(Solution):
     def coefficient_path(self) -> _Array:
         """The `coefficients` of each solution, along the first axis."""
         return np.array([solution.coefficients for solution in self.solutions])
-
-
-def to_result(job: str, download: Download, worded: Mapping[str, str]) -> Result:
-    """`worded` has the warnings that have been worded already, by the server's text."""
-    message = download.result
-    outputs = tuple(message.outputs)
-    solutions = tuple(
-        _to_solution(solution, nonzeros, message.feature_count, outputs)
-        for solution, nonzeros in zip(download.solutions, download.nonzeros(), strict=True)
-    )
-    chosen = solutions[message.selected]
-    support = chosen.support.tolist()
-    model = result_pb2.Model(
-        loss=message.loss,
-        classes=message.classes,
-        feature_count=message.feature_count,
-        intercept=chosen.intercept,
-        outputs=outputs,
-        intercepts=download.solutions[message.selected].intercepts,
-        baselines=message.baselines,
-        coefficients=result_pb2.Coefficients(
-            indices=support,
-            values=chosen.values.tolist(),
-            names=chosen.names,
-            outputs=() if chosen.support_outputs is None else chosen.support_outputs.tolist(),
-            means=[download.means[index] for index in support] if download.means else (),
-        ),
-        coding=message.coding if message.HasField("coding") else None,
-        origin=message.origin if message.HasField("origin") else None,
-    )
-    fields: dict[str, Any] = dict(vars(chosen))
-    fields |= {
-        "termination": word(result_pb2.Termination, message.termination),
-        "message": message.message,
-        "solve_seconds": message.solve_seconds,
-        "warnings": tuple(
-            {"reason": each.reason, "text": worded.get(each.text) or text_of(each)}
-            for each in message.warnings
-        ),
-        "response": message.origin.response or None,
-        "response_is_default": message.origin.response_is_default,
-    }
-    if message.HasField("cross_validation"):
-        curve = message.cross_validation
-        fields |= {
-            "measure": word(result_pb2.Measure, curve.measure).replace("_", "-"),
-            "cv_mean": np.array(curve.mean),
-            "cv_se": np.array(curve.standard_error),
-            "cv_scored_folds": np.array(curve.scored_folds, np.int64),
-            "fold_failures": tuple(
-                {"fold": each.fold, "lambda_index": each.lambda_index, "message": each.message}
-                for each in curve.failures
-            ),
-            "folds": curve.fold_count,
-            "lambda_min": curve.lambda_min,
-            "lambda_1se": curve.lambda_1se,
-            "index_min": optional(curve, "index_min"),
-            "index_1se": optional(curve, "index_1se"),
-        }
-    return Result(
-        **fields,
-        job=job,
-        loss=kind_word(message.loss),
-        lambda_max=message.lambda_max,
-        lambda_ref=message.lambda_ref,
-        model=Model(model),
-        solutions=solutions,
-    )
-
-
-def _to_solution(
-    message: result_pb2.Solution, nonzeros: Nonzeros, feature_count: int, outputs: tuple[str, ...]
-) -> Solution:
-    certificate, training, test = message.certificate, message.training, message.test
-    recovery = optional(message, "recovery")
-    # A frozen class sets its fields slowly, and a path has thousands of them.
-    solution = object.__new__(Solution)
-    vars(solution).update(
-        termination=word(result_pb2.Termination, message.termination),
-        message=message.message,
-        lambda_=getattr(message, "lambda"),
-        objective=message.objective,
-        kkt=message.kkt,
-        support_size=message.support_size,
-        intercept=message.intercept,
-        outputs=outputs,
-        intercepts=np.array(message.intercepts[:]) if outputs else None,
-        support=nonzeros.support,
-        support_outputs=nonzeros.outputs,
-        values=nonzeros.values,
-        names=nonzeros.names,
-        feature_count=feature_count,
-        iterations=message.iterations,
-        solve_seconds=message.solve_seconds,
-        min_eigenvalue=optional(certificate, "min_eigenvalue"),
-        min_eigenvalue_estimated=certificate.min_eigenvalue_estimated,
-        strict_minimizer=certificate.strict_minimizer,
-        duality_gap=optional(certificate, "duality_gap"),
-        support_fixed_from=certificate.support_fixed_from,
-        training_accuracy=optional(training, "accuracy"),
-        training_mse=optional(training, "mse"),
-        test_accuracy=optional(test, "accuracy"),
-        test_mse=optional(test, "mse"),
-        training_c_index=optional(training, "c_index"),
-        test_c_index=optional(test, "c_index"),
-        theta=optional(message, "theta"),
-        recovery_error=optional(message, "recovery_error"),
-        features_found=recovery and recovery.found,
-        features_missed=recovery and recovery.missed,
-        features_extra=recovery and recovery.extra,
-        search_moves=message.search_moves,
-        max_support=optional(message, "max_support"),
-        restart_objectives=np.array(message.restart_objectives[:]),
-    )
-    return solution

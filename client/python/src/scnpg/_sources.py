@@ -18,7 +18,7 @@ from scnpg._errors import DataWarning, InvalidInputError, warn
 from scnpg._extras import is_sparse, require
 from scnpg._frame_table import reading_of, table_of
 from scnpg._frames import Frame, to_frame
-from scnpg._options import FILE_OPTIONS
+from scnpg._options import FILE_OPTIONS, File
 from scnpg._parts import Part
 from scnpg._words import assign
 from scnpg.v1 import dataset_pb2, file_pb2, service_pb2
@@ -123,6 +123,13 @@ def from_values(
     return upload
 
 
+def from_model_file(file: File, at: str) -> Upload:
+    upload = _begin(parts.label_of(file))
+    upload.header.source.model.at = at
+    upload.parts[_FEATURES] = parts.from_file(file)
+    return upload
+
+
 def _begin(name: str, response: _Response | None = None) -> Upload:
     upload = Upload(service_pb2.UploadDatasetRequest.Header(name=name))
     if response:
@@ -191,27 +198,27 @@ def _from_array(
         )
     if not (needs_reader or parts.has_gaps(array)):
         return _as_raw("dense", array.shape, array, parts.is_by_columns(array), response)
-    _warn_of_positions(reading, array.shape[0 if reading.transpose else 1])
-    return _as_file("the array", parts.as_npy(array), response, reading)
-
-
-def _warn_of_positions(reading: file_pb2.DataFile, width: int) -> None:
-    """NumPy and pandas count columns from 0. Only the last position cannot be meant that way."""
     for option, columns in (
         ("target", [reading.target]),
         ("targets", reading.targets),
         ("drop", reading.drop),
         ("categorical", reading.categorical),
     ):
-        positions = [int(column) for column in columns if column.isdecimal()]
-        if positions and 0 < min(positions) <= max(positions) < width:
-            index = positions[0] - 1
-            warn(
-                DataWarning(
-                    f"{option} counts an array's columns from 1, so {index + 1} is the one that "
-                    f'NumPy calls {index}; to leave no doubt, name it "x{index}"'
-                )
+        warn_of_positions(option, columns, array.shape[0 if reading.transpose else 1])
+    return _as_file("the array", parts.as_npy(array), response, reading)
+
+
+def warn_of_positions(option: str, columns: Sequence[str], width: int) -> None:
+    """NumPy and pandas count columns from 0. Only the last position cannot be meant that way."""
+    positions = [int(column) for column in columns if column.isdecimal()]
+    if positions and 0 < min(positions) <= max(positions) < width:
+        index = positions[0] - 1
+        warn(
+            DataWarning(
+                f"{option} counts an array's columns from 1, so {index + 1} is the one that "
+                f'NumPy calls {index}; to leave no doubt, name it "x{index}"'
             )
+        )
 
 
 def _from_sparse(

@@ -8,18 +8,19 @@ from typing import Any
 import numpy as np
 
 from scnpg._errors import DataWarning, InvalidInputError, warn
+from scnpg._frames import column_names, heading
 from scnpg._job import Job
 from scnpg._model import Model, file_text
 from scnpg._options import FILE_OPTIONS, FormatOptions
 from scnpg._parts import from_bytes, is_path
 from scnpg._results import Result
-from scnpg._sources import Training, to_reading
+from scnpg._sources import Training, to_reading, warn_of_positions
+from scnpg._task import add_tuning, set_task
 from scnpg._transfer import Transfer, is_id, is_stored
 from scnpg._vectors import check_index, heading_of
-from scnpg._words import assign, choose, kind_word, look_up
+from scnpg._words import assign, choose, kind_word
 from scnpg.v1 import file_pb2, job_pb2, options_pb2, problem_pb2
 
-_TASKS = {"solve": "solve", "path": "path", "cv": "cross_validation"}
 # The options that go straight into a field.
 _FIELDS = {
     "name": "name",
@@ -29,7 +30,9 @@ _FIELDS = {
     "lambda_": "problem.lambda",
     "lambda_ratio": "problem.lambda_ratio",
     "ridge": "problem.ridge",
+    "relax": "problem.relax",
     "max_support": "problem.max_support",
+    "unpenalized": "problem.unpenalized",
     "tol": "options.stop.tolerance",
     "rtol": "options.stop.relative_step",
     "max_iterations": "options.stop.max_iterations",
@@ -40,8 +43,6 @@ _FIELDS = {
         for f in options_pb2.MethodParameters.DESCRIPTOR.fields
     },
 }
-_GRID = ("count", "min_ratio", "lambdas")
-_VALIDATION = ("folds", "fold_ids", "measure", "select")
 _FEATURE_VALUES = {
     "penalty_factors": "penalty_factors",
     "lower": "lower_bounds",
@@ -50,6 +51,7 @@ _FEATURE_VALUES = {
 _RIVALS = (
     ("lambda_", "lambda_ratio"),
     ("folds", "fold_ids"),
+    ("max_false", "picks"),
     ("nonnegative", "lower"),
     ("target", "no_target"),
 )
@@ -65,12 +67,12 @@ def make_spec(
         if options.get(one, False) is not False and options.get(other, False) is not False:
             raise InvalidInputError(f"give either {one} or {other}, not both", field=other)
     spec = job_pb2.JobSpec()
-    _set_task(look_up("task", task, _TASKS), options, spec)
+    set_task(task, options, spec)
     for name, path in _FIELDS.items():
         if name in options:
             *parents, field = path.split(".")
             assign(reduce(getattr, parents, spec), field, options[name], name)
-    _set_model(options, spec.problem)
+    _set_model(options, spec)
     _set_start(options, transfer, spec.options.start)
     spec.options.no_search = not options.get("search", True)
 
@@ -79,6 +81,8 @@ def make_spec(
     for name, field in _FEATURE_VALUES.items():
         if name in options:
             getattr(spec.problem, field).CopyFrom(transfer.feature_values(name, options[name]))
+    if "unpenalized" in options and not options.get("transpose"):
+        _name_unpenalized(data, spec.problem)
     if "groups" in options:
         _set_groups(options["groups"], transfer, spec.problem.groups)
     if "truth" in options:
@@ -93,24 +97,8 @@ def make_spec(
     return spec
 
 
-def _set_task(task: str, options: dict[str, Any], spec: Any) -> None:
-    foreign = {"solve": _GRID + _VALIDATION, "path": _VALIDATION}.get(task, ())
-    for name in options.keys() & set(foreign):
-        raise InvalidInputError(f"a {task} takes no {name}", field=name)
-    settings = getattr(spec, task)
-    settings.SetInParent()
-    for name in options.keys() & set(_GRID):
-        assign(settings.grid, name, options[name])
-    if "folds" in options:
-        assign(settings, "fold_count", options["folds"], "folds")
-    if "measure" in options:
-        assign(settings, "measure", options["measure"])
-    if "select" in options:
-        choices = {"min": job_pb2.SELECTION_MIN, "1se": job_pb2.SELECTION_ONE_STANDARD_ERROR}
-        settings.selection = look_up("select", options["select"], choices)
-
-
-def _set_model(options: dict[str, Any], problem: Any) -> None:
+def _set_model(options: dict[str, Any], spec: job_pb2.JobSpec) -> None:
+    problem = spec.problem
     problem.no_intercept = not options.get("intercept", True)
     if "positive" in options:
         labels = np.atleast_1d(np.asarray(options["positive"], dtype=object))
@@ -120,7 +108,7 @@ def _set_model(options: dict[str, Any], problem: Any) -> None:
         choice = getattr(problem, option)
         if option in options:
             choose(choice, option, options[option])
-        _set_shapes(option, choice, options)
+        _set_shapes(option, choice, options, spec)
     if "positive" in options and kind_word(problem.loss) != "logistic":
         raise InvalidInputError(
             f'positive names labels, and goes only with loss="logistic"; {_BOUND_ADVICE}',
@@ -129,16 +117,29 @@ def _set_model(options: dict[str, Any], problem: Any) -> None:
         )
 
 
-def _set_shapes(option: str, choice: Any, options: dict[str, Any]) -> None:
+def _set_shapes(option: str, choice: Any, options: dict[str, Any], spec: job_pb2.JobSpec) -> None:
     owners: dict[str, list[str]] = {}
     for kind in choice.DESCRIPTOR.oneofs_by_name["kind"].fields:
         for shape in options.keys() & kind.message_type.fields_by_name.keys():
             owners.setdefault(shape, []).append(kind.name)
-    for shape, kinds in owners.items():
-        if choice.WhichOneof("kind") not in kinds:
+    tuned = {tuning.option.replace("-", "_") for tuning in spec.cross_validation.tune}
+    for shape, kinds in sorted(owners.items()):
+        if choice.WhichOneof("kind") in kinds:
+            assign(getattr(choice, choice.WhichOneof("kind")), shape, options[shape])
+        elif option in tuned and shape not in tuned:
+            # It is meant for the tuned kinds that have it, and so is a tuning of one value.
+            add_tuning(shape, options[shape], spec)
+        elif shape not in tuned:
             words = " or ".join(f'"{kind}"'.replace("_", "-") for kind in kinds)
             raise InvalidInputError(f"{shape} goes only with {option}={words}", field=shape)
-        assign(getattr(choice, choice.WhichOneof("kind")), shape, options[shape])
+
+
+def _name_unpenalized(data: Any, problem: problem_pb2.Problem) -> None:
+    """A frame may travel with a column before its own, so its positions must become names."""
+    if isinstance(data, np.ndarray) and data.ndim == 2:
+        warn_of_positions("unpenalized", problem.unpenalized, data.shape[1])
+    names = column_names(data)
+    problem.unpenalized[:] = [heading(names, column) for column in problem.unpenalized]
 
 
 def _set_groups(given: Any, transfer: Transfer, groups: problem_pb2.Groups) -> None:
@@ -176,7 +177,7 @@ def _set_point(init: Any, transfer: Transfer, point: options_pb2.Start.Point) ->
         # Only a model can carry several intercepts.
         init = init.model
     elif isinstance(init, Result):
-        point.intercept, init = init.intercept, init.coefficients
+        point.intercept, init = init.model.intercept, init.coefficients
     if isinstance(init, Model):
         values = transfer.file_values("the model", from_bytes(file_text(init).encode()))
     else:

@@ -94,6 +94,9 @@ class Transfer:
                 if upload.repeatable:
                     del self._uploads[old_id]
                     new_id = self._deliver(upload).id
+                    for waiting in self._uploads.values():
+                        if waiting.header.prediction.model_id == old_id:
+                            waiting.header.prediction.model_id = new_id
                     if rename:
                         rename(old_id, new_id)
 

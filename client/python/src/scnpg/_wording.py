@@ -14,7 +14,7 @@ from scnpg.v1 import wording_pb2
 _RESPELT = {"lambda": "lambda_", "labels": "y", "test_labels": "test_y"}
 # Its switches that are here the opposite, so that they are turned off with False.
 _NEGATED = {"no_intercept": "intercept", "no_search": "search"}
-_TYPES = Options.__annotations__ | {"no_offset": bool | None}
+_TYPES = Options.__annotations__ | {"no_offset": bool | None, "held_out": bool | None}
 
 # For each of the client's options that a call does not take as it is: its name there, or None.
 _terms: ContextVar[Mapping[str, str | None]] = ContextVar("terms")
@@ -83,5 +83,15 @@ def _spell(setting: wording_pb2.Setting) -> str:
         return f"{name}={(value == 'false') == (setting.option in _NEGATED)}"
     if not value:
         return f"`{name}`"
+    if setting.option == "tune":
+        return f"{name}={_spell_tuning(value)}"
     is_number = str not in types and (int in types or float in types)
     return f"{name}={value if is_number else json.dumps(value, ensure_ascii=False)}"
+
+
+def _spell_tuning(flag_value: str) -> str:
+    """Makes {"l1_ratio": [0.5, 1]} of l1-ratio=0.5,1."""
+    option, _, values = flag_value.partition("=")
+    items = values.split(",") if values else ["..."]
+    spelt = (json.dumps(item) if item[:1].isalpha() else item for item in items)
+    return f"{{{json.dumps(option.replace('-', '_'))}: [{', '.join(spelt)}]}}"

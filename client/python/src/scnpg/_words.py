@@ -4,7 +4,7 @@ import functools
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from scnpg._errors import InvalidInputError
+from scnpg._errors import InvalidInputError, suggestion
 from scnpg._wording import name_of
 
 Meaning = TypeVar("Meaning")
@@ -21,8 +21,9 @@ def look_up(option: str, given: object, vocabulary: Mapping[str, Meaning]) -> Me
     for name, meaning in vocabulary.items():
         if isinstance(given, str) and name.replace("_", "-") == given.replace("_", "-"):
             return meaning
-    choices = ", ".join(name.replace("_", "-") for name in vocabulary)
-    raise InvalidInputError(f"{option} is {given!r}, but must be one of {choices}", field=option)
+    choices = [name.replace("_", "-") for name in vocabulary]
+    cause = f"{option} is {given!r}, but must be one of {', '.join(choices)}"
+    raise InvalidInputError(cause + suggestion(given, choices), field=option)
 
 
 def assign(message: Any, field: str, value: Any, option: str | None = None) -> None:
