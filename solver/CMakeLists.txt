@@ -98,9 +98,11 @@ add_library(scnpg_solver
   penalty/regularizer.cc
   penalty/scad.cc
   predict.cc
+  problem_checks.cc
   score/auc.cc
   score/concordance.cc
   score/measures.cc
+  score/order.cc
   search/block_moves.cc
   search/candidates.cc
   search/coordinate_moves.cc
@@ -109,31 +111,43 @@ add_library(scnpg_solver
   search/neighbourhood.cc
   search/partner_scan.cc
   search/walk.cc
+  selection/candidate_journal.cc
   selection/choice.cc
   selection/coupled_runaway.cc
+  selection/criterion.cc
   selection/curve.cc
   selection/dispersion.cc
   selection/duality_gap.cc
   selection/fit.cc
   selection/fold_accuracy.cc
+  selection/fold_path.cc
+  selection/fold_scores.cc
   selection/folds.cc
   selection/formulation.cc
   selection/grid.cc
   selection/held_out.cc
+  selection/held_out_score.cc
   selection/improvement.cc
   selection/normal_route.cc
   selection/null_model.cc
+  selection/part_runner.cc
   selection/parts.cc
   selection/path.cc
   selection/path_stepper.cc
   selection/presets.cc
+  selection/refit.cc
   selection/runaway.cc
+  selection/schedule.cc
   selection/session.cc
   selection/solution.cc
+  selection/stability.cc
   selection/start_tally.cc
   selection/starts.cc
+  selection/support_gram.cc
   selection/task_plan.cc
   selection/task_workload.cc
+  selection/tuning.cc
+  selection/validation_runner.cc
   selection/warnings.cc
   smooth/data_fit.cc
   smooth/intercept.cc

@@ -41,20 +41,37 @@ std::vector<double> ExpectedResponses(const Loss& loss, std::vector<double> pred
   return predictor;
 }
 
-double Score(const Problem& rows, Measure measure, std::span<const double> predictor) {
+std::vector<double> RowWeights(const Problem& rows) {
   std::vector<double> weights = rows.weights;
   weights.resize(rows.response.size() / rows.response_count, 1);
+  return weights;
+}
+
+double Score(const Problem& rows, Measure measure, std::span<const double> predictor) {
+  const std::vector<double> weights = RowWeights(rows);
   if (weights.empty()) return kNan;
   const auto outputs = static_cast<int>(predictor.size() / weights.size());
   return Score(*rows.loss, measure, {rows, weights, outputs}, predictor);
+}
+
+Scores AllScores(const Problem& rows, std::span<const double> predictor) {
+  const std::vector<double> weights = RowWeights(rows);
+  if (weights.empty()) return {};
+  const Loss& loss = *rows.loss;
+  const Outcomes outcomes(rows, weights, static_cast<int>(predictor.size() / weights.size()));
+  Scores scores;
+  for (const std::optional<Measure> measure : {ErrorMeasure(loss), RankMeasure(loss)}) {
+    if (measure) SetScore(*measure, Score(loss, *measure, outcomes, predictor), outcomes, scores);
+  }
+  scores.confusion = Confusion(loss, outcomes, predictor);
+  return scores;
 }
 
 std::vector<BaselineHazard> BaselineHazards(const Problem& problem,
                                             const Coefficients& coefficients) {
   Vector predictor = AsVector(LinearPredictor(problem.features, coefficients));
   if (!problem.offsets.empty()) predictor += AsVector(problem.offsets);
-  std::vector<double> weights = problem.weights;
-  weights.resize(problem.response.size(), 1);
+  const std::vector<double> weights = RowWeights(problem);
   std::vector<BaselineHazard> baselines =
       CoxBaselines(*problem.loss, {problem, weights, 1}, predictor);
   // A stratum without events has no hazard.

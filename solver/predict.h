@@ -16,6 +16,9 @@ namespace scnpg {
 // The number of a valid problem's classes or responses, or 1.
 int CountOutputs(const Problem& problem);
 
+// One for each row, also where the problem has none.
+std::vector<double> RowWeights(const Problem& rows);
+
 // A z + b for each row. A feature beyond the matrix's columns counts as 0.
 std::vector<double> LinearPredictor(const Matrix& features, const Coefficients& coefficients);
 

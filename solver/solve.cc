@@ -53,4 +53,18 @@ absl::StatusOr<Result> CrossValidate(const Problem& problem,
              monitor);
 }
 
+absl::StatusOr<Result> SelectByCriterion(const Problem& problem, Criterion criterion,
+                                         const LambdaGrid& grid, const Options& options,
+                                         const Monitor& monitor) {
+  return Run(Validate(problem, criterion, grid, options),
+             {.problem = problem, .options = options, .grid = &grid, .criterion = criterion},
+             monitor);
+}
+
+absl::StatusOr<Result> SelectByStability(const Problem& problem, const StabilityOptions& stability,
+                                         const Options& options, const Monitor& monitor) {
+  return Run(Validate(problem, stability, options),
+             {.problem = problem, .options = options, .stability = &stability}, monitor);
+}
+
 }  // namespace scnpg

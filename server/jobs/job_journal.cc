@@ -137,6 +137,8 @@ absl::StatusOr<JobResult> JobJournal::Finish(const Result& solved) {
   JobResult result;
   *result.head.mutable_result() = report_.Rest(solved);
   *result.head.mutable_names() = report_.Names();
+  const std::vector<double> predictors = report_.HeldOutPredictors(solved);
+  result.head.mutable_held_out_predictors()->Add(predictors.begin(), predictors.end());
   result.head.set_solution_count(pieces_.end());
   result.answer = AnswerOf(outlines_.at(solved.selected), result.head.result());
   result.unsaved = std::move(pieces_);

@@ -17,7 +17,7 @@
 
 namespace scnpg::server {
 
-// Stores a running path or cross-validation as it goes, and hands a later attempt what is stored.
+// Stores a running task of paths as it goes, and hands a later attempt what is stored.
 // Thread-safe.
 //
 // Solutions are stored whenever they fill a piece. A checkpoint also stores the bookmarks and the

@@ -6,7 +6,6 @@
 
 #include "server/base/errors.h"
 #include "server/jobs/job_journal.h"
-#include "server/store/whole_results.h"
 #include "server/task/baselines.h"
 #include "solver/base/interrupt.h"
 
@@ -22,7 +21,7 @@ absl::StatusOr<v1::Solution> SelectedOf(const JobResult& result, const Job& job,
   return piece.solutions(place - piece.first());
 }
 
-// For a path or a cross-validation, which is stored as it goes.
+// For a task of paths, which is stored as it goes.
 absl::StatusOr<JobResult> RunWithJournal(const Task& task, Monitor monitor, Job& job,
                                          ResultStore& results) {
   const Stopwatch stopwatch;
@@ -51,10 +50,10 @@ absl::StatusOr<JobResult> RunWithJournal(const Task& task, Monitor monitor, Job&
 absl::StatusOr<JobResult> Run(Executor::Work& work, ResultStore& results) {
   SCNPG_ASSIGN_OR_RETURN(Task task, std::exchange(work.load, nullptr)());
   task.memory_bytes = work.memory_bytes;
-  if (task.spec.has_path() || task.spec.has_cross_validation()) {
+  if (FollowsGrid(task.spec)) {
     return RunWithJournal(task, work.monitor, *work.job, results);
   }
-  SCNPG_ASSIGN_OR_RETURN(v1::Result whole, RunTask(task, work.monitor));
+  SCNPG_ASSIGN_OR_RETURN(WholeResult whole, RunTask(task, work.monitor));
   return CutIntoPieces(std::move(whole));
 }
 

@@ -41,7 +41,8 @@ const char* StateOf(const storage::v1::Outcome& outcome) {
 
 // Whether merging can take it.
 bool IsWhole(const storage::v1::Outcome& outcome) {
-  if (!outcome.has_result()) return outcome.has_fold() || outcome.has_error();
+  if (!outcome.has_result())
+    return outcome.has_fold() || outcome.has_picks() || outcome.has_error();
   return IsComplete(outcome.result());
 }
 
@@ -218,7 +219,7 @@ int RemoteJob::started_parts() const {
       std::ranges::count_if(parts_, [](const Part& part) { return part.attempt().started(); }));
 }
 
-std::optional<absl::StatusOr<v1::Result>> RemoteJob::Conclude() {
+std::optional<absl::StatusOr<WholeResult>> RemoteJob::Conclude() {
   const absl::MutexLock lock(&mutex_);
   for (const Part& part : parts_) {
     if (!part.outcome().has_error()) continue;

@@ -74,7 +74,7 @@ class RemoteJob {
   std::set<std::string> TakeUnwanted();
   int started_parts() const;
   // The job's end, once it has come.
-  std::optional<absl::StatusOr<v1::Result>> Conclude();
+  std::optional<absl::StatusOr<WholeResult>> Conclude();
 
   // For workers, as worker.proto describes them.
 

@@ -16,7 +16,6 @@
 #include "server/base/text.h"
 #include "server/slurm/remote_job.h"
 #include "server/store/open_file.h"
-#include "server/store/whole_results.h"
 
 namespace scnpg::server {
 namespace {
@@ -192,7 +191,7 @@ void SlurmExecutor::Advance(Run& run, const std::string& address) {
   } else {
     run.job.NoteDelay(trouble_).IgnoreError();  // The trouble may be the disk.
   }
-  std::optional<absl::StatusOr<v1::Result>> outcome = run.job.Conclude();
+  std::optional<absl::StatusOr<WholeResult>> outcome = run.job.Conclude();
   unwanted_.merge(run.job.TakeUnwanted());
   CancelUnwanted();
   if (outcome) Finish(run, *std::move(outcome));
@@ -222,7 +221,7 @@ void SlurmExecutor::CancelUnwanted() {
   }
 }
 
-void SlurmExecutor::Finish(Run& run, absl::StatusOr<v1::Result> outcome) {
+void SlurmExecutor::Finish(Run& run, absl::StatusOr<WholeResult> outcome) {
   {
     const absl::MutexLock lock(&mutex_);
     runs_.erase(run.work.job->sequence());

@@ -65,7 +65,7 @@ class SlurmExecutor final : public Executor {
   void Advance(Run& run, const std::string& address);
   absl::Status Submit(Run& run, const std::string& address);
   void CancelUnwanted();
-  void Finish(Run& run, absl::StatusOr<v1::Result> outcome);
+  void Finish(Run& run, absl::StatusOr<WholeResult> outcome);
 
   Store& store_;
   const int64_t max_losses_;

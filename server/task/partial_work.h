@@ -8,8 +8,11 @@
 
 namespace scnpg::server {
 
-storage::v1::Outcome::FoldScores ToProto(const FoldScores& fold);
-FoldScores FromProto(const storage::v1::Outcome::FoldScores& fold);
+void SetTracks(const FoldTracks& tracks, storage::v1::Outcome& outcome);
+FoldTracks TracksOf(const storage::v1::Outcome& outcome);
+
+storage::v1::Outcome::Picks ToProto(const Picks& picks);
+Picks FromProto(const storage::v1::Outcome::Picks& picks);
 
 storage::v1::Bookmark ToProto(int part, const Bookmark& bookmark);
 Bookmark FromProto(const storage::v1::Bookmark& bookmark);

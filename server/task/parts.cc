@@ -15,7 +15,6 @@
 #include "server/task/plan.h"
 #include "server/task/report.h"
 #include "server/task/to_proto.h"
-#include "server/task/warnings.h"
 #include "solver/selection/parts.h"
 
 namespace scnpg::server {
@@ -26,14 +25,16 @@ using storage::v1::Part;
 
 absl::Status NoResult() { return Error(Reason::kCancelled, "it was stopped before it began"); }
 
-FoldScores FoldOf(const Outcome& outcome) {
-  const Outcome::FoldScores& given = outcome.fold();
-  FoldScores fold = FromProto(given);
+FoldTracks FoldOf(const Outcome& outcome) {
+  FoldTracks tracks = TracksOf(outcome);
   // A worker of an earlier release sends scores alone. Deviances of 0 break no tie.
-  if (given.termination() == v1::TERMINATION_UNSPECIFIED) fold.deviances.resize(fold.scores.size());
-  if (fold.deviances.size() > fold.scores.size()) fold.deviances.resize(fold.scores.size());
-  if (outcome.stopped() && !fold.failure.empty()) fold.termination = Termination::kCancelled;
-  return fold;
+  if (outcome.fold().termination() == v1::TERMINATION_UNSPECIFIED)
+    tracks[0].deviances.resize(tracks[0].scores.size());
+  for (FoldScores& track : tracks) {
+    if (track.deviances.size() > track.scores.size()) track.deviances.resize(track.scores.size());
+    if (outcome.stopped() && !track.failure.empty()) track.termination = Termination::kCancelled;
+  }
+  return tracks;
 }
 
 // As much of a result as a merge looks at.
@@ -42,6 +43,7 @@ Result Outline(const v1::Result& result) {
   outline.termination = FromProto(result.termination());
   outline.message = result.message();
   outline.selected = result.selected();
+  outline.lambda_max = result.lambda_max();
   outline.lambda_ref = result.lambda_ref();
   for (const v1::Solution& given : result.solutions())
     outline.solutions.push_back(OutlineOf(given));
@@ -56,40 +58,35 @@ Result Outline(const v1::Result& result) {
 absl::Status FillOutcome(const Task& task, int part, int parts, const Monitor& monitor,
                          Outcome& outcome) {
   if (parts == 1) {
-    SCNPG_ASSIGN_OR_RETURN(*outcome.mutable_result(), RunTask(task, monitor));
+    SCNPG_ASSIGN_OR_RETURN(WholeResult whole, RunTask(task, monitor));
+    *outcome.mutable_result() = std::move(whole.result);
+    outcome.mutable_held_out_predictors()->Add(whole.held_out_predictors.begin(),
+                                               whole.held_out_predictors.end());
     return absl::OkStatus();
   }
   SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
   const PartResult done = scnpg::RunPart(plan.task(), part, monitor);
-  if (const auto* const fold = std::get_if<FoldScores>(&done)) {
-    *outcome.mutable_fold() = ToProto(*fold);
-    return absl::OkStatus();
+  if (const auto* const tracks = std::get_if<FoldTracks>(&done)) {
+    SetTracks(*tracks, outcome);
+  } else if (const auto* const picks = std::get_if<Picks>(&done)) {
+    *outcome.mutable_picks() = ToProto(*picks);
+  } else {
+    SCNPG_ASSIGN_OR_RETURN(*outcome.mutable_result(),
+                           Report(task, plan).Whole(std::get<Result>(done)));
   }
-  SCNPG_ASSIGN_OR_RETURN(*outcome.mutable_result(),
-                         Report(task, plan).Whole(std::get<Result>(done)));
   return absl::OkStatus();
 }
 
 PartResult PartResultOf(const Part& part) {
   const Outcome& outcome = part.outcome();
   if (outcome.has_fold()) return FoldOf(outcome);
+  if (outcome.has_picks()) return FromProto(outcome.picks());
   if (outcome.result().solutions().empty()) return {};
   return Outline(outcome.result());
 }
 
-// Copies what a merge may have changed in the outline of `result`.
-void ApplyMerge(const Task& task, const Plan& plan, const Result& merged, v1::Result& result) {
-  result.set_termination(ToProto(merged.termination));
-  result.set_message(merged.message);
-  result.set_selected(merged.selected);
-  SetWarnings(task, plan, merged.warnings, result);
-  if (merged.cross_validation) {
-    *result.mutable_cross_validation() =
-        ToProto(*merged.cross_validation, task.spec.cross_validation().measure());
-    return;
-  }
-  const Solution& best = merged.solutions[0];
-  v1::Solution& solution = *result.mutable_solutions(0);
+// Copies what the merge of restarts may have changed in the outline of their best solution.
+void ApplyTally(const Solution& best, v1::Solution& solution) {
   solution.set_termination(ToProto(best.termination));
   solution.set_message(best.message);
   solution.set_iterations(best.iterations);
@@ -121,10 +118,12 @@ Outcome RunPart(const Task& task, int part, int parts, const Monitor& monitor) {
   return outcome;
 }
 
-absl::StatusOr<v1::Result> MergeParts(const Task& task, std::span<const Part> parts) {
+absl::StatusOr<WholeResult> MergeParts(const Task& task, std::span<const Part> parts) {
   if (parts.size() == 1) {
-    if (!parts[0].outcome().has_result()) return NoResult();
-    return parts[0].outcome().result();
+    const Outcome& whole = parts[0].outcome();
+    if (!whole.has_result()) return NoResult();
+    return WholeResult{whole.result(),
+                       {whole.held_out_predictors().begin(), whole.held_out_predictors().end()}};
   }
   SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
   std::vector<PartResult> results(parts.size());
@@ -132,13 +131,18 @@ absl::StatusOr<v1::Result> MergeParts(const Task& task, std::span<const Part> pa
   const std::optional<MergedParts> merged = scnpg::MergeParts(plan.task(), std::move(results));
   if (!merged) return NoResult();
 
-  v1::Result result = parts[merged->source].outcome().result();
-  ApplyMerge(task, plan, merged->result, result);
+  const auto& solutions = parts[merged->source].outcome().result().solutions();
+  Report report(task, plan);
+  for (const v1::Solution& solution : solutions) report.AddAgain(solution);
+  v1::Result result = report.Rest(merged->result);
+  *result.mutable_solutions() = solutions;
+  if (!FollowsGrid(task.spec))
+    ApplyTally(merged->result.solutions[0], *result.mutable_solutions(0));
   AddBaselines(plan, result.solutions(result.selected()), result);
   double longest = 0;
   for (const Part& part : parts) longest = std::max(longest, part.outcome().seconds());
   result.set_solve_seconds(longest);
-  return result;
+  return WholeResult{std::move(result), report.HeldOutPredictors(merged->result)};
 }
 
 }  // namespace scnpg::server

@@ -1,5 +1,5 @@
-// A task as parts that can run on different machines: the folds of a cross-validation beside its
-// path on all rows, or the starts of a solve with restarts. Any other task is one part.
+// A task as parts that can run on different machines: the paths of a cross-validation, the halves
+// of a stability selection, or the starts of a solve with restarts. Any other task is one part.
 
 #ifndef SCNPG_SERVER_TASK_PARTS_H_
 #define SCNPG_SERVER_TASK_PARTS_H_
@@ -29,7 +29,7 @@ storage::v1::Outcome RunPart(const Task& task, int part, int parts, const Monito
 
 // What RunTask would have returned. A part without an outcome counts as cancelled, and the error is
 // CANCELLED if that leaves no result.
-absl::StatusOr<v1::Result> MergeParts(const Task& task, std::span<const storage::v1::Part> parts);
+absl::StatusOr<WholeResult> MergeParts(const Task& task, std::span<const storage::v1::Part> parts);
 
 }  // namespace scnpg::server
 

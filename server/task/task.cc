@@ -1,8 +1,10 @@
 #include "server/task/task.h"
 
 #include <chrono>
+#include <utility>
 
 #include "server/base/errors.h"
+#include "server/store/whole_results.h"
 #include "server/task/baselines.h"
 #include "server/task/defaults.h"
 #include "server/task/plan.h"
@@ -32,16 +34,24 @@ absl::StatusOr<CheckedTask> CheckTask(const Task& task) {
                      Resolved(Outline(task.spec), &plan)};
 }
 
-absl::StatusOr<v1::Result> RunTask(const Task& task, const Monitor& monitor) {
+JobResult CutIntoPieces(WholeResult whole) {
+  JobResult cut = CutIntoPieces(std::move(whole.result));
+  cut.head.mutable_held_out_predictors()->Add(whole.held_out_predictors.begin(),
+                                              whole.held_out_predictors.end());
+  return cut;
+}
+
+absl::StatusOr<WholeResult> RunTask(const Task& task, const Monitor& monitor) {
   const auto began = std::chrono::steady_clock::now();
   SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
   const Result solved = RunAllParts(plan.task(), monitor);
-  SCNPG_ASSIGN_OR_RETURN(v1::Result result, Report(task, plan).Whole(solved));
+  Report report(task, plan);
+  SCNPG_ASSIGN_OR_RETURN(v1::Result result, report.Whole(solved));
   AddBaselines(plan, result.solutions(result.selected()), result);
   result.set_solve_seconds(
       std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count());
   if (task.checkpoint) AddEarlierWork(*task.checkpoint, result);
-  return result;
+  return WholeResult{std::move(result), report.HeldOutPredictors(solved)};
 }
 
 }  // namespace scnpg::server

@@ -8,11 +8,13 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "scnpg/solver/solve.h"
 #include "scnpg/storage/v1/storage.pb.h"
 #include "scnpg/v1/job.pb.h"
+#include "server/store/job_result.h"
 #include "server/store/stored_dataset.h"
 
 namespace scnpg::server {
@@ -43,9 +45,17 @@ struct CheckedTask {
 // Gives the error that RunTask would return, without a pass over the matrix.
 absl::StatusOr<CheckedTask> CheckTask(const Task& task);
 
-// Blocks until the solver is done or stopped. It holds the whole result, in which a solution names
-// only the features that no earlier one has.
-absl::StatusOr<v1::Result> RunTask(const Task& task, const Monitor& monitor);
+// A result with all of its solutions, each of which names only the features that no earlier one
+// has.
+struct WholeResult {
+  v1::Result result;
+  // As in `ResultHead`.
+  std::vector<double> held_out_predictors = {};
+};
+JobResult CutIntoPieces(WholeResult whole);
+
+// Blocks until the solver is done or stopped.
+absl::StatusOr<WholeResult> RunTask(const Task& task, const Monitor& monitor);
 
 }  // namespace scnpg::server
 

@@ -12,6 +12,8 @@ namespace {
 using kernels::Block;
 
 constexpr Index kBlockRows = kernels::kVectorBytes / sizeof(double);
+// As a share of its diagonal entry.
+constexpr double kLeastPivot = 1e-13;
 
 struct Rotation {
   double cosine;
@@ -41,9 +43,18 @@ void Cholesky::Follow(const Eigen::Ref<const DenseMatrix>& gram, const Vector& s
     // The block kernel also adds to the few entries below the diagonal.
     factor_.col(j).segment(j + 1, std::min(kBlockRows, factor_.rows() - j - 1)).setZero();
     factor_(j, j) += shifts[members_[j]];
-    least_pivots_[j] = 1e-13 * factor_(j, j);
+    least_pivots_[j] = kLeastPivot * factor_(j, j);
   }
   FactorFrom(first);
+}
+
+bool Cholesky::DropDependent(double share) {
+  for (Index j = 0; j < std::ssize(members_); ++j) {
+    if (factor_(j, j) * factor_(j, j) > share / kLeastPivot * least_pivots_[j]) continue;
+    members_.resize(j);
+    return true;
+  }
+  return false;
 }
 
 void Cholesky::Renumber(const std::vector<Index>& places) {

@@ -25,6 +25,10 @@ class Cholesky {
   // Lets go of each member j unless stays[j], and perhaps of others.
   void Keep(const std::vector<bool>& stays);
 
+  // Lets go of the first member that those before it explain but for this share of its diagonal,
+  // and of all behind it. Returns whether there was one.
+  bool DropDependent(double share);
+
   // After G's coordinates were renumbered: j is now places[j], or is gone if that is negative.
   void Renumber(const std::vector<Index>& places);
 

@@ -15,7 +15,7 @@ namespace scnpg {
 class Random {
  public:
   // Each use of a seed has a stream of its own, so that data and starts are independent.
-  enum class Use : uint8_t { kData, kStart, kFolds, kRestart, kProbe };
+  enum class Use : uint8_t { kData, kStart, kFolds, kRestart, kProbe, kOuterFolds, kHalves };
 
   Random(uint64_t seed, Use use, uint32_t instance = 0) {
     std::seed_seq sequence{static_cast<uint32_t>(seed), static_cast<uint32_t>(seed >> 32U),

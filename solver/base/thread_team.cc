@@ -80,4 +80,11 @@ void ThreadTeam::Help(Helper& helper, int part) {
   }
 }
 
+void ThreadTeam::Deal(int64_t count, absl::FunctionRef<void(int64_t)> task) {
+  std::atomic<int64_t> next = 0;
+  Run(size(), [&](int /*thread*/) {
+    for (int64_t k = next++; k < count; k = next++) task(k);
+  });
+}
+
 }  // namespace scnpg

@@ -31,6 +31,10 @@ class ThreadTeam {
   // Runs task(begin, end) on even shares of [0, count), which together take about `cycles`.
   void Split(int64_t count, double cycles, absl::FunctionRef<void(int64_t, int64_t)> task);
 
+  // Begins task(0), ..., task(count - 1) in this order, each on whichever thread is free. They must
+  // not depend on each other.
+  void Deal(int64_t count, absl::FunctionRef<void(int64_t)> task);
+
  private:
   enum class State : uint8_t { kIdle, kWorking, kDismissed };
 

@@ -10,8 +10,10 @@ Vector CentreClasses(const Objective& objective, Vector x) {
   const Regularizer& g = objective.regularizer();
   const int classes = objective.layout().outputs;
   for (const Index j : g.Unpenalized()) {
-    const bool free = g.terms().lower[j] == -kInfinity && g.terms().upper[j] == kInfinity;
-    if (j % classes == 0 && free) x.segment(j, classes).array() -= x.segment(j, classes).mean();
+    if (j % classes != 0) continue;
+    const bool free = (g.terms().lower.segment(j, classes).array() == -kInfinity).all() &&
+                      (g.terms().upper.segment(j, classes).array() == kInfinity).all();
+    if (free) x.segment(j, classes).array() -= x.segment(j, classes).mean();
   }
   return x;
 }

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "solver/base/types.h"
+#include "solver/score/order.h"
 
 namespace scnpg {
 namespace {
@@ -17,7 +18,8 @@ struct Tally {
   double right = 0;
 
   void Add(double signed_weight) {
-    (signed_weight > 0 ? positives : negatives) += std::abs(signed_weight);
+    positives += std::max(signed_weight, 0.0);
+    negatives += std::max(-signed_weight, 0.0);
   }
 };
 
@@ -57,8 +59,12 @@ double JackknifeError(const Tally& all, const std::vector<Tally>& groups) {
 }  // namespace
 
 // A group's `right` holds each pair that has a row in it, once.
-AucEstimate Auc(std::vector<RankedRow> rows, int groups) {
-  std::ranges::sort(rows, {}, &RankedRow::predictor);
+AucEstimate Auc(const std::vector<RankedRow>& rows, int groups) {
+  std::vector<double> predictors(rows.size());
+  std::ranges::transform(rows, predictors.begin(), &RankedRow::predictor);
+  std::vector<RankedRow> sorted(rows.size());
+  std::ranges::transform(AscendingOrder(predictors), sorted.begin(),
+                         [&](int32_t i) { return rows[i]; });
   double positives = 0;
   for (const RankedRow& row : rows) positives += std::max(row.signed_weight, 0.0);
 
@@ -68,14 +74,14 @@ AucEstimate Auc(std::vector<RankedRow> rows, int groups) {
     all.Add(signed_weight);
     tallies[group].Add(signed_weight);
   };
-  SweepUpwards(rows, add, [&](const RankedRow& row) {
+  SweepUpwards(sorted, add, [&](const RankedRow& row) {
     Tally& own = tallies[row.group];
-    if (row.signed_weight > 0) {
-      all.right += row.signed_weight * all.negatives;
-      own.right += row.signed_weight * (all.negatives - own.negatives);
-    } else {
-      own.right -= row.signed_weight * (positives - all.positives);
-    }
+    // Without a branch, which the classes would often mispredict.
+    const double positive = std::max(row.signed_weight, 0.0);
+    const double negative = std::max(-row.signed_weight, 0.0);
+    all.right += positive * all.negatives;
+    own.right +=
+        positive * (all.negatives - own.negatives) + negative * (positives - all.positives);
   });
   return {all.right / (all.positives * all.negatives), JackknifeError(all, tallies)};
 }

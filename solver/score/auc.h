@@ -20,7 +20,7 @@ struct AucEstimate {
 
 // The chance that a positive row outranks a negative one, where a tie counts half, or NaN for rows
 // of one class. The standard error is the jackknife's, which leaves out one group at a time.
-AucEstimate Auc(std::vector<RankedRow> rows, int groups = 1);
+AucEstimate Auc(const std::vector<RankedRow>& rows, int groups = 1);
 
 }  // namespace scnpg
 

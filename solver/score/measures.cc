@@ -1,5 +1,6 @@
 #include "solver/score/measures.h"
 
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
@@ -9,6 +10,9 @@
 
 namespace scnpg {
 namespace {
+
+// A larger table cannot be read, and a cross-validation keeps one for each fold and lambda.
+constexpr int kMostConfusedClasses = 30;
 
 // The weighted mean of cost(row).
 template <typename Cost>
@@ -47,16 +51,37 @@ double MeanSquaredError(const Loss& loss, const Outcomes& outcomes,
   });
 }
 
-// Of equally likely classes, the first is predicted.
+// From 0. Of equally likely classes, the first is predicted.
+int PredictedClass(const Outcomes& outcomes, std::span<const double> predictor, Index i) {
+  if (outcomes.outputs == 1) return static_cast<int>(predictor[i] > 0);
+  int best = 0;
+  for (int k = 1; k < outcomes.outputs; ++k) {
+    if (predictor[k * outcomes.rows() + i] > predictor[best * outcomes.rows() + i]) best = k;
+  }
+  return best;
+}
+
+int TrueClass(const Outcomes& outcomes, Index i) {
+  if (outcomes.outputs == 1) return static_cast<int>(outcomes.response[i] > 0);
+  return static_cast<int>(outcomes.response[i]);
+}
+
 double ErrorRate(const Outcomes& outcomes, std::span<const double> predictor) {
   return MeanOver(outcomes, [&](Index i) {
-    if (outcomes.outputs == 1) return (predictor[i] > 0) != (outcomes.response[i] > 0) ? 1 : 0;
-    int best = 0;
-    for (int k = 1; k < outcomes.outputs; ++k) {
-      if (predictor[k * outcomes.rows() + i] > predictor[best * outcomes.rows() + i]) best = k;
-    }
-    return best != outcomes.response[i] ? 1 : 0;
+    // Of integers, since a branch would often be mispredicted.
+    return std::min(std::abs(PredictedClass(outcomes, predictor, i) - TrueClass(outcomes, i)), 1);
   });
+}
+
+// Summed over the responses. Less its first value, a constant one is exactly 0.
+double Variance(const Outcomes& outcomes) {
+  double variance = 0;
+  for (Index top = 0; top < std::ssize(outcomes.response); top += outcomes.rows()) {
+    const std::span<const double> y = outcomes.response.subspan(top);
+    const double mean = MeanOver(outcomes, [&](Index i) { return y[i] - y[0]; });
+    variance += MeanOver(outcomes, [&](Index i) { return std::pow(y[i] - y[0] - mean, 2); });
+  }
+  return variance;
 }
 
 double AreaUnderCurve(const Outcomes& outcomes, std::span<const double> predictor) {
@@ -64,7 +89,7 @@ double AreaUnderCurve(const Outcomes& outcomes, std::span<const double> predicto
   for (size_t i = 0; i < ranked.size(); ++i) {
     ranked[i] = {predictor[i], std::copysign(outcomes.weights[i], outcomes.response[i])};
   }
-  return Auc(std::move(ranked)).value;
+  return Auc(ranked).value;
 }
 
 }  // namespace
@@ -81,9 +106,50 @@ double Score(const Loss& loss, Measure measure, const Outcomes& outcomes,
     case Measure::kAuc:
       return AreaUnderCurve(outcomes, predictor);
     case Measure::kCIndex:
-      return Concordance(outcomes, predictor);
+      return Concordance(outcomes).Of(predictor);
   }
   return kNan;
+}
+
+std::optional<Measure> ErrorMeasure(const Loss& loss) {
+  const Loss::Traits traits = loss.traits();
+  if (traits.survival) return std::nullopt;
+  return traits.classifies ? Measure::kErrorRate : Measure::kMse;
+}
+
+std::optional<Measure> RankMeasure(const Loss& loss) {
+  const Loss::Traits traits = loss.traits();
+  if (traits.survival) return Measure::kCIndex;
+  if (traits.classifies && !traits.output_per_class) return Measure::kAuc;
+  return std::nullopt;
+}
+
+void SetScore(Measure measure, double value, const Outcomes& outcomes, Scores& scores) {
+  if (std::isnan(value)) return;
+  if (measure == Measure::kErrorRate) scores.accuracy = 1 - value;
+  if (measure == Measure::kAuc) scores.auc = value;
+  if (measure == Measure::kCIndex) scores.c_index = value;
+  if (measure != Measure::kMse) return;
+  scores.mse = value;
+  if (const double variance = Variance(outcomes); variance > 0) scores.r2 = 1 - value / variance;
+}
+
+int ConfusionCells(const Loss& loss, int outputs) {
+  const int classes = std::max(outputs, 2);
+  return loss.traits().classifies && classes <= kMostConfusedClasses ? classes * classes : 0;
+}
+
+// A row of a class that the model lacks is in no cell.
+std::vector<double> Confusion(const Loss& loss, const Outcomes& outcomes,
+                              std::span<const double> predictor) {
+  std::vector<double> cells(ConfusionCells(loss, outcomes.outputs));
+  const int classes = std::max(outcomes.outputs, 2);
+  for (Index i = 0; i < outcomes.rows() && !cells.empty(); ++i) {
+    const int truth = TrueClass(outcomes, i);
+    if (truth < 0 || truth >= classes) continue;
+    cells[truth * classes + PredictedClass(outcomes, predictor, i)] += outcomes.weights[i];
+  }
+  return cells;
 }
 
 }  // namespace scnpg

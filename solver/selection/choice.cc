@@ -26,8 +26,6 @@ namespace {
 constexpr int64_t kSmallClass = 8;
 // With so small a class, a model must beat the first one by this many standard errors.
 constexpr double kSmallClassMargin = 2;
-// Measures that count rows or pairs are equal if they differ by no more than this rounding error.
-constexpr double kCountRounding = 1e-12;
 
 std::optional<CrossValidation::FoldFailure> FailureOf(const FoldScores& fold, int number) {
   if (fold.failure.empty()) return std::nullopt;
@@ -49,7 +47,7 @@ class Chooser {
         result_(result),
         summary_(result.cross_validation.emplace()),
         lambdas_(static_cast<int>(result.solutions.size())),
-        curve_(folds, options.measure, lambdas_) {}
+        curve_(folds, options.measure, lambdas_, options.repeats) {}
 
   void Run() {
     Summarize();
@@ -70,13 +68,14 @@ class Chooser {
 
  private:
   void Summarize() {
-    summary_.fold_count = static_cast<int>(folds_.size());
+    summary_.repeats = options_.repeats;
+    summary_.fold_count = static_cast<int>(folds_.size()) / options_.repeats;
     for (int index = 0; index < lambdas_; ++index) {
       summary_.mean.push_back(curve_.at(index).mean);
       summary_.standard_error.push_back(curve_.at(index).standard_error);
       summary_.scored_folds.push_back(curve_.scored_folds(index));
     }
-    for (int fold = 0; fold < summary_.fold_count; ++fold) {
+    for (int fold = 0; fold < std::ssize(folds_); ++fold) {
       if (auto failure = FailureOf(folds_[fold], fold + 1)) {
         summary_.failures.push_back(*std::move(failure));
       }
@@ -114,8 +113,7 @@ class Chooser {
 
   bool Beats(int index, int other) const {
     const double excess = curve_.Excess(index, other);
-    const bool counts = RanksPairs(options_.measure) || options_.measure == Measure::kErrorRate;
-    if (counts && std::abs(excess) <= kCountRounding) {
+    if (Counts(options_.measure) && std::abs(excess) <= kCountRounding) {
       return curve_.DevianceExcess(index, other).mean < 0;
     }
     return excess < 0;
@@ -233,7 +231,7 @@ class Chooser {
          absl::StrFormat("In %d of %d folds %s, first at %s. From there on such a fold "
                          "has no minimum, and is scored at the point that showed this. A ridge "
                          "gives it one, and may let larger models score better.",
-                         count, summary_.fold_count,
+                         count, folds_.size(),
                          problem_.loss->traits().classifies ? "the classes separate"
                                                             : "coefficients grow without end",
                          Place(first)));
@@ -270,7 +268,7 @@ class Chooser {
         summary_.failures, {}, &CrossValidation::FoldFailure::lambda_index);
     const std::string account = absl::StrFormat(
         "%d of %d folds lack scores, first fold %d at %s: %s", summary_.failures.size(),
-        summary_.fold_count, first.fold, Place(first.lambda_index), first.message);
+        folds_.size(), first.fold, Place(first.lambda_index), first.message);
     Warn("failed_folds", account);
     Termination cause = folds_[first.fold - 1].termination;
     for (const FoldScores& fold : folds_) {

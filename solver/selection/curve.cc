@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "solver/base/types.h"
 #include "solver/score/auc.h"
@@ -38,7 +37,7 @@ Curve::Estimate PooledAuc(const std::vector<const FoldScores*>& folds, int index
     }
     ++group;
   }
-  const auto [value, standard_error] = Auc(std::move(rows), group);
+  const auto [value, standard_error] = Auc(rows, group);
   return {value, standard_error};
 }
 
@@ -50,9 +49,31 @@ bool HasPredictors(const FoldScores& fold) {
 
 }  // namespace
 
-Curve::Curve(std::span<const FoldScores> folds, Measure measure, int lambdas)
+// Repeats have the same rows, so more of them steady the mean without making it any surer.
+template <typename Estimator>
+Curve::Estimate Curve::OverRepeats(const Folds& folds, Estimator estimator) const {
+  if (repeats_ == 1) return estimator(folds);
+  std::vector<Folds> by_repeat(repeats_);
+  for (const FoldScores* fold : folds) {
+    by_repeat[(fold - folds_.data()) * repeats_ / std::ssize(folds_)].push_back(fold);
+  }
+  double count = 0;
+  double means = 0;
+  double variances = 0;
+  for (const Folds& own : by_repeat) {
+    const auto [mean, standard_error] = estimator(own);
+    if (std::isnan(mean)) continue;
+    ++count;
+    means += mean;
+    variances += standard_error * standard_error;
+  }
+  return {means / count, std::sqrt(variances / count)};
+}
+
+Curve::Curve(std::span<const FoldScores> folds, Measure measure, int lambdas, int repeats)
     : folds_(folds),
       measure_(measure),
+      repeats_(repeats),
       pooled_(measure == Measure::kAuc && std::ranges::all_of(folds, HasPredictors)) {
   for (int index = 0; index < lambdas; ++index) {
     estimates_.push_back(Measured(index, Shared(index, index)));
@@ -83,8 +104,9 @@ double Curve::LeastExcess(int index, int other) const {
 }
 
 Curve::Estimate Curve::DevianceExcess(int index, int other) const {
-  return Average(Shared(index, other), [&](const FoldScores& fold) {
-    return fold.deviances[index] - fold.deviances[other];
+  return OverRepeats(Shared(index, other), [&](const Folds& own) {
+    return Average(
+        own, [&](const FoldScores& fold) { return fold.deviances[index] - fold.deviances[other]; });
   });
 }
 
@@ -97,9 +119,11 @@ Curve::Folds Curve::Shared(int index, int other) const {
 }
 
 Curve::Estimate Curve::Measured(int index, const Folds& folds) const {
-  if (pooled_) return PooledAuc(folds, index);
-  return Average(folds, [&](const FoldScores& fold) {
-    return fold.scores[index] + (measure_ == Measure::kDeviance ? fold.deviance_constant : 0);
+  return OverRepeats(folds, [&](const Folds& own) {
+    if (pooled_) return PooledAuc(own, index);
+    return Average(own, [&](const FoldScores& fold) {
+      return fold.scores[index] + (measure_ == Measure::kDeviance ? fold.deviance_constant : 0);
+    });
   });
 }
 

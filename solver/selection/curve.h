@@ -21,8 +21,8 @@ class Curve {
     double standard_error;
   };
 
-  // `folds` must outlive it.
-  Curve(std::span<const FoldScores> folds, Measure measure, int lambdas);
+  // `folds` holds those of each repeat in turn, and must outlive it.
+  Curve(std::span<const FoldScores> folds, Measure measure, int lambdas, int repeats);
 
   // The measure over the folds that have a score.
   const Estimate& at(int index) const { return estimates_[index]; }
@@ -41,12 +41,15 @@ class Curve {
   using Folds = std::vector<const FoldScores*>;
 
   Folds Shared(int index, int other) const;
+  template <typename Estimator>
+  Estimate OverRepeats(const Folds& folds, Estimator estimator) const;
   Estimate Measured(int index, const Folds& folds) const;
   // Lower is better, and a constant is left out.
   double Cost(int index, const Folds& folds) const;
 
   std::span<const FoldScores> folds_;
   Measure measure_;
+  int repeats_;
   bool pooled_;
   std::vector<Estimate> estimates_;
 };

@@ -25,10 +25,10 @@ constexpr double kLeastMeasuredRatio = 0.6;
 
 // A measure that counts rows can jump at any error, and a nonconvex path can change its basin. A
 // tolerance that the caller has set is kept.
-FoldAccuracy::FoldAccuracy(const Session& session, Measure measure, int folds, HeldOut& held,
-                           const AccuracyState& state)
+FoldAccuracy::FoldAccuracy(const Session& session, Measure measure, bool exact, int folds,
+                           HeldOut& held, const AccuracyState& state)
     : held_(&held),
-      relaxes_(session.plan().relaxed_folds && !session.plan().normal_equations &&
+      relaxes_(!exact && session.plan().relaxed_folds && !session.plan().normal_equations &&
                (measure == Measure::kDeviance || measure == Measure::kMse) &&
                session.problem().penalty->traits().convex && !session.options().stop.tolerance),
       accuracy_(kScoreAccuracy * std::sqrt(folds)),
@@ -47,14 +47,14 @@ Solution FoldAccuracy::Step(PathStepper& stepper, const Stage& stage, Predict pr
   if (!due || rough.termination != Termination::kConverged) return rough;
 
   state_.measured_lambda = stage.lambda;
-  const Vector predictor = predict(rough);
+  const Vector predictor = predict();
   stepper.set_slack(std::max(rough.kkt / tolerance / kRefinement, 1.0));
   Solution exact = stepper.Refine(CertificateLevel::kNone);
   if (exact.termination != Termination::kConverged) return exact;
   // One residual can point along a harmless direction by luck, so the last measurement still
   // counts.
   const double change =
-      RelativeChange(stepper.loss(), predictor, predict(exact)) * tolerance / rough.kkt;
+      RelativeChange(stepper.loss(), predictor, predict()) * tolerance / rough.kkt;
   state_.change_per_slack = std::max(change, state_.change_per_slack / 2);
   // A solve aims at half of its tolerance.
   state_.slack = std::clamp(2 * accuracy_ / state_.change_per_slack, kLeastSlack, kMostSlack);

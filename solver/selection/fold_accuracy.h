@@ -19,10 +19,10 @@ namespace scnpg {
 class FoldAccuracy {
  public:
   // The scored rows' predictor at the stepper's last solution.
-  using Predict = absl::FunctionRef<Vector(const Solution&)>;
+  using Predict = absl::FunctionRef<Vector()>;
 
-  // `held` must outlive it.
-  FoldAccuracy(const Session& session, Measure measure, int folds, HeldOut& held,
+  // `held` must outlive it. A fold is solved to the usual tolerance if it is `exact`.
+  FoldAccuracy(const Session& session, Measure measure, bool exact, int folds, HeldOut& held,
                const AccuracyState& state);
 
   const AccuracyState& state() const { return state_; }

@@ -2,6 +2,7 @@
 #define SCNPG_SOLVER_SELECTION_FOLD_SCORES_H_
 
 #include <cmath>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -30,6 +31,19 @@ struct FoldScores {
   // showed it is scored from there on.
   std::optional<int> unbounded_from = std::nullopt;
 
+  // What is reported beside the measure, in a fold whose scores are reported at all. The held-out
+  // rows' weight, which the Cox deviance replaces by that of their events, and at each lambda the
+  // loss's `ErrorMeasure`, its `RankMeasure` and the cells of a confusion table.
+  double row_weight = 0;
+  std::vector<double> errors{};
+  std::vector<double> rankings{};
+  std::vector<double> confusions{};
+  // If predictions are kept: at one lambda after another, the predictors of all of the fold's rows,
+  // in the data's own units and with their offsets.
+  std::vector<double> kept_predictors{};
+  // For each lambda.
+  std::vector<int64_t> support_sizes{};
+
   // Why the first score is missing, and how that solve ended, unless the fold was interrupted.
   std::string failure{};
   Termination termination = Termination::kConverged;
@@ -38,11 +52,20 @@ struct FoldScores {
     return index < std::ssize(deviances) && !std::isnan(deviances[index]);
   }
 
+  // The same fold with one lambda alone.
+  FoldScores At(int index) const;
+  // Gives the next lambda the scores of the last.
+  void RepeatLast();
+
   void Fail(Termination end, const std::string& message) {
     if (failure.empty() || IsInterruption(end)) termination = end;
     if (failure.empty()) failure = message;
   }
 };
+
+// One path's scores under each degree of relaxation that is tried, and last those of its null
+// model. A fold that could not begin has only the first.
+using FoldTracks = std::vector<FoldScores>;
 
 // Those of a fold whose turn never came.
 inline FoldScores SkippedFold(Termination interruption) {

@@ -1,37 +1,44 @@
-// The steps of a cross-validation. Folds do not depend on each other, and `ScoreFold` needs nothing
-// but the problem, the folds and the stages, so it can run anywhere.
+// Which rows each path of a task leaves out.
 
 #ifndef SCNPG_SOLVER_SELECTION_FOLDS_H_
 #define SCNPG_SOLVER_SELECTION_FOLDS_H_
 
 #include <cstdint>
+#include <string>
 #include <vector>
 
 #include "scnpg/solver/options.h"
-#include "scnpg/solver/result.h"
-#include "solver/selection/fold_scores.h"
-#include "solver/selection/journal.h"
-#include "solver/selection/path_stepper.h"
+#include "scnpg/solver/problem.h"
 
 namespace scnpg {
 
 struct Folds {
   int count = 0;
-  // From 1.
+  // From 1, or 0 for a row that takes no part.
   std::vector<int> of_row;
 
   int64_t LargestSize() const;
 };
-Folds AssignFolds(const Problem& problem, const CrossValidationOptions& options, uint64_t seed);
 
-// Whether the measure is the AUC, and some fold is too small to have a useful one of its own.
+// Those of one repeat, counted from 0, among all rows or all but those of an outer fold.
+Folds AssignFolds(const Problem& problem, const CrossValidationOptions& options, uint64_t seed,
+                  int repeat = 0, int outer_fold = 0);
+// How many those are without each outer fold, after the number among all rows.
+std::vector<int> CountFolds(const Problem& problem, const CrossValidationOptions& options);
+Folds AssignOuterFolds(const Problem& problem, const CrossValidationOptions& options,
+                       uint64_t seed);
+
+// Two folds with equally many rows that have weight, so of an odd number one takes no part.
+Folds AssignHalves(const Problem& problem, uint64_t seed, int pair);
+
+// The rows' weights, with 0 for those of one fold and those that take no part.
+std::vector<double> WeightsWithout(const Problem& problem, const Folds& folds, int fold);
+// Why rows with these weights cannot be fitted, or "".
+std::string ObstacleOf(const Problem& problem, const std::vector<double>& weights);
+
+// Whether the loss has an AUC, and some fold is too small to have a useful one of its own. Of many
+// rows it is pooled only if it is the measure.
 bool PoolsAuc(const Problem& problem, const Folds& folds, Measure measure);
-
-// Follows the path without one fold's rows, and scores it on them. They are left out by a weight of
-// 0, so the data is not copied, and standardization does not see them. `journal` may be null.
-FoldScores ScoreFold(Session& session, const Folds& folds, int fold,
-                     const std::vector<Stage>& stages, Measure measure, int threads,
-                     Journal* journal);
 
 }  // namespace scnpg
 

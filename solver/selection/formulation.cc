@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <numeric>
 #include <unordered_map>
 #include <utility>
 
-#include <numeric>
 #include "solver/method/class_shifts.h"
 #include "solver/predict.h"
 #include "solver/smooth/normal_equations.h"
@@ -129,6 +129,25 @@ std::vector<double> GroupLabels(const Problem& problem) {
   std::vector<double> labels(FeatureCount(problem));
   std::iota(labels.begin(), labels.end(), 0);
   return labels;
+}
+
+std::optional<double> UnitOf(const Problem& problem, int64_t feature) {
+  const double factor = EntryOr(problem.penalty_factors, feature, 1);
+  if (factor == 0 || std::isinf(factor)) return std::nullopt;
+  return problem.groups.empty() ? static_cast<double>(feature) : problem.groups[feature];
+}
+
+int64_t CountUnits(const Problem& problem, const std::vector<int64_t>& features) {
+  std::vector<double> units;
+  for (const int64_t j : features) {
+    if (const std::optional<double> unit = UnitOf(problem, j)) units.push_back(*unit);
+  }
+  std::ranges::sort(units);
+  return std::ranges::unique(units).begin() - units.begin();
+}
+
+int64_t CountUnits(const Problem& problem) {
+  return CountUnits(problem, AllCoordinates(FeatureCount(problem)));
 }
 
 Objective Formulate(const Problem& problem, const std::vector<double>& weights, ThreadTeam& team) {

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <numeric>
-#include <set>
 
 #include "solver/penalty/penalty.h"
 #include "solver/predict.h"
@@ -27,22 +25,9 @@ bool IsSmall(const Problem& problem) {
   return rows * FeatureCount(problem) <= kMostSmallEntries / (outputs * outputs);
 }
 
-// How many penalized features or groups there are among some features.
-int64_t CountUnits(const Problem& problem, const std::vector<int64_t>& features) {
-  std::set<double> units;
-  for (const int64_t j : features) {
-    const double factor = problem.penalty_factors.empty() ? 1 : problem.penalty_factors[j];
-    if (factor == 0 || std::isinf(factor)) continue;
-    units.insert(problem.groups.empty() ? static_cast<double>(j) : problem.groups[j]);
-  }
-  return std::ssize(units);
-}
-
 // Without a ridge, a support as large as the rows fits them all.
 int64_t LargestSize(const Problem& problem) {
-  std::vector<int64_t> features(FeatureCount(problem));
-  std::iota(features.begin(), features.end(), 0);
-  const int64_t size = std::min(*problem.max_support, CountUnits(problem, features));
+  const int64_t size = std::min(*problem.max_support, CountUnits(problem));
   const bool saturates = problem.smooth == nullptr && problem.ridge == 0;
   return saturates ? std::min(size, problem.features.rows()) : size;
 }

@@ -7,36 +7,31 @@
 #include "solver/score/measures.h"
 
 namespace scnpg {
-namespace {
 
-// Of each of the lists that `values` holds in turn.
-std::vector<double> Pick(const std::vector<double>& values, const Subspace& rows, Index all_rows) {
-  std::vector<double> picked;
+std::vector<double> OnRows(std::span<const double> values, Index all_rows, const Subspace& rows) {
+  std::vector<double> picked(values.size() / all_rows * rows.size());
+  auto next = picked.begin();
   for (Index top = 0; top < std::ssize(values); top += all_rows) {
-    for (const Index i : rows) picked.push_back(values[top + i]);
+    for (const Index i : rows) *next++ = values[top + i];
   }
   return picked;
 }
 
-}  // namespace
-
 HeldOut::HeldOut(const Problem& problem, Subspace rows, const std::vector<double>& training_weights,
                  Measure measure, bool by_events)
-    : rows_(std::move(rows)),
-      scored_rows_(rows_),
-      outputs_(CountOutputs(problem)),
-      measure_(measure) {
+    : rows_(std::move(rows)), scored_rows_(rows_), outputs_(CountOutputs(problem)) {
   const Index count = problem.features.rows();
-  std::vector<double> weights = problem.weights;
-  weights.resize(count, 1);
-  held_.weights = Pick(weights, rows_, count);
-  held_.response = Pick(problem.response, rows_, count);
-  held_.events = Pick(problem.events, rows_, count);
-  held_.entries = Pick(problem.entries, rows_, count);
-  held_.strata = Pick(problem.strata, rows_, count);
+  std::vector<double> weights = training_weights;
+  for (const Index i : rows_) weights[i] = problem.weights.empty() ? 1 : problem.weights[i];
+  held_.weights = OnRows(weights, count, rows_);
+  held_.response = OnRows(problem.response, count, rows_);
+  held_.events = OnRows(problem.events, count, rows_);
+  held_.entries = OnRows(problem.entries, count, rows_);
+  held_.strata = OnRows(problem.strata, count, rows_);
   weight_ = divisor_ = AsVector(held_.weights).sum();
   if (!problem.loss->traits().survival) return;
 
+  concordance_.emplace(outcomes());
   scored_rows_ = AllCoordinates(count);
   fit_ = problem.loss->Fit({problem, weights, 1}, LossScale::kSum, {});
   training_fit_ = problem.loss->Fit({problem, training_weights, 1}, LossScale::kSum, {});
@@ -45,7 +40,7 @@ HeldOut::HeldOut(const Problem& problem, Subspace rows, const std::vector<double
                              AsVector(weights).sum();
   if (measure == Measure::kDeviance) {
     weight_ = divisor_;
-  } else if (std::isnan(ScoreAt(*problem.loss, Vector::Zero(count)))) {
+  } else if (std::isnan(ScoreAt(*problem.loss, measure, Vector::Zero(count)))) {
     weight_ = 0;
   }
 }
@@ -69,9 +64,13 @@ HeldOut::Deviance HeldOut::DevianceAt(const Loss& loss, const Vector& predictor)
   return {factor * excess, 0, factor * (slopes - rows.residual)};
 }
 
-double HeldOut::ScoreAt(const Loss& loss, const Vector& predictor) const {
-  return Score(loss, measure_, outcomes(),
-               AsSpan(training_fit_ == nullptr ? predictor : Gather(predictor, rows_)));
+double HeldOut::ScoreAt(const Loss& loss, Measure measure, const Vector& predictor) const {
+  if (concordance_) return concordance_->Of(AsSpan(Gather(predictor, rows_)));
+  return Score(loss, measure, outcomes(), AsSpan(predictor));
+}
+
+std::vector<double> HeldOut::ConfusionAt(const Loss& loss, const Vector& predictor) const {
+  return Confusion(loss, outcomes(), AsSpan(predictor));
 }
 
 }  // namespace scnpg

@@ -2,13 +2,19 @@
 #define SCNPG_SOLVER_SELECTION_HELD_OUT_H_
 
 #include <memory>
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "scnpg/solver/options.h"
 #include "scnpg/solver/problem.h"
+#include "solver/score/concordance.h"
 #include "solver/smooth/data_fit.h"
 
 namespace scnpg {
+
+// Some rows of each of the lists that `values` holds in turn.
+std::vector<double> OnRows(std::span<const double> values, Index all_rows, const Subspace& rows);
 
 // The rows that one fold holds out, and how well predictors fit them.
 //
@@ -17,17 +23,21 @@ namespace scnpg {
 // all rows.
 class HeldOut {
  public:
-  // `rows` ascend and have weight. `training_weights` is 0 on them. If `by_events`, the Cox
+  // `rows` ascend and have weight. `training_weights` is 0 on them, and on any row that takes no
+  // part. If `by_events`, the Cox
   // deviance is one for each event of the fold, and otherwise for the events that its rows have on
   // average. The problem must outlive it.
   HeldOut(const Problem& problem, Subspace rows, const std::vector<double>& training_weights,
           Measure measure, bool by_events);
+  HeldOut(const HeldOut&) = delete;
+  HeldOut& operator=(const HeldOut&) = delete;
 
   // The rows whose predictors the next two take, under each output in turn.
   const Subspace& scored_rows() const { return scored_rows_; }
 
   // The fold's weight in the mean of the measure. It is 0 if the measure is not defined on it.
   double weight() const { return weight_; }
+  double row_weight() const { return AsVector(held_.weights).sum(); }
   // Each held-out row's weight times its response.
   std::vector<double> SignedWeights() const;
 
@@ -39,7 +49,9 @@ class HeldOut {
   };
   // `loss` is the problem's, or that with another dispersion.
   Deviance DevianceAt(const Loss& loss, const Vector& predictor);
-  double ScoreAt(const Loss& loss, const Vector& predictor) const;
+  // Any measure of the loss but the deviance.
+  double ScoreAt(const Loss& loss, Measure measure, const Vector& predictor) const;
+  std::vector<double> ConfusionAt(const Loss& loss, const Vector& predictor) const;
 
  private:
   Outcomes outcomes() const { return {held_, held_.weights, outputs_}; }
@@ -47,7 +59,6 @@ class HeldOut {
   Subspace rows_;
   Subspace scored_rows_;
   int outputs_;
-  Measure measure_;
   // Without features.
   Problem held_;
   double weight_;
@@ -55,6 +66,7 @@ class HeldOut {
   double divisor_;
   std::shared_ptr<const DataFit> fit_;
   std::shared_ptr<const DataFit> training_fit_;
+  std::optional<Concordance> concordance_;
 };
 
 }  // namespace scnpg

@@ -7,6 +7,7 @@
 
 #include "scnpg/solver/result.h"
 #include "solver/selection/fold_scores.h"
+#include "solver/selection/picks.h"
 
 namespace scnpg {
 
@@ -27,19 +28,24 @@ struct AccuracyState {
   double measured_lambda = std::numeric_limits<double>::infinity();
 };
 
-// Where the path on all rows, or that of a fold, stands between two lambdas.
+// Where a part stands between two lambdas.
 struct Bookmark {
   // It has no point once the part is complete.
   StepperState stepper{};
   bool complete = false;
   // For a fold.
-  FoldScores scores{};
+  FoldTracks tracks{};
   AccuracyState accuracy{};
+  // For a half, once it is complete.
+  Picks picks{};
+  // For the path of one candidate among several: its solutions, without their coefficients.
+  std::vector<Solution> outlines{};
 };
 
-// Keeps what a path or a cross-validation has finished, so that the task need not hold it and a
-// later run can go on from there. Part 0 is the path on all rows, and part k is fold k. Different
-// parts call it from different threads.
+// Keeps what a task of paths has finished, so that the task need not hold it and a later run can go
+// on from there. Part 0 is the path that the result has. With several candidates it comes last and
+// has no bookmark, and the task's own parts count from 1 here. Different parts call it from
+// different threads.
 class Journal {
  public:
   virtual ~Journal() = default;

@@ -25,7 +25,7 @@ std::shared_ptr<const NormalEquations> MakeNormalEquations(Session& session,
   const Vector& weights = model->fit().weights();
   const Interrupt& interrupt = session.interrupt();
   std::optional<GramStore>& store = session.gram_store();
-  if (held_out.rows.empty())
+  if (held_out.rows.empty() && !store)
     store.emplace(features, weights, objective.layout().intercepts, interrupt);
   if (!store) return nullptr;
   GramMatrix gram = store->For(features, weights, held_out, interrupt);

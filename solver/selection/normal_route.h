@@ -14,7 +14,7 @@
 namespace scnpg {
 
 // The normal equations of an objective on data, or null if there is nothing to solve or no time
-// left. Without held-out rows it fills the session's Gram store, and with them it reads that.
+// left. The first call without held-out rows fills the session's Gram store, and all read that.
 std::shared_ptr<const NormalEquations> MakeNormalEquations(Session& session,
                                                            const Objective& objective,
                                                            const NullModel& null,

@@ -1,6 +1,7 @@
-// A task as parts that need nothing of each other: the folds of a cross-validation beside its path
-// on all rows, or the starts of a solve with restarts. Any other task is one part. A part gives the
-// same result on a thread and in another process, and the same merge follows both.
+// A task as parts that need nothing of each other: the paths of a cross-validation, the halves of a
+// stability selection beside its null model, or the starts of a solve with restarts. Any other task
+// is one part. A part gives the same result on a thread and in another process, and the same merge
+// follows both.
 
 #ifndef SCNPG_SOLVER_SELECTION_PARTS_H_
 #define SCNPG_SOLVER_SELECTION_PARTS_H_
@@ -13,13 +14,14 @@
 
 #include "scnpg/solver/solve.h"
 #include "solver/selection/fold_scores.h"
+#include "solver/selection/picks.h"
 
 namespace scnpg {
 
 class Journal;
 
-// Its arguments must pass `Validate`. It is a path if it has a grid, a cross-validation if it has
-// that, and otherwise a solve.
+// Its arguments must pass `Validate`. It is a path if it has a grid, a cross-validation or a
+// stability selection if it has that, and otherwise a solve.
 struct SolverTask {
   const Problem& problem;
   const Options& options;
@@ -27,18 +29,21 @@ struct SolverTask {
   const CrossValidationOptions* validation = nullptr;
   // What it may use beside the features. With less than it would like, it takes a slower way.
   int64_t memory_bytes = std::numeric_limits<int64_t>::max();
-  // Optional, for a path or a cross-validation.
+  // Optional, for all but a solve.
   Journal* journal = nullptr;
   // For a path that chooses its answer.
   std::optional<Criterion> criterion = std::nullopt;
   const StabilityOptions* stability = nullptr;
 
-  // That of a path or a cross-validation. Null for a solve.
-  const LambdaGrid* any_grid() const { return validation != nullptr ? &validation->grid : grid; }
+  // Null for a solve.
+  const LambdaGrid* any_grid() const {
+    if (stability != nullptr) return &stability->grid;
+    return validation != nullptr ? &validation->grid : grid;
+  }
 };
 
 // The first alternative is that of a part that never ran.
-using PartResult = std::variant<std::monostate, Result, FoldScores>;
+using PartResult = std::variant<std::monostate, Result, FoldTracks, Picks>;
 
 int CountParts(const SolverTask& task);
 // What each part gets of the task's threads.

@@ -54,9 +54,17 @@ void Record(Solution& solution, const PathStepper& stepper, bool goes_on, Journa
 
 }  // namespace
 
-Result FollowPath(const Problem& problem, PathStepper& stepper, const std::vector<Stage>& stages,
-                  Journal* journal) {
-  Result path;
+Result EmptyResult(const PathStepper& stepper) {
+  Result result;
+  result.lambda_max = stepper.null_model().lambda_max;
+  result.lambda_ref = stepper.null_model().lambda_ref;
+  return result;
+}
+
+Result FollowPath(PathStepper& stepper, const std::vector<Stage>& stages, Journal* journal) {
+  const Session& session = stepper.fit().session();
+  const Problem& problem = session.problem();
+  Result path = EmptyResult(stepper);
   bool goes_on = true;
   if (journal != nullptr) {
     const Bookmark bookmark = journal->Resume(0);
@@ -85,6 +93,7 @@ Result FollowPath(const Problem& problem, PathStepper& stepper, const std::vecto
         "support.",
         path.solutions.size(), stages.size(), problem.max_support.value_or(0));
   }
+  path.solve_seconds = session.interrupt().seconds();
   return path;
 }
 

@@ -19,10 +19,12 @@ inline bool PathGoesOn(Termination termination) {
          termination == Termination::kStalled;
 }
 
+// Without solutions, but with the scales of the stepper's null model.
+Result EmptyResult(const PathStepper& stepper);
+
 // Solves at each stage in turn, until the support would pass the problem's limit. `journal` may be
 // null.
-Result FollowPath(const Problem& problem, PathStepper& stepper, const std::vector<Stage>& stages,
-                  Journal* journal);
+Result FollowPath(PathStepper& stepper, const std::vector<Stage>& stages, Journal* journal);
 
 }  // namespace scnpg
 

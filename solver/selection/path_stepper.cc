@@ -5,21 +5,23 @@
 
 #include "solver/base/scan.h"
 #include "solver/selection/formulation.h"
+#include "solver/selection/path.h"
 #include "solver/selection/start_tally.h"
 
 namespace scnpg {
 
 PathStepper::PathStepper(Session& session, const std::vector<double>& weights, int threads,
-                         int fold, const RowSample& held_out)
-    : fit_(session, weights, threads, held_out), fold_(fold), tools_{session.plan().settings} {}
+                         const PathLabel& label, const RowSample& held_out)
+    : fit_(session, weights, threads, held_out),
+      label_(label),
+      relax_(session.problem().relax),
+      tools_{session.plan().settings} {}
 
 const Loss& PathStepper::loss() const {
   return ModelBehind(fit_.objective().smooth())->fit().loss();
 }
 
-const Vector* PathStepper::predictor() const {
-  return fit_.on_equations() ? nullptr : &RowsAt(*point_).predictor;
-}
+const Point* PathStepper::Refitted() { return RefitOf(*point_); }
 
 Solution PathStepper::Step(const Stage& stage, CertificateLevel level) {
   const Stopwatch stopwatch;
@@ -39,6 +41,7 @@ Solution PathStepper::Step(const Stage& stage, CertificateLevel level) {
     tally.Apply(best);
     if (best.theta) point_ = fit_.ReturnTo(std::move(point_->x), best.theta);
   }
+  Relax(*point_, level, best);
   best.solve_seconds = stopwatch.seconds();
   ++steps_;
   return best;
@@ -54,7 +57,9 @@ Solution PathStepper::TryStart(int start, const Stage& stage, CertificateLevel l
   const std::optional<Point> last = point_;
   Point point = TakeStart(start);
   point_ = last;
-  return Solve(start, OriginOf(start, stage), level, point);
+  Solution solution = Solve(start, OriginOf(start, stage), level, point);
+  Relax(point, level, solution);
+  return solution;
 }
 
 StepperState PathStepper::Save() const {
@@ -68,6 +73,7 @@ void PathStepper::Restore(const StepperState& state) {
   steps_ = state.steps;
   tools_ = {tools_.settings};
   point_.reset();
+  refit_.reset();
   if (steps_ == 0) return;
   point_ = fit_.ReturnTo(Embed(AsVector(state.values), state.coordinates, fit_.objective().size()));
 }
@@ -101,10 +107,37 @@ Solution PathStepper::Solve(int start, Origin origin, CertificateLevel level, Po
   return solution;
 }
 
+const Point* PathStepper::RefitOf(const Point& point) {
+  if (!refit_) refit_.emplace(fit_);
+  return refit_->Of(point);
+}
+
+void PathStepper::Relax(const Point& point, CertificateLevel level, Solution& solution) {
+  if (relax_ == 0) return;
+  const Point* const refit = PathGoesOn(solution.termination) ? RefitOf(point) : nullptr;
+  if (refit == nullptr) {
+    const Interrupt& interrupt = fit_.session().interrupt();
+    solution.unrelaxed = true;
+    if (!interrupt.requested() || !PathGoesOn(solution.termination)) return;
+    solution.termination = interrupt.reason();
+    solution.message = "It was stopped before the refit, so this is the penalized fit.";
+    return;
+  }
+  Point blend;
+  // Rounding must not take it past a bound.
+  blend.x = fit_.objective().regularizer().Clamp((1 - relax_) * point.x + relax_ * refit->x);
+  fit_.objective().smooth().Evaluate(blend);
+  SetModel(fit_.session().problem(), fit_.objective(), blend, level, solution);
+}
+
 Reporter PathStepper::ReporterFor(int start, const Point& point) {
   return [this, start, &point, tolerance = fit_.Criteria().kkt](Iteration iteration) {
     iteration.lambda_index = steps_;
-    iteration.fold = fold_;
+    iteration.fold = label_.fold;
+    iteration.candidate = label_.candidate;
+    iteration.outer_fold = label_.outer_fold;
+    iteration.part = label_.part;
+    iteration.part_count = label_.part_count;
     iteration.restart = start;
     iteration.kkt_tolerance = tolerance;
     fit_.session().Report(iteration);

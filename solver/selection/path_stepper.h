@@ -7,29 +7,42 @@
 #include "solver/selection/fit.h"
 #include "solver/selection/improvement.h"
 #include "solver/selection/journal.h"
+#include "solver/selection/refit.h"
 
 namespace scnpg {
+
+// The fields of `Iteration` that tell which path of a task it is on.
+struct PathLabel {
+  int fold = 0;
+  int candidate = 0;
+  int outer_fold = 0;
+  int part = 0;
+  int part_count = 0;
+};
 
 // Solves a `Fit` at one stage after another. Each solve starts from the one before, and reuses what
 // the method learned there.
 class PathStepper {
  public:
-  // `fold` labels the iterations. The other arguments are those of `Fit`.
-  PathStepper(Session& session, const std::vector<double>& weights, int threads, int fold = 0,
-              const RowSample& held_out = {});
+  // All but the label are arguments of `Fit`.
+  PathStepper(Session& session, const std::vector<double>& weights, int threads,
+              const PathLabel& label = {}, const RowSample& held_out = {});
 
+  const Fit& fit() const { return fit_; }
   const NullModel& null_model() const { return fit_.null_model(); }
   int steps() const { return steps_; }
   // That of the last step.
   const Point& point() const { return *point_; }
-  // At that point. Null while it solves on normal equations, which have no rows.
-  const Vector* predictor() const;
+  // The unpenalized refit of that point, as `Refit::Of` gives it.
+  const Point* Refitted();
 
   // With the dispersion of that point, if it has one. The problem must have rows.
   const Loss& loss() const;
 
   // Multiplies the tolerance of the next solves.
   void set_slack(double slack) { fit_.set_slack(slack); }
+  // In place of the problem's.
+  void set_relax(double relax) { relax_ = relax; }
   // Hands the monitor the current point from time to time.
   void EnableCheckpoints() { next_checkpoint_ = fit_.session().monitor().checkpoint_seconds; }
   // Keeps the next iterations from the monitor.
@@ -50,17 +63,21 @@ class PathStepper {
   Point TakeStart(int start);
   Origin OriginOf(int start, const Stage& stage) const;
   Solution Solve(int start, Origin origin, CertificateLevel level, Point& point);
+  const Point* RefitOf(const Point& point);
+  void Relax(const Point& point, CertificateLevel level, Solution& solution);
   Reporter ReporterFor(int start, const Point& point);
   void CheckpointIfDue(const Point& point);
 
   Fit fit_;
-  int fold_;
+  PathLabel label_;
+  double relax_;
   int steps_ = 0;
   bool muted_ = false;
   double next_checkpoint_ = kInfinity;
   // Those of start 0.
   Tools tools_;
   std::optional<Point> point_;
+  std::optional<Refit> refit_;
 };
 
 }  // namespace scnpg

@@ -1,5 +1,6 @@
 #include "solver/selection/solution.h"
 
+#include <algorithm>
 #include <optional>
 
 #include "solver/score/measures.h"
@@ -65,9 +66,11 @@ void ScoreTrainingRows(const Problem& problem, const DataFit& fit, const Point& 
     return Score(fit.loss(), measure, {problem, weights, fit.outputs()},
                  AsSpan(RowsAt(point).predictor));
   };
+  solution.training_deviance =
+      2 * (point.smooth - fit.infimum() + fit.constant()) / AsVector(weights).sum();
   if (fit.traits().quadratic) {
-    // A point of normal equations has no rows.
-    solution.training_mse = 2 * point.smooth / AsVector(weights).sum();
+    // A point of normal equations has no rows, and rounding can take its value below 0.
+    solution.training_mse = solution.training_deviance = std::max(*solution.training_deviance, 0.0);
   } else if (fit.traits().classifies) {
     solution.training_accuracy = 1 - score(Measure::kErrorRate);
   } else if (!fit.traits().survival) {
@@ -92,15 +95,20 @@ Solution MakeSolution(const Problem& problem, const FinishedDescent& descent,
   solution.max_support = objective.regularizer().terms().max_support;
   solution.objective = objective.Value(descent.point);
   solution.kkt = objective.Kkt(descent.point);
-  solution.coefficients = ToCoefficients(problem, objective, descent.point.x);
-  solution.support_size = std::ssize(solution.coefficients.indices);
   solution.theta = DispersionOf(objective);
-  if (level == CertificateLevel::kNone) return solution;
-  solution.certificate = Certify(descent, level);
-  if (const LinearModel* const model = ModelBehind(objective.smooth())) {
-    ScoreTrainingRows(problem, model->fit(), descent.point, level, solution);
-  }
+  SetModel(problem, objective, descent.point, level, solution);
+  if (level != CertificateLevel::kNone) solution.certificate = Certify(descent, level);
   return solution;
+}
+
+void SetModel(const Problem& problem, const Objective& objective, const Point& point,
+              CertificateLevel level, Solution& solution) {
+  solution.coefficients = ToCoefficients(problem, objective, point.x);
+  solution.support_size = std::ssize(solution.coefficients.indices);
+  const LinearModel* const model = ModelBehind(objective.smooth());
+  if (model != nullptr && level != CertificateLevel::kNone) {
+    ScoreTrainingRows(problem, model->fit(), point, level, solution);
+  }
 }
 
 }  // namespace scnpg

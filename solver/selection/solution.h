@@ -27,6 +27,10 @@ struct FinishedDescent {
 Solution MakeSolution(const Problem& problem, const FinishedDescent& descent,
                       CertificateLevel level);
 
+// Sets the solution's coefficients and its training scores to those of an evaluated point.
+void SetModel(const Problem& problem, const Objective& objective, const Point& point,
+              CertificateLevel level, Solution& solution);
+
 }  // namespace scnpg
 
 #endif  // SCNPG_SOLVER_SELECTION_SOLUTION_H_

@@ -74,16 +74,17 @@ int64_t BytesOf(const TaskPlan& plan, const TaskWorkload& work) {
                                          (work.coupled ? kNumbersPerCoupledRow * a.rows() : 0)) +
                          (kCopiesOfMatrix + work.threads - 1) * matrix) +
       kBytesPerCopiedEntry * plan.settings.largest_copy;
+  // A refit is a solve of its own, beside the Gram matrix of the support.
+  if (work.refits) each = 2 * each + kBytesPerNumber * kCopiesOfMatrix * matrix;
   int64_t shared = 0;
   if (work.searches) {
     const int64_t width = std::min(kLargestNeighbourhood, work.outputs * (a.columns() + 1));
     each += kBytesPerNumber * kCopiesOfTableau * width * width;
     shared += int64_t{sizeof(Lookalikes::Signature)} * a.columns();
   }
-  if (plan.normal_equations) {
-    shared += kBytesPerNumber * a.columns() * a.columns();
+  if (plan.normal_equations) shared += kBytesPerNumber * a.columns() * a.columns();
+  if (plan.normal_equations || work.copies_rows)
     each += a.size_bytes() / a.rows() * work.held_out_rows;
-  }
   if (plan.sketch && a.arrays().type != ValueType::kUint8) shared += a.rows() * a.columns();
   return work.fits * each + shared;
 }

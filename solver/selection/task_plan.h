@@ -24,7 +24,7 @@ struct TaskWorkload {
   double depth = 1;
   // 0 unless it is a cross-validation.
   int folds = 0;
-  // The most rows that a fold holds out.
+  // The most rows that a fold copies, which it does under normal equations or if `copies_rows`.
   int64_t held_out_rows = 0;
 
   // How many fits run side by side, and the threads of each.
@@ -37,6 +37,8 @@ struct TaskWorkload {
   bool coupled = false;
   bool grouped = false;
   bool searches = false;
+  bool refits = false;
+  bool copies_rows = false;
 };
 
 // How to spend memory and work once, to save them at every lambda and in every fold.

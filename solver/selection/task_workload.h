@@ -8,7 +8,10 @@ namespace scnpg {
 
 // Describes the task as a `TaskWorkload`, and plans it for that many fits side by side, with that
 // many threads each. The plan's bytes include the folds' scores.
-TaskPlan PlanFor(const SolverTask& task, int fits, int threads);
+// `problem` is the task's own, or that with one of its candidates.
+TaskPlan PlanFor(const SolverTask& task, const Problem& problem, int fits, int threads);
+// The bytes of the largest of those plans.
+int64_t BytesFor(const SolverTask& task, int fits, int threads);
 
 }  // namespace scnpg
 

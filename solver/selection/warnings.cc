@@ -70,10 +70,33 @@ const char* CauseOfRunaways(const Problem& problem) {
   return "their features depend on each other or single out an outlier";
 }
 
-// Every solution of a path is an answer, but of a cross-validation only the chosen one is.
+// Every solution of a path is an answer, unless one was chosen.
+std::span<const Solution> AnswersOf(const Result& result) {
+  const std::span<const Solution> all = result.solutions;
+  const bool chosen = result.cross_validation || !result.criterion_values.empty();
+  return chosen ? all.subspan(result.selected, 1) : all;
+}
+
+void WarnOfMissingRefits(Result& result) {
+  const std::span<const Solution> answers = AnswersOf(result);
+  const auto lacks = [](const Solution& solution) {
+    return solution.unrelaxed && solution.termination == Termination::kConverged;
+  };
+  const auto first = std::ranges::find_if(answers, lacks);
+  if (first == answers.end()) return;
+  std::string text = "The support has no unique unpenalized refit";
+  if (answers.size() > 1) {
+    absl::StrAppendFormat(&text, " at %d of %d lambdas, first at lambda %d (%g)",
+                          std::ranges::count_if(answers, lacks), answers.size(),
+                          first - answers.begin() + 1, first->lambda);
+  }
+  result.warnings.push_back(
+      {"no_refit", text + ", so the penalized fit stays. Its features depend on each other or "
+                          "outnumber the rows, or their coefficients would grow without end."});
+}
+
 void WarnOfRunaways(const Problem& problem, Result& result) {
-  std::span<const Solution> answers = result.solutions;
-  if (result.cross_validation) answers = answers.subspan(result.selected, 1);
+  const std::span<const Solution> answers = AnswersOf(result);
   const auto first = std::ranges::find_if(answers, [](const Solution& solution) {
     return !solution.certificate.runaway_features.empty();
   });
@@ -112,6 +135,7 @@ void AddWarnings(const Problem& problem, Result& result) {
   WarnOfOffset(problem, result);
   WarnOfIndefiniteForm(problem, result);
   WarnOfRunaways(problem, result);
+  WarnOfMissingRefits(result);
 }
 
 }  // namespace scnpg

@@ -59,7 +59,7 @@ TEST_F(Recovery, GoesOnFromTheCheckpointAndCountsFromThere) {
 
   const Task& task = executor->TaskOf("a");
   EXPECT_EQ(task.checkpoint.value().coefficients().values(0), 1.1);
-  const v1::Solution solution = Must(RunTask(task, {})).solutions(0);
+  const v1::Solution solution = Must(RunTask(task, {})).result.solutions(0);
   EXPECT_NEAR(solution.coefficients().values(0), 1.15, 1e-7);
   EXPECT_GT(solution.iterations(), 5);
 }

@@ -6,6 +6,7 @@ scnpg_add_test(solver_test
     algebra_test.cc
     calculus_test.cc
     choice_test.cc
+    criterion_test.cc
     custom_test.cc
     gram_store_test.cc
     hard_cases_test.cc
@@ -17,11 +18,14 @@ scnpg_add_test(solver_test
     plan_test.cc
     quadratic_test.cc
     reference.cc
+    refit_test.cc
     search_test.cc
     selection_test.cc
+    stability_test.cc
     stationarity_test.cc
     support_limit_test.cc
     theory_test.cc
+    tuning_test.cc
     warnings_test.cc
   LIBRARIES scnpg::solver Eigen3::Eigen hwy::hwy)
 # The brute-force references are too slow without inlining.

@@ -4,12 +4,15 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 #include <stop_token>
 #include <vector>
 
 #include "solver/predict.h"
 #include "solver/score/auc.h"
+#include "solver/score/order.h"
 #include "solver/selection/folds.h"
+#include "solver/selection/path_stepper.h"
 #include "tests/solver/reference.h"
 
 namespace scnpg::test {
@@ -79,6 +82,19 @@ TEST(PathStepper, GoesOnFromASavedStateAsItWouldHave) {
   const Solution resumed = second.Step({0.09}, CertificateLevel::kNone);
   EXPECT_LT((Dense(resumed, problem) - Dense(expected, problem)).norm(), 1e-8);
   EXPECT_EQ(log.back().lambda_index, 3);
+}
+
+TEST(AscendingOrder, IsThatOfAStableSortAlsoForTiesAndOutliers) {
+  for (const double outlier : {0.0, 1e9, 1e308, kInfinity}) {
+    Vector values = RandomVector(500, 1);
+    values.head(200) = values.head(200).array().round();
+    values[300] = outlier;
+    values[400] = -outlier;
+    std::vector<int32_t> expected(500);
+    std::iota(expected.begin(), expected.end(), 0);
+    std::ranges::stable_sort(expected, {}, [&](int32_t i) { return values[i]; });
+    EXPECT_EQ(AscendingOrder(AsSpan(values)), expected);
+  }
 }
 
 TEST(Folds, AreSeededAndStratified) {

@@ -87,7 +87,7 @@ TEST(SupportLimit, EndsAGridOfLambdasAlsoForFoldsThatRunApart) {
   const SolverTask task{problem, options, nullptr, &validation};
   std::vector<PartResult> parts(CountParts(task));
   for (int part = 0; part < std::ssize(parts); ++part) parts[part] = RunPart(task, part, {});
-  EXPECT_EQ(std::get<FoldScores>(parts[1]).scores.size(), limited.solutions.size());
+  EXPECT_EQ(std::get<FoldTracks>(parts[1])[0].scores.size(), limited.solutions.size());
   const Result merged = MergeParts(task, std::move(parts))->result;
 
   problem.max_support.reset();

@@ -1,0 +1,30 @@
+#ifndef SCNPG_SOLVER_SELECTION_PART_RUNNER_H_
+#define SCNPG_SOLVER_SELECTION_PART_RUNNER_H_
+
+#include <memory>
+#include <vector>
+
+#include "solver/selection/parts.h"
+
+namespace scnpg {
+
+// Runs the parts of a task, and holds what they share in one process.
+class PartRunner {
+ public:
+  virtual ~PartRunner() = default;
+
+  // One of these two is called, once.
+  virtual std::vector<PartResult> RunAll() = 0;
+  virtual PartResult RunAlone(int part) = 0;
+
+  // After `RunAll`, for a choice among several paths: makes the winning part's the task's answer.
+  virtual void Deliver(int /*part*/, Result& /*path*/) {}
+};
+
+// `fits` parts run side by side, each on `threads`. The task and the monitor must outlive it.
+std::unique_ptr<PartRunner> MakePartRunner(const SolverTask& task, int fits, int threads,
+                                           const Monitor& monitor);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_PART_RUNNER_H_

@@ -1,0 +1,202 @@
+#include "solver/selection/validation_runner.h"
+
+#include <atomic>
+#include <map>
+#include <mutex>
+#include <optional>
+#include <utility>
+
+#include "solver/selection/candidate_journal.h"
+#include "solver/selection/fold_path.h"
+#include "solver/selection/path.h"
+#include "solver/selection/schedule.h"
+#include "solver/selection/task_workload.h"
+
+namespace scnpg {
+namespace {
+
+// What the paths of one family share.
+struct Ground {
+  // Unless it is the task's own.
+  std::optional<Problem> problem;
+  std::optional<Session> session;
+  std::vector<Stage> stages;
+  // The stepper that found the stages, if it is kept for the path on all rows.
+  std::unique_ptr<PathStepper> stepper;
+
+  // Whether only a path on all rows can tell the folds where the grid ends.
+  bool folds_wait() const { return session->problem().max_support && !stages[0].max_support; }
+};
+
+class ValidationRunner final : public PartRunner {
+ public:
+  ValidationRunner(const SolverTask& task, int fits, int threads, const Monitor& monitor)
+      : task_(task),
+        options_(*task.validation),
+        monitor_(monitor),
+        fits_(fits),
+        threads_(threads),
+        schedule_(task.problem, options_),
+        chooses_(schedule_.candidates().size() > 1),
+        grounds_(schedule_.families().size()) {}
+
+  std::vector<PartResult> RunAll() override {
+    for (int family = 0; family < std::ssize(grounds_); ++family) Prepare(family);
+    const int count = static_cast<int>(schedule_.parts().size());
+    std::vector<int> leading;
+    std::vector<int> others;
+    for (int part = 0; part < count; ++part) {
+      (Leads(part) ? leading : others).push_back(part);
+      if (chooses_ && task_.journal != nullptr && schedule_.parts()[part].on_all_rows()) {
+        journals_.try_emplace(part, *task_.journal, KeyOf(part), room_);
+      }
+    }
+    std::vector<PartResult> results(count);
+    ThreadTeam team(fits_);
+    for (const std::vector<int>& wave : {leading, others}) {
+      team.Deal(std::ssize(wave), [&](int64_t k) { results[wave[k]] = Run(wave[k]); });
+    }
+    return results;
+  }
+
+  PartResult RunAlone(int part) override {
+    const Schedule::Part& own = schedule_.parts()[part];
+    Prepare(own.family);
+    if (!own.on_all_rows() && grounds_[own.family].folds_wait()) {
+      int leader = 0;
+      while (schedule_.parts()[leader].family != own.family) ++leader;
+      FitAllRows(leader, nullptr, /*mute=*/true);
+    }
+    return Run(part);
+  }
+
+  // A path that no longer has its coefficients is followed again.
+  void Deliver(int part, Result& path) override {
+    const auto own = journals_.find(part);
+    if (own == journals_.end() || own->second.HandOver()) return;
+    journals_.clear();
+    WinnerJournal journal(*task_.journal);
+    path = FitAllRows(part, &journal, /*mute=*/true);
+  }
+
+ private:
+  int KeyOf(int part) const { return chooses_ ? part + 1 : part; }
+
+  // Whether the other parts of its family wait for it.
+  bool Leads(int part) const {
+    const Schedule::Part& own = schedule_.parts()[part];
+    return own.on_all_rows() && own.candidate == schedule_.families()[own.family].members[0] &&
+           grounds_[own.family].folds_wait();
+  }
+
+  void Prepare(int family) {
+    Ground& ground = grounds_[family];
+    if (!options_.candidates.empty()) {
+      const int first = schedule_.families()[family].members[0];
+      ground.problem = WithCandidate(task_.problem, options_.candidates[first]);
+    }
+    const Problem& problem = ground.problem ? *ground.problem : task_.problem;
+    const TaskPlan plan = PlanFor(task_, problem, fits_, threads_);
+    if (family > 0 && grounds_[0].session) {
+      ground.session.emplace(*grounds_[0].session, problem, task_.options, plan);
+    } else {
+      ground.session.emplace(problem, task_.options, monitor_, plan);
+    }
+    auto stepper = MakeStepper(ground, 0);
+    ground.stages = Stages(options_.grid, problem, stepper->null_model().lambda_ref);
+    if (!chooses_) ground.stepper = std::move(stepper);
+  }
+
+  std::unique_ptr<PathStepper> MakeStepper(Ground& ground, int part) const {
+    return std::make_unique<PathStepper>(*ground.session, task_.problem.weights, threads_,
+                                         schedule_.LabelOf(part));
+  }
+
+  PartResult Run(int part) {
+    if (!schedule_.parts()[part].on_all_rows()) return RunFold(part);
+    const auto own = journals_.find(part);
+    return FitAllRows(part, own != journals_.end() ? &own->second : task_.journal, /*mute=*/false);
+  }
+
+  Result FitAllRows(int part, Journal* journal, bool mute) {
+    const Schedule::Part& own = schedule_.parts()[part];
+    Ground& ground = grounds_[own.family];
+    const std::unique_ptr<PathStepper> stepper =
+        chooses_ ? MakeStepper(ground, part) : std::move(ground.stepper);
+    stepper->set_relax(schedule_.candidates()[own.candidate].relax);
+    if (mute) stepper->Mute();
+    Result path = FollowPath(*stepper, ground.stages, journal);
+    if (Leads(part) && !IsInterruption(path.termination))
+      ground.stages.resize(path.solutions.size());
+    return path;
+  }
+
+  FoldTracks RunFold(int part) {
+    const Schedule::Part& own = schedule_.parts()[part];
+    Ground& ground = grounds_[own.family];
+    Bookmark earlier = task_.journal != nullptr ? task_.journal->Resume(KeyOf(part)) : Bookmark();
+    if (earlier.complete) return std::move(earlier.tracks);
+    // Before any pass over the rows, since there can be as many folds as rows.
+    const Interrupt& interrupt = ground.session->interrupt();
+    if (interrupt.requested() && earlier.tracks.empty()) return {SkippedFold(interrupt.reason())};
+
+    const bool outer = own.fold == 0;
+    const std::shared_ptr<const Folds> folds = FoldsOf(own);
+    const bool first = own.outer_fold == 0 && own.repeat == 0;
+    return ScoreFold(*ground.session,
+                     {.folds = *folds,
+                      .fold = outer ? own.outer_fold : own.fold,
+                      .stages = ground.stages,
+                      .measure = options_.measure,
+                      .relaxes = schedule_.families()[own.family].relaxes,
+                      .reported = outer || own.outer_fold == 0,
+                      .keeps_predictions = options_.keep_predictions && first,
+                      .label = schedule_.LabelOf(part),
+                      .threads = threads_,
+                      .journal = task_.journal,
+                      .key = KeyOf(part)},
+                     std::move(earlier));
+  }
+
+  // One part after another has the same, so the last are kept.
+  std::shared_ptr<const Folds> FoldsOf(const Schedule::Part& part) {
+    const uint64_t seed = task_.options.seed;
+    if (part.fold == 0)
+      return std::make_shared<Folds>(AssignOuterFolds(task_.problem, options_, seed));
+    const std::scoped_lock lock(mutex_);
+    const std::pair dealing(part.repeat, part.outer_fold);
+    if (folds_ == nullptr || dealing != dealing_) {
+      dealing_ = dealing;
+      folds_ = std::make_shared<Folds>(
+          AssignFolds(task_.problem, options_, seed, part.repeat, part.outer_fold));
+    }
+    return folds_;
+  }
+
+  const SolverTask& task_;
+  const CrossValidationOptions& options_;
+  const Monitor& monitor_;
+  int fits_;
+  int threads_;
+  Schedule schedule_;
+  // Whether there are several candidates.
+  bool chooses_;
+  std::vector<Ground> grounds_;
+  std::atomic<int64_t> room_ = kMostWaitingBytes;
+  // By part.
+  std::map<int, CandidateJournal> journals_;
+
+  std::mutex mutex_;
+  // Both are guarded by `mutex_`.
+  std::pair<int, int> dealing_;
+  std::shared_ptr<const Folds> folds_;
+};
+
+}  // namespace
+
+std::unique_ptr<PartRunner> MakeValidationRunner(const SolverTask& task, int fits, int threads,
+                                                 const Monitor& monitor) {
+  return std::make_unique<ValidationRunner>(task, fits, threads, monitor);
+}
+
+}  // namespace scnpg

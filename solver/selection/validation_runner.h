@@ -1,0 +1,16 @@
+#ifndef SCNPG_SOLVER_SELECTION_VALIDATION_RUNNER_H_
+#define SCNPG_SOLVER_SELECTION_VALIDATION_RUNNER_H_
+
+#include <memory>
+
+#include "solver/selection/part_runner.h"
+
+namespace scnpg {
+
+// As `MakePartRunner`, for a cross-validation. Its parts are those of its `Schedule`.
+std::unique_ptr<PartRunner> MakeValidationRunner(const SolverTask& task, int fits, int threads,
+                                                 const Monitor& monitor);
+
+}  // namespace scnpg
+
+#endif  // SCNPG_SOLVER_SELECTION_VALIDATION_RUNNER_H_
