@@ -35,7 +35,7 @@ list(TRANSFORM api PREPEND scnpg/v1/)
 scnpg_add_protos(scnpg ${api})
 
 # The options and words that the protos define, for the server and the command line alike.
-add_library(scnpg_options STATIC option_catalog.cc words.cc)
+add_library(scnpg_options STATIC option_catalog.cc suggestion.cc words.cc)
 target_link_libraries(scnpg_options PUBLIC scnpg_messages absl::strings)
 target_compile_options(scnpg_options PRIVATE -O1)
 
