@@ -187,8 +187,10 @@ absl::StatusOr<v1::Job> Client::GetJob(const std::string& id) const {
   return connection_->Ask(connection_->jobs(), &Jobs::GetJob, RequestFor<v1::GetJobRequest>(id));
 }
 
-absl::StatusOr<std::vector<v1::Job>> Client::ListJobs(v1::JobState state, size_t limit) const {
+absl::StatusOr<std::vector<v1::Job>> Client::ListJobs(v1::JobState state, size_t limit,
+                                                      const std::string& search) const {
   v1::ListJobsRequest request;
+  request.set_search(search);
   request.set_state(state);
   return ListAll(*connection_, connection_->jobs(), &Jobs::ListJobs, request,
                  &v1::ListJobsResponse::jobs, limit);
@@ -203,6 +205,12 @@ absl::Status Client::DeleteJob(const std::string& id) const {
   v1::DeleteJobResponse response;
   return connection_->Call(connection_->jobs(), &Jobs::DeleteJob,
                            RequestFor<v1::DeleteJobRequest>(id), response);
+}
+
+absl::StatusOr<v1::Job> Client::PinJob(const std::string& id, bool pinned) const {
+  auto request = RequestFor<v1::PinJobRequest>(id);
+  request.set_pinned(pinned);
+  return connection_->Ask(connection_->jobs(), &Jobs::PinJob, request);
 }
 
 absl::StatusOr<v1::Job> Client::WatchJob(const std::string& id, const Watcher& watcher,

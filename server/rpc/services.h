@@ -77,6 +77,7 @@ class JobService final
                  v1::JobService::WithRawCallbackMethod_WatchJob,
                  v1::JobService::WithRawCallbackMethod_CancelJob,
                  v1::JobService::WithRawCallbackMethod_DeleteJob,
+                 v1::JobService::WithRawCallbackMethod_PinJob,
                  v1::JobService::WithRawCallbackMethod_GetResult,
                  v1::JobService::WithRawCallbackMethod_ExportResult> {
  public:
@@ -120,6 +121,13 @@ class JobService final
         {context, request, response}, kLight, [this](const auto& given) {
           return EmptyOr<v1::DeleteJobResponse>(jobs_.Delete(given.id()));
         });
+  }
+
+  grpc::ServerUnaryReactor* PinJob(Context* context, const Bytes* request,
+                                   Bytes* response) override {
+    return calls_.Unary<v1::PinJobRequest>(
+        {context, request, response}, kLight,
+        [this](const auto& given) { return jobs_.Pin(given.id(), given.pinned()); });
   }
 
   WriteReactor* GetResult(Context* context, const Bytes* request) override {

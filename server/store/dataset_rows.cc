@@ -32,10 +32,13 @@ absl::Status Check(Database& database, const std::string& id,
                    const DatasetRows::Condition& condition) {
   SCNPG_ASSIGN_OR_RETURN(
       const std::vector<int64_t> removable,
-      database.Integers("SELECT used_at < ? AND purpose >= ? AND NOT EXISTS "
-                        "(SELECT 1 FROM needs WHERE dataset = sequence) FROM datasets WHERE id = ?",
-                        {absl::ToUnixMillis(condition.unused_since),
-                         condition.only_implicit ? kImplicit : 0, id}));
+      database.Integers(
+          "SELECT used_at < ? AND purpose >= ? AND NOT EXISTS "
+          "(SELECT 1 FROM needs WHERE dataset = sequence) "
+          "AND NOT (? AND id IN (SELECT dataset FROM pinned_datasets)) "
+          "FROM datasets WHERE id = ?",
+          {absl::ToUnixMillis(condition.unused_since), condition.only_implicit ? kImplicit : 0,
+           int64_t{condition.spares_pinned()}, id}));
   if (removable.empty()) return NoSuchDataset(id);
   if (removable[0] != 0) return absl::OkStatus();
   return Error(Reason::kDatasetInUse,
@@ -135,7 +138,8 @@ absl::StatusOr<std::vector<std::string>> DatasetRows::Removable(const Condition&
   return catalogue_.Read([&](Database& database) {
     return database.Strings(
         "SELECT id FROM datasets WHERE used_at < ? AND purpose >= ? AND NOT EXISTS "
-        "(SELECT 1 FROM needs WHERE dataset = sequence) ORDER BY used_at, sequence LIMIT 1000",
+        "(SELECT 1 FROM needs WHERE dataset = sequence) "
+        "AND id NOT IN (SELECT dataset FROM pinned_datasets) ORDER BY used_at, sequence LIMIT 1000",
         {absl::ToUnixMillis(condition.unused_since), condition.only_implicit ? kImplicit : 0});
   });
 }

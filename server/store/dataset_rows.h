@@ -21,8 +21,11 @@ class DatasetRows {
     // Of those that were uploaded only for jobs.
     int64_t implicit_bytes = 0;
   };
-  // Spares a dataset that has been used since, or that a user has since uploaded on purpose.
+  // Spares a dataset that has been used since, or that a user has since uploaded on purpose. Any
+  // but the default, which is a user's own deletion, also spares the datasets of pinned jobs.
   struct Condition {
+    bool spares_pinned() const { return only_implicit || unused_since != absl::InfiniteFuture(); }
+
     absl::Time unused_since = absl::InfiniteFuture();
     bool only_implicit = false;
   };

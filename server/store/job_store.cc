@@ -21,7 +21,8 @@ absl::Status NoSuchJob(const std::string& id) {
   return Error(Reason::kJobNotFound, "there is no job %s", Quoted(id));
 }
 
-// From the columns id, record and state. A damaged one is left as that of a failed job.
+// From the columns id, record and state, and whether it is pinned. A damaged one is left as that of
+// a failed job.
 absl::Status ReadRecord(const Row& row, v1::Job& record) {
   const std::string id(row.Bytes(0));
   absl::Status status = Unseal(row.Bytes(1), kOwnId, record);
@@ -36,17 +37,18 @@ absl::Status ReadRecord(const Row& row, v1::Job& record) {
   } else if (!record.has_end_time()) {
     record.set_state(row.Integer(2) == kRunning ? v1::JOB_STATE_RUNNING : v1::JOB_STATE_QUEUED);
   }
+  record.set_pinned(row.Integer(3) != 0);
   return At(record.id(), status);
 }
 
 // From those, and then sequence, memory_bytes, crashes, cancelling and attempt.
 absl::Status ReadJob(const Row& row, JobRow& job) {
-  job.sequence = row.Integer(3);
-  job.memory_bytes = row.Integer(4);
-  job.crashes = row.Integer(5);
-  job.cancelling = row.Integer(6) != 0;
+  job.sequence = row.Integer(4);
+  job.memory_bytes = row.Integer(5);
+  job.crashes = row.Integer(6);
+  job.cancelling = row.Integer(7) != 0;
   absl::Status status = ReadRecord(row, job.record);
-  if (!status.ok()) job.record.set_attempt(static_cast<int32_t>(row.Integer(7)));
+  if (!status.ok()) job.record.set_attempt(static_cast<int32_t>(row.Integer(8)));
   return status;
 }
 
@@ -194,6 +196,27 @@ absl::Status JobStore::Delete(const std::string& id) {
   });
 }
 
+absl::Status JobStore::Pin(const std::string& id, std::span<const std::string> datasets) {
+  return catalogue_.Write([&](Database& database) {
+    SCNPG_ASSIGN_OR_RETURN(const int64_t job,
+                           database.Integer("SELECT sequence FROM jobs WHERE id = ?", {id}));
+    if (job == 0) return NoSuchJob(id);
+    SCNPG_RETURN_IF_ERROR(database.Run("INSERT OR IGNORE INTO pins VALUES (?)", {job}));
+    for (const std::string& dataset : datasets) {
+      SCNPG_RETURN_IF_ERROR(
+          database.Run("INSERT OR IGNORE INTO pinned_datasets VALUES (?, ?)", {job, dataset}));
+    }
+    return absl::OkStatus();
+  });
+}
+
+absl::Status JobStore::Unpin(const std::string& id) {
+  return catalogue_.Erase([&](Database& database) {
+    return database.Run("DELETE FROM pins WHERE job = (SELECT sequence FROM jobs WHERE id = ?)",
+                        {id});
+  });
+}
+
 absl::Status JobStore::Requeue() {
   return catalogue_.Write([&](Database& database) {
     return database.Run("UPDATE jobs SET state = ? WHERE state = ?", {kQueued, kRunning});
@@ -208,8 +231,8 @@ absl::StatusOr<std::vector<JobRow>> JobStore::Recover() {
         "WHERE state = ?",
         {kQueued, kRunning}));
     SCNPG_RETURN_IF_ERROR(database.Run(
-        "SELECT id, record, state, sequence, memory_bytes, crashes, cancelling, attempt FROM jobs "
-        "WHERE state = ? ORDER BY sequence",
+        "SELECT id, record, state, sequence IN pins, sequence, memory_bytes, crashes, cancelling, "
+        "attempt FROM jobs WHERE state = ? ORDER BY sequence",
         {kQueued}, [&](const Row& row) {
           ReadJob(row, jobs.emplace_back()).IgnoreError();
           return absl::OkStatus();
@@ -234,10 +257,11 @@ absl::StatusOr<int64_t> JobStore::Expire(absl::Duration retention, int64_t max_b
   std::vector<int64_t> expired;
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
     SCNPG_ASSIGN_OR_RETURN(
-        int64_t bytes, database.Integer("SELECT sum(bytes) FROM jobs WHERE ended_at IS NOT NULL"));
+        int64_t bytes, database.Integer("SELECT sum(bytes) FROM jobs WHERE ended_at IS NOT NULL "
+                                        "AND sequence NOT IN pins"));
     return database.Run(
         "SELECT sequence, ended_at, bytes FROM jobs WHERE ended_at IS NOT NULL "
-        "ORDER BY ended_at LIMIT ?",
+        "AND sequence NOT IN pins ORDER BY ended_at LIMIT ?",
         {kMostExpired}, [&](const Row& row) {
           if (bytes > max_bytes || absl::FromUnixMillis(row.Integer(1)) < cutoff) {
             expired.push_back(row.Integer(0));
@@ -249,7 +273,7 @@ absl::StatusOr<int64_t> JobStore::Expire(absl::Duration retention, int64_t max_b
   // One at a time, so that callers get their turns in between.
   for (const int64_t job : expired) {
     SCNPG_RETURN_IF_ERROR(catalogue_.Erase([&](Database& database) {
-      return database.Run("DELETE FROM jobs WHERE sequence = ?", {job});
+      return database.Run("DELETE FROM jobs WHERE sequence = ? AND sequence NOT IN pins", {job});
     }));
   }
   return std::ssize(expired);
@@ -259,8 +283,8 @@ absl::StatusOr<JobRow> JobStore::Get(const std::string& id) {
   JobRow job;
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
     return database.Run(
-        "SELECT id, record, state, sequence, memory_bytes, crashes, cancelling, attempt FROM jobs "
-        "WHERE id = ?",
+        "SELECT id, record, state, sequence IN pins, sequence, memory_bytes, crashes, cancelling, "
+        "attempt FROM jobs WHERE id = ?",
         {id}, [&](const Row& row) { return ReadJob(row, job); });
   }));
   if (job.sequence == 0) return NoSuchJob(id);
@@ -284,19 +308,19 @@ absl::StatusOr<v1::ListJobsResponse> JobStore::List(const v1::ListJobsRequest& r
   const std::string search = Folded(request.search());
   v1::ListJobsResponse list;
   const auto take = [&](const Row& row) {
-    if (page.Admit(row.Integer(3))) ReadRecord(row, *list.add_jobs()).IgnoreError();
+    if (page.Admit(row.Integer(4))) ReadRecord(row, *list.add_jobs()).IgnoreError();
     return absl::OkStatus();
   };
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
     if (request.state() == v1::JOB_STATE_UNSPECIFIED) {
       return database.Run(
-          "SELECT id, record, state, sequence FROM jobs WHERE sequence <= ? AND instr(words, ?) "
-          "ORDER BY sequence DESC LIMIT ?",
+          "SELECT id, record, state, sequence IN pins, sequence FROM jobs "
+          "WHERE sequence <= ? AND instr(words, ?) ORDER BY sequence DESC LIMIT ?",
           {page.first(), search, page.limit()}, take);
     }
     return database.Run(
-        "SELECT id, record, state, sequence FROM jobs WHERE state = ? AND sequence <= ? "
-        "AND instr(words, ?) ORDER BY sequence DESC LIMIT ?",
+        "SELECT id, record, state, sequence IN pins, sequence FROM jobs "
+        "WHERE state = ? AND sequence <= ? AND instr(words, ?) ORDER BY sequence DESC LIMIT ?",
         {int64_t{request.state()}, page.first(), search, page.limit()}, take);
   }));
   list.set_next_page_token(page.next_token());

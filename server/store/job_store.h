@@ -78,6 +78,9 @@ class JobStore {
   // `result` may be null.
   absl::Status End(int64_t job, const v1::Job& record, const JobResult* result);
   absl::Status Delete(const std::string& id);
+  // Keeps a job from Expire, and the datasets with those ids from expiry and eviction.
+  absl::Status Pin(const std::string& id, std::span<const std::string> datasets);
+  absl::Status Unpin(const std::string& id);
 
   // Puts the running jobs back into the queue, before an orderly stop.
   absl::Status Requeue();
@@ -86,7 +89,8 @@ class JobStore {
   // arrival. One whose record is damaged is returned as failed.
   absl::StatusOr<std::vector<JobRow>> Recover();
   // Deletes jobs that ended longer ago than `retention`, and the oldest ended ones beyond
-  // `max_bytes` in all, up to kMostExpired in a call. Returns their number.
+  // `max_bytes` in all, up to kMostExpired in a call. Returns their number. Pinned jobs stay,
+  // and their bytes do not count.
   absl::StatusOr<int64_t> Expire(absl::Duration retention, int64_t max_bytes);
 
   absl::StatusOr<JobRow> Get(const std::string& id);

@@ -41,6 +41,8 @@ constexpr std::array kCopyJob = {
     "INSERT INTO results SELECT * FROM old.results WHERE job = ?",
     "INSERT INTO solutions SELECT * FROM old.solutions WHERE job = ?",
     "INSERT INTO progress SELECT * FROM old.progress WHERE job = ?",
+    "INSERT INTO pins SELECT * FROM old.pins WHERE job = ?",
+    "INSERT INTO pinned_datasets SELECT * FROM old.pinned_datasets WHERE job = ?",
 };
 
 // Any other error may come of damage.

@@ -113,6 +113,20 @@ constexpr const char* kVersion3 = R"(
   ) STRICT;
 )";
 
+constexpr const char* kVersion4 = R"(
+  -- The jobs that retention leaves alone. It overrides `pinned` in their records.
+  CREATE TABLE pins (
+    job INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE
+  ) STRICT;
+
+  -- The ids of their datasets, which a user may still delete and upload again.
+  CREATE TABLE pinned_datasets (
+    job     INTEGER NOT NULL REFERENCES pins ON DELETE CASCADE,
+    dataset TEXT NOT NULL,
+    PRIMARY KEY (job, dataset)
+  ) STRICT, WITHOUT ROWID;
+)";
+
 struct Step {
   const char* script;
   // What SQL cannot do, after the script.
@@ -122,7 +136,7 @@ struct Step {
 // Entry n takes a catalogue from version n to version n + 1. Add to the end and never edit: there
 // are folders at every version.
 constexpr std::array<Step, kCatalogueVersion> kSteps = {
-    {{kVersion1}, {kVersion2}, {kVersion3, CutWholeResults}}};
+    {{kVersion1}, {kVersion2}, {kVersion3, CutWholeResults}, {kVersion4}}};
 
 // A deletion only marks pages as free, so that it needs little room on a full disk. SQLite itself
 // syncs only when it empties its log.

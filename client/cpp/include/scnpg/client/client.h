@@ -84,12 +84,16 @@ class Client {
   absl::StatusOr<v1::Job> SubmitJob(const v1::JobSpec& spec,
                                     const std::string& request_id = "") const;
   absl::StatusOr<v1::Job> GetJob(const std::string& id) const;
-  // The newest `limit` of them, or of those in one state, newest first.
+  // The newest `limit` of them, or of those in one state, newest first. With `search`, only those
+  // whose id, name or dataset's name contains it, in any case.
   absl::StatusOr<std::vector<v1::Job>> ListJobs(v1::JobState state = v1::JOB_STATE_UNSPECIFIED,
-                                                size_t limit = SIZE_MAX) const;
+                                                size_t limit = SIZE_MAX,
+                                                const std::string& search = "") const;
   // Returns before the job has stopped.
   absl::StatusOr<v1::Job> CancelJob(const std::string& id) const;
   absl::Status DeleteJob(const std::string& id) const;
+  // Keeps a job and its datasets from retention, or with false gives them back to it.
+  absl::StatusOr<v1::Job> PinJob(const std::string& id, bool pinned = true) const;
 
   // Waits for a job to end and returns it. `watcher` gets every iteration from the first, once and
   // in order, even if the stream breaks. A request to `stop` returns CANCELLED; the job goes on.
