@@ -51,7 +51,7 @@ Vocabulary<Enum> EnumVocabulary() {
   return vocabulary;
 }
 
-// The command that makes such a job: "solve", "path" or "cv".
+// The command that makes such a job: "solve", "path", "cv" or "stability".
 const char* TaskWord(const v1::JobSpec& spec);
 
 // "upload" if the user asked for the dataset to be stored, and else what it was sent for.

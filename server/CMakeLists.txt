@@ -38,6 +38,7 @@ add_library(scnpg_ingest
   ingest/lists.cc
   ingest/matrices.cc
   ingest/matrix_market.cc
+  ingest/model/grid_point.cc
   ingest/model/model_json.cc
   ingest/model/model_text.cc
   ingest/notes.cc
@@ -83,11 +84,13 @@ add_library(scnpg_server_core
   access/credentials.cc
   access/listener.cc
   export/json_keys.cc
+  export/prediction_text.cc
   export/result_export.cc
   export/text_cells.cc
   jobs/job.cc
   jobs/job_journal.cc
   jobs/job_manager.cc
+  jobs/job_model.cc
   jobs/job_watch.cc
   jobs/prediction.cc
   jobs/progress_feed.cc
@@ -136,9 +139,11 @@ add_library(scnpg_server_core
   store/whole_results.cc
   task/baselines.cc
   task/defaults.cc
+  task/deviations.cc
   task/file_rows.cc
   task/from_proto.cc
   task/labels.cc
+  task/loss_hints.cc
   task/model.cc
   task/offsets.cc
   task/partial_work.cc
@@ -151,10 +156,13 @@ add_library(scnpg_server_core
   task/report.cc
   task/scorer.cc
   task/solver_errors.cc
+  task/stability.cc
   task/survival.cc
   task/task.cc
   task/to_proto.cc
   task/truth.cc
+  task/tuning.cc
+  task/unpenalized.cc
   task/values.cc
   task/warnings.cc
   worker/dataset_cache.cc)
@@ -209,4 +217,5 @@ set_source_files_properties(
   base/text.cc ingest/idx.cc ingest/libsvm.cc ingest/matrices.cc ingest/npy.cc ingest/scales.cc
   ingest/table/cell.cc ingest/table/grid.cc ingest/table/missing.cc ingest/table/rows.cc
   ingest/table/levels.cc ingest/table/scan.cc ingest/table/transposition.cc ingest/tokenizer.cc
+  task/deviations.cc
   PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

@@ -1,9 +1,13 @@
 #include "server/export/json_keys.h"
 
+#include <algorithm>
+#include <optional>
+
 #include "absl/strings/str_cat.h"
 #include "google/protobuf/util/json_util.h"
 #include "proto/json_values.h"
 #include "proto/words.h"
+#include "server/base/text.h"
 #include "server/ingest/model/model_json.h"
 
 namespace scnpg::server {
@@ -19,12 +23,6 @@ std::string Members(const Json& object, const std::string& indent) {
     absl::StrAppend(&text, text.empty() ? "" : ",\n", indent, "\"", key, "\": ", Text(value));
   }
   return text;
-}
-
-void AddScore(const std::string& rows, const v1::Score& score, Json& object) {
-  if (score.has_accuracy()) object[rows + "_accuracy"] = score.accuracy();
-  if (score.has_mse()) object[rows + "_mse"] = score.mse();
-  if (score.has_c_index()) object[rows + "_c_index"] = score.c_index();
 }
 
 void AddCertificate(const v1::Certificate& certificate, Json& object) {
@@ -56,13 +54,14 @@ Json SolutionObject(const v1::Solution& solution) {
   object["search_moves"] = solution.search_moves();
   object["solve_seconds"] = solution.solve_seconds();
   AddCertificate(solution.certificate(), object);
-  AddScore("training", solution.training(), object);
-  AddScore("test", solution.test(), object);
+  AddScore("training_", solution.training(), object);
+  AddScore("test_", solution.test(), object);
   if (solution.has_recovery_error()) object["recovery_error"] = solution.recovery_error();
   if (solution.has_recovery()) AddRecovery(solution.recovery(), object);
   if (!solution.restart_objectives().empty()) {
     object["restart_objectives"] = Array(solution.restart_objectives());
   }
+  if (solution.unrelaxed()) object["unrelaxed"] = true;
   if (solution.has_theta()) object["theta"] = solution.theta();
   if (solution.intercepts().empty()) {
     object["intercept"] = solution.intercept();
@@ -75,6 +74,13 @@ Json SolutionObject(const v1::Solution& solution) {
 void AddChoice(const std::string& key, const google::protobuf::Message& choice, Json& object) {
   object[key] = KindWord(choice);
   for (const auto& [name, value] : ShapesOf(choice)) object[name] = value;
+}
+
+// Whether the candidates of a tuning have values for an option that all of them take.
+bool IsTuned(const std::string& option, const v1::Result& result) {
+  const auto& candidates = result.cross_validation().candidates();
+  return !candidates.empty() &&
+         std::ranges::count(candidates[0].settings(), option, &v1::Setting::option) > 0;
 }
 
 void AddProblem(const v1::Problem& problem, const v1::Result& result, Json& object) {
@@ -90,10 +96,29 @@ void AddProblem(const v1::Problem& problem, const v1::Result& result, Json& obje
   if (result.loss().has_cox()) object["ties"] = Word(result.loss().cox().ties());
   if (!result.outputs().empty()) object["outputs"] = Array(result.outputs());
   AddChoice("penalty", problem.penalty(), object);
-  if (problem.ridge() > 0) object["ridge"] = problem.ridge();
+  if (problem.ridge() > 0 || IsTuned("ridge", result)) object["ridge"] = problem.ridge();
+  if (problem.relax() > 0 || IsTuned("relax", result)) object["relax"] = problem.relax();
+  if (!result.ratio().empty()) object["ratio"] = result.ratio();
+  if (result.row_count() > 0) object["row_count"] = result.row_count();
+  if (result.event_count() > 0) object["event_count"] = result.event_count();
   object["feature_count"] = result.feature_count();
   object["lambda_max"] = result.lambda_max();
   object["lambda_ref"] = result.lambda_ref();
+}
+
+Json CandidateObject(const v1::CrossValidation::Candidate& candidate) {
+  Json object;
+  for (const v1::Setting& setting : candidate.settings()) {
+    const std::optional<double> number = ParseNumber(setting.value());
+    object[setting.option()] = number ? Json(*number) : Json(setting.value());
+  }
+  object["termination"] = Word(candidate.termination());
+  object["message"] = candidate.message();
+  object["cv_mean"] = candidate.mean();
+  object["cv_se"] = candidate.standard_error();
+  object["lambda"] = candidate.lambda();
+  object["support_size"] = candidate.support_size();
+  return object;
 }
 
 void AddCrossValidation(const v1::CrossValidation& validation, Json& object) {
@@ -111,6 +136,23 @@ void AddCrossValidation(const v1::CrossValidation& validation, Json& object) {
                 {"lambda_index", failure.lambda_index()},
                 {"message", failure.message()}};
   });
+  // A result from before there were repeats has 0.
+  object["repeats"] = std::max(1, validation.repeats());
+  if (validation.has_held_out()) object["held_out"] = HeldOutObject(validation.held_out());
+  if (validation.has_outer()) object["outer"] = HeldOutObject(validation.outer());
+  if (validation.candidates().empty()) return;
+  object["tuning"] = Array(validation.candidates(), CandidateObject);
+  object["winner"] = validation.winner();
+}
+
+void AddStability(const v1::Stability& stability, Json& object) {
+  object["threshold"] = stability.threshold();
+  object["picks"] = stability.picks();
+  object["choices"] = stability.choices();
+  object["bound"] = stability.bound();
+  object["assumptions"] = stability.assumptions();
+  object["halves"] = stability.halves();
+  object["mean_picks"] = stability.mean_picks();
 }
 
 Json WarningsArray(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings) {
@@ -140,14 +182,21 @@ std::string ResultKeys(const v1::Job& job, const v1::Result& result, const v1::S
   Json object = Json::object();
   if (model)
     object = {{"format", kModelFormat}, {"version", ModelVersion(!result.outputs().empty())}};
-  object.update(SolutionObject(answer));
-  AddProblem(job.resolved().problem(), result, object);
+  if (!result.has_stability()) object.update(SolutionObject(answer));
+  // Only the origin has the winner of a tuning, but a result of the first release lacks it.
+  AddProblem(result.origin().has_problem() ? result.origin().problem() : job.resolved().problem(),
+             result, object);
   // These four speak of the whole job.
   object["termination"] = Word(result.termination());
   object["message"] = result.message();
   object["solve_seconds"] = result.solve_seconds();
   object["warnings"] = WarningsArray(result.warnings());
   if (result.has_cross_validation()) AddCrossValidation(result.cross_validation(), object);
+  if (result.criterion() != v1::CRITERION_UNSPECIFIED) {
+    object["criterion"] = Word(result.criterion());
+    object["criterion_values"] = Array(result.criterion_values());
+  }
+  if (result.has_stability()) AddStability(result.stability(), object);
   object["job"] = job.id();
   if (model) object["origin"] = OriginObject(result.origin());
   return Members(object, indent);
@@ -164,6 +213,13 @@ std::string CodingKeys(const v1::Coding& coding, const std::string& indent) {
 }
 
 std::string ColumnJson(const v1::Column& column) { return Text(ColumnObject(column)); }
+
+std::string FrequencyJson(const v1::Stability::Feature& feature) {
+  return Text({{"index", feature.index()},
+               {"name", feature.name()},
+               {"frequency", feature.frequency()},
+               {"stable", feature.stable()}});
+}
 
 std::string BaselineJson(const v1::BaselineHazard& baseline) {
   return Text({{"stratum", baseline.stratum()},

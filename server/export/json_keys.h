@@ -26,6 +26,7 @@ std::string CodingKeys(const v1::Coding& coding, const std::string& indent);
 
 // These give a whole value on one line.
 std::string ColumnJson(const v1::Column& column);
+std::string FrequencyJson(const v1::Stability::Feature& feature);
 std::string BaselineJson(const v1::BaselineHazard& baseline);
 std::string WarningsJson(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings);
 

@@ -8,6 +8,7 @@
 #include "server/base/messages.h"
 #include "server/export/json_keys.h"
 #include "server/export/text_cells.h"
+#include "server/jobs/job_model.h"
 
 namespace scnpg::server {
 
@@ -20,6 +21,7 @@ class ResultExport::Writer {
   Writer(v1::Job job, ResultReader result) : job_(std::move(job)), result_(std::move(result)) {}
 
   absl::Status Begin(Request::Document document) {
+    if (result_.rest().has_stability()) return BeginStability(document);
     const std::string header =
         result_.rest().outputs().empty() ? "index,name,value\n" : "index,name,output,value\n";
     if (document == Request::DOCUMENT_PATH) {
@@ -87,11 +89,22 @@ class ResultExport::Writer {
     QueueList("coefficients", indent, all.indices_size(), [this, &all, with_means](int k) {
       const int64_t feature = all.indices(k);
       const std::optional<double> mean = with_means ? result_.MeanOf(feature) : std::nullopt;
+      const std::optional<double> effect = result_.EffectOf(all, k);
       return absl::StrCat(
           "{\"index\": ", feature, ", \"name\": ", JsonString(result_.NameOf(feature)),
           all.outputs().empty() ? "" : absl::StrCat(", \"output\": ", all.outputs(k)),
           ", \"value\": ", JsonNumber(all.values(k)),
+          effect ? ", \"effect\": " + JsonNumber(*effect) : "",
           mean && std::isfinite(*mean) ? ", \"mean\": " + JsonNumber(*mean) : "", "}");
+    });
+  }
+
+  // What fills the gaps in new rows, whichever solution predicts them.
+  void QueueMeans() {
+    const storage::v1::Names& names = result_.names();
+    QueueList("feature_means", "  ", names.means_size(), [&names](int k) {
+      return absl::StrCat("{\"index\": ", names.features(k),
+                          ", \"mean\": ", JsonNumber(names.means(k)), "}");
     });
   }
 
@@ -111,11 +124,32 @@ class ResultExport::Writer {
       QueueText("\n  }");
     }
     if (job_.spec().has_path() || job_.spec().has_cross_validation()) {
+      if (model && !result_.names().means().empty()) QueueMeans();
       QueueText(",\n  \"solutions\": [");
       Queue(result_.solution_count(), [this](int place) { return BeginSolution(place); });
       QueueText("\n  ]");
     }
     QueueText("\n}\n");
+    return absl::OkStatus();
+  }
+
+  absl::Status BeginStability(Request::Document document) {
+    const auto& features = result_.rest().stability().frequencies();
+    if (document == Request::DOCUMENT_REPORT) {
+      text_ = "{\n" + ResultKeys(job_, result_.rest(), {}, /*model=*/false, "  ");
+      QueueList("frequencies", "  ", features.size(),
+                [&features](int k) { return FrequencyJson(features[k]); });
+      QueueText("\n}\n");
+      return absl::OkStatus();
+    }
+    if (document != Request::DOCUMENT_COEFFICIENTS)
+      return NotInStabilityJob(job_.id(), document == Request::DOCUMENT_PATH ? "path" : "model");
+    text_ = "index,name,frequency,stable\n";
+    QueueTexts(features.size(), [&features](int k) {
+      return absl::StrCat(features[k].index(), ",", CsvCell(features[k].name()), ",",
+                          Exact(features[k].frequency()), ",",
+                          features[k].stable() ? "true" : "false", "\n");
+    });
     return absl::OkStatus();
   }
 

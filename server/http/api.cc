@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "google/protobuf/struct.pb.h"
+#include "server/base/did_you_mean.h"
 #include "server/base/errors.h"
 #include "server/base/limits.h"
 #include "server/base/text.h"
@@ -45,13 +46,20 @@ absl::StatusOr<Request> PageRequest(const HttpRequest& http) {
   return request;
 }
 
+absl::Status NoSuchValue(const char* key, const std::string& given,
+                         const google::protobuf::EnumDescriptor& type, const char* example) {
+  std::vector<std::string> names;
+  for (int k = 1; k < type.value_count(); ++k) names.push_back(type.value(k)->name());
+  return Error(Reason::kInvalidRequest, "%s is %s%s, but must be like %s", key, Quoted(given),
+               DidYouMean(given, names), example);
+}
+
 Answer ListJobs(JobManager& jobs, const HttpRequest& http) {
   SCNPG_ASSIGN_OR_RETURN(auto request, PageRequest<v1::ListJobsRequest>(http));
   request.set_search(http.Text("search"));
   v1::JobState state = v1::JOB_STATE_UNSPECIFIED;
   if (const std::string name = http.Text("state"); !name.empty() && !JobState_Parse(name, &state)) {
-    return Error(Reason::kInvalidRequest, "state is %s, but must be like JOB_STATE_RUNNING",
-                 Quoted(name));
+    return NoSuchValue("state", name, *v1::JobState_descriptor(), "JOB_STATE_RUNNING");
   }
   request.set_state(state);
   return Json(jobs.List(request));
@@ -105,7 +113,9 @@ Answer ExportResult(Service& service, const Call& call,
   request.set_document(document);
   SCNPG_ASSIGN_OR_RETURN(Budget::Claim place, service.OpenStream());
   SCNPG_ASSIGN_OR_RETURN(ResultExport file, ResultExport::Open(service.jobs(), request));
-  return HttpResponse{200, "", document == v1::ExportResultRequest::DOCUMENT_MODEL ? kJson : kCsv,
+  const bool json = document == v1::ExportResultRequest::DOCUMENT_MODEL ||
+                    document == v1::ExportResultRequest::DOCUMENT_REPORT;
+  return HttpResponse{200, "", json ? kJson : kCsv,
                       std::make_shared<Body>(std::move(file), std::move(place))};
 }
 
@@ -172,8 +182,7 @@ Answer AddChunk(OpenUploads& uploads, const Call& call) {
   v1::Part part = v1::PART_FEATURES;
   if (const std::string name = call.request.Text("part");
       !name.empty() && !Part_Parse(name, &part)) {
-    return Error(Reason::kInvalidRequest, "part is %s, but must be like PART_RESPONSE",
-                 Quoted(name));
+    return NoSuchValue("part", name, *v1::Part_descriptor(), "PART_RESPONSE");
   }
   v1::UploadDatasetRequest request;
   request.mutable_chunk()->set_part(part);
@@ -205,9 +214,12 @@ std::vector<Api::Route> Api::JobRoutes() {
       {"GET", "/jobs/*", [&](const Call& call) { return Json(jobs.Get(call.id)); }},
       {"DELETE", "/jobs/*", [&](const Call& call) { return Done(jobs.Delete(call.id)); }},
       {"POST", "/jobs/*/cancel", [&](const Call& call) { return Json(jobs.Cancel(call.id)); }},
+      {"POST", "/jobs/*/pin", [&](const Call& call) { return Json(jobs.Pin(call.id, true)); }},
+      {"POST", "/jobs/*/unpin", [&](const Call& call) { return Json(jobs.Pin(call.id, false)); }},
       {"GET", "/jobs/*/result", [this](const Call& call) { return GetResult(service_, call); },
        kHeavy},
       {"GET", "/jobs/*/model", file(Export::DOCUMENT_MODEL), kHeavy},
+      {"GET", "/jobs/*/report", file(Export::DOCUMENT_REPORT), kHeavy},
       {"GET", "/jobs/*/coefficients", file(Export::DOCUMENT_COEFFICIENTS), kHeavy},
       {"GET", "/jobs/*/path", file(Export::DOCUMENT_PATH), kHeavy},
       {"GET", "/jobs/*/iterations", [&](const Call& call) { return GetIterations(jobs, call); }},

@@ -96,6 +96,13 @@ void ResultJson::PushResult(SolutionRange range) {
                     PushBaseline(rest.baselines(k));
                     return absl::OkStatus();
                   }});
+  if (rest.has_stability()) {
+    outline.mutable_stability()->clear_frequencies();
+    gaps.push_back({"frequencies", rest.stability().frequencies_size(), [this, &rest](int k) {
+                      text_ += ToJson(rest.stability().frequencies(k));
+                      return absl::OkStatus();
+                    }});
+  }
   Push(outline, gaps);
 }
 
@@ -133,6 +140,10 @@ absl::Status ResultJson::PushSolution(int place) {
     some.add_means(result_.MeanOf(all.indices(k)).value_or(0));
   });
   if (place != result_.rest().selected() || result_.names().means().empty()) means.entries = 0;
+  Gap effects = list("effects", [this, &all](v1::Coefficients& some, int k) {
+    some.add_effects(result_.EffectOf(all, k).value_or(0));
+  });
+  if (result_.names().deviations().empty()) effects.entries = 0;
   v1::Solution outline;
   CopyWithout(*solution, v1::Solution::kCoefficientsFieldNumber, outline);
   outline.mutable_coefficients();
@@ -147,7 +158,8 @@ absl::Status ResultJson::PushSolution(int place) {
        means,
        ListGap<v1::Coefficients>(
            "outputs", all.outputs_size(),
-           [&all](v1::Coefficients& some, int k) { some.add_outputs(all.outputs(k)); })});
+           [&all](v1::Coefficients& some, int k) { some.add_outputs(all.outputs(k)); }),
+       effects});
   return absl::OkStatus();
 }
 

@@ -40,6 +40,7 @@ v1::Column Dataset::SideColumn(size_t place) const {
 int64_t Dataset::SizeBytes() const {
   size_t bytes = (response.size() + signal.size() + side_values.size()) * sizeof(double);
   for (const std::string& name : feature_names) bytes += sizeof(std::string) + name.size();
+  for (const IdColumn& column : id_columns) bytes += column.cells.text.size();
   bytes += row_names.text.size() + (model ? model->SpaceUsedLong() : 0);
   return features.size_bytes() + static_cast<int64_t>(bytes);
 }

@@ -24,6 +24,13 @@ inline constexpr int kReaderVersion = 1;
 // Of classes or responses. Their names must fit into one message beside the rest of a result.
 inline constexpr int64_t kMostOutputs = 1000;
 
+// A column of new rows that is copied beside their predictions.
+struct IdColumn {
+  // As `PredictRequest.id_columns` names it.
+  std::string alias;
+  RowNames cells = {};
+};
+
 // What every reader returns, whatever it read.
 struct Dataset {
   // The given name, or else "x" and the feature's index as its file counts it.
@@ -77,6 +84,10 @@ struct Dataset {
   // Set for a model file.
   std::optional<v1::Model> model;
   int reader_version = kReaderVersion;
+
+  // These two are never stored. The second is the `ModelFile.at` that the model was read with.
+  std::vector<IdColumn> id_columns;
+  std::string model_at;
 
   // What the reader tells the user. It goes into a dataset's description, and not into its file.
   std::optional<v1::Dialect> dialect;

@@ -109,6 +109,11 @@ absl::Status NoFeatures(const std::string& name, v1::Format format, bool default
 
 absl::Status RefuseStrayOptions(v1::Format format, const std::string& name,
                                 const Reading& reading) {
+  if (!reading.id_columns.empty() && format != v1::FORMAT_TABLE && format != v1::FORMAT_XLSX) {
+    return Fault(Reason::kInvalidRequest, "%s is no table, and so has no columns for %s to copy",
+                 name, Option("id_columns"))
+        .Of("id_columns");
+  }
   // A test file is read with the training file's options, and may be in another format.
   if (reading.file.sheet().empty() || format == v1::FORMAT_XLSX || reading.role == Role::kTest) {
     return absl::OkStatus();
@@ -173,9 +178,11 @@ absl::StatusOr<Dataset> ReadValuesFile(const File& file, const ReadOptions& opti
   return dataset;
 }
 
-absl::StatusOr<Dataset> ReadModelFile(const File& file, const ReadOptions& options) {
+absl::StatusOr<Dataset> ReadModelFile(const File& file, const ReadOptions& options,
+                                      const std::string& at) {
   SCNPG_ASSIGN_OR_RETURN(Dataset dataset, WithoutFeatures("model", 1));
-  SCNPG_ASSIGN_OR_RETURN(dataset.model, At(file.name, ParseModelFile(file, options)));
+  SCNPG_ASSIGN_OR_RETURN(dataset.model, At(file.name, ParseModelFile(file, options, at)));
+  dataset.model_at = at;
   return dataset;
 }
 

@@ -4,6 +4,7 @@
 #define SCNPG_SERVER_INGEST_FILES_H_
 
 #include <optional>
+#include <string>
 
 #include "absl/status/statusor.h"
 #include "server/ingest/dataset.h"
@@ -19,8 +20,9 @@ absl::StatusOr<Dataset> ReadDataFile(const File& features, const std::optional<F
 // Reads a list as the response of a dataset without features. It also takes a model file.
 absl::StatusOr<Dataset> ReadValuesFile(const File& file, const ReadOptions& options);
 
-// The dataset has neither features nor a response, but only the model.
-absl::StatusOr<Dataset> ReadModelFile(const File& file, const ReadOptions& options);
+// The dataset has neither features nor a response, but only the model. `at` is as in `ModelFile`.
+absl::StatusOr<Dataset> ReadModelFile(const File& file, const ReadOptions& options,
+                                      const std::string& at = "");
 
 }  // namespace scnpg::server
 

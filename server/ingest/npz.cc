@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "server/base/did_you_mean.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
 #include "server/ingest/lists.h"
@@ -168,8 +169,8 @@ class Reader {
     const bool wants_response = reading_.wants_default_response() && choice.response.empty();
     if (!given.array().empty() || matrices.size() != 1 || (wants_response && vectors.size() > 1) ||
         names_.size() > kMostArraysToGuessAmong) {
-      return Fault(Reason::kInvalidRequest, "%s holds the arrays %s", file_.name,
-                   QuotedList(names_))
+      return Fault(Reason::kInvalidRequest, "%s holds the arrays %s%s", file_.name,
+                   QuotedList(names_), DidYouMean(given.array(), names_))
           .Of("array")
           .Remedy("name the features with %s%s", Option("array"),
                   wants_response ? " and the response with " + Option("target") : "");

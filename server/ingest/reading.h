@@ -57,6 +57,8 @@ struct Reading {
   std::vector<v1::Column> side_columns = {};
   // The name of the side column that holds the strata of new rows, if one does.
   std::string strata_column = {};
+  // As in `PredictRequest`.
+  std::vector<std::string> id_columns = {};
   // If the training data has no coding: its features and their means. Otherwise it may be null.
   std::shared_ptr<const v1::Model> model = nullptr;
 };

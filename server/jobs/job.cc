@@ -20,6 +20,7 @@ void NoteFailure(const absl::Status& error, v1::Job& record) {
   record.set_state(v1::JOB_STATE_FAILED);
   record.clear_termination();
   record.clear_answer();
+  record.clear_held_out();
   record.set_error(ErrorText(error));
 }
 
@@ -39,6 +40,7 @@ Job::Job(JobStore& store, const JobRow& row, int64_t kept_iterations)
       progress_(kept_iterations),
       clock_(std::max(ToTime(row.record.create_time()), ToTime(row.record.start_time()))),
       saved_iterations_(inherited_.iteration()),
+      pinned_(row.record.pinned()),
       record_(row.record),
       placements_(row.record.placements().begin(), row.record.placements().end()) {
   record_.clear_placements();
@@ -64,6 +66,7 @@ v1::Job Job::WithoutPlacements() const {
     const absl::MutexLock lock(&mutex_);
     job = record_;
   }
+  job.set_pinned(pinned_);
   if (const std::optional<Iteration> last = progress_.last()) {
     *job.mutable_last_iteration() = ToProto(*last);
   }
@@ -204,6 +207,10 @@ absl::Status Job::End(absl::StatusOr<JobResult> outcome) {
     record.set_state(cancelled ? v1::JOB_STATE_CANCELLED : v1::JOB_STATE_SUCCEEDED);
     record.set_termination(termination);
     *record.mutable_answer() = outcome->answer;
+    if (const auto& choice = outcome->head.result().cross_validation(); choice.has_held_out()) {
+      *record.mutable_held_out() = choice.held_out();
+      record.mutable_held_out()->mutable_score()->clear_confusion();
+    }
     result = std::make_shared<const JobResult>(*std::move(outcome));
   } else if (absl::IsCancelled(outcome.status())) {
     record.set_state(v1::JOB_STATE_CANCELLED);

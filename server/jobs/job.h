@@ -54,6 +54,9 @@ class Job {
   // Changes whenever its placements do.
   int64_t placements_version() const { return placements_version_; }
 
+  // For its watchers. Only the store's own note of a pin counts.
+  void ShowPinned(bool pinned) { pinned_ = pinned; }
+
   // A job runs even if its start cannot be stored; that is the error. One that is `picked_up` has
   // been running elsewhere, and keeps its attempt.
   absl::Status MarkRunning(bool picked_up);
@@ -104,6 +107,7 @@ class Job {
   ForwardClock clock_;
   std::atomic<int64_t> saved_iterations_;
   std::atomic<int64_t> placements_version_ = 0;
+  std::atomic<bool> pinned_;
   std::stop_source ended_;
 
   mutable absl::Mutex mutex_;

@@ -4,13 +4,14 @@
 #include <future>
 #include <optional>
 #include <stop_token>
+#include <vector>
 
 #include "server/base/errors.h"
 #include "server/base/log.h"
 #include "server/base/messages.h"
+#include "server/jobs/job_model.h"
 #include "server/jobs/submission.h"
 #include "server/task/defaults.h"
-#include "server/task/model.h"
 
 namespace scnpg::server {
 
@@ -33,7 +34,7 @@ absl::StatusOr<std::string> JobManager::Accept(const v1::SubmitJobRequest& reque
   SCNPG_RETURN_IF_ERROR(store_.CheckRoom());
   std::optional<v1::Model> start;
   if (const v1::Start& given = request.spec().options().start(); given.has_job_id()) {
-    SCNPG_ASSIGN_OR_RETURN(start, AtOption("init", SelectedModel(given.job_id())));
+    SCNPG_ASSIGN_OR_RETURN(start, AtOption("init", ModelOf(given.job_id())));
     // The order keeps it, and a start needs only the coefficients.
     if (start->has_coding()) start->mutable_coding()->clear_columns();
     start->clear_baselines();
@@ -82,7 +83,9 @@ void JobManager::Refresh(v1::Job& record) {
   // Read in this order, a queued job has a position.
   const int position = scheduler_.QueuePosition(record.id());
   const absl::StatusOr<std::shared_ptr<const Job>> job = Find(record.id());
+  const bool pinned = record.pinned();
   if (job.ok()) record = (*job)->Describe();
+  record.set_pinned(pinned);
   if (record.state() == v1::JOB_STATE_QUEUED) record.set_queue_position(position);
 }
 
@@ -107,20 +110,30 @@ absl::Status JobManager::Delete(const std::string& id) {
   return store_.Sync();
 }
 
+absl::StatusOr<v1::Job> JobManager::Pin(const std::string& id, bool pinned) {
+  SCNPG_ASSIGN_OR_RETURN(v1::Job job, Get(id));
+  std::vector<std::string> datasets;
+  for (const auto& [path, ref] : FindAll<v1::DatasetRef>(*job.mutable_spec()))
+    datasets.push_back(ref->id());
+  for (const auto& [path, values] : FindAll<v1::Values>(*job.mutable_spec())) {
+    if (values->has_dataset_id()) datasets.push_back(values->dataset_id());
+  }
+  SCNPG_RETURN_IF_ERROR(pinned ? store_.jobs().Pin(id, datasets) : store_.jobs().Unpin(id));
+  if (const std::shared_ptr<Job> held = scheduler_.Find(id)) held->ShowPinned(pinned);
+  SCNPG_RETURN_IF_ERROR(store_.Sync());
+  job.set_pinned(pinned);
+  return job;
+}
+
 absl::StatusOr<ResultReader> JobManager::ResultOf(const std::string& id) {
   SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, Find(id));
   return ResultReader::Open(*job, store_);
 }
 
-absl::StatusOr<v1::Model> JobManager::SelectedModel(const std::string& id) {
-  SCNPG_ASSIGN_OR_RETURN(ResultReader result, ResultOf(id));
-  SCNPG_ASSIGN_OR_RETURN(const v1::Solution* const selected, result.At(result.rest().selected()));
-  v1::Model model = ModelOf(result.rest(), *selected);
-  for (const int64_t feature : selected->coefficients().indices()) {
-    model.mutable_coefficients()->add_names(std::string(result.NameOf(feature)));
-    if (const auto mean = result.MeanOf(feature)) model.mutable_coefficients()->add_means(*mean);
-  }
-  return model;
+absl::StatusOr<v1::Model> JobManager::ModelOf(const std::string& id, const std::string& at) {
+  SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, Find(id));
+  SCNPG_ASSIGN_OR_RETURN(ResultReader result, ResultReader::Open(*job, store_));
+  return ModelOfJob(job->Describe(), result, at);
 }
 
 absl::StatusOr<std::shared_ptr<const Job>> JobManager::Find(const std::string& id) {

@@ -29,10 +29,11 @@ class JobManager {
   absl::StatusOr<v1::ListJobsResponse> List(const v1::ListJobsRequest& request);
   absl::StatusOr<v1::Job> Cancel(const std::string& id);
   absl::Status Delete(const std::string& id);
+  absl::StatusOr<v1::Job> Pin(const std::string& id, bool pinned);
   absl::StatusOr<ResultReader> ResultOf(const std::string& id);
 
-  // The selected solution of a job that has a result.
-  absl::StatusOr<v1::Model> SelectedModel(const std::string& id);
+  // The selected solution of a job that has a result, or the one that `at` names.
+  absl::StatusOr<v1::Model> ModelOf(const std::string& id, const std::string& at = "");
 
   // For watchers, which keep hold of a job even if it is deleted.
   absl::StatusOr<std::shared_ptr<const Job>> Find(const std::string& id);

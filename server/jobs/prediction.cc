@@ -1,15 +1,16 @@
 #include "server/jobs/prediction.h"
 
 #include <algorithm>
+#include <span>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
 #include "server/base/errors.h"
 #include "server/base/messages.h"
 #include "server/base/text.h"
-#include "server/export/json_keys.h"
-#include "server/export/text_cells.h"
+#include "server/jobs/job_model.h"
 #include "server/task/labels.h"
 #include "server/task/model.h"
 #include "server/task/warnings.h"
@@ -20,8 +21,8 @@ namespace {
 using Request = v1::PredictRequest;
 using Response = v1::PredictResponse;
 
-// On the wire, at most: the tag and length of a class.
-constexpr int64_t kBytesPerClass = 4;
+// On the wire, at most: the tag and length of a class or an id.
+constexpr int64_t kBytesPerText = 4;
 // A predictor and an offset, and as much again for the message that is on its way.
 constexpr int64_t kHeldBytesPerPredictor = 32;
 
@@ -49,19 +50,27 @@ absl::StatusOr<Response::Answer> AnswerTo(const Request& request, const v1::Loss
       .Remedy("use %s", Option("type", "value"));
 }
 
-// The name of a class or a column.
-std::string NameText(const std::string& name, Request::Output output) {
-  if (output == Request::OUTPUT_JSON) return JsonString(name);
-  return output == Request::OUTPUT_CSV ? CsvLabel(name) : Printable(name, SIZE_MAX);
+absl::Status MisplacedAt() {
+  return Fault(Reason::kInvalidRequest, "this model has only one solution, so %s cannot choose",
+               Option("at"))
+      .Of("at")
+      .Remedy("name a job, or upload the model file with the same value in source.model.at");
 }
 
-// Writes the cells of one row as `text_of` does, and parts them as `output` wants.
-template <typename Cell, typename TextOf>
-std::string Joined(const std::vector<Cell>& cells, Request::Output output, TextOf text_of) {
-  const char* separator = output == Request::OUTPUT_CSV ? "," : "\t";
-  if (output == Request::OUTPUT_JSON) separator = ", ";
-  return absl::StrJoin(cells, separator,
-                       [&](std::string* text, const Cell& cell) { *text += text_of(cell); });
+absl::Status CheckHeldOut(const Request& request) {
+  if (!request.has_job_id() || request.has_dataset())
+    return Error(Reason::kInvalidRequest, "held_out needs a job_id, and takes no dataset");
+  for (const auto& [option, given] :
+       {std::pair("at", !request.at().empty()),
+        std::pair("id_columns", !request.id_columns().empty()),
+        std::pair("offset", request.has_offsets()), std::pair("no_offset", request.no_offset()),
+        std::pair("times", !request.times().empty()), std::pair("strata", request.has_strata())}) {
+    if (!given) continue;
+    return Fault(Reason::kInvalidRequest,
+                 "held-out predictions were made with the job, and so take no %s", Option(option))
+        .Of(option);
+  }
+  return absl::OkStatus();
 }
 
 // Opens those that were not uploaded for this call, and so are not in `data` yet.
@@ -94,10 +103,11 @@ void WarnOfReading(const StoredDataset& data, PredictedRows::Warnings& warnings)
 absl::StatusOr<std::shared_ptr<const v1::Model>> FindModel(const Request& request, JobManager& jobs,
                                                            DatasetStore& datasets) {
   if (request.has_job_id()) {
-    SCNPG_ASSIGN_OR_RETURN(v1::Model model, jobs.SelectedModel(request.job_id()));
+    SCNPG_ASSIGN_OR_RETURN(v1::Model model, jobs.ModelOf(request.job_id(), request.at()));
     return std::make_shared<const v1::Model>(std::move(model));
   }
   if (request.has_model()) {
+    if (!request.at().empty()) return MisplacedAt();
     SCNPG_RETURN_IF_ERROR(CheckModel(request.model()));
     return std::make_shared<const v1::Model>(request.model());
   }
@@ -110,6 +120,7 @@ absl::StatusOr<std::shared_ptr<const v1::Model>> FindModel(const Request& reques
   }
   if (!file->content.model)
     return Error(Reason::kInvalidRequest, "model_id names data, and no model file");
+  if (!request.at().empty() && request.at() != file->content.model_at) return MisplacedAt();
   SCNPG_RETURN_IF_ERROR(At(file->info.name(), CheckModel(*file->content.model)));
   return std::shared_ptr<const v1::Model>(file, &*file->content.model);
 }
@@ -124,82 +135,91 @@ absl::StatusOr<Prediction> Prediction::Compute(const Request& request, JobManage
                               waiting.Take(request.offsets().dataset_id()),
                               waiting.Take(request.strata().dataset_id())};
   SCNPG_RETURN_IF_ERROR(CheckUnderstood(request, "request"));
+  if (request.held_out()) return HeldOut(request, jobs);
   SCNPG_RETURN_IF_ERROR(found.status());
   const v1::Model& model = **found;
   SCNPG_RETURN_IF_ERROR(OpenStored(request, datasets, data));
   SCNPG_ASSIGN_OR_RETURN(const Response::Answer answer, AnswerTo(request, model.loss()));
 
-  const int64_t predictors = data.rows->info.row_count() * std::max(1, model.outputs_size());
+  // The place of an id takes no more than a predictor does.
+  const int64_t predictors =
+      data.rows->info.row_count() *
+      (std::max(1, model.outputs_size()) + std::ssize(data.rows->content.id_columns));
   SCNPG_ASSIGN_OR_RETURN(Budget::Claim memory,
                          jobs.call_memory().Reserve(kHeldBytesPerPredictor * predictors));
   PredictedRows::Warnings warnings;
   SCNPG_ASSIGN_OR_RETURN(PredictedRows rows,
                          PredictedRows::Compute(model, request, data, warnings));
   WarnOfReading(*data.rows, warnings);
-  Prediction prediction(std::move(memory), std::move(rows));
-  prediction.answer_ = answer;
-  prediction.output_ = request.output();
-  prediction.warnings_ = std::move(warnings);
-  return prediction;
+  return Prediction(request.output(), answer, std::move(memory), std::move(rows),
+                    std::move(warnings));
+}
+
+absl::StatusOr<Prediction> Prediction::HeldOut(const Request& request, JobManager& jobs) {
+  SCNPG_RETURN_IF_ERROR(CheckHeldOut(request));
+  SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> found, jobs.Find(request.job_id()));
+  const v1::Job job = found->Describe();
+  if (!job.spec().cross_validation().keep_predictions()) {
+    return Fault(Reason::kInvalidRequest, "%s has kept no held-out predictions", job.id())
+        .Of("keep_predictions")
+        .Remedy("run a cross-validation with %s", Option("keep_predictions", "true"));
+  }
+  SCNPG_ASSIGN_OR_RETURN(ResultReader result, jobs.ResultOf(job.id()));
+  const std::span<const double> predictors = result.held_out_predictors();
+  if (predictors.empty()) {
+    return Error(Reason::kNoResult, "%s has no held-out predictions, as it could choose no lambda",
+                 job.id());
+  }
+  SCNPG_ASSIGN_OR_RETURN(const v1::Model model, ModelOfJob(job, result, ""));
+  SCNPG_ASSIGN_OR_RETURN(const Response::Answer answer, AnswerTo(request, model.loss()));
+  SCNPG_ASSIGN_OR_RETURN(Budget::Claim memory, jobs.call_memory().Reserve(kHeldBytesPerPredictor *
+                                                                          std::ssize(predictors)));
+  PredictedRows::Warnings warnings;
+  SCNPG_ASSIGN_OR_RETURN(PredictedRows rows, PredictedRows::HeldOut(model, predictors, warnings));
+  return Prediction(request.output(), answer, std::move(memory), std::move(rows),
+                    std::move(warnings));
+}
+
+Prediction::Prediction(Request::Output output, Response::Answer answer, Budget::Claim memory,
+                       PredictedRows rows, PredictedRows::Warnings warnings)
+    : answer_(answer),
+      memory_(std::move(memory)),
+      rows_(std::move(rows)),
+      warnings_(std::move(warnings)) {
+  if (output != Request::OUTPUT_UNSPECIFIED) text_.emplace(output, answer);
 }
 
 absl::StatusOr<Response> Prediction::Next() {
   Response rows;
   rows.set_answer(answer_);
-  if (row_ == 0) {
+  if (!std::exchange(begun_, true)) {
     *rows.mutable_warnings() = warnings_;
     rows.mutable_columns()->Add(rows_.columns().begin(), rows_.columns().end());
-    rows.set_text(Heading());
+    if (!text_)
+      rows.mutable_id_columns()->Add(rows_.id_columns().begin(), rows_.id_columns().end());
   }
-  for (int64_t bytes = 0; !done() && bytes < kPieceBytes; ++row_) {
-    bytes +=
-        output_ == Request::OUTPUT_UNSPECIFIED ? AddNumbers(rows) : AddText(*rows.mutable_text());
+  if (text_) {
+    rows.set_text(text_->Next(rows_, warnings_));
+    return rows;
   }
-  if (done() && output_ == Request::OUTPUT_JSON) {
-    absl::StrAppend(rows.mutable_text(), "\n  ]",
-                    warnings_.empty() ? "" : ",\n  \"warnings\": " + WarningsJson(warnings_),
-                    "\n}\n");
-  }
+  for (int64_t bytes = 0; !done() && bytes < kPieceBytes; ++row_) bytes += AddRow(rows);
   return rows;
 }
 
-std::string Prediction::Heading() const {
-  if (output_ == Request::OUTPUT_UNSPECIFIED) return "";
-  const std::string names = Joined(
-      rows_.columns(), output_, [&](const std::string& name) { return NameText(name, output_); });
-  if (output_ != Request::OUTPUT_JSON)
-    return has_columns() && rows_.columns().size() > 1 ? names + "\n" : "";
-  return absl::StrCat("{\n", has_columns() ? "  \"columns\": [" + names + "],\n" : "",
-                      "  \"predictions\": [");
-}
-
-int64_t Prediction::AddNumbers(Response& rows) const {
+int64_t Prediction::AddRow(Response& rows) const {
   const std::vector<double> predictors = rows_.Predictors(row_);
   const std::vector<double> means = rows_.Means(row_);
   rows.mutable_predictors()->Add(predictors.begin(), predictors.end());
   rows.mutable_means()->Add(means.begin(), means.end());
-  const auto bytes = static_cast<int64_t>(sizeof(double) * (predictors.size() + means.size()));
-  if (rows_.classes().empty()) return bytes;
-  const std::string& name = rows_.classes()[rows_.ClassOf(row_)];
-  rows.add_classes(name);
-  return bytes + kBytesPerClass + std::ssize(name);
-}
-
-int64_t Prediction::AddText(std::string& text) const {
-  const bool json = output_ == Request::OUTPUT_JSON;
-  const std::string cells =
-      answer_ == Response::ANSWER_CLASSES
-          ? NameText(rows_.classes()[rows_.ClassOf(row_)], output_)
-          : Joined(answer_ == Response::ANSWER_MEANS ? rows_.Means(row_) : rows_.Predictors(row_),
-                   output_, json ? JsonNumber : Exact);
-  const int64_t before = std::ssize(text);
-  if (json) {
-    absl::StrAppend(&text, row_ == 0 ? "" : ",", "\n    ",
-                    has_columns() ? "[" + cells + "]" : cells);
-  } else {
-    absl::StrAppend(&text, cells, "\n");
+  auto bytes = static_cast<int64_t>(sizeof(double) * (predictors.size() + means.size()));
+  for (const std::string_view id : rows_.Ids(row_)) {
+    rows.add_ids(IsUtf8(id) ? std::string(id) : Printable(id, SIZE_MAX));
+    bytes += kBytesPerText + std::ssize(id);
   }
-  return std::ssize(text) - before;
+  if (rows_.classes().empty()) return bytes;
+  const std::string name = rows_.Lacks(row_) ? "" : rows_.classes()[rows_.ClassOf(row_)];
+  rows.add_classes(name);
+  return bytes + kBytesPerText + std::ssize(name);
 }
 
 }  // namespace scnpg::server

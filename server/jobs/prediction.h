@@ -2,11 +2,11 @@
 #define SCNPG_SERVER_JOBS_PREDICTION_H_
 
 #include <memory>
-#include <string>
-#include <utility>
+#include <optional>
 
 #include "absl/status/statusor.h"
 #include "scnpg/v1/service.pb.h"
+#include "server/export/prediction_text.h"
 #include "server/jobs/job_manager.h"
 #include "server/store/dataset_store.h"
 #include "server/task/predicted_rows.h"
@@ -29,29 +29,26 @@ class Prediction {
 
   // The next rows.
   absl::StatusOr<v1::PredictResponse> Next();
-  bool done() const { return row_ == rows_.size(); }
+  bool done() const { return text_ ? text_->done() : row_ == rows_.size(); }
 
   const PredictedRows::Warnings& warnings() const { return warnings_; }
 
  private:
-  Prediction(Budget::Claim memory, PredictedRows rows)
-      : memory_(std::move(memory)), rows_(std::move(rows)) {}
+  Prediction(v1::PredictRequest::Output output, v1::PredictResponse::Answer answer,
+             Budget::Claim memory, PredictedRows rows, PredictedRows::Warnings warnings);
 
-  // Whether the answer for a row is a list, with an entry for each of the columns.
-  bool has_columns() const {
-    return !rows_.columns().empty() && answer_ != v1::PredictResponse::ANSWER_CLASSES;
-  }
-  // What a text has before its first row.
-  std::string Heading() const;
-  // Both add the current row, and return about its bytes.
-  int64_t AddNumbers(v1::PredictResponse& rows) const;
-  int64_t AddText(std::string& text) const;
+  static absl::StatusOr<Prediction> HeldOut(const v1::PredictRequest& request, JobManager& jobs);
 
+  // Adds the current row, and returns about its bytes.
+  int64_t AddRow(v1::PredictResponse& rows) const;
+
+  v1::PredictResponse::Answer answer_;
   Budget::Claim memory_;
   PredictedRows rows_;
-  v1::PredictResponse::Answer answer_ = v1::PredictResponse::ANSWER_MEANS;
-  v1::PredictRequest::Output output_ = v1::PredictRequest::OUTPUT_UNSPECIFIED;
   PredictedRows::Warnings warnings_;
+  // Set if the request has an `output`. It then counts the rows itself.
+  std::optional<PredictionText> text_;
+  bool begun_ = false;
   int64_t row_ = 0;
 };
 

@@ -81,6 +81,7 @@ absl::Status ResultMessages::AddSolution(v1::GetResultResponse& message) {
     some.add_values(all.values(k));
     if (!all.outputs().empty()) some.add_outputs(all.outputs(k));
     some.add_names(name.data(), name.size());
+    if (const auto effect = result_.EffectOf(all, k)) some.add_effects(*effect);
     if (solution_ == result_.rest().selected()) {
       if (const auto mean = result_.MeanOf(all.indices(k))) some.add_means(*mean);
     }
@@ -98,6 +99,8 @@ absl::Status ResultMessages::Pack(v1::PackedSolutions& message) {
     (*message.mutable_names())[names.features(name_)] = name;
     if (name_ < names.means_size())
       (*message.mutable_means())[names.features(name_)] = names.means(name_);
+    if (name_ < names.deviations_size())
+      (*message.mutable_deviations())[names.features(name_)] = names.deviations(name_);
     bytes += kBytesPerName + std::ssize(name);
   }
   while (solution_ < end_ && bytes < kPieceBytes) {

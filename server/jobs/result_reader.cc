@@ -70,6 +70,18 @@ std::optional<double> ResultReader::MeanOf(int64_t feature) const {
                                                 : std::nullopt;
 }
 
+std::optional<double> ResultReader::EffectOf(const v1::Coefficients& coefficients,
+                                             int place) const {
+  const std::optional<int> name = PlaceOfName(names(), coefficients.indices(place));
+  if (!name || *name >= names().deviations_size()) return std::nullopt;
+  return coefficients.values(place) * names().deviations(*name);
+}
+
+std::span<const double> ResultReader::held_out_predictors() const {
+  const auto& predictors = head_->held_out_predictors();
+  return {predictors.data(), static_cast<size_t>(predictors.size())};
+}
+
 absl::StatusOr<const v1::Solution*> ResultReader::At(int place) {
   if (unsaved_ != nullptr) {
     if (const v1::Solution* const solution = unsaved_->unsaved.Find(place)) return solution;

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string_view>
 #include <utility>
 
@@ -29,6 +30,10 @@ class ResultReader {
   std::string_view NameOf(int64_t feature) const;
   // As in `Coefficients.means`.
   std::optional<double> MeanOf(int64_t feature) const;
+  // As in `Coefficients.effects`, for the coefficient at `place` among those of a solution.
+  std::optional<double> EffectOf(const v1::Coefficients& coefficients, int place) const;
+  // As in `ResultHead`.
+  std::span<const double> held_out_predictors() const;
 
   // It has no names, and is valid until the next call.
   absl::StatusOr<const v1::Solution*> At(int place);

@@ -10,6 +10,7 @@
 #include "server/base/messages.h"
 #include "server/task/labels.h"
 #include "server/task/plan_data.h"
+#include "server/task/tuning.h"
 
 namespace scnpg::server {
 namespace {
@@ -45,7 +46,8 @@ absl::Status ChooseKinds(Task& task) {
     *problem.mutable_loss() = DefaultLoss(response);
   }
   if (problem.penalty().kind_case() == v1::Penalty::KIND_NOT_SET) {
-    problem.mutable_penalty()->mutable_l1();
+    SCNPG_ASSIGN_OR_RETURN(*problem.mutable_penalty(),
+                           DefaultPenalty(task.spec.cross_validation()));
   }
   return absl::OkStatus();
 }

@@ -95,10 +95,11 @@ absl::Status Upload::AcceptChunk(const v1::UploadDatasetRequest::Chunk& chunk) {
                  chunk.part(), v1::Part_Name(chunk.part()));
   }
   const v1::DatasetSource& source = header_->source();
-  if (parts_.empty() &&
-      (source.has_model() || (source.has_values() && LooksLikeModelFile(chunk.data())))) {
-    model_filter_.emplace();
-  }
+  // To read a model file at another point of its grid, its solutions must be kept.
+  const bool only_answer = source.has_model()
+                               ? source.model().at().empty()
+                               : source.has_values() && LooksLikeModelFile(chunk.data());
+  if (parts_.empty() && only_answer) model_filter_.emplace();
   if (!model_filter_) return Keep(chunk.part(), chunk.data());
   const absl::StatusOr<std::string> kept = model_filter_->Filter(chunk.data());
   return kept.ok() ? Keep(chunk.part(), *kept) : At(Place{header_->name()}, kept.status());
@@ -176,7 +177,7 @@ absl::StatusOr<Dataset> Upload::Read(const ReadOptions& options) const {
   }
   if (source.has_values()) return ReadValuesFile({name, bytes.response}, options);
 
-  if (source.has_model()) return ReadModelFile({name, bytes.values}, options);
+  if (source.has_model()) return ReadModelFile({name, bytes.values}, options, source.model().at());
   std::optional<File> response;
   if (parts_.contains(v1::PART_RESPONSE) || !header_->response_name().empty()) {
     const std::string& given = header_->response_name();

@@ -6,6 +6,9 @@
 namespace scnpg::server {
 namespace {
 
+// The cells of one row must fit into a message.
+constexpr int kMostIdColumns = 100;
+
 // Stands for any model of data that has no coding: it has all of the features.
 std::shared_ptr<const v1::Model> ModelOfAll(const Dataset& training) {
   auto model = std::make_shared<v1::Model>();
@@ -46,6 +49,12 @@ absl::Status ReadForPrediction(const v1::PredictRequest& request,
         .Of("missing")
         .Remedy("use %s", Option("missing", "mean"));
   }
+  if (request.id_columns_size() > kMostIdColumns) {
+    return Fault(Reason::kInvalidRequest, "%s has %d names, but may have %d", Option("id_columns"),
+                 request.id_columns_size(), kMostIdColumns)
+        .Of("id_columns");
+  }
+  reading.id_columns.assign(request.id_columns().begin(), request.id_columns().end());
   reading.role = Role::kPrediction;
   reading.remembered = model->origin().reading();
   file.set_no_target(true);

@@ -28,6 +28,8 @@ class NameCollector {
       if (!complete && names_.contains(feature)) continue;
       if (next == listed.names_size()) return false;
       if (next < listed.means_size()) means_.try_emplace(feature, listed.means(next));
+      if (next < listed.deviations_size())
+        deviations_.try_emplace(feature, listed.deviations(next));
       names_.try_emplace(feature, listed.names(next++));
     }
     return true;
@@ -35,13 +37,18 @@ class NameCollector {
 
   void Fill(storage::v1::Names& names) const {
     for (const auto& [feature, name] : names_) AddName(feature, name, names);
-    if (means_.size() != names_.size()) return;
-    for (const auto& [feature, mean] : means_) names.add_means(mean);
+    if (means_.size() == names_.size()) {
+      for (const auto& [feature, mean] : means_) names.add_means(mean);
+    }
+    if (deviations_.size() == names_.size()) {
+      for (const auto& [feature, deviation] : deviations_) names.add_deviations(deviation);
+    }
   }
 
  private:
   absl::btree_map<int64_t, std::string> names_;
   absl::btree_map<int64_t, double> means_;
+  absl::btree_map<int64_t, double> deviations_;
 };
 
 // Builds a JobResult from one solution after another.
@@ -55,6 +62,7 @@ class Cutter {
     // Assigning gives up the list's memory, which clearing would keep.
     *solution.mutable_coefficients()->mutable_names() = {};
     *solution.mutable_coefficients()->mutable_means() = {};
+    *solution.mutable_coefficients()->mutable_deviations() = {};
     const v1::Result& rest = result_.head.result();
     if (pieces().end() == rest.selected()) result_.answer = AnswerOf(solution, rest);
     pieces().Add(std::move(solution));

@@ -48,8 +48,10 @@ v1::JobSpec Resolved(v1::JobSpec outline, const Plan* plan) {
   }
   if (plan != nullptr) ResolveOptions(*plan, options);
   if (LimitReplacesLambda(outline)) outline.mutable_problem()->set_lambda(0);
-  const bool one_lambda = !outline.has_path() && !outline.has_cross_validation();
+  const bool one_lambda = !FollowsGrid(outline);
   if (one_lambda) outline.mutable_solve();
+  if (outline.has_cross_validation())
+    outline.mutable_cross_validation()->set_measure(MeasureOf(outline.cross_validation()));
   FillDefaultValues(outline);
   if (!one_lambda) outline.mutable_problem()->clear_strength();
   if (plan != nullptr && plan->grid)
@@ -58,6 +60,9 @@ v1::JobSpec Resolved(v1::JobSpec outline, const Plan* plan) {
     ResolveGrid(plan->validation->grid, plan->problem,
                 *outline.mutable_cross_validation()->mutable_grid());
   }
+  // The default ratio is left open, since it depends on the size of a half.
+  if (plan != nullptr && plan->stability && !plan->stability->grid.lambdas.empty())
+    ResolveGrid(plan->stability->grid, plan->problem, *outline.mutable_stability()->mutable_grid());
   return outline;
 }
 

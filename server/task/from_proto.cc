@@ -43,21 +43,6 @@ std::optional<ThresholdRule> FromProto(v1::ThresholdRule rule) {
   }
 }
 
-Measure FromProto(v1::Measure measure) {
-  switch (measure) {
-    case v1::MEASURE_MSE:
-      return Measure::kMse;
-    case v1::MEASURE_ERROR_RATE:
-      return Measure::kErrorRate;
-    case v1::MEASURE_AUC:
-      return Measure::kAuc;
-    case v1::MEASURE_C_INDEX:
-      return Measure::kCIndex;
-    default:
-      return Measure::kDeviance;
-  }
-}
-
 std::optional<Start> FromProto(const v1::Start& start) {
   if (start.has_zero()) return ZeroStart{};
   if (start.has_lasso()) return LassoStart{SCNPG_OPTIONAL(start.lasso(), lambda)};
@@ -189,6 +174,7 @@ absl::StatusOr<Problem> FromProto(const v1::Problem& problem) {
   converted.intercept = !problem.no_intercept();
   converted.standardize = problem.standardize();
   converted.ridge = problem.ridge();
+  converted.relax = problem.relax();
   converted.max_support = SCNPG_OPTIONAL(problem, max_support);
   return converted;
 }
@@ -224,12 +210,52 @@ Termination FromProto(v1::Termination termination) {
   }
 }
 
+Measure FromProto(v1::Measure measure) {
+  switch (measure) {
+    case v1::MEASURE_MSE:
+      return Measure::kMse;
+    case v1::MEASURE_ERROR_RATE:
+      return Measure::kErrorRate;
+    case v1::MEASURE_AUC:
+      return Measure::kAuc;
+    case v1::MEASURE_C_INDEX:
+      return Measure::kCIndex;
+    default:
+      return Measure::kDeviance;
+  }
+}
+
+std::optional<Criterion> FromProto(v1::Criterion criterion) {
+  switch (criterion) {
+    case v1::CRITERION_AIC:
+      return Criterion::kAic;
+    case v1::CRITERION_BIC:
+      return Criterion::kBic;
+    case v1::CRITERION_EBIC:
+      return Criterion::kEbic;
+    default:
+      return std::nullopt;
+  }
+}
+
+StabilityOptions FromProto(const v1::StabilityTask& task) {
+  StabilityOptions converted;
+  converted.grid = FromProto(task.grid());
+  if (task.has_pairs()) converted.pairs = task.pairs();
+  if (task.has_threshold()) converted.threshold = task.threshold();
+  if (task.has_max_false()) converted.max_false = task.max_false();
+  converted.picks = SCNPG_OPTIONAL(task, picks);
+  return converted;
+}
+
 CrossValidationOptions FromProto(const v1::CrossValidationTask& task) {
   CrossValidationOptions converted;
   converted.grid = FromProto(task.grid());
   if (task.has_fold_count()) converted.fold_count = task.fold_count();
-  converted.measure = FromProto(task.measure());
   converted.one_standard_error = task.selection() == v1::SELECTION_ONE_STANDARD_ERROR;
+  if (task.has_repeats()) converted.repeats = task.repeats();
+  converted.outer_folds = task.outer_folds();
+  converted.keep_predictions = task.keep_predictions();
   return converted;
 }
 

@@ -4,6 +4,8 @@
 #ifndef SCNPG_SERVER_TASK_FROM_PROTO_H_
 #define SCNPG_SERVER_TASK_FROM_PROTO_H_
 
+#include <optional>
+
 #include "absl/status/statusor.h"
 #include "scnpg/solver/options.h"
 #include "scnpg/solver/problem.h"
@@ -16,6 +18,9 @@ absl::StatusOr<LossPtr> FromProto(const v1::Loss& loss);
 absl::StatusOr<PenaltyPtr> FromProto(const v1::Penalty& penalty);
 LambdaGrid FromProto(const v1::LambdaGrid& grid);
 Termination FromProto(v1::Termination termination);
+Measure FromProto(v1::Measure measure);
+std::optional<Criterion> FromProto(v1::Criterion criterion);
+StabilityOptions FromProto(const v1::StabilityTask& task);
 
 Coefficients FromProto(const v1::Coefficients& nonzeros, double intercept,
                        const google::protobuf::RepeatedField<double>& intercepts);
@@ -29,6 +34,7 @@ Coefficients CoefficientsOf(const Point& point) {
 // given point.
 absl::StatusOr<Problem> FromProto(const v1::Problem& problem);
 Options FromProto(const v1::SolverOptions& options);
+// Also without the measure and the candidates, which tuning.h decides.
 CrossValidationOptions FromProto(const v1::CrossValidationTask& task);
 
 }  // namespace scnpg::server

@@ -6,6 +6,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "proto/words.h"
+#include "server/base/did_you_mean.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
 
@@ -36,8 +37,9 @@ absl::StatusOr<std::vector<double>> ChooseSigns(std::span<const std::string> lab
   for (const std::string& text : loss.positive_labels()) {
     const std::optional<size_t> place = FindLabel(labels, text);
     if (!place) {
-      return Fault(Reason::kInvalidLabels, "%s has %s, but the labels of %s are %s",
-                   Option("positive"), Quoted(text), name, ListLabels(labels))
+      return Fault(Reason::kInvalidLabels, "%s has %s%s, but the labels of %s are %s",
+                   Option("positive"), Quoted(text), DidYouMean(text, labels), name,
+                   ListLabels(labels))
           .Of("positive");
     }
     signs[*place] = 1;
@@ -128,8 +130,8 @@ absl::StatusOr<std::vector<double>> LabelCoding::Encode(const List& response) co
       const std::optional<size_t> place = FindLabel(labels_, label);
       if (!place && (!positive_named_ || code_of.size() > 2 * kMaxLabels)) {
         return Fault(Reason::kInvalidLabels,
-                     "row %d has the label %s, but the training labels are %s", codes.size() + 1,
-                     Printable(label, 60), ListLabels(labels_))
+                     "row %d has the label %s%s, but the training labels are %s", codes.size() + 1,
+                     Printable(label, 60), DidYouMean(label, labels_), ListLabels(labels_))
             .In({.row = std::ssize(codes) + 1});
       }
       if (place) entry->second = codes_[*place];

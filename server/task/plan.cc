@@ -27,32 +27,78 @@ constexpr int64_t kSurvivalBytesPerRow = 40;
 // once the solver has let go of its own memory.
 constexpr int64_t kPathBytesPerFeature = 96;
 
+absl::Status PlanValidation(const Task& task, Plan& plan) {
+  const v1::CrossValidationTask& given = task.spec.cross_validation();
+  // To the solver, 0 means that there is no outer loop.
+  if (given.has_outer_folds() && given.outer_folds() < 2) {
+    return Fault(Reason::kInvalidRequest, "%s is %d, but must be at least 2", Option("outer_folds"),
+                 given.outer_folds())
+        .Of("outer_folds");
+  }
+  CrossValidationOptions& validation = plan.validation.emplace(FromProto(given));
+  validation.measure = FromProto(MeasureOf(given));
+  // Words come as their places in the alphabet.
+  SCNPG_ASSIGN_OR_RETURN(List folds,
+                         SourceOf(task, "fold_ids", given.fold_ids()).ForRows(plan.notes));
+  validation.fold_ids = std::move(folds.values);
+  SCNPG_ASSIGN_OR_RETURN(plan.variants, VariantsOf(task.spec));
+  SCNPG_ASSIGN_OR_RETURN(validation.candidates, CandidatesOf(plan.variants));
+  if (validation.candidates.empty()) return absl::OkStatus();
+  const Candidate& first = validation.candidates[0];
+  plan.problem.loss = first.loss;
+  plan.problem.penalty = first.penalty;
+  plan.problem.ridge = first.ridge;
+  plan.problem.relax = first.relax;
+  return absl::OkStatus();
+}
+
+absl::Status PlanStability(const v1::JobSpec& spec, Plan& plan) {
+  plan.stability = FromProto(spec.stability());
+  for (const auto& [option, given] :
+       {std::pair("test", spec.has_test_dataset()), std::pair("truth", spec.has_truth())}) {
+    if (!given) continue;
+    return Fault(Reason::kInvalidRequest,
+                 "a stability selection takes no %s, since it gives no model to score",
+                 Option(option))
+        .Of(option);
+  }
+  return absl::OkStatus();
+}
+
 absl::Status PlanSelection(const Task& task, Plan& plan) {
   const v1::JobSpec& spec = task.spec;
+  if (!FollowsGrid(spec)) return absl::OkStatus();
   if (spec.has_path()) {
     plan.grid = FromProto(spec.path().grid());
-  } else if (spec.has_cross_validation()) {
-    plan.validation = FromProto(spec.cross_validation());
-    // Words come as their places in the alphabet.
-    SCNPG_ASSIGN_OR_RETURN(
-        List folds,
-        SourceOf(task, "fold_ids", spec.cross_validation().fold_ids()).ForRows(plan.notes));
-    plan.validation->fold_ids = std::move(folds.values);
-  } else {
-    return absl::OkStatus();
+    plan.criterion = FromProto(spec.path().criterion());
   }
+  if (spec.has_cross_validation()) SCNPG_RETURN_IF_ERROR(PlanValidation(task, plan));
+  if (spec.has_stability()) SCNPG_RETURN_IF_ERROR(PlanStability(spec, plan));
   if (spec.problem().strength_case() == v1::Problem::STRENGTH_NOT_SET) return absl::OkStatus();
   const char* const option = spec.problem().has_lambda() ? "lambda" : "lambda_ratio";
-  return Fault(Reason::kInvalidRequest, "a path or a cross-validation takes no %s", Option(option))
+  return Fault(Reason::kInvalidRequest, "%s takes no %s",
+               spec.has_stability() ? "a stability selection" : "a path or a cross-validation",
+               Option(option))
       .Of(option)
       .Remedy("set its grid with %s, or with %s and %s", Option("lambdas"), Option("count"),
               Option("min_ratio"));
 }
 
 absl::Status ValidatePlan(const Plan& plan) {
+  if (plan.stability) return Validate(plan.problem, *plan.stability, plan.options);
+  if (plan.grid && plan.criterion)
+    return Validate(plan.problem, *plan.criterion, *plan.grid, plan.options);
   if (plan.grid) return Validate(plan.problem, *plan.grid, plan.options);
   if (plan.validation) return Validate(plan.problem, *plan.validation, plan.options);
   return Validate(plan.problem, plan.options);
+}
+
+// A value that is out of range was given to `tune` if its option is tuned.
+absl::Status InTermsOfTuning(const absl::Status& status, const std::vector<Variant>& variants) {
+  if (status.ok() || variants.empty()) return status;
+  const bool tuned =
+      std::ranges::count(variants[0].settings, Describe(status).field(), &v1::Setting::option) > 0;
+  return tuned ? AtOption("tune", status) : status;
 }
 
 }  // namespace
@@ -68,8 +114,9 @@ absl::StatusOr<Plan> MakePlan(const Task& task) {
   SCNPG_RETURN_IF_ERROR(PlanStart(task, plan));
   SCNPG_RETURN_IF_ERROR(PlanSelection(task, plan));
   SCNPG_RETURN_IF_ERROR(PlanTestData(task, plan));
-  SCNPG_RETURN_IF_ERROR(PlanTruth(task, plan));
-  SCNPG_RETURN_IF_ERROR(InRowsOfFile(InOptionsTerms(ValidatePlan(plan)), training));
+  if (!plan.stability) SCNPG_RETURN_IF_ERROR(PlanTruth(task, plan));
+  const absl::Status valid = InTermsOfTuning(InOptionsTerms(ValidatePlan(plan)), plan.variants);
+  SCNPG_RETURN_IF_ERROR(InRowsOfFile(valid, training));
   return plan;
 }
 
@@ -80,13 +127,33 @@ int64_t Plan::own_bytes() const {
   const int64_t bytes = kPlanBytesPerRowOrFeature * (width * rows + features) +
                         (problem.events.empty() ? 0 : kSurvivalBytesPerRow * rows);
   if (!grid && !validation) return bytes;
-  const auto lambdas = std::ssize(Lambdas(grid ? *grid : validation->grid, problem, 1));
+  const auto lambdas = std::ssize(Lambdas(*any_grid(), problem, 1));
   return bytes + kPathBytesPerFeature * features + kBytesPerSolution * lambdas +
          std::min(kMostUnsavedBytes, kBytesPerCoefficient * features * lambdas);
 }
 
+SolverTask Plan::task() const {
+  return {.problem = problem,
+          .options = options,
+          .grid = grid ? &*grid : nullptr,
+          .validation = validation ? &*validation : nullptr,
+          .memory_bytes = memory_bytes - own_bytes(),
+          .criterion = criterion,
+          .stability = stability ? &*stability : nullptr};
+}
+
+const LambdaGrid* Plan::any_grid() const {
+  if (validation) return &validation->grid;
+  if (stability) return &stability->grid;
+  return grid ? &*grid : nullptr;
+}
+
+bool FollowsGrid(const v1::JobSpec& spec) {
+  return spec.has_path() || spec.has_cross_validation() || spec.has_stability();
+}
+
 bool LimitReplacesLambda(const v1::JobSpec& spec) {
-  return !spec.has_path() && !spec.has_cross_validation() && spec.problem().has_max_support() &&
+  return !FollowsGrid(spec) && spec.problem().has_max_support() &&
          spec.problem().strength_case() == v1::Problem::STRENGTH_NOT_SET;
 }
 

@@ -14,6 +14,7 @@
 #include "server/task/scorer.h"
 #include "server/task/task.h"
 #include "server/task/truth.h"
+#include "server/task/tuning.h"
 #include "solver/selection/parts.h"
 
 namespace scnpg::server {
@@ -26,9 +27,13 @@ inline constexpr int64_t kMostUnsavedBytes = 16 * kMiB;
 struct Plan {
   Problem problem;
   Options options;
-  // The first for a path, and the second for a cross-validation.
+  // For a path, which may choose its answer by a criterion.
   std::optional<LambdaGrid> grid;
+  std::optional<Criterion> criterion;
   std::optional<CrossValidationOptions> validation;
+  // One for each of its candidates. The problem is then that of the first.
+  std::vector<Variant> variants;
+  std::optional<StabilityOptions> stability;
   std::optional<LabelCoding> coding;
   // As in `Result`.
   std::vector<std::string> outputs;
@@ -46,14 +51,16 @@ struct Plan {
 
   // What it takes itself, beside the datasets and the solver.
   int64_t own_bytes() const;
-  SolverTask task() const {
-    return {problem, options, grid ? &*grid : nullptr, validation ? &*validation : nullptr,
-            memory_bytes - own_bytes()};
-  }
+  SolverTask task() const;
+  // Null for a solve.
+  const LambdaGrid* any_grid() const;
 };
 
 // Its problem and options are valid, unless an error says why not.
 absl::StatusOr<Plan> MakePlan(const Task& task);
+
+// Whether the spec is of a path, a cross-validation or a stability selection, and not of a solve.
+bool FollowsGrid(const v1::JobSpec& spec);
 
 // Whether the spec is of a solve that limits the support and gives no lambda, which is then 0.
 bool LimitReplacesLambda(const v1::JobSpec& spec);

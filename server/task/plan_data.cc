@@ -11,7 +11,9 @@
 #include "server/base/text.h"
 #include "server/ingest/matrices.h"
 #include "server/ingest/values.h"
+#include "server/task/loss_hints.h"
 #include "server/task/survival.h"
+#include "server/task/unpenalized.h"
 
 namespace scnpg::server {
 namespace {
@@ -220,7 +222,9 @@ absl::Status PlanTrainingData(const Task& task, Plan& plan) {
   SCNPG_ASSIGN_OR_RETURN(problem.upper_bounds,
                          for_features("upper", given.upper_bounds(), INFINITY));
   SCNPG_ASSIGN_OR_RETURN(problem.groups, GroupsOf(task, plan.notes));
+  SCNPG_RETURN_IF_ERROR(FreeUnpenalized(given, TrainingData(task).content, problem));
   DescribeOrigin(task, plan);
+  WarnOfUnsuitedLoss(given.loss(), TrainingData(task).content, plan);
   return absl::OkStatus();
 }
 

@@ -128,8 +128,7 @@ absl::Status PlanScorer(const Task& task, Plan& plan) {
   SCNPG_RETURN_IF_ERROR(TakeSurvival(plan, rows));
   if (std::ssize(rows.unscored) == test.content.features.rows())
     return Error(Reason::kInvalidData, "each of its rows lacks a value that its score needs");
-  const Measure for_numbers = plan.problem.events.empty() ? Measure::kMse : Measure::kCIndex;
-  plan.scorer.emplace(std::move(rows), plan.coding ? Measure::kErrorRate : for_numbers);
+  plan.scorer.emplace(std::move(rows));
   return absl::OkStatus();
 }
 

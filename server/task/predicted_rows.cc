@@ -10,6 +10,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "proto/words.h"
+#include "server/base/did_you_mean.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
 #include "server/ingest/values.h"
@@ -47,6 +48,10 @@ absl::Status CheckTimes(const v1::Model& model, const Request& request) {
   };
   if (!model.loss().has_cox())
     return refuse("is for a Cox model, but this one's loss is " + KindWord(model.loss()));
+  if (model.baselines().empty() && !request.at().empty()) {
+    return refuse("needs a baseline hazard, and a fit keeps one only for its own answer")
+        .Remedy("leave out %s, or solve at that lambda", Option("at"));
+  }
   if (model.baselines().empty()) return refuse("needs a baseline hazard, and the model has none");
   if (request.times_size() > kMostTimes)
     return refuse(absl::StrCat("has ", request.times_size(), ", but may have ", kMostTimes));
@@ -71,8 +76,8 @@ absl::StatusOr<std::vector<int32_t>> PlacesOfStrata(const List& list,
       const int64_t row = std::ssize(places) + 1;
       if (!place) {
         return Fault(Reason::kInvalidData,
-                     "row %d has the stratum %s, but the model has baselines only for %s", row,
-                     Quoted(entry->first), ListLabels(names))
+                     "row %d has the stratum %s%s, but the model has baselines only for %s", row,
+                     Quoted(entry->first), DidYouMean(entry->first, names), ListLabels(names))
             .In({.row = row});
       }
       entry->second = static_cast<int32_t>(*place);
@@ -87,16 +92,10 @@ absl::StatusOr<std::vector<int32_t>> PlacesOfStrata(const List& list,
 absl::StatusOr<PredictedRows> PredictedRows::Compute(const v1::Model& model, const Request& request,
                                                      const Data& data, Warnings& warnings) {
   PredictedRows rows;
-  SCNPG_ASSIGN_OR_RETURN(rows.loss_, At("model.loss", FromProto(model.loss())));
+  SCNPG_RETURN_IF_ERROR(rows.DescribeOutputs(model));
+  SCNPG_RETURN_IF_ERROR(rows.FindIds(request, data.rows));
   SCNPG_RETURN_IF_ERROR(CheckTimes(model, request));
   rows.rows_ = data.rows->content.features.rows();
-  rows.outputs_ = std::max(1, model.outputs_size());
-  rows.columns_.assign(model.outputs().begin(), model.outputs().end());
-  if (model.loss().has_multinomial()) rows.classes_ = rows.columns_;
-  if (model.loss().has_logistic()) {
-    rows.classes_ = {ClassName(model.classes().negative(), "-1"),
-                     ClassName(model.classes().positive(), "1")};
-  }
   SCNPG_ASSIGN_OR_RETURN(const Coefficients coefficients,
                          At(data.rows->info.name(), CoefficientsFor(model, data.rows->content)));
   rows.predictors_ = LinearPredictor(data.rows->content.features, coefficients);
@@ -104,6 +103,55 @@ absl::StatusOr<PredictedRows> PredictedRows::Compute(const v1::Model& model, con
   if (!request.times().empty())
     SCNPG_RETURN_IF_ERROR(rows.FindBaselines(model, request, data, warnings));
   return rows;
+}
+
+absl::StatusOr<PredictedRows> PredictedRows::HeldOut(const v1::Model& model,
+                                                     std::span<const double> predictors,
+                                                     Warnings& warnings) {
+  PredictedRows rows;
+  SCNPG_RETURN_IF_ERROR(rows.DescribeOutputs(model));
+  rows.held_out_ = true;
+  rows.rows_ = std::ssize(predictors) / rows.outputs_;
+  rows.predictors_.assign(predictors.begin(), predictors.end());
+  if (const auto lacking = std::ssize(RowsWithGaps(predictors, rows.outputs_)); lacking > 0) {
+    *warnings.Add() = MakeWarning(
+        "missing_predictions",
+        absl::StrFormat("the held-out prediction is empty for %d of %s, where a row was left out "
+                        "of the fit or its fold failed",
+                        lacking, Counted(rows.rows_, "row")));
+  }
+  return rows;
+}
+
+absl::Status PredictedRows::DescribeOutputs(const v1::Model& model) {
+  SCNPG_ASSIGN_OR_RETURN(loss_, At("model.loss", FromProto(model.loss())));
+  outputs_ = std::max(1, model.outputs_size());
+  columns_.assign(model.outputs().begin(), model.outputs().end());
+  if (model.loss().has_multinomial()) classes_ = columns_;
+  if (model.loss().has_logistic()) {
+    classes_ = {ClassName(model.classes().negative(), "-1"),
+                ClassName(model.classes().positive(), "1")};
+  }
+  return absl::OkStatus();
+}
+
+absl::Status PredictedRows::FindIds(const Request& request, const DatasetPtr& data) {
+  if (request.id_columns().empty()) return absl::OkStatus();
+  const std::vector<IdColumn>& copied = data->content.id_columns;
+  if (!std::ranges::equal(request.id_columns(), copied, {}, {}, &IdColumn::alias)) {
+    return Fault(Reason::kInvalidRequest,
+                 "%s can copy only from a table that was uploaded for this prediction, and %s was "
+                 "read without those columns",
+                 Option("id_columns"), data->info.name())
+        .Of("id_columns")
+        .Remedy("predict from the table's file");
+  }
+  id_data_ = data;
+  for (const IdColumn& column : copied) {
+    id_columns_.push_back(column.cells.heading);
+    ids_.push_back(column.cells.Split());
+  }
+  return absl::OkStatus();
 }
 
 absl::Status PredictedRows::AddOffsets(const v1::Model& model, const Request& request,
@@ -174,6 +222,13 @@ absl::Status PredictedRows::FindBaselines(const v1::Model& model, const Request&
   return absl::OkStatus();
 }
 
+std::vector<std::string_view> PredictedRows::Ids(int64_t row) const {
+  std::vector<std::string_view> cells;
+  cells.reserve(ids_.size());
+  for (const std::vector<std::string_view>& column : ids_) cells.push_back(column[row]);
+  return cells;
+}
+
 std::vector<double> PredictedRows::Predictors(int64_t row) const {
   std::vector<double> predictors(outputs_);
   for (int output = 0; output < outputs_; ++output)
@@ -182,6 +237,7 @@ std::vector<double> PredictedRows::Predictors(int64_t row) const {
 }
 
 std::vector<double> PredictedRows::Means(int64_t row) const {
+  if (Lacks(row)) return Predictors(row);
   if (times_.empty()) return ExpectedResponses(*loss_, Predictors(row), outputs_);
   std::vector<double> survival = times_;
   for (double& entry : survival)

@@ -1,8 +1,11 @@
 #ifndef SCNPG_SERVER_TASK_PREDICTED_ROWS_H_
 #define SCNPG_SERVER_TASK_PREDICTED_ROWS_H_
 
+#include <cmath>
 #include <cstdint>
+#include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -13,7 +16,7 @@
 
 namespace scnpg::server {
 
-// What a model predicts for each row of a dataset. It refers to neither.
+// What a model predicts for each row of a dataset. It needs neither once it is made.
 class PredictedRows {
  public:
   // The datasets that a request names. Those of its lists are null if it names none.
@@ -29,9 +32,18 @@ class PredictedRows {
                                                const v1::PredictRequest& request, const Data& data,
                                                Warnings& warnings);
 
+  // From the `held_out_predictors` of a job, whose model is given.
+  static absl::StatusOr<PredictedRows> HeldOut(const v1::Model& model,
+                                               std::span<const double> predictors,
+                                               Warnings& warnings);
+
   int64_t size() const { return rows_; }
   // As in `PredictResponse`.
   const std::vector<std::string>& columns() const { return columns_; }
+  const std::vector<std::string>& id_columns() const { return id_columns_; }
+  std::vector<std::string_view> Ids(int64_t row) const;
+  // Whether no fold predicted the row. Its numbers are then NaN, and it has no class.
+  bool Lacks(int64_t row) const { return held_out_ && std::isnan(predictors_[row]); }
   std::vector<double> Predictors(int64_t row) const;
   std::vector<double> Means(int64_t row) const;
 
@@ -43,6 +55,8 @@ class PredictedRows {
  private:
   PredictedRows() = default;
 
+  absl::Status DescribeOutputs(const v1::Model& model);
+  absl::Status FindIds(const v1::PredictRequest& request, const DatasetPtr& data);
   absl::Status AddOffsets(const v1::Model& model, const v1::PredictRequest& request,
                           const Data& data, Warnings& warnings);
   absl::Status FindBaselines(const v1::Model& model, const v1::PredictRequest& request,
@@ -55,6 +69,12 @@ class PredictedRows {
   std::vector<std::string> classes_;
   // All rows under one output after another.
   std::vector<double> predictors_;
+  bool held_out_ = false;
+
+  // For each id column its cells, which lie in `id_data_`.
+  std::vector<std::string> id_columns_;
+  std::vector<std::vector<std::string_view>> ids_;
+  DatasetPtr id_data_;
 
   // For survival: the times, and for each row the place of its baseline.
   std::vector<double> times_;

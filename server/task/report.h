@@ -5,6 +5,7 @@
 
 #include "absl/status/statusor.h"
 #include "scnpg/storage/v1/storage.pb.h"
+#include "server/task/deviations.h"
 #include "server/task/plan.h"
 #include "server/task/task.h"
 
@@ -25,17 +26,23 @@ class Report {
   // All but the solutions and the baselines.
   v1::Result Rest(const Result& solved) const;
   storage::v1::Names Names() const;
+  // As in `ResultHead`: the solver's, and NaN for each row of the file that the dataset dropped.
+  std::vector<double> HeldOutPredictors(const Result& solved) const;
 
-  // In place of those. Each solution has names and means only for the features that no earlier one
-  // has.
+  // In place of those. Each solution has names, means and deviations only for the features that
+  // no earlier one has.
   absl::StatusOr<v1::Result> Whole(const Result& solved);
 
  private:
   absl::StatusOr<v1::Score> TestScore(const v1::Solution& solution) const;
+  // Adds the mean and the deviation of a feature, as far as a result keeps them.
+  template <typename Lists>
+  void AddMoments(int64_t feature, Lists& lists) const;
 
   const Task& task_;
   const Plan& plan_;
   const Dataset& training_;
+  const Deviations deviations_;
   // Whether any solution has the feature.
   std::vector<bool> used_;
 };

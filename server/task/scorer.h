@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "scnpg/solver/options.h"
 #include "scnpg/solver/problem.h"
 #include "scnpg/solver/result.h"
 #include "scnpg/v1/result.pb.h"
@@ -25,15 +24,13 @@ class Scorer {
     std::vector<int64_t> unscored = {};
   };
 
-  // The error rate is reported as an accuracy.
-  Scorer(Rows test, Measure measure);
+  explicit Scorer(Rows test);
 
   absl::StatusOr<v1::Score> Score(const v1::Model& model) const;
 
  private:
   // Its problem has lost the rows that are not scored.
   Rows test_;
-  Measure measure_;
 };
 
 }  // namespace scnpg::server

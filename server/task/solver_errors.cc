@@ -30,6 +30,7 @@ constexpr auto kPhrases = std::to_array<std::pair<std::string_view, const char*>
     {"the entry ", "entry"},
     {"the stratum ", "strata"},
     {"the group ", "groups"},
+    {"an information criterion ", "select"},
 });
 
 // 0 if the message names none.

@@ -1,5 +1,7 @@
 #include "server/task/to_proto.h"
 
+#include <cmath>
+
 namespace scnpg::server {
 namespace {
 
@@ -26,7 +28,43 @@ void SetCoefficients(const Coefficients& coefficients, Point& point) {
   point.mutable_intercepts()->Add(coefficients.intercepts.begin(), coefficients.intercepts.end());
 }
 
+v1::HeldOutScore ToProto(const HeldOutScore& score, v1::Measure measure) {
+  v1::HeldOutScore message;
+  message.set_measure(measure);
+  message.set_mean(score.mean);
+  message.set_standard_error(score.standard_error);
+  message.set_null_mean(score.null_mean);
+  message.set_null_standard_error(score.null_standard_error);
+  *message.mutable_score() = server::ToProto(score.scores);
+  return message;
+}
+
+v1::CrossValidation::Candidate ToProto(const CrossValidation::CandidateScore& candidate) {
+  v1::CrossValidation::Candidate message;
+  message.set_termination(server::ToProto(candidate.termination));
+  message.set_message(candidate.message);
+  message.set_mean(candidate.mean);
+  message.set_standard_error(candidate.standard_error);
+  message.set_lambda(candidate.lambda);
+  message.set_support_size(candidate.support_size);
+  return message;
+}
+
 }  // namespace
+
+v1::Score ToProto(const Scores& scores) {
+  v1::Score message;
+  if (scores.mse) {
+    message.set_mse(*scores.mse);
+    message.set_rmse(std::sqrt(*scores.mse));
+  }
+  if (scores.r2) message.set_r2(*scores.r2);
+  if (scores.accuracy) message.set_accuracy(*scores.accuracy);
+  if (scores.auc) message.set_auc(*scores.auc);
+  if (scores.c_index) message.set_c_index(*scores.c_index);
+  message.mutable_confusion()->Add(scores.confusion.begin(), scores.confusion.end());
+  return message;
+}
 
 v1::Solution ToProto(const Solution& solution) {
   v1::Solution message;
@@ -43,10 +81,12 @@ v1::Solution ToProto(const Solution& solution) {
   if (solution.theta) message.set_theta(*solution.theta);
   message.set_search_moves(solution.search_moves);
   if (solution.max_support) message.set_max_support(*solution.max_support);
+  message.set_unrelaxed(solution.unrelaxed);
   v1::Score& score = *message.mutable_training();
   if (solution.training_accuracy) score.set_accuracy(*solution.training_accuracy);
   if (solution.training_mse) score.set_mse(*solution.training_mse);
   if (solution.training_c_index) score.set_c_index(*solution.training_c_index);
+  if (solution.training_deviance) score.set_deviance(*solution.training_deviance);
   message.mutable_restart_objectives()->Add(solution.restart_objectives.begin(),
                                             solution.restart_objectives.end());
   return message;
@@ -74,7 +114,7 @@ v1::Termination ToProto(Termination termination) {
 
 v1::CrossValidation ToProto(const CrossValidation& validation, v1::Measure measure) {
   v1::CrossValidation message;
-  message.set_measure(measure == v1::MEASURE_UNSPECIFIED ? v1::MEASURE_DEVIANCE : measure);
+  message.set_measure(measure);
   message.set_fold_count(validation.fold_count);
   message.mutable_mean()->Add(validation.mean.begin(), validation.mean.end());
   message.mutable_standard_error()->Add(validation.standard_error.begin(),
@@ -92,6 +132,12 @@ v1::CrossValidation ToProto(const CrossValidation& validation, v1::Measure measu
     added.set_message(failure.message);
     added.set_lambda_count(failure.lambda_count);
   }
+  if (validation.held_out) *message.mutable_held_out() = ToProto(*validation.held_out, measure);
+  if (validation.outer) *message.mutable_outer() = ToProto(*validation.outer, measure);
+  message.set_repeats(validation.repeats);
+  for (const CrossValidation::CandidateScore& candidate : validation.candidates)
+    *message.add_candidates() = ToProto(candidate);
+  message.set_winner(validation.winner);
   return message;
 }
 
@@ -113,6 +159,10 @@ v1::Iteration ToProto(const Iteration& iteration) {
   message.set_kkt_tolerance(iteration.kkt_tolerance);
   message.set_search_moves(iteration.search_moves);
   if (iteration.max_support) message.set_max_support(*iteration.max_support);
+  message.set_candidate(iteration.candidate);
+  message.set_outer_fold(iteration.outer_fold);
+  message.set_part(iteration.part);
+  message.set_part_count(iteration.part_count);
   return message;
 }
 

@@ -13,7 +13,8 @@ v1::Termination ToProto(Termination termination);
 v1::Iteration ToProto(const Iteration& iteration);
 // Without names, and without what only the job's spec can tell.
 v1::Solution ToProto(const Solution& solution);
-// `measure` is the spec's.
+v1::Score ToProto(const Scores& scores);
+// Without the candidates' settings.
 v1::CrossValidation ToProto(const CrossValidation& validation, v1::Measure measure);
 
 storage::v1::Checkpoint ToCheckpoint(const Coefficients& point, const v1::Iteration& last,

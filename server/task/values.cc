@@ -7,6 +7,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/container/flat_hash_set.h"
+#include "server/base/did_you_mean.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
 #include "server/ingest/matrices.h"
@@ -15,31 +16,6 @@
 
 namespace scnpg::server {
 namespace {
-
-// For each of `names`, in any case: the features that it stands for.
-std::vector<std::vector<int64_t>> FeaturesNamed(const std::vector<std::string_view>& names,
-                                                const Dataset& data) {
-  absl::flat_hash_map<std::string, size_t> exact;
-  absl::flat_hash_map<std::string, size_t> folded;
-  for (size_t k = 0; k < names.size(); ++k) {
-    exact.emplace(names[k], k);
-    folded.emplace(Folded(Trimmed(names[k])), k);
-  }
-  std::vector<std::vector<int64_t>> features(names.size());
-  const auto give = [&](const std::string& name, int64_t feature) {
-    const auto same = exact.find(name);
-    const auto alike = same != exact.end() ? same : folded.find(Folded(Trimmed(name)));
-    const bool found = same != exact.end() || alike != folded.end();
-    if (found) features[alike->second].push_back(feature);
-    return found;
-  };
-  const std::vector<int> columns = ColumnsOfFeatures(data);
-  for (int64_t feature = 0; feature < data.features.columns(); ++feature) {
-    if (!give(data.FeatureName(feature), feature) && data.coding)
-      give(data.coding->columns(columns[feature]).name(), feature);
-  }
-  return features;
-}
 
 List SideList(const Dataset& data, size_t place) {
   const v1::Column column = data.SideColumn(place);
@@ -130,13 +106,48 @@ std::vector<int> ColumnsOfFeatures(const Dataset& data) {
   return columns;
 }
 
+std::vector<std::vector<int64_t>> FeaturesNamed(const std::vector<std::string_view>& names,
+                                                const Dataset& data) {
+  absl::flat_hash_map<std::string, size_t> exact;
+  absl::flat_hash_map<std::string, size_t> folded;
+  for (size_t k = 0; k < names.size(); ++k) {
+    exact.emplace(names[k], k);
+    folded.emplace(Folded(Trimmed(names[k])), k);
+  }
+  std::vector<std::vector<int64_t>> features(names.size());
+  const auto give = [&](const std::string& name, int64_t feature) {
+    const auto same = exact.find(name);
+    const auto alike = same != exact.end() ? same : folded.find(Folded(Trimmed(name)));
+    const bool found = same != exact.end() || alike != folded.end();
+    if (found) features[alike->second].push_back(feature);
+    return found;
+  };
+  const std::vector<int> columns = ColumnsOfFeatures(data);
+  for (int64_t feature = 0; feature < data.features.columns(); ++feature) {
+    if (!give(data.FeatureName(feature), feature) && data.coding)
+      give(data.coding->columns(columns[feature]).name(), feature);
+  }
+  return features;
+}
+
+std::vector<std::string> NamesOfFeatures(const Dataset& data) {
+  std::vector<std::string> names;
+  if (data.coding) {
+    for (const v1::Column& column : data.coding->columns()) {
+      if (column.kind() == v1::Column::KIND_CATEGORY) names.push_back(column.name());
+    }
+  }
+  names.insert(names.end(), data.feature_names.begin(), data.feature_names.end());
+  return names;
+}
+
 absl::StatusOr<List> ValueSource::Fetch() const {
   if (values_.has_column()) {
     const Dataset& data = data_.content;
     if (const auto place = data.FindSideColumn(values_.column())) return SideList(data, *place);
     return Fault(Reason::kInvalidRequest,
-                 "there is no file %s, and the dataset has set no column of that name aside",
-                 Quoted(values_.column()))
+                 "there is no file %s, and the dataset has set no column of that name aside%s",
+                 Quoted(values_.column()), DidYouMean(values_.column(), data.side_names))
         .Of(option_)
         .Remedy("to use a column of a stored table, set it aside when you upload the table");
   }
@@ -244,7 +255,9 @@ absl::StatusOr<std::vector<double>> ValueSource::ByName(List list, double otherw
     const bool repeated = !seen.insert(names[k]).second;
     if (repeated || features[k].empty()) {
       return Fault(Reason::kInvalidRequest, "%s names %s%s", Option(option_), Quoted(names[k]),
-                   repeated ? " twice" : ", which is no feature")
+                   repeated ? " twice"
+                            : ", which is no feature" +
+                                  DidYouMean(names[k], NamesOfFeatures(data_.content)))
           .Of(option_);
     }
     for (int64_t column = 0; column < list.width(); ++column) {

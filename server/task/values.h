@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -31,6 +32,13 @@ std::optional<List> ColumnIn(const Dataset& data, const v1::Column& trained);
 
 // For each feature, the place of its column in the dataset's coding. Without one, it is its own.
 std::vector<int> ColumnsOfFeatures(const Dataset& data);
+
+// For each of `names`, in any case: the features that it stands for, as their own name or as that
+// of the column that they came from.
+std::vector<std::vector<int64_t>> FeaturesNamed(const std::vector<std::string_view>& names,
+                                                const Dataset& data);
+// All such names that the data has, leaving out those that are only indices.
+std::vector<std::string> NamesOfFeatures(const Dataset& data);
 
 // Reads the values of one option for one dataset. Its errors name the option.
 class ValueSource {

@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 #include "server/base/text.h"
 #include "server/base/wording.h"
 
@@ -32,6 +33,16 @@ std::optional<v1::Warning> IncompletePreset(const v1::JobSpec& spec, const Plan&
                                   absl::StrJoin(missing, " and ")));
 }
 
+// The solver knows no options, so its advice to extend the grid lacks the one that does it.
+std::string WithRemedy(const std::string& text, const Plan& plan) {
+  const LambdaGrid* const grid = plan.any_grid();
+  if (grid == nullptr) return text;
+  const std::string advice = "Extend the grid downwards";
+  const std::string means = grid->lambdas.empty() ? " with a smaller " + Option("min_ratio")
+                                                  : " with smaller " + Option("lambdas");
+  return absl::StrReplaceAll(text, {{advice, advice + means}});
+}
+
 }  // namespace
 
 void SetWarnings(const Task& task, const Plan& plan, std::span<const Warning> of_solver,
@@ -43,8 +54,10 @@ void SetWarnings(const Task& task, const Plan& plan, std::span<const Warning> of
   // A large feature sets the grid, which then ends before the small ones can enter. Only l0 alone
   // does not see the features' units.
   const v1::Problem& problem = task.spec.problem();
-  const bool sees_units = !problem.penalty().has_l0() || problem.ridge() > 0;
-  if (task.spec.has_cross_validation() && !problem.standardize() && sees_units) {
+  const bool sees_units =
+      !problem.penalty().has_l0() || problem.ridge() > 0 || !plan.variants.empty();
+  const bool chooses = plan.validation || plan.criterion || plan.stability;
+  if (chooses && !problem.standardize() && sees_units) {
     AddWarnings(training.info.notes(), warnings, v1::Note::KIND_SCALES, "uneven_scales");
   }
   if (task.spec.has_test_dataset())
@@ -58,7 +71,7 @@ void SetWarnings(const Task& task, const Plan& plan, std::span<const Warning> of
     names.reserve(warning.features.size());
     for (const int64_t index : warning.features)
       names.push_back(training.content.FeatureName(index));
-    std::string text = warning.text;
+    std::string text = WithRemedy(warning.text, plan);
     if (!names.empty()) absl::StrAppend(&text, " It concerns above all ", QuotedList(names), ".");
     *warnings.Add() = MakeWarning(warning.reason, text);
   }

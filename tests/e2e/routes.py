@@ -41,3 +41,26 @@ def upload_rows(server, name, request, **file):
     """Sends new rows for a prediction, and returns its whole request."""
     rows = upload(server, name, {"file": file}, purpose="PURPOSE_PREDICTION", prediction=request)
     return request | {"dataset": {"id": rows["id"]}}
+
+
+def write_table(name, columns, header=True):
+    """Writes a CSV file from a dict of columns."""
+    rows = [list(columns)] if header else []
+    rows += zip(*columns.values(), strict=True)
+    Path(name).write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    return name
+
+
+def store_table(server, columns, header=True, **file):
+    """The `DatasetRef` of a dict of columns."""
+    return {"id": upload(server, write_table("train.csv", columns, header), {"file": file})["id"]}
+
+
+def report(server, **spec):
+    """The report of a job, once it has ended."""
+    return call(server, f"GET /jobs/{fit(server, **spec)['id']}/report")
+
+
+def refusal(server, **spec):
+    """The error that a spec is refused with."""
+    return call(server, "POST /jobs", {"spec": spec}, status=400)

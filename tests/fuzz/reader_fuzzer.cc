@@ -52,6 +52,7 @@ Reading ReadingFor(v1::Format format, uint8_t choice) {
 }
 
 void FuzzModel(const File& file) {
+  for (const char* at : {"1se", "0.5"}) ReadModelFile(file, {kLimits, {}}, at).IgnoreError();
   const absl::StatusOr<Dataset> read = ReadModelFile(file, {kLimits, {}});
   if (!read.ok() || !read->model) return;
   // A model's coding and origin steer the reading of new rows.

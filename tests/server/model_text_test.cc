@@ -6,6 +6,7 @@
 #include <gtest/gtest.h>
 
 #include <string>
+#include <vector>
 
 namespace scnpg::server {
 namespace {
@@ -37,6 +38,20 @@ TEST(ModelTextTest, ReadsTheSameWhereverABlockEnds) {
   for (size_t block = 1; block < 50; ++block) {
     EXPECT_EQ(Read(R"({"a": "\\", "solutions": ["\"]", [1]], "b": 2})", {}, block),
               R"({"a": "\\", "solutions": [], "b": 2})");
+  }
+}
+
+TEST(ModelTextTest, FindsEachSolutionWhereverABlockEnds) {
+  const std::string_view file =
+      R"({"a": [{}], "solutions": [{"b": [{}], "c": "}"}, 1, {}], "d": [{}]})";
+  for (size_t block = 1; block < file.size(); ++block) {
+    ModelTextFilter filter;
+    for (size_t at = 0; at < file.size(); at += block)
+      ASSERT_TRUE(filter.Filter(file.substr(at, block)).ok());
+    std::vector<std::string_view> found;
+    for (const auto& [begin, end] : filter.spans())
+      found.push_back(file.substr(begin, end - begin));
+    EXPECT_THAT(found, ::testing::ElementsAre(R"({"b": [{}], "c": "}"})", "{}"));
   }
 }
 

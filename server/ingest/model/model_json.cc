@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <map>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -13,6 +14,7 @@
 #include "nlohmann/json.hpp"
 #include "proto/words.h"
 #include "server/base/errors.h"
+#include "server/ingest/model/grid_point.h"
 #include "server/ingest/model/model_text.h"
 
 namespace scnpg::server {
@@ -130,16 +132,10 @@ absl::Status ReadNumbers(const Node& list, google::protobuf::RepeatedField<doubl
 }
 
 absl::Status ReadOutputs(const Node& root, v1::Model& model) {
-  if (!root["outputs"].exists() && !model.loss().has_multinomial()) {
-    SCNPG_ASSIGN_OR_RETURN(const double intercept, root["intercept"].Number());
-    model.set_intercept(intercept);
-    return absl::OkStatus();
-  }
+  if (!root["outputs"].exists() && !model.loss().has_multinomial()) return absl::OkStatus();
   SCNPG_RETURN_IF_ERROR(ReadLabels(root["outputs"], *model.mutable_outputs()));
   if (model.outputs_size() < 2) return root["outputs"].MustBe("one with two names or more");
-  SCNPG_RETURN_IF_ERROR(ReadNumbers(root["intercepts"], *model.mutable_intercepts()));
-  if (model.intercepts_size() == model.outputs_size()) return absl::OkStatus();
-  return root["intercepts"].MustBe("one with a number for each output");
+  return absl::OkStatus();
 }
 
 absl::Status ReadBaselines(const Node& list, v1::Model& model) {
@@ -188,6 +184,23 @@ absl::StatusOr<v1::Coefficients> ReadCoefficients(const Node& list, int64_t feat
   // Without names, features are matched by position.
   if (std::ranges::all_of(coefficients.names(), &std::string::empty)) coefficients.clear_names();
   return coefficients;
+}
+
+// The model must have its outputs and its number of features.
+absl::Status ReadSolution(const Node& solution, v1::Model& model) {
+  if (model.outputs().empty()) {
+    SCNPG_ASSIGN_OR_RETURN(const double intercept, solution["intercept"].Number());
+    model.set_intercept(intercept);
+  } else {
+    model.clear_intercepts();
+    SCNPG_RETURN_IF_ERROR(ReadNumbers(solution["intercepts"], *model.mutable_intercepts()));
+    if (model.intercepts_size() != model.outputs_size())
+      return solution["intercepts"].MustBe("one with a number for each output");
+  }
+  SCNPG_ASSIGN_OR_RETURN(
+      *model.mutable_coefficients(),
+      ReadCoefficients(solution["coefficients"], model.feature_count(), model.outputs_size()));
+  return absl::OkStatus();
 }
 
 absl::StatusOr<v1::Column> ReadColumn(const Node& item) {
@@ -246,19 +259,21 @@ absl::StatusOr<v1::Origin> ReadOrigin(const Node& node) {
   return node.MustBe("as scnpg wrote it");
 }
 
-absl::StatusOr<Document> ParseJson(const File& file, const ReadOptions& options) {
+absl::StatusOr<Document> ParseJson(std::string_view bytes, const ReadOptions& options,
+                                   ModelTextFilter& filter) {
   // The text, the document, the nodes of its longest list and the model.
   constexpr int64_t kCopies = 4;
   constexpr int64_t kBytesPerValue = 200;
-  const auto reserve = [&](int64_t values) {
-    if (options.limits.claim == nullptr) return absl::OkStatus();
-    return ReserveMemory(*options.limits.claim,
-                         kCopies * std::ssize(file.bytes) + kBytesPerValue * values);
-  };
-  SCNPG_RETURN_IF_ERROR(reserve(0));
-  ModelTextFilter filter;
-  SCNPG_ASSIGN_OR_RETURN(const std::string text, filter.Filter(file.bytes));
-  SCNPG_RETURN_IF_ERROR(reserve(filter.values()));
+  std::string text;
+  for (size_t begin = 0; begin < bytes.size(); begin += kMiB) {
+    SCNPG_ASSIGN_OR_RETURN(const std::string kept, filter.Filter(bytes.substr(begin, kMiB)));
+    if (options.limits.claim != nullptr) {
+      SCNPG_RETURN_IF_ERROR(ReserveMemory(
+          *options.limits.claim,
+          kCopies * (std::ssize(text) + std::ssize(kept)) + kBytesPerValue * filter.values()));
+    }
+    text += kept;
+  }
   try {
     return Document::parse(text);
   } catch (const Document::exception& error) {
@@ -267,6 +282,73 @@ absl::StatusOr<Document> ParseJson(const File& file, const ReadOptions& options)
     return Error(Reason::kInvalidData, "a model file is JSON, and this is not: %s",
                  fault.substr(fault.find("] ") + 2, kLongestQuote));
   }
+}
+
+// The texts of a file's solutions.
+using Solutions = std::vector<std::string_view>;
+
+absl::StatusOr<double> PointOf(const Node& solution, bool size) {
+  return solution[size ? "max_support" : "lambda"].Number();
+}
+
+// The first release wrote only the lambdas that a cross-validation chose.
+std::optional<int> PlaceOfChoice(const Node& root, const std::string& choice,
+                                 const std::vector<double>& lambdas) {
+  if (const auto place = root["index_" + choice].Whole(0, std::ssize(lambdas) - 1); place.ok())
+    return static_cast<int>(*place);
+  const auto found = std::ranges::find(lambdas, root["lambda_" + choice].Number().value_or(NAN));
+  if (found == lambdas.end()) return std::nullopt;
+  return static_cast<int>(found - lambdas.begin());
+}
+
+// The file of a solve has no solutions, and is its own only point.
+absl::StatusOr<GridPoints> ReadGrid(const Node& root, const Solutions& solutions,
+                                    const ReadOptions& options) {
+  GridPoints grid;
+  grid.are_sizes = !solutions.empty() && root["max_support"].exists();
+  for (const std::string_view text : solutions) {
+    const std::string path = absl::StrCat("solutions[", grid.values.size(), "]");
+    ModelTextFilter filter({}, "coefficients");
+    SCNPG_ASSIGN_OR_RETURN(const Document outline, At(path, ParseJson(text, options, filter)));
+    SCNPG_ASSIGN_OR_RETURN(grid.values.emplace_back(),
+                           PointOf(Node(&outline, path), grid.are_sizes));
+  }
+  if (solutions.empty()) {
+    SCNPG_ASSIGN_OR_RETURN(grid.values.emplace_back(), PointOf(root, /*size=*/false));
+  }
+  grid.cross_validated = root["lambda_min"].exists();
+  grid.index_min = PlaceOfChoice(root, "min", grid.values);
+  grid.index_1se = PlaceOfChoice(root, "1se", grid.values);
+  return grid;
+}
+
+// It gives none unless the list has one for each coefficient.
+absl::Status ReadMeans(const Node& list, v1::Coefficients& coefficients) {
+  SCNPG_ASSIGN_OR_RETURN(const ByPlace items, InOrder(list, kMostFeatures, 0));
+  coefficients.clear_means();
+  for (const int64_t index : coefficients.indices()) {
+    const auto item = items.find({index, 0});
+    if (item != items.end() && item->second["mean"].Number().ok())
+      coefficients.add_means(*item->second["mean"].Number());
+  }
+  if (coefficients.means_size() != coefficients.indices_size()) coefficients.clear_means();
+  return absl::OkStatus();
+}
+
+// Puts the solution that `at` names in the place of the file's answer.
+absl::Status MoveTo(const std::string& at, const Node& root, const Solutions& solutions,
+                    const ReadOptions& options, v1::Model& model) {
+  SCNPG_ASSIGN_OR_RETURN(const GridPoints grid, ReadGrid(root, solutions, options));
+  SCNPG_ASSIGN_OR_RETURN(const int place, PlaceAt(at, grid));
+  if (PointOf(root, grid.are_sizes).value_or(NAN) == grid.values[place]) return absl::OkStatus();
+  const std::string path = absl::StrCat("solutions[", place, "]");
+  ModelTextFilter filter;
+  SCNPG_ASSIGN_OR_RETURN(const Document solution,
+                         At(path, ParseJson(solutions[place], options, filter)));
+  SCNPG_RETURN_IF_ERROR(ReadSolution(Node(&solution, path), model));
+  model.clear_baselines();
+  const Node means = root["feature_means"];
+  return means.exists() ? ReadMeans(means, *model.mutable_coefficients()) : absl::OkStatus();
 }
 
 }  // namespace
@@ -278,8 +360,10 @@ bool LooksLikeModelFile(std::string_view bytes) {
          head.find('{') == head.find_first_not_of(" \t\r\n");
 }
 
-absl::StatusOr<v1::Model> ParseModelFile(const File& file, const ReadOptions& options) {
-  SCNPG_ASSIGN_OR_RETURN(const Document document, ParseJson(file, options));
+absl::StatusOr<v1::Model> ParseModelFile(const File& file, const ReadOptions& options,
+                                         const std::string& at) {
+  ModelTextFilter filter;
+  SCNPG_ASSIGN_OR_RETURN(const Document document, ParseJson(file.bytes, options, filter));
   const Node root(&document);
   SCNPG_RETURN_IF_ERROR(CheckModelFormat(root));
 
@@ -288,10 +372,8 @@ absl::StatusOr<v1::Model> ParseModelFile(const File& file, const ReadOptions& op
   SCNPG_ASSIGN_OR_RETURN(const int64_t feature_count,
                          root["feature_count"].Whole(0, kMostFeatures));
   SCNPG_RETURN_IF_ERROR(ReadOutputs(root, model));
-  SCNPG_ASSIGN_OR_RETURN(
-      *model.mutable_coefficients(),
-      ReadCoefficients(root["coefficients"], feature_count, model.outputs_size()));
   model.set_feature_count(feature_count);
+  SCNPG_RETURN_IF_ERROR(ReadSolution(root, model));
   if (root["baselines"].exists()) SCNPG_RETURN_IF_ERROR(ReadBaselines(root["baselines"], model));
   if (root["coding"].exists()) {
     SCNPG_ASSIGN_OR_RETURN(*model.mutable_coding(), ReadCoding(root["coding"]));
@@ -299,6 +381,11 @@ absl::StatusOr<v1::Model> ParseModelFile(const File& file, const ReadOptions& op
   if (root["origin"].exists()) {
     SCNPG_ASSIGN_OR_RETURN(*model.mutable_origin(), ReadOrigin(root["origin"]));
   }
+  if (at.empty()) return model;
+  Solutions solutions;
+  for (const auto& [begin, end] : filter.spans())
+    solutions.push_back(file.bytes.substr(begin, end - begin));
+  SCNPG_RETURN_IF_ERROR(MoveTo(at, root, solutions, options, model));
   return model;
 }
 

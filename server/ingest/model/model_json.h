@@ -4,6 +4,7 @@
 #define SCNPG_SERVER_INGEST_MODEL_MODEL_JSON_H_
 
 #include <cstdint>
+#include <string>
 #include <string_view>
 
 #include "absl/status/statusor.h"
@@ -23,8 +24,9 @@ constexpr int64_t ModelVersion(bool several_outputs) { return several_outputs ? 
 bool LooksLikeModelFile(std::string_view bytes);
 
 // The coefficients come in ascending order of index and output. An error names the line or key, but
-// not the file.
-absl::StatusOr<v1::Model> ParseModelFile(const File& file, const ReadOptions& options);
+// not the file. `at` is as in `ModelFile`.
+absl::StatusOr<v1::Model> ParseModelFile(const File& file, const ReadOptions& options,
+                                         const std::string& at = "");
 
 }  // namespace scnpg::server
 

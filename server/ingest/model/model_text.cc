@@ -7,7 +7,7 @@ namespace scnpg::server {
 namespace {
 
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
-constexpr std::string_view kUnusedKey = "solutions";
+constexpr size_t kMostSpans = 100'000;
 
 absl::Status TooMuch(int64_t limit, absl::string_view what) {
   return Error(Reason::kTooLarge,
@@ -20,15 +20,18 @@ absl::StatusOr<std::string> ModelTextFilter::Filter(std::string_view block) {
   if (file_bytes_ == 0 && (block.starts_with("\xFF\xFE") || block.starts_with("\xFE\xFF"))) {
     return Fault(Reason::kInvalidData, "the file is in UTF-16").Remedy("save it as UTF-8");
   }
-  file_bytes_ += std::ssize(block);
-  if (file_bytes_ > limits_.file_bytes) return TooMuch(limits_.file_bytes >> 20, "MiB");
+  if (file_bytes_ + std::ssize(block) > limits_.file_bytes)
+    return TooMuch(limits_.file_bytes >> 20, "MiB");
   std::string kept;
   for (const char byte : block) {
     const bool was_skipping = skipping_;
+    const int earlier_depth = depth_;
+    ++file_bytes_;
     if (!Follow(byte)) {
       return Error(Reason::kInvalidData,
                    "a model file is JSON, and this is not: it has text outside its braces");
     }
+    if (skipping_ && depth_ != earlier_depth) NoteSpan(earlier_depth);
     if (depth_ > limits_.depth) return TooMuch(limits_.depth, "levels of nesting");
     if (!was_skipping || !skipping_ || byte == '\n') kept += byte;
   }
@@ -47,7 +50,7 @@ bool ModelTextFilter::Follow(char byte) {
     FollowString(byte);
   } else if (byte == '[' || byte == '{') {
     if (!skipping_) ++values_;
-    if (++depth_ == 2 && byte == '[' && key_ == kUnusedKey) skipping_ = true;
+    if (++depth_ == 2 && byte == '[' && key_ == unused_key_) skipping_ = true;
   } else if (depth_ == 0) {
     return absl::ascii_isspace(byte) || kByteOrderMark.find(byte) != std::string_view::npos;
   } else if (byte == ']' || byte == '}') {
@@ -61,10 +64,17 @@ bool ModelTextFilter::Follow(char byte) {
   return true;
 }
 
+void ModelTextFilter::NoteSpan(int earlier_depth) {
+  constexpr int kDepthOfArray = 2;
+  if (earlier_depth == kDepthOfArray) span_begin_ = file_bytes_ - 1;
+  if (earlier_depth > depth_ && depth_ == kDepthOfArray && spans_.size() < kMostSpans)
+    spans_.push_back({span_begin_, file_bytes_});
+}
+
 void ModelTextFilter::FollowString(char byte) {
   in_string_ = escaped_ || byte != '"';
   escaped_ = !escaped_ && byte == '\\';
-  if (in_string_ && depth_ == 1 && key_.size() <= kUnusedKey.size()) key_ += byte;
+  if (in_string_ && depth_ == 1 && key_.size() <= unused_key_.size()) key_ += byte;
 }
 
 }  // namespace scnpg::server

@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 #include "absl/status/statusor.h"
 
@@ -24,24 +26,38 @@ struct ModelLimits {
 };
 
 // Follows the strings and brackets of a model file as its blocks come, and empties the array
-// "solutions", which is most of a path's file and which no reader needs. Its line ends stay, so
+// "solutions", which is most of a path's file and which few readers need. Its line ends stay, so
 // that later lines keep their numbers. Whether the text is JSON is mostly left to the parser.
 class ModelTextFilter {
  public:
-  explicit ModelTextFilter(const ModelLimits& limits = {}) : limits_(limits) {}
+  // Where an entry of the emptied array begins and ends in the file.
+  struct Span {
+    int64_t begin = 0;
+    int64_t end = 0;
+  };
+
+  explicit ModelTextFilter(const ModelLimits& limits = {}, std::string unused_key = "solutions")
+      : limits_(limits), unused_key_(std::move(unused_key)) {}
 
   // What is left of the next block, or the limit that the file has passed.
   absl::StatusOr<std::string> Filter(std::string_view block);
 
   // As the limit counts them.
   int64_t values() const { return values_; }
+  // Those of the arrays and objects that were emptied out, up to more than any grid has.
+  const std::vector<Span>& spans() const { return spans_; }
 
  private:
   // Returns false for text outside all brackets.
   bool Follow(char byte);
   void FollowString(char byte);
+  // Takes the depth before the latest byte.
+  void NoteSpan(int earlier_depth);
 
   const ModelLimits limits_;
+  const std::string unused_key_;
+  std::vector<Span> spans_;
+  int64_t span_begin_ = 0;
   int64_t file_bytes_ = 0;
   int64_t kept_bytes_ = 0;
   int64_t values_ = 0;

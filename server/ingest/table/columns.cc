@@ -4,6 +4,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/numbers.h"
+#include "server/base/did_you_mean.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
 #include "server/ingest/table/cell.h"
@@ -34,20 +35,26 @@ class Planner {
 
   absl::StatusOr<Columns> Plan() && {
     SCNPG_RETURN_IF_ERROR(AssignNamed());
+    SCNPG_RETURN_IF_ERROR(FindIds());
     if (file_.has_coding()) {
       SCNPG_RETURN_IF_ERROR(FollowCoding(file_.coding()));
-      return std::move(columns_);
+    } else {
+      AssignDefaultResponses();
+      if (reading_.model != nullptr) FollowModel(*reading_.model);
     }
+    for (size_t k = 0; k < ids_.size(); ++k) columns_[ids_[k]].id = k;
+    return std::move(columns_);
+  }
+
+ private:
+  void AssignDefaultResponses() {
     if (const auto features = Features(); reading_.role == Role::kList) {
       for (TableColumn* column : features) MakeResponse(*column);
     } else if (reading_.wants_default_response() && !features.empty()) {
       MakeResponse(*features.back());
     }
-    if (reading_.model != nullptr) FollowModel(*reading_.model);
-    return std::move(columns_);
   }
 
- private:
   std::vector<TableColumn*> Features() {
     std::vector<TableColumn*> features;
     for (TableColumn& column : columns_) {
@@ -80,10 +87,10 @@ class Planner {
     if (size_t position = 0; absl::SimpleAtoi(name, &position) && position - 1 < columns_.size()) {
       return position - 1;
     }
-    return Fault(Reason::kInvalidRequest, "there is no %s %s%s; the columns are %s%s",
+    return Fault(Reason::kInvalidRequest, "there is no %s %s%s%s; the columns are %s%s",
                  option.empty() ? "file or column" : "column", Quoted(name),
-                 option.empty() ? "" : " for " + Option(option), QuotedList(headings_.names),
-                 headings_.written ? "" : ", as there is no header")
+                 option.empty() ? "" : " for " + Option(option), DidYouMean(name, headings_.names),
+                 QuotedList(headings_.names), headings_.written ? "" : ", as there is no header")
         .Of(option);
   }
 
@@ -129,18 +136,35 @@ class Planner {
     return absl::OkStatus();
   }
 
+  absl::Status FindIds() {
+    for (const std::string& name : reading_.id_columns) {
+      const absl::StatusOr<size_t> place = Choose(name, "id_columns");
+      if (!place.ok() && headings_.row_names)
+        return Fault(place.status()).Remedy("the row names are %s", Option("id_columns", "1"));
+      SCNPG_RETURN_IF_ERROR(place.status());
+      if (std::ranges::count(ids_, *place) > 0) {
+        return Fault(Reason::kInvalidRequest, "%s names the column %s twice", Option("id_columns"),
+                     Quoted(columns_[*place].name))
+            .Of("id_columns");
+      }
+      ids_.push_back(*place);
+    }
+    return absl::OkStatus();
+  }
+
   // Whether this table has row names in front of the columns that the training data had.
-  bool HasAddedRowNames(const v1::Coding& coding) const {
+  bool HasAddedRowNames(const v1::Coding& coding, int64_t width) const {
     if (!headings_.row_names) return false;
     if (reading_.remembered.has_dialect()) return !reading_.remembered.dialect().row_names();
     // A model of the first release does not say what its first column was.
-    return std::ranges::count(coding.other_positions(), 1) == 0 ||
-           std::ssize(columns_) > coding.column_count();
+    return std::ranges::count(coding.other_positions(), 1) == 0 || width > coding.column_count();
   }
 
-  // The training data's positions that this table lacks, judged by its width alone.
-  absl::StatusOr<std::vector<int64_t>> AbsentPositions(const v1::Coding& coding) const {
-    const int64_t lacking = coding.column_count() - (std::ssize(columns_) - first_place_);
+  // The training data's positions that a table lacks, judged by its width alone.
+  absl::StatusOr<std::vector<int64_t>> AbsentPositions(const v1::Coding& coding,
+                                                       int64_t width) const {
+    const int64_t lacking =
+        coding.column_count() - width + (HasAddedRowNames(coding, width) ? 1 : 0);
     std::vector<int64_t> absent;
     const bool had_row_names = reading_.remembered.dialect().row_names();
     if (lacking > 0 && had_row_names && !headings_.row_names) absent.push_back(1);
@@ -156,17 +180,56 @@ class Planner {
                  Counted(std::ssize(columns_), "column"), coding.column_count());
   }
 
+  // Matches the columns to the coding's by position, as if those at `extra` were not there.
+  absl::Status Align(const v1::Coding& coding, const std::vector<size_t>& extra) {
+    const int64_t width = std::ssize(columns_) - std::ssize(extra);
+    SCNPG_ASSIGN_OR_RETURN(absent_, AbsentPositions(coding, width));
+    std::ranges::sort(*absent_);
+    aligned_.clear();
+    for (size_t place = HasAddedRowNames(coding, width) ? 1 : 0; place < columns_.size(); ++place) {
+      if (std::ranges::count(extra, place) == 0) aligned_.push_back(place);
+    }
+    return absl::OkStatus();
+  }
+
+  // After Align: the place here of a position in the training data.
+  std::optional<size_t> PlaceOfPosition(int64_t position) const {
+    const auto later = std::ranges::lower_bound(*absent_, position);
+    const int64_t rank = position - 1 - (later - absent_->begin());
+    const bool here = later == absent_->end() || *later != position;
+    if (!here || rank < 0 || rank >= std::ssize(aligned_)) return std::nullopt;
+    return aligned_[rank];
+  }
+
+  // An id may stand where training had a column that gave no features, or be a column that training
+  // lacked, or be a feature. The first of these that explains the table's width is taken.
+  absl::Status AlignAroundIds(const v1::Coding& coding) {
+    std::vector<size_t> ids = ids_;
+    if (headings_.row_names) std::erase(ids, 0);
+    absl::Status whole = Align(coding, {});
+    const auto gave_no_features = [&](size_t id) {
+      return std::ranges::any_of(coding.other_positions(),
+                                 [&](int64_t position) { return PlaceOfPosition(position) == id; });
+    };
+    if (whole.ok() && std::ranges::all_of(ids, gave_no_features)) return whole;
+    if (Align(coding, ids).ok()) return absl::OkStatus();
+    for (int64_t extra = 1; extra < std::ssize(ids); ++extra) {
+      if (!AbsentPositions(coding, std::ssize(columns_) - extra).ok()) continue;
+      return Fault(
+                 Reason::kFeatureMismatch,
+                 "without a header on both sides, it is unclear which of %s the training data had",
+                 Option("id_columns"))
+          .Of("id_columns")
+          .Remedy("name only columns that are no features");
+    }
+    return whole;
+  }
+
   // The column that stands for one of the training data's, if it is here and has no other use.
   TableColumn* Locate(const v1::Column& trained) {
-    std::optional<size_t> place;
-    if (!absent_) {
-      place = Find(trained.name());
-    } else if (const auto later = std::ranges::lower_bound(*absent_, trained.position());
-               later == absent_->end() || *later != trained.position()) {
-      place =
-          static_cast<size_t>(trained.position()) - 1 + first_place_ - (later - absent_->begin());
-    }
-    const bool free = place && *place < columns_.size() && !columns_[*place].is_read();
+    const std::optional<size_t> place =
+        absent_ ? PlaceOfPosition(trained.position()) : Find(trained.name());
+    const bool free = place && !columns_[*place].is_read();
     return free ? &columns_[*place] : nullptr;
   }
 
@@ -191,11 +254,7 @@ class Planner {
   }
 
   absl::Status FollowCoding(const v1::Coding& coding) {
-    if (!headings_.written || !coding.has_header()) {
-      first_place_ = HasAddedRowNames(coding) ? 1 : 0;
-      SCNPG_ASSIGN_OR_RETURN(absent_, AbsentPositions(coding));
-      std::ranges::sort(*absent_);
-    }
+    if (!headings_.written || !coding.has_header()) SCNPG_RETURN_IF_ERROR(AlignAroundIds(coding));
     for (const v1::Column& trained : coding.columns()) {
       TableColumn* const column = Locate(trained);
       if (column == nullptr) return Missing(trained);
@@ -224,13 +283,20 @@ class Planner {
     return found;
   }
 
+  void DropIds() {
+    for (const size_t place : ids_) {
+      if (columns_[place].is_feature()) columns_[place].kind = v1::Column::KIND_DROPPED;
+    }
+  }
+
   // Without a coding the columns are read as they come, and are matched to the model afterwards.
   // Here they only get its means, by the same rule: by name, or else by position.
   void FollowModel(const v1::Model& model) {
     const v1::Coefficients& trained = model.coefficients();
-    const std::vector<TableColumn*> features = Features();
     std::vector<TableColumn*> used = FeaturesByName(trained);
     const bool by_name = !used.empty();
+    if (!by_name && std::ssize(Features()) != model.feature_count()) DropIds();
+    const std::vector<TableColumn*> features = Features();
     if (!by_name) {
       if (std::ssize(features) != model.feature_count()) return;
       for (const int64_t index : trained.indices()) used.push_back(features[index]);
@@ -256,8 +322,10 @@ class Planner {
   mutable absl::flat_hash_map<std::string, std::optional<size_t>> folded_;
   // Set if the columns are matched to a coding by position: those that are not here, ascending.
   std::optional<std::vector<int64_t>> absent_;
-  // Where those positions begin in this table.
-  int64_t first_place_ = 0;
+  // The places in this table of the others.
+  std::vector<size_t> aligned_;
+  // The place of each of the reading's id columns.
+  std::vector<size_t> ids_;
 };
 
 }  // namespace

@@ -39,6 +39,8 @@ struct TableColumn {
   int64_t output = 0;
   // Whether nothing may come to depend on it, so that a gap in it is no fault of its row.
   bool spare = false;
+  // Its place among the reading's `id_columns`, whatever else it is for.
+  std::optional<size_t> id = std::nullopt;
 
   // These are found from the cells.
   std::vector<std::string> levels = {};

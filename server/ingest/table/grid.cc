@@ -207,6 +207,7 @@ void Grid::AssignSlots() {
 absl::StatusOr<Dataset> Encode(Grid grid, const std::string& file, const Reading& reading) {
   Dataset dataset;
   dataset.row_names = std::move(grid.row_names);
+  dataset.id_columns = std::move(grid.id_columns);
   std::vector<int64_t> unlabelled;
   if (reading.labels != nullptr) {
     // Whoever attaches the labels reports on them.

@@ -37,6 +37,7 @@ struct Grid {
   // Without its file.
   Place first_missing;
   RowNames row_names;
+  std::vector<IdColumn> id_columns;
   bool is_text = false;
   // The first cell of the last row, if it is.
   std::string last_row_name;

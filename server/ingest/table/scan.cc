@@ -52,6 +52,7 @@ class Scanner {
     keeps_row_names_ = layout.dialect.row_names() || (!first.is_read() && grid_.has_header);
     grid_.row_names.heading = layout.first_heading;
     grid_.row_names.declared = layout.dialect.row_names();
+    ListIdColumns();
   }
 
   absl::StatusOr<std::variant<Scanned, Assumptions>> Run() && {
@@ -89,6 +90,34 @@ class Scanner {
   }
   Assumptions& Revise() { return revised_ ? *revised_ : revised_.emplace(assumptions_); }
 
+  void ListIdColumns() {
+    id_positions_.resize(reading_.id_columns.size());
+    for (size_t position = 0; position < grid_.columns.size(); ++position) {
+      if (const std::optional<size_t> id = grid_.columns[position].id)
+        id_positions_[*id] = position;
+    }
+    for (size_t k = 0; k < id_positions_.size(); ++k) {
+      // The row names of R and pandas have no heading, and neither do the samples of a table of
+      // genes.
+      const bool unnamed = id_positions_[k] == 0 && layout_.dialect.row_names() &&
+                           (layout_.first_heading.empty() || reading_.file.transpose());
+      grid_.id_columns.push_back(
+          {reading_.id_columns[k], {.heading = unnamed ? "id" : layout_.names[id_positions_[k]]}});
+    }
+  }
+
+  absl::Status CopyIds(std::span<const std::string_view> cells) {
+    for (size_t k = 0; k < id_positions_.size(); ++k) {
+      const std::string cell(cells[id_positions_[k]]);
+      if (const absl::Status length = CheckLength(input_.limits(), "an id", cell); !length.ok())
+        return At(input_.PlaceOf(rows_.line()), length);
+      if (input_.encoding().empty() && !IsUtf8(cell)) Revise().utf8 = false;
+      grid_.id_columns[k].cells.Add(cell);
+      text_bytes_ += 2.0 * static_cast<double>(cell.size() + 1);
+    }
+    return absl::OkStatus();
+  }
+
   absl::Status ReadRows() {
     if (layout_.row_count > 0) {
       SCNPG_RETURN_IF_ERROR(CheckSize(layout_.row_count));
@@ -97,6 +126,7 @@ class Scanner {
     size_t next_check = 0;
     while (!revised_ && rows_.Next()) {
       AddRow(rows_.cells());
+      if (!id_positions_.empty()) SCNPG_RETURN_IF_ERROR(CopyIds(rows_.cells()));
       if (grid_.cells.size() + grid_.rows < next_check) continue;
       next_check = grid_.cells.size() + grid_.rows + kCellsBetweenSizeChecks;
       SCNPG_RETURN_IF_ERROR(At(input_.PlaceOf(rows_.line()), CheckSize(grid_.rows)));
@@ -247,6 +277,8 @@ class Scanner {
   DecimalMark decimal_;
   std::vector<bool> may_have_flags_;
   bool keeps_row_names_ = false;
+  // From 0, that of each of the grid's id columns.
+  std::vector<size_t> id_positions_;
   Grid grid_;
   std::vector<Tally> tallies_;
   std::vector<Routine> routines_;

@@ -75,8 +75,9 @@ absl::StatusOr<Layout> FindTrainedLayout(const File& file, const std::string& en
                                          const v1::Dialect& given, const Reading& reading) {
   // Whether it is yet to be transposed.
   const bool transposed = reading.file.transpose() && file.lines != File::Lines::kColumns;
-  const std::vector<std::string> names =
-      transposed ? std::vector<std::string>() : ExpectedNames(reading.file);
+  std::vector<std::string> names = ExpectedNames(reading.file);
+  names.insert(names.end(), reading.id_columns.begin(), reading.id_columns.end());
+  if (transposed) names.clear();
   const v1::Dialect& trained = reading.remembered.dialect();
   const v1::Coding& coding = reading.file.coding();
   const LayoutHints hints = {

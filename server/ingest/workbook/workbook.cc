@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "absl/strings/numbers.h"
+#include "server/base/did_you_mean.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
 #include "server/ingest/table/table.h"
@@ -85,7 +86,8 @@ class Workbook {
     if (place) return std::vector{list_.sheets[*place]};
     // Test data gets the training file's options, and its only sheet may have another name.
     if (!given.empty() && (reading_.role != Role::kTest || names.size() > 1)) {
-      return Fault(Reason::kInvalidRequest, "%s has no sheet %s", file_.name, Quoted(given))
+      return Fault(Reason::kInvalidRequest, "%s has no sheet %s%s", file_.name, Quoted(given),
+                   DidYouMean(given, names))
           .Of("sheet")
           .Remedy("give %s one of %s", Option("sheet"), QuotedList(names));
     }
