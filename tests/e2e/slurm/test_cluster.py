@@ -6,9 +6,11 @@ import signal
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 from pytest import approx
 
+from choosing import assert_same_report
 from harness import BIN, ENDLESS, parse_json, wait_until
 from problems import generate, write_libsvm
 
@@ -66,6 +68,44 @@ def test_a_cross_validation_uses_both_nodes_and_gives_the_thread_pools_curve(clu
     (job,) = cli.json("jobs")
     assert {placement["node"] for placement in job["placements"]} == {"n1", "n2"}
     assert len(submissions(job["id"])) == 5
+
+
+@pytest.mark.parametrize(
+    ("flags", "tasks"),
+    [
+        # The relaxations of one penalty share their folds.
+        ("--tune penalty=l1,elastic-net --tune relax=0,0.5 --select 1se", 8),
+        ("--repeats 2 --measure auc", 5),
+        ("--outer-folds 2 --tune relax=0,1", 10),
+    ],
+)
+def test_a_choice_has_a_task_for_each_path_and_the_local_answer(cluster, local, flags, tasks):
+    _, cli = cluster
+    data = write_libsvm("g.svm", *generate("logistic"))
+    command = f"cv {data} --folds 2 --count 10 --min-ratio 0.05 {flags} --type probability"
+    remote, steps = cli.progress(f"{command} --output-predictions there.txt")
+    assert_same_report(remote, local.json(f"{command} --output-predictions here.txt"))
+    assert np.loadtxt("there.txt") == approx(np.loadtxt("here.txt"))
+    assert {step["part"] for step in steps} == set(range(tasks))
+    assert len(submissions(remote["job"])) == tasks
+
+
+def test_a_stability_selection_has_a_task_for_each_half_and_the_local_answer(cluster, local):
+    _, cli = cluster
+    command = f"stability {write_libsvm('g.svm', *generate('logistic'))} --pairs 2 --picks 5"
+    remote = cli.json(command)
+    assert_same_report(remote, local.json(command))
+    # One more task fits the null model.
+    assert (remote["halves"], len(submissions(remote["job"]))) == (4, 5)
+
+
+@pytest.mark.parametrize("task", ["cv --folds 2 --tune ridge=0,1", "stability --pairs 3"])
+def test_a_cancelled_choice_leaves_nothing_in_the_queue(cluster, task):
+    _, cli = cluster
+    job = cli.id(f"{task} {ENDLESS} --detach")
+    wait_until(lambda: cli.job(job).get("iterations"))
+    cli.run(f"cancel {job}")
+    assert cli.json(f"watch {job}", status=1)["termination"] == "cancelled"
 
 
 @pytest.mark.parametrize("victim", ["worker", "server"])
