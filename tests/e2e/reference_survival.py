@@ -48,15 +48,24 @@ class Survival:
         presence = self._at_risk - gone[:, None] * self._tied
         return self._tied @ self.weights / count, presence * self.weights
 
-    def evaluate(self, u):
-        """The negative log partial likelihood, and each row's weighted expected events."""
-        term_weights, presence = self._terms
+    def _risks(self, u):
+        """For each term, the logarithm of its total risk, and each row's share of that."""
         exponents = np.where(self._at_risk, u, -np.inf)
         tops = exponents.max(axis=1)
-        risks = presence * np.exp(exponents - tops[:, None])
+        risks = self._terms[1] * np.exp(exponents - tops[:, None])
         totals = risks.sum(axis=1)
-        value = term_weights @ (np.log(totals) + tops) - (self.weights * self.event) @ u
-        return value, (term_weights / totals) @ risks
+        return np.log(totals) + tops, risks / totals[:, None]
+
+    def evaluate(self, u):
+        """The negative log partial likelihood, and each row's weighted expected events."""
+        term_weights, (logs, shares) = self._terms[0], self._risks(u)
+        return term_weights @ logs - (self.weights * self.event) @ u, term_weights @ shares
+
+    def hessian(self, u, a):
+        """In the coefficients of the columns `a`: the sum of their covariances in the risk sets."""
+        term_weights, shares = self._terms[0], self._risks(u)[1]
+        means = shares @ a
+        return (a.T * (term_weights @ shares)) @ a - (means.T * term_weights) @ means
 
     def deviance(self, u):
         """In a perfect fit, tied events have one risk, and all other rows have none beside them."""

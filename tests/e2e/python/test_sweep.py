@@ -8,6 +8,8 @@ from sweep.block_cases import FIRST_BLOCK_SEED, make_block_case
 from sweep.block_judge import BlockJudge
 from sweep.cases import FIRST_SKEWED_SEED, make_case
 from sweep.judge import Judge
+from sweep.refit_cases import FIRST_REFIT_SEED, make_refit_case
+from sweep.refit_judge import RefitJudge
 from sweep.search_cases import FIRST_SEARCH_SEED, make_search_case
 from sweep.search_judge import SearchJudge
 from sweep.trial import run_trial
@@ -18,6 +20,7 @@ BLOCK_OFFSETS = [3, 5, 11, 12, 15, 18, 19, 21, 22, 24, 25, 26, 28]
 BLOCK_OFFSETS += [41, 58, 102, 1026, 1139, 1172]
 # Quick problems that have each task, loss and option among them.
 SEARCH_OFFSETS = [11, 12, 13, 14, 17, 18, 23, 26, 33, 36, 38, 44, 49, 50, 57, 62, 66, 71, 72, 77]
+REFIT_OFFSETS = [0, 1, 2, 3, 10, 12, 13, 15, 22, 23, 29, 32, 34, 40, 44, 45, 50, 53]
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -42,6 +45,27 @@ def test_problems_with_outputs_times_or_groups_have_no_fault(client, offset):
 @pytest.mark.parametrize("offset", SEARCH_OFFSETS)
 def test_problems_with_ridges_limits_or_bounds_have_no_fault(client, offset):
     assert run_trial(client, FIRST_SEARCH_SEED + offset).faults == []
+
+
+@pytest.mark.parametrize("offset", REFIT_OFFSETS)
+def test_relaxed_fits_and_criteria_have_no_fault(client, offset):
+    assert run_trial(client, FIRST_REFIT_SEED + offset).faults == []
+
+
+@pytest.mark.parametrize("offset", [14, 26, 38])
+def test_the_judge_sees_a_loose_refit_and_a_missed_one(client, offset):
+    case = make_refit_case(FIRST_REFIT_SEED + offset)
+    relaxed, plain = (
+        client.path(case.data, case.y, **case.options | change) for change in ({}, {"relax": 0})
+    )
+    last = relaxed.solutions[-1]
+    for words, wrong in {
+        "inexact": replace(last, values=last.values * (1 + 1e-5)),
+        "missed": replace(plain.solutions[-1], unrelaxed=True),
+    }.items():
+        spoilt = replace(relaxed, solutions=(*relaxed.solutions[:-1], wrong))
+        (fault,) = RefitJudge(case).faults_beside(spoilt, plain)
+        assert words in fault
 
 
 @pytest.mark.parametrize(

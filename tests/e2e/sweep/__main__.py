@@ -13,6 +13,7 @@ import scnpg
 from harness import Server
 from sweep.block_cases import FIRST_BLOCK_SEED
 from sweep.cases import FIRST_SKEWED_SEED
+from sweep.refit_cases import FIRST_REFIT_SEED
 from sweep.search_cases import FIRST_SEARCH_SEED
 from sweep.trial import run_trial
 
@@ -28,6 +29,9 @@ def main():
     parser.add_argument(
         "--search", type=int, default=400, help="how many more, for the search, ridges and limits"
     )
+    parser.add_argument(
+        "--refits", type=int, default=300, help="how many more, for relaxed fits and criteria"
+    )
     parser.add_argument("--workers", type=int, default=os.cpu_count(), help="how many cores to use")
     arguments = parser.parse_args()
 
@@ -36,6 +40,7 @@ def main():
         FIRST_SKEWED_SEED: arguments.skewed,
         FIRST_BLOCK_SEED: arguments.blocks,
         FIRST_SEARCH_SEED: arguments.search,
+        FIRST_REFIT_SEED: arguments.refits,
     }
     seeds = [start + arguments.first + k for start, count in counts.items() for k in range(count)]
 

@@ -40,13 +40,22 @@ class BlockJudge(Judge):
             floor = np.abs(slopes - Smooth(loss, 0 * self.case.y, self.weights)(u, theta)[1])
         return above - below + 16 * EPSILON * (np.abs(slopes) + floor)
 
+    def _rows_at(self, x, intercepts, theta):
+        """The predictors and their rounding, the loss, and the slopes and their rounding."""
+        u = self.centred @ x + (intercepts + self.means.astype(np.longdouble) @ x).astype(float)
+        blur = 16 * EPSILON * (np.abs(self.case.a) @ np.abs(x) + np.abs(intercepts))
+        loss, slopes = self.smooth(u, theta)
+        return u, blur, loss, slopes, self._slope_blurs(u, blur, slopes, theta)
+
+    def _rounding(self, slopes, blurs):
+        """That of the gradient, in the data's own units."""
+        through_intercepts = np.minimum(np.abs(slopes.sum(axis=0)), blurs.sum(axis=0))
+        return np.abs(self.centred).T @ blurs + np.outer(np.abs(self.means), through_intercepts)
+
     def _excess(self, solution, lambda_max, null_size):
         case, scales, deviations = self.case, self.scales[:, None], self.deviations[:, None]
         x, intercepts = point(solution)
-        u = self.centred @ x + (intercepts + self.means.astype(np.longdouble) @ x).astype(float)
-        blur = 16 * EPSILON * (np.abs(case.a) @ np.abs(x) + np.abs(intercepts))
-        loss, slopes = self.smooth(u, solution.theta)
-        blurs = self._slope_blurs(u, blur, slopes, solution.theta)
+        _, blur, loss, slopes, blurs = self._rows_at(x, intercepts, solution.theta)
         z, gradient = x * scales, self.centred.T @ slopes / scales
         penalty, distances = self.penalty.judge(solution.lambda_, z, gradient)
 
@@ -56,14 +65,11 @@ class BlockJudge(Judge):
             norm = np.array([np.linalg.norm(z)])
             slope = penalty_terms(name, solution.lambda_, norm, case.shape)[1]
             allowed = np.minimum(allowed, PENALTY_TOLERANCE * slope)
-        sums, sum_blurs = np.abs(slopes.sum(axis=0)), blurs.sum(axis=0)
-        rounding = np.abs(self.centred).T @ blurs
-        rounding += np.outer(np.abs(self.means), np.minimum(sums, sum_blurs))
-        limits = self.penalty.norms(allowed + rounding / scales)
+        limits = self.penalty.norms(allowed + self._rounding(slopes, blurs) / scales)
         varies = self.penalty.norms(np.broadcast_to(deviations, z.shape)) > 0
         ratios = distances[varies] / limits[varies]
 
-        along_intercepts = sums / (TOLERANCE * null_size + sum_blurs)
+        along_intercepts = np.abs(slopes.sum(axis=0)) / (TOLERANCE * null_size + blurs.sum(axis=0))
         terms = abs(loss) + penalty + null_size**2
         misreported = abs(solution.objective - loss - penalty) / (
             1e-7 * terms + np.sum(blur * np.abs(slopes))

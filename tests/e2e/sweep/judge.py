@@ -16,6 +16,8 @@ PENALTY_TOLERANCE = 2e-5
 class Judge:
     def __init__(self, case):
         self.case = case
+        # Unless it is None, the case is solved again with these options, for `faults_beside`.
+        self.plain_options = None
         weights = np.ones(len(case.y)) if case.weights is None else case.weights
         self.weights = weights / weights.sum()
         self.means = self.weights @ case.a

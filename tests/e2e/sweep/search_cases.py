@@ -59,6 +59,19 @@ def implies_groups(case, extras):
     return several and case.penalty == "l0" and "max_support" in extras
 
 
+def draw_extras(rng, case, chances):
+    """`chances` has the probability of each function that draws options."""
+    extras = {}
+    for draw, chance in chances.items():
+        extras |= draw(rng, case) if rng.random() < chance else {}
+    return extras
+
+
+def with_extras(case, extras):
+    words = [name if np.ndim(value) else f"{name} {value}" for name, value in extras.items()]
+    return replace(case, title=", ".join([case.title, *words]), extras=extras)
+
+
 def make_search_case(seed):
     rng = np.random.default_rng(seed)
     design, unit = pick(rng, cases.DESIGNS), pick(rng, ["plain", "plain", *cases.UNITS])
@@ -73,10 +86,7 @@ def make_search_case(seed):
     separable = (penalty, shape) in SEPARABLE
     chances = {draw_task: 1, draw_ridge: 0.5, draw_factors: 0.25 * separable}
     chances[draw_bounds] = 0.25 * (separable and not grouping)
-    extras = {}
-    for draw, chance in chances.items():
-        extras |= draw(rng, case) if rng.random() < chance else {}
+    extras = draw_extras(rng, case, chances)
     if implies_groups(case, extras):
         extras = {name: value for name, value in extras.items() if name not in ("lower", "upper")}
-    words = [name if np.ndim(value) else f"{name} {value:g}" for name, value in extras.items()]
-    return replace(case, title=", ".join([case.title, *words]), extras=extras)
+    return with_extras(case, extras)

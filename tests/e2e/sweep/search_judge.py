@@ -17,6 +17,7 @@ class SearchJudge(BlockJudge):
     def __init__(self, case):
         super().__init__(case)
         extras, features = case.extras, case.a.shape[1]
+        self.plain_options = {"search": False} if case.task == "solve" else None
         self.limit = extras.get("max_support")
         self.sizes_are_grid = case.task != "solve" and "count" not in extras
         self.lower, self.upper = extras.get("lower", -np.inf), extras.get("upper", np.inf)
