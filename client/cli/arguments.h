@@ -57,21 +57,25 @@ struct Arguments {
   std::string server;
   CredentialArguments credentials;
   bool json = false;
+  bool full = false;
   std::string output;
+  // The file for the held-out predictions of a cross-validation.
+  std::string output_predictions;
   ProgressStyle progress = ProgressStyle::kAuto;
 
-  // solve, submit, path, cv and compare
+  // solve, submit, path, cv, stability and compare
   JobArguments job;
   bool detach = false;
   std::vector<v1::Method> methods = {v1::METHOD_PG, v1::METHOD_MANACC, v1::METHOD_SCN_PG,
                                      v1::METHOD_ASCN_PG, v1::METHOD_AUTO};
 
-  // watch, result, cancel and delete
+  // watch, result, cancel, pin, unpin and delete
   std::vector<std::string> ids;
 
   // jobs
   v1::JobState state = v1::JOB_STATE_UNSPECIFIED;
   std::optional<size_t> limit;
+  std::string search;
 
   // upload, inspect and predict
   DataArgument data;
@@ -79,6 +83,7 @@ struct Arguments {
   std::string model;
   std::string offsets;
   std::string strata;
+  // Its type also serves `output_predictions`.
   v1::PredictRequest prediction;
 };
 

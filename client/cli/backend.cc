@@ -208,9 +208,9 @@ absl::StatusOr<v1::Values> Backend::Values(const std::string& file) {
   return values;
 }
 
-absl::StatusOr<std::string> Backend::ModelId(const std::string& file) {
+absl::StatusOr<std::string> Backend::ModelId(const std::string& file, const std::string& at) {
   client::Upload upload = client::FileUpload(file);
-  upload.header.mutable_source()->mutable_model();
+  upload.header.mutable_source()->mutable_model()->set_at(at);
   ASSIGN_OR_RETURN(const v1::Dataset dataset, StoreImplicit(std::move(upload), {}));
   return dataset.id();
 }

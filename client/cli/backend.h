@@ -51,8 +51,8 @@ class Backend {
 
   // Uploads a number for each row or feature.
   absl::StatusOr<v1::Values> Values(const std::string& file);
-  // Uploads a model file.
-  absl::StatusOr<std::string> ModelId(const std::string& file);
+  // Uploads a model file, for its solution `at` a point of its grid, or by default its answer.
+  absl::StatusOr<std::string> ModelId(const std::string& file, const std::string& at);
 
   // A file's numbers, or else a column of `data`, which is then read with that column set aside.
   absl::StatusOr<v1::Values> RowValues(const std::string& file_or_column, DataArgument& data);

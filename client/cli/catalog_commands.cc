@@ -1,5 +1,6 @@
 // The commands that look after datasets, and after what a lasting server holds.
 
+#include <functional>
 #include <iostream>
 #include <vector>
 
@@ -23,6 +24,30 @@ absl::Status DeleteJobOrDataset(const client::Client& client, const std::string&
   if (absl::IsNotFound(status)) status = client.DeleteDataset(id);
   if (!absl::IsNotFound(status)) return status;
   return absl::NotFoundError(absl::StrCat("the server has no job or dataset ", id));
+}
+
+using JobChange = std::function<absl::StatusOr<v1::Job>(const client::Client&, const std::string&)>;
+
+// As with `kill` and `rm`, one bad id does not spare the others.
+absl::Status ChangeJobs(const Arguments& arguments, const JobChange& change) {
+  return Backend::With(arguments, kLasting, [&](Backend& backend) {
+    absl::Status status;
+    std::vector<v1::Job> jobs;
+    for (const std::string& id : arguments.ids) {
+      const absl::StatusOr<v1::Job> job = change(backend.client(), id);
+      if (absl::IsUnavailable(job.status())) return job.status();
+      if (job.ok()) jobs.push_back(*job);
+      status.Update(job.status());
+    }
+    if (arguments.json) std::cout << JobsJson(jobs);
+    return status;
+  });
+}
+
+absl::Status SetPinned(const Arguments& arguments, bool pinned) {
+  return ChangeJobs(arguments, [pinned](const client::Client& client, const std::string& id) {
+    return client.PinJob(id, pinned);
+  });
 }
 
 }  // namespace
@@ -65,7 +90,8 @@ absl::Status ListJobs(const Arguments& arguments) {
   return Backend::With(arguments, kLasting, [&](Backend& backend) {
     constexpr size_t kScreenful = 100;
     const size_t limit = arguments.limit.value_or(arguments.json ? SIZE_MAX : kScreenful);
-    ASSIGN_OR_RETURN(const auto jobs, backend.client().ListJobs(arguments.state, limit));
+    ASSIGN_OR_RETURN(const auto jobs,
+                     backend.client().ListJobs(arguments.state, limit, arguments.search));
     std::cout << (arguments.json ? JobsJson(jobs) : JobsTable(jobs));
     if (!arguments.limit && jobs.size() == limit) {
       std::cerr << "scnpg: these are the newest " << limit << "; --limit 0 lists all\n";
@@ -82,21 +108,13 @@ absl::Status ShowStatus(const Arguments& arguments) {
   });
 }
 
-// As with `kill` and `rm`, one bad id does not spare the others.
 absl::Status Cancel(const Arguments& arguments) {
-  return Backend::With(arguments, kLasting, [&](Backend& backend) {
-    absl::Status status;
-    std::vector<v1::Job> jobs;
-    for (const std::string& id : arguments.ids) {
-      const absl::StatusOr<v1::Job> job = backend.client().CancelJob(id);
-      if (absl::IsUnavailable(job.status())) return job.status();
-      if (job.ok()) jobs.push_back(*job);
-      status.Update(job.status());
-    }
-    if (arguments.json) std::cout << JobsJson(jobs);
-    return status;
-  });
+  return ChangeJobs(arguments, &client::Client::CancelJob);
 }
+
+absl::Status Pin(const Arguments& arguments) { return SetPinned(arguments, true); }
+
+absl::Status Unpin(const Arguments& arguments) { return SetPinned(arguments, false); }
 
 absl::Status Delete(const Arguments& arguments) {
   return Backend::With(arguments, kLasting, [&](Backend& backend) {

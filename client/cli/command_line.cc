@@ -1,206 +1,37 @@
 #include "client/cli/command_line.h"
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
 #include <iostream>
 #include <string>
 #include <vector>
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "client/cli/arguments.h"
+#include "client/cli/command_flags.h"
 #include "client/cli/commands.h"
-#include "client/cli/described_flags.h"
-#include "client/cli/file_flags.h"
-#include "client/cli/flags.h"
-#include "client/cli/job_flags.h"
-#include "client/cli/output_file.h"
+#include "client/cli/help.h"
+#include "client/cli/output_checks.h"
 
 namespace scnpg::cli {
 namespace {
 
-constexpr const char* kFooter = R"(Examples:
-  scnpg solve synthetic:gauss --penalty mcp
-  scnpg cv train.csv --target price --output model.json
-  scnpg predict model.json new.csv
+constexpr const char* kFooter = R"(From a table to predictions:
+  scnpg inspect train.csv
+  scnpg cv train.csv --target y --standardize --tune penalty=l1,mcp,scad --output model.json
+  scnpg stability train.csv --target y --standardize
+  scnpg predict model.json new.csv --id-columns id
+
+`scnpg COMMAND --help` begins with examples and the flags that most people need.
 
 With no server named, the commands that fit and predict start a private one.
 The others, which need a lasting server, use 127.0.0.1:7420.
 
 Exit status: 0 converged or done; 1 the job ended otherwise; 2 bad usage or input;
 3 the server cannot be reached.)";
-
-std::vector<std::string> InputFiles(const Arguments& arguments) {
-  const JobArguments& job = arguments.job;
-  // Not --init, since a model may well be refitted in place.
-  return {job.data.source,
-          job.data.labels,
-          job.test.source,
-          job.test.labels,
-          job.weights,
-          job.offsets,
-          job.penalty_factors,
-          job.lower_bounds,
-          job.upper_bounds,
-          job.fold_ids,
-          arguments.model,
-          arguments.data.source,
-          arguments.offsets,
-          job.events,
-          job.entries,
-          job.strata,
-          job.groups,
-          arguments.strata,
-          job.truth};
-}
-
-FlagGroup Options(CLI::App& command) { return {command, "Options"}; }
-
-void AddServerFlags(CLI::App& command, Arguments& arguments) {
-  Options(command).Text({"--server", "ADDRESS", "HOST:PORT or unix:PATH [$SCNPG_SERVER]"},
-                        arguments.server);
-  FlagGroup flags(command, "TLS (the token is $SCNPG_TOKEN)");
-  CredentialArguments& given = arguments.credentials;
-  flags.Text({"--ca", "FILE", "Use TLS, and trust this authority, or `system` [$SCNPG_CA]"},
-             given.authorities);
-  flags.Text({"--cert", "FILE", "A client certificate [$SCNPG_CERT]"}, given.certificate);
-  flags.Text({"--key", "FILE", "Its private key [$SCNPG_KEY]"}, given.key);
-}
-
-void AddProgressFlag(CLI::App& command, Arguments& arguments) {
-  Options(command).Choice<ProgressStyle>(
-      {"--progress", "NAME", "What goes to stderr [auto: a table, on a terminal only]"},
-      {{"auto", ProgressStyle::kAuto},
-       {"table", ProgressStyle::kTable},
-       {"jsonl", ProgressStyle::kJsonLines},
-       {"none", ProgressStyle::kNone}},
-      [&arguments](ProgressStyle style) { arguments.progress = style; });
-}
-
-CLI::Option* AddOutputFlag(CLI::App& command, Arguments& arguments) {
-  return Options(command).Text(
-      {"--output", "FILE", "Also write a model file, or if *.csv the coefficients"},
-      arguments.output);
-}
-
-CLI::Option* AddIds(CLI::App& command, Arguments& arguments, const char* name, const char* help) {
-  return command.add_option(name, arguments.ids, help)
-      ->option_text(" ")
-      ->required()
-      ->check([](const std::string& id) {
-        return std::string(Parse<std::string>(id).status().message());
-      });
-}
-
-void AddFitFlags(CLI::App& command, Arguments& arguments) {
-  AddProgressFlag(command, arguments);
-  AddJobFlags(command, arguments.job);
-  command.footer("Defaults are in brackets.");
-}
-
-void AddOneLambdaFlags(CLI::App& command, Arguments& arguments) {
-  AddFitFlags(command, arguments);
-  AddLambdaFlags(command, arguments.job);
-  AddMethodFlag(command, arguments.job);
-}
-
-void AddManyLambdaFlags(CLI::App& command, Arguments& arguments) {
-  AddFitFlags(command, arguments);
-  AddMethodFlag(command, arguments.job);
-  CLI::Option* output = AddOutputFlag(command, arguments);
-  Options(command)
-      .Switch("--detach", "Print the job's id and return, as submit does",
-              [&arguments] { arguments.detach = true; })
-      ->excludes(output);
-}
-
-void DeclareSolve(CLI::App& command, Arguments& arguments) {
-  AddOneLambdaFlags(command, arguments);
-  AddOutputFlag(command, arguments);
-}
-
-void DeclarePath(CLI::App& command, Arguments& arguments) {
-  AddManyLambdaFlags(command, arguments);
-  AddPathFlags(command, arguments.job);
-}
-
-void DeclareCrossValidation(CLI::App& command, Arguments& arguments) {
-  AddManyLambdaFlags(command, arguments);
-  AddCrossValidationFlags(command, arguments.job);
-}
-
-void DeclareCompare(CLI::App& command, Arguments& arguments) {
-  AddFitFlags(command, arguments);
-  AddLambdaFlags(command, arguments.job);
-  FlagGroup(command, "Solver")
-      .List<v1::Method>(
-          {"--methods", "A,B,...", "In this order [pg,manacc,scn-pg,ascn-pg,auto]"},
-          [&arguments](std::vector<v1::Method> methods) { arguments.methods = std::move(methods); },
-          [](absl::string_view word) { return LookUp(EnumVocabulary<v1::Method>(), word); });
-}
-
-void DeclarePredict(CLI::App& command, Arguments& arguments) {
-  FlagGroup flags = Options(command);
-  flags.Text({"MODEL", " ", "A file that --output wrote, or a job's id"}, arguments.model)
-      ->required();
-  flags.Text({"DATA", " ", "As for solve"}, arguments.data.source)->required();
-  AddField(flags, "type", arguments.prediction);
-  Flag offset = Described("offset", "COLUMN|FILE");
-  offset.help += "\n[the model's column, if the data has it]";
-  CLI::Option* offsets = flags.Text(offset, arguments.offsets);
-  AddField(flags, "no_offset", arguments.prediction)->excludes(offsets);
-  AddField(flags, "times", arguments.prediction, "T1,T2,...");
-  Flag strata = Described("strata", "COLUMN|FILE");
-  strata.help += "\n[the model's column, if the data has it]";
-  flags.Text(strata, arguments.strata);
-  flags.Text({"--output", "FILE", "Write the predictions there instead"}, arguments.output);
-  AddFormatFlags(command, arguments.data.reading);
-  AddProgressFlag(command, arguments);
-}
-
-void DeclareResult(CLI::App& command, Arguments& arguments) {
-  AddIds(command, arguments, "JOB", "The id that submit printed")->expected(1);
-  AddOutputFlag(command, arguments);
-}
-
-void DeclareWatch(CLI::App& command, Arguments& arguments) {
-  DeclareResult(command, arguments);
-  AddProgressFlag(command, arguments);
-}
-
-void DeclareIds(CLI::App& command, Arguments& arguments) {
-  AddIds(command, arguments, "ID", "One or more");
-}
-
-void DeclareJobs(CLI::App& command, Arguments& arguments) {
-  Options(command).Choice<v1::JobState>(
-      {"--state", "NAME", "Only those in this state"},
-      [&arguments](v1::JobState state) { arguments.state = state; });
-  Options(command).Value<size_t>(
-      {"--limit", "N", "Only the newest N; 0 for all [100, or all with --json]"},
-      [&arguments](size_t limit) { arguments.limit = limit == 0 ? SIZE_MAX : limit; });
-}
-
-void DeclareInspect(CLI::App& command, Arguments& arguments) {
-  FlagGroup flags = Options(command);
-  flags.Text({"FILE", " ", "A file, or - for standard input"}, arguments.data.source)->required();
-  flags.Text(Described("labels"), arguments.data.labels);
-  for (const char* flag :
-       {"--weights", "--offset", "--fold-ids", "--event", "--entry", "--strata"}) {
-    flags.Value<std::string>(
-        {flag, "COLUMN", "Set it aside, for jobs to name with this flag"},
-        [&arguments](const std::string& name) { arguments.data.reading.add_side_columns(name); });
-  }
-  AddProgressFlag(command, arguments);
-  AddColumnFlags(command, arguments.data.reading);
-  AddFormatFlags(command, arguments.data.reading);
-}
-
-void DeclareUpload(CLI::App& command, Arguments& arguments) {
-  DeclareInspect(command, arguments);
-  Options(command).Value<std::string>(
-      {"--name", "TEXT", "A label for the list of datasets [the file's name]"},
-      [&arguments](const std::string& name) { arguments.name = name; });
-}
 
 struct Command {
   const char* heading;
@@ -209,6 +40,7 @@ struct Command {
   // Adds the flags beyond the server's and --json, if there are any.
   void (*declare)(CLI::App&, Arguments&);
   absl::Status (*run)(const Arguments&);
+  const char* examples;
 };
 
 constexpr const char* kFit = "Fit and predict";
@@ -216,22 +48,60 @@ constexpr const char* kJobs = "Jobs on a lasting server";
 constexpr const char* kData = "Data on a lasting server";
 
 constexpr auto kCommands = std::to_array<Command>({
-    {kFit, "solve", "Solve one problem and print the result", DeclareSolve, Fit},
-    {kFit, "path", "Solve it for a grid of lambda", DeclarePath, Fit},
-    {kFit, "cv", "Choose lambda by cross-validation", DeclareCrossValidation, Fit},
-    {kFit, "compare", "Solve one problem by several methods", DeclareCompare, Compare},
-    {kFit, "predict", "Apply a model to rows of data", DeclarePredict, Predict},
-    {kFit, "inspect", "Show how a data file is read", DeclareInspect, Inspect},
-    {kJobs, "submit", "Queue a problem, print the job's id and return", AddOneLambdaFlags, Submit},
-    {kJobs, "watch", "Follow a job to its end; Ctrl-C leaves it running", DeclareWatch, Watch},
-    {kJobs, "result", "Print the result of a job that has ended", DeclareResult, ShowResult},
-    {kJobs, "cancel", "Stop jobs, keeping their best points", DeclareIds, Cancel},
-    {kJobs, "jobs", "List the jobs, newest first", DeclareJobs, ListJobs},
-    {kJobs, "status", "Show what the server has and how busy it is", nullptr, ShowStatus},
-    {kData, "upload", "Store a data file and print the dataset's id", DeclareUpload, Upload},
-    {kData, "datasets", "List the datasets, newest first", nullptr, ListDatasets},
-    {kData, "delete", "Delete jobs or datasets", DeclareIds, Delete},
+    {kFit, "solve", "Solve one problem and print the result", DeclareSolve, Fit,
+     "scnpg solve train.csv --target y --standardize --lambda 0.1 --test test.csv\n"
+     "scnpg solve synthetic:gauss --penalty mcp"},
+    {kFit, "path", "Solve it for a grid of lambda, and choose by AIC or BIC if asked", DeclarePath,
+     Fit,
+     "scnpg path train.csv --target y --standardize --select bic --output model.json\n"
+     "scnpg path train.csv --target y --count 20 --full"},
+    {kFit, "cv", "Choose lambda, or among penalties, by cross-validation", DeclareCrossValidation,
+     Fit,
+     "scnpg cv train.csv --target y --drop id --standardize --output model.json\n"
+     "scnpg cv train.csv --target y --standardize --tune penalty=l1,mcp,scad --outer-folds 5\n"
+     "scnpg cv patients.csv --target months --event died --unpenalized age,sex"},
+    {kFit, "stability", "Find the features that are picked on most halves of the rows",
+     DeclareStability, Fit,
+     "scnpg stability train.csv --target y --drop id --standardize\n"
+     "scnpg stability train.csv --target y --standardize --threshold 0.6 --max-false 2"},
+    {kFit, "compare", "Solve one problem by several methods; for penalties, see cv --tune",
+     DeclareCompare, Compare,
+     "scnpg compare train.csv --target y --lambda 0.1 --methods pg,ascn-pg,auto"},
+    {kFit, "predict", "Apply a model to rows of data", DeclarePredict, Predict,
+     "scnpg predict model.json new.csv --id-columns id\n"
+     "scnpg predict model.json new.csv --type probability --at 1se --output risks.csv"},
+    {kFit, "inspect", "Show how a data file is read", DeclareInspect, Inspect,
+     "scnpg inspect train.csv --target y --drop id"},
+    {kJobs, "submit", "Queue a problem, print the job's id and return", DeclareSubmit, Submit,
+     "job=$(scnpg submit train.csv --target y --lambda 0.1)\n"
+     "job=$(scnpg cv train.csv --target y --detach)"},
+    {kJobs, "watch", "Follow jobs to their ends; Ctrl-C leaves them running", DeclareWatch, Watch,
+     "scnpg watch \"$job\" --output model.json\n"
+     "scnpg watch \"$first\" \"$second\""},
+    {kJobs, "result", "Print the result of a job that has ended", DeclareResult, ShowResult,
+     "scnpg result \"$job\" --full\n"
+     "scnpg result \"$job\" --output model.json"},
+    {kJobs, "cancel", "Stop jobs, keeping their best points", DeclareIds, Cancel,
+     "scnpg cancel \"$job\""},
+    {kJobs, "jobs", "List the jobs, newest first", DeclareJobs, ListJobs,
+     "scnpg jobs --search train.csv --state succeeded"},
+    {kJobs, "pin", "Keep jobs and their data from expiring", DeclareIds, Pin, "scnpg pin \"$job\""},
+    {kJobs, "unpin", "Let pinned jobs expire again", DeclareIds, Unpin, "scnpg unpin \"$job\""},
+    {kJobs, "status", "Show what the server has and how busy it is", nullptr, ShowStatus,
+     "scnpg status --server example.org:7420"},
+    {kData, "upload", "Store a data file and print the dataset's id", DeclareUpload, Upload,
+     "data=$(scnpg upload train.csv --target y --drop id)"},
+    {kData, "datasets", "List the datasets, newest first", nullptr, ListDatasets,
+     "scnpg datasets --json"},
+    {kData, "delete", "Delete jobs or datasets", DeclareIds, Delete,
+     "scnpg delete \"$job\" \"$data\""},
 });
+
+void Declare(const Command& command, CLI::App& parser, Arguments& arguments) {
+  AddCommonFlags(parser, arguments);
+  if (command.declare != nullptr) command.declare(parser, arguments);
+  ArrangeHelp(parser, command.examples);
+}
 
 // A command gets its flags only once it is named. Declaring all of them would take longer than a
 // small solve.
@@ -241,11 +111,66 @@ void AddCommands(CLI::App& app, Arguments& arguments, const Command*& chosen) {
         app.add_subcommand(command.name, command.description)->group(command.heading);
     parser->preparse_callback([&, parser](size_t /*remaining_arguments*/) {
       chosen = &command;
-      AddServerFlags(*parser, arguments);
-      Options(*parser).Switch("--json", "Print JSON", [&arguments] { arguments.json = true; });
-      if (command.declare != nullptr) command.declare(*parser, arguments);
+      Declare(command, *parser, arguments);
     });
   }
+}
+
+bool IsFlag(const std::string& word) {
+  const size_t dashes = word.find_first_not_of('-');
+  return dashes > 0 && dashes != std::string::npos && !absl::ascii_isdigit(word[dashes]) &&
+         word[dashes] != '.';
+}
+
+std::string UnknownCommand(const std::string& word) {
+  std::vector<std::string> names(kCommands.size());
+  std::ranges::transform(kCommands, names.begin(), &Command::name);
+  return absl::StrCat("there is no command \"", word, "\"", DidYouMean(Suggestion(word, names)));
+}
+
+// As in "path, cv".
+std::string CommandsWith(const std::string& flag) {
+  std::vector<std::string> names;
+  for (const Command& command : kCommands) {
+    Arguments unused;
+    CLI::App parser;
+    Declare(command, parser, unused);
+    if (parser.get_option_no_throw(flag) != nullptr) names.emplace_back(command.name);
+  }
+  return absl::StrJoin(names, ", ");
+}
+
+std::string UnknownFlag(const std::string& word, const CLI::App& parser) {
+  const std::string flag = word.substr(0, word.find('='));
+  const std::string owners = CommandsWith(flag);
+  if (parser.get_parent() == nullptr && !owners.empty()) return flag + " goes after the command";
+  std::vector<std::string> names;
+  for (const CLI::Option* option : parser.get_options()) {
+    for (const std::string& name : option->get_lnames()) names.push_back("--" + name);
+  }
+  return absl::StrCat(
+      parser.get_name(), " has no flag ", flag,
+      owners.empty() ? "" : ", which belongs to " + owners,
+      DidYouMean(Suggestion("--" + flag.substr(std::min(flag.size(), flag.find_first_not_of('-'))),
+                            names)));
+}
+
+// A mistyped word comes first, since it is the likely cause of whatever else the parser found: the
+// value of an unknown flag is taken for an argument.
+std::string UsageFault(const CLI::App& app, const Command* command, const CLI::ParseError& error) {
+  const auto see = [](const std::string& fault, const std::string& name) {
+    return absl::StrCat(fault, fault.ends_with('?') ? " See" : "; see", " `scnpg ", name,
+                        name.empty() ? "" : " ", "--help`");
+  };
+  if (const std::vector<std::string> words = app.remaining(); !words.empty()) {
+    if (IsFlag(words.front())) return see(UnknownFlag(words.front(), app), "");
+    if (words.front() != "--") return see(UnknownCommand(words.front()), "");
+  }
+  if (command == nullptr) return see(error.what(), "");
+  const CLI::App& parser = *app.get_subcommand(command->name);
+  const std::vector<std::string> words = parser.remaining();
+  const auto flag = std::ranges::find_if(words, IsFlag);
+  return see(flag != words.end() ? UnknownFlag(*flag, parser) : error.what(), command->name);
 }
 
 }  // namespace
@@ -272,19 +197,13 @@ absl::Status RunCommandLine(int argc, const char* const* argv) {
     app.exit(request);
     return absl::OkStatus();
   } catch (const CLI::ParseError& error) {
-    const std::string name = command != nullptr ? absl::StrCat(" ", command->name) : "";
-    return absl::InvalidArgumentError(absl::StrCat(error.what(), "; see `scnpg", name, " --help`"));
+    return absl::InvalidArgumentError(UsageFault(app, command, error));
   }
   if (command == nullptr) {
     std::cerr << app.help();
     return absl::InvalidArgumentError("name a command");
   }
-  if (!arguments.output.empty()) {
-    RETURN_IF_ERROR(CheckOutput(arguments.output, InputFiles(arguments)));
-    WarnOfMisleadingName(arguments.output, arguments.json || arguments.model.empty()
-                                               ? "JSON"
-                                               : "a line of text for each row");
-  }
+  RETURN_IF_ERROR(CheckOutputs(arguments));
   return command->run(arguments);
 }
 

@@ -9,7 +9,7 @@
 
 namespace scnpg::cli {
 
-// Serves solve, path and cv, which differ only in their arguments.
+// Serves solve, path, cv and stability, which differ only in their arguments.
 absl::Status Fit(const Arguments& arguments);
 absl::Status Submit(const Arguments& arguments);
 absl::Status Compare(const Arguments& arguments);
@@ -23,6 +23,8 @@ absl::Status Inspect(const Arguments& arguments);
 absl::Status ListDatasets(const Arguments& arguments);
 absl::Status ListJobs(const Arguments& arguments);
 absl::Status Cancel(const Arguments& arguments);
+absl::Status Pin(const Arguments& arguments);
+absl::Status Unpin(const Arguments& arguments);
 absl::Status Delete(const Arguments& arguments);
 absl::Status ShowStatus(const Arguments& arguments);
 

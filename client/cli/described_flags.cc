@@ -63,19 +63,29 @@ CLI::Option* AddScalar(FlagGroup& flags, const Flag& flag, const Field* field,
   return flags.List<T>(flag, add_all, Parse<T>);
 }
 
-}  // namespace
+using Entries = std::vector<const CatalogEntry*>;
 
-Flag Described(const std::string& option, const std::string& value) {
+// Those with that name, and unless `root` is null only those below it.
+Entries EntriesOf(const std::string& option, const pb::Descriptor* root) {
+  Entries entries;
+  for (const CatalogEntry& entry : OptionCatalog()) {
+    if (entry.description.name() != option) continue;
+    if (root == nullptr || std::ranges::count(entry.path, root, &Field::containing_type) > 0)
+      entries.push_back(&entry);
+  }
+  return entries;
+}
+
+Flag FlagOf(const Entries& entries, const std::string& value) {
   std::vector<std::string> kinds;
   std::vector<std::string> ranges;
   std::vector<std::string> defaults;
-  for (const CatalogEntry& entry : OptionCatalog()) {
-    if (entry.description.name() != option) continue;
-    AddOnce(KindOf(entry), kinds);
-    AddOnce(entry.description.range(), ranges);
-    AddOnce(entry.description.default_value() + entry.description.default_rule(), defaults);
+  for (const CatalogEntry* entry : entries) {
+    AddOnce(KindOf(*entry), kinds);
+    AddOnce(entry->description.range(), ranges);
+    AddOnce(entry->description.default_value() + entry->description.default_rule(), defaults);
   }
-  const Description& first = FindOption(option)->description;
+  const Description& first = entries.front()->description;
   std::string help = first.help();
   if (!kinds.empty()) help = absl::StrCat(absl::StrJoin(kinds, ", "), ": ", help);
   if (!ranges.empty()) absl::StrAppend(&help, " (", absl::StrJoin(ranges, ", "), ")");
@@ -84,12 +94,21 @@ Flag Described(const std::string& option, const std::string& value) {
   const std::string brackets = absl::StrCat("[", absl::StrJoin(defaults, ", "), "]");
   if (!defaults.empty())
     absl::StrAppend(&help, help.size() + brackets.size() < kWidth ? " " : "\n", brackets);
-  return {"--" + Dashed(option), value.empty() ? Placeholder(first) : value, help};
+  Flag flag = {"--" + Dashed(first.name()), value.empty() ? Placeholder(first) : value, help};
+  for (const Description::Choice& choice : first.choices()) flag.labels.push_back(choice.label());
+  return flag;
+}
+
+}  // namespace
+
+Flag Described(const std::string& option, const std::string& value) {
+  return FlagOf(EntriesOf(option, nullptr), value);
 }
 
 CLI::Option* AddField(FlagGroup& flags, const std::string& option, pb::Message& root,
                       const std::string& value) {
-  const CatalogEntry& entry = *FindOption(option);
+  const Entries entries = EntriesOf(option, root.GetDescriptor());
+  const CatalogEntry& entry = *entries.front();
   const Field* const field = entry.path.back();
   const std::function<pb::Message*()> holder = [&entry, &root] {
     pb::Message* message = &root;
@@ -98,7 +117,7 @@ CLI::Option* AddField(FlagGroup& flags, const std::string& option, pb::Message& 
       message = message->GetReflection()->MutableMessage(message, *step);
     return message;
   };
-  const Flag flag = Described(option, value);
+  const Flag flag = FlagOf(entries, value);
   using R = pb::Reflection;
   switch (field->cpp_type()) {
     case Field::CPPTYPE_BOOL:

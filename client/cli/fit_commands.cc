@@ -1,17 +1,21 @@
 // The commands that run jobs and report their results.
 
 #include <iostream>
+#include <span>
 #include <stop_token>
+#include <string>
 #include <utility>
 #include <vector>
 
-#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
 #include "client/cli/backend.h"
 #include "client/cli/commands.h"
+#include "client/cli/comparison_table.h"
 #include "client/cli/interrupt.h"
 #include "client/cli/job_spec.h"
 #include "client/cli/json.h"
+#include "client/cli/listing.h"
 #include "client/cli/outcome.h"
 #include "client/cli/output_file.h"
 #include "client/cli/summary.h"
@@ -70,30 +74,122 @@ absl::StatusOr<Outcome> Run(Backend& backend, const v1::JobSpec& spec, bool json
   return Follow(backend, job.id(), json);
 }
 
-absl::Status Save(const v1::Job& job, const std::string& file, const client::Client& client) {
+absl::Status Save(const Outcome& outcome, const std::string& file, const client::Client& client) {
   const Export::Document table =
-      job.spec().has_path() ? Export::DOCUMENT_PATH : Export::DOCUMENT_COEFFICIENTS;
-  const bool csv = absl::EndsWithIgnoreCase(file, ".csv");
-  ASSIGN_OR_RETURN(const std::string content,
-                   client.ExportResult(job.id(), csv ? table : Export::DOCUMENT_MODEL));
+      outcome.is_plain_path() ? Export::DOCUMENT_PATH : Export::DOCUMENT_COEFFICIENTS;
+  ASSIGN_OR_RETURN(
+      const std::string content,
+      client.ExportResult(outcome.job.id(), IsCsv(file) ? table : Export::DOCUMENT_MODEL));
   return WriteOutput(file, content);
 }
 
-absl::Status Report(const Outcome& outcome, const Arguments& arguments, Backend& backend) {
-  // The file comes first, since a reader of the output that quits early ends this program.
-  absl::Status saved;
-  if (!arguments.output.empty() && !outcome.result.solutions().empty()) {
-    saved = Save(outcome.job, arguments.output, backend.client());
-  }
-  if (arguments.json) std::cout << outcome.report;
-  std::cout << (arguments.json ? "" : Summary(outcome)) << std::flush;
-  backend.progress().ShowWarnings(outcome.result.warnings());
-  RETURN_IF_ERROR(saved);
+absl::Status SaveHeldOutPredictions(const v1::Job& job, const Arguments& arguments,
+                                    Backend& backend) {
+  const std::string& file = arguments.output_predictions;
+  v1::PredictRequest request = arguments.prediction;
+  request.set_job_id(job.id());
+  request.set_held_out(true);
+  request.set_output(IsCsv(file) ? v1::PredictRequest::OUTPUT_CSV
+                                 : v1::PredictRequest::OUTPUT_LINES);
+  ASSIGN_OR_RETURN(const v1::PredictResponse rows, backend.client().Predict(request));
+  backend.progress().ShowWarnings(rows.warnings());
+  return WriteOutput(file, rows.text());
+}
 
-  const v1::Result& result = outcome.result;
+absl::Status VerdictOn(const v1::Result& result) {
   if (result.termination() == v1::TERMINATION_CONVERGED) return absl::OkStatus();
   return absl::AbortedError(result.message().empty() ? Word(result.termination())
                                                      : result.message());
+}
+
+absl::Status SaveFiles(const Outcome& outcome, const Arguments& arguments, Backend& backend) {
+  if (outcome.result.solutions().empty()) return absl::OkStatus();
+  absl::Status saved;
+  if (!arguments.output.empty()) saved = Save(outcome, arguments.output, backend.client());
+  if (arguments.output_predictions.empty()) return saved;
+  const absl::Status predicted = SaveHeldOutPredictions(outcome.job, arguments, backend);
+  // If a job that was cut short has no predictions, the cause to report is how it ended.
+  if (const absl::Status verdict = VerdictOn(outcome.result);
+      !verdict.ok() && absl::IsFailedPrecondition(predicted)) {
+    std::cerr << "scnpg: warning: "
+              << client::Printable(absl::StrCat(arguments.output_predictions,
+                                                " was not written: ", MessageOf(predicted)))
+              << "\n";
+    return saved;
+  }
+  saved.Update(predicted);
+  return saved;
+}
+
+absl::Status Report(const Outcome& outcome, const Arguments& arguments, Backend& backend) {
+  // The files come first, since a reader of the output that quits early ends this program.
+  absl::Status status = SaveFiles(outcome, arguments, backend);
+  if (arguments.json) std::cout << outcome.report;
+  std::cout << (arguments.json ? "" : Summary(outcome, arguments.full)) << std::flush;
+  backend.progress().ShowWarnings(outcome.result.warnings());
+  status.Update(VerdictOn(outcome.result));
+  return status;
+}
+
+absl::StatusOr<v1::JobSpec> SpecOf(const Arguments& arguments, Backend& backend) {
+  ASSIGN_OR_RETURN(v1::JobSpec spec, MakeJobSpec(arguments.job, backend));
+  if (!arguments.output_predictions.empty())
+    spec.mutable_cross_validation()->set_keep_predictions(true);
+  return spec;
+}
+
+// Follows the job at `place` among `ids`. Ctrl-C ends the program, and leaves the jobs running.
+absl::StatusOr<Outcome> FollowOrDetach(const Arguments& arguments, size_t place, Backend& backend) {
+  const Interrupt interrupt;
+  absl::StatusOr<Outcome> outcome =
+      Follow(backend, arguments.ids[place], arguments.json, interrupt.token());
+  if (outcome.ok() || !interrupt.token().stop_requested()) return outcome;
+  const auto rest = std::span(arguments.ids).subspan(place);
+  const bool one = rest.size() == 1;
+  std::cerr << "scnpg: detached; the " << (one ? "job goes" : "jobs go")
+            << " on, and `scnpg cancel " << client::Printable(absl::StrJoin(rest, " "))
+            << "` stops " << (one ? "it" : "them") << "\n";
+  Interrupt::Obey();
+}
+
+// The jobs run side by side on the server, so following one after another loses no time.
+absl::Status WatchSeveral(const Arguments& arguments, Backend& backend) {
+  // A mistyped id should not come to light after hours of waiting for the others.
+  std::vector<v1::Job> jobs;
+  for (const std::string& id : arguments.ids) {
+    ASSIGN_OR_RETURN(jobs.emplace_back(), backend.client().GetJob(id));
+  }
+  std::vector<std::string> reports;
+  int64_t unconverged = 0;
+  for (size_t place = 0; place < jobs.size(); ++place) {
+    v1::Job& job = jobs[place];
+    backend.progress().BeginOneOfSeveral(job.id());
+    if (!arguments.json) std::cout << JobHeading(job) << std::flush;
+    absl::StatusOr<Outcome> outcome = FollowOrDetach(arguments, place, backend);
+    absl::Status verdict = outcome.status();
+    if (outcome.ok()) {
+      job = outcome->job;
+      verdict = VerdictOn(outcome->result);
+      reports.push_back(std::move(outcome->report));
+      if (!arguments.json) std::cout << Summary(*outcome, arguments.full) << std::flush;
+      backend.progress().ShowWarnings(outcome->result.warnings());
+    } else if (absl::IsAborted(verdict) || absl::IsNotFound(verdict)) {
+      // It has failed, or was deleted meanwhile.
+      job = backend.client().GetJob(job.id()).value_or(job);
+      reports.push_back(FailureJson(job.id(), MessageOf(verdict)));
+    } else {
+      return verdict;
+    }
+    if (!verdict.ok()) {
+      ++unconverged;
+      std::cerr << "scnpg: " << client::Printable(job.id() + ": " + MessageOf(verdict)) << "\n";
+    }
+    if (!arguments.json) std::cout << "\n";
+  }
+  std::cout << (arguments.json ? ListJson(reports) : JobsTable(jobs));
+  if (unconverged == 0) return absl::OkStatus();
+  return absl::AbortedError(
+      absl::StrCat(unconverged, " of ", jobs.size(), " jobs did not converge"));
 }
 
 v1::JobSpec WithMethod(v1::JobSpec spec, v1::Method method) {
@@ -144,7 +240,7 @@ absl::Status RunTrials(const Arguments& arguments, Backend& backend, const v1::J
 absl::Status Fit(const Arguments& arguments) {
   if (arguments.detach) return Submit(arguments);
   return Backend::With(arguments, Fallback::kPrivate, [&](Backend& backend) {
-    ASSIGN_OR_RETURN(const v1::JobSpec spec, MakeJobSpec(arguments.job, backend));
+    ASSIGN_OR_RETURN(const v1::JobSpec spec, SpecOf(arguments, backend));
     ASSIGN_OR_RETURN(const Outcome outcome,
                      Run(backend, spec, arguments.json, Interrupt().token()));
     return Report(outcome, arguments, backend);
@@ -169,15 +265,9 @@ absl::Status Compare(const Arguments& arguments) {
 
 absl::Status Watch(const Arguments& arguments) {
   return Backend::With(arguments, Fallback::kLasting, [&](Backend& backend) {
-    const std::string& id = arguments.ids.front();
-    const Interrupt interrupt;
-    const absl::StatusOr<Outcome> outcome = Follow(backend, id, arguments.json, interrupt.token());
-    if (!outcome.ok() && interrupt.token().stop_requested()) {
-      std::cerr << "scnpg: detached; the job goes on, and `scnpg cancel " << client::Printable(id)
-                << "` stops it\n";
-      Interrupt::Obey();
-    }
-    return outcome.ok() ? Report(*outcome, arguments, backend) : outcome.status();
+    if (arguments.ids.size() > 1) return WatchSeveral(arguments, backend);
+    ASSIGN_OR_RETURN(const Outcome outcome, FollowOrDetach(arguments, 0, backend));
+    return Report(outcome, arguments, backend);
   });
 }
 

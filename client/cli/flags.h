@@ -25,6 +25,8 @@ struct Flag {
   std::string name;
   std::string value;
   std::string help;
+  // Those of its choices, as `LookUp` takes them.
+  std::vector<std::string> labels = {};
 };
 
 // The flags under one heading of a command's help.
@@ -60,8 +62,9 @@ class FlagGroup {
   template <typename T>
   CLI::Option* Choice(Flag flag, Vocabulary<T> words, std::function<void(T)> set) {
     flag.help += "\n" + JoinWords(words, " | ");
-    return Add(flag, [words = std::move(words), set = std::move(set)](const std::string& text) {
-      ASSIGN_OR_RETURN(const T meaning, LookUp(words, text));
+    return Add(flag, [words = std::move(words), labels = flag.labels,
+                      set = std::move(set)](const std::string& text) {
+      ASSIGN_OR_RETURN(const T meaning, LookUp(words, text, labels));
       set(meaning);
       return absl::OkStatus();
     });
@@ -88,11 +91,14 @@ class FlagGroup {
     return option->multi_option_policy(CLI::MultiOptionPolicy::Throw);
   }
 
-  // `read` is given the flag's text, and may refuse it.
+  // `read` is given the flag's text, and may refuse it. Of several texts it is given the last, or
+  // each in turn if the policy is changed to TakeAll.
   CLI::Option* Add(const Flag& flag, std::function<absl::Status(const std::string&)> read) {
     auto callback = [name = flag.name, read = std::move(read)](const CLI::results_t& texts) {
-      const absl::Status status = read(texts.back());
-      if (!status.ok()) throw CLI::ValidationError(name, std::string(status.message()));
+      for (const std::string& text : texts) {
+        const absl::Status status = read(text);
+        if (!status.ok()) throw CLI::ValidationError(name, std::string(status.message()));
+      }
       return true;
     };
     return command_.add_option(flag.name, CLI::callback_t(std::move(callback)), flag.help)

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/strings/string_view.h"
@@ -13,6 +14,12 @@ namespace scnpg::cli {
 
 // Six significant digits.
 std::string Rounded(double value);
+
+// Four significant digits, for an estimate. From 1,000 to a million it is a whole number.
+std::string Brief(double value);
+
+// The fewest digits that give the same number back.
+std::string Exact(double value);
 
 // Twelve significant digits, enough to tell close minima apart.
 std::string Objective(double value);
@@ -31,6 +38,18 @@ std::string Bytes(int64_t count);
 
 // As in 8.1 ms.
 std::string Seconds(double seconds);
+
+// With its first letter in upper case.
+std::string Capitalized(std::string text);
+
+// The width that text for people keeps to, as far as its names allow.
+inline constexpr size_t kScreenWidth = 80;
+
+// Lines of at most `width` characters, broken at spaces. A longer word has a line of its own.
+std::vector<std::string> Wrap(absl::string_view text, size_t width);
+
+// Indented lines that fit the screen and are safe for a terminal.
+std::string Paragraph(absl::string_view text);
 
 // Aligned columns. Cells may hold any bytes: they are made safe for a terminal.
 class Table {
@@ -62,6 +81,16 @@ class Table {
   std::vector<Column> columns_;
   std::vector<size_t> widths_;
   std::vector<Row> rows_;
+};
+
+// Labelled lines, whose texts are wrapped to fit the screen and made safe for a terminal.
+class Facts {
+ public:
+  void Add(std::string label, std::string text);
+  std::string Text() const;
+
+ private:
+  std::vector<std::pair<std::string, std::string>> facts_;
 };
 
 }  // namespace scnpg::cli

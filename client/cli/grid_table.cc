@@ -1,22 +1,28 @@
 #include "client/cli/grid_table.h"
 
 #include <algorithm>
+#include <cmath>
+#include <set>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "client/cli/format.h"
+#include "client/cli/score_table.h"
 #include "client/cli/solution_cells.h"
 #include "client/cpp/text.h"
-#include "proto/words.h"
 
 namespace scnpg::cli {
 namespace {
 
 using Row = std::vector<HeadedCell>;
 
+constexpr int kOutlineRows = 10;
+
 bool SizesAreGrid(const v1::Result& result) { return result.solutions(0).has_max_support(); }
+
+std::string ScoreCell(double value) { return std::isnan(value) ? "-" : Rounded(value); }
 
 // The cells with which the row of a solution begins.
 Row PlaceCells(const v1::Solution& solution, int place) {
@@ -26,9 +32,11 @@ Row PlaceCells(const v1::Solution& solution, int place) {
 }
 
 // Adds the recovery, and last the remarks, which have no heading.
-void Finish(const v1::Solution& solution, std::string remarks, Row& row) {
+void Finish(const v1::Solution& solution, std::vector<std::string> remarks, Row& row) {
   for (HeadedCell& cell : RecoveryCells(solution)) row.push_back(std::move(cell));
-  row.push_back({"", std::move(remarks)});
+  if (solution.unrelaxed()) remarks.emplace_back("not relaxed");
+  std::erase(remarks, "");
+  row.push_back({"", absl::StrJoin(remarks, ", ")});
 }
 
 std::vector<Row> PathRows(const v1::Result& result) {
@@ -41,24 +49,30 @@ std::vector<Row> PathRows(const v1::Result& result) {
     row.push_back({"KKT", Magnitude(solution.kkt())});
     if (moved) row.push_back({"moves", Count(solution.search_moves())});
     row.push_back({EvidenceHeading(solution), ScoreText(BestEvidence(solution))});
-    Finish(solution, Remark(solution.termination()), row);
+    std::vector<std::string> remarks = {Remark(solution.termination())};
+    if (i < result.criterion_values_size()) {
+      const double value = result.criterion_values(i);
+      row.push_back({CriterionName(result.criterion()), ScoreCell(value)});
+      if (i == result.selected() && !std::isnan(value)) remarks.emplace_back("chosen");
+    }
+    Finish(solution, std::move(remarks), row);
   }
   return rows;
 }
 
-std::string CrossValidationRemarks(const v1::Result& result, int i) {
+std::vector<std::string> CrossValidationRemarks(const v1::Result& result, int i) {
   const v1::CrossValidation& validation = result.cross_validation();
   std::vector<std::string> remarks = {Remark(result.solutions(i).termination())};
   if (validation.has_index_min()) {
-    if (i == validation.index_min()) remarks.emplace_back("min");
+    if (i == validation.index_min())
+      remarks.emplace_back(HigherIsBetter(validation.measure()) ? "best" : "min");
     if (i == validation.index_1se()) remarks.emplace_back("1se");
     if (i == result.selected()) remarks.emplace_back("chosen");
   }
-  if (validation.scored_folds(i) < validation.fold_count()) {
+  if (validation.scored_folds(i) < validation.fold_count() * std::max(1, validation.repeats())) {
     remarks.push_back("only " + Count(validation.scored_folds(i), "fold"));
   }
-  std::erase(remarks, "");
-  return absl::StrJoin(remarks, ", ");
+  return remarks;
 }
 
 std::vector<Row> CrossValidationRows(const v1::Result& result) {
@@ -66,8 +80,9 @@ std::vector<Row> CrossValidationRows(const v1::Result& result) {
   std::vector<Row> rows;
   for (int i = 0; i < std::min(result.solutions_size(), validation.mean_size()); ++i) {
     Row& row = rows.emplace_back(PlaceCells(result.solutions(i), i));
-    row.push_back({Dashed(Word(validation.measure())), Rounded(validation.mean(i))});
-    row.push_back({"standard error", Rounded(validation.standard_error(i))});
+    row.push_back(
+        {MeasureName(validation.measure(), result.loss()), ScoreCell(validation.mean(i))});
+    row.push_back({"standard error", ScoreCell(validation.standard_error(i))});
     Finish(result.solutions(i), CrossValidationRemarks(result, i), row);
   }
   return rows;
@@ -113,6 +128,29 @@ std::string GridTable(const v1::Result& result) {
   for (const auto& failure : result.cross_validation().failures())
     text += FailureLine(failure, result);
   return text;
+}
+
+std::string PathOutline(const v1::Result& result) {
+  std::vector<Row> rows = PathRows(result);
+  const auto count = static_cast<int>(rows.size());
+  std::string note;
+  // A note takes a line too, so it pays only if it saves more.
+  if (count > kOutlineRows + 2) {
+    std::set<int> places;
+    for (int k = 0; k < kOutlineRows; ++k) places.insert(k * (count - 1) / (kOutlineRows - 1));
+    const auto unconverged =
+        std::ranges::find_if(result.solutions(), [](const v1::Solution& solution) {
+          return solution.termination() != v1::TERMINATION_CONVERGED;
+        });
+    places.insert(std::min(count - 1, static_cast<int>(unconverged - result.solutions().begin())));
+    std::vector<Row> few;
+    few.reserve(places.size());
+    for (const int place : places) few.push_back(std::move(rows[place]));
+    rows = std::move(few);
+    note = Paragraph(absl::StrCat("These are ", rows.size(), " of ", Count(count, GridNoun(result)),
+                                  "; --full lists all."));
+  }
+  return Text(rows) + note;
 }
 
 }  // namespace scnpg::cli

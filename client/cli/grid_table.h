@@ -15,6 +15,9 @@ const char* GridNoun(const v1::Result& result);
 // A row for each solution, and below them the folds that lack scores.
 std::string GridTable(const v1::Result& result);
 
+// The same for a few evenly spaced solutions of a path, and for the first that did not converge.
+std::string PathOutline(const v1::Result& result);
+
 }  // namespace scnpg::cli
 
 #endif  // SCNPG_CLIENT_CLI_GRID_TABLE_H_

@@ -11,6 +11,9 @@
 namespace scnpg::cli {
 namespace {
 
+constexpr const char* kGridHeading =
+    "Grid of lambda (without these, l0 with --max-support runs through the sizes)";
+
 void AddDataFlags(CLI::App& command, JobArguments& job) {
   FlagGroup flags(command, "Data");
   flags
@@ -21,19 +24,14 @@ void AddDataFlags(CLI::App& command, JobArguments& job) {
              "normalize and seed"},
             job.data.source)
       ->required();
+  AddColumnFlags(command, job.data.reading);
   flags.Text(Described("labels"), job.data.labels);
   flags.List<std::string>(
       Described("positive"),
       [&job](std::vector<std::string> labels) { job.positive_labels = std::move(labels); },
       Parse<std::string>);
-  CLI::Option* test = flags.Text(Described("test", "DATA"), job.test.source);
-  flags.Text(Described("test_labels"), job.test.labels)->needs(test);
   flags.Text(Described("weights", "COLUMN|FILE"), job.weights);
   flags.Text(Described("offset", "COLUMN|FILE"), job.offsets);
-  Flag truth = Described("truth");
-  truth.help += "\n[the planted signal of synthetic data]";
-  flags.Text(truth, job.truth);
-  AddColumnFlags(command, job.data.reading);
   AddFormatFlags(command, job.data.reading);
 }
 
@@ -74,7 +72,7 @@ void AddPenaltyFlags(CLI::App& command, JobArguments& job) {
   AddKindFlags(flags, "penalty", *job.spec.mutable_problem()->mutable_penalty(),
                job.penalty_shapes);
   AddField(flags, "ridge", job.spec);
-  AddField(flags, "max_support", job.spec);
+  AddField(flags, "unpenalized", job.spec);
   Flag groups = Described("groups", "FILE|columns");
   groups.help += ": a file with a label for\neach feature, or a group for each column of the data";
   flags.Text(groups, job.groups);
@@ -113,12 +111,31 @@ void AddParameterFlags(CLI::App& command, v1::JobSpec& spec) {
   }
 }
 
-void AddGridFlags(CLI::App& command, v1::LambdaGrid& grid) {
-  FlagGroup flags(command,
-                  "Grid of lambda (without these, l0 with --max-support runs through the sizes)");
+void AddGridFlags(FlagGroup& flags, v1::LambdaGrid& grid) {
   CLI::Option* count = AddField(flags, "count", grid);
   CLI::Option* min_ratio = AddField(flags, "min_ratio", grid);
   AddField(flags, "lambdas", grid)->excludes(count)->excludes(min_ratio);
+}
+
+absl::Status ReadTuning(const std::string& text, v1::Tuning& tuning) {
+  RETURN_IF_ERROR(Parse<std::string>(text).status());
+  const size_t sign = text.find('=');
+  if (sign == 0 || sign == std::string::npos)
+    return IsNot(text, "of the form NAME=V1,V2, as in penalty=l1,mcp");
+  tuning.set_option(text.substr(0, sign));
+  for (const absl::string_view value : absl::StrSplit(text.substr(sign + 1), ',')) {
+    tuning.add_values(std::string(absl::StripAsciiWhitespace(value)));
+  }
+  return absl::OkStatus();
+}
+
+void AddTuningFlag(FlagGroup& flags, v1::CrossValidationTask& task) {
+  Flag flag = Described("tune", "NAME=V1,V2,...");
+  flag.help +=
+      "\nNAME is penalty, ridge, relax or a shape such as l1-ratio or gamma."
+      "\nGiven several times, it tries every combination";
+  flags.Add(flag, [&task](const std::string& text) { return ReadTuning(text, *task.add_tune()); })
+      ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
 }
 
 }  // namespace
@@ -133,6 +150,17 @@ void AddJobFlags(CLI::App& command, JobArguments& job) {
   AddParameterFlags(command, job.spec);
 }
 
+void AddModelFlags(CLI::App& command, JobArguments& job) {
+  FlagGroup data(command, "Data");
+  CLI::Option* test = data.Text(Described("test", "DATA"), job.test.source);
+  data.Text(Described("test_labels"), job.test.labels)->needs(test);
+  Flag truth = Described("truth");
+  truth.help += "\n[the planted signal of synthetic data]";
+  data.Text(truth, job.truth);
+  FlagGroup penalty(command, "Penalty");
+  for (const char* option : {"max_support", "relax"}) AddField(penalty, option, job.spec);
+}
+
 void AddMethodFlag(CLI::App& command, JobArguments& job) {
   FlagGroup flags(command, "Solver");
   AddField(flags, "method", job.spec);
@@ -145,15 +173,32 @@ void AddLambdaFlags(CLI::App& command, JobArguments& job) {
 }
 
 void AddPathFlags(CLI::App& command, JobArguments& job) {
-  AddGridFlags(command, *job.spec.mutable_path()->mutable_grid());
+  v1::PathTask& task = *job.spec.mutable_path();
+  FlagGroup flags(command, kGridHeading);
+  AddGridFlags(flags, *task.mutable_grid());
+  AddField(flags, "select", task);
 }
 
 void AddCrossValidationFlags(CLI::App& command, JobArguments& job) {
-  AddGridFlags(command, *job.spec.mutable_cross_validation()->mutable_grid());
+  v1::CrossValidationTask& task = *job.spec.mutable_cross_validation();
   FlagGroup flags(command, "Cross-validation");
-  CLI::Option* folds = AddField(flags, "folds", job.spec);
+  AddTuningFlag(flags, task);
+  CLI::Option* folds = AddField(flags, "folds", task);
   flags.Text(Described("fold_ids", "COLUMN|FILE"), job.fold_ids)->excludes(folds);
-  for (const char* option : {"measure", "select"}) AddField(flags, option, job.spec);
+  for (const char* option : {"repeats", "outer_folds", "measure", "select", "keep_predictions"})
+    AddField(flags, option, task);
+  FlagGroup grid(command, kGridHeading);
+  AddGridFlags(grid, *task.mutable_grid());
+}
+
+void AddStabilityFlags(CLI::App& command, JobArguments& job) {
+  v1::StabilityTask& task = *job.spec.mutable_stability();
+  FlagGroup flags(command, "Stability selection");
+  for (const char* option : {"pairs", "threshold"}) AddField(flags, option, task);
+  CLI::Option* max_false = AddField(flags, "max_false", task);
+  AddField(flags, "picks", task)->excludes(max_false);
+  FlagGroup grid(command, "Grid of lambda, for each half");
+  AddGridFlags(grid, *task.mutable_grid());
 }
 
 }  // namespace scnpg::cli

@@ -8,15 +8,19 @@
 
 namespace scnpg::cli {
 
-// DATA, the problem, and how to solve it: all that the commands that fit a model share.
+// DATA, the problem, and how to solve it: all that the commands that run a job share.
 void AddJobFlags(CLI::App& command, JobArguments& job);
+
+// Those that only a job that ends with a model takes, such as --test and --relax.
+void AddModelFlags(CLI::App& command, JobArguments& job);
 
 void AddMethodFlag(CLI::App& command, JobArguments& job);
 
-// One of these three decides the job's task.
+// One of these four decides the job's task.
 void AddLambdaFlags(CLI::App& command, JobArguments& job);
 void AddPathFlags(CLI::App& command, JobArguments& job);
 void AddCrossValidationFlags(CLI::App& command, JobArguments& job);
+void AddStabilityFlags(CLI::App& command, JobArguments& job);
 
 }  // namespace scnpg::cli
 

@@ -1,5 +1,6 @@
 #include "client/cli/job_spec.h"
 
+#include <algorithm>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -9,6 +10,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "client/cli/format.h"
 #include "client/cpp/status_macros.h"
 #include "proto/words.h"
 
@@ -35,6 +37,26 @@ absl::Status SetShapes(const Shapes& shapes, absl::string_view flag, Message& ch
     if (field == nullptr) return Misplaced(name, choice, flag);
     Message& inner = Choose(kind, choice);
     inner.GetReflection()->SetDouble(&inner, field, value);
+  }
+  return absl::OkStatus();
+}
+
+// Where the penalty is tuned, or follows from what is tuned, there is no one penalty to hold a
+// shape. A tuning with a single value gives it to all that have it.
+absl::Status SetPenaltyShapes(const Shapes& shapes, v1::JobSpec& spec) {
+  const auto is_tuned = [&](const std::string& option) {
+    return std::ranges::any_of(spec.cross_validation().tune(), [&](const v1::Tuning& tuning) {
+      return Dashed(tuning.option()) == Dashed(option);
+    });
+  };
+  v1::Penalty& penalty = *spec.mutable_problem()->mutable_penalty();
+  const bool implied = !spec.cross_validation().tune().empty() && ChosenKind(penalty) == nullptr;
+  if (!implied && !is_tuned("penalty")) return SetShapes(shapes, "--penalty", penalty);
+  for (const auto& [name, value] : shapes) {
+    if (is_tuned(name)) continue;
+    v1::Tuning& tuning = *spec.mutable_cross_validation()->add_tune();
+    tuning.set_option(name);
+    tuning.add_values(Exact(value));
   }
   return absl::OkStatus();
 }
@@ -144,7 +166,7 @@ absl::StatusOr<v1::JobSpec> MakeJobSpec(const JobArguments& job, Backend& backen
   RETURN_IF_ERROR(SetPositiveLabels(job.positive_labels, *problem.mutable_loss()));
   RETURN_IF_ERROR(SetTies(job, *problem.mutable_loss()));
   RETURN_IF_ERROR(SetShapes(job.loss_shapes, "--loss", *problem.mutable_loss()));
-  RETURN_IF_ERROR(SetShapes(job.penalty_shapes, "--penalty", *problem.mutable_penalty()));
+  RETURN_IF_ERROR(SetPenaltyShapes(job.penalty_shapes, spec));
   if (job.init_lambda && !job.init.empty() && job.init != "lasso") {
     return absl::InvalidArgumentError("--init-lambda goes only with --init lasso");
   }

@@ -64,6 +64,8 @@ Json JobObject(const v1::Job& job) {
     object["kkt"] = standing->kkt;
     object["support_size"] = standing->support_size;
   }
+  if (job.has_held_out()) object["held_out"] = HeldOutObject(job.held_out());
+  object["pinned"] = job.pinned();
   if (job.termination() != v1::TERMINATION_UNSPECIFIED) {
     object["termination"] = Word(job.termination());
   }
@@ -136,12 +138,22 @@ std::string NoResultJson(const Outcome& outcome) {
                    {"job", outcome.job.id()}});
 }
 
+std::string FailureJson(const std::string& job, const std::string& error) {
+  return JsonText({{"job", job}, {"error", error}});
+}
+
+std::string ListJson(std::span<const std::string> documents) {
+  return JsonText(Array(documents, [](const std::string& text) { return Json::parse(text); }));
+}
+
 std::string ComparisonJson(std::span<const Trial> trials) {
   return JsonText(Array(trials, TrialObject));
 }
 
-std::string IterationJson(const v1::Iteration& iteration, v1::Method method) {
+std::string IterationJson(const v1::Iteration& iteration, v1::Method method,
+                          const std::string& job) {
   Json object;
+  if (!job.empty()) object["job"] = job;
   object["iteration"] = iteration.iteration();
   object["objective"] = iteration.objective();
   object["support_size"] = iteration.support_size();
@@ -154,6 +166,12 @@ std::string IterationJson(const v1::Iteration& iteration, v1::Method method) {
   object["lambda"] = iteration.lambda();
   object["lambda_index"] = iteration.lambda_index();
   object["fold"] = iteration.fold();
+  object["outer_fold"] = iteration.outer_fold();
+  object["candidate"] = iteration.candidate();
+  if (iteration.part_count() > 0) {
+    object["part"] = iteration.part();
+    object["part_count"] = iteration.part_count();
+  }
   object["restart"] = iteration.restart();
   object["search_moves"] = iteration.search_moves();
   if (iteration.has_max_support()) object["max_support"] = iteration.max_support();

@@ -19,10 +19,14 @@ std::string WithWarningsInFlags(std::string document,
                                 const google::protobuf::RepeatedPtrField<v1::Warning>& warnings);
 // For a job that was cancelled before it had a result.
 std::string NoResultJson(const Outcome& outcome);
+// For one of several jobs that has failed.
+std::string FailureJson(const std::string& job, const std::string& error);
+std::string ListJson(std::span<const std::string> documents);
 std::string ComparisonJson(std::span<const Trial> trials);
 
-// One line. It names the method unless that is unspecified.
-std::string IterationJson(const v1::Iteration& iteration, v1::Method method);
+// One line. It names the method and the job, unless those are unspecified or empty.
+std::string IterationJson(const v1::Iteration& iteration, v1::Method method,
+                          const std::string& job = "");
 
 std::string JobJson(const v1::Job& job);
 std::string JobsJson(std::span<const v1::Job> jobs);

@@ -9,6 +9,8 @@
 #include "absl/strings/str_join.h"
 #include "absl/time/time.h"
 #include "client/cli/format.h"
+#include "client/cli/score_table.h"
+#include "client/cpp/text.h"
 #include "proto/words.h"
 
 namespace scnpg::cli {
@@ -28,12 +30,20 @@ std::string State(const v1::Job& job) {
   return Word(job.state());
 }
 
+std::string HeldOutText(const v1::Job& job) {
+  if (!job.has_held_out()) return "-";
+  const v1::HeldOutScore& score = job.held_out();
+  return absl::StrCat(MeasureName(score.measure(), job.resolved().problem().loss()), " ",
+                      WithError(score.mean(), score.standard_error()));
+}
+
 }  // namespace
 
 std::optional<Standing> StandingOf(const v1::Job& job) {
   const auto of = [](const auto& point) {
     return Standing{point.objective(), point.kkt(), point.support_size()};
   };
+  if (job.spec().has_stability()) return std::nullopt;
   if (job.has_answer()) return of(job.answer());
   return job.has_last_iteration() ? std::optional(of(job.last_iteration())) : std::nullopt;
 }
@@ -52,25 +62,38 @@ std::string Whereabouts(const v1::Job& job) {
   return absl::StrCat(jobs, jobs.empty() ? "" : " ", job.placements(0).state());
 }
 
+std::string JobHeading(const v1::Job& job) {
+  const std::string& name = job.spec().name();
+  return client::Printable(absl::StrCat("== ", job.id(), name.empty() ? "" : ": ", name)) + "\n";
+}
+
 std::string JobsTable(std::span<const v1::Job> jobs) {
+  const bool scored = std::ranges::any_of(jobs, &v1::Job::has_held_out);
+  const bool pinned = std::ranges::any_of(jobs, &v1::Job::pinned);
   const bool on_slurm = std::ranges::any_of(jobs, &v1::Job::placements_size);
-  std::vector<Table::Column> columns = {{"ID", kLeft},  {"STATE", kLeft},     {"TASK", kLeft},
-                                        {"ITERATIONS"}, {"OBJECTIVE"},        {"SUPPORT"},
-                                        {"KKT"},        {"SUBMITTED", kLeft}, {"NAME", kLeft}};
-  if (on_slurm) columns.insert(columns.end() - 1, {"SLURM", kLeft});
+  std::vector<Table::Column> columns = {{"ID", kLeft},  {"STATE", kLeft}, {"TASK", kLeft},
+                                        {"ITERATIONS"}, {"OBJECTIVE"},    {"SUPPORT"},
+                                        {"KKT"}};
+  if (scored) columns.push_back({"HELD-OUT", kLeft});
+  columns.push_back({"SUBMITTED", kLeft});
+  if (pinned) columns.push_back({"PINNED", kLeft});
+  if (on_slurm) columns.push_back({"SLURM", kLeft});
+  columns.insert(columns.end(), {{"DATA", kLeft}, {"NAME", kLeft}});
   Table table(std::move(columns));
   for (const v1::Job& job : jobs) {
-    const std::optional<Standing> standing = StandingOf(job);
-    std::vector<std::string> row = {job.id(),
-                                    State(job),
-                                    TaskWord(job.spec()),
-                                    Count(job.last_iteration().iteration()),
-                                    standing ? Rounded(standing->objective) : "-",
-                                    standing ? Count(standing->support_size) : "-",
-                                    standing ? Magnitude(standing->kkt) : "-",
-                                    LocalTime(job.create_time()),
-                                    job.spec().name()};
-    if (on_slurm) row.insert(row.end() - 1, Whereabouts(job));
+    std::vector<std::string> row = {job.id(), State(job), TaskWord(job.spec()),
+                                    Count(job.last_iteration().iteration())};
+    if (const std::optional<Standing> standing = StandingOf(job)) {
+      row.insert(row.end(), {Rounded(standing->objective), Count(standing->support_size),
+                             Magnitude(standing->kkt)});
+    } else {
+      row.insert(row.end(), 3, "-");
+    }
+    if (scored) row.push_back(HeldOutText(job));
+    row.push_back(LocalTime(job.create_time()));
+    if (pinned) row.emplace_back(job.pinned() ? "pinned" : "");
+    if (on_slurm) row.push_back(Whereabouts(job));
+    row.insert(row.end(), {job.dataset_name(), job.spec().name()});
     table.Add(std::move(row));
   }
   return table.Text();

@@ -12,7 +12,8 @@
 
 namespace scnpg::cli {
 
-// What a list shows of a job: its answer, or until it has one its latest iteration.
+// What a list shows of a job: its answer, or until it has one its latest iteration. A stability
+// selection has no model to show.
 struct Standing {
   double objective;
   double kkt;
@@ -22,6 +23,9 @@ std::optional<Standing> StandingOf(const v1::Job& job);
 
 // Such as "4711 on node1,node2". Empty for a job that was not sent to Slurm.
 std::string Whereabouts(const v1::Job& job);
+
+// The line above the result of one of several jobs.
+std::string JobHeading(const v1::Job& job);
 
 std::string JobsTable(std::span<const v1::Job> jobs);
 std::string DatasetsTable(std::span<const v1::Dataset> datasets);

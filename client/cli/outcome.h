@@ -18,6 +18,16 @@ struct Outcome {
 
   bool has_grid() const { return job.spec().has_path() || job.spec().has_cross_validation(); }
 
+  // Whether it is a path on which no criterion was to choose.
+  bool is_plain_path() const {
+    return job.spec().has_path() && job.spec().path().criterion() == v1::CRITERION_UNSPECIFIED;
+  }
+
+  // With the winner of any tuning. Only the job of an early release has a result without one.
+  const v1::Problem& problem() const {
+    return result.origin().has_problem() ? result.origin().problem() : job.resolved().problem();
+  }
+
   v1::Job job;
   // If it is wanted as JSON, `result` has only its first solution, and `report` has all.
   v1::Result result;

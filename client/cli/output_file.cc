@@ -12,6 +12,7 @@
 #include <system_error>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
 #include "client/cpp/descriptor.h"
@@ -80,20 +81,17 @@ fs::file_status StatusOf(const fs::path& path) {
 
 }  // namespace
 
-absl::Status CheckOutput(const fs::path& path, std::span<const std::string> inputs) {
+bool IsCsv(const fs::path& path) { return absl::EndsWithIgnoreCase(path.string(), ".csv"); }
+
+absl::Status CheckWritable(const fs::path& path) {
   if (fs::is_directory(StatusOf(path))) return CannotWrite(path, EISDIR);
   if (access(path.c_str(), W_OK) != 0 && errno != ENOENT) return CannotWrite(path, errno);
   if (fs::is_other(StatusOf(path))) return absl::OkStatus();
-  for (const std::string& input : inputs) {
-    if (std::error_code ignored; fs::equivalent(path, input, ignored)) {
-      return absl::InvalidArgumentError(absl::StrCat("--output would overwrite the input ", input));
-    }
-  }
   const Draft draft(path);
   return draft.is_open() ? absl::OkStatus() : CannotWrite(path, errno);
 }
 
-void WarnOfMisleadingName(const fs::path& path, absl::string_view content) {
+void WarnOfMisleadingName(const fs::path& path, absl::string_view flag, absl::string_view content) {
   constexpr auto kOtherFormats = std::to_array<absl::string_view>(
       {".npy",    ".npz",    ".xlsx", ".xls", ".ods", ".parquet", ".feather", ".arrow", ".pkl",
        ".pickle", ".joblib", ".mat",  ".mtx", ".h5",  ".hdf5",    ".rds",     ".rdata", ".dta",
@@ -101,10 +99,10 @@ void WarnOfMisleadingName(const fs::path& path, absl::string_view content) {
   const std::string ending = absl::AsciiStrToLower(path.extension().string());
   if (std::ranges::count(kOtherFormats, ending) == 0 && !(ending == ".tsv" && content == "JSON"))
     return;
-  std::cerr << client::Printable(absl::StrCat("scnpg: warning: ", path.string(), " will hold ",
-                                              content,
-                                              ", whatever its name says; --output writes only "
-                                              "text, and CSV if the name ends in .csv"))
+  std::cerr << client::Printable(
+                   absl::StrCat("scnpg: warning: ", path.string(), " will hold ", content,
+                                ", whatever its name says; ", flag,
+                                " writes only text, and CSV if the name ends in .csv"))
             << "\n";
 }
 

@@ -3,16 +3,20 @@
 #ifndef SCNPG_CLIENT_CLI_PARSE_H_
 #define SCNPG_CLIENT_CLI_PARSE_H_
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <limits>
+#include <optional>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/string_view.h"
 #include "client/cpp/text.h"
+#include "proto/suggestion.h"
 #include "proto/words.h"
 
 namespace scnpg::cli {
@@ -49,12 +53,26 @@ absl::StatusOr<T> Parse(absl::string_view text) {
   return IsNot(text, "UTF-8");
 }
 
+// The end of a message about a word that is not known.
+inline std::string DidYouMean(const std::optional<std::string>& guess) {
+  return guess ? absl::StrCat("; did you mean ", *guess, "?") : "";
+}
+
+// Any `labels` are other names for the words, in their order, as "Lasso" is for "l1". They are not
+// accepted, but lead to their word as a guess.
 template <typename T>
-absl::StatusOr<T> LookUp(const Vocabulary<T>& vocabulary, absl::string_view text) {
+absl::StatusOr<T> LookUp(const Vocabulary<T>& vocabulary, absl::string_view text,
+                         const std::vector<std::string>& labels = {}) {
+  std::vector<std::string> known;
   for (const auto& [word, meaning] : vocabulary) {
     if (word == text) return meaning;
+    known.push_back(word);
   }
-  return IsNot(text, "one of " + JoinWords(vocabulary, ", "));
+  if (labels.size() == known.size()) known.insert(known.end(), labels.begin(), labels.end());
+  std::optional<std::string> guess = Suggestion(std::string(text), known);
+  if (guess)
+    guess = known[(std::ranges::find(known, *guess) - known.begin()) % std::ssize(vocabulary)];
+  return IsNot(text, "one of " + JoinWords(vocabulary, ", ") + DidYouMean(guess));
 }
 
 }  // namespace scnpg::cli

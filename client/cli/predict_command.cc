@@ -1,6 +1,5 @@
 #include <iostream>
 
-#include "absl/strings/match.h"
 #include "client/cli/backend.h"
 #include "client/cli/commands.h"
 #include "client/cli/json.h"
@@ -12,8 +11,8 @@ namespace {
 
 v1::PredictRequest::Output OutputFor(const Arguments& arguments) {
   if (arguments.json) return v1::PredictRequest::OUTPUT_JSON;
-  return absl::EndsWithIgnoreCase(arguments.output, ".csv") ? v1::PredictRequest::OUTPUT_CSV
-                                                            : v1::PredictRequest::OUTPUT_LINES;
+  return IsCsv(arguments.output) ? v1::PredictRequest::OUTPUT_CSV
+                                 : v1::PredictRequest::OUTPUT_LINES;
 }
 
 absl::StatusOr<v1::PredictRequest> MakeRequest(const Arguments& arguments, Backend& backend) {
@@ -23,7 +22,7 @@ absl::StatusOr<v1::PredictRequest> MakeRequest(const Arguments& arguments, Backe
   if (IsId(arguments.model)) {
     ASSIGN_OR_RETURN(*request.mutable_job_id(), backend.JobId(arguments.model));
   } else {
-    ASSIGN_OR_RETURN(*request.mutable_model_id(), backend.ModelId(arguments.model));
+    ASSIGN_OR_RETURN(*request.mutable_model_id(), backend.ModelId(arguments.model, request.at()));
   }
   DataArgument data = arguments.data;
   if (!arguments.offsets.empty()) {

@@ -2,11 +2,14 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <iostream>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
 #include "absl/time/clock.h"
 #include "client/cli/description.h"
 #include "client/cli/format.h"
@@ -25,6 +28,7 @@ constexpr absl::string_view kEraseLine = "\r\x1b[K";
 constexpr absl::string_view kWrapOff = "\x1b[?7l";
 constexpr absl::string_view kWrapOn = "\x1b[?7h";
 constexpr absl::string_view kColumns = "%9s  %17s  %7s  %7s  %8s  %8s";
+constexpr int64_t kBarLength = 10;
 
 bool OnTerminal() { return isatty(STDERR_FILENO) == 1; }
 
@@ -42,6 +46,26 @@ bool IsMilestone(int64_t iteration) {
   if (iteration <= 10) return true;
   while (iteration % 10 == 0) iteration /= 10;
   return iteration == 1 || iteration == 2 || iteration == 5;
+}
+
+// Which fit an iteration belongs to, as in "outer 1, candidate 2, fold 3".
+std::string RowsText(const v1::Iteration& iteration, const v1::JobSpec& resolved) {
+  int fold = iteration.fold();
+  if (resolved.has_stability()) return fold > 0 ? absl::StrCat("half ", fold) : "all rows";
+  std::vector<std::string> parts;
+  if (iteration.outer_fold() > 0) parts.push_back(absl::StrCat("outer ", iteration.outer_fold()));
+  if (iteration.candidate() > 0) parts.push_back(absl::StrCat("candidate ", iteration.candidate()));
+  const v1::CrossValidationTask& task = resolved.cross_validation();
+  if (fold > 0 && task.repeats() > 1 && task.fold_count() > 0) {
+    parts.push_back(absl::StrCat("repeat ", ((fold - 1) / task.fold_count()) + 1));
+    fold = ((fold - 1) % task.fold_count()) + 1;
+  }
+  if (fold > 0) {
+    parts.push_back(absl::StrCat("fold ", fold));
+  } else {
+    parts.emplace_back(iteration.outer_fold() > 0 ? "all inner rows" : "all rows");
+  }
+  return absl::StrJoin(parts, ", ");
 }
 
 }  // namespace
@@ -93,16 +117,15 @@ void Progress::ShowWarnings(const google::protobuf::RepeatedPtrField<v1::Warning
 
 void Progress::ShowNews(const v1::WatchJobResponse& news) {
   if (news.has_job()) {
-    const v1::JobSpec& spec = news.job().spec();
-    method_ = spec.options().method();
-    has_grid_ = spec.has_path() || spec.has_cross_validation();
+    method_ = news.job().spec().options().method();
+    resolved_ = news.job().has_resolved() ? news.job().resolved() : news.job().spec();
   }
   if (style_ == ProgressStyle::kTable) {
     ShowTableRows(news);
   } else if (style_ == ProgressStyle::kJsonLines) {
     std::string lines;
     for (const v1::Iteration& iteration : news.iterations()) {
-      lines += IterationJson(iteration, method_);
+      lines += IterationJson(iteration, method_, job_id_);
     }
     std::cerr << lines;
   }
@@ -111,8 +134,9 @@ void Progress::ShowNews(const v1::WatchJobResponse& news) {
 void Progress::EndJob() {
   EraseLiveLine();
   if (!latest_) return;
-  if (!latest_is_kept_) Keep(Row(*latest_));
-  Keep("");
+  if (begun_.empty() && !latest_is_kept_) Keep(Row(*latest_));
+  if (begun_.empty() || !can_redraw_) Keep("");
+  begun_.clear();
   latest_.reset();
   searched_ = 0;
 }
@@ -120,25 +144,41 @@ void Progress::EndJob() {
 void Progress::ShowTableRows(const v1::WatchJobResponse& news) {
   if (news.has_job()) ShowPlacements(news.job());
   for (const v1::Iteration& iteration : news.iterations()) {
-    if (!latest_) {
-      Keep(absl::StrFormat(kColumns, "iteration", "objective", "KKT", "support", "subspace",
-                           "time") +
-           (method_ == v1::METHOD_UNSPECIFIED ? "" : "  " + Dashed(Word(method_))));
+    if (iteration.part_count() > 0) {
+      CountFit(iteration);
+    } else {
+      ShowIteration(iteration);
     }
-    const bool moved = iteration.search_moves() > 0;
-    if (moved) ++searched_;
-    latest_is_kept_ = IsMilestone(iteration.iteration()) || (moved && IsMilestone(searched_));
-    if (latest_is_kept_) Keep(Row(iteration));
     latest_ = iteration;
   }
 
   if (latest_) {
-    if (!latest_is_kept_ && RedrawIsDue()) DrawLiveLine(Row(*latest_));
+    if (!latest_is_kept_ && RedrawIsDue())
+      DrawLiveLine(begun_.empty() ? Row(*latest_) : FitLine(*latest_));
   } else if (news.job().state() == v1::JOB_STATE_QUEUED) {
     DrawLiveLine(absl::StrCat("Waiting at place ", news.job().queue_position(), " in the queue"));
   } else if (news.job().state() == v1::JOB_STATE_RUNNING) {
     DrawLiveLine(news.job().placements().empty() ? "Solving" : "Slurm " + Whereabouts(news.job()));
   }
+}
+
+void Progress::ShowIteration(const v1::Iteration& iteration) {
+  if (!latest_) {
+    Keep(absl::StrFormat(kColumns, "iteration", "objective", "KKT", "support", "subspace", "time") +
+         (method_ == v1::METHOD_UNSPECIFIED ? "" : "  " + Dashed(Word(method_))));
+  }
+  const bool moved = iteration.search_moves() > 0;
+  if (moved) ++searched_;
+  latest_is_kept_ = IsMilestone(iteration.iteration()) || (moved && IsMilestone(searched_));
+  if (latest_is_kept_) Keep(Row(iteration));
+}
+
+void Progress::CountFit(const v1::Iteration& iteration) {
+  latest_is_kept_ = false;
+  if (!begun_.insert(iteration.part()).second || can_redraw_) return;
+  const auto tenths = [&](int64_t fits) { return 10 * fits / iteration.part_count(); };
+  const int64_t begun = std::ssize(begun_);
+  if (begun == 1 || tenths(begun) > tenths(begun - 1)) Keep(FitLine(iteration));
 }
 
 void Progress::ShowPlacements(const v1::Job& job) {
@@ -157,7 +197,7 @@ std::string Progress::Row(const v1::Iteration& iteration) const {
       absl::StrFormat(kColumns, Count(iteration.iteration()), Objective(iteration.objective()),
                       Magnitude(iteration.kkt()), Count(iteration.support_size()),
                       Count(iteration.subspace_size()), Seconds(iteration.seconds()));
-  if (has_grid_) {
+  if (resolved_.has_path() || resolved_.has_cross_validation()) {
     row += iteration.has_max_support() ? absl::StrCat(" size ", iteration.max_support())
                                        : absl::StrCat(" #", iteration.lambda_index() + 1);
   }
@@ -166,6 +206,18 @@ std::string Progress::Row(const v1::Iteration& iteration) const {
   if (iteration.search_moves() > 0)
     absl::StrAppend(&row, " search: ", Count(iteration.search_moves(), "move"));
   return row;
+}
+
+std::string Progress::FitLine(const v1::Iteration& iteration) const {
+  const int64_t count = std::max(1, iteration.part_count());
+  const int64_t begun = std::min<int64_t>(std::ssize(begun_), count);
+  std::string bar(kBarLength, '.');
+  std::fill_n(bar.begin(), kBarLength * begun / count, '#');
+  std::string line = absl::StrFormat("%s fit %s of %s, %s: %s", bar, Count(begun), Count(count),
+                                     Seconds(iteration.seconds()), RowsText(iteration, resolved_));
+  if (!can_redraw_) return line;
+  return line + (iteration.has_max_support() ? absl::StrCat(", size ", iteration.max_support())
+                                             : absl::StrCat(", #", iteration.lambda_index() + 1));
 }
 
 void Progress::Keep(absl::string_view line) {

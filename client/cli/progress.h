@@ -25,6 +25,9 @@ struct DatasetDetail {
 // A table keeps the first ten iterations, then the 20th, 50th, 100th and so on, and the last, so
 // that a long solve stays on one screen. Of those that the local search reached, it keeps as many
 // again. On a terminal, a line below them is drawn again and again with the latest news.
+//
+// A cross-validation or a stability selection is many fits, so it shows how many have begun: on a
+// terminal in that one line alone, and elsewhere in a line for each tenth of them.
 class Progress {
  public:
   explicit Progress(ProgressStyle style);
@@ -38,6 +41,8 @@ class Progress {
   // Takes away the line about an upload.
   void EndUpload() { EraseLiveLine(); }
 
+  // Lines of JSON will name this job.
+  void BeginOneOfSeveral(const std::string& id) { job_id_ = id; }
   void ShowNews(const v1::WatchJobResponse& news);
 
   // In every style but JSON lines, unless the same text has been shown before.
@@ -48,8 +53,11 @@ class Progress {
 
  private:
   void ShowTableRows(const v1::WatchJobResponse& news);
+  void ShowIteration(const v1::Iteration& iteration);
+  void CountFit(const v1::Iteration& iteration);
   void ShowPlacements(const v1::Job& job);
   std::string Row(const v1::Iteration& iteration) const;
+  std::string FitLine(const v1::Iteration& iteration) const;
 
   void Keep(absl::string_view line);
   void DrawLiveLine(absl::string_view line);
@@ -67,12 +75,15 @@ class Progress {
   std::set<std::string> shown_;
 
   // Of the job that is being shown.
+  std::string job_id_;
   v1::Method method_ = v1::METHOD_UNSPECIFIED;
-  bool has_grid_ = false;
+  v1::JobSpec resolved_;
   std::optional<v1::Iteration> latest_;
   bool latest_is_kept_ = false;
   // How many of its iterations the local search has reached.
   int64_t searched_ = 0;
+  // Which of its fits have begun.
+  std::set<int> begun_;
   // The Slurm tasks that have been named.
   std::set<std::string> placed_;
 };

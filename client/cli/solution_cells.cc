@@ -7,7 +7,9 @@
 
 namespace scnpg::cli {
 
-bool IsSet(const v1::Score& score) { return score.ByteSizeLong() > 0; }
+bool IsSet(const v1::Score& score) {
+  return score.has_accuracy() || score.has_mse() || score.has_c_index();
+}
 
 const char* ScoreName(const v1::Score& score) {
   if (score.has_c_index()) return "c-index";
@@ -28,6 +30,10 @@ std::string EvidenceHeading(const v1::Solution& solution) {
   if (!IsSet(BestEvidence(solution))) return "";
   return absl::StrCat(IsSet(solution.test()) ? "test " : "training ",
                       ScoreName(BestEvidence(solution)));
+}
+
+bool HasLambda(const v1::Solution& solution) {
+  return !solution.has_max_support() || solution.lambda() > 0;
 }
 
 std::string Remark(v1::Termination termination) {

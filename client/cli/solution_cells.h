@@ -19,6 +19,9 @@ const v1::Score& BestEvidence(const v1::Solution& solution);
 // As in "test accuracy", or empty without a score.
 std::string EvidenceHeading(const v1::Solution& solution);
 
+// Where a limit alone holds the support down, there is no lambda to speak of.
+bool HasLambda(const v1::Solution& solution);
+
 // Empty for one that converged.
 std::string Remark(v1::Termination termination);
 

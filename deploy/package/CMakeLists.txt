@@ -41,6 +41,10 @@ foreach(program scnpg scnpg-server)
   install(FILES completion.bash RENAME ${program}
     DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 endforeach()
+# Debian's zsh looks in the first folder under /usr, and in the second under /usr/local.
+foreach(folder vendor-completions site-functions)
+  install(FILES completion.zsh RENAME _scnpg DESTINATION ${CMAKE_INSTALL_DATADIR}/zsh/${folder})
+endforeach()
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The scnpg project")

@@ -7,9 +7,11 @@
 #include <string>
 #include <vector>
 
+#include "client/cli/curve_plot.h"
 #include "client/cli/format.h"
 #include "client/cli/json.h"
 #include "client/cli/listing.h"
+#include "client/cli/score_table.h"
 #include "client/cli/summary.h"
 
 namespace scnpg::cli {
@@ -64,14 +66,92 @@ TEST(SummaryTest, AGridOfSizesNeverSpeaksOfLambda) {
   validation.set_index_1se(1);
   outcome.result.set_selected(2);
   validation.add_failures()->set_lambda_index(2);
-  EXPECT_THAT(Summary(outcome),
+  EXPECT_THAT(Summary(outcome, /*full=*/true),
               AllOf(ContainsRegex("\n +1 [ 01]+1se\n +2 [ 01]+min, chosen\n"),
                     HasSubstr("no score from size 2 on"), HasSubstr("after 3 sizes"),
-                    ContainsRegex("Size +2\n"), Not(HasSubstr("ambda"))));
+                    ContainsRegex("Size +2, the best"), Not(HasSubstr("ambda"))));
 
   validation.clear_index_min();
   validation.set_lambda_min(std::numeric_limits<double>::quiet_NaN());
   EXPECT_THAT(Summary(outcome), ContainsRegex("Size +none could be chosen"));
+}
+
+TEST(SummaryTest, RanksByEffectsIfThereAreAnyAndShowsRatios) {
+  Outcome outcome = OutcomeWithNames({"wide", "narrow"});
+  v1::Coefficients& coefficients = *outcome.result.mutable_solutions(0)->mutable_coefficients();
+  coefficients.add_effects(3);
+  coefficients.add_effects(-0.5);
+  outcome.result.set_ratio("rate");
+  // exp(1), exp(3), exp(-2) and exp(-0.5).
+  EXPECT_THAT(Summary(outcome), ContainsRegex("rate ratio +per SD\n +wide +1 +3.000 +2.718 +20.09\n"
+                                              " +narrow +-2 +-0.5000 +0.1353 +0.6065\n"));
+}
+
+TEST(SummaryTest, AnOldResultShowsTheTestScoreThatItHas) {
+  Outcome outcome = OutcomeWithNames({});
+  outcome.result.mutable_solutions(0)->mutable_test()->set_mse(2.5);
+  EXPECT_THAT(Summary(outcome), ContainsRegex("score +MSE\n +test +2.500\n"));
+}
+
+TEST(SummaryTest, AStabilitySelectionWithoutStableFeaturesSaysSo) {
+  Outcome outcome = OutcomeWithNames({});
+  outcome.job.mutable_spec()->mutable_stability();
+  v1::Stability& stability = *outcome.result.mutable_stability();
+  stability.set_threshold(0.75);
+  stability.set_bound(std::numeric_limits<double>::quiet_NaN());
+  for (int k = 0; k < 12; ++k) stability.add_frequencies()->set_frequency(0.5);
+  EXPECT_THAT(Summary(outcome), AllOf(HasSubstr("no feature with a frequency of at least 0.75"),
+                                      HasSubstr("and 2 more"), Not(HasSubstr("Bound"))));
+
+  outcome.job.mutable_resolved()->mutable_stability()->set_pairs(50);
+  stability.set_halves(2);
+  EXPECT_THAT(Summary(outcome), HasSubstr("sure to reach a frequency of 0.75 over all 100 halves"));
+}
+
+v1::Result CurveOf(const std::vector<double>& means, int chosen) {
+  v1::Result result;
+  for (const double mean : means) {
+    result.add_solutions();
+    result.mutable_cross_validation()->add_mean(mean);
+  }
+  result.set_selected(chosen);
+  return result;
+}
+
+TEST(CurvePlotTest, AWildEndIsCutOffRatherThanFlatteningTheRest) {
+  EXPECT_THAT(CurvePlot(CurveOf({2, 1.5, 1, 1.5, 1e9}, 2)),
+              AllOf(ContainsRegex("3.000 +\\| +: +\\^\n"), ContainsRegex("1.000 +\\| +O\n")));
+}
+
+TEST(CurvePlotTest, AHigherScoreIsDrawnHigher) {
+  v1::Result result = CurveOf({0.5, 0.7, 0.9, 0.8}, 2);
+  result.mutable_cross_validation()->set_measure(v1::MEASURE_AUC);
+  EXPECT_THAT(CurvePlot(result),
+              AllOf(ContainsRegex("0.9000 +\\| +O\n"), ContainsRegex("0.5000 +\\|\\*")));
+}
+
+TEST(CurvePlotTest, CopesWithGapsFlatCurvesAndTooFewPoints) {
+  const double gap = std::numeric_limits<double>::quiet_NaN();
+  const double infinity = std::numeric_limits<double>::infinity();
+  EXPECT_THAT(CurvePlot(CurveOf({1, gap, 1, infinity, 1, gap}, 0)),
+              ContainsRegex("1.000 +\\|O +\\* +\\*\n"));
+  EXPECT_EQ(CurvePlot(CurveOf({1, 2, gap}, 0)), "");
+  EXPECT_EQ(CurvePlot(CurveOf({1, 2, 3, gap}, 3)), "");
+}
+
+TEST(ScoreTest, AMeanAndItsErrorEndAtTheSameDigit) {
+  const double unknown = std::numeric_limits<double>::quiet_NaN();
+  EXPECT_EQ(WithError(0.41234, 0.0098), "0.4123 +/- 0.0098");
+  EXPECT_EQ(WithError(37654.3, 512.2), "37654 +/- 512");
+  EXPECT_EQ(WithError(2.5e-7, 1.23e-8), "2.500e-07 +/- 1.2e-08");
+  EXPECT_EQ(WithError(1, unknown), "1.000");
+  EXPECT_EQ(WithError(unknown, unknown), "-");
+}
+
+TEST(FactsTest, ALongTextGoesOnBelowItsBeginning) {
+  Facts facts;
+  facts.Add("Name", std::string(70, 'a') + " b cd");
+  EXPECT_EQ(facts.Text(), "  Name  " + std::string(70, 'a') + " b\n        cd\n");
 }
 
 TEST(JsonTest, NumbersAreExactOrNull) {

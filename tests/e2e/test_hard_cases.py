@@ -165,7 +165,7 @@ def test_a_failed_fold_is_named(local):
     assert (failure["fold"], failure["lambda_index"]) == (3, 2)
     assert "separable" in failure["message"]
     assert result["cv_scored_folds"] == [3, 3, 2]
-    assert "Fold 3 has no score from #3 on" in local.run(line).stdout
+    assert "Fold 3 has no score from #3 on" in local.run(f"{line} --full").stdout
 
 
 @pytest.mark.parametrize("method", ["pg", "manacc"])

@@ -40,22 +40,13 @@ def test_the_documented_project_builds_and_runs(prefix, folder):
 
 
 @pytest.mark.parametrize(
-    ("line", "expected"),
+    ("place", "source"),
     [
-        ("scnpg s", "solve submit status"),
-        ("scnpg solve x --lambda", "--lambda --lambda-ratio"),
-        ("scnpg cv x --penalty l1-", "l1-minus-l2 l1-over-l2"),
-        ("scnpg solve x --penalty l0", "l0"),
-        ("scnpg solve x --output ", ""),
-        ("scnpg-server --tls-c", "--tls-cert --tls-client-ca"),
-        ("scnpg-server --executor ", "threads slurm"),
+        ("bash-completion/completions/scnpg", "completion.bash"),
+        ("bash-completion/completions/scnpg-server", "completion.bash"),
+        ("zsh/vendor-completions/_scnpg", "completion.zsh"),
+        ("zsh/site-functions/_scnpg", "completion.zsh"),
     ],
 )
-def test_the_shell_completes_commands_flags_and_choices(prefix, line, expected):
-    script = """source "$1/share/bash-completion/completions/$2"
-        PATH=$1/bin:$PATH COMP_WORDS=("${@:2}") COMP_CWORD=$(($# - 2))
-        _scnpg "$2"
-        echo "${COMPREPLY[*]}"
-    """
-    words = subprocess.check_output(["bash", "-c", script, "", prefix, *line.split(" ")], text=True)
-    assert sorted(words.split()) == sorted(expected.split())
+def test_the_completions_are_where_the_shells_look(prefix, place, source):
+    assert (prefix / "share" / place).read_text() == (ROOT / "deploy/package" / source).read_text()

@@ -75,7 +75,7 @@ def test_the_table_the_terminal_and_the_summary_show_the_moves(local, trap):
 def test_a_path_shows_the_moves_at_each_lambda(local, trap):
     line = "path trap.svm --penalty l0 --count 20"
     moves = [solution["search_moves"] for solution in local.json(line)["solutions"]]
-    text = local.run(line).stdout
+    text = local.run(f"{line} --full").stdout
     heading, *rows = (row.split() for row in text.splitlines())
     assert [int(row[heading.index("moves")]) for row in rows[:20]] == moves
     assert re.search(
@@ -161,7 +161,7 @@ def test_a_path_over_sizes_has_each_best_subset_and_speaks_of_no_lambda(local):
     with Path("path.csv").open() as file:
         rows = [row["max_support"] for row in csv.DictReader(file) if row["index"]]
     assert rows == [str(size) for size in range(6) for _ in range(size)]
-    done = local.run(f"path {SIZES} --progress table")
+    done = local.run(f"path {SIZES} --progress table --full")
     assert done.stdout.split()[:2] == ["size", "support"]
     assert "after 6 sizes" in done.stdout
     assert " size 5" in done.stderr
@@ -192,12 +192,13 @@ def test_cross_validation_chooses_a_size(local, select):
 
     predictions = local.json("predict model.json d.svm")["predictions"]
     assert predictions == approx(A @ coefficients(result, 12) + result["intercept"])
-    done = local.run(line)
+    done = local.run(f"{line} --full")
     marked = {
-        word: re.findall(rf"^ +(\d+) .*\b{word}\b", done.stdout, re.M) for word in ("min", "1se")
+        word: re.findall(rf"^ +(\d+) [^|\n]*\b{word}\b", done.stdout, re.M)
+        for word in ("min", "1se")
     }
     assert marked == {"min": [str(best)], "1se": [str(simplest)]}
-    assert re.search(rf"Size +{result['support_size']}\n", done.stdout)
+    assert re.search(rf"Size +{result['support_size']}, ", done.stdout)
     assert "lambda" not in (done.stdout + done.stderr).lower()
 
 

@@ -156,7 +156,9 @@ def test_csv_holds_the_intercept_and_the_coefficients_exactly(local):
     assert [
         {"index": int(row["index"]), "name": row["name"], "value": float(row["value"])}
         for row in rows
-    ] == solution["coefficients"]
+    ] == [
+        {key: each[key] for key in ("index", "name", "value")} for each in solution["coefficients"]
+    ]
 
 
 def test_the_csv_of_a_path_has_every_lambda(local):

@@ -75,7 +75,7 @@ def test_the_answer_is_the_fit_to_all_rows_at_the_chosen_lambda(local, flag, key
     assert Problem(a, y).judge(result) == approx((result["objective"], 0), abs=2e-9)
 
     chosen = re.search(
-        r"^ +\d+ +(\S+) .*chosen$", local.run(f"cv d.svm --count 30 {flag}").stdout, re.M
+        r"^ +\d+ +(\S+) .*chosen$", local.run(f"cv d.svm --count 30 {flag} --full").stdout, re.M
     )
     assert float(chosen[1]) == approx(result[key], rel=1e-5)
 

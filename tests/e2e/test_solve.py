@@ -34,7 +34,9 @@ def test_json_has_the_documented_keys(local):
         "duality_gap": approx(0, abs=1e-8),
         "support_size": 1,
         "intercept": approx(0.75),
-        "coefficients": [{"index": 0, "name": "x1", "value": approx(1.15)}],
+        "coefficients": [
+            {"index": 0, "name": "x1", "value": approx(1.15), "effect": approx(1.15 * 2**0.5)}
+        ],
         "training_mse": approx(0.085),
         "min_eigenvalue_estimated": False,
     }
@@ -48,7 +50,7 @@ def test_the_summary_is_readable_and_progress_is_quiet_off_a_terminal(local):
     done = local.run("solve t.svm --lambda 0.1")
     assert done.stderr == ""
     assert done.stdout.startswith("Converged after ")
-    for line in ["Loss +squared", "Support +1 of 1 feature", "Intercept +0.75", r" 1\.15"]:
+    for line in ["Loss +squared", "Support +1 of 1 feature", "Intercept +0.75", r" 1\.15 +1\.626"]:
         assert re.search(f"{line}$", done.stdout, re.MULTILINE), done.stdout
 
 
@@ -148,7 +150,7 @@ def test_progress_has_a_line_for_each_iteration(local):
     assert set(steps[0]) == {
         *("iteration", "objective", "support_size", "subspace_size", "kkt", "seconds", "method"),
         *("threshold", "sigma", "step_length", "lambda", "lambda_index", "fold", "restart"),
-        "search_moves",
+        *("search_moves", "candidate", "outer_fold"),
     }
     assert steps[-1]["objective"] == approx(solution["objective"], rel=1e-12)
     assert steps[-1]["support_size"] == solution["support_size"]

@@ -40,7 +40,8 @@ def test_every_solution_is_compared_and_none_is_changed(local, line):
         assert solution["coefficients"] == same["coefficients"]
         assert not same.keys() & KEYS
 
-    heading, *rows = (row.split() for row in local.run(f"{line} --truth z.txt").stdout.split("\n"))
+    text = local.run(f"{line} --truth z.txt --full").stdout
+    heading, *rows = (row.split() for row in text.split("\n"))
     assert heading[-4:] == ["recovery", "found", "missed", "extra"]
     for row, solution in zip(rows, result["solutions"], strict=False):
         numbers = [float(cell) for cell in row if re.fullmatch(r"[-+.e\d]+", cell)]

@@ -9,20 +9,9 @@ import pytest
 from harness import ROOT, Cli
 
 COMMANDS = [
-    *(
-        "solve",
-        "path",
-        "cv",
-        "compare",
-        "predict",
-        "inspect",
-        "submit",
-        "watch",
-        "result",
-        "cancel",
-        "jobs",
-    ),
-    *("status", "upload", "datasets", "delete"),
+    *("solve", "path", "cv", "stability", "compare", "predict", "inspect"),
+    *("submit", "watch", "result", "cancel", "jobs", "pin", "unpin", "status"),
+    *("upload", "datasets", "delete"),
 ]
 
 
@@ -46,7 +35,9 @@ def test_the_manual_names_every_flag(local, command):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("fit t.svm", "not expected"),
+        ("fit t.svm", 'there is no command "fit"; see `scnpg --help`'),
+        ("solve t.svm t.svm", "not expected"),
+        ("--json jobs", "--json goes after the command"),
         ("solve", "DATA is required"),
         ("solve t.svm --lamda 1", "--lamda"),
         ("solve t.svm --lambda much", '--lambda: "much" is not a number'),
@@ -86,11 +77,87 @@ def test_the_manual_names_every_flag(local, command):
         ("path t.svm --lambdas 1,,2", '"" is not a number'),
         ("path t.svm --lambdas 1 --count 2", "excludes"),
         ("cv t.svm --folds 2 --fold-ids t.svm", "excludes"),
+        ("cv t.svm --tune mcp", '"mcp" is not of the form NAME=V1,V2'),
+        ("cv t.svm --tune =1,2", "is not of the form NAME=V1,V2"),
+        ("cv t.svm --tune gamma=\udcff", "not UTF-8"),
+        ("cv t.svm --type class", "--type requires --output-predictions"),
+        ("cv t.svm --detach --output-predictions p.txt", "excludes"),
+        ("cv t.svm --select bic", '"bic" is not one of min, 1se'),
+        ("path t.svm --select min", '"min" is not one of aic, bic, ebic'),
+        ("path t.svm --tune ridge=0,1", "path has no flag --tune, which belongs to cv;"),
+        ("stability t.svm --relax 1", "stability has no flag --relax, which belongs to solve, "),
+        ("stability t.svm --picks 2 --max-false 1", "excludes"),
+        ("stability t.svm --output m.json", "has no model for --output to write"),
+        ("predict m.json t.svm --at ''", "--at: the value is empty"),
+        ("watch a b --output m.json", "--output writes the file of one job"),
         ("compare t.svm --methods pg,newton", '"newton" is not one of'),
     ],
 )
 def test_bad_usage_is_explained(local, line, message):
     assert message in local.refusal(line)
+
+
+@pytest.mark.parametrize(
+    ("line", "guess"),
+    [
+        ("stabilty t.svm", "stability"),
+        ("slove path", "solve"),
+        ("--sever unix:x jobs", "--server"),
+        ("solve t.svm --standardise", "--standardize"),
+        ("solve --lamda=1", "--lambda"),
+        ("solve t.svm --l1_ratio 1", "--l1-ratio"),
+        ("solve t.svm -target y", "--target"),
+        ("cv t.svm --outer 5", "--outer-folds"),
+        ("predict --id-column id m.json t.svm", "--id-columns"),
+        ("solve t.svm --penalty mpc", "mcp"),
+        ("solve t.svm --penalty lasso", "l1"),
+        ("solve t.svm --loss logistc", "logistic"),
+        ("path t.svm --select BIC", "bic"),
+        ("jobs --state runing", "running"),
+        ("solve synthetic:gaus", "gauss"),
+    ],
+)
+def test_a_mistyped_word_gets_a_suggestion(local, line, guess):
+    assert f"did you mean {guess}?" in local.refusal(line)
+
+
+@pytest.mark.parametrize("line", ["frobnicate", "solve t.svm --zzz", "solve t.svm --penalty l2"])
+def test_a_word_that_is_like_none_gets_no_suggestion(local, line):
+    assert "did you mean" not in local.refusal(line)
+
+
+@pytest.mark.parametrize(
+    ("command", "wanted"),
+    [
+        ("solve", "--target --penalty --lambda --standardize --test --output"),
+        ("path", "--target --select --output --full"),
+        ("cv", "--target --drop --tune --select --output --output-predictions --full --json"),
+        ("stability", "--target --standardize --threshold --max-false"),
+        ("predict", "--id-columns --at --type --output"),
+        ("jobs", "--search"),
+    ],
+)
+def test_the_help_leads_with_a_few_flags_and_lists_each_flag_once(local, command, wanted):
+    text = local.run(f"{command} --help").stdout
+    first = next(part for part in text.split("\n\n") if "\n  --" in part)
+    leading, flags = (re.findall(r"^  (--[a-z0-9-]+)", part, re.M) for part in (first, text))
+    assert set(wanted.split()) <= set(leading)
+    assert len(leading) <= 12
+    assert len(flags) == len(set(flags))
+
+
+@pytest.mark.parametrize("command", ["", *COMMANDS])
+def test_the_examples_of_the_help_are_good_usage(local, command):
+    examples = re.findall(
+        r"^  (?:\w+=\$\()?scnpg (.*?)\)?$", local.run(f"{command} --help").stdout, re.M
+    )
+    assert examples
+    for example in examples:
+        name, *words = example.split()
+        known = re.findall(r"^  (--[a-z0-9-]+)", local.run(f"{name} --help").stdout, re.M)
+        assert {word for word in words if word.startswith("--")} <= set(known)
+        # The values are read before the help is printed.
+        local.run(f"{example} --help")
 
 
 @pytest.mark.parametrize(
