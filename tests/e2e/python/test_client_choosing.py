@@ -157,7 +157,9 @@ def test_a_full_relaxation_is_least_squares_also_in_an_estimator(client: scnpg.C
 
 def test_a_position_is_that_of_the_frame_or_the_array(client: scnpg.Client) -> None:
     frame = FRAME.assign(site=["north", "south"] * 40)
-    assert client.solve(frame, Y, lambda_=1e4, unpenalized=2).names == ("b",)
+    frame.to_parquet("d.parquet")
+    for data in (frame, "d.parquet"):
+        assert client.solve(data, Y, lambda_=1e4, unpenalized=2).names == ("b",)
     with pytest.warns(scnpg.DataWarning, match="unpenalized counts an array's columns from 1"):
         assert client.solve(A, Y, lambda_=1e4, unpenalized=2).names == ("x1",)
 

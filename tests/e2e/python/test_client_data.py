@@ -80,7 +80,9 @@ def test_files_pipes_and_stored_datasets(client):
         "y;x;w\n" + "".join(f"{y};{x};1\n" for (x,), y in zip(*TABLE, strict=True))
     )
     os.mkfifo("pipe")
-    threading.Thread(target=lambda: Path("pipe").write_text(Path("t.svm").read_text())).start()
+    threading.Thread(
+        target=lambda: Path("pipe").write_text(Path("t.svm").read_text()), daemon=True
+    ).start()
     stored = client.upload("d.csv", target="y", set_aside=["w"], delimiter=";", name="mine")
     assert (stored.name, stored.columns) == ("mine", {"y": "response", "x": "number", "w": "side"})
     for data, options in [

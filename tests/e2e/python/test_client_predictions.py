@@ -52,7 +52,8 @@ def test_ids_stand_beside_the_predictions(client: scnpg.Client, training: Any) -
     options = {"target": "y"} if "y" in training else {"y": Y}
     result = client.solve(training, **options)
     NEW.to_csv("new.csv", index=False)
-    for data in (NEW, "new.csv"):
+    NEW.to_parquet("new.parquet")
+    for data in (NEW, "new.csv", "new.parquet"):
         for columns in (["case", "visit"], [7, 8]):
             table = pd.DataFrame(client.predict(result, data, id_columns=columns))
             assert list(table) == ["case", "visit", "prediction"]
@@ -63,8 +64,11 @@ def test_ids_stand_beside_the_predictions(client: scnpg.Client, training: Any) -
     assert list(client.predict(result, NEW.drop(columns="case"), id_columns="visit")["visit"]) == [
         *"01234"
     ]
-    with pytest.raises(scnpg.InvalidInputError, match=r'did you mean "case"'):
-        client.predict(result, NEW, id_columns="caes")
+    indexed = client.predict(result, NEW.set_index("case"), id_columns="case")
+    assert list(indexed["case"]) == list(NEW["case"])
+    for data in (NEW, "new.csv"):
+        with pytest.raises(scnpg.InvalidInputError, match=r"did you mean .case"):
+            client.predict(result, data, id_columns="caes")
     with pytest.raises(scnpg.InvalidInputError, match='two columns called "prediction"'):
         client.predict(result, NEW.assign(prediction=1), id_columns="prediction")
 

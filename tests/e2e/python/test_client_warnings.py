@@ -40,7 +40,9 @@ def test_a_doubt_is_raised_and_kept_as_the_command_line_has_it(
     (warning,) = (pickle.loads(pickle.dumps(each.message)) for each in caught)
     assert (warning.reason, caught[0].filename) == ("lambda_at_grid_end", __file__)
     assert result.warnings == ({"reason": warning.reason, "text": str(warning)},)
-    assert list(result.warnings) == remote.json(f"result {result.job}")["warnings"]
+    (printed,) = remote.json(f"result {result.job}")["warnings"]
+    assert printed["reason"] == warning.reason
+    assert printed["text"].replace("--lambdas", "`lambdas`") == str(warning)
     assert client.solve(A, Y).warnings == ()
 
 

@@ -187,6 +187,8 @@ def test_a_client_gives_up_on_data_that_is_always_dropped(user, relay, action):
 
 def test_a_pipe_is_not_read_twice(user, relay):
     os.mkfifo("pipe")
-    threading.Thread(target=lambda: Path("pipe").write_text(Path("t.svm").read_text())).start()
+    threading.Thread(
+        target=lambda: Path("pipe").write_text(Path("t.svm").read_text()), daemon=True
+    ).start()
     relay.losses = 1
     assert "a pipe cannot be read twice" in user.refusal("solve", "pipe")

@@ -75,6 +75,14 @@ def heading(names: list[str], column: str) -> str:
     return column
 
 
+def headings(data: Any, columns: Sequence[str]) -> list[str]:
+    """A frame may travel with a column before its own, so its positions must become names."""
+    names = column_names(data)
+    if any(map(str.isdecimal, columns)) and _is_parquet(data):
+        names = _from_arrow(_read_parquet(Path(data)), ()).names
+    return [heading(names, column) for column in columns]
+
+
 def has_labels(index: Any) -> bool:
     """Whether a pandas index is more than the count from 0 that every frame begins with."""
     return not (is_a(index, "pandas", "RangeIndex") and (index.start, index.step) == (0, 1))

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scnpg._connection import Connection
-from scnpg._errors import InvalidInputError, NotFoundError, to_warning, warn
-from scnpg._frames import column_names, heading
+from scnpg._errors import InvalidInputError, NotFoundError, suggestion, to_warning, warn
+from scnpg._extras import is_a
+from scnpg._frames import column_names, headings
 from scnpg._job import Job
 from scnpg._model import Model, message_of
 from scnpg._options import File
@@ -46,8 +48,9 @@ def predict(
     for name, values in lists.items():
         if values is not None:
             fields[name].CopyFrom(transfer.row_values(name, values, data, reading))
-    if not reading.transpose:
-        request.id_columns[:] = [heading(column_names(data), each) for each in request.id_columns]
+    if request.id_columns and not (reading.transpose or model.origin.reading.transpose):
+        request.id_columns[:] = headings(data, request.id_columns)
+        data = _with_id_columns(data, request.id_columns)
     if data is not None:
         training = _training_of(model, has_ids=bool(request.id_columns))
         rows = transfer.locate(data, None, reading, training=training, prediction=request)
@@ -95,6 +98,9 @@ def _name_source(
         remedy = "give the job, its result, or a file that the server wrote"
         cause = "a Model holds one solution, so `at` has no others to choose from"
         raise InvalidInputError(f"{cause}; {remedy}", field=option, remedy=remedy)
+    elif not Path(source).is_file():
+        text = "`at` reads the model file twice, so it cannot be a pipe"
+        raise InvalidInputError(text, field=option)
     else:
         request.model_id = transfer.store(from_model_file(source, request.at)).id
 
@@ -106,6 +112,22 @@ def _check_job(id: str, option: str, connection: Connection) -> None:
     except NotFoundError as error:
         text = f"`{option}` needs the result's job, but this server does not have {id}"
         raise NotFoundError(text, error.reason, field=option) from None
+
+
+def _with_id_columns(data: Any, columns: Sequence[str]) -> Any:
+    """A pandas index does not travel, so a level that is asked for becomes a column."""
+    names = column_names(data)
+    if not names:
+        return data
+    levels = data.index.names if is_a(data, "pandas", "DataFrame") else ()
+    for column in columns:
+        if column in names:
+            continue
+        if column not in levels:
+            text = f'the frame has no column "{column}" for `id_columns`'
+            raise InvalidInputError(text + suggestion(column, names), field="id_columns")
+        data = data.assign(**{column: data.index.get_level_values(column)})
+    return data
 
 
 def _training_of(model: result_pb2.Model, has_ids: bool) -> Training:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from scnpg._errors import DataWarning, InvalidInputError, warn
-from scnpg._frames import column_names, heading
+from scnpg._frames import headings
 from scnpg._job import Job
 from scnpg._model import Model, file_text
 from scnpg._options import FILE_OPTIONS, FormatOptions
@@ -135,11 +135,9 @@ def _set_shapes(option: str, choice: Any, options: dict[str, Any], spec: job_pb2
 
 
 def _name_unpenalized(data: Any, problem: problem_pb2.Problem) -> None:
-    """A frame may travel with a column before its own, so its positions must become names."""
     if isinstance(data, np.ndarray) and data.ndim == 2:
         warn_of_positions("unpenalized", problem.unpenalized, data.shape[1])
-    names = column_names(data)
-    problem.unpenalized[:] = [heading(names, column) for column in problem.unpenalized]
+    problem.unpenalized[:] = headings(data, problem.unpenalized)
 
 
 def _set_groups(given: Any, transfer: Transfer, groups: problem_pb2.Groups) -> None:

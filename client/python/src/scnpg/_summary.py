@@ -1,6 +1,7 @@
 """A result as one screen of text."""
 
 import math
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ _MOST_ROWS = 10
 # More classes than this would not fit across a screen.
 _MOST_CLASSES = 8
 _LONGEST_NAME = 40
+_LONGEST_LINE = 88
 _SCORES = {"r2": "R²", "rmse": "RMSE", "auc": "AUC", "accuracy": "accuracy"}
 _SCORES |= {"c_index": "concordance"}
 # The keys of a candidate that are none of its settings.
@@ -100,6 +102,7 @@ def _fit_facts(result: "Result") -> Iterator[tuple[str, str]]:
     whole = result.feature_count * max(len(result.outputs), 1)
     noun = "coefficients" if result.outputs else "features"
     yield "Support", f"{result.support_size:,} of {whole:,} {noun}"
+    yield "Intercept", f"{result.intercept:.4g}" if result.intercept else ""
 
 
 def _scores(scores: Mapping[str, Any]) -> str:
@@ -124,12 +127,14 @@ def _stability_facts(result: "Result") -> list[tuple[str, str]]:
     if not result.halves:
         return [("Stable", "unknown, since no half of the rows was fitted")]
     stable = f"{len(result.stable or ()):,} with a frequency of at least {result.threshold:g}"
+    if not result.stable:
+        stable += "; a larger `max_false` or `picks` lets each half pick more"
     picked = f"{result.halves}, each asked for {result.picks} of {result.choices:,}"
     return [
         ("Halves", f"{picked}, and picking {result.mean_picks:.3g} on average"),
         ("Stable", stable),
         ("Bound", f"at most {result.bound:.3g} of them are expected to be false"),
-        ("", result.assumptions or ""),
+        *(("", line) for line in textwrap.wrap(result.assumptions or "", _LONGEST_LINE)),
     ]
 
 
