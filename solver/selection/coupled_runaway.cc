@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "solver/algebra/cholesky.h"
+#include "solver/base/random.h"
 
 namespace scnpg {
 namespace {
@@ -25,6 +27,16 @@ Cholesky Factored(const DenseMatrix& matrix, const Vector& diagonal) {
   Cholesky factor;
   factor.Follow(matrix, (kRidge * diagonal).cwiseMax(1e-150), AllCoordinates(matrix.cols()));
   return factor;
+}
+
+// The part of `step` along which the Hessian is below the share `flat` of the Gram matrix.
+Vector FlatPart(const DenseMatrix& hessian, const DenseMatrix& gram, double flat, Vector step) {
+  const Cholesky shifted = Factored(hessian + flat * gram, gram.diagonal());
+  for (int round = 0; round < kRounds; ++round) {
+    step = flat * (gram * step);
+    shifted.Solve(step);
+  }
+  return step;
 }
 
 }  // namespace
@@ -58,18 +70,24 @@ Vector FindCoupledRunaway(const LinearModel& model, const Point& point, const Su
 
   const DenseMatrix hessian = model.HessianMatrix(point, coordinates);
   const DenseMatrix gram = columns.Gram(fit.weights());
-  const double flat = FlatShare(tolerance);
-  const Cholesky shifted = Factored(hessian + flat * gram, gram.diagonal());
-  Vector step = Gather(point.x, coordinates);
-  for (int round = 0; round < kRounds; ++round) {
-    step = flat * (gram * step);
-    shifted.Solve(step);
-  }
+  Vector step = FlatPart(hessian, gram, FlatShare(tolerance), Gather(point.x, coordinates));
   if (runs_away(step)) return step;
 
   step = -kNewtonSteps * model.GradientOn(point, coordinates);
   Factored(hessian, gram.diagonal()).Solve(step);
   return runs_away(step) ? step : Vector::Zero(step.size());
+}
+
+bool HasFlatDirection(const LinearModel& model, const Point& point, const Subspace& coordinates,
+                      double tolerance) {
+  const DenseMatrix hessian = model.HessianMatrix(point, coordinates);
+  const DenseMatrix gram = model.stacked().Select(coordinates).Gram(model.fit().weights());
+  const double flat = std::clamp(10 * tolerance, 1e-9, 1e-4);
+  Random random(0, Random::Use::kProbe);
+  Vector probe = gram.diagonal().cwiseSqrt().cwiseInverse();
+  for (double& entry : probe) entry *= random.Normal();
+  const Vector step = FlatPart(hessian, gram, flat, std::move(probe));
+  return step.dot(hessian * step) < flat * step.dot(gram * step);
 }
 
 }  // namespace scnpg

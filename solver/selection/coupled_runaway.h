@@ -16,6 +16,11 @@ bool HasSaturatedRows(const DataFit& fit, const RowValues& rows, double toleranc
 Vector FindCoupledRunaway(const LinearModel& model, const Point& point, const Subspace& coordinates,
                           double tolerance);
 
+// Whether some move of the coordinates that changes the predictor meets so little curvature that
+// the tolerance does not fix the point. It can lie so deep in a tail that no way out of it shows.
+bool HasFlatDirection(const LinearModel& model, const Point& point, const Subspace& coordinates,
+                      double tolerance);
+
 }  // namespace scnpg
 
 #endif  // SCNPG_SOLVER_SELECTION_COUPLED_RUNAWAY_H_

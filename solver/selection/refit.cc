@@ -7,6 +7,7 @@
 
 #include "solver/method/auto/auto_method.h"
 #include "solver/method/class_shifts.h"
+#include "solver/selection/coupled_runaway.h"
 #include "solver/selection/runaway.h"
 
 namespace scnpg {
@@ -54,6 +55,27 @@ Restriction Restrict(const Objective& whole, const Subspace& support, double lam
   return {{model.With({model.design().Select(columns), layout.outputs}),
            {L1Penalty(), std::move(terms)}},
           std::move(origins)};
+}
+
+// Whether a converged point of a restriction is its one minimum, as far as the tolerance can tell.
+bool IsOnlyMinimum(const Objective& objective, const Point& point, double tolerance,
+                   Index largest) {
+  if (!FindRunaways(objective, point, tolerance).empty()) return false;
+  const LinearModel& model = *AsLinearModel(objective.smooth());
+  if (!model.fit().coupling() || !HasSaturatedRows(model.fit(), RowsAt(point), tolerance))
+    return true;
+  // A feature can shift under all classes alike, which changes nothing, so one of them is held.
+  const Subspace face = objective.regularizer().Face(point.x);
+  const int outputs = objective.layout().outputs;
+  Subspace moving;
+  for (Index k = 0; k < std::ssize(face); ++k) {
+    const Index last = k + outputs - 1;
+    const bool shifts = outputs > 1 && face[k] % outputs == 0 && last < std::ssize(face) &&
+                        face[last] == face[k] + outputs - 1;
+    if (!shifts) moving.push_back(face[k]);
+  }
+  return moving.empty() || std::ssize(moving) > largest ||
+         !HasFlatDirection(model, point, moving, tolerance);
 }
 
 }  // namespace
@@ -119,12 +141,13 @@ std::optional<Point> Refit::ByDescent(const Point& point) const {
   }
 
   ResidualNorm norm(objective, null.unit);
-  const auto method = MakeAutoMethod(objective, norm, interrupt, fit_->SettingsOfOneSolve());
+  const AutoSettings settings = fit_->SettingsOfOneSolve();
+  const auto method = MakeAutoMethod(objective, norm, interrupt, settings);
   const StopCriteria criteria{.kkt = fit_->tolerance() * null.lambda_max,
                               .max_iterations = kMostIterations};
   const DescentSummary summary = Descend(objective, norm, *method, criteria, interrupt, {}, trial);
   if (summary.termination != Termination::kConverged ||
-      !FindRunaways(objective, trial, fit_->tolerance()).empty()) {
+      !IsOnlyMinimum(objective, trial, fit_->tolerance(), settings.largest_matrix)) {
     return std::nullopt;
   }
   CentreClasses(objective, trial);
