@@ -166,7 +166,11 @@ absl::StatusOr<Dataset> ReadDataFile(const File& features, const std::optional<F
 }
 
 absl::StatusOr<Dataset> ReadValuesFile(const File& file, const ReadOptions& options) {
-  if (LooksLikeModelFile(file.bytes)) return ReadModelFile(file, options);
+  if (LooksLikeModelFile(file.bytes)) {
+    SCNPG_ASSIGN_OR_RETURN(Dataset start, ReadModelFile(file, options));
+    start.notes = {};  // A start need not have converged.
+    return start;
+  }
   SCNPG_ASSIGN_OR_RETURN(List list, ReadList(file, {}, options));
   if (const std::vector<int64_t> gaps = RowsWithGaps(list.values, list.width()); !gaps.empty()) {
     return Fault(Reason::kInvalidData, "the value is missing, and a list may have no gaps")
@@ -181,7 +185,10 @@ absl::StatusOr<Dataset> ReadValuesFile(const File& file, const ReadOptions& opti
 absl::StatusOr<Dataset> ReadModelFile(const File& file, const ReadOptions& options,
                                       const std::string& at) {
   SCNPG_ASSIGN_OR_RETURN(Dataset dataset, WithoutFeatures("model", 1));
-  SCNPG_ASSIGN_OR_RETURN(dataset.model, At(file.name, ParseModelFile(file, options, at)));
+  SCNPG_ASSIGN_OR_RETURN(ParsedModel parsed, At(file.name, ParseModelFile(file, options, at)));
+  if (!parsed.termination.empty() && parsed.termination != "converged")
+    dataset.notes.Warn("%s", DescribeUnconverged(parsed.termination));
+  dataset.model = std::move(parsed.model);
   dataset.model_at = at;
   return dataset;
 }

@@ -7,9 +7,11 @@
 #include <vector>
 
 #include "absl/strings/str_cat.h"
+#include "proto/words.h"
 #include "server/base/errors.h"
 #include "server/base/messages.h"
 #include "server/base/text.h"
+#include "server/ingest/model/model_json.h"
 #include "server/jobs/job_model.h"
 #include "server/task/labels.h"
 #include "server/task/model.h"
@@ -20,6 +22,8 @@ namespace {
 
 using Request = v1::PredictRequest;
 using Response = v1::PredictResponse;
+
+constexpr const char* kNotConverged = "not_converged";
 
 // On the wire, at most: the tag and length of a class or an id.
 constexpr int64_t kBytesPerText = 4;
@@ -87,6 +91,11 @@ absl::Status OpenStored(const Request& request, DatasetStore& datasets, Predicte
   return open("strata", request.strata(), data.strata);
 }
 
+void WarnOfTermination(const v1::Job& job, PredictedRows::Warnings& warnings) {
+  if (job.termination() == v1::TERMINATION_CONVERGED) return;
+  *warnings.Add() = MakeWarning(kNotConverged, DescribeUnconverged(Word(job.termination())));
+}
+
 void WarnOfReading(const StoredDataset& data, PredictedRows::Warnings& warnings) {
   // What was found in a stored dataset spoke of fitting it.
   if (!data.is_stored) AddWarnings(data.info.notes(), warnings);
@@ -130,7 +139,7 @@ absl::StatusOr<Prediction> Prediction::Compute(const Request& request, JobManage
   // First, so that they are dropped however the call ends.
   const absl::StatusOr<std::shared_ptr<const v1::Model>> found = FindModel(request, jobs, datasets);
   PredictionRows& waiting = datasets.prediction_rows();
-  waiting.Take(request.model_id());
+  const DatasetPtr model_file = waiting.Take(request.model_id());
   PredictedRows::Data data = {waiting.Take(request.dataset().id()),
                               waiting.Take(request.offsets().dataset_id()),
                               waiting.Take(request.strata().dataset_id())};
@@ -151,6 +160,15 @@ absl::StatusOr<Prediction> Prediction::Compute(const Request& request, JobManage
   SCNPG_ASSIGN_OR_RETURN(PredictedRows rows,
                          PredictedRows::Compute(model, request, data, warnings));
   WarnOfReading(*data.rows, warnings);
+  if (request.has_job_id()) {
+    SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, jobs.Find(request.job_id()));
+    WarnOfTermination(job->Describe(), warnings);
+  } else if (request.has_model_id()) {
+    const v1::Dataset file = model_file != nullptr
+                                 ? model_file->info
+                                 : datasets.Get(request.model_id()).value_or(v1::Dataset());
+    AddWarnings(file.notes(), warnings, v1::Note::KIND_WARNING, kNotConverged);
+  }
   return Prediction(request.output(), answer, std::move(memory), std::move(rows),
                     std::move(warnings));
 }
@@ -176,6 +194,7 @@ absl::StatusOr<Prediction> Prediction::HeldOut(const Request& request, JobManage
                                                                           std::ssize(predictors)));
   PredictedRows::Warnings warnings;
   SCNPG_ASSIGN_OR_RETURN(PredictedRows rows, PredictedRows::HeldOut(model, predictors, warnings));
+  WarnOfTermination(job, warnings);
   return Prediction(request.output(), answer, std::move(memory), std::move(rows),
                     std::move(warnings));
 }

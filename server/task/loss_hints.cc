@@ -26,6 +26,7 @@ constexpr auto kEvents = std::to_array<std::string_view>(
 constexpr auto kClasses = std::to_array<std::string_view>(
     {"class", "label", "category", "group", "type", "subtype", "species"});
 constexpr size_t kMostClasses = 20;
+constexpr size_t kLeastRowsPerClass = 3;
 
 // In any case, and with anything but letters and digits between its words.
 bool IsAmong(const std::string& name, Words words) {
@@ -73,7 +74,8 @@ void WarnOfEventsAsClasses(const Dataset& data, Plan& plan) {
 void WarnOfClassesAsNumbers(Plan& plan) {
   const std::vector<double> values = DistinctValues(plan.problem.response, kMostClasses);
   const auto is_whole = [](double value) { return value == std::floor(value); };
-  if (values.size() < 3 || !std::ranges::all_of(values, is_whole)) return;
+  const bool repeated = plan.problem.response.size() >= kLeastRowsPerClass * values.size();
+  if (values.size() < 3 || !repeated || !std::ranges::all_of(values, is_whole)) return;
   plan.notes.Warn(
       "the response %s has only %d whole numbers, which are fitted as amounts; if they "
       "stand for classes, use %s",
@@ -84,7 +86,8 @@ void WarnOfClassesAsNumbers(Plan& plan) {
 
 void WarnOfUnsuitedLoss(const v1::Loss& loss, const Dataset& data, Plan& plan) {
   const std::string& response = plan.origin.response();
-  if (!plan.outputs.empty()) return;
+  // Only a header has names that a person chose.
+  if (!plan.outputs.empty() || !data.coding || !data.coding->has_header()) return;
   if (loss.has_squared() && IsAmong(response, kTimes)) WarnOfCensoredTimes(data, plan);
   if (loss.has_squared() && IsAmong(response, kClasses)) WarnOfClassesAsNumbers(plan);
   if (loss.has_logistic() && plan.origin.response_is_default() && IsAmong(response, kEvents))

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <map>
 #include <optional>
 #include <string>
@@ -107,7 +108,13 @@ absl::StatusOr<std::string> ValueFor(const std::string& option, const std::strin
   std::vector<std::string> words;
   for (const auto& [word, kind] : KindVocabulary(*v1::Penalty::descriptor())) words.push_back(word);
   if (std::ranges::count(words, Dashed(text)) > 0) return Dashed(text);
-  return Refusal("has the unknown penalty %s%s", Quoted(text), DidYouMean(text, words))
+  std::string suggestion = DidYouMean(text, words);
+  // People also know a penalty by its label, such as "lasso".
+  for (const auto& choice : FindOption("penalty")->description.choices()) {
+    if (Folded(choice.label()) == Folded(text))
+      suggestion = " (did you mean " + Quoted(choice.word()) + "?)";
+  }
+  return Refusal("has the unknown penalty %s%s", Quoted(text), suggestion)
       .Remedy("the penalties are %s", absl::StrJoin(words, ", "));
 }
 
@@ -199,6 +206,27 @@ absl::StatusOr<std::vector<Variant>> Multiplied(const std::vector<Variant>& vari
   return product;
 }
 
+// What a problem gives for a tunable option, spelt as a tuned value is.
+std::optional<std::string> PlainValue(const std::string& option, const v1::Problem& problem) {
+  if (option == "penalty") return KindWord(problem.penalty());
+  Vocabulary<double> numbers = ShapesOf(problem.penalty());
+  std::ranges::copy(ShapesOf(problem.loss()), std::back_inserter(numbers));
+  if (problem.has_ridge()) numbers.emplace_back("ridge", problem.ridge());
+  if (problem.has_relax()) numbers.emplace_back("relax", problem.relax());
+  for (const auto& [name, value] : numbers) {
+    if (name == option) return FormatNumber(value);
+  }
+  return std::nullopt;
+}
+
+// A value that no candidate has would be dropped unseen.
+absl::Status CheckPlainValue(const Axis& axis, const v1::Problem& problem) {
+  const std::optional<std::string> plain = PlainValue(axis.option, problem);
+  if (!plain || std::ranges::count(axis.values, *plain) > 0) return absl::OkStatus();
+  return Refusal("lacks the value of %s", Option(axis.option, *plain))
+      .Remedy("add it to the tuned values, or leave out %s", Option(axis.option));
+}
+
 // The first shape of a loss that has several values.
 std::optional<std::string> TunedShapeOfLoss(const v1::CrossValidationTask& task) {
   for (const v1::Tuning& tuning : task.tune()) {
@@ -256,6 +284,7 @@ absl::StatusOr<std::vector<Variant>> VariantsOf(const v1::JobSpec& spec) {
   given.set_ridge(spec.problem().ridge());
   given.set_relax(spec.problem().relax());
   for (const Axis& axis : axes) {
+    SCNPG_RETURN_IF_ERROR(CheckPlainValue(axis, spec.problem()));
     SCNPG_ASSIGN_OR_RETURN(variants, Multiplied(variants, axis));
   }
   if (const std::optional<std::string> shape = TunedShapeOfLoss(task);

@@ -85,11 +85,23 @@ def test_only_the_answer_of_a_cox_fit_predicts_survival(server, saved):
     assert "only for its own answer" in error["message"]
 
 
+@pytest.mark.parametrize("saved", [False, True])
+def test_a_prediction_from_a_fit_that_did_not_converge_says_so(server, saved):
+    options = {"method": "METHOD_PG", "stop": {"max_iterations": 1}}
+    job = report(server, dataset=store_table(server, FEATURES | {"y": Y}), options=options)["job"]
+    answer = predict(server, write_table("new.csv", FEATURES), source(server, job, "", saved))
+    (warning,) = answer["warnings"]
+    assert (warning["reason"], "iteration_limit" in warning["text"]) == ("not_converged", True)
+
+
 def test_a_wrong_point_is_refused(server):
     task = {"grid": {"lambdas": [0.5, 0.25]}}
     job = report(server, dataset=store_table(server, FEATURES | {"y": Y}), path=task)["job"]
     assert "the nearest is `at=0.25`" in send_model(server, job, "0.3", 400)["message"]
     assert "cross-validation" in send_model(server, job, "min", 400)["message"]
+    least = {"format": "scnpg-model", "version": 1, "loss": "squared", "feature_count": 3}
+    Path("least.json").write_text(json.dumps(least | {"intercept": 0, "coefficients": []}))
+    assert "one solution" in upload(server, "least.json", {"model": {"at": "1"}}, 400)["message"]
     for model in ({"job_id": job, "at": "0.3"}, source(server, job, "", True) | {"at": "0.5"}):
         assert call(server, "POST /predictions", model, 400)["field"] == "at"
 

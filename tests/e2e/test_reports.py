@@ -83,6 +83,9 @@ def test_a_tuned_result_is_the_winners_also_in_lists_and_after_a_restart(server)
     origin = call(server, f"GET /jobs/{fit['job']}/model")["origin"]
     assert origin["problem"]["penalty"] == problem["penalty"]
 
+    stored = call(server, f"GET /jobs/{fit['job']}")["spec"]
+    assert report(server, **stored)["tuning"] == fit["tuning"]
+
     server.stop()
     server.start()
     (job,) = call(server, f"GET /jobs?search={fit['job']}")["jobs"]

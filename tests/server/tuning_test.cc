@@ -51,8 +51,17 @@ TEST(TuningTest, AShapeVariesOnlyThePenaltiesThatHaveIt) {
 }
 
 TEST(TuningTest, APlainShapeCarriesOver) {
-  EXPECT_THAT(Penalties("penalty=l1,scad,lp", "problem { penalty { mcp { gamma: 4 } } }"),
-              ElementsAre("l1", "scad 4", "lp 0.5"));
+  EXPECT_THAT(Penalties("penalty=l1,scad,lp,mcp", "problem { penalty { mcp { gamma: 4 } } }"),
+              ElementsAre("l1", "scad 4", "lp 0.5", "mcp 4"));
+}
+
+TEST(TuningTest, APlainValueMustBeAmongTheTunedOnes) {
+  EXPECT_EQ(Outcome(Expand("relax=0,.50", "problem { relax: 0.5 }")), "OK");
+  EXPECT_THAT(Outcome(Expand("relax=0,1", "problem { relax: 0.5 }")), HasSubstr("`relax=0.5`"));
+  EXPECT_THAT(Outcome(Expand("penalty=l1,mcp", "problem { penalty { scad {} } }")),
+              HasSubstr("lacks the value of `penalty=scad`"));
+  EXPECT_THAT(Outcome(Expand("gamma=3,5", "problem { penalty { mcp { gamma: 4 } } }")),
+              HasSubstr("`gamma=4`"));
 }
 
 TEST(TuningTest, AShapeImpliesItsPenaltyUnlessOneIsGiven) {
@@ -91,6 +100,7 @@ TEST(TuningTest, RefusalsNameTheCause) {
            {hundred + " penalty=l1,mcp,scad", "more than 200"},
            {"l1-raito=1", "did you mean \"l1-ratio\"?"},
            {"penalty=l1,scda", "did you mean \"scad\"?"},
+           {"penalty=lasso", "did you mean \"l1\"?"},
            {"lambda=1,2", "`lambdas`"},
            {"ridge", "no values for `ridge`"},
            {"ridge=1,,2", "an empty value"},

@@ -14,6 +14,7 @@
 #include "nlohmann/json.hpp"
 #include "proto/words.h"
 #include "server/base/errors.h"
+#include "server/base/text.h"
 #include "server/ingest/model/grid_point.h"
 #include "server/ingest/model/model_text.h"
 
@@ -304,6 +305,12 @@ std::optional<int> PlaceOfChoice(const Node& root, const std::string& choice,
 // The file of a solve has no solutions, and is its own only point.
 absl::StatusOr<GridPoints> ReadGrid(const Node& root, const Solutions& solutions,
                                     const ReadOptions& options) {
+  if (solutions.empty() && !root["lambda"].exists()) {
+    return Fault(Reason::kInvalidRequest, "the file holds one solution, so %s has none to choose",
+                 Option("at"))
+        .Of("at")
+        .Remedy("use the job, or a model file with the whole grid");
+  }
   GridPoints grid;
   grid.are_sizes = !solutions.empty() && root["max_support"].exists();
   for (const std::string_view text : solutions) {
@@ -360,8 +367,13 @@ bool LooksLikeModelFile(std::string_view bytes) {
          head.find('{') == head.find_first_not_of(" \t\r\n");
 }
 
-absl::StatusOr<v1::Model> ParseModelFile(const File& file, const ReadOptions& options,
-                                         const std::string& at) {
+std::string DescribeUnconverged(const std::string& termination) {
+  return absl::StrCat("the fit ended as ", Quoted(termination),
+                      " and did not converge, so its predictions may be off");
+}
+
+absl::StatusOr<ParsedModel> ParseModelFile(const File& file, const ReadOptions& options,
+                                           const std::string& at) {
   ModelTextFilter filter;
   SCNPG_ASSIGN_OR_RETURN(const Document document, ParseJson(file.bytes, options, filter));
   const Node root(&document);
@@ -381,12 +393,11 @@ absl::StatusOr<v1::Model> ParseModelFile(const File& file, const ReadOptions& op
   if (root["origin"].exists()) {
     SCNPG_ASSIGN_OR_RETURN(*model.mutable_origin(), ReadOrigin(root["origin"]));
   }
-  if (at.empty()) return model;
   Solutions solutions;
   for (const auto& [begin, end] : filter.spans())
     solutions.push_back(file.bytes.substr(begin, end - begin));
-  SCNPG_RETURN_IF_ERROR(MoveTo(at, root, solutions, options, model));
-  return model;
+  if (!at.empty()) SCNPG_RETURN_IF_ERROR(MoveTo(at, root, solutions, options, model));
+  return ParsedModel{std::move(model), root["termination"].Text().value_or("")};
 }
 
 }  // namespace scnpg::server

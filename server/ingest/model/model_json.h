@@ -23,10 +23,19 @@ constexpr int64_t ModelVersion(bool several_outputs) { return several_outputs ? 
 // Whether a file begins as JSON objects do, and as lists do not.
 bool LooksLikeModelFile(std::string_view bytes);
 
+struct ParsedModel {
+  v1::Model model;
+  // The word for how the fit ended, such as "converged". Empty if the file does not say.
+  std::string termination;
+};
+
+// For a prediction from a fit that ended with such a word, other than "converged".
+std::string DescribeUnconverged(const std::string& termination);
+
 // The coefficients come in ascending order of index and output. An error names the line or key, but
 // not the file. `at` is as in `ModelFile`.
-absl::StatusOr<v1::Model> ParseModelFile(const File& file, const ReadOptions& options,
-                                         const std::string& at = "");
+absl::StatusOr<ParsedModel> ParseModelFile(const File& file, const ReadOptions& options,
+                                           const std::string& at = "");
 
 }  // namespace scnpg::server
 
