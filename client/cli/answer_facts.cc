@@ -29,8 +29,11 @@ std::string ChoiceText(const Outcome& outcome) {
   const v1::Result& result = outcome.result;
   if (result.criterion() != v1::CRITERION_UNSPECIFIED &&
       result.selected() < result.criterion_values_size()) {
+    const bool cut = std::ranges::any_of(result.criterion_values(),
+                                         [](double value) { return std::isnan(value); });
     return absl::StrCat(", with the lowest ", CriterionName(result.criterion()), ", ",
-                        Rounded(result.criterion_values(result.selected())));
+                        Rounded(result.criterion_values(result.selected())),
+                        cut ? "; a support above half the rows is no candidate" : "");
   }
   if (outcome.is_plain_path()) return ", the last; --select chooses one";
   const v1::CrossValidation& validation = result.cross_validation();
@@ -198,6 +201,8 @@ void AddStabilityFacts(const Outcome& outcome, Facts& facts) {
                                ? absl::StrCat(" sure to reach a frequency of ", threshold,
                                               " over all ", Count(planned), " halves")
                                : " with a frequency of at least " + threshold));
+  if (stable == 0 && stability.halves() == planned)
+    facts.Add("To find some", "lower --threshold, or raise --max-false");
   if (std::isfinite(stability.bound())) {
     facts.Add("Bound", absl::StrFormat("the expected number of false stable %ss is at most %.3g",
                                        noun, stability.bound()));

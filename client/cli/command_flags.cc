@@ -45,9 +45,9 @@ CLI::Option* AddReportFlags(CLI::App& command, Arguments& arguments, const char*
 // Returns --output-predictions.
 CLI::Option* AddHeldOutFlags(CLI::App& command, Arguments& arguments) {
   FlagGroup flags = Options(command);
-  CLI::Option* file = flags.Text({"--output-predictions", "FILE",
-                                  "Write each row's held-out prediction from cross-validation"},
-                                 arguments.output_predictions);
+  CLI::Option* file = flags.Text(
+      {"--output-predictions", "FILE", "Write each row's held-out prediction, of the first repeat"},
+      arguments.output_predictions);
   CLI::Option* type = AddField(flags, "type", arguments.prediction)->needs(file);
   type->description("With --output-predictions:\n" + type->get_description());
   return file;

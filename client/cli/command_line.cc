@@ -10,6 +10,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
 #include "client/cli/arguments.h"
 #include "client/cli/command_flags.h"
 #include "client/cli/commands.h"
@@ -170,7 +171,10 @@ std::string UsageFault(const CLI::App& app, const Command* command, const CLI::P
   const CLI::App& parser = *app.get_subcommand(command->name);
   const std::vector<std::string> words = parser.remaining();
   const auto flag = std::ranges::find_if(words, IsFlag);
-  return see(flag != words.end() ? UnknownFlag(*flag, parser) : error.what(), command->name);
+  if (flag != words.end()) return see(UnknownFlag(*flag, parser), command->name);
+  const std::string fault =
+      absl::StrReplaceAll(error.what(), {{": 1 required  missing", " needs a value"}});
+  return see(fault, command->name);
 }
 
 }  // namespace

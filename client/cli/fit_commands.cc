@@ -17,6 +17,7 @@
 #include "client/cli/json.h"
 #include "client/cli/listing.h"
 #include "client/cli/outcome.h"
+#include "client/cli/output_checks.h"
 #include "client/cli/output_file.h"
 #include "client/cli/summary.h"
 #include "client/cli/wording.h"
@@ -266,6 +267,10 @@ absl::Status Compare(const Arguments& arguments) {
 absl::Status Watch(const Arguments& arguments) {
   return Backend::With(arguments, Fallback::kLasting, [&](Backend& backend) {
     if (arguments.ids.size() > 1) return WatchSeveral(arguments, backend);
+    if (!arguments.output.empty() || !arguments.output_predictions.empty()) {
+      ASSIGN_OR_RETURN(const v1::Job job, backend.client().GetJob(arguments.ids.front()));
+      RETURN_IF_ERROR(CheckOutputsOf(job, arguments));
+    }
     ASSIGN_OR_RETURN(const Outcome outcome, FollowOrDetach(arguments, 0, backend));
     return Report(outcome, arguments, backend);
   });
@@ -274,6 +279,7 @@ absl::Status Watch(const Arguments& arguments) {
 absl::Status ShowResult(const Arguments& arguments) {
   return Backend::With(arguments, Fallback::kLasting, [&](Backend& backend) {
     ASSIGN_OR_RETURN(const v1::Job job, backend.client().GetJob(arguments.ids.front()));
+    RETURN_IF_ERROR(CheckOutputsOf(job, arguments));
     ASSIGN_OR_RETURN(const Outcome outcome, FetchOutcome(backend.client(), job, arguments.json));
     return Report(outcome, arguments, backend);
   });

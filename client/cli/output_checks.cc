@@ -95,4 +95,16 @@ absl::Status CheckOutputs(const Arguments& arguments) {
   return Check("--output-predictions", predictions, kLines, inputs);
 }
 
+absl::Status CheckOutputsOf(const v1::Job& job, const Arguments& arguments) {
+  const fs::path input = fs::path(job.dataset_name()).filename();
+  for (const fs::path path : {arguments.output, arguments.output_predictions}) {
+    if (std::error_code ignored; path.filename() != input || !fs::is_regular_file(path, ignored))
+      continue;
+    return absl::InvalidArgumentError(absl::StrCat(
+        path.string(),
+        " has the name of the job's data, so it is not overwritten; name another file"));
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace scnpg::cli

@@ -10,6 +10,9 @@ namespace scnpg::cli {
 // of the command's other files.
 absl::Status CheckOutputs(const Arguments& arguments);
 
+// For a job that an earlier command submitted, of whose input only the name is known.
+absl::Status CheckOutputsOf(const v1::Job& job, const Arguments& arguments);
+
 }  // namespace scnpg::cli
 
 #endif  // SCNPG_CLIENT_CLI_OUTPUT_CHECKS_H_

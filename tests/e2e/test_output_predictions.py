@@ -56,6 +56,15 @@ def test_the_predictions_give_the_held_out_accuracy_now_or_later(remote):
     assert list(np.loadtxt("chances.txt") > 0.5) == list(np.loadtxt("classes.txt") > 0)
 
 
+@pytest.mark.parametrize("command", ["watch", "result"])
+@pytest.mark.parametrize("flag", ["--output", "--output-predictions"])
+def test_a_later_command_does_not_overwrite_the_jobs_data(remote, command, flag):
+    before = Path(write_libsvm("d.svm", *generate())).read_bytes()
+    job = remote.json(f"{CV} --keep-predictions")["job"]
+    assert "name of the job's data" in remote.refusal(f"{command} {job} {flag} ./d.svm")
+    assert Path("d.svm").read_bytes() == before
+
+
 def test_a_job_that_kept_no_predictions_says_so_and_still_prints_its_result(remote):
     write_libsvm("d.svm", *generate())
     done = remote.run(f"result {remote.json(CV)['job']} --output-predictions p.txt", status=2)

@@ -225,3 +225,7 @@ def test_a_port_that_never_speaks_does_not_hang_the_client(folder):
     with socket.create_server(("127.0.0.1", 0)) as silent:
         cli = Cli(folder, SCNPG_SERVER="{}:{}".format(*silent.getsockname()))
         assert "cannot reach a server" in cli.run("jobs", status=3).stderr
+
+
+def test_a_flag_without_its_value_says_so(local):
+    assert "--relax needs a value" in local.refusal("solve t.svm --relax")
