@@ -7,6 +7,7 @@ import sys
 from tests.bench import reading, scale, slurm, upload
 from tests.bench.agreement import suite as agreement
 from tests.bench.base import BenchError
+from tests.bench.choosing import suite as choosing
 from tests.bench.defaults import suite as defaults
 from tests.bench.kernels import suite as kernels
 from tests.bench.load import suite as load
@@ -21,6 +22,7 @@ SUITES = {
     "defaults": defaults,
     "models": models,
     "minima": minima,
+    "choosing": choosing,
     "kernels": kernels,
     "scale": scale,
     "agreement": agreement,

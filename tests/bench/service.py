@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -95,8 +96,9 @@ class Service:
         return len(list((self._process / "task").iterdir()))
 
     def cpu_seconds(self) -> float:
-        threads = (self._process / "task").iterdir()
-        return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9
+        """Threads that have ended count too."""
+        # This is how Linux's clock_getcpuclockid, which Python lacks, names a process's clock.
+        return time.clock_gettime(~int(self._process.name) << 3 | 2)
 
     def reset_peak(self) -> None:
         (self._process / "clear_refs").write_text("5")

@@ -1,0 +1,1 @@
+"""Relaxed fits, stability selection, the outer loop and the cost of tuning."""
