@@ -17,25 +17,28 @@ const Description& Annotation(const Field& field) {
   return field.options().GetExtension(v1::describe);
 }
 
+// `about` gives its label and help.
+void AddChoice(const std::string& word, const std::string& value, const Description& about,
+               Description& option) {
+  Description::Choice& choice = *option.add_choices();
+  choice.set_word(word);
+  choice.set_value(value);
+  choice.set_label(about.label());
+  choice.set_help(about.help());
+}
+
 // The values of an enum, or the kinds of a loss or a penalty.
 void AddChoices(const Field& field, Description& option) {
-  const auto add = [&](const std::string& word, const std::string& value,
-                       const std::string& label) {
-    Description::Choice& choice = *option.add_choices();
-    choice.set_word(word);
-    choice.set_value(value);
-    choice.set_label(label);
-  };
   if (const pb::EnumDescriptor* type = field.enum_type()) {
     for (int k = 1; k < type->value_count(); ++k) {
-      add(Dashed(Word(*type, type->value(k)->number())), type->value(k)->name(), "");
+      AddChoice(Dashed(Word(*type, type->value(k)->number())), type->value(k)->name(), {}, option);
     }
   } else if (const pb::Descriptor* kinds = field.message_type()) {
     for (int k = 0; k < kinds->field_count(); ++k) {
       const Field& kind = *kinds->field(k);
       const Description& named = Annotation(kind);
       if (named.name().empty() && !named.label().empty()) {
-        add(Dashed(kind.name()), kind.name(), named.label());
+        AddChoice(Dashed(kind.name()), kind.name(), named, option);
       }
     }
   }
@@ -56,6 +59,14 @@ Description::Type TypeOf(const Field& field) {
   }
 }
 
+void AddRivals(const Field& field, Description& option) {
+  const pb::OneofDescriptor* const rivals = field.containing_oneof();
+  for (int k = 0; rivals != nullptr && k < rivals->field_count(); ++k) {
+    const std::string& name = Annotation(*rivals->field(k)).name();
+    if (!name.empty() && name != option.name()) option.add_excludes(name);
+  }
+}
+
 CatalogEntry EntryFor(const std::vector<const Field*>& path) {
   const Field& field = *path.back();
   Description option = Annotation(field);
@@ -70,6 +81,8 @@ CatalogEntry EntryFor(const std::vector<const Field*>& path) {
   if (option.type() == Description::TYPE_UNSPECIFIED) {
     option.set_type(option.choices().empty() ? TypeOf(field) : Description::TYPE_CHOICE);
   }
+  if (option.type() == Description::TYPE_MESSAGE) option.set_message(field.message_type()->name());
+  AddRivals(field, option);
   return {std::move(option), path};
 }
 
@@ -135,6 +148,22 @@ const std::vector<CatalogEntry>& OptionCatalog() {
     return entries;
   }());
   return catalog;
+}
+
+Description TaskOption() {
+  Description option;
+  option.set_name("task");
+  option.set_label("Task");
+  option.set_type(Description::TYPE_CHOICE);
+  option.set_default_value(TaskWord(v1::JobSpec()));
+  const pb::OneofDescriptor& tasks = *v1::JobSpec::descriptor()->FindOneofByName("task");
+  for (int k = 0; k < tasks.field_count(); ++k) {
+    const Field& task = *tasks.field(k);
+    v1::JobSpec spec;
+    Choose(&task, spec);
+    AddChoice(TaskWord(spec), task.name(), Annotation(task), option);
+  }
+  return option;
 }
 
 const CatalogEntry* FindOption(std::string_view name) {

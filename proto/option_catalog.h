@@ -21,6 +21,9 @@ struct CatalogEntry {
 // The options of a JobSpec, a DataFile and a PredictRequest, in the order of their fields.
 const std::vector<CatalogEntry>& OptionCatalog();
 
+// The choice of a JobSpec's task, which has no field of its own.
+v1::OptionDescription TaskOption();
+
 // The first with that name, or null.
 const CatalogEntry* FindOption(std::string_view name);
 

@@ -87,6 +87,7 @@ add_library(scnpg_server_core
   export/prediction_text.cc
   export/result_export.cc
   export/text_cells.cc
+  jobs/comparison.cc
   jobs/job.cc
   jobs/job_journal.cc
   jobs/job_manager.cc
@@ -123,6 +124,7 @@ add_library(scnpg_server_core
   store/disk_reserve.cc
   store/inspection.cc
   store/job_result.cc
+  store/job_search.cc
   store/job_store.cc
   store/open_file.cc
   store/page.cc

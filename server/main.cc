@@ -122,7 +122,10 @@ absl::Status Run(const Flags& flags, const Access& access, const StopRequest& st
   SCNPG_ASSIGN_OR_RETURN(
       const std::unique_ptr<RpcServer> grpc,
       At("--listen", RpcServer::Start(access.grpc, access.credentials, *service)));
-  service->Start(flags.worker_address.empty() ? grpc->address().ForOthers() : flags.worker_address);
+  service->Start({.address = grpc->address().ToString(),
+                  .tls = access.credentials.tls().has_value(),
+                  .for_workers = flags.worker_address.empty() ? grpc->address().ForOthers()
+                                                              : flags.worker_address});
 
   std::cout << "listening on " << grpc->address().ToString() << '\n';
   if (http) std::cout << "http on " << http->address().ToString() << '\n';

@@ -43,7 +43,7 @@ std::optional<Standing> StandingOf(const v1::Job& job) {
   const auto of = [](const auto& point) {
     return Standing{point.objective(), point.kkt(), point.support_size()};
   };
-  if (job.spec().has_stability()) return std::nullopt;
+  if (job.spec().has_stability() || job.no_model()) return std::nullopt;
   if (job.has_answer()) return of(job.answer());
   return job.has_last_iteration() ? std::optional(of(job.last_iteration())) : std::nullopt;
 }

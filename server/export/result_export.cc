@@ -20,7 +20,10 @@ class ResultExport::Writer {
  public:
   Writer(v1::Job job, ResultReader result) : job_(std::move(job)), result_(std::move(result)) {}
 
-  absl::Status Begin(Request::Document document) {
+  absl::Status Begin(const Request& request) {
+    const Request::Document document = request.document();
+    if (request.has_solution() && document != Request::DOCUMENT_COEFFICIENTS)
+      return Error(Reason::kInvalidRequest, "only a table of coefficients takes a solution");
     if (result_.rest().has_stability()) return BeginStability(document);
     const std::string header =
         result_.rest().outputs().empty() ? "index,name,value\n" : "index,name,output,value\n";
@@ -33,7 +36,9 @@ class ResultExport::Writer {
     if (document != Request::DOCUMENT_COEFFICIENTS)
       return BeginJson(document != Request::DOCUMENT_REPORT);
     text_ = header;
-    return BeginRows(result_.rest().selected(), false);
+    const int place = request.has_solution() ? request.solution() : result_.rest().selected();
+    SCNPG_RETURN_IF_ERROR(SolutionRange::Of(result_, place).status());
+    return BeginRows(place, false);
   }
 
   absl::StatusOr<std::string> Slice() {
@@ -207,7 +212,7 @@ absl::StatusOr<ResultExport> ResultExport::Open(JobManager& jobs, const Request&
   SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, jobs.Find(request.id()));
   SCNPG_ASSIGN_OR_RETURN(ResultReader result, jobs.ResultOf(request.id()));
   auto writer = std::make_unique<Writer>(job->Describe(), std::move(result));
-  SCNPG_RETURN_IF_ERROR(writer->Begin(request.document()));
+  SCNPG_RETURN_IF_ERROR(writer->Begin(request));
   return ResultExport(std::move(writer));
 }
 

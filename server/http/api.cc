@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "absl/strings/str_split.h"
 #include "google/protobuf/struct.pb.h"
 #include "server/base/did_you_mean.h"
 #include "server/base/errors.h"
@@ -62,7 +63,19 @@ Answer ListJobs(JobManager& jobs, const HttpRequest& http) {
     return NoSuchValue("state", name, *v1::JobState_descriptor(), "JOB_STATE_RUNNING");
   }
   request.set_state(state);
+  request.set_keywords(http.Text("keywords"));
+  SCNPG_ASSIGN_OR_RETURN(const std::optional<bool> converged, http.Switch("converged"));
+  if (converged) request.set_converged(*converged);
+  SCNPG_ASSIGN_OR_RETURN(const std::optional<bool> count, http.Switch("count"));
+  request.set_count(count.value_or(false));
   return Json(jobs.List(request));
+}
+
+Answer CompareJobs(JobManager& jobs, const HttpRequest& http) {
+  v1::CompareJobsRequest request;
+  const std::vector<std::string> ids = absl::StrSplit(http.Text("ids"), ',', absl::SkipEmpty());
+  request.mutable_ids()->Add(ids.begin(), ids.end());
+  return Json(jobs.Compare(request));
 }
 
 Answer SubmitJob(JobManager& jobs, const HttpRequest& http) {
@@ -91,18 +104,20 @@ Answer GetResult(Service& service, const Call& call) {
 template <typename Source, auto Field>
 class StreamedBody final : public BodySource {
  public:
-  StreamedBody(Source source, Budget::Claim place)
-      : source_(std::move(source)), place_(std::move(place)) {}
+  // `preface` comes before them.
+  StreamedBody(Source source, Budget::Claim place, std::string preface = "")
+      : source_(std::move(source)), place_(std::move(place)), preface_(std::move(preface)) {}
 
   absl::StatusOr<std::string> Poll() override {
     SCNPG_ASSIGN_OR_RETURN(const auto message, source_.Next());
-    return std::invoke(Field, message);
+    return std::exchange(preface_, {}) + std::invoke(Field, message);
   }
   bool done() const override { return source_.done(); }
 
  private:
   Source source_;
   Budget::Claim place_;
+  std::string preface_;
 };
 
 Answer ExportResult(Service& service, const Call& call,
@@ -111,6 +126,9 @@ Answer ExportResult(Service& service, const Call& call,
   v1::ExportResultRequest request;
   request.set_id(call.id);
   request.set_document(document);
+  SCNPG_ASSIGN_OR_RETURN(const int64_t solution,
+                         call.request.Integer("solution", -1, 0, INT32_MAX));
+  if (solution >= 0) request.set_solution(static_cast<int32_t>(solution));
   SCNPG_ASSIGN_OR_RETURN(Budget::Claim place, service.OpenStream());
   SCNPG_ASSIGN_OR_RETURN(ResultExport file, ResultExport::Open(service.jobs(), request));
   const bool json = document == v1::ExportResultRequest::DOCUMENT_MODEL ||
@@ -125,6 +143,7 @@ Answer Predict(Service& service, const HttpRequest& http) {
   Request request;
   SCNPG_ASSIGN_OR_RETURN(const Budget::Claim parsed,
                          http.ParseBody(service.call_memory(), request));
+  SCNPG_ASSIGN_OR_RETURN(const std::optional<bool> prefaced, http.Switch("warnings_first"));
   if (request.output() == Request::OUTPUT_UNSPECIFIED) request.set_output(Request::OUTPUT_JSON);
   SCNPG_ASSIGN_OR_RETURN(Budget::Claim place, service.OpenStream());
   SCNPG_ASSIGN_OR_RETURN(Prediction rows,
@@ -137,7 +156,14 @@ Answer Predict(Service& service, const HttpRequest& http) {
     std::string& reasons = response.headers["Scnpg-Warnings"];
     reasons += (reasons.empty() ? "" : ", ") + warning.reason();
   }
-  response.source = std::make_shared<Body>(std::move(rows), std::move(place));
+  std::string preface;
+  if (prefaced.value_or(false)) {
+    v1::PredictResponse first;
+    *first.mutable_warnings() = rows.warnings();
+    preface = ToJson(first) + "\n";
+    response.content_type = HttpResponse().content_type;
+  }
+  response.source = std::make_shared<Body>(std::move(rows), std::move(place), std::move(preface));
   return response;
 }
 
@@ -211,6 +237,7 @@ std::vector<Api::Route> Api::JobRoutes() {
   return {
       {"GET", "/jobs", [&](const Call& call) { return ListJobs(jobs, call.request); }},
       {"POST", "/jobs", [&](const Call& call) { return SubmitJob(jobs, call.request); }, kHeavy},
+      {"GET", "/comparison", [&](const Call& call) { return CompareJobs(jobs, call.request); }},
       {"GET", "/jobs/*", [&](const Call& call) { return Json(jobs.Get(call.id)); }},
       {"DELETE", "/jobs/*", [&](const Call& call) { return Done(jobs.Delete(call.id)); }},
       {"POST", "/jobs/*/cancel", [&](const Call& call) { return Json(jobs.Cancel(call.id)); }},

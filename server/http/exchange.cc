@@ -1,7 +1,10 @@
 #include "server/http/exchange.h"
 
+#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/strip.h"
 #include "google/protobuf/util/json_util.h"
+#include "proto/option_catalog.h"
 #include "server/base/errors.h"
 #include "server/base/request_size.h"
 #include "server/base/text.h"
@@ -33,6 +36,25 @@ int HttpStatus(absl::StatusCode code) {
   }
 }
 
+// Takes protobuf's complaint, as in "(spec.options.seed): invalid value -1 for type TYPE_UINT64".
+// If that is about an option's whole number, the error names the option.
+absl::Status BlameInteger(const std::string& complaint) {
+  const size_t end = complaint.find(": invalid value ");
+  if (end == std::string::npos) return absl::OkStatus();
+  const absl::string_view path =
+      absl::StripSuffix(absl::string_view(complaint).substr(0, end), ")");
+  for (const CatalogEntry& entry : OptionCatalog()) {
+    const v1::OptionDescription& option = entry.description;
+    const std::string below_root = option.field().substr(option.field().find('.'));
+    if (option.type() != v1::OptionDescription::TYPE_INTEGER || !absl::EndsWith(path, below_root))
+      continue;
+    return Fault(Reason::kInvalidRequest, "%s is not a whole number within its range",
+                 Option(option.name()))
+        .Of(option.name());
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 std::string HttpRequest::Text(const std::string& name) const {
@@ -50,12 +72,20 @@ absl::StatusOr<int64_t> HttpRequest::Integer(const std::string& name, int64_t fa
                Quoted(text), least, most == INT64_MAX ? "" : " to " + std::to_string(most));
 }
 
+absl::StatusOr<std::optional<bool>> HttpRequest::Switch(const std::string& name) const {
+  const std::string text = Text(name);
+  if (text.empty()) return std::nullopt;
+  if (text == "true" || text == "false") return text == "true";
+  return Error(Reason::kInvalidRequest, "%s is %s, but must be true or false", name, Quoted(text));
+}
+
 absl::StatusOr<Budget::Claim> HttpRequest::ParseBody(CallMemory& memory,
                                                      pb::Message& message) const {
   SCNPG_ASSIGN_OR_RETURN(const int64_t bytes, ParsedBytesOfJson(body));
   SCNPG_ASSIGN_OR_RETURN(Budget::Claim claim, At("the body", memory.Reserve(bytes)));
   const pb::util::Status status = pb::util::JsonStringToMessage(body, &message);
   if (status.ok()) return claim;
+  SCNPG_RETURN_IF_ERROR(BlameInteger(status.message().ToString()));
   return Error(Reason::kInvalidRequest, "the body is not the JSON of a %s: %s",
                message.GetTypeName(), status.message().ToString());
 }

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "absl/status/status.h"
@@ -26,6 +27,8 @@ struct HttpRequest {
   // The same as a whole number from `least` to `most`, or `fallback`.
   absl::StatusOr<int64_t> Integer(const std::string& name, int64_t fallback, int64_t least = 0,
                                   int64_t most = INT64_MAX) const;
+  // The same as "true" or "false", or nothing.
+  absl::StatusOr<std::optional<bool>> Switch(const std::string& name) const;
   // Reads the body as the JSON form of `message`, and returns the memory that it reserved for that.
   absl::StatusOr<Budget::Claim> ParseBody(CallMemory& memory,
                                           google::protobuf::Message& message) const;

@@ -18,8 +18,8 @@ absl::Status SetSize(const v1::SyntheticDataset& request, const Limits& limits, 
   if (request.has_feature_count()) shape.features = request.feature_count();
   if (shape.rows < 1 || shape.features < 1) {
     return Error(Reason::kInvalidRequest,
-                 "row_count is %d and feature_count is %d, but each must be at least 1", shape.rows,
-                 shape.features);
+                 "synthetic data needs at least 1 row and 1 feature, but is to have %d and %d",
+                 shape.rows, shape.features);
   }
   return CheckMatrixSize(
       limits, shape.rows, shape.features,

@@ -21,6 +21,8 @@ void NoteFailure(const absl::Status& error, v1::Job& record) {
   record.clear_termination();
   record.clear_answer();
   record.clear_held_out();
+  record.clear_no_model();
+  record.clear_warning_count();
   record.set_error(ErrorText(error));
 }
 
@@ -207,6 +209,8 @@ absl::Status Job::End(absl::StatusOr<JobResult> outcome) {
     record.set_state(cancelled ? v1::JOB_STATE_CANCELLED : v1::JOB_STATE_SUCCEEDED);
     record.set_termination(termination);
     *record.mutable_answer() = outcome->answer;
+    record.set_no_model(LacksModel(outcome->head.result()));
+    record.set_warning_count(outcome->head.result().warnings_size());
     if (const auto& choice = outcome->head.result().cross_validation(); choice.has_held_out()) {
       *record.mutable_held_out() = choice.held_out();
       record.mutable_held_out()->mutable_score()->clear_confusion();

@@ -9,6 +9,7 @@
 #include "server/base/errors.h"
 #include "server/base/log.h"
 #include "server/base/messages.h"
+#include "server/jobs/comparison.h"
 #include "server/jobs/job_model.h"
 #include "server/jobs/submission.h"
 #include "server/task/defaults.h"
@@ -17,6 +18,7 @@ namespace scnpg::server {
 
 // A page must fit one message.
 constexpr int kListedPlacements = 10;
+constexpr int kMostCompared = 100;
 
 absl::StatusOr<v1::Job> JobManager::Submit(const v1::SubmitJobRequest& request) {
   SCNPG_RETURN_IF_ERROR(CheckLength(store_.limits(), "request_id", request.request_id()));
@@ -63,8 +65,10 @@ absl::StatusOr<v1::Job> JobManager::Get(const std::string& id) {
 absl::StatusOr<v1::ListJobsResponse> JobManager::List(const v1::ListJobsRequest& request) {
   SCNPG_RETURN_IF_ERROR(CheckUnderstood(request, "request"));
   SCNPG_RETURN_IF_ERROR(CheckLength(store_.limits(), "search", request.search()));
+  SCNPG_RETURN_IF_ERROR(CheckLength(store_.limits(), "keywords", request.keywords()));
   SCNPG_ASSIGN_OR_RETURN(v1::ListJobsResponse stored, store_.jobs().List(request));
   v1::ListJobsResponse page;
+  page.mutable_counts()->Swap(stored.mutable_counts());
   page.set_next_page_token(stored.next_page_token());
   for (v1::Job& job : *stored.mutable_jobs()) {
     Refresh(job);
@@ -74,6 +78,20 @@ absl::StatusOr<v1::ListJobsResponse> JobManager::List(const v1::ListJobsRequest&
     }
   }
   return page;
+}
+
+absl::StatusOr<v1::CompareJobsResponse> JobManager::Compare(const v1::CompareJobsRequest& request) {
+  SCNPG_RETURN_IF_ERROR(CheckUnderstood(request, "request"));
+  if (request.ids_size() > kMostCompared) {
+    return Error(Reason::kInvalidRequest, "%d jobs are given, but at most %d can be compared",
+                 request.ids_size(), kMostCompared);
+  }
+  Comparison comparison;
+  for (const std::string& id : request.ids()) {
+    SCNPG_ASSIGN_OR_RETURN(const v1::Job job, Get(id));
+    comparison.Add(job);
+  }
+  return comparison.Verdict();
 }
 
 void JobManager::Refresh(v1::Job& record) {

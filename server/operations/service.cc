@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+#include <vector>
 
 #include "absl/memory/memory.h"
 #include "proto/option_catalog.h"
@@ -12,6 +13,7 @@
 #include "server/base/messages.h"
 #include "server/base/text.h"
 #include "server/jobs/prediction.h"
+#include "server/task/tuning.h"
 
 namespace scnpg::server {
 namespace {
@@ -54,8 +56,12 @@ Executor& Service::ChooseExecutor() {
   return split_.emplace(threads_, *slurm_, options_.slurm->min_bytes);
 }
 
-void Service::Start(const std::string& address) {
-  if (slurm_) slurm_->Open(address);
+void Service::Start(const Addresses& addresses) {
+  {
+    const absl::MutexLock lock(&mutex_);
+    listener_ = addresses;
+  }
+  if (slurm_) slurm_->Open(addresses.for_workers);
   store_->RefillReserve();
   jobs_.scheduler().Tend();
   upkeep_.emplace(ticker_, [this] { Tend(); });
@@ -112,13 +118,23 @@ Upload Service::BeginUpload() {
 
 v1::DescribeOptionsResponse Service::Options() {
   v1::DescribeOptionsResponse response;
-  for (const CatalogEntry& entry : OptionCatalog()) *response.add_options() = entry.description;
+  const std::vector<std::string> tunable = TunableOptions();
+  for (const CatalogEntry& entry : OptionCatalog()) {
+    v1::OptionDescription& option = *response.add_options() = entry.description;
+    option.set_tunable(std::ranges::count(tunable, option.name()) > 0);
+  }
+  *response.mutable_task() = TaskOption();
   return response;
 }
 
 absl::StatusOr<v1::ServerStatus> Service::Status() {
   v1::ServerStatus status;
   status.set_version(SCNPG_VERSION);
+  {
+    const absl::MutexLock lock(&mutex_);
+    status.set_address(listener_.address);
+    status.set_tls(listener_.tls);
+  }
   *status.mutable_start_time() = start_time_;
   *status.mutable_workers() = Usage(threads_.busy_workers(), options_.workers);
   const int64_t reserved = store_->memory().used() + call_memory().own().used();

@@ -8,6 +8,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "absl/synchronization/mutex.h"
 #include "absl/time/time.h"
 #include "scnpg/v1/service.pb.h"
 #include "server/base/budget.h"
@@ -36,6 +37,14 @@ struct ServiceOptions {
   int64_t history_bytes = 10 * kGiB;
 };
 
+// Where gRPC reaches the server.
+struct Addresses {
+  // As in `ServerStatus`.
+  std::string address;
+  bool tls = false;
+  std::string for_workers;
+};
+
 // The server without its gRPC and HTTP handlers: the store, the jobs, and their upkeep.
 // Thread-safe.
 class Service {
@@ -44,8 +53,8 @@ class Service {
   static absl::StatusOr<std::unique_ptr<Service>> Open(const ServiceOptions& options);
 
   // Starts those jobs, and the upkeep. Call it once the server listens, so that a server that
-  // cannot listen has spent none of their attempts. Workers are told to call `address`.
-  void Start(const std::string& address);
+  // cannot listen has spent none of their attempts.
+  void Start(const Addresses& addresses);
 
   DatasetStore& datasets() { return store_->datasets(); }
   JobManager& jobs() { return jobs_; }
@@ -85,6 +94,8 @@ class Service {
   std::optional<SlurmExecutor> slurm_;
   std::optional<SplitExecutor> split_;
   JobManager jobs_;
+  absl::Mutex mutex_;
+  Addresses listener_ ABSL_GUARDED_BY(mutex_);
   absl::Time next_expiry_ = absl::InfinitePast();
   // What the process has held beyond its reservations: the least since it was last trimmed.
   int64_t least_unreserved_bytes_ = 0;

@@ -74,6 +74,7 @@ class JobService final
     : public Raw<v1::JobService::Service, v1::JobService::WithRawCallbackMethod_SubmitJob,
                  v1::JobService::WithRawCallbackMethod_GetJob,
                  v1::JobService::WithRawCallbackMethod_ListJobs,
+                 v1::JobService::WithRawCallbackMethod_CompareJobs,
                  v1::JobService::WithRawCallbackMethod_WatchJob,
                  v1::JobService::WithRawCallbackMethod_CancelJob,
                  v1::JobService::WithRawCallbackMethod_DeleteJob,
@@ -102,6 +103,13 @@ class JobService final
     return calls_.Unary<v1::ListJobsRequest>(
         {context, request, response}, kLight,
         [this](const auto& given) { return jobs_.List(given); });
+  }
+
+  grpc::ServerUnaryReactor* CompareJobs(Context* context, const Bytes* request,
+                                        Bytes* response) override {
+    return calls_.Unary<v1::CompareJobsRequest>(
+        {context, request, response}, kLight,
+        [this](const auto& given) { return jobs_.Compare(given); });
   }
 
   WriteReactor* WatchJob(Context* context, const Bytes* request) override {

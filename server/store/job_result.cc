@@ -1,6 +1,7 @@
 #include "server/store/job_result.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "server/base/messages.h"
@@ -36,6 +37,13 @@ v1::Solution AnswerOf(const v1::Solution& selected, const v1::Result& result) {
   answer.clear_intercepts();
   answer.set_solve_seconds(result.solve_seconds());
   return answer;
+}
+
+bool LacksModel(const v1::Result& result) {
+  if (result.has_cross_validation()) return std::isnan(result.cross_validation().lambda_min());
+  const bool by_criterion = result.selected() < result.criterion_values_size();
+  return by_criterion ? std::isnan(result.criterion_values(result.selected()))
+                      : result.has_stability();
 }
 
 void AddName(int64_t feature, std::string_view name, storage::v1::Names& names) {

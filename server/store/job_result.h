@@ -59,6 +59,8 @@ struct JobResult {
 };
 
 v1::Solution AnswerOf(const v1::Solution& selected, const v1::Result& result);
+// As `Job.no_model`.
+bool LacksModel(const v1::Result& result);
 
 // Features must be added in ascending order.
 void AddName(int64_t feature, std::string_view name, storage::v1::Names& names);

@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "absl/strings/str_cat.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
+#include "server/store/job_search.h"
 #include "server/store/page.h"
 #include "server/store/result_store.h"
 #include "server/store/seal.h"
@@ -71,16 +71,14 @@ absl::Status Append(Database& database, int64_t job, const storage::v1::Iteratio
 absl::StatusOr<int64_t> JobStore::Add(const JobRow& row, const std::string& request_id,
                                       const storage::v1::Order& order,
                                       std::span<const std::string> datasets) {
-  const std::string words = Folded(absl::StrCat(row.record.id(), "\n", row.record.spec().name(),
-                                                "\n", row.record.dataset_name()));
   int64_t job = 0;
   SCNPG_RETURN_IF_ERROR(catalogue_.Write([&](Database& database) {
     SCNPG_ASSIGN_OR_RETURN(
-        job,
-        database.Integer("INSERT INTO jobs (id, request_id, words, state, memory_bytes, record) "
-                         "VALUES (?, nullif(?, ''), ?, ?, ?, ?) RETURNING sequence",
-                         {row.record.id(), request_id, words, kQueued, row.memory_bytes,
-                          Seal(row.record, kOwnId)}));
+        job, database.Integer(
+                 "INSERT INTO jobs (id, request_id, words, traits, state, memory_bytes, record) "
+                 "VALUES (?, nullif(?, ''), ?, ?, ?, ?, ?) RETURNING sequence",
+                 {row.record.id(), request_id, WordsOf(row.record), TraitsOf(row.record), kQueued,
+                  row.memory_bytes, Seal(row.record, kOwnId)}));
     for (const std::string& id : datasets) {
       SCNPG_ASSIGN_OR_RETURN(
           const int64_t found,
@@ -181,9 +179,9 @@ absl::Status JobStore::End(int64_t job, const v1::Job& record, const JobResult* 
     SCNPG_RETURN_IF_ERROR(database.Run("DELETE FROM checkpoints WHERE job = ?", {job}));
     SCNPG_RETURN_IF_ERROR(database.Run("DELETE FROM parts WHERE job = ?", {job}));
     SCNPG_RETURN_IF_ERROR(database.Run("DELETE FROM bookmarks WHERE job = ?", {job}));
-    SCNPG_RETURN_IF_ERROR(
-        database.Run("UPDATE jobs SET state = ?, ended_at = ?, record = ? WHERE sequence = ?",
-                     {int64_t{record.state()}, now, Seal(record, kOwnId), job}));
+    SCNPG_RETURN_IF_ERROR(database.Run(
+        "UPDATE jobs SET state = ?, converged = ?, ended_at = ?, record = ? WHERE sequence = ?",
+        {int64_t{record.state()}, ConvergedOf(record), now, Seal(record, kOwnId), job}));
     return CountBytes(database, job);
   });
 }
@@ -305,23 +303,14 @@ absl::StatusOr<std::string> JobStore::Submitted(const std::string& request_id) {
 
 absl::StatusOr<v1::ListJobsResponse> JobStore::List(const v1::ListJobsRequest& request) {
   SCNPG_ASSIGN_OR_RETURN(Page page, Page::Parse(request.page_size(), request.page_token()));
-  const std::string search = Folded(request.search());
   v1::ListJobsResponse list;
   const auto take = [&](const Row& row) {
     if (page.Admit(row.Integer(4))) ReadRecord(row, *list.add_jobs()).IgnoreError();
     return absl::OkStatus();
   };
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
-    if (request.state() == v1::JOB_STATE_UNSPECIFIED) {
-      return database.Run(
-          "SELECT id, record, state, sequence IN pins, sequence FROM jobs "
-          "WHERE sequence <= ? AND instr(words, ?) ORDER BY sequence DESC LIMIT ?",
-          {page.first(), search, page.limit()}, take);
-    }
-    return database.Run(
-        "SELECT id, record, state, sequence IN pins, sequence FROM jobs "
-        "WHERE state = ? AND sequence <= ? AND instr(words, ?) ORDER BY sequence DESC LIMIT ?",
-        {int64_t{request.state()}, page.first(), search, page.limit()}, take);
+    SCNPG_RETURN_IF_ERROR(FindJobs(database, request, page.first(), page.limit(), take));
+    return request.count() ? CountJobs(database, request, list) : absl::OkStatus();
   }));
   list.set_next_page_token(page.next_token());
   return list;

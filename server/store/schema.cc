@@ -5,6 +5,7 @@
 #include "absl/strings/str_format.h"
 #include "server/base/errors.h"
 #include "server/base/log.h"
+#include "server/store/job_search.h"
 #include "server/store/seal.h"
 #include "server/store/whole_results.h"
 
@@ -125,6 +126,11 @@ constexpr const char* kVersion4 = R"(
     dataset TEXT NOT NULL,
     PRIMARY KEY (job, dataset)
   ) STRICT, WITHOUT ROWID;
+
+  -- What keywords are looked for in beside `words`, and whether the job has converged.
+  ALTER TABLE jobs ADD COLUMN traits TEXT NOT NULL DEFAULT '';
+  ALTER TABLE jobs ADD COLUMN converged INTEGER NOT NULL DEFAULT 0;
+  CREATE INDEX jobs_by_outcome ON jobs (state, converged);
 )";
 
 struct Step {
@@ -136,7 +142,7 @@ struct Step {
 // Entry n takes a catalogue from version n to version n + 1. Add to the end and never edit: there
 // are folders at every version.
 constexpr std::array<Step, kCatalogueVersion> kSteps = {
-    {{kVersion1}, {kVersion2}, {kVersion3, CutWholeResults}, {kVersion4}}};
+    {{kVersion1}, {kVersion2}, {kVersion3, CutWholeResults}, {kVersion4, IndexOldJobs}}};
 
 // A deletion only marks pages as free, so that it needs little room on a full disk. SQLite itself
 // syncs only when it empties its log.

@@ -66,20 +66,6 @@ bool SetShape(const std::string& name, double value, Message& choice) {
   return true;
 }
 
-std::vector<std::string> TunableOptions() {
-  std::vector<std::string> options = {"penalty", "ridge", "relax"};
-  for (const Descriptor* choice : {v1::Penalty::descriptor(), v1::Loss::descriptor()}) {
-    for (const auto& [word, kind] : KindVocabulary(*choice)) {
-      for (int k = 0; k < kind->message_type()->field_count(); ++k) {
-        const std::string& name = kind->message_type()->field(k)->name();
-        if (ShapeOf(kind, name) != nullptr && std::ranges::count(options, name) == 0)
-          options.push_back(name);
-      }
-    }
-  }
-  return options;
-}
-
 absl::Status CheckTunable(const v1::Tuning& tuning) {
   std::vector<std::string> options = TunableOptions();
   const std::string option = OptionOf(tuning);
@@ -247,6 +233,20 @@ absl::StatusOr<Made> Shared(const Choice& choice, std::map<std::string, Made>& m
 }
 
 }  // namespace
+
+std::vector<std::string> TunableOptions() {
+  std::vector<std::string> options = {"penalty", "ridge", "relax"};
+  for (const Descriptor* choice : {v1::Penalty::descriptor(), v1::Loss::descriptor()}) {
+    for (const auto& [word, kind] : KindVocabulary(*choice)) {
+      for (int k = 0; k < kind->message_type()->field_count(); ++k) {
+        const std::string& name = kind->message_type()->field(k)->name();
+        if (ShapeOf(kind, name) != nullptr && std::ranges::count(options, name) == 0)
+          options.push_back(name);
+      }
+    }
+  }
+  return options;
+}
 
 void Variant::ApplyTo(v1::Problem& whole) const {
   *whole.mutable_loss() = problem.loss();

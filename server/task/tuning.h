@@ -3,6 +3,7 @@
 #ifndef SCNPG_SERVER_TASK_TUNING_H_
 #define SCNPG_SERVER_TASK_TUNING_H_
 
+#include <string>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -22,6 +23,9 @@ struct Variant {
   // As in `CrossValidation.Candidate`. The penalty's comes first.
   std::vector<v1::Setting> settings = {};
 };
+
+// The names of the options that a `Tuning` may name.
+std::vector<std::string> TunableOptions();
 
 // For a spec that gives no penalty: the first tuned one, or the one that a tuned shape belongs to,
 // or else l1.
