@@ -1,15 +1,17 @@
 // Requests to the server, and what their fate says about the connection and the token.
 
-import { Observable, stored } from "../base/observable";
+import { Observable } from "../base/observable";
+import { sharedText } from "../base/storage";
 import type { ErrorDetails } from "./messages";
 
-export const token = stored("token");
+export const token = sharedText("token");
 export const access = new Observable<"granted" | "no token" | "wrong token">("granted");
 export const connected = new Observable(true);
 
 /** No answer at all, or that of a server which is stopping, or of a proxy which has lost it. */
 const OUTAGES = [0, 502, 503, 504];
 const UNAUTHENTICATED = 401;
+const NOT_FOUND = 404;
 const SERVER_FULL = 429;
 
 export class ApiError extends Error {
@@ -45,6 +47,18 @@ async function overNetwork<T>(step: Promise<T>, signal?: AbortSignal): Promise<T
   }
 }
 
+function credentials(offered: string): HeadersInit {
+  return offered ? { Authorization: `Bearer ${offered}` } : {};
+}
+
+/** Makes it the token of all tabs if the server takes it, so a wrong one never replaces a good one. */
+export async function offerToken(offered: string): Promise<void> {
+  const response = await overNetwork(fetch("api/v1/status", { headers: credentials(offered) }));
+  if (response.ok) token.set(offered);
+  else if (response.status === UNAUTHENTICATED) access.set("wrong token");
+  else throw await errorOf(response);
+}
+
 async function errorOf(response: Response): Promise<ApiError> {
   // A proxy's error is not JSON.
   return new ApiError(response.status, (await response.json().catch(() => ({}))) as ErrorDetails);
@@ -59,7 +73,7 @@ export async function send(path: string, options: RequestOptions = {}): Promise<
     const request = fetch(`api/v1/${path}`, {
       method,
       body,
-      headers: offered ? { Authorization: `Bearer ${offered}` } : {},
+      headers: credentials(offered),
       signal: AbortSignal.any(limits.filter((limit) => limit !== undefined)),
     });
     const response = await overNetwork(request, signal);
@@ -70,7 +84,7 @@ export async function send(path: string, options: RequestOptions = {}): Promise<
       return response;
     }
     if (offered === token.value) {
-      access.set(offered ? "wrong token" : "no token");
+      if (access.value === "granted") access.set(offered ? "wrong token" : "no token");
       await token.next();
     }
   }
@@ -81,10 +95,20 @@ export async function readText(path: string, options: RequestOptions = {}): Prom
   return overNetwork(response.text(), options.signal);
 }
 
-export async function readBlob(path: string): Promise<Blob> {
-  return overNetwork((await send(path)).blob());
+export async function readBlob(path: string, options: RequestOptions = {}): Promise<Blob> {
+  return overNetwork((await send(path, options)).blob(), options.signal);
 }
 
 export async function readJson<T>(path: string, options?: RequestOptions): Promise<T> {
   return JSON.parse(await readText(path, options)) as T;
+}
+
+/** Gives nothing in place of the error that says that the server has no such thing. */
+export async function unlessGone<T>(request: Promise<T>): Promise<T | undefined> {
+  try {
+    return await request;
+  } catch (error) {
+    if (error instanceof ApiError && error.status === NOT_FOUND) return undefined;
+    throw error;
+  }
 }

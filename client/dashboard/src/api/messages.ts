@@ -12,7 +12,7 @@ export interface Values {
 
 export interface DatasetRef {
   id?: string;
-  synthetic?: Record<string, object | number | undefined>;
+  synthetic?: object;
 }
 
 /** A loss or a penalty: one key names its kind, and holds its shapes. */
@@ -30,6 +30,8 @@ export interface Problem {
   lambda_ratio?: Double;
   no_intercept?: boolean;
   standardize?: boolean;
+  weights?: Values;
+  offsets?: Values;
   events?: Values;
   entries?: Values;
   strata?: Values;
@@ -41,9 +43,6 @@ export interface Problem {
 }
 
 export interface Start {
-  zero?: object;
-  lasso?: object;
-  random?: object;
   point?: { coefficients?: Values; intercept?: Double };
   job_id?: string;
 }
@@ -75,13 +74,13 @@ export interface CrossValidationTask {
   tune?: Tuning[];
   repeats?: number;
   outer_folds?: number;
+  keep_predictions?: boolean;
 }
 
 export interface JobSpec {
   name?: string;
   dataset: DatasetRef;
   labels?: Values;
-  truth?: Values;
   problem?: Problem;
   options?: SolverOptions;
   priority?: number;
@@ -137,12 +136,24 @@ export interface Job {
   placements: Placement[];
   /** The selected solution without its coefficients, and with the time of the whole job. */
   answer?: Solution;
+  /** Whether its result offers no model, so that only the time of `answer` counts. */
+  no_model: boolean;
   held_out?: HeldOutScore;
+  warning_count: number;
+  pinned: boolean;
 }
 
 export interface JobPage {
   jobs: Job[];
   next_page_token: string;
+  counts: { state: JobState; converged?: boolean; count: Int64 }[];
+}
+
+/** A `CompareJobsResponse`. */
+export interface Verdict {
+  ranking: string[];
+  warnings: Remark[];
+  same_objective: boolean;
 }
 
 export interface News {
@@ -154,8 +165,10 @@ export interface Score {
   accuracy?: Double;
   mse?: Double;
   c_index?: Double;
+  rmse?: Double;
   r2?: Double;
   auc?: Double;
+  confusion: Double[];
 }
 
 export interface HeldOutScore {
@@ -165,11 +178,14 @@ export interface HeldOutScore {
   /** Those of the null model. */
   null_mean: Double;
   null_standard_error: Double;
+  score?: Score;
 }
 
 export type Recovery = Record<"found" | "missed" | "extra", Int64>;
 
 export interface Solution {
+  termination: string;
+  message: string;
   lambda: Double;
   /** On a grid it is set only if the sizes are the grid, and then takes the place of `lambda`. */
   max_support?: Int64;
@@ -202,6 +218,7 @@ export interface Solution {
   search_moves: Int64;
   theta?: Double;
   restart_objectives: Double[];
+  unrelaxed: boolean;
 }
 
 export interface FoldFailure {
@@ -250,6 +267,7 @@ export interface Stability {
   bound: Double;
   assumptions: string;
   halves: number;
+  mean_picks: Double;
 }
 
 export interface Setting {
@@ -305,6 +323,15 @@ export interface Result {
   stability?: Stability;
 }
 
+export interface DataColumn {
+  name: string;
+  kind: string;
+  missing_count: Int64;
+  mean: Double;
+  levels: string[];
+  level_count: Int64;
+}
+
 export interface Dataset extends ResponseSource {
   id: string;
   name: string;
@@ -316,20 +343,41 @@ export interface Dataset extends ResponseSource {
   responses: string[];
   labels: string[];
   dialect?: { delimiter: string; decimal: string; encoding: string };
-  columns: { name: string }[];
+  /** Of a wide table, only some. */
+  columns: DataColumn[];
+  column_count: Int64;
   notes: (Remark & { kind: string })[];
 }
 
+/** This and the next are built from the description of their options. */
 export interface DataFile {
-  target?: string;
-  targets: string[];
-  drop: string[];
-  side_columns: string[];
-  missing: string;
-  sheet: string;
-  transpose: boolean;
-  dialect: { skip_footer?: number };
+  no_target?: boolean;
+  side_columns?: string[];
+  like_dataset_id?: string;
 }
+
+export interface PredictRequest {
+  job_id: string;
+  dataset?: DatasetRef;
+  at?: string;
+  held_out?: boolean;
+}
+
+export interface UploadHeader {
+  source: { file: DataFile } | { values: object };
+  inspect_only?: boolean;
+  purpose?: "PURPOSE_JOB" | "PURPOSE_PREDICTION";
+  prediction?: PredictRequest;
+}
+
+export interface OptionChoice {
+  word: string;
+  value: string;
+  label: string;
+  help: string;
+}
+
+type OptionType = "SWITCH" | "INTEGER" | "NUMBER" | "TEXT" | "CHOICE" | "COLUMN" | "MESSAGE";
 
 export interface OptionDescription {
   name: string;
@@ -337,15 +385,29 @@ export interface OptionDescription {
   help: string;
   default_value: string;
   default_rule: string;
+  default_unless: string;
   range: string;
   field: string;
-  type: string;
+  type: `TYPE_${OptionType}`;
   list: boolean;
-  choices: { word: string; value: string; label: string }[];
+  choices: OptionChoice[];
+  essential: boolean;
+  only_with: Setting[];
+  not_with: Setting[];
+  excludes: string[];
+  message: string;
+  shorthand: `TYPE_${OptionType | "UNSPECIFIED"}`;
+  tunable: boolean;
+}
+
+export interface Options {
+  options: OptionDescription[];
+  task: OptionDescription;
 }
 
 export interface ServerStatus {
   version: string;
   workers: { used: Int64; limit: Int64 };
-  jobs: { state: JobState; count: Int64 }[];
+  address: string;
+  tls: boolean;
 }

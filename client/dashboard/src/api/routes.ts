@@ -1,4 +1,4 @@
-// The routes of docs/http.md, but for events and uploads.
+// The routes of docs/http.md, but for events, submissions and uploads.
 
 import { queryString } from "../base/links";
 import { readFinalJson } from "./cache";
@@ -7,11 +7,14 @@ import type {
   Dataset,
   Job,
   JobPage,
-  JobSpec,
   News,
-  OptionDescription,
+  Options,
+  PredictRequest,
+  Remark,
   Result,
   ServerStatus,
+  Solution,
+  Verdict,
 } from "./messages";
 
 export function hasEnded(job: Job): boolean {
@@ -30,12 +33,14 @@ export function getStatus(): Promise<ServerStatus> {
   return readJson("status", { patience: 10_000 });
 }
 
-export async function getOptions(signal: AbortSignal): Promise<OptionDescription[]> {
-  return (await readJson<{ options: OptionDescription[] }>("options", { signal })).options;
+export function getOptions(signal: AbortSignal): Promise<Options> {
+  return readJson("options", { signal });
 }
 
+type Selection = Record<"page_token" | "state" | "converged" | "keywords" | "count", string>;
+
 export function listJobs(
-  query: { page_size: number; page_token?: string; state?: string; search?: string },
+  query: { page_size: number } & Partial<Selection>,
   signal?: AbortSignal,
 ): Promise<JobPage> {
   return readJson(`jobs${queryString(query)}`, { signal });
@@ -49,19 +54,12 @@ export function cancelJob(id: string): Promise<Job> {
   return readJson(`${jobPath(id)}/cancel`, { method: "POST" });
 }
 
-/** The request ids of submissions that have not been answered, by their spec. */
-const unanswered = new Map<string, string>();
+export function pinJob(id: string, pinned: boolean): Promise<Job> {
+  return readJson(`${jobPath(id)}/${pinned ? "pin" : "unpin"}`, { method: "POST" });
+}
 
-/** Submitting again after a lost answer gives the first job, and not a second. */
-export async function submitJob(spec: JobSpec): Promise<Job> {
-  const key = JSON.stringify(spec);
-  // crypto.randomUUID exists only over HTTPS and on localhost.
-  const id = unanswered.get(key) ?? crypto.getRandomValues(new Uint32Array(4)).join("-");
-  unanswered.set(key, id);
-  const body = JSON.stringify({ spec, request_id: id });
-  const job = await readJson<Job>("jobs", { method: "POST", body });
-  unanswered.delete(key);
-  return job;
+export function compareJobs(ids: string[], signal: AbortSignal): Promise<Verdict> {
+  return readJson(`comparison${queryString({ ids: ids.join(",") })}`, { signal });
 }
 
 export function getIterations(
@@ -82,10 +80,37 @@ export function getResult(
   return readFinalJson(`${jobPath(id)}/result${queryString(query)}`, signal);
 }
 
+/** The one at `place` among a result's solutions, with all of its coefficients. */
+export async function getSolution(
+  id: string,
+  place: number,
+  signal: AbortSignal,
+): Promise<Solution | undefined> {
+  const path = `${jobPath(id)}/result${queryString({ solution: place })}`;
+  return (await readFinalJson<Result>(path, signal)).solutions[0];
+}
+
 export type JobFile = "model" | "coefficients" | "path" | "result";
 
-export function getJobFile(id: string, file: JobFile): Promise<Blob> {
-  return readBlob(`${jobPath(id)}/${file}`);
+export function getJobFile(id: string, file: JobFile, solution?: number): Promise<Blob> {
+  return readBlob(`${jobPath(id)}/${file}${queryString({ solution: solution ?? "" })}`);
+}
+
+export interface Predictions {
+  csv: Blob;
+  warnings: Remark[];
+}
+
+export async function predict(request: PredictRequest, signal?: AbortSignal): Promise<Predictions> {
+  const body = JSON.stringify({ ...request, output: "OUTPUT_CSV" });
+  const all = await readBlob("predictions?warnings_first=true", { method: "POST", body, signal });
+  const end = new Uint8Array(await all.arrayBuffer()).indexOf("\n".charCodeAt(0));
+  const { warnings } = JSON.parse(await all.slice(0, end).text()) as Pick<Predictions, "warnings">;
+  return { csv: all.slice(end + 1), warnings };
+}
+
+export function getDataset(id: string, signal: AbortSignal): Promise<Dataset> {
+  return readJson(`datasets/${encodeURIComponent(id)}`, { signal });
 }
 
 /** The newest thousand. */

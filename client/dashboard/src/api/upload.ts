@@ -1,83 +1,54 @@
+import { chunksOf } from "./file-chunks";
 import { ApiError, readJson, readText } from "./http";
-import type { DataFile, Dataset } from "./messages";
+import type { Dataset, UploadHeader } from "./messages";
 
-const CHUNK_BYTES = 1 << 20;
-
+/** The header gets its names from the files. */
 export interface Upload {
-  features: File;
-  labels?: File;
-  reading: DataFile;
-  /** Only describes the data, which is then not stored. */
-  inspectOnly: boolean;
+  header: UploadHeader;
+  features?: File;
+  response?: File;
 }
 
-export function sizeOf(upload: Upload): number {
-  return upload.features.size + (upload.labels?.size ?? 0);
+/** Who waits for an upload. */
+export interface Tracker {
+  signal: AbortSignal;
+  /** At a share of 1, the server is reading the file. */
+  onProgress?: (name: string, share: number) => void;
 }
 
-type Parts = Partial<Record<"PART_FEATURES" | "PART_RESPONSE", File>>;
+export function sizeOf({ features, response }: Upload): number {
+  return (features?.size ?? 0) + (response?.size ?? 0);
+}
 
-async function sendParts(
-  path: string,
-  parts: Parts,
-  signal: AbortSignal,
-  onSent?: (bytes: number) => void,
-): Promise<void> {
+async function sendParts(path: string, upload: Upload, tracker: Tracker): Promise<void> {
+  const parts = { PART_FEATURES: upload.features, PART_RESPONSE: upload.response };
   let sent = 0;
-  for (const part of ["PART_FEATURES", "PART_RESPONSE"] as const) {
-    const file = parts[part] ?? new Blob();
-    for (let start = 0; start < file.size; start += CHUNK_BYTES) {
-      // Sent unread, a file that has changed on the disk would look like a failure of the network.
-      const body = new Blob([await file.slice(start, start + CHUNK_BYTES).arrayBuffer()]);
+  for (const [part, file] of Object.entries(parts)) {
+    if (!file) continue;
+    for await (const body of chunksOf(file)) {
       // A chunk is never cut short: the server could still be busy with it when told to forget all.
       await readText(`${path}/chunks?part=${part}`, { method: "POST", body });
-      signal.throwIfAborted();
+      tracker.signal.throwIfAborted();
       sent += body.size;
-      onSent?.(sent);
+      tracker.onProgress?.(file.name, Math.min(sent / sizeOf(upload), 1));
     }
   }
 }
 
-async function send(
-  header: object,
-  parts: Parts,
-  signal: AbortSignal,
-  onSent?: (bytes: number) => void,
-): Promise<Dataset> {
-  const body = JSON.stringify(header);
+export async function sendUpload(upload: Upload, tracker: Tracker): Promise<Dataset> {
+  const { header, features, response } = upload;
+  const names = { name: (features ?? response)?.name, response_name: features && response?.name };
+  const body = JSON.stringify({ ...header, ...names });
   const { id } = await readJson<{ id: string }>("uploads", { method: "POST", body });
   const path = `uploads/${id}`;
   try {
-    await sendParts(path, parts, signal, onSent);
+    await sendParts(path, upload, tracker);
   } catch (error) {
     // The server has already forgotten an upload that it refused, and in time forgets any other.
     if (!(error instanceof ApiError)) readText(path, { method: "DELETE" }).catch(() => undefined);
     throw error;
   }
   const dataset = await readJson<Dataset>(`${path}/finish`, { method: "POST" });
-  signal.throwIfAborted();
+  tracker.signal.throwIfAborted();
   return dataset;
-}
-
-export function uploadDataset(
-  upload: Upload,
-  onProgress: (share: number) => void,
-  signal: AbortSignal,
-): Promise<Dataset> {
-  const header = {
-    name: upload.features.name,
-    response_name: upload.labels?.name,
-    source: { file: upload.reading },
-    inspect_only: upload.inspectOnly,
-  };
-  const parts = { PART_FEATURES: upload.features, PART_RESPONSE: upload.labels };
-  return send(header, parts, signal, (bytes) => {
-    onProgress(bytes / sizeOf(upload));
-  });
-}
-
-/** Stores a file with a value for each row or feature, for a job to name. */
-export function uploadValues(file: File, signal: AbortSignal): Promise<Dataset> {
-  const header = { name: file.name, source: { values: {} }, purpose: "PURPOSE_JOB" };
-  return send(header, { PART_RESPONSE: file }, signal);
 }

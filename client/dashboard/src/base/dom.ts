@@ -48,6 +48,11 @@ export function patch(parent: Node, ...children: Child[]): void {
   while (parent.childNodes.length > wanted.length) parent.lastChild?.remove();
 }
 
+/** Replaces the content of `parent`. Unlike `patch`, it keeps none of the old nodes. */
+export function fill(parent: Element, ...children: Child[]): void {
+  parent.replaceChildren(...present(children));
+}
+
 export function setTitle(title: string): void {
   document.title = `${title} · scnpg`;
 }

@@ -2,7 +2,10 @@
 
 export const NOTHING = "–";
 
+const MOST_NAMES = 6;
+
 function typeset(text: string): string {
+  if (text === "NaN") return NOTHING;
   return text.replace("Infinity", "∞").replace("e+", "e").replace(/^-/, "−");
 }
 
@@ -19,6 +22,11 @@ export function magnitude(value: number): string {
   return plain ? rounded(value, 2) : typeset(value.toExponential(1));
 }
 
+/** As in "0.532 ± 0.041". */
+export function withError(mean: number, error: number): string {
+  return Number.isFinite(error) ? `${rounded(mean, 4)} ± ${rounded(error, 2)}` : rounded(mean, 4);
+}
+
 const GROUPED = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
 
 export function count(value: number): string {
@@ -27,6 +35,17 @@ export function count(value: number): string {
 
 export function plural(value: number, noun: string): string {
   return `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
+}
+
+/** As in "a, b, c, d, e, f and 12 more". */
+export function firstFew(names: string[]): string {
+  const rest = names.length - MOST_NAMES;
+  return names.slice(0, MOST_NAMES).join(", ") + (rest > 0 ? ` and ${count(rest)} more` : "");
+}
+
+export function fileSize(bytes: number): string {
+  if (bytes < 1e3) return plural(bytes, "byte");
+  return bytes < 1e6 ? `${rounded(bytes / 1e3, 3)} kB` : `${rounded(bytes / 1e6, 3)} MB`;
 }
 
 export function duration(seconds: number): string {

@@ -19,7 +19,8 @@ export function queryString(parameters: Record<string, string | number>): string
 
 export const links = {
   jobs: (filter: Record<string, string> = {}) => `#/jobs${queryString(filter)}`,
-  job: (id: string) => `#/jobs/${id}`,
+  job: (id: string, solution?: number) =>
+    `#/jobs/${id}${queryString({ solution: solution ?? "" })}`,
   compare: (ids: string[] = []) => `#/compare${ids.length > 0 ? `?jobs=${ids.join(",")}` : ""}`,
-  newJob: () => "#/new",
+  newJob: (like = "") => `#/new${queryString({ like })}`,
 };

@@ -29,21 +29,3 @@ export class Observable<T> {
     });
   }
 }
-
-/** Text that outlasts a reload, if the browser allows web storage. Empty text is not kept. */
-export function stored(name: string): Observable<string> {
-  // Servers behind one proxy share an origin, and differ by their path.
-  const key = `scnpg:${location.pathname}:${name}`;
-  let storage: Storage | null = null;
-  try {
-    storage = localStorage;
-  } catch {
-    // The value then lasts as long as the page.
-  }
-  const text = new Observable(storage?.getItem(key) ?? "");
-  text.watch((value) => {
-    if (value) storage?.setItem(key, value);
-    else storage?.removeItem(key);
-  });
-  return text;
-}

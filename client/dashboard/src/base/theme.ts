@@ -1,10 +1,11 @@
-import { Observable, stored } from "./observable";
+import { Observable } from "./observable";
+import { sharedText } from "./storage";
 
 type Theme = "light" | "dark";
 
 const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
 /** Empty while the dashboard follows the system. */
-const choice = stored("theme");
+const choice = sharedText("theme");
 
 export const theme = new Observable<Theme>("light");
 

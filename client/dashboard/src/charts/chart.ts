@@ -1,7 +1,10 @@
 import { h, patch } from "../base/dom";
 import { Observable } from "../base/observable";
 import { theme } from "../base/theme";
-import { type Figure, valuesWithin } from "./figure";
+import type { Memory } from "../base/visit";
+import { button } from "../widgets/buttons";
+import { type Figure, nearest, valuesWithin } from "./figure";
+import { saveImage } from "./image";
 import { description, legend, xCaption } from "./legend";
 import { Plot, type Scene } from "./plot";
 import { extent, type Range, scaleFor } from "./scale";
@@ -9,7 +12,19 @@ import { extent, type Range, scaleFor } from "./scale";
 /** What charts with the same x have in common. */
 export class Viewport {
   readonly cursor = new Observable<number | undefined>(undefined);
-  readonly zoom = new Observable<Range | undefined>(undefined);
+  readonly zoom: Observable<Range | undefined>;
+
+  /** `memory` keeps the zoom under `name`. */
+  constructor(memory: Memory, name: string) {
+    this.zoom = memory.observable<Range | undefined>(`${name} zoom`, undefined);
+  }
+}
+
+/** Values of x of which the user may pick one, by a click or by Enter. */
+export interface Stops {
+  values: number[];
+  /** The place among `values` of the one that is picked. */
+  picked: Observable<number>;
 }
 
 const KEY_STEP = 0.02;
@@ -17,11 +32,13 @@ const Y_MARGIN = 0.06;
 
 /** A figure with its title and legend, which the mouse and the keyboard can read and zoom. */
 export class Chart {
-  private readonly title = h("figcaption");
+  private readonly title = h("span");
+  private readonly save = button("Save image", () => this.saveImage(), "quiet");
+  private readonly caption = h("figcaption", {}, this.title, this.save);
   private readonly area = h("div", { className: "plot", role: "img", tabIndex: 0 });
   private readonly xCaption = h("p", "x-caption");
   private readonly legend = h("ul", "legend");
-  readonly element = h("figure", "chart", this.title, this.area, this.xCaption, this.legend);
+  readonly element = h("figure", "chart", this.caption, this.area, this.xCaption, this.legend);
 
   private figure?: Figure;
   private scene?: Scene;
@@ -32,7 +49,9 @@ export class Chart {
   constructor(
     private readonly viewport: Viewport,
     signal: AbortSignal,
+    private readonly stops?: Stops,
   ) {
+    this.area.classList.toggle("pickable", stops !== undefined);
     const observer = new ResizeObserver(this.draw);
     observer.observe(this.area);
     theme.watch(this.draw, signal);
@@ -56,7 +75,12 @@ export class Chart {
   show(figure: Figure): void {
     this.figure = figure;
     patch(this.title, figure.y.label);
+    this.save.ariaLabel = `Save image of ${figure.y.label}`;
     this.draw();
+  }
+
+  private async saveImage(): Promise<void> {
+    if (this.figure && this.plot) await saveImage(this.figure, this.plot.canvas);
   }
 
   private readonly draw = (): void => {
@@ -87,6 +111,9 @@ export class Chart {
       select: (places) => {
         this.zoomTo(places);
       },
+      click: (place) => {
+        this.stops?.picked.set(this.stopNear(place));
+      },
     });
   }
 
@@ -107,6 +134,24 @@ export class Chart {
     this.viewport.cursor.set(place === undefined ? undefined : this.scene?.x.value(place));
   }
 
+  /** The place among the stops of the one that is nearest to a place on the axis. */
+  private stopNear(place: number): number {
+    const places = this.stops?.values.map((value) => this.scene?.x.place(value) ?? NaN) ?? [];
+    return nearest({ x: places }, place);
+  }
+
+  /** Moves the cursor to the next stop on one side, or else a little way. */
+  private step(side: -1 | 1): void {
+    const { stops, viewport } = this;
+    if (!stops) {
+      this.pointAt(Math.min(Math.max((this.cursorPlace ?? 0.5) + side * KEY_STEP, 0), 1));
+      return;
+    }
+    const from = viewport.cursor.value ?? stops.values[stops.picked.value] ?? NaN;
+    const beyond = stops.values.filter((value) => side * (value - from) > 0);
+    viewport.cursor.set(beyond[nearest({ x: beyond }, from)] ?? from);
+  }
+
   /** The places may lie beyond the axis, but the zoom stays within the data. */
   private zoomTo([from, to]: Range): void {
     if (!this.scene) return;
@@ -122,10 +167,13 @@ export class Chart {
     const at = this.cursorPlace ?? 0.5;
     switch (event.key) {
       case "ArrowLeft":
-        this.pointAt(Math.max(at - KEY_STEP, 0));
+        this.step(-1);
         break;
       case "ArrowRight":
-        this.pointAt(Math.min(at + KEY_STEP, 1));
+        this.step(1);
+        break;
+      case "Enter":
+        if (this.cursorPlace !== undefined) this.stops?.picked.set(this.stopNear(at));
         break;
       case "+":
       case "=":

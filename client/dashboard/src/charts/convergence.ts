@@ -1,7 +1,8 @@
 import { persist } from "../api/poll";
 import { h } from "../base/dom";
-import { Observable } from "../base/observable";
+import type { Observable } from "../base/observable";
 import { Latest, throttled } from "../base/timing";
+import type { Visit } from "../base/visit";
 import type { Clock, Trace } from "../model/trace";
 import { card } from "../widgets/layout";
 import { segmented } from "../widgets/segmented";
@@ -23,19 +24,29 @@ const REDRAW_MS = 200;
 /** The objective, the KKT residual and the support of some jobs, with one cursor and one zoom. */
 export class Convergence {
   readonly element: HTMLElement;
-  readonly objectiveAs = new Observable<"value" | "gap">("value");
 
-  private readonly clock = new Observable<Clock>("iteration");
-  private readonly viewport = new Viewport();
+  /** Empty until the user has chosen. */
+  private readonly objectiveAs: Observable<"" | "value" | "gap">;
+  private readonly objectiveTabs: HTMLElement;
+  private readonly clock: Observable<Clock>;
+  private readonly viewport: Viewport;
   private readonly charts: Record<"objective" | "kkt" | "support", Chart>;
   private sources: Source[] = [];
+  private hasGap = false;
+  private readonly signal: AbortSignal;
 
-  constructor(private readonly signal: AbortSignal) {
+  constructor({ memory, signal }: Visit) {
+    this.signal = signal;
+    this.objectiveAs = memory.observable<"" | "value" | "gap">("objective", "");
+    this.clock = memory.observable<Clock>("clock", "iteration");
+    this.viewport = new Viewport(memory, "convergence");
     const chart = (): Chart => new Chart(this.viewport, signal);
     this.charts = { objective: chart(), kkt: chart(), support: chart() };
+    const views = { value: "Objective", gap: "Gap to best" };
+    this.objectiveTabs = segmented("Objective as", views, this.objectiveAs);
     const tools = [
       zoomControls(this.viewport, signal),
-      segmented("Objective as", { value: "Objective", gap: "Gap to best" }, this.objectiveAs),
+      this.objectiveTabs,
       segmented("Horizontal axis", { iteration: "Iteration", seconds: "Time" }, this.clock),
     ];
     const figures = Object.values(this.charts).map(({ element }) => element);
@@ -43,7 +54,10 @@ export class Convergence {
     this.element.hidden = true;
 
     this.objectiveAs.watch(this.redraw, signal);
-    this.clock.watch(() => {
+    let shownClock = this.clock.value;
+    this.clock.watch((clock) => {
+      if (clock === shownClock) return;
+      shownClock = clock;
       this.viewport.cursor.set(undefined);
       this.viewport.zoom.set(undefined);
       this.redraw();
@@ -54,9 +68,16 @@ export class Convergence {
     }, signal);
   }
 
-  /** Call it again whenever a trace has grown. */
-  show(sources: Source[]): void {
-    this.sources = sources;
+  /** Call it again whenever a trace has grown. A gap exists only between values of one objective. */
+  show(sources: Source[], sameObjective: boolean): void {
+    const isFirst = this.sources.length === 0;
+    [this.sources, this.hasGap] = [sources, sameObjective];
+    this.objectiveTabs.hidden = !sameObjective;
+    if (sameObjective && this.objectiveAs.value === "") {
+      this.objectiveAs.set(sources.some(({ label }) => label) ? "gap" : "value");
+    }
+    // A zoom that was recalled has yet to get its detail.
+    if (isFirst) this.viewport.zoom.set(this.viewport.zoom.value);
     this.redraw();
   }
 
@@ -66,7 +87,7 @@ export class Convergence {
     this.element.hidden = runs.every((run) => run.points.length === 0);
     if (this.element.hidden) return;
     const clock = this.clock.value;
-    const objective = this.objectiveAs.value === "gap" ? gapFigure : objectiveFigure;
+    const objective = this.hasGap && this.objectiveAs.value === "gap" ? gapFigure : objectiveFigure;
     this.charts.objective.show(objective(runs, clock));
     this.charts.kkt.show(kktFigure(runs, clock));
     this.charts.support.show(supportFigure(runs, clock));

@@ -111,22 +111,26 @@ export function drawRule(plot: uPlot, from: Place, to: Place): void {
   });
 }
 
-/** Names an upright rule at its top. Rules may be close, so each has its own `row`. */
-export function drawRuleLabel(plot: uPlot, label: string, at: number, row: number): void {
+/** Names upright rules above the plot. The names of rules that are close move apart. */
+export function drawRuleLabels(plot: uPlot, labels: [text: string, at: number][]): void {
   const unit = devicePixelRatio;
-  const [x, y] = pixel(plot, [at, 1]);
-  const leftward = at > 0.75;
-  const anchor: Place = [x + (leftward ? -6 : 6) * unit, y + (10 + 16 * row) * unit];
   isolated(plot, (context) => {
     context.font = `${11 * unit}px ${FONT_FAMILY}`;
-    context.textAlign = leftward ? "right" : "left";
-    context.textBaseline = "middle";
-    context.setLineDash([]);
-    context.lineJoin = "round";
-    context.lineWidth = 4 * unit;
-    context.strokeStyle = paint("surface");
-    context.strokeText(label, ...anchor);
+    context.textAlign = "left";
+    context.textBaseline = "bottom";
     context.fillStyle = paint("text-soft");
-    context.fillText(label, ...anchor);
+    const boxes = labels
+      .toSorted((a, b) => a[1] - b[1])
+      .map(([text, at]) => {
+        const width = context.measureText(text).width + 8 * unit;
+        return { text, width, left: pixel(plot, [at, 1])[0] - width / 2 };
+      });
+    let edge = 0;
+    for (const box of boxes) edge = (box.left = Math.max(box.left, edge)) + box.width;
+    edge = context.canvas.width;
+    for (const box of boxes.toReversed()) edge = box.left = Math.min(box.left, edge - box.width);
+    for (const { text, left } of boxes) {
+      context.fillText(text, left + 4 * unit, plot.bbox.top - 3 * unit);
+    }
   });
 }

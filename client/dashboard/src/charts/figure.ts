@@ -23,9 +23,11 @@ export interface Curve {
   caveats?: string[];
   /** For each point, the local search's moves to it. A point that took any is a diamond. */
   moves?: number[];
+  /** The place of the point that is read without a cursor, or -1 for none. Default: the last. */
+  resting?: number;
 }
 
-/** A line across the chart at a value of one axis. A level one is named in the legend. */
+/** A line across the chart at a value of one axis. The legend gives that value. */
 export interface Rule {
   axis: "x" | "y";
   value: number;
@@ -44,8 +46,6 @@ export interface Figure {
   /** At least one. Earlier ones lie on top. */
   curves: Curve[];
   rules?: Rule[];
-  /** Where the curves are read without a cursor, or NaN for nowhere. Default: at their ends. */
-  restingX?: number;
 }
 
 /** As many as can be told apart, also by colour-blind readers. */
@@ -73,11 +73,15 @@ export function valuesWithin({ x, y, spread }: Curve, [from, to]: Range): number
 }
 
 /** The place of the point that is nearest to `at`: of several, the last. -1 if there is none. */
-export function nearest({ x }: Curve, at: number): number {
+export function nearest({ x }: Pick<Curve, "x">, at: number): number {
   let [best, least] = [-1, Infinity];
   for (const [place, value] of x.entries()) {
     const distance = Math.abs(value - at);
     if (distance <= least) [best, least] = [place, distance];
   }
   return best;
+}
+
+export function restingPlace({ resting, x }: Curve): number {
+  return resting ?? x.length - 1;
 }

@@ -1,8 +1,17 @@
 // A figure in words.
 
-import { type Child, h } from "../base/dom";
-import { dotted, NOTHING, plural } from "../base/format";
-import { type Curve, type Figure, nearest, type Pen, RULE_PEN, valuesWithin } from "./figure";
+import { h } from "../base/dom";
+import { dotted, NOTHING, plural, rounded } from "../base/format";
+import {
+  type Axis,
+  type Curve,
+  type Figure,
+  nearest,
+  type Pen,
+  restingPlace,
+  RULE_PEN,
+  valuesWithin,
+} from "./figure";
 import { extent, type Range } from "./scale";
 
 export function swatch(pen: Pen): HTMLElement {
@@ -14,12 +23,13 @@ export function swatch(pen: Pen): HTMLElement {
 
 /** The place of the point to read. A curve that does not reach the cursor has none. */
 function placeToRead(curve: Curve, at: number | undefined): number {
-  if (at === undefined) return curve.x.length - 1;
+  if (at === undefined) return restingPlace(curve);
   const [from, to] = extent(curve.x) ?? [at, at];
   const slack = 0.02 * (to - from);
   return at < from - slack || at > to + slack ? -1 : nearest(curve, at);
 }
 
+const LONGEST_SHORT_LABEL = 12;
 const MOVED = "Search moved";
 
 /** The x of each point that the local search reached. */
@@ -27,26 +37,45 @@ function moved(curves: Curve[]): number[] {
   return curves.flatMap(({ x, moves }) => (moves ? x.filter((_, place) => moves[place]) : []));
 }
 
-/** The curves' names, and their values at `cursor`. */
-export function legend(figure: Figure, cursor: number | undefined): Child[] {
-  const { curves, rules = [], y, restingX } = figure;
-  const entry = (pen: Pen, label: string, reading: string | false): HTMLElement => {
-    const name = h("span", { className: "clip", title: label }, label);
-    return h("li", {}, swatch(pen), name, reading && h("b", {}, reading));
-  };
-  const diamond = h("li", {}, h("span", "diamond"), h("span", "clip", MOVED));
-  const levels = rules.filter((rule) => rule.axis === "y");
+export interface Entry {
+  /** Without one it is the mark of the local search. */
+  pen?: Pen;
+  label: string;
+  reading: string;
+}
+
+function readingOf(curve: Curve, { format }: Axis, cursor: number | undefined): string {
+  if (curve.crowd) return "";
+  const place = placeToRead(curve, cursor);
+  const [value = NaN, reach = NaN] = [curve.y[place], curve.spread?.[place]];
+  const error = Number.isFinite(value + reach) ? ` ± ${rounded(reach, 2)}` : "";
+  return dotted(format(value) + error, curve.caveats?.[place]);
+}
+
+/** The curves' names with their values at `cursor`, and the rules. */
+export function entriesOf(figure: Figure, cursor: number | undefined): Entry[] {
+  const { curves, rules = [] } = figure;
   return [
-    ...curves.map((curve) => {
-      const place = placeToRead(curve, cursor ?? restingX);
-      const [value, caveat] = [curve.y[place], curve.caveats?.[place]];
-      const lacking = value === undefined || (caveat && Number.isNaN(value));
-      const reading = dotted(lacking ? NOTHING : y.format(value), caveat);
-      return entry(curve.pen, curve.label, !curve.crowd && reading);
-    }),
-    ...levels.map((rule) => entry(RULE_PEN, rule.label, y.format(rule.value))),
-    moved(curves).length > 0 && diamond,
+    ...curves.map((curve) => ({ ...curve, reading: readingOf(curve, figure.y, cursor) })),
+    ...rules.map(({ axis, label, value }) => ({
+      pen: RULE_PEN,
+      label,
+      reading: figure[axis].format(value),
+    })),
+    ...(moved(curves).length > 0 ? [{ label: MOVED, reading: "" }] : []),
   ];
+}
+
+export function legend(figure: Figure, cursor: number | undefined): HTMLElement[] {
+  return entriesOf(figure, cursor).map(({ pen, label, reading }) =>
+    h(
+      "li",
+      label.length > LONGEST_SHORT_LABEL ? "long" : "",
+      pen ? swatch(pen) : h("span", "diamond"),
+      h("span", "label", label),
+      reading && h("b", {}, reading),
+    ),
+  );
 }
 
 /** The name of the x axis, and with a cursor the x of the point that is nearest to it. */
@@ -58,7 +87,8 @@ export function xCaption({ curves, x }: Figure, cursor: number | undefined): str
 }
 
 /** What the chart shows within a range of x, for those who cannot see it. */
-export function description({ curves, x, y, rules = [] }: Figure, range: Range): string {
+export function description(figure: Figure, range: Range): string {
+  const { curves, x, y, rules = [] } = figure;
   const lines = curves.map((curve) => {
     const values = valuesWithin({ ...curve, spread: undefined }, range).filter(Number.isFinite);
     const [least, greatest] = extent(values)?.map(y.format) ?? [NOTHING, NOTHING];
@@ -67,5 +97,6 @@ export function description({ curves, x, y, rules = [] }: Figure, range: Range):
   const span = `${x.label} ${range.map(x.format).join(" to ")}`;
   const moves = moved(curves).filter((at) => at >= range[0] && at <= range[1]);
   if (moves.length > 0) lines.push(`${MOVED} to ${plural(moves.length, "point")}`);
-  return [y.label, span, ...lines, ...rules.map((rule) => rule.label)].join("; ");
+  const marks = rules.map(({ axis, label, value }) => `${label} = ${figure[axis].format(value)}`);
+  return [y.label, span, ...lines, ...marks].join("; ");
 }

@@ -6,12 +6,12 @@ import {
   drawDot,
   drawRing,
   drawRule,
-  drawRuleLabel,
+  drawRuleLabels,
   FONT_FAMILY,
   linePath,
   type Place,
 } from "./drawing";
-import type { Curve, Figure } from "./figure";
+import { type Curve, type Figure, restingPlace } from "./figure";
 import type { Range, Scale, Tick } from "./scale";
 import uPlot from "./uplot";
 
@@ -26,10 +26,11 @@ export interface Scene {
 export interface Gestures {
   point(place: number | undefined): void;
   select(places: Range): void;
+  click(place: number): void;
 }
 
 // In pixels.
-const AXES_ROOM = { x: 60, y: 40 };
+const AXES_ROOM = { x: 60, y: 50 };
 const TICK_SPACING = { x: 56, y: 28 };
 const LEAST_DRAG = 5;
 const DIGIT_WIDTH = 7;
@@ -52,7 +53,7 @@ export class Plot {
       ...this.size,
       // In this mode each series has its own x.
       mode: 2,
-      padding: [10, 30, 0, 0],
+      padding: [20, 30, 0, 0],
       legend: { show: false },
       scales: { x: unit, y: unit },
       axes: [this.axis("x"), this.axis("y")],
@@ -82,6 +83,17 @@ export class Plot {
       },
     };
     this.plot = new uPlot(options, this.data(), host);
+    const { over } = this.plot;
+    let pressedAt = 0;
+    over.onpointerdown = ({ clientX }) => (pressedAt = clientX);
+    over.onclick = ({ clientX }) => {
+      const { left, width } = over.getBoundingClientRect();
+      if (Math.abs(clientX - pressedAt) < LEAST_DRAG) gestures.click((clientX - left) / width);
+    };
+  }
+
+  get canvas(): HTMLCanvasElement {
+    return this.plot.ctx.canvas;
   }
 
   /** Whether `show` can take the figure. A plot's series are fixed. */
@@ -177,23 +189,23 @@ export class Plot {
   };
 
   private readonly drawMarks = (plot: uPlot): void => {
-    const { rules = [], restingX } = this.scene.figure;
-    for (const [row, { axis, value, label }] of rules.entries()) {
+    const labels: [string, number][] = [];
+    for (const { axis, value, label } of this.scene.figure.rules ?? []) {
       const at = this.scene[axis].place(value);
-      if (!(at >= 0 && at <= 1)) continue;
-      if (axis === "y") {
-        drawRule(plot, [0, at], [1, at]);
-      } else {
-        drawRule(plot, [at, 0], [at, 1]);
-        drawRuleLabel(plot, label, at, row);
-      }
+      // A rule at an end of the axis may lie beyond it by a rounding error.
+      if (!(Math.abs(at - 0.5) <= 0.5 + 1e-9)) continue;
+      if (axis === "x") labels.push([label, at]);
+      if (axis === "y") drawRule(plot, [0, at], [1, at]);
+      else drawRule(plot, [at, 0], [at, 1]);
     }
-    for (const { x, y, pen, caveats, moves } of this.layers.filter((curve) => !curve.crowd)) {
+    drawRuleLabels(plot, labels);
+    for (const curve of this.layers.filter(({ crowd }) => !crowd)) {
+      const { x, y, pen, caveats, moves } = curve;
       for (const [i, place] of this.places({ x, y }).entries()) {
         if (caveats?.[i]) drawRing(plot, place, pen);
         if (moves?.[i]) drawDiamond(plot, place, pen);
       }
-      const i = restingX === undefined ? x.length - 1 : x.indexOf(restingX);
+      const i = restingPlace(curve);
       drawDot(plot, [this.scene.x.place(x[i] ?? NaN), this.scene.y.place(y[i] ?? NaN)], pen);
     }
   };

@@ -1,6 +1,8 @@
 // What a job found, as opposed to where its last iteration happened to be.
 
 import type { Job, Result, Solution } from "../api/messages";
+import { hasEnded } from "../api/routes";
+import { withError } from "../base/format";
 import { optionalNumber, type Point, toPoint } from "./points";
 
 /** Whether it is the result of a cross-validation or a criterion that could choose no solution. */
@@ -28,13 +30,19 @@ export function figuresOf(answer: Solution): Standing {
 }
 
 /**
- * The figures of the answer, and until there is one those of the last iteration, which may belong
- * to any fold or restart. Only `result` can tell that nothing was chosen.
+ * The figures of the answer. Until the job has ended they are those of the last iteration, which may
+ * belong to any fold or restart. Every page takes them from the job alone, so all agree.
  */
-export function standingOf(job: Job, result?: Result, latest?: Point): Standing {
-  const last = latest ?? (job.last_iteration && toPoint(job.last_iteration));
-  const answer = result ? answerOf(result) : !job.spec.stability && job.answer;
-  const seconds = (result ?? job.answer)?.solve_seconds;
-  if (seconds === undefined) return last ?? {};
-  return { iteration: last?.iteration, seconds, ...(answer && figuresOf(answer)) };
+export function standingOf(job: Job, latest?: Point): Standing {
+  const last = job.last_iteration && toPoint(job.last_iteration);
+  if (!hasEnded(job)) return latest ?? last ?? {};
+  const { answer, no_model: noModel } = job;
+  const figures = answer && !noModel && figuresOf(answer);
+  return { iteration: last?.iteration, seconds: answer?.solve_seconds, ...figures };
+}
+
+/** The held-out score of the solution at `place`, if it has one. */
+export function heldOutAt({ cross_validation: validation }: Result, place: number): string {
+  const mean = Number(validation?.mean[place]);
+  return Number.isNaN(mean) ? "" : withError(mean, Number(validation?.standard_error[place]));
 }

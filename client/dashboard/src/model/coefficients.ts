@@ -22,6 +22,11 @@ export function coefficientsOf({ coefficients }: Solution): Coefficient[] {
   }));
 }
 
+/** What ranks a coefficient among those of other features. */
+export function sizeOf({ effect, value }: Coefficient): number {
+  return effect ?? value;
+}
+
 export function largestFirst(
   coefficients: Coefficient[],
   size = ({ value }: Coefficient): number => value,

@@ -1,45 +1,66 @@
 // The server's description of its options: their labels, help, defaults and choices.
 
-import type { OptionDescription } from "../api/messages";
+import type { OptionChoice, OptionDescription, Setting } from "../api/messages";
 import { persist } from "../api/poll";
 import { getOptions } from "../api/routes";
 
 let described: OptionDescription[] = [];
 
 /** The other functions here know no option until this has returned. It asks only once. */
-export function loadOptions(signal: AbortSignal): Promise<void> {
-  return persist(async () => {
-    if (described.length === 0) described = await getOptions(signal);
-  }, signal);
+export async function loadOptions(signal: AbortSignal): Promise<void> {
+  if (described.length > 0) return;
+  const { options, task } = await persist(() => getOptions(signal), signal);
+  // The task is a choice among the fields of a spec, as the loss is among those of its message.
+  described = [{ ...task, field: "JobSpec" }, ...options];
 }
 
-/** It is named "select", like the choice of a cross-validation, which that name means here. */
-const CRITERION = "JobSpec.path.criterion";
-
-export function findOption(name: string): OptionDescription | undefined {
-  return described.find((option) => option.name === name && option.field !== CRITERION);
+/** The keys that lead to an option from the outermost message. */
+export function keysOf({ field }: OptionDescription): string[] {
+  return field.split(".").slice(1);
 }
 
-/** Makes "BIC" of CRITERION_BIC, and nothing of a criterion that is unspecified. */
-export function criterionLabel(value?: string): string | undefined {
-  const option = described.find(({ field }) => field === CRITERION);
-  return option?.choices.find((choice) => choice.value === value)?.label;
+export function liesIn({ field }: OptionDescription, message: string): boolean {
+  return `${field}.`.startsWith(`${message}.`);
 }
 
-export function optionNamed(name: string): OptionDescription {
-  const option = findOption(name);
-  if (!option) throw new Error(`the server has no option "${name}"`);
-  return option;
+/** Those within a message such as "JobSpec" or "JobSpec.problem". */
+export function optionsIn(message: string): OptionDescription[] {
+  return described.filter((option) => liesIn(option, message));
 }
 
-/** Those within a message such as "JobSpec", each with the keys that lead from there to it. */
-export function optionsIn(message: string): [OptionDescription, keys: string[]][] {
-  return described
-    .filter(({ field }) => field.startsWith(`${message}.`))
-    .map((option) => [option, option.field.slice(message.length + 1).split(".")]);
+/** Several options may share a name. One that has the choice `word` comes first. */
+export function findOption(name: string, word = ""): OptionDescription | undefined {
+  const named = described.filter((option) => option.name === name);
+  return named.find((option) => choiceOf(option, word)) ?? named[0];
 }
 
-/** Makes "Elastic net" of "penalty" and "elastic_net". */
+export function choiceOf(option: OptionDescription, word: string): OptionChoice | undefined {
+  return option.choices.find((choice) => choice.word === word);
+}
+
+/** Takes a choice as messages have it, such as "elastic_net" of "penalty". */
+export function findChoice(name: string, value?: string): OptionChoice | undefined {
+  const named = described.filter((option) => option.name === name);
+  return named.flatMap(({ choices }) => choices).find((choice) => choice.value === value);
+}
+
 export function choiceLabel(name: string, value = ""): string {
-  return optionNamed(name).choices.find((choice) => choice.value === value)?.label ?? value;
+  return findChoice(name, value)?.label ?? value;
+}
+
+/** The choice in whose message an option lies, as gamma does in that of the penalty MCP. */
+export function ownerOf(option: OptionDescription): Setting | undefined {
+  for (const { name, field, choices } of described) {
+    const choice = choices.find(({ value }) => liesIn(option, `${field}.${value}`));
+    if (choice) return { option: name, value: choice.word };
+  }
+  return undefined;
+}
+
+/** `wordOf` gives what is chosen for the option of a name. */
+export function applies(option: OptionDescription, wordOf: (name: string) => string): boolean {
+  const holds = ({ option: name, value }: Setting): boolean => wordOf(name) === value;
+  const [owner, { only_with: wanted, not_with: barred }] = [ownerOf(option), option];
+  if (owner && !holds(owner)) return false;
+  return (wanted.length === 0 || wanted.some(holds)) && !barred.some(holds);
 }

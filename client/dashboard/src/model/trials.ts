@@ -2,8 +2,9 @@
 
 import { ApiError } from "../api/http";
 import type { Job, JobSpec } from "../api/messages";
-import { getJob, listJobs, submitJob } from "../api/routes";
-import { optionNamed } from "./options";
+import { getJob, listJobs } from "../api/routes";
+import { type Submit, submitTogether } from "../api/submission";
+import { findOption } from "./options";
 import { messageOf } from "./wording";
 
 /** How far back to look for a method's run. */
@@ -41,16 +42,15 @@ async function findRun(spec: JobSpec, method: string, listed: Job[]): Promise<Jo
   return undefined;
 }
 
-/** Submits a job for each method that has none among `earlier`. Fails if all methods refuse. */
-export async function runTrials(spec: JobSpec, earlier: Job[] = []): Promise<Trials> {
+async function submitMissing(spec: JobSpec, earlier: Job[], submit: Submit): Promise<Trials> {
   const ids: string[] = [];
   const refusals: string[] = [];
   // This is the order of `scnpg compare`, from the plainest method to the default.
-  const methods = optionNamed("method").choices.toReversed();
+  const methods = findOption("method")?.choices.toReversed() ?? [];
   for (const { value: method } of methods) {
     try {
       const job =
-        (await findRun(spec, method, earlier)) ?? (await submitJob(withMethod(spec, method)));
+        (await findRun(spec, method, earlier)) ?? (await submit(withMethod(spec, method)));
       ids.push(job.id);
     } catch (error) {
       const refused = error instanceof ApiError && error.status === 400;
@@ -61,9 +61,17 @@ export async function runTrials(spec: JobSpec, earlier: Job[] = []): Promise<Tri
   return { ids, refusals };
 }
 
+/**
+ * Submits a job for each method that has none among `earlier`. Fails if all methods refuse. After
+ * any failure, a second call submits only what is missing.
+ */
+export function runTrials(spec: JobSpec, earlier: Job[] = []): Promise<Trials> {
+  return submitTogether((submit) => submitMissing(spec, earlier, submit));
+}
+
 /** The same for the problem of `job`, with the runs that the server already has. */
 export async function completeTrials(job: Job): Promise<Trials> {
-  const { jobs } = await listJobs({ search: job.dataset_name, page_size: RECENT_JOBS });
+  const { jobs } = await listJobs({ keywords: job.spec.dataset.id, page_size: RECENT_JOBS });
   const sound = jobs.filter(
     ({ state }) => state !== "JOB_STATE_FAILED" && state !== "JOB_STATE_CANCELLED",
   );

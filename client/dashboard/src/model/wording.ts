@@ -1,68 +1,52 @@
-// Puts what the server says about options into the words of the form for a new job.
+// Puts what the server says about options into the words of the forms.
 
 import { ApiError } from "../api/http";
 import type { Phrase, Remark, Setting } from "../api/messages";
-import { flag } from "./flags";
-import { findOption, optionNamed, optionsIn } from "./options";
+import { choiceOf, findOption, ownerOf } from "./options";
 
-/** The form has these, and the shapes of every loss and penalty. */
-const FORM_OPTIONS = [
-  ...(["labels", "target", "targets", "missing", "drop"] as const),
-  ...(["sheet", "skip_footer", "transpose"] as const),
-  ...(["loss", "penalty", "standardize", "no_intercept"] as const),
-  ...(["event", "entry", "strata", "groups"] as const),
-  ...(["ridge", "max_support", "no_search", "truth"] as const),
-  ...(["lambda", "lambda_ratio", "count", "folds", "measure", "select"] as const),
-  ...(["method", "tol", "name"] as const),
-];
-
-export type FormOption = (typeof FORM_OPTIONS)[number];
-
-/** The form's choice for the command line's `--groups columns`. */
-export const GROUPS_BY_COLUMNS = "Each column of the data";
-
-function inForm({ option, value }: Setting): boolean {
-  // The form offers the choices of a cross-validation, and not the criteria of a path.
-  if (option === "select" && value)
-    return optionNamed(option).choices.some(({ word }) => word === value);
-  const shapes = ["loss", "penalty"].flatMap((kind) => optionsIn(optionNamed(kind).field));
-  return [...FORM_OPTIONS, ...shapes.map(([{ name }]) => name)].includes(option);
+/** As in "Missing values: Drop their rows". */
+export function settingInWords({ option: name, value }: Setting): string {
+  const option = findOption(name, value);
+  const [label, entry] = option ? [option.label, choiceOf(option, value)?.label] : [name];
+  return value ? `${label}: ${entry ?? value}` : label;
 }
 
-function asField({ option, value }: Setting): string {
-  const { label, type, choices } = optionNamed(option);
-  if (type === "TYPE_SWITCH") return `“${label}”${value === "false" ? " unticked" : ""}`;
-  const byColumns = option === "groups" && value === "columns";
-  const entry = byColumns
-    ? GROUPS_BY_COLUMNS
-    : (choices.find(({ word }) => word === value)?.label ?? value);
-  return entry ? `“${label}: ${entry}”` : `“${label}”`;
+function asField(setting: Setting): string {
+  const option = findOption(setting.option);
+  if (option?.type !== "TYPE_SWITCH") return `“${settingInWords(setting)}”`;
+  const off = setting.value === "false";
+  if (option.default_rule) return `“${option.label}: ${off ? "No" : "Yes"}”`;
+  return `“${option.label}”${off ? " unticked" : ""}`;
 }
 
-function asFlag({ option, value }: Setting): string {
-  if (findOption(option)?.type !== "TYPE_SWITCH") return flag(option, value);
-  return flag(value === "false" ? `no_${option}` : option);
+/** A form shows the options of a loss only once it is chosen, and its default is none. */
+function whereToFind({ option: name }: Setting): string {
+  const option = findOption(name);
+  const owner = option && ownerOf(option);
+  return owner?.option === "loss" ? ` under “${settingInWords(owner)}”` : "";
 }
 
-/** An option that the form lacks becomes a flag, and the first of those says whose it is. */
-function inFormWords(parts: Phrase["parts"]): string {
-  const first = parts.find(({ setting }) => setting && !inForm(setting))?.setting;
-  const words = parts.map(({ text = "", setting }) => {
-    if (!setting) return text;
-    if (inForm(setting)) return asField(setting);
-    return (setting === first ? "the command line's " : "") + asFlag(setting);
-  });
+function inFormWords({ parts }: Phrase, isAdvice = false): string {
+  const words = parts.map(({ text = "", setting }) =>
+    setting ? asField(setting) + (isAdvice ? whereToFind(setting) : "") : text,
+  );
   return words.join("");
 }
 
 /** Takes a note or a warning. */
 export function textOf({ text, wording }: Remark): string {
-  return wording ? inFormWords(wording.parts) : text;
+  return wording ? inFormWords(wording) : text;
 }
 
 export function messageOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
   const { cause, remedy } = error instanceof ApiError ? error.details : {};
   if (!cause) return error.message;
-  return inFormWords(remedy ? [...cause.parts, { text: "; " }, ...remedy.parts] : cause.parts);
+  return inFormWords(cause) + (remedy ? `; ${inFormWords(remedy, true)}` : "");
+}
+
+/** The names of the options that some phrases speak of. */
+export function optionsNamedIn(...phrases: (Phrase | undefined)[]): string[] {
+  const parts = phrases.flatMap((phrase) => phrase?.parts ?? []);
+  return parts.flatMap(({ setting }) => setting?.option ?? []);
 }

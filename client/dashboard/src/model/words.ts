@@ -2,6 +2,7 @@
 
 import type {
   Candidate,
+  Dataset,
   HeldOutScore,
   Job,
   Problem,
@@ -9,12 +10,20 @@ import type {
   ResponseSource,
   Result,
 } from "../api/messages";
-import { capitalized, count, dotted, plural, rounded } from "../base/format";
+import {
+  capitalized,
+  count,
+  dotted,
+  firstFew,
+  plural,
+  rounded,
+  uncapitalized,
+  withError,
+} from "../base/format";
 import { gridKind, SIZES } from "./grid";
-import { choiceLabel, criterionLabel, findOption } from "./options";
+import { choiceLabel, findChoice, findOption } from "./options";
 import { problemOf, tunedOptions } from "./tuning";
-
-const MOST_NAMES = 6;
+import { settingInWords } from "./wording";
 
 /** Makes "error rate" of MEASURE_ERROR_RATE, and nothing of a value that is unspecified. */
 export function enumWords(value: string | undefined, prefix: string): string {
@@ -46,17 +55,28 @@ export function kindInFull(job: Job, kind: Kind, result?: Result): string {
   return [kindName(job, kind, result), ...shapes].join(", ");
 }
 
-/** As in "penalty mcp, gamma 3". */
+/** As in "Penalty: MCP, Gamma: 3". */
 export function candidateName({ settings }: Candidate): string {
-  return settings.map(({ option, value }) => `${option.replace(/[-_]/g, " ")} ${value}`).join(", ");
+  return settings.map(settingInWords).join(", ");
 }
 
-/** As in "0.532 ± 0.041". */
-export function withError({
-  mean,
-  standard_error,
-}: Pick<HeldOutScore, "mean" | "standard_error">): string {
-  return `${rounded(Number(mean), 4)} ± ${rounded(Number(standard_error), 2)}`;
+export function scoreInWords(score: Pick<HeldOutScore, "mean" | "standard_error">): string {
+  return withError(Number(score.mean), Number(score.standard_error));
+}
+
+/** As in "Held-out AUC". */
+export function measureName(measure: string): string {
+  return `Held-out ${uncapitalized(choiceLabel("measure", measure))}`;
+}
+
+/** As in "Held-out AUC (higher is better)". */
+export function measureInFull(measure: string): string {
+  const help = findChoice("measure", measure)?.help;
+  return measureName(measure) + (help ? ` (${uncapitalized(help)})` : "");
+}
+
+export function criterionName({ resolved }: Job): string | undefined {
+  return findChoice("select", resolved.path?.criterion)?.label;
 }
 
 export function methodName({ resolved }: Job): string {
@@ -72,7 +92,7 @@ function strengthName({ lambda, lambda_ratio: ratio }: Problem): string {
 /** Nothing for a job without a grid. */
 function gridName(job: Job): string | undefined {
   const { path, cross_validation } = job.resolved;
-  const criterion = criterionLabel(path?.criterion);
+  const criterion = criterionName(job);
   if (path) return criterion ? `${criterion} path` : "Path";
   return cross_validation && (tunedOptions(job).length > 0 ? "Tuning" : "Cross-validation");
 }
@@ -120,10 +140,8 @@ export function responseInWords(source?: ResponseSource): string {
   return `The response is "${source.response}"${why}.`;
 }
 
-/** As in 'a, b, c, d, e, f and 12 more'. */
-export function firstFew(names: string[]): string {
-  const rest = names.length - MOST_NAMES;
-  return names.slice(0, MOST_NAMES).join(", ") + (rest > 0 ? ` and ${count(rest)} more` : "");
+export function shapeOf({ row_count: rows, feature_count: features }: Dataset): string {
+  return `${plural(Number(rows), "row")} × ${plural(Number(features), "feature")}`;
 }
 
 export function responsesInWords(names: string[]): string {

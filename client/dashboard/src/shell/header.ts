@@ -2,8 +2,8 @@ import { token } from "../api/http";
 import { h, patch, svg } from "../base/dom";
 import { currentPlace, links } from "../base/links";
 import { theme, toggleTheme } from "../base/theme";
+import { status } from "../model/status";
 import { button, linkButton } from "../widgets/buttons";
-import { status } from "./status";
 
 function navigation(): HTMLElement {
   const tabs = {
@@ -17,7 +17,7 @@ function navigation(): HTMLElement {
   };
   addEventListener("hashchange", mark);
   mark();
-  return h("nav", {}, tabs.jobs, tabs.compare);
+  return h("nav", { ariaLabel: "Sections" }, tabs.jobs, tabs.compare);
 }
 
 function workers(): HTMLElement {
@@ -37,10 +37,15 @@ function workers(): HTMLElement {
 function forgetButton(): HTMLElement {
   const forget = (): void => {
     token.set("");
-    location.reload();
   };
   const element = button("Forget token", forget, "quiet");
-  token.watch((value) => (element.hidden = value === ""));
+  let held = false;
+  token.watch((value) => {
+    // Whichever tab forgot it, none goes on showing what it read with it.
+    if (held && !value) location.reload();
+    held = value !== "";
+    element.hidden = !held;
+  });
   return element;
 }
 

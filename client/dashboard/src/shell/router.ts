@@ -1,6 +1,7 @@
 import { h, setTitle } from "../base/dom";
 import { sentence } from "../base/format";
-import { currentPlace, links, type Place } from "../base/links";
+import { currentPlace, links } from "../base/links";
+import { Memory, type Visit } from "../base/visit";
 import { loadOptions } from "../model/options";
 import { messageOf } from "../model/wording";
 import { showComparison } from "../views/compare/page";
@@ -9,16 +10,15 @@ import { showJobList } from "../views/list/page";
 import { showNewJob } from "../views/new/page";
 import { linkButton } from "../widgets/buttons";
 import { emptyState } from "../widgets/layout";
+import { keepScroll } from "./scroll";
 
-/** Fills `root`, and keeps it up to date until `signal` aborts. */
-async function showPage(root: HTMLElement, place: Place, signal: AbortSignal): Promise<void> {
-  await loadOptions(signal);
-  const { path, query } = place;
+async function showPage(path: string, visit: Visit): Promise<void> {
+  await loadOptions(visit.signal);
   const jobId = /^jobs\/([^/]+)$/.exec(path)?.[1];
-  if (jobId) await showJob(root, jobId, signal);
-  else if (path === "" || path === "jobs") showJobList(root, query, signal);
-  else if (path === "compare") await showComparison(root, query, signal);
-  else if (path === "new") await showNewJob(root, signal);
+  if (jobId) await showJob(jobId, visit);
+  else if (path === "" || path === "jobs") showJobList(visit);
+  else if (path === "compare") showComparison(visit);
+  else if (path === "new") await showNewJob(visit);
   else throw new Error("there is no page at this address");
 }
 
@@ -28,23 +28,36 @@ function failure(error: unknown): HTMLElement {
   return emptyState("This page cannot be shown", sentence(messageOf(error)), back);
 }
 
-/** Shows in `main` the page that the address names, now and whenever it changes. */
+/** A link to the page that is shown would wipe the state of its entry in the history. */
+function stayPut(event: MouseEvent): void {
+  const link = event.target instanceof Element ? event.target.closest("a") : null;
+  const opensElsewhere = event.ctrlKey || event.metaKey || event.shiftKey;
+  if (link?.href === location.href && !opensElsewhere) event.preventDefault();
+}
+
+/** Shows in `main` the page of the current entry of the history, now and whenever that changes. */
 export function startRouter(main: HTMLElement): void {
-  let visit = new AbortController();
-  const open = (): void => {
-    visit.abort();
-    const current = (visit = new AbortController());
-    const root = h("div", "stack");
+  const open = (): { memory: Memory; stay: AbortController } => {
+    const [root, memory, stay] = [h("div", "stack"), new Memory(), new AbortController()];
+    const { path, query } = currentPlace();
+    const visit = { root, query, memory, signal: stay.signal };
     main.replaceChildren(root);
-    showPage(root, currentPlace(), current.signal).catch((error: unknown) => {
-      current.abort();
+    keepScroll(visit);
+    showPage(path, visit).catch((error: unknown) => {
+      stay.abort();
       if (root.isConnected) root.replaceChildren(failure(error));
     });
+    return { memory, stay };
   };
-  addEventListener("hashchange", () => {
-    open();
-    scrollTo(0, 0);
+  let shown = open();
+  const follow = (): void => {
+    if (shown.memory.isCurrent) return;
+    shown.stay.abort();
+    shown = open();
     main.focus({ preventScroll: true });
-  });
-  open();
+  };
+  // Two entries may have the same address, and not every browser reports a link as `popstate`.
+  addEventListener("popstate", follow);
+  addEventListener("hashchange", follow);
+  addEventListener("click", stayPut);
 }

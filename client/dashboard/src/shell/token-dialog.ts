@@ -1,5 +1,7 @@
-import { access, token } from "../api/http";
+import { access, offerToken } from "../api/http";
 import { h } from "../base/dom";
+import { sentence } from "../base/format";
+import { messageOf } from "../model/wording";
 import { Field } from "../widgets/field";
 
 /** Opens whenever the server wants a token, and stays until it has taken one. */
@@ -23,7 +25,9 @@ export function tokenDialog(): HTMLElement {
   );
   form.onsubmit = (event) => {
     event.preventDefault();
-    token.set(field.value);
+    offerToken(input.value.trim()).catch((error: unknown) => {
+      field.setError(sentence(messageOf(error)));
+    });
   };
 
   const dialog = h("dialog", { className: "card", ariaLabel: "Token" }, form);

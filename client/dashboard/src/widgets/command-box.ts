@@ -13,7 +13,7 @@ async function copy(code: HTMLElement): Promise<void> {
   notify("copied");
 }
 
-/** A command with a button that copies it. Lines break between its parts. */
+/** A command or a program with a button that copies it. Lines break between its parts. */
 export function commandBox(...parts: string[]): HTMLElement {
   const code = h("code", {}, ...parts.flatMap((part) => [" ", h("span", {}, part)]).slice(1));
   return h(

@@ -2,10 +2,11 @@
 
 import type { Job } from "../api/messages";
 import { h } from "../base/dom";
-import { count, duration, magnitude, NOTHING, rounded } from "../base/format";
+import { count, duration, magnitude, NOTHING, plural, rounded } from "../base/format";
 import { links } from "../base/links";
 import type { Standing } from "../model/answer";
-import { jobName, terminationName } from "../model/words";
+import { choiceLabel } from "../model/options";
+import { jobName, scoreInWords, terminationName } from "../model/words";
 import type { Tone } from "./layout";
 
 export function stateOf(job: Job): { name: string; tone: Tone } {
@@ -32,8 +33,22 @@ export function stateBadge(job: Job): HTMLElement {
   return h("span", `badge ${tone}`, name, place);
 }
 
+/** It leads to the job's page, which spells the warnings out. */
+export function warningsMark(job: Job, name = jobName(job)): HTMLElement | undefined {
+  if (job.warning_count === 0) return undefined;
+  const tally = plural(job.warning_count, "warning");
+  const link = { href: links.job(job.id), ariaLabel: `${tally} of ${name}` };
+  return h("a", { className: "badge warning", ...link }, tally);
+}
+
 export function jobLink(job: Job, name = jobName(job)): HTMLElement {
-  return h("a", { className: "clip job-link", href: links.job(job.id), title: name }, name);
+  return h("a", { className: "job-link", href: links.job(job.id) }, name);
+}
+
+export function heldOutCell({ held_out: score }: Job): HTMLElement | undefined {
+  if (!score) return undefined;
+  const measure = h("div", "soft small", choiceLabel("measure", score.measure));
+  return h("div", {}, h("div", {}, scoreInWords(score)), measure);
 }
 
 type Readings = Record<"iterations" | "objective" | "kkt" | "support" | "time", string>;

@@ -23,6 +23,14 @@ export function callout(tone: Tone, title: string, ...sentences: string[]): HTML
   return h("div", { className: `callout ${tone}`, role: "status" }, h("h2", {}, title), text);
 }
 
+/** Nothing if there are none. */
+export function warningList(title: string, sentences: string[]): HTMLElement | undefined {
+  if (sentences.length === 0) return undefined;
+  const items = sentences.map((text) => h("li", {}, text));
+  const alert = h("div", { role: "alert" }, h("h2", {}, title), h("ul", {}, ...items));
+  return h("section", { className: "callout warning", ariaLabel: title }, alert);
+}
+
 export function emptyState(title: string, text: string, ...content: Child[]): HTMLElement {
   return h("section", "card empty", h("h2", {}, title), h("p", "soft", text), ...content);
 }
@@ -38,22 +46,38 @@ export function facts(list: Fact[], look: "facts" | "tiles" = "facts"): HTMLElem
 
 export type Column = [heading: Child, classes?: string];
 
-/** A table that scrolls sideways if it must. */
-export function table(columns: Column[], body: HTMLTableSectionElement): HTMLElement {
+/** A table that scrolls sideways if it must, also by the keyboard. */
+export function table(name: string, columns: Column[], body: HTMLTableSectionElement): HTMLElement {
   const headings = columns.map(([heading, className = ""]) =>
     h("th", { scope: "col", className }, heading),
   );
-  return h("div", "scroller", h("table", {}, h("thead", {}, h("tr", {}, ...headings)), body));
+  return h(
+    "div",
+    { className: "scroller", role: "group", ariaLabel: name, tabIndex: 0 },
+    h("table", {}, h("thead", {}, h("tr", {}, ...headings)), body),
+  );
 }
 
-/** A row whose cells have the classes of their columns. */
+/** A row whose cells have the classes of their columns, and for a stacked table their headings. */
 export function row(columns: Column[], ...cells: Child[]): HTMLTableRowElement {
-  return h("tr", {}, ...cells.map((cell, place) => h("td", columns[place]?.[1], cell)));
+  const cell = (content: Child, place: number): HTMLElement => {
+    const [heading, classes] = columns[place] ?? [];
+    const element = h("td", classes, content);
+    if (typeof heading === "string") element.dataset.label = heading;
+    return element;
+  };
+  return h("tr", {}, ...cells.map(cell));
 }
 
-/** Text that is cut short where it does not fit. */
-export function clipped(text: string, classes = ""): HTMLElement {
-  return h("div", { className: `clip ${classes}`, title: text }, text);
+/** A column of a table of items. It is left out unless some item has something to show in it. */
+export type Reading<Item> = [...column: Required<Column>, read: (item: Item) => Child];
+
+/** In a narrow window, each item's cells stand below one another. */
+export function stackedTable<Item>(name: string, all: Reading<Item>[], items: Item[]): HTMLElement {
+  const readings = all.filter(([, , read]) => items.some(read));
+  const columns = readings.map(([heading, classes]): Column => [heading, classes]);
+  const rows = items.map((item) => row(columns, ...readings.map(([, , read]) => read(item))));
+  return h("div", "stacked", table(name, columns, h("tbody", {}, ...rows)));
 }
 
 export function forScreenReaders(text: string): HTMLElement {

@@ -6,7 +6,7 @@ let groups = 0;
 /** A row of radio buttons that sets `value`. */
 export function segmented<Value extends string>(
   label: string,
-  options: Record<Value, Child>,
+  options: Partial<Record<Value, Child>>,
   value: Observable<Value>,
 ): HTMLElement {
   const name = `segments-${++groups}`;

@@ -1,4 +1,4 @@
-import { h } from "../base/dom";
+import { type Child, h } from "../base/dom";
 import { sentence } from "../base/format";
 import { messageOf } from "../model/wording";
 
@@ -6,8 +6,13 @@ const SHOWN_MS = 10_000;
 
 export const toasts = h("div", { className: "toasts", ariaLive: "polite" });
 
+/** Shows a toast until it is removed. */
+export function raise(...content: Child[]): HTMLElement {
+  return toasts.appendChild(h("div", "toast", ...content));
+}
+
 export function notify(message: string): void {
-  const toast = toasts.appendChild(h("p", "toast", sentence(message)));
+  const toast = raise(sentence(message));
   setTimeout(() => {
     toast.remove();
   }, SHOWN_MS);

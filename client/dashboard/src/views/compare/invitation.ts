@@ -14,12 +14,12 @@ const EXPERIMENT: JobSpec = {
 };
 
 /** What the comparison shows before any job is chosen. */
-export function invitation(): HTMLElement {
+export function invitation(signal: AbortSignal): HTMLElement {
   const run = async (): Promise<void> => {
-    openTrials(await runTrials(EXPERIMENT));
+    openTrials(await runTrials(EXPERIMENT), signal);
   };
   return emptyState(
-    "Overlay several jobs",
+    "Compare several jobs",
     "Tick jobs in the list, or choose Compare methods on a job's page. Or watch PG, ManAcc, " +
       "SCN-PG, ASCN-PG and the tuned method solve one of the paper's problems.",
     h(

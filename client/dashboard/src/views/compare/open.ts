@@ -1,9 +1,10 @@
 import { links } from "../../base/links";
 import type { Trials } from "../../model/trials";
+import { openOrOffer } from "../../widgets/errands";
 import { notify } from "../../widgets/toasts";
 
-/** Goes to the comparison of the methods, and says why any is missing from it. */
-export function openTrials({ ids, refusals }: Trials): void {
+/** Leads to the comparison of the methods, and says why any is missing from it. */
+export function openTrials({ ids, refusals }: Trials, stay: AbortSignal): void {
   for (const refusal of refusals) notify(refusal);
-  location.hash = links.compare(ids);
+  openOrOffer(links.compare(ids), "the comparison", stay);
 }

@@ -1,7 +1,7 @@
-import type { Double, Result, Score, Solution } from "../../api/messages";
-import { count, magnitude, plural, rounded } from "../../base/format";
+import type { Double, Result, Solution } from "../../api/messages";
+import { count, firstFew, magnitude, plural, rounded } from "../../base/format";
 import { extent } from "../../charts/scale";
-import { firstFew, shareFound } from "../../model/words";
+import { shareFound } from "../../model/words";
 import { card, type Fact, facts } from "../../widgets/layout";
 
 function ifSet(value: Double | undefined, format: (value: number) => string): string | undefined {
@@ -43,16 +43,6 @@ export function certificateCard(answer: Solution): HTMLElement {
   );
 }
 
-function scores(rows: string, score: Score = {}): Fact[] {
-  return [
-    [`${rows} accuracy`, ifSet(score.accuracy, (share) => `${rounded(100 * share, 4)}%`)],
-    [`${rows} MSE`, ifSet(score.mse, rounded)],
-    [`${rows} R²`, ifSet(score.r2, (share) => rounded(share, 4))],
-    [`${rows} AUC`, ifSet(score.auc, (share) => rounded(share, 4))],
-    [`${rows} concordance`, ifSet(score.c_index, (share) => rounded(share, 4)), "Higher is better"],
-  ];
-}
-
 function recovery({ recovery: counts }: Solution): Fact[] {
   if (!counts) return [];
   return [
@@ -77,8 +67,6 @@ export function fitCard(result: Result, answer: Solution): HTMLElement {
       ["Theta", ifSet(answer.theta, rounded), "Estimated with the coefficients"],
       ["Classes", sides?.map((labels) => labels.join(", ")).join(" against ")],
       ["Classes", loss?.multinomial && firstFew(outputs)],
-      ...scores("Training", answer.training),
-      ...scores("Test", answer.test),
       [
         "Recovery error",
         ifSet(answer.recovery_error, magnitude),

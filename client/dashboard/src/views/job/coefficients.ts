@@ -1,93 +1,114 @@
-import type { Result, Solution } from "../../api/messages";
+// The coefficients of the solution that is shown.
+
+import type { Job, Result, Solution } from "../../api/messages";
 import { h, patch } from "../../base/dom";
-import { capitalized, count, rounded } from "../../base/format";
-import { extent, type Range } from "../../charts/scale";
-import { type Coefficient, coefficientsOf, largestFirst } from "../../model/coefficients";
+import { capitalized, dotted, plural, rounded, sentence, uncapitalized } from "../../base/format";
+import type { Observable } from "../../base/observable";
+import { extent } from "../../charts/scale";
+import { figuresOf, heldOutAt } from "../../model/answer";
+import { type Coefficient, coefficientsOf, largestFirst, sizeOf } from "../../model/coefficients";
+import { gridKind } from "../../model/grid";
+import { measureName, terminationName } from "../../model/words";
 import { button } from "../../widgets/buttons";
-import { card, clipped, type Column, forScreenReaders, row, table } from "../../widgets/layout";
-
-const FIRST_ROWS = 15;
-const MORE_ROWS = 200;
-
-const OUTPUT: Column = ["Output", "feature"];
-
-/** A bar from 0 to `value`, on an axis that spans the cell. */
-function bar(value: number, [low, high]: Range): HTMLElement {
-  const percent = (length: number): string => `${(100 * length) / (high - low)}%`;
-  const element = h("div", value < 0 ? "bar-mark negative" : "bar-mark");
-  element.style.marginLeft = percent(Math.min(value, 0) - low);
-  element.style.width = percent(Math.abs(value));
-  return element;
-}
-
-/** What ranks a coefficient and gives its bar. */
-function sizeOf({ effect, value }: Coefficient): number {
-  return effect ?? value;
-}
+import { card, type Column, forScreenReaders } from "../../widgets/layout";
+import { bar } from "../../widgets/marks";
+import { type Listing, NameTable } from "../../widgets/name-table";
+import type { Shown } from "./picking";
 
 /** If the result has several outputs, a column names that of each coefficient. */
-export function coefficientsCard(answer: Solution, { outputs, ratio }: Result): HTMLElement {
-  const all = largestFirst(coefficientsOf(answer), sizeOf);
-  if (all.length === 0) return card("Coefficients", [], h("p", "soft", "All are zero."));
-
-  const span = extent([0, ...all.map(sizeOf)]) ?? [0, 1];
-  const several = outputs.length > 0;
-  const hasEffects = all[0]?.effect !== undefined;
+function listingOf(solution: Solution, { outputs, ratio }: Result): Listing<Coefficient> {
+  const items = largestFirst(coefficientsOf(solution), sizeOf);
+  const axis = extent([0, ...items.map(sizeOf)]) ?? [0, 1];
+  const hasEffects = items[0]?.effect !== undefined;
   const figures: [heading: string, read: (coefficient: Coefficient) => number][] = [
     ["Coefficient", ({ value }) => value],
   ];
   if (hasEffects) figures.unshift(["Effect", sizeOf]);
   if (ratio) figures.push([`${capitalized(ratio)} ratio`, ({ value }) => Math.exp(value)]);
-  const columns: Column[] = [
-    ["Feature", "feature"],
-    ...(several ? [OUTPUT] : []),
-    [forScreenReaders("Bar"), "bars"],
-    ...figures.map(([heading]): Column => [heading, "number"]),
-    ["Index", "number soft from-small"],
-  ];
   const namesOf = ({ name, output }: Coefficient): string[] =>
-    several ? [name, outputs[output] ?? ""] : [name];
-  const rowOf = (coefficient: Coefficient): HTMLElement => {
-    const names = namesOf(coefficient).map((name) => clipped(name));
-    const numbers = figures.map(([, read]) => rounded(read(coefficient)));
-    const mark = bar(sizeOf(coefficient), span);
-    return row(columns, ...names, mark, ...numbers, String(coefficient.index));
+    outputs.length > 0 ? [name, outputs[output] ?? ""] : [name];
+  const headings = outputs.length > 0 ? ["Feature", "Output"] : ["Feature"];
+  return {
+    columns: [
+      ...headings.map((heading): Column => [heading, "feature"]),
+      [forScreenReaders("Bar"), "bars from-small"],
+      ...figures.map(([heading]): Column => [heading, "number"]),
+    ],
+    items,
+    namesOf,
+    cellsOf: (one) => [
+      ...namesOf(one),
+      bar(sizeOf(one), axis),
+      ...figures.map(([, read]) => rounded(read(one))),
+    ],
+    caption: hasEffects ? "nonzero, largest effect first" : "nonzero, largest first",
   };
-
-  const body = h("tbody");
-  const tally = h("span", "soft");
-  const search = h("input", {
-    type: "search",
-    placeholder: several ? "Find a feature or output" : "Find a feature",
-  });
-  search.ariaLabel = search.placeholder;
-  const more = button("Show more", () => {
-    list(body.rows.length + MORE_ROWS);
-  });
-  const list = (most: number): void => {
-    const wanted = search.value.trim().toLowerCase();
-    const matches = all.filter((one) =>
-      namesOf(one).some((name) => name.toLowerCase().includes(wanted)),
-    );
-    body.replaceChildren(...matches.slice(0, most).map(rowOf));
-    const order = hasEffects ? "largest effect first" : "largest first";
-    patch(tally, `${count(body.rows.length)} of ${count(all.length)} nonzero, ${order}`);
-    more.hidden = matches.length <= most;
-  };
-  search.oninput = () => {
-    list(FIRST_ROWS);
-  };
-  list(FIRST_ROWS);
-
-  const rows = h("div", "coefficients", table(columns, body));
-  const footer = h("div", "card-footer", tally, more);
-  return card("Coefficients", [all.length > FIRST_ROWS && search], rows, footer);
 }
 
-export function interceptsCard({ intercepts }: Solution, outputs: string[]): HTMLElement {
-  const columns: Column[] = [OUTPUT, ["Intercept", "number"]];
-  const rows = outputs.map((name, place) =>
-    row(columns, clipped(name), rounded(Number(intercepts[place]))),
+function placeInWords(job: Job, result: Result, { place, solution, isAnswer }: Shown): string {
+  const [kind, measure] = [gridKind(job), result.cross_validation?.measure];
+  const score = heldOutAt(result, place);
+  return dotted(
+    `${isAnswer ? "The job's answer, at" : "Not the job's answer, but the model at"} ` +
+      kind.placeInWords(kind.placeOf(figuresOf(solution)) ?? NaN, 4),
+    plural(Number(solution.support_size), "coefficient"),
+    measure && score && `${uncapitalized(measureName(measure))} ${score}`,
   );
-  return card("Intercepts", [], h("div", "coefficients", table(columns, h("tbody", {}, ...rows))));
+}
+
+/** The outcome speaks only of the answer. */
+function doubtsAbout({ solution, isAnswer }: Shown): string[] {
+  const { termination, message, unrelaxed } = solution;
+  const failed = !isAnswer && termination !== "TERMINATION_CONVERGED";
+  return [
+    ...(failed ? [`${terminationName(termination)}. ${sentence(message)}`] : []),
+    ...(unrelaxed ? ["This model is not relaxed, since its support has no unique refit."] : []),
+  ];
+}
+
+/** A slider along the grid, from the sparsest model, and the way back to the answer. */
+function gridControls(job: Job, result: Result, picked: Observable<number>): HTMLElement {
+  const kind = gridKind(job);
+  const max = String(result.solutions.length - 1);
+  const slider = h("input", { type: "range", max, ariaLabel: "Point of the grid" });
+  slider.oninput = () => {
+    picked.set(slider.valueAsNumber);
+  };
+  const back = button("Show the answer", () => {
+    picked.set(result.selected);
+  });
+  picked.watch((place) => {
+    const solution = result.solutions[place];
+    slider.valueAsNumber = place;
+    slider.ariaValueText = kind.placeInWords(
+      (solution && kind.placeOf(figuresOf(solution))) ?? NaN,
+      4,
+    );
+    back.ariaDisabled = String(place === result.selected);
+  });
+  return h("div", "slider", slider, back);
+}
+
+export function coefficientsCard(
+  job: Job,
+  result: Result,
+  picked: Observable<number>,
+  shown: Observable<Shown>,
+): HTMLElement {
+  const hasChoice = result.solutions.length > 1;
+  const names = new NameTable("Nonzero coefficients", "feature");
+  const caption = h("div", { className: "parts slot", role: "status" });
+  const legend = h("p", "soft small");
+  shown.watch((now) => {
+    const listing = listingOf(now.solution, result);
+    names.show(listing);
+    names.element.hidden = listing.items.length === 0;
+    const doubts = doubtsAbout(now).map((doubt) => h("p", "note warning", doubt));
+    patch(caption, hasChoice && h("p", {}, placeInWords(job, result, now)), ...doubts);
+    const meaning = "An effect is the coefficient times its feature's standard deviation.";
+    const [first] = listing.items;
+    patch(legend, first ? first.effect !== undefined && meaning : "All are zero.");
+  });
+  const controls = hasChoice && gridControls(job, result, picked);
+  return card("Coefficients", [], controls, caption, names.element, legend);
 }

@@ -1,33 +1,36 @@
 // The cards that describe a job as it was submitted and placed.
 
-import type { Job, Placement, Result } from "../../api/messages";
+import type { Dataset, Job, Placement, Result } from "../../api/messages";
 import { h } from "../../base/dom";
-import { count, moment, NOTHING } from "../../base/format";
-import { Command } from "../../model/command";
+import { count, dotted, firstFew, moment, NOTHING } from "../../base/format";
+import { choiceLabel } from "../../model/options";
 import { tunedOptions } from "../../model/tuning";
-import { GROUPS_BY_COLUMNS } from "../../model/wording";
 import {
   amountOf,
-  firstFew,
   hasResponses,
   kindInFull,
   methodName,
+  shapeOf,
   taskName,
 } from "../../model/words";
-import { commandBox } from "../../widgets/command-box";
 import { card, type Column, type Fact, facts, row, table } from "../../widgets/layout";
 
 const LISTED = "From a list";
 
-function response(result?: Result): Fact {
+/** Until there is a result, the dataset tells, unless the job has labels of its own. */
+function response({ spec }: Job, result?: Result, dataset?: Dataset): Fact {
   if (result && hasResponses(result)) return ["Responses", firstFew(result.outputs)];
-  const { response: name, response_is_default: guessed } = result?.origin ?? {};
+  const own = spec.labels ? undefined : dataset;
+  if (own?.responses.length) return ["Responses", firstFew(own.responses)];
+  const { response: name, response_is_default: guessed } = result?.origin ?? own ?? {};
   return ["Response", name, guessed ? "The last column, by default" : ""];
 }
 
-export function problemCard(job: Job, result?: Result): HTMLElement {
+export function problemCard(job: Job, result?: Result, dataset?: Dataset): HTMLElement {
   const {
     standardize,
+    weights,
+    offsets,
     events,
     entries,
     strata,
@@ -40,8 +43,14 @@ export function problemCard(job: Job, result?: Result): HTMLElement {
     "Problem",
     [],
     facts([
-      ["Dataset", job.dataset_name || NOTHING, job.spec.dataset.id],
-      response(result),
+      [
+        "Dataset",
+        job.dataset_name || NOTHING,
+        dotted(dataset && shapeOf(dataset), job.spec.dataset.id),
+      ],
+      response(job, result, dataset),
+      ["Weights", weights && (weights.column ?? LISTED)],
+      ["Offset", offsets && (offsets.column ?? LISTED)],
       ["Event", events && (events.column ?? LISTED)],
       ["Entry", entries && (entries.column ?? LISTED)],
       ["Strata", strata && (strata.column ?? LISTED)],
@@ -50,7 +59,7 @@ export function problemCard(job: Job, result?: Result): HTMLElement {
       ["Ridge", amountOf(job, "ridge", result)],
       ["Relaxation", amountOf(job, "relax", result), "The certificate is the penalized fit's"],
       ["Always in", firstFew(unpenalized)],
-      ["Groups", groups && (groups.columns ? GROUPS_BY_COLUMNS : LISTED)],
+      ["Groups", groups && (groups.columns ? choiceLabel("groups", "columns") : LISTED)],
       ["Task", taskName(job)],
       ["Tuned", tunedOptions(job).join(", ").replaceAll("_", " ")],
       ["Repeats", repeats > 1 && count(repeats)],
@@ -60,12 +69,6 @@ export function problemCard(job: Job, result?: Result): HTMLElement {
       ["Attempt", job.attempt > 1 && String(job.attempt), "It was interrupted, and started again"],
     ]),
   );
-}
-
-export function repeatCard(job: Job): HTMLElement {
-  const { parts, caveats } = new Command(job.spec);
-  const notes = caveats.map((caveat) => h("p", "note warning", caveat));
-  return card("Repeat this job", [], commandBox(...parts), ...notes);
 }
 
 function partName(job: Job, { part }: Placement): string {
@@ -85,5 +88,5 @@ export function placementCard(job: Job): HTMLElement | undefined {
     const cells = [id, node, state, String(attempt)].map((text) => text || NOTHING);
     return row(columns, partName(job, placement), ...cells);
   });
-  return card("On Slurm", [], table(columns, h("tbody", {}, ...rows)));
+  return card("On Slurm", [], table("Parts", columns, h("tbody", {}, ...rows)));
 }

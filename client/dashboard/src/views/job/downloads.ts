@@ -1,23 +1,17 @@
 import type { Iteration, Job } from "../../api/messages";
-import { getIterations, getJobFile, type JobFile } from "../../api/routes";
+import { getIterations, getJobFile, type JobFile, predict } from "../../api/routes";
 import { h } from "../../base/dom";
+import type { Observable } from "../../base/observable";
+import { save } from "../../base/save";
 import { hasGrid } from "../../model/grid";
+import { textOf } from "../../model/wording";
 import { button } from "../../widgets/buttons";
+import { announce } from "../../widgets/errands";
 import { card } from "../../widgets/layout";
+import type { Shown } from "./picking";
 
 /** The finest that the server offers. */
 const RESOLUTION = 10_000;
-/** A browser may still be reading a blob some time after the click. */
-const BLOB_LIFE_MS = 60_000;
-
-/** A plain link to the server would not carry the token. */
-function save(name: string, content: BlobPart): void {
-  const href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
-  h("a", { href, download: name }).click();
-  setTimeout(() => {
-    URL.revokeObjectURL(href);
-  }, BLOB_LIFE_MS);
-}
 
 /** Has a column for each field that the server sent. */
 function iterationsCsv(iterations: Iteration[]): string {
@@ -34,24 +28,44 @@ function logButton(job: Job): HTMLElement {
   });
 }
 
-/** Without an answer it offers no model. */
-export function downloadsCard(job: Job, hasAnswer: boolean): HTMLElement {
+function heldOutButton({ id }: Job): HTMLElement {
+  return button("Held-out predictions (CSV)", async () => {
+    const { csv, warnings } = await predict({ job_id: id, held_out: true });
+    save(`${id}-held-out.csv`, csv);
+    for (const warning of warnings) announce(textOf(warning));
+  });
+}
+
+/** Without a solution that is `shown` it offers no model. */
+export function downloadsCard(job: Job, shown?: Observable<Shown>): HTMLElement {
   const offer = (label: string, file: JobFile, ending: string): HTMLElement =>
     button(`${label} (${ending.toUpperCase()})`, async () => {
-      save(`${job.id}-${file}.${ending}`, await getJobFile(job.id, file));
+      const isOther = file === "coefficients" && shown?.value.isAnswer === false;
+      const place = isOther ? shown.value.place : undefined;
+      const name = `${job.id}-${file}${place === undefined ? "" : `-${place}`}.${ending}`;
+      save(name, await getJobFile(job.id, file, place));
     });
+  const note = h(
+    "p",
+    "note",
+    "The coefficients are those shown. The rest is about the job's answer.",
+  );
+  note.hidden = true;
+  shown?.watch(({ isAnswer }) => (note.hidden = isAnswer));
   return card(
     "Downloads",
     [],
     h(
       "div",
       "tools",
-      hasAnswer && offer("Model", "model", "json"),
-      hasAnswer && offer("Coefficients", "coefficients", "csv"),
+      shown && offer("Model", "model", "json"),
+      shown && offer("Coefficients", "coefficients", "csv"),
+      shown && job.spec.cross_validation?.keep_predictions && heldOutButton(job),
       job.spec.stability && offer("Frequencies", "coefficients", "csv"),
       hasGrid(job.spec) && offer("Path", "path", "csv"),
       logButton(job),
       offer("Result", "result", "json"),
     ),
+    note,
   );
 }

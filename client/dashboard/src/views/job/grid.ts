@@ -1,123 +1,18 @@
-// The charts against lambda or the size, of a path or a cross-validation.
+// The card of a path or a cross-validation, on whose charts the user picks a solution.
 
-import type { CrossValidation, FoldFailure, Recovery, Result } from "../../api/messages";
+import type { CrossValidation, FoldFailure, Job, Result } from "../../api/messages";
 import { h } from "../../base/dom";
-import { count, rounded, sentence, uncapitalized } from "../../base/format";
+import { count, sentence } from "../../base/format";
+import type { Observable } from "../../base/observable";
+import type { Visit } from "../../base/visit";
 import { Chart, Viewport } from "../../charts/chart";
-import { type Axis, CROWD_PEN, type Curve, type Figure, joined, pen } from "../../charts/figure";
+import { foldsIn, gridFigures, gridOf } from "../../charts/grid-figures";
 import { extent } from "../../charts/scale";
 import { zoomControls } from "../../charts/zoom-controls";
-import { answerOf, figuresOf } from "../../model/answer";
-import { coefficientPaths } from "../../model/coefficients";
-import { type GridKind, SIZES } from "../../model/grid";
-import { choiceLabel } from "../../model/options";
+import { answerOf } from "../../model/answer";
+import { type GridKind, gridKind } from "../../model/grid";
+import { criterionName } from "../../model/words";
 import { card } from "../../widgets/layout";
-
-export const CHARTED_FEATURES = 60;
-const NAMED_FEATURES = 6;
-
-const HIGHER_IS_BETTER = ["MEASURE_AUC", "MEASURE_C_INDEX"];
-
-const LAMBDA: Axis = { label: "λ", kind: "log", format: (lambda) => rounded(lambda, 4) };
-const SIZE: Axis = { label: "Size", kind: "whole", format: count };
-
-type Content = Pick<Figure, "y" | "curves">;
-
-function paths(result: Result, x: number[]): Content {
-  const all = coefficientPaths(result, CHARTED_FEATURES);
-  const curves = all
-    .slice(0, NAMED_FEATURES)
-    .map(({ name, values }, place): Curve => ({ label: name, pen: pen(place), x, y: values }));
-  const others = all.slice(NAMED_FEATURES).map(({ values }) => values);
-  if (others.length > 0) {
-    const lines = { x: joined(others.map(() => x)), y: joined(others) };
-    curves.push({ label: `Next ${others.length}`, pen: CROWD_PEN, crowd: true, ...lines });
-  }
-  if (all.length === 0) curves.push({ label: "All", pen: CROWD_PEN, x, y: x.map(() => 0) });
-  return {
-    y: { label: "Coefficient paths", kind: "linear", format: (v) => rounded(v, 3) },
-    curves,
-  };
-}
-
-/** Those of all repeats together. */
-function foldsIn({ fold_count, repeats }: CrossValidation): number {
-  return fold_count * Math.max(repeats, 1);
-}
-
-function errors(validation: CrossValidation, x: number[]): Content {
-  const { measure, mean, standard_error, scored_folds } = validation;
-  const all = foldsIn(validation);
-  const caveats = scored_folds.map((scored) => (scored < all ? `${scored} of ${all} folds` : ""));
-  const label = `Mean${caveats.some(Boolean) ? "" : ` of ${all} folds`} ± standard error`;
-  const direction = HIGHER_IS_BETTER.includes(measure) ? " (higher is better)" : "";
-  const spread = standard_error.map(Number);
-  return {
-    y: {
-      label: `Held-out ${uncapitalized(choiceLabel("measure", measure))}${direction}`,
-      kind: "linear",
-      format: (v) => rounded(v, 4),
-    },
-    curves: [{ label, pen: pen(0), x, y: mean.map(Number), spread, caveats }],
-  };
-}
-
-function pathCurve(
-  { solutions }: Result,
-  x: number[],
-  label: string,
-  field: "support_size" | "objective",
-): Curve {
-  const y = solutions.map((solution) => Number(solution[field]));
-  const moves = solutions.map((solution) => Number(solution.search_moves));
-  return { label, pen: pen(0), x, y, moves };
-}
-
-function supports(result: Result, x: number[]): Content {
-  return {
-    y: {
-      label: `${result.outputs.length > 0 ? "Coefficients" : "Features"} kept`,
-      kind: "whole",
-      format: count,
-    },
-    curves: [pathCurve(result, x, "Support", "support_size")],
-  };
-}
-
-/** Against the size, the support would be only a diagonal. */
-function objectives(result: Result, x: number[]): Content {
-  return {
-    y: { label: "Least objective", kind: "linear", format: (v) => rounded(v, 6) },
-    curves: [pathCurve(result, x, "Objective", "objective")],
-  };
-}
-
-function recoveries({ solutions }: Result, x: number[]): Content {
-  const curve = (label: string, field: keyof Recovery, place: number): Curve => {
-    const y = solutions.map(({ recovery }) => Number(recovery?.[field]));
-    return { label, pen: pen(place), x, y };
-  };
-  return {
-    y: { label: "Recovery of the true features", kind: "whole", format: count },
-    curves: [curve("Found", "found", 2), curve("Missed", "missed", 5), curve("Extra", "extra", 1)],
-  };
-}
-
-function choices(validation: CrossValidation, kind: GridKind, x: number[]): Figure["rules"] {
-  const names = kind === SIZES ? ["Best size", "Within 1 SE"] : ["λ min", "λ 1se"];
-  return [validation.index_min, validation.index_1se].map((place, which) => {
-    const value = x[place ?? -1] ?? NaN;
-    const shown = kind === SIZES ? count(value) : rounded(value, 3);
-    return { axis: "x", value, label: `${names[which] ?? ""} = ${shown}` };
-  });
-}
-
-function marks(result: Result, kind: GridKind, x: number[]): Figure["rules"] {
-  if (result.cross_validation) return choices(result.cross_validation, kind, x);
-  if (result.criterion_values.length === 0) return undefined;
-  const value = x[result.selected] ?? NaN;
-  return [{ axis: "x", value, label: `Chosen ${kind.placeInWords(value, 3)}` }];
-}
 
 function failureInWords(failure: FoldFailure, kind: GridKind, x: number[]): string {
   const { fold, lambda_index: index, lambda_count: lacking, message } = failure;
@@ -157,28 +52,26 @@ function failureList(
   return h("details", "failures", summary, h("ul", {}, ...items));
 }
 
-export function gridCard(result: Result, kind: GridKind, signal: AbortSignal): HTMLElement {
-  const validation = result.cross_validation;
-  const x = result.solutions.map((solution) => kind.placeOf(figuresOf(solution)) ?? NaN);
-  const viewport = new Viewport();
-  const answer = answerOf(result);
-  const shared = {
-    x: kind === SIZES ? SIZE : LAMBDA,
-    restingX: answer ? x[result.selected] : NaN,
-    rules: answer && marks(result, kind, x),
-  };
-  const course = kind === SIZES ? objectives : supports;
-  const contents = [paths(result, x), validation ? errors(validation, x) : course(result, x)];
-  if (result.solutions.some(({ recovery }) => recovery)) contents.push(recoveries(result, x));
-  const charts = contents.map((content) => {
-    const chart = new Chart(viewport, signal);
-    chart.show({ ...shared, ...content });
-    return chart.element;
-  });
+/** `picked` is the place of the solution that the page shows. Without an answer it shows none. */
+export function gridCard(
+  job: Job,
+  result: Result,
+  picked: Observable<number>,
+  { memory, signal }: Visit,
+): HTMLElement {
+  const [kind, validation] = [gridKind(job), result.cross_validation];
+  const x = gridOf(result, kind);
+  const stops = answerOf(result) && { values: x, picked };
+  const figuresAt = gridFigures(result, kind, criterionName(job));
+  const viewport = new Viewport(memory, "grid");
+  const charts = figuresAt(-1).map(() => new Chart(viewport, signal, stops));
+  picked.watch((place) => {
+    for (const [k, figure] of figuresAt(stops ? place : -1).entries()) charts[k]?.show(figure);
+  }, signal);
   return card(
     validation ? "Cross-validation" : "Path",
-    [zoomControls(viewport, signal)],
-    h("div", charts.length === 2 ? "charts pair" : "charts", ...charts),
+    [zoomControls(viewport, signal, stops && "Click to show a model, drag to zoom")],
+    h("div", stops ? "charts single" : "charts pair", ...charts.map(({ element }) => element)),
     validation && coverageNote(validation, kind),
     validation && failureList(validation, kind, x),
   );

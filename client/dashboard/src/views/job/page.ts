@@ -1,57 +1,65 @@
-import type { Job, Result } from "../../api/messages";
+import { unlessGone } from "../../api/http";
+import type { Dataset, Job, Result } from "../../api/messages";
 import { persist } from "../../api/poll";
-import { cancelJob, getResult, hasEnded, hasResult } from "../../api/routes";
-import { h, patch, setTitle } from "../../base/dom";
+import { cancelJob, getDataset, getResult, hasEnded, hasResult, pinJob } from "../../api/routes";
+import { fill, h, patch, setTitle } from "../../base/dom";
 import { dotted } from "../../base/format";
+import { links } from "../../base/links";
 import { throttled } from "../../base/timing";
+import type { Visit } from "../../base/visit";
 import { Convergence } from "../../charts/convergence";
 import { pen } from "../../charts/figure";
-import { answerOf, standingOf } from "../../model/answer";
-import { gridKind, hasGrid } from "../../model/grid";
+import { CHARTED_FEATURES } from "../../charts/grid-figures";
+import { standingOf } from "../../model/answer";
+import { hasGrid } from "../../model/grid";
 import { Trace } from "../../model/trace";
-import { completeTrials } from "../../model/trials";
 import { jobName, methodName, modelName, taskName } from "../../model/words";
-import { button } from "../../widgets/buttons";
+import { button, linkButton } from "../../widgets/buttons";
 import { stateBadge } from "../../widgets/job-parts";
 import { pageHeading } from "../../widgets/layout";
-import { openTrials } from "../compare/open";
-import { certificateCard, fitCard } from "./certificate";
-import { coefficientsCard, interceptsCard } from "./coefficients";
-import { placementCard, problemCard, repeatCard } from "./details";
-import { downloadsCard } from "./downloads";
+import { report } from "../../widgets/toasts";
+import { placementCard, problemCard } from "./details";
+import { findings, sideBySide } from "./findings";
 import { followJob } from "./follow";
-import { CHARTED_FEATURES, gridCard } from "./grid";
-import { stabilityCard, tuningCard } from "./selection";
-import { excuse, outcome, tiles, warnings } from "./summary";
+import { repeatCard } from "./repeat";
+import { stabilityTiles } from "./selection";
+import { excuse, outcome, scoreTiles, solverTiles, warnings } from "./summary";
 
 const REFRESH_MS = 200;
 
 class JobPage {
   private readonly badge = h("span");
   private readonly subtitle = h("span");
+  private readonly pin = button("", () => this.togglePin());
   private readonly cancel = button("Cancel job", () => cancelJob(this.job.id), "danger");
-  private readonly warnings = h("div", "slot");
-  private readonly tiles = h("div");
+  /** The warnings, the leading figures and the outcome. */
+  private readonly lead = h("div", "stack");
+  private readonly findings = h("div", "stack slot");
+  private readonly solver = h("div", "slot");
   private readonly convergence: Convergence;
-  private readonly outcome = h("div", "slot");
   private readonly placements = h("div", "slot");
   private readonly problem = h("div", "slot");
-  private readonly columns = { main: h("div", "stack"), side: h("div", "stack", this.problem) };
   private result?: Result;
+  private dataset?: Dataset;
 
   constructor(
-    root: HTMLElement,
     private job: Job,
     private readonly trace: Trace,
-    private readonly signal: AbortSignal,
+    private readonly visit: Visit,
   ) {
     setTitle(jobName(job));
-    this.convergence = new Convergence(signal);
-    this.columns.main.append(this.placements, repeatCard(job));
-    const columns = h("div", "columns", this.columns.main, this.columns.side);
-    root.append(this.heading(), this.warnings, this.tiles);
-    root.append(this.convergence.element, this.outcome, columns);
+    this.convergence = new Convergence(visit);
+    // Once shown it stays in its place, so that no other button takes a click that was meant for it.
+    this.cancel.hidden = hasEnded(job);
+    const again = linkButton("Run again with changes", links.newJob(job.id));
+    const title = [h("h1", {}, jobName(job)), this.badge];
+    visit.root.append(
+      pageHeading(title, this.subtitle, this.pin, again, this.cancel),
+      ...[this.lead, this.findings, this.solver, this.convergence.element],
+      sideBySide([this.placements, repeatCard(job, visit)], [this.problem]),
+    );
     this.render();
+    this.showDataset().catch(report);
   }
 
   update(job: Job): void {
@@ -62,56 +70,52 @@ class JobPage {
 
   /** Call it once the job has ended. */
   async showResult(): Promise<void> {
-    const { job, signal } = this;
+    const { job, visit } = this;
     if (!hasResult(job)) return;
-    const result = await getResult(job.id, { features: CHARTED_FEATURES }, signal);
-    this.result = result;
+    const query = { features: CHARTED_FEATURES };
+    this.result = await persist(() => getResult(job.id, query, visit.signal), visit.signal);
     this.render();
     this.draw();
-    if (result.solutions.length === 0) return;
-    if (hasGrid(job.spec)) this.outcome.after(gridCard(result, gridKind(job), signal));
-    const tuning = tuningCard(result, gridKind(job));
-    if (tuning) this.outcome.after(tuning);
-    const answer = answerOf(result);
-    this.columns.main.prepend(downloadsCard(job, answer !== undefined));
-    if (result.stability) this.columns.main.prepend(stabilityCard(result.stability));
-    if (!answer) return;
-    if (result.outputs.length > 0)
-      this.columns.main.prepend(interceptsCard(answer, result.outputs));
-    this.columns.main.prepend(coefficientsCard(answer, result));
-    this.columns.side.prepend(certificateCard(answer), fitCard(result, answer));
+    fill(this.findings, ...findings(job, this.result, visit));
   }
 
-  private heading(): HTMLElement {
-    const { job } = this;
-    const compare = button("Compare methods", async () => {
-      openTrials(await completeTrials(job));
-    });
-    compare.title = "Solves this problem by each method that has not yet, and overlays them all";
-    return pageHeading(
-      [h("h1", {}, jobName(job)), this.badge],
-      this.subtitle,
-      compare,
-      this.cancel,
-    );
+  private async showDataset(): Promise<void> {
+    const [{ signal }, id = ""] = [this.visit, this.job.spec.dataset.id];
+    this.dataset = await persist(() => unlessGone(getDataset(id, signal)), signal);
+    this.render();
+  }
+
+  private async togglePin(): Promise<void> {
+    const { pinned } = await pinJob(this.job.id, !this.job.pinned);
+    this.job = { ...this.job, pinned };
+    this.render();
   }
 
   private draw(): void {
     const { job, result, trace } = this;
-    if (trace.length > 0) this.convergence.show([{ job, result, trace, pen: pen(0) }]);
+    // Each lambda and each fold has an objective of its own.
+    const hasOneObjective = !hasGrid(job.spec) && !job.spec.stability;
+    if (trace.length > 0)
+      this.convergence.show([{ job, result, trace, pen: pen(0) }], hasOneObjective);
   }
 
   private render(): void {
     const { job, result } = this;
     const model = modelName(job, result);
     patch(this.subtitle, dotted(job.dataset_name, model, methodName(job), taskName(job)));
-    this.cancel.hidden = hasEnded(job);
     patch(this.badge, stateBadge(job));
-    patch(this.warnings, result && warnings(result));
-    patch(this.tiles, tiles(job, standingOf(job, result, this.trace.last), result));
-    patch(this.outcome, result ? outcome(job, result) : !hasResult(job) && excuse(job));
+    patch(this.pin, job.pinned ? "Unpin" : "Pin");
+    this.pin.title = "The server keeps a pinned job however old it is";
+    this.cancel.disabled = hasEnded(job);
+
+    const solver = solverTiles(job, standingOf(job, this.trace.last), result);
+    const stable = result?.stability?.halves ? stabilityTiles(result.stability) : undefined;
+    const answer = job.held_out ? scoreTiles(job, job.held_out, result) : stable;
+    const ending = result ? outcome(job, result) : !hasResult(job) && excuse(job);
+    patch(this.lead, result && warnings(result), answer ?? solver, ending);
+    patch(this.solver, answer && solver);
     patch(this.placements, placementCard(job));
-    patch(this.problem, problemCard(job, result));
+    patch(this.problem, problemCard(job, result, this.dataset));
   }
 
   private readonly renderSoon = throttled(() => {
@@ -119,13 +123,13 @@ class JobPage {
   }, REFRESH_MS);
 }
 
-export async function showJob(root: HTMLElement, id: string, signal: AbortSignal): Promise<void> {
+export async function showJob(id: string, visit: Visit): Promise<void> {
   const trace = new Trace();
   let page: JobPage | undefined;
   const update = (job: Job): void => {
-    page ??= new JobPage(root, job, trace, signal);
+    page ??= new JobPage(job, trace, visit);
     page.update(job);
   };
-  await followJob(id, trace, update, signal);
-  await persist(async () => page?.showResult(), signal);
+  await followJob(id, trace, update, visit.signal);
+  await page?.showResult();
 }

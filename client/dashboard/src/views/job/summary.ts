@@ -1,33 +1,25 @@
 // Where a job stands, in figures and in plain words.
 
 import type { HeldOutScore, Job, Result, Solution, Stability } from "../../api/messages";
-import { h } from "../../base/dom";
-import {
-  count,
-  dotted,
-  duration,
-  magnitude,
-  plural,
-  rounded,
-  sentence,
-  uncapitalized,
-} from "../../base/format";
-import { answerOf, choseNone, figuresOf, type Standing } from "../../model/answer";
+import { count, dotted, duration, magnitude, plural, rounded, sentence } from "../../base/format";
+import { answerOf, choseNone, figuresOf, type Standing, standingOf } from "../../model/answer";
 import { gridKind, hasGrid } from "../../model/grid";
-import { choiceLabel, criterionLabel } from "../../model/options";
+import { findChoice } from "../../model/options";
 import { winnerOf } from "../../model/tuning";
 import { textOf } from "../../model/wording";
 import {
   candidateName,
+  criterionName,
   hasResponses,
+  measureName,
   responseInWords,
   responsesInWords,
+  scoreInWords,
   shareFound,
   wholeModel,
-  withError,
 } from "../../model/words";
 import { readings, stateOf } from "../../widgets/job-parts";
-import { callout, facts } from "../../widgets/layout";
+import { callout, facts, warningList } from "../../widgets/layout";
 
 /** Where some figures lie on the job's grid. Empty if it has none. */
 function gridPlace(job: Job, standing: Standing, digits: number): string {
@@ -48,15 +40,16 @@ function stage(job: Job, standing: Standing): string {
   );
 }
 
-export function tiles(job: Job, standing: Standing, result?: Result): HTMLElement {
+/** How the solver fared. */
+export function solverTiles(job: Job, standing: Standing, result?: Result): HTMLElement {
   const shown = readings(standing, 9);
   const none = `No ${gridKind(job).noun} could be chosen`;
-  const source = result && choseNone(result) ? none : stage(job, standing);
+  const source = job.no_model && !job.spec.stability ? none : stage(job, standing);
   return facts(
     [
       ["Objective", shown.objective, source],
       ["KKT residual", shown.kkt],
-      ["Support", shown.support, result && !result.stability ? `of ${wholeModel(result)}` : ""],
+      ["Support", shown.support, result && !job.no_model ? `of ${wholeModel(result)}` : ""],
       ["Iterations", shown.iterations],
       ["Time", shown.time],
     ],
@@ -64,15 +57,26 @@ export function tiles(job: Job, standing: Standing, result?: Result): HTMLElemen
   );
 }
 
+/** What a cross-validation chose, and how well that predicts. */
+export function scoreTiles(job: Job, score: HeldOutScore, result?: Result): HTMLElement {
+  const { measure, null_mean: mean, null_standard_error: standard_error } = score;
+  const [outer, kind, standing] = [result?.cross_validation?.outer, gridKind(job), standingOf(job)];
+  return facts(
+    [
+      [measureName(measure), scoreInWords(score), findChoice("measure", measure)?.help],
+      ["On outer folds", outer && scoreInWords(outer), "which the choice never saw"],
+      ["Empty model", mean !== "NaN" && scoreInWords({ mean, standard_error })],
+      [`Chosen ${kind.noun}`, rounded(kind.placeOf(standing) ?? NaN, 4)],
+      ["Kept", readings(standing, 9).support, result && `of ${wholeModel(result)}`],
+    ],
+    "tiles",
+  );
+}
+
 /** It leaves out a warning that is part of the result's message, which `outcome` shows. */
 export function warnings(result: Result): HTMLElement | undefined {
-  const items = result.warnings
-    .filter(({ text }) => !result.message.includes(text))
-    .map((warning) => h("li", {}, sentence(textOf(warning))));
-  if (items.length === 0) return undefined;
-  const title = items.length === 1 ? "Warning" : "Warnings";
-  const alert = h("div", { role: "alert" }, h("h2", {}, title), h("ul", {}, ...items));
-  return h("section", { className: "callout warning", ariaLabel: "Warnings" }, alert);
+  const unsaid = result.warnings.filter(({ text }) => !result.message.includes(text));
+  return warningList("Warnings", unsaid.map(textOf).map(sentence));
 }
 
 function stabilityInWords({ frequencies, threshold, halves, bound }: Stability): string {
@@ -83,23 +87,11 @@ function stabilityInWords({ frequencies, threshold, halves, bound }: Stability):
   return `At least ${share} picked ${stable}. ${promise}, under the assumptions below.`;
 }
 
-function scoreInWords(subject: string, score: HeldOutScore): string {
-  const { measure, null_mean: mean, null_standard_error: standard_error } = score;
-  const empty = `, against ${withError({ mean, standard_error })} for the empty model`;
-  const name = uncapitalized(choiceLabel("measure", measure));
-  return `${subject} ${name} is ${withError(score)}${mean === "NaN" ? "" : empty}.`;
-}
-
-function validationInWords(result: Result): string[] {
-  const { candidates = [], held_out: heldOut, outer } = result.cross_validation ?? {};
-  const winner = winnerOf(result);
-  return [
-    winner
-      ? `The best of ${plural(candidates.length, "candidate")} has ${candidateName(winner)}.`
-      : "",
-    heldOut ? scoreInWords("Its held-out", heldOut) : "",
-    outer ? scoreInWords("On outer folds, which the choice never saw, the", outer) : "",
-  ];
+function winnerInWords(result: Result): string {
+  const [winner, all = []] = [winnerOf(result), result.cross_validation?.candidates];
+  return winner
+    ? `The best of ${plural(all.length, "candidate")} is “${candidateName(winner)}”.`
+    : "";
 }
 
 function answerInWords(job: Job, result: Result): string {
@@ -109,9 +101,7 @@ function answerInWords(job: Job, result: Result): string {
   const model = `keeps ${count(Number(answer.support_size))} of ${wholeModel(result)}`;
   const quality = `with a KKT residual of ${magnitude(Number(answer.kkt))}`;
   const place = gridPlace(job, figuresOf(answer), 4);
-  const chooser = result.cross_validation
-    ? "Cross-validation"
-    : criterionLabel(job.spec.path?.criterion);
+  const chooser = result.cross_validation ? "Cross-validation" : criterionName(job);
   if (chooser) return `${chooser} chose ${place}, at which the model ${model}, ${quality}.`;
   if (job.spec.path) {
     const length = plural(result.solutions.length, "solution");
@@ -139,11 +129,7 @@ export function outcome(job: Job, result: Result): HTMLElement {
   const iterations = plural(Number(job.last_iteration?.iteration ?? 0), "iteration");
   const ending = name.replace(/limit$/, "limit reached");
   const title = `${ending} after ${iterations} and ${duration(result.solve_seconds)}`;
-  const words = [
-    sentence(result.message),
-    answerInWords(job, result),
-    ...validationInWords(result),
-  ];
+  const words = [sentence(result.message), answerInWords(job, result), winnerInWords(result)];
   const answer = answerOf(result);
   if (answer) words.push(recoveryInWords(answer), searchInWords(result));
   const response = hasResponses(result)

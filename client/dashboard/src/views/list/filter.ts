@@ -1,82 +1,117 @@
+// Which jobs are listed and ticked. The address holds all of it.
+
+import type { JobPage, JobState } from "../../api/messages";
 import { h, patch } from "../../base/dom";
-import { capitalized, count } from "../../base/format";
+import { count } from "../../base/format";
 import { links } from "../../base/links";
 import { Observable } from "../../base/observable";
 import { throttled } from "../../base/timing";
-import { status } from "../../shell/status";
+import type { Visit } from "../../base/visit";
 import { button } from "../../widgets/buttons";
 import { segmented } from "../../widgets/segmented";
 
-const STATES = ["running", "queued", "succeeded", "failed", "cancelled"];
 const TYPING_MS = 200;
 
-/** Which jobs are listed. `state` is one of `STATES`, `page` a page token, and any may be empty. */
-export type Filter = Record<"search" | "state" | "page", string>;
-
-export function stateName(state: string): string {
-  return state && `JOB_STATE_${state.toUpperCase()}`;
+interface Tab {
+  label: string;
+  state?: JobState;
+  converged?: boolean;
 }
 
-/** A filter that begins as the address says, and keeps the address up to date. */
-export function filterIn(query: URLSearchParams, signal: AbortSignal): Observable<Filter> {
-  const filter = new Observable({
+const TABS = new Map<string, Tab>([
+  ["", { label: "All" }],
+  ["running", { label: "Running", state: "JOB_STATE_RUNNING" }],
+  ["queued", { label: "Queued", state: "JOB_STATE_QUEUED" }],
+  ["succeeded", { label: "Converged or not", state: "JOB_STATE_SUCCEEDED" }],
+  ["converged", { label: "Converged", state: "JOB_STATE_SUCCEEDED", converged: true }],
+  ["unconverged", { label: "Not converged", state: "JOB_STATE_SUCCEEDED", converged: false }],
+  ["failed", { label: "Failed", state: "JOB_STATE_FAILED" }],
+  ["cancelled", { label: "Cancelled", state: "JOB_STATE_CANCELLED" }],
+]);
+
+export interface Filter {
+  search: string;
+  /** A key of `TABS`. */
+  state: string;
+  /** The tokens of the pages up to the one that is shown, since the server's lead only onward. */
+  pages: string[];
+}
+
+export function queryOf({ search, state, pages }: Filter): Record<string, string> {
+  const tab = TABS.get(state);
+  const converged = String(tab?.converged ?? "");
+  return { keywords: search, state: tab?.state ?? "", converged, page_token: pages.at(-1) ?? "" };
+}
+
+/** Both begin as the address says, and keep it up to date. */
+export function stateIn({ query, memory }: Visit): [Observable<Filter>, Observable<string[]>] {
+  const listOf = (name: string): string[] => query.get(name)?.split(",").filter(Boolean) ?? [];
+  const state = query.get("state") ?? "";
+  const filter = new Observable<Filter>({
     search: query.get("search") ?? "",
-    state: STATES.find((state) => state === query.get("state")) ?? "",
-    page: query.get("page") ?? "",
+    state: TABS.has(state) ? state : "",
+    pages: listOf("page"),
   });
-  filter.watch((value) => {
-    history.replaceState(null, "", links.jobs(value));
-  }, signal);
-  return filter;
+  const chosen = new Observable(listOf("chosen"));
+  const readdress = (): void => {
+    const { pages, ...rest } = filter.value;
+    memory.readdress(links.jobs({ ...rest, page: pages.join(), chosen: chosen.value.join() }));
+  };
+  filter.watch(readdress);
+  chosen.watch(readdress);
+  return [filter, chosen];
 }
 
 export function searchBox(filter: Observable<Filter>): HTMLElement {
   const input = h("input", {
     type: "search",
     value: filter.value.search,
-    placeholder: "Search by name, id or dataset",
+    placeholder: "Name, dataset, task or penalty",
     ariaLabel: "Search",
     maxLength: 200,
   });
   input.oninput = throttled(() => {
-    filter.set({ ...filter.value, search: input.value.trim(), page: "" });
+    filter.set({ ...filter.value, search: input.value.trim(), pages: [] });
   }, TYPING_MS);
   return input;
 }
 
-function stateLabel(state: string, signal: AbortSignal): HTMLElement {
+type Counts = Observable<JobPage["counts"] | undefined>;
+
+function tabLabel({ label, state, converged }: Tab, counts: Counts): HTMLElement {
   const tally = h("span", "tally");
-  status.watch((now) => {
-    const counts = now?.jobs.filter((entry) => !state || entry.state === stateName(state));
-    patch(tally, counts && count(counts.reduce((sum, entry) => sum + Number(entry.count), 0)));
-  }, signal);
-  return h("span", {}, capitalized(state || "all"), " ", tally);
+  counts.watch((all) => {
+    const own = all?.filter(
+      (one) => one.state === (state ?? one.state) && one.converged === (converged ?? one.converged),
+    );
+    patch(tally, own && count(own.reduce((sum, one) => sum + Number(one.count), 0)));
+  });
+  return h("span", {}, label, " ", tally);
 }
 
-export function stateTabs(filter: Observable<Filter>, signal: AbortSignal): HTMLElement {
+export function stateTabs(filter: Observable<Filter>, counts: Counts): HTMLElement {
   const selected = new Observable(filter.value.state);
   selected.watch((state) => {
-    if (state !== filter.value.state) filter.set({ ...filter.value, state, page: "" });
+    if (state !== filter.value.state) filter.set({ ...filter.value, state, pages: [] });
   });
-  const labels = ["", ...STATES].map((state) => [state, stateLabel(state, signal)] as const);
+  // Only an address leads to the jobs that ran to any end.
+  const tabs = [...TABS].filter(([key]) => key !== "succeeded" || key === selected.value);
+  const labels = tabs.map(([key, tab]) => [key, tabLabel(tab, counts)] as const);
   return segmented("State", Object.fromEntries(labels), selected);
 }
 
 /** `next` is the token of the page after the one that is shown. */
 export function pager(filter: Observable<Filter>, next: Observable<string>): HTMLElement {
-  // The server's tokens lead only onward, so the way back is remembered.
-  const pageBefore = new Map<string, string>();
   const newer = button("Newer", () => {
-    filter.set({ ...filter.value, page: pageBefore.get(filter.value.page) ?? "" });
+    filter.set({ ...filter.value, pages: filter.value.pages.slice(0, -1) });
   });
   const older = button("Older", () => {
-    if (next.value === filter.value.page) return;
-    pageBefore.set(next.value, filter.value.page);
-    filter.set({ ...filter.value, page: next.value });
+    const { pages } = filter.value;
+    if (!pages.includes(next.value)) filter.set({ ...filter.value, pages: [...pages, next.value] });
   });
   const element = h("nav", { className: "pager", ariaLabel: "Pages" }, newer, older);
   next.watch((token) => {
-    newer.disabled = filter.value.page === "";
+    newer.disabled = filter.value.pages.length === 0;
     older.disabled = token === "";
     element.hidden = newer.disabled && older.disabled;
   });

@@ -1,3 +1,4 @@
+import type { JobPage } from "../../api/messages";
 import { poll } from "../../api/poll";
 import { listJobs } from "../../api/routes";
 import { h, patch, setTitle } from "../../base/dom";
@@ -5,11 +6,12 @@ import { plural } from "../../base/format";
 import { links } from "../../base/links";
 import { Observable } from "../../base/observable";
 import { Latest } from "../../base/timing";
+import type { Visit } from "../../base/visit";
 import { PEN_COUNT } from "../../charts/figure";
 import { button } from "../../widgets/buttons";
 import { pageHeading } from "../../widgets/layout";
 import { report } from "../../widgets/toasts";
-import { type Filter, filterIn, pager, searchBox, stateName, stateTabs } from "./filter";
+import { type Filter, pager, queryOf, searchBox, stateIn, stateTabs } from "./filter";
 import { JobTable } from "./table";
 import { welcome } from "./welcome";
 
@@ -32,23 +34,26 @@ function choiceBar(chosen: Observable<string[]>): HTMLElement {
   return bar;
 }
 
-export function showJobList(root: HTMLElement, query: URLSearchParams, signal: AbortSignal): void {
+export function showJobList(visit: Visit): void {
+  const { root, signal } = visit;
   setTitle("Jobs");
-  const filter = filterIn(query, signal);
-  const chosen = new Observable<string[]>([]);
+  const [filter, chosen] = stateIn(visit);
+  const counts = new Observable<JobPage["counts"] | undefined>(undefined);
   const nextPage = new Observable("");
   const table = new JobTable(chosen);
   const noMatch = h("p", "no-match soft", "No job matches.");
-  const toolbar = h("div", "toolbar", stateTabs(filter, signal), searchBox(filter));
+  const toolbar = h("div", "toolbar", stateTabs(filter, counts), searchBox(filter));
   const list = h("section", "card flush", toolbar, table.element, noMatch, pager(filter, nextPage));
-  const greeting = welcome();
+  const greeting = welcome(signal);
   list.hidden = greeting.hidden = true;
   root.append(pageHeading([h("h1", {}, "Jobs")]), list, greeting, choiceBar(chosen));
 
-  const refresh = async ({ search, state, page }: Filter, run: AbortSignal): Promise<"again"> => {
-    const request = { search, state: stateName(state), page_token: page, page_size: PAGE_SIZE };
-    const { jobs, next_page_token: next } = await listJobs(request, run);
-    list.hidden = jobs.length === 0 && !search && !state && !page;
+  const refresh = async (wanted: Filter, run: AbortSignal): Promise<"again"> => {
+    const query = queryOf(wanted);
+    const page = await listJobs({ ...query, count: "true", page_size: PAGE_SIZE }, run);
+    const { jobs, next_page_token: next } = page;
+    counts.set(page.counts);
+    list.hidden = jobs.length === 0 && !Object.values(query).some(Boolean);
     greeting.hidden = !list.hidden;
     noMatch.hidden = jobs.length > 0;
     table.show(jobs);

@@ -1,41 +1,35 @@
 import { ApiError } from "../../api/http";
 import type { Job } from "../../api/messages";
-import { type Child, h, patch } from "../../base/dom";
+import { h, patch } from "../../base/dom";
 import { age, dotted, moment, NOTHING } from "../../base/format";
 import { sparkline } from "../../charts/sparkline";
 import { standingOf } from "../../model/answer";
 import { hasGrid } from "../../model/grid";
-import { choiceLabel } from "../../model/options";
 import { Trace } from "../../model/trace";
-import { jobName, methodName, modelName, taskName, withError } from "../../model/words";
-import { jobLink, readings, stateBadge } from "../../widgets/job-parts";
-import { clipped, type Column, forScreenReaders, row } from "../../widgets/layout";
+import { jobName, methodName, modelName, taskName } from "../../model/words";
+import { heldOutCell, jobLink, readings, stateBadge, warningsMark } from "../../widgets/job-parts";
+import { type Column, forScreenReaders, row } from "../../widgets/layout";
 
 const CURVE_RESOLUTION = 24;
 
 export function columns(): Column[] {
   return [
     [forScreenReaders("Choose"), "choose"],
-    ["Job", "name"],
+    ["Job", "name wraps"],
     ["State", "state"],
-    ["Model", "model from-medium"],
-    ["Held out", "number held-out from-wide"],
+    ["Model", "model wraps from-medium"],
+    ["Held out", "number held-out from-small"],
     ["Objective", "number objective from-wide"],
     ["Support", "number support from-wide"],
-    ["KKT", "number kkt from-medium"],
-    ["Convergence", "curve from-small"],
+    ["KKT", "number kkt from-wide"],
+    ["Convergence", "curve from-medium"],
     ["Submitted", "number submitted"],
   ];
 }
 
 /** Where the job's first part runs on Slurm. */
 function placement({ placements: [first] }: Job): HTMLElement | undefined {
-  return first?.id ? clipped(dotted(`Slurm ${first.id}`, first.node), "soft small") : undefined;
-}
-
-function heldOut({ held_out: score }: Job): Child[] {
-  if (!score) return [NOTHING];
-  return [clipped(withError(score)), clipped(choiceLabel("measure", score.measure), "soft small")];
+  return first?.id ? h("div", "soft small", dotted(`Slurm ${first.id}`, first.node)) : undefined;
 }
 
 /** A job's row, which lasts as long as the job is on the page. */
@@ -57,10 +51,10 @@ export class JobRow {
     const { objective, support, kkt } = readings(standingOf(job), 6);
     const cells = [
       [this.checkbox],
-      [jobLink(job), clipped(job.dataset_name, "soft small")],
-      [stateBadge(job), placement(job)],
-      [clipped(modelName(job)), clipped(dotted(methodName(job), taskName(job)), "soft small")],
-      heldOut(job),
+      [jobLink(job), h("div", "soft small", dotted(job.dataset_name, job.pinned && "pinned"))],
+      [h("div", "tools", stateBadge(job), warningsMark(job)), placement(job)],
+      [modelName(job), h("div", "soft small", dotted(taskName(job), methodName(job)))],
+      [heldOutCell(job) ?? NOTHING],
       [objective],
       [support],
       [kkt],

@@ -7,7 +7,7 @@ import { columns, JobRow } from "./row";
 /** One page of jobs. Ticking one adds its id to `chosen`. */
 export class JobTable {
   private readonly body = h("tbody");
-  readonly element = table(columns(), this.body);
+  readonly element = table("Jobs", columns(), this.body);
   private rows = new Map<string, JobRow>();
 
   constructor(private readonly chosen: Observable<string[]>) {

@@ -1,9 +1,13 @@
 import type { JobSpec } from "../../api/messages";
-import { submitJob } from "../../api/routes";
+import { submitJob } from "../../api/submission";
 import { h } from "../../base/dom";
 import { links } from "../../base/links";
+import { knownStatus } from "../../model/status";
+import { serverFlags } from "../../recipes/command";
+import { routeTo } from "../../recipes/recipe";
 import { button, linkButton } from "../../widgets/buttons";
 import { commandBox } from "../../widgets/command-box";
+import { openOrOffer } from "../../widgets/errands";
 import { emptyState } from "../../widgets/layout";
 
 const EXAMPLE_COMMAND = [
@@ -21,22 +25,24 @@ const EXAMPLE: JobSpec = {
   options: { method: "METHOD_ASCN_PG" },
 };
 
-async function runExample(): Promise<void> {
-  const job = await submitJob(EXAMPLE);
-  location.hash = links.job(job.id);
-}
-
 /** What a server without jobs shows. */
-export function welcome(): HTMLElement {
+export function welcome(signal: AbortSignal): HTMLElement {
+  const run = async (): Promise<void> => {
+    openOrOffer(links.job((await submitJob(EXAMPLE)).id), "the example", signal);
+  };
+  const command = h("div");
+  void knownStatus().then((status) => {
+    command.append(commandBox(...EXAMPLE_COMMAND, ...serverFlags(routeTo(status))));
+  });
   return emptyState(
     "No jobs yet",
-    "Start one from a terminal, and watch it converge here.",
-    commandBox(...EXAMPLE_COMMAND),
+    "Choose a model for your own table, or watch an example converge. A terminal can start it too.",
+    command,
     h(
       "div",
       "tools",
-      button("Run this example", runExample, "primary"),
-      linkButton("Use your own data", links.newJob()),
+      linkButton("Use your own data", links.newJob(), "primary"),
+      button("Run this example", run),
     ),
   );
 }

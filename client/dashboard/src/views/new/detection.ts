@@ -1,14 +1,22 @@
-import type { Dataset } from "../../api/messages";
-import { h } from "../../base/dom";
-import { dotted, plural, sentence } from "../../base/format";
+// What the server found in the data.
+
+import type { DataColumn, Dataset } from "../../api/messages";
+import { type Child, h, patch } from "../../base/dom";
+import { count, dotted, firstFew, plural, rounded, sentence } from "../../base/format";
 import { textOf } from "../../model/wording";
-import { enumWords, responseInWords, responsesInWords } from "../../model/words";
+import { enumWords, responseInWords, responsesInWords, shapeOf } from "../../model/words";
+import { NameTable } from "../../widgets/name-table";
 
 const MOST_LABELS = 6;
 
-export function shapeOf({ row_count: rows, feature_count: features }: Dataset): string {
-  return `${plural(Number(rows), "row")} × ${plural(Number(features), "feature")}`;
-}
+const ROLES: Record<string, string | undefined> = {
+  KIND_NUMBER: "Feature",
+  KIND_CATEGORY: "Category",
+  KIND_RESPONSE: "Response",
+  KIND_SIDE: "Set aside",
+  KIND_ROW_NAMES: "Row names",
+  KIND_DROPPED: "Left out",
+};
 
 function formatOf({ format, dialect }: Dataset): string {
   const delimiter = enumWords(dialect?.delimiter, "DELIMITER");
@@ -29,16 +37,60 @@ function responseOf(dataset: Dataset): string {
   return (responseInWords(dataset) || "It has a response.") + values;
 }
 
-/** What the server found in a file. */
-export function detection(dataset: Dataset): HTMLElement {
-  const notes = dataset.notes.map((note) =>
-    h("p", note.kind === "KIND_ACTION" ? "note" : "note warning", sentence(textOf(note))),
-  );
-  return h(
+function valuesOf({ kind, mean, levels, level_count: all }: DataColumn): string {
+  if (kind === "KIND_NUMBER") return `Mean ${rounded(Number(mean), 4)}`;
+  if (levels.length === 0) return "";
+  const isWhole = levels.length === Number(all);
+  return isWhole ? firstFew(levels) : `${plural(Number(all), "level")}, such as ${levels[0] ?? ""}`;
+}
+
+export class Detection {
+  private readonly findings = h("div", { className: "parts", role: "status" });
+  private readonly columns = new NameTable("Columns", "column", 20);
+  private readonly summary = h("summary", {}, "What became of each column");
+  private readonly details = h("details", {}, this.summary, this.columns.element);
+  readonly element = h(
     "div",
-    { className: "detection", role: "status" },
-    h("p", {}, h("b", {}, shapeOf(dataset)), h("span", "soft", ` · ${formatOf(dataset)}`)),
-    h("p", {}, responseOf(dataset)),
-    ...notes,
+    { className: "detection", hidden: true },
+    this.findings,
+    this.details,
   );
+
+  /** Shows a remark alone, or nothing. */
+  say(remark?: string): void {
+    this.present(remark ? [h("p", "soft", remark)] : []);
+    this.details.hidden = true;
+  }
+
+  show(dataset: Dataset, isStandardized: boolean): void {
+    const notes = dataset.notes
+      .filter(({ kind }) => !(kind === "KIND_SCALES" && isStandardized))
+      .map((note) =>
+        h("p", note.kind === "KIND_ACTION" ? "note" : "note warning", sentence(textOf(note))),
+      );
+    this.present([
+      h("p", {}, h("b", {}, shapeOf(dataset)), h("span", "soft", ` · ${formatOf(dataset)}`)),
+      h("p", {}, responseOf(dataset)),
+      ...notes,
+    ]);
+    this.details.hidden = dataset.columns.length === 0;
+    const isWhole = dataset.columns.length >= Number(dataset.column_count);
+    this.columns.show({
+      columns: [["Column", "feature"], ["Role"], ["Values", "feature"], ["Missing", "number"]],
+      items: dataset.columns,
+      namesOf: ({ name }) => [name],
+      cellsOf: (column) => [
+        column.name,
+        ROLES[column.kind],
+        valuesOf(column),
+        count(Number(column.missing_count)),
+      ],
+      caption: isWhole ? "columns" : `listed columns, of ${count(Number(dataset.column_count))}`,
+    });
+  }
+
+  private present(content: Child[]): void {
+    this.element.hidden = content.length === 0;
+    patch(this.findings, ...content);
+  }
 }

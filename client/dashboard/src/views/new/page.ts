@@ -1,88 +1,128 @@
-import type { JobSpec } from "../../api/messages";
+import type { OptionDescription } from "../../api/messages";
 import { persist } from "../../api/poll";
-import { listDatasets, submitJob } from "../../api/routes";
-import { h, patch, setTitle } from "../../base/dom";
-import { sentence } from "../../base/format";
+import { getJob } from "../../api/routes";
+import { type Child, h, patch, setTitle } from "../../base/dom";
 import { links } from "../../base/links";
-import { runTrials } from "../../model/trials";
+import { Observable } from "../../base/observable";
+import type { Visit } from "../../base/visit";
+import { Draft } from "../../form/draft";
+import { enterSpec } from "../../form/filling";
+import { OptionForm } from "../../form/option-form";
+import { choiceOf } from "../../model/options";
 import { messageOf } from "../../model/wording";
-import { whileBusy } from "../../widgets/buttons";
-import { type Field, FieldError } from "../../widgets/field";
-import { pageHeading } from "../../widgets/layout";
+import { button, whileBusy } from "../../widgets/buttons";
+import { announce, openOrOffer, withProgress } from "../../widgets/errands";
+import { card, pageHeading } from "../../widgets/layout";
+import { segmented } from "../../widgets/segmented";
 import { isAbort } from "../../widgets/toasts";
 import { openTrials } from "../compare/open";
-import { blamed } from "./refusals";
-import { DataSection } from "./data-section";
-import { ModelSection } from "./model-section";
-import { SolverSection } from "./solver-section";
-import { TaskSection } from "./task-section";
+import { DATA_FILE, formOptions, type SectionName, sectionOf, SOURCE, STORED } from "./options";
+import { Order } from "./order";
+import { Preview } from "./preview";
+import { storedControl } from "./stored";
+
+function tabs(draft: Draft, option: OptionDescription): HTMLElement {
+  const word = new Observable(draft.wordOf(option.name));
+  word.watch((chosen) => {
+    if (chosen !== draft.wordOf(option.name)) draft.set(option, chosen);
+  });
+  draft.changed.watch(() => {
+    if (word.value !== draft.wordOf(option.name)) word.set(draft.wordOf(option.name));
+  });
+  const labels = Object.fromEntries(option.choices.map((choice) => [choice.word, choice.label]));
+  return segmented(option.label, labels, word);
+}
+
+/** The labels of one file would not fit another. A file of the same name is taken as corrected. */
+function dropLabelsWithTheirFile(draft: Draft): void {
+  let name = draft.file(DATA_FILE)?.name;
+  draft.changed.watch((option) => {
+    if (option !== DATA_FILE) return;
+    const [before, labels] = [name, draft.named("labels")];
+    name = draft.file(DATA_FILE)?.name;
+    if (labels && before !== undefined && name !== before) draft.setFile(labels, undefined);
+  });
+}
 
 class JobForm {
-  private readonly model: ModelSection;
-  private readonly task = new TaskSection();
-  private readonly solver = new SolverSection();
-  /** For an error that names no field. */
-  private readonly error = h("p", { className: "field-error", role: "alert" });
-  private culprit?: Field;
   readonly element: HTMLFormElement;
+  private readonly preview: Preview;
+  private readonly form: OptionForm;
 
   constructor(
-    private readonly data: DataSection,
-    signal: AbortSignal,
+    private readonly draft: Draft,
+    private readonly visit: Visit,
   ) {
-    this.model = new ModelSection(signal);
-    this.model.element.onchange = () => {
-      data.setAside(this.model.sideColumns);
-    };
-    this.model.watchPenalty((penalty) => {
-      this.task.setPenalty(penalty);
-    });
+    dropLabelsWithTheirFile(draft);
+    this.preview = new Preview(draft, visit.signal);
+    this.form = new OptionForm({ draft, suggest: (option) => this.preview.suggest(option) });
+    const stored = storedControl(draft, visit.signal);
+    this.form.adopt(STORED, stored);
+    const data = [stored.field.element, this.section("data"), this.preview.element];
     const submit = h("button", "button primary", "Submit job");
-    const cards = [data, this.model, this.task, this.solver].map(({ element }) => element);
-    this.element = h("form", "stack", ...cards, h("div", "form-footer", this.error, submit));
+    const clear = button("Clear", draft.clear.bind(draft));
+    this.element = h(
+      "form",
+      "stack",
+      card("Data", [tabs(draft, SOURCE)], ...data),
+      card("Model", [], this.section("model")),
+      this.taskCard(),
+      card("Solver and job", [], this.section("solver", "the solver and the job")),
+      h("div", "form-footer", this.form.error, h("div", "tools", clear, submit)),
+    );
     this.element.onsubmit = (event) => {
       event.preventDefault();
       void whileBusy(submit, () => this.submit());
     };
+    this.preview.start(this.form);
   }
 
-  private async read(): Promise<JobSpec> {
-    // The uploads come last, so that a slip in another field does not wait for them.
-    const settings = { ...this.task.read(), ...this.solver.read() };
-    const problem = { ...this.task.readStrength(), ...(await this.model.read()) };
-    return { problem, ...settings, ...(await this.data.read()) };
+  private section(name: SectionName, topic = `the ${name}`): HTMLElement {
+    const options = this.draft.options.filter((option) => sectionOf(option) === name);
+    return this.form.section(topic, options, this.visit.memory.observable(`more ${name}`, false));
+  }
+
+  private taskCard(): Child {
+    const task = this.draft.named("task");
+    if (!task) return undefined;
+    const help = h("p", "soft");
+    this.draft.changed.watch(() => {
+      patch(help, choiceOf(task, this.draft.wordOf(task.name))?.help);
+    });
+    return card("Task", [tabs(this.draft, task)], help, this.section("task"));
   }
 
   private async submit(): Promise<void> {
-    this.culprit?.setError("");
-    patch(this.error);
+    const { signal } = this.visit;
+    this.preview.yieldToSubmission();
+    this.form.clearErrors();
     try {
-      const spec = await this.read();
-      if (this.solver.compares) openTrials(await runTrials(spec));
-      else location.hash = links.job((await submitJob(spec)).id);
+      const order = new Order(this.draft);
+      const placed = await withProgress((tracker) => order.place(tracker));
+      if (typeof placed === "string") openOrOffer(links.job(placed), "the job", signal);
+      else openTrials(placed, signal);
     } catch (error) {
-      this.show(blamed(error, this.element, this.data.culpritOf(error)));
-    }
-  }
-
-  private show(error: unknown): void {
-    if (error instanceof FieldError) {
-      this.culprit = error.field;
-      error.field.setError(error.message);
-      error.field.control.focus();
-    } else if (!isAbort(error)) {
-      patch(this.error, sentence(messageOf(error)));
+      if (!signal.aborted) this.form.show(error)?.focus();
+      else if (!isAbort(error)) announce(`the job was not submitted: ${messageOf(error)}`);
     }
   }
 }
 
-export async function showNewJob(root: HTMLElement, signal: AbortSignal): Promise<void> {
+export async function showNewJob(visit: Visit): Promise<void> {
+  const { root, query, memory, signal } = visit;
   setTitle("New job");
-  const data = new DataSection(signal);
+  const [draft, like] = [new Draft(formOptions(), memory), query.get("like")];
+  if (like && draft.isUntouched) {
+    const { spec } = await persist(() => getJob(like, signal), signal);
+    const task = draft.named("task");
+    // A spec without a task is a solve.
+    if (task) draft.set(task, "solve");
+    enterSpec(draft, spec);
+    draft.set(STORED, spec.dataset.id ?? "");
+    draft.set(SOURCE, "stored");
+    draft.changed.set(undefined);
+  }
   const heading = pageHeading([h("h1", {}, "New job")], "A field left empty takes its default.");
   root.classList.add("narrow");
-  root.append(heading, new JobForm(data, signal).element);
-  await persist(async () => {
-    data.offer(await listDatasets(signal));
-  }, signal);
+  root.append(heading, new JobForm(draft, visit).element);
 }

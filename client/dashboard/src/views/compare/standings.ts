@@ -1,0 +1,68 @@
+// The table of a comparison, with a row for each job.
+
+import { type Child, h } from "../../base/dom";
+import { count, NOTHING } from "../../base/format";
+import { swatch } from "../../charts/legend";
+import { standingOf } from "../../model/answer";
+import { shareFound } from "../../model/words";
+import { button } from "../../widgets/buttons";
+import { heldOutCell, jobLink, readings, stateBadge, warningsMark } from "../../widgets/job-parts";
+import { forScreenReaders, type Reading, stackedTable } from "../../widgets/layout";
+import { responseOf } from "./labels";
+import type { Contender } from "./lineup";
+
+function nameOf({ job, label, details, pen }: Contender): HTMLElement {
+  const name = h("div", "keyed", swatch(pen), jobLink(job, label));
+  return h("div", {}, name, details && h("div", "soft small", details));
+}
+
+function recoveryOf({ job: { answer, no_model: noModel } }: Contender): Child {
+  const recovery = noModel ? undefined : answer?.recovery;
+  if (!recovery) return undefined;
+  const extra = `${count(Number(recovery.extra))} extra`;
+  return h("div", {}, shareFound(recovery), h("div", "soft small", extra));
+}
+
+function responseCell({ result }: Contender): Child {
+  const [name, guessed] = [responseOf(result), result?.origin?.response_is_default];
+  return name && h("div", {}, name, guessed && h("div", "soft small", "By default"));
+}
+
+function figure(heading: string, key: keyof ReturnType<typeof readings>): Reading<Contender> {
+  return [heading, `number ${key}`, ({ job }) => readings(standingOf(job), 12)[key]];
+}
+
+export function standings(
+  contenders: Contender[],
+  ranking: string[],
+  remove: (id: string) => void,
+): HTMLElement {
+  const rankOf = ({ job }: Contender): Child => {
+    const place = ranking.indexOf(job.id);
+    return ranking.length > 0 && (place < 0 ? NOTHING : count(place + 1));
+  };
+  const removeButton = ({ job, label }: Contender): HTMLElement => {
+    const element = button("Remove", remove.bind(undefined, job.id), "quiet");
+    // A button that looks the same is kept with its listener, so it must differ by its job.
+    return Object.assign(element, { ariaLabel: `Remove ${label}`, value: job.id });
+  };
+  const columns: Reading<Contender>[] = [
+    ["Job", "lead contender", nameOf],
+    ["Rank", "number rank", rankOf],
+    ["Held out", "number held-out", ({ job }) => heldOutCell(job)],
+    [
+      "State",
+      "state",
+      ({ job, label }) => h("div", "tools", stateBadge(job), warningsMark(job, label)),
+    ],
+    figure("Support", "support"),
+    ["True features", "number", recoveryOf],
+    figure("Objective", "objective"),
+    figure("KKT", "kkt"),
+    figure("Iterations", "iterations"),
+    figure("Time", "time"),
+    ["Response", "wraps response", responseCell],
+    [forScreenReaders("Remove"), "number", removeButton],
+  ];
+  return h("section", "card flush standings", stackedTable("Jobs", columns, contenders));
+}

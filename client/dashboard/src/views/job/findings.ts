@@ -1,0 +1,51 @@
+// Lays out the cards of a result.
+
+import type { Job, Result, Solution } from "../../api/messages";
+import { type Child, h, patch } from "../../base/dom";
+import type { Visit } from "../../base/visit";
+import { answerOf } from "../../model/answer";
+import { gridKind, hasGrid } from "../../model/grid";
+import { certificateCard, fitCard } from "./certificate";
+import { coefficientsCard } from "./coefficients";
+import { downloadsCard } from "./downloads";
+import { gridCard } from "./grid";
+import { outputsCard } from "./outputs";
+import { pickedIn, shownOf } from "./picking";
+import { predictCard } from "./predict";
+import { scoresCard } from "./scores";
+import { stabilityCard, tuningCard } from "./selection";
+
+export function sideBySide(main: Child[], side: Child[]): HTMLElement {
+  return h("div", "columns", h("div", "stack", ...main), h("div", "stack", ...side));
+}
+
+function withModel(job: Job, result: Result, answer: Solution, visit: Visit): Child[] {
+  const picked = pickedIn(job, result, visit);
+  const shown = shownOf(job, result, answer, picked, visit.signal);
+  const [scores, fit] = [h("div", "slot"), h("div", "stack")];
+  shown.watch((now) => {
+    patch(scores, scoresCard(result, now));
+    patch(fit, fitCard(result, now.solution), certificateCard(now.solution));
+  });
+  const coefficients = coefficientsCard(job, result, picked, shown);
+  const uses = [predictCard(job, result, shown, visit), downloadsCard(job, shown)];
+  const tables = [tuningCard(result, gridKind(job)), outputsCard(result, shown)];
+  if (!hasGrid(job.spec)) return [sideBySide([coefficients, ...tables, ...uses], [scores, fit])];
+  return [
+    sideBySide([coefficients], [gridCard(job, result, picked, visit)]),
+    ...tables,
+    sideBySide([scores, ...uses], [fit]),
+  ];
+}
+
+export function findings(job: Job, result: Result, visit: Visit): Child[] {
+  if (result.solutions.length === 0) return [];
+  const answer = answerOf(result);
+  if (answer) return withModel(job, result, answer, visit);
+  return [
+    result.stability && stabilityCard(result.stability),
+    tuningCard(result, gridKind(job)),
+    hasGrid(job.spec) && gridCard(job, result, pickedIn(job, result, visit), visit),
+    downloadsCard(job),
+  ];
+}

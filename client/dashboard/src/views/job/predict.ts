@@ -1,0 +1,152 @@
+// The card that takes new rows, and gives their predictions by the solution that is shown.
+
+import type { Dataset, Job, OptionDescription, PredictRequest, Result } from "../../api/messages";
+import { predict } from "../../api/routes";
+import type { Tracker } from "../../api/upload";
+import { fill, h, patch } from "../../base/dom";
+import { plural, sentence } from "../../base/format";
+import type { Observable } from "../../base/observable";
+import { save } from "../../base/save";
+import { Latest } from "../../base/timing";
+import type { Visit } from "../../base/visit";
+import { attachValues, sendFiles } from "../../form/attachments";
+import { Draft } from "../../form/draft";
+import { columnsOf, inspectHead } from "../../form/inspection";
+import { OptionForm } from "../../form/option-form";
+import { ownOption } from "../../form/own-options";
+import { attachmentsIn, messageIn, sideColumnsIn } from "../../form/reading";
+import { blamed, Refusal } from "../../form/refusal";
+import { figuresOf } from "../../model/answer";
+import { gridKind } from "../../model/grid";
+import { findChoice, liesIn, optionsIn } from "../../model/options";
+import { messageOf, textOf } from "../../model/wording";
+import { whileBusy } from "../../widgets/buttons";
+import { announce, withProgress } from "../../widgets/errands";
+import { card } from "../../widgets/layout";
+import { isAbort } from "../../widgets/toasts";
+import type { Shown } from "./picking";
+
+const ROWS = ownOption({
+  ...{ name: "rows", label: "New rows", type: "TYPE_MESSAGE" },
+  help: "A file with the columns of the training data, in any order",
+});
+
+/** The model knows what each column is for, and the page which point of the grid is meant. */
+function predictionOptions(): OptionDescription[] {
+  const reading = optionsIn("DataFile").filter(
+    ({ type, name }) => type !== "TYPE_COLUMN" && name !== "no_target",
+  );
+  return [ROWS, ...optionsIn("PredictRequest").filter(({ name }) => name !== "at"), ...reading];
+}
+
+class PredictionForm {
+  readonly element: HTMLFormElement;
+  private readonly draft: Draft;
+  private readonly form: OptionForm;
+  private readonly outcome = h("div", { className: "parts slot", role: "status" });
+  private head?: Dataset;
+
+  constructor(
+    private readonly job: Job,
+    { loss = {} }: Result,
+    private readonly shown: Observable<Shown>,
+    private readonly visit: Visit,
+  ) {
+    const fixed = { loss: findChoice("loss", Object.keys(loss)[0])?.word ?? "" };
+    const draft = (this.draft = new Draft(predictionOptions(), visit.memory, fixed));
+    this.form = new OptionForm({
+      draft,
+      suggest: (option) => columnsOf(liesIn(option, "PredictRequest") ? this.head : undefined),
+    });
+    const expanded = visit.memory.observable("more predictions", false);
+    const submit = h("button", "button primary", "Download predictions");
+    const model = h("span", "soft");
+    shown.watch(({ isAnswer }) => {
+      patch(model, !isAnswer && `By the model at ${gridKind(job).placeInWords(this.place, 4)}`);
+    });
+    this.element = h(
+      "form",
+      "parts",
+      this.form.section("the new rows", draft.options, expanded),
+      this.form.error,
+      h("div", "tools", submit, model),
+      this.outcome,
+    );
+    this.element.onsubmit = (event) => {
+      event.preventDefault();
+      void whileBusy(submit, () => this.submit());
+    };
+    const inspections = new Latest(visit.signal);
+    draft.changed.watch((option = ROWS) => {
+      fill(this.outcome);
+      if (option !== ROWS && !liesIn(option, "DataFile")) return;
+      // Without it the columns are only not on offer, and predicting will say what is wrong.
+      this.readColumns(inspections.begin()).catch(() => undefined);
+    });
+  }
+
+  /** Where the solution that is shown lies on the grid. */
+  private get place(): number {
+    return gridKind(this.job).placeOf(figuresOf(this.shown.value.solution)) ?? NaN;
+  }
+
+  private async readColumns(signal: AbortSignal): Promise<void> {
+    const file = this.draft.file(ROWS);
+    const reading = { ...messageIn(this.draft, "DataFile"), no_target: true };
+    this.head = file && (await inspectHead(file, reading, signal));
+    this.form.refresh();
+  }
+
+  private async submit(): Promise<void> {
+    this.form.clearErrors();
+    fill(this.outcome);
+    try {
+      await withProgress((tracker) => this.download(tracker));
+    } catch (error) {
+      if (!this.visit.signal.aborted) this.form.show(blamed(error, { last: ROWS.name }))?.focus();
+      else if (!isAbort(error)) announce(`nothing was predicted: ${messageOf(error)}`);
+    }
+  }
+
+  private async download(tracker: Tracker): Promise<void> {
+    const { draft, job } = this;
+    const features = draft.file(ROWS);
+    if (!features) throw new Refusal("choose a file", [ROWS.name]);
+    const at = this.shown.value.isAnswer ? "" : String(this.place);
+    const request: PredictRequest = { ...messageIn(draft, "PredictRequest"), job_id: job.id, at };
+    const file = { ...messageIn(draft, "DataFile"), side_columns: sideColumnsIn(draft) };
+    const purpose = "PURPOSE_PREDICTION";
+    await attachValues(request, attachmentsIn(draft, "PredictRequest"), purpose, tracker);
+    const rows = await sendFiles(
+      { header: { source: { file }, purpose, prediction: request }, features },
+      { features: ROWS.name, hasOptions: true },
+      tracker,
+    );
+    const { csv, warnings } = await predict(
+      { ...request, dataset: { id: rows.id } },
+      tracker.signal,
+    );
+    const name = `${features.name.replace(/\..*/, "")}-predictions.csv`;
+    save(name, csv);
+    const doubts = [...warnings, ...rows.notes.filter(({ kind }) => kind === "KIND_WARNING")];
+    const deeds = rows.notes.filter(({ kind }) => kind === "KIND_ACTION");
+    if (this.visit.signal.aborted) for (const doubt of doubts) announce(textOf(doubt));
+    fill(
+      this.outcome,
+      h("p", {}, `${name} has the predictions for ${plural(Number(rows.row_count), "row")}.`),
+      ...doubts.map((doubt) => h("p", "note warning", sentence(textOf(doubt)))),
+      ...deeds.map((deed) => h("p", "note", sentence(textOf(deed)))),
+    );
+  }
+}
+
+/** A quadratic form has no rows to predict. */
+export function predictCard(
+  job: Job,
+  result: Result,
+  shown: Observable<Shown>,
+  visit: Visit,
+): HTMLElement | undefined {
+  if (result.loss?.quadratic) return undefined;
+  return card("Predict", [], new PredictionForm(job, result, shown, visit).element);
+}

@@ -1,0 +1,48 @@
+// Work that goes on when the user leaves the page that began it.
+
+import type { Tracker } from "../api/upload";
+import { type Child, h, patch } from "../base/dom";
+import { sentence } from "../base/format";
+import { button } from "./buttons";
+import { raise } from "./toasts";
+
+/** Shows the progress of the uploads that `work` makes, on every page, with a way to stop them. */
+export async function withProgress<T>(work: (tracker: Tracker) => Promise<T>): Promise<T> {
+  const [stop, done] = [new AbortController(), new AbortController()];
+  const bar = h("progress", { ariaLabel: "Upload" });
+  const text = h("span", { ariaLive: "off" });
+  const stopButton = button("Stop", () => {
+    stop.abort();
+  });
+  let toast: HTMLElement | undefined;
+  const onProgress = (name: string, share: number): void => {
+    toast ??= raise(h("div", "parts", text, bar), stopButton);
+    bar.value = share;
+    patch(text, share < 1 ? `Uploading ${name}, ${Math.floor(100 * share)}%` : `Reading ${name}`);
+  };
+  const askFirst = (event: Event): void => {
+    event.preventDefault();
+  };
+  addEventListener("beforeunload", askFirst, { signal: done.signal });
+  try {
+    return await work({ signal: stop.signal, onProgress });
+  } finally {
+    done.abort();
+    toast?.remove();
+  }
+}
+
+/** Says how an errand ended, until the user has acted on that. */
+export function announce(message: string, link?: Child): void {
+  const close = (): void => {
+    toast.remove();
+  };
+  const toast = raise(h("span", {}, sentence(message), " ", link), button("Close", close));
+  toast.querySelector("a")?.addEventListener("click", close);
+}
+
+/** Goes to `href`, unless the user has left the page of `stay`, in which case it only offers to. */
+export function openOrOffer(href: string, what: string, stay: AbortSignal): void {
+  if (stay.aborted) announce(`${what} was submitted`, h("a", { href }, "Open it"));
+  else location.hash = href;
+}

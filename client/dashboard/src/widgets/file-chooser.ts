@@ -1,0 +1,35 @@
+import { h, patch } from "../base/dom";
+import { fileSize } from "../base/format";
+import { button } from "./buttons";
+
+/**
+ * Chooses a file, which its owner keeps. The browser's own control is emptied each time, because it
+ * would report nothing when the same path is chosen again.
+ */
+export class FileChooser {
+  readonly input = h("input", { type: "file" });
+  readonly element: HTMLElement;
+  private readonly name = h("span", "file-name");
+  private readonly remove: HTMLElement;
+
+  constructor(label: string, onChoice: (file: File | undefined) => void) {
+    this.input.onchange = () => {
+      const file = this.input.files?.[0];
+      this.input.value = "";
+      if (file) onChoice(file);
+    };
+    const forget = (): void => {
+      onChoice(undefined);
+      this.input.focus();
+    };
+    this.remove = button("Remove", forget, "quiet");
+    this.remove.ariaLabel = `Remove the file of ${label}`;
+    const face = h("span", "button", h("span", { ariaHidden: "true" }, "Choose file"), this.input);
+    this.element = h("div", "file-chooser", face, this.name, this.remove);
+  }
+
+  show(file: File | undefined): void {
+    patch(this.name, file?.name, " ", file && h("span", "soft", fileSize(file.size)));
+    this.remove.hidden = !file;
+  }
+}
