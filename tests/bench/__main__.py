@@ -4,7 +4,7 @@ import argparse
 import signal
 import sys
 
-from tests.bench import reading, scale, slurm, upload
+from tests.bench import dashboard, reading, scale, slurm, upload
 from tests.bench.agreement import suite as agreement
 from tests.bench.base import BenchError
 from tests.bench.choosing import suite as choosing
@@ -31,6 +31,7 @@ SUITES = {
     "reading": reading,
     "upload": upload,
     "slurm": slurm,
+    "dashboard": dashboard,
 }
 DEFAULT = "peers"
 

@@ -2,15 +2,34 @@
 
 import json
 import re
+import shutil
 from pathlib import Path
 from typing import NamedTuple
 
+import pytest
 from playwright.sync_api import expect
 
 from harness import PATIENCE
 
 # Makes 200,000 iterations quickly, and does not converge in them.
 LONG = "synthetic:gauss,rows=10,features=20 --method pg --step 1e-3"
+
+
+# The main tests run in both. The others take the fixture `engine`, which is the first.
+in_both_browsers = pytest.mark.parametrize("engine", ["chromium", "firefox"])
+
+expect.set_options(timeout=1000 * PATIENCE)
+
+
+def launch(playwright, engine):
+    """Starts the system's own browser."""
+    name = {"chromium": "chromium", "firefox": "firefox-esr"}[engine]
+    program = shutil.which(name)
+    assert program, f"the dashboard's tests need {name} on PATH"
+    if engine == "firefox":
+        return playwright.firefox.launch(channel="moz-firefox", executable_path=program)
+    flags = ["--disable-gpu", "--disable-quic"]
+    return playwright.chromium.launch(executable_path=program, args=flags)
 
 
 def number(text):
@@ -59,13 +78,19 @@ class Chart:
 
     def reading(self, label):
         """The legend's value."""
-        entry = self.figure.get_by_role("listitem").filter(has=self.page.get_by_title(label))
-        return entry.locator("b")
+        name = self.page.get_by_text(label, exact=True)
+        return self.figure.get_by_role("listitem").filter(has=name).locator("b")
 
     def point_at(self, share):
         """Moves the mouse to a share of the horizontal axis."""
+        self.plot.scroll_into_view_if_needed()
         box = self.plot.locator(".u-over").bounding_box()
         self.page.mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2)
+
+    def click(self, share):
+        self.point_at(share)
+        self.page.mouse.down()
+        self.page.mouse.up()
 
     def drag(self, start, end):
         self.point_at(start)
@@ -76,9 +101,16 @@ class Chart:
 
 
 class Dashboard:
-    def __init__(self, page, server):
+    @classmethod
+    def start(cls, browser, url, **options):
+        """Opens a tab in a fresh profile."""
+        context = browser.new_context(viewport={"width": 1280, "height": 900}, **options)
+        context.set_default_timeout(1000 * PATIENCE)
+        return cls(context.new_page(), url)
+
+    def __init__(self, page, url):
         self.page = page
-        self.url = f"http://{server.http}/"
+        self.url = url
         self.errors = []
         self.requests = []
         self._expected = []
@@ -99,6 +131,18 @@ class Dashboard:
     def open(self, place=""):
         self.page.goto(f"{self.url}#/{place}")
 
+    def open_whole_form(self, task="One λ"):
+        """Opens the form for a new job, with all of its fields in view."""
+        self.open("new")
+        self.choose(task)
+        self.unfold()
+
+    def unfold(self):
+        folded = self.page.get_by_role("button", name="More about")
+        expect(folded.first).to_be_visible()
+        while folded.count() > 0:
+            folded.first.click()
+
     def close(self):
         # A route's handler may be in the middle of a poll.
         self.page.goto("about:blank")
@@ -116,13 +160,21 @@ class Dashboard:
         return self.page.get_by_label(label, exact=True).and_(controls)
 
     def fill(self, entries):
-        """Takes each field's text or choice by its label."""
+        """Takes each field's text, choice, list of choices or path by its label."""
         for label, value in entries.items():
             field = self.field(label)
-            if field.evaluate("control => control.tagName") == "SELECT":
-                field.select_option(label=value)
-            else:
+            if isinstance(value, Path):
+                field.set_input_files(value)
+            elif field.evaluate("control => control.tagName") != "SELECT":
                 field.fill(value)
+            else:
+                for item in [value] if isinstance(value, str) else value:
+                    field.select_option(label=item)
+
+    def type_name(self, label, name):
+        """Gives a column that the menu does not offer."""
+        self.fill({label: "Type a name…", f"{label}: name": name})
+        self.field(f"{label}: name").blur()
 
     def submit(self, remote):
         """Submits the form, and returns the result."""
@@ -133,7 +185,8 @@ class Dashboard:
     def expect_refusal(self, label, message):
         """Submits the form, and waits for an error on that field alone."""
         self.press("Submit job")
-        expect(self.field(label)).to_have_accessible_description(re.compile(message))
+        expect(self.page.locator("[aria-busy]")).to_have_count(0)
+        expect(self.field(label)).to_have_accessible_description(re.compile(message, re.IGNORECASE))
         expect(self.field(label)).to_be_focused()
         expect(self.page.locator("[aria-invalid]")).to_have_count(1)
 
@@ -142,6 +195,16 @@ class Dashboard:
 
     def chart(self, title):
         return Chart(self.page, title)
+
+    def tile(self, name):
+        """The value under a heading in a row of large figures."""
+        heading = self.page.get_by_text(name, exact=True)
+        return self.page.locator(".tiles > div").filter(has=heading).locator("dd")
+
+    @property
+    def standings(self):
+        """The rows of a comparison."""
+        return self.page.locator(".standings tbody tr")
 
     def row(self, text):
         return self.page.get_by_role("row").filter(has_text=text)
@@ -161,9 +224,25 @@ class Dashboard:
         return self.page.url.rpartition("/")[2]
 
     def download(self, name):
+        return self.save(name).read_text()
+
+    def save(self, name):
+        """Presses a button, and returns the path of the file that it downloads."""
         with self.page.expect_download() as started:
             self.press(name)
-        return Path(started.value.path()).read_text()
+        return Path(started.value.path())
+
+    def hold(self, pattern):
+        """Keeps back the next matching request. Returns a function that waits for it."""
+        held = []
+        self.page.route(pattern, lambda route: held.append(route), times=1)
+
+        def arrival():
+            while not held:
+                self.wait_for_polls(1)
+            return held[0]
+
+        return arrival
 
     def wait_for_polls(self, count):
         """Lets the page run for as long as it takes to ask for the status so many times."""

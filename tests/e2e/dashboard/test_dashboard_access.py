@@ -4,7 +4,7 @@ import re
 import shlex
 from pathlib import Path
 
-from browsing import finished
+from browsing import Dashboard, finished
 from playwright.sync_api import expect
 
 from harness import Cli, start_endless, wait_until
@@ -37,6 +37,26 @@ def test_the_token_is_asked_for_once_and_can_be_forgotten(browse, serve, folder)
     dashboard.press("Forget token")
     expect(dialog).to_be_visible()
     assert dashboard.page.evaluate("localStorage.length") == 0
+
+
+def test_all_tabs_share_one_token_and_forget_it_together(browse, serve):
+    first = browse(serve(SCNPG_TOKEN=TOKEN)[0])
+    first.expect_failed_requests("401")
+    second = Dashboard(first.page.context.new_page(), first.url)
+    for tab in (first, second):
+        tab.open()
+        expect(tab.field("Token")).to_be_visible()
+    second.fill({"Token": "a wrong one"})
+    second.press("Continue")
+    expect(second.page.get_by_role("dialog")).to_contain_text("refused this token")
+    assert first.page.evaluate("localStorage.length") == 0
+
+    first.fill({"Token": TOKEN})
+    first.press("Continue")
+    expect(second.page.get_by_text("No jobs yet")).to_be_visible()
+    first.press("Forget token")
+    expect(second.field("Token")).to_be_visible()
+    expect(second.page.get_by_text("No jobs yet")).to_have_count(0)
 
 
 def test_markup_in_names_stays_text(dashboard, page, remote):
@@ -82,6 +102,7 @@ def test_it_works_under_a_proxys_path_over_plain_http(dashboard, page):
     page.route(f"{front}**", forward)
     page.goto(front)
     assert not page.evaluate("isSecureContext")
+    expect(page.locator("code")).to_contain_text("--server proxy.test:80")
     dashboard.press("Copy")
     expect(page.locator(".toast")).to_have_text("Copied.")
     dashboard.press("Run this example")

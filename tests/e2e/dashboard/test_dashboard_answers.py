@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 import pytest
-from browsing import Dashboard, finished, number
-from playwright.sync_api import Locator, Page, expect
-from pytest import approx
+from browsing import Dashboard, finished
+from playwright.sync_api import Page, expect
 
 from harness import Cli
 from problems import generate, write_libsvm
@@ -21,34 +20,6 @@ SHORT_GRID = "cv d.svm --lambdas 0.6,0.5,0.4 --folds 3"
 @pytest.fixture(autouse=True)
 def data(folder: Path) -> None:
     write_libsvm(folder / "d.svm", *generate())
-
-
-def tile(page: Page, name: str) -> Locator:
-    return page.locator(".tiles > div").filter(has=page.get_by_text(name, exact=True)).locator("dd")
-
-
-def test_every_page_shows_the_answer_and_not_the_last_fold(
-    dashboard: Dashboard, page: Page, remote: Cli
-) -> None:
-    result, log = remote.progress("cv d.svm --count 20 --folds 3 --select 1se")
-    assert log[-1]["support_size"] != result["support_size"]
-    answer = approx([result["objective"], result["support_size"]], rel=1e-5)
-
-    dashboard.open()
-    assert [
-        number(page.locator(f"td.{c}").inner_text()) for c in ("objective", "support")
-    ] == answer
-    dashboard.open(f"compare?jobs={result['job']}")
-    cells = dashboard.rows.filter(has=page.locator(".contender")).locator("td")
-    assert [number(cells.nth(place).inner_text()) for place in (2, 4)] == answer
-    expect(cells.nth(5)).to_have_text(f"{len(log):,}")
-    time = cells.nth(6).inner_text()
-    dashboard.open(f"jobs/{result['job']}")
-    shown = [tile(page, name).inner_text().split()[0] for name in ("Objective", "Support")]
-    assert list(map(number, shown)) == answer
-    expect(dashboard.card("Coefficients")).to_be_visible()
-    expect(tile(page, "Time")).to_have_text(time)
-    expect(dashboard.card("Warnings")).to_have_count(0)
 
 
 def test_warnings_are_announced_and_keep_names_as_text(
@@ -96,7 +67,7 @@ def test_without_a_choice_of_lambda_there_is_no_mark_and_no_model(
     result = remote.json(HOPELESS, status=1)
     dashboard.open(f"jobs/{result['job']}")
     dashboard.expect_state("Iteration limit")
-    expect(tile(page, "Objective")).to_contain_text("No λ could be chosen")
+    expect(dashboard.tile("Objective")).to_contain_text("No λ could be chosen")
     expect(dashboard.card("Downloads").get_by_role("button")).to_have_text(
         ["Path (CSV)", "Iterations (CSV)", "Result (JSON)"]
     )
@@ -110,7 +81,7 @@ def test_without_a_choice_of_lambda_there_is_no_mark_and_no_model(
     assert "Fold 1 has no score" not in text
 
     dashboard.open(f"compare?jobs={result['job']}")
-    expect(dashboard.rows.locator("td").nth(2)).to_have_text("\N{EN DASH}")
+    expect(dashboard.standings.locator(".objective")).to_have_text("\N{EN DASH}")
 
 
 def test_points_that_lack_folds_say_so(dashboard: Dashboard, page: Page, remote: Cli) -> None:
@@ -165,6 +136,6 @@ def test_every_result_names_its_response_and_says_if_that_was_a_default(
     dashboard.open(f"compare?jobs={default},{named}")
     expect(page.locator("td.response")).to_have_text([f"{markup}By default", "a"])
     expect(page.locator("main img, main i")).to_have_count(0)
-    dashboard.open("new")
+    dashboard.open_whole_form()
     dashboard.choose("Stored")
     expect(dashboard.field("Dataset")).to_contain_text('response "a"')

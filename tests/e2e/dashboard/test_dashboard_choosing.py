@@ -38,11 +38,11 @@ def test_a_tuning_is_shown_as_its_winner(dashboard: Dashboard, page: Page, remot
 
     dashboard.open(f"jobs/{result['job']}")
     rows = dashboard.card("Tuning").locator("tbody tr")
-    expect(rows).to_contain_text(["1penalty l1", "2, the winnerpenalty mcp"])
+    expect(rows).to_contain_text(["1. Penalty: Lasso", "2. Penalty: MCPWinner"])
     expect(page.locator(".page-heading")).to_contain_text("MCP")
     expect(dashboard.card("Problem")).to_contain_text("PenaltyMCP, gamma 3")
-    outcome = page.locator(".callout").filter(has_text="Converged after").inner_text()
-    assert list(map(number, re.findall(r"deviance is (\S+) ±", outcome))) == approx(
+    tiles = [dashboard.tile(name).inner_text() for name in ("Held-out deviance", "On outer folds")]
+    assert [number(text.split()[0]) for text in tiles] == approx(
         [result["held_out"]["mean"], result["outer"]["mean"]], rel=1e-3
     )
     assert list(dashboard.chart("Held-out deviance").curves) == ["Mean of 6 folds ± standard error"]
@@ -66,6 +66,9 @@ def test_a_criterion_is_named_with_its_choice(
     outcome = page.locator(".callout").filter(has_text="Converged after").inner_text()
     (chosen,) = re.findall(r"BIC chose λ = (\S+),", outcome)
     assert number(chosen) == approx(result["lambda"], rel=1e-3)
+    assert dashboard.chart("BIC").curves["BIC"].least == approx(
+        min(result["criterion_values"]), 1e-5
+    )
     assert "Chosen λ" in dashboard.chart("Coefficient paths").description
     expect(dashboard.card("Problem")).to_contain_text("Relaxation0.5")
 
@@ -79,7 +82,7 @@ def test_a_stability_selection_has_frequencies_and_no_model(
     expect(page.locator("td.support")).to_have_text("\N{EN DASH}")
 
     dashboard.open(f"jobs/{result['job']}")
-    cells = dashboard.card("Stability").locator("td")
+    cells = dashboard.card("Stability").locator("td:not(.bars)")
     expect(cells).to_have_text(
         [
             text
@@ -99,4 +102,4 @@ def test_a_stability_selection_has_frequencies_and_no_model(
     assert "NaN" not in page.get_by_role("main").inner_text()
 
     dashboard.open(f"compare?jobs={result['job']}")
-    expect(dashboard.rows.locator("td").nth(2)).to_have_text("\N{EN DASH}")
+    expect(dashboard.standings.locator(".objective")).to_have_text("\N{EN DASH}")

@@ -1,9 +1,10 @@
-"""The command that repeats a job is run in a shell, and must give the same job and result."""
+"""The command, the program and the form that repeat a job must give the same job and result."""
 
 import json
 import os
 import re
 import subprocess
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,7 @@ import pytest
 from browsing import finished
 from playwright.sync_api import expect
 
-from harness import BIN, PATIENCE, wait_until
+from harness import BIN, PATIENCE, clean_environment, wait_until
 from problems import generate, write_values
 
 JOBS = {
@@ -79,9 +80,10 @@ def shown_command(dashboard, job):
     return dashboard.card("Repeat this job").locator("code").text_content()
 
 
-def repeat(remote, command):
+def repeat(command):
     """Returns the result."""
-    environment = remote.environment | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
+    # Only the command itself names the server.
+    environment = clean_environment() | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(
         ["bash", "-c", f"{command} --json"], env=environment, capture_output=True, timeout=PATIENCE
     )
@@ -102,10 +104,36 @@ def test_the_command_repeats_every_kind_of_job(dashboard, server, remote):
     start = f"solve t.svm --init {finished(remote, 'solve t.svm --lambda 1')}"
     for kind, line in (JOBS | {"start": start}).items():
         job = finished(remote, line)
-        again = repeat(remote, shown_command(dashboard, job))["job"]
+        again = repeat(shown_command(dashboard, job))["job"]
         assert spec_of(server, again) == spec_of(server, job), kind
         assert answer_of(server, again) == answer_of(server, job), kind
         expect(dashboard.card("Repeat this job").locator(".note")).to_have_count(0)
+
+
+def test_the_python_program_repeats_every_kind_of_job(dashboard, server, remote):
+    for kind, line in JOBS.items():
+        job, names = finished(remote, line), {}
+        shown_command(dashboard, job)
+        dashboard.choose("Python")
+        with warnings.catch_warnings(action="ignore"):
+            exec(dashboard.card("Repeat this job").locator("code").text_content(), names)
+        again = remote.json("jobs")[0]["id"]
+        assert again != job, kind
+        assert spec_of(server, again)["name"] == spec_of(server, job)["name"], kind
+        assert answer_of(server, again) == answer_of(server, job), kind
+
+
+def test_the_form_runs_every_kind_of_job_again(dashboard, page, server, remote):
+    write_values("values.txt", [0, 1, 2, 1, 1, 1])
+    start = f"solve t.svm --init {finished(remote, 'solve t.svm --lambda 1')}"
+    # A text box holds no line break.
+    lines = {kind: line for kind, line in JOBS.items() if kind != "control characters"}
+    for kind, line in (lines | WITH_FILES | {"start": start}).items():
+        job = finished(remote, line)
+        dashboard.open(f"new?like={job}")
+        expect(page.locator(".detection")).to_contain_text("rows")
+        page.get_by_role("button", name="Submit job").press("Enter")
+        assert spec_of(server, dashboard.job_id) == spec_of(server, job), kind
 
 
 def test_every_flag_of_a_spec_is_tried(remote):
@@ -127,7 +155,7 @@ def test_values_from_a_file_are_asked_for(dashboard, server, remote, placeholder
     command = shown_command(dashboard, job)
     expect(dashboard.card("Repeat this job")).to_contain_text(f"Replace {placeholder}")
     Path("values.txt").rename(placeholder)
-    assert spec_of(server, repeat(remote, command)["job"]) == spec_of(server, job)
+    assert spec_of(server, repeat(command)["job"]) == spec_of(server, job)
 
 
 def test_a_short_list_of_the_api_is_written_out(dashboard, page, server, remote):
@@ -135,7 +163,7 @@ def test_a_short_list_of_the_api_is_written_out(dashboard, page, server, remote)
     spec = {"dataset": {"id": remote.id("upload wide.csv")}, "problem": problem}
     job = page.request.post(f"{dashboard.url}api/v1/jobs", data={"spec": spec}).json()["id"]
     wait_until(lambda: remote.job(job)["state"] == "succeeded")
-    again = repeat(remote, shown_command(dashboard, job))["job"]
+    again = repeat(shown_command(dashboard, job))["job"]
     assert answer_of(server, again) == answer_of(server, job)
 
 
@@ -144,7 +172,7 @@ def test_the_labels_of_a_stored_dataset_are_asked_for(dashboard, server, remote)
     job = finished(remote, f"solve {remote.id('upload t.svm')} --labels LABELS_FILE")
     command = shown_command(dashboard, job)
     expect(dashboard.card("Repeat this job")).to_contain_text("Replace LABELS_FILE")
-    assert answer_of(server, repeat(remote, command)["job"]) == answer_of(server, job)
+    assert answer_of(server, repeat(command)["job"]) == answer_of(server, job)
 
 
 def test_a_list_with_names_is_not_written_without_them(dashboard, page, remote):

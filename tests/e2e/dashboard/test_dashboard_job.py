@@ -149,12 +149,13 @@ def test_extreme_values_break_nothing(dashboard, page, remote, values, expected)
     assert dashboard.chart("Gap to the best objective").curves["Gap"].least == 0
 
 
-def test_cross_validation_shows_its_folds_paths_and_both_choices(dashboard, remote):
+def test_cross_validation_shows_its_folds_paths_and_both_choices(dashboard, page, remote):
     result, log = remote.progress("cv synthetic:logistic --count 20 --folds 3")
     dashboard.open(f"jobs/{result['job']}")
     curves = dashboard.chart("Objective").curves
     assert curves["All rows"].points == sum(entry["fold"] == 0 for entry in log)
     assert curves["Folds"].points == sum(entry["fold"] > 0 for entry in log)
+    expect(page.get_by_role("radio", name="Gap to best")).to_have_count(0)
 
     errors = dashboard.chart("Held-out deviance")
     (curve,) = errors.curves.values()

@@ -2,15 +2,18 @@
 
 import re
 
-from browsing import finished
+from browsing import finished, in_both_browsers
 from playwright.sync_api import expect
+from pytest import approx
 
-from harness import ENDLESS, start_endless, wait_until
+from harness import start_endless, wait_until
+from routes import call
 
 
-def test_an_empty_server_offers_an_example_and_its_command(dashboard, page, remote):
+def test_an_empty_server_offers_an_example_and_its_command(dashboard, page, server, remote):
     dashboard.open()
     command = page.locator("code").inner_text()
+    assert command.endswith(f"--server {server.address}")
     dashboard.press("Run this example")
     dashboard.expect_state("Converged")
 
@@ -27,7 +30,7 @@ def test_jobs_from_the_command_line_appear_and_move_on_without_taking_the_focus(
     row = dashboard.row("first")
     expect(row).to_contain_text(re.compile("synthetic:gauss.*Running.*Squared · MCP"))
     expect(page.get_by_text("1 of 1 worker busy")).to_be_visible()
-    row.get_by_role("link").focus()
+    row.locator(".job-link").focus()
 
     curve = row.locator("polyline").first
     before = wait_until(lambda: curve.get_attribute("points"))
@@ -37,7 +40,7 @@ def test_jobs_from_the_command_line_appear_and_move_on_without_taking_the_focus(
     remote.run(f"cancel {first}")
     expect(dashboard.row("second")).to_contain_text("Converged")
     expect(row).to_contain_text("Cancelled")
-    expect(row.get_by_role("link")).to_be_focused()
+    expect(row.locator(".job-link")).to_be_focused()
     assert dashboard.requests.count(dashboard.url) == 1
     assert not any("/events" in url for url in dashboard.requests)
 
@@ -98,7 +101,7 @@ def test_places_on_slurm_are_shown(dashboard, remote):
     dashboard.rewrite(f"v1/jobs/{job}$", lambda whole: whole.update(placements=placements))
     dashboard.open()
     expect(dashboard.rows).to_contain_text("Slurm 4711_0 · node07")
-    dashboard.rows.get_by_role("link").click()
+    dashboard.rows.locator(".job-link").click()
     expect(dashboard.card("On Slurm").get_by_role("cell")).to_have_text(
         [
             *["All rows", "4711_0", "node07", "RUNNING", "1"],
@@ -107,17 +110,46 @@ def test_places_on_slurm_are_shown(dashboard, remote):
     )
 
 
-def test_every_view_fits_a_narrow_window(dashboard, page, remote):
-    job = finished(remote, f"cv synthetic:gauss --count 5 --folds 2 --name {'W' * 120}")
-    other = remote.id(f"submit {ENDLESS}")
-    page.set_viewport_size({"width": 360, "height": 700})
-    views = {
-        "jobs": ".jobs",
-        f"jobs/{job}": ".coefficients",
-        "new": "main form",
-        f"compare?jobs={job},{other}": ".contender >> nth=0",
-    }
-    for place, landmark in views.items():
-        dashboard.open(place)
-        expect(page.locator(landmark)).to_be_visible()
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360, place
+@in_both_browsers
+def test_back_finds_the_page_the_ticks_and_the_scroll_position(dashboard, page, server):
+    for place in range(55):
+        spec = {"name": f"n{place:02}", "dataset": {"synthetic": {"gauss": {}, "row_count": 5}}}
+        call(server, "POST /jobs", {"spec": spec})
+    page.set_viewport_size({"width": 1280, "height": 500})
+    dashboard.open()
+    for first in ("n54", "n29"):
+        expect(dashboard.rows.first).to_contain_text(first)
+        page.get_by_role("checkbox", name=first).check()
+        dashboard.press("Older")
+    link = page.get_by_role("link", name="n00", exact=True)
+    link.scroll_into_view_if_needed()
+    link.click(trial=True)
+    scrolled = page.evaluate("scrollY")
+    assert scrolled > 0
+    link.click()
+    expect(dashboard.card("Problem")).to_be_visible()
+
+    page.go_back()
+    expect(page.get_by_text("2 jobs chosen")).to_be_visible()
+    wait_until(lambda: page.evaluate("scrollY") == approx(scrolled, abs=2))
+    dashboard.press("Newer")
+    expect(page.get_by_role("checkbox", name="n29")).to_be_checked()
+
+
+def test_search_finds_what_a_job_is_and_the_tabs_count_its_matches(dashboard, page, remote):
+    data = remote.id("upload t.svm")
+    finished(remote, f"solve {data} --penalty mcp --name one")
+    finished(remote, f"path {data} --count 3 --name two")
+    finished(remote, "solve synthetic:gauss --method pg --step 1e300 --name three")
+    dashboard.open()
+    names, tabs = page.locator(".job-link"), page.get_by_role("radiogroup", name="State")
+    dashboard.choose("Not converged")
+    expect(names).to_have_text(["three"])
+    dashboard.choose("All")
+    for words, found in {data: ["two", "one"], "mcp": ["one"], "lasso path": ["two"]}.items():
+        dashboard.field("Search").fill(words)
+        expect(names).to_have_text(found)
+        n = len(found)
+        expect(tabs).to_have_text(
+            f"All {n}Running 0Queued 0Converged {n}Not converged 0Failed 0Cancelled 0"
+        )

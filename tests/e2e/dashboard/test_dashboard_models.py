@@ -18,14 +18,14 @@ FEATURES = pd.DataFrame(A, columns=list("abcd"))
 def test_several_responses_are_fitted_in_groups_and_named(dashboard, page, remote):
     dashboard.expect_failed_requests("400")
     FEATURES.assign(**{"<i>up": Y, "down": -2 * Y}).to_csv("t.csv", index=False)
-    dashboard.open("new")
-    dashboard.fill({"Response columns": "<i>up, down", "Penalty": "Sparse group lasso"})
+    dashboard.open_whole_form()
     dashboard.field("Data file").set_input_files("t.csv")
+    dashboard.fill({"Response columns": ["<i>up", "down"], "Penalty": "Sparse group lasso"})
     expect(page.locator(".detection")).to_contain_text('The responses are "<i>up", "down".')
     dashboard.fill({"Groups": "From a file"})
-    dashboard.expect_refusal("Groups file", "Choose a file")
+    dashboard.expect_refusal("Groups", "Choose a file")
     Path("groups.txt").write_text("u\nv\nu\nv\n")
-    dashboard.field("Groups file").set_input_files("groups.txt")
+    dashboard.field("Groups: file").set_input_files("groups.txt")
     result = dashboard.submit(remote)
     typed = remote.json(
         "solve t.csv --targets '<i>up,down' --groups groups.txt --penalty sparse-group"
@@ -34,14 +34,18 @@ def test_several_responses_are_fitted_in_groups_and_named(dashboard, page, remot
 
     coefficients = dashboard.card("Coefficients")
     expect(coefficients.locator("tbody tr")).to_have_count(8)
-    name, output, _, _, value, _ = (
+    name, output, _, _, value = (
         coefficients.locator("tbody tr").first.locator("td").all_inner_texts()
     )
     largest = min(result["coefficients"], key=lambda entry: entry["effect"])
     assert (name, output, number(value)) == ("a", "down", pytest.approx(largest["value"], 1e-5))
-    cells = dashboard.card("Intercepts").locator("td").all_inner_texts()
-    assert cells[::2] == ["<i>up", "down"]
-    assert [*map(number, cells[1::2])] == pytest.approx(result["intercepts"], 1e-5)
+    matrix = dashboard.card("Outputs")
+    expect(matrix.get_by_role("columnheader")).to_have_text(["Feature", "<i>up", "down"])
+    intercepts, first = (
+        row.locator("td").all_inner_texts() for row in matrix.locator("tbody tr").all()[:2]
+    )
+    assert [*map(number, intercepts[1:])] == pytest.approx(result["intercepts"], 1e-5)
+    assert (first[0], number(first[2])) == ("a", pytest.approx(largest["value"], 1e-3))
     expect(page.get_by_role("main")).to_contain_text("keeps 8 of 8 coefficients")
     expect(dashboard.card("Repeat this job")).to_contain_text("--groups GROUPS_FILE")
     expect(page.locator("main i")).to_have_count(0)
@@ -61,7 +65,7 @@ def test_a_cox_model_takes_its_columns_and_is_scored_by_concordance(dashboard, p
     times = np.ceil(10 * np.exp(-Y))
     sides = {"died": np.sign(rows % 4), "start": times / 4, "site": np.where(rows % 3, "n", "s")}
     FEATURES.assign(time=times, **sides).to_csv("t.csv", index=False)
-    dashboard.open("new")
+    dashboard.open_whole_form()
     expect(dashboard.field("Event")).to_be_hidden()
     dashboard.field("Data file").set_input_files("t.csv")
     dashboard.fill({"Response column": "time", "Loss": "Cox", "Event": "died", "Entry": "start"})
@@ -82,4 +86,4 @@ def test_a_cox_model_takes_its_columns_and_is_scored_by_concordance(dashboard, p
     (curve,) = dashboard.chart(r"Held-out concordance \(higher is better\)").curves.values()
     assert curve.greatest > 0.7
     dashboard.open(f"jobs/{finished(remote, 'solve t.csv --target time --loss cox --event died')}")
-    expect(dashboard.card("Fit")).to_contain_text(re.compile(r"Training concordance0\.\d"))
+    expect(dashboard.card("Scores")).to_contain_text(re.compile(r"TrainingConcordance0\.\d"))

@@ -38,7 +38,7 @@ def test_a_sheet_of_a_workbook_can_be_chosen(
             sheet.append(row)
     book.save("t.xlsx")
 
-    dashboard.open("new")
+    dashboard.open_whole_form()
     dashboard.field("Data file").set_input_files("t.xlsx")
     found = page.locator(".detection")
     expect(found).to_contain_text(re.compile('10 rows . 4 features · xlsx.*"Pilot"; “Sheet”'))
@@ -53,9 +53,9 @@ def test_a_footer_is_left_out_as_the_error_advises(
 ) -> None:
     dashboard.expect_failed_requests("400")
     write_csv("t.csv", [NAMES, *ROWS, ["n=30", "checked"]])
-    dashboard.open("new")
+    dashboard.open_whole_form()
     dashboard.field("Data file").set_input_files("t.csv")
-    dashboard.expect_refusal("Data file", "“Rows below the table: 1”")
+    dashboard.expect_refusal("Rows below the table", "“Rows below the table: 1”")
     for wrong, message in {"one": "not a whole number", "-1": "must not be negative"}.items():
         dashboard.fill({"Rows below the table": wrong})
         dashboard.expect_refusal("Rows below the table", message)
@@ -68,7 +68,7 @@ def test_features_may_be_in_rows(
 ) -> None:
     named = [["gene", *NAMES], *([f"s{place}", *row] for place, row in enumerate(ROWS))]
     write_csv("t.csv", [list(column) for column in zip(*named, strict=True)])
-    dashboard.open("new")
+    dashboard.open_whole_form()
     dashboard.field("Features are in rows").check()
     dashboard.field("Data file").set_input_files("t.csv")
     expect(page.locator(".detection")).to_contain_text(
@@ -81,7 +81,7 @@ def test_a_fault_in_the_labels_stands_beside_their_file(dashboard: Dashboard) ->
     dashboard.expect_failed_requests("400")
     write_csv("t.csv", [NAMES, *ROWS])
     Path("y.txt").write_text("1\n2\n3,4,5\n")
-    dashboard.open("new")
+    dashboard.open_whole_form()
     dashboard.field("Data file").set_input_files("t.csv")
     dashboard.field("Labels file").set_input_files("y.txt")
     dashboard.expect_refusal("Labels file", "y.txt")

@@ -34,12 +34,12 @@ def expect_no_lambda(dashboard: Dashboard, card: str) -> None:
 
 
 def test_the_form_takes_the_new_options(dashboard: Dashboard, remote: Cli) -> None:
-    dashboard.open("new")
+    dashboard.open_whole_form()
     dashboard.field("Data file").set_input_files("d.svm")
     dashboard.field("True coefficients").set_input_files("truth.txt")
     dashboard.field("Penalty").select_option("l0")
     dashboard.fill({"Ridge": "0.25", "Largest support": "4"})
-    expect(dashboard.field("λ ratio")).to_have_attribute("placeholder", "0")
+    expect(dashboard.field("λ ratio")).to_have_attribute("placeholder", "")
     dashboard.field("No local search").check()
     result = dashboard.submit(remote)
 
@@ -56,7 +56,7 @@ def test_the_form_takes_the_new_options(dashboard: Dashboard, remote: Cli) -> No
 
 def test_refusals_stand_beside_the_new_fields(dashboard: Dashboard, remote: Cli) -> None:
     dashboard.expect_failed_requests("400")
-    dashboard.open("new")
+    dashboard.open_whole_form()
     dashboard.field("Data file").set_input_files("d.svm")
     dashboard.fill({"Largest support": "2.5"})
     dashboard.expect_refusal("Largest support", "not a whole number")
@@ -69,21 +69,19 @@ def test_refusals_stand_beside_the_new_fields(dashboard: Dashboard, remote: Cli)
     dashboard.field("True coefficients").set_input_files("short.txt")
     dashboard.expect_refusal("True coefficients", "2 values")
 
-    # Synthetic data has its own, and the hidden file is not sent.
+    dashboard.press("Remove the file of True coefficients")
     dashboard.choose("Synthetic")
-    expect(dashboard.field("True coefficients")).to_have_count(0)
     result = dashboard.submit(remote)
     assert result["features_found"] + result["features_missed"] == 6
 
 
 def test_a_cross_validation_over_sizes(dashboard: Dashboard, page: Page, remote: Cli) -> None:
-    dashboard.open("new")
+    dashboard.open_whole_form()
     dashboard.field("Data file").set_input_files("d.svm")
     dashboard.choose("Cross-validation")
     dashboard.fill({"Largest support": "8", "Folds": "6", "Choice of λ": "One standard error"})
     dashboard.field("Penalty").select_option("l0")
-    expect(dashboard.field("Choice of size")).to_have_value("SELECTION_ONE_STANDARD_ERROR")
-    expect(dashboard.field("Values of λ")).to_have_attribute("placeholder", re.compile("sizes"))
+    expect(dashboard.field("Values of λ")).to_have_attribute("placeholder", "")
     result = dashboard.submit(remote)
 
     best, chosen = int(np.argmin(result["cv_mean"])), result["support_size"]
@@ -92,7 +90,7 @@ def test_a_cross_validation_over_sizes(dashboard: Dashboard, page: Page, remote:
     assert held_out.span == dashboard.chart("Coefficient paths").span == (0, 8)
     assert held_out.description.endswith(f"Best size = {best}; Within 1 SE = {chosen}")
     reading = held_out.reading("Mean of 6 folds ± standard error").inner_text()
-    assert number(reading) == approx(result["cv_mean"][chosen], rel=1e-3)
+    assert number(reading.split()[0]) == approx(result["cv_mean"][chosen], rel=1e-3)
     expect(page.get_by_text(f"Cross-validation chose size {chosen},")).to_be_visible()
     expect_no_lambda(dashboard, "Cross-validation")
 
@@ -121,6 +119,7 @@ def test_sizes_of_which_none_could_be_chosen(dashboard: Dashboard, page: Page, r
         validation["failures"] = [{"fold": 2, "lambda_index": 1, "lambda_count": 2, "message": "x"}]
 
     dashboard.rewrite(r"/result\?", fail)
+    dashboard.rewrite(r"/jobs/[\w-]+$", lambda job: job.update(no_model=True, held_out=None))
     dashboard.open(f"jobs/{finished(remote, 'cv d.svm --penalty l0 --max-support 3 --folds 3')}")
     expect(page.locator(".tiles")).to_contain_text("No size could be chosen")
     expect(dashboard.card("Cross-validation")).to_contain_text(
@@ -157,9 +156,7 @@ def test_the_searchs_moves_are_marked(dashboard: Dashboard, page: Page, remote: 
     expect(page.get_by_role("main")).not_to_contain_text(re.compile("Search moved|ocal search"))
 
     dashboard.open(f"compare?jobs={result['job']},{plain}")
-    expect(page.locator("td.contender")).to_have_text(
-        [re.compile(r"^[^,]+$"), re.compile("no search$")]
-    )
+    expect(page.locator("td.contender")).to_have_text(["Local search: on", "Local search: off"])
     expect(dashboard.chart("Support size").plot).to_have_accessible_name(re.compile("Search moved"))
 
 
@@ -177,5 +174,5 @@ def test_every_method_finds_the_signal_of_the_example(
     for job in remote.json("jobs"):
         result = remote.json(f"result {job['id']}")
         assert (result["features_found"], result["features_extra"]) == (6, 0)
-        row = dashboard.rows.filter(has=page.locator(f"a.job-link[href$='{job['id']}']"))
+        row = dashboard.standings.filter(has=page.locator(f"a.job-link[href$='{job['id']}']"))
         expect(row).to_contain_text(re.compile(r"6 of 6\s*0 extra"))

@@ -20,7 +20,7 @@ BLOCK_OFFSETS = [3, 5, 11, 12, 15, 18, 19, 21, 22, 24, 25, 26, 28]
 BLOCK_OFFSETS += [41, 58, 102, 1026, 1139, 1172]
 # Quick problems that have each task, loss and option among them.
 SEARCH_OFFSETS = [11, 12, 13, 14, 17, 18, 23, 26, 33, 36, 38, 44, 49, 50, 57, 62, 66, 71, 72, 77]
-REFIT_OFFSETS = [0, 1, 2, 3, 10, 12, 13, 15, 22, 23, 29, 32, 34, 40, 44, 45, 50, 53]
+REFIT_OFFSETS = [0, 1, 2, 3, 8, 10, 12, 13, 15, 22, 23, 29, 32, 34, 40, 44, 45, 50, 53]
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
