@@ -86,6 +86,9 @@ Answer SubmitJob(JobManager& jobs, const HttpRequest& http) {
 
 Answer GetResult(Service& service, const Call& call) {
   SCNPG_ASSIGN_OR_RETURN(const int64_t features, call.request.Integer("features", -1));
+  SCNPG_ASSIGN_OR_RETURN(const std::optional<bool> by_effect, call.request.Switch("by_effect"));
+  std::optional<Preview> preview;
+  if (features >= 0) preview = {.features = features, .by_effect = by_effect.value_or(false)};
   SCNPG_ASSIGN_OR_RETURN(const int64_t solution,
                          call.request.Integer("solution", -1, 0, INT32_MAX));
   SCNPG_ASSIGN_OR_RETURN(Budget::Claim place, service.OpenStream());
@@ -93,10 +96,8 @@ Answer GetResult(Service& service, const Call& call) {
   SCNPG_ASSIGN_OR_RETURN(
       const SolutionRange range,
       SolutionRange::Of(result, solution < 0 ? std::nullopt : std::optional<int>(solution)));
-  SCNPG_ASSIGN_OR_RETURN(
-      const std::shared_ptr<ResultJson> json,
-      ResultJson::Open(std::move(result), range,
-                       features < 0 ? std::nullopt : std::optional(features), std::move(place)));
+  SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<ResultJson> json,
+                         ResultJson::Open(std::move(result), range, preview, std::move(place)));
   return HttpResponse{200, "", kJson, json};
 }
 

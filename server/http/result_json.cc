@@ -10,7 +10,6 @@
 #include "server/base/errors.h"
 #include "server/base/messages.h"
 #include "server/http/exchange.h"
-#include "server/jobs/result_preview.h"
 
 namespace scnpg::server {
 namespace {
@@ -55,11 +54,11 @@ v1::Coefficients Only(const std::vector<int64_t>& features, const v1::Coefficien
 
 absl::StatusOr<std::shared_ptr<ResultJson>> ResultJson::Open(ResultReader result,
                                                              SolutionRange range,
-                                                             std::optional<int64_t> features,
+                                                             std::optional<Preview> preview,
                                                              Budget::Claim place) {
   std::shared_ptr json = absl::WrapUnique(new ResultJson(std::move(result), std::move(place)));
-  if (features) {
-    SCNPG_ASSIGN_OR_RETURN(json->shown_features_, LargestFeatures(json->result_, *features));
+  if (preview) {
+    SCNPG_ASSIGN_OR_RETURN(json->shown_features_, LargestFeatures(json->result_, *preview));
   } else {
     for (int solution = range.begin; solution < range.end; ++solution) {
       SCNPG_RETURN_IF_ERROR(json->result_.At(solution).status());

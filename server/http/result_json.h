@@ -11,6 +11,7 @@
 
 #include "absl/status/statusor.h"
 #include "server/http/body_source.h"
+#include "server/jobs/result_preview.h"
 #include "server/jobs/result_reader.h"
 
 namespace scnpg::server {
@@ -19,11 +20,11 @@ namespace scnpg::server {
 // the whole.
 class ResultJson final : public BodySource {
  public:
-  // With `features`, each solution but the selected one has only the coefficients of that many
+  // With a `preview`, each solution but the selected one has only the coefficients of its
   // LargestFeatures. It reads all of the range first, as a response cannot report damage once it
   // has begun.
   static absl::StatusOr<std::shared_ptr<ResultJson>> Open(ResultReader result, SolutionRange range,
-                                                          std::optional<int64_t> features,
+                                                          std::optional<Preview> preview,
                                                           Budget::Claim place);
 
   absl::StatusOr<std::string> Poll() override;

@@ -87,6 +87,7 @@ void Comparison::Add(const v1::Job& job) {
   const bool deviance = score.measure() == v1::MEASURE_DEVIANCE;
   scored_.push_back({.id = job.id(),
                      .score = score,
+                     .measure = job.held_out().measure(),
                      .dataset = HashOf(job.spec().dataset()),
                      .response = ResponseOf(job),
                      .loss = deviance ? HashOf(job.resolved().problem().loss()) : 0,
@@ -103,7 +104,7 @@ std::string Comparison::Obstacle() const {
     return job.dataset != first.dataset && !SameRows(first.score, job.score);
   };
   if (Differ(&Scored::response)) return "the jobs differ in their response or their weights";
-  if (Differ([](const Scored& job) { return job.score.measure(); }))
+  if (Differ(&Scored::measure) && Differ([](const Scored& job) { return job.score.measure(); }))
     return absl::StrCat("they measure different things; give all the same ", Option("measure"));
   if (Differ(&Scored::loss))
     return absl::StrCat("each loss has its own deviance; use ", Option("measure", "mse"));

@@ -24,6 +24,8 @@ class Comparison {
   struct Scored {
     std::string id;
     v1::HeldOutScore score;
+    // As it was asked for, where `score` may have an equal one.
+    v1::Measure measure;
     size_t dataset;
     size_t response;
     size_t loss;

@@ -8,7 +8,7 @@
 
 namespace scnpg::server {
 
-absl::StatusOr<std::vector<int64_t>> LargestFeatures(ResultReader& result, int64_t count) {
+absl::StatusOr<std::vector<int64_t>> LargestFeatures(ResultReader& result, const Preview& preview) {
   const storage::v1::Names& names = result.names();
   std::vector<double> peaks(names.features_size());
   for (int place = 0; place < result.solution_count(); ++place) {
@@ -20,10 +20,13 @@ absl::StatusOr<std::vector<int64_t>> LargestFeatures(ResultReader& result, int64
         peaks[name] = std::fmax(peaks[name], std::abs(all.values(k)));
     }
   }
+  if (preview.by_effect && names.deviations_size() == names.features_size()) {
+    for (int name = 0; name < names.features_size(); ++name) peaks[name] *= names.deviations(name);
+  }
   std::vector<int64_t> largest(peaks.size());
   std::iota(largest.begin(), largest.end(), 0);
   std::ranges::stable_sort(largest, {}, [&](int64_t name) { return -peaks[name]; });
-  largest.resize(std::min(count, std::ssize(largest)));
+  largest.resize(std::min(preview.features, std::ssize(largest)));
   for (int64_t& entry : largest) entry = names.features(static_cast<int>(entry));
   std::ranges::sort(largest);
   return largest;

@@ -9,9 +9,15 @@
 
 namespace scnpg::server {
 
-// The `count` features that reach the largest magnitudes in any solution, in ascending order. With
-// only their coefficients, a long path is small enough to draw.
-absl::StatusOr<std::vector<int64_t>> LargestFeatures(ResultReader& result, int64_t count);
+struct Preview {
+  int64_t features = 0;
+  // Ranks them by their effects and not by their values, if the result has effects.
+  bool by_effect = false;
+};
+
+// The features that reach the largest magnitudes in any solution, in ascending order. With only
+// their coefficients, a long path is small enough to draw.
+absl::StatusOr<std::vector<int64_t>> LargestFeatures(ResultReader& result, const Preview& preview);
 
 }  // namespace scnpg::server
 

@@ -167,3 +167,15 @@ def test_an_upload_that_fails_or_falls_silent_is_forgotten(serve):
     wait_until(lambda: open_streams(server) == 0)
     for upload in (large, silent):
         call(server, f"POST /uploads/{upload}/finish", status=404)
+
+
+def test_a_preview_can_keep_the_largest_effects(server, remote):
+    a, y = generate(features=4)
+    write_libsvm("d.svm", a * [1, 1e-3, 1, 1], y)
+    job = remote.json("path d.svm --standardize --count 5")["job"]
+
+    def kept(query):
+        solutions = call(server, f"GET /jobs/{job}/result?features=1{query}")["solutions"]
+        return solutions[-2]["coefficients"]["indices"]
+
+    assert (kept(""), kept("&by_effect=true")) == (["1"], ["0"])

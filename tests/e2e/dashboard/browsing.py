@@ -1,5 +1,6 @@
 """Works the dashboard as a user would, and reads it as a screen reader would."""
 
+import contextlib
 import json
 import re
 import shutil
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import pytest
 from playwright.sync_api import expect
 
-from harness import PATIENCE
+from harness import PATIENCE, wait_until
 
 # Makes 200,000 iterations quickly, and does not converge in them.
 LONG = "synthetic:gauss,rows=10,features=20 --method pg --step 1e-3"
@@ -21,13 +22,17 @@ in_both_browsers = pytest.mark.parametrize("engine", ["chromium", "firefox"])
 expect.set_options(timeout=1000 * PATIENCE)
 
 
-def launch(playwright, engine):
-    """Starts the system's own browser."""
+def launch(playwright, engine, downloads=None):
+    """Starts the system's own browser. Firefox saves files in the folder `downloads`."""
     name = {"chromium": "chromium", "firefox": "firefox-esr"}[engine]
     program = shutil.which(name)
     assert program, f"the dashboard's tests need {name} on PATH"
     if engine == "firefox":
-        return playwright.firefox.launch(channel="moz-firefox", executable_path=program)
+        settings = {"browser.download.folderList": 2, "browser.download.dir": str(downloads)}
+        settings["browser.download.alwaysOpenPanel"] = False
+        return playwright.firefox.launch(
+            channel="moz-firefox", executable_path=program, firefox_user_prefs=settings
+        )
     flags = ["--disable-gpu", "--disable-quic"]
     return playwright.chromium.launch(executable_path=program, args=flags)
 
@@ -111,6 +116,8 @@ class Dashboard:
     def __init__(self, page, url):
         self.page = page
         self.url = url
+        # Set for Firefox, whose downloads Playwright does not see.
+        self.downloads = None
         self.errors = []
         self.requests = []
         self._expected = []
@@ -228,9 +235,20 @@ class Dashboard:
 
     def save(self, name):
         """Presses a button, and returns the path of the file that it downloads."""
-        with self.page.expect_download() as started:
-            self.press(name)
-        return Path(started.value.path())
+        if not self.downloads:
+            with self.page.expect_download() as started:
+                self.press(name)
+            return Path(started.value.path())
+        before = set(self.downloads.iterdir())
+
+        def finished_file():
+            new = set(self.downloads.iterdir()) - before
+            # Firefox writes a ".part" beside an empty file, which it then replaces.
+            with contextlib.suppress(FileNotFoundError):
+                return next((f for f in new if f.suffix != ".part" and f.stat().st_size), None)
+
+        self.press(name)
+        return wait_until(finished_file)
 
     def hold(self, pattern):
         """Keeps back the next matching request. Returns a function that waits for it."""

@@ -8,12 +8,17 @@ pytest.register_assert_rewrite("browsing")
 from browsing import Dashboard, launch  # noqa: E402 - it must follow the line above
 
 
+@pytest.fixture(scope="module")
+def downloads(tmp_path_factory):
+    return tmp_path_factory.mktemp("downloads")
+
+
 # Playwright keeps an event loop running in this thread, which other folders' tests must not meet.
 @pytest.fixture(scope="module")
-def browsers():
+def browsers(downloads):
     """Returns a function that gives the browser of an engine."""
     with sync_playwright() as playwright:
-        yield functools.cache(functools.partial(launch, playwright))
+        yield functools.cache(functools.partial(launch, playwright, downloads=downloads))
 
 
 @pytest.fixture
@@ -22,7 +27,7 @@ def engine():
 
 
 @pytest.fixture
-def browse(browsers, engine, serve):
+def browse(browsers, engine, downloads, serve):
     """Returns a function that gives a server's dashboard in a fresh browser profile. The test fails
     if its console has an error that was not expected. It closes before `serve` stops the server."""
     dashboards = []
@@ -30,6 +35,7 @@ def browse(browsers, engine, serve):
     def start(server, url=None, **options):
         url = url or f"http://{server.http}/"
         dashboards.append(Dashboard.start(browsers(engine), url, **options))
+        dashboards[-1].downloads = downloads if engine == "firefox" else None
         return dashboards[-1]
 
     yield start

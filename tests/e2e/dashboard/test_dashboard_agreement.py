@@ -31,7 +31,7 @@ KINDS = {
 }
 # The digits that the least exact page shows.
 PRECISION = {"objective": 1e-5, "kkt": 0.05, "support": 0, "iterations": 0, "time": 0.01}
-PRECISION |= {"score": 1e-3, "error": 0.05}
+PRECISION |= {"score": 1e-3, "error": 0.05, "own iterations": 0}
 
 
 @pytest.fixture(autouse=True)
@@ -74,8 +74,16 @@ def on_pages(dashboard, job, has_result):
     dashboard.open(f"jobs/{job}")
     expect(dashboard.card("Downloads" if has_result else "Problem")).to_be_visible()
     titles = {"objective": "Objective", "kkt": "KKT residual", "support": "Support"}
-    titles |= {"iterations": "Iterations", "time": "Time", "score": re.compile("^Held-out")}
-    yield read({name: dashboard.tile(title) for name, title in titles.items()})
+    titles |= {
+        "iterations": re.compile("^Iterations"),
+        "time": "Time",
+        "score": re.compile("^Held-out"),
+    }
+    own = (
+        dashboard.card("Certificate").locator("dl > div").filter(has_text=re.compile("^Iterations"))
+    )
+    tiles = {name: dashboard.tile(title) for name, title in titles.items()}
+    yield read(tiles | {"own iterations": own.locator("dd")})
     assert not re.search(r"NaN|undefined", page.get_by_role("main").inner_text())
 
 
@@ -90,7 +98,7 @@ def typed(remote, job):
     keys = {"objective": "objective", "kkt": "kkt", "support": "support_size"}
     score = result.get("held_out") or {}
     return {name: result[key] if has_model else None for name, key in keys.items()} | {
-        "iterations": result["iterations"],
+        "own iterations": result["iterations"] if has_model else None,
         "time": result["solve_seconds"],
         "score": score.get("mean"),
         "error": score.get("se"),
@@ -99,12 +107,13 @@ def typed(remote, job):
 
 def check(dashboard, remote, job):
     truth = typed(remote, job)
-    expected = truth or dict.fromkeys(PRECISION) | {
-        "iterations": remote.job(job).get("iterations") or None
-    }
+    # A result counts the iterations of its answer's solve, and the list of jobs those of all.
+    in_all = remote.job(job).get("iterations") or None
+    expected = (truth or dict.fromkeys(PRECISION)) | {"iterations": in_all}
     for place, figures in enumerate(on_pages(dashboard, job, truth is not None)):
         for name, value in figures.items():
-            assert value == approx(expected[name], rel=PRECISION[name], abs=0), (place, name)
+            wanted = expected[name] and approx(expected[name], rel=PRECISION[name], abs=0)
+            assert value == wanted, (place, name)
     return expected
 
 

@@ -46,7 +46,7 @@ def test_a_comparison_marks_the_jobs_that_have_warnings(
     dashboard.open(f"compare?jobs={doubted['job']},{sound}")
     expect(dashboard.row("sound").locator(".badge")).to_have_text(["Converged"])
     page.get_by_role("link", name="1 warning of doubted").click()
-    expect(dashboard.card("Warnings")).to_contain_text(doubted["warnings"][0]["text"])
+    expect(dashboard.card("Warnings")).to_contain_text("lambda is the smallest of the grid")
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_without_a_choice_of_lambda_there_is_no_mark_and_no_model(
     expect(dashboard.card("Downloads").get_by_role("button")).to_have_text(
         ["Path (CSV)", "Iterations (CSV)", "Result (JSON)"]
     )
-    for title in ("Coefficient paths", "Held-out deviance"):
+    for title in ("Paths of the effects", "Held-out deviance"):
         assert "λ min" not in dashboard.chart(title).description
     for title in ("Coefficients", "Certificate", "Fit"):
         expect(dashboard.card(title)).to_have_count(0)

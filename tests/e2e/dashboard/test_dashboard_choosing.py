@@ -69,7 +69,7 @@ def test_a_criterion_is_named_with_its_choice(
     assert dashboard.chart("BIC").curves["BIC"].least == approx(
         min(result["criterion_values"]), 1e-5
     )
-    assert "Chosen λ" in dashboard.chart("Coefficient paths").description
+    assert "Chosen λ" in dashboard.chart("Paths of the effects").description
     expect(dashboard.card("Problem")).to_contain_text("Relaxation0.5")
 
 

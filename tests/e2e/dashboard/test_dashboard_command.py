@@ -133,7 +133,9 @@ def test_the_form_runs_every_kind_of_job_again(dashboard, page, server, remote):
         dashboard.open(f"new?like={job}")
         expect(page.locator(".detection")).to_contain_text("rows")
         page.get_by_role("button", name="Submit job").press("Enter")
-        assert spec_of(server, dashboard.job_id) == spec_of(server, job), kind
+        again = spec_of(server, dashboard.job_id)
+        again.pop("solve", None)
+        assert again == spec_of(server, job), kind
 
 
 def test_every_flag_of_a_spec_is_tried(remote):

@@ -126,5 +126,7 @@ def test_a_table_of_200_megabytes_arrives_whole(dashboard, page, remote):
     values = {each["name"]: each["value"] for each in result["coefficients"]}
     assert values == approx({"g1": 2, "g2": -1}, 1e-5)
     # An id is the hash of the content.
-    assert remote.id("upload big.csv --target y") == result["dataset"]
+    assert [remote.id("upload big.csv --target y")] == [
+        one["id"] for one in remote.json("datasets")
+    ]
     Path("big.csv").unlink()

@@ -85,7 +85,7 @@ def test_a_stored_dataset_can_be_picked(dashboard, remote):
     typed = remote.json("path t.svm --count 5")
     dashboard.open_whole_form()
     dashboard.choose("Stored")
-    dashboard.field("Dataset").select_option(typed["dataset"])
+    dashboard.field("Dataset").select_option(remote.id("upload t.svm"))
     expect(dashboard.page.locator(".detection")).to_contain_text("5 rows")
     dashboard.choose("Path")
     dashboard.fill({"Values of λ": "5"})
@@ -210,9 +210,9 @@ def test_a_tuning_with_test_rows_and_a_bound_is_the_command_lines(dashboard, rem
         {"Tuning": ["Penalty", "Relaxation"], "Penalty: values to try": ["Lasso", "MCP"]}
     )
     dashboard.expect_refusal("Tuning", "values to try for “Relaxation”")
-    dashboard.fill({"Relaxation: values to try": "0, 1", "Fold of each row": "From a file"})
-    dashboard.expect_refusal("Fold of each row", "Choose a file")
-    dashboard.fill({"Fold of each row": "None"})
+    dashboard.fill({"Relaxation: values to try": "0, 1", "Weights": "From a file"})
+    dashboard.expect_refusal("Weights", "Choose a file")
+    dashboard.fill({"Weights": "None"})
     result = dashboard.submit(remote)
     typed = remote.json(
         "cv d.svm --test test.svm --folds 3 --lower 0 --tune penalty=l1,mcp --tune relax=0,1"

@@ -165,8 +165,8 @@ def test_cross_validation_shows_its_folds_paths_and_both_choices(dashboard, page
         assert number(marked) == approx(result[f"lambda_{choice}"], rel=0.01)
 
     everything = [entry for solution in result["solutions"] for entry in solution["coefficients"]]
-    largest = max(everything, key=lambda entry: abs(entry["value"]))
-    assert next(iter(dashboard.chart("Coefficient paths").curves)) == largest["name"]
+    largest = max(everything, key=lambda entry: abs(entry["effect"]))
+    assert next(iter(dashboard.chart("Paths of the effects").curves)) == largest["name"]
 
 
 def test_coefficients_are_listed_from_the_largest_and_can_be_searched(dashboard, remote):

@@ -56,7 +56,7 @@ def test_the_paths_of_classes_name_them(dashboard, remote):
     FEATURES.assign(kind=kinds).to_csv("t.csv", index=False)
     dashboard.open(f"jobs/{finished(remote, 'path t.csv --groups columns --count 4')}")
     expect(dashboard.card("Fit")).to_contain_text("high, low, middle")
-    assert {"a (low)", "a (high)"} <= dashboard.chart("Coefficient paths").curves.keys()
+    assert {"a (low)", "a (high)"} <= dashboard.chart("Paths of the effects").curves.keys()
     assert dashboard.chart("Coefficients kept").curves["Support"].greatest == 12
 
 

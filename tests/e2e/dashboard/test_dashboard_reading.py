@@ -55,7 +55,7 @@ def test_a_footer_is_left_out_as_the_error_advises(
     write_csv("t.csv", [NAMES, *ROWS, ["n=30", "checked"]])
     dashboard.open_whole_form()
     dashboard.field("Data file").set_input_files("t.csv")
-    dashboard.expect_refusal("Rows below the table", "“Rows below the table: 1”")
+    dashboard.expect_refusal("Data file", "“Rows below the table: 1”")
     for wrong, message in {"one": "not a whole number", "-1": "must not be negative"}.items():
         dashboard.fill({"Rows below the table": wrong})
         dashboard.expect_refusal("Rows below the table", message)

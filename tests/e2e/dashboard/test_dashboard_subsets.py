@@ -28,7 +28,7 @@ def data(folder: Path) -> None:
 
 def expect_no_lambda(dashboard: Dashboard, card: str) -> None:
     expect(dashboard.card("Fit")).to_contain_text("Largest support")
-    expect(dashboard.page.get_by_role("main")).not_to_contain_text(re.compile("λ|NaN"))
+    assert not re.search("λ|NaN", dashboard.page.get_by_role("main").inner_text())
     for plot in dashboard.card(card).get_by_role("img").all():
         expect(plot).to_have_accessible_name(re.compile("^[^λ]*$"))
 
@@ -87,7 +87,7 @@ def test_a_cross_validation_over_sizes(dashboard: Dashboard, page: Page, remote:
     best, chosen = int(np.argmin(result["cv_mean"])), result["support_size"]
     assert 0 < chosen < best
     held_out = dashboard.chart("Held-out deviance")
-    assert held_out.span == dashboard.chart("Coefficient paths").span == (0, 8)
+    assert held_out.span == dashboard.chart("Paths of the effects").span == (0, 8)
     assert held_out.description.endswith(f"Best size = {best}; Within 1 SE = {chosen}")
     reading = held_out.reading("Mean of 6 folds ± standard error").inner_text()
     assert number(reading.split()[0]) == approx(result["cv_mean"][chosen], rel=1e-3)

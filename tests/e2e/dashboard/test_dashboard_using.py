@@ -29,7 +29,7 @@ def tables(folder):
     frame[140:].drop(columns="outcome").iloc[:, ::-1].to_csv("new.csv", index=False)
 
 
-CV = "cv train.csv --target outcome --missing mean --standardize"
+CV = "cv train.csv --target outcome --drop patient --missing mean --standardize"
 
 
 def predicted(remote, line):
@@ -50,7 +50,7 @@ def test_a_raw_table_leads_to_the_command_lines_predictions(dashboard, page, rem
     page.get_by_role("link", name="Use your own data").click()
     dashboard.fill({"Data file": Path("train.csv"), "Response column": "outcome"})
     expect(page.locator(".detection")).to_contain_text("Its values are ill, well")
-    dashboard.fill({"Missing values": "Fill in the mean"})
+    dashboard.fill({"Missing values": "Fill in the mean", "Columns to leave out": "patient"})
     dashboard.field("Standardize the features").check()
     result, typed = dashboard.submit(remote), remote.json(CV)
     assert result["coefficients"] == typed["coefficients"]
@@ -78,7 +78,7 @@ def test_a_click_on_a_chart_shows_and_uses_the_model_there(dashboard, page, remo
     result = remote.json(f"{CV} --count 21 --folds 4")
     dashboard.open(f"jobs/{result['job']}")
     card = dashboard.card("Coefficients")
-    for title, share, place in [("Held-out deviance", 0.9, 2), ("Coefficient paths", 0.25, 15)]:
+    for title, share, place in [("Held-out deviance", 0.9, 2), ("Paths of the effects", 0.25, 15)]:
         dashboard.chart(title).click(share)
         solution = result["solutions"][place]
         expect(page).to_have_url(re.compile(f"solution={place}$"))

@@ -192,6 +192,7 @@ export interface Solution {
   objective: Double;
   kkt: Double;
   support_size: Int64;
+  iterations: Int64;
   intercept: Double;
   /** Empty unless there are several outputs, as are `outputs` here and in the result. */
   intercepts: Double[];

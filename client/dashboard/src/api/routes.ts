@@ -71,13 +71,16 @@ export function getIterations(
   return hasEnded(job) ? readFinalJson(path, signal) : readJson(path, { signal });
 }
 
-/** Solutions other than the selected one keep only so many `features`. */
+/** Solutions other than the selected one keep only the `features` of the largest effects. */
 export function getResult(
   id: string,
   query: { features: number },
   signal?: AbortSignal,
 ): Promise<Result> {
-  return readFinalJson(`${jobPath(id)}/result${queryString(query)}`, signal);
+  return readFinalJson(
+    `${jobPath(id)}/result${queryString({ ...query, by_effect: "true" })}`,
+    signal,
+  );
 }
 
 /** The one at `place` among a result's solutions, with all of its coefficients. */

@@ -88,7 +88,10 @@ export class Chart {
     if (!figure || this.area.clientWidth === 0) return;
     const xs = this.viewport.zoom.value ?? figure.curves.flatMap((curve) => curve.x);
     const range = extent(xs) ?? [0, 1];
-    const ys = figure.curves.flatMap((curve) => valuesWithin(curve, range));
+    const ceiling = (this.viewport.zoom.value ? undefined : figure.y.ceiling) ?? Infinity;
+    const ys = figure.curves
+      .flatMap((curve) => valuesWithin(curve, range))
+      .map((value) => Math.min(value, ceiling));
     for (const rule of figure.rules ?? []) if (rule.axis === "y") ys.push(rule.value);
     if (figure.y.kind === "whole") ys.push(0, 1);
     this.scene = {

@@ -2,6 +2,7 @@
 
 import type { Job, Result } from "../api/messages";
 import { capitalized, count, magnitude, rounded } from "../base/format";
+import { hasGrid } from "../model/grid";
 import { isMain, type Point, strands } from "../model/points";
 import type { Clock } from "../model/trace";
 import { tunedOptions } from "../model/tuning";
@@ -47,6 +48,12 @@ function namesOfFits(run: Run): [main: string, others: string] {
   return run.job.spec.cross_validation ? ["All rows", "folds"] : ["First start", "restarts"];
 }
 
+/** A path goes on beyond the lambda that is chosen, so its end is not where the answer is. */
+function answerPlace({ job, result }: Run, lambdaIndices: number[]): number | undefined {
+  if (!result || !hasGrid(job.spec)) return undefined;
+  return job.no_model ? -1 : lambdaIndices.lastIndexOf(result.selected);
+}
+
 /** For a job alone, its main fit is called `name`, and its other fits lie behind it. */
 function curvesOf(run: Run, clock: Clock, name: string, read: Reading): Curve[] {
   const all = strands(run.points);
@@ -58,6 +65,7 @@ function curvesOf(run: Run, clock: Clock, name: string, read: Reading): Curve[] 
     pen: run.pen,
     ...coordinates(main, clock, read),
     moves,
+    resting: answerPlace(run, coordinates(main, clock, (point) => point.lambda_index).y),
   };
   if (others.length === 0) return [curve];
 
@@ -112,7 +120,8 @@ export function supportFigure(runs: Run[], clock: Clock): Figure {
     // A move of the search is no Newton step.
     const steps = main.map((strand) => strand.filter((point) => point.search_moves === 0));
     const subspace = coordinates(steps, clock, (point) => point.subspace_size);
-    return support.toSpliced(1, 0, { label: "Subspace", pen: pen(1), ...subspace });
+    const resting = answerPlace(run, coordinates(steps, clock, (point) => point.lambda_index).y);
+    return support.toSpliced(1, 0, { label: "Subspace", pen: pen(1), ...subspace, resting });
   });
   return { x: CLOCKS[clock], y: { label: "Support size", kind: "whole", format: count }, curves };
 }

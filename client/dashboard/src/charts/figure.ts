@@ -38,6 +38,8 @@ export interface Axis {
   label: string;
   kind: ScaleKind;
   format: (value: number) => string;
+  /** Until the user zooms, the axis ends here if the values go beyond. */
+  ceiling?: number;
 }
 
 export interface Figure {

@@ -5,6 +5,7 @@ import { count, rounded } from "../base/format";
 import { figuresOf } from "../model/answer";
 import { coefficientPaths } from "../model/coefficients";
 import { type GridKind, SIZES } from "../model/grid";
+import { findChoice } from "../model/options";
 import { measureInFull } from "../model/words";
 import { type Axis, CROWD_PEN, type Curve, type Figure, joined, pen, type Rule } from "./figure";
 
@@ -31,9 +32,13 @@ function paths(result: Result, x: number[]): Content {
     const lines = { x: joined(others.map(() => x)), y: joined(others) };
     curves.push({ label: `Next ${others.length}`, pen: CROWD_PEN, crowd: true, ...lines });
   }
+  const areValues = result.solutions.some(
+    ({ coefficients: c }) => c && c.effects.length < c.values.length,
+  );
+  const label = `Paths of the ${areValues ? "coefficients" : "effects"}`;
   if (all.length === 0) curves.push({ label: "All", pen: CROWD_PEN, x, y: x.map(() => 0) });
   return {
-    y: { label: "Coefficient paths", kind: "linear", format: (v) => rounded(v, 3) },
+    y: { label, kind: "linear", format: (v) => rounded(v, 3) },
     curves,
   };
 }
@@ -43,8 +48,11 @@ export function foldsIn({ fold_count, repeats }: CrossValidation): number {
   return fold_count * Math.max(repeats, 1);
 }
 
-export function heldOutAxis(measure: string): Axis {
-  return { label: measureInFull(measure), kind: "linear", format: (value) => rounded(value, 4) };
+/** An error can grow a hundredfold where a model overfits, which would flatten all that matters. */
+export function heldOutAxis({ measure, mean: [first] }: CrossValidation): Axis {
+  const isGain = Boolean(findChoice("measure", measure)?.help);
+  const ceiling = !isGain && Number(first) > 0 ? 2 * Number(first) : undefined;
+  return { label: measureInFull(measure), kind: "linear", format: (v) => rounded(v, 4), ceiling };
 }
 
 export function heldOutCurve(validation: CrossValidation, x: number[]): Curve {
@@ -136,7 +144,7 @@ export function gridFigures(
   const [validation, x] = [result.cross_validation, gridOf(result, kind)];
   const contents = [paths(result, x)];
   if (validation) {
-    contents.unshift({ y: heldOutAxis(validation.measure), curves: [heldOutCurve(validation, x)] });
+    contents.unshift({ y: heldOutAxis(validation), curves: [heldOutCurve(validation, x)] });
   } else {
     contents.push((kind === SIZES ? objectives : supports)(result, x));
   }

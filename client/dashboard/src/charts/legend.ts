@@ -29,7 +29,6 @@ function placeToRead(curve: Curve, at: number | undefined): number {
   return at < from - slack || at > to + slack ? -1 : nearest(curve, at);
 }
 
-const LONGEST_SHORT_LABEL = 12;
 const MOVED = "Search moved";
 
 /** The x of each point that the local search reached. */
@@ -70,7 +69,7 @@ export function legend(figure: Figure, cursor: number | undefined): HTMLElement[
   return entriesOf(figure, cursor).map(({ pen, label, reading }) =>
     h(
       "li",
-      label.length > LONGEST_SHORT_LABEL ? "long" : "",
+      {},
       pen ? swatch(pen) : h("span", "diamond"),
       h("span", "label", label),
       reading && h("b", {}, reading),

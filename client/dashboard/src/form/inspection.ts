@@ -20,13 +20,20 @@ async function headOf(file: File): Promise<File> {
   return new File([bytes.subarray(0, bytes.lastIndexOf("\n".charCodeAt(0)) + 1)], file.name);
 }
 
-/** Gives nothing for a file that cannot be read so, since submitting it will say why. */
+/**
+ * Reads the start of a file for the names of its columns, whatever `reading` says about those. It
+ * gives nothing if even that fails, since submitting the file will say why.
+ */
 export async function inspectHead(
   file: File,
   reading: object,
   signal: AbortSignal,
 ): Promise<Dataset | undefined> {
-  const header = { source: { file: reading }, inspect_only: true };
+  const roles = { target: undefined, targets: [], drop: [], categorical: [], side_columns: [] };
+  const header = {
+    source: { file: { ...reading, ...roles, no_target: true } },
+    inspect_only: true,
+  };
   try {
     return await sendUpload({ header, features: await headOf(file) }, { signal });
   } catch (error) {

@@ -4,7 +4,7 @@ import type { OptionDescription } from "../api/messages";
 import { h, patch } from "../base/dom";
 import { sentence } from "../base/format";
 import type { Observable } from "../base/observable";
-import { ownerOf } from "../model/options";
+import { keysOf, ownerOf } from "../model/options";
 import { messageOf } from "../model/wording";
 import { button } from "../widgets/buttons";
 import { isAbort } from "../widgets/toasts";
@@ -44,7 +44,9 @@ export class OptionForm {
 
   /** Only the prominent among `options` are in view until the section is `expanded`. */
   section(topic: string, options: OptionDescription[], expanded: Observable<boolean>): HTMLElement {
-    const ordered = [...options.filter(isProminent), ...options.filter((one) => !isProminent(one))];
+    // The deeper an option lies in its message, the fewer people need it.
+    const rank = (one: OptionDescription): number => (isProminent(one) ? 0 : keysOf(one).length);
+    const ordered = options.toSorted((a, b) => rank(a) - rank(b));
     const fields = ordered.map((option) => this.add(option));
     const flip = (): void => {
       for (const { name } of options) this.revealed.delete(name);

@@ -27,16 +27,13 @@ export function sizeOf({ effect, value }: Coefficient): number {
   return effect ?? value;
 }
 
-export function largestFirst(
-  coefficients: Coefficient[],
-  size = ({ value }: Coefficient): number => value,
-): Coefficient[] {
-  return coefficients.toSorted((a, b) => Math.abs(size(b)) - Math.abs(size(a)));
+export function largestFirst(coefficients: Coefficient[]): Coefficient[] {
+  return coefficients.toSorted((a, b) => Math.abs(sizeOf(b)) - Math.abs(sizeOf(a)));
 }
 
 export interface CoefficientPath {
   name: string;
-  /** One for each solution. */
+  /** Its effect in each solution, or in an older result its value. */
   values: number[];
 }
 
@@ -55,7 +52,7 @@ export function coefficientPaths({ solutions, outputs }: Result, most: number): 
   for (const [place, coefficients] of all.entries()) {
     for (const coefficient of coefficients) {
       const path = paths.get(keyOf(coefficient));
-      if (path) path.values[place] = coefficient.value;
+      if (path) path.values[place] = sizeOf(coefficient);
     }
   }
   return [...paths.values()];

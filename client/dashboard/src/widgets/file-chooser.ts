@@ -22,7 +22,7 @@ export class FileChooser {
       onChoice(undefined);
       this.input.focus();
     };
-    this.remove = button("Remove", forget, "quiet");
+    this.remove = button("×", forget, "quiet");
     this.remove.ariaLabel = `Remove the file of ${label}`;
     const face = h("span", "button", h("span", { ariaHidden: "true" }, "Choose file"), this.input);
     this.element = h("div", "file-chooser", face, this.name, this.remove);

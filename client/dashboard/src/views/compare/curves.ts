@@ -18,7 +18,7 @@ export class HeldOutCurves {
     const chart = (name: string): Chart => new Chart(new Viewport(memory, name), signal);
     this.charts = { lambda: chart("lambda"), support: chart("support") };
     const figures = Object.values(this.charts).map(({ element }) => element);
-    const note = "A dot marks each job's answer. The same λ means more or less under each penalty.";
+    const note = "A dot marks each job's answer. Each penalty has its own scale of λ.";
     const content = [h("div", "charts pair", ...figures), h("p", "soft small", note)];
     this.element = card("Held-out curves", [], ...content);
     this.element.hidden = true;
@@ -31,12 +31,12 @@ export class HeldOutCurves {
       const kind = gridKind(job);
       const curve = { ...heldOutCurve(validation, gridOf(result, kind)), label, pen };
       const supports = result.solutions.map((solution) => Number(solution.support_size));
-      return { curve: { ...curve, resting: result.selected }, supports, kind, ...validation };
+      return { curve: { ...curve, resting: result.selected }, supports, kind, validation };
     });
     const [first] = drawn;
     this.element.hidden = !first;
     if (!first) return;
-    const y = heldOutAxis(first.measure);
+    const y = heldOutAxis(first.validation);
     const alongLambda = drawn.filter(({ kind }) => kind !== SIZES).map(({ curve }) => curve);
     this.charts.lambda.element.hidden = alongLambda.length === 0;
     if (alongLambda.length > 0) this.charts.lambda.show({ x: LAMBDA, y, curves: alongLambda });

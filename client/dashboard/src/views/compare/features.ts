@@ -22,7 +22,7 @@ function keptBy({ result }: Contender): Kept | undefined {
   }
   const answer = result && answerOf(result);
   if (!answer) return undefined;
-  const all = largestFirst(coefficientsOf(answer), sizeOf);
+  const all = largestFirst(coefficientsOf(answer));
   const largest = Math.abs(all[0] ? sizeOf(all[0]) : 1);
   const kept: Kept = new Map();
   for (const one of all.toReversed()) {

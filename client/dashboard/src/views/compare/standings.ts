@@ -59,7 +59,7 @@ export function standings(
     ["True features", "number", recoveryOf],
     figure("Objective", "objective"),
     figure("KKT", "kkt"),
-    figure("Iterations", "iterations"),
+    figure("Iterations in all", "iterations"),
     figure("Time", "time"),
     ["Response", "wraps response", responseCell],
     [forScreenReaders("Remove"), "number", removeButton],

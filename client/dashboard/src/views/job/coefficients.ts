@@ -7,7 +7,7 @@ import type { Observable } from "../../base/observable";
 import { extent } from "../../charts/scale";
 import { figuresOf, heldOutAt } from "../../model/answer";
 import { type Coefficient, coefficientsOf, largestFirst, sizeOf } from "../../model/coefficients";
-import { gridKind } from "../../model/grid";
+import { gridKind, SIZES } from "../../model/grid";
 import { measureName, terminationName } from "../../model/words";
 import { button } from "../../widgets/buttons";
 import { card, type Column, forScreenReaders } from "../../widgets/layout";
@@ -17,7 +17,7 @@ import type { Shown } from "./picking";
 
 /** If the result has several outputs, a column names that of each coefficient. */
 function listingOf(solution: Solution, { outputs, ratio }: Result): Listing<Coefficient> {
-  const items = largestFirst(coefficientsOf(solution), sizeOf);
+  const items = largestFirst(coefficientsOf(solution));
   const axis = extent([0, ...items.map(sizeOf)]) ?? [0, 1];
   const hasEffects = items[0]?.effect !== undefined;
   const figures: [heading: string, read: (coefficient: Coefficient) => number][] = [
@@ -39,7 +39,7 @@ function listingOf(solution: Solution, { outputs, ratio }: Result): Listing<Coef
     cellsOf: (one) => [
       ...namesOf(one),
       bar(sizeOf(one), axis),
-      ...figures.map(([, read]) => rounded(read(one))),
+      ...figures.map(([heading, read]) => rounded(read(one), heading === "Coefficient" ? 6 : 4)),
     ],
     caption: hasEffects ? "nonzero, largest effect first" : "nonzero, largest first",
   };
@@ -66,11 +66,13 @@ function doubtsAbout({ solution, isAnswer }: Shown): string[] {
   ];
 }
 
-/** A slider along the grid, from the sparsest model, and the way back to the answer. */
+/** A slider along the grid, and the way back to the answer. */
 function gridControls(job: Job, result: Result, picked: Observable<number>): HTMLElement {
   const kind = gridKind(job);
   const max = String(result.solutions.length - 1);
   const slider = h("input", { type: "range", max, ariaLabel: "Point of the grid" });
+  // It runs as the charts' axis does, on which lambda grows to the right.
+  slider.dir = kind === SIZES ? "ltr" : "rtl";
   slider.oninput = () => {
     picked.set(slider.valueAsNumber);
   };

@@ -22,19 +22,20 @@ export function sideBySide(main: Child[], side: Child[]): HTMLElement {
 function withModel(job: Job, result: Result, answer: Solution, visit: Visit): Child[] {
   const picked = pickedIn(job, result, visit);
   const shown = shownOf(job, result, answer, picked, visit.signal);
-  const [scores, fit] = [h("div", "slot"), h("div", "stack")];
+  const [quality, certificate] = [h("div", "stack"), h("div")];
   shown.watch((now) => {
-    patch(scores, scoresCard(result, now));
-    patch(fit, fitCard(result, now.solution), certificateCard(now.solution));
+    patch(quality, scoresCard(result, now), fitCard(result, now.solution));
+    patch(certificate, certificateCard(now.solution));
   });
   const coefficients = coefficientsCard(job, result, picked, shown);
   const uses = [predictCard(job, result, shown, visit), downloadsCard(job, shown)];
   const tables = [tuningCard(result, gridKind(job)), outputsCard(result, shown)];
-  if (!hasGrid(job.spec)) return [sideBySide([coefficients, ...tables, ...uses], [scores, fit])];
+  if (!hasGrid(job.spec))
+    return [sideBySide([coefficients, ...tables, ...uses], [quality, certificate])];
   return [
     sideBySide([coefficients], [gridCard(job, result, picked, visit)]),
     ...tables,
-    sideBySide([scores, ...uses], [fit]),
+    sideBySide([...uses, certificate], [quality]),
   ];
 }
 

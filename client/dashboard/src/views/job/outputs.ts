@@ -19,7 +19,7 @@ interface Row {
 }
 
 function listingOf(solution: Solution, outputs: string[]): Listing<Row> {
-  const all = largestFirst(coefficientsOf(solution), sizeOf);
+  const all = largestFirst(coefficientsOf(solution));
   const largest = Math.abs(all[0] ? sizeOf(all[0]) : 1);
   const byFeature = new Map<number, Coefficient[]>();
   for (const one of all) byFeature.set(one.index, [...(byFeature.get(one.index) ?? []), one]);

@@ -92,8 +92,7 @@ class PredictionForm {
 
   private async readColumns(signal: AbortSignal): Promise<void> {
     const file = this.draft.file(ROWS);
-    const reading = { ...messageIn(this.draft, "DataFile"), no_target: true };
-    this.head = file && (await inspectHead(file, reading, signal));
+    this.head = file && (await inspectHead(file, messageIn(this.draft, "DataFile"), signal));
     this.form.refresh();
   }
 
@@ -128,13 +127,12 @@ class PredictionForm {
     );
     const name = `${features.name.replace(/\..*/, "")}-predictions.csv`;
     save(name, csv);
-    const doubts = [...warnings, ...rows.notes.filter(({ kind }) => kind === "KIND_WARNING")];
     const deeds = rows.notes.filter(({ kind }) => kind === "KIND_ACTION");
-    if (this.visit.signal.aborted) for (const doubt of doubts) announce(textOf(doubt));
+    if (this.visit.signal.aborted) for (const doubt of warnings) announce(textOf(doubt));
     fill(
       this.outcome,
       h("p", {}, `${name} has the predictions for ${plural(Number(rows.row_count), "row")}.`),
-      ...doubts.map((doubt) => h("p", "note warning", sentence(textOf(doubt)))),
+      ...warnings.map((doubt) => h("p", "note warning", sentence(textOf(doubt)))),
       ...deeds.map((deed) => h("p", "note", sentence(textOf(deed)))),
     );
   }

@@ -50,7 +50,7 @@ export function solverTiles(job: Job, standing: Standing, result?: Result): HTML
       ["Objective", shown.objective, source],
       ["KKT residual", shown.kkt],
       ["Support", shown.support, result && !job.no_model ? `of ${wholeModel(result)}` : ""],
-      ["Iterations", shown.iterations],
+      ["Iterations in all", shown.iterations],
       ["Time", shown.time],
     ],
     "tiles",

@@ -10,7 +10,7 @@ import type { Suggestions } from "../../form/controls";
 import type { Draft } from "../../form/draft";
 import { columnsOf, inspectHead, isTooLargeToPreview } from "../../form/inspection";
 import type { OptionForm } from "../../form/option-form";
-import { blamed } from "../../form/refusal";
+import { blamed, Refusal } from "../../form/refusal";
 import { liesIn } from "../../model/options";
 import { optionsNamedIn } from "../../model/wording";
 import { isAbort } from "../../widgets/toasts";
@@ -137,13 +137,22 @@ export class Preview {
 
   private async readFile(upload: Upload, form: OptionForm, signal: AbortSignal): Promise<void> {
     const { features: file, header } = upload;
-    if (file && isTooLargeToPreview(upload)) {
-      this.adopt(await inspectHead(file, readingIn(this.draft), signal), file, form);
+    const offerColumns = async (): Promise<void> => {
+      this.adopt(file && (await inspectHead(file, readingIn(this.draft), signal)), file, form);
+    };
+    if (isTooLargeToPreview(upload)) {
+      await offerColumns();
       this.detection.say("A file this large is read as a whole when you submit.");
       return;
     }
     if (!this.dataset) this.detection.say("Reading the file…");
-    const inspection = { ...upload, header: { ...header, inspect_only: true } };
-    this.accept(await sendFiles(inspection, DATA_OWNERS, { signal }), file, form);
+    try {
+      const inspection = { ...upload, header: { ...header, inspect_only: true } };
+      this.accept(await sendFiles(inspection, DATA_OWNERS, { signal }), file, form);
+    } catch (error) {
+      // The remedy is often to pick another column.
+      if (error instanceof Refusal && !this.dataset) await offerColumns();
+      throw error;
+    }
   }
 }
