@@ -61,7 +61,7 @@ def test_a_higher_auc_ranks_first(server, remote):
     [
         ("--target a", "different datasets"),
         ("--weights w", "their response or their weights"),
-        ("--loss huber", "measure"),
+        ("--loss huber", "its own deviance"),
     ],
 )
 def test_scores_of_different_things_are_not_ranked(server, remote, flags, cause):

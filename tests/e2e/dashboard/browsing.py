@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import re
 import shutil
 from pathlib import Path
@@ -28,16 +29,16 @@ def launch(playwright, engine, downloads=None):
     program = shutil.which(name)
     assert program, f"the dashboard's tests need {name} on PATH"
     if engine == "firefox":
-        settings = {"browser.download.folderList": 2, "browser.download.dir": str(downloads)}
-        settings["browser.download.alwaysOpenPanel"] = False
         return playwright.firefox.launch(
-            channel="moz-firefox", executable_path=program, firefox_user_prefs=settings
+            channel="moz-firefox", executable_path=program, downloads_path=downloads
         )
     flags = ["--disable-gpu", "--disable-quic"]
     return playwright.chromium.launch(executable_path=program, args=flags)
 
 
 def number(text):
+    if text == "\N{EN DASH}":
+        return math.nan
     return float(text.replace(",", "").replace("\N{MINUS SIGN}", "-"))
 
 

@@ -58,7 +58,7 @@ def read(cells):
     return figures
 
 
-def on_pages(dashboard, job, has_result):
+def on_pages(dashboard, job):
     page = dashboard.page
     dashboard.open(f"jobs?search={job}")
     expect(page.locator(f".jobs a.job-link[href$='{job}']")).to_be_visible()
@@ -72,7 +72,7 @@ def on_pages(dashboard, job, has_result):
     yield read({name: dashboard.standings.locator(cell) for name, cell in columns.items()})
 
     dashboard.open(f"jobs/{job}")
-    expect(dashboard.card("Downloads" if has_result else "Problem")).to_be_visible()
+    expect(page.locator(".callout[role=status]")).to_be_visible()
     titles = {"objective": "Objective", "kkt": "KKT residual", "support": "Support"}
     titles |= {
         "iterations": re.compile("^Iterations"),
@@ -94,12 +94,12 @@ def typed(remote, job):
     if "termination" not in out:
         return None
     result = parse_json(out)
-    has_model = "frequencies" not in result and result.get("lambda_min", 0) is not None
+    has_model = "objective" in result and result.get("lambda_min", 0) is not None
     keys = {"objective": "objective", "kkt": "kkt", "support": "support_size"}
     score = result.get("held_out") or {}
     return {name: result[key] if has_model else None for name, key in keys.items()} | {
         "own iterations": result["iterations"] if has_model else None,
-        "time": result["solve_seconds"],
+        "time": result["solve_seconds"] or None,
         "score": score.get("mean"),
         "error": score.get("se"),
     }
@@ -110,7 +110,7 @@ def check(dashboard, remote, job):
     # A result counts the iterations of its answer's solve, and the list of jobs those of all.
     in_all = remote.job(job).get("iterations") or None
     expected = (truth or dict.fromkeys(PRECISION)) | {"iterations": in_all}
-    for place, figures in enumerate(on_pages(dashboard, job, truth is not None)):
+    for place, figures in enumerate(on_pages(dashboard, job)):
         for name, value in figures.items():
             wanted = expected[name] and approx(expected[name], rel=PRECISION[name], abs=0)
             assert value == wanted, (place, name)

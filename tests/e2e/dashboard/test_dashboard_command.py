@@ -47,7 +47,7 @@ JOBS = {
     "fold ids": "cv wide.csv --drop o --fold-ids w --count 3 --measure mse",
     "tuning": "cv wide.csv --tune penalty=l1,mcp --gamma 4 --tune relax=0,1 --count 3 --folds 2"
     " --repeats 2 --outer-folds 2 --keep-predictions",
-    "implied penalty": "cv wide.csv --tune l1-ratio=0.5,1 --count 3 --folds 2",
+    "implied penalty": "cv wide.csv --tune l1_ratio=0.5,1 --count 3 --folds 2",
     "criterion": "path wide.csv --select bic --relax 0.5 --unpenalized a,w --count 5",
     "stability": "stability wide.csv --pairs 2 --threshold 0.9 --max-false 2 --count 20",
     "picks": "stability wide.csv --pairs 2 --picks 2",
@@ -95,6 +95,15 @@ def spec_of(server, job):
     return json.loads(server.get(f"/api/v1/jobs/{job}")[1])["spec"]
 
 
+def settings_in(spec):
+    """Without the empty messages that mean no more than their absence."""
+    return {
+        key: settings_in(value) if isinstance(value, dict) else value
+        for key, value in spec.items()
+        if (key, value) not in [("solve", {}), ("grid", {"lambdas": []})]
+    }
+
+
 def answer_of(server, job):
     solutions = json.loads(server.get(f"/api/v1/jobs/{job}/result")[1])["solutions"]
     return [(solution["objective"], solution["coefficients"]) for solution in solutions]
@@ -134,8 +143,7 @@ def test_the_form_runs_every_kind_of_job_again(dashboard, page, server, remote):
         expect(page.locator(".detection")).to_contain_text("rows")
         page.get_by_role("button", name="Submit job").press("Enter")
         again = spec_of(server, dashboard.job_id)
-        again.pop("solve", None)
-        assert again == spec_of(server, job), kind
+        assert settings_in(again) == settings_in(spec_of(server, job)), kind
 
 
 def test_every_flag_of_a_spec_is_tried(remote):

@@ -82,9 +82,12 @@ def test_a_click_on_a_chart_shows_and_uses_the_model_there(dashboard, page, remo
         dashboard.chart(title).click(share)
         solution = result["solutions"][place]
         expect(page).to_have_url(re.compile(f"solution={place}$"))
-        expect(card).to_contain_text(
-            f"Not the job's answer, but the model at λ = {solution['lambda']:.4g}"
+        caption = card.get_by_role("status")
+        expect(caption).to_contain_text(f"{result['cv_mean'][place]:.4g} ±")
+        (shown,) = re.findall(
+            r"Not the job's answer, but the model at λ = (\S+)", caption.inner_text()
         )
+        assert number(shown) == approx(solution["lambda"], 1e-3)
         values = {each["name"]: each["value"] for each in solution["coefficients"]}
         assert shown_coefficients(dashboard) == approx(values, 1e-5)
     # The figures at the top stay those of the answer.

@@ -30,7 +30,7 @@ export function withError(mean: number, error: number): string {
 const GROUPED = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
 
 export function count(value: number): string {
-  return GROUPED.format(value);
+  return Number.isNaN(value) ? NOTHING : GROUPED.format(value);
 }
 
 export function plural(value: number, noun: string): string {

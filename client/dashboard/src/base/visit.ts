@@ -6,29 +6,43 @@ import { randomKey, TabMap } from "./storage";
 /** Browsers keep about as many entries. */
 const MOST_ENTRIES = 50;
 
+type Files = Record<string, File | undefined>;
+
 /** Browsers limit how often the history's state may change, so it holds only what has to be there. */
 interface EntryState {
   key: string;
-  files: Record<string, File | undefined>;
+  files: Files;
 }
 
 const kept = new TabMap<Record<string, unknown>>("visits", MOST_ENTRIES);
+const filesByEntry = new Map<string, Files>();
 
-function currentState(): EntryState | null {
-  return history.state as EntryState | null;
+/**
+ * Chromium can lose a state that holds a file, on going back to an entry that was reloaded. So the
+ * browser's own key comes first where it has one, and files are also held in `filesByEntry`.
+ */
+function currentState(): Partial<EntryState> {
+  const { navigation } = window as { navigation?: { currentEntry?: { key: string } } };
+  const state = history.state as EntryState | null;
+  return { ...state, key: navigation?.currentEntry?.key ?? state?.key };
 }
 
 /** What a page finds again after Back and after a reload. */
 export class Memory {
-  private readonly state = currentState() ?? { key: randomKey(), files: {} };
+  private readonly state: EntryState;
+  /** An entry keeps its key when another address replaces its own. */
+  private address = location.hash;
 
   /** It belongs to the entry that is current now. */
   constructor() {
+    const { key = randomKey(), files = {} } = currentState();
+    this.state = { key, files: filesByEntry.get(key) ?? files };
+    filesByEntry.set(key, this.state.files);
     history.replaceState(this.state, "");
   }
 
   get isCurrent(): boolean {
-    return currentState()?.key === this.state.key;
+    return currentState().key === this.state.key && location.hash === this.address;
   }
 
   recall<Value>(name: string, otherwise: Value): Value {
@@ -59,7 +73,9 @@ export class Memory {
 
   /** Changes the entry's address, without showing a page anew. */
   readdress(address: string): void {
-    if (this.isCurrent && address !== location.hash) history.replaceState(this.state, "", address);
+    if (!this.isCurrent || address === location.hash) return;
+    history.replaceState(this.state, "", address);
+    this.address = location.hash;
   }
 }
 

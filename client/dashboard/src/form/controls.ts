@@ -96,7 +96,7 @@ function chooserFor(option: OptionDescription, draft: Draft): FileChooser {
 function fileControl(option: OptionDescription, { draft }: Context): Control {
   const chooser = chooserFor(option, draft);
   const refresh = (): void => {
-    chooser.show(draft.file(option));
+    chooser.show(draft.file(option), draft.isGiven(option));
   };
   return { field: new Field(option.label, chooser.input, option.help, [chooser.element]), refresh };
 }

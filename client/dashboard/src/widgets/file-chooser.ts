@@ -28,8 +28,10 @@ export class FileChooser {
     this.element = h("div", "file-chooser", face, this.name, this.remove);
   }
 
-  show(file: File | undefined): void {
-    patch(this.name, file?.name, " ", file && h("span", "soft", fileSize(file.size)));
-    this.remove.hidden = !file;
+  /** A file `isLost` if one was chosen, but the browser no longer has it. */
+  show(file: File | undefined, isLost = false): void {
+    const note = file ? fileSize(file.size) : isLost && "Choose it again";
+    patch(this.name, file?.name, " ", h("span", "soft", note));
+    this.remove.hidden = !file && !isLost;
   }
 }
