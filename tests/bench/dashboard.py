@@ -8,13 +8,12 @@ from collections.abc import Iterator
 from http.client import HTTPConnection
 from typing import NamedTuple
 
+import numpy as np
 from playwright.sync_api import Browser, sync_playwright
 
 from tests.bench.base import BenchError
 from tests.bench.report import Report, number
 from tests.bench.service import Service
-
-WIDE = "synthetic:gauss,rows=200,features=100000"
 
 # Gives the page's clock at the frame after each selector has its count of elements.
 WHEN_DRAWN = """async (counts) => {
@@ -70,10 +69,10 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _add_small_jobs(service: Service, count: int) -> None:
-    dataset = service.upload("synthetic:gauss,rows=10,features=20")
+    dataset = {"synthetic": {"gauss": {}, "row_count": 10, "feature_count": 20}}
     connection = HTTPConnection(service.http)
     for place in range(count):
-        spec = {"name": f"small-{place}", "dataset": {"id": dataset}}
+        spec = {"name": f"small-{place}", "dataset": dataset}
         connection.request("POST", "/api/v1/jobs", json.dumps({"spec": spec}))
         response = connection.getresponse()
         if b'"id"' not in (answer := response.read()):
@@ -86,15 +85,18 @@ def _pages(service: Service) -> Iterator[Page]:
         result = json.loads(service.call(*words, "--json", "--progress", "none").stdout)
         return result["job"], result["support_size"]
 
-    # Three charts of convergence, and three against lambda.
-    whole = {"td.feature": 1, "canvas": 6}
-    lasso, support = finished("cv", WIDE)
+    rng, wide = np.random.default_rng(0), service.folder / "wide.npz"
+    x = rng.standard_normal((200, 100_000), dtype=np.float32)
+    np.savez(wide, X=x, y=x[:, :20].sum(axis=1) + rng.standard_normal(200))
+    # Three charts of convergence, and two against lambda.
+    whole = {"td.feature": 1, "canvas": 5}
+    lasso, support = finished("cv", wide)
     yield Page(
         f"A cross-validation of 100,000 features that keeps {support}", f"jobs/{lasso}", whole
     )
-    net, support = finished("cv", WIDE, "--penalty", "elastic-net", "--l1-ratio", 0.01)
+    net, support = finished("cv", wide, "--penalty", "elastic-net", "--l1-ratio", 0.01)
     yield Page(f"An elastic net's that keeps {support:,}", f"jobs/{net}", whole)
-    yield Page("Those two compared", f"compare?jobs={lasso},{net}", {"td.feature": 1, "canvas": 5})
+    yield Page("Those two compared", f"compare?jobs={lasso},{net}", whole)
     long, _ = finished("solve", "synthetic:gauss", "--method", "pg", "--step", 1e-3)
     yield Page("A job of 200,000 iterations", f"jobs/{long}", {"td.feature": 1, "canvas": 3})
     yield Page("The list's 25 rows", "jobs", {".job-link": 25})

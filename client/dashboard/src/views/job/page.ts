@@ -126,10 +126,16 @@ class JobPage {
 export async function showJob(id: string, visit: Visit): Promise<void> {
   const trace = new Trace();
   let page: JobPage | undefined;
+  let noteEnd = (): void => undefined;
+  const ending = new Promise<void>((resolve) => (noteEnd = resolve));
   const update = (job: Job): void => {
     page ??= new JobPage(job, trace, visit);
     page.update(job);
+    if (hasEnded(job)) noteEnd();
   };
-  await followJob(id, trace, update, visit.signal);
-  await page?.showResult();
+  // The answer does not wait for the progress log, which may be long.
+  await Promise.all([
+    followJob(id, trace, update, visit.signal),
+    ending.then(() => page?.showResult()),
+  ]);
 }
