@@ -37,25 +37,6 @@ absl::Status CheckPerFeature(const Problem& problem, const NamedList& list, Rang
   return status;
 }
 
-// For a list that has a column for each output, in turn.
-absl::Status CheckPerOutput(const Problem& problem, const NamedList& list, int outputs,
-                            Range range) {
-  if (outputs == 1 || list.values.empty()) return CheckPerRow(problem, list, range);
-  const int64_t rows = problem.features.rows();
-  if (std::ssize(list.values) != rows * outputs) {
-    return absl::InvalidArgumentError(
-        absl::StrCat(list.name, " has ", list.values.size(), " values, but needs ", rows,
-                     " rows in each of ", outputs, " columns, one for each ",
-                     problem.loss->traits().classifies ? "class" : "response"));
-  }
-  const auto bad = std::ranges::find_if_not(list.values, range.holds);
-  if (bad == list.values.end()) return absl::OkStatus();
-  const int64_t place = bad - list.values.begin();
-  return Violation(absl::StrCat("the ", list.item, " in row ", place % rows + 1, " of column ",
-                                place / rows + 1),
-                   *bad, range.words);
-}
-
 absl::Status CheckResponse(const Problem& problem) {
   const Loss::Traits loss = problem.loss->traits();
   absl::Status status = CheckCount("response_count", problem.response_count, 1, kMaxOutputs);
@@ -259,6 +240,24 @@ absl::Status CheckPerRow(const Problem& problem, const NamedList& list, Range ra
   absl::Status status = CheckLength(list, problem.features.rows(), "rows");
   status.Update(CheckEach(list, "in row", range));
   return status;
+}
+
+absl::Status CheckPerOutput(const Problem& problem, const NamedList& list, int outputs,
+                            Range range) {
+  if (outputs == 1 || list.values.empty()) return CheckPerRow(problem, list, range);
+  const int64_t rows = problem.features.rows();
+  if (std::ssize(list.values) != rows * outputs) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(list.name, " has ", list.values.size(), " values, but needs ", rows,
+                     " rows in each of ", outputs, " columns, one for each ",
+                     problem.loss->traits().classifies ? "class" : "response"));
+  }
+  const auto bad = std::ranges::find_if_not(list.values, range.holds);
+  if (bad == list.values.end()) return absl::OkStatus();
+  const int64_t place = bad - list.values.begin();
+  return Violation(absl::StrCat("the ", list.item, " in row ", place % rows + 1, " of column ",
+                                place / rows + 1),
+                   *bad, range.words);
 }
 
 absl::Status CheckCount(const std::string& field, int64_t value, int64_t least, int64_t most) {

@@ -31,6 +31,9 @@ struct NamedList {
 absl::Status CheckEach(const NamedList& list, const char* place, Range range);
 absl::Status CheckLength(const NamedList& list, int64_t length, const char* units);
 absl::Status CheckPerRow(const Problem& problem, const NamedList& list, Range range);
+// The list has a column for each of `outputs`, one after another.
+absl::Status CheckPerOutput(const Problem& problem, const NamedList& list, int outputs,
+                            Range range);
 absl::Status CheckCount(const std::string& field, int64_t value, int64_t least, int64_t most);
 
 // `why` reads on from the name of the class's row.

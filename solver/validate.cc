@@ -23,8 +23,47 @@ constexpr int kMaxFolds = 100'000;
 constexpr int kMaxCandidates = 1000;
 constexpr int kMaxRepeats = 1000;
 constexpr int kMaxPairs = 10'000;
+// All of them travel in one message.
+constexpr int64_t kMaxSplitScores = 400'000;
+
+absl::Status CheckSplit(const Problem& problem, const CrossValidationOptions& validation,
+                        int split) {
+  const Folds folds = SplitOf(problem, validation, split);
+  const auto lacks = [&](int fold) { return std::ranges::count(folds.of_row, fold) == 0; };
+  if (!lacks(split) && !lacks(Folds::kTraining)) return absl::OkStatus();
+  return absl::InvalidArgumentError(absl::StrCat(
+      "splits has no row to ", lacks(split) ? "hold out" : "train on", " in split ", split));
+}
+
+absl::Status CheckSplits(const Problem& problem, const CrossValidationOptions& validation) {
+  if (!validation.fold_ids.empty() || validation.repeats != 1 || validation.outer_folds != 0 ||
+      validation.keep_predictions) {
+    return absl::InvalidArgumentError(
+        "splits cannot go with fold ids, repeats, outer folds or held-out predictions, which need "
+        "each row to be held out once");
+  }
+  const int64_t rows = problem.features.rows();
+  const int64_t count = std::max<int64_t>(std::ssize(validation.splits) / rows, 1);
+  constexpr Range kRole{[](double v) { return v == 1 || v == -1 || v == 0; },
+                        "1 to train on the row, -1 to hold it out, or 0"};
+  absl::Status status = CheckCount("the number of splits", count, 1, kMaxFolds);
+  status.Update(
+      CheckLength({"splits", "role", validation.splits}, count * rows, "rows in all splits"));
+  if (!status.ok()) return status;
+  status = CheckPerOutput(problem, {"splits", "role", validation.splits}, static_cast<int>(count),
+                          kRole);
+  for (int split = 1; split <= count && status.ok(); ++split)
+    status = CheckSplit(problem, validation, split);
+  const int64_t lambdas = std::ssize(Lambdas(validation.grid, problem, 1));
+  if (!status.ok() || count * lambdas <= kMaxSplitScores) return status;
+  return absl::InvalidArgumentError(
+      absl::StrFormat("splits has %d splits for %d lambdas, but a result holds at most %d scores. "
+                      "Use fewer of either",
+                      count, lambdas, kMaxSplitScores));
+}
 
 absl::Status CheckFolds(const Problem& problem, const CrossValidationOptions& validation) {
+  if (!validation.splits.empty()) return CheckSplits(problem, validation);
   if (validation.fold_ids.empty()) {
     if (problem.features.rows() < 2) {
       return absl::InvalidArgumentError("a cross-validation needs at least 2 rows");
@@ -72,7 +111,7 @@ absl::Status CheckRounds(const Problem& problem, const CrossValidationOptions& v
                              std::clamp<int64_t>(units, 2, kMaxFolds)));
   }
   if (!status.ok()) return status;
-  if (std::ranges::min(CountFolds(problem, validation)) < 2) {
+  if (validation.outer_folds != 0 && std::ranges::min(CountFolds(problem, validation)) < 2) {
     return absl::InvalidArgumentError(absl::StrCat("outer_folds is ", validation.outer_folds,
                                                    ", which leaves fewer than 2 ",
                                                    given ? "folds" : "rows", " to choose with"));

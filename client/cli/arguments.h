@@ -46,6 +46,7 @@ struct JobArguments {
   std::string lower_bounds;
   std::string upper_bounds;
   std::string fold_ids;
+  std::string splits;
   std::string truth;
   std::string init;
   std::optional<double> init_lambda;

@@ -45,9 +45,9 @@ void AddKindFlags(FlagGroup& flags, const std::string& option, google::protobuf:
     for (int k = 0; k < kind->message_type()->field_count(); ++k) {
       const google::protobuf::FieldDescriptor& field = *kind->message_type()->field(k);
       const bool shape = field.type() == google::protobuf::FieldDescriptor::TYPE_DOUBLE;
-      if (!shape || !added.insert(field.name()).second) continue;
-      flags.Value<double>(Described(field.name()),
-                          [&shapes, &field](double value) { shapes[field.name()] = value; });
+      const std::string name(field.name());
+      if (!shape || !added.insert(name).second) continue;
+      flags.Value<double>(Described(name), [&shapes, name](double value) { shapes[name] = value; });
     }
   }
 }
@@ -184,7 +184,9 @@ void AddCrossValidationFlags(CLI::App& command, JobArguments& job) {
   FlagGroup flags(command, "Cross-validation");
   AddTuningFlag(flags, task);
   CLI::Option* folds = AddField(flags, "folds", task);
-  flags.Text(Described("fold_ids", "COLUMN|FILE"), job.fold_ids)->excludes(folds);
+  CLI::Option* ids =
+      flags.Text(Described("fold_ids", "COLUMN|FILE"), job.fold_ids)->excludes(folds);
+  flags.Text(Described("splits", "FILE"), job.splits)->excludes(folds, ids);
   for (const char* option : {"repeats", "outer_folds", "measure", "select", "keep_predictions"})
     AddField(flags, option, task);
   FlagGroup grid(command, kGridHeading);

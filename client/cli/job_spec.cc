@@ -178,6 +178,10 @@ absl::StatusOr<v1::JobSpec> MakeJobSpec(const JobArguments& job, Backend& backen
     ASSIGN_OR_RETURN(*spec.mutable_cross_validation()->mutable_fold_ids(),
                      backend.RowValues(job.fold_ids, data));
   }
+  if (!job.splits.empty()) {
+    ASSIGN_OR_RETURN(*spec.mutable_cross_validation()->mutable_splits(),
+                     backend.Values(job.splits));
+  }
   if (!job.truth.empty()) {
     ASSIGN_OR_RETURN(*spec.mutable_truth(), backend.Values(job.truth));
   }

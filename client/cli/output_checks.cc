@@ -32,6 +32,7 @@ std::vector<std::string> InputFiles(const Arguments& arguments) {
                                     job.lower_bounds,
                                     job.upper_bounds,
                                     job.fold_ids,
+                                    job.splits,
                                     job.events,
                                     job.entries,
                                     job.strata,

@@ -131,6 +131,11 @@ void AddCrossValidation(const v1::CrossValidation& validation, Json& object) {
   object["cv_mean"] = Array(validation.mean());
   object["cv_se"] = Array(validation.standard_error());
   object["cv_scored_folds"] = Array(validation.scored_folds());
+  const std::span<const double> scores(validation.split_scores().data(),
+                                       validation.split_scores().size());
+  const size_t splits = validation.fold_count();
+  for (size_t begin = 0; begin < scores.size(); begin += splits)
+    object["split_scores"].push_back(Array(scores.subspan(begin, splits)));
   object["fold_failures"] = Array(validation.failures(), [](const auto& failure) {
     return Json{{"fold", failure.fold()},
                 {"lambda_index", failure.lambda_index()},

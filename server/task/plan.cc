@@ -41,6 +41,8 @@ absl::Status PlanValidation(const Task& task, Plan& plan) {
   SCNPG_ASSIGN_OR_RETURN(List folds,
                          SourceOf(task, "fold_ids", given.fold_ids()).ForRows(plan.notes));
   validation.fold_ids = std::move(folds.values);
+  SCNPG_ASSIGN_OR_RETURN(validation.splits,
+                         SourceOf(task, "splits", given.splits()).TableForRows(plan.notes));
   SCNPG_ASSIGN_OR_RETURN(plan.variants, VariantsOf(task.spec));
   SCNPG_ASSIGN_OR_RETURN(validation.candidates, CandidatesOf(plan.variants));
   if (validation.candidates.empty()) return absl::OkStatus();

@@ -19,6 +19,8 @@ constexpr auto kPhrases = std::to_array<std::pair<std::string_view, const char*>
     {"the upper bound ", "upper"},
     {"the fold id ", "fold_ids"},
     {"the number of distinct fold_ids ", "fold_ids"},
+    {"the role ", "splits"},
+    {"the number of splits ", "splits"},
     {"the lambda ", "lambdas"},
     {"the number of lambdas ", "lambdas"},
     {"the lasso start's lambda ", "init_lambda"},

@@ -5,7 +5,7 @@
 namespace scnpg::server {
 namespace {
 
-v1::Certificate ToProto(const Certificate& certificate) {
+v1::Certificate MessageOf(const Certificate& certificate) {
   v1::Certificate message;
   if (certificate.min_eigenvalue) message.set_min_eigenvalue(*certificate.min_eigenvalue);
   message.set_min_eigenvalue_estimated(certificate.min_eigenvalue_estimated);
@@ -28,7 +28,7 @@ void SetCoefficients(const Coefficients& coefficients, Point& point) {
   point.mutable_intercepts()->Add(coefficients.intercepts.begin(), coefficients.intercepts.end());
 }
 
-v1::HeldOutScore ToProto(const HeldOutScore& score, v1::Measure measure) {
+v1::HeldOutScore MessageOf(const HeldOutScore& score, v1::Measure measure) {
   v1::HeldOutScore message;
   message.set_measure(measure);
   message.set_mean(score.mean);
@@ -39,7 +39,7 @@ v1::HeldOutScore ToProto(const HeldOutScore& score, v1::Measure measure) {
   return message;
 }
 
-v1::CrossValidation::Candidate ToProto(const CrossValidation::CandidateScore& candidate) {
+v1::CrossValidation::Candidate MessageOf(const CrossValidation::CandidateScore& candidate) {
   v1::CrossValidation::Candidate message;
   message.set_termination(server::ToProto(candidate.termination));
   message.set_message(candidate.message);
@@ -77,7 +77,7 @@ v1::Solution ToProto(const Solution& solution) {
   SetCoefficients(solution.coefficients, message);
   message.set_iterations(solution.iterations);
   message.set_solve_seconds(solution.solve_seconds);
-  *message.mutable_certificate() = ToProto(solution.certificate);
+  *message.mutable_certificate() = MessageOf(solution.certificate);
   if (solution.theta) message.set_theta(*solution.theta);
   message.set_search_moves(solution.search_moves);
   if (solution.max_support) message.set_max_support(*solution.max_support);
@@ -121,6 +121,8 @@ v1::CrossValidation ToProto(const CrossValidation& validation, v1::Measure measu
                                         validation.standard_error.end());
   message.mutable_scored_folds()->Add(validation.scored_folds.begin(),
                                       validation.scored_folds.end());
+  message.mutable_split_scores()->Add(validation.split_scores.begin(),
+                                      validation.split_scores.end());
   message.set_lambda_min(validation.lambda_min);
   message.set_lambda_1se(validation.lambda_1se);
   if (validation.index_min) message.set_index_min(*validation.index_min);
@@ -132,11 +134,11 @@ v1::CrossValidation ToProto(const CrossValidation& validation, v1::Measure measu
     added.set_message(failure.message);
     added.set_lambda_count(failure.lambda_count);
   }
-  if (validation.held_out) *message.mutable_held_out() = ToProto(*validation.held_out, measure);
-  if (validation.outer) *message.mutable_outer() = ToProto(*validation.outer, measure);
+  if (validation.held_out) *message.mutable_held_out() = MessageOf(*validation.held_out, measure);
+  if (validation.outer) *message.mutable_outer() = MessageOf(*validation.outer, measure);
   message.set_repeats(validation.repeats);
   for (const CrossValidation::CandidateScore& candidate : validation.candidates)
-    *message.add_candidates() = ToProto(candidate);
+    *message.add_candidates() = MessageOf(candidate);
   message.set_winner(validation.winner);
   return message;
 }

@@ -27,7 +27,7 @@ List SideList(const Dataset& data, size_t place) {
           column.name()};
 }
 
-absl::StatusOr<List> FromProto(const v1::Values::List& given) {
+absl::StatusOr<List> ListOf(const v1::Values::List& given) {
   List list{"the list",
             {given.values().begin(), given.values().end()},
             {given.words().begin(), given.words().end()}};
@@ -151,7 +151,7 @@ absl::StatusOr<List> ValueSource::Fetch() const {
         .Of(option_)
         .Remedy("to use a column of a stored table, set it aside when you upload the table");
   }
-  if (sent_ == nullptr) return AtOption(option_, FromProto(values_.list()));
+  if (sent_ == nullptr) return AtOption(option_, ListOf(values_.list()));
   const Dataset& sent = sent_->content;
   if (sent.response.empty()) {
     return AtOption(option_,
@@ -174,10 +174,13 @@ absl::StatusOr<List> ValueSource::ColumnsForRows(Notes& notes) const {
   list.values = Rearranged(std::move(list.values), places, list.width());
   if (list.length() == file_rows) EraseRows(data.dropped_rows, list.values, list.width());
   if (list.values.empty() || list.length() == rows) return list;
-  return Fault(Reason::kInvalidRequest, "%s has %s, but the data has %s", Option(option_),
-               Counted(list.length(), list.width() > 1 ? "row" : "value"),
-               Counted(file_rows, "row"))
-      .Of(option_);
+  Fault fault(Reason::kInvalidRequest, "%s has %s, but the data has %s", Option(option_),
+              Counted(list.length(), list.width() > 1 ? "row" : "value"),
+              Counted(file_rows, "row"));
+  // Two whole numbers with a comma between them might be one, and numbers make no header.
+  if (list.width() == 1 && (list.length() == 2 * file_rows || list.length() == 2 * file_rows + 2))
+    fault.Remedy("if it is a table of two columns, give it a header of words");
+  return fault.Of(option_);
 }
 
 absl::StatusOr<List> ValueSource::ForRows(Notes& notes) const {
@@ -197,6 +200,12 @@ absl::StatusOr<std::vector<double>> ValueSource::NumbersForRows(Notes& notes,
   SCNPG_ASSIGN_OR_RETURN(List list, ColumnsForRows(notes));
   SCNPG_RETURN_IF_ERROR(CheckNumbers(list));
   SCNPG_RETURN_IF_ERROR(AtOption(option_, MatchToOutputs(outputs, list)));
+  return std::move(list.values);
+}
+
+absl::StatusOr<std::vector<double>> ValueSource::TableForRows(Notes& notes) const {
+  SCNPG_ASSIGN_OR_RETURN(List list, ColumnsForRows(notes));
+  SCNPG_RETURN_IF_ERROR(CheckNumbers(list));
   return std::move(list.values);
 }
 

@@ -56,6 +56,8 @@ class ValueSource {
   // The same, if it holds numbers and has a column for each of a model's `outputs`. Without any,
   // that is one column.
   absl::StatusOr<std::vector<double>> NumbersForRows(Notes& notes, Outputs outputs = {}) const;
+  // Likewise, with any number of columns.
+  absl::StatusOr<std::vector<double>> TableForRows(Notes& notes) const;
 
   // A list with names may name features or the columns that they came from. Those that it does not
   // name get `otherwise`.

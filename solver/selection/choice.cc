@@ -74,6 +74,9 @@ class Chooser {
       summary_.mean.push_back(curve_.at(index).mean);
       summary_.standard_error.push_back(curve_.at(index).standard_error);
       summary_.scored_folds.push_back(curve_.scored_folds(index));
+      if (options_.splits.empty()) continue;
+      for (const FoldScores& split : folds_)
+        summary_.split_scores.push_back(curve_.ScoreOf(split, index));
     }
     for (int fold = 0; fold < std::ssize(folds_); ++fold) {
       if (auto failure = FailureOf(folds_[fold], fold + 1)) {

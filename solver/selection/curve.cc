@@ -10,22 +10,6 @@
 namespace scnpg {
 namespace {
 
-// The weighted mean of value(fold) and its standard error, as glmnet defines them.
-template <typename Value>
-Curve::Estimate Average(const std::vector<const FoldScores*>& folds, Value value) {
-  if (folds.size() < 2) return {kNan, kNan};
-  double weight = 0;
-  double mean = 0;
-  double scatter = 0;
-  for (const FoldScores* fold : folds) {
-    weight += fold->weight;
-    const double deviation = value(*fold) - mean;
-    mean += fold->weight / weight * deviation;
-    scatter += fold->weight * deviation * (value(*fold) - mean);
-  }
-  return {mean, std::sqrt(scatter / weight / static_cast<double>(folds.size() - 1))};
-}
-
 Curve::Estimate PooledAuc(const std::vector<const FoldScores*>& folds, int index) {
   if (folds.size() < 2) return {kNan, kNan};
   std::vector<RankedRow> rows;
@@ -48,6 +32,23 @@ bool HasPredictors(const FoldScores& fold) {
 }
 
 }  // namespace
+
+// The weighted mean of value(fold) and its standard error, as glmnet defines them.
+template <typename Value>
+Curve::Estimate Curve::Average(const Folds& folds, Value value) const {
+  if (folds.size() == 1 && folds_.size() == 1) return {value(*folds[0]), kNan};
+  if (folds.size() < 2) return {kNan, kNan};
+  double weight = 0;
+  double mean = 0;
+  double scatter = 0;
+  for (const FoldScores* fold : folds) {
+    weight += fold->weight;
+    const double deviation = value(*fold) - mean;
+    mean += fold->weight / weight * deviation;
+    scatter += fold->weight * deviation * (value(*fold) - mean);
+  }
+  return {mean, std::sqrt(scatter / weight / static_cast<double>(folds.size() - 1))};
+}
 
 // Repeats have the same rows, so more of them steady the mean without making it any surer.
 template <typename Estimator>
@@ -78,6 +79,11 @@ Curve::Curve(std::span<const FoldScores> folds, Measure measure, int lambdas, in
   for (int index = 0; index < lambdas; ++index) {
     estimates_.push_back(Measured(index, Shared(index, index)));
   }
+}
+
+double Curve::ScoreOf(const FoldScores& fold, int index) const {
+  if (!fold.Scored(index)) return kNan;
+  return fold.scores[index] + (measure_ == Measure::kDeviance ? fold.deviance_constant : 0);
 }
 
 bool Curve::IsComplete(int index) const {
@@ -121,9 +127,7 @@ Curve::Folds Curve::Shared(int index, int other) const {
 Curve::Estimate Curve::Measured(int index, const Folds& folds) const {
   return OverRepeats(folds, [&](const Folds& own) {
     if (pooled_) return PooledAuc(own, index);
-    return Average(own, [&](const FoldScores& fold) {
-      return fold.scores[index] + (measure_ == Measure::kDeviance ? fold.deviance_constant : 0);
-    });
+    return Average(own, [&](const FoldScores& fold) { return ScoreOf(fold, index); });
   });
 }
 

@@ -15,7 +15,7 @@ namespace scnpg {
 // are compared on the folds that have a score at both.
 class Curve {
  public:
-  // Both are NaN for fewer than two folds.
+  // Both are NaN for fewer than two folds, except that a sole split has a mean.
   struct Estimate {
     double mean;
     double standard_error;
@@ -27,6 +27,8 @@ class Curve {
   // The measure over the folds that have a score.
   const Estimate& at(int index) const { return estimates_[index]; }
   int scored_folds(int index) const { return static_cast<int>(Shared(index, index).size()); }
+  // One fold's own measure, or NaN.
+  double ScoreOf(const FoldScores& fold, int index) const;
   // Whether every fold that holds any weight is among them.
   bool IsComplete(int index) const;
 
@@ -41,6 +43,8 @@ class Curve {
   using Folds = std::vector<const FoldScores*>;
 
   Folds Shared(int index, int other) const;
+  template <typename Value>
+  Estimate Average(const Folds& folds, Value value) const;
   template <typename Estimator>
   Estimate OverRepeats(const Folds& folds, Estimator estimator) const;
   Estimate Measured(int index, const Folds& folds) const;

@@ -20,8 +20,9 @@ namespace {
 // In all folds together, at one lambda.
 constexpr int64_t kMostConfusionCells = 40'000;
 
-// Whether the problem has events, and each fold some that have weight.
+// Whether the problem has events, and each fold some that have weight. One split cannot tell that.
 bool EachHasEvents(const Problem& problem, const Folds& folds) {
+  if (folds.is_split) return false;
   std::vector<bool> has(folds.count + 1);
   has[0] = true;
   for (size_t i = 0; i < problem.events.size(); ++i) {
@@ -49,7 +50,7 @@ class FoldPath {
         confusion_cells_(task.reported ? KeptConfusionCells(problem_, task.folds.count) : 0) {}
 
   FoldTracks Run(Bookmark earlier) {
-    FoldScores blank{.weight = held_.weight(), .row_weight = held_.row_weight()};
+    FoldScores blank{.weight = Share(held_.weight()), .row_weight = Share(held_.row_weight())};
     if (const std::string obstacle = Obstacle(); !obstacle.empty()) {
       blank.Fail(Termination::kStalled, obstacle);
       return {blank};
@@ -81,6 +82,21 @@ class FoldPath {
     });
   }
 
+  // Splits do not share the rows out among them, so they count equally.
+  double Share(double weight) const {
+    if (LacksAuc()) return 0;
+    return task_.folds.is_split && weight > 0 ? 1 : weight;
+  }
+
+  // Folds would pool theirs.
+  bool LacksAuc() const {
+    const auto unlike = [&](Index i, Index j) {
+      return problem_.response[i] != problem_.response[j];
+    };
+    return task_.folds.is_split && task_.measure == Measure::kAuc &&
+           std::ranges::adjacent_find(rows_, unlike) == rows_.end();
+  }
+
   // All tracks but the null model's.
   std::span<FoldScores> relaxed() { return std::span(tracks_).first(task_.relaxes.size()); }
 
@@ -92,6 +108,7 @@ class FoldPath {
     if (const std::string obstacle = ObstacleOf(problem_, weights_); !obstacle.empty()) {
       return absl::StrFormat("Without its rows, %s.", obstacle);
     }
+    if (LacksAuc()) return "It holds out only one class, and so has no AUC.";
     return held_.weight() == 0 ? "None of its events has a row in it that outlives it." : "";
   }
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <functional>
 #include <map>
+#include <span>
 #include <utility>
 
 #include "solver/base/random.h"
@@ -71,11 +72,23 @@ int CountInnerFolds(const Problem& problem, const CrossValidationOptions& option
   return static_cast<int>(std::min<int64_t>(options.fold_count, left));
 }
 
+int CountSplits(const Problem& problem, const CrossValidationOptions& options) {
+  return static_cast<int>(std::ssize(options.splits) / problem.features.rows());
+}
+
+std::span<const double> RolesIn(const Problem& problem, const CrossValidationOptions& options,
+                                int split) {
+  const size_t rows = problem.features.rows();
+  return std::span(options.splits).subspan((split - 1) * rows, rows);
+}
+
 }  // namespace
 
 int64_t Folds::LargestSize() const {
   std::vector<int64_t> sizes(count + 1);
-  for (const int fold : of_row) ++sizes[fold];
+  for (const int fold : of_row) {
+    if (fold != kTraining) ++sizes[fold];
+  }
   return std::ranges::max(sizes);
 }
 
@@ -94,6 +107,7 @@ Folds AssignFolds(const Problem& problem, const CrossValidationOptions& options,
 }
 
 std::vector<int> CountFolds(const Problem& problem, const CrossValidationOptions& options) {
+  if (!options.splits.empty()) return {CountSplits(problem, options)};
   const bool given = !options.fold_ids.empty();
   const int all = given ? GivenFolds(options.fold_ids).count : options.fold_count;
   if (options.outer_folds == 0) return {all};
@@ -112,6 +126,23 @@ Folds AssignOuterFolds(const Problem& problem, const CrossValidationOptions& opt
   Folds folds{options.outer_folds, GivenFolds(options.fold_ids).of_row};
   for (int& fold : folds.of_row) fold = OuterFoldOf(fold, folds.count);
   return folds;
+}
+
+Folds SplitOf(const Problem& problem, const CrossValidationOptions& options, int split) {
+  Folds folds{CountSplits(problem, options), {}, /*is_split=*/true};
+  for (const double role : RolesIn(problem, options, split)) {
+    const int untrained = role < 0 ? split : 0;
+    folds.of_row.push_back(role > 0 ? Folds::kTraining : untrained);
+  }
+  return folds;
+}
+
+Folds NarrowestSplit(const Problem& problem, const CrossValidationOptions& options) {
+  std::vector<int64_t> sizes(CountSplits(problem, options));
+  for (int k = 0; k < std::ssize(sizes); ++k)
+    sizes[k] = std::ranges::count(RolesIn(problem, options, k + 1), 1);
+  return SplitOf(problem, options,
+                 1 + static_cast<int>(std::ranges::min_element(sizes) - sizes.begin()));
 }
 
 Folds AssignHalves(const Problem& problem, uint64_t seed, int pair) {
@@ -143,7 +174,7 @@ std::string ObstacleOf(const Problem& problem, const std::vector<double>& weight
 }
 
 bool PoolsAuc(const Problem& problem, const Folds& folds, Measure measure) {
-  if (RankMeasure(*problem.loss) != Measure::kAuc) return false;
+  if (folds.is_split || RankMeasure(*problem.loss) != Measure::kAuc) return false;
   if (measure != Measure::kAuc && problem.features.rows() > kMostRowsToPoolForReport) return false;
   std::vector<std::array<int64_t, 2>> class_sizes(folds.count);
   for (Index i = 0; i < std::ssize(problem.response); ++i) {

@@ -13,9 +13,14 @@
 namespace scnpg {
 
 struct Folds {
+  // The fold of a row that is never held out.
+  static constexpr int kTraining = -1;
+
   int count = 0;
   // From 1, or 0 for a row that takes no part.
   std::vector<int> of_row;
+  // Whether this is one of the caller's splits. It then has the rows of only its own fold.
+  bool is_split = false;
 
   int64_t LargestSize() const;
 };
@@ -27,6 +32,11 @@ Folds AssignFolds(const Problem& problem, const CrossValidationOptions& options,
 std::vector<int> CountFolds(const Problem& problem, const CrossValidationOptions& options);
 Folds AssignOuterFolds(const Problem& problem, const CrossValidationOptions& options,
                        uint64_t seed);
+
+// One of the options' splits, counted from 1.
+Folds SplitOf(const Problem& problem, const CrossValidationOptions& options, int split);
+// The one that trains on the fewest rows.
+Folds NarrowestSplit(const Problem& problem, const CrossValidationOptions& options);
 
 // Two folds with equally many rows that have weight, so of an odd number one takes no part.
 Folds AssignHalves(const Problem& problem, uint64_t seed, int pair);

@@ -53,6 +53,8 @@ int64_t HeldBytes(const Problem& problem, const CrossValidationOptions& options,
 // In the copies that one fold makes: of its own rows to score and to predict them, and of all that
 // it lacks.
 int64_t CopiedRows(const CrossValidationOptions& options, const Folds& folds) {
+  if (folds.is_split)
+    return 2 * (std::ssize(folds.of_row) - std::ranges::count(folds.of_row, Folds::kTraining));
   const int64_t own = folds.LargestSize();
   const int64_t outer =
       options.outer_folds > 0 ? std::ssize(folds.of_row) / options.outer_folds : 0;
@@ -86,13 +88,16 @@ TaskPlan PlanFor(const SolverTask& task, const Problem& problem, int fits, int t
   // A result's solutions without their coefficients, and below the folds' scores.
   int64_t score_bytes = work.lambdas * int64_t{sizeof(Solution)};
   if (task.validation != nullptr) {
-    const Folds folds = AssignFolds(problem, *task.validation, options.seed);
+    const Folds folds = task.validation->splits.empty()
+                            ? AssignFolds(problem, *task.validation, options.seed)
+                            : NarrowestSplit(problem, *task.validation);
     work.folds = folds.count;
     work.held_out_rows = CopiedRows(*task.validation, folds);
     work.copies_rows = task.validation->keep_predictions;
     for (const Candidate& candidate : task.validation->candidates)
       work.refits = work.refits || candidate.relax > 0;
-    score_bytes += HeldBytes(problem, *task.validation, folds, work.lambdas);
+    score_bytes += HeldBytes(problem, *task.validation, folds, work.lambdas) +
+                   std::ssize(task.validation->splits) * int64_t{sizeof(double)};
   }
   if (task.stability != nullptr) {
     score_bytes += 2 * int64_t{task.stability->pairs} * CountPicks(problem, *task.stability) *

@@ -160,6 +160,8 @@ class ValidationRunner final : public PartRunner {
 
   // One part after another has the same, so the last are kept.
   std::shared_ptr<const Folds> FoldsOf(const Schedule::Part& part) {
+    if (!options_.splits.empty())
+      return std::make_shared<Folds>(SplitOf(task_.problem, options_, part.fold));
     const uint64_t seed = task_.options.seed;
     if (part.fold == 0)
       return std::make_shared<Folds>(AssignOuterFolds(task_.problem, options_, seed));

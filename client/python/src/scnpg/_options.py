@@ -135,6 +135,8 @@ class Options(ReadOptions, total=False):
     lambdas: ArrayLike | None
     folds: int | None
     fold_ids: Values | None
+    # Rows by splits: 1 to train on a row, -1 to hold it out, and else 0.
+    splits: Values | None
     measure: str | None
     select: Literal["min", "1se", "aic", "bic", "ebic"] | None
     # The values to try for each option, as in {"penalty": ["l1", "mcp"]}.

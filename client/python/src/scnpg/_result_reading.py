@@ -117,11 +117,13 @@ def _problem_fields(problem: problem_pb2.Problem) -> dict[str, Any]:
 
 
 def _validation_fields(curve: result_pb2.CrossValidation) -> dict[str, Any]:
+    scores = curve.split_scores[:]
     return {
         "measure": _measure_word(curve.measure),
         "cv_mean": np.array(curve.mean),
         "cv_se": np.array(curve.standard_error),
         "cv_scored_folds": np.array(curve.scored_folds, np.int64),
+        "split_scores": np.reshape(scores, (-1, curve.fold_count)) if scores else None,
         "fold_failures": tuple(
             {"fold": each.fold, "lambda_index": each.lambda_index, "message": each.message}
             for each in curve.failures

@@ -51,6 +51,8 @@ _FEATURE_VALUES = {
 _RIVALS = (
     ("lambda_", "lambda_ratio"),
     ("folds", "fold_ids"),
+    ("folds", "splits"),
+    ("fold_ids", "splits"),
     ("max_false", "picks"),
     ("nonnegative", "lower"),
     ("target", "no_target"),
@@ -194,6 +196,7 @@ def _set_data(
         ("entry", spec.problem.entries),
         ("strata", spec.problem.strata),
         ("fold_ids", spec.cross_validation.fold_ids),
+        ("splits", spec.cross_validation.splits),
     ):
         if name in options:
             field.CopyFrom(transfer.row_values(name, options[name], data, reading))

@@ -26,7 +26,7 @@ _TASKS = {
     "cv": _Task(
         "cross_validation",
         "a cross-validation",
-        (*_GRID, *_VALIDATION, "select", "folds", "fold_ids", "tune"),
+        (*_GRID, *_VALIDATION, "select", "folds", "fold_ids", "splits", "tune"),
     ),
     "stability": _Task("stability", "a stability selection", (*_GRID, *_STABILITY)),
 }
@@ -34,7 +34,7 @@ _SELECTIONS = {"min": job_pb2.SELECTION_MIN, "1se": job_pb2.SELECTION_ONE_STANDA
 
 
 def set_task(name: str, options: Mapping[str, Any], spec: job_pb2.JobSpec) -> None:
-    """It leaves `fold_ids` to the caller, since they may need an upload."""
+    """It leaves `fold_ids` and `splits` to the caller, since they may need an upload."""
     task = look_up("task", name, _TASKS)
     for option in options:
         if option not in task.options and any(option in each.options for each in _TASKS.values()):

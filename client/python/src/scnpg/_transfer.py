@@ -23,7 +23,7 @@ _LONGEST_INLINE_LIST = 10_000
 # A server that drops an upload this often has no room for all that the call needs.
 _MOST_UPLOADS = 3
 _MAY_BE_WORDS = ("y", "test_y", "fold_ids", "event", "strata", "groups")
-_MAY_BE_MATRICES = ("y", "test_y", "offset")
+_MAY_BE_MATRICES = ("y", "test_y", "offset", "splits")
 
 Value = TypeVar("Value")
 

@@ -151,6 +151,9 @@ struct CrossValidationOptions {
   int outer_folds = 0;
   // Fills `CrossValidation::predictors`. It holds one for each row, lambda and candidate meanwhile.
   bool keep_predictions = false;
+  // In place of folds: for one split after another, 1 for each row that it trains on, -1 for each
+  // that it holds out, and 0 for the rest. Splits may overlap, and all count equally.
+  std::vector<double> splits{};
 };
 
 // D + c times the support size, with c = 2, log n, or log n + 2 log p. D is n log(RSS / n) for the

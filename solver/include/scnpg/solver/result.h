@@ -203,6 +203,8 @@ struct CrossValidation {
   // With `keep_predictions`: each row's linear predictor at the selected solution, by the fold that
   // held it out in the first repeat, or NaN if that failed. Several outputs have theirs in turn.
   std::vector<double> predictors{};
+  // With `splits`: for one solution after another, the score of each split, or NaN if it has none.
+  std::vector<double> split_scores{};
 };
 
 struct Stability {
