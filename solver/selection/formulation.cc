@@ -54,6 +54,29 @@ void CentreAndScale(const Design::Moments& moments, const Problem& problem,
   std::erase_if(features, [](const Design::Feature& feature) { return feature.scale == 0; });
 }
 
+// A value near all those of a column that lies very far from 0, as timestamps do, and else 0. Were
+// such a column not centred, the intercept's rounding error would swamp its gradient. A few entries
+// tell, and taking a constant from any other column does no harm.
+double FarCentre(const Column& column, int64_t rows) {
+  constexpr int kSamples = 8;
+  // Nearer to 0, the error is at most about 1e-6 of the gradient.
+  constexpr double kFar = 1e5;
+  const bool real = column.type == ValueType::kFloat32 || column.type == ValueType::kFloat64;
+  if (!real || column.size < rows) return 0;
+  const auto at = [&](int64_t i) -> double {
+    return column.type == ValueType::kFloat64 ? static_cast<const double*>(column.values)[i]
+                                              : static_cast<const float*>(column.values)[i];
+  };
+  const double first = at(0);
+  bool varies = false;
+  for (int k = 1; k <= kSamples; ++k) {
+    const double distance = std::abs(at((rows - 1) * k / kSamples) - first);
+    if (kFar * distance > std::abs(first)) return 0;
+    varies = varies || distance > 0;
+  }
+  return varies ? first : 0;
+}
+
 // Null where each block would be one coordinate with the weight 1, which is the same as none.
 std::shared_ptr<const Blocks> BlocksOf(const Problem& problem,
                                        const std::vector<Design::Feature>& features, int outputs,
@@ -165,6 +188,9 @@ Objective Formulate(const Problem& problem, const std::vector<double>& weights, 
   if (problem.standardize || survival) {
     const Design raw(problem.features, features, team);
     CentreAndScale(raw.WeightedMoments(fit->weights().head(fit->rows())), problem, features);
+  } else if (problem.intercept) {
+    for (Design::Feature& feature : features)
+      feature.centre = FarCentre(problem.features.column(feature.column), problem.features.rows());
   }
   if (problem.intercept && !survival) features.push_back(Design::kOnes);
   Regularizer regularizer(problem.penalty, TermsOf(problem, features, outputs));
