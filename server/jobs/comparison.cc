@@ -46,6 +46,7 @@ size_t ResponseOf(const v1::Job& job) {
 size_t FoldsOf(const v1::Job& job) {
   const v1::CrossValidationTask& task = job.resolved().cross_validation();
   if (task.has_fold_ids()) return HashOf(job.spec().cross_validation().fold_ids());
+  if (task.has_splits()) return HashOf(job.spec().cross_validation().splits());
   return absl::HashOf(task.fold_count(), task.repeats(), job.resolved().options().seed());
 }
 
@@ -55,6 +56,9 @@ v1::Measure MeasureOf(const v1::Job& job) {
   const bool squared = job.resolved().problem().loss().has_squared();
   return squared && measure == v1::MEASURE_DEVIANCE ? v1::MEASURE_MSE : measure;
 }
+
+// Folds are solved only as exactly as their scores need, so two methods differ by about this much.
+constexpr double kEqualScores = 1e-6;
 
 // Lower is better.
 double Cost(const v1::HeldOutScore& score) {
@@ -133,7 +137,12 @@ v1::CompareJobsResponse Comparison::Verdict() const {
 
   std::vector<Scored> ranked = scored_;
   std::ranges::stable_sort(ranked, {}, [](const Scored& job) { return Cost(job.score); });
-  for (const Scored& job : ranked) verdict.add_ranking(job.id);
+  for (int place = 0, first_equal = 0; place < std::ssize(ranked); ++place) {
+    const double cost = Cost(ranked[place].score);
+    if (cost - Cost(ranked[first_equal].score) > kEqualScores * std::abs(cost)) first_equal = place;
+    verdict.add_ranking(ranked[place].id);
+    verdict.add_ranks(first_equal + 1);
+  }
   if (Differ(&Scored::folds))
     warn("different_folds", "the jobs have different folds, which alone can change their order");
   if (Cost(ranked[1].score) - Cost(ranked[0].score) <= ranked[0].score.standard_error())

@@ -48,6 +48,11 @@ def test_jobs_are_ranked_by_their_held_out_score(server, remote):
     assert list(compare(server, results[1], results[3])["warnings"]) == ["close_scores"]
 
 
+def test_equal_scores_share_a_rank(server, remote):
+    results = [remote.json(f"{CV} {flags}") for flags in ("--drop a,b", "", "--method manacc")]
+    assert compare(server, *results)["ranks"] == [1, 1, 3]
+
+
 def test_a_higher_auc_ranks_first(server, remote):
     write_table("c.csv", dict(zip("abcd", A.T, strict=True)) | {"y": np.sign(Y)})
     line = "cv c.csv --folds 3 --measure auc --lambdas"
@@ -102,7 +107,12 @@ def test_objectives_are_the_same_only_for_one_problem(server, remote, flags, sam
 def test_a_wrong_comparison_is_refused(server):
     assert get(server, "comparison", 404, ids="job-0")["reason"] == "JOB_NOT_FOUND"
     assert "at most 100" in get(server, "comparison", 400, ids="a," * 101)["message"]
-    assert get(server, "comparison") == {"ranking": [], "warnings": [], "same_objective": False}
+    assert get(server, "comparison") == {
+        "ranking": [],
+        "ranks": [],
+        "warnings": [],
+        "same_objective": False,
+    }
 
 
 def test_keywords_find_jobs_by_what_they_are_and_the_counts_follow(server, remote):

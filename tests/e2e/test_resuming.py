@@ -30,7 +30,9 @@ def assert_same_answer(result, expected):
         )
         assert found["objective"] == approx(wanted["objective"], rel=1e-12)
         for entry, other in zip(found["coefficients"], wanted["coefficients"], strict=True):
-            assert entry == other | {"value": approx(other["value"], abs=1e-7)}
+            assert entry == other | {
+                key: approx(other[key], abs=1e-7) for key in ("value", "effect")
+            }
     for key in expected.keys() & {"cv_mean", "cv_se", "lambda_min", "lambda_1se"}:
         assert result[key] == approx(expected[key], rel=1e-6)
     assert result["warnings"] == expected["warnings"]

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import math
+import os
 import re
 import shutil
 from pathlib import Path
@@ -27,6 +28,8 @@ def launch(playwright, engine, downloads=None):
     """Starts the system's own browser. Firefox saves files in the folder `downloads`."""
     name = {"chromium": "chromium", "firefox": "firefox-esr"}[engine]
     program = shutil.which(name)
+    if not program and os.environ.get("SCNPG_TOOLCHAIN") == "conda":
+        pytest.skip(f"{name} is not on PATH, and conda-forge does not have it")
     assert program, f"the dashboard's tests need {name} on PATH"
     if engine == "firefox":
         return playwright.firefox.launch(

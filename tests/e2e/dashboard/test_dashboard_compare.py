@@ -152,6 +152,6 @@ def test_removing_a_job_keeps_the_colours_and_the_view_also_after_a_reload(dashb
     page.get_by_role("button", name="Remove").first.click()
     for _ in range(2):
         expect(dashboard.standings).to_have_count(2)
-        wait_until(lambda: len(chart.curves) == 4)
-        assert view() == (colours[1:], span)
+        expect(chart.figure.get_by_role("listitem")).to_have_count(4)
+        wait_until(lambda: view() == (colours[1:], span))
         page.reload()

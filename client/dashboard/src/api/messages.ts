@@ -69,6 +69,7 @@ export interface Tuning {
 export interface CrossValidationTask {
   grid?: LambdaGrid;
   fold_count?: number;
+  splits?: Values;
   measure?: string;
   selection?: string;
   tune?: Tuning[];
@@ -152,6 +153,7 @@ export interface JobPage {
 /** A `CompareJobsResponse`. */
 export interface Verdict {
   ranking: string[];
+  ranks: number[];
   warnings: Remark[];
   same_objective: boolean;
 }
@@ -248,6 +250,7 @@ export interface CrossValidation {
   mean: Double[];
   standard_error: Double[];
   scored_folds: number[];
+  split_scores: Double[];
   /** The places of its two choices among the solutions, if it could make them. */
   index_min?: number;
   index_1se?: number;

@@ -22,6 +22,13 @@ export function magnitude(value: number): string {
   return plain ? rounded(value, 2) : typeset(value.toExponential(1));
 }
 
+/** An odds ratio or the like. It is never 0 or infinite, but may be beyond what a double holds. */
+export function ratioOf(logarithm: number): string {
+  const ratio = Math.exp(logarithm);
+  if (ratio < 1e-300) return "<1e-300";
+  return ratio > 1e300 ? ">1e300" : rounded(ratio, Math.abs(logarithm) < 0.01 ? 7 : 4);
+}
+
 /** As in "0.532 ± 0.041". */
 export function withError(mean: number, error: number): string {
   return Number.isFinite(error) ? `${rounded(mean, 4)} ± ${rounded(error, 2)}` : rounded(mean, 4);
@@ -79,9 +86,10 @@ export function uncapitalized(label: string): string {
   return label.replace(/^[A-Z](?=[a-z])/, (letter) => letter.toLowerCase());
 }
 
-/** Makes a sentence of one of the server's messages. */
+/** Makes a sentence of one of the server's messages. A file's name at its start keeps its case. */
 export function sentence(text: string): string {
-  return text && capitalized(text).replace(/\.?$/, ".");
+  const namesFile = /^(\S*[^\s.]\.[a-z]|[^:;,"“]*\S\.[a-z]\w*(:| line | row ))/i.test(text);
+  return text && (namesFile ? text : capitalized(text)).replace(/\.?$/, ".");
 }
 
 /** Joins the parts that are not empty. */

@@ -43,7 +43,6 @@ function inMainFit(run: Run): (point: Point) => boolean {
 
 /** What a job's main fit is called beside its other fits, and what those are called. */
 function namesOfFits(run: Run): [main: string, others: string] {
-  if (run.job.spec.stability) return ["All rows", "halves"];
   if (tunedOptions(run.job).length > 0) return [`Candidate ${leaderOf(run)}`, "other fits"];
   return run.job.spec.cross_validation ? ["All rows", "folds"] : ["First start", "restarts"];
 }
@@ -67,6 +66,12 @@ function curvesOf(run: Run, clock: Clock, name: string, read: Reading): Curve[] 
     moves,
     resting: answerPlace(run, coordinates(main, clock, (point) => point.lambda_index).y),
   };
+  // Its fit to all rows is only the empty model, whose figures would pass for an answer.
+  if (run.job.spec.stability) {
+    const halves = { ...coordinates(others, clock, read), crowd: true };
+    const own = run.label === undefined ? CROWD_PEN : { ...run.pen, width: 0.75 };
+    return [{ ...halves, label: run.label ?? "Halves", pen: own }];
+  }
   if (others.length === 0) return [curve];
 
   const [mainName, kind] = namesOfFits(run);
@@ -75,7 +80,7 @@ function curvesOf(run: Run, clock: Clock, name: string, read: Reading): Curve[] 
     return [curve, { ...crowd, label: `Its ${kind}`, pen: { ...run.pen, width: 0.75 } }];
   }
   const behind = { ...crowd, label: capitalized(kind), pen: CROWD_PEN };
-  return run.job.spec.stability ? [behind] : [{ ...curve, label: mainName }, behind];
+  return [{ ...curve, label: mainName }, behind];
 }
 
 export function objectiveFigure(runs: Run[], clock: Clock): Figure {

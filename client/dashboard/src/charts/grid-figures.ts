@@ -23,7 +23,7 @@ export function gridOf({ solutions }: Result, kind: GridKind): number[] {
 }
 
 function paths(result: Result, x: number[]): Content {
-  const all = coefficientPaths(result, CHARTED_FEATURES);
+  const all = coefficientPaths(result, NAMED_FEATURES, CHARTED_FEATURES);
   const curves = all
     .slice(0, NAMED_FEATURES)
     .map(({ name, values }, place): Curve => ({ label: name, pen: pen(place), x, y: values }));

@@ -31,6 +31,10 @@ export function tuningControl(option: OptionDescription, draft: Draft): Control 
   const tunable = new Map(draft.options.filter((one) => one.tunable).map((one) => [one.name, one]));
   const offered = [...tunable].map(([name, { label }]): MenuItem => [name, label]);
   const picker = new Picker(option.label, (names) => {
+    // A job that is run again names its defaults, and the values to try would have to include those.
+    for (const tuned of names.flatMap((name) => tunable.get(name) ?? [])) {
+      if (draft.text(tuned) === tuned.default_value) draft.set(tuned, "");
+    }
     draft.set(option, names);
   });
   const rows = new Map(

@@ -37,12 +37,14 @@ export interface CoefficientPath {
   values: number[];
 }
 
-/** The paths of the `most` coefficients that grow largest, from the largest. */
-export function coefficientPaths({ solutions, outputs }: Result, most: number): CoefficientPath[] {
+/** The paths of the answer's `leading` coefficients, and then of those that grow largest. */
+export function coefficientPaths(result: Result, leading: number, most: number): CoefficientPath[] {
+  const { solutions, outputs, selected } = result;
   const all = solutions.map(coefficientsOf);
   const keyOf = ({ index, output }: Coefficient): number => index * (outputs.length || 1) + output;
   const paths = new Map<number, CoefficientPath>();
-  for (const coefficient of largestFirst(all.flat())) {
+  const first = largestFirst(all[selected] ?? []).slice(0, leading);
+  for (const coefficient of [...first, ...largestFirst(all.flat())]) {
     if (paths.size === most) break;
     if (paths.has(keyOf(coefficient))) continue;
     const output = outputs[coefficient.output];

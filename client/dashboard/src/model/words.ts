@@ -166,3 +166,8 @@ export function jobName({ spec, id }: Job): string {
 export function terminationName(termination: string): string {
   return capitalized(enumWords(termination, "TERMINATION"));
 }
+
+/** The labels that a logistic model's odds and probabilities are those of. */
+export function positiveOf({ positive }: { positive: string[] }): string {
+  return `“${firstFew(positive)}”`;
+}

@@ -58,7 +58,7 @@ export class SharedFeatures {
     });
     features.sort((a, b) => b.jobs - a.jobs || b.weight - a.weight);
     const common = features.filter(({ jobs }) => jobs === models.length).length;
-    const all = `${count(models.length)} models`;
+    const all = `${count(models.length)} jobs`;
     patch(
       this.summary,
       `The ${all} have ${plural(features.length, "feature")}, and share ${count(common)}.`,

@@ -17,7 +17,7 @@ interface Entry {
 
 export type Contender = Entry & Labels & { pen: Pen };
 
-const NO_VERDICT: Verdict = { ranking: [], warnings: [], same_objective: false };
+const NO_VERDICT: Verdict = { ranking: [], ranks: [], warnings: [], same_objective: false };
 
 export class Lineup {
   verdict = NO_VERDICT;

@@ -69,7 +69,7 @@ class ComparisonPage {
     const isEmpty = contenders.length === 0;
     patch(
       this.table,
-      isEmpty ? invitation(this.visit.signal) : standings(contenders, ranking, this.remove),
+      isEmpty ? invitation(this.visit.signal) : standings(contenders, verdict, this.remove),
     );
     const scored = contenders.filter(({ job }) => job.held_out);
     this.curves.show(scored.filter(({ job }) => scored.length === 1 || ranking.includes(job.id)));

@@ -1,7 +1,8 @@
 // The table of a comparison, with a row for each job.
 
+import type { Verdict } from "../../api/messages";
 import { type Child, h } from "../../base/dom";
-import { count, NOTHING } from "../../base/format";
+import { count } from "../../base/format";
 import { swatch } from "../../charts/legend";
 import { standingOf } from "../../model/answer";
 import { shareFound } from "../../model/words";
@@ -34,12 +35,11 @@ function figure(heading: string, key: keyof ReturnType<typeof readings>): Readin
 
 export function standings(
   contenders: Contender[],
-  ranking: string[],
+  { ranking, ranks }: Verdict,
   remove: (id: string) => void,
 ): HTMLElement {
   const rankOf = ({ job }: Contender): Child => {
-    const place = ranking.indexOf(job.id);
-    return ranking.length > 0 && (place < 0 ? NOTHING : count(place + 1));
+    return ranking.length > 0 && count(ranks[ranking.indexOf(job.id)] ?? NaN);
   };
   const removeButton = ({ job, label }: Contender): HTMLElement => {
     const element = button("Remove", remove.bind(undefined, job.id), "quiet");

@@ -2,13 +2,21 @@
 
 import type { Job, Result, Solution } from "../../api/messages";
 import { h, patch } from "../../base/dom";
-import { capitalized, dotted, plural, rounded, sentence, uncapitalized } from "../../base/format";
+import {
+  capitalized,
+  dotted,
+  plural,
+  ratioOf,
+  rounded,
+  sentence,
+  uncapitalized,
+} from "../../base/format";
 import type { Observable } from "../../base/observable";
 import { extent } from "../../charts/scale";
 import { figuresOf, heldOutAt } from "../../model/answer";
 import { type Coefficient, coefficientsOf, largestFirst, sizeOf } from "../../model/coefficients";
 import { gridKind, SIZES } from "../../model/grid";
-import { measureName, terminationName } from "../../model/words";
+import { measureName, positiveOf, terminationName } from "../../model/words";
 import { button } from "../../widgets/buttons";
 import { card, type Column, forScreenReaders } from "../../widgets/layout";
 import { bar } from "../../widgets/marks";
@@ -20,11 +28,12 @@ function listingOf(solution: Solution, { outputs, ratio }: Result): Listing<Coef
   const items = largestFirst(coefficientsOf(solution));
   const axis = extent([0, ...items.map(sizeOf)]) ?? [0, 1];
   const hasEffects = items[0]?.effect !== undefined;
-  const figures: [heading: string, read: (coefficient: Coefficient) => number][] = [
-    ["Coefficient", ({ value }) => value],
+  const figures: [heading: string, read: (coefficient: Coefficient) => string][] = [
+    ["Coefficient", ({ value }) => rounded(value, 6)],
   ];
-  if (hasEffects) figures.unshift(["Effect", sizeOf]);
-  if (ratio) figures.push([`${capitalized(ratio)} ratio`, ({ value }) => Math.exp(value)]);
+  if (hasEffects) figures.unshift(["Effect", (one) => rounded(sizeOf(one), 4)]);
+  if (ratio) figures.push([`${capitalized(ratio)} ratio`, ({ value }) => ratioOf(value)]);
+  if (ratio && hasEffects) figures.push(["Per SD", (one) => ratioOf(sizeOf(one))]);
   const namesOf = ({ name, output }: Coefficient): string[] =>
     outputs.length > 0 ? [name, outputs[output] ?? ""] : [name];
   const headings = outputs.length > 0 ? ["Feature", "Output"] : ["Feature"];
@@ -39,7 +48,7 @@ function listingOf(solution: Solution, { outputs, ratio }: Result): Listing<Coef
     cellsOf: (one) => [
       ...namesOf(one),
       bar(sizeOf(one), axis),
-      ...figures.map(([heading, read]) => rounded(read(one), heading === "Coefficient" ? 6 : 4)),
+      ...figures.map(([, read]) => read(one)),
     ],
     caption: hasEffects ? "nonzero, largest effect first" : "nonzero, largest first",
   };
@@ -64,6 +73,12 @@ function doubtsAbout({ solution, isAnswer }: Shown): string[] {
     ...(failed ? [`${terminationName(termination)}. ${sentence(message)}`] : []),
     ...(unrelaxed ? ["This model is not relaxed, since its support has no unique refit."] : []),
   ];
+}
+
+function meaningsIn({ ratio, classes }: Result): string {
+  const effect = "An effect is the coefficient times its feature's standard deviation (SD).";
+  const side = classes?.positive.length ? `, and the odds are those of ${positiveOf(classes)}` : "";
+  return ratio ? `${effect} A ratio is for one unit of its feature${side}.` : effect;
 }
 
 /** A slider along the grid, and the way back to the answer. */
@@ -99,6 +114,7 @@ export function coefficientsCard(
 ): HTMLElement {
   const hasChoice = result.solutions.length > 1;
   const names = new NameTable("Nonzero coefficients", "feature");
+  names.element.classList.add("two-lines");
   const caption = h("div", { className: "parts slot", role: "status" });
   const legend = h("p", "soft small");
   shown.watch((now) => {
@@ -107,9 +123,8 @@ export function coefficientsCard(
     names.element.hidden = listing.items.length === 0;
     const doubts = doubtsAbout(now).map((doubt) => h("p", "note warning", doubt));
     patch(caption, hasChoice && h("p", {}, placeInWords(job, result, now)), ...doubts);
-    const meaning = "An effect is the coefficient times its feature's standard deviation.";
     const [first] = listing.items;
-    patch(legend, first ? first.effect !== undefined && meaning : "All are zero.");
+    patch(legend, first ? first.effect !== undefined && meaningsIn(result) : "All are zero.");
   });
   const controls = hasChoice && gridControls(job, result, picked);
   return card("Coefficients", [], controls, caption, names.element, legend);

@@ -2,9 +2,10 @@
 
 import type { Dataset, Job, Placement, Result } from "../../api/messages";
 import { h } from "../../base/dom";
-import { count, dotted, firstFew, moment, NOTHING } from "../../base/format";
+import { count, dotted, firstFew, moment, NOTHING, sentence } from "../../base/format";
 import { choiceLabel } from "../../model/options";
 import { tunedOptions } from "../../model/tuning";
+import { textOf } from "../../model/wording";
 import {
   amountOf,
   hasResponses,
@@ -37,7 +38,8 @@ export function problemCard(job: Job, result?: Result, dataset?: Dataset): HTMLE
     groups,
     unpenalized = [],
   } = job.resolved.problem ?? {};
-  const { repeats = 1, outer_folds: outer } = job.resolved.cross_validation ?? {};
+  const { repeats = 1, outer_folds: outer, splits } = job.resolved.cross_validation ?? {};
+  const deeds = dataset?.notes.filter(({ kind }) => kind === "KIND_ACTION") ?? [];
   const scaled = standardize ? "On standardized features" : "";
   return card(
     "Problem",
@@ -48,6 +50,7 @@ export function problemCard(job: Job, result?: Result, dataset?: Dataset): HTMLE
         job.dataset_name || NOTHING,
         dotted(dataset && shapeOf(dataset), job.spec.dataset.id),
       ],
+      ["Reading", deeds.map(textOf).map(sentence).join(" ")],
       response(job, result, dataset),
       ["Weights", weights && (weights.column ?? LISTED)],
       ["Offset", offsets && (offsets.column ?? LISTED)],
@@ -62,6 +65,7 @@ export function problemCard(job: Job, result?: Result, dataset?: Dataset): HTMLE
       ["Groups", groups && (groups.columns ? choiceLabel("groups", "columns") : LISTED)],
       ["Task", taskName(job)],
       ["Tuned", tunedOptions(job).join(", ").replaceAll("_", " ")],
+      ["Splits", splits && LISTED, "Each has its own rows to train on and to hold out"],
       ["Repeats", repeats > 1 && count(repeats)],
       ["Outer folds", outer !== undefined && count(outer)],
       ["Method", methodName(job)],

@@ -20,6 +20,7 @@ import { figuresOf } from "../../model/answer";
 import { gridKind } from "../../model/grid";
 import { findChoice, liesIn, optionsIn } from "../../model/options";
 import { messageOf, textOf } from "../../model/wording";
+import { positiveOf } from "../../model/words";
 import { whileBusy } from "../../widgets/buttons";
 import { announce, withProgress } from "../../widgets/errands";
 import { card } from "../../widgets/layout";
@@ -146,5 +147,8 @@ export function predictCard(
   visit: Visit,
 ): HTMLElement | undefined {
   if (result.loss?.quadratic) return undefined;
-  return card("Predict", [], new PredictionForm(job, result, shown, visit).element);
+  const { classes } = result;
+  const side = classes?.positive.length ? `A probability is that of ${positiveOf(classes)}.` : "";
+  const form = new PredictionForm(job, result, shown, visit).element;
+  return card("Predict", [], form, side && h("p", "soft small", side));
 }

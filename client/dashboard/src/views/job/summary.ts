@@ -87,6 +87,13 @@ function stabilityInWords({ frequencies, threshold, halves, bound }: Stability):
   return `At least ${share} picked ${stable}. ${promise}, under the assumptions below.`;
 }
 
+/** The best of many scores is too good, even on noise. */
+function flatteryInWords({ cross_validation: validation }: Result): string {
+  if (!validation?.held_out || validation.outer) return "";
+  const remedy = validation.split_scores.length > 0 ? "Test data" : "Outer folds";
+  return `Choosing by the held-out score flatters it, which “${remedy}” avoids.`;
+}
+
 function winnerInWords(result: Result): string {
   const [winner, all = []] = [winnerOf(result), result.cross_validation?.candidates];
   return winner
@@ -131,7 +138,7 @@ export function outcome(job: Job, result: Result): HTMLElement {
   const title = `${ending} after ${iterations} and ${duration(result.solve_seconds)}`;
   const words = [sentence(result.message), answerInWords(job, result), winnerInWords(result)];
   const answer = answerOf(result);
-  if (answer) words.push(recoveryInWords(answer), searchInWords(result));
+  if (answer) words.push(recoveryInWords(answer), searchInWords(result), flatteryInWords(result));
   const response = hasResponses(result)
     ? responsesInWords(result.outputs)
     : responseInWords(result.origin);

@@ -20,7 +20,7 @@ export const DATA_FILE = ownOption({
 
 export const STORED = ownOption({
   ...{ name: "dataset", label: "Dataset", type: "TYPE_TEXT", ...from("stored") },
-  help: "It keeps the response and the columns with which it was read",
+  help: "It keeps the response and the columns with which it was read. To change those, upload its file",
 });
 
 const COMPARES = ownOption({
