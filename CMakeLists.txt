@@ -3,6 +3,7 @@ project(scnpg VERSION 0.1.0 DESCRIPTION "A service for sparse optimization" LANG
 
 option(SCNPG_BUILD_SERVICE "Build the server and the clients, which need gRPC" ${PROJECT_IS_TOP_LEVEL})
 option(SCNPG_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(SCNPG_JOIN_SOURCES "Compile each folder as one file, which makes a first build faster" ON)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CXX_FLAGS)
   set(CMAKE_BUILD_TYPE Release)
@@ -12,6 +13,7 @@ set(BUILD_SHARED_LIBS OFF)
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor)
 # Our own sources see every header. Users of the libraries see only the folders named include.
@@ -23,8 +25,27 @@ if(CCACHE AND PROJECT_IS_TOP_LEVEL AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
   set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
 endif()
 
+# Most of a file's time goes into the headers of Eigen, Abseil, Protobuf or gRPC, and into their
+# templates. So the files in each folder of a target are compiled as one.
+function(scnpg_join_sources target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${SCNPG_JOIN_SOURCES} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  list(FILTER sources INCLUDE REGEX "\\.cc$")
+  foreach(source IN LISTS sources)
+    set(folder top)
+    if(source MATCHES "^([a-z]+)/")
+      set(folder ${CMAKE_MATCH_1})
+    endif()
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+  endforeach()
+endfunction()
+
 find_package(absl CONFIG REQUIRED)
 find_package(Threads REQUIRED)
+# It deprecates the only way in which Debian 12's Abseil can lock a mutex.
+if(absl_VERSION VERSION_GREATER_EQUAL 20250814)
+  add_compile_options(-Wno-deprecated-declarations)
+endif()
 
 add_subdirectory(solver)
 if(SCNPG_BUILD_SERVICE)

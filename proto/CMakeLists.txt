@@ -1,4 +1,9 @@
-find_package(Protobuf REQUIRED GLOBAL)
+# Debian's Protobuf has no package file. Where there is one, gRPC loads it, and CMake's own module
+# would define the same targets again.
+find_package(Protobuf CONFIG QUIET GLOBAL)
+if(NOT Protobuf_FOUND)
+  find_package(Protobuf MODULE REQUIRED GLOBAL)
+endif()
 find_package(gRPC CONFIG REQUIRED GLOBAL)
 
 set(out ${CMAKE_CURRENT_BINARY_DIR})
@@ -19,8 +24,10 @@ function(scnpg_add_protos prefix)
             --plugin=protoc-gen-grpc=$<TARGET_FILE:gRPC::grpc_cpp_plugin>
     DEPENDS ${protos}
     WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  add_custom_target(${prefix}_protos DEPENDS ${last}.grpc.pb.h)
 
   add_library(${prefix}_messages STATIC ${messages})
+  add_dependencies(${prefix}_messages ${prefix}_protos)
   target_include_directories(${prefix}_messages SYSTEM PUBLIC $<BUILD_INTERFACE:${out}>)
   target_link_libraries(${prefix}_messages PUBLIC protobuf::libprotobuf)
   add_library(${prefix}_stubs STATIC ${last}.grpc.pb.cc)
@@ -37,6 +44,7 @@ scnpg_add_protos(scnpg ${api})
 # The options and words that the protos define, for the server and the command line alike.
 add_library(scnpg_options STATIC option_catalog.cc suggestion.cc words.cc)
 target_link_libraries(scnpg_options PUBLIC scnpg_messages absl::strings)
+scnpg_join_sources(scnpg_options)
 target_compile_options(scnpg_options PRIVATE -O1)
 
 # What the server stores, and what it says to its workers.

@@ -1,7 +1,9 @@
 #include "proto/option_catalog.h"
 
 #include <algorithm>
+#include <tuple>
 
+#include "absl/strings/str_cat.h"
 #include "google/protobuf/text_format.h"
 #include "proto/words.h"
 #include "scnpg/v1/service.pb.h"
@@ -18,11 +20,11 @@ const Description& Annotation(const Field& field) {
 }
 
 // `about` gives its label and help.
-void AddChoice(const std::string& word, const std::string& value, const Description& about,
+void AddChoice(const std::string& word, absl::string_view value, const Description& about,
                Description& option) {
   Description::Choice& choice = *option.add_choices();
   choice.set_word(word);
-  choice.set_value(value);
+  choice.set_value(std::string(value));
   choice.set_label(about.label());
   choice.set_help(about.help());
 }
@@ -70,8 +72,8 @@ void AddRivals(const Field& field, Description& option) {
 CatalogEntry EntryFor(const std::vector<const Field*>& path) {
   const Field& field = *path.back();
   Description option = Annotation(field);
-  std::string place = path.front()->containing_type()->name();
-  for (const Field* step : path) place += "." + step->name();
+  std::string place(path.front()->containing_type()->name());
+  for (const Field* step : path) absl::StrAppend(&place, ".", step->name());
   option.set_field(place);
   option.set_list(field.is_repeated());
   if (option.choices().empty()) AddChoices(field, option);
@@ -132,7 +134,7 @@ void FillDefaultValue(const Description& option, const Field& field, pb::Message
   const pb::OneofDescriptor* rivals = field.containing_oneof();
   if (rivals != nullptr ? reflection.HasOneof(holder, rivals) : reflection.HasField(holder, &field))
     return;
-  pb::TextFormat::ParseFieldValueFromString(value, &field, &holder);
+  std::ignore = pb::TextFormat::ParseFieldValueFromString(value, &field, &holder);
 }
 
 }  // namespace

@@ -1,17 +1,35 @@
 find_package(CLI11 CONFIG REQUIRED)
 find_package(EXPAT REQUIRED)
 find_package(FastFloat CONFIG REQUIRED)
+find_package(Iconv REQUIRED)
 find_package(LibArchive REQUIRED)
 find_package(nlohmann_json CONFIG REQUIRED)
 find_package(OpenSSL REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(spdlog CONFIG REQUIRED)
-find_package(SQLite3 REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(libevent REQUIRED IMPORTED_TARGET libevent libevent_openssl libevent_pthreads)
 pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
+pkg_check_modules(sqlite REQUIRED IMPORTED_TARGET sqlite3)
 pkg_check_modules(utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
+
+# The readers' inner loops, which alone are fully optimized.
+add_library(scnpg_ingest_loops OBJECT
+  base/text.cc
+  ingest/idx.cc
+  ingest/libsvm.cc
+  ingest/matrices.cc
+  ingest/npy.cc
+  ingest/scales.cc
+  ingest/table/cell.cc
+  ingest/table/grid.cc
+  ingest/table/levels.cc
+  ingest/table/missing.cc
+  ingest/table/rows.cc
+  ingest/table/scan.cc
+  ingest/table/transposition.cc
+  ingest/tokenizer.cc)
 
 # The readers of data, and what they share with the rest.
 add_library(scnpg_ingest
@@ -23,7 +41,6 @@ add_library(scnpg_ingest
   base/messages.cc
   base/random_text.cc
   base/request_size.cc
-  base/text.cc
   base/thread_pool.cc
   base/ticker.cc
   base/wording.cc
@@ -32,51 +49,41 @@ add_library(scnpg_ingest
   ingest/decoder.cc
   ingest/files.cc
   ingest/formats.cc
-  ingest/idx.cc
   ingest/input.cc
-  ingest/libsvm.cc
   ingest/lists.cc
-  ingest/matrices.cc
   ingest/matrix_market.cc
   ingest/model/grid_point.cc
   ingest/model/model_json.cc
   ingest/model/model_text.cc
   ingest/notes.cc
-  ingest/npy.cc
   ingest/npz.cc
   ingest/package.cc
   ingest/row_names.cc
-  ingest/scales.cc
   ingest/synthetic.cc
-  ingest/table/cell.cc
   ingest/table/column_warnings.cc
   ingest/table/columns.cc
   ingest/table/data_rows.cc
-  ingest/table/grid.cc
   ingest/table/header.cc
   ingest/table/layout.cc
-  ingest/table/levels.cc
-  ingest/table/missing.cc
   ingest/table/row_warnings.cc
-  ingest/table/rows.cc
   ingest/table/sample.cc
-  ingest/table/scan.cc
   ingest/table/table.cc
   ingest/table/tally.cc
   ingest/table/trained_layout.cc
-  ingest/table/transposition.cc
-  ingest/tokenizer.cc
   ingest/unsupported_formats.cc
   ingest/values.cc
   ingest/workbook/parts.cc
   ingest/workbook/sheet.cc
   ingest/workbook/workbook.cc
   ingest/workbook/xml.cc)
-target_link_libraries(scnpg_ingest
-  PUBLIC scnpg_options scnpg::solver absl::flat_hash_map absl::statusor absl::str_format
-         absl::strings absl::synchronization absl::time Threads::Threads
-  PRIVATE absl::cord absl::flat_hash_set EXPAT::EXPAT FastFloat::fast_float LibArchive::LibArchive
-          nlohmann_json::nlohmann_json PkgConfig::utf8proc spdlog::spdlog ZLIB::ZLIB)
+target_sources(scnpg_ingest PRIVATE $<TARGET_OBJECTS:scnpg_ingest_loops>)
+foreach(target scnpg_ingest_loops scnpg_ingest)
+  target_link_libraries(${target}
+    PUBLIC scnpg_options scnpg::solver absl::flat_hash_map absl::statusor absl::str_format
+           absl::strings absl::synchronization absl::time Threads::Threads
+    PRIVATE absl::cord absl::flat_hash_set EXPAT::EXPAT FastFloat::fast_float Iconv::Iconv
+            LibArchive::LibArchive nlohmann_json::nlohmann_json PkgConfig::utf8proc spdlog::spdlog ZLIB::ZLIB)
+endforeach()
 
 # All else of the server that needs neither gRPC nor HTTP.
 add_library(scnpg_server_core
@@ -171,7 +178,7 @@ add_library(scnpg_server_core
 target_link_libraries(scnpg_server_core
   PUBLIC scnpg_ingest scnpg_internal_messages
   PRIVATE absl::btree absl::cleanup absl::flat_hash_set OpenSSL::SSL PkgConfig::prometheus PkgConfig::xxhash
-          nlohmann_json::nlohmann_json SQLite::SQLite3)
+          nlohmann_json::nlohmann_json PkgConfig::sqlite)
 
 set(dashboard ${PROJECT_BINARY_DIR}/client/dashboard/dist)
 add_custom_command(
@@ -195,6 +202,7 @@ add_executable(scnpg-server
   http/wire.cc
   main.cc
   rpc/call_audit.cc
+  rpc/library_logs.cc
   rpc/raw_messages.cc
   rpc/reactors.cc
   rpc/rpc_server.cc)
@@ -206,18 +214,14 @@ add_executable(scnpg-worker worker/attempt.cc worker/main.cc)
 target_link_libraries(scnpg-worker PRIVATE
   scnpg_server_core scnpg_client scnpg_stubs scnpg_internal_stubs absl::synchronization CLI11::CLI11)
 
-# Only the readers have inner loops. The rest moves messages, and compiles much faster like this.
+scnpg_join_sources(scnpg_ingest_loops)
 foreach(target scnpg_ingest scnpg_server_core scnpg-server scnpg-worker)
+  scnpg_join_sources(${target})
+  target_compile_definitions(${target} PRIVATE SCNPG_VERSION="${PROJECT_VERSION}")
+  # This code moves messages, and compiles much faster like this.
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
 endforeach()
-set_source_files_properties(flags.cc operations/service.cc task/plan_data.cc worker/main.cc
-  PROPERTIES COMPILE_DEFINITIONS SCNPG_VERSION="${PROJECT_VERSION}")
 set_source_files_properties(flags.cc worker/main.cc PROPERTIES COMPILE_OPTIONS -O0)
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/dashboard_files.cc
   PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
-set_source_files_properties(
-  base/text.cc ingest/idx.cc ingest/libsvm.cc ingest/matrices.cc ingest/npy.cc ingest/scales.cc
-  ingest/table/cell.cc ingest/table/grid.cc ingest/table/missing.cc ingest/table/rows.cc
-  ingest/table/levels.cc ingest/table/scan.cc ingest/table/transposition.cc ingest/tokenizer.cc
-  task/deviations.cc
-  PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+set_source_files_properties(task/deviations.cc PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

@@ -15,6 +15,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/strip.h"
+#include "proto/help_layout.h"
 #include "server/base/machine.h"
 
 namespace scnpg::server {
@@ -186,6 +187,14 @@ void DeclareOtherSources(CLI::App& app, Flags& flags) {
   app.allow_config_extras(CLI::config_extras_mode::error);
 }
 
+// Later releases of CLI11 pass over a variable whose value is bad. Taking it now raises the error.
+void RefuseIgnoredVariables(CLI::App& app) {
+  for (CLI::Option* option : app.get_options()) {
+    const std::string value = Variable(option->get_envname().c_str());
+    if (option->count() == 0 && !value.empty()) option->add_result(value)->run_callback();
+  }
+}
+
 // Sets the limits that were not given from what the machine has.
 void FitLimits(const CLI::App& app, int64_t memory, ServiceOptions& service) {
   Limits fitted = Limits::ForMachine(memory, service.workers);
@@ -211,6 +220,7 @@ std::variant<Flags, int> ParseFlags(int argc, const char* const* argv) {
   SlurmOptions slurm;
 
   CLI::App app("Serves sparse optimization over gRPC.", "scnpg-server");
+  app.formatter(std::make_shared<HelpLayout>());
   app.footer("Defaults are in brackets. Each flag has a variable, such as SCNPG_DATA_DIR.");
   DeclareAccess(app, flags);
   DeclareJobs(app, flags.service, memory);
@@ -245,6 +255,7 @@ std::variant<Flags, int> ParseFlags(int argc, const char* const* argv) {
       ->configurable(false);
   try {
     app.parse(argc, argv);
+    RefuseIgnoredVariables(app);
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : kBadUsage;
   }

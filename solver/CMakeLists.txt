@@ -1,4 +1,8 @@
-find_package(Eigen3 3.4 CONFIG REQUIRED)
+# Eigen 5 refuses a request for 3.4, and Eigen 3.4 one for a range that ends beyond it.
+find_package(Eigen3 CONFIG REQUIRED)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "The solver needs Eigen 3.4 or later, but found ${Eigen3_VERSION}.")
+endif()
 find_package(hwy CONFIG REQUIRED)
 
 add_library(scnpg_solver
@@ -166,8 +170,21 @@ target_link_libraries(scnpg_solver
   PUBLIC absl::status absl::statusor
   PRIVATE absl::str_format absl::strings $<BUILD_INTERFACE:Eigen3::Eigen> hwy::hwy Threads::Threads)
 
-# Highway builds the kernels for AVX-512, AVX2 and plain C++; the targets between add little.
-target_compile_definitions(scnpg_solver PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4)")
+# Highway builds the kernels for AVX-512, AVX2 and the baseline, or for NEON. The targets between and
+# beyond add little, and those of SVE cannot keep vectors in a class. Better targets have lower bits.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
+  set(unwanted_targets "(HWY_NEON-1)")
+else()
+  set(unwanted_targets "((HWY_AVX3-1)|HWY_SSE4|HWY_SSSE3)")
+endif()
+target_compile_definitions(scnpg_solver PRIVATE HWY_DISABLED_TARGETS=${unwanted_targets})
+# Highway includes each file of kernels again for each target, so these stay apart.
+set_source_files_properties(
+  base/scan.cc loss/elementary.cc loss/logistic.cc loss/poisson.cc matrix/block_kernels.cc
+  matrix/column_kernels.cc matrix/lookalikes.cc matrix/packed_matrix.cc matrix/sketch.cc
+  search/partner_scan.cc
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+scnpg_join_sources(scnpg_solver)
 # Eigen's own code is compiled once, for the baseline processor, and needs no more than -O2.
 target_compile_options(scnpg_solver PRIVATE $<$<CONFIG:Release>:-O2> -fno-math-errno -fopenmp-simd)
 # Nobody who leaves the build type open in their own project means the solver to be unoptimized.

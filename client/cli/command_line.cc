@@ -16,6 +16,7 @@
 #include "client/cli/commands.h"
 #include "client/cli/help.h"
 #include "client/cli/output_checks.h"
+#include "proto/help_layout.h"
 
 namespace scnpg::cli {
 namespace {
@@ -186,9 +187,7 @@ absl::Status RunCommandLine(int argc, const char* const* argv) {
   const Command* command = nullptr;
 
   CLI::App app("Sparse optimization: fit a loss under a penalty, here or on a server.", "scnpg");
-  app.get_formatter()->column_width(28);
-  app.get_formatter()->label("SUBCOMMAND", "COMMAND");
-  app.get_formatter()->label("Positionals", "Arguments");
+  app.formatter(std::make_shared<HelpLayout>());
   app.set_version_flag("--version", "scnpg " SCNPG_VERSION, "Print the version and exit");
   app.require_subcommand(0, 1);
   AddServerFlags(app, arguments);

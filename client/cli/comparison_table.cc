@@ -15,8 +15,6 @@
 namespace scnpg::cli {
 namespace {
 
-constexpr Table::Align kLeft = Table::Align::kLeft;
-
 std::vector<Table::Column> ComparisonColumns(const v1::Solution& sample) {
   std::vector<Table::Column> columns = {
       {"Method", kLeft}, {"Obj"},

@@ -86,7 +86,7 @@ std::string Labels(const std::string& first, const std::string& chosen, int colu
   return line;
 }
 
-std::string PlaceText(const v1::Solution& solution) {
+std::string TickText(const v1::Solution& solution) {
   return solution.has_max_support() ? Count(solution.max_support())
                                     : absl::StrFormat("%.3g", solution.lambda());
 }
@@ -118,8 +118,8 @@ std::string CurvePlot(const v1::Result& result) {
   const v1::Solution& first = result.solutions(0);
   const v1::Solution& answer = result.solutions(result.selected());
   const v1::Solution& last = result.solutions(static_cast<int>(curve.values.size()) - 1);
-  table.Add({GridNoun(result), " " + Labels(PlaceText(first), PlaceText(answer) + " (chosen)",
-                                            column, PlaceText(last))});
+  table.Add({GridNoun(result), " " + Labels(TickText(first), TickText(answer) + " (chosen)", column,
+                                            TickText(last))});
   if (!first.has_max_support()) {
     table.Add({"support", " " + Labels(Count(first.support_size()), Count(answer.support_size()),
                                        column, Count(last.support_size()))});

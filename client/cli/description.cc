@@ -11,7 +11,6 @@
 namespace scnpg::cli {
 namespace {
 
-constexpr Table::Align kLeft = Table::Align::kLeft;
 constexpr int kListedLabels = 6;
 constexpr int64_t kListedColumns = 100;
 

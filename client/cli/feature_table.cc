@@ -13,11 +13,10 @@
 namespace scnpg::cli {
 namespace {
 
-constexpr Table::Align kLeft = Table::Align::kLeft;
 constexpr int kMostStable = 20;
 constexpr int kRunnersUp = 5;
 // The length of the bar of a feature that every half picked.
-constexpr int kBarLength = 20;
+constexpr int kFrequencyBarLength = 20;
 
 bool HasEffects(const v1::Coefficients& coefficients) {
   return coefficients.effects_size() == coefficients.values_size();
@@ -26,6 +25,8 @@ bool HasEffects(const v1::Coefficients& coefficients) {
 // The ratio for one unit of a widely spread feature is close to 1, and its digits come late.
 std::string Ratio(double coefficient) {
   const double ratio = std::exp(coefficient);
+  if (ratio < 1e-300) return "<1e-300";
+  if (ratio > 1e300) return ">1e300";
   return std::abs(coefficient) < 0.01 ? absl::StrFormat("%.6f", ratio) : Brief(ratio);
 }
 
@@ -87,7 +88,8 @@ std::string FrequencyTable(const v1::Stability& stability, bool full) {
   Table table({{"feature", kLeft}, {"frequency"}, {"", kLeft}, {"", kLeft}});
   for (int i = 0; i < shown; ++i) {
     const v1::Stability::Feature& feature = features[i];
-    const auto length = std::lround(std::clamp(feature.frequency(), 0.0, 1.0) * kBarLength);
+    const auto length =
+        std::lround(std::clamp(feature.frequency(), 0.0, 1.0) * kFrequencyBarLength);
     table.Add({feature.name(), absl::StrFormat("%.2f", feature.frequency()),
                std::string(length, feature.stable() ? '#' : '.'),
                feature.stable() ? "stable" : ""});

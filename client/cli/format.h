@@ -83,6 +83,8 @@ class Table {
   std::vector<Row> rows_;
 };
 
+inline constexpr Table::Align kLeft = Table::Align::kLeft;
+
 // Labelled lines, whose texts are wrapped to fit the screen and made safe for a terminal.
 class Facts {
  public:

@@ -88,7 +88,7 @@ std::vector<Row> CrossValidationRows(const v1::Result& result) {
   return rows;
 }
 
-std::string Text(const std::vector<Row>& rows) {
+std::string GridText(const std::vector<Row>& rows) {
   if (rows.empty()) return "";
   std::vector<Table::Column> columns;
   for (const HeadedCell& cell : rows.front()) columns.push_back({cell.heading});
@@ -123,8 +123,8 @@ std::string FailureLine(const v1::CrossValidation::FoldFailure& failure, const v
 const char* GridNoun(const v1::Result& result) { return SizesAreGrid(result) ? "size" : "lambda"; }
 
 std::string GridTable(const v1::Result& result) {
-  if (!result.has_cross_validation()) return Text(PathRows(result));
-  std::string text = Text(CrossValidationRows(result));
+  if (!result.has_cross_validation()) return GridText(PathRows(result));
+  std::string text = GridText(CrossValidationRows(result));
   for (const auto& failure : result.cross_validation().failures())
     text += FailureLine(failure, result);
   return text;
@@ -150,7 +150,7 @@ std::string PathOutline(const v1::Result& result) {
     note = Paragraph(absl::StrCat("These are ", rows.size(), " of ", Count(count, GridNoun(result)),
                                   "; --full lists all."));
   }
-  return Text(rows) + note;
+  return GridText(rows) + note;
 }
 
 }  // namespace scnpg::cli

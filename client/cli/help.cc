@@ -9,6 +9,7 @@
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
+#include "proto/help_layout.h"
 #include "proto/option_catalog.h"
 
 namespace scnpg::cli {
@@ -55,30 +56,20 @@ std::vector<std::string> Headings(const CLI::App& command) {
   return headings;
 }
 
-class Formatter : public CLI::Formatter {
+class CommandHelp : public HelpLayout {
  public:
-  Formatter(const CLI::FormatterBase& layout, std::string examples)
-      : examples_(std::move(examples)) {
-    column_width(layout.get_column_width());
-    label("Positionals", layout.get_label("Positionals"));
-  }
+  explicit CommandHelp(std::string examples) : examples_(std::move(examples)) {}
 
   std::string make_help(const CLI::App* command, std::string name,
                         CLI::AppFormatMode /*mode*/) const override {
-    std::string help = make_description(command) + make_usage(command, name);
+    std::string help = make_usage(command, name);
     if (!examples_.empty()) {
       absl::StrAppend(&help, "\nExamples:\n  ", absl::StrReplaceAll(examples_, {{"\n", "\n  "}}),
                       "\n");
     }
     const std::vector<const CLI::Option*> leaders = Leaders(*command);
     absl::StrAppend(&help, make_positionals(command), make_group(kLeading, false, leaders));
-    for (const std::string& group : Headings(*command)) {
-      const auto flags = command->get_options([&](const CLI::Option* flag) {
-        return flag->get_group() == group && flag->nonpositional() &&
-               std::ranges::count(leaders, flag) == 0;
-      });
-      if (!flags.empty()) help += make_group(group, false, flags);
-    }
+    for (const std::string& group : Headings(*command)) help += MakeFlags(*command, group, leaders);
     return help;
   }
 
@@ -89,7 +80,7 @@ class Formatter : public CLI::Formatter {
 }  // namespace
 
 void ArrangeHelp(CLI::App& command, const std::string& examples) {
-  command.formatter(std::make_shared<Formatter>(*command.get_formatter(), examples));
+  command.formatter(std::make_shared<CommandHelp>(examples));
 }
 
 }  // namespace scnpg::cli

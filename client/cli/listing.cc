@@ -16,8 +16,6 @@
 namespace scnpg::cli {
 namespace {
 
-constexpr Table::Align kLeft = Table::Align::kLeft;
-
 std::string LocalTime(const google::protobuf::Timestamp& time) {
   return absl::FormatTime("%Y-%m-%d %H:%M:%S", absl::FromUnixSeconds(time.seconds()),
                           absl::LocalTimeZone());

@@ -18,7 +18,6 @@
 namespace scnpg::cli {
 namespace {
 
-constexpr Table::Align kLeft = Table::Align::kLeft;
 constexpr size_t kMostClassesShown = 6;
 
 struct ScoredRows {
@@ -90,6 +89,7 @@ std::string FlatteryNote(const Outcome& outcome) {
   if (!validation.has_held_out()) return "";
   const bool tested = IsSet(outcome.answer()->test());
   const char* rest = tested ? "The test score is unflattered." : "Only --outer-folds avoids that.";
+  if (!tested && !validation.split_scores().empty()) rest = "Only --test avoids that.";
   if (validation.has_outer())
     rest = tested ? "The other two are unflattered." : "Only the outer one is unflattered.";
   return Paragraph(absl::StrCat("Choosing by the held-out score flatters it. ", rest));

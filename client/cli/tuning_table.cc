@@ -17,7 +17,6 @@
 namespace scnpg::cli {
 namespace {
 
-constexpr Table::Align kLeft = Table::Align::kLeft;
 constexpr size_t kMostShown = 6;
 
 using Candidate = v1::CrossValidation::Candidate;

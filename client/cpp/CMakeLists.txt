@@ -2,6 +2,7 @@ find_package(OpenSSL REQUIRED)
 
 add_library(scnpg_client client.cc connection.cc part_reader.cc private_server.cc text.cc upload.cc)
 add_library(scnpg::client ALIAS scnpg_client)
+scnpg_join_sources(scnpg_client)
 target_include_directories(scnpg_client PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_compile_features(scnpg_client PUBLIC cxx_std_20)
 target_link_libraries(scnpg_client

@@ -15,6 +15,7 @@
 
 #include "absl/memory/memory.h"
 #include "absl/strings/match.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "client/cpp/descriptor.h"
 #include "client/cpp/status_macros.h"
@@ -57,6 +58,17 @@ absl::StatusOr<fs::path> MakeFolder() {
   return CannotStart(absl::StrCat("no folder can be made in TMPDIR or /tmp: ", ErrorText(errno)));
 }
 
+// Were the server to inherit the writing end of a pipe that is to be uploaded, it would not end.
+// The call that closes them all at once needs glibc 2.34.
+void CloseOtherDescriptors(posix_spawn_file_actions_t& files) {
+  std::error_code ignored;
+  for (const fs::directory_entry& entry : fs::directory_iterator("/proc/self/fd", ignored)) {
+    int number = 0;
+    if (absl::SimpleAtoi(entry.path().filename().string(), &number) && number > STDERR_FILENO)
+      posix_spawn_file_actions_addclose(&files, number);
+  }
+}
+
 // Runs a command in a process group of its own, so that Ctrl-C reaches only the client, which can
 // then still cancel its job and fetch the best point. Returns 0 or a value of errno.
 int Spawn(std::vector<std::string> command, const Descriptor& input, const Descriptor& output,
@@ -70,8 +82,7 @@ int Spawn(std::vector<std::string> command, const Descriptor& input, const Descr
   posix_spawn_file_actions_init(&files);
   posix_spawn_file_actions_adddup2(&files, input.get(), STDIN_FILENO);
   posix_spawn_file_actions_adddup2(&files, output.get(), STDOUT_FILENO);
-  // Were the server to inherit the writing end of a pipe that is to be uploaded, it would not end.
-  posix_spawn_file_actions_addclosefrom_np(&files, STDERR_FILENO + 1);
+  CloseOtherDescriptors(files);
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);

@@ -1,5 +1,7 @@
 #include "server/base/errors.h"
 
+#include <tuple>
+
 #include "absl/strings/cord.h"
 #include "absl/strings/str_cat.h"
 #include "server/base/error_payloads.h"
@@ -162,7 +164,7 @@ v1::Error Describe(const absl::Status& error, size_t max_bytes) {
   described.set_reason(ReasonName(error));
   described.set_field(PayloadOf(error, kFieldPayload));
   if (const std::string place = PayloadOf(error, kPlacePayload); !place.empty()) {
-    described.mutable_place()->ParseFromString(place);
+    std::ignore = described.mutable_place()->ParseFromString(place);
   }
   *described.mutable_cause() = ToPhrase(std::string(error.message()), max_bytes);
   std::string message = PlainText(described.cause());

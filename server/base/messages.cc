@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "absl/strings/str_cat.h"
 #include "absl/time/clock.h"
 #include "google/protobuf/util/field_mask_util.h"
 #include "google/protobuf/util/time_util.h"
@@ -25,7 +26,7 @@ absl::Status CheckUnderstood(const pb::Message& message, const std::string& path
   for (const pb::FieldDescriptor* field : fields) {
     // Lists hold data rather than choices, and can be very long.
     if (field->is_repeated()) continue;
-    const std::string field_path = path + "." + field->name();
+    const std::string field_path = absl::StrCat(path, ".", field->name());
     if (field->message_type() != nullptr) {
       SCNPG_RETURN_IF_ERROR(CheckUnderstood(reflection.GetMessage(message, field), field_path));
     } else if (const pb::EnumDescriptor* type = field->enum_type()) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "absl/strings/str_cat.h"
 #include "absl/time/time.h"
 #include "google/protobuf/message.h"
 #include "google/protobuf/timestamp.pb.h"
@@ -35,10 +36,10 @@ std::vector<std::pair<std::string, Wanted*>> FindAll(google::protobuf::Message& 
     for (const google::protobuf::FieldDescriptor* field : fields) {
       if (field->is_repeated() || field->message_type() == nullptr) continue;
       google::protobuf::Message* child = parent->GetReflection()->MutableMessage(parent, field);
-      if (auto* wanted = google::protobuf::DynamicCastToGenerated<Wanted>(child)) {
-        found.emplace_back(prefix + field->name(), wanted);
+      if (auto* wanted = dynamic_cast<Wanted*>(child)) {
+        found.emplace_back(absl::StrCat(prefix, field->name()), wanted);
       } else {
-        unseen.emplace_back(prefix + field->name() + ".", child);
+        unseen.emplace_back(absl::StrCat(prefix, field->name(), "."), child);
       }
     }
   }

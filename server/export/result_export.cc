@@ -12,7 +12,7 @@
 
 namespace scnpg::server {
 
-using Request = v1::ExportResultRequest;
+using ExportRequest = v1::ExportResultRequest;
 
 // Works through a queue of runs. A run writes one entry after another, and may queue runs of its
 // own that go before its next entry.
@@ -20,21 +20,21 @@ class ResultExport::Writer {
  public:
   Writer(v1::Job job, ResultReader result) : job_(std::move(job)), result_(std::move(result)) {}
 
-  absl::Status Begin(const Request& request) {
-    const Request::Document document = request.document();
-    if (request.has_solution() && document != Request::DOCUMENT_COEFFICIENTS)
+  absl::Status Begin(const ExportRequest& request) {
+    const ExportRequest::Document document = request.document();
+    if (request.has_solution() && document != ExportRequest::DOCUMENT_COEFFICIENTS)
       return Error(Reason::kInvalidRequest, "only a table of coefficients takes a solution");
     if (result_.rest().has_stability()) return BeginStability(document);
     const std::string header =
         result_.rest().outputs().empty() ? "index,name,value\n" : "index,name,output,value\n";
-    if (document == Request::DOCUMENT_PATH) {
+    if (document == ExportRequest::DOCUMENT_PATH) {
       SCNPG_ASSIGN_OR_RETURN(const v1::Solution* const first, result_.At(0));
       text_ = (OnGridOfSizes(*first) ? "max_support," : "lambda,") + header;
       Queue(result_.solution_count(), [this](int place) { return BeginRows(place, true); });
       return absl::OkStatus();
     }
-    if (document != Request::DOCUMENT_COEFFICIENTS)
-      return BeginJson(document != Request::DOCUMENT_REPORT);
+    if (document != ExportRequest::DOCUMENT_COEFFICIENTS)
+      return BeginJson(document != ExportRequest::DOCUMENT_REPORT);
     text_ = header;
     const int place = request.has_solution() ? request.solution() : result_.rest().selected();
     SCNPG_RETURN_IF_ERROR(SolutionRange::Of(result_, place).status());
@@ -93,14 +93,14 @@ class ResultExport::Writer {
   void QueueCoefficients(const v1::Coefficients& all, const std::string& indent, bool with_means) {
     QueueList("coefficients", indent, all.indices_size(), [this, &all, with_means](int k) {
       const int64_t feature = all.indices(k);
-      const std::optional<double> mean = with_means ? result_.MeanOf(feature) : std::nullopt;
+      const double mean = with_means ? result_.MeanOf(feature).value_or(NAN) : NAN;
       const std::optional<double> effect = result_.EffectOf(all, k);
       return absl::StrCat(
           "{\"index\": ", feature, ", \"name\": ", JsonString(result_.NameOf(feature)),
           all.outputs().empty() ? "" : absl::StrCat(", \"output\": ", all.outputs(k)),
           ", \"value\": ", JsonNumber(all.values(k)),
           effect ? ", \"effect\": " + JsonNumber(*effect) : "",
-          mean && std::isfinite(*mean) ? ", \"mean\": " + JsonNumber(*mean) : "", "}");
+          std::isfinite(mean) ? ", \"mean\": " + JsonNumber(mean) : "", "}");
     });
   }
 
@@ -138,17 +138,18 @@ class ResultExport::Writer {
     return absl::OkStatus();
   }
 
-  absl::Status BeginStability(Request::Document document) {
+  absl::Status BeginStability(ExportRequest::Document document) {
     const auto& features = result_.rest().stability().frequencies();
-    if (document == Request::DOCUMENT_REPORT) {
+    if (document == ExportRequest::DOCUMENT_REPORT) {
       text_ = "{\n" + ResultKeys(job_, result_.rest(), {}, /*model=*/false, "  ");
       QueueList("frequencies", "  ", features.size(),
                 [&features](int k) { return FrequencyJson(features[k]); });
       QueueText("\n}\n");
       return absl::OkStatus();
     }
-    if (document != Request::DOCUMENT_COEFFICIENTS)
-      return NotInStabilityJob(job_.id(), document == Request::DOCUMENT_PATH ? "path" : "model");
+    if (document != ExportRequest::DOCUMENT_COEFFICIENTS)
+      return NotInStabilityJob(job_.id(),
+                               document == ExportRequest::DOCUMENT_PATH ? "path" : "model");
     text_ = "index,name,frequency,stable\n";
     QueueTexts(features.size(), [&features](int k) {
       return absl::StrCat(features[k].index(), ",", CsvCell(features[k].name()), ",",
@@ -207,7 +208,7 @@ class ResultExport::Writer {
   std::vector<Run> queued_;
 };
 
-absl::StatusOr<ResultExport> ResultExport::Open(JobManager& jobs, const Request& request) {
+absl::StatusOr<ResultExport> ResultExport::Open(JobManager& jobs, const ExportRequest& request) {
   SCNPG_RETURN_IF_ERROR(CheckUnderstood(request, "request"));
   SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, jobs.Find(request.id()));
   SCNPG_ASSIGN_OR_RETURN(ResultReader result, jobs.ResultOf(request.id()));

@@ -50,7 +50,7 @@ absl::StatusOr<Request> PageRequest(const HttpRequest& http) {
 absl::Status NoSuchValue(const char* key, const std::string& given,
                          const google::protobuf::EnumDescriptor& type, const char* example) {
   std::vector<std::string> names;
-  for (int k = 1; k < type.value_count(); ++k) names.push_back(type.value(k)->name());
+  for (int k = 1; k < type.value_count(); ++k) names.emplace_back(type.value(k)->name());
   return Error(Reason::kInvalidRequest, "%s is %s%s, but must be like %s", key, Quoted(given),
                DidYouMean(given, names), example);
 }
@@ -98,7 +98,7 @@ Answer GetResult(Service& service, const Call& call) {
       SolutionRange::Of(result, solution < 0 ? std::nullopt : std::optional<int>(solution)));
   SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<ResultJson> json,
                          ResultJson::Open(std::move(result), range, preview, std::move(place)));
-  return HttpResponse{200, "", kJson, json};
+  return HttpResponse{200, "", kJsonType, json};
 }
 
 // A body made of one field of each of the messages that `Source` streams.
@@ -134,7 +134,7 @@ Answer ExportResult(Service& service, const Call& call,
   SCNPG_ASSIGN_OR_RETURN(ResultExport file, ResultExport::Open(service.jobs(), request));
   const bool json = document == v1::ExportResultRequest::DOCUMENT_MODEL ||
                     document == v1::ExportResultRequest::DOCUMENT_REPORT;
-  return HttpResponse{200, "", json ? kJson : kCsv,
+  return HttpResponse{200, "", json ? kJsonType : kCsv,
                       std::make_shared<Body>(std::move(file), std::move(place))};
 }
 
@@ -150,7 +150,7 @@ Answer Predict(Service& service, const HttpRequest& http) {
   SCNPG_ASSIGN_OR_RETURN(Prediction rows,
                          Prediction::Compute(request, service.jobs(), service.datasets()));
   HttpResponse response;
-  if (request.output() == Request::OUTPUT_JSON) response.content_type = kJson;
+  if (request.output() == Request::OUTPUT_JSON) response.content_type = kJsonType;
   if (request.output() == Request::OUTPUT_CSV) response.content_type = kCsv;
   // Lines have no other place for them.
   for (const v1::Warning& warning : rows.warnings()) {

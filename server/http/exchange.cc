@@ -1,5 +1,6 @@
 #include "server/http/exchange.h"
 
+#include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/strip.h"
@@ -39,7 +40,10 @@ int HttpStatus(absl::StatusCode code) {
 // Takes protobuf's complaint, as in "(spec.options.seed): invalid value -1 for type TYPE_UINT64".
 // If that is about an option's whole number, the error names the option.
 absl::Status BlameInteger(const std::string& complaint) {
-  const size_t end = complaint.find(": invalid value ");
+  // Protobuf words this in one way before its release 22, and in others since.
+  size_t end = std::string::npos;
+  for (const char* after_path : {": invalid value ", ": int32,", ": int64,", ": uint64,"})
+    end = std::min(end, complaint.find(after_path));
   if (end == std::string::npos) return absl::OkStatus();
   const absl::string_view path =
       absl::StripSuffix(absl::string_view(complaint).substr(0, end), ")");
@@ -83,16 +87,23 @@ absl::StatusOr<Budget::Claim> HttpRequest::ParseBody(CallMemory& memory,
                                                      pb::Message& message) const {
   SCNPG_ASSIGN_OR_RETURN(const int64_t bytes, ParsedBytesOfJson(body));
   SCNPG_ASSIGN_OR_RETURN(Budget::Claim claim, At("the body", memory.Reserve(bytes)));
-  const pb::util::Status status = pb::util::JsonStringToMessage(body, &message);
+  const auto status = pb::util::JsonStringToMessage(body, &message);
   if (status.ok()) return claim;
-  SCNPG_RETURN_IF_ERROR(BlameInteger(status.message().ToString()));
+  // Protobuf varies the spaces at random.
+  std::string complaint(status.message());
+  absl::RemoveExtraAsciiWhitespace(&complaint);
+  SCNPG_RETURN_IF_ERROR(BlameInteger(complaint));
   return Error(Reason::kInvalidRequest, "the body is not the JSON of a %s: %s",
-               message.GetTypeName(), status.message().ToString());
+               message.GetTypeName(), complaint);
 }
 
 std::string ToJson(const pb::Message& message) {
   pb::util::JsonPrintOptions options;
+#if GOOGLE_PROTOBUF_VERSION >= 5026000
+  options.always_print_fields_with_no_presence = true;
+#else
   options.always_print_primitive_fields = true;
+#endif
   options.preserve_proto_field_names = true;
   std::string text;
   // It can fail only for a type that the program lacks.
@@ -101,10 +112,10 @@ std::string ToJson(const pb::Message& message) {
 
 std::string ToJson(const absl::Status& error) { return ToJson(Describe(error)); }
 
-HttpResponse JsonResponse(const pb::Message& message) { return {200, ToJson(message), kJson}; }
+HttpResponse JsonResponse(const pb::Message& message) { return {200, ToJson(message), kJsonType}; }
 
 HttpResponse ErrorResponse(const absl::Status& error) {
-  return {HttpStatus(error.code()), ToJson(error), kJson};
+  return {HttpStatus(error.code()), ToJson(error), kJsonType};
 }
 
 }  // namespace scnpg::server

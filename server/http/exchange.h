@@ -18,7 +18,7 @@ namespace scnpg::server {
 
 class BodySource;
 
-inline constexpr const char* kJson = "application/json";
+inline constexpr const char* kJsonType = "application/json";
 
 // A header that was not sent is empty.
 struct HttpRequest {

@@ -17,7 +17,7 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little);
 
-using Names = google::protobuf::RepeatedPtrField<std::string>;
+using NameField = google::protobuf::RepeatedPtrField<std::string>;
 
 template <typename T>
 absl::StatusOr<std::span<const T>> View(std::string_view bytes, v1::Part part) {
@@ -48,7 +48,7 @@ absl::Status CheckShape(int64_t rows, int64_t features, size_t value_bytes, cons
 }
 
 // Names must be distinct, since test data is matched by them.
-absl::Status CheckNames(const Names& names, int64_t features, const Limits& limits) {
+absl::Status CheckNames(const NameField& names, int64_t features, const Limits& limits) {
   if (!names.empty() && names.size() != features) {
     return Error(Reason::kInvalidData, "feature_names has %d names for %d features", names.size(),
                  features);
@@ -65,7 +65,7 @@ absl::Status CheckNames(const Names& names, int64_t features, const Limits& limi
 
 absl::StatusOr<Dataset> Assemble(const char* format, absl::StatusOr<Matrix> features,
                                  std::span<const double> response, int64_t response_count,
-                                 const Names& names, const Limits& limits) {
+                                 const NameField& names, const Limits& limits) {
   Dataset dataset;
   dataset.format = format;
   SCNPG_ASSIGN_OR_RETURN(dataset.features, AsDataError(std::move(features)));

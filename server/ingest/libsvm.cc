@@ -22,7 +22,7 @@ namespace scnpg::server {
 namespace {
 
 // An index and a double, held once here and once in the finished matrix.
-constexpr double kBytesPerEntry = 24;
+constexpr double kBytesPerPair = 24;
 
 // Whether `word` is meant as index:value or as a query id, though it may be a faulty one.
 bool IsEntry(std::string_view word) {
@@ -179,7 +179,7 @@ class RowBuilder {
 
   absl::Status CheckSize(int64_t row_count) const {
     return CheckMatrixSize(limits_, row_count, highest_index_,
-                           kBytesPerEntry * static_cast<double>(values_.size()));
+                           kBytesPerPair * static_cast<double>(values_.size()));
   }
 
   Input& input_;

@@ -26,9 +26,9 @@ struct Banner {
 };
 
 // Its errors do not say where; the caller knows the line.
-class Reader {
+class MarketReader {
  public:
-  Reader(Tokenizer& words, const Reading& reading) : words_(words), reading_(reading) {}
+  MarketReader(Tokenizer& words, const Reading& reading) : words_(words), reading_(reading) {}
 
   absl::StatusOr<Dataset> Read() {
     SCNPG_RETURN_IF_ERROR(ReadBanner());
@@ -183,7 +183,7 @@ bool LooksLikeMatrixMarket(std::string_view head) {
 
 absl::StatusOr<Dataset> ReadMatrixMarket(Input& input, const Reading& reading) {
   Tokenizer words(input);
-  absl::StatusOr<Dataset> dataset = Reader(words, reading).Read();
+  absl::StatusOr<Dataset> dataset = MarketReader(words, reading).Read();
   if (!dataset.ok()) return At(words.place(), dataset.status());
   dataset->format = "matrix-market";
   return dataset;

@@ -38,7 +38,7 @@ struct Half {
 absl::Status BadHeader() { return Error(Reason::kInvalidData, "the NumPy header cannot be read"); }
 
 // What follows `key` and its colon in the header's dictionary.
-absl::string_view ValueOf(absl::string_view text, const std::string& key) {
+absl::string_view HeaderValue(absl::string_view text, const std::string& key) {
   for (const char* quote : {"'", "\""}) {
     const size_t place = text.find(quote + key + quote);
     const size_t colon = text.find(':', place);
@@ -113,10 +113,10 @@ absl::StatusOr<NpyHeader> ReadNpyHeader(Input& input) {
 
   const absl::string_view text(bytes.data() + start, length);
   NpyHeader header;
-  const absl::string_view fortran = ValueOf(text, "fortran_order");
+  const absl::string_view fortran = HeaderValue(text, "fortran_order");
   if (absl::StartsWith(fortran, "True")) header.order = Order::kByColumns;
-  if (fortran.empty() || !ParseType(ValueOf(text, "descr"), header) ||
-      !ParseShape(ValueOf(text, "shape"), header)) {
+  if (fortran.empty() || !ParseType(HeaderValue(text, "descr"), header) ||
+      !ParseShape(HeaderValue(text, "shape"), header)) {
     return BadHeader();
   }
   input.Skip(start + length);

@@ -25,9 +25,9 @@ int64_t AsIndex(double value) {
                                                                   : -1;
 }
 
-class Reader {
+class NpzReader {
  public:
-  Reader(const File& file, std::span<const std::string> members, const Reading& reading)
+  NpzReader(const File& file, std::span<const std::string> members, const Reading& reading)
       : file_(file), reading_(reading) {
     for (const std::string& member : members)
       names_.push_back(member.substr(0, member.size() - kSuffix.size()));
@@ -220,7 +220,7 @@ bool LooksLikeNpz(std::span<const std::string> members) {
 
 absl::StatusOr<Dataset> ReadNpz(const File& file, std::span<const std::string> members,
                                 const Reading& reading) {
-  SCNPG_ASSIGN_OR_RETURN(Dataset dataset, Reader(file, members, reading).Read());
+  SCNPG_ASSIGN_OR_RETURN(Dataset dataset, NpzReader(file, members, reading).Read());
   dataset.format = "npz";
   return dataset;
 }

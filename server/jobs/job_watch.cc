@@ -1,5 +1,7 @@
 #include "server/jobs/job_watch.h"
 
+#include <tuple>
+
 #include "server/base/errors.h"
 
 namespace scnpg::server {
@@ -13,7 +15,7 @@ constexpr int kWatchersShare = 8;
 
 // How long a watcher then lets the others have their turns. A few watchers never wait, and a crowd
 // gets fewer and larger messages.
-JobWatch::Clock::duration PauseAfter(const ProgressBatches& sent, int watchers) {
+JobWatch::Clock::duration PauseAfterSending(const ProgressBatches& sent, int watchers) {
   int64_t bytes = 0;
   for (const auto& batch : sent) bytes += std::ssize(batch->wire);
   const auto pause =
@@ -25,7 +27,7 @@ JobWatch::Clock::duration PauseAfter(const ProgressBatches& sent, int watchers) 
 
 v1::WatchJobResponse JobNews::ToMessage() const {
   v1::WatchJobResponse message = rest;
-  for (const auto& batch : iterations) message.MergeFromString(batch->wire);
+  for (const auto& batch : iterations) std::ignore = message.MergeFromString(batch->wire);
   return message;
 }
 
@@ -72,7 +74,7 @@ std::optional<JobNews> JobWatch::Poll(Clock::time_point now) {
     placements_version_ = placements;
   }
   last_message_ = now;
-  next_turn_ = now + PauseAfter(news.iterations, job_->feed().watchers());
+  next_turn_ = now + PauseAfterSending(news.iterations, job_->feed().watchers());
   return news;
 }
 

@@ -36,7 +36,7 @@ class Audit final : public grpc::experimental::Interceptor {
   Audit(const Audit&) = delete;
   Audit& operator=(const Audit&) = delete;
   ~Audit() override {
-    metrics_.RecordCall(method_ == nullptr ? "other" : method_->name(), code_,
+    metrics_.RecordCall(method_ == nullptr ? "other" : std::string(method_->name()), code_,
                         absl::ToDoubleSeconds(SteadyNow() - began_));
   }
 

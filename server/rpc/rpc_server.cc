@@ -1,6 +1,5 @@
 #include "server/rpc/rpc_server.h"
 
-#include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/resource_quota.h>
@@ -17,6 +16,7 @@
 #include "absl/memory/memory.h"
 #include "server/access/listener.h"
 #include "server/base/log.h"
+#include "server/rpc/library_logs.h"
 #include "server/rpc/services.h"
 #include "server/rpc/worker_service.h"
 
@@ -27,18 +27,6 @@ using Acceptor = grpc::experimental::ExternalConnectionAcceptor;
 
 constexpr int kMaxRequestBytes = 64 * kMiB;
 constexpr std::chrono::milliseconds kShutdownGrace{250};
-
-// The libraries' messages can quote a peer, and must obey the log level.
-void RouteLibraryLogs() {
-  gpr_set_log_function([](gpr_log_func_args* entry) {
-    Log(entry->severity == GPR_LOG_SEVERITY_ERROR ? Level::kWarn : Level::kDebug, "grpc",
-        {{"message", entry->message}});
-  });
-  google::protobuf::SetLogHandler(
-      [](google::protobuf::LogLevel, const char*, int, const std::string& message) {
-        Log(Level::kWarn, "protobuf", {{"message", message}});
-      });
-}
 
 std::shared_ptr<grpc::ServerCredentials> Transport(const std::optional<Credentials::Tls>& tls) {
   if (!tls) return grpc::InsecureServerCredentials();

@@ -7,11 +7,13 @@
 #include <algorithm>
 #include <array>
 #include <csignal>
+#include <filesystem>
 #include <span>
 #include <string_view>
 #include <system_error>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
 #include "absl/time/clock.h"
 #include "server/base/clock.h"
@@ -53,7 +55,13 @@ absl::StatusOr<pid_t> Spawn(Command& command, const Streams& streams) {
   for (int number = 0; number < std::ssize(streams); ++number) {
     posix_spawn_file_actions_adddup2(&actions, streams.at(number)->descriptor(), number);
   }
-  posix_spawn_file_actions_addclosefrom_np(&actions, std::tuple_size_v<Streams>);
+  // The call that closes all others at once needs glibc 2.34.
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator("/proc/self/fd", ignored)) {
+    int other = 0;
+    if (absl::SimpleAtoi(entry.path().filename().string(), &other) && other >= std::ssize(streams))
+      posix_spawn_file_actions_addclose(&actions, other);
+  }
   // The server blocks some signals and ignores others, and a child would inherit both.
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);

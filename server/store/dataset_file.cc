@@ -20,6 +20,9 @@
 namespace scnpg::server {
 namespace {
 
+// MADV_POPULATE_READ, which the headers of older systems lack. An older kernel refuses it.
+constexpr int kPopulateRead = 22;
+
 using Bytes = std::span<const std::byte>;
 using Header = storage::v1::DatasetHeader;
 
@@ -46,7 +49,7 @@ constexpr std::array kTypes = {ValueType::kPattern, ValueType::kUint8, ValueType
 size_t PaddingAfter(size_t bytes) { return -bytes % kAlignment; }
 
 // Chained, so that the sections need not lie together in memory.
-uint64_t Checksum(std::span<const Bytes> sections) {
+uint64_t ChecksumOfSections(std::span<const Bytes> sections) {
   uint64_t sum = 0;
   for (const Bytes section : sections) {
     sum = XXH3_64bits_withSeed(section.data(), section.size(), sum);
@@ -105,8 +108,8 @@ absl::StatusOr<Dataset> Parse(const std::string& id, Bytes file,
   const Bytes signal = sections.Take(header.signal_bytes());
   const Bytes side = sections.Take(header.side_bytes());
   if (!sections.fit_exactly()) return Damage("its file has the wrong length");
-  if (Checksum(std::array{description, values, starts, indices, response, signal, side}) !=
-      preamble.checksum) {
+  if (ChecksumOfSections(std::array{description, values, starts, indices, response, signal,
+                                    side}) != preamble.checksum) {
     return Damage("its checksum does not match");
   }
   if (header.id() != id) return Damage("its file holds another dataset");
@@ -199,7 +202,7 @@ absl::Status WriteDatasetFile(const std::string& id, const Dataset& dataset, con
       {as_bytes(std::span(description)), matrix.values, as_bytes(matrix.column_starts),
        as_bytes(matrix.row_indices), response, signal, side});
   const Preamble preamble = {.version = dataset.response_names.empty() ? 1 : kVersion,
-                             .checksum = Checksum(sections),
+                             .checksum = ChecksumOfSections(sections),
                              .header_bytes = description.size()};
   const auto append = [&](Bytes section) {
     static constexpr std::array<std::byte, kAlignment> kZeros = {};
@@ -221,7 +224,7 @@ absl::StatusOr<Dataset> MapDatasetFile(const std::string& id, const std::filesys
   void* const start = mapping.get();
   // A page that the disk cannot read is an error here, and would be SIGBUS later. Kernels before
   // 5.14 do not know the advice.
-  if (madvise(start, size, MADV_POPULATE_READ) != 0 && errno == EFAULT) {
+  if (madvise(start, size, kPopulateRead) != 0 && errno == EFAULT) {
     return Damage("the disk cannot read its file");
   }
   return Parse(id, {static_cast<const std::byte*>(start), size}, std::move(mapping));

@@ -17,7 +17,7 @@ constexpr size_t kIdBytes = 12;
 // Protobuf writes known fields in the order of their numbers and these messages have no maps, so
 // equal messages give equal bytes. If that ever changed, data would only be stored twice.
 std::string Fingerprint(const google::protobuf::Message& message) {
-  return message.GetTypeName() + Sha256(message.SerializeAsString());
+  return std::string(message.GetTypeName()) + Sha256(message.SerializeAsString());
 }
 
 std::string IdOf(const std::string& description) {

@@ -48,9 +48,9 @@ absl::Status OpenFile::Write(std::span<const std::byte> bytes) const {
 }
 
 absl::Status OpenFile::WriteThrough(std::span<const std::byte> bytes) const {
-  constexpr size_t kPieceBytes = size_t{16} << 20U;
-  for (; bytes.size() > kPieceBytes; bytes = bytes.subspan(kPieceBytes)) {
-    SCNPG_RETURN_IF_ERROR(Write(bytes.first(kPieceBytes)));
+  constexpr size_t kWriteBytes = size_t{16} << 20U;
+  for (; bytes.size() > kWriteBytes; bytes = bytes.subspan(kWriteBytes)) {
+    SCNPG_RETURN_IF_ERROR(Write(bytes.first(kWriteBytes)));
     // It only begins what Sync completes, and Sync reports any failure.
     sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE);
   }

@@ -71,7 +71,7 @@ absl::Status Move(const fs::path& from, const fs::path& to) {
   return error ? StorageError("move " + from.filename().string(), error.value()) : absl::OkStatus();
 }
 
-absl::Status CopyCatalogue(const fs::path& from, const fs::path& to) {
+absl::Status CopyCatalogueFiles(const fs::path& from, const fs::path& to) {
   std::error_code error;
   if (create_directory(to, error); error) return StorageError("make a folder", error.value());
   for (const char* name : kCatalogueFiles) {
@@ -111,12 +111,12 @@ class Recovery {
   Recovery(const DataFolder& folder, fs::path aside) : folder_(folder), aside_(std::move(aside)) {}
 
   absl::StatusOr<std::vector<std::string>> Run() && {
-    SCNPG_RETURN_IF_ERROR(CopyCatalogue(folder_.path(), aside_));
+    SCNPG_RETURN_IF_ERROR(CopyCatalogueFiles(folder_.path(), aside_));
     const fs::path work = folder_.path() / "recovering";
     std::error_code error;
     remove_all(work, error);
     // Reading a catalogue of an earlier version changes it, so that is done to a second copy.
-    SCNPG_RETURN_IF_ERROR(CopyCatalogue(folder_.path(), work));
+    SCNPG_RETURN_IF_ERROR(CopyCatalogueFiles(folder_.path(), work));
     SCNPG_RETURN_IF_ERROR(Build(work / DataFolder::kCatalogue, work / "new.db"));
     SCNPG_RETURN_IF_ERROR(SyncFile(work / "new.db"));
 

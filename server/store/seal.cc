@@ -4,6 +4,7 @@
 
 #include <bit>
 #include <cstring>
+#include <tuple>
 
 #include "server/base/errors.h"
 
@@ -24,7 +25,7 @@ void WriteChecksum(Sealed& sealed, int64_t key) {
 
 Sealed Seal(const google::protobuf::MessageLite& message, int64_t key) {
   Sealed sealed(message.ByteSizeLong() + sizeof(Checksum));
-  message.SerializeWithCachedSizesToArray(reinterpret_cast<uint8_t*>(sealed.data()));
+  std::ignore = message.SerializeWithCachedSizesToArray(reinterpret_cast<uint8_t*>(sealed.data()));
   WriteChecksum(sealed, key);
   return sealed;
 }

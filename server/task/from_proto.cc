@@ -13,7 +13,7 @@
 namespace scnpg::server {
 namespace {
 
-std::optional<Method> FromProto(v1::Method method) {
+std::optional<Method> SettingOf(v1::Method method) {
   switch (method) {
     case v1::METHOD_AUTO:
       return Method::kAuto;
@@ -30,7 +30,7 @@ std::optional<Method> FromProto(v1::Method method) {
   }
 }
 
-std::optional<ThresholdRule> FromProto(v1::ThresholdRule rule) {
+std::optional<ThresholdRule> SettingOf(v1::ThresholdRule rule) {
   switch (rule) {
     case v1::THRESHOLD_RULE_EXPERIMENTS:
       return ThresholdRule::kExperiments;
@@ -43,26 +43,26 @@ std::optional<ThresholdRule> FromProto(v1::ThresholdRule rule) {
   }
 }
 
-std::optional<Start> FromProto(const v1::Start& start) {
+std::optional<Start> SettingOf(const v1::Start& start) {
   if (start.has_zero()) return ZeroStart{};
   if (start.has_lasso()) return LassoStart{SCNPG_OPTIONAL(start.lasso(), lambda)};
   if (start.has_random()) return RandomStart{};
   return std::nullopt;
 }
 
-StopRule FromProto(const v1::StopRule& stop) {
+StopRule SettingOf(const v1::StopRule& stop) {
   return {.tolerance = SCNPG_OPTIONAL(stop, tolerance),
           .relative_step = SCNPG_OPTIONAL(stop, relative_step),
           .max_iterations = SCNPG_OPTIONAL(stop, max_iterations),
           .time_limit_seconds = SCNPG_OPTIONAL(stop, time_limit_seconds)};
 }
 
-MethodParameters FromProto(const v1::MethodParameters& parameters) {
+MethodParameters SettingOf(const v1::MethodParameters& parameters) {
   return {.step = SCNPG_OPTIONAL(parameters, step),
           .c = SCNPG_OPTIONAL(parameters, c),
           .eta = SCNPG_OPTIONAL(parameters, eta),
           .q = SCNPG_OPTIONAL(parameters, q),
-          .threshold_rule = FromProto(parameters.threshold_rule()),
+          .threshold_rule = SettingOf(parameters.threshold_rule()),
           .tau1 = SCNPG_OPTIONAL(parameters, tau1),
           .tau2 = SCNPG_OPTIONAL(parameters, tau2),
           .tau3 = SCNPG_OPTIONAL(parameters, tau3),
@@ -180,11 +180,11 @@ absl::StatusOr<Problem> FromProto(const v1::Problem& problem) {
 }
 
 Options FromProto(const v1::SolverOptions& options) {
-  return {.method = FromProto(options.method()),
+  return {.method = SettingOf(options.method()),
           .preset = options.preset() == v1::PRESET_PAPER ? Preset::kPaper : Preset::kNone,
-          .stop = FromProto(options.stop()),
-          .start = FromProto(options.start()),
-          .parameters = FromProto(options.parameters()),
+          .stop = SettingOf(options.stop()),
+          .start = SettingOf(options.start()),
+          .parameters = SettingOf(options.parameters()),
           .restarts = options.restarts(),
           .seed = options.seed(),
           .threads = options.threads(),

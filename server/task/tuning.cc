@@ -239,7 +239,7 @@ std::vector<std::string> TunableOptions() {
   for (const Descriptor* choice : {v1::Penalty::descriptor(), v1::Loss::descriptor()}) {
     for (const auto& [word, kind] : KindVocabulary(*choice)) {
       for (int k = 0; k < kind->message_type()->field_count(); ++k) {
-        const std::string& name = kind->message_type()->field(k)->name();
+        const std::string name(kind->message_type()->field(k)->name());
         if (ShapeOf(kind, name) != nullptr && std::ranges::count(options, name) == 0)
           options.push_back(name);
       }

@@ -14,6 +14,7 @@
 
 #include "CLI/CLI.hpp"
 #include "absl/synchronization/mutex.h"
+#include "proto/help_layout.h"
 #include "server/base/errors.h"
 #include "server/base/limits.h"
 #include "server/base/machine.h"
@@ -91,6 +92,7 @@ int Main(int argc, char** argv) {
   options.connection.patience = absl::Minutes(10);
   options.cache = {"/var/tmp/scnpg-" + std::to_string(geteuid()), 20 * kGiB};
   CLI::App app("Runs one task of an scnpg-server.", "scnpg-worker");
+  app.formatter(std::make_shared<HelpLayout>());
   Declare(app, options);
   try {
     app.parse(argc, argv);

@@ -9,7 +9,7 @@ namespace scnpg {
 namespace {
 
 // As a share of H's diagonal. Freeing such a coordinate and holding it again leaves seven digits.
-constexpr double kLeastPivot = 1e-9;
+constexpr double kLeastTableauPivot = 1e-9;
 
 }  // namespace
 
@@ -26,10 +26,10 @@ void Tableau::Append(const DenseMatrix& columns) {
   const Index count = columns.cols();
   Reserve(old + count);
   const Subspace freed = Where(old, [&](Index i) { return free_[i]; });
-  const DenseMatrix on_free = columns(freed, Eigen::all);
+  const DenseMatrix on_free = columns(freed, Eigen::indexing::all);
   auto added = entries_.block(0, old, old + count, count);
   added = columns;
-  added(freed, Eigen::all).setZero();
+  added(freed, Eigen::indexing::all).setZero();
   for (Index k = 0; k < count && !freed.empty(); ++k) {
     AddColumns(entries(), freed, -on_free.col(k), added.col(k).head(old));
   }
@@ -41,7 +41,8 @@ void Tableau::Append(const DenseMatrix& columns) {
   free_.resize(old + count);
   diagonal_.conservativeResize(old + count);
   diagonal_.tail(count) = columns.bottomRows(count).diagonal();
-  least_pivots_ = (kLeastPivot * diagonal_.cwiseAbs()).cwiseMax(std::numeric_limits<double>::min());
+  least_pivots_ =
+      (kLeastTableauPivot * diagonal_.cwiseAbs()).cwiseMax(std::numeric_limits<double>::min());
 }
 
 void Tableau::Keep(const Subspace& places) {

@@ -14,7 +14,7 @@ namespace {
 
 using kernels::Block;
 
-constexpr Index kLanes = kernels::kVectorBytes / sizeof(float);
+constexpr Index kFloatLanes = kernels::kVectorBytes / sizeof(float);
 
 // Links below this share of the greatest would only bring slow subnormal products.
 constexpr double kNegligibleLink = 1e-10;
@@ -27,8 +27,8 @@ void FillBetweenOutputs(const StackedDesign& design, const Vector& links, const 
   const Index size = design.size();
   const Vector scales = (links.array() > kNegligibleLink * links.maxCoeff()).select(links, 0);
   // The padding keeps the columns out of each other's cache sets.
-  const Index stride = (std::min(kGramTileRows, rows) / kLanes + 1) * kLanes;
-  std::vector<float> storage(size * stride + kLanes);
+  const Index stride = (std::min(kGramTileRows, rows) / kFloatLanes + 1) * kFloatLanes;
+  std::vector<float> storage(size * stride + kFloatLanes);
   void* start = storage.data();
   size_t space = storage.size() * sizeof(float);
   const Block<float> tile{static_cast<float*>(std::align(kernels::kVectorBytes, 1, start, space)),
@@ -37,7 +37,7 @@ void FillBetweenOutputs(const StackedDesign& design, const Vector& links, const 
   gram.rightCols(size - first).setZero();
   for (Index top = 0; top < rows && !interrupt.requested(); top += kGramTileRows) {
     const Index count = std::min(kGramTileRows, rows - top);
-    const Index length = (count + kLanes - 1) / kLanes * kLanes;
+    const Index length = (count + kFloatLanes - 1) / kFloatLanes * kFloatLanes;
     for (Index j = 0; j < size; ++j) {
       kernels::Term term = design.columns().term(design.column(j));
       term.scale /= sizes[j];

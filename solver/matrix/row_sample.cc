@@ -14,7 +14,7 @@ namespace scnpg {
 namespace {
 
 template <typename T>
-struct Storage {
+struct SampleStorage {
   std::vector<T> values;
   std::vector<int64_t> starts;
   std::vector<int32_t> indices;
@@ -23,7 +23,7 @@ struct Storage {
 // `values` are the matrix's own, or `Ones` for a pattern, which has none to copy.
 template <typename Values>
 Matrix Copy(const Matrix::Arrays& all, Values values, const Subspace& rows) {
-  const auto copy = std::make_shared<Storage<std::decay_t<decltype(values[0])>>>();
+  const auto copy = std::make_shared<SampleStorage<std::decay_t<decltype(values[0])>>>();
   if (all.column_starts.empty()) {
     copy->values.resize(rows.size() * all.columns);
     auto next = copy->values.begin();

@@ -69,7 +69,7 @@ class BlockPrices {
                           WeightOf(block) * penalty_.shape->Value(values.norm(), penalty_.lambda);
     if (change < best_.change) best_ = {.out = block[0], .change = change};
     drops_.push_back({block[0], change, slopes_ + first + request_.tableau.Times(free, push),
-                      a.matrixL().solve(t_(Eigen::all, free).transpose())});
+                      a.matrixL().solve(t_(Eigen::indexing::all, free).transpose())});
   }
 
   // A drop only adds curvature, so the gain under the present one is a bound that spares most
@@ -80,11 +80,11 @@ class BlockPrices {
     const auto factor = Factored(curvature, Gather(request_.tableau.least_pivots(), block));
     if (factor.info() != Eigen::Success) return;
     const Vector bounds =
-        factor.matrixL().solve(slopes(block, Eigen::all)).colwise().squaredNorm() / 2;
+        factor.matrixL().solve(slopes(block, Eigen::indexing::all)).colwise().squaredNorm() / 2;
     for (Index k = 0; k < bounds.size(); ++k) {
       const Drop& drop = drops_[k];
       if (drop.change - bounds[k] + LeastPenalty(block) >= best_.change) continue;
-      const DenseMatrix links = drop.links(Eigen::all, block);
+      const DenseMatrix links = drop.links(Eigen::indexing::all, block);
       Enter(drop.leader, drop.change, block, Gather(drop.slopes, block),
             curvature + links.transpose() * links);
     }

@@ -11,7 +11,7 @@ namespace scnpg {
 namespace {
 
 // Settles the part of a direction that collinear features leave open.
-constexpr double kRidge = 1e-13;
+constexpr double kCoupledRidge = 1e-13;
 
 // In an exponential tail a Newton step moves the predictor by 1, and this many would undo the tail.
 constexpr double kNewtonSteps = 30;
@@ -25,7 +25,7 @@ double FlatShare(double tolerance) { return std::clamp(std::sqrt(tolerance), 1e-
 
 Cholesky Factored(const DenseMatrix& matrix, const Vector& diagonal) {
   Cholesky factor;
-  factor.Follow(matrix, (kRidge * diagonal).cwiseMax(1e-150), AllCoordinates(matrix.cols()));
+  factor.Follow(matrix, (kCoupledRidge * diagonal).cwiseMax(1e-150), AllCoordinates(matrix.cols()));
   return factor;
 }
 

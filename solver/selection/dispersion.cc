@@ -12,7 +12,7 @@ namespace {
 // Secants take about five rounds. Where a nonconvex fit jumps between basins they may cycle, which
 // plain turns cannot, since each of those lowers the objective.
 constexpr int kMostSecantRounds = 30;
-constexpr int kMostRounds = 300;
+constexpr int kMostDispersionRounds = 300;
 
 // No extrapolation changes the dispersion by more than the factor e.
 constexpr double kLongestStride = 1;
@@ -56,7 +56,7 @@ std::optional<double> DispersionSearch::Next(const Objective& objective, const P
   if (std::abs(round.gap) <= std::max(tolerance_, kRounding * std::max(present, 1.0))) {
     return std::nullopt;
   }
-  gave_up_ = ++rounds_ > kMostRounds;
+  gave_up_ = ++rounds_ > kMostDispersionRounds;
   if (gave_up_) return std::nullopt;
   const bool plain = !last_ || rounds_ > kMostSecantRounds || std::abs(round.gap) >= kLongestStride;
   const double next = plain ? best : present * std::exp(Stride(round));

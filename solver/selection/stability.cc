@@ -21,7 +21,7 @@ namespace {
 constexpr double kLeastGap = 1e-5;
 constexpr int kMostHalvings = 40;
 // A product or a share that should be a whole number may lie this far below it.
-constexpr double kRounding = 1e-9;
+constexpr double kBoundRounding = 1e-9;
 
 class Picker {
  public:
@@ -94,7 +94,7 @@ class Picker {
 std::vector<Stability::Feature> Frequencies(const Problem& problem, const StabilityOptions& options,
                                             const std::map<double, int>& counts, int finished) {
   std::vector<Stability::Feature> frequencies;
-  const double least = options.threshold * 2 * options.pairs - kRounding;
+  const double least = options.threshold * 2 * options.pairs - kBoundRounding;
   for (int64_t j = 0; j < FeatureCount(problem); ++j) {
     const std::optional<double> unit = UnitOf(problem, j);
     const auto found = unit ? counts.find(*unit) : counts.end();
@@ -139,7 +139,7 @@ int64_t CountPicks(const Problem& problem, const StabilityOptions& options) {
   if (options.picks) return *options.picks;
   const auto units = static_cast<double>(CountUnits(problem));
   const double most = std::sqrt((2 * options.threshold - 1) * units * options.max_false);
-  return static_cast<int64_t>(std::min(most + kRounding, units));
+  return static_cast<int64_t>(std::min(most + kBoundRounding, units));
 }
 
 Picks PickFromHalf(Session& session, const LambdaGrid& grid, int64_t count, const PathLabel& label,

@@ -1,5 +1,5 @@
 find_package(benchmark CONFIG REQUIRED)
-find_package(Eigen3 3.4 CONFIG REQUIRED)
+find_package(Eigen3 CONFIG REQUIRED)
 
 # These programs are for `tests/run bench`, and ctest never runs them.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)

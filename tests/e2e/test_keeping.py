@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import SANITIZED, start_endless, wait_until
+from harness import ROOT, SANITIZED, start_endless, wait_until
 from problems import generate, write_libsvm, write_values
 
 
@@ -60,7 +60,9 @@ def test_rows_to_predict_are_not_kept_even_if_the_prediction_fails(server, remot
 
 @pytest.mark.skipif(SANITIZED, reason="a sanitizer must be the first library that is loaded")
 def test_a_clock_that_is_set_back_stops_no_expiry_and_reverses_no_job(serve, folder):
-    (library,) = Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1")
+    folders = [*Path("/usr/lib").iterdir(), ROOT / "build/conda/test/lib"]
+    files = (folder / "faketime/libfaketimeMT.so.1" for folder in folders)
+    library = next(filter(Path.exists, files))
     (offset := folder / "offset").write_text("+0")
     server, cli = serve(
         "--retention 2s",

@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <tuple>
 
 #include <archive.h>
 #include <archive_entry.h>
@@ -125,7 +126,7 @@ std::string Zipped(std::string_view parts) {
 
 void Fuzz(const std::string& reader, const File& file, uint8_t choice) {
   v1::Format format = v1::FORMAT_TABLE;
-  v1::Format_Parse(reader, &format);
+  std::ignore = v1::Format_Parse(reader, &format);
   if (reader == "model") {
     FuzzModel(file);
   } else if (reader == "values") {

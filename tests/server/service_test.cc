@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/strings/str_cat.h"
 #include "tests/server/service_fixture.h"
 
 namespace scnpg::server {
@@ -221,8 +222,8 @@ TEST_F(GuardedServiceTest, EveryMethodButHealthNeedsTheToken) {
   const google::protobuf::FileDescriptor& api = *v1::SubmitJobRequest::descriptor()->file();
   for (int i = 0; i < api.service_count(); ++i) {
     for (int j = 0; j < api.service(i)->method_count(); ++j) {
-      methods.push_back("/" + api.service(i)->full_name() + "/" +
-                        api.service(i)->method(j)->name());
+      methods.push_back(
+          absl::StrCat("/", api.service(i)->full_name(), "/", api.service(i)->method(j)->name()));
     }
   }
   ASSERT_GT(methods.size(), 14);

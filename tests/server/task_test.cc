@@ -299,7 +299,8 @@ TEST_F(TaskTest, RefusesASpecByNamingTheField) {
 TEST_F(TaskTest, RefusesAKindOfPenaltyThatItDoesNotKnow) {
   v1::SubmitJobRequest request = Proto{"spec { " + kLine + " }"};
   // An empty message in field 15, as a newer client could send.
-  request.mutable_spec()->mutable_problem()->mutable_penalty()->ParseFromString({"\x7a\x00", 2});
+  ASSERT_TRUE(request.mutable_spec()->mutable_problem()->mutable_penalty()->ParseFromString(
+      {"\x7a\x00", 2}));
   EXPECT_THAT(Outcome(jobs.Submit(request)),
               HasSubstr("spec.problem.penalty has a field numbered 15"));
 }

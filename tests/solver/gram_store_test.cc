@@ -82,7 +82,7 @@ TEST(RowSample, CopiesRowsInTheMatrixsOwnType) {
     const Matrix matrix = ToMatrix(a);
     const RowSample sample = CopyRows(matrix, rows);
     EXPECT_EQ(sample.matrix.arrays().type, matrix.arrays().type);
-    EXPECT_EQ(ToDense(sample.matrix), a(rows, Eigen::all));
+    EXPECT_EQ(ToDense(sample.matrix), a(rows, Eigen::indexing::all));
   }
 }
 

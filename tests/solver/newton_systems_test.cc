@@ -175,7 +175,7 @@ TEST(RowSpaceSystem, FollowsFacesFactorsAndShifts) {
     system.Follow(columns.design(), face, factors, Interrupt());
     const auto [v, residual] = system.Solve(shifts, b, scales, {.relative = 1e-9}, Interrupt());
 
-    const DenseMatrix a = columns.a()(Eigen::all, face);
+    const DenseMatrix a = columns.a()(Eigen::indexing::all, face);
     const Vector image =
         a * Gather(factors, face).cwiseInverse().asDiagonal() * (a.transpose() * v) +
         shifts.cwiseProduct(v);

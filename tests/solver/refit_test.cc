@@ -20,7 +20,7 @@ using ::testing::IsEmpty;
 // The intercept comes last.
 Vector LeastSquaresOn(const DenseMatrix& a, const Problem& problem, const Subspace& support) {
   DenseMatrix columns = DenseMatrix::Ones(a.rows(), std::ssize(support) + 1);
-  columns.leftCols(std::ssize(support)) = a(Eigen::all, support);
+  columns.leftCols(std::ssize(support)) = a(Eigen::indexing::all, support);
   const DenseMatrix weighted = AsVector(RowWeights(problem)).asDiagonal() * columns;
   const DenseMatrix gram = weighted.transpose() * columns;
   return gram.llt().solve(weighted.transpose() * AsVector(problem.response));

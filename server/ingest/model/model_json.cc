@@ -21,7 +21,6 @@
 namespace scnpg::server {
 namespace {
 
-constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 constexpr size_t kLongestQuote = 200;
 constexpr int64_t kMostFeatures = std::numeric_limits<int32_t>::max();
 
@@ -293,8 +292,8 @@ absl::StatusOr<double> PointOf(const Node& solution, bool size) {
 }
 
 // The first release wrote only the lambdas that a cross-validation chose.
-std::optional<int> PlaceOfChoice(const Node& root, const std::string& choice,
-                                 const std::vector<double>& lambdas) {
+std::optional<int> PlaceInFile(const Node& root, const std::string& choice,
+                               const std::vector<double>& lambdas) {
   if (const auto place = root["index_" + choice].Whole(0, std::ssize(lambdas) - 1); place.ok())
     return static_cast<int>(*place);
   const auto found = std::ranges::find(lambdas, root["lambda_" + choice].Number().value_or(NAN));
@@ -324,8 +323,8 @@ absl::StatusOr<GridPoints> ReadGrid(const Node& root, const Solutions& solutions
     SCNPG_ASSIGN_OR_RETURN(grid.values.emplace_back(), PointOf(root, /*size=*/false));
   }
   grid.cross_validated = root["lambda_min"].exists();
-  grid.index_min = PlaceOfChoice(root, "min", grid.values);
-  grid.index_1se = PlaceOfChoice(root, "1se", grid.values);
+  grid.index_min = PlaceInFile(root, "min", grid.values);
+  grid.index_1se = PlaceInFile(root, "1se", grid.values);
   return grid;
 }
 

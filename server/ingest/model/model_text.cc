@@ -6,7 +6,6 @@
 namespace scnpg::server {
 namespace {
 
-constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 constexpr size_t kMostSpans = 100'000;
 
 absl::Status TooMuch(int64_t limit, absl::string_view what) {

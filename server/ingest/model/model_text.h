@@ -13,6 +13,8 @@
 
 namespace scnpg::server {
 
+inline constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+
 // The Python client has the same, in _model_text.py.
 struct ModelLimits {
   // Of arrays and objects. A model file needs 5.

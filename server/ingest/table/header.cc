@@ -13,7 +13,7 @@ using Row = Sample::Row;
 using Verdict = Body::Verdict;
 
 // Fewer rows say little of what is usual in a column.
-constexpr size_t kTellingRows = 3;
+constexpr size_t kRowsBelowHeader = 3;
 
 double NumberIn(const std::string& cell) {
   return ParseCell(cell, v1::DECIMAL_POINT)
@@ -118,7 +118,7 @@ Body::Contrast Body::Compare(const Row& row) const {
     ++contrast.compared;
     contrast.quoted += static_cast<size_t>(row.quoted[column] && !quotes &&
                                            cell.find_first_of(", ") == std::string::npos);
-    if (below.size() < kTellingRows) continue;
+    if (below.size() < kRowsBelowHeader) continue;
     const auto [low, high] = std::ranges::minmax(below);
     contrast.outlying += static_cast<size_t>(number < 2 * low - high || number > 2 * high - low);
     contrast.whole += static_cast<size_t>(cell.find_first_of(".,") == std::string::npos &&
@@ -189,7 +189,7 @@ Verdict Body::JudgeContrast(const Contrast& contrast) const {
     return Verdict::kUnclear;
   }
   // The first of a few rows can stand out by chance.
-  const bool telling = all.size() >= 3 && rows_.size() >= 2 * kTellingRows;
+  const bool telling = all.size() >= 3 && rows_.size() >= 2 * kRowsBelowHeader;
   return telling && (apart || whole) ? Verdict::kOddData : Verdict::kData;
 }
 

@@ -18,12 +18,12 @@ using Row = Sample::Row;
 using Rows = std::span<const Row>;
 using Verdict = Body::Verdict;
 
-bool IsFilled(const std::string& cell) { return !cell.empty(); }
+bool HasText(const std::string& cell) { return !cell.empty(); }
 
 // Without the empty cells at its end.
 size_t FilledWidth(const std::vector<std::string>& cells) {
   size_t width = cells.size();
-  while (width > 0 && !IsFilled(cells[width - 1])) --width;
+  while (width > 0 && !HasText(cells[width - 1])) --width;
   return width;
 }
 
@@ -145,7 +145,7 @@ class Finder {
   }
 
   bool SpansTable(const Row& row) const {
-    const auto filled = static_cast<size_t>(std::ranges::count_if(row.cells, IsFilled));
+    const auto filled = static_cast<size_t>(std::ranges::count_if(row.cells, HasText));
     if (LacksFirstHeading(row) && filled == row.cells.size()) return true;
     const bool wide = row.cells.size() >= width_ || LacksFirstHeading(row);
     // A spreadsheet pads a title with empty cells.

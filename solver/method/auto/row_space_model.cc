@@ -21,13 +21,13 @@ namespace {
 // curvature. Its step falls short by that share, and rounding errors grow by its inverse.
 constexpr double kProximalShare = 1e-6;
 // From a warm start it takes two to five steps. With this many, sweeps would have been faster.
-constexpr int kMaxSteps = 40;
+constexpr int kMaxDualSteps = 40;
 // While the face still changes, a system is solved only to this relative accuracy.
 constexpr double kForcing = 1e-2;
 // A step is long enough once the dual's slope is down to this share, which is Wolfe's condition.
-constexpr double kFlatEnough = 0.3;
+constexpr double kDualFlatEnough = 0.3;
 // This narrows a step to 1e-9 of its length.
-constexpr int kMaxBisections = 30;
+constexpr int kMaxDualBisections = 30;
 
 class DualNewton {
  public:
@@ -140,7 +140,7 @@ bool DualNewton::Minimize(double reduction) {
   moves_ = MovesOnCentresFace();
   mismatch_ = -design_.Product(moves_.d);
   RowSpaceSystem::Accuracy accuracy{.relative = std::max(kForcing, reduction / 2)};
-  for (; steps_ < kMaxSteps; ++steps_) {
+  for (; steps_ < kMaxDualSteps; ++steps_) {
     const double before = Norm(mismatch_);
     const double surprise = Step(accuracy);
     if (request_.interrupt.requested()) break;
@@ -174,9 +174,10 @@ double DualNewton::Step(RowSpaceSystem::Accuracy accuracy) {
   double low = 0;
   double high = 1;
   // The first step only finds a start.
-  for (int k = 0; steps_ > 0 && k < kMaxBisections; ++k) {
+  for (int k = 0; steps_ > 0 && k < kMaxDualBisections; ++k) {
     const double slope = first_slope + length * curvature - pull_change.dot(next.d - moves_.d);
-    if (slope <= -kFlatEnough * first_slope && (k == 0 || slope >= kFlatEnough * first_slope))
+    if (slope <= -kDualFlatEnough * first_slope &&
+        (k == 0 || slope >= kDualFlatEnough * first_slope))
       break;
     (slope < 0 ? low : high) = length;
     length = (low + high) / 2;

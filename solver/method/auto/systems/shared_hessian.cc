@@ -70,7 +70,7 @@ DenseMatrix SharedHessian::Multiply(const Subspace& subspace, const Vector& v) c
   DenseMatrix image = gram().ridges().asDiagonal() * x.transpose();
   const Subspace used = Where(size, [&](Index j) { return !x.col(j).isZero(0); });
   if (WorthJoining(v.size(), std::ssize(used), outputs_)) {
-    AddJointly(ColumnTerms(gram().matrix(), used), x(Eigen::all, used), image, *team_);
+    AddJointly(ColumnTerms(gram().matrix(), used), x(Eigen::indexing::all, used), image, *team_);
     return image;
   }
   int output = 0;
