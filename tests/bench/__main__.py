@@ -4,7 +4,7 @@ import argparse
 import signal
 import sys
 
-from tests.bench import dashboard, reading, scale, slurm, upload
+from tests.bench import dashboard, estimators, reading, scale, slurm, upload
 from tests.bench.agreement import suite as agreement
 from tests.bench.base import BenchError
 from tests.bench.choosing import suite as choosing
@@ -30,6 +30,7 @@ SUITES = {
     "load": load,
     "reading": reading,
     "upload": upload,
+    "estimators": estimators,
     "slurm": slurm,
     "dashboard": dashboard,
 }

@@ -222,7 +222,7 @@ def test_the_documented_example_runs():
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
     assert names["best"].test_accuracy > 0.9
-    assert names["search"].best_score_ > 0.9
+    assert names["model"].score(names["X_test"], names["y_test"]) > 0.9
     assert list(names["subset"].support) == [0, 1, 2]
     assert set(names["trusted"].stable) == {"x0", "x1", "x2"}
 

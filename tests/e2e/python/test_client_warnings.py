@@ -122,7 +122,7 @@ def test_results_are_made_and_unpickled_without_the_newer_fields(client: scnpg.C
     newer += ["l1_ratio", "mu", "gamma", "power", "epsilon", "delta", "variance_power"]
     newer += ["repeats", "held_out", "outer", "tuning", "winner", "criterion", "criterion_values"]
     newer += ["frequencies", "threshold", "picks", "choices", "bound", "assumptions", "halves"]
-    newer += ["mean_picks"]
+    newer += ["mean_picks", "split_scores"]
     names = [field.name for field in dataclasses.fields(result) if field.name not in newer]
     made = scnpg.Result(*(getattr(result, name) for name in names))
     for name in newer:

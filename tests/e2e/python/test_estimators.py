@@ -13,7 +13,13 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
-from scnpg import DataWarning, SparseClassifier, SparseRegressor
+from scnpg import (
+    DataWarning,
+    SparseClassifier,
+    SparseClassifierCV,
+    SparseRegressor,
+    SparseRegressorCV,
+)
 
 
 @pytest.fixture
@@ -23,7 +29,11 @@ def named(server, monkeypatch):
 
 @pytest.mark.usefixtures("named")
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("estimator", [SparseRegressor(), SparseClassifier()], ids=str)
+@pytest.mark.parametrize(
+    "estimator",
+    [SparseRegressor(), SparseClassifier(), SparseRegressorCV(), SparseClassifierCV()],
+    ids=str,
+)
 def test_scikit_learns_own_checks(estimator):
     checks = check_estimator(estimator, on_fail=None)
     assert [(c["check_name"], c["exception"]) for c in checks if c["status"] == "failed"] == []

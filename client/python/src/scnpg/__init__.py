@@ -37,6 +37,8 @@ from scnpg._results import Result, Solution
 if TYPE_CHECKING:
     from scnpg._estimators import SparseClassifier as SparseClassifier
     from scnpg._estimators import SparseRegressor as SparseRegressor
+    from scnpg._estimators_cv import SparseClassifierCV as SparseClassifierCV
+    from scnpg._estimators_cv import SparseRegressorCV as SparseRegressorCV
 
 __version__ = version("scnpg")
 
@@ -70,7 +72,8 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name not in ("SparseClassifier", "SparseRegressor"):
+        if name.removesuffix("CV") not in ("SparseClassifier", "SparseRegressor"):
             raise AttributeError(f"module 'scnpg' has no attribute {name!r}")
         _extras.require("sklearn", "scikit-learn")
-        return getattr(import_module("scnpg._estimators"), name)
+        module = "scnpg._estimators_cv" if name.endswith("CV") else "scnpg._estimators"
+        return getattr(import_module(module), name)

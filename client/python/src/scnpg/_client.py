@@ -30,7 +30,7 @@ class Client:
     """A connection to a server. Any number of threads may share one.
 
     `address` is HOST:PORT or unix:PATH, and by default SCNPG_SERVER. Without either, the client
-    starts a private `scnpg-server` from PATH, which ends with it. `ca` turns TLS on: it is the file
+    starts a private `scnpg-server`, which ends with it. `ca` turns TLS on: it is the file
     of the authority to trust, or "system". `token`, `ca`, `cert` and `key` default to SCNPG_TOKEN
     and so on. A server that has answered and then drops out is tried for `patience` seconds more.
 

@@ -42,6 +42,8 @@ _CHANNEL_OPTIONS = {
     "grpc.keepalive_time_ms": 30_000,
     "grpc.http2.max_pings_without_data": 0,
     "grpc.use_local_subchannel_pool": 1,
+    # Otherwise each stream starts a thread, which takes longer than a small job does.
+    "SingleThreadedUnaryStream": 1,
 }
 # Enough for a server that a script has started on the line before.
 _TIME_TO_START = 0.5
@@ -75,6 +77,10 @@ class Connection:
         self._closed = False
         # By process id. An inherited channel is left alone, since even closing it can hang.
         self._channels = {os.getpid(): self._open_channel()}
+
+    @property
+    def lost_its_server(self) -> bool:
+        return self._server is not None and not self._server.alive
 
     def close(self) -> None:
         self._closed = True

@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from scnpg._errors import InvalidInputError
 from scnpg._extras import require
-from scnpg._job import Job, Step
-from scnpg._results import Result, Solution
 from scnpg._summary import candidate_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from scnpg._job import Job, Step
+    from scnpg._results import Result, Solution
 
 # Where a logarithmic axis shows a residual of 0.
 _KKT_FLOOR = 1e-18
@@ -22,7 +23,7 @@ _MOST_BARS = 25
 
 
 def plot_convergence(
-    job: Job | Iterable[Step],
+    job: "Job | Iterable[Step]",
     what: Literal["kkt", "objective", "support_size"] = "kkt",
     *,
     by: Literal["iteration", "seconds"] = "iteration",
@@ -33,7 +34,7 @@ def plot_convergence(
 
     A diamond marks each point to which the local search moved.
     """
-    steps = list(job.watch() if isinstance(job, Job) else job)
+    steps = list(job if isinstance(job, Iterable) else job.watch())
     values = np.array([getattr(step, what) for step in steps], float)
     moves = [place for place, step in enumerate(steps) if step.search_moves]
     axes = _axes(ax)
@@ -52,7 +53,7 @@ def plot_convergence(
     return axes
 
 
-def plot_path(result: Result, *, ax: "Axes | None" = None) -> "Axes":
+def plot_path(result: "Result", *, ax: "Axes | None" = None) -> "Axes":
     """Each coefficient against lambda or the size. The legend names those that end largest.
 
     A dashed line marks the choice of a criterion.
@@ -82,7 +83,7 @@ def plot_path(result: Result, *, ax: "Axes | None" = None) -> "Axes":
     return axes
 
 
-def plot_cross_validation(result: Result, *, ax: "Axes | None" = None) -> "Axes":
+def plot_cross_validation(result: "Result", *, ax: "Axes | None" = None) -> "Axes":
     """The mean score with a band of one standard error, and both choices, if any."""
     mean, error = result.cv_mean, result.cv_se
     if mean is None or error is None or result.lambda_min is None or result.lambda_1se is None:
@@ -105,7 +106,7 @@ def plot_cross_validation(result: Result, *, ax: "Axes | None" = None) -> "Axes"
     return axes
 
 
-def plot_tuning(result: Result, *, ax: "Axes | None" = None) -> "Axes":
+def plot_tuning(result: "Result", *, ax: "Axes | None" = None) -> "Axes":
     """Each candidate's best mean score with one standard error. A star marks the winner."""
     if result.tuning is None:
         raise InvalidInputError("this is not the result of a cross-validation with `tune`")
@@ -118,7 +119,7 @@ def plot_tuning(result: Result, *, ax: "Axes | None" = None) -> "Axes":
     return axes
 
 
-def plot_stability(result: Result, *, ax: "Axes | None" = None) -> "Axes":
+def plot_stability(result: "Result", *, ax: "Axes | None" = None) -> "Axes":
     """The highest frequencies as bars, grey unless they are stable, and the threshold."""
     if result.frequencies is None or result.threshold is None:
         raise InvalidInputError("this is not the result of a stability selection")
@@ -132,7 +133,18 @@ def plot_stability(result: Result, *, ax: "Axes | None" = None) -> "Axes":
     return axes
 
 
-def _named_nonzeros(solution: Solution) -> dict[tuple[int, int], str]:
+def plot_effects(result: "Result", *, ax: "Axes | None" = None) -> "Axes":
+    """The largest effects as bars. A result from before they were kept has its coefficients."""
+    names = list(_named_nonzeros(result).values())
+    sizes = result.values if result.effects is None else result.effects
+    order = np.argsort(-np.abs(sizes), kind="stable")[:_MOST_BARS]
+    label = "coefficient" if result.effects is None else "effect"
+    axes = _list_axes(ax, [names[k] for k in order], label)
+    axes.barh(range(len(order)), sizes[order])
+    return axes
+
+
+def _named_nonzeros(solution: "Solution") -> dict[tuple[int, int], str]:
     """What a legend calls each nonzero coefficient, by its feature and its output."""
     features = zip(solution.support.tolist(), solution.names, strict=True)
     if solution.support_outputs is None:
@@ -156,7 +168,7 @@ def _list_axes(ax: "Axes | None", names: list[str], label: str) -> "Axes":
     return axes
 
 
-def _grid_axes(ax: "Axes | None", result: Result, label: str) -> tuple["Axes", NDArray[Any]]:
+def _grid_axes(ax: "Axes | None", result: "Result", label: str) -> tuple["Axes", NDArray[Any]]:
     """The axes, and each solution's place on them. The path is followed from left to right."""
     axes = _axes(ax)
     if (sizes := result.sizes) is not None:

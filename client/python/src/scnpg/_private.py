@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import tempfile
 import weakref
+from pathlib import Path
 
 from scnpg._errors import UnavailableError
 
@@ -14,10 +15,13 @@ _LONGEST_FOLDER = 70
 # gRPC reads the path as a list within a URI, in UTF-8, and the server announces it in one line.
 _UNFIT_FOR_AN_ADDRESS = re.compile(r"^//|[%?#,\n\ud800-\udfff]")
 
+# Only the whole package has programs. A notebook's environment is often not on PATH.
+_OWN_PROGRAMS = Path(__file__).parent / "_programs" / "bin"
+
 _HOW_TO_GET_ONE = (
-    "no server is named, and scnpg-server is not on PATH. Give Client an address or set "
-    "SCNPG_SERVER; or build a server with deploy/quickstart in the scnpg repository, and add its "
-    "build/release/bin to PATH"
+    "no server is named, this package is the client alone, and scnpg-server is not on PATH. Give "
+    "Client an address or set SCNPG_SERVER; install the whole package, with `pip install .` in the "
+    "scnpg repository; or run deploy/quickstart there, and add its build/release/bin to PATH"
 )
 
 
@@ -25,7 +29,7 @@ class PrivateServer:
     """It belongs to the process that started it. A forked child neither ends it nor prolongs it."""
 
     def __init__(self) -> None:
-        program = shutil.which("scnpg-server")
+        program = shutil.which("scnpg-server", path=_OWN_PROGRAMS) or shutil.which("scnpg-server")
         if program is None:
             raise UnavailableError(_HOW_TO_GET_ONE)
         folder = _make_folder()
@@ -44,6 +48,10 @@ class PrivateServer:
         if not (process.stdout and process.stdout.readline().startswith(b"listening on ")):
             self.close()
             raise UnavailableError(f"{program} ended before it listened")
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
 
     def disown(self) -> None:
         """For a forked child. The server ends when the last holder of its standard input does."""

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scnpg._model import Model, spread
+from scnpg._notebook import to_html
 from scnpg._summary import summarize
 
 _Array = NDArray[np.float64]
@@ -158,6 +159,8 @@ class Result(Solution):
     relax: float | None = field(default=None, repr=False, kw_only=True)
 
     repeats: int | None = field(default=None, repr=False, kw_only=True)
+    #: With `splits`: a row for each solution, with the score of each split.
+    split_scores: _Array | None = field(default=None, repr=False, kw_only=True)
     #: A cross-validation's score at its choice, and that of the whole choice on outer folds. Each
     #: has `measure`, `mean` and `se`, the empty model's `null_mean` and `null_se`, and those of
     #: `mse`, `rmse`, `r2`, `accuracy`, `auc`, `c_index` and `confusion` that suit the loss.
@@ -191,8 +194,12 @@ class Result(Solution):
         return summarize(self)
 
     def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
-        """IPython and Jupyter show the summary."""
+        """IPython shows the summary."""
         printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        """A notebook shows it with the plots."""
+        return to_html(self)
 
     def _shown(self) -> list[str]:
         if self.frequencies is not None:

@@ -199,21 +199,29 @@ def _confusion_table(result: "Result") -> list[str]:
     return []
 
 
+def _ratio(logarithm: float) -> str:
+    """It is never 0 or infinite, but may be beyond what a double holds."""
+    if abs(logarithm) > math.log(1e300):
+        return ">1e300" if logarithm > 0 else "<1e-300"
+    return f"{math.exp(logarithm):.4g}"
+
+
 def _feature_table(result: "Result") -> list[str]:
     if not result.names:
         return []
     figures = {"effect": result.effects, "coefficient": result.values}
-    if result.ratio:
-        with np.errstate(over="ignore"):
-            figures[f"{result.ratio} ratio"] = np.exp(result.values)
     columns = {heading: values for heading, values in figures.items() if values is not None}
     # The first of these is the effect, except in a result from before it was kept.
     order = np.argsort(-np.abs(next(iter(columns.values()))), kind="stable")
     places = result.support_outputs
     rows = [["Feature", *([] if places is None else ["output"]), *columns]]
+    if result.ratio:
+        rows[0].append(f"{result.ratio} ratio")
     for k in order[:_MOST_ROWS]:
         output = [] if places is None else [result.outputs[places[k]]]
         rows.append([result.names[k], *output, *(f"{each[k]:.4g}" for each in columns.values())])
+        if result.ratio:
+            rows[-1].append(_ratio(result.values[k]))
     lines = _table(rows, texts=1 if places is None else 2)
     return lines + _rest(len(order) - _MOST_ROWS, "`names`")
 
