@@ -183,8 +183,10 @@ set_source_files_properties(
   base/scan.cc loss/elementary.cc loss/logistic.cc loss/poisson.cc matrix/block_kernels.cc
   matrix/column_kernels.cc matrix/lookalikes.cc matrix/packed_matrix.cc matrix/sketch.cc
   search/partner_scan.cc
-  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -ffp-contract=fast)
 scnpg_join_sources(scnpg_solver)
+# Other code relies on products that cancel exactly, which a fused multiply-add would undo.
+target_compile_options(scnpg_solver PRIVATE -ffp-contract=off)
 # Eigen's own code is compiled once, for the baseline processor, and needs no more than -O2.
 target_compile_options(scnpg_solver PRIVATE $<$<CONFIG:Release>:-O2> -fno-math-errno -fopenmp-simd)
 # Nobody who leaves the build type open in their own project means the solver to be unoptimized.
