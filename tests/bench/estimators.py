@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _medians(estimators: tuple[Any, Any], x: Any, y: Any, *, fresh: bool) -> list[float]:
+def _medians(estimators: tuple[Any, Any], x: Any, y: Any, *, fresh: bool) -> tuple[float, float]:
     times: tuple[list[float], list[float]] = [], []
     noise = np.random.default_rng(0)
     deadline = time.monotonic() + SECONDS
@@ -64,4 +64,4 @@ def _medians(estimators: tuple[Any, Any], x: Any, y: Any, *, fresh: bool) -> lis
                 start = time.perf_counter()
                 estimator.fit(x, response)
                 own.append(time.perf_counter() - start)
-    return [statistics.median(own) for own in times]
+    return statistics.median(times[0]), statistics.median(times[1])

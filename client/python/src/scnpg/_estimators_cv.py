@@ -84,10 +84,12 @@ class _OverAlphas(SparseModel):
         return result.split_scores
 
 
-def _roles(rows: int, train: ArrayLike, test: ArrayLike) -> NDArray[np.int8]:
+def _roles(rows: int, train: Any, test: Any) -> NDArray[np.int8]:
     """A split as the server takes it. Its two parts are places or masks."""
+    places = np.arange(rows)
+    # NumPy takes an empty list for one of floats, which cannot be places.
     trained, held = (
-        np.arange(rows)[np.asarray(part)] if len(part) else [] for part in (train, test)
+        places[np.asarray(part)] if len(part) else places[:0] for part in (train, test)
     )
     roles = np.zeros(rows, np.int8)
     roles[trained], roles[held] = 1, -1
