@@ -55,6 +55,7 @@ JOBS = {
 # Jobs with a file of values, whose command has a placeholder for it.
 WITH_FILES = {
     "PENALTY_FACTORS_FILE": "solve wide.csv --penalty-factors values.txt",
+    "SPLITS_FILE": "cv wide.csv --splits splits.txt --count 3",
     "TRUTH_FILE": "solve wide.csv --truth values.txt",
 }
 
@@ -68,6 +69,7 @@ def server(serve):
 def tables(folder):
     a, y = generate(features=4)
     rows = np.arange(len(y))
+    np.savetxt("splits.txt", np.column_stack([rows % 3 - 1, 1 - rows % 3]))
     table = np.column_stack([a, 1 + rows % 3, rows / 100, y])
     np.savetxt("wide.csv", table, delimiter=",", header="a,b,c,d,w,o,y", comments="")
     table = np.column_stack([table, 1 + np.ceil(np.exp(-y)), rows % 4 > 0])
@@ -164,7 +166,7 @@ def test_values_from_a_file_are_asked_for(dashboard, server, remote, placeholder
     job = finished(remote, WITH_FILES[placeholder])
     command = shown_command(dashboard, job)
     expect(dashboard.card("Repeat this job")).to_contain_text(f"Replace {placeholder}")
-    Path("values.txt").rename(placeholder)
+    Path(re.search(r"\w+\.txt", WITH_FILES[placeholder])[0]).rename(placeholder)
     assert spec_of(server, repeat(command)["job"]) == spec_of(server, job)
 
 
