@@ -96,7 +96,7 @@ constexpr auto kCommands = std::to_array<Command>({
     {kData, "datasets", "List the datasets, newest first", nullptr, ListDatasets,
      "scnpg datasets --json"},
     {kData, "delete", "Delete jobs or datasets", DeclareIds, Delete,
-     "scnpg delete \"$job\" \"$data\""},
+     R"(scnpg delete "$job" "$data")"},
 });
 
 void Declare(const Command& command, CLI::App& parser, Arguments& arguments) {

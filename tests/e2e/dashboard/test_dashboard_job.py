@@ -164,8 +164,7 @@ def test_cross_validation_shows_its_folds_paths_and_both_choices(dashboard, page
         marked = re.search(f"λ {choice} = ([^;]+)", errors.description)[1]
         assert number(marked) == approx(result[f"lambda_{choice}"], rel=0.01)
 
-    everything = [entry for solution in result["solutions"] for entry in solution["coefficients"]]
-    largest = max(everything, key=lambda entry: abs(entry["effect"]))
+    largest = max(result["coefficients"], key=lambda entry: abs(entry["effect"]))
     assert next(iter(dashboard.chart("Paths of the effects").curves)) == largest["name"]
 
 

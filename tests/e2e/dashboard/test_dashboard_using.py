@@ -40,7 +40,7 @@ def predicted(remote, line):
 def shown_coefficients(dashboard):
     rows = dashboard.card("Coefficients").locator("tbody tr").all()
     cells = [row.locator("td").all_inner_texts() for row in rows]
-    return {name: number(value) for name, _, _, value, _ in cells}
+    return {name: number(value) for name, _, _, value, *_ in cells}
 
 
 @in_both_browsers
