@@ -7,6 +7,7 @@ import pytest
 from jupyter_client.manager import start_new_kernel
 
 from harness import PATIENCE, wait_until
+from scnpg._connection import Connection
 
 
 @pytest.fixture
@@ -45,11 +46,30 @@ def test_a_result_shows_its_summary_and_the_plots_of_its_task(kernel, folder):
         assert (summary in page, "<b>" in page, pictures) == (True, False, [b"\x89PNG"] * plots)
 
 
-def test_an_interruption_cancels_the_job_and_the_kernel_goes_on(kernel, client, endless):
+def test_an_interruption_cancels_the_job_and_the_kernel_goes_on(kernel, client, remote, endless):
     manager, channels = kernel
     channels.execute(f"from scnpg import Synthetic; client.solve(**{endless!r})")
     (job,) = wait_until(lambda: client.jobs("running"))
+    wait_until(lambda: remote.json("status")["streams"]["used"] > 0)
     manager.interrupt_kernel()
     assert channels.get_shell_msg(timeout=PATIENCE)["content"]["ename"] == "KeyboardInterrupt"
     wait_until(lambda: job.state == "cancelled")
     assert "converged" in shown(channels, "client.solve('t.svm')")
+
+
+def test_an_interruption_before_the_jobs_id_has_arrived_cancels_it_too(
+    client, endless, monkeypatch
+):
+    ask = Connection.ask
+
+    def interrupted(connection, method, *rest):
+        answer = ask(connection, method, *rest)
+        if method.endswith("SubmitJob"):
+            raise KeyboardInterrupt
+        return answer
+
+    monkeypatch.setattr(Connection, "ask", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        client.solve(**endless)
+    (job,) = client.jobs()
+    wait_until(lambda: job.state == "cancelled")

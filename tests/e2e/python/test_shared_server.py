@@ -8,7 +8,7 @@ from textwrap import dedent
 from harness import PATIENCE, wait_until
 
 PRELUDE = """
-import concurrent.futures, glob, multiprocessing, os, signal, time
+import concurrent.futures, glob, multiprocessing, os, signal
 import joblib, numpy as np, scnpg
 
 def fit(_=None):
@@ -48,9 +48,9 @@ def test_fits_and_threads_share_one_that_ends_with_the_process():
 def test_one_that_was_killed_is_replaced():
     assert run("""
         fit()
-        os.kill(*servers(), signal.SIGKILL)
-        while servers():
-            time.sleep(0.01)
+        (server,) = servers()
+        os.kill(server, signal.SIGKILL)
+        os.waitid(os.P_PID, server, os.WEXITED | os.WNOWAIT)
         print(fit(), len(servers()))
     """) == ["0.75 1"]
 

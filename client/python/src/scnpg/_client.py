@@ -133,9 +133,16 @@ class Client:
         transfer = Transfer(self._connection, progress, dataset_pb2.PURPOSE_JOB)
         spec = make_spec(task, data, y, given(options, Options, ("task", "progress")), transfer)
         request = service_pb2.SubmitJobRequest(spec=spec, request_id=uuid.uuid4().hex)
-        record = transfer.use(
-            lambda: self._connection.ask("JobService/SubmitJob", request, job_pb2.Job)
-        )
+        try:
+            record = transfer.use(
+                lambda: self._connection.ask("JobService/SubmitJob", request, job_pb2.Job)
+            )
+        except KeyboardInterrupt:
+            # The job may have begun, and only the same request again gives its id.
+            with contextlib.suppress(Error):
+                record = self._connection.call("JobService/SubmitJob", request, job_pb2.Job)
+                Job(self._connection, record).cancel()
+            raise
         return Job(self._connection, record, _warned=transfer.warned)
 
     def predict(
