@@ -190,7 +190,7 @@ void DeclareOtherSources(CLI::App& app, Flags& flags) {
 // Later releases of CLI11 pass over a variable whose value is bad. Taking it now raises the error.
 void RefuseIgnoredVariables(CLI::App& app) {
   for (CLI::Option* option : app.get_options()) {
-    const std::string value = Variable(option->get_envname().c_str());
+    const std::string value = Variable(option->get_envname());
     if (option->count() == 0 && !value.empty()) option->add_result(value)->run_callback();
   }
 }
