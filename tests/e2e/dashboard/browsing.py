@@ -187,15 +187,19 @@ class Dashboard:
         self.fill({label: "Type a name…", f"{label}: name": name})
         self.field(f"{label}: name").blur()
 
+    def _send_form(self):
+        # A preview that arrives can move the button in the middle of a click.
+        self.page.get_by_role("button", name="Submit job", exact=True).press("Enter")
+
     def submit(self, remote):
         """Submits the form, and returns the result."""
-        self.press("Submit job")
+        self._send_form()
         self.expect_state("Converged")
         return remote.json(f"result {self.job_id}")
 
     def expect_refusal(self, label, message):
         """Submits the form, and waits for an error on that field alone."""
-        self.press("Submit job")
+        self._send_form()
         expect(self.page.locator("[aria-busy]")).to_have_count(0)
         expect(self.field(label)).to_have_accessible_description(re.compile(message, re.IGNORECASE))
         expect(self.field(label)).to_be_focused()

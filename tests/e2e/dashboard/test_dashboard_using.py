@@ -121,6 +121,8 @@ def test_the_whole_job_works_by_keyboard(dashboard, page, remote):
             page.keyboard.press("Space")
         chooser.value.set_files(name)
 
+    # Playwright begins to catch choosers a moment after its first listener, which a key can outrun.
+    page.on("filechooser", lambda _: None)
     dashboard.open()
     tab_to(page.get_by_role("link", name="New job"))
     page.keyboard.press("Enter")
