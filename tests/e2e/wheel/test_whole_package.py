@@ -80,9 +80,9 @@ def test_the_server_has_its_dashboard_and_stops_cleanly(scripts, bare):
         try:
             _, address = (server.stdout.readline().split()[-1] for _ in range(2))
             site = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-            with site.open(address) as page:
+            with site.open(f"http://{address}") as page:
                 (script,) = re.findall(r'<script[^>]* src="(.*?)"', page.read().decode())
-            with site.open(f"{address}/{script}") as code:
+            with site.open(f"http://{address}/{script}") as code:
                 assert len(code.read()) > 10_000
         finally:
             server.send_signal(signal.SIGTERM)
