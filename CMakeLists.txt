@@ -19,24 +19,33 @@ add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor)
 # Our own sources see every header. Users of the libraries see only the folders named include.
 include_directories(${PROJECT_SOURCE_DIR})
 
-# With relative paths in its keys, one cache serves every checkout.
+# With relative paths in its keys, one cache serves every checkout. In its depend mode, it does not
+# preprocess a file before the compiler does.
 find_program(CCACHE ccache)
 if(CCACHE AND PROJECT_IS_TOP_LEVEL AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
+  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_DEPEND=1 ${CCACHE})
+endif()
+
+# GCC spends a tenth of its time on collecting garbage, unless it may first take a gigabyte.
+if(SCNPG_JOIN_SOURCES AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  add_compile_options(-pipe --param=ggc-min-heapsize=1048576)
 endif()
 
 # Most of a file's time goes into the headers of Eigen, Abseil, Protobuf or gRPC, and into their
-# templates. So the files in each folder of a target are compiled as one.
+# templates. So a target's files are compiled as one, except that each further argument names some
+# folders, as in "loss|penalty", whose files make a unit of their own.
 function(scnpg_join_sources target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${SCNPG_JOIN_SOURCES} UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
   list(FILTER sources INCLUDE REGEX "\\.cc$")
   foreach(source IN LISTS sources)
-    set(folder top)
-    if(source MATCHES "^([a-z]+)/")
-      set(folder ${CMAKE_MATCH_1})
-    endif()
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+    set(unit rest)
+    foreach(folders IN LISTS ARGN)
+      if(source MATCHES "^(${folders})/")
+        string(MAKE_C_IDENTIFIER ${folders} unit)
+      endif()
+    endforeach()
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${unit})
   endforeach()
 endfunction()
 

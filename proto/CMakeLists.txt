@@ -34,7 +34,7 @@ function(scnpg_add_protos prefix)
   target_link_libraries(${prefix}_stubs PUBLIC ${prefix}_messages gRPC::grpc++)
   # Generated code is neither ours to keep free of warnings nor worth a long optimization.
   target_compile_options(${prefix}_messages PRIVATE -w -O1)
-  target_compile_options(${prefix}_stubs PRIVATE -w -O1)
+  target_compile_options(${prefix}_stubs PRIVATE -w -O0)
 endfunction()
 
 set(api dataset description file job options problem result wording service)

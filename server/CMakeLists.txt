@@ -215,8 +215,11 @@ target_link_libraries(scnpg-worker PRIVATE
   scnpg_server_core scnpg_client scnpg_stubs scnpg_internal_stubs absl::synchronization CLI11::CLI11)
 
 scnpg_join_sources(scnpg_ingest_loops)
+scnpg_join_sources(scnpg_ingest)
+scnpg_join_sources(scnpg_server_core store "task|export")
+scnpg_join_sources(scnpg-server)
+scnpg_join_sources(scnpg-worker)
 foreach(target scnpg_ingest scnpg_server_core scnpg-server scnpg-worker)
-  scnpg_join_sources(${target})
   target_compile_definitions(${target} PRIVATE SCNPG_VERSION="${PROJECT_VERSION}")
   # This code moves messages, and compiles much faster like this.
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)

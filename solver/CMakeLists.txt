@@ -184,7 +184,7 @@ set_source_files_properties(
   matrix/column_kernels.cc matrix/lookalikes.cc matrix/packed_matrix.cc matrix/sketch.cc
   search/partner_scan.cc
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -ffp-contract=fast)
-scnpg_join_sources(scnpg_solver)
+scnpg_join_sources(scnpg_solver method selection "algebra|matrix" "search|smooth")
 # Other code relies on products that cancel exactly, which a fused multiply-add would undo.
 target_compile_options(scnpg_solver PRIVATE -ffp-contract=off)
 # Eigen's own code is compiled once, for the baseline processor, and needs no more than -O2.

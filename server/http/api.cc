@@ -23,7 +23,7 @@ using Answer = absl::StatusOr<HttpResponse>;
 using Call = Api::Call;
 
 constexpr const char* kCsv = "text/csv; charset=utf-8";
-constexpr bool kHeavy = true;
+constexpr bool kHeavyRoute = true;
 constexpr int64_t kDefaultRuns = 1000;
 constexpr int64_t kMostRuns = 10'000;
 
@@ -226,7 +226,7 @@ Api::Api(Service& service) : service_(service), uploads_(service), routes_(JobRo
       {"GET", "/options", [](const Call&) { return JsonResponse(Service::Options()); }});
   routes_.push_back({"POST", "/predictions",
                      [&service](const Call& call) { return Predict(service, call.request); },
-                     kHeavy});
+                     kHeavyRoute});
 }
 
 std::vector<Api::Route> Api::JobRoutes() {
@@ -237,7 +237,8 @@ std::vector<Api::Route> Api::JobRoutes() {
   };
   return {
       {"GET", "/jobs", [&](const Call& call) { return ListJobs(jobs, call.request); }},
-      {"POST", "/jobs", [&](const Call& call) { return SubmitJob(jobs, call.request); }, kHeavy},
+      {"POST", "/jobs", [&](const Call& call) { return SubmitJob(jobs, call.request); },
+       kHeavyRoute},
       {"GET", "/comparison", [&](const Call& call) { return CompareJobs(jobs, call.request); }},
       {"GET", "/jobs/*", [&](const Call& call) { return Json(jobs.Get(call.id)); }},
       {"DELETE", "/jobs/*", [&](const Call& call) { return Done(jobs.Delete(call.id)); }},
@@ -245,11 +246,11 @@ std::vector<Api::Route> Api::JobRoutes() {
       {"POST", "/jobs/*/pin", [&](const Call& call) { return Json(jobs.Pin(call.id, true)); }},
       {"POST", "/jobs/*/unpin", [&](const Call& call) { return Json(jobs.Pin(call.id, false)); }},
       {"GET", "/jobs/*/result", [this](const Call& call) { return GetResult(service_, call); },
-       kHeavy},
-      {"GET", "/jobs/*/model", file(Export::DOCUMENT_MODEL), kHeavy},
-      {"GET", "/jobs/*/report", file(Export::DOCUMENT_REPORT), kHeavy},
-      {"GET", "/jobs/*/coefficients", file(Export::DOCUMENT_COEFFICIENTS), kHeavy},
-      {"GET", "/jobs/*/path", file(Export::DOCUMENT_PATH), kHeavy},
+       kHeavyRoute},
+      {"GET", "/jobs/*/model", file(Export::DOCUMENT_MODEL), kHeavyRoute},
+      {"GET", "/jobs/*/report", file(Export::DOCUMENT_REPORT), kHeavyRoute},
+      {"GET", "/jobs/*/coefficients", file(Export::DOCUMENT_COEFFICIENTS), kHeavyRoute},
+      {"GET", "/jobs/*/path", file(Export::DOCUMENT_PATH), kHeavyRoute},
       {"GET", "/jobs/*/iterations", [&](const Call& call) { return GetIterations(jobs, call); }},
       {"GET", "/jobs/*/events", [this](const Call& call) { return WatchJob(service_, call); }},
   };
@@ -267,7 +268,7 @@ std::vector<Api::Route> Api::DatasetRoutes() {
        }},
       {"POST", "/uploads/*/chunks", [this](const Call& call) { return AddChunk(uploads_, call); }},
       {"POST", "/uploads/*/finish",
-       [this](const Call& call) { return Json(uploads_.Finish(call.id, call.stop)); }, kHeavy},
+       [this](const Call& call) { return Json(uploads_.Finish(call.id, call.stop)); }, kHeavyRoute},
       {"DELETE", "/uploads/*",
        [this](const Call& call) { return Done(uploads_.Abandon(call.id)); }},
   };

@@ -12,7 +12,7 @@ namespace {
 // about as long as the serial stretches of a solve last.
 constexpr std::chrono::milliseconds kWakefulness(2);
 
-std::exception_ptr Attempt(absl::FunctionRef<void(int)> task, int part) {
+std::exception_ptr RunCatching(absl::FunctionRef<void(int)> task, int part) {
   try {
     task(part);
   } catch (...) {
@@ -58,7 +58,7 @@ void ThreadTeam::Run(int parts, absl::FunctionRef<void(int)> task) {
   task_ = &task;
   const std::span called = std::span(helpers_).first(parts - 1);
   for (Helper& helper : called) helper.Enter(State::kWorking);
-  std::exception_ptr failure = Attempt(task, 0);
+  std::exception_ptr failure = RunCatching(task, 0);
   for (Helper& helper : called) {
     helper.Leave(State::kWorking);
     if (helper.failure) failure = std::exchange(helper.failure, nullptr);
@@ -75,7 +75,7 @@ void ThreadTeam::Split(int64_t count, double cycles,
 
 void ThreadTeam::Help(Helper& helper, int part) {
   while (helper.Leave(State::kIdle) == State::kWorking) {
-    helper.failure = Attempt(*task_, part);
+    helper.failure = RunCatching(*task_, part);
     helper.Enter(State::kIdle);
   }
 }

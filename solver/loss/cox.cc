@@ -21,7 +21,7 @@
 namespace scnpg {
 namespace {
 
-struct Memo {
+struct RiskMemo {
   RiskSets::Risks risks;
   // For each time: the sums of v / (R + c E) and of c times that, which are the hazards of its two
   // sets of rows.
@@ -59,7 +59,7 @@ class CoxFit final : public DataFit {
   }
 
   double Evaluate(RowValues& values, ThreadTeam& /*team*/) const override {
-    auto& memo = values.MemoOfType<Memo>();
+    auto& memo = values.MemoOfType<RiskMemo>();
     sets_.FindRisks(values.predictor, weights(), memo.risks);
     Vector logs = FindHazards(memo);
     values.curvature.resize(rows());
@@ -101,7 +101,7 @@ class CoxFit final : public DataFit {
   std::optional<Coupling> coupling() const override { return {{.dominance = 1, .cycles = 25}}; }
 
   void ApplyHessian(const RowValues& values, Eigen::Ref<Vector> v) const override {
-    const auto& memo = std::any_cast<const Memo&>(values.memo);
+    const auto& memo = std::any_cast<const RiskMemo&>(values.memo);
     Vector means = memo.risks.of_rows.cwiseProduct(v);
     Vector sums = sets_.SumOverRows(means, memo.risks);
     for (Index t = 0; t < memo.squares.cols(); ++t) {
@@ -114,7 +114,7 @@ class CoxFit final : public DataFit {
   }
 
   double ValueSize(const RowValues& values, double /*value*/) const override {
-    return std::any_cast<const Memo&>(values.memo).value_size;
+    return std::any_cast<const RiskMemo&>(values.memo).value_size;
   }
   Vector ResidualSizes(const RowValues& values) const override {
     return values.curvature + event_weights_;
@@ -125,7 +125,7 @@ class CoxFit final : public DataFit {
   }
 
   std::vector<BaselineHazard> Baselines(const Outcomes& outcomes, const Vector& predictor) const {
-    Memo memo;
+    RiskMemo memo;
     sets_.FindRisks(predictor, weights(), memo.risks);
     FindHazards(memo);
     std::vector<BaselineHazard> baselines;
@@ -154,7 +154,7 @@ class CoxFit final : public DataFit {
   }
 
   // Completes a memo that has its risks, and returns R + c E for each event.
-  Vector FindHazards(Memo& memo) const {
+  Vector FindHazards(RiskMemo& memo) const {
     memo.hazards = sets_.SumOverRows(memo.risks.of_rows, memo.risks);
     memo.squares.resize(3, std::ssize(sets_.times()));
     Vector totals(shares_.size());

@@ -17,7 +17,7 @@ namespace {
 
 // A block of rows stays in the first-level cache under all classes.
 constexpr Index kBlock = 128;
-using Column = Eigen::Array<double, Eigen::Dynamic, 1, 0, kBlock, 1>;
+using BlockColumn = Eigen::Array<double, Eigen::Dynamic, 1, 0, kBlock, 1>;
 
 class MultinomialFit final : public DataFit {
  public:
@@ -54,7 +54,7 @@ class MultinomialFit final : public DataFit {
       const auto part = [&](auto& all, int k) {
         return all.segment(k * rows() + top, count).array();
       };
-      Column mean = Column::Zero(count);
+      BlockColumn mean = BlockColumn::Zero(count);
       for (int k = 0; k < outputs(); ++k) mean += part(probabilities, k) * part(v, k);
       for (int k = 0; k < outputs(); ++k) {
         part(v, k) = part(weights(), 0) * part(probabilities, k) * (part(v, k) - mean);
@@ -85,11 +85,11 @@ class MultinomialFit final : public DataFit {
       return all.segment(k * rows() + top, count).array();
     };
     auto& probabilities = std::any_cast<Vector&>(values.memo);
-    Column highest = part(values.predictor, 0);
+    BlockColumn highest = part(values.predictor, 0);
     for (int k = 1; k < outputs(); ++k) highest = highest.max(part(values.predictor, k));
 
-    Column odds = Column::Zero(count);
-    Column leaders = Column::Zero(count);
+    BlockColumn odds = BlockColumn::Zero(count);
+    BlockColumn leaders = BlockColumn::Zero(count);
     for (int k = 0; k < outputs(); ++k) {
       double* const powers = &probabilities[k * rows() + top];
       part(probabilities, k) = part(values.predictor, k) - highest;
@@ -103,7 +103,7 @@ class MultinomialFit final : public DataFit {
     }
     odds += leaders - 1;
 
-    const Column inverse = (1 + odds).inverse();
+    const BlockColumn inverse = (1 + odds).inverse();
     const auto w = part(weights(), 0);
     for (int k = 0; k < outputs(); ++k) {
       part(values.curvature, k) = (odds + (1 - part(probabilities, k))) * inverse;

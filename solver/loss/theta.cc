@@ -38,9 +38,9 @@ double DigammaDifference(double theta, double y) {
 }
 
 // The derivative of the log-likelihood in log(theta).
-class Score {
+class ThetaScore {
  public:
-  explicit Score(const FittedRows& rows)
+  explicit ThetaScore(const FittedRows& rows)
       : rows_(rows), means_(rows.predictor.begin(), rows.predictor.end()), logs_(means_.size()) {
     Exponentiate(std::ssize(means_), means_.data());
   }
@@ -72,7 +72,7 @@ struct Probe {
 };
 
 // By Anderson and Bjorck's false position, between two probes whose scores differ in sign.
-double RootBetween(Score& score, Probe old, Probe last) {
+double RootBetween(ThetaScore& score, Probe old, Probe last) {
   constexpr int kMostSteps = 100;
   for (int k = 0; k < kMostSteps && last.score != 0; ++k) {
     const double step = last.score * (old.at - last.at) / (last.score - old.score);
@@ -105,7 +105,7 @@ double LogRisingFactorial(double theta, double y) {
 double BestTheta(const FittedRows& rows, double start) {
   // Most searches begin within this of their end, since theta changes little along a path.
   constexpr double kFirstStep = 0.01;
-  Score score(rows);
+  ThetaScore score(rows);
   Probe behind = {std::log(start), score(std::log(start))};
   if (behind.score == 0 || std::isnan(behind.score)) return start;
   const bool rising = behind.score > 0;

@@ -11,8 +11,8 @@ namespace scnpg {
 namespace {
 
 // The surrogate's derivatives in some coordinates, away from their kinks.
-Vector Derivatives(const Surrogate& surrogate, const PenaltyTerms& terms, const Vector& x,
-                   const Subspace& subspace) {
+Vector SurrogateDerivatives(const Surrogate& surrogate, const PenaltyTerms& terms, const Vector& x,
+                            const Subspace& subspace) {
   const Vector values = Gather(x, subspace);
   Vector slopes = surrogate.shape->Slopes(values.cwiseAbs(), surrogate.lambda);
   for (Index k = 0; k < slopes.size(); ++k) {
@@ -119,7 +119,7 @@ Penalty::Violation CoordinatePenalty::Violations(const PenaltyTerms& terms, cons
   const Surrogate surrogate = Linearize(terms, x);
   const double kink = surrogate.SlopeAtZero();
   Subspace suspects = NonzerosOrSteep(x, gradient, terms.factors, kink);
-  Vector violations = Derivatives(surrogate, terms, x, suspects);
+  Vector violations = SurrogateDerivatives(surrogate, terms, x, suspects);
   for (Index k = 0; k < violations.size(); ++k) {
     const Index j = suspects[k];
     if (x[j] == 0) {
@@ -137,7 +137,7 @@ Penalty::Violation CoordinatePenalty::Violations(const PenaltyTerms& terms, cons
 
 Vector CoordinatePenalty::Gradient(const PenaltyTerms& terms, const Vector& x,
                                    const Subspace& subspace) const {
-  return Derivatives(Linearize(terms, x), terms, x, subspace);
+  return SurrogateDerivatives(Linearize(terms, x), terms, x, subspace);
 }
 
 double NormPenalty::Value(const PenaltyTerms& terms, const Vector& x) const {

@@ -53,7 +53,7 @@ absl::StatusOr<SyntheticData> Package(const DenseMatrix& a, const Vector& respon
       *std::move(features), {response.begin(), response.end()}, {signal.begin(), signal.end()}};
 }
 
-absl::StatusOr<SyntheticData> Measure(DenseMatrix a, const RecoveryShape& shape, Random& random) {
+absl::StatusOr<SyntheticData> Observe(DenseMatrix a, const RecoveryShape& shape, Random& random) {
   if (shape.normalize) a /= std::sqrt(EstimateHighest(NormalMatrix(a), a.rows(), 64));
   Subspace places(shape.features);
   std::iota(places.begin(), places.end(), 0);
@@ -77,7 +77,7 @@ absl::StatusOr<SyntheticData> Generate(const GaussSpec& spec, uint64_t seed) {
   DenseMatrix a(spec.shape.rows, spec.shape.features);
   for (double& entry : a.reshaped()) entry = std::sqrt(1 - spec.correlation) * random.Normal();
   a.colwise() += shared;
-  return Measure(std::move(a), spec.shape, random);
+  return Observe(std::move(a), spec.shape, random);
 }
 
 absl::StatusOr<SyntheticData> Generate(const OdctSpec& spec, uint64_t seed) {
@@ -93,7 +93,7 @@ absl::StatusOr<SyntheticData> Generate(const OdctSpec& spec, uint64_t seed) {
   DenseMatrix a(spec.shape.rows, spec.shape.features);
   for (Index j = 0; j < a.cols(); ++j) a.col(j) = (frequencies * static_cast<double>(j + 1)).cos();
   a /= std::sqrt(static_cast<double>(a.rows()));
-  return Measure(std::move(a), spec.shape, random);
+  return Observe(std::move(a), spec.shape, random);
 }
 
 absl::StatusOr<SyntheticData> Generate(const LogisticSpec& spec, uint64_t seed) {

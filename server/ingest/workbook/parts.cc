@@ -15,7 +15,7 @@ namespace {
 constexpr size_t kLongestCell = size_t{4} * 32767;
 constexpr size_t kMostStyles = 100'000;
 constexpr size_t kMostSheets = 1000;
-constexpr size_t kLongestName = 1000;
+constexpr size_t kLongestPartName = 1000;
 
 absl::Status TooMany(const char* what, size_t limit) {
   return Error(Reason::kTooLarge, "it has more than %d %s", limit, what);
@@ -77,12 +77,12 @@ std::string RichText::Take() {
 
 absl::Status SheetList::Open(std::string_view element, const Attributes& attributes) {
   const auto text = [&](std::string_view name) {
-    return std::string(attributes[name].substr(0, kLongestName));
+    return std::string(attributes[name].substr(0, kLongestPartName));
   };
   if (element == "workbookPr") {
     from_1904 = attributes["date1904"] == "1" || attributes["date1904"] == "true";
   } else if (element == "sheet") {
-    sheets.push_back({Printable(text("name"), kLongestName), text("id"),
+    sheets.push_back({Printable(text("name"), kLongestPartName), text("id"),
                       attributes["state"].ends_with("idden")});
   } else if (element == "Relationship") {
     const std::string target = text("Target");
