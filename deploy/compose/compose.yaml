@@ -2,6 +2,8 @@
 # With Prometheus and Grafana: export SCNPG_TOKEN=$(openssl rand -hex 32)
 #                              docker compose --profile monitoring up --detach
 # Without SCNPG_TOKEN the server makes a token of its own, which Prometheus cannot know.
+# For users, uncomment the two lines below. SCNPG_TOKEN then serves only Prometheus, and must be an
+# administrator's token.
 
 name: scnpg
 
@@ -13,11 +15,13 @@ services:
       dockerfile: deploy/Dockerfile
     environment:
       SCNPG_TOKEN:
+      # SCNPG_USERS: /etc/scnpg/users
     ports:
       - 127.0.0.1:7420:7420
       - 127.0.0.1:7421:7421
     volumes:
       - data:/var/lib/scnpg
+      # - /etc/scnpg:/etc/scnpg:ro
     read_only: true
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]

@@ -8,6 +8,9 @@ secretGenerator:
   - name: scnpg-token
     files:
       - token
+    # For users, list the file `users` in place of `token`, set SCNPG_USERS in statefulset.yaml, and
+    # add the option below. Without it, each change of the file renames the Secret and restarts the pod.
+    # options: {disableNameSuffixHash: true}
 images:
   - name: scnpg
     newName: registry.example.org/scnpg

@@ -32,6 +32,7 @@ spec:
         - name: server
           image: scnpg
           env:
+            # For users, replace this with SCNPG_USERS and /run/secrets/scnpg/users.
             - name: SCNPG_TOKEN_FILE
               value: /run/secrets/scnpg/token
             - name: SCNPG_LOG_FORMAT
@@ -49,22 +50,22 @@ spec:
             limits:
               cpu: "4"
               memory: 8Gi
+          # An httpGet probe has no client certificate, so it would fail under --tls-client-ca. The
+          # image's own check works under every TLS setting.
           startupProbe:
-            httpGet:
-              path: /healthz
-              port: http
+            exec:
+              command: [/usr/libexec/scnpg/healthcheck]
+            timeoutSeconds: 5
             periodSeconds: 2
             failureThreshold: 150
           livenessProbe:
-            httpGet:
-              path: /healthz
-              port: http
+            exec:
+              command: [/usr/libexec/scnpg/healthcheck]
             timeoutSeconds: 5
           # Not /readyz, which fails on a full disk: nobody could then reach the server to delete.
           readinessProbe:
-            httpGet:
-              path: /healthz
-              port: http
+            exec:
+              command: [/usr/libexec/scnpg/healthcheck]
             timeoutSeconds: 5
           securityContext:
             allowPrivilegeEscalation: false
@@ -74,6 +75,7 @@ spec:
           volumeMounts:
             - name: data
               mountPath: /var/lib/scnpg
+            # With a subPath, changes of the Secret would not reach the server.
             - name: token
               mountPath: /run/secrets/scnpg
               readOnly: true

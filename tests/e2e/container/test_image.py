@@ -1,6 +1,7 @@
 """The real Dockerfile and the real package, each on a clean Debian."""
 
 import contextlib
+import hashlib
 import subprocess
 from http.client import HTTPConnection
 
@@ -11,6 +12,7 @@ from pytest import approx
 from harness import BIN, PATIENCE, ROOT, Cli, make_certificate, start_endless, wait_until
 
 IMAGE = "localhost/scnpg-test"
+TOKENS = {name: f"the-token-of-the-user-{name}" for name in ("root", "ann", "bob")}
 
 
 @pytest.fixture(scope="module")
@@ -52,9 +54,13 @@ class Container:
         token = self.execute("cat", "/var/lib/scnpg/token")
         return Cli(folder, SCNPG_SERVER=self.address, SCNPG_TOKEN=token)
 
-    def get(self, path):
+    def client_of(self, user, folder):
+        return Cli(folder, SCNPG_SERVER=self.address, SCNPG_TOKEN=TOKENS[user])
+
+    def get(self, path, user=None):
+        headers = {"Authorization": f"Bearer {TOKENS[user]}"} if user else {}
         with contextlib.closing(HTTPConnection(self.http, timeout=PATIENCE)) as connection:
-            connection.request("GET", path)
+            connection.request("GET", path, headers=headers)
             response = connection.getresponse()
             return response.status, response.read().decode()
 
@@ -145,6 +151,65 @@ def test_it_takes_a_token_and_tls_from_outside(start, folder):
     assert cli.json("jobs") == []
     assert "token" not in container.execute("ls", "/var/lib/scnpg")
     podman("healthcheck", "run", container.name)
+
+
+def write_users(folder, *names):
+    """Replaces the file as an editor does, and returns the options that mount its folder. The user
+    root is an administrator."""
+    settings = folder / "settings"
+    settings.mkdir(exist_ok=True)
+    settings.chmod(0o755)
+    draft = settings / "users.new"
+    with draft.open("w") as file:
+        for name in names:
+            digest = hashlib.sha256(TOKENS[name].encode()).hexdigest()
+            print(name, f"sha256:{digest}", "admin" if name == "root" else "", file=file)
+    draft.chmod(0o644)
+    draft.replace(settings / "users")
+    return "-v", f"{settings}:/etc/scnpg:ro"
+
+
+def test_users_are_kept_apart_and_removed_without_a_restart(start, folder):
+    mount = write_users(folder, "root", "ann", "bob")
+    container = start(*mount, "-e", "SCNPG_USERS=/etc/scnpg/users")
+    root, ann, bob = (container.client_of(name, folder) for name in ("root", "ann", "bob"))
+    assert "token" not in container.execute("ls", "/var/lib/scnpg")
+    podman("healthcheck", "run", container.name)
+
+    done = ann.json("solve t.svm --lambda 0.1")
+    job = done["job"]
+    assert (bob.json("jobs"), bob.json("datasets")) == ([], [])
+    for command in ("result", "delete"):
+        assert "there is no job" in bob.refusal(f"{command} {job}")
+    assert ann.json(f"result {job}") == done
+    assert [each["id"] for each in root.json("jobs")] == [job]
+    assert [container.get("/metrics", user)[0] for user in (None, "ann", "root")] == [401, 403, 200]
+
+    write_users(folder, "root", "ann")
+    bob.run("jobs", status=3)
+    assert ann.json(f"result {job}") == done
+
+
+def test_a_volume_from_before_users_opens_whole_for_an_administrator(start, folder):
+    first = start()
+    earlier = first.client(folder)
+    dataset = earlier.id("upload t.svm")
+    done, running = earlier.json(f"solve {dataset} --lambda 0.1"), start_endless(earlier)
+    stored = {kind: {each["id"] for each in earlier.json(kind)} for kind in ("jobs", "datasets")}
+    podman("stop", first.name)
+
+    container = start(*write_users(folder, "root", "ann"), flags=["--users", "/etc/scnpg/users"])
+    root, ann = (container.client_of(name, folder) for name in ("root", "ann"))
+    for kind, ids in stored.items():
+        assert {each["id"] for each in root.json(kind)} == ids
+        assert ann.json(kind) == []
+    assert root.json(f"result {done['job']}") == done
+    wait_until(lambda: root.job(running)["attempt"] == 2)
+    root.run(f"cancel {running}")
+    assert root.json(f"solve {dataset} --lambda 0.1")["intercept"] == approx(0.75)
+
+    # The token that the first start made is still in the volume, but opens nothing.
+    container.client(folder).run("jobs", status=3)
 
 
 def test_the_package_installs_and_solves_on_a_clean_debian(base, folder):

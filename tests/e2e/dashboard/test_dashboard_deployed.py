@@ -1,12 +1,7 @@
 """The dashboard as it is deployed: behind the manual's nginx, with TLS and a token."""
 
-import contextlib
 import json
-import re
 import shlex
-import shutil
-import socket
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -15,16 +10,10 @@ from browsing import in_both_browsers
 from playwright.sync_api import expect
 from pytest import approx
 
-from harness import ENDLESS, ROOT, Cli, make_certificate, wait_until
+from harness import ENDLESS, Cli, make_certificate, wait_until
+from nginx import Nginx
 
 TOKEN = "a-token-of-some-length"
-TEMPORARY = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-
-
-def is_listening(port):
-    with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
-        return True
-    return False
 
 
 @pytest.fixture
@@ -42,33 +31,8 @@ def proxy(folder, server):
     """Gives the address of an nginx in front of the server."""
     make_certificate("authority")
     make_certificate("front", issuer="authority")
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    (site,) = re.findall(
-        r"```nginx\n(.*?)```", (ROOT / "docs/deployment.md").read_text(), re.DOTALL
-    )
-    for written, here in {
-        "listen 443": f"listen 127.0.0.1:{port}",
-        "/etc/scnpg/cert.pem": f"{folder}/front.pem",
-        "/etc/scnpg/key.pem": f"{folder}/front.key",
-        "127.0.0.1:7420": server.address,
-        "127.0.0.1:7421": server.http,
-    }.items():
-        assert written in site
-        site = site.replace(written, here)
-    paths = "".join(f"{kind}_temp_path {folder}/{kind};" for kind in TEMPORARY)
-    Path("nginx.conf").write_text(
-        f"daemon off; master_process off; pid {folder}/nginx.pid; events {{}}"
-        f" http {{ access_log off; {paths} {site} }}"
-    )
-    program = shutil.which("nginx") or "/usr/sbin/nginx"
-    with subprocess.Popen([program, "-c", folder / "nginx.conf", "-e", "stderr"]) as nginx:
-        try:
-            wait_until(lambda: nginx.poll() is not None or is_listening(port))
-            assert nginx.poll() is None
-            yield f"127.0.0.1:{port}"
-        finally:
-            nginx.kill()
+    with Nginx.start(server, folder / "front.pem", folder / "front.key") as nginx:
+        yield nginx.address
 
 
 @pytest.fixture
