@@ -179,8 +179,8 @@ def test_users_are_kept_apart_and_removed_without_a_restart(start, folder):
     done = ann.json("solve t.svm --lambda 0.1")
     job = done["job"]
     assert (bob.json("jobs"), bob.json("datasets")) == ([], [])
-    for command in ("result", "delete"):
-        assert "there is no job" in bob.refusal(f"{command} {job}")
+    assert "there is no job" in bob.refusal(f"result {job}")
+    assert "no job or dataset" in bob.refusal(f"delete {job}")
     assert ann.json(f"result {job}") == done
     assert [each["id"] for each in root.json("jobs")] == [job]
     assert [container.get("/metrics", user)[0] for user in (None, "ann", "root")] == [401, 403, 200]
