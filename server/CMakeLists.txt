@@ -90,11 +90,15 @@ add_library(scnpg_server_core
   access/address.cc
   access/credentials.cc
   access/listener.cc
+  access/users.cc
+  access/users_file.cc
   export/json_keys.cc
   export/prediction_text.cc
   export/result_export.cc
   export/text_cells.cc
   jobs/comparison.cc
+  jobs/dispatch.cc
+  jobs/fair_share.cc
   jobs/job.cc
   jobs/job_journal.cc
   jobs/job_manager.cc
@@ -107,13 +111,14 @@ add_library(scnpg_server_core
   jobs/result_preview.cc
   jobs/result_reader.cc
   jobs/scheduler.cc
-  jobs/split_executor.cc
   jobs/submission.cc
   jobs/thinning.cc
   jobs/thread_executor.cc
   operations/metrics.cc
   operations/service.cc
   slurm/command.cc
+  slurm/batch_script.cc
+  slurm/refusal.cc
   slurm/remote_job.cc
   slurm/slurm.cc
   slurm/slurm_executor.cc
@@ -129,6 +134,7 @@ add_library(scnpg_server_core
   store/dataset_rows.cc
   store/dataset_store.cc
   store/disk_reserve.cc
+  store/holdings.cc
   store/inspection.cc
   store/job_result.cc
   store/job_search.cc
@@ -155,6 +161,7 @@ add_library(scnpg_server_core
   task/loss_hints.cc
   task/model.cc
   task/offsets.cc
+  task/part_journal.cc
   task/partial_work.cc
   task/parts.cc
   task/plan.cc

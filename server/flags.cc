@@ -109,6 +109,8 @@ void DeclareAccess(CLI::App& app, Flags& flags) {
                  "The dashboard, health and metrics, at HOST:PORT or off [127.0.0.1:7421]");
   CredentialOptions& credentials = flags.credentials;
   app.add_option("--token-file", credentials.token_file, "Accepted tokens, one a line");
+  app.add_option("--users", credentials.users_file,
+                 "Or a line NAME TOKEN for each user, who then sees only their own work");
   app.add_option("--tls-cert", credentials.certificate, "The server's certificate chain, in PEM");
   app.add_option("--tls-key", credentials.key, "Its private key");
   app.add_option("--tls-client-ca", credentials.client_authorities,
@@ -147,6 +149,10 @@ void DeclareSlurm(CLI::App& app, std::string& executor, SlurmOptions& slurm, Fla
                  "Where nodes reach this server [--listen]");
   AddSize(app, "--slurm-min-size", slurm.min_bytes, "Jobs that need less memory run here [0]");
   app.add_option("--slurm-max-jobs", slurm.max_jobs, "Jobs that are with Slurm at once [1000]")
+      ->check(CLI::Range(int64_t{1}, kMaxLimit))
+      ->option_text("N");
+  app.add_option("--slurm-max-tasks", slurm.max_tasks,
+                 "Their tasks that are with Slurm at once [1000, or --slurm-max-jobs if more]")
       ->check(CLI::Range(int64_t{1}, kMaxLimit))
       ->option_text("N");
   AddDuration(app, "--slurm-poll", slurm.poll_interval, "How often squeue is asked [10s]");
@@ -264,7 +270,11 @@ std::variant<Flags, int> ParseFlags(int argc, const char* const* argv) {
         CLI::ValidationError("--data-dir", "is needed, as neither HOME nor XDG_DATA_HOME is set"));
     return kBadUsage;
   }
-  if (executor == "slurm") flags.service.slurm = slurm;
+  if (executor == "slurm") {
+    if (app.count("--slurm-max-tasks") == 0)
+      slurm.max_tasks = std::max(slurm.max_tasks, slurm.max_jobs);
+    flags.service.slurm = slurm;
+  }
   FitLimits(app, memory, flags.service);
   return flags;
 }

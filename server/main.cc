@@ -54,8 +54,8 @@ absl::StatusOr<Address> ChooseAddress(const std::string& text, const Flags& flag
   if (address.is_local()) return address;
   if (!credentials.authenticates() && !flags.insecure) {
     return Error(Reason::kInvalidRequest,
-                 "%s can be reached from other machines; give --token-file or --tls-client-ca, or "
-                 "--insecure if you trust that network",
+                 "%s can be reached from other machines; give --users, --token-file or "
+                 "--tls-client-ca, or --insecure if you trust that network",
                  address.ToString());
   }
   if (!credentials.tls()) Log(Level::kWarn, "not encrypted", {{"address", address.ToString()}});
@@ -112,8 +112,9 @@ void LimitShutdown() {
 // Returns after a request to stop, or at once if the server cannot start.
 absl::Status Run(const Flags& flags, const Access& access, const StopRequest& stop_request) {
   const std::string folder = flags.service.data_folder;
-  SCNPG_ASSIGN_OR_RETURN(const std::unique_ptr<Service> service,
-                         At("--data-dir " + folder, Service::Open(flags.service)));
+  SCNPG_ASSIGN_OR_RETURN(
+      const std::unique_ptr<Service> service,
+      At("--data-dir " + folder, Service::Open(flags.service, access.credentials.users())));
   std::unique_ptr<HttpServer> http;
   if (access.http) {
     SCNPG_ASSIGN_OR_RETURN(

@@ -58,6 +58,8 @@ Json JobObject(const v1::Job& job) {
   object["start_time"] = Time(job.has_start_time(), job.start_time());
   object["end_time"] = Time(job.has_end_time(), job.end_time());
   if (job.state() == v1::JOB_STATE_QUEUED) object["queue_position"] = job.queue_position();
+  if (!job.waiting_reason().empty()) object["waiting_reason"] = job.waiting_reason();
+  if (!job.owner().empty()) object["owner"] = job.owner();
   if (job.has_last_iteration()) object["iterations"] = job.last_iteration().iteration();
   if (const std::optional<Standing> standing = StandingOf(job)) {
     object["objective"] = standing->objective;
@@ -114,6 +116,7 @@ Json DatasetObject(const v1::Dataset& dataset) {
   object["labels"] = Array(dataset.labels());
   object["create_time"] = Time(dataset.has_create_time(), dataset.create_time());
   if (!dataset.id().empty()) object["purpose"] = PurposeWord(dataset);
+  if (!dataset.owner().empty()) object["owner"] = dataset.owner();
   AddFindings(dataset, object);
   return object;
 }
@@ -210,6 +213,16 @@ std::string StatusJson(const v1::ServerStatus& status) {
   object["datasets"] = status.dataset_count();
   object["dataset_bytes"] = share(status.dataset_bytes());
   if (status.has_free_disk_bytes()) object["free_disk_bytes"] = status.free_disk_bytes();
+  if (!status.user().empty()) object["user"] = status.user();
+  for (const v1::ServerStatus::User& user : status.users()) {
+    object["users"].push_back({{"name", user.name()},
+                               {"admin", user.admin()},
+                               {"share", user.share()},
+                               {"queued_jobs", share(user.queued_jobs())},
+                               {"running_jobs", user.running_jobs()},
+                               {"stored_bytes", share(user.stored_bytes())},
+                               {"worker_seconds", user.worker_seconds()}});
+  }
   return JsonText(object);
 }
 

@@ -1,6 +1,7 @@
 #include "client/cli/listing.h"
 
 #include <algorithm>
+#include <map>
 #include <set>
 #include <utility>
 #include <vector>
@@ -25,6 +26,7 @@ std::string State(const v1::Job& job) {
   if (job.state() == v1::JOB_STATE_QUEUED)
     return absl::StrCat("queued, place ", job.queue_position());
   if (job.state() == v1::JOB_STATE_SUCCEEDED) return "succeeded, " + Word(job.termination());
+  if (!job.waiting_reason().empty()) return "running, paused";
   return Word(job.state());
 }
 
@@ -33,6 +35,46 @@ std::string HeldOutText(const v1::Job& job) {
   const v1::HeldOutScore& score = job.held_out();
   return absl::StrCat(MeasureName(score.measure(), job.resolved().problem().loss()), " ",
                       WithError(score.mean(), score.standard_error()));
+}
+
+template <typename Item>
+bool HaveOwners(std::span<const Item> items) {
+  return std::ranges::any_of(items, [](const Item& item) { return !item.owner().empty(); });
+}
+
+// A line for each reason, since a long queue has few.
+std::string WaitingReasons(std::span<const v1::Job> jobs) {
+  std::map<std::string, std::vector<std::string>> ids;
+  for (const v1::Job& job : jobs) {
+    if (!job.waiting_reason().empty()) ids[job.waiting_reason()].push_back(job.id());
+  }
+  std::string lines = ids.empty() ? "" : "\n";
+  for (const auto& [reason, some] : ids) {
+    const std::string subject =
+        some.size() == 1 ? some[0] + " waits" : absl::StrCat(Count(std::ssize(some)), " jobs wait");
+    absl::StrAppend(&lines, client::Printable(absl::StrCat(subject, ": ", reason, ".")), "\n");
+  }
+  return lines;
+}
+
+std::string UsersTable(const v1::ServerStatus& status) {
+  const auto within = [](const v1::ServerStatus::Usage& usage, std::string (*text)(int64_t)) {
+    return usage.limit() == 0 ? text(usage.used())
+                              : text(usage.used()) + " of " + text(usage.limit());
+  };
+  Table table({{"USER", kLeft},
+               {"ROLE", kLeft},
+               {"SHARE"},
+               {"QUEUED"},
+               {"RUNNING"},
+               {"STORED"},
+               {"WORKER TIME"}});
+  for (const v1::ServerStatus::User& user : status.users()) {
+    table.Add({user.name(), user.admin() ? "admin" : "user", absl::StrCat(user.share()),
+               within(user.queued_jobs(), Count), Count(user.running_jobs()),
+               within(user.stored_bytes(), Bytes), Seconds(user.worker_seconds())});
+  }
+  return table.Text();
 }
 
 }  // namespace
@@ -69,11 +111,13 @@ std::string JobsTable(std::span<const v1::Job> jobs) {
   const bool scored = std::ranges::any_of(jobs, &v1::Job::has_held_out);
   const bool pinned = std::ranges::any_of(jobs, &v1::Job::pinned);
   const bool on_slurm = std::ranges::any_of(jobs, &v1::Job::placements_size);
+  const bool owned = HaveOwners(jobs);
   std::vector<Table::Column> columns = {{"ID", kLeft},  {"STATE", kLeft}, {"TASK", kLeft},
                                         {"ITERATIONS"}, {"OBJECTIVE"},    {"SUPPORT"},
                                         {"KKT"}};
   if (scored) columns.push_back({"HELD-OUT", kLeft});
   columns.push_back({"SUBMITTED", kLeft});
+  if (owned) columns.push_back({"OWNER", kLeft});
   if (pinned) columns.push_back({"PINNED", kLeft});
   if (on_slurm) columns.push_back({"SLURM", kLeft});
   columns.insert(columns.end(), {{"DATA", kLeft}, {"NAME", kLeft}});
@@ -89,27 +133,34 @@ std::string JobsTable(std::span<const v1::Job> jobs) {
     }
     if (scored) row.push_back(HeldOutText(job));
     row.push_back(LocalTime(job.create_time()));
+    if (owned) row.push_back(job.owner().empty() ? "-" : job.owner());
     if (pinned) row.emplace_back(job.pinned() ? "pinned" : "");
     if (on_slurm) row.push_back(Whereabouts(job));
     row.insert(row.end(), {job.dataset_name(), job.spec().name()});
     table.Add(std::move(row));
   }
-  return table.Text();
+  return table.Text() + WaitingReasons(jobs);
 }
 
 std::string DatasetsTable(std::span<const v1::Dataset> datasets) {
-  Table table({{"ID", kLeft},
-               {"FORMAT", kLeft},
-               {"ROWS"},
-               {"FEATURES"},
-               {"SIZE"},
-               {"STORED", kLeft},
-               {"PURPOSE", kLeft},
-               {"NAME", kLeft}});
+  const bool owned = HaveOwners(datasets);
+  std::vector<Table::Column> columns = {{"ID", kLeft},     {"FORMAT", kLeft}, {"ROWS"},
+                                        {"FEATURES"},      {"SIZE"},          {"STORED", kLeft},
+                                        {"PURPOSE", kLeft}};
+  if (owned) columns.push_back({"OWNER", kLeft});
+  columns.push_back({"NAME", kLeft});
+  Table table(std::move(columns));
   for (const v1::Dataset& dataset : datasets) {
-    table.Add({dataset.id(), dataset.format(), Count(dataset.row_count()),
-               Count(dataset.feature_count()), Bytes(dataset.size_bytes()),
-               LocalTime(dataset.create_time()), PurposeWord(dataset), dataset.name()});
+    std::vector<std::string> row = {dataset.id(),
+                                    dataset.format(),
+                                    Count(dataset.row_count()),
+                                    Count(dataset.feature_count()),
+                                    Bytes(dataset.size_bytes()),
+                                    LocalTime(dataset.create_time()),
+                                    PurposeWord(dataset)};
+    if (owned) row.push_back(dataset.owner().empty() ? "-" : dataset.owner());
+    row.push_back(dataset.name());
+    table.Add(std::move(row));
   }
   return table.Text();
 }
@@ -125,6 +176,7 @@ std::string StatusTable(const v1::ServerStatus& status) {
   Table table({{"", kLeft}, {"", kLeft}});
   table.Add({"Version", status.version()});
   table.Add({"Started", LocalTime(status.start_time())});
+  if (!status.user().empty()) table.Add({"User", status.user()});
   table.Add({"Jobs", jobs});
   table.Add({"Workers", share(status.workers(), Count) + " busy"});
   table.Add({"Memory", share(status.memory_bytes(), Bytes) + " reserved"});
@@ -135,7 +187,7 @@ std::string StatusTable(const v1::ServerStatus& status) {
   table.Add({"Datasets", absl::StrCat(Count(status.dataset_count()), ", taking ",
                                       share(status.dataset_bytes(), Bytes))});
   if (status.has_free_disk_bytes()) table.Add({"Disk", Bytes(status.free_disk_bytes()) + " free"});
-  return table.Text();
+  return status.users().empty() ? table.Text() : table.Text() + "\n" + UsersTable(status);
 }
 
 }  // namespace scnpg::cli

@@ -152,13 +152,17 @@ void Progress::ShowTableRows(const v1::WatchJobResponse& news) {
     latest_ = iteration;
   }
 
-  if (latest_) {
+  const v1::Job& job = news.job();
+  if (job.state() == v1::JOB_STATE_RUNNING && !job.waiting_reason().empty()) {
+    DrawLiveLine("Paused: " + job.waiting_reason());
+  } else if (latest_) {
     if (!latest_is_kept_ && RedrawIsDue())
       DrawLiveLine(begun_.empty() ? Row(*latest_) : FitLine(*latest_));
-  } else if (news.job().state() == v1::JOB_STATE_QUEUED) {
-    DrawLiveLine(absl::StrCat("Waiting at place ", news.job().queue_position(), " in the queue"));
-  } else if (news.job().state() == v1::JOB_STATE_RUNNING) {
-    DrawLiveLine(news.job().placements().empty() ? "Solving" : "Slurm " + Whereabouts(news.job()));
+  } else if (job.state() == v1::JOB_STATE_QUEUED) {
+    DrawLiveLine(absl::StrCat("Waiting at place ", job.queue_position(), " in the queue",
+                              job.waiting_reason().empty() ? "" : ": ", job.waiting_reason()));
+  } else if (job.state() == v1::JOB_STATE_RUNNING) {
+    DrawLiveLine(job.placements().empty() ? "Solving" : "Slurm " + Whereabouts(job));
   }
 }
 

@@ -45,6 +45,9 @@ class Connection {
   // Has Retry treat the server as one that has answered before.
   void ExpectServer() { ++answers_; }
 
+  // Only while no call is under way.
+  void set_patience(absl::Duration patience) { patience_ = patience; }
+
   // Adds the token to a call.
   void Authorize(grpc::ClientContext& context) const;
 
@@ -93,7 +96,7 @@ class Connection {
 
  private:
   const std::string address_;
-  const absl::Duration patience_;
+  absl::Duration patience_;
   const std::string token_;
   const std::shared_ptr<grpc::ChannelInterface> channel_;
   v1::DatasetService::Stub datasets_;

@@ -21,8 +21,6 @@
 namespace scnpg::server {
 namespace {
 
-constexpr size_t kMinTokenBytes = 16;
-
 absl::StatusOr<std::string> ReadText(const char* flag, const std::string& path) {
   if (path.empty()) return "";
   const std::ifstream file(path);
@@ -52,7 +50,9 @@ absl::StatusOr<Credentials> Credentials::Load(CredentialOptions options) {
   const std::string token(absl::StripAsciiWhitespace(std::exchange(options.token, "")));
   Credentials credentials;
   credentials.options_ = std::move(options);
-  if (!token.empty()) {
+  SCNPG_RETURN_IF_ERROR(credentials.LoadUsers());
+  // With users, the variable is likely a client's setting in the operator's own shell.
+  if (!token.empty() && credentials.users_ == nullptr) {
     SCNPG_RETURN_IF_ERROR(At("SCNPG_TOKEN", credentials.AddToken(token)));
   }
   SCNPG_RETURN_IF_ERROR(credentials.LoadTokenFile());
@@ -61,13 +61,8 @@ absl::StatusOr<Credentials> Credentials::Load(CredentialOptions options) {
 }
 
 absl::Status Credentials::AddToken(std::string_view token) {
-  if (token.size() < kMinTokenBytes || !std::ranges::all_of(token, absl::ascii_isgraph)) {
-    return Error(Reason::kInvalidRequest,
-                 "a token must be at least %d printable ASCII characters without spaces; make one "
-                 "with `openssl rand -hex 32`",
-                 kMinTokenBytes);
-  }
-  digests_.push_back(Sha256(token));
+  SCNPG_ASSIGN_OR_RETURN(std::string digest, DigestOfToken(token));
+  digests_.push_back(std::move(digest));
   return absl::OkStatus();
 }
 
@@ -85,6 +80,18 @@ absl::Status Credentials::LoadTokenFile() {
   }
   if (digests_.size() > before) return absl::OkStatus();
   return Error(Reason::kInvalidRequest, "--token-file %s holds no token", path);
+}
+
+absl::Status Credentials::LoadUsers() {
+  const std::string& path = options_.users_file;
+  if (path.empty()) return absl::OkStatus();
+  if (!options_.token_file.empty()) {
+    return Error(Reason::kInvalidRequest,
+                 "--token-file cannot go with --users, as its tokens would open everyone's work; "
+                 "give each of them a line in the file of users");
+  }
+  SCNPG_ASSIGN_OR_RETURN(users_, At("--users " + path, Users::Open(path)));
+  return absl::OkStatus();
 }
 
 absl::Status Credentials::LoadTls() {
@@ -110,7 +117,7 @@ absl::Status Credentials::Configure(SSL_CTX& context) const {
   SSL_CTX_set_min_proto_version(&context, TLS1_2_VERSION);
   // OpenSSL would otherwise ask the terminal for the password of an encrypted key.
   SSL_CTX_set_default_passwd_cb(&context, [](char*, int, int, void*) { return -1; });
-  const auto& [token, token_file, certificate, key, authorities] = options_;
+  const auto& [token, token_file, users_file, certificate, key, authorities] = options_;
   SCNPG_RETURN_IF_ERROR(CheckTls(SSL_CTX_use_certificate_chain_file(&context, certificate.c_str()),
                                  "--tls-cert", certificate));
   SCNPG_RETURN_IF_ERROR(CheckTls(
@@ -127,21 +134,24 @@ absl::Status Credentials::Configure(SSL_CTX& context) const {
 }
 
 bool Credentials::authenticates() const {
-  return !digests_.empty() || !options_.client_authorities.empty();
+  return !digests_.empty() || users_ != nullptr || !options_.client_authorities.empty();
 }
 
-absl::Status Credentials::Check(std::string_view authorization) const {
-  if (digests_.empty()) return absl::OkStatus();
+absl::StatusOr<Caller> Credentials::Identify(std::string_view authorization) const {
+  if (digests_.empty() && users_ == nullptr) return Caller::Unrestricted();
   constexpr absl::string_view kScheme = "Bearer ";
   if (!absl::StartsWithIgnoreCase({authorization.data(), authorization.size()}, kScheme)) {
     return Error(Reason::kUnauthenticated, "the server needs a token");
   }
   // Digests have one length, so not even that of a token shows in the time.
   const std::string given = Sha256(authorization.substr(kScheme.size()));
+  if (users_ != nullptr) {
+    if (std::optional<Caller> caller = users_->Identify(given)) return *std::move(caller);
+  }
   const auto matches = [&](const std::string& digest) {
     return CRYPTO_memcmp(given.data(), digest.data(), kSha256Bytes) == 0;
   };
-  if (std::ranges::count_if(digests_, matches) > 0) return absl::OkStatus();
+  if (std::ranges::count_if(digests_, matches) > 0) return Caller::Unrestricted();
   return Error(Reason::kUnauthenticated, "the server does not accept this token");
 }
 

@@ -1,12 +1,15 @@
 #ifndef SCNPG_SERVER_ACCESS_CREDENTIALS_H_
 #define SCNPG_SERVER_ACCESS_CREDENTIALS_H_
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "server/access/caller.h"
+#include "server/access/users.h"
 
 struct ssl_ctx_st;
 
@@ -17,13 +20,14 @@ struct CredentialOptions {
   std::string token;
   // Paths.
   std::string token_file;
+  std::string users_file;
   std::string certificate;
   std::string key;
   std::string client_authorities;
 };
 
-// Who may call, and how the server proves who it is. Both doors ask it. Immutable. It keeps only
-// digests of the tokens, and no error quotes one.
+// Who may call, and how the server proves who it is. The gRPC and HTTP handlers both ask it. It
+// keeps only digests of the tokens, and no error quotes one. Thread-safe.
 class Credentials {
  public:
   // PEM text. Without `client_authorities` no client certificate is asked for.
@@ -39,8 +43,11 @@ class Credentials {
   // Whether a caller needs a token or a certificate.
   bool authenticates() const;
 
-  // Checks the value of an Authorization header, in a time that does not depend on the tokens.
-  absl::Status Check(std::string_view authorization) const;
+  // Takes the value of an Authorization header. The time that it takes says nothing of a token.
+  absl::StatusOr<Caller> Identify(std::string_view authorization) const;
+
+  // Null if the server has no users.
+  const Users* users() const { return users_.get(); }
 
   const std::optional<Tls>& tls() const { return tls_; }
   // Gives an OpenSSL context the same settings. Only with tls().
@@ -51,10 +58,12 @@ class Credentials {
 
   absl::Status AddToken(std::string_view token);
   absl::Status LoadTokenFile();
+  absl::Status LoadUsers();
   absl::Status LoadTls();
 
   CredentialOptions options_;
   std::vector<std::string> digests_;
+  std::unique_ptr<Users> users_;
   std::optional<Tls> tls_;
 };
 

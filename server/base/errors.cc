@@ -51,6 +51,8 @@ Meaning MeaningOf(Reason reason) {
       return {"NO_RESULT", Code::kFailedPrecondition};
     case Reason::kServerFull:
       return {"SERVER_FULL", Code::kResourceExhausted};
+    case Reason::kOverQuota:
+      return {"OVER_QUOTA", Code::kResourceExhausted};
     case Reason::kOutOfMemory:
       return {"OUT_OF_MEMORY", Code::kResourceExhausted};
     case Reason::kDiskFull:
@@ -63,6 +65,8 @@ Meaning MeaningOf(Reason reason) {
       return {"STORAGE_FAILED", Code::kInternal};
     case Reason::kUnauthenticated:
       return {"UNAUTHENTICATED", Code::kUnauthenticated};
+    case Reason::kAdminOnly:
+      return {"ADMIN_ONLY", Code::kPermissionDenied};
     case Reason::kCrossSite:
       return {"CROSS_SITE", Code::kPermissionDenied};
     case Reason::kIdle:

@@ -33,6 +33,7 @@ std::string Literal(int64_t number) { return std::to_string(number); }
 std::string Literal(double number) { return std::isfinite(number) ? absl::StrCat(number) : "null"; }
 
 void Append(const LogField& field, std::string& line) {
+  if (field.key == nullptr) return;
   const std::string value = std::visit([](auto given) { return Literal(given); }, field.value);
   if (log_format == LogFormat::kJson) {
     absl::StrAppend(&line, ",\"", field.key, "\":", value);

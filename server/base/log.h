@@ -15,10 +15,16 @@ enum class Level : uint8_t { kDebug, kInfo, kWarn };
 enum class LogFormat : uint8_t { kText, kJson };
 
 struct LogField {
+  // Null for a field that is left out.
   const char* key;
   // Text may be anything that a user sent. It is quoted, escaped and cut short.
   std::variant<std::string_view, int64_t, double> value;
 };
+
+// A field that names a user. A server without users leaves it out.
+inline LogField UserField(std::string_view name, const char* key = "user") {
+  return {name.empty() ? nullptr : key, name};
+}
 
 // Sends the log to standard error. `level` is one of spdlog's names. Call it before any thread.
 void StartLog(const std::string& level, LogFormat format);

@@ -38,6 +38,8 @@ void ReadGroup(const fs::path& group, CgroupLimits& limits) {
   Tighten(limits.cpus, ReadNumber(group / "cpu.cfs_quota_us"),
           ReadNumber(group / "cpu.cfs_period_us"));
   Tighten(limits.memory_bytes, ReadNumber(group / "memory.max"));
+  // Above this one the kernel kills nothing, but slows the process to a crawl.
+  Tighten(limits.memory_bytes, ReadNumber(group / "memory.high"));
   Tighten(limits.memory_bytes, ReadNumber(group / "memory.limit_in_bytes"));
 }
 

@@ -1,15 +1,28 @@
 #include "server/base/thread_pool.h"
 
+#include <system_error>
 #include <utility>
 
 namespace scnpg::server {
 
 ThreadPool::ThreadPool(int threads) {
-  for (int i = 0; i < threads; ++i) {
-    threads_.emplace_back([this] {
-      while (const std::function<void()> work = Take()) work();
-    });
+  for (int i = 0; i < threads; ++i) AddThread();
+}
+
+void ThreadPool::AddThread() {
+  threads_.emplace_back([this] {
+    while (const std::function<void()> work = Take()) work();
+  });
+}
+
+bool ThreadPool::GrowTo(int threads) {
+  const absl::MutexLock lock(&mutex_);
+  try {
+    while (!closed_ && std::ssize(threads_) < threads) AddThread();
+  } catch (const std::system_error&) {
+    return false;
   }
+  return !closed_;
 }
 
 ThreadPool::~ThreadPool() {

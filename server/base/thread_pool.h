@@ -11,17 +11,21 @@
 
 namespace scnpg::server {
 
-// A fixed number of threads that start work in the order of its arrival. Thread-safe.
+// Threads that start work in the order of its arrival. Thread-safe.
 class ThreadPool {
  public:
   explicit ThreadPool(int threads);
   // Waits until all work that was posted has run.
   ~ThreadPool();
 
+  // Starts threads until it has that many, and returns whether the system allowed it.
+  bool GrowTo(int threads);
+
   // Returns at once. `work` must not throw.
   void Post(std::function<void()> work);
 
  private:
+  void AddThread();
   // Waits for work. Returns none once the pool is closed and drained.
   std::function<void()> Take();
 

@@ -208,10 +208,11 @@ class ResultExport::Writer {
   std::vector<Run> queued_;
 };
 
-absl::StatusOr<ResultExport> ResultExport::Open(JobManager& jobs, const ExportRequest& request) {
+absl::StatusOr<ResultExport> ResultExport::Open(const Caller& caller, JobManager& jobs,
+                                                const ExportRequest& request) {
   SCNPG_RETURN_IF_ERROR(CheckUnderstood(request, "request"));
-  SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, jobs.Find(request.id()));
-  SCNPG_ASSIGN_OR_RETURN(ResultReader result, jobs.ResultOf(request.id()));
+  SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, jobs.Find(caller, request.id()));
+  SCNPG_ASSIGN_OR_RETURN(ResultReader result, jobs.ResultOf(caller, request.id()));
   auto writer = std::make_unique<Writer>(job->Describe(), std::move(result));
   SCNPG_RETURN_IF_ERROR(writer->Begin(request));
   return ResultExport(std::move(writer));

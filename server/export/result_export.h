@@ -17,7 +17,7 @@ namespace scnpg::server {
 // describes them. Not thread-safe.
 class ResultExport {
  public:
-  static absl::StatusOr<ResultExport> Open(JobManager& jobs,
+  static absl::StatusOr<ResultExport> Open(const Caller& caller, JobManager& jobs,
                                            const v1::ExportResultRequest& request);
 
   // About kPieceBytes. It may read the store.

@@ -55,7 +55,8 @@ absl::Status NoSuchValue(const char* key, const std::string& given,
                DidYouMean(given, names), example);
 }
 
-Answer ListJobs(JobManager& jobs, const HttpRequest& http) {
+Answer ListJobs(JobManager& jobs, const Call& call) {
+  const HttpRequest& http = call.request;
   SCNPG_ASSIGN_OR_RETURN(auto request, PageRequest<v1::ListJobsRequest>(http));
   request.set_search(http.Text("search"));
   v1::JobState state = v1::JOB_STATE_UNSPECIFIED;
@@ -68,20 +69,22 @@ Answer ListJobs(JobManager& jobs, const HttpRequest& http) {
   if (converged) request.set_converged(*converged);
   SCNPG_ASSIGN_OR_RETURN(const std::optional<bool> count, http.Switch("count"));
   request.set_count(count.value_or(false));
-  return Json(jobs.List(request));
+  return Json(jobs.List(call.caller, request));
 }
 
-Answer CompareJobs(JobManager& jobs, const HttpRequest& http) {
+Answer CompareJobs(JobManager& jobs, const Call& call) {
+  const HttpRequest& http = call.request;
   v1::CompareJobsRequest request;
   const std::vector<std::string> ids = absl::StrSplit(http.Text("ids"), ',', absl::SkipEmpty());
   request.mutable_ids()->Add(ids.begin(), ids.end());
-  return Json(jobs.Compare(request));
+  return Json(jobs.Compare(call.caller, request));
 }
 
-Answer SubmitJob(JobManager& jobs, const HttpRequest& http) {
+Answer SubmitJob(JobManager& jobs, const Call& call) {
+  const HttpRequest& http = call.request;
   v1::SubmitJobRequest request;
   SCNPG_ASSIGN_OR_RETURN(const Budget::Claim parsed, http.ParseBody(jobs.call_memory(), request));
-  return Json(jobs.Submit(request));
+  return Json(jobs.Submit(call.caller, request));
 }
 
 Answer GetResult(Service& service, const Call& call) {
@@ -92,7 +95,7 @@ Answer GetResult(Service& service, const Call& call) {
   SCNPG_ASSIGN_OR_RETURN(const int64_t solution,
                          call.request.Integer("solution", -1, 0, INT32_MAX));
   SCNPG_ASSIGN_OR_RETURN(Budget::Claim place, service.OpenStream());
-  SCNPG_ASSIGN_OR_RETURN(ResultReader result, service.jobs().ResultOf(call.id));
+  SCNPG_ASSIGN_OR_RETURN(ResultReader result, service.jobs().ResultOf(call.caller, call.id));
   SCNPG_ASSIGN_OR_RETURN(
       const SolutionRange range,
       SolutionRange::Of(result, solution < 0 ? std::nullopt : std::optional<int>(solution)));
@@ -131,14 +134,16 @@ Answer ExportResult(Service& service, const Call& call,
                          call.request.Integer("solution", -1, 0, INT32_MAX));
   if (solution >= 0) request.set_solution(static_cast<int32_t>(solution));
   SCNPG_ASSIGN_OR_RETURN(Budget::Claim place, service.OpenStream());
-  SCNPG_ASSIGN_OR_RETURN(ResultExport file, ResultExport::Open(service.jobs(), request));
+  SCNPG_ASSIGN_OR_RETURN(ResultExport file,
+                         ResultExport::Open(call.caller, service.jobs(), request));
   const bool json = document == v1::ExportResultRequest::DOCUMENT_MODEL ||
                     document == v1::ExportResultRequest::DOCUMENT_REPORT;
   return HttpResponse{200, "", json ? kJsonType : kCsv,
                       std::make_shared<Body>(std::move(file), std::move(place))};
 }
 
-Answer Predict(Service& service, const HttpRequest& http) {
+Answer Predict(Service& service, const Call& call) {
+  const HttpRequest& http = call.request;
   using Request = v1::PredictRequest;
   using Body = StreamedBody<Prediction, &v1::PredictResponse::text>;
   Request request;
@@ -147,8 +152,8 @@ Answer Predict(Service& service, const HttpRequest& http) {
   SCNPG_ASSIGN_OR_RETURN(const std::optional<bool> prefaced, http.Switch("warnings_first"));
   if (request.output() == Request::OUTPUT_UNSPECIFIED) request.set_output(Request::OUTPUT_JSON);
   SCNPG_ASSIGN_OR_RETURN(Budget::Claim place, service.OpenStream());
-  SCNPG_ASSIGN_OR_RETURN(Prediction rows,
-                         Prediction::Compute(request, service.jobs(), service.datasets()));
+  SCNPG_ASSIGN_OR_RETURN(Prediction rows, Prediction::Compute(call.caller, request, service.jobs(),
+                                                              service.datasets()));
   HttpResponse response;
   if (request.output() == Request::OUTPUT_JSON) response.content_type = kJsonType;
   if (request.output() == Request::OUTPUT_CSV) response.content_type = kCsv;
@@ -174,7 +179,7 @@ Answer GetIterations(JobManager& jobs, const Call& call) {
   SCNPG_ASSIGN_OR_RETURN(const int64_t until, http.Integer("until_iteration", INT64_MAX));
   SCNPG_ASSIGN_OR_RETURN(const int64_t runs,
                          http.Integer("resolution", kDefaultRuns, 1, kMostRuns));
-  SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, jobs.Find(call.id));
+  SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, jobs.Find(call.caller, call.id));
   return Json(ReadThinned(*job, after, until, runs));
 }
 
@@ -185,21 +190,23 @@ Answer WatchJob(Service& service, const Call& call) {
   request.set_id(call.id);
   request.set_after_iteration(after);
   SCNPG_ASSIGN_OR_RETURN(Budget::Claim place, service.OpenStream());
-  SCNPG_ASSIGN_OR_RETURN(JobWatch watch, JobWatch::Open(service.jobs(), request));
+  SCNPG_ASSIGN_OR_RETURN(JobWatch watch, JobWatch::Open(call.caller, service.jobs(), request));
   return HttpResponse{200, "", "text/event-stream",
                       std::make_shared<EventSource>(std::move(watch), std::move(place), runs)};
 }
 
-Answer ListDatasets(DatasetStore& store, const HttpRequest& http) {
+Answer ListDatasets(DatasetStore& store, const Call& call) {
+  const HttpRequest& http = call.request;
   SCNPG_ASSIGN_OR_RETURN(const auto request, PageRequest<v1::ListDatasetsRequest>(http));
-  return Json(store.List(request));
+  return Json(store.List(call.caller, request));
 }
 
-Answer BeginUpload(OpenUploads& uploads, CallMemory& memory, const HttpRequest& http) {
+Answer BeginUpload(OpenUploads& uploads, CallMemory& memory, const Call& call) {
+  const HttpRequest& http = call.request;
   v1::UploadDatasetRequest request;
   SCNPG_ASSIGN_OR_RETURN(const Budget::Claim parsed,
                          http.ParseBody(memory, *request.mutable_header()));
-  SCNPG_ASSIGN_OR_RETURN(const std::string id, uploads.Begin(request));
+  SCNPG_ASSIGN_OR_RETURN(const std::string id, uploads.Begin(call.caller, request));
   google::protobuf::Struct upload;
   (*upload.mutable_fields())["id"].set_string_value(id);
   return JsonResponse(upload);
@@ -214,19 +221,19 @@ Answer AddChunk(OpenUploads& uploads, const Call& call) {
   v1::UploadDatasetRequest request;
   request.mutable_chunk()->set_part(part);
   request.mutable_chunk()->set_data(call.request.body);
-  return Done(uploads.Add(call.id, request));
+  return Done(uploads.Add(call.caller, call.id, request));
 }
 
 }  // namespace
 
 Api::Api(Service& service) : service_(service), uploads_(service), routes_(JobRoutes()) {
   for (Route& route : DatasetRoutes()) routes_.push_back(std::move(route));
-  routes_.push_back({"GET", "/status", [&service](const Call&) { return Json(service.Status()); }});
+  routes_.push_back({"GET", "/status",
+                     [&service](const Call& call) { return Json(service.Status(call.caller)); }});
   routes_.push_back(
       {"GET", "/options", [](const Call&) { return JsonResponse(Service::Options()); }});
   routes_.push_back({"POST", "/predictions",
-                     [&service](const Call& call) { return Predict(service, call.request); },
-                     kHeavyRoute});
+                     [&service](const Call& call) { return Predict(service, call); }, kHeavyRoute});
 }
 
 std::vector<Api::Route> Api::JobRoutes() {
@@ -236,15 +243,18 @@ std::vector<Api::Route> Api::JobRoutes() {
     return [this, document](const Call& call) { return ExportResult(service_, call, document); };
   };
   return {
-      {"GET", "/jobs", [&](const Call& call) { return ListJobs(jobs, call.request); }},
-      {"POST", "/jobs", [&](const Call& call) { return SubmitJob(jobs, call.request); },
-       kHeavyRoute},
-      {"GET", "/comparison", [&](const Call& call) { return CompareJobs(jobs, call.request); }},
-      {"GET", "/jobs/*", [&](const Call& call) { return Json(jobs.Get(call.id)); }},
-      {"DELETE", "/jobs/*", [&](const Call& call) { return Done(jobs.Delete(call.id)); }},
-      {"POST", "/jobs/*/cancel", [&](const Call& call) { return Json(jobs.Cancel(call.id)); }},
-      {"POST", "/jobs/*/pin", [&](const Call& call) { return Json(jobs.Pin(call.id, true)); }},
-      {"POST", "/jobs/*/unpin", [&](const Call& call) { return Json(jobs.Pin(call.id, false)); }},
+      {"GET", "/jobs", [&](const Call& call) { return ListJobs(jobs, call); }},
+      {"POST", "/jobs", [&](const Call& call) { return SubmitJob(jobs, call); }, kHeavyRoute},
+      {"GET", "/comparison", [&](const Call& call) { return CompareJobs(jobs, call); }},
+      {"GET", "/jobs/*", [&](const Call& call) { return Json(jobs.Get(call.caller, call.id)); }},
+      {"DELETE", "/jobs/*",
+       [&](const Call& call) { return Done(jobs.Delete(call.caller, call.id)); }},
+      {"POST", "/jobs/*/cancel",
+       [&](const Call& call) { return Json(jobs.Cancel(call.caller, call.id)); }},
+      {"POST", "/jobs/*/pin",
+       [&](const Call& call) { return Json(jobs.Pin(call.caller, call.id, true)); }},
+      {"POST", "/jobs/*/unpin",
+       [&](const Call& call) { return Json(jobs.Pin(call.caller, call.id, false)); }},
       {"GET", "/jobs/*/result", [this](const Call& call) { return GetResult(service_, call); },
        kHeavyRoute},
       {"GET", "/jobs/*/model", file(Export::DOCUMENT_MODEL), kHeavyRoute},
@@ -259,18 +269,19 @@ std::vector<Api::Route> Api::JobRoutes() {
 std::vector<Api::Route> Api::DatasetRoutes() {
   DatasetStore& store = service_.datasets();
   return {
-      {"GET", "/datasets", [&](const Call& call) { return ListDatasets(store, call.request); }},
-      {"GET", "/datasets/*", [&](const Call& call) { return Json(store.Get(call.id)); }},
-      {"DELETE", "/datasets/*", [&](const Call& call) { return Done(store.Delete(call.id)); }},
+      {"GET", "/datasets", [&](const Call& call) { return ListDatasets(store, call); }},
+      {"GET", "/datasets/*",
+       [&](const Call& call) { return Json(store.Get(call.caller, call.id)); }},
+      {"DELETE", "/datasets/*",
+       [&](const Call& call) { return Done(store.Delete(call.caller, call.id)); }},
       {"POST", "/uploads",
-       [this](const Call& call) {
-         return BeginUpload(uploads_, service_.call_memory(), call.request);
-       }},
+       [this](const Call& call) { return BeginUpload(uploads_, service_.call_memory(), call); }},
       {"POST", "/uploads/*/chunks", [this](const Call& call) { return AddChunk(uploads_, call); }},
       {"POST", "/uploads/*/finish",
-       [this](const Call& call) { return Json(uploads_.Finish(call.id, call.stop)); }, kHeavyRoute},
+       [this](const Call& call) { return Json(uploads_.Finish(call.caller, call.id, call.stop)); },
+       kHeavyRoute},
       {"DELETE", "/uploads/*",
-       [this](const Call& call) { return Done(uploads_.Abandon(call.id)); }},
+       [this](const Call& call) { return Done(uploads_.Abandon(call.caller, call.id)); }},
   };
 }
 

@@ -18,6 +18,7 @@ namespace scnpg::server {
 class Api {
  public:
   struct Call {
+    Caller caller;
     HttpRequest request;
     // What stands in its path for the `*` in the route's.
     std::string id;

@@ -25,18 +25,22 @@ class OpenUploads {
   explicit OpenUploads(Service& service) : service_(service) {}
 
   // Returns the upload's id.
-  absl::StatusOr<std::string> Begin(const v1::UploadDatasetRequest& header);
-  absl::Status Add(const std::string& id, const v1::UploadDatasetRequest& chunk);
+  absl::StatusOr<std::string> Begin(const Caller& caller, const v1::UploadDatasetRequest& header);
+  absl::Status Add(const Caller& caller, const std::string& id,
+                   const v1::UploadDatasetRequest& chunk);
   // This can take long.
-  absl::StatusOr<v1::Dataset> Finish(const std::string& id, const std::stop_token& stop);
-  absl::Status Abandon(const std::string& id) { return Take(id).status(); }
+  absl::StatusOr<v1::Dataset> Finish(const Caller& caller, const std::string& id,
+                                     const std::stop_token& stop);
+  absl::Status Abandon(const Caller& caller, const std::string& id) {
+    return Take(caller, id).status();
+  }
 
  private:
   struct Entry;
   using EntryPtr = std::shared_ptr<Entry>;
 
   // An upload is out of the map while a request works on it.
-  absl::StatusOr<EntryPtr> Take(const std::string& id);
+  absl::StatusOr<EntryPtr> Take(const Caller& caller, const std::string& id);
   absl::Status Feed(const std::string& id, EntryPtr entry, const v1::UploadDatasetRequest& request);
   void ForgetIdle();
 

@@ -2,6 +2,7 @@
 
 #include <arpa/inet.h>
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -10,7 +11,9 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/match.h"
 #include "server/base/errors.h"
+#include "server/base/log.h"
 #include "server/base/text.h"
+#include "server/http/body_source.h"
 #include "server/http/dashboard_files.h"
 
 namespace scnpg::server {
@@ -35,8 +38,9 @@ HttpResponse Readiness(Service& service) {
   return ready.ok() ? Say(200, "ok") : Say(503, ReasonName(ready));
 }
 
-HttpResponse MetricsPage(Service& service) {
-  absl::StatusOr<std::string> text = CatchExceptions([&] { return service.RenderMetrics(); });
+HttpResponse MetricsPage(const Caller& caller, Service& service) {
+  absl::StatusOr<std::string> text = CatchExceptions([&] { return service.RenderMetrics(caller); });
+  if (absl::IsPermissionDenied(text.status())) return ErrorResponse(text.status());
   if (!text.ok()) return Say(500, ErrorText(text.status()));
   return {200, *std::move(text), "text/plain; version=0.0.4; charset=utf-8"};
 }
@@ -67,6 +71,34 @@ std::optional<std::string> Match(std::string_view pattern, std::string_view path
   return std::string(id);
 }
 
+// Breaks off a body once its caller's token is withdrawn.
+class GuardedBody final : public BodySource {
+ public:
+  GuardedBody(Caller caller, std::shared_ptr<BodySource> body)
+      : caller_(std::move(caller)), body_(std::move(body)) {}
+
+  absl::StatusOr<std::string> Poll() override {
+    SCNPG_RETURN_IF_ERROR(caller_.CheckToken());
+    return body_->Poll();
+  }
+  bool done() const override { return body_->done(); }
+
+ private:
+  const Caller caller_;
+  const std::shared_ptr<BodySource> body_;
+};
+
+absl::StatusOr<HttpResponse> AnswerCall(const Api::Route& route, const Api::Call& call) {
+  // The token may have been withdrawn while the call waited for a thread.
+  SCNPG_RETURN_IF_ERROR(call.caller.CheckToken());
+  Log(Level::kDebug, "route called",
+      {{"method", route.method}, {"route", route.path}, UserField(call.caller.name())});
+  SCNPG_ASSIGN_OR_RETURN(HttpResponse response, route.answer(call));
+  if (response.source != nullptr)
+    response.source = std::make_shared<GuardedBody>(call.caller, std::move(response.source));
+  return response;
+}
+
 }  // namespace
 
 void Routes::Answer(HttpRequest request, Reply reply) {
@@ -81,23 +113,26 @@ void Routes::Answer(HttpRequest request, Reply reply) {
                               "one that the browser sent")));
   } else if (std::optional<HttpResponse> file = DashboardPage(page)) {
     reply(*std::move(file));
-  } else if (const absl::Status caller = credentials_.Check(request.authorization); !caller.ok()) {
-    reply(ErrorResponse(caller));
+  } else if (const absl::StatusOr<Caller> caller = credentials_.Identify(request.authorization);
+             !caller.ok()) {
+    reply(ErrorResponse(caller.status()));
   } else if (page == "/metrics") {
-    light_pool_.Post([this, reply = std::move(reply)] { reply(MetricsPage(service_)); });
+    light_pool_.Post(
+        [this, caller, reply = std::move(reply)] { reply(MetricsPage(*caller, service_)); });
   } else {
-    CallApi(std::move(request), std::move(reply));
+    CallApi(*caller, std::move(request), std::move(reply));
   }
 }
 
-void Routes::CallApi(HttpRequest request, Reply reply) {
+void Routes::CallApi(const Caller& caller, HttpRequest request, Reply reply) {
   for (const Api::Route& route : api_.routes()) {
     std::optional<std::string> id = Match(std::string(kApiRoot) + route.path, request.path);
     if (!id || request.method != route.method) continue;
-    Api::Call call = {std::move(request), *std::move(id), closing_.get_token()};
+    Api::Call call = {caller, std::move(request), *std::move(id), closing_.get_token()};
     ThreadPool& pool = route.heavy ? heavy_pool_ : light_pool_;
     pool.Post([&route, call = std::move(call), reply = std::move(reply)] {
-      absl::StatusOr<HttpResponse> response = CatchExceptions([&] { return route.answer(call); });
+      absl::StatusOr<HttpResponse> response =
+          CatchExceptions([&] { return AnswerCall(route, call); });
       reply(response.ok() ? *std::move(response) : ErrorResponse(response.status()));
     });
     return;

@@ -1,4 +1,4 @@
-// What the HTTP door answers, apart from how bytes reach it.
+// What the HTTP server answers, apart from how bytes reach it.
 
 #ifndef SCNPG_SERVER_HTTP_ROUTES_H_
 #define SCNPG_SERVER_HTTP_ROUTES_H_
@@ -34,7 +34,7 @@ class Routes {
 
  private:
   bool ComesFromAnotherSite(const HttpRequest& request) const;
-  void CallApi(HttpRequest request, Reply reply);
+  void CallApi(const Caller& caller, HttpRequest request, Reply reply);
 
   const Credentials& credentials_;
   Service& service_;

@@ -35,6 +35,7 @@ bool HasEnded(v1::JobState state) {
 Job::Job(JobStore& store, const JobRow& row, int64_t kept_iterations)
     : store_(store),
       id_(row.record.id()),
+      owner_(row.record.owner()),
       sequence_(row.sequence),
       kept_iterations_(kept_iterations),
       inherited_(row.record.last_iteration()),
@@ -94,7 +95,9 @@ absl::Status Job::ReadProgress(int64_t after, int limit, v1::WatchJobResponse& m
     SCNPG_ASSIGN_OR_RETURN(storage::v1::Iterations piece, store_.ProgressOf(sequence_, after));
     if (piece.iterations().empty()) {
       // A job that ran to its end has stored its last iteration, which only a deletion removes.
-      if (!UnsavedResult().ok() || absl::IsNotFound(store_.Get(id_).status())) break;
+      if (!UnsavedResult().ok() ||
+          absl::IsNotFound(store_.Get(Caller::Unrestricted(), id_).status()))
+        break;
       return Error(Reason::kDamaged, "the job's progress log is damaged, as its end is missing");
     }
     for (v1::Iteration& iteration : *piece.mutable_iterations()) {

@@ -15,6 +15,7 @@
 #include "absl/synchronization/mutex.h"
 #include "scnpg/v1/service.pb.h"
 #include "server/base/clock.h"
+#include "server/jobs/pause.h"
 #include "server/jobs/progress_feed.h"
 #include "server/jobs/progress_log.h"
 #include "server/store/job_store.h"
@@ -32,9 +33,10 @@ class Job {
   Job(JobStore& store, const JobRow& row, int64_t kept_iterations);
 
   const std::string& id() const { return id_; }
+  const std::string& owner() const { return owner_; }
   int64_t sequence() const { return sequence_; }
   v1::JobState state() const;
-  // Without the spec's lists of numbers, and without the place in the queue.
+  // Without the spec's lists of numbers, and without its place in the queue or why it waits.
   v1::Job Describe() const;
   // An error unless the job has ended with a result. Null if the store has all of that, as it does
   // unless its disk is full.
@@ -54,6 +56,14 @@ class Job {
   // Changes whenever its placements do.
   int64_t placements_version() const { return placements_version_; }
 
+  // Whether any part has yet to get a node. It is so until the executor says otherwise.
+  bool awaits_nodes() const { return awaits_nodes_; }
+  void SetAwaitsNodes(bool awaits) { awaits_nodes_ = awaits; }
+
+  // For a job that runs here.
+  Pause& pause() { return pause_; }
+  const Pause& pause() const { return pause_; }
+
   // For its watchers. Only the store's own note of a pin counts.
   void ShowPinned(bool pinned) { pinned_ = pinned; }
 
@@ -70,6 +80,9 @@ class Job {
   // In place of those three, for a job that runs elsewhere, from one thread at a time. Numbers the
   // iterations, and stores all before anyone can see it. A failure leaves the job as it was.
   absl::Status Receive(PartNews& news);
+  absl::StatusOr<storage::v1::PathCheckpoint> PathCheckpointOf(int part) const {
+    return store_.PathCheckpointOf(sequence_, part);
+  }
 
   // The last change of state: with the outcome of a run, which is CANCELLED if it left no result.
   // It is stored before anyone can see it. If that fails, the job has still ended, and SaveEnd may
@@ -93,6 +106,7 @@ class Job {
 
   JobStore& store_;
   const std::string id_;
+  const std::string owner_;
   const int64_t sequence_;
   const int64_t kept_iterations_;
   // The last iteration from before this object, from which a solver's own count goes on.
@@ -107,7 +121,9 @@ class Job {
   ForwardClock clock_;
   std::atomic<int64_t> saved_iterations_;
   std::atomic<int64_t> placements_version_ = 0;
+  std::atomic<bool> awaits_nodes_ = true;
   std::atomic<bool> pinned_;
+  Pause pause_;
   std::stop_source ended_;
 
   mutable absl::Mutex mutex_;

@@ -15,58 +15,76 @@
 #include "server/task/defaults.h"
 
 namespace scnpg::server {
+namespace {
 
 // A page must fit one message.
 constexpr int kListedPlacements = 10;
 constexpr int kMostCompared = 100;
 
-absl::StatusOr<v1::Job> JobManager::Submit(const v1::SubmitJobRequest& request) {
+// It names the owner too if that is someone else.
+void LogChange(const char* event, const Caller& caller, const std::string& job,
+               const std::string& owner) {
+  Log(Level::kInfo, event,
+      {{"job", job},
+       UserField(caller.name()),
+       UserField(owner == caller.name() ? "" : owner, "owner")});
+}
+
+}  // namespace
+
+absl::StatusOr<v1::Job> JobManager::Submit(const Caller& caller,
+                                           const v1::SubmitJobRequest& request) {
   SCNPG_RETURN_IF_ERROR(CheckLength(store_.limits(), "request_id", request.request_id()));
-  SCNPG_ASSIGN_OR_RETURN(std::string id, store_.jobs().Submitted(request.request_id()));
+  SCNPG_ASSIGN_OR_RETURN(std::string id,
+                         store_.jobs().Submitted(caller.name(), request.request_id()));
   if (id.empty()) {
-    SCNPG_ASSIGN_OR_RETURN(id, Accept(request));
+    SCNPG_ASSIGN_OR_RETURN(id, Accept(caller, request));
   }
   // Also for a repeated request, since the first may not have got this far.
   SCNPG_RETURN_IF_ERROR(store_.Sync());
   // A small job may have ended meanwhile, which saves its caller a watch.
-  return Get(id);
+  return Get(caller, id);
 }
 
-absl::StatusOr<std::string> JobManager::Accept(const v1::SubmitJobRequest& request) {
+absl::StatusOr<std::string> JobManager::Accept(const Caller& caller,
+                                               const v1::SubmitJobRequest& request) {
   SCNPG_RETURN_IF_ERROR(store_.CheckRoom());
+  SCNPG_RETURN_IF_ERROR(store_.datasets().MakeRoomInQuota(caller.user(), 0));
   std::optional<v1::Model> start;
   if (const v1::Start& given = request.spec().options().start(); given.has_job_id()) {
-    SCNPG_ASSIGN_OR_RETURN(start, AtOption("init", ModelOf(given.job_id())));
+    SCNPG_ASSIGN_OR_RETURN(start, AtOption("init", ModelOf(caller, given.job_id())));
     // The order keeps it, and a start needs only the coefficients.
     if (start->has_coding()) start->mutable_coding()->clear_columns();
     start->clear_baselines();
   }
-  SCNPG_ASSIGN_OR_RETURN(Task task, PrepareTask(request.spec(), std::move(start),
+  SCNPG_ASSIGN_OR_RETURN(Task task, PrepareTask(caller, request.spec(), std::move(start),
                                                 executor_.capacity().threads, store_.datasets()));
   task.memory_bytes = executor_.capacity().memory_bytes;
   SCNPG_ASSIGN_OR_RETURN(const CheckedTask checked, CheckTask(task));
   for (const auto& [id, dataset] : task.datasets) {
     if (dataset->is_stored) continue;
-    SCNPG_RETURN_IF_ERROR(store_.datasets().Add(dataset, v1::PURPOSE_JOB).status());
+    SCNPG_RETURN_IF_ERROR(store_.datasets().Add(caller, dataset, v1::PURPOSE_JOB).status());
   }
-  SCNPG_ASSIGN_OR_RETURN(std::string job, scheduler_.Add(task, checked, request.request_id()));
+  SCNPG_ASSIGN_OR_RETURN(std::string job,
+                         scheduler_.Add(caller, task, checked, request.request_id()));
   for (const auto& [id, dataset] : task.datasets) store_.datasets().NoteJobOn(id);
   return job;
 }
 
-absl::StatusOr<v1::Job> JobManager::Get(const std::string& id) {
-  SCNPG_ASSIGN_OR_RETURN(JobRow row, store_.jobs().Get(id));
+absl::StatusOr<v1::Job> JobManager::Get(const Caller& caller, const std::string& id) {
+  SCNPG_ASSIGN_OR_RETURN(JobRow row, store_.jobs().Get(caller, id));
   SCNPG_ASSIGN_OR_RETURN(storage::v1::Order order, store_.jobs().OrderOf(row.sequence));
   Refresh(row.record);
   *row.record.mutable_spec() = std::move(*order.mutable_spec());
   return std::move(row.record);
 }
 
-absl::StatusOr<v1::ListJobsResponse> JobManager::List(const v1::ListJobsRequest& request) {
+absl::StatusOr<v1::ListJobsResponse> JobManager::List(const Caller& caller,
+                                                      const v1::ListJobsRequest& request) {
   SCNPG_RETURN_IF_ERROR(CheckUnderstood(request, "request"));
   SCNPG_RETURN_IF_ERROR(CheckLength(store_.limits(), "search", request.search()));
   SCNPG_RETURN_IF_ERROR(CheckLength(store_.limits(), "keywords", request.keywords()));
-  SCNPG_ASSIGN_OR_RETURN(v1::ListJobsResponse stored, store_.jobs().List(request));
+  SCNPG_ASSIGN_OR_RETURN(v1::ListJobsResponse stored, store_.jobs().List(caller, request));
   v1::ListJobsResponse page;
   page.mutable_counts()->Swap(stored.mutable_counts());
   page.set_next_page_token(stored.next_page_token());
@@ -80,7 +98,8 @@ absl::StatusOr<v1::ListJobsResponse> JobManager::List(const v1::ListJobsRequest&
   return page;
 }
 
-absl::StatusOr<v1::CompareJobsResponse> JobManager::Compare(const v1::CompareJobsRequest& request) {
+absl::StatusOr<v1::CompareJobsResponse> JobManager::Compare(const Caller& caller,
+                                                            const v1::CompareJobsRequest& request) {
   SCNPG_RETURN_IF_ERROR(CheckUnderstood(request, "request"));
   if (request.ids_size() > kMostCompared) {
     return Error(Reason::kInvalidRequest, "%d jobs are given, but at most %d can be compared",
@@ -88,7 +107,7 @@ absl::StatusOr<v1::CompareJobsResponse> JobManager::Compare(const v1::CompareJob
   }
   Comparison comparison;
   for (const std::string& id : request.ids()) {
-    SCNPG_ASSIGN_OR_RETURN(const v1::Job job, Get(id));
+    SCNPG_ASSIGN_OR_RETURN(const v1::Job job, Get(caller, id));
     comparison.Add(job);
   }
   return comparison.Verdict();
@@ -99,16 +118,18 @@ void JobManager::Refresh(v1::Job& record) {
   // An end is stored a moment before the job itself knows of it and has a result to give.
   if (HasEnded(record.state()) && scheduler_.Find(record.id()) == nullptr) return;
   // Read in this order, a queued job has a position.
-  const int position = scheduler_.QueuePosition(record.id());
-  const absl::StatusOr<std::shared_ptr<const Job>> job = Find(record.id());
+  const Wait wait = scheduler_.WaitOf(record.id());
+  const absl::StatusOr<std::shared_ptr<const Job>> job = Find(Caller::Unrestricted(), record.id());
   const bool pinned = record.pinned();
   if (job.ok()) record = (*job)->Describe();
   record.set_pinned(pinned);
-  if (record.state() == v1::JOB_STATE_QUEUED) record.set_queue_position(position);
+  wait.ShowIn(record);
 }
 
-absl::StatusOr<v1::Job> JobManager::Cancel(const std::string& id) {
+absl::StatusOr<v1::Job> JobManager::Cancel(const Caller& caller, const std::string& id) {
+  SCNPG_ASSIGN_OR_RETURN(const std::string owner, store_.jobs().OwnerOf(caller, id));
   const std::shared_ptr<const Job> job = scheduler_.Find(id);
+  if (job != nullptr) LogChange("job cancelled", caller, id, owner);
   const bool was_queued = job != nullptr && job->state() == v1::JOB_STATE_QUEUED;
   SCNPG_RETURN_IF_ERROR(scheduler_.Cancel(id));
   if (was_queued) {
@@ -118,18 +139,19 @@ absl::StatusOr<v1::Job> JobManager::Cancel(const std::string& id) {
     ended.get_future().wait_for(std::chrono::seconds(1));
   }
   SCNPG_RETURN_IF_ERROR(store_.Sync());
-  return Get(id);
+  return Get(caller, id);
 }
 
-absl::Status JobManager::Delete(const std::string& id) {
+absl::Status JobManager::Delete(const Caller& caller, const std::string& id) {
+  SCNPG_ASSIGN_OR_RETURN(const std::string owner, store_.jobs().OwnerOf(caller, id));
   scheduler_.Abandon(id);
   SCNPG_RETURN_IF_ERROR(store_.jobs().Delete(id));
-  Log(Level::kInfo, "job deleted", {{"job", id}});
+  LogChange("job deleted", caller, id, owner);
   return store_.Sync();
 }
 
-absl::StatusOr<v1::Job> JobManager::Pin(const std::string& id, bool pinned) {
-  SCNPG_ASSIGN_OR_RETURN(v1::Job job, Get(id));
+absl::StatusOr<v1::Job> JobManager::Pin(const Caller& caller, const std::string& id, bool pinned) {
+  SCNPG_ASSIGN_OR_RETURN(v1::Job job, Get(caller, id));
   std::vector<std::string> datasets;
   for (const auto& [path, ref] : FindAll<v1::DatasetRef>(*job.mutable_spec()))
     datasets.push_back(ref->id());
@@ -138,26 +160,30 @@ absl::StatusOr<v1::Job> JobManager::Pin(const std::string& id, bool pinned) {
   }
   SCNPG_RETURN_IF_ERROR(pinned ? store_.jobs().Pin(id, datasets) : store_.jobs().Unpin(id));
   if (const std::shared_ptr<Job> held = scheduler_.Find(id)) held->ShowPinned(pinned);
+  LogChange(pinned ? "job pinned" : "job unpinned", caller, id, job.owner());
   SCNPG_RETURN_IF_ERROR(store_.Sync());
   job.set_pinned(pinned);
   return job;
 }
 
-absl::StatusOr<ResultReader> JobManager::ResultOf(const std::string& id) {
-  SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, Find(id));
+absl::StatusOr<ResultReader> JobManager::ResultOf(const Caller& caller, const std::string& id) {
+  SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, Find(caller, id));
   return ResultReader::Open(*job, store_);
 }
 
-absl::StatusOr<v1::Model> JobManager::ModelOf(const std::string& id, const std::string& at) {
-  SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, Find(id));
+absl::StatusOr<v1::Model> JobManager::ModelOf(const Caller& caller, const std::string& id,
+                                              const std::string& at) {
+  SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, Find(caller, id));
   SCNPG_ASSIGN_OR_RETURN(ResultReader result, ResultReader::Open(*job, store_));
   return ModelOfJob(job->Describe(), result, at);
 }
 
-absl::StatusOr<std::shared_ptr<const Job>> JobManager::Find(const std::string& id) {
+absl::StatusOr<std::shared_ptr<const Job>> JobManager::Find(const Caller& caller,
+                                                            const std::string& id) {
   // The scheduler lets go of a job only once its end is stored, so it must be asked first.
-  if (std::shared_ptr<const Job> held = scheduler_.Find(id)) return held;
-  SCNPG_ASSIGN_OR_RETURN(const JobRow row, store_.jobs().Get(id));
+  std::shared_ptr<const Job> held = scheduler_.Find(id);
+  if (held != nullptr && caller.MaySee(held->owner())) return held;
+  SCNPG_ASSIGN_OR_RETURN(const JobRow row, store_.jobs().Get(caller, id));
   return std::make_shared<const Job>(store_.jobs(), row, store_.limits().kept_iterations);
 }
 

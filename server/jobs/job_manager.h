@@ -24,26 +24,29 @@ class JobManager {
       : store_(store), executor_(executor), scheduler_(store, executor, std::move(options)) {}
 
   // The calls of JobService, as service.proto describes them.
-  absl::StatusOr<v1::Job> Submit(const v1::SubmitJobRequest& request);
-  absl::StatusOr<v1::Job> Get(const std::string& id);
-  absl::StatusOr<v1::ListJobsResponse> List(const v1::ListJobsRequest& request);
-  absl::StatusOr<v1::CompareJobsResponse> Compare(const v1::CompareJobsRequest& request);
-  absl::StatusOr<v1::Job> Cancel(const std::string& id);
-  absl::Status Delete(const std::string& id);
-  absl::StatusOr<v1::Job> Pin(const std::string& id, bool pinned);
-  absl::StatusOr<ResultReader> ResultOf(const std::string& id);
+  absl::StatusOr<v1::Job> Submit(const Caller& caller, const v1::SubmitJobRequest& request);
+  absl::StatusOr<v1::Job> Get(const Caller& caller, const std::string& id);
+  absl::StatusOr<v1::ListJobsResponse> List(const Caller& caller,
+                                            const v1::ListJobsRequest& request);
+  absl::StatusOr<v1::CompareJobsResponse> Compare(const Caller& caller,
+                                                  const v1::CompareJobsRequest& request);
+  absl::StatusOr<v1::Job> Cancel(const Caller& caller, const std::string& id);
+  absl::Status Delete(const Caller& caller, const std::string& id);
+  absl::StatusOr<v1::Job> Pin(const Caller& caller, const std::string& id, bool pinned);
+  absl::StatusOr<ResultReader> ResultOf(const Caller& caller, const std::string& id);
 
   // The selected solution of a job that has a result, or the one that `at` names.
-  absl::StatusOr<v1::Model> ModelOf(const std::string& id, const std::string& at = "");
+  absl::StatusOr<v1::Model> ModelOf(const Caller& caller, const std::string& id,
+                                    const std::string& at = "");
 
   // For watchers, which keep hold of a job even if it is deleted.
-  absl::StatusOr<std::shared_ptr<const Job>> Find(const std::string& id);
+  absl::StatusOr<std::shared_ptr<const Job>> Find(const Caller& caller, const std::string& id);
 
   Scheduler& scheduler() { return scheduler_; }
   CallMemory& call_memory() { return store_.call_memory(); }
 
  private:
-  absl::StatusOr<std::string> Accept(const v1::SubmitJobRequest& request);
+  absl::StatusOr<std::string> Accept(const Caller& caller, const v1::SubmitJobRequest& request);
   // Brings a record from the store up to date.
   void Refresh(v1::Job& record);
 

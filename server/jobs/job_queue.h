@@ -16,8 +16,8 @@ class JobQueue {
   // Names an item for as long as it waits: its negated priority, then the count of its arrival.
   using Ticket = std::pair<int64_t, uint64_t>;
 
-  Ticket Push(int32_t priority, Item item) {
-    const Ticket ticket(-int64_t{priority}, ++arrivals_);
+  Ticket Push(int64_t priority, Item item) {
+    const Ticket ticket(-priority, ++arrivals_);
     line_.insert(Seek(ticket), Entry{ticket, std::move(item)});
     return ticket;
   }
@@ -33,13 +33,8 @@ class JobQueue {
     if (Position(ticket) > 0) line_.erase(Seek(ticket));
   }
 
-  // For these two the queue must not be empty.
+  // The queue must not be empty.
   const Item& front() const { return line_.front().item; }
-  Item Pop() {
-    Item item = std::move(line_.front().item);
-    line_.pop_front();
-    return item;
-  }
 
   bool empty() const { return line_.empty(); }
   int64_t size() const { return std::ssize(line_); }

@@ -31,12 +31,13 @@ v1::WatchJobResponse JobNews::ToMessage() const {
   return message;
 }
 
-absl::StatusOr<JobWatch> JobWatch::Open(JobManager& jobs, const v1::WatchJobRequest& request) {
+absl::StatusOr<JobWatch> JobWatch::Open(const Caller& caller, JobManager& jobs,
+                                        const v1::WatchJobRequest& request) {
   if (request.after_iteration() < 0) {
     return Error(Reason::kInvalidRequest, "after_iteration is %d, but must not be negative",
                  request.after_iteration());
   }
-  SCNPG_ASSIGN_OR_RETURN(std::shared_ptr<const Job> job, jobs.Find(request.id()));
+  SCNPG_ASSIGN_OR_RETURN(std::shared_ptr<const Job> job, jobs.Find(caller, request.id()));
   return JobWatch(jobs, std::move(job), request.after_iteration());
 }
 
@@ -44,17 +45,17 @@ std::optional<JobNews> JobWatch::Poll(Clock::time_point now) {
   if (done_ || (now < next_turn_ && !job_->ended().stop_requested())) return std::nullopt;
   const bool first = state_ == v1::JOB_STATE_UNSPECIFIED;
   // Read in this order, a queued job has a position, and an ended one has its whole log.
-  int position = queue_position_;
-  if (first || (position > 0 && now - last_look_at_queue_ >= kQueueInterval)) {
-    position = jobs_->scheduler().QueuePosition(job_->id());
+  Wait wait = wait_;
+  const bool may_wait = !wait.reason.empty() || job_->pause().begun();
+  if (first || (may_wait && now - last_look_at_queue_ >= kQueueInterval)) {
+    wait = jobs_->scheduler().WaitOf(job_->id());
     last_look_at_queue_ = now;
   }
   const v1::JobState state = job_->state();
   const int64_t unread = job_->iterations() - cursor_;
   const int64_t placements = job_->placements_version();
 
-  const bool changed =
-      state != state_ || position != queue_position_ || placements != placements_version_;
+  const bool changed = state != state_ || wait != wait_ || placements != placements_version_;
   // A part of a batch waits a moment, or a fast solver would cause a message for each iteration.
   const Clock::duration patience = unread > 0 ? kPollInterval / 2 : kHeartbeatInterval;
   if (!changed && !HasEnded(state) && unread < kBatchSize && now - last_message_ < patience) {
@@ -68,9 +69,9 @@ std::optional<JobNews> JobWatch::Poll(Clock::time_point now) {
   // The end must come after the last iteration.
   if (done_ || first || (changed && !(behind && HasEnded(state)))) {
     v1::Job& job = *news.rest.mutable_job() = job_->Describe();
-    job.set_queue_position(job.state() == v1::JOB_STATE_QUEUED ? position : 0);
+    wait.ShowIn(job);
     state_ = job.state();
-    queue_position_ = job.queue_position();
+    wait_ = {job.queue_position(), job.waiting_reason()};
     placements_version_ = placements;
   }
   last_message_ = now;

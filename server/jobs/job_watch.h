@@ -24,7 +24,7 @@ struct JobNews {
   v1::WatchJobResponse rest;
 };
 
-// One watcher's place in a job's story, and the rules for what it is told next. It knows no
+// The next iteration to send to one watcher, and the rules for what it is told next. It knows no
 // transport: a handler polls it when its last message has gone out, every kPollInterval, and when
 // the job ends. Not thread-safe.
 class JobWatch {
@@ -39,7 +39,8 @@ class JobWatch {
   static constexpr int kBatchSize = 2000;
 
   // `jobs` must outlive the watch.
-  static absl::StatusOr<JobWatch> Open(JobManager& jobs, const v1::WatchJobRequest& request);
+  static absl::StatusOr<JobWatch> Open(const Caller& caller, JobManager& jobs,
+                                       const v1::WatchJobRequest& request);
 
   // The message that is due, if one is. It waits for no job and no peer, but may read the store.
   std::optional<JobNews> Poll(Clock::time_point now);
@@ -65,7 +66,7 @@ class JobWatch {
   int64_t cursor_;
   // As last reported. The state is unspecified before the first message.
   v1::JobState state_ = v1::JOB_STATE_UNSPECIFIED;
-  int queue_position_ = 0;
+  Wait wait_;
   int64_t placements_version_ = 0;
   Clock::time_point last_message_;
   Clock::time_point next_turn_;

@@ -78,13 +78,14 @@ absl::Status CheckHeldOut(const Request& request) {
 }
 
 // Opens those that were not uploaded for this call, and so are not in `data` yet.
-absl::Status OpenStored(const Request& request, DatasetStore& datasets, PredictedRows::Data& data) {
+absl::Status OpenStored(const Caller& caller, const Request& request, DatasetStore& datasets,
+                        PredictedRows::Data& data) {
   if (data.rows == nullptr) {
-    SCNPG_ASSIGN_OR_RETURN(data.rows, At("dataset", datasets.Open(request.dataset())));
+    SCNPG_ASSIGN_OR_RETURN(data.rows, At("dataset", datasets.Open(caller, request.dataset())));
   }
   const auto open = [&](const char* option, const v1::Values& values, DatasetPtr& list) {
     if (list != nullptr || !values.has_dataset_id()) return absl::OkStatus();
-    SCNPG_ASSIGN_OR_RETURN(list, AtOption(option, datasets.Load(values.dataset_id())));
+    SCNPG_ASSIGN_OR_RETURN(list, AtOption(option, datasets.Load(caller, values.dataset_id())));
     return absl::OkStatus();
   };
   SCNPG_RETURN_IF_ERROR(open("offset", request.offsets(), data.offsets));
@@ -109,10 +110,11 @@ void WarnOfReading(const StoredDataset& data, PredictedRows::Warnings& warnings)
 
 }  // namespace
 
-absl::StatusOr<std::shared_ptr<const v1::Model>> FindModel(const Request& request, JobManager& jobs,
+absl::StatusOr<std::shared_ptr<const v1::Model>> FindModel(const Caller& caller,
+                                                           const Request& request, JobManager& jobs,
                                                            DatasetStore& datasets) {
   if (request.has_job_id()) {
-    SCNPG_ASSIGN_OR_RETURN(v1::Model model, jobs.ModelOf(request.job_id(), request.at()));
+    SCNPG_ASSIGN_OR_RETURN(v1::Model model, jobs.ModelOf(caller, request.job_id(), request.at()));
     return std::make_shared<const v1::Model>(std::move(model));
   }
   if (request.has_model()) {
@@ -123,9 +125,9 @@ absl::StatusOr<std::shared_ptr<const v1::Model>> FindModel(const Request& reques
   if (!request.has_model_id()) {
     return Error(Reason::kInvalidRequest, "one of job_id, model and model_id must be set");
   }
-  DatasetPtr file = datasets.prediction_rows().Find(request.model_id());
+  DatasetPtr file = datasets.prediction_rows().Find(caller, request.model_id());
   if (file == nullptr) {
-    SCNPG_ASSIGN_OR_RETURN(file, At("model_id", datasets.Load(request.model_id())));
+    SCNPG_ASSIGN_OR_RETURN(file, At("model_id", datasets.Load(caller, request.model_id())));
   }
   if (!file->content.model)
     return Error(Reason::kInvalidRequest, "model_id names data, and no model file");
@@ -134,20 +136,21 @@ absl::StatusOr<std::shared_ptr<const v1::Model>> FindModel(const Request& reques
   return std::shared_ptr<const v1::Model>(file, &*file->content.model);
 }
 
-absl::StatusOr<Prediction> Prediction::Compute(const Request& request, JobManager& jobs,
-                                               DatasetStore& datasets) {
+absl::StatusOr<Prediction> Prediction::Compute(const Caller& caller, const Request& request,
+                                               JobManager& jobs, DatasetStore& datasets) {
   // First, so that they are dropped however the call ends.
-  const absl::StatusOr<std::shared_ptr<const v1::Model>> found = FindModel(request, jobs, datasets);
+  const absl::StatusOr<std::shared_ptr<const v1::Model>> found =
+      FindModel(caller, request, jobs, datasets);
   PredictionRows& waiting = datasets.prediction_rows();
-  const DatasetPtr model_file = waiting.Take(request.model_id());
-  PredictedRows::Data data = {waiting.Take(request.dataset().id()),
-                              waiting.Take(request.offsets().dataset_id()),
-                              waiting.Take(request.strata().dataset_id())};
+  const DatasetPtr model_file = waiting.Take(caller, request.model_id());
+  PredictedRows::Data data = {waiting.Take(caller, request.dataset().id()),
+                              waiting.Take(caller, request.offsets().dataset_id()),
+                              waiting.Take(caller, request.strata().dataset_id())};
   SCNPG_RETURN_IF_ERROR(CheckUnderstood(request, "request"));
-  if (request.held_out()) return HeldOut(request, jobs);
+  if (request.held_out()) return HeldOut(caller, request, jobs);
   SCNPG_RETURN_IF_ERROR(found.status());
   const v1::Model& model = **found;
-  SCNPG_RETURN_IF_ERROR(OpenStored(request, datasets, data));
+  SCNPG_RETURN_IF_ERROR(OpenStored(caller, request, datasets, data));
   SCNPG_ASSIGN_OR_RETURN(const Response::Answer answer, AnswerTo(request, model.loss()));
 
   // The place of an id takes no more than a predictor does.
@@ -161,28 +164,31 @@ absl::StatusOr<Prediction> Prediction::Compute(const Request& request, JobManage
                          PredictedRows::Compute(model, request, data, warnings));
   WarnOfReading(*data.rows, warnings);
   if (request.has_job_id()) {
-    SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job, jobs.Find(request.job_id()));
+    SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> job,
+                           jobs.Find(caller, request.job_id()));
     WarnOfTermination(job->Describe(), warnings);
   } else if (request.has_model_id()) {
     const v1::Dataset file = model_file != nullptr
                                  ? model_file->info
-                                 : datasets.Get(request.model_id()).value_or(v1::Dataset());
+                                 : datasets.Get(caller, request.model_id()).value_or(v1::Dataset());
     AddWarnings(file.notes(), warnings, v1::Note::KIND_WARNING, kNotConverged);
   }
   return Prediction(request.output(), answer, std::move(memory), std::move(rows),
                     std::move(warnings));
 }
 
-absl::StatusOr<Prediction> Prediction::HeldOut(const Request& request, JobManager& jobs) {
+absl::StatusOr<Prediction> Prediction::HeldOut(const Caller& caller, const Request& request,
+                                               JobManager& jobs) {
   SCNPG_RETURN_IF_ERROR(CheckHeldOut(request));
-  SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> found, jobs.Find(request.job_id()));
+  SCNPG_ASSIGN_OR_RETURN(const std::shared_ptr<const Job> found,
+                         jobs.Find(caller, request.job_id()));
   const v1::Job job = found->Describe();
   if (!job.spec().cross_validation().keep_predictions()) {
     return Fault(Reason::kInvalidRequest, "%s has kept no held-out predictions", job.id())
         .Of("keep_predictions")
         .Remedy("run a cross-validation with %s", Option("keep_predictions", "true"));
   }
-  SCNPG_ASSIGN_OR_RETURN(ResultReader result, jobs.ResultOf(job.id()));
+  SCNPG_ASSIGN_OR_RETURN(ResultReader result, jobs.ResultOf(caller, job.id()));
   const std::span<const double> predictors = result.held_out_predictors();
   if (predictors.empty()) {
     return Error(Reason::kNoResult, "%s has no held-out predictions, as it could choose no lambda",

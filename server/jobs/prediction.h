@@ -14,7 +14,8 @@
 namespace scnpg::server {
 
 // The model that a request for a prediction names or holds, checked.
-absl::StatusOr<std::shared_ptr<const v1::Model>> FindModel(const v1::PredictRequest& request,
+absl::StatusOr<std::shared_ptr<const v1::Model>> FindModel(const Caller& caller,
+                                                           const v1::PredictRequest& request,
                                                            JobManager& jobs,
                                                            DatasetStore& datasets);
 
@@ -24,8 +25,8 @@ class Prediction {
  public:
   // Makes a pass over the data, which can take long. The prediction then needs neither the job nor
   // the dataset.
-  static absl::StatusOr<Prediction> Compute(const v1::PredictRequest& request, JobManager& jobs,
-                                            DatasetStore& datasets);
+  static absl::StatusOr<Prediction> Compute(const Caller& caller, const v1::PredictRequest& request,
+                                            JobManager& jobs, DatasetStore& datasets);
 
   // The next rows.
   absl::StatusOr<v1::PredictResponse> Next();
@@ -37,7 +38,8 @@ class Prediction {
   Prediction(v1::PredictRequest::Output output, v1::PredictResponse::Answer answer,
              Budget::Claim memory, PredictedRows rows, PredictedRows::Warnings warnings);
 
-  static absl::StatusOr<Prediction> HeldOut(const v1::PredictRequest& request, JobManager& jobs);
+  static absl::StatusOr<Prediction> HeldOut(const Caller& caller, const v1::PredictRequest& request,
+                                            JobManager& jobs);
 
   // Adds the current row, and returns about its bytes.
   int64_t AddRow(v1::PredictResponse& rows) const;

@@ -36,9 +36,9 @@ void AppendBytes(std::span<const Number> numbers, std::string& bytes) {
 
 }  // namespace
 
-absl::StatusOr<ResultMessages> ResultMessages::Open(JobManager& jobs,
+absl::StatusOr<ResultMessages> ResultMessages::Open(const Caller& caller, JobManager& jobs,
                                                     const v1::GetResultRequest& request) {
-  SCNPG_ASSIGN_OR_RETURN(ResultReader result, jobs.ResultOf(request.id()));
+  SCNPG_ASSIGN_OR_RETURN(ResultReader result, jobs.ResultOf(caller, request.id()));
   SCNPG_ASSIGN_OR_RETURN(
       const SolutionRange range,
       SolutionRange::Of(result,

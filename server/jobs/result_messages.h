@@ -13,7 +13,8 @@ namespace scnpg::server {
 // A result as the messages of GetResult, of about kPieceBytes each. Not thread-safe.
 class ResultMessages {
  public:
-  static absl::StatusOr<ResultMessages> Open(JobManager& jobs, const v1::GetResultRequest& request);
+  static absl::StatusOr<ResultMessages> Open(const Caller& caller, JobManager& jobs,
+                                             const v1::GetResultRequest& request);
 
   // It may read the store.
   absl::StatusOr<v1::GetResultResponse> Next();

@@ -4,6 +4,7 @@
 #include <tuple>
 #include <utility>
 
+#include "server/base/clock.h"
 #include "server/base/errors.h"
 #include "server/base/log.h"
 #include "server/base/messages.h"
@@ -11,6 +12,7 @@
 #include "server/base/text.h"
 #include "server/jobs/submission.h"
 #include "server/task/defaults.h"
+#include "server/task/plan.h"
 
 namespace scnpg::server {
 namespace {
@@ -25,11 +27,13 @@ void WarnIfFailed(const char* event, const Job& job, const absl::Status& status)
 
 void LogEnd(const v1::Job& job) {
   if (job.state() == v1::JOB_STATE_FAILED) {
-    Log(Level::kWarn, "job failed", {{"job", job.id()}, {"error", job.error()}});
+    Log(Level::kWarn, "job failed",
+        {{"job", job.id()}, UserField(job.owner()), {"error", job.error()}});
     return;
   }
   Log(Level::kInfo, "job ended",
       {{"job", job.id()},
+       UserField(job.owner()),
        {"termination", v1::Termination_Name(job.termination())},
        {"iterations", job.last_iteration().iteration()},
        {"seconds", job.last_iteration().seconds()}});
@@ -54,20 +58,21 @@ absl::Status Scheduler::Recover() {
   SCNPG_ASSIGN_OR_RETURN(const std::vector<JobRow> rows, store_.jobs().Recover());
   const absl::MutexLock lock(&mutex_);
   for (const JobRow& row : rows) {
-    absl::StatusOr<Executor::Room> room = HasEnded(row.record.state())
-                                              ? MakeError(Reason::kDamaged, row.record.error())
-                                              : executor_.Reclaim(row.sequence);
+    absl::StatusOr<ReservationPtr> reclaimed = HasEnded(row.record.state())
+                                                   ? MakeError(Reason::kDamaged, row.record.error())
+                                                   : executor_.Reclaim(row.sequence);
     // A damaged job fails alone.
-    if (!room.ok() && !absl::IsDataLoss(room.status())) return room.status();
-    if (room.ok() && *room != nullptr) {
+    if (!reclaimed.ok() && !absl::IsDataLoss(reclaimed.status())) return reclaimed.status();
+    if (reclaimed.ok() && *reclaimed != nullptr) {
       const EntryPtr entry = Hold(row);
       entry->runs_here = false;
       entry->cancelled = row.cancelling;
       if (row.cancelling) entry->stop.request_stop();
-      Launch(entry, *std::move(room), /*picked_up=*/true);
+      Launch(entry, *std::move(reclaimed), /*picked_up=*/true);
       continue;
     }
-    absl::Status obstacle = room.ok() ? CheckMemory(row.memory_bytes, executor_) : room.status();
+    absl::Status obstacle =
+        reclaimed.ok() ? CheckMemory(row.memory_bytes, executor_) : reclaimed.status();
     if (row.crashes >= options_.max_crashes) {
       obstacle = Error(Reason::kInternal,
                        "the server died %d times while it ran this job (--max-crashes), so the job "
@@ -91,13 +96,15 @@ absl::Status Scheduler::Recover() {
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::string> Scheduler::Add(const Task& task, const CheckedTask& checked,
+absl::StatusOr<std::string> Scheduler::Add(const Caller& caller, const Task& task,
+                                           const CheckedTask& checked,
                                            const std::string& request_id) {
   SCNPG_RETURN_IF_ERROR(CheckMemory(checked.memory_bytes, executor_));
   JobRow row;
   row.memory_bytes = checked.memory_bytes;
   row.record.set_id(NewJobId());
   row.record.set_state(v1::JOB_STATE_QUEUED);
+  row.record.set_owner(caller.name());
   *row.record.mutable_spec() = Outline(task.spec);
   *row.record.mutable_resolved() = checked.resolved;
   *row.record.mutable_create_time() = Now();
@@ -114,16 +121,13 @@ absl::StatusOr<std::string> Scheduler::Add(const Task& task, const CheckedTask& 
 
   const absl::MutexLock lock(&mutex_);
   // A retry may have overtaken this request while its task was prepared.
-  SCNPG_ASSIGN_OR_RETURN(std::string first, store_.jobs().Submitted(request_id));
+  SCNPG_ASSIGN_OR_RETURN(std::string first, store_.jobs().Submitted(caller.name(), request_id));
   if (!first.empty()) return first;
-  if (closed_) return Error(Reason::kShuttingDown, "the server is shutting down");
-  if (const int64_t limit = store_.limits().queued_jobs; queue_.size() >= limit) {
-    return Error(Reason::kServerFull,
-                 "the queue is at its limit of %d jobs (--max-queued); try again later", limit);
-  }
+  SCNPG_RETURN_IF_ERROR(CheckQueue(caller.user()));
   SCNPG_ASSIGN_OR_RETURN(row.sequence, store_.jobs().Add(row, request_id, order, datasets));
   Log(Level::kInfo, "job queued",
       {{"job", row.record.id()},
+       UserField(caller.name()),
        {"name", task.spec.name()},
        {"dataset", task.spec.dataset().id()}});
 
@@ -143,6 +147,10 @@ Scheduler::EntryPtr Scheduler::Hold(const JobRow& row) {
   entry->needs = {std::min(row.record.spec().options().threads(), executor_.capacity().threads),
                   row.memory_bytes, row.data_bytes};
   entry->runs_here = executor_.RunsHere(entry->needs);
+  if (options_.share_of) {
+    entry->account = row.record.owner();
+    entry->gives_way = entry->runs_here && FollowsGrid(row.record.spec());
+  }
   entries_.emplace(row.record.id(), entry);
   return entry;
 }
@@ -150,28 +158,41 @@ Scheduler::EntryPtr Scheduler::Hold(const JobRow& row) {
 Scheduler::EntryPtr Scheduler::Enqueue(const JobRow& row) {
   EntryPtr entry = Hold(row);
   entry->suspect = row.crashes > 0 && row.crashes + 1 == options_.max_crashes;
-  entry->ticket = queue_.Push(row.record.spec().priority(), entry);
+  shares_.AdvanceTo(SteadyNow());
+  entry->ticket = queue_.Push(entry->account, row.record.spec().priority(), entry);
   return entry;
 }
 
-void Scheduler::Dispatch() {
-  // Nothing overtakes the head, or small jobs could keep a large one waiting for ever.
-  while (!closed_ && !queue_.empty()) {
-    const Entry& head = *queue_.front();
-    const auto clashes = [&head](const EntryPtr& other) {
-      return other->runs_here && (other->suspect || head.suspect);
-    };
-    if (head.runs_here && std::ranges::any_of(running_, clashes)) return;
-    Executor::Room room = executor_.Reserve(head.needs);
-    if (room == nullptr) return;
-    Launch(queue_.Pop(), std::move(room), /*picked_up=*/false);
+absl::Status Scheduler::CheckQueue(const User& user) {
+  if (closed_) return Error(Reason::kShuttingDown, "the server is shutting down");
+  if (user.max_queued) {
+    const auto paused = std::ranges::count_if(running_, [&user](const EntryPtr& entry) {
+      return entry->paused && entry->account == user.name;
+    });
+    if (queue_.SizeOf(user.name) - paused >= *user.max_queued) {
+      return Error(Reason::kOverQuota,
+                   "you have as many queued jobs as you may (%d); wait for one to start, or cancel "
+                   "one",
+                   *user.max_queued);
+    }
   }
+  if (const int64_t limit = store_.limits().queued_jobs; queue_.size() >= limit) {
+    return Error(Reason::kServerFull,
+                 "the queue is at its limit of %d jobs (--max-queued); try again later", limit);
+  }
+  return absl::OkStatus();
 }
 
-void Scheduler::Launch(const EntryPtr& entry, Executor::Room room, bool picked_up) {
+bool Scheduler::IsQueued(const Entry& entry) const {
+  return !entry.paused && queue_.OwnPosition(entry.ticket) > 0;
+}
+
+void Scheduler::Launch(const EntryPtr& entry, ReservationPtr reservation, bool picked_up) {
   running_.push_back(entry);
+  entry->reservation = reservation;
+  Charge(*entry, entry->needs.threads);
   WarnIfFailed("start not stored", *entry->job, entry->job->MarkRunning(picked_up));
-  executor_.Start(std::move(room), WorkFor(entry));
+  executor_.Start(std::move(reservation), WorkFor(entry));
 }
 
 // The solver then only describes the checkpoint. That takes a pass over the data, and so waits for
@@ -185,6 +206,8 @@ void Scheduler::LaunchToStop(const EntryPtr& entry) {
 void Scheduler::Stop(Entry& entry) {
   entry.cancelled = true;
   entry.stop.request_stop();
+  // It needs only a moment to describe its best point, and waits for no worker.
+  EndPause(entry);
   WarnIfFailed("cancellation not stored", *entry.job,
                store_.jobs().NoteCancelling(entry.job->sequence()));
 }
@@ -213,6 +236,14 @@ Executor::Work Scheduler::WorkFor(const EntryPtr& entry) {
     return LoadTask(job->sequence(), threads, store_);
   };
   work.monitor.on_iteration = [job](const Iteration& iteration) { job->Report(iteration); };
+  if (entry->gives_way) {
+    // The solver's other threads wait for this one at the end of their own iterations.
+    work.monitor.on_iteration = [this, entry, job](const Iteration& iteration) {
+      job->Report(iteration);
+      job->pause().Observe([&] { OnPause(entry); });
+    };
+    work.clock = [job] { return job->pause().RunningSeconds(); };
+  }
   work.monitor.stop = entry->stop.get_token();
   if (store_.folder() != nullptr) {
     work.monitor.checkpoint_seconds = absl::ToDoubleSeconds(options_.checkpoint_interval);
@@ -233,8 +264,7 @@ void Scheduler::OnDone(const EntryPtr& entry, absl::StatusOr<JobResult> outcome)
     const absl::MutexLock lock(&mutex_);
     // It was only interrupted or let go of, and the store has it as queued.
     if (closed_ && !(entry->cancelled && outcome.ok())) {
-      std::erase(running_, entry);
-      run_ended_.SignalAll();
+      EndRun(entry);
       return;
     }
   }
@@ -246,10 +276,15 @@ void Scheduler::OnDone(const EntryPtr& entry, absl::StatusOr<JobResult> outcome)
   if (options_.on_end) options_.on_end(record);
 
   const absl::MutexLock lock(&mutex_);
-  std::erase(running_, entry);
-  run_ended_.SignalAll();
+  EndRun(entry);
   Retire(entry, saved);
   Dispatch();
+}
+
+void Scheduler::EndRun(const EntryPtr& entry) {
+  Charge(*entry, 0);
+  std::erase(running_, entry);
+  run_ended_.SignalAll();
 }
 
 absl::Status Scheduler::Cancel(const std::string& id) {
@@ -257,7 +292,7 @@ absl::Status Scheduler::Cancel(const std::string& id) {
   const auto found = entries_.find(id);
   if (found == entries_.end()) return absl::OkStatus();
   const EntryPtr entry = found->second;
-  if (queue_.Position(entry->ticket) == 0) {
+  if (!IsQueued(*entry)) {
     Stop(*entry);
     return absl::OkStatus();
   }
@@ -271,7 +306,7 @@ absl::Status Scheduler::Cancel(const std::string& id) {
   queue_.Remove(entry->ticket);
   Dispatch();  // It may have held up jobs that need less room.
   lock.Release();
-  Log(Level::kInfo, "job withdrawn", {{"job", id}});
+  Log(Level::kInfo, "job withdrawn", {{"job", id}, UserField(entry->job->owner())});
   if (!has_point) entry->job->AnnounceEnd();
   return absl::OkStatus();
 }
@@ -281,7 +316,7 @@ void Scheduler::Abandon(const std::string& id) {
   const auto found = entries_.find(id);
   if (found == entries_.end()) return;
   const EntryPtr entry = found->second;
-  if (queue_.Position(entry->ticket) == 0) {
+  if (!IsQueued(*entry)) {
     Stop(*entry);
     return;
   }
@@ -298,10 +333,9 @@ std::shared_ptr<Job> Scheduler::Find(const std::string& id) {
   return found == entries_.end() ? nullptr : found->second->job;
 }
 
-int Scheduler::QueuePosition(const std::string& id) {
+double Scheduler::WorkerSecondsOf(const std::string& user) {
   const absl::MutexLock lock(&mutex_);
-  const auto found = entries_.find(id);
-  return found == entries_.end() ? 0 : queue_.Position(found->second->ticket);
+  return shares_.WorkerSeconds(user);
 }
 
 std::vector<v1::Job> Scheduler::Running() {
@@ -333,7 +367,10 @@ void Scheduler::Shutdown() {
     // will.
     store_.jobs().Requeue().IgnoreError();
     executor_.Detach();
-    for (const EntryPtr& entry : running_) entry->stop.request_stop();
+    for (const EntryPtr& entry : running_) {
+      entry->stop.request_stop();
+      EndPause(*entry);
+    }
   }
   while (!running_.empty()) run_ended_.Wait(&mutex_);
 }

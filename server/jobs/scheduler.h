@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <set>
 #include <stop_token>
 #include <string>
 #include <vector>
@@ -14,9 +15,11 @@
 #include "absl/status/statusor.h"
 #include "absl/synchronization/mutex.h"
 #include "absl/time/time.h"
+#include "server/access/caller.h"
 #include "server/jobs/executor.h"
+#include "server/jobs/fair_queue.h"
+#include "server/jobs/fair_share.h"
 #include "server/jobs/job.h"
-#include "server/jobs/job_queue.h"
 #include "server/store/store.h"
 
 namespace scnpg::server {
@@ -27,10 +30,22 @@ struct SchedulerOptions {
   int64_t max_crashes = 3;
   // Told of each run that ends, on the thread that ran it.
   std::function<void(const v1::Job&)> on_end = nullptr;
+  // Set if the server has users, who then take turns. Otherwise all jobs stand in one line.
+  FairShare::ShareOf share_of = nullptr;
+};
+
+// As in v1::Job. Both are empty for a job that does not wait.
+struct Wait {
+  bool operator==(const Wait&) const = default;
+  // Leaves a job alone that has moved on since.
+  void ShowIn(v1::Job& job) const;
+
+  int queue_position = 0;
+  std::string reason;
 };
 
 // Decides when stored jobs run, and holds each in memory until its end is stored. Thread-safe. It
-// commits to the store but never syncs.
+// commits to the store but never syncs. dispatch.cc has the rules for which job goes next.
 class Scheduler {
  public:
   // Both must outlive the scheduler.
@@ -41,10 +56,10 @@ class Scheduler {
   // elsewhere. None starts before the next Tend or Add.
   absl::Status Recover();
 
-  // Stores and queues a new job, and returns its id. If a job has that request id, returns that
-  // one's instead. A failure leaves nothing.
-  absl::StatusOr<std::string> Add(const Task& task, const CheckedTask& checked,
-                                  const std::string& request_id);
+  // Stores and queues a new job, and returns its id. If a job of the caller's has that request id,
+  // returns that one's instead. A failure leaves nothing.
+  absl::StatusOr<std::string> Add(const Caller& caller, const Task& task,
+                                  const CheckedTask& checked, const std::string& request_id);
 
   // Ends a queued job, or asks a running one to stop. Any other is left alone. A queued job that
   // has a checkpoint ends a moment later, with that as its result.
@@ -54,13 +69,14 @@ class Scheduler {
 
   // Null unless the job is held here.
   std::shared_ptr<Job> Find(const std::string& id);
-  // From 1, or 0 if the job is not queued.
-  int QueuePosition(const std::string& id);
-  // The jobs that have a worker.
+  Wait WaitOf(const std::string& id);
+  // As in `ServerStatus.User`.
+  double WorkerSecondsOf(const std::string& user);
+  // The jobs that have started and not ended.
   std::vector<v1::Job> Running();
 
-  // Call it now and then. Starts jobs for which uploads have freed memory, and stores ends that a
-  // full disk held up.
+  // Call it now and then. Starts jobs for which uploads have freed memory, lets users take turns,
+  // and stores ends that a full disk held up.
   void Tend();
 
   // Refuses new jobs, stops or lets go of the running ones so that the next server takes them up,
@@ -74,11 +90,20 @@ class Scheduler {
   // All but `job` is guarded by the mutex.
   struct Entry {
     std::shared_ptr<Job> job;
+    // Whose time it takes: its owner's, if the server has users.
+    std::string account;
     Resources needs;
     bool runs_here = false;
     // One more crash would fail it, so it runs alone here, where no other job can be the cause.
     bool suspect = false;
-    JobQueue<EntryPtr>::Ticket ticket;
+    // Whether it pauses when another user is owed its workers.
+    bool gives_way = false;
+    // It has lent its workers, and is in the queue although it has started.
+    bool paused = false;
+    FairQueue<EntryPtr>::Ticket ticket;
+    std::weak_ptr<Reservation> reservation;
+    // The threads for which its account is being charged.
+    int charged_threads = 0;
     // Keeps the datasets of a job that can start at once from being mapped and checked twice.
     std::vector<DatasetPtr> warm;
     std::stop_source stop;
@@ -89,9 +114,10 @@ class Scheduler {
 
   EntryPtr Hold(const JobRow& row) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   EntryPtr Enqueue(const JobRow& row) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  // Starts the jobs at the head of the queue for which there is room.
-  void Dispatch() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  void Launch(const EntryPtr& entry, Executor::Room room, bool picked_up)
+  absl::Status CheckQueue(const User& user) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  // For a job that has not started.
+  bool IsQueued(const Entry& entry) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Launch(const EntryPtr& entry, ReservationPtr reservation, bool picked_up)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   // For a job that is neither queued nor running.
   void LaunchToStop(const EntryPtr& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
@@ -101,6 +127,24 @@ class Scheduler {
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   Executor::Work WorkFor(const EntryPtr& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void OnDone(const EntryPtr& entry, absl::StatusOr<JobResult> outcome);
+  void EndRun(const EntryPtr& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+
+  // These are in dispatch.cc.
+
+  // Starts or resumes the jobs whose turn it is, as far as there is room.
+  void Dispatch() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  // Each returns whether a job has started or resumed.
+  bool DispatchOne() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  bool Admit(const EntryPtr& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  bool ClashesWithSuspect(const Entry& entry) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  bool FillsSlurmsQueue(const Entry& entry) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  // Asks other users' jobs to pause, if that would free the workers that `head` lacks.
+  void AskForWorkers(const Entry& head, int lacking) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  // On the thread of a solver that has paused.
+  void OnPause(const EntryPtr& entry);
+  // Lets a job go on, whether or not it has its workers back.
+  void EndPause(Entry& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void Charge(Entry& entry, int threads) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   Store& store_;
   Executor& executor_;
@@ -108,11 +152,17 @@ class Scheduler {
 
   absl::Mutex mutex_;
   absl::CondVar run_ended_;
-  // Each is also in one of the three below.
+  FairShare shares_ ABSL_GUARDED_BY(mutex_){options_.share_of};
+  // Each is also in one of the three below, and a paused one in the first two.
   absl::flat_hash_map<std::string, EntryPtr> entries_ ABSL_GUARDED_BY(mutex_);
-  JobQueue<EntryPtr> queue_ ABSL_GUARDED_BY(mutex_);
+  FairQueue<EntryPtr> queue_ ABSL_GUARDED_BY(mutex_){shares_};
   std::vector<EntryPtr> running_ ABSL_GUARDED_BY(mutex_);
   std::vector<EntryPtr> unsaved_ ABSL_GUARDED_BY(mutex_);
+  // What the last Dispatch found: the job whose turn it is and why it cannot start, and the users
+  // whose jobs it passed over.
+  const Entry* blocked_ ABSL_GUARDED_BY(mutex_) = nullptr;
+  const char* obstacle_ ABSL_GUARDED_BY(mutex_) = "the server is starting";
+  std::set<std::string> passed_over_ ABSL_GUARDED_BY(mutex_);
   bool closed_ ABSL_GUARDED_BY(mutex_) = false;
 };
 

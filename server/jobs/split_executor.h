@@ -2,6 +2,7 @@
 #define SCNPG_SERVER_JOBS_SPLIT_EXECUTOR_H_
 
 #include <cstdint>
+#include <utility>
 
 #include "server/jobs/executor.h"
 
@@ -16,14 +17,24 @@ class SplitExecutor final : public Executor {
       : small_(small), large_(large), threshold_(threshold) {}
 
   Resources capacity() const override { return large_.capacity(); }
-  Room Reserve(const Resources& needs) override;
-  void Start(Room room, Work work) override;
+  ReservationPtr Reserve(const Resources& needs) override { return Choose(needs).Reserve(needs); }
+  Shortage ShortageFor(const Resources& needs) const override {
+    return Choose(needs).ShortageFor(needs);
+  }
+  void Start(ReservationPtr reservation, Work work) override {
+    Executor& chosen = reservation->executor();
+    chosen.Start(std::move(reservation), std::move(work));
+  }
   bool RunsHere(const Resources& needs) const override { return Choose(needs).RunsHere(needs); }
-  absl::StatusOr<Room> Reclaim(int64_t job) override;
+  absl::StatusOr<ReservationPtr> Reclaim(int64_t job) override { return large_.Reclaim(job); }
   void Detach() override { large_.Detach(); }
 
  private:
-  Executor& Choose(const Resources& needs) const;
+  Executor& Choose(const Resources& needs) const {
+    const Resources most = small_.capacity();
+    const bool fits = needs.threads <= most.threads && needs.memory_bytes <= most.memory_bytes;
+    return fits && needs.memory_bytes + needs.data_bytes < threshold_ ? small_ : large_;
+  }
 
   Executor& small_;
   Executor& large_;

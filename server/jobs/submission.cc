@@ -16,10 +16,10 @@ namespace scnpg::server {
 namespace {
 
 // Opens each dataset that the spec names, and has the spec name it by id.
-absl::Status GatherDatasets(DatasetStore& store, Task& task) {
+absl::Status GatherDatasets(const Caller& caller, DatasetStore& store, Task& task) {
   task.spec.mutable_dataset();  // If it was left out, opening it says what it must hold.
   for (const auto& [path, ref] : FindAll<v1::DatasetRef>(task.spec)) {
-    SCNPG_ASSIGN_OR_RETURN(const DatasetPtr dataset, At(path, store.Open(*ref)));
+    SCNPG_ASSIGN_OR_RETURN(const DatasetPtr dataset, At(path, store.Open(caller, *ref)));
     if (dataset->info.feature_count() == 0) {
       return Error(Reason::kInvalidRequest, "%s is a list of numbers, and has no features", path);
     }
@@ -29,7 +29,7 @@ absl::Status GatherDatasets(DatasetStore& store, Task& task) {
   for (const auto& [path, values] : FindAll<v1::Values>(task.spec)) {
     if (!values->has_dataset_id()) continue;
     SCNPG_ASSIGN_OR_RETURN(task.datasets[values->dataset_id()],
-                           At(path, store.Load(values->dataset_id())));
+                           At(path, store.Load(caller, values->dataset_id())));
   }
   return absl::OkStatus();
 }
@@ -64,14 +64,15 @@ void ApplyLimits(int max_threads, const Limits& limits, v1::SolverOptions& optio
 
 }  // namespace
 
-absl::StatusOr<Task> PrepareTask(v1::JobSpec spec, std::optional<v1::Model> start, int max_threads,
+absl::StatusOr<Task> PrepareTask(const Caller& caller, v1::JobSpec spec,
+                                 std::optional<v1::Model> start, int max_threads,
                                  DatasetStore& store) {
   SCNPG_RETURN_IF_ERROR(CheckUnderstood(spec, "spec"));
   if (const absl::Status name = CheckLength(store.limits(), "name", spec.name()); !name.ok()) {
     return Fault(name).Of("name");
   }
   Task task{std::move(spec), {}, std::move(start), {}};
-  SCNPG_RETURN_IF_ERROR(GatherDatasets(store, task));
+  SCNPG_RETURN_IF_ERROR(GatherDatasets(caller, store, task));
   SCNPG_RETURN_IF_ERROR(ChooseKinds(task));
   ApplyLimits(max_threads, store.limits(), *task.spec.mutable_options());
   return task;
@@ -85,7 +86,8 @@ absl::StatusOr<Task> LoadTask(int64_t job, int max_threads, Store& store) {
   task.spec = std::move(*order.mutable_spec());
   if (order.has_start()) task.start = std::move(*order.mutable_start());
   SCNPG_ASSIGN_OR_RETURN(task.checkpoint, store.jobs().CheckpointOf(job));
-  SCNPG_RETURN_IF_ERROR(GatherDatasets(store.datasets(), task));
+  // Its owner's rights were checked when it was submitted.
+  SCNPG_RETURN_IF_ERROR(GatherDatasets(Caller::Unrestricted(), store.datasets(), task));
   ApplyLimits(max_threads, store.limits(), *task.spec.mutable_options());
   return task;
 }

@@ -17,7 +17,8 @@ namespace scnpg::server {
 // Fills in the spec's defaults and opens its datasets. Inline and synthetic data are built, which
 // can take long, but not stored. `start` is the solution of the job that the spec starts from, if
 // it does.
-absl::StatusOr<Task> PrepareTask(v1::JobSpec spec, std::optional<v1::Model> start, int max_threads,
+absl::StatusOr<Task> PrepareTask(const Caller& caller, v1::JobSpec spec,
+                                 std::optional<v1::Model> start, int max_threads,
                                  DatasetStore& store);
 
 // The task of a stored job, with its last checkpoint.

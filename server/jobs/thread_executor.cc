@@ -1,5 +1,6 @@
 #include "server/jobs/thread_executor.h"
 
+#include <algorithm>
 #include <memory>
 #include <stop_token>
 #include <utility>
@@ -22,9 +23,11 @@ absl::StatusOr<v1::Solution> SelectedOf(const JobResult& result, const Job& job,
 }
 
 // For a task of paths, which is stored as it goes.
-absl::StatusOr<JobResult> RunWithJournal(const Task& task, Monitor monitor, Job& job,
+absl::StatusOr<JobResult> RunWithJournal(const Task& task, const Executor::Work& work,
                                          ResultStore& results) {
-  const Stopwatch stopwatch;
+  Monitor monitor = work.monitor;
+  Job& job = *work.job;
+  const Stopwatch stopwatch(work.clock);
   SCNPG_ASSIGN_OR_RETURN(Plan plan, MakePlan(task));
   CountEarlierTime(job.earlier_seconds(), plan.options.stop);
   Report report(task, plan);
@@ -37,6 +40,7 @@ absl::StatusOr<JobResult> RunWithJournal(const Task& task, Monitor monitor, Job&
 
   SolverTask solver_task = plan.task();
   solver_task.journal = &journal;
+  solver_task.clock = work.clock;
   Result solved = RunAllParts(solver_task, monitor);
   solved.solve_seconds = job.earlier_seconds() + stopwatch.seconds();
   SCNPG_ASSIGN_OR_RETURN(JobResult result, journal.Finish(solved));
@@ -50,31 +54,71 @@ absl::StatusOr<JobResult> RunWithJournal(const Task& task, Monitor monitor, Job&
 absl::StatusOr<JobResult> Run(Executor::Work& work, ResultStore& results) {
   SCNPG_ASSIGN_OR_RETURN(Task task, std::exchange(work.load, nullptr)());
   task.memory_bytes = work.memory_bytes;
-  if (FollowsGrid(task.spec)) {
-    return RunWithJournal(task, work.monitor, *work.job, results);
-  }
+  if (FollowsGrid(task.spec)) return RunWithJournal(task, work, results);
   SCNPG_ASSIGN_OR_RETURN(WholeResult whole, RunTask(task, work.monitor));
   return CutIntoPieces(std::move(whole));
 }
 
 }  // namespace
 
+class ThreadExecutor::Claims final : public Reservation {
+ public:
+  Claims(ThreadExecutor& owner, int threads)
+      : Reservation(owner),
+        owner_(owner),
+        threads_(threads),
+        workers_(owner.workers_),
+        memory_(owner.memory_) {}
+  ~Claims() override { SetPaused(false); }
+
+  bool Take(int64_t bytes) { return workers_.GrowTo(threads_) && memory_.GrowTo(bytes); }
+
+  bool LendWorkers() override {
+    SetPaused(true);
+    if (owner_.pool_.GrowTo(owner_.capacity().threads + 1 + owner_.paused_tasks_)) {
+      workers_.ShrinkTo(0);
+    } else {
+      SetPaused(false);
+    }
+    return paused_;
+  }
+
+  bool RegainWorkers() override {
+    if (workers_.GrowTo(threads_)) SetPaused(false);
+    return !paused_;
+  }
+
+ private:
+  void SetPaused(bool paused) {
+    if (std::exchange(paused_, paused) != paused) owner_.paused_tasks_ += paused ? 1 : -1;
+  }
+
+  ThreadExecutor& owner_;
+  const int threads_;
+  Budget::Claim workers_;
+  Budget::Claim memory_;
+  bool paused_ = false;
+};
+
 Resources ThreadExecutor::capacity() const {
   return {static_cast<int>(workers_.capacity()), memory_.capacity()};
 }
 
-Executor::Room ThreadExecutor::Reserve(const Resources& needs) {
-  Budget::Claim workers(workers_);
-  Budget::Claim memory(memory_);
-  if (!workers.GrowTo(needs.threads) || !memory.GrowTo(needs.memory_bytes)) return nullptr;
-  return std::make_shared<std::pair<Budget::Claim, Budget::Claim>>(std::move(workers),
-                                                                   std::move(memory));
+ReservationPtr ThreadExecutor::Reserve(const Resources& needs) {
+  auto claims = std::make_shared<Claims>(*this, needs.threads);
+  return claims->Take(needs.memory_bytes) ? claims : nullptr;
 }
 
-void ThreadExecutor::Start(Room room, Work work) {
-  pool_.Post([this, room = std::move(room), work = std::move(work)]() mutable {
+Shortage ThreadExecutor::ShortageFor(const Resources& needs) const {
+  const int64_t lacking = needs.threads + workers_.used() - workers_.capacity();
+  return {.workers = static_cast<int>(std::max<int64_t>(lacking, 0)),
+          .memory = needs.memory_bytes > memory_.capacity() - memory_.used()};
+}
+
+void ThreadExecutor::Start(ReservationPtr reservation, Work work) {
+  pool_.Post([this, reservation = std::move(reservation), work = std::move(work)]() mutable {
     absl::StatusOr<JobResult> result = CatchExceptions([&] { return Run(work, results_); });
-    room.reset();
+    reservation.reset();
     work.on_done(std::move(result));
   });
 }

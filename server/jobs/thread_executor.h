@@ -1,6 +1,7 @@
 #ifndef SCNPG_SERVER_JOBS_THREAD_EXECUTOR_H_
 #define SCNPG_SERVER_JOBS_THREAD_EXECUTOR_H_
 
+#include <atomic>
 #include <cstdint>
 
 #include "server/base/budget.h"
@@ -20,15 +21,20 @@ class ThreadExecutor final : public Executor {
       : workers_(workers), memory_(store.memory()), results_(store.results()), pool_(workers + 1) {}
 
   Resources capacity() const override;
-  Room Reserve(const Resources& needs) override;
-  void Start(Room room, Work work) override;
+  ReservationPtr Reserve(const Resources& needs) override;
+  Shortage ShortageFor(const Resources& needs) const override;
+  void Start(ReservationPtr reservation, Work work) override;
 
   int64_t busy_workers() const { return workers_.used(); }
 
  private:
+  class Claims;
+
   Budget workers_;
   Budget& memory_;
   ResultStore& results_;
+  // Each keeps its thread of the pool.
+  std::atomic<int> paused_tasks_ = 0;
   ThreadPool pool_;
 };
 

@@ -39,6 +39,12 @@ auto& Declare(Builder builder, const std::string& name, const char* help, Regist
   return builder.Name("scnpg_" + name).Help(help).Register(registry);
 }
 
+// A server without users has no such label.
+prometheus::Labels WithUser(prometheus::Labels labels, const std::string& user) {
+  if (!user.empty()) labels["user"] = user;
+  return labels;
+}
+
 // Gauges live for one scrape, so that a job's series ends when the job does.
 class Snapshot {
  public:
@@ -48,6 +54,11 @@ class Snapshot {
     Declare(prometheus::BuildGauge(), name, help, registry_)
         .Add(labels)
         .Set(static_cast<double>(value));
+  }
+
+  void Count(const std::string& name, const char* help, double value,
+             const prometheus::Labels& labels) {
+    Declare(prometheus::BuildCounter(), name, help, registry_).Add(labels).Increment(value);
   }
 
   std::vector<prometheus::MetricFamily> Collect() const { return registry_.Collect(); }
@@ -79,11 +90,25 @@ void Describe(const v1::ServerStatus& status, Snapshot& gauges) {
   }
 }
 
+void Describe(const v1::ServerStatus::User& user, Snapshot& gauges) {
+  const prometheus::Labels labels = {{"user", user.name()}};
+  gauges.Set("user_share", "A user's share of the workers.", user.share(), labels);
+  for (const auto& [state, count] : {std::pair("queued", user.queued_jobs().used()),
+                                     std::pair("running", user.running_jobs())}) {
+    gauges.Set("user_jobs", "A user's jobs that have not ended.", count,
+               WithUser({{"state", state}}, user.name()));
+  }
+  gauges.Set("user_stored_bytes", "What a user's datasets and ended jobs take.",
+             user.stored_bytes().used(), labels);
+  gauges.Count("user_worker_seconds_total", "The workers' time that a user's jobs have had.",
+               user.worker_seconds(), labels);
+}
+
 void Describe(const v1::Job& job, Snapshot& gauges) {
   if (!job.has_last_iteration()) return;
   const v1::Iteration& last = job.last_iteration();
   // Prometheus keeps the label `job` for itself.
-  const prometheus::Labels labels = {{"job_id", job.id()}};
+  const prometheus::Labels labels = WithUser({{"job_id", job.id()}}, job.owner());
   gauges.Set("job_iteration", "A running job's iteration.", last.iteration(), labels);
   gauges.Set("job_objective", "A running job's objective.", last.objective(), labels);
   gauges.Set("job_kkt", "A running job's KKT residual.", last.kkt(), labels);
@@ -111,13 +136,16 @@ struct Metrics::Families {
 Metrics::Metrics() : families_(std::make_unique<Families>()) {}
 Metrics::~Metrics() = default;
 
-void Metrics::RecordCall(const std::string& method, absl::StatusCode code, double seconds) {
-  families_->calls.Add({{"method", method}, {"code", absl::StatusCodeToString(code)}}).Increment();
+void Metrics::RecordCall(const std::string& method, const std::string& user, absl::StatusCode code,
+                         double seconds) {
+  families_->calls
+      .Add(WithUser({{"method", method}, {"code", absl::StatusCodeToString(code)}}, user))
+      .Increment();
   families_->call_seconds.Add({{"method", method}}, kSeconds).Observe(seconds);
 }
 
 void Metrics::RecordJob(const v1::Job& job) {
-  families_->runs.Add({{"state", Word(job.state())}}).Increment();
+  families_->runs.Add(WithUser({{"state", Word(job.state())}}, job.owner())).Increment();
   families_->wait_seconds.Observe(SecondsBetween(job.create_time(), job.start_time()));
   families_->run_seconds.Observe(SecondsBetween(job.start_time(), job.end_time()));
 }
@@ -126,6 +154,7 @@ std::string Metrics::Render(const v1::ServerStatus& status,
                             std::span<const v1::Job> running) const {
   Snapshot gauges;
   Describe(status, gauges);
+  for (const v1::ServerStatus::User& user : status.users()) Describe(user, gauges);
   for (const v1::Job& job : running) Describe(job, gauges);
   std::vector<prometheus::MetricFamily> all = gauges.Collect();
   std::ranges::move(families_->registry.Collect(), std::back_inserter(all));

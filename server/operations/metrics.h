@@ -12,15 +12,16 @@ namespace scnpg::server {
 
 // What Prometheus is told. docs/monitoring.md lists it. Thread-safe.
 //
-// No label holds a caller's text. The only one without a fixed set of values is a running job's id,
-// and there are no more of those than workers.
+// No label holds a caller's text. Two have no fixed set of values: a user's name, which the
+// operator chooses, and a running job's id.
 class Metrics {
  public:
   Metrics();
   ~Metrics();
 
-  // `method` must come from a fixed set.
-  void RecordCall(const std::string& method, absl::StatusCode code, double seconds);
+  // `method` must come from a fixed set. `user` may be empty.
+  void RecordCall(const std::string& method, const std::string& user, absl::StatusCode code,
+                  double seconds);
   // For a job that has run and ended.
   void RecordJob(const v1::Job& job);
 

@@ -1,6 +1,7 @@
 #include "server/operations/service.h"
 
 #include <algorithm>
+#include <functional>
 #include <utility>
 #include <vector>
 
@@ -20,11 +21,6 @@ namespace {
 
 constexpr absl::Duration kExpiryInterval = absl::Minutes(1);
 
-SchedulerOptions ReportingTo(Metrics& metrics, SchedulerOptions options) {
-  options.on_end = [&metrics](const v1::Job& job) { metrics.RecordJob(job); };
-  return options;
-}
-
 v1::ServerStatus::Usage Usage(int64_t used, int64_t limit) {
   v1::ServerStatus::Usage usage;
   usage.set_used(used);
@@ -34,21 +30,30 @@ v1::ServerStatus::Usage Usage(int64_t used, int64_t limit) {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Service>> Service::Open(const ServiceOptions& options) {
+absl::StatusOr<std::unique_ptr<Service>> Service::Open(const ServiceOptions& options,
+                                                       const Users* users) {
   SCNPG_ASSIGN_OR_RETURN(std::unique_ptr<Store> store,
                          Store::Open(options.data_folder, options.limits));
-  auto service = absl::WrapUnique(new Service(options, std::move(store)));
+  auto service = absl::WrapUnique(new Service(options, users, std::move(store)));
   SCNPG_RETURN_IF_ERROR(service->jobs_.scheduler().Recover());
   return service;
 }
 
-Service::Service(const ServiceOptions& options, std::unique_ptr<Store> store)
+Service::Service(const ServiceOptions& options, const Users* users, std::unique_ptr<Store> store)
     : options_(options),
+      users_(users),
       start_time_(Now()),
       store_(std::move(store)),
       streams_(options.limits.streams),
       threads_(options.workers, *store_),
-      jobs_(*store_, ChooseExecutor(), ReportingTo(metrics_, options.scheduling)) {}
+      jobs_(*store_, ChooseExecutor(), Scheduling()) {}
+
+SchedulerOptions Service::Scheduling() {
+  SchedulerOptions scheduling = options_.scheduling;
+  scheduling.on_end = [this](const v1::Job& job) { metrics_.RecordJob(job); };
+  if (users_ != nullptr) scheduling.share_of = std::bind_front(&Users::ShareOf, users_);
+  return scheduling;
+}
 
 Executor& Service::ChooseExecutor() {
   if (!options_.slurm) return threads_;
@@ -110,9 +115,9 @@ absl::StatusOr<Budget::Claim> Service::OpenStream() {
                streams_.capacity());
 }
 
-Upload Service::BeginUpload() {
-  return {datasets(), [this](const v1::PredictRequest& request) {
-            return FindModel(request, jobs_, datasets());
+Upload Service::BeginUpload(const Caller& caller) {
+  return {caller, datasets(), [this, caller](const v1::PredictRequest& request) {
+            return FindModel(caller, request, jobs_, datasets());
           }};
 }
 
@@ -127,7 +132,21 @@ v1::DescribeOptionsResponse Service::Options() {
   return response;
 }
 
-absl::StatusOr<v1::ServerStatus> Service::Status() {
+absl::Status Service::DescribeUser(const User& user, v1::ServerStatus::User& status) {
+  SCNPG_ASSIGN_OR_RETURN(Holdings held, store_->HoldingsIn(user.name));
+  status.set_name(user.name);
+  status.set_admin(user.admin);
+  status.set_share(user.share);
+  *status.mutable_queued_jobs() =
+      Usage(held.jobs[v1::JOB_STATE_QUEUED], user.max_queued.value_or(0));
+  status.set_running_jobs(held.jobs[v1::JOB_STATE_RUNNING]);
+  *status.mutable_stored_bytes() =
+      Usage(held.dataset_bytes + held.job_bytes, user.max_stored.value_or(0));
+  status.set_worker_seconds(jobs_.scheduler().WorkerSecondsOf(user.name));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<v1::ServerStatus> Service::Status(const Caller& caller) {
   v1::ServerStatus status;
   status.set_version(SCNPG_VERSION);
   {
@@ -141,25 +160,33 @@ absl::StatusOr<v1::ServerStatus> Service::Status() {
   *status.mutable_memory_bytes() = Usage(reserved, store_->memory().capacity());
   *status.mutable_process_memory_bytes() = Usage(HeldMemory(), limits().process_bytes);
   *status.mutable_streams() = Usage(streams_.used(), streams_.capacity());
+  SCNPG_ASSIGN_OR_RETURN(Holdings held, store_->HoldingsIn(caller.scope()));
   for (const v1::JobState state :
        {v1::JOB_STATE_QUEUED, v1::JOB_STATE_RUNNING, v1::JOB_STATE_SUCCEEDED, v1::JOB_STATE_FAILED,
         v1::JOB_STATE_CANCELLED}) {
-    SCNPG_ASSIGN_OR_RETURN(const int64_t count, store_->jobs().Count(state));
     v1::ServerStatus::JobCount& some = *status.add_jobs();
     some.set_state(state);
-    some.set_count(count);
+    some.set_count(held.jobs[state]);
   }
-  SCNPG_ASSIGN_OR_RETURN(const DatasetRows::Totals stored, datasets().Sum());
-  status.set_dataset_count(stored.count);
-  *status.mutable_dataset_bytes() = Usage(stored.bytes, limits().stored_bytes);
+  status.set_dataset_count(held.datasets);
+  *status.mutable_dataset_bytes() = Usage(held.dataset_bytes, limits().stored_bytes);
   if (const DataFolder* folder = store_->folder()) {
     if (const std::optional<int64_t> free = folder->FreeBytes()) status.set_free_disk_bytes(*free);
+  }
+  if (users_ == nullptr) return status;
+  status.set_user(caller.name());
+  for (const User& user : users_->All()) {
+    if (caller.MaySee(user.name)) SCNPG_RETURN_IF_ERROR(DescribeUser(user, *status.add_users()));
   }
   return status;
 }
 
-absl::StatusOr<std::string> Service::RenderMetrics() {
-  SCNPG_ASSIGN_OR_RETURN(const v1::ServerStatus status, Status());
+absl::StatusOr<std::string> Service::RenderMetrics(const Caller& caller) {
+  if (!caller.user().admin) {
+    return Error(Reason::kAdminOnly,
+                 "the metrics describe all users' work, and so need an administrator's token");
+  }
+  SCNPG_ASSIGN_OR_RETURN(const v1::ServerStatus status, Status(caller));
   return metrics_.Render(status, jobs_.scheduler().Running());
 }
 

@@ -11,6 +11,7 @@
 #include "absl/synchronization/mutex.h"
 #include "absl/time/time.h"
 #include "scnpg/v1/service.pb.h"
+#include "server/access/users.h"
 #include "server/base/budget.h"
 #include "server/base/limits.h"
 #include "server/base/ticker.h"
@@ -49,8 +50,10 @@ struct Addresses {
 // Thread-safe.
 class Service {
  public:
-  // Takes up what an earlier server left, but runs nothing yet.
-  static absl::StatusOr<std::unique_ptr<Service>> Open(const ServiceOptions& options);
+  // Takes up what an earlier server left, but runs nothing yet. `users` is null if there are
+  // none, and must otherwise outlive the service.
+  static absl::StatusOr<std::unique_ptr<Service>> Open(const ServiceOptions& options,
+                                                       const Users* users);
 
   // Starts those jobs, and the upkeep. Call it once the server listens, so that a server that
   // cannot listen has spent none of their attempts.
@@ -68,24 +71,27 @@ class Service {
   absl::StatusOr<Budget::Claim> OpenStream();
 
   // The service must outlive it.
-  Upload BeginUpload();
+  Upload BeginUpload(const Caller& caller);
 
   static v1::DescribeOptionsResponse Options();
-  absl::StatusOr<v1::ServerStatus> Status();
-  absl::StatusOr<std::string> RenderMetrics();
+  absl::StatusOr<v1::ServerStatus> Status(const Caller& caller);
+  absl::StatusOr<std::string> RenderMetrics(const Caller& caller);
   // Why a job would be refused, whatever it is.
   absl::Status CheckReady();
 
  private:
-  Service(const ServiceOptions& options, std::unique_ptr<Store> store);
+  Service(const ServiceOptions& options, const Users* users, std::unique_ptr<Store> store);
 
   Executor& ChooseExecutor();
+  SchedulerOptions Scheduling();
+  absl::Status DescribeUser(const User& user, v1::ServerStatus::User& status);
   // Runs on the upkeep's thread.
   void Tend();
   void TrimMemory();
   absl::Status Expire();
 
   const ServiceOptions options_;
+  const Users* const users_;
   const google::protobuf::Timestamp start_time_;
   const std::unique_ptr<Store> store_;
   Budget streams_;

@@ -9,6 +9,7 @@
 #include "google/protobuf/descriptor.h"
 #include "server/base/clock.h"
 #include "server/base/errors.h"
+#include "server/base/log.h"
 #include "server/base/text.h"
 
 namespace scnpg::server {
@@ -36,16 +37,22 @@ class Audit final : public grpc::experimental::Interceptor {
   Audit(const Audit&) = delete;
   Audit& operator=(const Audit&) = delete;
   ~Audit() override {
-    metrics_.RecordCall(method_ == nullptr ? "other" : std::string(method_->name()), code_,
-                        absl::ToDoubleSeconds(SteadyNow() - began_));
+    const std::string method = method_ == nullptr ? "other" : std::string(method_->name());
+    metrics_.RecordCall(method, user_, code_, absl::ToDoubleSeconds(SteadyNow() - began_));
+    Log(Level::kDebug, "call ended",
+        {{"method", method}, UserField(user_), {"code", absl::StatusCodeToString(code_)}});
   }
 
   void Intercept(InterceptorBatchMethods* batch) override {
-    if (guarded_ &&
-        batch->QueryInterceptionHookPoint(InterceptionHookPoints::POST_RECV_INITIAL_METADATA)) {
-      if (const absl::Status caller = CheckCaller(context_, credentials_); !caller.ok()) {
+    if (batch->QueryInterceptionHookPoint(InterceptionHookPoints::POST_RECV_INITIAL_METADATA) ||
+        (guarded_ &&
+         batch->QueryInterceptionHookPoint(InterceptionHookPoints::POST_RECV_MESSAGE))) {
+      const absl::StatusOr<Caller> caller = credentials_.Identify(Authorization(context_));
+      if (caller.ok()) {
+        user_ = caller->name();
+      } else if (guarded_) {
         grpc_call_cancel_with_status(context_.c_call(), GRPC_STATUS_UNAUTHENTICATED,
-                                     ErrorText(caller).c_str(), nullptr);
+                                     ErrorText(caller.status()).c_str(), nullptr);
       }
     }
     if (batch->QueryInterceptionHookPoint(InterceptionHookPoints::PRE_SEND_STATUS)) {
@@ -60,6 +67,7 @@ class Audit final : public grpc::experimental::Interceptor {
   Metrics& metrics_;
   const google::protobuf::MethodDescriptor* method_;
   bool guarded_;
+  std::string user_;
   const absl::Time began_ = SteadyNow();
   absl::StatusCode code_ = absl::StatusCode::kCancelled;
 };
@@ -85,10 +93,6 @@ std::string_view Authorization(const grpc::ServerContextBase& context) {
   const auto header = context.client_metadata().find("authorization");
   if (header == context.client_metadata().end()) return "";
   return {header->second.data(), header->second.size()};
-}
-
-absl::Status CheckCaller(const grpc::ServerContextBase& context, const Credentials& credentials) {
-  return credentials.Check(Authorization(context));
 }
 
 std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface> MakeCallAudit(

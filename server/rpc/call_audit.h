@@ -16,12 +16,10 @@ namespace scnpg::server {
 // The value of that header, or "".
 std::string_view Authorization(const grpc::ServerContextBase& context);
 
-// Whether a call carries what `credentials` ask for.
-absl::Status CheckCaller(const grpc::ServerContextBase& context, const Credentials& credentials);
-
-// Sees every call. It times each one, and breaks off those without a token to the services that
-// gRPC itself provides, such as reflection, except for health. An interceptor cannot keep a handler
-// from running, so our own handlers check for themselves. Both arguments must outlive the server.
+// Sees every call. It times and logs each one under its user, and breaks off those without a token
+// to the services that gRPC itself provides, such as reflection, except for health. An interceptor
+// cannot keep a handler from running, so our own handlers check for themselves. Both arguments must
+// outlive the server.
 std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface> MakeCallAudit(
     const Credentials& credentials, Metrics& metrics);
 

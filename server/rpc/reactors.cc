@@ -32,16 +32,16 @@ class UploadReactor final : public ReadReactor {
     ThreadPool& parsing;
   };
 
-  UploadReactor(Context& context, Bytes& response, Budget::Claim place, Service& service,
-                Pools pools, Ticker& ticker)
+  UploadReactor(Context& context, Bytes& response, const Caller& caller, Budget::Claim place,
+                Service& service, Pools pools, Ticker& ticker)
       : context_(context),
         response_(response),
         place_(std::move(place)),
         pools_(pools),
         memory_(service.call_memory()),
         patience_(service.limits().upload_idle_time),
-        upload_(service.BeginUpload()),
-        on_tick_(ticker, [this] { EndIfIdle(); }) {
+        upload_(service.BeginUpload(caller)),
+        on_tick_(ticker, [this] { EndIfUnwanted(); }) {
     Read();
   }
 
@@ -86,13 +86,17 @@ class UploadReactor final : public ReadReactor {
     StartRead(&request_);
   }
 
-  void EndIfIdle() {
+  void EndIfUnwanted() {
     Clock::time_point since = waiting_since_;
-    if (since == kNotWaiting || absl::FromChrono(Clock::now() - since) < patience_) return;
-    if (!waiting_since_.compare_exchange_strong(since, kNotWaiting)) return;
-    Finish(
-        Conclude(context_, Error(Reason::kIdle, "the upload sent nothing for %s (--upload-timeout)",
-                                 absl::FormatDuration(patience_))));
+    if (since == kNotWaiting) return;
+    absl::Status status = upload_.caller().CheckToken();
+    if (absl::FromChrono(Clock::now() - since) >= patience_) {
+      status.Update(Error(Reason::kIdle, "the upload sent nothing for %s (--upload-timeout)",
+                          absl::FormatDuration(patience_)));
+    }
+    if (!status.ok() && waiting_since_.compare_exchange_strong(since, kNotWaiting)) {
+      Finish(Conclude(context_, status));
+    }
   }
 
   Context& context_;
@@ -113,8 +117,9 @@ class UploadReactor final : public ReadReactor {
 // Whichever finds a message takes the stream, and holds it until that write is done.
 class WatchReactor final : public WriteReactor {
  public:
-  WatchReactor(Context& context, JobWatch watch, Budget::Claim place, Ticker& ticker)
+  WatchReactor(Context& context, Caller caller, JobWatch watch, Budget::Claim place, Ticker& ticker)
       : context_(context),
+        caller_(std::move(caller)),
         place_(std::move(place)),
         watch_(std::move(watch)),
         on_end_(watch_.job().ended(), [this] { Advance(); }),
@@ -146,14 +151,18 @@ class WatchReactor final : public WriteReactor {
     absl::ReleasableMutexLock lock(&mutex_);
     if (stream_taken_) return;
     const bool abandoned = abandoned_;
-    const std::optional<JobNews> news = abandoned ? std::nullopt : watch_.Poll(Clock::now());
-    if (!news && !abandoned) return;
+    const absl::Status token = caller_.CheckToken();
+    const bool goes_on = !abandoned && token.ok();
+    const std::optional<JobNews> news = goes_on ? watch_.Poll(Clock::now()) : std::nullopt;
+    if (!news && goes_on) return;
     stream_taken_ = true;
     lock.Release();
     if (news) message_ = ToWire(*news);
 
     if (abandoned) {
       Finish(grpc::Status::CANCELLED);
+    } else if (!token.ok()) {
+      Finish(Conclude(context_, token));
     } else if (watch_.done()) {
       StartWriteAndFinish(&message_, {}, Conclude(context_, watch_.status()));
     } else {
@@ -162,6 +171,7 @@ class WatchReactor final : public WriteReactor {
   }
 
   Context& context_;
+  const Caller caller_;
   Budget::Claim place_;
   absl::Mutex mutex_;
   // Set during a write, and for good once the call is finished.
@@ -195,18 +205,20 @@ grpc::Status Conclude(Context& context, const absl::Status& status) {
 }
 
 ReadReactor* Calls::Upload(Context& context, Bytes& response) {
-  absl::StatusOr<Budget::Claim> place = AdmitStream(context);
+  const absl::StatusOr<Caller> caller = credentials_.Identify(Authorization(context));
+  absl::StatusOr<Budget::Claim> place = AdmitStream(caller);
   if (!place.ok()) {
     return new Refusal<ReadReactor>(context, place.status());
   }
-  return new UploadReactor(context, response, *std::move(place), service_,
+  return new UploadReactor(context, response, *caller, *std::move(place), service_,
                            {light_pool_, upload_pool_}, ticker_);
 }
 
 WriteReactor* Calls::Watch(Context& context, const Bytes& request) {
-  absl::StatusOr<Budget::Claim> place = AdmitStream(context);
-  const auto open = [this](const v1::WatchJobRequest& parsed) {
-    return JobWatch::Open(service_.jobs(), parsed);
+  const absl::StatusOr<Caller> caller = credentials_.Identify(Authorization(context));
+  absl::StatusOr<Budget::Claim> place = AdmitStream(caller);
+  const auto open = [&](const v1::WatchJobRequest& parsed) {
+    return JobWatch::Open(*caller, service_.jobs(), parsed);
   };
   absl::StatusOr<JobWatch> watch =
       place.ok() ? RawRequest(request, service_.call_memory()).Answer<v1::WatchJobRequest>(open)
@@ -214,7 +226,7 @@ WriteReactor* Calls::Watch(Context& context, const Bytes& request) {
   if (!watch.ok()) {
     return new Refusal<WriteReactor>(context, watch.status());
   }
-  return new WatchReactor(context, *std::move(watch), *std::move(place), ticker_);
+  return new WatchReactor(context, *caller, *std::move(watch), *std::move(place), ticker_);
 }
 
 ThreadPool& Calls::Pool(Cost cost) {
@@ -222,8 +234,8 @@ ThreadPool& Calls::Pool(Cost cost) {
   return cost == Cost::kLight ? light_pool_ : heavy_pool_;
 }
 
-absl::StatusOr<Budget::Claim> Calls::AdmitStream(const Context& context) {
-  SCNPG_RETURN_IF_ERROR(CheckCaller(context, credentials_));
+absl::StatusOr<Budget::Claim> Calls::AdmitStream(const absl::StatusOr<Caller>& caller) {
+  SCNPG_RETURN_IF_ERROR(caller.status());
   return service_.OpenStream();
 }
 

@@ -117,8 +117,8 @@ class Refusal final : public Reactor {
 template <typename Source>
 class StreamReactor final : public WriteReactor {
  public:
-  StreamReactor(Context& context, Budget::Claim place, ThreadPool& pool)
-      : context_(context), place_(std::move(place)), pool_(pool) {}
+  StreamReactor(Context& context, Caller caller, Budget::Claim place, ThreadPool& pool)
+      : context_(context), caller_(std::move(caller)), place_(std::move(place)), pool_(pool) {}
 
   // Call once, from a pool. Once the handler has returned, this may delete the reactor.
   void Begin(absl::StatusOr<Source> source) {
@@ -139,6 +139,7 @@ class StreamReactor final : public WriteReactor {
  private:
   void WriteNext(Source& source) {
     const absl::Status made = CatchExceptions([&] {
+      SCNPG_RETURN_IF_ERROR(caller_.CheckToken());
       SCNPG_ASSIGN_OR_RETURN(const auto message, source.Next());
       message_ = ToWire(message);
       return absl::OkStatus();
@@ -153,6 +154,7 @@ class StreamReactor final : public WriteReactor {
   }
 
   Context& context_;
+  const Caller caller_;
   Budget::Claim place_;
   ThreadPool& pool_;
   std::optional<Source> source_;
@@ -171,24 +173,27 @@ class Calls {
   Calls(const Credentials& credentials, Service& service)
       : credentials_(credentials), service_(service) {}
 
-  // `work` takes the request, and returns a StatusOr of the response.
+  // `work` takes the caller and the request, and returns a StatusOr of the response.
   template <typename Request, typename Work>
   grpc::ServerUnaryReactor* Unary(const UnaryCall& call, Cost cost, const Work& work) {
-    return AnswerOn<Request>(Pool(cost), service_.call_memory(),
-                             CheckCaller(*call.context, credentials_), call, work);
+    const absl::StatusOr<Caller> caller = credentials_.Identify(Authorization(*call.context));
+    return AnswerOn<Request>(Pool(cost), service_.call_memory(), caller.status(), call,
+                             OnBehalfOf<Request>(caller, work));
   }
 
-  // `open` takes the request, and returns a StatusOr of a StreamReactor's source.
+  // `open` takes the same, and returns a StatusOr of a StreamReactor's source.
   template <typename Request, typename Open>
   WriteReactor* Stream(Context& context, const Bytes& wire, Cost cost, Open open) {
-    absl::StatusOr<Budget::Claim> place = AdmitStream(context);
+    const absl::StatusOr<Caller> caller = credentials_.Identify(Authorization(context));
+    absl::StatusOr<Budget::Claim> place = AdmitStream(caller);
     const auto request = std::make_shared<RawRequest>(wire, service_.call_memory());
     if (!place.ok() || !request->status().ok()) {
       return new Refusal<WriteReactor>(context, place.ok() ? request->status() : place.status());
     }
-    using Source = std::invoke_result_t<Open, const Request&>::value_type;
-    auto* reactor = new StreamReactor<Source>(context, *std::move(place), download_pool_);
-    Pool(cost).Post([=] { reactor->Begin(request->Answer<Request>(open)); });
+    using Source = std::invoke_result_t<Open, const Caller&, const Request&>::value_type;
+    auto* reactor = new StreamReactor<Source>(context, *caller, *std::move(place), download_pool_);
+    Pool(cost).Post(
+        [=] { reactor->Begin(request->Answer<Request>(OnBehalfOf<Request>(caller, open))); });
     return reactor;
   }
 
@@ -196,7 +201,17 @@ class Calls {
   WriteReactor* Watch(Context& context, const Bytes& request);
 
  private:
-  absl::StatusOr<Budget::Claim> AdmitStream(const Context& context);
+  // A token may be withdrawn while its call waits for a thread.
+  template <typename Request, typename Work>
+  static auto OnBehalfOf(const absl::StatusOr<Caller>& caller, const Work& work) {
+    return
+        [=](const Request& request) -> std::invoke_result_t<Work, const Caller&, const Request&> {
+          SCNPG_RETURN_IF_ERROR(caller.ok() ? caller->CheckToken() : caller.status());
+          return work(*caller, request);
+        };
+  }
+
+  absl::StatusOr<Budget::Claim> AdmitStream(const absl::StatusOr<Caller>& caller);
   ThreadPool& Pool(Cost cost);
 
   const Credentials& credentials_;

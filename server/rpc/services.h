@@ -40,28 +40,28 @@ class DatasetService final : public Raw<v1::DatasetService::Service,
                                         Bytes* response) override {
     return calls_.Unary<v1::FindDatasetRequest>(
         {context, request, response}, kHeavy,
-        [this](const auto& given) { return store_.Find(given); });
+        [this](const Caller& caller, const auto& given) { return store_.Find(caller, given); });
   }
 
   grpc::ServerUnaryReactor* GetDataset(Context* context, const Bytes* request,
                                        Bytes* response) override {
     return calls_.Unary<v1::GetDatasetRequest>(
         {context, request, response}, kLight,
-        [this](const auto& given) { return store_.Get(given.id()); });
+        [this](const Caller& caller, const auto& given) { return store_.Get(caller, given.id()); });
   }
 
   grpc::ServerUnaryReactor* ListDatasets(Context* context, const Bytes* request,
                                          Bytes* response) override {
     return calls_.Unary<v1::ListDatasetsRequest>(
         {context, request, response}, kLight,
-        [this](const auto& given) { return store_.List(given); });
+        [this](const Caller& caller, const auto& given) { return store_.List(caller, given); });
   }
 
   grpc::ServerUnaryReactor* DeleteDataset(Context* context, const Bytes* request,
                                           Bytes* response) override {
     return calls_.Unary<v1::DeleteDatasetRequest>(
-        {context, request, response}, kLight, [this](const auto& given) {
-          return EmptyOr<v1::DeleteDatasetResponse>(store_.Delete(given.id()));
+        {context, request, response}, kLight, [this](const Caller& caller, const auto& given) {
+          return EmptyOr<v1::DeleteDatasetResponse>(store_.Delete(caller, given.id()));
         });
   }
 
@@ -88,28 +88,28 @@ class JobService final
                                       Bytes* response) override {
     return calls_.Unary<v1::SubmitJobRequest>(
         {context, request, response}, kHeavy,
-        [this](const auto& given) { return jobs_.Submit(given); });
+        [this](const Caller& caller, const auto& given) { return jobs_.Submit(caller, given); });
   }
 
   grpc::ServerUnaryReactor* GetJob(Context* context, const Bytes* request,
                                    Bytes* response) override {
     return calls_.Unary<v1::GetJobRequest>(
         {context, request, response}, kLight,
-        [this](const auto& given) { return jobs_.Get(given.id()); });
+        [this](const Caller& caller, const auto& given) { return jobs_.Get(caller, given.id()); });
   }
 
   grpc::ServerUnaryReactor* ListJobs(Context* context, const Bytes* request,
                                      Bytes* response) override {
     return calls_.Unary<v1::ListJobsRequest>(
         {context, request, response}, kLight,
-        [this](const auto& given) { return jobs_.List(given); });
+        [this](const Caller& caller, const auto& given) { return jobs_.List(caller, given); });
   }
 
   grpc::ServerUnaryReactor* CompareJobs(Context* context, const Bytes* request,
                                         Bytes* response) override {
     return calls_.Unary<v1::CompareJobsRequest>(
         {context, request, response}, kLight,
-        [this](const auto& given) { return jobs_.Compare(given); });
+        [this](const Caller& caller, const auto& given) { return jobs_.Compare(caller, given); });
   }
 
   WriteReactor* WatchJob(Context* context, const Bytes* request) override {
@@ -118,36 +118,40 @@ class JobService final
 
   grpc::ServerUnaryReactor* CancelJob(Context* context, const Bytes* request,
                                       Bytes* response) override {
-    return calls_.Unary<v1::CancelJobRequest>(
-        {context, request, response}, kLight,
-        [this](const auto& given) { return jobs_.Cancel(given.id()); });
+    return calls_.Unary<v1::CancelJobRequest>({context, request, response}, kLight,
+                                              [this](const Caller& caller, const auto& given) {
+                                                return jobs_.Cancel(caller, given.id());
+                                              });
   }
 
   grpc::ServerUnaryReactor* DeleteJob(Context* context, const Bytes* request,
                                       Bytes* response) override {
     return calls_.Unary<v1::DeleteJobRequest>(
-        {context, request, response}, kLight, [this](const auto& given) {
-          return EmptyOr<v1::DeleteJobResponse>(jobs_.Delete(given.id()));
+        {context, request, response}, kLight, [this](const Caller& caller, const auto& given) {
+          return EmptyOr<v1::DeleteJobResponse>(jobs_.Delete(caller, given.id()));
         });
   }
 
   grpc::ServerUnaryReactor* PinJob(Context* context, const Bytes* request,
                                    Bytes* response) override {
-    return calls_.Unary<v1::PinJobRequest>(
-        {context, request, response}, kLight,
-        [this](const auto& given) { return jobs_.Pin(given.id(), given.pinned()); });
+    return calls_.Unary<v1::PinJobRequest>({context, request, response}, kLight,
+                                           [this](const Caller& caller, const auto& given) {
+                                             return jobs_.Pin(caller, given.id(), given.pinned());
+                                           });
   }
 
   WriteReactor* GetResult(Context* context, const Bytes* request) override {
-    return calls_.Stream<v1::GetResultRequest>(
-        *context, *request, kDownload,
-        [this](const auto& given) { return ResultMessages::Open(jobs_, given); });
+    return calls_.Stream<v1::GetResultRequest>(*context, *request, kDownload,
+                                               [this](const Caller& caller, const auto& given) {
+                                                 return ResultMessages::Open(caller, jobs_, given);
+                                               });
   }
 
   WriteReactor* ExportResult(Context* context, const Bytes* request) override {
-    return calls_.Stream<v1::ExportResultRequest>(
-        *context, *request, kDownload,
-        [this](const auto& given) { return ResultExport::Open(jobs_, given); });
+    return calls_.Stream<v1::ExportResultRequest>(*context, *request, kDownload,
+                                                  [this](const Caller& caller, const auto& given) {
+                                                    return ResultExport::Open(caller, jobs_, given);
+                                                  });
   }
 
  private:
@@ -161,9 +165,10 @@ class ModelService final
   ModelService(Calls& calls, server::Service& service) : calls_(calls), service_(service) {}
 
   WriteReactor* Predict(Context* context, const Bytes* request) override {
-    return calls_.Stream<v1::PredictRequest>(*context, *request, kHeavy, [this](const auto& given) {
-      return Prediction::Compute(given, service_.jobs(), service_.datasets());
-    });
+    return calls_.Stream<v1::PredictRequest>(
+        *context, *request, kHeavy, [this](const Caller& caller, const auto& given) {
+          return Prediction::Compute(caller, given, service_.jobs(), service_.datasets());
+        });
   }
 
  private:
@@ -181,13 +186,13 @@ class ServerService final
                                       Bytes* response) override {
     return calls_.Unary<v1::GetStatusRequest>(
         {context, request, response}, kLight,
-        [this](const auto& /*given*/) { return service_.Status(); });
+        [this](const Caller& caller, const auto& /*given*/) { return service_.Status(caller); });
   }
 
   grpc::ServerUnaryReactor* DescribeOptions(Context* context, const Bytes* request,
                                             Bytes* response) override {
     return calls_.Unary<v1::DescribeOptionsRequest>(
-        {context, request, response}, kLight, [](const auto& /*given*/) {
+        {context, request, response}, kLight, [](const Caller& /*caller*/, const auto& /*given*/) {
           return absl::StatusOr<v1::DescribeOptionsResponse>(server::Service::Options());
         });
   }

@@ -14,6 +14,7 @@
 #include "server/base/log.h"
 #include "server/base/random_text.h"
 #include "server/base/text.h"
+#include "server/slurm/refusal.h"
 #include "server/store/dataset_id.h"
 #include "server/store/whole_results.h"
 #include "server/task/parts.h"
@@ -27,6 +28,10 @@ constexpr size_t kLongestNode = 100;
 constexpr size_t kLongestCause = 200;
 
 bool Waits(const storage::v1::Part& part) { return !part.has_attempt() && !part.has_outcome(); }
+
+std::string DelayWords(const absl::Status& cause) {
+  return absl::StrCat("WAITING (", Printable(std::string(cause.message()), kLongestCause), ")");
+}
 
 // Such as "Slurm task 4711_2 on node3".
 std::string Describe(const v1::Placement& placement) {
@@ -83,17 +88,24 @@ absl::Status RemoteJob::Prepare(Task task) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::optional<Submission>> RemoteJob::BeginAttempts() {
+absl::StatusOr<std::optional<Submission>> RemoteJob::BeginAttempts(int64_t most,
+                                                                   int longest_array) {
   const absl::MutexLock lock(&mutex_);
-  if (stopping() || std::ranges::none_of(parts_, Waits)) return std::nullopt;
+  const auto first = std::ranges::find_if(parts_, Waits);
+  if (stopping() || first == parts_.end()) return std::nullopt;
 
-  Submission submission{absl::StrCat("scnpg-", job_->id(), "-", RandomHex(6)),
-                        {},
-                        parts_.size() > 1,
-                        parts_[0].threads(),
-                        parts_[0].memory_bytes()};
+  // Where arrays are long enough, a task's index is the number of its part.
+  Submission submission{
+      .name = absl::StrCat("scnpg-", job_->id(), "-", RandomHex(6)),
+      .tokens = {},
+      .array = parts_.size() > 1 && longest_array > 1,
+      .first_part = std::ssize(parts_) <= longest_array ? 0 : first->placement().part(),
+      .threads = first->threads(),
+      .memory_bytes = first->memory_bytes()};
   PartNews news;
   for (const Part& waiting : parts_) {
+    const int index = waiting.placement().part() - submission.first_part;
+    if (index >= longest_array || std::ssize(news.parts) >= most) break;
     if (!Waits(waiting)) continue;
     Part& part = news.parts.emplace_back(waiting);
     v1::Placement& placement = *part.mutable_placement();
@@ -101,6 +113,7 @@ absl::StatusOr<std::optional<Submission>> RemoteJob::BeginAttempts() {
         absl::StrCat(job_->sequence(), ".", placement.part(), ".", RandomHex(64));
     submission.tokens[placement.part()] = token;
     part.mutable_attempt()->set_name(submission.name);
+    part.mutable_attempt()->set_first_part(submission.first_part);
     part.mutable_attempt()->set_token_sha256(Sha256(token));
     placement.set_attempt(placement.attempt() + 1);
     placement.set_state("SUBMITTING");
@@ -112,8 +125,7 @@ absl::StatusOr<std::optional<Submission>> RemoteJob::BeginAttempts() {
 }
 
 absl::Status RemoteJob::NoteDelay(const absl::Status& cause) {
-  const std::string state =
-      absl::StrCat("WAITING (", Printable(std::string(cause.message()), kLongestCause), ")");
+  const std::string state = DelayWords(cause);
   const absl::MutexLock lock(&mutex_);
   PartNews news;
   for (const Part& part : parts_) {
@@ -124,30 +136,45 @@ absl::Status RemoteJob::NoteDelay(const absl::Status& cause) {
 }
 
 absl::Status RemoteJob::NoteSubmitted(const Submission& submission,
-                                      const absl::StatusOr<std::string>& id) {
+                                      const absl::StatusOr<SlurmReceipt>& receipt) {
   const absl::MutexLock lock(&mutex_);
-  const bool refused = !id.ok() && !absl::IsUnavailable(id.status());
-  if (refused) failure_.Update(At("Slurm refused the job", id.status()));
+  const SlurmRefusal refusal = ClassifyRefusal(receipt.status());
+  // Without an array of ours, the fault lies in the operator's options.
+  const bool final =
+      !receipt.ok() && (refusal == SlurmRefusal::kFinal ||
+                        (refusal == SlurmRefusal::kArrayTooLong && !submission.array));
+  if (final) failure_.Update(At("Slurm refused the job", receipt.status()));
   PartNews news;
   for (const auto& [number, token] : submission.tokens) {
     Part& part = news.parts.emplace_back(parts_[number]);
     v1::Placement& placement = *part.mutable_placement();
-    if (id.ok()) placement.set_id(submission.array ? absl::StrCat(*id, "_", number) : *id);
+    if (receipt.ok()) {
+      const int index = number - submission.first_part;
+      placement.set_id(submission.array ? absl::StrCat(receipt->id, "_", index) : receipt->id);
+      if (part.has_attempt()) part.mutable_attempt()->set_cluster(receipt->cluster);
+    }
     if (part.has_outcome() || part.attempt().started()) continue;  // Its worker was quicker.
-    placement.set_state(id.ok() ? "PENDING" : "SUBMITTING (Slurm does not answer)");
-    if (!refused) continue;
-    placement.set_state("REFUSED");
-    part.clear_attempt();
+    if (receipt.ok()) {
+      placement.set_state("PENDING");
+    } else if (refusal == SlurmRefusal::kNoAnswer) {
+      placement.set_state("SUBMITTING (Slurm does not answer)");
+    } else {
+      placement.set_state(final ? "REFUSED" : DelayWords(receipt.status()));
+      if (!final) placement.set_attempt(placement.attempt() - 1);
+      part.clear_attempt();
+    }
   }
   return Commit(std::move(news));
 }
 
-absl::Status RemoteJob::Observe(const SlurmTasks& tasks) {
+absl::Status RemoteJob::Observe(const SlurmTasks& tasks, const std::set<std::string>& settled) {
   const absl::MutexLock lock(&mutex_);
   PartNews news;
   for (const Part& before : parts_) {
-    if (!before.has_attempt()) continue;
-    const auto found = tasks.find({before.attempt().name(), before.placement().part()});
+    const Part::Attempt& attempt = before.attempt();
+    if (!settled.contains(attempt.name())) continue;
+    const auto found =
+        tasks.find({attempt.name(), before.placement().part() - attempt.first_part()});
     Part part = before;
     Follow(found == tasks.end() ? nullptr : &found->second, part);
     if (part.SerializeAsString() != before.SerializeAsString()) news.parts.push_back(part);
@@ -165,26 +192,43 @@ void RemoteJob::Follow(const SlurmTask* task, Part& part) {
     return;
   }
   const SlurmTask vanished{placement.id(), "", "UNKNOWN (Slurm has forgotten it)", Phase::kEnded};
-  const auto& [id, node, state, phase] = task == nullptr ? vanished : *task;
-  placement.set_id(id);
+  const SlurmTask& seen = task == nullptr ? vanished : *task;
+  placement.set_id(seen.id);
   // The list can be older than the worker's first call.
-  if (phase == Phase::kWaiting && part.attempt().started()) return;
-  placement.set_state(state);
-  if (!node.empty()) placement.set_node(node);
-  if (phase == Phase::kWaiting || phase == Phase::kRunning) return;
+  if (seen.phase == Phase::kWaiting && part.attempt().started()) return;
+  placement.set_state(seen.state);
+  if (!seen.node.empty()) placement.set_node(seen.node);
+  if (seen.phase != Phase::kWaiting && seen.phase != Phase::kRunning) NoteLoss(seen, part);
+}
 
+void RemoteJob::NoteLoss(const SlurmTask& task, Part& part) {
+  using Phase = SlurmTask::Phase;
+  const bool advanced = part.attempt().advanced();
   part.clear_attempt();
-  arriving_.erase(placement.part());
+  arriving_.erase(part.placement().part());
   if (cancelled_) return;
-  part.set_losses(part.losses() + 1);
-  Log(Level::kWarn, "task lost", {{"job", job_->id()}, {"slurm_id", id}, {"state", state}});
-  if (phase == Phase::kOverLimit) {
-    failure_.Update(Error(Reason::kInternal, "%s ended as %s", Describe(placement), state));
-  } else if (part.losses() >= settings_.max_losses) {
-    failure_.Update(Error(Reason::kInternal,
-                          "%s ended as %s, and %s gave no result (--max-crashes)",
-                          Describe(placement), state, Counted(part.losses(), "attempt")));
+  // On a shared cluster these are routine, and say nothing against the job.
+  if (task.phase == Phase::kPreempted || (task.phase == Phase::kOutOfTime && advanced)) {
+    Log(Level::kInfo, "task interrupted",
+        {{"job", job_->id()}, {"slurm_id", task.id}, {"state", task.state}});
+    return;
   }
+  part.set_losses(part.losses() + 1);
+  Log(Level::kWarn, "task lost",
+      {{"job", job_->id()},
+       {"slurm_id", task.id},
+       {"state", task.state},
+       {"error", task.complaint}});
+  std::string ending = absl::StrCat(Describe(part.placement()), " ended as ", task.state);
+  if (task.phase == Phase::kOutOfTime) {
+    ending += " before it reached a new checkpoint, so it needs a longer --slurm-time";
+  } else if (task.phase != Phase::kOverLimit) {
+    if (part.losses() < settings_.max_losses) return;
+    absl::StrAppend(&ending, ", and ", Counted(part.losses(), "attempt"),
+                    " gave no result (--max-crashes)");
+  }
+  if (!task.complaint.empty()) absl::StrAppend(&ending, "; its last words were: ", task.complaint);
+  failure_.Update(MakeError(Reason::kInternal, ending));
 }
 
 void RemoteJob::Cancel() {
@@ -217,6 +261,16 @@ int RemoteJob::started_parts() const {
   const absl::MutexLock lock(&mutex_);
   return static_cast<int>(
       std::ranges::count_if(parts_, [](const Part& part) { return part.attempt().started(); }));
+}
+
+int RemoteJob::submitted_parts() const {
+  const absl::MutexLock lock(&mutex_);
+  return static_cast<int>(std::ranges::count_if(parts_, &Part::has_attempt));
+}
+
+bool RemoteJob::AwaitsNodes(const std::vector<Part>& parts) {
+  return std::ranges::any_of(
+      parts, [](const Part& part) { return !part.has_outcome() && !part.attempt().started(); });
 }
 
 std::optional<absl::StatusOr<WholeResult>> RemoteJob::Conclude() {
@@ -262,6 +316,7 @@ absl::Status RemoteJob::Commit(PartNews news) {
     const int number = part.placement().part();
     parts_[number] = std::move(part);
   }
+  job_->SetAwaitsNodes(AwaitsNodes(parts_));
   if (news.checkpoint) task_->checkpoint = std::move(news.checkpoint);
   return absl::OkStatus();
 }
@@ -271,6 +326,9 @@ absl::StatusOr<worker::v1::Task> RemoteJob::GetTask(const WorkerToken& token,
   const absl::MutexLock lock(&mutex_);
   SCNPG_ASSIGN_OR_RETURN(Part part, Admit(token));
   if (cancelled_) return NoSuchAttempt();
+  // If Slurm has requeued the task, a new worker comes with the same token and counts from 1.
+  part.mutable_attempt()->set_reported(0);
+  arriving_.erase(token.part);
   part.mutable_attempt()->set_started(true);
   part.mutable_attempt()->set_start_seconds(job_->Describe().last_iteration().seconds());
   part.mutable_placement()->set_node(Printable(node, kLongestNode));
@@ -291,6 +349,11 @@ absl::StatusOr<worker::v1::Task> RemoteJob::GetTask(const WorkerToken& token,
     *outline.mutable_notes() = dataset->info.notes();
   }
   if (task_->checkpoint) *task.mutable_checkpoint() = *task_->checkpoint;
+  // If it is damaged, the part starts again.
+  if (auto earlier = job_->PathCheckpointOf(token.part);
+      earlier.ok() && !earlier->bookmarks().empty()) {
+    *task.mutable_path_checkpoint() = *std::move(earlier);
+  }
   task.set_part(token.part);
   task.set_part_count(static_cast<int>(parts_.size()));
   task.set_checkpoint_seconds(settings_.checkpoint_seconds);
@@ -316,11 +379,14 @@ absl::StatusOr<bool> RemoteJob::Report(const WorkerToken& token,
     v1::Iteration& added = *news.iterations.add_iterations() = iteration;
     added.set_seconds(attempt.start_seconds() + iteration.seconds());
   }
-  if (request.has_checkpoint()) {
-    news.checkpoint = request.checkpoint();
+  if (request.has_checkpoint()) news.checkpoint = request.checkpoint();
+  if (request.has_path_checkpoint()) news.path_checkpoint = request.path_checkpoint();
+  if (news.checkpoint || news.path_checkpoint) {
+    attempt.set_advanced(true);
     part.set_losses(0);
+  } else if (news.iterations.iterations().empty()) {
+    return cancelled_;
   }
-  if (news.iterations.iterations().empty() && !news.checkpoint) return cancelled_;
   news.parts.push_back(std::move(part));
   SCNPG_RETURN_IF_ERROR(Commit(std::move(news)));
   return cancelled_;
@@ -353,12 +419,15 @@ absl::StatusOr<int64_t> RemoteJob::AddOutcome(const WorkerToken& token,
   } else if (!outcome.ParseFromString(bytes) || !IsWhole(outcome)) {
     outcome.set_error("its worker sent an outcome that this server cannot read");
   }
-  // If it was not we who stopped it, Slurm will say why it did.
   if (!outcome.stopped() || cancelled_) {
     part.mutable_placement()->set_state(StateOf(outcome));
     part.clear_attempt();
-    SCNPG_RETURN_IF_ERROR(Commit({{std::move(part)}}));
+  } else {
+    // It was not we who stopped it. Slurm will say why it did, or start it again.
+    part.clear_outcome();
+    part.mutable_attempt()->set_started(false);
   }
+  SCNPG_RETURN_IF_ERROR(Commit({{std::move(part)}}));
   arriving_.erase(token.part);
   return size;
 }

@@ -33,7 +33,7 @@ struct WorkerToken {
 // The parts of one job on Slurm, and the rules by which each moves on:
 //
 //     waiting -> submitted -> started -> has an outcome
-//        ^-----------+-----------+       (lost, a bounded number of times)
+//        ^-----------+-----------+       (lost, pre-empted, out of time, or put off)
 //
 // It runs no command. Every change is stored before it takes effect, so a later server can pick the
 // job up at any point, and a change that cannot be stored has not happened. Thread-safe.
@@ -51,20 +51,23 @@ class RemoteJob {
   RemoteJob(std::shared_ptr<Job> job, std::vector<storage::v1::Part> parts, Settings settings)
       : job_(std::move(job)), settings_(settings), parts_(std::move(parts)) {
     job_->Place(parts_);
+    if (!parts_.empty()) job_->SetAwaitsNodes(AwaitsNodes(parts_));
   }
 
   // For the executor's thread.
 
   // Call it before the others.
   absl::Status Prepare(Task task);
-  // Begins an attempt at each waiting part. None if there is nothing to submit.
-  absl::StatusOr<std::optional<Submission>> BeginAttempts();
+  // Begins an attempt at up to `most` waiting parts, with indices below `longest_array`. None if
+  // there is nothing to submit.
+  absl::StatusOr<std::optional<Submission>> BeginAttempts(int64_t most, int longest_array);
   // In its place, while nothing can be submitted: has the waiting parts show why.
   absl::Status NoteDelay(const absl::Status& cause);
   // Takes sbatch's answer. Without one, the next Observe shows whether the submission arrived.
-  absl::Status NoteSubmitted(const Submission& submission, const absl::StatusOr<std::string>& id);
-  // `tasks` must have been listed after the last submission.
-  absl::Status Observe(const SlurmTasks& tasks);
+  absl::Status NoteSubmitted(const Submission& submission,
+                             const absl::StatusOr<SlurmReceipt>& receipt);
+  // `settled` names the submissions for which sbatch had returned before `tasks` were listed.
+  absl::Status Observe(const SlurmTasks& tasks, const std::set<std::string>& settled);
   // After either, nothing starts any more.
   void Cancel();
   void Fail(const absl::Status& error);
@@ -73,6 +76,8 @@ class RemoteJob {
   // After Cancel or Fail, once: those, as Slurm must be told to cancel them.
   std::set<std::string> TakeUnwanted();
   int started_parts() const;
+  // Those that are with Slurm, or on their way there.
+  int submitted_parts() const;
   // The job's end, once it has come.
   std::optional<absl::StatusOr<WholeResult>> Conclude();
 
@@ -91,12 +96,16 @@ class RemoteJob {
  private:
   using Part = storage::v1::Part;
 
+  static bool AwaitsNodes(const std::vector<Part>& parts);
+
   // A copy of the token's part, if that attempt is under way.
   absl::StatusOr<Part> Admit(const WorkerToken& token) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   absl::Status Commit(PartNews news) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   int64_t HeldBytes() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   // `task` is null if Slurm does not list the part.
   void Follow(const SlurmTask* task, Part& part) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  // For a part whose task has ended without an outcome.
+  void NoteLoss(const SlurmTask& task, Part& part) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   bool stopping() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     return cancelled_ || !failure_.ok();
   }

@@ -4,72 +4,75 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
-#include <filesystem>
-#include <system_error>
+#include <cstdlib>
 
 #include "absl/strings/ascii.h"
-#include "absl/strings/match.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
-#include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
+#include "absl/strings/strip.h"
 #include "server/base/errors.h"
 #include "server/base/limits.h"
 #include "server/base/text.h"
-#include "server/slurm/command.h"
+#include "server/slurm/batch_script.h"
 
 namespace scnpg::server {
 namespace {
 
 constexpr size_t kLongestField = 200;
 
-// A job's name comes last, since the user's other jobs may have any.
+constexpr size_t kLongestComplaint = 400;
+// While the controller is full, sbatch sleeps and tries again for two minutes before it says so.
+constexpr absl::Duration kSubmissionPatience = absl::Seconds(150);
+
+// A job's name and comment come last, since those of the user's other jobs may be any text.
 constexpr const char* kColumns =
-    "--Format=ArrayJobID:|,ArrayTaskID:|,State:|,NodeList:|,exit_code:|,Reason:|,Name:|";
-enum Column : uint8_t { kJob, kIndex, kState, kNode, kExitCode, kReason, kName };
+    "--Format=ArrayJobID:|,ArrayTaskID:|,State:|,NodeList:|,exit_code:|,Reason:|,Name:|,Comment:|";
+enum SqueueColumn : uint8_t { kJob, kIndex, kState, kNode, kExitCode, kReason, kName, kComment };
 
-std::string ShellWord(const std::string& text) {
-  return absl::StrCat("'", absl::StrReplaceAll(text, {{"'", R"('\'')"}}), "'");
-}
-
-std::string WorkerBesideUs() {
-  std::error_code ignored;
-  return std::filesystem::read_symlink("/proc/self/exe", ignored).replace_filename("scnpg-worker");
-}
-
-// The tokens stand in the script because only its owner and Slurm's operators can read that, while
-// anyone can list a job's arguments.
-std::string Script(const Submission& submission, const std::string& worker,
-                   const std::string& address) {
-  std::string script = "#!/bin/sh\n";
-  absl::StrAppend(&script, "case ", submission.array ? "$SLURM_ARRAY_TASK_ID" : "0", " in\n");
-  for (const auto& [part, token] : submission.tokens) {
-    absl::StrAppend(&script, part, ") export SCNPG_WORKER_TOKEN=", token, " ;;\n");
+// Those among which sbatch will choose, as its options or its variables name them.
+std::set<std::string> ClustersOf(const std::vector<std::string>& options) {
+  std::string names;
+  for (const char* variable : {"SBATCH_CLUSTERS", "SLURM_CLUSTERS"}) {
+    if (const char* const value = std::getenv(variable); value != nullptr && names.empty())
+      names = value;
   }
-  absl::StrAppend(&script, "esac\nexec ", worker.empty() ? ShellWord(WorkerBesideUs()) : worker,
-                  " --server ", ShellWord(address), " --node \"$SLURMD_NODENAME\"\n");
-  return script;
+  for (size_t k = 0; k < options.size(); ++k) {
+    for (const std::string flag : {"--clusters", "--cluster", "-M"}) {
+      const std::string joined = flag == "-M" ? flag : flag + "=";
+      if (options[k] == flag && k + 1 < options.size()) {
+        names = options[k + 1];
+      } else if (options[k].starts_with(joined)) {
+        names = options[k].substr(joined.size());
+      }
+    }
+  }
+  return absl::StrSplit(names, ',');
 }
 
-bool MeansNoAnswer(const absl::Status& error) {
-  constexpr std::array kSigns = {"Unable to contact slurm controller", "Socket timed out",
-                                 "Zero Bytes were transmitted", "Resource temporarily unavailable",
-                                 "backup controller in standby mode"};
-  return std::ranges::any_of(
-      kSigns, [&](const char* sign) { return absl::StrContains(error.message(), sign); });
+// From "4711" or "4711;cluster". A site's plugins may print lines of their own before it.
+SlurmReceipt ParseReceipt(const std::string& output) {
+  SlurmReceipt receipt;
+  for (const absl::string_view line : absl::StrSplit(output, '\n')) {
+    std::pair<std::string, std::string> fields =
+        absl::StrSplit(absl::StripAsciiWhitespace(line), ';');
+    if (fields.first.empty() || !std::ranges::all_of(fields.first, absl::ascii_isdigit)) continue;
+    receipt = {std::move(fields.first), std::move(fields.second)};
+  }
+  return receipt;
 }
 
 SlurmTask::Phase PhaseOf(const std::string& state) {
   using Phase = SlurmTask::Phase;
   static const std::map<std::string, Phase> phases = {
-      {"PENDING", Phase::kWaiting},    {"CONFIGURING", Phase::kWaiting},
-      {"BOOT_FAIL", Phase::kEnded},    {"CANCELLED", Phase::kEnded},
-      {"COMPLETED", Phase::kEnded},    {"FAILED", Phase::kEnded},
-      {"NODE_FAIL", Phase::kEnded},    {"PREEMPTED", Phase::kEnded},
-      {"DEADLINE", Phase::kOverLimit}, {"OUT_OF_MEMORY", Phase::kOverLimit},
-      {"TIMEOUT", Phase::kOverLimit},
+      {"PENDING", Phase::kWaiting},      {"CONFIGURING", Phase::kWaiting},
+      {"BOOT_FAIL", Phase::kEnded},      {"CANCELLED", Phase::kEnded},
+      {"COMPLETED", Phase::kEnded},      {"FAILED", Phase::kEnded},
+      {"NODE_FAIL", Phase::kEnded},      {"PREEMPTED", Phase::kPreempted},
+      {"DEADLINE", Phase::kOverLimit},   {"OUT_OF_MEMORY", Phase::kOverLimit},
+      {"TIMEOUT", Phase::kOutOfTime},    {"REQUEUED", Phase::kWaiting},
+      {"REQUEUE_HOLD", Phase::kWaiting},
   };
   const auto found = phases.find(state);
   return found == phases.end() ? Phase::kRunning : found->second;
@@ -97,16 +100,20 @@ std::string StateWords(const std::vector<std::string>& row) {
 SlurmTasks ParseSlurmTasks(const std::string& listing) {
   SlurmTasks tasks;
   for (const absl::string_view line : absl::StrSplit(listing, '\n')) {
-    std::vector<std::string> row = absl::StrSplit(line, '|');
-    if (row.size() <= kName) continue;
+    std::vector<std::string> row = absl::StrSplit(line, absl::MaxSplits('|', kComment));
+    if (row.size() <= kComment) continue;
+    absl::string_view comment = absl::StripSuffix(absl::StripAsciiWhitespace(row[kComment]), "|");
+    std::string complaint;
+    if (absl::ConsumePrefix(&comment, kComplaintMark))
+      complaint = Printable(std::string(comment), kLongestComplaint);
     for (std::string& field : row) {
       field = Printable(std::string(absl::StripAsciiWhitespace(field)), kLongestField);
     }
-    int part = 0;
-    const bool in_array = absl::SimpleAtoi(row[kIndex], &part);
-    tasks[{row[kName], in_array ? part : 0}] = {
+    int index = 0;
+    const bool in_array = absl::SimpleAtoi(row[kIndex], &index);
+    tasks[{row[kName], in_array ? index : 0}] = {
         in_array ? row[kJob] + "_" + row[kIndex] : row[kJob], row[kNode], StateWords(row),
-        PhaseOf(row[kState])};
+        PhaseOf(row[kState]), std::move(complaint)};
   }
   return tasks;
 }
@@ -118,20 +125,44 @@ absl::Status Slurm::CheckCommands() {
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::string> Slurm::Run(std::vector<std::string> words, std::string input) const {
-  // sbatch would hand the server's own token to every node, and the others would narrow what squeue
-  // and scancel see.
-  absl::StatusOr<std::string> output =
-      RunCommand({std::move(words), std::move(input), {"SCNPG_", "SQUEUE_", "SCANCEL_"}}, stop_);
-  if (MeansNoAnswer(output.status())) return absl::UnavailableError(output.status().message());
-  return output;
+Slurm::Slurm(SlurmOptions options, std::stop_token stop)
+    : options_(std::move(options)),
+      stop_(std::move(stop)),
+      clusters_(ClustersOf(options_.options)) {}
+
+void Slurm::AddCluster(const std::string& cluster) {
+  const absl::MutexLock lock(&mutex_);
+  clusters_.insert(cluster);
 }
 
-absl::StatusOr<std::string> Slurm::Submit(const Submission& submission,
-                                          const std::string& address) const {
+absl::StatusOr<std::string> Slurm::Run(Command command) const {
+  // sbatch would hand the server's own token to every node, wait for the job's end, or make an
+  // array of it. The other variables would narrow what squeue and scancel see.
+  command.withheld = {"SCNPG_", "SBATCH_WAIT=", "SBATCH_ARRAY_INX=", "SQUEUE_", "SCANCEL_"};
+  return RunCommand(std::move(command), stop_);
+}
+
+absl::StatusOr<std::string> Slurm::RunOnEachCluster(const std::vector<std::string>& words) const {
+  absl::ReleasableMutexLock lock(&mutex_);
+  const std::set<std::string> clusters = clusters_;
+  lock.Release();
+  std::string all;
+  for (const std::string& cluster : clusters) {
+    Command command{words};
+    if (!cluster.empty()) command.words.push_back("--clusters=" + cluster);
+    SCNPG_ASSIGN_OR_RETURN(const std::string output, Run(std::move(command)));
+    all += output;
+  }
+  return all;
+}
+
+absl::StatusOr<SlurmReceipt> Slurm::Submit(const Submission& submission,
+                                           const std::string& address) {
   // Of two options that disagree the later wins, so the operator's can replace the first ones.
-  std::vector<std::string> words = {"sbatch", "--output=/dev/null", "--chdir=/", "--ntasks=1",
-                                    absl::StrCat("--cpus-per-task=", submission.threads)};
+  // A lost task is ours to submit again, with a new token that shuts out its earlier worker.
+  std::vector<std::string> words = {
+      "sbatch",     "--output=/dev/null", "--chdir=/",
+      "--ntasks=1", "--no-requeue",       absl::StrCat("--cpus-per-task=", submission.threads)};
   // Slurm takes only one of --mem and --mem-per-cpu.
   if (std::ranges::none_of(options_.options, [](const std::string& option) {
         return option.starts_with("--mem-per-");
@@ -142,27 +173,33 @@ absl::StatusOr<std::string> Slurm::Submit(const Submission& submission,
   if (!options_.account.empty()) words.push_back("--account=" + options_.account);
   if (!options_.time.empty()) words.push_back("--time=" + options_.time);
   words.insert(words.end(), options_.options.begin(), options_.options.end());
-  // A further attempt needs a token of its own, so it is ours to submit.
-  words.insert(words.end(), {"--no-requeue", "--parsable", "--job-name=" + submission.name});
+  words.insert(words.end(), {"--parsable", "--job-name=" + submission.name});
   if (submission.array) {
-    const auto part = [](std::string* out, const auto& entry) {
-      absl::StrAppend(out, entry.first);
+    const auto index = [&submission](std::string* out, const auto& entry) {
+      absl::StrAppend(out, entry.first - submission.first_part);
     };
-    words.push_back("--array=" + absl::StrJoin(submission.tokens, ",", part));
+    words.push_back("--array=" + absl::StrJoin(submission.tokens, ",", index));
   }
   SCNPG_ASSIGN_OR_RETURN(const std::string output,
-                         Run(std::move(words), Script(submission, options_.worker, address)));
-  return output.substr(0, output.find_first_not_of("0123456789"));
+                         Run({.words = std::move(words),
+                              .input = BatchScript(submission, options_.worker, address),
+                              .patience = kSubmissionPatience}));
+  SlurmReceipt receipt = ParseReceipt(output);
+  if (receipt.id.empty()) return absl::UnavailableError("sbatch named no job");
+  AddCluster(receipt.cluster);
+  return receipt;
 }
 
 absl::StatusOr<SlurmTasks> Slurm::List() const {
-  SCNPG_ASSIGN_OR_RETURN(const std::string listing, Run({"squeue", "--me", "--all", "--array",
-                                                         "--states=all", "--noheader", kColumns}));
+  SCNPG_ASSIGN_OR_RETURN(const std::string listing,
+                         RunOnEachCluster({"squeue", "--me", "--all", "--array", "--states=all",
+                                           "--noheader", kColumns}));
   return ParseSlurmTasks(listing);
 }
 
 absl::Status Slurm::Cancel(const std::string& name) const {
-  return Run({"scancel", absl::StrCat("--user=", getuid()), "--name=" + name}).status();
+  return RunOnEachCluster({"scancel", absl::StrCat("--user=", getuid()), "--name=" + name})
+      .status();
 }
 
 }  // namespace scnpg::server

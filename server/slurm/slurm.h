@@ -1,17 +1,22 @@
-// Slurm, through its own commands. This is the only file that knows their options and output.
+// Slurm, through its own commands. Only this file knows their options and output, but for the
+// words of a refusal and the batch script.
 
 #ifndef SCNPG_SERVER_SLURM_SLURM_H_
 #define SCNPG_SERVER_SLURM_SLURM_H_
 
 #include <cstdint>
 #include <map>
+#include <set>
 #include <stop_token>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "absl/base/thread_annotations.h"
 #include "absl/status/statusor.h"
+#include "absl/synchronization/mutex.h"
 #include "absl/time/time.h"
+#include "server/slurm/command.h"
 
 namespace scnpg::server {
 
@@ -27,6 +32,8 @@ struct SlurmOptions {
   // A job that needs less memory, its datasets included, runs in the server.
   int64_t min_bytes = 0;
   int64_t max_jobs = 1000;
+  // Slurm's limits count each task of an array. By default it holds 10,000 jobs of all its users.
+  int64_t max_tasks = 1000;
   absl::Duration poll_interval = absl::Seconds(10);
 };
 
@@ -35,11 +42,20 @@ struct Submission {
   std::string name;
   // By part.
   std::map<int, std::string> tokens;
-  // Whether the job has several parts, which are then the tasks of an array.
+  // Whether they are the tasks of an array. Otherwise there is one.
   bool array = false;
+  // The part that has index 0.
+  int first_part = 0;
   // For each.
   int threads = 1;
   int64_t memory_bytes = 0;
+};
+
+// What sbatch says of a submission that it has accepted.
+struct SlurmReceipt {
+  std::string id;
+  // Empty unless Slurm chose among clusters.
+  std::string cluster;
 };
 
 struct SlurmTask {
@@ -47,6 +63,8 @@ struct SlurmTask {
     kWaiting,
     kRunning,
     kEnded,
+    kPreempted,
+    kOutOfTime,
     // It ran into a limit that it would meet again.
     kOverLimit,
   };
@@ -56,12 +74,14 @@ struct SlurmTask {
   // Such as "FAILED (NonZeroExitCode, exit status 127)".
   std::string state;
   Phase phase = Phase::kWaiting;
+  // The last line of a worker that has failed, if that is known.
+  std::string complaint = {};
 };
-// By the name of a submission, and the part.
+// By the name of a submission, and the index in it.
 using SlurmTasks = std::map<std::pair<std::string, int>, SlurmTask>;
 
-// An error is in Slurm's words. It is UNAVAILABLE if the controller did not answer, and the request
-// may then have reached it or not. Thread-safe. Every method blocks.
+// An error is in Slurm's words. ClassifyRefusal says what it means. Thread-safe. Every method
+// blocks.
 class Slurm {
  public:
   // Slurm's default MaxArraySize.
@@ -71,22 +91,28 @@ class Slurm {
   static absl::Status CheckCommands();
 
   // A request to `stop` breaks off any command.
-  Slurm(SlurmOptions options, std::stop_token stop)
-      : options_(std::move(options)), stop_(std::move(stop)) {}
+  Slurm(SlurmOptions options, std::stop_token stop);
 
-  // Returns Slurm's id. The workers call the server at `address`.
-  absl::StatusOr<std::string> Submit(const Submission& submission,
-                                     const std::string& address) const;
+  // The workers call the server at `address`. It can take minutes.
+  absl::StatusOr<SlurmReceipt> Submit(const Submission& submission, const std::string& address);
+  // Has List and Cancel ask that cluster too, as they do each one that has taken a submission.
+  void AddCluster(const std::string& cluster);
+
   // Those of this user, with ended ones for as long as Slurm remembers them: minutes.
   absl::StatusOr<SlurmTasks> List() const;
   // A worker that has started gets SIGTERM.
   absl::Status Cancel(const std::string& name) const;
 
  private:
-  absl::StatusOr<std::string> Run(std::vector<std::string> words, std::string input = "") const;
+  absl::StatusOr<std::string> Run(Command command) const;
+  // Joins what the command prints for each cluster.
+  absl::StatusOr<std::string> RunOnEachCluster(const std::vector<std::string>& words) const;
 
   const SlurmOptions options_;
   const std::stop_token stop_;
+  mutable absl::Mutex mutex_;
+  // "" stands for this machine's own.
+  std::set<std::string> clusters_ ABSL_GUARDED_BY(mutex_);
 };
 
 // From what List has squeue print.

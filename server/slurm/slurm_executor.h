@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <memory>
 #include <set>
@@ -16,14 +17,17 @@
 #include "scnpg/worker/v1/worker.pb.h"
 #include "server/base/budget.h"
 #include "server/base/signal.h"
+#include "server/base/thread_pool.h"
 #include "server/jobs/executor.h"
 #include "server/slurm/slurm.h"
+#include "server/slurm/submission_pace.h"
 #include "server/store/store.h"
 
 namespace scnpg::server {
 
-// Runs tasks on Slurm, and answers their workers. One thread runs all of Slurm's commands, one at a
-// time, so the controller sees one polite client, and no list can overtake a submission.
+// Runs tasks on Slurm, and answers their workers. One thread makes all decisions, and waits for
+// none of Slurm's commands. Those run on two others, so that a slow sbatch holds up no result, list
+// or cancellation, and the controller never has more than two requests of ours.
 class SlurmExecutor final : public Executor {
  public:
   // `store` must have a folder and outlive the executor.
@@ -34,10 +38,11 @@ class SlurmExecutor final : public Executor {
 
   // It is Slurm that refuses what no node has.
   Resources capacity() const override;
-  Room Reserve(const Resources& needs) override;
-  void Start(Room room, Work work) override;
+  ReservationPtr Reserve(const Resources& needs) override;
+  Shortage ShortageFor(const Resources& /*needs*/) const override { return {.place = true}; }
+  void Start(ReservationPtr reservation, Work work) override;
   bool RunsHere(const Resources& /*needs*/) const override { return false; }
-  absl::StatusOr<Room> Reclaim(int64_t job) override;
+  absl::StatusOr<ReservationPtr> Reclaim(int64_t job) override;
   void Detach() override;
 
   // The calls of WorkerService, as worker.proto describes them. They may wait for the disk.
@@ -52,26 +57,37 @@ class SlurmExecutor final : public Executor {
 
  private:
   struct Run;
-  struct Caller;
+  struct Visitor;
   using RunPtr = std::shared_ptr<Run>;
 
-  absl::StatusOr<Caller> Identify(const std::string& token);
+  absl::StatusOr<Visitor> Identify(const std::string& token);
   void Wake();
+
+  // Runs `command` on `pool`, and then `take` with its answer on the thread.
+  template <typename Command, typename Take>
+  void RunAside(ThreadPool& pool, Command command, Take take);
 
   // These run on the thread.
   void Loop(const std::stop_token& stop);
-  void Poll(const std::vector<RunPtr>& runs);
-  void FindStrays(const SlurmTasks& tasks, const std::vector<RunPtr>& runs);
-  void Advance(Run& run, const std::string& address);
-  absl::Status Submit(Run& run, const std::string& address);
-  void CancelUnwanted();
+  std::vector<RunPtr> Runs();
+  // Takes up a job, follows a request to stop it, and ends it once it can.
+  void Advance(Run& run, bool open);
+  // Submits some parts of the first job that has any waiting, or has all show why they wait.
+  void SubmitNext(const std::string& address);
+  void NoteAnswer(Run& run, const Submission& submission,
+                  const absl::StatusOr<SlurmReceipt>& receipt);
+  void Poll();
+  void NoteList(const absl::StatusOr<SlurmTasks>& tasks, const std::set<std::string>& settled);
+  void FindStrays(const SlurmTasks& tasks, std::set<std::string> known);
+  void CancelNext();
   void Finish(Run& run, absl::StatusOr<WholeResult> outcome);
 
   Store& store_;
   const int64_t max_losses_;
+  const int64_t max_tasks_;
   const absl::Duration poll_interval_;
   std::stop_source detached_;
-  const Slurm slurm_;
+  Slurm slurm_;
   Budget places_;
   std::atomic<int64_t> workers_ = 0;
 
@@ -81,6 +97,14 @@ class SlurmExecutor final : public Executor {
   absl::Status trouble_;
   // The names of submissions that are yet to be cancelled.
   std::set<std::string> unwanted_;
+  // The name of the submission for which sbatch is running, or "".
+  std::string submitting_;
+  absl::Time submitted_at_;
+  // Whether squeue or scancel is running.
+  bool asking_ = false;
+  SubmissionPace pace_;
+  // How many tasks were with Slurm after the last round.
+  int64_t tasks_ = 0;
 
   absl::Mutex mutex_;
   Signal changed_;
@@ -88,6 +112,11 @@ class SlurmExecutor final : public Executor {
   std::string address_ ABSL_GUARDED_BY(mutex_);
   // By the job's sequence number.
   std::map<int64_t, RunPtr> runs_ ABSL_GUARDED_BY(mutex_);
+  // What the thread is to do with the answers of commands.
+  std::vector<std::function<void()>> answers_ ABSL_GUARDED_BY(mutex_);
+  ThreadPool submitter_{1};
+  // For squeue and scancel.
+  ThreadPool asker_{1};
   std::jthread thread_;  // Last, so that it is joined first.
 };
 

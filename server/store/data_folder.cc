@@ -2,20 +2,48 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <span>
 #include <string_view>
 #include <system_error>
+#include <utility>
 
 #include "server/base/errors.h"
 #include "server/base/limits.h"
+#include "server/base/log.h"
 
 namespace scnpg::server {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+// Null for a local file system. The numbers are the magic ones of each kind's driver.
+const char* NetworkFileSystemOf(const fs::path& path) {
+  constexpr auto kKinds = std::to_array<std::pair<uint32_t, const char*>>({{0x6969, "NFS"},
+                                                                           {0xFF534D42, "CIFS"},
+                                                                           {0xFE534D42, "SMB"},
+                                                                           {0x0BD00BD0, "Lustre"},
+                                                                           {0x47504653, "GPFS"},
+                                                                           {0x19830326, "BeeGFS"},
+                                                                           {0x00C36400, "CephFS"},
+                                                                           {0x5346414F, "AFS"},
+                                                                           {0x6B414653, "AFS"},
+                                                                           {0xAAD7AAEA, "PanFS"}});
+  struct statfs found{};
+  if (statfs(path.c_str(), &found) != 0) return nullptr;
+  for (const auto& [magic, name] : kKinds) {
+    if (static_cast<uint32_t>(found.f_type) == magic) return name;
+  }
+  return nullptr;
+}
+
+}  // namespace
 
 absl::StatusOr<DataFolder> DataFolder::Open(const fs::path& path, int64_t spare_bytes) {
   std::error_code error;
@@ -25,6 +53,14 @@ absl::StatusOr<DataFolder> DataFolder::Open(const fs::path& path, int64_t spare_
   if (error) return StorageError("create the folder", error.value());
   // The folder's own entry, if its parent may be read.
   SyncFolder(path / "..").IgnoreError();
+  if (const char* const kind = NetworkFileSystemOf(path)) {
+    Log(Level::kWarn, "the data folder is on a network file system",
+        {{"data_dir", path.string()},
+         {"file_system", kind},
+         {"advice",
+          "SQLite's locks may fail there and damage the catalogue; give --data-dir a folder on a "
+          "local disk"}});
+  }
 
   SCNPG_ASSIGN_OR_RETURN(OpenFile lock, OpenFile::Open(path / "lock", O_RDWR | O_CREAT));
   if (flock(lock.descriptor(), LOCK_EX | LOCK_NB) != 0) {

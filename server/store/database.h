@@ -58,8 +58,8 @@ class Database {
   // Runs any number of statements that take no arguments.
   absl::Status RunScript(const std::string& sql);
 
-  // The rest take one statement, which is compiled once and must therefore be a constant. Text
-  // from users goes only into arguments.
+  // The rest take one statement, which is compiled once and kept, and so must be one of a
+  // fixed few. Text from users goes only into arguments.
   absl::Status Run(const char* sql, Arguments arguments = {}, const OnRow& on_row = nullptr);
   // The first column of the last row, or 0 if there is no row.
   absl::StatusOr<int64_t> Integer(const char* sql, Arguments arguments = {});
@@ -82,7 +82,7 @@ class Database {
   absl::Status Check(int code) const;
 
   std::unique_ptr<sqlite3, Close> connection_;
-  absl::flat_hash_map<const char*, std::unique_ptr<sqlite3_stmt, Close>> statements_;
+  absl::flat_hash_map<std::string, std::unique_ptr<sqlite3_stmt, Close>> statements_;
 };
 
 }  // namespace scnpg::server

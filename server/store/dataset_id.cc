@@ -24,6 +24,11 @@ std::string IdOf(const std::string& description) {
   return "ds-" + absl::BytesToHexString(Sha256(description).substr(0, kIdBytes));
 }
 
+// No name has a space, and no fingerprint has one so early.
+std::string OwnedId(const std::string& owner, const std::string& description) {
+  return IdOf(owner.empty() ? description : absl::StrCat("of ", owner, " ", description));
+}
+
 }  // namespace
 
 Sha256Stream::Sha256Stream() : context_(EVP_MD_CTX_new(), EVP_MD_CTX_free) {
@@ -47,17 +52,19 @@ std::string Sha256(std::string_view bytes) {
   return stream.Finish();
 }
 
-std::string DatasetId(const v1::DatasetSource& source,
+std::string DatasetId(const std::string& owner, const v1::DatasetSource& source,
                       const std::map<v1::Part, std::string>& digests) {
   std::string description = Fingerprint(source);
   for (const auto& [part, digest] : digests) absl::StrAppend(&description, part, ":", digest);
-  return IdOf(description);
+  return OwnedId(owner, description);
 }
 
 std::string IdOfNewReading(const std::string& id) {
   return IdOf(absl::StrCat(id, " as read by ", kReaderVersion));
 }
 
-std::string DatasetId(const v1::DatasetRef& ref) { return IdOf(Fingerprint(ref)); }
+std::string DatasetId(const std::string& owner, const v1::DatasetRef& ref) {
+  return OwnedId(owner, Fingerprint(ref));
+}
 
 }  // namespace scnpg::server

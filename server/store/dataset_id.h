@@ -1,4 +1,5 @@
 // A dataset's id is a hash of what it was made from, so equal uploads get equal ids anywhere.
+// The owner's name is part of that, so that users share no dataset, and learn of none.
 
 #ifndef SCNPG_SERVER_STORE_DATASET_ID_H_
 #define SCNPG_SERVER_STORE_DATASET_ID_H_
@@ -33,14 +34,14 @@ class Sha256Stream {
 };
 
 // For an upload, from how it is read and the SHA-256 of each of its parts.
-std::string DatasetId(const v1::DatasetSource& source,
+std::string DatasetId(const std::string& owner, const v1::DatasetSource& source,
                       const std::map<v1::Part, std::string>& digests);
 
 // For an upload that an earlier release has stored under `id`, and had read otherwise.
 std::string IdOfNewReading(const std::string& id);
 
 // For inline or synthetic data.
-std::string DatasetId(const v1::DatasetRef& ref);
+std::string DatasetId(const std::string& owner, const v1::DatasetRef& ref);
 
 }  // namespace scnpg::server
 

@@ -1,7 +1,9 @@
 #include "server/store/dataset_rows.h"
 
+#include "absl/strings/str_cat.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
+#include "server/store/holdings.h"
 #include "server/store/page.h"
 #include "server/store/seal.h"
 
@@ -12,13 +14,14 @@ using Row = Database::Row;
 
 constexpr int64_t kImplicit = v1::PURPOSE_JOB;
 
-// From the columns id, description and purpose.
+// From the columns id, description, purpose and owner.
 absl::Status ReadDescription(const Row& row, v1::Dataset& info) {
   const std::string id(row.Bytes(0));
   if (!Unseal(row.Bytes(1), kOwnId, info).ok() || info.id() != id) {
     info.Clear();
     info.set_id(id);
     info.set_name("(damaged)");
+    info.set_owner(std::string(row.Bytes(3)));
     return Error(Reason::kDamaged,
                  "dataset %s is damaged on the server, as its description fails its checksum; "
                  "upload it again",
@@ -53,7 +56,8 @@ absl::Status NoSuchDataset(const std::string& id) {
 
 absl::Status DatasetRows::Put(const v1::Dataset& info, v1::Purpose purpose) {
   v1::Dataset newest = info;
-  if (const absl::StatusOr<v1::Dataset> first = Get(info.id()); first.ok()) {
+  if (const absl::StatusOr<v1::Dataset> first = Get(Caller::Unrestricted(), info.id());
+      first.ok()) {
     newest.set_name(first->name());
     *newest.mutable_create_time() = first->create_time();
     newest.set_size_bytes(first->size_bytes());
@@ -61,11 +65,12 @@ absl::Status DatasetRows::Put(const v1::Dataset& info, v1::Purpose purpose) {
   const Sealed description = Seal(newest, kOwnId);
   return catalogue_.Write([&](Database& database) {
     return database.Run(
-        "INSERT INTO datasets (id, bytes, used_at, description, purpose) VALUES (?, ?, ?, ?, ?) "
-        "ON CONFLICT (id) DO UPDATE SET used_at = excluded.used_at, "
-        "description = excluded.description, purpose = min(purpose, excluded.purpose)",
+        "INSERT INTO datasets (id, bytes, used_at, description, purpose, owner) "
+        "VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE SET used_at = excluded.used_at, "
+        "description = excluded.description, purpose = min(purpose, excluded.purpose), "
+        "owner = excluded.owner",
         {info.id(), info.size_bytes(), absl::ToUnixMillis(catalogue_.Now()), description,
-         int64_t{purpose}});
+         int64_t{purpose}, info.owner()});
   });
 }
 
@@ -87,21 +92,25 @@ absl::Status DatasetRows::Remove(const std::string& id, const Condition& conditi
   });
 }
 
-absl::StatusOr<v1::Dataset> DatasetRows::Get(const std::string& id) {
+absl::StatusOr<v1::Dataset> DatasetRows::Get(const Caller& caller, const std::string& id) {
   v1::Dataset info;
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
-    return database.Run("SELECT id, description, purpose FROM datasets WHERE id = ?", {id},
-                        [&](const Row& row) { return ReadDescription(row, info); });
+    return database.Run("SELECT id, description, purpose, owner FROM datasets WHERE id = ?", {id},
+                        [&](const Row& row) {
+                          return caller.MaySee(row.Bytes(3)) ? ReadDescription(row, info)
+                                                             : absl::OkStatus();
+                        });
   }));
   if (info.id().empty()) return NoSuchDataset(id);
   return info;
 }
 
-absl::StatusOr<v1::ListDatasetsResponse> DatasetRows::List(const v1::ListDatasetsRequest& request) {
+absl::StatusOr<v1::ListDatasetsResponse> DatasetRows::List(const Caller& caller,
+                                                           const v1::ListDatasetsRequest& request) {
   SCNPG_ASSIGN_OR_RETURN(Page page, Page::Parse(request.page_size(), request.page_token()));
   v1::ListDatasetsResponse list;
   const auto take = [&](const Row& row) {
-    if (!page.Admit(row.Integer(3))) return absl::OkStatus();
+    if (!page.Admit(row.Integer(4))) return absl::OkStatus();
     v1::Dataset info;
     ReadDescription(row, info).IgnoreError();
     info.clear_dialect();
@@ -111,11 +120,11 @@ absl::StatusOr<v1::ListDatasetsResponse> DatasetRows::List(const v1::ListDataset
     list.add_datasets()->CopyFrom(info);  // A move would keep the memory of what was cleared.
     return absl::OkStatus();
   };
+  const std::string query = absl::StrCat(
+      "SELECT id, description, purpose, owner, sequence FROM datasets WHERE ",
+      WithinScope(caller.scope()), " AND sequence <= ? ORDER BY sequence DESC LIMIT ?");
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
-    return database.Run(
-        "SELECT id, description, purpose, sequence FROM datasets WHERE sequence <= ? "
-        "ORDER BY sequence DESC LIMIT ?",
-        {page.first(), page.limit()}, take);
+    return database.Run(query.c_str(), {caller.scope(), page.first(), page.limit()}, take);
   }));
   list.set_next_page_token(page.next_token());
   return list;
@@ -124,23 +133,25 @@ absl::StatusOr<v1::ListDatasetsResponse> DatasetRows::List(const v1::ListDataset
 absl::StatusOr<DatasetRows::Totals> DatasetRows::Sum() {
   Totals totals;
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
-    return database.Run(
-        "SELECT count(*), sum(bytes), sum(bytes) FILTER (WHERE purpose = ?) FROM datasets",
-        {kImplicit}, [&](const Row& row) {
-          totals = {row.Integer(0), row.Integer(1), row.Integer(2)};
-          return absl::OkStatus();
-        });
+    return database.Run("SELECT sum(bytes), sum(bytes) FILTER (WHERE purpose = ?) FROM datasets",
+                        {kImplicit}, [&](const Row& row) {
+                          totals = {row.Integer(0), row.Integer(1)};
+                          return absl::OkStatus();
+                        });
   }));
   return totals;
 }
 
-absl::StatusOr<std::vector<std::string>> DatasetRows::Removable(const Condition& condition) {
+absl::StatusOr<std::vector<std::string>> DatasetRows::Removable(const Condition& condition,
+                                                                std::string_view scope) {
+  const std::string query = absl::StrCat(
+      "SELECT id FROM datasets WHERE ", WithinScope(scope),
+      " AND used_at < ? AND purpose >= ? AND NOT EXISTS "
+      "(SELECT 1 FROM needs WHERE dataset = sequence) "
+      "AND id NOT IN (SELECT dataset FROM pinned_datasets) ORDER BY used_at, sequence LIMIT 1000");
   return catalogue_.Read([&](Database& database) {
-    return database.Strings(
-        "SELECT id FROM datasets WHERE used_at < ? AND purpose >= ? AND NOT EXISTS "
-        "(SELECT 1 FROM needs WHERE dataset = sequence) "
-        "AND id NOT IN (SELECT dataset FROM pinned_datasets) ORDER BY used_at, sequence LIMIT 1000",
-        {absl::ToUnixMillis(condition.unused_since), condition.only_implicit ? kImplicit : 0});
+    return database.Strings(query.c_str(), {scope, absl::ToUnixMillis(condition.unused_since),
+                                            condition.only_implicit ? kImplicit : 0});
   });
 }
 

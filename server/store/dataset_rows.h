@@ -3,11 +3,13 @@
 
 #include <cstdint>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/time/time.h"
 #include "scnpg/v1/service.pb.h"
+#include "server/access/caller.h"
 #include "server/store/catalogue.h"
 
 namespace scnpg::server {
@@ -16,7 +18,6 @@ namespace scnpg::server {
 class DatasetRows {
  public:
   struct Totals {
-    int64_t count = 0;
     int64_t bytes = 0;
     // Of those that were uploaded only for jobs.
     int64_t implicit_bytes = 0;
@@ -41,12 +42,15 @@ class DatasetRows {
   absl::Status CheckRemovable(const std::string& id, const Condition& condition);
   absl::Status Remove(const std::string& id, const Condition& condition);
 
-  absl::StatusOr<v1::Dataset> Get(const std::string& id);
+  absl::StatusOr<v1::Dataset> Get(const Caller& caller, const std::string& id);
   // One whose description is damaged is listed under the name "(damaged)".
-  absl::StatusOr<v1::ListDatasetsResponse> List(const v1::ListDatasetsRequest& request);
+  absl::StatusOr<v1::ListDatasetsResponse> List(const Caller& caller,
+                                                const v1::ListDatasetsRequest& request);
   absl::StatusOr<Totals> Sum();
   // Some that no job needs and that the condition does not spare, the longest unused first.
-  absl::StatusOr<std::vector<std::string>> Removable(const Condition& condition);
+  // `scope` is as a Caller's.
+  absl::StatusOr<std::vector<std::string>> Removable(const Condition& condition,
+                                                     std::string_view scope = "");
 
  private:
   Catalogue& catalogue_;

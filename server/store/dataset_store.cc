@@ -22,6 +22,7 @@
 #include "server/store/dataset_file.h"
 #include "server/store/dataset_id.h"
 #include "server/store/dataset_listing.h"
+#include "server/store/holdings.h"
 
 namespace scnpg::server {
 namespace {
@@ -55,8 +56,8 @@ absl::Status DatasetStore::Recover() {
   for (const std::string& name : files.drafts) {
     const std::string id = IdOfFile(name);
     const fs::path draft = folder / name;
-    const bool wanted =
-        !absl::IsNotFound(Get(id).status()) && access((folder / id).c_str(), F_OK) != 0;
+    const bool wanted = !absl::IsNotFound(Get(Caller::Unrestricted(), id).status()) &&
+                        access((folder / id).c_str(), F_OK) != 0;
     // Another upload of the same data may have been under way beside the one that got the row.
     absl::Status content = wanted ? MapDatasetFile(id, draft).status() : absl::OkStatus();
     if (!content.ok() && !absl::IsDataLoss(content)) return content;
@@ -69,24 +70,44 @@ absl::Status DatasetStore::Recover() {
   return absl::OkStatus();
 }
 
-absl::StatusOr<v1::Dataset> DatasetStore::Add(const DatasetPtr& dataset, v1::Purpose purpose) {
+absl::StatusOr<v1::Dataset> DatasetStore::Add(const Caller& caller, const DatasetPtr& dataset,
+                                              v1::Purpose purpose) {
   const v1::Dataset& info = dataset->info;
+  SCNPG_RETURN_IF_ERROR(MakeRoomInQuota(caller.user(), NewBytes(info)));
   SCNPG_RETURN_IF_ERROR(MakeRoom(info, purpose));
   if (folder_ != nullptr) {
-    SCNPG_RETURN_IF_ERROR(AddFile(*dataset, purpose));
+    SCNPG_RETURN_IF_ERROR(AddFile(caller.user(), *dataset, purpose));
   } else {
     const absl::MutexLock lock(&mutex_);
-    SCNPG_RETURN_IF_ERROR(rows_.Put(info, purpose));
-    NoteUpload(info.id(), purpose);
+    SCNPG_RETURN_IF_ERROR(Put(caller.user(), info, purpose));
     resident_.try_emplace(info.id(), std::make_shared<const StoredDataset>(StoredDataset{
                                          info, dataset->content, /*is_stored=*/true}));
   }
   Log(Level::kInfo, "dataset stored",
       {{"dataset", info.id()},
+       UserField(caller.name()),
        {"name", info.name()},
        {"rows", info.row_count()},
        {"features", info.feature_count()}});
-  return Get(info.id());
+  return Get(caller, info.id());
+}
+
+int64_t DatasetStore::NewBytes(const v1::Dataset& info) {
+  return absl::IsNotFound(Get(Caller::Unrestricted(), info.id()).status()) ? info.size_bytes() : 0;
+}
+
+absl::Status DatasetStore::Put(const User& user, const v1::Dataset& info, v1::Purpose purpose) {
+  if (user.max_stored) SCNPG_RETURN_IF_ERROR(CheckStorageQuota(catalogue_, user, NewBytes(info)));
+  SCNPG_RETURN_IF_ERROR(rows_.Put(info, purpose));
+  NoteUpload(info.id(), purpose);
+  return absl::OkStatus();
+}
+
+absl::Status DatasetStore::MakeRoomInQuota(const User& user, int64_t bytes) {
+  const auto fits = [&] { return CheckStorageQuota(catalogue_, user, bytes); };
+  // No eviction would help data that is too large by itself.
+  return bytes > user.max_stored.value_or(bytes) ? fits()
+                                                 : EvictUntil(fits, kShortGrace, user.name);
 }
 
 absl::Status DatasetStore::MakeRoom(const v1::Dataset& info, v1::Purpose purpose) {
@@ -116,12 +137,12 @@ absl::Status DatasetStore::MakeRoomOnDisk(int64_t bytes) {
   return EvictUntil([&] { return folder_->CheckRoom(bytes); }, kShortGrace);
 }
 
-absl::Status DatasetStore::EvictUntil(absl::FunctionRef<absl::Status()> check,
-                                      absl::Duration grace) {
+absl::Status DatasetStore::EvictUntil(absl::FunctionRef<absl::Status()> check, absl::Duration grace,
+                                      std::string_view scope) {
   absl::Status status = check();
   if (status.ok()) return status;
   const DatasetRows::Condition implicit = {.only_implicit = true};
-  SCNPG_ASSIGN_OR_RETURN(const std::vector<std::string> ids, rows_.Removable(implicit));
+  SCNPG_ASSIGN_OR_RETURN(const std::vector<std::string> ids, rows_.Removable(implicit, scope));
   for (const std::string& id : ids) {
     const absl::MutexLock lock(&mutex_);
     const auto awaiting = awaiting_job_.find(id);
@@ -146,7 +167,8 @@ fs::path DatasetStore::NewDraft(const std::string& id) {
   return folder_->datasets() / DraftName(id, ++drafts_);
 }
 
-absl::Status DatasetStore::AddFile(const StoredDataset& dataset, v1::Purpose purpose) {
+absl::Status DatasetStore::AddFile(const User& user, const StoredDataset& dataset,
+                                   v1::Purpose purpose) {
   const std::string& id = dataset.info.id();
   const fs::path draft = NewDraft(id);
   absl::Cleanup discard = [&] { unlink(draft.c_str()); };
@@ -156,8 +178,7 @@ absl::Status DatasetStore::AddFile(const StoredDataset& dataset, v1::Purpose pur
   SCNPG_RETURN_IF_ERROR(SyncFolder(folder_->datasets()));
 
   const absl::MutexLock lock(&mutex_);
-  SCNPG_RETURN_IF_ERROR(rows_.Put(dataset.info, purpose));
-  NoteUpload(id, purpose);
+  SCNPG_RETURN_IF_ERROR(Put(user, dataset.info, purpose));
   // From here on the row may outlast a crash, and the next start then needs the draft.
   std::move(discard).Cancel();
   SCNPG_RETURN_IF_ERROR(catalogue_.Sync());
@@ -173,9 +194,9 @@ absl::Status DatasetStore::Name(const fs::path& draft, const std::string& id) co
   return SyncFolder(folder_->datasets());
 }
 
-absl::StatusOr<DatasetPtr> DatasetStore::Load(const std::string& id) {
+absl::StatusOr<DatasetPtr> DatasetStore::Load(const Caller& caller, const std::string& id) {
   // Only an id from the catalogue ever becomes part of a path.
-  SCNPG_ASSIGN_OR_RETURN(v1::Dataset info, Get(id));
+  SCNPG_ASSIGN_OR_RETURN(v1::Dataset info, Get(caller, id));
   {
     const absl::MutexLock lock(&mutex_);
     if (const auto found = resident_.find(id); found != resident_.end()) return found->second;
@@ -190,7 +211,7 @@ absl::StatusOr<DatasetPtr> DatasetStore::Load(const std::string& id) {
   const absl::MutexLock lock(&mutex_);
   if (!content.ok()) {
     // It may have been a draft for a moment, or have been deleted meanwhile.
-    SCNPG_RETURN_IF_ERROR(Get(id).status());
+    SCNPG_RETURN_IF_ERROR(Get(caller, id).status());
     content = MapDatasetFile(id, file);
   }
   if (!content.ok()) {
@@ -207,40 +228,43 @@ absl::StatusOr<DatasetPtr> DatasetStore::Load(const std::string& id) {
   return dataset;
 }
 
-absl::StatusOr<DatasetPtr> DatasetStore::Open(const v1::DatasetRef& ref) {
-  if (ref.has_id()) return Load(ref.id());
+absl::StatusOr<DatasetPtr> DatasetStore::Open(const Caller& caller, const v1::DatasetRef& ref) {
+  if (ref.has_id()) return Load(caller, ref.id());
   if (ref.kind_case() == v1::DatasetRef::KIND_NOT_SET) {
     return Error(Reason::kInvalidRequest, "one of id, inline_data and synthetic must be set");
   }
-  const std::string id = DatasetId(ref);
-  if (auto stored = Load(id); !IsAbsentOrDamaged(stored.status())) return stored;
+  const std::string id = DatasetId(caller.name(), ref);
+  if (auto stored = Load(caller, id); !IsAbsentOrDamaged(stored.status())) return stored;
 
   Budget::Claim claim(memory_);
   Limits limits = limits_;
   limits.claim = &claim;
   if (ref.has_synthetic()) {
     SCNPG_ASSIGN_OR_RETURN(Dataset content, GenerateSynthetic(ref.synthetic(), limits));
-    return MakeStoredDataset(id, SyntheticName(ref.synthetic()), std::move(content));
+    return MakeStoredDataset(id, SyntheticName(ref.synthetic()), std::move(content), caller.name());
   }
   SCNPG_ASSIGN_OR_RETURN(Dataset content, ReadInline(ref.inline_data(), limits));
-  return MakeStoredDataset(id, "inline data", std::move(content));
+  return MakeStoredDataset(id, "inline data", std::move(content), caller.name());
 }
 
-std::string DatasetStore::IdFor(const std::string& id, const Dataset& content) {
-  const absl::StatusOr<DatasetPtr> stored = Load(id);
+std::string DatasetStore::IdFor(const Caller& caller, const std::string& id,
+                                const Dataset& content) {
+  const absl::StatusOr<DatasetPtr> stored = Load(caller, id);
   const bool taken =
       stored.ok() && IsOutdated((*stored)->content) && !content.Repeats((*stored)->content);
   return taken ? IdOfNewReading(id) : id;
 }
 
-absl::StatusOr<v1::Dataset> DatasetStore::Reuse(const std::string& upload, v1::Purpose purpose) {
+absl::StatusOr<v1::Dataset> DatasetStore::Reuse(const Caller& caller, const std::string& upload,
+                                                v1::Purpose purpose) {
   std::string id = upload;
-  absl::StatusOr<DatasetPtr> stored = Load(id);
-  if (stored.ok() && IsOutdated((*stored)->content)) stored = Load(id = IdOfNewReading(upload));
+  absl::StatusOr<DatasetPtr> stored = Load(caller, id);
+  if (stored.ok() && IsOutdated((*stored)->content))
+    stored = Load(caller, id = IdOfNewReading(upload));
   if (!stored.ok()) return IsAbsentOrDamaged(stored.status()) ? NoSuchDataset(id) : stored.status();
   absl::ReleasableMutexLock lock(&mutex_);
   absl::Status touched = rows_.Touch(id, purpose);
-  SCNPG_ASSIGN_OR_RETURN(v1::Dataset info, Get(id));
+  SCNPG_ASSIGN_OR_RETURN(v1::Dataset info, Get(caller, id));
   NoteUpload(id, purpose);
   lock.Release();
   // On a full disk the dataset is still good to use, unless this was to keep it for good.
@@ -249,7 +273,8 @@ absl::StatusOr<v1::Dataset> DatasetStore::Reuse(const std::string& upload, v1::P
   return info;
 }
 
-absl::StatusOr<v1::Dataset> DatasetStore::Find(const v1::FindDatasetRequest& request) {
+absl::StatusOr<v1::Dataset> DatasetStore::Find(const Caller& caller,
+                                               const v1::FindDatasetRequest& request) {
   if (!v1::Purpose_IsValid(request.purpose())) return CheckUnderstood(request, "request");
   std::map<v1::Part, std::string> digests;
   for (const v1::FindDatasetRequest::Digest& digest : request.digests()) {
@@ -259,18 +284,22 @@ absl::StatusOr<v1::Dataset> DatasetStore::Find(const v1::FindDatasetRequest& req
     }
     digests[digest.part()] = digest.sha256();
   }
-  const std::string id = DatasetId(request.source(), digests);
+  const std::string id = DatasetId(caller.name(), request.source(), digests);
   if (request.purpose() == v1::PURPOSE_PREDICTION) return NoSuchDataset(id);
-  return Reuse(id, request.purpose());
+  return Reuse(caller, id, request.purpose());
 }
 
-absl::Status DatasetStore::Delete(const std::string& id) {
-  if (prediction_rows_.Take(id) != nullptr) return absl::OkStatus();
+absl::Status DatasetStore::Delete(const Caller& caller, const std::string& id) {
+  if (prediction_rows_.Take(caller, id) != nullptr) return absl::OkStatus();
+  // A damaged one can be deleted too.
+  if (const auto found = Get(caller, id).status(); !absl::IsDataLoss(found))
+    SCNPG_RETURN_IF_ERROR(found);
   const absl::MutexLock lock(&mutex_);
-  return Remove(id, {});
+  return Remove(id, {}, caller.name());
 }
 
-absl::Status DatasetStore::Remove(const std::string& id, const DatasetRows::Condition& condition) {
+absl::Status DatasetStore::Remove(const std::string& id, const DatasetRows::Condition& condition,
+                                  const std::string& user) {
   // Only an id from the catalogue ever becomes part of a path.
   SCNPG_RETURN_IF_ERROR(rows_.CheckRemovable(id, condition));
   if (folder_ == nullptr) {
@@ -292,7 +321,7 @@ absl::Status DatasetStore::Remove(const std::string& id, const DatasetRows::Cond
   resident_.erase(id);
   mapped_.erase(id);
   awaiting_job_.erase(id);
-  Log(Level::kInfo, "dataset deleted", {{"dataset", id}});
+  Log(Level::kInfo, "dataset deleted", {{"dataset", id}, UserField(user)});
   return absl::OkStatus();
 }
 

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <string_view>
 
 #include "absl/base/thread_annotations.h"
 #include "absl/container/flat_hash_map.h"
@@ -45,39 +46,44 @@ class DatasetStore {
   // Stores `dataset`, and returns its description, with the first name and time of its id. This
   // mends a damaged one, and may evict implicit uploads. After a failure the dataset may or may not
   // be there.
-  absl::StatusOr<v1::Dataset> Add(const DatasetPtr& dataset,
+  absl::StatusOr<v1::Dataset> Add(const Caller& caller, const DatasetPtr& dataset,
                                   v1::Purpose purpose = v1::PURPOSE_UNSPECIFIED);
 
   // Maps and checks a dataset, unless somebody holds it already. The content stays valid even if
   // the dataset is deleted.
-  absl::StatusOr<DatasetPtr> Load(const std::string& id);
+  absl::StatusOr<DatasetPtr> Load(const Caller& caller, const std::string& id);
   // Loads what `ref` names. Inline or synthetic data that is not stored is built, which can take
   // long, and is stored only if the caller then adds it.
-  absl::StatusOr<DatasetPtr> Open(const v1::DatasetRef& ref);
+  absl::StatusOr<DatasetPtr> Open(const Caller& caller, const v1::DatasetRef& ref);
   // For one who is about to send the dataset again. Finds it only if it is sound and was read as it
   // would be today, and counts as an upload of it.
-  absl::StatusOr<v1::Dataset> Reuse(const std::string& upload, v1::Purpose purpose);
+  absl::StatusOr<v1::Dataset> Reuse(const Caller& caller, const std::string& upload,
+                                    v1::Purpose purpose);
 
   // The id under which to add a new reading of the upload `id`. That is `id` itself, unless an
   // earlier release has stored other content there, which jobs may rely on.
-  std::string IdFor(const std::string& id, const Dataset& content);
+  std::string IdFor(const Caller& caller, const std::string& id, const Dataset& content);
 
   // The calls of DatasetService, as service.proto describes them.
-  absl::StatusOr<v1::Dataset> Get(const std::string& id) { return rows_.Get(id); }
-  absl::StatusOr<v1::Dataset> Find(const v1::FindDatasetRequest& request);
-  absl::StatusOr<v1::ListDatasetsResponse> List(const v1::ListDatasetsRequest& request) {
-    return rows_.List(request);
+  absl::StatusOr<v1::Dataset> Get(const Caller& caller, const std::string& id) {
+    return rows_.Get(caller, id);
   }
-  absl::Status Delete(const std::string& id);
+  absl::StatusOr<v1::Dataset> Find(const Caller& caller, const v1::FindDatasetRequest& request);
+  absl::StatusOr<v1::ListDatasetsResponse> List(const Caller& caller,
+                                                const v1::ListDatasetsRequest& request) {
+    return rows_.List(caller, request);
+  }
+  absl::Status Delete(const Caller& caller, const std::string& id);
 
   // Deletes those that were last uploaded or needed longer ago than `retention`.
   absl::Status Expire(absl::Duration retention);
   // DISK_FULL unless the disk has room for that much more, once implicit uploads have made way.
   absl::Status MakeRoomOnDisk(int64_t bytes);
+  // OVER_QUOTA unless the user may store that much more, once their own have made way.
+  absl::Status MakeRoomInQuota(const User& user, int64_t bytes);
   // An implicit upload is spared until the job for which it was sent has come.
   void NoteJobOn(const std::string& id);
 
-  absl::StatusOr<DatasetRows::Totals> Sum() { return rows_.Sum(); }
   PredictionRows& prediction_rows() { return prediction_rows_; }
   const Limits& limits() const { return limits_; }
   Budget& memory() { return memory_; }
@@ -87,16 +93,23 @@ class DatasetStore {
  private:
   absl::Status MakeRoom(const v1::Dataset& info, v1::Purpose purpose);
   // Evicts implicit uploads until `check` passes, and returns what it says then. Those that have
-  // waited less than `grace` for their jobs are spared.
-  absl::Status EvictUntil(absl::FunctionRef<absl::Status()> check, absl::Duration grace);
+  // waited less than `grace` for their jobs are spared, and so are those outside `scope`.
+  absl::Status EvictUntil(absl::FunctionRef<absl::Status()> check, absl::Duration grace,
+                          std::string_view scope = "");
+  // Adds the row, unless an upload beside this one has used up the quota meanwhile.
+  absl::Status Put(const User& user, const v1::Dataset& info, v1::Purpose purpose)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  // What storing it adds to its owner's holdings.
+  int64_t NewBytes(const v1::Dataset& info);
   void NoteUpload(const std::string& id, v1::Purpose purpose) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   std::filesystem::path NewDraft(const std::string& id);
-  absl::Status AddFile(const StoredDataset& dataset, v1::Purpose purpose);
+  absl::Status AddFile(const User& user, const StoredDataset& dataset, v1::Purpose purpose);
   // Gives a draft the dataset's own name.
   absl::Status Name(const std::filesystem::path& draft, const std::string& id) const;
-  absl::Status Remove(const std::string& id, const DatasetRows::Condition& condition)
-      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  // `user` is the one who asked for it, if any did.
+  absl::Status Remove(const std::string& id, const DatasetRows::Condition& condition,
+                      const std::string& user = "") ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   Catalogue& catalogue_;
   DatasetRows rows_;

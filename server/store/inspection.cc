@@ -144,6 +144,7 @@ absl::Status InspectJob(Database& database, int64_t job) {
       {"spec", "SELECT (SELECT content FROM orders WHERE job = ?)"},
       {"checkpoint", "SELECT content FROM checkpoints WHERE job = ?"},
       {"checkpoint", "SELECT content FROM bookmarks WHERE job = ?"},
+      {"checkpoint", "SELECT content FROM path_checkpoints WHERE job = ?"},
       {"state on Slurm", "SELECT content FROM parts WHERE job = ?"},
       {"progress log", "SELECT content FROM progress WHERE job = ?"},
   });

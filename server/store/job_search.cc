@@ -11,6 +11,7 @@
 #include "proto/words.h"
 #include "server/base/errors.h"
 #include "server/base/text.h"
+#include "server/store/holdings.h"
 #include "server/store/job_result.h"
 #include "server/store/result_store.h"
 #include "server/store/seal.h"
@@ -23,6 +24,10 @@ using Row = Database::Row;
 // Each is looked for in every job.
 constexpr size_t kMostKeywords = 20;
 constexpr int64_t kAny = -1;
+// The second argument is the text to search for, and the third the keywords.
+constexpr const char* kHasWords =
+    " AND instr(words, ?2) AND NOT EXISTS "
+    "(SELECT 1 FROM json_each(?3) WHERE NOT instr(words || traits, value))";
 
 // People know a choice by its word, such as "l1", and by its label, such as "Lasso".
 std::string NamesOf(const v1::OptionDescription& option, const std::string& word) {
@@ -87,8 +92,9 @@ int64_t ConvergedOf(const v1::Job& record) {
   return record.termination() == v1::TERMINATION_CONVERGED ? 1 : 0;
 }
 
-absl::Status FindJobs(Database& database, const v1::ListJobsRequest& request, int64_t first,
-                      int64_t limit, const Database::OnRow& take) {
+absl::Status FindJobs(Database& database, std::string_view scope,
+                      const v1::ListJobsRequest& request, int64_t first, int64_t limit,
+                      const Database::OnRow& take) {
   SCNPG_ASSIGN_OR_RETURN(const std::string keywords, KeywordsOf(request));
   int64_t state = request.state();
   if (request.has_converged()) {
@@ -98,20 +104,18 @@ absl::Status FindJobs(Database& database, const v1::ListJobsRequest& request, in
   }
   const int64_t converged = request.has_converged() ? int64_t{request.converged()} : kAny;
   // Only a statement that always asks for a state uses the index of states.
-  return database.Run(
-      state == v1::JOB_STATE_UNSPECIFIED
-          ? "SELECT id, record, state, sequence IN pins, sequence FROM jobs WHERE instr(words, ?1) "
-            "AND NOT EXISTS (SELECT 1 FROM json_each(?2) WHERE NOT instr(words || traits, value))"
-            " AND sequence <= ?5 ORDER BY sequence DESC LIMIT ?6"
-          : "SELECT id, record, state, sequence IN pins, sequence FROM jobs WHERE instr(words, ?1) "
-            "AND NOT EXISTS (SELECT 1 FROM json_each(?2) WHERE NOT instr(words || traits, value))"
-            " AND state = ?3 AND ?4 IN (-1, converged) AND sequence <= ?5 ORDER BY sequence DESC "
-            "LIMIT ?6",
-      {Folded(request.search()), keywords, state, converged, first, limit}, take);
+  const std::string query = absl::StrCat(
+      "SELECT id, record, state, sequence IN pins, owner, sequence FROM jobs WHERE ",
+      WithinScope(scope), kHasWords,
+      state == v1::JOB_STATE_UNSPECIFIED ? "" : " AND state = ?4 AND ?5 IN (-1, converged)",
+      " AND sequence <= ?6 ORDER BY sequence DESC LIMIT ?7");
+  return database.Run(query.c_str(),
+                      {scope, Folded(request.search()), keywords, state, converged, first, limit},
+                      take);
 }
 
-absl::Status CountJobs(Database& database, const v1::ListJobsRequest& request,
-                       v1::ListJobsResponse& list) {
+absl::Status CountJobs(Database& database, std::string_view scope,
+                       const v1::ListJobsRequest& request, v1::ListJobsResponse& list) {
   SCNPG_ASSIGN_OR_RETURN(const std::string keywords, KeywordsOf(request));
   const auto take = [&list](const Row& row) {
     if (row.Integer(0) < v1::JobState_MIN || row.Integer(0) > v1::JobState_MAX)
@@ -122,14 +126,14 @@ absl::Status CountJobs(Database& database, const v1::ListJobsRequest& request,
     count.set_count(row.Integer(2));
     return absl::OkStatus();
   };
+  const auto query = [scope](const char* condition) {
+    return absl::StrCat("SELECT state, converged, count(*) FROM jobs WHERE ", WithinScope(scope),
+                        condition, " GROUP BY 1, 2");
+  };
   // An index alone answers this one.
   if (request.search().empty() && request.keywords().empty())
-    return database.Run("SELECT state, converged, count(*) FROM jobs GROUP BY 1, 2", {}, take);
-  return database.Run(
-      "SELECT state, converged, count(*) FROM jobs WHERE instr(words, ?1) "
-      "AND NOT EXISTS (SELECT 1 FROM json_each(?2) WHERE NOT instr(words || traits, value))"
-      " GROUP BY 1, 2",
-      {Folded(request.search()), keywords}, take);
+    return database.Run(query("").c_str(), {scope}, take);
+  return database.Run(query(kHasWords).c_str(), {scope, Folded(request.search()), keywords}, take);
 }
 
 absl::Status IndexOldJobs(Database& database) {

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <string>
+#include <string_view>
 
 #include "absl/status/statusor.h"
 #include "scnpg/v1/service.pb.h"
@@ -18,13 +19,15 @@ std::string TraitsOf(const v1::Job& record);
 int64_t ConvergedOf(const v1::Job& record);
 
 // Passes the matching rows to `take`, the newest first and from the sequence number `first` down.
-// Their columns are id, record, state, whether it is pinned, and sequence.
-absl::Status FindJobs(Database& database, const v1::ListJobsRequest& request, int64_t first,
-                      int64_t limit, const Database::OnRow& take);
+// Their columns are id, record, state, whether it is pinned, owner and sequence. `scope` is a
+// Caller's.
+absl::Status FindJobs(Database& database, std::string_view scope,
+                      const v1::ListJobsRequest& request, int64_t first, int64_t limit,
+                      const Database::OnRow& take);
 
 // Sets the `counts` of a list.
-absl::Status CountJobs(Database& database, const v1::ListJobsRequest& request,
-                       v1::ListJobsResponse& list);
+absl::Status CountJobs(Database& database, std::string_view scope,
+                       const v1::ListJobsRequest& request, v1::ListJobsResponse& list);
 
 // A step of an upgrade: fills in `traits` and `converged`, and what each record says of its result.
 // A job that cannot be read stays as it is.

@@ -21,8 +21,8 @@ absl::Status NoSuchJob(const std::string& id) {
   return Error(Reason::kJobNotFound, "there is no job %s", Quoted(id));
 }
 
-// From the columns id, record and state, and whether it is pinned. A damaged one is left as that of
-// a failed job.
+// From the columns id, record and state, whether it is pinned, and owner. A damaged one is left as
+// that of a failed job.
 absl::Status ReadRecord(const Row& row, v1::Job& record) {
   const std::string id(row.Bytes(0));
   absl::Status status = Unseal(row.Bytes(1), kOwnId, record);
@@ -38,18 +38,24 @@ absl::Status ReadRecord(const Row& row, v1::Job& record) {
     record.set_state(row.Integer(2) == kRunning ? v1::JOB_STATE_RUNNING : v1::JOB_STATE_QUEUED);
   }
   record.set_pinned(row.Integer(3) != 0);
+  record.set_owner(std::string(row.Bytes(4)));
   return At(record.id(), status);
 }
 
 // From those, and then sequence, memory_bytes, crashes, cancelling and attempt.
 absl::Status ReadJob(const Row& row, JobRow& job) {
-  job.sequence = row.Integer(4);
-  job.memory_bytes = row.Integer(5);
-  job.crashes = row.Integer(6);
-  job.cancelling = row.Integer(7) != 0;
+  job.sequence = row.Integer(5);
+  job.memory_bytes = row.Integer(6);
+  job.crashes = row.Integer(7);
+  job.cancelling = row.Integer(8) != 0;
   absl::Status status = ReadRecord(row, job.record);
-  if (!status.ok()) job.record.set_attempt(static_cast<int32_t>(row.Integer(8)));
+  if (!status.ok()) job.record.set_attempt(static_cast<int32_t>(row.Integer(9)));
   return status;
+}
+
+// Each user has request ids of their own. No name has a space.
+std::string RequestKey(const std::string& owner, const std::string& request_id) {
+  return owner.empty() || request_id.empty() ? request_id : owner + " " + request_id;
 }
 
 absl::Status NoteCheckpoint(Database& database, int64_t job, const v1::Job& record) {
@@ -75,10 +81,11 @@ absl::StatusOr<int64_t> JobStore::Add(const JobRow& row, const std::string& requ
   SCNPG_RETURN_IF_ERROR(catalogue_.Write([&](Database& database) {
     SCNPG_ASSIGN_OR_RETURN(
         job, database.Integer(
-                 "INSERT INTO jobs (id, request_id, words, traits, state, memory_bytes, record) "
-                 "VALUES (?, nullif(?, ''), ?, ?, ?, ?, ?) RETURNING sequence",
-                 {row.record.id(), request_id, WordsOf(row.record), TraitsOf(row.record), kQueued,
-                  row.memory_bytes, Seal(row.record, kOwnId)}));
+                 "INSERT INTO jobs (id, request_id, words, traits, state, memory_bytes, record, "
+                 "owner) VALUES (?, nullif(?, ''), ?, ?, ?, ?, ?, ?) RETURNING sequence",
+                 {row.record.id(), RequestKey(row.record.owner(), request_id), WordsOf(row.record),
+                  TraitsOf(row.record), kQueued, row.memory_bytes, Seal(row.record, kOwnId),
+                  row.record.owner()}));
     for (const std::string& id : datasets) {
       SCNPG_ASSIGN_OR_RETURN(
           const int64_t found,
@@ -146,8 +153,15 @@ absl::Status JobStore::SaveParts(int64_t job, const v1::Job& record, const PartN
                                  int64_t kept) {
   return WriteFor({job, record.attempt()}, [&](Database& database) {
     for (const storage::v1::Part& part : news.parts) {
-      SCNPG_RETURN_IF_ERROR(database.Run("REPLACE INTO parts VALUES (?, ?, ?)",
-                                         {job, part.placement().part(), Seal(part, job)}));
+      // A REPLACE would take the part's checkpoint with the old row.
+      SCNPG_RETURN_IF_ERROR(database.Run(
+          "INSERT INTO parts VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET content = excluded.content",
+          {job, part.placement().part(), Seal(part, job)}));
+    }
+    if (news.path_checkpoint) {
+      SCNPG_RETURN_IF_ERROR(database.Run(
+          "REPLACE INTO path_checkpoints VALUES (?, ?, ?)",
+          {job, news.parts.at(0).placement().part(), Seal(*news.path_checkpoint, job)}));
     }
     if (news.checkpoint) {
       SCNPG_RETURN_IF_ERROR(database.Run("REPLACE INTO checkpoints VALUES (?, ?)",
@@ -229,8 +243,8 @@ absl::StatusOr<std::vector<JobRow>> JobStore::Recover() {
         "WHERE state = ?",
         {kQueued, kRunning}));
     SCNPG_RETURN_IF_ERROR(database.Run(
-        "SELECT id, record, state, sequence IN pins, sequence, memory_bytes, crashes, cancelling, "
-        "attempt FROM jobs WHERE state = ? ORDER BY sequence",
+        "SELECT id, record, state, sequence IN pins, owner, sequence, memory_bytes, crashes, "
+        "cancelling, attempt FROM jobs WHERE state = ? ORDER BY sequence",
         {kQueued}, [&](const Row& row) {
           ReadJob(row, jobs.emplace_back()).IgnoreError();
           return absl::OkStatus();
@@ -277,22 +291,34 @@ absl::StatusOr<int64_t> JobStore::Expire(absl::Duration retention, int64_t max_b
   return std::ssize(expired);
 }
 
-absl::StatusOr<JobRow> JobStore::Get(const std::string& id) {
+absl::StatusOr<JobRow> JobStore::Get(const Caller& caller, const std::string& id) {
   JobRow job;
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
     return database.Run(
-        "SELECT id, record, state, sequence IN pins, sequence, memory_bytes, crashes, cancelling, "
-        "attempt FROM jobs WHERE id = ?",
-        {id}, [&](const Row& row) { return ReadJob(row, job); });
+        "SELECT id, record, state, sequence IN pins, owner, sequence, memory_bytes, crashes, "
+        "cancelling, attempt FROM jobs WHERE id = ?",
+        {id}, [&](const Row& row) {
+          return caller.MaySee(row.Bytes(4)) ? ReadJob(row, job) : absl::OkStatus();
+        });
   }));
   if (job.sequence == 0) return NoSuchJob(id);
   return job;
 }
 
-absl::StatusOr<std::string> JobStore::Submitted(const std::string& request_id) {
+absl::StatusOr<std::string> JobStore::OwnerOf(const Caller& caller, const std::string& id) {
+  SCNPG_ASSIGN_OR_RETURN(const std::vector<std::string> owners,
+                         catalogue_.Read([&](Database& database) {
+                           return database.Strings("SELECT owner FROM jobs WHERE id = ?", {id});
+                         }));
+  if (owners.empty() || !caller.MaySee(owners[0])) return NoSuchJob(id);
+  return owners[0];
+}
+
+absl::StatusOr<std::string> JobStore::Submitted(const std::string& owner,
+                                                const std::string& request_id) {
   std::string id;
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
-    return database.Run("SELECT id FROM jobs WHERE request_id = ?", {request_id},
+    return database.Run("SELECT id FROM jobs WHERE request_id = ?", {RequestKey(owner, request_id)},
                         [&](const Row& row) {
                           id = row.Bytes(0);
                           return absl::OkStatus();
@@ -301,25 +327,21 @@ absl::StatusOr<std::string> JobStore::Submitted(const std::string& request_id) {
   return id;
 }
 
-absl::StatusOr<v1::ListJobsResponse> JobStore::List(const v1::ListJobsRequest& request) {
+absl::StatusOr<v1::ListJobsResponse> JobStore::List(const Caller& caller,
+                                                    const v1::ListJobsRequest& request) {
   SCNPG_ASSIGN_OR_RETURN(Page page, Page::Parse(request.page_size(), request.page_token()));
   v1::ListJobsResponse list;
   const auto take = [&](const Row& row) {
-    if (page.Admit(row.Integer(4))) ReadRecord(row, *list.add_jobs()).IgnoreError();
+    if (page.Admit(row.Integer(5))) ReadRecord(row, *list.add_jobs()).IgnoreError();
     return absl::OkStatus();
   };
   SCNPG_RETURN_IF_ERROR(catalogue_.Read([&](Database& database) {
-    SCNPG_RETURN_IF_ERROR(FindJobs(database, request, page.first(), page.limit(), take));
-    return request.count() ? CountJobs(database, request, list) : absl::OkStatus();
+    SCNPG_RETURN_IF_ERROR(
+        FindJobs(database, caller.scope(), request, page.first(), page.limit(), take));
+    return request.count() ? CountJobs(database, caller.scope(), request, list) : absl::OkStatus();
   }));
   list.set_next_page_token(page.next_token());
   return list;
-}
-
-absl::StatusOr<int64_t> JobStore::Count(v1::JobState state) {
-  return catalogue_.Read([&](Database& database) {
-    return database.Integer("SELECT count(*) FROM jobs WHERE state = ?", {int64_t{state}});
-  });
 }
 
 absl::StatusOr<storage::v1::Order> JobStore::OrderOf(int64_t job) {
@@ -337,6 +359,16 @@ absl::StatusOr<std::optional<storage::v1::Checkpoint>> JobStore::CheckpointOf(in
       const bool found,
       catalogue_.Fetch("SELECT content FROM checkpoints WHERE job = ?", {job}, job, checkpoint));
   return found ? std::optional(std::move(checkpoint)) : std::nullopt;
+}
+
+absl::StatusOr<storage::v1::PathCheckpoint> JobStore::PathCheckpointOf(int64_t job, int part) {
+  storage::v1::PathCheckpoint checkpoint;
+  SCNPG_RETURN_IF_ERROR(
+      catalogue_
+          .Fetch("SELECT content FROM path_checkpoints WHERE job = ? AND part = ?", {job, part},
+                 job, checkpoint)
+          .status());
+  return checkpoint;
 }
 
 absl::StatusOr<std::vector<storage::v1::Part>> JobStore::PartsOf(int64_t job) {

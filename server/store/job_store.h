@@ -11,6 +11,7 @@
 #include "absl/time/time.h"
 #include "scnpg/storage/v1/storage.pb.h"
 #include "scnpg/v1/service.pb.h"
+#include "server/access/caller.h"
 #include "server/store/catalogue.h"
 #include "server/store/job_result.h"
 
@@ -38,6 +39,8 @@ struct PartNews {
   std::vector<storage::v1::Part> parts;
   storage::v1::Iterations iterations = {};
   std::optional<storage::v1::Checkpoint> checkpoint = std::nullopt;
+  // That of the first of `parts`.
+  std::optional<storage::v1::PathCheckpoint> path_checkpoint = std::nullopt;
 };
 
 // The jobs in the catalogue. It has no rules of scheduling. Thread-safe.
@@ -93,15 +96,19 @@ class JobStore {
   // and their bytes do not count.
   absl::StatusOr<int64_t> Expire(absl::Duration retention, int64_t max_bytes);
 
-  absl::StatusOr<JobRow> Get(const std::string& id);
-  // The id of the job that was submitted under `request_id`, or "".
-  absl::StatusOr<std::string> Submitted(const std::string& request_id);
+  absl::StatusOr<JobRow> Get(const Caller& caller, const std::string& id);
+  // It works for a damaged job too.
+  absl::StatusOr<std::string> OwnerOf(const Caller& caller, const std::string& id);
+  // The id of the job that `owner` submitted under `request_id`, or "".
+  absl::StatusOr<std::string> Submitted(const std::string& owner, const std::string& request_id);
   // A job whose record is damaged is listed as failed, so that it can be found and deleted.
-  absl::StatusOr<v1::ListJobsResponse> List(const v1::ListJobsRequest& request);
-  absl::StatusOr<int64_t> Count(v1::JobState state);
+  absl::StatusOr<v1::ListJobsResponse> List(const Caller& caller,
+                                            const v1::ListJobsRequest& request);
 
   absl::StatusOr<storage::v1::Order> OrderOf(int64_t job);
   absl::StatusOr<std::optional<storage::v1::Checkpoint>> CheckpointOf(int64_t job);
+  // Empty if that part has none.
+  absl::StatusOr<storage::v1::PathCheckpoint> PathCheckpointOf(int64_t job, int part);
   // In their order. None unless the job is on Slurm.
   absl::StatusOr<std::vector<storage::v1::Part>> PartsOf(int64_t job);
   // The first stored piece of the log that has an iteration above `after`. Empty if there is none.

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdlib>
 #include <system_error>
 #include <vector>
 
@@ -29,6 +30,12 @@ absl::StatusOr<OpenFile> OpenFile::Open(const std::filesystem::path& path, int f
 
 absl::StatusOr<OpenFile> OpenFile::Nameless(const std::filesystem::path& folder) {
   int descriptor = open(folder.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, S_IRUSR | S_IWUSR);
+  if (descriptor < 0 && !folder.empty()) {
+    // Some file systems, such as NFS, lack O_TMPFILE.
+    std::string name = folder / ".scnpg-XXXXXX";
+    descriptor = mkostemp(name.data(), O_CLOEXEC);
+    if (descriptor >= 0) unlink(name.c_str());
+  }
   if (descriptor < 0) descriptor = memfd_create("scnpg", MFD_CLOEXEC);
   if (descriptor < 0) return StorageError("make a temporary file", errno);
   return OpenFile("a temporary file", descriptor);

@@ -23,7 +23,7 @@ class OpenFile {
   static absl::StatusOr<OpenFile> Open(const std::filesystem::path& path, int flags);
 
   // A file without a name, which the kernel removes however the process ends. It lies in `folder`
-  // if the file system there has such files, and otherwise in memory.
+  // if one is given and a file can be made there, and otherwise in memory.
   static absl::StatusOr<OpenFile> Nameless(const std::filesystem::path& folder);
 
   OpenFile(OpenFile&& other) noexcept

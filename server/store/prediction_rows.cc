@@ -24,16 +24,18 @@ void PredictionRows::Add(DatasetPtr dataset, Budget::Claim memory) {
   waiting_[rows->info.id()] = {DatasetPtr(owner, rows), SteadyNow() + kPatience};
 }
 
-DatasetPtr PredictionRows::Find(const std::string& id) {
+DatasetPtr PredictionRows::Find(const Caller& caller, const std::string& id) {
   const absl::MutexLock lock(&mutex_);
   const auto found = waiting_.find(id);
-  return found == waiting_.end() ? nullptr : found->second.dataset;
+  const bool visible =
+      found != waiting_.end() && caller.MaySee(found->second.dataset->info.owner());
+  return visible ? found->second.dataset : nullptr;
 }
 
-DatasetPtr PredictionRows::Take(const std::string& id) {
+DatasetPtr PredictionRows::Take(const Caller& caller, const std::string& id) {
+  DatasetPtr dataset = Find(caller, id);
   const absl::MutexLock lock(&mutex_);
-  const auto found = waiting_.extract(id);
-  return found.empty() ? nullptr : found.mapped().dataset;
+  return dataset != nullptr && waiting_.erase(id) > 0 ? dataset : nullptr;
 }
 
 void PredictionRows::Expire() {

@@ -7,6 +7,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/synchronization/mutex.h"
 #include "absl/time/time.h"
+#include "server/access/caller.h"
 #include "server/base/budget.h"
 #include "server/store/stored_dataset.h"
 
@@ -21,9 +22,9 @@ class PredictionRows {
   // `memory` is held for as long as anybody holds the dataset.
   void Add(DatasetPtr dataset, Budget::Claim memory);
   // Null if it is not here.
-  DatasetPtr Find(const std::string& id);
+  DatasetPtr Find(const Caller& caller, const std::string& id);
   // The same, but it is here no longer.
-  DatasetPtr Take(const std::string& id);
+  DatasetPtr Take(const Caller& caller, const std::string& id);
   // Drops those for which no prediction has come.
   void Expire();
 

@@ -38,6 +38,7 @@ constexpr std::array kCopyJob = {
     "INSERT INTO checkpoints SELECT * FROM old.checkpoints WHERE job = ?",
     "INSERT INTO bookmarks SELECT * FROM old.bookmarks WHERE job = ?",
     "INSERT INTO parts SELECT * FROM old.parts WHERE job = ?",
+    "INSERT INTO path_checkpoints SELECT * FROM old.path_checkpoints WHERE job = ?",
     "INSERT INTO results SELECT * FROM old.results WHERE job = ?",
     "INSERT INTO solutions SELECT * FROM old.solutions WHERE job = ?",
     "INSERT INTO progress SELECT * FROM old.progress WHERE job = ?",
@@ -201,8 +202,10 @@ class Recovery {
                                       Counted(info.row_count(), "row")));
     }
     return database.Run(
-        "INSERT INTO datasets (id, bytes, used_at, description, purpose) VALUES (?, ?, ?, ?, ?)",
-        {id, info.size_bytes(), absl::ToUnixMillis(absl::Now()), Seal(info, kOwnId), purpose});
+        "INSERT INTO datasets (id, bytes, used_at, description, purpose, owner) "
+        "VALUES (?, ?, ?, ?, ?, ?)",
+        {id, info.size_bytes(), absl::ToUnixMillis(absl::Now()), Seal(info, kOwnId), purpose,
+         info.owner()});
   }
 
   absl::Status AddJobs(Database& database) {

@@ -133,6 +133,24 @@ constexpr const char* kVersion4 = R"(
   CREATE INDEX jobs_by_outcome ON jobs (state, converged);
 )";
 
+constexpr const char* kVersion5 = R"(
+  -- A user's name, or '' for work from before there were users. It overrides that of the record.
+  ALTER TABLE jobs ADD COLUMN owner TEXT NOT NULL DEFAULT '';
+  CREATE INDEX jobs_by_owner ON jobs (owner);
+  CREATE INDEX jobs_by_owner_and_outcome ON jobs (owner, state, converged, bytes);
+  ALTER TABLE datasets ADD COLUMN owner TEXT NOT NULL DEFAULT '';
+  CREATE INDEX datasets_by_owner ON datasets (owner, bytes);
+
+  -- Of the parts of paths on Slurm, until they end.
+  CREATE TABLE path_checkpoints (
+    job     INTEGER NOT NULL,
+    part    INTEGER NOT NULL,
+    content BLOB NOT NULL,  -- scnpg.storage.v1.PathCheckpoint
+    PRIMARY KEY (job, part),
+    FOREIGN KEY (job, part) REFERENCES parts ON DELETE CASCADE
+  ) STRICT;
+)";
+
 struct Step {
   const char* script;
   // What SQL cannot do, after the script.
@@ -141,8 +159,11 @@ struct Step {
 
 // Entry n takes a catalogue from version n to version n + 1. Add to the end and never edit: there
 // are folders at every version.
-constexpr std::array<Step, kCatalogueVersion> kSteps = {
-    {{kVersion1}, {kVersion2}, {kVersion3, CutWholeResults}, {kVersion4, IndexOldJobs}}};
+constexpr std::array<Step, kCatalogueVersion> kSteps = {{{kVersion1},
+                                                         {kVersion2},
+                                                         {kVersion3, CutWholeResults},
+                                                         {kVersion4, IndexOldJobs},
+                                                         {kVersion5}}};
 
 // A deletion only marks pages as free, so that it needs little room on a full disk. SQLite itself
 // syncs only when it empties its log.

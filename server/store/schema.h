@@ -8,7 +8,7 @@
 
 namespace scnpg::server {
 
-inline constexpr int kCatalogueVersion = 4;
+inline constexpr int kCatalogueVersion = 5;
 // From this version on, every record is sealed, and every dataset file has a row.
 inline constexpr int kFirstSealedVersion = 3;
 

@@ -3,7 +3,7 @@
 
 #include <filesystem>
 #include <memory>
-#include <optional>
+#include <string_view>
 
 #include "absl/status/statusor.h"
 #include "server/base/budget.h"
@@ -12,6 +12,7 @@
 #include "server/store/catalogue.h"
 #include "server/store/data_folder.h"
 #include "server/store/dataset_store.h"
+#include "server/store/holdings.h"
 #include "server/store/job_store.h"
 #include "server/store/result_store.h"
 
@@ -34,6 +35,10 @@ class Store {
   const Limits& limits() const { return limits_; }
   // Null if there is none.
   const DataFolder* folder() const { return folder_.get(); }
+
+  absl::StatusOr<Holdings> HoldingsIn(std::string_view scope) {
+    return HoldingsOf(*catalogue_, scope);
+  }
 
   // DISK_FULL if no more work should be accepted.
   absl::Status CheckRoom() { return datasets_.MakeRoomOnDisk(0); }

@@ -31,10 +31,12 @@ void ListColumns(std::vector<v1::Column> columns, v1::Dataset& info) {
 
 }  // namespace
 
-DatasetPtr MakeStoredDataset(const std::string& id, const std::string& name, Dataset content) {
+DatasetPtr MakeStoredDataset(const std::string& id, const std::string& name, Dataset content,
+                             const std::string& owner) {
   v1::Dataset info;
   info.set_id(id);
   info.set_name(name);
+  info.set_owner(owner);
   *info.mutable_create_time() = Now();
   info.set_format(content.format);
   info.set_row_count(content.features.rows());

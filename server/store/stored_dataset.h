@@ -18,7 +18,8 @@ struct StoredDataset {
 };
 using DatasetPtr = std::shared_ptr<const StoredDataset>;
 
-DatasetPtr MakeStoredDataset(const std::string& id, const std::string& name, Dataset content);
+DatasetPtr MakeStoredDataset(const std::string& id, const std::string& name, Dataset content,
+                             const std::string& owner = "");
 
 }  // namespace scnpg::server
 

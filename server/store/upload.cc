@@ -66,6 +66,7 @@ absl::Status MisplacedHeader() {
 }  // namespace
 
 absl::Status Upload::Accept(const v1::UploadDatasetRequest& request) {
+  SCNPG_RETURN_IF_ERROR(caller_.CheckToken());
   if (request.has_header() && !header_) return AcceptHeader(request.header());
   if (request.has_chunk() && header_) return AcceptChunk(request.chunk());
   return MisplacedHeader();
@@ -122,6 +123,7 @@ absl::Status Upload::Keep(v1::Part which, std::string_view bytes) {
 }
 
 absl::StatusOr<v1::Dataset> Upload::Finish(const std::stop_token& stop) {
+  SCNPG_RETURN_IF_ERROR(caller_.CheckToken());
   if (!header_) return MisplacedHeader();
   std::map<v1::Part, std::string> digests;
   // A file that is named but empty must not pass for no file.
@@ -135,8 +137,9 @@ absl::StatusOr<v1::Dataset> Upload::Finish(const std::stop_token& stop) {
   if (!inspecting && purpose == v1::PURPOSE_PREDICTION) {
     id = PredictionRows::NewId();
   } else if (!inspecting) {
-    id = DatasetId(header_->source(), digests);
-    if (auto stored = store_.Reuse(id, purpose); !absl::IsNotFound(stored.status())) return stored;
+    id = DatasetId(caller_.name(), header_->source(), digests);
+    if (auto stored = store_.Reuse(caller_, id, purpose); !absl::IsNotFound(stored.status()))
+      return stored;
   }
 
   Budget::Claim claim(store_.memory());
@@ -154,10 +157,12 @@ absl::StatusOr<v1::Dataset> Upload::Finish(const std::stop_token& stop) {
                            NameResponses(header_->source(), store_.limits(), content)));
   SCNPG_RETURN_IF_ERROR(
       At("header.source.label_names", NameLabels(header_->source(), store_.limits(), content)));
-  if (!inspecting && purpose != v1::PURPOSE_PREDICTION) id = store_.IdFor(id, content);
-  const DatasetPtr dataset = MakeStoredDataset(id, header_->name(), std::move(content));
+  if (!inspecting && purpose != v1::PURPOSE_PREDICTION) id = store_.IdFor(caller_, id, content);
+  const DatasetPtr dataset =
+      MakeStoredDataset(id, header_->name(), std::move(content), caller_.name());
+  SCNPG_RETURN_IF_ERROR(caller_.CheckToken());
   if (inspecting) return dataset->info;
-  if (purpose != v1::PURPOSE_PREDICTION) return store_.Add(dataset, purpose);
+  if (purpose != v1::PURPOSE_PREDICTION) return store_.Add(caller_, dataset, purpose);
   v1::Dataset info = dataset->info;
   info.set_purpose(purpose);
   claim.ShrinkTo(info.size_bytes());
@@ -183,7 +188,8 @@ absl::StatusOr<Dataset> Upload::Read(const ReadOptions& options) const {
     const std::string& given = header_->response_name();
     response = {given.empty() ? "the response file" : given, bytes.response};
   }
-  SCNPG_ASSIGN_OR_RETURN(const Reading reading, ReadingOf(*header_, options, store_, find_model_));
+  SCNPG_ASSIGN_OR_RETURN(const Reading reading,
+                         ReadingOf(caller_, *header_, options, store_, find_model_));
   return ReadDataFile({name, bytes.values}, response, reading);
 }
 

@@ -22,8 +22,10 @@ namespace scnpg::server {
 class Upload {
  public:
   // `store` must outlive the upload.
-  Upload(DatasetStore& store, ModelFinder find_model)
-      : store_(store), find_model_(std::move(find_model)) {}
+  Upload(Caller caller, DatasetStore& store, ModelFinder find_model)
+      : caller_(std::move(caller)), store_(store), find_model_(std::move(find_model)) {}
+
+  const Caller& caller() const { return caller_; }
 
   // Takes the header, then each chunk. It may wait for the disk.
   absl::Status Accept(const v1::UploadDatasetRequest& request);
@@ -39,6 +41,7 @@ class Upload {
   // Empty for a part that was not sent.
   std::string_view BytesOf(v1::Part part) const;
 
+  const Caller caller_;
   DatasetStore& store_;
   const ModelFinder find_model_;
   std::optional<v1::UploadDatasetRequest::Header> header_;

@@ -86,7 +86,8 @@ absl::Status RefuseNegative(const char* option, int64_t count) {
 
 }  // namespace
 
-absl::StatusOr<Reading> ReadingOf(const v1::UploadDatasetRequest::Header& header,
+absl::StatusOr<Reading> ReadingOf(const Caller& caller,
+                                  const v1::UploadDatasetRequest::Header& header,
                                   const ReadOptions& options, DatasetStore& store,
                                   const ModelFinder& find_model) {
   const v1::DataFile& file = header.source().file();
@@ -99,7 +100,7 @@ absl::StatusOr<Reading> ReadingOf(const v1::UploadDatasetRequest::Header& header
     SCNPG_RETURN_IF_ERROR(ReadForPrediction(header.prediction(), std::move(model), reading));
   } else if (file.has_like_dataset_id()) {
     SCNPG_ASSIGN_OR_RETURN(const DatasetPtr training,
-                           At("like_dataset_id", store.Load(file.like_dataset_id())));
+                           At("like_dataset_id", store.Load(caller, file.like_dataset_id())));
     ReadAsTest(training->content, reading);
   }
   return reading;

@@ -19,7 +19,8 @@ using ModelFinder =
 
 // For a header whose source is a file. Test data and new rows get what their training data
 // remembers.
-absl::StatusOr<Reading> ReadingOf(const v1::UploadDatasetRequest::Header& header,
+absl::StatusOr<Reading> ReadingOf(const Caller& caller,
+                                  const v1::UploadDatasetRequest::Header& header,
                                   const ReadOptions& options, DatasetStore& store,
                                   const ModelFinder& find_model);
 

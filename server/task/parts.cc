@@ -55,25 +55,47 @@ Result Outline(const v1::Result& result) {
   return outline;
 }
 
-absl::Status FillOutcome(const Task& task, int part, int parts, const Monitor& monitor,
-                         Outcome& outcome) {
+absl::StatusOr<v1::Result> SolveFromStart(const Task& task, int part, int parts,
+                                          const Monitor& monitor) {
   if (parts == 1) {
     SCNPG_ASSIGN_OR_RETURN(WholeResult whole, RunTask(task, monitor));
-    *outcome.mutable_result() = std::move(whole.result);
-    outcome.mutable_held_out_predictors()->Add(whole.held_out_predictors.begin(),
-                                               whole.held_out_predictors.end());
-    return absl::OkStatus();
+    return std::move(whole.result);
   }
   SCNPG_ASSIGN_OR_RETURN(const Plan plan, MakePlan(task));
-  const PartResult done = scnpg::RunPart(plan.task(), part, monitor);
+  return Report(task, plan).Whole(std::get<Result>(scnpg::RunPart(plan.task(), part, monitor)));
+}
+
+absl::Status FillOutcome(const Task& task, int part, int parts, const Monitor& monitor,
+                         PartJournal& journal, Outcome& outcome) {
+  if (!FollowsGrid(task.spec)) {
+    SCNPG_ASSIGN_OR_RETURN(*outcome.mutable_result(), SolveFromStart(task, part, parts, monitor));
+    return absl::OkStatus();
+  }
+  SCNPG_ASSIGN_OR_RETURN(Plan plan, MakePlan(task));
+  CountEarlierTime(journal.earlier_seconds(), plan.options.stop);
+  Report report(task, plan);
+  journal.Begin(report);
+  SolverTask paths = plan.task();
+  paths.journal = &journal;
+  const PartResult done =
+      parts == 1 ? RunAllParts(paths, monitor) : scnpg::RunPart(paths, part, monitor);
   if (const auto* const tracks = std::get_if<FoldTracks>(&done)) {
     SetTracks(*tracks, outcome);
-  } else if (const auto* const picks = std::get_if<Picks>(&done)) {
-    *outcome.mutable_picks() = ToProto(*picks);
-  } else {
-    SCNPG_ASSIGN_OR_RETURN(*outcome.mutable_result(),
-                           Report(task, plan).Whole(std::get<Result>(done)));
+    return absl::OkStatus();
   }
+  if (const auto* const picks = std::get_if<Picks>(&done)) {
+    *outcome.mutable_picks() = ToProto(*picks);
+    return absl::OkStatus();
+  }
+  const auto& solved = std::get<Result>(done);
+  v1::Result& result = *outcome.mutable_result();
+  SCNPG_ASSIGN_OR_RETURN(result, journal.Finish(solved));
+  result.set_solve_seconds(journal.earlier_seconds() + solved.solve_seconds);
+  if (parts > 1) return absl::OkStatus();
+  // The merge does this for a task of several parts.
+  AddBaselines(plan, result.solutions(result.selected()), result);
+  const std::vector<double> predictors = report.HeldOutPredictors(solved);
+  outcome.mutable_held_out_predictors()->Add(predictors.begin(), predictors.end());
   return absl::OkStatus();
 }
 
@@ -107,14 +129,15 @@ absl::StatusOr<Division> Divide(const Task& task, int most_parts) {
   return Division{parts, threads, plan.own_bytes() + BytesOfPart(plan.task())};
 }
 
-Outcome RunPart(const Task& task, int part, int parts, const Monitor& monitor) {
+Outcome RunPart(const Task& task, int part, int parts, const Monitor& monitor,
+                PartJournal& journal) {
   const absl::Time began = SteadyNow();
   Outcome outcome;
   const absl::Status status =
-      CatchExceptions([&] { return FillOutcome(task, part, parts, monitor, outcome); });
+      CatchExceptions([&] { return FillOutcome(task, part, parts, monitor, journal, outcome); });
   if (!status.ok()) outcome.set_error(ErrorText(status));
   outcome.set_stopped(monitor.stop.stop_requested());
-  outcome.set_seconds(absl::ToDoubleSeconds(SteadyNow() - began));
+  outcome.set_seconds(journal.earlier_seconds() + absl::ToDoubleSeconds(SteadyNow() - began));
   return outcome;
 }
 

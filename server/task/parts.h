@@ -9,6 +9,7 @@
 
 #include "absl/status/statusor.h"
 #include "scnpg/storage/v1/storage.pb.h"
+#include "server/task/part_journal.h"
 #include "server/task/task.h"
 
 namespace scnpg::server {
@@ -24,11 +25,12 @@ struct Division {
 absl::StatusOr<Division> Divide(const Task& task, int most_parts);
 
 // `part` counts from 0, and the task has the division's threads. Blocks until the solver is done or
-// stopped.
-storage::v1::Outcome RunPart(const Task& task, int part, int parts, const Monitor& monitor);
+// stopped. Only a task of paths uses the journal.
+storage::v1::Outcome RunPart(const Task& task, int part, int parts, const Monitor& monitor,
+                             PartJournal& journal);
 
-// What RunTask would have returned. A part without an outcome counts as cancelled, and the error is
-// CANCELLED if that leaves no result.
+// The result of the task as a whole. A part without an outcome counts as cancelled, and the error
+// is CANCELLED if that leaves no result.
 absl::StatusOr<WholeResult> MergeParts(const Task& task, std::span<const storage::v1::Part> parts);
 
 }  // namespace scnpg::server

@@ -150,18 +150,23 @@ std::vector<double> Report::HeldOutPredictors(const Result& solved) const {
   return padded;
 }
 
+absl::StatusOr<v1::Solution> Report::AddWithNames(const Solution& solution) {
+  v1::Coefficients fresh;
+  for (const int64_t feature : solution.coefficients.indices) {
+    if (used_[feature]) continue;
+    used_[feature] = true;
+    fresh.add_names(training_.FeatureName(feature));
+    AddMoments(feature, fresh);
+  }
+  SCNPG_ASSIGN_OR_RETURN(v1::Solution message, Add(solution));
+  message.mutable_coefficients()->MergeFrom(fresh);
+  return message;
+}
+
 absl::StatusOr<v1::Result> Report::Whole(const Result& solved) {
   google::protobuf::RepeatedPtrField<v1::Solution> solutions;
   for (const Solution& solution : solved.solutions) {
-    v1::Coefficients fresh;
-    for (const int64_t feature : solution.coefficients.indices) {
-      if (used_[feature]) continue;
-      used_[feature] = true;
-      fresh.add_names(training_.FeatureName(feature));
-      AddMoments(feature, fresh);
-    }
-    SCNPG_ASSIGN_OR_RETURN(v1::Solution message, Add(solution));
-    message.mutable_coefficients()->MergeFrom(fresh);
+    SCNPG_ASSIGN_OR_RETURN(v1::Solution message, AddWithNames(solution));
     solutions.Add(std::move(message));
   }
   v1::Result result = Rest(solved);

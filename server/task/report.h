@@ -32,6 +32,8 @@ class Report {
   // In place of those. Each solution has names, means and deviations only for the features that
   // no earlier one has.
   absl::StatusOr<v1::Result> Whole(const Result& solved);
+  // One solution of such a result.
+  absl::StatusOr<v1::Solution> AddWithNames(const Solution& solution);
 
  private:
   absl::StatusOr<v1::Score> TestScore(const v1::Solution& solution) const;

@@ -17,6 +17,7 @@
 #include "server/base/messages.h"
 #include "server/base/text.h"
 #include "server/jobs/progress_log.h"
+#include "server/task/part_journal.h"
 #include "server/task/parts.h"
 #include "server/task/to_proto.h"
 
@@ -34,6 +35,8 @@ constexpr absl::Duration kHeartbeat = absl::Seconds(30);
 constexpr size_t kChunkBytes = 2 * kMiB;
 // It travels in one message, and comes back in one beside the task.
 constexpr size_t kLargestCheckpoint = 32 * kMiB;
+// A solve keeps a checkpoint at hand that is no older, to send when it is stopped.
+constexpr double kMostLostSeconds = 1;
 
 class Attempt {
  public:
@@ -45,7 +48,9 @@ class Attempt {
   absl::Status Run() {
     worker::v1::GetTaskRequest request;
     request.set_node(options_.node);
+    connection_.set_patience(options_.first_patience);
     SCNPG_ASSIGN_OR_RETURN(const worker::v1::Task given, Ask(&Stub::GetTask, request));
+    connection_.set_patience(options_.connection.patience);
     const absl::StatusOr<Task> task = Load(given);
     if (!lost_server_.ok()) return lost_server_;
     Outcome outcome;
@@ -120,17 +125,25 @@ class Attempt {
     Monitor monitor{[this](const Iteration& iteration) { progress_.Append(iteration); },
                     stop_.get_token()};
     if (given.part_count() == 1) {
-      monitor.checkpoint_seconds = given.checkpoint_seconds();
+      monitor.checkpoint_seconds = std::min(given.checkpoint_seconds(), kMostLostSeconds);
       monitor.on_checkpoint = [&](const Coefficients& point) {
         KeepCheckpoint(point, given.checkpoint());
       };
     }
+    PartJournal journal(given.path_checkpoint());
     std::future<Outcome> outcome = std::async(std::launch::async, [&] {
-      return RunPart(task, given.part(), given.part_count(), monitor);
+      return RunPart(task, given.part(), given.part_count(), monitor, journal);
     });
+    const absl::Duration interval = absl::Seconds(given.checkpoint_seconds());
+    absl::Time next_checkpoint = SteadyNow() + interval;
     for (bool done = false; !done;) {
       done = outcome.wait_for(pause_) == std::future_status::ready;
-      if (absl::Status status = Report(); !status.ok()) {
+      worker::v1::ReportProgressRequest request;
+      // Slurm gives a task that it stops some seconds before it kills it.
+      if (stop_.stop_requested() || (!done && SteadyNow() >= next_checkpoint)) {
+        if (AddCheckpoint(journal, request)) next_checkpoint = SteadyNow() + interval;
+      }
+      if (absl::Status status = Report(std::move(request)); !status.ok()) {
         stop_.request_stop();
         return status;
       }
@@ -138,14 +151,22 @@ class Attempt {
     return outcome.get();
   }
 
-  // Sends what there is now.
-  absl::Status Report() {
-    worker::v1::ReportProgressRequest request;
-    if (const absl::MutexLock lock(&mutex_); checkpoint_) {
-      *request.mutable_checkpoint() = *std::exchange(checkpoint_, std::nullopt);
+  // Returns whether there was a new one.
+  bool AddCheckpoint(PartJournal& journal, worker::v1::ReportProgressRequest& request) {
+    if (std::optional<storage::v1::PathCheckpoint> paths = journal.TakeCheckpoint()) {
+      if (paths->ByteSizeLong() <= kLargestCheckpoint)
+        *request.mutable_path_checkpoint() = *std::move(paths);
+      return true;
     }
+    const absl::MutexLock lock(&mutex_);
+    if (checkpoint_) *request.mutable_checkpoint() = *std::exchange(checkpoint_, std::nullopt);
+    return request.has_checkpoint();
+  }
+
+  // Sends `request` with the iterations that there are now.
+  absl::Status Report(worker::v1::ReportProgressRequest request) {
     const int64_t newest = progress_.last().value_or(Iteration()).iteration;
-    while (reported_ < newest || request.has_checkpoint() || SteadyNow() > next_heartbeat_) {
+    while (reported_ < newest || request.ByteSizeLong() > 0 || SteadyNow() > next_heartbeat_) {
       for (const Iteration& iteration : progress_.Read(reported_, kIterationsPerReport)) {
         *request.add_iterations() = ToProto(iteration);
         reported_ = iteration.iteration;

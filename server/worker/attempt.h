@@ -5,6 +5,7 @@
 #include <string>
 
 #include "absl/status/status.h"
+#include "absl/time/time.h"
 #include "scnpg/client/client.h"
 #include "server/worker/dataset_cache.h"
 
@@ -14,6 +15,9 @@ struct WorkerOptions {
   std::string server;
   // With the attempt's token.
   client::ClientOptions connection;
+  // For the first call. Until that is answered the address may be wrong, and the worker has nothing
+  // to lose.
+  absl::Duration first_patience = absl::Minutes(1);
   std::string node;
   DatasetCache cache;
 };

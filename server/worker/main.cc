@@ -56,12 +56,15 @@ void Declare(CLI::App& app, WorkerOptions& options) {
       ->check(CLI::NonNegativeNumber)
       ->option_text("SIZE");
   const auto set_patience = [&options](double seconds) {
-    options.connection.patience = absl::Seconds(seconds);
+    options.first_patience = options.connection.patience = absl::Seconds(seconds);
   };
-  app.add_option_function<double>("--patience", set_patience,
-                                  "How long the server may be away [600]")
+  app.add_option_function<double>(
+         "--patience", set_patience,
+         "How long the server may be away [600, and 60 before its first answer]")
       ->check(CLI::NonNegativeNumber)
       ->option_text("SECONDS");
+  app.add_flag("--use-proxy")
+      ->description("Reach the server through the proxy that https_proxy names");
   AddPem(app, "--ca", options.connection, &TlsOptions::authorities,
          "Use TLS, and trust these authorities, or `system`");
   CLI::Option* const key =
@@ -101,6 +104,10 @@ int Main(int argc, char** argv) {
     options.connection.token = token;
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? EXIT_SUCCESS : kBadUsage;
+  }
+  // A site sets these for the internet, sbatch passes them on, and gRPC would obey them.
+  if (app.count("--use-proxy") == 0) {
+    for (const char* variable : {"grpc_proxy", "https_proxy", "http_proxy"}) unsetenv(variable);
   }
   return Work(options);
 }

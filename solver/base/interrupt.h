@@ -2,6 +2,7 @@
 #define SCNPG_SOLVER_BASE_INTERRUPT_H_
 
 #include <chrono>
+#include <functional>
 #include <limits>
 #include <stop_token>
 #include <utility>
@@ -10,13 +11,25 @@
 
 namespace scnpg {
 
+// Returns seconds since any fixed moment, and never fewer than before. It may stand still, as it
+// does while a task is paused. Null stands for the steady clock.
+using TaskClock = std::function<double()>;
+
 class Stopwatch {
  public:
-  double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+  explicit Stopwatch(TaskClock clock = nullptr) : clock_(std::move(clock)), start_(Now()) {}
+
+  double seconds() const { return Now() - start_; }
 
  private:
-  using Clock = std::chrono::steady_clock;
-  Clock::time_point start_ = Clock::now();
+  double Now() const {
+    if (clock_) return clock_();
+    return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch())
+        .count();
+  }
+
+  TaskClock clock_;
+  double start_;
 };
 
 inline bool IsInterruption(Termination termination) {
@@ -28,8 +41,8 @@ class Interrupt {
  public:
   // Never fires.
   Interrupt() = default;
-  Interrupt(std::stop_token stop, double time_limit_seconds)
-      : stop_(std::move(stop)), time_limit_(time_limit_seconds) {}
+  Interrupt(std::stop_token stop, double time_limit_seconds, TaskClock clock = nullptr)
+      : stop_(std::move(stop)), time_limit_(time_limit_seconds), stopwatch_(std::move(clock)) {}
 
   bool requested() const { return stop_.stop_requested() || seconds() >= time_limit_; }
   Termination reason() const {

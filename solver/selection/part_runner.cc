@@ -16,7 +16,8 @@ class PlainRunner final : public PartRunner {
  public:
   PlainRunner(const SolverTask& task, int threads, const Monitor& monitor)
       : task_(task),
-        session_(task.problem, task.options, monitor, PlanFor(task, task.problem, 1, threads)),
+        session_(task.problem, task.options, monitor, PlanFor(task, task.problem, 1, threads),
+                 task.clock),
         stepper_(session_, task.problem.weights, threads) {
     if (task.grid == nullptr && task.options.restarts == 0) stepper_.EnableCheckpoints();
   }
@@ -64,7 +65,8 @@ class StabilityRunner final : public PartRunner {
         fits_(fits),
         threads_(threads),
         picks_(CountPicks(task.problem, *task.stability)),
-        session_(task.problem, task.options, monitor, PlanFor(task, task.problem, fits, threads)) {}
+        session_(task.problem, task.options, monitor, PlanFor(task, task.problem, fits, threads),
+                 task.clock) {}
 
   std::vector<PartResult> RunAll() override {
     std::vector<PartResult> parts(CountParts(task_));

@@ -98,7 +98,7 @@ std::optional<MergedParts> MergeParts(const SolverTask& task, std::vector<PartRe
 }
 
 Result RunAllParts(const SolverTask& task, const Monitor& monitor) {
-  const Stopwatch stopwatch;
+  const Stopwatch stopwatch(task.clock);
   const auto runner = MakePartRunner(task, PartsAtOnce(task), ThreadsPerPart(task), monitor);
   const auto deliver = [&](int part, Result& path) { runner->Deliver(part, path); };
   Result result = std::move(Merge(task, runner->RunAll(), deliver)->result);

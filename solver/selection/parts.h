@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "scnpg/solver/solve.h"
+#include "solver/base/interrupt.h"
 #include "solver/selection/fold_scores.h"
 #include "solver/selection/picks.h"
 
@@ -34,6 +35,8 @@ struct SolverTask {
   // For a path that chooses its answer.
   std::optional<Criterion> criterion = std::nullopt;
   const StabilityOptions* stability = nullptr;
+  // For its time limit, and all the times that it reports.
+  TaskClock clock = nullptr;
 
   // Null for a solve.
   const LambdaGrid* any_grid() const {

@@ -24,7 +24,7 @@ const Loss& PathStepper::loss() const {
 const Point* PathStepper::Refitted() { return RefitOf(*point_); }
 
 Solution PathStepper::Step(const Stage& stage, CertificateLevel level) {
-  const Stopwatch stopwatch;
+  const double began = fit_.session().interrupt().seconds();
   fit_.Enter(stage);
   const int restarts = CountRestarts(fit_.session().problem(), fit_.session().options(),
                                      stage.lambda > 0 || stage.max_support);
@@ -42,7 +42,7 @@ Solution PathStepper::Step(const Stage& stage, CertificateLevel level) {
     if (best.theta) point_ = fit_.ReturnTo(std::move(point_->x), best.theta);
   }
   Relax(*point_, level, best);
-  best.solve_seconds = stopwatch.seconds();
+  best.solve_seconds = fit_.session().interrupt().seconds() - began;
   ++steps_;
   return best;
 }

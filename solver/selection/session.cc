@@ -7,14 +7,14 @@
 namespace scnpg {
 
 Session::Session(const Problem& problem, const Options& options, const Monitor& monitor,
-                 const TaskPlan& plan)
+                 const TaskPlan& plan, const TaskClock& clock)
     : problem_(&problem),
       monitor_(&monitor),
       options_(ApplyPreset(problem, options)),
       plan_(plan),
       shared_(std::make_shared<Shared>(
           problem.features,
-          Interrupt(monitor.stop, options_.stop.time_limit_seconds.value_or(kInfinity)))) {
+          Interrupt(monitor.stop, options_.stop.time_limit_seconds.value_or(kInfinity), clock))) {
   ApplySimdLimit();
   Prepare();
 }

@@ -21,7 +21,7 @@ namespace scnpg {
 class Session {
  public:
   Session(const Problem& problem, const Options& options, const Monitor& monitor,
-          const TaskPlan& plan = {});
+          const TaskPlan& plan = {}, const TaskClock& clock = nullptr);
   // For another loss or penalty on the same rows and features. The two share their clock, their
   // count of iterations, and what they have prepared of the data.
   Session(const Session& sibling, const Problem& problem, const Options& options,

@@ -100,7 +100,7 @@ class ValidationRunner final : public PartRunner {
     if (family > 0 && grounds_[0].session) {
       ground.session.emplace(*grounds_[0].session, problem, task_.options, plan);
     } else {
-      ground.session.emplace(problem, task_.options, monitor_, plan);
+      ground.session.emplace(problem, task_.options, monitor_, plan, task_.clock);
     }
     auto stepper = MakeStepper(ground, 0);
     ground.stages = Stages(options_.grid, problem, stepper->null_model().lambda_ref);

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-pytest.register_assert_rewrite("choosing", "harness", "routes")
+pytest.register_assert_rewrite("choosing", "department", "harness", "routes")
 
 from harness import DATA, Cli, Server  # noqa: E402 - it must follow the line above
 from problems import TABLE, write_libsvm  # noqa: E402

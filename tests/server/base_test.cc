@@ -60,6 +60,14 @@ TEST(CgroupLimits, Version2TakesTheLeastOfAllAncestors) {
   EXPECT_EQ(limits.memory_bytes, 1e6);
 }
 
+TEST(CgroupLimits, CountTheLevelAtWhichTheKernelThrottles) {
+  const TemporaryFolder root;
+  root.Write("proc/self/cgroup", "0::/unit\n");
+  root.Write("sys/fs/cgroup/unit/memory.max", "1000000\n");
+  root.Write("sys/fs/cgroup/unit/memory.high", "600000\n");
+  EXPECT_EQ(ReadCgroupLimits(root.path()).memory_bytes, 6e5);
+}
+
 TEST(CgroupLimits, Version1InAContainerHasThemAtTheMount) {
   const TemporaryFolder root;
   root.Write("proc/self/cgroup", "5:memory:/docker/abc\n4:cpu,cpuacct:/docker/abc\n");

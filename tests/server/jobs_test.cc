@@ -23,18 +23,22 @@ using ::testing::StartsWith;
 
 TEST(JobQueue, ServesByPriorityAndThenByArrival) {
   JobQueue<char> queue;
-  queue.Push(std::numeric_limits<int32_t>::min(), 'z');
+  const auto z = queue.Push(std::numeric_limits<int32_t>::min(), 'z');
   const auto b = queue.Push(0, 'b');
   const auto c = queue.Push(0, 'c');
-  queue.Push(0, 'd');
-  queue.Push(5, 'a');
+  const auto d = queue.Push(0, 'd');
+  const auto a = queue.Push(5, 'a');
   EXPECT_EQ(queue.Position(c), 3);
   queue.Remove(b);
   queue.Remove(b);
   EXPECT_EQ(queue.Position(b), 0);
   EXPECT_EQ(queue.Position(c), 2);
   std::string served;
-  while (!queue.empty()) served += queue.Pop();
+  for (const auto& ticket : {a, c, d, z}) {
+    served += queue.front();
+    queue.Remove(ticket);
+  }
+  EXPECT_TRUE(queue.empty());
   EXPECT_EQ(served, "acdz");
 }
 
@@ -71,18 +75,18 @@ TEST(ProgressLog, ReadersBesideTheWriterGetEachIterationOnce) {
 TEST_F(JobManagerTest, ShowsAJobAsEndedOnlyOnceItsResultCanBeRead) {
   const std::string id = Add("a");
   // The moment in which the store has the end and the job itself does not.
-  JobRow row = Must(store->jobs().Get(id));
+  JobRow row = Must(store->jobs().Get(kAnyone, id));
   row.record.set_state(v1::JOB_STATE_SUCCEEDED);
   ASSERT_EQ(Outcome(store->jobs().End(row.sequence, row.record, nullptr)), "OK");
-  EXPECT_EQ(Must(jobs->Get(id)).state(), v1::JOB_STATE_RUNNING);
-  EXPECT_EQ(Must(jobs->List({})).jobs(0).state(), v1::JOB_STATE_RUNNING);
+  EXPECT_EQ(Must(jobs->Get(kAnyone, id)).state(), v1::JOB_STATE_RUNNING);
+  EXPECT_EQ(Must(jobs->List(kAnyone, {})).jobs(0).state(), v1::JOB_STATE_RUNNING);
 }
 
 TEST_F(JobManagerTest, StartsHigherPrioritiesFirst) {
   Add("a", both_workers);
   const std::string low = Add("b", both_workers);
   EXPECT_EQ(Must(Submit("c", both_workers + " priority: 1")).queue_position(), 1);
-  EXPECT_EQ(Must(jobs->Get(low)).queue_position(), 2);
+  EXPECT_EQ(Must(jobs->Get(kAnyone, low)).queue_position(), 2);
   executor->End("a");
   EXPECT_EQ(executor->Running(), "c");
 }
@@ -93,9 +97,9 @@ TEST_F(JobManagerTest, LetsNothingOvertakeAJobThatWaitsForItsThreads) {
   EXPECT_EQ(wide.spec().options().threads(), 2);
   Add("c");
   EXPECT_EQ(executor->Running(), "a");
-  EXPECT_EQ(Must(jobs->Cancel(wide.id())).state(), v1::JOB_STATE_CANCELLED);
+  EXPECT_EQ(Must(jobs->Cancel(kAnyone, wide.id())).state(), v1::JOB_STATE_CANCELLED);
   EXPECT_EQ(executor->Running(), "ac");
-  EXPECT_THAT(Outcome(jobs->ResultOf(wide.id())), HasSubstr("cancelled in the queue"));
+  EXPECT_THAT(Outcome(jobs->ResultOf(kAnyone, wide.id())), HasSubstr("cancelled in the queue"));
 }
 
 TEST_F(JobManagerTest, RefusesJobsWhenFullOrClosed) {
@@ -110,7 +114,7 @@ TEST_F(JobManagerTest, ReturnsTheFirstJobForARepeatedRequestId) {
   const std::string id = Must(Submit("a", "", "key")).id();
   EXPECT_EQ(Must(Submit("a", "", "key")).id(), id);
   EXPECT_NE(Must(Submit("b", "", "other")).id(), id);
-  EXPECT_EQ(Outcome(jobs->Delete(id)), "OK");
+  EXPECT_EQ(Outcome(jobs->Delete(kAnyone, id)), "OK");
   EXPECT_NE(Must(Submit("c", "", "key")).id(), id);
 }
 
@@ -118,40 +122,40 @@ TEST_F(JobManagerTest, RecordsHowAJobEnded) {
   const std::string cancelled = Add("a");
   const std::string failed = Add("b");
   const std::string limited = Add("c");
-  EXPECT_THAT(Outcome(jobs->ResultOf(cancelled)), HasSubstr("has not ended yet"));
-  EXPECT_EQ(Must(jobs->Cancel(cancelled)).state(), v1::JOB_STATE_RUNNING);
+  EXPECT_THAT(Outcome(jobs->ResultOf(kAnyone, cancelled)), HasSubstr("has not ended yet"));
+  EXPECT_EQ(Must(jobs->Cancel(kAnyone, cancelled)).state(), v1::JOB_STATE_RUNNING);
   EXPECT_TRUE(executor->AskedToStop("a"));
   EXPECT_FALSE(executor->AskedToStop("b"));
   executor->End("a", "TERMINATION_CANCELLED");
   executor->End("b", absl::InternalError("bad \xff"));
   executor->End("c", "TERMINATION_TIME_LIMIT");
 
-  EXPECT_EQ(Must(jobs->Get(cancelled)).state(), v1::JOB_STATE_CANCELLED);
-  EXPECT_EQ(Outcome(jobs->ResultOf(cancelled)), "OK");
-  EXPECT_EQ(Must(jobs->Get(failed)).error(), R"(bad \xff)");
-  EXPECT_THAT(Outcome(jobs->ResultOf(failed)), HasSubstr("it failed: bad"));
-  EXPECT_EQ(Must(jobs->Cancel(limited)).state(), v1::JOB_STATE_SUCCEEDED);
+  EXPECT_EQ(Must(jobs->Get(kAnyone, cancelled)).state(), v1::JOB_STATE_CANCELLED);
+  EXPECT_EQ(Outcome(jobs->ResultOf(kAnyone, cancelled)), "OK");
+  EXPECT_EQ(Must(jobs->Get(kAnyone, failed)).error(), R"(bad \xff)");
+  EXPECT_THAT(Outcome(jobs->ResultOf(kAnyone, failed)), HasSubstr("it failed: bad"));
+  EXPECT_EQ(Must(jobs->Cancel(kAnyone, limited)).state(), v1::JOB_STATE_SUCCEEDED);
 }
 
 TEST_F(JobManagerTest, HoldsADatasetOnlyUntilItsJobsHaveEnded) {
   const std::string dataset = Must(Submit("a", both_workers)).spec().dataset().id();
   const std::string queued = Add("b");
-  EXPECT_THAT(Outcome(store->datasets().Delete(dataset)), StartsWith("DATASET_IN_USE"));
-  Must(jobs->Cancel(queued));
+  EXPECT_THAT(Outcome(store->datasets().Delete(kAnyone, dataset)), StartsWith("DATASET_IN_USE"));
+  Must(jobs->Cancel(kAnyone, queued));
   executor->End("a");
-  EXPECT_EQ(Outcome(store->datasets().Delete(dataset)), "OK");
+  EXPECT_EQ(Outcome(store->datasets().Delete(kAnyone, dataset)), "OK");
 }
 
 TEST_F(JobManagerTest, ListsByStateAndWithoutListsOfNumbers) {
   const std::string id = Add("a", "problem { weights { list { values: [1, 1, 1, 1, 2] } } }");
   Add("b");
   Add("c");
-  const v1::ListJobsResponse running = Must(jobs->List(Proto{"state: JOB_STATE_RUNNING"}));
+  const v1::ListJobsResponse running = Must(jobs->List(kAnyone, Proto{"state: JOB_STATE_RUNNING"}));
   ASSERT_EQ(running.jobs_size(), 2);
   EXPECT_EQ(running.jobs(1).id(), id);
   EXPECT_EQ(running.jobs(1).spec().problem().weights().list().values_size(), 0);
-  EXPECT_EQ(Must(jobs->Get(id)).spec().problem().weights().list().values_size(), 5);
-  EXPECT_THAT(Outcome(jobs->List(Proto{"state: 77"})), HasSubstr("state is 77"));
+  EXPECT_EQ(Must(jobs->Get(kAnyone, id)).spec().problem().weights().list().values_size(), 5);
+  EXPECT_THAT(Outcome(jobs->List(kAnyone, Proto{"state: 77"})), HasSubstr("state is 77"));
 }
 
 TEST_F(JobManagerTest, AWatchReportsMovesInTheQueueNowAndThen) {
@@ -183,7 +187,7 @@ TEST_F(JobManagerTest, AWatchEndsAfterTheWholeLogEvenOfADeletedJob) {
   const std::string id = Add("a");
   JobWatch watch = Watch(id, 10);
   executor->Iterate("a", 10 + 2 * JobWatch::kBatchSize);
-  EXPECT_EQ(Outcome(jobs->Delete(id)), "OK");
+  EXPECT_EQ(Outcome(jobs->Delete(kAnyone, id)), "OK");
   EXPECT_TRUE(executor->AskedToStop("a"));
   executor->End("a", "TERMINATION_CANCELLED");
   EXPECT_TRUE(watch.job().ended().stop_requested());

@@ -22,11 +22,12 @@ TEST_F(Recovery, KeepsTheQueueItsOrderAndRequestIds) {
   const std::string high = Add("c", both_workers + " priority: 1");
   Crash();
   EXPECT_EQ(executor->Running(), "a");
-  EXPECT_EQ(Must(jobs->Get(running)).attempt(), 2);
-  EXPECT_EQ(Must(jobs->Get(high)).queue_position(), 1);
-  EXPECT_EQ(Must(jobs->Get(low)).queue_position(), 2);
+  EXPECT_EQ(Must(jobs->Get(kAnyone, running)).attempt(), 2);
+  EXPECT_EQ(Must(jobs->Get(kAnyone, high)).queue_position(), 1);
+  EXPECT_EQ(Must(jobs->Get(kAnyone, low)).queue_position(), 2);
   EXPECT_EQ(Must(Submit("d", "", "key")).id(), running);
-  EXPECT_THAT(Outcome(store->datasets().Delete(Must(jobs->Get(low)).spec().dataset().id())),
+  EXPECT_THAT(Outcome(store->datasets().Delete(
+                  kAnyone, Must(jobs->Get(kAnyone, low)).spec().dataset().id())),
               StartsWith("DATASET_IN_USE"));
 }
 
@@ -36,7 +37,7 @@ TEST_F(Recovery, KeepsTheResultAndTheLogOfAnEndedJob) {
   executor->End("a", "TERMINATION_STALLED");
   Crash();
   EXPECT_EQ(executor->Running(), "");
-  EXPECT_EQ(Must(jobs->ResultOf(id)).rest().termination(), v1::TERMINATION_STALLED);
+  EXPECT_EQ(Must(jobs->ResultOf(kAnyone, id)).rest().termination(), v1::TERMINATION_STALLED);
   JobWatch watch = Watch(id, 7);
   int64_t last = 7;
   while (!watch.done()) {
@@ -74,8 +75,8 @@ TEST_F(Recovery, FailsAJobThatKeepsKillingTheServerButNotItsNeighbour) {
   executor->End("a");
   EXPECT_EQ(executor->Running(), "b");
   Crash();
-  EXPECT_EQ(Must(jobs->Get(neighbour)).state(), v1::JOB_STATE_SUCCEEDED);
-  EXPECT_THAT(Must(jobs->Get(killer)).error(), HasSubstr("the server died 3 times"));
+  EXPECT_EQ(Must(jobs->Get(kAnyone, neighbour)).state(), v1::JOB_STATE_SUCCEEDED);
+  EXPECT_THAT(Must(jobs->Get(kAnyone, killer)).error(), HasSubstr("the server died 3 times"));
 }
 
 TEST_F(Recovery, DoesNotHoldCrashesAgainstAJobThatMakesProgress) {
@@ -89,18 +90,20 @@ TEST_F(Recovery, DoesNotHoldCrashesAgainstAJobThatMakesProgress) {
 }
 
 TEST_F(Recovery, DoesNotRunACancelledJobAgain) {
-  const std::string id = Must(jobs->Cancel(Add("a"))).id();
+  const std::string id = Must(jobs->Cancel(kAnyone, Add("a"))).id();
   Crash();
-  EXPECT_EQ(Must(jobs->Get(id)).state(), v1::JOB_STATE_CANCELLED);
+  EXPECT_EQ(Must(jobs->Get(kAnyone, id)).state(), v1::JOB_STATE_CANCELLED);
 }
 
 TEST_F(Recovery, IgnoresALateWriteFromAnOlderAttempt) {
   const std::string id = Add("a");
-  v1::Job stale = Must(jobs->Get(id));
+  v1::Job stale = Must(jobs->Get(kAnyone, id));
   Crash();
   stale.set_state(v1::JOB_STATE_FAILED);
-  EXPECT_EQ(Outcome(store->jobs().End(Must(store->jobs().Get(id)).sequence, stale, nullptr)), "OK");
-  EXPECT_EQ(Must(store->jobs().Get(id)).record.state(), v1::JOB_STATE_RUNNING);
+  EXPECT_EQ(
+      Outcome(store->jobs().End(Must(store->jobs().Get(kAnyone, id)).sequence, stale, nullptr)),
+      "OK");
+  EXPECT_EQ(Must(store->jobs().Get(kAnyone, id)).record.state(), v1::JOB_STATE_RUNNING);
 }
 
 TEST_F(JobManagerTest, AJobWaitsForMemoryOrIsRefused) {
@@ -114,10 +117,10 @@ TEST_F(JobManagerTest, AJobWaitsForMemoryOrIsRefused) {
   executor->End("a");
   EXPECT_EQ(executor->Running(), "b");
 
-  const std::string id = Must(jobs->List({})).jobs(0).id();
+  const std::string id = Must(jobs->List(kAnyone, {})).jobs(0).id();
   limits.reserved_bytes = needed - 1;
   Crash();
-  EXPECT_THAT(Must(jobs->Get(id)).error(), HasSubstr("--memory"));
+  EXPECT_THAT(Must(jobs->Get(kAnyone, id)).error(), HasSubstr("--memory"));
   // A new job takes a way that needs less, for as long as there is one.
   Add("c");
   EXPECT_EQ(executor->Running(), "c");
@@ -148,18 +151,18 @@ TEST_F(JobManagerTest, RetentionTakesOnlyWhatHasEndedOldestFirst) {
 
   EXPECT_EQ(Must(store->jobs().Expire(absl::InfiniteDuration(), kGiB)), 0);
   EXPECT_EQ(Must(store->jobs().Expire(absl::InfiniteDuration(), 2000)), 1);
-  EXPECT_THAT(Outcome(jobs->Get(old)), StartsWith("JOB_NOT_FOUND"));
-  EXPECT_EQ(Outcome(jobs->Get(recent)), "OK");
+  EXPECT_THAT(Outcome(jobs->Get(kAnyone, old)), StartsWith("JOB_NOT_FOUND"));
+  EXPECT_EQ(Outcome(jobs->Get(kAnyone, recent)), "OK");
   EXPECT_EQ(Must(store->jobs().Expire(-absl::Seconds(1), kGiB)), 1);
-  EXPECT_EQ(Outcome(jobs->Get(running)), "OK");
+  EXPECT_EQ(Outcome(jobs->Get(kAnyone, running)), "OK");
 
   EXPECT_EQ(Outcome(store->datasets().Expire(-absl::Seconds(1))), "OK");
-  EXPECT_EQ(Must(store->datasets().Sum()).count, 1);
+  EXPECT_EQ(Must(store->datasets().List(kAnyone, {})).datasets_size(), 1);
   executor->End("c");
   EXPECT_EQ(Outcome(store->datasets().Expire(absl::Hours(1))), "OK");
-  EXPECT_EQ(Must(store->datasets().Sum()).count, 1);
+  EXPECT_EQ(Must(store->datasets().List(kAnyone, {})).datasets_size(), 1);
   EXPECT_EQ(Outcome(store->datasets().Expire(-absl::Seconds(1))), "OK");
-  EXPECT_EQ(Must(store->datasets().Sum()).count, 0);
+  EXPECT_EQ(Must(store->datasets().List(kAnyone, {})).datasets_size(), 0);
 }
 
 TEST(JobManager, ThreadsMaySubmitWatchCancelAndDeleteAtOnce) {
@@ -169,20 +172,20 @@ TEST(JobManager, ThreadsMaySubmitWatchCancelAndDeleteAtOnce) {
   JobManager jobs(*store, executor, {.checkpoint_interval = absl::Microseconds(1)});
   const auto churn = [&] {
     for (int round = 0; round < 15; ++round) {
-      const std::string id = Must(jobs.Submit(Proto{"spec { " + kLine + " }"})).id();
-      JobWatch watch = Must(JobWatch::Open(jobs, Proto{"id: '" + id + "'"}));
-      if (round % 3 == 0) Must(jobs.Cancel(id));
-      Must(jobs.List({}));
+      const std::string id = Must(jobs.Submit(kAnyone, Proto{"spec { " + kLine + " }"})).id();
+      JobWatch watch = Must(JobWatch::Open(kAnyone, jobs, Proto{"id: '" + id + "'"}));
+      if (round % 3 == 0) Must(jobs.Cancel(kAnyone, id));
+      Must(jobs.List(kAnyone, {}));
       for (; !watch.done(); std::this_thread::yield()) watch.Poll(JobWatch::Clock::now());
-      EXPECT_THAT(Must(jobs.Get(id)).error(), "");
-      EXPECT_EQ(Outcome(jobs.Delete(id)), "OK");
+      EXPECT_THAT(Must(jobs.Get(kAnyone, id)).error(), "");
+      EXPECT_EQ(Outcome(jobs.Delete(kAnyone, id)), "OK");
     }
   };
   {
     std::vector<std::jthread> callers(3);
     for (std::jthread& caller : callers) caller = std::jthread(churn);
   }
-  EXPECT_EQ(Must(jobs.List({})).jobs_size(), 0);
+  EXPECT_EQ(Must(jobs.List(kAnyone, {})).jobs_size(), 0);
 }
 
 }  // namespace

@@ -23,11 +23,12 @@ class ScriptedExecutor final : public Executor {
   explicit ScriptedExecutor(Store& store) : real_(2, store) {}
 
   Resources capacity() const override { return real_.capacity(); }
-  Room Reserve(const Resources& needs) override { return real_.Reserve(needs); }
-  void Start(Room room, Work work) override {
+  ReservationPtr Reserve(const Resources& needs) override { return real_.Reserve(needs); }
+  Shortage ShortageFor(const Resources& needs) const override { return real_.ShortageFor(needs); }
+  void Start(ReservationPtr reservation, Work work) override {
     Task task = Must(work.load());
     const std::string name = task.spec.name();
-    runs_[name] = {std::move(room), std::move(work), std::move(task)};
+    runs_[name] = {std::move(reservation), std::move(work), std::move(task)};
   }
 
   std::string Running() const {
@@ -60,7 +61,7 @@ class ScriptedExecutor final : public Executor {
 
  private:
   struct Run {
-    Room room;
+    ReservationPtr reservation;
     Work work;
     Task task;
     int64_t iterations = 0;
@@ -89,15 +90,15 @@ class JobManagerTest : public ::testing::Test {
 
   absl::StatusOr<v1::Job> Submit(const std::string& name, const std::string& more = "",
                                  const std::string& request_id = "") const {
-    return jobs->Submit(Proto{absl::StrFormat("spec { name: '%s' %s %s } request_id: '%s'", name,
-                                              kLine, more, request_id)});
+    return jobs->Submit(kAnyone, Proto{absl::StrFormat("spec { name: '%s' %s %s } request_id: '%s'",
+                                                       name, kLine, more, request_id)});
   }
   std::string Add(const std::string& name, const std::string& more = "") const {
     return Must(Submit(name, more)).id();
   }
   JobWatch Watch(const std::string& id, int after = 0) const {
-    return Must(
-        JobWatch::Open(*jobs, Proto{absl::StrFormat("id: '%s' after_iteration: %d", id, after)}));
+    return Must(JobWatch::Open(kAnyone, *jobs,
+                               Proto{absl::StrFormat("id: '%s' after_iteration: %d", id, after)}));
   }
 
   v1::WatchJobResponse Next(JobWatch& watch) const { return watch.Poll(now).value().ToMessage(); }

@@ -21,7 +21,7 @@ using ::testing::HasSubstr;
 using ::testing::StartsWith;
 
 absl::StatusOr<v1::Dataset> Send(DatasetStore& store, const std::vector<std::string>& requests) {
-  Upload upload(store, nullptr);
+  Upload upload(kAnyone, store, nullptr);
   for (const std::string& request : requests) SCNPG_RETURN_IF_ERROR(upload.Accept(Proto{request}));
   return upload.Finish({});
 }
@@ -65,21 +65,22 @@ TEST_F(StoreTest, NamesADatasetByItsContentAlone) {
   EXPECT_NE(Must(Send(store, {kHeader, Chunk("1 1:2"), Chunk("4", "PART_RESPONSE")})).id(), id);
 
   v1::FindDatasetRequest find = Proto{"source { file {} } digests { part: PART_FEATURES }"};
-  EXPECT_THAT(Outcome(store.Find(find)), HasSubstr("sha256 has 0 bytes"));
+  EXPECT_THAT(Outcome(store.Find(kAnyone, find)), HasSubstr("sha256 has 0 bytes"));
   find.mutable_digests(0)->set_sha256(Sha256("1 1:2"));
-  EXPECT_EQ(Must(store.Find(find)).id(), id);
+  EXPECT_EQ(Must(store.Find(kAnyone, find)).id(), id);
   find.mutable_source()->mutable_dense();
-  EXPECT_THAT(Outcome(store.Find(find)), StartsWith("DATASET_NOT_FOUND"));
+  EXPECT_THAT(Outcome(store.Find(kAnyone, find)), StartsWith("DATASET_NOT_FOUND"));
 }
 
 TEST_F(StoreTest, ReadsAgainWhatAnEarlierReaderStored) {
   DatasetStore& store = Open();
   // Stores `text` under its id, as a reader did that made `reading` of it.
   const auto plant = [&](const std::string& text, const std::string& reading) {
-    const std::string id = DatasetId(Proto{"file {}"}, {{v1::PART_FEATURES, Sha256(text)}});
+    const std::string id = DatasetId("", Proto{"file {}"}, {{v1::PART_FEATURES, Sha256(text)}});
     Dataset content = Must(ReadDataFile({"f", reading}, std::nullopt, {}));
     content.reader_version = 0;
-    return Must(store.Add(MakeStoredDataset(id, "f", std::move(content)), v1::PURPOSE_JOB)).id();
+    return Must(store.Add(kAnyone, MakeStoredDataset(id, "f", std::move(content)), v1::PURPOSE_JOB))
+        .id();
   };
   const std::string right = plant("1 1:2", "1 1:2");
   EXPECT_EQ(Must(Send(store, {kHeader, Chunk("1 1:2")})).id(), right);
@@ -88,17 +89,17 @@ TEST_F(StoreTest, ReadsAgainWhatAnEarlierReaderStored) {
   const v1::Dataset again = Must(Send(store, {kHeader, Chunk("1 1:3")}));
   EXPECT_NE(again.id(), wrong);
   EXPECT_EQ(again.row_count(), 1);
-  EXPECT_EQ(Must(store.Get(wrong)).row_count(), 2);
+  EXPECT_EQ(Must(store.Get(kAnyone, wrong)).row_count(), 2);
   EXPECT_EQ(Must(Send(Open(), {kHeader, Chunk("1 1:3")})).id(), again.id());
 }
 
 TEST_F(StoreTest, ContentIsSharedAndOutlivesItsDeletion) {
   DatasetStore& store = Open();
   const std::string id = Must(Send(store, {kHeader, Chunk("1 1:2")})).id();
-  const DatasetPtr held = Must(store.Load(id));
-  EXPECT_EQ(Must(store.Load(id)), held);
-  EXPECT_EQ(Outcome(store.Delete(id)), "OK");
-  EXPECT_THAT(Outcome(store.Load(id)), StartsWith("DATASET_NOT_FOUND"));
+  const DatasetPtr held = Must(store.Load(kAnyone, id));
+  EXPECT_EQ(Must(store.Load(kAnyone, id)), held);
+  EXPECT_EQ(Outcome(store.Delete(kAnyone, id)), "OK");
+  EXPECT_THAT(Outcome(store.Load(kAnyone, id)), StartsWith("DATASET_NOT_FOUND"));
   EXPECT_TRUE(is_empty(folder.path() / "datasets"));
   EXPECT_EQ(RowsOf(held->content.features), Rows({{2}}));
 }
@@ -107,7 +108,7 @@ TEST_F(StoreTest, EveryLayoutComesBackAfterARestart) {
   for (const std::string text : {"1 1:1 2:3\\n2 1:4 2:2", "1 1:0.5\\n2 1:1.5", "1 1:0.1\\n2 1:0.3",
                                  "1 1:1\\n2 40:1", "1 0:0.1\\n2 40:7"}) {
     const std::string id = Must(Send(Open(), {kHeader, Chunk(text)})).id();
-    const DatasetPtr stored = Must(Open().Load(id));
+    const DatasetPtr stored = Must(Open().Load(kAnyone, id));
     const std::string bytes = absl::StrReplaceAll(text, {{"\\n", "\n"}});
     const Dataset read = Must(ReadDataFile({"f", bytes}, std::nullopt, {}));
     EXPECT_EQ(RowsOf(stored->content.features), RowsOf(read.features)) << text;
@@ -122,24 +123,24 @@ TEST_F(StoreTest, NoDamageToAFileGoesUnnoticedAndAnUploadMendsIt) {
   const std::string id = Must(Send(store, {kHeader, Chunk(R"(1 1:0.1\n2 40:7)")})).id();
   const std::filesystem::path name = "datasets/" + id;
   const std::string sound = ReadFile(folder.path() / name);
-  const Rows rows = RowsOf(Must(store.Load(id))->content.features);
+  const Rows rows = RowsOf(Must(store.Load(kAnyone, id))->content.features);
   for (size_t at = 0; at < sound.size(); ++at) {
     folder.Write(name, sound.substr(0, at));
-    ASSERT_THAT(Outcome(store.Load(id)), StartsWith("DAMAGED: dataset " + id)) << at;
+    ASSERT_THAT(Outcome(store.Load(kAnyone, id)), StartsWith("DAMAGED: dataset " + id)) << at;
     std::string flipped = sound;
     flipped[at] ^= 0x10;
     folder.Write(name, flipped);
     // Only padding may change.
-    if (const absl::StatusOr<DatasetPtr> loaded = store.Load(id); loaded.ok()) {
+    if (const absl::StatusOr<DatasetPtr> loaded = store.Load(kAnyone, id); loaded.ok()) {
       ASSERT_EQ(RowsOf((*loaded)->content.features), rows) << at;
       ASSERT_EQ((*loaded)->content.response, std::vector<double>({1, 2})) << at;
     }
   }
   remove(folder.path() / name);
-  EXPECT_THAT(Outcome(store.Load(id)), HasSubstr("its file is missing; upload it again"));
+  EXPECT_THAT(Outcome(store.Load(kAnyone, id)), HasSubstr("its file is missing; upload it again"));
   EXPECT_EQ(Must(Send(store, {kHeader, Chunk(R"(1 1:0.1\n2 40:7)")})).id(), id);
   EXPECT_EQ(ReadFile(folder.path() / name), sound);
-  EXPECT_EQ(Must(store.Sum()).count, 1);
+  EXPECT_EQ(Must(store.List(kAnyone, {})).datasets_size(), 1);
 }
 
 TEST_F(StoreTest, RefusesLaterFormatsByName) {
@@ -147,7 +148,8 @@ TEST_F(StoreTest, RefusesLaterFormatsByName) {
   std::string file = ReadFile(folder.path() / "datasets" / id);
   file[8] = 7;
   folder.Write("datasets/" + id, file);
-  EXPECT_THAT(Outcome(Open().Load(id)), AllOf(StartsWith("NEWER_FORMAT"), HasSubstr("version 7")));
+  EXPECT_THAT(Outcome(Open().Load(kAnyone, id)),
+              AllOf(StartsWith("NEWER_FORMAT"), HasSubstr("version 7")));
 
   state.reset();
   EXPECT_EQ(Outcome(Must(Database::Open(folder.path() / "catalogue.db"))
@@ -175,15 +177,14 @@ TEST_F(StoreTest, ThreadsMayAddLoadAndDeleteOneDatasetAtOnce) {
       const absl::StatusOr<v1::Dataset> sent = Send(store, {kHeader, Chunk("1 1:2")});
       if (absl::IsNotFound(sent.status())) continue;
       const std::string id = Must(sent).id();
-      EXPECT_THAT(Outcome(store.Delete(id)), AnyOf("OK", StartsWith("DATASET_NOT_FOUND")));
+      EXPECT_THAT(Outcome(store.Delete(kAnyone, id)), AnyOf("OK", StartsWith("DATASET_NOT_FOUND")));
     }
   };
   {
     const std::jthread first(churn);
     const std::jthread second(churn);
   }
-  EXPECT_EQ(Must(store.Sum()).count, 0);
-  EXPECT_EQ(Must(store.Sum()).bytes, 0);
+  EXPECT_EQ(Must(store.List(kAnyone, {})).datasets_size(), 0);
   EXPECT_TRUE(is_empty(folder.path() / "datasets"));
 }
 
@@ -209,15 +210,15 @@ TEST_F(StoreTest, PagesNewestFirstWhileItChanges) {
   v1::ListDatasetsRequest request = Proto{"page_size: 2"};
   std::vector<std::string> listed;
   do {
-    const v1::ListDatasetsResponse page = Must(store.List(request));
+    const v1::ListDatasetsResponse page = Must(store.List(kAnyone, request));
     for (const v1::Dataset& dataset : page.datasets()) listed.push_back(dataset.id());
     request.set_page_token(page.next_page_token());
     add();
-    store.Delete(ids[2]).IgnoreError();
+    store.Delete(kAnyone, ids[2]).IgnoreError();
   } while (!request.page_token().empty());
   EXPECT_THAT(listed, ElementsAre(ids[4], ids[3], ids[1], ids[0]));
-  EXPECT_THAT(Outcome(store.List(Proto{"page_token: 'x'"})), HasSubstr("page_token"));
-  EXPECT_THAT(Outcome(store.List(Proto{"page_size: -1"})), HasSubstr("page_size"));
+  EXPECT_THAT(Outcome(store.List(kAnyone, Proto{"page_token: 'x'"})), HasSubstr("page_token"));
+  EXPECT_THAT(Outcome(store.List(kAnyone, Proto{"page_size: -1"})), HasSubstr("page_size"));
 }
 
 TEST_F(StoreTest, GivesBackRoomAfterDeletionsAndFailedUploads) {
@@ -227,7 +228,7 @@ TEST_F(StoreTest, GivesBackRoomAfterDeletionsAndFailedUploads) {
   const std::string id = Must(Send(store, {kHeader, Chunk("1 1:2")})).id();
   EXPECT_THAT(Outcome(Send(store, {kHeader, Chunk("1 1:3")})),
               StartsWith("SERVER_FULL: storing f"));
-  EXPECT_EQ(Outcome(store.Delete(id)), "OK");
+  EXPECT_EQ(Outcome(store.Delete(kAnyone, id)), "OK");
   EXPECT_EQ(Outcome(Send(store, {kHeader, Chunk("1 1:3")})), "OK");
 }
 

@@ -17,9 +17,12 @@
 #include "absl/status/statusor.h"
 #include "google/protobuf/text_format.h"
 #include "scnpg/solver/matrix.h"
+#include "server/access/caller.h"
 #include "server/base/errors.h"
 
 namespace scnpg::server {
+
+inline const Caller kAnyone = Caller::Unrestricted();
 
 // Converts to whichever message is wanted, from protobuf's text format.
 struct Proto {

@@ -32,7 +32,7 @@ using ::testing::StartsWith;
 class TaskTest : public ::testing::Test {
  protected:
   std::string Store(const std::string& text, const std::string& source = "file") {
-    Upload upload(store, nullptr);
+    Upload upload(kAnyone, store, nullptr);
     v1::UploadDatasetRequest request = Proto{"header { source { " + source + " {} } }"};
     EXPECT_EQ(Outcome(upload.Accept(request)), "OK");
     request.mutable_chunk()->set_part(source == "file" ? v1::PART_FEATURES : v1::PART_RESPONSE);
@@ -46,14 +46,16 @@ class TaskTest : public ::testing::Test {
   }
 
   absl::StatusOr<v1::Job> Submit(const std::string& spec) {
-    return jobs.Submit(Proto{"spec { " + spec + " }"});
+    return jobs.Submit(kAnyone, Proto{"spec { " + spec + " }"});
   }
   v1::Result Run(const std::string& spec) {
     last_job = Must(Submit(spec)).id();
     std::promise<void> ended;
-    const std::stop_callback on_end(Must(jobs.Find(last_job))->ended(), [&] { ended.set_value(); });
+    const std::stop_callback on_end(Must(jobs.Find(kAnyone, last_job))->ended(),
+                                    [&] { ended.set_value(); });
     ended.get_future().wait();
-    ResultMessages messages = Must(ResultMessages::Open(jobs, Proto{"id: '" + last_job + "'"}));
+    ResultMessages messages =
+        Must(ResultMessages::Open(kAnyone, jobs, Proto{"id: '" + last_job + "'"}));
     v1::Result result = Must(messages.Next()).result();
     while (!messages.done()) {
       const v1::GetResultResponse message = Must(messages.Next());
@@ -69,7 +71,8 @@ class TaskTest : public ::testing::Test {
   }
 
   absl::StatusOr<v1::PredictResponse> Predict(const std::string& request) {
-    SCNPG_ASSIGN_OR_RETURN(Prediction prediction, Prediction::Compute(Proto{request}, jobs, store));
+    SCNPG_ASSIGN_OR_RETURN(Prediction prediction,
+                           Prediction::Compute(kAnyone, Proto{request}, jobs, store));
     return prediction.Next().value();
   }
 
@@ -93,7 +96,7 @@ TEST_F(TaskTest, FillsInDefaultsAndReportsTheFit) {
   EXPECT_THAT(result.solutions(0).coefficients().names(), ElementsAre("x0"));
   EXPECT_NEAR(result.solutions(0).training().mse(), 0.085, 1e-7);
   EXPECT_NEAR(result.solutions(0).certificate().duality_gap(), 0, 1e-7);
-  EXPECT_TRUE(Must(jobs.Get(last_job)).spec().problem().penalty().has_l1());
+  EXPECT_TRUE(Must(jobs.Get(kAnyone, last_job)).spec().problem().penalty().has_l1());
 }
 
 TEST_F(TaskTest, PassesOnEachPartOfTheProblem) {
@@ -291,9 +294,9 @@ TEST_F(TaskTest, RefusesASpecByNamingTheField) {
       {kLine + "options { start { job_id: 'x' } }", "JOB_NOT_FOUND: `init`"},
       {kLine + "name: '" + std::string(2000, 'n') + "'", "TOO_LARGE: name has 2000 bytes"},
   };
-  const int stored = Must(store.List({})).datasets_size();
+  const int stored = Must(store.List(kAnyone, {})).datasets_size();
   for (const auto& [spec, error] : cases) EXPECT_THAT(Outcome(Submit(spec)), HasSubstr(error));
-  EXPECT_EQ(Must(store.List({})).datasets_size(), stored);
+  EXPECT_EQ(Must(store.List(kAnyone, {})).datasets_size(), stored);
 }
 
 TEST_F(TaskTest, RefusesAKindOfPenaltyThatItDoesNotKnow) {
@@ -301,7 +304,7 @@ TEST_F(TaskTest, RefusesAKindOfPenaltyThatItDoesNotKnow) {
   // An empty message in field 15, as a newer client could send.
   ASSERT_TRUE(request.mutable_spec()->mutable_problem()->mutable_penalty()->ParseFromString(
       {"\x7a\x00", 2}));
-  EXPECT_THAT(Outcome(jobs.Submit(request)),
+  EXPECT_THAT(Outcome(jobs.Submit(kAnyone, request)),
               HasSubstr("spec.problem.penalty has a field numbered 15"));
 }
 

@@ -33,12 +33,12 @@ class Release:
     def copy_inputs(self, folder):
         shutil.copytree(self.folder / "inputs", folder, dirs_exist_ok=True)
 
-    def serve_copy(self, folder):
+    def serve_copy(self, folder, flags=""):
         """Starts a server on a copy of the data folder."""
         shutil.copytree(self.folder / "data", folder / "data")
         # The jobs age, and the default retention would delete them. The number of kept iterations
         # otherwise depends on the machine's memory.
-        return Server(folder, "--retention inf --kept-iterations 1000000")
+        return Server(folder, f"--retention inf --kept-iterations 1000000 {flags}")
 
 
 RELEASES = [Release(folder.name) for folder in sorted(HERE.glob("releases/*/"))]

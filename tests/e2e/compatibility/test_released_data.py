@@ -3,6 +3,7 @@
 import pytest
 from release import answer, differences, fetch
 
+from department import Department
 from harness import Cli
 
 
@@ -105,3 +106,23 @@ def test_the_same_upload_finds_the_old_dataset(release, cli):
     datasets = release.read("datasets")
     uploads = {id: old["upload"] for id, old in datasets.items() if "upload" in old}
     assert [cli.id(line) for line in uploads.values()] == list(uploads)
+
+
+def test_once_there_are_users_it_all_belongs_to_the_administrators(
+    release, inputs, tmp_path_factory
+):
+    def serve(flags):
+        return release.serve_copy(tmp_path_factory.mktemp("released"), flags), None
+
+    department = Department(serve, inputs, {"root": "admin", "ann": ""})
+    try:
+        root, ann = department["root"], department["ann"]
+        assert ann.json("jobs") == ann.json("datasets") == []
+        assert list(by_id(root.json("datasets"))) == list(release.read("datasets"))
+        for id, old in jobs_with_results(release).items():
+            assert differences(old["result"], root.json(f"result {id}", old["status"])) == []
+            assert "there is no job" in ann.refusal(f"result {id}")
+        for id in release.read("unfinished"):
+            root.run(f"watch {id}")
+    finally:
+        assert department.server.stop() == 0

@@ -1,12 +1,10 @@
-"""The Slurm executor and real workers, under stand-ins for Slurm's commands that do what a test
-says. Those in slurm/ run the real ones."""
+"""The Slurm executor and real workers, under stand-ins for Slurm's commands."""
 
-import os
 import re
-import subprocess
 from pathlib import Path
 
 import pytest
+from fake_slurm import NO_ANSWER
 from pytest import approx
 
 from harness import (
@@ -14,7 +12,6 @@ from harness import (
     ENDLESS,
     PATIENCE,
     Cli,
-    clean_environment,
     make_certificate,
     parse_json,
     wait_until,
@@ -22,92 +19,6 @@ from harness import (
 from problems import generate, survival_table, write_libsvm, write_table, write_values
 
 TOKEN = "correct-horse-battery-staple"
-
-# Each keeps what it was given in the folder above it, and fails if a file there says how.
-COMMON = """#!/bin/sh
-[ "$1" != --version ] || exit 0
-cd "$(dirname "$0")/.."
-fail() { ! cat "$1" >&2 2>/dev/null || exit 1; }
-"""
-COMMANDS = {
-    "sbatch": """id=$(($(ls | grep -c '\\.args$') + 1))
-fail refusal
-cat >$id.script; env >$id.env; printf '%s\\n' "$@" >draft
-name=$(sed -n 's/^--job-name=//p' draft)
-for part in $(sed -n 's/^--array=//p' draft | tr , ' ' | grep . || echo N/A); do
-  echo "$id|$part|PENDING||0|Priority|$name|" >"queue/$id.${part#N/}"
-done
-mv draft $id.args
-fail lost-answer
-echo "$id;cluster"
-""",
-    "squeue": "echo >>polls; fail outage; cat queue/* 2>/dev/null; exit 0\n",
-    "scancel": 'fail outage; echo "$@" >>cancelled\n',
-}
-NO_ANSWER = "error: Unable to contact slurm controller (connect failure)"
-
-
-class FakeSlurm:
-    def __init__(self, folder):
-        self.folder = folder
-        for name in ("bin", "queue"):
-            (folder / name).mkdir(parents=True)
-        for name, text in COMMANDS.items():
-            (folder / "bin" / name).write_text(COMMON + text)
-            (folder / "bin" / name).chmod(0o755)
-
-    def submissions(self):
-        return len(list(self.folder.glob("*.args")))
-
-    def arguments(self, number):
-        path = self.folder / f"{number}.args"
-        wait_until(path.exists)
-        return path.read_text().splitlines()
-
-    def start(self, number, part=0):
-        self.arguments(number)
-        settings = clean_environment(SLURM_ARRAY_TASK_ID=part, SLURMD_NODENAME=f"node{part % 2}")
-        script = self.folder / f"{number}.script"
-        return subprocess.Popen(["sh", script], env=settings, stdin=subprocess.DEVNULL)
-
-    def run(self, number, part=0):
-        """Returns the worker's exit status."""
-        return self.start(number, part).wait(PATIENCE)
-
-    def end(self, number, state, reason="None", status=0, part="A"):
-        name = next(word for word in self.arguments(number) if "--job-name" in word).split("=")[1]
-        draft = self.folder / "row"
-        draft.write_text(f"{number}|{part}|{state}|node0|{status}|{reason}|{name}|\n")
-        draft.rename(self.folder / "queue" / f"{number}.{part}")
-
-    def cancelled(self):
-        """The jobs whose submissions scancel was given. Ask before their workers run: a task stays
-        PENDING here until `end`, so the server takes one that has reported for a stray."""
-        path = self.folder / "cancelled"
-        path.touch()
-        return set(re.findall(r"--name=scnpg-(job-\w+)-", path.read_text()))
-
-    def await_polls(self):
-        polls = self.folder / "polls"
-        polls.touch()
-        before = polls.stat().st_size
-        wait_until(lambda: polls.stat().st_size >= before + 3)
-
-
-@pytest.fixture
-def slurm(folder):
-    return FakeSlurm(folder / "slurm")
-
-
-@pytest.fixture
-def launch(serve, slurm, folder):
-    def start(flags="", worker_flags="", **settings):
-        worker = f"{BIN}/scnpg-worker --patience 60 --cache-dir {folder}/cache {worker_flags}"
-        path = f"{slurm.folder}/bin:{os.environ['PATH']}"
-        flags = f"--executor slurm --slurm-poll 50ms --slurm-worker '{worker}' {flags}"
-        return serve(flags, PATH=path, **settings)
-
-    return start
 
 
 def test_sbatch_gets_the_operators_settings_and_nothing_of_a_clients(launch, slurm, folder):
@@ -208,7 +119,7 @@ def test_a_lost_part_alone_runs_again_and_its_late_worker_is_refused(launch, slu
 def test_attempts_are_bounded(launch, slurm):
     _, cli = launch()
     job = cli.id("submit t.svm")
-    slurm.end(1, "PREEMPTED")
+    slurm.end(1, "NODE_FAIL")
     slurm.arguments(2)
     (slurm.folder / "queue/2.A").unlink()
     slurm.end(3, "FAILED", "NonZeroExitCode", 127 << 8)
@@ -224,7 +135,7 @@ def test_a_limit_fails_the_job_with_slurms_reason_and_cancels_the_rest(launch, s
     job = cli.id("submit t.svm --penalty mcp --restarts 2")
     slurm.end(1, *ending, part=2)
     assert "1_2 on node0 ended as {} ({})".format(*ending) in cli.run(f"watch {job}", 1).stderr
-    assert slurm.cancelled() == {job}
+    assert wait_until(slurm.cancelled) == {job}
     assert slurm.submissions() == 1
 
 
@@ -269,7 +180,7 @@ def test_a_cancellation_that_a_restart_lost_is_made_up_for(launch, slurm):
     server, cli = launch()
     job = cli.id("submit t.svm")
     slurm.arguments(1)
-    (slurm.folder / "queue/other").write_text("9|N/A|PENDING||0|None|scnpg-job-0123-abc|\n")
+    (slurm.folder / "queue/other").write_text("9|N/A|PENDING||0|None|scnpg-job-0123-abc||\n")
     (slurm.folder / "outage").write_text("error: Munge encode failed")
     slurm.await_polls()
     cli.run(f"cancel {job}")
