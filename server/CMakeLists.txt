@@ -122,6 +122,7 @@ add_library(scnpg_server_core
   slurm/remote_job.cc
   slurm/slurm.cc
   slurm/slurm_executor.cc
+  slurm/worker_calls.cc
   stop_request.cc
   store/admission.cc
   store/backup.cc

@@ -35,20 +35,24 @@ struct LimitFlag {
 };
 
 constexpr auto kSizeLimits = std::to_array<LimitFlag>({
-    {"--max-upload", &Limits::upload_bytes, "One upload, as sent [1/2 of --memory]"},
+    {"--max-upload", &Limits::upload_bytes, "One upload, as it is sent [1/2 of --memory]"},
     {"--max-expanded", &Limits::expanded_bytes, "One file, decompressed [1/2 of --memory]"},
     {"--max-dataset", &Limits::dataset_bytes, "The memory to read one dataset [1/2 of --memory]"},
-    {"--max-stored", &Limits::stored_bytes, "All stored datasets [1TB]"},
-    {"--min-free-disk", &Limits::free_disk_bytes, "Accept nothing new below this [64MB]"},
-    {"--max-text", &Limits::text_bytes, "A name or a request id [1000]"},
+    {"--max-stored", &Limits::stored_bytes,
+     "All stored datasets [1TB, or 1/2 of --memory for a private server]"},
+    {"--min-free-disk", &Limits::free_disk_bytes,
+     "Below this much free space nothing new is accepted, so that results fit [64MB]"},
+    {"--max-text", &Limits::text_bytes,
+     "A name, a level of a category, a copied cell or a request id [1000]"},
 });
 
 constexpr auto kCountLimits = std::to_array<LimitFlag>({
-    {"--max-rows", &Limits::rows, "Of a dataset [2000000000]", kMaxIndex},
-    {"--max-features", &Limits::features, "Of a dataset [100000000]", kMaxIndex},
+    {"--max-rows", &Limits::rows, "The rows of a dataset [2000000000]", kMaxIndex},
+    {"--max-features", &Limits::features, "The features of a dataset [100000000]", kMaxIndex},
     {"--max-queued", &Limits::queued_jobs, "Jobs that wait [100000]"},
     {"--max-streams", &Limits::streams, "Open watches, uploads and downloads [10000]"},
-    {"--kept-iterations", &Limits::kept_iterations, "For each job [2000000, if memory allows]"},
+    {"--kept-iterations", &Limits::kept_iterations,
+     "The newest iterations that a job's log keeps [2000000, if memory allows]"},
 });
 
 std::string Variable(const std::string& name) {
@@ -104,7 +108,8 @@ void AddDuration(CLI::App& app, const char* name, absl::Duration& duration, cons
 
 void DeclareAccess(CLI::App& app, Flags& flags) {
   app.option_defaults()->group("Access");
-  app.add_option("--listen", flags.listen, "gRPC, at HOST:PORT or unix:PATH [127.0.0.1:7420]");
+  app.add_option("--listen", flags.listen,
+                 "gRPC, at HOST:PORT or unix:PATH; port 0 takes a free one [127.0.0.1:7420]");
   app.add_option("--http", flags.http,
                  "The dashboard, health and metrics, at HOST:PORT or off [127.0.0.1:7421]");
   CredentialOptions& credentials = flags.credentials;
@@ -120,17 +125,24 @@ void DeclareAccess(CLI::App& app, Flags& flags) {
 
 void DeclareJobs(CLI::App& app, ServiceOptions& service, int64_t& memory) {
   app.option_defaults()->group("Jobs and their storage");
-  app.add_option("--data-dir", service.data_folder, "Where all is kept [~/.local/share/scnpg]");
-  app.add_option("--workers", service.workers, "Threads of all running jobs [the usable CPUs]")
+  app.add_option("--data-dir", service.data_folder,
+                 "Where everything is kept [~/.local/share/scnpg, or under XDG_DATA_HOME]");
+  app.add_option("--workers", service.workers,
+                 "The threads of all running jobs together [the CPUs that affinity and control "
+                 "groups allow]")
       ->check(CLI::Range(1, kMaxWorkers));
-  AddSize(app, "--memory", memory, "What the server may use [all that it can]");
+  AddSize(
+      app, "--memory", memory,
+      "What the server may use [the least of physical memory, memory.max, memory.high and ulimit]");
   AddDuration(app, "--checkpoint-interval", service.scheduling.checkpoint_interval,
               "The longest time between a job's checkpoints [30s]");
   app.add_option("--max-crashes", service.scheduling.max_crashes,
                  "Fail a job under which the server or a worker has died this often [3]")
       ->check(CLI::PositiveNumber);
-  AddDuration(app, "--retention", service.retention, "Of ended jobs and unused datasets [30d]");
-  AddSize(app, "--max-history", service.history_bytes, "Of all ended jobs; the oldest go [10GB]");
+  AddDuration(app, "--retention", service.retention,
+              "How long ended jobs and unused datasets are kept [30d]");
+  AddSize(app, "--max-history", service.history_bytes,
+          "What ended jobs may take together; the oldest go first [10GB]");
 }
 
 void DeclareSlurm(CLI::App& app, std::string& executor, SlurmOptions& slurm, Flags& flags) {
@@ -141,13 +153,16 @@ void DeclareSlurm(CLI::App& app, std::string& executor, SlurmOptions& slurm, Fla
   app.add_option("--slurm-account", slurm.account, "For sbatch --account");
   app.add_option("--slurm-time", slurm.time, "For sbatch --time");
   app.add_option("--slurm-option", slurm.options,
-                 "A further option of sbatch, as in --slurm-option=--qos=low")
+                 "A further option of sbatch, as in --slurm-option=--qos=low; squeue and scancel "
+                 "get any --clusters too")
       ->allow_extra_args(false);
   app.add_option("--slurm-worker", slurm.worker,
-                 "The shell command that starts a worker [the scnpg-worker beside this program]");
+                 "The shell command that starts a worker, which with TLS must have --ca [the "
+                 "scnpg-worker beside this program]");
   app.add_option("--worker-address", flags.worker_address,
-                 "Where nodes reach this server [--listen]");
-  AddSize(app, "--slurm-min-size", slurm.min_bytes, "Jobs that need less memory run here [0]");
+                 "Where nodes reach this server [--listen, with this machine's name for 0.0.0.0]");
+  AddSize(app, "--slurm-min-size", slurm.min_bytes,
+          "Jobs that need less memory, with their datasets, run on the server's own workers [0]");
   app.add_option("--slurm-max-jobs", slurm.max_jobs, "Jobs that are with Slurm at once [1000]")
       ->check(CLI::Range(int64_t{1}, kMaxLimit))
       ->option_text("N");
@@ -166,8 +181,9 @@ void DeclareLimits(CLI::App& app, Limits& limits) {
         ->check(CLI::Range(int64_t{1}, flag.most))
         ->option_text("N");
   }
-  AddDuration(app, "--max-job-time", limits.job_time, "Caps every job's time limit [inf]");
-  AddDuration(app, "--upload-timeout", limits.upload_idle_time, "Of a silent upload [5m]");
+  AddDuration(app, "--max-job-time", limits.job_time, "Caps the time limit of every job [inf]");
+  AddDuration(app, "--upload-timeout", limits.upload_idle_time,
+              "How long an upload may send nothing [5m]");
 }
 
 void DeclareLog(CLI::App& app, Flags& flags) {
@@ -227,7 +243,10 @@ std::variant<Flags, int> ParseFlags(int argc, const char* const* argv) {
 
   CLI::App app("Serves sparse optimization over gRPC.", "scnpg-server");
   app.formatter(std::make_shared<HelpLayout>());
-  app.footer("Defaults are in brackets. Each flag has a variable, such as SCNPG_DATA_DIR.");
+  app.footer(
+      "Defaults are in brackets. Each setting has a variable, such as SCNPG_DATA_DIR. A SIZE is "
+      "bytes, or\nhas a unit from KB to TB in powers of 1024. A TIME is like 90s, 5m, 12h, 30d or "
+      "inf.");
   DeclareAccess(app, flags);
   DeclareJobs(app, flags.service, memory);
   DeclareLimits(app, flags.service.limits);

@@ -3,6 +3,17 @@
 //     dataset -> rpc -> ingest -> store --+
 //     spec    -> rpc -> jobs (queue) -> executor -> task -> solver
 //     stream  <- rpc <- jobs (progress log) <------------------+
+//
+//     rpc, http      The gRPC and HTTP handlers. They only translate requests.
+//     access         Addresses, credentials and users. `Caller` holds the rule of who sees what.
+//     ingest         One reader for each format, model files among them: bytes in, dataset out.
+//     store          The data folder: the catalogue, dataset files, uploads, backups and recovery.
+//     jobs           Submission, the scheduler, executors, checkpoints, watches and predictions.
+//     task           From a spec to the solver's types and back: defaults, labels and test scores.
+//     export         A result as a model file, a report or a table of coefficients.
+//     slurm, worker  The executor that sends tasks to Slurm, and the program that runs one.
+//     operations     The service as a whole: its status, metrics and upkeep.
+//     base           Errors, limits, the log, safe text and threads.
 
 #include <chrono>
 #include <cstdlib>

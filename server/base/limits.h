@@ -1,4 +1,4 @@
-// The caps that keep callers from exhausting the server. docs/limits.md lists them, and each
+// The caps that keep callers from exhausting the server. flags.cc describes them, and each
 // refusal names the flag that sets its limit.
 
 #ifndef SCNPG_SERVER_BASE_LIMITS_H_

@@ -10,7 +10,7 @@
 
 namespace scnpg::server {
 
-// The HTTP door. One thread serves all connections and waits for nothing else, so neither slow
+// The HTTP server. One thread serves all connections and waits for nothing else, so neither slow
 // peers nor slow requests hold up the others.
 class HttpServer {
  public:

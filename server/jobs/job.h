@@ -64,7 +64,7 @@ class Job {
   Pause& pause() { return pause_; }
   const Pause& pause() const { return pause_; }
 
-  // For its watchers. Only the store's own note of a pin counts.
+  // Tells its watchers of a pin. Retention looks only at the store.
   void ShowPinned(bool pinned) { pinned_ = pinned; }
 
   // A job runs even if its start cannot be stored; that is the error. One that is `picked_up` has

@@ -14,13 +14,13 @@ namespace scnpg::server {
 namespace {
 
 // A job that ends sooner makes no checkpoint, and one that crashes repeats about this much work.
-constexpr absl::Duration kLeastPause = absl::Milliseconds(250);
+constexpr absl::Duration kLeastGap = absl::Milliseconds(250);
 // After a checkpoint the job works this many times as long as that took, so they cost it 2%.
 constexpr int kWorkPerCheckpoint = 50;
 
-absl::Duration PauseAfter(absl::Duration cost, absl::Duration interval) {
+absl::Duration GapAfter(absl::Duration cost, absl::Duration interval) {
   if (interval == absl::InfiniteDuration()) return interval;
-  return std::min(interval, std::max(kLeastPause, kWorkPerCheckpoint * cost));
+  return std::min(interval, std::max(kLeastGap, kWorkPerCheckpoint * cost));
 }
 
 v1::Solution WithoutCoefficients(v1::Solution& solution) {
@@ -36,8 +36,8 @@ JobJournal::JobJournal(Job& job, Report& report, absl::Duration interval)
     : job_(job),
       interval_(interval),
       report_(report),
-      next_checkpoint_(SteadyNow() + PauseAfter({}, interval)),
-      pause_(PauseAfter({}, interval)) {}
+      next_checkpoint_(SteadyNow() + GapAfter({}, interval)),
+      gap_(GapAfter({}, interval)) {}
 
 absl::Status JobJournal::ReadEarlierWork(ResultStore& results) {
   SCNPG_ASSIGN_OR_RETURN(std::vector<storage::v1::Bookmark> bookmarks,
@@ -60,7 +60,7 @@ absl::Status JobJournal::ReadEarlierWork(ResultStore& results) {
 
 Bookmark JobJournal::Resume(int part) {
   const absl::MutexLock lock(&mutex_);
-  due_[part] = SteadyNow() + pause_;
+  due_[part] = SteadyNow() + gap_;
   const auto found = earlier_.extract(part);
   return found.empty() ? Bookmark() : FromProto(found.mapped());
 }
@@ -103,8 +103,8 @@ void JobJournal::Keep(int part, const Bookmark& bookmark) {
   if (began < std::min(due_[part], next_checkpoint_)) return;
   SaveCheckpoint();
   const absl::Time ended = SteadyNow();
-  pause_ = PauseAfter(ended - began, interval_);
-  next_checkpoint_ = due_[part] = ended + pause_;
+  gap_ = GapAfter(ended - began, interval_);
+  next_checkpoint_ = due_[part] = ended + gap_;
 }
 
 void JobJournal::SaveCheckpoint() {

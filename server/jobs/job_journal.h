@@ -60,7 +60,8 @@ class JobJournal final : public Journal {
   // When the next checkpoint is due for each part that runs, and for the job as a whole.
   std::map<int, absl::Time> due_ ABSL_GUARDED_BY(mutex_);
   absl::Time next_checkpoint_ ABSL_GUARDED_BY(mutex_);
-  absl::Duration pause_ ABSL_GUARDED_BY(mutex_);
+  // The time between two checkpoints.
+  absl::Duration gap_ ABSL_GUARDED_BY(mutex_);
   bool warned_ ABSL_GUARDED_BY(mutex_) = false;
   absl::Status failure_ ABSL_GUARDED_BY(mutex_);
 };

@@ -81,7 +81,7 @@ class RemoteJob {
   // The job's end, once it has come.
   std::optional<absl::StatusOr<WholeResult>> Conclude();
 
-  // For workers, as worker.proto describes them.
+  // For workers, as worker.proto describes them. They are in worker_calls.cc.
 
   absl::StatusOr<worker::v1::Task> GetTask(const WorkerToken& token, const std::string& node);
   // Whether its worker may read that dataset.

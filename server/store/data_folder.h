@@ -14,7 +14,14 @@
 namespace scnpg::server {
 
 // The folder that holds a server's state, which no other server can open while this lives.
-// docs/storage.md describes what is in it. Thread-safe.
+// Thread-safe. The folder holds:
+//
+//     catalogue.db           With -wal and -shm, the database that schema.cc defines.
+//     datasets/ds-...        A file for each dataset, under its id.
+//     datasets/....draft-N   One that is being stored or deleted. A start finishes or undoes that.
+//     lock                   Held by the running server. It also notes that there was a catalogue.
+//     reserve                Space for deleting on a full disk: 16 MiB, or an eighth of the disk.
+//     replaced-N/            What a recovery has set aside. The server never reads it.
 class DataFolder {
  public:
   static constexpr const char* kCatalogue = "catalogue.db";

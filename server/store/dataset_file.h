@@ -1,4 +1,18 @@
-// A dataset as one file that can be mapped into memory. docs/storage.md gives the format.
+// A dataset as one file that can be mapped into memory. Numbers are little-endian. Each section is
+// padded with zeros to a multiple of 64 bytes, so that jobs can use the arrays as they are mapped.
+//
+//     Preamble       "SCNPGDS\n", then the version, the checksum and the header's length, as
+//     uint64. Header         A scnpg.storage.v1.DatasetHeader, with the shape and the lengths of
+//     the rest. Values         By columns, as nothing (each is 1), uint8, float32 or float64.
+//     Column starts  For a sparse matrix, as int64.
+//     Row indices    For a sparse matrix, as int32.
+//     Response       As float64. Several responses come one after another.
+//     Signal         As float64: the planted coefficients of synthetic data.
+//     Side columns   As float64: those that were set aside, such as weights.
+//
+// The checksum is 64-bit XXH3 over the seven sections after the preamble, without padding. The hash
+// of each is the seed of the next, from 0. Only a dataset with several responses has version 2, so
+// that an earlier release refuses it and still reads all others.
 
 #ifndef SCNPG_SERVER_STORE_DATASET_FILE_H_
 #define SCNPG_SERVER_STORE_DATASET_FILE_H_

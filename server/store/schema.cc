@@ -14,7 +14,9 @@ namespace {
 
 constexpr int64_t kApplicationId = 0x53434E50;  // "SCNP".
 
-// Times are milliseconds since 1970.
+// Times are milliseconds since 1970. `PRAGMA user_version` is the catalogue's version. Since
+// version 3 each blob is a message followed by its 64-bit XXH3 in little-endian order, whose seed
+// is the number of the job that owns it, or 0 for the record of a job or a dataset.
 constexpr const char* kVersion1 = R"(
   CREATE TABLE datasets (
     sequence    INTEGER PRIMARY KEY AUTOINCREMENT,

@@ -1,4 +1,8 @@
-"""Turns a seed into a random table, written in one of the ways that the server reads."""
+"""Turns a seed into a random table, written in one of the ways that the server reads.
+
+The command line, Python and HTTP must each give scikit-learn's fit, and the saved model must
+predict its training file with no option given again. `DIALECT_ROUNDS=20` runs ten times as many
+seeds as usual."""
 
 import bz2
 import csv

@@ -1,4 +1,11 @@
-"""Nothing that a server has acknowledged is lost to a kill, a power cut or a failing disk."""
+"""Nothing that a server has acknowledged is lost to a kill, a power cut or a failing disk.
+
+The real server runs with a preloaded library that can make any one write, sync or rename fail or
+kill the process, and that records what has been synced. A simulated power cut leaves that, and a
+random part of the rest. A client keeps account of all that was acknowledged, and checks it after
+each start. `tests/run` takes a seeded slice of the trials in this folder. `tests/run faults` takes
+about 20 minutes for all: 2,000 kills, 1,000 power cuts, 1,000 flipped bits or cut files, and a
+failure at each write of a run and of an upgrade."""
 
 import contextlib
 import errno
