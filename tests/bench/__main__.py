@@ -46,7 +46,13 @@ def main(words: list[str]) -> int:
     )
     commands = parser.add_subparsers(metavar="SUITE")
     for name, suite in SUITES.items():
-        command = commands.add_parser(name, help=suite.__doc__, description=suite.__doc__)
+        description = suite.__doc__ or ""
+        command = commands.add_parser(
+            name,
+            help=description.partition("\n")[0],
+            description=description,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
         suite.add_arguments(command)
         command.set_defaults(run=suite.run)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help")):

@@ -1,4 +1,9 @@
-"""Solves a sparse problem with 20 million entries, and measures its memory and growth in time."""
+"""Solves a sparse problem with 20 million entries, and measures its memory and growth in time.
+
+The problem is the lasso at 0.1 lambda_max, solved on one thread to a relative KKT violation of
+1e-9, and the best of three runs counts. One entry in 20,000 is nonzero, and 1% of the features are
+in the signal.
+"""
 
 import argparse
 from dataclasses import dataclass

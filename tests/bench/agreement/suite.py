@@ -1,4 +1,15 @@
-"""Compares answers with glmnet, survival, scikit-learn and skglm. Exits 1 if they disagree."""
+"""Compares answers with glmnet, survival, scikit-learn and skglm. Exits 1 if they disagree.
+
+scnpg has its defaults and each peer its tightest tolerance, and one checker computes all
+objectives. Cross-validations use the same folds. The 50 generated ones have correlations from 0.5
+to 0.95, and cv.glmnet has a threshold of 1e-12, or of 1e-16 where its choice then differs.
+
+The conventions for Cox models differ. With weights, cv.glmnet rescales them separately for all rows
+and for a fold's training rows before it subtracts the two deviances. scnpg keeps one scale, so the
+curves agree when the weights have a mean of 1 in each fold. glmnet's concordance ignores strata and
+offsets. glmnet 4.1-6 does not converge on the intervals of the cgd data, so intervals and strata
+are compared with survival alone.
+"""
 
 import argparse
 from collections import Counter

@@ -1,4 +1,12 @@
-"""Measures relaxed fits, stability selection, the outer loop and the cost of tuning."""
+"""Measures relaxed fits, stability selection, the outer loop and the cost of tuning.
+
+All problems are simulated. The coefficients of relaxed fits are compared with glmnet's at a
+threshold of 1e-22. Their times are taken with both solvers at their default accuracy, on glmnet's
+grid and one thread, and the cross-validation has five folds and tunes five relaxations.
+
+Stability selection runs at its defaults, and each of its figures is a mean over 100 problems. So is
+each gain on pure noise, where the data is 100 x 50 and no model can beat the null model.
+"""
 
 import argparse
 import os

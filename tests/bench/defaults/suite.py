@@ -1,4 +1,20 @@
-"""Times default paths and cross-validations beside the peers at their own defaults."""
+"""Times default paths and cross-validations beside the peers at their own defaults.
+
+Every solver standardizes the data, runs on one thread, and chooses its own grid. adelie's grid ends
+at 0.01 lambda_max or sooner and scikit-learn's at 0.001, so on tall data they skip the costly part
+that glmnet and scnpg follow down to 0.0001. Under MCP and SCAD, skglm gets standardized data and
+follows scnpg's grid at its own default tolerance.
+
+scnpg's time runs from the Python call to the result in hand, with the data already uploaded. A job
+that takes under 1.5 s is repeated, and its median counts. Beside each time, the tables give the
+number of lambdas that the solver returned for all rows, and its largest KKT violation at any of
+them, over lambda_max. On the ridge path, glmnet's violation comes from its first lambda, where it
+returns 0.
+
+The solver's constants are tuned on `--set tuning`. The generated data of the reporting set, its
+subset of news20 and its labels of MNIST are kept out of all tuning. Its five other public tables
+were in view.
+"""
 
 import argparse
 import json

@@ -1,4 +1,7 @@
-"""Times the solver's kernels beside the machine's memory bandwidth, in under a minute."""
+"""Times the solver's kernels beside the machine's memory bandwidth, in under a minute.
+
+Products run on one thread over 128 MiB of matrix, and bytes are counted as they are stored.
+"""
 
 import argparse
 import json

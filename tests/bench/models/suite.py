@@ -1,4 +1,17 @@
-"""Times multinomial, Cox, multi-response and group lasso paths beside glmnet and adelie."""
+"""Times multinomial, Cox, multi-response and group lasso paths beside glmnet and adelie.
+
+The features are generated and correlated, and the solver is not tuned on these problems. Solvers
+are timed and checked as in the suite `defaults`. "Grouped" means `--groups columns`. The survival
+times have ties, for which both solvers use Breslow's rule. Where the support outnumbers the rows,
+as with many responses on wide data, most of scnpg's time goes to conjugate gradients, which take 50
+to 250 products for each lambda.
+
+adelie gets standardized data and follows scnpg's default grid. In the first comparison scnpg has
+its defaults, and adelie the loosest tolerance that brings its KKT violation to 1e-6. In the second,
+adelie has its default tolerance, and scnpg the loosest `--tol` that is as accurate.
+
+MNIST is fitted on standardized pixels, and needs `--time-limit 7200` on a slow or busy machine.
+"""
 
 import argparse
 import json

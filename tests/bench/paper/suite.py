@@ -1,4 +1,14 @@
-"""Reruns the experiments in section 7 of the paper, and sets the results beside the paper's."""
+"""Reruns the experiments in section 7 of the paper, and sets the results beside the paper's.
+
+The preset sets the methods' parameters, stop rule and start. Sparse recovery also has the flags
+`--penalty l1-over-l2 --lambda 1e-2 --loss-scale sum --no-intercept`, and each of its trials has 30
+settings of matrix, coherence and sparsity. Logistic regression has `--penalty l1-minus-l2` with
+`--mu` and `--lambda`, and the default scale and intercept. On real data, `auto` also runs, from its
+own start to the rounding floor. The paper's count of nonzeros on a9a includes the intercept.
+
+With 30 trials of PG and ManAcc, which is the default, the suite takes over half an hour. For times
+that do not disturb each other, keep `--jobs 1`.
+"""
 
 import argparse
 

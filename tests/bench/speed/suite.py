@@ -1,4 +1,13 @@
-"""Times scnpg beside the solvers that people use today."""
+"""Times scnpg beside the solvers that people use today.
+
+A time is that of a solver's fastest run, on one thread, whose largest KKT violation is below 1e-6
+or 1e-10 times lambda_max. A path or a cross-validation must reach 1e-6 at every lambda of the fit
+to all rows. scnpg's time includes standardization, and in a cross-validation the scoring. The peers
+get their data standardized and in their own layout.
+
+The tables also give scnpg's time in passes. A pass is the time of one product A'r in double
+precision by Eigen.
+"""
 
 import argparse
 
