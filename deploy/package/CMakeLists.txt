@@ -31,7 +31,7 @@ scnpg_install_libraries(client client/cpp/include scnpg_client scnpg_messages sc
 install(DIRECTORY ${PROJECT_BINARY_DIR}/proto/scnpg/v1 DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/scnpg
   FILES_MATCHING PATTERN *.pb.h PATTERN *.grpc.pb.h EXCLUDE)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/proto/scnpg/v1 DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/scnpg)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs TYPE DOC)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs TYPE DOC PATTERN generate EXCLUDE)
 install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC)
 
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME runtime)

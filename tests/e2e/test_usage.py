@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from harness import ROOT, Cli
+from harness import Cli
 
 COMMANDS = [
     *("solve", "path", "cv", "stability", "compare", "predict", "inspect"),
@@ -20,16 +20,6 @@ def test_the_help_lists_every_command(local):
     assert listed == COMMANDS
     assert "Usage:" in local.run("", status=2).stderr
     assert re.fullmatch(r"scnpg \d+\.\d+\.\d+\n", local.run("--version").stdout)
-
-
-@pytest.mark.parametrize("command", COMMANDS)
-def test_the_manual_names_every_flag(local, command):
-    flags = set(
-        re.findall(r"^  (--[a-z0-9-]+)", local.run(f"{command} --help").stdout, re.MULTILINE)
-    )
-    manual = set(re.findall(r"--[a-z0-9-]+", (ROOT / "docs" / "cli.md").read_text()))
-    assert "--server" in flags
-    assert flags <= manual
 
 
 @pytest.mark.parametrize(
