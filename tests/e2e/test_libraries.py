@@ -1,4 +1,4 @@
-"""What `cmake --install` delivers, used from outside the tree as docs/libraries.md says."""
+"""What `cmake --install` delivers, used from outside the tree as the manual says."""
 
 import os
 import re
@@ -19,12 +19,21 @@ def prefix(tmp_path_factory):
     return (folder / "first").rename(folder / "moved")
 
 
+def write_files_of(page: str) -> list[Path]:
+    """Writes each block of code that stands under a file's name, and returns those files."""
+    text = (ROOT / page).read_text()
+    blocks = re.findall(r"^`(\S+)`:\n\n```\w+\n(.*?)```", text, re.DOTALL | re.MULTILINE)
+    for name, code in blocks:
+        Path(name).write_text(code)
+    return [Path(name) for name, _ in blocks]
+
+
 def test_the_documented_project_builds_and_runs(prefix, folder):
-    manual = (ROOT / "docs/libraries.md").read_text()
-    for name, text in re.findall(
-        r"^`(\S+)`:\n\n```\w+\n(.*?)```", manual, re.DOTALL | re.MULTILINE
-    ):
-        Path(name).write_text(text)
+    write_files_of("docs/libraries.md")
+    with Path("CMakeLists.txt").open("a") as project:
+        for source in write_files_of("docs/guides/own-objective.md"):
+            project.write(f"add_executable({source.stem} {source})\n")
+            project.write(f"target_link_libraries({source.stem} scnpg::solver)\n")
     configure = ["cmake", "-G", "Ninja", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}"]
     subprocess.run(configure, check=True)
     subprocess.run(["cmake", "--build", "build"], check=True)
@@ -32,11 +41,9 @@ def test_the_documented_project_builds_and_runs(prefix, folder):
     for program in ("fit", "remote"):
         output = subprocess.check_output([folder / "build" / program], env=settings, text=True)
         assert output.splitlines()[-1] == "0.75"
-    recovered = subprocess.check_output([folder / "build" / "phase"], text=True).split()
-    assert recovered[:3] == ["5", "nonzeros,", "error"]
-    assert float(recovered[3]) < 1e-9
+    assert subprocess.check_output([folder / "build" / "phase"], text=True) == "OK\n2\n-1\n"
     # The minimum of |x - (3, 4)|^2 / 2 + |x| lies one unit from (3, 4) towards 0.
-    assert subprocess.check_output([folder / "build" / "norm"], text=True) == "2.4 3.2\n"
+    assert subprocess.check_output([folder / "build" / "norm"], text=True) == "2.4\n3.2\n"
 
 
 @pytest.mark.parametrize(
