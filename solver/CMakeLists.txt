@@ -99,6 +99,7 @@ add_library(scnpg_solver
   penalty/lp.cc
   penalty/mcp.cc
   penalty/penalty.cc
+  penalty/penalty_hessian.cc
   penalty/regularizer.cc
   penalty/scad.cc
   predict.cc
@@ -151,6 +152,7 @@ add_library(scnpg_solver
   selection/task_plan.cc
   selection/task_workload.cc
   selection/tuning.cc
+  selection/units.cc
   selection/validation_runner.cc
   selection/warnings.cc
   smooth/data_fit.cc

@@ -75,9 +75,9 @@ std::vector<BaselineHazard> BaselineHazards(const Problem& problem,
   std::vector<BaselineHazard> baselines =
       CoxBaselines(*problem.loss, {problem, weights, 1}, predictor);
   // A stratum without events has no hazard.
-  std::set<double> calm(problem.strata.begin(), problem.strata.end());
-  for (const BaselineHazard& baseline : baselines) calm.erase(baseline.stratum);
-  for (const double stratum : calm) baselines.push_back({stratum, {}, {}});
+  std::set<double> without_events(problem.strata.begin(), problem.strata.end());
+  for (const BaselineHazard& baseline : baselines) without_events.erase(baseline.stratum);
+  for (const double stratum : without_events) baselines.push_back({stratum, {}, {}});
   std::ranges::sort(baselines, {}, &BaselineHazard::stratum);
   return baselines;
 }

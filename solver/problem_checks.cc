@@ -13,8 +13,8 @@
 #include "solver/penalty/penalty.h"
 #include "solver/predict.h"
 #include "solver/selection/choice.h"
-#include "solver/selection/formulation.h"
 #include "solver/selection/presets.h"
+#include "solver/selection/units.h"
 
 namespace scnpg {
 namespace {

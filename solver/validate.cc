@@ -10,10 +10,10 @@
 #include "solver/predict.h"
 #include "solver/problem_checks.h"
 #include "solver/selection/folds.h"
-#include "solver/selection/formulation.h"
 #include "solver/selection/grid.h"
 #include "solver/selection/schedule.h"
 #include "solver/selection/stability.h"
+#include "solver/selection/units.h"
 
 namespace scnpg {
 namespace {
@@ -164,7 +164,8 @@ absl::Status CheckPicks(const Problem& problem, const StabilityOptions& stabilit
 
 absl::Status Validate(const Problem& problem, const Options& options) {
   absl::Status status = CheckProblem(problem, options);
-  if (!status.ok() || !problem.max_support || problem.penalty->traits().counts) return status;
+  if (!status.ok() || !problem.max_support || problem.penalty->traits().is_cardinality)
+    return status;
   return absl::InvalidArgumentError(
       absl::StrCat("max_support needs the l0 penalty in a single solve, but the penalty is ",
                    problem.penalty->traits().name, ". Use l0, or a path, which ends at that size"));

@@ -56,7 +56,7 @@ void Tableau::Keep(const Subspace& places) {
   least_pivots_ = Gather(least_pivots_, places);
 }
 
-void Tableau::Toggle(Index i) {
+void Tableau::Pivot(Index i) {
   const double inverse = 1 / entries_(i, i);
   Vector column = entries_.col(i);
   column.tail(column.size() - size()).setZero();
@@ -66,7 +66,7 @@ void Tableau::Toggle(Index i) {
   entries_.col(i) = column;
   entries_.row(i).head(size()) = column.head(size());
   free_[i] = !free_[i];
-  ++toggles_;
+  ++pivots_;
 }
 
 Vector Tableau::Times(const Subspace& places, const Vector& u) const {

@@ -33,9 +33,9 @@ class Tableau {
   // Keeps the given coordinates, in ascending order. The others must be held.
   void Keep(const Subspace& places);
   // Frees a held coordinate, or holds a free one. It costs the square of the size.
-  void Toggle(Index i);
+  void Pivot(Index i);
   // How often that has happened. Each time adds some rounding error.
-  Index toggles() const { return toggles_; }
+  Index pivots() const { return pivots_; }
 
   // T u, for a u that is 0 outside `places`.
   Vector Times(const Subspace& places, const Vector& u) const;
@@ -48,7 +48,7 @@ class Tableau {
   std::vector<bool> free_;
   Vector diagonal_;
   Vector least_pivots_;
-  Index toggles_ = 0;
+  Index pivots_ = 0;
 };
 
 }  // namespace scnpg

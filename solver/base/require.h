@@ -21,7 +21,6 @@ struct Range {
   bool (*holds)(double);
   const char* words;
 };
-inline constexpr Range kFinite{[](double v) { return std::isfinite(v); }, "finite"};
 inline constexpr Range kPositive{[](double v) { return std::isfinite(v) && v > 0; },
                                  "finite and above 0"};
 inline constexpr Range kNotNegative{[](double v) { return std::isfinite(v) && v >= 0; },

@@ -18,10 +18,10 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 // The coordinates from j on that are passed over. A slope that is NaN is not.
 template <bool kSlopes, typename Tag>
-HWY_INLINE hn::Mask<Tag> Quiet(Tag d, const Scan& scan, int64_t j) {
+HWY_INLINE hn::Mask<Tag> Skipped(Tag d, const Scan& scan, int64_t j) {
   const auto zero = hn::Eq(hn::LoadU(d, scan.x + j), hn::Zero(d));
   if constexpr (!kSlopes) return zero;
-  const auto limit = hn::Mul(hn::Set(d, scan.level), hn::LoadU(d, scan.factors + j));
+  const auto limit = hn::Mul(hn::Set(d, scan.threshold), hn::LoadU(d, scan.factors + j));
   return hn::And(zero, hn::Le(hn::Abs(hn::LoadU(d, scan.slopes + j)), limit));
 }
 
@@ -33,27 +33,27 @@ int64_t Find(const Scan& given, int64_t begin, int64_t end, Index* found) {
   const auto width = static_cast<int64_t>(hn::Lanes(d));
   int64_t count = 0;
   for (; begin + 64 <= end; begin += 64) {
-    uint64_t quiet = 0;
+    uint64_t skipped = 0;
 #pragma GCC unroll 8
     for (int64_t k = 0; k < 64; k += width) {
       std::array<uint8_t, 8> bits;
-      hn::StoreMaskBits(d, Quiet<kSlopes>(d, scan, begin + k), bits.data());
-      quiet |= uint64_t{bits[0]} << k;
+      hn::StoreMaskBits(d, Skipped<kSlopes>(d, scan, begin + k), bits.data());
+      skipped |= uint64_t{bits[0]} << k;
     }
-    if (quiet == 0) {
+    if (skipped == 0) {
 #pragma omp simd
       for (int64_t k = 0; k < 64; ++k) found[count + k] = begin + k;
       count += 64;
       continue;
     }
-    for (uint64_t word = ~quiet; word != 0; word &= word - 1) {
+    for (uint64_t word = ~skipped; word != 0; word &= word - 1) {
       found[count++] = begin + static_cast<Index>(hwy::Num0BitsBelowLS1Bit_Nonzero64(word));
     }
   }
   const hn::CappedTag<double, 1> one;
   for (; begin < end; ++begin) {
     found[count] = begin;
-    count += static_cast<int64_t>(hn::AllFalse(one, Quiet<kSlopes>(one, scan, begin)));
+    count += static_cast<int64_t>(hn::AllFalse(one, Skipped<kSlopes>(one, scan, begin)));
   }
   return count;
 }

@@ -12,7 +12,7 @@ struct Scan {
   const double* x;
   const double* slopes = nullptr;
   const double* factors = nullptr;
-  double level = 0;
+  double threshold = 0;
 
   Subspace Run() const;
 };
@@ -20,10 +20,11 @@ struct Scan {
 // The coordinates at which x is not 0, in ascending order.
 inline Subspace Nonzeros(const Vector& x) { return Scan{x.size(), x.data()}.Run(); }
 
-// Those, and the ones at which |slopes| is above `level` times `factors`. The level must be finite.
+// Those, and the ones at which |slopes| is above `threshold` times `factors`. The level must be
+// finite.
 inline Subspace NonzerosOrSteep(const Vector& x, const Vector& slopes, const Vector& factors,
-                                double level) {
-  return Scan{x.size(), x.data(), slopes.data(), factors.data(), level}.Run();
+                                double threshold) {
+  return Scan{x.size(), x.data(), slopes.data(), factors.data(), threshold}.Run();
 }
 
 }  // namespace scnpg

@@ -10,7 +10,7 @@ namespace {
 
 // Waking a thread can take longer than a part of the work does, so a waiting one stays awake for
 // about as long as the serial stretches of a solve last.
-constexpr std::chrono::milliseconds kWakefulness(2);
+constexpr std::chrono::milliseconds kSpinTime(2);
 
 std::exception_ptr RunCatching(absl::FunctionRef<void(int)> task, int part) {
   try {
@@ -23,16 +23,17 @@ std::exception_ptr RunCatching(absl::FunctionRef<void(int)> task, int part) {
 
 }  // namespace
 
-ThreadTeam::Helper::~Helper() { Enter(State::kDismissed); }
+ThreadTeam::Helper::~Helper() { SetState(State::kDismissed); }
 
-void ThreadTeam::Helper::Enter(State next) {
+void ThreadTeam::Helper::SetState(State next) {
   state = next;
   state.notify_one();
 }
 
-ThreadTeam::State ThreadTeam::Helper::Leave(State current) const {
-  const auto bedtime = std::chrono::steady_clock::now() + kWakefulness;
-  while (state == current && std::chrono::steady_clock::now() < bedtime) std::this_thread::yield();
+ThreadTeam::State ThreadTeam::Helper::WaitWhile(State current) const {
+  const auto spin_until = std::chrono::steady_clock::now() + kSpinTime;
+  while (state == current && std::chrono::steady_clock::now() < spin_until)
+    std::this_thread::yield();
   state.wait(current);
   return state;
 }
@@ -57,10 +58,10 @@ void ThreadTeam::Run(int parts, absl::FunctionRef<void(int)> task) {
   }
   task_ = &task;
   const std::span called = std::span(helpers_).first(parts - 1);
-  for (Helper& helper : called) helper.Enter(State::kWorking);
+  for (Helper& helper : called) helper.SetState(State::kWorking);
   std::exception_ptr failure = RunCatching(task, 0);
   for (Helper& helper : called) {
-    helper.Leave(State::kWorking);
+    helper.WaitWhile(State::kWorking);
     if (helper.failure) failure = std::exchange(helper.failure, nullptr);
   }
   task_ = nullptr;
@@ -74,13 +75,13 @@ void ThreadTeam::Split(int64_t count, double cycles,
 }
 
 void ThreadTeam::Help(Helper& helper, int part) {
-  while (helper.Leave(State::kIdle) == State::kWorking) {
+  while (helper.WaitWhile(State::kIdle) == State::kWorking) {
     helper.failure = RunCatching(*task_, part);
-    helper.Enter(State::kIdle);
+    helper.SetState(State::kIdle);
   }
 }
 
-void ThreadTeam::Deal(int64_t count, absl::FunctionRef<void(int64_t)> task) {
+void ThreadTeam::RunDynamically(int64_t count, absl::FunctionRef<void(int64_t)> task) {
   std::atomic<int64_t> next = 0;
   Run(size(), [&](int /*thread*/) {
     for (int64_t k = next++; k < count; k = next++) task(k);

@@ -33,7 +33,7 @@ class ThreadTeam {
 
   // Begins task(0), ..., task(count - 1) in this order, each on whichever thread is free. They must
   // not depend on each other.
-  void Deal(int64_t count, absl::FunctionRef<void(int64_t)> task);
+  void RunDynamically(int64_t count, absl::FunctionRef<void(int64_t)> task);
 
  private:
   enum class State : uint8_t { kIdle, kWorking, kDismissed };
@@ -45,9 +45,9 @@ class ThreadTeam {
     std::jthread thread;
 
     ~Helper();
-    void Enter(State next);
+    void SetState(State next);
     // Waits until the state is another than `current`, and returns it.
-    State Leave(State current) const;
+    State WaitWhile(State current) const;
   };
 
   void Help(Helper& helper, int part);

@@ -23,7 +23,7 @@ class UserPenalty final : public Penalty {
     return {.name = "custom",
             .convex = r_.convex(),
             .separable = false,
-            .traps_zero = !r_.convex(),
+            .zero_always_stationary = !r_.convex(),
             .custom = true};
   }
 

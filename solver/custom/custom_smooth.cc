@@ -14,7 +14,7 @@ namespace scnpg {
 namespace {
 
 // No objective of a real problem is this low, and none that falls further has overflowed yet.
-constexpr double kBottomless = -1e100;
+constexpr double kUnboundedBelow = -1e100;
 // Rounding errors are measured at a few points, which may all be luckier than the next.
 constexpr int kNoiseProbes = 2;
 constexpr double kNoiseMargin = 4;
@@ -107,7 +107,7 @@ class UserSmoothPart final : public SmoothPart {
 
   std::optional<std::string> UnboundedAt(const Point& point,
                                          const Regularizer& /*g*/) const override {
-    if (!(point.objective() < kBottomless)) return std::nullopt;
+    if (!(point.objective() < kUnboundedBelow)) return std::nullopt;
     return "The objective has fallen below -1e100, so it has no minimum this way.";
   }
 

@@ -120,7 +120,7 @@ class CoxFit final : public DataFit {
     return values.curvature + event_weights_;
   }
 
-  bool FallsForEver(const Vector& predictor) const override {
+  bool UnboundedAlongRay(const Vector& predictor) const override {
     return sets_.EventsLead(predictor, offsets());
   }
 

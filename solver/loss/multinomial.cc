@@ -62,7 +62,7 @@ class MultinomialFit final : public DataFit {
     }
   }
 
-  bool FallsForEver(const Vector& predictor) const override {
+  bool UnboundedAlongRay(const Vector& predictor) const override {
     const auto ray = [&](Index i, Index k) {
       return predictor[k * rows() + i] - offsets()[k * rows() + i];
     };

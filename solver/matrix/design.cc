@@ -72,6 +72,16 @@ Design Design::Select(const Subspace& columns) const {
   return With(std::move(chosen));
 }
 
+Design Design::Centred(const VectorView& weights) const {
+  const Moments moments = WeightedMoments(weights);
+  std::vector<Feature> centred(size());
+  for (Index j = 0; j < size(); ++j) {
+    const auto [column, centre, scale] = features_[j];
+    centred[j] = {column, centre + moments.mean[j] / scale, moments.spread[j] > 0 ? scale : 0};
+  }
+  return With(std::move(centred));
+}
+
 void Design::AddProduct(const Vector& x, Eigen::Ref<Vector> out) const {
   const Subspace support = Nonzeros(x);
   std::vector<Term> terms;

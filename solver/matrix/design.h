@@ -68,6 +68,8 @@ class Design {
     return {*matrix_, std::move(features), *team_};
   }
   Design Select(const Subspace& columns) const;
+  // The same columns, each centred at its weighted mean. A constant column gets the scale 0.
+  Design Centred(const VectorView& weights) const;
 
   // out += A x. Columns where x is 0 cost nothing.
   void AddProduct(const Vector& x, Eigen::Ref<Vector> out) const;

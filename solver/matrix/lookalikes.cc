@@ -78,7 +78,7 @@ Lookalikes::Signature SignatureOf(Values values, int64_t rows, const std::vector
 
 }  // namespace
 
-void Lookalikes::Sign() const {
+void Lookalikes::ComputeSignatures() const {
   Random random(0, Random::Use::kProbe);
   std::vector<double> signs(kMostFolds * kBits);
   for (double& sign : signs) sign = random.Uniform() < 0.5 ? -1 : 1;
@@ -92,7 +92,7 @@ void Lookalikes::Sign() const {
 
 std::vector<Lookalikes::Match> Lookalikes::Of(int64_t column) const {
   if (!matrix_->arrays().column_starts.empty()) return {};
-  std::call_once(signed_, [this] { Sign(); });
+  std::call_once(computed_, [this] { ComputeSignatures(); });
   const auto bits = static_cast<int>(std::min(matrix_->rows(), kBits));
   std::vector<std::pair<int, int64_t>> near;
   HWY_DYNAMIC_DISPATCH(FindNear)

@@ -33,10 +33,10 @@ class Lookalikes {
   std::vector<Match> Of(int64_t column) const;
 
  private:
-  void Sign() const;
+  void ComputeSignatures() const;
 
   const Matrix* matrix_;
-  mutable std::once_flag signed_;
+  mutable std::once_flag computed_;
   mutable std::vector<Signature> signatures_;
 };
 

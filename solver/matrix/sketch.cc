@@ -110,7 +110,8 @@ Sketch::Sketch(const Matrix& matrix) : rows_(matrix.rows()), roundings_(matrix.c
   }
 }
 
-Vector Sketch::Ceilings(const Design& design, const Subspace& columns, const Vector& v) const {
+Vector Sketch::GradientBounds(const Design& design, const Subspace& columns,
+                              const Vector& v) const {
   const double norm = SafeNorm(v);
   if (!std::isnormal(norm)) return Vector::Constant(std::ssize(columns), kInfinity);
   // Entries that would be subnormal, and so slow, are far within the bound below.
@@ -122,7 +123,7 @@ Vector Sketch::Ceilings(const Design& design, const Subspace& columns, const Vec
       static_cast<double>(rows_ + 4) * std::numeric_limits<float>::epsilon() / 2 * 255 * one_norm;
 
   const Index count = std::ssize(columns);
-  Vector ceilings(count);
+  Vector bounds(count);
   constexpr double kCyclesPerByte = 0.1;
   const auto bound = [&](int64_t begin, int64_t end) {
     for (Index first = 4 * begin; first < 4 * end; first += 4) {
@@ -136,19 +137,19 @@ Vector Sketch::Ceilings(const Design& design, const Subspace& columns, const Vec
       for (Index k = first; k < std::min(first + 4, count); ++k) {
         const auto [column, centre, scale] = design.feature(columns[k]);
         if (column == Design::kOnes.column) {
-          ceilings[k] = kInfinity;
+          bounds[k] = kInfinity;
           continue;
         }
         const auto [offset, step, error] = roundings_[column];
         const double estimate = (offset - centre) * sum + step * norm * dots[k - first];
         const double shifting_error = 8 * kEpsilon * std::abs(offset - centre) * one_norm;
-        ceilings[k] = std::abs(scale) *
-                      (std::abs(estimate) + error * norm + step * summing_error + shifting_error);
+        bounds[k] = std::abs(scale) *
+                    (std::abs(estimate) + error * norm + step * summing_error + shifting_error);
       }
     }
   };
   design.team().Split((count + 3) / 4, kCyclesPerByte * static_cast<double>(count * rows_), bound);
-  return ceilings;
+  return bounds;
 }
 
 }  // namespace scnpg

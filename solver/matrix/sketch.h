@@ -30,7 +30,7 @@ class Sketch {
   Sketch& operator=(const Sketch&) = delete;
 
   // Upper bounds on |a'v| for some columns a of a design on the same matrix.
-  Vector Ceilings(const Design& design, const Subspace& columns, const Vector& v) const;
+  Vector GradientBounds(const Design& design, const Subspace& columns, const Vector& v) const;
 
  private:
   Index rows_;

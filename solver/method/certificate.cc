@@ -22,9 +22,10 @@ Eigenpair ExactLowest(const Objective& objective, const Point& point, const Subs
 Eigenpair EstimatedLowest(const Objective& objective, const Point& point, const Subspace& face,
                           Minimizer& minimizer) {
   const CompositeHessian exact = HessianOperator(objective, point, face);
-  std::unique_ptr<SymmetricOperator> likeness = minimizer.ApproximateHessian(face);
-  if (likeness == nullptr) return EstimateLowest(exact, std::ssize(face), kDavidsonSteps);
-  const CompositeHessian cheap(std::move(likeness), objective.regularizer().Hessian(point.x, face));
+  std::unique_ptr<SymmetricOperator> approximation = minimizer.ApproximateHessian(face);
+  if (approximation == nullptr) return EstimateLowest(exact, std::ssize(face), kDavidsonSteps);
+  const CompositeHessian cheap(std::move(approximation),
+                               objective.regularizer().Hessian(point.x, face));
   Vector direction = EstimateLowest(cheap, std::ssize(face), kDavidsonSteps).vector;
   return {direction.dot(exact.Apply(direction)), std::move(direction)};
 }

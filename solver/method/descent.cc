@@ -28,14 +28,14 @@ DescentSummary Descend(const Objective& objective, ResidualNorm& norm, Minimizer
     const StepReport step = minimizer.Iterate(point, checker.Target(point));
     const ResidualNorm::Residual kkt = norm.Measure(point);
     if (report) report(Describe(objective, point, kkt.euclidean, step));
-    const std::optional<Termination> end = checker.Judge(point, kkt, step);
+    const std::optional<Termination> end = checker.Check(point, kkt, step);
     if (!end) continue;
 
-    DescentSummary outcome{*end, checker.Conclude(*end, point), checker.iterations(),
+    DescentSummary summary{*end, checker.Conclude(*end, point), checker.iterations(),
                            checker.support_fixed_from(), std::nullopt};
-    if (*end != Termination::kConverged || !may_meet_saddles) return outcome;
-    outcome.curvature = FindLowestCurvature(objective, point, kLargestExactFace, minimizer);
-    if (!outcome.curvature || !LeaveSaddle(objective, *outcome.curvature, point)) return outcome;
+    if (*end != Termination::kConverged || !may_meet_saddles) return summary;
+    summary.curvature = FindLowestCurvature(objective, point, kLargestExactFace, minimizer);
+    if (!summary.curvature || !LeaveSaddle(objective, *summary.curvature, point)) return summary;
   }
 }
 

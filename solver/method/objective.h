@@ -24,7 +24,7 @@ class Objective {
   void set_lambda(double lambda, double least = 0) { regularizer_.set_lambda(lambda, least); }
   void set_max_support(std::optional<Index> limit) { regularizer_.set_max_support(limit); }
   // Takes both from another form of the same problem.
-  void KeepUpWith(const Objective& other) {
+  void CopyLambdaAndLimitFrom(const Objective& other) {
     set_max_support(other.regularizer_.terms().max_support);
     set_lambda(other.regularizer_.lambda());
   }
@@ -53,12 +53,13 @@ class Objective {
 
   // F itself, to be reported. Points are compared by `Point::objective`.
   double Value(const Point& point) const {
-    return point.smooth + (point.penalty - regularizer_.Surcharge(point.x)) + smooth_->constant();
+    return point.smooth + (point.penalty - regularizer_.LambdaFloorCost(point.x)) +
+           smooth_->constant();
   }
   double Kkt(const Point& point) const { return regularizer_.Distance(point.x, point.gradient); }
   // How far rounding may have moved the computed objective.
   double ObjectiveNoise(const Point& point) const;
-  // The same for the KKT residual, given `Regularizer::Unpinned` and a weight for each of those.
+  // The same for the KKT residual, given `Regularizer::NotAtKink` and a weight for each of those.
   double KktNoise(const Point& point, const Subspace& support, const Vector& scales) const;
 
   // Why F has no minimum, if the point shows that.

@@ -50,7 +50,7 @@ bool ProximalStep::ShortEnough(const Objective& objective, const Point& from) co
   if (allowance > 100 * noise) return above_tangent <= allowance;
   // Values of h have lost their digits, but its derivatives have not.
   const SmoothPart& h = objective.smooth();
-  return allowance == 0 || h.Bend(from, trial_, h.Between(from, trial_)) / 2 <= allowance;
+  return allowance == 0 || h.SlopeChange(from, trial_, h.Between(from, trial_)) / 2 <= allowance;
 }
 
 }  // namespace scnpg

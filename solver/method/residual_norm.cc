@@ -24,7 +24,7 @@ ResidualNorm::Residual ResidualNorm::Measure(const Point& point) {
 }
 
 double ResidualNorm::Noise(const Point& point) {
-  const Subspace moving = objective_->regularizer().Unpinned(point.x);
+  const Subspace moving = objective_->regularizer().NotAtKink(point.x);
   return objective_->KktNoise(point, moving, Weights(moving));
 }
 

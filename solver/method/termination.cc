@@ -12,7 +12,7 @@ namespace {
 
 // The lowest of many values has had luck with its rounding, so one that lies this many usual errors
 // above it may be as good.
-constexpr double kLuckyNoise = 8;
+constexpr double kNoiseAllowance = 8;
 
 }  // namespace
 
@@ -25,7 +25,7 @@ TerminationChecker::TerminationChecker(const Objective& objective, ResidualNorm&
       criteria_(criteria),
       method_(method),
       interrupt_(&interrupt),
-      explosion_(start.objective() + 1e12 * (std::abs(start.smooth) + start.penalty) + 1),
+      divergence_limit_(start.objective() + 1e12 * (std::abs(start.smooth) + start.penalty) + 1),
       start_norm_(Gather(start.x, objective.Support(start.x)).norm()),
       drift_origin_(start.x),
       support_(objective.Support(start.x)),
@@ -35,10 +35,10 @@ TerminationChecker::TerminationChecker(const Objective& objective, ResidualNorm&
       marked_objective_(best_objective_),
       marked_kkt_(best_kkt_) {}
 
-std::optional<Termination> TerminationChecker::Judge(const Point& point, Residual kkt,
+std::optional<Termination> TerminationChecker::Check(const Point& point, Residual kkt,
                                                      const StepReport& step) {
   Record(point, kkt.weighted, step);
-  if (!(point.objective() <= explosion_) || std::isnan(kkt.euclidean)) {
+  if (!(point.objective() <= divergence_limit_) || std::isnan(kkt.euclidean)) {
     return step.overshot ? Termination::kDiverged : Termination::kStalled;
   }
   if (FindsRay(point)) return Termination::kUnbounded;
@@ -46,7 +46,7 @@ std::optional<Termination> TerminationChecker::Judge(const Point& point, Residua
   last_is_stationary_ = Stationary(point, kkt, step, interrupted);
   if (last_is_stationary_) return Termination::kConverged;
   if (interrupted) return interrupt_->reason();
-  if (const std::optional<Termination> end = JudgeIdleness(point)) return end;
+  if (const std::optional<Termination> end = CheckForStall(point)) return end;
   if (iterations_ >= criteria_.max_iterations) return Termination::kIterationLimit;
   return std::nullopt;
 }
@@ -61,7 +61,7 @@ void TerminationChecker::Record(const Point& point, double kkt, const StepReport
   const double value = point.objective();
   const double noise = std::isfinite(value) ? objective_->ObjectiveNoise(point) : 0;
   last_is_best_ = value < best_objective_ - noise ||
-                  (value <= best_objective_ + kLuckyNoise * noise && kkt <= best_kkt_);
+                  (value <= best_objective_ + kNoiseAllowance * noise && kkt <= best_kkt_);
   if (last_is_best_) {
     best_x_ = point.x;
     best_objective_ = value;
@@ -86,12 +86,12 @@ bool TerminationChecker::Stationary(const Point& point, Residual kkt, const Step
                                     bool interrupted) const {
   if (!interrupted && step.relative_step < criteria_.relative_step) return true;
   // Where zero traps a coordinate, the point must also be one that the method leaves alone.
-  const bool traps = objective_->regularizer().traits().traps_zero;
+  const bool traps = objective_->regularizer().traits().zero_always_stationary;
   const double worse = std::max(kkt.euclidean, kkt.weighted);
   return worse <= criteria_.kkt && worse <= Target(point) && (!traps || (settled_ && !interrupted));
 }
 
-std::optional<Termination> TerminationChecker::JudgeIdleness(const Point& point) {
+std::optional<Termination> TerminationChecker::CheckForStall(const Point& point) {
   constexpr int kIdleAtFloor = 3;
   if (idle_iterations_ != kIdleAtFloor && idle_iterations_ < method_.patience) return std::nullopt;
   if (UnboundedInNullSpace(point)) {
@@ -101,7 +101,7 @@ std::optional<Termination> TerminationChecker::JudgeIdleness(const Point& point)
     return Termination::kUnbounded;
   }
   const double noise = norm_->Noise(point);
-  if (point.objective() <= best_objective_ + kLuckyNoise * objective_->ObjectiveNoise(point) &&
+  if (point.objective() <= best_objective_ + kNoiseAllowance * objective_->ObjectiveNoise(point) &&
       best_kkt_ <= noise && std::isfinite(noise)) {
     return Termination::kConverged;
   }

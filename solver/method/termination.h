@@ -50,7 +50,7 @@ class TerminationChecker {
 
   // Takes in the next iteration, whose KKT residual is `kkt`. Returns nothing while the solve is to
   // go on.
-  std::optional<Termination> Judge(const Point& point, Residual kkt, const StepReport& step);
+  std::optional<Termination> Check(const Point& point, Residual kkt, const StepReport& step);
 
   // Puts the solve's answer into `point`, which holds its last iterate, and explains its end.
   std::string Conclude(Termination termination, Point& point) const;
@@ -61,7 +61,7 @@ class TerminationChecker {
  private:
   void Record(const Point& point, double kkt, const StepReport& step);
   bool Stationary(const Point& point, Residual kkt, const StepReport& step, bool interrupted) const;
-  std::optional<Termination> JudgeIdleness(const Point& point);
+  std::optional<Termination> CheckForStall(const Point& point);
   bool FindsRay(const Point& point);
   bool UnboundedInNullSpace(const Point& point) const;
 
@@ -70,7 +70,7 @@ class TerminationChecker {
   StopCriteria criteria_;
   Minimizer::Traits method_;
   const Interrupt* interrupt_;
-  double explosion_;
+  double divergence_limit_;
   double start_norm_;
   Vector drift_origin_;
   // Why F has no minimum, once that has shown.

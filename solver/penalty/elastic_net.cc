@@ -37,8 +37,8 @@ class ElasticNet final : public Shape {
   }
 
   // No lambda holds a ridge coefficient at 0. The limit is glmnet's.
-  double Threshold(double pull, double /*curvature*/) const override {
-    return pull / std::max(l1_ratio_, 1e-3);
+  double Threshold(double slope, double /*curvature*/) const override {
+    return slope / std::max(l1_ratio_, 1e-3);
   }
 
  private:

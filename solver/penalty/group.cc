@@ -94,7 +94,8 @@ void GroupPenalty::ProxBlock(const PenaltyTerms& terms, Index block, double step
   if (t > 0 && weight > 0) z *= shape_->Prox(t, weight, kInfinity, terms.lambda) / t;
 }
 
-Pull GroupPenalty::PullOn(const PenaltyTerms& terms, Index block, const Vector& slopes) const {
+UnitSlope GroupPenalty::SlopeOfUnit(const PenaltyTerms& terms, Index block,
+                                    const Vector& slopes) const {
   if (!sparse()) return {SafeNorm(slopes), ShapeFactor(terms, block)};
   return {SparseGroupThreshold(slopes.cwiseAbs(), l1_share_,
                                (1 - l1_share_) * terms.blocks->weights[block]),
@@ -102,12 +103,12 @@ Pull GroupPenalty::PullOn(const PenaltyTerms& terms, Index block, const Vector& 
 }
 
 Subspace GroupPenalty::Steep(const PenaltyTerms& terms, const Vector& x, const Vector& slopes,
-                             double level) const {
+                             double threshold) const {
   const Blocks& blocks = *terms.blocks;
   Subspace steep;
   for (size_t block = 0; block < blocks.members.size(); ++block) {
     const Subspace& members = blocks.members[block];
-    const double unit = 1 / (level * terms.factors[members[0]]);
+    const double unit = 1 / (threshold * terms.factors[members[0]]);
     double squares = 0;
     double size = 0;
     for (const Index j : members) {
@@ -147,8 +148,8 @@ void GroupPenalty::Prox(const PenaltyTerms& terms, double step, Vector& x) const
 Penalty::Violation GroupPenalty::Violations(const PenaltyTerms& terms, const Vector& x,
                                             const Vector& gradient) const {
   const Blocks& blocks = *terms.blocks;
-  const double kink = Linearize(terms, x).SlopeAtZero();
-  Subspace steep = Steep(terms, x, gradient, kink);
+  const double slope_at_zero = Linearize(terms, x).SlopeAtZero();
+  Subspace steep = Steep(terms, x, gradient, slope_at_zero);
   Vector values = Gather(gradient, steep) + Gradient(terms, x, steep);
   // What l1 leaves of the slopes, and for each block that is 0 the share of that which is too much.
   std::vector<double> shares(blocks.members.size(), 1);
@@ -156,9 +157,10 @@ Penalty::Violation GroupPenalty::Violations(const PenaltyTerms& terms, const Vec
     const Subspace& members = blocks.members[block];
     if (Norm(x, members) > 0) return;
     const double by = L1Factor(terms, block);
-    const double pull = SafeNorm(
+    const double norm = SafeNorm(
         Gather(gradient, members).unaryExpr([by](double slope) { return Shrunk(slope, by); }));
-    shares[block] = pull > 0 ? std::max(1 - ShapeFactor(terms, block) * kink / pull, 0.0) : 0;
+    shares[block] =
+        norm > 0 ? std::max(1 - ShapeFactor(terms, block) * slope_at_zero / norm, 0.0) : 0;
   });
   for (Index k = 0; k < values.size(); ++k) {
     const Index block = blocks.of[steep[k]];

@@ -8,7 +8,7 @@ namespace scnpg {
 
 // How hard the smooth part pulls a block, or a coordinate outside all blocks, away from 0. It stays
 // there while `size` is at most `weight` times the slope of the penalty's shape at 0.
-struct Pull {
+struct UnitSlope {
   double size;
   double weight;
 };
@@ -28,12 +28,12 @@ class GroupPenalty final : public ShapedPenalty {
 
   // The next two take the entries of one block.
   void ProxBlock(const PenaltyTerms& terms, Index block, double step, Vector& z) const;
-  Pull PullOn(const PenaltyTerms& terms, Index block, const Vector& slopes) const;
+  UnitSlope SlopeOfUnit(const PenaltyTerms& terms, Index block, const Vector& slopes) const;
 
   // The coordinates outside all blocks, and those of each block that is not 0 or whose pull is
-  // above `level` times its weight.
+  // above `threshold` times its weight.
   Subspace Steep(const PenaltyTerms& terms, const Vector& x, const Vector& slopes,
-                 double level) const;
+                 double threshold) const;
 
   PenaltyTraits traits() const override;
   double Value(const PenaltyTerms& terms, const Vector& x) const override;
@@ -50,8 +50,8 @@ class GroupPenalty final : public ShapedPenalty {
   Surrogate Linearize(const PenaltyTerms& terms, const Vector& /*x*/) const override {
     return {shape_, terms.lambda, {}};
   }
-  double Threshold(double pull, double curvature) const override {
-    return shape_->Threshold(pull, curvature);
+  double Threshold(double slope, double curvature) const override {
+    return shape_->Threshold(slope, curvature);
   }
   double LassoRatio(double ratio) const override { return shape_->LassoRatio(ratio); }
 

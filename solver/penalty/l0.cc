@@ -11,10 +11,10 @@ class L0 final : public Shape {
  public:
   PenaltyTraits traits() const override {
     return {.name = "l0",
-            .traps_zero = true,
+            .zero_always_stationary = true,
             .starts_from_lasso = true,
             .has_hessian_bound = true,
-            .counts = true};
+            .is_cardinality = true};
   }
 
   double Value(double t, double lambda) const override { return t > 0 ? lambda : 0; }
@@ -27,8 +27,8 @@ class L0 final : public Shape {
     return BestOf({q}, q, step, cap, lambda);
   }
 
-  double Threshold(double pull, double curvature) const override {
-    return pull / curvature * pull / 2;
+  double Threshold(double slope, double curvature) const override {
+    return slope / curvature * slope / 2;
   }
 
   double LassoRatio(double ratio) const override { return std::sqrt(ratio) / 2; }

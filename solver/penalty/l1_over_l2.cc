@@ -89,8 +89,8 @@ class L1OverL2 final : public NormPenalty {
   }
 
   // The ratio has no units, so lambda is measured by what one coordinate can gain.
-  double Threshold(double pull, double curvature) const override {
-    return pull / curvature * pull / 2;
+  double Threshold(double slope, double curvature) const override {
+    return slope / curvature * slope / 2;
   }
   double LassoRatio(double ratio) const override { return ratio / 2; }
 

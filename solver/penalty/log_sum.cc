@@ -29,7 +29,7 @@ class LogSum final : public Shape {
     return t > 0 ? BestOf({t}, q, step, cap, lambda) : 0;
   }
 
-  double Threshold(double pull, double /*curvature*/) const override { return pull * epsilon_; }
+  double Threshold(double slope, double /*curvature*/) const override { return slope * epsilon_; }
 
  private:
   double epsilon_;

@@ -12,7 +12,7 @@ class Lp final : public Shape {
   explicit Lp(double power) : power_(power) {}
 
   PenaltyTraits traits() const override {
-    return {.name = "lp", .traps_zero = true, .starts_from_lasso = true};
+    return {.name = "lp", .zero_always_stationary = true, .starts_from_lasso = true};
   }
 
   double Value(double t, double lambda) const override { return lambda * std::pow(t, power_); }
@@ -38,9 +38,9 @@ class Lp final : public Shape {
   }
 
   // The largest (pull t - curvature t^2 / 2) / t^power.
-  double Threshold(double pull, double curvature) const override {
-    const double t = 2 * (1 - power_) * pull / ((2 - power_) * curvature);
-    return std::pow(t, 1 - power_) * pull / (2 - power_);
+  double Threshold(double slope, double curvature) const override {
+    const double t = 2 * (1 - power_) * slope / ((2 - power_) * curvature);
+    return std::pow(t, 1 - power_) * slope / (2 - power_);
   }
 
   double LassoRatio(double ratio) const override { return std::pow(ratio, 1 / (2 - power_)) / 2; }

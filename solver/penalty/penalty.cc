@@ -57,8 +57,8 @@ class Separable final : public CoordinatePenalty {
     return {std::move(diagonal)};
   }
 
-  double Threshold(double pull, double curvature) const override {
-    return shape_->Threshold(pull, curvature);
+  double Threshold(double slope, double curvature) const override {
+    return shape_->Threshold(slope, curvature);
   }
 
   double LassoRatio(double ratio) const override { return shape_->LassoRatio(ratio); }
@@ -73,43 +73,6 @@ PenaltyPtr SeparablePenalty(std::shared_ptr<const Shape> shape) {
   return std::make_shared<Separable>(std::move(shape));
 }
 
-Vector Radials::Project(const Vector& v) const {
-  Vector sums(count());
-  for (Index block = 0, k = 0; block < count(); ++block) {
-    double sum = 0;
-    for (; k < ends[block]; ++k) sum += units[k] * v[places[k]];
-    sums[block] = sum;
-  }
-  return sums;
-}
-
-void Radials::AddSpread(const Vector& v, Vector& out) const {
-  for (Index block = 0, k = 0; block < count(); ++block) {
-    const double multiple = v[block];
-    for (; k < ends[block]; ++k) out[places[k]] += multiple * units[k];
-  }
-}
-
-PenaltyHessian PenaltyHessian::LowRank(Vector diagonal, DenseMatrix factors, DenseMatrix core) {
-  return {std::move(diagonal),
-          [factors = std::move(factors), core = std::move(core)](const Vector& v) -> Vector {
-            return factors * (core * (factors.transpose() * v));
-          }};
-}
-
-Vector PenaltyHessian::Apply(const Vector& v) const {
-  Vector image = diagonal.cwiseProduct(v);
-  if (coupling) image += coupling(v);
-  return image;
-}
-
-void PenaltyHessian::AddTo(DenseMatrix& matrix) const {
-  matrix.diagonal() += diagonal;
-  for (Index k = 0; coupling && k < matrix.cols(); ++k) {
-    matrix.col(k) += coupling(Vector::Unit(matrix.cols(), k));
-  }
-}
-
 Subspace Penalty::SmoothCoordinates(const PenaltyTerms& /*terms*/, const Vector& x) const {
   return Nonzeros(x);
 }
@@ -117,13 +80,14 @@ Subspace Penalty::SmoothCoordinates(const PenaltyTerms& /*terms*/, const Vector&
 Penalty::Violation CoordinatePenalty::Violations(const PenaltyTerms& terms, const Vector& x,
                                                  const Vector& gradient) const {
   const Surrogate surrogate = Linearize(terms, x);
-  const double kink = surrogate.SlopeAtZero();
-  Subspace suspects = NonzerosOrSteep(x, gradient, terms.factors, kink);
-  Vector violations = SurrogateDerivatives(surrogate, terms, x, suspects);
+  const double slope_at_zero = surrogate.SlopeAtZero();
+  Subspace candidates = NonzerosOrSteep(x, gradient, terms.factors, slope_at_zero);
+  Vector violations = SurrogateDerivatives(surrogate, terms, x, candidates);
   for (Index k = 0; k < violations.size(); ++k) {
-    const Index j = suspects[k];
+    const Index j = candidates[k];
     if (x[j] == 0) {
-      violations[k] = std::max(terms.FeasibleSlope(j, gradient[j]) - terms.factors[j] * kink, 0.0);
+      violations[k] =
+          std::max(terms.FeasibleSlope(j, gradient[j]) - terms.factors[j] * slope_at_zero, 0.0);
       continue;
     }
     const double slope = gradient[j] + violations[k];
@@ -132,7 +96,7 @@ Penalty::Violation CoordinatePenalty::Violations(const PenaltyTerms& terms, cons
         (x[j] >= terms.upper[j] && slope < 0) || (x[j] <= terms.lower[j] && slope >= 0);
     violations[k] = held ? 0 : slope;
   }
-  return {std::move(suspects), std::move(violations)};
+  return {std::move(candidates), std::move(violations)};
 }
 
 Vector CoordinatePenalty::Gradient(const PenaltyTerms& terms, const Vector& x,

@@ -3,12 +3,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
-
 #include <optional>
+
 #include "scnpg/solver/problem.h"
 #include "solver/base/blocks.h"
 #include "solver/base/types.h"
+#include "solver/penalty/penalty_hessian.h"
 #include "solver/penalty/shape.h"
 
 namespace scnpg {
@@ -59,39 +59,6 @@ inline double ProxCoordinate(const Shape& shape, double lambda, const PenaltyTer
   return t == 0 ? 0 : std::copysign(t, q);
 }
 
-// For some blocks of a subspace, the direction e in which each grows.
-struct Radials {
-  // The places of one block after another in the subspace, and e there. `ends` is where each block
-  // ends.
-  Subspace places;
-  Vector units;
-  Subspace ends;
-  // For each block, the penalty's curvature along e.
-  Vector curvatures;
-
-  Index count() const { return curvatures.size(); }
-  // For the matrix E whose columns are the directions: E'v, and out += E v.
-  Vector Project(const Vector& v) const;
-  void AddSpread(const Vector& v, Vector& out) const;
-};
-
-// diag(diagonal) + coupling.
-struct PenaltyHessian {
-  Vector diagonal;
-  // The product with a symmetric matrix. Empty for none.
-  std::function<Vector(const Vector&)> coupling{};
-
-  // The blocks whose curvature along e is not that on the diagonal, which the coupling accounts
-  // for.
-  Radials radials{};
-
-  // With the coupling factors * core * factors'.
-  static PenaltyHessian LowRank(Vector diagonal, DenseMatrix factors, DenseMatrix core);
-
-  Vector Apply(const Vector& v) const;
-  void AddTo(DenseMatrix& matrix) const;
-};
-
 // The nonsmooth part g of F = h + g. Its value leaves the bounds to `Regularizer`.
 class Penalty {
  public:
@@ -133,7 +100,7 @@ class Penalty {
 
   // The lambda that just balances one zero block's pull, at its curvature. The largest over the
   // blocks of the null model is lambda_ref.
-  virtual double Threshold(double pull, double /*curvature*/) const { return pull; }
+  virtual double Threshold(double slope, double /*curvature*/) const { return slope; }
 
   // See `Shape::LassoRatio`.
   virtual double LassoRatio(double ratio) const { return ratio; }

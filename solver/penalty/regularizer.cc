@@ -32,7 +32,7 @@ Regularizer::Regularizer(PenaltyPtr penalty, PenaltyTerms terms)
   }
 }
 
-double Regularizer::Surcharge(const Vector& x) const {
+double Regularizer::LambdaFloorCost(const Vector& x) const {
   if (nominal_lambda_ == lambda()) return 0;
   return (1 - nominal_lambda_ / lambda()) * penalty_->Value(terms_, x);
 }
@@ -45,24 +45,24 @@ Regularizer Regularizer::Select(const Subspace& coordinates) const {
            terms_.ridge, terms_.max_support}};
 }
 
-Subspace Regularizer::Steep(const Vector& x, const Vector& slopes, double level) const {
-  return grouped_ != nullptr ? grouped_->Steep(terms_, x, slopes, level)
-                             : NonzerosOrSteep(x, slopes, terms_.factors, level);
+Subspace Regularizer::Steep(const Vector& x, const Vector& slopes, double threshold) const {
+  return grouped_ != nullptr ? grouped_->Steep(terms_, x, slopes, threshold)
+                             : NonzerosOrSteep(x, slopes, terms_.factors, threshold);
 }
 
-std::span<const Index> Regularizer::UnitLedBy(const Index& j) const {
+std::span<const Index> Regularizer::UnitStartingAt(const Index& j) const {
   if (grouped_ == nullptr || terms_.blocks->of[j] == Blocks::kNone) return {&j, 1};
   const Subspace& members = terms_.blocks->members[terms_.blocks->of[j]];
   return members[0] == j ? std::span(members) : std::span<const Index>();
 }
 
-Pull Regularizer::PullOn(std::span<const Index> unit, const Vector& gradient) const {
+UnitSlope Regularizer::SlopeOfUnit(std::span<const Index> unit, const Vector& gradient) const {
   const Index j = unit[0];
   if (grouped_ == nullptr || terms_.blocks->of[j] == Blocks::kNone) {
     return {FeasibleSlope(j, gradient[j]), terms_.factors[j]};
   }
   const Index block = terms_.blocks->of[j];
-  return grouped_->PullOn(terms_, block, Gather(gradient, terms_.blocks->members[block]));
+  return grouped_->SlopeOfUnit(terms_, block, Gather(gradient, terms_.blocks->members[block]));
 }
 
 bool Regularizer::HasRidge() const {
@@ -81,7 +81,7 @@ Subspace Regularizer::PenalizedUnits(const Vector& x) const {
   return units;
 }
 
-Index Regularizer::Vacancies(const Vector& x) const {
+Index Regularizer::FreeSlots(const Vector& x) const {
   return terms_.max_support ? *terms_.max_support - std::ssize(PenalizedUnits(x))
                             : std::numeric_limits<Index>::max();
 }
@@ -94,7 +94,7 @@ Vector Regularizer::Penalized(Vector x) const {
 double Regularizer::Value(const Vector& x) const {
   const bool inside =
       !bounded_ || (x.array() >= terms_.lower.array() && x.array() <= terms_.upper.array()).all();
-  if (!inside || Vacancies(x) < 0) return kInfinity;
+  if (!inside || FreeSlots(x) < 0) return kInfinity;
   const double value = penalty_->Value(terms_, x);
   return terms_.ridge == 0 ? value : value + terms_.ridge / 2 * Penalized(x).squaredNorm();
 }
@@ -115,14 +115,14 @@ void Regularizer::Prox(double step, Vector& x) const {
 void Regularizer::KeepWithinLimit(const Vector& from, double step, Vector& x) const {
   std::vector<std::pair<double, Index>> losses;
   for (const Index& j : PenalizedUnits(x)) {
-    const std::span<const Index> unit = UnitLedBy(j);
-    double loss = step * lambda() * PullOn(unit, x).weight;
+    const std::span<const Index> unit = UnitStartingAt(j);
+    double loss = step * lambda() * SlopeOfUnit(unit, x).weight;
     for (const Index i : unit) loss += x[i] * (x[i] / 2 - from[i]);
     losses.emplace_back(loss, j);
   }
   std::ranges::sort(losses);
   for (Index k = *terms_.max_support; k < std::ssize(losses); ++k) {
-    for (const Index i : UnitLedBy(losses[k].second)) x[i] = 0;
+    for (const Index i : UnitStartingAt(losses[k].second)) x[i] = 0;
   }
 }
 
@@ -151,7 +151,7 @@ Subspace Regularizer::Unpenalized() const {
   return lambda() > 0 ? exempt_ : AllCoordinates(terms_.factors.size());
 }
 
-Subspace Regularizer::Unpinned(const Vector& x) const {
+Subspace Regularizer::NotAtKink(const Vector& x) const {
   Subspace coordinates;
   std::ranges::set_union(penalty_->SmoothCoordinates(terms_, x), Unpenalized(),
                          std::back_inserter(coordinates));
@@ -159,7 +159,7 @@ Subspace Regularizer::Unpinned(const Vector& x) const {
 }
 
 Subspace Regularizer::Face(const Vector& x) const {
-  Subspace face = Unpinned(x);
+  Subspace face = NotAtKink(x);
   if (bounded_) {
     std::erase_if(face,
                   [&](Index j) { return x[j] <= terms_.lower[j] || x[j] >= terms_.upper[j]; });
@@ -202,7 +202,7 @@ Regularizer::Stops Regularizer::StopsAlong(const Vector& x, const Subspace& face
 double Regularizer::TypicalSlope(const Vector& x) const {
   if (!shaped()) return kInfinity;
   const Surrogate surrogate = Linearize(x);
-  const double t = traits_.traps_zero || HasRidge() ? Penalized(x).norm() : 0;
+  const double t = traits_.zero_always_stationary || HasRidge() ? Penalized(x).norm() : 0;
   const double slope =
       least_factor_ * surrogate.shape->Slope(t, surrogate.lambda) + terms_.ridge * t;
   return slope > 0 ? slope : kInfinity;

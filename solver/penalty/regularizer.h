@@ -30,7 +30,7 @@ class Regularizer {
   }
   // That lambda as it was given, and what raising it adds to the value.
   double nominal_lambda() const { return nominal_lambda_; }
-  double Surcharge(const Vector& x) const;
+  double LambdaFloorCost(const Vector& x) const;
   void set_max_support(std::optional<Index> max_support) { terms_.max_support = max_support; }
   void DropRidge() { terms_.ridge = 0; }
 
@@ -41,7 +41,7 @@ class Regularizer {
   // The curvature that the terms' ridge gives coordinate j.
   double Ridge(Index j) const { return terms_.factors[j] > 0 ? terms_.ridge : 0; }
   // How many more penalized coordinates or blocks may leave 0.
-  Index Vacancies(const Vector& x) const;
+  Index FreeSlots(const Vector& x) const;
 
   // Whether it is a `ShapedPenalty`, and then whether on single coordinates or on blocks.
   bool shaped() const { return shaped_ != nullptr; }
@@ -50,16 +50,16 @@ class Regularizer {
 
   // The next three need it to be shaped. The surrogate lacks the terms' ridge.
   Surrogate Linearize(const Vector& x) const { return shaped_->Linearize(terms_, x); }
-  // The coordinates that are not 0, or whose pull is above `level` times its weight, with all of
-  // their blocks.
-  Subspace Steep(const Vector& x, const Vector& slopes, double level) const;
+  // The coordinates that are not 0, or whose pull is above `threshold` times its weight, with all
+  // of their blocks.
+  Subspace Steep(const Vector& x, const Vector& slopes, double threshold) const;
   // The same on some coordinates, for points that are 0 on the others.
   Regularizer Select(const Subspace& coordinates) const;
 
   // The block of coordinate j, or j alone. It is empty unless j is the first of its block, so a
   // loop over the coordinates meets each block once.
-  std::span<const Index> UnitLedBy(const Index& j) const;
-  Pull PullOn(std::span<const Index> unit, const Vector& gradient) const;
+  std::span<const Index> UnitStartingAt(const Index& j) const;
+  UnitSlope SlopeOfUnit(std::span<const Index> unit, const Vector& gradient) const;
 
   double Value(const Vector& x) const;
   void Prox(double step, Vector& x) const;
@@ -81,7 +81,7 @@ class Regularizer {
 
   Subspace Unpenalized() const;
   // The coordinates that are at no kink or not penalized.
-  Subspace Unpinned(const Vector& x) const;
+  Subspace NotAtKink(const Vector& x) const;
 
   // The coordinates along which g is smooth at x: those at neither a kink nor a bound.
   Subspace Face(const Vector& x) const;

@@ -17,7 +17,7 @@ struct PenaltyTraits {
   // A sum over the coordinates, or over blocks of them.
   bool separable = true;
   // The slope at 0 is infinite, so that a zero coordinate is always stationary.
-  bool traps_zero = false;
+  bool zero_always_stationary = false;
   // A solve from zero would stay there or lose its way.
   bool starts_from_lasso = false;
   // The Hessian on a support has a known Lipschitz bound, as SCN-PG needs.
@@ -27,7 +27,7 @@ struct PenaltyTraits {
   // It is a user's own. It takes all features as one vector, and neither factors nor bounds.
   bool custom = false;
   // It counts the nonzero coefficients, and so can take a limit on their number.
-  bool counts = false;
+  bool is_cardinality = false;
 };
 
 // What a separable penalty charges for a coefficient of magnitude t >= 0. It is 0 at 0, never
@@ -56,7 +56,7 @@ class Shape {
 
   // The smallest lambda that holds a coefficient at 0 against a smooth part with the slope -pull.
   // Only a shape that traps zero may look at that part's curvature.
-  virtual double Threshold(double pull, double /*curvature*/) const { return pull; }
+  virtual double Threshold(double slope, double /*curvature*/) const { return slope; }
 
   // The lasso weight that selects about as many features, as a fraction of lambda_max, given lambda
   // as a fraction of lambda_ref.

@@ -37,7 +37,7 @@ inline bool RanksPairs(Measure measure) {
 
 // Whether it counts rows or pairs, and so often ties. Two such scores are equal if they differ by
 // no more than this rounding error.
-inline bool Counts(Measure measure) {
+inline bool IsDiscrete(Measure measure) {
   return RanksPairs(measure) || measure == Measure::kErrorRate;
 }
 inline constexpr double kCountRounding = 1e-12;

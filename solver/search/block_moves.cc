@@ -27,7 +27,7 @@ class BlockPrices {
   Move Cheapest() && {
     std::vector<const Subspace*> candidates;
     for (const Subspace& block : request_.g.terms().blocks->members) {
-      if (request_.barred[block[0]]) continue;
+      if (request_.tabu[block[0]]) continue;
       if (Gather(x_, block).isZero(0)) {
         candidates.push_back(&block);
       } else {
@@ -36,7 +36,7 @@ class BlockPrices {
     }
     DenseMatrix slopes(x_.size(), drops_.size());
     for (Index k = 0; k < slopes.cols(); ++k) slopes.col(k) = drops_[k].slopes;
-    const bool vacant = request_.g.Vacancies(x_) > 0;
+    const bool vacant = request_.g.FreeSlots(x_) > 0;
     for (const Subspace* const block : candidates) ConsiderEntering(*block, slopes, vacant);
     return std::move(best_);
   }
@@ -51,7 +51,9 @@ class BlockPrices {
     DenseMatrix links;
   };
 
-  double WeightOf(const Subspace& block) const { return request_.g.PullOn(block, slopes_).weight; }
+  double WeightOf(const Subspace& block) const {
+    return request_.g.SlopeOfUnit(block, slopes_).weight;
+  }
 
   // Those of its coordinates that are held depend on the others, and go to 0 first.
   void ConsiderLeaving(const Subspace& block) {
@@ -91,7 +93,8 @@ class BlockPrices {
   }
 
   double LeastPenalty(const Subspace& block) const {
-    return request_.g.traits().counts ? WeightOf(block) * penalty_.lambda : request_.fees[block[0]];
+    return request_.g.traits().is_cardinality ? WeightOf(block) * penalty_.lambda
+                                              : request_.fees[block[0]];
   }
 
   // The block enters along the direction of its fit without a penalty.
@@ -101,10 +104,10 @@ class BlockPrices {
     if (factor.info() != Eigen::Success) return;
     const Vector fit = -factor.solve(slopes);
     const double length = fit.norm();
-    const double pull = -slopes.dot(fit) / length;
-    if (!(pull > 0)) return;
+    const double descent_rate = -slopes.dot(fit) / length;
+    if (!(descent_rate > 0)) return;
     const auto [size, change] =
-        PriceEntry(penalty_, WeightOf(block), pull, pull / length, kInfinity);
+        PriceEntry(penalty_, WeightOf(block), descent_rate, descent_rate / length, kInfinity);
     const double total = drop + change + request_.fees[block[0]];
     if (total < best_.change) best_ = {out, block[0], size / length * fit, total};
   }

@@ -27,15 +27,15 @@ constexpr Index kMostMatchedMembers = 48;
 
 Candidates::Candidates(const Objective& objective, const AutoSettings& settings)
     : objective_(&objective),
-      model_(ModelBehind(objective.smooth())),
+      model_(UnderlyingModel(objective.smooth())),
       settings_(settings),
       sizes_(objective.smooth().CoordinateSizes(AllCoordinates(objective.size()))) {}
 
 // Screening leaves out the very slopes that are wanted here, those a little below the kink.
 Vector Candidates::Slopes(Point& point) const {
   if (point.screened_below > 0 && settings_.sketch != nullptr) {
-    Vector slopes = settings_.sketch->Ceilings(model_->design(), AllCoordinates(point.x.size()),
-                                               RowsAt(point).residual);
+    Vector slopes = settings_.sketch->GradientBounds(
+        model_->design(), AllCoordinates(point.x.size()), RowsAt(point).residual);
     return (point.gradient.array() == 0).select(slopes, point.gradient);
   }
   if (point.screened_below > 0) objective_->Differentiate(point);
@@ -44,10 +44,10 @@ Vector Candidates::Slopes(Point& point) const {
 
 Candidates::Survey Candidates::SurveyUnits(const Vector& x, const Vector& slopes) const {
   const Regularizer& g = objective_->regularizer();
-  Survey survey{.pulls = Vector::Zero(x.size())};
+  Survey survey{.gains = Vector::Zero(x.size())};
   survey.zeros.reserve(x.size());
   for (Index j = 0; j < x.size(); ++j) {
-    const std::span<const Index> unit = g.UnitLedBy(j);
+    const std::span<const Index> unit = g.UnitStartingAt(j);
     if (g.terms().factors[j] == 0) survey.unpenalized.push_back(j);
     if (g.terms().factors[j] == 0 || unit.empty()) continue;
     if (std::ranges::any_of(unit, [&](Index i) { return x[i] != 0; })) {
@@ -60,15 +60,15 @@ Candidates::Survey Candidates::SurveyUnits(const Vector& x, const Vector& slopes
     for (const Index i : unit) {
       if (sizes_[i] > 0) squares += std::pow(g.FeasibleSlope(i, slopes[i]) / sizes_[i], 2);
     }
-    survey.pulls[j] = squares / (g.terms().factors[j] * static_cast<double>(unit.size()));
-    survey.zeros.emplace_back(survey.pulls[j], j);
+    survey.gains[j] = squares / (g.terms().factors[j] * static_cast<double>(unit.size()));
+    survey.zeros.emplace_back(survey.gains[j], j);
   }
   return survey;
 }
 
 Subspace Candidates::At(Point& point) {
   if (objective_->layout().outputs > kMostUnpenalized) return {};
-  auto [chosen, members, zeros, pulls] = SurveyUnits(point.x, Slopes(point));
+  auto [chosen, members, zeros, gains] = SurveyUnits(point.x, Slopes(point));
   // The intercepts are the last, and so they stay.
   if (std::ssize(chosen) > kMostUnpenalized)
     chosen.erase(chosen.begin(), chosen.end() - kMostUnpenalized);
@@ -76,13 +76,13 @@ Subspace Candidates::At(Point& point) {
   Take(members, kMostMembers - std::ssize(chosen), chosen);
 
   const Index width =
-      members.empty() ? 1 : std::ssize(objective_->regularizer().UnitLedBy(members[0].second));
-  const Index room = std::clamp(std::max(std::ssize(chosen) / 2, kLeastUnits * width),
-                                kLeastCandidates, kMostCandidates);
-  const Index full = std::ssize(chosen) + room;
-  if (objective_->size() > full) Take(RankLookalikes(members, pulls), room / 2, chosen);
+      members.empty() ? 1 : std::ssize(objective_->regularizer().UnitStartingAt(members[0].second));
+  const Index capacity = std::clamp(std::max(std::ssize(chosen) / 2, kLeastUnits * width),
+                                    kLeastCandidates, kMostCandidates);
+  const Index full = std::ssize(chosen) + capacity;
+  if (objective_->size() > full) Take(RankLookalikes(members, gains), capacity / 2, chosen);
 
-  const Index count = std::min(room, std::ssize(zeros));
+  const Index count = std::min(capacity, std::ssize(zeros));
   std::ranges::partial_sort(zeros, zeros.begin() + count, std::greater());
   zeros.resize(count);
   Subspace taken = chosen;
@@ -94,7 +94,7 @@ Subspace Candidates::At(Point& point) {
 }
 
 // Beside a feature with the correlation rho, a pull gains 1 / (1 - rho^2) times as much.
-Candidates::Ranking Candidates::RankLookalikes(const Ranking& members, const Vector& pulls) {
+Candidates::Ranking Candidates::RankLookalikes(const Ranking& members, const Vector& gains) {
   if (model_ == nullptr || settings_.lookalikes == nullptr) return {};
   const Layout& layout = objective_->layout();
   const Blocks* const blocks = objective_->regularizer().terms().blocks.get();
@@ -105,7 +105,7 @@ Candidates::Ranking Candidates::RankLookalikes(const Ranking& members, const Vec
       Index j = feature * layout.outputs + layout.output(member);
       if (blocks != nullptr && blocks->of[j] != Blocks::kNone)
         j = blocks->members[blocks->of[j]][0];
-      if (pulls[j] > 0) scores[j] = std::max(scores[j], pulls[j] / (1 - correlation * correlation));
+      if (gains[j] > 0) scores[j] = std::max(scores[j], gains[j] / (1 - correlation * correlation));
     }
   }
   Ranking ranking;
@@ -127,11 +127,11 @@ const Candidates::Ranking& Candidates::LookalikesOf(Index feature) {
   return place->second;
 }
 
-void Candidates::Take(const Ranking& units, Index room, Subspace& chosen) const {
+void Candidates::Take(const Ranking& units, Index capacity, Subspace& chosen) const {
   for (const auto& [score, j] : units) {
-    const std::span<const Index> unit = objective_->regularizer().UnitLedBy(j);
-    if (std::ssize(unit) > room) continue;
-    room -= std::ssize(unit);
+    const std::span<const Index> unit = objective_->regularizer().UnitStartingAt(j);
+    if (std::ssize(unit) > capacity) continue;
+    capacity -= std::ssize(unit);
     chosen.insert(chosen.end(), unit.begin(), unit.end());
   }
 }

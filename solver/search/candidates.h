@@ -37,15 +37,15 @@ class Candidates {
     Ranking members{};
     Ranking zeros{};
     // For the first coordinate of a zero unit: about twice what it could gain, over its weight.
-    Vector pulls;
+    Vector gains;
   };
 
   Vector Slopes(Point& point) const;
   Survey SurveyUnits(const Vector& x, const Vector& slopes) const;
-  Ranking RankLookalikes(const Ranking& members, const Vector& pulls);
+  Ranking RankLookalikes(const Ranking& members, const Vector& gains);
   const Ranking& LookalikesOf(Index feature);
-  // Appends units in their order, as long as they fit in `room` coordinates.
-  void Take(const Ranking& units, Index room, Subspace& chosen) const;
+  // Appends units in their order, as long as they fit in `capacity` coordinates.
+  void Take(const Ranking& units, Index capacity, Subspace& chosen) const;
 
   const Objective* objective_;
   const LinearModel* model_;

@@ -24,10 +24,11 @@ class CoordinatePrices {
 
   Move Cheapest() && {
     const Subspace members = Where(x_.size(), [&](Index i) { return x_[i] != 0 && Movable(i); });
-    SetTolls(members);
-    if (request_.g.Vacancies(x_) > 0) {
+    SetEntryCosts(members);
+    if (request_.g.FreeSlots(x_) > 0) {
       for (Index j = 0; j < x_.size(); ++j) {
-        if (tolls_[j] < kInfinity) ConsiderEntry(Move::kNone, 0, j, slopes_[j], curvatures_[j]);
+        if (entry_costs_[j] < kInfinity)
+          ConsiderEntry(Move::kNone, 0, j, slopes_[j], curvatures_[j]);
       }
     }
     for (const Index i : members) ConsiderLeaving(i);
@@ -35,17 +36,17 @@ class CoordinatePrices {
   }
 
  private:
-  bool Movable(Index j) const { return terms_.factors[j] > 0 && !request_.barred[j]; }
+  bool Movable(Index j) const { return terms_.factors[j] > 0 && !request_.tabu[j]; }
 
   // Only one partner of each member is priced in full. It is chosen by its gain in h, less a toll
   // that stands in for its penalty: that of a coefficient of a usual size.
-  void SetTolls(const Subspace& members) {
+  void SetEntryCosts(const Subspace& members) {
     const double usual = members.empty() ? 0 : Gather(x_, members).cwiseAbs().mean();
-    tolls_ = penalty_.shape->Value(usual, penalty_.lambda) * terms_.factors;
-    toll_doubt_ = request_.g.traits().counts ? 0 : tolls_.maxCoeff();
-    tolls_ += request_.fees.array();
+    entry_costs_ = penalty_.shape->Value(usual, penalty_.lambda) * terms_.factors;
+    entry_cost_error_ = request_.g.traits().is_cardinality ? 0 : entry_costs_.maxCoeff();
+    entry_costs_ += request_.fees.array();
     for (Index j = 0; j < x_.size(); ++j) {
-      if (x_[j] != 0 || !Movable(j)) tolls_[j] = kInfinity;
+      if (x_[j] != 0 || !Movable(j)) entry_costs_[j] = kInfinity;
     }
   }
 
@@ -75,18 +76,19 @@ class CoordinatePrices {
   void ConsiderSwaps(Index i, double drop, double push, double inverse) {
     const PartnerScan scan{
         x_.size(),     slopes_.data(), curvatures_.data(), request_.tableau.least_pivots().data(),
-        rises_.data(), falls_.data(),  tolls_.data()};
-    const Index j = scan.Run(t_.col(i).data(), push, inverse, drop - best_.change - toll_doubt_);
+        rises_.data(), falls_.data(),  entry_costs_.data()};
+    const Index j =
+        scan.Run(t_.col(i).data(), push, inverse, drop - best_.change - entry_cost_error_);
     if (j < 0) return;
     const double link = t_(j, i);
     ConsiderEntry(i, drop, j, slopes_[j] + push * link, curvatures_[j] - inverse * link * link);
   }
 
   void ConsiderEntry(Index out, double drop, Index j, double slope, double curvature) {
-    const double pull = std::abs(slope);
+    const double descent_rate = std::abs(slope);
     if (!(curvature > request_.tableau.least_pivots()[j])) return;
-    if (drop - pull * pull / (2 * curvature) >= best_.change) return;
-    const auto [size, change] = PriceEntry(penalty_, terms_.factors[j], pull, curvature,
+    if (drop - descent_rate * descent_rate / (2 * curvature) >= best_.change) return;
+    const auto [size, change] = PriceEntry(penalty_, terms_.factors[j], descent_rate, curvature,
                                            slope < 0 ? terms_.upper[j] : -terms_.lower[j]);
     // A unit that only comes back to where it was has not moved.
     if (out == j && !(drop + change + request_.fees[j] < -request_.margin &&
@@ -110,9 +112,9 @@ class CoordinatePrices {
   ArrayXd rises_;
   ArrayXd falls_;
   // Infinite where it may not enter.
-  ArrayXd tolls_;
+  ArrayXd entry_costs_;
   // The most by which a toll can overstate a penalty.
-  double toll_doubt_ = 0;
+  double entry_cost_error_ = 0;
   Move best_;
 };
 

@@ -12,7 +12,7 @@ namespace scnpg {
 // loss. Other losses fall to 0 as they overfit, and are judged by the null model's. Without rows
 // there is no noise.
 double GainBeyondChance(const Objective& objective, const Point& point, double null_value) {
-  const LinearModel* const model = ModelBehind(objective.smooth());
+  const LinearModel* const model = UnderlyingModel(objective.smooth());
   if (model == nullptr) return 0;
   const DataFit& fit = model->fit();
   const Blocks* const blocks = objective.regularizer().terms().blocks.get();
@@ -28,17 +28,17 @@ double GainBeyondChance(const Objective& objective, const Point& point, double n
 Vector Fees(const Neighbourhood& neighbourhood, const Vector& x, double gain_beyond_chance) {
   const Regularizer& g = neighbourhood.penalty();
   Vector fees = Vector::Zero(x.size());
-  if (g.traits().traps_zero) return fees;
+  if (g.traits().zero_always_stationary) return fees;
   const Surrogate penalty = g.Linearize(x);
   for (Index j = 0; j < x.size(); ++j) {
-    const std::span<const Index> unit = g.UnitLedBy(j);
+    const std::span<const Index> unit = g.UnitStartingAt(j);
     if (unit.empty()) continue;
     const double curvature = Greatest(neighbourhood.tableau().diagonal(), unit);
     if (!(curvature > 0)) continue;
-    const double weight = g.PullOn(unit, x).weight;
-    const double kink = weight * penalty.SlopeAtZero();
-    const double size = kink / curvature;
-    const double due = std::min(kink * size / 2, gain_beyond_chance);
+    const double weight = g.SlopeOfUnit(unit, x).weight;
+    const double slope_at_zero = weight * penalty.SlopeAtZero();
+    const double size = slope_at_zero / curvature;
+    const double due = std::min(slope_at_zero * size / 2, gain_beyond_chance);
     fees[j] = std::max(0.0, due - weight * penalty.shape->Value(size, penalty.lambda));
   }
   return fees;

@@ -73,7 +73,7 @@ std::optional<LocalSearch::Proposal> LocalSearch::Propose(Point& point, bool tho
 
   // Where zero traps a coordinate, the descent misses features that the search must let in.
   const bool needed =
-      objective_->regularizer().traits().traps_zero ||
+      objective_->regularizer().traits().zero_always_stationary ||
       value - walk.position.objective() > kWorthwhileGain * std::abs(point.objective());
   pause_ = pause_left_ = needed ? 0 : std::min(pause_ + 1, kLongestPause);
   if (walk.moves == 0) return std::nullopt;
@@ -100,7 +100,7 @@ Subspace LocalSearch::Wanted(Point& point, bool thorough) {
   }
   std::ranges::sort(known);
   Subspace wanted;
-  std::ranges::set_union(known, objective_->regularizer().Unpinned(point.x),
+  std::ranges::set_union(known, objective_->regularizer().NotAtKink(point.x),
                          std::back_inserter(wanted));
   return std::ssize(wanted) <= kLargestNeighbourhood ? wanted : known;
 }

@@ -54,7 +54,7 @@ struct MoveRequest {
   const Regularizer& g;
   const Position& at;
   // For each unit's first coordinate, whether it must stay as it is.
-  const std::vector<bool>& barred;
+  const std::vector<bool>& tabu;
   // For the same: what it must pay beside its penalty while it is not 0. See fees.h.
   const Vector& fees;
   // A change of F below this is rounding error.
@@ -67,21 +67,22 @@ Move CheapestCoordinateMove(const MoveRequest& request);
 Move CheapestBlockMove(const MoveRequest& request);
 
 // The size at which a unit enters along a direction in which F without its penalty falls at the
-// rate `pull`, and the change of F. Where it would rather stay at 0, it is given the size of its
-// fit without a penalty, if the penalty is nearly flat there. Else the change is infinite.
+// rate `descent_rate`, and the change of F. Where it would rather stay at 0, it is given the size
+// of its fit without a penalty, if the penalty is nearly flat there. Else the change is infinite.
 struct Entry {
   double size = 0;
   double change = kInfinity;
 };
-inline Entry PriceEntry(const Surrogate& penalty, double weight, double pull, double curvature,
-                        double cap) {
-  const double fit = pull / curvature;
+inline Entry PriceEntry(const Surrogate& penalty, double weight, double descent_rate,
+                        double curvature, double cap) {
+  const double fit = descent_rate / curvature;
   double t = penalty.shape->Prox(fit, weight / curvature, cap, penalty.lambda);
   if (t == 0) {
     t = std::min(fit, cap);
-    if (!(t > 0 && weight * penalty.shape->Slope(t, penalty.lambda) < pull / 2)) return {};
+    if (!(t > 0 && weight * penalty.shape->Slope(t, penalty.lambda) < descent_rate / 2)) return {};
   }
-  return {t, t * (curvature * t / 2 - pull) + weight * penalty.shape->Value(t, penalty.lambda)};
+  return {
+      t, t * (curvature * t / 2 - descent_rate) + weight * penalty.shape->Value(t, penalty.lambda)};
 }
 
 }  // namespace scnpg

@@ -15,10 +15,10 @@ namespace {
 // each of which is then measured on the data.
 constexpr double kMostDrift = 0.3;
 // A new tableau costs about one toggle for each member, and sheds the rounding errors of the old.
-constexpr Index kTogglesPerMember = 50;
+constexpr Index kPivotsPerMember = 50;
 
 bool IsQuadratic(const SmoothPart& h) {
-  const LinearModel* const model = ModelBehind(h);
+  const LinearModel* const model = UnderlyingModel(h);
   return model != nullptr ? model->fit().traits().quadratic
                           : dynamic_cast<const Quadratic*>(&h) != nullptr;
 }
@@ -42,7 +42,7 @@ void Neighbourhood::Forget() {
 }
 
 bool Neighbourhood::Outdated(const Point& point) const {
-  if (members_.empty() || tableau_.toggles() > kTogglesPerMember * tableau_.size()) return true;
+  if (members_.empty() || tableau_.pivots() > kPivotsPerMember * tableau_.size()) return true;
   if (quadratic_) return false;
   if (model_ == nullptr) return true;
   const Vector& now = RowsAt(point).curvature;
@@ -63,19 +63,19 @@ Position Neighbourhood::MoveTo(const Point& point, const Subspace& wanted) {
     if (!is_member_[j]) (point.x[j] != 0 || layout.IsIntercept(j) ? support : others).push_back(j);
   }
   std::ranges::stable_partition(support, [&](Index j) { return layout.IsIntercept(j); });
-  Dismiss(wanted, std::ssize(support) + std::ssize(others));
+  RemoveUnwanted(wanted, std::ssize(support) + std::ssize(others));
 
   const Index first = std::ssize(members_);
   const Index count = std::ssize(support);
   support.insert(support.end(), others.begin(), others.end());
-  Admit(support);
+  AddMembers(support);
   const Regularizer& g = objective_->regularizer();
   Position position{Gather(point.x, members_), {}};
   ridges_ = Vector::NullaryExpr(position.x.size(), [&](Index k) { return g.Ridge(members_[k]); });
   penalty_ = g.Select(members_);
   penalty_->DropRidge();
   if (g.terms().max_support) {
-    const Index outside = penalty_->Vacancies(position.x) - g.Vacancies(point.x);
+    const Index outside = penalty_->FreeSlots(position.x) - g.FreeSlots(point.x);
     penalty_->set_max_support(*g.terms().max_support - outside);
   }
 
@@ -96,7 +96,7 @@ Position Neighbourhood::MoveTo(const Point& point, const Subspace& wanted) {
 }
 
 // Members that are not wanted cost little while they are few, and may be wanted again.
-void Neighbourhood::Dismiss(const Subspace& wanted, Index newcomers) {
+void Neighbourhood::RemoveUnwanted(const Subspace& wanted, Index newcomers) {
   if (4 * (std::ssize(members_) + newcomers) <= 5 * std::ssize(wanted) + 40) return;
   Subspace sorted = wanted;
   std::ranges::sort(sorted);
@@ -104,7 +104,7 @@ void Neighbourhood::Dismiss(const Subspace& wanted, Index newcomers) {
   for (Index k = 0; k < std::ssize(members_); ++k) {
     if (!std::ranges::binary_search(sorted, members_[k])) {
       is_member_[members_[k]] = false;
-      if (tableau_.free(k)) tableau_.Toggle(k);
+      if (tableau_.free(k)) tableau_.Pivot(k);
       continue;
     }
     members_[kept.size()] = members_[k];
@@ -117,7 +117,7 @@ void Neighbourhood::Dismiss(const Subspace& wanted, Index newcomers) {
   tableau_.Keep(kept);
 }
 
-void Neighbourhood::Admit(const Subspace& newcomers) {
+void Neighbourhood::AddMembers(const Subspace& newcomers) {
   for (const Index j : newcomers) {
     is_member_[j] = true;
     members_.push_back(j);
@@ -174,10 +174,10 @@ void Neighbourhood::Align(const Vector& x) {
     return (x[k] != 0 || terms.factors[k] == 0) && x[k] > terms.lower[k] && x[k] < terms.upper[k];
   };
   for (Index k = 0; k < tableau_.size(); ++k) {
-    if (tableau_.free(k) && !smooth(k)) tableau_.Toggle(k);
+    if (tableau_.free(k) && !smooth(k)) tableau_.Pivot(k);
   }
   for (Index k = 0; k < tableau_.size(); ++k) {
-    if (!tableau_.free(k) && smooth(k) && tableau_.CanFree(k)) tableau_.Toggle(k);
+    if (!tableau_.free(k) && smooth(k) && tableau_.CanFree(k)) tableau_.Pivot(k);
   }
 }
 

@@ -43,8 +43,8 @@ class Neighbourhood {
 
  private:
   bool Outdated(const Point& point) const;
-  void Dismiss(const Subspace& wanted, Index newcomers);
-  void Admit(const Subspace& newcomers);
+  void RemoveUnwanted(const Subspace& wanted, Index newcomers);
+  void AddMembers(const Subspace& newcomers);
   void Centre(const Subspace& newcomers);
   DenseMatrix HessianColumns(Index first) const;
   // For each output, the intercept's change that makes up for centring the features.

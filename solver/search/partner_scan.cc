@@ -21,11 +21,11 @@ int64_t ScanPartners(const PartnerScan& scan, const double* links, double push, 
   const auto look_closely = [&](int64_t begin, int64_t end) {
     for (int64_t j = begin; j < end; ++j) {
       const double slope = scan.slopes[j] + push * links[j];
-      const double pull = std::max(slope * scan.falls[j], -slope * scan.rises[j]);
+      const double descent_rate = std::max(slope * scan.falls[j], -slope * scan.rises[j]);
       const double twice = 2 * std::max(scan.curvatures[j] - inverse * links[j] * links[j],
                                         scan.least_curvatures[j]);
-      if (!(pull * pull > (bar + scan.tolls[j]) * twice)) continue;
-      bar = pull * pull / twice - scan.tolls[j];
+      if (!(descent_rate * descent_rate > (bar + scan.entry_costs[j]) * twice)) continue;
+      bar = descent_rate * descent_rate / twice - scan.entry_costs[j];
       best = j;
     }
   };
@@ -37,7 +37,7 @@ int64_t ScanPartners(const PartnerScan& scan, const double* links, double push, 
     const auto slope = hn::MulAdd(hn::Set(d, push), link, hn::LoadU(d, scan.slopes + j));
     const auto curvature =
         hn::NegMulAdd(hn::Set(d, inverse), hn::Mul(link, link), hn::LoadU(d, scan.curvatures + j));
-    const auto needed = hn::Mul(hn::Add(hn::Set(d, bar), hn::LoadU(d, scan.tolls + j)),
+    const auto needed = hn::Mul(hn::Add(hn::Set(d, bar), hn::LoadU(d, scan.entry_costs + j)),
                                 hn::Max(curvature, hn::LoadU(d, scan.least_curvatures + j)));
     if (!hn::AllFalse(d, hn::Gt(hn::Mul(slope, slope), hn::Add(needed, needed))))
       look_closely(j, j + lanes);

@@ -16,7 +16,7 @@ struct PartnerScan {
   // 1 where the bounds let a coordinate leave 0 that way, and else 0.
   const double* rises;
   const double* falls;
-  const double* tolls;
+  const double* entry_costs;
 
   // The coordinate with the highest gain above `bar`, or -1.
   int64_t Run(const double* links, double push, double inverse, double bar) const;

@@ -32,7 +32,7 @@ class Walker {
         margin_(limits.margin),
         at_(std::move(start)),
         first_objective_(at_.objective()),
-        barred_until_(at_.x.size()) {
+        tabu_until_(at_.x.size()) {
     at_.fees = FeesAt(at_.x);
     best_.position = at_;
   }
@@ -59,9 +59,9 @@ class Walker {
  private:
   // From the lowest point so far, any move that goes downhill is allowed.
   Move Choose(bool at_lowest, bool may_climb) const {
-    std::vector<bool> barred(at_.x.size());
+    std::vector<bool> tabu(at_.x.size());
     const auto cheapest = [&] {
-      const MoveRequest request{tableau_, g_, at_, barred, fees_, margin_};
+      const MoveRequest request{tableau_, g_, at_, tabu, fees_, margin_};
       return g_.grouped() != nullptr ? CheapestBlockMove(request) : CheapestCoordinateMove(request);
     };
     if (at_lowest) {
@@ -69,7 +69,7 @@ class Walker {
       if (move.change < -margin_ || (may_climb && steps_ == 0)) return move;
       if (!may_climb) return {};
     }
-    for (size_t k = 0; k < barred.size(); ++k) barred[k] = barred_until_[k] > steps_;
+    for (size_t k = 0; k < tabu.size(); ++k) tabu[k] = tabu_until_[k] > steps_;
     Move move = cheapest();
     return move.change < -margin_ || may_climb ? move : Move();
   }
@@ -85,7 +85,7 @@ class Walker {
     ++steps_;
     for (const Index unit : {move.out, move.in}) {
       if (unit != Move::kNone)
-        barred_until_[unit] = steps_ + kTenures[(steps_ + unit) % kTenures.size()];
+        tabu_until_[unit] = steps_ + kTenures[(steps_ + unit) % kTenures.size()];
     }
     const double change = at_.cost() - before.cost();
     if (change < (move.change < -margin_ ? 0 : kInfinity)) {
@@ -100,9 +100,9 @@ class Walker {
 
   // Gives a unit the values, or 0 if there are none, while the free coordinates adapt.
   void Place(Index leader, const Vector& values) {
-    const std::span<const Index> unit = g_.UnitLedBy(leader);
+    const std::span<const Index> unit = g_.UnitStartingAt(leader);
     for (const Index i : unit) {
-      if (tableau_.free(i)) tableau_.Toggle(i);
+      if (tableau_.free(i)) tableau_.Pivot(i);
     }
     const Subspace places(unit.begin(), unit.end());
     const Vector to = values.size() > 0 ? values : Vector::Zero(std::ssize(places));
@@ -116,7 +116,7 @@ class Walker {
     for (Index i = 0; i < at_.x.size(); ++i) {
       const double inside = std::clamp(at_.x[i], terms.lower[i], terms.upper[i]);
       if (inside == at_.x[i] || !tableau_.free(i)) continue;
-      tableau_.Toggle(i);
+      tableau_.Pivot(i);
       Push({i}, Vector::Constant(1, inside - at_.x[i]));
       at_.x[i] = inside;
       // That may have pushed out one of those before.
@@ -148,7 +148,7 @@ class Walker {
 
   // Each step minimizes the quadratic plus the penalty's tangent at the present point.
   void Settle(double origin) {
-    if (neighbourhood_.quadratic() && g_.traits().counts) return;
+    if (neighbourhood_.quadratic() && g_.traits().is_cardinality) return;
     if (!std::isfinite(at_.objective())) return;
     double length = 1;
     for (int steps = 0; steps < kMostSettlingSteps; ++steps) {
@@ -193,7 +193,7 @@ class Walker {
   // The moves that it has tried, and those that it has kept.
   int64_t steps_ = 0;
   int64_t moves_ = 0;
-  std::vector<int64_t> barred_until_;
+  std::vector<int64_t> tabu_until_;
 };
 
 }  // namespace

@@ -22,7 +22,7 @@ Bookmark CandidateJournal::Resume(int /*part*/) {
 
 void CandidateJournal::Add(const Solution& solution) {
   const int64_t bytes = kWaitingBytesPerCoefficient * solution.support_size;
-  const bool holds = coefficients_.size() == outlines_.size() && (*room_ -= bytes) >= 0;
+  const bool holds = coefficients_.size() == outlines_.size() && (*spare_bytes_ -= bytes) >= 0;
   Coefficients coefficients = std::exchange(outlines_.emplace_back(solution).coefficients, {});
   if (holds) coefficients_.push_back(std::move(coefficients));
 }

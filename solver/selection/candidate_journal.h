@@ -17,9 +17,10 @@ inline constexpr int64_t kWaitingBytesPerCoefficient = 20;
 // journal keeps only its outline, in a bookmark. The coefficients wait here while there is room.
 class CandidateJournal final : public Journal {
  public:
-  // `key` is the path's part in `journal`. It takes from the bytes of `room`. Both must outlive it.
-  CandidateJournal(Journal& journal, int key, std::atomic<int64_t>& room)
-      : journal_(&journal), key_(key), room_(&room) {}
+  // `key` is the path's part in `journal`. It takes from the bytes of `spare_bytes`. Both must
+  // outlive it.
+  CandidateJournal(Journal& journal, int key, std::atomic<int64_t>& spare_bytes)
+      : journal_(&journal), key_(key), spare_bytes_(&spare_bytes) {}
 
   // Adds the solutions to the task's journal as its answer. It returns false, and adds none, if it
   // lacks the coefficients of any.
@@ -34,7 +35,7 @@ class CandidateJournal final : public Journal {
  private:
   Journal* journal_;
   int key_;
-  std::atomic<int64_t>* room_;
+  std::atomic<int64_t>* spare_bytes_;
   std::vector<Solution> outlines_;
   // Those of the first solutions.
   std::vector<Coefficients> coefficients_;

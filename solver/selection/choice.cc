@@ -95,14 +95,14 @@ class Chooser {
   }
 
   // A size that the fit has no use for gives the model of the size before.
-  bool Spare(int index) const {
+  bool RepeatsSmallerSize(int index) const {
     const std::vector<Solution>& fits = result_.solutions;
     return index > 0 && fits[index].max_support &&
            fits[index].support_size == fits[index - 1].support_size;
   }
 
   bool Eligible(int index) const {
-    return !std::isnan(curve_.at(index).mean) && !RuledOut(index) && !Spare(index);
+    return !std::isnan(curve_.at(index).mean) && !RuledOut(index) && !RepeatsSmallerSize(index);
   }
 
   bool Unbounded(int index) const {
@@ -116,7 +116,7 @@ class Chooser {
 
   bool Beats(int index, int other) const {
     const double excess = curve_.Excess(index, other);
-    if (Counts(options_.measure) && std::abs(excess) <= kCountRounding) {
+    if (IsDiscrete(options_.measure) && std::abs(excess) <= kCountRounding) {
       return curve_.DevianceExcess(index, other).mean < 0;
     }
     return excess < 0;

@@ -15,7 +15,7 @@ constexpr int kMostSecantRounds = 30;
 constexpr int kMostDispersionRounds = 300;
 
 // No extrapolation changes the dispersion by more than the factor e.
-constexpr double kLongestStride = 1;
+constexpr double kLongestSecantStep = 1;
 
 // An estimate's relative rounding error. It grows with the dispersion, as the likelihood flattens.
 constexpr double kRounding = 1e-12;
@@ -58,18 +58,19 @@ std::optional<double> DispersionSearch::Next(const Objective& objective, const P
   }
   gave_up_ = ++rounds_ > kMostDispersionRounds;
   if (gave_up_) return std::nullopt;
-  const bool plain = !last_ || rounds_ > kMostSecantRounds || std::abs(round.gap) >= kLongestStride;
-  const double next = plain ? best : present * std::exp(Stride(round));
+  const bool plain =
+      !last_ || rounds_ > kMostSecantRounds || std::abs(round.gap) >= kLongestSecantStep;
+  const double next = plain ? best : present * std::exp(SecantStep(round));
   last_ = round;
   return next;
 }
 
-double DispersionSearch::Stride(const Round& round) const {
-  const double last_stride = round.at - last_->at;
-  const double slope = (round.gap - last_->gap) / last_stride;
+double DispersionSearch::SecantStep(const Round& round) const {
+  const double last_step = round.at - last_->at;
+  const double slope = (round.gap - last_->gap) / last_step;
   // Where the gap widens on the way, the fixed point is still far off.
-  const double length = slope < 0 ? std::abs(round.gap / slope) : 2 * std::abs(last_stride);
-  return std::copysign(std::min(length > 0 ? length : std::abs(round.gap), kLongestStride),
+  const double length = slope < 0 ? std::abs(round.gap / slope) : 2 * std::abs(last_step);
+  return std::copysign(std::min(length > 0 ? length : std::abs(round.gap), kLongestSecantStep),
                        round.gap);
 }
 

@@ -37,7 +37,7 @@ class DispersionSearch {
     double gap;
   };
 
-  double Stride(const Round& round) const;
+  double SecantStep(const Round& round) const;
 
   double tolerance_;
   int rounds_ = 0;

@@ -16,39 +16,40 @@ namespace {
 double GapAt(const Objective& objective, const DataFit& fit, const Point& point) {
   const Regularizer& g = objective.regularizer();
   const Shape& shape = *g.Linearize(point.x).shape;
-  const double slope = shape.Slope(0, g.lambda());
+  const double slope_at_zero = shape.Slope(0, g.lambda());
   const double curvature = g.lambda() > 0 ? shape.Curvature(0, g.lambda()) : 0;
 
   // A coordinate or a block: its pull, how far it may go that way, and its size.
   struct Unit {
-    Pull pull;
+    UnitSlope slope;
     double cap;
     double norm;
     bool penalized;
     double ridge;
   };
   std::vector<Unit> steep;
-  for (const Index& j : g.Steep(point.x, point.gradient, slope)) {
-    const std::span<const Index> unit = g.UnitLedBy(j);
+  for (const Index& j : g.Steep(point.x, point.gradient, slope_at_zero)) {
+    const std::span<const Index> unit = g.UnitStartingAt(j);
     if (unit.empty()) continue;
-    Pull pull = g.PullOn(unit, point.gradient);
-    if (g.coordinatewise()) pull.size = std::abs(point.gradient[j]);
+    UnitSlope slope = g.SlopeOfUnit(unit, point.gradient);
+    if (g.coordinatewise()) slope.size = std::abs(point.gradient[j]);
     double squares = 0;
     for (const Index i : unit) squares += point.x[i] * point.x[i];
-    steep.push_back({pull, point.gradient[j] < 0 ? g.terms().upper[j] : -g.terms().lower[j],
-                     std::sqrt(squares), g.Penalizes(j), pull.weight * curvature + g.Ridge(j)});
+    steep.push_back({slope, point.gradient[j] < 0 ? g.terms().upper[j] : -g.terms().lower[j],
+                     std::sqrt(squares), g.Penalizes(j), slope.weight * curvature + g.Ridge(j)});
   }
 
   double s = 1;
-  for (const auto& [pull, cap, norm, penalized, ridge] : steep) {
-    if (s * pull.size > pull.weight * slope && ridge == 0 && penalized && cap == kInfinity) {
-      s = pull.weight * slope / pull.size;
+  for (const auto& [slope, cap, norm, penalized, ridge] : steep) {
+    if (s * slope.size > slope.weight * slope_at_zero && ridge == 0 && penalized &&
+        cap == kInfinity) {
+      s = slope.weight * slope_at_zero / slope.size;
     }
   }
   double gap = point.penalty + s * point.gradient.dot(point.x);
   if (s < 1) gap += (1 - s) * (point.smooth + fit.constant() - fit.infimum());
-  for (const auto& [pull, cap, norm, penalized, ridge] : steep) {
-    const double excess = s * pull.size - pull.weight * slope;
+  for (const auto& [slope, cap, norm, penalized, ridge] : steep) {
+    const double excess = s * slope.size - slope.weight * slope_at_zero;
     if (excess <= 0) continue;
     double t = ridge > 0 ? std::min(excess / ridge, cap) : cap;
     // Here the excess is next to nothing, and the minimizer is next to the point.
@@ -63,18 +64,19 @@ double GapAt(const Objective& objective, const DataFit& fit, const Point& point)
 std::optional<double> DualityGap(const Objective& objective, const Point& point,
                                  double negligible) {
   const Regularizer& g = objective.regularizer();
-  const LinearModel* const model = ModelBehind(objective.smooth());
+  const LinearModel* const model = UnderlyingModel(objective.smooth());
   if (model == nullptr || !g.shaped() || !g.convex()) return std::nullopt;
   // The pull on a sparse group is not the slope that a ridge would resist.
   if (g.terms().ridge > 0 && g.grouped() != nullptr && g.grouped()->sparse()) return std::nullopt;
   Subspace free = g.Unpenalized();
   std::erase_if(free, [&](Index j) { return g.Ridge(j) > 0; });
-  const double slope = g.Select(free).Distance(Gather(point.x, free), Gather(point.gradient, free));
+  const double residual =
+      g.Select(free).Distance(Gather(point.x, free), Gather(point.gradient, free));
   const auto noise = [&] {
-    const Subspace support = g.Unpinned(point.x);
+    const Subspace support = g.NotAtKink(point.x);
     return objective.KktNoise(point, support, Vector::Ones(std::ssize(support)));
   };
-  if (slope <= negligible || slope <= noise()) return GapAt(objective, model->fit(), point);
+  if (residual <= negligible || residual <= noise()) return GapAt(objective, model->fit(), point);
   if (!objective.layout().IsIntercept(free[0]) || !model->rowwise()) return std::nullopt;
 
   // The residuals of a dual point must sum to 0, as they do with the best intercept.

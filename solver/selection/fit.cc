@@ -141,8 +141,8 @@ bool Fit::NullModelSolves() const {
   // A user's penalty need not be least at 0, and a nonconvex h may have a saddle there.
   if (g.traits().custom || (null_.lambda_max == 0 && !objective_.smooth().convex())) return false;
   if (null_.lambda_max == 0) return true;
-  const Vector pulls = null_.point.gradient.cwiseProduct(g.terms().factors.cwiseSign());
-  return g.Distance(null_.point.x, pulls) <= 64 * kEpsilon * null_.lambda_max;
+  const Vector slopes = null_.point.gradient.cwiseProduct(g.terms().factors.cwiseSign());
+  return g.Distance(null_.point.x, slopes) <= 64 * kEpsilon * null_.lambda_max;
 }
 
 bool Fit::SolveByNullModel(Attempt& attempt) {
@@ -159,7 +159,7 @@ void Fit::Descend(Attempt& attempt, const StopCriteria& criteria) {
   Point& point = attempt.point;
   const auto descend = [&] {
     const int64_t earlier = summary.iterations;
-    summary = scnpg::Descend(objective_, norm_, MinimizerOf(attempt.tools), criteria,
+    summary = scnpg::Descend(objective_, norm_, MinimizerOf(attempt.workspace), criteria,
                              session_->interrupt(), attempt.report, point);
     summary.iterations += earlier;
     summary.support_fixed_from += earlier;
@@ -187,42 +187,44 @@ void Fit::Descend(Attempt& attempt, const StopCriteria& criteria) {
 void Fit::LeaveSaddles(Attempt& attempt) {
   if (!attempt.converged()) return;
   std::optional<LowestCurvature>& curvature = attempt.summary.curvature;
-  curvature =
-      FindLowestCurvature(objective_, attempt.point, kLargestExactFace, MinimizerOf(attempt.tools));
+  curvature = FindLowestCurvature(objective_, attempt.point, kLargestExactFace,
+                                  MinimizerOf(attempt.workspace));
   if (curvature && LeaveSaddle(objective_, *curvature, attempt.point)) Descend(attempt, Criteria());
 }
 
-void Fit::Renew(Tools& tools) const {
-  if (tools.version != version_) tools = {.settings = tools.settings, .version = version_};
+void Fit::Renew(Workspace& workspace) const {
+  if (workspace.version != version_)
+    workspace = {.settings = workspace.settings, .version = version_};
 }
 
-Minimizer& Fit::MinimizerOf(Tools& tools) {
-  Renew(tools);
-  if (tools.minimizer != nullptr) return *tools.minimizer;
+Minimizer& Fit::MinimizerOf(Workspace& workspace) {
+  Renew(workspace);
+  if (workspace.minimizer != nullptr) return *workspace.minimizer;
   const Options& options = session_->options();
   const double lambda = objective_.regularizer().nominal_lambda();
-  tools.minimizer = options.method == Method::kAuto
-                        ? MakeAutoMethod(objective_, norm_, session_->interrupt(), tools.settings)
-                        : MakePaperMethod(*options.method, objective_,
-                                          ResolveSettings(session_->problem(), options, lambda),
-                                          session_->interrupt());
-  return *tools.minimizer;
+  workspace.minimizer =
+      options.method == Method::kAuto
+          ? MakeAutoMethod(objective_, norm_, session_->interrupt(), workspace.settings)
+          : MakePaperMethod(*options.method, objective_,
+                            ResolveSettings(session_->problem(), options, lambda),
+                            session_->interrupt());
+  return *workspace.minimizer;
 }
 
-LocalSearch& Fit::SearchOf(Tools& tools) {
-  Renew(tools);
-  if (tools.search == nullptr) {
+LocalSearch& Fit::SearchOf(Workspace& workspace) {
+  Renew(workspace);
+  if (workspace.search == nullptr) {
     const double value = std::isfinite(null_.point.smooth) ? null_.point.smooth : 0;
-    tools.search =
-        std::make_unique<LocalSearch>(objective_, tools.settings, value, session_->interrupt());
+    workspace.search =
+        std::make_unique<LocalSearch>(objective_, workspace.settings, value, session_->interrupt());
   }
-  return *tools.search;
+  return *workspace.search;
 }
 
 Solution Fit::Conclude(Attempt& attempt, CertificateLevel level) {
   Solution solution = MakeSolution(session_->problem(),
                                    {objective_, attempt.point, attempt.summary,
-                                    MinimizerOf(attempt.tools), null_.lambda_max, tolerance()},
+                                    MinimizerOf(attempt.workspace), null_.lambda_max, tolerance()},
                                    level);
   solution.search_moves = attempt.search_moves;
   return solution;

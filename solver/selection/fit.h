@@ -23,7 +23,7 @@ namespace scnpg {
 inline constexpr double kDefaultTolerance = 1e-9;
 
 // What a run of solves has learned. `Fit` makes each when it is needed.
-struct Tools {
+struct Workspace {
   AutoSettings settings;
   std::unique_ptr<Minimizer> minimizer{};
   std::unique_ptr<LocalSearch> search{};
@@ -33,7 +33,7 @@ struct Tools {
 
 // One solve from one start.
 struct Attempt {
-  Tools& tools;
+  Workspace& workspace;
   Point point;
   Reporter report{};
   DescentSummary summary{};
@@ -83,7 +83,7 @@ class Fit {
   void Descend(Attempt& attempt, const StopCriteria& criteria);
   // For an attempt whose descents did not look out for saddles: descends again if it is at one.
   void LeaveSaddles(Attempt& attempt);
-  LocalSearch& SearchOf(Tools& tools);
+  LocalSearch& SearchOf(Workspace& workspace);
 
   Solution Conclude(Attempt& attempt, CertificateLevel level);
 
@@ -91,8 +91,8 @@ class Fit {
   void SwitchTo(std::shared_ptr<const SmoothPart> smooth);
   void ChangeDispersion(double dispersion);
   bool NullModelSolves() const;
-  void Renew(Tools& tools) const;
-  Minimizer& MinimizerOf(Tools& tools);
+  void Renew(Workspace& workspace) const;
+  Minimizer& MinimizerOf(Workspace& workspace);
 
   Session* session_;
   double slack_ = 1;

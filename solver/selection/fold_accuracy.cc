@@ -28,7 +28,7 @@ constexpr double kLeastMeasuredRatio = 0.6;
 FoldAccuracy::FoldAccuracy(const Session& session, Measure measure, bool exact, int folds,
                            HeldOut& held, const AccuracyState& state)
     : held_(&held),
-      relaxes_(!exact && session.plan().relaxed_folds && !session.plan().normal_equations &&
+      inexact_(!exact && session.plan().inexact_folds && !session.plan().normal_equations &&
                (measure == Measure::kDeviance || measure == Measure::kMse) &&
                session.problem().penalty->traits().convex && !session.options().stop.tolerance),
       accuracy_(kScoreAccuracy * std::sqrt(folds)),
@@ -37,7 +37,7 @@ FoldAccuracy::FoldAccuracy(const Session& session, Measure measure, bool exact, 
 }
 
 Solution FoldAccuracy::Step(PathStepper& stepper, const Stage& stage, Predict predict) {
-  if (!relaxes_) return stepper.Step(stage, CertificateLevel::kNone);
+  if (!inexact_) return stepper.Step(stage, CertificateLevel::kNone);
   stepper.set_slack(state_.slack);
   Solution rough = stepper.Step(stage, CertificateLevel::kNone);
   const double tolerance = kDefaultTolerance * stepper.null_model().lambda_max;

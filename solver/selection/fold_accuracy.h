@@ -34,7 +34,7 @@ class FoldAccuracy {
   double RelativeChange(const Loss& loss, const Vector& rough, const Vector& exact);
 
   HeldOut* held_;
-  bool relaxes_;
+  bool inexact_;
   // The relative error that this fold's score may have.
   double accuracy_;
   AccuracyState state_;

@@ -25,9 +25,8 @@ bool EachHasEvents(const Problem& problem, const Folds& folds) {
   if (folds.is_split) return false;
   std::vector<bool> has(folds.count + 1);
   has[0] = true;
-  for (size_t i = 0; i < problem.events.size(); ++i) {
-    if (problem.events[i] > 0 && (problem.weights.empty() || problem.weights[i] > 0))
-      has[folds.of_row[i]] = true;
+  for (Index i = 0; i < std::ssize(problem.events); ++i) {
+    if (problem.events[i] > 0 && HasWeight(problem, i)) has[folds.of_row[i]] = true;
   }
   return std::ranges::count(has, false) == 0;
 }
@@ -76,10 +75,8 @@ class FoldPath {
  private:
   template <typename Predicate>
   Subspace WeightedRows(Predicate of_fold) const {
-    return Where(problem_.features.rows(), [&](Index i) {
-      return of_fold(task_.folds.of_row[i]) &&
-             (problem_.weights.empty() || problem_.weights[i] > 0);
-    });
+    return Where(problem_.features.rows(),
+                 [&](Index i) { return of_fold(task_.folds.of_row[i]) && HasWeight(problem_, i); });
   }
 
   // Splits do not share the rows out among them, so they count equally.

@@ -20,10 +20,6 @@ constexpr int64_t kLeastRowsPerClassForAuc = 10;
 // Pooling keeps each row's predictor at every lambda.
 constexpr int64_t kMostRowsToPoolForReport = 10'000;
 
-bool HasWeight(const Problem& problem, Index i) {
-  return problem.weights.empty() || problem.weights[i] > 0;
-}
-
 Folds GivenFolds(const std::vector<double>& ids) {
   std::vector<double> distinct = ids;
   std::ranges::sort(distinct);
@@ -51,7 +47,7 @@ Folds WithoutOuterFold(Folds given, int outer_fold, int outer_folds) {
 }
 
 // Rows are dealt out in turn, so each group that stands together in their order is spread evenly.
-Folds Deal(const Problem& problem, Subspace rows, int count, Random random) {
+Folds AssignRoundRobin(const Problem& problem, Subspace rows, int count, Random random) {
   random.Shuffle(rows);
   const std::vector<double>& kinds =
       problem.loss->traits().classifies ? problem.response : problem.events;
@@ -100,10 +96,12 @@ Folds AssignFolds(const Problem& problem, const CrossValidationOptions& options,
   }
   const Index rows = problem.features.rows();
   const Random random(seed, Random::Use::kFolds, repeat + outer_fold * options.repeats);
-  if (outer_fold == 0) return Deal(problem, AllCoordinates(rows), options.fold_count, random);
+  if (outer_fold == 0)
+    return AssignRoundRobin(problem, AllCoordinates(rows), options.fold_count, random);
   const Folds outer = AssignOuterFolds(problem, options, seed);
-  return Deal(problem, Where(rows, [&](Index i) { return outer.of_row[i] != outer_fold; }),
-              CountInnerFolds(problem, options), random);
+  return AssignRoundRobin(problem,
+                          Where(rows, [&](Index i) { return outer.of_row[i] != outer_fold; }),
+                          CountInnerFolds(problem, options), random);
 }
 
 std::vector<int> CountFolds(const Problem& problem, const CrossValidationOptions& options) {
@@ -120,8 +118,8 @@ std::vector<int> CountFolds(const Problem& problem, const CrossValidationOptions
 Folds AssignOuterFolds(const Problem& problem, const CrossValidationOptions& options,
                        uint64_t seed) {
   if (options.fold_ids.empty()) {
-    return Deal(problem, AllCoordinates(problem.features.rows()), options.outer_folds,
-                Random(seed, Random::Use::kOuterFolds));
+    return AssignRoundRobin(problem, AllCoordinates(problem.features.rows()), options.outer_folds,
+                            Random(seed, Random::Use::kOuterFolds));
   }
   Folds folds{options.outer_folds, GivenFolds(options.fold_ids).of_row};
   for (int& fold : folds.of_row) fold = OuterFoldOf(fold, folds.count);
@@ -157,7 +155,7 @@ Folds AssignHalves(const Problem& problem, uint64_t seed, int pair) {
     // The row that is left out is of a class with an odd number, which could not be split evenly.
     rows.erase(std::ranges::find_if(rows, [&](Index i) { return sizes[kind(i)] % 2 == 1; }));
   }
-  return Deal(problem, std::move(rows), 2, random);
+  return AssignRoundRobin(problem, std::move(rows), 2, random);
 }
 
 std::vector<double> WeightsWithout(const Problem& problem, const Folds& folds, int fold) {

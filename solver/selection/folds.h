@@ -12,6 +12,10 @@
 
 namespace scnpg {
 
+inline bool HasWeight(const Problem& problem, int64_t row) {
+  return problem.weights.empty() || problem.weights[row] > 0;
+}
+
 struct Folds {
   // The fold of a row that is never held out.
   static constexpr int kTraining = -1;

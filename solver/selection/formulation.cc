@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
-#include <numeric>
 #include <unordered_map>
 #include <utility>
 
 #include "solver/method/class_shifts.h"
 #include "solver/predict.h"
+#include "solver/selection/units.h"
 #include "solver/smooth/normal_equations.h"
 
 namespace scnpg {
@@ -142,37 +142,6 @@ Design::Feature FeatureAt(const LinearModel* model, Index j) {
 
 }  // namespace
 
-int64_t FeatureCount(const Problem& problem) {
-  return problem.smooth != nullptr ? problem.smooth->layout().size() : problem.features.columns();
-}
-
-std::vector<double> GroupLabels(const Problem& problem) {
-  const bool limited = problem.max_support && problem.penalty->traits().counts;
-  if (!problem.groups.empty() || !limited || CountOutputs(problem) == 1) return problem.groups;
-  std::vector<double> labels(FeatureCount(problem));
-  std::iota(labels.begin(), labels.end(), 0);
-  return labels;
-}
-
-std::optional<double> UnitOf(const Problem& problem, int64_t feature) {
-  const double factor = EntryOr(problem.penalty_factors, feature, 1);
-  if (factor == 0 || std::isinf(factor)) return std::nullopt;
-  return problem.groups.empty() ? static_cast<double>(feature) : problem.groups[feature];
-}
-
-int64_t CountUnits(const Problem& problem, const std::vector<int64_t>& features) {
-  std::vector<double> units;
-  for (const int64_t j : features) {
-    if (const std::optional<double> unit = UnitOf(problem, j)) units.push_back(*unit);
-  }
-  std::ranges::sort(units);
-  return std::ranges::unique(units).begin() - units.begin();
-}
-
-int64_t CountUnits(const Problem& problem) {
-  return CountUnits(problem, AllCoordinates(FeatureCount(problem)));
-}
-
 Objective Formulate(const Problem& problem, const std::vector<double>& weights, ThreadTeam& team) {
   if (problem.smooth != nullptr) return FormulateSmooth(problem);
   std::vector<double> all_weights = weights;
@@ -201,13 +170,13 @@ Objective Formulate(const Problem& problem, const std::vector<double>& weights, 
 }
 
 int64_t FeatureOf(const Objective& objective, Index j) {
-  return FeatureAt(ModelBehind(objective.smooth()), j).column;
+  return FeatureAt(UnderlyingModel(objective.smooth()), j).column;
 }
 
 Coefficients ToCoefficients(const Problem& problem, const Objective& objective, const Vector& x) {
   const PenaltyTerms& terms = objective.regularizer().terms();
   const Layout& layout = objective.layout();
-  const LinearModel* const model = ModelBehind(objective.smooth());
+  const LinearModel* const model = UnderlyingModel(objective.smooth());
   const bool classes = model != nullptr && model->fit().traits().output_per_class;
   const Vector centred = classes ? CentreClasses(objective, x) : Vector();
   const Vector& z = classes ? centred : x;
@@ -244,7 +213,7 @@ Coefficients ToCoefficients(const Problem& problem, const Objective& objective, 
 
 Vector FromCoefficients(const Objective& objective, const PointStart& start) {
   const Layout& layout = objective.layout();
-  const LinearModel* const model = ModelBehind(objective.smooth());
+  const LinearModel* const model = UnderlyingModel(objective.smooth());
   const Index features = std::ssize(start.coefficients) / layout.outputs;
   Vector intercepts = Vector::Constant(layout.outputs, start.intercept.value_or(0));
   if (!start.intercepts.empty()) intercepts = AsVector(start.intercepts);

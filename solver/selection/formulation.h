@@ -2,7 +2,6 @@
 #define SCNPG_SOLVER_SELECTION_FORMULATION_H_
 
 #include <cstdint>
-#include <optional>
 #include <vector>
 
 #include "scnpg/solver/options.h"
@@ -12,17 +11,6 @@
 #include "solver/method/objective.h"
 
 namespace scnpg {
-
-int64_t FeatureCount(const Problem& problem);
-// The problem's own, unless l0 limits the features of several outputs. Each is then a group.
-std::vector<double> GroupLabels(const Problem& problem);
-
-// What a penalty lets in at once is a unit: a penalized feature, or its group. This is a number
-// that names it, or nothing for a feature that is always in or out.
-std::optional<double> UnitOf(const Problem& problem, int64_t feature);
-// How many there are among some features, and among all.
-int64_t CountUnits(const Problem& problem, const std::vector<int64_t>& features);
-int64_t CountUnits(const Problem& problem);
 
 // The objective of a valid problem with the given row weights (none for all 1), at lambda = 0 and
 // without a limit on the support. With data, it has no coordinate for a feature that cannot enter.

@@ -6,7 +6,7 @@
 
 #include "solver/penalty/penalty.h"
 #include "solver/predict.h"
-#include "solver/selection/formulation.h"
+#include "solver/selection/units.h"
 
 namespace scnpg {
 namespace {
@@ -35,7 +35,7 @@ int64_t LargestSize(const Problem& problem) {
 }  // namespace
 
 bool SizesAreGrid(const Problem& problem, const LambdaGrid& grid) {
-  return problem.max_support && problem.penalty->traits().counts && grid.lambdas.empty() &&
+  return problem.max_support && problem.penalty->traits().is_cardinality && grid.lambdas.empty() &&
          !grid.count && !grid.min_ratio;
 }
 
@@ -63,7 +63,8 @@ std::vector<Stage> Stages(const LambdaGrid& grid, const Problem& problem, double
   std::vector<Stage> stages(lambdas.size());
   const bool always = stages.size() <= kLongestShortGrid && IsSmall(problem);
   // Under a kink, a fresh start can be lower just by letting in many features at once.
-  const double spacing = problem.penalty->traits().traps_zero ? kFreshStartSpacing : kInfinity;
+  const double spacing =
+      problem.penalty->traits().zero_always_stationary ? kFreshStartSpacing : kInfinity;
   double last_strength = 0;
   for (int64_t k = std::ssize(stages) - 1; k >= 0; --k) {
     const double strength = sizes ? 1 / static_cast<double>(k + 1) : lambdas[k];

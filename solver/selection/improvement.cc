@@ -43,31 +43,33 @@ void NoteInterruption(const Interrupt& interrupt, Attempt& attempt) {
           : absl::StrFormat("The time limit of %g s was reached", interrupt.time_limit()));
 }
 
-void Adopt(const Objective& objective, Attempt& rival, Attempt& attempt) {
-  rival.summary.iterations = rival.summary.support_fixed_from = attempt.summary.iterations + 1;
-  attempt.summary = std::move(rival.summary);
-  attempt.point = std::move(rival.point);
-  attempt.search_moves += rival.search_moves;
+void Adopt(const Objective& objective, Attempt& alternative, Attempt& attempt) {
+  alternative.summary.iterations = alternative.summary.support_fixed_from =
+      attempt.summary.iterations + 1;
+  attempt.summary = std::move(alternative.summary);
+  attempt.point = std::move(alternative.point);
+  attempt.search_moves += alternative.search_moves;
   if (!attempt.report) return;
   Iteration iteration = Describe(objective, attempt.point, objective.Kkt(attempt.point), {});
-  iteration.search_moves = rival.search_moves;
+  iteration.search_moves = alternative.search_moves;
   attempt.report(iteration);
 }
 
 // Runs a rival, and returns whether the attempt has taken over its end.
-bool Challenge(Fit& fit, Attempt& attempt, absl::FunctionRef<Attempt()> run) {
+bool TryAlternative(Fit& fit, Attempt& attempt, absl::FunctionRef<Attempt()> run) {
   const Objective& objective = fit.objective();
   const double bar =
-      objective.Value(attempt.point) - fit.SearchOf(attempt.tools).Margin(attempt.point);
+      objective.Value(attempt.point) - fit.SearchOf(attempt.workspace).Margin(attempt.point);
   const int64_t version = fit.version();
   const std::optional<double> dispersion = DispersionOf(objective);
 
-  Attempt rival = run();
-  bool wins = rival.converged() && (!attempt.converged() || objective.Value(rival.point) < bar);
-  if (wins && !FindRunaways(objective, rival.point, fit.tolerance()).empty())
+  Attempt alternative = run();
+  bool wins =
+      alternative.converged() && (!attempt.converged() || objective.Value(alternative.point) < bar);
+  if (wins && !FindRunaways(objective, alternative.point, fit.tolerance()).empty())
     wins = !FindRunaways(objective, objective.At(attempt.point.x), fit.tolerance()).empty();
   if (wins) {
-    Adopt(objective, rival, attempt);
+    Adopt(objective, alternative, attempt);
   } else if (fit.version() != version) {
     attempt.point = fit.ReturnTo(std::move(attempt.point.x), dispersion);
   }
@@ -81,21 +83,21 @@ void DescendAndSearch(Fit& fit, Attempt& attempt, bool thorough) {
   criteria.max_iterations = std::min(criteria.max_iterations, kMostTrialIterations);
   const int rounds = thorough ? kThoroughRounds : kQuickRounds;
   for (int round = 0; round < rounds && MayGoOn(fit, attempt); ++round) {
-    auto proposal = fit.SearchOf(attempt.tools).Propose(attempt.point, thorough);
+    auto proposal = fit.SearchOf(attempt.workspace).Propose(attempt.point, thorough);
     const auto descend = [&] {
-      Attempt trial{.tools = attempt.tools,
+      Attempt trial{.workspace = attempt.workspace,
                     .point = std::move(proposal->point),
                     .search_moves = proposal->moves};
       fit.Descend(trial, criteria);
       return trial;
     };
-    if (!proposal || !Challenge(fit, attempt, descend)) return;
+    if (!proposal || !TryAlternative(fit, attempt, descend)) return;
   }
 }
 
 // A support that nears the number of rows has often been let in by one step that was too long.
 bool IsCrowded(const Objective& objective, const Point& point) {
-  const LinearModel* const model = ModelBehind(objective.smooth());
+  const LinearModel* const model = UnderlyingModel(objective.smooth());
   if (model == nullptr || !objective.regularizer().traits().separable) return false;
   const Index rows = model->fit().weights().count();
   return objective.size() > rows &&
@@ -105,8 +107,8 @@ bool IsCrowded(const Objective& objective, const Point& point) {
 void SolveFromDefault(Fit& fit, Attempt& attempt) {
   DescendAndSearch(fit, attempt, /*thorough=*/true);
   if (!MayGoOn(fit, attempt) || !IsCrowded(fit.objective(), attempt.point)) return;
-  Challenge(fit, attempt, [&] {
-    Attempt gradual{.tools = attempt.tools, .point = fit.PreparedStarts().Gradual()};
+  TryAlternative(fit, attempt, [&] {
+    Attempt gradual{.workspace = attempt.workspace, .point = fit.PreparedStarts().Gradual()};
     DescendAndSearch(fit, gradual, /*thorough=*/true);
     return gradual;
   });
@@ -115,10 +117,10 @@ void SolveFromDefault(Fit& fit, Attempt& attempt) {
 // With the tools of a single solve it ends where that would, so the path is no higher there.
 void TryFreshStart(Fit& fit, Attempt& attempt) {
   // Memory is planned for the matrices of one method.
-  attempt.tools.minimizer.reset();
-  Tools tools{fit.SettingsOfOneSolve()};
-  Challenge(fit, attempt, [&] {
-    Attempt fresh{.tools = tools, .point = fit.FirstStart(std::nullopt)};
+  attempt.workspace.minimizer.reset();
+  Workspace workspace{fit.SettingsOfOneSolve()};
+  TryAlternative(fit, attempt, [&] {
+    Attempt fresh{.workspace = workspace, .point = fit.FirstStart(std::nullopt)};
     SolveFromDefault(fit, fresh);
     return fresh;
   });

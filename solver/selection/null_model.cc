@@ -67,11 +67,11 @@ void SetScales(const Objective& objective, const Point& point, NullModel& null) 
   for (Index j = 0; j < objective.size(); ++j) {
     if (g.terms().factors[j] == 0) continue;
     null.lambda_max = std::max(null.lambda_max, g.FeasibleSlope(j, point.gradient[j]));
-    const std::span<const Index> unit = g.UnitLedBy(j);
+    const std::span<const Index> unit = g.UnitStartingAt(j);
     if (unit.empty()) continue;
-    const auto [pull, weight] = g.PullOn(unit, point.gradient);
+    const auto [slope, weight] = g.SlopeOfUnit(unit, point.gradient);
     const double curvature = curved ? Greatest(curvatures, unit) + g.Ridge(j) : 1;
-    const double threshold = g.penalty().Threshold(pull, curvature);
+    const double threshold = g.penalty().Threshold(slope, curvature);
     null.lambda_ref = std::max(null.lambda_ref, threshold / weight);
   }
   const double unit = null.lambda_max / objective.smooth().GreatestSlope(point);

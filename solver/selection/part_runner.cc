@@ -70,8 +70,8 @@ class StabilityRunner final : public PartRunner {
 
   std::vector<PartResult> RunAll() override {
     std::vector<PartResult> parts(CountParts(task_));
-    ThreadTeam(fits_).Deal(std::ssize(parts),
-                           [&](int64_t part) { parts[part] = RunAlone(static_cast<int>(part)); });
+    ThreadTeam(fits_).RunDynamically(
+        std::ssize(parts), [&](int64_t part) { parts[part] = RunAlone(static_cast<int>(part)); });
     return parts;
   }
 

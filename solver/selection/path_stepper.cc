@@ -15,10 +15,10 @@ PathStepper::PathStepper(Session& session, const std::vector<double>& weights, i
     : fit_(session, weights, threads, held_out),
       label_(label),
       relax_(session.problem().relax),
-      tools_{session.plan().settings} {}
+      workspace_{session.plan().settings} {}
 
 const Loss& PathStepper::loss() const {
-  return ModelBehind(fit_.objective().smooth())->fit().loss();
+  return UnderlyingModel(fit_.objective().smooth())->fit().loss();
 }
 
 const Point* PathStepper::Refitted() { return RefitOf(*point_); }
@@ -71,7 +71,7 @@ StepperState PathStepper::Save() const {
 
 void PathStepper::Restore(const StepperState& state) {
   steps_ = state.steps;
-  tools_ = {tools_.settings};
+  workspace_ = {workspace_.settings};
   point_.reset();
   refit_.reset();
   if (steps_ == 0) return;
@@ -98,8 +98,8 @@ Origin PathStepper::OriginOf(int start, const Stage& stage) const {
 
 Solution PathStepper::Solve(int start, Origin origin, CertificateLevel level, Point& point) {
   // With tools of its own, a restart ends where it would in another process.
-  Tools own{tools_.settings};
-  Attempt attempt{.tools = start > 0 ? own : tools_, .point = std::move(point)};
+  Workspace own{workspace_.settings};
+  Attempt attempt{.workspace = start > 0 ? own : workspace_, .point = std::move(point)};
   if (!muted_) attempt.report = ReporterFor(start, attempt.point);
   if (start > 0 || !fit_.SolveByNullModel(attempt)) FindMinimum(fit_, attempt, origin);
   Solution solution = fit_.Conclude(attempt, level);

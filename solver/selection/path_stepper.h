@@ -75,7 +75,7 @@ class PathStepper {
   bool muted_ = false;
   double next_checkpoint_ = kInfinity;
   // Those of start 0.
-  Tools tools_;
+  Workspace workspace_;
   std::optional<Point> point_;
   std::optional<Refit> refit_;
 };

@@ -51,7 +51,7 @@ Restriction Restrict(const Objective& whole, const Subspace& support, double lam
     terms.factors[j] = 1;
     terms.lower[j] = terms.upper[j] = 0;
   }
-  const LinearModel& model = *ModelBehind(whole.smooth());
+  const LinearModel& model = *UnderlyingModel(whole.smooth());
   return {{model.With({model.design().Select(columns), layout.outputs}),
            {L1Penalty(), std::move(terms)}},
           std::move(origins)};
@@ -112,7 +112,7 @@ Subspace Refit::SupportOf(const Point& point) const {
 std::optional<Point> Refit::Solve(const Point& point) {
   const Objective& objective = fit_->objective();
   if (!gram_.Follow(support_) || fit_->session().interrupt().requested()) return std::nullopt;
-  const bool linear = ModelBehind(objective.smooth())->fit().traits().quadratic &&
+  const bool linear = UnderlyingModel(objective.smooth())->fit().traits().quadratic &&
                       !HasBounds(objective.regularizer().terms(), support_);
   return linear && gram_.factored() ? ByNormalEquations(point) : ByDescent(point);
 }

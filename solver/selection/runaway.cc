@@ -92,17 +92,17 @@ Design Standardized(const LinearModel& model, const Subspace& coordinates) {
 Vector FitMovingRows(const Design& columns, Vector weights, const Subspace& moving,
                      const Vector& targets) {
   const double total_weight = weights.sum();
-  Vector pulls = Vector::Zero(weights.size());
+  Vector weighted_targets = Vector::Zero(weights.size());
   for (const Index i : moving) {
     weights[i] *= kMovingWeight;
-    pulls[i] = weights[i] * targets[i];
+    weighted_targets[i] = weights[i] * targets[i];
   }
   DenseMatrix gram(columns.size(), columns.size());
   FillGram(columns, weights, 0, Precision::kDouble, gram);
   Cholesky factor;
   factor.Follow(gram, Vector::Constant(columns.size(), kRidge * total_weight),
                 AllCoordinates(columns.size()));
-  Vector direction = columns.TransposedProduct(pulls);
+  Vector direction = columns.TransposedProduct(weighted_targets);
   factor.Solve(direction);
   return direction;
 }

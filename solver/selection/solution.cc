@@ -16,11 +16,11 @@ namespace {
 // The curvature on a face with more entries of data than this can take a second to find.
 constexpr Index kMostEntriesPastTimeLimit = 1'000'000;
 
-bool IsHurried(const FinishedDescent& descent) {
+bool SkipsCurvature(const FinishedDescent& descent) {
   const Termination end = descent.summary.termination;
   if (end != Termination::kTimeLimit) return end == Termination::kCancelled;
   const Objective& objective = descent.objective;
-  const LinearModel* const model = ModelBehind(objective.smooth());
+  const LinearModel* const model = UnderlyingModel(objective.smooth());
   const Index rows = model != nullptr ? model->design().rows() : objective.size();
   return rows * std::ssize(objective.Support(descent.point.x)) > kMostEntriesPastTimeLimit;
 }
@@ -37,8 +37,8 @@ Certificate Certify(const FinishedDescent& descent, CertificateLevel level) {
   }
 
   std::optional<LowestCurvature> curvature = summary.curvature;
-  const bool hurried = IsHurried(descent);
-  if (!curvature && !hurried && (level == CertificateLevel::kFull || !objective.convex())) {
+  const bool skips_curvature = SkipsCurvature(descent);
+  if (!curvature && !skips_curvature && (level == CertificateLevel::kFull || !objective.convex())) {
     curvature = FindLowestCurvature(objective, point, kLargestExactFace, minimizer);
   }
   if (curvature) {
@@ -105,7 +105,7 @@ void SetModel(const Problem& problem, const Objective& objective, const Point& p
               CertificateLevel level, Solution& solution) {
   solution.coefficients = ToCoefficients(problem, objective, point.x);
   solution.support_size = std::ssize(solution.coefficients.indices);
-  const LinearModel* const model = ModelBehind(objective.smooth());
+  const LinearModel* const model = UnderlyingModel(objective.smooth());
   if (model != nullptr && level != CertificateLevel::kNone) {
     ScoreTrainingRows(problem, model->fit(), point, level, solution);
   }

@@ -11,8 +11,8 @@
 
 #include "absl/strings/str_format.h"
 #include "solver/selection/folds.h"
-#include "solver/selection/formulation.h"
 #include "solver/selection/path.h"
+#include "solver/selection/units.h"
 
 namespace scnpg {
 namespace {

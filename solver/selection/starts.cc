@@ -21,7 +21,7 @@ constexpr int64_t kStartIterations = 200;
 constexpr int kMostStages = 20;
 constexpr int kGradualStagesPerHalving = 2;
 
-Point Reweighed(Point point, const Objective& objective) {
+Point WithPenaltyOf(Point point, const Objective& objective) {
   point.penalty = objective.regularizer().Value(point.x);
   if (point.gradient.size() == 0) objective.Differentiate(point);
   return point;
@@ -90,7 +90,7 @@ Point Starts::From(const Start& start) const {
     objective_->Differentiate(point);
     return WithinLimit(std::move(point));
   }
-  return Reweighed(null_->point, *objective_);
+  return WithPenaltyOf(null_->point, *objective_);
 }
 
 Point Starts::Restart(int number) const {
@@ -107,10 +107,10 @@ double Starts::MatchingLassoLambda() const {
   const double ratio = g.lambda() < null_->lambda_ref ? g.lambda() / null_->lambda_ref : 1;
   double lasso_ref = 0;
   for (Index j = 0; j < null_->point.gradient.size(); ++j) {
-    const std::span<const Index> unit = g.UnitLedBy(j);
+    const std::span<const Index> unit = g.UnitStartingAt(j);
     if (unit.empty()) continue;
-    const auto [pull, weight] = g.PullOn(unit, null_->point.gradient);
-    if (weight > 0) lasso_ref = std::max(lasso_ref, pull / weight);
+    const auto [slope, weight] = g.SlopeOfUnit(unit, null_->point.gradient);
+    if (weight > 0) lasso_ref = std::max(lasso_ref, slope / weight);
   }
   // Under a limit, lambda is most often 0 and says nothing of the support's size.
   const double least = g.terms().max_support ? 0.05 : 1e-6;
@@ -120,7 +120,7 @@ double Starts::MatchingLassoLambda() const {
 // The largest coefficients stay.
 Point Starts::WithinLimit(Point point) const {
   const Regularizer& g = objective_->regularizer();
-  if (g.Vacancies(point.x) >= 0) return point;
+  if (g.FreeSlots(point.x) >= 0) return point;
   g.Prox(0, point.x);
   return objective_->At(std::move(point.x));
 }
@@ -129,15 +129,15 @@ Point Starts::Lasso(double lambda, Vector factors) const {
   const PenaltyTerms& terms = objective_->regularizer().terms();
   const Objective lasso = objective_->With(
       {L1Penalty(), {lambda, std::move(factors), terms.lower, terms.upper, terms.blocks}});
-  Point point = Reweighed(null_->point, lasso);
+  Point point = WithPenaltyOf(null_->point, lasso);
   Advance(lasso, kStartIterations, point);
-  return WithinLimit(Reweighed(std::move(point), *objective_));
+  return WithinLimit(WithPenaltyOf(std::move(point), *objective_));
 }
 
 Point Starts::Continuation(int stages, int64_t iterations) const {
   const double lambda = objective_->regularizer().lambda();
   Point point = null_->point;
-  if (lambda >= null_->lambda_ref) return Reweighed(std::move(point), *objective_);
+  if (lambda >= null_->lambda_ref) return WithPenaltyOf(std::move(point), *objective_);
 
   Objective stage = *objective_;
   ResidualNorm norm(stage, null_->unit);
@@ -153,11 +153,11 @@ Point Starts::Continuation(int stages, int64_t iterations) const {
     } else {
       stage.set_lambda(null_->lambda_ref * std::pow(lambda / null_->lambda_ref, share));
     }
-    point = Reweighed(std::move(point), stage);
+    point = WithPenaltyOf(std::move(point), stage);
     Descend(stage, norm, *method, criteria, *interrupt_, {}, point);
   }
   objective_->Differentiate(point);
-  return Reweighed(std::move(point), *objective_);
+  return WithPenaltyOf(std::move(point), *objective_);
 }
 
 // Uneven factors let other features lead, and the start stays sparse however many there are.
@@ -167,7 +167,7 @@ Point Starts::SeededLasso(int number) const {
   Vector factors = objective_->regularizer().terms().factors;
   for (Index j = 0; j < factors.size(); ++j) {
     const double multiple = std::pow(5.0, random.Uniform());
-    for (const Index i : objective_->regularizer().UnitLedBy(j)) factors[i] *= multiple;
+    for (const Index i : objective_->regularizer().UnitStartingAt(j)) factors[i] *= multiple;
   }
   return Lasso(lambda, std::move(factors));
 }

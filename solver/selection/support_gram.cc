@@ -72,7 +72,7 @@ bool SupportGram::Follow(const Subspace& support) {
                                [&](const Subspace& own) { return IndependentByProducts(own); });
   }
 
-  Admit(all);
+  AddColumnsOf(all);
   const Index size = std::ssize(columns_);
   const DenseMatrix& gram = equations_ != nullptr ? equations_->gram().entries : gram_;
   for (int k = 0; k < layout.outputs; ++k) {
@@ -107,21 +107,14 @@ Vector SupportGram::NewtonStep(const Point& point) const {
   return step;
 }
 
-// A constant column is the intercept over again, and gets the scale 0.
 Design SupportGram::Centred(const Subspace& columns) const {
   Design design = model().design().Select(columns);
   if (!objective_->layout().intercepts) return design;
-  const Design::Moments moments = design.WeightedMoments(weights_);
-  std::vector<Design::Feature> features(columns.size());
-  for (Index j = 0; j < design.size(); ++j) {
-    const auto [column, centre, scale] = design.feature(j);
-    features[j] = {column, centre + moments.mean[j] / scale, moments.spread[j] > 0 ? scale : 0};
-  }
-  return design.With(std::move(features));
+  return design.Centred(weights_);
 }
 
 // Columns that have left stay in the matrix until it is full.
-void SupportGram::Admit(const Subspace& columns) {
+void SupportGram::AddColumnsOf(const Subspace& columns) {
   Subspace fresh = columns;
   std::erase_if(fresh, [&](Index column) { return places_[column] != kNowhere; });
   if (fresh.empty()) return;

@@ -30,9 +30,9 @@ class SupportGram {
   Vector NewtonStep(const Point& point) const;
 
  private:
-  const LinearModel& model() const { return *ModelBehind(objective_->smooth()); }
+  const LinearModel& model() const { return *UnderlyingModel(objective_->smooth()); }
   Design Centred(const Subspace& columns) const;
-  void Admit(const Subspace& columns);
+  void AddColumnsOf(const Subspace& columns);
   bool IndependentByProducts(const Subspace& columns) const;
 
   const Objective* objective_;

@@ -21,9 +21,9 @@ constexpr double kProductsPerEntry = 6;
 // more rows than this it rules out too little.
 constexpr int64_t kMostSketchedRows = 10'000;
 // A cross-validation on fewer entries takes a blink however exactly its folds are solved.
-constexpr int64_t kLeastEntriesToRelax = 100'000;
+constexpr int64_t kLeastEntriesForInexactFolds = 100'000;
 // With fewer rows, a score hangs on so few that its error cannot be foreseen within a factor of 50.
-constexpr int64_t kLeastRowsToRelax = 1000;
+constexpr int64_t kLeastRowsForInexactFolds = 1000;
 
 // The numbers that one fit keeps for each row and each feature: points, trials and forecasts.
 constexpr int64_t kNumbersPerLine = 32;
@@ -96,8 +96,8 @@ TaskPlan PlanTask(const TaskWorkload& work) {
   TaskPlan plan;
   plan.normal_equations = work.working_sets && SuitsNormalEquations(work);
   plan.sketch = work.working_sets && SuitsSketch(work);
-  plan.relaxed_folds =
-      work.working_sets && a.nonzeros() >= kLeastEntriesToRelax && a.rows() >= kLeastRowsToRelax;
+  plan.inexact_folds = work.working_sets && a.nonzeros() >= kLeastEntriesForInexactFolds &&
+                       a.rows() >= kLeastRowsForInexactFolds;
   AutoSettings& settings = plan.settings;
   settings.solves = work.lambdas;
   if (work.coupled && work.outputs > 1) {

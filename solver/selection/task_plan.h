@@ -48,7 +48,7 @@ struct TaskPlan {
   // It screens by a `Sketch`.
   bool sketch = false;
   // A fold is solved only as exactly as its score needs.
-  bool relaxed_folds = false;
+  bool inexact_folds = false;
   // Without the sketch, which does not exist yet.
   AutoSettings settings;
   // About the most memory that it takes. That is above the workload's only if even a plan without

@@ -9,12 +9,12 @@
 #include "solver/selection/candidate_journal.h"
 #include "solver/selection/fold_path.h"
 #include "solver/selection/folds.h"
-#include "solver/selection/formulation.h"
 #include "solver/selection/grid.h"
 #include "solver/selection/path.h"
 #include "solver/selection/presets.h"
 #include "solver/selection/schedule.h"
 #include "solver/selection/stability.h"
+#include "solver/selection/units.h"
 #include "solver/smooth/quadratic.h"
 
 namespace scnpg {
@@ -37,10 +37,10 @@ int64_t HeldBytes(const Problem& problem, const CrossValidationOptions& options,
   const int64_t candidates = std::max<int64_t>(std::ssize(options.candidates), 1);
   const int64_t rows = problem.features.rows();
   const int64_t outputs = CountOutputs(problem);
-  const int64_t dealings = int64_t{options.repeats} * (1 + options.outer_folds);
+  const int64_t assignments = int64_t{options.repeats} * (1 + options.outer_folds);
   int64_t numbers =
-      dealings * folds.count * (kScoresPerLambda + KeptConfusionCells(problem, folds.count));
-  if (PoolsAuc(problem, folds, options.measure)) numbers += dealings * rows;
+      assignments * folds.count * (kScoresPerLambda + KeptConfusionCells(problem, folds.count));
+  if (PoolsAuc(problem, folds, options.measure)) numbers += assignments * rows;
   if (options.keep_predictions) numbers += rows * outputs;
   const int64_t scores = candidates * lambdas * numbers * int64_t{sizeof(double)};
   if (candidates == 1) return scores;

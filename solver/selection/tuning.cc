@@ -32,7 +32,7 @@ struct Entry {
 };
 
 // How an entry does at its best lambda.
-struct Standing {
+struct CandidateSummary {
   CrossValidation::CandidateScore score{Termination::kCancelled, "It was cancelled.", kNan, kNan,
                                         kNan};
   int selected = 0;
@@ -79,12 +79,13 @@ class Merger {
 
   std::optional<MergedParts> Run(const WinnerHook& on_winner) {
     std::vector<Entry>& entries = choices_[0];
-    std::vector<Standing> standings;
+    std::vector<CandidateSummary> summaries;
     for (int k = 0; k < std::ssize(options_.candidates); ++k) {
       std::optional<Result>& path = entries[k].path;
-      standings.push_back(path ? Judge(k, entries[k], WithoutCoefficients(*path)) : Standing());
+      summaries.push_back(path ? Judge(k, entries[k], WithoutCoefficients(*path))
+                               : CandidateSummary());
     }
-    int winner = standings.empty() ? 0 : Best(standings);
+    int winner = summaries.empty() ? 0 : Best(summaries);
     while (winner < std::ssize(entries) && !entries[winner].path) ++winner;
     if (winner == std::ssize(entries)) return std::nullopt;
 
@@ -94,7 +95,7 @@ class Merger {
     MergeFolds(ProblemOf(winner), options_, entry.folds, result);
     result.cross_validation->winner = winner;
     if (result.cross_validation->index_min) ScoreWinner(entry, result);
-    ReportCandidates(standings, result);
+    ReportCandidates(summaries, result);
     if (options_.outer_folds > 0) ScoreOuterFolds(result);
     ReportInterruption(result);
     return {{std::move(result), entry.part}};
@@ -132,44 +133,44 @@ class Merger {
     if (IsInterruption(termination)) interruption_ = termination;
   }
 
-  Standing Judge(int candidate, const Entry& entry, Result outline) const {
+  CandidateSummary Judge(int candidate, const Entry& entry, Result outline) const {
     if (outline.solutions.empty()) return {};
     MergeFolds(ProblemOf(candidate), options_, entry.folds, outline);
     const CrossValidation& curve = *outline.cross_validation;
-    Standing standing{.selected = outline.selected};
-    standing.score.termination = outline.termination;
-    standing.score.message = outline.message;
-    if (!curve.index_min) return standing;
+    CandidateSummary summary{.selected = outline.selected};
+    summary.score.termination = outline.termination;
+    summary.score.message = outline.message;
+    if (!curve.index_min) return summary;
     const int best = *curve.index_min;
-    standing.score.mean = curve.mean[best];
-    standing.score.standard_error = curve.standard_error[best];
-    standing.score.lambda = outline.solutions[best].lambda;
-    standing.score.support_size = outline.solutions[best].support_size;
-    standing.complete = true;
-    standing.deviance = 0;
+    summary.score.mean = curve.mean[best];
+    summary.score.standard_error = curve.standard_error[best];
+    summary.score.lambda = outline.solutions[best].lambda;
+    summary.score.support_size = outline.solutions[best].support_size;
+    summary.complete = true;
+    summary.deviance = 0;
     for (const FoldScores& fold : entry.folds) {
-      if (fold.Scored(best)) standing.deviance += fold.weight * fold.deviances[best];
-      standing.complete = standing.complete && (fold.Scored(best) || fold.weight == 0) &&
-                          !IsInterruption(fold.termination);
+      if (fold.Scored(best)) summary.deviance += fold.weight * fold.deviances[best];
+      summary.complete = summary.complete && (fold.Scored(best) || fold.weight == 0) &&
+                         !IsInterruption(fold.termination);
     }
-    return standing;
+    return summary;
   }
 
-  bool Beats(const Standing& one, const Standing& other) const {
+  bool Beats(const CandidateSummary& one, const CandidateSummary& other) const {
     if (!one.scored() || !other.scored()) return one.scored();
     if (one.complete != other.complete) return one.complete;
     const double excess = one.score.mean - other.score.mean;
-    if (Counts(options_.measure) && std::abs(excess) <= kCountRounding) {
+    if (IsDiscrete(options_.measure) && std::abs(excess) <= kCountRounding) {
       return one.deviance < other.deviance;
     }
     return RanksPairs(options_.measure) ? excess > 0 : excess < 0;
   }
 
   // The first among equals.
-  int Best(const std::vector<Standing>& standings) const {
+  int Best(const std::vector<CandidateSummary>& summaries) const {
     int best = 0;
-    for (int k = 1; k < std::ssize(standings); ++k) {
-      if (Beats(standings[k], standings[best])) best = k;
+    for (int k = 1; k < std::ssize(summaries); ++k) {
+      if (Beats(summaries[k], summaries[best])) best = k;
     }
     return best;
   }
@@ -196,11 +197,11 @@ class Merger {
     return predictors;
   }
 
-  static void ReportCandidates(const std::vector<Standing>& standings, Result& result) {
+  static void ReportCandidates(const std::vector<CandidateSummary>& summaries, Result& result) {
     int doubtful = 0;
     std::string first;
-    for (int k = 0; k < std::ssize(standings); ++k) {
-      const CrossValidation::CandidateScore& score = standings[k].score;
+    for (int k = 0; k < std::ssize(summaries); ++k) {
+      const CrossValidation::CandidateScore& score = summaries[k].score;
       result.cross_validation->candidates.push_back(score);
       if (k == result.cross_validation->winner || score.termination == Termination::kConverged)
         continue;
@@ -210,24 +211,24 @@ class Merger {
     result.warnings.push_back(
         {"failed_candidates",
          absl::StrFormat("%d of %d candidates did not converge, and may have lost for that, %s",
-                         doubtful, standings.size(), first)});
+                         doubtful, summaries.size(), first)});
   }
 
   void ScoreOuterFolds(Result& result) const {
     std::vector<FoldScores> chosen;
     std::vector<FoldScores> nulls;
     for (const std::vector<Entry>& entries : std::span(choices_).subspan(1)) {
-      std::vector<Standing> standings;
+      std::vector<CandidateSummary> summaries;
       for (int k = 0; k < std::ssize(entries); ++k) {
         const bool sizes = SizesAreGrid(ProblemOf(k), options_.grid);
-        standings.push_back(Judge(k, entries[k], OutlineOf(entries[k].outer, sizes)));
+        summaries.push_back(Judge(k, entries[k], OutlineOf(entries[k].outer, sizes)));
       }
-      const int best = Best(standings);
-      const bool cut_short = std::ranges::any_of(standings, [](const Standing& standing) {
-        return IsInterruption(standing.score.termination);
+      const int best = Best(summaries);
+      const bool cut_short = std::ranges::any_of(summaries, [](const CandidateSummary& summary) {
+        return IsInterruption(summary.score.termination);
       });
-      const bool made = standings[best].scored() && !(interruption_ && cut_short);
-      chosen.push_back(made ? entries[best].outer.At(standings[best].selected) : FoldScores());
+      const bool made = summaries[best].scored() && !(interruption_ && cut_short);
+      chosen.push_back(made ? entries[best].outer.At(summaries[best].selected) : FoldScores());
       nulls.push_back(entries[best].outer_null);
     }
     result.cross_validation->outer =

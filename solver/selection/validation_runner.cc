@@ -16,7 +16,7 @@ namespace scnpg {
 namespace {
 
 // What the paths of one family share.
-struct Ground {
+struct FamilyState {
   // Unless it is the task's own.
   std::optional<Problem> problem;
   std::optional<Session> session;
@@ -38,23 +38,23 @@ class ValidationRunner final : public PartRunner {
         threads_(threads),
         schedule_(task.problem, options_),
         chooses_(schedule_.candidates().size() > 1),
-        grounds_(schedule_.families().size()) {}
+        families_(schedule_.families().size()) {}
 
   std::vector<PartResult> RunAll() override {
-    for (int family = 0; family < std::ssize(grounds_); ++family) Prepare(family);
+    for (int family = 0; family < std::ssize(families_); ++family) Prepare(family);
     const int count = static_cast<int>(schedule_.parts().size());
     std::vector<int> leading;
     std::vector<int> others;
     for (int part = 0; part < count; ++part) {
       (Leads(part) ? leading : others).push_back(part);
       if (chooses_ && task_.journal != nullptr && schedule_.parts()[part].on_all_rows()) {
-        journals_.try_emplace(part, *task_.journal, KeyOf(part), room_);
+        journals_.try_emplace(part, *task_.journal, KeyOf(part), spare_bytes_);
       }
     }
     std::vector<PartResult> results(count);
     ThreadTeam team(fits_);
     for (const std::vector<int>& wave : {leading, others}) {
-      team.Deal(std::ssize(wave), [&](int64_t k) { results[wave[k]] = Run(wave[k]); });
+      team.RunDynamically(std::ssize(wave), [&](int64_t k) { results[wave[k]] = Run(wave[k]); });
     }
     return results;
   }
@@ -62,7 +62,7 @@ class ValidationRunner final : public PartRunner {
   PartResult RunAlone(int part) override {
     const Schedule::Part& own = schedule_.parts()[part];
     Prepare(own.family);
-    if (!own.on_all_rows() && grounds_[own.family].folds_wait()) {
+    if (!own.on_all_rows() && families_[own.family].folds_wait()) {
       int leader = 0;
       while (schedule_.parts()[leader].family != own.family) ++leader;
       FitAllRows(leader, nullptr, /*mute=*/true);
@@ -86,29 +86,29 @@ class ValidationRunner final : public PartRunner {
   bool Leads(int part) const {
     const Schedule::Part& own = schedule_.parts()[part];
     return own.on_all_rows() && own.candidate == schedule_.families()[own.family].members[0] &&
-           grounds_[own.family].folds_wait();
+           families_[own.family].folds_wait();
   }
 
   void Prepare(int family) {
-    Ground& ground = grounds_[family];
+    FamilyState& state = families_[family];
     if (!options_.candidates.empty()) {
       const int first = schedule_.families()[family].members[0];
-      ground.problem = WithCandidate(task_.problem, options_.candidates[first]);
+      state.problem = WithCandidate(task_.problem, options_.candidates[first]);
     }
-    const Problem& problem = ground.problem ? *ground.problem : task_.problem;
+    const Problem& problem = state.problem ? *state.problem : task_.problem;
     const TaskPlan plan = PlanFor(task_, problem, fits_, threads_);
-    if (family > 0 && grounds_[0].session) {
-      ground.session.emplace(*grounds_[0].session, problem, task_.options, plan);
+    if (family > 0 && families_[0].session) {
+      state.session.emplace(*families_[0].session, problem, task_.options, plan);
     } else {
-      ground.session.emplace(problem, task_.options, monitor_, plan, task_.clock);
+      state.session.emplace(problem, task_.options, monitor_, plan, task_.clock);
     }
-    auto stepper = MakeStepper(ground, 0);
-    ground.stages = Stages(options_.grid, problem, stepper->null_model().lambda_ref);
-    if (!chooses_) ground.stepper = std::move(stepper);
+    auto stepper = MakeStepper(state, 0);
+    state.stages = Stages(options_.grid, problem, stepper->null_model().lambda_ref);
+    if (!chooses_) state.stepper = std::move(stepper);
   }
 
-  std::unique_ptr<PathStepper> MakeStepper(Ground& ground, int part) const {
-    return std::make_unique<PathStepper>(*ground.session, task_.problem.weights, threads_,
+  std::unique_ptr<PathStepper> MakeStepper(FamilyState& state, int part) const {
+    return std::make_unique<PathStepper>(*state.session, task_.problem.weights, threads_,
                                          schedule_.LabelOf(part));
   }
 
@@ -120,33 +120,33 @@ class ValidationRunner final : public PartRunner {
 
   Result FitAllRows(int part, Journal* journal, bool mute) {
     const Schedule::Part& own = schedule_.parts()[part];
-    Ground& ground = grounds_[own.family];
+    FamilyState& state = families_[own.family];
     const std::unique_ptr<PathStepper> stepper =
-        chooses_ ? MakeStepper(ground, part) : std::move(ground.stepper);
+        chooses_ ? MakeStepper(state, part) : std::move(state.stepper);
     stepper->set_relax(schedule_.candidates()[own.candidate].relax);
     if (mute) stepper->Mute();
-    Result path = FollowPath(*stepper, ground.stages, journal);
+    Result path = FollowPath(*stepper, state.stages, journal);
     if (Leads(part) && !IsInterruption(path.termination))
-      ground.stages.resize(path.solutions.size());
+      state.stages.resize(path.solutions.size());
     return path;
   }
 
   FoldTracks RunFold(int part) {
     const Schedule::Part& own = schedule_.parts()[part];
-    Ground& ground = grounds_[own.family];
+    FamilyState& state = families_[own.family];
     Bookmark earlier = task_.journal != nullptr ? task_.journal->Resume(KeyOf(part)) : Bookmark();
     if (earlier.complete) return std::move(earlier.tracks);
     // Before any pass over the rows, since there can be as many folds as rows.
-    const Interrupt& interrupt = ground.session->interrupt();
+    const Interrupt& interrupt = state.session->interrupt();
     if (interrupt.requested() && earlier.tracks.empty()) return {SkippedFold(interrupt.reason())};
 
     const bool outer = own.fold == 0;
     const std::shared_ptr<const Folds> folds = FoldsOf(own);
     const bool first = own.outer_fold == 0 && own.repeat == 0;
-    return ScoreFold(*ground.session,
+    return ScoreFold(*state.session,
                      {.folds = *folds,
                       .fold = outer ? own.outer_fold : own.fold,
-                      .stages = ground.stages,
+                      .stages = state.stages,
                       .measure = options_.measure,
                       .relaxes = schedule_.families()[own.family].relaxes,
                       .reported = outer || own.outer_fold == 0,
@@ -166,9 +166,9 @@ class ValidationRunner final : public PartRunner {
     if (part.fold == 0)
       return std::make_shared<Folds>(AssignOuterFolds(task_.problem, options_, seed));
     const std::scoped_lock lock(mutex_);
-    const std::pair dealing(part.repeat, part.outer_fold);
-    if (folds_ == nullptr || dealing != dealing_) {
-      dealing_ = dealing;
+    const std::pair assignment(part.repeat, part.outer_fold);
+    if (folds_ == nullptr || assignment != assignment_) {
+      assignment_ = assignment;
       folds_ = std::make_shared<Folds>(
           AssignFolds(task_.problem, options_, seed, part.repeat, part.outer_fold));
     }
@@ -183,14 +183,14 @@ class ValidationRunner final : public PartRunner {
   Schedule schedule_;
   // Whether there are several candidates.
   bool chooses_;
-  std::vector<Ground> grounds_;
-  std::atomic<int64_t> room_ = kMostWaitingBytes;
+  std::vector<FamilyState> families_;
+  std::atomic<int64_t> spare_bytes_ = kMostWaitingBytes;
   // By part.
   std::map<int, CandidateJournal> journals_;
 
   std::mutex mutex_;
   // Both are guarded by `mutex_`.
-  std::pair<int, int> dealing_;
+  std::pair<int, int> assignment_;
   std::shared_ptr<const Folds> folds_;
 };
 

@@ -74,7 +74,7 @@ class DataFit {
   virtual Vector ResidualSizes(const RowValues& rows) const { return rows.residual.cwiseAbs(); }
 
   // Whether f falls for ever along the ray from the offsets through the predictor.
-  virtual bool FallsForEver(const Vector& predictor) const = 0;
+  virtual bool UnboundedAlongRay(const Vector& predictor) const = 0;
 
  private:
   LossPtr loss_;

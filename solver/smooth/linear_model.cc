@@ -111,7 +111,8 @@ double LinearModel::Slope(const Point& point, const Direction& direction) const 
   return RowsAt(point).residual.dot(direction.image);
 }
 
-double LinearModel::Bend(const Point& from, const Point& to, const Direction& direction) const {
+double LinearModel::SlopeChange(const Point& from, const Point& to,
+                                const Direction& direction) const {
   return (RowsAt(to).residual - RowsAt(from).residual).dot(direction.image);
 }
 
@@ -212,7 +213,7 @@ double LinearModel::CurvatureNoise(const Point& point, const Subspace& face) con
 
 std::optional<std::string> LinearModel::UnboundedAt(const Point& point,
                                                     const Regularizer& g) const {
-  if (fit_->FallsForEver(RowsAt(point).predictor) && g.FlatAlongRay(point.x)) {
+  if (fit_->UnboundedAlongRay(RowsAt(point).predictor) && g.FlatAlongRay(point.x)) {
     if (fit_->traits().survival) {
       return "The features put every event ahead of all rows that outlive it, and the penalty does "
              "not grow with their coefficients, so there is no minimum. Use a ridge, fewer "

@@ -51,7 +51,7 @@ class LinearModel final : public SmoothPart {
   void EvaluateAlong(const Point& from, const Direction& direction, double length,
                      Point& trial) const override;
   double Slope(const Point& point, const Direction& direction) const override;
-  double Bend(const Point& from, const Point& to, const Direction& direction) const override;
+  double SlopeChange(const Point& from, const Point& to, const Direction& direction) const override;
   bool nearly_piecewise_linear() const override {
     return fit_->traits().straight_beyond.has_value();
   }

@@ -25,13 +25,7 @@ class NormalEquations::FaceHessian final : public SymmetricOperator {
 Design NormalEquations::CentredFeatures(const LinearModel& model) {
   Design features = model.design().Select(AllCoordinates(model.layout().features));
   if (!model.layout().intercepts || model.design().standardized()) return features;
-  const Design::Moments moments = features.WeightedMoments(model.fit().weights());
-  std::vector<Design::Feature> centred(features.size());
-  for (Index j = 0; j < features.size(); ++j) {
-    const auto [column, centre, scale] = features.feature(j);
-    centred[j] = {column, centre + moments.mean[j] / scale, moments.spread[j] > 0 ? scale : 0};
-  }
-  return features.With(std::move(centred));
+  return features.Centred(model.fit().weights());
 }
 
 NormalEquations::NormalEquations(std::shared_ptr<const LinearModel> model, const Design& features,
@@ -166,7 +160,7 @@ double NormalEquations::CurvatureNoise(const Point& /*point*/, const Subspace& f
   return 32 * kEpsilon * (Gather(norms_, face).squaredNorm() + centres * centres);
 }
 
-const LinearModel* ModelBehind(const SmoothPart& smooth) {
+const LinearModel* UnderlyingModel(const SmoothPart& smooth) {
   const auto* const equations = dynamic_cast<const NormalEquations*>(&smooth);
   return equations != nullptr ? equations->model().get() : AsLinearModel(smooth);
 }

@@ -98,7 +98,7 @@ class NormalEquations final : public SmoothPart {
 };
 
 // The model behind a smooth part that is one, or is its normal equations. Otherwise null.
-const LinearModel* ModelBehind(const SmoothPart& smooth);
+const LinearModel* UnderlyingModel(const SmoothPart& smooth);
 
 }  // namespace scnpg
 

@@ -144,7 +144,8 @@ void Quadratic::EvaluateAlong(const Point& from, const Direction& direction, dou
   SetImage(ImageAt(from) + length * direction.image, trial);
 }
 
-double Quadratic::Bend(const Point& from, const Point& to, const Direction& direction) const {
+double Quadratic::SlopeChange(const Point& from, const Point& to,
+                              const Direction& direction) const {
   return (ImageAt(to) - ImageAt(from)).dot(direction.step);
 }
 
@@ -175,7 +176,7 @@ double Quadratic::CurvatureNoise(const Point& /*point*/, const Subspace& face) c
 }
 
 std::optional<std::string> Quadratic::UnboundedAt(const Point& point, const Regularizer& g) const {
-  return FallsAlong(point.x, &ImageAt(point), g);
+  return UnboundedAlongRay(point.x, &ImageAt(point), g);
 }
 
 // A method that zigzags about a ray in the null space never gets close enough to it to prove
@@ -185,7 +186,7 @@ std::optional<std::string> Quadratic::UnboundedAlong(const Vector& drift,
   constexpr double kNearlyFlat = 1e-3;
   constexpr int kMostSteps = 300;
   const Vector image = columns_.Product(drift);
-  if (auto reason = FallsAlong(drift, &image, g)) return reason;
+  if (auto reason = UnboundedAlongRay(drift, &image, g)) return reason;
   if (!(drift.dot(image) < kNearlyFlat * UsualCurvature(drift))) return std::nullopt;
 
   const Subspace moved = Nonzeros(drift);
@@ -194,13 +195,14 @@ std::optional<std::string> Quadratic::UnboundedAlong(const Vector& drift,
   const Interrupt never;
   const KrylovLimits limits{1e-11 * std::sqrt(UsualCurvature(drift)), kMostSteps, &never};
   const Vector change = ConjugateGradient(Submatrix(columns_, moved, inverses), seen, limits).step;
-  return FallsAlong(drift + Embed(change.cwiseProduct(inverses), moved, drift.size()), nullptr, g);
+  return UnboundedAlongRay(drift + Embed(change.cwiseProduct(inverses), moved, drift.size()),
+                           nullptr, g);
 }
 
 // Along a ray d from 0, F(t d) = t^2 d'Qd / 2 - t b'd + g(t d). Coordinates that a bound would stop
 // are left out of it. `image` is Q times the ray, if that is known.
-std::optional<std::string> Quadratic::FallsAlong(const Vector& ray, const Vector* image,
-                                                 const Regularizer& g) const {
+std::optional<std::string> Quadratic::UnboundedAlongRay(const Vector& ray, const Vector* image,
+                                                        const Regularizer& g) const {
   const auto caps = (ray.array() > 0).select(g.terms().upper, -g.terms().lower).array();
   const Vector free = (caps == kInfinity).select(ray, 0);
   const double size = free.lpNorm<Eigen::Infinity>();

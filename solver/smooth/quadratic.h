@@ -36,7 +36,7 @@ class Quadratic final : public SmoothPart {
   Direction Between(const Point& from, const Point& to) const override;
   void EvaluateAlong(const Point& from, const Direction& direction, double length,
                      Point& trial) const override;
-  double Bend(const Point& from, const Point& to, const Direction& direction) const override;
+  double SlopeChange(const Point& from, const Point& to, const Direction& direction) const override;
 
   Vector CoordinateSizes(const Subspace& subspace) const override;
   Vector CoordinateCurvatures(const Point& point) const override;
@@ -64,8 +64,8 @@ class Quadratic final : public SmoothPart {
     return magnitudes_.cwiseMax(scales_.cwiseAbs2()).dot(x.cwiseAbs2());
   }
   bool HasNegativeEigenvalue() const;
-  std::optional<std::string> FallsAlong(const Vector& ray, const Vector* image,
-                                        const Regularizer& g) const;
+  std::optional<std::string> UnboundedAlongRay(const Vector& ray, const Vector* image,
+                                               const Regularizer& g) const;
 
   Matrix q_;
   Vector b_;

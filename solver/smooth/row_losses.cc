@@ -59,7 +59,7 @@ Vector RowLosses::ResidualSizes(const RowValues& rows) const {
          rows.curvature.cwiseMin(weights().cwiseProduct(response_.cwiseAbs()));
 }
 
-bool RowLosses::FallsForEver(const Vector& predictor) const {
+bool RowLosses::UnboundedAlongRay(const Vector& predictor) const {
   for (Index i = 0; i < response_.size(); ++i) {
     const double direction = predictor[i] - offsets()[i];
     if (weights()[i] > 0 && !row_loss().UnboundedAlongRay(response_[i], direction)) return false;

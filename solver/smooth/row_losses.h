@@ -22,7 +22,7 @@ class RowLosses final : public DataFit {
   double infimum() const override { return infimum_; }
   Vector FirstIntercepts() const override;
   Vector ResidualSizes(const RowValues& rows) const override;
-  bool FallsForEver(const Vector& predictor) const override;
+  bool UnboundedAlongRay(const Vector& predictor) const override;
 
  private:
   const RowLoss* row_loss_;

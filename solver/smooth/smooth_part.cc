@@ -22,7 +22,8 @@ double SmoothPart::Slope(const Point& point, const Direction& direction) const {
   return Gradient(point).dot(direction.step);
 }
 
-double SmoothPart::Bend(const Point& from, const Point& to, const Direction& direction) const {
+double SmoothPart::SlopeChange(const Point& from, const Point& to,
+                               const Direction& direction) const {
   return (Gradient(to) - Gradient(from)).dot(direction.step);
 }
 

@@ -81,7 +81,7 @@ class SmoothPart {
   }
   // The derivative of h along the direction, and how much higher it is at `to` than at `from`.
   virtual double Slope(const Point& point, const Direction& direction) const;
-  virtual double Bend(const Point& from, const Point& to, const Direction& direction) const;
+  virtual double SlopeChange(const Point& from, const Point& to, const Direction& direction) const;
   // Whether h has so little curvature between its bends that a line search must find them.
   virtual bool nearly_piecewise_linear() const { return false; }
 

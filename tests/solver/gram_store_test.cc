@@ -133,7 +133,7 @@ TEST(Sketch, BoundsEachProductClosely) {
       for (Index j = 0; j < 23; ++j) features[j] = {j, a.col(j).mean(), -1.5};
       const Design design(matrix, features, team);
       const Vector v = 1e-60 * RandomVector(rows, 11);
-      const Vector ceilings = Sketch(matrix).Ceilings(design, AllCoordinates(23), v);
+      const Vector ceilings = Sketch(matrix).GradientBounds(design, AllCoordinates(23), v);
       for (Index j = 0; j < 23; ++j) {
         const Vector column = -1.5 * (a.col(j).array() - features[j].centre);
         EXPECT_GE(ceilings[j], std::abs(column.dot(v)));

@@ -40,9 +40,9 @@ TEST(Tableau, RelatesValuesAndSlopesAsItsMatrixDoes) {
   const DenseMatrix h = a.transpose() * a;
   Tableau tableau;
   tableau.Append(h.topLeftCorner(7, 7));
-  for (const Index i : {1, 4, 5, 2, 4}) tableau.Toggle(i);
+  for (const Index i : {1, 4, 5, 2, 4}) tableau.Pivot(i);
   tableau.Append(h.rightCols(5));
-  tableau.Toggle(9);
+  tableau.Pivot(9);
   const Subspace kept = {1, 2, 3, 5, 8, 9, 11};
   tableau.Keep(kept);
 
@@ -63,9 +63,9 @@ TEST(Tableau, DoesNotFreeWhatDependsOnTheFreeCoordinates) {
   a.col(2) = a.col(0) - 3 * a.col(1);
   Tableau tableau;
   tableau.Append(a.transpose() * a);
-  tableau.Toggle(0);
+  tableau.Pivot(0);
   EXPECT_TRUE(tableau.CanFree(2));
-  tableau.Toggle(1);
+  tableau.Pivot(1);
   EXPECT_FALSE(tableau.CanFree(2));
 }
 

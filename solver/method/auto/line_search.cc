@@ -13,7 +13,7 @@ constexpr double kFlatEnough = 0.1;
 // After this many halvings an interval of [0, 1] is narrower than rounding.
 constexpr int kMaxBisections = 60;
 // A step that must be cut to under a thousandth has the wrong direction.
-constexpr int kMaxRetreats = 10;
+constexpr int kMaxBlindHalvings = 10;
 
 // The points between an iterate and a proposal. Only the far end costs a whole evaluation.
 class Segment {
@@ -45,8 +45,10 @@ class Segment {
   bool DerivativesShowNoRise(double noise) const {
     constexpr double kSmallRise = 1e4;
     if (!(Rise() < (h_->convex() ? kInfinity : kSmallRise * noise))) return false;
-    const double bend = h_->Bend(*from_, *trial_, direction_);
-    return from_->gradient.dot(direction_.step) + std::max(bend, bend / 2) + penalty_step_ <= noise;
+    const double slope_change = h_->SlopeChange(*from_, *trial_, direction_);
+    return from_->gradient.dot(direction_.step) + std::max(slope_change, slope_change / 2) +
+               penalty_step_ <=
+           noise;
   }
 
  private:
@@ -61,10 +63,10 @@ class Segment {
 
 // Where the whole decrease is lost in rounding, neither values nor slopes tell where the minimum
 // lies. They still show a step that has gone well past it, and that is halved until they do not.
-double Retreat(Segment& segment, double noise) {
+double HalveUntilNoRise(Segment& segment, double noise) {
   if (segment.DerivativesShowNoRise(noise)) return 1;
   double length = 1;
-  for (int halvings = 0; halvings < kMaxRetreats; ++halvings) {
+  for (int halvings = 0; halvings < kMaxBlindHalvings; ++halvings) {
     if (segment.Rise() <= noise) return length;
     segment.MoveTo(length /= 2);
   }
@@ -76,7 +78,7 @@ double Retreat(Segment& segment, double noise) {
 // none, it returns 0 and leaves the trial point there.
 double Bisect(Segment& segment, bool may_jump, double noise) {
   const double flat = -kFlatEnough * segment.FirstSlope();
-  if (!(flat > 10 * noise)) return may_jump ? 0 : Retreat(segment, noise);
+  if (!(flat > 10 * noise)) return may_jump ? 0 : HalveUntilNoRise(segment, noise);
   if (segment.Slope() <= flat && segment.Rise() < 0) return 1;
 
   double low = 0;

@@ -104,7 +104,7 @@ class LocalModel {
   enum class NewtonResult : uint8_t { kStationary, kSolved, kFullStep, kLeftFace, kFailed };
 
   bool Identify(double tolerance);
-  bool Admit(double tolerance);
+  bool AddViolators(double tolerance);
   SweepSummary SweepCoordinates(const Subspace& coordinates, double least_entering);
   NewtonResult NewtonStep(double tolerance);
   NewtonResult SearchAlong(const Subspace& face, const Vector& loss_gradient,
@@ -161,7 +161,7 @@ void LocalModel::Minimize(double tolerance, bool identify, double max_products) 
 
 // Where a Newton step is cheap, it moves the support better than sweeps do. Then only the zero
 // coordinates that violate are moved, to give each its sign. Returns whether there was no need.
-bool LocalModel::Admit(double tolerance) {
+bool LocalModel::AddViolators(double tolerance) {
   const auto [coordinates, values] =
       regularizer_->Violations(point_.x, Slopes(AllCoordinates(point_.x.size())));
   products_ += 0.5;
@@ -190,7 +190,7 @@ bool LocalModel::Identify(double tolerance) {
   const bool by_newton = regularizer_->grouped() != nullptr ||
                          hessian_->NewtonCost(std::ssize(Nonzeros(point_.x))) <= kCheapNewton;
   if (regularizer_->convex() && by_newton) {
-    return Admit(tolerance);
+    return AddViolators(tolerance);
   }
   const Subspace all = AllCoordinates(point_.x.size());
   settled_ = false;

@@ -43,7 +43,7 @@ class NormalEquationsMethod final : public Minimizer {
   Traits traits() const override { return kManyStepTraits; }
 
   void Begin(Point& start) override {
-    centred_.KeepUpWith(*objective_);
+    centred_.CopyLambdaAndLimitFrom(*objective_);
     forecast_.Begin(*objective_, start);
   }
 

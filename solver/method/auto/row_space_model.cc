@@ -46,7 +46,7 @@ class DualNewton {
     std::vector<Piece> pieces;
   };
   // For the given A'v.
-  Moves BestMoves(const Vector& pulls) const;
+  Moves BestMoves(const Vector& slope_shifts) const;
   Moves MovesOnCentresFace() const;
   double Step(RowSpaceSystem::Accuracy accuracy);
   double Norm(const Vector& rows) const { return rows.cwiseProduct(roots_).norm(); }
@@ -71,7 +71,7 @@ class DualNewton {
 
   Vector v_;
   // A'v.
-  Vector pulls_;
+  Vector slope_shifts_;
   Moves moves_;
   Vector mismatch_;
   Index face_size_ = 0;
@@ -86,7 +86,7 @@ DualNewton::DualNewton(const ModelRequest& request, const Design& design, const 
       terms_(request.objective.regularizer().terms()),
       x0_(request.centre.x),
       v_(Vector::Zero(design.rows())),
-      pulls_(Vector::Zero(design.size())) {
+      slope_shifts_(Vector::Zero(design.size())) {
   const Regularizer& g = request.objective.regularizer();
   const Surrogate net = g.Linearize(x0_);
   ridge_ = net.shape->Curvature(0, g.lambda());
@@ -109,11 +109,11 @@ DualNewton::DualNewton(const ModelRequest& request, const Design& design, const 
   inverse_weights_ = (weights.array() > 0).select(weights.cwiseInverse(), 0);
 }
 
-DualNewton::Moves DualNewton::BestMoves(const Vector& pulls) const {
-  Moves moves{Vector(pulls.size()), std::vector<Piece>(pulls.size())};
-  for (Index j = 0; j < pulls.size(); ++j) {
-    const double positive = -(positive_slopes_[j] + pulls[j]) * inverse_ridges_[j];
-    const double negative = -(negative_slopes_[j] + pulls[j]) * inverse_ridges_[j];
+DualNewton::Moves DualNewton::BestMoves(const Vector& slope_shifts) const {
+  Moves moves{Vector(slope_shifts.size()), std::vector<Piece>(slope_shifts.size())};
+  for (Index j = 0; j < slope_shifts.size(); ++j) {
+    const double positive = -(positive_slopes_[j] + slope_shifts[j]) * inverse_ridges_[j];
+    const double negative = -(negative_slopes_[j] + slope_shifts[j]) * inverse_ridges_[j];
     const double unbounded = std::min(std::max(positive, -x0_[j]), negative);
     const double d =
         std::min(std::max(unbounded, terms_.lower[j] - x0_[j]), terms_.upper[j] - x0_[j]);
@@ -126,7 +126,7 @@ DualNewton::Moves DualNewton::BestMoves(const Vector& pulls) const {
 
 // At v = 0 the best moves are long, and say little of the face. The centre's own is a better guess.
 DualNewton::Moves DualNewton::MovesOnCentresFace() const {
-  Moves moves = BestMoves(pulls_);
+  Moves moves = BestMoves(slope_shifts_);
   for (Index j = 0; j < x0_.size(); ++j) {
     if (x0_[j] == 0 || x0_[j] <= terms_.lower[j] || x0_[j] >= terms_.upper[j]) continue;
     moves.d[j] = -(x0_[j] > 0 ? positive_slopes_ : negative_slopes_)[j] * inverse_ridges_[j];
@@ -142,16 +142,16 @@ bool DualNewton::Minimize(double reduction) {
   RowSpaceSystem::Accuracy accuracy{.relative = std::max(kForcing, reduction / 2)};
   for (; steps_ < kMaxDualSteps; ++steps_) {
     const double before = Norm(mismatch_);
-    const double surprise = Step(accuracy);
+    const double unforeseen = Step(accuracy);
     if (request_.interrupt.requested()) break;
     const double goal = reduction * Norm(v_.cwiseProduct(inverse_weights_));
     const double left = Norm(mismatch_);
     if (left <= goal) return true;
     // On a face that held, only rounding keeps a step from gaining.
-    if (surprise == 0 && accuracy.relative == 0 && left > before / 2)
+    if (unforeseen == 0 && accuracy.relative == 0 && left > before / 2)
       return left < goal / reduction;
     if (!std::isfinite(left)) return false;
-    accuracy = {.absolute = ridge_ * goal / 2, .relative = surprise == 0 ? 0 : kForcing};
+    accuracy = {.absolute = ridge_ * goal / 2, .relative = unforeseen == 0 ? 0 : kForcing};
   }
   return false;
 }
@@ -164,39 +164,39 @@ double DualNewton::Step(RowSpaceSystem::Accuracy accuracy) {
   system_.Follow(design_, face, factors_, request_.interrupt);
   const auto [change, residual] = system_.Solve(ridge_ * inverse_weights_, -ridge_ * mismatch_,
                                                 roots_, accuracy, request_.interrupt);
-  const Vector pull_change = design_.TransposedProduct(change);
+  const Vector shift_change = design_.TransposedProduct(change);
 
   // The dual is convex along the step, so its slope tells on which side its minimum lies.
   const double first_slope = change.dot(mismatch_);
   const double curvature = change.cwiseAbs2().dot(inverse_weights_);
   double length = 1;
-  Moves next = BestMoves(pulls_ + pull_change);
+  Moves next = BestMoves(slope_shifts_ + shift_change);
   double low = 0;
   double high = 1;
   // The first step only finds a start.
   for (int k = 0; steps_ > 0 && k < kMaxDualBisections; ++k) {
-    const double slope = first_slope + length * curvature - pull_change.dot(next.d - moves_.d);
+    const double slope = first_slope + length * curvature - shift_change.dot(next.d - moves_.d);
     if (slope <= -kDualFlatEnough * first_slope &&
         (k == 0 || slope >= kDualFlatEnough * first_slope))
       break;
     (slope < 0 ? low : high) = length;
     length = (low + high) / 2;
-    next = BestMoves(pulls_ + length * pull_change);
+    next = BestMoves(slope_shifts_ + length * shift_change);
   }
 
   // Only the coordinates that left their piece need their columns read again.
-  Vector surprise = Vector::Zero(x0_.size());
+  Vector unforeseen = Vector::Zero(x0_.size());
   for (Index j = 0; j < x0_.size(); ++j) {
     const bool free = moves_.pieces[j] != Piece::kHeld;
     if (free && next.pieces[j] == moves_.pieces[j]) continue;
-    const double foreseen = free ? -length * pull_change[j] * inverse_ridges_[j] : 0;
-    surprise[j] = next.d[j] - moves_.d[j] - foreseen;
+    const double foreseen = free ? -length * shift_change[j] * inverse_ridges_[j] : 0;
+    unforeseen[j] = next.d[j] - moves_.d[j] - foreseen;
   }
-  mismatch_ = (1 - length) * mismatch_ - length / ridge_ * residual - design_.Product(surprise);
+  mismatch_ = (1 - length) * mismatch_ - length / ridge_ * residual - design_.Product(unforeseen);
   v_ += length * change;
-  pulls_ += length * pull_change;
+  slope_shifts_ += length * shift_change;
   moves_ = std::move(next);
-  return surprise.lpNorm<Eigen::Infinity>();
+  return unforeseen.lpNorm<Eigen::Infinity>();
 }
 
 ModelAnswer DualNewton::Answer() const {

@@ -20,9 +20,9 @@ constexpr double kLeastDamping = 1e-10;
 
 }  // namespace
 
-void RowWeights::Begin() { dampings_ = dampings_.cwiseMax(kFirstDamping); }
+void HessianRowWeights::Begin() { dampings_ = dampings_.cwiseMax(kFirstDamping); }
 
-void RowWeights::Choose(const LinearModel& model, const RowValues& point) {
+void HessianRowWeights::Choose(const LinearModel& model, const RowValues& point) {
   const Loss::Traits& loss = model.fit().traits();
   const RowLosses* const rows = model.row_losses();
   if (loss.quadratic) {
@@ -42,7 +42,7 @@ void RowWeights::Choose(const LinearModel& model, const RowValues& point) {
 // A row in a tail gets its damping times the curvature of the parabola that has the row's slope and
 // its minimum at the response. A damping of 1 gives reweighted least squares, whose model lies
 // above the loss but converges slowly, and one of 0 gives Newton's method.
-void RowWeights::ChooseForTails(const RowLosses& rows, const RowValues& point) {
+void HessianRowWeights::ChooseForTails(const RowLosses& rows, const RowValues& point) {
   if (dampings_.size() == 0) dampings_.setOnes(point.curvature.size());
   weights_ = point.curvature;
   curved_rows_ = (weights_.array() > 0).count();
@@ -57,7 +57,7 @@ void RowWeights::ChooseForTails(const RowLosses& rows, const RowValues& point) {
 // primal-dual Newton method. Their weight follows: the damping is the share of its true slope that
 // the model did not expect a row to have. It vanishes for rows that stay in their tail, and rises
 // for those that are about to cross over, however narrow the curved zone is.
-void RowWeights::Learn(const RowValues& from, double length, const RowValues& to) {
+void HessianRowWeights::Learn(const RowValues& from, double length, const RowValues& to) {
   const auto moves = to.predictor - from.predictor;
   radius_ = length == 1 ? std::min(2 * radius_, 1e300)
                         : std::min(radius_, 0.5 * moves.lpNorm<Eigen::Infinity>());
@@ -74,7 +74,7 @@ void RowWeights::Learn(const RowValues& from, double length, const RowValues& to
 }
 
 // Rows that the step took out of their tail are to blame. If there are none, all are suspects.
-void RowWeights::LearnOfFailure(const RowValues& from, const RowValues& refused) {
+void HessianRowWeights::LearnOfFailure(const RowValues& from, const RowValues& refused) {
   const Subspace blamed = Where(dampings_.size(), [&](Index i) {
     return dampings_[i] < 1 && from.curvature[i] == 0 && refused.residual[i] != from.residual[i];
   });

@@ -11,7 +11,7 @@ namespace scnpg {
 //
 // Newton's method would take the rows' curvatures. But a row whose loss is straight or nearly so
 // has a slope and no curvature, and would send the step to infinity. Such rows are given more.
-class RowWeights {
+class HessianRowWeights {
  public:
   const Vector& values() const { return weights_; }
   // The number of rows that have curvature, if some have none.

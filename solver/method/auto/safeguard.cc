@@ -22,14 +22,15 @@ class Safeguard final : public Minimizer {
   StepReport Iterate(Point& point, double target) override {
     if (++iterations_ % kSafeguardInterval != 0) return method_->Iterate(point, target);
     const Vector before = point.x;
-    Point rival = point;
-    if (rival.screened_below > 0) objective_->Differentiate(rival);
-    step_.Apply(*objective_, rival);
+    Point alternative = point;
+    if (alternative.screened_below > 0) objective_->Differentiate(alternative);
+    step_.Apply(*objective_, alternative);
 
     const StepReport report = method_->Iterate(point, target);
-    if (!(rival.objective() < point.objective() - objective_->ObjectiveNoise(point))) return report;
-    objective_->Differentiate(rival);
-    point = std::move(rival);
+    if (!(alternative.objective() < point.objective() - objective_->ObjectiveNoise(point)))
+      return report;
+    objective_->Differentiate(alternative);
+    point = std::move(alternative);
     return {.relative_step = RelativeStep(before, point.x)};
   }
 

@@ -23,39 +23,40 @@ void Screen::Follow(Point& point) {
     return;
   if (point.screened_below > 0) objective_->Differentiate(point);
   residual_ = RowsAt(point).residual;
-  ceilings_ = point.gradient.cwiseAbs();
+  bounds_ = point.gradient.cwiseAbs();
 }
 
-void Screen::Differentiate(double level, const Subspace& known, Point& point) {
+void Screen::Differentiate(double threshold, const Subspace& known, Point& point) {
   const Design& design = model_->design();
   // Measuring the columns costs a pass, which there must be enough others to win back.
   constexpr Index kLeastWidthPerKnown = 4;
-  const bool worthwhile = level > 0 && objective_->size() > kLeastWidthPerKnown * std::ssize(known);
+  const bool worthwhile =
+      threshold > 0 && objective_->size() > kLeastWidthPerKnown * std::ssize(known);
   if (two_norms_.size() == 0 && worthwhile) MeasureColumns();
   if (two_norms_.size() > 0) {
-    RaiseCeilings(RowsAt(point).residual);
+    UpdateBounds(RowsAt(point).residual);
   } else {
-    ceilings_.setConstant(kInfinity);
+    bounds_.setConstant(kInfinity);
   }
   residual_ = RowsAt(point).residual;
 
-  for (const Index j : known) ceilings_[j] = 0;
-  Subspace suspects = Suspects(level, point.x);
-  if (sketch_ != nullptr && level > 0) {
-    Scatter(sketch_->Ceilings(design, suspects, residual_), suspects, ceilings_);
-    suspects = Suspects(level, point.x);
+  for (const Index j : known) bounds_[j] = 0;
+  Subspace unscreened = Unscreened(threshold, point.x);
+  if (sketch_ != nullptr && threshold > 0) {
+    Scatter(sketch_->GradientBounds(design, unscreened, residual_), unscreened, bounds_);
+    unscreened = Unscreened(threshold, point.x);
   }
-  Scatter(model_->GradientOn(point, suspects), suspects, point.gradient);
-  for (const Index j : suspects) ceilings_[j] = std::abs(point.gradient[j]);
-  for (const Index j : known) ceilings_[j] = std::abs(point.gradient[j]);
-  point.screened_below = level;
+  Scatter(model_->GradientOn(point, unscreened), unscreened, point.gradient);
+  for (const Index j : unscreened) bounds_[j] = std::abs(point.gradient[j]);
+  for (const Index j : known) bounds_[j] = std::abs(point.gradient[j]);
+  point.screened_below = threshold;
 }
 
 // Those that are known have the ceiling 0 for now.
-Subspace Screen::Suspects(double level, const Vector& x) const {
-  Subspace suspects = objective_->regularizer().Steep(x, ceilings_, level);
-  std::erase_if(suspects, [&](Index j) { return x[j] != 0 || ceilings_[j] == 0; });
-  return suspects;
+Subspace Screen::Unscreened(double threshold, const Vector& x) const {
+  Subspace unscreened = objective_->regularizer().Steep(x, bounds_, threshold);
+  std::erase_if(unscreened, [&](Index j) { return x[j] != 0 || bounds_[j] == 0; });
+  return unscreened;
 }
 
 void Screen::MeasureColumns() {
@@ -85,23 +86,22 @@ void Screen::MeasureColumns() {
   }
 }
 
-void Screen::RaiseCeilings(const Vector& residual) {
+void Screen::UpdateBounds(const Vector& residual) {
   const int outputs = model_->fit().outputs();
   if (outputs == 1) {
-    RaiseCeilings(residual_, residual, ceilings_);
+    UpdateBounds(residual_, residual, bounds_);
     return;
   }
   const Index rows = model_->fit().rows();
-  auto by_output = ceilings_.reshaped(outputs, ceilings_.size() / outputs);
+  auto by_output = bounds_.reshaped(outputs, bounds_.size() / outputs);
   for (int k = 0; k < outputs; ++k) {
     Vector own = by_output.row(k);
-    RaiseCeilings(residual_.segment(k * rows, rows), residual.segment(k * rows, rows), own);
+    UpdateBounds(residual_.segment(k * rows, rows), residual.segment(k * rows, rows), own);
     by_output.row(k) = own;
   }
 }
 
-void Screen::RaiseCeilings(const VectorView& before, const VectorView& after,
-                           Vector& ceilings) const {
+void Screen::UpdateBounds(const VectorView& before, const VectorView& after, Vector& bounds) const {
   const Vector dual = before.cwiseProduct(inverse_weights_);
   const double square = dual.dot(before);
   const double scale = square > 0 ? dual.dot(after) / square : 0;
@@ -110,13 +110,13 @@ void Screen::RaiseCeilings(const VectorView& before, const VectorView& after,
   const double rounding = 1e-12 * std::sqrt(square);
   const double two_norm = std::sqrt(rest.cwiseAbs2().dot(inverse_weights_)) + rounding;
   if (one_norms_.size() == 0) {
-    ceilings = std::abs(scale) * ceilings + two_norm * two_norms_;
+    bounds = std::abs(scale) * bounds + two_norm * two_norms_;
     return;
   }
   const double largest = rest.cwiseProduct(inverse_weights_).lpNorm<Eigen::Infinity>();
   const double whole = after.cwiseProduct(inverse_weights_).lpNorm<Eigen::Infinity>();
-  ceilings = (std::abs(scale) * ceilings + (two_norm * two_norms_).cwiseMin(largest * one_norms_))
-                 .cwiseMin(whole * one_norms_);
+  bounds = (std::abs(scale) * bounds + (two_norm * two_norms_).cwiseMin(largest * one_norms_))
+               .cwiseMin(whole * one_norms_);
 }
 
 }  // namespace scnpg

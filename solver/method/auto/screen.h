@@ -24,15 +24,15 @@ class Screen {
   // completed first if need be.
   void Follow(Point& point);
 
-  // Fills in the gradient where it may be above `level` times the penalty factor. It must be right
-  // on `known`, which holds the support, and 0 elsewhere.
-  void Differentiate(double level, const Subspace& known, Point& point);
+  // Fills in the gradient where it may be above `threshold` times the penalty factor. It must be
+  // right on `known`, which holds the support, and 0 elsewhere.
+  void Differentiate(double threshold, const Subspace& known, Point& point);
 
  private:
   void MeasureColumns();
-  void RaiseCeilings(const Vector& residual);
-  void RaiseCeilings(const VectorView& before, const VectorView& after, Vector& ceilings) const;
-  Subspace Suspects(double level, const Vector& x) const;
+  void UpdateBounds(const Vector& residual);
+  void UpdateBounds(const VectorView& before, const VectorView& after, Vector& bounds) const;
+  Subspace Unscreened(double threshold, const Vector& x) const;
 
   const Objective* objective_;
   const LinearModel* model_;
@@ -43,7 +43,7 @@ class Screen {
   Vector one_norms_;
 
   Vector residual_;
-  Vector ceilings_;
+  Vector bounds_;
 };
 
 }  // namespace scnpg

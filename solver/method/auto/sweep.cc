@@ -13,7 +13,7 @@ namespace {
 // Each further try of a block's step is at least a quarter shorter, and the second nearly always
 // holds.
 constexpr int kMostTries = 8;
-constexpr double kCaution = 1.25;
+constexpr double kCurvatureGrowth = 1.25;
 
 int Sign(double value) { return static_cast<int>(value > 0) - static_cast<int>(value < 0); }
 
@@ -25,7 +25,7 @@ class Sweeper {
         g_(request.objective.regularizer()),
         terms_(g_.terms()),
         surrogate_(g_.Linearize(point.x)),
-        kink_(surrogate_.SlopeAtZero()),
+        slope_at_zero_(surrogate_.SlopeAtZero()),
         least_entering_(least_entering),
         hessian_(hessian),
         diagonal_(hessian.diagonal()),
@@ -35,13 +35,13 @@ class Sweeper {
     Subspace waiting;
     for (const Index& j : coordinates) {
       if (!(point_.quadratic > kDeepestModel)) break;
-      if (terms_.max_support && terms_.factors[j] > 0 && IsZero(g_.UnitLedBy(j))) {
+      if (terms_.max_support && terms_.factors[j] > 0 && IsZero(g_.UnitStartingAt(j))) {
         waiting.push_back(j);
       } else {
         Lower(j);
       }
     }
-    if (!waiting.empty()) FillVacancies(waiting);
+    if (!waiting.empty()) FillFreeSlots(waiting);
     summary_.residual = std::sqrt(summary_.residual);
     return summary_;
   }
@@ -63,13 +63,13 @@ class Sweeper {
   }
 
   // Under a limit on the support, the units that promise the most get the places that are free.
-  void FillVacancies(const Subspace& waiting) {
-    Index vacancies = g_.Vacancies(point_.x);
-    if (vacancies <= 0) return;
+  void FillFreeSlots(const Subspace& waiting) {
+    Index free_slots = g_.FreeSlots(point_.x);
+    if (free_slots <= 0) return;
     std::vector<std::pair<double, Index>> gains;
     for (const Index& j : waiting) {
       double gain = 0;
-      for (const Index i : g_.UnitLedBy(j)) {
+      for (const Index i : g_.UnitStartingAt(j)) {
         gain += std::pow(g_.FeasibleSlope(i, Slope(i)), 2) / (diagonal_[i] + terms_.ridge);
       }
       if (gain > 0) gains.emplace_back(gain, j);
@@ -77,7 +77,7 @@ class Sweeper {
     std::ranges::sort(gains, std::greater());
     for (const auto& [gain, j] : gains) {
       Lower(j);
-      if (!IsZero(g_.UnitLedBy(j)) && --vacancies == 0) return;
+      if (!IsZero(g_.UnitStartingAt(j)) && --free_slots == 0) return;
     }
   }
 
@@ -93,7 +93,8 @@ class Sweeper {
     const double move = next - x;
     const double violation = request_.weights[j] * (diagonal_[j] + ridge) * move;
     if (x == 0 && std::abs(violation) <= least_entering_ &&
-        request_.weights[j] * (std::abs(slope) - terms_.factors[j] * kink_) <= least_entering_) {
+        request_.weights[j] * (std::abs(slope) - terms_.factors[j] * slope_at_zero_) <=
+            least_entering_) {
       return;
     }
     summary_.support += static_cast<Index>(next != 0);
@@ -122,44 +123,44 @@ class Sweeper {
       if (squares == 0 || (violation <= least_entering_ && from_.isZero(0) &&
                            weight * Excess(block) <= least_entering_))
         break;
-      const double bend = Move(members, 1);
-      if (bend <= (g_.convex() ? kCaution : 1 + 1e-6) * curvature * squares) {
-        point_.quadratic += slopes_.dot(to_ - from_) + bend / 2;
+      const double quadratic = Move(members, 1);
+      if (quadratic <= (g_.convex() ? kCurvatureGrowth : 1 + 1e-6) * curvature * squares) {
+        point_.quadratic += slopes_.dot(to_ - from_) + quadratic / 2;
         summary_.residual += violation * violation;
         summary_.changes += ((to_.array() == 0) != (from_.array() == 0)).count();
         Scatter(to_, members, point_.x);
         break;
       }
       Move(members, -1);
-      curvature = std::max(kCaution * curvature, bend / squares);
+      curvature = std::max(kCurvatureGrowth * curvature, quadratic / squares);
     }
     for (const Index j : members) summary_.support += static_cast<Index>(point_.x[j] != 0);
   }
 
   double Excess(Index block) const {
-    const Pull pull = g_.grouped()->PullOn(terms_, block, slopes_);
-    return pull.size - pull.weight * kink_;
+    const UnitSlope slope = g_.grouped()->SlopeOfUnit(terms_, block, slopes_);
+    return slope.size - slope.weight * slope_at_zero_;
   }
 
   // Moves the Hessian's displacement by `sign` times the block's step d. Going forth, it returns
   // d'Qd.
   double Move(const Subspace& members, double sign) {
-    double bend = 0;
+    double quadratic = 0;
     for (Index k = 0; k < from_.size(); ++k) {
       const double move = sign * (to_[k] - from_[k]);
       if (move == 0) continue;
       const double gained = sign > 0 && k > 0 ? Slope(members[k]) - slopes_[k] : 0;
-      bend += move * (2 * gained + diagonal_[members[k]] * move);
+      quadratic += move * (2 * gained + diagonal_[members[k]] * move);
       hessian_.Move(members[k], move);
     }
-    return bend;
+    return quadratic;
   }
 
   const ModelRequest& request_;
   const Regularizer& g_;
   const PenaltyTerms& terms_;
   Surrogate surrogate_;
-  double kink_;
+  double slope_at_zero_;
   double least_entering_;
   LocalHessian& hessian_;
   const Vector& diagonal_;

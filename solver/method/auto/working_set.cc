@@ -10,7 +10,7 @@ namespace scnpg {
 namespace {
 
 // The room for zero coordinates is a multiple of the support's last growth, or a share of its size.
-constexpr Index kRoomPerGrowth = 3;
+constexpr Index kCandidatesPerGrowth = 3;
 constexpr Index kMembersPerCandidate = 4;
 // And never less than this, or than a share of all coordinates that costs nothing beside a pass.
 constexpr Index kLeastCandidates = 20;
@@ -41,18 +41,18 @@ WorkingSet::WorkingSet(const Objective& full, const LinearModel& model, const Re
 WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
   const Regularizer& g = full_->regularizer();
   const Surrogate surrogate = g.Linearize(point.x);
-  const double kink = surrogate.SlopeAtZero();
-  const bool traps = g.traits().traps_zero && g.lambda() > 0;
+  const double slope_at_zero = surrogate.SlopeAtZero();
+  const bool always_stationary = g.traits().zero_always_stationary && g.lambda() > 0;
   // A ridge alone holds nothing at 0.
-  const bool pure_ridge = g.HasRidge() && kink == 0;
-  if (traps && (curvatures_.size() == 0 || !model_->fit().traits().quadratic)) {
+  const bool pure_ridge = g.HasRidge() && slope_at_zero == 0;
+  if (always_stationary && (curvatures_.size() == 0 || !model_->fit().traits().quadratic)) {
     curvatures_ = model_->CoordinateCurvatures(point).array() + g.terms().ridge;
   }
 
-  Survey survey{.entry_score = traps ? g.lambda() : kink};
-  const double level = ScreeningThreshold(point.x);
-  for (const Index& j : g.Steep(point.x, point.gradient, level)) {
-    const std::span<const Index> unit = g.UnitLedBy(j);
+  Survey survey{.entry_score = always_stationary ? g.lambda() : slope_at_zero};
+  const double threshold = ScreeningThreshold(point.x);
+  for (const Index& j : g.Steep(point.x, point.gradient, threshold)) {
+    const std::span<const Index> unit = g.UnitStartingAt(j);
     if (unit.empty()) continue;
     if (g.terms().factors[j] == 0 || pure_ridge ||
         std::ranges::any_of(unit, [&](Index i) { return point.x[i] != 0; })) {
@@ -60,13 +60,15 @@ WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
       ++survey.required_units;
       continue;
     }
-    const auto [pull, weight] = g.PullOn(unit, point.gradient);
-    const double violation = std::max(pull - weight * kink, 0.0);
+    const auto [slope, weight] = g.SlopeOfUnit(unit, point.gradient);
+    const double violation = std::max(slope - weight * slope_at_zero, 0.0);
     survey.entering += violation * violation;
     // Unless it traps zero, a shape's threshold is proportional to the pull.
     const double score =
-        (traps ? surrogate.shape->Threshold(pull, Greatest(curvatures_, unit)) : pull) / weight;
-    if (score > (traps ? kNearlyEntering * g.lambda() : level))
+        (always_stationary ? surrogate.shape->Threshold(slope, Greatest(curvatures_, unit))
+                           : slope) /
+        weight;
+    if (score > (always_stationary ? kNearlyEntering * g.lambda() : threshold))
       survey.candidates.emplace_back(score, j);
   }
   survey.entering = std::sqrt(survey.entering);
@@ -80,42 +82,42 @@ Index WorkingSet::CandidateLimit(Index required, bool close) {
   // So many blocks seem about to enter at each lambda that the usual room would cost a second pass.
   if (close && full_->regularizer().grouped() != nullptr)
     return std::max(kCloseCandidates, required);
-  const Index room =
-      std::max({kRoomPerGrowth * growth, required / kMembersPerCandidate,
+  const Index limit =
+      std::max({kCandidatesPerGrowth * growth, required / kMembersPerCandidate,
                 full_->size() / kCoordinatesPerCandidate, close ? kCloseCandidates : 0});
   // Without a ridge a support seldom outnumbers the rows, and a set that does is singular and slow
   // to thin out.
-  if (full_->regularizer().HasRidge()) return std::max(kLeastCandidates, room);
+  if (full_->regularizer().HasRidge()) return std::max(kLeastCandidates, limit);
   const Index vacant = std::max<Index>(model_->fit().weights().size() - required, required / 4);
-  return std::max(kLeastCandidates, std::min(room, vacant));
+  return std::max(kLeastCandidates, std::min(limit, vacant));
 }
 
 WorkingSet::Change WorkingSet::Update(const Point& point, bool close) {
   Survey survey = SurveyCoordinates(point);
   Subspace& wanted = survey.required;
   auto& candidates = survey.candidates;
-  bool crowded_out = false;
-  if (const Index room = CandidateLimit(survey.required_units, close);
-      std::ssize(candidates) > room) {
-    std::ranges::nth_element(candidates, candidates.begin() + room, std::greater());
-    crowded_out = candidates[room].first > survey.entry_score;
-    candidates.resize(room);
+  bool truncated = false;
+  if (const Index limit = CandidateLimit(survey.required_units, close);
+      std::ssize(candidates) > limit) {
+    std::ranges::nth_element(candidates, candidates.begin() + limit, std::greater());
+    truncated = candidates[limit].first > survey.entry_score;
+    candidates.resize(limit);
   }
   // The strongest come first: they are the likeliest to stay, and a sweep should meet them first.
   std::ranges::sort(candidates, std::greater());
   for (const auto& [score, j] : candidates) {
-    for (const Index i : full_->regularizer().UnitLedBy(j)) wanted.push_back(i);
+    for (const Index i : full_->regularizer().UnitStartingAt(j)) wanted.push_back(i);
   }
 
   Subspace newcomers;
   std::ranges::copy_if(wanted, std::back_inserter(newcomers),
                        [&](Index j) { return places_[j] < 0; });
-  Change change{Dismiss(wanted, std::ssize(newcomers)), survey.entering, crowded_out};
+  Change change{RemoveUnwanted(wanted, std::ssize(newcomers)), survey.entering, truncated};
   if (restricted_ && newcomers.empty() && members_.size() == change.places.size()) {
-    restricted_->KeepUpWith(*full_);
+    restricted_->CopyLambdaAndLimitFrom(*full_);
     return change;
   }
-  Admit(newcomers);
+  AddMembers(newcomers);
   WeighIntercepts();
   std::vector<int> outputs(members_.size());
   for (Index k = 0; k < std::ssize(members_); ++k) outputs[k] = output(k);
@@ -126,7 +128,7 @@ WorkingSet::Change WorkingSet::Update(const Point& point, bool close) {
 }
 
 // Members that are not wanted cost little while they are few, and may be wanted again.
-std::vector<Index> WorkingSet::Dismiss(const Subspace& wanted, Index newcomers) {
+std::vector<Index> WorkingSet::RemoveUnwanted(const Subspace& wanted, Index newcomers) {
   const Index size = std::ssize(members_);
   const bool crowded = 4 * (size + newcomers) > 5 * std::ssize(wanted) + 40;
   std::vector<Index> places(size, crowded ? -1 : 0);
@@ -150,7 +152,7 @@ std::vector<Index> WorkingSet::Dismiss(const Subspace& wanted, Index newcomers) 
   return places;
 }
 
-void WorkingSet::Admit(const Subspace& newcomers) {
+void WorkingSet::AddMembers(const Subspace& newcomers) {
   const Index first = std::ssize(members_);
   centres_.conservativeResize(first + std::ssize(newcomers));
   std::vector<Design::Feature> raw;
@@ -229,7 +231,7 @@ void WorkingSet::Expand(Point& restricted, Point& full) const {
 double WorkingSet::ScreeningThreshold(const Vector& x) const {
   const Regularizer& g = full_->regularizer();
   const double share = g.grouped() != nullptr ? kBlockNearlyEntering : kNearlyEntering;
-  return g.traits().traps_zero ? 0 : share * g.Linearize(x).SlopeAtZero();
+  return g.traits().zero_always_stationary ? 0 : share * g.Linearize(x).SlopeAtZero();
 }
 
 std::optional<Subspace> WorkingSet::Places(const Subspace& coordinates) const {

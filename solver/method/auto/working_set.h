@@ -28,7 +28,7 @@ class WorkingSet {
     // The norm of the zero coordinates' violations at the point.
     double entering;
     // There was no room for some that have one.
-    bool crowded_out;
+    bool truncated;
   };
   // If the point is `close` to a solution, nearly all that pull hardest will enter.
   Change Update(const Point& point, bool close);
@@ -67,8 +67,8 @@ class WorkingSet {
   };
   Survey SurveyCoordinates(const Point& point);
   Index CandidateLimit(Index required, bool close);
-  std::vector<Index> Dismiss(const Subspace& wanted, Index newcomers);
-  void Admit(const Subspace& newcomers);
+  std::vector<Index> RemoveUnwanted(const Subspace& wanted, Index newcomers);
+  void AddMembers(const Subspace& newcomers);
   void WeighIntercepts();
   // For each output, the sum of `values` over its members.
   Vector SumByOutput(const Vector& values) const;

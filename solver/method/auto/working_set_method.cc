@@ -97,7 +97,7 @@ class WorkingSetMethod final : public Minimizer {
     Point restricted = working_set_.Restrict(point);
     if (predicted) working_set_.objective().Differentiate(restricted);
     // Along a path, a set with room for all candidates seldom lacks one that matters.
-    const bool final = forecast_.close() && !change.crowded_out;
+    const bool final = forecast_.close() && !change.truncated;
     const double goal = std::max(target / 2, final ? 0 : kRoundAccuracy * change.entering);
     report_ = newton_.Descend(working_set_.objective(), working_set_.weights(), goal,
                               kMaxStepsPerRound, restricted);

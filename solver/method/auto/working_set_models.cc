@@ -95,12 +95,12 @@ Workload WorkingSetModels::Survey(const ModelRequest& request, const Design& des
   work.classes = model.fit().traits().output_per_class;
   work.grouped = g.grouped() != nullptr;
   if (work.grouped || !model.rowwise()) {
-    const StackedDesign face = model.stacked().Select(g.Unpinned(request.centre.x));
+    const StackedDesign face = model.stacked().Select(g.NotAtKink(request.centre.x));
     if (SuitsPacking(face.columns(), LargestCopy())) work.packed_cycles = PackedCycles(face);
   }
   if (quadratic_ && !model.rowwise()) {
     work.copies = model.fit().outputs();
-    work.kept_columns = std::min(aids_.grams.columns(), design.size());
+    work.kept_columns = std::min(cache_.grams.columns(), design.size());
   } else if (!model.rowwise()) {
     const double cycles = model.fit().coupling() ? model.fit().coupling()->cycles : 1;
     work.row_cycles = cycles * static_cast<double>(weights_.values().size());
@@ -115,7 +115,7 @@ Workload WorkingSetModels::Survey(const ModelRequest& request, const Design& des
 
 ModelAnswer WorkingSetModels::SolveFormed(const ModelRequest& request, const SystemChoice& choice) {
   const LinearModel& model = ModelOf(request);
-  aids_.grams = {};
+  cache_.grams = {};
   past_.missed_savings = 0;
   if (choice.rebuild) {
     if (model.rowwise()) {
@@ -143,9 +143,9 @@ ModelAnswer WorkingSetModels::SolveFormed(const ModelRequest& request, const Sys
 ModelAnswer WorkingSetModels::SolveShared(const ModelRequest& request,
                                           const StackedDesign& design) {
   past_.missed_savings = 0;
-  if (aids_.grams.empty()) aids_.grams.Restart(weights_.values(), design.outputs());
-  aids_.grams.Follow(design, Precision::kDouble);
-  SharedHessian hessian(design, aids_.grams);
+  if (cache_.grams.empty()) cache_.grams.Restart(weights_.values(), design.outputs());
+  cache_.grams.Follow(design, Precision::kDouble);
+  SharedHessian hessian(design, cache_.grams);
   return MinimizeModel(request, hessian, kSharedModel);
 }
 
@@ -154,16 +154,16 @@ ModelAnswer WorkingSetModels::SolveStacked(const ModelRequest& request, const Wo
   const LinearModel& model = ModelOf(request);
   const StackedDesign& design = model.stacked();
   if (!SuitsOutputGrams(design, work, settings_)) {
-    aids_.grams = {};
-  } else if (WorthPreconditioning(design, unpreconditioned_, !aids_.grams.empty())) {
+    cache_.grams = {};
+  } else if (WorthPreconditioning(design, unpreconditioned_, !cache_.grams.empty())) {
     gram_ = {};
     formed_ = {};
-    aids_.grams.Restart(weights_.values(), design.outputs());
+    cache_.grams.Restart(weights_.values(), design.outputs());
     unpreconditioned_ = 0;
   }
-  if (!aids_.grams.empty()) aids_.grams.Follow(design, Precision::kSingle);
-  aids_.largest_copy = LargestCopy();
-  StackedHessian hessian(design, {model.fit(), RowsAt(request.centre), weights_.values()}, aids_);
+  if (!cache_.grams.empty()) cache_.grams.Follow(design, Precision::kSingle);
+  cache_.largest_copy = LargestCopy();
+  StackedHessian hessian(design, {model.fit(), RowsAt(request.centre), weights_.values()}, cache_);
   ModelAnswer answer = MinimizeModel(request, hessian, accuracy(), choice.product_budget);
   CountProducts(work, answer.products);
   unpreconditioned_ += answer.products * ProductCycles(work);

@@ -52,15 +52,15 @@ class WorkingSetModels final : public ModelSolver {
 
   AutoSettings settings_;
   int solves_left_;
-  Experience past_;
-  RowWeights weights_;
+  SystemHistory past_;
+  HessianRowWeights weights_;
   bool quadratic_ = false;
 
   WorkingGram gram_;
   FormedHessian formed_;
   RowSpaceSystem row_space_;
   // Their Gram matrices also serve as those of several responses.
-  StackedHessian::Aids aids_;
+  StackedHessian::Cache cache_;
   // The cycles of all products with the data since those were computed.
   double unpreconditioned_ = 0;
   NewtonSystem last_ = NewtonSystem::kMatrixFree;

@@ -7,7 +7,7 @@ FaceHessian::FaceHessian(LocalHessian& hessian, const Subspace& face, const Pena
     : loss_(hessian.Restrict(face, penalty.diagonal.cwiseMax(0))),
       penalty_(&penalty),
       products_(&products) {
-  const Radials& radials = penalty.radials;
+  const RadialDirections& radials = penalty.radials;
   if (radials.count() == 0) return;
   const Vector shifts = radials.curvatures.cwiseMax(0);
   if (const std::optional<DenseMatrix> projected = hessian.Project(face, radials)) {
@@ -28,7 +28,7 @@ Vector FaceHessian::Apply(const Vector& v) const {
 }
 
 Vector FaceHessian::Precondition(const Vector& v) const {
-  const Radials& radials = penalty_->radials;
+  const RadialDirections& radials = penalty_->radials;
   if (radials.count() == 0) return loss_->Precondition(v);
   Vector along = radials.Project(v);
   if (radial_inverses_.size() > 0) {

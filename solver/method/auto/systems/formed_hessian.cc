@@ -105,7 +105,7 @@ std::unique_ptr<SymmetricOperator> FormedHessian::Restrict(const Subspace& subsp
 }
 
 std::optional<DenseMatrix> FormedHessian::Project(const Subspace& subspace,
-                                                  const Radials& radials) const {
+                                                  const RadialDirections& radials) const {
   DenseMatrix projected = DenseMatrix::Zero(radials.count(), radials.count());
   AddProjection(gram(), ridges_, AllCoordinates(std::ssize(subspace)), subspace, radials,
                 projected);

@@ -43,7 +43,7 @@ class FormedHessian final : public LocalHessian {
   std::unique_ptr<SymmetricOperator> Restrict(const Subspace& subspace,
                                               const Vector& shifts) override;
   std::optional<DenseMatrix> Project(const Subspace& subspace,
-                                     const Radials& radials) const override;
+                                     const RadialDirections& radials) const override;
   std::optional<NewtonDirection> Solve(const Subspace& subspace, const Vector& shifts,
                                        const Vector& gradient, const KrylovLimits& limits) override;
 

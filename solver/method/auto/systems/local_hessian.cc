@@ -5,7 +5,7 @@
 namespace scnpg {
 
 void AddProjection(const Eigen::Ref<const DenseMatrix>& gram, const Vector& ridges,
-                   const Subspace& places, const Subspace& columns, const Radials& radials,
+                   const Subspace& places, const Subspace& columns, const RadialDirections& radials,
                    DenseMatrix& projected) {
   struct Entry {
     Index column;

@@ -51,7 +51,7 @@ class LocalHessian {
                                                       const Vector& shifts) = 0;
   // E'QE for the directions E of some blocks of a subspace, if Q is at hand.
   virtual std::optional<DenseMatrix> Project(const Subspace& /*subspace*/,
-                                             const Radials& /*radials*/) const {
+                                             const RadialDirections& /*radials*/) const {
     return std::nullopt;
   }
 
@@ -66,7 +66,7 @@ class LocalHessian {
 // For `Project`: adds the part of some ascending places in the subspace, between which Q has the
 // entries of gram + diag(ridges) in the given columns.
 void AddProjection(const Eigen::Ref<const DenseMatrix>& gram, const Vector& ridges,
-                   const Subspace& places, const Subspace& columns, const Radials& radials,
+                   const Subspace& places, const Subspace& columns, const RadialDirections& radials,
                    DenseMatrix& projected);
 
 // A diagonal entry for a column that has no curvature. Any would do for a column of zeros.

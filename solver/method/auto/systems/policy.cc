@@ -71,7 +71,7 @@ bool FewCurvedRows(const Workload& work) {
 }
 
 // Gradients stay in double precision, so an error in Q costs steps but not accuracy.
-Precision PrecisionFor(const Workload& work, const Experience& past) {
+Precision PrecisionFor(const Workload& work, const SystemHistory& past) {
   const bool cheap = GramCycles(work.design, 0, Precision::kDouble) < kNegligibleCycles;
   return (work.row_cycles && !work.classes) || past.needs_double || cheap || FewCurvedRows(work)
              ? Precision::kDouble
@@ -81,7 +81,7 @@ Precision PrecisionFor(const Workload& work, const Experience& past) {
 // A Hessian that will go stale anyway need not be exact, and for tall dense data a sample of the
 // rows gives nearly the same steps. But a sample's error, which falls with the root of its size,
 // costs steps at each lambda that is still to come.
-Index ThinningFor(const Workload& work, const Experience& past) {
+Index ThinningFor(const Workload& work, const SystemHistory& past) {
   if (work.quadratic || work.row_cycles || past.needs_double || work.design.dense_entries() == 0)
     return 1;
   const int solves = std::min(work.solves_left, kHorizon);
@@ -116,21 +116,21 @@ bool OutnumbersRows(const Workload& work) {
 // A matrix costs much at once, and then makes many models cheap. What each saves is not known, so
 // it is judged by the last one. What could have been saved so far counts too, which bounds the loss
 // from a wrong guess, as in the problem of renting or buying skis.
-bool WorthBuying(double cycles, const Workload& work, const Experience& past) {
+bool PaysOff(double cycles, const Workload& work, const SystemHistory& past) {
   const double models = (work.quadratic ? kQuadraticModelsPerSolve : kModelsPerSolve) *
                         std::min(work.solves_left, kHorizon);
   return cycles < models * SavingOfMatrix(work, past.products) + past.missed_savings;
 }
 
-bool WorthForming(const Workload& work, const Experience& past, const SystemChoice& formed) {
+bool WorthForming(const Workload& work, const SystemHistory& past, const SystemChoice& formed) {
   const bool abandoned = past.missed_savings > 0 && !work.quadratic;
   const Index kept = abandoned ? 0 : work.kept_columns;
-  return WorthBuying(FormingCycles(work, kept, formed.thinning, formed.precision), work, past);
+  return PaysOff(FormingCycles(work, kept, formed.thinning, formed.precision), work, past);
 }
 
 // A stale matrix slows convergence by about its drift. It is replaced once the steps taken with it
 // have lost a good part of what a new one costs.
-bool WorthKeeping(const Workload& work, const Experience& past, const SystemChoice& formed) {
+bool WorthKeeping(const Workload& work, const SystemHistory& past, const SystemChoice& formed) {
   if (work.kept_columns == 0 || past.distrusts_gram) return false;
   if (work.quadratic) return true;
   if (work.kept_thinning >= 2 * formed.thinning || FewCurvedRows(work)) return false;
@@ -142,13 +142,13 @@ bool WorthKeeping(const Workload& work, const Experience& past, const SystemChoi
 
 // It takes over from a formed matrix, which would outgrow it. Measured: its matrix is summed at 12
 // multiply-adds in a cycle.
-bool SuitsRowSpace(const Workload& work, const Experience& past, const AutoSettings& settings) {
+bool SuitsRowSpace(const Workload& work, const SystemHistory& past, const AutoSettings& settings) {
   const Index rows = work.design.rows();
   if (!OutnumbersRows(work) || past.row_space_failed || rows > settings.largest_matrix)
     return false;
   const double cycles =
       static_cast<double>(rows * rows * work.support) / 12 + FactoringCycles(rows);
-  return work.last_system != NewtonSystem::kMatrixFree || WorthBuying(cycles, work, past);
+  return work.last_system != NewtonSystem::kMatrixFree || PaysOff(cycles, work, past);
 }
 
 }  // namespace
@@ -207,7 +207,7 @@ double SavingOfMatrix(const Workload& work, double products) {
   return without - formed * FormedProductCycles(design.size()) - renewal;
 }
 
-SystemChoice ChooseSystem(const Workload& work, const Experience& past,
+SystemChoice ChooseSystem(const Workload& work, const SystemHistory& past,
                           const AutoSettings& settings) {
   const Design& design = work.design;
   if (SuitsRowSpace(work, past, settings)) return {NewtonSystem::kRowSpace};

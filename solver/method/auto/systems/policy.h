@@ -48,7 +48,7 @@ struct Workload {
 };
 
 // What earlier models have shown.
-struct Experience {
+struct SystemHistory {
   // The products that the last matrix-free model took, and the cycles that a formed matrix would
   // have saved on all since the last formed one.
   double products = 8;
@@ -95,7 +95,7 @@ double ProductCycles(const Workload& work);
 double PackedCycles(const StackedDesign& face);
 
 // Picks the cheapest way to solve the Newton systems that are still to come in this task.
-SystemChoice ChooseSystem(const Workload& work, const Experience& past,
+SystemChoice ChooseSystem(const Workload& work, const SystemHistory& past,
                           const AutoSettings& settings);
 
 }  // namespace scnpg

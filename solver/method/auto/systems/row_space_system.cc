@@ -50,18 +50,18 @@ void RowSpaceSystem::Follow(const Design& design, const Subspace& face, const Ve
                             const Interrupt& interrupt) {
   if (outer_.size() == 0) {
     outer_.setZero(kernels::PaddedLength(design.rows()), design.rows());
-    sightings_.resize(design.matrix().columns() + 1);
+    last_uses_.resize(design.matrix().columns() + 1);
   }
   ++calls_;
   std::vector<Member> entering;
   for (const Index j : face) {
     const Design::Feature& feature = design.feature(j);
-    const Sighting last = std::exchange(sightings_[feature.column + 1], {calls_, factors[j]});
+    const LastUse last = std::exchange(last_uses_[feature.column + 1], {calls_, factors[j]});
     if (last.call != calls_ - 1 || last.factor != factors[j])
       entering.push_back({feature, factors[j]});
   }
   const auto gone = std::ranges::partition(members_, [&](const Member& member) {
-    const Sighting& now = sightings_[member.feature.column + 1];
+    const LastUse& now = last_uses_[member.feature.column + 1];
     return now.call == calls_ && now.factor == member.factor;
   });
   Update(design, {gone.begin(), gone.end()}, -1, interrupt);

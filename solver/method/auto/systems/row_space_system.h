@@ -53,11 +53,11 @@ class RowSpaceSystem {
   std::vector<Member> members_;
   // For each column of the matrix, and first for the intercept's: the last call of `Follow` in
   // which it was on the face, and its factor then.
-  struct Sighting {
+  struct LastUse {
     int64_t call = 0;
     double factor = 0;
   };
-  std::vector<Sighting> sightings_;
+  std::vector<LastUse> last_uses_;
   int64_t calls_ = 1;
 
   Cholesky factor_;

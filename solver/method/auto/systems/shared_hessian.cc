@@ -54,7 +54,7 @@ std::unique_ptr<SymmetricOperator> SharedHessian::Restrict(const Subspace& subsp
 }
 
 std::optional<DenseMatrix> SharedHessian::Project(const Subspace& subspace,
-                                                  const Radials& radials) const {
+                                                  const RadialDirections& radials) const {
   DenseMatrix projected = DenseMatrix::Zero(radials.count(), radials.count());
   for (const auto& [places, columns] : grams_->Divide(subspace)) {
     AddProjection(gram().matrix(), gram().ridges(), places, columns, radials, projected);

@@ -28,7 +28,7 @@ class SharedHessian final : public LocalHessian {
   std::unique_ptr<SymmetricOperator> Restrict(const Subspace& subspace,
                                               const Vector& shifts) override;
   std::optional<DenseMatrix> Project(const Subspace& subspace,
-                                     const Radials& radials) const override;
+                                     const RadialDirections& radials) const override;
 
  private:
   class Restricted;

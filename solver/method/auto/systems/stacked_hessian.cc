@@ -13,10 +13,10 @@ class StackedHessian::Restricted final : public SymmetricOperator {
         diagonal_(Gather(hessian.diagonal_, subspace) / hessian.dominance_),
         inverse_diagonal_((diagonal_ + shifts).cwiseInverse()) {
     if (hessian.rows_.ignores_class_shifts()) FindShifts(shifts);
-    Aids& aids = *hessian.aids_;
-    if (!SuitsPacking(columns_.columns(), aids.largest_copy)) return;
-    if (!aids.copy || !aids.copy->Copies(columns_)) aids.copy.emplace(columns_);
-    packed_ = &*aids.copy;
+    Cache& cache = *hessian.cache_;
+    if (!SuitsPacking(columns_.columns(), cache.largest_copy)) return;
+    if (!cache.copy || !cache.copy->Copies(columns_)) cache.copy.emplace(columns_);
+    packed_ = &*cache.copy;
   }
 
   Vector Apply(const Vector& v) const override {
@@ -68,7 +68,7 @@ class StackedHessian::Restricted final : public SymmetricOperator {
   }
 
   Vector SolveByOutput(const Vector& v) const {
-    const OutputGrams& grams = hessian_->aids_->grams;
+    const OutputGrams& grams = hessian_->cache_->grams;
     if (grams.empty()) return v.cwiseProduct(inverse_diagonal_);
     return grams.Solve(v);
   }
@@ -81,10 +81,10 @@ class StackedHessian::Restricted final : public SymmetricOperator {
   std::vector<Shifted> shifted_;
 };
 
-StackedHessian::StackedHessian(const StackedDesign& design, RowHessian rows, Aids& aids)
+StackedHessian::StackedHessian(const StackedDesign& design, RowHessian rows, Cache& cache)
     : design_(&design),
       rows_(std::move(rows)),
-      aids_(&aids),
+      cache_(&cache),
       dominance_(rows_.dominance()),
       parts_(design.Parts()),
       weights_(design.outputs()),
@@ -143,7 +143,7 @@ Vector StackedHessian::Products(const Subspace& subspace) {
 
 std::unique_ptr<SymmetricOperator> StackedHessian::Restrict(const Subspace& subspace,
                                                             const Vector& shifts) {
-  if (!aids_->grams.empty()) aids_->grams.Factor(subspace, shifts);
+  if (!cache_->grams.empty()) cache_->grams.Factor(subspace, shifts);
   return std::make_unique<Restricted>(*this, subspace, shifts);
 }
 

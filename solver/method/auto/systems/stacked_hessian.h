@@ -20,7 +20,7 @@ namespace scnpg {
 class StackedHessian final : public LocalHessian {
  public:
   // What outlives one model.
-  struct Aids {
+  struct Cache {
     // If it is not empty, it follows the design and preconditions the Newton systems.
     OutputGrams grams;
     // The last face, if it had at most `largest_copy` entries.
@@ -29,7 +29,7 @@ class StackedHessian final : public LocalHessian {
   };
 
   // The arguments must outlive it.
-  StackedHessian(const StackedDesign& design, RowHessian rows, Aids& aids);
+  StackedHessian(const StackedDesign& design, RowHessian rows, Cache& cache);
 
   const Vector& diagonal() const override { return diagonal_; }
   // A sweep reads each column once for each output, and a joint product costs far less.
@@ -51,7 +51,7 @@ class StackedHessian final : public LocalHessian {
 
   const StackedDesign* design_;
   RowHessian rows_;
-  Aids* aids_;
+  Cache* cache_;
   double dominance_;
 
   // For each output: its columns, its part of that diagonal, and the Hessian that they give. For
