@@ -16,7 +16,7 @@ namespace scnpg {
 // The number of a valid problem's classes or responses, or 1.
 int CountOutputs(const Problem& problem);
 
-// One for each row, also where the problem has none.
+// The weight of each row, which is 1 if the problem gives none.
 std::vector<double> RowWeights(const Problem& rows);
 
 // A z + b for each row. A feature beyond the matrix's columns counts as 0.
@@ -31,10 +31,10 @@ std::vector<double> ExpectedResponses(const Loss& loss, std::vector<double> pred
 // its length gives the number of outputs, so the rows may lack some classes.
 double Score(const Problem& rows, Measure measure, std::span<const double> predictor);
 
-// All that suit the loss of those rows. One that is not defined on them is not set.
+// All scores that suit the loss of those rows. One that is not defined on them is not set.
 Scores AllScores(const Problem& rows, std::span<const double> predictor);
 
-// Those of a valid problem with the Cox loss.
+// The baseline hazard of each stratum, for a valid problem with the Cox loss.
 std::vector<BaselineHazard> BaselineHazards(const Problem& problem,
                                             const Coefficients& coefficients);
 

@@ -141,7 +141,7 @@ bool HasBounds(const Problem& problem) {
          std::ranges::any_of(problem.upper_bounds, finite);
 }
 
-// The lists for the features must have their lengths.
+// The lengths of the lists for the features must have been checked before.
 absl::Status CheckGroups(const Problem& problem) {
   const PenaltyTraits penalty = problem.penalty->traits();
   if (problem.groups.empty()) {

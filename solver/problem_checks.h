@@ -1,4 +1,4 @@
-// What `Validate` checks for every kind of task, and the pieces that it checks the rest with.
+// The checks that `Validate` makes for every kind of task, and the helpers of its other checks.
 
 #ifndef SCNPG_SOLVER_PROBLEM_CHECKS_H_
 #define SCNPG_SOLVER_PROBLEM_CHECKS_H_
@@ -36,7 +36,7 @@ absl::Status CheckPerOutput(const Problem& problem, const NamedList& list, int o
                             Range range);
 absl::Status CheckCount(const std::string& field, int64_t value, int64_t least, int64_t most);
 
-// `why` reads on from the name of the class's row.
+// Refuses a class with a single row. `why` is the end of the error's sentence.
 absl::Status RefuseLoneClass(const Problem& problem, const char* why);
 absl::Status RefuseWithoutRows(const char* what);
 

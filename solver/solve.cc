@@ -27,7 +27,7 @@ absl::StatusOr<Result> Run(const absl::Status& validity, const SolverTask& task,
 }  // namespace
 
 int64_t EstimateBytes(const Matrix& features, const Options& options) {
-  // That of a default path of least squares, which takes the most.
+  // The estimate is for a default path of least squares, which takes the most.
   return PlanTask({.features = features,
                    .least_squares = true,
                    .lambdas = 100,

@@ -23,7 +23,7 @@ constexpr int kMaxFolds = 100'000;
 constexpr int kMaxCandidates = 1000;
 constexpr int kMaxRepeats = 1000;
 constexpr int kMaxPairs = 10'000;
-// All of them travel in one message.
+// The scores of all splits must fit in one message of the service.
 constexpr int64_t kMaxSplitScores = 400'000;
 
 absl::Status CheckSplit(const Problem& problem, const CrossValidationOptions& validation,

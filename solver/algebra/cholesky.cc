@@ -12,7 +12,7 @@ namespace {
 using kernels::Block;
 
 constexpr Index kBlockRows = kernels::kVectorBytes / sizeof(double);
-// As a share of its diagonal entry.
+// The least pivot, as a share of its diagonal entry.
 constexpr double kLeastPivot = 1e-13;
 
 struct Rotation {

@@ -8,8 +8,9 @@
 
 namespace scnpg {
 
-// The factor R'R of a principal submatrix of G + diag(shifts), which follows the submatrix as its
-// members come and go. Each change costs the square of its size, rather than the cube.
+// The Cholesky factorization R'R of a principal submatrix of G + diag(shifts), which is updated as
+// coordinates enter and leave the submatrix. Each change costs the square of its size, rather than
+// the cube.
 class Cholesky {
  public:
   // The coordinates of G that are factored, in the factor's order.
@@ -17,19 +18,21 @@ class Cholesky {
 
   void Clear() { members_.clear(); }
 
-  // Makes it the factor on `subspace`. The entries and shifts of members that stay must be as they
+  // Updates the factor to `subspace`. The entries and shifts of members that stay must be as they
   // were. A pivot that rounding has left too small is raised, so the factor is always usable.
   void Follow(const Eigen::Ref<const DenseMatrix>& gram, const Vector& shifts,
               const Subspace& subspace);
 
-  // Lets go of each member j unless stays[j], and perhaps of others.
+  // Removes each member j unless stays[j]. It may remove others too, if factoring them again is
+  // cheaper.
   void Keep(const std::vector<bool>& stays);
 
-  // Lets go of the first member that those before it explain but for this share of its diagonal,
-  // and of all behind it. Returns whether there was one.
+  // Removes the first member whose pivot is at most this share of its diagonal entry, and all
+  // members after it. Such a member nearly depends on those before it. Returns whether there was
+  // one.
   bool DropDependent(double share);
 
-  // After G's coordinates were renumbered: j is now places[j], or is gone if that is negative.
+  // Adapts to a renumbering of G's coordinates: j is now places[j], or is gone if that is negative.
   void Renumber(const std::vector<Index>& places);
 
   // Solves in place, for a vector in the order of members().

@@ -1,3 +1,4 @@
+// Products with some columns of a dense matrix, through the SIMD kernels.
 #ifndef SCNPG_SOLVER_ALGEBRA_COLUMNS_H_
 #define SCNPG_SOLVER_ALGEBRA_COLUMNS_H_
 

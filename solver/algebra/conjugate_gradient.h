@@ -1,3 +1,4 @@
+// The preconditioned conjugate gradient method for Newton systems.
 #ifndef SCNPG_SOLVER_ALGEBRA_CONJUGATE_GRADIENT_H_
 #define SCNPG_SOLVER_ALGEBRA_CONJUGATE_GRADIENT_H_
 
@@ -9,11 +10,11 @@ namespace scnpg {
 
 // When an iterative solver stops.
 struct KrylovLimits {
-  // On the norm of the model's gradient.
+  // The tolerance on the norm of the model's gradient.
   double tolerance;
   int max_steps;
   const Interrupt* interrupt;
-  // One for each coordinate, or null for the Euclidean norm.
+  // The norm's weight for each coordinate, or null for the Euclidean norm.
   const Vector* weights = nullptr;
 
   double Norm(const Vector& v) const {
@@ -28,7 +29,7 @@ struct NewtonDirection {
   bool indefinite = false;
   // -gradient - H step.
   Vector residual{};
-  // With H.
+  // The number of products with H.
   int products = 0;
 };
 

@@ -1,7 +1,7 @@
 // The cubic subproblem: minimize m(d) = g'd + d'Hd / 2 + sigma |d|^3 / 6, for any symmetric H.
 //
-// A d is a global minimizer exactly if (H + s I) d = -g for the shift s = sigma |d| / 2, and H + s
-// I has no negative eigenvalue (the paper's Proposition 1).
+// A step d is a global minimizer exactly if (H + s I) d = -g for the shift s = sigma |d| / 2, and
+// H + s I has no negative eigenvalue (the paper's Proposition 1).
 
 #ifndef SCNPG_SOLVER_ALGEBRA_CUBIC_H_
 #define SCNPG_SOLVER_ALGEBRA_CUBIC_H_

@@ -7,8 +7,8 @@
 
 namespace scnpg {
 
-// A preconditioner for G + diag(shifts) on a face that changes little from one use to the next. A
-// member keeps the shift that it came with, until that is wrong by a factor of 2.
+// A Cholesky preconditioner for G + diag(shifts) on a face that changes little from one use to the
+// next. A member keeps the shift with which it entered, until that is wrong by a factor of 2.
 class FaceFactor {
  public:
   Index size() const { return std::ssize(cholesky_.members()); }
@@ -24,12 +24,12 @@ class FaceFactor {
   // `shifts` has one entry for each of the face's coordinates in G, and none is negative.
   void Follow(const Eigen::Ref<const DenseMatrix>& gram, const Subspace& face,
               const Vector& shifts);
-  // For a vector on the last face that it followed.
+  // Solves for a vector on the face of the last call of `Follow`.
   Vector Solve(const Subspace& face, const Vector& v) const;
 
  private:
   Cholesky cholesky_;
-  // For each coordinate of G.
+  // The shift in the factor, for each coordinate of G.
   Vector shifts_;
   bool exact_ = true;
 };

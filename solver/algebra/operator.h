@@ -5,7 +5,7 @@
 
 namespace scnpg {
 
-// A symmetric matrix H that is known by its products, with a positive definite M that resembles it.
+// A symmetric matrix H that is known by its products, with a positive definite preconditioner M.
 class SymmetricOperator {
  public:
   virtual ~SymmetricOperator() = default;

@@ -1,3 +1,4 @@
+// Eigenvalues of symmetric matrices, both exact and estimated from products.
 #ifndef SCNPG_SOLVER_ALGEBRA_SPECTRUM_H_
 #define SCNPG_SOLVER_ALGEBRA_SPECTRUM_H_
 
@@ -30,8 +31,8 @@ double EstimateHighest(const SymmetricOperator& matrix, Index size, int steps);
 // Enough steps for either to get within a few percent of a matrix's norm.
 inline constexpr int kNormEstimateSteps = 20;
 
-// The eigenvalues of the matrix within a Krylov space of up to `steps` dimensions, in ascending
-// order. They lie within its own. It keeps three vectors, however many the steps.
+// The Ritz values of the matrix in a Krylov space of up to `steps` dimensions, in ascending order.
+// They lie between its extreme eigenvalues. It keeps three vectors, however many steps it takes.
 Vector RitzValues(const SymmetricOperator& matrix, Index size, int steps);
 
 }  // namespace scnpg

@@ -8,7 +8,8 @@
 namespace scnpg {
 namespace {
 
-// As a share of H's diagonal. Freeing such a coordinate and holding it again leaves seven digits.
+// The least pivot, as a share of H's diagonal. Freeing such a coordinate and holding it again
+// leaves seven digits.
 constexpr double kLeastTableauPivot = 1e-9;
 
 }  // namespace

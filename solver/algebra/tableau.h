@@ -21,20 +21,20 @@ class Tableau {
   bool free(Index i) const { return free_[i]; }
   Eigen::Block<const DenseMatrix> entries() const { return entries_.topLeftCorner(size(), size()); }
 
-  // That of H.
+  // The diagonal of H.
   const Vector& diagonal() const { return diagonal_; }
   // A held coordinate whose entry on the diagonal is at most this depends on the free ones, as far
   // as rounding lets one tell. It cannot be freed.
   const Vector& least_pivots() const { return least_pivots_; }
   bool CanFree(Index i) const { return entries_(i, i) > least_pivots_[i]; }
 
-  // Adds held coordinates, given their columns of H. The last rows of these are their own.
+  // Adds held coordinates, given their columns of H, whose last rows belong to the new coordinates.
   void Append(const DenseMatrix& columns);
   // Keeps the given coordinates, in ascending order. The others must be held.
   void Keep(const Subspace& places);
   // Frees a held coordinate, or holds a free one. It costs the square of the size.
   void Pivot(Index i);
-  // How often that has happened. Each time adds some rounding error.
+  // The number of pivots so far. Each adds some rounding error.
   Index pivots() const { return pivots_; }
 
   // T u, for a u that is 0 outside `places`.

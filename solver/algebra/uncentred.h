@@ -8,8 +8,8 @@
 
 namespace scnpg {
 
-// A Hessian for centred features, in the variables of the features as they are. There the
-// intercept, which comes last, is less by centres'x.
+// Converts a Hessian for centred features to the variables of the uncentred features. The intercept
+// comes last, and the uncentred one is the centred one less centres'x.
 class Uncentred final : public SymmetricOperator {
  public:
   Uncentred(std::unique_ptr<SymmetricOperator> centred, Vector centres)

@@ -1,4 +1,4 @@
-// What the coordinates of x stand for.
+// How the coordinates of x map to features, outputs and groups.
 
 #ifndef SCNPG_SOLVER_BASE_BLOCKS_H_
 #define SCNPG_SOLVER_BASE_BLOCKS_H_
@@ -17,7 +17,7 @@ struct Layout {
   bool intercepts = false;
 
   Index size() const { return outputs * (features + (intercepts ? 1 : 0)); }
-  // Of coordinate j. An intercept's feature is `features`.
+  // The feature and the output of coordinate j. An intercept's feature is `features`.
   Index feature(Index j) const { return outputs == 1 ? j : j / outputs; }
   int output(Index j) const { return outputs == 1 ? 0 : static_cast<int>(j % outputs); }
   bool IsIntercept(Index j) const { return j >= features * outputs; }
@@ -32,10 +32,11 @@ struct Blocks {
   std::vector<double> weights;
   // For each coordinate, its block.
   std::vector<int32_t> of;
-  // Those that have none.
+  // The coordinates that are in no block.
   Subspace outside;
 
-  // Adds the next coordinate. `block` is kNone, one of those so far, or the next.
+  // Adds the next coordinate. `block` is kNone, an existing block, or the number of the next new
+  // one.
   void Append(int32_t block, double weight) {
     if (block == std::ssize(members)) {
       members.emplace_back();
@@ -45,7 +46,7 @@ struct Blocks {
     of.push_back(block);
   }
 
-  // Those of some coordinates, which are numbered anew in the given order.
+  // Restricts the blocks to some coordinates, which are renumbered in the given order.
   Blocks Select(const Subspace& coordinates) const {
     Blocks chosen;
     std::vector<int32_t> numbers(members.size(), kNone);

@@ -1,3 +1,4 @@
+// Clocks, and the cancellation and time limit that long loops check.
 #ifndef SCNPG_SOLVER_BASE_INTERRUPT_H_
 #define SCNPG_SOLVER_BASE_INTERRUPT_H_
 
@@ -11,8 +12,8 @@
 
 namespace scnpg {
 
-// Returns seconds since any fixed moment, and never fewer than before. It may stand still, as it
-// does while a task is paused. Null stands for the steady clock.
+// A monotonic clock in seconds from any fixed moment. It may stand still, as it does while a task
+// is paused. Null stands for the steady clock.
 using TaskClock = std::function<double()>;
 
 class Stopwatch {
@@ -39,7 +40,7 @@ inline bool IsInterruption(Termination termination) {
 // Tells long loops to give up: the caller has cancelled, or time has run out. Thread-safe.
 class Interrupt {
  public:
-  // Never fires.
+  // An interrupt that is never requested.
   Interrupt() = default;
   Interrupt(std::stop_token stop, double time_limit_seconds, TaskClock clock = nullptr)
       : stop_(std::move(stop)), time_limit_(time_limit_seconds), stopwatch_(std::move(clock)) {}

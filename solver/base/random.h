@@ -10,8 +10,8 @@
 
 namespace scnpg {
 
-// Seeded draws. The standard fixes the engine's output but not that of its distributions, so these
-// are spelled out.
+// Seeded random numbers that are the same on every platform. The C++ standard fixes the engine's
+// output but not that of its distributions, so the distributions are implemented here.
 class Random {
  public:
   // Each use of a seed has a stream of its own, so that data and starts are independent.
@@ -23,7 +23,7 @@ class Random {
     engine_.seed(sequence);
   }
 
-  // In [0, 1).
+  // Returns a number in [0, 1).
   double Uniform() { return static_cast<double>(engine_() >> 11U) * 0x1p-53; }
 
   double Normal() {

@@ -6,8 +6,8 @@
 
 namespace scnpg {
 
-// Sums over ranges of places in logarithmic time, without any subtraction, so that no digits
-// cancel. One tree serves either of its two pairs of functions.
+// A segment tree, which sums over ranges in logarithmic time without any subtraction, so that no
+// digits cancel. Use one tree either with `AddToRange` and `At`, or with `AddAt` and `SumOfRange`.
 class RangeTree {
  public:
   explicit RangeTree(int64_t size) : size_(size), nodes_(2 * size) {}

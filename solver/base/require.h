@@ -1,3 +1,4 @@
+// Checks of numeric arguments, and the errors that they return.
 #ifndef SCNPG_SOLVER_BASE_REQUIRE_H_
 #define SCNPG_SOLVER_BASE_REQUIRE_H_
 
@@ -29,7 +30,7 @@ inline constexpr Range kAboveOne{[](double v) { return std::isfinite(v) && v > 1
                                  "finite and above 1"};
 inline constexpr Range kClosedUnit{[](double v) { return v >= 0 && v <= 1; }, "from 0 to 1"};
 inline constexpr Range kOpenUnit{[](double v) { return v > 0 && v < 1; }, "above 0 and below 1"};
-// Sums of squares of these must not overflow.
+// For values whose sums of squares must not overflow.
 inline constexpr Range kModerate{[](double v) { return std::abs(v) <= 1e140; },
                                  "finite and at most 1e140 in size"};
 

@@ -16,7 +16,7 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// The coordinates from j on that are passed over. A slope that is NaN is not.
+// A mask of the coordinates from j on that the scan skips. It never skips a slope that is NaN.
 template <bool kSlopes, typename Tag>
 HWY_INLINE hn::Mask<Tag> Skipped(Tag d, const Scan& scan, int64_t j) {
   const auto zero = hn::Eq(hn::LoadU(d, scan.x + j), hn::Zero(d));
@@ -25,7 +25,7 @@ HWY_INLINE hn::Mask<Tag> Skipped(Tag d, const Scan& scan, int64_t j) {
   return hn::And(zero, hn::Le(hn::Abs(hn::LoadU(d, scan.slopes + j)), limit));
 }
 
-// Each of up to 64 coordinates gets a bit, so that there is one branch for each that is found.
+// Collects one bit for each of 64 coordinates, so that it branches only once for each one found.
 template <bool kSlopes>
 int64_t Find(const Scan& given, int64_t begin, int64_t end, Index* found) {
   const Scan scan = given;

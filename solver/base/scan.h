@@ -1,4 +1,4 @@
-// Vector kernels that find the few coordinates that matter among very many.
+// SIMD kernels that find the few nonzero or steep coordinates of a very long vector.
 
 #ifndef SCNPG_SOLVER_BASE_SCAN_H_
 #define SCNPG_SOLVER_BASE_SCAN_H_
@@ -7,6 +7,7 @@
 
 namespace scnpg {
 
+// The arguments of the kernel behind the two functions below.
 struct Scan {
   Index size;
   const double* x;
@@ -20,8 +21,8 @@ struct Scan {
 // The coordinates at which x is not 0, in ascending order.
 inline Subspace Nonzeros(const Vector& x) { return Scan{x.size(), x.data()}.Run(); }
 
-// Those, and the ones at which |slopes| is above `threshold` times `factors`. The level must be
-// finite.
+// The coordinates at which x is not 0, or at which |slopes| is above `threshold` times `factors`.
+// The threshold must be finite.
 inline Subspace NonzerosOrSteep(const Vector& x, const Vector& slopes, const Vector& factors,
                                 double threshold) {
   return Scan{x.size(), x.data(), slopes.data(), factors.data(), threshold}.Run();

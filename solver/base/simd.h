@@ -3,8 +3,9 @@
 
 namespace scnpg {
 
-// Kernels use the widest vectors that the processor has. The environment variable SCNPG_SIMD, set
-// to "avx2" or "portable", rules out wider ones; the first call applies it.
+// Kernels use the widest SIMD instructions that the processor has. The environment variable
+// SCNPG_SIMD, set to "avx2" or "portable", rules out wider ones. The first call of this function
+// applies that limit.
 void ApplySimdLimit();
 
 }  // namespace scnpg

@@ -8,8 +8,8 @@
 namespace scnpg {
 namespace {
 
-// Waking a thread can take longer than a part of the work does, so a waiting one stays awake for
-// about as long as the serial stretches of a solve last.
+// Waking a thread can take longer than its part of the work does, so a waiting thread spins for
+// about as long as the serial sections of a solve last.
 constexpr std::chrono::milliseconds kSpinTime(2);
 
 std::exception_ptr RunCatching(absl::FunctionRef<void(int)> task, int part) {
@@ -46,7 +46,7 @@ ThreadTeam::ThreadTeam(int size) : helpers_(size - 1) {
 }
 
 int ThreadTeam::PartsFor(double cycles) const {
-  // Below this, moving the data between the cores' caches takes what the division saves.
+  // For smaller parts, moving the data between the cores' caches costs as much as the threads save.
   constexpr double kCyclesPerPart = 5e4;
   return static_cast<int>(std::clamp(cycles / kCyclesPerPart, 1.0, static_cast<double>(size())));
 }

@@ -11,8 +11,8 @@
 
 namespace scnpg {
 
-// The threads of one solve, the caller's among them. Work is divided by its size alone, never by
-// timing, so results repeat bit for bit. Only one thread may use a team at a time.
+// The pool of threads of one solve, which includes the caller's thread. Work is divided by its size
+// alone, never by timing, so results repeat bit for bit. Only one thread may use a team at a time.
 class ThreadTeam {
  public:
   explicit ThreadTeam(int size);
@@ -21,7 +21,7 @@ class ThreadTeam {
 
   int size() const { return static_cast<int>(helpers_.size()) + 1; }
 
-  // Into how many parts it pays to divide work of about `cycles` processor cycles.
+  // The number of threads that are worth using for work of about `cycles` processor cycles.
   int PartsFor(double cycles) const;
 
   // Runs task(0), ..., task(parts - 1) side by side, for parts <= size(), and rethrows what any of
@@ -31,14 +31,15 @@ class ThreadTeam {
   // Runs task(begin, end) on even shares of [0, count), which together take about `cycles`.
   void Split(int64_t count, double cycles, absl::FunctionRef<void(int64_t, int64_t)> task);
 
-  // Begins task(0), ..., task(count - 1) in this order, each on whichever thread is free. They must
-  // not depend on each other.
+  // Starts task(0), ..., task(count - 1) in this order, each on whichever thread is free. The tasks
+  // must not depend on each other.
   void RunDynamically(int64_t count, absl::FunctionRef<void(int64_t)> task);
 
  private:
   enum class State : uint8_t { kIdle, kWorking, kDismissed };
 
-  // A thread beside the caller's. `state` passes the task to it, and `failure` back.
+  // A thread other than the caller's. `state` tells it to start work, and `failure` carries an
+  // exception back.
   struct alignas(64) Helper {
     std::atomic<State> state = State::kIdle;
     std::exception_ptr failure;
@@ -46,7 +47,7 @@ class ThreadTeam {
 
     ~Helper();
     void SetState(State next);
-    // Waits until the state is another than `current`, and returns it.
+    // Waits until the state differs from `current`, and returns the new state.
     State WaitWhile(State current) const;
   };
 

@@ -1,3 +1,4 @@
+// The vector types of the solver, and small operations on them.
 #ifndef SCNPG_SOLVER_BASE_TYPES_H_
 #define SCNPG_SOLVER_BASE_TYPES_H_
 
@@ -23,10 +24,10 @@ inline constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 inline constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-// The coordinates below `size` that `chosen` holds for.
+// The coordinates below `size` for which `chosen` is true.
 template <typename Predicate>
 Subspace Where(Index size, Predicate chosen) {
-  // Without a branch, which would often be mispredicted.
+  // The loop has no branch, since one would often be mispredicted.
   Subspace subspace(size);
   Index count = 0;
   for (Index j = 0; j < size; ++j) {
@@ -70,7 +71,7 @@ inline Vector Gather(const Vector& full, const Subspace& subspace) {
   return part;
 }
 
-// Of the finite entries at some coordinates, or infinity if there are none.
+// The greatest finite entry of `values` at some coordinates, or infinity if none is finite.
 inline double Greatest(const Vector& values, std::span<const Index> coordinates) {
   double greatest = -kInfinity;
   for (const Index j : coordinates) {

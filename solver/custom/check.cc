@@ -76,7 +76,8 @@ absl::Status CheckDerivatives(const UserFunction& f, const Vector& x, const Subs
   return absl::OkStatus();
 }
 
-// Its rivals are points on the way from the proximal point to x and to 0, in whole or in one entry.
+// Compares the proximal point with points on the way from it to x and to 0, moving either all
+// entries or one.
 absl::Status CheckProx(const Penalty& r, const PenaltyTerms& terms, const Vector& x, double step) {
   Vector found = x;
   r.Prox(terms, step, found);

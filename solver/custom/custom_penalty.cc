@@ -38,9 +38,9 @@ class UserPenalty final : public Penalty {
     x.head(z.size()) = z;
   }
 
-  // Only the proximal map knows the subdifferential at a kink: a short proximal-gradient step moves
-  // x by its length times the violation. Where the derivatives agree with that, they have more
-  // digits.
+  // At a kink, only the proximal map gives the subdifferential: a short proximal-gradient step
+  // moves x by its length times the violation. Where the derivatives agree with that estimate they
+  // are used instead, since they have more digits.
   Violation Violations(const PenaltyTerms& terms, const Vector& x,
                        const Vector& gradient) const override {
     const double largest = x.lpNorm<Eigen::Infinity>();

@@ -15,11 +15,11 @@ namespace {
 
 // No objective of a real problem is this low, and none that falls further has overflowed yet.
 constexpr double kUnboundedBelow = -1e100;
-// Rounding errors are measured at a few points, which may all be luckier than the next.
+// Rounding errors are measured at a few points, and the margin allows for larger ones elsewhere.
 constexpr int kNoiseProbes = 2;
 constexpr double kNoiseMargin = 4;
 
-// What has been asked of a point so far. Its copies share it.
+// What has been computed at a point so far. The point's copies share it.
 struct Memo {
   std::optional<Vector> gradient;
   std::optional<double> noise;

@@ -43,7 +43,7 @@ void UserFunction::Call(const char* name, absl::FunctionRef<void()> call,
 }
 
 double UserFunction::Value(const Vector& x) const {
-  // A step that has overflowed is the solver's own mistake.
+  // A point that has overflowed comes from the solver's own step, and is not passed to the user.
   if (!x.allFinite()) return kInfinity;
   double value = 0;
   Call("value", [&] { value = functions_.value(AsSpan(x)); });

@@ -32,12 +32,12 @@ class UserFunction {
 
   double Value(const Vector& x) const;
   Vector Gradient(const Vector& x) const;
-  // Without the user's own, it is the difference from `gradient`, the one at x, over a step of at
-  // most `longest` times v.
+  // If the user gave no Hessian product, this is the forward difference from `gradient`, which is
+  // the gradient at x, over a step of at most `longest` times v.
   Vector HessianProduct(const Vector& x, const Vector& gradient, const Vector& v,
                         double longest = kInfinity) const;
 
-  // For further functions of the same owner. `call` fills `output`.
+  // Calls another function of the same owner, with the same checks. `call` fills `output`.
   void Call(const char* name, absl::FunctionRef<void()> call, const Vector& output = {}) const;
 
  private:

@@ -147,7 +147,7 @@ class CoxFit final : public DataFit {
   }
 
  private:
-  // c_l.
+  // The c_l of the formula at the top of this file.
   double Kept(int l, const RiskSets::Time& time) const {
     return l == 0 || ties_ == Ties::kBreslow ? 1
                                              : static_cast<double>(time.events - l) / time.events;
@@ -186,7 +186,7 @@ class CoxFit final : public DataFit {
   Vector shares_;
   // The infimum of the sum at the top of this file.
   double perfect_ = 0;
-  // Of all events.
+  // The total weight of all events.
   double event_weight_ = 0;
   double constant_ = 0;
 };

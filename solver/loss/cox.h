@@ -9,7 +9,7 @@
 
 namespace scnpg {
 
-// Those of a `CoxLoss` at a predictor. Ties count as they do in the loss.
+// The baseline hazards under a `CoxLoss` at a predictor. Ties are handled as they are in the loss.
 std::vector<BaselineHazard> CoxBaselines(const Loss& loss, const Outcomes& outcomes,
                                          const Vector& predictor);
 

@@ -1,21 +1,22 @@
+// Elementary functions of many numbers at once, by the widest SIMD instructions that the processor
+// has.
 #ifndef SCNPG_SOLVER_LOSS_ELEMENTARY_H_
 #define SCNPG_SOLVER_LOSS_ELEMENTARY_H_
-
-// Elementary functions of many numbers at once, in the widest vectors that the processor has.
 
 #include <algorithm>
 #include <cstdint>
 
 namespace scnpg {
 
-// Far above the logarithm of any response. Beyond it a loss goes on along its tangent, and so stays
-// finite.
+// This is far above the logarithm of any response. Beyond it a loss is continued along its tangent,
+// and so stays finite.
 inline constexpr double kLargestExponent = 250;
 
-// Replaces each t by exp(min(t, kLargestExponent)), which is the slope of that function.
+// Replaces each t by exp(min(t, kLargestExponent)), which is the slope of the exponential so
+// continued.
 void Exponentiate(int64_t size, double* values);
 
-// Its value at t divided by its slope there.
+// The value of the continued exponential at t, divided by its slope there.
 inline double TangentFactor(double t) { return 1 + std::max(t - kLargestExponent, 0.0); }
 
 // Replaces each t > 0 by log(t).

@@ -8,8 +8,9 @@
 namespace scnpg {
 namespace {
 
-// The loss that a response incurs beyond this many deltas from 0 is its constant. What remains
-// costs a sum at most six of its sixteen digits, and ordinary responses have no constant at all.
+// The part of the loss that comes from a response lying beyond this many deltas from 0 is moved
+// into `Constant`. What remains costs a sum at most six of its sixteen digits, and ordinary
+// responses have no constant at all.
 constexpr double kFarDeltas = 1e6;
 
 class Huber final : public RowLoss {

@@ -9,8 +9,8 @@
 
 namespace scnpg {
 
-// What the losses share whose response is not negative, and whose predictor is the logarithm of its
-// mean.
+// The base class of the losses whose response is not negative, and whose predictor is the logarithm
+// of the response's mean.
 class LogLinkLoss : public RowLoss {
  public:
   absl::Status Check(const Outcomes& outcomes) const final;

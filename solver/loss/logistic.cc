@@ -19,8 +19,8 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// Everything follows from e = exp(-|margin|), which can neither overflow nor cancel. It waits in
-// the curvature's place.
+// Everything follows from e = exp(-|margin|), which can neither overflow nor cancel. It is stored
+// in `rows.curvature` until the second loop.
 template <typename Tag>
 HWY_INLINE void Exponentiate(Tag d, const RowBlock& rows, int64_t i) {
   // The cut keeps products of these numbers from being subnormal, which is slow.
@@ -28,8 +28,9 @@ HWY_INLINE void Exponentiate(Tag d, const RowBlock& rows, int64_t i) {
   hn::StoreU(hn::Exp(d, power), d, rows.curvature + i);
 }
 
-// log(1 + e) for e in [0, 1]. It is both 2 atanh(e / (e + 2)) and log 2 + 2 atanh((e - 1) / (e +
-// 3)), and for the smaller argument ten terms of the series reach full precision.
+// log(1 + e) for e in [0, 1]. It is both 2 atanh(e / (e + 2)) and
+// log 2 + 2 atanh((e - 1) / (e + 3)), and for the smaller argument ten terms of the series reach
+// full precision.
 template <typename Tag>
 HWY_INLINE hn::Vec<Tag> LogOfOnePlus(Tag d, hn::Vec<Tag> e) {
   const auto high = hn::Gt(e, hn::Set(d, std::numbers::sqrt2 - 1));

@@ -1,3 +1,4 @@
+// The interface of a loss. To add one that is a sum over the rows, see row_loss.h.
 #ifndef SCNPG_SOLVER_LOSS_LOSS_H_
 #define SCNPG_SOLVER_LOSS_LOSS_H_
 
@@ -13,7 +14,7 @@ namespace scnpg {
 
 class DataFit;
 
-// What was observed in some rows, as the fields of `Problem` with these names have it. There is a
+// The observed outcomes of some rows, as in the fields of `Problem` with the same names. There is a
 // weight for every row.
 struct Outcomes {
   Outcomes(const Problem& problem, std::span<const double> row_weights, int output_count)
@@ -53,13 +54,13 @@ class Loss : public std::enable_shared_from_this<Loss> {
     bool output_per_class = false;
     // The response is a time to an event, and only the differences between rows matter.
     bool survival = false;
-    // It can be summed over several responses.
+    // The loss can be summed over several responses.
     bool several_responses = false;
     // The predictor is the logarithm of the response's mean.
     bool log_link = false;
     // The second derivative is constant, so a quadratic model is exact.
     bool quadratic = false;
-    // If it has tails: the distance from the response at which it becomes a straight line.
+    // For a loss with linear tails: the distance from the response at which they begin.
     std::optional<double> straight_beyond = std::nullopt;
     // Bounds on the second derivative and on the size of the third, where there are such.
     std::optional<double> max_curvature = std::nullopt;
@@ -70,7 +71,8 @@ class Loss : public std::enable_shared_from_this<Loss> {
 
   virtual Traits traits() const = 0;
 
-  // Refuses finite outcomes that cannot be fitted. Only rows that have weight can be fitted.
+  // Returns an error if the outcomes, which are known to be finite, cannot be fitted. Only rows
+  // that have weight count towards the classes or events that a fit needs.
   virtual absl::Status Check(const Outcomes& outcomes) const = 0;
 
   // The loss of all rows together. `offsets` may be empty.
@@ -80,8 +82,9 @@ class Loss : public std::enable_shared_from_this<Loss> {
   // Replaces predictors by the expected responses.
   virtual void ToMeans(std::span<double> predictor, int outputs) const = 0;
 
-  // A loss may have a positive parameter that is estimated with the coefficients. It then gives its
-  // present value, the one that minimizes the rows' sum, and itself with another.
+  // A loss may have a positive parameter that is estimated with the coefficients. These then give
+  // its present value, the value that minimizes the loss of some rows, and a copy of the loss with
+  // another value.
   virtual std::optional<double> dispersion() const { return std::nullopt; }
   virtual double BestDispersion(const FittedRows& /*rows*/) const { return 0; }
   virtual LossPtr WithDispersion(double /*dispersion*/) const { return nullptr; }

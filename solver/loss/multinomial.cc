@@ -113,7 +113,7 @@ class MultinomialFit final : public DataFit {
     TakeLogsOfOnePlus(count, odds.data());
     for (Index i = 0; i < count; ++i) {
       const Index own = ClassOf(top + i) * rows() + top + i;
-      // So far the curvature's place holds 1 - p.
+      // So far `values.curvature` holds 1 - p.
       values.residual[own] = -w[i] * values.curvature[own];
       odds[i] += highest[i] - values.predictor[own];
     }

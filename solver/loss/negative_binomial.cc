@@ -10,8 +10,8 @@
 namespace scnpg {
 namespace {
 
-// With v = u - log(theta), it is theta log(1 + exp(v)) + y log(1 + exp(-v)) and a constant. Neither
-// term can cancel the other.
+// With v = u - log(theta), the loss is theta log(1 + exp(v)) + y log(1 + exp(-v)) plus a constant.
+// Neither term can cancel the other.
 class NegativeBinomial final : public LogLinkLoss {
  public:
   NegativeBinomial(double theta, bool estimated) : theta_(theta), estimated_(estimated) {}

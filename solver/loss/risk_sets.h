@@ -10,20 +10,21 @@
 
 namespace scnpg {
 
-// Which rows are at risk at the time of each event: those of its stratum that have entered before,
-// and whose own time is not earlier. Rows without weight never are. After one sort, sums over all
-// these sets take linear time.
+// The risk sets of a Cox model. The rows at risk at the time of an event are those of its stratum
+// that have entered before, and whose own time is not earlier. Rows without weight are never at
+// risk. After one sort, sums over all these sets take linear time.
 //
-// A vector for the times has two entries for each, and one to spare. Entry 2t + 1 is for the events
-// at time t, and entry 2t for the other rows at risk there.
+// A vector for the times has two entries for each time, and a spare one at the end. Entry 2t + 1 is
+// for the events at time t, and entry 2t for the other rows at risk there.
 class RiskSets {
  public:
-  // One at which some event happens. They ascend by stratum, and then by time.
+  // A time at which some event happens. The times ascend within each stratum, and the strata
+  // ascend.
   struct Time {
     int32_t events = 0;
     // Whether some row is at risk both here and at the time before.
     bool continues = false;
-    // Of the events.
+    // The total weight of the events.
     double weight = 0;
   };
 
@@ -54,8 +55,9 @@ class RiskSets {
   // The transpose of that: for each row, the sum of `of_times` over the sets that hold it.
   void SumOverTimes(const Vector& of_times, const Risks& risks, Vector& of_rows) const;
 
-  // Whether some event has others at risk, and each has a score above theirs and equal to those of
-  // the events at its time.
+  // Whether the predictor, less the offsets, ranks every event above the other rows at risk at its
+  // time, and level with the events that tie with it. At least one event must have other rows at
+  // risk.
   bool EventsLead(const Vector& predictor, const Vector& offsets) const;
 
  private:
@@ -79,9 +81,9 @@ class RiskSets {
   std::vector<int32_t> event_rows_;
   // The rows that are ever at risk, in the order of their times.
   std::vector<int32_t> order_;
-  // For each row, as an entry of a vector for the times: its last set, and the last before its
-  // first. The spare entry stands for none. The second list is empty unless a row joins a set that
-  // goes on.
+  // For each row, as an index into a vector for the times: the last set that holds it, and the set
+  // just before its first. The spare entry stands for none. `befores_` is empty unless some row
+  // enters late, while others stay at risk.
   std::vector<uint32_t> lasts_;
   std::vector<uint32_t> befores_;
 };

@@ -71,7 +71,8 @@ struct Probe {
   double score;
 };
 
-// By Anderson and Bjorck's false position, between two probes whose scores differ in sign.
+// Finds the root by Anderson and Bjorck's false position, between two probes whose scores differ in
+// sign.
 double RootBetween(ThetaScore& score, Probe old, Probe last) {
   constexpr int kMostSteps = 100;
   for (int k = 0; k < kMostSteps && last.score != 0; ++k) {

@@ -1,7 +1,6 @@
+// Estimates the theta of the negative binomial distribution, whose variance is mu + mu^2 / theta.
 #ifndef SCNPG_SOLVER_LOSS_THETA_H_
 #define SCNPG_SOLVER_LOSS_THETA_H_
-
-// The theta of the negative binomial distribution, whose variance is mu + mu^2 / theta.
 
 #include "solver/loss/loss.h"
 

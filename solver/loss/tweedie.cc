@@ -8,7 +8,8 @@
 namespace scnpg {
 namespace {
 
-// With a = 2 - p and b = p - 1, which are both positive, it is exp(a u) / a + y exp(-b u) / b.
+// With a = 2 - p and b = p - 1, which are both positive, the loss is
+// exp(a u) / a + y exp(-b u) / b.
 class Tweedie final : public LogLinkLoss {
  public:
   explicit Tweedie(double power) : a_(2 - power), b_(power - 1) {}

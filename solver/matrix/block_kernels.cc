@@ -59,9 +59,9 @@ class FourDots {
   Lanes sum3_;
 };
 
-// The products of columns i to i + 3 of `a` with columns j to j + 2 of `b`. Its twelve sums and
-// four operands are the sixteen registers of AVX2. At an edge the last column stands in for the
-// missing.
+// The products of columns i to i + 3 of `a` with columns j to j + 2 of `b`. The twelve sums and
+// four operands fill the sixteen registers of AVX2. At an edge, the last column is repeated in
+// place of the missing ones.
 template <typename T>
 HWY_INLINE void AddTile(Block<const T> a, int64_t i, Block<const T> b, int64_t j, int64_t length,
                         double factor, Block<double> out) {

@@ -7,9 +7,10 @@
 
 namespace scnpg {
 
-// As `FillGram` in single precision, for A'HA where H couples only the outputs of one row, as that
-// of the multinomial loss does. H has `weights` on its diagonal, and -c_k c_l between the outputs k
-// and l, with the c from `links`. It is ten times as fast as `FillCoupledGram`.
+// Does what `FillGram` does in single precision, for A'HA where H couples only the outputs of one
+// row, as the Hessian of the multinomial loss does. H has `weights` on its diagonal, and -c_k c_l
+// between the outputs k and l, with the c from `links`. It is ten times as fast as
+// `FillCoupledGram`.
 Vector FillClassGram(const StackedDesign& design, const Vector& weights, const Vector& links,
                      Index first, Eigen::Ref<DenseMatrix> gram, const Interrupt& interrupt);
 

@@ -11,8 +11,8 @@
 namespace scnpg::kernels {
 
 // The vector scale * (column - centre). A dense column is centred entry by entry, which is exact
-// even if its mean is far above its spread. A sparse one has a zero, so it cannot be like that, and
-// its centre is applied as a constant.
+// even if its mean is far above its spread. A sparse column has a zero entry, so its mean is never
+// that far above its spread, and its centre is applied as a constant.
 struct Term {
   Column column;
   double centre = 0;
@@ -23,8 +23,8 @@ struct Term {
 // dense, row `begin` becomes its first.
 Term Slice(const Term& term, int64_t begin, int64_t end);
 
-// Takes the entries above row `end` off the front of a sparse term, and returns them. It reads the
-// rows in order, which suits one who is about to.
+// Removes the entries before row `end` from a sparse term, and returns them. It searches the rows
+// in order, which is cheap if the caller is about to read them anyway.
 Term TakeFront(Term& term, int64_t end);
 
 // out[k] = terms[k] . v, where `v_sum` is the sum of v.

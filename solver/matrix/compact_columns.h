@@ -26,7 +26,7 @@ class CompactColumns {
   // rows -= B diag(factors) B' rows, for columns of which no two share a row.
   void SubtractProjection(const Vector& factors, Vector& rows) const;
 
-  // The first two for the squares of B's entries.
+  // `AddProduct` and `Dots` for the squares of B's entries.
   void AddSquaredProduct(const Vector& v, Vector& out) const;
   Vector SquaredDots(const Vector& rows) const;
 
@@ -47,7 +47,8 @@ class CompactColumns {
   std::vector<double> values_;
 };
 
-// The places in `columns`, in ascending order of their columns' lengths as far as that matters.
+// The places in `columns`, in ascending order of their columns' lengths. All long columns count as
+// equal.
 Subspace ShortestFirst(const Design& design, const Subspace& columns);
 
 }  // namespace scnpg

@@ -1,3 +1,4 @@
+// The matrix A'HA for a Hessian H of the rows that is known only by its products.
 #ifndef SCNPG_SOLVER_MATRIX_COUPLED_GRAM_H_
 #define SCNPG_SOLVER_MATRIX_COUPLED_GRAM_H_
 
@@ -16,7 +17,7 @@ using RowOperator = absl::FunctionRef<void(Eigen::Ref<Vector>)>;
 void FillCoupledGram(const StackedDesign& design, RowOperator apply, Index first,
                      Eigen::Ref<DenseMatrix> gram, const Interrupt& interrupt = {});
 
-// How many vectors for all rows that keeps at once.
+// How many vectors over all rows `FillCoupledGram` holds at once.
 inline constexpr Index kCoupledGramBatch = 12;
 
 }  // namespace scnpg

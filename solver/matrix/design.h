@@ -34,7 +34,8 @@ class Design {
 
     // sum(w a^2).
     Vector SumsOfSquares() const { return spread + total_weight * mean.cwiseAbs2(); }
-    // The root of that, or if `centred` of the spread of each column that has any.
+    // The square root of that sum. If `centred`, it is the square root of the spread wherever that
+    // is not 0.
     Vector Sizes(bool centred) const {
       return (spread.array() > (centred ? 0 : kInfinity))
           .select(spread, SumsOfSquares())
@@ -50,7 +51,8 @@ class Design {
   Index size() const { return std::ssize(features_); }
   const Feature& feature(Index j) const { return features_[j]; }
   ThreadTeam& team() const { return *team_; }
-  // Whether its maker vouches that every column has a mean square of 1 under the rows' weights.
+  // Whether the caller of the constructor guarantees that every column has a mean square of 1 under
+  // the rows' weights.
   bool standardized() const { return standardized_; }
 
   kernels::Term term(Index j) const { return term(features_[j]); }

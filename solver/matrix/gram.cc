@@ -87,8 +87,8 @@ auto AllocateTile(Index count) {
   return storage;
 }
 
-// Which of the threads' shares of the rows. For its share, each of the two ways below adds to `out`
-// the columns from `first` on, down to the diagonal.
+// One thread's share of the rows. For that share, `AddTiles` and `AddPanels` add to `out` the
+// columns from `first` on, down to the diagonal.
 struct Share {
   Index part;
   Index parts;

@@ -15,7 +15,7 @@ namespace scnpg {
 // A symmetric matrix A'WA in double precision.
 struct GramMatrix {
   DenseMatrix entries;
-  // For each column, what outweighs its rounding errors if it is added to the diagonal.
+  // For each column, an amount that outweighs its rounding errors if it is added to the diagonal.
   Vector ridges;
 };
 
@@ -24,14 +24,14 @@ struct GramMatrix {
 // number of threads may read it.
 class GramStore {
  public:
-  // Each column's centre must be its weighted mean if `centred`, and otherwise 0. None may be the
-  // intercept's, and they must be in the matrix's order. If it is interrupted, its entries are
-  // wrong.
+  // Each column's centre must be its weighted mean if `centred`, and otherwise 0. The columns must
+  // be in the matrix's order, and must not include the intercept's. After an interruption the
+  // store's entries are wrong.
   GramStore(const Design& design, Vector weights, bool centred, const Interrupt& interrupt);
 
-  // The matrix of some of those columns, with scales of their own, and centred in the same way
-  // under `weights`. These are a multiple of the store's, but 0 on `held_out`, which holds just
-  // those rows.
+  // The Gram matrix of some of those columns, with scales of their own, and centred in the same way
+  // under `weights`. The weights must be a multiple of the store's, except that they are 0 on
+  // exactly the rows of `held_out`.
   GramMatrix For(const Design& design, const Vector& weights, const RowSample& held_out,
                  const Interrupt& interrupt) const;
 

@@ -11,8 +11,8 @@
 
 namespace scnpg {
 
-// A joint product works on all columns and vectors, at a third to a half of the cost for each. It
-// wins once enough of those pairs are wanted.
+// A joint product computes every pair of a column and a vector, at a third to a half of the usual
+// cost for each. It is faster once enough of those pairs are wanted.
 inline bool WorthJoining(Index wanted, Index columns, Index vectors) {
   return 5 * wanted >= 2 * columns * vectors;
 }

@@ -41,7 +41,7 @@ namespace {
 HWY_EXPORT(FindNear);
 
 constexpr int64_t kBits = 128;
-// So many stretches of rows, spread evenly, tell as much as all would.
+// This many evenly spread stretches of rows estimate a correlation as well as all rows would.
 constexpr int64_t kMostFolds = 4;
 // The angle of a correlation of 0.65, over pi. Of unrelated columns, one in a million comes so
 // near.

@@ -13,9 +13,10 @@ namespace scnpg {
 // Finds the columns of a dense matrix that are strongly correlated with a given one, for far less
 // than a pass over it.
 //
-// Each column is centred and folded into 128 sums with random signs, whose signs are its signature.
-// Two signatures differ in a share of their bits that estimates the columns' angle over pi, as in
-// Charikar's SimHash. They are made at the first question. Any number of threads may ask.
+// Each column is centred and folded into 128 sums with random signs. The signs of those sums are
+// its signature. Two signatures differ in a share of their bits that estimates the columns' angle
+// over pi, as in Charikar's SimHash. The signatures are computed at the first query. Any number of
+// threads may query.
 class Lookalikes {
  public:
   using Signature = std::array<uint64_t, 2>;
@@ -29,7 +30,8 @@ class Lookalikes {
   // The matrix must outlive it.
   explicit Lookalikes(const Matrix& matrix) : matrix_(&matrix) {}
 
-  // The few closest, the closest first. A sparse matrix has none.
+  // The few columns that are most correlated with this one, the closest first. It returns none for
+  // a sparse matrix.
   std::vector<Match> Of(int64_t column) const;
 
  private:

@@ -96,7 +96,7 @@ absl::Status BadEntry(int64_t row, int64_t column, double value, bool repeated) 
 
 bool IsAllowed(double value) { return std::abs(value) <= kMaxMagnitude; }
 
-// In the order of memory, and in loops that are plain enough to keep up with it.
+// Reads the entries in the order of memory, in loops that are simple enough to run at its speed.
 template <typename T>
 Survey SurveyEntries(int64_t columns, const DenseEntries<T>& entries) {
   Survey survey;

@@ -11,7 +11,8 @@ class PackedDesign {
  public:
   explicit PackedDesign(const StackedDesign& design);
 
-  // Whether it is a copy of `design`, if that has the centres and scales of its own.
+  // Whether this is a copy of `design`. It compares only the columns and outputs, and assumes equal
+  // centres and scales.
   bool Copies(const StackedDesign& design) const { return names_ == NamesOf(design); }
 
   Vector Product(const Vector& x) const;

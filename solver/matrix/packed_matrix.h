@@ -16,7 +16,7 @@ class PackedMatrix {
 
   PackedMatrix(const Eigen::MatrixXf& entries, bool transposed);
 
-  // Of a product, which has zeros below the matrix's own rows.
+  // The number of rows of a product, which has zeros below the matrix's own rows.
   Index padded_rows() const { return padded_rows_; }
 
   // out = M v. Rows of v beyond the matrix's columns are not read.
@@ -25,7 +25,7 @@ class PackedMatrix {
  private:
   Index padded_rows_;
   Index columns_;
-  // With room to begin at a cache line.
+  // The storage has spare room, so that the entries can begin at a cache line.
   std::vector<float> storage_;
   Index first_ = 0;
 };

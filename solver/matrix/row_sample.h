@@ -12,7 +12,7 @@ struct RowSample {
   Matrix matrix;
 };
 
-// There must be at least one row.
+// Copies the given rows, of which there must be at least one.
 RowSample CopyRows(const Matrix& matrix, Subspace rows);
 
 }  // namespace scnpg

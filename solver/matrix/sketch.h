@@ -24,7 +24,8 @@ class Sketch {
     double error = 0;
   };
 
-  // The matrix must be stored dense, and outlive it. One of bytes is used in place.
+  // The matrix must be stored dense, and outlive the sketch. A matrix of bytes is used without a
+  // copy.
   explicit Sketch(const Matrix& matrix);
   Sketch(const Sketch&) = delete;
   Sketch& operator=(const Sketch&) = delete;

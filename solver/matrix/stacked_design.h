@@ -19,7 +19,7 @@ class StackedDesign {
   // Column j of `repeating` under the output output_of[j].
   StackedDesign(const Design& repeating, int outputs, const std::vector<int>& output_of);
 
-  // Each of them once.
+  // The distinct columns, each once.
   const Design& columns() const { return columns_; }
   int outputs() const { return outputs_; }
   // Whether it was made by the first constructor.
@@ -41,7 +41,7 @@ class StackedDesign {
   };
   std::vector<Part> Parts() const;
 
-  // As those of `Design`.
+  // These work like the functions of the same names in `Design`.
   void AddProduct(const Vector& x, Eigen::Ref<Vector> out) const;
   Vector Product(const Vector& x) const;
   Vector TransposedProduct(const Vector& v) const;
@@ -70,7 +70,7 @@ class StackedDesign {
 
   Design columns_;
   int outputs_;
-  // For each coordinate, unless it is complete.
+  // The column and output of each coordinate. It is not set for a complete design.
   std::optional<std::vector<Entry>> entries_;
 };
 

@@ -1,3 +1,5 @@
+// Access to single entries of a `Matrix`, and the check that the Q of a quadratic form is
+// symmetric.
 #ifndef SCNPG_SOLVER_MATRIX_SYMMETRIC_H_
 #define SCNPG_SOLVER_MATRIX_SYMMETRIC_H_
 

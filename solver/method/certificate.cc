@@ -41,7 +41,7 @@ std::optional<LowestCurvature> FindLowestCurvature(const Objective& objective, c
                                                    Index largest_exact, Minimizer& minimizer) {
   LowestCurvature lowest;
   lowest.face = objective.regularizer().Face(point.x);
-  // A shift of all classes' intercepts changes nothing, so one of them is held.
+  // Shifting the intercepts of all classes alike changes nothing, so one of them is held fixed.
   const LinearModel* const model = AsLinearModel(objective.smooth());
   if (model != nullptr && model->fit().traits().output_per_class && objective.layout().intercepts) {
     lowest.face.pop_back();

@@ -1,4 +1,4 @@
-// How good a point is, beyond its KKT residual.
+// The second-order check of a stationary point, and the escape from a saddle.
 
 #ifndef SCNPG_SOLVER_METHOD_CERTIFICATE_H_
 #define SCNPG_SOLVER_METHOD_CERTIFICATE_H_
@@ -14,13 +14,14 @@ namespace scnpg {
 // The lowest curvature of F on the face of a point.
 struct LowestCurvature {
   Subspace face;
-  // Its value is 0 if it is within its rounding error. Its vector may be empty unless the value is
-  // negative.
+  // The eigenvalue is 0 if it is within its rounding error. The eigenvector may be empty unless the
+  // eigenvalue is negative.
   Eigenpair eigenpair;
   bool estimated = false;
 };
 
-// Exact for a face of up to `largest_exact` coordinates. Nothing for an empty face.
+// The result is exact for a face of up to `largest_exact` coordinates, and an estimate for a larger
+// one. There is none for an empty face.
 std::optional<LowestCurvature> FindLowestCurvature(const Objective& objective, const Point& point,
                                                    Index largest_exact, Minimizer& minimizer);
 

@@ -1,5 +1,5 @@
-// Under the multinomial loss, a shift of one feature's coefficients under all classes changes no
-// probability.
+// Under the multinomial loss, adding the same number to one feature's coefficients in all classes
+// changes no probability. These functions remove that freedom.
 
 #ifndef SCNPG_SOLVER_METHOD_CLASS_SHIFTS_H_
 #define SCNPG_SOLVER_METHOD_CLASS_SHIFTS_H_
@@ -8,11 +8,12 @@
 
 namespace scnpg {
 
-// Makes those coefficients sum to 0 whose shift neither the penalty nor a bound settles.
+// Makes a feature's coefficients sum to 0 over the classes, unless the penalty or a bound already
+// determines their shift.
 Vector CentreClasses(const Objective& objective, Vector x);
 
-// The same for a point, if the objective has that loss. Nothing holds a point back along such
-// shifts, and what it drifts costs the predictor its digits.
+// Does the same for a point, if the objective has the multinomial loss. Otherwise the iterates
+// could drift freely along such shifts, and the predictor would lose digits.
 void CentreClasses(const Objective& objective, Point& point);
 
 }  // namespace scnpg

@@ -1,3 +1,4 @@
+// The main loop that all methods share: iterate, report, check for termination, and leave saddles.
 #ifndef SCNPG_SOLVER_METHOD_DESCENT_H_
 #define SCNPG_SOLVER_METHOD_DESCENT_H_
 
@@ -20,23 +21,23 @@ struct DescentSummary {
   std::string message;
   int64_t iterations = 0;
   int64_t support_fixed_from = 0;
-  // At the last point, if it had to be found.
+  // The lowest curvature at the last point, if the descent had to compute it.
   std::optional<LowestCurvature> curvature;
 };
 
-// Is told of each iteration, with the fields that one descent can know. May be empty.
+// Is called after each iteration, with the fields that a single descent knows. It may be empty.
 using Reporter = std::function<void(Iteration)>;
 
 // Faces up to this size get their exact lowest curvature.
 inline constexpr Index kLargestExactFace = 100;
 
-// Runs `minimizer` from `point`, which comes with its gradient, until the criteria are met, and
-// leaves the best point there. A second-order method does not end at a saddle of its face.
+// Runs `minimizer` from `point`, whose gradient must be up to date, until the criteria are met, and
+// leaves the best iterate in `point`. A second-order method does not end at a saddle of its face.
 DescentSummary Descend(const Objective& objective, ResidualNorm& norm, Minimizer& minimizer,
                        const StopCriteria& criteria, const Interrupt& interrupt,
                        const Reporter& report, Point& point);
 
-// The iteration that describes a point.
+// The progress report for a point.
 Iteration Describe(const Objective& objective, const Point& point, double kkt,
                    const StepReport& step);
 

@@ -12,7 +12,7 @@
 
 namespace scnpg {
 
-// The Hessian of h plus that of g, with the preconditioner of the first.
+// The Hessian of h plus that of g, with the preconditioner of the Hessian of h.
 class CompositeHessian final : public SymmetricOperator {
  public:
   CompositeHessian(std::unique_ptr<SymmetricOperator> smooth, PenaltyHessian penalty)

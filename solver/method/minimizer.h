@@ -1,3 +1,4 @@
+// The interface that every method implements for `Descend`.
 #ifndef SCNPG_SOLVER_METHOD_MINIMIZER_H_
 #define SCNPG_SOLVER_METHOD_MINIMIZER_H_
 
@@ -25,15 +26,15 @@ inline double RelativeStep(const Vector& before, const Vector& after) {
   return (after - before).norm() / std::max(before.norm(), kEpsilon);
 }
 
-// One of the methods, bound to an objective. It may keep what it learns from one solve to the next,
-// between which only lambda and the point may change.
+// One of the methods, bound to an objective. It may keep state from one solve to the next, so only
+// lambda and the point may change between solves.
 class Minimizer {
  public:
   struct Traits {
-    // It takes Newton steps, and so ought to end at second-order points.
+    // The method takes Newton steps, and so ought to end at second-order stationary points.
     bool second_order;
-    // It has stalled once this many iterations have neither lowered F by the share `least_gain` of
-    // it, nor the KKT residual by the factor `least_contraction`.
+    // The method has stalled once this many iterations have neither lowered F by the share
+    // `least_gain`, nor reduced the KKT residual by the factor `least_contraction`.
     int patience;
     double least_gain = 0;
     double least_contraction = 0.999;
@@ -46,12 +47,12 @@ class Minimizer {
   // Called before each solve, with its first point.
   virtual void Begin(Point& start) = 0;
 
-  // Moves `point`, which comes and goes with its gradient. There is no need to bring the KKT
-  // residual below `target`.
+  // Takes one iteration. The gradient of `point` is up to date before and after. There is no need
+  // to bring the KKT residual below `target`.
   virtual StepReport Iterate(Point& point, double target) = 0;
 
-  // A cheap and well preconditioned likeness of the Hessian of h on the face of the last point,
-  // if the method has one.
+  // A cheap and well preconditioned approximation of the Hessian of h on the face of the last
+  // point, or null if the method has none.
   virtual std::unique_ptr<SymmetricOperator> ApproximateHessian(const Subspace& /*face*/) {
     return nullptr;
   }

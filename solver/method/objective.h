@@ -11,7 +11,7 @@
 
 namespace scnpg {
 
-// F = h + g.
+// The objective F = h + g: a smooth part and a regularizer, which it evaluates together.
 class Objective {
  public:
   Objective(std::shared_ptr<const SmoothPart> smooth, Regularizer regularizer)
@@ -23,12 +23,12 @@ class Objective {
   const Regularizer& regularizer() const { return regularizer_; }
   void set_lambda(double lambda, double least = 0) { regularizer_.set_lambda(lambda, least); }
   void set_max_support(std::optional<Index> limit) { regularizer_.set_max_support(limit); }
-  // Takes both from another form of the same problem.
+  // `other` is another form of the same problem.
   void CopyLambdaAndLimitFrom(const Objective& other) {
     set_max_support(other.regularizer_.terms().max_support);
     set_lambda(other.regularizer_.lambda());
   }
-  // For another form of the same function, in the same coordinates.
+  // Replaces h by another form of it in the same coordinates, such as its normal equations.
   void set_smooth(std::shared_ptr<const SmoothPart> smooth) { smooth_ = std::move(smooth); }
   const std::shared_ptr<const SmoothPart>& shared_smooth() const { return smooth_; }
   // The same h under another g.
@@ -40,7 +40,7 @@ class Objective {
   // The coordinates at which x is not 0, without the intercepts.
   Subspace Support(const Vector& x) const;
 
-  // With everything filled in.
+  // The point x with its value and its gradient.
   Point At(Vector x) const;
   // Brings all but the gradient up to date with `point.x`.
   void Evaluate(Point& point) const;
@@ -59,7 +59,8 @@ class Objective {
   double Kkt(const Point& point) const { return regularizer_.Distance(point.x, point.gradient); }
   // How far rounding may have moved the computed objective.
   double ObjectiveNoise(const Point& point) const;
-  // The same for the KKT residual, given `Regularizer::NotAtKink` and a weight for each of those.
+  // How far rounding may have moved the KKT residual. `support` comes from
+  // `Regularizer::NotAtKink`, and `scales` has a weight for each of its coordinates.
   double KktNoise(const Point& point, const Subspace& support, const Vector& scales) const;
 
   // Why F has no minimum, if the point shows that.

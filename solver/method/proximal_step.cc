@@ -48,7 +48,7 @@ bool ProximalStep::ShortEnough(const Objective& objective, const Point& from) co
   const double above_tangent = trial_.smooth - from.smooth - from.gradient.dot(trial_.x - from.x);
   const double noise = objective.ObjectiveNoise(from);
   if (allowance > 100 * noise) return above_tangent <= allowance;
-  // Values of h have lost their digits, but its derivatives have not.
+  // The difference of two values of h is now mostly rounding error, so the test uses derivatives.
   const SmoothPart& h = objective.smooth();
   return allowance == 0 || h.SlopeChange(from, trial_, h.Between(from, trial_)) / 2 <= allowance;
 }

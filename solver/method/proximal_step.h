@@ -7,7 +7,7 @@
 
 namespace scnpg {
 
-// The step from y to x = prox(y - alpha grad h(y)).
+// The proximal-gradient step, from y to x = prox(y - alpha grad h(y)).
 class ProximalStep {
  public:
   // Without a fixed length, alpha is found by backtracking, and F is sure to fall.

@@ -5,8 +5,9 @@
 
 namespace scnpg {
 
-// A coordinate that the penalty's kink holds at 0 is not weighted. Its violation is judged beside
-// that kink, and there can be so many that measuring their columns would cost a pass.
+// A coordinate that the penalty's kink holds at 0 is not weighted. Its violation is relative to the
+// penalty's slope, and such coordinates can be so many that measuring their columns would cost a
+// pass over the data.
 ResidualNorm::Residual ResidualNorm::Measure(const Point& point) {
   const Regularizer& g = objective_->regularizer();
   auto [coordinates, values] = g.Violations(point.x, point.gradient);

@@ -10,8 +10,8 @@
 namespace scnpg {
 namespace {
 
-// The lowest of many values has had luck with its rounding, so one that lies this many usual errors
-// above it may be as good.
+// The lowest of many computed values tends to have a negative rounding error, so a value that lies
+// this many typical errors above it may be just as good.
 constexpr double kNoiseAllowance = 8;
 
 }  // namespace
@@ -81,11 +81,12 @@ void TerminationChecker::Record(const Point& point, double kkt, const StepReport
   }
 }
 
-// A step that was interrupted may have stopped short, so that it did little proves nothing.
+// An interrupted step may have stopped early, so its small length is no sign of convergence.
 bool TerminationChecker::Stationary(const Point& point, Residual kkt, const StepReport& step,
                                     bool interrupted) const {
   if (!interrupted && step.relative_step < criteria_.relative_step) return true;
-  // Where zero traps a coordinate, the point must also be one that the method leaves alone.
+  // If a zero coordinate is always stationary, the last iteration must also have left the support
+  // unchanged.
   const bool traps = objective_->regularizer().traits().zero_always_stationary;
   const double worse = std::max(kkt.euclidean, kkt.weighted);
   return worse <= criteria_.kkt && worse <= Target(point) && (!traps || (settled_ && !interrupted));
@@ -106,14 +107,14 @@ std::optional<Termination> TerminationChecker::CheckForStall(const Point& point)
     return Termination::kConverged;
   }
   if (idle_iterations_ < method_.patience) return std::nullopt;
-  // A column far larger than the others, as the intercept's can be, may never meet their tolerance.
-  // In its own units it has met a stricter one.
+  // A column that is far larger than the others, as the intercept's can be, may never meet the
+  // Euclidean tolerance. It is enough that it meets the tolerance in the weighted norm.
   if (best_kkt_ <= Target(point)) return Termination::kConverged;
   return overshot_while_idle_ ? Termination::kDiverged : Termination::kStalled;
 }
 
-// A penalty that does not grow with the coefficients can fall for ever while they run off along a
-// direction that the features do not see.
+// A penalty that does not grow with the coefficients can fall for ever while they grow along a
+// direction in the null space of the features.
 bool TerminationChecker::UnboundedInNullSpace(const Point& point) const {
   const Regularizer& g = objective_->regularizer();
   const double norm = Gather(point.x, support_).norm();
@@ -121,9 +122,10 @@ bool TerminationChecker::UnboundedInNullSpace(const Point& point) const {
          objective_->smooth().NearlyInNullSpace(point.x);
 }
 
-// A slow method runs off at a steady pace, and its drift shows the ray long before its point does.
+// A slow method diverges at a steady pace, so the change of its iterate shows an unbounded ray long
+// before the iterate itself does.
 bool TerminationChecker::FindsRay(const Point& point) {
-  // The drift can be costly to judge, so it is taken over ever longer stretches.
+  // Testing the drift can be costly, so it is done at doubling intervals.
   constexpr int64_t kFirstDrift = 16;
   unbounded_ = objective_->UnboundedAt(point);
   if (!unbounded_ && iterations_ >= kFirstDrift &&
@@ -151,7 +153,7 @@ std::string TerminationChecker::Conclude(Termination termination, Point& point) 
           "No step makes progress at a KKT residual of %.2g.%s", objective_->Kkt(point),
           norm_->uneven() ? " The features' scales differ widely; evening them may help." : "");
     case Termination::kDiverged:
-      // Rounded down, and with room for the error of the estimate.
+      // The factor allows for rounding in the message and for the error of the estimate.
       return absl::StrFormat(
           "The fixed step is too long. A step of %.2g is safe; without one, it is found by "
           "backtracking.",

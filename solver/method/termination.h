@@ -1,3 +1,4 @@
+// The stop rules that all methods share.
 #ifndef SCNPG_SOLVER_METHOD_TERMINATION_H_
 #define SCNPG_SOLVER_METHOD_TERMINATION_H_
 
@@ -15,13 +16,13 @@
 namespace scnpg {
 
 struct StopCriteria {
-  // On the KKT residual, in the Euclidean norm and in the weighted one. With 0, only the rounding
-  // floor counts as converged.
+  // The tolerance on the KKT residual, in both the Euclidean and the weighted norm. With 0, a solve
+  // converges only once the residual is no larger than its rounding error.
   double kkt = 0;
   // The residual must also be below this share of the penalty's slope. Otherwise a tiny lambda
   // would pass a dense point, or under a ridge any point that fits the rows.
   double slope_share = 1e-2;
-  // 0 for none.
+  // The tolerance on the relative step, or 0 for none.
   double relative_step = 0;
   int64_t max_iterations = 200'000;
   // Whether a second-order method looks at the curvature where it has converged, and goes on if
@@ -34,7 +35,7 @@ struct StopCriteria {
   }
 };
 
-// Watches one solve: decides when and how it ends, and keeps its best point.
+// Decides when and how one solve ends, and keeps its best point.
 class TerminationChecker {
  public:
   using Residual = ResidualNorm::Residual;
@@ -48,11 +49,12 @@ class TerminationChecker {
     return criteria_.Target(objective_->regularizer(), point.x);
   }
 
-  // Takes in the next iteration, whose KKT residual is `kkt`. Returns nothing while the solve is to
-  // go on.
+  // Records the next iteration, whose KKT residual is `kkt`. Returns nothing if the solve should go
+  // on.
   std::optional<Termination> Check(const Point& point, Residual kkt, const StepReport& step);
 
-  // Puts the solve's answer into `point`, which holds its last iterate, and explains its end.
+  // Replaces the last iterate in `point` by the solve's answer, and returns the message that
+  // explains the termination.
   std::string Conclude(Termination termination, Point& point) const;
 
   int64_t iterations() const { return iterations_; }
@@ -73,7 +75,7 @@ class TerminationChecker {
   double divergence_limit_;
   double start_norm_;
   Vector drift_origin_;
-  // Why F has no minimum, once that has shown.
+  // Why F has no minimum, once the iterates have shown that.
   std::optional<std::string> unbounded_;
 
   int64_t iterations_ = 0;
@@ -82,15 +84,15 @@ class TerminationChecker {
   // Whether the last iteration left the support as it was.
   bool settled_ = false;
 
-  // The lowest objective, and among those that rounding cannot tell apart the lowest weighted
-  // residual.
+  // The best iterate has the lowest objective. Among objectives that differ only by rounding error,
+  // it has the lowest weighted residual.
   Vector best_x_;
   double best_objective_;
   double best_kkt_;
   bool last_is_best_ = true;
   bool last_is_stationary_ = false;
 
-  // Both as of the last iteration that made real progress.
+  // The best objective and residual as of the last iteration that made real progress.
   double marked_objective_;
   double marked_kkt_;
   int idle_iterations_ = 0;

@@ -36,7 +36,8 @@ class ElasticNet final : public Shape {
     return excess > 0 ? std::min(excess / (1 + step * lambda * (1 - l1_ratio_)), cap) : 0;
   }
 
-  // No lambda holds a ridge coefficient at 0. The limit is glmnet's.
+  // No lambda holds a ridge coefficient at 0, so the l1 ratio counts as at least 0.001 here, as in
+  // glmnet.
   double Threshold(double slope, double /*curvature*/) const override {
     return slope / std::max(l1_ratio_, 1e-3);
   }

@@ -41,8 +41,9 @@ void ForEachBlockOf(const Blocks& blocks, const Subspace& coordinates, Visit vis
   }
 }
 
-// The l at which |slopes shrunk by a l| = b l. Their difference is convex and falls, so Newton's
-// method rises straight to its root.
+// The lambda l at which the norm of the slopes, soft-thresholded by a l, equals b l. The difference
+// of the two sides is convex and decreasing, so Newton's method from 0 rises monotonically to its
+// root.
 double SparseGroupThreshold(const Eigen::ArrayXd& sizes, double a, double b) {
   if (b == 0 || !sizes.allFinite()) return sizes.maxCoeff() / a;
   double threshold = 0;
@@ -151,7 +152,8 @@ Penalty::Violation GroupPenalty::Violations(const PenaltyTerms& terms, const Vec
   const double slope_at_zero = Linearize(terms, x).SlopeAtZero();
   Subspace steep = Steep(terms, x, gradient, slope_at_zero);
   Vector values = Gather(gradient, steep) + Gradient(terms, x, steep);
-  // What l1 leaves of the slopes, and for each block that is 0 the share of that which is too much.
+  // A zero block's violation is its slopes, soft-thresholded by the l1 term, times the share of
+  // their norm that exceeds the group term's slope.
   std::vector<double> shares(blocks.members.size(), 1);
   ForEachBlockOf(blocks, steep, [&](Index block) {
     const Subspace& members = blocks.members[block];

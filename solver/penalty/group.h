@@ -1,3 +1,4 @@
+// Penalties on the Euclidean norms of groups of coordinates.
 #ifndef SCNPG_SOLVER_PENALTY_GROUP_H_
 #define SCNPG_SOLVER_PENALTY_GROUP_H_
 
@@ -6,8 +7,9 @@
 
 namespace scnpg {
 
-// How hard the smooth part pulls a block, or a coordinate outside all blocks, away from 0. It stays
-// there while `size` is at most `weight` times the slope of the penalty's shape at 0.
+// The slope with which the smooth part falls as a unit leaves 0, where a unit is a block or a
+// coordinate outside all blocks. The unit stays at 0 while `size` is at most `weight` times the
+// slope of the penalty's shape at 0.
 struct UnitSlope {
   double size;
   double weight;
@@ -26,12 +28,12 @@ class GroupPenalty final : public ShapedPenalty {
   // Whether a block can be nonzero while some of its coordinates are held at 0.
   bool sparse() const { return l1_share_ > 0; }
 
-  // The next two take the entries of one block.
+  // `ProxBlock` and `SlopeOfUnit` take the entries of one block.
   void ProxBlock(const PenaltyTerms& terms, Index block, double step, Vector& z) const;
   UnitSlope SlopeOfUnit(const PenaltyTerms& terms, Index block, const Vector& slopes) const;
 
-  // The coordinates outside all blocks, and those of each block that is not 0 or whose pull is
-  // above `threshold` times its weight.
+  // The coordinates outside all blocks, and those of each block that is not 0 or whose `UnitSlope`
+  // is above `threshold` times its weight.
   Subspace Steep(const PenaltyTerms& terms, const Vector& x, const Vector& slopes,
                  double threshold) const;
 
@@ -56,11 +58,11 @@ class GroupPenalty final : public ShapedPenalty {
   double LassoRatio(double ratio) const override { return shape_->LassoRatio(ratio); }
 
  private:
-  // What multiplies a block's p, and its l1 norm.
+  // The multipliers of a block's p, and of its l1 norm.
   double ShapeFactor(const PenaltyTerms& terms, Index block) const;
   double L1Factor(const PenaltyTerms& terms, Index block) const;
 
-  // It owns the shape.
+  // `separable_` keeps the shape alive.
   PenaltyPtr separable_;
   const Shape* shape_;
   double l1_share_;

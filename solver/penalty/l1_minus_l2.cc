@@ -19,7 +19,7 @@ class L1MinusL2 final : public NormPenalty {
   Surrogate Linearize(const PenaltyTerms& terms, const Vector& x) const override {
     const Vector z = Penalized(terms, x);
     const double norm = z.norm();
-    // From 0 the cheapest way out is along one axis.
+    // From 0, the penalty rises most slowly along a single axis.
     if (norm == 0) return {&AbsoluteValue(), terms.lambda * (1 - mu_), {}};
     return {&AbsoluteValue(), terms.lambda, (-terms.lambda * mu_) * (z / norm)};
   }

@@ -30,8 +30,9 @@ struct Piece {
   double L2(double tau) const { return std::sqrt(scatter + L1(tau) * (mean - tau)); }
   double Radius(double tau) const { return (scatter + mean * L1(tau)) / L2(tau); }
 
-  // Where tau r rises through t within [low, high]. It is concave and may fall through t again, so
-  // signs at the ends say nothing, but Newton's method from the left cannot overshoot.
+  // The tau in [low, high] at which tau r rises through t. That function is concave and may fall
+  // through t again, so its signs at the ends say nothing, but Newton's method from the left cannot
+  // overshoot.
   std::optional<double> Crossing(double t, double low, double high) const {
     double tau = low;
     for (int step = 0; step < 100; ++step) {

@@ -37,7 +37,7 @@ class Lp final : public Shape {
     return BestOf({t}, q, step, cap, lambda);
   }
 
-  // The largest (pull t - curvature t^2 / 2) / t^power.
+  // The maximum over t of (slope t - curvature t^2 / 2) / t^power.
   double Threshold(double slope, double curvature) const override {
     const double t = 2 * (1 - power_) * slope / ((2 - power_) * curvature);
     return std::pow(t, 1 - power_) * slope / (2 - power_);

@@ -110,7 +110,8 @@ double NormPenalty::Value(const PenaltyTerms& terms, const Vector& x) const {
 }
 
 void NormPenalty::Prox(const PenaltyTerms& terms, double step, Vector& x) const {
-  // Norms do not see signs, so a coordinate that pulls against a bound of 0 is as one that is 0.
+  // The norms do not depend on signs, so a coordinate on the wrong side of a bound of 0 can simply
+  // be set to 0 first.
   x = x.cwiseMax(terms.lower).cwiseMin(terms.upper);
   Vector z = Penalized(terms, x);
   if (step * terms.lambda == 0 || z.isZero(0)) return;

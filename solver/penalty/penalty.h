@@ -1,3 +1,5 @@
+// The interface of a penalty g, and the base classes of the built-in penalties. A separable penalty
+// needs only a `Shape`, from shape.h.
 #ifndef SCNPG_SOLVER_PENALTY_PENALTY_H_
 #define SCNPG_SOLVER_PENALTY_PENALTY_H_
 
@@ -20,11 +22,12 @@ struct PenaltyTerms {
   Vector factors;
   Vector lower;
   Vector upper;
-  // Null for none. With blocks there are no bounds, and a block's coordinates share their factor.
+  // Null if there are no groups. With blocks there are no bounds, and a block's coordinates share
+  // their factor.
   std::shared_ptr<const Blocks> blocks{};
-  // `Regularizer` applies these two, and a `Penalty` ignores them. Both concern the coordinates
-  // whose factor is not 0: the weight of their |x|^2 / 2, and how many of them, or of their blocks,
-  // may be nonzero. Only l0 takes such a limit.
+  // `Regularizer` applies these two, and a `Penalty` ignores them. Both concern only the
+  // coordinates whose factor is not 0. `ridge` is the weight of their |x|^2 / 2, and `max_support`
+  // is how many of them, or of their blocks, may be nonzero. Only l0 takes such a limit.
   double ridge = 0;
   std::optional<Index> max_support = std::nullopt;
 
@@ -36,11 +39,11 @@ struct PenaltyTerms {
 };
 
 // A separable function that agrees with a penalty to first order at some point:
-// sum_j factor_j shape(|x_j|, lambda) + tilt'x. A separable penalty is its own.
+// sum_j factor_j shape(|x_j|, lambda) + tilt'x. A separable penalty is its own surrogate.
 struct Surrogate {
   const Shape* shape;
   double lambda;
-  // Empty for none. It is 0 where the point is.
+  // The linear term, or empty if there is none. It is 0 in each coordinate where the point is 0.
   Vector tilt;
 
   // The slope at 0, kept finite so that a factor of 0 cancels it.
@@ -71,7 +74,8 @@ class Penalty {
   // Replaces x by a global minimizer of step * g(u) + |u - x|^2 / 2 within the bounds.
   virtual void Prox(const PenaltyTerms& terms, double step, Vector& x) const = 0;
 
-  // The shortest way from -gradient to the subdifferential, which is 0 on the other coordinates.
+  // The violation of the KKT conditions: the shortest vector from -gradient to the subdifferential
+  // of g. It is 0 on the coordinates that are not listed.
   struct Violation {
     Subspace coordinates;
     Vector values;
@@ -87,7 +91,7 @@ class Penalty {
     return x.cwiseAbs();
   }
 
-  // Both on coordinates that are smooth or not penalized, in ascending order.
+  // The derivatives of g on a subspace, whose coordinates must ascend and be smooth or unpenalized.
   virtual Vector Gradient(const PenaltyTerms& terms, const Vector& x,
                           const Subspace& subspace) const = 0;
   virtual PenaltyHessian Hessian(const PenaltyTerms& terms, const Vector& x,
@@ -98,8 +102,8 @@ class Penalty {
     return 0;
   }
 
-  // The lambda that just balances one zero block's pull, at its curvature. The largest over the
-  // blocks of the null model is lambda_ref.
+  // The smallest lambda that holds a unit at 0, where h falls with the given slope and has the
+  // given curvature. The largest such lambda over the units of the null model is lambda_ref.
   virtual double Threshold(double slope, double /*curvature*/) const { return slope; }
 
   // See `Shape::LassoRatio`.
@@ -115,7 +119,7 @@ class ShapedPenalty : public Penalty {
   virtual Surrogate Linearize(const PenaltyTerms& terms, const Vector& x) const = 0;
 };
 
-// One whose kinks are where single coordinates are 0.
+// A shaped penalty whose kinks are where single coordinates are 0.
 class CoordinatePenalty : public ShapedPenalty {
  public:
   Violation Violations(const PenaltyTerms& terms, const Vector& x,
@@ -134,8 +138,9 @@ class NormPenalty : public CoordinatePenalty {
     return terms.factors.cwiseProduct(x);
   }
 
-  // Both for lambda = 1. The first takes only the entries of z that may be nonzero. The second is
-  // without bounds, for a weight above 0 and a z that is not 0.
+  // The value and the proximal map for lambda = 1. `UnitValue` is given only the entries of z that
+  // may be nonzero. `UnitProx` ignores the bounds, and is given a weight above 0 and a z that is
+  // not 0.
   virtual double UnitValue(const Vector& z) const = 0;
   virtual void UnitProx(double weight, Vector& z) const = 0;
 };

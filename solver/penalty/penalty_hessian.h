@@ -1,3 +1,4 @@
+// The Hessian of a penalty on a subspace: a diagonal matrix plus a coupling term.
 #ifndef SCNPG_SOLVER_PENALTY_PENALTY_HESSIAN_H_
 #define SCNPG_SOLVER_PENALTY_PENALTY_HESSIAN_H_
 
@@ -7,10 +8,10 @@
 
 namespace scnpg {
 
-// For some blocks of a subspace, the direction e in which each grows.
+// For some blocks z of a subspace, the radial direction e = z / |z|.
 struct RadialDirections {
-  // The places of one block after another in the subspace, and e there. `ends` is where each block
-  // ends.
+  // The places in the subspace of one block after another, and the entries of e there. `ends` is
+  // where each block ends in these lists.
   Subspace places;
   Vector units;
   Subspace ends;
@@ -23,17 +24,17 @@ struct RadialDirections {
   void AddSpread(const Vector& v, Vector& out) const;
 };
 
-// diag(diagonal) + coupling.
+// The matrix diag(diagonal) + coupling.
 struct PenaltyHessian {
   Vector diagonal;
-  // The product with a symmetric matrix. Empty for none.
+  // Multiplies by the symmetric coupling term. It is empty if there is none.
   std::function<Vector(const Vector&)> coupling{};
 
   // The blocks whose curvature along e is not that on the diagonal, which the coupling accounts
   // for.
   RadialDirections radials{};
 
-  // With the coupling factors * core * factors'.
+  // Makes a Hessian whose coupling term is factors * core * factors'.
   static PenaltyHessian LowRank(Vector diagonal, DenseMatrix factors, DenseMatrix core);
 
   Vector Apply(const Vector& v) const;

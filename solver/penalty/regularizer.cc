@@ -99,7 +99,7 @@ double Regularizer::Value(const Vector& x) const {
   return terms_.ridge == 0 ? value : value + terms_.ridge / 2 * Penalized(x).squaredNorm();
 }
 
-// The ridge and the map's own square add up to one square, about a point that is nearer to 0.
+// The ridge and the proximal map's own quadratic term add up to one quadratic, centred nearer to 0.
 void Regularizer::Prox(double step, Vector& x) const {
   if (terms_.ridge > 0) {
     const double shrink = 1 / (1 + step * terms_.ridge);
@@ -111,7 +111,7 @@ void Regularizer::Prox(double step, Vector& x) const {
   if (terms_.max_support) KeepWithinLimit(from, step, x);
 }
 
-// Those units stay whose leaving 0 has gained the most.
+// Keeps the units that lower the proximal objective the most, and sets the others to 0.
 void Regularizer::KeepWithinLimit(const Vector& from, double step, Vector& x) const {
   std::vector<std::pair<double, Index>> losses;
   for (const Index& j : PenalizedUnits(x)) {

@@ -22,13 +22,13 @@ class Regularizer {
   const PenaltyTraits& traits() const { return traits_; }
   const PenaltyTerms& terms() const { return terms_; }
   double lambda() const { return terms_.lambda; }
-  // `lambda()` is raised to `least`, which is meant to be negligible. A limit on the support needs
-  // a lambda above 0, or the penalty would have no kink to hold a coordinate at 0.
+  // `lambda()` is raised to the floor `least`, which is meant to be negligible. A limit on the
+  // support needs a lambda above 0, or the penalty would have no kink to hold a coordinate at 0.
   void set_lambda(double lambda, double least = 0) {
     nominal_lambda_ = lambda;
     terms_.lambda = std::max(lambda, least);
   }
-  // That lambda as it was given, and what raising it adds to the value.
+  // The lambda as it was given, and what raising it to the floor adds to the value at x.
   double nominal_lambda() const { return nominal_lambda_; }
   double LambdaFloorCost(const Vector& x) const;
   void set_max_support(std::optional<Index> max_support) { terms_.max_support = max_support; }
@@ -43,17 +43,18 @@ class Regularizer {
   // How many more penalized coordinates or blocks may leave 0.
   Index FreeSlots(const Vector& x) const;
 
-  // Whether it is a `ShapedPenalty`, and then whether on single coordinates or on blocks.
+  // Whether the penalty is a `ShapedPenalty`, and if so whether it acts on single coordinates or on
+  // blocks.
   bool shaped() const { return shaped_ != nullptr; }
   bool coordinatewise() const { return shaped() && grouped_ == nullptr; }
   const GroupPenalty* grouped() const { return grouped_; }
 
-  // The next three need it to be shaped. The surrogate lacks the terms' ridge.
+  // `Linearize` and `Steep` need a shaped penalty. The surrogate lacks the terms' ridge.
   Surrogate Linearize(const Vector& x) const { return shaped_->Linearize(terms_, x); }
-  // The coordinates that are not 0, or whose pull is above `threshold` times its weight, with all
-  // of their blocks.
+  // The coordinates of each unit that is not 0, or whose `UnitSlope` is above `threshold` times its
+  // weight.
   Subspace Steep(const Vector& x, const Vector& slopes, double threshold) const;
-  // The same on some coordinates, for points that are 0 on the others.
+  // This regularizer restricted to some coordinates, for points that are 0 on the others.
   Regularizer Select(const Subspace& coordinates) const;
 
   // The block of coordinate j, or j alone. It is empty unless j is the first of its block, so a
@@ -70,7 +71,8 @@ class Regularizer {
   }
 
   Penalty::Violation Violations(const Vector& x, const Vector& gradient) const;
-  // Their norm, which is the KKT residual, and the same with a weight for each coordinate.
+  // The norm of the violations, which is the KKT residual, and the same with a weight for each
+  // coordinate.
   double Distance(const Vector& x, const Vector& gradient) const {
     return SafeNorm(Violations(x, gradient).values);
   }
@@ -88,20 +90,22 @@ class Regularizer {
   // The end of that smooth stretch for coordinate j, moving from x in the given direction.
   double EdgeOfFace(Index j, double x, double direction) const;
 
-  // Where each coordinate of a face stops on the way along `direction`, and after what multiple of
-  // it. A block stops at 0 once the step has used up its norm.
+  // For each coordinate of a face, the value at which it leaves the face along `direction`
+  // (`edges`), and the step length at which it gets there (`reaches`). A block stops at 0 once the
+  // radial part of the step equals its norm.
   struct Stops {
     Vector edges;
     Vector reaches;
   };
   Stops StopsAlong(const Vector& x, const Subspace& face, const Vector& direction) const;
 
-  // Both on a part of Face(x).
+  // The derivatives of g on a subset of Face(x).
   Vector Gradient(const Vector& x, const Subspace& subspace) const;
   PenaltyHessian Hessian(const Vector& x, const Subspace& subspace) const;
 
-  // The size of the penalty's slope near x, which a KKT residual must be well below to say anything
-  // about the support, or about what only a ridge decides. Infinite where there is none.
+  // The size of the penalty's slope near x, or infinity if it has none. A KKT residual must be well
+  // below this to say anything about the support, or about coefficients that only a ridge
+  // determines.
   double TypicalSlope(const Vector& x) const;
 
   // Whether g stays as it is when x is multiplied by any number above 1.

@@ -1,3 +1,4 @@
+// The one-dimensional function from which a separable penalty is built.
 #ifndef SCNPG_SOLVER_PENALTY_SHAPE_H_
 #define SCNPG_SOLVER_PENALTY_SHAPE_H_
 
@@ -14,11 +15,11 @@ namespace scnpg {
 struct PenaltyTraits {
   std::string name;
   bool convex = false;
-  // A sum over the coordinates, or over blocks of them.
+  // The penalty is a sum over the coordinates, or over blocks of them.
   bool separable = true;
-  // The slope at 0 is infinite, so that a zero coordinate is always stationary.
+  // The slope at 0 is infinite, so a zero coordinate is always stationary.
   bool zero_always_stationary = false;
-  // A solve from zero would stay there or lose its way.
+  // A solve from zero would stay there or find a poor minimum.
   bool starts_from_lasso = false;
   // The Hessian on a support has a known Lipschitz bound, as SCN-PG needs.
   bool has_hessian_bound = false;
@@ -30,8 +31,8 @@ struct PenaltyTraits {
   bool is_cardinality = false;
 };
 
-// What a separable penalty charges for a coefficient of magnitude t >= 0. It is 0 at 0, never
-// falls, and is differentiable for t > 0. A convex shape must curve least at 0.
+// The penalty on one coefficient of magnitude t >= 0. It is 0 at 0, never decreases, and is
+// differentiable for t > 0. A convex shape must have its least curvature at 0.
 class Shape {
  public:
   virtual ~Shape() = default;
@@ -43,7 +44,7 @@ class Shape {
   virtual double Slope(double t, double lambda) const = 0;
   virtual double Curvature(double t, double lambda) const = 0;
 
-  // The first two for many t at once, which a shape can override to save their calls.
+  // `Value` and `Slope` for many t at once. A shape can override these to save the virtual calls.
   virtual Vector Values(const Vector& t, double lambda) const {
     return t.unaryExpr([&](double each) { return Value(each, lambda); });
   }
@@ -54,8 +55,8 @@ class Shape {
   // A global minimizer of step * Value(t) + (t - q)^2 / 2 over 0 <= t <= cap, for q >= 0.
   virtual double Prox(double q, double step, double cap, double lambda) const = 0;
 
-  // The smallest lambda that holds a coefficient at 0 against a smooth part with the slope -pull.
-  // Only a shape that traps zero may look at that part's curvature.
+  // The smallest lambda that holds a coefficient at 0 where the smooth part falls at the rate
+  // `slope`. Only a shape with `zero_always_stationary` may use the smooth part's curvature.
   virtual double Threshold(double slope, double /*curvature*/) const { return slope; }
 
   // The lasso weight that selects about as many features, as a fraction of lambda_max, given lambda
@@ -83,7 +84,7 @@ class Shape {
 // The sum of `shape` over the coefficients.
 PenaltyPtr SeparablePenalty(std::shared_ptr<const Shape> shape);
 
-// lambda t.
+// The shape of the l1 penalty, lambda t.
 const Shape& AbsoluteValue();
 
 }  // namespace scnpg

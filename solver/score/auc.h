@@ -1,3 +1,4 @@
+// The area under the ROC curve, with its standard error.
 #ifndef SCNPG_SOLVER_SCORE_AUC_H_
 #define SCNPG_SOLVER_SCORE_AUC_H_
 
@@ -9,7 +10,7 @@ struct RankedRow {
   double predictor = 0;
   // The row's weight, negated if its class is the negative one.
   double signed_weight = 0;
-  // From 0.
+  // The row's group in the jackknife, counted from 0.
   int group = 0;
 };
 

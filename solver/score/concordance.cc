@@ -14,7 +14,7 @@ namespace {
 // The weights of a changing set of rows by the ranks of their predictors, in a Fenwick tree.
 class RankedWeights {
  public:
-  // Of all rows that may join, which are then named by their places here.
+  // Takes the predictors of all rows that may join. A row is then named by its place in that list.
   explicit RankedWeights(const std::vector<double>& predictors) : ranks_(predictors.size()) {
     size_t levels = 0;
     double last = kNan;
@@ -31,7 +31,7 @@ class RankedWeights {
 
   double total() const { return Below(tree_.size() - 1); }
 
-  // With half of the weight at the row's own predictor.
+  // The weight below the row's predictor, plus half of the weight that ties with it.
   double Under(size_t row) const { return (Below(ranks_[row]) + Below(ranks_[row] + 1)) / 2; }
 
  private:

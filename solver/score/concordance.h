@@ -24,7 +24,7 @@ class Concordance {
   struct Stratum {
     // From the last time to the first.
     std::vector<int32_t> rows;
-    // Places among those from the last entry to the first, if the rows have entries.
+    // If the rows have entry times: their places in `rows`, from the last entry to the first.
     std::vector<int32_t> leaving;
   };
   struct Pairs {

@@ -51,7 +51,7 @@ double MeanSquaredError(const Loss& loss, const Outcomes& outcomes,
   });
 }
 
-// From 0. Of equally likely classes, the first is predicted.
+// The class is counted from 0. Of equally likely classes, the first is predicted.
 int PredictedClass(const Outcomes& outcomes, std::span<const double> predictor, Index i) {
   if (outcomes.outputs == 1) return static_cast<int>(predictor[i] > 0);
   int best = 0;
@@ -68,12 +68,13 @@ int TrueClass(const Outcomes& outcomes, Index i) {
 
 double ErrorRate(const Outcomes& outcomes, std::span<const double> predictor) {
   return MeanOver(outcomes, [&](Index i) {
-    // Of integers, since a branch would often be mispredicted.
+    // Integer arithmetic avoids a branch, which would often be mispredicted.
     return std::min(std::abs(PredictedClass(outcomes, predictor, i) - TrueClass(outcomes, i)), 1);
   });
 }
 
-// Summed over the responses. Less its first value, a constant one is exactly 0.
+// The variance, summed over the responses. Subtracting the first value makes it exactly 0 for a
+// constant response.
 double Variance(const Outcomes& outcomes) {
   double variance = 0;
   for (Index top = 0; top < std::ssize(outcomes.response); top += outcomes.rows()) {

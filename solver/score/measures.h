@@ -1,3 +1,4 @@
+// The measures by which predictions are scored.
 #ifndef SCNPG_SOLVER_SCORE_MEASURES_H_
 #define SCNPG_SOLVER_SCORE_MEASURES_H_
 
@@ -11,7 +12,7 @@
 
 namespace scnpg {
 
-// As `Score` in predict.h.
+// Works like `Score` in predict.h.
 double Score(const Loss& loss, Measure measure, const Outcomes& outcomes,
              std::span<const double> predictor);
 
@@ -24,19 +25,20 @@ std::optional<Measure> RankMeasure(const Loss& loss);
 // responses.
 void SetScore(Measure measure, double value, const Outcomes& outcomes, Scores& scores);
 
-// As in `Scores`, and how many cells it has. That is 0 for too many classes, or none.
+// The confusion matrix as in `Scores`, and its number of cells, which is 0 if there are no classes
+// or too many.
 std::vector<double> Confusion(const Loss& loss, const Outcomes& outcomes,
                               std::span<const double> predictor);
 int ConfusionCells(const Loss& loss, int outputs);
 
-// Whether it ranks pairs of rows. It then lies between 0 and 1, higher is better, and chance has
-// 0.5.
+// Whether the measure ranks pairs of rows. It then lies between 0 and 1, higher is better, and
+// chance scores 0.5.
 inline bool RanksPairs(Measure measure) {
   return measure == Measure::kAuc || measure == Measure::kCIndex;
 }
 
-// Whether it counts rows or pairs, and so often ties. Two such scores are equal if they differ by
-// no more than this rounding error.
+// Whether the measure counts rows or pairs, and so often ties. Two such scores are equal if they
+// differ by no more than `kCountRounding`.
 inline bool IsDiscrete(Measure measure) {
   return RanksPairs(measure) || measure == Measure::kErrorRate;
 }

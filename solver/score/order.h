@@ -7,7 +7,7 @@
 
 namespace scnpg {
 
-// The places of the values from the least to the greatest, with equal ones in their own order.
+// The indices that sort the values in ascending order. Equal values keep their order.
 std::vector<int32_t> AscendingOrder(std::span<const double> values);
 
 }  // namespace scnpg

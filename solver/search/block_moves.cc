@@ -45,7 +45,7 @@ class BlockPrices {
   struct Drop {
     Index leader;
     double change;
-    // Those of all held coordinates afterwards.
+    // The slopes of all held coordinates after the drop.
     Vector slopes;
     // Their curvature has risen by links' links.
     DenseMatrix links;
@@ -55,7 +55,7 @@ class BlockPrices {
     return request_.g.SlopeOfUnit(block, slopes_).weight;
   }
 
-  // Those of its coordinates that are held depend on the others, and go to 0 first.
+  // The block's held coordinates are linearly dependent on the free ones, and are set to 0 first.
   void ConsiderLeaving(const Subspace& block) {
     Subspace free;
     Subspace held;
@@ -74,8 +74,8 @@ class BlockPrices {
                       a.matrixL().solve(t_(Eigen::indexing::all, free).transpose())});
   }
 
-  // A drop only adds curvature, so the gain under the present one is a bound that spares most
-  // pairs.
+  // A drop only adds curvature, so the gain under the present curvature is an upper bound, which
+  // rules out most pairs.
   void ConsiderEntering(const Subspace& block, const DenseMatrix& slopes, bool vacant) {
     const DenseMatrix curvature = t_(block, block);
     if (vacant) Enter(Move::kNone, 0, block, Gather(slopes_, block), curvature);

@@ -12,15 +12,17 @@
 namespace scnpg {
 namespace {
 
-// Of a larger support only the weakest part takes part, and the rest is not refitted in a price.
+// Of a larger support only the weakest units take part, and the others are not refitted when a move
+// is priced.
 constexpr Index kMostMembers = 320;
 constexpr Index kMostUnpenalized = kMostMembers / 2;
 // The zero coordinates are half as many as the support's, within these limits.
 constexpr Index kLeastCandidates = 48;
 constexpr Index kMostCandidates = kLargestNeighbourhood - kMostMembers;
-// Where units are blocks, there is room for so many at least.
+// Where units are blocks, there is room for at least this many of them.
 constexpr Index kLeastUnits = 12;
-// Of a weak member's lookalikes, those that could gain much pull hard as well.
+// Only this many of the strongest members are matched with lookalikes. A weak member's lookalike
+// that could gain much has a steep slope anyway.
 constexpr Index kMostMatchedMembers = 48;
 
 }  // namespace
@@ -31,7 +33,8 @@ Candidates::Candidates(const Objective& objective, const AutoSettings& settings)
       settings_(settings),
       sizes_(objective.smooth().CoordinateSizes(AllCoordinates(objective.size()))) {}
 
-// Screening leaves out the very slopes that are wanted here, those a little below the kink.
+// Screening leaves out the very slopes that are wanted here: those a little below the penalty's
+// slope at 0.
 Vector Candidates::Slopes(Point& point) const {
   if (point.screened_below > 0 && settings_.sketch != nullptr) {
     Vector slopes = settings_.sketch->GradientBounds(
@@ -69,7 +72,7 @@ Candidates::Survey Candidates::SurveyUnits(const Vector& x, const Vector& slopes
 Subspace Candidates::At(Point& point) {
   if (objective_->layout().outputs > kMostUnpenalized) return {};
   auto [chosen, members, zeros, gains] = SurveyUnits(point.x, Slopes(point));
-  // The intercepts are the last, and so they stay.
+  // The intercepts come last, so they are kept.
   if (std::ssize(chosen) > kMostUnpenalized)
     chosen.erase(chosen.begin(), chosen.end() - kMostUnpenalized);
   std::ranges::sort(members);
@@ -93,7 +96,7 @@ Subspace Candidates::At(Point& point) {
   return chosen;
 }
 
-// Beside a feature with the correlation rho, a pull gains 1 / (1 - rho^2) times as much.
+// Beside a feature with the correlation rho, the same slope gains 1 / (1 - rho^2) times as much.
 Candidates::Ranking Candidates::RankLookalikes(const Ranking& members, const Vector& gains) {
   if (model_ == nullptr || settings_.lookalikes == nullptr) return {};
   const Layout& layout = objective_->layout();

@@ -11,20 +11,22 @@
 
 namespace scnpg {
 
-// No neighbourhood is asked to hold more coordinates.
+// The most coordinates that a neighbourhood may hold.
 inline constexpr Index kLargestNeighbourhood = 512;
 
 // Chooses the coordinates among which the search moves: the unpenalized ones, the support or its
 // weakest part, and the zero units that are likeliest to enter.
 //
-// Those are the ones that pull hardest, and the lookalikes of the support's features. A lookalike
-// pulls little, since its twin does most of its work, and yet it is the best partner for a swap.
+// The likeliest are the units with the steepest slopes, and the lookalikes of the support's
+// features, which are strongly correlated with them. A lookalike has a small slope, since the
+// feature in the support explains most of what it could, and yet it is the best partner for a swap.
 class Candidates {
  public:
   // The objective must outlive it.
   Candidates(const Objective& objective, const AutoSettings& settings);
 
-  // Whole units. It may complete the point's gradient. None if no move would fit.
+  // Returns the coordinates of whole units, or none if no move would fit. It may complete the
+  // point's gradient.
   Subspace At(Point& point);
 
  private:
@@ -33,7 +35,8 @@ class Candidates {
 
   struct Survey {
     Subspace unpenalized{};
-    // By the square of their part of the predictor, and by their pulls.
+    // The support's units are scored by the square of their part of the predictor, and the zero
+    // units by their gains.
     Ranking members{};
     Ranking zeros{};
     // For the first coordinate of a zero unit: about twice what it could gain, over its weight.

@@ -38,8 +38,8 @@ class CoordinatePrices {
  private:
   bool Movable(Index j) const { return terms_.factors[j] > 0 && !request_.tabu[j]; }
 
-  // Only one partner of each member is priced in full. It is chosen by its gain in h, less a toll
-  // that stands in for its penalty: that of a coefficient of a usual size.
+  // Only one partner of each member is priced in full. It is chosen by its gain in h, less an entry
+  // cost that approximates its penalty by that of a coefficient of typical size.
   void SetEntryCosts(const Subspace& members) {
     const double usual = members.empty() ? 0 : Gather(x_, members).cwiseAbs().mean();
     entry_costs_ = penalty_.shape->Value(usual, penalty_.lambda) * terms_.factors;
@@ -58,7 +58,7 @@ class CoordinatePrices {
 
   void ConsiderLeaving(Index i) {
     const double tangent = -slopes_[i] * x_[i] - PenaltyOf(i) - request_.fees[i];
-    // A member is held if it lies at a bound, or if the others can do all of its work.
+    // A member is held if it lies at a bound, or if its column depends linearly on the others.
     if (!request_.tableau.free(i)) {
       const double drop = tangent + curvatures_[i] * x_[i] * x_[i] / 2;
       Consider(i, Move::kNone, 0, drop);
@@ -111,9 +111,9 @@ class CoordinatePrices {
   // As in `PartnerScan`.
   ArrayXd rises_;
   ArrayXd falls_;
-  // Infinite where it may not enter.
+  // The cost is infinite for a coordinate that may not enter.
   ArrayXd entry_costs_;
-  // The most by which a toll can overstate a penalty.
+  // The most by which an entry cost can overstate a penalty.
   double entry_cost_error_ = 0;
   Move best_;
 };

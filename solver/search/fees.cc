@@ -7,10 +7,10 @@
 
 namespace scnpg {
 
-// Twice the bar of Foster and George's risk inflation criterion, since the search tries far more
-// supports than there are features. The noise of least squares is judged by what is left of the
-// loss. Other losses fall to 0 as they overfit, and are judged by the null model's. Without rows
-// there is no noise.
+// This is twice the threshold of Foster and George's risk inflation criterion, since the search
+// tries far more supports than there are features. For least squares, the noise is estimated from
+// the remaining loss. Other losses fall to 0 as they overfit, so for them it is estimated from the
+// null model's loss. A smooth part without rows has no noise.
 double GainBeyondChance(const Objective& objective, const Point& point, double null_value) {
   const LinearModel* const model = UnderlyingModel(objective.smooth());
   if (model == nullptr) return 0;

@@ -17,27 +17,28 @@ constexpr double kLeastGain = 1e-10;
 // Work is counted in entries of the tableau or of the data, of which some million take a
 // millisecond. It is never timed, so that results repeat.
 struct Budget {
-  // For all moves: so much, and so many times the entries of the data.
+  // The budget of all moves is `work`, plus `passes` times the entries of the data.
   Index work;
   Index passes;
-  // For the moves in a row that reach no new low, and the most of these. Climbing pays on small
-  // problems, and on large ones it seldom finds anything.
+  // The budget of consecutive moves that reach no new low, and their greatest number. Uphill moves
+  // pay on small problems, and on large ones they seldom find anything.
   Index climbing_work;
   Index most_climbs;
 };
 constexpr Budget kThorough{5'000'000, 4, 80'000, 40};
 constexpr Budget kQuick{1'000'000, 1, 24'000, 5};
 constexpr Index kLeastMoves = 3;
-// What any move costs, and what a row's loss does beside its columns.
+// The fixed work of a move, and the work of one row's loss apart from reading its columns.
 constexpr Index kWorkOfMove = 2000;
 constexpr Index kWorkOfRow = 30;
 // How often a move reads the data if h is not quadratic, and how much dearer a block's move is.
 constexpr Index kMeasurements = 4;
 constexpr Index kWorkOfBlocks = 8;
 
-// A quick search keeps its candidates until one in so many of the support has come or gone.
+// A quick search keeps its candidates until one in this many of the support's coordinates has
+// changed.
 constexpr Index kSupportPerChange = 8;
-// After each quick search that gains less than this share of F, one more is left out.
+// After each quick search that gains less than this share of F, the pause grows by one search.
 constexpr double kWorthwhileGain = 3e-4;
 constexpr int kLongestPause = 3;
 
@@ -71,7 +72,7 @@ std::optional<LocalSearch::Proposal> LocalSearch::Propose(Point& point, bool tho
       Fees(neighbourhood_, start.x, GainBeyondChance(*objective_, point, null_value_));
   const WalkResult walk = Walk(neighbourhood_, std::move(start), fees, limits, *interrupt_);
 
-  // Where zero traps a coordinate, the descent misses features that the search must let in.
+  // If zero is always stationary, the descent misses features that only the search can let in.
   const bool needed =
       objective_->regularizer().traits().zero_always_stationary ||
       value - walk.position.objective() > kWorthwhileGain * std::abs(point.objective());

@@ -19,25 +19,25 @@
 
 namespace scnpg {
 
-// It keeps what it has computed from one point to the next. In between, only the objective's lambda
-// and its limit may change.
+// The search keeps what it has computed from one point to the next. In between, only the
+// objective's lambda and its limit on the support may change.
 class LocalSearch {
  public:
-  // Whether the penalty is nonconvex, and the search can see inside it.
+  // Whether the penalty is nonconvex and is a `ShapedPenalty`, as the search needs.
   static bool Suits(const Objective& objective);
 
-  // `null_value` is h at the null model. The first and the last must outlive it.
+  // `null_value` is h at the null model. The objective and the interrupt must outlive the search.
   LocalSearch(const Objective& objective, const AutoSettings& settings, double null_value,
               const Interrupt& interrupt);
 
   struct Proposal {
-    // It has its gradient and is lower, but need not be stationary.
+    // The point has its gradient and a lower F, but need not be stationary.
     Point point;
     int64_t moves;
   };
-  // The given point should be stationary, and may have its gradient completed. A thorough search
-  // climbs further before it gives up. A quick one suits a point that is much like the last, and is
-  // left out ever more often while it finds little.
+  // Looks for a lower point near a stationary one, whose gradient it may complete. A thorough
+  // search takes more uphill moves before it gives up. A quick search suits a point that is much
+  // like the last, and is skipped ever more often while it finds little.
   std::optional<Proposal> Propose(Point& point, bool thorough);
 
   // A point must lie this far below another to count as lower.
@@ -55,7 +55,7 @@ class LocalSearch {
 
   // The nonzero coordinates when the candidates were chosen.
   Subspace chosen_for_;
-  // How many quick searches it last meant to leave out, and how many of those are still to come.
+  // How many quick searches it last decided to skip, and how many of those are still to come.
   int pause_ = 0;
   int pause_left_ = 0;
 };

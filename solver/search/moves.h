@@ -1,4 +1,5 @@
-// The prices of adding, dropping and swapping units. A unit is a penalized coordinate or a block.
+// The prices of adding, dropping and swapping units. A price is the predicted change of F, and a
+// unit is a penalized coordinate or a block.
 //
 // h and the ridge are taken to be a quadratic, with the slopes r and the `Tableau` T. The support
 // is free, and its penalty is replaced by the tangent, which for a concave shape errs on the safe
@@ -24,11 +25,11 @@ namespace scnpg {
 // A point of a neighbourhood.
 struct Position {
   Vector x;
-  // Those of h and the ridge together.
+  // The gradient and the value of h plus the ridge.
   Vector slopes;
   double smooth = 0;
   double penalty = 0;
-  // Those of the support.
+  // The sum of the fees of the support.
   double fees = 0;
 
   double objective() const { return smooth + penalty; }
@@ -42,7 +43,7 @@ struct Move {
   // to another minimum of its own.
   Index out = kNone;
   Index in = kNone;
-  // The values with which it enters.
+  // The values with which the unit `in` enters.
   Vector entry{};
   // The predicted change of F and the fees, which is infinite if there is no move.
   double change = kInfinity;
@@ -50,12 +51,12 @@ struct Move {
 
 struct MoveRequest {
   const Tableau& tableau;
-  // Without its ridge.
+  // The penalty without its ridge, which counts as a part of h here.
   const Regularizer& g;
   const Position& at;
   // For each unit's first coordinate, whether it must stay as it is.
   const std::vector<bool>& tabu;
-  // For the same: what it must pay beside its penalty while it is not 0. See fees.h.
+  // For each unit's first coordinate, its cost beside the penalty while it is not 0. See fees.h.
   const Vector& fees;
   // A change of F below this is rounding error.
   double margin;
@@ -66,9 +67,10 @@ struct MoveRequest {
 Move CheapestCoordinateMove(const MoveRequest& request);
 Move CheapestBlockMove(const MoveRequest& request);
 
-// The size at which a unit enters along a direction in which F without its penalty falls at the
-// rate `descent_rate`, and the change of F. Where it would rather stay at 0, it is given the size
-// of its fit without a penalty, if the penalty is nearly flat there. Else the change is infinite.
+// The size at which a unit enters along a direction in which F without its penalty falls at
+// `descent_rate`, and the change of F. If its best size is 0, it enters at the size of its
+// unpenalized fit instead, provided that the penalty is nearly flat there. Otherwise the change is
+// infinite.
 struct Entry {
   double size = 0;
   double change = kInfinity;

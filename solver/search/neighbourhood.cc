@@ -14,7 +14,8 @@ namespace {
 // The Hessian is kept until the rows' curvatures have changed by this share. It only ranks moves,
 // each of which is then measured on the data.
 constexpr double kMostDrift = 0.3;
-// A new tableau costs about one toggle for each member, and sheds the rounding errors of the old.
+// A new tableau costs about one pivot for each member, and is free of the old one's rounding
+// errors.
 constexpr Index kPivotsPerMember = 50;
 
 bool IsQuadratic(const SmoothPart& h) {
@@ -49,7 +50,8 @@ bool Neighbourhood::Outdated(const Point& point) const {
   return !((now - RowsAt(anchor_).curvature).lpNorm<1>() <= kMostDrift * now.sum());
 }
 
-// The support is freed before the others come, since each toggle costs the square of the size.
+// The support is freed before the other coordinates are added, since each pivot costs the square of
+// the size.
 Position Neighbourhood::MoveTo(const Point& point, const Subspace& wanted) {
   if (Outdated(point)) {
     Forget();

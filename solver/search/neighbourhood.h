@@ -17,10 +17,10 @@ namespace scnpg {
 // last point. As in a working set, its features are centred if there is an intercept.
 class Neighbourhood {
  public:
-  // Both must outlive it, and the objective must keep its smooth part.
+  // The arguments must outlive this object, and the objective must keep its smooth part.
   Neighbourhood(const Objective& objective, const Interrupt& interrupt);
 
-  // Moves to a point, and takes in the wanted coordinates. These hold whole units and the
+  // Moves to a point, and adds the wanted coordinates, which must hold whole units and the
   // intercepts. Returns the point in the neighbourhood's own variables.
   Position MoveTo(const Point& point, const Subspace& wanted);
   // Makes the next move compute its tableau anew.
@@ -29,7 +29,7 @@ class Neighbourhood {
   const Subspace& members() const { return members_; }
   const Tableau& tableau() const { return tableau_; }
   Tableau& tableau() { return tableau_; }
-  // Without its ridge.
+  // The penalty on the members, without its ridge.
   const Regularizer& penalty() const { return *penalty_; }
   // Whether the tableau describes h everywhere.
   bool quadratic() const { return quadratic_; }
@@ -38,7 +38,7 @@ class Neighbourhood {
   void Align(const Vector& x);
   // Sets the value and the slopes of h and the ridge from the data.
   void Measure(Position& position) const;
-  // In the objective's own variables.
+  // Converts x to the objective's own variables.
   Vector Lift(const Vector& x) const;
 
  private:
@@ -64,7 +64,8 @@ class Neighbourhood {
   // If there is a model: each member's column, centred.
   std::vector<Design::Feature> features_;
   Tableau tableau_;
-  // Where the Hessian was taken, and where the other coordinates stay.
+  // The point at which the Hessian was computed, and the values at which the other coordinates
+  // stay.
   Point anchor_;
   Vector origin_;
   std::optional<Regularizer> penalty_;

@@ -5,15 +5,15 @@
 
 namespace scnpg {
 
-// The inner loop of the prices of swaps. After one member has left, coordinate j has the slope
-// r = slopes + push * links, and the curvature s = curvatures - inverse * links^2 or else its
-// least. Its gain is r^2 / (2 s) less its toll.
+// The SIMD loop that finds the best partner for a swap. After one member has left, coordinate j has
+// the slope r = slopes + push * links, and the curvature s = curvatures - inverse * links^2, which
+// is raised to at least `least_curvatures`. Its gain is r^2 / (2 s) less its entry cost.
 struct PartnerScan {
   int64_t size;
   const double* slopes;
   const double* curvatures;
   const double* least_curvatures;
-  // 1 where the bounds let a coordinate leave 0 that way, and else 0.
+  // These are 1 where the bounds let a coordinate rise or fall from 0, and otherwise 0.
   const double* rises;
   const double* falls;
   const double* entry_costs;

@@ -9,14 +9,15 @@
 namespace scnpg {
 namespace {
 
-// For how many moves a unit stays as a move has left it. The lengths take turns, since any single
-// one lets the walk go in circles.
+// The tabu tenures: for how many moves a unit stays as a move has left it. They are used in turn,
+// since any single tenure lets the walk cycle.
 constexpr std::array<int, 7> kTenures = {2, 4, 1, 6, 3, 2, 5};
 // A move is followed by at most so many steps towards the minimum on its support. They end once one
 // gains less than this share of what the move changed.
 constexpr int kMostSettlingSteps = 4;
 constexpr double kSettled = 0.05;
-// Where h is far from its quadratic, so many moves in a row may break their promise.
+// Where h is far from its quadratic model, this many moves in a row may fail to give their
+// predicted gain.
 constexpr int kMostSetbacks = 2;
 // The tableau's rounding errors are below this share of the highest value on the way.
 constexpr double kTableauAccuracy = 1e-9;
@@ -74,7 +75,7 @@ class Walker {
     return move.change < -margin_ || may_climb ? move : Move();
   }
 
-  // Goes back, and returns false, if the move promised a gain and has none.
+  // Takes a move. If it was predicted to gain and does not, this undoes it and returns false.
   bool Take(const Move& move) {
     const Position before = at_;
     if (move.out != Move::kNone) Place(move.out, {});
@@ -119,12 +120,12 @@ class Walker {
       tableau_.Pivot(i);
       Push({i}, Vector::Constant(1, inside - at_.x[i]));
       at_.x[i] = inside;
-      // That may have pushed out one of those before.
+      // That may have pushed an earlier coordinate out of its bounds, so the loop starts again.
       i = -1;
     }
   }
 
-  // The u of `Tableau`.
+  // Changes the slopes of free coordinates and the values of held ones by u, as in tableau.h.
   void Push(const Subspace& places, const Vector& u) { Push(places, u, tableau_.Times(places, u)); }
   void Push(const Subspace& places, const Vector& u, const Vector& image) {
     const Vector given = Embed(u, places, image.size());
@@ -166,7 +167,8 @@ class Walker {
     }
   }
 
-  // Returns false if there is nothing to gain. A coordinate that meets a kink or a bound ends it.
+  // Returns false if there is nothing to gain. The step ends where a coordinate meets a kink or a
+  // bound.
   bool StepOnFace(double length) {
     const Subspace face = Where(at_.x.size(), [&](Index i) { return tableau_.free(i); });
     const Vector u = -length * (Gather(at_.slopes, face) + g_.Gradient(at_.x, face));

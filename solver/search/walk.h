@@ -1,3 +1,4 @@
+// A tabu search over the supports within a `Neighbourhood`.
 #ifndef SCNPG_SOLVER_SEARCH_WALK_H_
 #define SCNPG_SOLVER_SEARCH_WALK_H_
 
@@ -12,13 +13,14 @@ namespace scnpg {
 struct WalkLimits {
   // A change of F below this is rounding error.
   double margin;
-  // It ends after so many moves in a row that reach no new low. With 0 it only goes downhill.
+  // The walk ends after this many moves in a row that reach no new low. With 0 it only goes
+  // downhill.
   int64_t patience;
   int64_t most_moves;
 };
 
 struct WalkResult {
-  // The lowest that it met, and the moves that led there.
+  // The lowest position that the walk met, and the number of moves that led there.
   Position position;
   int64_t moves = 0;
 };

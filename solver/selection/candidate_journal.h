@@ -1,3 +1,4 @@
+// The journals that a cross-validation uses when it chooses among several candidates.
 #ifndef SCNPG_SOLVER_SELECTION_CANDIDATE_JOURNAL_H_
 #define SCNPG_SOLVER_SELECTION_CANDIDATE_JOURNAL_H_
 
@@ -9,16 +10,17 @@
 
 namespace scnpg {
 
-// What the paths of all candidates may hold while they wait for the choice among them.
+// The memory that the coefficients of all candidates' paths may take until one is chosen.
 inline constexpr int64_t kMostWaitingBytes = int64_t{64} << 20U;
 inline constexpr int64_t kWaitingBytesPerCoefficient = 20;
 
 // The journal of one candidate's path on all rows, which may never be the answer. The task's own
-// journal keeps only its outline, in a bookmark. The coefficients wait here while there is room.
+// journal gets only the path's outline, which is its solutions without their coefficients, in a
+// bookmark. The coefficients stay in memory here, as far as the budget allows.
 class CandidateJournal final : public Journal {
  public:
-  // `key` is the path's part in `journal`. It takes from the bytes of `spare_bytes`. Both must
-  // outlive it.
+  // `key` is the path's part in `journal`, and `spare_bytes` is the budget that all candidates
+  // share. The journal and the budget must outlive this object.
   CandidateJournal(Journal& journal, int key, std::atomic<int64_t>& spare_bytes)
       : journal_(&journal), key_(key), spare_bytes_(&spare_bytes) {}
 
@@ -37,12 +39,12 @@ class CandidateJournal final : public Journal {
   int key_;
   std::atomic<int64_t>* spare_bytes_;
   std::vector<Solution> outlines_;
-  // Those of the first solutions.
+  // The coefficients of the first solutions, as many as the budget allowed.
   std::vector<Coefficients> coefficients_;
 };
 
-// For the winner's path if it must be followed again. It passes on the solutions and no bookmark,
-// since after an interruption a later run may find another winner.
+// The journal of the winner's path if that must be computed again. It passes on the solutions but
+// no bookmark, since after an interruption a later run may find another winner.
 class WinnerJournal final : public Journal {
  public:
   // `journal` must outlive it.

@@ -21,7 +21,7 @@
 namespace scnpg {
 namespace {
 
-// Below this many rows of one class, among many features some will fit them by chance. The limit is
+// If a class has fewer rows than this, some of many features will fit them by chance. The limit is
 // the one at which glmnet warns.
 constexpr int64_t kSmallClass = 8;
 // With so small a class, a model must beat the first one by this many standard errors.
@@ -85,8 +85,8 @@ class Chooser {
     }
   }
 
-  // Where a fold that has scores before has no minimum, no further work would give it one. Such a
-  // lambda is out of the question, and not in doubt.
+  // If a fold has scores at larger lambdas but no minimum at this one, no further work would give
+  // it a score. Such a lambda is ruled out, and casts no doubt on the choice.
   bool RuledOut(int index) const {
     return std::ranges::any_of(folds_, [&](const FoldScores& fold) {
       const int from = fold.unbounded_from.value_or(0);
@@ -94,7 +94,8 @@ class Chooser {
     });
   }
 
-  // A size that the fit has no use for gives the model of the size before.
+  // On a grid of sizes, a fit that does not use its extra feature repeats the model of the size
+  // before.
   bool RepeatsSmallerSize(int index) const {
     const std::vector<Solution>& fits = result_.solutions;
     return index > 0 && fits[index].max_support &&
@@ -109,7 +110,7 @@ class Chooser {
     return result_.solutions[index].termination == Termination::kUnbounded;
   }
 
-  // Whether it has more features than the first solution, which is most often the null model.
+  // Whether the solution has more features than the first one, which is most often the null model.
   bool AddsFeatures(int index) const {
     return result_.solutions[index].support_size > result_.solutions[0].support_size;
   }
@@ -122,7 +123,8 @@ class Chooser {
     return excess < 0;
   }
 
-  // A path can end at a point that is no minimum. Only a model without features is worse than that.
+  // A path can end at a point that is no minimum. That point is chosen only if the best of the
+  // others adds no features.
   std::optional<int> Best() const {
     std::optional<int> best;
     for (int index = 0; index < lambdas_; ++index) {
@@ -252,8 +254,9 @@ class Chooser {
     result_.selected = options_.one_standard_error ? simplest : *best;
   }
 
-  // The job's termination: an interruption comes first, then a doubt about the choice, and then the
-  // chosen fit's own. A path that diverged lacks the lambdas that came after.
+  // Sets the result's termination. An interruption takes precedence, then a doubt about the choice,
+  // and then the chosen fit's own termination. A divergence is kept too, since the path then lacks
+  // the later lambdas.
   void Conclude(bool chosen, bool doubtful) {
     const Solution& answer = result_.solutions[result_.selected];
     const bool cut_short =

@@ -13,15 +13,17 @@
 
 namespace scnpg {
 
-// Of a problem with classes. Rows without weight do not count.
+// The number of rows in the smallest class of a problem, and the last of them. Rows without weight
+// do not count.
 struct SmallestClass {
   int64_t rows;
   int64_t last_row;
 };
 SmallestClass FindSmallestClass(const Problem& problem);
 
-// Adds the folds' verdict and its warnings to the path that was fitted to all rows, and selects its
-// answer. The result has not converged if a score that is missing could have changed the choice.
+// Adds the folds' scores and their warnings to the path that was fitted to all rows, and selects
+// its answer. The result has not converged if a score that is missing could have changed the
+// choice.
 void MergeFolds(const Problem& problem, const CrossValidationOptions& options,
                 std::span<const FoldScores> folds, Result& path);
 

@@ -10,7 +10,7 @@
 namespace scnpg {
 namespace {
 
-// Settles the part of a direction that collinear features leave open.
+// This ridge makes the direction unique where features are collinear.
 constexpr double kCoupledRidge = 1e-13;
 
 // In an exponential tail a Newton step moves the predictor by 1, and this many would undo the tail.
@@ -19,8 +19,8 @@ constexpr double kNewtonSteps = 30;
 // Each round of inverse iteration shrinks the curved part of a vector by the flat share.
 constexpr int kRounds = 4;
 
-// A curvature below this share of the rows' weights is flat. At a converged point that of a runaway
-// direction is near the tolerance, and few others come near its root.
+// A curvature below this share of the rows' weights counts as flat. At a converged point a runaway
+// direction has a curvature near the tolerance, and few other directions come near its square root.
 double FlatShare(double tolerance) { return std::clamp(std::sqrt(tolerance), 1e-5, 0.05); }
 
 Cholesky Factored(const DenseMatrix& matrix, const Vector& diagonal) {
@@ -50,8 +50,9 @@ bool HasSaturatedRows(const DataFit& fit, const RowValues& rows, double toleranc
           rows.predictor.maxCoeff() - rows.predictor.minCoeff() > -std::log(FlatShare(tolerance)));
 }
 
-// There are two candidates. The part of the point in which the Hessian is flat shows a tail however
-// far the solve has gone into it. Newton's step is sure to move each row of a tail the right way.
+// Two steps are tried. The first is the component of the point along which the Hessian is flat,
+// which reveals a tail however far the solve has gone into it. The second is the Newton step, which
+// is sure to move each row of a tail the right way.
 Vector FindCoupledRunaway(const LinearModel& model, const Point& point, const Subspace& coordinates,
                           double tolerance) {
   const DataFit& fit = model.fit();

@@ -1,5 +1,5 @@
-// Directions in which coefficients run away under a coupled fit: one class that some features set
-// apart from the others, or a Cox model's monotone likelihood.
+// Finds coefficients without a finite best value under a coupled fit (see runaway.h): where some
+// features separate one class from the others, or a Cox model has a monotone likelihood.
 
 #ifndef SCNPG_SOLVER_SELECTION_COUPLED_RUNAWAY_H_
 #define SCNPG_SOLVER_SELECTION_COUPLED_RUNAWAY_H_
@@ -8,16 +8,18 @@
 
 namespace scnpg {
 
-// Whether any row has all but lost its curvature, as those do that such a direction moves.
+// Whether any row has all but lost its curvature, as the rows that such coefficients move do.
 bool HasSaturatedRows(const DataFit& fit, const RowValues& rows, double tolerance);
 
-// A step in `coordinates` that the loss needs the point to have taken, and that would cost nothing
-// to take again. It is 0 if none is found. The point has converged to the given relative tolerance.
+// Looks for a step in `coordinates` that does not raise the loss, while the opposite step clearly
+// does. It returns 0 if it finds none. The point must have converged to the given relative
+// tolerance.
 Vector FindCoupledRunaway(const LinearModel& model, const Point& point, const Subspace& coordinates,
                           double tolerance);
 
-// Whether some move of the coordinates that changes the predictor meets so little curvature that
-// the tolerance does not fix the point. It can lie so deep in a tail that no way out of it shows.
+// Whether some move of the coordinates changes the predictor, but meets so little curvature that
+// the tolerance does not determine the point. Such a point can lie so deep in the loss's tail that
+// `FindCoupledRunaway` sees no rise in either direction.
 bool HasFlatDirection(const LinearModel& model, const Point& point, const Subspace& coordinates,
                       double tolerance);
 

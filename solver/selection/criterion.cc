@@ -15,8 +15,8 @@
 namespace scnpg {
 namespace {
 
-// Fits that leave less than this share of the first one's RSS are all perfect, so that the smallest
-// of them wins, and not the one that rounding favours.
+// All fits that leave less than this share of the first fit's RSS count as equally perfect, so that
+// the smallest of them wins, and not the one that rounding favours.
 constexpr double kLeastResidual = 1e-13;
 
 double CostOfCoefficient(Criterion criterion, double rows, double features) {
@@ -48,7 +48,7 @@ std::vector<double> Values(const Problem& problem, Criterion criterion,
   return values;
 }
 
-// Of equal values, the first.
+// The index of the lowest value that is not NaN. Of equal values, the first wins.
 std::optional<int> Lowest(const std::vector<double>& values) {
   std::optional<int> best;
   for (int index = 0; index < std::ssize(values); ++index) {
@@ -85,7 +85,8 @@ void ChooseByCriterion(const Problem& problem, Criterion criterion, Result& path
   if (IsInterruption(path.termination)) return;
   if (best) {
     WarnOfEnd(*best, path);
-    // That the path ends where there is no minimum is no fault of a choice before it.
+    // A path may end at a lambda without a minimum, which does not affect the choice of an earlier
+    // one.
     if (path.termination == Termination::kUnbounded)
       path.termination = path.solutions[*best].termination;
   } else if (path.termination == Termination::kConverged) {

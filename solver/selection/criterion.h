@@ -1,3 +1,4 @@
+// The choice of lambda by an information criterion: AIC, BIC or EBIC.
 #ifndef SCNPG_SOLVER_SELECTION_CRITERION_H_
 #define SCNPG_SOLVER_SELECTION_CRITERION_H_
 

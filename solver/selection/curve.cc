@@ -50,7 +50,8 @@ Curve::Estimate Curve::Average(const Folds& folds, Value value) const {
   return {mean, std::sqrt(scatter / weight / static_cast<double>(folds.size() - 1))};
 }
 
-// Repeats have the same rows, so more of them steady the mean without making it any surer.
+// Repeats use the same rows, so they reduce the variation between splits but not the standard
+// error.
 template <typename Estimator>
 Curve::Estimate Curve::OverRepeats(const Folds& folds, Estimator estimator) const {
   if (repeats_ == 1) return estimator(folds);

@@ -9,7 +9,8 @@
 
 namespace scnpg {
 
-// The folds' scores taken together at each lambda, which is named by its place in the grid.
+// The cross-validation curve: the folds' scores averaged at each lambda, which is named by its
+// index in the grid.
 //
 // Some folds are harder than others, so means over different folds cannot be compared. Two lambdas
 // are compared on the folds that have a score at both.
@@ -29,7 +30,7 @@ class Curve {
   int scored_folds(int index) const { return static_cast<int>(Shared(index, index).size()); }
   // One fold's own measure, or NaN.
   double ScoreOf(const FoldScores& fold, int index) const;
-  // Whether every fold that holds any weight is among them.
+  // Whether every fold that holds any weight has a score.
   bool IsComplete(int index) const;
 
   // By how much the measure is worse at `index` than at `other`.
@@ -48,7 +49,7 @@ class Curve {
   template <typename Estimator>
   Estimate OverRepeats(const Folds& folds, Estimator estimator) const;
   Estimate Measured(int index, const Folds& folds) const;
-  // Lower is better, and a constant is left out.
+  // The measure in a form for comparisons: lower is better, and a constant is left out.
   double Cost(int index, const Folds& folds) const;
 
   std::span<const FoldScores> folds_;

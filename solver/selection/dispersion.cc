@@ -9,8 +9,8 @@
 namespace scnpg {
 namespace {
 
-// Secants take about five rounds. Where a nonconvex fit jumps between basins they may cycle, which
-// plain turns cannot, since each of those lowers the objective.
+// The secant method takes about five rounds. Where a nonconvex fit jumps between basins it may
+// cycle, which plain alternation cannot, since each of its rounds lowers the objective.
 constexpr int kMostSecantRounds = 30;
 constexpr int kMostDispersionRounds = 300;
 

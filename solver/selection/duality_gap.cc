@@ -19,7 +19,7 @@ double GapAt(const Objective& objective, const DataFit& fit, const Point& point)
   const double slope_at_zero = shape.Slope(0, g.lambda());
   const double curvature = g.lambda() > 0 ? shape.Curvature(0, g.lambda()) : 0;
 
-  // A coordinate or a block: its pull, how far it may go that way, and its size.
+  // A coordinate or a block: its slope, how far the bounds let it move downhill, and its norm.
   struct Unit {
     UnitSlope slope;
     double cap;
@@ -66,7 +66,8 @@ std::optional<double> DualityGap(const Objective& objective, const Point& point,
   const Regularizer& g = objective.regularizer();
   const LinearModel* const model = UnderlyingModel(objective.smooth());
   if (model == nullptr || !g.shaped() || !g.convex()) return std::nullopt;
-  // The pull on a sparse group is not the slope that a ridge would resist.
+  // The `UnitSlope` of a sparse group is not the norm of its gradient, which the ridge's term would
+  // need.
   if (g.terms().ridge > 0 && g.grouped() != nullptr && g.grouped()->sparse()) return std::nullopt;
   Subspace free = g.Unpenalized();
   std::erase_if(free, [&](Index j) { return g.Ridge(j) > 0; });

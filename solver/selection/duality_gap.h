@@ -7,9 +7,9 @@
 
 namespace scnpg {
 
-// An upper bound on F(point) - min F. It needs a convex objective on data, with a
-// `ShapedPenalty`. There is also none if the point yields no dual point,
-// because unpenalized features have a slope that is not `negligible`.
+// The duality gap, which is an upper bound on F(point) - min F. It needs a convex objective on
+// data, with a `ShapedPenalty`. There is also no gap if unpenalized features have a slope above
+// `negligible`, since the point then yields no feasible dual point.
 std::optional<double> DualityGap(const Objective& objective, const Point& point, double negligible);
 
 }  // namespace scnpg

@@ -19,11 +19,12 @@ namespace {
 // penalty's slope. Every lambda is then solved as well as the last one of such a grid.
 constexpr double kLeastUsualRatio = 1e-4;
 
-// Under a limit on the support, a feature must gain this share of what the best one does. That is
-// the square of the default tolerance, so what a converged fit leaves over lets none in.
+// Under a limit on the support, a feature must gain this share of what the best one does. It is the
+// square of the default tolerance, so the residual of a converged fit lets no feature in.
 constexpr double kNegligibleGain = 1e-18;
 
-// A fold's score has too many digits for a dispersion that is as rough as its coefficients may be.
+// The most by which the tolerance on a dispersion is loosened. A fold's score is more sensitive to
+// the dispersion than to the coefficients.
 constexpr double kMostDispersionSlack = 1e3;
 
 AutoSettings OneSolve(const Session& session) {
@@ -33,7 +34,7 @@ AutoSettings OneSolve(const Session& session) {
   return settings;
 }
 
-// It leaves the objective with the null model's dispersion.
+// Fits the null model, and leaves the objective with that model's dispersion.
 NullModel NullModelWithDispersion(const Session& session, Objective& objective) {
   DispersionSearch search(0);
   while (true) {
@@ -110,7 +111,7 @@ void Fit::ChangeDispersion(double dispersion) {
   SetDispersion(dispersion, objective_);
 }
 
-// Starts are made from the null model.
+// Starts are made from the null model, so they need its dispersion.
 const Starts& Fit::PreparedStarts() {
   if (null_dispersion_) ChangeDispersion(*null_dispersion_);
   return starts_;

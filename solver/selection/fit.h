@@ -19,15 +19,16 @@
 
 namespace scnpg {
 
-// On the KKT residual, as a share of lambda_max.
+// The default tolerance on the KKT residual, as a share of lambda_max.
 inline constexpr double kDefaultTolerance = 1e-9;
 
-// What a run of solves has learned. `Fit` makes each when it is needed.
+// The minimizer and the local search of a run of solves, which keep factors and matrices from one
+// solve to the next. `Fit` makes each when it is first needed.
 struct Workspace {
   AutoSettings settings;
   std::unique_ptr<Minimizer> minimizer{};
   std::unique_ptr<LocalSearch> search{};
-  // Of the smooth part that they were made for.
+  // The `Fit::version` for which they were made.
   int64_t version = 0;
 };
 
@@ -44,12 +45,13 @@ struct Attempt {
 
 // The session's problem under one set of row weights, and the descent on it.
 //
-// Its smooth part changes when a dispersion does, and when normal equations give way to the rows.
-// That starts a new `version`, and outdates all points but the one that it was working on.
+// Its smooth part changes when a dispersion does, and when it switches from normal equations back
+// to the rows. That starts a new `version`, and invalidates all points but the one that it was
+// working on.
 class Fit {
  public:
-  // If the session's plan has normal equations, a fold needs the rows that it holds out, and the
-  // fit to all rows must have been made before.
+  // If the session's plan has normal equations, a fold must pass the rows that it holds out as
+  // `held_out`, and the fit to all rows must have been constructed before.
   Fit(Session& session, const std::vector<double>& weights, int threads, const RowSample& held_out);
   Fit(const Fit&) = delete;
   Fit& operator=(const Fit&) = delete;
@@ -62,26 +64,26 @@ class Fit {
   int64_t version() const { return version_; }
   double tolerance() const;
   StopCriteria Criteria() const;
-  // Those of a single solve, whatever the task is.
+  // The settings for a single solve, even if the task is a path.
   AutoSettings SettingsOfOneSolve() const;
 
   // Multiplies the tolerance of the next solves.
   void set_slack(double slack) { slack_ = slack; }
   void Enter(const Stage& stage);
 
-  // The given start or else the default one, and the further ones of `Starts`.
+  // `FirstStart` makes the given start, or else the default one. `PreparedStarts` makes any other.
   Point FirstStart(const std::optional<Start>& given);
   const Starts& PreparedStarts();
   // The point x under the given dispersion, or else under its own best one, if the loss has any.
   Point ReturnTo(Vector x, std::optional<double> dispersion = std::nullopt);
 
   // From lambda_ref up the null model is the answer by definition, and no rounding error of a
-  // method may add a feature to it. Returns whether that is so, and has then ended the attempt
-  // there.
+  // method may add a feature to it. If that is the case, this ends the attempt at the null model
+  // and returns true.
   bool SolveByNullModel(Attempt& attempt);
   // Runs the method from the attempt's point, in turns with the estimate of any dispersion.
   void Descend(Attempt& attempt, const StopCriteria& criteria);
-  // For an attempt whose descents did not look out for saddles: descends again if it is at one.
+  // For an attempt whose descents did not check for saddles: descends again if it has ended at one.
   void LeaveSaddles(Attempt& attempt);
   LocalSearch& SearchOf(Workspace& workspace);
 

@@ -9,22 +9,25 @@ namespace {
 // The relative error that the mean of the folds' scores may have: a fifth of the least that changes
 // the last of the six digits that are printed. The folds' errors are independent, and average out.
 constexpr double kScoreAccuracy = 1e-7;
-// A fold still converges to a KKT residual of 4e-5, and to 1% of the penalty's slope.
+// With this slack, a fold still converges to a relative KKT residual of 4e-5, and to 1% of the
+// penalty's slope.
 constexpr double kMostSlack = 4e4;
-// Until the first measurement, which comes at once.
+// The slack until the first measurement, which is made as early as possible.
 constexpr double kFirstSlack = 100;
-// With less, solves would meet the usual tolerance by themselves, and never be measured again.
+// With less slack, solves would meet the usual tolerance by themselves, and never be measured
+// again.
 constexpr double kLeastSlack = 4;
-// A solution with this many times less residual shows nearly all of the error, and takes one step.
+// Refining a solution to this many times less residual shows nearly all of its error, and takes one
+// step.
 constexpr double kRefinement = 10;
-// A measurement holds while lambda stays above this share of its own. The conditioning seldom
-// changes faster than lambda does.
+// A measurement holds while lambda stays above this share of the lambda at which it was made. The
+// conditioning seldom changes faster than lambda does.
 constexpr double kLeastMeasuredRatio = 0.6;
 
 }  // namespace
 
-// A measure that counts rows can jump at any error, and a nonconvex path can change its basin. A
-// tolerance that the caller has set is kept.
+// The tolerance is not loosened for a discrete measure, which can jump at any error, nor for a
+// nonconvex path, which can change its basin, nor if the caller has set it.
 FoldAccuracy::FoldAccuracy(const Session& session, Measure measure, bool exact, int folds,
                            HeldOut& held, const AccuracyState& state)
     : held_(&held),
@@ -61,8 +64,8 @@ Solution FoldAccuracy::Step(PathStepper& stepper, const Stage& stage, Predict pr
   return exact;
 }
 
-// The rows' changes can cancel by luck, so this is the size that their sum has in general: its part
-// that they have in common, and the rest with random signs.
+// The relative change of the held-out deviance. The rows' changes can cancel by luck, so this takes
+// the greater of their sum and the size that the sum would have with random signs.
 double FoldAccuracy::RelativeChange(const Loss& loss, const Vector& rough, const Vector& exact) {
   const auto [variable, constant, gradient] = held_->DevianceAt(loss, exact);
   const Vector changes = gradient.cwiseProduct(rough - exact);

@@ -14,14 +14,15 @@ namespace scnpg {
 // Solves a fold only as exactly as its score needs.
 //
 // How far a KKT residual moves a score depends on the conditioning, which changes slowly along a
-// path. So it is measured: every few lambdas, a solution is refined, and the
-// change in the held-out losses sets the tolerance of the next ones.
+// path. So it is measured: every few lambdas a solution is refined, and the change in the held-out
+// losses sets the slack of the next solves, which is the factor by which their tolerance is
+// loosened.
 class FoldAccuracy {
  public:
   // The scored rows' predictor at the stepper's last solution.
   using Predict = absl::FunctionRef<Vector()>;
 
-  // `held` must outlive it. A fold is solved to the usual tolerance if it is `exact`.
+  // `held` must outlive this object. If `exact` is set, the fold is solved to the usual tolerance.
   FoldAccuracy(const Session& session, Measure measure, bool exact, int folds, HeldOut& held,
                const AccuracyState& state);
 

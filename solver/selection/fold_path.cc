@@ -17,10 +17,11 @@
 namespace scnpg {
 namespace {
 
-// In all folds together, at one lambda.
+// The most cells of confusion matrices that all folds together keep for one lambda.
 constexpr int64_t kMostConfusionCells = 40'000;
 
-// Whether the problem has events, and each fold some that have weight. One split cannot tell that.
+// Whether the problem has events, and each fold has some with weight. It is false for an explicit
+// split, which knows only its own fold.
 bool EachHasEvents(const Problem& problem, const Folds& folds) {
   if (folds.is_split) return false;
   std::vector<bool> has(folds.count + 1);
@@ -31,7 +32,8 @@ bool EachHasEvents(const Problem& problem, const Folds& folds) {
   return std::ranges::count(has, false) == 0;
 }
 
-// Of one model: on the rows that are scored, and on those whose predictions are kept.
+// The predictors of one model on the rows that are scored, and on the rows whose predictions are
+// kept.
 struct Predictors {
   Vector scored;
   Vector kept;
@@ -79,13 +81,15 @@ class FoldPath {
                  [&](Index i) { return of_fold(task_.folds.of_row[i]) && HasWeight(problem_, i); });
   }
 
-  // Splits do not share the rows out among them, so they count equally.
+  // The fold's weight in the mean. Explicit splits do not partition the rows, so they count
+  // equally.
   double Share(double weight) const {
     if (LacksAuc()) return 0;
     return task_.folds.is_split && weight > 0 ? 1 : weight;
   }
 
-  // Folds would pool theirs.
+  // Whether this is an explicit split that holds out only one class. Ordinary folds would pool
+  // their predictions instead.
   bool LacksAuc() const {
     const auto unlike = [&](Index i, Index j) {
       return problem_.response[i] != problem_.response[j];
@@ -109,7 +113,8 @@ class FoldPath {
     return held_.weight() == 0 ? "None of its events has a row in it that outlives it." : "";
   }
 
-  // Normal equations need a copy of all rows that the fit lacks, and have no predictor.
+  // Normal equations need a copy of all rows that the fit leaves out. Their points have no
+  // predictor, so the scored rows are copied too.
   void Prepare() {
     RowSample left_out;
     if (session_.plan().normal_equations) {
@@ -217,7 +222,7 @@ class FoldPath {
     const Loss& loss = stepper_->loss();
     const Vector& predictor = predictors.scored;
     const HeldOut::Deviance split = held_.DevianceAt(loss, predictor);
-    // With a dispersion, the constant is another at each lambda.
+    // With a dispersion, the constant differs from one lambda to the next.
     track.deviance_constant = loss.dispersion() ? 0 : split.constant;
     track.deviances.push_back(split.variable + (split.constant - track.deviance_constant));
     track.scores.push_back(task_.measure == Measure::kDeviance
@@ -249,7 +254,7 @@ class FoldPath {
   const Problem& problem_;
   const FoldTask& task_;
   std::vector<double> weights_;
-  // The fold's own that have weight.
+  // The fold's own rows that have weight.
   Subspace rows_;
   HeldOut held_;
   int confusion_cells_;

@@ -18,22 +18,23 @@ struct FoldTask {
   int fold;
   const std::vector<Stage>& stages;
   Measure measure;
-  // The degrees of relaxation, each of which gets a track.
+  // The degrees of relaxation, each of which gets its own list of scores (see `FoldTracks`).
   std::vector<double> relaxes;
   // Whether its scores are reported, and do not only serve a choice.
   bool reported;
   bool keeps_predictions;
   PathLabel label;
   int threads;
-  // May be null. `key` is the fold's part there.
+  // The journal may be null. `key` is the fold's part in it.
   Journal* journal;
   int key;
 };
 
-// The cells that a reported fold keeps of a confusion table at each lambda. None for many folds.
+// How many cells of a confusion matrix a reported fold keeps at each lambda. It is 0 if there are
+// too many folds.
 int KeptConfusionCells(const Problem& problem, int folds);
 
-// Follows the path without one fold's rows from where `earlier` left it, and scores it on them.
+// Fits the path without one fold's rows, from where `earlier` left it, and scores it on those rows.
 // They are left out by a weight of 0, so the data is not copied, and standardization does not see
 // them.
 FoldTracks ScoreFold(Session& session, const FoldTask& task, Bookmark earlier);

@@ -5,12 +5,12 @@
 namespace scnpg {
 namespace {
 
-// Each has equally many entries for every lambda of `deviances`.
+// Each of these lists has equally many entries for every lambda of `deviances`.
 constexpr std::array kLists = {&FoldScores::predictors,      &FoldScores::errors,
                                &FoldScores::rankings,        &FoldScores::confusions,
                                &FoldScores::kept_predictors, &FoldScores::deviances};
 
-// None if the list does not cover all lambdas.
+// The entries of one lambda, or none if the list does not cover all lambdas.
 std::vector<double> EntriesAt(const std::vector<double>& list, int64_t index, int64_t lambdas) {
   if (std::ssize(list) % lambdas != 0) return {};
   const int64_t width = std::ssize(list) / lambdas;

@@ -12,12 +12,12 @@
 
 namespace scnpg {
 
-// How the path without one fold's rows predicts them.
+// The scores of one fold: how well the path that was fitted without its rows predicts them.
 struct FoldScores {
   // The total weight of the held-out rows.
   double weight = 0;
   // For each lambda of the grid: the measure, and the deviance. Where the fit failed, they are NaN
-  // or the list has ended. A deviance in either lacks `deviance_constant`.
+  // or the list has ended. A deviance in either list lacks `deviance_constant`.
   std::vector<double> scores{};
   std::vector<double> deviances{};
   double deviance_constant = 0;
@@ -31,9 +31,10 @@ struct FoldScores {
   // showed it is scored from there on.
   std::optional<int> unbounded_from = std::nullopt;
 
-  // What is reported beside the measure, in a fold whose scores are reported at all. The held-out
-  // rows' weight, which the Cox deviance replaces by that of their events, and at each lambda the
-  // loss's `ErrorMeasure`, its `RankMeasure` and the cells of a confusion table.
+  // These are filled only in a fold whose scores are reported. `row_weight` is the held-out rows'
+  // weight, which differs from `weight` under the Cox deviance, where only events count. The lists
+  // have, for each lambda, the loss's `ErrorMeasure`, its `RankMeasure` and the cells of a
+  // confusion matrix.
   double row_weight = 0;
   std::vector<double> errors{};
   std::vector<double> rankings{};
@@ -41,7 +42,7 @@ struct FoldScores {
   // If predictions are kept: at one lambda after another, the predictors of all of the fold's rows,
   // in the data's own units and with their offsets.
   std::vector<double> kept_predictors{};
-  // For each lambda.
+  // The size of the support at each lambda.
   std::vector<int64_t> support_sizes{};
 
   // Why the first score is missing, and how that solve ended, unless the fold was interrupted.
@@ -63,11 +64,11 @@ struct FoldScores {
   }
 };
 
-// One path's scores under each degree of relaxation that is tried, and last those of its null
-// model. A fold that could not begin has only the first.
+// The scores of one fold as several tracks: one for each degree of relaxation that is tried, and a
+// last one for the null model. A fold that could not begin has only one track.
 using FoldTracks = std::vector<FoldScores>;
 
-// Those of a fold whose turn never came.
+// The scores of a fold that never began, because the task was interrupted.
 inline FoldScores SkippedFold(Termination interruption) {
   return {.failure = "The job ended before it began.", .termination = interruption};
 }

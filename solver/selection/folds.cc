@@ -15,7 +15,7 @@
 namespace scnpg {
 namespace {
 
-// With fewer, the AUC of one fold takes few values, and is 1 over much of the grid.
+// With fewer rows of a class, the AUC of one fold takes few values, and is 1 over much of the grid.
 constexpr int64_t kLeastRowsPerClassForAuc = 10;
 // Pooling keeps each row's predictor at every lambda.
 constexpr int64_t kMostRowsToPoolForReport = 10'000;
@@ -34,7 +34,7 @@ Folds GivenFolds(const std::vector<double>& ids) {
 
 int OuterFoldOf(int given_fold, int outer_folds) { return 1 + (given_fold - 1) % outer_folds; }
 
-// The others close ranks.
+// Removes the folds of one outer fold, and renumbers the others.
 Folds WithoutOuterFold(Folds given, int outer_fold, int outer_folds) {
   std::vector<int> numbers(given.count + 1);
   int count = 0;
@@ -46,7 +46,8 @@ Folds WithoutOuterFold(Folds given, int outer_fold, int outer_folds) {
   return given;
 }
 
-// Rows are dealt out in turn, so each group that stands together in their order is spread evenly.
+// The shuffled rows are sorted by class or event, and then assigned to the folds in turn, which
+// stratifies the folds.
 Folds AssignRoundRobin(const Problem& problem, Subspace rows, int count, Random random) {
   random.Shuffle(rows);
   const std::vector<double>& kinds =
@@ -61,7 +62,7 @@ Folds AssignRoundRobin(const Problem& problem, Subspace rows, int count, Random 
   return folds;
 }
 
-// There may be too few rows left for as many as were asked for.
+// An outer fold may leave fewer rows than the number of folds that was asked for.
 int CountInnerFolds(const Problem& problem, const CrossValidationOptions& options) {
   const int64_t rows = problem.features.rows();
   const int64_t left = rows - (rows + options.outer_folds - 1) / options.outer_folds;

@@ -19,7 +19,7 @@ double EntryOr(const std::vector<double>& list, int64_t j, double otherwise) {
   return list.empty() ? otherwise : list[list.size() == 1 ? 0 : j];
 }
 
-// Whether a constant may be taken from each column. Under the Cox loss it changes nothing.
+// Whether a constant may be subtracted from each column. Under the Cox loss that changes nothing.
 bool MayCentre(const Problem& problem) {
   return problem.intercept || problem.loss->traits().survival;
 }
@@ -54,9 +54,9 @@ void CentreAndScale(const Design::Moments& moments, const Problem& problem,
   std::erase_if(features, [](const Design::Feature& feature) { return feature.scale == 0; });
 }
 
-// A value near all those of a column that lies very far from 0, as timestamps do, and else 0. Were
-// such a column not centred, the intercept's rounding error would swamp its gradient. A few entries
-// tell, and taking a constant from any other column does no harm.
+// For a column that lies very far from 0, as timestamps do, this is a value near its entries, and
+// otherwise it is 0. If such a column were not centred, the intercept's rounding error would swamp
+// its gradient. A few entries are enough to decide, since centring any other column does no harm.
 double FarCentre(const Column& column, int64_t rows) {
   constexpr int kSamples = 8;
   // Nearer to 0, the error is at most about 1e-6 of the gradient.
@@ -122,7 +122,8 @@ PenaltyTerms TermsOf(const Problem& problem, const std::vector<Design::Feature>&
   return terms;
 }
 
-// Such an h needs all of its coordinates, so bounds of 0 hold those that must stay out.
+// A smooth part without data keeps all of its coordinates, so bounds of 0 hold those that must stay
+// out.
 Objective FormulateSmooth(const Problem& problem) {
   std::vector<Design::Feature> features(FeatureCount(problem));
   for (Index j = 0; j < std::ssize(features); ++j) features[j].column = j;

@@ -1,3 +1,5 @@
+// Translates a user's `Problem` into the `Objective` that the methods minimize, and its points
+// back.
 #ifndef SCNPG_SOLVER_SELECTION_FORMULATION_H_
 #define SCNPG_SOLVER_SELECTION_FORMULATION_H_
 
@@ -17,7 +19,7 @@ namespace scnpg {
 // `problem` and `team` must outlive it.
 Objective Formulate(const Problem& problem, const std::vector<double>& weights, ThreadTeam& team);
 
-// Between that objective's coordinates and the data's own features and units.
+// These convert between that objective's coordinates and the data's own features and scales.
 int64_t FeatureOf(const Objective& objective, Index j);
 Coefficients ToCoefficients(const Problem& problem, const Objective& objective, const Vector& x);
 // Intercepts that the start lacks are 0 in the data's own units.

@@ -14,8 +14,8 @@ namespace {
 // A fresh start costs as much as ten to forty stages, so they lie this factor apart, in lambda or
 // in size.
 constexpr double kFreshStartSpacing = 9.9;
-// On a short grid the solution before is no better a start than a fresh one. Every stage has both,
-// if the data is so small that nobody will wait for that.
+// On a short grid the solution before is no better a start than a fresh one. Every stage then tries
+// both, if the data is so small that this takes no noticeable time.
 constexpr size_t kLongestShortGrid = 20;
 constexpr int64_t kMostSmallEntries = 100'000;
 
@@ -62,7 +62,8 @@ std::vector<Stage> Stages(const LambdaGrid& grid, const Problem& problem, double
   const bool sizes = SizesAreGrid(problem, grid);
   std::vector<Stage> stages(lambdas.size());
   const bool always = stages.size() <= kLongestShortGrid && IsSmall(problem);
-  // Under a kink, a fresh start can be lower just by letting in many features at once.
+  // Under a penalty with a finite slope at 0, a fresh start can be lower just by letting in many
+  // features at once.
   const double spacing =
       problem.penalty->traits().zero_always_stationary ? kFreshStartSpacing : kInfinity;
   double last_strength = 0;

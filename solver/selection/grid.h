@@ -1,3 +1,4 @@
+// The grid of a path: its lambdas, or its sizes of the support.
 #ifndef SCNPG_SOLVER_SELECTION_GRID_H_
 #define SCNPG_SOLVER_SELECTION_GRID_H_
 
@@ -15,7 +16,7 @@ namespace scnpg {
 struct Stage {
   double lambda = 0;
   std::optional<int64_t> max_support = std::nullopt;
-  // A path that searches also solves here as if nothing had come before.
+  // Whether a path with local search also solves this stage from the default start.
   bool fresh_start = false;
 };
 
@@ -26,7 +27,7 @@ bool SizesAreGrid(const Problem& problem, const LambdaGrid& grid);
 std::vector<double> Lambdas(const LambdaGrid& grid, const Problem& problem, double lambda_ref);
 std::vector<Stage> Stages(const LambdaGrid& grid, const Problem& problem, double lambda_ref);
 
-// Whether they have more penalized features, or groups, than the problem allows.
+// Whether the coefficients have more penalized features, or groups, than the problem allows.
 bool PassesLimit(const Problem& problem, const Coefficients& coefficients);
 
 }  // namespace scnpg

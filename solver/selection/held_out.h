@@ -13,7 +13,8 @@
 
 namespace scnpg {
 
-// Some rows of each of the lists that `values` holds in turn.
+// `values` holds one or more lists of `all_rows` numbers in turn. This picks the given rows from
+// each.
 std::vector<double> OnRows(std::span<const double> values, Index all_rows, const Subspace& rows);
 
 // The rows that one fold holds out, and how well predictors fit them.
@@ -23,16 +24,16 @@ std::vector<double> OnRows(std::span<const double> values, Index all_rows, const
 // all rows.
 class HeldOut {
  public:
-  // `rows` ascend and have weight. `training_weights` is 0 on them, and on any row that takes no
-  // part. If `by_events`, the Cox
-  // deviance is one for each event of the fold, and otherwise for the events that its rows have on
-  // average. The problem must outlive it.
+  // `rows` must ascend and have weight. `training_weights` is 0 on them, and on any row that takes
+  // no part. If `by_events`, the Cox deviance is divided by the weight of the fold's events, and
+  // otherwise by the weight of events that so many rows have on average. The problem must outlive
+  // this object.
   HeldOut(const Problem& problem, Subspace rows, const std::vector<double>& training_weights,
           Measure measure, bool by_events);
   HeldOut(const HeldOut&) = delete;
   HeldOut& operator=(const HeldOut&) = delete;
 
-  // The rows whose predictors the next two take, under each output in turn.
+  // The rows whose predictors `DevianceAt` and `ScoreAt` take, under each output in turn.
   const Subspace& scored_rows() const { return scored_rows_; }
 
   // The fold's weight in the mean of the measure. It is 0 if the measure is not defined on it.
@@ -41,7 +42,7 @@ class HeldOut {
   // Each held-out row's weight times its response.
   std::vector<double> SignedWeights() const;
 
-  // The mean deviance is the sum of the first two. See `RowLoss::Constant`.
+  // The mean deviance is `variable` plus `constant`. See `RowLoss::Constant`.
   struct Deviance {
     double variable;
     double constant;
@@ -59,10 +60,10 @@ class HeldOut {
   Subspace rows_;
   Subspace scored_rows_;
   int outputs_;
-  // Without features.
+  // The held-out rows as a problem without features.
   Problem held_;
   double weight_;
-  // The deviance is twice the first fit, less any second one, divided by this.
+  // The deviance is twice the value of `fit_`, less that of any `training_fit_`, divided by this.
   double divisor_;
   std::shared_ptr<const DataFit> fit_;
   std::shared_ptr<const DataFit> training_fit_;

@@ -11,8 +11,8 @@
 namespace scnpg {
 namespace {
 
-// What a cross-validation by that measure would give. A fold on which it is not defined takes no
-// part.
+// The mean that a cross-validation by this measure would give. A fold on which it is not defined
+// takes no part.
 double MeanOf(Measure measure, std::vector<double> FoldScores::* list,
               std::span<const FoldScores> folds, int repeats) {
   std::vector<FoldScores> others(folds.begin(), folds.end());
@@ -25,7 +25,7 @@ double MeanOf(Measure measure, std::vector<double> FoldScores::* list,
   return Curve(others, measure, 1, repeats).at(0).mean;
 }
 
-// Of one repeat, on average.
+// The confusion matrix summed over the folds, and averaged over the repeats.
 std::vector<double> SumConfusions(std::span<const FoldScores> folds, int repeats) {
   std::vector<double> cells;
   for (const FoldScores& fold : folds) {
@@ -44,7 +44,7 @@ std::optional<HeldOutScore> ScoreTogether(const Problem& problem, Measure measur
                                           std::span<const FoldScores> null_models, int repeats) {
   const Curve::Estimate own = Curve(folds, measure, 1, repeats).at(0);
   if (std::isnan(own.mean)) return std::nullopt;
-  // The two are compared, so they must have the same folds.
+  // The model is compared with the null model, so both must be scored on the same folds.
   std::vector<FoldScores> nulls(null_models.begin(), null_models.end());
   for (size_t k = 0; k < nulls.size(); ++k) {
     if (!folds[k].Scored(0)) nulls[k] = {};

@@ -11,8 +11,8 @@
 
 namespace scnpg {
 
-// Takes together some folds that have one lambda each, and their null models. Nothing if fewer than
-// two have a score.
+// Combines the scores of folds that have one lambda each, and those of their null models. Returns
+// nothing if fewer than two folds have a score.
 std::optional<HeldOutScore> ScoreTogether(const Problem& problem, Measure measure,
                                           std::span<const FoldScores> folds,
                                           std::span<const FoldScores> null_models, int repeats);

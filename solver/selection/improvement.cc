@@ -15,8 +15,8 @@ namespace {
 // Each round has new candidates. On a path, the next lambda goes on where this one has stopped.
 constexpr int kThoroughRounds = 6;
 constexpr int kQuickRounds = 1;
-// A descent from the search's point takes a few iterations. One that takes this many is running
-// off.
+// A descent from the search's point takes a few iterations. One that takes this many is probably
+// unbounded.
 constexpr int64_t kMostTrialIterations = 50;
 // With fewer rows than this for each of its coefficients, a support on wide data is crowded.
 constexpr Index kLeastRowsPerFeature = 4;
@@ -26,7 +26,7 @@ bool MayGoOn(const Fit& fit, const Attempt& attempt) {
          attempt.summary.iterations < fit.Criteria().max_iterations;
 }
 
-// The curvature can cost as much as a descent, so only the last minimum has it looked at.
+// The check for a saddle can cost as much as a descent, so it is made only at the last minimum.
 StopCriteria InterimCriteria(const Fit& fit) {
   StopCriteria criteria = fit.Criteria();
   criteria.leaves_saddles = false;
@@ -55,7 +55,7 @@ void Adopt(const Objective& objective, Attempt& alternative, Attempt& attempt) {
   attempt.report(iteration);
 }
 
-// Runs a rival, and returns whether the attempt has taken over its end.
+// Runs another attempt, and returns whether `attempt` has adopted its result.
 bool TryAlternative(Fit& fit, Attempt& attempt, absl::FunctionRef<Attempt()> run) {
   const Objective& objective = fit.objective();
   const double bar =
@@ -114,7 +114,8 @@ void SolveFromDefault(Fit& fit, Attempt& attempt) {
   });
 }
 
-// With the tools of a single solve it ends where that would, so the path is no higher there.
+// With the workspace of a single solve, a fresh start ends where that solve would, so the path is
+// no higher there.
 void TryFreshStart(Fit& fit, Attempt& attempt) {
   // Memory is planned for the matrices of one method.
   attempt.workspace.minimizer.reset();

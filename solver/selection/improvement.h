@@ -1,3 +1,4 @@
+// Looks for a lower minimum than the one that a descent finds, under a nonconvex penalty.
 #ifndef SCNPG_SOLVER_SELECTION_IMPROVEMENT_H_
 #define SCNPG_SOLVER_SELECTION_IMPROVEMENT_H_
 
@@ -18,10 +19,10 @@ enum class Origin : uint8_t {
 // Descends from the attempt's point. Where the options and the penalty call for it, it then looks
 // for lower minima, by the local search and by a fresh start.
 //
-// These make silent attempts of their own. The end of one is taken only if it has converged, is
-// lower, and is not the first at which coefficients run away, and is then reported as one more
-// iteration. If the session is interrupted meanwhile, the attempt ends as interrupted, at the best
-// minimum so far.
+// Those make attempts of their own, which report no iterations. The result of one is adopted only
+// if it has converged, is lower, and has no runaway coefficients unless the present point has some
+// too. It is then reported as one more iteration. If the session is interrupted meanwhile, the
+// attempt ends as interrupted, at the best minimum so far.
 void FindMinimum(Fit& fit, Attempt& attempt, Origin origin);
 
 }  // namespace scnpg

@@ -1,3 +1,4 @@
+// The interface through which a task saves its progress, so that a later run can resume it.
 #ifndef SCNPG_SOLVER_SELECTION_JOURNAL_H_
 #define SCNPG_SOLVER_SELECTION_JOURNAL_H_
 
@@ -11,8 +12,8 @@
 
 namespace scnpg {
 
-// All that another stepper of the same problem and weights needs to go on, also in another process.
-// What the method has learned is left behind, which costs time and no accuracy.
+// All that another `PathStepper` of the same problem and weights needs to go on, even in another
+// process. The method's workspace is not saved, which costs time but no accuracy.
 struct StepperState {
   int steps = 0;
   // The nonzero coordinates of the last point, in the objective's own units.
@@ -28,38 +29,38 @@ struct AccuracyState {
   double measured_lambda = std::numeric_limits<double>::infinity();
 };
 
-// Where a part stands between two lambdas.
+// A checkpoint of one part of a task (see parts.h), taken between two lambdas.
 struct Bookmark {
-  // It has no point once the part is complete.
+  // This has no point once the part is complete.
   StepperState stepper{};
   bool complete = false;
-  // For a fold.
+  // The progress of a fold of a cross-validation.
   FoldTracks tracks{};
   AccuracyState accuracy{};
-  // For a half, once it is complete.
+  // The result of a half of a stability selection, once it is complete.
   Picks picks{};
   // For the path of one candidate among several: its solutions, without their coefficients.
   std::vector<Solution> outlines{};
 };
 
-// Keeps what a task of paths has finished, so that the task need not hold it and a later run can go
-// on from there. Part 0 is the path that the result has. With several candidates it comes last and
-// has no bookmark, and the task's own parts count from 1 here. Different parts call it from
-// different threads.
+// Keeps what a task of paths has finished, so that the task need not hold it in memory and a later
+// run can go on from there. Part 0 is the path that the result has. With several candidates, part 0
+// is written last and has no bookmark, and the task's own parts count from 1 here. Different parts
+// call the journal from different threads.
 class Journal {
  public:
   virtual ~Journal() = default;
 
   // Called once, as a part begins: where an earlier run left it, or an empty bookmark.
   virtual Bookmark Resume(int part) = 0;
-  // Those before the bookmark of part 0, without their coefficients.
+  // The solutions before the bookmark of part 0, without their coefficients.
   virtual std::vector<Solution> EarlierSolutions() = 0;
 
   // Takes the next solution of part 0. The task's result has it without its coefficients.
   virtual void Add(const Solution& solution) = 0;
   // Whether a part that is not complete should make a bookmark now.
   virtual bool WantsBookmark(int part) = 0;
-  // No bookmark lies past a solve that was interrupted.
+  // Stores a bookmark. It is never called after a solve of that part was interrupted.
   virtual void Keep(int part, const Bookmark& bookmark) = 0;
 };
 

@@ -6,8 +6,8 @@
 namespace scnpg {
 namespace {
 
-// An answer stands while rounding can have moved its objective and its loss by at most these
-// shares. A solve to the default tolerance vouches for no more digits of either.
+// An answer is accepted if rounding can have moved its objective and its loss by at most these
+// shares. A solve to the default tolerance guarantees no more digits of either.
 constexpr double kObjectiveAccuracy = 1e-10;
 constexpr double kLossAccuracy = 1e-7;
 // The same for its KKT residual, as a share of the tolerance. The estimate of the noise is rough.

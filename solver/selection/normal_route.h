@@ -1,4 +1,5 @@
-// When a path solves on normal equations in place of its data.
+// Switches a least-squares path from its data to its normal equations, and decides when it must
+// switch back.
 
 #ifndef SCNPG_SOLVER_SELECTION_NORMAL_ROUTE_H_
 #define SCNPG_SOLVER_SELECTION_NORMAL_ROUTE_H_
@@ -14,14 +15,14 @@
 namespace scnpg {
 
 // The normal equations of an objective on data, or null if there is nothing to solve or no time
-// left. The first call without held-out rows fills the session's Gram store, and all read that.
+// left. The first call without held-out rows fills the session's `GramStore`, which all calls read.
 std::shared_ptr<const NormalEquations> MakeNormalEquations(Session& session,
                                                            const Objective& objective,
                                                            const NullModel& null,
                                                            const RowSample& held_out);
 
-// Whether a descent on normal equations must go on with the data. They lose digits where the fit is
-// nearly perfect, or where large coefficients cancel.
+// Whether a descent on normal equations must go on with the data. Normal equations lose digits
+// where the fit is nearly perfect, or where large coefficients cancel.
 bool NeedsRows(const Objective& objective, ResidualNorm& norm, const StopCriteria& criteria,
                Termination termination, const Point& point);
 

@@ -11,7 +11,7 @@
 namespace scnpg {
 namespace {
 
-// 0, with the best intercept if a search in one dimension finds it.
+// The point 0, but with the best intercept if a search in one dimension can find it.
 Point FirstPoint(const Objective& objective, const LinearModel* model) {
   Point point;
   point.x = Vector::Zero(objective.size());

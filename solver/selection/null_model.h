@@ -10,11 +10,11 @@ namespace scnpg {
 
 // The best point without penalized features, and the scales of lambda that it sets.
 struct NullModel {
-  // It lacks its gradient if a user's h is infinite there.
+  // The point lacks its gradient if a user's h is infinite there.
   Point point;
-  // It can be unbounded, or be interrupted.
+  // Fitting the null model can itself be unbounded, or be interrupted.
   DescentSummary summary;
-  // Both are 0 if it fits perfectly.
+  // Both are 0 if the null model fits perfectly.
   double lambda_max = 0;
   double lambda_ref = 0;
   // For `ResidualNorm`: the size of the smallest column whose slope could be lambda_max. A

@@ -11,7 +11,7 @@
 namespace scnpg {
 namespace {
 
-// A solve with its restarts, which run in turn, or a path.
+// Runs a single path, or a solve and its restarts one after another.
 class PlainRunner final : public PartRunner {
  public:
   PlainRunner(const SolverTask& task, int threads, const Monitor& monitor)

@@ -13,15 +13,17 @@ class PartRunner {
  public:
   virtual ~PartRunner() = default;
 
-  // One of these two is called, once.
+  // Exactly one of these two is called, and only once.
   virtual std::vector<PartResult> RunAll() = 0;
   virtual PartResult RunAlone(int part) = 0;
 
-  // After `RunAll`, for a choice among several paths: makes the winning part's the task's answer.
+  // Called after `RunAll` if there are several candidates. It makes the winning part's path the
+  // task's answer.
   virtual void Deliver(int /*part*/, Result& /*path*/) {}
 };
 
-// `fits` parts run side by side, each on `threads`. The task and the monitor must outlive it.
+// `fits` parts run side by side, each on `threads` threads. The task and the monitor must outlive
+// the runner.
 std::unique_ptr<PartRunner> MakePartRunner(const SolverTask& task, int fits, int threads,
                                            const Monitor& monitor);
 

@@ -70,7 +70,8 @@ std::optional<MergedParts> Merge(const SolverTask& task, std::vector<PartResult>
 
 }  // namespace
 
-// On a path each lambda begins from the best of all starts at the one before, so they are no parts.
+// The restarts of a path are not separate parts, since each lambda begins from the best of all
+// starts at the one before.
 int CountParts(const SolverTask& task) {
   if (task.validation != nullptr)
     return static_cast<int>(Schedule::Count(task.problem, *task.validation));

@@ -1,7 +1,6 @@
-// A task as parts that need nothing of each other: the paths of a cross-validation, the halves of a
-// stability selection beside its null model, or the starts of a solve with restarts. Any other task
-// is one part. A part gives the same result on a thread and in another process, and the same merge
-// follows both.
+// Divides a task into independent parts: the paths of a cross-validation, the halves of a stability
+// selection and its null model, or the starts of a solve with restarts. Any other task is one part.
+// A part gives the same result on a thread and in another process, and the same merge follows both.
 
 #ifndef SCNPG_SOLVER_SELECTION_PARTS_H_
 #define SCNPG_SOLVER_SELECTION_PARTS_H_
@@ -21,24 +20,25 @@ namespace scnpg {
 
 class Journal;
 
-// Its arguments must pass `Validate`. It is a path if it has a grid, a cross-validation or a
-// stability selection if it has that, and otherwise a solve.
+// One call of the solver, whose arguments must pass `Validate`. It is a path if `grid` is set, a
+// cross-validation if `validation` is, a stability selection if `stability` is, and otherwise a
+// single solve.
 struct SolverTask {
   const Problem& problem;
   const Options& options;
   const LambdaGrid* grid = nullptr;
   const CrossValidationOptions* validation = nullptr;
-  // What it may use beside the features. With less than it would like, it takes a slower way.
+  // The memory that the task may use beside the features. With little, it takes a slower way.
   int64_t memory_bytes = std::numeric_limits<int64_t>::max();
-  // Optional, for all but a solve.
+  // Optional. A single solve does not use it.
   Journal* journal = nullptr;
-  // For a path that chooses its answer.
+  // Set for a path that selects its answer by an information criterion.
   std::optional<Criterion> criterion = std::nullopt;
   const StabilityOptions* stability = nullptr;
-  // For its time limit, and all the times that it reports.
+  // The clock for the time limit, and for all the times that the task reports.
   TaskClock clock = nullptr;
 
-  // Null for a solve.
+  // The grid of whichever kind of task this is, or null for a single solve.
   const LambdaGrid* any_grid() const {
     if (stability != nullptr) return &stability->grid;
     return validation != nullptr ? &validation->grid : grid;
@@ -49,25 +49,25 @@ struct SolverTask {
 using PartResult = std::variant<std::monostate, Result, FoldTracks, Picks>;
 
 int CountParts(const SolverTask& task);
-// What each part gets of the task's threads.
+// How many of the task's threads each part gets.
 int ThreadsPerPart(const SolverTask& task);
-// About the most memory beside the features that `RunAllParts` takes, and that `RunPart` does. It
-// is above the task's `memory_bytes` only if no way needs less.
+// Estimates of the peak memory, beside the features, of `RunAllParts` and of `RunPart`. They are
+// above the task's `memory_bytes` only if no plan fits within that.
 int64_t BytesOfAllParts(const SolverTask& task);
 int64_t BytesOfPart(const SolverTask& task);
 
-// One part, counted from 0, on all the threads of the task's options.
+// Runs one part, counted from 0, on all the threads of the task's options.
 PartResult RunPart(const SolverTask& task, int part, const Monitor& monitor);
 
 struct MergedParts {
   Result result;
-  // The part whose solutions it has.
+  // The part from which the result's solutions come.
   int source;
 };
-// Nothing if the parts that ran have no solution.
+// Merges the results of all parts. Returns nothing if the parts that ran have no solution.
 std::optional<MergedParts> MergeParts(const SolverTask& task, std::vector<PartResult> parts);
 
-// All parts in this process, and their merge.
+// Runs all parts in this process, and merges them.
 Result RunAllParts(const SolverTask& task, const Monitor& monitor);
 
 }  // namespace scnpg

@@ -40,7 +40,7 @@ void Complete(int steps, Journal& journal) {
   journal.Keep(0, {.stepper = {.steps = steps}, .complete = true});
 }
 
-// Hands the journal the newest solution, whose coefficients the path then lets go of.
+// Hands the journal the newest solution, and then frees its coefficients in the path.
 void Record(Solution& solution, const PathStepper& stepper, bool goes_on, Journal& journal) {
   journal.Add(solution);
   solution.coefficients = {};
@@ -76,7 +76,8 @@ Result FollowPath(PathStepper& stepper, const std::vector<Stage>& stages, Journa
   }
   while (goes_on) {
     Solution solution = stepper.Step(stages[path.solutions.size()], CertificateLevel::kCheap);
-    // An interrupted solve must still be seen to be one, and a result needs a solution.
+    // An interrupted solve is kept so that the result shows the interruption, and the first
+    // solution is kept because a result needs one.
     const bool beyond =
         !IsInterruption(solution.termination) && PassesLimit(problem, solution.coefficients);
     if (beyond && !path.solutions.empty()) {

@@ -1,3 +1,4 @@
+// Computes a regularization path, and records it in a journal.
 #ifndef SCNPG_SOLVER_SELECTION_PATH_H_
 #define SCNPG_SOLVER_SELECTION_PATH_H_
 
@@ -19,7 +20,7 @@ inline bool PathGoesOn(Termination termination) {
          termination == Termination::kStalled;
 }
 
-// Without solutions, but with the scales of the stepper's null model.
+// A result without solutions, but with the scales of the stepper's null model.
 Result EmptyResult(const PathStepper& stepper);
 
 // Solves at each stage in turn, until the support would pass the problem's limit. `journal` may be

@@ -97,7 +97,7 @@ Origin PathStepper::OriginOf(int start, const Stage& stage) const {
 }
 
 Solution PathStepper::Solve(int start, Origin origin, CertificateLevel level, Point& point) {
-  // With tools of its own, a restart ends where it would in another process.
+  // With a workspace of its own, a restart ends where it would in another process.
   Workspace own{workspace_.settings};
   Attempt attempt{.workspace = start > 0 ? own : workspace_, .point = std::move(point)};
   if (!muted_) attempt.report = ReporterFor(start, attempt.point);

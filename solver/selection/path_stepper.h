@@ -20,8 +20,8 @@ struct PathLabel {
   int part_count = 0;
 };
 
-// Solves a `Fit` at one stage after another. Each solve starts from the one before, and reuses what
-// the method learned there.
+// Solves a `Fit` at one stage after another. Each solve starts from the one before, and reuses the
+// method's workspace.
 class PathStepper {
  public:
   // All but the label are arguments of `Fit`.
@@ -31,21 +31,21 @@ class PathStepper {
   const Fit& fit() const { return fit_; }
   const NullModel& null_model() const { return fit_.null_model(); }
   int steps() const { return steps_; }
-  // That of the last step.
+  // The point at which the last step ended.
   const Point& point() const { return *point_; }
   // The unpenalized refit of that point, as `Refit::Of` gives it.
   const Point* Refitted();
 
-  // With the dispersion of that point, if it has one. The problem must have rows.
+  // The loss, with the dispersion of that point if it has one. The problem must have rows.
   const Loss& loss() const;
 
   // Multiplies the tolerance of the next solves.
   void set_slack(double slack) { fit_.set_slack(slack); }
-  // In place of the problem's.
+  // Overrides the problem's degree of relaxation.
   void set_relax(double relax) { relax_ = relax; }
   // Hands the monitor the current point from time to time.
   void EnableCheckpoints() { next_checkpoint_ = fit_.session().monitor().checkpoint_seconds; }
-  // Keeps the next iterations from the monitor.
+  // Stops reporting iterations to the monitor.
   void Mute() { muted_ = true; }
 
   // Solves at the next stage from the last point, from a fresh start if that is due, and from each
@@ -53,7 +53,8 @@ class PathStepper {
   Solution Step(const Stage& stage, CertificateLevel level);
   // Solves further at the lambda of the last step, to the present tolerance.
   Solution Refine(CertificateLevel level);
-  // Solves from one start alone, without going on. The last point is start 0.
+  // Solves from one start alone, and does not advance the path. Start 0 is the last point, and the
+  // others are restarts.
   Solution TryStart(int start, const Stage& stage, CertificateLevel level);
 
   StepperState Save() const;
@@ -74,7 +75,7 @@ class PathStepper {
   int steps_ = 0;
   bool muted_ = false;
   double next_checkpoint_ = kInfinity;
-  // Those of start 0.
+  // The workspace and the point of start 0.
   Workspace workspace_;
   std::optional<Point> point_;
   std::optional<Refit> refit_;

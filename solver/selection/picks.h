@@ -9,9 +9,9 @@
 
 namespace scnpg {
 
-// What enters first on the path of one half of the rows.
+// In a stability selection, the features that enter first on the path of one half of the rows.
 struct Picks {
-  // One for each group.
+  // A group is represented by one of its features.
   std::vector<int64_t> features{};
   // How the first solve that went wrong ended, and why, unless the half was interrupted later.
   Termination termination = Termination::kConverged;

@@ -13,7 +13,7 @@ namespace scnpg {
 // `options` with its method chosen, and with what its preset sets for this problem filled in.
 Options ApplyPreset(const Problem& problem, Options options);
 
-// For options that `ApplyPreset` returned.
+// Fills in the defaults of the paper's parameters. `options` must come from `ApplyPreset`.
 PaperSettings ResolveSettings(const Problem& problem, const Options& options, double lambda);
 absl::Status ValidateSettings(const Problem& problem, const Options& options);
 

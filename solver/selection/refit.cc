@@ -13,7 +13,7 @@
 namespace scnpg {
 namespace {
 
-// Newton's method takes a few dozen at most, also to show that classes separate.
+// Newton's method takes a few dozen iterations at most, even to show that classes are separable.
 constexpr int64_t kMostIterations = 200;
 
 bool HasBounds(const PenaltyTerms& terms, const Subspace& coordinates) {
@@ -22,11 +22,11 @@ bool HasBounds(const PenaltyTerms& terms, const Subspace& coordinates) {
   });
 }
 
-// h on the columns of a support and the intercept's, without a penalty. It has those under every
-// output, so bounds hold the coordinates outside the support at 0.
+// The function h on the columns of a support and of the intercept, without a penalty. It has those
+// columns under every output, so bounds hold the coordinates outside the support at 0.
 struct Restriction {
   Objective objective;
-  // Of each of its own coordinates.
+  // For each of its coordinates, the one in the whole objective.
   Subspace origins;
 };
 
@@ -89,7 +89,7 @@ const Point* Refit::Of(const Point& point) {
   const Subspace support = SupportOf(point);
   const Vector& factors = fit_->objective().regularizer().terms().factors;
   if (std::ranges::none_of(support, [&](Index j) { return factors[j] > 0; })) return &point;
-  // Features that depend on each other, or separate the classes, still do so among more.
+  // Features that are collinear, or that separate the classes, remain so in any larger support.
   if (version_ >= 0 && !found_ && std::ranges::includes(support, support_)) return nullptr;
   if (support != support_ || version_ != fit_->version()) {
     support_ = support;
@@ -101,7 +101,7 @@ const Point* Refit::Of(const Point& point) {
   return found_ ? &*minimum_ : nullptr;
 }
 
-// Without the intercepts.
+// The nonzero and the unpenalized coordinates, without the intercepts.
 Subspace Refit::SupportOf(const Point& point) const {
   const Layout& layout = fit_->objective().layout();
   const Vector& factors = fit_->objective().regularizer().terms().factors;

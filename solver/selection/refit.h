@@ -8,16 +8,17 @@
 
 namespace scnpg {
 
-// Minimizes h without any penalty, on the support of one point of a fit after another. Unpenalized
-// features belong to every support. Bounds still hold, and a dispersion stays as it is.
+// The refit behind `Problem::relax`: it minimizes h without any penalty on the support of a point,
+// for one point of a path after another. Unpenalized features belong to every support. Bounds still
+// hold, and a dispersion stays as it is.
 class Refit {
  public:
   // The fit must have rows, and outlive it.
   explicit Refit(const Fit& fit);
 
-  // The minimum on the support of the fit's point, evaluated and valid until the next call. Null if
-  // there are many, as when features depend on each other, or none, as when they separate classes,
-  // or if it is interrupted.
+  // The minimizer on the support of the point, evaluated and valid until the next call. It is null
+  // if the minimizer is not unique, as when features are collinear, if there is none, as when they
+  // separate the classes, or after an interruption.
   const Point* Of(const Point& point);
 
  private:
@@ -28,8 +29,8 @@ class Refit {
 
   const Fit* fit_;
   SupportGram gram_;
-  // The last support, the fit's version then, and whether `minimum_` belongs to them. Otherwise
-  // that is an earlier one, and still a good start.
+  // The last support, the fit's version then, and whether `minimum_` belongs to them. If it does
+  // not, it is an earlier minimizer, and still a good start.
   Subspace support_;
   int64_t version_ = -1;
   bool found_ = false;

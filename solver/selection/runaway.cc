@@ -14,24 +14,24 @@
 namespace scnpg {
 namespace {
 
-// As many features are named as a message has room for, and none with a small part beside the
-// first.
+// At most this many features are named, and none whose component is small beside the largest.
 constexpr size_t kMostNamed = 10;
 constexpr double kLeastNamedShare = 0.3;
 // The search factors a matrix of this size at most, which takes a fraction of a second.
 constexpr Index kMostCandidates = 1000;
-// Each round of the search fixes more rows. Two or three are the rule.
+// Each round of the search holds more rows fixed. Two or three rounds are usual.
 constexpr int kMostRounds = 20;
 // In the search's least squares, a row that may move weighs this much beside one that may not. The
 // latter then move by about this share of the former, and the normal equations keep eight digits.
 constexpr double kMovingWeight = 1e-8;
-// Far above that, and far below what rows that are tied to the direction would show.
+// A row's move is negligible below this share, which is far above `kMovingWeight`, and far below
+// the move of a row that the direction does affect.
 constexpr double kNegligibleMove = 1e-5;
-// Settles the part of a direction that collinear features leave open.
+// This ridge makes the direction unique where features are collinear.
 constexpr double kRidge = 1e-12;
 
-// The rows whose loss could fall for ever, and has all but run out of slope. At a converged point
-// the rows of a runaway direction have slopes near the tolerance, and few others come near its
+// The rows whose loss could fall for ever, and has almost no slope left. At a converged point the
+// rows of a runaway direction have slopes near the tolerance, and few others come near its square
 // root.
 Subspace SaturatedRows(const LinearModel& model, const Point& point, double tolerance) {
   const RowLosses& rows = *model.row_losses();
@@ -57,7 +57,8 @@ Subspace UnresistedCoordinates(const Objective& objective, const Point& point) {
   return free;
 }
 
-// Of too many, those stay that have lost most of their curvature, as a runaway dummy has.
+// If there are too many coordinates, keeps those that have lost the most of their curvature, as a
+// runaway dummy variable has.
 void Thin(const LinearModel& model, const Point& point, Subspace& coordinates) {
   if (std::ssize(coordinates) <= kMostCandidates) return;
   const StackedDesign columns = model.stacked().Select(coordinates);
@@ -107,7 +108,7 @@ Vector FitMovingRows(const Design& columns, Vector weights, const Subspace& movi
   return direction;
 }
 
-// `parts` has a size for each of the coordinates.
+// The coordinates with the largest components. `parts` has the size of each coordinate's component.
 Subspace Leaders(const Objective& objective, const Subspace& coordinates, const Vector& parts) {
   Subspace places = Where(parts.size(), [&](Index k) {
     return !objective.layout().IsIntercept(coordinates[k]) && parts[k] > 0;
@@ -123,9 +124,9 @@ Subspace Leaders(const Objective& objective, const Subspace& coordinates, const 
 
 }  // namespace
 
-// The solve has moved along the direction, so the direction is looked for as the part of the
-// predictor that only saturated rows see. Rows that this part would move the wrong way are held
-// fixed in the next round, much as in Correia, Guimaraes and Zylkin's iterative rectifier.
+// The solve has moved along the direction, so it is sought as the component of the predictor that
+// only saturated rows have. Rows that this component would move the wrong way are held fixed in the
+// next round, much as in Correia, Guimaraes and Zylkin's iterative rectifier.
 Subspace FindRunaways(const Objective& objective, const Point& point, double tolerance) {
   const LinearModel* const linear = AsLinearModel(objective.smooth());
   if (linear == nullptr || !objective.regularizer().shaped()) return {};

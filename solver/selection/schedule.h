@@ -22,14 +22,15 @@ std::vector<Candidate> CandidatesOf(const Problem& problem, const CrossValidatio
 std::vector<Family> FamiliesOf(const std::vector<Candidate>& candidates);
 Problem WithCandidate(Problem problem, const Candidate& candidate);
 
-// The paths of a cross-validation, in the order of its parts. Each family has a path on all rows
-// for each member, and then its folds. The same follows for each outer fold, with one path on all
-// other rows that is scored on it.
+// Lists the paths of a cross-validation, in the order of its parts. Each family has a path on all
+// rows for each member, and then one for each of its folds. The list then repeats for each outer
+// fold, where a single path, fitted without that fold and scored on it, replaces the paths on all
+// rows.
 class Schedule {
  public:
   struct Part {
     int family;
-    // Of a path on all rows. Folds have the family's first.
+    // The candidate of a path on all rows. A fold has the first candidate of its family.
     int candidate;
     // These two count from 1, and are 0 for none.
     int outer_fold;

@@ -16,25 +16,27 @@
 
 namespace scnpg {
 
-// What the fits of one call share. Thread-safe, once the fit to all rows has been set up. The
-// problem and the monitor must outlive it.
+// What the fits of one call share: the problem, the options, the plan, the clock and the prepared
+// data. It is thread-safe once the fit to all rows has been constructed. The problem and the
+// monitor must outlive it.
 class Session {
  public:
   Session(const Problem& problem, const Options& options, const Monitor& monitor,
           const TaskPlan& plan = {}, const TaskClock& clock = nullptr);
-  // For another loss or penalty on the same rows and features. The two share their clock, their
-  // count of iterations, and what they have prepared of the data.
+  // Makes a session for another loss or penalty on the same rows and features. It shares with
+  // `sibling` the clock, the count of iterations, and what has been prepared of the data.
   Session(const Session& sibling, const Problem& problem, const Options& options,
           const TaskPlan& plan);
 
   const Problem& problem() const { return *problem_; }
-  // With the method chosen and the preset applied.
+  // The options, with the method chosen and the preset applied.
   const Options& options() const { return options_; }
   const Interrupt& interrupt() const { return shared_->interrupt; }
   const Monitor& monitor() const { return *monitor_; }
   const TaskPlan& plan() const { return plan_; }
 
-  // If the plan has normal equations, the first fit to all rows fills it, and the others read it.
+  // If the plan has normal equations, the first fit to all rows fills this store, and the other
+  // fits read it.
   std::optional<GramStore>& gram_store() { return shared_->gram_store; }
 
   // Numbers and times an iteration, and hands it to the monitor.

@@ -1,3 +1,5 @@
+// Turns a finished descent into the `Solution` that the caller sees, with its certificate and its
+// training scores.
 #ifndef SCNPG_SOLVER_SELECTION_SOLUTION_H_
 #define SCNPG_SOLVER_SELECTION_SOLUTION_H_
 
@@ -9,8 +11,8 @@
 
 namespace scnpg {
 
-// How much a solution tells of its own quality. The lowest curvature of a convex problem is the
-// costly part, and adds little to its duality gap.
+// How much of a solution's certificate is computed. kCheap leaves out the lowest curvature of a
+// convex problem, which is the costly part, and adds little to the duality gap.
 enum class CertificateLevel : uint8_t { kNone, kCheap, kFull };
 
 struct FinishedDescent {
@@ -23,7 +25,7 @@ struct FinishedDescent {
   double tolerance;
 };
 
-// What the caller is told of it, but for its time.
+// Fills in everything but `solve_seconds`.
 Solution MakeSolution(const Problem& problem, const FinishedDescent& descent,
                       CertificateLevel level);
 

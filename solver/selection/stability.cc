@@ -64,7 +64,7 @@ class Picker {
     return true;
   }
 
-  // Finds the order of those that enter between the last lambda and `below`.
+  // Finds by bisection the order of the units that enter between the last lambda and `below`.
   void NarrowDown(double below) {
     for (int k = 0; k < kMostHalvings && !done() && above_ - below > kLeastGap * above_; ++k) {
       const double middle = (above_ + below) / 2;
@@ -72,7 +72,7 @@ class Picker {
     }
   }
 
-  // A path that has no minimum any more has simply ended.
+  // Records a failed solve. A lambda without a minimum only ends the path, and is no failure.
   void Note(const Solution& solution) {
     const Termination end = solution.termination;
     if (end == Termination::kConverged || end == Termination::kUnbounded) return;
@@ -82,7 +82,7 @@ class Picker {
 
   PathStepper& stepper_;
   int64_t count_;
-  // The lambda of the last step that stands.
+  // The lambda of the last step that was accepted.
   double above_;
   bool ended_ = false;
   // For each unit, one of its features.
@@ -90,7 +90,7 @@ class Picker {
   Picks picks_;
 };
 
-// A stable unit stays so whatever the halves that did not finish would have picked.
+// A unit counts as stable only if it would be so whatever the unfinished halves had picked.
 std::vector<Stability::Feature> Frequencies(const Problem& problem, const StabilityOptions& options,
                                             const std::map<double, int>& counts, int finished) {
   std::vector<Stability::Feature> frequencies;

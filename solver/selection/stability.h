@@ -13,11 +13,12 @@
 
 namespace scnpg {
 
-// q. It is 0 if even one would pass the options' bound.
+// The number q of units that each half may pick. It is 0 if even one would exceed the options'
+// `max_false`.
 int64_t CountPicks(const Problem& problem, const StabilityOptions& options);
 
-// The first `count` units to enter the path of the half that the label names. They are fewer if the
-// path ends before, or if the next ones enter together and are too many.
+// The first `count` units to enter the path of the half that the label names. There are fewer if
+// the path ends before, or if the next ones enter together and would exceed `count`.
 Picks PickFromHalf(Session& session, const LambdaGrid& grid, int64_t count, const PathLabel& label,
                    int threads);
 

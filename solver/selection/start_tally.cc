@@ -15,7 +15,8 @@ int CountRestarts(const Problem& problem, const Options& options, bool penalized
   return convex ? 0 : options.restarts;
 }
 
-// A converged point beats one that is not, and rounding error beats nothing.
+// A converged point beats one that has not converged. Otherwise a point must be lower by more than
+// rounding error.
 bool StartTally::Add(const Solution& solution) {
   iterations_ += solution.iterations;
   if (IsInterruption(solution.termination)) {

@@ -10,19 +10,21 @@
 
 namespace scnpg {
 
-// How many of the restarts in `options` can make a difference, at a lambda above 0 or at 0.
+// How many of the restarts in `options` are worth running, which is none for a convex problem.
+// `penalized` tells whether lambda is above 0 or the support is limited.
 int CountRestarts(const Problem& problem, const Options& options, bool penalized);
 
 // Finds the best of the solutions that the starts of one solve led to, wherever they ran.
 class StartTally {
  public:
-  // In the order of the starts. Returns whether it is the best so far.
+  // Takes the solutions in the order of their starts. Returns whether this one is the best so far.
   bool Add(const Solution& solution);
-  // For a start that was never tried.
+  // Records a start that was never tried.
   void AddMissing();
   bool interrupted() const { return interruption_.has_value(); }
 
-  // Lays over the best solution what holds for all starts together.
+  // Writes into the best solution what holds for all starts together: the iterations, the
+  // objectives and any interruption.
   void Apply(Solution& best) const;
 
  private:

@@ -1,4 +1,4 @@
-// First points. Each comes with its gradient.
+// The points from which a solve can start. Each comes with its gradient.
 
 #ifndef SCNPG_SOLVER_SELECTION_STARTS_H_
 #define SCNPG_SOLVER_SELECTION_STARTS_H_
@@ -12,7 +12,8 @@
 
 namespace scnpg {
 
-// Its arguments must outlive it. Starts depend on the objective's current lambda.
+// Makes the starts for the objective's current lambda. The objective, the null model and the
+// interrupt must outlive it.
 class Starts {
  public:
   Starts(const Objective& objective, const NullModel& null, uint64_t seed,
@@ -38,7 +39,7 @@ class Starts {
   int Halvings() const;
   double MatchingLassoLambda() const;
   Point Lasso(double lambda, Vector factors) const;
-  // By at most so many iterations of `auto`, on a form of the objective with the same h.
+  // Moves the point by at most so many iterations of `auto`, on an objective with the same h.
   void Advance(const Objective& objective, int64_t iterations, Point& point) const;
   Point WithinLimit(Point point) const;
   // Steps down a geometric grid of lambdas, or under a limit on the support up one of sizes, with

@@ -18,7 +18,7 @@ constexpr double kLeastOwnShare = 1e-11;
 
 constexpr Index kNowhere = -1;
 
-// That of columns which are scaled to a sum of squares of 1.
+// The Gram matrix of columns that are scaled to a sum of squares of 1.
 class UnitGram final : public SymmetricOperator {
  public:
   UnitGram(Design columns, const Vector& weights)
@@ -84,7 +84,7 @@ bool SupportGram::Follow(const Subspace& support) {
   return true;
 }
 
-// In the centred variables the intercept's step is its own.
+// In the centred variables, the intercept's step is independent of the features'.
 Vector SupportGram::NewtonStep(const Point& point) const {
   const Layout& layout = objective_->layout();
   const Index first_intercept = layout.features * layout.outputs;
@@ -140,7 +140,8 @@ void SupportGram::AddColumnsOf(const Subspace& columns) {
            gram_.topLeftCorner(size, size), *interrupt_);
 }
 
-// Conjugate gradients recover a random vector from its image, but for its part in the null space.
+// Conjugate gradients recover a random vector from its image, except for its component in the null
+// space. So the columns are independent if the whole vector is recovered.
 bool SupportGram::IndependentByProducts(const Subspace& columns) const {
   constexpr int kMostSteps = 2000;
   constexpr double kResidual = 1e-8;

@@ -19,11 +19,11 @@ class SupportGram {
   // than `largest` columns.
   SupportGram(const Objective& objective, Index largest, const Interrupt& interrupt);
 
-  // Takes up the ascending coordinates of some features, and returns whether their columns are
-  // independent of each other and of the intercept under each output.
+  // Updates the matrix and its factors to a support, in ascending order. Returns whether its
+  // columns and the intercept's are linearly independent under each output.
   bool Follow(const Subspace& support);
 
-  // Whether the support is independent and small enough for the next.
+  // Whether the support is independent and small enough to be factored, as `NewtonStep` needs.
   bool factored() const { return factored_; }
   // For least squares: the step from an evaluated point to the minimum of h on the support and the
   // intercepts.
@@ -39,10 +39,12 @@ class SupportGram {
   Index largest_;
   const Interrupt* interrupt_;
   Vector weights_;
-  // If it is set, its matrix serves, and has every column in its own place.
+  // If the objective has normal equations, their matrix is used, which has every column in the
+  // design's order.
   std::shared_ptr<const NormalEquations> equations_;
 
-  // The design's column in each place of the matrix, what centring took from it, and the way back.
+  // For each place in the matrix: the design's column and the centre that was subtracted from it.
+  // `places_` is the inverse of `columns_`.
   Subspace columns_;
   Vector centres_;
   std::vector<Index> places_;

@@ -20,9 +20,11 @@ constexpr double kProductsPerEntry = 6;
 // The bound from a sketch is about 0.004 times the root of the rows, as a share of lambda. With
 // more rows than this it rules out too little.
 constexpr int64_t kMostSketchedRows = 10'000;
-// A cross-validation on fewer entries takes a blink however exactly its folds are solved.
+// A cross-validation on fewer entries takes no noticeable time, however exactly its folds are
+// solved.
 constexpr int64_t kLeastEntriesForInexactFolds = 100'000;
-// With fewer rows, a score hangs on so few that its error cannot be foreseen within a factor of 50.
+// With fewer rows, a score depends on so few of them that its error cannot be predicted within a
+// factor of 50.
 constexpr int64_t kLeastRowsForInexactFolds = 1000;
 
 // The numbers that one fit keeps for each row and each feature: points, trials and forecasts.
@@ -113,7 +115,8 @@ TaskPlan PlanTask(const TaskWorkload& work) {
   const int64_t copied = packs ? a.rows() * (a.columns() + 1) : sparse_entries;
   settings.largest_copy = std::min(settings.largest_copy, copied);
 
-  // What saves least for its size goes first, and matrix-free work is what remains.
+  // If memory is short, the plan first gives up what saves the least time for its size, until only
+  // matrix-free work remains.
   const auto too_large = [&] { return (plan.bytes = BytesOf(plan, work)) > work.memory_bytes; };
   if (too_large()) plan.sketch = false;
   if (too_large()) plan.normal_equations = false;

@@ -1,3 +1,4 @@
+// Decides what a task prepares once, and how large its matrices may be within its memory.
 #ifndef SCNPG_SOLVER_SELECTION_TASK_PLAN_H_
 #define SCNPG_SOLVER_SELECTION_TASK_PLAN_H_
 
@@ -14,12 +15,12 @@ inline constexpr int64_t kAmpleMemory = std::numeric_limits<int64_t>::max();
 // What is known of a task before any of it has run.
 struct TaskWorkload {
   const Matrix& features;
-  // It runs `auto` on data, with a `ShapedPenalty`.
+  // The task runs `auto` on data, with a `ShapedPenalty`.
   bool working_sets = true;
   // Its loss is quadratic, and it has one response and no start but the null model.
   bool least_squares = false;
 
-  // The lambdas of one path, and its last over its first.
+  // The number of lambdas of one path, and the last one divided by the first.
   int lambdas = 1;
   double depth = 1;
   // 0 unless it is a cross-validation.
@@ -30,10 +31,10 @@ struct TaskWorkload {
   // How many fits run side by side, and the threads of each.
   int fits = 1;
   int threads = 1;
-  // What it may use beside the features.
+  // The memory that the task may use beside the features.
   int64_t memory_bytes = kAmpleMemory;
   int outputs = 1;
-  // Its loss couples rows or outputs, and its penalty has groups.
+  // Whether the loss couples rows or outputs, and whether the penalty has groups.
   bool coupled = false;
   bool grouped = false;
   bool searches = false;
@@ -43,15 +44,15 @@ struct TaskWorkload {
 
 // How to spend memory and work once, to save them at every lambda and in every fold.
 struct TaskPlan {
-  // It computes a `GramStore`, and solves on `NormalEquations`.
+  // The task computes a `GramStore`, and solves on `NormalEquations`.
   bool normal_equations = false;
-  // It screens by a `Sketch`.
+  // The task screens with a `Sketch`.
   bool sketch = false;
   // A fold is solved only as exactly as its score needs.
   bool inexact_folds = false;
-  // Without the sketch, which does not exist yet.
+  // These lack the sketch, which the `Session` makes later.
   AutoSettings settings;
-  // About the most memory that it takes. That is above the workload's only if even a plan without
+  // An estimate of the task's peak memory. It is above the workload's only if even a plan without
   // any matrix needs more.
   int64_t bytes = 0;
 };

@@ -50,8 +50,8 @@ int64_t HeldBytes(const Problem& problem, const CrossValidationOptions& options,
          candidates * kBytesPerCopiedLine * (outputs * rows + problem.features.columns());
 }
 
-// In the copies that one fold makes: of its own rows to score and to predict them, and of all that
-// it lacks.
+// The number of rows that one fold copies: its own rows to score and to predict them, and all rows
+// that its fit leaves out.
 int64_t CopiedRows(const CrossValidationOptions& options, const Folds& folds) {
   if (folds.is_split)
     return 2 * (std::ssize(folds.of_row) - std::ranges::count(folds.of_row, Folds::kTraining));
@@ -74,7 +74,7 @@ TaskPlan PlanFor(const SolverTask& task, const Problem& problem, int fits, int t
   work.coupled = problem.smooth == nullptr &&
                  (problem.loss->traits().output_per_class || problem.loss->traits().survival);
   work.grouped = !GroupLabels(problem).empty();
-  // At a tolerance of 0 the rounding errors of the data themselves are asked for.
+  // A tolerance of 0 asks for the full accuracy of the data, which normal equations cannot give.
   work.least_squares = work.working_sets && problem.loss->traits().quadratic && work.outputs == 1 &&
                        !options.start && options.restarts == 0 && options.stop.tolerance != 0;
   // The path of a half ends long before most features have entered.
@@ -85,7 +85,8 @@ TaskPlan PlanFor(const SolverTask& task, const Problem& problem, int fits, int t
     work.lambdas = static_cast<int>(lambdas.size());
     work.depth = lambdas.front() > 0 ? lambdas.back() / lambdas.front() : 0;
   }
-  // A result's solutions without their coefficients, and below the folds' scores.
+  // This counts the result's solutions without their coefficients. The folds' scores are added
+  // below.
   int64_t score_bytes = work.lambdas * int64_t{sizeof(Solution)};
   if (task.validation != nullptr) {
     const Folds folds = task.validation->splits.empty()

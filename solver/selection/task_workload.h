@@ -10,7 +10,7 @@ namespace scnpg {
 // many threads each. The plan's bytes include the folds' scores.
 // `problem` is the task's own, or that with one of its candidates.
 TaskPlan PlanFor(const SolverTask& task, const Problem& problem, int fits, int threads);
-// The bytes of the largest of those plans.
+// The memory of the largest plan among the task's candidates.
 int64_t BytesFor(const SolverTask& task, int fits, int threads);
 
 }  // namespace scnpg

@@ -21,8 +21,8 @@ namespace {
 
 // One candidate in one choice, which is made on all rows or without an outer fold.
 struct Entry {
-  // The part that is its path on the choice's rows. On all rows that gives a result, unless it
-  // never ran, and otherwise scores on the outer fold.
+  // The part that is the candidate's path on all rows. `path` is its result, unless it never ran.
+  // In a choice without an outer fold, the path instead gives the scores on that fold.
   int part = 0;
   std::optional<Result> path;
   FoldScores outer;
@@ -53,7 +53,7 @@ Result WithoutCoefficients(Result& path) {
   return outline;
 }
 
-// As much as a choice needs of the path that was scored on an outer fold.
+// Makes from the scores on an outer fold as much of that path's result as a choice needs.
 Result OutlineOf(const FoldScores& path, bool sizes_are_grid) {
   Result outline;
   for (int index = 0; path.Scored(index) && index < std::ssize(path.support_sizes); ++index) {
@@ -166,7 +166,7 @@ class Merger {
     return RanksPairs(options_.measure) ? excess > 0 : excess < 0;
   }
 
-  // The first among equals.
+  // The index of the best candidate. Of equal ones, the first wins.
   int Best(const std::vector<CandidateSummary>& summaries) const {
     int best = 0;
     for (int k = 1; k < std::ssize(summaries); ++k) {
@@ -242,7 +242,7 @@ class Merger {
                                          lacking, chosen.size())});
   }
 
-  // The winner's own parts may all have ended before it.
+  // Reports an interruption of any part, since the winner's own parts may all have ended before it.
   void ReportInterruption(Result& result) const {
     const bool others = choices_.size() > 1 || choices_[0].size() > 1;
     if (!others || !interruption_ || IsInterruption(result.termination)) return;
@@ -256,7 +256,7 @@ class Merger {
   const SolverTask& task_;
   const CrossValidationOptions& options_;
   Schedule schedule_;
-  // That on all rows, and then one for each outer fold.
+  // The entries of the choice on all rows, and then those of the choice without each outer fold.
   std::vector<std::vector<Entry>> choices_;
   std::optional<Termination> interruption_;
 };

@@ -11,10 +11,11 @@
 
 namespace scnpg {
 
-// Is given the part that is the winner's path on all rows, and may replace that path. May be empty.
+// Is called with the part that is the winner's path on all rows, and may replace that path. It may
+// be empty.
 using WinnerHook = std::function<void(int part, Result& path)>;
 
-// Nothing if no path on all rows has run.
+// Returns nothing if no path on all rows has run.
 std::optional<MergedParts> MergeValidation(const SolverTask& task, std::vector<PartResult> parts,
                                            const WinnerHook& on_winner);
 

@@ -17,7 +17,7 @@ namespace {
 
 // What the paths of one family share.
 struct FamilyState {
-  // Unless it is the task's own.
+  // Not set if the family uses the task's own problem.
   std::optional<Problem> problem;
   std::optional<Session> session;
   std::vector<Stage> stages;
@@ -70,7 +70,7 @@ class ValidationRunner final : public PartRunner {
     return Run(part);
   }
 
-  // A path that no longer has its coefficients is followed again.
+  // If the winner's coefficients were not kept, its path is computed again.
   void Deliver(int part, Result& path) override {
     const auto own = journals_.find(part);
     if (own == journals_.end() || own->second.HandOver()) return;
@@ -82,7 +82,7 @@ class ValidationRunner final : public PartRunner {
  private:
   int KeyOf(int part) const { return chooses_ ? part + 1 : part; }
 
-  // Whether the other parts of its family wait for it.
+  // Whether the other parts of this part's family must wait for it.
   bool Leads(int part) const {
     const Schedule::Part& own = schedule_.parts()[part];
     return own.on_all_rows() && own.candidate == schedule_.families()[own.family].members[0] &&
@@ -158,7 +158,7 @@ class ValidationRunner final : public PartRunner {
                      std::move(earlier));
   }
 
-  // One part after another has the same, so the last are kept.
+  // Consecutive parts use the same folds, so the last assignment is cached.
   std::shared_ptr<const Folds> FoldsOf(const Schedule::Part& part) {
     if (!options_.splits.empty())
       return std::make_shared<Folds>(SplitOf(task_.problem, options_, part.fold));
@@ -185,7 +185,7 @@ class ValidationRunner final : public PartRunner {
   bool chooses_;
   std::vector<FamilyState> families_;
   std::atomic<int64_t> spare_bytes_ = kMostWaitingBytes;
-  // By part.
+  // The journal of each path on all rows, by its part.
   std::map<int, CandidateJournal> journals_;
 
   std::mutex mutex_;

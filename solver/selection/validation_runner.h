@@ -7,7 +7,8 @@
 
 namespace scnpg {
 
-// As `MakePartRunner`, for a cross-validation. Its parts are those of its `Schedule`.
+// Makes the `PartRunner` of a cross-validation, whose parts are those of its `Schedule`. The
+// arguments are those of `MakePartRunner`.
 std::unique_ptr<PartRunner> MakeValidationRunner(const SolverTask& task, int fits, int threads,
                                                  const Monitor& monitor);
 

@@ -14,7 +14,7 @@
 namespace scnpg {
 namespace {
 
-// No exposure and no odds come near e^50.
+// No real exposure or odds come near e^50.
 constexpr double kLargestLogarithm = 50;
 // The logarithm of an exposure makes the counts likelier than no offset does. An offset is suspect
 // if it makes each counted event less likely by the factor e, given enough events to tell.

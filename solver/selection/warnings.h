@@ -6,8 +6,9 @@
 
 namespace scnpg {
 
-// Adds the warnings that any task can have, once its answer is selected: those about the offset and
-// about coefficients that run away. It does not read the features.
+// Adds the warnings that any task can have, once its answer is selected: those about the offset, an
+// indefinite quadratic form, runaway coefficients and missing refits. It does not read the
+// features.
 void AddWarnings(const Problem& problem, Result& result);
 
 }  // namespace scnpg

@@ -1,3 +1,4 @@
+// The interface of the data fit f, which maps the linear predictor of all rows to the total loss.
 #ifndef SCNPG_SOLVER_SMOOTH_DATA_FIT_H_
 #define SCNPG_SOLVER_SMOOTH_DATA_FIT_H_
 
@@ -11,8 +12,8 @@
 
 namespace scnpg {
 
-// A predictor u, and the residual r and the diagonal W there. Like all vectors of a data fit, each
-// holds every row under the first output, then every row under the second, and so on.
+// A predictor u, with the residual r and the Hessian's diagonal W at u. Like all vectors of a data
+// fit, each holds every row under the first output, then every row under the second, and so on.
 struct RowValues {
   Vector predictor;
   Vector residual;
@@ -39,8 +40,8 @@ class DataFit {
   const Loss::Traits& traits() const { return traits_; }
   int outputs() const { return outputs_; }
   Index rows() const { return weights_.size() / outputs_; }
-  // The same under each output, and already divided by their sum if f is a mean. A row without
-  // weight does not count.
+  // The row weights, repeated for each output, and already divided by their sum if f is a mean. A
+  // row of weight 0 is ignored.
   const Vector& weights() const { return weights_; }
   const Vector& offsets() const { return offsets_; }
 
@@ -53,21 +54,21 @@ class DataFit {
   // Where to start looking for the best intercepts.
   virtual Vector FirstIntercepts() const { return Vector::Zero(outputs_); }
 
-  // Describes a Hessian that is more than its diagonal.
+  // Describes a Hessian that is not diagonal. A fit that has one is called coupled.
   struct Coupling {
     // The Hessian is at most this times diag(curvature).
     double dominance;
     // About how many processor cycles a product takes for each row under each output.
     double cycles;
   };
-  // With a coupling, `ApplyHessian` must be overridden, and the curvature need only resemble the
-  // diagonal.
+  // A coupled fit must override `ApplyHessian`, and its curvature need only approximate the
+  // Hessian's diagonal.
   virtual std::optional<Coupling> coupling() const { return std::nullopt; }
   virtual void ApplyHessian(const RowValues& rows, Eigen::Ref<Vector> v) const {
     v.array() *= rows.curvature.array();
   }
 
-  // The numbers that the rounding errors of the value and of each residual are relative to.
+  // The magnitudes to which the rounding errors of the value and of each residual are proportional.
   virtual double ValueSize(const RowValues& /*rows*/, double value) const {
     return std::abs(value);
   }

@@ -5,8 +5,8 @@
 
 namespace scnpg {
 
-// Newton's method. Where that is slow, it doubles its steps until it has a bracket, and then
-// bisects.
+// Uses Newton's method. Where that is slow, it doubles its steps until it has bracketed the root,
+// and then bisects.
 void FitIntercept(const LinearModel& model, Point& point) {
   if (!model.layout().intercepts) return;
   RowValues& rows = MutableRowsAt(point);

@@ -5,8 +5,8 @@
 
 namespace scnpg {
 
-// Minimizes h over the intercept alone, if there is one, for a model that is `rowwise`. Leaves
-// the gradient out of date.
+// Minimizes h over the intercept alone, if there is one. The model must be `rowwise`. The point's
+// gradient is left out of date.
 void FitIntercept(const LinearModel& model, Point& point);
 
 }  // namespace scnpg

@@ -11,7 +11,8 @@
 namespace scnpg {
 namespace {
 
-// A predictor of this many times the curved zone's width is rounded to 0.2% of that width.
+// For a loss with linear tails: a predictor of this many times the width of the quadratic zone has
+// a rounding error of 0.2% of that width.
 constexpr double kReach = 1e13;
 
 // A' H A for the Hessian H of the data fit, by two passes over A.
@@ -125,7 +126,7 @@ Vector LinearModel::CoordinateSizes(const Subspace& subspace) const {
   return design_.Select(subspace).Sizes(fit_->weights(), layout_.intercepts);
 }
 
-// By Cauchy and Schwarz.
+// The bound follows from the Cauchy-Schwarz inequality.
 double LinearModel::GreatestSlope(const Point& point) const {
   const auto weights = fit_->weights().array();
   return SafeNorm((weights > 0).select(RowsAt(point).residual.array() / weights.sqrt(), 0));
@@ -140,8 +141,8 @@ double LinearModel::CurvatureAlong(const Point& point, const Vector& direction) 
   return 1;
 }
 
-// The intercept follows each coordinate. Where a row's loss is straight, the parabola about its
-// response with the same slope stands in.
+// The intercept is taken to be refitted as each coordinate moves. A row whose loss is linear there
+// gets the curvature of the parabola that has its minimum at the response and the row's slope.
 Vector LinearModel::CoordinateCurvatures(const Point& point) const {
   const RowValues& rows = RowsAt(point);
   Vector weights = rows.curvature;
@@ -187,8 +188,8 @@ bool LinearModel::FitsPerfectly(const Point& point) const {
   return rows.residual.lpNorm<1>() <= 8 * kEpsilon * (predictors + fit_->ResidualSizes(rows).sum());
 }
 
-// A gradient entry is a sum over rows of terms that carry the error of the predictor, itself a sum
-// over the support. Both are bounded through the columns' norms.
+// A gradient entry is a sum over the rows, and each term carries the error of the predictor, which
+// is a sum over the support. The errors of both sums are bounded through the columns' norms.
 double LinearModel::GradientNoise(const Point& point, const Subspace& support,
                                   const Vector& scales) const {
   const RowValues& rows = RowsAt(point);
@@ -231,10 +232,10 @@ std::optional<std::string> LinearModel::UnboundedAt(const Point& point,
   return std::nullopt;
 }
 
-// For a loss with straight tails: whether the predictors lie so far apart that their rounding hides
-// its curved zone, or F falls along the ray through the point until they do. A fit with enough
-// features follows an outlier however far it lies, and in double precision that is as good as for
-// ever.
+// For a loss with linear tails: whether the predictors lie so far apart that their rounding error
+// exceeds the quadratic zone, or F falls along the ray through the point until they do. A model
+// with enough features fits an outlier however far away it lies, which in double precision cannot
+// be told from an unbounded problem.
 bool LinearModel::FollowsOutlierOutOfReach(const Point& point, const Regularizer& g) const {
   if (!fit_->traits().straight_beyond) return false;
   const double reach = kReach * *fit_->traits().straight_beyond;

@@ -22,7 +22,7 @@ class LinearModel final : public SmoothPart {
   const StackedDesign& stacked() const { return design_; }
   const Design& design() const { return design_.columns(); }
   const DataFit& fit() const { return *fit_; }
-  // Another design for the same rows.
+  // The same data fit with another design for the same rows.
   std::shared_ptr<const LinearModel> With(StackedDesign design) const;
 
   // Null if the fit is coupled.
@@ -30,7 +30,7 @@ class LinearModel final : public SmoothPart {
   // The usual case: one output, and a loss for each row.
   bool rowwise() const { return row_losses_ != nullptr && fit_->outputs() == 1; }
 
-  // As `Evaluate`, if the predictor is up to date.
+  // Does what `Evaluate` does, for a point whose predictor is already up to date.
   void EvaluateRows(Point& point) const;
   // Whether the residuals are nothing but rounding error.
   bool FitsPerfectly(const Point& point) const;
@@ -80,11 +80,12 @@ class LinearModel final : public SmoothPart {
   Layout layout_;
 };
 
-// Null if the smooth part is no `LinearModel`, and for the second also if it is not `rowwise`.
+// Both return null if the smooth part is not a `LinearModel`. `AsRowwiseModel` also does so if the
+// model is not `rowwise`.
 const LinearModel* AsLinearModel(const SmoothPart& smooth);
 const LinearModel* AsRowwiseModel(const SmoothPart& smooth);
 
-// What a `LinearModel` keeps in a point.
+// The row values that a `LinearModel` caches in a point.
 inline const RowValues& RowsAt(const Point& point) {
   return std::any_cast<const RowValues&>(point.memo);
 }

@@ -106,7 +106,8 @@ std::unique_ptr<SymmetricOperator> NormalEquations::Hessian(const Point& /*point
 DenseMatrix NormalEquations::HessianMatrix(const Point& /*point*/, const Subspace& subspace) const {
   DenseMatrix hessian = gram_->entries(subspace, subspace);
   if (!layout().intercepts) return hessian;
-  // The centred intercept moves by these, and its own curvature is there already.
+  // `moves` is how far each coordinate moves the centred intercept. The intercept's own curvature
+  // is cleared below, so that it is not counted twice.
   Vector moves = Gather(centres_, subspace);
   const bool has_intercept = !subspace.empty() && subspace.back() == last();
   if (has_intercept) {
@@ -141,7 +142,8 @@ double NormalEquations::ValueNoise(const Point& point) const {
   return 8 * kEpsilon * std::pow(Magnitude(point), 2);
 }
 
-// The intercept itself is rounded too, and each feature's slope has a part of its slope.
+// The intercept is rounded too, and its derivative enters that of each feature through the
+// feature's centre.
 double NormalEquations::GradientNoise(const Point& point, const Subspace& support,
                                       const Vector& scales) const {
   const double columns = SafeNorm(Gather(norms_, support).cwiseProduct(scales));

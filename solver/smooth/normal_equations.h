@@ -15,26 +15,27 @@ namespace scnpg {
 //
 //     h(x) = h(x0) + grad h(x0)'(x - x0) + (x - x0)'H(x - x0) / 2.
 //
-// That costs the square of the columns, however many rows there are. H is held for centred
-// features, whose intercept is the model's own plus centres'x. A point keeps the change of that
-// gradient.
+// An evaluation costs the square of the number of columns, however many rows there are. H is stored
+// for centred features, whose intercept is the model's own plus centres'x. A point caches H(x - x0)
+// in those variables.
 class NormalEquations final : public SmoothPart {
  public:
-  // The columns whose Gram matrix it needs: the model's features, and if that has an intercept,
-  // centred. A constant one is then the intercept over again, and gets the scale 0.
+  // The columns whose Gram matrix the constructor needs: the model's features, centred if the model
+  // has an intercept. A constant column then duplicates the intercept, and gets the scale 0.
   static Design CentredFeatures(const LinearModel& model);
 
-  // `features` are those, and `gram` is their matrix. `origin` is a point of the model with its
-  // gradient.
+  // `features` comes from `CentredFeatures`, and `gram` is its Gram matrix. `origin` is a point of
+  // the model with its gradient.
   NormalEquations(std::shared_ptr<const LinearModel> model, const Design& features, GramMatrix gram,
                   const Point& origin);
 
   const std::shared_ptr<const LinearModel>& model() const { return model_; }
-  // For the centred features and the intercept.
+  // The Gram matrix of the centred features and the intercept.
   const GramMatrix& gram() const { return *gram_; }
   const Vector& centres() const { return centres_; }
 
-  // The same function of the centred variables, and the changes of a point to and from those.
+  // `Centred` is the same function of the centred variables. `Centre` converts a point to those
+  // variables, and `Uncentre` converts it back.
   std::shared_ptr<const NormalEquations> Centred() const;
   void Centre(Point& point) const;
   void Uncentre(Point& point) const;
@@ -75,7 +76,8 @@ class NormalEquations final : public SmoothPart {
     return std::any_cast<const Vector&>(point.memo);
   }
   Index last() const { return centres_.size() - 1; }
-  // From the model's variables to the centred ones, and back for a gradient.
+  // `ToCentred` converts a point to the centred variables, and `FromCentred` converts a gradient
+  // back.
   Vector ToCentred(Vector x) const;
   Vector FromCentred(const Vector& gradient) const;
   // The centred Hessian times a step in the model's variables.
@@ -93,11 +95,12 @@ class NormalEquations final : public SmoothPart {
 
   Vector origin_;
   double origin_value_;
-  // In the centred variables.
+  // The gradient at the origin, in the centred variables.
   Vector origin_gradient_;
 };
 
-// The model behind a smooth part that is one, or is its normal equations. Otherwise null.
+// The smooth part itself if it is a `LinearModel`, its model if it is `NormalEquations`, and
+// otherwise null.
 const LinearModel* UnderlyingModel(const SmoothPart& smooth);
 
 }  // namespace scnpg

@@ -25,10 +25,10 @@ constexpr double kMostSearchSteps = 300;
 // Rounding gives a singular Q eigenvalues that are negative by far less than this share of its
 // norm.
 constexpr double kNegativeShare = 1e-11;
-// If b lies in the range of a singular Q, rounding still leaves it a part in the null space. It is
-// far below this share.
+// If b lies in the range of a singular Q, rounding still gives it a component in the null space,
+// but one far below this share.
 constexpr double kSlopeShare = 1e-6;
-// So far along a ray, only the fastest-growing term of F counts.
+// At this distance along a ray, only the fastest-growing term of F counts.
 constexpr double kFar = 1e15;
 
 // S Q S on a subspace, where S is diagonal.
@@ -90,11 +90,11 @@ bool Quadratic::convex() const {
   return convex_;
 }
 
-// Scaling rows and columns alike keeps the signs of the eigenvalues, and takes the units out of
-// them.
+// Scaling rows and columns alike keeps the signs of the eigenvalues, and makes the test independent
+// of the coordinates' units.
 bool Quadratic::HasNegativeEigenvalue() const {
   if ((diagonal_.array() <= 0 && magnitudes_.array() > 0).any()) return true;
-  // Gershgorin's discs.
+  // By Gershgorin's theorem, a diagonally dominant matrix has no negative eigenvalue.
   if ((magnitudes_.array() <= (2 + kNegativeShare) * diagonal_.array()).all()) return false;
 
   const Index size = b_.size();
@@ -179,8 +179,8 @@ std::optional<std::string> Quadratic::UnboundedAt(const Point& point, const Regu
   return UnboundedAlongRay(point.x, &ImageAt(point), g);
 }
 
-// A method that zigzags about a ray in the null space never gets close enough to it to prove
-// anything. So from a drift that is nearly flat, the part that Q sees is removed first.
+// A method that zigzags about a ray in the null space never gets close enough to that ray to prove
+// unboundedness. So a drift with little curvature is first projected onto the null space of Q.
 std::optional<std::string> Quadratic::UnboundedAlong(const Vector& drift,
                                                      const Regularizer& g) const {
   constexpr double kNearlyFlat = 1e-3;

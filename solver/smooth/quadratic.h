@@ -13,7 +13,8 @@
 
 namespace scnpg {
 
-// h(x) = x'Qx / 2 - b'x for a symmetric Q. A point keeps Q x. Any number of threads may share it.
+// The smooth part h(x) = x'Qx / 2 - b'x for a symmetric Q. A point caches Q x. Any number of
+// threads may share a `Quadratic`.
 class Quadratic final : public SmoothPart {
  public:
   Quadratic(Matrix q, Vector b);
@@ -59,7 +60,8 @@ class Quadratic final : public SmoothPart {
   void SetImage(Vector image, Point& point) const;
   // A bound on |x|'|Q||x|.
   double Magnitude(const Vector& x) const { return magnitudes_.dot(x.cwiseAbs2()); }
-  // The same if the empty columns were like the others, beside which a direction counts as flat.
+  // The same bound if empty columns had a typical diagonal entry. A direction counts as flat if its
+  // curvature is negligible beside this.
   double UsualCurvature(const Vector& x) const {
     return magnitudes_.cwiseMax(scales_.cwiseAbs2()).dot(x.cwiseAbs2());
   }

@@ -47,8 +47,8 @@ struct LogisticSpec {
   int64_t features = 400;
 };
 
-// Each takes up to 16 bytes for each of its rows * features entries, which a caller may want to
-// cap.
+// Each of these takes up to 16 bytes for each of the rows * features entries, which a caller may
+// want to cap.
 absl::StatusOr<SyntheticData> Generate(const GaussSpec& spec, uint64_t seed);
 absl::StatusOr<SyntheticData> Generate(const OdctSpec& spec, uint64_t seed);
 absl::StatusOr<SyntheticData> Generate(const LogisticSpec& spec, uint64_t seed);

@@ -126,7 +126,7 @@ TEST(Search, EndsAtAStationaryPointThatIsNoHigher) {
   EXPECT_GT(moves, 0);
 }
 
-// The twin pulls less than hundreds of other features do.
+// The correlated twin has a smaller slope than hundreds of other features have.
 TEST(Search, SwapsAFeatureForItsTwinAmongThousands) {
   DenseMatrix a = RandomMatrix(200, 3000, 7);
   a.col(2000) = a.col(5) + 0.1 * a.col(2000);

@@ -13,7 +13,7 @@
 namespace scnpg {
 namespace {
 
-// One step on all coordinates in each iteration. A working set would save nothing where the
+// Takes one step on all coordinates in each iteration. A working set would save nothing where the
 // gradient costs as much on a few coordinates as on all.
 class WholeSpaceMethod final : public Minimizer {
  public:

@@ -10,8 +10,8 @@
 
 namespace scnpg {
 
-// The method `auto`: a proximal Newton method, and the only one that looks past the smooth part's
-// interface, to use whatever structure it has. The arguments must outlive it.
+// Makes the method `auto`, a proximal Newton method. It is the only method that looks past the
+// smooth part's interface, to use whatever structure h has. The arguments must outlive the result.
 std::unique_ptr<Minimizer> MakeAutoMethod(const Objective& objective, ResidualNorm& norm,
                                           const Interrupt& interrupt,
                                           const AutoSettings& settings = {});

@@ -8,20 +8,21 @@ namespace scnpg {
 class Lookalikes;
 class Sketch;
 
-// A matrix of this size and its factor take 144 MB, and half a second to factor. Beyond it,
-// products with the data win.
+// A matrix of this size and its factor take 144 MB, and half a second to factor. For larger
+// systems, products with the data are faster.
 inline constexpr Index kLargestMatrix = 3000;
 
-// What `auto` is told of the task that it serves. The defaults suit one solve with ample memory.
+// What `auto` needs to know about its task. The defaults suit one solve with ample memory.
 struct AutoSettings {
-  // How many lambdas it will be given, one after another.
+  // How many lambdas it will solve, one after another.
   int solves = 1;
   // It forms no matrix with more columns than this.
   Index largest_matrix = kLargestMatrix;
-  // It copies no columns that have more entries than this. A copy saves the overhead of
-  // short columns or half of the bytes, which no longer matters once it outgrows every cache.
+  // It copies a set of columns only if they have at most this many entries. A copy saves the
+  // overhead of short columns or half of the bytes, which no longer matters once it outgrows every
+  // cache.
   Index largest_copy = 4'000'000;
-  // Both are of the data, or null. They must outlive the method.
+  // Optional summaries of the data. They must outlive the method.
   const Sketch* sketch = nullptr;
   const Lookalikes* lookalikes = nullptr;
 };

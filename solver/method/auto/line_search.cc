@@ -39,9 +39,9 @@ class Segment {
   double FirstSlope() const { return h_->Slope(*from_, direction_) + penalty_step_; }
   double Slope() const { return h_->Slope(*trial_, direction_) + penalty_step_; }
 
-  // With the trial point at the far end: whether F has not risen, by the derivatives of h, which
-  // keep digits that its values lose. They bound the rise of a convex h, and estimate a small one
-  // of any other.
+  // Whether the derivatives of h show that F has not risen at the far end, where the trial point
+  // must be. Derivatives keep digits that differences of values lose. They bound the rise of a
+  // convex h, and estimate a small rise of any other h.
   bool DerivativesShowNoRise(double noise) const {
     constexpr double kSmallRise = 1e4;
     if (!(Rise() < (h_->convex() ? kInfinity : kSmallRise * noise))) return false;
@@ -61,8 +61,9 @@ class Segment {
   double penalty_step_ = 0;
 };
 
-// Where the whole decrease is lost in rounding, neither values nor slopes tell where the minimum
-// lies. They still show a step that has gone well past it, and that is halved until they do not.
+// If the whole decrease is below rounding error, neither values nor slopes locate the minimum. They
+// still reveal a step that has gone well past it, and such a step is halved until F no longer
+// rises.
 double HalveUntilNoRise(Segment& segment, double noise) {
   if (segment.DerivativesShowNoRise(noise)) return 1;
   double length = 1;
@@ -115,8 +116,8 @@ double SearchLine(const Objective& objective, const Point& from, const Proposal&
                   Point& trial) {
   Segment segment(objective, from, proposal.x, trial);
   const double noise = objective.ObjectiveNoise(from);
-  // The minimum of such an F on the segment is where a row of the Huber loss
-  // enters the curved zone, which the next model must know, and halving would step over that zone.
+  // Under the Huber loss, the minimum on the segment is where a row enters the quadratic zone. The
+  // next model needs that row's curvature, and halving would step over the zone.
   if (objective.smooth().nearly_piecewise_linear()) {
     if (const double length = Bisect(segment, proposal.may_jump, noise); length > 0) return length;
   }

@@ -1,3 +1,4 @@
+// The line search of `auto`, between an iterate and the minimizer of its local model.
 #ifndef SCNPG_SOLVER_METHOD_AUTO_LINE_SEARCH_H_
 #define SCNPG_SOLVER_METHOD_AUTO_LINE_SEARCH_H_
 
@@ -10,12 +11,13 @@ struct Proposal {
   // The model's minimizer.
   const Vector& x;
   double predicted_decrease;
-  // The model of a nonconvex penalty can jump over a hump, and then part of the way is no use.
+  // Under a nonconvex penalty the model's minimizer can lie in another basin, and a partial step
+  // towards it may then be useless.
   bool may_jump;
 };
 
 // Leaves in `trial` an evaluated point between `from` and the proposal at which F has fallen
-// enough. Returns how far along it lies, or 0 if there is none.
+// enough. Returns the step length, at most 1, or 0 if there is no such point.
 double SearchLine(const Objective& objective, const Point& from, const Proposal& proposal,
                   Point& trial);
 

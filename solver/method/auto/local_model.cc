@@ -16,29 +16,32 @@
 namespace scnpg {
 namespace {
 
-// Two to five rounds of sweeps and Newton steps are the rule. This only ends a model that cycles.
+// Two to five rounds of sweeps and Newton steps are usual. This limit only ends a model that
+// cycles.
 constexpr int kMaxAlternations = 50;
-// A Newton step that costs no more sweeps than this takes their place. They seldom settle a
+// A Newton step replaces the sweeps if it costs at most this many of them. Sweeps seldom identify a
 // correlated support in fewer.
 constexpr double kCheapNewton = 4;
-// A support has settled when a sweep changes at most one sign in so many.
+// A support has settled when a sweep changes at most one sign for every so many of its coordinates.
 constexpr Index kSettledSupportPerChange = 200;
-// Sweeps that end within this factor of the tolerance are not worth a Newton step, which on a large
-// sparse support costs a hundred of them.
+// If sweeps end within this factor of the tolerance, no Newton step follows, since one costs a
+// hundred sweeps on a large sparse support.
 constexpr double kNearMiss = 2.5;
-// A coordinate stays at 0 while its violation is below this share of the tolerance. Otherwise the
-// twin of a feature in the support would enter by rounding error, and be counted as selected.
+// A coordinate stays at 0 while its violation is below this share of the tolerance. Otherwise a
+// duplicate of a feature in the support would enter by rounding error, and be counted as selected.
 constexpr double kLeastEntering = 1e-3;
 // Conjugate gradients stop at this share of their first residual while the face may still change.
-// Once it has settled they go further, since they lose what they have learnt when they start again.
+// Once it has settled they go further, since a restart discards their Krylov space.
 constexpr double kUnsettledForcing = 1e-2;
 constexpr double kSettledForcing = 1e-4;
-// Under a group penalty the model is not quadratic on its face, and a step gains this much less.
+// Under a group penalty the model is not quadratic on its face, so Newton systems are solved this
+// many times less accurately.
 constexpr double kCurvedForcing = 10;
-// After this many steps in a row that each lose coordinates, others get a chance to enter.
+// After this many Newton steps in a row that each drop coordinates from the face, other coordinates
+// get a chance to enter.
 constexpr int kMaxNewtonSteps = 20;
-// The zero coordinates that violate, in ascending order. The twin of a feature in the support
-// violates exactly as much as that one does, and is left out.
+// The zero coordinates that violate the KKT conditions, in ascending order. A duplicate of a
+// feature in the support has exactly the same violation as that feature, and is left out.
 Subspace Entrants(const Vector& x, const Subspace& coordinates, const Vector& violations) {
   constexpr double kSame = 1e-7;
   std::vector<std::pair<double, Index>> zeros;
@@ -61,8 +64,8 @@ Subspace Entrants(const Vector& x, const Subspace& coordinates, const Vector& vi
   return entrants;
 }
 
-// The first coordinate of each block in which a zero coordinate violates, or that coordinate if it
-// is in none.
+// For each zero coordinate that violates the KKT conditions: the first coordinate of its block, or
+// the coordinate itself if it is in no block.
 Subspace EnteringBlocks(const Regularizer& g, const Vector& x, const Subspace& coordinates,
                         const Vector& violations) {
   const Blocks& blocks = *g.terms().blocks;
@@ -99,8 +102,8 @@ class LocalModel {
   }
 
  private:
-  // A full step has solved the model if it met the tolerance on a settled face. Whether that face
-  // has held is left to the next model, which looks anyway.
+  // kSolved means a full step that met the tolerance on a settled face. The next model checks
+  // whether that face is still the right one.
   enum class NewtonResult : uint8_t { kStationary, kSolved, kFullStep, kLeftFace, kFailed };
 
   bool Identify(double tolerance);
@@ -120,7 +123,7 @@ class LocalModel {
 
   const ModelRequest* request_;
   const Regularizer* regularizer_;
-  // Whether h is.
+  // Whether h is convex.
   bool convex_;
   const Vector* weights_;
   const Point* centre_;
@@ -128,13 +131,13 @@ class LocalModel {
   const Interrupt* interrupt_;
 
   ModelPoint point_;
-  // At that point.
+  // The value of g at `point_`.
   double penalty_;
   // Cubic regularization, as a multiple of 1 / |x|.
   double relative_sigma_ = 1;
   Index subspace_size_ = 0;
   double sigma_ = 0;
-  // No coordinate wanted to enter when that was last looked at.
+  // At the last check, no zero coordinate violated the KKT conditions.
   bool settled_ = false;
   double products_ = 0;
 };
@@ -149,7 +152,7 @@ void LocalModel::Minimize(double tolerance, bool identify, double max_products) 
     for (int steps = 0; steps < kMaxNewtonSteps && result == NewtonResult::kLeftFace; ++steps) {
       if (products_ > max_products) return;
       result = NewtonStep(tolerance);
-      // Where h curves downwards its model has no minimum, and holds only for one step.
+      // Where h has negative curvature its model has no minimum, and is trusted for only one step.
       if (!convex_ && sigma_ > 0) return;
     }
     const bool done = result == NewtonResult::kStationary || result == NewtonResult::kFailed;
@@ -160,7 +163,8 @@ void LocalModel::Minimize(double tolerance, bool identify, double max_products) 
 }
 
 // Where a Newton step is cheap, it moves the support better than sweeps do. Then only the zero
-// coordinates that violate are moved, to give each its sign. Returns whether there was no need.
+// coordinates that violate the KKT conditions are moved, to give each its sign. Returns whether the
+// model is already solved to the tolerance.
 bool LocalModel::AddViolators(double tolerance) {
   const auto [coordinates, values] =
       regularizer_->Violations(point_.x, Slopes(AllCoordinates(point_.x.size())));
@@ -172,8 +176,9 @@ bool LocalModel::AddViolators(double tolerance) {
                           ? EnteringBlocks(*regularizer_, point_.x, coordinates, violations)
                           : Entrants(point_.x, coordinates, violations);
   settled_ = entering.empty();
-  // On correlated features many violate only because the support has yet to move. Each that enters
-  // and leaves again costs a factor two updates, so it waits while the support violates more.
+  // On correlated features, many zero coordinates violate only because the support has yet to move.
+  // One that enters and leaves again costs two updates of the Cholesky factor, so it waits while a
+  // coordinate of the support has a greater violation.
   if (hessian_->keeps_factor() && regularizer_->coordinatewise()) {
     const Vector all = Embed(violations, coordinates, point_.x.size());
     const double bar = (point_.x.array() != 0).select(all.cwiseAbs(), 0).maxCoeff();
@@ -215,8 +220,8 @@ SweepSummary LocalModel::SweepCoordinates(const Subspace& coordinates, double le
   return summary;
 }
 
-// Newton's own step is the cubic model's for sigma = 0, and is tried first. Where the Hessian is
-// indefinite or that step fails, sigma adapts as in Algorithm 2.
+// The plain Newton step, which is the cubic step for sigma = 0, is tried first. If the Hessian is
+// indefinite or that step fails, sigma adapts as in the paper's Algorithm 2.
 LocalModel::NewtonResult LocalModel::NewtonStep(double tolerance) {
   const Subspace face = regularizer_->Face(point_.x);
   subspace_size_ = std::ssize(face);
@@ -256,8 +261,9 @@ LocalModel::NewtonResult LocalModel::NewtonStep(double tolerance) {
   return result;
 }
 
-// A coordinate that would leave the face stops at its edge, and the others go on. If that does not
-// lower the model, the step is shortened until half as many stop, and in the end halved.
+// A projected line search: a coordinate that would leave the face stops at its edge, and the others
+// go on. If that does not lower the model, the step is shortened until half as many coordinates
+// stop, and once none stops it is halved.
 LocalModel::NewtonResult LocalModel::SearchAlong(const Subspace& face, const Vector& loss_gradient,
                                                  const Vector& direction) {
   const Vector from = Gather(point_.x, face);

@@ -1,3 +1,4 @@
+// The interface between the outer steps of `auto` and the solvers of its local models.
 #ifndef SCNPG_SOLVER_METHOD_AUTO_MODEL_SOLVER_H_
 #define SCNPG_SOLVER_METHOD_AUTO_MODEL_SOLVER_H_
 
@@ -14,7 +15,7 @@ namespace scnpg {
 struct ModelRequest {
   const Objective& objective;
   const Point& centre;
-  // Of the norm in which residuals are judged.
+  // The weights of the `ResidualNorm`.
   const Vector& weights;
   // The KKT residual at the centre, and the one at which the caller is done.
   double kkt;
@@ -33,14 +34,15 @@ struct ModelRequest {
 // The accuracy of a model whose Q is only close to the Hessian along the step. Solving it further
 // gains nothing, as the next model replaces it.
 inline constexpr double kRoughModel = 0.03;
-// That of a quadratic h, whose Q may still be rounded to single precision.
+// The accuracy of the model of a quadratic h, whose Q may still be rounded to single precision.
 inline constexpr double kExactModel = 1e-6;
 
 struct ModelAnswer {
   Vector x;
   // -m(x).
   double predicted_decrease = 0;
-  // Of the last Newton step. Sigma is 0 unless that step had to be regularized.
+  // The size of the last Newton step's face, and its sigma, which is 0 unless that step had to be
+  // regularized.
   Index subspace_size = 0;
   double sigma = 0;
   // About how many products with Q it took.
@@ -51,9 +53,9 @@ struct ModelAnswer {
 
 // What became of a model's step.
 struct StepFeedback {
-  // The share of it that the line search took: 0 if it failed.
+  // The step length that the line search accepted, or 0 if it failed.
   double length = 0;
-  // The KKT residual after it, divided by the one before.
+  // The KKT residual after the step, divided by the one before.
   double contraction = 1;
 };
 
@@ -62,12 +64,14 @@ class ModelSolver {
  public:
   virtual ~ModelSolver() = default;
 
-  // Whether it can let coordinates enter. That needs Q by columns, and not just its products.
+  // Whether it can let coordinates enter the support. That needs the columns of Q, and not just
+  // products with it.
   virtual bool identifies() const { return true; }
 
   virtual ModelAnswer Solve(const ModelRequest& request) = 0;
 
-  // `to` is where the line search ended. It has its gradient unless the step failed.
+  // Tells the solver how its last step turned out. `to` is where the line search ended, and has its
+  // gradient unless the step failed.
   virtual void Learn(const Objective& /*objective*/, const Point& /*from*/, const Point& /*to*/,
                      const StepFeedback& /*feedback*/) {}
 };

@@ -11,7 +11,8 @@ namespace {
 
 // The model is h itself, so one step solves it and the others only mend rounding errors.
 constexpr int kMaxSteps = 5;
-// Its Hessian is in double precision, and is covered against rounding by about this share.
+// The Hessian is in double precision, and about this share is added to its diagonal against
+// rounding errors.
 constexpr double kModelAccuracy = 1e-10;
 
 class ExactModels final : public ModelSolver {
@@ -28,7 +29,7 @@ class ExactModels final : public ModelSolver {
   FormedHessian hessian_;
 };
 
-// It takes its steps in the centred variables, where the intercept is free of the features.
+// The steps are taken in the centred variables, where the intercept is decoupled from the features.
 class NormalEquationsMethod final : public Minimizer {
  public:
   NormalEquationsMethod(const Objective& objective, const NormalEquations& equations,

@@ -10,10 +10,11 @@
 
 namespace scnpg {
 
-// `auto` on normal equations, under a `ShapedPenalty`. Their Hessian is at hand for all
-// coordinates, so there is no working set, and one factor follows the support along the whole path.
+// Makes the variant of `auto` for normal equations, under a `ShapedPenalty`. The Hessian is known
+// for all coordinates, so there is no working set, and one Cholesky factor is updated along the
+// whole path.
 //
-// `equations` is the objective's smooth part. The arguments must outlive it.
+// `equations` is the objective's smooth part. The arguments must outlive the result.
 std::unique_ptr<Minimizer> MakeNormalEquationsMethod(const Objective& objective,
                                                      const NormalEquations& equations,
                                                      ResidualNorm& norm,

@@ -9,14 +9,14 @@
 namespace scnpg {
 namespace {
 
-// Default grids fall by 5% or 9% in a step. At a half, as in a continuation, the support can
-// double.
+// Default grids fall by 5% or 9% in a step. When lambda halves, as in a continuation, the support
+// can double.
 constexpr double kLeastCloseRatio = 0.7;
-// A smooth path changes its speed by no more than lambda does in a close step. More is a kink's
-// doing.
+// In a close step, a smooth path changes its speed by no more than lambda changes. A greater change
+// comes from a change of the support.
 constexpr double kMostGrowth = 1.25;
 
-// By least squares on the images, since they are what h sees of a step.
+// The ratio of two steps, fitted by least squares to their images, since h depends only on those.
 double Growth(const Direction& before, const Direction& after) {
   const double growth = before.image.dot(after.image) / before.image.squaredNorm();
   return std::isfinite(growth) ? std::clamp(growth, 1 / kMostGrowth, kMostGrowth) : 1;
@@ -26,7 +26,7 @@ double Growth(const Direction& before, const Direction& after) {
 
 void PathForecast::Begin(const Objective& objective, const Point& start) {
   const double lambda = objective.regularizer().lambda();
-  // The last solve goes on, to a stricter tolerance.
+  // The same lambda means that the last solve goes on, to a stricter tolerance.
   if (lambda == lambda_) return;
   if (last_) {
     Direction velocity = objective.smooth().Between(*last_, start);

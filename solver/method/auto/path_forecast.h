@@ -17,20 +17,21 @@ namespace scnpg {
 // of the error comes from changes of the support.
 class PathForecast {
  public:
-  // A solve begins, at the objective's lambda and from where the last one ended.
+  // Starts a solve at the objective's lambda, from the point where the last one ended.
   void Begin(const Objective& objective, const Point& start);
 
-  // Whether lambda has fallen so little since then that the support will change little. Under a
-  // nonconvex penalty it never has: the path can jump, and haste could lead into a worse basin.
+  // Whether lambda has fallen so little since the last solve that the support will change little.
+  // Under a nonconvex penalty this is always false: the path can jump, and a prediction could lead
+  // into a worse basin.
   bool close() const { return fall_ > 0; }
 
   // Moves the start of this solve to the prediction if F is lower there, and returns whether it
   // did. The gradient stays that of the start. No coordinate leaves 0.
   bool Apply(const Objective& objective, Point& start);
 
-  // A prediction's values are extrapolated too, and a step that is cut short keeps a part of their
-  // rounding errors, which would grow from one lambda to the next. This evaluates such a point
-  // anew.
+  // The cached values of a prediction are extrapolated too, and a shortened step keeps a part of
+  // their rounding errors, which would grow from one lambda to the next. This evaluates such a
+  // point anew.
   static void Verify(const Objective& objective, const StepReport& last, Point& point) {
     if (last.step_length < 1) point = objective.At(std::move(point.x));
   }
@@ -41,8 +42,8 @@ class PathForecast {
   double lambda_ = 0;
   // The logarithm of the factor by which lambda has just fallen, or 0 if it is not close.
   double fall_ = 0;
-  // The last step from one solution to the next, divided by its fall, and its growth over the one
-  // before.
+  // The last step from one solution to the next, divided by the fall in log lambda, and the ratio
+  // of its size to that of the step before.
   std::optional<Direction> velocity_;
   double growth_ = 1;
   bool applied_ = false;

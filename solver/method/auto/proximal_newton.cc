@@ -10,8 +10,9 @@ namespace {
 
 // A step that leaves this share of the residual, and gains nothing above rounding, is the last.
 constexpr double kStalledContraction = 0.7;
-// At the rounding floor, a singular model can take a long step that F does not notice. It is
-// refused if it raises the KKT residual by this factor, which a useful step does not come near.
+// Once only rounding error is left, a singular model can take a long step that does not change F.
+// Such a step is refused if it raises the KKT residual by this factor, which no useful step comes
+// near.
 constexpr double kWorstSetback = 1e3;
 
 }  // namespace
@@ -46,7 +47,7 @@ void ProximalNewton::Step(const Task& task, Point& point) {
   ModelStep(task, false, point);
 }
 
-// At 0 a penalty that is not separable resembles no sum over the coordinates.
+// A penalty that is not separable has no useful separable surrogate at 0.
 bool ProximalNewton::CanIdentifyOnModel(const Regularizer& g, const Vector& x) const {
   if (!models_->identifies() || !g.shaped()) return false;
   return g.traits().separable || g.lambda() == 0 || !g.terms().factors.cwiseProduct(x).isZero(0);

@@ -7,21 +7,23 @@
 
 namespace scnpg {
 
-// Of a method that takes many such steps in each iteration, and so ought to gain much in each.
+// The traits of a method that takes many proximal Newton steps in each iteration, and so ought to
+// gain much in each.
 inline constexpr Minimizer::Traits kManyStepTraits{
     .second_order = true, .patience = 20, .least_gain = 1e-7, .least_contraction = 0.7};
 
-// The steps of `auto`, for any objective. Each minimizes a local model and searches the line to its
-// minimizer. Where the model cannot identify a support or gives no decrease, the step is an
-// alternation as in the paper: a proximal-gradient step, and then Newton's on the face.
+// Takes the steps of `auto`, for any objective. Each step minimizes a local model and searches the
+// line to its minimizer. Where the model cannot identify a support or gives no decrease, the step
+// is an alternation as in the paper: a proximal-gradient step, and then a Newton step on the face.
 class ProximalNewton {
  public:
-  // Both must outlive it.
+  // The arguments must outlive this object.
   ProximalNewton(ModelSolver& models, const Interrupt& interrupt)
       : models_(&models), interrupt_(&interrupt) {}
 
-  // Takes up to `max_steps` until the KKT residual, weighted by `weights`, is `goal`, or rounding
-  // stops them. The point comes and goes with its gradient. Returns what the last step did.
+  // Takes up to `max_steps` steps, until the KKT residual, weighted by `weights`, is at most `goal`
+  // or rounding error prevents progress. The point's gradient is up to date before and after.
+  // Returns what the last step did.
   StepReport Descend(const Objective& objective, const Vector& weights, double goal, int max_steps,
                      Point& point);
 
@@ -43,9 +45,9 @@ class ProximalNewton {
 
   ModelSolver* models_;
   const Interrupt* interrupt_;
-  // At the current point.
+  // The KKT residual at the current point.
   double kkt_ = 0;
-  // Of the last model.
+  // Whether the last model used the Hessian of an earlier point.
   bool stale_ = false;
   Point trial_;
   StepReport report_;

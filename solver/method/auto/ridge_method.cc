@@ -20,7 +20,8 @@ namespace {
 
 // Forming the matrix of this many rows takes as long as the passes of one solve without it.
 constexpr Index kRowsPerSolve = 100;
-// Of a system's residual, as a share of the rows' own. It is about what double precision allows.
+// The residual to which a system is solved, relative to the rows' own residual. It is about what
+// double precision allows.
 constexpr RowSpaceSystem::Accuracy kAccuracy = {.relative = 1e-13};
 
 class RidgeMethod final : public Minimizer {
@@ -99,7 +100,7 @@ class RidgeMethod final : public Minimizer {
   std::optional<RowSpaceSystem> system_;
   // The response less the offsets.
   Vector targets_;
-  // Whether this solve has had its closed form.
+  // Whether the closed form has been tried in this solve.
   bool solved_ = false;
 };
 

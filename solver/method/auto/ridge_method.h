@@ -1,3 +1,4 @@
+// The variant of `auto` that solves wide ridge regression in closed form.
 #ifndef SCNPG_SOLVER_METHOD_AUTO_RIDGE_METHOD_H_
 #define SCNPG_SOLVER_METHOD_AUTO_RIDGE_METHOD_H_
 
@@ -12,9 +13,9 @@ namespace scnpg {
 bool SuitsRidgeMethod(const Objective& objective, const LinearModel& model,
                       const AutoSettings& settings);
 
-// `auto` for such a problem. One system in the space of the rows gives the minimizer, wherever the
-// solve starts. If rounding errors ever leave that short of the tolerance, the working-set method
-// takes over. The arguments must outlive it.
+// Makes the method for such a problem. One linear system in the space of the rows gives the
+// minimizer, wherever the solve starts. If rounding errors leave that short of the tolerance, the
+// working-set method takes over. The arguments must outlive the result.
 std::unique_ptr<Minimizer> MakeRidgeMethod(const Objective& objective, const LinearModel& model,
                                            const ResidualNorm& norm, const AutoSettings& settings,
                                            const Interrupt& interrupt);

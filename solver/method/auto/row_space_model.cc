@@ -1,6 +1,6 @@
-// Write v = W A d for the change of the rows' residuals. Given v, the model falls apart: coordinate
-// j has the slope g_j + a_j'v, and under its ridge a unique best move d_j(v), which is piecewise
-// linear in v. The model's minimizer is where the mismatch
+// Write v = W A d for the change of the rows' residuals. Given v, the model is separable:
+// coordinate j has the slope g_j + a_j'v, and under its ridge a unique best move d_j(v), which is
+// piecewise linear in v. The model's minimizer is where the mismatch
 //
 //     e(v) = W^-1 v - A d(v)
 //
@@ -20,13 +20,14 @@ namespace {
 // A coordinate without a penalty gets a ridge about the centre, of at most this share of its
 // curvature. Its step falls short by that share, and rounding errors grow by its inverse.
 constexpr double kProximalShare = 1e-6;
-// From a warm start it takes two to five steps. With this many, sweeps would have been faster.
+// From a warm start the method takes two to five steps. With this many, sweeps would have been
+// faster.
 constexpr int kMaxDualSteps = 40;
 // While the face still changes, a system is solved only to this relative accuracy.
 constexpr double kForcing = 1e-2;
 // A step is long enough once the dual's slope is down to this share, which is Wolfe's condition.
 constexpr double kDualFlatEnough = 0.3;
-// This narrows a step to 1e-9 of its length.
+// This many bisections narrow a step to 1e-9 of its length.
 constexpr int kMaxDualBisections = 30;
 
 class DualNewton {
@@ -45,7 +46,7 @@ class DualNewton {
     Vector d;
     std::vector<Piece> pieces;
   };
-  // For the given A'v.
+  // The moves d(v), given A'v.
   Moves BestMoves(const Vector& slope_shifts) const;
   Moves MovesOnCentresFace() const;
   double Step(RowSpaceSystem::Accuracy accuracy);
@@ -94,7 +95,8 @@ DualNewton::DualNewton(const ModelRequest& request, const Design& design, const 
   const Subspace free = g.Unpenalized();
   const Vector curvatures = design.Select(free).WeightedMoments(row_weights).SumsOfSquares();
   for (Index k = 0; k < curvatures.size(); ++k) {
-    // A power of 16 seldom changes, and each change costs the system two updates.
+    // The factor is rounded to a power of 16 so that it seldom changes, since each change costs the
+    // system two updates.
     const double factor = kProximalShare * curvatures[k] / ridge_;
     factors_[free[k]] = factor > 0 ? std::exp2(4 * std::floor(std::log2(factor) / 4)) : 1;
   }
@@ -147,7 +149,7 @@ bool DualNewton::Minimize(double reduction) {
     const double goal = reduction * Norm(v_.cwiseProduct(inverse_weights_));
     const double left = Norm(mismatch_);
     if (left <= goal) return true;
-    // On a face that held, only rounding keeps a step from gaining.
+    // If the face has not changed, only rounding error can keep a step from reducing the mismatch.
     if (unforeseen == 0 && accuracy.relative == 0 && left > before / 2)
       return left < goal / reduction;
     if (!std::isfinite(left)) return false;

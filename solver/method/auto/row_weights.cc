@@ -7,7 +7,7 @@ namespace scnpg {
 namespace {
 
 // The losses that are curved everywhere are built on exp(u), whose quadratic model is fair over a
-// distance of 1. A step that was shorter than that, and too long, failed for another reason.
+// distance of 1. If a shorter step than that was too long, the radius was not the cause.
 constexpr double kLeastRadius = 1;
 
 // A damping falls by at most this factor in a step, and only after a full one. If it fell at once,
@@ -73,7 +73,8 @@ void HessianRowWeights::Learn(const RowValues& from, double length, const RowVal
   }
 }
 
-// Rows that the step took out of their tail are to blame. If there are none, all are suspects.
+// Resets the damping of the rows that the step took out of their tail, since they caused the
+// failure. If there are none, it resets all.
 void HessianRowWeights::LearnOfFailure(const RowValues& from, const RowValues& refused) {
   const Subspace blamed = Where(dampings_.size(), [&](Index i) {
     return dampings_[i] < 1 && from.curvature[i] == 0 && refused.residual[i] != from.residual[i];

@@ -9,22 +9,22 @@ namespace scnpg {
 
 // The weights W of a local model's Hessian A' W A.
 //
-// Newton's method would take the rows' curvatures. But a row whose loss is straight or nearly so
-// has a slope and no curvature, and would send the step to infinity. Such rows are given more.
+// Newton's method would use the rows' curvatures. But a row whose loss is linear or nearly so has a
+// slope and no curvature, and would send the step to infinity. Such rows get a greater weight.
 class HessianRowWeights {
  public:
   const Vector& values() const { return weights_; }
   // The number of rows that have curvature, if some have none.
   std::optional<Index> curved_rows() const { return curved_rows_; }
 
-  // A new solve begins, and its first steps will be long.
+  // Prepares for a new solve, whose first steps will be long.
   void Begin();
   void Choose(const LinearModel& model, const RowValues& point);
 
-  // The line search took the share `length` of the step of the model at `from`, and arrived at
-  // `to`.
+  // Adapts to a step of the model at `from`, of which the line search took the share `length` and
+  // arrived at `to`.
   void Learn(const RowValues& from, double length, const RowValues& to);
-  // The line search took none of it, and tried `refused` last.
+  // Adapts to a failed line search, whose last trial was `refused`.
   void LearnOfFailure(const RowValues& from, const RowValues& refused);
 
  private:
@@ -32,8 +32,8 @@ class HessianRowWeights {
 
   Vector weights_;
   std::optional<Index> curved_rows_;
-  // For a loss that is curved everywhere: no row's own Newton step may be longer than this. It is 0
-  // until it is first needed.
+  // A trust radius for a loss that is curved everywhere: no row's own Newton step may be longer
+  // than this. It is 0 until it is first needed.
   double radius_ = 0;
   // For a loss with straight tails: see `ChooseForTails`.
   Vector dampings_;

@@ -1,3 +1,4 @@
+// The safeguard that gives `auto` the paper's guarantee of convergence.
 #ifndef SCNPG_SOLVER_METHOD_AUTO_SAFEGUARD_H_
 #define SCNPG_SOLVER_METHOD_AUTO_SAFEGUARD_H_
 

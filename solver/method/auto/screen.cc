@@ -28,7 +28,7 @@ void Screen::Follow(Point& point) {
 
 void Screen::Differentiate(double threshold, const Subspace& known, Point& point) {
   const Design& design = model_->design();
-  // Measuring the columns costs a pass, which there must be enough others to win back.
+  // Measuring the columns costs a pass, which pays off only if there are enough columns to screen.
   constexpr Index kLeastWidthPerKnown = 4;
   const bool worthwhile =
       threshold > 0 && objective_->size() > kLeastWidthPerKnown * std::ssize(known);
@@ -52,7 +52,8 @@ void Screen::Differentiate(double threshold, const Subspace& known, Point& point
   point.screened_below = threshold;
 }
 
-// Those that are known have the ceiling 0 for now.
+// The zero coordinates that the bounds do not rule out. The caller has set the bounds of the known
+// coordinates to 0, so they are left out.
 Subspace Screen::Unscreened(double threshold, const Vector& x) const {
   Subspace unscreened = objective_->regularizer().Steep(x, bounds_, threshold);
   std::erase_if(unscreened, [&](Index j) { return x[j] != 0 || bounds_[j] == 0; });
@@ -71,7 +72,7 @@ void Screen::MeasureColumns() {
     two_norms_ = design.WeightedMoments(weights).SumsOfSquares().cwiseSqrt();
     return;
   }
-  // Bounds will do, and these need not look up the weight of each entry.
+  // Upper bounds on the norms are enough, and need not look up the weight of each entry.
   const double heaviest = weights.maxCoeff();
   const double total = weights.sum();
   two_norms_.resize(design.size());
@@ -106,7 +107,7 @@ void Screen::UpdateBounds(const VectorView& before, const VectorView& after, Vec
   const double square = dual.dot(before);
   const double scale = square > 0 ? dual.dot(after) / square : 0;
   const Vector rest = after - scale * before;
-  // With room for the rounding errors of the products themselves.
+  // This allows for the rounding errors of the products themselves.
   const double rounding = 1e-12 * std::sqrt(square);
   const double two_norm = std::sqrt(rest.cwiseAbs2().dot(inverse_weights_)) + rounding;
   if (one_norms_.size() == 0) {

@@ -7,25 +7,26 @@
 
 namespace scnpg {
 
-// Brings a point's gradient up to date without reading the columns that provably do not matter.
+// Safe screening: brings a point's gradient up to date without reading the columns that provably do
+// not matter.
 //
-// It keeps a ceiling on each gradient entry. When the residual moves from r to s r + e, the ceiling
-// c of column a rises to at most |s| c + |a'e|, and Hoelder's inequality bounds the last term. A
-// zero coordinate whose ceiling stays below the penalty's kink adds exactly nothing to the KKT
-// residual, and the same goes for the ceilings of a block. Where a ceiling has risen too far, a
-// `Sketch` of the column may lower it again.
+// It keeps an upper bound on the size of each gradient entry. When the residual moves from r to
+// s r + e, the bound c of column a rises to at most |s| c + |a'e|, and Hoelder's inequality bounds
+// the last term. A zero coordinate whose bound stays below the penalty's slope at 0 adds exactly
+// nothing to the KKT residual, and the same goes for the bounds of a block. Where a bound has risen
+// too far, a `Sketch` of the column may lower it again.
 class Screen {
  public:
   // `model` is the objective's smooth part, and `sketch` may be null. All must outlive it.
   Screen(const Objective& objective, const LinearModel& model, const Sketch* sketch)
       : objective_(&objective), model_(&model), sketch_(sketch) {}
 
-  // Starts from the point, unless it is the last one that was differentiated here. Its gradient is
-  // completed first if need be.
+  // Resets the bounds from the point's gradient, which is completed first if it was screened. It
+  // does nothing if this is the last point that was differentiated here.
   void Follow(Point& point);
 
-  // Fills in the gradient where it may be above `threshold` times the penalty factor. It must be
-  // right on `known`, which holds the support, and 0 elsewhere.
+  // Fills in the gradient where it may be above `threshold` times the penalty factor. On entry, the
+  // gradient must be right on `known`, which holds the support, and 0 elsewhere.
   void Differentiate(double threshold, const Subspace& known, Point& point);
 
  private:

@@ -6,9 +6,10 @@
 
 namespace scnpg {
 
-// The steepest coordinates at a point, among which most of those will be that enter the support
-// next. Empty unless their columns cost much less than those that the point's gradient was read
-// from, which `Screen` may have made few.
+// Returns the steepest coordinates at a point, which include most of those that will enter the
+// support next. Between two full gradients, the working set is renewed from this list alone. It is
+// empty unless its columns cost much less to read than those that `Screen` left to be read for the
+// point's gradient.
 Subspace Shortlist(const Design& design, const Vector& factors, const Point& point);
 
 }  // namespace scnpg

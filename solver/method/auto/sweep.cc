@@ -10,8 +10,8 @@
 namespace scnpg {
 namespace {
 
-// Each further try of a block's step is at least a quarter shorter, and the second nearly always
-// holds.
+// Each further try of a block's step assumes at least a quarter more curvature, and the second try
+// nearly always succeeds.
 constexpr int kMostTries = 8;
 constexpr double kCurvatureGrowth = 1.25;
 
@@ -62,7 +62,7 @@ class Sweeper {
     }
   }
 
-  // Under a limit on the support, the units that promise the most get the places that are free.
+  // Under a limit on the support, the units that promise the greatest decrease get the free slots.
   void FillFreeSlots(const Subspace& waiting) {
     Index free_slots = g_.FreeSlots(point_.x);
     if (free_slots <= 0) return;
@@ -106,7 +106,8 @@ class Sweeper {
     x = next;
   }
 
-  // A proximal step, whose curvature must be at least Q's along it. The Newton steps do the rest.
+  // Takes a proximal-gradient step on a block, with a curvature of at least that of Q along the
+  // step. The Newton steps do the rest.
   void LowerBlock(Index block) {
     const Subspace& members = terms_.blocks->members[block];
     from_ = Gather(point_.x, members);
@@ -142,8 +143,8 @@ class Sweeper {
     return slope.size - slope.weight * slope_at_zero_;
   }
 
-  // Moves the Hessian's displacement by `sign` times the block's step d. Going forth, it returns
-  // d'Qd.
+  // Moves the Hessian's displacement by `sign` times the block's step d. For a positive sign, it
+  // returns d'Qd.
   double Move(const Subspace& members, double sign) {
     double quadratic = 0;
     for (Index k = 0; k < from_.size(); ++k) {
@@ -165,9 +166,9 @@ class Sweeper {
   LocalHessian& hessian_;
   const Vector& diagonal_;
   ModelPoint& point_;
-  // With the square of the residual.
+  // Its `residual` is a sum of squares until `Run` ends.
   SweepSummary summary_;
-  // Of the present block.
+  // The present block's values before and after its step, and its slopes.
   Vector from_;
   Vector to_;
   Vector slopes_;

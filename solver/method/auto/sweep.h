@@ -1,3 +1,4 @@
+// Coordinate descent, or block coordinate descent, on a local model.
 #ifndef SCNPG_SOLVER_METHOD_AUTO_SWEEP_H_
 #define SCNPG_SOLVER_METHOD_AUTO_SWEEP_H_
 
@@ -6,11 +7,11 @@
 
 namespace scnpg {
 
-// An indefinite Q lets a model fall for ever. By this depth its ray is plain, and nothing has
-// overflowed.
+// With an indefinite Q a model can be unbounded below. At this value its direction of descent is
+// clear, and nothing has overflowed yet.
 inline constexpr double kDeepestModel = -1e100;
 
-// A point of a local model, whose displacement from the centre `hessian` follows.
+// A point of a local model. The model's `LocalHessian` tracks its displacement from the centre.
 struct ModelPoint {
   Vector x;
   // The first two terms of m.
@@ -18,17 +19,18 @@ struct ModelPoint {
 };
 
 struct SweepSummary {
-  // The norm of the violations that it met, each at its own turn. On correlated features the later
-  // moves undo the earlier ones, and this can be far below the residual that is left.
+  // The norm of the violations, each measured when the sweep reached its coordinate. On correlated
+  // features the later moves undo the earlier ones, and this can be far below the residual that is
+  // left.
   double residual = 0;
-  // How many coordinates entered or left the support or changed sign, and how many it holds.
+  // How many coordinates entered or left the support or changed sign, and the size of the support.
   Index changes = 0;
   Index support = 0;
 };
 
-// Lowers the model over each of `coordinates` in turn, or over the block that it leads, with the
-// penalty's surrogate in its place. One that is 0 stays so while its violation is below
-// `least_entering`.
+// Lowers the model over each of `coordinates` in turn, or over the block that starts there, with
+// the penalty replaced by its surrogate. A coordinate that is 0 stays so while its violation is
+// below `least_entering`.
 SweepSummary Sweep(const ModelRequest& request, const Subspace& coordinates, double least_entering,
                    LocalHessian& hessian, ModelPoint& point);
 

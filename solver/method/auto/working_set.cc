@@ -9,20 +9,22 @@
 namespace scnpg {
 namespace {
 
-// The room for zero coordinates is a multiple of the support's last growth, or a share of its size.
+// The limit on the zero coordinates is a multiple of the support's last growth, or a share of its
+// size.
 constexpr Index kCandidatesPerGrowth = 3;
 constexpr Index kMembersPerCandidate = 4;
-// And never less than this, or than a share of all coordinates that costs nothing beside a pass.
+// The limit is never below this number, nor below a share of all coordinates that is cheap beside a
+// pass.
 constexpr Index kLeastCandidates = 20;
 constexpr Index kCoordinatesPerCandidate = 400;
-// On a path, a candidate that is left out costs its lambda a second pass. With this much room, few
-// lambdas of the benchmark's tuning set take one.
+// On a path, a candidate that is left out costs its lambda a second pass. With this many
+// candidates, few lambdas of the benchmark's tuning set need one.
 constexpr Index kCloseCandidates = 150;
 // A zero coordinate within this fraction of entering is taken along with those that do, since it
 // may well be next.
 constexpr double kNearlyEntering = 0.9;
-// The pull on a block is the norm of many slopes, which moves less, and far more blocks lie near
-// it.
+// The slope of a block is the norm of many slopes, so it changes less, and far more blocks lie near
+// the threshold.
 constexpr double kBlockNearlyEntering = 0.96;
 
 }  // namespace
@@ -63,7 +65,7 @@ WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
     const auto [slope, weight] = g.SlopeOfUnit(unit, point.gradient);
     const double violation = std::max(slope - weight * slope_at_zero, 0.0);
     survey.entering += violation * violation;
-    // Unless it traps zero, a shape's threshold is proportional to the pull.
+    // Unless zero is always stationary, a shape's threshold is proportional to the slope.
     const double score =
         (always_stationary ? surrogate.shape->Threshold(slope, Greatest(curvatures_, unit))
                            : slope) /
@@ -79,14 +81,15 @@ WorkingSet::Survey WorkingSet::SurveyCoordinates(const Point& point) {
 // cost the square of their number.
 Index WorkingSet::CandidateLimit(Index required, bool close) {
   const Index growth = required - std::exchange(last_required_, required);
-  // So many blocks seem about to enter at each lambda that the usual room would cost a second pass.
+  // So many blocks seem about to enter at each lambda that the usual limit would cost a second
+  // pass.
   if (close && full_->regularizer().grouped() != nullptr)
     return std::max(kCloseCandidates, required);
   const Index limit =
       std::max({kCandidatesPerGrowth * growth, required / kMembersPerCandidate,
                 full_->size() / kCoordinatesPerCandidate, close ? kCloseCandidates : 0});
-  // Without a ridge a support seldom outnumbers the rows, and a set that does is singular and slow
-  // to thin out.
+  // Without a ridge a support seldom outnumbers the rows. A set that does has a singular Hessian,
+  // and is slow to shrink.
   if (full_->regularizer().HasRidge()) return std::max(kLeastCandidates, limit);
   const Index vacant = std::max<Index>(model_->fit().weights().size() - required, required / 4);
   return std::max(kLeastCandidates, std::min(limit, vacant));
@@ -176,13 +179,14 @@ void WorkingSet::AddMembers(const Subspace& newcomers) {
     if (!has_intercept()) continue;
     centres_[k] = feature.scale * (moments.mean[column] - feature.centre);
     feature.centre = moments.mean[column];
-    // A constant column is the intercept over again, and is left with nothing but rounding error.
+    // A constant column duplicates the intercept, and centring leaves nothing of it but rounding
+    // error.
     if (moments.spread[column] == 0) feature.scale = 0;
   }
 }
 
-// In the full problem an intercept's slope is a part of each feature's, times that feature's
-// centre.
+// In the full problem, each feature's slope includes the intercept's slope times the feature's
+// centre. The intercept's weight allows for that.
 void WorkingSet::WeighIntercepts() {
   const double size = std::sqrt(model_->fit().weights().sum() / model_->fit().outputs());
   const Vector through_features =

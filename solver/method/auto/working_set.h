@@ -11,12 +11,12 @@
 
 namespace scnpg {
 
-// The coordinates that `auto` works on between two passes over all the data: the support,
-// and those zero coordinates that pull hardest. It holds a block as a whole or not at all.
+// The coordinates that `auto` works on between two passes over all the data: the support, and the
+// zero coordinates with the steepest slopes. It holds a block as a whole or not at all.
 //
 // If there is an intercept, the set's features are centred, and its intercept is the full one plus
-// centres'z. The penalty does not see that change of variables, but it frees the intercept from the
-// features, and the sums from cancellation.
+// centres'z. That change of variables leaves the penalty as it is, decouples the intercept from the
+// features, and avoids cancellation in the sums.
 class WorkingSet {
  public:
   // `model` is the objective's smooth part. All must outlive it.
@@ -27,29 +27,32 @@ class WorkingSet {
     std::vector<Index> places;
     // The norm of the zero coordinates' violations at the point.
     double entering;
-    // There was no room for some that have one.
+    // Some coordinates with a violation were left out, because of the limit on the candidates.
     bool truncated;
   };
-  // If the point is `close` to a solution, nearly all that pull hardest will enter.
+  // Chooses the members anew at a point. If that is `close` to a solution, nearly all of the
+  // steepest coordinates will enter.
   Change Update(const Point& point, bool close);
 
   // F in the set's variables. The intercepts are its first coordinates, so they stay in their
   // places.
   const Objective& objective() const { return *restricted_; }
 
-  // Both move the rows' values out of their argument.
+  // `Restrict` converts a point to the set's variables, and `Expand` converts it back. Both move
+  // the cached row values out of the point that they convert.
   Point Restrict(Point& full) const;
   // Sets the full gradient to 0 outside members().
   void Expand(Point& restricted, Point& full) const;
   const Subspace& members() const { return members_; }
   bool Holds(Index j) const { return places_[j] >= 0; }
 
-  // A zero coordinate whose slope is at most this times its penalty factor is of no interest.
+  // A zero coordinate is no candidate if its slope is at most this times its penalty factor.
   double ScreeningThreshold(const Vector& x) const;
 
-  // The place of each of the given coordinates in the set, unless one is not a member.
+  // The place of each of the given coordinates in the set, or nothing if any of them is not a
+  // member.
   std::optional<Subspace> Places(const Subspace& coordinates) const;
-  // For each member, what a unit of it adds to the set's intercept beside the full one.
+  // For each member, how far an increase of 1 moves the set's intercept away from the full one.
   const Vector& centres() const { return centres_; }
   // For each member, its weight in the residual's norm.
   const Vector& weights() const { return weights_; }
@@ -86,7 +89,7 @@ class WorkingSet {
   Vector centres_;
   Vector weights_;
   std::optional<Objective> restricted_;
-  // Of every column, for the penalties that need it.
+  // The curvature of h along every coordinate, for the penalties whose threshold needs it.
   Vector curvatures_;
   // How many members were required at the last update.
   Index last_required_ = 0;

@@ -16,11 +16,13 @@
 namespace scnpg {
 namespace {
 
-// By then the shortlist has been searched through, and a pass finds more.
+// After this many rounds the shortlist is exhausted, and a pass over all the data finds more.
 constexpr int kMaxRoundsPerPass = 4;
-// A round takes under ten steps, unless rows keep changing sides. It then reports its progress.
+// A round takes under ten steps, unless rows keep moving between the zones of the loss. The limit
+// makes such a round report its progress.
 constexpr int kMaxStepsPerRound = 25;
-// The next pass is due once a shortlist's violation is this fraction of what the last one found.
+// The next pass is due once the violation on the shortlist is this fraction of what the last pass
+// found.
 constexpr double kShortlistAccuracy = 0.02;
 // While coordinates outside the set still want to enter, the set's own problem is solved only to
 // this fraction of their violation.
@@ -40,7 +42,7 @@ class WorkingSetMethod final : public Minimizer {
 
   Traits traits() const override { return kManyStepTraits; }
 
-  // What did not matter at the last lambda may matter at this one.
+  // A gradient entry that was screened out at the last lambda may be needed at this one.
   void Begin(Point& start) override {
     models_.Begin();
     CentreClasses(*full_, start);
@@ -55,7 +57,8 @@ class WorkingSetMethod final : public Minimizer {
     screen_.Follow(point);
 
     moved_ = 0;
-    // Where zero traps a coordinate, the KKT residual does not tell whether more would enter.
+    // If zero is always stationary, the KKT residual does not tell whether more coordinates would
+    // enter.
     const bool listed = working_set_.ScreeningThreshold(point.x) > 0 && !forecast_.close() &&
                         full_->regularizer().coordinatewise() && full_->layout().outputs == 1;
     const Subspace shortlist =
@@ -87,8 +90,8 @@ class WorkingSetMethod final : public Minimizer {
   }
 
  private:
-  // Renews the working set and solves on it, which leaves the gradient known there alone. Returns
-  // the violation of the zero coordinates before.
+  // Renews the working set and solves on it, after which the gradient is known only on that set.
+  // Returns the violation that the zero coordinates had before.
   double Round(Point& point, double target) {
     const WorkingSet::Change change = working_set_.Update(point, forecast_.close());
     models_.Renumber(change.places);

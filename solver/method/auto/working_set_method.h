@@ -11,11 +11,11 @@
 
 namespace scnpg {
 
-// `auto` for data, under a `ShapedPenalty`. It takes its steps on
+// Makes the variant of `auto` for a `LinearModel` under a `ShapedPenalty`. It takes its steps on
 // working sets, and reads the data as seldom as it can: each iteration computes the full gradient
 // once.
 //
-// `model` is the objective's smooth part. The arguments must outlive it.
+// `model` is the objective's smooth part. The arguments must outlive the result.
 std::unique_ptr<Minimizer> MakeWorkingSetMethod(const Objective& objective,
                                                 const LinearModel& model, const ResidualNorm& norm,
                                                 const AutoSettings& settings,

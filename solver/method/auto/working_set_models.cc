@@ -26,13 +26,16 @@ constexpr double kSlowContraction = 0.5;
 // A step changes the residual by less than this share if the model has 20 times the true curvature,
 // which is more than `FormedHessian::Correct` mends.
 constexpr double kStuckChange = 0.05;
-// Far from a solution, or while rows change sides, any Newton step is slow. More in one solve
-// suggest that the row space cannot reach the accuracy that is asked.
+// Far from a solution, or while rows move between the zones of the loss, any Newton step is slow.
+// More slow steps than this in one solve suggest that the system cannot reach the accuracy that is
+// asked.
 constexpr int kMostSlowSteps = 5;
-// From this share of a slow step's curvature on, the cover for rounding errors is to blame.
+// If this share of a slow step's curvature comes from the ridges against rounding errors, single
+// precision is the cause.
 constexpr double kMostRounding = 0.1;
 
-// That of a Gram matrix in double precision, which is covered against rounding by about this share.
+// The accuracy of a Gram matrix in double precision, to whose diagonal about this share is added
+// against rounding errors.
 constexpr double kSharedModel = 1e-10;
 
 const LinearModel& ModelOf(const ModelRequest& request) {
@@ -197,9 +200,9 @@ void WorkingSetModels::CountProducts(const Workload& work, double products) {
   past_.missed_savings += std::max(SavingOfMatrix(work, products), 0.0);
 }
 
-// With the weights of its own centre a model gains as the steps shrink, and Newton's method
-// converges faster than linearly if the models are solved to match, as in Eisenstat and Walker's
-// rule.
+// A model with the weights of its own centre gets more accurate as the steps shrink. Newton's
+// method then converges superlinearly if the models are solved ever more accurately, as in
+// Eisenstat and Walker's rule.
 double WorkingSetModels::accuracy() const {
   if (quadratic_) return kExactModel;
   if (last_ == NewtonSystem::kFormed) return kFormedModel;

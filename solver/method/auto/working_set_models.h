@@ -14,15 +14,15 @@
 
 namespace scnpg {
 
-// The local models on a working set of a `LinearModel`. It owns the Newton
-// systems from one lambda to the next, asks `ChooseSystem` which to use, and keeps the experience
-// that this choice rests on.
+// Solves the local models on a working set of a `LinearModel`. It keeps the Newton systems from one
+// lambda to the next, asks `ChooseSystem` which to use, and records the history on which that
+// choice rests.
 class WorkingSetModels final : public ModelSolver {
  public:
   explicit WorkingSetModels(const AutoSettings& settings)
       : settings_(settings), solves_left_(settings.solves + 1) {}
 
-  // A new solve begins.
+  // Prepares for a new solve.
   void Begin();
   // The working set has changed: member j is now places[j], or is gone if that is negative. New
   // members follow the old.
@@ -59,15 +59,15 @@ class WorkingSetModels final : public ModelSolver {
   WorkingGram gram_;
   FormedHessian formed_;
   RowSpaceSystem row_space_;
-  // Their Gram matrices also serve as those of several responses.
+  // Its Gram matrices also serve `SharedHessian`.
   StackedHessian::Cache cache_;
-  // The cycles of all products with the data since those were computed.
+  // The cycles of all products with the data since those Gram matrices were computed.
   double unpreconditioned_ = 0;
   NewtonSystem last_ = NewtonSystem::kMatrixFree;
   int models_since_build_ = 0;
-  // Of the last step of this solve.
+  // The factor by which the last step of this solve changed the KKT residual.
   double contraction_ = 1;
-  // Those of its steps without a formed matrix that were slow.
+  // How many steps of this solve were slow, among those without a formed matrix.
   int slow_steps_ = 0;
   // The last formed model used the weights of an earlier point.
   bool stale_ = false;

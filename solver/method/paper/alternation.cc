@@ -47,7 +47,7 @@ class Alternation final : public Minimizer {
  private:
   const Objective* objective_;
   ProximalStep proximal_step_;
-  // None for PG.
+  // Null for plain proximal gradient.
   std::unique_ptr<Refinement> refinement_;
   bool second_order_;
   Vector last_x_;

@@ -19,6 +19,7 @@ struct RecentMoves {
   double alpha;
 };
 
+// The second half of an iteration, which improves on the proximal-gradient step.
 class Refinement {
  public:
   virtual ~Refinement() = default;
@@ -36,7 +37,7 @@ Vector SubspaceGradient(const Objective& objective, const Point& point, const Su
 std::unique_ptr<Refinement> MakeManAccStep(const Objective& objective,
                                            const PaperSettings& settings,
                                            const Interrupt& interrupt);
-// SCN-PG's, or ASCN-PG's if `adaptive`.
+// The refinement of SCN-PG, or that of ASCN-PG if `adaptive`.
 std::unique_ptr<Refinement> MakeCubicNewtonStep(const Objective& objective,
                                                 const PaperSettings& settings, bool adaptive,
                                                 const Interrupt& interrupt);

@@ -71,7 +71,7 @@ class CubicNewtonStep final : public Refinement {
   }
 
   void AdaptSigma(const LineSearch::Accepted& step, double predicted) {
-    // Where both decreases are lost in rounding, the model is as good as can be told.
+    // Adding the noise makes the ratio 1 where both decreases are below rounding error.
     const double ratio =
         step.length > 0 ? (step.decrease + step.noise) / (predicted + step.noise) : 0;
     if (ratio >= settings_.eta2) sigma_ = std::max(settings_.sigma_min, settings_.gamma1 * sigma_);

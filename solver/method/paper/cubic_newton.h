@@ -9,7 +9,7 @@
 
 namespace scnpg {
 
-// epsilon_k: smaller coordinates stay out of the Newton step.
+// The paper's epsilon_k. Smaller coordinates stay out of the Newton step.
 double ActiveThreshold(const PaperSettings& settings, const RecentMoves& moves);
 
 // The appendix's bound on the Lipschitz constant of F's Hessian on `subspace`, near x.

@@ -12,7 +12,8 @@ LineSearch::Accepted LineSearch::Apply(const Objective& objective, const Subspac
   const SmoothPart& h = objective.smooth();
   const Direction line = h.Along(Embed(direction, subspace, objective.size()));
   const double noise = objective.ObjectiveNoise(point);
-  // If h is convex, its tangent at the last trial rules out most of the next ones unseen.
+  // If h is convex, its tangent at the last trial is a lower bound, which rules out most of the
+  // next trials without an evaluation.
   double tangent_at_zero = -kInfinity;
   double tangent_slope = 0;
   double next_length = 1;

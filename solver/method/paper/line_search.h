@@ -6,11 +6,11 @@
 
 namespace scnpg {
 
-// Backtracks along a direction d in a subspace.
+// The line search of the paper's methods, which backtracks along a direction d in a subspace.
 class LineSearch {
  public:
   struct Accepted {
-    // 0 if no step was.
+    // 0 if no step was accepted.
     double length = 0;
     double decrease = 0;
     // The rounding error of F, which is also the slack that the test was given.

@@ -1,4 +1,4 @@
-// Your own h and g, for a `Problem`.
+// Lets you supply your own smooth part h or penalty g for a `Problem`.
 //
 // Each function is given the whole of x, and must fill the whole of its output. It must give the
 // same result for the same arguments, and a cross-validation on several threads calls it from each.
@@ -23,11 +23,12 @@ namespace scnpg {
 struct Derivatives {
   std::function<double(std::span<const double> x)> value{};
   std::function<void(std::span<const double> x, std::span<double> gradient)> gradient{};
-  // The Hessian at x times v. Without it, differences of gradients stand in.
+  // Computes the Hessian at x times v. If it is not set, finite differences of `gradient` are used.
   std::function<void(std::span<const double> x, std::span<const double> v,
                      std::span<double> product)>
       hessian_product{};
-  // Claim it only if it is so: the solver then skips its search for saddles, and any restarts.
+  // Set this only if the function is convex: the solver then skips its search for saddles, and any
+  // restarts.
   bool convex = false;
 };
 
@@ -39,23 +40,26 @@ struct SmoothFunctions : Derivatives {
   std::optional<double> hessian_lipschitz{};
 };
 
-// A penalty r, of which g is lambda times. Its x has one entry for each feature and none for the
-// intercept. Its derivatives are read only on the coordinates that are at no kink, and the other
+// A penalty r, so that g = lambda r. Its argument x has one entry for each feature and none for the
+// intercept. Its derivatives are read only on the coordinates where r has no kink, and the other
 // entries need only be finite.
 struct PenaltyFunctions : Derivatives {
   // Replaces x by a global minimizer of step * r(u) + |u - x|^2 / 2.
   std::function<void(double step, std::span<double> x)> prox{};
-  // Whether r has a kink along coordinate j at x. Without it, r has one wherever x[j] is 0.
+  // Whether r has a kink along coordinate j at x. If it is not set, r is taken to have a kink
+  // wherever x[j] is 0.
   std::function<bool(std::span<const double> x, int64_t j)> has_kink{};
 };
 
-// For `Problem::smooth` and `Problem::penalty`. The error names a function that is missing.
+// These make the values of `Problem::smooth` and `Problem::penalty`. The error names a function
+// that is missing.
 absl::StatusOr<SmoothPtr> CustomSmooth(const SmoothFunctions& functions);
 absl::StatusOr<PenaltyPtr> CustomPenalty(const PenaltyFunctions& functions);
 
-// Compares the derivatives at x with differences, and the proximal map of x with other points. The
-// error names the first function and entry that disagree. Choose an x that is not special, nor
-// close to a kink without being at it.
+// Checks the derivatives at x against finite differences, and checks that no nearby point has a
+// lower proximal objective than the result of `prox`. The error names the first function and entry
+// that disagree. Choose a generic x, whose coordinates are either exactly at a kink or well away
+// from one.
 absl::Status CheckFunctions(const SmoothFunctions& functions, std::span<const double> x);
 absl::Status CheckFunctions(const PenaltyFunctions& functions, std::span<const double> x);
 

@@ -1,3 +1,4 @@
+// The matrix type in which the library takes the features of a problem.
 #ifndef SCNPG_SOLVER_MATRIX_H_
 #define SCNPG_SOLVER_MATRIX_H_
 
@@ -51,8 +52,9 @@ class Matrix {
   // The matrix without rows or columns.
   Matrix() = default;
 
-  // Both copy their input into the narrowest type that holds it exactly, and into whichever of the
-  // dense and sparse layouts suits it. An error names the row and column at fault, counted from 1.
+  // `FromDense` and `FromSparse` copy their input into the narrowest type that holds it exactly,
+  // and choose the dense or the sparse layout by the share of nonzeros. An error names the row and
+  // column at fault, counted from 1.
   static absl::StatusOr<Matrix> FromDense(int64_t rows, int64_t columns, Order order,
                                           Values values);
   // Takes CSR or CSC. Indices need not be sorted, but must not repeat.
@@ -60,8 +62,8 @@ class Matrix {
                                            std::span<const int64_t> starts,
                                            std::span<const int32_t> indices, Values values);
 
-  // Checks arrays that are in the stored form already, and uses them in place for as long as it
-  // holds on to `owner`.
+  // Checks arrays that are in the stored form already, and uses them without a copy. The matrix
+  // keeps `owner` alive, which must keep the arrays alive.
   static absl::StatusOr<Matrix> View(const Arrays& arrays, std::shared_ptr<const void> owner);
 
   int64_t rows() const { return arrays_.rows; }
@@ -91,7 +93,8 @@ inline Column Matrix::column(int64_t index) const {
   const int64_t begin = dense ? index * rows() : arrays_.column_starts[index];
   const int64_t size = dense ? rows() : arrays_.column_starts[index + 1] - begin;
   if (size == 0) return empty_column();
-  // A sparse column without zeros is a dense one, which is faster and can be centred exactly.
+  // A sparse column without zeros is returned as a dense one, which is faster and can be centred
+  // exactly.
   return {arrays_.type, arrays_.values.data() + begin * ByteWidth(arrays_.type),
           size == rows() ? nullptr : &arrays_.row_indices[begin], size};
 }

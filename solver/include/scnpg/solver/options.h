@@ -1,3 +1,5 @@
+// The options of the functions in solve.h: the method, the start, the stop rule, and the settings
+// of paths, cross-validation and stability selection.
 #ifndef SCNPG_SOLVER_OPTIONS_H_
 #define SCNPG_SOLVER_OPTIONS_H_
 
@@ -18,21 +20,22 @@ enum class Method : uint8_t {
   kPg,      // Proximal gradient.
 };
 
-// With kPaper, what is not set in the parameters, the stop rule and the start is set as in the
-// paper's experiments.
+// With kPaper, any parameter, stop rule or start that is not set takes its value from the paper's
+// experiments.
 enum class Preset : uint8_t { kNone, kPaper };
 
 // A solve ends as soon as one rule is met.
 struct StopRule {
-  // Converged at KKT <= tolerance * lambda_max, if the residual is as small in each feature's own
-  // units; with 0, at the rounding floor. Default 1e-9.
+  // A solve has converged when the KKT residual is at most tolerance * lambda_max, and is also that
+  // small in each feature's own units. With 0, it goes on until only rounding error is left.
+  // Default 1e-9.
   std::optional<double> tolerance;
-  // Converged once a step is shorter than this fraction of the point's norm. This is the paper's
-  // rule, and it can fire far from a solution. Default: off.
+  // A solve has also converged once a step is shorter than this fraction of the point's norm. This
+  // is the paper's rule, and it can be met far from a solution. Default: off.
   std::optional<double> relative_step;
-  // For each solve. Default 200,000.
+  // The limit for each solve. Default 200,000.
   std::optional<int64_t> max_iterations;
-  // For the whole call. Default: none.
+  // The limit for the whole call. Default: none.
   std::optional<double> time_limit_seconds;
 };
 
@@ -43,9 +46,9 @@ struct LassoStart {
 };
 // Standard normal coefficients.
 struct RandomStart {};
-// One coefficient for each feature, in the data's own units. An intercept that is not set is
-// fitted. Several outputs have their coefficients in turn, and `intercepts` has one for each or
-// none.
+// A start with one coefficient for each feature, in the data's own units. An intercept that is not
+// set is fitted. With several outputs, `coefficients` holds those of one output after another, and
+// `intercepts` is empty or has one for each output.
 struct PointStart {
   std::vector<double> coefficients;
   std::optional<double> intercept;
@@ -96,14 +99,15 @@ struct Options {
   std::optional<Method> method;
   Preset preset = Preset::kNone;
   StopRule stop;
-  // Default: zero, or the lasso for a penalty that would hold or lose its way there. Under the
-  // other separable nonconvex penalties, it is a short continuation from `lambda_ref`.
+  // Default: zero, or the lasso for a penalty under which a solve from zero would stay there or
+  // find a poor minimum. Under the other separable nonconvex penalties, the default is a short
+  // continuation from `lambda_ref`.
   std::optional<Start> start;
   MethodParameters parameters;
   // For a nonconvex penalty: how many further starts to try. The lowest objective wins.
   int restarts = 0;
   uint64_t seed = 0;
-  // For a given number, results repeat bit for bit.
+  // Results repeat bit for bit as long as the number of threads is the same.
   int threads = 1;
   // Under a nonconvex penalty, kAuto goes on from each minimum by adding, dropping and swapping
   // features, and a path also tries fresh starts.
@@ -123,8 +127,9 @@ struct LambdaGrid {
 // is Harrell's concordance, the Cox loss.
 enum class Measure : uint8_t { kDeviance, kMse, kErrorRate, kAuc, kCIndex };
 
-// What takes the place of these fields of a `Problem`. Candidates that have the same two pointers
-// and the same ridge share the fits of their folds.
+// One setting for a cross-validation to try. Its fields replace those of the same names in
+// `Problem`. Candidates that have the same two pointers and the same ridge share the fits of their
+// folds.
 struct Candidate {
   LossPtr loss;
   PenaltyPtr penalty;
@@ -134,38 +139,42 @@ struct Candidate {
 
 struct CrossValidationOptions {
   LambdaGrid grid;
-  // Seeded folds, stratified for classes and events, unless `fold_ids` names each row's fold by a
-  // whole number.
+  // The folds are drawn from the seed, and stratified by class or event, unless `fold_ids` gives
+  // each row's fold as a whole number.
   int fold_count = 10;
   std::vector<double> fold_ids;
   Measure measure = Measure::kDeviance;
   // Selects `lambda_1se` rather than `lambda_min`.
   bool one_standard_error = false;
 
-  // If there are any, all are scored on the same folds, and the result is that of the best.
+  // If there are candidates, all are scored on the same folds, and the result is that of the best.
   std::vector<Candidate> candidates{};
-  // How many times the rows are dealt into seeded folds.
+  // How many times the cross-validation is repeated, each time with new random folds.
   int repeats = 1;
-  // Unless it is 0, the whole choice is made again without each of so many folds, and scored on it.
-  // With `fold_ids`, each is made of whole folds.
+  // The number of outer folds of a nested cross-validation, or 0 for none. The whole choice is made
+  // again without each outer fold, and scored on that fold. With `fold_ids`, each outer fold
+  // consists of whole folds.
   int outer_folds = 0;
-  // Fills `CrossValidation::predictors`. It holds one for each row, lambda and candidate meanwhile.
+  // Fills `CrossValidation::predictors`. Until the choice is made, this takes memory for one
+  // predictor for each row, lambda and candidate.
   bool keep_predictions = false;
-  // In place of folds: for one split after another, 1 for each row that it trains on, -1 for each
-  // that it holds out, and 0 for the rest. Splits may overlap, and all count equally.
+  // Explicit splits, which replace the folds. Each split in turn has one number for each row: 1 to
+  // train on the row, -1 to hold it out, and 0 to leave it out. Splits may overlap, and all count
+  // equally.
   std::vector<double> splits{};
 };
 
-// D + c times the support size, with c = 2, log n, or log n + 2 log p. D is n log(RSS / n) for the
-// squared loss, and otherwise the summed deviance. Weights count as if their mean were 1.
+// An information criterion is D + c times the support size, with c = 2 (AIC), log n (BIC), or
+// log n + 2 log p (EBIC). D is n log(RSS / n) for the squared loss, and otherwise the summed
+// deviance. Weights count as if their mean were 1.
 enum class Criterion : uint8_t { kAic, kBic, kEbic };
 
 struct StabilityOptions {
-  // That of each half, from its own `lambda_ref`.
+  // The grid of each half of the rows, which starts from that half's own `lambda_ref`.
   LambdaGrid grid;
   // How often the rows are split into two halves.
   int pairs = 50;
-  // The least frequency of a stable feature, above 0.5.
+  // A feature is stable if at least this share of the halves picks it. It must be above 0.5.
   double threshold = 0.75;
   // How many features or groups each half picks. Default: the most that keep `Stability::bound`
   // within `max_false`.

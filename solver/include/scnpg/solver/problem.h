@@ -20,7 +20,7 @@
 
 namespace scnpg {
 
-// These are immutable, so problems and threads may share them.
+// Losses, penalties and smooth parts are immutable, so problems and threads may share them.
 class Loss;
 class Penalty;
 class SmoothPart;
@@ -62,8 +62,8 @@ PenaltyPtr L1OverL2Penalty();
 // l1_ratio times the lasso plus 1 - l1_ratio times the group lasso. The problem needs `groups`.
 absl::StatusOr<PenaltyPtr> SparseGroupPenalty(double l1_ratio);
 
-// The others are sums over the magnitudes t of the coefficients, or of their groups.
-// lambda t.
+// Each of the following penalties is a sum over the magnitudes t of the coefficients, or over the
+// norms t of their groups.
 PenaltyPtr L1Penalty();
 // lambda (l1_ratio t + (1 - l1_ratio) t^2 / 2).
 absl::StatusOr<PenaltyPtr> ElasticNetPenalty(double l1_ratio);
@@ -84,7 +84,8 @@ enum class LossScale : uint8_t { kMean, kSum };
 struct Problem {
   Matrix features;
   std::vector<double> response;
-  // One for each row, or none for all 1 and all 0. Several outputs have their offsets in turn.
+  // Each list has one entry for each row. Empty lists stand for weights of 1 and offsets of 0. With
+  // several outputs, `offsets` holds those of one output after another.
   std::vector<double> weights;
   std::vector<double> offsets;
 
@@ -103,42 +104,44 @@ struct Problem {
   // One multiplier of the penalty for each feature, or none for all 1. With 0 a feature is not
   // penalized, and with infinity it is left out.
   std::vector<double> penalty_factors;
-  // One for each feature, one for all, or none. Zero must lie between them.
+  // Each list has one bound for each feature, one bound for all, or none. Zero must lie between the
+  // bounds.
   std::vector<double> lower_bounds;
   std::vector<double> upper_bounds;
 
-  // If it is set, it is h: a `QuadraticForm`, or your own from custom.h. The problem then has no
-  // intercept, and its features, response and loss are not read. Weights, offsets, standardization
-  // and cross-validation are refused, as there are no rows.
+  // If set, this is the smooth part h: a `QuadraticForm`, or your own from custom.h. The problem
+  // then has no intercept, and its features, response and loss are not read. Weights, offsets,
+  // standardization and cross-validation are refused, as there are no rows.
   SmoothPtr smooth{};
 
-  // For the squared and the Huber loss: how many responses `response` holds, each in turn. The loss
-  // is the sum of theirs.
+  // For the squared and the Huber loss: how many responses `response` holds, one after another. The
+  // loss is summed over them.
   int response_count = 1;
 
-  // For the Cox loss, one for each row: 1 for an event and 0 for a censored time. Optionally also
-  // the time after which the row is at risk, and a whole number that names its stratum.
+  // For the Cox loss, each list has one entry for each row. `events` is 1 for an event and 0 for a
+  // censored time. The optional `entries` give the time after which a row is at risk, and the
+  // optional `strata` give its stratum as a whole number.
   std::vector<double> events{};
   std::vector<double> entries{};
   std::vector<double> strata{};
 
-  // For each feature a whole number that names its group, or none. A group spans all outputs, and
-  // its features must share one penalty factor. Its term is that factor, times the root of its
-  // number of features, times the penalty's function of its Euclidean norm.
+  // The group of each feature as a whole number, or empty for no groups. A group spans all outputs,
+  // and its features must share one penalty factor. A group's penalty is that factor, times the
+  // square root of its number of features, times the penalty function at its Euclidean norm.
   std::vector<double> groups{};
 
   // Adds ridge |z|^2 / 2 to g, over the coefficients whose penalty factor is not 0. Neither lambda
   // nor the factors multiply it.
   double ridge = 0;
-  // The most penalized features, or groups, that a solution may have. `Solve` needs `L0Penalty` for
-  // it. Set `lambda` to 0 for the least loss over so many. A grid ends before the first lambda
-  // whose solution has more. Under `L0Penalty`, a grid that sets nothing is the sizes from 0 to
-  // this, at lambda = 0.
+  // The largest number of penalized features, or groups, that a solution may have. `Solve` accepts
+  // it only with `L0Penalty`, and with `lambda` = 0 it then looks for the best subset of that size.
+  // A path ends before the first lambda whose solution has more. Under `L0Penalty`, a grid that
+  // sets nothing runs through the sizes from 0 to this limit, at lambda = 0.
   std::optional<int64_t> max_support = std::nullopt;
 
-  // From 0 to 1. Each solution's coefficients are 1 - relax times the fit's, plus relax times those
-  // that minimize h on the same support, within the bounds. Its objective, KKT residual, theta and
-  // certificate stay the fit's.
+  // The degree of relaxation, from 0 to 1. Each solution's coefficients are 1 - relax times those
+  // of the penalized fit, plus relax times those that minimize h on the same support, within the
+  // bounds. The objective, KKT residual, theta and certificate remain those of the penalized fit.
   double relax = 0;
 };
 

@@ -1,3 +1,4 @@
+// What the functions in solve.h report while they run, and what they return.
 #ifndef SCNPG_SOLVER_RESULT_H_
 #define SCNPG_SOLVER_RESULT_H_
 
@@ -8,6 +9,7 @@
 
 namespace scnpg {
 
+// The state after one iteration, as `Monitor::on_iteration` receives it.
 struct Iteration {
   // Counts from 1 through the whole call.
   int64_t iteration = 0;
@@ -26,21 +28,23 @@ struct Iteration {
   double lambda = 0;
   // The place of `lambda` in a grid, from 0.
   int lambda_index = 0;
-  // From 1, the fold that is held out or the half that is fitted, and the further start that is
-  // being tried; otherwise 0. Folds count on through all repeats.
+  // `fold` is the fold that is held out or the half that is fitted, and `restart` is the further
+  // start that is being tried. Both count from 1, and are 0 where they do not apply. Fold numbers
+  // run on through all repeats.
   int fold = 0;
   int restart = 0;
   // The residual that the stop rule asks for: its tolerance times lambda_max.
   double kkt_tolerance = 0;
-  // If the local search reached this point: by how many moves from the point before. Otherwise 0.
+  // The number of moves by which the local search reached this point from the one before, or 0.
   int64_t search_moves = 0;
   // As in `Solution`.
   std::optional<int64_t> max_support = std::nullopt;
-  // From 1, the candidate and the outer fold; otherwise 0. Shared folds name their first candidate.
+  // Both count from 1, and are 0 where they do not apply. A fold that several candidates share
+  // reports the first of them.
   int candidate = 0;
   int outer_fold = 0;
-  // In a cross-validation or a stability selection: which of its paths this is, from 0, and how
-  // many it has.
+  // In a cross-validation or a stability selection: the number of this path, from 0, and the number
+  // of paths in all.
   int part = 0;
   int part_count = 0;
 };
@@ -60,17 +64,19 @@ struct Coefficients {
   std::vector<int64_t> indices;
   std::vector<double> values;
   double intercept = 0;
-  // With several outputs: that of each coefficient, which ascends within an index, and in place of
-  // `intercept` one for each output.
+  // With several outputs, `outputs` gives the output of each coefficient, in ascending order within
+  // one index, and `intercepts` replaces `intercept` with one for each output.
   std::vector<int> outputs{};
   std::vector<double> intercepts{};
 };
 
-// A Cox model's step function of time for one stratum. A row with the predictor u survives past a
-// time with the probability exp(-exp(h + u)), where h belongs to the last event that is not later.
+// The cumulative baseline hazard of one stratum of a Cox model. A row with the predictor u survives
+// past a time with the probability exp(-exp(h + u)), where h is the entry of `log_hazards` for the
+// last event up to that time.
 struct BaselineHazard {
   double stratum = 0;
-  // Those of the events, ascending, and at each the logarithm h of the cumulative hazard at u = 0.
+  // The event times in ascending order, and at each the logarithm of the cumulative hazard at u =
+  // 0.
   std::vector<double> times;
   std::vector<double> log_hazards;
 };
@@ -86,8 +92,8 @@ struct Certificate {
   std::optional<double> duality_gap;
   // The iteration of this solve from which the support did not change.
   int64_t support_fixed_from = 0;
-  // Whether the point is a strict minimizer on its support: the solve converged, no coefficient
-  // runs away, and `min_eigenvalue` is exact and above 0.
+  // Whether the point is a strict minimizer on its support: the solve converged, `runaway_features`
+  // is empty, and `min_eigenvalue` is exact and above 0.
   bool strict_minimizer = false;
   // Up to 10 features whose coefficients could grow for ever while F falls, the fastest first.
   std::vector<int64_t> runaway_features{};
@@ -96,55 +102,57 @@ struct Certificate {
 // The best point of one solve, however it ended.
 struct Solution {
   Termination termination = Termination::kConverged;
-  // In plain words, unless it converged: the cause and what to do.
+  // If the solve did not converge, the cause and what to do about it.
   std::string message;
   double lambda = 0;
-  // With `standardize`, those of the standardized problem.
+  // With `standardize`, the objective and the KKT residual are those of the standardized problem.
   double objective = 0;
   double kkt = 0;
   Coefficients coefficients;
   int64_t iterations = 0;
   double solve_seconds = 0;
   Certificate certificate;
-  // On the weighted training rows: the first for classes, the second for numbers.
+  // Scores on the weighted training rows: the accuracy for classification, and the MSE for
+  // regression.
   std::optional<double> training_accuracy;
   std::optional<double> training_mse;
   // With restarts: the objective that each start reached, the first one included.
   std::vector<double> restart_objectives;
   // The number of nonzero coefficients, without the intercept.
   int64_t support_size = 0;
-  // That of the negative binomial loss, if it was estimated.
+  // The theta of the negative binomial loss, if it was estimated.
   std::optional<double> theta = std::nullopt;
-  // For the Cox loss, unless it is on a path: the concordance on the weighted training rows.
+  // For the Cox loss, except on a path: the concordance on the weighted training rows.
   std::optional<double> training_c_index = std::nullopt;
   // How many times the local search added, dropped or swapped a feature or a group to get here.
   int64_t search_moves = 0;
-  // The limit on the support under which it was found. On a path it is set only if the sizes are
-  // the grid, and then takes the place of `lambda`.
+  // The limit on the support under which the solution was found. On a path it is set only if the
+  // grid consists of sizes, and it then identifies the solution in place of `lambda`.
   std::optional<int64_t> max_support = std::nullopt;
-  // The mean over the weighted training rows.
+  // The mean deviance over the weighted training rows.
   std::optional<double> training_deviance = std::nullopt;
-  // Whether `Problem::relax` left it as it was, since its support has no unique refit.
+  // Whether `Problem::relax` could not be applied, because the support has no unique refit.
   bool unrelaxed = false;
 };
 
-// Those that suit a loss, on some rows.
+// How well a model predicts some rows. Only the scores that suit its loss are set.
 struct Scores {
-  // For numbers: the MSE, and 1 less its share of the response's variance.
+  // For regression: the MSE, and R^2, which is 1 less the MSE divided by the response's variance.
   std::optional<double> mse;
   std::optional<double> r2;
-  // For classes, for two of them, and for the Cox loss.
+  // The accuracy is for classification, the AUC for two classes, and the concordance for the Cox
+  // loss.
   std::optional<double> accuracy;
   std::optional<double> auc;
   std::optional<double> c_index;
-  // For up to 30 classes: the weight of the first class's rows that is predicted as each class,
-  // then the second's, and so on. Of two, -1 is the first.
+  // The confusion matrix, for up to 30 classes: the weight of the first class's rows that is
+  // predicted as each class, then the second class's, and so on. Of two classes, -1 is the first.
   std::vector<double> confusion;
 };
 
 // How well one model, or one way to choose it, predicts rows that it was not fitted to.
 struct HeldOutScore {
-  // Of the cross-validation's measure.
+  // The mean and the standard error of the cross-validation's measure.
   double mean = 0;
   double standard_error = 0;
   // The same for the null model.
@@ -159,13 +167,13 @@ struct CrossValidation {
     int fold = 0;
     int lambda_index = 0;
     std::string message;
-    // How many lambdas it lacks, or 0 if it lacks all from there on.
+    // How many lambdas have no score, or 0 if none has one from `lambda_index` on.
     int lambda_count = 0;
   };
 
-  // How one candidate did at its best lambda. The numbers are NaN if it has none.
+  // How one candidate did at its best lambda. The numbers are NaN if no lambda could be chosen.
   struct CandidateScore {
-    // As in `Result`, had it been alone.
+    // What `Result` would report if this were the only candidate.
     Termination termination = Termination::kConverged;
     std::string message;
     double mean = 0;
@@ -174,11 +182,11 @@ struct CrossValidation {
     int64_t support_size = 0;
   };
 
-  // In each repeat.
+  // The number of folds in each repeat.
   int fold_count = 0;
   // For each solution: the weighted mean of the folds' scores, its standard error, and the number
-  // of folds that have a score. The first two are NaN if fewer than two have. If a fold holds fewer
-  // than 10 rows of a class, the AUC is that of all folds' predictions together.
+  // of folds that have a score. The mean and the error are NaN if fewer than two folds have one. If
+  // a fold holds fewer than 10 rows of a class, the AUC is that of all folds' predictions together.
   std::vector<double> mean;
   std::vector<double> standard_error;
   std::vector<int> scored_folds;
@@ -191,13 +199,15 @@ struct CrossValidation {
   std::optional<int> index_min = std::nullopt;
   std::optional<int> index_1se = std::nullopt;
 
-  // At the selected solution, if one was chosen. The choice flatters it.
+  // The score of the selected solution, if one was chosen. It is optimistic, since the same folds
+  // made the choice.
   std::optional<HeldOutScore> held_out = std::nullopt;
-  // With outer folds, if at least two of them have a score.
+  // The score on the outer folds, if at least two of them have one.
   std::optional<HeldOutScore> outer = std::nullopt;
-  // Standard errors are those of one repeat, since all have the same rows.
+  // Standard errors are those of one repeat, since all repeats use the same rows.
   int repeats = 1;
-  // One for each of the options' candidates, and the place of the one that all else is about.
+  // One score for each of the options' candidates, and the index of the best candidate, which all
+  // other fields describe.
   std::vector<CandidateScore> candidates{};
   int winner = 0;
   // With `keep_predictions`: each row's linear predictor at the selected solution, by the fold that
@@ -215,13 +225,15 @@ struct Stability {
     bool stable = false;
   };
 
-  // Those that any half picked, the most frequent first.
+  // The features that any half picked, the most frequent first.
   std::vector<Feature> frequencies;
-  // q, and p: the penalized features or groups that there are to pick.
+  // `picks` is q, the number of features or groups that each half may pick. `choices` is p, the
+  // number of penalized features or groups.
   int64_t picks = 0;
   int64_t choices = 0;
-  // On the expected number of stable ones that are false: q^2 / ((2 threshold - 1) p). It holds if
-  // all false ones are equally likely to be picked, and picking is no worse than guessing.
+  // A bound on the expected number of stable features that are false: q^2 / ((2 threshold - 1) p).
+  // It holds if all false features are equally likely to be picked, and picking is no worse than
+  // guessing.
   double bound = 0;
   // The halves that finished, and how many they picked on average.
   int halves = 0;
@@ -255,9 +267,10 @@ struct Result {
   double lambda_ref = 0;
   double solve_seconds = 0;
   std::vector<Warning> warnings{};
-  // For the Cox loss: those of the selected solution, in ascending order of stratum.
+  // For the Cox loss: the baseline hazards of the selected solution, in ascending order of stratum.
   std::vector<BaselineHazard> baselines{};
-  // If a criterion chose: its value at each solution, or NaN for one that is no candidate.
+  // If a criterion made the choice: its value at each solution, or NaN for a solution that could
+  // not be chosen.
   std::vector<double> criterion_values{};
   std::optional<Stability> stability = std::nullopt;
 };

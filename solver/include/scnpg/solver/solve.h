@@ -19,17 +19,19 @@
 
 namespace scnpg {
 
+// Lets the caller watch a call and cancel it.
 struct Monitor {
   // Called in order and never concurrently, though not always on the caller's thread.
   std::function<void(const Iteration&)> on_iteration;
   // Polled between steps. A request ends the call with Termination::kCancelled.
   std::stop_token stop;
-  // Given the current point about this often, by a `Solve` without restarts. A later solve can go
-  // on from there with a `PointStart`.
+  // A `Solve` without restarts calls this with its current point about every `checkpoint_seconds`.
+  // A later solve can go on from there with a `PointStart`.
   std::function<void(const Coefficients&)> on_checkpoint{};
   double checkpoint_seconds = 60;
 };
 
+// Solves the problem at its own lambda.
 absl::StatusOr<Result> Solve(const Problem& problem, const Options& options = {},
                              const Monitor& monitor = {});
 
@@ -38,13 +40,14 @@ absl::StatusOr<Result> Solve(const Problem& problem, const Options& options = {}
 absl::StatusOr<Result> SolvePath(const Problem& problem, const LambdaGrid& grid = {},
                                  const Options& options = {}, const Monitor& monitor = {});
 
-// Fits a path to all rows and one to all but each fold, and scores the latter on their folds.
+// Fits one path to all rows, and for each fold one path to the other rows, which it scores on that
+// fold.
 absl::StatusOr<Result> CrossValidate(const Problem& problem,
                                      const CrossValidationOptions& validation = {},
                                      const Options& options = {}, const Monitor& monitor = {});
 
-// A path whose answer is the solution with the lowest criterion. A support above half the number of
-// rows is no candidate.
+// Fits a path, and selects the solution with the lowest criterion. A solution whose support is
+// above half the number of rows is never selected.
 absl::StatusOr<Result> SelectByCriterion(const Problem& problem, Criterion criterion,
                                          const LambdaGrid& grid = {}, const Options& options = {},
                                          const Monitor& monitor = {});
@@ -55,11 +58,11 @@ absl::StatusOr<Result> SelectByStability(const Problem& problem,
                                          const StabilityOptions& stability = {},
                                          const Options& options = {}, const Monitor& monitor = {});
 
-// About the most memory that a solve takes beside the matrix. A cross-validation takes it once for
-// each of its threads, and once more.
+// Estimates the peak memory of a solve, apart from the matrix. A cross-validation takes that much
+// for each of its threads, and once more.
 int64_t EstimateBytes(const Matrix& features, const Options& options);
 
-// The errors that the functions above would return, without a pass over the matrix.
+// Return the errors that the functions above would return, without a pass over the matrix.
 absl::Status Validate(const Problem& problem, const Options& options);
 absl::Status Validate(const Problem& problem, const LambdaGrid& grid, const Options& options);
 absl::Status Validate(const Problem& problem, const CrossValidationOptions& validation,

@@ -11,9 +11,10 @@ namespace scnpg {
 
 // The Hessian of a local model on a face: Q plus that of the penalty.
 //
-// The penalty on a block has the curvature D across the block's direction, and next to none along
-// it. The preconditioner of Q + D thus fails along those directions E, where D can be huge. It is
-// mended by adding the solution in their span, as the coarse level of an additive Schwarz method:
+// The penalty on a block has the curvature D across the block's radial direction, and next to none
+// along it. The preconditioner of Q + D is thus poor along the radial directions E, since D can be
+// huge. The solution in their span is therefore added, as the coarse level of an additive Schwarz
+// method:
 //
 //     (Q + D)^-1 + E (E'QE)^-1 E'.
 class FaceHessian final : public SymmetricOperator {
@@ -29,7 +30,7 @@ class FaceHessian final : public SymmetricOperator {
   std::unique_ptr<SymmetricOperator> loss_;
   const PenaltyHessian* penalty_;
   double* products_;
-  // E'QE: its factor, or if that is empty an estimate of its inverse diagonal.
+  // The Cholesky factor of E'QE, or if that is empty an estimate of the inverse of its diagonal.
   Cholesky radial_factor_;
   Vector radial_inverses_;
 };

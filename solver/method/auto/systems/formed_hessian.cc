@@ -10,9 +10,11 @@
 namespace scnpg {
 namespace {
 
-// Twenty steps' worth. A matrix that needs more is so stale that it is about to be replaced.
+// Each step adds two corrections. A matrix that needs more than twenty steps' worth is so stale
+// that it is about to be replaced.
 constexpr Index kMaxCorrections = 40;
-// A curvature that is off by more than this factor is more likely rounding error than news.
+// An observed curvature that differs from the model's by more than this factor is probably rounding
+// error.
 constexpr double kLargestCorrection = 20;
 
 // Measured in products with G: a Newton step with a factor at hand takes kNewtonProducts, and
@@ -112,7 +114,8 @@ std::optional<DenseMatrix> FormedHessian::Project(const Subspace& subspace,
   return projected;
 }
 
-// The factor alone solves it, unless it lacks corrections or has the shifts of an earlier lambda.
+// The factor alone solves the system, unless there are BFGS corrections or the factor has the
+// shifts of an earlier lambda.
 std::optional<NewtonDirection> FormedHessian::Solve(const Subspace& subspace, const Vector& shifts,
                                                     const Vector& gradient,
                                                     const KrylovLimits& /*limits*/) {

@@ -11,8 +11,8 @@
 
 namespace scnpg {
 
-// The Newton system of a dense matrix G, solved by a Cholesky factor that follows the face. Its
-// operations do not touch the data.
+// The Newton system of a dense matrix G, solved by a Cholesky factor that is updated as the face
+// changes. Its operations do not touch the data.
 //
 // Q = G + diag(ridges) + C. The ridges outweigh the rounding errors of G, and C holds BFGS
 // corrections from the steps that were taken since G was computed.
@@ -20,14 +20,15 @@ class FormedHessian final : public LocalHessian {
  public:
   Index size() const { return gram_.count; }
 
-  // Uses G in place. It must hold all that the last one held, and may have further coordinates.
+  // Uses G without a copy. G must hold all entries of the matrix that was attached before, and may
+  // have further coordinates.
   void Attach(const Eigen::Ref<const DenseMatrix>& gram, const Vector& ridges);
-  // Both tell it that the next G is not like that: it is new, or its coordinate j is now places[j],
-  // and gone if that is negative.
+  // Call one of these before attaching any other G. `Clear` is for a new matrix. `Renumber` is for
+  // one in which coordinate j is now places[j], or is gone if that is negative.
   void Clear() { factor_.Clear(); }
   void Renumber(const std::vector<Index>& places) { factor_.Renumber(places); }
 
-  // Makes Q step = gradient_change.
+  // Adds a BFGS correction, after which Q step = gradient_change.
   void Correct(const Vector& step, const Vector& gradient_change);
   // The share of the curvature along `step` that comes from the ridges.
   double RoundingShare(const Vector& step) const;

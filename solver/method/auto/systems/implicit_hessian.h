@@ -9,8 +9,9 @@
 
 namespace scnpg {
 
-// Q = A' W A, never formed: it keeps W A d, and each operation reads the columns that it concerns.
-// Its Newton systems are solved by conjugate gradients, with the diagonal as their preconditioner.
+// The matrix-free Hessian Q = A' W A. It keeps W A d, and each operation reads the columns that it
+// concerns. Its Newton systems are solved by conjugate gradients, with the diagonal as their
+// preconditioner.
 class ImplicitHessian final : public LocalHessian {
  public:
   // If `compact`, a Newton system is a `SparseSystem`. The arguments must outlive it.

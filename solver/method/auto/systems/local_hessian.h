@@ -1,3 +1,4 @@
+// The interface to the Hessian of a local model. The other files of this folder implement it.
 #ifndef SCNPG_SOLVER_METHOD_AUTO_SYSTEMS_LOCAL_HESSIAN_H_
 #define SCNPG_SOLVER_METHOD_AUTO_SYSTEMS_LOCAL_HESSIAN_H_
 
@@ -10,17 +11,17 @@
 
 namespace scnpg {
 
-// Conjugate gradients lose what they have learnt when they start again, so without a factor to
-// precondition them they may run this long.
+// A restart of conjugate gradients discards their Krylov space, so without a Cholesky factor as
+// preconditioner they may take this many steps.
 inline constexpr int kUnpreconditionedSteps = 1000;
 
-// The matrix Q of a local model of h, which is positive semidefinite if h is convex. It follows a
+// The matrix Q of a local model of h, which is positive semidefinite if h is convex. It tracks a
 // displacement d from the model's centre, so that the model's gradient stays cheap to read.
 class LocalHessian {
  public:
   virtual ~LocalHessian() = default;
 
-  // Above 0 throughout. Where that of Q is not, something greater stands in.
+  // The diagonal of Q, with a positive substitute for any entry that is not positive.
   virtual const Vector& diagonal() const = 0;
 
   // About how many sweeps over the coordinates a Newton step on `size` of them costs.
@@ -30,9 +31,9 @@ class LocalHessian {
   // How many products a Newton system may take. A good preconditioner needs few.
   virtual int max_krylov_steps() const { return 100; }
 
-  // d = 0.
+  // Sets d to 0.
   virtual void Recentre() = 0;
-  // d_j += step.
+  // Adds `step` to d_j.
   virtual void Move(Index j, double step) = 0;
   // Returns step'Q step. `Accept` then adds the last such step to d.
   virtual double Propose(const Subspace& subspace, const Vector& step) = 0;
@@ -49,13 +50,14 @@ class LocalHessian {
   // valid until the next call.
   virtual std::unique_ptr<SymmetricOperator> Restrict(const Subspace& subspace,
                                                       const Vector& shifts) = 0;
-  // E'QE for the directions E of some blocks of a subspace, if Q is at hand.
+  // E'QE for the radial directions E of some blocks of a subspace, if Q is stored as a matrix.
   virtual std::optional<DenseMatrix> Project(const Subspace& /*subspace*/,
                                              const RadialDirections& /*radials*/) const {
     return std::nullopt;
   }
 
-  // Newton's direction for Q + diag(shifts), if it has a faster way than conjugate gradients on it.
+  // The Newton direction for Q + diag(shifts), or nothing if there is no faster way than plain
+  // conjugate gradients.
   virtual std::optional<NewtonDirection> Solve(const Subspace& /*subspace*/,
                                                const Vector& /*shifts*/, const Vector& /*gradient*/,
                                                const KrylovLimits& /*limits*/) {
@@ -63,13 +65,14 @@ class LocalHessian {
   }
 };
 
-// For `Project`: adds the part of some ascending places in the subspace, between which Q has the
-// entries of gram + diag(ridges) in the given columns.
+// Helps to implement `Project`. It adds to `projected` the terms of E'QE that come from some
+// ascending `places` of the subspace. On those places, Q is gram + diag(ridges) at the indices
+// `columns`.
 void AddProjection(const Eigen::Ref<const DenseMatrix>& gram, const Vector& ridges,
                    const Subspace& places, const Subspace& columns, const RadialDirections& radials,
                    DenseMatrix& projected);
 
-// A diagonal entry for a column that has no curvature. Any would do for a column of zeros.
+// Replaces a curvature of 0 by a tiny positive one. Any value would do for a column of zeros.
 inline double UsableCurvature(double curvature) { return curvature > 0 ? curvature : 1e-150; }
 
 }  // namespace scnpg

@@ -9,19 +9,19 @@
 
 namespace scnpg {
 
-// The matrix A'WA of a working set with several outputs, which has a block for each output and
-// nothing between them. It keeps the blocks and their factors from one lambda to the next.
+// The matrix A'WA of a working set with several outputs, which is block diagonal with one block for
+// each output. It keeps the blocks and their Cholesky factors from one lambda to the next.
 class OutputGrams {
  public:
   bool empty() const { return grams_.empty(); }
-  // Of the largest block.
+  // The number of columns of the largest block.
   Index columns() const;
 
   // Forgets all columns. If all outputs have the same weights, they share one matrix.
   void Restart(const Vector& weights, int outputs);
 
-  // Makes its coordinates those of `design`. A column of the matrix must have the same centre and
-  // scale in every call.
+  // Updates the blocks to the coordinates of `design`. A column of the data must have the same
+  // centre and scale in every call.
   void Follow(const StackedDesign& design, Precision precision);
 
   // The block of an output, and the output and the column in that block of a coordinate.
@@ -47,15 +47,15 @@ class OutputGrams {
   };
 
   bool shared() const { return grams_.size() == 1; }
-  // Returns the column of each of the design's.
+  // Updates one block, and returns the place in it of each column of the design.
   Subspace FollowBlock(int number, const Design& design, Precision precision);
 
   std::vector<Block> grams_;
   std::vector<int> outputs_;
   Subspace columns_;
 
-  // For each output. Under a group penalty they often have the same system, and then use the first
-  // factor.
+  // One factor for each output. Under a group penalty the outputs often have the same system, and
+  // then all use the first factor.
   std::vector<FaceFactor> factors_;
   std::vector<Share> shares_;
   std::vector<int> factor_of_;

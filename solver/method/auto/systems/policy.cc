@@ -27,8 +27,9 @@ constexpr int kHorizon = 5;
 // The share of a new matrix's cost that may be lost to a stale one. Times are flat from 0.05 to
 // 0.2 on the benchmark's tuning set, and at 0.4 a path takes a fifth more steps.
 constexpr double kTolerableWaste = 0.1;
-// The row space wins once the support is this share of the rows. It is the smaller system only from
-// 1 on, but it needs no new factor when the ridge changes, and no product with a Gram matrix.
+// The row space is faster once the support is this share of the rows. Its system is the smaller one
+// only from a share of 1 on, but it needs no new factor when the ridge changes, and no product with
+// a Gram matrix.
 constexpr double kRowSpaceShare = 0.8;
 // A model in the row space takes about this many products with its matrix or its factor, and passes
 // over the working set.
@@ -64,8 +65,9 @@ double StepCycles(const Workload& work) {
          4 * work.row_cycles.value_or(0);
 }
 
-// Some directions then owe their curvature to one row, or to the tiny weights of the straight ones.
-// Neither a stale matrix nor one in single precision has that right.
+// If few rows have curvature, some directions owe theirs to one row, or to the tiny weights of the
+// rows in a linear tail. Neither a stale matrix nor one in single precision gets those directions
+// right.
 bool FewCurvedRows(const Workload& work) {
   return !work.ridge && work.curved_rows && *work.curved_rows < 2 * work.design.size();
 }
@@ -91,7 +93,7 @@ Index ThinningFor(const Workload& work, const SystemHistory& past) {
   return static_cast<Index>(std::max(1.0, rows / wanted));
 }
 
-// Of the columns from `kept` on, and their part of the factor.
+// The cycles to compute the matrix's columns from `kept` on, and their part of the factor.
 double FormingCycles(const Workload& work, Index kept, Index thinning, Precision precision) {
   const Design& design = work.design;
   if (kept == design.size()) return 0;
@@ -113,9 +115,9 @@ bool OutnumbersRows(const Workload& work) {
          static_cast<double>(work.support) >= kRowSpaceShare * static_cast<double>(rows);
 }
 
-// A matrix costs much at once, and then makes many models cheap. What each saves is not known, so
-// it is judged by the last one. What could have been saved so far counts too, which bounds the loss
-// from a wrong guess, as in the problem of renting or buying skis.
+// A matrix costs much at once, and then makes many models cheap. The saving on each model is
+// estimated from the last one. The savings that were missed so far count too, which bounds the loss
+// from a wrong estimate, as in the ski rental problem.
 bool PaysOff(double cycles, const Workload& work, const SystemHistory& past) {
   const double models = (work.quadratic ? kQuadraticModelsPerSolve : kModelsPerSolve) *
                         std::min(work.solves_left, kHorizon);
@@ -140,8 +142,8 @@ bool WorthKeeping(const Workload& work, const SystemHistory& past, const SystemC
   return work.drift * (work.kept_models + 1) * StepCycles(work) < kTolerableWaste * extra_cycles;
 }
 
-// It takes over from a formed matrix, which would outgrow it. Measured: its matrix is summed at 12
-// multiply-adds in a cycle.
+// The row space replaces a formed matrix whenever it applies, since that matrix would become the
+// larger one. Measured: the row space's matrix is summed at 12 multiply-adds in a cycle.
 bool SuitsRowSpace(const Workload& work, const SystemHistory& past, const AutoSettings& settings) {
   const Index rows = work.design.rows();
   if (!OutnumbersRows(work) || past.row_space_failed || rows > settings.largest_matrix)
@@ -173,7 +175,8 @@ bool SuitsOutputGrams(const StackedDesign& design, const Workload& work,
   if (design.outputs() == 1 || work.quadratic) return false;
   Vector sizes = Vector::Zero(design.outputs());
   for (Index j = 0; j < design.size(); ++j) ++sizes[design.output(j)];
-  // They save about two steps in three, which must outweigh their own cost in each.
+  // The preconditioner saves about two steps in three, which must outweigh its own cost in each
+  // step.
   return sizes.norm() <= static_cast<double>(settings.largest_matrix) &&
          sizes.squaredNorm() / 2 + kCyclesPerPreconditioned * sizes.sum() < 2 * ProductCycles(work);
 }

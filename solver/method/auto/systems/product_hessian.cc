@@ -7,7 +7,8 @@
 namespace scnpg {
 namespace {
 
-// With a multiple of the identity as its preconditioner, which gives a cubic step its scale.
+// An operator with a multiple of the identity as its preconditioner, which gives a cubic step its
+// scale.
 class ScaledOperator final : public SymmetricOperator {
  public:
   ScaledOperator(std::unique_ptr<SymmetricOperator> matrix, double scale)

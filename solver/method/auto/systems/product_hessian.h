@@ -7,7 +7,8 @@
 
 namespace scnpg {
 
-// For any smooth part: its Hessians are known only by their products, so they allow no sweeps.
+// Makes the model solver for a general smooth part, whose Hessian is known only by its products. It
+// takes Newton steps on a face, but cannot sweep over the coordinates.
 std::unique_ptr<ModelSolver> MakeProductModels();
 
 }  // namespace scnpg

@@ -38,8 +38,8 @@ class FaceOperator final : public SymmetricOperator {
   Solver solver_;
 };
 
-// It reads the columns of Q in place. The entries among all coordinates that have been on a small
-// face are also copied, so that a factor can follow the face from one step and one lambda to the
+// Reads the columns of Q in place. The entries among all coordinates that have been on a small face
+// are also copied, so that a Cholesky factor can be updated from one step and one lambda to the
 // next.
 class QuadraticHessian final : public LocalHessian {
  public:
@@ -79,7 +79,8 @@ class QuadraticHessian final : public LocalHessian {
   }
 
  private:
-  // Nothing if the face is too large, or so indefinite that the factor overflows.
+  // A solver by the Cholesky factor. It is empty if the face is too large, or so indefinite that
+  // the factor overflows.
   FaceOperator::Solver Factored(const Subspace& face, const Vector& shifts) {
     const Design& q = h_->columns();
     const Index limit = q.dense_entries() > q.sparse_entries()

@@ -8,7 +8,8 @@
 
 namespace scnpg {
 
-// For a quadratic form, which is its own model, and must outlive the result.
+// Makes the model solver for a quadratic form, which is its own local model. `h` must outlive the
+// result.
 std::unique_ptr<ModelSolver> MakeQuadraticModels(const Quadratic& h, Index largest_matrix);
 
 }  // namespace scnpg

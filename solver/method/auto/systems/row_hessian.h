@@ -9,8 +9,8 @@ namespace scnpg {
 // along which a step would otherwise magnify the gradient's rounding errors.
 inline constexpr double kNullSpaceRidge = 1e-11;
 
-// The H of a local model's Q = A'HA. It is diag(weights), plus what a coupled fit's Hessian has
-// beside its curvature.
+// The matrix H in a local model's Q = A'HA. It is the data fit's Hessian, with `weights` in place
+// of the rows' curvatures.
 class RowHessian {
  public:
   // The arguments must outlive it.

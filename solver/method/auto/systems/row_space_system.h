@@ -14,13 +14,14 @@ namespace scnpg {
 //
 //     (diag(shifts) + K) v = b,   where K is the sum of a a' / factor over the face's columns a.
 //
-// K depends on neither lambda nor the rows' weights, so it follows the face along a whole path. The
-// factor of an earlier system preconditions the later ones, until a new one is cheaper.
+// K depends on neither lambda nor the rows' weights, so it is updated with the face along a whole
+// path. The Cholesky factor of an earlier system preconditions the later ones, until a new factor
+// is cheaper.
 class RowSpaceSystem {
  public:
-  // Makes K that of `face`. `factors` has an entry above 0 for each column of the design. A column
-  // of the matrix must have the same centre and scale in every call. After an interruption it is of
-  // no further use.
+  // Updates K to `face`. `factors` has an entry above 0 for each column of the design. A column of
+  // the data must have the same centre and scale in every call. After an interruption the system
+  // must not be used again.
   void Follow(const Design& design, const Subspace& face, const Vector& factors,
               const Interrupt& interrupt);
 
@@ -29,7 +30,8 @@ class RowSpaceSystem {
     // b less the matrix times v.
     Vector residual;
   };
-  // Either bound on the residual's norm will do. The second is a share of that of diag(shifts) v.
+  // A solve ends when the residual's norm meets either bound. `relative` is a share of the norm of
+  // diag(shifts) v.
   struct Accuracy {
     double absolute = 0;
     double relative = 0;

@@ -12,7 +12,7 @@ namespace scnpg {
 // data.
 class SharedHessian final : public LocalHessian {
  public:
-  // `grams` must follow the design, and outlive this.
+  // `grams` must be up to date with the design, and outlive this object.
   SharedHessian(const StackedDesign& design, OutputGrams& grams);
 
   const Vector& diagonal() const override { return diagonal_; }
@@ -34,7 +34,8 @@ class SharedHessian final : public LocalHessian {
   class Restricted;
 
   const WorkingGram& gram() const { return grams_->gram(0); }
-  // Q v for a v on a subspace, with a column for each output, and such a matrix on a subspace.
+  // `Multiply` gives Q v for a v on a subspace, as a matrix with a column for each output.
+  // `EntriesOf` picks the entries of a subspace from such a matrix.
   DenseMatrix Multiply(const Subspace& subspace, const Vector& v) const;
   Vector EntriesOf(const DenseMatrix& image, const Subspace& subspace) const;
 

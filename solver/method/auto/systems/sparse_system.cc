@@ -4,7 +4,8 @@
 //
 //     (R'(I - E D^-1 E')R + shifts) d = -(g_R - R'E D^-1 g_E).
 //
-// The centres of E are left to the intercept, whose column is s: it is solved for less centres'd_E.
+// The intercept, whose column is s, absorbs the centres of E: the system's unknown is the
+// intercept's step less centres'd_E.
 
 #include "solver/method/auto/systems/sparse_system.h"
 
@@ -21,18 +22,18 @@ namespace {
 
 // A longer column seldom finds all of its rows free, and saves no steps if it does.
 constexpr int64_t kLongestEliminated = 8;
-// Elimination can leave a column no curvature at all, as it does the twin of an eliminated one. The
-// preconditioner keeps this share.
+// Elimination can leave a column no curvature at all, as it does for a duplicate of an eliminated
+// column. The preconditioner keeps at least this share of the diagonal.
 constexpr double kLeastDiagonalShare = 1e-2;
 
-// Places in the face.
+// Which places of the face are eliminated, and which are kept for conjugate gradients.
 struct Partition {
   Subspace eliminated;
   Subspace kept;
   std::optional<Index> intercept;
 };
 
-// Greedily, from the shortest column on.
+// Chooses the columns to eliminate greedily, from the shortest on.
 Partition Split(const SparseSystem& system) {
   const auto& [design, weights, face, diagonal, shifts] = system;
   Partition partition;
@@ -83,7 +84,7 @@ class ReducedSystem final : public SymmetricOperator {
                         Gather(system.shifts, partition.eliminated))
                            .cwiseMax(1e-150)
                            .cwiseInverse()) {
-    // The diagonal of E D^-1 E' stands in for all of it.
+    // The preconditioner approximates E D^-1 E' by its diagonal.
     Vector leverages = Vector::Zero(roots_.size());
     eliminated_.AddSquaredProduct(inverse_block_, leverages);
     const Vector whole = Gather(system.diagonal, partition.kept);

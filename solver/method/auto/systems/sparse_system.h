@@ -13,7 +13,7 @@ struct SparseSystem {
   const Design& design;
   const Vector& weights;
   const Subspace& face;
-  // Of A'WA, and above 0.
+  // The diagonal of A'WA, which must be positive.
   const Vector& diagonal;
   const Vector& shifts;
 };

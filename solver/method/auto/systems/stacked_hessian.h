@@ -12,18 +12,18 @@
 
 namespace scnpg {
 
-// Q = A'HA for several outputs, a coupled fit or groups, never formed.
+// The matrix-free Hessian Q = A'HA for several outputs, a coupled fit or groups.
 //
-// A product with H reads all rows, which is too much for each move of a sweep. So moves see a
-// diagonal that is at least H, and thus lower the true model too. They are settled when the
-// products of a whole subspace are asked for.
+// A product with H reads all rows, which is too much for each move of a sweep. So the moves use a
+// diagonal matrix that majorizes H, and thus lower the true model too. They stay pending until
+// `Products` is called, which applies the true H to all of them at once.
 class StackedHessian final : public LocalHessian {
  public:
-  // What outlives one model.
+  // What is kept from one model to the next.
   struct Cache {
-    // If it is not empty, it follows the design and preconditions the Newton systems.
+    // If not empty, these are up to date with the design and precondition the Newton systems.
     OutputGrams grams;
-    // The last face, if it had at most `largest_copy` entries.
+    // A copy of the last face's columns, if they had at most `largest_copy` entries.
     std::optional<PackedDesign> copy;
     Index largest_copy = 0;
   };
@@ -54,8 +54,8 @@ class StackedHessian final : public LocalHessian {
   Cache* cache_;
   double dominance_;
 
-  // For each output: its columns, its part of that diagonal, and the Hessian that they give. For
-  // each coordinate, its place there.
+  // For each output: its columns, its part of the majorizing diagonal, and the Hessian that they
+  // give. `places_` has each coordinate's place among the columns of its output.
   std::vector<StackedDesign::Part> parts_;
   std::vector<Vector> weights_;
   std::vector<ImplicitHessian> bounds_;

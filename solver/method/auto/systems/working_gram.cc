@@ -10,8 +10,8 @@
 namespace scnpg {
 namespace {
 
-// The rounding errors of a coupled H are relative to the rows' weights, even where a class is set
-// apart and its curvature has all but vanished.
+// The rounding errors of a coupled H are relative to the rows' weights, even where a class is
+// separated and its curvature has all but vanished.
 constexpr double kLeastCurvature = 1e-14;
 
 }  // namespace

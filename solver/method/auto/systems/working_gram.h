@@ -16,16 +16,17 @@ class WorkingGram {
  public:
   Index size() const { return size_; }
   Eigen::Ref<const DenseMatrix> matrix() const { return gram_.topLeftCorner(size_, size_); }
-  // For each column, what outweighs its rounding errors if it is added to the diagonal.
+  // For each column, an amount that outweighs its rounding errors if it is added to the diagonal.
   const Vector& ridges() const { return ridges_; }
   const Vector& weights() const { return weights_; }
   Index thinning() const { return thinning_; }
 
-  // Forgets all columns. The next ones come from one tile of rows in every `thinning`.
+  // Forgets all columns. The next ones are computed from a sample: one tile of rows in every
+  // `thinning`.
   void Restart(const Vector& weights, Index thinning);
-  // Takes in the columns of `design` beyond size().
+  // Adds the columns of `design` from size() on.
   void Extend(const Design& design, Precision precision);
-  // Both for A'HA, where the weights alone do not give H.
+  // The same two operations for A'HA, where H is not a diagonal matrix of weights.
   void Restart(const Vector& weights, const RowValues& rows);
   void Extend(const StackedDesign& design, const DataFit& fit, Precision precision,
               const Interrupt& interrupt);
@@ -40,7 +41,7 @@ class WorkingGram {
   Vector weights_;
   RowValues rows_;
   Index thinning_ = 1;
-  // The matrix is its top left corner.
+  // The Gram matrix is the top left corner of this storage.
   DenseMatrix gram_;
   Vector ridges_;
 };
