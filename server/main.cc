@@ -16,6 +16,7 @@
 //     base           Errors, limits, the log, safe text and threads.
 
 #include <chrono>
+#include <csignal>
 #include <cstdlib>
 #include <filesystem>
 #include <iostream>
@@ -159,6 +160,8 @@ absl::Status Run(const Flags& flags, const Access& access, const StopRequest& st
 
 int Serve(const Flags& flags) {
   const StopRequest stop_request(flags.is_private);
+  // Operators send it to have a file read again, which this server does by itself.
+  if (!flags.credentials.users_file.empty()) std::signal(SIGHUP, SIG_IGN);
   RaiseDescriptorLimit();
   KeepFreedMemory();
   StartLog(flags.log_level, flags.log_format);

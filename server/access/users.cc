@@ -72,6 +72,7 @@ void Users::Refresh() {
     Log(Level::kWarn, "users left out", {{"file", path_}, {"error", ErrorText(fault)}});
   }
   Adopt(file);
+  if (file.users.empty()) Log(Level::kWarn, "everyone is shut out", {{"file", path_}});
   Log(Level::kInfo, "users read", {{"file", path_}, {"tokens", std::ssize(file.users)}});
 }
 

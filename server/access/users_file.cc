@@ -35,7 +35,14 @@ bool IsUserName(absl::string_view name) {
 }
 
 absl::StatusOr<std::string> DigestOfWord(absl::string_view word) {
-  if (!absl::StartsWithIgnoreCase(word, "sha256:")) return DigestOfToken(std::string(word));
+  // Anyone could guess it.
+  if (absl::StartsWith(word, "share=") ||
+      (absl::StartsWith(word, "max-") && absl::StrContains(word, '='))) {
+    return Error(Reason::kInvalidRequest, "it has a setting where its token must be");
+  }
+  if (!absl::StartsWithIgnoreCase(word, "sha256:")) {
+    return At("its second word", DigestOfToken(std::string(word)));
+  }
   const absl::string_view hex = word.substr(word.find(':') + 1);
   if (hex.size() != 2 * kSha256Bytes || !std::ranges::all_of(hex, absl::ascii_isxdigit)) {
     return Error(Reason::kInvalidRequest, "a hash must be sha256: and 64 hexadecimal digits");
@@ -101,7 +108,13 @@ class UsersReader {
     if (!added.ok()) file_.faults.push_back(At(absl::StrFormat("line %d", number), added));
   }
 
-  UsersFile Finish() && { return std::move(file_); }
+  // A user's settings hold for all of their tokens.
+  UsersFile Finish() && {
+    for (auto& [digest, user] : file_.users) {
+      if (const auto found = named_.find(user.name); found != named_.end()) user = found->second;
+    }
+    return std::move(file_);
+  }
 
  private:
   absl::Status Add(std::span<const absl::string_view> words) {
@@ -121,10 +134,8 @@ class UsersReader {
     for (const absl::string_view word : words.subspan(2)) {
       SCNPG_RETURN_IF_ERROR(ApplySetting(word, user));
     }
-    if (named_.try_emplace(user.name, user).first->second != user) {
-      return Error(Reason::kInvalidRequest,
-                   "an earlier line has the same name and other settings; all lines of one user "
-                   "must agree");
+    if (words.size() > 2 && named_.try_emplace(user.name, user).first->second != user) {
+      return Error(Reason::kInvalidRequest, "an earlier line gives this user other settings");
     }
     file_.users[digest] = std::move(user);
     return absl::OkStatus();

@@ -34,6 +34,9 @@ absl::StatusOr<std::unique_ptr<Service>> Service::Open(const ServiceOptions& opt
                                                        const Users* users) {
   SCNPG_ASSIGN_OR_RETURN(std::unique_ptr<Store> store,
                          Store::Open(options.data_folder, options.limits));
+  if (users == nullptr && store->HoldsOwnedWork().value_or(false)) {
+    Log(Level::kWarn, "without --users, every caller sees all users' work");
+  }
   auto service = absl::WrapUnique(new Service(options, users, std::move(store)));
   SCNPG_RETURN_IF_ERROR(service->jobs_.scheduler().Recover());
   return service;

@@ -12,7 +12,7 @@ namespace scnpg::server {
 const char* WithinScope(std::string_view scope) { return scope.empty() ? "?1 = ''" : "owner = ?1"; }
 
 absl::StatusOr<Holdings> HoldingsOf(Catalogue& catalogue, std::string_view scope) {
-  // An index alone answers each.
+  // Each of these queries is answered from an index alone.
   const std::string jobs = absl::StrCat("SELECT state, count(*), sum(bytes) FROM jobs WHERE ",
                                         WithinScope(scope), " GROUP BY owner, state");
   const std::string datasets =
@@ -31,6 +31,15 @@ absl::StatusOr<Holdings> HoldingsOf(Catalogue& catalogue, std::string_view scope
     });
   }));
   return holdings;
+}
+
+absl::StatusOr<bool> HasOwnedWork(Catalogue& catalogue) {
+  SCNPG_ASSIGN_OR_RETURN(const int64_t found, catalogue.Read([](Database& database) {
+    return database.Integer(
+        "SELECT EXISTS (SELECT 1 FROM jobs WHERE owner > '') OR "
+        "EXISTS (SELECT 1 FROM datasets WHERE owner > '')");
+  }));
+  return found != 0;
 }
 
 absl::Status CheckStorageQuota(Catalogue& catalogue, const User& user, int64_t more_bytes) {

@@ -1,3 +1,5 @@
+// Counts the jobs and datasets that a user has stored, and checks them against the user's quota.
+
 #ifndef SCNPG_SERVER_STORE_HOLDINGS_H_
 #define SCNPG_SERVER_STORE_HOLDINGS_H_
 
@@ -11,23 +13,28 @@
 
 namespace scnpg::server {
 
-// What the catalogue has of one owner, or of all.
+// The totals of one owner, or of all owners.
 struct Holdings {
-  // By v1::JobState.
+  // The number of jobs in each v1::JobState.
   std::map<int64_t, int64_t> jobs;
-  // Of the jobs that have ended.
+  // The size of the jobs that have ended.
   int64_t job_bytes = 0;
   int64_t datasets = 0;
   int64_t dataset_bytes = 0;
 };
 
-// `scope` is as a Caller's.
+// `scope` is as in Caller::scope: the name of an owner, or empty for all.
 absl::StatusOr<Holdings> HoldingsOf(Catalogue& catalogue, std::string_view scope);
 
-// OVER_QUOTA if the user's datasets and ended jobs would pass their limit with `more_bytes`.
+// Whether any job or dataset belongs to a user.
+absl::StatusOr<bool> HasOwnedWork(Catalogue& catalogue);
+
+// Returns OVER_QUOTA if the user's datasets and ended jobs would pass their limit with
+// `more_bytes`.
 absl::Status CheckStorageQuota(Catalogue& catalogue, const User& user, int64_t more_bytes);
 
-// The condition of SQL that keeps a query within `scope`, which must be its first argument.
+// Returns the SQL condition that keeps a query within `scope`. The query's first argument must be
+// `scope`.
 const char* WithinScope(std::string_view scope);
 
 }  // namespace scnpg::server

@@ -18,7 +18,8 @@
 
 namespace scnpg::server {
 
-// All that a server keeps, and the limits on it. Thread-safe.
+// The entry to all that a server keeps: its datasets, jobs and results, with its limits and budgets
+// of memory. Thread-safe.
 class Store {
  public:
   // With an empty path nothing touches a disk, and nothing outlasts the process.
@@ -28,23 +29,25 @@ class Store {
   DatasetStore& datasets() { return datasets_; }
   JobStore& jobs() { return jobs_; }
   ResultStore& results() { return results_; }
-  // For jobs and uploads.
+  // The budget of memory for jobs and uploads.
   Budget& memory() { return memory_; }
-  // For what a call holds while it is answered.
+  // The budget of memory for what a call holds while it is answered.
   CallMemory& call_memory() { return call_memory_; }
   const Limits& limits() const { return limits_; }
-  // Null if there is none.
+  // The data folder, or null if there is none.
   const DataFolder* folder() const { return folder_.get(); }
 
   absl::StatusOr<Holdings> HoldingsIn(std::string_view scope) {
     return HoldingsOf(*catalogue_, scope);
   }
 
-  // DISK_FULL if no more work should be accepted.
+  absl::StatusOr<bool> HoldsOwnedWork() { return HasOwnedWork(*catalogue_); }
+
+  // Returns DISK_FULL if no more work should be accepted.
   absl::Status CheckRoom() { return datasets_.MakeRoomOnDisk(0); }
   // Returns once every change so far would outlast a power cut.
   absl::Status Sync() { return catalogue_->Sync(); }
-  // Call it now and then, once the server has started.
+  // Restores the disk reserve to its full size. Call it now and then, once the server has started.
   void RefillReserve() { catalogue_->RefillReserve(); }
 
  private:

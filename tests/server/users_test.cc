@@ -32,7 +32,7 @@ TEST(UsersFile, HasSettingsHashesAndComments) {
 }
 
 TEST(UsersFile, NamesABadLineWithoutQuotingItAndKeepsTheRest) {
-  const std::string good = "ann " + kFirst + "\n";
+  const std::string good = "ann " + kFirst + " share=2\n";
   for (const auto& [line, cause] : std::vector<std::pair<std::string, std::string>>{
            {kSecond, "a name and a token"},
            {"bo short", "at least 16"},
@@ -45,13 +45,20 @@ TEST(UsersFile, NamesABadLineWithoutQuotingItAndKeepsTheRest) {
            {"bo " + kSecond + " max-queued=-1", "max-queued must"},
            {"bo " + kSecond + " max-stored=", "max-stored must"},
            {"bo " + kSecond + " max-stored=1e30TB", "max-stored must"},
-           {"ann " + kSecond + " admin", "must agree"}}) {
+           {"ann " + kSecond + " admin", "other settings"},
+           {"bo max-stored=500GB", "a setting where its token"}}) {
     const UsersFile file = ParseUsersFile(good + line);
     ASSERT_EQ(file.faults.size(), 1) << line;
     EXPECT_THAT(Outcome(file.faults[0]),
                 AllOf(HasSubstr("line 2"), HasSubstr(cause), Not(HasSubstr(kSecond))));
     EXPECT_EQ(file.users.size(), 1) << line;
   }
+}
+
+TEST(UsersFile, GivesAUsersSettingsToEachOfTheirTokens) {
+  const UsersFile file = ParseUsersFile("ann " + kFirst + "\nann " + kSecond + " share=2");
+  EXPECT_EQ(file.users.at(Sha256(kFirst)).share, 2);
+  EXPECT_EQ(file.users.at(Sha256(kSecond)).share, 2);
 }
 
 TEST(UsersFile, GivesATokenOfTwoUsersToNeither) {

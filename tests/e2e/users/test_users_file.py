@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import signal
 import subprocess
 from http.client import HTTPConnection, IncompleteRead
 from pathlib import Path
@@ -66,6 +67,7 @@ def test_a_removed_token_ends_its_open_streams_and_no_others(department):
 
 def test_a_bad_line_shuts_out_only_its_own_token(department):
     department.write({"root": "admin", "ann": "shares=2"})
+    department.server.process.send_signal(signal.SIGHUP)
     department["root"].run("jobs")
     department["ann"].run("jobs", status=3)
     assert re.search(r'"users left out".*line 2: after the token', department.server.log)
@@ -77,6 +79,7 @@ def test_a_file_that_stays_away_shuts_out_everyone(department):
     wait_until(lambda: department.http("root", "GET /metrics")[0] == 401)
     assert department.http(None, "GET /metrics")[0] == 401
     assert "No such file" in department.server.log
+    assert "everyone is shut out" in department.server.log
     department.write(USERS)
     department["ann"].run("jobs")
 
@@ -85,7 +88,11 @@ def test_a_file_that_stays_away_shuts_out_everyone(department):
     ("text", "flags", "cause"),
     [
         ("# Nobody\n", "--users users", "it has no user"),
-        ("\nann short\n", "--users users", "--users users: line 2: a token must be"),
+        (
+            "\nann short\n",
+            "--users users",
+            "--users users: line 2: its second word: a token must be",
+        ),
         ("", "--users absent", "No such file"),
         ("", "--users .", "not a plain file"),
         (f"ann {token_of('ann')}", "--users users --token-file users", "cannot go with --users"),
@@ -166,6 +173,7 @@ def test_owners_outlast_a_restart_a_recovery_and_a_time_without_users(department
     server.start()
     anyone = Cli(department.folder, SCNPG_SERVER=server.address)
     assert anyone.job(job)["owner"] == "ann"
+    assert "every caller sees all users' work" in server.log
     ownerless = anyone.json("solve t.svm")["job"]
     assert server.stop() == 0
     server.flags = with_users
