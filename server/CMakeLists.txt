@@ -60,6 +60,7 @@ add_library(scnpg_ingest
   ingest/package.cc
   ingest/row_names.cc
   ingest/synthetic.cc
+  ingest/table/column_alignment.cc
   ingest/table/column_warnings.cc
   ingest/table/columns.cc
   ingest/table/data_rows.cc

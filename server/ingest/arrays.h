@@ -19,7 +19,7 @@ struct ArrayBytes {
   std::string_view response;
   std::string_view indices;
   std::string_view starts;
-  // How many responses `response` holds, each in turn.
+  // How many responses `response` holds, one after another.
   int64_t response_count = 1;
 };
 

@@ -1,3 +1,5 @@
+// Reads arrays of binary numbers in either byte order, for the IDX and NumPy formats.
+
 #ifndef SCNPG_SERVER_INGEST_BINARY_H_
 #define SCNPG_SERVER_INGEST_BINARY_H_
 
@@ -25,8 +27,8 @@ T FromBytes(const char* bytes, bool big_endian) {
   return std::bit_cast<T>(ordered);
 }
 
-// Reads the rest of `input`, which must be `count` values of the type `Written`. Memory is taken as
-// they arrive, and not on the word of a header.
+// Reads the rest of `input`, which must be `count` values of the type `Written`. Memory is taken
+// only as values arrive, so a header that declares too many costs nothing.
 template <typename Written, typename Kept>
 absl::StatusOr<std::vector<Kept>> ReadBinary(Input& input, size_t count, bool big_endian) {
   std::vector<Kept> values;

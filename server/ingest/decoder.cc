@@ -78,7 +78,7 @@ class PlainDecoder final : public Decoder {
   std::string_view rest_;
 };
 
-// A zip, or the one nameless file in a compressed stream.
+// Reads a zip, or the one nameless file in a compressed stream, through libarchive.
 class Archive {
  public:
   explicit Archive(std::string_view file) : file_(file) {
@@ -87,7 +87,8 @@ class Archive {
       archive_read_support_format_zip(archive_.get());
       return;
     }
-    // Each is named, since some of libarchive's other filters start an external program.
+    // The filters are listed one by one, since some of libarchive's others start an external
+    // program.
     for (const auto support : {archive_read_support_filter_bzip2, archive_read_support_filter_xz,
                                archive_read_support_filter_zstd, archive_read_support_format_raw,
                                archive_read_support_format_empty}) {

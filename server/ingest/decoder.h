@@ -14,7 +14,7 @@
 
 namespace scnpg::server {
 
-// An error's message goes on from the name of the file.
+// A source of decoded bytes. Its error messages are worded to follow the name of the file.
 class Decoder {
  public:
   Decoder() = default;
@@ -22,27 +22,28 @@ class Decoder {
   Decoder& operator=(const Decoder&) = delete;
   virtual ~Decoder() = default;
 
-  // Writes the next bytes to `buffer`, which must have room for a few, and returns how many. At the
-  // end that is 0, as often as it is asked.
+  // Writes the next bytes to `buffer`, which must have room for a few, and returns their number. At
+  // the end of the content every call returns 0.
   virtual absl::StatusOr<size_t> Read(std::span<char> buffer) = 0;
 };
 
-// Both look only at the first bytes.
+// IsZip and IsCompressed look only at the first bytes.
 bool IsZip(std::string_view file);
-// gzip, bzip2, xz or zstd.
+// Whether the file is compressed with gzip, bzip2, xz or zstd.
 bool IsCompressed(std::string_view file);
 
 // The names of the files in a zip, without those that macOS adds.
 absl::StatusOr<std::vector<std::string>> ListZip(std::string_view file);
 
-// For a file that is plain or compressed, or for `member` of a zip. Its bytes must outlive the
-// decoder.
+// Returns a decoder for a plain or compressed file, or for `member` of a zip. The file's bytes must
+// outlive the decoder.
 std::unique_ptr<Decoder> Unpack(std::string_view file, const std::string& member = "");
 
-// For bytes that are known to be neither. They too must outlive the decoder.
+// Returns a decoder that passes the bytes on unchanged. They must outlive the decoder.
 std::unique_ptr<Decoder> Plain(std::string_view bytes);
 
-// Gives UTF-8. `head` is what has been read from `source` so far.
+// Returns a decoder that converts `source` from `encoding` to UTF-8. `head` is what has been read
+// from `source` so far.
 absl::StatusOr<std::unique_ptr<Decoder>> Transcode(const std::string& encoding,
                                                    std::string_view head,
                                                    std::unique_ptr<Decoder> source);

@@ -20,19 +20,19 @@ absl::StatusOr<Dataset> WithoutFeatures(const char* format, int64_t rows) {
   return dataset;
 }
 
-// What `reading` leaves open is as in training.
+// Fills in the options that `reading` leaves open with those of the training data.
 Reading WithRememberedOptions(Reading reading) {
   v1::DataFile& file = reading.file;
   const v1::DataFile& remembered = reading.remembered;
-  // A prediction for each row rules out dropping any.
+  // New rows cannot be dropped, since each must get a prediction.
   const bool applies = reading.role == Role::kTest || remembered.missing() == v1::MISSING_MEAN;
   if (file.missing() == v1::MISSING_UNSPECIFIED && applies) file.set_missing(remembered.missing());
   if (!remembered.dialect().missing_words().empty() &&
       std::ranges::all_of(file.dialect().missing_words(), &std::string::empty)) {
     *file.mutable_dialect()->mutable_missing_words() = remembered.dialect().missing_words();
   }
-  // Test data gets the training file's options, but need not have its margins. A table's reader
-  // tries the remembered ones where the file calls for them.
+  // Test data is given the training file's options, but need not have the same lines to skip above
+  // and below its table. The table reader tries the remembered ones if the file calls for them.
   if (reading.role == Role::kTest) {
     v1::Dialect& given = *file.mutable_dialect();
     if (given.skip_footer() == remembered.dialect().skip_footer()) given.clear_skip_footer();
@@ -44,7 +44,7 @@ Reading WithRememberedOptions(Reading reading) {
   return reading;
 }
 
-// The options that no reader decides on.
+// Remembers the options that come only from the user, and that no reader infers.
 void RememberOptions(const v1::DataFile& given, v1::DataFile& remembered) {
   remembered.set_missing(given.missing());
   remembered.set_transpose(given.transpose());
@@ -53,9 +53,10 @@ void RememberOptions(const v1::DataFile& given, v1::DataFile& remembered) {
   }
 }
 
-// By how many columns a reading differs from the training data. Nothing if it failed, or if only
-// one of the two has names.
-std::optional<int64_t> Misfit(const absl::StatusOr<Dataset>& dataset, const Reading& reading) {
+// Returns by how many columns a dataset differs from the training data. Returns nothing if the
+// reading failed, or if only one of the two has a header.
+std::optional<int64_t> WidthMismatch(const absl::StatusOr<Dataset>& dataset,
+                                     const Reading& reading) {
   if (!dataset.ok()) return std::nullopt;
   if (!reading.file.has_coding()) {
     return std::abs(dataset->features.columns() - reading.model->feature_count());
@@ -75,27 +76,27 @@ absl::StatusOr<Dataset> ReadEitherWay(v1::Format format, const Package& package,
   }
   Reading as_trained = reading;
   as_trained.file.set_transpose(true);
-  absl::StatusOr<Dataset> turned = ReadAs(format, package, as_trained);
-  const std::optional<int64_t> misfit = Misfit(turned, reading);
-  if (misfit != 0) {
+  absl::StatusOr<Dataset> transposed = ReadAs(format, package, as_trained);
+  const std::optional<int64_t> mismatch = WidthMismatch(transposed, reading);
+  if (mismatch != 0) {
     absl::StatusOr<Dataset> upright = ReadAs(format, package, reading);
-    const std::optional<int64_t> upright_misfit = Misfit(upright, reading);
-    if (!turned.ok()) {
+    const std::optional<int64_t> upright_mismatch = WidthMismatch(upright, reading);
+    if (!transposed.ok()) {
       // A fault in the cells shows that the first reading had found the features.
-      const bool found = ReasonName(turned.status()) == "INVALID_DATA";
-      return upright.ok() || !found ? std::move(upright) : std::move(turned);
+      const bool found = ReasonName(transposed.status()) == "INVALID_DATA";
+      return upright.ok() || !found ? std::move(upright) : std::move(transposed);
     }
     // Features that are named by numbers may be found among the names of the rows too.
-    if (upright_misfit && *upright_misfit < misfit.value_or(INT64_MAX)) return upright;
-    if (!misfit && upright.ok()) {
-      turned->notes.Warn(
+    if (upright_mismatch && *upright_mismatch < mismatch.value_or(INT64_MAX)) return upright;
+    if (!mismatch && upright.ok()) {
+      transposed->notes.Warn(
           "it has no names and fits the model either way round, and was read with "
           "its features in rows, as the training data was");
-      return turned;
+      return transposed;
     }
   }
-  turned->notes.Tell("read it with its features in rows, as the training data was");
-  return turned;
+  transposed->notes.Tell("read it with its features in rows, as the training data was");
+  return transposed;
 }
 
 absl::Status NoFeatures(const std::string& name, v1::Format format, bool default_response) {
@@ -123,14 +124,14 @@ absl::Status RefuseStrayOptions(v1::Format format, const std::string& name,
       .Remedy("leave out %s", Option("sheet"));
 }
 
-absl::Status RefuseRivalResponses(const Reading& reading, bool has_labels) {
+absl::Status RefuseConflictingResponses(const Reading& reading, bool has_labels) {
   const v1::DataFile& file = reading.file;
-  const char* rival = reading.names_response() && has_labels ? "labels" : nullptr;
-  if (!file.targets().empty() && file.has_target()) rival = "target";
-  if (!file.targets().empty() && file.no_target()) rival = "no_target";
-  if (rival == nullptr) return absl::OkStatus();
+  const char* conflicting = reading.names_response() && has_labels ? "labels" : nullptr;
+  if (!file.targets().empty() && file.has_target()) conflicting = "target";
+  if (!file.targets().empty() && file.no_target()) conflicting = "no_target";
+  if (conflicting == nullptr) return absl::OkStatus();
   return Fault(Reason::kInvalidRequest, "the response is either %s or %s, not both",
-               Option(reading.target_option()), Option(rival))
+               Option(reading.target_option()), Option(conflicting))
       .Of(reading.target_option());
 }
 
@@ -145,7 +146,7 @@ absl::StatusOr<Dataset> ReadDataFile(const File& features, const std::optional<F
   }
   SCNPG_RETURN_IF_ERROR(RefuseStrayOptions(format, features.name, reading));
   Reading own = WithRememberedOptions(reading);
-  SCNPG_RETURN_IF_ERROR(RefuseRivalResponses(reading, response.has_value()));
+  SCNPG_RETURN_IF_ERROR(RefuseConflictingResponses(reading, response.has_value()));
   std::optional<List> labels;
   if (response) {
     SCNPG_ASSIGN_OR_RETURN(labels, ReadList(*response, own.file.dialect(), own.options));

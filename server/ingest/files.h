@@ -12,15 +12,16 @@
 
 namespace scnpg::server {
 
-// A `response` file takes the place of any labels in `features`. An error names the file, and in
-// a text the line.
+// Reads a file of data. A `response` file takes the place of any labels in `features`. An error
+// names the file, and for a text file also the line.
 absl::StatusOr<Dataset> ReadDataFile(const File& features, const std::optional<File>& response,
                                      const Reading& reading);
 
 // Reads a list as the response of a dataset without features. It also takes a model file.
 absl::StatusOr<Dataset> ReadValuesFile(const File& file, const ReadOptions& options);
 
-// The dataset has neither features nor a response, but only the model. `at` is as in `ModelFile`.
+// Reads a model file into a dataset that has only the model, and neither features nor a response.
+// `at` is as in `ModelFile`.
 absl::StatusOr<Dataset> ReadModelFile(const File& file, const ReadOptions& options,
                                       const std::string& at = "");
 

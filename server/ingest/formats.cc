@@ -20,7 +20,7 @@ struct Format {
   v1::Format name;
   bool (*looks_like)(std::string_view head);
   absl::StatusOr<Dataset> (*read)(Input& input, const Reading& reading);
-  // Whether a file cannot be in it without looking like it.
+  // Whether every file in this format begins with a signature that `looks_like` recognizes.
   bool has_mark = true;
 };
 
@@ -32,7 +32,7 @@ constexpr std::array kFormats = {
     Format{v1::FORMAT_LIBSVM, LooksLikeLibsvm, ReadLibsvm, false},
 };
 
-// Unspecified unless it is one of the formats that are a zip of several files.
+// Returns FORMAT_UNSPECIFIED unless the file is in a format that is a zip of several files.
 v1::Format FormatOfZip(const Package& package) {
   if (package.members().empty()) return v1::FORMAT_UNSPECIFIED;
   return LooksLikeWorkbook(package.members()) ? v1::FORMAT_XLSX : v1::FORMAT_NPZ;

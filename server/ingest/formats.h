@@ -14,14 +14,15 @@
 
 namespace scnpg::server {
 
-// Refuses one that is known and not read, with the way to convert it.
+// Finds the format of a file from its content. A format that is recognized but not supported is
+// refused, with advice on how to convert the file.
 absl::StatusOr<v1::Format> FindFormat(const Package& package);
 
-// The dataset may be left with no features.
+// Reads a file in the given format. The resulting dataset may have no features.
 absl::StatusOr<Dataset> ReadAs(v1::Format name, const Package& package, const Reading& reading);
 
-// Calls `read` with the file's content. A failure of the input comes first, since it makes the
-// content seem to end early.
+// Calls `read` with the file's content. An error of the input takes precedence over one of `read`,
+// since it makes the content seem to end early.
 template <typename Read>
 auto ReadWith(const File& file, const ReadOptions& options, const Read& read)
     -> decltype(read(std::declval<Input&>())) {

@@ -48,7 +48,7 @@ absl::StatusOr<Header> ReadHeader(Input& input) {
 // Reads all values, which the file has as `Written`.
 template <typename Written, typename Kept>
 absl::StatusOr<std::vector<Kept>> ReadBody(Input& input, const Header& header) {
-  // They are held once here and once in the finished matrix.
+  // The values are held twice: here and in the finished matrix.
   SCNPG_RETURN_IF_ERROR(CheckMatrixSize(
       input.limits(), header.rows, header.columns,
       2.0 * sizeof(Kept) * static_cast<double>(header.rows) * static_cast<double>(header.columns)));

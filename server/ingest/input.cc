@@ -16,7 +16,8 @@ constexpr int64_t kBytesBetweenReports = 4 * kMiB;
 // Data seldom expands by more than this.
 constexpr int64_t kSuspiciousRatio = 20;
 
-// Without a mark, UTF-16 shows by the zero in every other byte of ASCII text.
+// Detects UTF-16 and UTF-32. Without a byte-order mark, UTF-16 shows by the zero in every other
+// byte of ASCII text.
 const char* WideEncoding(std::string_view head) {
   if (head.starts_with("\xFF\xFE\0\0"sv)) return "utf-32le";
   if (head.starts_with("\0\0\xFE\xFF"sv)) return "utf-32be";
@@ -46,7 +47,7 @@ Input::Input(const File& file, ReadOptions options, const std::string& encoding)
     if (!transcoder.ok()) Fail(transcoder.status());
     decoder_ = std::move(transcoder).value_or(nullptr);
   }
-  // A file that was converted and marked again has two.
+  // A file that was converted and then marked again has two byte-order marks.
   while (Peek(3).starts_with("\xEF\xBB\xBF")) Skip(3);
 }
 
@@ -54,9 +55,9 @@ void Input::Fail(const absl::Status& error) {
   status_.Update(Reworded(error, absl::StrFormat("%s %s", name(), error.message())));
 }
 
-// A file that is built to keep a reader busy until it passes the limit is found out much sooner by
-// unpacking it alone.
-void Input::Measure() {
+// Unpacks the file without parsing it, to learn its size. A decompression bomb is found much sooner
+// in this way than by letting a reader work until it passes the limit.
+void Input::MeasureExpandedSize() {
   measured_ = true;
   const std::unique_ptr<Decoder> decoder = Unpack(file_.bytes, file_.member);
   std::vector<char> buffer(kMaxPeek);
@@ -89,7 +90,7 @@ void Input::Refill() {
     options_.on_progress();
   }
   const int64_t suspicious = kSuspiciousRatio * std::ssize(file_.bytes) + kBytesBetweenReports;
-  if (expanded_bytes_ > suspicious && !measured_ && !file_.open) Measure();
+  if (expanded_bytes_ > suspicious && !measured_ && !file_.open) MeasureExpandedSize();
   if (expanded_bytes_ > limits().expanded_bytes) {
     status_ = Error(Reason::kTooLarge,
                     "%s expands to more than this server's limit of %s (--max-expanded)", name(),

@@ -1,3 +1,5 @@
+// An uploaded file, and the buffered stream through which the readers see its content.
+
 #ifndef SCNPG_SERVER_INGEST_INPUT_H_
 #define SCNPG_SERVER_INGEST_INPUT_H_
 
@@ -19,22 +21,24 @@ namespace scnpg::server {
 
 // An uploaded file. It does not own its bytes.
 struct File {
-  // What the lines of its text are in the file that the user has.
+  // What each line of the text stands for in the user's file, so that errors can name the right
+  // place.
   enum class Lines : uint8_t { kLines, kSheetRows, kColumns };
 
-  // What errors call it.
+  // The name of the file in error messages.
   std::string name;
   std::string_view bytes;
-  // If the bytes are a zip: the file in it.
+  // If the bytes are a zip, this names the file in it to read.
   std::string member = {};
-  // For a text that the server has made of the user's file, in place of `bytes`.
+  // If this is set, it supplies the content in place of `bytes`. It is used for text that the
+  // server has made from the user's file, such as a worksheet or a transposed table.
   std::function<std::unique_ptr<Decoder>()> open = nullptr;
   Lines lines = Lines::kLines;
 };
 
 struct ReadOptions {
   Limits limits;
-  // A request ends the reading with an error.
+  // A request to stop ends the reading with an error.
   std::stop_token stop;
   // Called after every few megabytes. Whoever has mapped the file can then drop its pages.
   std::function<void()> on_progress = nullptr;
@@ -68,7 +72,7 @@ class Input {
     Skip(text.starts_with("\r\r\n") ? 3 : 1 + static_cast<size_t>(text.starts_with("\r\n")));
   }
 
-  // Has the limit on expansion count that many bytes too, of other files in the same zip.
+  // Counts `bytes` from other files in the same zip against the limit on expansion.
   void CountAsExpanded(int64_t bytes) { expanded_bytes_ += bytes; }
 
   const std::string& name() const { return file_.name; }
@@ -76,14 +80,15 @@ class Input {
     return {.file = name(), .line = line, .transposed = file_.lines == File::Lines::kColumns};
   }
   bool is_sheet() const { return file_.lines == File::Lines::kSheetRows; }
-  // Empty if the bytes are passed on as they are.
+  // The encoding that the text is converted from. It is empty if the bytes are passed on as they
+  // are.
   const std::string& encoding() const { return encoding_; }
   const Limits& limits() const { return options_.limits; }
   const absl::Status& status() const { return status_; }
 
  private:
   void Refill();
-  void Measure();
+  void MeasureExpandedSize();
   void Fail(const absl::Status& error);
 
   File file_;

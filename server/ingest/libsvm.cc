@@ -21,7 +21,7 @@
 namespace scnpg::server {
 namespace {
 
-// An index and a double, held once here and once in the finished matrix.
+// Each entry is an index and a double, held once here and once in the finished matrix.
 constexpr double kBytesPerPair = 24;
 
 // Whether `word` is meant as index:value or as a query id, though it may be a faulty one.
@@ -31,7 +31,8 @@ bool IsEntry(std::string_view word) {
          (word.starts_with("qid:") || ParseNumber(word.substr(0, colon)).has_value());
 }
 
-// As push_back would, but into huge pages: faults of small ones take a quarter of a file's time.
+// Doubles the capacity as push_back would, but into huge pages. Page faults on small pages take a
+// quarter of the time to read a file.
 template <typename T>
 void Enlarge(std::vector<T>& array) {
   std::vector<T> larger;
@@ -126,8 +127,8 @@ class RowBuilder {
     return CheckSize(rows() + 1);
   }
 
-  // Takes the sound entries that come next in the input's buffer, without first looking for their
-  // ends. Whatever else there is, it leaves to AddEntry.
+  // A fast path that takes the valid entries which come next in the input's buffer, without first
+  // splitting them into words. It leaves anything else to AddEntry.
   void AddPlainEntries() {
     const std::string_view text = input_.Peek(1);
     const char* const begin = std::to_address(text.begin());
@@ -192,8 +193,9 @@ class RowBuilder {
   std::vector<int32_t> sorted_row_;  // Kept for its capacity.
 };
 
-// Rows without labels begin with an entry too, but its index is whole, has no sign, and does not
-// come again in the row.
+// Whether the rows begin with label:weight. A row without a label also begins with two numbers
+// around a colon, but there the first is a whole index without a sign, and does not come again in
+// the row.
 bool HasWeightedLabels(std::string_view head) {
   constexpr int kRows = 200;
   Input input({"", head}, {});
@@ -217,7 +219,8 @@ bool HasWeightedLabels(std::string_view head) {
 
 }  // namespace
 
-// The first lines with more than a label vote, so that a fault in one is reported as such.
+// The first lines that have more than a label decide by majority. So a fault in one line is
+// reported as a fault, and does not change the format.
 bool LooksLikeLibsvm(std::string_view head) {
   constexpr int kVoters = 20;
   // A time of day in a table has a second colon, or a delimiter after it.
@@ -232,7 +235,7 @@ bool LooksLikeLibsvm(std::string_view head) {
   do {
     const std::string_view first = words.NextWord();
     const bool is_label = ParseNumber(first).has_value();
-    // The number of a day before a time is no label.
+    // A date in front of a time must not be taken for a label.
     const bool may_be_labels =
         first.find_first_of("/;|") == std::string_view::npos && std::ranges::count(first, '-') <= 1;
     const bool entry = is_plain_entry(first);

@@ -49,7 +49,7 @@ absl::StatusOr<DenseNumbers> ReadMatrix(v1::Format format, const Package& packag
   SCNPG_ASSIGN_OR_RETURN(Dataset matrix, ReadAs(format, package, reading));
   if (matrix.response.empty())
     return At(file.name, NumbersOf(matrix.features, reading.options.limits));
-  // It has gaps, and so was read as a table.
+  // The matrix has missing values, so it was read as a table whose columns are all responses.
   return DenseNumbers{matrix.features.rows(), matrix.response_count(), Order::kByColumns,
                       std::move(matrix.response)};
 }
@@ -72,7 +72,7 @@ absl::Status WithAdviceOnShape(Fault fault, const List& labels, const Reading& r
   return fault.Remedy("if it has two columns or decimal commas, give it a header");
 }
 
-// The first column of a list without headings may be its rows' numbers.
+// Notes that a list has several responses, and warns if the first column only numbers the rows.
 void NoteResponses(const List& labels, Notes& notes) {
   if (labels.width() == 1) return;
   bool counts = labels.length() > 2 && (labels.values[0] == 0 || labels.values[0] == 1);

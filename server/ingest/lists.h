@@ -20,38 +20,40 @@ namespace scnpg::server {
 struct List {
   int64_t width() const { return std::max<int64_t>(1, std::ssize(columns)); }
   int64_t length() const { return std::ssize(values) / width(); }
-  // Makes one column of a list that `may_wrap`, unless it has just `length` rows.
+  // If the list `may_wrap` and does not have exactly `length` rows, joins its rows into one column.
   void UnwrapUnlessItHas(int64_t length);
 
-  // What errors call it.
+  // The name of the list in error messages.
   std::string file;
-  // Each column in turn. A missing one is NaN.
+  // The values, one column after another. A missing value is NaN.
   std::vector<double> values = {};
-  // If they are words: the word for 0, for 1, and so on.
+  // If the values are codes for words, this has the word for 0, for 1, and so on.
   std::vector<std::string> words = {};
   RowNames names = {};
   // Its heading, if it has one.
   std::string heading = {};
   // The names of its columns, if it has several.
   std::vector<std::string> columns = {};
-  // Whether those may be only one list that runs along its rows, as plain numbers in a text may.
+  // Whether the columns may really be one list that is wrapped over several lines, as plain numbers
+  // in a text file may be.
   bool may_wrap = false;
 };
 
-// Numbers the columns of a matrix.
+// Makes a list of a matrix, and names its columns by their numbers.
 absl::StatusOr<List> ListOf(std::string file, DenseNumbers numbers, const Limits& limits);
 
 // The response of a dataset, without the names of its rows.
 List ResponseOf(std::string file, const Dataset& dataset);
 
-// Makes a list the response of a dataset. It must have the same rows.
+// Makes `list` the response of `dataset`. The two must have the same rows.
 void SetResponse(List list, Dataset& dataset);
 
-// Of `dialect`, only the missing words count.
+// Reads a list from a file in any format. Only the missing words of `dialect` are used.
 absl::StatusOr<List> ReadList(const File& file, const v1::Dialect& dialect,
                               const ReadOptions& options);
 
-// `labels` with a row for each of the `rows` of a file, by their names or else in order.
+// Returns `labels` with one row for each of the `rows` rows of `data`. They are paired by name, or
+// else by position.
 absl::StatusOr<List> LabelsFor(const NamedRows& data, int64_t rows, List labels, Notes& notes);
 
 // Makes `labels` the response of `dataset`, which was read from `file`. Rows that lack a label are

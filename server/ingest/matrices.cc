@@ -15,7 +15,8 @@
 namespace scnpg::server {
 namespace {
 
-// Held as triplets, as CSC and in the finished matrix, of which two at a time.
+// An entry is held as a triplet, as CSC and in the finished matrix, but in only two of these forms
+// at a time.
 constexpr double kBytesPerEntry = 28;
 
 bool PicksColumns(const Reading& reading) {
@@ -43,7 +44,7 @@ bool IsMissing(T value, const std::vector<double>& codes) {
 template <typename T>
 absl::StatusOr<Dataset> AsTable(const DenseNumbers& numbers, const std::vector<T>& values,
                                 const std::vector<double>& codes, Reading reading) {
-  // Only a coding can say that a matrix has a response without being told.
+  // A matrix has no response by default, unless the training data's coding says that it has one.
   if (reading.wants_default_response() && !reading.file.has_coding())
     reading.file.set_no_target(true);
   constexpr size_t kBytesPerColumn = 600;
@@ -71,7 +72,7 @@ absl::StatusOr<Dataset> AsTable(const DenseNumbers& numbers, const std::vector<T
       const Place place = {.row = grid.rows + 1, .column = slot.column->name};
       if (std::isinf(value))
         return Fault(Reason::kInvalidData, "%s is not finite", place.Text()).In(place);
-      if (grid.first_missing.row == 0 && !slot.column->spare) grid.first_missing = place;
+      if (grid.first_missing.row == 0 && !slot.column->may_be_unused) grid.first_missing = place;
     }
   }
   return Encode(std::move(grid), "", reading);

@@ -1,4 +1,4 @@
-// What the readers of matrices share: from numbers in memory to a dataset.
+// Steps that the readers of matrices share, which turn numbers in memory into a dataset.
 
 #ifndef SCNPG_SERVER_INGEST_MATRICES_H_
 #define SCNPG_SERVER_INGEST_MATRICES_H_
@@ -20,21 +20,21 @@ struct DenseNumbers {
   std::variant<std::vector<double>, std::vector<float>, std::vector<uint8_t>> values;
 };
 
-// Treats them as a table without a header if `reading` picks columns or a value is missing. Errors
-// here do not name the file.
+// Makes a dataset of the numbers. They are treated as a table without a header if `reading` picks
+// columns or a value is missing. Errors do not name the file.
 absl::StatusOr<Dataset> FromDense(DenseNumbers numbers, const Reading& reading);
 
-// Refuses what `reading` asks of columns, for a format that has no way to do it.
+// Refuses the options that pick columns, for a format that does not support them.
 absl::Status RefuseColumnOptions(const Reading& reading);
 
-// The entries of a sparse matrix, in any order. Those at one place add up.
+// The entries of a sparse matrix, in any order. Entries in the same row and column are added up.
 class Triplets {
  public:
   // Refuses a shape or a number of entries that would pass a limit.
   static absl::StatusOr<Triplets> Create(int64_t rows, int64_t columns, double entries,
                                          const Limits& limits);
 
-  // The place counts from 0. Returns false if it lies outside the matrix.
+  // The row and the column count from 0. Returns false if it lies outside the matrix.
   [[nodiscard]] bool Add(int64_t row, int64_t column, double value);
 
   absl::StatusOr<Matrix> Build(bool transposed = false) &&;
@@ -72,10 +72,11 @@ void ForEachEntry(const Column& column, const Visit& visit) {
 
 double MeanOfColumn(const Matrix& matrix, int64_t column);
 
-// `rows` count from 0, and ascend.
+// Returns a copy of the matrix without `rows`, which count from 0 and ascend.
 absl::StatusOr<Matrix> WithoutRows(const Matrix& matrix, std::span<const int64_t> rows);
 
-// Refuses a dense matrix without entries, or one that would pass a limit at `bytes` for each.
+// Refuses a dense matrix without entries, or one that would pass a limit if each entry takes
+// `bytes`.
 absl::Status CheckDenseShape(int64_t rows, int64_t columns, size_t bytes, const Limits& limits);
 
 }  // namespace scnpg::server

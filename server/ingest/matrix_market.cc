@@ -25,7 +25,7 @@ struct Banner {
   double mirror = 0;
 };
 
-// Its errors do not say where; the caller knows the line.
+// Parses the file. Its errors do not say where the fault is, since the caller knows the line.
 class MarketReader {
  public:
   MarketReader(Tokenizer& words, const Reading& reading) : words_(words), reading_(reading) {}
@@ -33,8 +33,8 @@ class MarketReader {
   absl::StatusOr<Dataset> Read() {
     SCNPG_RETURN_IF_ERROR(ReadBanner());
     SCNPG_RETURN_IF_ERROR(BeginLine("the shape"));
-    SCNPG_ASSIGN_OR_RETURN(rows_, Whole());
-    SCNPG_ASSIGN_OR_RETURN(columns_, banner_.vector ? 1 : Whole());
+    SCNPG_ASSIGN_OR_RETURN(rows_, WholeNumber());
+    SCNPG_ASSIGN_OR_RETURN(columns_, banner_.vector ? 1 : WholeNumber());
     if (banner_.mirror != 0 && rows_ != columns_) {
       return Error(Reason::kInvalidData, "a symmetric matrix must be square, not %d by %d", rows_,
                    columns_);
@@ -101,7 +101,7 @@ class MarketReader {
     return Error(Reason::kInvalidData, "the file goes on after the entries that it declares");
   }
 
-  absl::StatusOr<int64_t> Whole() {
+  absl::StatusOr<int64_t> WholeNumber() {
     const std::string_view word = Word();
     const char* end = std::to_address(word.end());
     int64_t number = 0;
@@ -119,14 +119,14 @@ class MarketReader {
 
   absl::StatusOr<Dataset> ReadEntries() {
     SCNPG_RETURN_IF_ERROR(RefuseColumnOptions(reading_));
-    SCNPG_ASSIGN_OR_RETURN(const int64_t count, Whole());
+    SCNPG_ASSIGN_OR_RETURN(const int64_t count, WholeNumber());
     const double stored = static_cast<double>(count) * (banner_.mirror == 0 ? 1 : 2);
     SCNPG_ASSIGN_OR_RETURN(Triplets entries,
                            Triplets::Create(rows_, columns_, stored, reading_.options.limits));
     for (int64_t k = 0; k < count; ++k) {
       SCNPG_RETURN_IF_ERROR(BeginLine("the last entry that it declares"));
-      SCNPG_ASSIGN_OR_RETURN(const int64_t row, Whole());
-      SCNPG_ASSIGN_OR_RETURN(const int64_t column, banner_.vector ? 1 : Whole());
+      SCNPG_ASSIGN_OR_RETURN(const int64_t row, WholeNumber());
+      SCNPG_ASSIGN_OR_RETURN(const int64_t column, banner_.vector ? 1 : WholeNumber());
       SCNPG_ASSIGN_OR_RETURN(const double value, Value());
       const bool mirrored = banner_.mirror != 0 && row != column;
       if (entries.Add(row - 1, column - 1, value) &&
@@ -143,7 +143,8 @@ class MarketReader {
     return dataset;
   }
 
-  // By columns, and for a symmetric matrix only from the diagonal down.
+  // Reads a dense matrix, which is written by columns. A symmetric one is written only from the
+  // diagonal down.
   absl::StatusOr<Dataset> ReadArray() {
     SCNPG_RETURN_IF_ERROR(
         CheckDenseShape(rows_, columns_, 2 * sizeof(double), reading_.options.limits));

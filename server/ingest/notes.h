@@ -11,17 +11,18 @@
 
 namespace scnpg::server {
 
-// What a reader tells the user. A wide table can draw a note for each column, so only the first of
-// each kind are kept. No number of plain notes can crowd out a warning.
+// The notes and warnings that a reader has for the user. A wide table can cause a note for each
+// column, so only the first few of each kind are kept. Plain notes therefore never crowd out a
+// warning.
 class Notes {
  public:
-  // Of something that was done, as asked or by a guess.
+  // Adds a note about something that the reader did, either as asked or by a guess.
   template <typename... Args>
   void Tell(const absl::FormatSpec<Args...>& format, const Args&... args) {
     Add(v1::Note::KIND_ACTION, absl::StrFormat(format, args...));
   }
 
-  // Of something that is probably not meant.
+  // Adds a warning about something that the user probably did not mean.
   template <typename... Args>
   void Warn(const absl::FormatSpec<Args...>& format, const Args&... args) {
     Add(v1::Note::KIND_WARNING, absl::StrFormat(format, args...));
@@ -31,7 +32,8 @@ class Notes {
   void Add(v1::Note::Kind kind, std::string_view message);
   void Append(const Notes& others);
 
-  // In the order in which they came, and then for each kind how many more there were.
+  // Returns the notes in the order in which they came, and then for each kind a note of how many
+  // were left out.
   std::vector<v1::Note> List() const;
 
  private:

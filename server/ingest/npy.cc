@@ -76,7 +76,7 @@ template <typename Written, typename Kept>
 absl::StatusOr<DenseNumbers> ReadAs(Input& input, const NpyHeader& header) {
   const int64_t rows = header.shape[0];
   const int64_t columns = header.shape.size() == 1 ? 1 : header.shape[1];
-  // They are held once here and once in the finished matrix.
+  // The values are held twice: here and in the finished matrix.
   SCNPG_RETURN_IF_ERROR(CheckDenseShape(rows, columns, 2 * sizeof(Kept), input.limits()));
   SCNPG_ASSIGN_OR_RETURN(std::vector<Kept> values,
                          (ReadBinary<Written, Kept>(input, rows * columns, header.big_endian)));
@@ -176,8 +176,7 @@ absl::StatusOr<DenseNumbers> ReadNpyValues(Input& input) {
 }
 
 absl::StatusOr<Dataset> ReadNpy(Input& input, const Reading& reading) {
-  SCNPG_ASSIGN_OR_RETURN(const NpyHeader header, At(input.name(), ReadNpyHeader(input)));
-  SCNPG_ASSIGN_OR_RETURN(DenseNumbers numbers, At(input.name(), ReadNpyBody(input, header)));
+  SCNPG_ASSIGN_OR_RETURN(DenseNumbers numbers, ReadNpyValues(input));
   SCNPG_ASSIGN_OR_RETURN(Dataset dataset, At(input.name(), FromDense(std::move(numbers), reading)));
   dataset.format = "npy";
   return dataset;

@@ -24,12 +24,12 @@ struct NpyHeader {
   std::vector<int64_t> shape;
 };
 
-// Errors of these three do not name the file.
+// Reads the header. Errors of this function and of the next two do not name the file.
 absl::StatusOr<NpyHeader> ReadNpyHeader(Input& input);
-// Reads what follows the header. A vector is one column. All but real vectors and matrices are
-// refused.
+// Reads the values after the header. A vector becomes one column. Anything but a real vector or
+// matrix is refused.
 absl::StatusOr<DenseNumbers> ReadNpyBody(Input& input, const NpyHeader& header);
-// Likewise, but takes only one row or column, or nothing.
+// Like ReadNpyBody, but accepts only one row, one column or an empty array.
 absl::StatusOr<std::vector<double>> ReadNpyVector(Input& input, const NpyHeader& header);
 
 absl::StatusOr<Dataset> ReadNpy(Input& input, const Reading& reading);

@@ -19,7 +19,7 @@ namespace {
 constexpr std::string_view kSuffix = ".npy";
 constexpr size_t kMostArraysToGuessAmong = 20;
 
-// A number that is no index gives one that lies outside any matrix.
+// Converts a number to an index. An invalid one becomes -1, which lies outside any matrix.
 int64_t AsIndex(double value) {
   return value >= 0 && value < 1e18 && value == std::floor(value) ? static_cast<int64_t>(value)
                                                                   : -1;
@@ -74,7 +74,7 @@ class NpzReader {
     });
   }
 
-  absl::Status Misfit() const {
+  absl::Status InconsistentArrays() const {
     return Error(Reason::kInvalidData,
                  "%s: the arrays of the sparse matrix do not fit its shape or each other",
                  file_.name);
@@ -86,7 +86,7 @@ class NpzReader {
     std::vector<double> lines;
     for (size_t line = 0; line < starts.size(); ++line) {
       const int64_t start = AsIndex(starts[line]);
-      if (start < std::ssize(lines) || std::cmp_greater(start, count)) return Misfit();
+      if (start < std::ssize(lines) || std::cmp_greater(start, count)) return InconsistentArrays();
       lines.resize(start, static_cast<double>(line) - 1);
     }
     return lines;
@@ -103,7 +103,8 @@ class NpzReader {
           file_.name, Quoted(format), shape.size());
     }
     SCNPG_ASSIGN_OR_RETURN(std::vector<double> values, Numbers("data"));
-    // Each entry is here as three doubles, which take about what the triplets do again.
+    // Each entry is also held here as three doubles, which take about as much memory as the
+    // triplets do.
     const double load = 2 * static_cast<double>(values.size());
     SCNPG_ASSIGN_OR_RETURN(Triplets entries,
                            At(file_.name, Triplets::Create(AsIndex(shape[0]), AsIndex(shape[1]),
@@ -122,16 +123,18 @@ class NpzReader {
     SCNPG_ASSIGN_OR_RETURN(std::vector<double> rows, coo ? Numbers("row") : Lines(values.size()));
     SCNPG_ASSIGN_OR_RETURN(std::vector<double> columns, Numbers(coo ? "col" : "indices"));
     if (format == "csc") rows.swap(columns);
-    if (rows.size() != values.size() || columns.size() != values.size()) return Misfit();
+    if (rows.size() != values.size() || columns.size() != values.size())
+      return InconsistentArrays();
     for (size_t k = 0; k < values.size(); ++k) {
-      if (!entries.Add(AsIndex(rows[k]), AsIndex(columns[k]), values[k])) return Misfit();
+      if (!entries.Add(AsIndex(rows[k]), AsIndex(columns[k]), values[k]))
+        return InconsistentArrays();
     }
     return absl::OkStatus();
   }
 
   struct Choice {
     std::string features;
-    // Empty for none.
+    // Empty if there is no response.
     std::string response;
   };
 

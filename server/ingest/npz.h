@@ -15,8 +15,8 @@ namespace scnpg::server {
 // `members` are the names in the zip.
 bool LooksLikeNpz(std::span<const std::string> members);
 
-// Unless `reading` names them, the features are the only array, or the only matrix, and the
-// response is the only vector beside that.
+// Reads the archive. Unless `reading` names them, the features are the only array or the only
+// matrix, and the response is the only other vector.
 absl::StatusOr<Dataset> ReadNpz(const File& file, std::span<const std::string> members,
                                 const Reading& reading);
 

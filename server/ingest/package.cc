@@ -11,16 +11,16 @@ namespace scnpg::server {
 
 absl::StatusOr<Package> Package::Open(const File& file, const ReadOptions& options) {
   Package package(file);
-  SCNPG_ASSIGN_OR_RETURN(const bool layered, package.Look(options));
+  SCNPG_ASSIGN_OR_RETURN(const bool layered, package.InspectOuterLayer(options));
   if (!layered) return package;
-  SCNPG_RETURN_IF_ERROR(package.Peel(options));
-  SCNPG_ASSIGN_OR_RETURN(const bool deeper, package.Look(options));
+  SCNPG_RETURN_IF_ERROR(package.UnpackOuterLayer(options));
+  SCNPG_ASSIGN_OR_RETURN(const bool deeper, package.InspectOuterLayer(options));
   if (!deeper) return package;
   return Error(Reason::kUnknownFormat, "%s is compressed more than twice over; unpack it",
                file.name);
 }
 
-absl::StatusOr<bool> Package::Look(const ReadOptions& options) {
+absl::StatusOr<bool> Package::InspectOuterLayer(const ReadOptions& options) {
   if (IsZip(file_.bytes)) {
     const absl::StatusOr<std::vector<std::string>> members = ListZip(file_.bytes);
     if (!members.ok()) {
@@ -40,16 +40,16 @@ absl::StatusOr<bool> Package::Look(const ReadOptions& options) {
   return IsZip(head_) || IsCompressed(head_);
 }
 
-absl::Status Package::Peel(const ReadOptions& options) {
+absl::Status Package::UnpackOuterLayer(const ReadOptions& options) {
   if (options.limits.claim != nullptr) memory_.emplace(options.limits.claim->budget());
   Input input(file_, options);
   for (std::string_view bytes; !(bytes = input.Peek(1)).empty(); input.Skip(bytes.size())) {
-    // While it moves to a larger buffer, it is in memory twice.
-    const auto needed = static_cast<int64_t>(2 * (peeled_.size() + bytes.size()));
+    // While the content moves to a larger buffer, it is in memory twice.
+    const auto needed = static_cast<int64_t>(2 * (unpacked_.size() + bytes.size()));
     if (memory_) SCNPG_RETURN_IF_ERROR(At(file_.name, ReserveMemory(*memory_, needed)));
-    peeled_.insert(peeled_.end(), bytes.begin(), bytes.end());
+    unpacked_.insert(unpacked_.end(), bytes.begin(), bytes.end());
   }
-  file_.bytes = {peeled_.data(), peeled_.size()};
+  file_.bytes = {unpacked_.data(), unpacked_.size()};
   return input.status();
 }
 

@@ -21,7 +21,7 @@ class Package {
   static absl::StatusOr<Package> Open(const File& file, const ReadOptions& options);
 
   const File& file() const { return file_; }
-  // The first bytes of the content, unless it has members.
+  // The first bytes of the content. They are not set for a file that has members.
   const std::string& head() const { return head_; }
   // The files in a NumPy archive or a workbook, or none.
   const std::vector<std::string>& members() const { return members_; }
@@ -29,14 +29,15 @@ class Package {
  private:
   explicit Package(File file) : file_(std::move(file)) {}
 
-  // Looks at the outermost layer, and returns whether another lies in it.
-  absl::StatusOr<bool> Look(const ReadOptions& options);
-  absl::Status Peel(const ReadOptions& options);
+  // Sets the head or the members from the outermost layer, and returns whether its content is
+  // compressed again.
+  absl::StatusOr<bool> InspectOuterLayer(const ReadOptions& options);
+  absl::Status UnpackOuterLayer(const ReadOptions& options);
 
   File file_;
   std::string head_;
   std::vector<std::string> members_;
-  std::vector<char> peeled_;
+  std::vector<char> unpacked_;
   std::optional<Budget::Claim> memory_;
 };
 

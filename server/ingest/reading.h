@@ -1,3 +1,5 @@
+// The options and the context with which a data file is read.
+
 #ifndef SCNPG_SERVER_INGEST_READING_H_
 #define SCNPG_SERVER_INGEST_READING_H_
 
@@ -16,13 +18,14 @@ struct List;
 
 // What a file is read for.
 enum class Role : uint8_t {
-  // Its response is its last column, unless another is named.
+  // Training data. Its response is its last column, unless another is named.
   kTraining,
-  // Its response is the training data's column.
+  // Test data. Its response is the same column as the training data's.
   kTest,
-  // It has no response unless one is named, and each of its rows must stay.
+  // New rows to predict. They have no response unless one is named, and no row may be dropped.
   kPrediction,
-  // All of its columns are responses, beside any row names. Its gaps are left to whoever reads it.
+  // A list of values. All of its columns but any row names are read as responses, and the caller
+  // deals with missing values.
   kList,
 };
 
@@ -34,17 +37,18 @@ struct Reading {
            file.targets().empty();
   }
   bool names_response() const { return file.has_target() || !file.targets().empty(); }
-  // Whichever of the two `file` has.
+  // The name of the option by which `file` names its response.
   const char* target_option() const { return file.targets().empty() ? "target" : "targets"; }
   bool handles_missing() const {
     return file.missing() == v1::MISSING_DROP || file.missing() == v1::MISSING_MEAN;
   }
 
-  // With a `coding` in the place of a `like_dataset_id`.
+  // The user's options. A `like_dataset_id` in them has been replaced by that dataset's `coding`.
   v1::DataFile file;
   ReadOptions options;
   Role role = Role::kTraining;
-  // Missing values that `file` would refuse draw only a warning.
+  // Whether the file is only being inspected. Missing values that `file` would refuse then cause
+  // only a warning.
   bool inspecting = false;
   // The response, if it is a file of its own.
   const List* labels = nullptr;
@@ -59,7 +63,8 @@ struct Reading {
   std::string strata_column = {};
   // As in `PredictRequest`.
   std::vector<std::string> id_columns = {};
-  // If the training data has no coding: its features and their means. Otherwise it may be null.
+  // For training data without a coding, this gives its features and their means. It may be null if
+  // there is a coding.
   std::shared_ptr<const v1::Model> model = nullptr;
 };
 

@@ -13,7 +13,7 @@ namespace {
 using Names = std::vector<std::string_view>;
 using Places = absl::flat_hash_map<std::string_view, int64_t>;
 
-// The place of each name, and the first that is repeated.
+// Returns the index of each name, and the first name that is repeated.
 std::pair<Places, std::optional<std::string_view>> Index(const Names& names) {
   Places places;
   places.reserve(names.size());
@@ -24,7 +24,8 @@ std::pair<Places, std::optional<std::string_view>> Index(const Names& names) {
   return {std::move(places), repeated};
 }
 
-// Warns if only the list has names that mean something.
+// Whether both sides have row names by which to pair them. Warns if only the list has meaningful
+// names.
 bool HaveNamesToPair(const NamedRows& data, const Names& wanted, const NamedRows& list,
                      const Names& offered, Notes& notes) {
   const bool keyed =

@@ -33,12 +33,12 @@ double RangeOf(const Column& column) {
 }  // namespace
 
 void NoteUnevenScales(Dataset& dataset) {
-  // The range of a feature, and its place.
+  // Each pair is the range of a feature and its index.
   std::pair<double, int64_t> narrowest = {0, -1};
   std::pair<double, int64_t> widest = {0, -1};
   for (int64_t j = 0; j < dataset.features.columns(); ++j) {
     const Column column = dataset.features.column(j);
-    // A feature that is seldom there says little about its scale.
+    // A feature with few nonzero entries says little about its scale.
     if (column.size * 10 < dataset.features.rows()) continue;
     const double range = RangeOf(column);
     if (range > widest.first) widest = {range, j};

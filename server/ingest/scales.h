@@ -1,3 +1,5 @@
+// Detects features whose scales differ so much that the user may want to standardize them.
+
 #ifndef SCNPG_SERVER_INGEST_SCALES_H_
 #define SCNPG_SERVER_INGEST_SCALES_H_
 

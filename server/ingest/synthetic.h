@@ -1,3 +1,5 @@
+// Generates the synthetic datasets that a request can name in place of an upload.
+
 #ifndef SCNPG_SERVER_INGEST_SYNTHETIC_H_
 #define SCNPG_SERVER_INGEST_SYNTHETIC_H_
 

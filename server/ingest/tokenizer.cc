@@ -32,7 +32,8 @@ std::string_view Tokenizer::NextWord() {
   size_t size = 0;
   while (size < text.size() && KindOf(text[size]) == Kind::kWord) ++size;
   input_.Skip(size);
-  // Returned in pieces, a run of digits would pass for several numbers.
+  // A word that is too long gives a placeholder. If it were returned in pieces, a run of digits
+  // would pass for several numbers.
   return size == kMaxWordBytes ? "(a word of over 2000 bytes)" : text.substr(0, size);
 }
 

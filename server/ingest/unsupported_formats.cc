@@ -59,7 +59,7 @@ constexpr auto kContents = std::to_array<Unsupported>({
     {"version https://git-lfs", "a Git LFS pointer, and not the data", "run git lfs pull"},
 });
 
-// These count in any case, and after white space.
+// These marks match in upper or lower case, and also after white space.
 constexpr auto kTexts = std::to_array<Unsupported>({
     {"<!doctype html", "a web page", "download the raw file, and not the page that shows it"},
     {"<html", "a web page", "download the raw file, and not the page that shows it"},
@@ -90,7 +90,7 @@ absl::Status Refuse(const std::string& name, const Unsupported& format) {
       .Remedy("%s", format.remedy);
 }
 
-// Before version 117 it begins with its version, its byte order, a 1 and a byte that is unused.
+// Before version 117, a Stata file begins with its version, its byte order, a 1 and an unused byte.
 bool IsOldStata(std::string_view head) {
   return head.size() > 4 && head[0] >= 102 && head[0] <= 115 && (head[1] == 1 || head[1] == 2) &&
          head[2] == 1;

@@ -1,4 +1,5 @@
-// Formats that people have and that the server does not read.
+// Recognizes common formats that the server does not read. Each error names the format and says how
+// to convert it.
 
 #ifndef SCNPG_SERVER_INGEST_UNSUPPORTED_FORMATS_H_
 #define SCNPG_SERVER_INGEST_UNSUPPORTED_FORMATS_H_

@@ -21,7 +21,7 @@ const char* Expectation(Infinities infinities) {
   return infinities == Infinities::kAllowed ? "a number" : "a finite number";
 }
 
-// As in 1,5, which is either one number or two.
+// Whether the text may have decimal commas, as in 1,5, which is either one number or two.
 bool MayHaveDecimalCommas(std::string_view head) {
   return head.find(',') != std::string_view::npos && head.find('.') == std::string_view::npos &&
          head.find(", ") == std::string_view::npos;

@@ -1,4 +1,4 @@
-// Lists of numbers, such as labels or weights.
+// Reads and checks lists of numbers, such as labels or weights.
 
 #ifndef SCNPG_SERVER_INGEST_VALUES_H_
 #define SCNPG_SERVER_INGEST_VALUES_H_
@@ -29,15 +29,16 @@ absl::StatusOr<DenseNumbers> ReadNumbers(Input& input, const MissingWords& is_mi
 
 absl::StatusOr<DenseNumbers> NumbersOf(const Matrix& matrix, const Limits& limits);
 
-// Names the first value that is not allowed, by its row from 1. `values` holds each of its columns
-// in turn.
+// Refuses the first value that is not allowed, and names its row, counted from 1. `values` holds
+// its columns one after another.
 absl::Status CheckValues(std::span<const double> values, Infinities infinities,
                          int64_t columns = 1);
 
-// For words that are sent as numbers: each must be the place of one of `count` words.
+// Checks words that were sent as codes. Each value must be the index of one of `count` words.
 absl::Status CheckWordsFor(std::span<const double> values, int64_t count);
 
-// For names that a program gives to the columns of a list: they must be distinct, and not too many.
+// Checks the names that a program gives to the columns of a list. They must be distinct, and not
+// too many.
 absl::Status CheckColumnNames(std::span<const std::string> names);
 
 }  // namespace scnpg::server

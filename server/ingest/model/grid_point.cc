@@ -10,7 +10,7 @@
 namespace scnpg::server {
 namespace {
 
-// With fewer, 0.1 would stand for 0.14.
+// With fewer digits, 0.1 would match a lambda of 0.14.
 constexpr int kFewestDigits = 3;
 constexpr int kAllDigits = std::numeric_limits<double>::max_digits10;
 
@@ -23,7 +23,8 @@ absl::StatusOr<int> PlaceOfChoice(const std::string& word, const GridPoints& gri
       .Remedy("give it a %s of the fit, or leave it out", grid.are_sizes ? "size" : "lambda");
 }
 
-// The places of the values that round to `wanted`, at the most digits at which any does.
+// Returns the indices of the values that round to `wanted`, at the highest precision at which any
+// does.
 std::vector<int> PlacesLike(double wanted, const std::vector<double>& values) {
   std::vector<int> places;
   for (int digits = kAllDigits; digits >= kFewestDigits && places.empty(); --digits) {

@@ -1,4 +1,4 @@
-// Which solution of a job or a model file the option `at` names.
+// Finds the solution of a job or a model file that the option `at` names.
 
 #ifndef SCNPG_SERVER_INGEST_MODEL_GRID_POINT_H_
 #define SCNPG_SERVER_INGEST_MODEL_GRID_POINT_H_
@@ -21,7 +21,8 @@ struct GridPoints {
   std::optional<int> index_1se;
 };
 
-// The place of "min", of "1se", or of a number. A lambda may be rounded to three digits or more.
+// Returns the index of the solution that `at` names by "min", "1se" or a number. A lambda may be
+// rounded to three digits or more.
 absl::StatusOr<int> PlaceAt(const std::string& at, const GridPoints& grid);
 
 }  // namespace scnpg::server

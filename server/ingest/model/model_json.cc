@@ -24,10 +24,10 @@ namespace {
 constexpr size_t kLongestQuote = 200;
 constexpr int64_t kMostFeatures = std::numeric_limits<int32_t>::max();
 
-// Not ordered_json, whose objects take quadratic time to fill.
+// This is not ordered_json, whose objects take quadratic time to fill.
 using Document = nlohmann::json;
 
-// A place in the document, which may not exist. It knows its own path, for messages.
+// A value in the JSON document, which may be absent. It knows its own path, for use in messages.
 class Node {
  public:
   explicit Node(const Document* value, std::string path = "")
@@ -54,7 +54,7 @@ class Node {
     return value_->get<std::string>();
   }
 
-  absl::StatusOr<bool> Truth() const {
+  absl::StatusOr<bool> Boolean() const {
     if (!exists() || !value_->is_boolean()) return MustBe("true or false");
     return value_->get<bool>();
   }
@@ -64,7 +64,7 @@ class Node {
     return value_->get<double>();
   }
 
-  absl::StatusOr<int64_t> Whole(int64_t low, int64_t high) const {
+  absl::StatusOr<int64_t> Integer(int64_t low, int64_t high) const {
     const double number = Number().value_or(std::nan(""));
     if (number == std::floor(number) && number >= static_cast<double>(low) &&
         number <= static_cast<double>(high)) {
@@ -94,7 +94,7 @@ absl::Status CheckModelFormat(const Node& root) {
   if (root["format"].Text().value_or("") != kModelFormat) {
     return MakeError(Reason::kInvalidData, "this is not a model file");
   }
-  SCNPG_ASSIGN_OR_RETURN(const int64_t version, root["version"].Whole(1, kMostFeatures));
+  SCNPG_ASSIGN_OR_RETURN(const int64_t version, root["version"].Integer(1, kMostFeatures));
   if (version <= kModelVersion) return absl::OkStatus();
   return MakeError(Reason::kInvalidData, absl::StrCat("the model file has version ", version,
                                                       ", and this server reads up to version ",
@@ -149,15 +149,16 @@ absl::Status ReadBaselines(const Node& list, v1::Model& model) {
   return absl::OkStatus();
 }
 
-// Each item by its index and its output. `outputs` is 0 for a model that has one.
+// The items of a list of coefficients, by their index and their output. For a model with one
+// output, InOrder takes 0 as `outputs`.
 using ByPlace = std::map<std::pair<int64_t, int64_t>, Node>;
 absl::StatusOr<ByPlace> InOrder(const Node& list, int64_t feature_count, int outputs) {
   SCNPG_ASSIGN_OR_RETURN(const std::vector<Node> items, list.Items());
   ByPlace by_place;
   for (const Node& item : items) {
-    SCNPG_ASSIGN_OR_RETURN(const int64_t index, item["index"].Whole(0, feature_count - 1));
+    SCNPG_ASSIGN_OR_RETURN(const int64_t index, item["index"].Integer(0, feature_count - 1));
     SCNPG_ASSIGN_OR_RETURN(const int64_t output,
-                           outputs > 0 ? item["output"].Whole(0, outputs - 1) : 0);
+                           outputs > 0 ? item["output"].Integer(0, outputs - 1) : 0);
     if (!by_place.emplace(std::pair(index, output), item).second) {
       return item["index"].MustBe(outputs > 0 ? "unique under its output" : "unique");
     }
@@ -186,7 +187,7 @@ absl::StatusOr<v1::Coefficients> ReadCoefficients(const Node& list, int64_t feat
   return coefficients;
 }
 
-// The model must have its outputs and its number of features.
+// Reads the intercepts and coefficients. The model's outputs and number of features must be set.
 absl::Status ReadSolution(const Node& solution, v1::Model& model) {
   if (model.outputs().empty()) {
     SCNPG_ASSIGN_OR_RETURN(const double intercept, solution["intercept"].Number());
@@ -206,7 +207,7 @@ absl::Status ReadSolution(const Node& solution, v1::Model& model) {
 absl::StatusOr<v1::Column> ReadColumn(const Node& item) {
   v1::Column column;
   SCNPG_ASSIGN_OR_RETURN(*column.mutable_name(), item["name"].Text());
-  SCNPG_ASSIGN_OR_RETURN(const int64_t position, item["position"].Whole(1, kMostFeatures));
+  SCNPG_ASSIGN_OR_RETURN(const int64_t position, item["position"].Integer(1, kMostFeatures));
   column.set_position(position);
   if (!item["levels"].exists()) {
     SCNPG_ASSIGN_OR_RETURN(const double mean, item["mean"].Number());
@@ -214,7 +215,7 @@ absl::StatusOr<v1::Column> ReadColumn(const Node& item) {
     column.set_mean(mean);
     return column;
   }
-  SCNPG_ASSIGN_OR_RETURN(const int64_t count, item["level_count"].Whole(1, kMostFeatures));
+  SCNPG_ASSIGN_OR_RETURN(const int64_t count, item["level_count"].Integer(1, kMostFeatures));
   column.set_kind(v1::Column::KIND_CATEGORY);
   column.set_level_count(count);
   SCNPG_RETURN_IF_ERROR(ReadLabels(item["levels"], *column.mutable_levels()));
@@ -232,14 +233,14 @@ absl::Status ReadColumns(const Node& list,
 
 absl::StatusOr<v1::Coding> ReadCoding(const Node& root) {
   v1::Coding coding;
-  SCNPG_ASSIGN_OR_RETURN(const bool header, root["header"].Truth());
-  SCNPG_ASSIGN_OR_RETURN(const int64_t count, root["column_count"].Whole(1, kMostFeatures));
+  SCNPG_ASSIGN_OR_RETURN(const bool header, root["header"].Boolean());
+  SCNPG_ASSIGN_OR_RETURN(const int64_t count, root["column_count"].Integer(1, kMostFeatures));
   coding.set_has_header(header);
   coding.set_column_count(count);
   SCNPG_RETURN_IF_ERROR(ReadColumns(root["columns"], *coding.mutable_columns()));
   SCNPG_ASSIGN_OR_RETURN(const std::vector<Node> others, root["other_positions"].Items());
   for (const Node& item : others) {
-    SCNPG_ASSIGN_OR_RETURN(const int64_t position, item.Whole(1, count));
+    SCNPG_ASSIGN_OR_RETURN(const int64_t position, item.Integer(1, count));
     coding.add_other_positions(position);
   }
   if (root["response"].exists()) {
@@ -261,7 +262,8 @@ absl::StatusOr<v1::Origin> ReadOrigin(const Node& node) {
 
 absl::StatusOr<Document> ParseJson(std::string_view bytes, const ReadOptions& options,
                                    ModelTextFilter& filter) {
-  // The text, the document, the nodes of its longest list and the model.
+  // The content is held four times: as text, as a document, as the nodes of its longest list and as
+  // the model.
   constexpr int64_t kCopies = 4;
   constexpr int64_t kBytesPerValue = 200;
   std::string text;
@@ -294,14 +296,15 @@ absl::StatusOr<double> PointOf(const Node& solution, bool size) {
 // The first release wrote only the lambdas that a cross-validation chose.
 std::optional<int> PlaceInFile(const Node& root, const std::string& choice,
                                const std::vector<double>& lambdas) {
-  if (const auto place = root["index_" + choice].Whole(0, std::ssize(lambdas) - 1); place.ok())
+  if (const auto place = root["index_" + choice].Integer(0, std::ssize(lambdas) - 1); place.ok())
     return static_cast<int>(*place);
   const auto found = std::ranges::find(lambdas, root["lambda_" + choice].Number().value_or(NAN));
   if (found == lambdas.end()) return std::nullopt;
   return static_cast<int>(found - lambdas.begin());
 }
 
-// The file of a solve has no solutions, and is its own only point.
+// Reads the grid of a file's solutions. The file of a single solve lists none, so its own lambda is
+// the only point.
 absl::StatusOr<GridPoints> ReadGrid(const Node& root, const Solutions& solutions,
                                     const ReadOptions& options) {
   if (solutions.empty() && !root["lambda"].exists()) {
@@ -328,7 +331,7 @@ absl::StatusOr<GridPoints> ReadGrid(const Node& root, const Solutions& solutions
   return grid;
 }
 
-// It gives none unless the list has one for each coefficient.
+// Sets the means of the coefficients' features. It sets none unless the list has a mean for each.
 absl::Status ReadMeans(const Node& list, v1::Coefficients& coefficients) {
   SCNPG_ASSIGN_OR_RETURN(const ByPlace items, InOrder(list, kMostFeatures, 0));
   coefficients.clear_means();
@@ -341,7 +344,7 @@ absl::Status ReadMeans(const Node& list, v1::Coefficients& coefficients) {
   return absl::OkStatus();
 }
 
-// Puts the solution that `at` names in the place of the file's answer.
+// Replaces the model's coefficients by those of the solution that `at` names.
 absl::Status MoveTo(const std::string& at, const Node& root, const Solutions& solutions,
                     const ReadOptions& options, v1::Model& model) {
   SCNPG_ASSIGN_OR_RETURN(const GridPoints grid, ReadGrid(root, solutions, options));
@@ -381,7 +384,7 @@ absl::StatusOr<ParsedModel> ParseModelFile(const File& file, const ReadOptions& 
   v1::Model model;
   SCNPG_RETURN_IF_ERROR(ReadLoss(root, model));
   SCNPG_ASSIGN_OR_RETURN(const int64_t feature_count,
-                         root["feature_count"].Whole(0, kMostFeatures));
+                         root["feature_count"].Integer(0, kMostFeatures));
   SCNPG_RETURN_IF_ERROR(ReadOutputs(root, model));
   model.set_feature_count(feature_count);
   SCNPG_RETURN_IF_ERROR(ReadSolution(root, model));

@@ -14,13 +14,14 @@
 namespace scnpg::server {
 
 inline constexpr const char* kModelFormat = "scnpg-model";
-// Raise it when an older reader would predict wrongly from a newer file. Added keys need not.
+// Raise the version when an older reader would predict wrongly from a newer file. Merely adding
+// keys does not require that.
 inline constexpr int64_t kModelVersion = 2;
 
 // A file has the oldest version that can hold its model.
 constexpr int64_t ModelVersion(bool several_outputs) { return several_outputs ? 2 : 1; }
 
-// Whether a file begins as JSON objects do, and as lists do not.
+// Whether a file begins with a brace, as a JSON object does and a list of values does not.
 bool LooksLikeModelFile(std::string_view bytes);
 
 struct ParsedModel {
@@ -29,11 +30,11 @@ struct ParsedModel {
   std::string termination;
 };
 
-// For a prediction from a fit that ended with such a word, other than "converged".
+// Returns the warning for a prediction from a fit whose termination was not "converged".
 std::string DescribeUnconverged(const std::string& termination);
 
-// The coefficients come in ascending order of index and output. An error names the line or key, but
-// not the file. `at` is as in `ModelFile`.
+// Parses a model file, and sorts its coefficients by index and output. An error names the line or
+// key, but not the file. `at` is as in `ModelFile`.
 absl::StatusOr<ParsedModel> ParseModelFile(const File& file, const ReadOptions& options,
                                            const std::string& at = "");
 

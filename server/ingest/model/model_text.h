@@ -15,15 +15,16 @@ namespace scnpg::server {
 
 inline constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 
-// The Python client has the same, in _model_text.py.
+// The limits on a model file. The Python client has the same ones in _model_text.py.
 struct ModelLimits {
-  // Of arrays and objects. A model file needs 5.
+  // The deepest nesting of arrays and objects. A model file needs 5.
   int depth = 64;
   // A result of the largest size that a server stores, 1 GB, is up to 8 times as long in JSON.
   int64_t file_bytes = int64_t{8} << 30;
-  // These two leave out "solutions". They admit every model that fits into a request of 64 MiB.
+  // The next two limits do not count the array "solutions". They admit every model that fits into a
+  // request of 64 MiB.
   int64_t kept_bytes = int64_t{512} << 20;
-  // Counted as commas and opening brackets.
+  // Values are counted as commas and opening brackets.
   int64_t kept_values = 25'000'000;
 };
 
@@ -41,19 +42,20 @@ class ModelTextFilter {
   explicit ModelTextFilter(const ModelLimits& limits = {}, std::string unused_key = "solutions")
       : limits_(limits), unused_key_(std::move(unused_key)) {}
 
-  // What is left of the next block, or the limit that the file has passed.
+  // Returns what is kept of the next block, or an error if the file has passed a limit.
   absl::StatusOr<std::string> Filter(std::string_view block);
 
-  // As the limit counts them.
+  // The number of values so far, counted as for `kept_values`.
   int64_t values() const { return values_; }
-  // Those of the arrays and objects that were emptied out, up to more than any grid has.
+  // Where the entries of the emptied array lie. Their number is capped, but above the size of any
+  // grid.
   const std::vector<Span>& spans() const { return spans_; }
 
  private:
   // Returns false for text outside all brackets.
   bool Follow(char byte);
   void FollowString(char byte);
-  // Takes the depth before the latest byte.
+  // Records where an entry begins or ends. `earlier_depth` is the depth before the latest byte.
   void NoteSpan(int earlier_depth);
 
   const ModelLimits limits_;

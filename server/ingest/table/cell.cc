@@ -62,14 +62,15 @@ bool TakeWholePart(std::string_view& text, std::string_view other_mark, std::str
   return last_group != 2;
 }
 
-// Writes the number again as a program would, and reads that.
-std::optional<double> ParseDressed(std::string_view cell, v1::Decimal decimal) {
+// Parses a number with separators, a currency or a percent sign, by rewriting it in plain form.
+std::optional<double> ParseFormatted(std::string_view cell, v1::Decimal decimal) {
   if (cell.size() > kLongestNumber) return std::nullopt;
   // Accountants put a negative amount in brackets.
   bool negative = cell.starts_with('(') && cell.ends_with(')') &&
                   cell.find_first_of(".,$") != std::string_view::npos;
   if (negative) cell = cell.substr(1, cell.size() - 2);
-  // Ledgers put its sign behind it. Without a decimal mark, "2-" is more likely a grade.
+  // Ledgers put the minus sign behind the amount. Without a decimal mark, "2-" is more likely a
+  // grade.
   negative = negative || (cell.find_first_of(".,") != std::string_view::npos &&
                           !cell.starts_with('-') && TakeBack(cell, kMinuses));
   const bool percent = TakeBack(cell, kPercent);
@@ -108,11 +109,15 @@ std::optional<double> ParseCell(std::string_view cell, v1::Decimal decimal) {
     if (const std::optional<double> number = ParseNumber(cell)) return *number;
   }
   if (cell.empty() || absl::ascii_isalpha(cell.front())) return std::nullopt;
-  return ParseDressed(cell, decimal);
+  return ParseFormatted(cell, decimal);
 }
 
 bool IsNumber(std::string_view cell) {
   return ParseCell(cell, v1::DECIMAL_POINT) || ParseCell(cell, v1::DECIMAL_COMMA);
+}
+
+bool IsNumberWithMark(std::string_view cell) {
+  return IsNumber(cell) && cell.find_first_of(".,") != std::string_view::npos;
 }
 
 v1::Decimal OtherMark(v1::Decimal decimal) {
@@ -131,7 +136,8 @@ std::optional<Flagged> SplitFlag(std::string_view cell) {
   std::string_view value = cell;
   while (TakeBack(value, kStars)) {
   }
-  // A break in the series, an estimate and a provisional figure are the usual ones.
+  // Eurostat's usual flags are b, e and p: a break in the series, an estimate and a provisional
+  // figure.
   bool usual = value.size() < cell.size();
   if (!usual) {
     const size_t space = cell.find_last_not_of("bcdefnprsuz");

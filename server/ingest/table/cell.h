@@ -12,7 +12,7 @@
 
 namespace scnpg::server {
 
-// Without white space at either end, no-break spaces included.
+// Returns the cell without white space at either end, including no-break spaces.
 std::string_view Trimmed(std::string_view cell);
 
 // Reads a number with that decimal mark. Thousands may be grouped by the other mark, spaces or
@@ -20,8 +20,11 @@ std::string_view Trimmed(std::string_view cell);
 // "nan" count.
 std::optional<double> ParseCell(std::string_view cell, v1::Decimal decimal);
 
-// With either decimal mark.
+// Whether the cell is a number with either decimal mark.
 bool IsNumber(std::string_view cell);
+// Whether the cell is a number that is written with a point or a comma, and so is unlikely to be an
+// id.
+bool IsNumberWithMark(std::string_view cell);
 
 v1::Decimal OtherMark(v1::Decimal decimal);
 
@@ -31,18 +34,18 @@ std::optional<double> ParseTruth(std::string_view cell);
 // A value with a remark behind it: one of Eurostat's letters, as in "5.7 p", or a footnote's star.
 struct Flagged {
   std::string_view value;
-  // Whether it could hardly be a unit or a grade.
+  // Whether the remark is almost certainly a flag, and not a unit or a grade.
   bool sure = false;
 };
 std::optional<Flagged> SplitFlag(std::string_view cell);
 
-// Such as "id", "Patient ID", "user_id", "userId" or "row_names".
+// Whether a heading is like "id", "Patient ID", "user_id", "userId" or "row_names".
 bool NamesAnIdentifier(const std::string& heading);
 
 // What follows the number in a cell such as "3.5 kg". Empty if the cell is not like that.
 std::string_view UnitOf(std::string_view cell);
 
-// Whether it begins like 2024-01-31, 31.1.2024, 1/31/24, 31-Jan-24, Jan 31, 2024 or 10:30.
+// Whether the cell begins like 2024-01-31, 31.1.2024, 1/31/24, 31-Jan-24, Jan 31, 2024 or 10:30.
 bool LooksLikeDate(std::string_view cell);
 
 // Says whether a cell stands for a missing value.

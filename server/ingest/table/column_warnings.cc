@@ -18,7 +18,7 @@ namespace scnpg::server {
 namespace {
 
 // In fewer rows, values may well be distinct or consecutive by design.
-constexpr int64_t kTellingRows = 20;
+constexpr int64_t kFewestRowsToJudge = 20;
 
 bool NamesATime(const std::string& name) {
   const std::string lower = Folded(name);
@@ -26,7 +26,7 @@ bool NamesATime(const std::string& name) {
          lower.ends_with("timestamp") || lower.ends_with("datetime");
 }
 
-// As 20240131 is.
+// Whether a number is a date written as 20240131.
 bool IsPackedDate(double value) {
   if (!(value >= 19000101 && value <= 21001231) || value != std::floor(value)) return false;
   const auto digits = static_cast<int>(value);
@@ -38,9 +38,10 @@ bool IsNegativeNines(double value) {
   return value == -99 || value == -999 || value == -9999 || value == -99999;
 }
 
-class Suspect {
+// Looks in one column's values for the patterns that deserve a warning.
+class ColumnPatterns {
  public:
-  Suspect(const Grid& grid, const Grid::Slot& slot)
+  ColumnPatterns(const Grid& grid, const Grid::Slot& slot)
       : grid_(grid), slot_(slot), column_(*slot.column) {}
 
   bool IsDate() const {
@@ -53,7 +54,7 @@ class Suspect {
 
   bool IsIdentifier() const {
     const bool named = NamesAnIdentifier(column_.name);
-    if (!named && grid_.rows < kTellingRows) return false;
+    if (!named && grid_.rows < kFewestRowsToJudge) return false;
     if (!column_.levels.empty()) return 2 * std::ssize(column_.levels) > grid_.rows;
     const double first = grid_.at(0, slot_);
     if (!named)
@@ -67,7 +68,7 @@ class Suspect {
     return All(note_if_whole) && 2 * std::ssize(seen) > grid_.rows;
   }
 
-  // A number such as -999 that lies far below the rest.
+  // Returns a number such as -999 if it lies far below the column's other values.
   std::optional<double> CodeForMissing() const {
     if (column_.has_words() || !IsNegativeNines(column_.least)) return std::nullopt;
     const double code = column_.least;
@@ -107,21 +108,22 @@ void WarnOfNewLevels(const TableColumn& column, Notes& notes) {
       Quoted(column.name), QuotedList(fresh));
 }
 
-void WarnOfTwins(const TableColumn& column, Notes& notes) {
+void WarnOfSimilarLevels(const TableColumn& column, Notes& notes) {
   absl::flat_hash_map<std::string, const std::string*> seen;
   for (const std::string& level : column.levels) {
     // Leading zeros may tell two codes apart, but 1.0 is what a program makes of 1.
     std::string skeleton = Skeleton(level);
     if (skeleton.ends_with(".0") && IsNumber(skeleton)) skeleton.resize(skeleton.size() - 2);
-    const auto [twin, fresh] = seen.emplace(skeleton, &level);
+    const auto [similar, fresh] = seen.emplace(skeleton, &level);
     if (fresh || skeleton.empty()) continue;
     notes.Warn("in the column %s, %s and %s are two levels", Quoted(column.name),
-               Quoted(*twin->second), Quoted(level));
+               Quoted(*similar->second), Quoted(level));
     return;
   }
 }
 
-// As riboflavin's "y" does, which is the first of 4,089 columns.
+// Whether a column has a name that is usual for a response. In the riboflavin data, for example,
+// "y" is the first of 4,089 columns.
 bool NamesAResponse(const TableColumn& column) {
   constexpr auto kWords = std::to_array<std::string_view>(
       {"y", "label", "labels", "target", "class", "response", "outcome"});
@@ -155,19 +157,19 @@ void WarnOfColumns(const Grid& grid, const Reading& reading, Notes& notes) {
   if (training && reading.wants_default_response()) WarnOfLikelierResponse(grid, notes);
   for (const Grid::Slot& slot : grid.slots) {
     const TableColumn& column = *slot.column;
-    WarnOfTwins(column, notes);
+    WarnOfSimilarLevels(column, notes);
     if (column.is_feature() && column.trained != nullptr) WarnOfNewLevels(column, notes);
     if (!training) continue;
-    const Suspect suspect(grid, slot);
-    if (const std::optional<double> code = suspect.CodeForMissing()) {
+    const ColumnPatterns patterns(grid, slot);
+    if (const std::optional<double> code = patterns.CodeForMissing()) {
       notes.Warn(
           "the column %s has %g far from its other values; if that means that there is no "
           "value, use %s",
           Quoted(column.name), *code, Option("missing_words", FormatNumber(*code)));
     }
     if (!column.is_feature()) continue;
-    const bool date = suspect.IsDate();
-    if (!date && !suspect.IsIdentifier()) continue;
+    const bool date = patterns.IsDate();
+    if (!date && !patterns.IsIdentifier()) continue;
     notes.Warn("the column %s looks like %s; leave it out with %s", Quoted(column.name),
                date ? "a date" : "an identifier", Option("drop", column.name));
   }

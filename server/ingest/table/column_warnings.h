@@ -1,3 +1,5 @@
+// Warnings about columns that can be read, but are probably not what the user meant to fit.
+
 #ifndef SCNPG_SERVER_INGEST_TABLE_COLUMN_WARNINGS_H_
 #define SCNPG_SERVER_INGEST_TABLE_COLUMN_WARNINGS_H_
 

@@ -8,6 +8,7 @@
 #include "server/base/errors.h"
 #include "server/base/text.h"
 #include "server/ingest/table/cell.h"
+#include "server/ingest/table/column_alignment.h"
 
 namespace scnpg::server {
 namespace {
@@ -15,15 +16,23 @@ namespace {
 using Cells = TableColumn::Cells;
 using Columns = std::vector<TableColumn>;
 
-TableColumn Like(const v1::Column& trained, v1::Column::Kind kind) {
+TableColumn LikeTrainedColumn(const v1::Column& trained, v1::Column::Kind kind) {
   const bool words = kind == v1::Column::KIND_NUMBER ? trained.kind() == v1::Column::KIND_CATEGORY
                                                      : trained.level_count() > 0;
   return {trained.name(), kind, words ? Cells::kWords : Cells::kNumbers, &trained, trained.mean()};
 }
 
-class Planner {
+absl::Status ColumnNamedTwice(const char* option, const TableColumn& column) {
+  return Fault(Reason::kInvalidRequest, "%s names the column %s twice", Option(option),
+               Quoted(column.name))
+      .Of(option);
+}
+
+// Assigns a use to each column: first by the user's options, and then by the training data's coding
+// or by default.
+class ColumnPlanner {
  public:
-  Planner(const Headings& headings, const Reading& reading)
+  ColumnPlanner(const Headings& headings, const Reading& reading)
       : headings_(headings), reading_(reading), file_(reading.file) {
     for (const std::string& name : headings.names) {
       places_.emplace(name, columns_.size());
@@ -81,7 +90,8 @@ class Planner {
     return alike == folded_.end() ? std::nullopt : alike->second;
   }
 
-  // `option` is empty for a side column, which may serve any of several.
+  // Finds the column that the user gave by name or by position. `option` is empty for a side
+  // column, which may serve any of several options.
   absl::StatusOr<size_t> Choose(const std::string& name, const std::string& option) const {
     if (const std::optional<size_t> place = Find(name)) return *place;
     if (size_t position = 0; absl::SimpleAtoi(name, &position) && position - 1 < columns_.size()) {
@@ -112,9 +122,7 @@ class Planner {
     SCNPG_ASSIGN_OR_RETURN(const size_t place, Choose(name, option));
     TableColumn& column = columns_[place];
     if (column.kind == v1::Column::KIND_RESPONSE) {
-      return Fault(Reason::kInvalidRequest, "%s names the column %s twice", Option(option),
-                   Quoted(column.name))
-          .Of(option);
+      return ColumnNamedTwice(option, column);
     }
     MakeResponse(column);
     return absl::OkStatus();
@@ -143,92 +151,17 @@ class Planner {
         return Fault(place.status()).Remedy("the row names are %s", Option("id_columns", "1"));
       SCNPG_RETURN_IF_ERROR(place.status());
       if (std::ranges::count(ids_, *place) > 0) {
-        return Fault(Reason::kInvalidRequest, "%s names the column %s twice", Option("id_columns"),
-                     Quoted(columns_[*place].name))
-            .Of("id_columns");
+        return ColumnNamedTwice("id_columns", columns_[*place]);
       }
       ids_.push_back(*place);
     }
     return absl::OkStatus();
   }
 
-  // Whether this table has row names in front of the columns that the training data had.
-  bool HasAddedRowNames(const v1::Coding& coding, int64_t width) const {
-    if (!headings_.row_names) return false;
-    if (reading_.remembered.has_dialect()) return !reading_.remembered.dialect().row_names();
-    // A model of the first release does not say what its first column was.
-    return std::ranges::count(coding.other_positions(), 1) == 0 || width > coding.column_count();
-  }
-
-  // The training data's positions that a table lacks, judged by its width alone.
-  absl::StatusOr<std::vector<int64_t>> AbsentPositions(const v1::Coding& coding,
-                                                       int64_t width) const {
-    const int64_t lacking =
-        coding.column_count() - width + (HasAddedRowNames(coding, width) ? 1 : 0);
-    std::vector<int64_t> absent;
-    const bool had_row_names = reading_.remembered.dialect().row_names();
-    if (lacking > 0 && had_row_names && !headings_.row_names) absent.push_back(1);
-    if (lacking == std::ssize(absent)) return absent;
-    for (const v1::Column* response : ResponsesOf(coding)) absent.push_back(response->position());
-    if (lacking == std::ssize(absent)) return absent;
-    absent.assign(coding.other_positions().begin(), coding.other_positions().end());
-    if (had_row_names && headings_.row_names) std::erase(absent, 1);
-    if (lacking == std::ssize(absent)) return absent;
-    return Error(Reason::kFeatureMismatch,
-                 "it has %s and the training data had %d, and without a header on both they can be "
-                 "matched only by position",
-                 Counted(std::ssize(columns_), "column"), coding.column_count());
-  }
-
-  // Matches the columns to the coding's by position, as if those at `extra` were not there.
-  absl::Status Align(const v1::Coding& coding, const std::vector<size_t>& extra) {
-    const int64_t width = std::ssize(columns_) - std::ssize(extra);
-    SCNPG_ASSIGN_OR_RETURN(absent_, AbsentPositions(coding, width));
-    std::ranges::sort(*absent_);
-    aligned_.clear();
-    for (size_t place = HasAddedRowNames(coding, width) ? 1 : 0; place < columns_.size(); ++place) {
-      if (std::ranges::count(extra, place) == 0) aligned_.push_back(place);
-    }
-    return absl::OkStatus();
-  }
-
-  // After Align: the place here of a position in the training data.
-  std::optional<size_t> PlaceOfPosition(int64_t position) const {
-    const auto later = std::ranges::lower_bound(*absent_, position);
-    const int64_t rank = position - 1 - (later - absent_->begin());
-    const bool here = later == absent_->end() || *later != position;
-    if (!here || rank < 0 || rank >= std::ssize(aligned_)) return std::nullopt;
-    return aligned_[rank];
-  }
-
-  // An id may stand where training had a column that gave no features, or be a column that training
-  // lacked, or be a feature. The first of these that explains the table's width is taken.
-  absl::Status AlignAroundIds(const v1::Coding& coding) {
-    std::vector<size_t> ids = ids_;
-    if (headings_.row_names) std::erase(ids, 0);
-    absl::Status whole = Align(coding, {});
-    const auto gave_no_features = [&](size_t id) {
-      return std::ranges::any_of(coding.other_positions(),
-                                 [&](int64_t position) { return PlaceOfPosition(position) == id; });
-    };
-    if (whole.ok() && std::ranges::all_of(ids, gave_no_features)) return whole;
-    if (Align(coding, ids).ok()) return absl::OkStatus();
-    for (int64_t extra = 1; extra < std::ssize(ids); ++extra) {
-      if (!AbsentPositions(coding, std::ssize(columns_) - extra).ok()) continue;
-      return Fault(
-                 Reason::kFeatureMismatch,
-                 "without a header on both sides, it is unclear which of %s the training data had",
-                 Option("id_columns"))
-          .Of("id_columns")
-          .Remedy("name only columns that are no features");
-    }
-    return whole;
-  }
-
   // The column that stands for one of the training data's, if it is here and has no other use.
   TableColumn* Locate(const v1::Column& trained) {
     const std::optional<size_t> place =
-        absent_ ? PlaceOfPosition(trained.position()) : Find(trained.name());
+        alignment_ ? alignment_->PlaceOf(trained.position()) : Find(trained.name());
     const bool free = place && !columns_[*place].is_read();
     return free ? &columns_[*place] : nullptr;
   }
@@ -245,7 +178,7 @@ class Planner {
     const v1::Column* absent = nullptr;
     for (const v1::Column* trained : ResponsesOf(coding)) {
       if (TableColumn* const column = Locate(*trained)) {
-        MakeResponse(*column = Like(*trained, v1::Column::KIND_RESPONSE));
+        MakeResponse(*column = LikeTrainedColumn(*trained, v1::Column::KIND_RESPONSE));
       } else if (absent == nullptr) {
         absent = trained;
       }
@@ -254,25 +187,28 @@ class Planner {
   }
 
   absl::Status FollowCoding(const v1::Coding& coding) {
-    if (!headings_.written || !coding.has_header()) SCNPG_RETURN_IF_ERROR(AlignAroundIds(coding));
+    if (!headings_.written || !coding.has_header()) {
+      SCNPG_ASSIGN_OR_RETURN(alignment_, AlignColumns(headings_, reading_, ids_));
+    }
     for (const v1::Column& trained : coding.columns()) {
       TableColumn* const column = Locate(trained);
       if (column == nullptr) return Missing(trained);
-      *column = Like(trained, v1::Column::KIND_NUMBER);
+      *column = LikeTrainedColumn(trained, v1::Column::KIND_NUMBER);
     }
     if (reading_.wants_default_response()) SCNPG_RETURN_IF_ERROR(FollowResponses(coding));
     for (const v1::Column& trained : reading_.side_columns) {
       TableColumn* const column = Locate(trained);
       if (column == nullptr) continue;
-      *column = Like(trained, v1::Column::KIND_SIDE);
+      *column = LikeTrainedColumn(trained, v1::Column::KIND_SIDE);
       column->alias = trained.name();
       // Only a job will say which of a test file's side columns it needs.
-      column->spare = reading_.role == Role::kTest;
+      column->may_be_unused = reading_.role == Role::kTest;
     }
     return absl::OkStatus();
   }
 
-  // For each of the model's coefficients, the feature of its name. Empty if one is absent.
+  // Returns for each of the model's coefficients the feature with its name. The result is empty if
+  // any is absent.
   std::vector<TableColumn*> FeaturesByName(const v1::Coefficients& trained) {
     std::vector<TableColumn*> found;
     for (const std::string& name : trained.names()) {
@@ -301,14 +237,14 @@ class Planner {
       if (std::ssize(features) != model.feature_count()) return;
       for (const int64_t index : trained.indices()) used.push_back(features[index]);
     }
-    for (TableColumn* column : features) column->spare = true;
+    for (TableColumn* column : features) column->may_be_unused = true;
     for (int k = 0; k < std::ssize(used); ++k) {
-      used[k]->spare = false;
+      used[k]->may_be_unused = false;
       if (by_name) used[k]->cells = Cells::kNumbers;
       if (k < trained.means_size()) used[k]->trained_mean = trained.means(k);
     }
     for (TableColumn* column : features) {
-      if (by_name && column->spare) column->kind = v1::Column::KIND_DROPPED;
+      if (by_name && column->may_be_unused) column->kind = v1::Column::KIND_DROPPED;
     }
   }
 
@@ -318,20 +254,19 @@ class Planner {
   Columns columns_;
   int64_t responses_ = 0;
   absl::flat_hash_map<std::string_view, size_t> places_;
-  // Made when it is first needed. Nothing for a name that two columns share.
+  // The columns by their names in lower case, filled when first needed. A name that two columns
+  // share has no value.
   mutable absl::flat_hash_map<std::string, std::optional<size_t>> folded_;
-  // Set if the columns are matched to a coding by position: those that are not here, ascending.
-  std::optional<std::vector<int64_t>> absent_;
-  // The places in this table of the others.
-  std::vector<size_t> aligned_;
-  // The place of each of the reading's id columns.
+  // Set if the columns are matched to a coding by position.
+  std::optional<ColumnAlignment> alignment_;
+  // The index of each of the reading's id columns.
   std::vector<size_t> ids_;
 };
 
 }  // namespace
 
 absl::StatusOr<Columns> PlanColumns(const Headings& headings, const Reading& reading) {
-  return Planner(headings, reading).Plan();
+  return ColumnPlanner(headings, reading).Plan();
 }
 
 std::vector<const v1::Column*> ResponsesOf(const v1::Coding& coding) {

@@ -1,4 +1,5 @@
-// What each column of a table is for.
+// Decides what each column of a table is used for: a feature, a response, a side column, row names,
+// or nothing.
 
 #ifndef SCNPG_SERVER_INGEST_TABLE_COLUMNS_H_
 #define SCNPG_SERVER_INGEST_TABLE_COLUMNS_H_
@@ -31,15 +32,16 @@ struct TableColumn {
   Cells cells = Cells::kEither;
   // The same column in the training data, if there is a coding. It lives in the `Reading`.
   const v1::Column* trained = nullptr;
-  // What fills its gaps, if training says.
+  // The column's mean in the training data, if that is known. It fills the missing values.
   std::optional<double> trained_mean = std::nullopt;
-  // What a job will call a side column, which may be its position.
+  // The name by which a job will refer to a side column. It may be the column's position.
   std::string alias = {};
-  // For a response: its place among several.
+  // For a response, its index among several.
   int64_t output = 0;
-  // Whether nothing may come to depend on it, so that a gap in it is no fault of its row.
-  bool spare = false;
-  // Its place among the reading's `id_columns`, whatever else it is for.
+  // Whether the column may turn out not to be needed. A missing value in it is then no reason to
+  // refuse or drop its row.
+  bool may_be_unused = false;
+  // The column's index among the reading's `id_columns`, whatever other use it has.
   std::optional<size_t> id = std::nullopt;
 
   // These are found from the cells.
@@ -51,16 +53,16 @@ struct TableColumn {
 
 struct Headings {
   std::span<const std::string> names;
-  // False if the names were made up.
+  // False if the file has no header, so that the names were generated.
   bool written = false;
   bool row_names = false;
 };
 
-// One for each name. An error does not name the file.
+// Returns a column for each heading, with its use. An error does not name the file.
 absl::StatusOr<std::vector<TableColumn>> PlanColumns(const Headings& headings,
                                                      const Reading& reading);
 
-// All that a coding has, in their order.
+// Returns all the response columns of a coding, in their order.
 std::vector<const v1::Column*> ResponsesOf(const v1::Coding& coding);
 
 // The names that the user or the coding expects the table to have.

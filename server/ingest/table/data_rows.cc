@@ -15,13 +15,14 @@ constexpr size_t kLongestFooter = 200;
 
 bool IsFilled(std::string_view cell) { return !cell.empty(); }
 
-// As "Source: a survey", "(8 rows)" and a rule of dashes are, and an id or a time is not.
+// Whether a cell is like "Source: a survey", "(8 rows)" or a rule of dashes. An id or a time is not
+// prose.
 bool IsProse(std::string_view cell) {
   if (cell.size() > 3 && cell.find_first_not_of("-_=*") == std::string_view::npos) return true;
   return (cell.find(' ') != std::string_view::npos || cell.ends_with(':')) && !LooksLikeDate(cell);
 }
 
-// In the columns that are `numeric`.
+// Counts the numbers and the words that a row has in the `numeric` columns.
 std::pair<size_t, size_t> CountNumbersAndWords(std::span<const std::string_view> cells,
                                                const std::vector<bool>& numeric,
                                                const MissingWords& is_missing) {
@@ -169,8 +170,9 @@ bool DataRows::MayBeFooter() const {
   return prose && (layout_.numeric[0] || labelled || (apart && width_ > 1));
 }
 
-// A cell may well hold line breaks and delimiters. But it is not by design that each of its lines
-// completes a row of just the table's width, with numbers where the table has them.
+// Whether a stray quote has joined several rows into one cell. A cell may well hold line breaks and
+// delimiters. But it is no accident if each of its lines completes a row of just the table's width,
+// with numbers where the table has them.
 bool DataRows::SwallowsRows() const {
   const std::span<const std::string_view> cells = reader_.cells();
   const auto broken = std::ranges::find_if(
@@ -230,7 +232,7 @@ void DataRows::AddNotes(Notes& notes) const {
                         comment_has_width_ ? "; to keep a row, put its first cell in quotes" : ""));
   }
   if (footer_.count > 0) {
-    // A row to predict may have no more than a name.
+    // A row to predict may have nothing but a name, and so look like a footer.
     const bool doubtful = rules_.empty_rows != EmptyRows::kPassOver && footer_may_be_row_;
     notes.Add(doubtful ? v1::Note::KIND_WARNING : v1::Note::KIND_ACTION,
               absl::StrFormat("passed over %s below the table, from %s on",

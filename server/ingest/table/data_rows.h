@@ -16,14 +16,14 @@
 
 namespace scnpg::server {
 
-// The rows of a table that hold data: those below its header that are neither comments nor part of
-// a footer. Each has at least the table's width, or else there is an error.
+// Iterates over the rows of a table that hold data: those below its header that are neither
+// comments nor part of a footer. A row that does not fit the table's width is an error.
 class DataRows {
  public:
   enum class EmptyRows : uint8_t { kPassOver, kKeepBetweenData, kKeep };
   struct Rules {
-    // Of those with cells that are all empty. A blank line is such a row only in a table of one
-    // column.
+    // What to do with rows whose cells are all empty. A blank line is such a row only in a table of
+    // one column.
     EmptyRows empty_rows = EmptyRows::kPassOver;
     // Whether a quote that its line does not close is only a character.
     bool quotes_end_with_line = false;
@@ -44,18 +44,20 @@ class DataRows {
   const absl::Status& status() const { return status_; }
   // Whether a quoted cell has swallowed whole rows. Start again with `quotes_end_with_line`.
   bool found_stray_quote() const { return found_stray_quote_; }
-  // Call it at the end.
+  // Adds notes about the rows that were passed over. Call it after the last row.
   void AddNotes(Notes& notes) const;
 
  private:
-  // A row that is data only if data follows it. One without cells stands for a run of empty rows.
+  // A row that is held back, because it is data only if more data follows it. One without cells
+  // stands for a run of empty rows.
   struct Held {
     std::vector<std::string> cells;
     int64_t line = 0;
     int64_t count = 1;
   };
 
-  // Reads on to the next row of data. Returns whether that is the reader's own, and none is held.
+  // Reads on to the next row of data. Returns true if that is the current row of `reader_`, and
+  // false if held rows come first or the data has ended.
   bool Advance();
   void CountComment();
   void Hold();
@@ -72,7 +74,8 @@ class DataRows {
   const Rules rules_;
   RowReader reader_;
   int64_t rows_read_ = 0;
-  // Whether a blank line parts this row from the one before, and that one from its own.
+  // `after_gap_` says that a blank line precedes this row, and `spaced_` that one preceded the
+  // previous row too.
   bool after_gap_ = false;
   bool spaced_ = false;
 

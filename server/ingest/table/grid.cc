@@ -20,8 +20,8 @@ namespace {
 
 using Slot = Grid::Slot;
 
-// Keeps the levels that occur, in the order of the alphabet, so that the order of rows is no
-// matter.
+// Keeps only the levels that occur, and sorts them alphabetically so that the order of the rows
+// does not matter.
 void SortLevels(const Slot& slot, Grid& grid) {
   std::vector<std::string>& levels = slot.column->levels;
   std::vector<double> places(levels.size(), -1);
@@ -133,7 +133,8 @@ absl::Status NameFeatures(std::span<const Slot> features, const Limits& limits, 
   return absl::OkStatus();
 }
 
-// Packs the features together where the cells lie.
+// Builds a dense matrix. To save memory, it first packs the features together within the grid's own
+// cells.
 absl::StatusOr<Matrix> DenseFeatures(std::span<const Slot> features, Grid& grid) {
   size_t size = 0;
   for (int64_t row = 0; row < grid.rows; ++row) {
@@ -187,7 +188,8 @@ absl::Status EncodeCells(const Reading& reading, Grid& grid, Dataset& dataset) {
   const int64_t width = std::ssize(dataset.feature_names);
   const bool coded =
       std::ranges::any_of(features, [](const Slot& s) { return s.column->has_words(); });
-  // The cells and the finished matrix, each with an index if there are categories.
+  // The memory is for the cells and the finished matrix, each with an index if there are
+  // categories.
   const double bytes = (coded ? 24.0 : 16.0) * static_cast<double>(grid.cells.size());
   SCNPG_RETURN_IF_ERROR(CheckMatrixSize(limits, grid.rows, width, bytes));
   SCNPG_ASSIGN_OR_RETURN(dataset.features, AsDataError(coded ? CodedFeatures(features, width, grid)

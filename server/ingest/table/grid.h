@@ -1,4 +1,4 @@
-// A table's cells as numbers, and their way into a dataset.
+// Holds a table's cells as numbers, and converts them to a dataset.
 
 #ifndef SCNPG_SERVER_INGEST_TABLE_GRID_H_
 #define SCNPG_SERVER_INGEST_TABLE_GRID_H_
@@ -32,14 +32,15 @@ struct Grid {
   std::vector<Slot> slots;
   bool has_header = false;
   int64_t rows = 0;
-  // By rows. A missing value is NaN, and a word is its place among its column's levels.
+  // The cells are stored row by row. A missing value is NaN, and a word is its place among its
+  // column's levels.
   std::vector<double> cells;
-  // Without its file.
+  // Where the first missing value is. The name of the file is not set.
   Place first_missing;
   RowNames row_names;
   std::vector<IdColumn> id_columns;
   bool is_text = false;
-  // The first cell of the last row, if it is.
+  // The first cell of the last row. It is set only if `is_text` is.
   std::string last_row_name;
 };
 

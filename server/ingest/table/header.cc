@@ -10,7 +10,7 @@ namespace scnpg::server {
 namespace {
 
 using Row = Sample::Row;
-using Verdict = Body::Verdict;
+using Verdict = HeaderDetector::Verdict;
 
 // Fewer rows say little of what is usual in a column.
 constexpr size_t kRowsBelowHeader = 3;
@@ -20,7 +20,7 @@ double NumberIn(const std::string& cell) {
       .value_or(ParseCell(cell, v1::DECIMAL_COMMA).value_or(NAN));
 }
 
-// As wavelengths and pandas's 0, 1, 2 do.
+// Whether the numbers rise in even steps, as wavelengths and pandas's 0, 1, 2 do.
 bool RisesEvenly(const std::vector<double>& numbers) {
   if (numbers.size() < 3 || !(numbers[1] > numbers[0])) return false;
   const double step = numbers[1] - numbers[0];
@@ -40,11 +40,12 @@ bool IsYear(double number) {
 }  // namespace
 
 // How the numbers of a row differ from those below them.
-struct Body::Contrast {
-  // All of them, also those that stand over empty columns.
+struct HeaderDetector::Contrast {
+  // All the row's numbers, including those that stand over empty columns.
   std::vector<double> numbers;
-  // How many stand over enough numbers to compare. Of those: how many lie further from the others
-  // than these lie apart, are written whole over fractions, and are quoted over bare cells.
+  // `compared` counts the numbers that stand over a column of numbers. Of those, `outlying` counts
+  // the ones further from the column's values than its range, `whole` the whole numbers over
+  // fractions, and `quoted` the quoted ones over cells without quotes.
   size_t compared = 0;
   size_t outlying = 0;
   size_t whole = 0;
@@ -52,7 +53,8 @@ struct Body::Contrast {
   bool over_fractions = false;
 };
 
-Body::Body(std::span<const Row> rows, size_t width, const MissingWords& is_missing)
+HeaderDetector::HeaderDetector(std::span<const Row> rows, size_t width,
+                               const MissingWords& is_missing)
     : rows_(rows), is_missing_(is_missing), numeric_(width) {
   for (size_t column = 0; column < width; ++column) {
     int balance = 0;
@@ -64,9 +66,9 @@ Body::Body(std::span<const Row> rows, size_t width, const MissingWords& is_missi
   }
 }
 
-bool Body::has_numbers() const { return std::ranges::count(numeric_, true) > 0; }
+bool HeaderDetector::has_numbers() const { return std::ranges::count(numeric_, true) > 0; }
 
-Body::Contents Body::Examine(const Row& row) const {
+HeaderDetector::Contents HeaderDetector::Examine(const Row& row) const {
   Contents contents;
   for (size_t column = 0; column < std::min(row.cells.size(), numeric_.size()); ++column) {
     const std::string& cell = row.cells[column];
@@ -80,9 +82,9 @@ Body::Contents Body::Examine(const Row& row) const {
   return contents;
 }
 
-// Of the row's cells in the columns of text: how many come again below, and how many do not,
-// although the values there repeat.
-std::pair<size_t, size_t> Body::Recurrences(const Row& row) const {
+// Looks at the row's cells in the columns of text. Returns how many of them come again below, and
+// how many do not although their column's values repeat.
+std::pair<size_t, size_t> HeaderDetector::Recurrences(const Row& row) const {
   size_t recurring = 0;
   size_t outlying = 0;
   for (size_t column = 0; column < std::min(row.cells.size(), numeric_.size()); ++column) {
@@ -98,7 +100,7 @@ std::pair<size_t, size_t> Body::Recurrences(const Row& row) const {
   return {recurring, outlying};
 }
 
-Body::Contrast Body::Compare(const Row& row) const {
+HeaderDetector::Contrast HeaderDetector::Compare(const Row& row) const {
   Contrast contrast;
   for (size_t column = 0; column < std::min(row.cells.size(), numeric_.size()); ++column) {
     const std::string& cell = row.cells[column];
@@ -127,7 +129,7 @@ Body::Contrast Body::Compare(const Row& row) const {
   return contrast;
 }
 
-Verdict Body::Judge(const Row& row) const {
+Verdict HeaderDetector::Judge(const Row& row) const {
   const auto [recurring, outlying] = Recurrences(row);
   const auto [numbers, words] = Examine(row);
   if (words > numbers.size()) return Verdict::kHeader;
@@ -143,8 +145,9 @@ Verdict Body::Judge(const Row& row) const {
   return words > 0 && verdict < Verdict::kUnclear ? Verdict::kUnclear : verdict;
 }
 
-// Whether it has an empty corner above a column of names, and a heading of its own for the others.
-bool Body::HeadsNamedRows(const Row& row) const {
+// Whether the row has an empty first cell above a column of distinct names, and a distinct heading
+// for each other column.
+bool HeaderDetector::HeadsNamedRows(const Row& row) const {
   if (!row.cells[0].empty() || numeric_[0]) return false;
   absl::flat_hash_set<std::string_view> names = {""};
   const auto is_new = [&](const Row& other) { return names.insert(other.cells[0]).second; };
@@ -153,10 +156,10 @@ bool Body::HeadsNamedRows(const Row& row) const {
              row.cells.size();
 }
 
-// For a row that has numbers where the data does. `other_heading` says that one of its other cells
-// looks like a heading.
-Verdict Body::JudgeNumbers(const Row& row, const std::vector<double>& numbers,
-                           bool other_heading) const {
+// Judges a row that has numbers where the data does. `other_heading` says that one of its other
+// cells looks like a heading.
+Verdict HeaderDetector::JudgeNumbers(const Row& row, const std::vector<double>& numbers,
+                                     bool other_heading) const {
   const bool counts = numbers.size() >= 2 && numbers[0] == 0 && numbers[1] == 1;
   if (counts && row.cells[0].empty()) return Verdict::kHeader;
   if (HeadsNamedRows(row)) return Verdict::kNumberedHeader;
@@ -169,7 +172,7 @@ Verdict Body::JudgeNumbers(const Row& row, const std::vector<double>& numbers,
   return runs_evenly ? std::max(verdict, Verdict::kUnclear) : verdict;
 }
 
-Verdict Body::JudgeContrast(const Contrast& contrast) const {
+Verdict HeaderDetector::JudgeContrast(const Contrast& contrast) const {
   const std::vector<double>& all = contrast.numbers;
   const auto throughout = [&](size_t count) { return count > 0 && count == contrast.compared; };
   if (throughout(contrast.quoted)) return Verdict::kNumberedHeader;
@@ -189,8 +192,8 @@ Verdict Body::JudgeContrast(const Contrast& contrast) const {
     return Verdict::kUnclear;
   }
   // The first of a few rows can stand out by chance.
-  const bool telling = all.size() >= 3 && rows_.size() >= 2 * kRowsBelowHeader;
-  return telling && (apart || whole) ? Verdict::kOddData : Verdict::kData;
+  const bool enough_evidence = all.size() >= 3 && rows_.size() >= 2 * kRowsBelowHeader;
+  return enough_evidence && (apart || whole) ? Verdict::kOddData : Verdict::kData;
 }
 
 }  // namespace scnpg::server

@@ -1,4 +1,4 @@
-// Whether a table's first row is its header.
+// Decides whether a table's first row is its header.
 
 #ifndef SCNPG_SERVER_INGEST_TABLE_HEADER_H_
 #define SCNPG_SERVER_INGEST_TABLE_HEADER_H_
@@ -12,11 +12,11 @@
 
 namespace scnpg::server {
 
-// What the rows below a possible header say of its columns.
-class Body {
+// Judges a possible header by comparing it with the rows below it.
+class HeaderDetector {
  public:
   // `rows` and `is_missing` must outlive this.
-  Body(std::span<const Sample::Row> rows, size_t width, const MissingWords& is_missing);
+  HeaderDetector(std::span<const Sample::Row> rows, size_t width, const MissingWords& is_missing);
 
   // For each column, whether it is mostly numbers.
   const std::vector<bool>& numeric() const { return numeric_; }
@@ -30,10 +30,10 @@ class Body {
 
   enum class Verdict : uint8_t {
     kData,
-    // It is read as data, but is unlike the other rows.
+    // The row is read as data, but is unlike the other rows.
     kOddData,
     kUnclear,
-    // Its headings are numbers, such as years.
+    // The row is a header whose headings are numbers, such as years.
     kNumberedHeader,
     kHeader,
   };

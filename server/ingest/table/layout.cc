@@ -16,11 +16,11 @@ namespace {
 
 using Row = Sample::Row;
 using Rows = std::span<const Row>;
-using Verdict = Body::Verdict;
+using Verdict = HeaderDetector::Verdict;
 
 bool HasText(const std::string& cell) { return !cell.empty(); }
 
-// Without the empty cells at its end.
+// The number of cells in a row, without the empty ones at its end.
 size_t FilledWidth(const std::vector<std::string>& cells) {
   size_t width = cells.size();
   while (width > 0 && !HasText(cells[width - 1])) --width;
@@ -29,7 +29,7 @@ size_t FilledWidth(const std::vector<std::string>& cells) {
 
 bool IsCommentLine(const Row& row) { return row.cells[0].starts_with("# ") && !row.quoted[0]; }
 
-// Makes each heading a name of its own.
+// Gives each column a unique name, based on its heading.
 void NameColumns(size_t width, Layout& layout) {
   std::vector<std::string> headings = layout.headings;
   headings.resize(width);
@@ -73,9 +73,10 @@ void NoteNumbersAsNames(bool header_is_short, Layout& layout) {
                                       : "if it is data, use " + Option("row_names", "false")));
 }
 
-class Finder {
+// Finds the titles, the header and the row names in a sample of a table's first rows.
+class LayoutFinder {
  public:
-  Finder(Sample sample, const v1::Dialect& given, const LayoutHints& hints)
+  LayoutFinder(Sample sample, const v1::Dialect& given, const LayoutHints& hints)
       : sample_(std::move(sample)),
         given_(given),
         list_(hints.list),
@@ -120,7 +121,7 @@ class Finder {
                         Place{.line = data[0].line}.Text());
       layout.lines_above_data = data[0].last_line;
     }
-    layout.numeric = Body(data, width_, is_missing_).numeric();
+    layout.numeric = HeaderDetector(data, width_, is_missing_).numeric();
     layout.first_rows.assign(data.begin(), data.end());
     if (header) SCNPG_RETURN_IF_ERROR(At(place, TakeHeadings(rows[0], layout)));
     FindRowNames(header && rows[0].cells.size() < width_, layout);
@@ -153,7 +154,7 @@ class Finder {
            (2 * filled > width_ || (filled > 0 && FilledWidth(row.cells) == width_));
   }
 
-  // Whether more lines part the first two rows than part the next two.
+  // Whether more lines separate the first two rows than separate later ones.
   static bool StandsApart(Rows rows) {
     const auto gap = [&](size_t k) { return rows[k + 1].line - rows[k].last_line; };
     return gap(0) > (rows.size() > 2 ? std::min(gap(1), gap(rows.size() - 2)) : 1);
@@ -161,9 +162,9 @@ class Finder {
 
   Rows WithoutTitles() const {
     Rows rows = sample_.rows;
-    const Body body(rows.subspan(rows.size() / 2), width_, is_missing_);
+    const HeaderDetector detector(rows.subspan(rows.size() / 2), width_, is_missing_);
     const auto is_data = [&](const Row& row) {
-      const Body::Contents contents = body.Examine(row);
+      const HeaderDetector::Contents contents = detector.Examine(row);
       return contents.numbers.size() > contents.words && !IsCommentLine(row);
     };
     for (; rows.size() > 1; rows = rows.subspan(1)) {
@@ -180,7 +181,7 @@ class Finder {
       const bool doubtful = IsCommentLine(row) || row.cells.size() < width_ || StandsApart(rows) ||
                             HasKnownName(next);
       const bool outranked = IsCommentLine(next) || (!SpansTable(next) && !is_data(next)) ||
-                             (body.Examine(next).words > 0 && !is_data(next));
+                             (detector.Examine(next).words > 0 && !is_data(next));
       if (!doubtful || !outranked || HasKnownName(row)) break;
     }
     return rows;
@@ -190,11 +191,11 @@ class Finder {
   // numbers. One word throughout is more likely to mean that there is no value.
   bool DescribesColumns(Rows rows) const {
     if (rows.size() < 3 || rows[0].cells.size() != width_ || IsCommentLine(rows[0])) return false;
-    const Body body(rows.subspan(1), width_, is_missing_);
+    const HeaderDetector detector(rows.subspan(1), width_, is_missing_);
     absl::flat_hash_set<std::string_view> words;
     for (size_t column = 0; column < width_; ++column) {
       const std::string& cell = rows[0].cells[column];
-      if (!body.numeric()[column] || is_missing_(cell)) continue;
+      if (!detector.numeric()[column] || is_missing_(cell)) continue;
       // It may be a number with a flag or a slip in it.
       if (IsNumber(cell) || absl::ascii_isdigit(cell[0])) return false;
       words.insert(cell);
@@ -213,12 +214,13 @@ class Finder {
     if (HasKnownName(row) || IsCommentLine(row)) return Verdict::kHeader;
     const bool all_words = std::ranges::none_of(row.cells, IsNumber);
     if (rows.size() == 1) return all_words ? Verdict::kHeader : Verdict::kData;
-    const Body body(rows.subspan(1), width_, is_missing_);
-    if (!LacksFirstHeading(row)) return body.Judge(row);
+    const HeaderDetector detector(rows.subspan(1), width_, is_missing_);
+    if (!LacksFirstHeading(row)) return detector.Judge(row);
     if (all_words) return Verdict::kHeader;
-    // Numbers head the other columns if the first has names, which this row then lacks.
-    const bool named = !body.numeric()[0] || (row.quoted[0] && rows[1].quoted[0]);
-    return named && (IsNumber(row.cells[0]) || body.Examine(row).words > 0)
+    // A short row of numbers is a header if the first column has row names, since this row has
+    // none.
+    const bool named = !detector.numeric()[0] || (row.quoted[0] && rows[1].quoted[0]);
+    return named && (IsNumber(row.cells[0]) || detector.Examine(row).words > 0)
                ? Verdict::kNumberedHeader
                : Verdict::kData;
   }
@@ -273,7 +275,8 @@ class Finder {
   const bool predicting_;
   const MissingWords is_missing_;
   absl::flat_hash_set<std::string> known_;
-  // Without columns at the end that are empty in every row, as a delimiter after each cell leaves.
+  // The table's width. It leaves out last columns that are empty in every row, which appear when
+  // each cell is followed by a delimiter.
   size_t width_ = 0;
 };
 
@@ -284,7 +287,7 @@ absl::StatusOr<Layout> FindLayout(Input& input, const v1::Dialect& given,
   SCNPG_ASSIGN_OR_RETURN(
       Sample sample,
       TakeSample(input, given, hints.decimal_commas || given.decimal() == v1::DECIMAL_COMMA));
-  return Finder(std::move(sample), given, hints).Find(input);
+  return LayoutFinder(std::move(sample), given, hints).Find(input);
 }
 
 }  // namespace scnpg::server

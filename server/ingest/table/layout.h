@@ -17,20 +17,22 @@
 namespace scnpg::server {
 
 struct Layout {
-  // All is set but the decimal mark and the encoding, which only the whole file can settle.
+  // Every field is set except the decimal mark and the encoding, which only the whole file can
+  // settle.
   v1::Dialect dialect;
-  // One for each column. Without a heading, that is "x" and the column's position from 1.
+  // A name for each column. A column without a heading is called "x" and its position from 1.
   std::vector<std::string> names;
-  // As they are written, with an empty one where there is none. No list if there is no header.
+  // The headings as they are written, with an empty one where a column has none. The list is empty
+  // if there is no header.
   std::vector<std::string> headings;
   std::string first_heading;
   // For each column, whether its first cells are mostly numbers.
   std::vector<bool> numeric;
   // The first rows of data, which may be of any width.
   std::vector<Sample::Row> first_rows;
-  // The lines before the first of them.
+  // The number of lines before the first row of data.
   int64_t lines_above_data = 0;
-  // How many there are in all, if that is known.
+  // The number of rows of data, or 0 if it is not known.
   int64_t row_count = 0;
   Notes notes;
 };
@@ -42,11 +44,11 @@ struct LayoutHints {
   bool list = false;
   // Whether it is expected to be one column of numbers with decimal commas.
   bool decimal_commas = false;
-  // Whether each of its rows is owed an answer.
+  // Whether the table holds new rows, each of which must get a prediction.
   bool predicting = false;
 };
 
-// It consumes `input`.
+// Finds the layout, and heeds what the user has `given`. It consumes `input`.
 absl::StatusOr<Layout> FindLayout(Input& input, const v1::Dialect& given, const LayoutHints& hints);
 
 }  // namespace scnpg::server

@@ -10,8 +10,9 @@
 
 namespace scnpg::server {
 
-// Numbers the words of one column as they come. Spellings that nobody means to differ, such as TRUE
-// and true, or an accent that is one character or two, are one level.
+// Gives each distinct word of a column a code, in the order in which the words appear. Spellings
+// that nobody means to differ, such as TRUE and true, or an accent that is one character or two,
+// are one level.
 class LevelCodes {
  public:
   // The place of `cell` among the column's levels, to which it is added if it is new. The levels of
@@ -21,7 +22,8 @@ class LevelCodes {
  private:
   void LearnTrainedLevels(TableColumn& column);
 
-  // By each spelling that has come, and by what spellings of one level have in common.
+  // The codes by each spelling seen so far, and by the normalized form that the spellings of a
+  // level share.
   absl::flat_hash_map<std::string, double> by_spelling_;
   absl::flat_hash_map<std::string, double> by_key_;
   // The training data's levels that are numbers or truth values, by value. NaN for one that two of

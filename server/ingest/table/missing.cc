@@ -11,7 +11,8 @@ namespace {
 
 constexpr const char* kMissingLevel = "NA";
 
-// Finds each column's mean and least over the values that are there, and how many are not.
+// Finds each column's mean and minimum over the values that are present, and counts the missing
+// ones.
 void SurveyColumns(Grid& grid) {
   std::vector<double> sums(grid.slots.size());
   std::vector<double> least(grid.slots.size(), INFINITY);
@@ -44,47 +45,47 @@ int64_t FillGaps(const Grid::Slot& slot, double value, Grid& grid) {
   return filled;
 }
 
-class Resolver {
+class MissingValueResolver {
  public:
-  Resolver(const Reading& reading, Grid& grid, Dataset& dataset)
+  MissingValueResolver(const Reading& reading, Grid& grid, Dataset& dataset)
       : reading_(reading), grid_(grid), dataset_(dataset) {
     for (const Grid::Slot& slot : grid.slots) {
       if (slot.column->missing == 0) continue;
-      if (!slot.column->spare) gappy_.push_back(slot);
-      if (slot.column->spare && slot.column->is_feature()) FillGaps(slot, 0, grid);
+      if (!slot.column->may_be_unused) incomplete_.push_back(slot);
+      if (slot.column->may_be_unused && slot.column->is_feature()) FillGaps(slot, 0, grid);
     }
   }
 
   absl::Status Resolve(std::span<const int64_t> unlabelled) {
-    if (gappy_.empty()) return absl::OkStatus();
-    if (!reading_.inspecting) SCNPG_RETURN_IF_ERROR(RefuseWhatNoPolicyMends());
+    if (incomplete_.empty()) return absl::OkStatus();
+    if (!reading_.inspecting) SCNPG_RETURN_IF_ERROR(RefuseUnfillableColumns());
     if (!reading_.handles_missing()) return Refuse();
-    const Fault complaint = Complaint();
+    const Fault error = MissingValuesError();
     DropRows(unlabelled);
     if (grid_.rows == 0) {
-      return Fault(Reworded(complaint, "no row is left, as " + complaint.cause()))
+      return Fault(Reworded(error, "no row is left, as " + error.cause()))
           .Remedy("%sleave out the columns with most gaps by %s",
-                  reading_.file.missing() == v1::MISSING_DROP && !OnlyOthersLack()
+                  reading_.file.missing() == v1::MISSING_DROP && !FeaturesAreComplete()
                       ? "use " + Option("missing", "mean") + ", or "
                       : "",
                   Option("drop"));
     }
     SurveyColumns(grid_);
-    for (const Grid::Slot& slot : gappy_) {
+    for (const Grid::Slot& slot : incomplete_) {
       if (slot.column->is_feature()) SCNPG_RETURN_IF_ERROR(Fill(slot));
     }
     return absl::OkStatus();
   }
 
  private:
-  bool OnlyOthersLack() const {
-    return std::ranges::none_of(gappy_, &TableColumn::is_feature, &Grid::Slot::column);
+  bool FeaturesAreComplete() const {
+    return std::ranges::none_of(incomplete_, &TableColumn::is_feature, &Grid::Slot::column);
   }
 
-  Fault Complaint() const {
+  Fault MissingValuesError() const {
     std::vector<std::string> names;
     int64_t missing = 0;
-    for (const Grid::Slot& slot : gappy_) {
+    for (const Grid::Slot& slot : incomplete_) {
       names.push_back(slot.column->name);
       missing += slot.column->missing;
     }
@@ -107,8 +108,8 @@ class Resolver {
                                       : ", or predict rates with " + Option("no_offset"));
   }
 
-  absl::Status RefuseWhatNoPolicyMends() const {
-    for (const auto& [column, place] : gappy_) {
+  absl::Status RefuseUnfillableColumns() const {
+    for (const auto& [column, place] : incomplete_) {
       if (column->kind == v1::Column::KIND_RESPONSE && column->missing == grid_.rows) {
         const Fault empty =
             Fault(Reason::kInvalidData, "the response %s is empty", Quoted(column->name))
@@ -136,11 +137,11 @@ class Resolver {
     std::string remedy = "use " + Option("missing", "mean");
     if (reading_.role != Role::kPrediction) {
       remedy = "use " + Option("missing", "drop") +
-               (OnlyOthersLack() ? "" : " or " + Option("missing", "mean"));
+               (FeaturesAreComplete() ? "" : " or " + Option("missing", "mean"));
     }
-    if (!reading_.inspecting) return Complaint().Remedy("%s", remedy);
-    dataset_.notes.Warn("%s; %s", Complaint().cause(), remedy);
-    for (const Grid::Slot& slot : gappy_) {
+    if (!reading_.inspecting) return MissingValuesError().Remedy("%s", remedy);
+    dataset_.notes.Warn("%s; %s", MissingValuesError().cause(), remedy);
+    for (const Grid::Slot& slot : incomplete_) {
       TableColumn& column = *slot.column;
       // A column of words with no value at all still needs its level 0.
       if (column.has_words() && column.levels.empty()) column.levels.emplace_back(kMissingLevel);
@@ -158,7 +159,8 @@ class Resolver {
     return 0;
   }
 
-  // Drops each row that lacks its label or a value that is no feature, and under MISSING_DROP any.
+  // Drops each row that lacks its label, its response or a side value. Under MISSING_DROP it also
+  // drops each row that lacks a feature.
   void DropRows(std::span<const int64_t> unlabelled) {
     const bool any = reading_.file.missing() == v1::MISSING_DROP;
     int64_t kept = 0;
@@ -166,7 +168,7 @@ class Resolver {
       const auto lacks = [&](const Grid::Slot& slot) {
         return std::isnan(grid_.at(row, slot)) && (any || !slot.column->is_feature());
       };
-      if (std::ranges::any_of(gappy_, lacks) || std::ranges::binary_search(unlabelled, row)) {
+      if (std::ranges::any_of(incomplete_, lacks) || std::ranges::binary_search(unlabelled, row)) {
         dataset_.dropped_rows.push_back(row);
         continue;
       }
@@ -214,8 +216,8 @@ class Resolver {
   const Reading& reading_;
   Grid& grid_;
   Dataset& dataset_;
-  // The columns whose gaps matter.
-  std::vector<Grid::Slot> gappy_;
+  // The columns that are needed and have missing values.
+  std::vector<Grid::Slot> incomplete_;
 };
 
 }  // namespace
@@ -223,9 +225,9 @@ class Resolver {
 absl::Status ResolveMissing(const Reading& reading, std::span<const int64_t> unlabelled, Grid& grid,
                             Dataset& dataset) {
   SurveyColumns(grid);
-  // A list keeps its own gaps.
+  // Missing values in a list are left for its user to deal with.
   if (reading.role == Role::kList) return absl::OkStatus();
-  return Resolver(reading, grid, dataset).Resolve(unlabelled);
+  return MissingValueResolver(reading, grid, dataset).Resolve(unlabelled);
 }
 
 }  // namespace scnpg::server

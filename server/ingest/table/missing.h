@@ -1,3 +1,5 @@
+// Applies the user's choice of what to do about a table's missing values.
+
 #ifndef SCNPG_SERVER_INGEST_TABLE_MISSING_H_
 #define SCNPG_SERVER_INGEST_TABLE_MISSING_H_
 

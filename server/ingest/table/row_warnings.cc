@@ -19,7 +19,7 @@ bool NamesASummary(std::string_view cell) {
   return std::ranges::find(kWords, word) != kWords.end();
 }
 
-// Whether the last row has such a word where no other row has it.
+// Whether the last row has a word such as "total" in a column where no other row has it.
 bool IsNamedAsSummary(const Grid& grid) {
   const int64_t last = grid.rows - 1;
   if (!grid.columns[0].is_read() && NamesASummary(grid.last_row_name)) return true;

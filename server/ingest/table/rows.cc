@@ -59,7 +59,7 @@ bool RowReader::Next() {
     cells_.clear();
     line_ = lines_read_ + 1;
     if (!AppendLine()) return false;
-    // DOS ends a text with this.
+    // DOS ends a text file with the character 0x1A.
     if (!text_.empty() && text_ != "\x1A") {
       Split();
       for (const Extent& cell : extents_)
@@ -91,11 +91,12 @@ bool RowReader::AppendLine() {
 
 void RowReader::Split() {
   extents_.clear();
-  strays_ = 0;
+  stray_delimiters_ = 0;
   for (size_t at = 0; at <= text_.size() && status_.ok(); ++at) {
     while (text_[at] == ' ' || (text_[at] == '\t' && delimiter_ != '\t')) ++at;
     if (delimiter_ == ' ' && at == text_.size()) return;
-    // It is filled in where it lies, since copying it there takes a tenth of a table's reading.
+    // The extent is filled in place, since copying it into the list takes a tenth of the time to
+    // read a table.
     Extent& cell = extents_.emplace_back();
     cell.begin = at;
     if (text_[at] == '"' && OpensQuote(at)) cell = Unquote(at);
@@ -103,7 +104,7 @@ void RowReader::Split() {
     // What follows a closing quote belongs to the cell too, as spreadsheets have it.
     const size_t end = EndOfCell(at);
     const std::string_view bare(&text_[at], end - at);
-    if (count_strays_ && HasDelimiter(bare)) ++strays_;
+    if (count_stray_delimiters_ && HasDelimiter(bare)) ++stray_delimiters_;
     if (cell.begin + cell.size != at) std::ranges::copy(bare, &text_[cell.begin + cell.size]);
     cell.size += bare.size();
     if (extents_.size() > kMaxCells) Fail("the row has more than the limit of 2000000 cells");

@@ -1,3 +1,5 @@
+// The syntax of delimited text: splitting it into rows and cells, and quoting a cell.
+
 #ifndef SCNPG_SERVER_INGEST_TABLE_ROWS_H_
 #define SCNPG_SERVER_INGEST_TABLE_ROWS_H_
 
@@ -14,10 +16,11 @@
 
 namespace scnpg::server {
 
-// The character, and a space for runs of white space.
+// Returns a delimiter's character. A space stands for any run of white space.
 char CharacterOf(v1::Delimiter delimiter);
 
-// Appends `cell` to a row's text so that a RowReader gives it back, and as no comment.
+// Appends `cell` to a row's text, in quotes if they are needed for a RowReader to give it back
+// unchanged and for it not to be taken for a comment.
 void AppendCell(std::string_view cell, char delimiter, std::string& text);
 
 // Splits text into rows of cells, as in RFC 4180 but with any delimiter and line ending. Cells are
@@ -44,17 +47,17 @@ class RowReader {
 
   // These describe the current row.
   std::span<const std::string_view> cells() const { return cells_; }
-  // Where it begins, from 1.
+  // The line on which the row begins, counted from 1.
   int64_t line() const { return line_; }
   int64_t last_line() const { return lines_read_; }
   bool spans_lines() const { return lines_read_ > line_; }
   // Whether Next has passed over empty rows to reach it.
   bool follows_gap() const { return follows_gap_; }
   bool is_quoted(size_t cell) const { return extents_[cell].quoted; }
-  // How many cells have another delimiter outside of quotes, as they do if this one is wrong. It is
-  // counted only after `CountStrays`.
-  int64_t strays() const { return strays_; }
-  void CountStrays() { count_strays_ = true; }
+  // How many cells have another delimiter outside of quotes, as they do if the reader's delimiter
+  // is wrong. They are counted only after a call of CountStrayDelimiters.
+  int64_t stray_delimiters() const { return stray_delimiters_; }
+  void CountStrayDelimiters() { count_stray_delimiters_ = true; }
 
   const absl::Status& status() const { return status_; }
 
@@ -81,8 +84,8 @@ class RowReader {
   std::vector<std::string_view> cells_;
   int64_t lines_read_ = 0;
   int64_t line_ = 0;
-  int64_t strays_ = 0;
-  bool count_strays_ = false;
+  int64_t stray_delimiters_ = 0;
+  bool count_stray_delimiters_ = false;
   bool keep_empty_rows_ = false;
   bool quotes_end_with_line_ = false;
   bool follows_gap_ = false;

@@ -15,13 +15,13 @@
 namespace scnpg::server {
 namespace {
 
-// A sample ends at whichever comes first, but has a few rows however long they are.
+// A sample ends at the limit on lines or on bytes, but has a few rows however long they are.
 constexpr size_t kMostLines = 300;
 constexpr size_t kMostBytes = kMiB / 4;
 constexpr size_t kLeastLines = 4;
 constexpr double kTie = 1e-9;
 
-// Of equally good ones, the first is taken.
+// Of equally good delimiters, the first in this list is taken.
 constexpr std::array kDelimiters = {v1::DELIMITER_TAB, v1::DELIMITER_SEMICOLON, v1::DELIMITER_BAR,
                                     v1::DELIMITER_COMMA, v1::DELIMITER_SPACE};
 
@@ -70,8 +70,8 @@ std::optional<v1::Delimiter> TakeDeclaration(Head& head) {
 
 struct Candidate {
   Sample sample;
-  // The higher, the more the rows agree in width, and the more their cells are numbers rather than
-  // text that holds other delimiters.
+  // The score is higher the more the rows agree in width, and the more their cells are numbers
+  // rather than text that holds other delimiters.
   double score = 0;
   absl::Status status;
 };
@@ -84,12 +84,12 @@ bool HoldsNumber(std::string_view cell) {
 Candidate Split(const Head& head, const std::string& name, v1::Delimiter delimiter) {
   Input input({name, head.text}, {});
   RowReader reader(input, delimiter);
-  reader.CountStrays();
+  reader.CountStrayDelimiters();
   Candidate candidate{{delimiter, {}, 0}, 0, {}};
   std::vector<Sample::Row>& rows = candidate.sample.rows;
   struct Tally {
     double weight = 0;
-    double sense = 0;
+    double plausibility = 0;
   };
   std::map<size_t, Tally> by_width;
   double total = 0;
@@ -114,8 +114,9 @@ Candidate Split(const Head& head, const std::string& name, v1::Delimiter delimit
     const double weight = comment || footer ? 0.01 : static_cast<double>(rows.size());
     Tally& tally = by_width[cells.size()];
     tally.weight += weight;
-    tally.sense += weight * (1 + static_cast<double>(numbers - 2 * reader.strays()) /
-                                     static_cast<double>(cells.size()));
+    tally.plausibility +=
+        weight * (1 + static_cast<double>(numbers - 2 * reader.stray_delimiters()) /
+                          static_cast<double>(cells.size()));
     total += weight;
   }
   candidate.status = reader.status();
@@ -124,11 +125,11 @@ Candidate Split(const Head& head, const std::string& name, v1::Delimiter delimit
       by_width, {}, [](const auto& entry) { return entry.second.weight; });
   candidate.sample.usual_width = width;
   // One column is what is left if no delimiter makes sense.
-  candidate.score = width > 1 ? tally.sense / total : 0.5;
+  candidate.score = width > 1 ? tally.plausibility / total : 0.5;
   return candidate;
 }
 
-// Whether white space only finds the columns that tabs do, or cuts up phrases.
+// Whether splitting at white space only finds the same columns as tabs do, or only cuts up phrases.
 bool AddsNothing(const Sample& by_spaces, const Sample& rival) {
   if (rival.delimiter == v1::DELIMITER_TAB && rival.usual_width == by_spaces.usual_width)
     return true;

@@ -17,22 +17,22 @@ namespace scnpg::server {
 struct Sample {
   struct Row {
     std::vector<std::string> cells;
-    // For each cell.
+    // For each cell, whether it was in quotes.
     std::vector<bool> quoted;
-    // Where it begins and ends, from 1.
+    // The lines on which the row begins and ends, counted from 1.
     int64_t line = 0;
     int64_t last_line = 0;
   };
 
   v1::Delimiter delimiter = v1::DELIMITER_COMMA;
-  // Never empty.
+  // There is always at least one row.
   std::vector<Row> rows;
-  // The number of cells that most of them have.
+  // The number of cells that most rows have.
   size_t usual_width = 0;
 };
 
-// Heeds the delimiter and the lines to skip, if they are given. It consumes `input`.
-// `decimal_commas` says that a line such as 1,5 is known to be one number.
+// Reads the sample, with the delimiter and the lines to skip if they are given. It consumes
+// `input`. `decimal_commas` says that a line such as 1,5 is known to be one number.
 absl::StatusOr<Sample> TakeSample(Input& input, const v1::Dialect& given, bool decimal_commas);
 
 }  // namespace scnpg::server

@@ -12,7 +12,7 @@ namespace scnpg::server {
 namespace {
 
 using Cells = TableColumn::Cells;
-using Ground = DecimalMark::Ground;
+using Source = DecimalMark::Source;
 using Slot = Grid::Slot;
 
 // A level is held in two tables of codes, in a list, in the coding and in a feature's name.
@@ -21,9 +21,9 @@ constexpr double kBytesPerString = 64;
 constexpr double kBytesPerColumn = 800;
 constexpr size_t kCellsBetweenSizeChecks = 65536;
 
-// Once a column's numbers can show nothing new, they are only counted. That count stands apart from
-// the tallies, which for a wide table do not fit the processor's cache.
-struct Routine {
+// Once a column's numbers can show nothing new, they take a fast path that only counts them. That
+// count is kept apart from the tallies, which for a wide table do not fit the processor's cache.
+struct FastPath {
   int64_t numbers = 0;
   bool applies = false;
 };
@@ -47,7 +47,7 @@ class Scanner {
     grid_.has_header = layout.dialect.header();
     grid_.AssignSlots();
     tallies_.resize(grid_.slots.size());
-    routines_.resize(grid_.slots.size());
+    fast_paths_.resize(grid_.slots.size());
     const TableColumn& first = grid_.columns[0];
     keeps_row_names_ = layout.dialect.row_names() || (!first.is_read() && grid_.has_header);
     grid_.row_names.heading = layout.first_heading;
@@ -57,29 +57,29 @@ class Scanner {
 
   absl::StatusOr<std::variant<Scanned, Assumptions>> Run() && {
     SCNPG_RETURN_IF_ERROR(ReadRows());
-    for (size_t k = 0; k < tallies_.size(); ++k) tallies_[k].numbers += routines_[k].numbers;
+    for (size_t k = 0; k < tallies_.size(); ++k) tallies_[k].numbers += fast_paths_[k].numbers;
     if (!revised_) FindFalseFlags();
     if (revised_) return *std::move(revised_);
     if (grid_.rows == 0) return Error(Reason::kInvalidData, "%s has no rows", input_.name());
 
     Notes notes;
     rows_.AddNotes(notes);
-    const Verdicts verdicts(input_, reading_, layout_.dialect, decimal_, notes);
+    const ColumnChecker checker(input_, reading_, layout_.dialect, decimal_, notes);
     for (const Slot& slot : grid_.slots) {
       const Tally& tally = tallies_[slot.place];
-      SCNPG_RETURN_IF_ERROR(verdicts.SettleKind(tally, last_line_, *slot.column));
+      SCNPG_RETURN_IF_ERROR(checker.SettleKind(tally, last_line_, *slot.column));
       if (slot.column->has_words() && tally.numbers > 0) {
         Revise().mixed_columns.push_back(PositionOf(slot));
       }
     }
     if (revised_) return *std::move(revised_);
-    SCNPG_RETURN_IF_ERROR(SettleNumbers(verdicts));
+    SCNPG_RETURN_IF_ERROR(SettleNumbers(checker));
     return Scanned{std::move(grid_), std::move(decimal_), std::move(notes)};
   }
 
  private:
   size_t PositionOf(const Slot& slot) const { return slot.column - grid_.columns.data(); }
-  Witness Note(std::string_view cell) const {
+  ExampleCell ExampleOf(std::string_view cell) const {
     return {rows_.line(), std::string(cell.substr(0, 100))};
   }
   Place PlaceOf(const Slot& slot) const {
@@ -147,7 +147,7 @@ class Scanner {
     for (const Slot& slot : grid_.slots) {
       const std::string_view cell = cells[PositionOf(slot)];
       const double value = is_missing_(cell) ? NAN : Read(slot, cell);
-      if (std::isnan(value) && grid_.first_missing.column.empty() && !slot.column->spare) {
+      if (std::isnan(value) && grid_.first_missing.column.empty() && !slot.column->may_be_unused) {
         grid_.first_missing = PlaceOf(slot);
       }
       grid_.cells.push_back(value);
@@ -159,10 +159,10 @@ class Scanner {
   }
 
   double Read(const Slot& slot, std::string_view cell) {
-    if (Routine& routine = routines_[slot.place]; routine.applies && cell.back() != '%') {
+    if (FastPath& fast_path = fast_paths_[slot.place]; fast_path.applies && cell.back() != '%') {
       const double number = ParseCell(cell, decimal_.mark).value_or(NAN);
       if (std::isfinite(number)) {
-        ++routine.numbers;
+        ++fast_path.numbers;
         return number;
       }
     }
@@ -175,14 +175,14 @@ class Scanner {
     Tally& tally = tallies_[slot.place];
     ++tally.numbers;
     tally.has_percent |= cell.back() == '%';
-    if (decimal_.ground != Ground::kGiven) WeighMark(slot, cell, *number);
-    routines_[slot.place].applies =
-        decimal_.ground == Ground::kGiven ||
-        (tally.first_telling && (decimal_.mark == v1::DECIMAL_POINT || tally.has_bare_integer));
+    if (decimal_.source != Source::kGiven) CheckDecimalMark(slot, cell, *number);
+    fast_paths_[slot.place].applies =
+        decimal_.source == Source::kGiven ||
+        (tally.first_decisive && (decimal_.mark == v1::DECIMAL_POINT || tally.has_bare_integer));
     return *number;
   }
 
-  // For a cell that is no finite number, in a column that may be one of numbers.
+  // Reads a cell that is not a finite number, in a column that may be numeric.
   double ReadOddCell(const Slot& slot, std::string_view cell) {
     Tally& tally = tallies_[slot.place];
     if (slot.column->trained_mean) {
@@ -193,43 +193,44 @@ class Scanner {
       if (is_missing_(flagged->value)) return NAN;
       const std::optional<double> number = ParseCell(flagged->value, decimal_.mark);
       if (number && std::isfinite(*number)) {
-        if (tally.flagged++ == 0) tally.first_flagged = Note(cell);
+        if (tally.flagged++ == 0) tally.first_flagged = ExampleOf(cell);
         tally.surely_flagged += static_cast<int64_t>(flagged->sure);
         return *number;
       }
     }
-    if (slot.column->spare && slot.column->kind == v1::Column::KIND_SIDE) return NAN;
-    if (tally.words++ == 0) tally.first_word = Note(cell);
+    if (slot.column->may_be_unused && slot.column->kind == v1::Column::KIND_SIDE) return NAN;
+    if (tally.words++ == 0) tally.first_word = ExampleOf(cell);
     const v1::Decimal other = OtherMark(decimal_.mark);
     if (!ParseCell(cell, decimal_.mark) && ParseCell(cell, other)) {
-      ++tally.foreign;
-      if (decimal_.ground < Ground::kCell && !revised_)
+      ++tally.with_other_mark;
+      if (decimal_.source < Source::kCell && !revised_)
         Revise().decimal = ShownBy(slot, cell, other);
     }
     return Code(slot, cell);
   }
 
   DecimalMark ShownBy(const Slot& slot, std::string_view cell, v1::Decimal mark) const {
-    return {mark, Ground::kCell, Quoted(cell) + " at " + PlaceOf(slot).Text(), PositionOf(slot)};
+    return {mark, Source::kCell, Quoted(cell) + " at " + PlaceOf(slot).Text(), PositionOf(slot)};
   }
 
   // Sees whether a number could also be read with the other decimal mark.
-  void WeighMark(const Slot& slot, std::string_view cell, double number) {
+  void CheckDecimalMark(const Slot& slot, std::string_view cell, double number) {
     Tally& tally = tallies_[slot.place];
     if (std::ranges::none_of(cell, [](char c) { return c == '.' || c == ','; })) {
       tally.has_bare_integer = true;
       return;
     }
     // Once the mark is known, a column's first such cells say all that its note needs.
-    if (tally.first_telling || (tally.first_ambiguous && decimal_.ground == Ground::kCell &&
-                                decimal_.mark == v1::DECIMAL_POINT)) {
+    if (tally.first_decisive || (tally.first_ambiguous && decimal_.source == Source::kCell &&
+                                 decimal_.mark == v1::DECIMAL_POINT)) {
       return;
     }
     const std::optional<double> other = ParseCell(cell, OtherMark(decimal_.mark));
-    if (other && *other != number && !tally.first_ambiguous) tally.first_ambiguous = Note(cell);
+    if (other && *other != number && !tally.first_ambiguous)
+      tally.first_ambiguous = ExampleOf(cell);
     if (other) return;
-    tally.first_telling = Note(cell);
-    if (decimal_.ground < Ground::kCell) decimal_ = ShownBy(slot, cell, decimal_.mark);
+    tally.first_decisive = ExampleOf(cell);
+    if (decimal_.source < Source::kCell) decimal_ = ShownBy(slot, cell, decimal_.mark);
   }
 
   double Code(const Slot& slot, std::string_view cell) {
@@ -245,26 +246,26 @@ class Scanner {
   void FindFalseFlags() {
     for (const Slot& slot : grid_.slots) {
       const Tally& tally = tallies_[slot.place];
-      if (tally.flagged == 0 || Verdicts::HasFlags(*slot.column, tally)) continue;
+      if (tally.flagged == 0 || ColumnChecker::HasFlags(*slot.column, tally)) continue;
       Revise().unflagged_columns.push_back(PositionOf(slot));
     }
   }
 
-  absl::Status SettleNumbers(const Verdicts& verdicts) {
-    const TableColumn* witness = nullptr;
-    const Tally* of_witness = nullptr;
+  absl::Status SettleNumbers(const ColumnChecker& checker) {
+    const TableColumn* mark_column = nullptr;
+    const Tally* mark_tally = nullptr;
     for (const Slot& slot : grid_.slots) {
-      if (decimal_.ground != Ground::kCell || PositionOf(slot) != decimal_.column) continue;
-      witness = slot.column;
-      of_witness = &tallies_[slot.place];
+      if (decimal_.source != Source::kCell || PositionOf(slot) != decimal_.column) continue;
+      mark_column = slot.column;
+      mark_tally = &tallies_[slot.place];
     }
     bool mattered = false;
     for (const Slot& slot : grid_.slots) {
       const Tally& tally = tallies_[slot.place];
-      SCNPG_RETURN_IF_ERROR(verdicts.SettleNumbers(*slot.column, tally, witness, of_witness));
+      SCNPG_RETURN_IF_ERROR(checker.SettleNumbers(*slot.column, tally, mark_column, mark_tally));
       mattered = mattered || tally.first_ambiguous;
     }
-    if (mattered) decimal_.ground = std::max(decimal_.ground, Ground::kTraining);
+    if (mattered) decimal_.source = std::max(decimal_.source, Source::kTraining);
     return absl::OkStatus();
   }
 
@@ -277,11 +278,11 @@ class Scanner {
   DecimalMark decimal_;
   std::vector<bool> may_have_flags_;
   bool keeps_row_names_ = false;
-  // From 0, that of each of the grid's id columns.
+  // The index in the table of each of the grid's id columns.
   std::vector<size_t> id_positions_;
   Grid grid_;
   std::vector<Tally> tallies_;
-  std::vector<Routine> routines_;
+  std::vector<FastPath> fast_paths_;
   int64_t last_line_ = 0;
   double text_bytes_ = 0;
   std::optional<Assumptions> revised_;

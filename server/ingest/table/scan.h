@@ -1,4 +1,4 @@
-// One pass over the rows of a table.
+// Makes one pass over the rows of a table, and converts its cells to numbers.
 
 #ifndef SCNPG_SERVER_INGEST_TABLE_SCAN_H_
 #define SCNPG_SERVER_INGEST_TABLE_SCAN_H_
@@ -22,22 +22,22 @@ struct Assumptions {
   bool utf8 = true;
   DecimalMark decimal;
   DataRows::Rules rows;
-  // From 0: columns of words that also have some numbers, and those in which the letters behind a
-  // number are no flags.
+  // The indices of the columns of words that also have some numbers, and of the columns in which
+  // the letters behind a number are not flags.
   std::vector<size_t> mixed_columns;
   std::vector<size_t> unflagged_columns;
 };
 
 struct Scanned {
   Grid grid;
-  // Its ground is kNone if no cell depended on it.
+  // Its source is kNone if no cell depended on the mark.
   DecimalMark decimal;
   Notes notes;
 };
 
-// Returns the cells or, if the file proves an assumption wrong, better ones to start again with.
-// None is revised back. Check the status of `input` first, since a failure there ends the rows
-// early.
+// Returns the cells or, if the file proves an assumption wrong, better assumptions to start again
+// with. A revision is never undone, so the passes come to an end. Check the status of `input`
+// first, since a failure there ends the rows early.
 absl::StatusOr<std::variant<Scanned, Assumptions>> Scan(Input& input, const Layout& layout,
                                                         std::vector<TableColumn> columns,
                                                         const Reading& reading,

@@ -14,7 +14,7 @@
 namespace scnpg::server {
 namespace {
 
-using Ground = DecimalMark::Ground;
+using Source = DecimalMark::Source;
 
 // A table's cells, and how they were found.
 struct Table {
@@ -38,7 +38,7 @@ class TableReader {
   TableReader(File file, const Reading& reading, const v1::Dialect& given)
       : file_(std::move(file)), reading_(reading), given_(given) {
     if (given_.decimal() != v1::DECIMAL_UNSPECIFIED) {
-      assumptions_.decimal = {given_.decimal(), Ground::kGiven};
+      assumptions_.decimal = {given_.decimal(), Source::kGiven};
     }
     if (reading.role == Role::kPrediction) {
       // A row that is all gaps is worth a prediction only if they can be filled.
@@ -57,22 +57,24 @@ class TableReader {
 
   absl::StatusOr<Table> Repeat(PassMethod pass) {
     while (true) {
-      SCNPG_ASSIGN_OR_RETURN(const std::optional<Layout> layout, Survey());
+      SCNPG_ASSIGN_OR_RETURN(const std::optional<Layout> layout, DetectLayout());
       if (!layout) continue;
       SCNPG_ASSIGN_OR_RETURN(std::optional<Table> table, (this->*pass)(*layout));
       if (table) return *std::move(table);
     }
   }
 
-  // Empty for UTF-8, or for what the file's first bytes show.
+  // The encoding to convert from. It is empty for UTF-8, and for an encoding that the file's first
+  // bytes show.
   std::string Encoding() const {
     if (assumptions_.utf8 || !given_.encoding().empty()) return given_.encoding();
     const std::string& trained = reading_.remembered.dialect().encoding();
     return trained.empty() || Folded(trained).starts_with("utf") ? "windows-1252" : trained;
   }
 
-  // This and the next two give nothing if they have revised an assumption.
-  absl::StatusOr<std::optional<Layout>> Survey() {
+  // This method and the next two return nothing if they have revised an assumption, and must then
+  // be run again.
+  absl::StatusOr<std::optional<Layout>> DetectLayout() {
     Input head(file_, reading_.options, Encoding());
     const bool may_be_legacy = head.encoding().empty();
     if (may_be_legacy && !BeginsAsUtf8(head)) return RetryAsLegacy();
@@ -83,9 +85,9 @@ class TableReader {
       SCNPG_ASSIGN_OR_RETURN(const int64_t rows, CountRows(head, layout));
       assumptions_.rows.rows = std::max<int64_t>(rows - given_.skip_footer(), 0);
     }
-    if (assumptions_.decimal.ground == Ground::kNone) {
+    if (assumptions_.decimal.source == Source::kNone) {
       const v1::Decimal trained = TrainedDecimal(layout, reading_);
-      if (trained != v1::DECIMAL_UNSPECIFIED) assumptions_.decimal = {trained, Ground::kTraining};
+      if (trained != v1::DECIMAL_UNSPECIFIED) assumptions_.decimal = {trained, Source::kTraining};
     }
     return layout;
   }
@@ -112,19 +114,19 @@ class TableReader {
     DataRows::Rules rules = assumptions_.rows;
     rules.empty_rows = DataRows::EmptyRows::kPassOver;
     DataRows rows(input, layout, rules);
-    const auto turned = Transposition::Create(layout, given_, rows, input);
+    const auto transposed = Transposition::Create(layout, given_, rows, input);
     SCNPG_RETURN_IF_ERROR(input.status());
-    SCNPG_RETURN_IF_ERROR(turned.status());
+    SCNPG_RETURN_IF_ERROR(transposed.status());
     if (rows.found_stray_quote()) {
       assumptions_.rows.quotes_end_with_line = true;
       return std::nullopt;
     }
-    TableReader upright((*turned)->file(), reading_, (*turned)->dialect());
-    upright.row_count_ = (*turned)->row_count();
-    SCNPG_ASSIGN_OR_RETURN(Table table, upright.Repeat(&TableReader::Pass));
+    TableReader reader((*transposed)->file(), reading_, (*transposed)->dialect());
+    reader.row_count_ = (*transposed)->row_count();
+    SCNPG_ASSIGN_OR_RETURN(Table table, reader.Repeat(&TableReader::Pass));
     // Text that is not UTF-8 was passed on as it is, and has shown only now.
     const std::string encoding = table.dialect.encoding();
-    table.scanned.notes.Append((*turned)->notes());
+    table.scanned.notes.Append((*transposed)->notes());
     Describe(layout, input, table);
     if (input.encoding().empty()) table.dialect.set_encoding(encoding);
     return table;
@@ -162,7 +164,7 @@ class TableReader {
   const File file_;
   const Reading& reading_;
   const v1::Dialect& given_;
-  // 0 unless it is known.
+  // The number of rows, or 0 if it is not known.
   int64_t row_count_ = 0;
   Assumptions assumptions_;
 };
@@ -205,7 +207,7 @@ absl::StatusOr<Dataset> ReadTable(const File& file, const Reading& reading) {
   remembered.clear_missing_words();
   if (reading.file.dialect().skip_lines() == 0) remembered.clear_skip_lines();
   if (!reading.file.dialect().has_header()) remembered.clear_header();
-  if (table.scanned.decimal.ground == Ground::kNone) remembered.clear_decimal();
+  if (table.scanned.decimal.source == Source::kNone) remembered.clear_decimal();
   return dataset;
 }
 

@@ -1,4 +1,6 @@
-// Text in columns: CSV, TSV and their kin.
+// Reads text in columns, such as CSV and TSV. This is the entry to the folder: layout.h finds how
+// the table is written, columns.h decides what each column is for, scan.h reads the cells, and
+// grid.h turns them into a dataset.
 
 #ifndef SCNPG_SERVER_INGEST_TABLE_TABLE_H_
 #define SCNPG_SERVER_INGEST_TABLE_TABLE_H_
@@ -9,7 +11,8 @@
 
 namespace scnpg::server {
 
-// It may pass over the file more than once. The dataset may be left with no features.
+// Reads a table, which may take more than one pass over the file. The resulting dataset may have no
+// features.
 absl::StatusOr<Dataset> ReadTable(const File& file, const Reading& reading);
 
 }  // namespace scnpg::server

@@ -10,14 +10,15 @@ namespace scnpg::server {
 namespace {
 
 using Cells = TableColumn::Cells;
-using Ground = DecimalMark::Ground;
+using Source = DecimalMark::Source;
 
 const char* MarkName(v1::Decimal decimal) {
   return decimal == v1::DECIMAL_COMMA ? "comma" : "point";
 }
 
-// Cells of one family measure the same thing. Those with one unit are a family, and so are all that
-// are plainly amounts. Whole numbers with different units are none, since 12A and 12B may be seats.
+// Returns the families that a cell with a unit belongs to. Cells of one family measure the same
+// thing. Those with the same unit are a family, and all that are plainly amounts are the family "".
+// Whole numbers with different units are not a family, since 12A and 12B may be seats.
 std::vector<std::string> FamiliesOf(std::string_view cell) {
   const std::string_view unit = UnitOf(cell);
   if (unit.empty()) return {};
@@ -30,20 +31,21 @@ std::vector<std::string> FamiliesOf(std::string_view cell) {
 
 }  // namespace
 
-bool Verdicts::HasFlags(const TableColumn& column, const Tally& tally) {
+bool ColumnChecker::HasFlags(const TableColumn& column, const Tally& tally) {
   if (tally.words > tally.numbers + tally.flagged) return false;
   return tally.flagged <= tally.numbers || tally.surely_flagged == tally.flagged ||
          column.cells == Cells::kNumbers;
 }
 
-Place Verdicts::PlaceOf(const Witness& cell, const TableColumn& column) const {
+Place ColumnChecker::PlaceOf(const ExampleCell& cell, const TableColumn& column) const {
   Place place = input_.PlaceOf(cell.line);
   place.column = column.name;
   return place;
 }
 
-// How a column that is no number could be read instead. Empty if training has settled that.
-std::string Verdicts::OtherUses(const TableColumn& column) const {
+// Returns advice on how else a column that is not numeric could be read. It is empty if the
+// training data has settled that.
+std::string ColumnChecker::OtherUses(const TableColumn& column) const {
   if (reading_.role != Role::kTraining) return "";
   const std::string categorical = Option("categorical", column.name);
   if (column.kind == v1::Column::KIND_SIDE) return categorical + " for folds or strata";
@@ -52,10 +54,10 @@ std::string Verdicts::OtherUses(const TableColumn& column) const {
          (response ? "another " + Option(reading_.target_option()) : Option("drop", column.name));
 }
 
-absl::Status Verdicts::SettleKind(const Tally& tally, int64_t last_line,
-                                  TableColumn& column) const {
-  const int64_t numbers = tally.numbers + tally.flagged + tally.foreign;
-  if (column.cells == Cells::kEither && tally.words - tally.foreign > numbers) {
+absl::Status ColumnChecker::SettleKind(const Tally& tally, int64_t last_line,
+                                       TableColumn& column) const {
+  const int64_t numbers = tally.numbers + tally.flagged + tally.with_other_mark;
+  if (column.cells == Cells::kEither && tally.words - tally.with_other_mark > numbers) {
     if (column.kind != v1::Column::KIND_SIDE) SCNPG_RETURN_IF_ERROR(RefuseMeasurements(column));
     column.cells = Cells::kWords;
   }
@@ -64,8 +66,8 @@ absl::Status Verdicts::SettleKind(const Tally& tally, int64_t last_line,
   return tally.words == 0 ? absl::OkStatus() : RefuseWord(column, tally.first_word, last_line);
 }
 
-absl::Status Verdicts::RefuseWord(const TableColumn& column, const Witness& word,
-                                  int64_t last_line) const {
+absl::Status ColumnChecker::RefuseWord(const TableColumn& column, const ExampleCell& word,
+                                       int64_t last_line) const {
   const bool infinite = ParseCell(word.text, decimal_.mark).has_value();
   const std::string others = OtherUses(column);
   const std::string otherwise = others.empty() ? "" : "; if the column is no number, use " + others;
@@ -76,7 +78,7 @@ absl::Status Verdicts::RefuseWord(const TableColumn& column, const Witness& word
               Quoted(word.text), MarkName(OtherMark(decimal_.mark)), MarkName(decimal_.mark),
               decimal_.evidence.empty() ? "" : ", as in " + decimal_.evidence)
             .At(place);
-    if (decimal_.ground != Ground::kGiven || input_.is_sheet()) {
+    if (decimal_.source != Source::kGiven || input_.is_sheet()) {
       return fault.Remedy("write all numbers with one mark%s", otherwise);
     }
     return fault.Of("decimal").Remedy(
@@ -93,8 +95,9 @@ absl::Status Verdicts::RefuseWord(const TableColumn& column, const Witness& word
                      : "");
 }
 
-// A few, such as "36 months" and "60 months", are likelier to be categories.
-absl::Status Verdicts::RefuseMeasurements(const TableColumn& column) const {
+// Refuses a column of numbers with units. A column with only a few, such as "36 months" and "60
+// months", is more likely a category, and is accepted.
+absl::Status ColumnChecker::RefuseMeasurements(const TableColumn& column) const {
   constexpr int64_t kMostLevelsWithAUnit = 4;
   struct Family {
     int64_t size = 0;
@@ -117,7 +120,7 @@ absl::Status Verdicts::RefuseMeasurements(const TableColumn& column) const {
   return absl::OkStatus();
 }
 
-absl::Status Verdicts::CheckLevels(const TableColumn& column) const {
+absl::Status ColumnChecker::CheckLevels(const TableColumn& column) const {
   for (const std::string& level : column.levels) {
     if (std::ssize(level) <= input_.limits().text_bytes) continue;
     Fault fault = Fault(CheckLength(input_.limits(), "a cell", level))
@@ -128,8 +131,9 @@ absl::Status Verdicts::CheckLevels(const TableColumn& column) const {
   return absl::OkStatus();
 }
 
-absl::Status Verdicts::SettleNumbers(const TableColumn& column, const Tally& tally,
-                                     const TableColumn* witness, const Tally* of_witness) const {
+absl::Status ColumnChecker::SettleNumbers(const TableColumn& column, const Tally& tally,
+                                          const TableColumn* mark_column,
+                                          const Tally* mark_tally) const {
   if (column.has_words()) return absl::OkStatus();
   const std::string name = Quoted(column.name);
   if (tally.has_percent) notes_.Tell("read the percentages of %s as fractions", name);
@@ -138,31 +142,32 @@ absl::Status Verdicts::SettleNumbers(const TableColumn& column, const Tally& tal
                 name, Quoted(tally.first_flagged.text));
   }
   // Where commas part the columns, "1,2" beside "1" is as likely a list of choices as a number.
-  const bool listlike = witness != nullptr && decimal_.mark == v1::DECIMAL_COMMA &&
-                        dialect_.delimiter() == v1::DELIMITER_COMMA && of_witness->has_bare_integer;
-  if (listlike && witness == &column) {
+  const bool listlike = mark_column != nullptr && decimal_.mark == v1::DECIMAL_COMMA &&
+                        dialect_.delimiter() == v1::DELIMITER_COMMA && mark_tally->has_bare_integer;
+  if (listlike && mark_column == &column) {
     notes_.Tell("read the commas in %s as decimal marks, as in %s", name,
-                Quoted(tally.first_telling.text));
+                Quoted(tally.first_decisive.text));
   }
-  const Witness& doubt = tally.first_ambiguous;
-  if (!doubt || tally.first_telling || decimal_.ground == Ground::kGiven) return absl::OkStatus();
-  if (decimal_.ground == Ground::kNone) return SettleOpenMark(column, tally);
-  if (listlike && doubt.text.find('.') != std::string::npos) {
-    const std::string others = OtherUses(*witness);
+  const ExampleCell& ambiguous = tally.first_ambiguous;
+  if (!ambiguous || tally.first_decisive || decimal_.source == Source::kGiven)
+    return absl::OkStatus();
+  if (decimal_.source == Source::kNone) return SettleUnknownMark(column, tally);
+  if (listlike && ambiguous.text.find('.') != std::string::npos) {
+    const std::string others = OtherUses(*mark_column);
     return Fault(Reason::kInvalidData,
                  "the point in %s parts thousands if %s has a decimal comma, and decimals if that "
                  "is a list",
-                 Quoted(doubt.text), decimal_.evidence)
-        .At(PlaceOf(doubt, column))
+                 Quoted(ambiguous.text), decimal_.evidence)
+        .At(PlaceOf(ambiguous, column))
         .Of("decimal")
         .Remedy("use %s%s", Option("decimal", "comma"),
                 others.empty() ? "" : ", or else " + others);
   }
   const char group = decimal_.mark == v1::DECIMAL_COMMA ? '.' : ',';
-  if (doubt.text.find(group) == std::string::npos) return absl::OkStatus();
+  if (ambiguous.text.find(group) == std::string::npos) return absl::OkStatus();
   notes_.Tell("read the %ss in %s as marks of thousands, as the decimal mark %s; %s changes that",
               MarkName(OtherMark(decimal_.mark)), name,
-              decimal_.ground == Ground::kTraining
+              decimal_.source == Source::kTraining
                   ? absl::StrFormat("was a %s in training", MarkName(decimal_.mark))
                   : absl::StrFormat("is a %s in %s", MarkName(decimal_.mark), decimal_.evidence),
               Option("decimal"));
@@ -170,9 +175,9 @@ absl::Status Verdicts::SettleNumbers(const TableColumn& column, const Tally& tal
 }
 
 // Nothing in the file has shown its decimal mark, so the delimiter must suggest it.
-absl::Status Verdicts::SettleOpenMark(const TableColumn& column, const Tally& tally) const {
-  const Witness& doubt = tally.first_ambiguous;
-  const bool comma = doubt.text.find(',') != std::string::npos;
+absl::Status ColumnChecker::SettleUnknownMark(const TableColumn& column, const Tally& tally) const {
+  const ExampleCell& ambiguous = tally.first_ambiguous;
+  const bool comma = ambiguous.text.find(',') != std::string::npos;
   if (dialect_.delimiter() == v1::DELIMITER_COMMA) {
     if (comma) {
       notes_.Tell("read the commas in %s as marks of thousands; %s changes that",
@@ -185,8 +190,8 @@ absl::Status Verdicts::SettleOpenMark(const TableColumn& column, const Tally& ta
   }
   return Fault(Reason::kInvalidData,
                "the mark in %s could part thousands or decimals, and no other number shows which",
-               Quoted(doubt.text))
-      .At(PlaceOf(doubt, column))
+               Quoted(ambiguous.text))
+      .At(PlaceOf(ambiguous, column))
       .Of("decimal")
       .Remedy("use %s or %s", Option("decimal", "point"), Option("decimal", "comma"));
 }

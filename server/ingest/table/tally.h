@@ -1,4 +1,5 @@
-// What a column's cells have shown, and what follows from that once all are read.
+// The counts that a scan keeps of each column's cells, and the checks that use them once all cells
+// are read.
 
 #ifndef SCNPG_SERVER_INGEST_TABLE_TALLY_H_
 #define SCNPG_SERVER_INGEST_TABLE_TALLY_H_
@@ -17,7 +18,7 @@
 namespace scnpg::server {
 
 // A cell that a message may come to quote.
-struct Witness {
+struct ExampleCell {
   int64_t line = 0;
   std::string text = {};
 
@@ -26,59 +27,66 @@ struct Witness {
 
 struct Tally {
   int64_t numbers = 0;
-  // Cells that are no numbers, and those of them that would be with the other decimal mark.
+  // The cells that are not numbers, and those of them that would be numbers with the other decimal
+  // mark.
   int64_t words = 0;
-  int64_t foreign = 0;
+  int64_t with_other_mark = 0;
   // Numbers with a flag behind them, as in "5.7 p", and those that can hardly be anything else.
   int64_t flagged = 0;
   int64_t surely_flagged = 0;
-  Witness first_word;
-  Witness first_flagged;
-  // A number such as 1.234, whose value depends on the decimal mark, and one that shows the mark.
-  Witness first_ambiguous;
-  Witness first_telling;
+  ExampleCell first_word;
+  ExampleCell first_flagged;
+  // The first number whose value depends on the decimal mark, such as 1.234, and the first that can
+  // be read with only one mark.
+  ExampleCell first_ambiguous;
+  ExampleCell first_decisive;
   bool has_bare_integer = false;
   bool has_percent = false;
   LevelCodes codes;
 };
 
-// The decimal mark of a pass over a table, and the grounds for it.
+// The decimal mark that a pass over a table uses, and where it came from. A later source in the
+// enum overrides an earlier one.
 struct DecimalMark {
-  enum class Ground : uint8_t { kNone, kTraining, kCell, kGiven };
+  enum class Source : uint8_t { kNone, kTraining, kCell, kGiven };
 
   v1::Decimal mark = v1::DECIMAL_POINT;
-  Ground ground = Ground::kNone;
-  // The cell that showed it, and its column from 0.
+  Source source = Source::kNone;
+  // For kCell, a description of the cell that showed the mark, and the index of its column.
   std::string evidence = {};
   size_t column = 0;
 };
 
-// Judges the columns of a table that has been read to its end.
-class Verdicts {
+// Decides whether each column holds numbers or words, and checks it, once the table has been read
+// to its end.
+class ColumnChecker {
  public:
-  // All must outlive this.
-  Verdicts(const Input& input, const Reading& reading, const v1::Dialect& dialect,
-           const DecimalMark& decimal, Notes& notes)
+  // All arguments must outlive the checker.
+  ColumnChecker(const Input& input, const Reading& reading, const v1::Dialect& dialect,
+                const DecimalMark& decimal, Notes& notes)
       : input_(input), reading_(reading), dialect_(dialect), decimal_(decimal), notes_(notes) {}
 
   // Whether the letters behind a column's numbers are flags, and not units or parts of words.
   static bool HasFlags(const TableColumn& column, const Tally& tally);
 
-  // A column is one of numbers unless most of its cells are words. `last_line` is the table's.
+  // Makes the column numeric unless most of its cells are words, and refuses a word in a numeric
+  // column. `last_line` is the table's last line.
   absl::Status SettleKind(const Tally& tally, int64_t last_line, TableColumn& column) const;
 
-  // Says how numbers were read where that was a guess, and refuses what is too close to call.
-  // `witness` is the column that showed the decimal mark, if one did.
+  // Adds a note where the reading of numbers was a guess, and refuses numbers that are too
+  // ambiguous. `mark_column` is the column that showed the decimal mark, or null, and `mark_tally`
+  // is its tally.
   absl::Status SettleNumbers(const TableColumn& column, const Tally& tally,
-                             const TableColumn* witness, const Tally* of_witness) const;
+                             const TableColumn* mark_column, const Tally* mark_tally) const;
 
  private:
-  Place PlaceOf(const Witness& cell, const TableColumn& column) const;
+  Place PlaceOf(const ExampleCell& cell, const TableColumn& column) const;
   std::string OtherUses(const TableColumn& column) const;
-  absl::Status RefuseWord(const TableColumn& column, const Witness& word, int64_t last_line) const;
+  absl::Status RefuseWord(const TableColumn& column, const ExampleCell& word,
+                          int64_t last_line) const;
   absl::Status RefuseMeasurements(const TableColumn& column) const;
   absl::Status CheckLevels(const TableColumn& column) const;
-  absl::Status SettleOpenMark(const TableColumn& column, const Tally& tally) const;
+  absl::Status SettleUnknownMark(const TableColumn& column, const Tally& tally) const;
 
   const Input& input_;
   const Reading& reading_;

@@ -24,7 +24,7 @@ bool HasTrainedNames(const Layout& layout, const v1::Coding& coding) {
   return found.size() >= 2 || (found.size() == 1 && (!IsNumber(found[0]) || names.size() == 1));
 }
 
-// Whether the first row is one of data as the training table had them.
+// Whether the first row looks like a row of data of the training table.
 bool BeginsWithTrainedRow(const Layout& layout, const v1::Coding& coding) {
   const std::vector<std::string>& cells = layout.first_rows[0].cells;
   if (std::ssize(layout.names) != coding.column_count() || cells.size() < layout.names.size()) {
@@ -51,12 +51,12 @@ bool BeginsWithNames(const Layout& layout, const v1::Coding& coding) {
   }
   return std::ranges::all_of(layout.first_rows, [&](const Sample::Row& row) {
     const std::string& cell = row.cells[0];
-    const bool fraction = IsNumber(cell) && cell.find_first_of(".,") != std::string::npos;
-    return !fraction && seen.insert(cell).second;
+    return !IsNumberWithMark(cell) && seen.insert(cell).second;
   });
 }
 
-// Where columns go by position, no heading shows whether the training data's row names are here.
+// Decides whether the table has the row names that the training data had. When columns are matched
+// by position, no heading shows that.
 void FindTrainedRowNames(const v1::Coding& coding, Layout& layout) {
   if (layout.dialect.row_names() || (layout.dialect.header() && coding.has_header())) return;
   const int64_t lacking = coding.column_count() - std::ssize(layout.names);
@@ -73,7 +73,7 @@ void FindTrainedRowNames(const v1::Coding& coding, Layout& layout) {
 
 absl::StatusOr<Layout> FindTrainedLayout(const File& file, const std::string& encoding,
                                          const v1::Dialect& given, const Reading& reading) {
-  // Whether it is yet to be transposed.
+  // Whether the table is still to be transposed.
   const bool transposed = reading.file.transpose() && file.lines != File::Lines::kColumns;
   std::vector<std::string> names = ExpectedNames(reading.file);
   names.insert(names.end(), reading.id_columns.begin(), reading.id_columns.end());
@@ -132,7 +132,8 @@ absl::StatusOr<Layout> FindLayoutFor(const File& file, const std::string& encodi
 
 v1::Decimal TrainedDecimal(const Layout& layout, const Reading& reading) {
   const v1::Dialect& trained = reading.remembered.dialect();
-  // Commas between the columns are a sign of their own, and so is their absence.
+  // The training file's mark applies only if both files are delimited by commas or neither is,
+  // since the delimiter itself suggests a mark.
   const bool alike = (layout.dialect.delimiter() == v1::DELIMITER_COMMA) ==
                      (trained.delimiter() == v1::DELIMITER_COMMA);
   return alike || layout.names.size() == 1 ? trained.decimal() : v1::DECIMAL_UNSPECIFIED;

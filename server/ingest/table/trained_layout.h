@@ -1,5 +1,6 @@
-// How far a table of new rows is taken to be written as the training table was. It may well come
-// from another program, so what training remembers holds only where the file bears it out.
+// Finds the layout of a table of test rows or new rows with the help of the training table's. The
+// file may well come from another program, so the training layout is used only where the file
+// agrees with it.
 
 #ifndef SCNPG_SERVER_INGEST_TABLE_TRAINED_LAYOUT_H_
 #define SCNPG_SERVER_INGEST_TABLE_TRAINED_LAYOUT_H_
@@ -12,12 +13,13 @@
 
 namespace scnpg::server {
 
-// The training table's layout if it fits this file, and else the one that the content shows.
+// Returns the training table's layout if it fits this file, and otherwise the layout that the
+// content shows.
 absl::StatusOr<Layout> FindLayoutFor(const File& file, const std::string& encoding,
                                      const v1::Dialect& given, const Reading& reading);
 
-// The mark for numbers such as 1.234, until a cell shows another. Unspecified if training says
-// nothing of a file like this.
+// Returns the decimal mark to assume for numbers such as 1.234, until a cell shows another. It is
+// unspecified if the training file says nothing about a file like this.
 v1::Decimal TrainedDecimal(const Layout& layout, const Reading& reading);
 
 }  // namespace scnpg::server

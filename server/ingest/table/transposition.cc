@@ -17,7 +17,7 @@ constexpr size_t kBlockBytes = 2 * kMiB;
 constexpr size_t kLeastBytesPerColumn = 32;
 constexpr int64_t kPendingBytesPerColumn = 3 * kLeastBytesPerColumn + sizeof(std::string);
 
-// Counts the first cells of a column for which `holds` does.
+// Counts the cells of a column, among the first rows, for which `holds` is true.
 template <typename Predicate>
 int64_t CountCells(const Layout& layout, size_t column, Predicate holds) {
   return std::ranges::count_if(layout.first_rows, [&](const Sample::Row& row) {
@@ -28,17 +28,15 @@ int64_t CountCells(const Layout& layout, size_t column, Predicate holds) {
 // Features may well be named by numbers, as genes are.
 bool FirstColumnNamesFeatures(const Layout& layout) {
   if (layout.dialect.row_names() || !layout.numeric[0]) return true;
-  const auto has_fraction = [](const std::string& cell) {
-    return IsNumber(cell) && cell.find_first_of(".,") != std::string::npos;
-  };
-  if (CountCells(layout, 0, has_fraction) > 0) return false;
+  if (CountCells(layout, 0, IsNumberWithMark) > 0) return false;
   return NamesAnIdentifier(layout.first_heading) ||
-         2 * CountCells(layout, layout.names.size() - 1, has_fraction) >
+         2 * CountCells(layout, layout.names.size() - 1, IsNumberWithMark) >
              std::ssize(layout.first_rows);
 }
 
-// Tables of genes often have a symbol, a description or a place beside each name. One word
-// in a few rows is more likely a sample without values.
+// Whether a column describes the features rather than being a sample. Tables of genes often have a
+// symbol, a description or a location beside each name. One word in a few rows is more likely a
+// sample without values.
 bool DescribesFeatures(const Layout& layout, size_t column) {
   constexpr auto kHeadings = std::to_array<std::string_view>(
       {"description", "symbol", "chr", "chromosome", "start", "end", "strand", "length"});

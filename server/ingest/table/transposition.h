@@ -24,7 +24,7 @@ class Transposition {
                                                                const v1::Dialect& given,
                                                                DataRows& rows, const Input& input);
 
-  // It is valid while this object lives.
+  // Returns the transposed text as a file, which is valid while this object lives.
   File file() const;
   // How that file is written.
   const v1::Dialect& dialect() const { return dialect_; }

@@ -21,7 +21,8 @@ absl::Status TooMany(const char* what, size_t limit) {
   return Error(Reason::kTooLarge, "it has more than %d %s", limit, what);
 }
 
-// The formats that the standard numbers. 46 is a duration, which is best left a number.
+// Whether one of the standard's numbered formats shows a date or time. Format 46 is a duration,
+// which is best left a number.
 bool IsBuiltInDate(int format) {
   return (format >= 14 && format <= 22) || (format >= 27 && format <= 36) || format == 45 ||
          format == 47 || (format >= 50 && format <= 58);

@@ -14,7 +14,7 @@
 
 namespace scnpg::server {
 
-// Counts the memory that is made of a workbook, which its size says little about.
+// Counts the memory that reading a workbook takes, about which the file's size says little.
 class WorkbookMemory {
  public:
   explicit WorkbookMemory(const Limits& limits) : limits_(limits) {
@@ -44,7 +44,7 @@ class RichText {
   bool in_guide_ = false;
 };
 
-// xl/workbook.xml, and its relationships, which are read with the same handler.
+// Collects the list of sheets from xl/workbook.xml and from its file of relationships.
 class SheetList final : public XmlHandler {
  public:
   struct Sheet {
@@ -64,6 +64,7 @@ class SheetList final : public XmlHandler {
   bool from_1904 = false;
 };
 
+// Collects the workbook's table of strings, to which cells refer by index.
 class SharedStrings final : public XmlHandler {
  public:
   explicit SharedStrings(WorkbookMemory& memory) : memory_(memory) {}
@@ -80,7 +81,8 @@ class SharedStrings final : public XmlHandler {
   std::vector<std::string> list_;
 };
 
-// A date is a number of days, and only its cell's style says so.
+// Finds the styles that show a date. A date is stored as a number of days, and only its cell's
+// style says that it is one.
 class DateStyles final : public XmlHandler {
  public:
   absl::Status Open(std::string_view element, const Attributes& attributes) override;

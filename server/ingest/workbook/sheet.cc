@@ -18,7 +18,7 @@ constexpr int64_t kMostRows = 1 << 20;
 constexpr int64_t kMostColumns = 1 << 14;
 constexpr double kLastDay = 2958465;
 
-// The largest value if the text is no whole number.
+// Returns SIZE_MAX if the text is not a whole number.
 size_t WholeNumber(std::string_view text) {
   size_t number = 0;
   const auto [rest, error] =

@@ -30,15 +30,15 @@ class SheetText final : public XmlHandler {
   absl::Status Text(std::string_view piece) override { return value_.Add(piece); }
 
   bool empty() const { return rows_.empty(); }
-  // Whether it is one column of text, as a page of notes is.
+  // Whether the sheet is one column of text, as a page of notes is.
   bool is_prose() const;
-  // Whether a cell is a number with a decimal mark.
+  // Whether any cell is a number with a decimal mark.
   bool has_fractions() const { return has_fractions_; }
-  // Each line spans the columns from the first that has a value to the last.
+  // Returns the text. Each line spans the columns from the first that has a value to the last.
   absl::StatusOr<std::string> Finish() &&;
 
  private:
-  // Its part of `cells_` runs from its first value to its last.
+  // A row with values. Its part of `cells_` runs from its first value to its last.
   struct Row {
     int64_t number;
     int64_t first_column;

@@ -19,7 +19,7 @@ constexpr const char* kRelationshipsMember = "xl/_rels/workbook.xml.rels";
 struct Sheet {
   std::string name;
   // The other sheets that might have been meant.
-  std::vector<std::string> rivals;
+  std::vector<std::string> alternatives;
   std::string text;
   bool has_fractions = false;
 };
@@ -43,11 +43,11 @@ class Workbook {
 
     const char mark = reading_.file.dialect().decimal() == v1::DECIMAL_COMMA ? ',' : '.';
     std::optional<Sheet> found;
-    std::vector<std::string> rivals = NamesOf(candidates);
+    std::vector<std::string> alternatives = NamesOf(candidates);
     for (const SheetList::Sheet& candidate : candidates) {
       SheetText cells({strings_, styles_, list_.from_1904, mark}, memory_);
       SCNPG_RETURN_IF_ERROR(ReadPart(list_.members.at(candidate.relationship), cells));
-      if (cells.empty()) std::erase(rivals, candidate.name);
+      if (cells.empty()) std::erase(alternatives, candidate.name);
       // Notes often come before the data, and are taken only if no data follows.
       const bool notes = cells.is_prose() && reading_.role != Role::kList;
       if (cells.empty() || (notes && found)) continue;
@@ -56,8 +56,8 @@ class Workbook {
       if (!notes) break;
     }
     if (found) {
-      std::erase(rivals, found->name);
-      found->rivals = std::move(rivals);
+      std::erase(alternatives, found->name);
+      found->alternatives = std::move(alternatives);
       return *std::move(found);
     }
     if (candidates.size() != 1)
@@ -139,21 +139,22 @@ absl::StatusOr<Dataset> ReadWorkbook(const File& file, std::span<const std::stri
                      .bytes = {},
                      .open = [&] { return Plain(sheet.text); },
                      .lines = File::Lines::kSheetRows};
-  const bool guessed = !sheet.rivals.empty();
+  const bool guessed = !sheet.alternatives.empty();
   absl::StatusOr<Dataset> dataset = ReadTable(text, as_text);
   if (!dataset.ok()) {
     if (!guessed || !absl::IsInvalidArgument(dataset.status())) return dataset;
     return Reworded(
         dataset.status(),
         absl::StrFormat("%s (in the sheet %s; %s chooses among %s)", dataset.status().message(),
-                        Quoted(sheet.name), Option("sheet"), QuotedList(sheet.rivals)));
+                        Quoted(sheet.name), Option("sheet"), QuotedList(sheet.alternatives)));
   }
   if (guessed) {
     dataset->notes.Tell("read the sheet %s; %s chooses another, such as %s", Quoted(sheet.name),
-                        Option("sheet"), Quoted(sheet.rivals[0]));
+                        Option("sheet"), Quoted(sheet.alternatives[0]));
   }
   dataset->format = "xlsx";
-  // These describe only the text that was made here.
+  // The delimiter and the encoding are those of the text that was made here, and not of the user's
+  // file.
   for (v1::Dialect* found : {&*dataset->dialect, dataset->remembered.mutable_dialect()}) {
     found->clear_delimiter();
     found->clear_encoding();

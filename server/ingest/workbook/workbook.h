@@ -15,7 +15,8 @@ namespace scnpg::server {
 // `members` are the names of the files in a zip.
 bool LooksLikeWorkbook(std::span<const std::string> members);
 
-// All the parts that it reads may together expand to the limit for one file.
+// Reads one sheet as a table. The limit on a file's expanded size applies to all the parts that are
+// read, taken together.
 absl::StatusOr<Dataset> ReadWorkbook(const File& file, std::span<const std::string> members,
                                      const Reading& reading);
 

@@ -10,13 +10,13 @@
 
 namespace scnpg::server {
 
-// Names come without their namespace's prefix.
+// Receives the elements and texts of an XML document. Names come without their namespace's prefix.
 class XmlHandler {
  public:
   class Attributes {
    public:
     explicit Attributes(const char** pairs) : pairs_(pairs) {}
-    // Empty if it is absent.
+    // Returns an attribute's value, which is empty if the attribute is absent.
     std::string_view operator[](std::string_view name) const;
 
    private:
@@ -35,8 +35,8 @@ class XmlHandler {
   virtual absl::Status Text(std::string_view /*piece*/) { return absl::OkStatus(); }
 };
 
-// Returns how many bytes it has read. It refuses a document type, and so all entities, and it takes
-// no more than a few megabytes whatever the input.
+// Parses `input`, and returns how many bytes it has read. It refuses a document type, and so all
+// entities, and it takes no more than a few megabytes whatever the input.
 absl::StatusOr<int64_t> ParseXml(Input& input, XmlHandler& handler);
 
 }  // namespace scnpg::server
