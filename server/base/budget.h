@@ -13,14 +13,15 @@ class Budget {
   // A part of a budget, which it returns when it is destroyed. Not thread-safe.
   class Claim {
    public:
-    // It begins empty. `budget` must outlive it.
+    // A new claim holds nothing. `budget` must outlive it.
     explicit Claim(Budget& budget) : budget_(&budget) {}
     Claim(Claim&& other) noexcept
         : budget_(other.budget_), amount_(std::exchange(other.amount_, 0)) {}
     Claim& operator=(Claim&&) = delete;
     ~Claim() { ShrinkTo(0); }
 
-    // Makes it hold at least `amount`. If the budget lacks that, returns false and changes nothing.
+    // Grows the claim to at least `amount`. If the budget has too little left, returns false and
+    // changes nothing.
     [[nodiscard]] bool GrowTo(int64_t amount) {
       const int64_t more = amount - amount_;
       if (more <= 0) return true;
@@ -32,7 +33,7 @@ class Budget {
       return true;
     }
 
-    // Makes it hold at most `amount`.
+    // Shrinks the claim to at most `amount`.
     void ShrinkTo(int64_t amount) {
       if (amount < amount_) budget_->used_ -= std::exchange(amount_, amount) - amount;
     }

@@ -9,9 +9,10 @@
 
 namespace scnpg::server {
 
-// The memory that calls hold while they are answered: a parsed request, or a piece of a download.
-// They have a budget of their own, so that a job which takes all it can keeps nobody from its
-// results. Beyond that they draw on the budget of the jobs. Thread-safe.
+// The memory that calls hold while they are answered, such as a parsed request or a piece of a
+// download. Calls have a budget of their own, so that results can be fetched even while a job holds
+// all the memory that it can. When that budget is used up, they draw on the jobs' budget.
+// Thread-safe.
 class CallMemory {
  public:
   // `shared` must outlive this.

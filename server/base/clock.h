@@ -1,3 +1,5 @@
+// Clocks that are not disturbed when the machine's clock is set back.
+
 #ifndef SCNPG_SERVER_BASE_CLOCK_H_
 #define SCNPG_SERVER_BASE_CLOCK_H_
 
@@ -7,11 +9,12 @@
 
 namespace scnpg::server {
 
-// For intervals and deadlines. It is no date, and setting the machine's clock does not move it.
+// Reads a monotonic clock, for intervals and deadlines. The value is not a date, and setting the
+// machine's clock does not move it.
 absl::Time SteadyNow();
 
-// The date, except that it goes on at its usual pace when the machine's clock is set back. So the
-// difference of two readings is never less than the time between them. Thread-safe.
+// A clock that gives the date, but goes on at its usual pace when the machine's clock is set back.
+// So the difference of two readings is never less than the time between them. Thread-safe.
 class ForwardClock {
  public:
   // No reading is before `earliest`.
@@ -21,7 +24,7 @@ class ForwardClock {
 
  private:
   absl::Mutex mutex_;
-  // Of the date over the steady clock: the greatest so far.
+  // The greatest difference so far between the date and the steady clock.
   absl::Duration lead_ ABSL_GUARDED_BY(mutex_);
 };
 

@@ -11,7 +11,8 @@
 
 namespace scnpg::server {
 
-// Such as ` (did you mean "age"?)`, to follow a mistyped word in a message. Empty if none is close.
+// Returns a hint such as ` (did you mean "age"?)`, to follow a mistyped word in a message. It is
+// empty if no known word is close.
 inline std::string DidYouMean(std::string_view typed, std::span<const std::string> known) {
   const std::optional<std::string> meant = Suggestion(typed, known);
   return meant && *meant != typed ? " (did you mean " + Quoted(*meant) + "?)" : "";

@@ -1,4 +1,4 @@
-// The keys under which an error carries what it has beside its cause.
+// The keys of the absl::Status payloads that hold an error's reason, option, place and remedy.
 
 #ifndef SCNPG_SERVER_BASE_ERROR_PAYLOADS_H_
 #define SCNPG_SERVER_BASE_ERROR_PAYLOADS_H_

@@ -147,7 +147,8 @@ Fault& Fault::In(const Place& place) {
   known.set_line(place.transposed ? 0 : place.line);
   known.set_row(place.row);
   known.set_column(Printable(place.column, kLongestName));
-  // Of two messages that are joined, the later one's fields win where they are set.
+  // When two serialized messages are joined, the later one's fields win where they are set. So the
+  // place that was known already takes precedence.
   error_.SetPayload(kPlacePayload,
                     absl::Cord(known.SerializeAsString() + PayloadOf(error_, kPlacePayload)));
   return *this;

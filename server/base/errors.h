@@ -16,7 +16,8 @@
 
 namespace scnpg::server {
 
-// Programs match on the names of these, which docs/api.md lists. Each implies a status code.
+// Why a call failed. Programs match on the names of these reasons, which wording.proto lists. Each
+// reason implies a status code.
 enum class Reason : uint8_t {
   kInvalidRequest,
   kInvalidData,
@@ -63,7 +64,7 @@ struct Place {
   std::string Text() const;
 
   std::string file = {};
-  // Both count from 1.
+  // The line and the row both count from 1.
   int64_t line = 0;
   int64_t row = 0;
   std::string column = {};
@@ -83,12 +84,14 @@ class Fault {
       : error_(Error(reason, format, args...)) {}
   explicit Fault(absl::Status error) : error_(std::move(error)) {}
 
-  // Names the option at fault.
+  // Records which option is at fault.
   Fault& Of(const std::string& option);
-  // Records the place, unless one is known. `At` also puts it before the cause.
+  // Both record where the fault is, and keep any part of the place that is known already. `At` also
+  // puts the place in front of the message.
   Fault& In(const Place& place);
   Fault& At(const Place& place);
-  // What to do, as words that read on after a semicolon. It must be true of the call that was made.
+  // Sets the advice on what to do, which is shown after the cause and a semicolon. It must be true
+  // of the call that was made.
   template <typename... Args>
   Fault& Remedy(const absl::FormatSpec<Args...>& format, const Args&... args) {
     return SetRemedy(absl::StrFormat(format, args...));
@@ -104,10 +107,10 @@ class Fault {
   absl::Status error_;
 };
 
-// The same error with another cause.
+// Returns `error` with another message, and with the same code and payloads.
 absl::Status Reworded(const absl::Status& error, const std::string& message);
 
-// For an error whose advice does not hold for the call at hand.
+// Removes the remedy from an error whose advice does not hold for the call at hand.
 absl::Status WithoutRemedy(absl::Status error);
 
 // Puts `place` and a colon before the message of an error. Success passes through.
@@ -120,7 +123,7 @@ absl::StatusOr<T> At(const std::string& place, absl::StatusOr<T> result) {
   return At(place, result.status());
 }
 
-// Likewise with the name of the option whose value is at fault.
+// Like At, but puts the name of the option at fault before the message, and records that option.
 absl::Status AtOption(const std::string& option, const absl::Status& status);
 
 template <typename T>
@@ -129,10 +132,10 @@ absl::StatusOr<T> AtOption(const std::string& option, absl::StatusOr<T> result) 
   return AtOption(option, result.status());
 }
 
-// An error as clients get it. A cause past `max_bytes` is cut short.
+// Converts an error to the message that clients get. A cause longer than `max_bytes` is cut short.
 v1::Error Describe(const absl::Status& error, size_t max_bytes = 2000);
 
-// Its cause and remedy as printable text.
+// Returns an error's cause and remedy as printable text.
 std::string ErrorText(const absl::Status& error);
 
 // Calls `work`, which returns a Status or StatusOr, and turns an exception into an error. Our code

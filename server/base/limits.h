@@ -20,21 +20,22 @@ struct Limits {
   // The defaults for a server that may use `memory` bytes and has that many workers.
   static Limits ForMachine(int64_t memory, int workers);
 
-  // Of the whole process.
+  // The memory of the whole process.
   int64_t process_bytes = 8 * kGiB;
-  // What running jobs and the datasets being read may reserve together.
+  // The memory that running jobs and the datasets being read may reserve together.
   int64_t reserved_bytes = 6 * kGiB;
-  // What calls may reserve beside that.
+  // The memory that calls may reserve in addition to that.
   int64_t call_bytes = kGiB / 2;
-  // Of one upload, as it is sent.
+  // The size of one upload, as it is sent.
   int64_t upload_bytes = 2 * kGiB;
-  // Of one file, once decompressed.
+  // The size of one file, once it is decompressed.
   int64_t expanded_bytes = 4 * kGiB;
   // The memory that reading one dataset is estimated to take.
   int64_t dataset_bytes = 2 * kGiB;
-  // Of all stored datasets together.
+  // The size of all stored datasets together.
   int64_t stored_bytes = 1024 * kGiB;
-  // Nothing new is accepted into the last of the disk, so that accepted jobs can store results.
+  // New work is refused when less than this is free on the disk, so that the jobs that were
+  // accepted can still store their results.
   int64_t free_disk_bytes = 64 * kMiB;
 
   int64_t rows = 2'000'000'000;
@@ -42,13 +43,14 @@ struct Limits {
   int64_t text_bytes = 1000;
 
   int64_t queued_jobs = 100'000;
-  // For each job. Beyond it the oldest are dropped.
+  // How many iterations a job's progress log keeps. Beyond that, the oldest are dropped.
   int64_t kept_iterations = 2'000'000;
   int64_t streams = 10'000;
   absl::Duration upload_idle_time = absl::Minutes(5);
   absl::Duration job_time = absl::InfiniteDuration();
 
-  // Set in the copy that a reader is given: where it reserves the memory that it is about to take.
+  // The claim through which a reader reserves the memory that it is about to take. It is set only
+  // in the copy of the limits that is passed to a reader.
   Budget::Claim* claim = nullptr;
 };
 

@@ -17,14 +17,14 @@ constexpr size_t kMaxValueBytes = 2000;
 
 LogFormat log_format = LogFormat::kText;
 
-// It is never destroyed, so threads may log while the process exits.
+// The logger is never destroyed, so threads may log while the process exits.
 spdlog::logger& Logger() {
   static auto& logger =
       *new spdlog::logger("scnpg", std::make_shared<spdlog::sinks::stderr_sink_mt>());
   return logger;
 }
 
-// Each is valid in both formats.
+// These write a value in a form that is valid in both the text and the JSON format.
 std::string Literal(std::string_view text) {
   const std::string printable = Printable(text, kMaxValueBytes);
   return "\"" + absl::StrReplaceAll(printable, {{"\\", "\\\\"}, {"\"", "\\\""}}) + "\"";

@@ -15,7 +15,7 @@ enum class Level : uint8_t { kDebug, kInfo, kWarn };
 enum class LogFormat : uint8_t { kText, kJson };
 
 struct LogField {
-  // Null for a field that is left out.
+  // A field whose key is null is left out of the line.
   const char* key;
   // Text may be anything that a user sent. It is quoted, escaped and cut short.
   std::variant<std::string_view, int64_t, double> value;
@@ -26,10 +26,11 @@ inline LogField UserField(std::string_view name, const char* key = "user") {
   return {name.empty() ? nullptr : key, name};
 }
 
-// Sends the log to standard error. `level` is one of spdlog's names. Call it before any thread.
+// Sends the log to standard error. `level` is one of spdlog's names. Call this before starting any
+// thread.
 void StartLog(const std::string& level, LogFormat format);
 
-// Thread-safe.
+// Writes one line to the log. Thread-safe.
 void Log(Level level, const char* event, std::initializer_list<LogField> fields = {});
 
 }  // namespace scnpg::server

@@ -32,13 +32,13 @@ void Tighten(std::optional<double>& limit, double amount, double per = 1) {
   if (amount > 0 && per > 0) limit = std::min(limit.value_or(HUGE_VAL), amount / per);
 }
 
-// Each group has the files of one version only.
+// Tries the files of both cgroup versions. A group has only those of one.
 void ReadGroup(const fs::path& group, CgroupLimits& limits) {
   Tighten(limits.cpus, ReadNumber(group / "cpu.max"), ReadNumber(group / "cpu.max", 1));
   Tighten(limits.cpus, ReadNumber(group / "cpu.cfs_quota_us"),
           ReadNumber(group / "cpu.cfs_period_us"));
   Tighten(limits.memory_bytes, ReadNumber(group / "memory.max"));
-  // Above this one the kernel kills nothing, but slows the process to a crawl.
+  // Above memory.high the kernel kills nothing, but slows the process to a crawl.
   Tighten(limits.memory_bytes, ReadNumber(group / "memory.high"));
   Tighten(limits.memory_bytes, ReadNumber(group / "memory.limit_in_bytes"));
 }

@@ -9,7 +9,7 @@
 
 namespace scnpg::server {
 
-// The least that the process's control groups and their ancestors allow, in version 1 or 2.
+// The tightest limits of the process's control groups and their ancestors, under cgroup v1 or v2.
 struct CgroupLimits {
   std::optional<double> cpus;
   std::optional<double> memory_bytes;
@@ -18,18 +18,20 @@ struct CgroupLimits {
 // `root` is where /proc and /sys are found.
 CgroupLimits ReadCgroupLimits(const std::filesystem::path& root = "/");
 
-// At least 1, within the affinity mask and the control groups.
+// The number of CPUs that the affinity mask and the control groups allow. It is at least 1.
 int AvailableCpus();
 
-// Within physical memory, the control groups and the process's own limits.
+// The bytes of memory that the machine, the control groups and the process's own limits allow.
 int64_t AvailableMemory();
 
-// What the process holds now, without the pages of mapped files. 0 if the kernel does not say.
+// The bytes of memory that the process holds now, without the pages of mapped files. It is 0 if the
+// kernel does not report them.
 int64_t HeldMemory();
 
 // How many files and connections may be open at once.
 int64_t AvailableDescriptors();
-// Raises that as far as the system allows. The usual 1,024 is for programs that use `select`.
+// Raises the limit on descriptors as far as the system allows. The usual 1,024 is for programs that
+// use `select`.
 void RaiseDescriptorLimit();
 
 // Has the allocator keep some freed memory. By default it returns a solver's vectors to the kernel

@@ -1,4 +1,4 @@
-// Helpers that hold for any proto message.
+// Helpers that work on any proto message.
 
 #ifndef SCNPG_SERVER_BASE_MESSAGES_H_
 #define SCNPG_SERVER_BASE_MESSAGES_H_
@@ -15,11 +15,13 @@
 
 namespace scnpg::server {
 
-// Refuses a field or enum value that this server's protos lack, at any depth, and names it from
-// `path` down. Ignoring one, as protobuf does, would answer another question than was asked.
+// Refuses a field or enum value that this server's protos lack, at any depth. The error gives the
+// field's path, starting with `path`. If such a field were ignored, as protobuf does by default,
+// the server would answer a different request than the one that was sent.
 absl::Status CheckUnderstood(const google::protobuf::Message& message, const std::string& path);
 
-// Copies all of `from` but one field into `to`, which is empty, at no cost for that field.
+// Copies every field of `from` except one into `to`, which must be empty. The field that is left
+// out costs no time, however large it is.
 void CopyWithout(const google::protobuf::Message& from, int field_number,
                  google::protobuf::Message& to);
 

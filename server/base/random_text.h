@@ -5,7 +5,8 @@
 
 namespace scnpg::server {
 
-// That many hexadecimal digits from the kernel's generator, fit for a secret. At most 512.
+// Returns `digits` hexadecimal digits from the kernel's random generator, fit for use as a secret.
+// `digits` may be at most 512.
 std::string RandomHex(size_t digits);
 
 }  // namespace scnpg::server

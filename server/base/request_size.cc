@@ -9,12 +9,12 @@ namespace {
 namespace pb = google::protobuf;
 using Wire = pb::internal::WireFormatLite;
 
-// Each is with its place in a list, which may have room for as many again.
+// These sizes include the value's slot in a repeated field, whose capacity may be twice its size.
 constexpr int64_t kBytesPerMessage = 256;
 constexpr int64_t kBytesPerString = 64;
 constexpr int64_t kBytesPerNumber = 16;
 
-// For the content of a field that has a length and is no message.
+// Estimates the memory for a length-delimited field that is not a message.
 int64_t BytesOfContent(const pb::FieldDescriptor* field, int64_t length) {
   if (field == nullptr || !field->is_packable()) return kBytesPerString + length;
   const bool fixed = field->type() == pb::FieldDescriptor::TYPE_DOUBLE;

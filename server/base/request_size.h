@@ -1,5 +1,5 @@
-// About the most memory that a request takes once it is parsed, found without building it. Two
-// bytes on the wire can stand for a message of two hundred.
+// Estimates the most memory that a request will take once it is parsed, without parsing it. The
+// size on the wire is a poor guide, since two bytes can stand for a message of two hundred.
 
 #ifndef SCNPG_SERVER_BASE_REQUEST_SIZE_H_
 #define SCNPG_SERVER_BASE_REQUEST_SIZE_H_
@@ -15,11 +15,12 @@ namespace scnpg::server {
 
 inline constexpr int kDeepestJson = 64;
 
-// For a message in its wire format. Bytes that are no such message may count for less.
+// Estimates the memory for a message in its wire format. The estimate may be too low for bytes that
+// are not a valid message.
 int64_t ParsedBytes(google::protobuf::io::CodedInputStream& wire,
                     const google::protobuf::Descriptor& type);
 
-// For a message in JSON. Refuses one that is nested too deeply.
+// Estimates the memory for a message in JSON. Refuses JSON that is nested too deeply.
 absl::StatusOr<int64_t> ParsedBytesOfJson(std::string_view json);
 
 }  // namespace scnpg::server

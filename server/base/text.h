@@ -1,4 +1,4 @@
-// Numbers as text and back, and users' text made safe to show.
+// Helpers for text: converting numbers, comparing names, and making users' text safe to show.
 
 #ifndef SCNPG_SERVER_BASE_TEXT_H_
 #define SCNPG_SERVER_BASE_TEXT_H_
@@ -21,18 +21,19 @@ std::string Quoted(std::string_view text);
 
 bool IsUtf8(std::string_view text);
 
-// UTF-8 in lower case, for comparing names.
+// Returns UTF-8 text in lower case, for comparing names.
 std::string Folded(std::string_view text);
 
 // Unicode's composed form (NFC), in which text that must look the same has the same bytes.
 std::string Canonical(std::string_view text);
 
-// What is left of a word without its case, its accents, the width of its letters, and the spaces
-// and stops that people type or leave out. Two words with one skeleton were probably meant as one.
+// Reduces a word by removing its case, its accents, the width of its letters, and the spaces and
+// stops that people type or leave out. Two words with the same skeleton were probably meant to be
+// the same word.
 std::string Skeleton(std::string_view text);
 
-// The place of `name` among `names`: the one that is equal, or else the only one that differs in
-// case.
+// Returns the index of `name` among `names`: that of an equal name, or else that of the only name
+// that differs just in case.
 std::optional<size_t> FindName(std::span<const std::string> names, std::string_view name);
 
 // Such as `"a", "b" and 7 more`, for use in a message.

@@ -11,14 +11,15 @@
 
 namespace scnpg::server {
 
-// Threads that start work in the order of its arrival. Thread-safe.
+// A pool of threads that start work in the order of its arrival. Thread-safe.
 class ThreadPool {
  public:
   explicit ThreadPool(int threads);
   // Waits until all work that was posted has run.
   ~ThreadPool();
 
-  // Starts threads until it has that many, and returns whether the system allowed it.
+  // Starts threads until the pool has `threads` of them, and returns whether the system allowed
+  // that.
   bool GrowTo(int threads);
 
   // Returns at once. `work` must not throw.

@@ -16,8 +16,9 @@ namespace scnpg::server {
 // Thread-safe.
 class Ticker {
  public:
-  // Has `on_tick` called for as long as it lives; its destructor waits for a call in progress. So
-  // a slow `on_tick` holds up the others, and it must neither begin nor end a subscription.
+  // While a subscription lives, its `on_tick` is called at each tick. The destructor waits for a
+  // call in progress. A slow `on_tick` holds up the other subscribers, and `on_tick` must neither
+  // begin nor end a subscription.
   class Subscription {
    public:
     Subscription(Ticker& ticker, std::function<void()> on_tick);
@@ -31,7 +32,7 @@ class Ticker {
   };
 
   explicit Ticker(absl::Duration interval);
-  // No subscription may be left.
+  // All subscriptions must have ended before the ticker is destroyed.
   ~Ticker();
 
  private:

@@ -1,6 +1,6 @@
-// How the server's messages name options without taking any client's spelling of them. A message is
-// built as an ordinary string, in which `Option` has marked each one. Only at the edge of the API
-// does it become a plain text and a v1::Phrase.
+// Lets the server's messages name an option in a way that each client can show in its own spelling.
+// A message is built as an ordinary string, in which `Option` marks each option. It is converted to
+// plain text and to a v1::Phrase only when it leaves the server.
 
 #ifndef SCNPG_SERVER_BASE_WORDING_H_
 #define SCNPG_SERVER_BASE_WORDING_H_
@@ -13,13 +13,14 @@
 
 namespace scnpg::server {
 
-// For use in a message. `name` is an OptionDescription's, and `value` may be a user's text.
+// Returns a marked mention of an option, to put into a message. `name` is the name in the option's
+// OptionDescription, and `value` may be a user's text.
 std::string Option(std::string_view name, std::string_view value = "");
 
-// Its texts are printable. Those past `max_bytes` give way to "...".
+// Splits a message into printable texts and options. Text past `max_bytes` is replaced by "...".
 v1::Phrase ToPhrase(std::string_view message, size_t max_bytes);
 
-// With each setting as option=value.
+// Returns a phrase as plain text, with each setting written as `option=value`.
 std::string PlainText(const v1::Phrase& phrase);
 
 // Sets the `text` of a Note or a Warning, and its `wording` if the message names options.

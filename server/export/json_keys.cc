@@ -166,7 +166,8 @@ Json WarningsArray(const google::protobuf::RepeatedPtrField<v1::Warning>& warnin
   });
 }
 
-// In protobuf's own mapping, so that a client can keep it without knowing its fields.
+// The origin is written in protobuf's own JSON mapping, so that a client can keep it without
+// knowing its fields.
 Json OriginObject(const v1::Origin& origin) {
   google::protobuf::util::JsonPrintOptions options;
   options.preserve_proto_field_names = true;
@@ -191,7 +192,7 @@ std::string ResultKeys(const v1::Job& job, const v1::Result& result, const v1::S
   // Only the origin has the winner of a tuning, but a result of the first release lacks it.
   AddProblem(result.origin().has_problem() ? result.origin().problem() : job.resolved().problem(),
              result, object);
-  // These four speak of the whole job.
+  // These four keys describe the whole job, and not only its answer.
   object["termination"] = Word(result.termination());
   object["message"] = result.message();
   object["solve_seconds"] = result.solve_seconds();

@@ -11,20 +11,21 @@
 
 namespace scnpg::server {
 
-// Each gives the members of an object without its braces, one on each line that begins with
-// `indent`. Numbers have full precision, and those that are not finite are null.
+// SolutionKeys, ResultKeys and CodingKeys return the members of a JSON object without its braces.
+// Each member is on a line that begins with `indent`. Numbers have full precision, and those that
+// are not finite are null.
 
-// All of a solution but its coefficients.
+// The members for a solution, except its coefficients.
 std::string SolutionKeys(const v1::Solution& solution, const std::string& indent);
 
-// Those of the job's answer and of the job as a whole. A `model` has those of its origin too.
+// The members for the job's answer and for the job as a whole. A `model` file also gets its origin.
 std::string ResultKeys(const v1::Job& job, const v1::Result& result, const v1::Solution& answer,
                        bool model, const std::string& indent);
 
-// All of a coding but its columns.
+// The members for a coding, except its columns.
 std::string CodingKeys(const v1::Coding& coding, const std::string& indent);
 
-// These give a whole value on one line.
+// Each of these returns a whole JSON value on one line.
 std::string ColumnJson(const v1::Column& column);
 std::string FrequencyJson(const v1::Stability::Feature& feature);
 std::string BaselineJson(const v1::BaselineHazard& baseline);

@@ -21,7 +21,7 @@ const char* SeparatorOf(Request::Output output) {
   return output == Request::OUTPUT_CSV ? "," : "\t";
 }
 
-// A class, an id or the name of a column.
+// Formats a class, an id or the name of a column.
 std::string NameText(std::string_view name, Request::Output output) {
   if (output == Request::OUTPUT_JSON) return JsonString(name);
   return output == Request::OUTPUT_CSV ? CsvLabel(name) : Printable(name, SIZE_MAX);

@@ -9,13 +9,14 @@
 
 namespace scnpg::server {
 
-// Predictions as the file that `PredictRequest.output` asks for, a slice at a time.
+// Writes predictions as the file that `PredictRequest.output` asks for, a slice at a time.
 class PredictionText {
  public:
   PredictionText(v1::PredictRequest::Output output, v1::PredictResponse::Answer answer)
       : output_(output), answer_(answer) {}
 
-  // About kPieceBytes. Every call must give the same rows and warnings.
+  // Returns the next slice, of about kPieceBytes. Every call must be given the same rows and
+  // warnings.
   std::string Next(const PredictedRows& rows, const PredictedRows::Warnings& warnings);
   bool done() const { return done_; }
 

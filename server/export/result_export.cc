@@ -14,8 +14,8 @@ namespace scnpg::server {
 
 using ExportRequest = v1::ExportResultRequest;
 
-// Works through a queue of runs. A run writes one entry after another, and may queue runs of its
-// own that go before its next entry.
+// Writes a document in slices by working through a queue of runs. A run writes a number of entries
+// one after another, and may queue further runs, which go before its next entry.
 class ResultExport::Writer {
  public:
   Writer(v1::Job job, ResultReader result) : job_(std::move(job)), result_(std::move(result)) {}
@@ -79,7 +79,8 @@ class ResultExport::Writer {
     QueueTexts(1, [text = std::move(text)](int /*entry*/) { return text; });
   }
 
-  // A member of an object, after an earlier one. Each entry has a line of its own.
+  // Queues a list as a member of a JSON object that already has one. Each entry gets a line of its
+  // own.
   void QueueList(const char* key, const std::string& indent, int entries,
                  std::function<std::string(int)> entry) {
     QueueText(absl::StrCat(",\n", indent, "\"", key, "\": ["));
@@ -104,7 +105,7 @@ class ResultExport::Writer {
     });
   }
 
-  // What fills the gaps in new rows, whichever solution predicts them.
+  // Queues the features' means, which fill missing values in new rows under any of the solutions.
   void QueueMeans() {
     const storage::v1::Names& names = result_.names();
     QueueList("feature_means", "  ", names.means_size(), [&names](int k) {
@@ -168,12 +169,13 @@ class ResultExport::Writer {
     return absl::OkStatus();
   }
 
-  // With the comma after it.
+  // Returns an output's name as a CSV cell, with the comma after it.
   std::string OutputCell(int output) const {
     return CsvLabel(result_.rest().outputs(output)) + ",";
   }
 
-  // A solve has its limit too, but beside a lambda that may be above 0.
+  // Whether the job's grid is one of support sizes. A solve may have a limit on its support too,
+  // but has no grid, and its lambda may be above 0.
   bool OnGridOfSizes(const v1::Solution& solution) const {
     return solution.has_max_support() && !job_.resolved().has_solve();
   }

@@ -20,7 +20,7 @@ class ResultExport {
   static absl::StatusOr<ResultExport> Open(const Caller& caller, JobManager& jobs,
                                            const v1::ExportResultRequest& request);
 
-  // About kPieceBytes. It may read the store.
+  // Returns the next slice, of about kPieceBytes. It may read the store.
   absl::StatusOr<v1::ExportResultResponse> Next();
   bool done() const;
 

@@ -1,4 +1,4 @@
-// Numbers and users' text as they are written into files.
+// Formats numbers and users' text for CSV and JSON files.
 
 #ifndef SCNPG_SERVER_EXPORT_TEXT_CELLS_H_
 #define SCNPG_SERVER_EXPORT_TEXT_CELLS_H_
@@ -11,16 +11,17 @@ namespace scnpg::server {
 // The shortest text that reads back as the same number.
 std::string Exact(double value);
 
-// Printable, and such that a spreadsheet takes it for one cell of text.
+// Returns printable text that a spreadsheet reads as one cell of text, and never as a formula.
 std::string CsvCell(std::string_view text);
 
-// The same, but a label such as -1 stays a number, which is no formula.
+// Like CsvCell, but a label such as -1 stays a number, since that is not a formula.
 std::string CsvLabel(std::string_view label);
 
-// In quotes, and in ASCII, so that it is safe for a terminal.
+// Returns a JSON string in ASCII, so that it is safe for a terminal.
 std::string JsonString(std::string_view text);
 
-// Null if it is not finite. A whole number keeps a ".0", so that its type does not vary.
+// Returns a JSON number, or null if the value is not finite. A whole number keeps a ".0", so that
+// its type does not vary.
 std::string JsonNumber(double value);
 
 }  // namespace scnpg::server

@@ -178,7 +178,7 @@ void Job::Place(std::span<const storage::v1::Part> parts) {
   }
 }
 
-absl::Status Job::Receive(PartNews& news) {
+absl::Status Job::Receive(PartUpdates& news) {
   v1::Job record = WithoutPlacements();
   for (v1::Iteration& iteration : *news.iterations.mutable_iterations()) {
     iteration.set_iteration(record.last_iteration().iteration() + 1);

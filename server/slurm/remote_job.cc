@@ -73,7 +73,7 @@ absl::StatusOr<std::optional<Submission>> RemoteJob::BeginAttempts(int64_t most,
       .first_part = std::ssize(parts_) <= longest_array ? 0 : first->placement().part(),
       .threads = first->threads(),
       .memory_bytes = first->memory_bytes()};
-  PartNews news;
+  PartUpdates news;
   for (const Part& waiting : parts_) {
     const int index = waiting.placement().part() - submission.first_part;
     if (index >= longest_array || std::ssize(news.parts) >= most) break;
@@ -98,7 +98,7 @@ absl::StatusOr<std::optional<Submission>> RemoteJob::BeginAttempts(int64_t most,
 absl::Status RemoteJob::NoteDelay(const absl::Status& cause) {
   const std::string state = DelayWords(cause);
   const absl::MutexLock lock(&mutex_);
-  PartNews news;
+  PartUpdates news;
   for (const Part& part : parts_) {
     if (!Waits(part) || part.placement().state() == state) continue;
     news.parts.emplace_back(part).mutable_placement()->set_state(state);
@@ -115,7 +115,7 @@ absl::Status RemoteJob::NoteSubmitted(const Submission& submission,
       !receipt.ok() && (refusal == SlurmRefusal::kFinal ||
                         (refusal == SlurmRefusal::kArrayTooLong && !submission.array));
   if (final) failure_.Update(At("Slurm refused the job", receipt.status()));
-  PartNews news;
+  PartUpdates news;
   for (const auto& [number, token] : submission.tokens) {
     Part& part = news.parts.emplace_back(parts_[number]);
     v1::Placement& placement = *part.mutable_placement();
@@ -140,7 +140,7 @@ absl::Status RemoteJob::NoteSubmitted(const Submission& submission,
 
 absl::Status RemoteJob::Observe(const SlurmTasks& tasks, const std::set<std::string>& settled) {
   const absl::MutexLock lock(&mutex_);
-  PartNews news;
+  PartUpdates news;
   for (const Part& before : parts_) {
     const Part::Attempt& attempt = before.attempt();
     if (!settled.contains(attempt.name())) continue;
@@ -257,7 +257,7 @@ std::optional<absl::StatusOr<WholeResult>> RemoteJob::Conclude() {
   };
   if (failure_.ok() && std::ranges::any_of(parts_, awaited)) return std::nullopt;
 
-  PartNews news;
+  PartUpdates news;
   for (const Part& part : parts_) {
     if (part.has_attempt())
       news.parts.emplace_back(part).mutable_placement()->set_state("CANCELLED");
@@ -270,7 +270,7 @@ std::optional<absl::StatusOr<WholeResult>> RemoteJob::Conclude() {
   return CatchExceptions([&] { return MergeParts(task, parts); });
 }
 
-absl::Status RemoteJob::Commit(PartNews news) {
+absl::Status RemoteJob::Commit(PartUpdates news) {
   SCNPG_RETURN_IF_ERROR(job_->Receive(news));
   for (Part& part : news.parts) {
     const int number = part.placement().part();

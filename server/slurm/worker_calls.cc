@@ -108,7 +108,7 @@ absl::StatusOr<bool> RemoteJob::Report(const WorkerToken& token,
   const absl::MutexLock lock(&mutex_);
   SCNPG_ASSIGN_OR_RETURN(Part part, Admit(token));
   Part::Attempt& attempt = *part.mutable_attempt();
-  PartNews news;
+  PartUpdates news;
   for (const v1::Iteration& iteration : request.iterations()) {
     if (iteration.iteration() <= attempt.reported()) continue;  // The request is a repeat.
     attempt.set_reported(iteration.iteration());

@@ -21,8 +21,9 @@ absl::Status CheckUnused(const DataFolder& folder, const DatasetListing& files, 
                state, files.named.size(), kWaysToRecover);
 }
 
-// These tables are small, and their numbers, which no checksum covers, decide what is deleted.
-// Each number is also in an index, and this compares the two.
+// Checks the integrity of the tables of jobs and datasets. They are small, and their numbers, which
+// no checksum covers, decide what is deleted. Each number is also in an index, and the check
+// compares the two.
 absl::Status CheckLists(Database& database) {
   for (const char* check : {"PRAGMA integrity_check(jobs)", "PRAGMA integrity_check(datasets)",
                             "PRAGMA integrity_check(needs)"}) {
@@ -57,7 +58,8 @@ absl::StatusOr<std::vector<std::string>> DatasetsWithoutRows(const DatasetListin
 
 absl::StatusOr<Database> AdmitCatalogue(const DataFolder& folder) {
   SCNPG_ASSIGN_OR_RETURN(const DatasetListing files, DatasetListing::Read(folder.datasets()));
-  // Before SQLite sees it, which would take it as new and delete its log.
+  // Check the size before SQLite opens the file, since it would take an empty one as new and delete
+  // its log.
   std::error_code error;
   if (const uintmax_t size = file_size(folder.catalogue(), error); error || size == 0) {
     SCNPG_RETURN_IF_ERROR(CheckUnused(folder, files, error ? "missing" : "empty"));

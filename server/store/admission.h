@@ -1,4 +1,4 @@
-// Whether a server may start on a data folder.
+// Checks at startup that a data folder is sound enough for a server to run on it.
 
 #ifndef SCNPG_SERVER_STORE_ADMISSION_H_
 #define SCNPG_SERVER_STORE_ADMISSION_H_
@@ -18,7 +18,8 @@ namespace scnpg::server {
 // datasets. A refusal deletes nothing.
 absl::StatusOr<Database> AdmitCatalogue(const DataFolder& folder);
 
-// The datasets that have a named file and no row.
+// Returns the ids of the datasets that have a file under their own name, but no row in the
+// catalogue.
 absl::StatusOr<std::vector<std::string>> DatasetsWithoutRows(const DatasetListing& files,
                                                              Database& database);
 

@@ -68,7 +68,8 @@ absl::StatusOr<std::vector<std::string>> CopyDataFolder(const fs::path& source,
   }
   Database& original = *opened;
   SCNPG_RETURN_IF_ERROR(original.RunScript("PRAGMA busy_timeout = 10000"));
-  // The copy would hide these: it gets new indexes, and only the files that have rows.
+  // Look for these faults in the original, since the copy would hide them: it gets new indexes, and
+  // only the files that have rows.
   SCNPG_ASSIGN_OR_RETURN(std::vector<std::string> faults,
                          InspectLists(source / DataFolder::kDatasets, original));
 

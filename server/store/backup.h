@@ -1,3 +1,5 @@
+// Copies a data folder consistently, also while a server is using it.
+
 #ifndef SCNPG_SERVER_STORE_BACKUP_H_
 #define SCNPG_SERVER_STORE_BACKUP_H_
 

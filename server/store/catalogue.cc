@@ -13,7 +13,8 @@
 namespace scnpg::server {
 namespace {
 
-// A megabyte. Fewer free pages than this are left for the next job, unless the disk is full.
+// This many pages are a megabyte. Fewer free pages than this are left for the next job, unless the
+// disk is full.
 constexpr int64_t kPagesPerStep = 256;
 
 // Gives some free pages back to the disk if there are at least `least`, and says whether it did.
@@ -50,7 +51,8 @@ absl::StatusOr<std::unique_ptr<Catalogue>> Catalogue::Open(const DataFolder& fol
   SCNPG_ASSIGN_OR_RETURN(OpenFile log,
                          OpenFile::Open(folder.path() / DataFolder::kCatalogueLog, O_RDWR));
   catalogue->log_.emplace(std::move(log));
-  // A killed server may have left commits that are not synced, and files are now named by them.
+  // A killed server may have left commits that are not synced. Sync them now, since files are about
+  // to be renamed on the strength of them.
   SCNPG_RETURN_IF_ERROR(catalogue->Sync());
   SCNPG_RETURN_IF_ERROR(SyncFolder(folder.path()));
   folder.NoteCatalogue();
@@ -101,7 +103,7 @@ absl::Status Catalogue::Erase(Change change) {
   return absl::OkStatus();
 }
 
-// In steps, so that others get their turns in between.
+// Gives free pages back to the disk in steps, so that other callers get the lock in between.
 absl::Status Catalogue::Shrink() {
   const auto step = [](Database& database) { return ShrinkOneStep(database, kPagesPerStep); };
   SCNPG_ASSIGN_OR_RETURN(bool shrunk, Read(step));

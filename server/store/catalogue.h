@@ -22,26 +22,29 @@ namespace scnpg::server {
 
 // The database of datasets and jobs, whose tables are in schema.cc. Thread-safe.
 //
-// Committing and syncing are apart. A commit is quick and outlasts the process. Whoever then has
-// something to acknowledge calls Sync with no lock held, so that nobody else waits for the disk.
+// Committing and syncing are separate steps. A commit is quick, and survives a crash of the
+// process. A caller that must also survive a power cut then calls Sync with no lock held, so that
+// nobody else waits for the disk.
 class Catalogue {
  public:
   using Change = absl::FunctionRef<absl::Status(Database&)>;
 
-  // Creates or upgrades the tables, unless AdmitCatalogue refuses. `folder` must outlive it.
+  // Opens the catalogue and creates or upgrades its tables, unless AdmitCatalogue refuses. `folder`
+  // must outlive the catalogue.
   static absl::StatusOr<std::unique_ptr<Catalogue>> Open(const DataFolder& folder);
   static absl::StatusOr<std::unique_ptr<Catalogue>> OpenInMemory(int64_t most_bytes);
 
-  // Returns what `query` does, which has the database to itself.
+  // Calls `query` with exclusive use of the database, and returns its result.
   template <typename Query>
   auto Read(const Query& query) {
     const absl::MutexLock lock(&mutex_);
     return query(database_);
   }
-  // Unseals the one value that `sql` selects, with no lock held. Returns whether there was one.
+  // Reads the one record that `sql` selects into `message`, and returns whether there was one. The
+  // record is checked and parsed with no lock held.
   absl::StatusOr<bool> Fetch(const char* sql, Database::Arguments arguments, int64_t key,
                              google::protobuf::MessageLite& message);
-  // Likewise for all that it selects, given a job's number.
+  // Like Fetch, but returns all records that `sql` selects. Its one argument is the job's number.
   template <typename Message>
   absl::StatusOr<std::vector<Message>> FetchAll(const char* sql, int64_t job) {
     SCNPG_ASSIGN_OR_RETURN(const std::vector<std::string> rows,
@@ -55,16 +58,16 @@ class Catalogue {
 
   // Commits all that `change` does or, if it or the commit fails, nothing.
   absl::Status Write(Change change);
-  // The same for a change that deletes. It works on a full disk too, and gives the space back.
+  // Like Write, for a change that deletes. It works on a full disk too, and gives the space back.
   absl::Status Erase(Change change);
 
   // Returns once every earlier commit would outlast a power cut.
   absl::Status Sync();
 
-  // Call it now and then, once the server has started.
+  // Restores the disk reserve to its full size. Call it now and then, once the server has started.
   void RefillReserve();
 
-  // For the times in its rows, by which they expire.
+  // The clock for the times in the catalogue's rows, by which jobs and datasets expire.
   absl::Time Now() { return clock_.Now(); }
 
  private:

@@ -23,7 +23,8 @@ namespace fs = std::filesystem;
 
 namespace {
 
-// Null for a local file system. The numbers are the magic ones of each kind's driver.
+// Returns the name of the network file system that `path` is on, or null for a local one. The
+// numbers are the magic numbers of their drivers.
 const char* NetworkFileSystemOf(const fs::path& path) {
   constexpr auto kKinds = std::to_array<std::pair<uint32_t, const char*>>({{0x6969, "NFS"},
                                                                            {0xFF534D42, "CIFS"},
@@ -51,7 +52,7 @@ absl::StatusOr<DataFolder> DataFolder::Open(const fs::path& path, int64_t spare_
   if (create_directories(path, error)) permissions(path, fs::perms::owner_all, error);
   if (!error) create_directory(path / kDatasets, error);
   if (error) return StorageError("create the folder", error.value());
-  // The folder's own entry, if its parent may be read.
+  // Sync the folder's own entry in its parent, if the parent may be read.
   SyncFolder(path / "..").IgnoreError();
   if (const char* const kind = NetworkFileSystemOf(path)) {
     Log(Level::kWarn, "the data folder is on a network file system",
@@ -78,7 +79,7 @@ absl::Status DataFolder::CheckExists(const fs::path& path) {
                path.string());
 }
 
-// The lock file is empty until then.
+// The lock file is empty until NoteCatalogue writes to it.
 bool DataFolder::HadCatalogue() const { return lseek(lock_.descriptor(), 0, SEEK_END) > 0; }
 
 void DataFolder::NoteCatalogue() const {
@@ -96,7 +97,8 @@ std::optional<int64_t> DataFolder::FreeBytes() const {
 
 absl::Status DataFolder::CheckRoom(int64_t bytes) const {
   const std::optional<int64_t> free = FreeBytes();
-  // The reserve is for deletions, and results must have the other half at least.
+  // The reserve counts as free space, but for at most half of the spare bytes. It serves only
+  // deletions, and results need the rest.
   const int64_t held = std::min(reserve_->held_bytes(), spare_bytes_ / 2);
   if (!free || *free + held - bytes >= spare_bytes_) return absl::OkStatus();
   return Error(Reason::kDiskFull,

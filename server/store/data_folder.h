@@ -18,7 +18,7 @@ namespace scnpg::server {
 //
 //     catalogue.db           With -wal and -shm, the database that schema.cc defines.
 //     datasets/ds-...        A file for each dataset, under its id.
-//     datasets/....draft-N   One that is being stored or deleted. A start finishes or undoes that.
+//     datasets/....draft-N   A dataset being stored or deleted. A start finishes or undoes that.
 //     lock                   Held by the running server. It also notes that there was a catalogue.
 //     reserve                Space for deleting on a full disk: 16 MiB, or an eighth of the disk.
 //     replaced-N/            What a recovery has set aside. The server never reads it.
@@ -32,7 +32,8 @@ class DataFolder {
   // the reserve included.
   static absl::StatusOr<DataFolder> Open(const std::filesystem::path& path, int64_t spare_bytes);
 
-  // For a tool that must not take a mistyped path for a new folder.
+  // Refuses a path that is not a data folder, for a tool that must not take a mistyped path for a
+  // new one.
   static absl::Status CheckExists(const std::filesystem::path& path);
 
   const std::filesystem::path& path() const { return path_; }
@@ -41,13 +42,13 @@ class DataFolder {
 
   // Whether a server has had a catalogue here. A folder of the first release does not say.
   bool HadCatalogue() const;
-  // Call it once the catalogue would outlast a power cut.
+  // Records that the folder has a catalogue. Call it once the catalogue would outlast a power cut.
   void NoteCatalogue() const;
 
   DiskReserve& reserve() const { return *reserve_; }
-  // None if the disk does not say.
+  // Returns the disk's free space, or nothing if the disk does not report it.
   std::optional<int64_t> FreeBytes() const;
-  // DISK_FULL unless there is room to accept that much more.
+  // Returns DISK_FULL unless there is room to accept `bytes` more.
   absl::Status CheckRoom(int64_t bytes) const;
 
  private:
@@ -58,7 +59,7 @@ class DataFolder {
         reserve_(std::make_unique<DiskReserve>(path_ / "reserve")) {}
 
   std::filesystem::path path_;
-  // The kernel releases it however the process ends.
+  // The kernel releases the lock however the process ends.
   OpenFile lock_;
   int64_t spare_bytes_;
   std::unique_ptr<DiskReserve> reserve_;

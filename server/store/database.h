@@ -1,4 +1,4 @@
-// SQLite behind statuses. This is the only file that calls it.
+// A thin wrapper of SQLite that returns statuses. No other code calls SQLite.
 
 #ifndef SCNPG_SERVER_STORE_DATABASE_H_
 #define SCNPG_SERVER_STORE_DATABASE_H_
@@ -35,7 +35,8 @@ class Database {
   using Argument = std::variant<int64_t, std::string_view, std::span<const std::byte>>;
   using Arguments = std::initializer_list<Argument>;
 
-  // Valid during the call that it is passed to. NULL reads as 0 or "".
+  // One row of a query's result. It is valid only during the call that it is passed to. NULL reads
+  // as 0 or "".
   class Row {
    public:
     explicit Row(sqlite3_stmt* statement) : statement_(statement) {}
@@ -48,7 +49,8 @@ class Database {
   };
   using OnRow = std::function<absl::Status(const Row&)>;
 
-  // Creates the file if need be. ":memory:" stands for none.
+  // Opens the database, and creates its file if need be. The path ":memory:" gives a database
+  // without a file.
   static absl::StatusOr<Database> Open(const std::string& path);
 
   // Lets statements call `function` as name(blob, integer).
@@ -58,8 +60,8 @@ class Database {
   // Runs any number of statements that take no arguments.
   absl::Status RunScript(const std::string& sql);
 
-  // The rest take one statement, which is compiled once and kept, and so must be one of a
-  // fixed few. Text from users goes only into arguments.
+  // Run and the methods below it take one statement, which is compiled once and kept, and so must
+  // be one of a fixed few. Text from users goes only into arguments.
   absl::Status Run(const char* sql, Arguments arguments = {}, const OnRow& on_row = nullptr);
   // The first column of the last row, or 0 if there is no row.
   absl::StatusOr<int64_t> Integer(const char* sql, Arguments arguments = {});

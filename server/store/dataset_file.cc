@@ -48,7 +48,7 @@ constexpr std::array kTypes = {ValueType::kPattern, ValueType::kUint8, ValueType
 // Each section begins at a multiple of kAlignment.
 size_t PaddingAfter(size_t bytes) { return -bytes % kAlignment; }
 
-// Chained, so that the sections need not lie together in memory.
+// The hashes are chained, so that the sections need not lie together in memory.
 uint64_t ChecksumOfSections(std::span<const Bytes> sections) {
   uint64_t sum = 0;
   for (const Bytes section : sections) {
@@ -67,7 +67,7 @@ class Sections {
  public:
   explicit Sections(Bytes file) : rest_(file) {}
 
-  // Empty if the file is too short.
+  // Returns the next section, which is empty if the file is too short.
   Bytes Take(uint64_t size) {
     overrun_ |= size > rest_.size() || size + PaddingAfter(size) > rest_.size();
     if (overrun_) return {};

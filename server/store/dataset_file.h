@@ -1,9 +1,9 @@
 // A dataset as one file that can be mapped into memory. Numbers are little-endian. Each section is
 // padded with zeros to a multiple of 64 bytes, so that jobs can use the arrays as they are mapped.
 //
-//     Preamble       "SCNPGDS\n", then the version, the checksum and the header's length, as
-//     uint64. Header         A scnpg.storage.v1.DatasetHeader, with the shape and the lengths of
-//     the rest. Values         By columns, as nothing (each is 1), uint8, float32 or float64.
+//     Preamble       "SCNPGDS\n", then as uint64 the version, the checksum and the header's length.
+//     Header         A scnpg.storage.v1.DatasetHeader, with the shape and the sections' lengths.
+//     Values         By columns, as nothing (each is 1), uint8, float32 or float64.
 //     Column starts  For a sparse matrix, as int64.
 //     Row indices    For a sparse matrix, as int32.
 //     Response       As float64. Several responses come one after another.
@@ -26,11 +26,11 @@
 
 namespace scnpg::server {
 
-// `file` must be empty. A failure leaves part of the dataset in it.
+// Writes the dataset to `file`, which must be empty. A failure leaves part of the dataset in it.
 absl::Status WriteDatasetFile(const std::string& id, const Dataset& dataset, const OpenFile& file);
 
-// Checks the whole file, and that it is the dataset `id`. The matrix points into the mapping and
-// keeps it alive, even if the file is deleted.
+// Maps a dataset's file, after checking all of it and that it holds the dataset `id`. The matrix
+// points into the mapping and keeps it alive, even if the file is deleted.
 absl::StatusOr<Dataset> MapDatasetFile(const std::string& id, const std::filesystem::path& path);
 
 }  // namespace scnpg::server

@@ -24,7 +24,8 @@ std::string IdOf(const std::string& description) {
   return "ds-" + absl::BytesToHexString(Sha256(description).substr(0, kIdBytes));
 }
 
-// No name has a space, and no fingerprint has one so early.
+// The joined text is unambiguous, since no user's name has a space, and no fingerprint has one so
+// early.
 std::string OwnedId(const std::string& owner, const std::string& description) {
   return IdOf(owner.empty() ? description : absl::StrCat("of ", owner, " ", description));
 }

@@ -1,5 +1,5 @@
-// A dataset's id is a hash of what it was made from, so equal uploads get equal ids anywhere.
-// The owner's name is part of that, so that users share no dataset, and learn of none.
+// A dataset's id is a hash of what it was made from, so equal uploads get equal ids on any server.
+// The owner's name is hashed too, so that users neither share datasets nor learn of each other's.
 
 #ifndef SCNPG_SERVER_STORE_DATASET_ID_H_
 #define SCNPG_SERVER_STORE_DATASET_ID_H_
@@ -20,27 +20,27 @@ inline constexpr size_t kSha256Bytes = 32;
 
 std::string Sha256(std::string_view bytes);
 
-// The same, of bytes that come in pieces.
+// Computes the SHA-256 of bytes that come in pieces.
 class Sha256Stream {
  public:
   Sha256Stream();
 
   void Add(std::string_view bytes);
-  // Call it once.
+  // Returns the digest. Call it only once.
   std::string Finish();
 
  private:
   std::shared_ptr<evp_md_ctx_st> context_;
 };
 
-// For an upload, from how it is read and the SHA-256 of each of its parts.
+// Returns the id of an upload, from how it is read and the SHA-256 of each of its parts.
 std::string DatasetId(const std::string& owner, const v1::DatasetSource& source,
                       const std::map<v1::Part, std::string>& digests);
 
-// For an upload that an earlier release has stored under `id`, and had read otherwise.
+// Returns a second id for an upload that an earlier release read differently and stored under `id`.
 std::string IdOfNewReading(const std::string& id);
 
-// For inline or synthetic data.
+// Returns the id of inline or synthetic data.
 std::string DatasetId(const std::string& owner, const v1::DatasetRef& ref);
 
 }  // namespace scnpg::server

@@ -1,5 +1,5 @@
-// The files in a data folder's `datasets`. Their names tell what a crash has interrupted from what
-// a catalogue has lost.
+// Lists the files in a data folder's `datasets`. Their names distinguish an upload or deletion that
+// a crash interrupted from a dataset that the catalogue has lost.
 
 #ifndef SCNPG_SERVER_STORE_DATASET_LISTING_H_
 #define SCNPG_SERVER_STORE_DATASET_LISTING_H_
@@ -12,22 +12,23 @@
 
 namespace scnpg::server {
 
-// Each list has the names of files, in order. A file by any other name is not ours.
+// Each list has the sorted names of files. Files with any other kind of name are ignored.
 struct DatasetListing {
   static absl::StatusOr<DatasetListing> Read(const std::filesystem::path& folder);
 
-  // `ID`: the catalogue has a row for it, and had before the file got this name.
+  // Files called `ID`. The catalogue has a row for each, and had it before the file got this name.
   std::vector<std::string> named;
-  // `ID.draft-N`: on its way in or out. If its row exists and `ID` does not, it is the dataset's
-  // file, and otherwise nobody was told that it is stored.
+  // Files called `ID.draft-N`, which were being stored or deleted. If the row exists and the file
+  // `ID` does not, the draft is the dataset's file. Otherwise no client was told that it is stored.
   std::vector<std::string> drafts;
-  // `ID.unlisted`: the first release left it without a row. Only a recovery touches it.
+  // Files called `ID.unlisted`, which the first release left without a row. Only a recovery touches
+  // them.
   std::vector<std::string> unlisted;
 };
 
 std::string DraftName(const std::string& id, int64_t number);
 std::string UnlistedName(const std::string& id);
-// Of a file in any of the lists.
+// Returns the dataset's id for a file in any of the lists.
 std::string IdOfFile(const std::string& name);
 
 }  // namespace scnpg::server

@@ -14,7 +14,7 @@ using Row = Database::Row;
 
 constexpr int64_t kImplicit = v1::PURPOSE_JOB;
 
-// From the columns id, description, purpose and owner.
+// Reads a description from a row with the columns id, description, purpose and owner.
 absl::Status ReadDescription(const Row& row, v1::Dataset& info) {
   const std::string id(row.Bytes(0));
   if (!Unseal(row.Bytes(1), kOwnId, info).ok() || info.id() != id) {

@@ -14,16 +14,18 @@
 
 namespace scnpg::server {
 
-// The datasets in the catalogue. It knows nothing of their files. Thread-safe. No change is synced.
+// Reads and writes the catalogue's table of datasets. It knows nothing of their files, and syncs no
+// change. Thread-safe.
 class DatasetRows {
  public:
   struct Totals {
     int64_t bytes = 0;
-    // Of those that were uploaded only for jobs.
+    // The size of the implicit uploads, which are the datasets that were uploaded only for a job.
     int64_t implicit_bytes = 0;
   };
-  // Spares a dataset that has been used since, or that a user has since uploaded on purpose. Any
-  // but the default, which is a user's own deletion, also spares the datasets of pinned jobs.
+  // Says which datasets a removal must spare: those used since `unused_since`, and with
+  // `only_implicit` those that a user uploaded on purpose. Either setting also spares the datasets
+  // of pinned jobs. The default is for a user's own deletion, and spares none.
   struct Condition {
     bool spares_pinned() const { return only_implicit || unused_since != absl::InfiniteFuture(); }
 
@@ -34,21 +36,22 @@ class DatasetRows {
   // `catalogue` must outlive this.
   explicit DatasetRows(Catalogue& catalogue) : catalogue_(catalogue) {}
 
-  // Adds a row, or else counts as a use and mends a damaged description.
+  // Adds a row. If the row exists, this counts as a use and mends a damaged description.
   absl::Status Put(const v1::Dataset& info, v1::Purpose purpose);
-  // Counts as a use. One without a purpose takes away the dataset's.
+  // Records a use of the dataset. A use without a purpose means that the dataset is no longer an
+  // implicit upload.
   absl::Status Touch(const std::string& id, v1::Purpose purpose);
-  // DATASET_IN_USE if a job needs the dataset or the condition spares it.
+  // Returns DATASET_IN_USE if a job needs the dataset or the condition spares it.
   absl::Status CheckRemovable(const std::string& id, const Condition& condition);
   absl::Status Remove(const std::string& id, const Condition& condition);
 
   absl::StatusOr<v1::Dataset> Get(const Caller& caller, const std::string& id);
-  // One whose description is damaged is listed under the name "(damaged)".
+  // A dataset whose description is damaged is listed under the name "(damaged)".
   absl::StatusOr<v1::ListDatasetsResponse> List(const Caller& caller,
                                                 const v1::ListDatasetsRequest& request);
   absl::StatusOr<Totals> Sum();
-  // Some that no job needs and that the condition does not spare, the longest unused first.
-  // `scope` is as a Caller's.
+  // Returns a batch of the datasets that no job needs and that the condition does not spare, the
+  // longest unused first. `scope` is as in Caller::scope.
   absl::StatusOr<std::vector<std::string>> Removable(const Condition& condition,
                                                      std::string_view scope = "");
 

@@ -42,7 +42,8 @@ bool IsAbsentOrDamaged(const absl::Status& status) {
   return absl::IsNotFound(status) || absl::IsDataLoss(status);
 }
 
-// Numbers that were sent as such have only one reading.
+// Whether an older reader made the dataset. Arrays of numbers can be read in only one way, and so
+// are never outdated.
 bool IsOutdated(const Dataset& content) {
   return content.reader_version < kReaderVersion && content.format != "arrays";
 }
@@ -62,7 +63,7 @@ absl::Status DatasetStore::Recover() {
     absl::Status content = wanted ? MapDatasetFile(id, draft).status() : absl::OkStatus();
     if (!content.ok() && !absl::IsDataLoss(content)) return content;
     if (wanted && content.ok()) {
-      SCNPG_RETURN_IF_ERROR(Name(draft, id));
+      SCNPG_RETURN_IF_ERROR(PublishDraft(draft, id));
     } else {
       unlink(draft.c_str());
     }
@@ -183,11 +184,11 @@ absl::Status DatasetStore::AddFile(const User& user, const StoredDataset& datase
   std::move(discard).Cancel();
   SCNPG_RETURN_IF_ERROR(catalogue_.Sync());
   mapped_.erase(id);
-  return Name(draft, id);
+  return PublishDraft(draft, id);
 }
 
 // The sync keeps a catalogue that is restored later from taking the file for a draft.
-absl::Status DatasetStore::Name(const fs::path& draft, const std::string& id) const {
+absl::Status DatasetStore::PublishDraft(const fs::path& draft, const std::string& id) const {
   if (std::rename(draft.c_str(), (folder_->datasets() / id).c_str()) != 0) {
     return StorageError("name a file", errno);
   }
@@ -210,7 +211,7 @@ absl::StatusOr<DatasetPtr> DatasetStore::Load(const Caller& caller, const std::s
   absl::StatusOr<Dataset> content = MapDatasetFile(id, file);
   const absl::MutexLock lock(&mutex_);
   if (!content.ok()) {
-    // It may have been a draft for a moment, or have been deleted meanwhile.
+    // The file may have had a draft name for a moment, or have been deleted meanwhile.
     SCNPG_RETURN_IF_ERROR(Get(caller, id).status());
     content = MapDatasetFile(id, file);
   }
@@ -267,7 +268,8 @@ absl::StatusOr<v1::Dataset> DatasetStore::Reuse(const Caller& caller, const std:
   SCNPG_ASSIGN_OR_RETURN(v1::Dataset info, Get(caller, id));
   NoteUpload(id, purpose);
   lock.Release();
-  // On a full disk the dataset is still good to use, unless this was to keep it for good.
+  // On a full disk the use cannot be recorded. The dataset can still be used, unless this upload
+  // was meant to make an implicit one permanent.
   if (info.purpose() > purpose) return touched;
   SCNPG_RETURN_IF_ERROR(catalogue_.Sync());
   return info;
@@ -291,7 +293,7 @@ absl::StatusOr<v1::Dataset> DatasetStore::Find(const Caller& caller,
 
 absl::Status DatasetStore::Delete(const Caller& caller, const std::string& id) {
   if (prediction_rows_.Take(caller, id) != nullptr) return absl::OkStatus();
-  // A damaged one can be deleted too.
+  // A damaged dataset can be deleted too.
   if (const auto found = Get(caller, id).status(); !absl::IsDataLoss(found))
     SCNPG_RETURN_IF_ERROR(found);
   const absl::MutexLock lock(&mutex_);
@@ -312,7 +314,7 @@ absl::Status DatasetStore::Remove(const std::string& id, const DatasetRows::Cond
     absl::Status status = SyncFolder(folder_->datasets());
     if (status.ok()) status = rows_.Remove(id, condition);
     if (!status.ok()) {
-      Name(draft, id).IgnoreError();  // If this fails too, the next start does it.
+      PublishDraft(draft, id).IgnoreError();  // If this fails too, the next start does it.
       return status;
     }
     SCNPG_RETURN_IF_ERROR(catalogue_.Sync());

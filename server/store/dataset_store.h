@@ -28,11 +28,13 @@ namespace scnpg::server {
 // The server's datasets, by id: a row in the catalogue and a file for each. Thread-safe. Any method
 // may wait for the disk.
 //
-// A file is a draft until its row is synced, and is one again before its row is deleted. So a crash
-// leaves only drafts in doubt, and the catalogue decides on those.
+// A dataset's file has a draft name until its row is synced, and gets one again before its row is
+// deleted. So after a crash only drafts are in doubt, and the catalogue shows which of them to
+// keep. An implicit upload is a dataset that was sent only for a job, and may be evicted to make
+// room.
 class DatasetStore {
  public:
-  // All must outlive the store. Without a folder, content stays in memory.
+  // All arguments must outlive the store. Without a folder, the datasets stay in memory.
   DatasetStore(Catalogue& catalogue, const DataFolder* folder, const Limits& limits, Budget& memory)
       : catalogue_(catalogue),
         rows_(catalogue),
@@ -40,12 +42,12 @@ class DatasetStore {
         limits_(limits),
         memory_(memory) {}
 
-  // Call it once, before anything else.
+  // Finishes or undoes what a crash interrupted. Call it once, before anything else.
   absl::Status Recover();
 
-  // Stores `dataset`, and returns its description, with the first name and time of its id. This
-  // mends a damaged one, and may evict implicit uploads. After a failure the dataset may or may not
-  // be there.
+  // Stores `dataset` and returns its description. If the id is stored already, its first name and
+  // time are kept, and any damage is mended. This may evict implicit uploads. After a failure the
+  // dataset may or may not be there.
   absl::StatusOr<v1::Dataset> Add(const Caller& caller, const DatasetPtr& dataset,
                                   v1::Purpose purpose = v1::PURPOSE_UNSPECIFIED);
 
@@ -55,8 +57,8 @@ class DatasetStore {
   // Loads what `ref` names. Inline or synthetic data that is not stored is built, which can take
   // long, and is stored only if the caller then adds it.
   absl::StatusOr<DatasetPtr> Open(const Caller& caller, const v1::DatasetRef& ref);
-  // For one who is about to send the dataset again. Finds it only if it is sound and was read as it
-  // would be today, and counts as an upload of it.
+  // Looks up a dataset that a client is about to send again. It is found only if it is sound and
+  // was read as it would be today. Finding it counts as an upload.
   absl::StatusOr<v1::Dataset> Reuse(const Caller& caller, const std::string& upload,
                                     v1::Purpose purpose);
 
@@ -77,17 +79,19 @@ class DatasetStore {
 
   // Deletes those that were last uploaded or needed longer ago than `retention`.
   absl::Status Expire(absl::Duration retention);
-  // DISK_FULL unless the disk has room for that much more, once implicit uploads have made way.
+  // Evicts implicit uploads until the disk has room for `bytes` more, or returns DISK_FULL.
   absl::Status MakeRoomOnDisk(int64_t bytes);
-  // OVER_QUOTA unless the user may store that much more, once their own have made way.
+  // Evicts the user's own implicit uploads until they may store `bytes` more, or returns
+  // OVER_QUOTA.
   absl::Status MakeRoomInQuota(const User& user, int64_t bytes);
-  // An implicit upload is spared until the job for which it was sent has come.
+  // Records that a job on the dataset has arrived. Until then, an implicit upload is spared from
+  // eviction for a while.
   void NoteJobOn(const std::string& id);
 
   PredictionRows& prediction_rows() { return prediction_rows_; }
   const Limits& limits() const { return limits_; }
   Budget& memory() { return memory_; }
-  // Null if there is none.
+  // The data folder, or null if there is none.
   const DataFolder* folder() const { return folder_; }
 
  private:
@@ -96,18 +100,19 @@ class DatasetStore {
   // waited less than `grace` for their jobs are spared, and so are those outside `scope`.
   absl::Status EvictUntil(absl::FunctionRef<absl::Status()> check, absl::Duration grace,
                           std::string_view scope = "");
-  // Adds the row, unless an upload beside this one has used up the quota meanwhile.
+  // Adds the row, unless a concurrent upload has used up the quota meanwhile.
   absl::Status Put(const User& user, const v1::Dataset& info, v1::Purpose purpose)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  // What storing it adds to its owner's holdings.
+  // The bytes that storing the dataset adds to its owner's total. That is 0 if it is stored
+  // already.
   int64_t NewBytes(const v1::Dataset& info);
   void NoteUpload(const std::string& id, v1::Purpose purpose) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   std::filesystem::path NewDraft(const std::string& id);
   absl::Status AddFile(const User& user, const StoredDataset& dataset, v1::Purpose purpose);
-  // Gives a draft the dataset's own name.
-  absl::Status Name(const std::filesystem::path& draft, const std::string& id) const;
-  // `user` is the one who asked for it, if any did.
+  // Renames a draft to the dataset's id.
+  absl::Status PublishDraft(const std::filesystem::path& draft, const std::string& id) const;
+  // Deletes a dataset's row and file. `user` is the user who asked for that, if any did.
   absl::Status Remove(const std::string& id, const DatasetRows::Condition& condition,
                       const std::string& user = "") ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
@@ -125,7 +130,8 @@ class DatasetStore {
       ABSL_GUARDED_BY(mutex_);
   // Used only without a folder.
   absl::flat_hash_map<std::string, DatasetPtr> resident_ ABSL_GUARDED_BY(mutex_);
-  // When each implicit upload came for which no job has yet, by the steady clock.
+  // The implicit uploads whose jobs have not arrived yet, each with its time of upload by the
+  // steady clock.
   absl::flat_hash_map<std::string, absl::Time> awaiting_job_ ABSL_GUARDED_BY(mutex_);
 };
 

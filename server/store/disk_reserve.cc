@@ -21,7 +21,7 @@ constexpr int64_t kReserveBytes = 16 * kMiB;
 // A very small disk gives up no more than one part in this many.
 constexpr int64_t kLeastShare = 8;
 
-// A disk that does not say has neither capacity nor free space.
+// A disk that does not report its size counts as having neither capacity nor free space.
 fs::space_info DiskOf(const fs::path& file) {
   std::error_code error;
   const fs::space_info disk = space(file.parent_path(), error);

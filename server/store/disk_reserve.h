@@ -7,9 +7,9 @@
 
 namespace scnpg::server {
 
-// A file that only holds space on the disk. Deleting a row takes space before it gives any, and so
-// does opening the catalogue, so on a full disk both draw on this. One thread at a time may change
-// it.
+// A file that only holds space on the disk. Deleting a row needs space before it frees any, and
+// opening the catalogue needs space too, so on a full disk both draw on this reserve. Only one
+// thread at a time may change it.
 class DiskReserve {
  public:
   explicit DiskReserve(std::filesystem::path file);
@@ -19,7 +19,7 @@ class DiskReserve {
   bool DiskIsTight() const;
 
   void Release();
-  // Takes what it lacks, or as much of that as the disk has.
+  // Grows the file to its full size, or as far as the disk allows.
   void Refill();
 
  private:

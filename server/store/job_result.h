@@ -1,5 +1,6 @@
 // A result in the form in which it is stored: a head, which has each feature's name once, and
-// pieces of consecutive solutions. So nobody needs to hold all of it.
+// pieces of consecutive solutions. This lets a large result be written and read without all of it
+// being in memory.
 
 #ifndef SCNPG_SERVER_STORE_JOB_RESULT_H_
 #define SCNPG_SERVER_STORE_JOB_RESULT_H_
@@ -18,28 +19,28 @@ namespace scnpg::server {
 // row in the catalogue costs little beside its bytes.
 inline constexpr int64_t kPieceBytes = kMiB / 4;
 
-// In memory: a solution's messages, and an index with its value.
+// The memory that a solution's messages take, and the memory for one index with its value.
 inline constexpr int64_t kBytesPerSolution = 512;
 inline constexpr int64_t kBytesPerCoefficient = 16;
 
 // Gathers a result's solutions into pieces.
 class Pieces {
  public:
-  // `first` is the place of the first solution that will be added.
+  // `first` is the index of the first solution that will be added.
   explicit Pieces(int first = 0) : next_(first) {}
 
-  // Its coefficients must have no names.
+  // Adds a solution, whose coefficients must have no names.
   void Add(v1::Solution solution);
-  // The solution at that place, or null if it is not among these.
+  // Returns the solution with that index, or null if it is not in these pieces.
   const v1::Solution* Find(int place) const;
-  // Lets go of the pieces so far, so that the next solution begins one.
+  // Discards the pieces so far, so that the next solution begins a new one.
   void Clear() { *this = Pieces(next_); }
 
   const std::vector<storage::v1::Solutions>& list() const { return list_; }
-  // The places of their first solution, and of the one after their last.
+  // The index of the first solution in the pieces, and the index after the last.
   int begin() const { return list_.empty() ? next_ : list_.front().first(); }
   int end() const { return next_; }
-  // About what they take in memory.
+  // An estimate of the memory that the pieces take.
   int64_t bytes() const { return bytes_; }
 
  private:
@@ -49,7 +50,7 @@ class Pieces {
   int64_t bytes_of_last_ = 0;
 };
 
-// A result as a job ends with it.
+// The result that a job hands over when it ends.
 struct JobResult {
   storage::v1::ResultHead head;
   // The selected solution, as the job's record shows it.
@@ -59,12 +60,12 @@ struct JobResult {
 };
 
 v1::Solution AnswerOf(const v1::Solution& selected, const v1::Result& result);
-// As `Job.no_model`.
+// Whether the result has no model to predict with, as `Job.no_model` reports.
 bool LacksModel(const v1::Result& result);
 
 // Features must be added in ascending order.
 void AddName(int64_t feature, std::string_view name, storage::v1::Names& names);
-// The place of a feature among those that have names.
+// Returns the index of a feature among those that have names.
 std::optional<int> PlaceOfName(const storage::v1::Names& names, int64_t feature);
 std::string_view NameAt(const storage::v1::Names& names, int place);
 

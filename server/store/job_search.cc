@@ -21,7 +21,7 @@ namespace {
 
 using Row = Database::Row;
 
-// Each is looked for in every job.
+// The keywords are limited because each is looked for in every job.
 constexpr size_t kMostKeywords = 20;
 constexpr int64_t kAny = -1;
 // The second argument is the text to search for, and the third the keywords.
@@ -36,7 +36,7 @@ std::string NamesOf(const v1::OptionDescription& option, const std::string& word
   return absl::StrCat("\n", word, "\n", choice == option.choices().end() ? "" : choice->label());
 }
 
-// As a JSON list, since a statement has a fixed number of arguments.
+// Returns the keywords as one JSON list, since a statement has a fixed number of arguments.
 absl::StatusOr<std::string> KeywordsOf(const v1::ListJobsRequest& request) {
   const std::vector<std::string> words =
       absl::StrSplit(Folded(request.keywords()), ' ', absl::SkipEmpty());
@@ -130,7 +130,7 @@ absl::Status CountJobs(Database& database, std::string_view scope,
     return absl::StrCat("SELECT state, converged, count(*) FROM jobs WHERE ", WithinScope(scope),
                         condition, " GROUP BY 1, 2");
   };
-  // An index alone answers this one.
+  // Without a search, the count is answered from an index alone.
   if (request.search().empty() && request.keywords().empty())
     return database.Run(query("").c_str(), {scope}, take);
   return database.Run(query(kHasWords).c_str(), {scope, Folded(request.search()), keywords}, take);

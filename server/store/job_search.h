@@ -1,4 +1,4 @@
-// The columns of the table `jobs` by which a list is searched and filtered.
+// Searches and filters the table `jobs`, and computes the columns that exist for that purpose.
 
 #ifndef SCNPG_SERVER_STORE_JOB_SEARCH_H_
 #define SCNPG_SERVER_STORE_JOB_SEARCH_H_
@@ -19,8 +19,8 @@ std::string TraitsOf(const v1::Job& record);
 int64_t ConvergedOf(const v1::Job& record);
 
 // Passes the matching rows to `take`, the newest first and from the sequence number `first` down.
-// Their columns are id, record, state, whether it is pinned, owner and sequence. `scope` is a
-// Caller's.
+// Their columns are id, record, state, whether the job is pinned, owner and sequence. `scope` is as
+// in Caller::scope.
 absl::Status FindJobs(Database& database, std::string_view scope,
                       const v1::ListJobsRequest& request, int64_t first, int64_t limit,
                       const Database::OnRow& take);

@@ -21,8 +21,8 @@ absl::Status NoSuchJob(const std::string& id) {
   return Error(Reason::kJobNotFound, "there is no job %s", Quoted(id));
 }
 
-// From the columns id, record and state, whether it is pinned, and owner. A damaged one is left as
-// that of a failed job.
+// Reads a record from a row with the columns id, record, state, whether the job is pinned, and
+// owner. A damaged record is replaced by that of a failed job.
 absl::Status ReadRecord(const Row& row, v1::Job& record) {
   const std::string id(row.Bytes(0));
   absl::Status status = Unseal(row.Bytes(1), kOwnId, record);
@@ -42,7 +42,8 @@ absl::Status ReadRecord(const Row& row, v1::Job& record) {
   return At(record.id(), status);
 }
 
-// From those, and then sequence, memory_bytes, crashes, cancelling and attempt.
+// Reads a job from a row with the columns of ReadRecord, and then sequence, memory_bytes, crashes,
+// cancelling and attempt.
 absl::Status ReadJob(const Row& row, JobRow& job) {
   job.sequence = row.Integer(5);
   job.memory_bytes = row.Integer(6);
@@ -53,7 +54,7 @@ absl::Status ReadJob(const Row& row, JobRow& job) {
   return status;
 }
 
-// Each user has request ids of their own. No name has a space.
+// Each user has request ids of their own. The key is unambiguous, since no user's name has a space.
 std::string RequestKey(const std::string& owner, const std::string& request_id) {
   return owner.empty() || request_id.empty() ? request_id : owner + " " + request_id;
 }
@@ -113,7 +114,7 @@ absl::Status JobStore::WriteFor(Attempt attempt, Catalogue::Change change) {
 
 absl::Status JobStore::Start(int64_t job, const v1::Job& record) {
   return WriteFor({job, record.attempt()}, [&](Database& database) {
-    // A new attempt owes nothing to tasks that an earlier one left on Slurm.
+    // A new attempt discards the parts that an earlier one left on Slurm.
     SCNPG_RETURN_IF_ERROR(database.Run(
         "DELETE FROM parts WHERE job = ?1 AND ?2 > (SELECT attempt FROM jobs WHERE sequence = ?1)",
         {job, record.attempt()}));
@@ -149,26 +150,27 @@ absl::Status JobStore::SavePieces(int64_t job, const v1::Job& record, const Piec
   });
 }
 
-absl::Status JobStore::SaveParts(int64_t job, const v1::Job& record, const PartNews& news,
+absl::Status JobStore::SaveParts(int64_t job, const v1::Job& record, const PartUpdates& updates,
                                  int64_t kept) {
   return WriteFor({job, record.attempt()}, [&](Database& database) {
-    for (const storage::v1::Part& part : news.parts) {
-      // A REPLACE would take the part's checkpoint with the old row.
+    for (const storage::v1::Part& part : updates.parts) {
+      // A REPLACE would delete the old row, and the part's checkpoint with it.
       SCNPG_RETURN_IF_ERROR(database.Run(
           "INSERT INTO parts VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET content = excluded.content",
           {job, part.placement().part(), Seal(part, job)}));
     }
-    if (news.path_checkpoint) {
+    if (updates.path_checkpoint) {
       SCNPG_RETURN_IF_ERROR(database.Run(
           "REPLACE INTO path_checkpoints VALUES (?, ?, ?)",
-          {job, news.parts.at(0).placement().part(), Seal(*news.path_checkpoint, job)}));
+          {job, updates.parts.at(0).placement().part(), Seal(*updates.path_checkpoint, job)}));
     }
-    if (news.checkpoint) {
+    if (updates.checkpoint) {
       SCNPG_RETURN_IF_ERROR(database.Run("REPLACE INTO checkpoints VALUES (?, ?)",
-                                         {job, Seal(*news.checkpoint, job)}));
+                                         {job, Seal(*updates.checkpoint, job)}));
     }
-    SCNPG_RETURN_IF_ERROR(Append(database, job, news.iterations, kept));
-    // With the attempt, in case its start was not stored: the next Start would drop the parts.
+    SCNPG_RETURN_IF_ERROR(Append(database, job, updates.iterations, kept));
+    // Store the attempt too, in case its start was not stored. Otherwise the next Start would drop
+    // the parts.
     return database.Run("UPDATE jobs SET attempt = ?, record = ? WHERE sequence = ?",
                         {record.attempt(), Seal(record, kOwnId), job});
   });
@@ -282,7 +284,7 @@ absl::StatusOr<int64_t> JobStore::Expire(absl::Duration retention, int64_t max_b
           return absl::OkStatus();
         });
   }));
-  // One at a time, so that callers get their turns in between.
+  // Delete the jobs one at a time, so that other callers get the lock in between.
   for (const int64_t job : expired) {
     SCNPG_RETURN_IF_ERROR(catalogue_.Erase([&](Database& database) {
       return database.Run("DELETE FROM jobs WHERE sequence = ? AND sequence NOT IN pins", {job});

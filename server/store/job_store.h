@@ -1,3 +1,5 @@
+// Stores jobs in the catalogue, with their specs, checkpoints and progress logs.
+
 #ifndef SCNPG_SERVER_STORE_JOB_STORE_H_
 #define SCNPG_SERVER_STORE_JOB_STORE_H_
 
@@ -19,11 +21,12 @@ namespace scnpg::server {
 
 // A job as the catalogue has it.
 struct JobRow {
-  // Counts arrivals. No number is used twice, even after a deletion.
+  // The job's number, in the order of arrival. No number is used twice, even after a deletion.
   int64_t sequence = 0;
-  // Without lists of numbers in its spec. Until it ends, `last_iteration` is its checkpoint's.
+  // The record has no lists of numbers in its spec. Until the job ends, `last_iteration` is that of
+  // its checkpoint.
   v1::Job record;
-  // What a run is estimated to need.
+  // The memory that a run is estimated to need.
   int64_t memory_bytes = 0;
   // The size of its datasets. It is not stored, and only Recover fills it in.
   int64_t data_bytes = 0;
@@ -33,17 +36,17 @@ struct JobRow {
   bool cancelling = false;
 };
 
-// What has happened to a job that runs elsewhere.
-struct PartNews {
-  // Those that have changed.
+// The changes that workers have reported for a job that runs on Slurm.
+struct PartUpdates {
+  // The parts that have changed.
   std::vector<storage::v1::Part> parts;
   storage::v1::Iterations iterations = {};
   std::optional<storage::v1::Checkpoint> checkpoint = std::nullopt;
-  // That of the first of `parts`.
+  // The path checkpoint of the first of `parts`.
   std::optional<storage::v1::PathCheckpoint> path_checkpoint = std::nullopt;
 };
 
-// The jobs in the catalogue. It has no rules of scheduling. Thread-safe.
+// Reads and writes the jobs in the catalogue. It makes no decisions about scheduling. Thread-safe.
 //
 // Each change is one transaction, so a failure leaves nothing; none is synced. A change that names
 // an attempt is ignored if the job has been deleted, has ended or has started again since.
@@ -66,19 +69,22 @@ class JobStore {
 
   // Marks a job as running, under the attempt that `record` names.
   absl::Status Start(int64_t job, const v1::Job& record);
-  // Drops those that then lie more than `kept` behind.
+  // Appends to the job's progress log, and drops the iterations that then lie more than `kept`
+  // behind.
   absl::Status AppendProgress(Attempt attempt, const storage::v1::Iterations& iterations,
                               int64_t kept);
   absl::Status SaveCheckpoint(int64_t job, v1::Job record,
                               const storage::v1::Checkpoint& checkpoint);
-  // Adds to the solutions of a path. With any bookmarks this is a checkpoint, at the last iteration
-  // of `record`.
+  // Stores further solutions of a path. If there are bookmarks, this is also a checkpoint at the
+  // last iteration of `record`.
   absl::Status SavePieces(int64_t job, const v1::Job& record, const Pieces& pieces,
                           std::span<const storage::v1::Bookmark> bookmarks);
-  // The last of the news' iterations, if it has any, is `record`'s. `kept` is as above.
-  absl::Status SaveParts(int64_t job, const v1::Job& record, const PartNews& news, int64_t kept);
+  // Stores what workers have reported. If there are iterations, the last must be that of `record`.
+  // `kept` is as in AppendProgress.
+  absl::Status SaveParts(int64_t job, const v1::Job& record, const PartUpdates& updates,
+                         int64_t kept);
   absl::Status NoteCancelling(int64_t job);
-  // `result` may be null.
+  // Records the end of a job, with its result unless `result` is null.
   absl::Status End(int64_t job, const v1::Job& record, const JobResult* result);
   absl::Status Delete(const std::string& id);
   // Keeps a job from Expire, and the datasets with those ids from expiry and eviction.
@@ -87,9 +93,10 @@ class JobStore {
 
   // Puts the running jobs back into the queue, before an orderly stop.
   absl::Status Requeue();
-  // At a start: counts a crash against those that were still running in the server, drops progress
-  // that lies past a checkpoint, and returns all that have not ended, queued and in the order of
-  // arrival. One whose record is damaged is returned as failed.
+  // Call this when the server starts. It counts a crash against each job that was still running in
+  // the server, and drops progress that lies past a checkpoint. It returns all jobs that have not
+  // ended, as queued and in the order of arrival. A job whose record is damaged is returned as
+  // failed.
   absl::StatusOr<std::vector<JobRow>> Recover();
   // Deletes jobs that ended longer ago than `retention`, and the oldest ended ones beyond
   // `max_bytes` in all, up to kMostExpired in a call. Returns their number. Pinned jobs stay,
@@ -97,7 +104,7 @@ class JobStore {
   absl::StatusOr<int64_t> Expire(absl::Duration retention, int64_t max_bytes);
 
   absl::StatusOr<JobRow> Get(const Caller& caller, const std::string& id);
-  // It works for a damaged job too.
+  // Returns a job's owner, even if its record is damaged.
   absl::StatusOr<std::string> OwnerOf(const Caller& caller, const std::string& id);
   // The id of the job that `owner` submitted under `request_id`, or "".
   absl::StatusOr<std::string> Submitted(const std::string& owner, const std::string& request_id);
@@ -107,9 +114,9 @@ class JobStore {
 
   absl::StatusOr<storage::v1::Order> OrderOf(int64_t job);
   absl::StatusOr<std::optional<storage::v1::Checkpoint>> CheckpointOf(int64_t job);
-  // Empty if that part has none.
+  // Returns the checkpoint of one part of a path, which is empty if the part has none.
   absl::StatusOr<storage::v1::PathCheckpoint> PathCheckpointOf(int64_t job, int part);
-  // In their order. None unless the job is on Slurm.
+  // Returns the job's parts in order. There are none unless the job is on Slurm.
   absl::StatusOr<std::vector<storage::v1::Part>> PartsOf(int64_t job);
   // The first stored piece of the log that has an iteration above `after`. Empty if there is none.
   absl::StatusOr<storage::v1::Iterations> ProgressOf(int64_t job, int64_t after);

@@ -1,3 +1,5 @@
+// Files by their descriptors, with errors as statuses and with the syncing that durability needs.
+
 #ifndef SCNPG_SERVER_STORE_OPEN_FILE_H_
 #define SCNPG_SERVER_STORE_OPEN_FILE_H_
 
@@ -12,7 +14,8 @@
 
 namespace scnpg::server {
 
-// An error of the system as one of ours: DISK_FULL or STORAGE_FAILED. It reads "cannot `action`".
+// Converts an errno to a DISK_FULL or STORAGE_FAILED error, whose message says "cannot" and
+// `action`.
 absl::Status StorageError(const std::string& action, int error_number);
 
 // Owns the descriptor of a file or a folder. Errors give only the last part of its path, since
@@ -35,7 +38,8 @@ class OpenFile {
 
   // A failure may leave some of the bytes written.
   absl::Status Write(std::span<const std::byte> bytes) const;
-  // The same, for a file that is to be synced: the disk takes each piece while the next is copied.
+  // Like Write, for a file that will be synced. The disk writes each piece while the next is
+  // copied.
   absl::Status WriteThrough(std::span<const std::byte> bytes) const;
   // Writes all of its content again, so that the next Sync covers it.
   absl::Status Rewrite() const;

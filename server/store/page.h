@@ -20,7 +20,7 @@ class Page {
 
   // Takes each row's number in turn, and says whether the row belongs to this page.
   bool Admit(int64_t sequence);
-  // Empty for the last page.
+  // The token of the next page, which is empty after the last.
   const std::string& next_token() const { return next_token_; }
 
  private:

@@ -10,7 +10,7 @@ namespace scnpg::server {
 namespace {
 
 // Time for a client to upload the offsets that go with the rows.
-constexpr absl::Duration kPatience = absl::Minutes(10);
+constexpr absl::Duration kLongestWait = absl::Minutes(10);
 
 }  // namespace
 
@@ -21,7 +21,7 @@ void PredictionRows::Add(DatasetPtr dataset, Budget::Claim memory) {
   const auto owner =
       std::make_shared<std::pair<Budget::Claim, DatasetPtr>>(std::move(memory), std::move(dataset));
   const absl::MutexLock lock(&mutex_);
-  waiting_[rows->info.id()] = {DatasetPtr(owner, rows), SteadyNow() + kPatience};
+  waiting_[rows->info.id()] = {DatasetPtr(owner, rows), SteadyNow() + kLongestWait};
 }
 
 DatasetPtr PredictionRows::Find(const Caller& caller, const std::string& id) {

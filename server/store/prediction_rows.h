@@ -16,16 +16,16 @@ namespace scnpg::server {
 // The datasets that were uploaded for one prediction, which wait for it in memory. Thread-safe.
 class PredictionRows {
  public:
-  // One that no other upload has.
+  // Returns a dataset id that no other upload has.
   static std::string NewId();
 
   // `memory` is held for as long as anybody holds the dataset.
   void Add(DatasetPtr dataset, Budget::Claim memory);
-  // Null if it is not here.
+  // Returns the dataset, or null if it is not here.
   DatasetPtr Find(const Caller& caller, const std::string& id);
-  // The same, but it is here no longer.
+  // Like Find, but also removes the dataset.
   DatasetPtr Take(const Caller& caller, const std::string& id);
-  // Drops those for which no prediction has come.
+  // Drops the datasets whose prediction has not come in time.
   void Expire();
 
  private:

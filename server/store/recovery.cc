@@ -29,7 +29,8 @@ namespace fs = std::filesystem;
 
 constexpr std::array kCatalogueFiles = {DataFolder::kCatalogueLog, DataFolder::kCatalogue};
 
-// Each takes the job's number. A job whose dataset is gone fails when its turn comes.
+// The statements that copy one job, each of which takes its number. A job whose dataset is gone
+// fails when its turn comes.
 constexpr std::array kCopyJob = {
     "INSERT INTO jobs SELECT * FROM old.jobs WHERE sequence = ?",
     "INSERT INTO needs SELECT job, new.sequence FROM old.needs JOIN old.datasets AS former ON "
@@ -46,12 +47,14 @@ constexpr std::array kCopyJob = {
     "INSERT INTO pinned_datasets SELECT * FROM old.pinned_datasets WHERE job = ?",
 };
 
-// Any other error may come of damage.
+// Whether an error must end the recovery. Any other error may be caused by damage, and is only
+// reported.
 bool StopsRecovery(const absl::Status& error) {
   return absl::IsResourceExhausted(error) || ReasonName(error) == "NEWER_FORMAT";
 }
 
-// For the copy that is kept, the one that is read, and the new one.
+// Checks that there is room for three catalogues: the copy that is kept, the copy that is read, and
+// the new one.
 absl::Status CheckRoom(const DataFolder& folder) {
   int64_t needed = kMiB;
   for (const char* name : kCatalogueFiles) {
@@ -186,7 +189,7 @@ class Recovery {
     return SyncFolder(folder);
   }
 
-  // Its time of retention begins anew.
+  // Adds a dataset's row to the new catalogue. Its time of retention begins anew.
   absl::Status AddDataset(Database& database, const std::string& id, Dataset content) {
     v1::Dataset info;
     int64_t purpose = v1::PURPOSE_UNSPECIFIED;

@@ -1,3 +1,5 @@
+// Rebuilds a damaged data folder from all that is still sound in it.
+
 #ifndef SCNPG_SERVER_STORE_RECOVERY_H_
 #define SCNPG_SERVER_STORE_RECOVERY_H_
 

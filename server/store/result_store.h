@@ -10,11 +10,11 @@
 
 namespace scnpg::server {
 
-// Reads what jobs have found, whole or so far. It holds the catalogue only while it copies one
-// record, so a download delays nobody. Thread-safe.
+// Reads the results of jobs, whether complete or partial. It locks the catalogue only while it
+// copies one record, so a download delays nobody. Thread-safe.
 class ResultStore {
  public:
-  // As stored.
+  // The sizes of a result's records as they are stored, in bytes.
   struct Sizes {
     int64_t head = 0;
     int64_t largest_piece = 0;
@@ -25,7 +25,7 @@ class ResultStore {
 
   absl::StatusOr<Sizes> SizesOf(int64_t job);
   absl::StatusOr<storage::v1::ResultHead> HeadOf(int64_t job);
-  // The piece that has the solution at that place, which must exist.
+  // Returns the piece that has the solution with that index, which must exist.
   absl::StatusOr<storage::v1::Solutions> PieceOf(int64_t job, int solution);
   absl::StatusOr<std::vector<storage::v1::Bookmark>> BookmarksOf(int64_t job);
 
@@ -35,7 +35,7 @@ class ResultStore {
   Catalogue& catalogue_;
 };
 
-// These are parts of a transaction.
+// The functions below must be called within a transaction.
 
 // Replaces all of the job's solutions from the first of `pieces` on.
 absl::Status WritePieces(Database& database, int64_t job, const Pieces& pieces);

@@ -201,7 +201,7 @@ absl::StatusOr<int> VersionOf(Database& database) {
 
 absl::Status Upgrade(Database& database) {
   SCNPG_ASSIGN_OR_RETURN(const int from, VersionOf(database));
-  // Setting it is a write, even where it changes nothing.
+  // Read auto_vacuum first, since setting it is a write even where it changes nothing.
   SCNPG_ASSIGN_OR_RETURN(const int64_t vacuum, database.Integer("PRAGMA auto_vacuum"));
   if (vacuum != kIncrementalVacuum) {
     SCNPG_RETURN_IF_ERROR(database.RunScript("PRAGMA auto_vacuum = INCREMENTAL"));

@@ -14,7 +14,7 @@ namespace {
 using Checksum = XXH64_hash_t;
 static_assert(std::endian::native == std::endian::little);
 
-// Fills the end of `sealed`, which was left for this.
+// Writes the checksum into the last bytes of `sealed`, which were left free for it.
 void WriteChecksum(Sealed& sealed, int64_t key) {
   const size_t size = sealed.size() - sizeof(Checksum);
   const Checksum checksum = XXH3_64bits_withSeed(sealed.data(), size, key);

@@ -17,14 +17,16 @@ namespace scnpg::server {
 
 using Sealed = std::vector<std::byte>;
 
-// The key of a record that holds its own id, which its reader then compares.
+// The key for a record that holds its own id. Its reader must compare that id with the expected
+// one.
 inline constexpr int64_t kOwnId = 0;
 
 Sealed Seal(const google::protobuf::MessageLite& message, int64_t key);
-// For a message that is in its wire format already.
+// Like Seal, for a message that is in its wire format already.
 Sealed SealBytes(std::string_view bytes, int64_t key);
 
-// DAMAGED unless `sealed` is as it was written, and was written under `key`.
+// Parses a sealed record. Returns DAMAGED unless it is as it was written, and was written under
+// `key`.
 absl::Status Unseal(std::string_view sealed, int64_t key, google::protobuf::MessageLite& message);
 bool IsSound(std::string_view sealed, int64_t key);
 

@@ -18,14 +18,15 @@ namespace scnpg::server {
 // and not even a crash leaves them behind. Not thread-safe.
 class Spool {
  public:
-  // Without a folder, which must outlive it, the file is among the system's temporary ones.
+  // `folder` must outlive the spool. If it is null, the file goes into the system's temporary
+  // folder.
   static absl::StatusOr<Spool> Create(const DataFolder* folder);
 
   absl::Status Append(std::string_view bytes);
   // Ends the writing, and returns the SHA-256 of all bytes.
   absl::StatusOr<std::string> Close();
 
-  // After Close. They are aligned for any type.
+  // The bytes, which are available after Close. They are aligned for any type.
   std::string_view bytes() const { return {static_cast<const char*>(mapping_.get()), size_}; }
   // Lets the kernel take back the pages that have been read. They come again if they are needed.
   void DropPages() const;

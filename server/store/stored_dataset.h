@@ -9,11 +9,12 @@
 
 namespace scnpg::server {
 
-// A dataset with its identity. It never changes, so any number of jobs may share it.
+// A dataset's content together with its id and description. It never changes, so any number of jobs
+// may share it.
 struct StoredDataset {
   v1::Dataset info;
   Dataset content;
-  // Whether it came from the store, rather than just built.
+  // Whether the dataset came from the store, rather than having just been built.
   bool is_stored = false;
 };
 using DatasetPtr = std::shared_ptr<const StoredDataset>;

@@ -17,8 +17,8 @@
 
 namespace scnpg::server {
 
-// One dataset on its way into the store. If it is abandoned, nothing is left behind. Not
-// thread-safe.
+// Receives one dataset in chunks, reads it, and adds it to the store. If it is abandoned, nothing
+// is left behind. Not thread-safe.
 class Upload {
  public:
   // `store` must outlive the upload.

@@ -9,7 +9,8 @@ namespace {
 // The cells of one row must fit into a message.
 constexpr int kMostIdColumns = 100;
 
-// Stands for any model of data that has no coding: it has all of the features.
+// Builds a model with all the features of training data that has no coding. It stands in for any
+// model of that data.
 std::shared_ptr<const v1::Model> ModelOfAll(const Dataset& training) {
   auto model = std::make_shared<v1::Model>();
   model->set_feature_count(training.features.columns());
@@ -27,7 +28,8 @@ void ReadAsTest(const Dataset& training, Reading& reading) {
   reading.remembered = training.remembered;
   reading.file.clear_like();
   if (!training.coding) {
-    // It costs a pass over the data, and serves only for names, for a width and for means.
+    // Building the model costs a pass over the data, so it is done only if its names, width or
+    // means are needed.
     const bool needed = !training.feature_names.empty() || reading.remembered.transpose() ||
                         reading.file.missing() == v1::MISSING_MEAN ||
                         reading.remembered.missing() == v1::MISSING_MEAN;

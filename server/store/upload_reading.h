@@ -1,4 +1,4 @@
-// From an upload's header to how its file is read.
+// Works out from an upload's header how its file is to be read.
 
 #ifndef SCNPG_SERVER_STORE_UPLOAD_READING_H_
 #define SCNPG_SERVER_STORE_UPLOAD_READING_H_
@@ -17,8 +17,8 @@ namespace scnpg::server {
 using ModelFinder =
     std::function<absl::StatusOr<std::shared_ptr<const v1::Model>>(const v1::PredictRequest&)>;
 
-// For a header whose source is a file. Test data and new rows get what their training data
-// remembers.
+// The header's source must be a file. Test data and new rows are read with the options that their
+// training data remembers.
 absl::StatusOr<Reading> ReadingOf(const Caller& caller,
                                   const v1::UploadDatasetRequest::Header& header,
                                   const ReadOptions& options, DatasetStore& store,

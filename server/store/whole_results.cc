@@ -20,7 +20,7 @@ using Wire = google::protobuf::internal::WireFormatLite;
 // Collects the names of a result's solutions, which must be given in order.
 class NameCollector {
  public:
-  // Returns whether all of its features now have names.
+  // Adds one solution's names, and returns whether all of its features now have one.
   bool Add(const v1::Coefficients& listed) {
     const bool complete = listed.names_size() == listed.indices_size();
     int next = 0;
@@ -52,10 +52,10 @@ class NameCollector {
 };
 
 // Builds a JobResult from one solution after another.
-class Cutter {
+class JobResultBuilder {
  public:
   // `rest` is the result without its solutions.
-  explicit Cutter(v1::Result rest) { *result_.head.mutable_result() = std::move(rest); }
+  explicit JobResultBuilder(v1::Result rest) { *result_.head.mutable_result() = std::move(rest); }
 
   void Add(v1::Solution solution) {
     names_.Add(solution.coefficients());
@@ -109,18 +109,18 @@ absl::Status StoreSolutions(Database& database, int64_t job, std::string_view wi
   if (!Split(wire, rest, solutions) || rest.selected() >= std::ssize(solutions)) {
     return absl::OkStatus();
   }
-  Cutter cutter(std::move(rest));
+  JobResultBuilder builder(std::move(rest));
   for (const std::string_view bytes : solutions) {
     v1::Solution solution;
     if (!solution.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) {
       return absl::OkStatus();
     }
-    cutter.Add(std::move(solution));
-    if (cutter.pieces().bytes() < kPieceBytes) continue;
-    SCNPG_RETURN_IF_ERROR(WritePieces(database, job, cutter.pieces()));
-    cutter.pieces().Clear();
+    builder.Add(std::move(solution));
+    if (builder.pieces().bytes() < kPieceBytes) continue;
+    SCNPG_RETURN_IF_ERROR(WritePieces(database, job, builder.pieces()));
+    builder.pieces().Clear();
   }
-  result = std::move(cutter).Finish();
+  result = std::move(builder).Finish();
   return absl::OkStatus();
 }
 
@@ -161,9 +161,9 @@ bool IsComplete(const v1::Result& whole) {
 JobResult CutIntoPieces(v1::Result whole) {
   google::protobuf::RepeatedPtrField<v1::Solution> solutions;
   solutions.Swap(whole.mutable_solutions());
-  Cutter cutter(std::move(whole));
-  for (v1::Solution& solution : solutions) cutter.Add(std::move(solution));
-  return std::move(cutter).Finish();
+  JobResultBuilder builder(std::move(whole));
+  for (v1::Solution& solution : solutions) builder.Add(std::move(solution));
+  return std::move(builder).Finish();
 }
 
 absl::Status CutWholeResults(Database& database) {

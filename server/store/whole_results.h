@@ -1,6 +1,6 @@
-// Results that come as one message: from a solve, from a worker, or from a catalogue before version
-// 3. A solution in one lists either the names of all its features, or only of those that no earlier
-// solution has.
+// Converts results that come as one message to the stored form. They come from a solve, from a
+// worker, or from a catalogue before version 3. Each solution in one lists either the names of all
+// its features, or only the names that no earlier solution has.
 
 #ifndef SCNPG_SERVER_STORE_WHOLE_RESULTS_H_
 #define SCNPG_SERVER_STORE_WHOLE_RESULTS_H_
@@ -12,14 +12,14 @@
 
 namespace scnpg::server {
 
-// Whether each coefficient has an index, a value, a name and among several an output, and the
-// selected solution exists.
+// Whether the selected solution exists, and each coefficient has an index, a value and a name, and
+// also an output if the model has several.
 bool IsComplete(const v1::Result& whole);
 
 JobResult CutIntoPieces(v1::Result whole);
 
-// Does so for each row of `results`, as a step of an upgrade. One that cannot be read stays as it
-// is, and so counts as damaged.
+// Cuts each row of the table `results` into pieces, as a step of an upgrade. A result that cannot
+// be read stays as it is, and so counts as damaged.
 absl::Status CutWholeResults(Database& database);
 
 }  // namespace scnpg::server

@@ -16,12 +16,14 @@ namespace scnpg::server {
 // A step takes 16 bytes, and the head of a result must fit into one message of 4 MiB.
 inline constexpr int64_t kMostBaselineSteps = 100'000;
 
-// Adds a baseline for each of `strata`, or one if there are none. Of more than `most_steps` in all
-// it keeps evenly spaced ones and warns, and it keeps none if the strata are too many for that.
+// Adds a baseline for each of `strata`, or a single one if there are no strata. If there are more
+// than `most_steps` steps in all, it keeps evenly spaced ones and warns. It keeps no baseline if
+// the strata are too many even for that.
 void AddBaselines(std::span<const BaselineHazard> baselines, std::span<const std::string> strata,
                   int64_t most_steps, v1::Result& result);
 
-// Adds those of the result's selected solution, if the loss is Cox's. Call it after SetWarnings.
+// Adds the baselines of the result's selected solution, if the loss is Cox's. Call it after
+// SetWarnings.
 void AddBaselines(const Plan& plan, const v1::Solution& selected, v1::Result& result);
 
 }  // namespace scnpg::server

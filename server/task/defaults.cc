@@ -18,8 +18,8 @@ void ResolveOptions(const Plan& plan, v1::SolverOptions& options) {
     stop.set_time_limit_seconds(*resolved.stop.time_limit_seconds);
 }
 
-// A grid of the user's own is described by its count alone. One of sizes stays empty, since with a
-// count or a ratio it would be one of lambdas.
+// A grid of the user's own is described by its count alone. A grid of support sizes stays empty,
+// since a count or a ratio would make it a grid of lambdas.
 void ResolveGrid(const LambdaGrid& planned, const Problem& problem, v1::LambdaGrid& grid) {
   if (SizesAreGrid(problem, planned)) {
     grid.Clear();

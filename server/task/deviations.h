@@ -11,14 +11,14 @@ namespace scnpg::server {
 // divisor is the sum of the weights.
 class Deviations {
  public:
-  // It must be valid, and outlive this.
+  // `problem` must be valid, and must outlive this object.
   explicit Deviations(const Problem& problem);
 
-  // Makes one pass over the feature's entries.
+  // Returns a feature's standard deviation, in one pass over its entries.
   double Of(int64_t feature) const;
 
  private:
-  // In multiples of `unit`.
+  // Returns the variance of the column after dividing it by `unit`.
   double Variance(const Column& column, double unit) const;
 
   const Problem& problem_;

@@ -6,9 +6,9 @@
 
 namespace scnpg::server {
 
-// An error that names a row of `data` counts only the rows that were kept. This makes its place and
-// its words count the rows of the file, with those that were dropped for their gaps. Anything else
-// passes through.
+// The row that an error names is counted among the rows of `data` that were kept. This renumbers
+// it, in the error's place and message, to count all rows of the file, including those dropped for
+// missing values. Any other status passes through.
 absl::Status InRowsOfFile(const absl::Status& error, const Dataset& data);
 
 }  // namespace scnpg::server

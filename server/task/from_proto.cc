@@ -133,7 +133,8 @@ absl::StatusOr<PenaltyPtr> MakePenalty(const v1::Penalty& penalty) {
   return Error(Reason::kInvalidRequest, "a kind of penalty must be set");
 }
 
-// A shape that was left out takes the default that its field describes.
+// Makes a loss or a penalty. A shape parameter that was left out takes the default that its field
+// describes.
 template <typename Choice, typename Made>
 absl::StatusOr<Made> MakeShaped(Choice choice, absl::StatusOr<Made> (*make)(const Choice&)) {
   FillDefaultValues(choice);

@@ -1,5 +1,5 @@
-// The API's messages as the solver's types. Enum values must have passed CheckUnderstood; the
-// solver itself checks the numbers.
+// Converts the API's messages to the solver's types. Enum values must have passed CheckUnderstood;
+// the solver itself checks the numbers.
 
 #ifndef SCNPG_SERVER_TASK_FROM_PROTO_H_
 #define SCNPG_SERVER_TASK_FROM_PROTO_H_
@@ -24,7 +24,7 @@ StabilityOptions FromProto(const v1::StabilityTask& task);
 
 Coefficients FromProto(const v1::Coefficients& nonzeros, double intercept,
                        const google::protobuf::RepeatedField<double>& intercepts);
-// Those of a solution, a model or a checkpoint.
+// Returns the coefficients of a solution, a model or a checkpoint.
 template <typename Point>
 Coefficients CoefficientsOf(const Point& point) {
   return FromProto(point.coefficients(), point.intercept(), point.intercepts());
@@ -34,7 +34,7 @@ Coefficients CoefficientsOf(const Point& point) {
 // given point.
 absl::StatusOr<Problem> FromProto(const v1::Problem& problem);
 Options FromProto(const v1::SolverOptions& options);
-// Also without the measure and the candidates, which tuning.h decides.
+// This also leaves out the measure and the candidates, which tuning.h decides.
 CrossValidationOptions FromProto(const v1::CrossValidationTask& task);
 
 }  // namespace scnpg::server

@@ -1,4 +1,4 @@
-// The user's labels, and the numbers that a loss over classes wants in their place. Labels that are
+// Converts the user's class labels to the numbers that a classification loss needs. Labels that are
 // numbers compare as such, so "+1", "1" and "1.0" are one label.
 
 #ifndef SCNPG_SERVER_TASK_LABELS_H_
@@ -15,27 +15,28 @@
 
 namespace scnpg::server {
 
-// Logistic for a response of two values, multinomial for one of more words, else squared.
+// Returns the logistic loss for a response of two values, the multinomial loss for one of more than
+// two words, and otherwise the squared loss.
 v1::Loss DefaultLoss(const List& response);
 
 inline bool Classifies(const v1::Loss& loss) {
   return loss.has_logistic() || loss.has_multinomial();
 }
 
-// The response, for a loss that takes no classes.
+// Returns the response for a loss that does not classify, and refuses one of words.
 absl::StatusOr<std::vector<double>> NumericResponse(const List& response);
 
 // One of a list's values as the user wrote it.
 std::string LabelOf(const List& list, double value);
 
-// The place of the label that `text` stands for.
+// Returns the index of the label that `text` stands for.
 std::optional<size_t> FindLabel(std::span<const std::string> labels, const std::string& text);
 
-// The first few, for use in a message.
+// Lists the first few labels, for use in a message.
 std::string ListLabels(std::span<const std::string> labels);
 
-// Each label is +1 or -1 for the logistic loss, and its place among the classes for the
-// multinomial.
+// Maps labels to codes. A label's code is +1 or -1 for the logistic loss, and its index among the
+// classes for the multinomial loss.
 class LabelCoding {
  public:
   // Codes the labels of training data as `loss` asks. There must be two classes at least.
@@ -48,16 +49,16 @@ class LabelCoding {
   // The labels that training did not have. `response` must have passed Encode.
   std::vector<std::string> Unknown(const List& response) const;
 
-  // Ascending.
+  // The training data's labels, in ascending order.
   const std::vector<std::string>& labels() const { return labels_; }
-  // For the logistic loss.
+  // The positive and the negative labels, for the logistic loss.
   v1::Classes classes() const;
 
  private:
   LabelCoding() = default;
 
   std::vector<std::string> labels_;
-  // One for each label.
+  // The code of each label.
   std::vector<double> codes_;
   bool positive_named_ = false;
 };

@@ -28,7 +28,7 @@ constexpr auto kClasses = std::to_array<std::string_view>(
 constexpr size_t kMostClasses = 20;
 constexpr size_t kLeastRowsPerClass = 3;
 
-// In any case, and with anything but letters and digits between its words.
+// Whether `name` is one of `words`, ignoring case, spaces and punctuation.
 bool IsAmong(const std::string& name, Words words) {
   std::string plain = absl::AsciiStrToLower(name);
   std::erase_if(plain, [](char c) { return absl::ascii_ispunct(c) || c == ' '; });

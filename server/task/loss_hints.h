@@ -1,3 +1,5 @@
+// Warnings that the loss of a job may not suit its data.
+
 #ifndef SCNPG_SERVER_TASK_LOSS_HINTS_H_
 #define SCNPG_SERVER_TASK_LOSS_HINTS_H_
 

@@ -23,7 +23,7 @@ namespace {
 // The column of `data` for each of a model's coefficients. It may lie outside the matrix.
 using Columns = std::vector<int64_t>;
 
-// 0 or 1 if the names are only indices that count from there.
+// Returns 0 or 1 if the features' names are only their indices, counted from that number.
 std::optional<int> FirstIndexOf(const v1::Coefficients& features) {
   for (const int first : {0, 1}) {
     const auto name_of = [first](int64_t index) { return IndexName(index + first); };
@@ -49,7 +49,8 @@ bool NamesALevel(const std::string& name, const absl::flat_hash_set<std::string>
   return false;
 }
 
-// A name that is not found as it is may differ in case, unless it is a level's.
+// Matches features by name. If no name is equal, one that differs in case will do, but the level in
+// column=level must be exact.
 absl::StatusOr<Columns> MatchByName(const v1::Coefficients& features, const Dataset& data) {
   constexpr int64_t kNowhere = -1;
   absl::flat_hash_map<std::string, int64_t> places;

@@ -1,4 +1,4 @@
-// Fitted models, and how their features are found in data other than they were fitted to.
+// Builds and checks fitted models, and matches their features to the columns of other data.
 
 #ifndef SCNPG_SERVER_TASK_MODEL_H_
 #define SCNPG_SERVER_TASK_MODEL_H_

@@ -14,7 +14,8 @@ namespace scnpg::server {
 // The values of the fit's offset column in `data`, if that has the column. A gap is NaN.
 std::optional<std::vector<double>> OffsetsIn(const Dataset& data, const v1::Origin& origin);
 
-// Such as `the fit had the offset "log_exposure"`, for a warning that they are absent.
+// Returns a phrase such as `the fit had the offset "log_exposure"`, for a warning that the offsets
+// are absent.
 std::string DescribeOffsets(const v1::Origin& origin);
 
 }  // namespace scnpg::server

@@ -10,7 +10,8 @@
 namespace scnpg::server {
 namespace {
 
-// A worker that Slurm stops loses this much work, beside the lambda that it is at.
+// A worker that Slurm stops loses up to this much work, in addition to its work on the current
+// lambda.
 constexpr absl::Duration kBookmarkInterval = absl::Milliseconds(250);
 
 }  // namespace
@@ -25,7 +26,7 @@ PartJournal::PartJournal(storage::v1::PathCheckpoint earlier)
 
 std::optional<storage::v1::PathCheckpoint> PartJournal::TakeCheckpoint() {
   const absl::MutexLock lock(&mutex_);
-  if (!std::exchange(has_news_, false) || !failure_.ok()) return std::nullopt;
+  if (!std::exchange(changed_, false) || !failure_.ok()) return std::nullopt;
   storage::v1::PathCheckpoint checkpoint;
   for (const auto& [part, bookmark] : bookmarks_) *checkpoint.add_bookmarks() = bookmark;
   const int solved = bookmarks_.contains(0) ? bookmarks_[0].steps() : 0;
@@ -46,7 +47,7 @@ absl::StatusOr<v1::Result> PartJournal::Finish(const Result& solved) {
   const absl::MutexLock lock(&mutex_);
   SCNPG_RETURN_IF_ERROR(failure_);
   v1::Result result = report_->Rest(solved);
-  // A copy, since a worker that was stopped has yet to take its last checkpoint.
+  // The solutions are copied, since a worker that was stopped has yet to take its last checkpoint.
   *result.mutable_solutions() = solutions_;
   return result;
 }
@@ -80,7 +81,7 @@ void PartJournal::Keep(int part, const Bookmark& bookmark) {
   const absl::MutexLock lock(&mutex_);
   bookmarks_[part] = ToProto(part, bookmark);
   due_[part] = SteadyNow() + kBookmarkInterval;
-  has_news_ = true;
+  changed_ = true;
 }
 
 }  // namespace scnpg::server

@@ -15,20 +15,21 @@
 
 namespace scnpg::server {
 
-// The journal of a task of paths on a worker. It holds all in memory, and gives checkpoints from
-// which a later worker goes on. Thread-safe.
+// Records the progress of a task that follows a grid, when it runs on a worker. It keeps everything
+// in memory, and produces checkpoints from which a later worker can resume. Thread-safe.
 class PartJournal final : public Journal {
  public:
   // `earlier` is empty at the first attempt.
   explicit PartJournal(storage::v1::PathCheckpoint earlier);
 
-  // All that is done, unless nothing has been finished since the last call.
+  // Returns a checkpoint of all finished work, or nothing if none was finished since the last call.
   std::optional<storage::v1::PathCheckpoint> TakeCheckpoint();
 
   double earlier_seconds() const { return earlier_seconds_; }
   // Call it before the solver runs. `report` must outlive the solver and Finish.
   void Begin(Report& report);
-  // Takes what the solver returned, whose solutions have no coefficients.
+  // Builds the result from what the solver returned, whose solutions have no coefficients, and from
+  // the journal's own.
   absl::StatusOr<v1::Result> Finish(const Result& solved);
 
   Bookmark Resume(int part) override;
@@ -43,11 +44,11 @@ class PartJournal final : public Journal {
   absl::Mutex mutex_;
   absl::Time began_ ABSL_GUARDED_BY(mutex_);
   Report* report_ ABSL_GUARDED_BY(mutex_) = nullptr;
-  // By part: the newest, and when the next is due.
+  // For each part, its newest bookmark, and the time when the next is due.
   std::map<int, storage::v1::Bookmark> bookmarks_ ABSL_GUARDED_BY(mutex_);
   std::map<int, absl::Time> due_ ABSL_GUARDED_BY(mutex_);
   google::protobuf::RepeatedPtrField<v1::Solution> solutions_ ABSL_GUARDED_BY(mutex_);
-  bool has_news_ ABSL_GUARDED_BY(mutex_) = false;
+  bool changed_ ABSL_GUARDED_BY(mutex_) = false;
   absl::Status failure_ ABSL_GUARDED_BY(mutex_);
 };
 

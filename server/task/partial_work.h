@@ -1,4 +1,4 @@
-// What a task has done so far as messages and back, so that another process can finish it.
+// Converts a task's unfinished work to messages and back, so that another process can finish it.
 
 #ifndef SCNPG_SERVER_TASK_PARTIAL_WORK_H_
 #define SCNPG_SERVER_TASK_PARTIAL_WORK_H_
@@ -17,7 +17,8 @@ Picks FromProto(const storage::v1::Outcome::Picks& picks);
 storage::v1::Bookmark ToProto(int part, const Bookmark& bookmark);
 Bookmark FromProto(const storage::v1::Bookmark& bookmark);
 
-// As much of a solution as the rest of its task looks at.
+// Returns the fields of a solution that the rest of its task needs, which do not include its
+// coefficients.
 Solution OutlineOf(const v1::Solution& solution);
 
 }  // namespace scnpg::server

@@ -37,8 +37,8 @@ FoldTracks FoldOf(const Outcome& outcome) {
   return tracks;
 }
 
-// As much of a result as a merge looks at.
-Result Outline(const v1::Result& result) {
+// Returns the fields of a result that a merge needs.
+Result ResultOutline(const v1::Result& result) {
   Result outline;
   outline.termination = FromProto(result.termination());
   outline.message = result.message();
@@ -47,7 +47,7 @@ Result Outline(const v1::Result& result) {
   outline.lambda_ref = result.lambda_ref();
   for (const v1::Solution& given : result.solutions())
     outline.solutions.push_back(OutlineOf(given));
-  // The merge finds all other warnings anew, but this one takes the coefficients.
+  // The merge finds all other warnings anew, but this one needs the coefficients, which it lacks.
   for (const v1::Warning& warning : result.warnings()) {
     if (warning.reason() == "support_above_limit")
       outline.warnings.push_back({warning.reason(), warning.text()});
@@ -104,11 +104,11 @@ PartResult PartResultOf(const Part& part) {
   if (outcome.has_fold()) return FoldOf(outcome);
   if (outcome.has_picks()) return FromProto(outcome.picks());
   if (outcome.result().solutions().empty()) return {};
-  return Outline(outcome.result());
+  return ResultOutline(outcome.result());
 }
 
 // Copies what the merge of restarts may have changed in the outline of their best solution.
-void ApplyTally(const Solution& best, v1::Solution& solution) {
+void CopyRestartTotals(const Solution& best, v1::Solution& solution) {
   solution.set_termination(ToProto(best.termination));
   solution.set_message(best.message);
   solution.set_iterations(best.iterations);
@@ -160,7 +160,7 @@ absl::StatusOr<WholeResult> MergeParts(const Task& task, std::span<const Part> p
   v1::Result result = report.Rest(merged->result);
   *result.mutable_solutions() = solutions;
   if (!FollowsGrid(task.spec))
-    ApplyTally(merged->result.solutions[0], *result.mutable_solutions(0));
+    CopyRestartTotals(merged->result.solutions[0], *result.mutable_solutions(0));
   AddBaselines(plan, result.solutions(result.selected()), result);
   double longest = 0;
   for (const Part& part : parts) longest = std::max(longest, part.outcome().seconds());

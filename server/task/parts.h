@@ -1,5 +1,6 @@
-// A task as parts that can run on different machines: the paths of a cross-validation, the halves
-// of a stability selection, or the starts of a solve with restarts. Any other task is one part.
+// Divides a task into parts that can run on different machines, and merges their results. The parts
+// are the paths of a cross-validation, the halves of a stability selection, or the starts of a
+// solve with restarts. Any other task is one part.
 
 #ifndef SCNPG_SERVER_TASK_PARTS_H_
 #define SCNPG_SERVER_TASK_PARTS_H_
@@ -16,16 +17,16 @@ namespace scnpg::server {
 
 struct Division {
   int parts = 1;
-  // For each part. The memory is beside the datasets.
+  // The threads and the memory that each part needs. The memory does not include the datasets.
   int threads = 1;
   int64_t memory_bytes = 0;
 };
 
-// A task that would have more than `most_parts` stays whole.
+// Divides a task. One that would have more than `most_parts` parts stays whole.
 absl::StatusOr<Division> Divide(const Task& task, int most_parts);
 
-// `part` counts from 0, and the task has the division's threads. Blocks until the solver is done or
-// stopped. Only a task of paths uses the journal.
+// Runs one part, and blocks until the solver is done or stopped. `part` counts from 0, and the task
+// must have the division's number of threads. Only a task that follows a grid uses the journal.
 storage::v1::Outcome RunPart(const Task& task, int part, int parts, const Monitor& monitor,
                              PartJournal& journal);
 

@@ -17,7 +17,7 @@
 namespace scnpg::server {
 namespace {
 
-// A plan has up to four doubles for each, under each output.
+// A plan has up to four doubles for each row and each feature, under each output.
 constexpr int64_t kPlanBytesPerRowOrFeature = 32;
 
 // A Cox model adds three lists, and in the end a step of its baseline hazard.
@@ -37,7 +37,7 @@ absl::Status PlanValidation(const Task& task, Plan& plan) {
   }
   CrossValidationOptions& validation = plan.validation.emplace(FromProto(given));
   validation.measure = FromProto(MeasureOf(given));
-  // Words come as their places in the alphabet.
+  // Fold ids that are words arrive as their indices in alphabetical order.
   SCNPG_ASSIGN_OR_RETURN(List folds,
                          SourceOf(task, "fold_ids", given.fold_ids()).ForRows(plan.notes));
   validation.fold_ids = std::move(folds.values);

@@ -1,3 +1,5 @@
+// Translates a task into the solver's problem and options, and checks them.
+
 #ifndef SCNPG_SERVER_TASK_PLAN_H_
 #define SCNPG_SERVER_TASK_PLAN_H_
 
@@ -19,44 +21,44 @@
 
 namespace scnpg::server {
 
-// The solutions of a path that may wait in memory while the disk is full.
+// How many bytes of a path's solutions may wait in memory while the disk is full.
 inline constexpr int64_t kMostUnsavedBytes = 16 * kMiB;
 
-// A task in the solver's terms. It copies what there is one of for each row, so it is built when
-// it is needed rather than kept in the queue.
+// A task in the solver's terms. It has its own copy of the response, the weights and other lists,
+// so it is built when it is needed rather than kept in the queue.
 struct Plan {
   Problem problem;
   Options options;
-  // For a path, which may choose its answer by a criterion.
+  // These are set for a path, which may choose its answer by a criterion.
   std::optional<LambdaGrid> grid;
   std::optional<Criterion> criterion;
   std::optional<CrossValidationOptions> validation;
-  // One for each of its candidates. The problem is then that of the first.
+  // A variant for each candidate of a tuned cross-validation. `problem` is then that of the first.
   std::vector<Variant> variants;
   std::optional<StabilityOptions> stability;
   std::optional<LabelCoding> coding;
-  // As in `Result`.
+  // The names of the model's outputs, as in `Result.outputs`.
   std::vector<std::string> outputs;
   // The name of stratum 0, of stratum 1, and so on.
   std::vector<std::string> strata;
   std::optional<Scorer> scorer;
   std::optional<Truth> truth;
-  // All but its problem.
+  // The result's origin, with every field set except its problem.
   v1::Origin origin;
   // What was found in matching lists and test rows to the data.
   Notes notes;
   std::vector<v1::Warning> warnings;
-  // The task's.
+  // The task's `memory_bytes`.
   int64_t memory_bytes = 0;
 
-  // What it takes itself, beside the datasets and the solver.
+  // The memory that the plan itself takes, apart from the datasets and the solver.
   int64_t own_bytes() const;
   SolverTask task() const;
-  // Null for a solve.
+  // The grid of a path, a cross-validation or a stability selection, or null for a solve.
   const LambdaGrid* any_grid() const;
 };
 
-// Its problem and options are valid, unless an error says why not.
+// Builds the plan of a task, or returns why its problem or options are not valid.
 absl::StatusOr<Plan> MakePlan(const Task& task);
 
 // Whether the spec is of a path, a cross-validation or a stability selection, and not of a solve.
@@ -65,7 +67,7 @@ bool FollowsGrid(const v1::JobSpec& spec);
 // Whether the spec is of a solve that limits the support and gives no lambda, which is then 0.
 bool LimitReplacesLambda(const v1::JobSpec& spec);
 
-// Takes what earlier attempts have used from the time limit.
+// Subtracts the time that earlier attempts have used from the time limit.
 void CountEarlierTime(double seconds, StopRule& stop);
 
 }  // namespace scnpg::server

@@ -150,7 +150,8 @@ void DescribeOrigin(const Task& task, Plan& plan) {
     if (!values.has_column()) return;
     v1::Column& column = *(origin.*field)();
     column = training.content.SideColumn(*training.content.FindSideColumn(values.column()));
-    // So many would not fit into a message, and they serve only to mend the spelling of new rows.
+    // So many levels would not fit into a message, and they serve only to mend the spelling of new
+    // rows.
     if (column.level_count() > kMostOutputs) column.clear_levels();
   };
   remember(given.offsets(), &v1::Origin::mutable_offset_column);

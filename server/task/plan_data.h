@@ -16,7 +16,8 @@ const StoredDataset& TrainingData(const Task& task);
 // The values of one of a task's options, for its training data.
 ValueSource SourceOf(const Task& task, const std::string& option, const v1::Values& values);
 
-// The `labels` that an option gives for one of the task's datasets, or else its own response.
+// Returns the response for one of the task's datasets: the `labels` if the option gives any, or
+// else the dataset's own.
 absl::StatusOr<List> ResponseFor(const Task& task, const StoredDataset& data,
                                  const std::string& option, const v1::Values& labels, Notes& notes);
 absl::StatusOr<List> TrainingResponse(const Task& task, Notes& notes);

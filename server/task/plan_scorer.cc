@@ -67,7 +67,8 @@ absl::Status TakeOffsets(Plan& plan, Scorer::Rows& rows) {
   return absl::OkStatus();
 }
 
-// One of the lists of a Cox fit. The test rows can have it only as a column.
+// Returns the events, entries or strata of the test rows for a Cox fit. They can come only from a
+// column of the test data.
 absl::StatusOr<List> ColumnFor(const char* option, const v1::Column& trained, Plan& plan,
                                Scorer::Rows& rows) {
   std::optional<List> list = ColumnIn(*rows.data, trained);
@@ -81,7 +82,7 @@ absl::StatusOr<List> ColumnFor(const char* option, const v1::Column& trained, Pl
   return *std::move(list);
 }
 
-// The solver checks those of the training rows.
+// Checks that each test row enters before its time. The solver checks this for the training rows.
 absl::Status CheckIntervals(const Problem& rows) {
   for (int64_t row = 0; row < std::ssize(rows.entries); ++row) {
     if (std::isnan(rows.entries[row]) || rows.entries[row] < rows.response[row]) continue;

@@ -15,7 +15,7 @@ namespace scnpg::server {
 namespace {
 
 // `point` must lie within the plan's features and outputs.
-PointStart Dense(const Coefficients& point, const Plan& plan) {
+PointStart DenseStart(const Coefficients& point, const Plan& plan) {
   const int64_t features = plan.problem.features.columns();
   PointStart start;
   start.coefficients.resize(features * std::max<size_t>(1, plan.outputs.size()));
@@ -42,7 +42,7 @@ absl::StatusOr<PointStart> StartAt(Coefficients point, const v1::Model& model, c
   for (int& output : point.outputs) output = static_cast<int>(places[output]);
   for (int k = 0; k < model.intercepts_size(); ++k)
     point.intercepts[places[k]] = model.intercepts(k);
-  return Dense(point, plan);
+  return DenseStart(point, plan);
 }
 
 absl::StatusOr<PointStart> StartAtJob(const v1::Model& model, const Task& task, const Plan& plan) {
@@ -91,7 +91,7 @@ absl::Status PlanResumption(const storage::v1::Checkpoint& checkpoint, Plan& pla
   const Coefficients point = CoefficientsOf(checkpoint);
   if (!Fits(point, plan))
     return Error(Reason::kDamaged, "the job's checkpoint does not fit its dataset");
-  plan.options.start = Dense(point, plan);
+  plan.options.start = DenseStart(point, plan);
 
   const v1::Iteration& done = checkpoint.iteration();
   StopRule& stop = plan.options.stop;

@@ -8,8 +8,8 @@
 
 namespace scnpg::server {
 
-// From the task's checkpoint, or else from the job, model file or list that its spec names. The
-// plan's problem and its other options must be set.
+// Sets the start from the task's checkpoint, or else from the job, model file or list that its spec
+// names. The plan's problem and its other options must be set.
 absl::Status PlanStart(const Task& task, Plan& plan);
 
 }  // namespace scnpg::server

@@ -16,10 +16,12 @@
 
 namespace scnpg::server {
 
-// What a model predicts for each row of a dataset. It needs neither once it is made.
+// The predictions of a model for each row of a dataset. Once they are computed, the caller need
+// keep neither the model nor the dataset.
 class PredictedRows {
  public:
-  // The datasets that a request names. Those of its lists are null if it names none.
+  // The datasets that a request names. `offsets` and `strata` are null if it names no dataset for
+  // them.
   struct Data {
     DatasetPtr rows;
     DatasetPtr offsets;
@@ -27,12 +29,12 @@ class PredictedRows {
   };
   using Warnings = google::protobuf::RepeatedPtrField<v1::Warning>;
 
-  // Makes a pass over the data. The model must have passed CheckModel.
+  // Computes the predictions in one pass over the data. The model must have passed CheckModel.
   static absl::StatusOr<PredictedRows> Compute(const v1::Model& model,
                                                const v1::PredictRequest& request, const Data& data,
                                                Warnings& warnings);
 
-  // From the `held_out_predictors` of a job, whose model is given.
+  // Makes the predictions from the `held_out_predictors` of a job, whose model is given.
   static absl::StatusOr<PredictedRows> HeldOut(const v1::Model& model,
                                                std::span<const double> predictors,
                                                Warnings& warnings);
@@ -49,7 +51,8 @@ class PredictedRows {
 
   // Empty unless the model has classes.
   const std::vector<std::string>& classes() const { return classes_; }
-  // The place among them of the likeliest. Of several that are as likely it is the first.
+  // Returns the index in `classes` of the row's likeliest class. Of equally likely ones it is the
+  // first.
   size_t ClassOf(int64_t row) const;
 
  private:
@@ -67,7 +70,7 @@ class PredictedRows {
   int outputs_ = 1;
   std::vector<std::string> columns_;
   std::vector<std::string> classes_;
-  // All rows under one output after another.
+  // The linear predictors of all rows, one output after another.
   std::vector<double> predictors_;
   bool held_out_ = false;
 
@@ -76,7 +79,7 @@ class PredictedRows {
   std::vector<std::vector<std::string_view>> ids_;
   DatasetPtr id_data_;
 
-  // For survival: the times, and for each row the place of its baseline.
+  // For predicting survival: the times, the baselines, and for each row the index of its baseline.
   std::vector<double> times_;
   std::vector<BaselineHazard> baselines_;
   std::vector<int32_t> strata_;

@@ -11,6 +11,7 @@
 #include "server/store/job_result.h"
 #include "server/task/defaults.h"
 #include "server/task/model.h"
+#include "server/task/plan_data.h"
 #include "server/task/stability.h"
 #include "server/task/to_proto.h"
 #include "server/task/warnings.h"
@@ -55,7 +56,7 @@ void AddTuning(const std::vector<Variant>& variants, v1::Result& result) {
 Report::Report(const Task& task, const Plan& plan)
     : task_(task),
       plan_(plan),
-      training_(task.datasets.at(task.spec.dataset().id())->content),
+      training_(TrainingData(task).content),
       deviations_(plan.problem),
       used_(training_.features.columns()) {}
 
@@ -142,7 +143,7 @@ std::vector<double> Report::HeldOutPredictors(const Result& solved) const {
   const std::vector<double>& kept = solved.cross_validation->predictors;
   const std::vector<int64_t>& dropped = training_.dropped_rows;
   const int64_t file_rows = training_.features.rows() + std::ssize(dropped);
-  // Each turn is one output.
+  // Each turn of the outer loop copies one output.
   for (auto next = kept.begin(); kept.end() - next >= training_.features.rows();) {
     for (int64_t row = 0; row < file_rows; ++row)
       padded.push_back(std::ranges::binary_search(dropped, row) ? NAN : *next++);

@@ -11,28 +11,29 @@
 
 namespace scnpg::server {
 
-// What the solver finds under a plan, in the user's terms and with its scores: first one solution
-// after another, and then the rest. Not thread-safe.
+// Converts what the solver finds under a plan to the API's messages, with names and scores. Add the
+// solutions one after another, and then call Rest. Not thread-safe.
 class Report {
  public:
-  // Both must outlive the report.
+  // Both arguments must outlive the report.
   Report(const Task& task, const Plan& plan);
 
-  // The message has no names.
+  // Converts and scores one solution. The message has no names of features.
   absl::StatusOr<v1::Solution> Add(const Solution& solution);
-  // For a solution that an earlier report has described.
+  // Records the features of a solution that an earlier report has converted.
   void AddAgain(const v1::Solution& solution);
 
-  // All but the solutions and the baselines.
+  // Returns the result without its solutions and its baselines.
   v1::Result Rest(const Result& solved) const;
   storage::v1::Names Names() const;
-  // As in `ResultHead`: the solver's, and NaN for each row of the file that the dataset dropped.
+  // Returns the held-out predictors as `ResultHead` has them: the solver's, with NaN for each row
+  // of the file that the dataset dropped.
   std::vector<double> HeldOutPredictors(const Result& solved) const;
 
-  // In place of those. Each solution has names, means and deviations only for the features that
-  // no earlier one has.
+  // Converts a result with all its solutions, in place of calls of Add, Rest and Names. Each
+  // solution has names, means and deviations only for the features that no earlier one has.
   absl::StatusOr<v1::Result> Whole(const Result& solved);
-  // One solution of such a result.
+  // Like Add, but with names, means and deviations as in Whole.
   absl::StatusOr<v1::Solution> AddWithNames(const Solution& solution);
 
  private:
@@ -45,7 +46,7 @@ class Report {
   const Plan& plan_;
   const Dataset& training_;
   const Deviations deviations_;
-  // Whether any solution has the feature.
+  // For each feature, whether any solution has it.
   std::vector<bool> used_;
 };
 

@@ -16,9 +16,9 @@ namespace scnpg::server {
 class Scorer {
  public:
   struct Rows {
-    // It must outlive the scorer.
+    // The dataset must outlive the scorer.
     const Dataset* data;
-    // Its loss, and what it has for each row. Its features are not set.
+    // The loss, and the response and other values of each row. The features are not set.
     Problem problem = {};
     // The rows that lack one of those values, ascending.
     std::vector<int64_t> unscored = {};
@@ -29,7 +29,7 @@ class Scorer {
   absl::StatusOr<v1::Score> Score(const v1::Model& model) const;
 
  private:
-  // Its problem has lost the rows that are not scored.
+  // The rows that are not scored have been removed from `test_.problem`.
   Rows test_;
 };
 

@@ -10,7 +10,8 @@
 namespace scnpg::server {
 namespace {
 
-// How the solver speaks of one entry of a list, or of an option that is no field of its own.
+// The phrases with which the solver's messages begin when they name no field, such as for one entry
+// of a list. Each comes with the option at fault.
 constexpr auto kPhrases = std::to_array<std::pair<std::string_view, const char*>>({
     {"the weight ", "weights"},
     {"the offset ", "offset"},
@@ -35,7 +36,7 @@ constexpr auto kPhrases = std::to_array<std::pair<std::string_view, const char*>
     {"an information criterion ", "select"},
 });
 
-// 0 if the message names none.
+// Returns the row that a message names, or 0 if it names none.
 int64_t RowIn(std::string_view message) {
   constexpr std::string_view kBefore = " in row ";
   const size_t at = message.find(kBefore);

@@ -1,4 +1,4 @@
-// A stability selection, as its result reports it.
+// Reports a stability selection in a job's result.
 
 #ifndef SCNPG_SERVER_TASK_STABILITY_H_
 #define SCNPG_SERVER_TASK_STABILITY_H_

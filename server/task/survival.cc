@@ -11,7 +11,7 @@
 namespace scnpg::server {
 namespace {
 
-// NaN for any other word.
+// Returns 1 or 0 for a word that means yes or no, the value of a number, and otherwise NaN.
 double MeaningOf(const std::string& word) {
   const std::string lower = Folded(word);
   if (lower == "true" || lower == "t" || lower == "yes" || lower == "y") return 1;

@@ -1,4 +1,4 @@
-// The events and strata of a Cox model, from what users write to what the solver wants.
+// Converts the events and strata of a Cox model from what users write to what the solver needs.
 
 #ifndef SCNPG_SERVER_TASK_SURVIVAL_H_
 #define SCNPG_SERVER_TASK_SURVIVAL_H_
@@ -11,14 +11,14 @@
 
 namespace scnpg::server {
 
-// 1 or 0 for each row, from those numbers, from TRUE and FALSE, or from yes and no. A gap stays
-// NaN.
+// Returns 1 or 0 for each row. The list may hold those numbers, TRUE and FALSE, or yes and no. A
+// missing value stays NaN.
 absl::StatusOr<std::vector<double>> EventsOf(const List& list);
 
 struct Strata {
   // For each row, the place of its stratum among `names`. A gap stays NaN.
   std::vector<double> places;
-  // Ascending.
+  // The names of the strata, in ascending order.
   std::vector<std::string> names;
 };
 Strata StrataOf(List list);

@@ -1,4 +1,5 @@
-// From a job's spec to the solver, and from the solver to the job's result.
+// The entry to this folder, which turns a job's spec into a call of the solver (see plan.h), and
+// the solver's answer into the job's result (see report.h).
 
 #ifndef SCNPG_SERVER_TASK_TASK_H_
 #define SCNPG_SERVER_TASK_TASK_H_
@@ -22,7 +23,7 @@ namespace scnpg::server {
 // All that a job needs in order to run. It refers to no store and no other job, so it could run
 // in another process.
 struct Task {
-  // With datasets named by id, and the loss, the penalty and the number of threads set.
+  // The spec names its datasets by id, and has its loss, penalty and number of threads set.
   v1::JobSpec spec;
   // Each dataset that `spec` names, by id.
   std::map<std::string, DatasetPtr> datasets;
@@ -30,19 +31,20 @@ struct Task {
   std::optional<v1::Model> start;
   // Where an earlier attempt got to. It replaces the start, and counts against the stop rule.
   std::optional<storage::v1::Checkpoint> checkpoint;
-  // What it may use beside the datasets. With less than it would like, it takes a slower way.
+  // The memory that the task may use apart from its datasets. If that is too little for the fastest
+  // method, the solver takes a slower one.
   int64_t memory_bytes = std::numeric_limits<int64_t>::max();
 };
 
 struct CheckedTask {
-  // An estimate of what it would take beside the datasets. That is above its own `memory_bytes`
-  // only if no way needs less.
+  // An estimate of the memory that the task needs apart from its datasets. It exceeds
+  // `Task::memory_bytes` only if no method needs less.
   int64_t memory_bytes = 0;
   // As `Job.resolved`.
   v1::JobSpec resolved = {};
 };
 
-// Gives the error that RunTask would return, without a pass over the matrix.
+// Checks a task without a pass over the matrix, and gives the error that RunTask would return.
 absl::StatusOr<CheckedTask> CheckTask(const Task& task);
 
 // A result with all of its solutions, each of which names only the features that no earlier one
@@ -54,7 +56,7 @@ struct WholeResult {
 };
 JobResult CutIntoPieces(WholeResult whole);
 
-// Blocks until the solver is done or stopped.
+// Runs a task, and blocks until the solver is done or stopped.
 absl::StatusOr<WholeResult> RunTask(const Task& task, const Monitor& monitor);
 
 }  // namespace scnpg::server

@@ -1,4 +1,4 @@
-// The solver's types as the API's messages.
+// Converts the solver's types to the API's messages.
 
 #ifndef SCNPG_SERVER_TASK_TO_PROTO_H_
 #define SCNPG_SERVER_TASK_TO_PROTO_H_
@@ -11,10 +11,10 @@ namespace scnpg::server {
 
 v1::Termination ToProto(Termination termination);
 v1::Iteration ToProto(const Iteration& iteration);
-// Without names, and without what only the job's spec can tell.
+// The message has no names of features, and nothing that depends on the job's spec.
 v1::Solution ToProto(const Solution& solution);
 v1::Score ToProto(const Scores& scores);
-// Without the candidates' settings.
+// The message lacks the candidates' settings.
 v1::CrossValidation ToProto(const CrossValidation& validation, v1::Measure measure);
 
 storage::v1::Checkpoint ToCheckpoint(const Coefficients& point, const v1::Iteration& last,

@@ -14,7 +14,7 @@ namespace scnpg::server {
 
 class Truth {
  public:
-  // `values` are finite, and hold one for each of the `features` under each output in turn.
+  // `values` must be finite. They are the coefficients of all `features`, one output after another.
   Truth(std::span<const double> values, int64_t features);
 
   // Sets `recovery`, and `recovery_error` unless the truth is all zeros, to which no error is
@@ -24,11 +24,12 @@ class Truth {
  private:
   double RelativeError(const Coefficients& found) const;
 
-  // The nonzero ones, in the order of a solution's.
+  // The nonzero true coefficients, in the same order as a solution's.
   Coefficients nonzeros_;
   // Their features, ascending and distinct.
   std::vector<int64_t> features_;
-  // The binary exponent of the largest. In that unit their squares neither overflow nor vanish.
+  // The binary exponent of the largest coefficient. Scaled by it, the squares neither overflow nor
+  // vanish.
   int exponent_ = 0;
 };
 

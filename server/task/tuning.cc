@@ -23,7 +23,7 @@ using google::protobuf::Descriptor;
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
 
-// Each costs a cross-validation, and all are listed in one message.
+// Each candidate costs a cross-validation, and all are listed in one message.
 constexpr int kMostCandidates = 200;
 // No number or penalty needs more, and every list of jobs repeats the values.
 constexpr size_t kLongestValue = 40;
@@ -35,7 +35,7 @@ struct Axis {
 };
 
 template <typename... Args>
-Fault Refusal(const absl::FormatSpec<Args...>& format, const Args&... args) {
+Fault TuneError(const absl::FormatSpec<Args...>& format, const Args&... args) {
   return Fault(Reason::kInvalidRequest, "%s %s", Option("tune"), absl::StrFormat(format, args...))
       .Of("tune");
 }
@@ -44,7 +44,8 @@ std::string OptionOf(const v1::Tuning& tuning) {
   return absl::StrReplaceAll(tuning.option(), {{"-", "_"}});
 }
 
-// Null if that kind of loss or penalty has no such shape.
+// A shape is a numeric parameter of a loss or a penalty, such as MCP's gamma. Returns the field of
+// the shape called `name`, or null if that kind of loss or penalty has none.
 const FieldDescriptor* ShapeOf(Kind kind, const std::string& name) {
   const FieldDescriptor* const field = kind->message_type()->FindFieldByName(name);
   return field != nullptr && field->type() == FieldDescriptor::TYPE_DOUBLE ? field : nullptr;
@@ -56,7 +57,7 @@ Vocabulary<Kind> KindsWith(const Descriptor& choice, const std::string& shape) {
   return kinds;
 }
 
-// Returns whether the chosen kind has that shape.
+// Sets a shape of the chosen loss or penalty, and returns whether it has that shape.
 bool SetShape(const std::string& name, double value, Message& choice) {
   const Kind kind = ChosenKind(choice);
   const FieldDescriptor* const field = kind != nullptr ? ShapeOf(kind, name) : nullptr;
@@ -71,25 +72,26 @@ absl::Status CheckTunable(const v1::Tuning& tuning) {
   const std::string option = OptionOf(tuning);
   if (std::ranges::count(options, option) > 0) return absl::OkStatus();
   if (option == "lambda" || option == "lambdas" || option == "lambda_ratio") {
-    return Refusal("takes no lambda, since a cross-validation chooses it for each candidate")
+    return TuneError("takes no lambda, since a cross-validation chooses it for each candidate")
         .Remedy("give a grid of your own with %s", Option("lambdas"));
   }
   // Either spelling works, so the answer follows the user's.
   if (tuning.option() != option) std::ranges::transform(options, options.begin(), Dashed);
-  return Refusal("cannot vary %s%s", Quoted(tuning.option()), DidYouMean(tuning.option(), options))
+  return TuneError("cannot vary %s%s", Quoted(tuning.option()),
+                   DidYouMean(tuning.option(), options))
       .Remedy("it takes %s", absl::StrJoin(options, ", "));
 }
 
-// In the one spelling that a result reports.
+// Checks a tuned value, and returns it in the spelling that a result reports.
 absl::StatusOr<std::string> ValueFor(const std::string& option, const std::string& given) {
   const std::string text(absl::StripAsciiWhitespace(given));
-  if (text.empty()) return Refusal("has an empty value for %s", Option(option));
+  if (text.empty()) return TuneError("has an empty value for %s", Option(option));
   if (given.size() > kLongestValue)
-    return Refusal("has a value of more than %d bytes for %s", kLongestValue, Option(option));
+    return TuneError("has a value of more than %d bytes for %s", kLongestValue, Option(option));
   if (option != "penalty") {
     const double number = ParseNumber(text).value_or(NAN);
     if (std::isfinite(number)) return FormatNumber(number == 0 ? 0 : number);
-    return Refusal("has %s for %s, which needs finite numbers", Quoted(text), Option(option));
+    return TuneError("has %s for %s, which needs finite numbers", Quoted(text), Option(option));
   }
   std::vector<std::string> words;
   for (const auto& [word, kind] : KindVocabulary(*v1::Penalty::descriptor())) words.push_back(word);
@@ -100,23 +102,23 @@ absl::StatusOr<std::string> ValueFor(const std::string& option, const std::strin
     if (Folded(choice.label()) == Folded(text))
       suggestion = " (did you mean " + Quoted(choice.word()) + "?)";
   }
-  return Refusal("has the unknown penalty %s%s", Quoted(text), suggestion)
+  return TuneError("has the unknown penalty %s%s", Quoted(text), suggestion)
       .Remedy("the penalties are %s", absl::StrJoin(words, ", "));
 }
 
-Fault TooMany() {
-  return Refusal("has more than %d combinations", kMostCandidates).Remedy("try fewer values");
+Fault TooManyCandidates() {
+  return TuneError("has more than %d combinations", kMostCandidates).Remedy("try fewer values");
 }
 
 absl::StatusOr<Axis> AxisOf(const v1::Tuning& tuning) {
   SCNPG_RETURN_IF_ERROR(CheckTunable(tuning));
   Axis axis{OptionOf(tuning)};
-  if (tuning.values().empty()) return Refusal("has no values for %s", Option(axis.option));
-  if (tuning.values_size() > kMostCandidates) return TooMany();
+  if (tuning.values().empty()) return TuneError("has no values for %s", Option(axis.option));
+  if (tuning.values_size() > kMostCandidates) return TooManyCandidates();
   for (const std::string& given : tuning.values()) {
     SCNPG_ASSIGN_OR_RETURN(std::string value, ValueFor(axis.option, given));
     if (std::ranges::count(axis.values, value) > 0)
-      return Refusal("has the value %s twice for %s", value, Option(axis.option));
+      return TuneError("has the value %s twice for %s", value, Option(axis.option));
     axis.values.push_back(std::move(value));
   }
   return axis;
@@ -128,14 +130,14 @@ absl::StatusOr<std::vector<Axis>> AxesOf(const v1::CrossValidationTask& task) {
   for (const v1::Tuning& tuning : task.tune()) {
     SCNPG_ASSIGN_OR_RETURN(Axis axis, AxisOf(tuning));
     if (std::ranges::count(axes, axis.option, &Axis::option) > 0)
-      return Refusal("names %s twice", Option(axis.option)).Remedy("give its values in one list");
+      return TuneError("names %s twice", Option(axis.option)).Remedy("give its values in one list");
     const auto place = axis.option == "penalty" ? axes.begin() : axes.end();
     axes.insert(place, std::move(axis));
   }
   return axes;
 }
 
-// It keeps those shapes of `given` that it has too.
+// Returns the penalty called `word`, with those shapes of `given` that it has too.
 v1::Penalty PenaltyNamed(const std::string& word, const v1::Penalty& given) {
   v1::Penalty penalty;
   for (const auto& [known, kind] : KindVocabulary(*v1::Penalty::descriptor())) {
@@ -145,8 +147,10 @@ v1::Penalty PenaltyNamed(const std::string& word, const v1::Penalty& given) {
   return penalty;
 }
 
-// Nothing if the option is a shape that the variant lacks.
-std::optional<Variant> With(const std::string& option, const std::string& value, Variant variant) {
+// Returns the variant with one more setting, or nothing if the option is a shape that the variant
+// lacks.
+std::optional<Variant> WithSetting(const std::string& option, const std::string& value,
+                                   Variant variant) {
   v1::Problem& problem = variant.problem;
   const double number = ParseNumber(value).value_or(NAN);
   if (option == "penalty") {
@@ -165,30 +169,30 @@ std::optional<Variant> With(const std::string& option, const std::string& value,
   return variant;
 }
 
-Fault Unowned(const std::string& shape) {
+Fault ShapeDoesNotApply(const std::string& shape) {
   std::vector<std::string> owners;
   for (const auto& [word, kind] : KindsWith(*v1::Penalty::descriptor(), shape))
     owners.push_back(Option("penalty", word));
   for (const auto& [word, kind] : KindsWith(*v1::Loss::descriptor(), shape))
     owners.push_back(Option("loss", word));
-  return Refusal("varies %s, which goes only with %s", Option(shape),
-                 absl::StrJoin(owners, " or "));
+  return TuneError("varies %s, which goes only with %s", Option(shape),
+                   absl::StrJoin(owners, " or "));
 }
 
-absl::StatusOr<std::vector<Variant>> Multiplied(const std::vector<Variant>& variants,
-                                                const Axis& axis) {
+absl::StatusOr<std::vector<Variant>> CrossProduct(const std::vector<Variant>& variants,
+                                                  const Axis& axis) {
   std::vector<Variant> product;
   bool varied = false;
   for (const Variant& variant : variants) {
     for (const std::string& value : axis.values) {
-      const std::optional<Variant> changed = With(axis.option, value, variant);
+      const std::optional<Variant> changed = WithSetting(axis.option, value, variant);
       product.push_back(changed.value_or(variant));
       if (!changed) break;
       varied = true;
     }
-    if (std::ssize(product) > kMostCandidates) return TooMany();
+    if (std::ssize(product) > kMostCandidates) return TooManyCandidates();
   }
-  if (!varied) return Unowned(axis.option);
+  if (!varied) return ShapeDoesNotApply(axis.option);
   return product;
 }
 
@@ -205,11 +209,12 @@ std::optional<std::string> PlainValue(const std::string& option, const v1::Probl
   return std::nullopt;
 }
 
-// A value that no candidate has would be dropped unseen.
+// Refuses a plain value of a tuned option that is not among the tuned values, since it would be
+// silently ignored.
 absl::Status CheckPlainValue(const Axis& axis, const v1::Problem& problem) {
   const std::optional<std::string> plain = PlainValue(axis.option, problem);
   if (!plain || std::ranges::count(axis.values, *plain) > 0) return absl::OkStatus();
-  return Refusal("lacks the value of %s", Option(axis.option, *plain))
+  return TuneError("lacks the value of %s", Option(axis.option, *plain))
       .Remedy("add it to the tuned values, or leave out %s", Option(axis.option));
 }
 
@@ -224,7 +229,7 @@ std::optional<std::string> TunedShapeOfLoss(const v1::CrossValidationTask& task)
 
 // Makes a loss or a penalty, unless `made` has an equal one.
 template <typename Choice, typename Made>
-absl::StatusOr<Made> Shared(const Choice& choice, std::map<std::string, Made>& made) {
+absl::StatusOr<Made> MakeOrReuse(const Choice& choice, std::map<std::string, Made>& made) {
   Made& shared = made[choice.SerializeAsString()];
   if (shared == nullptr) {
     SCNPG_ASSIGN_OR_RETURN(shared, AtOption("tune", At(KindWord(choice), FromProto(choice))));
@@ -263,7 +268,7 @@ absl::StatusOr<v1::Penalty> DefaultPenalty(const v1::CrossValidationTask& task) 
     if (axis.option == "l1_ratio") return PenaltyNamed("elastic-net", {});
     const Vocabulary<Kind> owners = KindsWith(*v1::Penalty::descriptor(), axis.option);
     if (owners.size() == 1) return PenaltyNamed(owners[0].first, {});
-    if (!owners.empty()) return Unowned(axis.option);
+    if (!owners.empty()) return ShapeDoesNotApply(axis.option);
   }
   return PenaltyNamed("l1", {});
 }
@@ -285,7 +290,7 @@ absl::StatusOr<std::vector<Variant>> VariantsOf(const v1::JobSpec& spec) {
   given.set_relax(spec.problem().relax());
   for (const Axis& axis : axes) {
     SCNPG_RETURN_IF_ERROR(CheckPlainValue(axis, spec.problem()));
-    SCNPG_ASSIGN_OR_RETURN(variants, Multiplied(variants, axis));
+    SCNPG_ASSIGN_OR_RETURN(variants, CrossProduct(variants, axis));
   }
   if (const std::optional<std::string> shape = TunedShapeOfLoss(task);
       shape && task.measure() == v1::MEASURE_DEVIANCE) {
@@ -308,8 +313,8 @@ absl::StatusOr<std::vector<Candidate>> CandidatesOf(const std::vector<Variant>& 
   std::vector<Candidate> candidates;
   for (const Variant& variant : variants) {
     Candidate& candidate = candidates.emplace_back();
-    SCNPG_ASSIGN_OR_RETURN(candidate.loss, Shared(variant.problem.loss(), losses));
-    SCNPG_ASSIGN_OR_RETURN(candidate.penalty, Shared(variant.problem.penalty(), penalties));
+    SCNPG_ASSIGN_OR_RETURN(candidate.loss, MakeOrReuse(variant.problem.loss(), losses));
+    SCNPG_ASSIGN_OR_RETURN(candidate.penalty, MakeOrReuse(variant.problem.penalty(), penalties));
     candidate.ridge = variant.problem.ridge();
     candidate.relax = variant.problem.relax();
   }

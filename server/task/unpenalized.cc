@@ -18,7 +18,8 @@ namespace {
 // Unlike a list of factors, the names are repeated wherever the job is described.
 constexpr int kMostNames = 1000;
 
-// Those of a table's column at that position, or else the feature there. Both count from 1.
+// Returns the features of a table's column at `position`, or for other data the one feature there.
+// The position counts from 1.
 std::vector<int64_t> FeaturesAt(int64_t position, const Dataset& data) {
   if (position < 1) return {};
   if (!data.coding) {

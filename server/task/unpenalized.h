@@ -1,3 +1,5 @@
+// Applies the option `unpenalized`, which names features that the penalty must leave alone.
+
 #ifndef SCNPG_SERVER_TASK_UNPENALIZED_H_
 #define SCNPG_SERVER_TASK_UNPENALIZED_H_
 

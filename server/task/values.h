@@ -1,4 +1,4 @@
-// From the `Values` of a request to one number for each row or feature of a dataset.
+// Converts the `Values` of a request to one number for each row or feature of a dataset.
 
 #ifndef SCNPG_SERVER_TASK_VALUES_H_
 #define SCNPG_SERVER_TASK_VALUES_H_
@@ -20,8 +20,8 @@ namespace scnpg::server {
 // The names of a model's outputs, or none if it has one.
 using Outputs = std::span<const std::string>;
 
-// For each output, the place of the column of that name, or else its own place. There must be as
-// many columns as outputs.
+// Returns for each output the index of the column with its name. Unless the names all match, each
+// output gets its own index. There must be as many columns as outputs.
 std::vector<size_t> PlacesOfOutputs(Outputs outputs, std::span<const std::string> columns);
 
 // Puts the columns of a list in the order of the outputs, and refuses another number of them.
@@ -30,14 +30,16 @@ absl::Status MatchToOutputs(Outputs outputs, List& list);
 // The values in `data` of a side column of the training data, if it has that column. A gap is NaN.
 std::optional<List> ColumnIn(const Dataset& data, const v1::Column& trained);
 
-// For each feature, the place of its column in the dataset's coding. Without one, it is its own.
+// Returns for each feature the index of its column in the dataset's coding. Without a coding, that
+// is the feature's own index.
 std::vector<int> ColumnsOfFeatures(const Dataset& data);
 
 // For each of `names`, in any case: the features that it stands for, as their own name or as that
 // of the column that they came from.
 std::vector<std::vector<int64_t>> FeaturesNamed(const std::vector<std::string_view>& names,
                                                 const Dataset& data);
-// All such names that the data has, leaving out those that are only indices.
+// Returns all names of features and of categorical columns that the data has, but no names that are
+// only indices.
 std::vector<std::string> NamesOfFeatures(const Dataset& data);
 
 // Reads the values of one option for one dataset. Its errors name the option.
@@ -48,23 +50,24 @@ class ValueSource {
               const StoredDataset& data)
       : option_(std::move(option)), values_(values), sent_(sent), data_(data) {}
 
-  // Paired with the rows by name where both have names. A list that is as long as the file loses
-  // the rows that the dataset did. It may hold words, or have several columns.
+  // Returns a value for each row, paired by name if both the list and the data have names. A list
+  // that is as long as the file loses the rows that the dataset dropped. It may hold words, or have
+  // several columns.
   absl::StatusOr<List> ColumnsForRows(Notes& notes) const;
-  // The same, if it has one column.
+  // Like ColumnsForRows, but the list must have one column.
   absl::StatusOr<List> ForRows(Notes& notes) const;
-  // The same, if it holds numbers and has a column for each of a model's `outputs`. Without any,
-  // that is one column.
+  // Like ColumnsForRows, but the list must hold numbers, in a column for each of a model's
+  // `outputs`, or in one column if there are none.
   absl::StatusOr<std::vector<double>> NumbersForRows(Notes& notes, Outputs outputs = {}) const;
-  // Likewise, with any number of columns.
+  // Like NumbersForRows, but the list may have any number of columns.
   absl::StatusOr<std::vector<double>> TableForRows(Notes& notes) const;
 
-  // A list with names may name features or the columns that they came from. Those that it does not
-  // name get `otherwise`.
+  // Returns a number for each feature. A list with names may name features or the columns that they
+  // came from, and the features that it does not name get `otherwise`.
   absl::StatusOr<std::vector<double>> NumbersForFeatures(double otherwise, Notes& notes,
                                                          Outputs outputs = {}) const;
-  // Likewise, but it may hold words, and a feature that it does not name gets NaN. A list without
-  // names may have a value for each of a table's columns that gave features.
+  // Like NumbersForFeatures, but the list may hold words, and a feature that it does not name gets
+  // NaN. A list without names may have a value for each of a table's columns that gave features.
   absl::StatusOr<std::vector<double>> LabelsForFeatures(Notes& notes) const;
 
  private:

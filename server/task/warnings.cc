@@ -11,6 +11,7 @@
 #include "absl/strings/str_replace.h"
 #include "server/base/text.h"
 #include "server/base/wording.h"
+#include "server/task/plan_data.h"
 
 namespace scnpg::server {
 namespace {
@@ -33,7 +34,7 @@ std::optional<v1::Warning> IncompletePreset(const v1::JobSpec& spec, const Plan&
                                   absl::StrJoin(missing, " and ")));
 }
 
-// The solver knows no options, so its advice to extend the grid lacks the one that does it.
+// The solver knows no options, so this adds the right one to its advice to extend the grid.
 std::string WithRemedy(const std::string& text, const Plan& plan) {
   const LambdaGrid* const grid = plan.any_grid();
   if (grid == nullptr) return text;
@@ -49,7 +50,7 @@ void SetWarnings(const Task& task, const Plan& plan, std::span<const Warning> of
                  v1::Result& result) {
   auto& warnings = *result.mutable_warnings();
   warnings.Clear();
-  const StoredDataset& training = *task.datasets.at(task.spec.dataset().id());
+  const StoredDataset& training = TrainingData(task);
   AddWarnings(training.info.notes(), warnings);
   // A large feature sets the grid, which then ends before the small ones can enter. Only l0 alone
   // does not see the features' units.

@@ -1,3 +1,5 @@
+// Collects the warnings of a job's result.
+
 #ifndef SCNPG_SERVER_TASK_WARNINGS_H_
 #define SCNPG_SERVER_TASK_WARNINGS_H_
 
@@ -11,8 +13,8 @@
 
 namespace scnpg::server {
 
-// Adds those of `notes` that are of `kind`, unless they are there: the training and the test rows
-// often share a fault.
+// Adds the notes of one kind as warnings. It skips those that are there already, since the training
+// and the test rows often share a fault.
 template <typename NoteList>
 void AddWarnings(const NoteList& notes, google::protobuf::RepeatedPtrField<v1::Warning>& warnings,
                  v1::Note::Kind kind = v1::Note::KIND_WARNING,

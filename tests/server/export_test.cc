@@ -1,4 +1,4 @@
-// Users' text as it is written into files.
+// Tests how users' text is written into exported files.
 
 #include <gtest/gtest.h>
 

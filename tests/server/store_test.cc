@@ -34,7 +34,7 @@ std::string Chunk(const std::string& data, const std::string& part = "PART_FEATU
 
 class StoreTest : public ::testing::Test {
  protected:
-  // As a restart does.
+  // Opens the store, as a restart does.
   DatasetStore& Open(const Limits& limits = {}) {
     state.reset();
     state = Must(Store::Open(folder.path(), limits));
@@ -74,7 +74,7 @@ TEST_F(StoreTest, NamesADatasetByItsContentAlone) {
 
 TEST_F(StoreTest, ReadsAgainWhatAnEarlierReaderStored) {
   DatasetStore& store = Open();
-  // Stores `text` under its id, as a reader did that made `reading` of it.
+  // Stores `text` under its id, as if an earlier release had read it as `reading`.
   const auto plant = [&](const std::string& text, const std::string& reading) {
     const std::string id = DatasetId("", Proto{"file {}"}, {{v1::PART_FEATURES, Sha256(text)}});
     Dataset content = Must(ReadDataFile({"f", reading}, std::nullopt, {}));

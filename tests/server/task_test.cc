@@ -1,5 +1,5 @@
-// That each field of a spec reaches the real solver, and that results and predictions come back in
-// the user's terms.
+// Tests that each field of a spec reaches the real solver, and that results and predictions come
+// back in the user's terms.
 
 #include <cmath>
 #include <future>

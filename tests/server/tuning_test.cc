@@ -1,4 +1,4 @@
-// What the options of a tuning expand to.
+// Tests which candidates the options of a tuning expand to.
 
 #include "server/task/tuning.h"
 
