@@ -25,8 +25,8 @@ std::string PlaceText(const v1::Solution& solution) {
 }
 
 // Why the answer is this point of the grid, or "" without a grid.
-std::string ChoiceText(const Outcome& outcome) {
-  const v1::Result& result = outcome.result;
+std::string ChoiceText(const FinishedJob& finished) {
+  const v1::Result& result = finished.result;
   if (result.criterion() != v1::CRITERION_UNSPECIFIED &&
       result.selected() < result.criterion_values_size()) {
     const bool cut = std::ranges::any_of(result.criterion_values(),
@@ -35,7 +35,7 @@ std::string ChoiceText(const Outcome& outcome) {
                         Rounded(result.criterion_values(result.selected())),
                         cut ? "; a support above half the rows is no candidate" : "");
   }
-  if (outcome.is_plain_path()) return ", the last; --select chooses one";
+  if (finished.is_plain_path()) return ", the last; --select chooses one";
   const v1::CrossValidation& validation = result.cross_validation();
   if (!validation.has_index_min() || !validation.has_index_1se()) return "";
   if (std::max(validation.index_min(), validation.index_1se()) >= result.solutions_size())
@@ -46,16 +46,17 @@ std::string ChoiceText(const Outcome& outcome) {
   return ", the best; --select 1se gives " + PlaceText(result.solutions(validation.index_1se()));
 }
 
-void AddPlaceFact(const Outcome& outcome, Facts& facts) {
-  const v1::Solution& solution = *outcome.answer();
+void AddPlaceFact(const FinishedJob& finished, Facts& facts) {
+  const v1::Solution& solution = *finished.answer();
   if (!HasLambda(solution)) {
-    if (outcome.has_grid()) facts.Add("Size", Count(solution.max_support()) + ChoiceText(outcome));
+    if (finished.has_grid())
+      facts.Add("Size", Count(solution.max_support()) + ChoiceText(finished));
     return;
   }
   std::string lambda = Rounded(solution.lambda());
-  if (const double reference = outcome.result.lambda_ref(); reference > 0)
+  if (const double reference = finished.result.lambda_ref(); reference > 0)
     absl::StrAppendFormat(&lambda, " (ratio %.3g)", solution.lambda() / reference);
-  facts.Add("Lambda", lambda + ChoiceText(outcome));
+  facts.Add("Lambda", lambda + ChoiceText(finished));
 }
 
 std::string SupportText(const v1::Solution& solution, const v1::Result& result) {
@@ -67,7 +68,8 @@ std::string SupportText(const v1::Solution& solution, const v1::Result& result) 
                       of_all);
 }
 
-// Where each column is a group: those that have coefficients, the most important first.
+// When each column is a group, returns the columns that have coefficients, the most important
+// first.
 Names ColumnGroups(const v1::Coefficients& coefficients, const v1::Coding& coding) {
   std::map<std::string, std::string> columns;
   for (const v1::Column& column : coding.columns()) {
@@ -100,17 +102,17 @@ Names Entrants(const v1::Result& result) {
   return names;
 }
 
-void AddSupportFacts(const Outcome& outcome, Facts& facts) {
-  const v1::Solution& solution = *outcome.answer();
+void AddSupportFacts(const FinishedJob& finished, Facts& facts) {
+  const v1::Solution& solution = *finished.answer();
   facts.Add("Support",
-            SupportText(solution, outcome.result) +
+            SupportText(solution, finished.result) +
                 (solution.unrelaxed() ? ", not relaxed for lack of a unique refit" : ""));
-  if (outcome.problem().groups().has_columns() && solution.support_size() > 0) {
-    const Names groups = ColumnGroups(solution.coefficients(), outcome.result.coding());
+  if (finished.problem().groups().has_columns() && solution.support_size() > 0) {
+    const Names groups = ColumnGroups(solution.coefficients(), finished.result.coding());
     facts.Add("Groups", Count(groups.size()) + " selected: " + Listed(groups, groups.size()));
   }
-  if (!outcome.is_plain_path()) return;
-  if (const Names names = Entrants(outcome.result); !names.empty())
+  if (!finished.is_plain_path()) return;
+  if (const Names names = Entrants(finished.result); !names.empty())
     facts.Add("First in", Listed(names, names.size()));
 }
 
@@ -144,15 +146,15 @@ void AddQualityFacts(const v1::Solution& solution, Facts& facts) {
   }
 }
 
-void AddSearchFact(const Outcome& outcome, Facts& facts) {
-  const v1::Result& result = outcome.result;
+void AddSearchFact(const FinishedJob& finished, Facts& facts) {
+  const v1::Result& result = finished.result;
   int64_t moves = 0;
   for (const v1::Solution& solution : result.solutions()) moves += solution.search_moves();
   if (moves == 0) return;
   const int64_t places = std::ranges::count_if(result.solutions(), &v1::Solution::search_moves);
   facts.Add(
       "Local search",
-      Count(moves, "move") + (outcome.has_grid() ? " at " + Count(places, GridNoun(result)) : ""));
+      Count(moves, "move") + (finished.has_grid() ? " at " + Count(places, GridNoun(result)) : ""));
 }
 
 void AddRecoveryFacts(const v1::Solution& solution, Facts& facts) {
@@ -167,22 +169,22 @@ void AddRecoveryFacts(const v1::Solution& solution, Facts& facts) {
 
 }  // namespace
 
-void AddAnswerFacts(const Outcome& outcome, bool details, Facts& facts) {
-  const v1::Solution& solution = *outcome.answer();
-  AddPlaceFact(outcome, facts);
-  AddSupportFacts(outcome, facts);
-  if (details) AddInterceptFact(solution, outcome.result, facts);
+void AddAnswerFacts(const FinishedJob& finished, bool details, Facts& facts) {
+  const v1::Solution& solution = *finished.answer();
+  AddPlaceFact(finished, facts);
+  AddSupportFacts(finished, facts);
+  if (details) AddInterceptFact(solution, finished.result, facts);
   if (solution.has_theta()) facts.Add("Theta", Rounded(solution.theta()) + " (estimated)");
   if (details) AddQualityFacts(solution, facts);
-  if (details || outcome.is_plain_path()) AddSearchFact(outcome, facts);
+  if (details || finished.is_plain_path()) AddSearchFact(finished, facts);
   if (const v1::Score& score = solution.training(); details && IsSet(score))
     facts.Add(absl::StrCat("Training ", ScoreName(score)), ScoreText(score));
   AddRecoveryFacts(solution, facts);
 }
 
-void AddStabilityFacts(const Outcome& outcome, Facts& facts) {
-  const v1::Stability& stability = outcome.result.stability();
-  const char* const noun = outcome.problem().has_groups() ? "group" : "feature";
+void AddStabilityFacts(const FinishedJob& finished, Facts& facts) {
+  const v1::Stability& stability = finished.result.stability();
+  const char* const noun = finished.problem().has_groups() ? "group" : "feature";
   std::string picks = absl::StrCat("the first ", Count(stability.picks()), " of ",
                                    Count(stability.choices(), noun), " to enter, on each half");
   if (stability.halves() > 0 &&
@@ -194,7 +196,7 @@ void AddStabilityFacts(const Outcome& outcome, Facts& facts) {
   const int64_t stable =
       std::ranges::count_if(stability.frequencies(), &v1::Stability::Feature::stable);
   // A half that did not finish counts against every feature.
-  const int planned = 2 * outcome.job.resolved().stability().pairs();
+  const int planned = 2 * finished.job.resolved().stability().pairs();
   const std::string threshold = Rounded(stability.threshold());
   facts.Add("Stable", (stable == 0 ? "no feature" : Count(stable, "feature")) +
                           (stability.halves() < planned

@@ -1,19 +1,20 @@
-// What a summary says of a job's answer in labelled lines.
+// The labelled lines in which a summary describes a job's answer.
 
 #ifndef SCNPG_CLIENT_CLI_ANSWER_FACTS_H_
 #define SCNPG_CLIENT_CLI_ANSWER_FACTS_H_
 
+#include "client/cli/finished_job.h"
 #include "client/cli/format.h"
-#include "client/cli/outcome.h"
 
 namespace scnpg::cli {
 
-// Its lambda and why that one, its support, and how it compares with any true coefficients. With
-// `details`, also its intercept and how well it was solved. The outcome must have an answer.
-void AddAnswerFacts(const Outcome& outcome, bool details, Facts& facts);
+// Adds the answer's lambda and why it was chosen, its support, and how it compares with any true
+// coefficients. With `details`, also adds its intercept and how well it was solved. The job must
+// have an answer.
+void AddAnswerFacts(const FinishedJob& finished, bool details, Facts& facts);
 
 // What a stability selection found, and how far that can be trusted.
-void AddStabilityFacts(const Outcome& outcome, Facts& facts);
+void AddStabilityFacts(const FinishedJob& finished, Facts& facts);
 
 }  // namespace scnpg::cli
 

@@ -1,4 +1,4 @@
-// What the user asked for, as the flags leave it. An empty string stands for a flag not given.
+// What the user asked for, once the flags are parsed. An empty string stands for a flag not given.
 
 #ifndef SCNPG_CLIENT_CLI_ARGUMENTS_H_
 #define SCNPG_CLIENT_CLI_ARGUMENTS_H_
@@ -84,7 +84,7 @@ struct Arguments {
   std::string model;
   std::string offsets;
   std::string strata;
-  // Its type also serves `output_predictions`.
+  // The type of this prediction also applies to `output_predictions`.
   v1::PredictRequest prediction;
 };
 

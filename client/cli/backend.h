@@ -32,12 +32,12 @@ class Backend {
   // Uploads with progress, and for the purpose in the header.
   absl::StatusOr<v1::Dataset> Store(const client::Upload& upload, const DatasetDetail& detail = {});
 
-  // Sets the purpose of what `Dataset`, `Values`, `RowValues` and `ModelId` upload. It is a job at
-  // first.
+  // Sets the purpose of what `Dataset`, `Values`, `RowValues` and `ModelId` upload. Until then it
+  // is PURPOSE_JOB.
   void set_purpose(v1::Purpose purpose) { purpose_ = purpose; }
 
-  // As the client's. If the server has dropped what this object uploaded for the call, these send
-  // it again and repeat the call.
+  // These make the client's calls of the same names. If the server has dropped what this object
+  // uploaded for the call, they send it again and repeat the call.
   absl::StatusOr<v1::Job> SubmitJob(const v1::JobSpec& spec);
   absl::StatusOr<v1::PredictResponse> Predict(v1::PredictRequest request);
 
@@ -54,7 +54,8 @@ class Backend {
   // Uploads a model file, for its solution `at` a point of its grid, or by default its answer.
   absl::StatusOr<std::string> ModelId(const std::string& file, const std::string& at);
 
-  // A file's numbers, or else a column of `data`, which is then read with that column set aside.
+  // Uploads a file of values, or else names a column of `data`, which is then read with that column
+  // set aside.
   absl::StatusOr<v1::Values> RowValues(const std::string& file_or_column, DataArgument& data);
 
   // The id of the job that `name`, which is no file, stands for.
@@ -66,7 +67,7 @@ class Backend {
     client::Upload upload;
     std::string id;
   };
-  // Learns that an upload was repeated. One for a prediction then has another id.
+  // It is told when an upload was repeated, since data for a prediction then has another id.
   using Renamer = std::function<void(const std::string& old_id, const std::string& new_id)>;
 
   Backend(const std::string& address, const client::ClientOptions& options, bool is_private,

@@ -28,7 +28,7 @@ absl::Status DeleteJobOrDataset(const client::Client& client, const std::string&
 
 using JobChange = std::function<absl::StatusOr<v1::Job>(const client::Client&, const std::string&)>;
 
-// As with `kill` and `rm`, one bad id does not spare the others.
+// As with `kill` and `rm`, a bad id does not stop the work on the other ids.
 absl::Status ChangeJobs(const Arguments& arguments, const JobChange& change) {
   return Backend::With(arguments, kLasting, [&](Backend& backend) {
     absl::Status status;

@@ -11,7 +11,7 @@
 namespace scnpg::cli {
 namespace {
 
-constexpr const char* kModelOutput = "Also write a model file, or if *.csv the coefficients";
+constexpr const char* kModelOutput = "Also write a model file, or to a *.csv the coefficients";
 
 FlagGroup Options(CLI::App& command) { return {command, "Options"}; }
 
@@ -45,9 +45,9 @@ CLI::Option* AddReportFlags(CLI::App& command, Arguments& arguments, const char*
 // Returns --output-predictions.
 CLI::Option* AddHeldOutFlags(CLI::App& command, Arguments& arguments) {
   FlagGroup flags = Options(command);
-  CLI::Option* file = flags.Text(
-      {"--output-predictions", "FILE", "Write each row's held-out prediction, of the first repeat"},
-      arguments.output_predictions);
+  CLI::Option* file = flags.Text({"--output-predictions", "FILE",
+                                  "Write each row's held-out prediction, from the first repeat"},
+                                 arguments.output_predictions);
   CLI::Option* type = AddField(flags, "type", arguments.prediction)->needs(file);
   type->description("With --output-predictions:\n" + type->get_description());
   return file;
@@ -72,14 +72,15 @@ CLI::Option* AddManyLambdaFlags(CLI::App& command, Arguments& arguments, const c
 }  // namespace
 
 void AddServerFlags(CLI::App& command, Arguments& arguments) {
-  Options(command).Text({"--server", "ADDRESS", "HOST:PORT or unix:PATH [$SCNPG_SERVER]"},
-                        arguments.server);
+  Options(command).Text(
+      {"--server", "ADDRESS", "The server, as HOST:PORT or unix:PATH [$SCNPG_SERVER]"},
+      arguments.server);
   FlagGroup flags(command, "TLS (the token is $SCNPG_TOKEN)");
   CredentialArguments& given = arguments.credentials;
   flags.Text({"--ca", "FILE", "Use TLS, and trust this authority, or `system` [$SCNPG_CA]"},
              given.authorities);
   flags.Text({"--cert", "FILE", "A client certificate [$SCNPG_CERT]"}, given.certificate);
-  flags.Text({"--key", "FILE", "Its private key [$SCNPG_KEY]"}, given.key);
+  flags.Text({"--key", "FILE", "The private key of --cert [$SCNPG_KEY]"}, given.key);
 }
 
 void AddCommonFlags(CLI::App& command, Arguments& arguments) {
@@ -123,7 +124,8 @@ void DeclareCompare(CLI::App& command, Arguments& arguments) {
   AddLambdaFlags(command, arguments.job);
   FlagGroup(command, "Solver")
       .List<v1::Method>(
-          {"--methods", "A,B,...", "In this order [pg,manacc,scn-pg,ascn-pg,auto]"},
+          {"--methods", "A,B,...",
+           "The methods to run, one after another [pg,manacc,scn-pg,ascn-pg,auto]"},
           [&arguments](std::vector<v1::Method> methods) { arguments.methods = std::move(methods); },
           [](absl::string_view word) { return LookUp(EnumVocabulary<v1::Method>(), word); });
 }
@@ -150,7 +152,9 @@ void DeclarePredict(CLI::App& command, Arguments& arguments) {
   Flag strata = Described("strata", "COLUMN|FILE");
   strata.help += "\n[the model's column, if the data has it]";
   flags.Text(strata, arguments.strata);
-  flags.Text({"--output", "FILE", "Write the predictions there instead"}, arguments.output);
+  flags.Text(
+      {"--output", "FILE", "Write the predictions to this file, with commas if it is a *.csv"},
+      arguments.output);
   AddFormatFlags(command, arguments.data.reading);
   AddProgressFlag(command, arguments);
 }
@@ -169,7 +173,7 @@ void DeclareWatch(CLI::App& command, Arguments& arguments) {
 }
 
 void DeclareIds(CLI::App& command, Arguments& arguments) {
-  AddIds(command, arguments, "ID", "One or more");
+  AddIds(command, arguments, "ID", "One or more ids");
 }
 
 void DeclareJobs(CLI::App& command, Arguments& arguments) {
@@ -191,7 +195,7 @@ void DeclareInspect(CLI::App& command, Arguments& arguments) {
   for (const char* flag :
        {"--weights", "--offset", "--fold-ids", "--event", "--entry", "--strata"}) {
     flags.Value<std::string>(
-        {flag, "COLUMN", "Set it aside, for jobs to name with this flag"},
+        {flag, "COLUMN", "Set this column aside, for a later job to name with this flag"},
         [&arguments](const std::string& name) { arguments.data.reading.add_side_columns(name); });
   }
   AddProgressFlag(command, arguments);

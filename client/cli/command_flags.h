@@ -10,7 +10,7 @@ namespace scnpg::cli {
 
 // These may also stand before the command.
 void AddServerFlags(CLI::App& command, Arguments& arguments);
-// Those and --json, which every command takes.
+// Adds the server's flags and --json, which every command takes.
 void AddCommonFlags(CLI::App& command, Arguments& arguments);
 
 void DeclareSolve(CLI::App& command, Arguments& arguments);

@@ -53,7 +53,7 @@ constexpr auto kCommands = std::to_array<Command>({
     {kFit, "solve", "Solve one problem and print the result", DeclareSolve, Fit,
      "scnpg solve train.csv --target y --standardize --lambda 0.1 --test test.csv\n"
      "scnpg solve synthetic:gauss --penalty mcp"},
-    {kFit, "path", "Solve it for a grid of lambda, and choose by AIC or BIC if asked", DeclarePath,
+    {kFit, "path", "Solve at each lambda of a grid, and choose by AIC or BIC if asked", DeclarePath,
      Fit,
      "scnpg path train.csv --target y --standardize --select bic --output model.json\n"
      "scnpg path train.csv --target y --count 20 --full"},
@@ -130,7 +130,7 @@ std::string UnknownCommand(const std::string& word) {
   return absl::StrCat("there is no command \"", word, "\"", DidYouMean(Suggestion(word, names)));
 }
 
-// As in "path, cv".
+// Lists the commands that take `flag`, as in "path, cv".
 std::string CommandsWith(const std::string& flag) {
   std::vector<std::string> names;
   for (const Command& command : kCommands) {

@@ -27,22 +27,23 @@ std::vector<Table::Column> ComparisonColumns(const v1::Solution& sample) {
   return columns;
 }
 
-std::string StrengthText(const Outcome& outcome) {
-  const v1::Problem& problem = outcome.problem();
+std::string StrengthText(const FinishedJob& finished) {
+  const v1::Problem& problem = finished.problem();
   std::vector<std::string> parts;
-  if (HasLambda(*outcome.answer()))
-    parts.push_back("lambda is " + Rounded(outcome.answer()->lambda()));
+  if (HasLambda(*finished.answer()))
+    parts.push_back("lambda is " + Rounded(finished.answer()->lambda()));
   if (problem.ridge() > 0) parts.push_back("the ridge is " + Rounded(problem.ridge()));
   if (problem.has_max_support()) parts.push_back("a solution has " + LimitText(problem));
   return absl::StrJoin(parts, ", ");
 }
 
-// Empty unless the search has set auto apart from another method.
+// Returns a note if auto's local search made a move and other methods ran too, since they may then
+// have found different minima.
 std::string SearchNote(std::span<const Trial> trials) {
   int64_t moves = 0;
   bool others = false;
   for (const Trial& trial : trials) {
-    const v1::Solution* const answer = trial.outcome.answer();
+    const v1::Solution* const answer = trial.finished.answer();
     if (answer == nullptr) continue;
     moves = std::max(moves, answer->search_moves());
     others = others || trial.method != v1::METHOD_AUTO;
@@ -57,16 +58,16 @@ std::string SearchNote(std::span<const Trial> trials) {
 
 std::string ComparisonTable(std::span<const Trial> trials) {
   const auto answered = std::ranges::find_if(
-      trials, [](const Trial& trial) { return trial.outcome.answer() != nullptr; });
+      trials, [](const Trial& trial) { return trial.finished.answer() != nullptr; });
   if (answered == trials.end()) return "";
-  const v1::Solution& sample = *answered->outcome.answer();
+  const v1::Solution& sample = *answered->finished.answer();
 
   Table table(ComparisonColumns(sample));
   for (const Trial& trial : trials) {
     const std::string method = Dashed(Word(trial.method));
-    const v1::Solution* answer = trial.outcome.answer();
+    const v1::Solution* answer = trial.finished.answer();
     if (answer == nullptr) {
-      table.AddNote(method, trial.error.empty() ? trial.outcome.result.message() : trial.error);
+      table.AddNote(method, trial.error.empty() ? trial.finished.result.message() : trial.error);
       continue;
     }
     std::vector<std::string> cells = {method,
@@ -74,17 +75,17 @@ std::string ComparisonTable(std::span<const Trial> trials) {
                                       Count(answer->support_size()),
                                       ScoreText(BestEvidence(*answer)),
                                       Magnitude(answer->kkt()),
-                                      Seconds(trial.outcome.result.solve_seconds()),
+                                      Seconds(trial.finished.result.solve_seconds()),
                                       Count(answer->iterations())};
     for (HeadedCell& cell : RecoveryCells(*answer)) cells.push_back(std::move(cell.text));
     cells.push_back(Remark(answer->termination()));
     table.Add(std::move(cells));
   }
-  const v1::Result& result = answered->outcome.result;
+  const v1::Result& result = answered->finished.result;
   return absl::StrCat(
       table.Text(), HasSeveralResponses(result) ? "\nThe responses are " : "\nThe response is ",
       client::Printable(ResponseText(result)), ".\nThe loss is ", Describe(result.loss()), ", ",
-      StrengthText(answered->outcome), ", and the score is the ", EvidenceHeading(sample), ".\n",
+      StrengthText(answered->finished), ", and the score is the ", EvidenceHeading(sample), ".\n",
       SearchNote(trials));
 }
 

@@ -6,7 +6,7 @@
 #include <span>
 #include <string>
 
-#include "client/cli/outcome.h"
+#include "client/cli/finished_job.h"
 
 namespace scnpg::cli {
 

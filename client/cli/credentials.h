@@ -11,7 +11,7 @@
 namespace scnpg::cli {
 
 struct CredentialArguments {
-  // It has no flag, since other users can read a command line.
+  // The token has no flag, since other users can read a command line.
   std::string token;
   // Names of PEM files. The first may also be "system".
   std::string authorities;

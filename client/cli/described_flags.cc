@@ -65,7 +65,7 @@ CLI::Option* AddScalar(FlagGroup& flags, const Flag& flag, const Field* field,
 
 using Entries = std::vector<const CatalogEntry*>;
 
-// Those with that name, and unless `root` is null only those below it.
+// Returns the options with that name. Unless `root` is null, their fields must lie below it.
 Entries EntriesOf(const std::string& option, const pb::Descriptor* root) {
   Entries entries;
   for (const CatalogEntry& entry : OptionCatalog()) {
@@ -89,7 +89,7 @@ Flag FlagOf(const Entries& entries, const std::string& value) {
   std::string help = first.help();
   if (!kinds.empty()) help = absl::StrCat(absl::StrJoin(kinds, ", "), ": ", help);
   if (!ranges.empty()) absl::StrAppend(&help, " (", absl::StrJoin(ranges, ", "), ")");
-  // With the flag before it, a line of more than this would not fit in 100 columns.
+  // The flag's name takes 28 columns, so a longer help would not fit in 100.
   constexpr size_t kWidth = 72;
   const std::string brackets = absl::StrCat("[", absl::StrJoin(defaults, ", "), "]");
   if (!defaults.empty())

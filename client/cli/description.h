@@ -16,8 +16,8 @@ std::string Listed(const google::protobuf::RepeatedPtrField<std::string>& items,
 // The shape, the format and the response, in one line. It is not yet safe for a terminal.
 std::string Synopsis(const v1::Dataset& dataset);
 
-// Those, how a table is written, and each column's kind. A long run of plain numbers takes one
-// line.
+// Describes the same in full, with how a table is written and each column's kind. A long run of
+// plain numbers takes one line.
 std::string Description(const v1::Dataset& dataset);
 
 // "note", "warning" or "hint".

@@ -22,7 +22,7 @@ bool HasEffects(const v1::Coefficients& coefficients) {
   return coefficients.effects_size() == coefficients.values_size();
 }
 
-// The ratio for one unit of a widely spread feature is close to 1, and its digits come late.
+// For a feature with a wide spread, the ratio for one unit is close to 1 and needs more digits.
 std::string Ratio(double coefficient) {
   const double ratio = std::exp(coefficient);
   if (ratio < 1e-300) return "<1e-300";

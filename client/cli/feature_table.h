@@ -11,10 +11,12 @@
 
 namespace scnpg::cli {
 
-// The places of the coefficients, the largest effect first, or without effects the largest value.
+// Returns the places of the coefficients, the largest effect first. A result without effects is
+// ranked by its values.
 std::vector<int> ByImportance(const v1::Coefficients& coefficients);
 
-// The first `limit` of them, with any odds, rate or hazard ratios. Empty if there are none.
+// Shows the first `limit` coefficients in that order, with any odds, rate or hazard ratios. The
+// text is empty if there are none.
 std::string FeatureTable(const v1::Coefficients& coefficients, const v1::Result& result,
                          size_t limit);
 

@@ -9,7 +9,7 @@
 namespace scnpg::cli {
 namespace {
 
-// The marks themselves count as well as their names.
+// Adds a flag that takes a character either as itself or by its name, such as "," or "comma".
 template <typename Enum>
 void AddMark(FlagGroup& flags, Flag flag, const Vocabulary<Enum>& signs,
              const std::function<void(Enum)>& set) {
@@ -23,11 +23,12 @@ void AddMark(FlagGroup& flags, Flag flag, const Vocabulary<Enum>& signs,
   });
 }
 
-// --NAME and --no-NAME.
-void AddPair(FlagGroup& flags, const std::string& option, const std::function<void(bool)>& set) {
+// Adds the switches --NAME and --no-NAME.
+void AddPair(FlagGroup& flags, const std::string& option, const std::string& negative_help,
+             const std::function<void(bool)>& set) {
   const Flag flag = Described(option);
   CLI::Option* yes = flags.Switch(flag.name, flag.help, [set] { set(true); });
-  flags.Switch("--no-" + Dashed(option), "It is not", [set] { set(false); })->excludes(yes);
+  flags.Switch("--no-" + Dashed(option), negative_help, [set] { set(false); })->excludes(yes);
 }
 
 }  // namespace
@@ -41,7 +42,7 @@ void AddColumnFlags(CLI::App& command, v1::DataFile& file) {
 }
 
 void AddFormatFlags(CLI::App& command, v1::DataFile& file) {
-  FlagGroup flags(command, "Reading a file [all found from its content]");
+  FlagGroup flags(command, "Reading a file [what is not given is found from its content]");
   for (const char* option : {"missing", "missing_words", "transpose", "sheet", "format"})
     AddField(flags, option, file);
   AddMark<v1::Delimiter>(
@@ -58,8 +59,10 @@ void AddFormatFlags(CLI::App& command, v1::DataFile& file) {
                        [&file](v1::Decimal mark) { file.mutable_dialect()->set_decimal(mark); });
   for (const char* option : {"encoding", "skip_lines", "skip_footer"})
     AddField(flags, option, file);
-  AddPair(flags, "header", [&file](bool is) { file.mutable_dialect()->set_header(is); });
-  AddPair(flags, "row_names", [&file](bool is) { file.mutable_dialect()->set_row_names(is); });
+  AddPair(flags, "header", "The first row is data",
+          [&file](bool is) { file.mutable_dialect()->set_header(is); });
+  AddPair(flags, "row_names", "The first column is data",
+          [&file](bool is) { file.mutable_dialect()->set_row_names(is); });
   AddField(flags, "first_index", file, "0|1");
   AddField(flags, "array", file);
 }

@@ -9,7 +9,7 @@ namespace scnpg::cli {
 // The flags that say what a table's columns are for.
 void AddColumnFlags(CLI::App& command, v1::DataFile& file);
 
-// Those that override what the server finds from a file's content, and --missing.
+// The flags that override what the server finds from a file's content, and --missing.
 void AddFormatFlags(CLI::App& command, v1::DataFile& file);
 
 }  // namespace scnpg::cli

@@ -12,11 +12,11 @@
 #include "client/cli/backend.h"
 #include "client/cli/commands.h"
 #include "client/cli/comparison_table.h"
+#include "client/cli/finished_job.h"
 #include "client/cli/interrupt.h"
 #include "client/cli/job_spec.h"
 #include "client/cli/json.h"
 #include "client/cli/listing.h"
-#include "client/cli/outcome.h"
 #include "client/cli/output_checks.h"
 #include "client/cli/output_file.h"
 #include "client/cli/summary.h"
@@ -31,7 +31,8 @@ namespace {
 using Export = v1::ExportResultRequest;
 using Fallback = Backend::Fallback;
 
-absl::StatusOr<Outcome> FetchOutcome(const client::Client& client, const v1::Job& job, bool json) {
+absl::StatusOr<FinishedJob> FetchFinishedJob(const client::Client& client, const v1::Job& job,
+                                             bool json) {
   if (!client::HasEnded(job)) {
     return absl::FailedPreconditionError(absl::StrCat(
         "Job ", job.id(), " is still ", Word(job.state()), "; wait for it with `scnpg watch`"));
@@ -39,35 +40,35 @@ absl::StatusOr<Outcome> FetchOutcome(const client::Client& client, const v1::Job
   if (job.state() == v1::JOB_STATE_FAILED) {
     return absl::AbortedError("the job failed: " + job.error());
   }
-  Outcome outcome = {.job = job, .result = {}};
+  FinishedJob finished = {.job = job, .result = {}};
   absl::StatusOr<v1::Result> result =
       json ? client.GetSolution(job.id(), 0) : client.GetResult(job.id());
   if (job.state() == v1::JOB_STATE_CANCELLED && absl::IsFailedPrecondition(result.status())) {
-    outcome.result.set_termination(v1::TERMINATION_CANCELLED);
-    outcome.result.set_message("the job was cancelled before it had a result");
-    outcome.report = NoResultJson(outcome);
-    return outcome;
+    finished.result.set_termination(v1::TERMINATION_CANCELLED);
+    finished.result.set_message("the job was cancelled before it had a result");
+    finished.report = NoResultJson(finished);
+    return finished;
   }
-  ASSIGN_OR_RETURN(outcome.result, std::move(result));
-  if (!json) return outcome;
+  ASSIGN_OR_RETURN(finished.result, std::move(result));
+  if (!json) return finished;
   ASSIGN_OR_RETURN(std::string report, client.ExportResult(job.id(), Export::DOCUMENT_REPORT));
-  outcome.report = WithWarningsInFlags(std::move(report), outcome.result.warnings());
-  return outcome;
+  finished.report = WithWarningsInFlags(std::move(report), finished.result.warnings());
+  return finished;
 }
 
 // Shows a job's progress until it ends or `detach` is requested.
-absl::StatusOr<Outcome> Follow(Backend& backend, const std::string& id, bool json,
-                               const std::stop_token& detach = {}) {
+absl::StatusOr<FinishedJob> Follow(Backend& backend, const std::string& id, bool json,
+                                   const std::stop_token& detach = {}) {
   const absl::StatusOr<v1::Job> job = backend.client().WatchJob(
       id, [&](const v1::WatchJobResponse& news) { backend.progress().ShowNews(news); }, detach);
   backend.progress().EndJob();
   if (!job.ok()) return job.status();
-  return FetchOutcome(backend.client(), *job, json);
+  return FetchFinishedJob(backend.client(), *job, json);
 }
 
 // Runs a job. After a request to `cancel`, it still waits for the best point.
-absl::StatusOr<Outcome> Run(Backend& backend, const v1::JobSpec& spec, bool json,
-                            const std::stop_token& cancel) {
+absl::StatusOr<FinishedJob> Run(Backend& backend, const v1::JobSpec& spec, bool json,
+                                const std::stop_token& cancel) {
   ASSIGN_OR_RETURN(const v1::Job job, backend.SubmitJob(spec));
   // Whatever makes the cancellation fail also ends the watch, which reports it.
   const std::stop_callback on_cancel(cancel,
@@ -75,12 +76,13 @@ absl::StatusOr<Outcome> Run(Backend& backend, const v1::JobSpec& spec, bool json
   return Follow(backend, job.id(), json);
 }
 
-absl::Status Save(const Outcome& outcome, const std::string& file, const client::Client& client) {
+absl::Status Save(const FinishedJob& finished, const std::string& file,
+                  const client::Client& client) {
   const Export::Document table =
-      outcome.is_plain_path() ? Export::DOCUMENT_PATH : Export::DOCUMENT_COEFFICIENTS;
+      finished.is_plain_path() ? Export::DOCUMENT_PATH : Export::DOCUMENT_COEFFICIENTS;
   ASSIGN_OR_RETURN(
       const std::string content,
-      client.ExportResult(outcome.job.id(), IsCsv(file) ? table : Export::DOCUMENT_MODEL));
+      client.ExportResult(finished.job.id(), IsCsv(file) ? table : Export::DOCUMENT_MODEL));
   return WriteOutput(file, content);
 }
 
@@ -103,14 +105,14 @@ absl::Status VerdictOn(const v1::Result& result) {
                                                      : result.message());
 }
 
-absl::Status SaveFiles(const Outcome& outcome, const Arguments& arguments, Backend& backend) {
-  if (outcome.result.solutions().empty()) return absl::OkStatus();
+absl::Status SaveFiles(const FinishedJob& finished, const Arguments& arguments, Backend& backend) {
+  if (finished.result.solutions().empty()) return absl::OkStatus();
   absl::Status saved;
-  if (!arguments.output.empty()) saved = Save(outcome, arguments.output, backend.client());
+  if (!arguments.output.empty()) saved = Save(finished, arguments.output, backend.client());
   if (arguments.output_predictions.empty()) return saved;
-  const absl::Status predicted = SaveHeldOutPredictions(outcome.job, arguments, backend);
+  const absl::Status predicted = SaveHeldOutPredictions(finished.job, arguments, backend);
   // If a job that was cut short has no predictions, the cause to report is how it ended.
-  if (const absl::Status verdict = VerdictOn(outcome.result);
+  if (const absl::Status verdict = VerdictOn(finished.result);
       !verdict.ok() && absl::IsFailedPrecondition(predicted)) {
     std::cerr << "scnpg: warning: "
               << client::Printable(absl::StrCat(arguments.output_predictions,
@@ -122,13 +124,13 @@ absl::Status SaveFiles(const Outcome& outcome, const Arguments& arguments, Backe
   return saved;
 }
 
-absl::Status Report(const Outcome& outcome, const Arguments& arguments, Backend& backend) {
+absl::Status Report(const FinishedJob& finished, const Arguments& arguments, Backend& backend) {
   // The files come first, since a reader of the output that quits early ends this program.
-  absl::Status status = SaveFiles(outcome, arguments, backend);
-  if (arguments.json) std::cout << outcome.report;
-  std::cout << (arguments.json ? "" : Summary(outcome, arguments.full)) << std::flush;
-  backend.progress().ShowWarnings(outcome.result.warnings());
-  status.Update(VerdictOn(outcome.result));
+  absl::Status status = SaveFiles(finished, arguments, backend);
+  if (arguments.json) std::cout << finished.report;
+  std::cout << (arguments.json ? "" : Summary(finished, arguments.full)) << std::flush;
+  backend.progress().ShowWarnings(finished.result.warnings());
+  status.Update(VerdictOn(finished.result));
   return status;
 }
 
@@ -140,11 +142,12 @@ absl::StatusOr<v1::JobSpec> SpecOf(const Arguments& arguments, Backend& backend)
 }
 
 // Follows the job at `place` among `ids`. Ctrl-C ends the program, and leaves the jobs running.
-absl::StatusOr<Outcome> FollowOrDetach(const Arguments& arguments, size_t place, Backend& backend) {
+absl::StatusOr<FinishedJob> FollowOrDetach(const Arguments& arguments, size_t place,
+                                           Backend& backend) {
   const Interrupt interrupt;
-  absl::StatusOr<Outcome> outcome =
+  absl::StatusOr<FinishedJob> finished =
       Follow(backend, arguments.ids[place], arguments.json, interrupt.token());
-  if (outcome.ok() || !interrupt.token().stop_requested()) return outcome;
+  if (finished.ok() || !interrupt.token().stop_requested()) return finished;
   const auto rest = std::span(arguments.ids).subspan(place);
   const bool one = rest.size() == 1;
   std::cerr << "scnpg: detached; the " << (one ? "job goes" : "jobs go")
@@ -166,14 +169,14 @@ absl::Status WatchSeveral(const Arguments& arguments, Backend& backend) {
     v1::Job& job = jobs[place];
     backend.progress().BeginOneOfSeveral(job.id());
     if (!arguments.json) std::cout << JobHeading(job) << std::flush;
-    absl::StatusOr<Outcome> outcome = FollowOrDetach(arguments, place, backend);
-    absl::Status verdict = outcome.status();
-    if (outcome.ok()) {
-      job = outcome->job;
-      verdict = VerdictOn(outcome->result);
-      reports.push_back(std::move(outcome->report));
-      if (!arguments.json) std::cout << Summary(*outcome, arguments.full) << std::flush;
-      backend.progress().ShowWarnings(outcome->result.warnings());
+    absl::StatusOr<FinishedJob> finished = FollowOrDetach(arguments, place, backend);
+    absl::Status verdict = finished.status();
+    if (finished.ok()) {
+      job = finished->job;
+      verdict = VerdictOn(finished->result);
+      reports.push_back(std::move(finished->report));
+      if (!arguments.json) std::cout << Summary(*finished, arguments.full) << std::flush;
+      backend.progress().ShowWarnings(finished->result.warnings());
     } else if (absl::IsAborted(verdict) || absl::IsNotFound(verdict)) {
       // It has failed, or was deleted meanwhile.
       job = backend.client().GetJob(job.id()).value_or(job);
@@ -211,9 +214,9 @@ absl::Status RunTrials(const Arguments& arguments, Backend& backend, const v1::J
   absl::Status verdict;
   bool any_ran = false;
   for (const v1::Method method : arguments.methods) {
-    absl::StatusOr<Outcome> outcome =
+    absl::StatusOr<FinishedJob> finished =
         Run(backend, WithMethod(spec, method), arguments.json, interrupt.token());
-    const absl::Status& status = outcome.status();
+    const absl::Status& status = finished.status();
     if (absl::IsInvalidArgument(status)) {
       refusal.Update(status);
     } else if (status.ok() || absl::IsAborted(status)) {
@@ -222,7 +225,7 @@ absl::Status RunTrials(const Arguments& arguments, Backend& backend, const v1::J
     } else {
       return status;
     }
-    trials.push_back({method, MessageOf(status), outcome.value_or(Outcome())});
+    trials.push_back({method, MessageOf(status), finished.value_or(FinishedJob())});
     if (interrupt.token().stop_requested()) {
       verdict = absl::AbortedError("the comparison was cancelled");
       break;
@@ -232,7 +235,7 @@ absl::Status RunTrials(const Arguments& arguments, Backend& backend, const v1::J
   if (!any_ran) return refusal;
   std::cout << (arguments.json ? ComparisonJson(trials) : ComparisonTable(trials)) << std::flush;
   for (const Trial& trial : trials)
-    backend.progress().ShowWarnings(trial.outcome.result.warnings());
+    backend.progress().ShowWarnings(trial.finished.result.warnings());
   return verdict;
 }
 
@@ -242,9 +245,9 @@ absl::Status Fit(const Arguments& arguments) {
   if (arguments.detach) return Submit(arguments);
   return Backend::With(arguments, Fallback::kPrivate, [&](Backend& backend) {
     ASSIGN_OR_RETURN(const v1::JobSpec spec, SpecOf(arguments, backend));
-    ASSIGN_OR_RETURN(const Outcome outcome,
+    ASSIGN_OR_RETURN(const FinishedJob finished,
                      Run(backend, spec, arguments.json, Interrupt().token()));
-    return Report(outcome, arguments, backend);
+    return Report(finished, arguments, backend);
   });
 }
 
@@ -271,8 +274,8 @@ absl::Status Watch(const Arguments& arguments) {
       ASSIGN_OR_RETURN(const v1::Job job, backend.client().GetJob(arguments.ids.front()));
       RETURN_IF_ERROR(CheckOutputsOf(job, arguments));
     }
-    ASSIGN_OR_RETURN(const Outcome outcome, FollowOrDetach(arguments, 0, backend));
-    return Report(outcome, arguments, backend);
+    ASSIGN_OR_RETURN(const FinishedJob finished, FollowOrDetach(arguments, 0, backend));
+    return Report(finished, arguments, backend);
   });
 }
 
@@ -280,8 +283,9 @@ absl::Status ShowResult(const Arguments& arguments) {
   return Backend::With(arguments, Fallback::kLasting, [&](Backend& backend) {
     ASSIGN_OR_RETURN(const v1::Job job, backend.client().GetJob(arguments.ids.front()));
     RETURN_IF_ERROR(CheckOutputsOf(job, arguments));
-    ASSIGN_OR_RETURN(const Outcome outcome, FetchOutcome(backend.client(), job, arguments.json));
-    return Report(outcome, arguments, backend);
+    ASSIGN_OR_RETURN(const FinishedJob finished,
+                     FetchFinishedJob(backend.client(), job, arguments.json));
+    return Report(finished, arguments, backend);
   });
 }
 

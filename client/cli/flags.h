@@ -25,7 +25,7 @@ struct Flag {
   std::string name;
   std::string value;
   std::string help;
-  // Those of its choices, as `LookUp` takes them.
+  // The labels of the flag's choices, from which `LookUp` suggests a word.
   std::vector<std::string> labels = {};
 };
 

@@ -134,7 +134,7 @@ std::string PathOutline(const v1::Result& result) {
   std::vector<Row> rows = PathRows(result);
   const auto count = static_cast<int>(rows.size());
   std::string note;
-  // A note takes a line too, so it pays only if it saves more.
+  // The note about omitted rows takes a line too, so it must replace more than one row.
   if (count > kOutlineRows + 2) {
     std::set<int> places;
     for (int k = 0; k < kOutlineRows; ++k) places.insert(k * (count - 1) / (kOutlineRows - 1));

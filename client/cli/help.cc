@@ -17,11 +17,13 @@ namespace {
 
 constexpr const char* kLeading = "What most people need (defaults are in brackets)";
 
-// The flags that lead beside the API's essential options, in the order in which they follow them.
+// The command line's own flags that the help shows first, in this order, after the options that the
+// API marks as essential.
 constexpr auto kOwnLeaders = std::to_array<absl::string_view>(
     {"--methods", "--search", "--state", "--output", "--output-predictions", "--full", "--json"});
 
-// The help of these reads on from that of an essential option, as in "Or its ratio".
+// These flags are shown first too, since their help continues that of an essential option, as in
+// "Or its ratio".
 constexpr auto kAlternatives = std::to_array<absl::string_view>({"--lambda-ratio", "--picks"});
 
 bool IsEssential(const CLI::Option& flag) {
@@ -44,7 +46,8 @@ std::vector<const CLI::Option*> Leaders(const CLI::App& command) {
   return leaders;
 }
 
-// Those about the data and the model come before those about how and where the work is done.
+// Orders the headings so that those about the data and the model come before those about how and
+// where the work is done.
 std::vector<std::string> Headings(const CLI::App& command) {
   constexpr auto kLast =
       std::to_array<absl::string_view>({"Solver", "Scheduling", "Parameters", "TLS"});

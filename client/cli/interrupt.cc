@@ -52,7 +52,8 @@ Interrupt::Interrupt() {
 }
 
 Interrupt::~Interrupt() {
-  // After a signal the handler stays, so that its echo cannot cut the printing of a result short.
+  // After a signal the handler stays installed, so that a repeat of the same signal cannot cut the
+  // printing of a result short.
   if (caught_signal == 0) Handle(SIG_DFL);
   sem_post(&wake_listener);
 }

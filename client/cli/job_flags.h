@@ -11,7 +11,7 @@ namespace scnpg::cli {
 // DATA, the problem, and how to solve it: all that the commands that run a job share.
 void AddJobFlags(CLI::App& command, JobArguments& job);
 
-// Those that only a job that ends with a model takes, such as --test and --relax.
+// Adds the flags that apply only to a job that ends with a model, such as --test and --relax.
 void AddModelFlags(CLI::App& command, JobArguments& job);
 
 void AddMethodFlag(CLI::App& command, JobArguments& job);

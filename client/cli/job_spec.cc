@@ -139,8 +139,8 @@ absl::Status AttachValues(const JobArguments& job, Backend& backend, DataArgumen
   return attach(job.upper_bounds, Bounds, &v1::Problem::mutable_upper_bounds);
 }
 
-// A test file is read with the flags of the training file. What its columns are for, the server
-// knows.
+// A test file is read with the flags of the training file. The server already knows what its
+// columns are for.
 DataArgument TestData(const JobArguments& job, const v1::DatasetRef& training) {
   DataArgument test = job.test;
   if (!IsFile(test.source) || !training.has_id()) return test;

@@ -29,7 +29,7 @@ Json TrialObject(const Trial& trial) {
   Json object;
   object["method"] = Dashed(Word(trial.method));
   if (trial.error.empty()) {
-    object.update(Json::parse(trial.outcome.report));
+    object.update(Json::parse(trial.finished.report));
   } else {
     object["error"] = trial.error;
   }
@@ -133,12 +133,12 @@ std::string WithWarningsInFlags(std::string document,
   return JsonText(object);
 }
 
-std::string NoResultJson(const Outcome& outcome) {
-  return JsonText({{"termination", Word(outcome.result.termination())},
-                   {"message", outcome.result.message()},
+std::string NoResultJson(const FinishedJob& finished) {
+  return JsonText({{"termination", Word(finished.result.termination())},
+                   {"message", finished.result.message()},
                    {"solve_seconds", 0.0},
                    {"warnings", Json::array()},
-                   {"job", outcome.job.id()}});
+                   {"job", finished.job.id()}});
 }
 
 std::string FailureJson(const std::string& job, const std::string& error) {

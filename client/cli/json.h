@@ -1,4 +1,4 @@
-// What --json and --progress jsonl print. Scripts rely on the keys, which docs/cli.md lists.
+// What --json and --progress jsonl print. Scripts rely on the keys, which docs/cli.md describes.
 //
 // Numbers have full precision, and those that are not finite are null. The text is ASCII, so it is
 // safe for a terminal, and it ends with a line break.
@@ -9,16 +9,17 @@
 #include <span>
 #include <string>
 
-#include "client/cli/outcome.h"
+#include "client/cli/finished_job.h"
 #include "scnpg/v1/service.pb.h"
 
 namespace scnpg::cli {
 
-// The server writes a result and predictions. This spells the options that their warnings name.
+// The server writes the JSON of results and predictions. This spells the options in their warnings
+// as flags.
 std::string WithWarningsInFlags(std::string document,
                                 const google::protobuf::RepeatedPtrField<v1::Warning>& warnings);
 // For a job that was cancelled before it had a result.
-std::string NoResultJson(const Outcome& outcome);
+std::string NoResultJson(const FinishedJob& finished);
 // For one of several jobs that has failed.
 std::string FailureJson(const std::string& job, const std::string& error);
 std::string ListJson(std::span<const std::string> documents);

@@ -42,7 +42,7 @@ bool HaveOwners(std::span<const Item> items) {
   return std::ranges::any_of(items, [](const Item& item) { return !item.owner().empty(); });
 }
 
-// A line for each reason, since a long queue has few.
+// Gives one line to each reason for waiting, since even a long queue has few different ones.
 std::string WaitingReasons(std::span<const v1::Job> jobs) {
   std::map<std::string, std::vector<std::string>> ids;
   for (const v1::Job& job : jobs) {

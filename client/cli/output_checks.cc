@@ -18,7 +18,7 @@ namespace fs = std::filesystem;
 
 constexpr const char* kLines = "a line of text for each row";
 
-// All but --init.
+// Lists the command's input files, apart from that of --init.
 std::vector<std::string> InputFiles(const Arguments& arguments) {
   const JobArguments& job = arguments.job;
   const CredentialArguments& credentials = arguments.credentials;
@@ -91,7 +91,7 @@ absl::Status CheckOutputs(const Arguments& arguments) {
   std::vector<std::string> inputs = InputFiles(arguments);
   const bool json = arguments.json || arguments.model.empty();
   RETURN_IF_ERROR(Check("--output", output, json ? "JSON" : kLines, inputs));
-  // Only a model may take the place of its start, as when it is refitted in place.
+  // Only a model file may overwrite the file of --init, as when a model is refitted in place.
   inputs.push_back(arguments.job.init);
   return Check("--output-predictions", predictions, kLines, inputs);
 }

@@ -10,7 +10,7 @@ namespace scnpg::cli {
 // of the command's other files.
 absl::Status CheckOutputs(const Arguments& arguments);
 
-// For a job that an earlier command submitted, of whose input only the name is known.
+// Makes the check for a job that an earlier command submitted. Only the name of its input is known.
 absl::Status CheckOutputsOf(const v1::Job& job, const Arguments& arguments);
 
 }  // namespace scnpg::cli

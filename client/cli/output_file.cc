@@ -38,7 +38,7 @@ bool WriteAll(const Descriptor& file, absl::string_view content) {
   return true;
 }
 
-// A new file beside its target, which vanishes unless it takes the target's place.
+// A temporary file beside its target. It is removed unless it replaces the target.
 class Draft {
  public:
   explicit Draft(const fs::path& path)

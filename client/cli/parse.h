@@ -53,7 +53,7 @@ absl::StatusOr<T> Parse(absl::string_view text) {
   return IsNot(text, "UTF-8");
 }
 
-// The end of a message about a word that is not known.
+// Returns the suggestion that ends a message about an unknown word.
 inline std::string DidYouMean(const std::optional<std::string>& guess) {
   return guess ? absl::StrCat("; did you mean ", *guess, "?") : "";
 }

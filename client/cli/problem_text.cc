@@ -69,13 +69,13 @@ std::string LimitText(const v1::Problem& problem) {
   return "at most " + Count(problem.max_support(), problem.has_groups() ? "group" : "feature");
 }
 
-void AddProblemFacts(const Outcome& outcome, Facts& facts) {
-  const v1::Result& result = outcome.result;
+void AddProblemFacts(const FinishedJob& finished, Facts& facts) {
+  const v1::Result& result = finished.result;
   if (result.row_count() > 0) facts.Add("Data", DataText(result));
   if (const std::string response = ResponseText(result); !response.empty())
     facts.Add(HasSeveralResponses(result) ? "Responses" : "Response", response);
   facts.Add("Loss", LossText(result));
-  facts.Add("Penalty", PenaltyText(outcome.problem()));
+  facts.Add("Penalty", PenaltyText(finished.problem()));
 }
 
 }  // namespace scnpg::cli

@@ -5,8 +5,8 @@
 
 #include <string>
 
+#include "client/cli/finished_job.h"
 #include "client/cli/format.h"
-#include "client/cli/outcome.h"
 
 namespace scnpg::cli {
 
@@ -21,7 +21,7 @@ std::string ResponseText(const v1::Result& result);
 std::string LimitText(const v1::Problem& problem);
 
 // The response, the rows, the loss and the penalty.
-void AddProblemFacts(const Outcome& outcome, Facts& facts);
+void AddProblemFacts(const FinishedJob& finished, Facts& facts);
 
 }  // namespace scnpg::cli
 

@@ -24,7 +24,8 @@ namespace {
 
 constexpr absl::Duration kRedrawInterval = absl::Milliseconds(50);
 constexpr absl::string_view kEraseLine = "\r\x1b[K";
-// A line that wrapped could not be erased.
+// The terminal's wrapping is turned off for the live line, since a wrapped line could not be
+// erased.
 constexpr absl::string_view kWrapOff = "\x1b[?7l";
 constexpr absl::string_view kWrapOn = "\x1b[?7h";
 constexpr absl::string_view kColumns = "%9s  %17s  %7s  %7s  %8s  %8s";

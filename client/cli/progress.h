@@ -38,17 +38,17 @@ class Progress {
   void ShowUpload(absl::string_view name, const client::UploadProgress& upload);
   // Notes on a dataset are shown in every style but JSON lines.
   void ShowDataset(absl::string_view name, const v1::Dataset& dataset, const DatasetDetail& detail);
-  // Takes away the line about an upload.
+  // Erases the line about an upload.
   void EndUpload() { EraseLiveLine(); }
 
   // Lines of JSON will name this job.
   void BeginOneOfSeveral(const std::string& id) { job_id_ = id; }
   void ShowNews(const v1::WatchJobResponse& news);
 
-  // In every style but JSON lines, unless the same text has been shown before.
+  // Shows warnings in every style but JSON lines, unless the same text has been shown before.
   void ShowWarnings(const google::protobuf::RepeatedPtrField<v1::Warning>& warnings);
 
-  // Closes the table of a job. The next news may be of another.
+  // Closes the table of a job. The next update may belong to another job.
   void EndJob();
 
  private:
@@ -74,7 +74,7 @@ class Progress {
   // The texts of the notes and warnings that have been shown.
   std::set<std::string> shown_;
 
-  // Of the job that is being shown.
+  // The state of the job that is being shown.
   std::string job_id_;
   v1::Method method_ = v1::METHOD_UNSPECIFIED;
   v1::JobSpec resolved_;

@@ -27,14 +27,14 @@ struct ScoredRows {
   const v1::HeldOutScore* folds;
 };
 
-std::vector<ScoredRows> ScoredRowsOf(const Outcome& outcome) {
-  const v1::CrossValidation& validation = outcome.result.cross_validation();
+std::vector<ScoredRows> ScoredRowsOf(const FinishedJob& finished) {
+  const v1::CrossValidation& validation = finished.result.cross_validation();
   std::vector<ScoredRows> all;
   if (validation.has_held_out())
     all.push_back({"held-out", &validation.held_out().score(), &validation.held_out()});
   if (validation.has_outer())
     all.push_back({"outer", &validation.outer().score(), &validation.outer()});
-  if (const v1::Score& test = outcome.answer()->test(); IsSet(test))
+  if (const v1::Score& test = finished.answer()->test(); IsSet(test))
     all.push_back({"test", &test, nullptr});
   return all;
 }
@@ -62,7 +62,8 @@ std::string Cell(const Figure& figure, const v1::Score& score) {
   return figure.is_share && value > -10 ? absl::StrFormat("%.4f", value) : Brief(value);
 }
 
-// Those that any of the rows have. The MSE only stands in for its root, which older results lack.
+// Returns the scores that any of the rows have. The MSE is shown only in place of its root, which
+// older results lack.
 std::vector<Figure> FiguresOf(const std::vector<ScoredRows>& all, absl::string_view measure) {
   std::vector<Figure> figures;
   for (const Figure& figure : kFigures) {
@@ -84,10 +85,10 @@ std::vector<std::string> MeasureCells(const ScoredRows& rows, absl::string_view 
   return {same == kFigures.end() ? "" : Cell(*same, *rows.score), ""};
 }
 
-std::string FlatteryNote(const Outcome& outcome) {
-  const v1::CrossValidation& validation = outcome.result.cross_validation();
+std::string FlatteryNote(const FinishedJob& finished) {
+  const v1::CrossValidation& validation = finished.result.cross_validation();
   if (!validation.has_held_out()) return "";
-  const bool tested = IsSet(outcome.answer()->test());
+  const bool tested = IsSet(finished.answer()->test());
   const char* rest = tested ? "The test score is unflattered." : "Only --outer-folds avoids that.";
   if (!tested && !validation.split_scores().empty()) rest = "Only --test avoids that.";
   if (validation.has_outer())
@@ -160,17 +161,17 @@ std::string WithError(double mean, double standard_error) {
   if (std::isnan(standard_error)) return Brief(mean);
   if (mean == 0 || !std::isfinite(mean) || std::abs(mean) < 1e-3 || std::abs(mean) >= 1e6)
     return absl::StrFormat("%s +/- %.2g", Brief(mean), standard_error);
-  // Both end at the mean's fourth digit, or at its units.
+  // The mean and its error are both rounded at the mean's fourth digit, or to whole numbers.
   const int decimals = std::max(0, 3 - static_cast<int>(std::floor(std::log10(std::abs(mean)))));
   return absl::StrFormat("%.*f +/- %.*f", decimals, mean, decimals, standard_error);
 }
 
-std::string ScoreTable(const Outcome& outcome) {
-  const std::vector<ScoredRows> all = ScoredRowsOf(outcome);
+std::string ScoreTable(const FinishedJob& finished) {
+  const std::vector<ScoredRows> all = ScoredRowsOf(finished);
   if (all.empty()) return "";
   const v1::HeldOutScore* const folds = all.front().folds;
   const std::string measure =
-      folds != nullptr ? MeasureName(folds->measure(), outcome.result.loss()) : "";
+      folds != nullptr ? MeasureName(folds->measure(), finished.result.loss()) : "";
   const std::vector<Figure> figures = FiguresOf(all, measure);
 
   std::vector<Table::Column> columns = {{"score", kLeft}};
@@ -184,12 +185,12 @@ std::string ScoreTable(const Outcome& outcome) {
     for (const Figure& figure : figures) cells.push_back(Cell(figure, *rows.score));
     table.Add(std::move(cells));
   }
-  return table.Text("  ") + FlatteryNote(outcome);
+  return table.Text("  ") + FlatteryNote(finished);
 }
 
-std::string ConfusionTable(const Outcome& outcome, bool full) {
-  const std::vector<std::string> classes = ClassNames(outcome.result);
-  std::vector<ScoredRows> all = ScoredRowsOf(outcome);
+std::string ConfusionTable(const FinishedJob& finished, bool full) {
+  const std::vector<std::string> classes = ClassNames(finished.result);
+  std::vector<ScoredRows> all = ScoredRowsOf(finished);
   std::erase_if(all, [&](const ScoredRows& rows) {
     return classes.empty() ||
            std::cmp_not_equal(rows.score->confusion_size(), classes.size() * classes.size());

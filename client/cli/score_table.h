@@ -5,7 +5,7 @@
 
 #include <string>
 
-#include "client/cli/outcome.h"
+#include "client/cli/finished_job.h"
 
 namespace scnpg::cli {
 
@@ -18,13 +18,13 @@ std::string CriterionName(v1::Criterion criterion);
 // As in "0.4120 +/- 0.098". What is not known is left out, or is "-".
 std::string WithError(double mean, double standard_error);
 
-// The held-out, outer and test scores of the answer, as far as it has them, and which of them its
-// choice has flattered. Empty if it has none.
-std::string ScoreTable(const Outcome& outcome);
+// Shows those of the held-out, outer and test scores that the answer has, and says which of them
+// are optimistic because the answer was chosen by them. The text is empty if it has none.
+std::string ScoreTable(const FinishedJob& finished);
 
 // For the same rows: how many of each class were predicted as each. Empty without classes. Unless
 // `full`, it leaves out the tables that the screen has no room for.
-std::string ConfusionTable(const Outcome& outcome, bool full);
+std::string ConfusionTable(const FinishedJob& finished, bool full);
 
 }  // namespace scnpg::cli
 

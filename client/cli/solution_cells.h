@@ -19,7 +19,7 @@ const v1::Score& BestEvidence(const v1::Solution& solution);
 // As in "test accuracy", or empty without a score.
 std::string EvidenceHeading(const v1::Solution& solution);
 
-// Where a limit alone holds the support down, there is no lambda to speak of.
+// A solution has no lambda to show if only a limit on its support makes it sparse.
 bool HasLambda(const v1::Solution& solution);
 
 // Empty for one that converged.

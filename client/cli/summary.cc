@@ -21,7 +21,8 @@
 namespace scnpg::cli {
 namespace {
 
-// The features get the lines that the rest leaves of the screen, within these limits.
+// The table of features gets the lines of the screen that the rest leaves free, within these
+// limits.
 constexpr int64_t kScreenHeight = 40;
 constexpr int64_t kFewestFeatures = 5;
 constexpr int64_t kMostFeatures = 10;
@@ -32,13 +33,13 @@ std::string Verdict(v1::Termination termination) {
   return Capitalized(Word(termination));
 }
 
-std::string WorkText(const Outcome& outcome) {
-  const v1::Result& result = outcome.result;
-  if (outcome.job.spec().has_stability()) {
+std::string WorkText(const FinishedJob& finished) {
+  const v1::Result& result = finished.result;
+  if (finished.job.spec().has_stability()) {
     const int halves = result.stability().halves();
     return Count(halves) + (halves == 1 ? " half" : " halves");
   }
-  if (!outcome.has_grid()) return Count(outcome.answer()->iterations(), "iteration");
+  if (!finished.has_grid()) return Count(finished.answer()->iterations(), "iteration");
   const v1::CrossValidation& validation = result.cross_validation();
   std::string work = validation.candidates().empty()
                          ? Count(result.solutions_size(), GridNoun(result))
@@ -49,9 +50,9 @@ std::string WorkText(const Outcome& outcome) {
                       Count(validation.fold_count(), "fold"));
 }
 
-std::string Headline(const Outcome& outcome) {
-  const v1::Result& result = outcome.result;
-  std::string text = absl::StrCat(Verdict(result.termination()), " after ", WorkText(outcome),
+std::string Headline(const FinishedJob& finished) {
+  const v1::Result& result = finished.result;
+  std::string text = absl::StrCat(Verdict(result.termination()), " after ", WorkText(finished),
                                   " and ", Seconds(result.solve_seconds()), ".\n");
   if (result.termination() == v1::TERMINATION_CONVERGED && !result.message().empty()) {
     absl::StrAppend(
@@ -60,48 +61,48 @@ std::string Headline(const Outcome& outcome) {
   return text;
 }
 
-// Empty lines part those that are not empty.
+// Joins the parts that are not empty, with an empty line between them.
 std::string Join(std::vector<std::string> sections) {
   std::erase(sections, "");
   return absl::StrJoin(sections, "\n");
 }
 
-bool ChoseNone(const Outcome& outcome) {
-  const v1::Result& result = outcome.result;
+bool ChoseNone(const FinishedJob& finished) {
+  const v1::Result& result = finished.result;
   if (result.has_cross_validation()) return std::isnan(result.cross_validation().lambda_min());
-  if (!outcome.has_grid() || outcome.is_plain_path()) return false;
+  if (!finished.has_grid() || finished.is_plain_path()) return false;
   return result.selected() >= result.criterion_values_size() ||
          std::isnan(result.criterion_values(result.selected()));
 }
 
 }  // namespace
 
-std::string Summary(const Outcome& outcome, bool full) {
-  const v1::Result& result = outcome.result;
-  const v1::Solution* answer = outcome.answer();
+std::string Summary(const FinishedJob& finished, bool full) {
+  const v1::Result& result = finished.result;
+  const v1::Solution* answer = finished.answer();
   if (answer == nullptr) return "";
   Facts facts;
-  AddProblemFacts(outcome, facts);
+  AddProblemFacts(finished, facts);
 
-  if (outcome.job.spec().has_stability()) {
-    if (!result.has_stability()) return Join({Headline(outcome), facts.Text()});
-    AddStabilityFacts(outcome, facts);
+  if (finished.job.spec().has_stability()) {
+    if (!result.has_stability()) return Join({Headline(finished), facts.Text()});
+    AddStabilityFacts(finished, facts);
     const std::string& assumptions = result.stability().assumptions();
-    return Join({Headline(outcome), facts.Text(), FrequencyTable(result.stability(), full),
+    return Join({Headline(finished), facts.Text(), FrequencyTable(result.stability(), full),
                  assumptions.empty() ? "" : Paragraph(assumptions)});
   }
 
-  const std::string grid = full && outcome.has_grid() ? GridTable(result) : "";
-  if (ChoseNone(outcome)) {
+  const std::string grid = full && finished.has_grid() ? GridTable(result) : "";
+  if (ChoseNone(finished)) {
     facts.Add(Capitalized(GridNoun(result)), "none could be chosen");
-    return Join({grid, Headline(outcome), facts.Text(), TuningTable(result, full)});
+    return Join({grid, Headline(finished), facts.Text(), TuningTable(result, full)});
   }
 
-  AddAnswerFacts(outcome, full || !outcome.has_grid(), facts);
-  const std::string outline = !full && outcome.is_plain_path() ? PathOutline(result) : "";
+  AddAnswerFacts(finished, full || !finished.has_grid(), facts);
+  const std::string outline = !full && finished.is_plain_path() ? PathOutline(result) : "";
   const std::string text =
-      Join({grid, Headline(outcome), facts.Text(), ScoreTable(outcome),
-            ConfusionTable(outcome, full), TuningTable(result, full), CurvePlot(result), outline});
+      Join({grid, Headline(finished), facts.Text(), ScoreTable(finished),
+            ConfusionTable(finished, full), TuningTable(result, full), CurvePlot(result), outline});
   // Their table also takes an empty line, a heading and a note.
   const int64_t room = kScreenHeight - std::ranges::count(text, '\n') - 3;
   const size_t limit =

@@ -5,13 +5,13 @@
 
 #include <string>
 
-#include "client/cli/outcome.h"
+#include "client/cli/finished_job.h"
 
 namespace scnpg::cli {
 
 // How the job ended, and its answer on one screen. With `full`, the whole grid comes first, and no
 // list is cut short. The reason why a job did not converge is left for the error message.
-std::string Summary(const Outcome& outcome, bool full = false);
+std::string Summary(const FinishedJob& finished, bool full = false);
 
 }  // namespace scnpg::cli
 

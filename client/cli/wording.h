@@ -15,7 +15,7 @@ std::string InFlags(const v1::Phrase& phrase);
 // The cause and the remedy.
 std::string MessageOf(const absl::Status& error);
 
-// Of a Note or a Warning.
+// Returns the text of a Note or a Warning.
 template <typename Remark>
 std::string TextOf(const Remark& remark) {
   return remark.has_wording() ? InFlags(remark.wording()) : remark.text();

@@ -22,7 +22,7 @@ namespace {
 constexpr absl::Duration kFirstPause = absl::Milliseconds(25);
 constexpr absl::Duration kLongestPause = absl::Seconds(1);
 
-// Enough for a server that a script has started on the line before.
+// This is long enough for a server that a script has only just started.
 constexpr absl::Duration kTimeToStart = absl::Milliseconds(500);
 
 bool IsOnThisMachine(absl::string_view address) {
@@ -126,7 +126,7 @@ absl::Status Connection::Retry(absl::FunctionRef<absl::Status()> attempt,
     }
     if (absl::Now() >= give_up) return status;
     absl::SleepFor(pause * absl::Uniform(absl::BitGen(), 0.25, 0.75));
-    // A channel makes no headway with connecting unless somebody waits on it.
+    // A channel only goes on connecting while a thread waits on it.
     channel_->WaitForConnected(absl::ToChronoTime(absl::Now() + pause / 2));
     pause = std::min(2 * pause, kLongestPause);
   }

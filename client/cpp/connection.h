@@ -18,9 +18,10 @@
 
 namespace scnpg::client {
 
-// The payload of a status that holds the server's stable reason, and the metadata that brought it.
+// The key under which the server's stable reason is kept, both in a status's payload and in the
+// call's metadata.
 inline constexpr absl::string_view kReasonKey = "scnpg-reason";
-// Likewise for its v1::Error.
+// The same key for the server's v1::Error.
 inline constexpr absl::string_view kErrorKey = "scnpg-error-bin";
 
 // A channel to one server, with the rules for reporting and repeating calls. Thread-safe.
@@ -45,7 +46,7 @@ class Connection {
   // Has Retry treat the server as one that has answered before.
   void ExpectServer() { ++answers_; }
 
-  // Only while no call is under way.
+  // This may be called only while no call is under way.
   void set_patience(absl::Duration patience) { patience_ = patience; }
 
   // Adds the token to a call.

@@ -41,8 +41,8 @@ fs::path FindProgram() {
   return !error && access(beside.c_str(), X_OK) == 0 ? beside : kProgramName;
 }
 
-// A socket's path has a small limit, and gRPC reads it as a list of paths within a URI. The
-// server announces it in one line.
+// The path of a socket must be short. It must also be plain, since gRPC reads it as a list of paths
+// within a URI, and the server announces it in one line.
 bool CanHoldSocket(const fs::path& folder) {
   const std::string socket = folder / kSocketName;
   return folder.is_absolute() && socket.size() < sizeof(sockaddr_un::sun_path) &&
@@ -58,8 +58,8 @@ absl::StatusOr<fs::path> MakeFolder() {
   return CannotStart(absl::StrCat("no folder can be made in TMPDIR or /tmp: ", ErrorText(errno)));
 }
 
-// Were the server to inherit the writing end of a pipe that is to be uploaded, it would not end.
-// The call that closes them all at once needs glibc 2.34.
+// The server must inherit no descriptors: if it held the writing end of a pipe that is to be
+// uploaded, that pipe would never end. The call that closes them all at once needs glibc 2.34.
 void CloseOtherDescriptors(posix_spawn_file_actions_t& files) {
   std::error_code ignored;
   for (const fs::directory_entry& entry : fs::directory_iterator("/proc/self/fd", ignored)) {

@@ -35,7 +35,7 @@ std::optional<Character> Decode(absl::string_view text) {
 }
 
 bool IsControl(char32_t code) {
-  // Separators of lines, and marks of direction.
+  // These are Unicode's line separators and the marks that change the direction of writing.
   const bool layout = (code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
   return code < 0x20 || (code >= 0x7F && code < 0xA0) || layout;
 }

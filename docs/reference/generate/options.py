@@ -42,15 +42,17 @@ def page(programs: Path, protos: Protos) -> str:
         "These are the options for reading data, fitting and predicting. Each entry gives its "
         "spelling in every client. [Commands](commands.md) says which command takes which flag."
     ]
+    introductions = {
+        # The top of this file has the notation of the formulas.
+        SECTIONS["JobSpec.problem."]: protos["scnpg/v1/problem.proto"].comment,
+        SECTIONS["JobSpec.options.parameters."]: protos["MethodParameters"].comment,
+    }
     body = []
     for title in SECTIONS.values():
         names = [name for name, options in by_name.items() if section_of(options[0]) == title]
         links = ", ".join(link(code(name), name) for name in names)
         blocks.append(item(link(title, title), links))
-        body.append(f"## {title}")
-        if title == SECTIONS["JobSpec.problem."]:
-            # The top of this file has the notation of the formulas below.
-            body += [prose(f.comment) for f in protos.files if f.name.endswith("/problem.proto")]
+        body += [f"## {title}", prose(introductions.get(title, ""))]
         for name in names:
             body += entry(by_name[name], protos)
     return document("Options", "the `(describe)` annotations in `proto/scnpg/v1`", blocks + body)

@@ -38,6 +38,7 @@ class Protos:
     def __init__(self, folder: Path) -> None:
         self._nodes: dict[str, Node] = {}
         self.files = [self._add_file(file) for file in compile_protos(folder)]
+        self._nodes |= {file.name: file for file in self.files}
 
     def __getitem__(self, name: str) -> Node:
         return self._nodes[name]

@@ -44,7 +44,7 @@ struct ClientOptions {
   absl::Duration patience = absl::Seconds(30);
   // Sent with every call, unless it is empty. It must pass IsToken.
   std::string token = {};
-  // Without these the connection is not encrypted.
+  // If this is not set, the connection is not encrypted.
   std::optional<TlsOptions> tls = std::nullopt;
 };
 
@@ -76,7 +76,7 @@ class Client {
   absl::StatusOr<v1::Dataset> UploadDataset(const Upload& upload,
                                             const UploadOptions& options = {}) const;
   absl::StatusOr<v1::Dataset> GetDataset(const std::string& id) const;
-  // All of them, newest first.
+  // Lists all datasets, newest first.
   absl::StatusOr<std::vector<v1::Dataset>> ListDatasets() const;
   absl::Status DeleteDataset(const std::string& id) const;
 
@@ -84,15 +84,15 @@ class Client {
   absl::StatusOr<v1::Job> SubmitJob(const v1::JobSpec& spec,
                                     const std::string& request_id = "") const;
   absl::StatusOr<v1::Job> GetJob(const std::string& id) const;
-  // The newest `limit` of them, or of those in one state, newest first. With `search`, only those
-  // whose id, name or dataset's name contains it, in any case.
+  // Lists the newest `limit` jobs, or those in one state, newest first. With `search`, it lists
+  // only those whose id, name or dataset's name contains that text, in any case.
   absl::StatusOr<std::vector<v1::Job>> ListJobs(v1::JobState state = v1::JOB_STATE_UNSPECIFIED,
                                                 size_t limit = SIZE_MAX,
                                                 const std::string& search = "") const;
   // Returns before the job has stopped.
   absl::StatusOr<v1::Job> CancelJob(const std::string& id) const;
   absl::Status DeleteJob(const std::string& id) const;
-  // Keeps a job and its datasets from retention, or with false gives them back to it.
+  // Keeps a job and its datasets from expiring, or with false lets them expire again.
   absl::StatusOr<v1::Job> PinJob(const std::string& id, bool pinned = true) const;
 
   // Waits for a job to end and returns it. `watcher` gets every iteration from the first, once and
@@ -102,7 +102,8 @@ class Client {
 
   // The whole result, with its solutions and all of their coefficients.
   absl::StatusOr<v1::Result> GetResult(const std::string& id) const;
-  // The same with only the solution at `place`. Its `selected` is still a place among all.
+  // Returns the result with only the solution at `place`. Its `selected` is still a place among all
+  // solutions.
   absl::StatusOr<v1::Result> GetSolution(const std::string& id, int place) const;
 
   // The result as a file, such as a model file.

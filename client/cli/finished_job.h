@@ -1,5 +1,5 @@
-#ifndef SCNPG_CLIENT_CLI_OUTCOME_H_
-#define SCNPG_CLIENT_CLI_OUTCOME_H_
+#ifndef SCNPG_CLIENT_CLI_FINISHED_JOB_H_
+#define SCNPG_CLIENT_CLI_FINISHED_JOB_H_
 
 #include <string>
 
@@ -9,7 +9,7 @@
 namespace scnpg::cli {
 
 // A job that has ended, with what it found.
-struct Outcome {
+struct FinishedJob {
   // The job's answer, or null if it was stopped before it had one.
   const v1::Solution* answer() const {
     const bool exists = result.selected() >= 0 && result.selected() < result.solutions_size();
@@ -18,18 +18,19 @@ struct Outcome {
 
   bool has_grid() const { return job.spec().has_path() || job.spec().has_cross_validation(); }
 
-  // Whether it is a path on which no criterion was to choose.
+  // Whether the job is a path without a criterion to choose by.
   bool is_plain_path() const {
     return job.spec().has_path() && job.spec().path().criterion() == v1::CRITERION_UNSPECIFIED;
   }
 
-  // With the winner of any tuning. Only the job of an early release has a result without one.
+  // The problem that was solved, with the winner of any tuning. A result from an early release
+  // lacks it, so the job's own serves.
   const v1::Problem& problem() const {
     return result.origin().has_problem() ? result.origin().problem() : job.resolved().problem();
   }
 
   v1::Job job;
-  // If it is wanted as JSON, `result` has only its first solution, and `report` has all.
+  // When JSON is wanted, `result` has only its first solution, and `report` has the whole JSON.
   v1::Result result;
   std::string report = {};
 };
@@ -37,11 +38,11 @@ struct Outcome {
 // One row of a comparison of methods.
 struct Trial {
   v1::Method method = v1::METHOD_UNSPECIFIED;
-  // Why there is no outcome, or else empty.
+  // Why the method gave no result, or else empty.
   std::string error;
-  Outcome outcome;
+  FinishedJob finished;
 };
 
 }  // namespace scnpg::cli
 
-#endif  // SCNPG_CLIENT_CLI_OUTCOME_H_
+#endif  // SCNPG_CLIENT_CLI_FINISHED_JOB_H_
