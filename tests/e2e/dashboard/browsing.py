@@ -18,6 +18,11 @@ from harness import PATIENCE, wait_until
 LONG = "synthetic:gauss,rows=10,features=20 --method pg --step 1e-3"
 
 
+# Gives the text of whatever is cut off by its own box. A table may scroll, and a menu opens wider.
+CUT_OFF = """() => [...document.querySelectorAll("main *:not(.scroller, .unseen, select, input)")]
+    .filter((e) => getComputedStyle(e).overflowX !== "visible" && e.scrollWidth > e.clientWidth + 1)
+    .map((e) => e.textContent.slice(0, 80))"""
+
 # The main tests run in both. The others take the fixture `engine`, which is the first.
 in_both_browsers = pytest.mark.parametrize("engine", ["chromium", "firefox"])
 
@@ -257,6 +262,20 @@ class Dashboard:
 
         self.press(name)
         return wait_until(finished_file)
+
+    def faults(self, axe: str) -> list[tuple[str, ...]]:
+        """What axe finds serious, and what does not fit its box or the window."""
+        page = self.page
+        page.evaluate(axe)
+        faults = [
+            (violation["id"], violation["nodes"][0]["html"])
+            for violation in page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]
+            if violation["impact"] in ("serious", "critical")
+        ]
+        faults += [("cut off", text) for text in page.evaluate(CUT_OFF)]
+        if page.evaluate("document.documentElement.scrollWidth") > page.viewport_size["width"]:
+            faults.append(("wider than the window",))
+        return faults
 
     def hold(self, pattern):
         """Keeps back the next matching request. Returns a function that waits for it."""

@@ -1,4 +1,7 @@
 import functools
+import shutil
+import subprocess
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -6,6 +9,8 @@ from playwright.sync_api import sync_playwright
 pytest.register_assert_rewrite("browsing")
 
 from browsing import Dashboard, launch  # noqa: E402 - it must follow the line above
+
+from harness import ROOT  # noqa: E402
 
 
 @pytest.fixture(scope="module")
@@ -19,6 +24,19 @@ def browsers(downloads):
     """Returns a function that gives the browser of an engine."""
     with sync_playwright() as playwright:
         yield functools.cache(functools.partial(launch, playwright, downloads=downloads))
+
+
+@pytest.fixture(scope="module")
+def axe():
+    """The source of the pinned axe-core, installed at first use and whenever the pin changes."""
+    pins, home = Path(__file__).with_name("axe"), ROOT / "build" / "axe"
+    lock, installed = (pins / "package-lock.json").read_text(), home / "installed"
+    if not installed.exists() or installed.read_text() != lock:
+        shutil.copytree(pins, home, dirs_exist_ok=True)
+        flags = ["--ignore-scripts", "--no-audit", "--no-fund", "--loglevel=error"]
+        subprocess.run(["npm", "ci", *flags], cwd=home, check=True)
+        installed.write_text(lock)
+    return (home / "node_modules/axe-core/axe.min.js").read_text()
 
 
 @pytest.fixture

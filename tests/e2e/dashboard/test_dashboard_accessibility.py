@@ -1,7 +1,5 @@
 """Every page passes axe's checks and fits its window, at both widths and in both themes."""
 
-import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -9,28 +7,10 @@ import pytest
 from browsing import finished
 from playwright.sync_api import expect
 
-from harness import ROOT, start_endless
+from harness import start_endless
 from problems import generate, write_table
 
 LONG_NAME = "a_feature_with_a_name_that_is_far_too_long_for_any_column"
-
-# Gives the text of whatever is cut off by its own box. A table may scroll, and a menu opens wider.
-CUT_OFF = """() => [...document.querySelectorAll("main *:not(.scroller, .unseen, select, input)")]
-    .filter((e) => getComputedStyle(e).overflowX !== "visible" && e.scrollWidth > e.clientWidth + 1)
-    .map((e) => e.textContent.slice(0, 80))"""
-
-
-@pytest.fixture(scope="module")
-def axe():
-    """The source of the pinned axe-core, installed at first use and whenever the pin changes."""
-    pins, home = Path(__file__).with_name("axe"), ROOT / "build" / "axe"
-    lock, installed = (pins / "package-lock.json").read_text(), home / "installed"
-    if not installed.exists() or installed.read_text() != lock:
-        shutil.copytree(pins, home, dirs_exist_ok=True)
-        flags = ["--ignore-scripts", "--no-audit", "--no-fund", "--loglevel=error"]
-        subprocess.run(["npm", "ci", *flags], cwd=home, check=True)
-        installed.write_text(lock)
-    return (home / "node_modules/axe-core/axe.min.js").read_text()
 
 
 def pages(dashboard, remote):
@@ -79,11 +59,5 @@ def test_every_page(dashboard, page, remote, axe, width, theme):
     page.emulate_media(color_scheme=theme, reduced_motion="reduce")
     faults = []
     for name in pages(dashboard, remote):
-        page.evaluate(axe)
-        for violation in page.evaluate("axe.run({resultTypes: ['violations']})")["violations"]:
-            if violation["impact"] in ("serious", "critical"):
-                faults.append((name, violation["id"], violation["nodes"][0]["html"]))
-        faults += [(name, "cut off", text) for text in page.evaluate(CUT_OFF)]
-        if page.evaluate("document.documentElement.scrollWidth") > width:
-            faults.append((name, "wider than the window"))
+        faults += [(name, *fault) for fault in dashboard.faults(axe)]
     assert faults == []

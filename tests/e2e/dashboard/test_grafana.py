@@ -4,6 +4,7 @@ import json
 import re
 from collections import defaultdict
 
+from department import Department, token_of
 from harness import ROOT, start_endless, wait_until
 
 DASHBOARD = json.loads((ROOT / "deploy" / "grafana" / "scnpg.json").read_text())
@@ -13,21 +14,33 @@ PANELS = [panel for panel in DASHBOARD["panels"] if panel["type"] != "row"]
 SCRAPED = {"instance"}
 
 
-def exported(server):
+def exported(server, **headers):
     """For each metric, the values of each of its labels."""
     metrics = defaultdict(lambda: defaultdict(set))
-    for name, labels in re.findall(r"^(\w+)(\{.*\})? ", server.get("/metrics")[1], re.MULTILINE):
+    text = server.get("/metrics", **headers)[1]
+    for name, labels in re.findall(r"^(\w+)(\{.*\})? ", text, re.MULTILINE):
         known = metrics[name]
         for label, value in re.findall(r'(\w+)="([^"]*)"', labels):
             known[label].add(value)
     return dict(metrics)
 
 
-def test_every_metric_and_label_is_exported(server, remote):
-    remote.run("solve t.svm")
-    start_endless(remote)
-    wait_until(lambda: "scnpg_job_kkt" in exported(server))
-    metrics = exported(server)
+def busy_metrics(server, cli, **headers):
+    """Those of a server with an ended job and a running one."""
+    cli.run("solve t.svm")
+    start_endless(cli)
+    wait_until(lambda: "scnpg_job_kkt" in exported(server, **headers))
+    return exported(server, **headers)
+
+
+def metrics_with_users(serve, folder):
+    department = Department(serve, folder, {"alice": "", "root": "admin"})
+    admin = f"Bearer {token_of('root')}"
+    return busy_metrics(department.server, department["alice"], Authorization=admin)
+
+
+def test_every_metric_and_label_is_exported(serve, folder):
+    metrics = metrics_with_users(serve, folder)
 
     queries = [(t["expr"], t["legendFormat"]) for panel in PANELS for t in panel["targets"]]
     queries += [(variable["query"], "") for variable in DASHBOARD["templating"]["list"][1:]]
@@ -42,6 +55,28 @@ def test_every_metric_and_label_is_exported(server, remote):
             assert labels - SCRAPED <= set(metrics[name]), query
             for label, operator, value in matchers:
                 assert operator == "=~" or value in metrics[name][label], query
+
+
+def test_only_the_panel_of_users_needs_them(server, remote):
+    metrics = busy_metrics(server, remote)
+    lacking = [
+        panel["title"]
+        for panel in PANELS
+        for target in panel["targets"]
+        if not set(re.findall(r"scnpg_\w+", target["expr"])) <= set(metrics)
+    ]
+    assert lacking == ["Worker time by user"]
+
+
+def test_series_of_users_are_summed_or_told_apart(serve, folder):
+    by_user = {
+        name for name, labels in metrics_with_users(serve, folder).items() if "user" in labels
+    }
+    targets = [target for panel in PANELS for target in panel["targets"]]
+    targets = [t for t in targets if by_user & set(re.findall(r"scnpg_\w+", t["expr"]))]
+    assert targets
+    for target in targets:
+        assert "sum" in target["expr"] or "{{user}}" in target["legendFormat"], target
 
 
 def test_every_panel_takes_the_chosen_data_source():

@@ -8,6 +8,14 @@ export const token = sharedText("token");
 export const access = new Observable<"granted" | "no token" | "wrong token">("granted");
 export const connected = new Observable(true);
 
+const session = new AbortController();
+export const sessionEnd = session.signal;
+
+/** From now on no request is sent, since the token may be another user's. */
+export function endSession(): void {
+  session.abort();
+}
+
 /** No answer at all, or that of a server which is stopping, or of a proxy which has lost it. */
 const OUTAGES = [0, 502, 503, 504];
 const UNAUTHENTICATED = 401;
@@ -24,6 +32,8 @@ export class ApiError extends Error {
 
   /** Whether the same request may well succeed later. */
   get passing(): boolean {
+    // It is for the user to make room within their own limits.
+    if (this.details.reason === "OVER_QUOTA") return false;
     return OUTAGES.includes(this.status) || this.status === SERVER_FULL;
   }
 }
@@ -68,6 +78,7 @@ async function errorOf(response: Response): Promise<ApiError> {
 export async function send(path: string, options: RequestOptions = {}): Promise<Response> {
   const { method, body, signal, patience } = options;
   for (;;) {
+    sessionEnd.throwIfAborted();
     const offered = token.value;
     const limits = [signal, patience ? AbortSignal.timeout(patience) : undefined];
     const request = fetch(`api/v1/${path}`, {

@@ -128,7 +128,12 @@ export interface Job {
   resolved: JobSpec;
   state: JobState;
   create_time: string;
+  /** Among several users it is an estimate. */
   queue_position: number;
+  /** For a queued job, and for a running one while it is paused. */
+  waiting_reason: string;
+  /** Empty if the server had no users then, as is a dataset's. */
+  owner: string;
   last_iteration?: Iteration;
   termination: string;
   error: string;
@@ -339,6 +344,7 @@ export interface DataColumn {
 export interface Dataset extends ResponseSource {
   id: string;
   name: string;
+  owner: string;
   format: string;
   row_count: Int64;
   feature_count: Int64;
@@ -409,9 +415,26 @@ export interface Options {
   task: OptionDescription;
 }
 
+export type Usage = Record<"used" | "limit", Int64>;
+
+/** A limit of 0 stands for none. */
+export interface User {
+  name: string;
+  admin: boolean;
+  share: number;
+  queued_jobs: Usage;
+  running_jobs: Int64;
+  stored_bytes: Usage;
+  worker_seconds: number;
+}
+
 export interface ServerStatus {
   version: string;
-  workers: { used: Int64; limit: Int64 };
+  workers: Usage;
   address: string;
   tls: boolean;
+  /** The caller's name. It is empty on a server without users. */
+  user: string;
+  /** The caller, or for an administrator all. */
+  users: User[];
 }

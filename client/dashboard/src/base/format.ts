@@ -55,6 +55,16 @@ export function fileSize(bytes: number): string {
   return bytes < 1e6 ? `${rounded(bytes / 1e3, 3)} kB` : `${rounded(bytes / 1e6, 3)} MB`;
 }
 
+const BINARY_UNITS = ["KiB", "MiB", "GiB", "TiB", "PiB"];
+
+/** In the units of the server's limits. */
+export function storedSize(bytes: number): string {
+  const place = BINARY_UNITS.findLastIndex((_, below) => bytes >= 1024 ** (below + 1));
+  const unit = BINARY_UNITS[place];
+  if (!unit) return plural(bytes, "byte");
+  return `${rounded(Number((bytes / 1024 ** (place + 1)).toFixed(1)))} ${unit}`;
+}
+
 export function duration(seconds: number): string {
   if (seconds < 1) return `${rounded(seconds * 1000, 3)} ms`;
   if (seconds < 60) return `${rounded(seconds, 3)} s`;

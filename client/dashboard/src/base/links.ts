@@ -22,5 +22,6 @@ export const links = {
   job: (id: string, solution?: number) =>
     `#/jobs/${id}${queryString({ solution: solution ?? "" })}`,
   compare: (ids: string[] = []) => `#/compare${ids.length > 0 ? `?jobs=${ids.join(",")}` : ""}`,
+  usage: () => "#/usage",
   newJob: (like = "") => `#/new${queryString({ like })}`,
 };

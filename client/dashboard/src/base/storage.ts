@@ -42,6 +42,9 @@ export function sharedText(name: string): Observable<string> {
   return text;
 }
 
+let claimant = "";
+const tabMaps: { clear(): void }[] = [];
+
 /** A map that outlasts a reload of this tab. It keeps the `most` entries that were set last. */
 export class TabMap<Value> {
   private readonly entries: Map<string, Value>;
@@ -52,6 +55,7 @@ export class TabMap<Value> {
   ) {
     const kept = read("sessionStorage", name);
     this.entries = new Map(kept ? (JSON.parse(kept) as [string, Value][]) : []);
+    tabMaps.push(this);
   }
 
   get(key: string): Value | undefined {
@@ -63,8 +67,32 @@ export class TabMap<Value> {
     this.entries.delete(key);
     if (value !== undefined) this.entries.set(key, value);
     for (const old of [...this.entries.keys()].slice(0, -this.most)) this.entries.delete(old);
+    // A page that the browser kept for Back may wake in a tab that is now another user's.
+    if (read("sessionStorage", "user") !== claimant) return;
     write("sessionStorage", this.name, JSON.stringify([...this.entries]));
   }
+
+  clear(): void {
+    this.entries.clear();
+    write("sessionStorage", this.name, "");
+  }
+}
+
+/** Forgets all that this tab has kept. */
+export function clearTab(): void {
+  for (const map of tabMaps) map.clear();
+  write("sessionStorage", "user", "");
+}
+
+/** Forgets what this tab has kept for anyone but `user`, who is "" on a server without users. */
+export function claimTab(user: string): void {
+  if (read("sessionStorage", "user") !== user) clearTab();
+  write("sessionStorage", "user", user);
+  claimant = user;
+}
+
+export function tabUser(): string {
+  return claimant;
 }
 
 /** `crypto.randomUUID` exists only over HTTPS and on localhost. */

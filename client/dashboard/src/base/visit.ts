@@ -1,7 +1,8 @@
 // A page as it stands at one entry of the tab's history.
 
+import { links } from "./links";
 import { Observable } from "./observable";
-import { randomKey, TabMap } from "./storage";
+import { randomKey, TabMap, tabUser } from "./storage";
 
 /** Browsers keep about as many entries. */
 const MOST_ENTRIES = 50;
@@ -12,6 +13,7 @@ type Files = Record<string, File | undefined>;
 interface EntryState {
   key: string;
   files: Files;
+  user: string;
 }
 
 const kept = new TabMap<Record<string, unknown>>("visits", MOST_ENTRIES);
@@ -27,6 +29,12 @@ function currentState(): Partial<EntryState> {
   return { ...state, key: navigation?.currentEntry?.key ?? state?.key };
 }
 
+/** Another user's entry loses its files, and its address, which may hold a search. */
+export function dropForeignEntry(): void {
+  const { user } = currentState();
+  if (user && user !== tabUser()) history.replaceState(null, "", links.jobs());
+}
+
 /** What a page finds again after Back and after a reload. */
 export class Memory {
   private readonly state: EntryState;
@@ -36,7 +44,7 @@ export class Memory {
   /** It belongs to the entry that is current now. */
   constructor() {
     const { key = randomKey(), files = {} } = currentState();
-    this.state = { key, files: filesByEntry.get(key) ?? files };
+    this.state = { key, files: filesByEntry.get(key) ?? files, user: tabUser() };
     filesByEntry.set(key, this.state.files);
     history.replaceState(this.state, "");
   }

@@ -18,7 +18,7 @@ export interface Owners {
 function liesInResponse(error: unknown, { features, response }: Upload): boolean {
   if (error instanceof ChangedFileError) return error.file === response;
   const name = error instanceof ApiError && error.details.place?.file;
-  return name === response?.name && name !== features?.name;
+  return response !== undefined && name === response.name && name !== features?.name;
 }
 
 /** A refusal is blamed on the file in which the fault lies, unless an option of it is named. */

@@ -2,7 +2,7 @@ import { token } from "../api/http";
 import { h, patch, svg } from "../base/dom";
 import { currentPlace, links } from "../base/links";
 import { theme, toggleTheme } from "../base/theme";
-import { status } from "../model/status";
+import { status, userName } from "../model/status";
 import { button, linkButton } from "../widgets/buttons";
 
 function navigation(): HTMLElement {
@@ -34,17 +34,30 @@ function workers(): HTMLElement {
   return element;
 }
 
+function forgetToken(): void {
+  token.set("");
+}
+
+/** For a server that has tokens, but no users. */
 function forgetButton(): HTMLElement {
-  const forget = (): void => {
-    token.set("");
+  const element = button("Forget token", forgetToken, "quiet");
+  const update = (): void => {
+    element.hidden = token.value === "" || userName() !== "";
   };
-  const element = button("Forget token", forget, "quiet");
-  let held = false;
-  token.watch((value) => {
-    // Whichever tab forgot it, none goes on showing what it read with it.
-    if (held && !value) location.reload();
-    held = value !== "";
-    element.hidden = !held;
+  token.watch(update);
+  status.watch(update);
+  return element;
+}
+
+function account(): HTMLElement {
+  const name = h("b");
+  const who = h("span", "who", "Signed in as ", name);
+  const usage = linkButton("Usage", links.usage(), "quiet");
+  const element = h("div", "account", who, usage, button("Sign out", forgetToken, "quiet"));
+  status.watch(() => {
+    element.hidden = userName() === "";
+    who.title = userName();
+    patch(name, userName());
   });
   return element;
 }
@@ -69,5 +82,5 @@ export function header(): HTMLElement {
   status.watch((now) => (brand.title = now ? `Version ${now.version}` : ""));
   const newJob = linkButton("New job", links.newJob(), "primary");
   const tools = h("div", "tools", forgetButton(), themeButton(), newJob);
-  return h("header", {}, h("div", "bar", brand, navigation(), workers(), tools));
+  return h("header", {}, h("div", "bar", brand, navigation(), workers(), account(), tools));
 }

@@ -1,13 +1,14 @@
 import { h, setTitle } from "../base/dom";
 import { sentence } from "../base/format";
 import { currentPlace, links } from "../base/links";
-import { Memory, type Visit } from "../base/visit";
+import { dropForeignEntry, Memory, type Visit } from "../base/visit";
 import { loadOptions } from "../model/options";
 import { messageOf } from "../model/wording";
 import { showComparison } from "../views/compare/page";
 import { showJob } from "../views/job/page";
 import { showJobList } from "../views/list/page";
 import { showNewJob } from "../views/new/page";
+import { showUsage } from "../views/usage/page";
 import { linkButton } from "../widgets/buttons";
 import { emptyState } from "../widgets/layout";
 import { keepScroll } from "./scroll";
@@ -19,6 +20,7 @@ async function showPage(path: string, visit: Visit): Promise<void> {
   else if (path === "" || path === "jobs") showJobList(visit);
   else if (path === "compare") showComparison(visit);
   else if (path === "new") await showNewJob(visit);
+  else if (path === "usage") showUsage(visit);
   else throw new Error("there is no page at this address");
 }
 
@@ -38,6 +40,7 @@ function stayPut(event: MouseEvent): void {
 /** Shows in `main` the page of the current entry of the history, now and whenever that changes. */
 export function startRouter(main: HTMLElement): void {
   const open = (): { memory: Memory; stay: AbortController } => {
+    dropForeignEntry();
     const [root, memory, stay] = [h("div", "stack"), new Memory(), new AbortController()];
     const { path, query } = currentPlace();
     const visit = { root, query, memory, signal: stay.signal };

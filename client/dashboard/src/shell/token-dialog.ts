@@ -13,7 +13,8 @@ export function tokenDialog(): HTMLElement {
     // A header cannot carry other characters.
     pattern: " *[!-~][ -~]*",
   });
-  const field = new Field("Token", input, "This browser keeps it until you choose Forget token.");
+  const help = "This browser keeps it until you choose Sign out or Forget token.";
+  const field = new Field("Token", input, help);
   const form = h(
     "form",
     "stack",

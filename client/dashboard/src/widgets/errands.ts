@@ -1,5 +1,6 @@
 // Work that goes on when the user leaves the page that began it.
 
+import { sessionEnd } from "../api/http";
 import type { Tracker } from "../api/upload";
 import { type Child, h, patch } from "../base/dom";
 import { sentence } from "../base/format";
@@ -23,7 +24,9 @@ export async function withProgress<T>(work: (tracker: Tracker) => Promise<T>): P
   const askFirst = (event: Event): void => {
     event.preventDefault();
   };
-  addEventListener("beforeunload", askFirst, { signal: done.signal });
+  addEventListener("beforeunload", askFirst, {
+    signal: AbortSignal.any([done.signal, sessionEnd]),
+  });
   try {
     return await work({ signal: stop.signal, onProgress });
   } finally {

@@ -14,6 +14,7 @@ export function stateOf(job: Job): { name: string; tone: Tone } {
     case "JOB_STATE_QUEUED":
       return { name: "Queued", tone: "neutral" };
     case "JOB_STATE_RUNNING":
+      if (job.waiting_reason) return { name: "Paused", tone: "neutral" };
       return { name: "Running", tone: "active" };
     case "JOB_STATE_FAILED":
       return { name: "Failed", tone: "bad" };
@@ -31,6 +32,10 @@ export function stateBadge(job: Job): HTMLElement {
   const { name, tone } = stateOf(job);
   const place = job.queue_position > 0 && ` #${count(job.queue_position)}`;
   return h("span", `badge ${tone}`, name, place);
+}
+
+export function waitingNote({ waiting_reason: reason }: Job): HTMLElement | undefined {
+  return reason ? h("div", "soft small", `Waiting: ${reason}`) : undefined;
 }
 
 /** It leads to the job's page, which spells the warnings out. */

@@ -2,9 +2,10 @@
 
 import type { Verdict } from "../../api/messages";
 import { type Child, h } from "../../base/dom";
-import { count } from "../../base/format";
+import { count, dotted } from "../../base/format";
 import { swatch } from "../../charts/legend";
 import { standingOf } from "../../model/answer";
+import { ownership } from "../../model/status";
 import { shareFound } from "../../model/words";
 import { button } from "../../widgets/buttons";
 import { heldOutCell, jobLink, readings, stateBadge, warningsMark } from "../../widgets/job-parts";
@@ -14,7 +15,8 @@ import type { Contender } from "./lineup";
 
 function nameOf({ job, label, details, pen }: Contender): HTMLElement {
   const name = h("div", "keyed", swatch(pen), jobLink(job, label));
-  return h("div", {}, name, details && h("div", "soft small", details));
+  const about = dotted(details, ownership(job));
+  return h("div", {}, name, about && h("div", "soft small", about));
 }
 
 function recoveryOf({ job: { answer, no_model: noModel } }: Contender): Child {

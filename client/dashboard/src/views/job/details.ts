@@ -4,6 +4,7 @@ import type { Dataset, Job, Placement, Result } from "../../api/messages";
 import { h } from "../../base/dom";
 import { count, dotted, firstFew, moment, NOTHING, sentence } from "../../base/format";
 import { choiceLabel } from "../../model/options";
+import { ownership } from "../../model/status";
 import { tunedOptions } from "../../model/tuning";
 import { textOf } from "../../model/wording";
 import {
@@ -48,7 +49,7 @@ export function problemCard(job: Job, result?: Result, dataset?: Dataset): HTMLE
       [
         "Dataset",
         job.dataset_name || NOTHING,
-        dotted(dataset && shapeOf(dataset), job.spec.dataset.id),
+        dotted(dataset && shapeOf(dataset), dataset && ownership(dataset), job.spec.dataset.id),
       ],
       ["Reading", deeds.map(textOf).map(sentence).join(" ")],
       response(job, result, dataset),

@@ -12,6 +12,7 @@ import { pen } from "../../charts/figure";
 import { CHARTED_FEATURES } from "../../charts/grid-figures";
 import { standingOf } from "../../model/answer";
 import { hasGrid } from "../../model/grid";
+import { ownership } from "../../model/status";
 import { Trace } from "../../model/trace";
 import { jobName, methodName, modelName, taskName } from "../../model/words";
 import { button, linkButton } from "../../widgets/buttons";
@@ -102,7 +103,8 @@ class JobPage {
   private render(): void {
     const { job, result } = this;
     const model = modelName(job, result);
-    patch(this.subtitle, dotted(job.dataset_name, model, methodName(job), taskName(job)));
+    const about = [job.dataset_name, model, methodName(job), taskName(job), ownership(job)];
+    patch(this.subtitle, dotted(...about));
     patch(this.badge, stateBadge(job));
     patch(this.pin, job.pinned ? "Unpin" : "Pin");
     this.pin.title = "The server keeps a pinned job however old it is";

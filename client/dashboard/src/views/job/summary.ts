@@ -5,6 +5,7 @@ import { count, dotted, duration, magnitude, plural, rounded, sentence } from ".
 import { answerOf, choseNone, figuresOf, type Standing, standingOf } from "../../model/answer";
 import { gridKind, hasGrid } from "../../model/grid";
 import { findChoice } from "../../model/options";
+import { userName } from "../../model/status";
 import { winnerOf } from "../../model/tuning";
 import { textOf } from "../../model/wording";
 import {
@@ -145,14 +146,26 @@ export function outcome(job: Job, result: Result): HTMLElement {
   return callout(tone, title, ...words, response);
 }
 
+/** Among users the order depends on how long their jobs take, so the server can only estimate it. */
+function placeInQueue({ queue_position: position }: Job): string {
+  if (position === 0) return "";
+  if (position === 1) return userName() ? "It is likely to be next." : "It is next.";
+  return `The queue has ${userName() && "about "}${plural(position - 1, "job")} before it.`;
+}
+
 /** Why there is no result, for a job that is not making iterations. */
 export function excuse(job: Job): HTMLElement | undefined {
   switch (job.state) {
-    case "JOB_STATE_QUEUED": {
-      const ahead = job.queue_position - 1;
-      const place = ahead > 0 ? `The queue has ${plural(ahead, "job")} before it.` : "It is next.";
-      return callout("neutral", "Waiting to start", job.queue_position > 0 ? place : "");
-    }
+    case "JOB_STATE_QUEUED":
+      return callout(
+        "neutral",
+        "Waiting to start",
+        sentence(job.waiting_reason),
+        placeInQueue(job),
+      );
+    case "JOB_STATE_RUNNING":
+      if (!job.waiting_reason) return undefined;
+      return callout("neutral", "Paused", sentence(job.waiting_reason));
     case "JOB_STATE_FAILED":
       return callout("bad", "The job failed", sentence(job.error));
     case "JOB_STATE_CANCELLED":

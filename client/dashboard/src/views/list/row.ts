@@ -5,9 +5,17 @@ import { age, dotted, moment, NOTHING } from "../../base/format";
 import { sparkline } from "../../charts/sparkline";
 import { standingOf } from "../../model/answer";
 import { hasGrid } from "../../model/grid";
+import { ownership } from "../../model/status";
 import { Trace } from "../../model/trace";
 import { jobName, methodName, modelName, taskName } from "../../model/words";
-import { heldOutCell, jobLink, readings, stateBadge, warningsMark } from "../../widgets/job-parts";
+import {
+  heldOutCell,
+  jobLink,
+  readings,
+  stateBadge,
+  waitingNote,
+  warningsMark,
+} from "../../widgets/job-parts";
 import { type Column, forScreenReaders, row } from "../../widgets/layout";
 
 const CURVE_RESOLUTION = 24;
@@ -49,9 +57,10 @@ export class JobRow {
     this.job = job;
     const { create_time: created } = job;
     const { objective, support, kkt } = readings(standingOf(job), 6);
+    const about = dotted(job.dataset_name, ownership(job), job.pinned && "pinned");
     const cells = [
       [this.checkbox],
-      [jobLink(job), h("div", "soft small", dotted(job.dataset_name, job.pinned && "pinned"))],
+      [jobLink(job), h("div", "soft small", about), waitingNote(job)],
       [h("div", "tools", stateBadge(job), warningsMark(job)), placement(job)],
       [modelName(job), h("div", "soft small", dotted(taskName(job), methodName(job)))],
       [heldOutCell(job) ?? NOTHING],

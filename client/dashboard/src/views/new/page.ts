@@ -9,6 +9,7 @@ import { Draft } from "../../form/draft";
 import { enterSpec } from "../../form/filling";
 import { OptionForm } from "../../form/option-form";
 import { choiceOf } from "../../model/options";
+import { userName } from "../../model/status";
 import { messageOf } from "../../model/wording";
 import { button, whileBusy } from "../../widgets/buttons";
 import { announce, openOrOffer, withProgress } from "../../widgets/errands";
@@ -70,6 +71,8 @@ class JobForm {
       card("Solver and job", [], this.section("solver", "the solver and the job")),
       h("div", "form-footer", this.form.error, h("div", "tools", clear, submit)),
     );
+    // The browser would suggest one user's entries to the next.
+    if (userName()) this.element.autocomplete = "off";
     this.element.onsubmit = (event) => {
       event.preventDefault();
       void whileBusy(submit, () => this.submit());

@@ -8,6 +8,7 @@ import { dotted, plural } from "../../base/format";
 import { Latest } from "../../base/timing";
 import type { Control } from "../../form/controls";
 import type { Draft } from "../../form/draft";
+import { ownership } from "../../model/status";
 import { shapeOf } from "../../model/words";
 import { Field, type MenuItem, setItems } from "../../widgets/field";
 import { report } from "../../widgets/toasts";
@@ -16,10 +17,8 @@ import { SOURCE, STORED } from "./options";
 function itemOf(dataset: Dataset): MenuItem {
   const { id, name, response, responses } = dataset;
   const several = responses.length > 0 && plural(responses.length, "response");
-  return [
-    id,
-    dotted(name, shapeOf(dataset), several || (response && `response "${response}"`), id),
-  ];
+  const target = several || (response && `response "${response}"`);
+  return [id, dotted(name, ownership(dataset), shapeOf(dataset), target, id)];
 }
 
 /** It lists the datasets anew each time that it comes into view. */
