@@ -32,6 +32,8 @@ class Dataset:
     response_is_default: bool = field(default=False, kw_only=True)
     #: The name of each response, if there are several.
     responses: tuple[str, ...] = field(default=(), kw_only=True, repr=False)
+    #: The user who uploaded it, if the server had users then.
+    owner: str | None = field(default=None, kw_only=True)
 
 
 def to_dataset(message: dataset_pb2.Dataset) -> Dataset:
@@ -50,6 +52,7 @@ def to_dataset(message: dataset_pb2.Dataset) -> Dataset:
         response=message.response or None,
         response_is_default=message.response_is_default,
         responses=tuple(message.responses),
+        owner=message.owner or None,
     )
 
 

@@ -39,11 +39,14 @@ class NotFoundError(Error, LookupError):
 
 
 class RefusedError(Error):
-    """The request is sound, but the server is full, or the job or dataset is in the wrong state."""
+    """The request is sound, but the server cannot grant it now.
+
+    The server is full, the user is at a limit, or the job or dataset is in the wrong state.
+    """
 
 
 class UnauthenticatedError(Error, PermissionError):
-    """The token is missing or wrong."""
+    """The token is missing, wrong or withdrawn."""
 
 
 class UnavailableError(Error, ConnectionError):

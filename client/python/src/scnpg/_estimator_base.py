@@ -141,7 +141,9 @@ class SparseModel(BaseEstimator):  # type: ignore[misc]
             if not named:
                 cleanup.pop_all()
         for result in results:
-            if result.termination != "converged":
+            # A cross-validation that chose nothing ends in an error, which says why.
+            chose_nothing = self._task == "cv" and result.index_min is None
+            if result.termination != "converged" and not chose_nothing:
                 warnings.warn(result.message, exceptions.ConvergenceWarning, stacklevel=4)
         self.n_iter_ = max(result.iterations for result in results)
         return results

@@ -1,6 +1,7 @@
 """The estimators for scikit-learn that choose their alpha by cross-validation."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, ClassVar, Literal, Self
@@ -54,14 +55,15 @@ class _OverAlphas(SparseModel):
             raise InvalidInputError(f"cv has no splits; {remedy}", field="cv", remedy=remedy)
         options: Any = {"splits": np.array(splits).T, "select": self.select, **self._grid()}
         if shape := self._tuned_shape():
+            _check_candidates(shape, getattr(self, shape))
             options |= {shape: None, "tune": {shape: getattr(self, shape)}}
         return options  # type: ignore[no-any-return]
 
     def _grid(self) -> Options:
         if not isinstance(self.alphas, Integral):
-            # The API cannot tell an empty grid from none.
-            if np.size(self.alphas) == 0:
-                raise InvalidInputError("alphas is empty; give at least one", field="alphas")
+            if negative := [alpha for alpha in _numbers("alphas", self.alphas) if alpha < 0]:
+                cause = f"alphas has {negative[0]:g}, but each must be at least 0"
+                raise InvalidInputError(cause, field="alphas")
             return {"lambdas": self.alphas}
         # Unless a grid is asked for, the server runs through the sizes of a best subset.
         unasked = (self.alphas, self.eps) == (_OverAlphas.alphas, _OverAlphas.eps)
@@ -73,6 +75,17 @@ class _OverAlphas(SparseModel):
         shape = self._shape()
         return shape if shape and np.ndim(getattr(self, shape)) > 0 else None
 
+    @contextlib.contextmanager
+    def _blaming_the_shape(self) -> Iterator[None]:
+        """The server takes a list of shapes as `tune`, which is no parameter here."""
+        try:
+            yield
+        except InvalidInputError as error:
+            if error.field == "tune" and (shape := self._tuned_shape()):
+                text = str(error).removeprefix("`tune`: ").replace("`tune`", f"`{shape}`")
+                error.args, error.field = (text,), shape
+            raise
+
     def _keep_choice(self, result: Result) -> _Array:
         """Returns the score of each split at each alpha."""
         if result.index_min is None or result.split_scores is None:
@@ -82,6 +95,29 @@ class _OverAlphas(SparseModel):
         if shape := self._shape():
             setattr(self, f"{shape}_", getattr(result, shape))
         return result.split_scores
+
+
+def _numbers(name: str, given: Any) -> list[float]:
+    """The values of a parameter that lists some. The API cannot tell an empty list from none."""
+    numbers = []
+    for value in np.ravel(np.asarray(given, dtype=object)):
+        try:
+            numbers.append(float(value))
+        except (TypeError, ValueError):
+            numbers.append(np.nan)
+        if not np.isfinite(numbers[-1]):
+            cause = f"{name} has {value!r}, but each must be a finite number"
+            raise InvalidInputError(cause, field=name)
+    if not numbers:
+        raise InvalidInputError(f"{name} is empty; give at least one", field=name)
+    return numbers
+
+
+def _check_candidates(shape: str, given: Any) -> None:
+    values, counts = np.unique(_numbers(shape, given), return_counts=True)
+    if counts.max() > 1:
+        cause = f"{shape} has {values[counts.argmax()]:g} more than once"
+        raise InvalidInputError(cause, field=shape)
 
 
 def _roles(rows: int, train: Any, test: Any) -> NDArray[np.int8]:
@@ -122,7 +158,8 @@ class SparseRegressorCV(Regressor, _OverAlphas):
         """These `groups` are those of the rows, for a splitter such as `GroupKFold`."""
         X, y = self._validate(X, y, sample_weight)
         options: Options = {"measure": "mse", **self._choice(X, y, groups)}
-        errors = self._keep_choice(self._fit(X, y, sample_weight, options))
+        with self._blaming_the_shape():
+            errors = self._keep_choice(self._fit(X, y, sample_weight, options))
         # The server sums over the outputs, and scikit-learn averages.
         self.mse_path_ = errors / y[0].size
         return self
@@ -153,7 +190,33 @@ class SparseClassifierCV(Classifier, _OverAlphas):
             raise InvalidInputError(f"{cause}; {remedy}", field="scoring", remedy=remedy)
         measure, to_score = _SCORERS[self.scoring]
         X, codes = self._validate(X, y, sample_weight)
+        if self.scoring == "roc_auc" and len(self.classes_) > 2:
+            cause = f'scoring="roc_auc" needs two classes, but y has {len(self.classes_)}'
+            remedy = 'use "neg_log_loss" or "accuracy"'
+            raise InvalidInputError(f"{cause}; {remedy}", field="scoring", remedy=remedy)
         options: Options = {"measure": measure, **self._choice(X, codes, groups)}
-        (result,) = self._fit(X, codes, sample_weight, options, jointly=True)
-        self.scores_ = to_score(self._keep_choice(result)).T
+        with self._blaming_the_shape():
+            (result,) = self._fit(X, codes, sample_weight, options, jointly=True)
+        try:
+            self.scores_ = to_score(self._keep_choice(result)).T
+        except JobFailedError:
+            # The server does without a few such splits, so they are no error beforehand.
+            self._refuse_missing_classes(codes, np.asarray(options["splits"]), sample_weight)
+            raise
         return self
+
+    def _refuse_missing_classes(
+        self, codes: NDArray[np.intp], roles: NDArray[np.int8], sample_weight: Any
+    ) -> None:
+        """`roles` has a column for each split."""
+        counted = np.asarray(1 if sample_weight is None else sample_weight, dtype=float) > 0
+        for number, split in enumerate(roles.T, start=1):
+            rows = np.bincount(codes[(split > 0) & counted], minlength=len(self.classes_))
+            if rows.all():
+                continue
+            label = self.classes_.tolist()[rows.argmin()]
+            row = "row" if counted.all() else "row with weight"
+            cause = f"split {number} of cv has no {row} of the class {label!r} to train on"
+            remedy = "use splits that train on every class, such as those of StratifiedKFold"
+            text = f"no alpha could be chosen, as {cause}; {remedy}"
+            raise JobFailedError(text, field="cv", remedy=remedy) from None

@@ -95,6 +95,8 @@ class Job:
             facts.append(f"held-out {held['measure']} {with_error(held['mean'], held['se'])}")
         if self.pinned:
             facts.append("pinned")
+        if self.owner:
+            facts.append(f"owned by {self.owner}")
         return f"<scnpg.Job {self.id} {self.name!r}: {', '.join(facts)}>"
 
     @property
@@ -111,9 +113,19 @@ class Job:
         return self._record.spec.dataset.id
 
     @property
+    def owner(self) -> str | None:
+        """The user who submitted it, if the server had users then."""
+        return self._record.owner or None
+
+    @property
     def state(self) -> str:
         """One of queued, running, succeeded, failed and cancelled, as it is now."""
         return word(job_pb2.JobState, self._current().state)
+
+    @property
+    def waiting_reason(self) -> str | None:
+        """Why it is queued now, or paused for another user's job. The words may change."""
+        return self._current().waiting_reason or None
 
     @property
     def held_out(self) -> dict[str, Any] | None:
@@ -127,7 +139,8 @@ class Job:
 
     def watch(self) -> Iterator[Step]:
         """Every iteration, past and future, once and in order. A broken stream is resumed."""
-        return self._follow(0)
+        for news in self._follow(0):
+            yield from map(_to_step, news.iterations)
 
     def result(self, *, progress: bool = False) -> Result:
         """Waits for the end. An interruption leaves the job running.
@@ -136,12 +149,15 @@ class Job:
         """
         if progress:
             with JobBar(self.name or self.id, self._record.resolved) as bar:
-                for step in self.watch():
-                    bar.show(step)
+                for news in self._follow(0):
+                    bar.show_waiting(self._record.waiting_reason)
+                    for iteration in news.iterations:
+                        bar.show(iteration)
                 if self._record.termination == result_pb2.TERMINATION_CONVERGED:
                     bar.fill()
         elif self._record.state in _UNFINISHED:
-            list(self._follow(_PAST_THE_LAST_ITERATION))
+            for _ in self._follow(_PAST_THE_LAST_ITERATION):
+                pass
         if self._record.state == job_pb2.JOB_STATE_FAILED:
             raise JobFailedError(f"{self.id} failed: {self._record.error}")
         download = self._connection.retry(self._fetch) if self._record.termination else None
@@ -183,7 +199,7 @@ class Job:
         request = service_pb2.PinJobRequest(id=self.id, pinned=pinned)
         self._record = self._connection.ask("JobService/PinJob", request, job_pb2.Job)
 
-    def _follow(self, after: int) -> Iterator[Step]:
+    def _follow(self, after: int) -> Iterator[service_pb2.WatchJobResponse]:
         endure = self._connection.patience()
         while True:
             request = service_pb2.WatchJobRequest(id=self.id, after_iteration=after)
@@ -193,9 +209,9 @@ class Job:
                 ):
                     if news.HasField("job"):
                         self._record = news.job
-                    for iteration in news.iterations:
-                        after = iteration.iteration
-                        yield _to_step(iteration)
+                    if news.iterations:
+                        after = news.iterations[-1].iteration
+                    yield news
             except UnavailableError as error:
                 endure(error)
             else:

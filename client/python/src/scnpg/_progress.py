@@ -2,13 +2,10 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from scnpg._extras import require
 from scnpg.v1 import job_pb2
-
-if TYPE_CHECKING:
-    from scnpg._job import Step
 
 
 def _bar(**settings: object) -> Any:
@@ -48,6 +45,7 @@ class JobBar:
         self._bar = _bar(desc=label, total=paths * self._points or None)
         self._begun: set[tuple[int, int, int]] = set()
         self._moves = 0
+        self._figures = self._waiting_reason = ""
 
     def __enter__(self) -> Self:
         return self
@@ -55,7 +53,7 @@ class JobBar:
     def __exit__(self, *error: object) -> None:
         self._bar.__exit__(*error)
 
-    def show(self, step: "Step") -> None:
+    def show(self, step: job_pb2.Iteration) -> None:
         self._begun.add((step.part, step.fold, 0 if self._counts_paths else step.lambda_index))
         self._moves += step.search_moves
         figures = f"objective={step.objective:.8g}, kkt={step.kkt:.1e}, support={step.support_size}"
@@ -66,9 +64,23 @@ class JobBar:
         if self._counts_paths:
             self._bar.unit = "path"
         elif self._points:
-            self._bar.unit = "λ" if step.max_support is None else "size"
-        self._bar.set_postfix_str(figures, refresh=False)
+            self._bar.unit = "size" if step.HasField("max_support") else "λ"
+        self._figures = figures
+        self._annotate()
         self._bar.update((len(self._begun) if self._points else step.iteration) - self._bar.n)
+
+    def show_waiting(self, reason: str) -> None:
+        """An empty reason ends the wait."""
+        if reason != self._waiting_reason:
+            self._waiting_reason = reason
+            self._annotate()
+            self._bar.refresh()
+
+    def _annotate(self) -> None:
+        reason = self._waiting_reason
+        # A terminal has no room for a reason beside the bar.
+        self._bar.bar_format = "{desc}{postfix}" if reason else None
+        self._bar.set_postfix_str(f"waiting: {reason}" if reason else self._figures, refresh=False)
 
     def fill(self) -> None:
         """Shows that nothing is left to do. A grid may end early, as at `max_support`."""
