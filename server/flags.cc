@@ -39,7 +39,7 @@ constexpr auto kSizeLimits = std::to_array<LimitFlag>({
     {"--max-expanded", &Limits::expanded_bytes, "One file, decompressed [1/2 of --memory]"},
     {"--max-dataset", &Limits::dataset_bytes, "The memory to read one dataset [1/2 of --memory]"},
     {"--max-stored", &Limits::stored_bytes,
-     "All stored datasets [1TB, or 1/2 of --memory for a private server]"},
+     "All stored datasets; a private server has 1/2 of --memory [1TB]"},
     {"--min-free-disk", &Limits::free_disk_bytes,
      "Below this much free space nothing new is accepted, so that results fit [64MB]"},
     {"--max-text", &Limits::text_bytes,
@@ -125,15 +125,14 @@ void DeclareAccess(CLI::App& app, Flags& flags) {
 
 void DeclareJobs(CLI::App& app, ServiceOptions& service, int64_t& memory) {
   app.option_defaults()->group("Jobs and their storage");
-  app.add_option("--data-dir", service.data_folder,
-                 "Where everything is kept [~/.local/share/scnpg, or under XDG_DATA_HOME]");
+  app.add_option(
+      "--data-dir", service.data_folder,
+      "Where everything is kept; XDG_DATA_HOME moves the default [~/.local/share/scnpg]");
   app.add_option("--workers", service.workers,
-                 "The threads of all running jobs together [the CPUs that affinity and control "
-                 "groups allow]")
+                 "The threads of all running jobs together [the usable CPUs]")
       ->check(CLI::Range(1, kMaxWorkers));
-  AddSize(
-      app, "--memory", memory,
-      "What the server may use [the least of physical memory, memory.max, memory.high and ulimit]");
+  AddSize(app, "--memory", memory,
+          "What the server may use, within memory.max, memory.high and ulimit [all that it can]");
   AddDuration(app, "--checkpoint-interval", service.scheduling.checkpoint_interval,
               "The longest time between a job's checkpoints [30s]");
   app.add_option("--max-crashes", service.scheduling.max_crashes,
@@ -160,7 +159,7 @@ void DeclareSlurm(CLI::App& app, std::string& executor, SlurmOptions& slurm, Fla
                  "The shell command that starts a worker, which with TLS must have --ca [the "
                  "scnpg-worker beside this program]");
   app.add_option("--worker-address", flags.worker_address,
-                 "Where nodes reach this server [--listen, with this machine's name for 0.0.0.0]");
+                 "Where nodes reach this server; its host name stands in for 0.0.0.0 [--listen]");
   AddSize(app, "--slurm-min-size", slurm.min_bytes,
           "Jobs that need less memory, with their datasets, run on the server's own workers [0]");
   app.add_option("--slurm-max-jobs", slurm.max_jobs, "Jobs that are with Slurm at once [1000]")

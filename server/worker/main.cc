@@ -60,7 +60,7 @@ void Declare(CLI::App& app, WorkerOptions& options) {
   };
   app.add_option_function<double>(
          "--patience", set_patience,
-         "How long the server may be away [600, and 60 before its first answer]")
+         "How long the server may be away; unless given, the first call waits only 60 [600]")
       ->check(CLI::NonNegativeNumber)
       ->option_text("SECONDS");
   app.add_flag("--use-proxy")
