@@ -30,13 +30,17 @@ class Client:
     """A connection to a server. Any number of threads may share one.
 
     `address` is HOST:PORT or unix:PATH, and by default SCNPG_SERVER. Without either, the client
-    starts a private `scnpg-server`, which ends with it. `ca` turns TLS on: it is the file
-    of the authority to trust, or "system". `token`, `ca`, `cert` and `key` default to SCNPG_TOKEN
-    and so on. A server that has answered and then drops out is tried for `patience` seconds more.
+    starts a private `scnpg-server`, the package's own or else one from PATH, which ends with it.
+    `ca` turns TLS on: it is the file of the authority to trust, or "system". `token`, `ca`, `cert`
+    and `key` default to SCNPG_TOKEN and so on. A server that has answered and then drops out is
+    tried for `patience` seconds more.
 
-    Data is an array, a SciPy sparse matrix, a frame of pandas, Arrow or Polars, a file's path, a
-    Dataset or its id, or Synthetic. Options are the command line's flags, with underscores for
-    dashes.
+    Options are the command line's flags, with underscores for dashes. `progress=True` shows bars,
+    in a terminal or a notebook.
+
+    A number in `target`, `targets`, `drop`, `categorical` or `unpenalized` is the column of that
+    name if there is one, and otherwise a position from 1. An array's columns are called x0, x1 and
+    so on. A position in an array draws a DataWarning if it could have been counted from 0.
     """
 
     def __init__(
@@ -62,9 +66,11 @@ class Client:
 
     @property
     def address(self) -> str:
+        """The server's address, also if it is a private one."""
         return self._connection.address
 
     def close(self) -> None:
+        """Closes the connection, and ends a private server."""
         self._connection.close()
 
     def solve(
@@ -75,7 +81,20 @@ class Client:
         progress: bool = False,
         **options: Unpack[Options],
     ) -> Result:
-        """Solves at one lambda. KeyboardInterrupt cancels the job."""
+        """Solves at one lambda. KeyboardInterrupt cancels the job.
+
+        The response is `y`, or the columns of the data that `target` or `targets` names. For
+        several responses, `y` is a 2-D array, whose columns are called y0, y1 and so on, or a
+        frame. `test_y` is the same for `test`. `missing="drop"` leaves out the rows in which `y`
+        has a gap, unless the data is stored already.
+
+        With several outputs, `offset` has a column for each. A frame's columns go by name if they
+        have the outputs' names, and otherwise by position. `init` and `truth` are then shaped as a
+        result's `coefficients`. `init` may also be a Job or its id, a Result, a Model or its file.
+
+        `positive` names the labels of the positive class, and `nonnegative=True` bounds the
+        coefficients. `positive=True` on a response with more than two labels draws a DataWarning.
+        """
         return _wait(self.submit(data, y, progress=progress, **options), progress)
 
     def path(
@@ -129,7 +148,7 @@ class Client:
         progress: bool = False,
         **options: Unpack[Options],
     ) -> Job:
-        """Uploads what is needed, queues a job and returns."""
+        """Uploads what is needed, queues a job and returns at once."""
         transfer = Transfer(self._connection, progress, dataset_pb2.PURPOSE_JOB)
         spec = make_spec(task, data, y, given(options, Options, ("task", "progress")), transfer)
         request = service_pb2.SubmitJobRequest(spec=spec, request_id=uuid.uuid4().hex)
@@ -163,19 +182,25 @@ class Client:
     ) -> NDArray[Any]:
         """One prediction for each row: by default a class for a model of classes, else a value.
 
-        `model` may also be a job's id or a model file. Classes are numbers if all labels are.
-        The model's offset column counts where the data has it. `offset` takes its place, and
-        `no_offset` leaves it out.
+        `model` may also be a job's id or a model file. Classes are numbers if all labels are. The
+        model's offset column counts where the data has it. `offset` takes its place, and
+        `no_offset` leaves it out. If the fit had offsets and these rows have none, there is a
+        FitWarning.
 
-        The values and probabilities of several outputs have a column for each. A Cox model gives
-        the relative risk, or a column for each of `times` with the probability of surviving past
-        it. `strata` takes the place of the model's column of strata.
+        The values and probabilities of several outputs have a column for each, in the order of
+        `outputs`. A Cox model gives the relative risk, or a column for each of `times` with the
+        probability of surviving past it. `strata` takes the place of the model's column of strata.
 
-        `at` uses another solution of a job or a model file: "min", "1se", or a lambda or a size of
-        its grid. With `id_columns` the answer is a structured array, which has those columns of the
-        data as text, and then `prediction` or the several columns. `held_out=True` takes the place
-        of `data` after a cross-validation with `keep_predictions=True`, and gives each training row
-        the prediction of the fold that held it out.
+        `at` uses another solution: "min", "1se", or a lambda or a size of the grid. It needs a job
+        that the server still has, its result, or a model file that the server wrote.
+
+        With `id_columns` the answer is a structured array, which `pandas.DataFrame` takes. It has
+        those columns of the data as text, and then `prediction` or the several columns. The name of
+        a pandas index serves as a column's.
+
+        `held_out=True` takes the place of `data` after a cross-validation with
+        `keep_predictions=True`, and gives each training row the prediction of the fold that held it
+        out.
         """
         if (data is None) != bool(held_out):
             both = ", not both" if held_out else ""
@@ -205,7 +230,11 @@ class Client:
         progress: bool = False,
         **options: Unpack[ReadOptions],
     ) -> Dataset:
-        """Stores data, unless the server has it. Columns in `set_aside` can serve as weights."""
+        """Stores data until it is deleted or expires, unless the server has it already.
+
+        The columns in `set_aside` are no features. A later job can name them as its weights,
+        offsets, folds, events, entries or strata.
+        """
         reading = sources.to_reading(given(options, ReadOptions))
         assign(reading, "side_columns", set_aside, "set_aside")
         upload = sources.from_data(data, y, reading)
@@ -221,7 +250,7 @@ class Client:
         return to_dataset(Transfer(self._connection, progress=False).store(upload))
 
     def job(self, id: str) -> Job:
-        """Picks a job up again."""
+        """Returns the job with that id."""
         request = service_pb2.GetJobRequest(id=id)
         return Job(
             self._connection, self._connection.ask("JobService/GetJob", request, job_pb2.Job)
@@ -230,7 +259,7 @@ class Client:
     def jobs(
         self, state: str | None = None, *, search: str | None = None, limit: int | None = None
     ) -> list[Job]:
-        """All, or those in one state, newest first.
+        """Lists all jobs, or those in one state, newest first.
 
         `search` keeps those whose id, name or dataset's name contains it, in any case.
         """
@@ -245,7 +274,7 @@ class Client:
         )
 
     def datasets(self) -> list[Dataset]:
-        """Newest first, and without their columns and notes."""
+        """Lists the datasets, newest first, without their columns and notes."""
         request = service_pb2.ListDatasetsRequest(page_size=_LARGEST_PAGE)
         pages = self._pages(
             "DatasetService/ListDatasets", request, service_pb2.ListDatasetsResponse
@@ -253,6 +282,7 @@ class Client:
         return [to_dataset(dataset) for page in pages for dataset in page.datasets]
 
     def dataset(self, id: str) -> Dataset:
+        """Returns the dataset with that id."""
         request = service_pb2.GetDatasetRequest(id=id)
         return to_dataset(
             self._connection.ask("DatasetService/GetDataset", request, dataset_pb2.Dataset)

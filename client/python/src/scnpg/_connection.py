@@ -45,7 +45,7 @@ _CHANNEL_OPTIONS = {
     # Otherwise each stream starts a thread, which takes longer than a small job does.
     "SingleThreadedUnaryStream": 1,
 }
-# Enough for a server that a script has started on the line before.
+# This is long enough for a server that a script has only just started.
 _TIME_TO_START = 0.5
 
 
@@ -97,7 +97,7 @@ class Connection:
         return answer
 
     def ask(self, method: str, request: Message, reply: type[Reply]) -> Reply:
-        """For a call that is safe to repeat."""
+        """Makes a call that is safe to repeat, and tries again after a lost connection."""
         return self.retry(lambda: self.call(method, request, reply))
 
     def send(self, method: str, requests: Iterator[Message], reply: type[Reply]) -> Reply:

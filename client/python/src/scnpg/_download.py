@@ -56,7 +56,7 @@ class Download:
                     raise Error("the server is older than this client; upgrade it")
 
     def nonzeros(self) -> Iterator[Nonzeros]:
-        """Those of each solution in turn."""
+        """Yields the coefficients of each solution in turn."""
         indices = np.frombuffer(b"".join(self._indices), "<i4").astype(np.int64)
         values = np.frombuffer(bytearray().join(self._values), "<f8")
         outputs = np.frombuffer(b"".join(self._outputs), "<i4").astype(np.int64)

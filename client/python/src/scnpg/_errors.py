@@ -41,7 +41,8 @@ class NotFoundError(Error, LookupError):
 class RefusedError(Error):
     """The request is sound, but the server cannot grant it now.
 
-    The server is full, the user is at a limit, or the job or dataset is in the wrong state.
+    The server is full, the user is at a limit (the reason OVER_QUOTA), or the job or dataset is in
+    the wrong state. The client does not try again.
     """
 
 
@@ -62,7 +63,11 @@ class ConvergenceWarning(UserWarning):
 
 
 class DataWarning(UserWarning):
-    """Something in the data, or in how it was given, is probably not meant."""
+    """Something in the data, or in how it was given, is probably not meant.
+
+    It is raised as soon as the data is uploaded, and for a stored dataset with each job's result.
+    It is in `Result.warnings` too, unless the client itself found the cause.
+    """
 
     reason: str = "suspect_data"
 

@@ -55,26 +55,40 @@ _SPARSE = ("csr", "csc")
 # A dataclass keeps each default in the class too, where a pickle from before a parameter finds it.
 @dataclass(eq=False, repr=False, kw_only=True)
 class SparseModel(BaseEstimator):  # type: ignore[misc]
+    #: Any of the client's penalties. The next five parameters are their shapes, and those of other
+    #: penalties are ignored.
     penalty: str = "l1"
     l1_ratio: float | None = None
     mu: float | None = None
     gamma: float | None = None
     power: float | None = None
     epsilon: float | None = None
+    #: Adds ridge |w|^2 / 2 to any penalty.
     ridge: float = 0.0
+    #: Moves the coefficients this far towards the unpenalized refit on their support.
     relax: float = 0.0
+    #: With `penalty="l0"`, asks for the best subset of at most so many features or groups. One
+    #: class against the rest has that limit for each class.
     max_support: int | None = None
+    #: Features that are always in the model: a frame's names, or "x0", "x1" and so on.
     unpenalized: Column | Sequence[Column] | None = None
+    #: Features that enter together. Labels by name need a frame of dense columns as `X`.
     groups: Groups | None = None
     fit_intercept: bool = True
     standardize: bool = False
+    #: Keeps the coefficients non-negative.
     positive: bool = False
+    #: The client's `tol`.
     tol: float = 1e-12
+    #: The client's `max_iterations`.
     max_iter: int = 10_000
+    #: False keeps the first minimum of a nonconvex problem.
     search: bool = True
     restarts: int = 0
     random_state: Any = 0
     threads: int = 1
+    #: An address. The default is SCNPG_SERVER, or else a private server that the estimators of a
+    #: process share. The token and TLS come from the variables, so no pickle holds them.
     server: str | None = None
 
     _task: ClassVar[Literal["solve", "cv"]] = "solve"

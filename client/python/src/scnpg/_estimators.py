@@ -12,6 +12,8 @@ from scnpg._options import Options
 
 @dataclass(eq=False, repr=False)
 class _AtOneAlpha(SparseModel):
+    #: The weight of the penalty. `max_support` takes its place, and an `alpha` other than 0 or the
+    #: default then draws a warning.
     alpha: float = 0.01
 
     def _strength(self) -> Options:
@@ -28,13 +30,11 @@ class _AtOneAlpha(SparseModel):
 class SparseRegressor(Regressor, _AtOneAlpha):
     """Least squares under a sparse penalty: |y - Xw - b|^2 / (2 rows) + penalty(w).
 
-    With the default penalty it is `Lasso(alpha)`. `penalty` and its shapes are those of the command
-    line. `server` is an address; by default it is SCNPG_SERVER, or a private server that all
-    estimators of the process share. With `penalty="l0"`, `max_support` asks for the best subset of
-    at most so many features, and `alpha` is then ignored.
+    With the default penalty it is `Lasso(alpha)`. A `y` of several columns sums the loss over them,
+    and `coef_` has a row for each. With `groups="columns"` that is `MultiTaskLasso(alpha)`.
 
-    A `y` of several columns sums the loss over them, and `coef_` has a row for each. With
-    `groups="columns"` that is `MultiTaskLasso(alpha)`.
+    A fit sets `coef_`, `intercept_` and `n_iter_`. It refuses masked values, and raises the
+    client's warnings, except that its ConvergenceWarning is scikit-learn's.
     """
 
     def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
@@ -50,6 +50,8 @@ class SparseClassifier(Classifier, _AtOneAlpha):
     under the multinomial loss. Its other parameters are the regressor's.
     """
 
+    #: Fits three or more classes together, and then refuses a class of one row. Two classes stay
+    #: logistic, as in scikit-learn.
     multinomial: bool = False
 
     def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:

@@ -27,9 +27,14 @@ _SCORERS: dict[str, tuple[str, Callable[[_Array], _Array]]] = {
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class _OverAlphas(SparseModel):
+    #: A grid, or how many values fall from the largest useful one to `eps` times that. With
+    #: `penalty="l0"` and `max_support`, the default runs through the sizes instead.
     alphas: int | ArrayLike = 100
     eps: float = 1e-3
+    #: A number of folds, any splitter, or a list of up to 1,000 splits. The default is 5 folds. No
+    #: row may occur twice in one split.
     cv: Any = None
+    #: "1se" takes the largest alpha within one standard error of the best.
     select: Literal["min", "1se"] = "min"
 
     # With metadata routing, the groups of the rows reach `fit` unasked, as they do a splitter.
@@ -139,12 +144,13 @@ def _roles(rows: int, train: Any, test: Any) -> NDArray[np.int8]:
 class SparseRegressorCV(Regressor, _OverAlphas):
     """A `SparseRegressor` that chooses its alpha. With the default penalty it is `LassoCV()`.
 
-    `alphas` is a grid, or how many values fall from the largest useful one to `eps` times that.
-    `cv` is a number of folds, any splitter, or a list of splits. The penalty's shape, such as
-    `l1_ratio`, may be a list to choose from.
+    With `groups="columns"` it is `MultiTaskLassoCV()`. The penalty's shape, such as `l1_ratio`, may
+    be a list to choose from.
 
-    After a fit it has `alpha_`, `alphas_`, and `mse_path_` with a row for each alpha and a column
-    for each split.
+    A fit sets `alpha_`, `alphas_`, the shape that it used, such as `l1_ratio_`, and `mse_path_`
+    with a row for each alpha and a column for each split. After a list of shapes, these are the
+    winner's. A score is NaN where a split could not be fitted. If no alpha can be chosen, `fit`
+    raises JobFailedError.
     """
 
     def fit(
@@ -171,6 +177,8 @@ class SparseClassifierCV(Classifier, _OverAlphas):
 
     `scoring` is "neg_log_loss", "accuracy", or for two classes "roc_auc". `scores_` has a row for
     each split and a column for each alpha. All else is as in `SparseRegressorCV`.
+
+    For an alpha for each class, wrap it in `OneVsRestClassifier`.
     """
 
     scoring: str = "neg_log_loss"

@@ -40,7 +40,7 @@ def reading_of(frame: Frame, given: file_pb2.DataFile, is_coded: bool) -> file_p
             skip_lines=0,
             header=True,
             row_names=True,
-            # A frame says itself what is missing, so "NA" may be Namibia.
+            # A frame marks its own gaps, so the text "NA" is a value, such as Namibia's code.
             missing_words=list(given.dialect.missing_words) or [""],
         )
     )

@@ -44,7 +44,7 @@ class Frame:
 
 
 def to_frame(data: Any, categories: Collection[str] = ()) -> Frame | None:
-    """None for other data. Durations become seconds, except in the columns of `categories`."""
+    """Returns None unless it is a frame. Durations become seconds, except in `categories`."""
     if isinstance(data, Frame):
         return data
     if is_a(data, "pandas", "DataFrame"):
@@ -61,7 +61,7 @@ def to_frame(data: Any, categories: Collection[str] = ()) -> Frame | None:
 
 
 def column_names(data: Any) -> list[str]:
-    """Those of a frame in memory, without reading its values. Other data has none."""
+    """Returns a frame's column names without reading its values. Other data has none."""
     if is_a(data, "pyarrow", "Table", "RecordBatch"):
         return [*data.schema.names]
     is_frame = is_a(data, "pandas", "DataFrame") or is_a(data, "polars", "DataFrame")
@@ -151,7 +151,7 @@ def _from_arrow(table: Any, categories: Collection[str]) -> Frame:
     frame = _assemble(names, (_arrow_column(table.column(k)) for k in places), categories)
     if len(index) == 1:
         labels, _ = _arrow_column(table.column(index[0]))
-        # Numbers without a heading are only what a filter or a sort has left of the count.
+        # An unnamed index of numbers is only the row count that a filter or a sort has left.
         if labels.dtype == object or not index[0].startswith("__index_level_"):
             frame.index = labels
     return frame

@@ -20,33 +20,40 @@ _PAST_THE_LAST_ITERATION = 2**62
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """One iteration."""
+    """One iteration of a job."""
 
-    #: From 1, through the whole job.
+    #: It counts from 1 through the whole job.
     iteration: int
     objective: float
+    #: As in `Solution`.
     kkt: float
     support_size: int
+    #: The number of coordinates in the Newton step, which is the paper's n_k.
     subspace_size: int
+    #: The time since the job started.
     seconds: float
+    #: The paper's epsilon_k. Like `sigma` and `step_length`, it is 0 for a method that has none.
     threshold: float
     sigma: float
     step_length: float
     lambda_: float
-    #: From 0.
+    #: The place of `lambda_` in the grid, from 0.
     lambda_index: int
-    #: These two count from 1, and are 0 for none. A stability selection's fold is its half.
+    #: The fold that is held out, from 1, or 0 for none. In a stability selection it is the half.
     fold: int
+    #: The further start that is being tried, from 1, or 0 for the first start.
     restart: int
     #: If the local search reached this point: by how many moves from the point before.
     search_moves: int = field(default=0, kw_only=True)
     #: As in `Solution`.
     max_support: int | None = field(default=None, kw_only=True)
-    #: These two count from 1 as well. A fit to all rows has neither a fold nor an outer fold.
+    #: The candidate of a tuning, from 1, or 0 for none.
     candidate: int = field(default=0, kw_only=True)
+    #: From 1, or 0 for none. A fit to all rows has neither a fold nor an outer fold.
     outer_fold: int = field(default=0, kw_only=True)
     #: In a cross-validation or a stability selection: which of its paths this is, from 0.
     part: int = field(default=0, kw_only=True)
+    #: How many paths it has.
     part_count: int = field(default=0, kw_only=True)
 
 
@@ -75,7 +82,7 @@ def _to_step(iteration: job_pb2.Iteration) -> Step:
 
 
 class Job:
-    """It comes from `Client.submit`, `Client.job` or `Client.jobs`."""
+    """A job on a server. It comes from `Client.submit`, `Client.job` or `Client.jobs`."""
 
     def __init__(
         self,
@@ -109,7 +116,7 @@ class Job:
 
     @property
     def dataset(self) -> str:
-        """The id of its data."""
+        """The id of its data. Unless that came from `upload`, the server may drop it later."""
         return self._record.spec.dataset.id
 
     @property
@@ -129,23 +136,27 @@ class Job:
 
     @property
     def held_out(self) -> dict[str, Any] | None:
-        """As in a result but without `confusion`, once a cross-validation has chosen."""
+        """A result's `held_out` without `confusion`, once a cross-validation has chosen."""
         return to_held_out(self._current(), "held_out")
 
     @property
     def pinned(self) -> bool:
-        """As it was when this object last heard from the server."""
+        """Whether it was pinned when this object last heard from the server."""
         return self._record.pinned
 
     def watch(self) -> Iterator[Step]:
-        """Every iteration, past and future, once and in order. A broken stream is resumed."""
+        """Yields every iteration, past and future, once and in order.
+
+        It resumes a broken stream, even across a restart of the server.
+        """
         for news in self._follow(0):
             yield from map(_to_step, news.iterations)
 
     def result(self, *, progress: bool = False) -> Result:
-        """Waits for the end. An interruption leaves the job running.
+        """Waits for the job to end. An interruption leaves the job running.
 
-        It warns unless the job converged, and of each of the result's `warnings`.
+        It warns if the job did not converge, and raises each of the result's `warnings` as a
+        warning too.
         """
         if progress:
             with JobBar(self.name or self.id, self._record.resolved) as bar:
@@ -182,6 +193,7 @@ class Job:
         self._set_pinned(True)
 
     def unpin(self) -> None:
+        """Lets it and its data expire again."""
         self._set_pinned(False)
 
     def delete(self) -> None:

@@ -34,6 +34,7 @@ class Model:
 
     @property
     def intercepts(self) -> NDArray[np.float64] | None:
+        """One for each of `outputs`, or None for a model with one output."""
         return np.array(self._message.intercepts[:]) if self._message.outputs else None
 
     @property
@@ -42,12 +43,15 @@ class Model:
         return tuple(self._message.outputs)
 
     def save(self, file: File) -> None:
-        """Writes a model file, which `scnpg predict` reads too."""
+        """Writes a model file with this one solution, which `scnpg predict` reads too."""
         Path(file).write_text(file_text(self))
 
     @classmethod
     def load(cls, file: File) -> Self:
-        """Reads what `save` or `scnpg solve --output` wrote."""
+        """Reads what `save` or `scnpg solve --output` wrote. It needs no server.
+
+        A file that is malformed or passes a limit raises InvalidInputError.
+        """
         try:
             with Path(file).open("rb") as stream:
                 return cls(from_json(read_document(stream)))

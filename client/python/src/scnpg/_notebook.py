@@ -27,7 +27,7 @@ def to_html(result: "Result") -> str:
 
 
 def _plots_of(result: "Result") -> dict[str, Callable[..., Any]]:
-    """By the words that stand for each where it cannot be seen."""
+    """Returns the plots, keyed by their alternative text."""
     if result.frequencies is not None:
         return {"How often each feature was picked": plots.plot_stability}
     wanted: dict[str, Callable[..., Any]] = {}

@@ -8,15 +8,21 @@ from numpy.typing import ArrayLike
 
 from scnpg._errors import suggestion
 
+#: The path of a file.
 File: TypeAlias = str | os.PathLike[str]
-# An array, a sparse matrix, a frame, a path, a Dataset or its id, or Synthetic.
+#: A NumPy array, a SciPy sparse matrix, a frame of pandas, Arrow or Polars, a file's path, a
+#: Dataset or its id, or Synthetic. A masked value counts as missing.
 Data: TypeAlias = Any
-# Numbers, a file of them, or for rows the name of a table's column.
+#: A value for each row: an array, a series, a file, or the name of a table's column. Labels, strata
+#: and folds may be words. Only a file is matched to the rows by name, and the index of a Parquet
+#: file serves as its row names.
 Values: TypeAlias = ArrayLike | File
-# Numbers or a file of them, or numbers by the names of their features.
+#: A number for each feature, or a dict or a series of numbers by name, such as `{"dose": 0}`. A
+#: column's name stands for all of its levels, and the other features keep their defaults.
 FeatureValues: TypeAlias = Values | Mapping[Any, float]
-# A label for each feature or a file of them, labels by the names of their features, or "columns".
+#: A label for each feature or a file of them, labels by the names of their features, or "columns".
 Groups: TypeAlias = Values | Mapping[Any, str | int]
+#: A column's name, or its position from 1.
 Column: TypeAlias = str | int
 
 
@@ -46,7 +52,7 @@ FILE_OPTIONS = tuple(
 
 
 class ReadOptions(FormatOptions, total=False):
-    """Those, and what a table's columns are for."""
+    """The options of a file's format, and what a table's columns are for."""
 
     target: Column | None
     targets: Sequence[Column] | None
@@ -56,7 +62,7 @@ class ReadOptions(FormatOptions, total=False):
 
 
 class Options(ReadOptions, total=False):
-    """Those, and all that describes a job. None stands for the default."""
+    """The options for reading, and all that describes a job. None stands for the default."""
 
     name: str | None
     priority: int | None
@@ -156,7 +162,7 @@ SHAPES = ("l1_ratio", "mu", "gamma", "power", "epsilon", "delta", "variance_powe
 
 
 def given(options: Mapping[str, Any], kind: type, others: Collection[str] = ()) -> dict[str, Any]:
-    """Those that are not None. An unknown one is an error, as for any function.
+    """Returns the options that are not None. An unknown one is an error, as for any function.
 
     `others` are the call's own keywords, one of which may have been meant.
     """

@@ -30,9 +30,10 @@ def plot_convergence(
     label: str | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Waits for a job to end. Call it again to lay one job over another.
+    """Draws a job's iterations, and waits for its end. Call it again to add another job.
 
-    A diamond marks each point to which the local search moved.
+    A diamond marks each point to which the local search moved. Like every plot, it draws on `ax` or
+    else on the current axes.
     """
     steps = list(job if isinstance(job, Iterable) else job.watch())
     values = np.array([getattr(step, what) for step in steps], float)
@@ -120,7 +121,7 @@ def plot_tuning(result: "Result", *, ax: "Axes | None" = None) -> "Axes":
 
 
 def plot_stability(result: "Result", *, ax: "Axes | None" = None) -> "Axes":
-    """The highest frequencies as bars, grey unless they are stable, and the threshold."""
+    """The 25 highest frequencies as bars, grey unless they are stable, and the threshold."""
     if result.frequencies is None or result.threshold is None:
         raise InvalidInputError("this is not the result of a stability selection")
     shown = result.frequencies[:_MOST_BARS]

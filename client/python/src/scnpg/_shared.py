@@ -11,7 +11,7 @@ from scnpg._client import Client
 # A private server keeps its data in memory. Once it has been sent this much it takes no further
 # fit, and ends with the last that it has. Starting the next costs little beside sending so much.
 _MOST_BYTES = 64 << 20
-# About what it keeps of a job beside the data.
+# Roughly what the server keeps of a job beside its data.
 _BYTES_PER_FIT = 128 << 10
 
 

@@ -226,7 +226,7 @@ def _set_test(
 
 
 def _reading_for(data: Any, other: Any, options: dict[str, Any]) -> file_pb2.DataFile:
-    """Training and test data share the options. Each is spared those that suit only the other."""
+    """Training and test data share the options, so this drops those that suit only the other."""
     spared: Collection[str] = ()
     if is_stored(data) and other is not None and not is_stored(other):
         spared = FormatOptions.__annotations__

@@ -183,7 +183,7 @@ def _tuning_table(result: "Result") -> list[str]:
 
 
 def _confusion_table(result: "Result") -> list[str]:
-    """That of the rows which are most foreign to the fit."""
+    """It is that of the rows which had the least part in the fit."""
     tables = {"Test": result.test_confusion}
     tables |= {"Outer": (result.outer or {}).get("confusion")}
     tables |= {"Held out": (result.held_out or {}).get("confusion")}

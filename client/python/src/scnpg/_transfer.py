@@ -29,7 +29,7 @@ Value = TypeVar("Value")
 
 
 def is_id(value: object, prefix: str) -> bool:
-    """A file of that name comes first."""
+    """Whether the text is an id. If a file has that name, it is taken for the file."""
     return isinstance(value, str) and value.startswith(prefix) and not Path(value).exists()
 
 
@@ -55,7 +55,7 @@ class Transfer:
         self._connection = connection
         self._progress = progress
         self._purpose = purpose
-        # By the ids that they got.
+        # The uploads so far, by the ids that they got.
         self._uploads: dict[str, sources.Upload] = {}
         #: The notes that it has raised as warnings, as they were worded, by the server's text.
         self.warned: dict[str, str] = {}

@@ -17,7 +17,7 @@ def word(enum: Any, number: int) -> str:
 
 
 def look_up(option: str, given: object, vocabulary: Mapping[str, Meaning]) -> Meaning:
-    """Dashes and underscores are alike."""
+    """Returns what a word stands for. Dashes and underscores count as the same."""
     for name, meaning in vocabulary.items():
         if isinstance(given, str) and name.replace("_", "-") == given.replace("_", "-"):
             return meaning
