@@ -257,6 +257,7 @@ std::variant<Flags, int> ParseFlags(int argc, const char* const* argv) {
   } else {
     flags.service.data_folder = DefaultDataFolder();
     DeclareSlurm(app, executor, slurm, flags);
+    app.option_defaults()->group("Options");
     DeclareOtherSources(app, flags);
   }
   app.set_version_flag("--version", "scnpg-server " SCNPG_VERSION);

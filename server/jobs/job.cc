@@ -178,16 +178,16 @@ void Job::Place(std::span<const storage::v1::Part> parts) {
   }
 }
 
-absl::Status Job::Receive(PartUpdates& news) {
+absl::Status Job::Receive(PartUpdates& updates) {
   v1::Job record = WithoutPlacements();
-  for (v1::Iteration& iteration : *news.iterations.mutable_iterations()) {
+  for (v1::Iteration& iteration : *updates.iterations.mutable_iterations()) {
     iteration.set_iteration(record.last_iteration().iteration() + 1);
     // Parts that run side by side report in turns.
     iteration.set_seconds(std::max(record.last_iteration().seconds(), iteration.seconds()));
     *record.mutable_last_iteration() = iteration;
   }
-  SCNPG_RETURN_IF_ERROR(store_.SaveParts(sequence_, record, news, kept_iterations_));
-  Place(news.parts);
+  SCNPG_RETURN_IF_ERROR(store_.SaveParts(sequence_, record, updates, kept_iterations_));
+  Place(updates.parts);
   const absl::MutexLock lock(&mutex_);
   record_ = std::move(record);
   stored_only_ = record_.last_iteration().iteration();

@@ -79,7 +79,7 @@ class Job {
   absl::Status SavePieces(const Pieces& pieces, std::span<const storage::v1::Bookmark> bookmarks);
   // In place of those three, for a job that runs elsewhere, from one thread at a time. Numbers the
   // iterations, and stores all before anyone can see it. A failure leaves the job as it was.
-  absl::Status Receive(PartUpdates& news);
+  absl::Status Receive(PartUpdates& updates);
   absl::StatusOr<storage::v1::PathCheckpoint> PathCheckpointOf(int part) const {
     return store_.PathCheckpointOf(sequence_, part);
   }

@@ -73,12 +73,12 @@ absl::StatusOr<std::optional<Submission>> RemoteJob::BeginAttempts(int64_t most,
       .first_part = std::ssize(parts_) <= longest_array ? 0 : first->placement().part(),
       .threads = first->threads(),
       .memory_bytes = first->memory_bytes()};
-  PartUpdates news;
+  PartUpdates updates;
   for (const Part& waiting : parts_) {
     const int index = waiting.placement().part() - submission.first_part;
-    if (index >= longest_array || std::ssize(news.parts) >= most) break;
+    if (index >= longest_array || std::ssize(updates.parts) >= most) break;
     if (!Waits(waiting)) continue;
-    Part& part = news.parts.emplace_back(waiting);
+    Part& part = updates.parts.emplace_back(waiting);
     v1::Placement& placement = *part.mutable_placement();
     const std::string token =
         absl::StrCat(job_->sequence(), ".", placement.part(), ".", RandomHex(64));
@@ -91,19 +91,19 @@ absl::StatusOr<std::optional<Submission>> RemoteJob::BeginAttempts(int64_t most,
     placement.clear_id();
     placement.clear_node();
   }
-  SCNPG_RETURN_IF_ERROR(Commit(std::move(news)));
+  SCNPG_RETURN_IF_ERROR(Commit(std::move(updates)));
   return submission;
 }
 
 absl::Status RemoteJob::NoteDelay(const absl::Status& cause) {
   const std::string state = DelayWords(cause);
   const absl::MutexLock lock(&mutex_);
-  PartUpdates news;
+  PartUpdates updates;
   for (const Part& part : parts_) {
     if (!Waits(part) || part.placement().state() == state) continue;
-    news.parts.emplace_back(part).mutable_placement()->set_state(state);
+    updates.parts.emplace_back(part).mutable_placement()->set_state(state);
   }
-  return stopping() || news.parts.empty() ? absl::OkStatus() : Commit(std::move(news));
+  return stopping() || updates.parts.empty() ? absl::OkStatus() : Commit(std::move(updates));
 }
 
 absl::Status RemoteJob::NoteSubmitted(const Submission& submission,
@@ -115,9 +115,9 @@ absl::Status RemoteJob::NoteSubmitted(const Submission& submission,
       !receipt.ok() && (refusal == SlurmRefusal::kFinal ||
                         (refusal == SlurmRefusal::kArrayTooLong && !submission.array));
   if (final) failure_.Update(At("Slurm refused the job", receipt.status()));
-  PartUpdates news;
+  PartUpdates updates;
   for (const auto& [number, token] : submission.tokens) {
-    Part& part = news.parts.emplace_back(parts_[number]);
+    Part& part = updates.parts.emplace_back(parts_[number]);
     v1::Placement& placement = *part.mutable_placement();
     if (receipt.ok()) {
       const int index = number - submission.first_part;
@@ -135,12 +135,12 @@ absl::Status RemoteJob::NoteSubmitted(const Submission& submission,
       part.clear_attempt();
     }
   }
-  return Commit(std::move(news));
+  return Commit(std::move(updates));
 }
 
 absl::Status RemoteJob::Observe(const SlurmTasks& tasks, const std::set<std::string>& settled) {
   const absl::MutexLock lock(&mutex_);
-  PartUpdates news;
+  PartUpdates updates;
   for (const Part& before : parts_) {
     const Part::Attempt& attempt = before.attempt();
     if (!settled.contains(attempt.name())) continue;
@@ -148,9 +148,9 @@ absl::Status RemoteJob::Observe(const SlurmTasks& tasks, const std::set<std::str
         tasks.find({attempt.name(), before.placement().part() - attempt.first_part()});
     Part part = before;
     Follow(found == tasks.end() ? nullptr : &found->second, part);
-    if (part.SerializeAsString() != before.SerializeAsString()) news.parts.push_back(part);
+    if (part.SerializeAsString() != before.SerializeAsString()) updates.parts.push_back(part);
   }
-  return news.parts.empty() ? absl::OkStatus() : Commit(std::move(news));
+  return updates.parts.empty() ? absl::OkStatus() : Commit(std::move(updates));
 }
 
 void RemoteJob::Follow(const SlurmTask* task, Part& part) {
@@ -257,27 +257,27 @@ std::optional<absl::StatusOr<WholeResult>> RemoteJob::Conclude() {
   };
   if (failure_.ok() && std::ranges::any_of(parts_, awaited)) return std::nullopt;
 
-  PartUpdates news;
+  PartUpdates updates;
   for (const Part& part : parts_) {
     if (part.has_attempt())
-      news.parts.emplace_back(part).mutable_placement()->set_state("CANCELLED");
+      updates.parts.emplace_back(part).mutable_placement()->set_state("CANCELLED");
   }
   // It only tidies what is shown.
-  if (!news.parts.empty()) Commit(std::move(news)).IgnoreError();
+  if (!updates.parts.empty()) Commit(std::move(updates)).IgnoreError();
   if (!failure_.ok()) return failure_;
   const Task& task = *task_;
   const std::span<const Part> parts = parts_;
   return CatchExceptions([&] { return MergeParts(task, parts); });
 }
 
-absl::Status RemoteJob::Commit(PartUpdates news) {
-  SCNPG_RETURN_IF_ERROR(job_->Receive(news));
-  for (Part& part : news.parts) {
+absl::Status RemoteJob::Commit(PartUpdates updates) {
+  SCNPG_RETURN_IF_ERROR(job_->Receive(updates));
+  for (Part& part : updates.parts) {
     const int number = part.placement().part();
     parts_[number] = std::move(part);
   }
   job_->SetAwaitsNodes(AwaitsNodes(parts_));
-  if (news.checkpoint) task_->checkpoint = std::move(news.checkpoint);
+  if (updates.checkpoint) task_->checkpoint = std::move(updates.checkpoint);
   return absl::OkStatus();
 }
 

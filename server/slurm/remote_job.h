@@ -100,7 +100,7 @@ class RemoteJob {
 
   // A copy of the token's part, if that attempt is under way.
   absl::StatusOr<Part> Admit(const WorkerToken& token) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  absl::Status Commit(PartUpdates news) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  absl::Status Commit(PartUpdates updates) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   int64_t HeldBytes() const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   // `task` is null if Slurm does not list the part.
   void Follow(const SlurmTask* task, Part& part) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);

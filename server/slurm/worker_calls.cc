@@ -108,23 +108,23 @@ absl::StatusOr<bool> RemoteJob::Report(const WorkerToken& token,
   const absl::MutexLock lock(&mutex_);
   SCNPG_ASSIGN_OR_RETURN(Part part, Admit(token));
   Part::Attempt& attempt = *part.mutable_attempt();
-  PartUpdates news;
+  PartUpdates updates;
   for (const v1::Iteration& iteration : request.iterations()) {
     if (iteration.iteration() <= attempt.reported()) continue;  // The request is a repeat.
     attempt.set_reported(iteration.iteration());
-    v1::Iteration& added = *news.iterations.add_iterations() = iteration;
+    v1::Iteration& added = *updates.iterations.add_iterations() = iteration;
     added.set_seconds(attempt.start_seconds() + iteration.seconds());
   }
-  if (request.has_checkpoint()) news.checkpoint = request.checkpoint();
-  if (request.has_path_checkpoint()) news.path_checkpoint = request.path_checkpoint();
-  if (news.checkpoint || news.path_checkpoint) {
+  if (request.has_checkpoint()) updates.checkpoint = request.checkpoint();
+  if (request.has_path_checkpoint()) updates.path_checkpoint = request.path_checkpoint();
+  if (updates.checkpoint || updates.path_checkpoint) {
     attempt.set_advanced(true);
     part.set_losses(0);
-  } else if (news.iterations.iterations().empty()) {
+  } else if (updates.iterations.iterations().empty()) {
     return cancelled_;
   }
-  news.parts.push_back(std::move(part));
-  SCNPG_RETURN_IF_ERROR(Commit(std::move(news)));
+  updates.parts.push_back(std::move(part));
+  SCNPG_RETURN_IF_ERROR(Commit(std::move(updates)));
   return cancelled_;
 }
 

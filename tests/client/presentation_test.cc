@@ -23,9 +23,9 @@ using ::testing::HasSubstr;
 using ::testing::Not;
 
 // The coefficients are 1, -2, 3, -4 and so on.
-Outcome OutcomeWithNames(const std::vector<std::string>& names) {
-  Outcome outcome;
-  v1::Solution& solution = *outcome.result.add_solutions();
+FinishedJob JobWithNames(const std::vector<std::string>& names) {
+  FinishedJob finished;
+  v1::Solution& solution = *finished.result.add_solutions();
   solution.set_intercept(0.5);
   v1::Coefficients& coefficients = *solution.mutable_coefficients();
   for (const std::string& name : names) {
@@ -34,28 +34,28 @@ Outcome OutcomeWithNames(const std::vector<std::string>& names) {
     coefficients.add_values(index % 2 == 0 ? index + 1 : -index - 1);
     coefficients.add_names(name);
   }
-  return outcome;
+  return finished;
 }
 
 TEST(SummaryTest, ControlCharactersInNamesNeverComeOut) {
-  EXPECT_THAT(Summary(OutcomeWithNames({"a\x1b[2Jb\u009b"})),
+  EXPECT_THAT(Summary(JobWithNames({"a\x1b[2Jb\u009b"})),
               AllOf(HasSubstr("[2Jb"), Not(HasSubstr("\x1b")), Not(HasSubstr("\u009b"))));
 }
 
 TEST(SummaryTest, ListsTheTenLargestCoefficientsByMagnitude) {
-  const std::string summary = Summary(OutcomeWithNames(
-      {"x1", "x2", "x3", "x4", "x5", "x6", "x7", "x8", "x9", "x10", "x11", "x12"}));
+  const std::string summary = Summary(
+      JobWithNames({"x1", "x2", "x3", "x4", "x5", "x6", "x7", "x8", "x9", "x10", "x11", "x12"}));
   EXPECT_THAT(summary, ContainsRegex("x12 +-12\n.*x11 +11\n.*x3 +3\n  and 2 smaller"));
   EXPECT_THAT(summary, Not(HasSubstr("x2 ")));
 }
 
 TEST(SummaryTest, AGridOfSizesNeverSpeaksOfLambda) {
-  Outcome outcome;
-  outcome.job.mutable_spec()->mutable_cross_validation();
-  v1::CrossValidation& validation = *outcome.result.mutable_cross_validation();
+  FinishedJob finished;
+  finished.job.mutable_spec()->mutable_cross_validation();
+  v1::CrossValidation& validation = *finished.result.mutable_cross_validation();
   validation.set_fold_count(3);
   for (int size = 0; size < 3; ++size) {
-    v1::Solution& solution = *outcome.result.add_solutions();
+    v1::Solution& solution = *finished.result.add_solutions();
     solution.set_termination(v1::TERMINATION_CONVERGED);
     solution.set_max_support(size);
     validation.add_mean(1);
@@ -64,48 +64,50 @@ TEST(SummaryTest, AGridOfSizesNeverSpeaksOfLambda) {
   }
   validation.set_index_min(2);
   validation.set_index_1se(1);
-  outcome.result.set_selected(2);
+  finished.result.set_selected(2);
   validation.add_failures()->set_lambda_index(2);
-  EXPECT_THAT(Summary(outcome, /*full=*/true),
+  EXPECT_THAT(Summary(finished, /*full=*/true),
               AllOf(ContainsRegex("\n +1 [ 01]+1se\n +2 [ 01]+min, chosen\n"),
                     HasSubstr("no score from size 2 on"), HasSubstr("after 3 sizes"),
                     ContainsRegex("Size +2, the best"), Not(HasSubstr("ambda"))));
 
   validation.clear_index_min();
   validation.set_lambda_min(std::numeric_limits<double>::quiet_NaN());
-  EXPECT_THAT(Summary(outcome), ContainsRegex("Size +none could be chosen"));
+  EXPECT_THAT(Summary(finished), ContainsRegex("Size +none could be chosen"));
 }
 
 TEST(SummaryTest, RanksByEffectsIfThereAreAnyAndShowsRatios) {
-  Outcome outcome = OutcomeWithNames({"wide", "narrow"});
-  v1::Coefficients& coefficients = *outcome.result.mutable_solutions(0)->mutable_coefficients();
+  FinishedJob finished = JobWithNames({"wide", "narrow"});
+  v1::Coefficients& coefficients = *finished.result.mutable_solutions(0)->mutable_coefficients();
   coefficients.add_effects(3);
   coefficients.add_effects(-0.5);
-  outcome.result.set_ratio("rate");
+  finished.result.set_ratio("rate");
   // exp(1), exp(3), exp(-2) and exp(-0.5).
-  EXPECT_THAT(Summary(outcome), ContainsRegex("rate ratio +per SD\n +wide +1 +3.000 +2.718 +20.09\n"
-                                              " +narrow +-2 +-0.5000 +0.1353 +0.6065\n"));
+  EXPECT_THAT(Summary(finished),
+              ContainsRegex("rate ratio +per SD\n +wide +1 +3.000 +2.718 +20.09\n"
+                            " +narrow +-2 +-0.5000 +0.1353 +0.6065\n"));
 }
 
 TEST(SummaryTest, AnOldResultShowsTheTestScoreThatItHas) {
-  Outcome outcome = OutcomeWithNames({});
-  outcome.result.mutable_solutions(0)->mutable_test()->set_mse(2.5);
-  EXPECT_THAT(Summary(outcome), ContainsRegex("score +MSE\n +test +2.500\n"));
+  FinishedJob finished = JobWithNames({});
+  finished.result.mutable_solutions(0)->mutable_test()->set_mse(2.5);
+  EXPECT_THAT(Summary(finished), ContainsRegex("score +MSE\n +test +2.500\n"));
 }
 
 TEST(SummaryTest, AStabilitySelectionWithoutStableFeaturesSaysSo) {
-  Outcome outcome = OutcomeWithNames({});
-  outcome.job.mutable_spec()->mutable_stability();
-  v1::Stability& stability = *outcome.result.mutable_stability();
+  FinishedJob finished = JobWithNames({});
+  finished.job.mutable_spec()->mutable_stability();
+  v1::Stability& stability = *finished.result.mutable_stability();
   stability.set_threshold(0.75);
   stability.set_bound(std::numeric_limits<double>::quiet_NaN());
   for (int k = 0; k < 12; ++k) stability.add_frequencies()->set_frequency(0.5);
-  EXPECT_THAT(Summary(outcome), AllOf(HasSubstr("no feature with a frequency of at least 0.75"),
-                                      HasSubstr("and 2 more"), Not(HasSubstr("Bound"))));
+  EXPECT_THAT(Summary(finished), AllOf(HasSubstr("no feature with a frequency of at least 0.75"),
+                                       HasSubstr("and 2 more"), Not(HasSubstr("Bound"))));
 
-  outcome.job.mutable_resolved()->mutable_stability()->set_pairs(50);
+  finished.job.mutable_resolved()->mutable_stability()->set_pairs(50);
   stability.set_halves(2);
-  EXPECT_THAT(Summary(outcome), HasSubstr("sure to reach a frequency of 0.75 over all 100 halves"));
+  EXPECT_THAT(Summary(finished),
+              HasSubstr("sure to reach a frequency of 0.75 over all 100 halves"));
 }
 
 v1::Result CurveOf(const std::vector<double>& means, int chosen) {
