@@ -58,8 +58,9 @@ std::optional<int64_t> ParseStoredSize(absl::string_view given) {
   absl::string_view text = upper;
   if (!absl::ConsumeSuffix(&text, "IB")) absl::ConsumeSuffix(&text, "B");
   double unit = 1;
-  if (const size_t power = text.empty() ? text.npos : std::string_view("KMGT").find(text.back());
-      power != text.npos) {
+  constexpr std::string_view kPrefixes = "KMGT";
+  if (const size_t power = kPrefixes.find(text.empty() ? ' ' : text.back());
+      power < kPrefixes.size()) {
     unit = std::pow(1024.0, static_cast<double>(power + 1));
     text.remove_suffix(1);
   }
