@@ -43,9 +43,8 @@ bool Scheduler::DispatchOne() {
   for (const EntryPtr& entry : fronts) {
     if (FillsSlurmsQueue(*entry)) passed_over_.insert(entry->account);
   }
-  const auto head = std::ranges::find_if(fronts, [&skipped = passed_over_](const EntryPtr& entry) {
-    return !skipped.contains(entry->account);
-  });
+  auto head = fronts.begin();
+  while (head != fronts.end() && passed_over_.contains((*head)->account)) ++head;
   if (head == fronts.end()) return false;
   if (Admit(*head)) return true;
 
@@ -62,10 +61,10 @@ bool Scheduler::DispatchOne() {
     return false;
   }
   // Only the end of some job can help it, and that may be a paused one.
-  for (const EntryPtr& entry : fronts) {
-    if (entry->paused && Admit(entry)) return true;
-  }
-  return false;
+  return std::ranges::any_of(fronts, [this](const EntryPtr& entry) {
+    mutex_.AssertHeld();
+    return entry->paused && Admit(entry);
+  });
 }
 
 bool Scheduler::Admit(const EntryPtr& entry) {
@@ -123,8 +122,9 @@ void Scheduler::AskForWorkers(const Entry& head, int lacking) {
     }
   }
   // The user who is furthest ahead goes first, with the job that started last.
-  std::ranges::stable_sort(candidates, std::greater(), [&shares = shares_](const Entry* entry) {
-    return shares.Turn(entry->account);
+  std::ranges::stable_sort(candidates, std::greater(), [this](const Entry* entry) {
+    mutex_.AssertHeld();
+    return shares_.Turn(entry->account);
   });
   std::vector<Entry*> chosen;
   for (Entry* const entry : candidates) {

@@ -28,6 +28,20 @@ std::string DelayWords(const absl::Status& cause) {
   return absl::StrCat("WAITING (", Printable(std::string(cause.message()), kLongestCause), ")");
 }
 
+// Takes sbatch's answer for a part whose worker has not called yet.
+void ShowAnswer(const absl::Status& answer, bool final, storage::v1::Part& part) {
+  v1::Placement& placement = *part.mutable_placement();
+  if (answer.ok()) {
+    placement.set_state("PENDING");
+  } else if (ClassifyRefusal(answer) == SlurmRefusal::kNoAnswer) {
+    placement.set_state("SUBMITTING (Slurm does not answer)");
+  } else {
+    placement.set_state(final ? "REFUSED" : DelayWords(answer));
+    if (!final) placement.set_attempt(placement.attempt() - 1);
+    part.clear_attempt();
+  }
+}
+
 // Such as "Slurm task 4711_2 on node3".
 std::string Describe(const v1::Placement& placement) {
   return absl::StrCat("Slurm task ", placement.id(), placement.node().empty() ? "" : " on ",
@@ -125,15 +139,7 @@ absl::Status RemoteJob::NoteSubmitted(const Submission& submission,
       if (part.has_attempt()) part.mutable_attempt()->set_cluster(receipt->cluster);
     }
     if (part.has_outcome() || part.attempt().started()) continue;  // Its worker was quicker.
-    if (receipt.ok()) {
-      placement.set_state("PENDING");
-    } else if (refusal == SlurmRefusal::kNoAnswer) {
-      placement.set_state("SUBMITTING (Slurm does not answer)");
-    } else {
-      placement.set_state(final ? "REFUSED" : DelayWords(receipt.status()));
-      if (!final) placement.set_attempt(placement.attempt() - 1);
-      part.clear_attempt();
-    }
+    ShowAnswer(receipt.status(), final, part);
   }
   return Commit(std::move(updates));
 }

@@ -128,7 +128,7 @@ void SlurmExecutor::Wake() {
 }
 
 template <typename Command, typename Take>
-void SlurmExecutor::RunAside(ThreadPool& pool, Command command, Take take) {
+void SlurmExecutor::RunAside(ThreadPool& pool, const Command& command, const Take& take) {
   pool.Post([this, command, take] {
     const auto answer = CatchExceptions(command);
     const absl::MutexLock lock(&mutex_);

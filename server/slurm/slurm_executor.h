@@ -65,7 +65,7 @@ class SlurmExecutor final : public Executor {
 
   // Runs `command` on `pool`, and then `take` with its answer on the thread.
   template <typename Command, typename Take>
-  void RunAside(ThreadPool& pool, Command command, Take take);
+  void RunAside(ThreadPool& pool, const Command& command, const Take& take);
 
   // These run on the thread.
   void Loop(const std::stop_token& stop);

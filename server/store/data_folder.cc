@@ -38,8 +38,9 @@ const char* NetworkFileSystemOf(const fs::path& path) {
                                                                            {0xAAD7AAEA, "PanFS"}});
   struct statfs found{};
   if (statfs(path.c_str(), &found) != 0) return nullptr;
+  const auto kind = static_cast<uint32_t>(found.f_type);
   for (const auto& [magic, name] : kKinds) {
-    if (static_cast<uint32_t>(found.f_type) == magic) return name;
+    if (kind == magic) return name;
   }
   return nullptr;
 }

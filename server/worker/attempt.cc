@@ -140,9 +140,8 @@ class Attempt {
       done = outcome.wait_for(pause_) == std::future_status::ready;
       worker::v1::ReportProgressRequest request;
       // Slurm gives a task that it stops some seconds before it kills it.
-      if (stop_.stop_requested() || (!done && SteadyNow() >= next_checkpoint)) {
-        if (AddCheckpoint(journal, request)) next_checkpoint = SteadyNow() + interval;
-      }
+      const bool due = stop_.stop_requested() || (!done && SteadyNow() >= next_checkpoint);
+      if (due && AddCheckpoint(journal, request)) next_checkpoint = SteadyNow() + interval;
       if (absl::Status status = Report(std::move(request)); !status.ok()) {
         stop_.request_stop();
         return status;

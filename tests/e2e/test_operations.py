@@ -107,8 +107,7 @@ def test_a_mistake_in_the_file_is_named(folder):
 def test_every_flag_of_the_server_is_documented(folder):
     server = Cli(folder, BIN / "scnpg-server")
     assert re.fullmatch(r"scnpg-server \d+\.\d+\.\d+\n", server.run("--version").stdout)
-    pages = ("server", "limits", "scaling")
-    manual = "".join((ROOT / f"docs/{page}.md").read_text() for page in pages)
+    manual = (ROOT / "docs/reference/server-flags.md").read_text()
     flags = set(re.findall(r"(?<!=)(?<!sbatch )--[a-z-]+", server.run("--help").stdout))
     assert len(flags) > 25
     assert [flag for flag in flags if f"`{flag}" not in manual] == []

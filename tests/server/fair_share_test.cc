@@ -16,7 +16,8 @@ namespace {
 
 using ::testing::ElementsAre;
 
-class FairShareTest : public ::testing::Test {
+// The parameter, for the one test that has it, is the number of workers.
+class FairShareTest : public ::testing::TestWithParam<int> {
  protected:
   void SetUp() override { Pass(0); }
 
@@ -45,7 +46,7 @@ class FairShareTest : public ::testing::Test {
   std::mt19937 random{7};  // NOLINT(bugprone-random-generator-seed,cert-msc32-c,cert-msc51-cpp)
 };
 
-class FairShareOnWorkers : public FairShareTest, public ::testing::WithParamInterface<int> {};
+using FairShareOnWorkers = FairShareTest;
 
 TEST_P(FairShareOnWorkers, DividesTimeByTheSharesHoweverLongTheJobsAre) {
   given = {{"a", 60}, {"b", 30}, {"c", 10}};

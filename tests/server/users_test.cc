@@ -33,20 +33,21 @@ TEST(UsersFile, HasSettingsHashesAndComments) {
 
 TEST(UsersFile, NamesABadLineWithoutQuotingItAndKeepsTheRest) {
   const std::string good = "ann " + kFirst + " share=2\n";
-  for (const auto& [line, cause] : std::vector<std::pair<std::string, std::string>>{
-           {kSecond, "a name and a token"},
-           {"bo short", "at least 16"},
-           {"b\"o " + kSecond, "a name may have"},
-           {"bo sha256:12", "64 hexadecimal"},
-           {"bo sha256:" + absl::BytesToHexString(Sha256("")), "empty token"},
-           {"bo " + kSecond + " " + kSecond, "there may be only"},
-           {"bo " + kSecond + " share=nan", "share must"},
-           {"bo " + kSecond + " share=0", "share must"},
-           {"bo " + kSecond + " max-queued=-1", "max-queued must"},
-           {"bo " + kSecond + " max-stored=", "max-stored must"},
-           {"bo " + kSecond + " max-stored=1e30TB", "max-stored must"},
-           {"ann " + kSecond + " admin", "other settings"},
-           {"bo max-stored=500GB", "a setting where its token"}}) {
+  const std::vector<std::pair<std::string, std::string>> faults = {
+      {kSecond, "a name and a token"},
+      {"bo short", "at least 16"},
+      {"b\"o " + kSecond, "a name may have"},
+      {"bo sha256:12", "64 hexadecimal"},
+      {"bo sha256:" + absl::BytesToHexString(Sha256("")), "empty token"},
+      {"bo " + kSecond + " " + kSecond, "there may be only"},
+      {"bo " + kSecond + " share=nan", "share must"},
+      {"bo " + kSecond + " share=0", "share must"},
+      {"bo " + kSecond + " max-queued=-1", "max-queued must"},
+      {"bo " + kSecond + " max-stored=", "max-stored must"},
+      {"bo " + kSecond + " max-stored=1e30TB", "max-stored must"},
+      {"ann " + kSecond + " admin", "other settings"},
+      {"bo max-stored=500GB", "a setting where its token"}};
+  for (const auto& [line, cause] : faults) {
     const UsersFile file = ParseUsersFile(good + line);
     ASSERT_EQ(file.faults.size(), 1) << line;
     EXPECT_THAT(Outcome(file.faults[0]),
