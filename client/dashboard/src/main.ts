@@ -1,15 +1,15 @@
 // The dashboard's entry point. The folders beside it hold:
 //
 //   api              Requests, the token, polling, events, submissions and uploads.
-//   model            What needs no page: progress logs, the server's options, and their wording.
+//   model            Logic without elements: progress logs, the server's options, and their wording.
 //   form             A form for any described options, and the message that it makes.
 //   recipes          A job as a command and as Python.
 //   charts, widgets  The parts of which pages are made. The charts use uPlot.
 //   views, shell     A folder for each page, and the header, router and session around them.
-//   base, styles     Small tools, the memory of a page, and the CSS.
+//   base, styles     Small tools, the state of a page, and the CSS.
 //
 // A new option, loss, penalty or task needs no change here, since `GET /options` describes it.
-// Scores, rankings and verdicts come from the server too, and a page mostly just formats them.
+// Scores and rankings come from the server too, and a page mostly just formats them.
 
 import "./styles/index.css";
 

@@ -2,7 +2,7 @@ import { readText } from "./http";
 
 const MOST_CHARACTERS = 16_000_000;
 
-/** By path, from the one that was used longest ago. */
+/** The responses by their paths, with the least recently used first. */
 const responses = new Map<string, string>();
 
 function trim(): void {

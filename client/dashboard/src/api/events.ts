@@ -2,30 +2,30 @@
 
 import { queryString } from "../base/links";
 import { ApiError, send } from "./http";
-import type { ErrorDetails, News } from "./messages";
+import type { ErrorDetails, JobUpdate } from "./messages";
 import { jobPath } from "./routes";
 
 /** The server sends something at least every 15 s. */
 const LONGEST_SILENCE_MS = 40_000;
 
 /** Returns nothing for a comment. */
-function parseEvent(event: string): News | undefined {
+function parseEvent(event: string): JobUpdate | undefined {
   const lines = event.split("\n");
   const data = lines.find((line) => line.startsWith("data: "))?.slice("data: ".length);
   if (data === undefined) return undefined;
-  if (!lines.includes("event: failure")) return JSON.parse(data) as News;
+  if (!lines.includes("event: failure")) return JSON.parse(data) as JobUpdate;
   throw new ApiError(500, JSON.parse(data) as ErrorDetails);
 }
 
 /**
- * Yields a job's news until it ends or the connection breaks. It also stops once the tab is hidden,
+ * Yields a job's updates until it ends or the connection breaks. It also stops once the tab is hidden,
  * because all tabs share the browser's six connections to the server.
  */
 export async function* watchJob(
   id: string,
   query: { after_iteration: number; resolution: number },
   signal: AbortSignal,
-): AsyncGenerator<News> {
+): AsyncGenerator<JobUpdate> {
   if (document.hidden) return;
   const line = new AbortController();
   const hangUp = (): void => {
@@ -44,7 +44,7 @@ export async function* watchJob(
       if (!chunk || chunk.done) return;
       const events = (unfinished + chunk.value).split("\n\n");
       unfinished = events.pop() ?? "";
-      yield* events.map(parseEvent).filter((news) => news !== undefined);
+      yield* events.map(parseEvent).filter((update) => update !== undefined);
     }
   } finally {
     hangUp();

@@ -1,4 +1,4 @@
-// Requests to the server, and what their fate says about the connection and the token.
+// Requests to the server. Each response also updates the state of the connection and the token.
 
 import { Observable } from "../base/observable";
 import { sharedText } from "../base/storage";
@@ -16,7 +16,7 @@ export function endSession(): void {
   session.abort();
 }
 
-/** No answer at all, or that of a server which is stopping, or of a proxy which has lost it. */
+/** The statuses for no answer at all, a server that is stopping, and a proxy that has lost it. */
 const OUTAGES = [0, 502, 503, 504];
 const UNAUTHENTICATED = 401;
 const NOT_FOUND = 404;
@@ -31,8 +31,8 @@ export class ApiError extends Error {
   }
 
   /** Whether the same request may well succeed later. */
-  get passing(): boolean {
-    // It is for the user to make room within their own limits.
+  get isTransient(): boolean {
+    // A quota stays full until the user deletes something.
     if (this.details.reason === "OVER_QUOTA") return false;
     return OUTAGES.includes(this.status) || this.status === SERVER_FULL;
   }
@@ -43,10 +43,10 @@ export interface RequestOptions {
   body?: string | Blob;
   signal?: AbortSignal;
   /** After this many milliseconds, the server counts as unreachable. */
-  patience?: number;
+  timeoutMs?: number;
 }
 
-/** Waits for a step of an exchange. It fails only by an abort, or because the network did. */
+/** Awaits a step of a request, and reports any failure but an abort as a lost connection. */
 async function overNetwork<T>(step: Promise<T>, signal?: AbortSignal): Promise<T> {
   try {
     return await step;
@@ -61,7 +61,7 @@ function credentials(offered: string): HeadersInit {
   return offered ? { Authorization: `Bearer ${offered}` } : {};
 }
 
-/** Makes it the token of all tabs if the server takes it, so a wrong one never replaces a good one. */
+/** Tries a token, and stores it for all tabs only if the server accepts it. */
 export async function offerToken(offered: string): Promise<void> {
   const response = await overNetwork(fetch("api/v1/status", { headers: credentials(offered) }));
   if (response.ok) token.set(offered);
@@ -76,11 +76,11 @@ async function errorOf(response: Response): Promise<ApiError> {
 
 /** Returns a successful response. If the token is refused, it waits for another and tries that. */
 export async function send(path: string, options: RequestOptions = {}): Promise<Response> {
-  const { method, body, signal, patience } = options;
+  const { method, body, signal, timeoutMs } = options;
   for (;;) {
     sessionEnd.throwIfAborted();
     const offered = token.value;
-    const limits = [signal, patience ? AbortSignal.timeout(patience) : undefined];
+    const limits = [signal, timeoutMs ? AbortSignal.timeout(timeoutMs) : undefined];
     const request = fetch(`api/v1/${path}`, {
       method,
       body,
@@ -114,7 +114,7 @@ export async function readJson<T>(path: string, options?: RequestOptions): Promi
   return JSON.parse(await readText(path, options)) as T;
 }
 
-/** Gives nothing in place of the error that says that the server has no such thing. */
+/** Returns undefined instead of throwing if the server answers "not found". */
 export async function unlessGone<T>(request: Promise<T>): Promise<T | undefined> {
   try {
     return await request;

@@ -156,14 +156,14 @@ export interface JobPage {
 }
 
 /** A `CompareJobsResponse`. */
-export interface Verdict {
+export interface Comparison {
   ranking: string[];
   ranks: number[];
   warnings: Remark[];
   same_objective: boolean;
 }
 
-export interface News {
+export interface JobUpdate {
   iterations: Iteration[];
   job?: Job;
 }

@@ -9,16 +9,16 @@ async function pause(): Promise<void> {
 }
 
 /**
- * Repeats `step` until it gets through. It rests while the tab is hidden, and outlasts failures that
- * pass. It rejects on any other, and when `signal` aborts.
+ * Repeats `step` after each transient failure, pausing while the tab is hidden. It rejects on any
+ * other failure, and when `signal` aborts.
  */
-export async function persist<T>(step: () => Promise<T>, signal?: AbortSignal): Promise<T> {
+export async function retrying<T>(step: () => Promise<T>, signal?: AbortSignal): Promise<T> {
   for (;;) {
     signal?.throwIfAborted();
     try {
       return await step();
     } catch (error) {
-      if (!(error instanceof ApiError && error.passing)) throw error;
+      if (!(error instanceof ApiError && error.isTransient)) throw error;
     }
     await pause();
   }
@@ -29,5 +29,5 @@ export async function poll(
   step: () => Promise<"done" | "again">,
   signal?: AbortSignal,
 ): Promise<void> {
-  while ((await persist(step, signal)) === "again") await pause();
+  while ((await retrying(step, signal)) === "again") await pause();
 }

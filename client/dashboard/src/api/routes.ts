@@ -1,4 +1,4 @@
-// The routes of docs/http.md, but for events, submissions and uploads.
+// The routes of docs/http.md, except those for events, submissions and uploads.
 
 import { queryString } from "../base/links";
 import { readFinalJson } from "./cache";
@@ -7,14 +7,14 @@ import type {
   Dataset,
   Job,
   JobPage,
-  News,
+  JobUpdate,
   Options,
   PredictRequest,
   Remark,
   Result,
   ServerStatus,
   Solution,
-  Verdict,
+  Comparison,
 } from "./messages";
 
 export function hasEnded(job: Job): boolean {
@@ -30,7 +30,7 @@ export function jobPath(id: string): string {
 }
 
 export function getStatus(): Promise<ServerStatus> {
-  return readJson("status", { patience: 10_000 });
+  return readJson("status", { timeoutMs: 10_000 });
 }
 
 export function getOptions(signal: AbortSignal): Promise<Options> {
@@ -58,7 +58,7 @@ export function pinJob(id: string, pinned: boolean): Promise<Job> {
   return readJson(`${jobPath(id)}/${pinned ? "pin" : "unpin"}`, { method: "POST" });
 }
 
-export function compareJobs(ids: string[], signal: AbortSignal): Promise<Verdict> {
+export function compareJobs(ids: string[], signal: AbortSignal): Promise<Comparison> {
   return readJson(`comparison${queryString({ ids: ids.join(",") })}`, { signal });
 }
 
@@ -66,7 +66,7 @@ export function getIterations(
   job: Job,
   range: { after_iteration: number; until_iteration: number; resolution: number },
   signal?: AbortSignal,
-): Promise<News> {
+): Promise<JobUpdate> {
   const path = `${jobPath(job.id)}/iterations${queryString(range)}`;
   return hasEnded(job) ? readFinalJson(path, signal) : readJson(path, { signal });
 }
@@ -83,7 +83,7 @@ export function getResult(
   );
 }
 
-/** The one at `place` among a result's solutions, with all of its coefficients. */
+/** The solution at `place` among a result's solutions, with all of its coefficients. */
 export async function getSolution(
   id: string,
   place: number,
@@ -116,7 +116,7 @@ export function getDataset(id: string, signal: AbortSignal): Promise<Dataset> {
   return readJson(`datasets/${encodeURIComponent(id)}`, { signal });
 }
 
-/** The newest thousand. */
+/** Lists the newest thousand datasets. */
 export async function listDatasets(signal: AbortSignal): Promise<Dataset[]> {
   const page = await readJson<{ datasets: Dataset[] }>("datasets?page_size=1000", { signal });
   return page.datasets;

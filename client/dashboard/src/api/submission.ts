@@ -6,7 +6,7 @@ import type { Job, JobSpec } from "./messages";
 
 export type Submit = (spec: JobSpec) => Promise<Job>;
 
-/** By their specs, the request ids of the submissions that have not succeeded as a whole. */
+/** The request id of each spec whose submission has not yet succeeded. */
 const unsettled = new TabMap<string>("requests", 40);
 
 /** Until `work` has succeeded, the same spec gets the same request id, and so the same job. */

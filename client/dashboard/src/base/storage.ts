@@ -42,7 +42,7 @@ export function sharedText(name: string): Observable<string> {
   return text;
 }
 
-let claimant = "";
+let currentUser = "";
 const tabMaps: { clear(): void }[] = [];
 
 /** A map that outlasts a reload of this tab. It keeps the `most` entries that were set last. */
@@ -68,7 +68,7 @@ export class TabMap<Value> {
     if (value !== undefined) this.entries.set(key, value);
     for (const old of [...this.entries.keys()].slice(0, -this.most)) this.entries.delete(old);
     // A page that the browser kept for Back may wake in a tab that is now another user's.
-    if (read("sessionStorage", "user") !== claimant) return;
+    if (read("sessionStorage", "user") !== currentUser) return;
     write("sessionStorage", this.name, JSON.stringify([...this.entries]));
   }
 
@@ -88,11 +88,11 @@ export function clearTab(): void {
 export function claimTab(user: string): void {
   if (read("sessionStorage", "user") !== user) clearTab();
   write("sessionStorage", "user", user);
-  claimant = user;
+  currentUser = user;
 }
 
 export function tabUser(): string {
-  return claimant;
+  return currentUser;
 }
 
 /** `crypto.randomUUID` exists only over HTTPS and on localhost. */

@@ -26,8 +26,8 @@ export function toggleTheme(): void {
 
 const resolved = new Map<string, string>();
 
-/** What a colour of styles/theme.css now is, for a canvas, which knows no CSS variables. */
-export function paint(colour: string): string {
+/** The current value of a colour in styles/theme.css, since a canvas cannot read CSS variables. */
+export function resolveColour(colour: string): string {
   const key = `${theme.value} ${colour}`;
   let value = resolved.get(key);
   if (value === undefined) {

@@ -1,7 +1,7 @@
 import { h, patch } from "../base/dom";
 import { Observable } from "../base/observable";
 import { theme } from "../base/theme";
-import type { Memory } from "../base/visit";
+import type { PageState } from "../base/page-context";
 import { button } from "../widgets/buttons";
 import { type Figure, nearest, valuesWithin } from "./figure";
 import { saveImage } from "./image";
@@ -15,7 +15,7 @@ export class Viewport {
   readonly zoom: Observable<Range | undefined>;
 
   /** `memory` keeps the zoom under `name`. */
-  constructor(memory: Memory, name: string) {
+  constructor(memory: PageState, name: string) {
     this.zoom = memory.observable<Range | undefined>(`${name} zoom`, undefined);
   }
 }

@@ -3,7 +3,7 @@
 import type { Job, Result } from "../api/messages";
 import { capitalized, count, magnitude, rounded } from "../base/format";
 import { hasGrid } from "../model/grid";
-import { isMain, type Point, strands } from "../model/points";
+import { isMain, type Point, splitByFit } from "../model/points";
 import type { Clock } from "../model/trace";
 import { tunedOptions } from "../model/tuning";
 import { type Axis, CROWD_PEN, type Curve, type Figure, joined, type Pen, pen } from "./figure";
@@ -32,7 +32,7 @@ function coordinates(lines: Point[][], clock: Clock, read: Reading): Pick<Curve,
   };
 }
 
-/** From 1, the candidate of a tuning whose fit stands out: the winner, and until then the first. */
+/** The number of the tuning's candidate to highlight: the winner, or until then the first. */
 function leaderOf({ result }: Run): number {
   return (result?.cross_validation?.winner ?? 0) + 1;
 }
@@ -55,7 +55,7 @@ function answerPlace({ job, result }: Run, lambdaIndices: number[]): number | un
 
 /** For a job alone, its main fit is called `name`, and its other fits lie behind it. */
 function curvesOf(run: Run, clock: Clock, name: string, read: Reading): Curve[] {
-  const all = strands(run.points);
+  const all = splitByFit(run.points);
   const main = all.filter((strand) => strand.every(inMainFit(run)));
   const others = all.filter((strand) => !strand.every(inMainFit(run)));
   const moves = coordinates(main, clock, (point) => point.search_moves).y;
@@ -121,7 +121,7 @@ export function supportFigure(runs: Run[], clock: Clock): Figure {
   const curves = runs.flatMap((run) => {
     const support = curvesOf(run, clock, "Support", (point) => point.support_size);
     if (run.label !== undefined || run.job.spec.stability) return support;
-    const main = strands(run.points).filter((strand) => strand.every(inMainFit(run)));
+    const main = splitByFit(run.points).filter((strand) => strand.every(inMainFit(run)));
     // A move of the search is no Newton step.
     const steps = main.map((strand) => strand.filter((point) => point.search_moves === 0));
     const subspace = coordinates(steps, clock, (point) => point.subspace_size);

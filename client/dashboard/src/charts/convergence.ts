@@ -1,8 +1,8 @@
-import { persist } from "../api/poll";
+import { retrying } from "../api/poll";
 import { h } from "../base/dom";
 import type { Observable } from "../base/observable";
 import { Latest, throttled } from "../base/timing";
-import type { Visit } from "../base/visit";
+import type { PageContext } from "../base/page-context";
 import type { Clock, Trace } from "../model/trace";
 import { card } from "../widgets/layout";
 import { segmented } from "../widgets/segmented";
@@ -35,7 +35,7 @@ export class Convergence {
   private hasGap = false;
   private readonly signal: AbortSignal;
 
-  constructor({ memory, signal }: Visit) {
+  constructor({ memory, signal }: PageContext) {
     this.signal = signal;
     this.objectiveAs = memory.observable<"" | "value" | "gap">("objective", "");
     this.clock = memory.observable<Clock>("clock", "iteration");
@@ -97,7 +97,7 @@ export class Convergence {
     const range = this.viewport.zoom.value;
     if (!range) return;
     for (const { trace } of this.sources) {
-      await persist(() => trace.focus(this.clock.value, range, signal), signal);
+      await retrying(() => trace.focus(this.clock.value, range, signal), signal);
     }
     this.redraw();
   }

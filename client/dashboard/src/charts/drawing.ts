@@ -2,7 +2,7 @@
 
 import type uPlot from "uplot";
 
-import { paint } from "../base/theme";
+import { resolveColour } from "../base/theme";
 import { type Pen, RULE_PEN } from "./figure";
 
 export type Place = [x: number, y: number];
@@ -58,7 +58,7 @@ export function drawBand(plot: uPlot, outline: Place[], pen: Pen): void {
     context.rect(left, top, width, height);
     context.clip();
     context.globalAlpha = 0.18;
-    context.fillStyle = paint(pen.colour);
+    context.fillStyle = resolveColour(pen.colour);
     context.fill(linePath(plot, outline.filter(isDrawable)));
   });
 }
@@ -66,7 +66,7 @@ export function drawBand(plot: uPlot, outline: Place[], pen: Pen): void {
 export function drawDot(plot: uPlot, place: Place, pen: Pen): void {
   if (!isInView(place)) return;
   isolated(plot, (context) => {
-    context.fillStyle = paint(pen.colour);
+    context.fillStyle = resolveColour(pen.colour);
     context.beginPath();
     context.arc(...pixel(plot, place), 3.5 * devicePixelRatio, 0, 2 * Math.PI);
     context.fill();
@@ -76,8 +76,8 @@ export function drawDot(plot: uPlot, place: Place, pen: Pen): void {
 export function drawRing(plot: uPlot, place: Place, pen: Pen): void {
   if (!isInView(place)) return;
   isolated(plot, (context) => {
-    context.fillStyle = paint("surface");
-    context.strokeStyle = paint(pen.colour);
+    context.fillStyle = resolveColour("surface");
+    context.strokeStyle = resolveColour(pen.colour);
     context.lineWidth = 1.25 * devicePixelRatio;
     context.setLineDash([]);
     context.beginPath();
@@ -93,8 +93,8 @@ export function drawDiamond(plot: uPlot, place: Place, pen: Pen): void {
     const side = 7 * devicePixelRatio;
     context.translate(...pixel(plot, place));
     context.rotate(Math.PI / 4);
-    context.fillStyle = paint("surface");
-    context.strokeStyle = paint(pen.colour);
+    context.fillStyle = resolveColour("surface");
+    context.strokeStyle = resolveColour(pen.colour);
     context.lineWidth = 1.5 * devicePixelRatio;
     context.setLineDash([]);
     context.fillRect(-side / 2, -side / 2, side, side);
@@ -104,7 +104,7 @@ export function drawDiamond(plot: uPlot, place: Place, pen: Pen): void {
 
 export function drawRule(plot: uPlot, from: Place, to: Place): void {
   isolated(plot, (context) => {
-    context.strokeStyle = paint(RULE_PEN.colour);
+    context.strokeStyle = resolveColour(RULE_PEN.colour);
     context.lineWidth = RULE_PEN.width * devicePixelRatio;
     context.setLineDash(dashes(RULE_PEN));
     context.stroke(linePath(plot, [from, to]));
@@ -118,7 +118,7 @@ export function drawRuleLabels(plot: uPlot, labels: [text: string, at: number][]
     context.font = `${11 * unit}px ${FONT_FAMILY}`;
     context.textAlign = "left";
     context.textBaseline = "bottom";
-    context.fillStyle = paint("text-soft");
+    context.fillStyle = resolveColour("text-soft");
     const boxes = labels
       .toSorted((a, b) => a[1] - b[1])
       .map(([text, at]) => {

@@ -15,7 +15,7 @@ export interface Curve {
   /** In any order. The line breaks where either is not finite. */
   x: number[];
   y: number[];
-  /** Many lines in one, which have no single value to read off. */
+  /** Whether it joins many lines, and so has no single value to read off. */
   crowd?: boolean;
   /** For each point, the reach of a band above and below it. */
   spread?: number[];

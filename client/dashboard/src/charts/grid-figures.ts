@@ -6,7 +6,7 @@ import { figuresOf } from "../model/answer";
 import { coefficientPaths } from "../model/coefficients";
 import { type GridKind, SIZES } from "../model/grid";
 import { findChoice } from "../model/options";
-import { measureInFull } from "../model/words";
+import { measureInFull } from "../model/names";
 import { type Axis, CROWD_PEN, type Curve, type Figure, joined, pen, type Rule } from "./figure";
 
 export const CHARTED_FEATURES = 60;

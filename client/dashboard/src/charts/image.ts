@@ -2,7 +2,7 @@
 
 import { h } from "../base/dom";
 import { save } from "../base/save";
-import { paint } from "../base/theme";
+import { resolveColour } from "../base/theme";
 import { FONT_FAMILY } from "./drawing";
 import type { Figure } from "./figure";
 import { entriesOf, type Entry } from "./legend";
@@ -17,7 +17,7 @@ function drawKey(context: CanvasRenderingContext2D, { pen }: Entry, y: number): 
     context.fillText("◇", MARGIN, y);
     return;
   }
-  context.strokeStyle = paint(pen.colour);
+  context.strokeStyle = resolveColour(pen.colour);
   context.lineWidth = pen.width;
   context.setLineDash(pen.dash ?? []);
   context.stroke(new Path2D(`M${MARGIN} ${y}h${KEY_WIDTH - 8}`));
@@ -33,12 +33,12 @@ export async function saveImage(figure: Figure, plot: HTMLCanvasElement): Promis
   });
   const context = canvas.getContext("2d");
   if (!context) throw new Error("the browser cannot draw the picture");
-  context.fillStyle = paint("surface");
+  context.fillStyle = resolveColour("surface");
   context.fillRect(0, 0, canvas.width, canvas.height);
   context.scale(unit, unit);
   context.drawImage(plot, MARGIN, MARGIN + LINE, width, height);
 
-  context.fillStyle = paint("text");
+  context.fillStyle = resolveColour("text");
   context.textBaseline = "middle";
   context.font = `600 13px ${FONT_FAMILY}`;
   context.fillText(figure.y.label, MARGIN, MARGIN + LINE / 2, width);

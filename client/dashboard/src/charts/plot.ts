@@ -1,4 +1,4 @@
-import { paint } from "../base/theme";
+import { resolveColour } from "../base/theme";
 import {
   dashes,
   drawBand,
@@ -142,7 +142,7 @@ export class Plot {
         { scale: "x", auto: false },
         { scale: "y", auto: false },
       ],
-      stroke: () => paint(pen.colour),
+      stroke: () => resolveColour(pen.colour),
       width: pen.width,
       dash: dashes(pen),
       cap: "round",
@@ -169,8 +169,8 @@ export class Plot {
     return {
       scale: name,
       font: `11px ${FONT_FAMILY}`,
-      stroke: () => paint("text-soft"),
-      grid: { stroke: () => paint("grid"), width: 1 },
+      stroke: () => resolveColour("text-soft"),
+      grid: { stroke: () => resolveColour("grid"), width: 1 },
       ticks: { show: false },
       gap: 6,
       size: () => (name === "x" ? 24 : 12 + labelWidth(ticks())),

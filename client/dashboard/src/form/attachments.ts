@@ -3,9 +3,9 @@
 import { ChangedFileError } from "../api/file-chunks";
 import { ApiError } from "../api/http";
 import type { Dataset, UploadHeader } from "../api/messages";
-import { sendUpload, type Tracker, type Upload } from "../api/upload";
-import { type Attachment, setOption } from "./reading";
-import { blamed } from "./refusal";
+import { sendUpload, type UploadObserver, type Upload } from "../api/upload";
+import { type Attachment, setOption } from "./to-message";
+import { toFormError } from "./form-error";
 
 /** The options that an upload's files were chosen for. */
 export interface Owners {
@@ -21,21 +21,21 @@ function liesInResponse(error: unknown, { features, response }: Upload): boolean
   return response !== undefined && name === response.name && name !== features?.name;
 }
 
-/** A refusal is blamed on the file in which the fault lies, unless an option of it is named. */
+/** An error is shown beside the faulty file, or beside an option of it that the server names. */
 export async function sendFiles(
   upload: Upload,
   owners: Owners,
-  tracker: Tracker,
+  observer: UploadObserver,
 ): Promise<Dataset> {
   try {
-    return await sendUpload(upload, tracker);
+    return await sendUpload(upload, observer);
   } catch (error) {
     const owner = liesInResponse(error, upload) ? owners.response : owners.features;
-    throw blamed(error, owners.hasOptions ? { last: owner } : { first: owner });
+    throw toFormError(error, owners.hasOptions ? { last: owner } : { first: owner });
   }
 }
 
-/** Some messages hold their `Values` further in. */
+/** Wraps `values` for the options whose messages hold them in a nested field. */
 function holderOf(message: string, values: object): object {
   if (message === "Groups") return { labels: values };
   return message === "Start" ? { point: { coefficients: values } } : values;
@@ -46,12 +46,12 @@ export async function attachValues(
   message: object,
   attachments: Attachment[],
   purpose: UploadHeader["purpose"],
-  tracker: Tracker,
+  observer: UploadObserver,
 ): Promise<void> {
   for (const { option, file } of attachments) {
     const upload = { header: { source: { values: {} }, purpose }, response: file };
     const owners = { features: option.name, response: option.name, hasOptions: false };
-    const { id } = await sendFiles(upload, owners, tracker);
+    const { id } = await sendFiles(upload, owners, observer);
     setOption(message, option, holderOf(option.message, { dataset_id: id }));
   }
 }

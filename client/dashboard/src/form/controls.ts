@@ -111,7 +111,7 @@ function defaultItem(option: OptionDescription, draft: Draft): MenuItem {
 function columnItems(option: OptionDescription, { draft, suggest }: Context): MenuItem[] {
   if (option.type !== "TYPE_COLUMN" && option.shorthand !== "TYPE_COLUMN") return [];
   const [{ names, complete }, source] = [suggest(option), draft.text(option)];
-  // A column that the data no longer has stays in view, where its error can be mended.
+  // A chosen column stays in the menu even if the data now lacks it, so that its error makes sense.
   const picked = source.startsWith(COLUMN) ? [source.slice(COLUMN.length)] : [];
   const items = [...new Set([...names, ...picked])].map((name): MenuItem => [COLUMN + name, name]);
   if (!complete || source === SOURCES.typed) items.unshift([SOURCES.typed, "Type a name…"]);

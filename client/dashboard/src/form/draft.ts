@@ -2,7 +2,7 @@
 
 import type { OptionDescription } from "../api/messages";
 import { Observable } from "../base/observable";
-import type { Memory } from "../base/visit";
+import type { PageState } from "../base/page-context";
 import { applies } from "../model/options";
 
 export type Entries = Record<string, string | string[] | undefined>;
@@ -36,7 +36,7 @@ export class Draft {
   /** `fixed` has the words of options that are not among `options`, but on which those depend. */
   constructor(
     readonly options: OptionDescription[],
-    private readonly memory: Memory,
+    private readonly memory: PageState,
     private readonly fixed: Record<string, string> = {},
   ) {
     this.entries = memory.recall("draft", {});
@@ -75,7 +75,7 @@ export class Draft {
     return this.text(option) === SOURCES.file ? this.memory.file(keyOf(option)) : undefined;
   }
 
-  /** That of the option of this name, if it applies. */
+  /** The file of the option with this name, if that option applies. */
   fileOf(name: string): File | undefined {
     const option = this.named(name);
     return option && this.file(option);

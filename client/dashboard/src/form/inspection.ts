@@ -38,7 +38,7 @@ export async function inspectHead(
     return await sendUpload({ header, features: await headOf(file) }, { signal });
   } catch (error) {
     signal.throwIfAborted();
-    if (error instanceof ApiError && error.passing) throw error;
+    if (error instanceof ApiError && error.isTransient) throw error;
     return undefined;
   }
 }

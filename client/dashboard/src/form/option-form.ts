@@ -1,15 +1,15 @@
-// The fields of a draft: which are in view, and where a refusal stands.
+// The fields of a draft: which are in view, and beside which an error is shown.
 
 import type { OptionDescription } from "../api/messages";
 import { h, patch } from "../base/dom";
 import { sentence } from "../base/format";
 import type { Observable } from "../base/observable";
 import { keysOf, ownerOf } from "../model/options";
-import { messageOf } from "../model/wording";
+import { messageOf } from "../model/server-text";
 import { button } from "../widgets/buttons";
 import { isAbort } from "../widgets/toasts";
 import { type Context, type Control, controlFor } from "./controls";
-import { Refusal } from "./refusal";
+import { FormError } from "./form-error";
 import { tuningControl } from "./tuning-control";
 
 interface Section {
@@ -20,7 +20,7 @@ interface Section {
   topic: string;
 }
 
-/** It is essential, or comes with the loss or the penalty that was chosen. */
+/** Whether an option is essential, or comes with the chosen loss or penalty. */
 function isProminent(option: OptionDescription): boolean {
   const causes = [ownerOf(option), ...option.only_with].map((setting) => setting?.option);
   return option.essential || causes.includes("loss") || causes.includes("penalty");
@@ -94,8 +94,8 @@ export class OptionForm {
   show(error: unknown): HTMLElement | undefined {
     this.clearErrors();
     if (isAbort(error)) return undefined;
-    const { culprits = [], advised = [] } = error instanceof Refusal ? error : {};
-    const options = culprits.flatMap((name) => this.context.draft.named(name) ?? []);
+    const { faultyOptions = [], advised = [] } = error instanceof FormError ? error : {};
+    const options = faultyOptions.flatMap((name) => this.context.draft.named(name) ?? []);
     const option = options.find((one) => this.controls.has(one));
     this.reveal([option?.name ?? "", ...advised]);
     const field = option && this.controls.get(option)?.field;

@@ -1,4 +1,4 @@
-// Describes what a page asks for beside the server's options, so that one form holds both.
+// Describes a page's own inputs as the server describes options, so that one form holds both.
 
 import type { OptionChoice, OptionDescription } from "../api/messages";
 

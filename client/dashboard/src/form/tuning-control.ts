@@ -7,7 +7,7 @@ import { Field, type MenuItem, textInput } from "../widgets/field";
 import { Picker } from "../widgets/picker";
 import { bindText, type Control } from "./controls";
 import type { Draft } from "./draft";
-import { itemsOf } from "./reading";
+import { itemsOf } from "./to-message";
 
 function valuesControl(tune: OptionDescription, tuned: OptionDescription, draft: Draft): Control {
   const { name, choices, range } = tuned;

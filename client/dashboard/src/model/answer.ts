@@ -11,15 +11,15 @@ export function choseNone(result: Result): boolean {
   return validation ? validation.index_min === undefined : values[selected] === "NaN";
 }
 
-/** A stability selection has none: its only solution is the null model. */
+/** The chosen solution. A stability selection has none, as its only solution is the null model. */
 export function answerOf(result: Result): Solution | undefined {
   return choseNone(result) || result.stability ? undefined : result.solutions[result.selected];
 }
 
-/** The figures that stand for a job. Those that it does not have are left out. */
-export type Standing = Partial<Point>;
+/** The figures that summarize a job. Those that it does not have are left out. */
+export type JobFigures = Partial<Point>;
 
-export function figuresOf(answer: Solution): Standing {
+export function figuresOf(answer: Solution): JobFigures {
   return {
     objective: Number(answer.objective),
     kkt: Number(answer.kkt),
@@ -33,7 +33,7 @@ export function figuresOf(answer: Solution): Standing {
  * The figures of the answer. Until the job has ended they are those of the last iteration, which may
  * belong to any fold or restart. Every page takes them from the job alone, so all agree.
  */
-export function standingOf(job: Job, latest?: Point): Standing {
+export function jobFigures(job: Job, latest?: Point): JobFigures {
   const last = job.last_iteration && toPoint(job.last_iteration);
   if (!hasEnded(job)) return latest ?? last ?? {};
   const { answer, no_model: noModel } = job;

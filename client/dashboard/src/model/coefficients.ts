@@ -10,7 +10,7 @@ export interface Coefficient {
   effect?: number;
 }
 
-/** Those that are not zero, in the order of the features. */
+/** The nonzero coefficients, in the order of the features. */
 export function coefficientsOf({ coefficients }: Solution): Coefficient[] {
   const { indices = [], names = [], outputs = [], values = [], effects = [] } = coefficients ?? {};
   return indices.map((index, place) => ({
@@ -22,7 +22,7 @@ export function coefficientsOf({ coefficients }: Solution): Coefficient[] {
   }));
 }
 
-/** What ranks a coefficient among those of other features. */
+/** The size by which coefficients are ranked: the effect, which does not depend on units. */
 export function sizeOf({ effect, value }: Coefficient): number {
   return effect ?? value;
 }

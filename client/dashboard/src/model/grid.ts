@@ -2,7 +2,7 @@
 
 import type { Job, JobSpec } from "../api/messages";
 import { count, rounded } from "../base/format";
-import type { Standing } from "./answer";
+import type { JobFigures } from "./answer";
 
 export function hasGrid(spec: JobSpec): boolean {
   return spec.path !== undefined || spec.cross_validation !== undefined;
@@ -15,7 +15,7 @@ export interface GridKind {
   /** As in "At 3 of 20 values of λ". */
   plural: string;
   /** Where a solution or an iteration lies on the grid. */
-  placeOf: (figures: Standing) => number | undefined;
+  placeOf: (figures: JobFigures) => number | undefined;
   /** As in "λ = 0.25". */
   placeInWords: (place: number, digits: number) => string;
 }

@@ -1,7 +1,7 @@
 // The server's description of its options: their labels, help, defaults and choices.
 
 import type { OptionChoice, OptionDescription, Setting } from "../api/messages";
-import { persist } from "../api/poll";
+import { retrying } from "../api/poll";
 import { getOptions } from "../api/routes";
 
 let described: OptionDescription[] = [];
@@ -9,7 +9,7 @@ let described: OptionDescription[] = [];
 /** The other functions here know no option until this has returned. It asks only once. */
 export async function loadOptions(signal: AbortSignal): Promise<void> {
   if (described.length > 0) return;
-  const { options, task } = await persist(() => getOptions(signal), signal);
+  const { options, task } = await retrying(() => getOptions(signal), signal);
   // The task is a choice among the fields of a spec, as the loss is among those of its message.
   described = [{ ...task, field: "JobSpec" }, ...options];
 }
@@ -23,7 +23,7 @@ export function liesIn({ field }: OptionDescription, message: string): boolean {
   return `${field}.`.startsWith(`${message}.`);
 }
 
-/** Those within a message such as "JobSpec" or "JobSpec.problem". */
+/** The options within a message such as "JobSpec" or "JobSpec.problem". */
 export function optionsIn(message: string): OptionDescription[] {
   return described.filter((option) => liesIn(option, message));
 }
@@ -48,7 +48,7 @@ export function choiceLabel(name: string, value = ""): string {
   return findChoice(name, value)?.label ?? value;
 }
 
-/** The choice in whose message an option lies, as gamma does in that of the penalty MCP. */
+/** The choice that an option belongs to, as gamma belongs to the penalty MCP. */
 export function ownerOf(option: OptionDescription): Setting | undefined {
   for (const { name, field, choices } of described) {
     const choice = choices.find(({ value }) => liesIn(option, `${field}.${value}`));
@@ -57,7 +57,7 @@ export function ownerOf(option: OptionDescription): Setting | undefined {
   return undefined;
 }
 
-/** `wordOf` gives what is chosen for the option of a name. */
+/** Whether an option goes with the current choices, which `wordOf` gives by their names. */
 export function applies(option: OptionDescription, wordOf: (name: string) => string): boolean {
   const holds = ({ option: name, value }: Setting): boolean => wordOf(name) === value;
   const [owner, { only_with: wanted, not_with: barred }] = [ownerOf(option), option];

@@ -45,9 +45,9 @@ const CHARTED = ["objective", "kkt", "support_size", "subspace_size"] as const;
  * A run's two ends, each curve's two extremes, its first value that is not finite, and the point
  * that took the search the most moves.
  */
-export const MOST_LANDMARKS = 4 + 2 * CHARTED.length;
+export const MOST_KEY_POINTS = 4 + 2 * CHARTED.length;
 
-function landmarks(run: Point[]): Point[] {
+function keyPoints(run: Point[]): Point[] {
   const firstGap = run.find((point) => CHARTED.some((field) => !Number.isFinite(point[field])));
   const moved = run.filter((point) => point.search_moves > 0);
   moved.sort((a, b) => b.search_moves - a.search_moves);
@@ -63,7 +63,7 @@ function landmarks(run: Point[]): Point[] {
 /** Thins a log as the server does, into `runs` runs of consecutive iterations. */
 export function thinned(points: Point[], runs: number): Point[] {
   const length = Math.ceil((points.at(-1)?.iteration ?? 1) / runs);
-  return groupBy(points, (point) => Math.floor((point.iteration - 1) / length)).flatMap(landmarks);
+  return groupBy(points, (point) => Math.floor((point.iteration - 1) / length)).flatMap(keyPoints);
 }
 
 /**
@@ -76,7 +76,7 @@ export function isMain(point: Point, candidate = 1): boolean {
 }
 
 /** Sorts a log, in which folds and restarts may interleave, into the runs that one line may join. */
-export function strands(points: Point[]): Point[][] {
+export function splitByFit(points: Point[]): Point[][] {
   // Along a path each lambda continues from the last, unless restarts come between them.
   const restarted = points.some((point) => point.restart > 0);
   return groupBy(points, (p) =>

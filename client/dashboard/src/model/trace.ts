@@ -1,6 +1,6 @@
 import type { Iteration, Job } from "../api/messages";
 import { getIterations } from "../api/routes";
-import { MOST_LANDMARKS, type Point, thinned, toPoint } from "./points";
+import { MOST_KEY_POINTS, type Point, thinned, toPoint } from "./points";
 
 export type Clock = "iteration" | "seconds";
 
@@ -32,7 +32,7 @@ export class Trace {
     ];
   }
 
-  /** Takes note of the job. Returns true if it has started again, which voids what was read. */
+  /** Records the job. If it has started again, this discards the log so far and returns true. */
   adopt(job: Job): boolean {
     const voided = job.attempt !== this.job?.attempt && this.length > 0;
     if (voided) [this.overview, this.detail] = [[], []];
@@ -42,7 +42,7 @@ export class Trace {
 
   add(iterations: Iteration[]): void {
     for (const entry of iterations) this.overview.push(toPoint(entry));
-    if (this.overview.length > (MOST_LANDMARKS + 1) * this.resolution) {
+    if (this.overview.length > (MOST_KEY_POINTS + 1) * this.resolution) {
       this.overview = thinned(this.overview, this.resolution);
     }
   }
@@ -55,9 +55,9 @@ export class Trace {
     if (until <= after) return;
     const resolution = Math.ceil((this.resolution * (until - after)) / until);
     const range = { after_iteration: after, until_iteration: until, resolution };
-    const news = await getIterations(job, range, signal);
+    const update = await getIterations(job, range, signal);
     signal.throwIfAborted();
-    this.add(news.iterations);
+    this.add(update.iterations);
   }
 
   /** Holds the stretch between two readings of `clock` in detail, in place of the one before. */
@@ -72,7 +72,7 @@ export class Trace {
     }
     const { resolution } = this;
     const range = { after_iteration: first - 1, until_iteration: last, resolution };
-    const news = await getIterations(job, range, signal);
-    if (job.attempt === this.job?.attempt) this.detail = news.iterations.map(toPoint);
+    const update = await getIterations(job, range, signal);
+    if (job.attempt === this.job?.attempt) this.detail = update.iterations.map(toPoint);
   }
 }

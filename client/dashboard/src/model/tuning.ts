@@ -13,7 +13,7 @@ export function winnerOf(result?: Result): Candidate | undefined {
   return validation && !choseNone(result) ? validation.candidates[validation.winner] : undefined;
 }
 
-/** A job's problem, and those of its options whose values mean nothing, since none has won yet. */
+/** A job's problem, and as `open` the tuned options for which no value has won yet. */
 export function problemOf(job: Job, result?: Result): { problem: Problem; open: string[] } {
   const won = winnerOf(result) && result?.origin?.problem;
   if (won) return { problem: won, open: [] };

@@ -1,9 +1,9 @@
 import { h, setTitle } from "../base/dom";
 import { sentence } from "../base/format";
 import { currentPlace, links } from "../base/links";
-import { dropForeignEntry, Memory, type Visit } from "../base/visit";
+import { dropForeignEntry, PageState, type PageContext } from "../base/page-context";
 import { loadOptions } from "../model/options";
-import { messageOf } from "../model/wording";
+import { messageOf } from "../model/server-text";
 import { showComparison } from "../views/compare/page";
 import { showJob } from "../views/job/page";
 import { showJobList } from "../views/list/page";
@@ -13,14 +13,14 @@ import { linkButton } from "../widgets/buttons";
 import { emptyState } from "../widgets/layout";
 import { keepScroll } from "./scroll";
 
-async function showPage(path: string, visit: Visit): Promise<void> {
-  await loadOptions(visit.signal);
+async function showPage(path: string, page: PageContext): Promise<void> {
+  await loadOptions(page.signal);
   const jobId = /^jobs\/([^/]+)$/.exec(path)?.[1];
-  if (jobId) await showJob(jobId, visit);
-  else if (path === "" || path === "jobs") showJobList(visit);
-  else if (path === "compare") showComparison(visit);
-  else if (path === "new") await showNewJob(visit);
-  else if (path === "usage") showUsage(visit);
+  if (jobId) await showJob(jobId, page);
+  else if (path === "" || path === "jobs") showJobList(page);
+  else if (path === "compare") showComparison(page);
+  else if (path === "new") await showNewJob(page);
+  else if (path === "usage") showUsage(page);
   else throw new Error("there is no page at this address");
 }
 
@@ -31,7 +31,7 @@ function failure(error: unknown): HTMLElement {
 }
 
 /** A link to the page that is shown would wipe the state of its entry in the history. */
-function stayPut(event: MouseEvent): void {
+function ignoreLinkToSelf(event: MouseEvent): void {
   const link = event.target instanceof Element ? event.target.closest("a") : null;
   const opensElsewhere = event.ctrlKey || event.metaKey || event.shiftKey;
   if (link?.href === location.href && !opensElsewhere) event.preventDefault();
@@ -39,14 +39,14 @@ function stayPut(event: MouseEvent): void {
 
 /** Shows in `main` the page of the current entry of the history, now and whenever that changes. */
 export function startRouter(main: HTMLElement): void {
-  const open = (): { memory: Memory; stay: AbortController } => {
+  const open = (): { memory: PageState; stay: AbortController } => {
     dropForeignEntry();
-    const [root, memory, stay] = [h("div", "stack"), new Memory(), new AbortController()];
+    const [root, memory, stay] = [h("div", "stack"), new PageState(), new AbortController()];
     const { path, query } = currentPlace();
-    const visit = { root, query, memory, signal: stay.signal };
+    const page = { root, query, memory, signal: stay.signal };
     main.replaceChildren(root);
-    keepScroll(visit);
-    showPage(path, visit).catch((error: unknown) => {
+    keepScroll(page);
+    showPage(path, page).catch((error: unknown) => {
       stay.abort();
       if (root.isConnected) root.replaceChildren(failure(error));
     });
@@ -62,5 +62,5 @@ export function startRouter(main: HTMLElement): void {
   // Two entries may have the same address, and not every browser reports a link as `popstate`.
   addEventListener("popstate", follow);
   addEventListener("hashchange", follow);
-  addEventListener("click", stayPut);
+  addEventListener("click", ignoreLinkToSelf);
 }

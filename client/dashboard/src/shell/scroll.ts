@@ -1,10 +1,10 @@
-import type { Visit } from "../base/visit";
+import type { PageContext } from "../base/page-context";
 
 /**
  * Returns to where the page was scrolled to, as its content arrives, and notes the place when the
  * page is left. The browser would try before there is any content.
  */
-export function keepScroll({ root, memory, signal }: Visit): void {
+export function keepScroll({ root, memory, signal }: PageContext): void {
   history.scrollRestoration = "manual";
   const wanted = memory.recall("scroll", 0);
   const growth = new ResizeObserver(() => {

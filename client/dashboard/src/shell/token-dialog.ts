@@ -1,7 +1,7 @@
 import { access, offerToken } from "../api/http";
 import { h } from "../base/dom";
 import { sentence } from "../base/format";
-import { messageOf } from "../model/wording";
+import { messageOf } from "../model/server-text";
 import { Field } from "../widgets/field";
 
 /** Opens whenever the server wants a token, and stays until it has taken one. */

@@ -4,9 +4,9 @@ import type { Job } from "../api/messages";
 import { h } from "../base/dom";
 import { count, duration, magnitude, NOTHING, plural, rounded } from "../base/format";
 import { links } from "../base/links";
-import type { Standing } from "../model/answer";
+import type { JobFigures } from "../model/answer";
 import { choiceLabel } from "../model/options";
-import { jobName, scoreInWords, terminationName } from "../model/words";
+import { jobName, scoreInWords, terminationName } from "../model/names";
 import type { Tone } from "./layout";
 
 export function stateOf(job: Job): { name: string; tone: Tone } {
@@ -59,14 +59,14 @@ export function heldOutCell({ held_out: score }: Job): HTMLElement | undefined {
 type Readings = Record<"iterations" | "objective" | "kkt" | "support" | "time", string>;
 
 /** `digits` are those of the objective. */
-export function readings(standing: Standing, digits: number): Readings {
+export function readings(figures: JobFigures, digits: number): Readings {
   const read = (value: number | undefined, format: (value: number) => string): string =>
     value === undefined ? NOTHING : format(value);
   return {
-    iterations: read(standing.iteration, count),
-    objective: read(standing.objective, (value) => rounded(value, digits)),
-    kkt: read(standing.kkt, magnitude),
-    support: read(standing.support_size, count),
-    time: read(standing.seconds, duration),
+    iterations: read(figures.iteration, count),
+    objective: read(figures.objective, (value) => rounded(value, digits)),
+    kkt: read(figures.kkt, magnitude),
+    support: read(figures.support_size, count),
+    time: read(figures.seconds, duration),
   };
 }

@@ -1,18 +1,18 @@
 import { type Child, h } from "../base/dom";
 import { sentence } from "../base/format";
-import { messageOf } from "../model/wording";
+import { messageOf } from "../model/server-text";
 
 const SHOWN_MS = 10_000;
 
 export const toasts = h("div", { className: "toasts", ariaLive: "polite" });
 
 /** Shows a toast until it is removed. */
-export function raise(...content: Child[]): HTMLElement {
+export function showToast(...content: Child[]): HTMLElement {
   return toasts.appendChild(h("div", "toast", ...content));
 }
 
 export function notify(message: string): void {
-  const toast = raise(sentence(message));
+  const toast = showToast(sentence(message));
   setTimeout(() => {
     toast.remove();
   }, SHOWN_MS);

@@ -1,11 +1,11 @@
 import { h } from "../../base/dom";
-import type { Visit } from "../../base/visit";
+import type { PageContext } from "../../base/page-context";
 import { Chart, Viewport } from "../../charts/chart";
 import type { Axis } from "../../charts/figure";
 import { gridOf, heldOutAxis, heldOutCurve, LAMBDA, SIZE } from "../../charts/grid-figures";
 import { gridKind, SIZES } from "../../model/grid";
 import { card } from "../../widgets/layout";
-import type { Contender } from "./lineup";
+import type { ComparedJob } from "./compared-jobs";
 
 const SUPPORT: Axis = { ...SIZE, label: "Support" };
 
@@ -14,7 +14,7 @@ export class HeldOutCurves {
   readonly element: HTMLElement;
   private readonly charts: Record<"lambda" | "support", Chart>;
 
-  constructor({ memory, signal }: Visit) {
+  constructor({ memory, signal }: PageContext) {
     const chart = (name: string): Chart => new Chart(new Viewport(memory, name), signal);
     this.charts = { lambda: chart("lambda"), support: chart("support") };
     const figures = Object.values(this.charts).map(({ element }) => element);
@@ -24,8 +24,8 @@ export class HeldOutCurves {
     this.element.hidden = true;
   }
 
-  show(contenders: Contender[]): void {
-    const drawn = contenders.flatMap(({ job, result, label, pen }) => {
+  show(comparedJobs: ComparedJob[]): void {
+    const drawn = comparedJobs.flatMap(({ job, result, label, pen }) => {
       const validation = result?.cross_validation;
       if (!validation) return [];
       const kind = gridKind(job);
@@ -40,7 +40,7 @@ export class HeldOutCurves {
     const alongLambda = drawn.filter(({ kind }) => kind !== SIZES).map(({ curve }) => curve);
     this.charts.lambda.element.hidden = alongLambda.length === 0;
     if (alongLambda.length > 0) this.charts.lambda.show({ x: LAMBDA, y, curves: alongLambda });
-    // A support comes and goes along a path, so a band would fold over itself.
+    // The support can shrink as well as grow along a path, so a band would fold over itself.
     const curves = drawn.map(({ curve, supports }) => ({
       ...curve,
       x: supports,

@@ -8,12 +8,12 @@ import { coefficientsOf, largestFirst, sizeOf } from "../../model/coefficients";
 import { card, type Column } from "../../widgets/layout";
 import { shaded } from "../../widgets/marks";
 import { NameTable } from "../../widgets/name-table";
-import type { Contender } from "./lineup";
+import type { ComparedJob } from "./compared-jobs";
 
-/** By its name, how a job has a feature, and how much beside its leading one, from −1 to 1. */
+/** For each feature of a job: its cell's text, and its size relative to the job's largest. */
 type Kept = Map<string, { text: string; share: number }>;
 
-function keptBy({ result }: Contender): Kept | undefined {
+function keptBy({ result }: ComparedJob): Kept | undefined {
   if (result?.stability) {
     const stable = result.stability.frequencies.filter((feature) => feature.stable);
     return new Map(
@@ -43,13 +43,13 @@ export class SharedFeatures {
     this.element.hidden = true;
   }
 
-  show(contenders: Contender[]): void {
-    const key = JSON.stringify(contenders.map(({ job, label }) => [job.id, job.state, label]));
+  show(comparedJobs: ComparedJob[]): void {
+    const key = JSON.stringify(comparedJobs.map(({ job, label }) => [job.id, job.state, label]));
     if (key === this.shown) return;
     this.shown = key;
-    const models = contenders.flatMap((contender) => {
-      const kept = keptBy(contender);
-      return kept ? { ...contender, kept } : [];
+    const models = comparedJobs.flatMap((compared) => {
+      const kept = keptBy(compared);
+      return kept ? { ...compared, kept } : [];
     });
     this.element.hidden = models.length < 2;
     const features = [...new Set(models.flatMap(({ kept }) => [...kept.keys()]))].map((name) => {

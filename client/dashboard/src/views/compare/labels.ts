@@ -5,7 +5,7 @@ import { capitalized, dotted, firstFew } from "../../base/format";
 import { type Given, givenIn, wordIn } from "../../model/given";
 import { applies, choiceOf, findOption, optionsIn } from "../../model/options";
 import { tunedOptions } from "../../model/tuning";
-import { hasResponses, jobName, methodName, modelName, taskName } from "../../model/words";
+import { hasResponses, jobName, methodName, modelName, taskName } from "../../model/names";
 
 export interface Subject {
   job: Job;
@@ -15,7 +15,7 @@ export interface Subject {
 /** For each job, what it has. Nothing where the trait does not apply, or is not known yet. */
 type Trait = (string | undefined)[];
 
-/** Their choices need no heading. */
+/** The options whose values are clear without a label, such as "Lasso". */
 const SELF_EVIDENT = ["task", "loss", "penalty", "method"];
 
 function valueInWords({ option, value }: Given): string {
@@ -110,7 +110,7 @@ export function labelsOf(subjects: Subject[]): Labels[] {
 }
 
 /** What all of the jobs share, in words. */
-export function commonGround(jobs: Job[]): string {
+export function sharedSettings(jobs: Job[]): string {
   const names: ((job: Job) => string)[] = [
     (job) => job.spec.name ?? "",
     (job) => job.dataset_name,

@@ -1,10 +1,10 @@
 import { links } from "../../base/links";
-import type { Trials } from "../../model/trials";
-import { openOrOffer } from "../../widgets/errands";
+import type { MethodRuns } from "../../model/method-runs";
+import { openOrOffer } from "../../widgets/background-work";
 import { notify } from "../../widgets/toasts";
 
 /** Leads to the comparison of the methods, and says why any is missing from it. */
-export function openTrials({ ids, refusals }: Trials, stay: AbortSignal): void {
+export function openMethodRuns({ ids, refusals }: MethodRuns, stay: AbortSignal): void {
   for (const refusal of refusals) notify(refusal);
   openOrOffer(links.compare(ids), "the comparison", stay);
 }

@@ -1,7 +1,7 @@
 import type { Double, Result, Solution } from "../../api/messages";
 import { count, firstFew, magnitude, plural, rounded } from "../../base/format";
 import { extent } from "../../charts/scale";
-import { shareFound } from "../../model/words";
+import { shareFound } from "../../model/names";
 import { card, type Fact, facts } from "../../widgets/layout";
 
 function ifSet(value: Double | undefined, format: (value: number) => string): string | undefined {

@@ -16,7 +16,7 @@ import { extent } from "../../charts/scale";
 import { figuresOf, heldOutAt } from "../../model/answer";
 import { type Coefficient, coefficientsOf, largestFirst, sizeOf } from "../../model/coefficients";
 import { gridKind, SIZES } from "../../model/grid";
-import { measureName, positiveOf, terminationName } from "../../model/words";
+import { measureName, positiveOf, terminationName } from "../../model/names";
 import { button } from "../../widgets/buttons";
 import { card, type Column, forScreenReaders } from "../../widgets/layout";
 import { bar } from "../../widgets/marks";
@@ -65,7 +65,7 @@ function placeInWords(job: Job, result: Result, { place, solution, isAnswer }: S
   );
 }
 
-/** The outcome speaks only of the answer. */
+/** Warns of a shown solution that did not converge, since the outcome covers only the answer. */
 function doubtsAbout({ solution, isAnswer }: Shown): string[] {
   const { termination, message, unrelaxed } = solution;
   const failed = !isAnswer && termination !== "TERMINATION_CONVERGED";

@@ -6,7 +6,7 @@ import { count, dotted, firstFew, moment, NOTHING, sentence } from "../../base/f
 import { choiceLabel } from "../../model/options";
 import { ownership } from "../../model/status";
 import { tunedOptions } from "../../model/tuning";
-import { textOf } from "../../model/wording";
+import { textOf } from "../../model/server-text";
 import {
   amountOf,
   hasResponses,
@@ -14,7 +14,7 @@ import {
   methodName,
   shapeOf,
   taskName,
-} from "../../model/words";
+} from "../../model/names";
 import { card, type Column, type Fact, facts, row, table } from "../../widgets/layout";
 
 const LISTED = "From a list";

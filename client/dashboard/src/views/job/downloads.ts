@@ -4,13 +4,13 @@ import { h } from "../../base/dom";
 import type { Observable } from "../../base/observable";
 import { save } from "../../base/save";
 import { hasGrid } from "../../model/grid";
-import { textOf } from "../../model/wording";
+import { textOf } from "../../model/server-text";
 import { button } from "../../widgets/buttons";
-import { announce } from "../../widgets/errands";
+import { announce } from "../../widgets/background-work";
 import { card } from "../../widgets/layout";
 import type { Shown } from "./picking";
 
-/** The finest that the server offers. */
+/** The finest resolution of a progress log that the server offers. */
 const RESOLUTION = 10_000;
 
 /** Has a column for each field that the server sent. */

@@ -6,7 +6,7 @@ import type { Trace } from "../../model/trace";
 
 /**
  * Feeds `trace` until the job has ended, across lost connections and restarts of the server, and
- * calls `onChange` after each piece of news. The job that it passes always has its whole spec.
+ * calls `onChange` after each update. The job that it passes always has its whole spec.
  */
 export function followJob(
   id: string,
@@ -22,10 +22,10 @@ export function followJob(
     if (hasEnded(job)) return "done";
 
     const query = { after_iteration: trace.length, resolution: trace.resolution };
-    for await (const news of watchJob(id, query, signal)) {
-      if (news.job) job = { ...news.job, spec: job.spec };
+    for await (const update of watchJob(id, query, signal)) {
+      if (update.job) job = { ...update.job, spec: job.spec };
       if (trace.adopt(job)) return "again";
-      trace.add(news.iterations);
+      trace.add(update.iterations);
       onChange(job);
     }
     return hasEnded(job) ? "done" : "again";

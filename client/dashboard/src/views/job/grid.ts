@@ -4,14 +4,14 @@ import type { CrossValidation, FoldFailure, Job, Result } from "../../api/messag
 import { h } from "../../base/dom";
 import { count, sentence } from "../../base/format";
 import type { Observable } from "../../base/observable";
-import type { Visit } from "../../base/visit";
+import type { PageContext } from "../../base/page-context";
 import { Chart, Viewport } from "../../charts/chart";
 import { foldsIn, gridFigures, gridOf } from "../../charts/grid-figures";
 import { extent } from "../../charts/scale";
 import { zoomControls } from "../../charts/zoom-controls";
 import { answerOf } from "../../model/answer";
 import { type GridKind, gridKind } from "../../model/grid";
-import { criterionName } from "../../model/words";
+import { criterionName } from "../../model/names";
 import { card } from "../../widgets/layout";
 
 function failureInWords(failure: FoldFailure, kind: GridKind, x: number[]): string {
@@ -57,7 +57,7 @@ export function gridCard(
   job: Job,
   result: Result,
   picked: Observable<number>,
-  { memory, signal }: Visit,
+  { memory, signal }: PageContext,
 ): HTMLElement {
   const [kind, validation] = [gridKind(job), result.cross_validation];
   const x = gridOf(result, kind);

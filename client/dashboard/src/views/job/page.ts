@@ -1,20 +1,20 @@
 import { unlessGone } from "../../api/http";
 import type { Dataset, Job, Result } from "../../api/messages";
-import { persist } from "../../api/poll";
+import { retrying } from "../../api/poll";
 import { cancelJob, getDataset, getResult, hasEnded, hasResult, pinJob } from "../../api/routes";
 import { fill, h, patch, setTitle } from "../../base/dom";
 import { dotted } from "../../base/format";
 import { links } from "../../base/links";
 import { throttled } from "../../base/timing";
-import type { Visit } from "../../base/visit";
+import type { PageContext } from "../../base/page-context";
 import { Convergence } from "../../charts/convergence";
 import { pen } from "../../charts/figure";
 import { CHARTED_FEATURES } from "../../charts/grid-figures";
-import { standingOf } from "../../model/answer";
+import { jobFigures } from "../../model/answer";
 import { hasGrid } from "../../model/grid";
 import { ownership } from "../../model/status";
 import { Trace } from "../../model/trace";
-import { jobName, methodName, modelName, taskName } from "../../model/words";
+import { jobName, methodName, modelName, taskName } from "../../model/names";
 import { button, linkButton } from "../../widgets/buttons";
 import { stateBadge } from "../../widgets/job-parts";
 import { pageHeading } from "../../widgets/layout";
@@ -24,7 +24,7 @@ import { findings, sideBySide } from "./findings";
 import { followJob } from "./follow";
 import { repeatCard } from "./repeat";
 import { stabilityTiles } from "./selection";
-import { excuse, outcome, scoreTiles, solverTiles, warnings } from "./summary";
+import { noResultNotice, outcome, scoreTiles, solverTiles, warnings } from "./summary";
 
 const REFRESH_MS = 200;
 
@@ -46,18 +46,18 @@ class JobPage {
   constructor(
     private job: Job,
     private readonly trace: Trace,
-    private readonly visit: Visit,
+    private readonly page: PageContext,
   ) {
     setTitle(jobName(job));
-    this.convergence = new Convergence(visit);
+    this.convergence = new Convergence(page);
     // Once shown it stays in its place, so that no other button takes a click that was meant for it.
     this.cancel.hidden = hasEnded(job);
     const again = linkButton("Run again with changes", links.newJob(job.id));
     const title = [h("h1", {}, jobName(job)), this.badge];
-    visit.root.append(
+    page.root.append(
       pageHeading(title, this.subtitle, this.pin, again, this.cancel),
       ...[this.lead, this.findings, this.solver, this.convergence.element],
-      sideBySide([this.placements, repeatCard(job, visit)], [this.problem]),
+      sideBySide([this.placements, repeatCard(job, page)], [this.problem]),
     );
     this.render();
     this.showDataset().catch(report);
@@ -71,18 +71,18 @@ class JobPage {
 
   /** Call it once the job has ended. */
   async showResult(): Promise<void> {
-    const { job, visit } = this;
+    const { job, page } = this;
     if (!hasResult(job)) return;
     const query = { features: CHARTED_FEATURES };
-    this.result = await persist(() => getResult(job.id, query, visit.signal), visit.signal);
+    this.result = await retrying(() => getResult(job.id, query, page.signal), page.signal);
     this.render();
     this.draw();
-    fill(this.findings, ...findings(job, this.result, visit));
+    fill(this.findings, ...findings(job, this.result, page));
   }
 
   private async showDataset(): Promise<void> {
-    const [{ signal }, id = ""] = [this.visit, this.job.spec.dataset.id];
-    this.dataset = await persist(() => unlessGone(getDataset(id, signal)), signal);
+    const [{ signal }, id = ""] = [this.page, this.job.spec.dataset.id];
+    this.dataset = await retrying(() => unlessGone(getDataset(id, signal)), signal);
     this.render();
   }
 
@@ -110,10 +110,10 @@ class JobPage {
     this.pin.title = "The server keeps a pinned job however old it is";
     this.cancel.disabled = hasEnded(job);
 
-    const solver = solverTiles(job, standingOf(job, this.trace.last), result);
+    const solver = solverTiles(job, jobFigures(job, this.trace.last), result);
     const stable = result?.stability?.halves ? stabilityTiles(result.stability) : undefined;
     const answer = job.held_out ? scoreTiles(job, job.held_out, result) : stable;
-    const ending = result ? outcome(job, result) : !hasResult(job) && excuse(job);
+    const ending = result ? outcome(job, result) : !hasResult(job) && noResultNotice(job);
     patch(this.lead, result && warnings(result), answer ?? solver, ending);
     patch(this.solver, answer && solver);
     patch(this.placements, placementCard(job));
@@ -125,19 +125,19 @@ class JobPage {
   }, REFRESH_MS);
 }
 
-export async function showJob(id: string, visit: Visit): Promise<void> {
+export async function showJob(id: string, page: PageContext): Promise<void> {
   const trace = new Trace();
-  let page: JobPage | undefined;
+  let view: JobPage | undefined;
   let noteEnd = (): void => undefined;
   const ending = new Promise<void>((resolve) => (noteEnd = resolve));
   const update = (job: Job): void => {
-    page ??= new JobPage(job, trace, visit);
-    page.update(job);
+    view ??= new JobPage(job, trace, page);
+    view.update(job);
     if (hasEnded(job)) noteEnd();
   };
   // The answer does not wait for the progress log, which may be long.
   await Promise.all([
-    followJob(id, trace, update, visit.signal),
-    ending.then(() => page?.showResult()),
+    followJob(id, trace, update, page.signal),
+    ending.then(() => view?.showResult()),
   ]);
 }

@@ -1,12 +1,12 @@
 // Which solution of a result the page shows.
 
 import type { Job, Result, Solution } from "../../api/messages";
-import { persist } from "../../api/poll";
+import { retrying } from "../../api/poll";
 import { getSolution } from "../../api/routes";
 import { links } from "../../base/links";
 import { Observable } from "../../base/observable";
 import { Latest } from "../../base/timing";
-import type { Visit } from "../../base/visit";
+import type { PageContext } from "../../base/page-context";
 import { report } from "../../widgets/toasts";
 
 export interface Shown {
@@ -17,7 +17,11 @@ export interface Shown {
 }
 
 /** The place that the address names, or else that of the answer. The address then follows it. */
-export function pickedIn(job: Job, result: Result, { query, memory }: Visit): Observable<number> {
+export function pickedIn(
+  job: Job,
+  result: Result,
+  { query, memory }: PageContext,
+): Observable<number> {
   const named = Number(query.get("solution") ?? NaN);
   const picked = new Observable(named in result.solutions ? named : result.selected);
   picked.watch((place) => {
@@ -38,7 +42,7 @@ export function shownOf(
   const requests = new Latest(signal);
   const fetchAt = async (place: number, run: AbortSignal): Promise<void> => {
     const isAnswer = place === selected;
-    const solution = isAnswer ? answer : await persist(() => getSolution(job.id, place, run), run);
+    const solution = isAnswer ? answer : await retrying(() => getSolution(job.id, place, run), run);
     if (solution && !run.aborted) shown.set({ place, solution, isAnswer });
   };
   picked.watch((place) => {

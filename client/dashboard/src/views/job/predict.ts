@@ -2,27 +2,27 @@
 
 import type { Dataset, Job, OptionDescription, PredictRequest, Result } from "../../api/messages";
 import { predict } from "../../api/routes";
-import type { Tracker } from "../../api/upload";
+import type { UploadObserver } from "../../api/upload";
 import { fill, h, patch } from "../../base/dom";
 import { plural, sentence } from "../../base/format";
 import type { Observable } from "../../base/observable";
 import { save } from "../../base/save";
 import { Latest } from "../../base/timing";
-import type { Visit } from "../../base/visit";
+import type { PageContext } from "../../base/page-context";
 import { attachValues, sendFiles } from "../../form/attachments";
 import { Draft } from "../../form/draft";
 import { columnsOf, inspectHead } from "../../form/inspection";
 import { OptionForm } from "../../form/option-form";
 import { ownOption } from "../../form/own-options";
-import { attachmentsIn, messageIn, sideColumnsIn } from "../../form/reading";
-import { blamed, Refusal } from "../../form/refusal";
+import { attachmentsIn, messageIn, sideColumnsIn } from "../../form/to-message";
+import { toFormError, FormError } from "../../form/form-error";
 import { figuresOf } from "../../model/answer";
 import { gridKind } from "../../model/grid";
 import { findChoice, liesIn, optionsIn } from "../../model/options";
-import { messageOf, textOf } from "../../model/wording";
-import { positiveOf } from "../../model/words";
+import { messageOf, textOf } from "../../model/server-text";
+import { positiveOf } from "../../model/names";
 import { whileBusy } from "../../widgets/buttons";
-import { announce, withProgress } from "../../widgets/errands";
+import { announce, withProgress } from "../../widgets/background-work";
 import { card } from "../../widgets/layout";
 import { isAbort } from "../../widgets/toasts";
 import type { Shown } from "./picking";
@@ -51,15 +51,15 @@ class PredictionForm {
     private readonly job: Job,
     { loss = {} }: Result,
     private readonly shown: Observable<Shown>,
-    private readonly visit: Visit,
+    private readonly page: PageContext,
   ) {
     const fixed = { loss: findChoice("loss", Object.keys(loss)[0])?.word ?? "" };
-    const draft = (this.draft = new Draft(predictionOptions(), visit.memory, fixed));
+    const draft = (this.draft = new Draft(predictionOptions(), page.memory, fixed));
     this.form = new OptionForm({
       draft,
       suggest: (option) => columnsOf(liesIn(option, "PredictRequest") ? this.head : undefined),
     });
-    const expanded = visit.memory.observable("more predictions", false);
+    const expanded = page.memory.observable("more predictions", false);
     const submit = h("button", "button primary", "Download predictions");
     const model = h("span", "soft");
     shown.watch(({ isAnswer }) => {
@@ -77,7 +77,7 @@ class PredictionForm {
       event.preventDefault();
       void whileBusy(submit, () => this.submit());
     };
-    const inspections = new Latest(visit.signal);
+    const inspections = new Latest(page.signal);
     draft.changed.watch((option = ROWS) => {
       fill(this.outcome);
       if (option !== ROWS && !liesIn(option, "DataFile")) return;
@@ -101,35 +101,36 @@ class PredictionForm {
     this.form.clearErrors();
     fill(this.outcome);
     try {
-      await withProgress((tracker) => this.download(tracker));
+      await withProgress((observer) => this.download(observer));
     } catch (error) {
-      if (!this.visit.signal.aborted) this.form.show(blamed(error, { last: ROWS.name }))?.focus();
+      if (!this.page.signal.aborted)
+        this.form.show(toFormError(error, { last: ROWS.name }))?.focus();
       else if (!isAbort(error)) announce(`nothing was predicted: ${messageOf(error)}`);
     }
   }
 
-  private async download(tracker: Tracker): Promise<void> {
+  private async download(observer: UploadObserver): Promise<void> {
     const { draft, job } = this;
     const features = draft.file(ROWS);
-    if (!features) throw new Refusal("choose a file", [ROWS.name]);
+    if (!features) throw new FormError("choose a file", [ROWS.name]);
     const at = this.shown.value.isAnswer ? "" : String(this.place);
     const request: PredictRequest = { ...messageIn(draft, "PredictRequest"), job_id: job.id, at };
     const file = { ...messageIn(draft, "DataFile"), side_columns: sideColumnsIn(draft) };
     const purpose = "PURPOSE_PREDICTION";
-    await attachValues(request, attachmentsIn(draft, "PredictRequest"), purpose, tracker);
+    await attachValues(request, attachmentsIn(draft, "PredictRequest"), purpose, observer);
     const rows = await sendFiles(
       { header: { source: { file }, purpose, prediction: request }, features },
       { features: ROWS.name, hasOptions: true },
-      tracker,
+      observer,
     );
     const { csv, warnings } = await predict(
       { ...request, dataset: { id: rows.id } },
-      tracker.signal,
+      observer.signal,
     );
     const name = `${features.name.replace(/\..*/, "")}-predictions.csv`;
     save(name, csv);
     const deeds = rows.notes.filter(({ kind }) => kind === "KIND_ACTION");
-    if (this.visit.signal.aborted) for (const doubt of warnings) announce(textOf(doubt));
+    if (this.page.signal.aborted) for (const doubt of warnings) announce(textOf(doubt));
     fill(
       this.outcome,
       h("p", {}, `${name} has the predictions for ${plural(Number(rows.row_count), "row")}.`),
@@ -144,11 +145,11 @@ export function predictCard(
   job: Job,
   result: Result,
   shown: Observable<Shown>,
-  visit: Visit,
+  page: PageContext,
 ): HTMLElement | undefined {
   if (result.loss?.quadratic) return undefined;
   const { classes } = result;
   const side = classes?.positive.length ? `A probability is that of ${positiveOf(classes)}.` : "";
-  const form = new PredictionForm(job, result, shown, visit).element;
+  const form = new PredictionForm(job, result, shown, page).element;
   return card("Predict", [], form, side && h("p", "soft small", side));
 }

@@ -1,8 +1,8 @@
 import type { Job } from "../../api/messages";
 import { fill, h } from "../../base/dom";
-import type { Visit } from "../../base/visit";
+import type { PageContext } from "../../base/page-context";
 import { knownStatus } from "../../model/status";
-import { completeTrials } from "../../model/trials";
+import { runMissingMethods } from "../../model/method-runs";
 import { commandFor } from "../../recipes/command";
 import { pythonFor } from "../../recipes/python";
 import { routeTo } from "../../recipes/recipe";
@@ -10,12 +10,12 @@ import { button } from "../../widgets/buttons";
 import { commandBox } from "../../widgets/command-box";
 import { card } from "../../widgets/layout";
 import { segmented } from "../../widgets/segmented";
-import { openTrials } from "../compare/open";
+import { openMethodRuns } from "../compare/open";
 
 const WRITERS = { command: commandFor, python: pythonFor };
 
 /** Takes the job with its whole spec. */
-export function repeatCard(job: Job, { memory, signal }: Visit): HTMLElement {
+export function repeatCard(job: Job, { memory, signal }: PageContext): HTMLElement {
   const language = memory.observable<keyof typeof WRITERS>("language", "command");
   const text = h("div", "parts");
   void knownStatus().then((status) => {
@@ -25,7 +25,7 @@ export function repeatCard(job: Job, { memory, signal }: Visit): HTMLElement {
     }, signal);
   });
   const compare = button("Compare methods", async () => {
-    openTrials(await completeTrials(job), signal);
+    openMethodRuns(await runMissingMethods(job), signal);
   });
   const purpose = h("span", "soft small", "Solves this problem by each method that has not yet");
   const tabs = segmented("Language", { command: "Command", python: "Python" }, language);

@@ -6,12 +6,12 @@ import { count, NOTHING, rounded, sentence } from "../../base/format";
 import { extent } from "../../charts/scale";
 import { type GridKind, SIZES } from "../../model/grid";
 import { winnerOf } from "../../model/tuning";
-import { candidateName, measureInFull, scoreInWords, terminationName } from "../../model/words";
+import { candidateName, measureInFull, scoreInWords, terminationName } from "../../model/names";
 import { card, facts, forScreenReaders, type Reading, stackedTable } from "../../widgets/layout";
 import { bar, interval } from "../../widgets/marks";
 import { NameTable } from "../../widgets/name-table";
 
-/** So many show how close the others came to the stable ones. */
+/** This many unstable features are listed too, to show how close they came. */
 const RUNNERS_UP = 10;
 const MOST_FIRST_ROWS = 200;
 

@@ -2,12 +2,12 @@
 
 import type { HeldOutScore, Job, Result, Solution, Stability } from "../../api/messages";
 import { count, dotted, duration, magnitude, plural, rounded, sentence } from "../../base/format";
-import { answerOf, choseNone, figuresOf, type Standing, standingOf } from "../../model/answer";
+import { answerOf, choseNone, figuresOf, type JobFigures, jobFigures } from "../../model/answer";
 import { gridKind, hasGrid } from "../../model/grid";
 import { findChoice } from "../../model/options";
 import { userName } from "../../model/status";
 import { winnerOf } from "../../model/tuning";
-import { textOf } from "../../model/wording";
+import { textOf } from "../../model/server-text";
 import {
   candidateName,
   criterionName,
@@ -18,34 +18,34 @@ import {
   scoreInWords,
   shareFound,
   wholeModel,
-} from "../../model/words";
+} from "../../model/names";
 import { readings, stateOf } from "../../widgets/job-parts";
 import { callout, facts, warningList } from "../../widgets/layout";
 
 /** Where some figures lie on the job's grid. Empty if it has none. */
-function gridPlace(job: Job, standing: Standing, digits: number): string {
+function gridPlace(job: Job, figures: JobFigures, digits: number): string {
   const kind = gridKind(job);
-  const place = kind.placeOf(standing);
+  const place = kind.placeOf(figures);
   return hasGrid(job.spec) && place !== undefined ? kind.placeInWords(place, digits) : "";
 }
 
 /** Which solve of a job the figures belong to. */
-function stage(job: Job, standing: Standing): string {
-  const { outer_fold: outer = 0, candidate = 0, fold = 0, restart = 0 } = standing;
+function stage(job: Job, figures: JobFigures): string {
+  const { outer_fold: outer = 0, candidate = 0, fold = 0, restart = 0 } = figures;
   return dotted(
     outer > 0 && `outer fold ${outer}`,
     candidate > 0 && `candidate ${candidate}`,
     fold > 0 && `${job.spec.stability ? "half" : "fold"} ${fold}`,
     restart > 0 && `restart ${restart}`,
-    gridPlace(job, standing, 3),
+    gridPlace(job, figures, 3),
   );
 }
 
-/** How the solver fared. */
-export function solverTiles(job: Job, standing: Standing, result?: Result): HTMLElement {
-  const shown = readings(standing, 9);
+/** The tiles with the solver's figures, such as its iterations and KKT residual. */
+export function solverTiles(job: Job, figures: JobFigures, result?: Result): HTMLElement {
+  const shown = readings(figures, 9);
   const none = `No ${gridKind(job).noun} could be chosen`;
-  const source = job.no_model && !job.spec.stability ? none : stage(job, standing);
+  const source = job.no_model && !job.spec.stability ? none : stage(job, figures);
   return facts(
     [
       ["Objective", shown.objective, source],
@@ -61,14 +61,14 @@ export function solverTiles(job: Job, standing: Standing, result?: Result): HTML
 /** What a cross-validation chose, and how well that predicts. */
 export function scoreTiles(job: Job, score: HeldOutScore, result?: Result): HTMLElement {
   const { measure, null_mean: mean, null_standard_error: standard_error } = score;
-  const [outer, kind, standing] = [result?.cross_validation?.outer, gridKind(job), standingOf(job)];
+  const [outer, kind, figures] = [result?.cross_validation?.outer, gridKind(job), jobFigures(job)];
   return facts(
     [
       [measureName(measure), scoreInWords(score), findChoice("measure", measure)?.help],
       ["On outer folds", outer && scoreInWords(outer), "which the choice never saw"],
       ["Empty model", mean !== "NaN" && scoreInWords({ mean, standard_error })],
-      [`Chosen ${kind.noun}`, rounded(kind.placeOf(standing) ?? NaN, 4)],
-      ["Kept", readings(standing, 9).support, result && `of ${wholeModel(result)}`],
+      [`Chosen ${kind.noun}`, rounded(kind.placeOf(figures) ?? NaN, 4)],
+      ["Kept", readings(figures, 9).support, result && `of ${wholeModel(result)}`],
     ],
     "tiles",
   );
@@ -88,8 +88,8 @@ function stabilityInWords({ frequencies, threshold, halves, bound }: Stability):
   return `At least ${share} picked ${stable}. ${promise}, under the assumptions below.`;
 }
 
-/** The best of many scores is too good, even on noise. */
-function flatteryInWords({ cross_validation: validation }: Result): string {
+/** Warns that the best of many scores is optimistic, even on pure noise. */
+function selectionBiasInWords({ cross_validation: validation }: Result): string {
   if (!validation?.held_out || validation.outer) return "";
   const remedy = validation.split_scores.length > 0 ? "Test data" : "Outer folds";
   return `Choosing by the held-out score flatters it, which “${remedy}” avoids.`;
@@ -139,7 +139,8 @@ export function outcome(job: Job, result: Result): HTMLElement {
   const title = `${ending} after ${iterations} and ${duration(result.solve_seconds)}`;
   const words = [sentence(result.message), answerInWords(job, result), winnerInWords(result)];
   const answer = answerOf(result);
-  if (answer) words.push(recoveryInWords(answer), searchInWords(result), flatteryInWords(result));
+  if (answer)
+    words.push(recoveryInWords(answer), searchInWords(result), selectionBiasInWords(result));
   const response = hasResponses(result)
     ? responsesInWords(result.outputs)
     : responseInWords(result.origin);
@@ -154,7 +155,7 @@ function placeInQueue({ queue_position: position }: Job): string {
 }
 
 /** Why there is no result, for a job that is not making iterations. */
-export function excuse(job: Job): HTMLElement | undefined {
+export function noResultNotice(job: Job): HTMLElement | undefined {
   switch (job.state) {
     case "JOB_STATE_QUEUED":
       return callout(

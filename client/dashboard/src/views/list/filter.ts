@@ -6,7 +6,7 @@ import { count } from "../../base/format";
 import { links } from "../../base/links";
 import { Observable } from "../../base/observable";
 import { throttled } from "../../base/timing";
-import type { Visit } from "../../base/visit";
+import type { PageContext } from "../../base/page-context";
 import { button } from "../../widgets/buttons";
 import { segmented } from "../../widgets/segmented";
 
@@ -33,7 +33,7 @@ export interface Filter {
   search: string;
   /** A key of `TABS`. */
   state: string;
-  /** The tokens of the pages up to the one that is shown, since the server's lead only onward. */
+  /** The tokens of the pages up to the one that is shown, since a token leads only forward. */
   pages: string[];
 }
 
@@ -44,7 +44,10 @@ export function queryOf({ search, state, pages }: Filter): Record<string, string
 }
 
 /** Both begin as the address says, and keep it up to date. */
-export function stateIn({ query, memory }: Visit): [Observable<Filter>, Observable<string[]>] {
+export function stateIn({
+  query,
+  memory,
+}: PageContext): [Observable<Filter>, Observable<string[]>] {
   const listOf = (name: string): string[] => query.get(name)?.split(",").filter(Boolean) ?? [];
   const state = query.get("state") ?? "";
   const filter = new Observable<Filter>({
@@ -94,7 +97,7 @@ export function stateTabs(filter: Observable<Filter>, counts: Counts): HTMLEleme
   selected.watch((state) => {
     if (state !== filter.value.state) filter.set({ ...filter.value, state, pages: [] });
   });
-  // Only an address leads to the jobs that ran to any end.
+  // The filter for all jobs that succeeded has no tab of its own, but an address can name it.
   const tabs = [...TABS].filter(([key]) => key !== "succeeded" || key === selected.value);
   const labels = tabs.map(([key, tab]) => [key, tabLabel(tab, counts)] as const);
   return segmented("State", Object.fromEntries(labels), selected);

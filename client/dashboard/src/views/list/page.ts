@@ -6,7 +6,7 @@ import { plural } from "../../base/format";
 import { links } from "../../base/links";
 import { Observable } from "../../base/observable";
 import { Latest } from "../../base/timing";
-import type { Visit } from "../../base/visit";
+import type { PageContext } from "../../base/page-context";
 import { PEN_COUNT } from "../../charts/figure";
 import { button } from "../../widgets/buttons";
 import { pageHeading } from "../../widgets/layout";
@@ -34,10 +34,10 @@ function choiceBar(chosen: Observable<string[]>): HTMLElement {
   return bar;
 }
 
-export function showJobList(visit: Visit): void {
-  const { root, signal } = visit;
+export function showJobList(page: PageContext): void {
+  const { root, signal } = page;
   setTitle("Jobs");
-  const [filter, chosen] = stateIn(visit);
+  const [filter, chosen] = stateIn(page);
   const counts = new Observable<JobPage["counts"] | undefined>(undefined);
   const nextPage = new Observable("");
   const table = new JobTable(chosen);
@@ -50,9 +50,9 @@ export function showJobList(visit: Visit): void {
 
   const refresh = async (wanted: Filter, run: AbortSignal): Promise<"again"> => {
     const query = queryOf(wanted);
-    const page = await listJobs({ ...query, count: "true", page_size: PAGE_SIZE }, run);
-    const { jobs, next_page_token: next } = page;
-    counts.set(page.counts);
+    const listed = await listJobs({ ...query, count: "true", page_size: PAGE_SIZE }, run);
+    const { jobs, next_page_token: next } = listed;
+    counts.set(listed.counts);
     list.hidden = jobs.length === 0 && !Object.values(query).some(Boolean);
     greeting.hidden = !list.hidden;
     noMatch.hidden = jobs.length > 0;

@@ -3,11 +3,11 @@ import type { Job } from "../../api/messages";
 import { h, patch } from "../../base/dom";
 import { age, dotted, moment, NOTHING } from "../../base/format";
 import { sparkline } from "../../charts/sparkline";
-import { standingOf } from "../../model/answer";
+import { jobFigures } from "../../model/answer";
 import { hasGrid } from "../../model/grid";
 import { ownership } from "../../model/status";
 import { Trace } from "../../model/trace";
-import { jobName, methodName, modelName, taskName } from "../../model/words";
+import { jobName, methodName, modelName, taskName } from "../../model/names";
 import {
   heldOutCell,
   jobLink,
@@ -56,7 +56,7 @@ export class JobRow {
   show(job: Job): void {
     this.job = job;
     const { create_time: created } = job;
-    const { objective, support, kkt } = readings(standingOf(job), 6);
+    const { objective, support, kkt } = readings(jobFigures(job), 6);
     const about = dotted(job.dataset_name, ownership(job), job.pinned && "pinned");
     const cells = [
       [this.checkbox],
@@ -81,7 +81,7 @@ export class JobRow {
     try {
       await this.trace.catchUp(this.job, signal);
     } catch (error) {
-      if (!(error instanceof ApiError) || error.passing) throw error;
+      if (!(error instanceof ApiError) || error.isTransient) throw error;
       // The list does without this curve, and the job's own page says what is wrong.
       this.unreadable = true;
     }

@@ -7,7 +7,7 @@ import { serverFlags } from "../../recipes/command";
 import { routeTo } from "../../recipes/recipe";
 import { button, linkButton } from "../../widgets/buttons";
 import { commandBox } from "../../widgets/command-box";
-import { openOrOffer } from "../../widgets/errands";
+import { openOrOffer } from "../../widgets/background-work";
 import { emptyState } from "../../widgets/layout";
 
 const EXAMPLE_COMMAND = [

@@ -3,8 +3,8 @@
 import type { DataColumn, Dataset } from "../../api/messages";
 import { type Child, h, patch } from "../../base/dom";
 import { count, dotted, firstFew, plural, rounded, sentence } from "../../base/format";
-import { textOf } from "../../model/wording";
-import { enumWords, responseInWords, responsesInWords, shapeOf } from "../../model/words";
+import { textOf } from "../../model/server-text";
+import { enumWords, responseInWords, responsesInWords, shapeOf } from "../../model/names";
 import { NameTable } from "../../widgets/name-table";
 
 const MOST_LABELS = 6;

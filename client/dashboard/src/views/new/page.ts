@@ -1,24 +1,24 @@
 import type { OptionDescription } from "../../api/messages";
-import { persist } from "../../api/poll";
+import { retrying } from "../../api/poll";
 import { getJob } from "../../api/routes";
 import { type Child, h, patch, setTitle } from "../../base/dom";
 import { links } from "../../base/links";
 import { Observable } from "../../base/observable";
-import type { Visit } from "../../base/visit";
+import type { PageContext } from "../../base/page-context";
 import { Draft } from "../../form/draft";
-import { enterSpec } from "../../form/filling";
+import { enterSpec } from "../../form/from-spec";
 import { OptionForm } from "../../form/option-form";
 import { choiceOf } from "../../model/options";
 import { userName } from "../../model/status";
-import { messageOf } from "../../model/wording";
+import { messageOf } from "../../model/server-text";
 import { button, whileBusy } from "../../widgets/buttons";
-import { announce, openOrOffer, withProgress } from "../../widgets/errands";
+import { announce, openOrOffer, withProgress } from "../../widgets/background-work";
 import { card, pageHeading } from "../../widgets/layout";
 import { segmented } from "../../widgets/segmented";
 import { isAbort } from "../../widgets/toasts";
-import { openTrials } from "../compare/open";
+import { openMethodRuns } from "../compare/open";
 import { DATA_FILE, formOptions, type SectionName, sectionOf, SOURCE, STORED } from "./options";
-import { Order } from "./order";
+import { JobRequest } from "./job-request";
 import { Preview } from "./preview";
 import { storedControl } from "./stored";
 
@@ -52,12 +52,12 @@ class JobForm {
 
   constructor(
     private readonly draft: Draft,
-    private readonly visit: Visit,
+    private readonly page: PageContext,
   ) {
     dropLabelsWithTheirFile(draft);
-    this.preview = new Preview(draft, visit.signal);
+    this.preview = new Preview(draft, page.signal);
     this.form = new OptionForm({ draft, suggest: (option) => this.preview.suggest(option) });
-    const stored = storedControl(draft, visit.signal);
+    const stored = storedControl(draft, page.signal);
     this.form.adopt(STORED, stored);
     const data = [stored.field.element, this.section("data"), this.preview.element];
     const submit = h("button", "button primary", "Submit job");
@@ -82,7 +82,7 @@ class JobForm {
 
   private section(name: SectionName, topic = `the ${name}`): HTMLElement {
     const options = this.draft.options.filter((option) => sectionOf(option) === name);
-    return this.form.section(topic, options, this.visit.memory.observable(`more ${name}`, false));
+    return this.form.section(topic, options, this.page.memory.observable(`more ${name}`, false));
   }
 
   private taskCard(): Child {
@@ -96,14 +96,14 @@ class JobForm {
   }
 
   private async submit(): Promise<void> {
-    const { signal } = this.visit;
+    const { signal } = this.page;
     this.preview.yieldToSubmission();
     this.form.clearErrors();
     try {
-      const order = new Order(this.draft);
-      const placed = await withProgress((tracker) => order.place(tracker));
+      const order = new JobRequest(this.draft);
+      const placed = await withProgress((observer) => order.place(observer));
       if (typeof placed === "string") openOrOffer(links.job(placed), "the job", signal);
-      else openTrials(placed, signal);
+      else openMethodRuns(placed, signal);
     } catch (error) {
       if (!signal.aborted) this.form.show(error)?.focus();
       else if (!isAbort(error)) announce(`the job was not submitted: ${messageOf(error)}`);
@@ -111,12 +111,12 @@ class JobForm {
   }
 }
 
-export async function showNewJob(visit: Visit): Promise<void> {
-  const { root, query, memory, signal } = visit;
+export async function showNewJob(page: PageContext): Promise<void> {
+  const { root, query, memory, signal } = page;
   setTitle("New job");
   const [draft, like] = [new Draft(formOptions(), memory), query.get("like")];
   if (like && draft.isUntouched) {
-    const { spec } = await persist(() => getJob(like, signal), signal);
+    const { spec } = await retrying(() => getJob(like, signal), signal);
     const task = draft.named("task");
     // A spec without a task is a solve.
     if (task) draft.set(task, "solve");
@@ -127,5 +127,5 @@ export async function showNewJob(visit: Visit): Promise<void> {
   }
   const heading = pageHeading([h("h1", {}, "New job")], "A field left empty takes its default.");
   root.classList.add("narrow");
-  root.append(heading, new JobForm(draft, visit).element);
+  root.append(heading, new JobForm(draft, page).element);
 }

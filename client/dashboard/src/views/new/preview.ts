@@ -1,7 +1,7 @@
 // Reads the form's data as soon as it is chosen, and again whenever the way to read it changes.
 
 import type { DataColumn, Dataset, OptionDescription } from "../../api/messages";
-import { persist } from "../../api/poll";
+import { retrying } from "../../api/poll";
 import { getDataset } from "../../api/routes";
 import type { Upload } from "../../api/upload";
 import { Latest, sleep, untilReleased } from "../../base/timing";
@@ -10,13 +10,13 @@ import type { Suggestions } from "../../form/controls";
 import type { Draft } from "../../form/draft";
 import { columnsOf, inspectHead, isTooLargeToPreview } from "../../form/inspection";
 import type { OptionForm } from "../../form/option-form";
-import { blamed, Refusal } from "../../form/refusal";
+import { toFormError, FormError } from "../../form/form-error";
 import { liesIn } from "../../model/options";
-import { optionsNamedIn } from "../../model/wording";
+import { optionsNamedIn } from "../../model/server-text";
 import { isAbort } from "../../widgets/toasts";
 import { Detection } from "./detection";
 import { STORED } from "./options";
-import { DATA_OWNERS, readingIn, uploadIn } from "./order";
+import { DATA_OWNERS, readingIn, uploadIn } from "./job-request";
 
 /** An option that is being typed is not read at each key. */
 const TYPING_MS = 300;
@@ -61,7 +61,7 @@ export class Preview {
     return columnsOf(dataset, liesIn(option, "DataFile") ? undefined : isFeature);
   }
 
-  /** Follows the draft from now on, and shows its refusals in `form`. */
+  /** Follows the draft from now on, and shows any errors in `form`. */
   start(form: OptionForm): void {
     this.draft.changed.watch((option) => {
       if (option?.name === "standardize") this.describe();
@@ -72,7 +72,7 @@ export class Preview {
     }, this.signal);
   }
 
-  /** Submitting reads the data anyway, and its refusal must not be overwritten. */
+  /** Submitting reads the data anyway, and its error must not be overwritten. */
   yieldToSubmission(): void {
     this.runs.begin();
     if (this.isCurrent) return;
@@ -129,9 +129,9 @@ export class Preview {
 
   private async readStored(id: string, form: OptionForm, signal: AbortSignal): Promise<void> {
     try {
-      this.accept(await persist(() => getDataset(id, signal), signal), id, form);
+      this.accept(await retrying(() => getDataset(id, signal), signal), id, form);
     } catch (error) {
-      throw blamed(error, { first: STORED.name });
+      throw toFormError(error, { first: STORED.name });
     }
   }
 
@@ -151,7 +151,7 @@ export class Preview {
       this.accept(await sendFiles(inspection, DATA_OWNERS, { signal }), file, form);
     } catch (error) {
       // The remedy is often to pick another column.
-      if (error instanceof Refusal && !this.dataset) await offerColumns();
+      if (error instanceof FormError && !this.dataset) await offerColumns();
       throw error;
     }
   }

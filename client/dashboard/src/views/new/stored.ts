@@ -1,7 +1,7 @@
 // The menu of the server's datasets.
 
 import type { Dataset } from "../../api/messages";
-import { persist } from "../../api/poll";
+import { retrying } from "../../api/poll";
 import { listDatasets } from "../../api/routes";
 import { h } from "../../base/dom";
 import { dotted, plural } from "../../base/format";
@@ -9,7 +9,7 @@ import { Latest } from "../../base/timing";
 import type { Control } from "../../form/controls";
 import type { Draft } from "../../form/draft";
 import { ownership } from "../../model/status";
-import { shapeOf } from "../../model/words";
+import { shapeOf } from "../../model/names";
 import { Field, type MenuItem, setItems } from "../../widgets/field";
 import { report } from "../../widgets/toasts";
 import { SOURCE, STORED } from "./options";
@@ -39,7 +39,7 @@ export function storedControl(draft: Draft, signal: AbortSignal): Control {
   };
   const listings = new Latest(signal);
   const list = async (run: AbortSignal): Promise<void> => {
-    const datasets = await persist(() => listDatasets(run), run);
+    const datasets = await retrying(() => listDatasets(run), run);
     items = datasets.filter((dataset) => Number(dataset.feature_count) > 0).map(itemOf);
     refresh();
   };

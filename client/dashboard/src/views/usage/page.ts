@@ -3,7 +3,7 @@
 import type { Usage, User } from "../../api/messages";
 import { type Child, h, patch, setTitle } from "../../base/dom";
 import { count, duration, rounded, storedSize } from "../../base/format";
-import type { Visit } from "../../base/visit";
+import type { PageContext } from "../../base/page-context";
 import { signedIn, status } from "../../model/status";
 import { card, facts, pageHeading, type Reading, stackedTable } from "../../widgets/layout";
 
@@ -53,7 +53,7 @@ const EXPLANATION =
   "Datasets and ended jobs count as stored. Worker time counts each thread, since the server " +
   "started. Users who wait get the workers in proportion to their shares.";
 
-export function showUsage({ root, signal }: Visit): void {
+export function showUsage({ root, signal }: PageContext): void {
   setTitle("Usage");
   const own = signedIn();
   if (!own) throw new Error("this server has no users");

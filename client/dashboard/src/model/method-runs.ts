@@ -5,12 +5,12 @@ import type { Job, JobSpec } from "../api/messages";
 import { getJob, listJobs } from "../api/routes";
 import { type Submit, submitTogether } from "../api/submission";
 import { findOption } from "./options";
-import { messageOf } from "./wording";
+import { messageOf } from "./server-text";
 
 /** How far back to look for a method's run. */
 const RECENT_JOBS = 200;
 
-export interface Trials {
+export interface MethodRuns {
   ids: string[];
   /** Why some methods did not take the problem. */
   refusals: string[];
@@ -24,7 +24,7 @@ function withMethod(spec: JobSpec, method: string): JobSpec {
   return { ...spec, options: { ...spec.options, method, ...untuned } };
 }
 
-/** Equal for two of the server's specs if they ask `method` for the same. */
+/** A text that is equal for two specs if both pose the same problem to `method`. */
 function fingerprint(spec: JobSpec, method: string, ignored: string[] = []): string {
   const plain = withMethod({ ...spec, name: "", priority: 0 }, method);
   return JSON.stringify(plain, (key, value: unknown) => (ignored.includes(key) ? null : value));
@@ -42,7 +42,7 @@ async function findRun(spec: JobSpec, method: string, listed: Job[]): Promise<Jo
   return undefined;
 }
 
-async function submitMissing(spec: JobSpec, earlier: Job[], submit: Submit): Promise<Trials> {
+async function submitMissing(spec: JobSpec, earlier: Job[], submit: Submit): Promise<MethodRuns> {
   const ids: string[] = [];
   const refusals: string[] = [];
   // This is the order of `scnpg compare`, from the plainest method to the default.
@@ -65,15 +65,15 @@ async function submitMissing(spec: JobSpec, earlier: Job[], submit: Submit): Pro
  * Submits a job for each method that has none among `earlier`. Fails if all methods refuse. After
  * any failure, a second call submits only what is missing.
  */
-export function runTrials(spec: JobSpec, earlier: Job[] = []): Promise<Trials> {
+export function runAllMethods(spec: JobSpec, earlier: Job[] = []): Promise<MethodRuns> {
   return submitTogether((submit) => submitMissing(spec, earlier, submit));
 }
 
 /** The same for the problem of `job`, with the runs that the server already has. */
-export async function completeTrials(job: Job): Promise<Trials> {
+export async function runMissingMethods(job: Job): Promise<MethodRuns> {
   const { jobs } = await listJobs({ keywords: job.spec.dataset.id, page_size: RECENT_JOBS });
   const sound = jobs.filter(
     ({ state }) => state !== "JOB_STATE_FAILED" && state !== "JOB_STATE_CANCELLED",
   );
-  return runTrials(job.spec, [job, ...sound]);
+  return runAllMethods(job.spec, [job, ...sound]);
 }

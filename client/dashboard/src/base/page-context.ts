@@ -1,4 +1,4 @@
-// A page as it stands at one entry of the tab's history.
+// What a page is given when it opens, with the state that it keeps in the tab's history.
 
 import { links } from "./links";
 import { Observable } from "./observable";
@@ -35,8 +35,8 @@ export function dropForeignEntry(): void {
   if (user && user !== tabUser()) history.replaceState(null, "", links.jobs());
 }
 
-/** What a page finds again after Back and after a reload. */
-export class Memory {
+/** The values and files that a page gets back after Back and after a reload. */
+export class PageState {
   private readonly state: EntryState;
   /** An entry keeps its key when another address replaces its own. */
   private address = location.hash;
@@ -87,10 +87,10 @@ export class Memory {
   }
 }
 
-export interface Visit {
+export interface PageContext {
   /** The page fills this, and keeps it up to date until `signal` aborts. */
   root: HTMLElement;
   query: URLSearchParams;
-  memory: Memory;
+  memory: PageState;
   signal: AbortSignal;
 }

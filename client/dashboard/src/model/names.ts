@@ -23,7 +23,7 @@ import {
 import { gridKind, SIZES } from "./grid";
 import { choiceLabel, findChoice, findOption } from "./options";
 import { problemOf, tunedOptions } from "./tuning";
-import { settingInWords } from "./wording";
+import { settingInWords } from "./server-text";
 
 /** Makes "error rate" of MEASURE_ERROR_RATE, and nothing of a value that is unspecified. */
 export function enumWords(value: string | undefined, prefix: string): string {

@@ -1,11 +1,11 @@
 // The jobs of a comparison. They are polled, since a stream each would use up the connections.
 
 import { ApiError } from "../../api/http";
-import type { Job, Result, Verdict } from "../../api/messages";
+import type { Job, Result, Comparison } from "../../api/messages";
 import { compareJobs, getJob, getResult, hasEnded, hasResult } from "../../api/routes";
 import { type Pen, pen } from "../../charts/figure";
 import { Trace } from "../../model/trace";
-import { messageOf } from "../../model/wording";
+import { messageOf } from "../../model/server-text";
 import { notify } from "../../widgets/toasts";
 import { type Labels, labelsOf } from "./labels";
 
@@ -15,15 +15,15 @@ interface Entry {
   result?: Result;
 }
 
-export type Contender = Entry & Labels & { pen: Pen };
+export type ComparedJob = Entry & Labels & { pen: Pen };
 
-const NO_VERDICT: Verdict = { ranking: [], ranks: [], warnings: [], same_objective: false };
+const NO_COMPARISON: Comparison = { ranking: [], ranks: [], warnings: [], same_objective: false };
 
-export class Lineup {
-  verdict = NO_VERDICT;
+export class ComparedJobs {
+  comparison = NO_COMPARISON;
   private readonly unfinished: Set<string>;
   private readonly found = new Map<string, Entry>();
-  /** The jobs and their states that `verdict` is about. */
+  /** The jobs and their states that `comparison` is about. */
   private judged = "";
 
   /** A slot's place gives its job's colour, so that of a removed job stays, and is empty. */
@@ -36,10 +36,10 @@ export class Lineup {
   }
 
   /** Those that are ranked come first, from the best. */
-  get contenders(): Contender[] {
+  get comparedJobs(): ComparedJob[] {
     const entries = this.slots.flatMap((id) => this.found.get(id) ?? []);
     const labels = labelsOf(entries);
-    const { ranking } = this.verdict;
+    const { ranking } = this.comparison;
     const rank = ({ job }: Entry): number =>
       ranking.includes(job.id) ? ranking.indexOf(job.id) : ranking.length;
     return entries
@@ -62,7 +62,7 @@ export class Lineup {
       try {
         await this.refreshJob(id, signal);
       } catch (error) {
-        if (!(error instanceof ApiError) || error.passing) throw error;
+        if (!(error instanceof ApiError) || error.isTransient) throw error;
         this.remove(id);
         notify(messageOf(error));
       }
@@ -70,7 +70,7 @@ export class Lineup {
     const states = JSON.stringify([...this.found].map(([id, { job }]) => [id, job.state]));
     if (states === this.judged) return;
     const ids = this.slots.filter((id) => this.found.has(id));
-    this.verdict = ids.length > 0 ? await compareJobs(ids, signal) : NO_VERDICT;
+    this.comparison = ids.length > 0 ? await compareJobs(ids, signal) : NO_COMPARISON;
     this.judged = states;
   }
 

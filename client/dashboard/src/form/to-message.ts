@@ -3,7 +3,7 @@
 import type { OptionDescription, Tuning } from "../api/messages";
 import { findOption, keysOf, liesIn } from "../model/options";
 import { COLUMN, type Draft, SOURCES } from "./draft";
-import { Refusal } from "./refusal";
+import { FormError } from "./form-error";
 
 /** A file whose id is to go into a message once it has been uploaded. */
 export interface Attachment {
@@ -34,7 +34,7 @@ function numberOf({ name, type }: OptionDescription, text: string): number | str
   if (!whole && /^-?inf(inity)?$/i.test(plain)) return plain.replace(/i.*/i, "Infinity");
   const value = plain === "" ? NaN : Number(plain);
   if (whole ? Number.isSafeInteger(value) : Number.isFinite(value)) return value;
-  throw new Refusal(`"${plain}" is not a ${whole ? "whole number" : "number"}`, [name]);
+  throw new FormError(`"${plain}" is not a ${whole ? "whole number" : "number"}`, [name]);
 }
 
 /** The column that is picked or typed for an option, if there is one. */
@@ -55,7 +55,7 @@ function tuningIn(draft: Draft, option: OptionDescription): Tuning[] {
     const values = itemsOf(draft.text(option, name));
     if (values.length > 0) return { option: name, values };
     const label = findOption(name)?.label ?? name;
-    throw new Refusal(`give the values to try for “${label}”, or remove it`, [option.name]);
+    throw new FormError(`give the values to try for “${label}”, or remove it`, [option.name]);
   });
 }
 
@@ -70,7 +70,7 @@ function chosenIn(draft: Draft, option: OptionDescription): unknown {
     return { list: { values: [numberOf(option, draft.text(option, "text"))] } };
   }
   const column = columnOf(draft, option);
-  if (column === undefined) throw new Refusal("give the column's name", [option.name]);
+  if (column === undefined) throw new FormError("give the column's name", [option.name]);
   return option.type === "TYPE_COLUMN" ? column : { column };
 }
 
@@ -107,7 +107,7 @@ export function messageIn(draft: Draft, root: string): object {
   for (const { name, excludes } of given.toReversed()) {
     const rival = given.find((other) => excludes.includes(other.name));
     if (rival)
-      throw new Refusal(`give this or “${rival.label}”, but not both`, [name], [rival.name]);
+      throw new FormError(`give this or “${rival.label}”, but not both`, [name], [rival.name]);
   }
   return message;
 }
@@ -116,7 +116,7 @@ export function attachmentsIn(draft: Draft, root: string): Attachment[] {
   const wanted = givenIn(draft, root).filter((option) => draft.text(option) === SOURCES.file);
   return wanted.map((option) => {
     const file = draft.file(option);
-    if (!file) throw new Refusal("choose a file", [option.name]);
+    if (!file) throw new FormError("choose a file", [option.name]);
     return { option, file };
   });
 }

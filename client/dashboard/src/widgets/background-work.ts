@@ -1,14 +1,14 @@
 // Work that goes on when the user leaves the page that began it.
 
 import { sessionEnd } from "../api/http";
-import type { Tracker } from "../api/upload";
+import type { UploadObserver } from "../api/upload";
 import { type Child, h, patch } from "../base/dom";
 import { sentence } from "../base/format";
 import { button } from "./buttons";
-import { raise } from "./toasts";
+import { showToast } from "./toasts";
 
 /** Shows the progress of the uploads that `work` makes, on every page, with a way to stop them. */
-export async function withProgress<T>(work: (tracker: Tracker) => Promise<T>): Promise<T> {
+export async function withProgress<T>(work: (observer: UploadObserver) => Promise<T>): Promise<T> {
   const [stop, done] = [new AbortController(), new AbortController()];
   const bar = h("progress", { ariaLabel: "Upload" });
   const text = h("span", { ariaLive: "off" });
@@ -17,7 +17,7 @@ export async function withProgress<T>(work: (tracker: Tracker) => Promise<T>): P
   });
   let toast: HTMLElement | undefined;
   const onProgress = (name: string, share: number): void => {
-    toast ??= raise(h("div", "parts", text, bar), stopButton);
+    toast ??= showToast(h("div", "parts", text, bar), stopButton);
     bar.value = share;
     patch(text, share < 1 ? `Uploading ${name}, ${Math.floor(100 * share)}%` : `Reading ${name}`);
   };
@@ -35,12 +35,12 @@ export async function withProgress<T>(work: (tracker: Tracker) => Promise<T>): P
   }
 }
 
-/** Says how an errand ended, until the user has acted on that. */
+/** Says how such work ended, in a toast that stays until the user closes it or follows its link. */
 export function announce(message: string, link?: Child): void {
   const close = (): void => {
     toast.remove();
   };
-  const toast = raise(h("span", {}, sentence(message), " ", link), button("Close", close));
+  const toast = showToast(h("span", {}, sentence(message), " ", link), button("Close", close));
   toast.querySelector("a")?.addEventListener("click", close);
 }
 

@@ -1,54 +1,54 @@
 // The table of a comparison, with a row for each job.
 
-import type { Verdict } from "../../api/messages";
+import type { Comparison } from "../../api/messages";
 import { type Child, h } from "../../base/dom";
 import { count, dotted } from "../../base/format";
 import { swatch } from "../../charts/legend";
-import { standingOf } from "../../model/answer";
+import { jobFigures } from "../../model/answer";
 import { ownership } from "../../model/status";
-import { shareFound } from "../../model/words";
+import { shareFound } from "../../model/names";
 import { button } from "../../widgets/buttons";
 import { heldOutCell, jobLink, readings, stateBadge, warningsMark } from "../../widgets/job-parts";
 import { forScreenReaders, type Reading, stackedTable } from "../../widgets/layout";
 import { responseOf } from "./labels";
-import type { Contender } from "./lineup";
+import type { ComparedJob } from "./compared-jobs";
 
-function nameOf({ job, label, details, pen }: Contender): HTMLElement {
+function nameOf({ job, label, details, pen }: ComparedJob): HTMLElement {
   const name = h("div", "keyed", swatch(pen), jobLink(job, label));
   const about = dotted(details, ownership(job));
   return h("div", {}, name, about && h("div", "soft small", about));
 }
 
-function recoveryOf({ job: { answer, no_model: noModel } }: Contender): Child {
+function recoveryOf({ job: { answer, no_model: noModel } }: ComparedJob): Child {
   const recovery = noModel ? undefined : answer?.recovery;
   if (!recovery) return undefined;
   const extra = `${count(Number(recovery.extra))} extra`;
   return h("div", {}, shareFound(recovery), h("div", "soft small", extra));
 }
 
-function responseCell({ result }: Contender): Child {
+function responseCell({ result }: ComparedJob): Child {
   const [name, guessed] = [responseOf(result), result?.origin?.response_is_default];
   return name && h("div", {}, name, guessed && h("div", "soft small", "By default"));
 }
 
-function figure(heading: string, key: keyof ReturnType<typeof readings>): Reading<Contender> {
-  return [heading, `number ${key}`, ({ job }) => readings(standingOf(job), 12)[key]];
+function figure(heading: string, key: keyof ReturnType<typeof readings>): Reading<ComparedJob> {
+  return [heading, `number ${key}`, ({ job }) => readings(jobFigures(job), 12)[key]];
 }
 
-export function standings(
-  contenders: Contender[],
-  { ranking, ranks }: Verdict,
+export function comparisonTable(
+  comparedJobs: ComparedJob[],
+  { ranking, ranks }: Comparison,
   remove: (id: string) => void,
 ): HTMLElement {
-  const rankOf = ({ job }: Contender): Child => {
+  const rankOf = ({ job }: ComparedJob): Child => {
     return ranking.length > 0 && count(ranks[ranking.indexOf(job.id)] ?? NaN);
   };
-  const removeButton = ({ job, label }: Contender): HTMLElement => {
+  const removeButton = ({ job, label }: ComparedJob): HTMLElement => {
     const element = button("Remove", remove.bind(undefined, job.id), "quiet");
     // A button that looks the same is kept with its listener, so it must differ by its job.
     return Object.assign(element, { ariaLabel: `Remove ${label}`, value: job.id });
   };
-  const columns: Reading<Contender>[] = [
+  const columns: Reading<ComparedJob>[] = [
     ["Job", "lead contender", nameOf],
     ["Rank", "number rank", rankOf],
     ["Held out", "number held-out", ({ job }) => heldOutCell(job)],
@@ -66,5 +66,5 @@ export function standings(
     ["Response", "wraps response", responseCell],
     [forScreenReaders("Remove"), "number", removeButton],
   ];
-  return h("section", "card flush standings", stackedTable("Jobs", columns, contenders));
+  return h("section", "card flush standings", stackedTable("Jobs", columns, comparedJobs));
 }

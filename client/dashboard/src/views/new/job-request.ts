@@ -1,9 +1,9 @@
-// What the form asks for at the moment of submitting, which later changes to it do not touch.
+// A snapshot of the form, which uploads its files and submits its job while the form may change.
 
 import { ApiError } from "../../api/http";
 import type { DataFile, DatasetRef, JobSpec } from "../../api/messages";
 import { submitJob } from "../../api/submission";
-import type { Tracker, Upload } from "../../api/upload";
+import type { UploadObserver, Upload } from "../../api/upload";
 import { attachValues, type Owners, sendFiles } from "../../form/attachments";
 import type { Draft } from "../../form/draft";
 import {
@@ -12,9 +12,9 @@ import {
   messageIn,
   setOption,
   sideColumnsIn,
-} from "../../form/reading";
-import { blamed, Refusal } from "../../form/refusal";
-import { runTrials, type Trials } from "../../model/trials";
+} from "../../form/to-message";
+import { toFormError, FormError } from "../../form/form-error";
+import { runAllMethods, type MethodRuns } from "../../model/method-runs";
 import { DATA_FILE, STORED } from "./options";
 
 export const DATA_OWNERS: Owners = { features: "data", response: "labels", hasOptions: true };
@@ -35,17 +35,17 @@ function dataIn(draft: Draft): Upload | DatasetRef {
   if (source === "synthetic") return { synthetic: messageIn(draft, "SyntheticDataset") };
   const data = source === "stored" ? draft.text(STORED) : uploadIn(draft);
   if (data) return typeof data === "string" ? { id: data } : data;
-  if (source === "stored") throw new Refusal("choose a dataset", [STORED.name]);
-  throw new Refusal("choose a file", [DATA_FILE.name]);
+  if (source === "stored") throw new FormError("choose a dataset", [STORED.name]);
+  throw new FormError("choose a file", [DATA_FILE.name]);
 }
 
-export class Order {
+export class JobRequest {
   private readonly data: Upload | DatasetRef;
   private readonly spec: object;
   private readonly compares: boolean;
   private attachments: Attachment[];
 
-  /** Throws a `Refusal` for what cannot be sent. */
+  /** Throws a `FormError` for what cannot be sent. */
   constructor(draft: Draft) {
     this.data = dataIn(draft);
     this.spec = messageIn(draft, "JobSpec");
@@ -53,17 +53,17 @@ export class Order {
     this.compares = draft.wordOf("compare") === "true";
   }
 
-  /** Each attempt sends its files again, so it never rests on what the server may have lost. */
-  async place(tracker: Tracker): Promise<Trials | string> {
-    const dataset = await this.sendData(tracker);
-    await this.sendTestData(dataset, tracker);
-    await attachValues(this.spec, this.attachments, "PURPOSE_JOB", tracker);
+  /** Each attempt sends its files again, since the server may have dropped them. */
+  async place(observer: UploadObserver): Promise<MethodRuns | string> {
+    const dataset = await this.sendData(observer);
+    await this.sendTestData(dataset, observer);
+    await attachValues(this.spec, this.attachments, "PURPOSE_JOB", observer);
     const spec: JobSpec = { ...this.spec, dataset };
     try {
-      return this.compares ? await runTrials(spec) : (await submitJob(spec)).id;
+      return this.compares ? await runAllMethods(spec) : (await submitJob(spec)).id;
     } catch (error) {
       const isGone = error instanceof ApiError && error.details.reason === "DATASET_NOT_FOUND";
-      throw blamed(error, { last: isGone ? STORED.name : "" });
+      throw toFormError(error, { last: isGone ? STORED.name : "" });
     }
   }
 
@@ -73,14 +73,14 @@ export class Order {
     return found;
   }
 
-  private async sendData(tracker: Tracker): Promise<DatasetRef> {
+  private async sendData(observer: UploadObserver): Promise<DatasetRef> {
     if (!("header" in this.data)) return this.data;
     // The labels travel with the file.
     this.take(DATA_OWNERS.response);
-    return { id: (await sendFiles(this.data, DATA_OWNERS, tracker)).id };
+    return { id: (await sendFiles(this.data, DATA_OWNERS, observer)).id };
   }
 
-  private async sendTestData({ id: like }: DatasetRef, tracker: Tracker): Promise<void> {
+  private async sendTestData({ id: like }: DatasetRef, observer: UploadObserver): Promise<void> {
     const test = this.take(TEST_OWNERS.features);
     if (!test) return;
     const upload: Upload = {
@@ -88,6 +88,6 @@ export class Order {
       features: test.file,
       response: this.take(TEST_OWNERS.response)?.file,
     };
-    setOption(this.spec, test.option, { id: (await sendFiles(upload, TEST_OWNERS, tracker)).id });
+    setOption(this.spec, test.option, { id: (await sendFiles(upload, TEST_OWNERS, observer)).id });
   }
 }

@@ -1,10 +1,10 @@
 import type { JobSpec } from "../../api/messages";
 import { h } from "../../base/dom";
 import { links } from "../../base/links";
-import { runTrials } from "../../model/trials";
+import { runAllMethods } from "../../model/method-runs";
 import { button, linkButton } from "../../widgets/buttons";
 import { emptyState } from "../../widgets/layout";
-import { openTrials } from "./open";
+import { openMethodRuns } from "./open";
 
 /** One of the paper's experiments: logistic regression under l1 − l2. */
 const EXPERIMENT: JobSpec = {
@@ -14,9 +14,9 @@ const EXPERIMENT: JobSpec = {
 };
 
 /** What the comparison shows before any job is chosen. */
-export function invitation(signal: AbortSignal): HTMLElement {
+export function emptyPage(signal: AbortSignal): HTMLElement {
   const run = async (): Promise<void> => {
-    openTrials(await runTrials(EXPERIMENT), signal);
+    openMethodRuns(await runAllMethods(EXPERIMENT), signal);
   };
   return emptyState(
     "Compare several jobs",
