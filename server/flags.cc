@@ -196,7 +196,7 @@ void DeclareLog(CLI::App& app, Flags& flags) {
       ->check(CLI::IsMember({"text", "json"}));
 }
 
-// Gives every flag so far a variable and a key.
+// Gives every flag declared so far an environment variable and a key in the configuration file.
 void DeclareOtherSources(CLI::App& app, Flags& flags) {
   for (CLI::Option* option : app.get_options()) {
     if (option != app.get_help_ptr()) option->envname(VariableFor(option->get_single_name()));

@@ -12,16 +12,17 @@ namespace scnpg::server {
 
 struct Flags {
   std::string listen = "127.0.0.1:7420";
-  // Or "off".
+  // The address of the HTTP server, or "off".
   std::string http = "127.0.0.1:7421";
-  // What workers call. Empty for `listen`.
+  // The address that Slurm's workers call. If it is empty, they call `listen`.
   std::string worker_address;
   bool insecure = false;
   CredentialOptions credentials;
   ServiceOptions service;
   std::string log_level = "info";
   LogFormat log_format = LogFormat::kText;
-  // With one of these nothing is served. The first is where to copy the data folder.
+  // With either of these, the program works on the data folder and serves nothing. `backup` is the
+  // folder to copy it to.
   std::string backup;
   bool check = false;
   bool recover = false;

@@ -47,7 +47,7 @@ namespace {
 
 constexpr std::chrono::seconds kShutdownLimit{5};
 
-// Not through the log, since the reason for not starting must show at any level.
+// Prints why the server cannot start. It bypasses the log, so that it shows at any log level.
 int Refuse(const absl::Status& error, int exit_status) {
   std::cerr << "scnpg-server: " << ErrorText(error) << '\n';
   return exit_status;
@@ -160,7 +160,8 @@ absl::Status Run(const Flags& flags, const Access& access, const StopRequest& st
 
 int Serve(const Flags& flags) {
   const StopRequest stop_request(flags.is_private);
-  // Operators send it to have a file read again, which this server does by itself.
+  // Operators often send SIGHUP to reload a file. The users file is reloaded anyway, so the signal
+  // must not end the server.
   if (!flags.credentials.users_file.empty()) std::signal(SIGHUP, SIG_IGN);
   RaiseDescriptorLimit();
   KeepFreedMemory();

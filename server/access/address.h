@@ -19,14 +19,14 @@ class Address {
   bool is_local() const { return is_local_; }
   // Empty unless it is a Unix socket.
   const std::string& socket_path() const { return socket_path_; }
-  // For the system's calls.
+  // The address in the form that bind(2) and connect(2) take.
   const sockaddr* native() const { return reinterpret_cast<const sockaddr*>(&native_); }
   socklen_t native_size() const { return native_size_; }
 
-  // Only its text changes.
+  // Returns a copy that shows `port` in its text. The native form keeps its old port.
   Address WithPort(int port) const;
   std::string ToString() const;
-  // What others call to reach it: this machine's name, if it stands for all of its addresses.
+  // The address that other machines should call. A wildcard becomes this machine's name.
   std::string ForOthers() const;
 
  private:

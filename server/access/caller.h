@@ -43,7 +43,7 @@ class Caller {
   std::string_view scope() const { return user_.admin ? std::string_view() : user_.name; }
   bool MaySee(std::string_view owner) const { return scope().empty() || scope() == owner; }
 
-  // A call that lasts asks this before each of its steps.
+  // Fails once the token has been withdrawn. A long call checks this before each of its steps.
   absl::Status CheckToken() const {
     if (!withdrawn_.stop_requested()) return absl::OkStatus();
     return Error(Reason::kUnauthenticated, "the server no longer accepts this token");

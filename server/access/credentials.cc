@@ -106,7 +106,7 @@ absl::Status Credentials::LoadTls() {
   SCNPG_ASSIGN_OR_RETURN(tls.key, ReadText("--tls-key", options_.key));
   SCNPG_ASSIGN_OR_RETURN(tls.client_authorities,
                          ReadText("--tls-client-ca", options_.client_authorities));
-  // gRPC would say only that it cannot listen.
+  // Try the files now, since gRPC would say only that it cannot listen.
   const std::unique_ptr<SSL_CTX, void (*)(SSL_CTX*)> trial(SSL_CTX_new(TLS_server_method()),
                                                            SSL_CTX_free);
   if (trial == nullptr) return Error(Reason::kInternal, "OpenSSL cannot start");
@@ -143,7 +143,7 @@ absl::StatusOr<Caller> Credentials::Identify(std::string_view authorization) con
   if (!absl::StartsWithIgnoreCase({authorization.data(), authorization.size()}, kScheme)) {
     return Error(Reason::kUnauthenticated, "the server needs a token");
   }
-  // Digests have one length, so not even that of a token shows in the time.
+  // All digests have the same length, so the running time does not reveal even a token's length.
   const std::string given = Sha256(authorization.substr(kScheme.size()));
   if (users_ != nullptr) {
     if (std::optional<Caller> caller = users_->Identify(given)) return *std::move(caller);

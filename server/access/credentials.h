@@ -15,10 +15,10 @@ struct ssl_ctx_st;
 
 namespace scnpg::server {
 
-// What is empty is not used.
+// An empty option is not used.
 struct CredentialOptions {
   std::string token;
-  // Paths.
+  // The rest are paths of files.
   std::string token_file;
   std::string users_file;
   std::string certificate;
@@ -43,7 +43,7 @@ class Credentials {
   // Whether a caller needs a token or a certificate.
   bool authenticates() const;
 
-  // Takes the value of an Authorization header. The time that it takes says nothing of a token.
+  // Takes the value of an Authorization header. Its running time reveals nothing about a token.
   absl::StatusOr<Caller> Identify(std::string_view authorization) const;
 
   // Null if the server has no users.

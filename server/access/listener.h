@@ -16,7 +16,7 @@ namespace scnpg::server {
 // descriptors.
 class Listener {
  public:
-  // Is given each new connection, ready for an event loop, and must close it.
+  // Receives each new connection as a non-blocking descriptor, and must close it.
   using Handler = std::function<void(int connection)>;
 
   // Fails if anything else listens there.
@@ -26,7 +26,7 @@ class Listener {
 
   // With the port that was chosen, if 0 was asked for.
   const Address& address() const { return address_; }
-  // It does not block. For a library that accepts by itself.
+  // The non-blocking socket, for a library that accepts connections by itself.
   int descriptor() const { return descriptor_; }
 
   // Accepts on a thread of its own. Call it at most once.

@@ -94,7 +94,7 @@ void Users::Adopt(const UsersFile& file) {
   for (auto& [digest, grant] : earlier) grant.withdrawn.request_stop();
 }
 
-// The time of this search can tell only about digests, from which no token follows.
+// The running time of this search can reveal only digests, from which no token can be found.
 std::optional<Caller> Users::Identify(const std::string& digest) {
   Refresh();
   const absl::MutexLock lock(&mutex_);

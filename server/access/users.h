@@ -22,8 +22,8 @@ namespace scnpg::server {
 // times a second for the sake of open streams. Thread-safe.
 class Users {
  public:
-  // Here any bad line is an error. In a later reading it only shuts out its own token, so that a
-  // mistake on one line cannot keep a removed token alive.
+  // Fails on any bad line. When the file is read again later, a bad line shuts out only its own
+  // token, so that a mistake on one line cannot keep a removed token alive.
   static absl::StatusOr<std::unique_ptr<Users>> Open(const std::string& path);
 
   // Takes the SHA-256 of a token.
@@ -31,7 +31,7 @@ class Users {
 
   // In the order of their names.
   std::vector<User> All() const;
-  // The default for a name that is not listed, whose jobs may still be queued.
+  // Returns the default share for a name that is no longer listed, but may still have queued jobs.
   double ShareOf(const std::string& name) const;
 
  private:
@@ -47,14 +47,15 @@ class Users {
 
   const std::string path_;
 
-  // Apart from the other, so that the scheduler never waits for the disk.
+  // Held while the file is read. The scheduler takes only `mutex_`, and so never waits for the
+  // disk.
   absl::Mutex file_mutex_ ABSL_ACQUIRED_BEFORE(mutex_);
   std::string text_ ABSL_GUARDED_BY(file_mutex_);
   // When the file was first found empty or unreadable, if it still is.
   std::optional<absl::Time> blank_since_ ABSL_GUARDED_BY(file_mutex_);
 
   mutable absl::Mutex mutex_;
-  // By digest, and by name.
+  // The grants by the digests of their tokens, and the users by their names.
   std::map<std::string, Grant> grants_ ABSL_GUARDED_BY(mutex_);
   std::map<std::string, User> named_ ABSL_GUARDED_BY(mutex_);
 

@@ -20,7 +20,7 @@ namespace {
 
 constexpr size_t kMinTokenBytes = 16;
 constexpr size_t kLongestUserName = 64;
-// Within these, no ratio of two shares drowns the accounts of time in rounding.
+// Within these bounds, rounding cannot swallow one user's time beside another's.
 constexpr double kLeastShare = 1e-3;
 constexpr double kMostShare = 1e6;
 // Sums of a few sizes must not overflow.
@@ -35,7 +35,7 @@ bool IsUserName(absl::string_view name) {
 }
 
 absl::StatusOr<std::string> DigestOfWord(absl::string_view word) {
-  // Anyone could guess it.
+  // If the token was left out, a setting would take its place, and anyone could guess that.
   if (absl::StartsWith(word, "share=") ||
       (absl::StartsWith(word, "max-") && absl::StrContains(word, '='))) {
     return Error(Reason::kInvalidRequest, "it has a setting where its token must be");
@@ -52,7 +52,7 @@ absl::StatusOr<std::string> DigestOfWord(absl::string_view word) {
   return Error(Reason::kInvalidRequest, "the hash is that of an empty token");
 }
 
-// As the server's flags take one.
+// Reads a size in the syntax of the server's flags.
 std::optional<int64_t> ParseStoredSize(absl::string_view given) {
   const std::string upper = absl::AsciiStrToUpper(given);
   absl::string_view text = upper;
@@ -126,7 +126,7 @@ class UsersReader {
                    kLongestUserName);
     }
     SCNPG_ASSIGN_OR_RETURN(const std::string digest, DigestOfWord(words[1]));
-    // Whoever holds it could be either user, so it stands for neither.
+    // A token that two users have identifies neither of them.
     if (const auto [first, is_new] = holders_.emplace(digest, words[0]); !is_new) {
       if (first->second != words[0]) file_.users.erase(digest);
       return Error(Reason::kInvalidRequest, "an earlier line has the same token");

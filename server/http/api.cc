@@ -157,7 +157,7 @@ Answer Predict(Service& service, const Call& call) {
   HttpResponse response;
   if (request.output() == Request::OUTPUT_JSON) response.content_type = kJsonType;
   if (request.output() == Request::OUTPUT_CSV) response.content_type = kCsv;
-  // Lines have no other place for them.
+  // Lines of text have no place for warnings, so a header gives their reasons.
   for (const v1::Warning& warning : rows.warnings()) {
     std::string& reasons = response.headers["Scnpg-Warnings"];
     reasons += (reasons.empty() ? "" : ", ") + warning.reason();

@@ -20,7 +20,7 @@ class Api {
   struct Call {
     Caller caller;
     HttpRequest request;
-    // What stands in its path for the `*` in the route's.
+    // The segment of the request's path that matched the `*` in the route's pattern.
     std::string id;
     // Requested when the server shuts down.
     std::stop_token stop;

@@ -12,8 +12,8 @@ class BodySource {
  public:
   virtual ~BodySource() = default;
 
-  // The text that is due, which may be none. It may read the store. An error breaks the connection,
-  // so that the reader cannot take what it has for the whole.
+  // Returns the next text, which is empty if none is ready. It may read the store. An error breaks
+  // the connection, so that the reader cannot mistake a part for the whole.
   virtual absl::StatusOr<std::string> Poll() = 0;
   // Whether the last text has been returned.
   virtual bool done() const = 0;

@@ -25,7 +25,7 @@ class EventSource final : public BodySource {
   JobWatch watch_;
   Budget::Claim place_;
   int64_t runs_;
-  // Their reservations stand for the text until it has gone out.
+  // The batches of the last event. Their memory stays reserved until its text has been sent.
   ProgressBatches sent_;
 };
 

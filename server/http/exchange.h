@@ -1,4 +1,4 @@
-// A request and its response, apart from how their bytes travel.
+// An HTTP request and its response, without any of libevent's types.
 
 #ifndef SCNPG_SERVER_HTTP_EXCHANGE_H_
 #define SCNPG_SERVER_HTTP_EXCHANGE_H_
@@ -24,10 +24,10 @@ inline constexpr const char* kJsonType = "application/json";
 struct HttpRequest {
   // The value of a parameter of the query, or "".
   std::string Text(const std::string& name) const;
-  // The same as a whole number from `least` to `most`, or `fallback`.
+  // Reads a parameter as a whole number from `least` to `most`. An absent one gives `fallback`.
   absl::StatusOr<int64_t> Integer(const std::string& name, int64_t fallback, int64_t least = 0,
                                   int64_t most = INT64_MAX) const;
-  // The same as "true" or "false", or nothing.
+  // Reads a parameter as "true" or "false". An absent one gives nothing.
   absl::StatusOr<std::optional<bool>> Switch(const std::string& name) const;
   // Reads the body as the JSON form of `message`, and returns the memory that it reserved for that.
   absl::StatusOr<Budget::Claim> ParseBody(CallMemory& memory,

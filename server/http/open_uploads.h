@@ -28,7 +28,7 @@ class OpenUploads {
   absl::StatusOr<std::string> Begin(const Caller& caller, const v1::UploadDatasetRequest& header);
   absl::Status Add(const Caller& caller, const std::string& id,
                    const v1::UploadDatasetRequest& chunk);
-  // This can take long.
+  // Makes a dataset of the upload, which can take long.
   absl::StatusOr<v1::Dataset> Finish(const Caller& caller, const std::string& id,
                                      const std::stop_token& stop);
   absl::Status Abandon(const Caller& caller, const std::string& id) {

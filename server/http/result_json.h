@@ -58,7 +58,7 @@ class ResultJson final : public BodySource {
   std::optional<std::vector<int64_t>> shown_features_;
   // Those of the solution that is being written, if some are left out.
   v1::Coefficients shown_;
-  // The next one is last.
+  // The steps that remain, as a stack whose last entry runs next.
   std::vector<Step> steps_;
   std::string text_;
 };

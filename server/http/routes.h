@@ -1,4 +1,4 @@
-// What the HTTP server answers, apart from how bytes reach it.
+// Checks each HTTP request's caller, and passes the request to its route.
 
 #ifndef SCNPG_SERVER_HTTP_ROUTES_H_
 #define SCNPG_SERVER_HTTP_ROUTES_H_
@@ -14,8 +14,8 @@
 
 namespace scnpg::server {
 
-// One guard stands before all routes but health and the dashboard's own files, so a new one needs a
-// token without saying so.
+// One guard stands before all routes except health and the dashboard's own files, so a new route
+// requires a token by default.
 class Routes {
  public:
   using Reply = std::function<void(HttpResponse)>;
@@ -38,12 +38,12 @@ class Routes {
 
   const Credentials& credentials_;
   Service& service_;
-  // Reaching the port is then all the proof that a caller needs. A page in a browser on this
-  // machine can do that too, through a name of its own site that resolves to loopback.
+  // Whether any caller who reaches the port is trusted. A foreign page in a browser on this machine
+  // can reach it too, through a name that resolves to loopback, so the Host header is then checked.
   const bool trusts_loopback_;
   Api api_;
   std::stop_source closing_;
-  // Last, so that they are drained first.
+  // The pools are declared last, so that they finish their work before the other members go.
   ThreadPool light_pool_{2};
   ThreadPool heavy_pool_{2};
 };

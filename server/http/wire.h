@@ -1,4 +1,4 @@
-// Between libevent's requests and ours.
+// Converts between libevent's requests and those of exchange.h.
 
 #ifndef SCNPG_SERVER_HTTP_WIRE_H_
 #define SCNPG_SERVER_HTTP_WIRE_H_

@@ -10,8 +10,8 @@
 
 namespace scnpg::server {
 
-// Decides what can be said of some jobs beside each other, as `CompareJobsResponse` describes it.
-// It keeps only hashes of their lists of numbers, which may be long.
+// Ranks jobs and says whether they can be compared, as `CompareJobsResponse` describes. It keeps
+// only hashes of their lists of numbers, which may be long.
 class Comparison {
  public:
   // The job must have its whole spec. One that was added before is ignored.
@@ -24,7 +24,7 @@ class Comparison {
   struct Scored {
     std::string id;
     v1::HeldOutScore score;
-    // As it was asked for, where `score` may have an equal one.
+    // The measure that the job asked for. `score` may name an equivalent one instead.
     v1::Measure measure;
     size_t dataset;
     size_t response;

@@ -16,17 +16,17 @@ namespace scnpg::server {
 
 struct Resources {
   int threads = 0;
-  // Beside the datasets.
+  // The memory that it needs in addition to its datasets.
   int64_t memory_bytes = 0;
   int64_t data_bytes = 0;
 };
 
 // What keeps a task from starting now.
 struct Shortage {
-  // How many more would have to be free.
+  // How many more workers would have to be free.
   int workers = 0;
   bool memory = false;
-  // Among the jobs that may be with Slurm.
+  // Whether the limit on the jobs that may be with Slurm has been reached.
   bool place = false;
 };
 
@@ -40,7 +40,7 @@ class Reservation {
   Reservation& operator=(const Reservation&) = delete;
   virtual ~Reservation() = default;
 
-  // The one that made it.
+  // The executor that made this reservation.
   Executor& executor() const { return executor_; }
 
   // For a task that pauses and then goes on. Each returns whether it could be done.
@@ -59,16 +59,16 @@ class Executor {
   struct Work {
     // Reads the task from the store, which can take long. Called once.
     std::function<absl::StatusOr<Task>()> load;
-    // What is reserved for it, beside the datasets.
+    // The memory that is reserved for the task, in addition to its datasets.
     int64_t memory_bytes = 0;
     Monitor monitor;
-    // Set if the monitor may hold the solver still. It is the solver's clock.
+    // The solver's clock, which stands still during a pause. It is set only if the job may pause.
     TaskClock clock;
-    // It takes what the monitor does not: the pieces of a path, and the news of a task that runs
+    // Receives what the monitor does not: the pieces of a path, and the updates of a task that runs
     // elsewhere.
     std::shared_ptr<Job> job;
-    // Called once, when the task has been let go of and its reservation is gone. The error is
-    // CANCELLED if it was stopped and left no result.
+    // Called once, after the task and its reservation have been released. The error is CANCELLED if
+    // the task was stopped and left no result.
     std::function<void(absl::StatusOr<JobResult>)> on_done;
   };
 
@@ -86,12 +86,13 @@ class Executor {
 
   // The rest is for executors whose tasks outlive the server.
 
-  // Whether a task with these needs would run in this process, and so could end it.
+  // Whether a task with these needs would run in this process, and so could crash it.
   virtual bool RunsHere(const Resources& /*needs*/) const { return true; }
-  // At a start, and it may read the store: a reservation for a job that has gone on since an
-  // earlier server began it, so that Start picks it up. Null for any other job.
+  // Called when the server starts. If an earlier server began the job and it is still running,
+  // returns a reservation with which Start picks it up, and otherwise null. It may read the store.
   virtual absl::StatusOr<ReservationPtr> Reclaim(int64_t /*job*/) { return nullptr; }
-  // Before a shutdown: from now on a request to stop only lets go of such a task.
+  // Called before a shutdown. From then on, a request to stop leaves such a task running for the
+  // next server.
   virtual void Detach() {}
 };
 

@@ -22,7 +22,7 @@ class FairQueue {
     JobQueue<Item>::Ticket place;
   };
 
-  // It tells `shares` who waits. They must outlive it.
+  // The queue tells `shares` which users are waiting, so `shares` must outlive it.
   explicit FairQueue(FairShare& shares) : shares_(shares) {}
 
   Ticket Push(const std::string& user, int64_t priority, Item item) {
@@ -49,13 +49,13 @@ class FairQueue {
     return fronts;
   }
 
-  // From 1 among the items of its user, or 0 for one that has left.
+  // An item's position among those of its user, from 1. It is 0 if the item has left.
   int OwnPosition(const Ticket& ticket) const {
     const auto line = lines_.find(ticket.user);
     return line == lines_.end() ? 0 : line->second.Position(ticket.place);
   }
 
-  // The same among all items, if they all take equally long.
+  // An item's position among all users' items, estimated as if they all took equally long.
   int Position(const Ticket& ticket) const {
     const int own = OwnPosition(ticket);
     if (own == 0) return 0;

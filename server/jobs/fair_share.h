@@ -26,17 +26,17 @@ class FairShare {
   // as of that moment.
   void AdvanceTo(absl::Time now);
 
-  // `threads` is negative for those that are given back.
+  // Records that `user` has taken `threads`, or has given some back if the number is negative.
   void Hold(const std::string& user, int64_t threads);
   void SetWaiting(const std::string& user, bool waiting);
 
-  // Among users who wait, the least goes first.
+  // Orders the waiting users: the one with the least value goes first.
   double Turn(const std::string& user) const;
   // Whether `holder` is so far ahead of `waiter` that they should give up `threads` now.
   bool OwesWorkers(const std::string& holder, int64_t threads, const std::string& waiter) const;
-  // Their share over the sum of those of all users who wait or hold threads.
+  // The user's share, divided by the sum of the shares of all users who wait or hold threads.
   double Fraction(const std::string& user) const;
-  // All that they have held so far.
+  // The total time for which the user has held threads, counting each thread.
   double WorkerSeconds(const std::string& user) const;
 
  private:

@@ -36,10 +36,10 @@ class Job {
   const std::string& owner() const { return owner_; }
   int64_t sequence() const { return sequence_; }
   v1::JobState state() const;
-  // Without the spec's lists of numbers, and without its place in the queue or why it waits.
+  // The job's record, without the spec's lists of numbers and without any facts of its wait.
   v1::Job Describe() const;
-  // An error unless the job has ended with a result. Null if the store has all of that, as it does
-  // unless its disk is full.
+  // The result, if it could not be stored because the disk is full, and otherwise null. Fails
+  // unless the job has ended with a result.
   absl::StatusOr<std::shared_ptr<const JobResult>> UnsavedResult() const;
   // The solver's time up to the checkpoint from which this attempt goes on.
   double earlier_seconds() const { return inherited_.seconds(); }
@@ -51,24 +51,24 @@ class Job {
   // Adds to `message` the first `limit` kept iterations whose numbers are above `after`.
   absl::Status ReadProgress(int64_t after, int limit, v1::WatchJobResponse& message) const;
 
-  // Shows where these parts are. Until the job ends, the store has that only in the parts.
+  // Records where these parts run. Until the job ends, the store has that only in the parts.
   void Place(std::span<const storage::v1::Part> parts);
   // Changes whenever its placements do.
   int64_t placements_version() const { return placements_version_; }
 
-  // Whether any part has yet to get a node. It is so until the executor says otherwise.
+  // Whether any part is still waiting for a node. It is true until the executor says otherwise.
   bool awaits_nodes() const { return awaits_nodes_; }
   void SetAwaitsNodes(bool awaits) { awaits_nodes_ = awaits; }
 
-  // For a job that runs here.
+  // The means to pause the job's solver, if that runs in this process.
   Pause& pause() { return pause_; }
   const Pause& pause() const { return pause_; }
 
   // Tells its watchers of a pin. Retention looks only at the store.
   void ShowPinned(bool pinned) { pinned_ = pinned; }
 
-  // A job runs even if its start cannot be stored; that is the error. One that is `picked_up` has
-  // been running elsewhere, and keeps its attempt.
+  // The job runs even if this fails to store its start. A job that is `picked_up` has been running
+  // elsewhere, and keeps the number of its attempt.
   absl::Status MarkRunning(bool picked_up);
   // For the solver's thread. The solver counts from 1, and the log from the last checkpoint.
   void Report(Iteration iteration);
@@ -77,8 +77,9 @@ class Job {
   // Stores solutions of a path. With any bookmarks it stores the log so far too, and a later
   // attempt goes on from them.
   absl::Status SavePieces(const Pieces& pieces, std::span<const storage::v1::Bookmark> bookmarks);
-  // In place of those three, for a job that runs elsewhere, from one thread at a time. Numbers the
-  // iterations, and stores all before anyone can see it. A failure leaves the job as it was.
+  // Replaces the three methods above for a job that runs elsewhere. Call it from one thread at a
+  // time. It numbers the iterations, and stores everything before anyone can see it. A failure
+  // leaves the job as it was.
   absl::Status Receive(PartUpdates& updates);
   absl::StatusOr<storage::v1::PathCheckpoint> PathCheckpointOf(int part) const {
     return store_.PathCheckpointOf(sequence_, part);
@@ -89,7 +90,7 @@ class Job {
   // be repeated.
   absl::Status End(absl::StatusOr<JobResult> outcome);
   absl::Status SaveEnd();
-  // Here a failure leaves the job as it was.
+  // Ends a queued job as cancelled. Unlike above, a failure to store that leaves the job as it was.
   absl::Status Withdraw();
 
   // A std::stop_callback on `ended()` runs soon after the job has ended, with no lock held, or at
@@ -100,7 +101,7 @@ class Job {
 
  private:
   v1::Job WithoutPlacements() const;
-  // Up to the last iteration of `record`.
+  // Stores the log up to the last iteration of `record`.
   absl::Status SaveProgress(const v1::Job& record);
   absl::Status Save(const v1::Job& record, const JobResult* result);
 
@@ -109,7 +110,7 @@ class Job {
   const std::string owner_;
   const int64_t sequence_;
   const int64_t kept_iterations_;
-  // The last iteration from before this object, from which a solver's own count goes on.
+  // The last iteration that earlier attempts stored. The solver's own count continues from it.
   const v1::Iteration inherited_;
   // The moves of the local search up to there, once SaveCheckpoint has read them.
   std::optional<int64_t> inherited_moves_;
@@ -117,7 +118,7 @@ class Job {
   std::atomic<int64_t> stored_only_;
   ProgressLog progress_;
   mutable ProgressFeed feed_;
-  // So that a job does not end before it starts.
+  // It never runs backwards, so that a job cannot end before it starts.
   ForwardClock clock_;
   std::atomic<int64_t> saved_iterations_;
   std::atomic<int64_t> placements_version_ = 0;
@@ -128,7 +129,7 @@ class Job {
 
   mutable absl::Mutex mutex_;
   v1::Job record_ ABSL_GUARDED_BY(mutex_);
-  // Apart from the record, which every report of each of a thousand parts would otherwise copy.
+  // Kept outside the record, or every report from each of a thousand parts would copy them all.
   std::vector<v1::Placement> placements_ ABSL_GUARDED_BY(mutex_);
   std::shared_ptr<const JobResult> unsaved_result_ ABSL_GUARDED_BY(mutex_);
 };

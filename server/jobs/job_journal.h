@@ -32,7 +32,7 @@ class JobJournal final : public Journal {
   absl::Status ReadEarlierWork(ResultStore& results);
   // Asks the solver to stop once solutions can be neither stored nor held.
   std::stop_source& stop() { return stop_; }
-  // Call it with what the solver returned.
+  // Completes the job's result from what the solver returned.
   absl::StatusOr<JobResult> Finish(const Result& solved);
 
   Bookmark Resume(int part) override;
@@ -51,7 +51,7 @@ class JobJournal final : public Journal {
 
   absl::Mutex mutex_;
   Report& report_ ABSL_GUARDED_BY(mutex_);
-  // By part: those of the attempt before, and those that are not stored yet.
+  // The bookmarks by part: those of the previous attempt, and those that are not stored yet.
   std::map<int, storage::v1::Bookmark> earlier_ ABSL_GUARDED_BY(mutex_);
   std::map<int, storage::v1::Bookmark> unsaved_ ABSL_GUARDED_BY(mutex_);
   // All solutions so far, without their coefficients.

@@ -40,7 +40,7 @@ absl::StatusOr<v1::Job> JobManager::Submit(const Caller& caller,
   if (id.empty()) {
     SCNPG_ASSIGN_OR_RETURN(id, Accept(caller, request));
   }
-  // Also for a repeated request, since the first may not have got this far.
+  // A repeated request syncs too, since the first one may have failed before this point.
   SCNPG_RETURN_IF_ERROR(store_.Sync());
   // A small job may have ended meanwhile, which saves its caller a watch.
   return Get(caller, id);
@@ -53,7 +53,7 @@ absl::StatusOr<std::string> JobManager::Accept(const Caller& caller,
   std::optional<v1::Model> start;
   if (const v1::Start& given = request.spec().options().start(); given.has_job_id()) {
     SCNPG_ASSIGN_OR_RETURN(start, AtOption("init", ModelOf(caller, given.job_id())));
-    // The order keeps it, and a start needs only the coefficients.
+    // The model is stored with the job, and a start needs only its coefficients.
     if (start->has_coding()) start->mutable_coding()->clear_columns();
     start->clear_baselines();
   }

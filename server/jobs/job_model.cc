@@ -15,7 +15,8 @@ absl::StatusOr<GridPoints> GridOf(const v1::Job& job, ResultReader& result) {
   if (choices.has_index_1se()) grid.index_1se = choices.index_1se();
   for (int place = 0; place < result.solution_count(); ++place) {
     SCNPG_ASSIGN_OR_RETURN(const v1::Solution* const solution, result.At(place));
-    // A solve has its limit too, but beside a lambda that may be above 0.
+    // A single solve may have a limit on its support too, but that does not make it a grid of
+    // sizes.
     grid.are_sizes = solution->has_max_support() && !job.resolved().has_solve();
     grid.values.push_back(grid.are_sizes ? static_cast<double>(solution->max_support())
                                          : solution->lambda());

@@ -11,8 +11,8 @@
 
 namespace scnpg::server {
 
-// That of the job's answer, unless `at` names another solution as in `PredictRequest`. Only the
-// answer has baseline hazards.
+// The model of the job's answer, or of the solution that `at` names as in `PredictRequest`. Only
+// the answer has baseline hazards.
 absl::StatusOr<v1::Model> ModelOfJob(const v1::Job& job, ResultReader& result,
                                      const std::string& at);
 

@@ -10,7 +10,7 @@ namespace {
 // Measured: what sending a message takes, and each kilobyte in it.
 constexpr std::chrono::nanoseconds kTimePerMessage{50'000};
 constexpr std::chrono::nanoseconds kTimePerKilobyte{700};
-// The watchers of a running job get one part in this many of a core.
+// The watchers of a running job together get one core divided by this number.
 constexpr int kWatchersShare = 8;
 
 // How long a watcher then lets the others have their turns. A few watchers never wait, and a crowd

@@ -20,7 +20,7 @@ struct JobNews {
   v1::WatchJobResponse ToMessage() const;
 
   ProgressBatches iterations;
-  // All else of the message.
+  // The message without its iterations.
   v1::WatchJobResponse rest;
 };
 
@@ -47,7 +47,7 @@ class JobWatch {
 
   // Whether the last message has been returned.
   bool done() const { return done_; }
-  // Then: an error if the rest of the log could not be read.
+  // Once done, this is an error if the rest of the log could not be read.
   const absl::Status& status() const { return status_; }
   const Job& job() const { return *job_; }
   // The last iteration that has been returned.
@@ -57,7 +57,7 @@ class JobWatch {
   JobWatch(JobManager& jobs, std::shared_ptr<const Job> job, int64_t cursor)
       : jobs_(&jobs), job_(std::move(job)), joined_(job_->feed().Join()), cursor_(cursor) {}
 
-  // Moves the cursor past them.
+  // Returns the next iterations to send, and moves the cursor past them.
   ProgressBatches TakeIterations();
 
   JobManager* jobs_;

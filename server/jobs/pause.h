@@ -67,7 +67,7 @@ class Pause {
   absl::CondVar ended_;
   State state_ ABSL_GUARDED_BY(mutex_) = State::kNone;
   absl::Time since_ ABSL_GUARDED_BY(mutex_);
-  // Of the pauses that have ended.
+  // The total length of the pauses that have ended.
   absl::Duration total_ ABSL_GUARDED_BY(mutex_);
 };
 

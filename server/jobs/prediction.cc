@@ -98,7 +98,7 @@ void WarnOfTermination(const v1::Job& job, PredictedRows::Warnings& warnings) {
 }
 
 void WarnOfReading(const StoredDataset& data, PredictedRows::Warnings& warnings) {
-  // What was found in a stored dataset spoke of fitting it.
+  // The notes of a stored dataset are about fitting it, and so do not apply to a prediction.
   if (!data.is_stored) AddWarnings(data.info.notes(), warnings);
   if (const auto dropped = std::ssize(data.content.dropped_rows); dropped > 0) {
     *warnings.Add() = MakeWarning(
@@ -153,7 +153,7 @@ absl::StatusOr<Prediction> Prediction::Compute(const Caller& caller, const Reque
   SCNPG_RETURN_IF_ERROR(OpenStored(caller, request, datasets, data));
   SCNPG_ASSIGN_OR_RETURN(const Response::Answer answer, AnswerTo(request, model.loss()));
 
-  // The place of an id takes no more than a predictor does.
+  // The position of a row's id takes no more memory than a predictor does.
   const int64_t predictors =
       data.rows->info.row_count() *
       (std::max(1, model.outputs_size()) + std::ssize(data.rows->content.id_columns));

@@ -42,7 +42,7 @@ absl::StatusOr<ProgressBatches> ProgressFeed::After(int64_t after, int limit, Re
     after = next->second->last;
     limit -= next->second->count;
   }
-  // Were each watcher to add the little that has come since, there would be a batch for each.
+  // If each watcher added the few iterations that have come since, each would make its own batch.
   if (!batches.empty()) return batches;
 
   if (next != known_.end() && next->first > after) {

@@ -38,7 +38,7 @@ class ProgressFeed {
   // Adds the first `limit` iterations after a number to a message.
   using Read = absl::FunctionRef<absl::Status(int64_t after, int limit, v1::WatchJobResponse&)>;
 
-  // Counts a watcher until the last copy is gone. The feed must outlive that.
+  // Counts a watcher until the last copy of the returned pointer is gone. The feed must outlive it.
   std::shared_ptr<void> Join();
   int watchers() const { return watchers_; }
 
@@ -52,7 +52,8 @@ class ProgressFeed {
 
   std::atomic<int> watchers_ = 0;
   absl::Mutex mutex_;
-  // By the iteration that each follows, and those numbers from the oldest batch to the newest.
+  // The batches by the iteration that each follows, and then those keys from the oldest batch to
+  // the newest.
   std::map<int64_t, std::shared_ptr<const ProgressBatch>> known_ ABSL_GUARDED_BY(mutex_);
   std::deque<int64_t> ages_ ABSL_GUARDED_BY(mutex_);
   int64_t known_bytes_ ABSL_GUARDED_BY(mutex_) = 0;

@@ -28,7 +28,7 @@ class ProgressLog {
   std::vector<Iteration> Read(int64_t after, int64_t limit) const;
 
   std::optional<Iteration> last() const;
-  // Those of all iterations, also of the ones that are no longer kept.
+  // The local search's moves in all iterations, including those that are no longer kept.
   int64_t search_moves() const;
 
  private:

@@ -35,14 +35,14 @@ class ResultReader {
   // As in `ResultHead`.
   std::span<const double> held_out_predictors() const;
 
-  // It has no names, and is valid until the next call.
+  // The solution at `place`, without the names of its features. It is valid until the next call.
   absl::StatusOr<const v1::Solution*> At(int place);
 
  private:
   ResultReader(int64_t job, ResultStore& results, Budget::Claim memory)
       : job_(job), results_(&results), memory_(std::move(memory)) {}
 
-  // The first release stored only the lambdas that a cross-validation chose.
+  // Fills in `index_min` and `index_1se`, since the first release stored only the chosen lambdas.
   absl::Status FindPlacesOfChoices(storage::v1::ResultHead& head);
 
   int64_t job_;

@@ -262,7 +262,7 @@ void Scheduler::OnDone(const EntryPtr& entry, absl::StatusOr<JobResult> outcome)
   if (outcome.ok() ? outcome->head.result().termination() == v1::TERMINATION_CANCELLED
                    : absl::IsCancelled(outcome.status())) {
     const absl::MutexLock lock(&mutex_);
-    // It was only interrupted or let go of, and the store has it as queued.
+    // The shutdown only interrupted the job or left it running, and the store has it as queued.
     if (closed_ && !(entry->cancelled && outcome.ok())) {
       EndRun(entry);
       return;
@@ -363,8 +363,8 @@ void Scheduler::Tend() {
 void Scheduler::Shutdown() {
   const absl::MutexLock lock(&mutex_);
   if (!std::exchange(closed_, true) && !running_.empty()) {
-    // First, so that a solver that is slow to stop does not count as a crash. On a full disk it
-    // will.
+    // This comes first, so that a solver that is slow to stop does not count as a crash. If the
+    // disk is full, it will count as one.
     store_.jobs().Requeue().IgnoreError();
     executor_.Detach();
     for (const EntryPtr& entry : running_) {

@@ -37,7 +37,7 @@ struct SchedulerOptions {
 // As in v1::Job. Both are empty for a job that does not wait.
 struct Wait {
   bool operator==(const Wait&) const = default;
-  // Leaves a job alone that has moved on since.
+  // Writes the wait into `job`, unless the job has stopped waiting since.
   void ShowIn(v1::Job& job) const;
 
   int queue_position = 0;
@@ -64,7 +64,7 @@ class Scheduler {
   // Ends a queued job, or asks a running one to stop. Any other is left alone. A queued job that
   // has a checkpoint ends a moment later, with that as its result.
   absl::Status Cancel(const std::string& id);
-  // The same before a deletion: it needs no result, and works on a full disk.
+  // Cancels a job that is about to be deleted. It keeps no result, and so works on a full disk.
   void Abandon(const std::string& id);
 
   // Null unless the job is held here.
@@ -75,8 +75,8 @@ class Scheduler {
   // The jobs that have started and not ended.
   std::vector<v1::Job> Running();
 
-  // Call it now and then. Starts jobs for which uploads have freed memory, lets users take turns,
-  // and stores ends that a full disk held up.
+  // Call this periodically. It starts jobs for which uploads have freed memory, lets users take
+  // turns, and stores the ends of jobs that a full disk held up.
   void Tend();
 
   // Refuses new jobs, stops or lets go of the running ones so that the next server takes them up,
@@ -90,11 +90,12 @@ class Scheduler {
   // All but `job` is guarded by the mutex.
   struct Entry {
     std::shared_ptr<Job> job;
-    // Whose time it takes: its owner's, if the server has users.
+    // The user who is charged for its time: its owner, if the server has users.
     std::string account;
     Resources needs;
     bool runs_here = false;
-    // One more crash would fail it, so it runs alone here, where no other job can be the cause.
+    // One more crash would fail the job, so it runs alone, and no other job's crash is blamed on
+    // it.
     bool suspect = false;
     // Whether it pauses when another user is owed its workers.
     bool gives_way = false;
@@ -119,7 +120,7 @@ class Scheduler {
   bool IsQueued(const Entry& entry) const ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Launch(const EntryPtr& entry, ReservationPtr reservation, bool picked_up)
       ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
-  // For a job that is neither queued nor running.
+  // Runs a job that is neither queued nor running just long enough to report its checkpoint.
   void LaunchToStop(const EntryPtr& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void Stop(Entry& entry) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   // Lets go of a job that has ended, or keeps it until its end can be stored.
@@ -153,7 +154,7 @@ class Scheduler {
   absl::Mutex mutex_;
   absl::CondVar run_ended_;
   FairShare shares_ ABSL_GUARDED_BY(mutex_){options_.share_of};
-  // Each is also in one of the three below, and a paused one in the first two.
+  // Each entry is also in one of the three collections below, and a paused one in the first two.
   absl::flat_hash_map<std::string, EntryPtr> entries_ ABSL_GUARDED_BY(mutex_);
   FairQueue<EntryPtr> queue_ ABSL_GUARDED_BY(mutex_){shares_};
   std::vector<EntryPtr> running_ ABSL_GUARDED_BY(mutex_);

@@ -40,7 +40,7 @@ absl::Status ChooseKinds(Task& task) {
   if (open && problem.events().kind_case() != v1::Values::KIND_NOT_SET) {
     problem.mutable_loss()->mutable_cox();
   } else if (open) {
-    // The plan reports on it.
+    // The task's plan reports the same notes later.
     Notes ignored;
     SCNPG_ASSIGN_OR_RETURN(const List response, TrainingResponse(task, ignored));
     *problem.mutable_loss() = DefaultLoss(response);

@@ -1,4 +1,4 @@
-// From a spec as a client wrote it to a task, and from the store to that task again.
+// Turns a client's spec into a task, and loads the task of a stored job.
 
 #ifndef SCNPG_SERVER_JOBS_SUBMISSION_H_
 #define SCNPG_SERVER_JOBS_SUBMISSION_H_

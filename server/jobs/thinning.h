@@ -1,4 +1,4 @@
-// Fewer iterations that draw the same chart.
+// Thins a progress log to fewer iterations that still draw the same chart.
 
 #ifndef SCNPG_SERVER_JOBS_THINNING_H_
 #define SCNPG_SERVER_JOBS_THINNING_H_

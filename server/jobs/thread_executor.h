@@ -33,7 +33,7 @@ class ThreadExecutor final : public Executor {
   Budget workers_;
   Budget& memory_;
   ResultStore& results_;
-  // Each keeps its thread of the pool.
+  // Each paused task still occupies a thread of the pool.
   std::atomic<int> paused_tasks_ = 0;
   ThreadPool pool_;
 };

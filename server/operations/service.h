@@ -76,7 +76,7 @@ class Service {
   static v1::DescribeOptionsResponse Options();
   absl::StatusOr<v1::ServerStatus> Status(const Caller& caller);
   absl::StatusOr<std::string> RenderMetrics(const Caller& caller);
-  // Why a job would be refused, whatever it is.
+  // Fails if the server would now refuse every job, and says why.
   absl::Status CheckReady();
 
  private:

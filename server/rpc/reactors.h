@@ -165,11 +165,11 @@ class StreamReactor final : public WriteReactor {
 // token. Thread-safe.
 class Calls {
  public:
-  // Whether a call may make a pass over a dataset, or over a result. Those that do cannot hold up
-  // the others.
+  // Whether a call may make a pass over a dataset or a result. Such calls have their own threads,
+  // so that they cannot hold up the others.
   enum class Cost : uint8_t { kLight, kHeavy, kDownload };
 
-  // Both must outlive this, and this every call.
+  // Both arguments must outlive this object, which must outlive every call.
   Calls(const Credentials& credentials, Service& service)
       : credentials_(credentials), service_(service) {}
 
@@ -220,7 +220,7 @@ class Calls {
   ThreadPool light_pool_{4};
   ThreadPool heavy_pool_{4};
   ThreadPool download_pool_{2};
-  // Of its own, so that parsing large files does not hold up submissions.
+  // Uploads have their own pool, so that parsing large files does not hold up submissions.
   ThreadPool upload_pool_{2};
 };
 

@@ -60,7 +60,7 @@ class WorkerService final
 
   SlurmExecutor& executor_;
   CallMemory& memory_;
-  // Of its own, so that a crowd of workers does not stand before users.
+  // Workers have their own pool, so that a crowd of them does not hold up users' calls.
   ThreadPool pool_{4};
 };
 

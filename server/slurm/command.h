@@ -11,7 +11,7 @@
 namespace scnpg::server {
 
 struct Command {
-  // The first is looked up on PATH. No shell sees them.
+  // The program and its arguments. The program is looked up on PATH, and no shell is involved.
   std::vector<std::string> words;
   std::string input = {};
   // Variables whose names begin like one of these are withheld from it.

@@ -11,9 +11,9 @@ namespace scnpg::server {
 enum class SlurmRefusal : uint8_t {
   // The request may have reached the controller or not.
   kNoAnswer,
-  // The same request will do at a later time.
+  // The same request may succeed later.
   kForNow,
-  // That will do too once other tasks have ended, and fewer tasks may do now.
+  // The same request may succeed once other tasks have ended, and a smaller one may succeed now.
   kTooManyTasks,
   // The cluster has only shorter arrays, or none.
   kArrayTooLong,

@@ -268,7 +268,7 @@ std::optional<absl::StatusOr<WholeResult>> RemoteJob::Conclude() {
     if (part.has_attempt())
       updates.parts.emplace_back(part).mutable_placement()->set_state("CANCELLED");
   }
-  // It only tidies what is shown.
+  // This only tidies the placements that are shown, so a failure does not matter.
   if (!updates.parts.empty()) Commit(std::move(updates)).IgnoreError();
   if (!failure_.ok()) return failure_;
   const Task& task = *task_;

@@ -56,29 +56,29 @@ class RemoteJob {
 
   // For the executor's thread.
 
-  // Call it before the others.
+  // This must be called before the other methods.
   absl::Status Prepare(Task task);
   // Begins an attempt at up to `most` waiting parts, with indices below `longest_array`. None if
   // there is nothing to submit.
   absl::StatusOr<std::optional<Submission>> BeginAttempts(int64_t most, int longest_array);
-  // In its place, while nothing can be submitted: has the waiting parts show why.
+  // Called instead of BeginAttempts while nothing can be submitted. The waiting parts show `cause`.
   absl::Status NoteDelay(const absl::Status& cause);
   // Takes sbatch's answer. Without one, the next Observe shows whether the submission arrived.
   absl::Status NoteSubmitted(const Submission& submission,
                              const absl::StatusOr<SlurmReceipt>& receipt);
   // `settled` names the submissions for which sbatch had returned before `tasks` were listed.
   absl::Status Observe(const SlurmTasks& tasks, const std::set<std::string>& settled);
-  // After either, nothing starts any more.
+  // After either of these, no further attempt starts.
   void Cancel();
   void Fail(const absl::Status& error);
   // The names of the submissions that have an attempt under way.
   std::set<std::string> Submissions() const;
-  // After Cancel or Fail, once: those, as Slurm must be told to cancel them.
+  // Returns the submissions that Slurm must be told to cancel after Cancel or Fail, but only once.
   std::set<std::string> TakeUnwanted();
   int started_parts() const;
-  // Those that are with Slurm, or on their way there.
+  // The number of parts that are with Slurm, or are being submitted.
   int submitted_parts() const;
-  // The job's end, once it has come.
+  // Returns the job's outcome once it has ended, and nothing until then.
   std::optional<absl::StatusOr<WholeResult>> Conclude();
 
   // For workers, as worker.proto describes them. They are in worker_calls.cc.
@@ -117,7 +117,7 @@ class RemoteJob {
   std::vector<Part> parts_ ABSL_GUARDED_BY(mutex_);
   // With the newest checkpoint. Empty before Prepare.
   std::optional<Task> task_ ABSL_GUARDED_BY(mutex_);
-  // The pieces so far, by part.
+  // The pieces of each part's outcome that have arrived so far.
   std::map<int, std::string> arriving_ ABSL_GUARDED_BY(mutex_);
   bool cancelled_ ABSL_GUARDED_BY(mutex_) = false;
   absl::Status failure_ ABSL_GUARDED_BY(mutex_);

@@ -1,5 +1,5 @@
-// Slurm, through its own commands. Only this file knows their options and output, but for the
-// words of a refusal and the batch script.
+// Talks to Slurm through its commands. Their options and output are known only here, in refusal.h
+// and in batch_script.h.
 
 #ifndef SCNPG_SERVER_SLURM_SLURM_H_
 #define SCNPG_SERVER_SLURM_SLURM_H_
@@ -20,7 +20,7 @@
 
 namespace scnpg::server {
 
-// All of it is the operator's. What is empty is left to Slurm.
+// The operator's settings. Slurm's own default holds for any that is empty.
 struct SlurmOptions {
   std::string partition;
   std::string account;
@@ -40,13 +40,13 @@ struct SlurmOptions {
 // Workers to start. It holds only numbers and text that the server made.
 struct Submission {
   std::string name;
-  // By part.
+  // The token of each part's worker.
   std::map<int, std::string> tokens;
   // Whether they are the tasks of an array. Otherwise there is one.
   bool array = false;
   // The part that has index 0.
   int first_part = 0;
-  // For each.
+  // The resources of each task.
   int threads = 1;
   int64_t memory_bytes = 0;
 };
@@ -95,10 +95,10 @@ class Slurm {
 
   // The workers call the server at `address`. It can take minutes.
   absl::StatusOr<SlurmReceipt> Submit(const Submission& submission, const std::string& address);
-  // Has List and Cancel ask that cluster too, as they do each one that has taken a submission.
+  // Makes List and Cancel ask this cluster too. They already ask each that has taken a submission.
   void AddCluster(const std::string& cluster);
 
-  // Those of this user, with ended ones for as long as Slurm remembers them: minutes.
+  // Lists this user's tasks. Slurm remembers an ended one for a few minutes.
   absl::StatusOr<SlurmTasks> List() const;
   // A worker that has started gets SIGTERM.
   absl::Status Cancel(const std::string& name) const;
@@ -115,7 +115,7 @@ class Slurm {
   std::set<std::string> clusters_ ABSL_GUARDED_BY(mutex_);
 };
 
-// From what List has squeue print.
+// Parses the output of the squeue command that List runs.
 SlurmTasks ParseSlurmTasks(const std::string& listing);
 
 }  // namespace scnpg::server

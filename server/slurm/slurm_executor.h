@@ -36,7 +36,7 @@ class SlurmExecutor final : public Executor {
   // Nothing is submitted before this says where workers reach the server.
   void Open(const std::string& address);
 
-  // It is Slurm that refuses what no node has.
+  // The capacity is unlimited, since Slurm itself refuses a task that no node can hold.
   Resources capacity() const override;
   ReservationPtr Reserve(const Resources& needs) override;
   Shortage ShortageFor(const Resources& /*needs*/) const override { return {.place = true}; }
@@ -63,16 +63,16 @@ class SlurmExecutor final : public Executor {
   absl::StatusOr<Visitor> Identify(const std::string& token);
   void Wake();
 
-  // Runs `command` on `pool`, and then `take` with its answer on the thread.
+  // Runs `command` on `pool`, and then passes its answer to `take` on the deciding thread.
   template <typename Command, typename Take>
   void RunAside(ThreadPool& pool, const Command& command, const Take& take);
 
-  // These run on the thread.
+  // These run on the deciding thread.
   void Loop(const std::stop_token& stop);
   std::vector<RunPtr> Runs();
   // Takes up a job, follows a request to stop it, and ends it once it can.
   void Advance(Run& run, bool open);
-  // Submits some parts of the first job that has any waiting, or has all show why they wait.
+  // Submits some parts of the first job that has any waiting. If it cannot, all jobs show why.
   void SubmitNext(const std::string& address);
   void NoteAnswer(Run& run, const Submission& submission,
                   const absl::StatusOr<SlurmReceipt>& receipt);
@@ -91,7 +91,7 @@ class SlurmExecutor final : public Executor {
   Budget places_;
   std::atomic<int64_t> workers_ = 0;
 
-  // The thread's own.
+  // Only the deciding thread touches the members from here to the mutex.
   absl::Time next_poll_ = absl::InfinitePast();
   // After a failure, Slurm is left alone until a poll has succeeded.
   absl::Status trouble_;
@@ -112,7 +112,7 @@ class SlurmExecutor final : public Executor {
   std::string address_ ABSL_GUARDED_BY(mutex_);
   // By the job's sequence number.
   std::map<int64_t, RunPtr> runs_ ABSL_GUARDED_BY(mutex_);
-  // What the thread is to do with the answers of commands.
+  // The handlers of commands that have answered, for the deciding thread to run.
   std::vector<std::function<void()>> answers_ ABSL_GUARDED_BY(mutex_);
   ThreadPool submitter_{1};
   // For squeue and scancel.

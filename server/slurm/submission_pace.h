@@ -61,7 +61,7 @@ class SubmissionPace {
   absl::Status refusal_;
   bool for_places_ = false;
   absl::Time resume_at_ = absl::InfinitePast();
-  // Since the last submission that was accepted.
+  // The number of refusals since the last submission that was accepted.
   unsigned pauses_ = 0;
 };
 

@@ -13,10 +13,10 @@ namespace scnpg::server {
 
 struct WorkerOptions {
   std::string server;
-  // With the attempt's token.
+  // How to reach the server, including the attempt's token.
   client::ClientOptions connection;
-  // For the first call. Until that is answered the address may be wrong, and the worker has nothing
-  // to lose.
+  // How long to retry the first call. It is short, since the address may be wrong and no work is
+  // lost by giving up.
   absl::Duration first_patience = absl::Minutes(1);
   std::string node;
   DatasetCache cache;
