@@ -120,6 +120,26 @@ def test_effects_rank_the_summary_whatever_the_units(client: scnpg.Client) -> No
     assert float(rows[0].split()[3]) == approx(np.exp(result.values[order[0]]), rel=1e-3)
 
 
+def test_the_summary_says_which_rule_chose_and_calls_the_mse_by_its_name(client):
+    best, sparser = (
+        client.cross_validate(A, Y, lambdas=LAMBDAS, fold_ids=FOLDS, select=rule)
+        for rule in ("min", "1se")
+    )
+    assert sparser.lambda_ > best.lambda_
+    assert "by 4 folds, the best" in str(best)
+    assert "by 4 folds, within 1 SE of the best" in str(sparser)
+    assert "Held out  MSE " in str(best)
+
+
+def test_the_legend_of_a_path_ranks_features_whatever_their_units(client):
+    path = client.path(FRAME, Y, standardize=True, count=5, min_ratio=0.01)
+    legend = scnpg.plot_path(path, ax=Figure().add_subplot()).get_legend()
+    coefficients = pd.Series(path.coefficient_path[-1], FRAME.columns)
+    effects = (coefficients * FRAME.std()).abs().sort_values(ascending=False)
+    assert coefficients.abs().idxmax() != effects.index[0]
+    assert [text.get_text() for text in legend.get_texts()] == list(effects[effects > 0].index)
+
+
 def test_the_summary_fits_a_screen_and_keeps_names_as_text(client: scnpg.Client) -> None:
     a, y = generate(features=60)
     frame = pd.DataFrame(a).add_prefix("\x1b[2J")

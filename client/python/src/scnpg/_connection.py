@@ -101,7 +101,7 @@ class Connection:
         return self.retry(lambda: self.call(method, request, reply))
 
     def send(self, method: str, requests: Iterator[Message], reply: type[Reply]) -> Reply:
-        """Raises whatever `requests` does, after breaking off the call."""
+        """Streams `requests`. If that iterator raises, it cancels the call and raises too."""
         failures: list[Exception] = []
 
         def watched() -> Iterator[Message]:
@@ -147,7 +147,7 @@ class Connection:
                 endure(error)
 
     def patience(self) -> Callable[[errors.Error], None]:
-        """A function that pauses after a lost connection, or raises its error in the end."""
+        """Returns a function that waits after a lost connection, and raises once time is up."""
         deadline = time.monotonic() + min(self._patience, _TIME_TO_START)
         answers, pause = 0, 0.025
 

@@ -85,14 +85,14 @@ def suggestion(given: object, known: Iterable[str]) -> str:
 
 
 def to_warning(reason: str, text: str) -> DataWarning | FitWarning:
-    """A later server may have reasons that this client does not know."""
+    """Converts a server's warning, also one whose reason is newer than this client."""
     warning = DataWarning(text) if reason == DataWarning.reason else FitWarning(text)
     warning.reason = reason
     return warning
 
 
 def warn(warning: Warning) -> None:
-    """Points at the first caller outside this package."""
+    """Issues the warning at the first caller outside this package."""
     modules = (frame.frame.f_globals.get("__name__", "") for frame in stack(0))
     own = sum(1 for _ in takewhile(lambda name: name.startswith("scnpg."), modules))
     warnings.warn(warning, stacklevel=own + 1)

@@ -52,7 +52,7 @@ _PARAMETERS = {
 _SPARSE = ("csr", "csc")
 
 
-# A dataclass keeps each default in the class too, where a pickle from before a parameter finds it.
+# A dataclass keeps each default in the class too, so an older pickle gains the newer parameters.
 @dataclass(eq=False, repr=False, kw_only=True)
 class SparseModel(BaseEstimator):  # type: ignore[misc]
     #: Any of the client's penalties. The next five parameters are their shapes, and those of other
@@ -108,7 +108,7 @@ class SparseModel(BaseEstimator):  # type: ignore[misc]
     ) -> list[Result]:
         """Each problem is a response and its own options."""
         for name in ("fit_intercept", "standardize", "positive", "search"):
-            # "False" would count as true.
+            # The string "False" would count as true.
             if isinstance(value := getattr(self, name), str):
                 raise InvalidInputError(f"{name} is {value!r}, but must be a bool", field=name)
         options: Any = {
@@ -170,7 +170,7 @@ class SparseModel(BaseEstimator):  # type: ignore[misc]
 
 
 def _refuse_masked(name: str, values: Any) -> None:
-    """scikit-learn would use the numbers that lie under the mask."""
+    """Refuses masked arrays, of which scikit-learn would use the numbers under the mask."""
     if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         remedy = "fill them in, or leave out their rows"
         raise InvalidInputError(f"{name} has masked values; {remedy}", field=name, remedy=remedy)

@@ -82,7 +82,7 @@ class _OverAlphas(SparseModel):
 
     @contextlib.contextmanager
     def _blaming_the_shape(self) -> Iterator[None]:
-        """The server takes a list of shapes as `tune`, which is no parameter here."""
+        """Makes errors about the server's `tune` name the parameter that holds the shapes."""
         try:
             yield
         except InvalidInputError as error:
@@ -126,9 +126,9 @@ def _check_candidates(shape: str, given: Any) -> None:
 
 
 def _roles(rows: int, train: Any, test: Any) -> NDArray[np.int8]:
-    """A split as the server takes it. Its two parts are places or masks."""
+    """Gives each row its role in one split, whose parts may be indices or masks."""
     places = np.arange(rows)
-    # NumPy takes an empty list for one of floats, which cannot be places.
+    # NumPy makes floats of an empty list, and floats cannot be indices.
     trained, held = (
         places[np.asarray(part)] if len(part) else places[:0] for part in (train, test)
     )
@@ -208,7 +208,7 @@ class SparseClassifierCV(Classifier, _OverAlphas):
         try:
             self.scores_ = to_score(self._keep_choice(result)).T
         except JobFailedError:
-            # The server does without a few such splits, so they are no error beforehand.
+            # The server tolerates a few splits that lack a class, so they are no error beforehand.
             self._refuse_missing_classes(codes, np.asarray(options["splits"]), sample_weight)
             raise
         return self

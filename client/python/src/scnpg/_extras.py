@@ -14,7 +14,7 @@ def require(module: str, package: str, subject: str = "this") -> Any:
         ) from error
 
 
-# Whoever has such an object has imported its package, so neither of these imports anything.
+# A caller who holds such an object has imported its package, so these two checks import nothing.
 
 
 def is_a(value: object, package: str, *classes: str) -> bool:

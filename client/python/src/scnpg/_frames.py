@@ -76,7 +76,7 @@ def heading(names: list[str], column: str) -> str:
 
 
 def headings(data: Any, columns: Sequence[str]) -> list[str]:
-    """A frame may travel with a column before its own, so its positions must become names."""
+    """Turns positions into names, since a frame may be sent with an extra first column."""
     names = column_names(data)
     if any(map(str.isdecimal, columns)) and _is_parquet(data):
         names = _from_arrow(_read_parquet(Path(data)), ()).names

@@ -58,7 +58,7 @@ class Step:
 
 
 def _unpickle_step(step: Step, state: list[Any]) -> None:
-    """A pickle from before a field lacks it, and a class with slots keeps no defaults."""
+    """Fills in the fields that an older pickle lacks, as a class with slots has no defaults."""
     for place, each in enumerate(fields(Step)):
         object.__setattr__(step, each.name, state[place] if place < len(state) else each.default)
 

@@ -55,7 +55,7 @@ def plot_convergence(
 
 
 def plot_path(result: "Result", *, ax: "Axes | None" = None) -> "Axes":
-    """Each coefficient against lambda or the size. The legend names those that end largest.
+    """Each coefficient against lambda or the size. The legend names the largest effects at the end.
 
     A dashed line marks the choice of a criterion.
     """
@@ -69,7 +69,10 @@ def plot_path(result: "Result", *, ax: "Axes | None" = None) -> "Axes":
         row[[columns[place] for place in places]] = solution.values
 
     axes, grid = _grid_axes(ax, result, "coefficient")
-    order = np.argsort(-np.abs(paths[-1]))
+    # Coefficients in different units cannot be compared, but their effects can.
+    final_sizes = np.zeros(len(names))
+    final_sizes[[columns[place] for place in nonzeros[-1]]] = _effects(result.solutions[-1])
+    order = np.argsort(-np.abs(final_sizes), kind="stable")
     named, rest = order[:_NAMED_FEATURES], order[_NAMED_FEATURES:]
     if len(rest):
         axes.plot(grid, paths[:, rest], color="0.75", linewidth=0.8)
@@ -135,14 +138,19 @@ def plot_stability(result: "Result", *, ax: "Axes | None" = None) -> "Axes":
 
 
 def plot_effects(result: "Result", *, ax: "Axes | None" = None) -> "Axes":
-    """The largest effects as bars. A result from before they were kept has its coefficients."""
+    """The largest effects as bars, or the largest coefficients if the result has no effects."""
     names = list(_named_nonzeros(result).values())
-    sizes = result.values if result.effects is None else result.effects
+    sizes = _effects(result)
     order = np.argsort(-np.abs(sizes), kind="stable")[:_MOST_BARS]
     label = "coefficient" if result.effects is None else "effect"
     axes = _list_axes(ax, [names[k] for k in order], label)
     axes.barh(range(len(order)), sizes[order])
     return axes
+
+
+def _effects(solution: "Solution") -> NDArray[np.float64]:
+    """A result of the first release has no effects, so its coefficients stand in for them."""
+    return solution.values if solution.effects is None else solution.effects
 
 
 def _named_nonzeros(solution: "Solution") -> dict[tuple[int, int], str]:

@@ -106,7 +106,7 @@ def _name_source(
 
 
 def _check_job(id: str, option: str, connection: Connection) -> None:
-    """Explains why this prediction needs the job, since others from a result do not."""
+    """If the job is gone, names the option that needs it. Most predictions work without it."""
     try:
         connection.ask("JobService/GetJob", service_pb2.GetJobRequest(id=id), job_pb2.Job)
     except NotFoundError as error:
@@ -115,7 +115,7 @@ def _check_job(id: str, option: str, connection: Connection) -> None:
 
 
 def _with_id_columns(data: Any, columns: Sequence[str]) -> Any:
-    """A pandas index is not sent, so a level that is asked for becomes a column."""
+    """Makes a column of each level of a pandas index that is asked for, as no index is sent."""
     names = column_names(data)
     if not names:
         return data

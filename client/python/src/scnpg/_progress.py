@@ -23,7 +23,7 @@ def upload_bar(shown: bool, total: int | None) -> Iterator[Callable[[int], objec
 
 
 def _points_of(spec: job_pb2.JobSpec) -> int:
-    """How much each of a job's paths counts for at most, or 0 if it has no path."""
+    """The most steps of the bar that one of the job's paths takes, or 0 without a path."""
     if spec.HasField("stability"):
         # A half ends as soon as it has its picks, which is seldom far along its grid.
         return 1

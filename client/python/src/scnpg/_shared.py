@@ -24,7 +24,7 @@ class _SharedServer:
         self._inherited: list[Client | None] = []
 
     def client_for(self, data_bytes: int) -> Client:
-        """Nobody may close it. Its server ends when nothing refers to it any more."""
+        """Returns the shared client. Do not close it: it ends once nothing refers to it."""
         with self._lock:
             if self._client is None or self._client._connection.lost_its_server:
                 self._client, self._sent_bytes = Client(), 0

@@ -129,7 +129,7 @@ def _set_shapes(option: str, choice: Any, options: dict[str, Any], spec: job_pb2
         if choice.WhichOneof("kind") in kinds:
             assign(getattr(choice, choice.WhichOneof("kind")), shape, options[shape])
         elif option in tuned and shape not in tuned:
-            # It is meant for the tuned kinds that have it, and so is a tuning of one value.
+            # Sent as a tuning of one value, the shape reaches every tuned penalty that has it.
             add_tuning(shape, options[shape], spec)
         elif shape not in tuned:
             words = " or ".join(f'"{kind}"'.replace("_", "-") for kind in kinds)
@@ -236,7 +236,7 @@ def _reading_for(data: Any, other: Any, options: dict[str, Any]) -> file_pb2.Dat
 
 
 def _warn_of_positive(positive: bool, transfer: Transfer, spec: job_pb2.JobSpec) -> None:
-    """A response with other than two labels was hardly meant to be split by True or False."""
+    """Warns of `positive=True` without two labels, which was likely meant as a bound."""
     holder = spec.labels.dataset_id or spec.dataset.id
     labels = set(spec.labels.list.values) or (holder and transfer.describe(holder).labels)
     if holder and len(labels) != 2:

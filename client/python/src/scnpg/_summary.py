@@ -20,7 +20,7 @@ _LONGEST_NAME = 40
 _LONGEST_LINE = 88
 _SCORES = {"r2": "R²", "rmse": "RMSE", "auc": "AUC", "accuracy": "accuracy"}
 _SCORES |= {"c_index": "concordance"}
-# The keys of a candidate that are none of its settings.
+# The keys of a candidate that describe its result instead of its settings.
 _OUTCOME = ("termination", "message", "cv_mean", "cv_se", "lambda", "support_size")
 
 
@@ -52,7 +52,7 @@ def with_error(mean: float, error: float) -> str:
 
 
 def _printable(text: str) -> str:
-    """A name from the data must not act on the terminal."""
+    """Escapes control characters, so that a name from the data cannot act on the terminal."""
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
 
 
@@ -93,7 +93,7 @@ def _fit_facts(result: "Result") -> Iterator[tuple[str, str]]:
         place = f"{place}, {limit}" if result.lambda_ > 0 else limit
     if result.folds:
         repeats = f"{result.repeats} repeats of " if (result.repeats or 1) > 1 else ""
-        yield "Chosen", f"{place}, by {repeats}{result.folds} folds"
+        yield "Chosen", f"{place}, by {repeats}{result.folds} folds{_rule(result)}"
     elif result.criterion:
         yield "Chosen", f"{place}, by {result.criterion.upper()}"
     else:
@@ -105,6 +105,21 @@ def _fit_facts(result: "Result") -> Iterator[tuple[str, str]]:
     yield "Intercept", f"{result.intercept:.4g}" if result.intercept else ""
 
 
+def _rule(result: "Result") -> str:
+    """Says whether the answer is the best of the grid or the one-standard-error choice."""
+    if result.index_min is None:
+        return ""
+    best = result.solutions[result.index_min]
+    is_best = (best.lambda_, best.max_support) == (result.lambda_, result.max_support)
+    return ", the best" if is_best else ", within 1 SE of the best"
+
+
+def _measure_name(measure: str | None, result: "Result") -> str:
+    """The deviance of the squared loss goes by its usual name, as on the command line."""
+    is_mse = measure == "mse" or (measure == "deviance" and result.loss == "squared")
+    return "MSE" if is_mse else str(measure)
+
+
 def _scores(scores: Mapping[str, Any]) -> str:
     known = {label: scores.get(name) for name, label in _SCORES.items()}
     return ", ".join(f"{label} {value:.4g}" for label, value in known.items() if value is not None)
@@ -114,7 +129,7 @@ def _score_facts(result: "Result") -> Iterator[tuple[str, str]]:
     for name, held in (("Held out", result.held_out), ("Outer", result.outer)):
         if held is None:
             continue
-        text = f"{held['measure']} {with_error(held['mean'], held['se'])}"
+        text = f"{_measure_name(held['measure'], result)} {with_error(held['mean'], held['se'])}"
         if not math.isnan(held["null_mean"]):
             empty = with_error(held["null_mean"], held["null_se"])
             text += f", against {empty} for the empty model"
@@ -160,13 +175,13 @@ def _rest(count: int, attribute: str) -> list[str]:
 
 
 def _tuning_table(result: "Result") -> list[str]:
-    """Of many candidates it keeps the winner and those that come closest to it."""
+    """Lists the candidates, or of many the winner and those that come closest to it."""
     if not result.tuning:
         return []
     means = np.array([each["cv_mean"] for each in result.tuning])
     gaps = np.abs(means - means[result.winner or 0])
     gaps[result.winner or 0] = -1
-    rows = [["", "Candidate", str(result.measure), "λ", "support", ""]]
+    rows = [["", "Candidate", _measure_name(result.measure, result), "λ", "support", ""]]
     for place in sorted(np.argsort(gaps, kind="stable")[:_MOST_ROWS]):
         each = result.tuning[place]
         scored = not math.isnan(each["cv_mean"])
@@ -183,7 +198,7 @@ def _tuning_table(result: "Result") -> list[str]:
 
 
 def _confusion_table(result: "Result") -> list[str]:
-    """It is that of the rows which had the least part in the fit."""
+    """The table of the test rows if there is one, or else of the outer or the held-out rows."""
     tables = {"Test": result.test_confusion}
     tables |= {"Outer": (result.outer or {}).get("confusion")}
     tables |= {"Held out": (result.held_out or {}).get("confusion")}
@@ -200,7 +215,7 @@ def _confusion_table(result: "Result") -> list[str]:
 
 
 def _ratio(logarithm: float) -> str:
-    """It is never 0 or infinite, but may be beyond what a double holds."""
+    """Writes an odds, rate or hazard ratio, which may be beyond what a double holds."""
     if abs(logarithm) > math.log(1e300):
         return ">1e300" if logarithm > 0 else "<1e-300"
     return f"{math.exp(logarithm):.4g}"
@@ -227,7 +242,7 @@ def _feature_table(result: "Result") -> list[str]:
 
 
 def _frequency_table(frequencies: Sequence[Mapping[str, Any]]) -> list[str]:
-    """It has every stable feature, and after few of them the runners-up."""
+    """Lists every stable feature, and fills a short table with the runners-up."""
     count = max(sum(each["stable"] for each in frequencies), _MOST_ROWS)
     rows = [
         ["*" if each["stable"] else "", each["name"], f"{each['frequency']:.2f}"]

@@ -61,7 +61,7 @@ class Transfer:
         self.warned: dict[str, str] = {}
 
     def store(self, upload: sources.Upload) -> dataset_pb2.Dataset:
-        """The notes of the answer are worded for this upload."""
+        """Stores an upload, and returns the dataset with notes in this call's terms."""
         upload.header.purpose = self._purpose
         with terms(absent=upload.ignored):
             dataset = self._deliver(upload)
@@ -175,7 +175,7 @@ class Transfer:
     def row_values(
         self, option: str, values: Any, data: Any, reading: file_pb2.DataFile
     ) -> dataset_pb2.Values:
-        """A text that names no file is a column, which `reading` then sets aside."""
+        """Values for rows. A string that names no file is a column, which `reading` sets aside."""
         names = column_names(data) if isinstance(values, str) else []
         if not isinstance(values, str) or (Path(values).is_file() and values not in names):
             vectors.check_index(option, values, data, reading.transpose)

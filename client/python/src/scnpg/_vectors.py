@@ -23,7 +23,7 @@ class Matrix(NamedTuple):
 
 
 def matrix(values: Any, option: str, data: Any = None) -> Matrix | None:
-    """None for a list. A single row counts as one too, unless `data` has only one row."""
+    """Returns None for a flat list, and for a single row unless `data` has only one row."""
     frame = to_frame(values)
     shape = _shape(values if frame is None else frame)
     if len(shape) != 2 or shape[1] < 2 or (shape[0] < 2 and _shape(data)[:1] != (1,)):
@@ -73,7 +73,7 @@ def flat(array: NDArray[Any], option: str) -> NDArray[Any]:
 
 
 def coded(values: Any, option: str) -> tuple[NDArray[Any], list[str]]:
-    """Numbers with NaN for a gap. If they stand for words, also those, in the server's order."""
+    """Returns numbers with NaN for a gap, and any words that they stand for, in their order."""
     if isinstance(values, list | tuple):
         # Among words, NumPy would turn NaN into the word "nan".
         values = [None if is_gap(value) else value for value in values]
@@ -150,7 +150,7 @@ def check_index(option: str, values: Any, data: Any, transposed: bool = False) -
 
 
 def _shape(values: Any) -> tuple[int, ...]:
-    """Of nested lists it reads only the first. It is empty for a file or a single value."""
+    """The shape, judged by the first of nested lists. A file or a single value has none."""
     if isinstance(values, Frame):
         return (len(values.columns[0]), len(values.names)) if values.names else ()
     if isinstance(values, list | tuple) and values:
