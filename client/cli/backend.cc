@@ -149,6 +149,12 @@ absl::StatusOr<v1::PredictResponse> Backend::Predict(v1::PredictRequest request)
 }
 
 absl::StatusOr<v1::Dataset> Backend::Inspect(const DataArgument& data) {
+  if (IsSynthetic(data.source)) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(data.source,
+                     " is generated when a job runs, so there is no file to inspect; "
+                     "give it to a command that fits, such as `scnpg cv`"));
+  }
   if (IsId(data.source) && !data.labels.empty()) {
     return absl::InvalidArgumentError(
         absl::StrCat("there is no file ", data.source,

@@ -58,7 +58,7 @@ class Backend {
   // set aside.
   absl::StatusOr<v1::Values> RowValues(const std::string& file_or_column, DataArgument& data);
 
-  // The id of the job that `name`, which is no file, stands for.
+  // Checks that `name`, which is not a file, is the id of one of the server's jobs, and returns it.
   absl::StatusOr<std::string> JobId(const std::string& name) const;
 
  private:
@@ -67,7 +67,7 @@ class Backend {
     client::Upload upload;
     std::string id;
   };
-  // It is told when an upload was repeated, since data for a prediction then has another id.
+  // Called after an upload was repeated, since data for a prediction then gets another id.
   using Renamer = std::function<void(const std::string& old_id, const std::string& new_id)>;
 
   Backend(const std::string& address, const client::ClientOptions& options, bool is_private,

@@ -34,7 +34,7 @@ CLI::Option* AddIds(CLI::App& command, Arguments& arguments, const char* name, c
       });
 }
 
-// Returns --output.
+// Returns the flag --output, so that the caller can relate it to others.
 CLI::Option* AddReportFlags(CLI::App& command, Arguments& arguments, const char* output_help) {
   FlagGroup flags = Options(command);
   flags.Switch("--full", "Print the whole grid, and every other list in full",
@@ -42,7 +42,7 @@ CLI::Option* AddReportFlags(CLI::App& command, Arguments& arguments, const char*
   return flags.Text({"--output", "FILE", output_help}, arguments.output);
 }
 
-// Returns --output-predictions.
+// Returns the flag --output-predictions.
 CLI::Option* AddHeldOutFlags(CLI::App& command, Arguments& arguments) {
   FlagGroup flags = Options(command);
   CLI::Option* file = flags.Text({"--output-predictions", "FILE",
@@ -58,7 +58,7 @@ void AddFitFlags(CLI::App& command, Arguments& arguments) {
   AddJobFlags(command, arguments.job);
 }
 
-// Returns --detach.
+// Returns the flag --detach.
 CLI::Option* AddManyLambdaFlags(CLI::App& command, Arguments& arguments, const char* output_help) {
   AddFitFlags(command, arguments);
   AddMethodFlag(command, arguments.job);

@@ -231,7 +231,7 @@ absl::Status RunTrials(const Arguments& arguments, Backend& backend, const v1::J
       break;
     }
   }
-  // If no method takes the problem, the fault is the problem's.
+  // If every method refuses, the problem itself is at fault, so the command fails.
   if (!any_ran) return refusal;
   std::cout << (arguments.json ? ComparisonJson(trials) : ComparisonTable(trials)) << std::flush;
   for (const Trial& trial : trials)

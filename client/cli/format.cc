@@ -50,13 +50,13 @@ std::string Count(int64_t count, absl::string_view noun) {
 }
 
 std::string Bytes(int64_t count) {
-  if (count < 1000) return absl::StrCat(count, " B");
-  double size = static_cast<double>(count) / 1000;
-  for (const char* unit : {"kB", "MB", "GB"}) {
-    if (size < 1000) return absl::StrFormat("%.1f %s", size, unit);
-    size /= 1000;
+  if (count < 1024) return absl::StrCat(count, " B");
+  double size = static_cast<double>(count) / 1024;
+  for (const char* unit : {"KiB", "MiB", "GiB"}) {
+    if (size < 1024) return absl::StrFormat("%.1f %s", size, unit);
+    size /= 1024;
   }
-  return absl::StrFormat("%.1f TB", size);
+  return absl::StrFormat("%.1f TiB", size);
 }
 
 std::string Seconds(double seconds) {

@@ -33,7 +33,7 @@ std::string Count(int64_t count);
 // As in "1 row" and "2 rows".
 std::string Count(int64_t count, absl::string_view noun);
 
-// As in 2.3 MB.
+// As in 2.3 MiB. The server's limits are set in the same powers of 1,024.
 std::string Bytes(int64_t count);
 
 // As in 8.1 ms.

@@ -85,7 +85,7 @@ void AddFindings(const v1::Dataset& dataset, Json& object) {
                          {"skip_lines", dialect.skip_lines()},
                          {"header", dialect.header()},
                          {"row_names", dialect.row_names()}};
-    // A sheet has neither.
+    // A worksheet has neither a delimiter nor an encoding.
     if (dialect.encoding().empty()) object["dialect"].erase("delimiter");
     if (dialect.encoding().empty()) object["dialect"].erase("encoding");
   }

@@ -199,7 +199,7 @@ std::string ConfusionTable(const FinishedJob& finished, bool full) {
   if (!full && classes.size() > kMostClassesShown)
     return Paragraph("--full shows which classes are confused with which.");
   const auto fits = [&] { return Confusions(all, classes).find('\n') <= kScreenWidth; };
-  // The later rows are the better evidence.
+  // Test rows are better evidence than outer folds, and those are better than held-out folds.
   while (!full && all.size() > 1 && !fits()) all.erase(all.begin());
   if (fits()) return Confusions(all, classes);
   std::string text;

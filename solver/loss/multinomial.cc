@@ -151,7 +151,8 @@ class Multinomial final : public Loss {
             ? absl::StrFormat(
                   "the response has no row of class %d, but classes count from 0 without a gap",
                   lacking)
-            : absl::StrFormat("the response in row %d is of a class that has no row with weight",
+            : absl::StrFormat("the response in row %d is of a class that cannot be fitted, since "
+                              "all its rows are held out or have the weight 0",
                               row + 1));
   }
 

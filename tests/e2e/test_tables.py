@@ -44,6 +44,10 @@ def test_inspect_shows_what_was_found_and_stores_nothing(remote, birds):
     assert found["columns"][3]["mean"] == approx(np.mean(birds))
     assert remote.json("datasets") == []
 
+
+def test_inspect_explains_that_synthetic_data_has_no_file(local):
+    assert "is generated when a job runs" in local.run("inspect synthetic:gauss", status=2).stderr
+
     upload = remote.run("upload birds.csv --target mass")
     assert re.search("3 +island +category", upload.stderr)
     assert remote.run(f"inspect {upload.stdout.strip()}").stdout == text
