@@ -32,9 +32,9 @@ def run(arguments: argparse.Namespace) -> int:
 
     report = Report("kernels", "The kernels")
     report.text(
-        "One thread. A product's bytes are those of the matrix as stored, so Memory read at the "
-        "same size is its ceiling. Matrices have 10,000 rows, and 256 columns for FillGram. In a "
-        "sparse one 2% of the entries are nonzero, and only those count as operations."
+        "One thread. A product's bytes are those of the matrix as stored. Memory read is memchr "
+        "over as many. Matrices have 10,000 rows, and 256 columns for FillGram. In a sparse one 2% "
+        "of the entries are nonzero, and only those count as operations."
     )
     report.table(["Kernel", "Input", "Microseconds", "GB/s", "GFLOP/s"], map(_row, results))
     report.finish(results)
