@@ -44,13 +44,13 @@ def test_inspect_shows_what_was_found_and_stores_nothing(remote, birds):
     assert found["columns"][3]["mean"] == approx(np.mean(birds))
     assert remote.json("datasets") == []
 
-
-def test_inspect_explains_that_synthetic_data_has_no_file(local):
-    assert "is generated when a job runs" in local.run("inspect synthetic:gauss", status=2).stderr
-
     upload = remote.run("upload birds.csv --target mass")
     assert re.search("3 +island +category", upload.stderr)
     assert remote.run(f"inspect {upload.stdout.strip()}").stdout == text
+
+
+def test_inspect_explains_that_synthetic_data_has_no_file(local):
+    assert "is generated when a job runs" in local.run("inspect synthetic:gauss", status=2).stderr
 
 
 def test_the_coding_carries_over_to_test_data_and_predictions(remote, birds):
