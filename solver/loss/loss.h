@@ -58,7 +58,11 @@ class Loss : public std::enable_shared_from_this<Loss> {
     bool several_responses = false;
     // The predictor is the logarithm of the response's mean.
     bool log_link = false;
-    // The second derivative is constant, so a quadratic model is exact.
+    // The response is a count, so that the model itself fixes its variance, as it does for classes
+    // and survival times. An information criterion relies on that, unless the loss is quadratic.
+    bool counts = false;
+    // The second derivative is constant, so a quadratic model is exact, and an information
+    // criterion can estimate the variance.
     bool quadratic = false;
     // For a loss with linear tails: the distance from the response at which they begin.
     std::optional<double> straight_beyond = std::nullopt;

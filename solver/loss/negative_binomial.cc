@@ -16,7 +16,9 @@ class NegativeBinomial final : public LogLinkLoss {
  public:
   NegativeBinomial(double theta, bool estimated) : theta_(theta), estimated_(estimated) {}
 
-  Traits traits() const override { return {.name = "negative binomial", .log_link = true}; }
+  Traits traits() const override {
+    return {.name = "negative binomial", .log_link = true, .counts = true};
+  }
 
   double Evaluate(const RowBlock& rows) const override {
     const double theta = theta_;

@@ -54,7 +54,7 @@ HWY_EXPORT(EvaluatePoisson);
 
 class Poisson final : public LogLinkLoss {
  public:
-  Traits traits() const override { return {.name = "Poisson", .log_link = true}; }
+  Traits traits() const override { return {.name = "Poisson", .log_link = true, .counts = true}; }
 
   double Evaluate(const RowBlock& rows) const override {
     return HWY_DYNAMIC_DISPATCH(EvaluatePoisson)(rows);

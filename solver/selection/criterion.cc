@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "absl/strings/str_format.h"
 #include "solver/base/interrupt.h"
 #include "solver/base/types.h"
 #include "solver/loss/loss.h"
@@ -18,6 +19,8 @@ namespace {
 // All fits that leave less than this share of the first fit's RSS count as equally perfect, so that
 // the smallest of them wins, and not the one that rounding favours.
 constexpr double kLeastResidual = 1e-13;
+// A dispersion within this factor of 1 changes a criterion less than the step from AIC to BIC does.
+constexpr double kHarmlessDispersion = 2;
 
 double CostOfCoefficient(Criterion criterion, double rows, double features) {
   if (criterion == Criterion::kAic) return 2;
@@ -76,6 +79,21 @@ void WarnOfEnd(int best, Result& path) {
   path.warnings.push_back({"lambda_at_grid_end", text});
 }
 
+// The deviance is twice a log-likelihood only at a dispersion of 1. That of amounts is arbitrary,
+// and under most losses it even changes with their units.
+void WarnOfDispersion(const Problem& problem, int best, Result& path) {
+  const Loss::Traits loss = problem.loss->traits();
+  if (loss.quadratic || loss.classifies || loss.survival || loss.counts) return;
+  const double dispersion =
+      path.solutions[best].training_deviance.value_or(kNan) / problem.response_count;
+  if (dispersion >= 1 / kHarmlessDispersion && dispersion <= kHarmlessDispersion) return;
+  path.warnings.push_back(
+      {"suspect_dispersion",
+       absl::StrFormat("Under the %s loss the criterion assumes a mean deviance near 1, but it is "
+                       "%.3g, so the choice probably has too %s features. Use a cross-validation.",
+                       loss.name, dispersion, dispersion > 1 ? "many" : "few")});
+}
+
 }  // namespace
 
 void ChooseByCriterion(const Problem& problem, Criterion criterion, Result& path) {
@@ -85,6 +103,7 @@ void ChooseByCriterion(const Problem& problem, Criterion criterion, Result& path
   if (IsInterruption(path.termination)) return;
   if (best) {
     WarnOfEnd(*best, path);
+    WarnOfDispersion(problem, *best, path);
     // A path may end at a lambda without a minimum, which does not affect the choice of an earlier
     // one.
     if (path.termination == Termination::kUnbounded)

@@ -20,12 +20,36 @@ constexpr double kLargestLogarithm = 50;
 // if it makes each counted event less likely by the factor e, given enough events to tell.
 constexpr double kSuspectLossPerEvent = 1;
 constexpr double kLeastRowsWithEvents = 5;
+// Chance makes a wrong offset e^10 times as likely as the right one at most once in e^10 samples.
+constexpr double kDecisiveLogLikelihoodRatio = 10;
+
+double RowsWithEvents(const Vector& counts, const Vector& weights) {
+  return weights.cwiseProduct(counts).cwiseSign().sum();
+}
 
 // The log-likelihood that each event loses when the offsets are added to a model that has only an
 // intercept. Such a model shares the events among the rows in proportion to w exp(offset).
 double LikelihoodLostPerEvent(const Vector& offsets, const Vector& counts, const Vector& weights) {
   const double mean_exposure = weights.dot(offsets.array().exp().matrix()) / weights.sum();
   return std::log(mean_exposure) - weights.cwiseProduct(counts).dot(offsets) / weights.dot(counts);
+}
+
+// Whether the counts grow in proportion to the offsets themselves, as they do with an exposure.
+// This finds exposures near 1, such as years, which are too small to fit much worse than no offset.
+// Each row with events is one piece of evidence, so the scale of the weights does not matter.
+// Amounts vary too much for this test.
+bool LooksLikeExposure(const Vector& offsets, const Vector& counts, const Vector& weights) {
+  const Vector exposures = (weights.array() > 0).select(offsets, 1);
+  if (exposures.minCoeff() <= 0) return false;
+  const auto lost = [&](const Vector& each) {
+    return LikelihoodLostPerEvent(each, counts, weights);
+  };
+  const Vector logarithms = exposures.array().log();
+  const double lost_by_logarithms = lost(logarithms);
+  // The first power of the exposure must fit better than the zeroth, which loses 0, and the second.
+  if (lost_by_logarithms >= std::min(0.0, lost(2 * logarithms))) return false;
+  return (lost(offsets) - lost_by_logarithms) * RowsWithEvents(counts, weights) >
+         kDecisiveLogLikelihoodRatio;
 }
 
 void WarnOfOffset(const Problem& problem, Result& result) {
@@ -39,14 +63,16 @@ void WarnOfOffset(const Problem& problem, Result& result) {
   const Vector offsets =
       (weights.array() > 0).select(Eigen::Map<const Vector>(problem.offsets.data(), rows), 0);
 
+  const bool has_events = loss.log_link && RowsWithEvents(counts, weights) >= kLeastRowsWithEvents;
   Index row = 0;
   std::string evidence;
   if (offsets.cwiseAbs().maxCoeff(&row) > kLargestLogarithm) {
     evidence = absl::StrFormat("it is %g in row %d", offsets[row], row + 1);
-  } else if (loss.log_link &&
-             weights.cwiseProduct(counts).cwiseSign().sum() >= kLeastRowsWithEvents &&
+  } else if (has_events &&
              LikelihoodLostPerEvent(offsets, counts, weights) > kSuspectLossPerEvent) {
     evidence = "it explains the response far worse than no offset does";
+  } else if (has_events && loss.counts && LooksLikeExposure(offsets, counts, weights)) {
+    evidence = "its own logarithm explains the response far better";
   } else {
     return;
   }

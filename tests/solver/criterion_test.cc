@@ -57,5 +57,25 @@ TEST(Criterion, SaysWhenItHasNoCandidateOrRunsOutOfThem) {
             Termination::kStalled);
 }
 
+TEST(Criterion, WarnsIfItsChoiceDependsOnTheUnitsOfTheResponse) {
+  const DenseMatrix a = RandomMatrix(300, 10, 4);
+  const Vector y = a.col(0) + RandomVector(300, 5);
+  const auto doubts = [&](const LossPtr& loss, const Vector& response) {
+    Problem problem;
+    problem.features = ToMatrix(a);
+    problem.response = ToList(response);
+    problem.loss = loss;
+    return ::testing::Value(SelectByCriterion(problem, Criterion::kBic)->warnings,
+                            Contains(Field(&Warning::reason, "suspect_dispersion")));
+  };
+  for (const double unit : {0.01, 1.0, 100.0}) {
+    SCOPED_TRACE(unit);
+    EXPECT_FALSE(doubts(SquaredLoss(), unit * y));
+    EXPECT_EQ(doubts(*HuberLoss(1.345 * unit), unit * y), unit != 1);
+    EXPECT_EQ(doubts(*TweedieLoss(1.5), unit * (y - a.col(0) / 2).array().exp()), unit != 1);
+  }
+  EXPECT_TRUE(doubts(GammaLoss(), (0.1 * y).array().exp()));
+}
+
 }  // namespace
 }  // namespace scnpg::test

@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <random>
 #include <string>
 
 #include "tests/solver/reference.h"
@@ -103,6 +104,43 @@ TEST(Offsets, AnExposureIsSuspectAndItsLogarithmIsNot) {
     const Eigen::ArrayXd shifted = exposures.array() - exposures.maxCoeff();
     const Eigen::ArrayXd u = shifted + std::log(y.sum() / shifted.exp().sum());
     EXPECT_LE(result.solutions[0].objective, (u.exp() - y.array() * u).mean());
+  }
+}
+
+// Poisson counts whose mean is a power of the exposure, and whose features are noise.
+Problem CountsOf(const Vector& exposures, double power, uint64_t seed) {
+  const Index rows = exposures.size();
+  Problem problem = RandomProblem(LossNamed("poisson"), RandomMatrix(rows, 3, seed), seed);
+  std::mt19937_64 random(seed);
+  for (Index i = 0; i < rows; ++i) {
+    const double mean = std::pow(exposures[i] / exposures.mean(), power);
+    problem.response[i] = std::poisson_distribution<int>(mean)(random);
+  }
+  return problem;
+}
+
+TEST(Offsets, AnExposureNearOneIsSuspectToo) {
+  for (const double longest : {1.0, 3.0}) {
+    SCOPED_TRACE(longest);
+    const Vector years = Vector::LinSpaced(2000, 0.02, longest);
+    Problem problem = CountsOf(years, 1, 6);
+    problem.offsets = ToList(years);
+    EXPECT_THAT(Solve(problem)->warnings, HasOnly("suspect_offset"));
+  }
+}
+
+// At much lower powers, small logarithms cannot be told from an exposure, and draw the warning.
+TEST(Offsets, PositiveLogarithmsAreNotSuspectIfTheCountsGrowAboutInProportion) {
+  for (uint64_t seed = 0; seed < 5; ++seed) {
+    for (const double least : {0.5, 3.0, 9.0}) {
+      for (const double power : {0.85, 1.0, 1.3}) {
+        SCOPED_TRACE(::testing::Message() << seed << " " << least << " " << power);
+        const Vector logarithms = Vector::LinSpaced(2000, least, least + 3);
+        Problem problem = CountsOf(logarithms.array().exp(), power, seed);
+        problem.offsets = ToList(logarithms);
+        EXPECT_THAT(Solve(problem)->warnings, IsEmpty());
+      }
+    }
   }
 }
 
