@@ -23,6 +23,10 @@ inline bool Classifies(const v1::Loss& loss) {
   return loss.has_logistic() || loss.has_multinomial();
 }
 
+inline bool FitsSeveralResponses(const v1::Loss& loss) {
+  return loss.has_squared() || loss.has_huber();
+}
+
 // Returns the response for a loss that does not classify, and refuses one of words.
 absl::StatusOr<std::vector<double>> NumericResponse(const List& response);
 

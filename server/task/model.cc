@@ -16,6 +16,7 @@
 #include "server/base/messages.h"
 #include "server/base/text.h"
 #include "server/ingest/table/cell.h"
+#include "server/task/labels.h"
 
 namespace scnpg::server {
 namespace {
@@ -126,7 +127,7 @@ absl::StatusOr<Columns> Match(const v1::Model& model, const Dataset& data) {
 absl::Status CheckOutputs(const v1::Model& model) {
   const int outputs = model.outputs_size();
   const v1::Loss& loss = model.loss();
-  const bool may_have_several = loss.has_multinomial() || loss.has_squared() || loss.has_huber();
+  const bool may_have_several = loss.has_multinomial() || FitsSeveralResponses(loss);
   if (outputs == 0 ? loss.has_multinomial()
                    : outputs == 1 || outputs > kMostOutputs || !may_have_several) {
     return Error(Reason::kInvalidRequest, "model.outputs has %s, which the %s loss cannot have",

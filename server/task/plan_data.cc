@@ -40,7 +40,7 @@ absl::Status PlanResponse(const Task& task, Plan& plan) {
   plan.origin.set_response_is_default(!task.spec.has_labels() &&
                                       TrainingData(task).content.response_is_default);
   const v1::Loss& loss = task.spec.problem().loss();
-  if (response.width() > 1 && !loss.has_squared() && !loss.has_huber()) {
+  if (response.width() > 1 && !FitsSeveralResponses(loss)) {
     return Fault(Reason::kInvalidLabels, "the %s loss fits one response, but there are %d: %s",
                  KindWord(loss), response.width(), QuotedList(response.columns))
         .Of("loss")

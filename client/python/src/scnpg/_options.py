@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias, TypedDict
 from numpy.typing import ArrayLike
 
 from scnpg._errors import suggestion
+from scnpg.v1 import problem_pb2
 
 #: The path of a file.
 File: TypeAlias = str | os.PathLike[str]
@@ -157,8 +158,18 @@ class Options(ReadOptions, total=False):
     picks: int | None
 
 
-# Those that shape a penalty or a loss and that a result repeats.
-SHAPES = ("l1_ratio", "mu", "gamma", "power", "epsilon", "delta", "variance_power")
+# The numbers that shape a penalty or a loss, each of which is a field of `Result`. Theta is left
+# out, since each solution has its own.
+SHAPES = tuple(
+    dict.fromkeys(
+        parameter.name
+        for choice in (problem_pb2.Penalty, problem_pb2.Loss)
+        for kind in choice.DESCRIPTOR.oneofs_by_name["kind"].fields
+        if kind.message_type
+        for parameter in kind.message_type.fields
+        if parameter.type == parameter.TYPE_DOUBLE and parameter.name != "theta"
+    )
+)
 
 
 def given(options: Mapping[str, Any], kind: type, others: Collection[str] = ()) -> dict[str, Any]:
