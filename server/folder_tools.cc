@@ -23,7 +23,10 @@ void Print(const std::vector<std::string>& lines) {
 absl::Status BackUp(const Flags& flags) {
   SCNPG_ASSIGN_OR_RETURN(const std::vector<std::string> faults,
                          CopyDataFolder(flags.service.data_folder, flags.backup));
-  if (faults.empty()) return absl::OkStatus();
+  if (faults.empty()) {
+    std::cout << "The backup is complete. It holds no settings, tokens or certificates.\n";
+    return absl::OkStatus();
+  }
   Print(faults);
   return Error(
       Reason::kDamaged,

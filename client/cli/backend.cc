@@ -61,10 +61,11 @@ absl::Status Backend::With(const Arguments& arguments, Fallback fallback,
     return absl::UnauthenticatedError(absl::StrCat(status.message(), "; set SCNPG_TOKEN"));
   }
   if (!absl::IsUnavailable(status)) return status;
-  return absl::UnavailableError(
-      absl::StrCat(status.message(),
-                   "; start one with `scnpg-server`, or name another with --server or SCNPG_SERVER",
-                   options.tls ? "" : "; if it uses TLS, give --ca"));
+  return absl::UnavailableError(absl::StrCat(
+      status.message(),
+      "; start one with `scnpg-server`, or name another with --server or SCNPG_SERVER",
+      options.tls ? "; if it runs, its certificate must name this address and be trusted by --ca"
+                  : "; if it uses TLS, give --ca"));
 }
 
 Backend::Backend(const std::string& address, const client::ClientOptions& options, bool is_private,

@@ -173,8 +173,12 @@ std::string UsageFault(const CLI::App& app, const Command* command, const CLI::P
   const std::vector<std::string> words = parser.remaining();
   const auto flag = std::ranges::find_if(words, IsFlag);
   if (flag != words.end()) return see(UnknownFlag(*flag, parser), command->name);
-  const std::string fault =
+  std::string fault =
       absl::StrReplaceAll(error.what(), {{": 1 required  missing", " needs a value"}});
+  // Only a list refuses to be repeated.
+  if (const size_t end = fault.find(": At Most 1 required"); end != std::string::npos) {
+    fault = absl::StrCat("give ", fault.substr(0, end), " once, with commas between its values");
+  }
   return see(fault, command->name);
 }
 

@@ -127,6 +127,11 @@ absl::Status RefuseUnsupportedContent(const std::string& name, std::string_view 
   }
   const std::string text =
       Folded(head.substr(std::min(head.find_first_not_of(" \t\r\n"), head.size())));
+  if (text.starts_with('{') && text.find(R"("scnpg-model")") != std::string::npos) {
+    return Fault(Reason::kUnknownFormat, "%s is a model file, and not data", name)
+        .In({name})
+        .Remedy("open it as text to see its coefficients, or predict from it");
+  }
   for (const Unsupported& format : kTexts) {
     if (text.starts_with(format.mark)) return Refuse(name, format);
   }

@@ -30,7 +30,7 @@ def test_a_backup_of_a_busy_server_restores(serve, folder):
     others = threading.Thread(target=churn)
     others.start()
     wait_until(lambda: len(cli.json("jobs")) > 5)
-    back_up(server, folder, "copy")
+    assert "The backup is complete" in back_up(server, folder, "copy").stdout
     others.join()
 
     server.stop()

@@ -76,7 +76,7 @@ def test_tls_covers_both_doors(serve, tls_flags):
     server, cli = serve(tls_flags)
     assert cli.json("solve t.svm --lambda 0.1 --ca ca.pem")["intercept"] == approx(0.75)
     assert "if it uses TLS, give --ca" in cli.run("jobs", status=3).stderr
-    cli.run("jobs --ca other.pem", status=3)
+    assert "be trusted by --ca" in cli.run("jobs --ca other.pem", status=3).stderr
     assert server.get("/metrics", browser())[0] == 200
     with pytest.raises(ConnectionError):
         server.get("/metrics")

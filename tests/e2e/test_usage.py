@@ -40,7 +40,7 @@ def test_the_help_lists_every_command(local):
         ("solve t.svm --lambda 1 --lambda-ratio 1", "excludes"),
         ("solve t.svm --nonnegative --lower -1", "excludes"),
         ("solve t.svm --test-labels t.svm", "requires --test"),
-        ("solve t.svm --positive 2 --positive 3", "--positive"),
+        ("solve t.svm --positive 2 --positive 3", "give --positive once, with commas"),
         ("solve t.svm --mu 0.5", "--mu goes only with --penalty l1-minus-l2"),
         (
             "solve t.svm --penalty lp --gamma 3",

@@ -262,6 +262,7 @@ TEST(Files, SayWhyTheyCannotBeRead) {
   EXPECT_THAT(Outcome(Read(std::string("\1\0\2\3", 4))),
               StartsWith("UNKNOWN_FORMAT: f is in no format"));
   EXPECT_THAT(Outcome(Read("{'shape': (1, 2)}")), StartsWith("UNKNOWN_FORMAT: f is JSON"));
+  EXPECT_THAT(Outcome(Read(R"({"format": "scnpg-model"})")), HasSubstr("f is a model file"));
   EXPECT_THAT(Outcome(Read("\xFF\xFEx")), HasSubstr("f is not utf-16le text"));
   EXPECT_THAT(Outcome(Read(Pack(archive_write_set_format_zip, archive_write_add_filter_none,
                                 {{"a", "1 1:1"}, {"b", "1 1:1"}}))),

@@ -175,6 +175,9 @@ def test_a_token_and_tls(serve, folder, monkeypatch):
         assert client.solve(*TABLE, lambda_=0.1).intercept == approx(0.75)
     with pytest.raises(scnpg.UnauthenticatedError), scnpg.Client(**tls) as client:
         client.jobs()
+    for wrong, hint in (({}, "give `ca`"), ({"ca": "system"}, "be trusted by `ca`")):
+        with pytest.raises(scnpg.UnavailableError, match=hint), scnpg.Client(**wrong) as client:
+            client.jobs()
 
 
 def test_a_private_server_ends_with_its_client_or_is_asked_for(monkeypatch):

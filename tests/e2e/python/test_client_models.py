@@ -35,6 +35,12 @@ def reloaded(result):
     return scnpg.Model.load("model.json")
 
 
+def test_a_loaded_model_shows_its_coefficients_by_name(client):
+    Path("line.csv").write_text("a\x1b,y\n1,3\n2,5\n4,9\n")
+    result = client.solve("line.csv", target="y", lambda_=0)
+    assert repr(reloaded(result)) == "<Model of the squared loss with 'a\\x1b': 2>"
+
+
 def exported(server, job):
     request = service_pb2.ExportResultRequest(id=job).SerializeToString()
     with grpc.insecure_channel(server.address, [("grpc.enable_http_proxy", 0)]) as channel:

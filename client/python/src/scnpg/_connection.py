@@ -195,8 +195,7 @@ class Connection:
         trailers = dict(error.trailing_metadata() or ())
         reason = trailers.get("scnpg-reason", "")
         if not reason and error.code() in _BROKEN:
-            verb = "lost the" if self._answers else "cannot reach a"
-            return errors.UnavailableError(f"{verb} server at {self.address}: {error.details()}")
+            return self._unavailable(error.details())
         # A server that is shutting down must not keep a client waiting for ever.
         self._answers += error.code() != _Code.UNAVAILABLE
         kind = _ERRORS.get(error.code(), errors.Error)
@@ -204,6 +203,17 @@ class Connection:
         if details.HasField("cause"):
             return to_error(kind, details)
         return kind(error.details(), reason)
+
+    def _unavailable(self, cause: str) -> errors.Error:
+        if self._answers:
+            return errors.UnavailableError(f"lost the server at {self.address}: {cause}")
+        if self._server:
+            hint = ""
+        elif self._credentials:
+            hint = "; if it runs, its certificate must name this address and be trusted by `ca`"
+        else:
+            hint = "; if it uses TLS, give `ca`"
+        return errors.UnavailableError(f"cannot reach a server at {self.address}: {cause}{hint}")
 
 
 def _authorization(token: str) -> tuple[tuple[str, str], ...]:

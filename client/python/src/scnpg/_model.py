@@ -13,12 +13,24 @@ from scnpg._model_text import read_document
 from scnpg._options import File
 from scnpg.v1 import result_pb2
 
+_MOST_SHOWN = 10
+
 
 class Model:
     """All that a prediction needs. It comes from `Result.model` or `Model.load`."""
 
     def __init__(self, message: result_pb2.Model) -> None:
         self._message = message
+
+    def __repr__(self) -> str:
+        """Shows the loss and the first nonzero coefficients, by name."""
+        document = to_json(self._message)
+        entries = document["coefficients"]
+        terms = [_term(entry, self.outputs) for entry in entries[:_MOST_SHOWN]]
+        if len(entries) > _MOST_SHOWN:
+            terms.append(f"and {len(entries) - _MOST_SHOWN:,} more")
+        listing = ", ".join(terms) or "no nonzero coefficients"
+        return f"<Model of the {document['loss']} loss with {listing}>"
 
     @property
     def coefficients(self) -> NDArray[np.float64]:
@@ -67,10 +79,18 @@ class NoModel(Model):
     def __init__(self) -> None:
         pass
 
+    def __repr__(self) -> str:
+        return "<no model>"
+
     @property
     def _message(self) -> result_pb2.Model:  # type: ignore[override]
         remedy = "fit one with solve, path or cross_validate"
         raise InvalidInputError(f"a stability selection has no model; {remedy}", remedy=remedy)
+
+
+def _term(entry: dict[str, Any], outputs: tuple[str, ...]) -> str:
+    output = f" for {outputs[entry['output']]!r}" if outputs else ""
+    return f"{entry['name'] or entry['index']!r}{output}: {entry['value']:.4g}"
 
 
 def spread(values: Any, outputs: Any, features: Any, shape: tuple[int, int]) -> NDArray[np.float64]:
