@@ -75,7 +75,7 @@ def ten_digits(report: Report, threads: int, time_limit: float) -> Json:
                 f"{k + 1}{', the most accurate' * (k == best)}",
                 f"{solutions[k].lambda_ / result.lambda_max:.2g}",
                 f"{solutions[k].support_size:,}",
-                solutions[k].test_accuracy,
+                f"{solutions[k].test_accuracy:.4f}",
                 number(elapsed[k]),
             ]
             for k in sorted({*range(24, len(solutions), 25), best, len(solutions) - 1})
