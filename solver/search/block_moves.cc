@@ -79,6 +79,8 @@ class BlockPrices {
   void ConsiderEntering(const Subspace& block, const DenseMatrix& slopes, bool vacant) {
     const DenseMatrix curvature = t_(block, block);
     if (vacant) Enter(Move::kNone, 0, block, Gather(slopes_, block), curvature);
+    // Eigen's triangular solve is undefined for a right-hand side without columns.
+    if (drops_.empty()) return;
     const auto factor = Factored(curvature, Gather(request_.tableau.least_pivots(), block));
     if (factor.info() != Eigen::Success) return;
     const Vector bounds =
