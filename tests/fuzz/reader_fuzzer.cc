@@ -29,7 +29,8 @@ void Require(bool condition) {
 void CheckInvariants(const Dataset& dataset) {
   const int64_t rows = dataset.features.rows();
   Require(rows > 0);
-  Require(dataset.response.empty() || std::ssize(dataset.response) == rows);
+  Require(dataset.response.empty() ||
+          std::ssize(dataset.response) == rows * dataset.response_count());
   Require(dataset.feature_names.empty() ||
           std::ssize(dataset.feature_names) == dataset.features.columns());
   Require(std::ssize(dataset.side_values) == std::ssize(dataset.side_names) * rows);
@@ -72,7 +73,7 @@ void FuzzModel(const File& file) {
 void FuzzList(const File& file, uint8_t choice) {
   const absl::StatusOr<Dataset> values = ReadValuesFile(file, {kLimits, {}});
   if (values.ok() && !values->model) {
-    Require(std::ssize(values->response) == values->features.rows());
+    Require(std::ssize(values->response) == values->features.rows() * values->response_count());
   }
   const absl::StatusOr<Dataset> labelled = ReadDataFile(
       {"data", ",a,b\nr,1,2\ns,,4\nt,5,6\n"}, file, ReadingFor(v1::FORMAT_TABLE, choice & 15));
